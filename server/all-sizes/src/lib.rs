@@ -1,0 +1,1 @@
+//! Proofs of deadlock freedom for every number of ranks.

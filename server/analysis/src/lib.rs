@@ -1,0 +1,1 @@
+//! The workspace, its caches and its answers.

@@ -1,0 +1,1 @@
+//! The model checker for N copies of a future.

@@ -1,0 +1,1 @@
+//! Exports models to mCRL2 and Promela.

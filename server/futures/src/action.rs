@@ -1,0 +1,202 @@
+//! Actions: what one MPI call does, as a kind and its arguments.
+
+use crate::{Expr, Ident, Span, named_enum};
+
+#[derive(Clone, Debug)]
+pub struct Action {
+    pub kind: ActionKind,
+    /// A slot that is left out predicts nothing; with no `Comm`, the action is on `COMM_WORLD`.
+    pub args: Vec<(Slot, Arg)>,
+    /// The Java calls that perform it: one for an inferred action, those that the prover matched for a declared one.
+    /// Findings and traces point at the first, or at the action's own text when there is none.
+    pub calls: Vec<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Arg {
+    /// In a slot that receives a payload or a result, this is a claim, which may use the action's own binders. As a source or tag, a value equal to the
+    /// library's `ANY_SOURCE` or `ANY_TAG` is a wildcard, and as a peer one equal to its `PROC_NULL` is that.
+    Value(Expr),
+    /// `?x`. As a source or tag it is a wildcard that binds what matched.
+    Bind(Ident),
+    /// `any`
+    Any,
+    /// `_`
+    Ignore,
+}
+
+/// Positional slots are listed in order; named ones follow a semicolon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ActionKind {
+    /// `send`, `issend`, `bsend_init` and so on: `Dest, Tag, Value; Data, Type, Count, Comm`, and `Request` unless blocking.
+    Send(SendMode, Form),
+    /// `recv`: `Source, RecvTag, RecvValue; RecvData, RecvType, RecvCount, From, Tagged, Length, Comm`.
+    /// `irecv` and `recv_init`: `Source, RecvTag; RecvType, RecvCount, Comm, Request`.
+    Recv(Form),
+    /// `Dest, Tag, Value, Source, RecvTag, RecvValue`, and the named slots of both halves.
+    SendRecv,
+    /// `Source, RecvTag; From, Tagged, Length, Comm`
+    Probe,
+    /// `Source, RecvTag, Flag; From, Tagged, Length, Comm`
+    Iprobe,
+    /// `wait(Request, RecvValue)`, `waitany(Requests, Index)`, `waitall(Requests)`, `waitsome(Requests, Indices)`.
+    /// All may bind `RecvData, From, Tagged, Length`; for `all` and `some` these are sequences aligned with
+    /// `Requests`, with `[]` and -1 for a request that the call did not complete as a receive.
+    Wait(Completion),
+    /// As `Wait`, with `Flag` second for `test` and `testall`. `testany` gives `Index` -1 when nothing completed.
+    Test(Completion),
+    /// `Request; Data`
+    Start,
+    /// `Requests`
+    StartAll,
+    /// `Request`
+    Cancel,
+    /// `Request`
+    Free,
+    /// `Bytes`
+    Attach,
+    Detach,
+    /// `Root` if it has one, `Op` if it has one, then `Value, Result`; `Data, RecvData, Type, Count, Counts, RecvType,
+    /// RecvCount, RecvCounts, Comm`. The immediate form (`ibcast`) has `Request`, and its result comes from the wait.
+    ///
+    /// `Value` and `Data` are what the rank gives, `Result` and `RecvData` what it gets; in the v-forms they hold the
+    /// blocks end to end. A `bcast` with no `Result` or `RecvData` reads `Value` at the root and claims or binds it
+    /// elsewhere. Broadcasts and reductions have only `Type` and `Count`. With `broadcast fanout`, `bcast` has a `Tag`.
+    Collective(Collective, Form),
+    /// `Result; Comm`
+    Dup,
+    /// `Color, Key, Result; Comm`
+    Split,
+    /// `Members, Result; Comm`. `Members` lists world ranks; a rank that is not among them gets `\nocomm`.
+    Create,
+    /// `Finalize`, which synchronises. Contracts never name it; it is added to their model.
+    Finalize,
+    /// `Abort`: like `stop`, except on MPJ Express, where it returns.
+    Abort,
+    /// `Buffer, Offset, Count`: the rank reads these elements. Without an `Offset` it reads some element, which
+    /// collides only with a request that covers its whole `Extent`. Contracts never name it.
+    Reads,
+    /// As `Reads`.
+    Writes,
+    /// `Buffer`: from here on, that name means a new array, which no pending request uses.
+    Renews,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum SendMode {
+    Standard,
+    Synchronous,
+    Buffered,
+    Ready,
+}
+
+/// A form that is not `Blocking` binds `Request`, and may say which memory it uses by `Buffer, Offset, Extent`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Form {
+    Blocking,
+    Immediate,
+    Persistent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Completion {
+    One,
+    Any,
+    All,
+    Some,
+}
+
+named_enum! {
+    pub enum Collective {
+        Barrier = "barrier",
+        Bcast = "bcast",
+        Reduce = "reduce",
+        Allreduce = "allreduce",
+        Scan = "scan",
+        Exscan = "exscan",
+        ReduceScatter = "reduce_scatter",
+        ReduceScatterBlock = "reduce_scatter_block",
+        Scatter = "scatter",
+        Scatterv = "scatterv",
+        Gather = "gather",
+        Gatherv = "gatherv",
+        Allgather = "allgather",
+        Allgatherv = "allgatherv",
+        Alltoall = "alltoall",
+        Alltoallv = "alltoallv",
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    Dest,
+    Tag,
+    /// The first element that is sent.
+    Value,
+    /// All elements that are sent, as a sequence.
+    Data,
+    Type,
+    Count,
+    /// One count a rank.
+    Counts,
+    Source,
+    RecvTag,
+    /// The first element that is received. Where the sender predicted nothing, it is an untracked value.
+    RecvValue,
+    RecvData,
+    /// Written `type:` where the action only receives.
+    RecvType,
+    /// Written `count:` where the action only receives.
+    RecvCount,
+    RecvCounts,
+    /// Binds the source of the matched message, whatever `Source` is.
+    From,
+    /// Binds the tag of the matched message.
+    Tagged,
+    /// Binds the number of elements in the matched message.
+    Length,
+    Root,
+    Op,
+    Result,
+    Comm,
+    /// An [`Arg::Bind`] where the request is made (`request: r`), a value where it is used.
+    Request,
+    /// A sequence of requests.
+    Requests,
+    /// Whether a test or probe succeeded.
+    Flag,
+    /// The position of the completed request, or -1 if none was active.
+    Index,
+    Indices,
+    Color,
+    Key,
+    Members,
+    Bytes,
+    /// Any value that names an array; equal values mean the same array.
+    Buffer,
+    Offset,
+    /// The length of the array.
+    Extent,
+}
+
+impl Action {
+    pub fn new(kind: ActionKind) -> Action {
+        Action { kind, args: Vec::new(), calls: Vec::new() }
+    }
+
+    pub fn arg(&self, slot: Slot) -> Option<&Arg> {
+        self.args.iter().find(|(own, _)| *own == slot).map(|(_, arg)| arg)
+    }
+
+    /// The expression in `slot`, if it holds one.
+    pub fn value(&self, slot: Slot) -> Option<&Expr> {
+        match self.arg(slot) {
+            Some(Arg::Value(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn binders(&self) -> impl Iterator<Item = (Slot, &Ident)> {
+        self.args.iter().filter_map(|(slot, arg)| if let Arg::Bind(name) = arg { Some((*slot, name)) } else { None })
+    }
+}

@@ -1,0 +1,23 @@
+//! The futures language: terms, parser, printer, types and evaluation, with the spans and findings that all layers share.
+//!
+//! Invariant: nothing here knows Java's syntax, Z3, LSP or tokio.
+
+mod action;
+mod budget;
+mod expr;
+mod finding;
+mod model;
+mod named;
+mod process;
+mod span;
+
+pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
+pub use budget::{Budget, Interrupt};
+pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};
+pub use finding::{Code, Finding, Related, Severity, Undecided};
+pub use model::{
+    Definitions, Function, Input, Invariant, Library, Model, Network, Parameter, Pattern, ProcessDefinition, Property,
+    PropertyKind,
+};
+pub use process::{Process, ProcessKind, Report, Sum};
+pub use span::{FileId, Span};

@@ -1,0 +1,51 @@
+//! Contracts and other clauses, parsed, linked and checked.
+
+use portent_futures::{self as futures, Name, Process, Span};
+
+use crate::Expr;
+
+#[derive(Clone, Debug)]
+pub struct Contract {
+    /// `future P;` appears as its `requires` and `ensures`.
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    /// From the first clause to the last.
+    pub span: Span,
+    /// It, or a declaration that it uses, has an error, which has been reported. It must not be called proved.
+    pub is_broken: bool,
+}
+
+/// One clause: its conjuncts, split at `&&` and `**`.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub conjuncts: Vec<Spec>,
+    /// What each free variable means in Java. A dotted name such as `this.next` or `cells.length` has one entry;
+    /// `cells[i]` is an index into the array that `cells` means.
+    pub bindings: Vec<(Name, Expr)>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Spec {
+    Pure(futures::Expr),
+    /// `Future(share, process . F)`; `continues` says whether it ends in `F`. A share is a numerator and a denominator.
+    Future {
+        share: (u64, u64),
+        process: Process,
+        continues: bool,
+        span: Span,
+    },
+    Perm {
+        resource: Resource,
+        share: (u64, u64),
+        span: Span,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Resource {
+    /// A `Field` expression.
+    Field(Expr),
+    /// `a[*]`
+    Elements(Expr),
+}

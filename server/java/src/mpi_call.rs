@@ -1,0 +1,167 @@
+//! A call of either MPI API, with its arguments named by role.
+
+use portent_futures::{ActionKind, Datatype, Library, Name, ReduceOp};
+
+use crate::Expr;
+
+#[derive(Clone, Debug)]
+pub struct MpiCall {
+    pub op: MpiOp,
+    /// As written: `Send`, `getRank`.
+    pub name: Name,
+    /// `None` where both APIs spell it alike.
+    pub library: Option<Library>,
+    /// In the order of evaluation; the receiver is first.
+    pub args: Vec<(Role, Expr)>,
+    pub returns: Returns,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MpiOp {
+    /// A call that performs this action. `Sendrecv_replace` and the in-place forms have `Role::Buffer`.
+    Action(ActionKind),
+    Init,
+    Initialized,
+    Finalized,
+    /// Of a communicator.
+    Rank,
+    Size,
+    /// Of a communicator, group or request.
+    IsNull,
+    /// `wait()` on a request: `Object`'s method, not MPI's.
+    ObjectWait,
+    StatusSource,
+    StatusTag,
+    StatusIndex,
+    StatusCount,
+    /// `Comm.Group()`
+    Group,
+    GroupRank,
+    GroupSize,
+    GroupInclude,
+    GroupExclude,
+    GroupRangeInclude,
+    GroupRangeExclude,
+    GroupUnion,
+    GroupIntersection,
+    GroupDifference,
+    GroupTranslate,
+    CartCreate,
+    CartDims,
+    CartRank,
+    CartCoords,
+    CartShift,
+    CartSub,
+    /// `Get()` or `getTopo()`
+    CartTopology,
+    ShiftSource,
+    ShiftDest,
+    /// With a `Role::Direction` for Open MPI's `getDim(i)`; otherwise the whole array.
+    TopologyDims,
+    TopologyPeriods,
+    TopologyCoords,
+    TopologyDimCount,
+    /// `MPI.newIntBuffer(n)` and its kin; the call's type names the buffer's class.
+    NewBuffer,
+    /// `MPI.slice(buffer, offset)`
+    Slice,
+    /// Makes a derived datatype.
+    NewDatatype,
+    /// `new Op(...)`
+    NewOperation,
+    /// Does not communicate, and its result is not tracked: `Wtime`, `Commit`, `Free` of a communicator.
+    /// It may write its `RecvBuffer`.
+    Local,
+    /// May communicate, and is not modelled: one-sided calls, MPI-IO, spawning, intercommunicators, graphs.
+    Unmodelled,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// The communicator, request, status, group or other object that it is called on.
+    Receiver,
+    SendBuffer,
+    SendOffset,
+    SendCount,
+    SendCounts,
+    SendDisplacements,
+    SendType,
+    RecvBuffer,
+    RecvOffset,
+    RecvCount,
+    RecvCounts,
+    RecvDisplacements,
+    RecvType,
+    /// A buffer that is both read and written (`Bcast`, `Sendrecv_replace`, in-place forms), attached or sliced.
+    Buffer,
+    Offset,
+    /// Also the one count of a reduction, and the length of a new buffer.
+    Count,
+    Counts,
+    Displacements,
+    /// Also the one datatype of a reduction.
+    Type,
+    Dest,
+    SendTag,
+    Source,
+    RecvTag,
+    Root,
+    Op,
+    Requests,
+    Color,
+    Key,
+    Group,
+    OtherGroup,
+    /// An array of ranks, or of ranges of them.
+    Ranks,
+    Rank,
+    Nodes,
+    Dims,
+    /// Also the `remain` array of `Sub`.
+    Periods,
+    Coords,
+    Direction,
+    Displacement,
+    /// Evaluated, and of no further interest.
+    Other,
+}
+
+/// How a wait, test, probe or receive hands back its outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Returns {
+    Nothing,
+    /// A `Status`; from a test or an immediate probe, `null` when it did not succeed.
+    Status,
+    /// A `Status[]`; from a test of all, `null` when it did not succeed.
+    Statuses,
+    Flag,
+    /// An index, or `UNDEFINED`.
+    Index,
+    Indices,
+    /// Whatever the operation is for: a request, a communicator, a number.
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MpiConstant {
+    AnySource,
+    AnyTag,
+    ProcNull,
+    Undefined,
+    BsendOverhead,
+    CommWorld,
+    CommSelf,
+    CommNull,
+    RequestNull,
+    GroupEmpty,
+    Datatype(Datatype),
+    Operation(ReduceOp),
+    /// Any other field of `MPI`.
+    Other,
+}
+
+impl MpiCall {
+    pub fn arg(&self, role: Role) -> Option<&Expr> {
+        self.args.iter().find(|(own, _)| *own == role).map(|(_, arg)| arg)
+    }
+}

@@ -1,0 +1,1 @@
+//! Tells whether an MPI Java program can hang, and shows how.

@@ -1,0 +1,1 @@
+//! Hoare triples and permissions.
