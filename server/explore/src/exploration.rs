@@ -1,0 +1,114 @@
+//! What exploring one size found.
+
+use portent_futures::{Code, Ident, Interrupt, Related, Span, Undecided};
+
+use crate::Trace;
+
+#[derive(Clone, Debug, Default)]
+pub struct Exploration {
+    pub size: u32,
+    /// The gravest first. At most one of them is a hang or a crash.
+    pub faults: Vec<Fault>,
+    /// Reached `unknown` terms, and whatever else a run could not get past.
+    pub undecided: Vec<Undecided>,
+    /// Why the search stopped before it had seen everything. Finding a hang or a crash is no such reason.
+    pub limit: Option<Limit>,
+    /// What a clean result is relative to.
+    pub bounds: Vec<Bound>,
+    /// The model's properties and then its invariants, in order.
+    pub properties: Vec<PropertyVerdict>,
+    /// The send and receive calls that met, in order of place.
+    pub matches: Vec<Match>,
+    /// Receives whose claim, type or count could not be compared with the message, for want of a prediction.
+    pub unchecked: Vec<Span>,
+    /// The program refused this size: no run communicated before it finalized, stopped or aborted.
+    pub turned_away: bool,
+    /// One run, if [`crate::Options::sample_run`] asked for it and there is no hang or crash.
+    pub sample: Option<Trace>,
+    /// States that were stored. A run without choices stores only its first.
+    pub states: u64,
+    /// MPI calls that were executed, over all runs.
+    pub steps: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub code: Code,
+    pub gravity: Gravity,
+    /// Whole sentences: problem, consequence and remedy. It does not name the size.
+    pub message: String,
+    /// The call most to blame.
+    pub span: Span,
+    pub related: Vec<Related>,
+    /// The branch on untracked data that the trace rests on. The fault is certain if there is none.
+    pub assumed: Option<Related>,
+    /// A sentence that says so, when the fault is the library's own and the standard allows the program.
+    pub library_cause: Option<String>,
+    pub trace: Trace,
+}
+
+/// The mildest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Gravity {
+    /// Worth knowing, such as a message race.
+    Remark,
+    /// Erroneous, but it usually runs.
+    Sloppy,
+    /// A claim, assertion or property is false.
+    Violation,
+    Crash,
+    Hang,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Interrupted(Interrupt),
+    States,
+    Memory,
+}
+
+/// A limit on the runs that were looked at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bound {
+    pub span: Span,
+    /// A phrase: "at most 4 messages pending between two ranks".
+    pub description: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct PropertyVerdict {
+    pub name: Ident,
+    pub status: PropertyStatus,
+    /// Whether any run met its pattern, whatever its `where` said.
+    pub occurred: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PropertyStatus {
+    Holds,
+    /// One of the faults says how.
+    Violated,
+    /// The search ended early, at a fault or a limit.
+    Unknown,
+}
+
+/// The Java calls, or else the actions' own text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Match {
+    pub send: Span,
+    pub receive: Span,
+}
+
+impl Exploration {
+    /// Whether the verdict is final: a hang or crash was found, or every run was followed to its end.
+    pub fn is_decided(&self) -> bool {
+        self.faults.iter().any(|fault| fault.gravity >= Gravity::Crash)
+            || (self.limit.is_none() && self.undecided.is_empty())
+    }
+}
+
+impl Fault {
+    pub fn is_certain(&self) -> bool {
+        self.assumed.is_none()
+    }
+}

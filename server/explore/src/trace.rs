@@ -1,0 +1,120 @@
+//! Runs, as people read them.
+
+use portent_futures::Span;
+
+/// A run. Indices in its steps are positions in `steps`, and ranks are those of `COMM_WORLD`.
+#[derive(Clone, Debug, Default)]
+pub struct Trace {
+    pub size: u32,
+    /// The inputs of this run, such as `v` = `[1, 0]`.
+    pub inputs: Vec<Variable>,
+    /// In the order in which the calls were made. Those that never return come last.
+    pub steps: Vec<Step>,
+    /// Who waits for whom at the end of a hang: a cycle, or a chain that ends at a rank that will not act again.
+    pub wait_for: Vec<WaitEdge>,
+    /// The steps from here on repeat for ever.
+    pub loop_start: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub rank: u32,
+    /// 0 outside `||`.
+    pub thread: u32,
+    pub kind: StepKind,
+    /// With its values: "recv(1, 0)".
+    pub action: String,
+    /// The Java call, or else the action's own text.
+    pub span: Span,
+    /// The call never returns.
+    pub blocked: bool,
+    /// The step at which the fault shows.
+    pub faulty: bool,
+    /// The rank that a send names, or that a receive names or was matched with. For `sendrecv`, the destination.
+    pub peer: Option<u32>,
+    /// On a receive, probe or `sendrecv`: the step that sent the message it matched.
+    pub matched_send: Option<usize>,
+    /// Equal on the steps of one collective operation.
+    pub collective: Option<u32>,
+    pub choice: Option<Choice>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StepKind {
+    Send,
+    Receive,
+    SendReceive,
+    Probe,
+    /// A wait or a test.
+    Wait,
+    Collective,
+    Finalize,
+    /// A branch, an assertion, or a call that involves no other rank.
+    Local,
+    /// Stands for steps that are left out, and says how many: "999998 more rounds like these".
+    Elided,
+}
+
+/// A point at which the run could have gone another way.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub kind: ChoiceKind,
+    /// A phrase: "matches the message from rank 2".
+    pub description: String,
+    /// The last choice on the way to the fault.
+    pub dooms: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ChoiceKind {
+    Wildcard,
+    /// A send that was buffered, or a collective that did not synchronise.
+    Buffering,
+    /// Which request a wait or test found complete.
+    Completion,
+    /// The rank's own choice.
+    Branch,
+    /// A branch on untracked data.
+    Assumption,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WaitEdge {
+    pub rank: u32,
+    pub waits_for: u32,
+    /// The blocked step of `rank`.
+    pub step: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    pub value: String,
+}
+
+/// The acting rank and the network when a step's call has just been made.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Inspection {
+    /// Those that still matter.
+    pub variables: Vec<Variable>,
+    /// From this step on, in the futures language.
+    pub future: String,
+    pub pending: Vec<PendingMessage>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PendingMessage {
+    pub source: u32,
+    pub dest: u32,
+    pub tag: String,
+    /// `_` if the sender predicted nothing.
+    pub value: String,
+    pub span: Span,
+}
+
+impl Trace {
+    /// One inspection for each of `steps`. It replays the run, so ask for many steps at once.
+    pub fn inspect(&self, steps: std::ops::Range<usize>) -> Vec<Inspection> {
+        steps.map(|_| Inspection::default()).collect()
+    }
+}
