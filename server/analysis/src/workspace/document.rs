@@ -1,0 +1,122 @@
+//! One version of one file, and its lines and columns.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use portent_futures::FileId;
+
+use crate::Settings;
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    pub id: FileId,
+    /// Absolute, without `.` or `..`.
+    pub path: PathBuf,
+    pub language: Language,
+    /// Decoded, without a byte-order mark, and with its own line ends.
+    pub text: Arc<str>,
+    /// Whether `text` is an editor's buffer.
+    pub is_open: bool,
+    pub settings: Arc<Settings>,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Java,
+    Future,
+}
+
+/// Both count from 0. A line ends at LF, CRLF or a lone CR, as in Java and LSP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColumnUnit {
+    Utf8,
+    Utf16,
+    Character,
+}
+
+impl Language {
+    pub fn of(path: &Path) -> Option<Language> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "java" => Some(Language::Java),
+            "future" => Some(Language::Future),
+            _ => None,
+        }
+    }
+}
+
+impl ColumnUnit {
+    fn width(self, character: char) -> u32 {
+        match self {
+            ColumnUnit::Utf8 => character.len_utf8() as u32,
+            ColumnUnit::Utf16 => character.len_utf16() as u32,
+            ColumnUnit::Character => 1,
+        }
+    }
+}
+
+impl Document {
+    pub(super) fn new(
+        id: FileId,
+        path: PathBuf,
+        language: Language,
+        text: Arc<str>,
+        settings: Arc<Settings>,
+    ) -> Document {
+        Document { id, path, language, text, is_open: false, settings, line_starts: OnceLock::new() }
+    }
+
+    #[must_use]
+    pub(super) fn with_text(&self, text: Arc<str>) -> Document {
+        let (path, settings) = (self.path.clone(), self.settings.clone());
+        Document { is_open: self.is_open, ..Document::new(self.id, path, self.language, text, settings) }
+    }
+
+    pub fn position(&self, offset: u32, unit: ColumnUnit) -> Position {
+        let offset = self.boundary(offset as usize);
+        let starts = self.line_starts();
+        let line = starts.partition_point(|&start| start as usize <= offset) - 1;
+        let column = self.text[starts[line] as usize..offset].chars().map(|character| unit.width(character)).sum();
+        Position { line: line as u32, column }
+    }
+
+    /// A position beyond its line or the text means their end, and one inside a character means its start.
+    pub fn offset(&self, position: Position, unit: ColumnUnit) -> u32 {
+        let line = self.line(position.line);
+        let mut column = 0;
+        let found = self.text[line.clone()].char_indices().find(|&(_, character)| {
+            column += unit.width(character);
+            column > position.column
+        });
+        found.map_or(line.end, |(index, _)| line.start + index) as u32
+    }
+
+    /// The bytes of a line, without its line end.
+    pub fn line(&self, line: u32) -> Range<usize> {
+        let start_of = |line: usize| self.line_starts().get(line).map_or(self.text.len(), |&start| start as usize);
+        let (start, next) = (start_of(line as usize), start_of(line as usize + 1));
+        start..start + self.text[start..next].trim_end_matches(['\r', '\n']).len()
+    }
+
+    /// The nearest character boundary at or before `offset`.
+    pub(crate) fn boundary(&self, offset: usize) -> usize {
+        (0..=offset.min(self.text.len())).rev().find(|&index| self.text.is_char_boundary(index)).unwrap_or(0)
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let bytes = self.text.as_bytes();
+            let ends_line = |&index: &usize| {
+                bytes[index] == b'\n' || (bytes[index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))
+            };
+            std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|index| index as u32 + 1)).collect()
+        })
+    }
+}
