@@ -1,1 +1,7 @@
-//! Hoare triples and permissions.
+//! Hoare triples and permissions: does each method do what its contract says, at every rank and size?
+//!
+//! Invariant: whatever is skipped, bounded or left open by the solver makes the status `Unknown`, never `Proved`.
+
+mod proof;
+
+pub use proof::{Dependencies, Fix, Match, Proof, Remaining, Status};

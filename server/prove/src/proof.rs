@@ -1,0 +1,100 @@
+//! What proving one method gives.
+
+use portent_futures::{Expr, Finding, Slot, Span, Undecided};
+use portent_java::MethodId;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Proof {
+    pub status: Status,
+    /// Failed obligations, and definite misuses of MPI. `Failed` has at least one; `Proved` has warnings at most.
+    pub findings: Vec<Finding>,
+    /// In the order of the text, for the statements of the method itself.
+    pub remaining: Vec<Remaining>,
+    pub matches: Vec<Match>,
+    /// The name spans of the methods whose contracts were assumed, directly. The method itself is among them if it recurses.
+    pub relies_on: Vec<Span>,
+    /// The call of `Finalize`, if the method, or a callee that is read through, makes one.
+    pub finalize: Option<Span>,
+    /// Z3 crashed or timed out, so this result must not be cached.
+    pub is_transient: bool,
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Proved,
+    Failed,
+    Unknown(Undecided),
+}
+
+/// The future that is left just before a statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remaining {
+    pub statement: Span,
+    /// In the futures language, ending in `F`.
+    pub future: String,
+}
+
+/// A Java call that may perform a declared action.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Match {
+    /// The span of the action's `Process`.
+    pub action: Span,
+    pub call: Span,
+    /// The call's `Type`, `Count`, `RecvType` and `RecvCount`, where they are terms over `\rank` and `\size` alone.
+    /// A slot may be filled in only if all matches of the action agree on it: see [`crate::with_matches`].
+    pub details: Vec<(Slot, Expr)>,
+    /// Set when `call` is not a Java call but an action of a callee's contract, which has matches of its own.
+    pub is_delegated: bool,
+}
+
+/// An edit that makes a future say what its code does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// The span of the finding that it answers.
+    pub finding: Span,
+    pub title: String,
+    pub span: Span,
+    pub replacement: String,
+}
+
+/// What a proof depends on. Equal keys mean equal proofs, up to where their texts stand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dependencies {
+    pub key: u128,
+    /// The texts that the key covers, in an order that equal keys share.
+    pub spans: Vec<Span>,
+    /// The methods with contracts that it may call.
+    pub contracts: Vec<MethodId>,
+}
+
+impl Proof {
+    /// This proof, which was made under `old`, with its spans where `new` has them. The two have one key.
+    #[must_use]
+    pub fn moved(&self, old: &Dependencies, new: &Dependencies) -> Proof {
+        let mut proof = self.clone();
+        if old.spans != new.spans {
+            proof.for_each_span(|span| {
+                if let Some((from, to)) = old.spans.iter().zip(&new.spans).find(|(from, _)| from.contains(*span)) {
+                    let shift = |offset: u32| offset - from.start + to.start;
+                    *span = Span { file: to.file, start: shift(span.start), end: shift(span.end) };
+                }
+            });
+        }
+        proof
+    }
+
+    fn for_each_span(&mut self, mut visit: impl FnMut(&mut Span)) {
+        if let Status::Unknown(undecided) = &mut self.status {
+            visit(&mut undecided.span);
+        }
+        for finding in &mut self.findings {
+            visit(&mut finding.span);
+            finding.related.iter_mut().for_each(|related| visit(&mut related.span));
+        }
+        self.remaining.iter_mut().for_each(|remaining| visit(&mut remaining.statement));
+        self.matches.iter_mut().flat_map(|found| [&mut found.action, &mut found.call]).for_each(&mut visit);
+        self.fixes.iter_mut().flat_map(|fix| [&mut fix.finding, &mut fix.span]).for_each(&mut visit);
+        self.relies_on.iter_mut().chain(&mut self.finalize).for_each(visit);
+    }
+}
