@@ -5,9 +5,23 @@
 mod body;
 mod contract;
 mod declarations;
+mod encoding;
 mod mpi_call;
+mod program;
+mod source_file;
+mod visit;
 
 pub use body::{Body, Call, Catch, Expr, ExprKind, External, Label, Lambda, Local, LocalId, Loop, Stmt, StmtKind};
 pub use contract::{Clause, Contract, Resource, Spec};
 pub use declarations::{Class, ClassId, ClassKind, Field, FieldId, JavaType, Method, MethodId, MethodKind, Primitive};
+pub use encoding::{Encoding, decode, encode};
 pub use mpi_call::{MpiCall, MpiConstant, MpiOp, Returns, Role};
+pub use program::{ModelBlock, Program};
+pub use source_file::SourceFile;
+pub use visit::Part;
+
+/// A larger file is refused.
+pub const MAX_FILE_BYTES: usize = 4 << 20;
+
+/// How deeply statements and expressions may nest. Chains of operators and of `else if` do not count as nesting.
+pub const MAX_NESTING: usize = 400;
