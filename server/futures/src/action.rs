@@ -179,9 +179,27 @@ pub enum Slot {
     Extent,
 }
 
+impl Slot {
+    /// Whether the call fills it in, so that an expression there is a claim, which sees the action's own binders.
+    pub fn is_output(self) -> bool {
+        use Slot::{Flag, From, Index, Indices, Length, RecvData, RecvValue, Result, Tagged};
+        matches!(self, RecvValue | RecvData | Result | From | Tagged | Length | Flag | Index | Indices)
+    }
+}
+
 impl Action {
     pub fn new(kind: ActionKind) -> Action {
         Action { kind, args: Vec::new(), calls: Vec::new() }
+    }
+
+    /// Puts `arg` in `slot`, in place of what was there.
+    #[must_use]
+    pub fn with(mut self, slot: Slot, arg: Arg) -> Action {
+        match self.args.iter_mut().find(|(own, _)| *own == slot) {
+            Some((_, old)) => *old = arg,
+            None => self.args.push((slot, arg)),
+        }
+        self
     }
 
     pub fn arg(&self, slot: Slot) -> Option<&Arg> {

@@ -6,8 +6,8 @@ use crate::{Span, named_enum};
 
 pub type Name = Arc<str>;
 
-/// A name where it is written.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A name where it is written. Equality and hashing ignore its place.
+#[derive(Clone, Debug)]
 pub struct Ident {
     pub name: Name,
     pub span: Span,
@@ -110,6 +110,7 @@ named_enum! {
 
 named_enum! {
     /// Java's operators. Arithmetic works on two ints or two doubles; `&&`, `||` and `==>` short-circuit.
+    /// Values of different types are unequal.
     pub enum BinaryOp {
         Add = "+",
         Subtract = "-",
@@ -161,6 +162,8 @@ named_enum! {
         Floor = "floor",
         /// Of a sequence, set or map.
         Length = "len",
+        /// `get(xs, i, fallback)`: `xs[i]`, or the fallback where there is none, whatever `xs` is.
+        Get = "get",
         /// `fill(n, x)`: `n` copies of `x`.
         Fill = "fill",
         /// `range(a, b)`: the sequence of `a..b`, both included.
@@ -242,17 +245,39 @@ named_enum! {
     }
 }
 
-impl PartialEq for Expr {
-    fn eq(&self, other: &Expr) -> bool {
-        Arc::ptr_eq(&self.kind, &other.kind) || self.kind == other.kind
+impl BinaryOp {
+    pub fn is_comparison(self) -> bool {
+        self.negated().is_some()
+    }
+
+    /// The comparison of ints that holds exactly when this one does not.
+    pub fn negated(self) -> Option<BinaryOp> {
+        Some(match self {
+            BinaryOp::Less => BinaryOp::GreaterEqual,
+            BinaryOp::LessEqual => BinaryOp::Greater,
+            BinaryOp::Greater => BinaryOp::LessEqual,
+            BinaryOp::GreaterEqual => BinaryOp::Less,
+            BinaryOp::Equal => BinaryOp::NotEqual,
+            BinaryOp::NotEqual => BinaryOp::Equal,
+            _ => return None,
+        })
+    }
+
+    /// The same comparison with its operands swapped.
+    pub fn mirrored(self) -> BinaryOp {
+        match self {
+            BinaryOp::Less => BinaryOp::Greater,
+            BinaryOp::LessEqual => BinaryOp::GreaterEqual,
+            BinaryOp::Greater => BinaryOp::Less,
+            BinaryOp::GreaterEqual => BinaryOp::LessEqual,
+            other => other,
+        }
     }
 }
 
-impl Eq for Expr {}
-
-impl std::hash::Hash for Expr {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.kind.hash(state);
+impl Ident {
+    pub fn new(name: impl Into<Name>, span: Span) -> Ident {
+        Ident { name: name.into(), span }
     }
 }
 
@@ -311,6 +336,22 @@ impl Expr {
 
     pub fn as_int(&self) -> Option<i64> {
         if let ExprKind::Int(value) = *self.kind { Some(value) } else { None }
+    }
+
+    pub fn as_var(&self) -> Option<&Name> {
+        if let ExprKind::Var(name) = &*self.kind { Some(name) } else { None }
+    }
+
+    /// The operands of the outermost `&&`s, from left to right.
+    pub fn conjuncts(&self) -> Vec<&Expr> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(expr) = pending.pop() {
+            match &*expr.kind {
+                ExprKind::Binary(BinaryOp::And, left, right) => pending.extend([right, left]),
+                _ => found.push(expr),
+            }
+        }
+        found
     }
 
     pub fn as_bool(&self) -> Option<bool> {

@@ -4,15 +4,24 @@
 
 mod action;
 mod budget;
+pub mod eval;
 mod expr;
 mod finding;
+mod identity;
 mod model;
 mod named;
 mod process;
+mod relocate;
+mod signature;
+mod simplify;
 mod span;
+mod substitute;
+mod value;
+mod visit;
 
 pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
 pub use budget::{Budget, Interrupt};
+pub use eval::{Environment, EvalError};
 pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};
 pub use finding::{Code, Finding, Related, Severity, Undecided};
 pub use model::{
@@ -20,4 +29,9 @@ pub use model::{
     PropertyKind,
 };
 pub use process::{Process, ProcessKind, Report, Sum};
+pub use relocate::MapSpans;
+pub use signature::Signature;
+pub use simplify::{Simplifier, simplify, simplify_node};
 pub use span::{FileId, Span};
+pub use substitute::{Substitution, fresh_name};
+pub use value::{Communicator, Value};

@@ -29,7 +29,7 @@ pub struct Function {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Parameter {
     pub name: Ident,
     pub ty: Type,
@@ -74,7 +74,7 @@ pub enum Network {
 }
 
 /// `input [shared] T v [in a..b] [distinct];`
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Input {
     pub name: Ident,
     pub ty: Type,
@@ -93,7 +93,7 @@ pub struct Property {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum PropertyKind {
     Always { implies: Expr },
     Never,
@@ -101,7 +101,7 @@ pub enum PropertyKind {
     Eventually { on: Option<Expr> },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Pattern {
     Action(Action),
     Call(Ident, Vec<Arg>),

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use crate::{Action, Code, Expr, Ident, Related, Span, Type};
 
-/// A future. It is cheap to clone.
+/// A future. It is cheap to clone, and equality and hashing ignore all places in it.
 #[derive(Clone, Debug)]
 pub struct Process {
     pub kind: Arc<ProcessKind>,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ProcessKind {
     Skip,
     Tau,
@@ -48,7 +48,7 @@ pub enum ProcessKind {
 /// Linking turns a variable that a receive binds into an [`crate::Arg::Bind`], and its range into a
 /// [`ProcessKind::Claim`], so every `Sum` in a linked term is the rank's own choice. One with no range over a type other than
 /// `boolean` stands for data that is not tracked.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sum {
     pub shared: bool,
     pub ty: Type,
@@ -85,6 +85,49 @@ impl Process {
 
     pub fn skip() -> Process {
         ProcessKind::Skip.into()
+    }
+
+    /// `items` one after the other, without `skip`s, and with inner sequences opened where no binder escapes by it.
+    pub fn sequence(items: impl IntoIterator<Item = Process>) -> Process {
+        let items: Vec<Process> = items.into_iter().filter(|item| !item.is_skip()).collect();
+        let mut flat = Vec::with_capacity(items.len());
+        for (index, item) in items.iter().enumerate() {
+            let escapes = |binder: &Ident| items[index + 1..].iter().any(|later| later.mentions(&binder.name));
+            match &*item.kind {
+                ProcessKind::Sequence(inner) if !inner.iter().flat_map(Process::binders).any(escapes) => {
+                    flat.extend(inner.iter().cloned());
+                }
+                _ => flat.push(item.clone()),
+            }
+        }
+        match flat.as_slice() {
+            [] => Process::skip(),
+            // Inside another sequence, a bare action would bind its variables there too.
+            [only] if only.binders().next().is_none() => only.clone(),
+            [first, .., last] if first.span.file == last.span.file => {
+                let span = first.span.to(last.span);
+                Process::new(ProcessKind::Sequence(flat), span)
+            }
+            [first, ..] => {
+                let span = first.span;
+                Process::new(ProcessKind::Sequence(flat), span)
+            }
+        }
+    }
+
+    #[must_use]
+    pub fn at(mut self, span: Span) -> Process {
+        self.span = span;
+        self
+    }
+
+    pub fn as_action(&self) -> Option<&Action> {
+        if let ProcessKind::Action(action) = &*self.kind { Some(action) } else { None }
+    }
+
+    /// What it binds for the items after it in a sequence.
+    pub fn binders(&self) -> impl Iterator<Item = &Ident> {
+        self.as_action().into_iter().flat_map(Action::binders).map(|(_, name)| name)
     }
 
     pub fn is_skip(&self) -> bool {

@@ -1,0 +1,213 @@
+//! Evaluation, with Java's semantics on 64 bits. What would overflow, or throw in Java, is an error.
+//!
+//! [`unary`], [`binary`], [`builtin`], [`index`] and [`reduce`] work on values, for evaluators that walk no tree.
+
+mod collections;
+mod domain;
+mod grid;
+mod operators;
+
+use std::fmt;
+
+pub use collections::index;
+pub use domain::Domain;
+pub use operators::{binary, builtin, reduce, unary};
+
+use crate::{BinaryOp, Communicator, Definitions, Expr, ExprKind, Name, Quantifier, Value};
+
+/// The most elements that one collection may have.
+pub const MAX_ELEMENTS: usize = 1 << 20;
+const MAX_DEPTH: u32 = 400;
+const MAX_STEPS: u32 = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EvalError {
+    DivisionByZero,
+    Overflow,
+    IndexOutOfRange {
+        index: i64,
+        length: u32,
+    },
+    MissingKey,
+    NegativeCount(i64),
+    NoSuchGrid,
+    WrongType {
+        expected: &'static str,
+    },
+    /// A collection of more than [`MAX_ELEMENTS`].
+    TooLarge,
+    /// Too many steps, or calls nested too deeply.
+    TooLong,
+    UnboundedQuantifier,
+    /// It depends on something that has no value here: a free variable, `opaque`, a hole, an untracked token.
+    Untracked,
+}
+
+/// What names mean.
+#[derive(Clone, Debug, Default)]
+pub struct Environment<'a> {
+    pub rank: Option<i64>,
+    pub size: Option<i64>,
+    pub definitions: Option<&'a Definitions>,
+    /// A later entry hides an earlier one.
+    pub variables: Vec<(Name, Value)>,
+    /// Inputs with one value a rank: `v` is the acting rank's, and `v[r]` is rank `r`'s.
+    pub per_rank: Vec<(Name, Vec<Value>)>,
+}
+
+impl Environment<'_> {
+    pub fn at(rank: i64, size: i64) -> Self {
+        Environment { rank: Some(rank), size: Some(size), ..Environment::default() }
+    }
+
+    pub fn evaluate(&self, expr: &Expr) -> Result<Value, EvalError> {
+        Evaluation { environment: self, locals: Vec::new(), frame: None, depth: 0, steps: 0 }.value(expr)
+    }
+}
+
+struct Evaluation<'a> {
+    environment: &'a Environment<'a>,
+    locals: Vec<(Name, Value)>,
+    /// Where the locals of the running function start. A function sees nothing before them.
+    frame: Option<usize>,
+    depth: u32,
+    steps: u32,
+}
+
+impl Evaluation<'_> {
+    fn value(&mut self, expr: &Expr) -> Result<Value, EvalError> {
+        self.steps += 1;
+        if self.depth >= MAX_DEPTH || self.steps > MAX_STEPS {
+            return Err(EvalError::TooLong);
+        }
+        self.depth += 1;
+        let result = self.node(expr);
+        self.depth -= 1;
+        result
+    }
+
+    fn node(&mut self, expr: &Expr) -> Result<Value, EvalError> {
+        match &*expr.kind {
+            ExprKind::Unary(op, operand) => unary(*op, &self.value(operand)?),
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let taken = if self.value(condition)?.as_bool()? { then } else { otherwise };
+                self.value(taken)
+            }
+            ExprKind::Builtin(which, args) => {
+                if *which == crate::Builtin::RankIn && self.environment.rank.is_none() {
+                    return Err(EvalError::Untracked);
+                }
+                builtin(*which, &self.values(args)?, self.environment.rank.unwrap_or(0))
+            }
+            ExprKind::Call(name, args) => self.call(name, args),
+            ExprKind::Index(collection, position) => self.index(collection, position),
+            ExprKind::Seq(items) => self.values(items).map(Value::seq),
+            ExprKind::Set(items) => self.values(items).map(Value::set),
+            ExprKind::Map(entries) => self.map(entries),
+            ExprKind::Quantified { .. } => self.quantified(expr),
+            _ => self.leaf(expr).ok_or(EvalError::Untracked),
+        }
+    }
+
+    fn leaf(&self, expr: &Expr) -> Option<Value> {
+        let Environment { rank, size, .. } = *self.environment;
+        match &*expr.kind {
+            ExprKind::Var(name) => self.variable(name).or_else(|| self.per_rank(name)?.get(rank? as usize)).cloned(),
+            ExprKind::Rank => rank.map(Value::Int),
+            ExprKind::Size => size.map(Value::Int),
+            ExprKind::World => size.map(|size| Value::comm(Communicator::WORLD, 0..size as u32)),
+            ExprKind::CommSelf => rank.map(|rank| Value::comm(Communicator::SELF, [rank as u32])),
+            _ => Value::of_literal(expr),
+        }
+    }
+
+    fn values(&mut self, exprs: &[Expr]) -> Result<Vec<Value>, EvalError> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    fn map(&mut self, entries: &[(Expr, Expr)]) -> Result<Value, EvalError> {
+        let entries = entries.iter().map(|(key, value)| Ok((self.value(key)?, self.value(value)?)));
+        entries.collect::<Result<Vec<_>, _>>().map(Value::map)
+    }
+
+    fn variable(&self, name: &str) -> Option<&Value> {
+        let outer = if self.frame.is_some() { &[][..] } else { &self.environment.variables };
+        let visible = outer.iter().chain(&self.locals[self.frame.unwrap_or(0)..]);
+        visible.rev().find(|(own, _)| &**own == name).map(|(_, value)| value)
+    }
+
+    fn per_rank(&self, name: &str) -> Option<&Vec<Value>> {
+        self.environment.per_rank.iter().find(|(own, _)| &**own == name).map(|(_, values)| values)
+    }
+
+    fn index(&mut self, collection: &Expr, position: &Expr) -> Result<Value, EvalError> {
+        let input =
+            collection.as_var().filter(|name| self.variable(name).is_none()).and_then(|name| self.per_rank(name));
+        let collection = match input {
+            Some(values) => Value::seq(values.iter().cloned()),
+            None => self.value(collection)?,
+        };
+        index(&collection, &self.value(position)?)
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Result<Value, EvalError> {
+        match (op, self.value(left)?) {
+            (BinaryOp::And, Value::Bool(false)) => Ok(Value::Bool(false)),
+            (BinaryOp::Or, Value::Bool(true)) | (BinaryOp::Implies, Value::Bool(false)) => Ok(Value::Bool(true)),
+            (_, left) => binary(op, &left, &self.value(right)?),
+        }
+    }
+
+    fn call(&mut self, name: &str, args: &[Expr]) -> Result<Value, EvalError> {
+        let function =
+            self.environment.definitions.and_then(|all| all.functions.get(name)).ok_or(EvalError::Untracked)?;
+        let args = self.values(args)?;
+        let start = self.locals.len();
+        let caller = self.frame.replace(start);
+        self.locals.extend(function.parameters.iter().map(|parameter| parameter.name.name.clone()).zip(args));
+        let result = self.value(&function.body);
+        self.locals.truncate(start);
+        self.frame = caller;
+        result
+    }
+
+    fn quantified(&mut self, expr: &Expr) -> Result<Value, EvalError> {
+        let ExprKind::Quantified { quantifier, ty, variable, range, body } = &*expr.kind else {
+            return Err(EvalError::Untracked);
+        };
+        let domain = Domain::of(ty, variable, range).ok_or(EvalError::UnboundedQuantifier)?;
+        let decisive = *quantifier == Quantifier::Exists;
+        for candidate in self.value(&domain.as_sequence())?.as_seq()? {
+            self.locals.push((variable.clone(), candidate.clone()));
+            let decides = self.value(range)?.as_bool()? && self.value(body)?.as_bool()? == decisive;
+            self.locals.pop();
+            if decides {
+                return Ok(Value::Bool(decisive));
+            }
+        }
+        Ok(Value::Bool(!decisive))
+    }
+}
+
+impl fmt::Display for EvalError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            EvalError::DivisionByZero => out.write_str("division by zero"),
+            EvalError::Overflow => out.write_str("a number that does not fit in 64 bits"),
+            EvalError::IndexOutOfRange { index, length } => {
+                write!(out, "index {index} is out of range for length {length}")
+            }
+            EvalError::MissingKey => out.write_str("a key that is not in the map"),
+            EvalError::NegativeCount(count) => write!(out, "a negative count or offset, {count}"),
+            EvalError::NoSuchGrid => out.write_str("dimensions that make no grid of these ranks"),
+            EvalError::WrongType { expected } => write!(out, "a value that is not {expected}"),
+            EvalError::TooLarge => write!(out, "a collection of more than {MAX_ELEMENTS} elements"),
+            EvalError::TooLong => out.write_str("an expression that takes too long to evaluate"),
+            EvalError::UnboundedQuantifier => out.write_str("a quantifier whose range gives no lower and upper bound"),
+            EvalError::Untracked => out.write_str("a value that is not tracked"),
+        }
+    }
+}
+
+impl std::error::Error for EvalError {}
