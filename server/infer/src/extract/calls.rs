@@ -1,0 +1,327 @@
+//! Calls of the workspace's methods and lambdas, by inlining.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use portent_futures::Type;
+use portent_java::{self as java, Body, Call, ClassId, FieldId, JavaType, Lambda, LocalId, MethodId, MethodKind};
+
+use super::heap::{Kind, Member, ObjectId, Place};
+use super::jumps::Role;
+use super::terms::{self, Term};
+use super::value::{Target, Targets, Value, term_type};
+use super::{Context, Extractor};
+use crate::skeleton::{Inlined, Label, Stmt, StmtKind};
+
+const DEEPEST_CALL: usize = 100;
+
+/// The method, or lambda in it, whose code is being translated.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    pub context: Context,
+    pub method: MethodId,
+    pub body: &'a Body,
+}
+
+pub(super) struct Activation {
+    /// `None` for a lambda.
+    pub method: Option<MethodId>,
+    context: Context,
+    label: Label,
+}
+
+impl<'a> Extractor<'a> {
+    pub(super) fn call(&mut self, call: &'a Call) -> Value {
+        let mut args = self.operands(call.receiver.iter().chain(&call.args));
+        let receiver = call.receiver.is_some().then(|| args.remove(0));
+        let method = self.program.method(call.method);
+        match receiver {
+            Some(receiver) if call.is_virtual => {
+                let resolve = |program: &java::Program, class| program.dispatch(class, call.method).or(Some(call.method));
+                let default = self.program.body(call.method).map(|_| call.method);
+                self.dispatch(&receiver, args, &method.result, default, resolve).unwrap_or_else(|| self.unknown_receiver(call.method))
+            }
+            Some(receiver) if method.kind != MethodKind::Static => self.inline(call.method, Some(receiver), args),
+            _ => {
+                self.initialise(method.class);
+                self.inline(call.method, None, args)
+            }
+        }
+    }
+
+    fn unknown_receiver(&mut self, method: MethodId) -> Value {
+        if self.program.may_communicate(method) {
+            self.unknown(format!("the class of the object in {} is not known, and it may communicate", self.quote(self.span)));
+        }
+        self.untracked_value(&self.program.method(method).result, None)
+    }
+
+    /// Calls the method that a library would call on a lambda or an object: `run`, `accept`, `hasNext`.
+    pub(super) fn call_back(&mut self, receiver: &Value, name: &str, args: Vec<Value>, ty: &JavaType) -> Option<Value> {
+        let arity = args.len();
+        self.dispatch(receiver, args, ty, None, |program, class| program.find_method(class, name, arity))
+    }
+
+    /// Runs what the receiver's class selects; `None` if it can be no object that has code of the workspace for it.
+    /// A lambda runs `default`, a method of its interface that has a body, when that is what was called.
+    fn dispatch(
+        &mut self,
+        receiver: &Value,
+        args: Vec<Value>,
+        ty: &JavaType,
+        default: Option<MethodId>,
+        resolve: impl Fn(&java::Program, ClassId) -> Option<MethodId>,
+    ) -> Option<Value> {
+        let mut callees: BTreeMap<Callee, Vec<ObjectId>> = BTreeMap::new();
+        for id in receiver.objects() {
+            let callee = match self.object(id).kind {
+                Kind::Instance(class) => resolve(self.program, class).map(Callee::Method),
+                Kind::Closure => Some(default.map_or(Callee::Closure(id), Callee::Method)),
+                _ => None,
+            };
+            callee.into_iter().for_each(|callee| callees.entry(callee).or_default().push(id));
+        }
+        if callees.is_empty() {
+            return None;
+        }
+        let cases = callees
+            .into_iter()
+            .map(|(callee, objects)| {
+                let test = terms::any(objects.iter().map(|&id| self.refers_to(&receiver.term, id)));
+                (test, (callee, objects.into_iter().map(Target::Object).collect::<Targets>()))
+            })
+            .collect();
+        Some(self.cases(term_type(ty), cases, |this, (callee, targets)| match callee {
+            Callee::Method(method) => this.inline(method, Some(Value { term: receiver.term.clone(), targets }), args.clone()),
+            Callee::Closure(id) => this.run_closure(id, &receiver.term, args.clone()),
+        }))
+    }
+
+    pub(super) fn new_instance(
+        &mut self,
+        class: ClassId,
+        constructor: MethodId,
+        args: &'a [java::Expr],
+        captures: &'a [(FieldId, java::Expr)],
+    ) -> Value {
+        self.initialise(class);
+        let values = self.operands(args.iter().chain(captures.iter().map(|(_, value)| value)));
+        let mut args: Vec<_> = values.into_iter().map(|value| self.keep_value(value)).collect();
+        let (id, instance) = self.allocate(Kind::Instance(class));
+        if args.iter().any(|arg| arg.targets.contains(&Target::Object(id))) {
+            self.keep_instances(id);
+        }
+        for ((field, _), value) in captures.iter().zip(args.split_off(args.len() - captures.len())) {
+            self.set_own(id, &instance.term, Member::Declared(*field), value, true);
+        }
+        self.inline(constructor, Some(instance.clone()), args);
+        instance
+    }
+
+    pub(super) fn inline(&mut self, id: MethodId, receiver: Option<Value>, args: Vec<Value>) -> Value {
+        let method = self.program.method(id);
+        if !self.flow.is_reachable() || self.is_exhausted() {
+            return Value::default_of(&method.result);
+        }
+        let args: Vec<_> = args.into_iter().zip(&method.parameters).map(|(arg, ty)| self.convert(arg, ty)).collect();
+        if let Some(position) = self.stack.iter().rposition(|activation| activation.method == Some(id))
+            && !self.is_other_receiver(position, receiver.as_ref())
+        {
+            return self.recurse(position, receiver, args);
+        }
+        let Some(body) = self.program.body(id) else { return self.unknown_receiver(id) };
+        if self.stack.len() >= DEEPEST_CALL {
+            self.unknown(format!("calls are nested more than {DEEPEST_CALL} deep here"));
+            return self.untracked_value(&method.result, None);
+        }
+        if !self.stack.is_empty() && self.should_summarise(id) {
+            return self.summarise(id, receiver.iter().chain(&args));
+        }
+        let context = self.new_context(Some(id));
+        let caller = std::mem::replace(&mut self.frame, Frame { context, method: id, body });
+        let places = parameter_places(context, receiver.is_some(), args.len());
+        for (&place, value) in places.iter().zip(receiver.into_iter().chain(args)) {
+            self.store(place, value);
+        }
+        let parameters = places.into_iter().map(|place| self.place(place)).collect();
+        let (span, first_variable) = (self.span, self.variables.len());
+        let visible = self.visible();
+        let declared = if self.stack.is_empty() { None } else { self.declared_future(id) };
+        let (label, body) = self.activate(Some(id), |this| {
+            let run = |this: &mut Self| this.statement(&body.block);
+            if method.is_synchronized { this.locked(run) } else { run(this) }
+        });
+        let locals = self.locals_of(context, first_variable);
+        let name = self.program.qualified_name(id).into();
+        let inlined = Inlined { label, method: id, name, parameters, locals, body, declared, visible };
+        self.out.push(Stmt { kind: StmtKind::Method(Box::new(inlined)), span });
+        self.frame = caller;
+        self.result(context, &method.result)
+    }
+
+    /// A wrapper that calls its own method on the object it wraps is no recursion.
+    fn is_other_receiver(&self, position: usize, receiver: Option<&Value>) -> bool {
+        let own = self.targets(Place::This(self.stack[position].context));
+        let n_active = self.stack.iter().filter(|other| other.method == self.stack[position].method).count();
+        n_active < 2 && receiver.is_some_and(|receiver| own.is_disjoint(&receiver.targets))
+    }
+
+    /// Translates the body of the current frame.
+    fn activate(&mut self, method: Option<MethodId>, body: impl FnOnce(&mut Self)) -> (Label, Vec<Stmt>) {
+        let context = self.frame.context;
+        let is_recursive = self.knowledge.recursive.contains_key(&context);
+        let (repeated, n_allocated) = (self.repeats, self.allocated.len());
+        self.repeats |= is_recursive;
+        self.reenter(context);
+        let exit = self.open(Role::Return(context));
+        self.stack.push(Activation { method, context, label: self.scopes[exit].label });
+        let (body, ()) = self.collect(body);
+        self.stack.pop();
+        let scope = self.close();
+        self.flow.join(&scope.arrivals);
+        self.flow.forget(|place| matches!(place, Place::Local(own, _) | Place::This(own) if *own == context));
+        self.repeats = repeated;
+        if let Some(made) = self.knowledge.recursive.get_mut(&context) {
+            let n_known = made.len();
+            made.extend(&self.allocated[n_allocated..]);
+            self.knowledge.changed |= made.len() > n_known;
+        }
+        (scope.label, body)
+    }
+
+    /// The variables of one activation: its own places, and the temporaries made since `first_variable`.
+    fn locals_of(&self, context: Context, first_variable: usize) -> Vec<crate::skeleton::Var> {
+        let is_own = |place: &Place| matches!(place, Place::Local(own, _) | Place::This(own) if *own == context);
+        let mut locals: BTreeSet<_> = self.places.iter().filter(|(place, _)| is_own(place)).map(|(_, &var)| var).collect();
+        if self.knowledge.recursive.contains_key(&context) {
+            let is_shared = |place: &Place| !matches!(place, Place::Local(..) | Place::This(_));
+            let shared: BTreeSet<_> = self.places.iter().filter(|(place, _)| is_shared(place)).map(|(_, &var)| var).collect();
+            let made = (first_variable as u32..self.variables.len() as u32).map(crate::skeleton::Var);
+            locals.extend(made.filter(|var| !shared.contains(var) && !self.is_global(*var)));
+        }
+        locals.into_iter().collect()
+    }
+
+    fn is_global(&self, variable: crate::skeleton::Var) -> bool {
+        self.arguments.holds(variable) || self.lifecycle.holds(variable)
+    }
+
+    fn result(&mut self, context: Context, ty: &JavaType) -> Value {
+        if *ty == JavaType::Void {
+            return Value::nothing();
+        }
+        let variable = self.place(Place::Result(context));
+        self.variables[variable.0 as usize].ty = term_type(ty);
+        let result = self.load(Place::Result(context));
+        self.flow.forget(|place| *place == Place::Result(context));
+        self.keep_value(result)
+    }
+
+    fn recurse(&mut self, position: usize, receiver: Option<Value>, args: Vec<Value>) -> Value {
+        let Activation { method, context, label } = self.stack[position];
+        self.knowledge.changed |= !self.knowledge.recursive.contains_key(&context);
+        let made = self.knowledge.recursive.entry(context).or_default().clone();
+        let places = parameter_places(context, receiver.is_some(), args.len());
+        let values: Vec<_> = receiver.into_iter().chain(args).collect();
+        let before = self.flow.clone();
+        self.flow.forget(|place| matches!(place, Place::Local(..) | Place::This(_)));
+        for (&place, value) in places.iter().zip(&values) {
+            self.add_targets(place, &value.targets);
+            self.note_store(place, &value.targets, true);
+        }
+        self.record_reentry(context);
+        self.flow = before;
+        self.emit(StmtKind::Recurse { method: label, args: values.into_iter().map(|value| value.term).collect() });
+        made.iter().for_each(|&object| self.flow.age(object));
+        let ty = method.map_or(&JavaType::Void, |method| &self.program.method(method).result);
+        let result = self.result(context, ty);
+        result.objects().into_iter().filter(|id| made.contains(id)).for_each(|id| self.keep_instances(id));
+        result
+    }
+
+    pub(super) fn closure(&mut self, lambda: &'a Lambda) -> Value {
+        let frame = self.frame;
+        let mut captured = BTreeSet::new();
+        lambda.body.walk_exprs(&mut |expression| match expression.kind {
+            java::ExprKind::Local(local) if self.places.contains_key(&Place::Local(frame.context, local)) => {
+                captured.insert(Some(local));
+            }
+            java::ExprKind::This => drop(captured.insert(None)),
+            _ => {}
+        });
+        let (id, closure) = self.allocate(Kind::Closure);
+        self.object_mut(id).closure = Some((frame, lambda));
+        for local in captured {
+            let value = self.load(local.map_or(Place::This(frame.context), |local| Place::Local(frame.context, local)));
+            self.set_own(id, &closure.term, local.map_or(CAPTURED_THIS, Member::Captured), value, true);
+        }
+        closure
+    }
+
+    fn run_closure(&mut self, id: ObjectId, reference: &Term, args: Vec<Value>) -> Value {
+        let Some((frame, lambda)) = self.object(id).closure else { return Value::nothing() };
+        if self.stack.iter().filter(|activation| activation.method.is_none()).count() >= DEEPEST_LAMBDA {
+            self.unknown("lambdas call each other too deeply here");
+            return Value::with(self.untracked(Type::Any, None), Target::Image(None));
+        }
+        let context = self.new_context(None);
+        let caller = std::mem::replace(&mut self.frame, Frame { context, ..frame });
+        for member in self.object(id).members.clone() {
+            let value = self.get_own(id, reference, member);
+            match member {
+                Member::Captured(local) => self.store(Place::Local(context, local), value),
+                _ => self.store(Place::This(context), value),
+            }
+        }
+        lambda.parameters.iter().zip(args).for_each(|(&local, value)| self.store_local(local, value));
+        let span = self.span;
+        let (label, body) = self.activate(None, |this| this.statement(&lambda.body));
+        self.out.push(Stmt { kind: StmtKind::Block(label, body), span });
+        self.frame = caller;
+        self.result(context, &JavaType::Unknown)
+    }
+
+    /// Whether code of the workspace that a library could run through this value may communicate.
+    pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
+        value.objects().into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
+            (_, Some((_, lambda))) => self.code_may_communicate(&lambda.body),
+            (Kind::Instance(class), _) => CALLBACKS.iter().any(|&(name, arity)| {
+                self.program.find_method(*class, name, arity).is_some_and(|method| self.program.may_communicate(method))
+            }),
+            (Kind::Array(_) | Kind::Collection(..), _) => {
+                let mut targets = self.targets(Place::Member(id, Member::Elements));
+                targets.retain(|item| matches!(item, Target::Object(item) if self.object(*item).element_type().is_none()));
+                self.callback_may_communicate(&Value { term: value.term.clone(), targets })
+            }
+            _ => false,
+        })
+    }
+}
+
+const CAPTURED_THIS: Member = Member::Other("self");
+const DEEPEST_LAMBDA: usize = 8;
+
+/// The methods through which libraries run code that they are handed, with their numbers of parameters.
+pub(super) const CALLBACKS: &[(&str, usize)] = &[
+    ("run", 0),
+    ("call", 0),
+    ("get", 0),
+    ("compute", 0),
+    ("accept", 1),
+    ("apply", 1),
+    ("test", 1),
+    ("actionPerformed", 1),
+    ("accept", 2),
+    ("apply", 2),
+    ("compare", 2),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Callee {
+    Method(MethodId),
+    Closure(ObjectId),
+}
+
+fn parameter_places(context: Context, has_receiver: bool, n_args: usize) -> Vec<Place> {
+    let locals = (0..n_args as u32).map(|position| Place::Local(context, LocalId(position)));
+    has_receiver.then_some(Place::This(context)).into_iter().chain(locals).collect()
+}

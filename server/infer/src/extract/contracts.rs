@@ -1,0 +1,128 @@
+//! Where inference meets annotations: the clauses that users wrote, and the names that written ones can use.
+
+use std::collections::BTreeSet;
+
+use portent_futures::{Code, Name, Process, Span, Substitution};
+use portent_java::{Clause, JavaType, LocalId, MethodId, Spec};
+
+use super::Extractor;
+use super::heap::{Kind, Member, Place};
+use super::terms::{Term, not};
+use super::value::{Target, Targets, is_by_value};
+use crate::skeleton::Visible;
+
+/// How many fields deep a name may reach.
+const DEEPEST_PATH: u32 = 2;
+
+impl<'a> Extractor<'a> {
+    /// The future that the contract of the method being entered promises, after checks of its precondition.
+    pub(super) fn declared_future(&mut self, method: MethodId) -> Option<Process> {
+        let contract = self.program.contract(method)?;
+        self.relies_on.insert(method);
+        if contract.is_broken {
+            return None;
+        }
+        let mut futures = Vec::new();
+        for clause in &contract.requires {
+            let bindings = self.bind(clause);
+            let message = format!("this call breaks the precondition of `{}`", self.program.qualified_name(method));
+            self.check_conjuncts(clause, &bindings, Code::Precondition, &message);
+            for conjunct in &clause.conjuncts {
+                if let Spec::Future { share, process, .. } = conjunct {
+                    futures.push((share.0 == share.1).then(|| process.substitute(&bindings)));
+                }
+            }
+        }
+        let mut left = contract.ensures.iter().flat_map(|clause| &clause.conjuncts);
+        let leaves_actions = left.any(|own| matches!(own, Spec::Future { process, .. } if !process.is_skip()));
+        if futures.len() == 1 && !leaves_actions { futures.pop()? } else { None }
+    }
+
+    pub(super) fn assert_clause(&mut self, clause: &'a Clause) {
+        let bindings = self.bind(clause);
+        self.check_conjuncts(clause, &bindings, Code::Assertion, "this assertion does not hold");
+    }
+
+    pub(super) fn assume_clause(&mut self, clause: &'a Clause) {
+        let bindings = self.bind(clause);
+        conditions(clause, &bindings).for_each(|condition| self.stop_unless(&condition));
+    }
+
+    fn check_conjuncts(&mut self, clause: &Clause, bindings: &Substitution, code: Code, message: &str) {
+        for condition in conditions(clause, bindings) {
+            self.fail_if(not(&condition), code, message.to_owned(), &[]);
+        }
+    }
+
+    fn bind(&mut self, clause: &'a Clause) -> Substitution {
+        let mut bind = |(name, meaning): &'a (Name, portent_java::Expr)| {
+            let value = self.expression(meaning);
+            let is_array = matches!(meaning.ty, JavaType::Array(_));
+            (name.clone(), if is_array { self.get(&value, Member::Elements).term } else { value.term })
+        };
+        clause.bindings.iter().map(&mut bind).collect()
+    }
+
+    /// The variables that a clause at the code being translated could name.
+    pub(super) fn visible(&self) -> Vec<Visible> {
+        let mut visible = Vec::new();
+        let (frame, method) = (self.frame, self.program.method(self.frame.method));
+        let mut hidden = BTreeSet::new();
+        for (position, local) in frame.body.locals.iter().enumerate() {
+            let start = Span { end: self.span.start, ..self.span };
+            if position < method.parameters.len() || local.scope.contains(start) {
+                let place = Place::Local(frame.context, LocalId(position as u32));
+                hidden.insert(&local.name);
+                self.add_visible(local.name.clone(), place, &local.ty, DEEPEST_PATH, &mut visible);
+            }
+        }
+        self.add_members("this", &self.targets(Place::This(frame.context)), DEEPEST_PATH, &mut visible);
+        let statics = self.places.range(Place::Static(portent_java::FieldId(0))..=Place::Static(portent_java::FieldId(u32::MAX)));
+        for (&place, _) in statics {
+            let Place::Static(field) = place else { continue };
+            let field = self.program.field(field);
+            let name = match field.class == method.class && !hidden.contains(&field.name) {
+                true => field.name.clone(),
+                false => format!("{}.{}", self.program.class(field.class).name, field.name).into(),
+            };
+            self.add_visible(name, place, &field.ty, DEEPEST_PATH, &mut visible);
+        }
+        visible
+    }
+
+    fn add_visible(&self, java: Name, place: Place, ty: &JavaType, depth: u32, visible: &mut Vec<Visible>) {
+        match self.places.get(&place) {
+            Some(&variable) if is_by_value(ty) => visible.push(Visible { java, variable }),
+            Some(_) => self.add_members(&java, &self.targets(place), depth, visible),
+            None => {}
+        }
+    }
+
+    fn add_members(&self, path: &str, targets: &Targets, depth: u32, visible: &mut Vec<Visible>) {
+        let mut objects = targets.iter().filter(|target| **target != Target::Null);
+        let (Some(&Target::Object(id)), None) = (objects.next(), objects.next()) else { return };
+        let object = self.object(id);
+        if depth == 0 || object.has_many() {
+            return;
+        }
+        for &member in &object.members {
+            let place = Place::Member(id, member);
+            let java = match (member, &object.kind) {
+                (Member::Declared(field), _) => {
+                    let field = self.program.field(field);
+                    self.add_visible(format!("{path}.{}", field.name).into(), place, &field.ty, depth - 1, visible);
+                    continue;
+                }
+                (Member::Elements, Kind::Array(_)) => path.into(),
+                (Member::Length, Kind::Array(_)) => format!("{path}.length").into(),
+                (Member::Number(name), Kind::Builtin("Status")) => format!("{path}.{name}").into(),
+                _ => continue,
+            };
+            visible.extend(self.places.get(&place).map(|&variable| Visible { java, variable }));
+        }
+    }
+}
+
+fn conditions<'c>(clause: &'c Clause, bindings: &'c Substitution) -> impl Iterator<Item = Term> + 'c {
+    clause.conjuncts.iter().filter_map(|own| if let Spec::Pure(pure) = own { Some(pure.substitute(bindings)) } else { None })
+}

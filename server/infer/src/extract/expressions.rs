@@ -1,0 +1,346 @@
+//! Java's expressions.
+
+use portent_futures::{BinaryOp, Builtin, Type};
+use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, Primitive};
+
+use super::Extractor;
+use super::heap::{Kind, Member, Place};
+use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, not, unary};
+use super::images::UNTRACKED_IMAGE;
+use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument, unboxed};
+use crate::skeleton::{Stmt, StmtKind};
+
+/// The left side of an assignment, with its parts evaluated.
+enum Destination {
+    Place(Place),
+    Field(Value, FieldId),
+    Element(Value, Term),
+    /// A field of a library's object.
+    External(Option<Value>),
+}
+
+impl<'a> Extractor<'a> {
+    pub(super) fn expression(&mut self, expression: &'a java::Expr) -> Value {
+        if !self.flow.is_reachable() {
+            return Value::default_of(&expression.ty);
+        }
+        let outer = std::mem::replace(&mut self.span, expression.span);
+        let value = self.evaluate(expression);
+        let value = self.reveal(value, &expression.ty);
+        self.span = outer;
+        value
+    }
+
+    /// A number or a boolean, even if its static type is not known.
+    fn scalar_of(&mut self, value: &Value) -> Term {
+        self.image_of(value)
+    }
+
+    pub(super) fn scalar(&mut self, expression: &'a java::Expr) -> Term {
+        let value = self.expression(expression);
+        self.scalar_of(&value)
+    }
+
+    pub(super) fn kept_scalar(&mut self, value: &Value) -> Term {
+        let scalar = self.scalar_of(value);
+        self.keep(&scalar)
+    }
+
+    /// Evaluates from left to right, keeping each value safe from the effects of those after it.
+    pub(super) fn operands(&mut self, expressions: impl IntoIterator<Item = &'a java::Expr>) -> Vec<Value> {
+        let mut values: Vec<_> = expressions.into_iter().map(|operand| (self.expression(operand), self.out.len())).collect();
+        let end = self.out.len();
+        for (value, position) in values.iter_mut().rev() {
+            if *position < end && !is_fixed(&value.term) {
+                let copy = self.copy_of(&value.term);
+                let kind = StmtKind::Assign(copy, std::mem::replace(&mut value.term, copy.expr()));
+                self.out.insert(*position, Stmt { kind, span: self.span });
+            }
+        }
+        values.into_iter().map(|(value, _)| value).collect()
+    }
+
+    fn pair(&mut self, left: &'a java::Expr, right: &'a java::Expr) -> (Value, Value) {
+        let mut values = self.operands([left, right]).into_iter();
+        let mut next = || values.next().unwrap_or_else(Value::nothing);
+        (next(), next())
+    }
+
+    fn evaluate(&mut self, expression: &'a java::Expr) -> Value {
+        let ty = &expression.ty;
+        match &expression.kind {
+            Java::Int(value) => Value::plain(int(*value)),
+            Java::Double(value) => Value::plain(Term::double(*value)),
+            Java::Bool(value) => Value::plain(Term::bool(*value)),
+            Java::String(text) => Value::text(text),
+            Java::Null => Value::null(&JavaType::Null),
+            Java::This => self.load(Place::This(self.frame.context)),
+            Java::Field(None, field) if let Some(constant) = &self.program.field(*field).constant => {
+                self.evaluate(constant)
+            }
+            Java::Local(_) | Java::Field(..) | Java::Element(..) => {
+                let source = self.destination(expression);
+                self.read(&source, ty)
+            }
+            Java::Length(array) => {
+                let array = self.expression(array);
+                Value::plain(self.length_of(&array))
+            }
+            Java::Unary(op, operand) => Value::plain(unary(*op, &self.scalar(operand))),
+            Java::Binary(op, left, right) => self.binary_expression(*op, left, right, ty),
+            Java::Conditional(condition, then, otherwise) => {
+                let condition = self.scalar(condition);
+                self.choose(&condition, ty, [Operand::Java(then), Operand::Java(otherwise)])
+            }
+            Java::Assign { target, op, value, yields_old } => self.assignment(target, *op, value, *yields_old),
+            Java::Cast(operand) => {
+                let value = self.expression(operand);
+                self.cast(value, &operand.ty, ty)
+            }
+            Java::InstanceOf(operand, tested) => {
+                let value = self.expression(operand);
+                let value = self.seal(value);
+                Value::plain(self.instance_of(&value, &operand.ty, tested))
+            }
+            Java::NewArray(lengths) => {
+                let lengths: Vec<_> = self.operands(lengths).iter().map(|length| self.kept_scalar(length)).collect();
+                self.new_array(ty, &lengths)
+            }
+            Java::ArrayLiteral(items) => {
+                let (items, element) = (self.operands(items), type_argument(ty, 0));
+                self.container_of(Kind::Array(element.clone()), &element, items)
+            }
+            Java::New { class, constructor, args, captures } => self.new_instance(*class, *constructor, args, captures),
+            Java::Call(call) => self.call(call),
+            Java::External(external) => self.external(external, ty),
+            Java::Mpi(call) => self.mpi_call(call, ty),
+            Java::MpiConstant(constant) => self.mpi_constant(*constant, ty),
+            Java::Lambda(lambda) => self.closure(lambda),
+            Java::Sequence(statement, value) => {
+                self.statement(statement);
+                self.expression(value)
+            }
+            Java::Unsupported(undecided) => {
+                self.unsupported(undecided);
+                self.untracked_value(ty, None)
+            }
+        }
+    }
+
+    fn destination(&mut self, target: &'a java::Expr) -> Destination {
+        match &target.kind {
+            Java::Local(local) => Destination::Place(Place::Local(self.frame.context, *local)),
+            Java::Field(object, field) if self.program.field(*field).is_static => {
+                object.iter().for_each(|object| drop(self.expression(object)));
+                self.initialise(self.program.field(*field).class);
+                self.enter_static(*field);
+                Destination::Place(Place::Static(*field))
+            }
+            Java::Field(Some(object), field) => Destination::Field(self.expression(object), *field),
+            Java::Element(array, position) => {
+                let (array, position) = self.pair(array, position);
+                Destination::Element(array, self.scalar_of(&position))
+            }
+            Java::External(external) => Destination::External(external.receiver.as_ref().map(|own| self.expression(own))),
+            _ => Destination::External(None),
+        }
+    }
+
+    fn read(&mut self, source: &Destination, ty: &JavaType) -> Value {
+        match source {
+            Destination::Place(place) => self.load(*place),
+            Destination::Field(object, field) => self.get(object, Member::Declared(*field)),
+            Destination::Element(array, position) => match self.program_argument(array, position) {
+                Some(argument) => argument,
+                None => self.element(array, position),
+            },
+            Destination::External(_) => self.untracked_value(ty, None),
+        }
+    }
+
+    fn assignment(&mut self, target: &'a java::Expr, op: Option<BinaryOp>, value: &'a java::Expr, old: bool) -> Value {
+        let ty = &target.ty;
+        let destination = match self.destination(target) {
+            Destination::Field(object, field) => Destination::Field(self.keep_value(object), field),
+            Destination::Element(array, position) => Destination::Element(self.keep_value(array), self.keep(&position)),
+            other => other,
+        };
+        let before = op.map(|_| {
+            let before = self.read(&destination, ty);
+            let before = self.reveal(before, ty);
+            self.keep_value(before)
+        });
+        let mut after = self.expression(value);
+        if let (Some(op), Some(before)) = (op, &before) {
+            after = self.compound(op, (before, ty), (&after, &value.ty));
+        }
+        let after = self.convert(after, ty);
+        let after = self.keep_value(after);
+        match destination {
+            Destination::Place(place) => self.store(place, after.clone()),
+            Destination::Field(object, field) => self.set(&object, Member::Declared(field), after.clone()),
+            Destination::Element(array, position) => self.set_element(&array, &position, after.clone()),
+            Destination::External(object) => object.iter().for_each(|object| self.disturb(object, None)),
+        }
+        before.filter(|_| old).unwrap_or(after)
+    }
+
+    fn compound(&mut self, op: BinaryOp, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
+        if is_string(left.1) {
+            return self.join_strings(left, right);
+        }
+        let wide = if term_type(right.1) == Type::Double { right.1 } else { left.1 };
+        let operands = [left, right].map(|(value, ty)| self.cast_number(&value.term, ty, wide, false));
+        let result = arithmetic(op, &operands[0], &operands[1], left.1);
+        Value::plain(self.cast_number(&result, wide, left.1, true))
+    }
+
+    fn binary_expression(&mut self, op: BinaryOp, left: &'a java::Expr, right: &'a java::Expr, ty: &JavaType) -> Value {
+        if matches!(op, BinaryOp::And | BinaryOp::Or) {
+            let first = self.scalar(left);
+            let decided = Operand::Term(Term::bool(op == BinaryOp::Or));
+            let go_on = if op == BinaryOp::And { first } else { not(&first) };
+            return self.choose(&go_on, ty, [Operand::Java(right), decided]);
+        }
+        let (a, b) = self.pair(left, right);
+        if op == BinaryOp::Add && is_string(ty) {
+            return self.join_strings((&a, &left.ty), (&b, &right.ty));
+        }
+        let [a, b] = [(a, &right.ty), (b, &left.ty)].map(|(value, other)| match other {
+            JavaType::Primitive(_) => self.reveal(value, other),
+            _ => value,
+        });
+        Value::plain(match op {
+            BinaryOp::Equal => self.same((&a, &left.ty), (&b, &right.ty)),
+            BinaryOp::NotEqual => not(&self.same((&a, &left.ty), (&b, &right.ty))),
+            _ => {
+                let [a, b] = [a, b].map(|value| self.scalar_of(&value));
+                arithmetic(op, &a, &b, &left.ty)
+            }
+        })
+    }
+
+    fn same(&mut self, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Term {
+        match (left, right) {
+            ((null, _), (value, ty)) | ((value, ty), (null, _)) if null.is_untyped_null() => self.is_null(value, ty),
+            // Whether equal strings are one object depends on where they came from.
+            _ if is_string(left.1) && !(is_fixed(&left.0.term) && is_fixed(&right.0.term)) => {
+                let equals = equal(&self.contents(left.0), &self.contents(right.0));
+                terms::and(&equals, &terms::opaque("same object", [left.0.term.clone()]))
+            }
+            _ => equal(&left.0.term, &right.0.term),
+        }
+    }
+
+    pub(super) fn is_null(&mut self, value: &Value, ty: &JavaType) -> Term {
+        let mut tests = Vec::new();
+        if value.may_be_null() {
+            tests.push(equal(&value.term, &null_term(ty)));
+        }
+        if value.targets.iter().any(|target| matches!(target, Target::Image(_))) {
+            tests.push(equal(&value.term, &int(0)));
+        }
+        for (is_it, id) in self.candidates(value, |object| object.may_be_null) {
+            let image = self.get_own(id, &value.term, UNTRACKED_IMAGE).term;
+            tests.push(terms::and(&is_it, &equal(&image, &int(0))));
+        }
+        terms::any(tests)
+    }
+
+    /// `condition ? a : b`, as one term when neither side has an effect.
+    fn choose(&mut self, condition: &Term, ty: &JavaType, operands: [Operand<'a>; 2]) -> Value {
+        let evaluate = |this: &mut Self, operand: Operand<'a>| match operand {
+            Operand::Term(term) => Value::plain(term),
+            Operand::Java(expression) => {
+                let value = this.expression(expression);
+                this.convert(value, ty)
+            }
+        };
+        let [then, otherwise] = operands;
+        if let Some(holds) = condition.as_bool() {
+            return evaluate(self, if holds { then } else { otherwise });
+        }
+        let start = self.out.len();
+        let chosen = self.cases(term_type(ty), vec![(condition.clone(), then), (Term::bool(true), otherwise)], evaluate);
+        if let [Stmt { kind: StmtKind::If(_, then, otherwise), .. }] = &self.out[start..]
+            && let ([Stmt { kind: StmtKind::Assign(_, a), .. }], [Stmt { kind: StmtKind::Assign(_, b), .. }]) =
+                (&then[..], &otherwise[..])
+        {
+            let term = match (a.as_bool(), b.as_bool()) {
+                (_, Some(false)) => terms::and(condition, a),
+                (_, Some(true)) => terms::or(&not(condition), a),
+                _ => conditional(condition, a, b),
+            };
+            self.out.truncate(start);
+            return Value { term, targets: chosen.targets };
+        }
+        chosen
+    }
+
+    fn cast(&mut self, value: Value, from: &JavaType, to: &JavaType) -> Value {
+        match (unboxed(from), unboxed(to)) {
+            (Some(_), Some(_)) => Value::plain(self.cast_number(&value.term, from, to, from != to)),
+            // Only the source's class could say which kind of number this is.
+            (None, Some(_)) if *from == JavaType::Unknown && !value.targets.is_empty() => self.convert(value, to),
+            _ if is_untyped(to) => value,
+            _ => self.convert(value, to),
+        }
+    }
+
+    /// `int` and `long` are unbounded here, so only smaller types wrap.
+    pub(super) fn cast_number(&self, number: &Term, from: &JavaType, to: &JavaType, narrows: bool) -> Term {
+        let converted = match (term_type(from), term_type(to)) {
+            (Type::Double, Type::Int) => builtin(Builtin::ToInt, &[number]),
+            (Type::Int, Type::Double) => builtin(Builtin::ToDouble, &[number]),
+            _ => number.clone(),
+        };
+        match unboxed(to) {
+            Some(Primitive::Byte) if narrows => builtin(Builtin::Wrap, &[&converted, &int(8)]),
+            Some(Primitive::Short) if narrows => builtin(Builtin::Wrap, &[&converted, &int(16)]),
+            Some(Primitive::Char) if narrows => builtin(Builtin::Mod, &[&converted, &int(1 << 16)]),
+            _ => converted,
+        }
+    }
+
+    fn instance_of(&mut self, value: &Value, declared: &JavaType, tested: &JavaType) -> Term {
+        if declared == tested {
+            return not(&self.is_null(value, declared));
+        }
+        let mut tests = Vec::new();
+        for (is_it, id) in self.candidates(value, |_| true) {
+            let fits = match (&self.object(id).kind, tested) {
+                (Kind::Instance(class), _) => Term::bool(self.program.is_subtype(*class, tested)),
+                (Kind::Array(element), JavaType::Array(wanted)) => Term::bool(*element == **wanted || is_untyped(wanted)),
+                (Kind::Array(_), _) => Term::bool(false),
+                (Kind::Sealed, JavaType::Class(class)) => {
+                    let class = *class;
+                    let image = self.get_own(id, &value.term, Member::Image).term;
+                    self.image_is_instance(&image, class)
+                }
+                (_, JavaType::Class(_)) => Term::bool(false),
+                _ => terms::opaque(&format!("instanceof {tested:?}"), [self.image_of(value)]),
+            };
+            tests.push(terms::and(&is_it, &fits));
+        }
+        if value.objects().is_empty() && !matches!(tested, JavaType::Class(_) | JavaType::Array(_)) {
+            tests.push(terms::opaque(&format!("instanceof {tested:?}"), [value.term.clone()]));
+        }
+        terms::any(tests)
+    }
+}
+
+enum Operand<'a> {
+    Java(&'a java::Expr),
+    Term(Term),
+}
+
+/// On booleans, `&`, `|` and `^` are logical.
+fn arithmetic(op: BinaryOp, left: &Term, right: &Term, operand_type: &JavaType) -> Term {
+    let op = match (op, term_type(operand_type)) {
+        (BinaryOp::BitAnd, Type::Boolean) => BinaryOp::And,
+        (BinaryOp::BitOr, Type::Boolean) => BinaryOp::Or,
+        (BinaryOp::BitXor, Type::Boolean) => BinaryOp::NotEqual,
+        _ => op,
+    };
+    binary(op, left, right)
+}

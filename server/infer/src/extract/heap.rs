@@ -1,0 +1,415 @@
+//! Objects, and the variables that hold locals and fields.
+//!
+//! Most objects have one instance at a time: the reference is the object's number, and each member is one variable.
+//! Where several instances live at once, each member is a sequence, and the reference also holds a position in it.
+
+use std::collections::BTreeSet;
+
+use portent_futures::{Builtin, Name, Type};
+use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
+
+use super::calls::Frame;
+use super::terms::{self, Term, add, builtin, concat, divide, equal, fill, index, int, subtract};
+use super::value::{self, INT, Target, Targets, Value, is_untyped, seq_of, term_type, zero};
+use super::{Context, Extractor};
+use crate::skeleton::{Stmt, StmtKind, Var};
+
+/// The references of one object's instances lie this far from the next object's.
+const STRIDE: i64 = 1 << 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct ObjectId(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Instance(ClassId),
+    /// With its element type, as are the next two.
+    Array(JavaType),
+    /// A `java.nio` buffer.
+    Buffer(JavaType),
+    Collection(JavaType, Order),
+    /// With its key and value types.
+    Map(JavaType, JavaType),
+    Closure,
+    /// Known only by its image: an object of a library's class, or one whose class is not known yet.
+    Sealed,
+    /// An object of the JDK or of MPI that is modelled by a few members.
+    Builtin(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Order {
+    Insertion,
+    /// Without repeats.
+    Distinct,
+    /// The head of a priority queue is not tracked.
+    Priority,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Member {
+    Declared(FieldId),
+    Captured(LocalId),
+    Length,
+    Elements,
+    Keys,
+    Image,
+    /// An int of a builtin object.
+    Number(&'static str),
+    /// A sequence of a builtin object.
+    Numbers(&'static str),
+    /// Any other value of a builtin object.
+    Other(&'static str),
+    /// How many instances have been made.
+    Instances,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Place {
+    Local(Context, LocalId),
+    This(Context),
+    /// The result of a call, or the exception in flight.
+    Result(Context),
+    Static(FieldId),
+    Member(ObjectId, Member),
+    /// Whether the class's initialiser has started.
+    Started(ClassId),
+    /// Whether a guard has made `main` return.
+    TurnedAway,
+}
+
+pub(super) struct Object<'a> {
+    pub kind: Kind,
+    /// The variable that first held it.
+    pub name: Option<Name>,
+    pub members: BTreeSet<Member>,
+    pub closure: Option<(Frame<'a>, &'a Lambda)>,
+    /// Its length, where that is the same literal for every instance.
+    pub fixed_length: Option<i64>,
+    pub is_repeated: bool,
+    pub keeps_instances: bool,
+    /// Many instances are made at once, as the rows of a matrix are.
+    pub is_batch: bool,
+    /// It stands for an untracked result, which a test may find to be `null`.
+    pub may_be_null: bool,
+    /// The containers that hold its image, which a write to it outdates.
+    pub origins: BTreeSet<ObjectId>,
+    /// Its elements are images.
+    pub holds_images: bool,
+    /// It is the buffer of a non-blocking call.
+    pub is_in_flight: bool,
+}
+
+impl Object<'_> {
+    pub fn has_many(&self) -> bool {
+        self.keeps_instances || self.is_batch
+    }
+
+    /// Whether the member is a sequence with an entry for each instance.
+    fn is_indexed(&self, member: Member) -> bool {
+        match member {
+            Member::Instances => false,
+            Member::Length => self.keeps_instances,
+            _ => self.has_many(),
+        }
+    }
+
+    pub fn element_type(&self) -> Option<&JavaType> {
+        match &self.kind {
+            Kind::Array(element) | Kind::Buffer(element) | Kind::Collection(element, _) | Kind::Map(_, element) => {
+                Some(element)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Extractor<'a> {
+    pub(super) fn object(&self, id: ObjectId) -> &Object<'a> {
+        &self.knowledge.objects[id.0 as usize]
+    }
+
+    pub(super) fn object_mut(&mut self, id: ObjectId) -> &mut Object<'a> {
+        &mut self.knowledge.objects[id.0 as usize]
+    }
+
+    /// Sets one of the object's flags.
+    pub(super) fn learn(&mut self, id: ObjectId, flag: impl for<'o> FnOnce(&'o mut Object<'a>) -> &'o mut bool) {
+        let was_set = std::mem::replace(flag(self.object_mut(id)), true);
+        self.knowledge.changed |= !was_set;
+    }
+
+    pub(super) fn allocate(&mut self, kind: Kind) -> (ObjectId, Value) {
+        self.allocate_many(kind, None)
+    }
+
+    /// Makes one instance, or `count` of them with consecutive references, and gives the first.
+    pub(super) fn allocate_many(&mut self, kind: Kind, count: Option<&Term>) -> (ObjectId, Value) {
+        let id = self.object_here(kind);
+        self.allocated.push(id);
+        if count.is_some() {
+            self.learn(id, |object| &mut object.is_batch);
+        }
+        if self.repeats {
+            self.learn(id, |object| &mut object.is_repeated);
+        }
+        self.flow.age(id);
+        let count = count.cloned().unwrap_or_else(|| int(1));
+        let appends = self.object(id).keeps_instances;
+        for member in self.object(id).members.clone() {
+            let (place, initial) = (Place::Member(id, member), self.initial(id, member));
+            let variable = self.place(place);
+            let initial = if self.object(id).is_indexed(member) { fill(&count, &initial) } else { initial };
+            self.assign(variable, if appends { concat(&variable.expr(), &initial) } else { initial });
+            self.note_store(place, &Targets::new(), !appends);
+        }
+        let mut reference = self.first_reference(id);
+        if appends {
+            let instances = self.place(Place::Member(id, Member::Instances));
+            reference = self.keep(&add(&reference, &instances.expr()));
+            self.assign(instances, add(&instances.expr(), &count));
+        }
+        (id, Value::with(reference, Target::Object(id)))
+    }
+
+    fn object_here(&mut self, kind: Kind) -> ObjectId {
+        let site = self.object_visits.next(self.frame.context, self.span, kind.clone());
+        let objects = &mut self.knowledge.objects;
+        *self.knowledge.object_sites.entry(site).or_insert_with(|| {
+            objects.push(Object {
+                kind,
+                name: None,
+                members: BTreeSet::new(),
+                closure: None,
+                fixed_length: None,
+                is_repeated: false,
+                keeps_instances: false,
+                is_batch: false,
+                may_be_null: false,
+                origins: BTreeSet::new(),
+                holds_images: false,
+                is_in_flight: false,
+            });
+            ObjectId(objects.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn first_reference(&self, id: ObjectId) -> Term {
+        let number = i64::from(id.0) + 1;
+        int(if self.object(id).has_many() { number * STRIDE } else { number })
+    }
+
+    pub(super) fn refers_to(&self, reference: &Term, id: ObjectId) -> Term {
+        let number = int(i64::from(id.0) + 1);
+        if self.object(id).has_many() { equal(&divide(reference, &int(STRIDE)), &number) } else { equal(reference, &number) }
+    }
+
+    /// The objects that `value` may be and `accepts` takes, each with the test for it.
+    pub(super) fn candidates(&self, value: &Value, accepts: impl Fn(&Object<'a>) -> bool) -> Vec<(Term, ObjectId)> {
+        let objects = value.objects().into_iter().filter(|&id| accepts(self.object(id)));
+        objects.map(|id| (self.refers_to(&value.term, id), id)).collect()
+    }
+
+    /// Runs `run` for the object that `value` is.
+    pub(super) fn for_object(&mut self, value: &Value, member: Member, mut run: impl FnMut(&mut Self, ObjectId)) {
+        let candidates = self.candidates(value, |object| self.has_member(object, member));
+        self.cases(Type::Int, candidates, |this, id| {
+            run(this, id);
+            Value::nothing()
+        });
+    }
+
+    pub(super) fn has_member(&self, object: &Object<'a>, member: Member) -> bool {
+        match (member, &object.kind) {
+            (Member::Declared(field), Kind::Instance(class)) => {
+                self.program.is_subtype(*class, &JavaType::Class(self.program.field(field).class))
+            }
+            (Member::Declared(_), _) => false,
+            (Member::Length | Member::Elements, _) => object.element_type().is_some(),
+            (Member::Keys, kind) => matches!(kind, Kind::Map(..)),
+            (Member::Image, kind) => *kind == Kind::Sealed,
+            _ => true,
+        }
+    }
+
+    /// Reads a member of whichever object `value` is; untracked when it can be none that has the member.
+    pub(super) fn get(&mut self, value: &Value, member: Member) -> Value {
+        let mut targets = Targets::new();
+        let mut cases = Vec::new();
+        for (test, id) in self.candidates(value, |object| self.has_member(object, member)) {
+            let own = self.get_own(id, &value.term, member);
+            targets.extend(own.targets);
+            cases.push((test, own.term));
+        }
+        let term = terms::select(cases).unwrap_or_else(|| self.untracked(Type::Any, None));
+        Value { term, targets }
+    }
+
+    pub(super) fn get_own(&mut self, id: ObjectId, reference: &Term, member: Member) -> Value {
+        if let (Member::Length, Some(length)) = (member, self.object(id).fixed_length) {
+            return Value::plain(int(length));
+        }
+        let mut value = self.load(Place::Member(id, member));
+        if self.object(id).is_indexed(member) {
+            value.term = index(&value.term, &subtract(reference, &self.first_reference(id)));
+        }
+        value
+    }
+
+    pub(super) fn set(&mut self, object: &Value, member: Member, value: Value) {
+        self.for_object(object, member, |this, id| {
+            this.set_own(id, &object.term, member, value.clone(), true);
+            this.outdate_origins(id);
+        });
+    }
+
+    /// `replaces` says that nothing of the member's old value is left in the new one.
+    pub(super) fn set_own(&mut self, id: ObjectId, reference: &Term, member: Member, mut value: Value, replaces: bool) {
+        let place = Place::Member(id, member);
+        let variable = self.place(place);
+        let is_indexed = self.object(id).is_indexed(member);
+        if is_indexed {
+            let position = subtract(reference, &self.first_reference(id));
+            value.term = builtin(Builtin::Update, &[&variable.expr(), &position, &value.term]);
+        }
+        self.store_in(place, value, replaces && !is_indexed);
+    }
+
+    pub(super) fn load(&mut self, place: Place) -> Value {
+        self.note_load(place);
+        Value { term: self.place(place).expr(), targets: self.targets(place) }
+    }
+
+    pub(super) fn targets(&self, place: Place) -> Targets {
+        self.knowledge.targets.get(&place).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn store(&mut self, place: Place, value: Value) {
+        self.store_in(place, value, true);
+    }
+
+    pub(super) fn store_in(&mut self, place: Place, value: Value, replaces: bool) {
+        if !self.flow.is_reachable() {
+            return;
+        }
+        let variable = self.place(place);
+        if matches!(place, Place::Local(..) | Place::Static(_) | Place::Member(_, Member::Declared(_))) {
+            let name = self.variables[variable.0 as usize].name.clone();
+            for id in value.objects() {
+                self.knowledge.changed |= self.object(id).name.is_none();
+                self.object_mut(id).name.get_or_insert_with(|| name.clone());
+            }
+        }
+        self.add_targets(place, &value.targets);
+        self.note_store(place, &value.targets, replaces);
+        self.assign(variable, value.term);
+    }
+
+    pub(super) fn add_targets(&mut self, place: Place, targets: &Targets) {
+        if !targets.is_empty() {
+            let known = self.knowledge.targets.entry(place).or_default();
+            self.knowledge.changed |= !targets.is_subset(known);
+            known.extend(targets);
+        }
+    }
+
+    /// The variable of a place. A local's must belong to the current frame when it is first used.
+    pub(super) fn place(&mut self, place: Place) -> Var {
+        if let Some(&variable) = self.places.get(&place) {
+            return variable;
+        }
+        let (name, ty) = self.describe(place);
+        let variable = self.variable(name, ty);
+        self.places.insert(place, variable);
+        match place {
+            Place::Local(_, local) => self.variables[variable.0 as usize].local = Some((self.frame.method, local)),
+            Place::Member(id, member) if member != Member::Instances => {
+                self.knowledge.changed |= self.object_mut(id).members.insert(member);
+            }
+            _ => {}
+        }
+        if let Place::Static(field) | Place::Member(_, Member::Declared(field)) = place {
+            let field = self.program.field(field);
+            if !field.is_final {
+                self.add_targets(place, &Value::default_of(&field.ty).targets);
+            }
+        }
+        variable
+    }
+
+    fn describe(&self, place: Place) -> (Name, Type) {
+        let field = |field| (self.program.field(field).name.clone(), term_type(&self.program.field(field).ty));
+        match place {
+            Place::Local(_, local) => {
+                let local = &self.frame.body.locals[local.0 as usize];
+                (local.name.clone(), term_type(&local.ty))
+            }
+            Place::This(_) => ("self".into(), Type::Int),
+            Place::Result(_) => ("result".into(), Type::Any),
+            Place::Started(_) => ("initialised".into(), Type::Boolean),
+            Place::TurnedAway => ("turned_away".into(), Type::Boolean),
+            Place::Static(id) => field(id),
+            Place::Member(id, member) => {
+                let object = self.object(id);
+                let owner = object.name.clone().unwrap_or_else(|| "data".into());
+                let part = |part: &str| Name::from(format!("{owner}_{part}"));
+                let name = match member {
+                    Member::Declared(id) => field(id).0,
+                    Member::Captured(_) => "captured".into(),
+                    Member::Length => part("length"),
+                    Member::Keys => part("keys"),
+                    Member::Instances => part("instances"),
+                    Member::Elements | Member::Image => owner.clone(),
+                    Member::Number(own) | Member::Numbers(own) | Member::Other(own) => own.into(),
+                };
+                let ty = self.member_type(id, member);
+                (name, if object.is_indexed(member) { seq_of(ty) } else { ty })
+            }
+        }
+    }
+
+    pub(super) fn member_type(&self, id: ObjectId, member: Member) -> Type {
+        let object = self.object(id);
+        match (member, &object.kind) {
+            (Member::Declared(field), _) => term_type(&self.program.field(field).ty),
+            (Member::Length | Member::Number(_) | Member::Instances, _) => Type::Int,
+            (Member::Numbers(_), _) => seq_of(Type::Any),
+            (Member::Keys, Kind::Map(key, _)) => seq_of(term_type(key)),
+            (Member::Elements, _) if !object.holds_images => seq_of(term_type(object.element_type().unwrap_or(&INT))),
+            (Member::Elements, _) => seq_of(Type::Any),
+            _ => Type::Any,
+        }
+    }
+
+    fn initial(&self, id: ObjectId, member: Member) -> Term {
+        match member {
+            Member::Declared(field) => Value::default_of(&self.program.field(field).ty).term,
+            _ => zero(&self.member_type(id, member)),
+        }
+    }
+
+    /// Gives every place outside a method its first value.
+    pub(super) fn defaults(&self) -> Vec<Stmt> {
+        let outside = self.places.iter().filter(|(place, _)| !matches!(place, Place::Local(..) | Place::This(_)));
+        let assign = |(place, &variable): (&Place, &Var)| {
+            let value = match place {
+                Place::Static(field) => Value::default_of(&self.program.field(*field).ty).term,
+                _ => zero(&self.variables[variable.0 as usize].ty),
+            };
+            Stmt { kind: StmtKind::Assign(variable, value), span: self.span }
+        };
+        outside.map(assign).collect()
+    }
+
+    /// Makes a value fit to be kept in a place of type `ty`.
+    pub(super) fn convert(&mut self, value: Value, ty: &JavaType) -> Value {
+        if value.is_untyped_null() {
+            return if matches!(ty, JavaType::Primitive(_)) { Value::default_of(ty) } else { Value::null(ty) };
+        }
+        let mut value = if is_untyped(ty) { self.seal(value) } else { self.reveal(value, ty) };
+        if value::unboxed(ty).is_some() {
+            value.targets.retain(|target| *target == Target::Null && !matches!(ty, JavaType::Primitive(_)));
+        }
+        value
+    }
+}

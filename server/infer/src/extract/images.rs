@@ -1,0 +1,279 @@
+//! Objects as values.
+//!
+//! An object that is sent, or that untracked code makes, is known by its *image*: a nested sequence that holds a class
+//! number and then the fields, or -1, a length and the elements. The image of `null` is 0. An image is *revealed*, given
+//! variables of its own, where the code first says what type it has.
+
+use portent_futures::{Builtin, Type};
+use portent_java::{ClassId, ClassKind, FieldId, JavaType};
+
+use super::Extractor;
+use super::emit::Origin;
+use super::heap::{Kind, Member, ObjectId};
+use super::library::container_kind;
+use super::terms::{self, Term, builtin, conditional, equal, int, seq};
+use super::value::{Target, Targets, Value, is_by_value, is_string, is_untyped, null_term, term_type, zero};
+
+/// How many levels of fields are followed at once, in both directions.
+const DEPTH: u32 = 3;
+
+/// Of an object that may be `null`: the image that it was made from.
+pub(super) const UNTRACKED_IMAGE: Member = Member::Other("image");
+
+impl Extractor<'_> {
+    /// A value of any type about which nothing is known but that it is not `null`.
+    pub(super) fn untracked_value(&mut self, ty: &JavaType, origin: Origin) -> Value {
+        let held = if is_by_value(ty) { term_type(ty) } else { Type::Any };
+        let image = self.untracked(held, origin);
+        self.reveal(Value::with(image, Target::Image(None)), ty)
+    }
+
+    /// What a library returns: untracked, and `null` only where the code tests for that.
+    pub(super) fn untracked_result(&mut self, ty: &JavaType, origin: Origin) -> Value {
+        if is_by_value(ty) {
+            let mut value = self.untracked_value(ty, origin);
+            value.targets.extend((!matches!(ty, JavaType::Primitive(_))).then_some(Target::Null));
+            return value;
+        }
+        let image = Value::with(self.untracked(Type::Any, origin), Target::Image(None));
+        let value = self.reveal(image.clone(), ty);
+        self.mark_nullable(&value, &image.term);
+        value
+    }
+
+    fn mark_nullable(&mut self, value: &Value, image: &Term) {
+        for id in value.objects() {
+            if !matches!(self.object(id).kind, Kind::Instance(class) if self.program.class(class).kind == ClassKind::Enum) {
+                self.learn(id, |object| &mut object.may_be_null);
+                self.set_own(id, &value.term, UNTRACKED_IMAGE, Value::plain(image.clone()), true);
+            }
+        }
+    }
+
+    pub(super) fn image_of(&mut self, value: &Value) -> Term {
+        self.image_to_depth(value, DEPTH)
+    }
+
+    fn image_to_depth(&mut self, value: &Value, depth: u32) -> Term {
+        let objects = self.candidates(value, |object| match object.kind {
+            Kind::Instance(class) => self.program.class(class).kind != ClassKind::Enum,
+            _ => true,
+        });
+        if objects.is_empty() {
+            return self.contents(value);
+        }
+        if depth == 0 {
+            return self.untracked(Type::Any, None);
+        }
+        let is_mixed = value.targets.iter().any(|target| !matches!(target, Target::Object(_)))
+            || objects.len() < value.objects().len();
+        let mut cases: Vec<_> =
+            objects.into_iter().map(|(test, id)| (test, self.object_image(id, &value.term, depth))).collect();
+        if is_mixed {
+            cases.push((Term::bool(true), value.term.clone()));
+        }
+        terms::select(cases).unwrap_or_else(|| int(0))
+    }
+
+    fn object_image(&mut self, id: ObjectId, reference: &Term, depth: u32) -> Term {
+        match self.object(id).kind.clone() {
+            Kind::Sealed => self.get_own(id, reference, Member::Image).term,
+            Kind::Instance(class) => {
+                let mut parts = vec![class_number(class)];
+                for field in self.instance_fields(class) {
+                    parts.push(if self.knowledge.received_fields.contains(&field) {
+                        let value = self.get_own(id, reference, Member::Declared(field));
+                        self.image_to_depth(&value, depth - 1)
+                    } else {
+                        int(0)
+                    });
+                }
+                seq(parts)
+            }
+            Kind::Closure | Kind::Builtin(_) => self.untracked(Type::Any, None),
+            kind => {
+                let mut parts = vec![int(-1), self.get_own(id, reference, Member::Length).term];
+                let members = [Some(Member::Elements), matches!(kind, Kind::Map(..)).then_some(Member::Keys)];
+                for member in members.into_iter().flatten() {
+                    let items = self.get_own(id, reference, member);
+                    parts.push(if items.objects().is_empty() { items.term } else { self.untracked(Type::Any, None) });
+                }
+                seq(parts)
+            }
+        }
+    }
+
+    /// Puts a bare image in an object, so that it can stand in one place with references.
+    pub(super) fn seal(&mut self, value: Value) -> Value {
+        let Some(origin) = image_origin(&value) else { return value };
+        let (id, sealed) = self.allocate(Kind::Sealed);
+        self.add_origins(id, origin);
+        self.set_own(id, &sealed.term, Member::Image, Value::plain(value.term.clone()), true);
+        if !value.may_be_null() {
+            self.mark_nullable(&sealed, &value.term);
+        }
+        or_null(sealed, &value)
+    }
+
+    /// Turns images, bare or sealed, into values of type `ty`.
+    pub(super) fn reveal(&mut self, value: Value, ty: &JavaType) -> Value {
+        if is_untyped(ty) || *ty == JavaType::Void {
+            return value;
+        }
+        if let Some(origin) = image_origin(&value) {
+            return self.build(&value, ty, origin, DEPTH);
+        }
+        let sealed = self.candidates(&value, |object| object.kind == Kind::Sealed);
+        if sealed.is_empty() || !self.can_build(ty) {
+            return value;
+        }
+        let mut rest = value.clone();
+        rest.targets.retain(|target| !sealed.iter().any(|(_, id)| *target == Target::Object(*id)));
+        let mut cases = vec![(terms::any(sealed.iter().map(|(test, _)| test.clone())), None)];
+        if !rest.targets.is_empty() {
+            cases.push((Term::bool(true), Some(rest)));
+        }
+        self.cases(term_type(ty), cases, |this, rest| match rest {
+            Some(rest) => Value { term: conditional(&equal(&rest.term, &int(0)), &null_term(ty), &rest.term), ..rest },
+            None => {
+                let image = Value::with(this.get(&value, Member::Image).term, Target::Image(None));
+                let built = this.build(&image, ty, None, DEPTH);
+                for id in built.objects() {
+                    sealed.iter().for_each(|(_, origin)| this.add_origins(id, Some(*origin)));
+                }
+                built
+            }
+        })
+    }
+
+    fn can_build(&self, ty: &JavaType) -> bool {
+        match ty {
+            JavaType::Class(class) => !self.concrete_classes(*class).is_empty(),
+            _ => is_by_value(ty) || container_kind(ty).is_some(),
+        }
+    }
+
+    fn build(&mut self, image: &Value, ty: &JavaType, origin: Option<ObjectId>, depth: u32) -> Value {
+        if is_by_value(ty) {
+            let mut value = Value::plain(image.term.clone());
+            value.targets.extend(is_string(ty).then_some(Target::Text));
+            if image.may_be_null() && !matches!(ty, JavaType::Primitive(_)) {
+                value.targets.insert(Target::Null);
+            }
+            return value;
+        }
+        if let JavaType::Class(class) = ty
+            && self.program.class(*class).kind == ClassKind::Enum
+        {
+            let constants = self.enum_constants(*class);
+            let mut targets: Targets = constants.into_iter().flat_map(|(_, constant)| constant.targets).collect();
+            targets.extend(image.may_be_null().then_some(Target::Null));
+            return Value { term: image.term.clone(), targets };
+        }
+        let image = self.keep_value(image.clone());
+        let built = match (ty, container_kind(ty)) {
+            _ if depth == 0 || !self.can_build(ty) => self.seal(Value::with(image.term.clone(), Target::Image(None))),
+            (_, Some(kind)) => self.build_container(&image.term, kind),
+            (JavaType::Class(class), _) => {
+                let tag = part(&image.term, 0, &Type::Int);
+                let classes = self.concrete_classes(*class);
+                let cases = classes.into_iter().map(|class| (equal(&tag, &class_number(class)), class)).collect();
+                self.cases(Type::Int, cases, |this, class| this.build_instance(&image.term, class, origin, depth))
+            }
+            _ => Value::nothing(),
+        };
+        built.objects().into_iter().for_each(|id| self.add_origins(id, origin));
+        or_null(built, &image)
+    }
+
+    fn build_container(&mut self, image: &Term, kind: Kind) -> Value {
+        let key_type = if let Kind::Map(key, _) = &kind { Some(key.clone()) } else { None };
+        let (id, container) = self.allocate(kind);
+        let element = self.object(id).element_type().cloned().unwrap_or(JavaType::Unknown);
+        if !is_by_value(&element) {
+            self.learn(id, |object| &mut object.holds_images);
+        }
+        let length = builtin(Builtin::Max, &[&part(image, 1, &Type::Int), &int(0)]);
+        self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
+        for (position, member, ty) in [(2, Member::Elements, Some(element)), (3, Member::Keys, key_type)] {
+            let Some(ty) = ty else { continue };
+            let mut items = Value::plain(part(image, position, &self.member_type(id, member)));
+            items.targets.extend(is_string(&ty).then_some(Target::Text));
+            items.targets.extend((!is_by_value(&ty)).then_some(Target::Image(Some(id))));
+            self.set_own(id, &container.term, member, items, true);
+        }
+        container
+    }
+
+    fn build_instance(&mut self, image: &Term, class: ClassId, origin: Option<ObjectId>, depth: u32) -> Value {
+        let (id, instance) = self.allocate(Kind::Instance(class));
+        for (position, field) in (1..).zip(self.instance_fields(class)) {
+            if !self.object(id).members.contains(&Member::Declared(field)) {
+                continue;
+            }
+            self.knowledge.changed |= self.knowledge.received_fields.insert(field);
+            let ty = &self.program.field(field).ty;
+            let targets = Targets::from([Target::Image(origin), Target::Null]);
+            let field_image = Value { term: part(image, position, &term_type(ty)), targets };
+            let value =
+                if is_untyped(ty) { self.seal(field_image) } else { self.build(&field_image, ty, origin, depth - 1) };
+            self.set_own(id, &instance.term, Member::Declared(field), value, true);
+        }
+        instance
+    }
+
+    /// The test for whether a sealed image is of a class of the workspace.
+    pub(super) fn image_is_instance(&self, image: &Term, class: ClassId) -> Term {
+        let tag = part(image, 0, &Type::Int);
+        terms::any(self.concrete_classes(class).into_iter().map(|class| equal(&tag, &class_number(class))))
+    }
+
+    fn add_origins(&mut self, id: ObjectId, origin: Option<ObjectId>) {
+        if let Some(origin) = origin {
+            let mut all = self.object(origin).origins.clone();
+            all.insert(origin);
+            all.remove(&id);
+            self.knowledge.changed |= !all.is_subset(&self.object(id).origins);
+            self.object_mut(id).origins.extend(all);
+        }
+    }
+
+    /// After a write to a revealed object, the image that it was made from no longer describes it.
+    pub(super) fn outdate_origins(&mut self, id: ObjectId) {
+        for origin in self.object(id).origins.clone() {
+            let member = if self.object(origin).kind == Kind::Sealed { Member::Image } else { Member::Elements };
+            self.forget_member(origin, member, None);
+        }
+    }
+
+    fn instance_fields(&self, class: ClassId) -> Vec<FieldId> {
+        let own = self.program.class(class);
+        let inherited = own.supertypes.iter().flat_map(|parent| match parent {
+            JavaType::Class(parent) => self.instance_fields(*parent),
+            _ => Vec::new(),
+        });
+        inherited.chain(own.fields.iter().copied().filter(|&field| !self.program.field(field).is_static)).collect()
+    }
+}
+
+/// `Some` if the value is a bare image, with the container that it was read from.
+fn image_origin(value: &Value) -> Option<Option<ObjectId>> {
+    value.targets.iter().rev().find_map(|target| if let Target::Image(origin) = target { Some(*origin) } else { None })
+}
+
+fn or_null(mut built: Value, image: &Value) -> Value {
+    if image.may_be_null() {
+        built.term = conditional(&equal(&image.term, &int(0)), &int(0), &built.term);
+        built.targets.insert(Target::Null);
+    }
+    built
+}
+
+fn part(image: &Term, position: i64, ty: &Type) -> Term {
+    builtin(Builtin::Get, &[image, &int(position), &zero(ty)])
+}
+
+/// Below every character and every marker, so that no string looks like an instance.
+fn class_number(class: ClassId) -> Term {
+    int(-10 - i64::from(class.0))
+}

@@ -1,0 +1,105 @@
+//! The program's arguments. All ranks read the same ones, but MPJ Express puts the rank and the size before them.
+
+use std::collections::BTreeMap;
+
+use portent_futures::{ExprKind, Library, Type};
+
+use crate::extract::Extractor;
+use crate::extract::heap::{Kind, Member, ObjectId};
+use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
+use crate::extract::value::{Target, Value, external_type, seq_of};
+use crate::skeleton::{Havoc, Stmt, StmtKind, Var};
+
+/// Where MPJ's own arguments stand, counting from the user's first.
+const RANK: i64 = -3;
+const SIZE: i64 = -2;
+
+#[derive(Default)]
+pub(in crate::extract) struct Arguments {
+    /// The arrays that hold them, and how many of MPJ's come first.
+    arrays: BTreeMap<ObjectId, i64>,
+    /// The inputs, by position and by how they are read.
+    inputs: BTreeMap<(Option<i64>, Type), Var>,
+}
+
+impl Arguments {
+    pub fn holds(&self, variable: Var) -> bool {
+        self.inputs.values().any(|&input| input == variable)
+    }
+}
+
+impl Extractor<'_> {
+    pub(in crate::extract) fn main_arguments(&mut self) -> Value {
+        self.argument_array(if self.library == Library::Mpj { -RANK } else { 0 })
+    }
+
+    pub(in crate::extract) fn argument_array(&mut self, n_hidden: i64) -> Value {
+        let length = add(&self.input_variable(None, Type::Int), &int(n_hidden));
+        let items = Value::with(terms::opaque("arguments", [int(n_hidden)]), Target::Text);
+        let array = self.new_container(Kind::Array(external_type("String", &[])), &length, items);
+        self.arguments.arrays.extend(array.objects().into_iter().map(|id| (id, n_hidden)));
+        array
+    }
+
+    /// `args[2]`, as a marker that says which argument it is.
+    pub(in crate::extract) fn program_argument(&mut self, array: &Value, position: &Term) -> Option<Value> {
+        let mut value = Value::nothing();
+        let mut cases = Vec::new();
+        for (test, id) in self.candidates(array, |_| true) {
+            let own = subtract(position, &int(*self.arguments.arrays.get(&id)?)).as_int()?;
+            value.targets.insert(Target::Argument(own));
+            cases.push((test, marker(own)));
+        }
+        value.term = terms::select(cases)?;
+        Some(value)
+    }
+
+    /// The characters of a string. Any other value is left as it is.
+    pub(in crate::extract) fn contents(&mut self, text: &Value) -> Term {
+        self.read_text(text, seq_of(Type::Int), Term::clone)
+    }
+
+    /// Reads a string as a value of type `ty`; `ordinary` does it for one that is no program argument.
+    pub(super) fn read_text(&mut self, text: &Value, ty: Type, ordinary: impl Fn(&Term) -> Term) -> Term {
+        let mut cases = Vec::new();
+        for target in &text.targets {
+            let &Target::Argument(position) = target else { continue };
+            let value = match (position, &ty) {
+                (RANK, Type::Int) => ExprKind::Rank.into(),
+                (SIZE, Type::Int) => ExprKind::Size.into(),
+                (RANK, _) => ordinary(&terms::opaque("toString", [ExprKind::Rank.into()])),
+                _ => self.input_variable(Some(position), ty.clone()),
+            };
+            cases.push((equal(&text.term, &marker(position)), value));
+        }
+        if cases.is_empty() || text.targets.iter().any(|target| !matches!(target, Target::Argument(_))) {
+            cases.push((Term::bool(true), ordinary(&text.term)));
+        }
+        terms::select(cases).unwrap_or_else(|| text.term.clone())
+    }
+
+    /// One of the user's arguments, or with no position their number.
+    fn input_variable(&mut self, position: Option<i64>, ty: Type) -> Term {
+        if let Some(input) = self.arguments.inputs.get(&(position, ty.clone())) {
+            return input.expr();
+        }
+        let (name, what, range) = match position {
+            Some(position) => (format!("arg{}", position.max(0)), format!("the program argument in {}", self.quote(self.span)), None),
+            None => ("n_args".into(), "the number of program arguments".into(), Some((int(0), int(i32::MAX.into())))),
+        };
+        let target = self.variable(name, ty.clone());
+        let kind = StmtKind::Havoc(Havoc { target, what, function_of: Some(Vec::new()), range });
+        self.prologue.push(Stmt { kind, span: self.span });
+        self.arguments.inputs.insert((position, ty), target);
+        target.expr()
+    }
+
+    pub(super) fn characters(&mut self, array: &Value) -> Term {
+        self.get(array, Member::Elements).term
+    }
+}
+
+/// No string has a negative character.
+fn marker(position: i64) -> Term {
+    seq([int(-2), int(position)])
+}

@@ -1,0 +1,69 @@
+//! `Arrays` and `System.arraycopy`.
+
+use portent_futures::Builtin;
+use portent_java::JavaType;
+
+use super::Invocation;
+use crate::extract::Extractor;
+use crate::extract::heap::{Kind, Member, Order};
+use crate::extract::mpi::Access;
+use crate::extract::terms::{Term, builtin, concat, fill, int, slice, subtract};
+use crate::extract::value::{Value, type_argument};
+
+impl Extractor<'_> {
+    pub(super) fn array_utility(&mut self, call: &Invocation) -> Option<Value> {
+        let element = type_argument(call.arg_type(0), 0);
+        match (call.name, &call.args[..]) {
+            ("arraycopy", [from, start, to, offset, count]) => {
+                self.copy_elements((from, &start.term), (to, &offset.term), &count.term);
+            }
+            ("fill", [array, value]) => {
+                let length = self.length_of(array);
+                self.fill_range(array, &int(0), &length, value);
+            }
+            ("fill", [array, start, end, value]) => self.fill_range(array, &start.term, &subtract(&end.term, &start.term), value),
+            ("copyOf", [array, length]) => return Some(self.copy_range(array, &element, &int(0), &length.term)),
+            ("copyOfRange", [array, start, end]) => {
+                return Some(self.copy_range(array, &element, &start.term, &subtract(&end.term, &start.term)));
+            }
+            ("setAll", [array, generator]) => {
+                let length = self.length_of(array);
+                self.for_each_below(&length, |this, position| {
+                    let value = this.apply(generator, vec![Value::plain(position.clone())], &element);
+                    this.set_element(array, position, value);
+                });
+            }
+            ("asList", _) => return self.list_factory(call),
+            ("stream", [array]) => return Some(self.copy_container(array, Kind::Collection(element, Order::Insertion))),
+            ("toString" | "deepToString", [array]) => {
+                let length = self.length_of(array);
+                self.touch(array, Access::Read, &int(0), &length);
+                return None;
+            }
+            _ => return None,
+        }
+        Some(Value::nothing())
+    }
+
+    fn fill_range(&mut self, array: &Value, start: &Term, count: &Term, value: &Value) {
+        self.touch(array, Access::Write, start, count);
+        self.change_elements(array, value, |items, item| builtin(Builtin::Splice, &[items, start, &fill(count, item)]));
+    }
+
+    /// Beyond the end of the source, the copy holds defaults.
+    fn copy_range(&mut self, array: &Value, element: &JavaType, start: &Term, count: &Term) -> Value {
+        self.touch(array, Access::Read, start, count);
+        let mut items = self.get(array, Member::Elements);
+        let default = Value::default_of(element);
+        let padded = concat(&slice(&items.term, start, count), &fill(count, &default.term));
+        items.term = slice(&padded, &int(0), count);
+        items.targets.extend(default.targets);
+        self.new_container(Kind::Array(element.clone()), count, items)
+    }
+
+    pub(super) fn copy_container(&mut self, source: &Value, kind: Kind) -> Value {
+        let (length, items) = (self.length_of(source), self.get(source, Member::Elements));
+        self.touch(source, Access::Read, &int(0), &length);
+        self.new_container(kind, &length, items)
+    }
+}

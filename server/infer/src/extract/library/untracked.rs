@@ -1,0 +1,145 @@
+//! Library calls that are not modelled: what they may change, and whether ranks agree on their results.
+
+use portent_futures::Type;
+use portent_java::{External, JavaType};
+
+use super::Invocation;
+use crate::extract::Extractor;
+use crate::extract::calls::CALLBACKS;
+use crate::extract::emit::Origin;
+use crate::extract::heap::{Kind, Member};
+use crate::extract::jumps::Role;
+use crate::extract::terms::{Term, int, less, subtract};
+use crate::extract::value::{Target, Value};
+
+impl Extractor<'_> {
+    pub(super) fn untracked_call(&mut self, call: &Invocation) -> Value {
+        if is_output(call.external) {
+            return self.untracked_value(call.result, None);
+        }
+        let origin = self.origin(call);
+        if !leaves_arguments(call.external) {
+            call.args.iter().for_each(|arg| self.hand_over(arg, &origin));
+        }
+        if let Some(receiver) = call.receiver.as_ref().filter(|_| !is_query(call.name)) {
+            self.disturb(receiver, origin.clone());
+        }
+        match call.name {
+            "<init>" => self.untracked_value(call.result, origin),
+            "size" | "length" | "count" | "available" => {
+                Value::plain(self.untracked_in(Type::Int, origin, Some((int(0), int(i32::MAX.into())))))
+            }
+            _ => self.untracked_result(call.result, origin),
+        }
+    }
+
+    pub(super) fn origin(&mut self, call: &Invocation) -> Origin {
+        is_reproducible(call.external).then(|| call.operands().map(|operand| self.image_of(operand)).collect())
+    }
+
+    /// A library gets hold of the value: it may fill it, or run it any number of times.
+    fn hand_over(&mut self, value: &Value, origin: &Origin) {
+        if self.callback_may_communicate(value) {
+            let call = self.quote(self.span);
+            return self.unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
+        }
+        self.forget_elements(value, origin.clone());
+        let closures = self.candidates(value, |object| matches!(object.kind, Kind::Closure | Kind::Instance(_)));
+        for (_, id) in closures {
+            let arities: Vec<_> = match (self.object(id).closure, &self.object(id).kind) {
+                (Some((_, lambda)), _) => vec![("apply", lambda.parameters.len())],
+                (_, Kind::Instance(class)) => {
+                    let has = |(name, arity): &&(&str, usize)| self.program.find_method(*class, name, *arity).is_some();
+                    CALLBACKS.iter().filter(has).filter(|(name, _)| *name != "get").copied().collect()
+                }
+                _ => Vec::new(),
+            };
+            let callback = Value::with(value.term.clone(), Target::Object(id));
+            for (name, arity) in arities {
+                self.repeat(Role::Thread, |this, exit| {
+                    let again = this.untracked(Type::Boolean, origin.clone());
+                    this.leave_unless(&again, exit);
+                    let args = (0..arity).map(|_| this.untracked_value(&JavaType::Unknown, origin.clone())).collect();
+                    this.call_back(&callback, name, args, &JavaType::Unknown);
+                });
+            }
+        }
+    }
+
+    /// The state of a library's object, or the contents of a collection, change in a way that is not tracked.
+    pub(in crate::extract) fn disturb(&mut self, value: &Value, origin: Origin) {
+        self.forget_elements(value, origin.clone());
+        let candidates = self.candidates(value, |object| {
+            matches!(object.kind, Kind::Sealed | Kind::Collection(..) | Kind::Map(..) | Kind::Builtin(_))
+        });
+        self.cases(Type::Int, candidates, |this, id| {
+            for member in this.object(id).members.clone() {
+                let range = (member == Member::Length).then(|| (int(0), int(i32::MAX.into())));
+                if matches!(member, Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_)) {
+                    let changed = this.untracked_in(this.member_type(id, member), origin.clone(), range);
+                    this.set_own(id, &value.term, member, Value::plain(changed), false);
+                }
+            }
+            Value::nothing()
+        });
+    }
+
+    /// `nextInt` with bounds, of any generator.
+    pub(super) fn random_method(&mut self, call: &Invocation) -> Option<Value> {
+        let bounds: Vec<Term> = call.args.iter().map(|arg| self.kept_scalar(arg)).collect();
+        let (low, high) = match (call.name, &bounds[..]) {
+            ("nextInt", [high]) if call.class != "Scanner" => (int(0), high),
+            ("nextInt", [low, high]) => (low.clone(), high),
+            _ => return None,
+        };
+        let origin = self.origin(call);
+        self.disturb(call.receiver.as_ref()?, origin.clone());
+        self.stop_unless(&less(&low, high));
+        Some(Value::plain(self.untracked_in(Type::Int, origin, Some((low, subtract(high, &int(1)))))))
+    }
+}
+
+/// Whether ranks that make the call on equal operands get equal results. Files count as the same on every rank.
+pub(in crate::extract) fn is_reproducible(external: &External) -> bool {
+    let n_args = external.args.as_ref().map(Vec::len);
+    match (&*external.class, &*external.member) {
+        (_, "random" | "now" | "hashCode" | "shuffle" | "randomUUID") => false,
+        ("System", "in") => false,
+        _ if external.receiver.is_some() || n_args.is_none() => true,
+        ("Random" | "SplittableRandom", _) => n_args == Some(1),
+        ("System", member) => matches!(member, "getProperty" | "getenv" | "lineSeparator" | "arraycopy"),
+        (class, _) => REPRODUCIBLE.contains(&class) || class.ends_with("Reader") || class.ends_with("InputStream"),
+    }
+}
+
+#[rustfmt::skip]
+const REPRODUCIBLE: &[&str] = &[
+    "Math", "StrictMath", "String", "StringBuilder", "StringBuffer", "StringTokenizer", "Pattern", "Integer", "Long",
+    "Short", "Byte", "Double", "Float", "Boolean", "Character", "BigInteger", "BigDecimal", "Arrays", "Objects",
+    "Collections", "Collectors", "Comparator", "Optional", "List", "Set", "Map", "Stream", "IntStream", "DoubleStream",
+    "File", "Files", "Path", "Paths", "Scanner", "Properties", "ImageIO", "BufferedImage", "BitSet", "Point", "Object",
+];
+
+/// Whether the call neither changes nor runs its arguments.
+pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
+    let member = external.member.trim_start_matches("::");
+    let is_text = matches!(&*external.class, "String" | "StringBuilder" | "StringBuffer" | "Math" | "Objects");
+    is_output(external)
+        || (is_text && member != "getChars")
+        || matches!(member, "equals" | "deepEquals" | "toString" | "deepToString" | "hashCode" | "binarySearch" | "setRGB")
+        || matches!((&*external.class, member), ("Collections", "max" | "min" | "frequency") | ("Files", "write"))
+        || (member == "<init>" && matches!(&*external.class, "ByteArrayInputStream" | "BigInteger"))
+}
+
+fn is_output(external: &External) -> bool {
+    let member = external.member.trim_start_matches("::");
+    matches!(member, "print" | "println" | "printf" | "printStackTrace" | "flush" | "info" | "debug" | "warn" | "severe")
+        || (member.starts_with("write") && external.receiver.is_some() && external.class.ends_with("Writer"))
+}
+
+/// Whether a method of this name leaves its receiver as it was.
+fn is_query(name: &str) -> bool {
+    let prefixes = ["get", "is", "has", "to", "contains", "equals", "size", "length", "index", "last", "peek", "compare"];
+    !name.starts_with("getAnd") && prefixes.iter().any(|prefix| name.starts_with(prefix))
+        || matches!(name, "stream" | "parallelStream" | "sum" | "max" | "min" | "average" | "count" | "exists" | "clone")
+}

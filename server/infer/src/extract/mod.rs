@@ -1,0 +1,227 @@
+//! Java to a [`Skeleton`].
+//!
+//! Calls are inlined, so that each object is known by the place and the chain of calls that made it. What a variable
+//! may point to is learnt while the code is translated, and the translation is repeated until a pass learns nothing.
+//! Only that last pass is kept.
+
+mod arrays;
+mod calls;
+mod classes;
+mod contracts;
+mod emit;
+mod expressions;
+mod heap;
+mod images;
+mod jumps;
+mod library;
+mod mpi;
+mod recency;
+mod statements;
+mod summary;
+mod terms;
+mod threads;
+mod value;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::Hash;
+
+use portent_futures::{Budget, Library, Span, Undecided};
+use portent_java::{Body, ClassId, FieldId, MethodId, Program};
+
+use self::calls::{Activation, Frame};
+use self::heap::{Kind, Object, ObjectId, Place};
+use self::jumps::Scope;
+use self::recency::Flow;
+use self::value::Targets;
+use crate::skeleton::{Skeleton, Stmt, Var, Variable};
+
+const MOST_PASSES: usize = 60;
+const MOST_STATEMENTS: usize = 600_000;
+
+pub struct Extraction {
+    pub skeleton: Skeleton,
+    /// The methods whose declared futures may stand for their bodies.
+    pub relies_on: Vec<MethodId>,
+}
+
+/// Translates everything that `entry` runs. An entry other than a `main` gets untracked arguments and fields.
+pub fn extract(program: &Program, entry: MethodId, budget: &Budget) -> Result<Extraction, Undecided> {
+    let span = program.method(entry).name_span;
+    let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
+    let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
+    let mut knowledge = Knowledge::default();
+    for _ in 0..MOST_PASSES {
+        let mut extractor = Extractor::new(program, entry, body, budget, knowledge);
+        let body = extractor.entry(entry);
+        if budget.check().is_err() {
+            return Err(undecided("time ran out while its future was being inferred"));
+        }
+        if extractor.n_statements > MOST_STATEMENTS {
+            return Err(undecided(&format!("with its calls followed, it has over {MOST_STATEMENTS} statements")));
+        }
+        if !std::mem::take(&mut extractor.knowledge.changed) {
+            let body = extractor.threads.resolve(body, &extractor.variables);
+            let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
+            return Ok(Extraction { skeleton, relies_on: extractor.relies_on.into_iter().collect() });
+        }
+        knowledge = extractor.knowledge;
+    }
+    Err(undecided("its objects refer to each other in too many ways to follow"))
+}
+
+/// One inlined call, or one loop, of the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Context(u32);
+
+/// Tells apart the visits that one pass pays to one piece of source in one context.
+type Site<T> = ((Context, Span, T), u32);
+
+/// What the passes have learnt. It only grows.
+#[derive(Default)]
+struct Knowledge<'a> {
+    changed: bool,
+    targets: HashMap<Place, Targets>,
+    objects: Vec<Object<'a>>,
+    object_sites: HashMap<Site<Kind>, ObjectId>,
+    contexts: HashMap<Site<Option<MethodId>>, Context>,
+    /// What reaches the start of a loop or recursive method from inside it.
+    reentries: HashMap<Context, Flow>,
+    /// The objects that each recursive method makes.
+    recursive: HashMap<Context, BTreeSet<ObjectId>>,
+    /// Fields that some rank reads from an object that it received.
+    received_fields: BTreeSet<FieldId>,
+    summaries: summary::Summaries,
+}
+
+/// One pass over the program.
+struct Extractor<'a> {
+    program: &'a Program,
+    budget: &'a Budget,
+    library: Library,
+    knowledge: Knowledge<'a>,
+
+    variables: Vec<Variable>,
+    places: BTreeMap<Place, Var>,
+    /// Runs before everything else.
+    prologue: Vec<Stmt>,
+    /// The statements of the innermost block so far.
+    out: Vec<Stmt>,
+    n_statements: usize,
+    n_labels: u32,
+    span: Span,
+
+    frame: Frame<'a>,
+    stack: Vec<Activation>,
+    scopes: Vec<Scope<'a>>,
+    flow: Flow,
+    /// Whether a run may come here more than once.
+    repeats: bool,
+    object_visits: Visits<Kind>,
+    context_visits: Visits<Option<MethodId>>,
+    /// The objects made in this pass, in order.
+    allocated: Vec<ObjectId>,
+
+    is_main: bool,
+    initialised_early: BTreeSet<ClassId>,
+    entered_statics: BTreeSet<FieldId>,
+    arguments: library::Arguments,
+    /// The streams of consecutive ints, with their first.
+    ranges: BTreeMap<ObjectId, terms::Term>,
+    lifecycle: mpi::Lifecycle,
+    threads: threads::Threads,
+    relies_on: BTreeSet<MethodId>,
+}
+
+impl<'a> Extractor<'a> {
+    fn new(
+        program: &'a Program,
+        entry: MethodId,
+        body: &'a Body,
+        budget: &'a Budget,
+        knowledge: Knowledge<'a>,
+    ) -> Extractor<'a> {
+        Extractor {
+            program,
+            budget,
+            library: program.library(entry),
+            knowledge,
+            variables: Vec::new(),
+            places: BTreeMap::new(),
+            prologue: Vec::new(),
+            out: Vec::new(),
+            n_statements: 0,
+            n_labels: 0,
+            span: program.method(entry).name_span,
+            frame: Frame { context: Context(0), method: entry, body },
+            stack: Vec::new(),
+            scopes: Vec::new(),
+            flow: Flow::start(),
+            repeats: false,
+            object_visits: Visits::default(),
+            context_visits: Visits::default(),
+            allocated: Vec::new(),
+            is_main: program.mains().contains(&entry),
+            initialised_early: BTreeSet::new(),
+            entered_statics: BTreeSet::new(),
+            arguments: library::Arguments::default(),
+            ranges: BTreeMap::new(),
+            lifecycle: mpi::Lifecycle::default(),
+            threads: threads::Threads::default(),
+            relies_on: BTreeSet::new(),
+        }
+    }
+
+    fn entry(&mut self, entry: MethodId) -> Vec<Stmt> {
+        let method = self.program.method(entry);
+        self.initialise(method.class);
+        let (receiver, args) = self.entry_arguments(entry);
+        self.inline(entry, receiver, args);
+        self.check_finalized();
+        let mut body = self.defaults();
+        body.append(&mut self.prologue);
+        body.append(&mut self.out);
+        body
+    }
+
+    fn new_context(&mut self, method: Option<MethodId>) -> Context {
+        let site = self.context_visits.next(self.frame.context, self.span, method);
+        let fresh = Context(self.knowledge.contexts.len() as u32 + 1);
+        *self.knowledge.contexts.entry(site).or_insert(fresh)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.n_statements > MOST_STATEMENTS || self.budget.is_cancelled()
+    }
+
+    /// As [`Self::quote`], with no braces that a report would take for one of its values.
+    fn quote_in_report(&self, span: Span) -> String {
+        self.quote(span).replace('{', "{ ")
+    }
+
+    /// The user's code at `span`, short enough for a message.
+    fn quote(&self, span: Span) -> String {
+        const LONGEST: usize = 48;
+        let text = self.program.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
+        match text.char_indices().nth(LONGEST) {
+            Some((cut, _)) => format!("`{}...`", &text[..cut]),
+            None => format!("`{text}`"),
+        }
+    }
+}
+
+struct Visits<T>(HashMap<(Context, Span, T), u32>);
+
+impl<T> Default for Visits<T> {
+    fn default() -> Visits<T> {
+        Visits(HashMap::new())
+    }
+}
+
+impl<T: Clone + Eq + Hash> Visits<T> {
+    fn next(&mut self, context: Context, span: Span, what: T) -> Site<T> {
+        let key = (context, span, what);
+        let count = self.0.entry(key.clone()).or_default();
+        *count += 1;
+        (key, *count)
+    }
+}

@@ -1,0 +1,175 @@
+//! Cartesian grids: a communicator with dimensions and periods, and arithmetic on those.
+
+use portent_futures::{ActionKind, Builtin, Code, Library, Slot, Type};
+use portent_java::{JavaType, MpiOp, Primitive, Role};
+
+use super::{Call, Draft};
+use crate::extract::Extractor;
+use crate::extract::heap::{Kind, Member};
+use crate::extract::terms::{self, Term, add, builtin, conditional, equal, index, int, length, less, multiply, seq, subtract};
+use crate::extract::value::{INT, Target, Value, seq_of};
+
+const COMM: Member = Member::Other("comm");
+const DIMS: Member = Member::Numbers("dims");
+const PERIODS: Member = Member::Numbers("periods");
+const COORDS: Member = Member::Numbers("coords");
+const SOURCE: Member = Member::Number("source");
+const DEST: Member = Member::Number("dest");
+
+struct Grid {
+    dims: Term,
+    periods: Term,
+    /// The number of dimensions.
+    n_dims: Term,
+}
+
+impl Extractor<'_> {
+    pub(super) fn grid_call(&mut self, op: MpiOp, call: &Call) -> Option<Value> {
+        let receiver = call.value(Role::Receiver);
+        let own_coords = |grid: &Grid| builtin(Builtin::GridCoords, &[&grid.dims, &builtin(Builtin::RankIn, &[&receiver.term])]);
+        Some(match op {
+            MpiOp::CartCreate => self.create_grid(call),
+            MpiOp::CartDims => {
+                self.fill_dims(call);
+                Value::nothing()
+            }
+            MpiOp::CartRank => {
+                let (grid, coords) = (self.grid(&receiver), self.numbers(call, Role::Coords));
+                Value::plain(builtin(Builtin::GridRank, &[&grid.dims, &grid.periods, &coords]))
+            }
+            MpiOp::CartCoords => {
+                let grid = self.grid(&receiver);
+                let coords = builtin(Builtin::GridCoords, &[&grid.dims, &call.term(Role::Rank)]);
+                self.new_container(Kind::Array(INT), &grid.n_dims, Value::plain(coords))
+            }
+            MpiOp::CartShift => {
+                let grid = self.grid(&receiver);
+                let (coords, step) = (self.keep(&own_coords(&grid)), call.term(Role::Displacement));
+                let [source, dest] = [subtract(&int(0), &step), step].map(|step| self.neighbour(&grid, &coords, &call.term(Role::Direction), &step));
+                self.record("Shift", [(SOURCE, source), (DEST, dest)])
+            }
+            MpiOp::CartSub => {
+                let grid = self.grid(&receiver);
+                self.subgrid(call, &grid, &own_coords(&grid))
+            }
+            MpiOp::CartTopology => {
+                let grid = self.grid(&receiver);
+                self.record("Topology", [(COORDS, own_coords(&grid)), (DIMS, grid.dims), (PERIODS, grid.periods)])
+            }
+            MpiOp::ShiftSource => self.get(&receiver, SOURCE),
+            MpiOp::ShiftDest => self.get(&receiver, DEST),
+            MpiOp::TopologyDimCount => Value::plain(length(&self.get(&receiver, DIMS).term)),
+            MpiOp::TopologyDims => self.topology_part(call, DIMS, INT),
+            MpiOp::TopologyCoords => self.topology_part(call, COORDS, INT),
+            MpiOp::TopologyPeriods => self.topology_part(call, PERIODS, JavaType::Primitive(Primitive::Boolean)),
+            _ => return None,
+        })
+    }
+
+    fn numbers(&mut self, call: &Call, role: Role) -> Term {
+        let numbers = self.get(&call.value(role), Member::Elements).term;
+        self.keep(&numbers)
+    }
+
+    fn record<const N: usize>(&mut self, class: &'static str, members: [(Member, Term); N]) -> Value {
+        let members = members.map(|(member, value)| (member, self.keep(&value)));
+        let (id, record) = self.allocate(Kind::Builtin(class));
+        members.into_iter().for_each(|(member, value)| self.set_own(id, &record.term, member, Value::plain(value), true));
+        record
+    }
+
+    fn topology_part(&mut self, call: &Call, member: Member, element: JavaType) -> Value {
+        let all = self.get(&call.value(Role::Receiver), member).term;
+        match call.find(&[Role::Direction]) {
+            Some(direction) => Value::plain(index(&all, &direction.value.term)),
+            None => self.new_container(Kind::Array(element), &length(&all), Value::plain(all)),
+        }
+    }
+
+    fn create_grid(&mut self, call: &Call) -> Value {
+        let comm = call.term(Role::Receiver);
+        let n_dims = self.length_of(&call.value(Role::Dims));
+        let grid = Grid { dims: self.numbers(call, Role::Dims), periods: self.numbers(call, Role::Periods), n_dims };
+        let n_nodes = self.variable("nodes", Type::Int);
+        self.assign(n_nodes, int(1));
+        self.for_each_below(&grid.n_dims, |this, axis| this.assign(n_nodes, multiply(&n_nodes.expr(), &index(&grid.dims, axis))));
+        let (n_nodes, size) = (n_nodes.expr(), builtin(Builtin::SizeOf, &[&comm]));
+        let message = format!("`{}` asks for a grid of {{0}} ranks, but the communicator has {{1}}", call.name);
+        self.fail_if(terms::or(&less(&size, &n_nodes), &less(&n_nodes, &int(1))), Code::InvalidArgument, message, &[&n_nodes, &size]);
+        let mut draft = Draft::on(ActionKind::Create, call);
+        draft.give(Slot::Members, terms::slice(&builtin(Builtin::Members, &[&comm]), &int(0), &n_nodes));
+        let comm = self.make_communicator(draft);
+        let mut made = self.with_grid(comm, grid);
+        made.targets.extend((self.library == Library::Mpj).then_some(Target::Null));
+        made
+    }
+
+    /// MPJ Express ignores the entries that are already set.
+    fn fill_dims(&mut self, call: &Call) {
+        let array = call.value(Role::Dims);
+        let preset = match self.library {
+            Library::Mpj => terms::fill(&self.length_of(&array), &int(0)),
+            _ => self.numbers(call, Role::Dims),
+        };
+        let dims = self.keep(&builtin(Builtin::GridDims, &[&call.term(Role::Nodes), &preset]));
+        self.map_elements(&array, &[].into(), |_| dims.clone());
+    }
+
+    fn with_grid(&mut self, comm: Term, grid: Grid) -> Value {
+        let record = self.record("Grid", [(COMM, comm.clone()), (DIMS, grid.dims), (PERIODS, grid.periods)]);
+        record.objects().into_iter().for_each(|id| self.object_mut(id).fixed_length = grid.n_dims.as_int());
+        Value { term: comm, targets: record.objects().into_iter().map(Target::Handle).collect() }
+    }
+
+    /// A duplicate has the topology of its original.
+    pub(super) fn copy_grid(&mut self, original: &Value, comm: Term) -> Value {
+        if original.handles().is_empty() {
+            return Value::plain(comm);
+        }
+        let grid = self.grid(original);
+        self.with_grid(comm, grid)
+    }
+
+    fn grid(&mut self, comm: &Value) -> Grid {
+        let handles = comm.handles();
+        let described: Vec<_> = handles.iter().map(|&id| (id, self.described(id, &comm.term, COMM))).collect();
+        let [dims, periods] = [DIMS, PERIODS].map(|member| {
+            let cases = described.iter().map(|(id, (is_it, reference))| (is_it.clone(), self.get_own(*id, reference, member).term));
+            let numbers = terms::select(cases.collect()).unwrap_or_else(|| self.untracked(seq_of(Type::Any), None));
+            self.keep(&numbers)
+        });
+        let fixed = if let [only] = handles[..] { self.object(only).fixed_length } else { None };
+        Grid { n_dims: fixed.map_or_else(|| length(&dims), int), dims, periods }
+    }
+
+    /// Past an edge, MPJ Express gives -1 where the standard gives `PROC_NULL`.
+    fn neighbour(&mut self, grid: &Grid, coords: &Term, axis: &Term, step: &Term) -> Term {
+        let moved = builtin(Builtin::Update, &[coords, axis, &add(&index(coords, axis), step)]);
+        let rank = self.keep(&builtin(Builtin::GridRank, &[&grid.dims, &grid.periods, &moved]));
+        match (self.library, self.library.proc_null()) {
+            (Library::OpenMpi, Some(proc_null)) => conditional(&equal(&rank, &int(-1)), &int(proc_null), &rank),
+            _ => rank,
+        }
+    }
+
+    /// Ranks stay together when they agree on every coordinate that is dropped.
+    fn subgrid(&mut self, call: &Call, grid: &Grid, coords: &Term) -> Value {
+        let remains = self.numbers(call, Role::Periods);
+        let (color, axes) = (self.variable("color", Type::Int), self.variable("axes", seq_of(Type::Int)));
+        self.assign(color, int(0));
+        self.assign(axes, seq([]));
+        self.for_each_below(&grid.n_dims, |this, axis| {
+            this.branch(
+                &index(&remains, axis),
+                |this| this.assign(axes, builtin(Builtin::Append, &[&axes.expr(), axis])),
+                |this| this.assign(color, add(&multiply(&color.expr(), &index(&grid.dims, axis)), &index(coords, axis))),
+            );
+        });
+        let mut draft = Draft::on(ActionKind::Split, call);
+        draft.give(Slot::Color, color.expr());
+        draft.give(Slot::Key, builtin(Builtin::RankIn, &[&call.term(Role::Receiver)]));
+        let comm = self.make_communicator(draft);
+        let kept = |numbers: &Term| builtin(Builtin::Pick, &[numbers, &axes.expr()]);
+        self.with_grid(comm, Grid { dims: kept(&grid.dims), periods: kept(&grid.periods), n_dims: length(&axes.expr()) })
+    }
+}

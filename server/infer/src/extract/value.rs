@@ -1,0 +1,188 @@
+//! What a Java expression gives: a term, and what it may refer to.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use portent_futures::{Datatype, ExprKind, ReduceOp, Type};
+use portent_java::{JavaType, Primitive};
+
+use super::heap::ObjectId;
+use super::terms::{Term, int, seq};
+
+#[derive(Clone, Debug)]
+pub(super) struct Value {
+    pub term: Term,
+    /// Empty for a number, a string or a communicator that cannot be `null`.
+    pub targets: Targets,
+}
+
+pub(super) type Targets = BTreeSet<Target>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Target {
+    Null,
+    /// The term is a reference to this object.
+    Object(ObjectId),
+    /// The term is a request or communicator, about which this object keeps the details.
+    Handle(ObjectId),
+    /// The term is a key of this map, and stands for its entry.
+    Entry(ObjectId),
+    /// The term is a marker for this program argument.
+    Argument(i64),
+    /// The term is an ordinary string.
+    Text,
+    /// The term is the image of an object that has not been given variables yet, read from this container if any.
+    Image(Option<ObjectId>),
+}
+
+impl Value {
+    pub fn plain(term: Term) -> Value {
+        Value { term, targets: Targets::new() }
+    }
+
+    pub fn with(term: Term, target: Target) -> Value {
+        Value { term, targets: Targets::from([target]) }
+    }
+
+    pub fn nothing() -> Value {
+        Value::plain(int(0))
+    }
+
+    pub fn null(ty: &JavaType) -> Value {
+        Value::with(null_term(ty), Target::Null)
+    }
+
+    /// What a field or element holds before it is assigned.
+    pub fn default_of(ty: &JavaType) -> Value {
+        match ty {
+            JavaType::Primitive(_) => Value::plain(zero(&term_type(ty))),
+            _ => Value::null(ty),
+        }
+    }
+
+    pub fn text(text: &str) -> Value {
+        Value::with(seq(text.encode_utf16().map(|unit| int(unit.into()))), Target::Text)
+    }
+
+    pub fn may_be_null(&self) -> bool {
+        self.targets.contains(&Target::Null)
+    }
+
+    /// Whether it is the literal `null`, which has no type of its own.
+    pub fn is_untyped_null(&self) -> bool {
+        self.targets.len() == 1 && self.may_be_null() && self.term.as_int() == Some(0)
+    }
+
+    pub fn objects(&self) -> Vec<ObjectId> {
+        self.targets.iter().filter_map(|target| if let Target::Object(id) = target { Some(*id) } else { None }).collect()
+    }
+
+    pub fn handles(&self) -> Vec<ObjectId> {
+        self.targets.iter().filter_map(|target| if let Target::Handle(id) = target { Some(*id) } else { None }).collect()
+    }
+}
+
+/// How a Java value is held in a term.
+pub(super) fn term_type(ty: &JavaType) -> Type {
+    let primitive = |primitive| match primitive {
+        Primitive::Boolean => Type::Boolean,
+        Primitive::Float | Primitive::Double => Type::Double,
+        _ => Type::Int,
+    };
+    match ty {
+        JavaType::Primitive(own) => primitive(*own),
+        JavaType::Mpi(name) => match &**name {
+            "Comm" | "Intracomm" | "Intercomm" | "Cartcomm" | "CartComm" | "Graphcomm" | "GraphComm" => Type::Comm,
+            "Request" | "Prequest" => Type::Request,
+            "Datatype" => Type::Datatype,
+            "Op" => Type::Operation,
+            "Group" => seq_of(Type::Int),
+            _ => Type::Int,
+        },
+        JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence") => seq_of(Type::Int),
+        JavaType::External(..) if is_untyped(ty) => Type::Any,
+        JavaType::External(..) => unboxed(ty).map_or(Type::Int, primitive),
+        JavaType::Unknown => Type::Any,
+        JavaType::Void | JavaType::Null | JavaType::Array(_) | JavaType::Class(_) => Type::Int,
+    }
+}
+
+pub(super) fn seq_of(element: Type) -> Type {
+    Type::Seq(Arc::new(element))
+}
+
+/// The primitive that it is or boxes.
+pub(super) fn unboxed(ty: &JavaType) -> Option<Primitive> {
+    match ty {
+        JavaType::Primitive(primitive) => Some(*primitive),
+        JavaType::External(name, _) => Some(match &**name {
+            "Boolean" => Primitive::Boolean,
+            "Byte" => Primitive::Byte,
+            "Character" => Primitive::Char,
+            "Short" => Primitive::Short,
+            "Integer" => Primitive::Int,
+            "Long" => Primitive::Long,
+            "Float" => Primitive::Float,
+            "Double" => Primitive::Double,
+            _ => return None,
+        }),
+        _ => None,
+    }
+}
+
+/// Whether it says nothing of what a value is.
+pub(super) fn is_untyped(ty: &JavaType) -> bool {
+    match ty {
+        JavaType::Unknown | JavaType::Null => true,
+        JavaType::External(name, _) => matches!(&**name, "Object" | "Serializable" | "Comparable" | "Number"),
+        _ => false,
+    }
+}
+
+/// Whether the term is the value itself, and not a reference.
+pub(super) fn is_by_value(ty: &JavaType) -> bool {
+    unboxed(ty).is_some() || !matches!(term_type(ty), Type::Int | Type::Any)
+}
+
+pub(super) fn is_string(ty: &JavaType) -> bool {
+    matches!(ty, JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence"))
+}
+
+pub(super) fn external_type(name: &str, arguments: &[JavaType]) -> JavaType {
+    JavaType::External(name.into(), arguments.into())
+}
+
+pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {
+    match ty {
+        JavaType::External(_, arguments) => arguments.get(position).cloned().unwrap_or(JavaType::Unknown),
+        JavaType::Array(element) => (**element).clone(),
+        _ => JavaType::Unknown,
+    }
+}
+
+pub(super) const INT: JavaType = JavaType::Primitive(Primitive::Int);
+
+/// What stands for `null` among the values of a type.
+pub(super) fn null_term(ty: &JavaType) -> Term {
+    /// Beyond any `int`, and far from overflow.
+    const NULL_NUMBER: i64 = -(1 << 60);
+    match term_type(ty) {
+        Type::Seq(_) => seq([int(-1)]),
+        Type::Double => Term::double(f64::MIN),
+        Type::Int | Type::Boolean if unboxed(ty).is_some() => int(NULL_NUMBER),
+        other => zero(&other),
+    }
+}
+
+pub(super) fn zero(ty: &Type) -> Term {
+    match ty {
+        Type::Boolean => Term::bool(false),
+        Type::Double => Term::double(0.0),
+        Type::Request => ExprKind::NoRequest.into(),
+        Type::Comm => ExprKind::NoComm.into(),
+        Type::Datatype => ExprKind::Datatype(Datatype::Derived).into(),
+        Type::Operation => ExprKind::Operation(ReduceOp::User).into(),
+        Type::Seq(_) => seq([]),
+        Type::Int | Type::Any | Type::Set(_) | Type::Map(..) => int(0),
+    }
+}
