@@ -3,6 +3,7 @@
 //! `extract` follows objects, calls and libraries, and leaves a program over plain variables.
 //! `distil` slices that program down to what steers communication, and turns it into process terms.
 
+pub mod extract;
 pub mod skeleton;
 mod write;
 

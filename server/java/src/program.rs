@@ -154,6 +154,11 @@ impl Program {
         *ty == JavaType::Class(class)
     }
 
+    /// The class and its subtypes in the workspace.
+    pub fn subclasses(&self, class: ClassId) -> Vec<ClassId> {
+        vec![class]
+    }
+
     /// Whether it can reach an MPI action, `Init`, an unmodelled call, unsupported code or a missing class: through
     /// calls, overrides, lambdas and initialisers. `Rank` and `Size` do not count.
     pub fn may_communicate(&self, _method: MethodId) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::Type;
-use portent_java::{self as java, Body, Call, ClassId, FieldId, JavaType, Lambda, LocalId, MethodId, MethodKind};
+use portent_java::{self as java, Body, Call, ClassId, FieldId, JavaType, Lambda, LocalId, MethodId, MethodKind, Part};
 
 use super::heap::{Kind, Member, ObjectId, Place};
 use super::jumps::Role;
@@ -36,9 +36,11 @@ impl<'a> Extractor<'a> {
         let method = self.program.method(call.method);
         match receiver {
             Some(receiver) if call.is_virtual => {
-                let resolve = |program: &java::Program, class| program.dispatch(class, call.method).or(Some(call.method));
+                let resolve =
+                    |program: &java::Program, class| program.dispatch(class, call.method).or(Some(call.method));
                 let default = self.program.body(call.method).map(|_| call.method);
-                self.dispatch(&receiver, args, &method.result, default, resolve).unwrap_or_else(|| self.unknown_receiver(call.method))
+                self.dispatch(&receiver, args, &method.result, default, resolve)
+                    .unwrap_or_else(|| self.unknown_receiver(call.method))
             }
             Some(receiver) if method.kind != MethodKind::Static => self.inline(call.method, Some(receiver), args),
             _ => {
@@ -50,7 +52,10 @@ impl<'a> Extractor<'a> {
 
     fn unknown_receiver(&mut self, method: MethodId) -> Value {
         if self.program.may_communicate(method) {
-            self.unknown(format!("the class of the object in {} is not known, and it may communicate", self.quote(self.span)));
+            self.unknown(format!(
+                "the class of the object in {} is not known, and it may communicate",
+                self.quote(self.span)
+            ));
         }
         self.untracked_value(&self.program.method(method).result, None)
     }
@@ -91,7 +96,9 @@ impl<'a> Extractor<'a> {
             })
             .collect();
         Some(self.cases(term_type(ty), cases, |this, (callee, targets)| match callee {
-            Callee::Method(method) => this.inline(method, Some(Value { term: receiver.term.clone(), targets }), args.clone()),
+            Callee::Method(method) => {
+                this.inline(method, Some(Value { term: receiver.term.clone(), targets }), args.clone())
+            }
             Callee::Closure(id) => this.run_closure(id, &receiver.term, args.clone()),
         }))
     }
@@ -191,10 +198,12 @@ impl<'a> Extractor<'a> {
     /// The variables of one activation: its own places, and the temporaries made since `first_variable`.
     fn locals_of(&self, context: Context, first_variable: usize) -> Vec<crate::skeleton::Var> {
         let is_own = |place: &Place| matches!(place, Place::Local(own, _) | Place::This(own) if *own == context);
-        let mut locals: BTreeSet<_> = self.places.iter().filter(|(place, _)| is_own(place)).map(|(_, &var)| var).collect();
+        let mut locals: BTreeSet<_> =
+            self.places.iter().filter(|(place, _)| is_own(place)).map(|(_, &var)| var).collect();
         if self.knowledge.recursive.contains_key(&context) {
             let is_shared = |place: &Place| !matches!(place, Place::Local(..) | Place::This(_));
-            let shared: BTreeSet<_> = self.places.iter().filter(|(place, _)| is_shared(place)).map(|(_, &var)| var).collect();
+            let shared: BTreeSet<_> =
+                self.places.iter().filter(|(place, _)| is_shared(place)).map(|(_, &var)| var).collect();
             let made = (first_variable as u32..self.variables.len() as u32).map(crate::skeleton::Var);
             locals.extend(made.filter(|var| !shared.contains(var) && !self.is_global(*var)));
         }
@@ -241,7 +250,7 @@ impl<'a> Extractor<'a> {
     pub(super) fn closure(&mut self, lambda: &'a Lambda) -> Value {
         let frame = self.frame;
         let mut captured = BTreeSet::new();
-        lambda.body.walk_exprs(&mut |expression| match expression.kind {
+        Part::Stmt(&lambda.body).for_each_expr(|expression| match expression.kind {
             java::ExprKind::Local(local) if self.places.contains_key(&Place::Local(frame.context, local)) => {
                 captured.insert(Some(local));
             }
@@ -289,7 +298,8 @@ impl<'a> Extractor<'a> {
             }),
             (Kind::Array(_) | Kind::Collection(..), _) => {
                 let mut targets = self.targets(Place::Member(id, Member::Elements));
-                targets.retain(|item| matches!(item, Target::Object(item) if self.object(*item).element_type().is_none()));
+                targets
+                    .retain(|item| matches!(item, Target::Object(item) if self.object(*item).element_type().is_none()));
                 self.callback_may_communicate(&Value { term: value.term.clone(), targets })
             }
             _ => false,

@@ -1,6 +1,6 @@
 //! What belongs to a class: its initialisation, its enum constants and its subclasses; and the entry's arguments.
 
-use portent_java::{self as java, ClassId, ClassKind, ExprKind as Java, FieldId, JavaType, MethodId, MethodKind};
+use portent_java::{self as java, ClassId, ClassKind, ExprKind as Java, FieldId, JavaType, MethodId, MethodKind, Part};
 use portent_java::{MpiConstant, Stmt};
 
 use super::Extractor;
@@ -13,7 +13,10 @@ impl<'a> Extractor<'a> {
     /// Runs the class's static initialiser, unless that has happened. Java does so at the first use, which matters
     /// when the initialiser calls MPI or reads what `main` has set; any other runs before `main`.
     pub(super) fn initialise(&mut self, class: ClassId) {
-        if self.initialised_early.contains(&class) || self.flow.initialised.contains(&class) || !self.flow.is_reachable() {
+        if self.initialised_early.contains(&class)
+            || self.flow.initialised.contains(&class)
+            || !self.flow.is_reachable()
+        {
             return;
         }
         let own = self.program.class(class);
@@ -46,7 +49,7 @@ impl<'a> Extractor<'a> {
     /// Whether the initialiser does the same whenever it runs.
     fn is_timeless(&self, initialiser: &Stmt, class: ClassId) -> bool {
         let mut is_timeless = true;
-        initialiser.walk_exprs(&mut |expression| match &expression.kind {
+        Part::Stmt(initialiser).for_each_expr(|expression| match &expression.kind {
             Java::Mpi(_) | Java::MpiConstant(MpiConstant::CommWorld) | Java::Call(_) => is_timeless = false,
             Java::New { class: made, .. } => is_timeless &= self.program.class(*made).kind == ClassKind::Enum,
             Java::Field(None, field) => {
@@ -92,7 +95,7 @@ impl<'a> Extractor<'a> {
         let is_concrete = |own: &java::Class| {
             own.kind != ClassKind::Interface && own.methods.iter().all(|&method| self.program.body(method).is_some())
         };
-        let classes = self.program.classes().filter(|&own| self.program.is_subtype(own, &JavaType::Class(class)));
+        let classes = self.program.subclasses(class).into_iter();
         classes.filter(|&own| is_concrete(self.program.class(own))).collect()
     }
 
@@ -106,7 +109,11 @@ impl<'a> Extractor<'a> {
     pub(super) fn enum_of(&self, ty: &JavaType) -> Option<ClassId> {
         let JavaType::Class(class) = ty else { return None };
         let own = self.program.class(*class);
-        if own.constants.is_empty() { own.supertypes.iter().find_map(|parent| self.enum_of(parent)) } else { Some(*class) }
+        if own.constants.is_empty() {
+            own.supertypes.iter().find_map(|parent| self.enum_of(parent))
+        } else {
+            Some(*class)
+        }
     }
 
     /// The methods that every enum has.

@@ -77,7 +77,8 @@ impl<'a> Extractor<'a> {
             }
         }
         self.add_members("this", &self.targets(Place::This(frame.context)), DEEPEST_PATH, &mut visible);
-        let statics = self.places.range(Place::Static(portent_java::FieldId(0))..=Place::Static(portent_java::FieldId(u32::MAX)));
+        let statics =
+            self.places.range(Place::Static(portent_java::FieldId(0))..=Place::Static(portent_java::FieldId(u32::MAX)));
         for (&place, _) in statics {
             let Place::Static(field) = place else { continue };
             let field = self.program.field(field);
@@ -124,5 +125,8 @@ impl<'a> Extractor<'a> {
 }
 
 fn conditions<'c>(clause: &'c Clause, bindings: &'c Substitution) -> impl Iterator<Item = Term> + 'c {
-    clause.conjuncts.iter().filter_map(|own| if let Spec::Pure(pure) = own { Some(pure.substitute(bindings)) } else { None })
+    clause
+        .conjuncts
+        .iter()
+        .filter_map(|own| if let Spec::Pure(pure) = own { Some(pure.substitute(bindings)) } else { None })
 }

@@ -5,8 +5,8 @@ use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, Primitive}
 
 use super::Extractor;
 use super::heap::{Kind, Member, Place};
-use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, not, unary};
 use super::images::UNTRACKED_IMAGE;
+use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, not, unary};
 use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument, unboxed};
 use crate::skeleton::{Stmt, StmtKind};
 
@@ -48,7 +48,8 @@ impl<'a> Extractor<'a> {
 
     /// Evaluates from left to right, keeping each value safe from the effects of those after it.
     pub(super) fn operands(&mut self, expressions: impl IntoIterator<Item = &'a java::Expr>) -> Vec<Value> {
-        let mut values: Vec<_> = expressions.into_iter().map(|operand| (self.expression(operand), self.out.len())).collect();
+        let mut values: Vec<_> =
+            expressions.into_iter().map(|operand| (self.expression(operand), self.out.len())).collect();
         let end = self.out.len();
         for (value, position) in values.iter_mut().rev() {
             if *position < end && !is_fixed(&value.term) {
@@ -141,7 +142,9 @@ impl<'a> Extractor<'a> {
                 let (array, position) = self.pair(array, position);
                 Destination::Element(array, self.scalar_of(&position))
             }
-            Java::External(external) => Destination::External(external.receiver.as_ref().map(|own| self.expression(own))),
+            Java::External(external) => {
+                Destination::External(external.receiver.as_ref().map(|own| self.expression(own)))
+            }
             _ => Destination::External(None),
         }
     }
@@ -261,7 +264,8 @@ impl<'a> Extractor<'a> {
             return evaluate(self, if holds { then } else { otherwise });
         }
         let start = self.out.len();
-        let chosen = self.cases(term_type(ty), vec![(condition.clone(), then), (Term::bool(true), otherwise)], evaluate);
+        let chosen =
+            self.cases(term_type(ty), vec![(condition.clone(), then), (Term::bool(true), otherwise)], evaluate);
         if let [Stmt { kind: StmtKind::If(_, then, otherwise), .. }] = &self.out[start..]
             && let ([Stmt { kind: StmtKind::Assign(_, a), .. }], [Stmt { kind: StmtKind::Assign(_, b), .. }]) =
                 (&then[..], &otherwise[..])
@@ -310,7 +314,9 @@ impl<'a> Extractor<'a> {
         for (is_it, id) in self.candidates(value, |_| true) {
             let fits = match (&self.object(id).kind, tested) {
                 (Kind::Instance(class), _) => Term::bool(self.program.is_subtype(*class, tested)),
-                (Kind::Array(element), JavaType::Array(wanted)) => Term::bool(*element == **wanted || is_untyped(wanted)),
+                (Kind::Array(element), JavaType::Array(wanted)) => {
+                    Term::bool(*element == **wanted || is_untyped(wanted))
+                }
                 (Kind::Array(_), _) => Term::bool(false),
                 (Kind::Sealed, JavaType::Class(class)) => {
                     let class = *class;

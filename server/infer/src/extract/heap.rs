@@ -201,7 +201,11 @@ impl<'a> Extractor<'a> {
 
     pub(super) fn refers_to(&self, reference: &Term, id: ObjectId) -> Term {
         let number = int(i64::from(id.0) + 1);
-        if self.object(id).has_many() { equal(&divide(reference, &int(STRIDE)), &number) } else { equal(reference, &number) }
+        if self.object(id).has_many() {
+            equal(&divide(reference, &int(STRIDE)), &number)
+        } else {
+            equal(reference, &number)
+        }
     }
 
     /// The objects that `value` may be and `accepts` takes, each with the test for it.

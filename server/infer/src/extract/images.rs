@@ -43,7 +43,8 @@ impl Extractor<'_> {
 
     fn mark_nullable(&mut self, value: &Value, image: &Term) {
         for id in value.objects() {
-            if !matches!(self.object(id).kind, Kind::Instance(class) if self.program.class(class).kind == ClassKind::Enum) {
+            if !matches!(self.object(id).kind, Kind::Instance(class) if self.program.class(class).kind == ClassKind::Enum)
+            {
                 self.learn(id, |object| &mut object.may_be_null);
                 self.set_own(id, &value.term, UNTRACKED_IMAGE, Value::plain(image.clone()), true);
             }

@@ -104,15 +104,21 @@ impl<'a> Extractor<'a> {
             (_, JavaType::Class(class)) => {
                 self.program.class(*class).supertypes.iter().any(|parent| self.catches(caught, parent))
             }
-            (JavaType::External(caught, _) | JavaType::Mpi(caught), JavaType::External(thrown, _) | JavaType::Mpi(thrown)) => {
-                std::iter::successors(Some(&**thrown), |name| parent_exception(name)).any(|name| name == &**caught)
-            }
+            (
+                JavaType::External(caught, _) | JavaType::Mpi(caught),
+                JavaType::External(thrown, _) | JavaType::Mpi(thrown),
+            ) => std::iter::successors(Some(&**thrown), |name| parent_exception(name)).any(|name| name == &**caught),
             (JavaType::External(caught, _), _) => matches!(&**caught, "Exception" | "Throwable"),
             _ => false,
         }
     }
 
-    pub(super) fn try_statement(&mut self, body: &'a java::Stmt, catches: &'a [Catch], finally: Option<&'a java::Stmt>) {
+    pub(super) fn try_statement(
+        &mut self,
+        body: &'a java::Stmt,
+        catches: &'a [Catch],
+        finally: Option<&'a java::Stmt>,
+    ) {
         if let Some(finally) = finally {
             self.open(Role::Finally(self.frame, finally));
         }
@@ -138,8 +144,10 @@ impl<'a> Extractor<'a> {
         });
         if is_reached {
             // What a handler throws is not for the handlers beside it.
-            let hidden: Vec<_> =
-                self.scopes[done..first].iter_mut().map(|scope| std::mem::replace(&mut scope.role, Role::Plain)).collect();
+            let hidden: Vec<_> = self.scopes[done..first]
+                .iter_mut()
+                .map(|scope| std::mem::replace(&mut scope.role, Role::Plain))
+                .collect();
             let exception = self.load(Place::Result(context));
             self.store(Place::Local(self.frame.context, catch.local), exception);
             self.statement(&catch.body);
@@ -155,7 +163,9 @@ fn parent_exception(name: &str) -> Option<&'static str> {
         "NumberFormatException" => "IllegalArgumentException",
         "ArrayIndexOutOfBoundsException" => "IndexOutOfBoundsException",
         "FileNotFoundException" | "EOFException" | "NoSuchFileException" => "IOException",
-        "RuntimeException" | "IOException" | "InterruptedException" | "TimeoutException" | "ParseException" => "Exception",
+        "RuntimeException" | "IOException" | "InterruptedException" | "TimeoutException" | "ParseException" => {
+            "Exception"
+        }
         _ if name.ends_with("Error") => "Error",
         _ => "RuntimeException",
     })

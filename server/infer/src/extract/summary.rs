@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use portent_java::{ExprKind as Java, FieldId, JavaType, MethodId, MpiOp, Stmt};
+use portent_java::{ExprKind as Java, FieldId, JavaType, MethodId, MpiOp, Part, Stmt};
 
 use super::Extractor;
 use super::emit::Origin;
@@ -33,7 +33,9 @@ struct Effects {
 
 impl Extractor<'_> {
     pub(super) fn should_summarise(&mut self, method: MethodId) -> bool {
-        !self.program.may_communicate(method) && self.inlined_size(method) > LARGEST_INLINED && !self.effects(method).has_unsupported
+        !self.program.may_communicate(method)
+            && self.inlined_size(method) > LARGEST_INLINED
+            && !self.effects(method).has_unsupported
     }
 
     fn inlined_size(&mut self, method: MethodId) -> usize {
@@ -44,7 +46,7 @@ impl Extractor<'_> {
         self.knowledge.summaries.sizes.insert(method, 0);
         let Some(body) = self.program.body(method) else { return 0 };
         let mut size = 0usize;
-        body.block.walk_exprs(&mut |_| size += 1);
+        Part::Stmt(&body.block).for_each_expr(|_| size += 1);
         for callee in self.callees(&body.block) {
             size = size.saturating_add(self.inlined_size(callee));
         }
@@ -54,11 +56,11 @@ impl Extractor<'_> {
 
     fn callees(&self, code: &Stmt) -> Vec<MethodId> {
         let mut callees = Vec::new();
-        code.walk_exprs(&mut |expression| match &expression.kind {
+        Part::Stmt(code).for_each_expr(|expression| match &expression.kind {
             Java::New { constructor, .. } => callees.push(*constructor),
             Java::Call(call) => {
                 callees.push(call.method);
-                callees.extend(self.program.overrides(call.method).iter().filter(|_| call.is_virtual));
+                callees.extend(self.program.overrides(call.method).into_iter().filter(|_| call.is_virtual));
             }
             _ => {}
         });
@@ -67,7 +69,7 @@ impl Extractor<'_> {
 
     pub(super) fn code_may_communicate(&self, code: &Stmt) -> bool {
         let mut communicates = self.callees(code).into_iter().any(|callee| self.program.may_communicate(callee));
-        code.walk_exprs(&mut |expression| {
+        Part::Stmt(code).for_each_expr(|expression| {
             communicates |= matches!(&expression.kind, Java::Mpi(call) if !matches!(call.op, MpiOp::Rank | MpiOp::Size | MpiOp::Local));
         });
         communicates
@@ -82,7 +84,7 @@ impl Extractor<'_> {
         while let Some(next) = pending.pop() {
             let Some(body) = self.program.body(next) else { continue };
             pending.extend(self.callees(&body.block).into_iter().filter(|&callee| seen.insert(callee)));
-            body.block.walk_exprs(&mut |expression| effects.add(&expression.kind));
+            Part::Stmt(&body.block).for_each_expr(|expression| effects.add(&expression.kind));
         }
         self.knowledge.summaries.effects.entry(method).or_insert(Rc::new(effects)).clone()
     }
@@ -139,8 +141,10 @@ impl Extractor<'_> {
         let mut seen = BTreeSet::new();
         while let Some(id) = pending.pop() {
             if seen.insert(id) {
-                let targets = self.object(id).members.iter().flat_map(|&member| self.targets(Place::Member(id, member)));
-                pending.extend(targets.filter_map(|target| if let Target::Object(id) = target { Some(id) } else { None }));
+                let targets =
+                    self.object(id).members.iter().flat_map(|&member| self.targets(Place::Member(id, member)));
+                pending
+                    .extend(targets.filter_map(|target| if let Target::Object(id) = target { Some(id) } else { None }));
             }
         }
         seen

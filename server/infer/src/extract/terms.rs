@@ -90,7 +90,7 @@ pub(super) fn select(cases: Vec<(Term, Term)>) -> Option<Term> {
 
 /// Whether its value cannot change while a rank runs.
 pub(super) fn is_fixed(term: &Term) -> bool {
-    !matches!(*term.kind, ExprKind::Var(_)) && term.children().into_iter().all(is_fixed)
+    !matches!(*term.kind, ExprKind::Var(_)) && term.children().all(is_fixed)
 }
 
 fn fold(term: Term) -> Term {

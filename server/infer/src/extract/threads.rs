@@ -41,7 +41,9 @@ impl Extractor<'_> {
     pub(super) fn run_thread(&mut self, thread: &Value) {
         if self.call_back(thread, "run", Vec::new(), &JavaType::Void).is_none() {
             let task = self.get(thread, TASK);
-            let ran = ["run", "call", "get"].iter().any(|name| self.call_back(&task, name, Vec::new(), &JavaType::Void).is_some());
+            let ran = ["run", "call", "get"]
+                .iter()
+                .any(|name| self.call_back(&task, name, Vec::new(), &JavaType::Void).is_some());
             if !ran {
                 self.unknown("what this thread runs is not known");
             }
@@ -95,7 +97,9 @@ impl Threads {
                         None => StmtKind::Parallel(vec![body, meanwhile]),
                     }
                 }
-                None => StmtKind::Unknown("this thread communicates, and is not joined in the block that starts it".into()),
+                None => {
+                    StmtKind::Unknown("this thread communicates, and is not joined in the block that starts it".into())
+                }
             };
             resolved.push(Stmt { kind, span });
         }
@@ -199,7 +203,8 @@ impl Usage {
 
     /// Why the two are not independent, if they are not.
     fn conflict(&self, other: &Usage, variables: &[Variable]) -> Option<String> {
-        let shared = |a: &Usage, b: &Usage| a.writes.iter().find(|var| b.reads.contains(var) || b.writes.contains(var)).copied();
+        let shared =
+            |a: &Usage, b: &Usage| a.writes.iter().find(|var| b.reads.contains(var) || b.writes.contains(var)).copied();
         if let Some(variable) = shared(self, other).or_else(|| shared(other, self)) {
             let name = &variables[variable.0 as usize].name;
             return Some(format!("threads that communicate share `{name}`, and one of them changes it"));

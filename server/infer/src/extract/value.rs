@@ -74,11 +74,17 @@ impl Value {
     }
 
     pub fn objects(&self) -> Vec<ObjectId> {
-        self.targets.iter().filter_map(|target| if let Target::Object(id) = target { Some(*id) } else { None }).collect()
+        self.targets
+            .iter()
+            .filter_map(|target| if let Target::Object(id) = target { Some(*id) } else { None })
+            .collect()
     }
 
     pub fn handles(&self) -> Vec<ObjectId> {
-        self.targets.iter().filter_map(|target| if let Target::Handle(id) = target { Some(*id) } else { None }).collect()
+        self.targets
+            .iter()
+            .filter_map(|target| if let Target::Handle(id) = target { Some(*id) } else { None })
+            .collect()
     }
 }
 

@@ -84,7 +84,9 @@ impl Extractor<'_> {
             return input.expr();
         }
         let (name, what, range) = match position {
-            Some(position) => (format!("arg{}", position.max(0)), format!("the program argument in {}", self.quote(self.span)), None),
+            Some(position) => {
+                (format!("arg{}", position.max(0)), format!("the program argument in {}", self.quote(self.span)), None)
+            }
             None => ("n_args".into(), "the number of program arguments".into(), Some((int(0), int(i32::MAX.into())))),
         };
         let target = self.variable(name, ty.clone());

@@ -21,7 +21,9 @@ impl Extractor<'_> {
                 let length = self.length_of(array);
                 self.fill_range(array, &int(0), &length, value);
             }
-            ("fill", [array, start, end, value]) => self.fill_range(array, &start.term, &subtract(&end.term, &start.term), value),
+            ("fill", [array, start, end, value]) => {
+                self.fill_range(array, &start.term, &subtract(&end.term, &start.term), value)
+            }
             ("copyOf", [array, length]) => return Some(self.copy_range(array, &element, &int(0), &length.term)),
             ("copyOfRange", [array, start, end]) => {
                 return Some(self.copy_range(array, &element, &start.term, &subtract(&end.term, &start.term)));
@@ -34,7 +36,9 @@ impl Extractor<'_> {
                 });
             }
             ("asList", _) => return self.list_factory(call),
-            ("stream", [array]) => return Some(self.copy_container(array, Kind::Collection(element, Order::Insertion))),
+            ("stream", [array]) => {
+                return Some(self.copy_container(array, Kind::Collection(element, Order::Insertion)));
+            }
             ("toString" | "deepToString", [array]) => {
                 let length = self.length_of(array);
                 self.touch(array, Access::Read, &int(0), &length);

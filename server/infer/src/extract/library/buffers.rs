@@ -26,7 +26,9 @@ pub(super) fn element_type(class: &str) -> Option<JavaType> {
 impl Extractor<'_> {
     pub(super) fn buffer_factory(&mut self, call: &Invocation) -> Option<Value> {
         match (call.name, &call.args[..]) {
-            ("allocate" | "allocateDirect", [capacity]) => Some(self.new_buffer(element_type(call.class)?, &capacity.term)),
+            ("allocate" | "allocateDirect", [capacity]) => {
+                Some(self.new_buffer(element_type(call.class)?, &capacity.term))
+            }
             _ => None,
         }
     }
@@ -51,7 +53,11 @@ impl Extractor<'_> {
                 };
                 let position = self.advance(buffer, &count);
                 let (own, other) = ((buffer, &position), (array, &start));
-                if call.name == "get" { self.copy_elements(own, other, &count) } else { self.copy_elements(other, own, &count) }
+                if call.name == "get" {
+                    self.copy_elements(own, other, &count)
+                } else {
+                    self.copy_elements(other, own, &count)
+                }
             }
             ("get", [position]) => return Some(self.element(buffer, &position.term)),
             ("get", []) => {

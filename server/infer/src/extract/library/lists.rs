@@ -12,7 +12,8 @@ use crate::extract::value::{Target, Value, null_term, term_type, type_argument};
 
 impl Extractor<'_> {
     pub(super) fn new_collection(&mut self, kind: Kind, call: &Invocation) -> Value {
-        let source = call.args.first().filter(|source| !self.candidates(source, |own| own.element_type().is_some()).is_empty());
+        let source =
+            call.args.first().filter(|source| !self.candidates(source, |own| own.element_type().is_some()).is_empty());
         let collection = self.empty_collection(kind.clone());
         match (source, kind) {
             (Some(source), Kind::Map(..)) => self.put_all(&collection, source),
@@ -31,10 +32,16 @@ impl Extractor<'_> {
         let order = if call.class == "Set" { Order::Distinct } else { Order::Insertion };
         let kind = Kind::Collection(element.clone(), order);
         Some(match (call.name, &call.args[..]) {
-            ("of" | "asList", [array]) if matches!(call.arg_type(0), JavaType::Array(_)) => self.copy_container(array, kind),
-            ("of" | "asList" | "singletonList" | "emptyList", items) => self.container_of(kind, &element, items.to_vec()),
+            ("of" | "asList", [array]) if matches!(call.arg_type(0), JavaType::Array(_)) => {
+                self.copy_container(array, kind)
+            }
+            ("of" | "asList" | "singletonList" | "emptyList", items) => {
+                self.container_of(kind, &element, items.to_vec())
+            }
             ("copyOf", [source]) => self.copy_container(source, kind),
-            ("unmodifiableList" | "synchronizedList" | "unmodifiableSet" | "unmodifiableMap", [source]) => source.clone(),
+            ("unmodifiableList" | "synchronizedList" | "unmodifiableSet" | "unmodifiableMap", [source]) => {
+                source.clone()
+            }
             ("nCopies", [count, item]) => {
                 self.new_container(kind, &count.term, Value { term: fill(&count.term, &item.term), ..item.clone() })
             }
@@ -63,7 +70,13 @@ impl Extractor<'_> {
         })
     }
 
-    pub(super) fn list_method(&mut self, list: &Value, element: &JavaType, order: Order, call: &Invocation) -> Option<Value> {
+    pub(super) fn list_method(
+        &mut self,
+        list: &Value,
+        element: &JavaType,
+        order: Order,
+        call: &Invocation,
+    ) -> Option<Value> {
         let length = self.length_of(list);
         let length = self.keep(&length);
         let (is_empty, last) = (equal(&length, &int(0)), subtract(&length, &int(1)));
@@ -82,7 +95,9 @@ impl Extractor<'_> {
             ("getLast" | "lastElement" | "last", []) => self.item(list, Member::Elements, &last),
             ("contains", [item]) => Value::plain(at_most(&int(0), &self.position_of(list, Member::Elements, item))),
             ("indexOf", [item]) => Value::plain(self.position_of(list, Member::Elements, item)),
-            ("add" | "addLast" | "offer" | "offerLast" | "addElement", [item]) => Value::plain(self.add(list, order, item)),
+            ("add" | "addLast" | "offer" | "offerLast" | "addElement", [item]) => {
+                Value::plain(self.add(list, order, item))
+            }
             ("push", [item]) if is_stack => Value::plain(self.add(list, order, item)),
             ("push" | "addFirst" | "offerFirst", [item]) => self.insert(list, &int(0), item),
             ("add", [position, item]) => self.insert(list, &position.term, item),
@@ -148,7 +163,12 @@ impl Extractor<'_> {
     }
 
     /// `null` if the condition holds, otherwise what `present` gives.
-    pub(super) fn or_null(&mut self, is_absent: &Term, ty: &JavaType, mut present: impl FnMut(&mut Self) -> Value) -> Value {
+    pub(super) fn or_null(
+        &mut self,
+        is_absent: &Term,
+        ty: &JavaType,
+        mut present: impl FnMut(&mut Self) -> Value,
+    ) -> Value {
         self.cases(term_type(ty), vec![(is_absent.clone(), false), (Term::bool(true), true)], |this, is_present| {
             if !is_present {
                 return Value::with(null_term(ty), Target::Null);
@@ -161,13 +181,15 @@ impl Extractor<'_> {
     /// Where an element or key stands, or -1. Objects with an `equals` of their own are compared in untracked ways.
     pub(super) fn position_of(&mut self, container: &Value, member: Member, item: &Value) -> Term {
         let items = self.get(container, member).term;
-        let by_contents = !self.candidates(item, |object| match object.kind {
-            Kind::Instance(class) => {
-                self.program.class(class).kind == ClassKind::Record || self.program.find_method(class, "equals", 1).is_some()
-            }
-            _ => true,
-        })
-        .is_empty();
+        let by_contents = !self
+            .candidates(item, |object| match object.kind {
+                Kind::Instance(class) => {
+                    self.program.class(class).kind == ClassKind::Record
+                        || self.program.find_method(class, "equals", 1).is_some()
+                }
+                _ => true,
+            })
+            .is_empty();
         if by_contents {
             let (last, image) = (subtract(&self.length_of(container), &int(1)), self.image_of(item));
             return self.untracked_in(Type::Int, Some(vec![items, image]), Some((int(-1), last)));

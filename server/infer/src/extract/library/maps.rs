@@ -16,7 +16,13 @@ impl Extractor<'_> {
         Some(map)
     }
 
-    pub(super) fn map_method(&mut self, map: &Value, key: &JavaType, ty: &JavaType, call: &Invocation) -> Option<Value> {
+    pub(super) fn map_method(
+        &mut self,
+        map: &Value,
+        key: &JavaType,
+        ty: &JavaType,
+        call: &Invocation,
+    ) -> Option<Value> {
         let length = self.length_of(map);
         let list = |element: &JavaType| Kind::Collection(element.clone(), Order::Insertion);
         Some(match (call.name, &call.args[..]) {
@@ -100,12 +106,22 @@ impl Extractor<'_> {
         }
     }
 
-    fn look_up(&mut self, map: &Value, key: &Value, ty: &JavaType, mut absent: impl FnMut(&mut Self) -> Value) -> Value {
+    fn look_up(
+        &mut self,
+        map: &Value,
+        key: &Value,
+        ty: &JavaType,
+        mut absent: impl FnMut(&mut Self) -> Value,
+    ) -> Value {
         let position = self.position_of(map, Member::Keys, key);
-        self.cases(term_type(ty), vec![(less(&position, &int(0)), false), (Term::bool(true), true)], |this, is_present| {
-            let value = if is_present { this.item(map, Member::Elements, &position) } else { absent(this) };
-            this.convert(value, ty)
-        })
+        self.cases(
+            term_type(ty),
+            vec![(less(&position, &int(0)), false), (Term::bool(true), true)],
+            |this, is_present| {
+                let value = if is_present { this.item(map, Member::Elements, &position) } else { absent(this) };
+                this.convert(value, ty)
+            },
+        )
     }
 
     fn put(&mut self, map: &Value, key: &Value, value: &Value) {

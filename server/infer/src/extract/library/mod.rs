@@ -47,7 +47,10 @@ impl<'a> Extractor<'a> {
         let receiver = external.receiver.is_some().then(|| args.remove(0));
         let call = Invocation { external, class: &external.class, name: &external.member, receiver, args, result };
         if external.is_missing {
-            self.unknown(format!("the source of {} is not among the files, and it may communicate", self.quote(self.span)));
+            self.unknown(format!(
+                "the source of {} is not among the files, and it may communicate",
+                self.quote(self.span)
+            ));
         }
         if external.member.starts_with("::") {
             return self.method_reference(&call);
@@ -69,10 +72,12 @@ impl<'a> Extractor<'a> {
         }
         let mut kinds = receiver.objects().into_iter().map(|id| self.object(id).kind.clone());
         match kinds.find(|kind| *kind != Kind::Sealed) {
-            Some(Kind::Array(element)) if call.name == "clone" => Some(self.copy_container(receiver, Kind::Array(element))),
-            Some(Kind::Collection(element, order)) => {
-                self.list_method(receiver, &element, order, call).or_else(|| self.stream_method(receiver, &element, call))
+            Some(Kind::Array(element)) if call.name == "clone" => {
+                Some(self.copy_container(receiver, Kind::Array(element)))
             }
+            Some(Kind::Collection(element, order)) => self
+                .list_method(receiver, &element, order, call)
+                .or_else(|| self.stream_method(receiver, &element, call)),
             Some(Kind::Map(key, value)) => self.map_method(receiver, &key, &value, call),
             Some(Kind::Buffer(element)) => self.buffer_method(receiver, &element, call),
             Some(Kind::Instance(_) | Kind::Closure) => self.workspace_object_method(receiver, call),
@@ -115,7 +120,9 @@ impl<'a> Extractor<'a> {
     fn construct(&mut self, call: &Invocation) -> Option<Value> {
         if call.class == "Thread" {
             let thread = call.receiver.clone().unwrap_or_else(|| self.allocate(THREAD).1);
-            if let Some(task) = call.args.iter().find(|arg| !self.candidates(arg, |own| own.kind != Kind::Sealed).is_empty()) {
+            if let Some(task) =
+                call.args.iter().find(|arg| !self.candidates(arg, |own| own.kind != Kind::Sealed).is_empty())
+            {
                 self.set(&thread, TASK, task.clone());
             }
             return Some(thread);
@@ -126,7 +133,9 @@ impl<'a> Extractor<'a> {
         match container_kind(call.result) {
             Some(kind) => Some(self.new_collection(kind, call)),
             None if is_string(call.result) => self.string_factory(call),
-            None if unboxed(call.result).is_some() => self.number_function(&Invocation { name: "valueOf", receiver: None, args: call.args.clone(), ..*call }),
+            None if unboxed(call.result).is_some() => {
+                self.number_function(&Invocation { name: "valueOf", receiver: None, args: call.args.clone(), ..*call })
+            }
             None => self.new_cell(call),
         }
     }
@@ -134,7 +143,8 @@ impl<'a> Extractor<'a> {
     /// A method that a class or lambda of the workspace has through a type of a library.
     fn workspace_object_method(&mut self, receiver: &Value, call: &Invocation) -> Option<Value> {
         let is_closure = !self.candidates(receiver, |object| object.kind == Kind::Closure).is_empty();
-        let is_inherited = matches!(call.name, "andThen" | "compose" | "negate" | "reversed" | "equals" | "hashCode" | "toString");
+        let is_inherited =
+            matches!(call.name, "andThen" | "compose" | "negate" | "reversed" | "equals" | "hashCode" | "toString");
         if !(is_closure && is_inherited)
             && let Some(result) = self.call_back(receiver, call.name, call.args.clone(), call.result)
         {
@@ -168,12 +178,23 @@ impl<'a> Extractor<'a> {
 /// The kind of object that a type of array, buffer, collection or stream has.
 pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
     let element = type_argument(ty, 0);
-    let JavaType::External(name, _) = ty else { return matches!(ty, JavaType::Array(_)).then_some(Kind::Array(element)) };
+    let JavaType::External(name, _) = ty else {
+        return matches!(ty, JavaType::Array(_)).then_some(Kind::Array(element));
+    };
     Some(match &**name {
-        "List" | "ArrayList" | "LinkedList" | "Vector" | "Stack" | "Queue" | "Deque" | "ArrayDeque" | "Collection"
-        | "Iterable" | "CopyOnWriteArrayList" | "ConcurrentLinkedQueue" | "Stream" => {
-            Kind::Collection(element, Order::Insertion)
-        }
+        "List"
+        | "ArrayList"
+        | "LinkedList"
+        | "Vector"
+        | "Stack"
+        | "Queue"
+        | "Deque"
+        | "ArrayDeque"
+        | "Collection"
+        | "Iterable"
+        | "CopyOnWriteArrayList"
+        | "ConcurrentLinkedQueue"
+        | "Stream" => Kind::Collection(element, Order::Insertion),
         "IntStream" | "LongStream" => Kind::Collection(super::value::INT, Order::Insertion),
         "Set" | "HashSet" | "LinkedHashSet" | "TreeSet" | "SortedSet" => Kind::Collection(element, Order::Distinct),
         "PriorityQueue" => Kind::Collection(element, Order::Priority),

@@ -20,13 +20,15 @@ impl Extractor<'_> {
         if call.external.args.is_none() {
             return constant(call.class, call.name).map(Value::plain);
         }
-        let parses = call.name.starts_with("parse") || (matches!(call.name, "valueOf" | "decode") && is_string(call.arg_type(0)));
+        let parses = call.name.starts_with("parse")
+            || (matches!(call.name, "valueOf" | "decode") && is_string(call.arg_type(0)));
         if let ([text], true) = (&call.args[..], parses) {
             let ty = term_type(&class);
             return Some(Value::plain(self.read_text(text, ty.clone(), |characters| parse(characters, &ty))));
         }
         let on_doubles = (0..call.args.len()).any(|position| term_type(call.arg_type(position)) == Type::Double);
-        let needs_doubles = matches!(call.name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor" | "round" | "rint");
+        let needs_doubles =
+            matches!(call.name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor" | "round" | "rint");
         let operand_type = if on_doubles || needs_doubles { &DOUBLE } else { &INT };
         let mut args = Vec::new();
         for (position, arg) in call.args.iter().enumerate() {
@@ -35,7 +37,9 @@ impl Extractor<'_> {
         }
         let result = match (call.name, &args[..]) {
             ("valueOf", [number]) => self.cast_number(number, operand_type, &class, false),
-            ("toString", [number]) => return Some(Value { term: opaque("toString", [number.clone()]), ..Value::text("") }),
+            ("toString", [number]) => {
+                return Some(Value { term: opaque("toString", [number.clone()]), ..Value::text("") });
+            }
             (name, args) => function(name, args).unwrap_or_else(|| opaque(name, args.iter().cloned())),
         };
         Some(Value { term: result, targets: if is_string(call.result) { Value::text("").targets } else { [].into() } })
@@ -71,7 +75,9 @@ fn function(name: &str, args: &[Term]) -> Option<Term> {
         ("bitCount", [x]) => builtin(Builtin::BitCount, &[x]),
         ("numberOfLeadingZeros", [x]) => builtin(Builtin::LeadingZeros, &[x]),
         ("numberOfTrailingZeros", [x]) => builtin(Builtin::TrailingZeros, &[x]),
-        ("highestOneBit", [x]) => conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &highest_bit(x))),
+        ("highestOneBit", [x]) => {
+            conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &highest_bit(x)))
+        }
         ("lowestOneBit", [x]) => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
         _ => return None,
     })

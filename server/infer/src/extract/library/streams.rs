@@ -42,7 +42,8 @@ impl Extractor<'_> {
                 Value::plain(builtin(Builtin::Total, &[&self.get(stream, Member::Elements).term]))
             }
             ("limit", [count]) => {
-                let (items, count) = (self.get(stream, Member::Elements), builtin(Builtin::Min, &[&length, &count.term]));
+                let (items, count) =
+                    (self.get(stream, Member::Elements), builtin(Builtin::Min, &[&length, &count.term]));
                 self.new_container(list(element), &count, Value { term: slice(&items.term, &int(0), &count), ..items })
             }
             ("forEach" | "forEachOrdered", [action]) => {
@@ -93,7 +94,8 @@ impl Extractor<'_> {
         let mut stage = call.external.receiver.as_ref();
         while let Some(Java::External(earlier)) = stage.map(|stage| &stage.kind) {
             let mut functions = earlier.args.iter().flatten();
-            let communicates = functions.any(|arg| matches!(&arg.kind, Java::Lambda(own) if self.code_may_communicate(&own.body)));
+            let communicates =
+                functions.any(|arg| matches!(&arg.kind, Java::Lambda(own) if self.code_may_communicate(&own.body)));
             if communicates && earlier.class.ends_with("Stream") {
                 return true;
             }

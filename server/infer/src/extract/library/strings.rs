@@ -57,7 +57,9 @@ impl Extractor<'_> {
             ("substring", [start]) => text(slice(&own, start, &subtract(&length(&own), start))),
             ("substring", [start, end]) => text(slice(&own, start, &subtract(end, start))),
             ("toCharArray", []) => self.array_of_characters(Primitive::Char, &own),
-            ("getBytes", _) if literal(&own).is_some_and(|own| own.is_ascii()) => self.array_of_characters(Primitive::Byte, &own),
+            ("getBytes", _) if literal(&own).is_some_and(|own| own.is_ascii()) => {
+                self.array_of_characters(Primitive::Byte, &own)
+            }
             (name, _) => {
                 let result = opaque(name, std::iter::once(own).chain(args));
                 self.reveal(Value::with(result, Target::Image(None)), call.result)

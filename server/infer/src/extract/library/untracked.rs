@@ -41,7 +41,8 @@ impl Extractor<'_> {
     fn hand_over(&mut self, value: &Value, origin: &Origin) {
         if self.callback_may_communicate(value) {
             let call = self.quote(self.span);
-            return self.unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
+            return self
+                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
         }
         self.forget_elements(value, origin.clone());
         let closures = self.candidates(value, |object| matches!(object.kind, Kind::Closure | Kind::Instance(_)));
@@ -75,7 +76,10 @@ impl Extractor<'_> {
         self.cases(Type::Int, candidates, |this, id| {
             for member in this.object(id).members.clone() {
                 let range = (member == Member::Length).then(|| (int(0), int(i32::MAX.into())));
-                if matches!(member, Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_)) {
+                if matches!(
+                    member,
+                    Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_)
+                ) {
                     let changed = this.untracked_in(this.member_type(id, member), origin.clone(), range);
                     this.set_own(id, &value.term, member, Value::plain(changed), false);
                 }
@@ -126,20 +130,29 @@ pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
     let is_text = matches!(&*external.class, "String" | "StringBuilder" | "StringBuffer" | "Math" | "Objects");
     is_output(external)
         || (is_text && member != "getChars")
-        || matches!(member, "equals" | "deepEquals" | "toString" | "deepToString" | "hashCode" | "binarySearch" | "setRGB")
+        || matches!(
+            member,
+            "equals" | "deepEquals" | "toString" | "deepToString" | "hashCode" | "binarySearch" | "setRGB"
+        )
         || matches!((&*external.class, member), ("Collections", "max" | "min" | "frequency") | ("Files", "write"))
         || (member == "<init>" && matches!(&*external.class, "ByteArrayInputStream" | "BigInteger"))
 }
 
 fn is_output(external: &External) -> bool {
     let member = external.member.trim_start_matches("::");
-    matches!(member, "print" | "println" | "printf" | "printStackTrace" | "flush" | "info" | "debug" | "warn" | "severe")
-        || (member.starts_with("write") && external.receiver.is_some() && external.class.ends_with("Writer"))
+    matches!(
+        member,
+        "print" | "println" | "printf" | "printStackTrace" | "flush" | "info" | "debug" | "warn" | "severe"
+    ) || (member.starts_with("write") && external.receiver.is_some() && external.class.ends_with("Writer"))
 }
 
 /// Whether a method of this name leaves its receiver as it was.
 fn is_query(name: &str) -> bool {
-    let prefixes = ["get", "is", "has", "to", "contains", "equals", "size", "length", "index", "last", "peek", "compare"];
+    let prefixes =
+        ["get", "is", "has", "to", "contains", "equals", "size", "length", "index", "last", "peek", "compare"];
     !name.starts_with("getAnd") && prefixes.iter().any(|prefix| name.starts_with(prefix))
-        || matches!(name, "stream" | "parallelStream" | "sum" | "max" | "min" | "average" | "count" | "exists" | "clone")
+        || matches!(
+            name,
+            "stream" | "parallelStream" | "sum" | "max" | "min" | "average" | "count" | "exists" | "clone"
+        )
 }

@@ -6,7 +6,9 @@ use portent_java::{JavaType, Primitive, Role};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::terms::{self, Term, add, and, any, builtin, conditional, datatype, differ, equal, int, less, or, seq};
+use crate::extract::terms::{
+    self, Term, add, and, any, builtin, conditional, datatype, differ, equal, int, less, or, seq,
+};
 use crate::extract::value::{Target, Value, is_by_value, is_untyped, seq_of, term_type};
 
 const VIEW: Kind = Kind::Builtin("slice");
@@ -61,7 +63,13 @@ impl Extractor<'_> {
         if is_untyped(buffer.ty) {
             array = self.reveal(array, &JavaType::Array(element_of(&datatype).into()));
         }
-        Some(Region { array: self.keep_value(array), offset: self.keep(&offset), datatype, ty: buffer.ty.clone(), span: buffer.span })
+        Some(Region {
+            array: self.keep_value(array),
+            offset: self.keep(&offset),
+            datatype,
+            ty: buffer.ty.clone(),
+            span: buffer.span,
+        })
     }
 
     /// `MPI.slice`
@@ -73,7 +81,14 @@ impl Extractor<'_> {
     }
 
     /// Checks that the buffer suits its datatype and holds `count` elements; `remark` ends each message.
-    pub(super) fn check_region(&mut self, call: &Call, region: &Region, count: &Term, remark: &str, overrun_throws: bool) {
+    pub(super) fn check_region(
+        &mut self,
+        call: &Call,
+        region: &Region,
+        count: &Term,
+        remark: &str,
+        overrun_throws: bool,
+    ) {
         let (name, buffer) = (call.name, self.quote_in_report(region.span));
         let is_used = less(&int(0), count);
         if region.array.may_be_null() {
@@ -114,22 +129,30 @@ impl Extractor<'_> {
         if is_by_value(&region.ty) {
             return self.fail_if(Term::bool(true), Code::InvalidArgument, no_array, &[]);
         }
-        let is_plain = and(&differ(&region.datatype, &datatype(Datatype::Derived)), &differ(&region.datatype, &datatype(Datatype::Packed)));
+        let is_plain = and(
+            &differ(&region.datatype, &datatype(Datatype::Derived)),
+            &differ(&region.datatype, &datatype(Datatype::Packed)),
+        );
         let candidates = self.candidates(&region.array, |_| true);
         let is_sure = candidates.len() == 1 && !region.array.may_be_null();
         for (is_it, id) in candidates {
             let is_it = if is_sure { Term::bool(true) } else { is_it };
             match &self.object(id).kind {
                 Kind::Array(JavaType::Unknown) | Kind::Sealed => {}
-                Kind::Buffer(_) if self.library == Library::Mpj => self.fail_if(is_it, Code::InvalidArgument, no_array.clone(), &[]),
+                Kind::Buffer(_) if self.library == Library::Mpj => {
+                    self.fail_if(is_it, Code::InvalidArgument, no_array.clone(), &[])
+                }
                 Kind::Array(element) | Kind::Buffer(element) if self.is_typed_buffer(id) => {
                     let fitting = datatype_of(element);
                     let remedy = match (element, self.library) {
-                        (JavaType::Array(_), Library::Mpj) => "flatten it into one array, or send its rows as `MPI.OBJECT`".into(),
+                        (JavaType::Array(_), Library::Mpj) => {
+                            "flatten it into one array, or send its rows as `MPI.OBJECT`".into()
+                        }
                         (JavaType::Primitive(_), _) | (_, Library::Mpj) => format!("use `MPI.{fitting}`"),
                         _ => "copy it into one array of primitives".to_owned(),
                     };
-                    let message = format!("`{name}` is told that {buffer} holds `MPI.{{0}}`, which it does not; {remedy}");
+                    let message =
+                        format!("`{name}` is told that {buffer} holds `MPI.{{0}}`, which it does not; {remedy}");
                     let misfits = and(&is_it, &and(&is_plain, &differ(&region.datatype, &datatype(fitting))));
                     self.fail_if(misfits, Code::InvalidArgument, message, &[&region.datatype]);
                 }
@@ -145,8 +168,10 @@ impl Extractor<'_> {
         if from.span == to.span || !from.array.objects().iter().any(|id| to.array.objects().contains(id)) {
             return;
         }
-        let meets = |a: &Region, b: &Region, count: &Term| and(&less(&int(0), count), &less(&b.offset, &add(&a.offset, count)));
-        let is_same = and(&equal(&from.array.term, &to.array.term), &terms::not(&or(&from.is_derived(), &to.is_derived())));
+        let meets =
+            |a: &Region, b: &Region, count: &Term| and(&less(&int(0), count), &less(&b.offset, &add(&a.offset, count)));
+        let is_same =
+            and(&equal(&from.array.term, &to.array.term), &terms::not(&or(&from.is_derived(), &to.is_derived())));
         let overlaps = and(&is_same, &and(&meets(from, to, n_sent), &meets(to, from, n_received)));
         let message = format!(
             "`{}` sends from and receives into the same elements of {}, which MPI forbids and which may garble the data; \
@@ -178,16 +203,33 @@ impl Extractor<'_> {
         }
     }
 
+    /// Writes exactly `count` elements. When they fill the array, nothing of its old contents is kept.
+    pub(super) fn deliver_exactly(&mut self, region: &Region, data: &Term, count: &Term) {
+        if self.element_term_type(region) == Type::Any {
+            return self.deliver(region, data, count);
+        }
+        let fills = and(&equal(&region.offset, &int(0)), &equal(count, &self.length_of(&region.array)));
+        self.deliver_with(region, data, |items| {
+            conditional(&fills, data, &builtin(Builtin::Splice, &[items, &region.offset, data]))
+        });
+    }
+
+    fn deliver_with(&mut self, region: &Region, data: &Term, change: impl Fn(&Term) -> Term) {
+        self.branch(
+            &region.is_derived(),
+            |this| this.forget_elements(&region.array, Some(vec![data.clone()])),
+            |this| this.map_elements(&region.array, &[].into(), change),
+        );
+    }
+
     /// Writes received data, at most `most` elements, into the buffer.
     pub(super) fn deliver(&mut self, region: &Region, data: &Term, most: &Term) {
-        let Some(element) = self.buffer_element(region) else { return self.forget_elements(&region.array, Some(vec![data.clone()])) };
+        let Some(element) = self.buffer_element(region) else {
+            return self.forget_elements(&region.array, Some(vec![data.clone()]));
+        };
         let array = &region.array;
         if matches!(element, JavaType::Primitive(_)) {
-            return self.branch(
-                &region.is_derived(),
-                |this| this.forget_elements(array, Some(vec![data.clone()])),
-                |this| this.map_elements(array, &[].into(), |items| builtin(Builtin::Splice, &[items, &region.offset, data])),
-            );
+            return self.deliver_with(region, data, |items| builtin(Builtin::Splice, &[items, &region.offset, data]));
         }
         let is_single = most.as_int() == Some(1);
         let count = if is_single { most.clone() } else { builtin(Builtin::Min, &[&terms::length(data), most]) };
@@ -207,7 +249,9 @@ impl Extractor<'_> {
     }
 
     pub(super) fn element_term_type(&self, region: &Region) -> Type {
-        self.buffer_element(region).filter(|own| matches!(own, JavaType::Primitive(_))).map_or(Type::Any, |own| term_type(&own))
+        self.buffer_element(region)
+            .filter(|own| matches!(own, JavaType::Primitive(_)))
+            .map_or(Type::Any, |own| term_type(&own))
     }
 
     /// Says which memory a request uses.

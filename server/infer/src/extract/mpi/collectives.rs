@@ -7,7 +7,9 @@ use super::buffers::{Access, Region};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::Member;
-use crate::extract::terms::{self, Term, add, and, at_most, builtin, concat, conditional, equal, index, int, multiply, not, seq};
+use crate::extract::terms::{
+    self, Term, add, and, at_most, builtin, concat, conditional, equal, index, int, multiply, not, seq,
+};
 use crate::extract::value::{Value, seq_of};
 
 /// Up to this many elements, MPJ Express gathers and scatters along a tree, through every rank's root-only buffer.
@@ -48,7 +50,9 @@ fn layout(collective: Collective) -> Option<[(Shape, bool); 2]> {
     use Shape::{AllCounts, Block, BlockPerRank, OwnCount, Varying};
     Some(match collective {
         Collective::Barrier => return None,
-        Collective::Bcast | Collective::Allreduce | Collective::Scan | Collective::Exscan => [(Block, false), (Block, false)],
+        Collective::Bcast | Collective::Allreduce | Collective::Scan | Collective::Exscan => {
+            [(Block, false), (Block, false)]
+        }
         Collective::Reduce => [(Block, false), (Block, true)],
         Collective::ReduceScatter => [(AllCounts, false), (OwnCount, false)],
         Collective::ReduceScatterBlock => [(BlockPerRank, false), (Block, false)],
@@ -71,7 +75,8 @@ impl Extractor<'_> {
         }
         let comm = call.term(Role::Receiver);
         let rank = builtin(Builtin::RankIn, &[&comm]);
-        let position = Position { is_root: equal(&rank, &call.term(Role::Root)), rank, size: builtin(Builtin::SizeOf, &[&comm]) };
+        let position =
+            Position { is_root: equal(&rank, &call.term(Role::Root)), rank, size: builtin(Builtin::SizeOf, &[&comm]) };
         let (sent, received) = self.sides(collective, call, &position);
         self.describe_sides(&mut draft, call, [&sent, &received]);
         self.check_sides(collective, call, &position, [&sent, &received]);
@@ -112,14 +117,19 @@ impl Extractor<'_> {
 
     fn sides(&mut self, collective: Collective, call: &Call, position: &Position) -> (Option<Side>, Option<Side>) {
         let Some([sent, received]) = layout(collective) else { return (None, None) };
-        let (mut sent, mut received) = (self.side(call, Access::Read, sent, position), self.side(call, Access::Write, received, position));
+        let (mut sent, mut received) =
+            (self.side(call, Access::Read, sent, position), self.side(call, Access::Write, received, position));
         if call.find(&[Role::SendBuffer]).is_some() && call.find(&[Role::RecvBuffer]).is_some() {
             return (sent, received);
         }
         // In place, a rank's own block already stands where it belongs.
         match (collective, &mut sent, &mut received) {
             (Collective::Gather | Collective::Allgather, Some(sent), Some(received)) => {
-                sent.region = sent.region.shifted(&conditional(&received.is_used, &multiply(&position.rank, &sent.count), &int(0)));
+                sent.region = sent.region.shifted(&conditional(
+                    &received.is_used,
+                    &multiply(&position.rank, &sent.count),
+                    &int(0),
+                ));
             }
             (Collective::Gatherv | Collective::Allgatherv, sent, Some(received)) => {
                 *sent = Some(Side {
@@ -152,7 +162,8 @@ impl Extractor<'_> {
             Shape::Varying => numbers(&[counts, Role::Counts])?,
             Shape::OwnCount | Shape::AllCounts => numbers(&[Role::Counts, Role::RecvCounts])?,
         };
-        let displacements = if shape == Shape::Varying { numbers(&[displacements, Role::Displacements])? } else { seq([]) };
+        let displacements =
+            if shape == Shape::Varying { numbers(&[displacements, Role::Displacements])? } else { seq([]) };
         let is_used = if is_root_only { position.is_root.clone() } else { Term::bool(true) };
         let (count, displacements) = (self.keep(&count), self.keep(&displacements));
         Some(Side { region: self.region(call, access)?, shape, count, displacements, is_used })
@@ -160,18 +171,24 @@ impl Extractor<'_> {
 
     fn describe_sides(&mut self, draft: &mut Draft, call: &Call, sides: [&Option<Side>; 2]) {
         let slots = [(Slot::Type, Slot::Count, Slot::Counts), (Slot::RecvType, Slot::RecvCount, Slot::RecvCounts)];
-        let has_one_count = call.find(&[Role::Op]).is_some() || matches!(draft.0.action.kind, ActionKind::Collective(Collective::Bcast, _));
+        let has_one_count = call.find(&[Role::Op]).is_some()
+            || matches!(draft.0.action.kind, ActionKind::Collective(Collective::Bcast, _));
         for (side, (ty, count, counts)) in sides.into_iter().zip(slots).take(if has_one_count { 1 } else { 2 }) {
             let Some(side) = side else { continue };
             draft.give(ty, side.region.datatype.clone());
-            draft.give(if matches!(side.shape, Shape::Block | Shape::BlockPerRank) { count } else { counts }, side.count.clone());
+            draft.give(
+                if matches!(side.shape, Shape::Block | Shape::BlockPerRank) { count } else { counts },
+                side.count.clone(),
+            );
         }
     }
 
     fn check_sides(&mut self, collective: Collective, call: &Call, position: &Position, sides: [&Option<Side>; 2]) {
         for side in sides.into_iter().flatten() {
             self.when(&side.is_used, |this| {
-                this.for_each_block(side, position, |this, region, count| this.check_region(call, region, count, "", true));
+                this.for_each_block(side, position, |this, region, count| {
+                    this.check_region(call, region, count, "", true)
+                });
             });
             if self.library == Library::Mpj && side.is_used.as_bool().is_none() {
                 self.check_root_only(collective, call, position, side);
@@ -196,8 +213,11 @@ impl Extractor<'_> {
             }
             _ => return,
         };
-        let remark = " (MPI needs this buffer only at the root, but MPJ Express uses it on every rank: allocate it everywhere)";
-        self.when(&and(&not(&side.is_used), &is_needed), |this| this.check_region(call, &side.region, &count, remark, true));
+        let remark =
+            " (MPI needs this buffer only at the root, but MPJ Express uses it on every rank: allocate it everywhere)";
+        self.when(&and(&not(&side.is_used), &is_needed), |this| {
+            this.check_region(call, &side.region, &count, remark, true)
+        });
     }
 
     /// How many elements the side has in all.
@@ -243,7 +263,7 @@ impl Extractor<'_> {
     fn spread(&mut self, side: &Side, position: &Position, data: &Term, extent: &Term) {
         if side.shape != Shape::Varying {
             self.touch(&side.region.array, Access::Write, &side.region.offset, extent);
-            return self.deliver(&side.region, data, extent);
+            return self.deliver_exactly(&side.region, data, extent);
         }
         let start = self.variable("start", Type::Int);
         self.assign(start, int(0));

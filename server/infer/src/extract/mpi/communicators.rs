@@ -43,7 +43,9 @@ impl Extractor<'_> {
             MpiOp::Size => builtin(Builtin::SizeOf, &[&own]),
             MpiOp::IsNull => match call.find(&[Role::Receiver]).map(|arg| term_type(arg.ty)) {
                 Some(Type::Comm) => equal(&own, &ExprKind::NoComm.into()),
-                Some(Type::Request) => terms::or(&equal(&own, &ExprKind::NoRequest.into()), &self.untracked(Type::Boolean, None)),
+                Some(Type::Request) => {
+                    terms::or(&equal(&own, &ExprKind::NoRequest.into()), &self.untracked(Type::Boolean, None))
+                }
                 _ => Term::bool(false),
             },
             MpiOp::Group => builtin(Builtin::Members, &[&own]),
@@ -51,7 +53,9 @@ impl Extractor<'_> {
             MpiOp::GroupRank => self.rank_in_group(&own, &ExprKind::Rank.into()),
             MpiOp::GroupInclude | MpiOp::GroupExclude | MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude => {
                 let ranks = match op {
-                    MpiOp::GroupInclude | MpiOp::GroupExclude => self.get(&call.value(Role::Ranks), Member::Elements).term,
+                    MpiOp::GroupInclude | MpiOp::GroupExclude => {
+                        self.get(&call.value(Role::Ranks), Member::Elements).term
+                    }
                     _ => self.ranks_in_ranges(&call.value(Role::Ranks)),
                 };
                 let named = builtin(Builtin::Pick, &[&own, &ranks]);

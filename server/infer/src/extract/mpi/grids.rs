@@ -6,7 +6,9 @@ use portent_java::{JavaType, MpiOp, Primitive, Role};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{self, Term, add, builtin, conditional, equal, index, int, length, less, multiply, seq, subtract};
+use crate::extract::terms::{
+    self, Term, add, builtin, conditional, equal, index, int, length, less, multiply, seq, subtract,
+};
 use crate::extract::value::{INT, Target, Value, seq_of};
 
 const COMM: Member = Member::Other("comm");
@@ -26,7 +28,8 @@ struct Grid {
 impl Extractor<'_> {
     pub(super) fn grid_call(&mut self, op: MpiOp, call: &Call) -> Option<Value> {
         let receiver = call.value(Role::Receiver);
-        let own_coords = |grid: &Grid| builtin(Builtin::GridCoords, &[&grid.dims, &builtin(Builtin::RankIn, &[&receiver.term])]);
+        let own_coords =
+            |grid: &Grid| builtin(Builtin::GridCoords, &[&grid.dims, &builtin(Builtin::RankIn, &[&receiver.term])]);
         Some(match op {
             MpiOp::CartCreate => self.create_grid(call),
             MpiOp::CartDims => {
@@ -45,7 +48,8 @@ impl Extractor<'_> {
             MpiOp::CartShift => {
                 let grid = self.grid(&receiver);
                 let (coords, step) = (self.keep(&own_coords(&grid)), call.term(Role::Displacement));
-                let [source, dest] = [subtract(&int(0), &step), step].map(|step| self.neighbour(&grid, &coords, &call.term(Role::Direction), &step));
+                let [source, dest] = [subtract(&int(0), &step), step]
+                    .map(|step| self.neighbour(&grid, &coords, &call.term(Role::Direction), &step));
                 self.record("Shift", [(SOURCE, source), (DEST, dest)])
             }
             MpiOp::CartSub => {
@@ -74,7 +78,9 @@ impl Extractor<'_> {
     fn record<const N: usize>(&mut self, class: &'static str, members: [(Member, Term); N]) -> Value {
         let members = members.map(|(member, value)| (member, self.keep(&value)));
         let (id, record) = self.allocate(Kind::Builtin(class));
-        members.into_iter().for_each(|(member, value)| self.set_own(id, &record.term, member, Value::plain(value), true));
+        members
+            .into_iter()
+            .for_each(|(member, value)| self.set_own(id, &record.term, member, Value::plain(value), true));
         record
     }
 
@@ -92,10 +98,17 @@ impl Extractor<'_> {
         let grid = Grid { dims: self.numbers(call, Role::Dims), periods: self.numbers(call, Role::Periods), n_dims };
         let n_nodes = self.variable("nodes", Type::Int);
         self.assign(n_nodes, int(1));
-        self.for_each_below(&grid.n_dims, |this, axis| this.assign(n_nodes, multiply(&n_nodes.expr(), &index(&grid.dims, axis))));
+        self.for_each_below(&grid.n_dims, |this, axis| {
+            this.assign(n_nodes, multiply(&n_nodes.expr(), &index(&grid.dims, axis)))
+        });
         let (n_nodes, size) = (n_nodes.expr(), builtin(Builtin::SizeOf, &[&comm]));
         let message = format!("`{}` asks for a grid of {{0}} ranks, but the communicator has {{1}}", call.name);
-        self.fail_if(terms::or(&less(&size, &n_nodes), &less(&n_nodes, &int(1))), Code::InvalidArgument, message, &[&n_nodes, &size]);
+        self.fail_if(
+            terms::or(&less(&size, &n_nodes), &less(&n_nodes, &int(1))),
+            Code::InvalidArgument,
+            message,
+            &[&n_nodes, &size],
+        );
         let mut draft = Draft::on(ActionKind::Create, call);
         draft.give(Slot::Members, terms::slice(&builtin(Builtin::Members, &[&comm]), &int(0), &n_nodes));
         let comm = self.make_communicator(draft);
@@ -134,7 +147,9 @@ impl Extractor<'_> {
         let handles = comm.handles();
         let described: Vec<_> = handles.iter().map(|&id| (id, self.described(id, &comm.term, COMM))).collect();
         let [dims, periods] = [DIMS, PERIODS].map(|member| {
-            let cases = described.iter().map(|(id, (is_it, reference))| (is_it.clone(), self.get_own(*id, reference, member).term));
+            let cases = described
+                .iter()
+                .map(|(id, (is_it, reference))| (is_it.clone(), self.get_own(*id, reference, member).term));
             let numbers = terms::select(cases.collect()).unwrap_or_else(|| self.untracked(seq_of(Type::Any), None));
             self.keep(&numbers)
         });
@@ -162,7 +177,9 @@ impl Extractor<'_> {
             this.branch(
                 &index(&remains, axis),
                 |this| this.assign(axes, builtin(Builtin::Append, &[&axes.expr(), axis])),
-                |this| this.assign(color, add(&multiply(&color.expr(), &index(&grid.dims, axis)), &index(coords, axis))),
+                |this| {
+                    this.assign(color, add(&multiply(&color.expr(), &index(&grid.dims, axis)), &index(coords, axis)))
+                },
             );
         });
         let mut draft = Draft::on(ActionKind::Split, call);
@@ -170,6 +187,9 @@ impl Extractor<'_> {
         draft.give(Slot::Key, builtin(Builtin::RankIn, &[&call.term(Role::Receiver)]));
         let comm = self.make_communicator(draft);
         let kept = |numbers: &Term| builtin(Builtin::Pick, &[numbers, &axes.expr()]);
-        self.with_grid(comm, Grid { dims: kept(&grid.dims), periods: kept(&grid.periods), n_dims: length(&axes.expr()) })
+        self.with_grid(
+            comm,
+            Grid { dims: kept(&grid.dims), periods: kept(&grid.periods), n_dims: length(&axes.expr()) },
+        )
     }
 }

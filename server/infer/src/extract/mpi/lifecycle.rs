@@ -5,8 +5,8 @@ use portent_java::{MpiOp, Role};
 
 use super::{Call, Draft};
 use crate::extract::Extractor;
-use crate::extract::terms::{Term, and, conditional, differ, equal, int, not};
 use crate::extract::heap::Place;
+use crate::extract::terms::{Term, and, conditional, differ, equal, int, not};
 use crate::extract::value::{Value, term_type};
 use crate::skeleton::{Stmt, StmtKind, Var};
 
@@ -56,8 +56,18 @@ impl Extractor<'_> {
 
     pub(super) fn finalize(&mut self) -> Value {
         let (before, after) = (self.in_phase(BEFORE), self.in_phase(AFTER));
-        self.fail_if(before, Code::Lifecycle, "`MPI.Finalize` is called without `MPI.Init`; call that first".into(), &[]);
-        self.fail_if(after, Code::Lifecycle, "`MPI.Finalize` is called a second time, which throws; call it once".into(), &[]);
+        self.fail_if(
+            before,
+            Code::Lifecycle,
+            "`MPI.Finalize` is called without `MPI.Init`; call that first".into(),
+            &[],
+        );
+        self.fail_if(
+            after,
+            Code::Lifecycle,
+            "`MPI.Finalize` is called a second time, which throws; call it once".into(),
+            &[],
+        );
         self.perform(Draft::new(ActionKind::Finalize));
         let phase = self.phase();
         self.assign(phase, int(AFTER));
@@ -83,14 +93,21 @@ impl Extractor<'_> {
     pub(super) fn check_running(&mut self, call: &Call) {
         let name = call.name;
         let (before, after) = (self.in_phase(BEFORE), self.in_phase(AFTER));
-        self.fail_if(before, Code::Lifecycle, format!("`{name}` is called before `MPI.Init`, and throws; call `MPI.Init(args)` first"), &[]);
+        self.fail_if(
+            before,
+            Code::Lifecycle,
+            format!("`{name}` is called before `MPI.Init`, and throws; call `MPI.Init(args)` first"),
+            &[],
+        );
         let fatal = self.library == Library::OpenMpi;
         let effect = if fatal { "and throws" } else { "which MPI forbids, although MPJ Express lets it pass" };
         let message = format!("`{name}` is called after `MPI.Finalize`, {effect}; move it before `MPI.Finalize()`");
         self.check(after, Code::Lifecycle, message, &[], fatal);
         // On MPJ Express, a rank outside a new group gets an object that still answers `Rank()` and `Size()`.
         let may_answer = matches!(name, "Rank" | "Size") && self.lifecycle.has_communicated;
-        if let Some(receiver) = call.find(&[Role::Receiver]).filter(|own| term_type(own.ty) == Type::Comm && !may_answer) {
+        if let Some(receiver) =
+            call.find(&[Role::Receiver]).filter(|own| term_type(own.ty) == Type::Comm && !may_answer)
+        {
             let message = format!(
                 "`{name}` is called on {}, which is no communicator on this rank: it was made without this rank, never \
                  set, or read before `MPI.Init`",

@@ -77,7 +77,9 @@ impl<'a> Extractor<'a> {
         for ((role, arg), value) in java.args.iter().zip(values) {
             let value = match role {
                 Role::SendBuffer | Role::RecvBuffer | Role::Buffer | Role::Other => value,
-                _ if arg.ty == JavaType::Unknown && self.candidates(&value, |own| own.kind != Kind::Sealed).is_empty() => {
+                _ if arg.ty == JavaType::Unknown
+                    && self.candidates(&value, |own| own.kind != Kind::Sealed).is_empty() =>
+                {
                     Value::plain(self.image_of(&value))
                 }
                 _ => value,
@@ -85,7 +87,9 @@ impl<'a> Extractor<'a> {
             args.push(Argument { role: *role, value: self.keep_value(value), ty: &arg.ty, span: arg.span });
         }
         let call = Call { name: &java.name, returns: java.returns, result, args };
-        if matches!(java.op, MpiOp::Rank | MpiOp::Size | MpiOp::CartCreate) || matches!(java.op, MpiOp::Action(kind) if kind != ActionKind::Finalize) {
+        if matches!(java.op, MpiOp::Rank | MpiOp::Size | MpiOp::CartCreate)
+            || matches!(java.op, MpiOp::Action(kind) if kind != ActionKind::Finalize)
+        {
             self.check_running(&call);
         }
         match java.op {
@@ -94,11 +98,14 @@ impl<'a> Extractor<'a> {
             MpiOp::Initialized | MpiOp::Finalized => self.lifecycle_query(java.op),
             MpiOp::ObjectWait => {
                 let right = if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" };
-                let message = format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`");
+                let message =
+                    format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`");
                 self.fail_if(Term::bool(true), Code::Lifecycle, message, &[]);
                 Value::nothing()
             }
-            MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => self.status_part(java.op, &call),
+            MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => {
+                self.status_part(java.op, &call)
+            }
             MpiOp::NewBuffer => match container_kind(result) {
                 Some(Kind::Buffer(element)) => self.new_buffer(element, &call.term(Role::Count)),
                 _ => self.untracked_value(result, None),
@@ -109,7 +116,10 @@ impl<'a> Extractor<'a> {
             MpiOp::Local => {
                 self.forget_elements(&call.value(Role::RecvBuffer), None);
                 let is_shared = call.name.to_lowercase().contains("size");
-                self.untracked_value(result, is_shared.then(|| call.args.iter().map(|arg| arg.value.term.clone()).collect()))
+                self.untracked_value(
+                    result,
+                    is_shared.then(|| call.args.iter().map(|arg| arg.value.term.clone()).collect()),
+                )
             }
             MpiOp::Unmodelled => {
                 self.unknown(format!("`{}` is not modelled", call.name));
@@ -126,7 +136,9 @@ impl<'a> Extractor<'a> {
             ActionKind::SendRecv => self.exchange(call),
             ActionKind::Probe | ActionKind::Iprobe => self.probe(kind, call),
             ActionKind::Wait(completion) | ActionKind::Test(completion) => self.complete(kind, completion, call),
-            ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => self.on_request(kind, call),
+            ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => {
+                self.on_request(kind, call)
+            }
             ActionKind::Collective(collective, form) => self.collective(collective, form, call),
             ActionKind::Dup | ActionKind::Split | ActionKind::Create => self.new_communicator(kind, call),
             ActionKind::Finalize => self.finalize(),

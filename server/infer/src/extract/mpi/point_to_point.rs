@@ -98,7 +98,8 @@ impl Extractor<'_> {
         let mut draft = Draft::on(kind, call);
         draft.give(Slot::Source, call.term(Role::Source));
         draft.give(Slot::RecvTag, call.term(Role::RecvTag));
-        let found = (kind == ActionKind::Iprobe).then(|| self.bind_slot(&mut draft, Slot::Flag, "found", Type::Boolean));
+        let found =
+            (kind == ActionKind::Iprobe).then(|| self.bind_slot(&mut draft, Slot::Flag, "found", Type::Boolean));
         let envelope = self.bind_envelope(&mut draft, Type::Int);
         self.perform(draft);
         let status = self.status(envelope, None);

@@ -66,7 +66,8 @@ impl Extractor<'_> {
     }
 
     fn memory(&mut self, id: ObjectId, reference: &Term) -> (Region, Term) {
-        let [array, offset, count, datatype] = [BUFFER, OFFSET, COUNT, DATATYPE].map(|member| self.get_own(id, reference, member));
+        let [array, offset, count, datatype] =
+            [BUFFER, OFFSET, COUNT, DATATYPE].map(|member| self.get_own(id, reference, member));
         (Region::of(array, offset.term, datatype.term), self.object(id).fixed_length.map_or(count.term, int))
     }
 
@@ -125,7 +126,9 @@ impl Extractor<'_> {
             }),
             (Completion::All, _) => {
                 let count = this.length_of(&array);
-                this.for_each_below(&count, |this, nth| this.receive_into(&item(nth), &terms::index(&data, nth), false));
+                this.for_each_below(&count, |this, nth| {
+                    this.receive_into(&item(nth), &terms::index(&data, nth), false)
+                });
             }
             _ => this.receive_into(&requests, &data, requests.targets.len() == 1),
         });
@@ -136,7 +139,9 @@ impl Extractor<'_> {
             (Returns::Index, Some(index)) => {
                 Value::plain(conditional(&less(&index, &int(0)), &int(self.library.undefined()), &index))
             }
-            (Returns::Indices, Some(indices)) => self.new_container(Kind::Array(INT), &length(&indices), Value::plain(indices)),
+            (Returns::Indices, Some(indices)) => {
+                self.new_container(Kind::Array(INT), &length(&indices), Value::plain(indices))
+            }
             (Returns::Statuses, indices) => {
                 let statuses = self.statuses(envelope, indices, &array);
                 null_unless(succeeded.as_ref(), statuses)
