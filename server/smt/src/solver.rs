@@ -1,31 +1,28 @@
-//! The solver that the other layers hold.
+//! The solver that the other layers hold: the simplifier, then Z3, then evaluation.
 
-use std::path::PathBuf;
-use std::time::Duration;
+use std::collections::BTreeMap;
 
-use portent_futures::{Budget, Interrupt};
+use portent_futures::{Budget, Expr, Interrupt, Name, UnaryOp};
 
-use crate::{Query, Reason, Verdict};
+use crate::child::Failure;
+use crate::encode::{EXACT_OPERATORS, Encoder, LINEAR_OPERATORS, PRELUDE};
+use crate::example::Readout;
+use crate::recursion::{self, Recursion};
+use crate::session::{Satisfiability, Session};
+use crate::{Options, Query, Reason, Verdict};
 
 /// Decides queries. Z3 is started by the first query that needs it, and ends when this is dropped.
 pub struct Solver {
-    options: Options,
+    session: Session,
 }
 
+/// What Z3 says of a script that the caller wrote itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Options {
-    /// `None` works without Z3.
-    pub executable: Option<PathBuf>,
-    /// Z3's deterministic measure of work, for one query.
-    pub resource_limit: u32,
-    /// How long one query may take before Z3 is killed.
-    pub timeout: Duration,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options { executable: find_z3(), resource_limit: 2_000_000, timeout: Duration::from_secs(10) }
-    }
+pub enum ScriptAnswer {
+    /// With the values that were asked for; a boolean is 0 or 1.
+    Sat(Vec<i64>),
+    Unsat,
+    Unknown(Reason),
 }
 
 impl Default for Solver {
@@ -36,33 +33,120 @@ impl Default for Solver {
 
 impl Solver {
     pub fn new(options: Options) -> Solver {
-        Solver { options }
+        Solver { session: Session::new(options) }
     }
 
     pub fn options(&self) -> &Options {
-        &self.options
+        &self.session.options
+    }
+
+    /// How often Z3 has been asked: a measure of work that does not depend on the machine.
+    pub fn checks(&self) -> u64 {
+        self.session.checks
     }
 
     /// Proves the query, or looks for a small counterexample.
     pub fn check(&mut self, query: Query, budget: &Budget) -> Result<Verdict, Interrupt> {
         budget.check()?;
-        Ok(if query.goal.as_bool() == Some(true) { Verdict::Valid } else { Verdict::Unknown(Reason::GaveUp) })
+        if is_obvious(query) {
+            return Ok(Verdict::Valid);
+        }
+        recover(self.ask_z3(query, budget), Verdict::Unknown)
     }
 
-    /// Whether the query is proved. Faster than [`Solver::check`] when it is not, as no counterexample is sought.
+    /// Whether the query is proved with modest effort. No counterexample is sought.
     pub fn proves(&mut self, query: Query, budget: &Budget) -> Result<bool, Interrupt> {
-        Ok(self.check(query, budget)? == Verdict::Valid)
+        Ok(self.try_to_prove(query, budget)? == Ok(true))
+    }
+
+    /// As [`Solver::proves`], but says when Z3 could not be asked.
+    pub fn try_to_prove(&mut self, query: Query, budget: &Budget) -> Result<Result<bool, Reason>, Interrupt> {
+        budget.check()?;
+        if is_obvious(query) {
+            return Ok(Ok(true));
+        }
+        let recursion = self.recursion(query, budget)?;
+        let found = self.satisfy(&negation(query, &recursion), budget);
+        recover(found.map(|found| Ok(found == Satisfiability::Unsat)), Err)
+    }
+
+    /// Checks SMT-LIB declarations and assertions in a scope of their own. `wanted` are terms of sort `Int` or `Bool`.
+    pub fn check_script(&mut self, script: &str, wanted: &[String], budget: &Budget) -> Result<ScriptAnswer, Interrupt> {
+        budget.check()?;
+        let wanted: Vec<&str> = wanted.iter().map(String::as_str).collect();
+        let answer = self.session.check(script, budget).and_then(|found| {
+            let values = match found {
+                Satisfiability::Unsat => return Ok(ScriptAnswer::Unsat),
+                Satisfiability::Sat if wanted.is_empty() => Some(Vec::new()),
+                Satisfiability::Sat => self.session.values(&wanted, budget)?,
+                Satisfiability::Unknown => None,
+            };
+            Ok(values.map_or(ScriptAnswer::Unknown(Reason::GaveUp), ScriptAnswer::Sat))
+        });
+        recover(answer, ScriptAnswer::Unknown)
+    }
+
+    fn ask_z3(&mut self, query: Query, budget: &Budget) -> Result<Verdict, Failure> {
+        let recursion = self.recursion(query, budget).map_err(Failure::Interrupted)?;
+        let mut encoder = negation(query, &recursion);
+        let inexact = encoder.inexact.clone();
+        let mut found = self.satisfy(&encoder, budget)?;
+        if found == Satisfiability::Unsat {
+            return Ok(Verdict::Valid);
+        }
+        let readout = Readout::new(&mut encoder, query.show);
+        let script = script(&encoder, EXACT_OPERATORS);
+        found = match found {
+            Satisfiability::Sat => self.session.check(&script, budget)?,
+            _ => self.session.check_afresh(&script, budget)?,
+        };
+        let example = match found {
+            Satisfiability::Unsat => return Ok(Verdict::Valid),
+            Satisfiability::Sat => readout.smallest(&mut self.session, budget)?,
+            Satisfiability::Unknown => None,
+        };
+        Ok(match (example, inexact) {
+            (Some(example), None) => Verdict::Refuted(example),
+            (_, Some(what)) => Verdict::Unknown(Reason::Unsupported(what)),
+            (None, None) => Verdict::Unknown(Reason::GaveUp),
+        })
+    }
+
+    fn satisfy(&mut self, encoder: &Encoder, budget: &Budget) -> Result<Satisfiability, Failure> {
+        if encoder.is_nonlinear && self.session.check(&script(encoder, LINEAR_OPERATORS), budget)? == Satisfiability::Unsat {
+            return Ok(Satisfiability::Unsat);
+        }
+        self.session.check(&script(encoder, EXACT_OPERATORS), budget)
+    }
+
+    fn recursion(&mut self, query: Query, budget: &Budget) -> Result<BTreeMap<Name, Recursion>, Interrupt> {
+        recursion::classify(query.definitions, |decreases, endless| {
+            let found = self.satisfy(&negation(decreases, endless), budget);
+            recover(found.map(|found| found == Satisfiability::Unsat), |_| false)
+        })
     }
 }
 
-/// Looks in `PORTENT_Z3`, beside this executable, then on `PATH`.
-pub fn find_z3() -> Option<PathBuf> {
-    if let Some(named) = std::env::var_os("PORTENT_Z3").filter(|named| !named.is_empty()) {
-        return Some(named.into());
+fn is_obvious(query: Query) -> bool {
+    query.goal.as_bool() == Some(true)
+        || query.assumptions.iter().any(|assumption| assumption.as_bool() == Some(false) || assumption == query.goal)
+}
+
+fn negation<'a>(query: Query<'a>, recursion: &'a BTreeMap<Name, Recursion>) -> Encoder<'a> {
+    let mut encoder = Encoder::new(query.definitions, query.variables, recursion);
+    encoder.assert(&Expr::unary(UnaryOp::Not, query.goal.clone()));
+    query.assumptions.iter().for_each(|assumption| encoder.assert(assumption));
+    encoder
+}
+
+fn script(encoder: &Encoder, operators: &str) -> String {
+    [PRELUDE, if encoder.is_nonlinear { operators } else { "" }, &encoder.script.text].concat()
+}
+
+fn recover<T>(result: Result<T, Failure>, unknown: impl FnOnce(Reason) -> T) -> Result<T, Interrupt> {
+    match result {
+        Ok(answer) => Ok(answer),
+        Err(Failure::Broken(reason)) => Ok(unknown(reason)),
+        Err(Failure::Interrupted(interrupt)) => Err(interrupt),
     }
-    let beside = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_path_buf()));
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    // A relative entry would run whatever the checked folder calls `z3`.
-    let folders = beside.into_iter().chain(std::env::split_paths(&path).filter(|folder| folder.is_absolute()));
-    folders.map(|folder| folder.join(format!("z3{}", std::env::consts::EXE_SUFFIX))).find(|file| file.is_file())
 }

@@ -4,7 +4,6 @@ use portent_futures::{BinaryOp, Builtin, Expr, Type, UnaryOp};
 
 use super::{Encoder, Sort, Term, Text, numeral};
 
-/// Declared once for each process.
 pub const PRELUDE: &str = "\
 (declare-const rank Int)(declare-const size Int)(assert (<= 0 rank))(assert (< rank size))
 (declare-fun some-mod (Int Int) Int)(declare-fun some-div (Int Int) Int)(declare-fun some-mul (Int Int) Int)

@@ -33,6 +33,12 @@ pub enum Term {
     Missing,
 }
 
+impl Term {
+    pub fn is_sequence(&self) -> bool {
+        matches!(self, Term::Collection(collection) if collection.shape == collections::Shape::Seq)
+    }
+}
+
 pub struct Encoder<'a> {
     definitions: &'a Definitions,
     variables: &'a Variables,
