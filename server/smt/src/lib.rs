@@ -8,6 +8,7 @@ mod example;
 mod options;
 mod query;
 mod recursion;
+mod refute;
 mod session;
 mod solver;
 

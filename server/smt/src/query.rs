@@ -7,7 +7,7 @@ use portent_futures::{Definitions, Expr, ExprKind, Name, Type};
 
 /// Does `goal` hold whenever all `assumptions` do? `0 <= \rank < \size` is always assumed.
 ///
-/// What evaluation leaves undefined, such as `x / 0` or an index out of range, is some fixed unknown value.
+/// What evaluation leaves undefined, such as `x / 0` or an index out of range, may be given any value that suits.
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     pub definitions: &'a Definitions,

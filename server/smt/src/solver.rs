@@ -1,19 +1,23 @@
 //! The solver that the other layers hold: the simplifier, then Z3, then evaluation.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use portent_futures::{Budget, Expr, Interrupt, Name, UnaryOp};
+use portent_futures::{Budget, Expr, ExprKind, Function, Interrupt, Name, Simplifier, UnaryOp};
 
 use crate::child::Failure;
 use crate::encode::{EXACT_OPERATORS, Encoder, LINEAR_OPERATORS, PRELUDE};
 use crate::example::Readout;
 use crate::recursion::{self, Recursion};
 use crate::session::{Satisfiability, Session};
-use crate::{Options, Query, Reason, Verdict};
+use crate::refute::refute;
+use crate::{Counterexample, Options, Query, Reason, Variable, Verdict};
 
 /// Decides queries. Z3 is started by the first query that needs it, and ends when this is dropped.
 pub struct Solver {
     session: Session,
+    /// The functions of the last query, and which of them recurse.
+    classified: (BTreeMap<Name, Arc<Function>>, Arc<BTreeMap<Name, Recursion>>),
 }
 
 /// What Z3 says of a script that the caller wrote itself.
@@ -33,7 +37,7 @@ impl Default for Solver {
 
 impl Solver {
     pub fn new(options: Options) -> Solver {
-        Solver { session: Session::new(options) }
+        Solver { session: Session::new(options), classified: Default::default() }
     }
 
     pub fn options(&self) -> &Options {
@@ -51,7 +55,11 @@ impl Solver {
         if is_obvious(query) {
             return Ok(Verdict::Valid);
         }
-        recover(self.ask_z3(query, budget), Verdict::Unknown)
+        let (reason, hint) = match recover(self.ask_z3(query, budget), |reason| (Verdict::Unknown(reason), None))? {
+            (Verdict::Unknown(reason), hint) => (reason, hint),
+            (decided, _) => return Ok(decided),
+        };
+        Ok(refute(query, hint.as_ref(), budget)?.map_or(Verdict::Unknown(reason), Verdict::Refuted))
     }
 
     /// Whether the query is proved with modest effort. No counterexample is sought.
@@ -86,13 +94,14 @@ impl Solver {
         recover(answer, ScriptAnswer::Unknown)
     }
 
-    fn ask_z3(&mut self, query: Query, budget: &Budget) -> Result<Verdict, Failure> {
+    /// With `Unknown` may come values that Z3 takes for a counterexample.
+    fn ask_z3(&mut self, query: Query, budget: &Budget) -> Result<(Verdict, Option<Counterexample>), Failure> {
         let recursion = self.recursion(query, budget).map_err(Failure::Interrupted)?;
         let mut encoder = negation(query, &recursion);
         let inexact = encoder.inexact.clone();
         let mut found = self.satisfy(&encoder, budget)?;
         if found == Satisfiability::Unsat {
-            return Ok(Verdict::Valid);
+            return Ok((Verdict::Valid, None));
         }
         let readout = Readout::new(&mut encoder, query.show);
         let script = script(&encoder, EXACT_OPERATORS);
@@ -101,14 +110,14 @@ impl Solver {
             _ => self.session.check_afresh(&script, budget)?,
         };
         let example = match found {
-            Satisfiability::Unsat => return Ok(Verdict::Valid),
+            Satisfiability::Unsat => return Ok((Verdict::Valid, None)),
             Satisfiability::Sat => readout.smallest(&mut self.session, budget)?,
             Satisfiability::Unknown => None,
         };
         Ok(match (example, inexact) {
-            (Some(example), None) => Verdict::Refuted(example),
-            (_, Some(what)) => Verdict::Unknown(Reason::Unsupported(what)),
-            (None, None) => Verdict::Unknown(Reason::GaveUp),
+            (Some(example), None) => (Verdict::Refuted(example), None),
+            (hint, Some(what)) => (Verdict::Unknown(Reason::Unsupported(what)), hint),
+            (None, None) => (Verdict::Unknown(Reason::GaveUp), None),
         })
     }
 
@@ -119,17 +128,35 @@ impl Solver {
         self.session.check(&script(encoder, EXACT_OPERATORS), budget)
     }
 
-    fn recursion(&mut self, query: Query, budget: &Budget) -> Result<BTreeMap<Name, Recursion>, Interrupt> {
-        recursion::classify(query.definitions, |decreases, endless| {
-            let found = self.satisfy(&negation(decreases, endless), budget);
+    fn recursion(&mut self, query: Query, budget: &Budget) -> Result<Arc<BTreeMap<Name, Recursion>>, Interrupt> {
+        if self.classified.0 == query.definitions.functions {
+            return Ok(self.classified.1.clone());
+        }
+        let mut is_final = true;
+        let classes = Arc::new(recursion::classify(query.definitions, |decreases, unproved| {
+            let found = self.satisfy(&negation(decreases, unproved), budget);
+            is_final &= found.is_ok();
             recover(found.map(|found| found == Satisfiability::Unsat), |_| false)
-        })
+        })?);
+        if is_final {
+            self.classified = (query.definitions.functions.clone(), classes.clone());
+        }
+        Ok(classes)
     }
 }
 
 fn is_obvious(query: Query) -> bool {
-    query.goal.as_bool() == Some(true)
-        || query.assumptions.iter().any(|assumption| assumption.as_bool() == Some(false) || assumption == query.goal)
+    let type_of = |name: &str| match query.variables.get(name) {
+        Some(Variable::Free(ty)) => Some(ty.clone()),
+        _ => None,
+    };
+    let assumed: Vec<&Expr> = query.assumptions.iter().flat_map(Expr::conjuncts).collect();
+    let follows = |part: &Expr| {
+        // A quantifier may hide a variable's declaration, and so its type.
+        let has_binder = || part.any(|inner| matches!(*inner.kind, ExprKind::Quantified { .. }));
+        assumed.contains(&part) || !has_binder() && Simplifier::new(&type_of).simplify(part).as_bool() == Some(true)
+    };
+    assumed.iter().any(|fact| fact.as_bool() == Some(false)) || query.goal.conjuncts().into_iter().all(follows)
 }
 
 fn negation<'a>(query: Query<'a>, recursion: &'a BTreeMap<Name, Recursion>) -> Encoder<'a> {

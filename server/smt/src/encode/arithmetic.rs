@@ -27,7 +27,7 @@ pub const EXACT_OPERATORS: &str = "\
 
 /// The ordinal of positive infinity. Beyond it, on either side, lie the NaNs.
 const INFINITY: i64 = 0x7FF0 << 48;
-/// Evaluation shifts an `int` by its count modulo 32, so only smaller counts mean what they say.
+/// Java shifts an `int` by its count modulo 32, so only smaller counts mean what they say.
 const WIDEST_SHIFT: u32 = 31;
 
 /// Numbers the doubles in order, with -0.0 at -1.

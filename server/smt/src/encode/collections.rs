@@ -82,6 +82,15 @@ impl Encoder<'_> {
         match (builtin, shape, args) {
             (Length, _, [collection]) => Some(Term::Int(self.length(collection))),
             (Contains, _, [collection, item]) => Some(Term::Bool(self.contains(shape, collection, item))),
+            (Get, _, [collection @ Term::Collection(_), key, fallback]) => {
+                let key = self.as_int(key);
+                let is_there = match shape {
+                    Shape::Seq => format!("(and (<= 0 {key}) (< {key} {}))", self.length(collection)),
+                    _ => self.has_key(collection, &key).to_string(),
+                };
+                let element = self.element(collection, &key);
+                Some(self.when(is_there, element, fallback.clone()))
+            }
             (Fill | Range, _, [_, _]) => built(Shape::Seq),
             (Update, Shape::Seq | Shape::Map, [_, _, _])
             | (Slice | Splice, Shape::Seq, [_, _, _])

@@ -1,0 +1,250 @@
+//! Counterexamples by evaluation on small values: all there is without Z3, and the judge of what Z3 only suspects.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use portent_futures::eval::{self, Domain};
+use portent_futures::{
+    BinaryOp, Budget, Communicator, Datatype, Environment, Expr, ExprKind, Interrupt, Name, Quantifier, ReduceOp, Type, Value,
+};
+
+use crate::{Counterexample, Query, Variable};
+
+/// Nodes evaluated over all trials: some tens of milliseconds.
+const MOST_STEPS: u32 = 400_000;
+const TRIALS_A_RANK: u64 = 48;
+const SMALL_SIZES: [i64; 10] = [2, 3, 4, 5, 6, 7, 8, 9, 16, 1];
+const LARGEST_SIZE: i64 = 1 << 16;
+const DEEPEST_CALL: usize = 200;
+
+/// Tries what Z3 suggests first, then the smallest sizes, then sizes near the query's constants.
+pub fn refute(query: Query, hint: Option<&Counterexample>, budget: &Budget) -> Result<Option<Counterexample>, Interrupt> {
+    let constants = constants(query);
+    let small = SMALL_SIZES.into_iter().flat_map(|size| (0..size).map(move |rank| (rank, size)));
+    let large = constants.iter().filter(|size| (10..LARGEST_SIZE).contains(*size)).flat_map(|&size| [(0, size), (size - 1, size)]);
+    let suggested = hint.map(|hint| (hint.rank, hint.size)).filter(|(_, size)| *size < LARGEST_SIZE);
+    let mut steps = 0;
+    for (rank, size) in suggested.into_iter().chain(small).chain(large) {
+        budget.check()?;
+        for seed in 0..TRIALS_A_RANK {
+            let hint = hint.filter(|_| seed % 2 == 0);
+            let mut trial = Trial { query, constants: &constants, hint, rank, size, seed, steps, ..Trial::blank(query) };
+            if trial.refutes() == Some(true) {
+                return Ok(Some(trial.example()));
+            }
+            steps = trial.steps;
+            if steps > MOST_STEPS {
+                return Ok(None);
+            }
+            if trial.draws == 0 && hint.is_none() {
+                break;
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The numbers in the query and their neighbours, where its comparisons change.
+fn constants(query: Query) -> Vec<i64> {
+    let (mut found, mut seen) = (BTreeSet::new(), BTreeSet::new());
+    let mut pending: Vec<&Expr> = query.assumptions.iter().chain([query.goal]).collect();
+    while let Some(expr) = pending.pop() {
+        expr.walk(&mut |part| match &*part.kind {
+            ExprKind::Int(value) => found.extend([value.saturating_sub(1), *value, value.saturating_add(1)]),
+            ExprKind::Var(name) if seen.insert(name) => {
+                if let Some(Variable::Defined(value)) = query.variables.get(name) {
+                    pending.push(value);
+                }
+            }
+            _ => {}
+        });
+    }
+    found.into_iter().collect()
+}
+
+/// One evaluation, which picks each unknown when it first meets it.
+struct Trial<'a> {
+    query: Query<'a>,
+    constants: &'a [i64],
+    hint: Option<&'a Counterexample>,
+    rank: i64,
+    size: i64,
+    seed: u64,
+    draws: u64,
+    steps: u32,
+    /// Variables, and the results of opaque functions by their arguments.
+    known: BTreeMap<(Name, Vec<Value>), Value>,
+    scope: Vec<(Name, Value)>,
+    depth: usize,
+}
+
+impl<'a> Trial<'a> {
+    fn blank(query: Query<'a>) -> Trial<'a> {
+        let (known, scope) = Default::default();
+        Trial { query, constants: &[], hint: None, rank: 0, size: 1, seed: 0, draws: 0, steps: 0, known, scope, depth: 0 }
+    }
+
+    fn refutes(&mut self) -> Option<bool> {
+        for assumption in self.query.assumptions {
+            if !self.satisfy(assumption)? {
+                return Some(false);
+            }
+        }
+        Some(!self.holds(self.query.goal)?)
+    }
+
+    /// Evaluates a fact, and where it equates a variable that has no value yet, gives it that value.
+    fn satisfy(&mut self, fact: &Expr) -> Option<bool> {
+        match &*fact.kind {
+            ExprKind::Binary(BinaryOp::And, left, right) => Some(self.satisfy(left)? && self.satisfy(right)?),
+            ExprKind::Binary(BinaryOp::Implies, left, right) => Some(!self.holds(left)? || self.satisfy(right)?),
+            ExprKind::Binary(BinaryOp::Equal, left, right) => {
+                for (variable, value) in [(left, right), (right, left)] {
+                    let is_free = |name: &&Name| !matches!(self.query.variables.get(name), Some(Variable::Defined(_)));
+                    if let Some(name) = variable.as_var().filter(is_free) {
+                        let value = self.value(value)?;
+                        return Some(*self.known.entry((name.clone(), Vec::new())).or_insert(value.clone()) == value);
+                    }
+                }
+                self.holds(fact)
+            }
+            _ => self.holds(fact),
+        }
+    }
+
+    fn example(&mut self) -> Counterexample {
+        let is_free = |name: &Name| !matches!(self.query.variables.get(name), Some(Variable::Defined(_)));
+        let free = self.known.keys().filter(|(name, args)| args.is_empty() && is_free(name));
+        let terms: Vec<Expr> = self.query.show.iter().cloned().chain(free.map(|(name, _)| Expr::var(name.clone()))).collect();
+        let values = terms.into_iter().filter_map(|term| Some((term.clone(), self.value(&term)?.to_expr()?))).collect();
+        Counterexample { rank: self.rank, size: self.size, values }
+    }
+
+    fn holds(&mut self, expr: &Expr) -> Option<bool> {
+        self.value(expr)?.as_bool().ok()
+    }
+
+    fn values(&mut self, exprs: &[Expr]) -> Option<Vec<Value>> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    fn value(&mut self, expr: &Expr) -> Option<Value> {
+        self.steps += 1;
+        if self.steps > MOST_STEPS {
+            return None;
+        }
+        crate::with_stack(|| match &*expr.kind {
+            ExprKind::Var(name) => self.variable(name, expr),
+            ExprKind::Opaque(name, args) => {
+                let args = self.values(args)?;
+                Some(self.unknown(name, args, expr))
+            }
+            ExprKind::Unary(op, operand) => eval::unary(*op, &self.value(operand)?).ok(),
+            ExprKind::Binary(BinaryOp::And, left, right) => Some(Value::Bool(self.holds(left)? && self.holds(right)?)),
+            ExprKind::Binary(BinaryOp::Or, left, right) => Some(Value::Bool(self.holds(left)? || self.holds(right)?)),
+            ExprKind::Binary(BinaryOp::Implies, left, right) => Some(Value::Bool(!self.holds(left)? || self.holds(right)?)),
+            ExprKind::Binary(op, left, right) => eval::binary(*op, &self.value(left)?, &self.value(right)?).ok(),
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let taken = if self.holds(condition)? { then } else { otherwise };
+                self.value(taken)
+            }
+            ExprKind::Builtin(builtin, args) => {
+                let result = eval::builtin(*builtin, &self.values(args)?, self.rank).ok()?;
+                self.steps += result.elements().map_or(0, |elements| elements.len() as u32 / 16);
+                Some(result)
+            }
+            ExprKind::Index(collection, key) => eval::index(&self.value(collection)?, &self.value(key)?).ok(),
+            ExprKind::Seq(items) => self.values(items).map(Value::seq),
+            ExprKind::Set(items) => self.values(items).map(Value::set),
+            ExprKind::Map(entries) => {
+                let entries = entries.iter().map(|(key, value)| Some((self.value(key)?, self.value(value)?)));
+                entries.collect::<Option<Vec<_>>>().map(Value::map)
+            }
+            ExprKind::Call(name, args) => {
+                let function = self.query.definitions.functions.get(name).filter(|_| self.depth < DEEPEST_CALL)?;
+                let parameters = function.parameters.iter().map(|parameter| parameter.name.name.clone());
+                let scope = parameters.zip(self.values(args)?).collect();
+                self.depth += 1;
+                let result = self.in_scope(scope, &function.body);
+                self.depth -= 1;
+                result
+            }
+            ExprKind::Quantified { quantifier, ty, variable, range, body } => {
+                let decisive = *quantifier == Quantifier::Exists;
+                for candidate in self.value(&Domain::of(ty, variable, range)?.as_sequence())?.as_seq().ok()? {
+                    self.scope.push((variable.clone(), candidate.clone()));
+                    let decides = self.holds(range).and_then(|inside| Some(inside && self.holds(body)? == decisive));
+                    self.scope.pop();
+                    if decides? {
+                        return Some(Value::Bool(decisive));
+                    }
+                }
+                Some(Value::Bool(!decisive))
+            }
+            _ => Environment::at(self.rank, self.size).evaluate(expr).ok(),
+        })
+    }
+
+    fn in_scope(&mut self, scope: Vec<(Name, Value)>, expr: &Expr) -> Option<Value> {
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let value = self.value(expr);
+        self.scope = outer;
+        value
+    }
+
+    fn variable(&mut self, name: &Name, written: &Expr) -> Option<Value> {
+        if let Some((_, value)) = self.scope.iter().rev().find(|(own, _)| own == name) {
+            return Some(value.clone());
+        }
+        let key = (name.clone(), Vec::new());
+        if let (Some(Variable::Defined(definition)), false) = (self.query.variables.get(name), self.known.contains_key(&key)) {
+            let value = self.in_scope(Vec::new(), definition)?;
+            self.known.insert(key, value);
+        }
+        Some(self.unknown(name, Vec::new(), written))
+    }
+
+    fn unknown(&mut self, name: &Name, args: Vec<Value>, written: &Expr) -> Value {
+        let key = (name.clone(), args);
+        if let Some(value) = self.known.get(&key) {
+            return value.clone();
+        }
+        let ty = if let Some(Variable::Free(ty)) = self.query.variables.get(name) { ty } else { &Type::Int };
+        let hinted = self.hint.and_then(|hint| Environment::default().evaluate(&hint.value(written)?).ok());
+        let is_data = matches!(ty, Type::Int | Type::Boolean | Type::Double | Type::Seq(_));
+        let value = hinted.filter(|_| is_data && (self.seed == 0 || self.draw(4) > 0)).unwrap_or_else(|| self.pick(ty));
+        self.known.insert(key, value.clone());
+        value
+    }
+
+    fn pick(&mut self, ty: &Type) -> Value {
+        let mut several = |ty: &Type| {
+            let length = [1, 2, 3, 0, self.size.min(16)][self.draw(5)];
+            (0..length).map(|_| self.pick(ty)).collect::<Vec<_>>()
+        };
+        match ty {
+            Type::Seq(element) => Value::seq(several(element)),
+            Type::Set(element) => Value::set(several(element)),
+            Type::Map(key, value) => Value::map(several(key).into_iter().map(|key| (key, self.pick(value)))),
+            Type::Boolean => Value::Bool(self.draw(2) == 1),
+            Type::Double => Value::double([0.0, 1.0, -1.0, 0.25, 0.75, 1e-9, 1e9][self.draw(7)]),
+            Type::Datatype => Value::Datatype(Datatype::ALL[self.draw(Datatype::ALL.len())]),
+            Type::Operation => Value::Operation(ReduceOp::ALL[self.draw(ReduceOp::ALL.len())]),
+            Type::Request => Value::Request(self.draw(4) as u32),
+            Type::Comm => Value::comm([Communicator::WORLD, 2, 3][self.draw(3)], 0..self.size as u32),
+            Type::Int | Type::Any => Value::Int(match self.draw(4) {
+                3 if !self.constants.is_empty() => self.constants[self.draw(self.constants.len())],
+                2 => [self.size, self.size - 1, self.rank, -1][self.draw(4)],
+                _ => self.draw(3 + self.seed as usize / 16) as i64,
+            }),
+        }
+    }
+
+    /// Below `bound`, and always 0 in the first trial. The mixing is SplitMix64's.
+    fn draw(&mut self, bound: usize) -> usize {
+        self.draws += 1;
+        let mut mixed = (self.seed << 32 | (self.rank as u64) << 16 | self.draws).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        mixed = (mixed ^ mixed >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        if self.seed == 0 { 0 } else { (mixed >> 33) as usize % bound }
+    }
+}
