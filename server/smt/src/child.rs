@@ -34,7 +34,10 @@ impl Z3 {
         command.args(["-smt2", "-in", MEMORY_LIMIT]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         tie_to_parent(&mut command);
         Z3::spawn(command).map_err(|error| {
-            Failure::Broken(Reason::SolverFailed(format!("could not be started from `{}`: {error}", executable.display())))
+            Failure::Broken(Reason::SolverFailed(format!(
+                "could not be started from `{}`: {error}",
+                executable.display()
+            )))
         })
     }
 

@@ -47,7 +47,8 @@ impl Readout {
             self.wanted.push((expr, Place::Scalar(position)));
             self.terms.push(term);
         } else if term.is_sequence() {
-            let elements: Vec<Term> = (0..LONGEST_SEQUENCE).map(|index| encoder.element(&term, &numeral(index))).collect();
+            let elements: Vec<Term> =
+                (0..LONGEST_SEQUENCE).map(|index| encoder.element(&term, &numeral(index))).collect();
             if elements.iter().all(|element| text(element).is_some()) {
                 self.wanted.push((expr, Place::Sequence(position)));
                 self.terms.push(Term::Int(encoder.length(&term)));
@@ -74,7 +75,8 @@ impl Readout {
                 narrow(format!("(not {own})"), &mut values)?;
                 continue;
             }
-            let magnitude = |values: &Option<Vec<i64>>| values.as_ref().map_or(u64::MAX, |values| values[position].unsigned_abs());
+            let magnitude =
+                |values: &Option<Vec<i64>>| values.as_ref().map_or(u64::MAX, |values| values[position].unsigned_abs());
             let mut least = 0;
             while least < magnitude(&values) {
                 // Most answers are tiny, so the bound doubles before it bisects.
@@ -87,7 +89,9 @@ impl Readout {
                 narrow(format!("(= {own} (- {least}))"), &mut values)?;
             }
         }
-        let ints = self.terms[self.n_shown..].iter().filter_map(|term| if let Term::Int(own) = term { Some(own) } else { None });
+        let ints = self.terms[self.n_shown..]
+            .iter()
+            .filter_map(|term| if let Term::Int(own) = term { Some(own) } else { None });
         let bounds: String = ints.map(|own| format!(" (<= (- {SMALL}) {own} {SMALL})")).collect();
         narrow(format!("(and true{bounds})"), &mut values)?;
         Ok(values.map(|values| self.example(&values)))

@@ -27,11 +27,15 @@ pub fn classify(
         if reaches(callees(function).into_iter().filter(|callee| callee != name).collect(), name) {
             continue;
         }
-        let parameters = function.parameters.iter().map(|parameter| (parameter.name.name.clone(), parameter.ty.clone()));
+        let parameters =
+            function.parameters.iter().map(|parameter| (parameter.name.name.clone(), parameter.ty.clone()));
         let variables: Variables = parameters.collect();
         for measure in measures(function) {
             let goal = decreases(name, function, &measure, &function.body);
-            if proves(Query { definitions, variables: &variables, assumptions: &[], goal: &goal, show: &[] }, &unproved)? {
+            if proves(
+                Query { definitions, variables: &variables, assumptions: &[], goal: &goal, show: &[] },
+                &unproved,
+            )? {
                 *class = Recursion::Ends;
                 break;
             }
@@ -67,12 +71,16 @@ fn measures(function: &Function) -> Vec<Expr> {
 fn decreases(name: &Name, function: &Function, measure: &Expr, expr: &Expr) -> Expr {
     let within = |part: &Expr| decreases(name, function, measure, part);
     let and = |left, right| Expr::binary(BinaryOp::And, left, right);
-    let under = |guard: &Expr, then: Expr, otherwise: Expr| and(within(guard), Expr::conditional(guard.clone(), then, otherwise));
+    let under = |guard: &Expr, then: Expr, otherwise: Expr| {
+        and(within(guard), Expr::conditional(guard.clone(), then, otherwise))
+    };
     let in_children = || expr.children().map(within).fold(Expr::bool(true), and);
     match &*expr.kind {
         _ if !expr.references().contains(name) => Expr::bool(true),
         ExprKind::Conditional(condition, then, otherwise) => under(condition, within(then), within(otherwise)),
-        ExprKind::Binary(BinaryOp::And | BinaryOp::Implies, left, right) => under(left, within(right), Expr::bool(true)),
+        ExprKind::Binary(BinaryOp::And | BinaryOp::Implies, left, right) => {
+            under(left, within(right), Expr::bool(true))
+        }
         ExprKind::Binary(BinaryOp::Or, left, right) => under(left, Expr::bool(true), within(right)),
         ExprKind::Quantified { .. } => Expr::bool(false),
         ExprKind::Call(callee, args) if callee == name => {

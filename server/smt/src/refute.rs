@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::eval::{self, Domain};
 use portent_futures::{
-    BinaryOp, Budget, Communicator, Datatype, Environment, Expr, ExprKind, Interrupt, Name, Quantifier, ReduceOp, Type, Value,
+    BinaryOp, Budget, Communicator, Datatype, Environment, Expr, ExprKind, Interrupt, Name, Quantifier, ReduceOp, Type,
+    Value,
 };
 
 use crate::{Counterexample, Query, Variable};
@@ -17,17 +18,25 @@ const LARGEST_SIZE: i64 = 1 << 16;
 const DEEPEST_CALL: usize = 200;
 
 /// Tries what Z3 suggests first, then the smallest sizes, then sizes near the query's constants.
-pub fn refute(query: Query, hint: Option<&Counterexample>, budget: &Budget) -> Result<Option<Counterexample>, Interrupt> {
+pub fn refute(
+    query: Query,
+    hint: Option<&Counterexample>,
+    budget: &Budget,
+) -> Result<Option<Counterexample>, Interrupt> {
     let constants = constants(query);
     let small = SMALL_SIZES.into_iter().flat_map(|size| (0..size).map(move |rank| (rank, size)));
-    let large = constants.iter().filter(|size| (10..LARGEST_SIZE).contains(*size)).flat_map(|&size| [(0, size), (size - 1, size)]);
+    let large = constants
+        .iter()
+        .filter(|size| (10..LARGEST_SIZE).contains(*size))
+        .flat_map(|&size| [(0, size), (size - 1, size)]);
     let suggested = hint.map(|hint| (hint.rank, hint.size)).filter(|(_, size)| *size < LARGEST_SIZE);
     let mut steps = 0;
     for (rank, size) in suggested.into_iter().chain(small).chain(large) {
         budget.check()?;
         for seed in 0..TRIALS_A_RANK {
             let hint = hint.filter(|_| seed % 2 == 0);
-            let mut trial = Trial { query, constants: &constants, hint, rank, size, seed, steps, ..Trial::blank(query) };
+            let mut trial =
+                Trial { query, constants: &constants, hint, rank, size, seed, steps, ..Trial::blank(query) };
             if trial.refutes() == Some(true) {
                 return Ok(Some(trial.example()));
             }
@@ -80,7 +89,19 @@ struct Trial<'a> {
 impl<'a> Trial<'a> {
     fn blank(query: Query<'a>) -> Trial<'a> {
         let (known, scope) = Default::default();
-        Trial { query, constants: &[], hint: None, rank: 0, size: 1, seed: 0, draws: 0, steps: 0, known, scope, depth: 0 }
+        Trial {
+            query,
+            constants: &[],
+            hint: None,
+            rank: 0,
+            size: 1,
+            seed: 0,
+            draws: 0,
+            steps: 0,
+            known,
+            scope,
+            depth: 0,
+        }
     }
 
     fn refutes(&mut self) -> Option<bool> {
@@ -114,7 +135,8 @@ impl<'a> Trial<'a> {
     fn example(&mut self) -> Counterexample {
         let is_free = |name: &Name| !matches!(self.query.variables.get(name), Some(Variable::Defined(_)));
         let free = self.known.keys().filter(|(name, args)| args.is_empty() && is_free(name));
-        let terms: Vec<Expr> = self.query.show.iter().cloned().chain(free.map(|(name, _)| Expr::var(name.clone()))).collect();
+        let terms: Vec<Expr> =
+            self.query.show.iter().cloned().chain(free.map(|(name, _)| Expr::var(name.clone()))).collect();
         let values = terms.into_iter().filter_map(|term| Some((term.clone(), self.value(&term)?.to_expr()?))).collect();
         Counterexample { rank: self.rank, size: self.size, values }
     }
@@ -141,7 +163,9 @@ impl<'a> Trial<'a> {
             ExprKind::Unary(op, operand) => eval::unary(*op, &self.value(operand)?).ok(),
             ExprKind::Binary(BinaryOp::And, left, right) => Some(Value::Bool(self.holds(left)? && self.holds(right)?)),
             ExprKind::Binary(BinaryOp::Or, left, right) => Some(Value::Bool(self.holds(left)? || self.holds(right)?)),
-            ExprKind::Binary(BinaryOp::Implies, left, right) => Some(Value::Bool(!self.holds(left)? || self.holds(right)?)),
+            ExprKind::Binary(BinaryOp::Implies, left, right) => {
+                Some(Value::Bool(!self.holds(left)? || self.holds(right)?))
+            }
             ExprKind::Binary(op, left, right) => eval::binary(*op, &self.value(left)?, &self.value(right)?).ok(),
             ExprKind::Conditional(condition, then, otherwise) => {
                 let taken = if self.holds(condition)? { then } else { otherwise };
@@ -196,7 +220,9 @@ impl<'a> Trial<'a> {
             return Some(value.clone());
         }
         let key = (name.clone(), Vec::new());
-        if let (Some(Variable::Defined(definition)), false) = (self.query.variables.get(name), self.known.contains_key(&key)) {
+        if let (Some(Variable::Defined(definition)), false) =
+            (self.query.variables.get(name), self.known.contains_key(&key))
+        {
             let value = self.in_scope(Vec::new(), definition)?;
             self.known.insert(key, value);
         }

@@ -9,15 +9,17 @@ use crate::child::Failure;
 use crate::encode::{EXACT_OPERATORS, Encoder, LINEAR_OPERATORS, PRELUDE};
 use crate::example::Readout;
 use crate::recursion::{self, Recursion};
-use crate::session::{Satisfiability, Session};
 use crate::refute::refute;
+use crate::session::{Satisfiability, Session};
 use crate::{Counterexample, Options, Query, Reason, Variable, Verdict};
 
 /// Decides queries. Z3 is started by the first query that needs it, and ends when this is dropped.
 pub struct Solver {
     session: Session,
-    /// The functions of the last query, and which of them recurse.
-    classified: (BTreeMap<Name, Arc<Function>>, Arc<BTreeMap<Name, Recursion>>),
+    /// The functions of the last query.
+    functions: BTreeMap<Name, Arc<Function>>,
+    /// Those of them that recurse.
+    recursive: Arc<BTreeMap<Name, Recursion>>,
 }
 
 /// What Z3 says of a script that the caller wrote itself.
@@ -37,7 +39,7 @@ impl Default for Solver {
 
 impl Solver {
     pub fn new(options: Options) -> Solver {
-        Solver { session: Session::new(options), classified: Default::default() }
+        Solver { session: Session::new(options), functions: BTreeMap::new(), recursive: Arc::default() }
     }
 
     pub fn options(&self) -> &Options {
@@ -79,7 +81,12 @@ impl Solver {
     }
 
     /// Checks SMT-LIB declarations and assertions in a scope of their own. `wanted` are terms of sort `Int` or `Bool`.
-    pub fn check_script(&mut self, script: &str, wanted: &[String], budget: &Budget) -> Result<ScriptAnswer, Interrupt> {
+    pub fn check_script(
+        &mut self,
+        script: &str,
+        wanted: &[String],
+        budget: &Budget,
+    ) -> Result<ScriptAnswer, Interrupt> {
         budget.check()?;
         let wanted: Vec<&str> = wanted.iter().map(String::as_str).collect();
         let answer = self.session.check(script, budget).and_then(|found| {
@@ -122,15 +129,17 @@ impl Solver {
     }
 
     fn satisfy(&mut self, encoder: &Encoder, budget: &Budget) -> Result<Satisfiability, Failure> {
-        if encoder.is_nonlinear && self.session.check(&script(encoder, LINEAR_OPERATORS), budget)? == Satisfiability::Unsat {
+        if encoder.is_nonlinear
+            && self.session.check(&script(encoder, LINEAR_OPERATORS), budget)? == Satisfiability::Unsat
+        {
             return Ok(Satisfiability::Unsat);
         }
         self.session.check(&script(encoder, EXACT_OPERATORS), budget)
     }
 
     fn recursion(&mut self, query: Query, budget: &Budget) -> Result<Arc<BTreeMap<Name, Recursion>>, Interrupt> {
-        if self.classified.0 == query.definitions.functions {
-            return Ok(self.classified.1.clone());
+        if self.functions == query.definitions.functions {
+            return Ok(self.recursive.clone());
         }
         let mut is_final = true;
         let classes = Arc::new(recursion::classify(query.definitions, |decreases, unproved| {
@@ -139,7 +148,7 @@ impl Solver {
             recover(found.map(|found| found == Satisfiability::Unsat), |_| false)
         })?);
         if is_final {
-            self.classified = (query.definitions.functions.clone(), classes.clone());
+            (self.functions, self.recursive) = (query.definitions.functions.clone(), classes.clone());
         }
         Ok(classes)
     }

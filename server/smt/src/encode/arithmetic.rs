@@ -191,14 +191,23 @@ impl Encoder<'_> {
             BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::Greater | BinaryOp::GreaterEqual => op.name(),
             _ => {
                 self.approximate("floating-point arithmetic");
-                return self.apply_unknown(&format!("double{}", op as u8), &[left.clone(), right.clone()], &Type::Double);
+                return self.apply_unknown(
+                    &format!("double{}", op as u8),
+                    &[left.clone(), right.clone()],
+                    &Type::Double,
+                );
             }
         };
         let (x, y) = (self.as_int(left), self.as_int(right));
         let is_number = |x: &Text| format!("(<= {} {x} {INFINITY})", numeral(-INFINITY - 1));
         let unsigned_zero = |x: &Text| format!("(ite (= {x} (- 1)) 0 {x})");
-        let holds =
-            format!("(and {} {} ({relation} {} {}))", is_number(&x), is_number(&y), unsigned_zero(&x), unsigned_zero(&y));
+        let holds = format!(
+            "(and {} {} ({relation} {} {}))",
+            is_number(&x),
+            is_number(&y),
+            unsigned_zero(&x),
+            unsigned_zero(&y)
+        );
         Term::Bool(self.script.bool(if op == BinaryOp::NotEqual { format!("(not {holds})") } else { holds }))
     }
 
@@ -219,7 +228,8 @@ impl Encoder<'_> {
             }
             (Builtin::SizeOf, [comm]) => return Some(Term::Int(self.size_of(comm))),
             (Builtin::RankIn, [comm]) => {
-                let (size, some) = (self.size_of(comm), self.script.uninterpreted("rank-in", &[(*comm).clone()], Sort::Int));
+                let (size, some) =
+                    (self.size_of(comm), self.script.uninterpreted("rank-in", &[(*comm).clone()], Sort::Int));
                 format!("(ite (= {comm} 1) rank (least (most 0 {some}) (- {size} 1)))")
             }
             _ => return None,
@@ -229,8 +239,9 @@ impl Encoder<'_> {
 
     fn size_of(&mut self, comm: &Text) -> Text {
         let some = self.script.uninterpreted("size-of", std::slice::from_ref(comm), Sort::Int);
-        self.script
-            .int(format!("(ite (= {comm} 0) 0 (ite (= {comm} 1) size (ite (= {comm} 2) 1 (most 1 (least {some} size)))))"))
+        self.script.int(format!(
+            "(ite (= {comm} 0) 0 (ite (= {comm} 1) size (ite (= {comm} 2) 1 (most 1 (least {some} size)))))"
+        ))
     }
 
     pub(super) fn unknown_builtin(&mut self, builtin: Builtin, args: &[Term]) -> Term {

@@ -251,7 +251,8 @@ impl Encoder<'_> {
         let mut found = entries.first().map_or(Term::Missing, |(_, like)| self.out_of_range(like, key));
         for (own, value) in entries {
             let own = self.as_int(own);
-            found = if own == *key { value.clone() } else { self.when(format!("(= {own} {key})"), value.clone(), found) };
+            found =
+                if own == *key { value.clone() } else { self.when(format!("(= {own} {key})"), value.clone(), found) };
         }
         found
     }
@@ -337,8 +338,11 @@ impl Encoder<'_> {
         match question {
             Question::HasKey(key) => {
                 let had = self.has_key(base, key);
-                let named =
-                    if adds_or_removes { format!("(= {key} {})", self.as_int(operand)).into() } else { self.has_key(operand, key) };
+                let named = if adds_or_removes {
+                    format!("(= {key} {})", self.as_int(operand)).into()
+                } else {
+                    self.has_key(operand, key)
+                };
                 Term::Bool(self.script.bool(match builtin {
                     Builtin::Remove | Builtin::Without => format!("(and {had} (not {named}))"),
                     Builtin::Intersect => format!("(and {had} {named})"),

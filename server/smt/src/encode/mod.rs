@@ -58,7 +58,11 @@ pub struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(definitions: &'a Definitions, variables: &'a Variables, recursion: &'a BTreeMap<Name, Recursion>) -> Self {
+    pub fn new(
+        definitions: &'a Definitions,
+        variables: &'a Variables,
+        recursion: &'a BTreeMap<Name, Recursion>,
+    ) -> Self {
         Encoder {
             definitions,
             variables,
@@ -262,7 +266,9 @@ impl<'a> Encoder<'a> {
 
     fn same(&mut self, left: &Term, right: &Term) -> Text {
         let (a, b) = match (left, right) {
-            (Term::Collection(one), _) | (_, Term::Collection(one)) => return self.same_contents(one.shape, left, right),
+            (Term::Collection(one), _) | (_, Term::Collection(one)) => {
+                return self.same_contents(one.shape, left, right);
+            }
             (Term::Bool(_), _) | (_, Term::Bool(_)) => (self.as_bool(left), self.as_bool(right)),
             _ => (self.as_int(left), self.as_int(right)),
         };
