@@ -8,14 +8,19 @@ pub mod eval;
 mod expr;
 mod finding;
 mod identity;
+mod link;
 mod model;
 mod named;
+mod parse;
+mod print;
 mod process;
 mod relocate;
 mod signature;
 mod simplify;
 mod span;
+mod spelling;
 mod substitute;
+mod syntax;
 mod value;
 mod visit;
 
@@ -24,14 +29,24 @@ pub use budget::{Budget, Interrupt};
 pub use eval::{Environment, EvalError};
 pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};
 pub use finding::{Code, Finding, Related, Severity, Undecided};
+pub use link::{
+    EmptyScope, Fix, Host, Linked, LinkedModel, Meaning, Notes, Reference, Scope, Target, link, parse_definitions,
+    parse_expr, parse_model, parse_process,
+};
 pub use model::{
     Definitions, Function, Input, Invariant, Library, Model, Network, Parameter, Pattern, ProcessDefinition, Property,
     PropertyKind,
 };
+pub use parse::{
+    DECLARATION_KEYWORDS, MAX_NESTING, MODEL_KEYWORDS, PROCESS_KEYWORDS, Token, TokenKind, is_identifier, is_reserved,
+    is_reserved_for_variables, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
+};
+pub use print::{Printer, written_name};
 pub use process::{Process, ProcessKind, Report, Sum};
 pub use relocate::MapSpans;
 pub use signature::Signature;
 pub use simplify::{Simplifier, simplify, simplify_node};
 pub use span::{FileId, Span};
 pub use substitute::{Substitution, fresh_name};
+pub use syntax::{Clause, ClauseKind, Conjunct, Declaration, Definition, Import, ModelBlock, Parsed, Share};
 pub use value::{Communicator, Value};
