@@ -1,0 +1,230 @@
+//! What is known of each symbol: whether ranks agree on it, whether it is tracked, and what computing it costs.
+
+mod magnitude;
+mod matching;
+mod work;
+
+use std::collections::BTreeSet;
+
+use portent_futures::{ActionKind, Builtin, Collective, Expr, ExprKind, Form, Slot};
+
+use self::magnitude::Magnitudes;
+pub(super) use self::matching::post_of;
+use super::algebra::{for_each_symbol, has_part, is_leaf};
+use super::graph::{Graph, Node, Origin, Site, SiteId, Symbol, walk};
+
+/// A communicating loop with more rounds is checked by its shape, which a use of its counter would prevent.
+const MOST_COUNTED_ROUNDS: f64 = 2_000.0;
+
+pub(super) struct Analysis {
+    /// For each site, the sites whose data it may receive.
+    senders: Vec<Vec<SiteId>>,
+    magnitudes: Magnitudes,
+    varying: Property,
+    untracked: Property,
+    /// Untracked, or else so costly that only what steers communication may use it.
+    burdensome: Property,
+    /// Results of silent loops, and conditions within them, that are not worth computing.
+    numerical: Vec<bool>,
+    /// Those, and the ones that are worth it only where they steer communication.
+    laborious: BTreeSet<Symbol>,
+}
+
+/// Holds of a symbol if it holds of one that it depends on.
+#[derive(Clone)]
+struct Property(Vec<bool>);
+
+/// For each symbol, those that depend on it directly.
+struct Users(Vec<Vec<Symbol>>);
+
+impl Analysis {
+    pub fn of(graph: &Graph, nodes: &[Node]) -> Analysis {
+        let mut users = Users::of(graph);
+        let mut varying = varying(graph, &users);
+        let senders = matching::senders(graph, |site| !varying.holds(site.context));
+        let magnitudes = Magnitudes::of(graph, nodes, &senders);
+        let nothing = Property(vec![false; graph.definitions.len()]);
+        let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
+        let mut analysis = Analysis { senders, magnitudes, varying: varying.clone(), untracked, burdensome, numerical, laborious: BTreeSet::new() };
+
+        let local_users = Users(users.0.clone());
+        analysis.follow_messages(graph, &mut users);
+        for symbol in graph.symbols().filter(|&symbol| analysis.starts_untracked(graph, symbol)).collect::<Vec<_>>() {
+            analysis.untracked.spread(symbol, &users);
+        }
+        analysis.laborious = work::weigh_loops(&mut analysis, graph, nodes, &local_users, &users);
+        analysis.burdensome = analysis.untracked.clone();
+        let results = analysis.laborious.iter().copied().filter(|&symbol| !matches!(graph[symbol].origin, Origin::Control));
+        for symbol in results.chain(analysis.state_that_multiplies(graph, nodes)).collect::<Vec<_>>() {
+            analysis.burdensome.spread(symbol, &users);
+        }
+        walk(nodes, &mut |node| {
+            let Some((region, repetition)) = node.repetition() else { return };
+            if varying.holds(repetition.context) {
+                let guessed = region.merged.iter().filter(|&&result| analysis.is_numerical(result));
+                guessed.for_each(|&result| varying.spread(result, &local_users));
+            }
+        });
+        analysis.varying = varying;
+        analysis
+    }
+
+    pub fn senders(&self, site: SiteId) -> &[SiteId] {
+        &self.senders[site.0]
+    }
+
+    /// Whether every rank that comes to its definition for the k-th time gives it the same value.
+    pub fn is_shared(&self, symbol: Symbol) -> bool {
+        !self.varying.holds(symbol)
+    }
+
+    pub fn is_numerical(&self, symbol: Symbol) -> bool {
+        self.numerical[symbol.index()]
+    }
+
+    pub fn is_laborious(&self, symbol: Symbol) -> bool {
+        self.laborious.contains(&symbol)
+    }
+
+    pub fn is_untracked(&self, expr: &Expr) -> bool {
+        self.has(&self.untracked, expr)
+    }
+
+    /// Whether a model may use it for something that does not steer communication.
+    pub fn is_cheap(&self, expr: &Expr) -> bool {
+        !self.has(&self.burdensome, expr)
+    }
+
+    /// Whether the top node of `expr` makes an array that is too long to hold in a state.
+    pub fn is_bulk(&self, expr: &Expr) -> bool {
+        matches!(*expr.kind, ExprKind::Builtin(Builtin::Fill | Builtin::Range, _)) && self.magnitudes.is_long(expr)
+    }
+
+    fn has(&self, property: &Property, expr: &Expr) -> bool {
+        has_part(expr, &mut |part| match Symbol::of(part) {
+            Some(symbol) => property.holds(symbol),
+            None => matches!(*part.kind, ExprKind::Opaque(..)) || self.is_bulk(part),
+        })
+    }
+
+    fn starts_untracked(&self, graph: &Graph, symbol: Symbol) -> bool {
+        match graph[symbol].origin {
+            Origin::Guess(_) => true,
+            Origin::Bound(site, slot) => {
+                self.sources(graph, site, slot).any(|source| source.is_none_or(|source| self.is_untracked(source)))
+            }
+            _ => graph[symbol].values.iter().any(|value| self.is_untracked(value)),
+        }
+    }
+
+    /// What each possible sender gives for a slot that a site binds.
+    fn sources<'g>(&self, graph: &'g Graph, site: SiteId, slot: Slot) -> impl Iterator<Item = Option<&'g Expr>> {
+        self.senders(site).iter().filter_map(move |&sender| source(&graph[sender], &graph[site], slot))
+    }
+
+    fn follow_messages(&self, graph: &Graph, users: &mut Users) {
+        for symbol in graph.symbols() {
+            if let Origin::Bound(site, slot) = graph[symbol].origin {
+                self.sources(graph, site, slot).flatten().for_each(|source| users.add(source, symbol));
+            }
+        }
+    }
+
+    /// Values that would make many states out of one: counts that never end, and the tasks of a farm.
+    fn state_that_multiplies(&self, graph: &Graph, nodes: &[Node]) -> Vec<Symbol> {
+        let mut found = Vec::new();
+        walk(nodes, &mut |node| {
+            let Node::Loop(own) = node else { return };
+            let is_short = own.repetition.counter.as_ref().is_some_and(|counter| {
+                !self.is_untracked(&counter.bound) && self.magnitudes.rounds(graph, counter) <= MOST_COUNTED_ROUNDS
+            });
+            if !own.repetition.is_silent && !is_short {
+                let grows = |&&symbol: &&Symbol| graph[symbol].values[1..].iter().any(|next| !is_copy(graph, next));
+                found.extend(own.carried.iter().filter(grows));
+            }
+        });
+        if graph.sites.iter().any(|site| site.is_in_loop && matching::lets_network_choose(site)) {
+            let in_loops = graph.sites.iter().filter(|site| site.is_in_loop);
+            let messages = in_loops.filter(|site| !matches!(site.action.kind, ActionKind::Collective(..)));
+            found.extend(messages.filter_map(|site| site.receives).map(|(_, symbol)| symbol));
+        }
+        found
+    }
+}
+
+/// What `sender` gives for a slot that `receiver` binds; nothing if the slot is not the sender's to fill.
+fn source<'g>(sender: &'g Site, receiver: &Site, slot: Slot) -> Option<Option<&'g Expr>> {
+    match slot {
+        Slot::Length => Some(sender.action.value(Slot::Count)),
+        _ if receiver.receives.is_some_and(|(own, _)| own == slot) => sender.is_source.then_some(sender.sends.as_ref()),
+        _ => None,
+    }
+}
+
+/// Whether it only passes on values that exist already.
+fn is_copy(graph: &Graph, expr: &Expr) -> bool {
+    match &*expr.kind {
+        ExprKind::Conditional(_, then, otherwise) => is_copy(graph, then) && is_copy(graph, otherwise),
+        _ => is_leaf(expr) && Symbol::of(expr).is_none_or(|own| matches!(graph[own].origin, Origin::Carried | Origin::Bound(..))),
+    }
+}
+
+fn varying(graph: &Graph, users: &Users) -> Property {
+    let mut varying = Property(vec![false; graph.definitions.len()]);
+    let mut is_own = |part: &Expr| matches!(*part.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _));
+    for symbol in graph.symbols() {
+        let starts = match &graph[symbol].origin {
+            Origin::Input => true,
+            Origin::Guess(guess) => !guess.is_determined,
+            Origin::Bound(site, _) => !gives_all_the_same(&graph[*site]),
+            _ => false,
+        };
+        if starts || graph[symbol].values.iter().any(|value| has_part(value, &mut is_own)) {
+            varying.spread(symbol, users);
+        }
+    }
+    // Ranks that reach one collective by different ways may be in different rounds of it.
+    loop {
+        let strays = graph.sites.iter().filter(|site| varying.holds(site.context)).filter_map(|site| site.receives);
+        let strays: Vec<_> = strays.map(|(_, symbol)| symbol).filter(|&symbol| !varying.holds(symbol)).collect();
+        if strays.is_empty() {
+            return varying;
+        }
+        strays.into_iter().for_each(|symbol| varying.spread(symbol, users));
+    }
+}
+
+fn gives_all_the_same(site: &Site) -> bool {
+    use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
+    site.is_on_world() && matches!(site.action.kind, ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking))
+}
+
+impl Property {
+    fn holds(&self, symbol: Symbol) -> bool {
+        self.0[symbol.index()]
+    }
+
+    fn spread(&mut self, from: Symbol, users: &Users) {
+        let mut pending = vec![from];
+        while let Some(symbol) = pending.pop() {
+            if !std::mem::replace(&mut self.0[symbol.index()], true) {
+                pending.extend(&users.0[symbol.index()]);
+            }
+        }
+    }
+}
+
+impl Users {
+    fn of(graph: &Graph) -> Users {
+        let mut users = Users(vec![Vec::new(); graph.definitions.len()]);
+        for symbol in graph.symbols() {
+            graph[symbol].values.iter().for_each(|value| users.add(value, symbol));
+            graph[symbol].controls.iter().for_each(|control| users.0[control.index()].push(symbol));
+        }
+        users
+    }
+
+    fn add(&mut self, value: &Expr, user: Symbol) {
+        for_each_symbol(value, |used| self.0[used.index()].push(user));
+    }
+}
