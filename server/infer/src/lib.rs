@@ -1,17 +1,21 @@
-//! Infers futures from Java, in two stages that meet in a [`skeleton`].
+//! Infers futures from Java, in two stages that meet in a skeleton.
 //!
 //! `extract` follows objects, calls and libraries, and leaves a program over plain variables.
 //! `distil` slices that program down to what steers communication, and turns it into process terms.
 
-pub mod extract;
-pub mod skeleton;
+mod distil;
+mod extract;
+mod skeleton;
 mod write;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use portent_futures::{Budget, Definitions, Model, Process, Span, Undecided};
+use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Span, Undecided};
 use portent_java::{MethodId, Program};
 
+use self::distil::{Distilled, Purpose, Request};
+use self::skeleton::Skeleton;
 pub use self::write::{Annotations, TextEdit, annotate};
 
 #[derive(Clone, Debug)]
@@ -33,15 +37,47 @@ pub struct InferredFutures {
 }
 
 /// The model that stands for running `main` on every rank.
-pub fn infer_model(program: &Program, main: MethodId, _budget: &Budget) -> Result<InferredModel, Undecided> {
-    Err(not_inferred(program, main))
+pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result<InferredModel, Undecided> {
+    let extraction = extract::extract(program, main, budget)?;
+    let taken = declared_names(program);
+    let distilled = distil(program, &extraction.skeleton, &request(program, main, Purpose::Checking, &taken), budget)?;
+    let mut definitions = distilled.definitions;
+    let bodies = definitions.processes.values().map(|process| &process.body);
+    let declared = program.definitions().reachable(bodies.chain([&distilled.future]).flat_map(Process::references).collect::<Vec<_>>());
+    definitions.processes.extend(declared.processes);
+    definitions.functions = declared.functions;
+    let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
+    let model = Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
+    Ok(InferredModel { model, relies_on: extraction.relies_on })
 }
 
 /// The future of any method, over its own parameters and fields.
-pub fn infer_futures(program: &Program, method: MethodId, _budget: &Budget) -> Result<InferredFutures, Undecided> {
-    Err(not_inferred(program, method))
+pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
+    let skeleton = extract::extract(program, method, budget)?.skeleton;
+    let taken = declared_names(program);
+    let distilled = distil(program, &skeleton, &request(program, method, Purpose::Hovering, &taken), budget)?;
+    let own = program.method(method).span;
+    let mut remaining: Vec<_> = distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
+    // A lambda may be another method's, and a `finally` block is met once for each way into it.
+    remaining.retain(|(span, _)| own.contains(*span));
+    remaining.dedup_by_key(|(span, _)| *span);
+    Ok(InferredFutures { definitions: Arc::new(distilled.definitions), future: distilled.future, remaining })
 }
 
-fn not_inferred(program: &Program, method: MethodId) -> Undecided {
-    Undecided { span: program.method(method).name_span, reason: "it has no declared future".to_owned() }
+fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a BTreeSet<Name>) -> Request<'a> {
+    Request { entry, is_main: program.mains().contains(&entry), purpose, taken, summaries: None, payloads: None }
+}
+
+fn distil(program: &Program, skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
+    distil::distil(skeleton, request, budget).map_err(|_| Undecided {
+        span: program.method(request.entry).name_span,
+        reason: "time ran out while its future was being inferred".to_owned(),
+    })
+}
+
+/// The names of the user's processes and functions, both as linked and as written.
+fn declared_names(program: &Program) -> BTreeSet<Name> {
+    let Definitions { processes, functions } = &**program.definitions();
+    let linked = processes.keys().chain(functions.keys());
+    linked.flat_map(|name| [name.clone(), portent_futures::written_name(name).into()]).collect()
 }
