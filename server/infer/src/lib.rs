@@ -43,11 +43,14 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
     let distilled = distil(program, &extraction.skeleton, &request(program, main, Purpose::Checking, &taken), budget)?;
     let mut definitions = distilled.definitions;
     let bodies = definitions.processes.values().map(|process| &process.body);
-    let declared = program.definitions().reachable(bodies.chain([&distilled.future]).flat_map(Process::references).collect::<Vec<_>>());
+    let declared = program
+        .definitions()
+        .reachable(bodies.chain([&distilled.future]).flat_map(Process::references).collect::<Vec<_>>());
     definitions.processes.extend(declared.processes);
     definitions.functions = declared.functions;
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
-    let model = Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
+    let model =
+        Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
     Ok(InferredModel { model, relies_on: extraction.relies_on })
 }
 
@@ -57,7 +60,8 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
     let taken = declared_names(program);
     let distilled = distil(program, &skeleton, &request(program, method, Purpose::Hovering, &taken), budget)?;
     let own = program.method(method).span;
-    let mut remaining: Vec<_> = distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
+    let mut remaining: Vec<_> =
+        distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
     // A lambda may be another method's, and a `finally` block is met once for each way into it.
     remaining.retain(|(span, _)| own.contains(*span));
     remaining.dedup_by_key(|(span, _)| *span);

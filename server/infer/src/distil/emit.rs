@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, Arg, Definitions, Expr, ExprKind, Ident, Name, Parameter, Process, ProcessDefinition, ProcessKind, Report, Span,
-    Substitution, Sum, fresh_name,
+    Action, Arg, Definitions, Expr, ExprKind, Ident, Name, Parameter, Process, ProcessDefinition, ProcessKind, Report,
+    Span, Substitution, Sum, fresh_name,
 };
 
 use super::algebra::is_heavy;
@@ -38,7 +38,13 @@ struct Scope {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(graph: &'a Graph, analysis: &'a Analysis, routines: &'a [Routine], lifted: &'a Lifted, taken: BTreeSet<Name>) -> Emitter<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        analysis: &'a Analysis,
+        routines: &'a [Routine],
+        lifted: &'a Lifted,
+        taken: BTreeSet<Name>,
+    ) -> Emitter<'a> {
         let (names, undefined, scope) = Default::default();
         Emitter { graph, analysis, routines, lifted, taken, names, undefined, scope }
     }
@@ -56,9 +62,12 @@ impl<'a> Emitter<'a> {
             let routine = &self.routines[id.0];
             self.scope = Scope::default();
             let symbols = routine.parameters.iter().chain(&self.lifted.captures[id.0]);
-            let parameters = symbols.map(|&own| Parameter { name: self.bind(own), ty: self.graph[own].ty.clone() }).collect();
+            let parameters =
+                symbols.map(|&own| Parameter { name: self.bind(own), ty: self.graph[own].ty.clone() }).collect();
             let (name, body) = (Ident::new(self.names[&id].clone(), routine.span), self.flow(&routine.body, 0));
-            definitions.processes.insert(name.name.clone(), Arc::new(ProcessDefinition { name, parameters, body, span: routine.span }));
+            definitions
+                .processes
+                .insert(name.name.clone(), Arc::new(ProcessDefinition { name, parameters, body, span: routine.span }));
         }
         definitions
     }
@@ -76,7 +85,9 @@ impl<'a> Emitter<'a> {
         while let Some(step) = pending.pop() {
             let kind = match &step.kind {
                 StepKind::Action(action) => ProcessKind::Action(self.action(action)),
-                StepKind::Guess(symbol, range) => self.guess(*symbol, range.as_ref(), std::mem::take(&mut pending), depth),
+                StepKind::Guess(symbol, range) => {
+                    self.guess(*symbol, range.as_ref(), std::mem::take(&mut pending), depth)
+                }
                 StepKind::Branch(condition, sides) => {
                     let condition = self.expr(condition);
                     if let Some(holds) = condition.as_bool() {
@@ -86,7 +97,9 @@ impl<'a> Emitter<'a> {
                     let [then, otherwise] = [0, 1].map(|side| self.nested(&sides[side], depth));
                     ProcessKind::Condition { condition, then, otherwise: Some(otherwise) }
                 }
-                StepKind::Parallel(sides) => ProcessKind::Parallel(sides.iter().map(|side| self.nested(side, depth)).collect()),
+                StepKind::Parallel(sides) => {
+                    ProcessKind::Parallel(sides.iter().map(|side| self.nested(side, depth)).collect())
+                }
                 StepKind::Call(call) => {
                     let (routine, args) = (&self.routines[call.routine.0], self.args(call));
                     if self.fits_in_place(call.routine, depth) && !args.iter().any(is_heavy) {
@@ -106,9 +119,10 @@ impl<'a> Emitter<'a> {
                     let saved = (1..=n_saved).map(|at| Expr::index(frame.clone(), Expr::int(at as i64))).collect();
                     self.call(call.routine, self.args(call), saved)
                 }
-                StepKind::Report(report) => {
-                    ProcessKind::Report(Report { values: report.values.iter().map(|value| self.expr(value)).collect(), ..report.clone() })
-                }
+                StepKind::Report(report) => ProcessKind::Report(Report {
+                    values: report.values.iter().map(|value| self.expr(value)).collect(),
+                    ..report.clone()
+                }),
                 StepKind::Declared(future) => {
                     items.push(self.declared(future));
                     continue;
@@ -143,7 +157,14 @@ impl<'a> Emitter<'a> {
         let untracked = if let Origin::Guess(guess) = &definition.origin { Some(guess.what.clone()) } else { None };
         let range = range.map(|(low, high)| (self.expr(low), self.expr(high)));
         let (variable, shared) = (self.bind(symbol), self.analysis.is_shared(symbol));
-        ProcessKind::Sum(Sum { shared, ty: definition.ty.clone(), variable, range, body: self.steps(rest, depth + 1), untracked })
+        ProcessKind::Sum(Sum {
+            shared,
+            ty: definition.ty.clone(),
+            variable,
+            range,
+            body: self.steps(rest, depth + 1),
+            untracked,
+        })
     }
 
     fn action(&mut self, action: &Action) -> Action {
@@ -160,14 +181,16 @@ impl<'a> Emitter<'a> {
 
     fn declared(&self, future: &Process) -> Process {
         let value = |name: Name| Some((name.clone(), self.expr(&Symbol::named(&name)?.expr())));
-        let future = future.substitute(&future.free_variables().into_iter().filter_map(value).collect::<Substitution>());
+        let future =
+            future.substitute(&future.free_variables().into_iter().filter_map(value).collect::<Substitution>());
         // On its own, an action must not bind for the steps after it.
         Process::sequence([future])
     }
 
     fn call(&mut self, id: RoutineId, mut args: Vec<Expr>, captured: Vec<Expr>) -> ProcessKind {
         let name = self.names.entry(id).or_insert_with(|| {
-            let name = fresh_name(&names::of_routine(self.graph, &self.routines[id.0]), |name| self.taken.contains(name));
+            let name =
+                fresh_name(&names::of_routine(self.graph, &self.routines[id.0]), |name| self.taken.contains(name));
             self.taken.insert(name.clone());
             self.undefined.push_back(id);
             name

@@ -141,7 +141,9 @@ impl StepKind {
 
     pub fn binders(&self) -> Vec<Symbol> {
         match self {
-            StepKind::Action(action) => action.binders().filter_map(|(_, binder)| Symbol::named(&binder.name)).collect(),
+            StepKind::Action(action) => {
+                action.binders().filter_map(|(_, binder)| Symbol::named(&binder.name)).collect()
+            }
             StepKind::Guess(symbol, _) => vec![*symbol],
             _ => Vec::new(),
         }
@@ -157,10 +159,12 @@ impl StepKind {
     }
 
     pub fn add_uses(&self, uses: &mut BTreeSet<Symbol>) {
-        self.exprs().into_iter().for_each(|expr| for_each_symbol(expr, |symbol| drop(uses.insert(symbol))));
+        self.exprs().into_iter().for_each(|expr| for_each_symbol(expr, |symbol| uses.extend([symbol])));
         match self {
-            StepKind::Resume(_, frame) => drop(uses.insert(*frame)),
-            StepKind::Declared(future) => uses.extend(future.free_variables().iter().filter_map(|name| Symbol::named(name))),
+            StepKind::Resume(_, frame) => uses.extend([*frame]),
+            StepKind::Declared(future) => {
+                uses.extend(future.free_variables().iter().filter_map(|name| Symbol::named(name)))
+            }
             _ => {}
         }
     }

@@ -20,7 +20,8 @@ struct Summary {
 
 impl Lifted {
     pub fn of(root: &Flow, routines: &[Routine]) -> Lifted {
-        let summaries: Vec<_> = routines.iter().map(|routine| Summary::of(&routine.body, &routine.parameters)).collect();
+        let summaries: Vec<_> =
+            routines.iter().map(|routine| Summary::of(&routine.body, &routine.parameters)).collect();
         let mut lifted = Lifted { captures: vec![BTreeSet::new(); routines.len()], n_calls: vec![0; routines.len()] };
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
@@ -56,7 +57,8 @@ impl Lifted {
 
 impl Summary {
     fn of(flow: &Flow, parameters: &[Symbol]) -> Summary {
-        let mut summary = Summary { uses: BTreeSet::new(), binds: parameters.iter().copied().collect(), callees: Vec::new() };
+        let mut summary =
+            Summary { uses: BTreeSet::new(), binds: parameters.iter().copied().collect(), callees: Vec::new() };
         flow.walk(&mut |step| {
             step.add_uses(&mut summary.uses);
             summary.binds.extend(step.binders());

@@ -90,7 +90,9 @@ pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) ->
     for Point { span, flow, visible } in &slice.points {
         budget.check()?;
         let free = lifted.free_symbols(flow);
-        let values = visible.as_ref().map_or_else(|| Ok(by_own_names(&graph, &free)), |visible| by_java_names(&graph, &free, visible));
+        let values = visible
+            .as_ref()
+            .map_or_else(|| Ok(by_own_names(&graph, &free)), |visible| by_java_names(&graph, &free, visible));
         remaining.push((*span, values.map(|values| emitter.term(flow, values))));
     }
     Ok(Distilled {
@@ -123,12 +125,17 @@ fn by_own_names(graph: &Graph, symbols: &BTreeSet<Symbol>) -> HashMap<Symbol, Ex
 }
 
 /// Each symbol as the Java variable, or element of an array, that holds it.
-fn by_java_names(graph: &Graph, symbols: &BTreeSet<Symbol>, visible: &[(Name, Expr)]) -> Result<HashMap<Symbol, Expr>, Name> {
+fn by_java_names(
+    graph: &Graph,
+    symbols: &BTreeSet<Symbol>,
+    visible: &[(Name, Expr)],
+) -> Result<HashMap<Symbol, Expr>, Name> {
     let holder = |symbol: Symbol| {
         let is_it = |value: &Expr| Symbol::of(value) == Some(symbol);
         let whole = visible.iter().find(|(_, value)| is_it(value)).map(|(java, _)| Expr::var(java.clone()));
         whole.or_else(|| {
-            let (java, at) = visible.iter().find_map(|(java, value)| Some((java, short_items(value)?.iter().position(is_it)?)))?;
+            let (java, at) =
+                visible.iter().find_map(|(java, value)| Some((java, short_items(value)?.iter().position(is_it)?)))?;
             Some(Expr::index(Expr::var(java.clone()), Expr::int(at as i64)))
         })
     };

@@ -31,7 +31,8 @@ impl Tracker<'_> {
                 Node::Communicate(site) => self.call(*site, pending),
                 Node::Access(access) => {
                     let own = access.action.value(Slot::Buffer).and_then(Expr::as_int);
-                    let mut used = pending.iter().map(|&site| self.graph[site].action.value(Slot::Buffer).and_then(Expr::as_int));
+                    let mut used =
+                        pending.iter().map(|&site| self.graph[site].action.value(Slot::Buffer).and_then(Expr::as_int));
                     access.is_exposed |= used.any(|used| used.zip(own).is_none_or(|(used, own)| used == own));
                 }
                 Node::If(branch) => {
@@ -83,11 +84,12 @@ impl Tracker<'_> {
                 self.lasting.insert(site);
             }
         }
-        let awaited = match (action.kind, action.value(Slot::Request), action.value(Slot::Requests).map(|all| &*all.kind)) {
-            (ActionKind::Wait(Completion::One), Some(request), _) => std::slice::from_ref(request),
-            (ActionKind::Wait(Completion::All), _, Some(ExprKind::Seq(requests))) => requests,
-            _ => &[],
-        };
+        let awaited =
+            match (action.kind, action.value(Slot::Request), action.value(Slot::Requests).map(|all| &*all.kind)) {
+                (ActionKind::Wait(Completion::One), Some(request), _) => std::slice::from_ref(request),
+                (ActionKind::Wait(Completion::All), _, Some(ExprKind::Seq(requests))) => requests,
+                _ => &[],
+            };
         for post in awaited.iter().filter_map(|request| post_of(self.graph, request)) {
             if !self.lasting.contains(&post) {
                 pending.remove(&post);

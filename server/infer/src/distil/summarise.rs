@@ -20,10 +20,12 @@ pub(super) fn summarise(graph: &mut Graph, analysis: &Analysis, nodes: &mut Vec<
         nodes.append(&mut effects.unknowns);
         let may_hang = is_loop && effects.dropped_stop.is_none() && may_hang(graph, analysis, region, repetition);
         repetition.is_required = effects.has_kept || may_hang;
-        let (guessed, kept) = region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
+        let (guessed, kept) =
+            region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
         region.merged = kept;
         for &result in &guessed {
-            let subject = if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
+            let subject =
+                if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
             let what = format!("{subject} as `{}` computes it", region.method);
             graph[result].origin = Origin::Guess(Guess { what, range: None, is_determined: true });
         }
@@ -64,7 +66,8 @@ impl Effects {
                 }
                 Node::Stop(_, span) => self.dropped_stop = Some((control, span)),
                 Node::Check(check) => {
-                    let reason = "this condition stands in a loop that is too long, or too dependent on data, to be run";
+                    let reason =
+                        "this condition stands in a loop that is too long, or too dependent on data, to be run";
                     self.unknowns.push(Node::Unknown(control, reason.to_owned(), check.span));
                 }
                 unknown => self.unknowns.push(unknown),

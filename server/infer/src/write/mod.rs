@@ -20,6 +20,12 @@ pub struct TextEdit {
 /// The annotations that `file` lacks; with `only`, those that this method and its callees lack.
 pub fn annotate(program: &Program, file: FileId, only: Option<MethodId>, _budget: &Budget) -> Annotations {
     let methods = only.map_or_else(|| program.methods_in(file), |method| vec![method]);
-    let refused = methods.into_iter().map(|method| Undecided { span: program.method(method).name_span, reason: "no contract can be written yet".to_owned() }).collect();
+    let refused = methods
+        .into_iter()
+        .map(|method| Undecided {
+            span: program.method(method).name_span,
+            reason: "no contract can be written yet".to_owned(),
+        })
+        .collect();
     Annotations { edits: Vec::new(), refused }
 }

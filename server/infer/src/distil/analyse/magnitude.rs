@@ -37,7 +37,8 @@ impl Magnitudes {
                 (_, Some(ends)) => magnitudes.largest(ends.iter().copied()),
                 (Origin::Input | Origin::Guess(_), _) => SMALL,
                 (&Origin::Bound(site, slot), _) => {
-                    let sources = senders[site.0].iter().filter_map(|&sender| super::source(&graph[sender], &graph[site], slot));
+                    let sources =
+                        senders[site.0].iter().filter_map(|&sender| super::source(&graph[sender], &graph[site], slot));
                     let mut magnitude = magnitudes.largest(sources.flatten());
                     magnitude.length = if slot == Slot::RecvData { magnitude.length } else { 0.0 };
                     magnitude.max(SMALL)
@@ -82,7 +83,9 @@ impl Magnitudes {
             ExprKind::Binary(op, left, right) => self.of_operator(*op, left, right),
             ExprKind::Conditional(_, then, otherwise) => return self.largest([then, otherwise]),
             ExprKind::Index(items, _) => return self.of_expr(items),
-            ExprKind::Seq(items) => return self.largest(items).max(Magnitude { value: 0.0, length: items.len() as f64 }),
+            ExprKind::Seq(items) => {
+                return self.largest(items).max(Magnitude { value: 0.0, length: items.len() as f64 });
+            }
             ExprKind::Builtin(builtin, args) => return self.of_builtin(*builtin, args),
             _ => return self.largest(expr.children()),
         };
@@ -115,9 +118,12 @@ impl Magnitudes {
             }
             (Builtin::Pow, [base, power]) => number(self.value(base).powf(self.value(power))),
             (Builtin::RankIn | Builtin::SizeOf | Builtin::Members | Builtin::LeadingZeros, _) => SMALL,
-            (Builtin::Fill, [count, item]) => self.of_expr(item).max(Magnitude { value: 0.0, length: self.value(count) }),
+            (Builtin::Fill, [count, item]) => {
+                self.of_expr(item).max(Magnitude { value: 0.0, length: self.value(count) })
+            }
             (Builtin::Range, [low, high]) => {
-                let distance = portent_futures::simplify_node(Expr::binary(BinaryOp::Subtract, high.clone(), low.clone()));
+                let distance =
+                    portent_futures::simplify_node(Expr::binary(BinaryOp::Subtract, high.clone(), low.clone()));
                 Magnitude { length: self.value(&distance), ..self.largest(args) }
             }
             (Builtin::Slice, [items, _, count]) => {

@@ -10,12 +10,15 @@ use crate::distil::graph::{Graph, Origin, Site, SiteId, Symbol};
 /// `is_common` says whether all ranks come to a site together.
 pub(super) fn senders(graph: &Graph, is_common: impl Fn(&Site) -> bool) -> Vec<Vec<SiteId>> {
     let ids = || (0..graph.sites.len()).map(SiteId);
-    let sends: Vec<_> = ids().filter(|&id| matches!(graph[id].action.kind, ActionKind::Send(..) | ActionKind::SendRecv)).collect();
+    let sends: Vec<_> =
+        ids().filter(|&id| matches!(graph[id].action.kind, ActionKind::Send(..) | ActionKind::SendRecv)).collect();
     let starts: Vec<_> = ids().filter(|&id| graph[id].action.kind == ActionKind::Start).collect();
     let scattered: Vec<_> = ids().filter(|&id| collective(&graph[id]).is_some() && !is_common(&graph[id])).collect();
     let direct = |id: SiteId| match graph[id].action.kind {
         ActionKind::Collective(..) if is_common(&graph[id]) => vec![id],
-        ActionKind::Collective(..) => scattered.iter().copied().filter(|&other| is_same_call(&graph[other], &graph[id])).collect(),
+        ActionKind::Collective(..) => {
+            scattered.iter().copied().filter(|&other| is_same_call(&graph[other], &graph[id])).collect()
+        }
         ActionKind::Recv(_) | ActionKind::SendRecv | ActionKind::Probe | ActionKind::Iprobe => {
             let mut found = likeliest(graph, &sends, &graph[id]);
             if found.iter().any(|&send| matches!(graph[send].action.kind, ActionKind::Send(_, Form::Persistent))) {
@@ -26,7 +29,8 @@ pub(super) fn senders(graph: &Graph, is_common: impl Fn(&Site) -> bool) -> Vec<V
         _ => Vec::new(),
     };
     let mut senders: Vec<_> = ids().map(direct).collect();
-    let mut of_any_post: Vec<_> = ids().filter(|&id| graph[id].action.kind.makes_request()).flat_map(|id| senders[id.0].clone()).collect();
+    let mut of_any_post: Vec<_> =
+        ids().filter(|&id| graph[id].action.kind.makes_request()).flat_map(|id| senders[id.0].clone()).collect();
     of_any_post.sort_unstable();
     of_any_post.dedup();
     for id in ids().filter(|&id| matches!(graph[id].action.kind, ActionKind::Wait(_) | ActionKind::Test(_))) {
@@ -43,7 +47,10 @@ pub(in crate::distil) fn post_of(graph: &Graph, request: &Expr) -> Option<SiteId
 
 pub(super) fn lets_network_choose(site: &Site) -> bool {
     site.action.arg(Slot::Source) == Some(&Arg::Any)
-        || matches!(site.action.kind, ActionKind::Wait(Completion::Any | Completion::Some) | ActionKind::Test(_) | ActionKind::Iprobe)
+        || matches!(
+            site.action.kind,
+            ActionKind::Wait(Completion::Any | Completion::Some) | ActionKind::Test(_) | ActionKind::Iprobe
+        )
 }
 
 fn collective(site: &Site) -> Option<Collective> {

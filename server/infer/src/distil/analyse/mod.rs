@@ -45,7 +45,15 @@ impl Analysis {
         let magnitudes = Magnitudes::of(graph, nodes, &senders);
         let nothing = Property(vec![false; graph.definitions.len()]);
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
-        let mut analysis = Analysis { senders, magnitudes, varying: varying.clone(), untracked, burdensome, numerical, laborious: BTreeSet::new() };
+        let mut analysis = Analysis {
+            senders,
+            magnitudes,
+            varying: varying.clone(),
+            untracked,
+            burdensome,
+            numerical,
+            laborious: BTreeSet::new(),
+        };
 
         let local_users = Users(users.0.clone());
         analysis.follow_messages(graph, &mut users);
@@ -54,7 +62,8 @@ impl Analysis {
         }
         analysis.laborious = work::weigh_loops(&mut analysis, graph, nodes, &local_users, &users);
         analysis.burdensome = analysis.untracked.clone();
-        let results = analysis.laborious.iter().copied().filter(|&symbol| !matches!(graph[symbol].origin, Origin::Control));
+        let results =
+            analysis.laborious.iter().copied().filter(|&symbol| !matches!(graph[symbol].origin, Origin::Control));
         for symbol in results.chain(analysis.state_that_multiplies(graph, nodes)).collect::<Vec<_>>() {
             analysis.burdensome.spread(symbol, &users);
         }
@@ -165,13 +174,17 @@ fn source<'g>(sender: &'g Site, receiver: &Site, slot: Slot) -> Option<Option<&'
 fn is_copy(graph: &Graph, expr: &Expr) -> bool {
     match &*expr.kind {
         ExprKind::Conditional(_, then, otherwise) => is_copy(graph, then) && is_copy(graph, otherwise),
-        _ => is_leaf(expr) && Symbol::of(expr).is_none_or(|own| matches!(graph[own].origin, Origin::Carried | Origin::Bound(..))),
+        _ => {
+            is_leaf(expr)
+                && Symbol::of(expr).is_none_or(|own| matches!(graph[own].origin, Origin::Carried | Origin::Bound(..)))
+        }
     }
 }
 
 fn varying(graph: &Graph, users: &Users) -> Property {
     let mut varying = Property(vec![false; graph.definitions.len()]);
-    let mut is_own = |part: &Expr| matches!(*part.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _));
+    let mut is_own =
+        |part: &Expr| matches!(*part.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _));
     for symbol in graph.symbols() {
         let starts = match &graph[symbol].origin {
             Origin::Input => true,
@@ -196,7 +209,11 @@ fn varying(graph: &Graph, users: &Users) -> Property {
 
 fn gives_all_the_same(site: &Site) -> bool {
     use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
-    site.is_on_world() && matches!(site.action.kind, ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking))
+    site.is_on_world()
+        && matches!(
+            site.action.kind,
+            ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking)
+        )
 }
 
 impl Property {

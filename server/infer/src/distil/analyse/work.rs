@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Expr, ExprKind};
+use portent_futures::ExprKind;
 
 use super::magnitude::NOMINAL_SIZE;
 use super::{Analysis, Users};
-use crate::distil::algebra::{has_part, is_floating};
+use crate::distil::algebra::is_floating;
 use crate::distil::graph::{Graph, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
 
 /// Rounds of silent loops that a value which steers communication may cost.
@@ -27,7 +27,13 @@ struct SilentLoop<'a> {
 }
 
 /// Marks the numerical outcomes and what depends on them. Gives those that are only worth it where they steer.
-pub(super) fn weigh_loops(analysis: &mut Analysis, graph: &Graph, nodes: &[Node], local: &Users, users: &Users) -> BTreeSet<Symbol> {
+pub(super) fn weigh_loops(
+    analysis: &mut Analysis,
+    graph: &Graph,
+    nodes: &[Node],
+    local: &Users,
+    users: &Users,
+) -> BTreeSet<Symbol> {
     let mut loops = Vec::new();
     find_loops(analysis, graph, nodes, 1.0, &mut loops);
     // An untracked result makes the loops that it bounds numerical in turn.
@@ -42,7 +48,8 @@ pub(super) fn weigh_loops(analysis: &mut Analysis, graph: &Graph, nodes: &[Node]
                 if cost * own.repeats > MOST_OPTIONAL_WORK {
                     laborious.insert(outcome);
                 }
-                if cost * own.repeats > MOST_WORK && !std::mem::replace(&mut analysis.numerical[outcome.index()], true) {
+                if cost * own.repeats > MOST_WORK && !std::mem::replace(&mut analysis.numerical[outcome.index()], true)
+                {
                     is_settled = false;
                     if !matches!(graph[outcome].origin, Origin::Control) {
                         analysis.untracked.spread(outcome, users);
@@ -57,7 +64,13 @@ pub(super) fn weigh_loops(analysis: &mut Analysis, graph: &Graph, nodes: &[Node]
 }
 
 /// Inner loops come before outer ones.
-fn find_loops<'a>(analysis: &Analysis, graph: &Graph, nodes: &'a [Node], repeats: f64, found: &mut Vec<SilentLoop<'a>>) {
+fn find_loops<'a>(
+    analysis: &Analysis,
+    graph: &Graph,
+    nodes: &'a [Node],
+    repeats: f64,
+    found: &mut Vec<SilentLoop<'a>>,
+) {
     for node in nodes {
         let repetition = node.repetition();
         let inner_repeats = if repetition.is_some_and(|(_, own)| !own.is_silent) { REPEATS } else { repeats };
@@ -67,7 +80,9 @@ fn find_loops<'a>(analysis: &Analysis, graph: &Graph, nodes: &'a [Node], repeats
         walk(&region.body, &mut |inner| outcomes.extend(inner.effect_control()));
         let rounds = match (&repetition.counter, node) {
             (Some(counter), _) => analysis.magnitudes.rounds(graph, counter),
-            (_, Node::Procedure(procedure)) if procedure.n_calls > 1 => largest_compared(analysis, graph, region, repetition).exp2(),
+            (_, Node::Procedure(procedure)) if procedure.n_calls > 1 => {
+                largest_compared(analysis, graph, region, repetition).exp2()
+            }
             _ => largest_compared(analysis, graph, region, repetition),
         };
         found.push(SilentLoop { region, rounds: rounds.max(1.0), repeats, outcomes });
@@ -77,13 +92,13 @@ fn find_loops<'a>(analysis: &Analysis, graph: &Graph, nodes: &'a [Node], repeats
 /// With no counter to go by, a loop is taken to run about as long as the numbers in its tests are large.
 fn largest_compared(analysis: &Analysis, graph: &Graph, region: &Region, repetition: &Repetition) -> f64 {
     let mut largest = NOMINAL_SIZE;
-    let mut note = |part: &Expr| {
-        if matches!(&*part.kind, ExprKind::Binary(op, ..) if op.is_comparison()) {
-            largest = part.children().map(|side| analysis.magnitudes.value(side)).fold(largest, f64::max);
-        }
-        false
-    };
-    graph.tests_behind(repetition.rounds, region.symbols.start).into_iter().for_each(|test| drop(has_part(test, &mut note)));
+    for test in graph.tests_behind(repetition.rounds, region.symbols.start) {
+        test.walk(&mut |part| {
+            if matches!(&*part.kind, ExprKind::Binary(op, ..) if op.is_comparison()) {
+                largest = part.children().map(|side| analysis.magnitudes.value(side)).fold(largest, f64::max);
+            }
+        });
+    }
     largest
 }
 
@@ -96,7 +111,8 @@ fn work_within(analysis: &Analysis, graph: &Graph, region: &Region, costs: &[f64
         Origin::Control if graph[symbol].values.iter().any(|test| analysis.is_untracked(test)) => f64::INFINITY,
         _ => 1.0,
     };
-    let mut work: Vec<f64> = symbols_of(&region.symbols).map(|symbol| own_cost(symbol).max(costs[symbol.index()])).collect();
+    let mut work: Vec<f64> =
+        symbols_of(&region.symbols).map(|symbol| own_cost(symbol).max(costs[symbol.index()])).collect();
     let position = |symbol: Symbol| symbol.index() - region.symbols.start.index();
     let mut pending: Vec<_> = symbols_of(&region.symbols).filter(|&symbol| work[position(symbol)] > 1.0).collect();
     pending.sort_by(|&one, &other| work[position(one)].total_cmp(&work[position(other)]));

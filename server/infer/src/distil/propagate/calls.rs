@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Expr, Ident, Process, ProcessKind, Span, Substitution, Type};
+use portent_futures::{ActionKind, Expr, Ident, Name, Process, ProcessKind, Span, Substitution, Type};
 
 use super::loops::Varies;
 use super::scopes::{Recursion, ScopeKind, note};
@@ -66,12 +66,13 @@ impl<'a> Propagator<'a> {
             return None;
         }
         if let Some(declared) = &inlined.declared {
-            let value = |name: portent_futures::Name| Some((name.clone(), self.evaluate(&Var::named(&name)?.expr())));
+            let value = |name: Name| Some((name.clone(), self.evaluate(&Var::named(&name)?.expr())));
             let values: Substitution = declared.free_variables().into_iter().filter_map(value).collect();
             return Some(declared.substitute(&values));
         }
         let summary = self.request.summaries?.get(&inlined.method)?;
-        let value = |java| Some(self.evaluate(&inlined.visible.iter().find(|own| own.java == *java)?.variable.expr()));
+        let value =
+            |java: &Name| Some(self.evaluate(&inlined.visible.iter().find(|own| own.java == *java)?.variable.expr()));
         let args = summary.inputs.iter().map(value).collect::<Option<_>>()?;
         Some(ProcessKind::Call(Ident::new(summary.process.clone(), Span::NONE), args).into())
     }

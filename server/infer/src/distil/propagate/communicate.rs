@@ -23,7 +23,8 @@ impl Propagator<'_> {
         let action = self.with_wildcards(action);
         let mut site = Site { action, span, is_source: true, sends: None, receives: None, context, ranks, is_in_loop };
         let is_root = self.is_only_source(&site);
-        site.is_source = is_root.as_bool() != Some(false) && !matches!(site.action.kind, ActionKind::Send(_, Form::Persistent));
+        site.is_source =
+            is_root.as_bool() != Some(false) && !matches!(site.action.kind, ActionKind::Send(_, Form::Persistent));
         site.sends = call.sends.as_ref().filter(|_| site.is_source).map(|items| self.sent(items, &is_root));
         for (slot, arg) in &mut site.action.args {
             if let Arg::Bind(binder) = arg
@@ -73,8 +74,10 @@ impl Propagator<'_> {
     fn receive(&mut self, id: SiteId, site: &Site, variable: Var) -> (Slot, Symbol) {
         use Collective::{Allreduce, Bcast, Reduce, Scan, Scatter};
         let count = site.receive_count().and_then(Expr::as_int);
-        let gets_its_count =
-            matches!(site.action.kind, ActionKind::Collective(Bcast | Reduce | Allreduce | Scan | Scatter, Form::Blocking));
+        let gets_its_count = matches!(
+            site.action.kind,
+            ActionKind::Collective(Bcast | Reduce | Allreduce | Scan | Scatter, Form::Blocking)
+        );
         let slot = match count {
             Some(1) if gets_its_count => Slot::Result,
             Some(1) if site.is_blocking_receive() => Slot::RecvValue,

@@ -18,18 +18,25 @@ pub(super) fn find(graph: &Graph, label: Label, body: &[Node], first: Symbol) ->
         };
         goes_on.conjuncts().into_iter().find_map(|comparison| {
             let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
-            compared(graph, *op, left, right, first, test).or_else(|| compared(graph, op.mirrored(), right, left, first, test))
+            compared(graph, *op, left, right, first, test)
+                .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
         })
     })
 }
 
 fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Symbol, test: usize) -> Option<Counter> {
     let (symbol, limit) = match &*subject.kind {
-        ExprKind::Binary(BinaryOp::Add, counter, shift) => (Symbol::of(counter)?, graph.binary(BinaryOp::Subtract, limit, shift)),
-        ExprKind::Binary(BinaryOp::Subtract, counter, shift) => (Symbol::of(counter)?, graph.binary(BinaryOp::Add, limit, shift)),
+        ExprKind::Binary(BinaryOp::Add, counter, shift) => {
+            (Symbol::of(counter)?, graph.binary(BinaryOp::Subtract, limit, shift))
+        }
+        ExprKind::Binary(BinaryOp::Subtract, counter, shift) => {
+            (Symbol::of(counter)?, graph.binary(BinaryOp::Add, limit, shift))
+        }
         _ => (Symbol::of(subject)?, limit.clone()),
     };
-    let (Origin::Carried, [start, next]) = (&graph[symbol].origin, graph[symbol].values.as_slice()) else { return None };
+    let (Origin::Carried, [start, next]) = (&graph[symbol].origin, graph[symbol].values.as_slice()) else {
+        return None;
+    };
     if symbol < first || is_inner(&limit, first) {
         return None;
     }
@@ -44,7 +51,9 @@ fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Sy
     let step = match &*next.kind {
         ExprKind::Binary(BinaryOp::Add, left, right) if *left == own => Some(right.clone()),
         ExprKind::Binary(BinaryOp::Multiply, left, right) if *right == own && left.as_int()? > 1 => None,
-        ExprKind::Binary(BinaryOp::Multiply | BinaryOp::Divide, left, right) if *left == own && right.as_int()? > 1 => None,
+        ExprKind::Binary(BinaryOp::Multiply | BinaryOp::Divide, left, right) if *left == own && right.as_int()? > 1 => {
+            None
+        }
         ExprKind::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned, left, right)
             if *left == own && right.as_int()? > 0 =>
         {

@@ -91,6 +91,7 @@ fn ranks_where(fact: &Expr, holds: bool) -> u16 {
     if !is_closed(fact) || has_part(fact, &mut |part| *part.kind == ExprKind::Size) || *subject.kind != ExprKind::Rank {
         return EVERY_RANK;
     }
-    let fails = |rank: u32| simplify_node(Expr::binary(*op, Expr::int(rank.into()), bound.clone())).as_bool() == Some(!holds);
+    let fails =
+        |rank: u32| simplify_node(Expr::binary(*op, Expr::int(rank.into()), bound.clone())).as_bool() == Some(!holds);
     (0..u16::BITS).filter(|&rank| !fails(rank)).map(|rank| 1 << rank).sum()
 }

@@ -49,7 +49,9 @@ impl Hoister<'_> {
                 Node::If(branch) => {
                     let is_steady = !is_inner(&branch.condition, self.first);
                     let opposite = self.graph.not(&branch.condition);
-                    for (condition, side) in [(branch.condition.clone(), &mut branch.then), (opposite, &mut branch.otherwise)] {
+                    for (condition, side) in
+                        [(branch.condition.clone(), &mut branch.then), (opposite, &mut branch.otherwise)]
+                    {
                         self.conditions.push(condition);
                         self.nodes(side, is_certain && is_steady);
                         self.conditions.pop();
@@ -75,9 +77,11 @@ impl Hoister<'_> {
         if action.values().any(|value| is_inner(value, self.first)) {
             let covered = self.covered(access);
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
-            action.args.extend(covered.into_iter().flat_map(|(offset, count)| {
-                [(Slot::Offset, Arg::Value(offset)), (Slot::Count, Arg::Value(count))]
-            }));
+            action.args.extend(
+                covered
+                    .into_iter()
+                    .flat_map(|(offset, count)| [(Slot::Offset, Arg::Value(offset)), (Slot::Count, Arg::Value(count))]),
+            );
         }
         let runs = self.range.as_ref().map(|(_, low, end)| self.graph.binary(BinaryOp::Less, low, end));
         let both = |all: Expr, next: &Expr| self.graph.binary(BinaryOp::And, &all, next);
@@ -99,7 +103,8 @@ impl Hoister<'_> {
         let (counter, low, end) = self.range.as_ref()?;
         let distance = self.graph.binary(BinaryOp::Subtract, access.action.value(Slot::Offset)?, &counter.expr());
         let is_single = access.action.value(Slot::Count).is_none_or(|count| count.as_int() == Some(1));
-        (is_single && !is_inner(&distance, self.first))
-            .then(|| (self.graph.binary(BinaryOp::Add, low, &distance), self.graph.binary(BinaryOp::Subtract, end, low)))
+        (is_single && !is_inner(&distance, self.first)).then(|| {
+            (self.graph.binary(BinaryOp::Add, low, &distance), self.graph.binary(BinaryOp::Subtract, end, low))
+        })
     }
 }

@@ -100,7 +100,8 @@ impl<'a> Propagator<'a> {
             return self.out.append(&mut body);
         }
         let mut join = Join::new(scope.first_symbol, scope.guard, false, span);
-        join.decision = decide(&body, None, &mut Targets { label, first_symbol: scope.first_symbol, inner: Vec::new() }).flatten();
+        join.decision =
+            decide(&body, None, &mut Targets { label, first_symbol: scope.first_symbol, inner: Vec::new() }).flatten();
         let abbreviations = self.merge(&mut join, &paths);
         let region = self.region(label, scope, body, join.merged, span);
         self.out.push(Node::Block(Box::new(region)));
@@ -113,7 +114,12 @@ impl<'a> Propagator<'a> {
     }
 
     /// As [`Self::merge`], looking also at `variables`, on which the paths may agree.
-    pub(super) fn merge_with(&mut self, join: &mut Join, paths: &[&Environment], mut variables: BTreeSet<Var>) -> Vec<Node> {
+    pub(super) fn merge_with(
+        &mut self,
+        join: &mut Join,
+        paths: &[&Environment],
+        mut variables: BTreeSet<Var>,
+    ) -> Vec<Node> {
         self.environment = paths.first().copied().cloned();
         variables.extend(paths.windows(2).flat_map(|pair| pair[0].differences(pair[1])));
         self.collect(|this| {
@@ -201,7 +207,9 @@ fn decide(nodes: &[Node], mut onward: Onward, targets: &mut Targets) -> Option<O
     for node in nodes.iter().rev() {
         onward = match node {
             Node::Jump(label, path) if *label == targets.label => Some(Rc::new(Decision::Path(*path))),
-            Node::Jump(label, _) => targets.inner.iter().find(|(own, _)| own == label).and_then(|(_, onward)| onward.clone()),
+            Node::Jump(label, _) => {
+                targets.inner.iter().find(|(own, _)| own == label).and_then(|(_, onward)| onward.clone())
+            }
             Node::If(branch) if branch.leaves => {
                 let then = decide(&branch.then, onward.clone(), targets)?;
                 let otherwise = decide(&branch.otherwise, onward, targets)?;

@@ -124,7 +124,9 @@ impl<'a> Propagator<'a> {
             };
             let value = match (&*varies, short_items(&first)) {
                 (Varies::Elements(changing), Some(items)) => {
-                    let item = |(at, item): (usize, &Expr)| if changing.contains(&at) { carry(Some(at), item) } else { item.clone() };
+                    let item = |(at, item): (usize, &Expr)| {
+                        if changing.contains(&at) { carry(Some(at), item) } else { item.clone() }
+                    };
                     ExprKind::Seq(items.iter().enumerate().map(item).collect()).into()
                 }
                 _ => {

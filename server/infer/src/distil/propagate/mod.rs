@@ -27,7 +27,11 @@ use crate::skeleton::{Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
 
 const STATEMENTS_BETWEEN_POLLS: u32 = 1024;
 
-pub(super) fn propagate(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<(Graph, Vec<Node>), Interrupt> {
+pub(super) fn propagate(
+    skeleton: &Skeleton,
+    request: &Request,
+    budget: &Budget,
+) -> Result<(Graph, Vec<Node>), Interrupt> {
     let mut recursive = BTreeSet::new();
     for_each_statement(&skeleton.body, &mut |statement| {
         if let StmtKind::Recurse { method, .. } = statement.kind {
@@ -96,7 +100,12 @@ impl<'a> Propagator<'a> {
             StmtKind::Havoc(havoc) => self.havoc(havoc, span),
             StmtKind::Communicate(communicate) => self.communicate(communicate, span),
             StmtKind::If(condition, then, otherwise) => {
-                self.branch(self.evaluate(condition), span, |this| this.statements(then), |this| this.statements(otherwise));
+                self.branch(
+                    self.evaluate(condition),
+                    span,
+                    |this| this.statements(then),
+                    |this| this.statements(otherwise),
+                );
             }
             StmtKind::Loop(source) => self.repeat(source, span),
             StmtKind::Block(label, body) => self.block(*label, body, span),
@@ -181,7 +190,14 @@ impl<'a> Propagator<'a> {
     }
 
     /// A new symbol for a variable, or for one of its elements.
-    fn define(&mut self, variable: Var, element: Option<usize>, origin: Origin, values: Vec<Expr>, span: Span) -> Symbol {
+    fn define(
+        &mut self,
+        variable: Var,
+        element: Option<usize>,
+        origin: Origin,
+        values: Vec<Expr>,
+        span: Span,
+    ) -> Symbol {
         let Variable { name, ty, local } = self.variable(variable);
         let (name, ty): (Name, _) = match element {
             None => (name.clone(), ty.clone()),
@@ -213,7 +229,8 @@ impl<'a> Propagator<'a> {
         if condition.as_bool() == Some(false) {
             return;
         }
-        let report = Report { values: report.values.iter().map(|value| self.evaluate(value)).collect(), ..report.clone() };
+        let report =
+            Report { values: report.values.iter().map(|value| self.evaluate(value)).collect(), ..report.clone() };
         let control = self.context();
         self.graph[control].values.push(condition.clone());
         self.out.push(Node::Check(Box::new(Check { condition, report, control, span })));

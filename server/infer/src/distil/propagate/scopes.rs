@@ -84,7 +84,14 @@ impl<'a> Propagator<'a> {
         (scope, body)
     }
 
-    pub(super) fn region(&self, label: Label, scope: Scope, body: Vec<Node>, merged: Vec<Symbol>, span: Span) -> Region {
+    pub(super) fn region(
+        &self,
+        label: Label,
+        scope: Scope,
+        body: Vec<Node>,
+        merged: Vec<Symbol>,
+        span: Span,
+    ) -> Region {
         let method = self.methods.last().map(|method| method.name.clone()).unwrap_or_default();
         let symbols = scope.first_symbol..self.graph.next_symbol();
         Region { label, body, merged, symbols, escapes: scope.escapes, reenters: scope.reenters, method, span }

@@ -40,7 +40,9 @@ impl Slicer<'_> {
         let knows_memory = [Slot::Buffer, Slot::Offset, Slot::Count, Slot::RecvCount].into_iter().all(is_affordable);
         let mut action = site.action.clone();
         action.args.retain(|(slot, arg)| match arg {
-            Arg::Bind(binder) => *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own)),
+            Arg::Bind(binder) => {
+                *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
+            }
             _ if *slot == Slot::Comm => !site.is_on_world(),
             _ if MEMORY.contains(slot) => knows_memory && is_affordable(*slot),
             _ if DETAILS.contains(slot) => is_affordable(*slot) || *slot == Slot::Count && wanted.length,
@@ -107,7 +109,10 @@ impl Slicer<'_> {
             true => self.keep(value),
             false => ExprKind::Opaque("a number".into(), Vec::new()).into(),
         };
-        let report = StepKind::Report(Report { values: check.report.values.iter().map(shown).collect(), ..check.report.clone() });
+        let report = StepKind::Report(Report {
+            values: check.report.values.iter().map(shown).collect(),
+            ..check.report.clone()
+        });
         rest.prepend_step(match check.condition.as_bool() {
             Some(_) => Step { kind: report, span, is_optional },
             None => test(self.keep(&check.condition), Flow::of(report, span), Flow::default(), span, is_optional),

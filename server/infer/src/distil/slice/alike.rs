@@ -28,13 +28,17 @@ struct Comparison<'a> {
 
 impl Comparison<'_> {
     fn flows(&mut self, one: &Flow, other: &Flow) -> bool {
-        one.steps().len() == other.steps().len() && one.steps().zip(other.steps()).all(|(one, other)| self.steps(&one.kind, &other.kind))
+        one.steps().len() == other.steps().len()
+            && one.steps().zip(other.steps()).all(|(one, other)| self.steps(&one.kind, &other.kind))
     }
 
     fn steps(&mut self, one: &StepKind, other: &StepKind) -> bool {
         self.steps_left = self.steps_left.saturating_sub(1);
         let (own, others) = (one.exprs(), other.exprs());
-        if self.steps_left == 0 || own.len() != others.len() || !own.iter().zip(others).all(|(own, other)| self.exprs(own, other)) {
+        if self.steps_left == 0
+            || own.len() != others.len()
+            || !own.iter().zip(others).all(|(own, other)| self.exprs(own, other))
+        {
             return false;
         }
         self.symbols.extend(other.binders().into_iter().zip(one.binders()));
@@ -69,7 +73,8 @@ impl Comparison<'_> {
     }
 
     fn exprs(&self, one: &Expr, other: &Expr) -> bool {
-        let renamed = |part: Expr| Symbol::of(&part).and_then(|symbol| self.symbols.get(&symbol)).map_or(part, |own| own.expr());
+        let renamed =
+            |part: Expr| Symbol::of(&part).and_then(|symbol| self.symbols.get(&symbol)).map_or(part, |own| own.expr());
         *one == other.rewrite(&mut { renamed })
     }
 }

@@ -46,7 +46,8 @@ impl Slicer<'_> {
             }
             _ => (condition, then, otherwise),
         };
-        let (otherwise, mut rest) = if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
+        let (otherwise, mut rest) =
+            if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
         rest.prepend_step(test(condition, then, otherwise, branch.span, is_optional));
         rest
     }

@@ -42,7 +42,13 @@ pub(super) struct Point {
     pub visible: Option<Vec<(Name, Expr)>>,
 }
 
-pub(super) fn slice(graph: &Graph, analysis: &Analysis, nodes: &[Node], request: &Request, budget: &Budget) -> Result<Slice, Interrupt> {
+pub(super) fn slice(
+    graph: &Graph,
+    analysis: &Analysis,
+    nodes: &[Node],
+    request: &Request,
+    budget: &Budget,
+) -> Result<Slice, Interrupt> {
     let asked = |site: &super::graph::Site| request.payloads.and_then(|payloads| payloads.get(&site.span)).copied();
     let mut slicer = Slicer {
         graph,
@@ -131,7 +137,9 @@ impl Slicer<'_> {
             Node::Declared(declared) => return self.declared(declared, rest),
             Node::Parallel(sides, symbols, span) => {
                 let kind = if self.is_used_later(symbols) {
-                    StepKind::Unknown("what one of these threads receives or computes steers later communication".to_owned())
+                    StepKind::Unknown(
+                        "what one of these threads receives or computes steers later communication".to_owned(),
+                    )
                 } else {
                     self.after.push(rest.clone());
                     let sides = sides.iter().map(|side| self.nodes(side, Flow::default())).collect();
@@ -232,7 +240,8 @@ impl Slicer<'_> {
             true => ExprKind::Opaque("a long array".into(), part.children().cloned().collect()).into(),
             false => part,
         };
-        let expr = if has_part(expr, &mut |part| analysis.is_bulk(part)) { expr.rewrite(&mut hide) } else { expr.clone() };
+        let expr =
+            if has_part(expr, &mut |part| analysis.is_bulk(part)) { expr.rewrite(&mut hide) } else { expr.clone() };
         for_each_symbol(&expr, |symbol| {
             self.used.insert(symbol);
             self.need(symbol);

@@ -74,7 +74,8 @@ impl Slicer<'_> {
             Flow::of(StepKind::Resume(Call { routine, args }, *stack), Span::NONE)
         };
         self.slice.routines[returning.0].body = resumptions.into_iter().fold(resume(outermost), |others, own| {
-            let is_own = Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
+            let is_own =
+                Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
             let mut flow = Flow::default();
             flow.prepend_step(test(is_own, resume(own), others, region.span, false));
             flow
@@ -85,7 +86,8 @@ impl Slicer<'_> {
     pub(super) fn recurse(&mut self, call: &Recurse, rest: Flow) -> Flow {
         let callee = &self.callees[&call.procedure];
         let (routine, parameters) = (callee.routine, callee.parameters.clone());
-        let returned = callee.returns.as_ref().map(|(positions, _)| positions.iter().map(|&at| call.returned[at]).collect());
+        let returned =
+            callee.returns.as_ref().map(|(positions, _)| positions.iter().map(|&at| call.returned[at]).collect());
         let own = Call { routine, args: self.values(&parameters, call.position) };
         let Some(returned) = returned else { return Flow::of(StepKind::Call(own), call.span).then(rest) };
         let resumption = self.routine(Role::Resumption, returned, rest, call.span);
@@ -97,7 +99,8 @@ impl Slicer<'_> {
 
     /// Whether it can be left out, in which case its statements get their futures here.
     fn is_idle(&mut self, region: &Region, repetition: &Repetition, rest: &Flow) -> bool {
-        let is_idle = repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
+        let is_idle =
+            repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
         if is_idle && self.request.is_for_reading() {
             marks_in(&region.body).into_iter().for_each(|span| self.point(span, rest, None));
         }
