@@ -6,16 +6,30 @@
 //! Invariant: nothing here knows LSP, tokio or the terminal.
 
 mod answers;
+mod cache;
+mod contracts;
+mod coverage;
+mod engine;
+mod fixes;
+mod models;
 mod report;
+mod request;
 mod settings;
+mod silence;
 mod snapshot;
+mod wording;
 mod workers;
 mod workspace;
 
-pub use answers::{Edit, Fix, FixKind, Hover, HoverSection, InlayHint};
+pub use answers::{Hover, HoverSection, InlayHint};
+pub use engine::Counters;
+pub use fixes::{Annotations, Edit, Fix, FixKind, apply_edits};
+pub use models::{Export, ExportTarget};
 pub use portent_explore as explore;
 pub use report::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report, Status};
+pub use request::{Event, Observer, Request};
 pub use settings::{Configuration, Settings, Sizes, Trigger};
-pub use snapshot::{Event, Observer, Request, Snapshot};
+pub use snapshot::Snapshot;
+pub use wording::count;
 pub use workers::STACK_BYTES;
-pub use workspace::{ColumnUnit, Document, Language, LoadError, Position, Workspace};
+pub use workspace::{ColumnUnit, Document, Language, LoadError, Position, Workspace, describe_io_error, normalise};

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use portent_explore::{Match, Trace};
-use portent_futures::{Finding, Related, Severity, Span, named_enum};
+use portent_futures::{Code, Finding, Related, Severity, Span, Undecided, named_enum};
+
+use crate::wording;
 
 /// Everything that is known of one snapshot. Each list is in order of path, then place.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +15,8 @@ pub struct Report {
     pub methods: Vec<MethodVerdict>,
     /// Each `main` that uses MPI, and each `model` block.
     pub models: Vec<ModelVerdict>,
+    /// The findings that comments silence. Verdicts still count them.
+    pub silenced: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -20,10 +24,14 @@ pub struct Diagnostic {
     pub finding: Finding,
     /// The name of the model whose check found it.
     pub model: Option<String>,
+    /// That model's [`ModelVerdict::span`].
+    pub model_span: Option<Span>,
     /// The smallest size at which it shows.
     pub size: Option<u32>,
     /// The counterexample.
     pub trace: Option<Arc<Trace>>,
+    /// It says why something was left unchecked.
+    pub is_gap: bool,
 }
 
 named_enum! {
@@ -63,9 +71,13 @@ pub struct ModelVerdict {
     pub summary: String,
     /// The sizes whose search came to a verdict, good or bad.
     pub sizes: Vec<u32>,
+    /// Those of `sizes` that the program accepts, and at which it neither hangs nor crashes nor breaks a claim.
+    pub fine_sizes: Vec<u32>,
     pub states: u64,
     /// What a clean verdict is relative to, as phrases.
     pub bounds: Vec<String>,
+    /// What else a reader of the verdict should know, as sentences.
+    pub notes: Vec<String>,
     pub properties: Vec<PropertyVerdict>,
     /// The proof for every size, a line a phase. If the status is not `Proved`, the last line says what is missing.
     pub argument: Vec<Related>,
@@ -87,10 +99,35 @@ impl Report {
     pub fn count(&self, severity: Severity) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.finding.severity == severity).count()
     }
+
+    /// Whether something was left unchecked, other than for a reason that the user has silenced.
+    pub fn is_undecided(&self) -> bool {
+        let properties = self.models.iter().flat_map(|model| &model.properties).map(|property| property.status);
+        let methods = self.methods.iter().map(|method| method.status);
+        let mut statuses = self.models.iter().map(|model| model.status).chain(methods).chain(properties);
+        self.diagnostics.iter().any(|diagnostic| diagnostic.is_gap)
+            || (self.silenced.is_empty() && statuses.any(|status| status == Status::Unknown))
+    }
+}
+
+impl ModelVerdict {
+    /// Its bounds and notes, as sentences.
+    pub fn remarks(&self) -> Vec<String> {
+        let bounds = (!self.bounds.is_empty()).then(|| format!("The check assumed {}.", wording::list(&self.bounds)));
+        bounds.into_iter().chain(self.notes.iter().cloned()).collect()
+    }
+}
+
+impl Diagnostic {
+    /// "`subject` was not ...: reason."
+    pub(crate) fn gap(consequence: &str, undecided: &Undecided) -> Diagnostic {
+        let message = wording::sentence(&format!("{consequence}: {}", undecided.reason));
+        Diagnostic { is_gap: true, ..Finding::new(Severity::Info, Code::Undecided, undecided.span, message).into() }
+    }
 }
 
 impl From<Finding> for Diagnostic {
     fn from(finding: Finding) -> Diagnostic {
-        Diagnostic { finding, model: None, size: None, trace: None }
+        Diagnostic { finding, model: None, model_span: None, size: None, trace: None, is_gap: false }
     }
 }

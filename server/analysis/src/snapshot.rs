@@ -1,86 +1,162 @@
-//! The workspace at one moment, and the questions that it answers.
+//! The workspace at one moment.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use portent_explore::{Progress, Trace};
-use portent_futures::{Budget, FileId, Span};
+use portent_futures::{Budget, FileId, Span, Undecided};
+use portent_infer::InferredFutures;
+use portent_java::{MethodId, Program};
+use portent_prove::Proof;
 
-use crate::{Document, Fix, Hover, InlayHint, Report, Sizes};
+use crate::contracts::Proofs;
+use crate::engine::Engine;
+use crate::request::Tracker;
+use crate::workers::{self, contain, lock};
+use crate::{Counters, Diagnostic, Document, ModelVerdict, Report, Request, Settings, coverage, models};
 
 /// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
 #[derive(Clone)]
-pub struct Snapshot {
-    documents: Arc<[Arc<Document>]>,
+pub struct Snapshot(Arc<State>);
+
+struct State {
+    documents: Vec<Arc<Document>>,
+    positions: HashMap<FileId, usize>,
+    engine: Arc<Engine>,
+    /// With the files that could not be parsed at all.
+    program: OnceLock<(Arc<Program>, Vec<Undecided>)>,
+    memo: Memo,
 }
 
-/// Which models to check, and how.
-#[derive(Clone, Default)]
-pub struct Request {
-    /// Only the models whose [`crate::ModelVerdict::span`] is listed; the others are `Pending`.
-    pub only: Option<Vec<Span>>,
-    /// Replaces the sizes in the settings.
-    pub sizes: Option<Sizes>,
-    pub observer: Option<Observer>,
-}
-
-/// Called from any thread.
-pub type Observer = Arc<dyn Fn(Event<'_>) + Send + Sync>;
-
-pub enum Event<'a> {
-    /// `done` of `total` pieces of work are finished, and `doing` has begun: "Ring.main with 4 ranks".
-    Working { done: usize, total: usize, doing: &'a str },
-    /// How far a long search has come.
-    Searching { model: &'a str, progress: Progress },
-    /// The report so far, sent between the bounded checks and the proofs for every size.
-    Interim(&'a Report),
+/// Results that hold for this snapshot only, kept so that hovers need no work.
+#[derive(Default)]
+pub(crate) struct Memo {
+    pub(crate) proofs: Mutex<HashMap<MethodId, Arc<Proof>>>,
+    pub(crate) inferred: Mutex<HashMap<MethodId, Option<Arc<InferredFutures>>>>,
 }
 
 impl Snapshot {
-    pub(crate) fn new(documents: Vec<Arc<Document>>) -> Snapshot {
-        Snapshot { documents: documents.into() }
+    /// The quick phase: findings in annotations, and proofs of contracts. Every model is `Pending`.
+    pub fn check_contracts(&self, budget: &Budget) -> Report {
+        self.report(|| Report { models: self.models(), ..Proofs::new(self).report(&Tracker::default(), budget) })
+    }
+
+    /// Both phases. What [`Snapshot::check_contracts`] did is not done again.
+    pub fn check(&self, request: &Request, budget: &Budget) -> Report {
+        self.report(|| {
+            let (proofs, tracker) = (Proofs::new(self), Tracker::new(request.observer.clone()));
+            let mut report = proofs.report(&tracker, budget);
+            if !request.omits_others {
+                report.diagnostics.extend(coverage::uncovered(self));
+            }
+            models::Run { snapshot: self, proofs: &proofs, request, tracker: &tracker, budget }.complete(&report)
+        })
+    }
+
+    /// Every model, as `Pending`.
+    pub fn models(&self) -> Vec<ModelVerdict> {
+        contain(Span::NONE, || self.subjects().iter().map(|subject| subject.pending()).collect()).unwrap_or_default()
     }
 
     /// In order of path.
     pub fn documents(&self) -> &[Arc<Document>] {
-        &self.documents
+        &self.0.documents
     }
 
     pub fn document(&self, file: FileId) -> Option<&Arc<Document>> {
-        self.documents.iter().find(|document| document.id == file)
+        self.0.positions.get(&file).map(|&position| &self.0.documents[position])
     }
 
     pub fn document_at(&self, path: &Path) -> Option<&Arc<Document>> {
-        self.documents.iter().find(|document| document.path == path)
+        let position =
+            self.0.documents.binary_search_by(|document| document.path.as_path().cmp(&crate::normalise(path)));
+        position.ok().map(|position| &self.0.documents[position])
     }
 
-    /// The quick phase: findings in annotations, and proofs of contracts. Every model is `Pending`.
-    pub fn check_contracts(&self, _budget: &Budget) -> Report {
-        Report::default()
+    /// As [`crate::Workspace::counters`].
+    pub fn counters(&self) -> Counters {
+        self.engine().counters()
     }
 
-    /// Both phases. What [`Snapshot::check_contracts`] did is not done again.
-    pub fn check(&self, _request: &Request, budget: &Budget) -> Report {
-        self.check_contracts(budget)
+    pub(crate) fn new(documents: Vec<Arc<Document>>, engine: Arc<Engine>) -> Snapshot {
+        let positions = documents.iter().enumerate().map(|(position, document)| (document.id, position)).collect();
+        Snapshot(Arc::new(State { documents, positions, engine, program: OnceLock::new(), memo: Memo::default() }))
     }
 
-    /// One run of the model whose name is at `model`: at `size`, or else at a small size that shows its pattern.
-    pub fn sample_run(&self, _model: Span, _size: Option<u32>, _budget: &Budget) -> Result<Trace, String> {
-        Err("there is no model here".to_owned())
+    pub(crate) fn program(&self) -> &Program {
+        &self.0.program.get_or_init(|| self.link()).0
     }
 
-    /// `report` is the latest of this snapshot, or an empty one. It never waits for a model check.
-    pub fn hover(&self, _file: FileId, _offset: u32, _report: &Report, _budget: &Budget) -> Option<Hover> {
-        None
+    pub(crate) fn unparsed(&self) -> &[Undecided] {
+        &self.0.program.get_or_init(|| self.link()).1
     }
 
-    pub fn inlay_hints(&self, _range: Span, _budget: &Budget) -> Vec<InlayHint> {
-        Vec::new()
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.0.engine
     }
 
-    /// Fixes for the findings of `report` that touch `range`, and the offer to annotate the method there.
-    pub fn fixes(&self, _range: Span, _report: &Report, _budget: &Budget) -> Vec<Fix> {
-        Vec::new()
+    pub(crate) fn memo(&self) -> &Memo {
+        &self.0.memo
+    }
+
+    pub(crate) fn settings(&self, file: FileId) -> Arc<Settings> {
+        self.document(file).map(|document| document.settings.clone()).unwrap_or_default()
+    }
+
+    /// Sorts by path rather than by id, which depends on the order in which files were opened.
+    pub(crate) fn order(&self, span: Span) -> (Option<usize>, u32, u32) {
+        (self.0.positions.get(&span.file).copied(), span.start, span.end)
+    }
+
+    /// Puts the lists in order, drops repeats, and sets silenced findings aside.
+    pub(crate) fn tidy(&self, mut report: Report) -> Report {
+        let mistakes = self.documents().iter().flat_map(|document| &document.silences().mistakes);
+        let mut diagnostics: Vec<Diagnostic> =
+            report.diagnostics.into_iter().chain(mistakes.cloned().map(Diagnostic::from)).collect();
+        diagnostics.sort_by_key(|found| {
+            (self.order(found.finding.span), std::cmp::Reverse(found.finding.severity), found.trace.is_none())
+        });
+        // Two models that run the same code, or a model and a proof, meet the same mistake.
+        let mut seen = HashSet::new();
+        diagnostics.retain(|Diagnostic { finding, is_gap, .. }| seen.insert((finding.code, finding.span, *is_gap)));
+        let is_silenced = |found: &Diagnostic| {
+            self.document(found.finding.span.file).is_some_and(|document| document.silences().covers(&found.finding))
+        };
+        (report.silenced, report.diagnostics) = diagnostics.into_iter().partition(is_silenced);
+        report.methods.sort_by_key(|method| self.order(method.span));
+        report.models.sort_by_key(|model| self.order(model.span));
+        report
+    }
+
+    fn report(&self, work: impl FnOnce() -> Report) -> Report {
+        let start = self.documents().first().map_or(Span::NONE, |document| Span::new(document.id, 0, 0));
+        contain(start, || self.tidy(work())).unwrap_or_else(|panic| Report {
+            diagnostics: vec![Diagnostic::gap("Nothing was checked", &panic)],
+            ..Report::default()
+        })
+    }
+
+    fn link(&self) -> (Arc<Program>, Vec<Undecided>) {
+        let engine = self.engine();
+        let stale: Vec<_> = self.documents().iter().filter(|document| !document.is_parsed()).collect();
+        let parsed = workers::map(engine.threads, &stale, |document| {
+            engine.count(|counters| &mut counters.parses);
+            contain(Span::new(document.id, 0, 0), || document.source()).err()
+        });
+        let sources = self
+            .documents()
+            .iter()
+            .filter(|document| document.is_parsed())
+            .map(|document| document.source().clone())
+            .collect();
+        // Taken, so that a program on which `updated` panics is not tried for ever.
+        let previous = lock(&engine.program).take();
+        let program = Arc::new(match previous {
+            Some(previous) => previous.updated(sources),
+            None => Program::new(sources),
+        });
+        *lock(&engine.program) = Some(program.clone());
+        (program, parsed.into_iter().flatten().collect())
     }
 }

@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use portent_futures::FileId;
+use portent_java::SourceFile;
 
+use super::{disk, normalise};
 use crate::Settings;
+use crate::silence::Silences;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Document {
     pub id: FileId,
     /// Absolute, without `.` or `..`.
@@ -19,7 +22,18 @@ pub struct Document {
     /// Whether `text` is an editor's buffer.
     pub is_open: bool,
     pub settings: Arc<Settings>,
+    /// The last parse of an older text, to start from.
+    earlier: Option<Arc<SourceFile>>,
+    derived: Arc<Derived>,
+}
+
+/// What follows from the text alone, worked out when it is first needed.
+#[derive(Debug, Default)]
+struct Derived {
     line_starts: OnceLock<Vec<u32>>,
+    imports: OnceLock<Vec<PathBuf>>,
+    silences: OnceLock<Silences>,
+    source: OnceLock<Arc<SourceFile>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,13 +84,58 @@ impl Document {
         text: Arc<str>,
         settings: Arc<Settings>,
     ) -> Document {
-        Document { id, path, language, text, is_open: false, settings, line_starts: OnceLock::new() }
+        Document { id, path, language, text, is_open: false, settings, earlier: None, derived: Arc::default() }
     }
 
-    #[must_use]
-    pub(super) fn with_text(&self, text: Arc<str>) -> Document {
-        let (path, settings) = (self.path.clone(), self.settings.clone());
-        Document { is_open: self.is_open, ..Document::new(self.id, path, self.language, text, settings) }
+    /// Takes over the work on the version that this one replaces.
+    pub(super) fn succeed(&mut self, previous: &Document) {
+        if self.language != previous.language {
+            return;
+        }
+        self.earlier = previous.derived.source.get().or(previous.earlier.as_ref()).cloned();
+        if self.text == previous.text {
+            self.text = previous.text.clone();
+            self.derived = previous.derived.clone();
+        }
+    }
+
+    /// Writes `text` over the file on disk, in its encoding, if that still holds this document's text.
+    pub fn save(&self, text: &str) -> Result<(), String> {
+        disk::rewrite(&self.path, &self.text, text)
+    }
+
+    pub(crate) fn is_parsed(&self) -> bool {
+        self.derived.source.get().is_some()
+    }
+
+    pub(crate) fn source(&self) -> &Arc<SourceFile> {
+        self.derived.source.get_or_init(|| {
+            Arc::new(match (&self.earlier, self.language) {
+                (Some(earlier), _) => earlier.edited(self.text.clone()),
+                // The front end tells the language by the name, which an unsaved buffer may lack.
+                (None, Language::Future) if Language::of(&self.path) != Some(Language::Future) => {
+                    SourceFile::new(self.id, self.path.with_extension("future"), self.text.clone())
+                }
+                (None, _) => SourceFile::new(self.id, &self.path, self.text.clone()),
+            })
+        })
+    }
+
+    pub(crate) fn silences(&self) -> &Silences {
+        self.derived.silences.get_or_init(|| Silences::of(self))
+    }
+
+    /// The files that `import "name.future";` may name. They are needed before anything is parsed.
+    pub(super) fn imports(&self) -> &[PathBuf] {
+        self.derived.imports.get_or_init(|| {
+            let quoted = self.text.split("import").skip(1).filter_map(|rest| {
+                let rest =
+                    rest.trim_start_matches(|character: char| character.is_whitespace() || "/*@".contains(character));
+                Some(rest.strip_prefix('"')?.split_once('"')?.0)
+            });
+            let paths = quoted.map(|name| normalise(&self.path.with_file_name("").join(name)));
+            paths.filter(|path| Language::of(path) == Some(Language::Future)).collect()
+        })
     }
 
     pub fn position(&self, offset: u32, unit: ColumnUnit) -> Position {
@@ -111,7 +170,7 @@ impl Document {
     }
 
     fn line_starts(&self) -> &[u32] {
-        self.line_starts.get_or_init(|| {
+        self.derived.line_starts.get_or_init(|| {
             let bytes = self.text.as_bytes();
             let ends_line = |&index: &usize| {
                 bytes[index] == b'\n' || (bytes[index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))

@@ -1,6 +1,10 @@
 //! What an editor shows beside the findings.
 
-use portent_futures::{Code, Related, Span};
+mod hover;
+mod inlay_hints;
+mod remaining;
+
+use portent_futures::{Related, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hover {
@@ -31,26 +35,4 @@ pub struct InlayHint {
     /// One short line.
     pub label: String,
     pub full: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fix {
-    pub title: String,
-    pub kind: FixKind,
-    /// Disjoint, and in order of place.
-    pub edits: Vec<Edit>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FixKind {
-    /// Mends the finding with this code at this place.
-    Mends(Code, Span),
-    /// Writes inferred annotations.
-    Annotates,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
 }

@@ -1,0 +1,150 @@
+//! The quick phase: findings in annotations, and the proof of each contract.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use portent_futures::{Budget, Process, Undecided};
+use portent_java::{Clause, MethodId, Program, Spec};
+use portent_prove::{Dependencies, Proof, Prover};
+
+use crate::cache::Cache;
+use crate::models::is_about_size;
+use crate::request::Tracker;
+use crate::workers::{self, contain, lock};
+use crate::{Diagnostic, MethodVerdict, Report, Snapshot, Status, wording};
+
+pub(crate) type ProofCache = Cache<u128, Arc<(Dependencies, Proof)>>;
+
+/// The proofs of one snapshot, each made or fetched when it is first asked for.
+pub(crate) struct Proofs<'a> {
+    snapshot: &'a Snapshot,
+    prover: Prover<'a>,
+}
+
+impl<'a> Proofs<'a> {
+    pub(crate) fn new(snapshot: &'a Snapshot) -> Proofs<'a> {
+        Proofs { snapshot, prover: Prover::new(snapshot.program()) }
+    }
+
+    pub(crate) fn program(&self) -> &'a Program {
+        self.snapshot.program()
+    }
+
+    /// The report without its models, not yet in order.
+    pub(crate) fn report(&self, tracker: &Tracker, budget: &Budget) -> Report {
+        let program = self.program();
+        let mut report = Report::default();
+        report.diagnostics.extend(program.findings().iter().cloned().map(Diagnostic::from));
+        let gaps = program.gaps().iter().chain(self.snapshot.unparsed());
+        report.diagnostics.extend(gaps.map(|gap| Diagnostic::gap("This was not checked", gap)));
+        let methods: Vec<MethodId> =
+            program.contracted_methods().iter().copied().filter(|&method| !self.only_states_sizes(method)).collect();
+        let engine = self.snapshot.engine();
+        engine.proofs.reserve(methods.len());
+        tracker.expect(methods.len());
+        let proofs = workers::map(engine.threads, &methods, |&method| {
+            let doing = || format!("the contract of {}", program.qualified_name(method));
+            tracker.track(program.method(method).name_span, doing, || self.of(method, budget)).unwrap_or_else(unknown)
+        });
+        for (method, proof) in methods.into_iter().zip(proofs) {
+            self.add(&mut report, method, &proof);
+        }
+        report
+    }
+
+    pub(crate) fn of(&self, method: MethodId, budget: &Budget) -> Arc<Proof> {
+        if let Some(proof) = lock(&self.snapshot.memo().proofs).get(&method) {
+            return proof.clone();
+        }
+        let span = self.program().method(method).name_span;
+        let proof = contain(span, || self.prove(method, budget)).flatten().unwrap_or_else(unknown);
+        if budget.check().is_ok() {
+            lock(&self.snapshot.memo().proofs).insert(method, proof.clone());
+        }
+        proof
+    }
+
+    /// The methods whose contracts `proof` assumed.
+    pub(crate) fn assumed_by(&self, proof: &Proof) -> Vec<MethodId> {
+        proof.relies_on.iter().filter_map(|name| self.program().method_at(name.file, name.start)).collect()
+    }
+
+    pub(crate) fn called_contracts(&self, method: MethodId) -> Vec<MethodId> {
+        self.prover.dependencies(method).contracts
+    }
+
+    fn prove(&self, method: MethodId, budget: &Budget) -> Result<Arc<Proof>, Undecided> {
+        let engine = self.snapshot.engine();
+        let span = self.program().method(method).name_span;
+        let timeout = self.snapshot.settings(span.file).timeout;
+        let interrupted = |interrupt| Undecided { span, reason: wording::interruption(interrupt, timeout) };
+        let dependencies = self.prover.dependencies(method);
+        if let Some(known) = engine.proofs.get(&dependencies.key) {
+            return Ok(Arc::new(known.1.moved(&known.0, &dependencies)));
+        }
+        budget.check().map_err(interrupted)?;
+        engine.count(|counters| &mut counters.proofs);
+        let budget = budget.until(Instant::now() + timeout);
+        let proof = engine.with_solver(|solver| self.prover.prove(method, solver, &budget)).map_err(interrupted)?;
+        if !proof.is_transient {
+            engine.proofs.insert(dependencies.key, Arc::new((dependencies, proof.clone())));
+        }
+        Ok(Arc::new(proof))
+    }
+
+    /// Such a `main` has nothing to prove: its model is inferred, and checked at those sizes.
+    fn only_states_sizes(&self, method: MethodId) -> bool {
+        let states_size = |conjunct: &Spec| matches!(conjunct, Spec::Pure(condition) if is_about_size(condition));
+        self.program().contract(method).is_some_and(|contract| {
+            !contract.is_broken
+                && contract.ensures.is_empty()
+                && contract.requires.iter().flat_map(|clause| &clause.conjuncts).all(states_size)
+        }) && self.program().mains().contains(&method)
+    }
+
+    fn add(&self, report: &mut Report, method: MethodId, proof: &Proof) {
+        let program = self.program();
+        let Some(contract) = program.contract(method) else { return };
+        let name = program.qualified_name(method);
+        let (status, summary) = match &proof.status {
+            _ if contract.is_broken => (Status::Unknown, "Not proved: an annotation has an error".to_owned()),
+            portent_prove::Status::Proved => (Status::Proved, "Contract proved".to_owned()),
+            portent_prove::Status::Failed => (Status::Failed, "The code does not keep its contract".to_owned()),
+            portent_prove::Status::Unknown(undecided) => {
+                report
+                    .diagnostics
+                    .push(Diagnostic::gap(&format!("The contract of `{name}` was not proved"), undecided));
+                (Status::Unknown, format!("Not proved: {}", wording::brief(&undecided.reason)))
+            }
+        };
+        report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));
+        report.methods.push(MethodVerdict {
+            name,
+            span: program.method(method).name_span,
+            contract: contract.span,
+            status,
+            summary,
+        });
+    }
+}
+
+/// The process of the first `Future` among the clauses.
+pub(crate) fn declared_future(clauses: &[Clause]) -> Option<&Process> {
+    clauses.iter().flat_map(|clause| &clause.conjuncts).find_map(|conjunct| match conjunct {
+        Spec::Future { process, .. } => Some(process),
+        Spec::Pure(_) | Spec::Perm { .. } => None,
+    })
+}
+
+fn unknown(undecided: Undecided) -> Arc<Proof> {
+    Arc::new(Proof {
+        status: portent_prove::Status::Unknown(undecided),
+        findings: Vec::new(),
+        remaining: Vec::new(),
+        matches: Vec::new(),
+        relies_on: Vec::new(),
+        finalize: None,
+        is_transient: true,
+        fixes: Vec::new(),
+    })
+}

@@ -1,0 +1,137 @@
+//! Quick fixes: edits that mend a finding where the mend is mechanical, and the writing of inferred annotations.
+
+mod call_site;
+mod intended_size;
+mod left_neighbour;
+mod missing_wait;
+mod sendrecv;
+
+use std::time::Instant;
+
+use portent_futures::{Budget, Code, FileId, Finding, Span, Undecided};
+use portent_java::MethodId;
+
+use crate::contracts::Proofs;
+use crate::workers::contain;
+use crate::{Diagnostic, Report, Snapshot};
+use call_site::CallSite;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    pub kind: FixKind,
+    /// In one file, disjoint, and in order of place.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FixKind {
+    /// Mends the finding with this code at this place.
+    Mends(Code, Span),
+    /// Writes inferred annotations.
+    Annotates,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Annotations {
+    pub edits: Vec<Edit>,
+    /// The methods for which nothing is written, each with the reason.
+    pub refused: Vec<Undecided>,
+}
+
+/// A title, and edits in any order.
+type Mend = (String, Vec<Edit>);
+
+impl Snapshot {
+    /// Fixes for the findings of `report` that touch `range`, and the offer to annotate the method there.
+    pub fn fixes(&self, range: Span, report: &Report, budget: &Budget) -> Vec<Fix> {
+        let touches = |span: Span| span.file == range.file && span.start <= range.end && range.start <= span.end;
+        let mut fixes: Vec<Fix> = Vec::new();
+        for diagnostic in report.diagnostics.iter().filter(|diagnostic| touches(diagnostic.finding.span)) {
+            for (title, mut edits) in contain(range, || self.mends(diagnostic, report, budget)).unwrap_or_default() {
+                edits.sort_by_key(|edit| edit.span);
+                if fixes.iter().all(|fix| fix.edits != edits) {
+                    fixes.push(Fix {
+                        title,
+                        kind: FixKind::Mends(diagnostic.finding.code, diagnostic.finding.span),
+                        edits,
+                    });
+                }
+            }
+        }
+        fixes.extend(contain(range, || self.offer_annotations(range, budget)).unwrap_or_default());
+        fixes
+    }
+
+    /// The annotations that a file lacks.
+    pub fn annotations(&self, file: FileId, budget: &Budget) -> Annotations {
+        let annotations = contain(Span::new(file, 0, 0), || self.annotate(file, None, budget));
+        annotations.unwrap_or_else(|panic| Annotations { edits: Vec::new(), refused: vec![panic] })
+    }
+
+    fn mends(&self, diagnostic: &Diagnostic, report: &Report, budget: &Budget) -> Vec<Mend> {
+        let finding = &diagnostic.finding;
+        let mut mends = Vec::new();
+        if let Some(site) = CallSite::at(self, finding.span) {
+            mends.extend(left_neighbour::mend(finding, &site));
+            mends.extend(sendrecv::mend(finding, &site));
+            mends.extend(missing_wait::for_leak(finding, &site));
+        }
+        mends.extend(missing_wait::for_buffer_use(finding, self));
+        mends.extend(self.future_updates(finding, budget));
+        mends.extend(intended_size::mend(diagnostic, report, self));
+        mends
+    }
+
+    /// The prover's ways to make a future say what its code does. The finding may be in a callee that was read through.
+    fn future_updates(&self, finding: &Finding, budget: &Budget) -> Vec<Mend> {
+        if !matches!(finding.code, Code::FutureMismatch | Code::FutureUnfinished | Code::Invariant) {
+            return Vec::new();
+        }
+        let proofs = Proofs::new(self);
+        let fixes =
+            self.program().contracted_methods().iter().flat_map(|&method| proofs.of(method, budget).fixes.clone());
+        fixes
+            .filter(|fix| fix.finding == finding.span)
+            .map(|fix| (fix.title, vec![Edit { span: fix.span, text: fix.replacement }]))
+            .collect()
+    }
+
+    fn offer_annotations(&self, range: Span, budget: &Budget) -> Option<Fix> {
+        let method = self.program().method_at(range.file, range.start)?;
+        let edits = self.lacks_future(method, budget).then(|| self.annotate(range.file, Some(method), budget).edits)?;
+        let title = format!("Insert the inferred future of {}", self.program().method(method).name);
+        (!edits.is_empty()).then_some(Fix { title, kind: FixKind::Annotates, edits })
+    }
+
+    fn annotate(&self, file: FileId, only: Option<MethodId>, budget: &Budget) -> Annotations {
+        let budget = budget.until(Instant::now() + self.settings(file).timeout);
+        let annotations = portent_infer::annotate(self.program(), file, only, &budget);
+        let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
+        Annotations { edits: edits.collect(), refused: annotations.refused }
+    }
+}
+
+impl Edit {
+    fn insert(file: FileId, offset: u32, text: String) -> Edit {
+        Edit { span: Span { file, start: offset, end: offset }, text }
+    }
+}
+
+/// `edits` are disjoint, and in order of place.
+pub fn apply_edits(text: &str, edits: &[Edit]) -> String {
+    let mut result = String::new();
+    let mut copied = 0;
+    for edit in edits {
+        result += &text[copied..edit.span.start as usize];
+        result += &edit.text;
+        copied = edit.span.end as usize;
+    }
+    result + &text[copied..]
+}

@@ -1,0 +1,237 @@
+//! From a `main` or a `model` block to the model that is checked.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use portent_futures::{
+    Action, ActionKind, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind, Report, Span,
+    Substitution, Undecided,
+};
+use portent_java::{Clause, MethodId, Program, Spec};
+use portent_prove::Proof;
+
+use super::statics;
+use super::subject::{Origin, Subject};
+use crate::contracts::{Proofs, declared_future};
+
+pub(crate) struct Built {
+    pub(crate) model: Model,
+    /// The contracts that make the model stand for the code, with their proofs.
+    pub(crate) relies_on: Vec<(MethodId, Arc<Proof>)>,
+}
+
+pub(crate) enum Unbuilt {
+    /// An annotation that it needs has an error, which is reported on its own.
+    Broken,
+    Undecided(Undecided),
+}
+
+impl From<Undecided> for Unbuilt {
+    fn from(undecided: Undecided) -> Unbuilt {
+        Unbuilt::Undecided(undecided)
+    }
+}
+
+pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Result<Built, Unbuilt> {
+    let program = proofs.program();
+    let (mut model, method, args) = match subject.origin {
+        Origin::Block(block) if block.is_broken => return Err(Unbuilt::Broken),
+        Origin::Block(block) => match &block.method {
+            Some((method, args)) => (block.model.clone(), *method, &args[..]),
+            None => return Ok(Built { model: trimmed(block.model.clone()), relies_on: Vec::new() }),
+        },
+        Origin::Main(main) => {
+            let name = Ident { name: subject.name.as_str().into(), span: subject.span };
+            (Model::new(name, program.definitions().clone(), Process::skip()), main, &[][..])
+        }
+    };
+    if program.contract(method).is_some_and(|contract| contract.is_broken) {
+        return Err(Unbuilt::Broken);
+    }
+    let entry = Entry::new(program, method, args, &model);
+    let (future, assumed) = entry.future(&mut model, proofs, budget)?;
+    let checks = entry.preconditions(&mut model);
+    model.run = Process::sequence(checks.into_iter().chain([future]));
+    let relies_on = with_callees(assumed, proofs, budget);
+    let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
+    let model = trimmed(model);
+    Ok(Built {
+        model: if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) },
+        relies_on,
+    })
+}
+
+/// The method that every rank runs.
+struct Entry<'a> {
+    program: &'a Program,
+    method: MethodId,
+    is_main: bool,
+    /// What its parameters, and the static fields that its contract names, are on entry.
+    values: Substitution,
+    inputs: BTreeSet<portent_futures::Name>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(program: &'a Program, method: MethodId, args: &[Expr], model: &Model) -> Entry<'a> {
+        let is_main = program.mains().contains(&method);
+        let parameters = program.body(method).into_iter().flat_map(|body| &body.locals);
+        let bindings = requirements(program, method).iter().flat_map(|clause| &clause.bindings).filter(|_| is_main);
+        let fields =
+            bindings.filter_map(|(name, meaning)| Some((name.clone(), statics::initial_value(program, meaning)?)));
+        let values =
+            parameters.zip(args).map(|(parameter, arg)| (parameter.name.clone(), arg.clone())).chain(fields).collect();
+        Entry {
+            program,
+            method,
+            is_main,
+            values,
+            inputs: model.inputs.iter().map(|input| input.name.name.clone()).collect(),
+        }
+    }
+
+    /// Its future, and the contracts that this assumes. It gives `model` the definitions and library that go with it.
+    fn future(
+        &self,
+        model: &mut Model,
+        proofs: &Proofs,
+        budget: &Budget,
+    ) -> Result<(Process, Vec<MethodId>), Undecided> {
+        let Entry { program, method, .. } = *self;
+        model.library = program.library(method);
+        if let Some(future) = declared_future(requirements(program, method)) {
+            self.check_is_whole()?;
+            let finalize = proofs.of(method, budget).finalize.map(|call| {
+                Process::new(
+                    ProcessKind::Action(Action { calls: vec![call], ..Action::new(ActionKind::Finalize) }),
+                    call,
+                )
+            });
+            return Ok((Process::sequence(std::iter::once(self.closed(future)?).chain(finalize)), vec![method]));
+        }
+        if self.is_main {
+            let inferred = portent_infer::infer_model(program, method, budget)?;
+            model.library = inferred.model.library;
+            model.definitions = merged(&model.definitions, &inferred.model.definitions);
+            return Ok((inferred.model.run, inferred.relies_on));
+        }
+        let inferred = portent_infer::infer_futures(program, method, budget)?;
+        model.definitions = merged(&model.definitions, &inferred.definitions);
+        Ok((self.closed(&inferred.future)?, proofs.called_contracts(method)))
+    }
+
+    /// The declared future must be all that the run communicates.
+    fn check_is_whole(&self) -> Result<(), Undecided> {
+        let Entry { program, method, .. } = *self;
+        let left = program
+            .contract(method)
+            .and_then(|contract| declared_future(&contract.ensures))
+            .filter(|left| !left.is_skip());
+        if let Some(left) = left {
+            return Err(Undecided {
+                span: left.span,
+                reason: "its contract leaves these actions to a caller, but it has none".to_owned(),
+            });
+        }
+        let class = program.class(program.method(method).class);
+        match class.static_initialiser.filter(|&initialiser| self.is_main && program.may_communicate(initialiser)) {
+            Some(_) => Err(Undecided {
+                span: program.method(method).name_span,
+                reason: format!(
+                    "the static initialisers of `{}` may communicate before `main` starts, which no contract covers",
+                    class.name
+                ),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// The checks of its precondition. On a `main`, the clauses about the size alone go into `model.requires`.
+    fn preconditions(&self, model: &mut Model) -> Vec<Process> {
+        let mut checks = Vec::new();
+        for clause in requirements(self.program, self.method) {
+            for conjunct in &clause.conjuncts {
+                let Spec::Pure(condition) = conjunct else { continue };
+                if self.is_main && is_about_size(condition) {
+                    model.requires.push(condition.clone());
+                } else {
+                    let span = if condition.span.is_none() { clause.span } else { condition.span };
+                    let check = self.closed(&self.check(condition, span));
+                    checks.push(
+                        check.unwrap_or_else(|undecided| Process::new(ProcessKind::Unknown(undecided.reason), span)),
+                    );
+                }
+            }
+        }
+        checks
+    }
+
+    fn check(&self, condition: &Expr, span: Span) -> Process {
+        let name = self.program.qualified_name(self.method);
+        let message = format!(
+            "Rank {{0}} starts `{name}` although this part of its precondition is false, so what is proved of it does not apply."
+        );
+        let report = Report {
+            code: Code::Precondition,
+            message,
+            values: vec![ExprKind::Rank.into()],
+            related: Vec::new(),
+            fatal: true,
+        };
+        let otherwise = Some(Process::new(ProcessKind::Report(report), span));
+        Process::new(ProcessKind::Condition { condition: condition.clone(), then: Process::skip(), otherwise }, span)
+    }
+
+    /// `process` with the values on entry in place of Java's variables.
+    fn closed(&self, process: &Process) -> Result<Process, Undecided> {
+        let closed = process.substitute(&self.values);
+        let is_open = |name: &portent_futures::Name| {
+            !self.values.contains_key(name) && (process.mentions(name) || !self.inputs.contains(name))
+        };
+        match closed.free_variables().into_iter().find(is_open) {
+            None => Ok(closed),
+            Some(name) => Err(Undecided {
+                span: process.span,
+                reason: format!(
+                    "the value of `{name}` at the start of `{}` is not known",
+                    self.program.qualified_name(self.method)
+                ),
+            }),
+        }
+    }
+}
+
+pub(crate) fn is_about_size(condition: &Expr) -> bool {
+    condition.free_variables().is_empty()
+        && condition.any(|part| *part.kind == ExprKind::Size)
+        && !condition.any(|part| *part.kind == ExprKind::Rank)
+}
+
+fn requirements(program: &Program, method: MethodId) -> &[Clause] {
+    program.contract(method).map_or(&[], |contract| &contract.requires)
+}
+
+fn with_callees(methods: Vec<MethodId>, proofs: &Proofs, budget: &Budget) -> Vec<(MethodId, Arc<Proof>)> {
+    let mut waiting = VecDeque::from(methods);
+    let mut seen = BTreeSet::new();
+    let mut found = Vec::new();
+    while let Some(method) = waiting.pop_front() {
+        if seen.insert(method) {
+            let proof = proofs.of(method, budget);
+            waiting.extend(proofs.assumed_by(&proof));
+            found.push((method, proof));
+        }
+    }
+    found
+}
+
+fn merged(declared: &Definitions, inferred: &Definitions) -> Arc<Definitions> {
+    let mut merged = declared.clone();
+    merged.processes.extend(inferred.processes.clone());
+    merged.functions.extend(inferred.functions.clone());
+    Arc::new(merged)
+}
+
+/// Without the definitions that it does not use, so that editing those changes nothing about it.
+fn trimmed(model: Model) -> Model {
+    Model { definitions: Arc::new(model.reached_definitions()), ..model }
+}

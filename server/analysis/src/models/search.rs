@@ -1,0 +1,228 @@
+//! The work on one model: exploring sizes and proving all of them, each through a cache.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use portent_all_sizes::Outcome;
+use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, ProgressCallback};
+use portent_futures::{Budget, Model, Span};
+
+use super::terms;
+use crate::cache::Cache;
+use crate::engine::Engine;
+use crate::workers::contain;
+use crate::{Settings, Sizes};
+
+const DEFAULT_SIZES: (u32, u32) = (2, 6);
+/// How many sizes in a row are tried against a program's own guard, before only the likely ones are.
+const GUARD_RUN: usize = 128;
+const LARGEST_GUARDED_SIZE: u32 = 4096;
+/// Finding an admitted size, the proof for every size and the sizes that it suggests can only add to a verdict.
+/// They must not hold it up for long.
+const EXTRA_TIME: Duration = Duration::from_secs(4);
+
+#[derive(Default)]
+pub(crate) struct SearchCaches {
+    explorations: Cache<(Question, u32), (Compiled, Arc<Exploration>)>,
+    admitted: Cache<(Question, Vec<u32>), Option<u32>>,
+    /// By fingerprint and number of places.
+    all_sizes: Cache<(u128, usize), Arc<PlacedOutcome>>,
+}
+
+/// With the places of the model that it was found for.
+type PlacedOutcome = (Vec<Span>, Outcome);
+
+/// All that decides an exploration, but for its size.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Question {
+    fingerprint: u128,
+    max_states: u64,
+    max_memory: usize,
+    reductions: [bool; 4],
+}
+
+pub(super) struct Search<'a> {
+    pub(super) model: Model,
+    compiled: Compiled,
+    question: Question,
+    settings: &'a Settings,
+    engine: &'a Engine,
+    budget: Budget,
+    /// The time limit runs from the first exploration, not while the model waits its turn.
+    started: OnceLock<Instant>,
+}
+
+impl SearchCaches {
+    pub(crate) fn len(&self) -> usize {
+        self.explorations.len() + self.admitted.len() + self.all_sizes.len()
+    }
+
+    pub(super) fn reserve(&self, models: usize, explorations: usize) {
+        self.explorations.reserve(explorations + 2 * models);
+        self.admitted.reserve(models);
+        self.all_sizes.reserve(models);
+    }
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(model: Model, settings: &'a Settings, engine: &'a Engine, budget: Budget) -> Search<'a> {
+        let compiled = portent_explore::compile(&model);
+        let reductions = settings.reductions;
+        let question = Question {
+            fingerprint: compiled.fingerprint(),
+            max_states: settings.max_states,
+            max_memory: settings.max_memory,
+            reductions: [
+                reductions.partial_order,
+                reductions.dead_variables,
+                reductions.symmetry,
+                reductions.acceleration,
+            ],
+        };
+        Search { model, compiled, question, settings, engine, budget, started: OnceLock::new() }
+    }
+
+    /// The sizes that were asked for, or else the model's own or the default ones, less those that `requires` excludes.
+    pub(super) fn sizes(&self, asked: Option<&Sizes>) -> Vec<u32> {
+        let (first, last) = self.model.sizes.unwrap_or(DEFAULT_SIZES);
+        let sizes =
+            asked.map_or_else(|| (first.max(1)..=last.min(MAX_SIZE)).collect(), |asked| asked.as_slice().to_vec());
+        sizes.into_iter().filter(|&size| self.admits(size)).collect()
+    }
+
+    pub(super) fn admits(&self, size: u32) -> bool {
+        self.compiled.admits(size)
+    }
+
+    pub(super) fn explore(&self, size: u32, threads: usize, progress: Option<ProgressCallback>) -> Arc<Exploration> {
+        let budget = self.budget.until(*self.started.get_or_init(Instant::now) + self.settings.timeout);
+        self.cached(size, &Options { threads, progress, ..self.options(budget) })
+    }
+
+    /// Not cached: the run is recorded only on request.
+    pub(super) fn sample(&self, size: u32) -> Exploration {
+        let budget = self.budget.until(Instant::now() + self.settings.timeout);
+        portent_explore::explore(&self.compiled, size, &Options { sample_run: true, ..self.options(budget) })
+    }
+
+    /// The smallest size that neither `requires` nor the program's own guard turns away, apart from those `tried`.
+    pub(super) fn smallest_admitted(&self, tried: &[u32]) -> Option<u32> {
+        let cache = &self.engine.searches.admitted;
+        if let Some(known) = cache.get(&(self.question, tried.to_vec())) {
+            return known;
+        }
+        let options = self.options(self.extra_budget());
+        let named = terms::named_sizes(&self.model);
+        let is_likely = |size: u32| size.is_power_of_two() || size.isqrt().pow(2) == size || named.contains(&size);
+        let beyond = named.iter().copied().filter(|&size| size > LARGEST_GUARDED_SIZE);
+        let permitted = (2..=LARGEST_GUARDED_SIZE)
+            .chain(beyond)
+            .chain([1])
+            .filter(|size| !tried.contains(size) && self.admits(*size));
+        let mut admitted = None;
+        for (_, size) in permitted.enumerate().filter(|&(position, size)| position < GUARD_RUN || is_likely(size)) {
+            options.budget.check().ok()?;
+            // A program that refuses a size stops at once, so a search that needs more states has been let in.
+            let probe =
+                portent_explore::explore(&self.compiled, size, &Options { max_states: 1000, ..options.clone() });
+            if !probe.turned_away && options.budget.check().is_ok() {
+                admitted = Some(size);
+                break;
+            }
+        }
+        if options.budget.check().is_ok() {
+            cache.insert((self.question, tried.to_vec()), admitted);
+        }
+        admitted
+    }
+
+    pub(super) fn prove_all_sizes(&self) -> Outcome {
+        let cache = &self.engine.searches.all_sizes;
+        let places = terms::places(&self.model);
+        let key = (self.model.fingerprint(), places.len());
+        if let Some(known) = cache.get(&key) {
+            let (old, outcome) = &*known;
+            let moved =
+                |span| old.iter().position(|&place| place == span).map_or(self.model.name.span, |index| places[index]);
+            return with_spans(outcome.clone(), moved);
+        }
+        let budget = self.extra_budget();
+        if let Err(interrupt) = budget.check() {
+            return Outcome::Interrupted(interrupt);
+        }
+        self.engine.count(|counters| &mut counters.all_sizes_proofs);
+        let outcome = self.engine.with_solver(|solver| not_proved(&self.model, solver, &budget));
+        if !matches!(outcome, Outcome::Interrupted(_)) {
+            cache.insert(key, Arc::new((places, outcome.clone())));
+        }
+        outcome
+    }
+
+    /// Explores the sizes that a failed proof points at, up to the first with a fault. Those that take too long are left out.
+    pub(super) fn follow_up(&self, sizes: impl Iterator<Item = u32>) -> Vec<Arc<Exploration>> {
+        let options = self.options(self.extra_budget());
+        let mut sizes: Vec<u32> = sizes.filter(|&size| (2..=MAX_SIZE).contains(&size) && self.admits(size)).collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+        let mut explorations = Vec::new();
+        for size in sizes {
+            let exploration = self.cached(size, &options);
+            let is_faulty = exploration.faults.iter().any(|fault| fault.gravity > Gravity::Remark);
+            if is_faulty || exploration.is_decided() {
+                explorations.push(exploration);
+            }
+            if is_faulty {
+                break;
+            }
+        }
+        explorations
+    }
+
+    fn cached(&self, size: u32, options: &Options) -> Arc<Exploration> {
+        let cache = &self.engine.searches.explorations;
+        if let Some((old, exploration)) = cache.get(&(self.question, size)) {
+            return Arc::new(exploration.relocated(&old, &self.compiled));
+        }
+        if let Err(interrupt) = options.budget.check() {
+            return Arc::new(Exploration {
+                size,
+                limit: Some(Limit::Interrupted(interrupt)),
+                ..Exploration::default()
+            });
+        }
+        self.engine.count(|counters| &mut counters.explorations);
+        let exploration =
+            match contain(self.model.name.span, || portent_explore::explore(&self.compiled, size, options)) {
+                Ok(exploration) => Arc::new(exploration),
+                Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
+            };
+        if !matches!(exploration.limit, Some(Limit::Interrupted(_))) {
+            cache.insert((self.question, size), (self.compiled.clone(), exploration.clone()));
+        }
+        exploration
+    }
+
+    fn options(&self, budget: Budget) -> Options {
+        let Settings { max_states, max_memory, reductions, .. } = *self.settings;
+        Options { budget, max_states, max_memory, reductions, ..Options::default() }
+    }
+
+    /// A fifth of a generous time limit, and never more than a tight one.
+    fn extra_budget(&self) -> Budget {
+        let timeout = self.settings.timeout;
+        self.budget.until(Instant::now() + (timeout / 5).max(EXTRA_TIME).min(timeout))
+    }
+}
+
+fn with_spans(mut outcome: Outcome, relocate: impl Fn(Span) -> Span) -> Outcome {
+    match &mut outcome {
+        Outcome::Proved(proof) => proof.phases.iter_mut().for_each(|phase| phase.span = relocate(phase.span)),
+        Outcome::Unproved(gap) => gap.span = relocate(gap.span),
+        Outcome::Interrupted(_) => {}
+    }
+    outcome
+}
+
+fn not_proved(model: &Model, _: &mut portent_smt::Solver, _: &Budget) -> Outcome {
+    Outcome::Unproved(portent_all_sizes::Gap { span: model.name.span, reason: "no rule applies".into(), sizes: vec![] })
+}

@@ -1,0 +1,240 @@
+//! What the evidence about one model comes to. Nothing else gives a model its status.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use portent_all_sizes::Outcome;
+use portent_explore::{Exploration, Gravity, Limit};
+use portent_futures::{Model, Related, Undecided};
+use portent_java::{MethodId, Program};
+use portent_prove::Proof;
+
+use super::faults::{self, Mistake};
+use super::subject::Subject;
+use super::{properties, terms};
+use crate::{Diagnostic, ModelVerdict, Settings, Sizes, Status, wording};
+
+pub(super) struct Evidence {
+    /// The sizes that the user chose, if any.
+    pub(super) asked: Option<Sizes>,
+    pub(super) reliance: Reliance,
+    /// In order of size.
+    pub(super) explorations: Vec<Arc<Exploration>>,
+    pub(super) all_sizes: Option<Outcome>,
+}
+
+/// The state of the contracts that make a model stand for its code.
+pub(super) struct Reliance {
+    has_contracts: bool,
+    /// The name of a method whose contract is known not to hold, or has an error.
+    pub(super) failed: Option<String>,
+    /// The name of a method whose contract is not proved, for whatever reason.
+    pub(super) unproved: Option<String>,
+}
+
+pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
+    let doubt = evidence
+        .reliance
+        .failed
+        .as_ref()
+        .map(|name| format!("This is what the declared future does; `{name}` does not follow it."));
+    let mistakes = faults::mistakes(&evidence.explorations);
+    let mut diagnostics: Vec<_> =
+        mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, doubt.as_deref())).collect();
+    let gaps = evidence.gaps(subject, model);
+    let (status, summary) = evidence.status(&mistakes, &gaps);
+    diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
+    let (properties, vacuous) = properties::judge(model, evidence);
+    diagnostics.extend(vacuous);
+    let explorations = || evidence.explorations.iter();
+    let bounds = explorations().flat_map(|exploration| &exploration.bounds).map(|bound| bound.description.clone());
+    let verdict = ModelVerdict {
+        sizes: evidence.sizes_where(Exploration::is_decided),
+        fine_sizes: evidence.sizes_where(|exploration| is_accepted(exploration) && faults::is_sound(exploration)),
+        states: explorations().map(|exploration| exploration.states).sum(),
+        bounds: if status == Status::Proved { Vec::new() } else { distinct(bounds) },
+        notes: evidence.notes(model, status),
+        properties,
+        argument: evidence.argument(status),
+        matches: distinct(explorations().flat_map(|exploration| exploration.matches.iter().copied())),
+        ..subject.unexplored(status, summary)
+    };
+    (verdict, diagnostics)
+}
+
+fn is_accepted(exploration: &Exploration) -> bool {
+    exploration.is_decided() && !exploration.turned_away
+}
+
+fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    items.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+impl Reliance {
+    pub(super) fn new(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -> Reliance {
+        let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
+        let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
+            let found = relies_on.iter().find(|(method, proof)| test(&proof.status) || is_broken(*method));
+            found.map(|(method, _)| program.qualified_name(*method))
+        };
+        let failed = first(&|status| *status == portent_prove::Status::Failed);
+        let unproved = failed.clone().or_else(|| first(&|status| *status != portent_prove::Status::Proved));
+        Reliance { has_contracts: !relies_on.is_empty(), failed, unproved }
+    }
+}
+
+impl Evidence {
+    pub(super) fn new(asked: Option<Sizes>, reliance: Reliance) -> Evidence {
+        Evidence { asked, reliance, explorations: Vec::new(), all_sizes: None }
+    }
+
+    pub(super) fn sizes(&self) -> Vec<u32> {
+        self.sizes_where(|_| true)
+    }
+
+    /// Whether the model has communication, but none of it ran, as every size was turned away.
+    pub(super) fn is_shut_out(&self, model: &Model) -> bool {
+        self.explorations.is_empty()
+            || (self.explorations.iter().all(|exploration| exploration.turned_away) && terms::communicates(model))
+    }
+
+    pub(super) fn proof(&self) -> Option<&portent_all_sizes::Proof> {
+        if let Some(Outcome::Proved(proof)) = &self.all_sizes { Some(proof) } else { None }
+    }
+
+    fn sizes_where(&self, test: impl Fn(&Exploration) -> bool) -> Vec<u32> {
+        self.explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
+    }
+
+    fn status(&self, mistakes: &[Mistake], gaps: &[(String, Undecided)]) -> (Status, String) {
+        let worst = mistakes.iter().find(|mistake| mistake.fault.gravity > Gravity::Remark);
+        let accepted = self.sizes_where(is_accepted);
+        let checked = wording::ranks(&if accepted.is_empty() {
+            self.sizes_where(Exploration::is_decided)
+        } else {
+            accepted.clone()
+        });
+        match (worst, &self.reliance.unproved, gaps.first()) {
+            (Some(mistake), ..) => (Status::Failed, wording::capitalised(&mistake.headline())),
+            (None, Some(name), _) => (Status::Unknown, format!("No verdict until the contract of {name} is proved")),
+            (None, None, _) if self.proof().is_some() => (Status::Proved, "Deadlock-free for every size".to_owned()),
+            (None, None, None) => (Status::Checked, format!("Checked for {checked}")),
+            (None, None, Some((_, gap))) if accepted.is_empty() => {
+                (Status::Unknown, format!("No verdict: {}", wording::brief(&gap.reason)))
+            }
+            (None, None, Some(_)) => {
+                let open = self.sizes_where(|exploration| !exploration.is_decided());
+                (Status::Unknown, format!("Checked for {checked}; no verdict for {}", wording::sizes(&open)))
+            }
+        }
+    }
+
+    /// Each reason why a size has no verdict, after what follows from it.
+    fn gaps(&self, subject: &Subject, model: &Model) -> Vec<(String, Undecided)> {
+        let name = &subject.name;
+        if self.proof().is_some() && model.properties.is_empty() {
+            return Vec::new();
+        }
+        let at_name = |reason: String| Undecided { span: subject.span, reason };
+        if self.explorations.is_empty() {
+            let sizes = self
+                .asked
+                .as_ref()
+                .map_or("every size that was tried".to_owned(), |asked| wording::ranks(asked.as_slice()));
+            return vec![(format!("`{name}` was not checked"), at_name(format!("its `requires` excludes {sizes}")))];
+        }
+        if self.asked.is_none() && self.is_shut_out(model) && self.proof().is_none() {
+            let reason = "it stops before it communicates at every size that was tried; name the right one with `--size` or `requires \\size == N`";
+            return vec![(format!("`{name}` was not checked"), at_name(reason.to_owned()))];
+        }
+        let mut gaps: Vec<(String, Undecided)> = Vec::new();
+        let open = || self.explorations.iter().filter(|exploration| !exploration.is_decided());
+        let consequence = |sizes: Vec<u32>| {
+            let which = if sizes.len() == self.explorations.len() && sizes.len() > 1 {
+                String::new()
+            } else {
+                format!(" with {}", wording::ranks(&sizes))
+            };
+            format!("`{name}` has no verdict{which}")
+        };
+        for undecided in open().flat_map(|exploration| &exploration.undecided) {
+            if gaps.iter().all(|(_, known)| known.span != undecided.span) {
+                let sizes = self
+                    .sizes_where(|exploration| exploration.undecided.iter().any(|other| other.span == undecided.span));
+                gaps.push((consequence(sizes), undecided.clone()));
+            }
+        }
+        if let Some((first, limit)) = open().find_map(|exploration| Some((exploration, exploration.limit?))) {
+            let sizes = self.sizes_where(|exploration| exploration.limit.is_some() && !exploration.is_decided());
+            gaps.push((consequence(sizes), at_name(describe_limit(first, limit, &subject.document.settings))));
+        }
+        gaps
+    }
+
+    fn notes(&self, model: &Model, status: Status) -> Vec<String> {
+        let mut notes = Vec::new();
+        let refused = self.sizes_where(|exploration| exploration.turned_away);
+        if !terms::communicates(model) {
+            notes
+                .extend((status >= Status::Checked).then(|| "It makes no call that involves another rank.".to_owned()));
+        } else if !refused.is_empty() {
+            notes.push(format!("With {}, it ends without communicating.", wording::ranks(&refused)));
+        }
+        if status == Status::Proved && !model.requires.is_empty() {
+            notes.push("That is, for every size that its `requires` permits.".to_owned());
+        }
+        let is_clean = |exploration: &Exploration| {
+            is_accepted(exploration) && exploration.faults.iter().all(|fault| fault.gravity == Gravity::Remark)
+        };
+        let clean = self.sizes_where(is_clean);
+        if status == Status::Unknown && self.reliance.unproved.is_some() && !clean.is_empty() {
+            notes.push(format!("The future itself is fine with {}.", wording::ranks(&clean)));
+        }
+        let unchecked = distinct(self.explorations.iter().flat_map(|exploration| &exploration.unchecked)).len();
+        if unchecked > 0 && self.reliance.has_contracts && status >= Status::Checked {
+            notes.push(format!(
+                "The type or count of {} is unchecked: add `type:` and `count:` to the future.",
+                wording::count(unchecked, "receive")
+            ));
+        }
+        notes
+    }
+
+    fn argument(&self, status: Status) -> Vec<Related> {
+        let missing = |span, reason: &str| {
+            vec![Related { span, message: wording::sentence(&format!("Not proved for every size: {reason}")) }]
+        };
+        match (&self.all_sizes, status) {
+            (Some(Outcome::Proved(proof)), Status::Proved) => {
+                let line = |phase: &portent_all_sizes::Phase| Related {
+                    span: phase.span,
+                    message: format!("{}{}", "↳ ".repeat(phase.depth), phase.argument),
+                };
+                proof.phases.iter().map(line).collect()
+            }
+            (Some(Outcome::Unproved(gap)), Status::Checked) => missing(gap.span, &gap.reason),
+            (Some(Outcome::Interrupted(_)), Status::Checked) => {
+                missing(portent_futures::Span::NONE, "the attempt was cut short")
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn describe_limit(exploration: &Exploration, limit: Limit, settings: &Settings) -> String {
+    let cause = match limit {
+        Limit::Interrupted(interrupt) => wording::interruption(interrupt, settings.timeout),
+        Limit::States => {
+            format!("the limit on states (`max-states`, {}) was reached", wording::thousands(settings.max_states))
+        }
+        Limit::Memory => format!("the limit on memory (`max-memory`, {} MB) was reached", settings.max_memory >> 20),
+    };
+    if exploration.steps == 0 {
+        return cause;
+    }
+    let [states, calls] = [exploration.states, exploration.steps].map(wording::thousands);
+    format!(
+        "{cause}; the search with {} had got to {states} states and {calls} MPI calls",
+        wording::ranks(&[exploration.size])
+    )
+}

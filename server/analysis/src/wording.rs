@@ -1,0 +1,89 @@
+//! Numbers and sizes in words.
+
+use std::time::Duration;
+
+use portent_futures::Interrupt;
+
+/// "1 rank", "3 ranks"
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "2 to 6", "3 and 5", "2 to 4, 9 and 16"; `sizes` ascend.
+pub(crate) fn sizes(sizes: &[u32]) -> String {
+    let runs = sizes.chunk_by(|size, next| size + 1 == *next).flat_map(|run| match run {
+        [first, _, .., last] => vec![format!("{first} to {last}")],
+        _ => run.iter().map(u32::to_string).collect(),
+    });
+    list(&runs.collect::<Vec<_>>())
+}
+
+/// "2 to 6 ranks", "1 rank"
+pub(crate) fn ranks(numbers: &[u32]) -> String {
+    format!("{} {}", sizes(numbers), if numbers == [1] { "rank" } else { "ranks" })
+}
+
+/// "a, b and c"
+pub(crate) fn list(items: &[String]) -> String {
+    match items {
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// "1,250,000"
+pub(crate) fn thousands(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", thousands(number / 1000), number % 1000) }
+}
+
+/// A clause as a sentence of its own.
+pub(crate) fn sentence(clause: &str) -> String {
+    capitalised(clause.trim_end_matches('.')) + "."
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// The start of a reason, short enough for a lens.
+pub(crate) fn brief(reason: &str) -> String {
+    const MOST_CHARACTERS: usize = 90;
+    let clause = reason.split("; ").next().unwrap_or(reason);
+    shortened(clause.trim_end_matches('.'), MOST_CHARACTERS)
+}
+
+/// On one line, and cut between words if it is longer than `most` characters.
+pub(crate) fn shortened(text: &str, most: usize) -> String {
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(most) {
+        None => line,
+        Some((end, _)) => format!("{} …", &line[..line[..end].rfind(' ').unwrap_or(end)]),
+    }
+}
+
+/// A clause that says why work stopped.
+pub(crate) fn interruption(interrupt: Interrupt, timeout: Duration) -> String {
+    match interrupt {
+        Interrupt::Cancelled => "the check was cancelled".to_owned(),
+        Interrupt::OutOfTime => format!("the time limit (`timeout`, {} s) was reached", timeout.as_secs_f64()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_joined_into_runs() {
+        assert_eq!(ranks(&[1]), "1 rank");
+        assert_eq!(ranks(&[2, 3]), "2 and 3 ranks");
+        assert_eq!(ranks(&[2, 3, 4, 5, 6]), "2 to 6 ranks");
+        assert_eq!(ranks(&[2, 3, 4, 9, 16]), "2 to 4, 9 and 16 ranks");
+    }
+
+    #[test]
+    fn thousands_are_separated() {
+        assert_eq!(thousands(1_002_030), "1,002,030");
+    }
+}
