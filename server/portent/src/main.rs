@@ -1,1 +1,5 @@
-fn main() {}
+//! The `portent` binary.
+
+fn main() -> std::process::ExitCode {
+    portent::cli::run()
+}

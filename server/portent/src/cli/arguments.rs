@@ -1,0 +1,185 @@
+//! The commands and their flags.
+
+use std::num::{NonZeroU32, NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use portent_analysis::explore::Reductions;
+use portent_analysis::{Configuration, Sizes};
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 all clean; 1 an error or a warning; 2 could not run; 3 nothing found, but something is unknown.";
+
+/// Tells whether an MPI Java program can hang, and shows how.
+#[derive(Parser)]
+#[command(name = "portent", version, max_term_width = 110, after_help = "To begin: portent check MyProgram.java")]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// When to use colour; `auto` respects NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    pub color: Color,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Look for hangs and misuses of MPI, and prove contracts
+    #[command(after_help = EXIT_STATUS)]
+    Check(Check),
+    /// Print, or insert, inferred futures and contracts
+    Infer(Infer),
+    /// Write a model for mCRL2 or Spin to standard output
+    Export(Export),
+    /// Explain a finding's code, with a faulty and a mended example
+    Explain {
+        /// Such as `deadlock`; without it, the codes are listed
+        code: Option<String>,
+    },
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted because editors pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// Java files, .future files and folders, taken as one workspace
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Numbers of ranks: 4, 2..5 or 2..4,9 [default: the model's own or 2..6, then a proof for every size]
+    #[arg(long, short = 'n', value_name = "SIZES", alias = "sizes", allow_negative_numbers = true)]
+    size: Option<Sizes>,
+    /// Check only the model or `main` of this name, such as Ring.main
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    /// How to print the result
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Also write the counterexamples as sequence charts, in one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Show whole traces, every contract, and the argument of each proof
+    #[arg(long, short)]
+    pub verbose: bool,
+    /// Stop after this long, and print what is known [default: 20 for each model and contract]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budgets")]
+    pub timeout: Option<Duration>,
+    /// The most states that one search may store [default: 20000000]
+    #[arg(long, value_name = "COUNT", help_heading = "Budgets")]
+    max_states: Option<NonZeroU64>,
+    /// The most memory that one search may take [default: 1024]
+    #[arg(long, value_name = "MEGABYTES", help_heading = "Budgets")]
+    max_memory: Option<NonZeroU32>,
+    /// How many threads to use [default: one a core]
+    #[arg(long, short, value_name = "COUNT", help_heading = "Budgets")]
+    jobs: Option<NonZeroUsize>,
+    /// Do not try the proof for every size
+    #[arg(long, help_heading = "Search")]
+    no_all_sizes: bool,
+    /// Search without these reductions; the verdict stays the same
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Search")]
+    no_reduction: Vec<Reduction>,
+}
+
+#[derive(Args)]
+pub(super) struct Infer {
+    /// Java files and folders, taken as one workspace
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Insert the annotations into the files
+    #[arg(long)]
+    pub write: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Export {
+    /// Java files, .future files and folders, taken as one workspace
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// The language to write
+    #[arg(long)]
+    pub to: Target,
+    /// The number of ranks
+    #[arg(long, short = 'n', value_name = "N", value_parser = one_size, allow_negative_numbers = true)]
+    pub size: u32,
+    /// The model or `main` to write, if there are several
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Sarif,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Target {
+    Mcrl2,
+    Promela,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Reduction {
+    PartialOrder,
+    DeadVariables,
+    Symmetry,
+    Acceleration,
+    All,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+impl Check {
+    pub(super) fn configuration(&self) -> Configuration {
+        let keeps = |reduction| !self.no_reduction.contains(&reduction) && !self.no_reduction.contains(&Reduction::All);
+        Configuration {
+            sizes: self.size.clone(),
+            all_sizes: self.no_all_sizes.then_some(false),
+            timeout: self.timeout,
+            max_states: self.max_states,
+            max_memory: self.max_memory,
+            threads: self.jobs,
+            reductions: Some(Reductions {
+                partial_order: keeps(Reduction::PartialOrder),
+                dead_variables: keeps(Reduction::DeadVariables),
+                symmetry: keeps(Reduction::Symmetry),
+                acceleration: keeps(Reduction::Acceleration),
+            }),
+            ..Configuration::default()
+        }
+    }
+}
+
+impl Color {
+    pub(super) fn apply(self) {
+        let choice = match self {
+            Color::Auto => anstream::ColorChoice::Auto,
+            Color::Always => anstream::ColorChoice::Always,
+            Color::Never => anstream::ColorChoice::Never,
+        };
+        choice.write_global();
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    Configuration::timeout_from_seconds(text.parse().unwrap_or(f64::NAN))
+}
+
+fn one_size(text: &str) -> Result<u32, String> {
+    match text.parse::<Sizes>()?.as_slice() {
+        [size] => Ok(*size),
+        _ => Err("an export is for one number of ranks".to_owned()),
+    }
+}

@@ -1,0 +1,105 @@
+//! The report as JSON. Fields may be added, but never removed or renamed.
+
+use portent_analysis::explore::{Step, Trace};
+use portent_analysis::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report};
+use portent_futures::{Related, Span};
+use serde_json::{Map, Value, json};
+
+use crate::cli::sources::Sources;
+
+pub(in crate::cli) fn json(report: &Report, sources: &Sources) -> String {
+    let writer = Writer { sources };
+    let skipped =
+        sources.skipped.iter().map(|error| json!({ "file": sources.name(&error.path), "message": error.message }));
+    let report = json!({
+        "findings": writer.each(&report.diagnostics, Writer::finding),
+        "methods": writer.each(&report.methods, Writer::method),
+        "models": writer.each(&report.models, Writer::model),
+        "silenced": writer.each(&report.silenced, Writer::finding),
+        "skipped": skipped.collect::<Value>(),
+    });
+    format!("{report:#}\n")
+}
+
+struct Writer<'a> {
+    sources: &'a Sources,
+}
+
+impl Writer<'_> {
+    fn each<T>(&self, items: &[T], write: impl Fn(&Self, &T) -> Value) -> Value {
+        items.iter().map(|item| write(self, item)).collect()
+    }
+
+    fn finding(&self, diagnostic: &Diagnostic) -> Value {
+        let finding = &diagnostic.finding;
+        let trace = diagnostic.trace.as_deref();
+        let fields = json!({
+            "code": finding.code.name(),
+            "severity": finding.severity.name(),
+            "certain": finding.certain,
+            "message": finding.message,
+            "model": diagnostic.model,
+            "size": diagnostic.size,
+            "related": self.each(&finding.related, Writer::related),
+            "inputs": trace.filter(|trace| !trace.inputs.is_empty()).map(inputs),
+            "trace": trace.map(|trace| self.each(&trace.steps, Writer::step)),
+            "loopStart": trace.and_then(|trace| trace.loop_start),
+        });
+        self.placed(finding.span, fields)
+    }
+
+    fn related(&self, related: &Related) -> Value {
+        self.placed(related.span, json!({ "message": related.message }))
+    }
+
+    fn step(&self, step: &Step) -> Value {
+        let fields = json!({
+            "rank": step.rank,
+            "thread": (step.thread > 0).then_some(step.thread),
+            "action": step.action,
+            "blocked": step.blocked,
+            "faulty": step.faulty.then_some(true),
+            "choice": step.choice.as_ref().map(|choice| &choice.description),
+        });
+        self.placed(step.span, fields)
+    }
+
+    fn method(&self, method: &MethodVerdict) -> Value {
+        self.placed(
+            method.span,
+            json!({ "name": method.name, "status": method.status.name(), "summary": method.summary }),
+        )
+    }
+
+    fn model(&self, model: &ModelVerdict) -> Value {
+        let fields = json!({
+            "name": model.name,
+            "status": model.status.name(),
+            "summary": model.summary,
+            "sizes": model.sizes,
+            "states": model.states,
+            "bounds": model.bounds,
+            "notes": model.notes,
+            "properties": self.each(&model.properties, Writer::property),
+            "argument": self.each(&model.argument, Writer::related),
+        });
+        self.placed(model.span, fields)
+    }
+
+    fn property(&self, property: &PropertyVerdict) -> Value {
+        let fields = json!({ "name": property.name, "status": property.status.name(), "summary": property.summary });
+        self.placed(property.span, fields)
+    }
+
+    /// The fields that have a value, with the place after the plain ones and before the lists.
+    fn placed(&self, span: Span, fields: Value) -> Value {
+        let entries = |value| if let Value::Object(fields) = value { fields } else { Map::new() };
+        let (lists, plain): (Vec<_>, Vec<_>) = entries(fields).into_iter().partition(|(_, value)| value.is_array());
+        let place = entries(json!(self.sources.place(span)));
+        plain.into_iter().chain(place).chain(lists).filter(|(_, value)| !value.is_null()).collect()
+    }
+}
+
+fn inputs(trace: &Trace) -> Value {
+    trace.inputs.iter().map(|input| (input.name.clone(), input.value.clone())).collect()
+}

@@ -1,0 +1,13 @@
+//! The forms in which `portent check` gives a report.
+
+mod html;
+mod json;
+mod sarif;
+mod summary;
+mod text;
+mod trace;
+
+pub(super) use html::html;
+pub(super) use json::json;
+pub(super) use sarif::sarif;
+pub(super) use text::text;

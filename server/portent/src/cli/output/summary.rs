@@ -1,0 +1,100 @@
+//! The verdicts, and the line that says what they come to.
+
+use anstyle::Style;
+use portent_analysis::{ModelVerdict, Report, Status, count};
+use portent_futures::{Code, Severity, Span};
+
+use super::text::WIDTH;
+use crate::cli::Outcome;
+use crate::cli::sources::Sources;
+use crate::cli::terminal::{BOLD, DIM, GREEN, RED, YELLOW, printable};
+
+/// More proved contracts than this share one line.
+const MOST_PROVED_CONTRACTS: usize = 6;
+const INDENT: &str = "         ";
+
+pub(super) fn summary(report: &Report, sources: &Sources, outcome: Outcome, verbose: bool) -> String {
+    let line = |status: Status, name: &str, span: Span, summary: &str| {
+        let (name, place, summary) = (printable(name), printable(&sources.file_and_line(span)), printable(summary));
+        format!("{} {BOLD}{name}{BOLD:#} {DIM}({place}){DIM:#}: {summary}\n", badge(status))
+    };
+    let mut text = String::new();
+    let proved = report.methods.iter().filter(|method| method.status == Status::Proved).count();
+    let lists_proved = verbose || proved <= MOST_PROVED_CONTRACTS;
+    if !lists_proved {
+        text += &format!("{} {}\n", badge(Status::Proved), count(proved, "contract"));
+    }
+    for method in report.methods.iter().filter(|method| lists_proved || method.status != Status::Proved) {
+        text += &line(method.status, &method.name, method.span, &method.summary);
+    }
+    for model in &report.models {
+        text += &line(model.status, &model.name, model.span, &model.summary);
+        text += &details(model, sources, verbose);
+    }
+    let gap = if text.is_empty() { "" } else { "\n" };
+    format!("{text}{gap}{}\n", conclusion(report, sources, outcome))
+}
+
+fn badge(status: Status) -> String {
+    let style = match status {
+        Status::Proved | Status::Checked => GREEN,
+        Status::Failed => RED,
+        Status::Unknown | Status::Pending => YELLOW,
+    };
+    format!("{style}{:>8}{style:#}", status.name())
+}
+
+fn details(model: &ModelVerdict, sources: &Sources, verbose: bool) -> String {
+    let mut lines: Vec<String> = model.remarks();
+    let shown = if verbose {
+        &model.argument[..]
+    } else {
+        model.argument.last().filter(|_| model.status == Status::Checked).map_or(&[][..], std::slice::from_ref)
+    };
+    for phase in shown {
+        lines.push(match sources.file_and_line(phase.span) {
+            place if place.is_empty() => phase.message.clone(),
+            place => format!("{} ({place})", phase.message),
+        });
+    }
+    let options = textwrap::Options::new(WIDTH + INDENT.len()).initial_indent(INDENT).subsequent_indent(INDENT);
+    let mut text: String =
+        lines.iter().map(|line| format!("{DIM}{}{DIM:#}\n", textwrap::fill(&printable(line), &options))).collect();
+    for property in &model.properties {
+        text += &format!("{}   property {}: {}\n", badge(property.status), printable(&property.name), property.summary);
+    }
+    text
+}
+
+fn conclusion(report: &Report, sources: &Sources, outcome: Outcome) -> String {
+    let say = |style: Style, verdict: &str, rest: &str| {
+        let silenced = match report.silenced.len() {
+            0 => String::new(),
+            silenced => format!(" Comments silence {}.", count(silenced, "finding")),
+        };
+        format!("{style}{verdict}{style:#}{rest}{silenced}")
+    };
+    match outcome {
+        Outcome::Faulty => {
+            let counts = [(report.count(Severity::Error), "error"), (report.count(Severity::Warning), "warning")];
+            let counts: Vec<_> =
+                counts.iter().filter(|(number, _)| *number > 0).map(|&(number, noun)| count(number, noun)).collect();
+            let gravest = report.diagnostics.iter().rev().max_by_key(|diagnostic| diagnostic.finding.severity);
+            let code = gravest.map_or(Code::Deadlock, |diagnostic| diagnostic.finding.code);
+            say(RED, &format!("Found {}.", counts.join(" and ")), &format!(" To learn more: portent explain {code}"))
+        }
+        Outcome::Undecided | Outcome::CouldNotRun => say(
+            YELLOW,
+            "No verdict.",
+            " Portent found no problem, but could not check everything; the reasons are above.",
+        ),
+        Outcome::Clean if !report.models.is_empty() => say(GREEN, "No problems found.", ""),
+        Outcome::Clean if !report.methods.is_empty() => {
+            say(GREEN, "No problems found.", " There is no `main` or `model`, so nothing was checked for hangs.")
+        }
+        Outcome::Clean => {
+            let files = count(sources.snapshot.documents().len(), "file");
+            say(BOLD, "Nothing to check:", &format!(" no `main` that uses MPI, no contract and no `model` in {files}."))
+        }
+    }
+}
