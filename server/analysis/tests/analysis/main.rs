@@ -1,0 +1,9 @@
+//! The workspace, as an editor uses it.
+
+mod caching;
+mod files;
+mod fixes;
+mod hovers;
+mod random_edits;
+mod support;
+mod verdicts;

@@ -1,0 +1,56 @@
+//! A search that is cut short is `unknown`, and keeps the sizes that were done.
+
+use serde_json::json;
+
+use crate::support::*;
+
+#[track_caller]
+fn assert_cut_short(run: Run, reason: &str) {
+    let report = run.exits(3).json();
+    assert_eq!(json!([report["models"][0]["status"], report["models"][0]["sizes"]]), json!(["unknown", [2]]));
+    let message = report["findings"][0]["message"].as_str().unwrap();
+    assert!(message.contains(reason) && message.contains("states"), "{message}");
+}
+
+fn endless(flags: &str) -> Run {
+    Folder::with(&[("m.future", ENDLESS)]).run(&format!("check --format json -n 2..3 {flags}"))
+}
+
+#[test]
+fn the_limit_on_states_is_named() {
+    assert_cut_short(endless("--max-states 500"), "`max-states`, 500");
+}
+
+#[test]
+fn the_limit_on_memory_is_named() {
+    assert_cut_short(endless("--max-memory 1 --timeout 600"), "`max-memory`, 1 MB");
+}
+
+#[test]
+fn the_time_limit_is_named() {
+    assert_cut_short(endless("--timeout 2"), "`timeout`, 2 s");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_what_is_known() {
+    use std::process::{Command, Stdio};
+    let folder = Folder::with(&[("m.future", ENDLESS)]);
+    let arguments = ["check", "--format", "json", "-n", "2..3", "--jobs", "1", "--timeout", "600"];
+    let child = folder.command(&arguments).stdout(Stdio::piped()).spawn().unwrap();
+    // Only the search with 3 ranks takes half a second of the processor, however busy the machine is.
+    let ticks = || {
+        std::fs::read_to_string(format!("/proc/{}/stat", child.id()))
+            .unwrap()
+            .split(' ')
+            .nth(13)
+            .unwrap()
+            .parse::<u32>()
+            .unwrap()
+    };
+    for _ in (0..3000).take_while(|_| ticks() < 50) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_cut_short(child.wait_with_output().unwrap().into(), "cancelled");
+}

@@ -1,0 +1,11 @@
+//! The command line, as people and scripts use it.
+
+mod bad_input;
+mod budgets;
+mod check;
+mod commands;
+mod infer;
+mod sarif;
+mod saved_forms;
+mod solver;
+mod support;
