@@ -140,7 +140,7 @@ impl Comment {
         let content = undecorated.trim_start_matches('@');
         let mut offset = range.start + "//".len() + body.len() - content.len();
         let mut tokens = Vec::new();
-        for (number, line) in content.trim_end_matches('@').split(['\n', '\r']).enumerate() {
+        for (number, line) in content.trim_end().trim_end_matches('@').split(['\n', '\r']).enumerate() {
             let kept = if is_block && number > 0 { without_margin(line) } else { line };
             tokens.extend(tokenize(file, text, offset + line.len() - kept.len()..offset + line.len()));
             offset += line.len() + 1;

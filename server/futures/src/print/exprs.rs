@@ -13,7 +13,11 @@ impl<'a> Writer<'a> {
         match &*expr.kind {
             ExprKind::Old(operand) => self.call("\\old", std::slice::from_ref(operand)),
             ExprKind::Unary(op, operand) if is_number(operand) => self.text(op) + self.expr(operand).parens(),
-            ExprKind::Unary(op, operand) => self.text(op) + self.operand(operand, ATOM),
+            ExprKind::Unary(op, operand) => {
+                // `--x` would look like a decrement.
+                let lowest = if *op == crate::UnaryOp::Negate { ATOM } else { PREFIXED };
+                self.text(op) + self.operand(operand, lowest)
+            }
             ExprKind::Binary(op, ..) => self.chain(*op, expr),
             ExprKind::Conditional(condition, then, otherwise) => self.conditional(condition, then, otherwise),
             ExprKind::Builtin(builtin, args) => self.call(builtin.name(), args),
