@@ -1,0 +1,85 @@
+//! What is shown of the selected step: its source line, its rank's variables and future, and the network.
+
+use maud::{Markup, html};
+use portent_analysis::explore::{Inspection, PendingMessage, Trace};
+use portent_analysis::{ColumnUnit, Snapshot};
+use portent_futures::Span;
+
+use super::clipped;
+use super::page::prose;
+
+/// Each inspection replays the run, so steps that are this near are inspected together.
+const NEARBY_STEPS: usize = 200;
+const MAX_MESSAGES: usize = 8;
+const MAX_VALUE: usize = 200;
+const MAX_FUTURE: usize = 2000;
+
+/// One inspection for each of `steps`, which ascend.
+pub(super) fn inspect(trace: &Trace, steps: &[usize]) -> Vec<Inspection> {
+    let clusters = steps.chunk_by(|step, next| next - step <= NEARBY_STEPS);
+    let inspect_cluster = |cluster: &[usize]| {
+        let mut all = trace.inspect(cluster[0]..cluster[cluster.len() - 1] + 1);
+        let take = |step: &usize| all.get_mut(step - cluster[0]).map(std::mem::take).unwrap_or_default();
+        cluster.iter().map(take).collect::<Vec<_>>()
+    };
+    clusters.flat_map(inspect_cluster).collect()
+}
+
+pub(super) fn heading(trace: &Trace, index: usize) -> String {
+    let step = &trace.steps[index];
+    let thread = if step.thread == 0 { String::new() } else { format!(", thread {}", step.thread) };
+    let blocked = if step.blocked { ", blocked for ever" } else { "" };
+    format!("Step {} of {}: rank {}{thread}{blocked}", index + 1, trace.steps.len(), step.rank)
+}
+
+pub(super) fn render(snapshot: &Snapshot, trace: &Trace, index: usize, inspection: &Inspection) -> Markup {
+    let step = &trace.steps[index];
+    html! {
+        h2 .fault[step.blocked || step.faulty] { (heading(trace, index)) }
+        dl {
+            dt { "Call" }
+            dd {
+                code { (step.action) }
+                @if let Some(send) = step.matched_send { " meets the send of step " (send + 1) }
+            }
+            @if let Some((place, line)) = source_line(snapshot, step.span) { dt { (place) } dd { code { (line) } } }
+            @if let Some(choice) = &step.choice {
+                dt .choice { @if choice.dooms { "Fatal choice" } @else { "Choice" } }
+                dd { (prose(&choice.description)) }
+            }
+            dt { "Variables" }
+            dd .variables {
+                code { "rank = " (step.rank) }
+                code { "size = " (trace.size) }
+                @for variable in inspection.variables.iter().filter(|own| !matches!(&*own.name, "rank" | "size")) {
+                    code { (variable.name) " = " (clipped(&variable.value, MAX_VALUE)) }
+                }
+            }
+            dt { "Remaining future" }
+            dd { pre { (clipped(&inspection.future, MAX_FUTURE)) } }
+            dt { "Pending messages" }
+            dd { (pending_messages(&inspection.pending)) }
+        }
+    }
+}
+
+fn pending_messages(messages: &[PendingMessage]) -> Markup {
+    html! {
+        @for message in messages.iter().take(MAX_MESSAGES) {
+            div {
+                "rank " (message.source) " → rank " (message.dest) ", tag " code { (message.tag) }
+                @if message.value != "_" { ", value " code { (clipped(&message.value, MAX_VALUE)) } }
+            }
+        }
+        @if messages.len() > MAX_MESSAGES { div { "and " (messages.len() - MAX_MESSAGES) " more" } }
+        @if messages.is_empty() { "none" }
+    }
+}
+
+/// `Ring.java:12`, and the text of that line. A page may be passed on, so it names no folder.
+fn source_line(snapshot: &Snapshot, span: Span) -> Option<(String, String)> {
+    let document = snapshot.document(span.file)?;
+    let line = document.position(span.start, ColumnUnit::Utf8).line;
+    let place = format!("{}:{}", document.path.file_name()?.to_string_lossy(), line + 1);
+    Some((place, clipped(document.text[document.line(line)].trim(), MAX_VALUE)))
+}

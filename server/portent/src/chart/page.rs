@@ -1,0 +1,115 @@
+//! The page around the charts.
+//!
+//! Each step is a radio button that lies over its box, followed by its details. So the arrow keys, the focus and
+//! screen readers work without a script.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use portent_analysis::Snapshot;
+use portent_analysis::explore::Trace;
+
+use super::svg::HEAD_HEIGHT;
+use super::{Chart, details, dooms};
+
+const MAX_WAITS_TOLD: usize = 4;
+
+pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "Portent report" }
+                style { (PreEscaped(style(charts))) }
+            }
+            body { (body(snapshot, charts)) }
+        }
+    }
+}
+
+/// It holds numbers only, and nothing of the user's.
+pub(super) fn style(charts: &[Chart<'_>]) -> String {
+    let mut rules = vec![include_str!("style.css").to_owned()];
+    for (number, Chart { drawing, .. }) in charts.iter().enumerate() {
+        rules.push(format!("#chart-{number}{{--width:{}px}}", drawing.width));
+        let across = |length: f64| 100.0 * length / drawing.width;
+        let down = |length: f64| 100.0 * length / drawing.height;
+        rules.extend(drawing.boxes.iter().map(|&(step, rectangle)| {
+            let (left, width) = (across(rectangle.x), across(rectangle.width));
+            let (top, height) = (down(rectangle.y), down(rectangle.height));
+            format!("#{}{{left:{left:.3}%;top:{top:.3}%;width:{width:.3}%;height:{height:.3}%}}", step_id(number, step))
+        }));
+    }
+    rules.join("\n")
+}
+
+pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
+    html! {
+        main {
+            @for (number, chart) in charts.iter().enumerate() { (article(snapshot, number, chart)) }
+            @if charts.is_empty() { p { "There is no run to show." } }
+        }
+    }
+}
+
+fn article(snapshot: &Snapshot, number: usize, Chart { run, drawing }: &Chart<'_>) -> Markup {
+    let steps: Vec<usize> = drawing.boxes.iter().map(|&(step, _)| step).collect();
+    let inspections = details::inspect(run.trace, &steps);
+    let selected = steps.iter().find(|&&step| dooms(&run.trace.steps[step]));
+    let selected = selected.or(steps.iter().find(|&&step| run.trace.steps[step].faulty)).or(steps.first());
+    html! {
+        article {
+            h1 { (run.title) }
+            p { (prose(&run.message)) }
+            (story(number, run.trace))
+            .chart id={ "chart-" (number) } {
+                (drawing.frame("heads", HEAD_HEIGHT, &drawing.heads))
+                .steps role="radiogroup" aria-label={ "Steps of " (run.title) } {
+                    div aria-hidden="true" { (drawing.frame("lanes", drawing.height, &drawing.body)) }
+                    @for (&step, inspection) in steps.iter().zip(&inspections) {
+                        @let id = step_id(number, step);
+                        input type="radio" name="step" id=(id) value=(step) checked[number == 0 && selected == Some(&step)]
+                            aria-label=(details::heading(run.trace, step)) aria-describedby={ (id) "-details" }
+                            title=(run.trace.steps[step].action);
+                        section .details id={ (id) "-details" } { (details::render(snapshot, run.trace, step, inspection)) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The inputs, the fatal choice and who waits for whom, in words.
+fn story(number: usize, trace: &Trace) -> Markup {
+    let link = |step: usize| html! { label for=(step_id(number, step)) { "step " (step + 1) } };
+    html! {
+        ul .story {
+            @for input in &trace.inputs { li { "Input " code { (input.name) " = " (input.value) } } }
+            @for (index, step) in trace.steps.iter().enumerate() {
+                @if let Some(choice) = step.choice.as_ref().filter(|choice| choice.dooms) {
+                    li .choice { "Fatal choice at " (link(index)) ", on rank " (step.rank) ": " (prose(&choice.description)) }
+                }
+            }
+            @for edge in trace.wait_for.iter().take(MAX_WAITS_TOLD) {
+                li .fault { "Rank " (edge.rank) " waits for rank " (edge.waits_for) " at " (link(edge.step)) }
+            }
+            @if trace.wait_for.len() > MAX_WAITS_TOLD {
+                li .fault { "and so on, through " (trace.wait_for.len()) " ranks" }
+            }
+        }
+    }
+}
+
+/// Plain text, with code between backticks.
+pub(super) fn prose(text: &str) -> Markup {
+    html! {
+        @for (index, part) in text.split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
+fn step_id(chart: usize, step: usize) -> String {
+    format!("step-{chart}-{step}")
+}
