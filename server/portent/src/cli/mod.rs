@@ -38,7 +38,7 @@ pub fn run() -> ExitCode {
         Command::Export(arguments) => on_large_stack(move || export::run(&arguments)),
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::Completions { shell } => completions(shell),
-        Command::Lsp { .. } => Err("the language server is not part of this build".to_owned()),
+        Command::Lsp { .. } => return crate::lsp::run(),
     };
     let outcome = result.unwrap_or_else(|message| {
         terminal::error(&message);

@@ -1,0 +1,83 @@
+//! What the server and the client can do.
+
+use portent_analysis::ColumnUnit;
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::{
+    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeLensOptions, ExecuteCommandOptions, OneOf,
+    PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions, WorkDoneProgressOptions,
+    WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+};
+
+use super::features::commands;
+
+/// What the client can do.
+#[derive(Clone, Copy, Debug)]
+pub struct Abilities {
+    pub unit: ColumnUnit,
+    pub markdown: bool,
+    pub progress: bool,
+    pub refresh_lenses: bool,
+    pub refresh_hints: bool,
+    pub watch_files: bool,
+    pub give_settings: bool,
+    pub show_documents: bool,
+    pub versioned_edits: bool,
+    /// It wants `portent/status`.
+    pub status: bool,
+}
+
+impl Abilities {
+    pub fn new(capabilities: &ClientCapabilities) -> Abilities {
+        let capabilities = json!(capabilities);
+        let has = |pointer: &str| capabilities.pointer(pointer) == Some(&Value::Bool(true));
+        let lists = |pointer: &str, item: &str| Some(capabilities.pointer(pointer)?.as_array()?.contains(&item.into()));
+        let has_utf8 = lists("/general/positionEncodings", "utf-8").unwrap_or(false);
+        Abilities {
+            unit: if has_utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
+            markdown: lists("/textDocument/hover/contentFormat", "markdown").unwrap_or(true),
+            progress: has("/window/workDoneProgress"),
+            refresh_lenses: has("/workspace/codeLens/refreshSupport"),
+            refresh_hints: has("/workspace/inlayHint/refreshSupport"),
+            watch_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            give_settings: has("/workspace/configuration"),
+            show_documents: has("/window/showDocument/support"),
+            versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            status: has("/experimental/portentStatus"),
+        }
+    }
+}
+
+/// No semantic tokens and no formatting: an editor takes those from one server only, and that should be Java's.
+pub fn server_capabilities(abilities: Abilities) -> ServerCapabilities {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..TextDocumentSyncOptions::default()
+    };
+    let code_actions = CodeActionOptions {
+        code_action_kinds: Some(vec![
+            CodeActionKind::EMPTY,
+            CodeActionKind::QUICKFIX,
+            CodeActionKind::REFACTOR_REWRITE,
+        ]),
+        ..CodeActionOptions::default()
+    };
+    let folders =
+        WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+    let is_utf8 = abilities.unit == ColumnUnit::Utf8;
+    ServerCapabilities {
+        position_encoding: Some(if is_utf8 { PositionEncodingKind::UTF8 } else { PositionEncodingKind::UTF16 }),
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        code_action_provider: Some(code_actions.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: commands::ALL.map(str::to_owned).into(),
+            work_done_progress_options: WorkDoneProgressOptions { work_done_progress: Some(true) },
+        }),
+        workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+        ..ServerCapabilities::default()
+    }
+}

@@ -1,0 +1,121 @@
+//! Sequence charts: `portent/chart` for a client that can show one, and a page in the browser for any other.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use portent_analysis::Status;
+use portent_futures::Budget;
+use serde::{Deserialize, Serialize};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::request::ShowDocument;
+use tower_lsp::lsp_types::{Location, MessageType, ShowDocumentParams, Url};
+
+use super::commands::parse_sizes;
+use crate::chart::{self, Run};
+use crate::lsp::server::Server;
+use crate::lsp::session::Patience;
+use crate::lsp::target::Target;
+use crate::lsp::view::View;
+
+pub const METHOD: &str = "portent/chart";
+
+#[derive(Deserialize)]
+pub struct ChartParams {
+    pub target: Target,
+    /// A run without a fault, in place of a counterexample.
+    #[serde(default)]
+    pub sample: bool,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum ChartResponse {
+    Chart(Chart),
+    Missing { reason: String },
+}
+
+#[derive(Serialize)]
+pub struct Chart {
+    /// As in `portent/status`.
+    revision: u64,
+    title: String,
+    style: String,
+    body: String,
+    svg: String,
+    /// Of the steps that are shown, by index.
+    locations: BTreeMap<usize, Location>,
+}
+
+pub async fn request(server: &Server, params: ChartParams) -> Result<ChartResponse> {
+    let drawn = draw(server, params, |view, run| {
+        let chart::View { style, body, svg, steps } = chart::view(&view.snapshot, &run);
+        let locations = steps.into_iter().filter_map(|step| Some((step, view.location(run.trace.steps[step].span)?)));
+        Chart { revision: view.revision, style, body, svg, locations: locations.collect(), title: run.title }
+    });
+    Ok(drawn.await?.map_or_else(|reason| ChartResponse::Missing { reason }, ChartResponse::Chart))
+}
+
+pub async fn open_in_browser(server: &Server, params: ChartParams) -> Result<()> {
+    let written = draw(server, params, |view, run| write_page(&chart::report_page(&view.snapshot, &[run]))).await?;
+    let path = match written.and_then(|file| file.map_err(|error| format!("the chart could not be written: {error}"))) {
+        Ok(path) => path,
+        Err(reason) => {
+            server.editor.show(MessageType::INFO, &reason);
+            return Ok(());
+        }
+    };
+    let (uri, message) = (Url::from_file_path(&path), format!("open the chart in a browser: {}", path.display()));
+    server.session.update(|session| session.pages.push(path));
+    if let (Ok(uri), true) = (uri, server.editor.can().show_documents) {
+        let params = ShowDocumentParams { uri, external: Some(true), take_focus: Some(true), selection: None };
+        if server.editor.request::<ShowDocument>(params).await.is_some_and(|result| result.success) {
+            return Ok(());
+        }
+    }
+    server.editor.show(MessageType::INFO, &message);
+    Ok(())
+}
+
+/// Finds the run, which the lenses then show too, and passes it to `render`. Inside, an error says why there is none.
+async fn draw<T: Send + 'static>(
+    server: &Server,
+    ChartParams { target, sample }: ChartParams,
+    render: impl FnOnce(&View, Run<'_>) -> T + Send + 'static,
+) -> Result<std::result::Result<T, String>> {
+    let size = parse_sizes(&target)?.and_then(|sizes| sizes.as_slice().last().copied());
+    let session = server.session.clone();
+    let answer = move |view: &View, budget: &Budget| {
+        if sample {
+            let model = target.models(view).next().ok_or("there is no `main` that uses MPI here, and no model")?;
+            let trace = view.snapshot.sample_run(model.span, size, budget)?;
+            let title = format!("{}: a sample run with {}", model.name, ranks(trace.size));
+            return Ok(render(view, Run { title, message: model.summary.clone(), trace: &trace }));
+        }
+        let found = target.find_counterexample(view).ok_or_else(|| why_no_counterexample(view, &target))?;
+        let chosen = found.target(view);
+        session.update(|session| session.select(chosen));
+        let title = format!("{}: {} with {}", found.model.name, found.finding.code, ranks(found.trace.size));
+        Ok(render(view, Run { title, message: found.finding.message.clone(), trace: found.trace }))
+    };
+    server.session.answer(None, Patience::Contracts, answer).await
+}
+
+fn why_no_counterexample(view: &View, target: &Target) -> String {
+    match target.models(view).min_by_key(|model| model.status) {
+        None => "there is no counterexample here".to_owned(),
+        Some(model) if model.status == Status::Pending => {
+            format!("{} is not checked yet for its present text", model.name)
+        }
+        Some(model) => format!("{} has no counterexample: {}", model.name, model.summary),
+    }
+}
+
+fn ranks(size: u32) -> String {
+    if size == 1 { "1 rank".to_owned() } else { format!("{size} ranks") }
+}
+
+fn write_page(page: &str) -> std::io::Result<tempfile::TempPath> {
+    let mut file = tempfile::Builder::new().prefix("portent-").suffix(".html").tempfile()?;
+    file.write_all(page.as_bytes())?;
+    Ok(file.into_temp_path())
+}

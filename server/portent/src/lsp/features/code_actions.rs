@@ -1,0 +1,82 @@
+//! Quick fixes, and the commands that belong to a place.
+
+use portent_analysis::{Diagnostic, Fix, FixKind};
+use portent_futures::{Budget, Span};
+use tower_lsp::lsp_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command,
+};
+
+use super::{commands, diagnostics};
+use crate::lsp::target::{Counterexample, Target};
+use crate::lsp::view::View;
+
+pub fn answer(view: &View, params: &CodeActionParams, budget: &Budget) -> Vec<CodeActionOrCommand> {
+    let Some(range) = view.span(&params.text_document.uri, params.range) else { return Vec::new() };
+    let here: Vec<&Diagnostic> =
+        view.report.diagnostics.iter().filter(|own| touches(own.finding.span, range)).collect();
+    let fixes = view.snapshot.fixes(range, &view.report, budget);
+    let mut actions: Vec<CodeAction> = fixes.iter().filter_map(|fix| from_fix(view, fix)).collect();
+    actions.extend(here.iter().filter_map(|diagnostic| show_counterexample(view, diagnostic)));
+    // An editor asks at each move of the cursor, and would light a bulb on every line.
+    let is_unasked = params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
+    if !is_unasked || !here.is_empty() || view.report.models.iter().any(|model| touches(model.span, range)) {
+        actions.extend(model_checks(view, params, range));
+    }
+    let is_wanted = |action: &CodeAction| {
+        let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
+        params.context.only.as_ref().is_none_or(|only| only.iter().any(|wanted| kind.starts_with(wanted.as_str())))
+    };
+    actions.into_iter().filter(is_wanted).map(CodeActionOrCommand::CodeAction).collect()
+}
+
+fn from_fix(view: &View, fix: &Fix) -> Option<CodeAction> {
+    let (kind, diagnostics) = match fix.kind {
+        FixKind::Mends(code, span) => {
+            let mended =
+                view.report.diagnostics.iter().filter(|own| (own.finding.code, own.finding.span) == (code, span));
+            let converted = mended.filter_map(|diagnostic| Some(diagnostics::convert(view, diagnostic)?.1));
+            (CodeActionKind::QUICKFIX, Some(converted.collect()))
+        }
+        FixKind::Annotates => (CodeActionKind::REFACTOR_REWRITE, None),
+    };
+    let edit = Some(view.workspace_edit(&fix.edits)?);
+    Some(CodeAction { title: fix.title.replace('`', ""), kind: Some(kind), diagnostics, edit, ..CodeAction::default() })
+}
+
+fn show_counterexample(view: &View, diagnostic: &Diagnostic) -> Option<CodeAction> {
+    let counterexample = Counterexample::of(view, diagnostic)?;
+    let title = format!("Show counterexample: {}", diagnostic.finding.code);
+    Some(CodeAction {
+        kind: Some(CodeActionKind::QUICKFIX),
+        diagnostics: Some(vec![diagnostics::convert(view, diagnostic)?.1]),
+        ..from_command(counterexample.target(view).command(commands::SHOW_COUNTEREXAMPLE, title))
+    })
+}
+
+/// Of the model at `range`, or else of those in its file, or else, from a file that they may call, of all.
+fn model_checks(view: &View, params: &CodeActionParams, range: Span) -> Vec<CodeAction> {
+    let report = &view.report;
+    let of_methods = report.methods.iter().map(|method| method.span);
+    let of_findings = report.diagnostics.iter().map(|diagnostic| diagnostic.finding.span);
+    let of_matches = report.models.iter().flat_map(|model| &model.matches).flat_map(|met| [met.send, met.receive]);
+    let target = if let Some(model) = report.models.iter().find(|model| touches(model.extent, range)) {
+        Target::of(view, model)
+    } else if report.models.iter().any(|model| model.span.file == range.file) {
+        Target { uri: Some(params.text_document.uri.clone()), ..Target::default() }
+    } else if of_methods.chain(of_findings).chain(of_matches).any(|span| span.file == range.file) {
+        Target::default()
+    } else {
+        return Vec::new();
+    };
+    let run = target.command(commands::RUN_MODEL_CHECK, "Run model check");
+    let ask = Target { ask_sizes: true, ..target }.command(commands::RUN_MODEL_CHECK, "Check other sizes…");
+    vec![from_command(run), from_command(ask)]
+}
+
+fn from_command(command: Command) -> CodeAction {
+    CodeAction { title: command.title.clone(), command: Some(command), ..CodeAction::default() }
+}
+
+fn touches(one: Span, other: Span) -> bool {
+    one.file == other.file && one.start <= other.end && other.start <= one.end
+}

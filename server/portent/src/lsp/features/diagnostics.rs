@@ -1,0 +1,114 @@
+//! Publishes findings.
+
+use std::collections::BTreeMap;
+
+use portent_analysis::LoadError;
+use portent_futures::{Code, Related, Severity};
+use serde_json::json;
+use tower_lsp::lsp_types::notification::PublishDiagnostics;
+use tower_lsp::lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Url,
+};
+
+use crate::lsp::editor::Editor;
+use crate::lsp::target::Counterexample;
+use crate::lsp::view::View;
+
+const SOURCE: &str = "portent";
+const LOST_TEXT: &str =
+    "Portent could not read a change to this file, and is not checking it. Close it and open it again.";
+
+/// Remembers what the client has, and sends only what differs.
+#[derive(Default)]
+pub struct Publisher {
+    published: BTreeMap<Url, Publication>,
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Publication {
+    version: Option<i32>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Publisher {
+    pub fn publish(&mut self, editor: &Editor, view: &View, errors: &[LoadError]) {
+        self.replace(editor, publications(view, errors));
+    }
+
+    pub fn withdraw(&mut self, editor: &Editor) {
+        self.replace(editor, BTreeMap::new());
+    }
+
+    /// Makes the next publication count as new: a client may drop a file's diagnostics when it reopens the file.
+    pub fn expire(&mut self, uri: &Url) {
+        self.published.entry(uri.clone()).and_modify(|publication| publication.version = None);
+    }
+
+    fn replace(&mut self, editor: &Editor, current: BTreeMap<Url, Publication>) {
+        let send = |uri: &Url, Publication { version, diagnostics }| {
+            editor.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri.clone(), diagnostics, version));
+        };
+        // These go first: a file that was just opened may be among them, under another spelling.
+        for (uri, old) in &self.published {
+            if !current.contains_key(uri) && !old.diagnostics.is_empty() {
+                send(uri, Publication::default());
+            }
+        }
+        for (uri, new) in current.iter().filter(|&(uri, new)| self.published.get(uri) != Some(new)) {
+            send(uri, new.clone());
+        }
+        self.published = current;
+    }
+}
+
+/// Every open file has one, even if empty, so that the client learns when each version has been looked at.
+fn publications(view: &View, errors: &[LoadError]) -> BTreeMap<Url, Publication> {
+    let mut by_file: BTreeMap<Url, Publication> = BTreeMap::new();
+    let findings = view.report.diagnostics.iter().filter_map(|diagnostic| convert(view, diagnostic));
+    let unread = errors.iter().filter_map(|error| Some((view.uri(&error.path)?, unchecked_file(&error.message))));
+    findings.chain(unread).for_each(|(uri, diagnostic)| by_file.entry(uri).or_default().diagnostics.push(diagnostic));
+    for buffer in view.buffers.values() {
+        let publication = by_file.entry(buffer.uri.clone()).or_default();
+        publication.version = Some(buffer.version);
+        if buffer.is_lost {
+            *publication = Publication { version: None, diagnostics: vec![unchecked_file(LOST_TEXT)] };
+        }
+    }
+    by_file
+}
+
+/// Where it has a counterexample, its `data` is the argument of the command that shows it.
+pub fn convert(view: &View, diagnostic: &portent_analysis::Diagnostic) -> Option<(Url, Diagnostic)> {
+    let finding = &diagnostic.finding;
+    let location = view.location(finding.span)?;
+    let related = |Related { span, message }: &Related| {
+        Some(DiagnosticRelatedInformation { location: view.location(*span)?, message: message.clone() })
+    };
+    let severity = match finding.severity {
+        Severity::Error => DiagnosticSeverity::ERROR,
+        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Info => DiagnosticSeverity::INFORMATION,
+    };
+    let converted = Diagnostic {
+        range: location.range,
+        related_information: (!finding.related.is_empty())
+            .then(|| finding.related.iter().filter_map(related).collect()),
+        data: Counterexample::of(view, diagnostic).map(|counterexample| json!(counterexample.target(view))),
+        ..placeless(severity, finding.code, &finding.message)
+    };
+    Some((location.uri, converted))
+}
+
+fn unchecked_file(message: &str) -> Diagnostic {
+    placeless(DiagnosticSeverity::WARNING, Code::Undecided, message)
+}
+
+fn placeless(severity: DiagnosticSeverity, code: Code, message: &str) -> Diagnostic {
+    Diagnostic {
+        severity: Some(severity),
+        code: Some(NumberOrString::String(code.to_string())),
+        source: Some(SOURCE.to_owned()),
+        message: message.to_owned(),
+        ..Diagnostic::default()
+    }
+}

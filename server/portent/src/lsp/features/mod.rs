@@ -1,0 +1,12 @@
+//! One file a feature. Each turns the analysis's plain answers into LSP's types.
+
+pub mod charts;
+pub mod code_actions;
+pub mod commands;
+pub mod diagnostics;
+pub mod hover;
+pub mod inlay_hints;
+pub mod lenses;
+mod markup;
+pub mod status;
+mod trace_lenses;

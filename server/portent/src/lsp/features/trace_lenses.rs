@@ -1,0 +1,74 @@
+//! A counterexample as numbered lenses on its calls, one lens a line.
+
+use std::collections::BTreeMap;
+
+use portent_analysis::explore::{Step, StepKind, Trace};
+use portent_analysis::{ColumnUnit, Document};
+use portent_futures::{FileId, Span};
+use tower_lsp::lsp_types::Command;
+
+use super::commands;
+use crate::chart::{action_name, clipped, dooms};
+use crate::lsp::target::Target;
+use crate::lsp::view::View;
+
+const MAX_STEPS_NAMED: usize = 2;
+const MAX_ACTION: usize = 40;
+
+pub fn in_file(view: &View, file: FileId) -> Vec<(Span, Command)> {
+    let Some(document) = view.snapshot.document(file) else { return Vec::new() };
+    let mut shown: Vec<_> = view.report.models.iter().filter_map(|model| view.selection.shown(view, model)).collect();
+    // Where two models fail on one line, it goes to the one that the user chose, or else to the file's own.
+    shown.sort_by_key(|own| (view.selection.precedence(view, own.model), own.model.span.file != file));
+    let mut lenses = BTreeMap::new();
+    for counterexample in shown {
+        let trace = counterexample.trace;
+        for (line, steps) in steps_by_line(document, trace) {
+            lenses.entry(line).or_insert_with(|| {
+                let named = most_telling(trace, &steps);
+                let target = Target { step: Some(named[0]), ..counterexample.target(view) };
+                let command = target.command(commands::SHOW_COUNTEREXAMPLE, title(trace, &named, steps.len()));
+                (trace.steps[named[0]].span, command)
+            });
+        }
+    }
+    lenses.into_values().collect()
+}
+
+fn steps_by_line(document: &Document, trace: &Trace) -> BTreeMap<u32, Vec<usize>> {
+    let mut by_line: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
+    for (index, step) in trace.steps.iter().enumerate() {
+        if step.span.file == document.id && step.kind != StepKind::Elided {
+            by_line.entry(document.position(step.span.start, ColumnUnit::Utf8).line).or_default().push(index);
+        }
+    }
+    by_line
+}
+
+/// Those that explain the fault, or else the first. Never none.
+fn most_telling(trace: &Trace, steps: &[usize]) -> Vec<usize> {
+    let explains =
+        |&&index: &&usize| trace.steps[index].blocked || trace.steps[index].faulty || dooms(&trace.steps[index]);
+    let explaining: Vec<usize> = steps.iter().filter(explains).take(MAX_STEPS_NAMED).copied().collect();
+    if explaining.is_empty() { steps[..steps.len().min(MAX_STEPS_NAMED)].to_vec() } else { explaining }
+}
+
+fn title(trace: &Trace, named: &[usize], n_steps: usize) -> String {
+    let mut parts: Vec<String> =
+        named.iter().map(|&index| format!("{}. {}", index + 1, describe(&trace.steps[index]))).collect();
+    if n_steps > named.len() {
+        parts.push(format!("{} more", n_steps - named.len()));
+    }
+    parts.join(" · ")
+}
+
+fn describe(step: &Step) -> String {
+    let action = match (step.kind, step.peer) {
+        (StepKind::Send, Some(peer)) => format!("{} to {peer}", action_name(step)),
+        (StepKind::Receive, Some(peer)) => format!("{} from {peer}", action_name(step)),
+        _ => clipped(&step.action, MAX_ACTION),
+    };
+    let blocked = if step.blocked { " blocked" } else { "" };
+    let fatal = if dooms(step) { " (fatal choice)" } else { "" };
+    format!("rank {}{blocked}: {action}{fatal}", step.rank)
+}

@@ -1,0 +1,175 @@
+//! Hands each message to the session or to its feature. No handler waits before it has done so, which keeps the order.
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::notification::{DidChangeWatchedFiles, Notification, WorkDoneProgressCancel};
+use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
+use tower_lsp::lsp_types::*;
+use tower_lsp::{LanguageServer, LspServiceBuilder};
+
+use super::editor::Editor;
+use super::features::{charts, code_actions, commands, hover, inlay_hints, lenses};
+use super::session::{Patience, SessionHandle};
+use super::{capabilities, settings, transport};
+
+pub struct Server {
+    pub editor: Editor,
+    pub session: SessionHandle,
+    /// They are read once the client may be sent what they hold.
+    first_words: std::sync::Mutex<Option<InitializeParams>>,
+}
+
+impl Server {
+    pub fn new(editor: Editor, session: SessionHandle) -> Server {
+        Server { editor, session, first_words: std::sync::Mutex::default() }
+    }
+
+    /// The methods that tower-lsp's trait does not have.
+    pub fn routes(builder: LspServiceBuilder<Server>) -> LspServiceBuilder<Server> {
+        builder
+            .custom_method(charts::METHOD, charts::request)
+            .custom_method(WorkDoneProgressCancel::METHOD, Server::cancel_progress)
+            .custom_method(transport::LOST_CHANGE, Server::lose_change)
+    }
+
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.editor.cancellations.cancel(&params.token);
+    }
+
+    async fn lose_change(&self, document: TextDocumentIdentifier) {
+        self.session.update(move |session| session.lose(&document.uri));
+    }
+
+    fn watch_files(&self) {
+        // A folder that is moved or deleted gives one event, under its own name.
+        let watchers = json!([
+            { "globPattern": "**/{*.java,*.future,portent.toml,.gitignore,.ignore}", "kind": WatchKind::Change },
+            { "globPattern": "**/*", "kind": WatchKind::Create | WatchKind::Delete },
+        ]);
+        let method = DidChangeWatchedFiles::METHOD.to_owned();
+        let registration =
+            Registration { id: method.clone(), method, register_options: Some(json!({ "watchers": watchers })) };
+        self.editor.tell::<RegisterCapability>(RegistrationParams { registrations: vec![registration] });
+    }
+
+    async fn fetch_settings(&self) {
+        if !self.editor.can().give_settings {
+            return;
+        }
+        let item = ConfigurationItem { scope_uri: None, section: Some(settings::SECTION.to_owned()) };
+        let answer = self.editor.request::<WorkspaceConfiguration>(ConfigurationParams { items: vec![item] }).await;
+        if let Some(section) = answer.into_iter().flatten().find(Value::is_object) {
+            self.session.update(move |session| session.configure(&section));
+        }
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        self.editor.introduce(&params.capabilities);
+        if let Ok(mut first_words) = self.first_words.lock() {
+            *first_words = Some(params);
+        }
+        Ok(InitializeResult {
+            capabilities: capabilities::server_capabilities(self.editor.can()),
+            server_info: Some(ServerInfo {
+                name: "portent".to_owned(),
+                version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+            }),
+        })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        let Some(params) = self.first_words.lock().ok().and_then(|mut params| params.take()) else { return };
+        let folders = params.workspace_folders.map(uris_of).filter(|folders| !folders.is_empty());
+        let roots = folders.unwrap_or_else(|| Vec::from_iter(params.root_uri));
+        let options = params.initialization_options.unwrap_or_default();
+        let has_options = options.as_object().is_some_and(|options| !options.is_empty());
+        self.session.update(move |session| {
+            session.configure(&options);
+            session.change_roots(&roots, &[]);
+        });
+        if self.editor.can().watch_files {
+            self.watch_files();
+        }
+        if !has_options {
+            self.fetch_settings().await;
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.session.end();
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.session.update(|session| session.open(params.text_document));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.session.update(|session| session.edit(params));
+    }
+
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        self.session.update(|session| session.save());
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.session.update(move |session| session.close(&params.text_document.uri));
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let uris: Vec<Url> = params.changes.into_iter().map(|change| change.uri).collect();
+        self.session.update(move |session| session.refresh(&uris));
+    }
+
+    async fn did_change_workspace_folders(
+        &self,
+        DidChangeWorkspaceFoldersParams { event }: DidChangeWorkspaceFoldersParams,
+    ) {
+        self.session.update(|session| session.change_roots(&uris_of(event.added), &uris_of(event.removed)));
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        // Without our section it only says that something changed.
+        if params.settings.get(settings::SECTION).is_some() {
+            self.session.update(move |session| session.configure(&params.settings));
+        } else {
+            self.fetch_settings().await;
+        }
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.session.answer(None, Patience::None, move |view, budget| hover::answer(view, &params, budget)).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        let uri = params.text_document.uri.clone();
+        let patience = if self.editor.can().refresh_lenses { Patience::Moment } else { Patience::Contracts };
+        self.session.answer(Some(&uri), patience, move |view, _| Some(lenses::answer(view, &params))).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let uri = params.text_document.uri.clone();
+        self.session
+            .answer(Some(&uri), Patience::Contracts, move |view, budget| {
+                Some(code_actions::answer(view, &params, budget))
+            })
+            .await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.session
+            .answer(None, Patience::None, move |view, budget| Some(inlay_hints::answer(view, &params, budget)))
+            .await
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        commands::execute(self, params).await
+    }
+}
+
+fn uris_of(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
+    folders.into_iter().map(|folder| folder.uri).collect()
+}

@@ -1,0 +1,44 @@
+//! The editor's settings.
+
+use std::path::PathBuf;
+
+use portent_analysis::Configuration;
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+pub const SECTION: &str = "portent";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct EditorSettings {
+    pub analysis: Configuration,
+    pub hides_inlay_hints: bool,
+}
+
+impl EditorSettings {
+    /// Takes the section, or an object that holds it. A wrong setting is left out and named; the others apply.
+    pub fn parse(value: &Value) -> (EditorSettings, Vec<String>) {
+        let section = value.get(SECTION).unwrap_or(value).as_object();
+        let mut settings = EditorSettings::default();
+        let mut z3 = None;
+        let mut for_analysis = Map::new();
+        let mut problems = Vec::new();
+        for (name, value) in section.into_iter().flatten().filter(|(_, value)| !value.is_null() && *value != "") {
+            let outcome = match name.as_str() {
+                "inlayHints" => bool::deserialize(value).map(|shows| settings.hides_inlay_hints = !shows),
+                "z3Path" => PathBuf::deserialize(value).map(|path| z3 = Some(path)),
+                // These two are the client's own.
+                "serverPath" | "trace" => Ok(()),
+                _ => Configuration::deserialize(json!({ name: value })).map(|_| {
+                    for_analysis.insert(name.clone(), value.clone());
+                }),
+            };
+            problems.extend(outcome.err().map(|error| format!("the setting `{SECTION}.{name}` is ignored: {error}")));
+        }
+        match Configuration::deserialize(Value::Object(for_analysis)) {
+            Ok(analysis) => settings.analysis = analysis,
+            Err(error) => problems.push(format!("the settings are ignored: {error}")),
+        }
+        settings.analysis.z3 = z3;
+        (settings, problems)
+    }
+}
