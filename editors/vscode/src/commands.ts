@@ -1,0 +1,61 @@
+// Gives the server's commands what plain LSP lacks: the active file, a box to type sizes in, and a view for charts.
+
+import * as vscode from "vscode";
+import type { ExecuteCommandMiddleware, HandleDiagnosticsSignature } from "vscode-languageclient/node";
+
+import type { ChartPanel } from "./chart/panel";
+import type { Target } from "./protocol";
+import { languages } from "./server";
+
+const sizesPattern = /^\s*(\d+\s*(\.\.\s*\d+\s*)?(,\s*\d+\s*(\.\.\s*\d+\s*)?)*)?$/;
+
+export function commandMiddleware(chart: ChartPanel): ExecuteCommandMiddleware["executeCommand"] {
+  return async (command, [argument]: unknown[], next): Promise<unknown> => {
+    const target: Target = isTarget(argument) ? argument : { uri: activeSource() };
+    if (command === "portent.showCounterexample" || command === "portent.showSampleRun") {
+      await chart.open({ target, sample: command === "portent.showSampleRun" });
+      return undefined;
+    }
+    if (!target.askSizes) {
+      return next(command, [target]);
+    }
+    const sizes = await askSizes();
+    return sizes === undefined ? undefined : next(command, [{ ...target, askSizes: false, sizes: sizes || undefined }]);
+  };
+}
+
+/** Makes the code of a diagnostic a link to its counterexample. */
+export function linkToCounterexamples(
+  uri: vscode.Uri,
+  diagnostics: (vscode.Diagnostic & { data?: unknown })[],
+  next: HandleDiagnosticsSignature,
+): void {
+  for (const diagnostic of diagnostics) {
+    if (isTarget(diagnostic.data) && typeof diagnostic.code === "string") {
+      const query = encodeURIComponent(JSON.stringify([diagnostic.data]));
+      const target = vscode.Uri.from({ scheme: "command", path: "portent.showCounterexample", query });
+      diagnostic.code = { value: diagnostic.code, target };
+    }
+  }
+  next(uri, diagnostics);
+}
+
+/** A key binding or a menu passes nothing, or a `Uri`. */
+function isTarget(argument: unknown): argument is Target {
+  return typeof argument === "object" && argument !== null && !(argument instanceof vscode.Uri);
+}
+
+export function activeSource(): string | undefined {
+  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
+  return editors.find((editor) => editor && languages.includes(editor.document.languageId))?.document.uri.toString();
+}
+
+async function askSizes(): Promise<string | undefined> {
+  const sizes = await vscode.window.showInputBox({
+    title: "Run model check",
+    prompt: "With how many ranks? Leave this empty for the usual sizes.",
+    placeHolder: "16, 2..8 or 2..4,9",
+    validateInput: (text) => (sizesPattern.test(text) ? undefined : "Write a number (16), a range (2..8) or a list (2..4,9)."),
+  });
+  return sizes?.trim();
+}

@@ -1,0 +1,39 @@
+// What the server offers beyond standard LSP.
+
+import { type Location, NotificationType, RequestType } from "vscode-languageclient/node";
+
+/** The argument of each of the server's commands. */
+export interface Target {
+  uri?: string;
+  model?: string;
+  counterexample?: number;
+  step?: number;
+  sizes?: string;
+  askSizes?: boolean;
+}
+
+export interface Status {
+  state: "running" | "stale" | "done";
+  /** Grows with each change of a text or setting. */
+  revision: number;
+  verdicts: number;
+  unknown: number;
+  problems: number;
+}
+
+export interface ChartParams {
+  target: Target;
+  sample: boolean;
+}
+
+export interface Chart {
+  revision: number;
+  title: string;
+  style: string;
+  body: string;
+  svg: string;
+  locations: Record<number, Location | undefined>;
+}
+
+export const statusNotification = new NotificationType<Status>("portent/status");
+export const chartRequest = new RequestType<ChartParams, Chart | { reason: string }, never>("portent/chart");

@@ -1,0 +1,117 @@
+// Starts, configures and stops the language server.
+
+import * as vscode from "vscode";
+import {
+  DidChangeConfigurationNotification,
+  LanguageClient,
+  type Middleware,
+  State,
+  type StaticFeature,
+} from "vscode-languageclient/node";
+
+import { type Chart, type ChartParams, chartRequest, type Status, statusNotification } from "./protocol";
+import { executable, section, serverSettings } from "./settings";
+
+export const languages = ["java", "portent-future"];
+
+/** Tells the server that its status is wanted. */
+const statusFeature: StaticFeature = {
+  fillClientCapabilities: (capabilities) => {
+    capabilities.experimental = { portentStatus: true };
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
+
+export class Server {
+  readonly middleware: Middleware = {};
+  private readonly statusChanged = new vscode.EventEmitter<Status | undefined>();
+  /** Gives `undefined` when the server has stopped. */
+  readonly onStatus = this.statusChanged.event;
+  private readonly log = vscode.window.createOutputChannel("Portent", { log: true });
+  private client: LanguageClient | undefined;
+  private command: string | undefined;
+  private lastRestart = Promise.resolve();
+
+  constructor(private readonly context: vscode.ExtensionContext) {
+    context.subscriptions.push(
+      this.log,
+      this.statusChanged,
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.applySettings()),
+      vscode.workspace.onDidChangeConfiguration(async (event) => {
+        if (event.affectsConfiguration(section)) {
+          await this.applySettings();
+        }
+      }),
+    );
+  }
+
+  /** Restarts wait for each other: two clients at once would register the same commands. */
+  restart(): Promise<void> {
+    this.lastRestart = this.lastRestart.then(() => this.stop()).then(() => this.start());
+    return this.lastRestart;
+  }
+
+  async stop(): Promise<void> {
+    const client = this.client;
+    this.client = undefined;
+    // A client that never started refuses to stop.
+    await client?.dispose().catch(() => undefined);
+  }
+
+  async chart(params: ChartParams): Promise<Chart | { reason: string }> {
+    return (await this.client?.sendRequest(chartRequest, params)) ?? { reason: "the server is not running" };
+  }
+
+  showLog(): void {
+    this.log.show();
+  }
+
+  private async start(): Promise<void> {
+    const command = this.chooseCommand();
+    const client = new LanguageClient(
+      section,
+      "Portent",
+      // Not in the workspace: Windows looks for a program in the current folder first.
+      { command, args: ["lsp"], options: { cwd: this.context.extensionPath } },
+      {
+        documentSelector: languages.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+        initializationOptions: serverSettings,
+        middleware: this.middleware,
+        outputChannel: this.log,
+      },
+    );
+    client.registerFeature(statusFeature);
+    client.onNotification(statusNotification, (status) => this.statusChanged.fire(status));
+    client.onDidChangeState(({ newState }) => {
+      if (newState === State.Stopped) {
+        this.statusChanged.fire(undefined);
+      }
+    });
+    this.client = client;
+    this.command = command;
+    try {
+      await client.start();
+    } catch (error) {
+      this.statusChanged.fire(undefined);
+      this.log.error(`${command} could not be started: ${String(error)}`);
+      void vscode.window.showErrorMessage("Portent's server could not be started. Check the setting portent.serverPath.");
+    }
+  }
+
+  private async applySettings(): Promise<void> {
+    await this.lastRestart;
+    if (this.chooseCommand() !== this.command) {
+      await this.restart();
+    } else if (this.client?.isRunning()) {
+      const settings = { [section]: serverSettings() };
+      await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings });
+    }
+  }
+
+  private chooseCommand(): string {
+    const bundled = process.platform === "win32" ? "bin/portent.exe" : "bin/portent";
+    return executable("serverPath") ?? this.context.asAbsolutePath(bundled);
+  }
+}

@@ -1,0 +1,84 @@
+// What a user does in VS Code.
+
+import assert from "node:assert/strict";
+import type { FrameLocator, Locator, Page } from "playwright-core";
+
+export class Workbench {
+  constructor(readonly page: Page) {}
+
+  get chart(): FrameLocator {
+    return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+  }
+
+  find(selector: string, text?: string): Locator {
+    return this.page.locator(selector, { hasText: text }).filter({ visible: true }).first();
+  }
+
+  async see(selector: string, text?: string): Promise<void> {
+    await this.find(selector, text).waitFor();
+  }
+
+  async seeNo(selector: string, text?: string): Promise<void> {
+    await this.find(selector, text).waitFor({ state: "hidden" });
+  }
+
+  async until(isSo: () => boolean): Promise<void> {
+    for (let tries = 0; tries < 900 && !isSo(); tries++) {
+      await this.page.waitForTimeout(100);
+    }
+    assert(isSo(), `never saw ${isSo.toString()}`);
+  }
+
+  lens(text: string): Locator {
+    return this.find(".codelens-decoration > *", text);
+  }
+
+  async seeStatus(text: string): Promise<void> {
+    await this.see(".statusbar-item", text);
+  }
+
+  async command(title: string): Promise<void> {
+    await this.pick(`>${title}`, title);
+  }
+
+  async open(name: string): Promise<void> {
+    await this.pick(name, name);
+    await this.see(".tab.active", name);
+  }
+
+  /** Lenses are refreshed only while their editor has the focus. */
+  async clickWord(word: string): Promise<void> {
+    await this.page.locator(".view-line").getByText(word).first().click();
+  }
+
+  /** Lines and columns count from 1. */
+  async goTo(line: number, column: number): Promise<void> {
+    await this.pick(`:${line}:${column}`, `line ${line}`);
+    await this.seeStatus(`Ln ${line}, Col ${column}`);
+  }
+
+  async chooseAction(title: string): Promise<void> {
+    await this.page.keyboard.press("Control+Period");
+    await this.see(".action-widget .monaco-list-row", title);
+    // A layer over the menu swallows clicks until the mouse has moved.
+    for (let tries = 0; tries < 10; tries++) {
+      if (await this.find(".action-widget .monaco-list-row.focused", title).isVisible()) {
+        break;
+      }
+      await this.page.keyboard.press("ArrowDown");
+    }
+    await this.page.keyboard.press("Enter");
+  }
+
+  /** Fills the open input box, and accepts it. */
+  async answer(text: string): Promise<void> {
+    await this.find(".quick-input-box input").fill(text);
+    await this.page.keyboard.press("Enter");
+  }
+
+  private async pick(query: string, row: string): Promise<void> {
+    await this.page.keyboard.press("F1");
+    await this.find(".quick-input-box input").fill(query);
+    await this.find(".quick-input-list .monaco-list-row", row).click();
+  }
+}
