@@ -2,13 +2,21 @@
 //!
 //! Invariant: no tree-sitter type leaves this crate.
 
+mod annotations;
 mod body;
 mod contract;
 mod declarations;
 mod encoding;
+mod jdk;
+mod lower;
 mod mpi_call;
+mod mpi_table;
+mod outline;
 mod program;
+mod relocate;
 mod source_file;
+mod syntax;
+mod types;
 mod visit;
 
 pub use body::{Body, Call, Catch, Expr, ExprKind, External, Label, Lambda, Local, LocalId, Loop, Stmt, StmtKind};
@@ -16,7 +24,9 @@ pub use contract::{Clause, Contract, Resource, Spec};
 pub use declarations::{Class, ClassId, ClassKind, Field, FieldId, JavaType, Method, MethodId, MethodKind, Primitive};
 pub use encoding::{Encoding, decode, encode};
 pub use mpi_call::{MpiCall, MpiConstant, MpiOp, Returns, Role};
-pub use program::{ModelBlock, Program};
+pub use annotations::ModelBlock;
+pub use mpi_table::{MpiSignature, mpi_signatures};
+pub use program::Program;
 pub use source_file::SourceFile;
 pub use visit::Part;
 
@@ -25,3 +35,8 @@ pub const MAX_FILE_BYTES: usize = 4 << 20;
 
 /// How deeply statements and expressions may nest. Chains of operators and of `else if` do not count as nesting.
 pub const MAX_NESTING: usize = 400;
+
+/// Runs a step of a recursion, on a new piece of stack if the caller's is nearly used up.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 4 << 20, step)
+}

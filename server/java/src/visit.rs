@@ -11,6 +11,11 @@ pub enum Part<'a> {
     Expr(&'a Expr),
 }
 
+pub(crate) enum PartMut<'a> {
+    Stmt(&'a mut Stmt),
+    Expr(&'a mut Expr),
+}
+
 /// One list of each node's children serves both shared and mutable walks.
 macro_rules! children {
     ($part:ident, $node:expr, $visit:ident, $lambda:path, $($reference:tt)+) => {
@@ -124,5 +129,13 @@ impl<'a> Part<'a> {
             }
             true
         });
+    }
+}
+
+impl PartMut<'_> {
+    pub(crate) fn walk(mut self, visit: &mut impl FnMut(&mut PartMut<'_>)) {
+        visit(&mut self);
+        let mut enter = |child: PartMut<'_>| child.walk(visit);
+        children!(PartMut, self, enter, Arc::make_mut, &mut);
     }
 }

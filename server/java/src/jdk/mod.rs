@@ -1,0 +1,59 @@
+//! What is known of the JDK: which classes it has, how they inherit, and the types of its common members.
+
+mod signatures;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
+
+struct JdkClass {
+    packages: Vec<&'static str>,
+    /// Separated by colons.
+    supertypes: &'static str,
+    is_interface: bool,
+}
+
+/// Classes that the generated list lacks: a common nested one, and MPJ Express's own buffers.
+const FURTHER_CLASSES: &str = "java.util.Map *Entry\nmpjbuf Buffer BufferFactory NIOBuffer RawBuffer Type";
+
+static CLASSES: LazyLock<HashMap<&'static str, JdkClass>> = LazyLock::new(|| {
+    let mut classes = HashMap::with_capacity(2048);
+    for line in include_str!("classes.txt").lines().chain(FURTHER_CLASSES.lines()) {
+        let (package, entries) = line.split_once(' ').unwrap_or_default();
+        for entry in entries.split(' ') {
+            let (name, supertypes) = entry.split_once(':').unwrap_or((entry, ""));
+            let class = JdkClass { packages: Vec::new(), supertypes, is_interface: name.starts_with('*') };
+            classes.entry(name.trim_start_matches('*')).or_insert(class).packages.push(package);
+        }
+    }
+    classes
+});
+
+pub(crate) fn has_class(name: &str) -> bool {
+    CLASSES.contains_key(name)
+}
+
+pub(crate) fn packages_of(name: &str) -> &'static [&'static str] {
+    CLASSES.get(name).map_or(&[], |class| &class.packages)
+}
+
+pub(crate) fn is_interface(name: &str) -> bool {
+    CLASSES.get(name).is_some_and(|class| class.is_interface)
+}
+
+/// The class and everything that it inherits from, the nearest first and `Object` last.
+pub(crate) fn lineage(name: &str) -> Vec<&str> {
+    let mut lineage = vec![name];
+    let mut next = 0;
+    while let Some(&current) = lineage.get(next) {
+        for supertype in CLASSES.get(current).map_or("", |class| class.supertypes).split_terminator(':') {
+            if !lineage.contains(&supertype) {
+                lineage.push(supertype);
+            }
+        }
+        next += 1;
+    }
+    lineage.push("Object");
+    lineage
+}

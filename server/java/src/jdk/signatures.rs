@@ -1,0 +1,120 @@
+//! Reads `signatures.txt`, whose heading explains its notation.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
+
+use crate::{JavaType, Primitive};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Signature {
+    lambda_parameters: Option<&'static str>,
+    result: &'static str,
+    arity: Option<usize>,
+}
+
+/// What the placeholders in a written type stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct TypeContext<'a> {
+    pub receiver: &'a JavaType,
+    pub args: &'a [JavaType],
+    pub lambda_result: &'a JavaType,
+}
+
+/// By the member's name, each with its heading.
+static SIGNATURES: LazyLock<HashMap<&str, Vec<(&str, Signature)>>> = LazyLock::new(|| {
+    let mut signatures: HashMap<_, Vec<_>> = HashMap::new();
+    let mut heading = "";
+    for line in include_str!("signatures.txt").lines().filter(|line| !line.starts_with('#')) {
+        if let Some(classes) = line.strip_prefix('[') {
+            heading = classes.trim_end_matches(']');
+        } else if let Some((names, result)) = line.split_once(" = ") {
+            let with_lambda = names.trim_end_matches('}').split_once(" {");
+            for name in with_lambda.map_or(names, |(names, _)| names).split(' ') {
+                let (name, arity) = name.split_once('/').map_or((name, None), |(name, arity)| (name, arity.parse().ok()));
+                let lambda_parameters = with_lambda.map(|(_, parameters)| parameters);
+                signatures.entry(name).or_default().push((heading, Signature { lambda_parameters, result, arity }));
+            }
+        }
+    }
+    signatures
+});
+
+pub(crate) fn signature(class: &str, member: &str, arity: usize) -> Option<Signature> {
+    let candidates = SIGNATURES.get(member)?;
+    super::lineage(class).into_iter().find_map(|class| {
+        let fits = |(heading, signature): &&(&str, Signature)| {
+            signature.arity.is_none_or(|own| own == arity) && heading.split(' ').any(|own| own == class)
+        };
+        candidates.iter().find(fits).map(|(_, signature)| *signature)
+    })
+}
+
+/// What an array, collection, stream or buffer holds.
+pub(crate) fn element_type(container: &JavaType) -> JavaType {
+    match container {
+        JavaType::Array(element) => (**element).clone(),
+        _ => type_argument(container, 0),
+    }
+}
+
+impl Signature {
+    /// Whether some JDK class has a member of this name.
+    pub(crate) fn is_common(member: &str) -> bool {
+        SIGNATURES.contains_key(member)
+    }
+
+    pub(crate) fn result(self, context: TypeContext<'_>) -> JavaType {
+        context.read(self.result)
+    }
+
+    pub(crate) fn lambda_parameters(self, context: TypeContext<'_>) -> Option<Vec<JavaType>> {
+        Some(self.lambda_parameters?.split_whitespace().map(|written| context.read(written)).collect())
+    }
+}
+
+impl<'a> TypeContext<'a> {
+    pub(crate) fn of(receiver: &'a JavaType) -> TypeContext<'a> {
+        TypeContext { receiver, args: &[], lambda_result: &JavaType::Unknown }
+    }
+
+    /// Also reads `mpi.Request`.
+    pub(crate) fn read(self, written: &str) -> JavaType {
+        if let Some(element) = written.strip_suffix("[]") {
+            return self.read(element).array();
+        }
+        if let Some((class, arguments)) = written.strip_suffix('>').and_then(|written| written.split_once('<')) {
+            let JavaType::External(name, _) = self.read(class) else { return JavaType::Unknown };
+            let arguments = arguments.split(|character| character == ',' && !arguments.contains('<'));
+            return JavaType::External(name, arguments.map(|argument| self.read(argument)).collect());
+        }
+        let argument = |ty: Option<&JavaType>| ty.cloned().unwrap_or(JavaType::Unknown);
+        match (written, written.parse(), Primitive::from_keyword(written), written.strip_prefix("mpi.")) {
+            (_, Ok(index), ..) => type_argument(self.receiver, index),
+            (_, _, Some(primitive), _) => JavaType::Primitive(primitive),
+            (.., Some(class)) => JavaType::Mpi(class.into()),
+            ("void", ..) => JavaType::Void,
+            ("This", ..) => self.receiver.clone(),
+            ("Lambda", ..) => self.lambda_result.clone(),
+            ("First", ..) => argument(self.args.first()),
+            ("Last", ..) => argument(self.args.last()),
+            ("Widest", ..) => self.args.iter().fold(JavaType::INT, |widest, next| widest.promoted_with(next)),
+            ("Each", ..) => match self.args {
+                [first @ JavaType::Array(_), ..] => element_type(first),
+                [first @ JavaType::External(_, arguments), ..] if !arguments.is_empty() => element_type(first),
+                _ => argument(self.args.first()),
+            },
+            _ => JavaType::External(written.into(), Arc::default()),
+        }
+    }
+}
+
+/// A class that is specialised to a primitive, such as `IntStream` or `AtomicLong`, has that as its argument.
+fn type_argument(ty: &JavaType, index: usize) -> JavaType {
+    let JavaType::External(name, arguments) = ty else { return JavaType::Unknown };
+    let specialised = || {
+        let name = name.trim_start_matches("Atomic").trim_start_matches("Optional").to_ascii_lowercase();
+        let primitive = Primitive::ALL.into_iter().find(|primitive| name.starts_with(primitive.keyword()));
+        primitive.map_or(JavaType::Unknown, JavaType::Primitive)
+    };
+    arguments.get(index).cloned().unwrap_or_else(specialised)
+}

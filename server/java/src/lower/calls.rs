@@ -1,0 +1,196 @@
+//! Calls: of the workspace, of MPI, and of everything else.
+
+use portent_futures::{Name, Span};
+
+use super::arguments::{Argument, Overload};
+use super::lambdas::{FunctionType, lambda_result};
+use super::names::{Meaning, discarding};
+use super::{Lowerer, mpi, unsupported};
+use crate::jdk::{self, Signature, TypeContext};
+use crate::syntax::{Node, Place};
+use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn invocation(&mut self, node: Node<'a>) -> Expr {
+        let qualifier = self.qualifier(node);
+        let args = self.arguments(node);
+        let name = node.text_of(Place::Name);
+        match qualifier {
+            Some(qualifier) => self.qualified_call(qualifier, name, args, node.span()),
+            None => self.unqualified_call(name, args, node.span()),
+        }
+    }
+
+    pub(super) fn qualified_call(&mut self, qualifier: Meaning, name: &str, args: Vec<Argument<'a>>, span: Span) -> Expr {
+        let is_virtual = matches!(qualifier, Meaning::Value(_));
+        let (owner, classes, receiver) = match qualifier {
+            Meaning::Super(object, supertypes) => {
+                let classes = supertypes.iter().filter_map(JavaType::as_class).collect();
+                (object.ty.clone(), classes, Some(object))
+            }
+            Meaning::Package(path) => (self.program.missing_type(&path.join(".")), Vec::new(), None),
+            qualifier => {
+                let (owner, receiver) = qualifier.into_owner();
+                (owner.clone(), Vec::from_iter(owner.as_class()), receiver)
+            }
+        };
+        let candidates = classes.into_iter().flat_map(|class| self.program.methods_named(class, name));
+        let is_callable = |&method: &MethodId| is_virtual || !self.program.is_abstract(method);
+        if let Some(overload) = self.choose(candidates.filter(is_callable), &args) {
+            return self.workspace_call(overload, receiver, args, is_virtual, span);
+        }
+        if owner == JavaType::Unknown && !Signature::is_common(name) {
+            match self.roots_named(name, args.len())[..] {
+                [] => {}
+                [root] if self.mpi_member(&owner, name, Some(args.len())).is_none() => {
+                    if let Some(overload) = self.choose(std::iter::once(root), &args) {
+                        return self.workspace_call(overload, receiver, args, true, span);
+                    }
+                }
+                _ => return unsupported(span, format!("Portent cannot tell which class's `{name}` this calls")),
+            }
+        }
+        self.outside_call(&owner, receiver, name, args, span)
+    }
+
+    fn unqualified_call(&mut self, name: &str, args: Vec<Argument<'a>>, span: Span) -> Expr {
+        let (program, arity) = (self.program, args.len());
+        let declares = |owner: &JavaType| match owner {
+            JavaType::External(class, _) => jdk::signature(class, name, arity).is_some(),
+            JavaType::Mpi(class) => crate::mpi_table::member(class, name, Some(arity)).is_some(),
+            _ => false,
+        };
+        let imported = program.static_imports(self.unit, name);
+        let mut heir = None;
+        for class in program.enclosing(self.class) {
+            if let Some(overload) = self.choose(program.methods_named(class, name), &args) {
+                let is_static = program.method(overload.method).kind == MethodKind::Static;
+                let receiver = (!is_static).then(|| self.instance_of(class, span));
+                return self.workspace_call(overload, receiver, args, true, span);
+            }
+            if program.outside_supertypes(class).chain([&JavaType::named("Object")]).any(declares) {
+                return self.inherited_call(class, name, args, span);
+            }
+            heir = heir.or(program.outside_supertypes(class).next().map(|_| class));
+        }
+        let candidates = imported.iter().filter_map(JavaType::as_class).flat_map(|class| program.methods_named(class, name));
+        if let Some(overload) = self.choose(candidates, &args) {
+            return self.workspace_call(overload, None, args, false, span);
+        }
+        let outside = || imported.iter().filter(|owner| owner.as_class().is_none());
+        let doubtful = || outside().find(|owner| program.is_missing(owner)).or(outside().next());
+        match (outside().find(|owner| declares(owner)).or_else(doubtful), heir) {
+            (Some(owner), _) => self.outside_call(owner, None, name, args, span),
+            (None, Some(class)) => self.inherited_call(class, name, args, span),
+            (None, None) => unsupported(span, format!("no method `{name}` with {arity} parameters is declared")),
+        }
+    }
+
+    /// A method that `class` has from outside the workspace.
+    fn inherited_call(&mut self, class: ClassId, name: &str, args: Vec<Argument<'a>>, span: Span) -> Expr {
+        let is_static = ["values", "valueOf", "sleep", "currentThread"].contains(&name);
+        let receiver = (!is_static).then(|| self.instance_of(class, span));
+        self.outside_call(&JavaType::Class(class), receiver, name, args, span)
+    }
+
+    pub(super) fn workspace_call(
+        &mut self,
+        overload: Overload,
+        receiver: Option<Expr>,
+        args: Vec<Argument<'a>>,
+        may_be_virtual: bool,
+        span: Span,
+    ) -> Expr {
+        let method = self.program.method(overload.method);
+        if let Some(doubt) = self.doubt(overload, span) {
+            return doubt;
+        }
+        let (parameters, result) = self.instantiate(overload.method, receiver.as_ref(), &args);
+        let args = self.pass(overload, &parameters, args, span);
+        let is_virtual = may_be_virtual && method.kind == MethodKind::Instance && !self.program.is_private(overload.method);
+        let call = |receiver| ExprKind::Call(Box::new(Call { method: overload.method, receiver, args, is_virtual })).typed(result, span);
+        match (receiver, method.kind) {
+            (Some(object), MethodKind::Static) => discarding(object, call(None)),
+            (None, MethodKind::Instance) => unsupported(span, format!("`{}` needs an object to be called on", method.name)),
+            (receiver, _) => call(receiver),
+        }
+    }
+
+    /// Among overloads that have nothing to do with MPI, a guess does no harm worth an `unknown`.
+    pub(super) fn doubt(&self, overload: Overload, span: Span) -> Option<Expr> {
+        let (unit, method) = self.program.method_outline(overload.method);
+        let reason = || format!("Portent cannot tell which overload of `{}` this calls", method.name);
+        (overload.is_guess && unit.file.mentions_mpi()).then(|| unsupported(span, reason()))
+    }
+
+    pub(super) fn outside_call(
+        &mut self,
+        owner: &JavaType,
+        receiver: Option<Expr>,
+        name: &str,
+        args: Vec<Argument<'a>>,
+        span: Span,
+    ) -> Expr {
+        if let Some(signature) = self.mpi_member(owner, name, Some(args.len())) {
+            let args = self.plain_arguments(args);
+            return self.mpi_call(signature, receiver, args, span);
+        }
+        let (class, owner, is_missing) = self.outside_owner(owner, name, args.len());
+        let signature = match &owner {
+            JavaType::Mpi(class) if &**class == "MPIException" => jdk::signature("Exception", name, args.len()),
+            JavaType::Class(_) => jdk::signature("Enum", name, args.len()),
+            _ => jdk::signature(&class, name, args.len()),
+        };
+        if let (JavaType::Mpi(class), None) = (&owner, signature) {
+            return mpi::unlisted_call(class, name, receiver, self.plain_arguments(args), span);
+        }
+        let known_type = |arg: &Argument<'_>| if let Argument::Value(value) = arg { value.ty.clone() } else { JavaType::Unknown };
+        let types: Vec<JavaType> = args.iter().map(known_type).collect();
+        let context = TypeContext { args: &types, ..TypeContext::of(&owner) };
+        let function = FunctionType::taking(signature.and_then(|signature| signature.lambda_parameters(context)));
+        let lower = |arg| match arg {
+            Argument::Value(value) => value,
+            Argument::Function(node) => self.function(node, &function),
+        };
+        let mut args: Vec<Expr> = args.into_iter().map(lower).collect();
+        let lambda_result = &args.iter().find_map(lambda_result).unwrap_or(JavaType::Unknown);
+        let ty = signature.map_or(JavaType::Unknown, |signature| signature.result(TypeContext { lambda_result, ..context }));
+        if &*class == "Math" {
+            args = args.into_iter().map(|arg| super::operators::converted(super::operators::unboxed(arg), &ty)).collect();
+        }
+        let call = External { class, member: name.into(), receiver, args: Some(args), is_missing };
+        ExprKind::External(Box::new(call)).typed(ty, span)
+    }
+
+    /// For a member of `ty` that the workspace does not declare: the name and type of its class, and whether that is missing.
+    pub(super) fn outside_owner(&self, ty: &JavaType, member: &str, arity: usize) -> (Name, JavaType, bool) {
+        let program = self.program;
+        let &JavaType::Class(class) = ty else {
+            let name = if let JavaType::External(name, _) | JavaType::Mpi(name) = ty { name.clone() } else { "".into() };
+            return (name, ty.clone(), program.is_missing(ty));
+        };
+        let is_enum = program.lineage(class).iter().any(|&class| program.class(class).kind == ClassKind::Enum);
+        if jdk::signature(if is_enum { "Enum" } else { "Object" }, member, arity).is_some() {
+            return (program.class(class).name.clone(), ty.clone(), false);
+        }
+        let supertypes = || program.outside_supertypes(class).filter(|ty| !ty.is_named("Serializable") && !ty.is_named("Enum"));
+        let declares = |ty: &&JavaType| matches!(ty, JavaType::External(name, _) if jdk::signature(name, member, arity).is_some());
+        match supertypes().find(|ty| program.is_missing(ty)).or(supertypes().find(declares)).or(supertypes().next()) {
+            Some(supertype) => self.outside_owner(supertype, member, arity),
+            None => (program.class(class).name.clone(), ty.clone(), true),
+        }
+    }
+
+    /// The methods, none overriding another, that a call on an object of unknown type may mean.
+    fn roots_named(&self, name: &str, arity: usize) -> Vec<MethodId> {
+        let classes = self.program.nearby_classes_with(self.unit, name).into_iter();
+        let methods = classes.flat_map(|class| self.program.methods_named(class, name)).filter(|&method| {
+            let declared = self.program.method(method);
+            declared.kind == MethodKind::Instance && declared.parameters.len() == arity
+        });
+        let mut roots: Vec<_> = methods.filter(|&method| self.program.overridden(method).is_empty()).collect();
+        roots.sort();
+        roots.dedup();
+        roots
+    }
+}

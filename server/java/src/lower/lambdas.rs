@@ -1,0 +1,145 @@
+//! Lambdas, and method references, which become lambdas unless they name the JDK.
+
+use std::sync::Arc;
+
+use portent_futures::Span;
+
+use super::arguments::Argument;
+use super::names::Meaning;
+use super::{Lowerer, unreadable};
+use crate::jdk::{self, TypeContext};
+use crate::outline::variables;
+use crate::syntax::{Kind, Node, Place};
+use crate::{Expr, ExprKind, External, JavaType, Lambda, LocalId, MethodKind, Part, Stmt, StmtKind, mpi_table};
+
+/// What is known of the function that a place expects.
+pub(super) struct FunctionType {
+    interface: JavaType,
+    pub parameters: Option<Vec<JavaType>>,
+    result: JavaType,
+}
+
+impl FunctionType {
+    pub(super) fn taking(parameters: Option<Vec<JavaType>>) -> FunctionType {
+        FunctionType { interface: JavaType::Unknown, parameters, result: JavaType::Unknown }
+    }
+
+    fn parameter(&self, position: usize) -> JavaType {
+        self.parameters.as_ref().and_then(|types| types.get(position)).cloned().unwrap_or(JavaType::Unknown)
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn function_type(&self, interface: &JavaType) -> FunctionType {
+        let program = self.program;
+        let found = match interface {
+            JavaType::External(name, _) => jdk::signature(name, "()", 0).map(|signature| {
+                (signature.lambda_parameters(TypeContext::of(interface)), signature.result(TypeContext::of(interface)))
+            }),
+            JavaType::Class(class) => {
+                let mut methods = program.lineage(*class).iter().flat_map(|&class| &program.class(class).methods);
+                let own = methods.find(|&&method| program.is_abstract(method)).map(|&method| program.method(method));
+                let inherited = || program.outside_supertypes(*class).map(|ty| self.function_type(ty)).find(|found| found.parameters.is_some());
+                own.map(|method| (Some(method.parameters.clone()), method.result.clone()))
+                    .or_else(|| inherited().map(|found| (found.parameters, found.result)))
+            }
+            _ => None,
+        };
+        let (parameters, result) = found.unwrap_or((None, JavaType::Unknown));
+        FunctionType { interface: interface.clone(), parameters, result }
+    }
+
+    pub(super) fn function(&mut self, node: Node<'a>, expected: &FunctionType) -> Expr {
+        if node.is(Kind::MethodReference) {
+            return self.method_reference(node, expected);
+        }
+        let names = variables::parameters(node).into_iter().enumerate();
+        let parameters = names.map(|(position, name)| self.declare(name, expected.parameter(position))).collect();
+        let outside = (std::mem::take(&mut self.exits), std::mem::replace(&mut self.result, expected.result.clone()));
+        let body = match node.get(Place::Body) {
+            Some(block) if block.is(Kind::Block) => self.statement(block),
+            value => returning(self.child_as(node, value, &expected.result)),
+        };
+        (self.exits, self.result) = outside;
+        lambda(parameters, body, expected, node.span())
+    }
+
+    fn method_reference(&mut self, node: Node<'a>, expected: &FunctionType) -> Expr {
+        let span = node.span();
+        let Some(first) = node.first() else { return unreadable(node) };
+        let name = node.children().skip(1).find(|child| child.is(Kind::Identifier)).map_or("<init>", Node::text);
+        let qualifier = self.meaning(first);
+        let (owner, is_bound) = match &qualifier {
+            Meaning::Value(object) | Meaning::Super(object, _) => (object.ty.clone(), true),
+            Meaning::Type(ty) => (ty.clone(), false),
+            Meaning::Package(path) => (self.program.missing_type(&path.join(".")), false),
+        };
+        // Each way to call it: how many parameters the lambda has, and whether the first is the receiver.
+        let mut forms = self.declared_forms(&owner, name).into_iter().map(|(arity, needs_object)| {
+            let takes_receiver = needs_object && !is_bound;
+            (arity + usize::from(takes_receiver), takes_receiver)
+        });
+        let wanted = expected.parameters.as_ref().map(Vec::len);
+        let Some((arity, takes_receiver)) = forms.clone().find(|form| Some(form.0) == wanted).or(forms.next()) else {
+            let (class, _, is_missing) = self.outside_owner(&owner, name, 0);
+            let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
+            let is_missing = is_missing || matches!(owner, JavaType::Mpi(_));
+            let reference = External { class, member, receiver: qualifier.into_owner().1, args: Some(Vec::new()), is_missing };
+            return ExprKind::External(Box::new(reference)).typed(expected.interface.clone(), span);
+        };
+        let parameter_type = |position| if takes_receiver && position == 0 { owner.clone() } else { expected.parameter(position) };
+        let parameters: Vec<LocalId> = (0..arity).map(|position| self.temporary(parameter_type(position), span)).collect();
+        let mut args: Vec<Expr> = parameters.iter().map(|&parameter| self.local(parameter, span)).collect();
+        let mut before = Vec::new();
+        let qualifier = match qualifier {
+            Meaning::Value(object) if !matches!(object.kind, ExprKind::This | ExprKind::MpiConstant(_)) => {
+                Meaning::Value(self.stored(object, &mut before))
+            }
+            _ if takes_receiver => Meaning::Value(args.remove(0)),
+            _ => qualifier,
+        };
+        let args = args.into_iter().map(Argument::Value).collect();
+        let call = match name {
+            "<init>" => self.new_object(owner, None, args, span),
+            _ => self.qualified_call(qualifier, name, args, span),
+        };
+        lambda(parameters, returning(call), expected, span).after(before, span)
+    }
+
+    /// For each overload in the workspace or in MPI, its arity and whether it needs an object.
+    fn declared_forms(&self, owner: &JavaType, name: &str) -> Vec<(usize, bool)> {
+        match owner {
+            JavaType::Class(class) => {
+                let methods = self.program.methods_named(*class, name).map(|method| self.program.method(method));
+                methods.map(|method| (method.parameters.len(), method.kind == MethodKind::Instance)).collect()
+            }
+            JavaType::Mpi(class) => mpi_table::named(name)
+                .filter(|signature| Some(signature.family) == mpi_table::family(class))
+                .filter_map(|signature| Some((signature.arity()?, !signature.is_static)))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The type of the first value that a lambda returns.
+pub(super) fn lambda_result(function: &Expr) -> Option<JavaType> {
+    let ExprKind::Lambda(lambda) = &function.kind else { return None };
+    let mut result = None;
+    Part::Stmt(&lambda.body).walk(&mut |part| {
+        if let Part::Stmt(Stmt { kind: StmtKind::Return(Some(value)), .. }) = part {
+            result.get_or_insert_with(|| value.ty.clone());
+        }
+        matches!(part, Part::Stmt(_))
+    });
+    result
+}
+
+fn returning(value: Expr) -> Stmt {
+    let span = value.span;
+    if value.ty == JavaType::Void { StmtKind::Expr(value) } else { StmtKind::Return(Some(value)) }.at(span)
+}
+
+fn lambda(parameters: Vec<LocalId>, body: Stmt, expected: &FunctionType, span: Span) -> Expr {
+    ExprKind::Lambda(Arc::new(Lambda { parameters, body })).typed(expected.interface.clone(), span)
+}

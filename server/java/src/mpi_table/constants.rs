@@ -1,0 +1,39 @@
+//! The static fields of `MPI`.
+
+use portent_futures::{Datatype, ReduceOp};
+
+use crate::{JavaType, MpiConstant};
+
+const DERIVED_TYPES: &str =
+    "SHORT2 INT2 LONG2 FLOAT2 DOUBLE2 SHORT_INT LONG_INT FLOAT_INT DOUBLE_INT FLOAT_COMPLEX DOUBLE_COMPLEX LB UB";
+
+const OTHER_NUMBERS: &str = "ROOT IDENT CONGRUENT SIMILAR UNEQUAL GRAPH CART TAG_UB HOST IO THREAD_SINGLE \
+    THREAD_FUNNELED THREAD_SERIALIZED THREAD_MULTIPLE SEND_OVERHEAD RECV_OVERHEAD NUM_OF_PROCESSORS";
+
+pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
+    let object = |constant, class: &str| Some((constant, JavaType::Mpi(class.into())));
+    let number = |constant| Some((constant, JavaType::INT));
+    let is_among = |names: &str| names.split(' ').any(|own| own == name);
+    match (name, Datatype::from_name(name), ReduceOp::from_name(name)) {
+        ("DERIVED" | "USER", ..) => None,
+        (_, Some(datatype), _) => object(MpiConstant::Datatype(datatype), "Datatype"),
+        (_, _, Some(operation)) => object(MpiConstant::Operation(operation), "Op"),
+        ("ANY_SOURCE", ..) => number(MpiConstant::AnySource),
+        ("ANY_TAG", ..) => number(MpiConstant::AnyTag),
+        ("PROC_NULL", ..) => number(MpiConstant::ProcNull),
+        ("UNDEFINED", ..) => number(MpiConstant::Undefined),
+        ("BSEND_OVERHEAD", ..) => number(MpiConstant::BsendOverhead),
+        ("COMM_WORLD", ..) => object(MpiConstant::CommWorld, "Intracomm"),
+        ("COMM_SELF", ..) => object(MpiConstant::CommSelf, "Intracomm"),
+        ("COMM_NULL", ..) => object(MpiConstant::CommNull, "Comm"),
+        ("REQUEST_NULL", ..) => object(MpiConstant::RequestNull, "Request"),
+        ("GROUP_EMPTY", ..) => object(MpiConstant::GroupEmpty, "Group"),
+        ("GROUP_NULL", ..) => object(MpiConstant::Other, "Group"),
+        ("EMPTY_STATUS", ..) => object(MpiConstant::Other, "Status"),
+        ("NULL" | "DATATYPE_NULL", ..) => object(MpiConstant::Other, "Datatype"),
+        ("REPLACE" | "NO_OP", ..) => object(MpiConstant::Other, "Op"),
+        _ if is_among(DERIVED_TYPES) => object(MpiConstant::Datatype(Datatype::Derived), "Datatype"),
+        _ if is_among(OTHER_NUMBERS) => number(MpiConstant::Other),
+        _ => None,
+    }
+}

@@ -1,0 +1,76 @@
+//! The workspace's declarations by name. It depends only on the shapes of files.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, OnceLock};
+
+use portent_futures::{FileId, Name};
+
+use super::{Program, Unit};
+use crate::outline::Nesting;
+use crate::{ClassId, mpi_table};
+
+#[derive(Default)]
+pub(super) struct Index {
+    pub files: HashMap<FileId, usize>,
+    pub top_level: HashMap<Name, Vec<ClassId>>,
+    /// The simple names of the classes that some file imports from a library.
+    pub library_classes: HashSet<Name>,
+    /// The classes that declare a method or field of each name.
+    by_member: OnceLock<HashMap<Name, Vec<ClassId>>>,
+}
+
+const LIBRARY_ROOTS: &[&str] = &[
+    "java", "javax", "javafx", "jdk", "sun", "org", "com", "net", "io", "junit", "lombok", "mpjbuf", "mpjdev", "xdev",
+];
+
+impl Index {
+    pub(super) fn new(units: &[Arc<Unit>]) -> Index {
+        let mut index = Index::default();
+        for (position, unit) in units.iter().enumerate() {
+            let outline = &unit.file.outline;
+            index.files.insert(unit.file.id(), position);
+            for (number, class) in outline.classes.iter().enumerate() {
+                // A copy of the library's own source must not hide the calls of its API.
+                let is_mpi = outline.package == "mpi" && mpi_table::has_class(&class.name);
+                if class.nesting == Nesting::Top && !is_mpi {
+                    index.top_level.entry(class.name.clone()).or_default().push(unit.class_id(number));
+                }
+            }
+            for import in outline.imports.iter().filter(|import| is_library(&import.path, &outline.package)) {
+                let classes = import.path.iter().filter(|name| name.starts_with(char::is_uppercase));
+                index.library_classes.extend(classes.cloned());
+            }
+        }
+        index
+    }
+}
+
+/// A package that starts as the importer's own does is more of the same project, whose source is wanted.
+pub(super) fn is_library(path: &[impl AsRef<str>], own_package: &str) -> bool {
+    let project: Vec<&str> = own_package.split('.').take(2).collect();
+    path.first().is_some_and(|root| LIBRARY_ROOTS.contains(&root.as_ref()))
+        && !path.iter().map(AsRef::as_ref).take(project.len()).eq(project)
+}
+
+impl Program {
+    /// The classes that declare such a member and that an object of unknown type in `unit` may well be of.
+    pub(crate) fn nearby_classes_with(&self, unit: &Unit, member: &str) -> Vec<ClassId> {
+        let by_member = self.index.by_member.get_or_init(|| {
+            let mut by_member: HashMap<Name, Vec<ClassId>> = HashMap::new();
+            for unit in &self.units {
+                let methods = unit.file.outline.methods.iter().map(|method| (&method.name, method.class));
+                let fields = unit.file.outline.fields.iter().map(|field| (&field.name, field.class));
+                for (name, class) in methods.chain(fields) {
+                    by_member.entry(name.clone()).or_default().push(unit.class_id(class));
+                }
+            }
+            by_member
+        });
+        let is_nearby = |class: &ClassId| {
+            let other = &self.class_outline(*class).0.file;
+            let is_imported = || unit.file.outline.imports.iter().any(|import| import.path.join(".").starts_with(&other.outline.package));
+            other.path().parent() == unit.file.path().parent() || (!other.outline.package.is_empty() && is_imported())
+        };
+        by_member.get(member).into_iter().flatten().copied().filter(is_nearby).collect()
+    }
+}

@@ -1,0 +1,189 @@
+//! All files of a workspace, with names resolved between them. Nearly everything is worked out when first asked for.
+
+mod constants;
+mod content_hash;
+mod declared;
+mod hierarchy;
+mod index;
+mod reach;
+mod type_names;
+mod unit;
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use portent_futures::{FileId, Span, Undecided};
+
+use crate::annotations::Annotations;
+use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
+use crate::{Body, ClassId, FieldId, MethodId, SourceFile, lower};
+use index::Index;
+pub(crate) use type_names::{Bindings, Site};
+pub(crate) use unit::Unit;
+use unit::{Bases, ClassCache, FieldCache, MethodCache};
+
+/// Immutable, and `Send + Sync`. An id means something only in the program that gave it.
+#[derive(Default)]
+pub struct Program {
+    pub(crate) units: Vec<Arc<Unit>>,
+    index: Arc<Index>,
+    pub(crate) annotations: OnceLock<Annotations>,
+    subclasses: OnceLock<HashMap<ClassId, Vec<ClassId>>>,
+    reach: reach::Reach,
+    gaps: OnceLock<Vec<Undecided>>,
+    lowerings: AtomicUsize,
+}
+
+impl Program {
+    pub fn new(files: Vec<Arc<SourceFile>>) -> Program {
+        let mut bases = Bases::default();
+        let unit = |file: Arc<SourceFile>| {
+            let next = bases.after(&file);
+            Arc::new(Unit::new(file, std::mem::replace(&mut bases, next)))
+        };
+        let units: Vec<_> = files.into_iter().map(unit).collect();
+        Program { index: Arc::new(Index::new(&units)), units, ..Program::default() }
+    }
+
+    /// Pairs of path and text, which get the ids 0, 1 and so on.
+    pub fn from_sources(sources: &[(&str, &str)]) -> Program {
+        let file = |(id, &(path, text))| Arc::new(SourceFile::new(FileId(id), path, text));
+        Program::new((0..).zip(sources).map(file).collect())
+    }
+
+    /// Equal to [`Program::new`], but if only the insides of methods changed, all other methods keep their bodies.
+    #[must_use]
+    pub fn updated(&self, files: Vec<Arc<SourceFile>>) -> Program {
+        let has_same_shape = |(unit, new): (&Arc<Unit>, &Arc<SourceFile>)| {
+            let old = &unit.file;
+            Arc::ptr_eq(old, new) || (old.id(), old.path(), old.outline.shape) == (new.id(), new.path(), new.outline.shape)
+        };
+        if self.units.len() != files.len() || !self.units.iter().zip(&files).all(has_same_shape) {
+            return Program::new(files);
+        }
+        let carried = |(unit, file): (&Arc<Unit>, Arc<SourceFile>)| {
+            if Arc::ptr_eq(&unit.file, &file) { unit.clone() } else { Arc::new(unit.edited(file)) }
+        };
+        let units = self.units.iter().zip(files).map(carried).collect();
+        Program { units, index: self.index.clone(), ..Program::default() }
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Arc<SourceFile>> {
+        self.units.iter().map(|unit| &unit.file)
+    }
+
+    pub fn file(&self, id: FileId) -> Option<&Arc<SourceFile>> {
+        self.unit(id).map(|unit| &unit.file)
+    }
+
+    /// Empty for a span that is in no file.
+    pub fn text(&self, span: Span) -> &str {
+        self.file(span.file).and_then(|file| file.text().get(span.range())).unwrap_or_default()
+    }
+
+    /// Constructors and static initialisers included.
+    pub fn methods(&self) -> impl Iterator<Item = MethodId> + '_ {
+        self.units.iter().flat_map(|unit| unit.method_ids())
+    }
+
+    /// Those of local and anonymous classes too.
+    pub fn methods_in(&self, file: FileId) -> Vec<MethodId> {
+        self.unit(file).into_iter().flat_map(Unit::method_ids).collect()
+    }
+
+    /// The innermost written method whose declaration holds the offset.
+    pub fn method_at(&self, file: FileId, offset: u32) -> Option<MethodId> {
+        let unit = self.unit(file)?;
+        let written = unit.method_ids().zip(&unit.file.outline.methods);
+        let spans = written.filter_map(|(id, method)| Some((unit.node(method.node?).span(), id)));
+        spans.filter(|(span, _)| span.start <= offset && offset <= span.end).max().map(|(_, id)| id)
+    }
+
+    /// The first method with this [`Program::qualified_name`].
+    pub fn method_named(&self, qualified_name: &str) -> Option<MethodId> {
+        self.methods().find(|&id| self.qualified_name(id) == qualified_name)
+    }
+
+    /// `None` for an abstract method.
+    pub fn body(&self, method: MethodId) -> Option<&Body> {
+        self.annotated_body(method).or_else(|| self.plain_body(method))
+    }
+
+    /// How many bodies this version of the program has had to lower so far.
+    pub fn lowerings(&self) -> usize {
+        self.lowerings.load(Ordering::Relaxed)
+    }
+
+    /// Text of MPI files that could not be read and may hide a model. While there is any, a check is not clean.
+    pub fn gaps(&self) -> &[Undecided] {
+        self.gaps.get_or_init(|| self.find_gaps())
+    }
+
+    /// `Ring.pass`, or `Outer.Inner.run`.
+    pub fn qualified_name(&self, method: MethodId) -> String {
+        let (unit, method) = self.method_outline(method);
+        format!("{}.{}", self.class_path(unit.class_id(method.class)), method.name)
+    }
+
+    /// The texts that its body is made from: its declaration and, for a constructor, the initialisers that it runs.
+    pub fn sources(&self, method: MethodId) -> Vec<Span> {
+        let (unit, index) = self.locate(method.0, |bases| bases.method);
+        unit.sources(index)
+    }
+
+    /// With its clauses still empty.
+    pub(crate) fn plain_body(&self, method: MethodId) -> Option<&Body> {
+        let lower = || {
+            self.lowerings.fetch_add(1, Ordering::Relaxed);
+            lower::body(self, method).map(Box::new)
+        };
+        self.method_cache(method).body.get_or_init(lower).as_deref()
+    }
+
+    /// `Outer.Inner`
+    pub(crate) fn class_path(&self, class: ClassId) -> String {
+        let mut names: Vec<&str> = self.enclosing(class).map(|class| &*self.class_outline(class).1.name).collect();
+        names.reverse();
+        names.join(".")
+    }
+
+    pub(crate) fn unit(&self, file: FileId) -> Option<&Unit> {
+        self.index.files.get(&file).map(|&index| &*self.units[index])
+    }
+
+    pub(crate) fn class_outline(&self, id: ClassId) -> (&Unit, &ClassOutline) {
+        let (unit, index) = self.locate(id.0, |bases| bases.class);
+        (unit, &unit.file.outline.classes[index])
+    }
+
+    pub(crate) fn method_outline(&self, id: MethodId) -> (&Unit, &MethodOutline) {
+        let (unit, index) = self.locate(id.0, |bases| bases.method);
+        (unit, &unit.file.outline.methods[index])
+    }
+
+    pub(crate) fn field_outline(&self, id: FieldId) -> (&Unit, &FieldOutline) {
+        let (unit, index) = self.locate(id.0, |bases| bases.field);
+        (unit, &unit.file.outline.fields[index])
+    }
+
+    fn class_cache(&self, id: ClassId) -> &ClassCache {
+        let (unit, index) = self.locate(id.0, |bases| bases.class);
+        &unit.classes[index]
+    }
+
+    fn method_cache(&self, id: MethodId) -> &MethodCache {
+        let (unit, index) = self.locate(id.0, |bases| bases.method);
+        &unit.methods[index]
+    }
+
+    fn field_cache(&self, id: FieldId) -> &FieldCache {
+        let (unit, index) = self.locate(id.0, |bases| bases.field);
+        &unit.fields[index]
+    }
+
+    fn locate(&self, id: u32, base: impl Fn(Bases) -> u32) -> (&Unit, usize) {
+        let unit = &self.units[self.units.partition_point(|unit| base(unit.bases) <= id) - 1];
+        (unit, (id - base(unit.bases)) as usize)
+    }
+}

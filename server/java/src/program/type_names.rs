@@ -1,0 +1,229 @@
+//! What the name of a type means at a place.
+
+use std::sync::PoisonError;
+
+use portent_futures::{Name, Span};
+
+use super::{Program, Unit, index};
+use crate::outline::{Import, Nesting, ScopedType, variables};
+use crate::syntax::{Kind, Node, NodeId, Place};
+use crate::{ClassId, JavaType, Primitive, jdk, mpi_table};
+
+/// Where names are looked up from.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub unit: &'a Unit,
+    pub class: Option<ClassId>,
+    /// False while supertypes are being resolved, when looking into them could go round in a circle.
+    pub sees_inherited: bool,
+    pub bindings: &'a Bindings,
+}
+
+/// What type variables stand for, by their declarations. Any other stands for its bound.
+pub(crate) type Bindings = [(NodeId, JavaType)];
+
+impl Program {
+    pub(crate) fn site(&self, class: ClassId) -> Site<'_> {
+        Site { unit: self.class_outline(class).0, class: Some(class), sees_inherited: true, bindings: &[] }
+    }
+
+    pub(crate) fn resolve_type(&self, site: Site<'_>, written: Node<'_>) -> JavaType {
+        let inner = |node: Option<Node<'_>>| node.map_or(JavaType::Unknown, |node| self.resolve_type(site, node));
+        match written.kind() {
+            Kind::VoidType => JavaType::Void,
+            Kind::IntegralType | Kind::FloatType | Kind::BooleanType => {
+                Primitive::from_keyword(written.text()).map_or(JavaType::Unknown, JavaType::Primitive)
+            }
+            Kind::ArrayType => inner(written.get(Place::Element))
+                .with_dimensions(written.text_of(Place::Dimensions).matches('[').count()),
+            Kind::AnnotatedType | Kind::Wildcard => inner(written.last()),
+            Kind::GenericType => match inner(written.first()) {
+                JavaType::External(name, _) => JavaType::External(name, self.type_arguments(site, written).into()),
+                raw => raw,
+            },
+            Kind::TypeName | Kind::Identifier | Kind::ScopedType => {
+                self.resolve_path(site, &written.segments(), written.span())
+            }
+            _ => JavaType::Unknown,
+        }
+    }
+
+    pub(crate) fn type_arguments(&self, site: Site<'_>, written: Node<'_>) -> Vec<JavaType> {
+        let arguments = written.find(Kind::TypeArguments).into_iter().flat_map(Node::children);
+        arguments.map(|argument| self.resolve_type(site, argument)).collect()
+    }
+
+    /// The type that is written for the variable or field that `name` declares.
+    pub(crate) fn declared_type(&self, site: Site<'_>, name: Node<'_>) -> Option<JavaType> {
+        let (written, dimensions) = variables::written_type(name)?;
+        Some(self.resolve_type(site, written).with_dimensions(dimensions))
+    }
+
+    pub(crate) fn find_type(&self, site: Site<'_>, name: &str, at: Span) -> Option<JavaType> {
+        match scoped_type(site.unit, name, at) {
+            Some(ScopedType::Class(index)) => return Some(JavaType::Class(site.unit.class_id(index))),
+            Some(ScopedType::Variable(variable)) => return Some(self.variable_type(site, variable)),
+            None => {}
+        }
+        let mut enclosing = site.class.into_iter().flat_map(|class| self.enclosing(class));
+        let member = enclosing.find_map(|class| self.member_class(class, name, site.sees_inherited));
+        member.map(JavaType::Class).or_else(|| {
+            let known = || site.unit.type_names.lock().unwrap_or_else(PoisonError::into_inner);
+            let remembered = known().get(name).cloned();
+            remembered.unwrap_or_else(|| {
+                let found = self.find_in_file(site.unit, name);
+                known().insert(name.into(), found.clone());
+                found
+            })
+        })
+    }
+
+    /// The declaration of the type variable that `written` is.
+    pub(crate) fn type_variable(unit: &Unit, written: Node<'_>) -> Option<NodeId> {
+        match scoped_type(unit, written.text(), written.span())? {
+            ScopedType::Variable(variable) => Some(variable),
+            ScopedType::Class(_) => None,
+        }
+    }
+
+    pub(crate) fn member_class(&self, class: ClassId, name: &str, sees_inherited: bool) -> Option<ClassId> {
+        let declared_in = |&class: &ClassId| {
+            let (unit, outline) = self.class_outline(class);
+            let member = outline.members.iter().find(|&&member| *unit.file.outline.classes[member].name == *name)?;
+            Some(unit.class_id(*member))
+        };
+        if sees_inherited { self.lineage(class).iter().find_map(declared_in) } else { declared_in(&class) }
+    }
+
+    /// A name that starts with a package: `java.util.Map.Entry`.
+    pub(crate) fn qualified_type(&self, unit: &Unit, path: &[impl AsRef<str>]) -> JavaType {
+        let path: Vec<&str> = path.iter().map(AsRef::as_ref).collect();
+        for (position, &name) in path.iter().enumerate() {
+            let package = path[..position].join(".");
+            if let Some(class) = self.class_in_package(unit, &package, name).filter(|_| position > 0) {
+                return self.nested_type(JavaType::Class(class), &path[position + 1..], false);
+            }
+        }
+        match path[..] {
+            ["mpi", name] if mpi_table::has_class(name) => JavaType::Mpi(name.into()),
+            [.., name] if index::is_library(&path, &unit.file.outline.package) => JavaType::named(name),
+            _ => self.missing_type(path.last().unwrap_or(&"")),
+        }
+    }
+
+    /// Whether the class is neither the JDK's nor a library's.
+    pub(crate) fn is_missing(&self, ty: &JavaType) -> bool {
+        matches!(ty, JavaType::External(name, _) if !jdk::has_class(name) && !self.index.library_classes.contains(name))
+    }
+
+    pub(crate) fn missing_type(&self, name: &str) -> JavaType {
+        let ty = JavaType::named(name);
+        // The user's own `Stack` must not be taken for the JDK's.
+        if self.is_missing(&ty) { ty } else { JavaType::named(&format!("{name} (missing)")) }
+    }
+
+    /// The classes from which the file imports a static member of this name.
+    pub(crate) fn static_imports(&self, unit: &Unit, member: &str) -> Vec<JavaType> {
+        let imports = || unit.file.outline.imports.iter().filter(|import| import.is_static);
+        let single = imports().filter_map(|import| import.naming(member));
+        let on_demand = imports().filter(|import| import.is_on_demand).map(|import| &import.path[..]);
+        single.chain(on_demand).map(|path| self.qualified_type(unit, path)).collect()
+    }
+
+    pub(crate) fn resolve_path(&self, site: Site<'_>, path: &[&str], at: Span) -> JavaType {
+        let Some((first, rest)) = path.split_first() else { return JavaType::Unknown };
+        match self.find_type(site, first, at) {
+            Some(outermost) => self.nested_type(outermost, rest, site.sees_inherited),
+            None if rest.is_empty() => self.missing_type(first),
+            None => self.qualified_type(site.unit, path),
+        }
+    }
+
+    fn nested_type(&self, outermost: JavaType, names: &[&str], sees_inherited: bool) -> JavaType {
+        names.iter().fold(outermost, |outer, name| match outer {
+            JavaType::Class(class) => {
+                self.member_class(class, name, sees_inherited).map_or_else(|| self.missing_type(name), JavaType::Class)
+            }
+            _ if self.is_missing(&outer) => self.missing_type(name),
+            _ if jdk::has_class(name) => JavaType::named(name),
+            _ => JavaType::named("Object"),
+        })
+    }
+
+    fn variable_type(&self, site: Site<'_>, variable: NodeId) -> JavaType {
+        if let Some((_, ty)) = site.bindings.iter().find(|(own, ty)| *own == variable && *ty != JavaType::Unknown) {
+            return ty.clone();
+        }
+        let bound = site.unit.node(variable).find(Kind::TypeBound).and_then(Node::first);
+        let erased = bound.and_then(|bound| if bound.is(Kind::GenericType) { bound.first() } else { Some(bound) });
+        let is_class = |bound: &Node<'_>| {
+            let first = bound.segments().first().and_then(|name| scoped_type(site.unit, name, bound.span()));
+            !bound.is(Kind::ArrayType) && !bound.is(Kind::AnnotatedType) && !matches!(first, Some(ScopedType::Variable(_)))
+        };
+        erased.filter(is_class).map_or(JavaType::Unknown, |bound| self.resolve_type(site, bound))
+    }
+
+    /// Java's order, except that a class of the same package in another folder comes last: it is likely another program's.
+    fn find_in_file(&self, unit: &Unit, name: &str) -> Option<JavaType> {
+        let outline = &unit.file.outline;
+        let is_mpi = mpi_table::has_class(name);
+        let own = outline.classes.iter().position(|class| class.nesting == Nesting::Top && *class.name == *name);
+        if let Some(index) = own.filter(|_| !(is_mpi && outline.package == "mpi")) {
+            return Some(JavaType::Class(unit.class_id(index)));
+        }
+        for import in outline.imports.iter().filter(|import| import.naming(name).is_some()) {
+            let ty = self.qualified_type(unit, &import.path);
+            if !import.is_static || matches!(ty, JavaType::Class(_)) {
+                return Some(ty);
+            }
+        }
+        let in_package = self.class_in_package(unit, &outline.package, name);
+        let folder = |class: ClassId| self.class_outline(class).0.file.path().parent();
+        if let Some(class) = in_package.filter(|&class| folder(class) == unit.file.path().parent() && name != "MPI") {
+            return Some(JavaType::Class(class));
+        }
+        let on_demand: Vec<&[Name]> =
+            outline.imports.iter().filter(|import| import.is_on_demand).map(|import| &import.path[..]).collect();
+        let imports = |package: &str| on_demand.iter().any(|path| path.iter().map(|name| &**name).eq(package.split('.')));
+        let from_workspace = || {
+            on_demand.iter().find_map(|path| match self.qualified_type(unit, &[path, &[name.into()][..]].concat()) {
+                JavaType::Class(class) => Some(class),
+                _ => None,
+            })
+        };
+        if jdk::packages_of(name).iter().any(|&package| package == "java.lang" || imports(package)) {
+            return Some(JavaType::named(name));
+        }
+        let is_mpi = is_mpi && (imports("mpi") || outline.package == "mpi" || name == "MPI");
+        let mpi = is_mpi.then(|| JavaType::Mpi(name.into()));
+        from_workspace().map(JavaType::Class).or(mpi).or(in_package.map(JavaType::Class))
+    }
+
+    fn class_in_package(&self, unit: &Unit, package: &str, name: &str) -> Option<ClassId> {
+        self.closest_class(unit, name, |own| own == package)
+    }
+
+    /// Of the top-level classes of one name in the packages that fit, the one whose path shares most with that of `unit`.
+    pub(crate) fn closest_class(&self, unit: &Unit, name: &str, fits: impl Fn(&str) -> bool) -> Option<ClassId> {
+        let closeness = |&class: &ClassId| {
+            let (own, other) = (unit.file.path(), self.class_outline(class).0.file.path());
+            let shared = own.components().zip(other.components()).take_while(|(own, other)| own == other).count();
+            (shared, own.parent() == other.parent(), other.file_stem().is_some_and(|stem| stem == name))
+        };
+        let candidates = self.index.top_level.get(name)?.iter().rev().copied();
+        candidates.filter(|&class| fits(&self.class_outline(class).0.file.outline.package)).max_by_key(closeness)
+    }
+}
+
+impl Import {
+    /// What stands before `name`, if this imports just that.
+    fn naming(&self, name: &str) -> Option<&[Name]> {
+        let (last, before) = self.path.split_last()?;
+        (!self.is_on_demand && **last == *name).then_some(before)
+    }
+}
+
+fn scoped_type(unit: &Unit, name: &str, at: Span) -> Option<ScopedType> {
+    let candidates = unit.file.outline.scoped_types.get(name)?;
+    candidates.iter().rev().find(|(scope, _)| scope.contains(at)).map(|(_, scoped)| *scoped)
+}
