@@ -19,12 +19,12 @@ mod syntax;
 mod types;
 mod visit;
 
+pub use annotations::ModelBlock;
 pub use body::{Body, Call, Catch, Expr, ExprKind, External, Label, Lambda, Local, LocalId, Loop, Stmt, StmtKind};
 pub use contract::{Clause, Contract, Resource, Spec};
 pub use declarations::{Class, ClassId, ClassKind, Field, FieldId, JavaType, Method, MethodId, MethodKind, Primitive};
 pub use encoding::{Encoding, decode, encode};
 pub use mpi_call::{MpiCall, MpiConstant, MpiOp, Returns, Role};
-pub use annotations::ModelBlock;
 pub use mpi_table::{MpiSignature, mpi_signatures};
 pub use program::Program;
 pub use source_file::SourceFile;

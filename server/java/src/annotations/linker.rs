@@ -47,7 +47,8 @@ impl Linker<'_> {
                 Placement::Field(name) => self.lock_invariant(unit, name, clause),
                 // In text that Java's grammar could not read, a clause only seems to be out of place.
                 Placement::Misplaced if !self.is_in_unreadable_code(unit, clause.span) => {
-                    let message = format!("`{}` means nothing here; it belongs {}", clause.kind, placement::advice(clause.kind));
+                    let message =
+                        format!("`{}` means nothing here; it belongs {}", clause.kind, placement::advice(clause.kind));
                     self.report(Code::Syntax, clause.span, message);
                     errors.push(clause.span);
                 }
@@ -83,7 +84,8 @@ impl Linker<'_> {
                 let rest = Spec::Future { share: (1, 1), process, continues: true, span };
                 contract.ensures.push(Clause { conjuncts: vec![rest], bindings: Vec::new(), span });
             }
-            if written.kind == ClauseKind::Ensures { &mut contract.ensures } else { &mut contract.requires }.push(clause);
+            if written.kind == ClauseKind::Ensures { &mut contract.ensures } else { &mut contract.requires }
+                .push(clause);
         }
         contract
     }
@@ -91,13 +93,16 @@ impl Linker<'_> {
     /// Fills in the clauses that stand in the method, and says whether one is broken.
     fn body(&mut self, unit: &Unit, method: MethodId) -> bool {
         let is_in_code = |(_, placement)| matches!(placement, Placement::Loop(_) | Placement::AmongStatements);
-        let has_clauses = self.program.sources(method).iter().any(|span| unit.file.clauses_in(span.start..span.end).any(is_in_code));
+        let has_clauses =
+            self.program.sources(method).iter().any(|span| unit.file.clauses_in(span.start..span.end).any(is_in_code));
         let Some(plain) = has_clauses.then(|| self.program.plain_body(method)).flatten() else { return false };
         let mut scope = JavaScope::in_method(self.program, method, Some(plain));
         let (mut body, mut is_any_broken) = (plain.clone(), false);
         let mut fill = |clause: &mut Clause, at: Span| {
             scope.at = at;
-            let Some((written, _)) = unit.file.clauses_in(clause.span.start..clause.span.end).next() else { return false };
+            let Some((written, _)) = unit.file.clauses_in(clause.span.start..clause.span.end).next() else {
+                return false;
+            };
             let is_broken;
             (*clause, is_broken) = self.clause(written, &scope);
             is_any_broken |= is_broken;
@@ -109,7 +114,10 @@ impl Linker<'_> {
             match &mut statement.kind {
                 StmtKind::Assert(clause) | StmtKind::Assume(clause) => {
                     if !fill(clause, span) {
-                        statement.kind = StmtKind::Unsupported(Undecided { span, reason: "this annotation has an error".to_owned() });
+                        statement.kind = StmtKind::Unsupported(Undecided {
+                            span,
+                            reason: "this annotation has an error".to_owned(),
+                        });
                     }
                 }
                 StmtKind::Loop(repeat) => {
@@ -141,9 +149,11 @@ impl Linker<'_> {
     /// Also says whether the clause is broken.
     fn clause(&mut self, written: &futures::Clause, scope: &JavaScope<'_>) -> (Clause, bool) {
         let linked = self.done.linked.clause(written, scope, &mut self.done.notes);
-        let bindings = linked.free_variables().into_iter().filter_map(|name| Some((name.clone(), scope.value(&name)?))).collect();
+        let bindings =
+            linked.free_variables().into_iter().filter_map(|name| Some((name.clone(), scope.value(&name)?))).collect();
         let count = linked.conjuncts.len();
-        let conjuncts: Vec<Spec> = linked.conjuncts.into_iter().filter_map(|conjunct| self.spec(conjunct, scope, linked.is_broken)).collect();
+        let conjuncts: Vec<Spec> =
+            linked.conjuncts.into_iter().filter_map(|conjunct| self.spec(conjunct, scope, linked.is_broken)).collect();
         let is_broken = linked.is_broken || conjuncts.len() < count;
         (Clause { conjuncts, bindings, span: linked.span }, is_broken)
     }
@@ -151,7 +161,9 @@ impl Linker<'_> {
     fn spec(&mut self, conjunct: Conjunct, scope: &JavaScope<'_>, is_reported: bool) -> Option<Spec> {
         let (target, elements, share, span) = match conjunct {
             Conjunct::Pure(holds) => return Some(Spec::Pure(holds)),
-            Conjunct::Future { share, process, continues, span } => return Some(Spec::Future { share, process, continues, span }),
+            Conjunct::Future { share, process, continues, span } => {
+                return Some(Spec::Future { share, process, continues, span });
+            }
             Conjunct::Perm { target, elements, share, span } => (target, elements, share, span),
         };
         let value = if let futures::ExprKind::Var(name) = &*target.kind { scope.value(name) } else { None };
@@ -161,7 +173,11 @@ impl Linker<'_> {
             _ => None,
         });
         if resource.is_none() && !is_reported {
-            self.report(Code::Type, target.span, "`Perm` needs a field that is not a constant, or the elements `a[*]` of an array");
+            self.report(
+                Code::Type,
+                target.span,
+                "`Perm` needs a field that is not a constant, or the elements `a[*]` of an array",
+            );
         }
         Some(Spec::Perm { resource: resource?, share, span })
     }
@@ -173,12 +189,17 @@ impl Linker<'_> {
         let method = linked.method.and_then(|(name, args)| {
             let takes_these = |&method: &MethodId| {
                 let parameters = &self.program.method(method).parameters;
-                parameters.len() == args.len() || (args.is_empty() && *parameters == [JavaType::named("String").array()])
+                parameters.len() == args.len()
+                    || (args.is_empty() && *parameters == [JavaType::named("String").array()])
             };
             let found = scope.methods(&name.name).into_iter().find(takes_these);
             if found.is_none() {
                 is_broken = true;
-                self.report(Code::Type, name.span, format!("no static method `{}` takes {} arguments", name.name, args.len()));
+                self.report(
+                    Code::Type,
+                    name.span,
+                    format!("no static method `{}` takes {} arguments", name.name, args.len()),
+                );
             }
             Some((found?, args))
         });
@@ -191,19 +212,29 @@ impl Linker<'_> {
         for &source in self.done.contracts.keys() {
             let method = program.method(source);
             if method.kind == crate::MethodKind::Instance {
-                let declared = program.subclasses(method.class).into_iter().flat_map(|class| program.methods_named(class, &method.name).next());
-                let heirs = declared.filter(|&heir| program.overridden(heir).contains(&source)).chain(program.overrides(source));
-                heirs.filter(|heir| !self.done.contracts.contains_key(heir)).for_each(|heir| sources.entry(heir).or_default().push(source));
+                let declared = program
+                    .subclasses(method.class)
+                    .into_iter()
+                    .flat_map(|class| program.methods_named(class, &method.name).next());
+                let heirs = declared
+                    .filter(|&heir| program.overridden(heir).contains(&source))
+                    .chain(program.overrides(source));
+                heirs
+                    .filter(|heir| !self.done.contracts.contains_key(heir))
+                    .for_each(|heir| sources.entry(heir).or_default().push(source));
             }
         }
         for (heir, mut sources) in sources {
             sources.dedup();
             let hidden: Vec<MethodId> = sources.iter().flat_map(|&source| program.overridden(source)).collect();
             sources.retain(|source| !hidden.contains(source));
-            let Some(mut contract) = sources.first().and_then(|source| self.done.contracts.get(source)).cloned() else { continue };
+            let Some(mut contract) = sources.first().and_then(|source| self.done.contracts.get(source)).cloned() else {
+                continue;
+            };
             if let [one, other, ..] = sources[..] {
                 let (one, other) = (program.qualified_name(one), program.qualified_name(other));
-                let message = format!("this method inherits a contract from both `{one}` and `{other}`; give it one of its own");
+                let message =
+                    format!("this method inherits a contract from both `{one}` and `{other}`; give it one of its own");
                 self.report(Code::Syntax, program.method(heir).name_span, message);
                 Arc::make_mut(&mut contract).is_broken = true;
             }
@@ -220,7 +251,8 @@ impl Linker<'_> {
 fn unreadable_clauses(parsed: &futures::Parsed) -> Vec<Span> {
     let declared = parsed.declarations.iter().map(|declaration| declaration.definition.span());
     let whole: Vec<Span> = declared.chain(parsed.models.iter().map(|block| block.span)).collect();
-    let errors = parsed.findings.iter().filter(|finding| finding.severity == Severity::Error).map(|finding| finding.span);
+    let errors =
+        parsed.findings.iter().filter(|finding| finding.severity == Severity::Error).map(|finding| finding.span);
     errors.filter(|error| !whole.iter().any(|span| span.contains(*error))).collect()
 }
 

@@ -19,7 +19,8 @@ pub(crate) fn placement(syntax: &Syntax, clause: &futures::Clause) -> Placement 
     let container = if container.is(Kind::Modifiers) { container.parent() } else { container };
     let found = match clause.kind {
         ClauseKind::Requires | ClauseKind::Ensures | ClauseKind::Future => {
-            let is_method = |node: &Node<'_>| matches!(node.kind(), Kind::Method | Kind::Constructor | Kind::CompactConstructor);
+            let is_method =
+                |node: &Node<'_>| matches!(node.kind(), Kind::Method | Kind::Constructor | Kind::CompactConstructor);
             Some(container).filter(is_method).or(next.filter(is_method)).map(|method| Placement::Method(method.id()))
         }
         ClauseKind::LockInvariant => [Some(container), next]
@@ -27,12 +28,15 @@ pub(crate) fn placement(syntax: &Syntax, clause: &futures::Clause) -> Placement 
             .flatten()
             .find(|node| node.is(Kind::FieldDeclaration) && node.all(Place::Declarator).count() == 1)
             .and_then(|field| Some(Placement::Field(field.get(Place::Declarator)?.get(Place::Name)?.id()))),
-        ClauseKind::LoopInvariant => std::iter::successors(next, |node| node.children().nth(1).filter(|_| node.is(Kind::Labelled)))
-            .last()
-            .filter(|statement| statement.kind().is_loop())
-            .map(|statement| Placement::Loop(statement.id())),
+        ClauseKind::LoopInvariant => {
+            std::iter::successors(next, |node| node.children().nth(1).filter(|_| node.is(Kind::Labelled)))
+                .last()
+                .filter(|statement| statement.kind().is_loop())
+                .map(|statement| Placement::Loop(statement.id()))
+        }
         ClauseKind::Assert | ClauseKind::Assume => {
-            let follows_group = container.first().is_some_and(|first| first.is(Kind::SwitchGroup) && first.span() < clause.span);
+            let follows_group =
+                container.first().is_some_and(|first| first.is(Kind::SwitchGroup) && first.span() < clause.span);
             (follows_group || matches!(container.kind(), Kind::Block | Kind::ConstructorBody | Kind::SwitchGroup))
                 .then_some(Placement::AmongStatements)
         }

@@ -48,7 +48,7 @@ impl<'a> JavaScope<'a> {
         let mut scope = JavaScope::in_class(program, Some(method.class), method.name_span, access);
         scope.result = (method.result != JavaType::Void).then(|| type_of(&method.result));
         match (&mut scope.names, body) {
-            (Some(names), Some(body)) => body.locals.iter().for_each(|local| drop(names.add_local(local.clone()))),
+            (Some(names), Some(body)) => { for local in &body.locals { names.add_local(local.clone()); } }
             (Some(names), None) => names.declare_parameters(id),
             (None, _) => {}
         }
@@ -91,11 +91,14 @@ impl Scope for JavaScope<'_> {
             _ => literal(&value),
         };
         let mut needs_object = false;
-        Part::Expr(&value).for_each_expr(|part| needs_object |= matches!(part.kind, ExprKind::This | ExprKind::Unsupported(_)));
+        Part::Expr(&value)
+            .for_each_expr(|part| needs_object |= matches!(part.kind, ExprKind::This | ExprKind::Unsupported(_)));
         let unusable = |reason: &str| Meaning::Unusable(reason.to_owned());
         Some(match (constant, self.access, &value.kind) {
             (Some(constant), ..) => Meaning::Constant(constant.into()),
-            (.., ExprKind::MpiConstant(MpiConstant::AnySource | MpiConstant::AnyTag)) if self.access == Access::Nothing => {
+            (.., ExprKind::MpiConstant(MpiConstant::AnySource | MpiConstant::AnyTag))
+                if self.access == Access::Nothing =>
+            {
                 unusable("is written `any` in a future")
             }
             (_, Access::Nothing, _) => unusable("is not a constant, so it must be passed in as a parameter"),
@@ -115,8 +118,10 @@ impl Scope for JavaScope<'_> {
     fn names(&self) -> Vec<Name> {
         let program = self.program;
         let locals = self.names.iter().flat_map(Lowerer::locals).map(|local| local.name.clone());
-        let classes = self.class.into_iter().flat_map(|class| program.enclosing(class)).flat_map(|class| program.lineage(class));
-        let fields = classes.flat_map(|&class| &program.class(class).fields).map(|&field| program.field(field).name.clone());
+        let classes =
+            self.class.into_iter().flat_map(|class| program.enclosing(class)).flat_map(|class| program.lineage(class));
+        let fields =
+            classes.flat_map(|&class| &program.class(class).fields).map(|&field| program.field(field).name.clone());
         let is_usable = |name: &Name| matches!(self.lookup(name), Some(Meaning::Constant(_) | Meaning::Variable(_)));
         let mut names: Vec<Name> = locals.chain(fields).filter(is_usable).collect();
         names.sort();
@@ -135,7 +140,9 @@ impl Scope for JavaScope<'_> {
 
 impl Host for Program {
     fn owner(&self, span: Span) -> Name {
-        let stem = || self.file(span.file).and_then(|file| file.path().file_stem()).unwrap_or_default().to_string_lossy().into();
+        let stem = || {
+            self.file(span.file).and_then(|file| file.path().file_stem()).unwrap_or_default().to_string_lossy().into()
+        };
         JavaScope::at(self, span).class.map_or_else(stem, |class| self.class(class).name.clone())
     }
 

@@ -30,7 +30,8 @@ static SIGNATURES: LazyLock<HashMap<&str, Vec<(&str, Signature)>>> = LazyLock::n
         } else if let Some((names, result)) = line.split_once(" = ") {
             let with_lambda = names.trim_end_matches('}').split_once(" {");
             for name in with_lambda.map_or(names, |(names, _)| names).split(' ') {
-                let (name, arity) = name.split_once('/').map_or((name, None), |(name, arity)| (name, arity.parse().ok()));
+                let (name, arity) =
+                    name.split_once('/').map_or((name, None), |(name, arity)| (name, arity.parse().ok()));
                 let lambda_parameters = with_lambda.map(|(_, parameters)| parameters);
                 signatures.entry(name).or_default().push((heading, Signature { lambda_parameters, result, arity }));
             }

@@ -45,18 +45,28 @@ impl<'a> Lowerer<'a> {
     /// `None` if no candidate takes that many arguments.
     pub(super) fn choose(&self, candidates: impl Iterator<Item = MethodId>, args: &[Argument<'a>]) -> Option<Overload> {
         let forms = candidates.flat_map(|method| [(method, false), (method, true)]);
-        let costs: Vec<_> = forms.filter_map(|(method, packs)| Some((self.call_cost(method, packs, args)?, method, packs))).collect();
+        let costs: Vec<_> =
+            forms.filter_map(|(method, packs)| Some((self.call_cost(method, packs, args)?, method, packs))).collect();
         let &(_, method, packs) = costs.iter().min_by_key(|(cost, ..)| *cost)?;
         let differs_where_unknown = |other: MethodId| {
             let parameters = self.program.method(method).parameters.iter().zip(&self.program.method(other).parameters);
-            let is_unknown = |arg: &Argument<'_>| matches!(arg, Argument::Value(value) if value.ty == JavaType::Unknown);
-            parameters.zip(args).any(|((own, other), arg)| is_unknown(arg) && own != other && *other != JavaType::Unknown)
+            let is_unknown =
+                |arg: &Argument<'_>| matches!(arg, Argument::Value(value) if value.ty == JavaType::Unknown);
+            parameters
+                .zip(args)
+                .any(|((own, other), arg)| is_unknown(arg) && own != other && *other != JavaType::Unknown)
         };
         let is_guess = costs.iter().any(|&(cost, other, _)| cost < PACKING && differs_where_unknown(other));
         Some(Overload { method, packs, is_guess })
     }
 
-    pub(super) fn pass(&mut self, overload: Overload, parameters: &[JavaType], args: Vec<Argument<'a>>, span: Span) -> Vec<Expr> {
+    pub(super) fn pass(
+        &mut self,
+        overload: Overload,
+        parameters: &[JavaType],
+        args: Vec<Argument<'a>>,
+        span: Span,
+    ) -> Vec<Expr> {
         let mut args = args.into_iter();
         let (single, packed) = parameters.split_at(parameters.len() - usize::from(overload.packs));
         let mut passed: Vec<Expr> = single.iter().zip(&mut args).map(|(ty, arg)| self.argument_as(arg, ty)).collect();
@@ -76,10 +86,16 @@ impl<'a> Lowerer<'a> {
 
     fn call_cost(&self, method: MethodId, packs: bool, args: &[Argument<'a>]) -> Option<u32> {
         let parameters = &self.program.method(method).parameters;
-        let fits = if packs { args.len() + 1 >= parameters.len() && self.program.is_variadic(method) } else { args.len() == parameters.len() };
+        let fits = if packs {
+            args.len() + 1 >= parameters.len() && self.program.is_variadic(method)
+        } else {
+            args.len() == parameters.len()
+        };
         let cost_at = |(position, arg): (usize, &Argument<'a>)| {
             let cost = match parameters.last() {
-                Some(array) if packs && position + 1 >= parameters.len() => self.argument_cost(arg, &jdk::element_type(array)),
+                Some(array) if packs && position + 1 >= parameters.len() => {
+                    self.argument_cost(arg, &jdk::element_type(array))
+                }
                 _ => self.argument_cost(arg, &parameters[position]),
             };
             cost.unwrap_or(MISMATCH)
@@ -92,7 +108,9 @@ impl<'a> Lowerer<'a> {
             Argument::Value(value) => self.conversion_cost(&value.ty, parameter),
             Argument::Function(_) if matches!(parameter, JavaType::Primitive(_) | JavaType::Array(_)) => None,
             Argument::Function(node) => match self.function_type(parameter).parameters {
-                Some(wanted) if node.is(Kind::Lambda) => (wanted.len() == variables::parameters(*node).len()).then_some(0),
+                Some(wanted) if node.is(Kind::Lambda) => {
+                    (wanted.len() == variables::parameters(*node).len()).then_some(0)
+                }
                 Some(_) => Some(0),
                 None => Some(UNCERTAIN),
             },
@@ -103,7 +121,9 @@ impl<'a> Lowerer<'a> {
         match (ty, parameter) {
             (JavaType::Unknown, _) => Some(UNCERTAIN),
             (JavaType::Primitive(own), JavaType::Primitive(wanted)) => own.widening_to(*wanted),
-            (JavaType::Primitive(own), _) => Some(BOXING + self.conversion_cost(&JavaType::named(own.box_name()), parameter)?),
+            (JavaType::Primitive(own), _) => {
+                Some(BOXING + self.conversion_cost(&JavaType::named(own.box_name()), parameter)?)
+            }
             (_, JavaType::Primitive(wanted)) => Some(BOXING + ty.unboxed()?.widening_to(*wanted)?),
             (JavaType::Null, _) => Some(u32::from(parameter.is_named("Object"))),
             (_, JavaType::Unknown) => Some(UNCERTAIN),

@@ -21,7 +21,13 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn qualified_call(&mut self, qualifier: Meaning, name: &str, args: Vec<Argument<'a>>, span: Span) -> Expr {
+    pub(super) fn qualified_call(
+        &mut self,
+        qualifier: Meaning,
+        name: &str,
+        args: Vec<Argument<'a>>,
+        span: Span,
+    ) -> Expr {
         let is_virtual = matches!(qualifier, Meaning::Value(_));
         let (owner, classes, receiver) = match qualifier {
             Meaning::Super(object, supertypes) => {
@@ -73,7 +79,8 @@ impl<'a> Lowerer<'a> {
             }
             heir = heir.or(program.outside_supertypes(class).next().map(|_| class));
         }
-        let candidates = imported.iter().filter_map(JavaType::as_class).flat_map(|class| program.methods_named(class, name));
+        let candidates =
+            imported.iter().filter_map(JavaType::as_class).flat_map(|class| program.methods_named(class, name));
         if let Some(overload) = self.choose(candidates, &args) {
             return self.workspace_call(overload, None, args, false, span);
         }
@@ -107,11 +114,16 @@ impl<'a> Lowerer<'a> {
         }
         let (parameters, result) = self.instantiate(overload.method, receiver.as_ref(), &args);
         let args = self.pass(overload, &parameters, args, span);
-        let is_virtual = may_be_virtual && method.kind == MethodKind::Instance && !self.program.is_private(overload.method);
-        let call = |receiver| ExprKind::Call(Box::new(Call { method: overload.method, receiver, args, is_virtual })).typed(result, span);
+        let is_virtual =
+            may_be_virtual && method.kind == MethodKind::Instance && !self.program.is_private(overload.method);
+        let call = |receiver| {
+            ExprKind::Call(Box::new(Call { method: overload.method, receiver, args, is_virtual })).typed(result, span)
+        };
         match (receiver, method.kind) {
             (Some(object), MethodKind::Static) => discarding(object, call(None)),
-            (None, MethodKind::Instance) => unsupported(span, format!("`{}` needs an object to be called on", method.name)),
+            (None, MethodKind::Instance) => {
+                unsupported(span, format!("`{}` needs an object to be called on", method.name))
+            }
             (receiver, _) => call(receiver),
         }
     }
@@ -144,7 +156,8 @@ impl<'a> Lowerer<'a> {
         if let (JavaType::Mpi(class), None) = (&owner, signature) {
             return mpi::unlisted_call(class, name, receiver, self.plain_arguments(args), span);
         }
-        let known_type = |arg: &Argument<'_>| if let Argument::Value(value) = arg { value.ty.clone() } else { JavaType::Unknown };
+        let known_type =
+            |arg: &Argument<'_>| if let Argument::Value(value) = arg { value.ty.clone() } else { JavaType::Unknown };
         let types: Vec<JavaType> = args.iter().map(known_type).collect();
         let context = TypeContext { args: &types, ..TypeContext::of(&owner) };
         let function = FunctionType::taking(signature.and_then(|signature| signature.lambda_parameters(context)));
@@ -154,9 +167,11 @@ impl<'a> Lowerer<'a> {
         };
         let mut args: Vec<Expr> = args.into_iter().map(lower).collect();
         let lambda_result = &args.iter().find_map(lambda_result).unwrap_or(JavaType::Unknown);
-        let ty = signature.map_or(JavaType::Unknown, |signature| signature.result(TypeContext { lambda_result, ..context }));
+        let ty =
+            signature.map_or(JavaType::Unknown, |signature| signature.result(TypeContext { lambda_result, ..context }));
         if &*class == "Math" {
-            args = args.into_iter().map(|arg| super::operators::converted(super::operators::unboxed(arg), &ty)).collect();
+            args =
+                args.into_iter().map(|arg| super::operators::converted(super::operators::unboxed(arg), &ty)).collect();
         }
         let call = External { class, member: name.into(), receiver, args: Some(args), is_missing };
         ExprKind::External(Box::new(call)).typed(ty, span)
@@ -166,15 +181,18 @@ impl<'a> Lowerer<'a> {
     pub(super) fn outside_owner(&self, ty: &JavaType, member: &str, arity: usize) -> (Name, JavaType, bool) {
         let program = self.program;
         let &JavaType::Class(class) = ty else {
-            let name = if let JavaType::External(name, _) | JavaType::Mpi(name) = ty { name.clone() } else { "".into() };
+            let name =
+                if let JavaType::External(name, _) | JavaType::Mpi(name) = ty { name.clone() } else { "".into() };
             return (name, ty.clone(), program.is_missing(ty));
         };
         let is_enum = program.lineage(class).iter().any(|&class| program.class(class).kind == ClassKind::Enum);
         if jdk::signature(if is_enum { "Enum" } else { "Object" }, member, arity).is_some() {
             return (program.class(class).name.clone(), ty.clone(), false);
         }
-        let supertypes = || program.outside_supertypes(class).filter(|ty| !ty.is_named("Serializable") && !ty.is_named("Enum"));
-        let declares = |ty: &&JavaType| matches!(ty, JavaType::External(name, _) if jdk::signature(name, member, arity).is_some());
+        let supertypes =
+            || program.outside_supertypes(class).filter(|ty| !ty.is_named("Serializable") && !ty.is_named("Enum"));
+        let declares =
+            |ty: &&JavaType| matches!(ty, JavaType::External(name, _) if jdk::signature(name, member, arity).is_some());
         match supertypes().find(|ty| program.is_missing(ty)).or(supertypes().find(declares)).or(supertypes().next()) {
             Some(supertype) => self.outside_owner(supertype, member, arity),
             None => (program.class(class).name.clone(), ty.clone(), true),

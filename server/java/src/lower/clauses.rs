@@ -22,7 +22,10 @@ impl Lowerer<'_> {
     pub(super) fn invariants(&self, repeat: Node<'_>) -> Vec<Clause> {
         let around = repeat.ancestors().find(|node| !node.is(Kind::Labelled)).unwrap_or(repeat);
         let before = self.unit.file.clauses_in(around.span().start..repeat.span().start);
-        before.filter(|(_, placement)| *placement == Placement::Loop(repeat.id())).map(|(clause, _)| empty(clause)).collect()
+        before
+            .filter(|(_, placement)| *placement == Placement::Loop(repeat.id()))
+            .map(|(clause, _)| empty(clause))
+            .collect()
     }
 }
 

@@ -67,12 +67,14 @@ impl<'a> Lowerer<'a> {
 
     fn array_creation(&mut self, node: Node<'a>) -> Expr {
         let dimensions = |part: Node<'_>| if part.is(Kind::Dimensions) { part.text().matches('[').count() } else { 1 };
-        let ty = self.written_type(node.get(Place::Type)).with_dimensions(node.all(Place::Dimensions).map(dimensions).sum());
+        let ty =
+            self.written_type(node.get(Place::Type)).with_dimensions(node.all(Place::Dimensions).map(dimensions).sum());
         if let Some(items) = node.get(Place::Value) {
             return Expr { span: node.span(), ..self.expression_as(items, &ty) };
         }
         let lengths = node.children().filter(|part| part.is(Kind::DimensionLength));
-        let lengths = lengths.map(|length| unboxed(self.child_as(length, length.first(), &JavaType::Unknown))).collect();
+        let lengths =
+            lengths.map(|length| unboxed(self.child_as(length, length.first(), &JavaType::Unknown))).collect();
         ExprKind::NewArray(lengths).typed(ty, node.span())
     }
 
@@ -104,7 +106,8 @@ impl<'a> Lowerer<'a> {
             _ if self.program.inherits(one, other) => other.clone(),
             _ if self.program.inherits(other, one) => one.clone(),
             (JavaType::Class(class), _) => {
-                let mut supertypes = self.program.lineage(*class).iter().flat_map(|&class| &self.program.class(class).supertypes);
+                let mut supertypes =
+                    self.program.lineage(*class).iter().flat_map(|&class| &self.program.class(class).supertypes);
                 supertypes.find(|ty| self.program.inherits(other, ty)).cloned().unwrap_or(JavaType::Unknown)
             }
             _ => JavaType::Unknown,

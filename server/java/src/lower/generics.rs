@@ -22,7 +22,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The types of the parameters and of the result, in this call.
-    pub(super) fn instantiate(&self, id: MethodId, receiver: Option<&Expr>, args: &[Argument<'a>]) -> (Vec<JavaType>, JavaType) {
+    pub(super) fn instantiate(
+        &self,
+        id: MethodId,
+        receiver: Option<&Expr>,
+        args: &[Argument<'a>],
+    ) -> (Vec<JavaType>, JavaType) {
         let (method, unit) = (self.program.method(id), self.program.method_outline(id).0);
         if unit.file.outline.scoped_types.is_empty() {
             return (method.parameters.clone(), method.result.clone());

@@ -39,7 +39,12 @@ impl<'a> Lowerer<'a> {
             JavaType::Class(class) => {
                 let mut methods = program.lineage(*class).iter().flat_map(|&class| &program.class(class).methods);
                 let own = methods.find(|&&method| program.is_abstract(method)).map(|&method| program.method(method));
-                let inherited = || program.outside_supertypes(*class).map(|ty| self.function_type(ty)).find(|found| found.parameters.is_some());
+                let inherited = || {
+                    program
+                        .outside_supertypes(*class)
+                        .map(|ty| self.function_type(ty))
+                        .find(|found| found.parameters.is_some())
+                };
                 own.map(|method| (Some(method.parameters.clone()), method.result.clone()))
                     .or_else(|| inherited().map(|found| (found.parameters, found.result)))
             }
@@ -84,11 +89,14 @@ impl<'a> Lowerer<'a> {
             let (class, _, is_missing) = self.outside_owner(&owner, name, 0);
             let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
             let is_missing = is_missing || matches!(owner, JavaType::Mpi(_));
-            let reference = External { class, member, receiver: qualifier.into_owner().1, args: Some(Vec::new()), is_missing };
+            let reference =
+                External { class, member, receiver: qualifier.into_owner().1, args: Some(Vec::new()), is_missing };
             return ExprKind::External(Box::new(reference)).typed(expected.interface.clone(), span);
         };
-        let parameter_type = |position| if takes_receiver && position == 0 { owner.clone() } else { expected.parameter(position) };
-        let parameters: Vec<LocalId> = (0..arity).map(|position| self.temporary(parameter_type(position), span)).collect();
+        let parameter_type =
+            |position| if takes_receiver && position == 0 { owner.clone() } else { expected.parameter(position) };
+        let parameters: Vec<LocalId> =
+            (0..arity).map(|position| self.temporary(parameter_type(position), span)).collect();
         let mut args: Vec<Expr> = parameters.iter().map(|&parameter| self.local(parameter, span)).collect();
         let mut before = Vec::new();
         let qualifier = match qualifier {

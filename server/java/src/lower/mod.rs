@@ -22,7 +22,9 @@ use portent_futures::{Name, Span, Undecided};
 use crate::outline::variables;
 use crate::program::{Site, Unit};
 use crate::syntax::{Node, Place};
-use crate::{Body, ClassId, Expr, ExprKind, JavaType, Label, Local, LocalId, MethodId, MethodKind, Program, Stmt, StmtKind};
+use crate::{
+    Body, ClassId, Expr, ExprKind, JavaType, Label, Local, LocalId, MethodId, MethodKind, Program, Stmt, StmtKind,
+};
 
 pub(crate) fn body(program: &Program, id: MethodId) -> Option<Body> {
     let (method, (unit, outline)) = (program.method(id), program.method_outline(id));
@@ -102,7 +104,9 @@ impl<'a> Lowerer<'a> {
             match node {
                 Some(node) if node.span().contains(name.span()) => self.declare(name, ty),
                 // A compact constructor's parameters are written in the heading of its record.
-                Some(node) => self.add_local(Local { name: name.text().into(), ty, span: method.name_span, scope: node.span() }),
+                Some(node) => {
+                    self.add_local(Local { name: name.text().into(), ty, span: method.name_span, scope: node.span() })
+                }
                 None => self.temporary(ty, method.span),
             };
         }

@@ -14,7 +14,12 @@ impl Lowerer<'_> {
     }
 
     /// By the owner's type or, where that is not known, by a name and arity that could hardly be anything else.
-    pub(super) fn mpi_member(&self, owner: &JavaType, name: &str, arity: Option<usize>) -> Option<&'static MpiSignature> {
+    pub(super) fn mpi_member(
+        &self,
+        owner: &JavaType,
+        name: &str,
+        arity: Option<usize>,
+    ) -> Option<&'static MpiSignature> {
         match owner {
             JavaType::Mpi(class) => mpi_table::member(class, name, arity),
             JavaType::Class(class) => {
@@ -24,7 +29,9 @@ impl Lowerer<'_> {
                 let signature = mpi_table::named(name).find(|signature| signature.arity() == arity)?;
                 let is_distinctive = match signature.op {
                     MpiOp::Action(_) if arity >= Some(4) => true,
-                    MpiOp::Action(_) => name == "test" || !(Signature::is_common(name) || ["cancel", "create"].contains(&name)),
+                    MpiOp::Action(_) => {
+                        name == "test" || !(Signature::is_common(name) || ["cancel", "create"].contains(&name))
+                    }
                     _ => name.starts_with(char::is_uppercase) || signature.family == "Status" || name.contains("ank"),
                 };
                 (is_distinctive && (arity >= Some(4) || self.unit.file.mentions_mpi())).then_some(signature)
@@ -33,15 +40,23 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn mpi_call(&self, signature: &MpiSignature, receiver: Option<Expr>, args: Vec<Expr>, span: Span) -> Expr {
+    pub(super) fn mpi_call(
+        &self,
+        signature: &MpiSignature,
+        receiver: Option<Expr>,
+        args: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
         let family = JavaType::Mpi(if signature.family == "Comm" { "Intracomm" } else { signature.family }.into());
-        let owner = receiver.as_ref().map(|receiver| &receiver.ty).filter(|ty| **ty != JavaType::Unknown).unwrap_or(&family);
+        let owner =
+            receiver.as_ref().map(|receiver| &receiver.ty).filter(|ty| **ty != JavaType::Unknown).unwrap_or(&family);
         let types: Vec<JavaType> = args.iter().map(|arg| arg.ty.clone()).collect();
         let ty = TypeContext { args: &types, ..TypeContext::of(owner) }.read(signature.result);
         if receiver.is_none() && !signature.is_static {
             return super::unsupported(span, format!("`{}` needs an object to be called on", signature.name));
         }
-        let receiver = receiver.map(|receiver| (if signature.is_static { Role::Other } else { Role::Receiver }, receiver));
+        let receiver =
+            receiver.map(|receiver| (if signature.is_static { Role::Other } else { Role::Receiver }, receiver));
         // A box where a buffer belongs is a mistake that its type must show.
         let is_buffer = |role: Role| matches!(role, Role::Buffer | Role::SendBuffer | Role::RecvBuffer);
         let args = signature.parameters.iter().flatten().zip(args);
@@ -61,7 +76,8 @@ impl Lowerer<'_> {
 pub(super) fn unlisted_call(class: &str, name: &str, receiver: Option<Expr>, args: Vec<Expr>, span: Span) -> Expr {
     let receiver = receiver.map(|receiver| (Role::Receiver, receiver));
     let args = receiver.into_iter().chain(args.into_iter().map(|arg| (Role::Other, arg))).collect();
-    let call = MpiCall { op: mpi_table::unlisted(class), name: name.into(), library: None, args, returns: Returns::Value };
+    let call =
+        MpiCall { op: mpi_table::unlisted(class), name: name.into(), library: None, args, returns: Returns::Value };
     ExprKind::Mpi(Box::new(call)).typed(JavaType::Unknown, span)
 }
 

@@ -26,7 +26,9 @@ impl<'a> Lowerer<'a> {
             name => self.simple_name(name, at),
         };
         match names.fold(first, |qualifier, name| self.member(qualifier, name, at)) {
-            Meaning::Value(value) if !matches!(value.kind, ExprKind::External(_) | ExprKind::Unsupported(_)) => Some(value),
+            Meaning::Value(value) if !matches!(value.kind, ExprKind::External(_) | ExprKind::Unsupported(_)) => {
+                Some(value)
+            }
             _ => None,
         }
     }
@@ -58,7 +60,9 @@ impl<'a> Lowerer<'a> {
         let object = crate::with_stack(|| Some(self.meaning(node.get(Place::Object)?)))?;
         let has_super = node.children().any(|child| child.is(Kind::Super) && child.place() != Place::Object);
         Some(match object {
-            Meaning::Type(JavaType::Class(class)) if has_super && self.program.enclosing(self.class).any(|own| own == class) => {
+            Meaning::Type(JavaType::Class(class))
+                if has_super && self.program.enclosing(self.class).any(|own| own == class) =>
+            {
                 Meaning::Super(self.instance_of(class, node.span()), self.program.class(class).supertypes.clone())
             }
             Meaning::Type(interface) if has_super => Meaning::Super(self.this(node.span()), vec![interface]),
@@ -96,7 +100,8 @@ impl<'a> Lowerer<'a> {
             return Some(self.local(local, span));
         }
         for class in self.program.enclosing(self.class) {
-            let captured = || self.program.own_field(class, |field| field.origin == FieldOrigin::Capture && *field.name == *name);
+            let captured =
+                || self.program.own_field(class, |field| field.origin == FieldOrigin::Capture && *field.name == *name);
             if let Some(field) = self.program.field_named(class, name).or_else(captured) {
                 let is_static = self.program.field_outline(field).1.is_static;
                 return Some(self.field((!is_static).then(|| self.instance_of(class, span)), field, span));
@@ -121,15 +126,25 @@ impl<'a> Lowerer<'a> {
                 }
                 path.push(name.into());
                 let ty = self.program.qualified_type(self.unit, &path);
-                return if is_class(name) || ty.as_class().is_some() { Meaning::Type(ty) } else { Meaning::Package(path) };
+                return if is_class(name) || ty.as_class().is_some() {
+                    Meaning::Type(ty)
+                } else {
+                    Meaning::Package(path)
+                };
             }
-            Meaning::Type(JavaType::Class(class)) => match (self.program.field_named(class, name), self.program.member_class(class, name, true)) {
-                (Some(field), _) if self.program.field_outline(field).1.is_static => self.field(None, field, span),
-                (None, Some(member)) => return Meaning::Type(JavaType::Class(member)),
-                _ => self.outside_field(qualifier, name, span),
-            },
-            Meaning::Type(JavaType::Mpi(_)) => self.mpi_constant(name, span).unwrap_or_else(|| super::mpi::other_constant(span)),
-            Meaning::Type(ref outer) if outer.is_named("Map") && name == "Entry" => return Meaning::Type(JavaType::named(name)),
+            Meaning::Type(JavaType::Class(class)) => {
+                match (self.program.field_named(class, name), self.program.member_class(class, name, true)) {
+                    (Some(field), _) if self.program.field_outline(field).1.is_static => self.field(None, field, span),
+                    (None, Some(member)) => return Meaning::Type(JavaType::Class(member)),
+                    _ => self.outside_field(qualifier, name, span),
+                }
+            }
+            Meaning::Type(JavaType::Mpi(_)) => {
+                self.mpi_constant(name, span).unwrap_or_else(|| super::mpi::other_constant(span))
+            }
+            Meaning::Type(ref outer) if outer.is_named("Map") && name == "Entry" => {
+                return Meaning::Type(JavaType::named(name));
+            }
             Meaning::Type(_) => self.outside_field(qualifier, name, span),
             Meaning::Super(object, supertypes) => {
                 match supertypes.iter().find_map(|ty| self.program.field_named(ty.as_class()?, name)) {
@@ -147,7 +162,8 @@ impl<'a> Lowerer<'a> {
             JavaType::Unknown => self.program.nearby_classes_with(self.unit, name),
             _ => Vec::new(),
         };
-        let mut fields: Vec<FieldId> = classes.into_iter().filter_map(|class| self.program.field_named(class, name)).collect();
+        let mut fields: Vec<FieldId> =
+            classes.into_iter().filter_map(|class| self.program.field_named(class, name)).collect();
         fields.dedup();
         match (&fields[..], &object.ty) {
             ([field], _) => self.field(Some(object), *field, span),
@@ -176,7 +192,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn outside_field(&self, qualifier: Meaning, name: &str, span: Span) -> Expr {
         let (owner, receiver) = qualifier.into_owner();
         let (class, owner, is_missing) = self.outside_owner(&owner, name, 0);
-        let ty = jdk::signature(&class, name, 0).map_or(JavaType::Unknown, |found| found.result(TypeContext::of(&owner)));
+        let ty =
+            jdk::signature(&class, name, 0).map_or(JavaType::Unknown, |found| found.result(TypeContext::of(&owner)));
         let field = External { class, member: name.into(), receiver, args: None, is_missing };
         ExprKind::External(Box::new(field)).typed(ty, span)
     }

@@ -11,7 +11,9 @@ use crate::{ClassId, Expr, ExprKind, FieldId, JavaType, LocalId, Stmt, StmtKind,
 impl<'a> Lowerer<'a> {
     pub(super) fn creation(&mut self, node: Node<'a>) -> Expr {
         let written = node.get(Place::Type);
-        let outer = node.first().filter(|first| first.place() == Place::Other && !first.is(Kind::TypeArguments) && node.is(Kind::New));
+        let outer = node
+            .first()
+            .filter(|first| first.place() == Place::Other && !first.is(Kind::TypeArguments) && node.is(Kind::New));
         let outer = outer.map(|outer| self.expression(outer));
         let member = outer.as_ref().and_then(|outer| {
             self.program.member_class(outer.ty.as_class()?, written?.segments().first()?, true).map(JavaType::Class)
@@ -30,7 +32,13 @@ impl<'a> Lowerer<'a> {
         self.new_object(ty, outer, args, node.span())
     }
 
-    pub(super) fn new_object(&mut self, ty: JavaType, outer: Option<Expr>, args: Vec<Argument<'a>>, span: Span) -> Expr {
+    pub(super) fn new_object(
+        &mut self,
+        ty: JavaType,
+        outer: Option<Expr>,
+        args: Vec<Argument<'a>>,
+        span: Span,
+    ) -> Expr {
         let made = match &ty {
             JavaType::Class(class) => return self.new_instance(*class, outer, args, span),
             JavaType::Mpi(class) if &**class == "MPIException" => {
@@ -57,11 +65,19 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The outer instance and the captured variables that an object of `class` needs, as seen from here.
-    fn environment(&self, class: ClassId, mut outer: Option<Expr>, is_superclass: bool, span: Span) -> Vec<(FieldId, Expr)> {
+    fn environment(
+        &self,
+        class: ClassId,
+        mut outer: Option<Expr>,
+        is_superclass: bool,
+        span: Span,
+    ) -> Vec<(FieldId, Expr)> {
         let value = |&id: &FieldId| {
             let field = self.program.field_outline(id).1;
             match field.origin {
-                FieldOrigin::OuterInstance => Some((id, outer.take().unwrap_or_else(|| self.outer_for(class, is_superclass, span)))),
+                FieldOrigin::OuterInstance => {
+                    Some((id, outer.take().unwrap_or_else(|| self.outer_for(class, is_superclass, span))))
+                }
                 FieldOrigin::Capture => Some((id, self.captured_value(field, span))),
                 _ => None,
             }
@@ -86,15 +102,19 @@ impl<'a> Lowerer<'a> {
             return self.local(local, span);
         }
         let holder = self.program.enclosing(self.class).find_map(|class| {
-            let field = self.program.own_field(class, |own| own.origin == FieldOrigin::Capture && own.node == captured.node)?;
+            let field =
+                self.program.own_field(class, |own| own.origin == FieldOrigin::Capture && own.node == captured.node)?;
             Some(self.field(Some(self.instance_of(class, span)), field, span))
         });
-        holder.unwrap_or_else(|| unsupported(span, format!("Portent cannot find the variable `{}` from here", captured.name)))
+        holder.unwrap_or_else(|| {
+            unsupported(span, format!("Portent cannot find the variable `{}` from here", captured.name))
+        })
     }
 
     /// `node` is `None` for a constructor that nobody wrote.
     pub(super) fn constructor(&mut self, node: Option<Node<'a>>, span: Span) -> StmtKind {
-        let parameters: Vec<Expr> = (0..self.locals.len() as u32).map(|index| self.local(LocalId(index), span)).collect();
+        let parameters: Vec<Expr> =
+            (0..self.locals.len() as u32).map(|index| self.local(LocalId(index), span)).collect();
         let body = node.and_then(|node| node.get(Place::Body));
         let explicit = body.and_then(|body| body.find(Kind::ConstructorCall));
         let start = node.and_then(|node| node.get(Place::Name)).map_or(span, Node::span);
@@ -117,9 +137,11 @@ impl<'a> Lowerer<'a> {
             statements.extend(self.statements(body));
         }
         if node.is_none_or(|node| node.is(Kind::CompactConstructor)) {
-            let is_component = |&&field: &&FieldId| self.program.field_outline(field).1.origin == FieldOrigin::RecordComponent;
+            let is_component =
+                |&&field: &&FieldId| self.program.field_outline(field).1.origin == FieldOrigin::RecordComponent;
             for (&field, value) in self.program.class(self.class).fields.iter().filter(is_component).zip(parameters) {
-                statements.push(self.field(Some(self.this(start)), field, start).assigned(value, start).into_statement());
+                statements
+                    .push(self.field(Some(self.this(start)), field, start).assigned(value, start).into_statement());
             }
         }
         StmtKind::Block(statements)

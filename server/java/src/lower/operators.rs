@@ -13,7 +13,8 @@ pub(super) const LONGEST_CHAIN: usize = 32;
 impl<'a> Lowerer<'a> {
     pub(super) fn operator_chain(&mut self, node: Node<'a>) -> Expr {
         let links: Vec<Node<'a>> =
-            std::iter::successors(Some(node), |link| link.get(Place::Left).filter(|left| left.is(Kind::Binary))).collect();
+            std::iter::successors(Some(node), |link| link.get(Place::Left).filter(|left| left.is(Kind::Binary)))
+                .collect();
         let mut value = self.expression_at(links[links.len() - 1], Place::Left);
         let mut before = Vec::new();
         for (count, &link) in links.iter().rev().enumerate() {
@@ -54,7 +55,11 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn update(&mut self, node: Node<'a>) -> Expr {
         let target = self.target(node, node.children().find(|child| !child.is(Kind::Token)));
-        let op = if node.find(Kind::Token).is_some_and(|token| token.text() == "++") { BinaryOp::Add } else { BinaryOp::Subtract };
+        let op = if node.find(Kind::Token).is_some_and(|token| token.text() == "++") {
+            BinaryOp::Add
+        } else {
+            BinaryOp::Subtract
+        };
         let one = converted(ExprKind::Int(1).typed(JavaType::INT, node.span()), &target.ty);
         assign(target, Some(op), one, node.last().is_some_and(|last| last.is(Kind::Token)), node.span())
     }
@@ -93,7 +98,8 @@ pub(super) fn binary(op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr 
         ShiftLeft | ShiftRight | ShiftRightUnsigned => left.ty.promoted_with(&JavaType::INT),
         _ => left.ty.promoted_with(&right.ty),
     };
-    let operand = |value: Expr| Box::new(if operands.unboxed().is_some() { converted(unboxed(value), &operands) } else { value });
+    let operand =
+        |value: Expr| Box::new(if operands.unboxed().is_some() { converted(unboxed(value), &operands) } else { value });
     let kind = ExprKind::Binary(op, operand(left), operand(right));
     let is_test = matches!(op, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual | And | Or);
     kind.typed(if is_test { JavaType::BOOLEAN } else { operands }, span)
@@ -114,7 +120,8 @@ pub(super) fn joined(op: BinaryOp, mut tests: Vec<Expr>, span: Span) -> Expr {
 
 /// Shows the one implicit conversion that changes how a number is held.
 pub(super) fn converted(value: Expr, expected: &JavaType) -> Expr {
-    let widens = value.ty.is_integral() || (value.ty == JavaType::Unknown && !matches!(value.kind, ExprKind::Unsupported(_)));
+    let widens =
+        value.ty.is_integral() || (value.ty == JavaType::Unknown && !matches!(value.kind, ExprKind::Unsupported(_)));
     match expected.unboxed() {
         Some(primitive) if expected.is_floating() && widens => {
             let span = value.span;

@@ -40,7 +40,11 @@ impl<'a> Lowerer<'a> {
         }
         // A group ends with its last statement, but what follows it before the next label is still part of it.
         let next = block.parent().children().find(|next| block.is(Kind::SwitchGroup) && next.id() > block.id());
-        let end = if block.is(Kind::SwitchGroup) { next.map_or(block.parent().span().end, |next| next.span().start) } else { block.span().end };
+        let end = if block.is(Kind::SwitchGroup) {
+            next.map_or(block.parent().span().end, |next| next.span().start)
+        } else {
+            block.span().end
+        };
         statements.extend(self.assertions(position..end));
         statements
     }
@@ -81,7 +85,8 @@ impl<'a> Lowerer<'a> {
 
     fn declarations(&mut self, node: Node<'a>) -> Vec<Stmt> {
         let is_alone = node.all(Place::Declarator).count() == 1;
-        let declare = |declarator: Node<'a>| self.declaration(declarator).1.at(if is_alone { node } else { declarator }.span());
+        let declare =
+            |declarator: Node<'a>| self.declaration(declarator).1.at(if is_alone { node } else { declarator }.span());
         node.all(Place::Declarator).map(declare).collect()
     }
 
@@ -101,7 +106,11 @@ impl<'a> Lowerer<'a> {
     fn if_chain(&mut self, first: Node<'a>) -> StmtKind {
         let (mut rungs, mut node) = (Vec::new(), first);
         loop {
-            rungs.push(Rung { condition: self.condition(node), then: self.statement_at(node, Place::Consequence), span: node.span() });
+            rungs.push(Rung {
+                condition: self.condition(node),
+                then: self.statement_at(node, Place::Consequence),
+                span: node.span(),
+            });
             match node.get(Place::Alternative) {
                 Some(next) if next.is(Kind::If) => node = next,
                 last => {
@@ -119,7 +128,11 @@ impl<'a> Lowerer<'a> {
                 let span = rest.as_ref().map_or(rung.span, |rest| rung.span.to(rest.span));
                 Some(StmtKind::If(rung.condition, Box::new(rung.then), rest.map(Box::new)).at(span))
             };
-            return rungs.into_iter().rev().fold(otherwise, nest).map_or(StmtKind::Block(Vec::new()), |ladder| ladder.kind);
+            return rungs
+                .into_iter()
+                .rev()
+                .fold(otherwise, nest)
+                .map_or(StmtKind::Block(Vec::new()), |ladder| ladder.kind);
         }
         let (label, span) = (self.label(), rungs.iter().fold(rungs[0].span, |span, rung| span.to(rung.span)));
         let leaving = |Rung { condition, then, span }| {
@@ -157,7 +170,12 @@ impl<'a> Lowerer<'a> {
         StmtKind::Block(before)
     }
 
-    pub(super) fn with_exit<T>(&mut self, node: Node<'a>, result: Option<LocalId>, lower: impl FnOnce(&mut Self) -> T) -> (Label, T) {
+    pub(super) fn with_exit<T>(
+        &mut self,
+        node: Node<'a>,
+        result: Option<LocalId>,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> (Label, T) {
         let label = self.label();
         self.exits.push(Exit { label, node, result });
         let lowered = lower(self);
@@ -183,7 +201,8 @@ impl<'a> Lowerer<'a> {
             let is_loop = exit.node.kind().is_loop();
             let Some(name) = node.first() else { return is_loop || (is_break && exit.node.is(Kind::Switch)) };
             let holders = std::iter::once(exit.node).chain(exit.node.ancestors()).skip(usize::from(is_loop));
-            let mut names = holders.take(if is_loop { usize::MAX } else { 1 }).take_while(|holder| holder.is(Kind::Labelled));
+            let mut names =
+                holders.take(if is_loop { usize::MAX } else { 1 }).take_while(|holder| holder.is(Kind::Labelled));
             (is_break || is_loop) && names.any(|holder| holder.first().is_some_and(|own| own.text() == name.text()))
         };
         match self.exits.iter().rfind(is_meant) {
@@ -204,17 +223,20 @@ impl<'a> Lowerer<'a> {
             } else {
                 self.child_as(resource, resource.first(), &JavaType::Unknown)
             };
-            resources.push((opening, self.qualified_call(Meaning::Value(object), "close", Vec::new(), resource.span())));
+            resources
+                .push((opening, self.qualified_call(Meaning::Value(object), "close", Vec::new(), resource.span())));
         }
         if let Some(extra) = node.list(Place::Resources).nth(LONGEST_CHAIN) {
             return StmtKind::Expr(unreadable(extra));
         }
-        let body = resources.into_iter().rev().fold(self.statement_at(node, Place::Body), |body, (mut steps, close)| {
-            let (span, finally) = (close.span.to(body.span), Some(Box::new(close.into_statement())));
-            steps.push(StmtKind::Try { body: Box::new(body), catches: Vec::new(), finally }.at(span));
-            StmtKind::Block(steps).at(span)
-        });
-        let catches = node.children().filter(|child| child.is(Kind::Catch)).filter_map(|clause| self.catch(clause)).collect();
+        let body =
+            resources.into_iter().rev().fold(self.statement_at(node, Place::Body), |body, (mut steps, close)| {
+                let (span, finally) = (close.span.to(body.span), Some(Box::new(close.into_statement())));
+                steps.push(StmtKind::Try { body: Box::new(body), catches: Vec::new(), finally }.at(span));
+                StmtKind::Block(steps).at(span)
+            });
+        let catches =
+            node.children().filter(|child| child.is(Kind::Catch)).filter_map(|clause| self.catch(clause)).collect();
         let finally = node.find(Kind::Finally).and_then(Node::first).map(|block| Box::new(self.statement(block)));
         StmtKind::Try { body: Box::new(body), catches, finally }
     }

@@ -64,7 +64,8 @@ impl<'a> Lowerer<'a> {
         if may_fall_through || !matches!(selector.kind, ExprKind::Local(_)) {
             selector = self.stored(selector, &mut steps);
         }
-        let (label, mut cases) = self.with_exit(node, result, |lowerer| lowerer.cases(node, &selector, result.is_some()));
+        let (label, mut cases) =
+            self.with_exit(node, result, |lowerer| lowerer.cases(node, &selector, result.is_some()));
         // A `switch` expression covers every value.
         if result.is_some() && !cases.iter().any(|case| case.is_default || case.tests.iter().any(binds)) {
             cases.iter_mut().last().into_iter().for_each(|last| last.is_default = true);
@@ -75,7 +76,11 @@ impl<'a> Lowerer<'a> {
             self.exclusive_cases(cases, label)
         };
         let choice = choice.at(node.span());
-        steps.push(if is_left(&choice, label) { StmtKind::Labelled(label, Box::new(choice)).at(node.span()) } else { choice });
+        steps.push(if is_left(&choice, label) {
+            StmtKind::Labelled(label, Box::new(choice)).at(node.span())
+        } else {
+            choice
+        });
         steps
     }
 
@@ -124,7 +129,9 @@ impl<'a> Lowerer<'a> {
         let constant = selector.ty.as_class().and_then(|class| self.program.field_named(class, node.text()));
         let value = match (constant, &selector.ty) {
             (Some(constant), _) => self.field(None, constant, span),
-            (None, ty @ JavaType::External(..)) if node.is(Kind::Identifier) && ty.unboxed().is_none() && !ty.is_named("String") => {
+            (None, ty @ JavaType::External(..))
+                if node.is(Kind::Identifier) && ty.unboxed().is_none() && !ty.is_named("String") =>
+            {
                 self.outside_field(Meaning::Type(ty.clone()), node.text(), span)
             }
             _ => self.expression(node),

@@ -51,7 +51,8 @@ fn environment(table: &mut Table) {
     table.add("Errorhandler_set/", Local, &[Other], "void");
     table.add("Errorhandler_get/", Local, &[], "mpi.Errhandler");
     table.add("/getVersion", Local, &[], "mpi.Version");
-    for buffer in ["ByteBuffer", "CharBuffer", "ShortBuffer", "IntBuffer", "LongBuffer", "FloatBuffer", "DoubleBuffer"] {
+    for buffer in ["ByteBuffer", "CharBuffer", "ShortBuffer", "IntBuffer", "LongBuffer", "FloatBuffer", "DoubleBuffer"]
+    {
         table.add(&format!("/new{buffer}"), MpiOp::NewBuffer, &[Count], buffer);
     }
     table.add("/slice", MpiOp::Slice, &[Buffer, Offset], "First");

@@ -42,7 +42,11 @@ const CLASSES: &[(&str, &[&str], bool)] = &[
     ("Info", &["Info", "Errhandler", "Version", "Count", "FileView", "Freeable", "MPIException"], false),
     ("GraphParms", &["GraphParms", "DistGraphNeighbors"], false),
     ("UserFunction", &["UserFunction", "User_function"], false),
-    ("Struct", &["Struct", "Int2", "ShortInt", "LongInt", "FloatInt", "DoubleInt", "FloatComplex", "DoubleComplex"], false),
+    (
+        "Struct",
+        &["Struct", "Int2", "ShortInt", "LongInt", "FloatInt", "DoubleInt", "FloatComplex", "DoubleComplex"],
+        false,
+    ),
 ];
 
 static SIGNATURES: LazyLock<Vec<MpiSignature>> = LazyLock::new(calls::all);

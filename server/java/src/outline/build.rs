@@ -209,11 +209,14 @@ impl<'a> Builder<'a> {
 
     /// The variables of `host` that the class may name, or may need in order to make another local class.
     fn captured(&self, class: Node<'a>, host: Node<'a>) -> BTreeSet<NodeId> {
-        let words_of = |root: Node<'a>, kind: Kind| root.descendants().filter(move |node| node.is(kind)).map(Node::text);
+        let words_of =
+            |root: Node<'a>, kind: Kind| root.descendants().filter(move |node| node.is(kind)).map(Node::text);
         let body = class.find(Kind::ClassBody).unwrap_or(class);
         let names: HashSet<&str> = words_of(body, Kind::Identifier).collect();
-        let visible = |variable: &Node<'_>| variables::scope(*variable).is_some_and(|scope| scope.contains(body.span()));
-        let candidates = host.descendants_entering(|node| !node.is(Kind::ClassBody)).take_while(|node| node.id() < class.id());
+        let visible =
+            |variable: &Node<'_>| variables::scope(*variable).is_some_and(|scope| scope.contains(body.span()));
+        let candidates =
+            host.descendants_entering(|node| !node.is(Kind::ClassBody)).take_while(|node| node.id() < class.id());
         let named = candidates.filter(|node| node.is(Kind::Identifier) && names.contains(node.text())).filter(visible);
         let mut captured: BTreeSet<NodeId> = named.map(Node::id).collect();
         for name in words_of(class, Kind::TypeName).chain(names.iter().copied()) {
@@ -222,7 +225,8 @@ impl<'a> Builder<'a> {
                     && self.outline.classes[other].host == host.id()
                 {
                     let fields = self.outline.classes[other].fields.iter().map(|&field| &self.outline.fields[field]);
-                    captured.extend(fields.filter(|field| field.origin == FieldOrigin::Capture).map(|field| field.node));
+                    captured
+                        .extend(fields.filter(|field| field.origin == FieldOrigin::Capture).map(|field| field.node));
                 }
             }
         }
@@ -242,7 +246,14 @@ impl<'a> Builder<'a> {
         let index = self.outline.fields.len();
         let name = if origin == FieldOrigin::OuterInstance { "this$0" } else { node.text() }.into();
         self.outline.classes[class].fields.push(index);
-        self.outline.fields.push(FieldOutline { name, class, origin, node: node.id(), is_static: false, is_final: true });
+        self.outline.fields.push(FieldOutline {
+            name,
+            class,
+            origin,
+            node: node.id(),
+            is_static: false,
+            is_final: true,
+        });
         &mut self.outline.fields[index]
     }
 

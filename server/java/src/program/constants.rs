@@ -34,7 +34,8 @@ impl Folder<'_> {
         let (unit, field) = self.program.field_outline(id);
         let class = unit.class_id(field.class);
         let ty = self.program.field_type(self.program.site(class), id);
-        let may_be_constant = field.is_static && field.is_final && (matches!(ty, JavaType::Primitive(_)) || ty.is_named("String"));
+        let may_be_constant =
+            field.is_static && field.is_final && (matches!(ty, JavaType::Primitive(_)) || ty.is_named("String"));
         let value = unit.node(field.node).parent().get(Place::Value).filter(|_| may_be_constant)?;
         if unit.file.error_in(value.parent().span()).is_some() {
             return None;
@@ -45,7 +46,9 @@ impl Folder<'_> {
 
     fn fold(&mut self, expression: &Expr) -> Option<ExprKind> {
         let value = with_stack(|| match &expression.kind {
-            ExprKind::Int(_) | ExprKind::Double(_) | ExprKind::Bool(_) | ExprKind::String(_) => Some(expression.kind.clone()),
+            ExprKind::Int(_) | ExprKind::Double(_) | ExprKind::Bool(_) | ExprKind::String(_) => {
+                Some(expression.kind.clone())
+            }
             ExprKind::Field(None, field) => self.field(*field).map(|constant| constant.kind),
             ExprKind::Cast(operand) => self.fold(operand),
             ExprKind::Unary(op, operand) => unary(*op, &self.fold(operand)?),

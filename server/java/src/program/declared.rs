@@ -114,7 +114,10 @@ impl Program {
 
     pub(crate) fn is_abstract(&self, id: MethodId) -> bool {
         let (unit, method) = self.method_outline(id);
-        method.node.map(|node| unit.node(node)).is_some_and(|node| node.get(Place::Body).is_none() && !node.has_modifier("native"))
+        method
+            .node
+            .map(|node| unit.node(node))
+            .is_some_and(|node| node.get(Place::Body).is_none() && !node.has_modifier("native"))
     }
 
     fn resolve_supertypes(&self, id: ClassId) -> Vec<JavaType> {

@@ -68,12 +68,15 @@ impl Program {
             (JavaType::Primitive(_) | JavaType::Void | JavaType::Unknown, _) => None,
             _ if ancestor.is_named("Object") => Some(TO_OBJECT),
             (JavaType::Array(own), JavaType::Array(other)) => self.inheritance_distance(own, other),
-            (JavaType::Array(_), _) => (ancestor.is_named("Serializable") || ancestor.is_named("Cloneable")).then_some(1),
+            (JavaType::Array(_), _) => {
+                (ancestor.is_named("Serializable") || ancestor.is_named("Cloneable")).then_some(1)
+            }
             (JavaType::Class(own), JavaType::Class(other)) => {
                 self.lineage(*own).iter().position(|class| class == other).map(|steps| steps as u32)
             }
             (JavaType::Class(own), _) => {
-                let outside = self.outside_supertypes(*own).filter_map(|outside| self.inheritance_distance(outside, ancestor));
+                let outside =
+                    self.outside_supertypes(*own).filter_map(|outside| self.inheritance_distance(outside, ancestor));
                 outside.min().map(|steps| steps + self.lineage(*own).len() as u32)
             }
             (JavaType::External(own, _), JavaType::External(other, _)) => {
@@ -81,7 +84,8 @@ impl Program {
             }
             (JavaType::Mpi(own), _) => {
                 let name = mpi_table::supertype(own)?;
-                let parent = if mpi_table::has_class(name) { JavaType::Mpi(name.into()) } else { JavaType::named(name) };
+                let parent =
+                    if mpi_table::has_class(name) { JavaType::Mpi(name.into()) } else { JavaType::named(name) };
                 self.inheritance_distance(&parent, ancestor).map(|steps| steps + 1)
             }
             _ => None,
@@ -148,8 +152,11 @@ impl Program {
 
     /// A field that the class declares or inherits.
     pub(crate) fn field_named(&self, class: ClassId, name: &str) -> Option<FieldId> {
-        let is_written = |field: &FieldOutline| !matches!(field.origin, FieldOrigin::Capture | FieldOrigin::OuterInstance);
-        self.lineage(class).iter().find_map(|&owner| self.own_field(owner, |field| *field.name == *name && is_written(field)))
+        let is_written =
+            |field: &FieldOutline| !matches!(field.origin, FieldOrigin::Capture | FieldOrigin::OuterInstance);
+        self.lineage(class)
+            .iter()
+            .find_map(|&owner| self.own_field(owner, |field| *field.name == *name && is_written(field)))
     }
 
     /// The last that fits, since of two captured variables of one name the later is the inner.

@@ -68,7 +68,9 @@ impl Program {
         });
         let is_nearby = |class: &ClassId| {
             let other = &self.class_outline(*class).0.file;
-            let is_imported = || unit.file.outline.imports.iter().any(|import| import.path.join(".").starts_with(&other.outline.package));
+            let is_imported = || {
+                unit.file.outline.imports.iter().any(|import| import.path.join(".").starts_with(&other.outline.package))
+            };
             other.path().parent() == unit.file.path().parent() || (!other.outline.package.is_empty() && is_imported())
         };
         by_member.get(member).into_iter().flatten().copied().filter(is_nearby).collect()

@@ -19,7 +19,7 @@ use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
 use crate::{Body, ClassId, FieldId, MethodId, SourceFile, lower};
 use index::Index;
-pub(crate) use type_names::{Bindings, Site};
+pub(crate) use type_names::Site;
 pub(crate) use unit::Unit;
 use unit::{Bases, ClassCache, FieldCache, MethodCache};
 
@@ -57,7 +57,8 @@ impl Program {
     pub fn updated(&self, files: Vec<Arc<SourceFile>>) -> Program {
         let has_same_shape = |(unit, new): (&Arc<Unit>, &Arc<SourceFile>)| {
             let old = &unit.file;
-            Arc::ptr_eq(old, new) || (old.id(), old.path(), old.outline.shape) == (new.id(), new.path(), new.outline.shape)
+            Arc::ptr_eq(old, new)
+                || (old.id(), old.path(), old.outline.shape) == (new.id(), new.path(), new.outline.shape)
         };
         if self.units.len() != files.len() || !self.units.iter().zip(&files).all(has_same_shape) {
             return Program::new(files);

@@ -82,7 +82,8 @@ impl Program {
                 let is_wanted = match kind {
                     MethodKind::Static => is_classic(id),
                     _ => {
-                        let starts_mpi = node.descendants().any(|node| node.is(Kind::Identifier) && node.text() == "Init");
+                        let starts_mpi =
+                            node.descendants().any(|node| node.is(Kind::Identifier) && node.text() == "Init");
                         starts_mpi && self.mains().is_empty() && !is_classic(id)
                     }
                 };
@@ -99,7 +100,10 @@ impl Program {
         let is_mpi = |node: Node<'_>| {
             node.is(Kind::Identifier)
                 && node.text() == "MPI"
-                && matches!(self.find_type(self.site(self.method(main).class), "MPI", node.span()), Some(JavaType::Mpi(_)))
+                && matches!(
+                    self.find_type(self.site(self.method(main).class), "MPI", node.span()),
+                    Some(JavaType::Mpi(_))
+                )
         };
         if node.descendants().any(is_mpi) {
             return true;
@@ -116,10 +120,12 @@ impl Program {
             if unit.file.mentions_mpi() {
                 return true;
             }
-            let words: HashSet<&str> = unit.file.text().split(|character: char| !character.is_alphanumeric() && character != '_').collect();
+            let words: HashSet<&str> =
+                unit.file.text().split(|character: char| !character.is_alphanumeric() && character != '_').collect();
             let site = super::Site { unit, class: None, sees_inherited: false, bindings: &[] };
             let names = words.into_iter().filter(|word| self.index.top_level.contains_key(*word));
-            let classes = names.filter_map(|name| self.find_type(site, name, unit.file.syntax.root().span())?.as_class());
+            let classes =
+                names.filter_map(|name| self.find_type(site, name, unit.file.syntax.root().span())?.as_class());
             pending.extend(classes.map(|class| self.class_outline(class).0).filter(|unit| seen.insert(unit.file.id())));
         }
         false
@@ -235,7 +241,15 @@ impl Program {
             ExprKind::Unsupported(_) => summary.facts |= COMMUNICATES | UNREADABLE,
             ExprKind::MpiConstant(_) => summary.facts |= USES_MPI,
             ExprKind::Mpi(call) => {
-                let acts = matches!(call.op, MpiOp::Action(_) | MpiOp::Init | MpiOp::Unmodelled | MpiOp::CartCreate | MpiOp::CartSub | MpiOp::ObjectWait);
+                let acts = matches!(
+                    call.op,
+                    MpiOp::Action(_)
+                        | MpiOp::Init
+                        | MpiOp::Unmodelled
+                        | MpiOp::CartCreate
+                        | MpiOp::CartSub
+                        | MpiOp::ObjectWait
+                );
                 summary.facts |= USES_MPI | if acts { COMMUNICATES } else { 0 };
                 summary.facts |= match call.library {
                     Some(Library::Mpj) => SPELLS_MPJ,
@@ -245,7 +259,9 @@ impl Program {
             }
             ExprKind::External(external) if external.is_missing => summary.facts |= COMMUNICATES,
             ExprKind::External(external) if self.may_call_back(external) => summary.facts |= CALLS_BACK,
-            ExprKind::Field(None, field) if self.field(*field).constant.is_none() => return Some(self.field(*field).class),
+            ExprKind::Field(None, field) if self.field(*field).constant.is_none() => {
+                return Some(self.field(*field).class);
+            }
             ExprKind::New { class, constructor, .. } => {
                 summary.callees.push(*constructor);
                 summary.callees.extend(self.callbacks(*class));

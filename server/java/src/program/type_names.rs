@@ -158,7 +158,9 @@ impl Program {
         let erased = bound.and_then(|bound| if bound.is(Kind::GenericType) { bound.first() } else { Some(bound) });
         let is_class = |bound: &Node<'_>| {
             let first = bound.segments().first().and_then(|name| scoped_type(site.unit, name, bound.span()));
-            !bound.is(Kind::ArrayType) && !bound.is(Kind::AnnotatedType) && !matches!(first, Some(ScopedType::Variable(_)))
+            !bound.is(Kind::ArrayType)
+                && !bound.is(Kind::AnnotatedType)
+                && !matches!(first, Some(ScopedType::Variable(_)))
         };
         erased.filter(is_class).map_or(JavaType::Unknown, |bound| self.resolve_type(site, bound))
     }
@@ -184,7 +186,8 @@ impl Program {
         }
         let on_demand: Vec<&[Name]> =
             outline.imports.iter().filter(|import| import.is_on_demand).map(|import| &import.path[..]).collect();
-        let imports = |package: &str| on_demand.iter().any(|path| path.iter().map(|name| &**name).eq(package.split('.')));
+        let imports =
+            |package: &str| on_demand.iter().any(|path| path.iter().map(|name| &**name).eq(package.split('.')));
         let from_workspace = || {
             on_demand.iter().find_map(|path| match self.qualified_type(unit, &[path, &[name.into()][..]].concat()) {
                 JavaType::Class(class) => Some(class),

@@ -10,7 +10,8 @@ pub(super) struct Escapes(Vec<(u32, u32)>);
 
 /// Translates Unicode escapes, and turns each lone CR, and a closing Ctrl-Z, into LF.
 pub(super) fn translate(text: &Arc<str>) -> (Arc<str>, Escapes) {
-    if !text.contains("\\u") && !text.ends_with('\u{1a}') && text.split('\r').skip(1).all(|rest| rest.starts_with('\n')) {
+    if !text.contains("\\u") && !text.ends_with('\u{1a}') && text.split('\r').skip(1).all(|rest| rest.starts_with('\n'))
+    {
         return (text.clone(), Escapes::default());
     }
     let (mut translated, mut escapes) = (String::with_capacity(text.len()), Escapes::default());
@@ -25,7 +26,8 @@ pub(super) fn translate(text: &Arc<str>) -> (Arc<str>, Escapes) {
             rest = after;
         } else {
             rest = &rest[character.len_utf8()..];
-            let ends_line = (character == '\r' && !rest.starts_with('\n')) || (character == '\u{1a}' && rest.is_empty());
+            let ends_line =
+                (character == '\r' && !rest.starts_with('\n')) || (character == '\u{1a}' && rest.is_empty());
             translated.push(if ends_line { '\n' } else { character });
         }
     }

@@ -1,0 +1,99 @@
+//! Names, overloads and inheritance, within and across files.
+
+use expect_test::expect;
+use portent_java::{ExprKind, JavaType, Program};
+
+use crate::{check, class, method, program};
+
+#[test]
+fn packages_and_imports() {
+    let main = "package app; import util.Net; import util.deep.*; import static util.Tags.*; import static mpi.MPI.*;
+        import org.lib.Log; import util.Lost;
+        class Main { void run() {
+            Net.send(WORK); new Ring(); util.Net.send(next()); COMM_WORLD.Barrier(); Near.go();
+            Log.info(); Lost.go(); new Stack().push(1); java.util.List.of(1); Outer.Inner.go();
+        } }";
+    let sources = [
+        ("app/Main.java", main),
+        ("app/Near.java", "package app; class Near { static void go() {} } class Outer { static class Inner { static void go() {} } }"),
+        ("util/Net.java", "package util; public class Net { public static void send(int tag) {} }"),
+        ("util/Tags.java", "package util; public interface Tags { int WORK = 1; static int next() { return 2; } }"),
+        ("util/deep/Ring.java", "package util.deep; public class Ring {}"),
+    ];
+    check(&sources, "Main.run", expect![[""]]);
+}
+
+#[test]
+fn of_two_classes_with_one_name_the_nearer_is_meant() {
+    let sources = [
+        ("one/Worker.java", "class Worker { static void go(long far) {} } class Request {}"),
+        ("two/Worker.java", "class Worker { static void go(int near) {} }"),
+        ("two/Main.java", "import mpi.*; class Main { void run(Request r) { Worker.go(1); r.Wait(); } }"),
+        ("two/Own.java", "class Own { void run() { Worker.go(1); } } class Worker { static void go(double own) {} }"),
+    ];
+    check(&sources, "Main.run Own.run", expect![[""]]);
+}
+
+#[test]
+fn overloads_go_by_widening_then_boxing_then_varargs() {
+    let members = "void f(long a) {} void f(Integer a) {} void f(Object a) {} void f(int... a) {} void f(List<A> a) {}
+        void g(double a) {} void g(Runnable a) {} void g(Comparator<A> a) {} void h(Comm c) {} void h(Object c) {}
+        void run(Integer boxed) {
+            f(1); f(boxed); f(1.0); f(); f(1, 2); f(new int[0]); f(new ArrayList<A>()); g('c'); g(() -> {}); g((a, b) -> 0);
+            h(MPI.COMM_WORLD); f(Locale.getDefault());
+        }";
+    check(&[("A.java", &class(members))], "A.run", expect![[""]]);
+}
+
+#[test]
+fn type_variables_are_filled_in() {
+    let members = "static class Box<T> { T item; T get() { return item; } } static class Held extends Box<Request> {}
+        static <T> T first(T[] items) { return items[0]; }
+        static <R extends Request> void run(Box<Status> box, Held held, R bounded, Prequest[] all) {
+            var a = box.get(); var b = held.item; var c = first(all); bounded.Wait();
+        }";
+    check(&[("A.java", &class(members))], "A.run", expect![[""]]);
+}
+
+#[test]
+fn dispatch_finds_the_nearest_override() {
+    let program = program(
+        "interface Role<T> { void play(T part); default void rest() {} } interface Tired extends Role<String> { default void rest() {} }
+        static class Base { public void play(String part) {} public void play(int part) {} }
+        static class Actor extends Base implements Role<String>, Tired {}
+        static class Star extends Actor implements Runnable { public void play(String part) {} public void run() {} }",
+    );
+    let [play, rest, base, star] = ["A.Role.play", "A.Role.rest", "A.Base.play", "A.Star.play"].map(|name| method(&program, name));
+    let actor = program.method(method(&program, "A.Actor.<init>")).class;
+    assert_eq!(program.dispatch(actor, play), Some(base));
+    assert_eq!(program.dispatch(actor, rest), Some(method(&program, "A.Tired.rest")));
+    assert_eq!(program.overrides(play), [base, star]);
+    assert_eq!(program.overridden(star), [base, play]);
+    assert_eq!(program.find_method(actor, "run", 0), None);
+    assert!(program.is_subtype(program.method(star).class, &JavaType::named("Runnable")));
+    assert!(program.inherits(&JavaType::named("NumberFormatException"), &JavaType::named("RuntimeException")));
+    assert!(!program.inherits(&JavaType::named("IOException"), &JavaType::named("RuntimeException")));
+}
+
+#[test]
+fn constants_are_folded_across_files() {
+    let sources = [
+        ("A.java", "class A { static final int SUM = B.BASE * 2 + 'a', WRAPS = Integer.MAX_VALUE + 1, LOOP = B.LOOP; static int open = 1;
+            static final double HALF = B.BASE / 2; static final byte LOW = (byte) 200; static final int BAD = 1 / 0; }"),
+        ("B.java", "interface B { int BASE = 1 << 33 | 1; int LOOP = A.LOOP; }"),
+    ];
+    let program = Program::from_sources(&sources);
+    let fields = &program.class(program.method(method(&program, "A.<init>")).class).fields;
+    let value = |&field| match program.field(field).constant.as_ref().map(|constant| &constant.kind) {
+        Some(ExprKind::Int(value)) => value.to_string(),
+        other => format!("{other:?}"),
+    };
+    let values: Vec<String> = fields.iter().map(value).collect();
+    assert_eq!(values, ["103", "-2147483648", "None", "None", "Some(Double(1.0))", "-56", "None"]);
+}
+
+#[test]
+fn inheritance_in_a_circle_ends() {
+    let source = "class A extends B { class C extends C.D {} <T extends U, U extends T> void run(T t) { t.go(); go(); x++; } } class B extends A {}";
+    check(&[("A.java", source)], "A.run", expect![[""]]);
+}
