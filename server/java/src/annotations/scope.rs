@@ -48,7 +48,11 @@ impl<'a> JavaScope<'a> {
         let mut scope = JavaScope::in_class(program, Some(method.class), method.name_span, access);
         scope.result = (method.result != JavaType::Void).then(|| type_of(&method.result));
         match (&mut scope.names, body) {
-            (Some(names), Some(body)) => { for local in &body.locals { names.add_local(local.clone()); } }
+            (Some(names), Some(body)) => {
+                for local in &body.locals {
+                    names.add_local(local.clone());
+                }
+            }
             (Some(names), None) => names.declare_parameters(id),
             (None, _) => {}
         }

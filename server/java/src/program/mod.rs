@@ -57,8 +57,10 @@ impl Program {
     pub fn updated(&self, files: Vec<Arc<SourceFile>>) -> Program {
         let has_same_shape = |(unit, new): (&Arc<Unit>, &Arc<SourceFile>)| {
             let old = &unit.file;
+            let is_same_file = (old.id(), old.path()) == (new.id(), new.path());
+            // A damaged tree may differ from the last in ways that its shape does not show.
             Arc::ptr_eq(old, new)
-                || (old.id(), old.path(), old.outline.shape) == (new.id(), new.path(), new.outline.shape)
+                || (is_same_file && old.outline.shape == new.outline.shape && new.outline.damage.is_none())
         };
         if self.units.len() != files.len() || !self.units.iter().zip(&files).all(has_same_shape) {
             return Program::new(files);

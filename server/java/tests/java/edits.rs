@@ -58,7 +58,8 @@ fn a_hash_follows_meaning_and_not_position() {
 
 #[test]
 fn random_edits_give_what_a_fresh_start_gives() {
-    const PIECES: &[&str] = &["", " ", "\n", "1", ".0", "n", ";", "{", "}", "(", "\"", "/*", "//", "é", "int x;", "static ", "\\u0020"];
+    const PIECES: &[&str] =
+        &["", " ", "\n", "1", ".0", "n", ";", "{", "}", "(", "\"", "/*", "//", "é", "int x;", "static ", "\\u0020"];
     let mut random = fastrand::Rng::with_seed(2);
     let (mut program, mut text) = (start(), class(MEMBERS));
     for _ in 0..600 {
@@ -71,6 +72,10 @@ fn random_edits_give_what_a_fresh_start_gives() {
             text.replace_range(range, random.choice(PIECES).unwrap());
         }
         program = edited(&program, &text);
-        assert_eq!(describe(&program), describe(&Program::from_sources(&[("A.java", &text), ("B.java", OTHER)])), "{text}");
+        assert_eq!(
+            describe(&program),
+            describe(&Program::from_sources(&[("A.java", &text), ("B.java", OTHER)])),
+            "{text}"
+        );
     }
 }

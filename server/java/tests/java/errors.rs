@@ -49,7 +49,8 @@ fn module_imports_are_passed_over() {
 #[test]
 fn deep_nesting_is_refused_for_that_method() {
     for (open, close) in [("(", ")"), ("f(", ")"), ("a[", "]"), ("-(", ")"), ("() -> {g(", ");}"), ("", ".f()")] {
-        let program = program(&format!("void deep() {{ x = {}a{}; }} {GOOD}", open.repeat(50_000), close.repeat(50_000)));
+        let program =
+            program(&format!("void deep() {{ x = {}a{}; }} {GOOD}", open.repeat(50_000), close.repeat(50_000)));
         assert!(show::method(&program, method(&program, "A.deep")).contains("400 levels"), "{open}");
         assert!(is_supported(&program, "A.good"));
     }

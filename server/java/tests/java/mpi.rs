@@ -14,7 +14,21 @@ fn mpj_arguments_get_their_roles() {
         world.Reduce(a, 0, o, 1, 2, MPI.INT2, MPI.MAXLOC, s.source); s.tag = 1;
         var grid = world.Create_cart(a, null, false); grid.Rank(); grid.Rank(a); world.Group().Rank(); n = grid.Shift(0, 1).rank_dest;
         Request r = world.Irecv(a, 0, 1, MPI.INT, 2, 3); r.wait(); r.Waitall(null); r.toString();",
-        expect![[""]],
+        expect![[r#"
+            int[] a = int[]{n};
+            mpi.Status s = Action(SendRecv)(Receiver: world, SendBuffer: a, SendOffset: 0, SendCount: 1, SendType: Datatype(Int), Dest: 2, SendTag: 3, RecvBuffer: o, RecvOffset: 4, RecvCount: 5, RecvType: Datatype(Object), Source: AnySource, RecvTag: 6);
+            Action(Collective(Reduce, Blocking))(Receiver: world, SendBuffer: a, SendOffset: 0, RecvBuffer: o, RecvOffset: 1, Count: 2, Type: Datatype(Derived), Op: Operation(MaxLoc), Root: StatusSource(Receiver: s));
+            s.<Status::tag> = 1;
+            mpi.Cartcomm grid = CartCreate(Receiver: world, Dims: a, Periods: null, Other: false);
+            Rank(Receiver: grid);
+            CartRank(Receiver: grid, Coords: a);
+            GroupRank(Receiver: Group(Receiver: world));
+            n = ShiftDest(Receiver: CartShift(Receiver: grid, Direction: 0, Displacement: 1));
+            mpi.Request r = Action(Recv(Immediate))(Receiver: world, RecvBuffer: a, RecvOffset: 0, RecvCount: 1, RecvType: Datatype(Int), Source: 2, RecvTag: 3);
+            ObjectWait(Receiver: r);
+            Action(Wait(All))(Other: r, Requests: null);
+            r.<Request::toString>();
+        "#]],
     );
 }
 
@@ -24,7 +38,17 @@ fn open_mpi_overloads_differ_by_arity() {
         "var b = MPI.newIntBuffer(4); world.allReduce(b, 1, MPI.INT, MPI.SUM); world.iAllReduce(MPI.slice(b, 2), o, 1, MPI.INT, MPI.SUM).waitFor();
         world.gatherv(b, 1, MPI.INT, 0); world.gatherv(b, null, null, MPI.INT, 0); world.dup().free();
         new Win(b, 1, 1, null, world).fence(0); world.neighborAllGather(b); new Info().set(\"a\", \"b\");",
-        expect![[""]],
+        expect![[r#"
+            IntBuffer b = NewBuffer(Count: 4);
+            Action(Collective(Allreduce, Blocking))(Receiver: world, Buffer: b, Count: 1, Type: Datatype(Int), Op: Operation(Sum));
+            Action(Wait(One))(Receiver: Action(Collective(Allreduce, Immediate))(Receiver: world, SendBuffer: Slice(Buffer: b, Offset: 2), RecvBuffer: o, Count: 1, Type: Datatype(Int), Op: Operation(Sum)));
+            Action(Collective(Gatherv, Blocking))(Receiver: world, SendBuffer: b, SendCount: 1, SendType: Datatype(Int), Root: 0);
+            Action(Collective(Gatherv, Blocking))(Receiver: world, Buffer: b, Counts: null, Displacements: null, Type: Datatype(Int), Root: 0);
+            Local(Receiver: Action(Dup)(Receiver: world));
+            Unmodelled(Receiver: Unmodelled(Other: b, Other: 1, Other: 1, Other: null, Other: world), Other: 0);
+            Unmodelled(Receiver: world, Other: b);
+            Local(Receiver: Local(), Other: "a", Other: "b");
+        "#]],
     );
 }
 
@@ -33,7 +57,19 @@ fn calls_are_known_by_the_receivers_type() {
     let own = "import mpi.*; class Own { void Barrier() {} static class Comm { void Barrier() {} }
         void run(Comm c, Object o) { Barrier(); c.Barrier(); ((mpi.Intracomm) o).Barrier(); java.util.Objects.requireNonNullElse(o, o).Wait(); } }";
     let inside = "package mpi; class Inside { void run() { MPI.COMM_WORLD.Barrier(); } } class MPI { static Object COMM_WORLD; }";
-    check(&[("Own.java", own), ("mpi/Inside.java", inside)], "Own.run Inside.run", expect![[""]]);
+    check(
+        &[("Own.java", own), ("mpi/Inside.java", inside)],
+        "Own.run Inside.run",
+        expect![[r#"
+        Own.run:
+        this.<virtual Own.Barrier>();
+        c.<virtual Own.Comm.Barrier>();
+        Action(Collective(Barrier, Blocking))(Receiver: (mpi.Intracomm) o);
+        Action(Wait(One))(Receiver: <Objects::requireNonNullElse>(o, o));
+        Inside.run:
+        Action(Collective(Barrier, Blocking))(Receiver: CommWorld);
+    "#]],
+    );
 }
 
 #[test]

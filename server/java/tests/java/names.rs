@@ -15,12 +15,31 @@ fn packages_and_imports() {
         } }";
     let sources = [
         ("app/Main.java", main),
-        ("app/Near.java", "package app; class Near { static void go() {} } class Outer { static class Inner { static void go() {} } }"),
+        (
+            "app/Near.java",
+            "package app; class Near { static void go() {} } class Outer { static class Inner { static void go() {} } }",
+        ),
         ("util/Net.java", "package util; public class Net { public static void send(int tag) {} }"),
         ("util/Tags.java", "package util; public interface Tags { int WORK = 1; static int next() { return 2; } }"),
         ("util/deep/Ring.java", "package util.deep; public class Ring {}"),
     ];
-    check(&sources, "Main.run", expect![[""]]);
+    check(
+        &sources,
+        "Main.run",
+        expect![[r#"
+        Main.run:
+        <Net.send:int>(Tags#WORK);
+        new Ring();
+        <Net.send:int>(<Tags.next>());
+        Action(Collective(Barrier, Blocking))(Receiver: CommWorld);
+        <Near.go>();
+        <Log::info>();
+        <missing Lost::go>();
+        <missing Stack (missing)::<init>>().<missing Stack (missing)::push>(1);
+        <List::of>(1);
+        <Outer.Inner.go>();
+    "#]],
+    );
 }
 
 #[test]
@@ -31,7 +50,17 @@ fn of_two_classes_with_one_name_the_nearer_is_meant() {
         ("two/Main.java", "import mpi.*; class Main { void run(Request r) { Worker.go(1); r.Wait(); } }"),
         ("two/Own.java", "class Own { void run() { Worker.go(1); } } class Worker { static void go(double own) {} }"),
     ];
-    check(&sources, "Main.run Own.run", expect![[""]]);
+    check(
+        &sources,
+        "Main.run Own.run",
+        expect![[r#"
+        Main.run:
+        <Worker.go:int>(1);
+        Action(Wait(One))(Receiver: r);
+        Own.run:
+        <Worker.go:double>(1.0);
+    "#]],
+    );
 }
 
 #[test]
@@ -42,7 +71,25 @@ fn overloads_go_by_widening_then_boxing_then_varargs() {
             f(1); f(boxed); f(1.0); f(); f(1, 2); f(new int[0]); f(new ArrayList<A>()); g('c'); g(() -> {}); g((a, b) -> 0);
             h(MPI.COMM_WORLD); f(Locale.getDefault());
         }";
-    check(&[("A.java", &class(members))], "A.run", expect![[""]]);
+    check(
+        &[("A.java", &class(members))],
+        "A.run",
+        expect![[r#"
+        A.run:
+        this.<virtual A.f:long>(1);
+        this.<virtual A.f:Integer>(boxed);
+        this.<virtual A.f:Object>(1.0);
+        this.<virtual A.f:int[]>(int[]{});
+        this.<virtual A.f:int[]>(int[]{1, 2});
+        this.<virtual A.f:int[]>(new int[](0));
+        this.<virtual A.f:List<A>>(<ArrayList::<init>>());
+        this.<virtual A.g:double>(99.0);
+        this.<virtual A.g:Runnable>(|| {});
+        this.<virtual A.g:Comparator<A>>(|A a, A b| return 0;);
+        this.<virtual A.h:mpi.Comm>(CommWorld);
+        unsupported(Portent cannot tell which overload of `f` this calls);
+    "#]],
+    );
 }
 
 #[test]
@@ -52,7 +99,17 @@ fn type_variables_are_filled_in() {
         static <R extends Request> void run(Box<Status> box, Held held, R bounded, Prequest[] all) {
             var a = box.get(); var b = held.item; var c = first(all); bounded.Wait();
         }";
-    check(&[("A.java", &class(members))], "A.run", expect![[""]]);
+    check(
+        &[("A.java", &class(members))],
+        "A.run",
+        expect![[r#"
+        A.run:
+        mpi.Status a = box.<virtual A.Box.get>();
+        mpi.Request b = held.Box#item;
+        mpi.Prequest c = <A.first:Unknown[]>(all);
+        Action(Wait(One))(Receiver: bounded);
+    "#]],
+    );
 }
 
 #[test]
@@ -63,7 +120,8 @@ fn dispatch_finds_the_nearest_override() {
         static class Actor extends Base implements Role<String>, Tired {}
         static class Star extends Actor implements Runnable { public void play(String part) {} public void run() {} }",
     );
-    let [play, rest, base, star] = ["A.Role.play", "A.Role.rest", "A.Base.play", "A.Star.play"].map(|name| method(&program, name));
+    let [play, rest, base, star] =
+        ["A.Role.play", "A.Role.rest", "A.Base.play", "A.Star.play"].map(|name| method(&program, name));
     let actor = program.method(method(&program, "A.Actor.<init>")).class;
     assert_eq!(program.dispatch(actor, play), Some(base));
     assert_eq!(program.dispatch(actor, rest), Some(method(&program, "A.Tired.rest")));
@@ -95,5 +153,14 @@ fn constants_are_folded_across_files() {
 #[test]
 fn inheritance_in_a_circle_ends() {
     let source = "class A extends B { class C extends C.D {} <T extends U, U extends T> void run(T t) { t.go(); go(); x++; } } class B extends A {}";
-    check(&[("A.java", source)], "A.run", expect![[""]]);
+    check(
+        &[("A.java", source)],
+        "A.run",
+        expect![[r#"
+        A.run:
+        t.<::go>();
+        unsupported(no method `go` with 0 parameters is declared);
+        unsupported(`x` is not declared);
+    "#]],
+    );
 }

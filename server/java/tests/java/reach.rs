@@ -24,16 +24,23 @@ fn communication_is_found_through_calls_overrides_lambdas_and_initialisers() {
 
 #[test]
 fn a_function_is_harmless_where_no_lambda_communicates() {
-    let program = program("void runs(Runnable r) { r.run(); } void other() { runs(() -> {}); MPI.COMM_WORLD.Barrier(); }");
+    let program =
+        program("void runs(Runnable r) { r.run(); } void other() { runs(() -> {}); MPI.COMM_WORLD.Barrier(); }");
     assert!(!program.may_communicate(method(&program, "A.runs")));
 }
 
 #[test]
 fn only_mains_that_use_mpi_are_listed() {
-    let main = |class: &str, code: &str| format!("class {class} {{ public static void main(String... args) {{ {code} }} }}");
+    let main =
+        |class: &str, code: &str| format!("class {class} {{ public static void main(String... args) {{ {code} }} }}");
     let net = "import mpi.*; class Net { static void go() { MPI.COMM_WORLD.barrier(); } }";
     let (far, plain, broken) = (main("Far", "Net.go();"), main("Plain", "Gone.go(); +"), main("Broken", "Net.go(); +"));
-    let program = Program::from_sources(&[("Net.java", net), ("Far.java", &far), ("Plain.java", &plain), ("Broken.java", &broken)]);
+    let program = Program::from_sources(&[
+        ("Net.java", net),
+        ("Far.java", &far),
+        ("Plain.java", &plain),
+        ("Broken.java", &broken),
+    ]);
     let names: Vec<String> = program.mains().iter().map(|&main| program.qualified_name(main)).collect();
     assert_eq!(names, ["Far.main", "Broken.main"]);
     assert_eq!(program.library(program.mains()[0]), Library::OpenMpi);

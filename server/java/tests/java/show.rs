@@ -102,7 +102,9 @@ impl Printer<'_> {
             ExprKind::Length(array) => format!("length({})", expr(array)),
             ExprKind::Unary(op, operand) => format!("{op}{}", expr(operand)),
             ExprKind::Binary(op, left, right) => format!("({} {op} {})", expr(left), expr(right)),
-            ExprKind::Conditional(test, then, otherwise) => format!("({} ? {} : {})", expr(test), expr(then), expr(otherwise)),
+            ExprKind::Conditional(test, then, otherwise) => {
+                format!("({} ? {} : {})", expr(test), expr(then), expr(otherwise))
+            }
             ExprKind::Assign { target, op, value, yields_old } => {
                 let op = optional(op.as_ref(), ToString::to_string);
                 format!("{} {op}={} {}", expr(target), if *yields_old { "old" } else { "" }, expr(value))
@@ -112,12 +114,19 @@ impl Printer<'_> {
             ExprKind::NewArray(lengths) => format!("new {own_type}({})", list(lengths)),
             ExprKind::ArrayLiteral(items) => format!("{own_type}{{{}}}", list(items)),
             ExprKind::New { constructor, args, captures, .. } => {
-                let captures = join(captures, "", |(field, value)| format!(" with {}={}", self.program.field(*field).name, expr(value)));
+                let captures = join(captures, "", |(field, value)| {
+                    format!(" with {}={}", self.program.field(*field).name, expr(value))
+                });
                 format!("new {}({}){captures}", self.signature(*constructor), list(args))
             }
             ExprKind::Call(call) => {
                 let dispatch = if call.is_virtual { "virtual " } else { "" };
-                format!("{}<{dispatch}{}>({})", receiver(call.receiver.as_ref()), self.signature(call.method), list(&call.args))
+                format!(
+                    "{}<{dispatch}{}>({})",
+                    receiver(call.receiver.as_ref()),
+                    self.signature(call.method),
+                    list(&call.args)
+                )
             }
             ExprKind::External(external) => format!(
                 "{}<{}{}::{}>{}",
@@ -132,7 +141,11 @@ impl Printer<'_> {
             }
             ExprKind::MpiConstant(constant) => format!("{constant:?}"),
             ExprKind::Lambda(lambda) => {
-                format!("|{}| {}", join(&lambda.parameters, ", ", |local| self.declared(*local)), self.statement(&lambda.body))
+                format!(
+                    "|{}| {}",
+                    join(&lambda.parameters, ", ", |local| self.declared(*local)),
+                    self.statement(&lambda.body)
+                )
             }
             ExprKind::Sequence(first, value) => format!("({} then {})", self.statement(first), expr(value)),
             ExprKind::Unsupported(undecided) => format!("unsupported({})", undecided.reason),
@@ -140,7 +153,8 @@ impl Printer<'_> {
     }
 
     fn signature(&self, method: MethodId) -> String {
-        let parameters = join(&self.program.method(method).parameters, "", |each| format!(":{}", ty(self.program, each)));
+        let parameters =
+            join(&self.program.method(method).parameters, "", |each| format!(":{}", ty(self.program, each)));
         format!("{}{parameters}", self.program.qualified_name(method).replace(".<init>", ""))
     }
 

@@ -51,7 +51,8 @@ fn no_code_hides_in_a_comment_or_an_escape() {
         ("/* \\u002a/ int \\uD835\\uDC00, имя;", "\\u004dPI.COMM_WORLD.\\uuu0042arrier()"),
         ("// \\\\u000a MPI.Finalize();\r\nchar c = '\\uD800';", "MPI.COMM_WORLD.Barrier()"),
     ] {
-        let program = Program::from_sources(&[("A.java", &(class(&format!("void run() {{ {before} {call}; }}")) + "\u{1a}"))]);
+        let program =
+            Program::from_sources(&[("A.java", &(class(&format!("void run() {{ {before} {call}; }}")) + "\u{1a}"))]);
         let mut calls = Vec::new();
         Part::Stmt(&program.body(method(&program, "A.run")).unwrap().block).for_each_expr(|expression| {
             calls.extend(matches!(expression.kind, ExprKind::Mpi(_)).then(|| program.text(expression.span)));
