@@ -113,7 +113,8 @@ impl Linker<'_> {
             let span = statement.span;
             match &mut statement.kind {
                 StmtKind::Assert(clause) | StmtKind::Assume(clause) => {
-                    if !fill(clause, span) {
+                    let is_sound = fill(clause, span);
+                    if !is_sound {
                         statement.kind = StmtKind::Unsupported(Undecided {
                             span,
                             reason: "this annotation has an error".to_owned(),
