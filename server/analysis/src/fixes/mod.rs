@@ -69,8 +69,9 @@ impl Snapshot {
         fixes
     }
 
-    /// The annotations that a file lacks.
-    pub fn annotations(&self, file: FileId, budget: &Budget) -> Annotations {
+    /// The annotations that the workspace lacks, in whichever files they belong.
+    pub fn annotations(&self, budget: &Budget) -> Annotations {
+        let Some(file) = self.program().files().next().map(|file| file.id()) else { return Annotations::default() };
         let annotations = contain(Span::new(file, 0, 0), || self.annotate(file, None, budget));
         annotations.unwrap_or_else(|panic| Annotations { edits: Vec::new(), refused: vec![panic] })
     }
@@ -111,8 +112,10 @@ impl Snapshot {
     }
 
     fn annotate(&self, file: FileId, only: Option<MethodId>, budget: &Budget) -> Annotations {
-        let budget = budget.until(Instant::now() + self.settings(file).timeout);
-        let annotations = portent_infer::annotate(self.program(), file, only, &budget);
+        let n_programs = if only.is_some() { 1 } else { self.program().mains().len().max(1) as u32 };
+        let budget = budget.until(Instant::now() + self.settings(file).timeout * n_programs);
+        let annotate = |solver: &mut _| portent_infer::annotate(self.program(), only, solver, &budget);
+        let annotations = self.engine().with_solver(annotate);
         let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
         Annotations { edits: edits.collect(), refused: annotations.refused }
     }

@@ -140,8 +140,15 @@ pub(super) struct Loop {
     /// Whether any run gets to the end of the loop.
     pub can_end: bool,
     pub repetition: Repetition,
-    /// For a Java loop of the method whose future is inferred: what an invariant can name, and its value at the start.
-    pub visible: Option<Vec<(Name, Expr)>>,
+    /// For a Java loop, when invariants are asked for.
+    pub invariant: Option<Invariant>,
+}
+
+pub(super) struct Invariant {
+    /// What it can name, with the values at the start of a round.
+    pub visible: Vec<(Name, Expr)>,
+    /// In a method that is read through, `F` stands for all that follows the loop's own process.
+    pub is_in_entry: bool,
 }
 
 /// What loops and recursive methods have in common.

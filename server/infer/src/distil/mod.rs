@@ -20,7 +20,7 @@ mod summarise;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Definitions, Expr, Interrupt, Name, Process, Span, Type};
+use portent_futures::{Budget, Definitions, Expr, Ident, Interrupt, Name, Parameter, Process, Span};
 use portent_java::MethodId;
 
 use self::algebra::short_items;
@@ -38,8 +38,8 @@ pub(crate) struct Request<'a> {
     pub purpose: Purpose,
     /// Names that no inferred process may have.
     pub taken: &'a BTreeSet<Name>,
-    /// Futures that stand for calls of methods which have no contract yet.
-    pub summaries: Option<&'a BTreeMap<MethodId, Summary>>,
+    /// Futures that stand for calls of methods which have no contract yet. Their variables are Java expressions.
+    pub summaries: Option<&'a BTreeMap<MethodId, Process>>,
     /// What receivers outside the entry need of its messages, by call.
     pub payloads: Option<&'a BTreeMap<Span, Wanted>>,
 }
@@ -50,20 +50,14 @@ pub(crate) enum Purpose {
     Checking,
     /// No checks, `finalize`, counts, types or buffers; and what is left at each statement of the entry.
     Hovering,
-    /// As the last, with what is left at the start of each round of its loops instead.
+    /// As the last, with what is left at the start of each round of a loop instead.
     Annotating,
-}
-
-/// A method's future as a call of a process, with the values of these Java expressions.
-pub(crate) struct Summary {
-    pub process: Name,
-    pub inputs: Vec<Name>,
 }
 
 pub(crate) struct Distilled {
     pub future: Process,
     /// The free variables of `future`, which are Java expressions.
-    pub inputs: Vec<(Name, Type)>,
+    pub inputs: Vec<Parameter>,
     pub definitions: Definitions,
     /// By statement or loop, in the order of the text. An error names a value that Java has no name for there.
     pub remaining: Vec<(Span, Result<Process, Name>)>,
@@ -84,7 +78,6 @@ pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) ->
     let inputs = lifted.free_symbols(&slice.root);
     let future = emitter.term(&slice.root, by_own_names(&graph, &inputs));
     slice.points.reverse();
-    slice.points.retain(|point| point.visible.is_some() == (request.purpose == Purpose::Annotating));
     slice.points.sort_by_key(|point| point.span);
     let mut remaining = Vec::new();
     for Point { span, flow, visible } in &slice.points {
@@ -95,9 +88,13 @@ pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) ->
             .map_or_else(|| Ok(by_own_names(&graph, &free)), |visible| by_java_names(&graph, &free, visible));
         remaining.push((*span, values.map(|values| emitter.term(flow, values))));
     }
+    let parameter = |input: Symbol| Parameter {
+        name: Ident::new(graph[input].name.clone(), Span::NONE),
+        ty: graph[input].ty.clone(),
+    };
     Ok(Distilled {
         future,
-        inputs: inputs.into_iter().map(|input| (graph[input].name.clone(), graph[input].ty.clone())).collect(),
+        inputs: inputs.into_iter().map(parameter).collect(),
         definitions: emitter.definitions(),
         remaining,
         read_through: slice.read_through,

@@ -29,9 +29,7 @@ pub(super) fn of_routine(graph: &Graph, routine: &Routine) -> String {
 /// A name for a variable that the parser reads back as one.
 pub(crate) fn of_variable(java: &str, is_taken: impl Fn(&str) -> bool) -> Name {
     let base = identifier(java.strip_prefix("this.").unwrap_or(java));
-    fresh_name(&base, |name| {
-        is_taken(name) || matches!(name, "rank" | "size") || portent_futures::is_reserved_for_variables(name)
-    })
+    fresh_name(&base, |name| is_taken(name) || portent_futures::is_reserved_for_variables(name))
 }
 
 fn identifier(text: &str) -> String {

@@ -12,20 +12,21 @@ pub(super) fn run(arguments: &Infer) -> CommandResult {
     let sources = Sources::load(&arguments.paths, Configuration::default())?;
     let mut outcome = if sources.skipped.is_empty() { Outcome::Clean } else { Outcome::Undecided };
     let (mut changed, mut unwritten) = (0, 0);
+    let annotations = sources.snapshot.annotations(&Budget::default());
+    for refusal in &annotations.refused {
+        terminal::warning(&format!("{}: not annotated: {}", sources.file_and_line(refusal.span), refusal.reason));
+        outcome = Outcome::Undecided;
+    }
     for document in sources.snapshot.documents() {
-        let annotations = sources.snapshot.annotations(document.id, &Budget::default());
-        for refusal in &annotations.refused {
-            terminal::warning(&format!("{}: not annotated: {}", sources.file_and_line(refusal.span), refusal.reason));
-            outcome = Outcome::Undecided;
-        }
-        if annotations.edits.is_empty() {
+        let edits: Vec<_> = annotations.edits.iter().filter(|edit| edit.span.file == document.id).cloned().collect();
+        if edits.is_empty() {
             continue;
         }
         changed += 1;
         let name = sources.name(&document.path);
         if !arguments.write {
-            annotations.edits.iter().try_for_each(|edit| terminal::print(&preview(document, &name, edit)))?;
-        } else if let Err(message) = document.save(&apply_edits(&document.text, &annotations.edits)) {
+            edits.iter().try_for_each(|edit| terminal::print(&preview(document, &name, edit)))?;
+        } else if let Err(message) = document.save(&apply_edits(&document.text, &edits)) {
             terminal::error(&format!("cannot write {name}: {message}"));
             unwritten += 1;
         } else {

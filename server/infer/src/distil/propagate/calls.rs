@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Expr, Ident, Name, Process, ProcessKind, Span, Substitution, Type};
+use portent_futures::{ActionKind, Expr, Name, Process, Span, Substitution, Type};
 
 use super::loops::Varies;
 use super::scopes::{Recursion, ScopeKind, note};
@@ -65,16 +65,13 @@ impl<'a> Propagator<'a> {
         if self.methods.len() == 1 && inlined.method == self.request.entry {
             return None;
         }
-        if let Some(declared) = &inlined.declared {
-            let value = |name: Name| Some((name.clone(), self.evaluate(&Var::named(&name)?.expr())));
-            let values: Substitution = declared.free_variables().into_iter().filter_map(value).collect();
-            return Some(declared.substitute(&values));
-        }
-        let summary = self.request.summaries?.get(&inlined.method)?;
-        let value =
-            |java: &Name| Some(self.evaluate(&inlined.visible.iter().find(|own| own.java == *java)?.variable.expr()));
-        let args = summary.inputs.iter().map(value).collect::<Option<_>>()?;
-        Some(ProcessKind::Call(Ident::new(summary.process.clone(), Span::NONE), args).into())
+        let future = inlined.declared.as_ref().or_else(|| self.request.summaries?.get(&inlined.method))?;
+        let value = |name: Name| {
+            let by_java_name = || Some(inlined.visible.iter().find(|own| own.java == name)?.variable);
+            let value = self.evaluate(&Var::named(&name).or_else(by_java_name)?.expr());
+            Some((name, value))
+        };
+        Some(future.substitute(&future.free_variables().into_iter().map(value).collect::<Option<Substitution>>()?))
     }
 
     fn procedure(&mut self, method: &'a Inlined, span: Span) {

@@ -8,8 +8,9 @@ use super::environment::Environment;
 use super::joins::Join;
 use super::scopes::{Scope, ScopeKind};
 use super::{Propagator, assigned, communicates, counter, hoist};
+use crate::distil::Purpose;
 use crate::distil::algebra::{placeholder, short_items};
-use crate::distil::graph::{Loop, Node, Origin, Repetition, Symbol};
+use crate::distil::graph::{Invariant, Loop, Node, Origin, Repetition, Symbol};
 use crate::skeleton::{self, Label, Stmt, Var};
 
 /// After so many runs of a body, all that it assigns is taken to vary.
@@ -55,14 +56,14 @@ impl<'a> Propagator<'a> {
         let changed = paths.first().filter(|_| is_silent).map(|path| path.differences(&entry));
         let abbreviations = self.merge_with(&mut join, &paths, changed.into_iter().flatten().collect());
         let onward = self.exits(&scope, &mut join, span);
-        let visible = (source.method.is_some() && self.is_in_entry()).then(|| {
+        let invariant = (source.method.is_some() && self.request.purpose == Purpose::Annotating).then(|| {
             let value = |own: &skeleton::Visible| Some((own.java.clone(), head.environment.get(own.variable)?.clone()));
-            source.visible.iter().filter_map(value).collect()
+            Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }
         });
         let can_end = !paths.is_empty();
         let repetition = Repetition { rounds, context, counter, is_silent, is_required: false };
         let region = self.region(label, scope, body, join.merged, span);
-        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, repetition, visible })));
+        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, repetition, invariant })));
         self.out.extend(abbreviations);
         for (is_taken, label) in onward {
             self.branch(is_taken, span, |this| this.jump(label), |_| {});

@@ -20,9 +20,9 @@ use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
-use super::Request;
 use super::algebra::{is_heavy, placeholder, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
+use super::{Purpose, Request};
 use crate::skeleton::{Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
 
 const STATEMENTS_BETWEEN_POLLS: u32 = 1024;
@@ -123,7 +123,9 @@ impl<'a> Propagator<'a> {
                 let context = self.context();
                 self.out.push(Node::Unknown(context, reason.clone(), span));
             }
-            StmtKind::Mark if self.is_in_entry() => self.out.push(Node::Mark(span)),
+            StmtKind::Mark if self.request.purpose == Purpose::Hovering && self.is_in_entry() => {
+                self.out.push(Node::Mark(span))
+            }
             StmtKind::Mark => {}
         }
     }

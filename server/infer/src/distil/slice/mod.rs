@@ -154,7 +154,7 @@ impl Slicer<'_> {
             Node::Check(check) => self.check(check, &mut rest),
             Node::Stop(_, span) => return Flow::of(StepKind::Stop, *span),
             Node::Unknown(_, reason, span) => rest.prepend(StepKind::Unknown(reason.clone()), *span),
-            Node::Mark(span) => self.point(*span, &rest, None),
+            Node::Mark(span) => self.mark(*span, &rest),
         }
         rest
     }
@@ -224,9 +224,13 @@ impl Slicer<'_> {
         symbols.iter().map(|&symbol| self.keep(graph[symbol].values.get(path).unwrap_or(&symbol.expr()))).collect()
     }
 
-    fn point(&mut self, span: Span, rest: &Flow, visible: Option<Vec<(Name, Expr)>>) {
-        let flow = self.after.iter().rev().cloned().fold(rest.clone(), Flow::then);
-        self.slice.points.push(Point { span, flow, visible });
+    fn mark(&mut self, span: Span, rest: &Flow) {
+        self.slice.points.push(Point { span, flow: self.with_all_after(rest), visible: None });
+    }
+
+    /// `flow`, and what follows the routines that enclose it.
+    fn with_all_after(&self, flow: &Flow) -> Flow {
+        self.after.iter().rev().cloned().fold(flow.clone(), Flow::then)
     }
 
     fn is_used_later(&self, symbols: &std::ops::Range<Symbol>) -> bool {

@@ -5,9 +5,9 @@
 use portent_futures::{BinaryOp, Expr, Span};
 
 use super::branches::test;
-use super::{Slicer, Target};
+use super::{Point, Slicer, Target};
 use crate::distil::flow::{Call, Flow, Role, RoutineId, StepKind};
-use crate::distil::graph::{Loop, Procedure, Recurse, Region, Repetition, Symbol};
+use crate::distil::graph::{Invariant, Loop, Procedure, Recurse, Region, Repetition, Symbol};
 use crate::distil::summarise::marks_in;
 
 /// A recursive method whose body is being sliced.
@@ -33,9 +33,11 @@ impl Slicer<'_> {
         let routine = self.open_routine(Role::Loop(counter), region, &parameters);
         let returns = self.can_return(region, &exit);
         let after = self.fill_routine(routine, region, exit, returns, |this| {
-            if own.visible.is_some() {
+            if let Some(Invariant { visible, is_in_entry }) = &own.invariant {
                 let args = parameters.iter().map(|symbol| symbol.expr()).collect();
-                this.point(region.span, &Flow::calling(Some(Call { routine, args })), own.visible.clone());
+                let flow = Flow::calling(Some(Call { routine, args }));
+                let flow = if *is_in_entry { this.with_all_after(&flow) } else { flow };
+                this.slice.points.push(Point { span: region.span, flow, visible: Some(visible.clone()) });
             }
             let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) }));
             if repetition.is_silent && counter.is_none() {
@@ -102,7 +104,7 @@ impl Slicer<'_> {
         let is_idle =
             repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
         if is_idle && self.request.is_for_reading() {
-            marks_in(&region.body).into_iter().for_each(|span| self.point(span, rest, None));
+            marks_in(&region.body).into_iter().for_each(|span| self.mark(span, rest));
         }
         is_idle
     }
