@@ -1,7 +1,45 @@
-//! Proofs of deadlock freedom for every number of ranks.
+//! Proofs of deadlock freedom for every number of ranks. docs/all-sizes.md states each rule and why it is sound.
 //!
-//! Invariant: nothing here knows Java, and no bounded check is extrapolated.
+//! Invariant: nothing here knows Java, and no bounded check is extrapolated. Whatever is guessed is then verified, so
+//! a wrong guess costs a proof and never gives a false one.
 
+mod flatten;
+mod logic;
 mod outcome;
+mod program;
+mod rules;
+mod suspects;
 
+use portent_futures::{Budget, Model};
+use portent_smt::Solver;
+
+use logic::{Failure, Reasoner};
 pub use outcome::{Gap, Outcome, Phase, Proof};
+
+/// Enough for the deepest process and term that are accepted, in a debug build.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Tries to prove the model for every size from 2 that its `requires` clauses permit.
+pub fn prove(model: &Model, solver: &mut Solver, budget: &Budget) -> Outcome {
+    stacker::grow(STACK_BYTES, || logic::with_fresh_terms(|| attempt(model, &mut Reasoner::new(solver, budget))))
+}
+
+fn attempt(model: &Model, reasoner: &mut Reasoner) -> Outcome {
+    let (failure, program) = match flatten::flatten(model, reasoner) {
+        Ok(program) => match rules::prove(model, &program, reasoner) {
+            Ok(proof) => return Outcome::Proved(proof),
+            Err(failure) => (failure, Some(program)),
+        },
+        Err(failure) => (failure, None),
+    };
+    let (span, reason, formulas) = match failure {
+        Failure::Interrupted(interrupt) => return Outcome::Interrupted(interrupt),
+        Failure::Abandoned(reason) => (model.name.span, reason, Vec::new()),
+        Failure::Unproved(unproved) => (unproved.span, unproved.reason, unproved.suspects),
+    };
+    let span = if span.is_none() { model.name.span } else { span };
+    match suspects::sizes(model, program.as_ref(), &formulas, reasoner) {
+        Ok(sizes) => Outcome::Unproved(Gap { span, reason, sizes }),
+        Err(interrupt) => Outcome::Interrupted(interrupt),
+    }
+}

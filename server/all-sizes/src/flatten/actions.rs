@@ -1,0 +1,282 @@
+//! Actions as sites: messages between two ranks, waits, and uses of arrays.
+
+use portent_futures::{Action, ActionKind, Arg, Completion, Datatype, Form, Library, Network, SendMode, Slot, Span};
+
+use super::value::{Sort, Value};
+use super::{Flattener, Scope, unsupported};
+use crate::logic::{Step, Term};
+use crate::program::{Access, AccessKind, Contents, Field, Held, Operation, Origin, Site, Transfer};
+
+/// An action where it is run.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub action: &'a Action,
+    pub scope: &'a Scope,
+    pub guard: Term,
+    pub span: Span,
+}
+
+/// What a call gives back, by the slot that binds or claims it.
+pub type Results = Vec<(Slot, Value)>;
+
+impl Flattener<'_, '_> {
+    /// Adds the action's binders to `scope`.
+    pub fn action(&mut self, action: &Action, scope: &mut Scope, guard: Term, span: Span) -> Step {
+        let call = Call { action, scope, guard, span };
+        if !matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews) {
+            self.require(guard, !self.finalized, span, "a call may come after `Finalize`");
+        }
+        if let Some(communicator) = self.slot(call, Slot::Comm)? {
+            self.require_world(communicator, guard, span);
+        }
+        let results = match action.kind {
+            ActionKind::Send(
+                mode @ (SendMode::Standard | SendMode::Synchronous),
+                form @ (Form::Blocking | Form::Immediate),
+            ) => {
+                let site = self.send(call, mode, form == Form::Immediate)?;
+                self.request(call, &site, AccessKind::Reads)?
+            }
+            ActionKind::Recv(form @ (Form::Blocking | Form::Immediate)) => {
+                let (site, results) = self.receive(call, form == Form::Immediate)?;
+                [results, self.request(call, &site, AccessKind::Writes)?].concat()
+            }
+            ActionKind::SendRecv => {
+                let (send, (receive, results)) =
+                    (self.send(call, SendMode::Standard, true)?, self.receive(call, true)?);
+                self.emit(Operation::Wait(vec![held(&send), held(&receive)]), guard, span);
+                results
+            }
+            ActionKind::Wait(completion @ (Completion::One | Completion::All)) => self.wait(call, completion)?,
+            ActionKind::Collective(collective, Form::Blocking) => self.collective(call, collective)?,
+            ActionKind::Finalize => self.finalize(call)?,
+            ActionKind::Abort => Vec::new(),
+            ActionKind::Reads => self.access(call, AccessKind::Reads, None)?,
+            ActionKind::Writes => self.access(call, AccessKind::Writes, None)?,
+            ActionKind::Renews => self.access(call, AccessKind::Renews, None)?,
+            kind => return Err(unsupported(span, &format!("`{}`", kind.name()))),
+        };
+        self.deliver(action, &results, scope, guard, span)
+    }
+
+    /// Binds the binders and notes the claims.
+    fn deliver(&mut self, action: &Action, results: &Results, scope: &mut Scope, guard: Term, span: Span) -> Step {
+        let result = |slot: Slot| results.iter().find(|(own, _)| *own == slot).map(|(_, value)| value);
+        let missing = || unsupported(span, &format!("a result of `{}` that is used here", action.kind.name()));
+        for (slot, binder) in action.binders() {
+            let output = match slot {
+                Slot::Source => Slot::From,
+                Slot::RecvTag => Slot::Tagged,
+                other => other,
+            };
+            scope.insert(binder.name.clone(), result(output).ok_or_else(missing)?.clone());
+        }
+        for (slot, arg) in &action.args {
+            let Arg::Value(claimed) = arg else { continue };
+            if !slot.is_output() && result(*slot).is_none() {
+                continue;
+            }
+            let (actual, claimed) = (result(*slot).ok_or_else(missing)?, self.value(claimed, scope, guard)?);
+            let holds = match (actual.length, claimed.length) {
+                (Some(length), Some(claimed_length)) => {
+                    length.equals(claimed_length)
+                        & Term::INDEX.within(0, length).implies(actual.number.equals(claimed.number))
+                }
+                (None, None) => actual.number.equals(claimed.number),
+                _ => Term::FALSE,
+            };
+            self.require(guard, holds, span, "a claim about a received value was not established");
+        }
+        Ok(())
+    }
+
+    /// The number in a slot, if it holds an expression.
+    pub fn slot(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
+        call.action.value(slot).map(|expr| self.number(expr, call.scope, call.guard)).transpose()
+    }
+
+    pub fn count(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
+        let count = self.slot(call, slot)?;
+        self.require(
+            call.guard,
+            count.map_or(Term::TRUE, |count| count.at_least(0)),
+            call.span,
+            "a count may be negative",
+        );
+        Ok(count)
+    }
+
+    fn send(&mut self, call: Call, mode: SendMode, is_immediate: bool) -> Step<Site> {
+        let (Some(peer), Some(tag)) = (self.slot(call, Slot::Dest)?, self.slot(call, Slot::Tag)?) else {
+            return Err(unsupported(call.span, "a send that does not predict its destination and tag"));
+        };
+        let guard = self.address(call, Some(peer), Some(tag), "destination");
+        let transfer = self.outgoing(call, peer, tag, mode)?;
+        Ok(self.emit(Operation::Send(Transfer { is_immediate, ..transfer }), guard, call.span))
+    }
+
+    pub fn outgoing(&mut self, call: Call, peer: Term, tag: Term, mode: SendMode) -> Step<Transfer> {
+        let mut contents = self.given(call)?;
+        contents.values.extend([(Field::Tag, tag), (Field::Source, Term::RANK)]);
+        contents.values.extend(contents.count.map(|count| (Field::Count, count)));
+        let is_buffered = mode == SendMode::Standard && self.model.network == Network::Buffered;
+        Ok(Transfer { peer: Some(peer), tag: Some(tag), is_immediate: false, is_buffered, contents })
+    }
+
+    /// What the action sends.
+    pub fn given(&mut self, call: Call) -> Step<Contents> {
+        let mut values = Vec::new();
+        if let Some(data) = call.action.value(Slot::Data) {
+            let (data, length) = self.sequence(data, call.scope, call.guard)?;
+            let first = length.above(0).select(data.element(Term::ZERO).number, Term::unknown(&self.instance(false)));
+            values = vec![(Field::Element, data.number), (Field::Elements, length), (Field::First, first)];
+        }
+        if let Some(first) = self.slot(call, Slot::Value)? {
+            values.retain(|&(field, _)| field != Field::First);
+            values.push((Field::First, first));
+        }
+        Ok(Contents { datatype: self.slot(call, Slot::Type)?, count: self.count(call, Slot::Count)?, values })
+    }
+
+    /// New unknown functions for what the action receives.
+    pub fn taken(&mut self, datatype: Option<Term>, count: Option<Term>, is_shared: bool) -> Contents {
+        let instance = self.instance(is_shared);
+        let (element, elements) = (Term::unknown(&[&instance[..], &[Term::INDEX]].concat()), Term::unknown(&instance));
+        self.reasoner.knowledge.assume(elements, elements.at_least(0));
+        let values =
+            vec![(Field::First, Term::unknown(&instance)), (Field::Element, element), (Field::Elements, elements)];
+        Contents { datatype, count, values }
+    }
+
+    fn receive(&mut self, call: Call, is_immediate: bool) -> Step<(Site, Results)> {
+        let wildcard = self.model.library.wildcard().map(Term::from);
+        let peer = self.slot(call, Slot::Source)?.filter(|&peer| Some(peer) != wildcard);
+        let tag = self.slot(call, Slot::RecvTag)?.filter(|&tag| Some(tag) != wildcard);
+        let guard = self.address(call, peer, tag, "source");
+        let (datatype, count) = (self.slot(call, Slot::RecvType)?, self.count(call, Slot::RecvCount)?);
+        let mut contents = self.taken(datatype, count, false);
+        let [source, tagged, length] = [(); 3].map(|()| Term::unknown(&self.instance(false)));
+        for (unknown, fact) in [(source, source.is_rank()), (tagged, self.is_tag(tagged)), (length, length.at_least(0))]
+        {
+            self.reasoner.knowledge.assume(unknown, fact);
+        }
+        contents.values.push((Field::Count, length));
+        contents.values.extend(peer.is_none().then_some((Field::Source, source)));
+        contents.values.extend(tag.is_none().then_some((Field::Tag, tagged)));
+        let transfer = Transfer { peer, tag, is_immediate, is_buffered: false, contents };
+        let site = self.emit(Operation::Receive(transfer), guard, call.span);
+        let results = self.received(&site);
+        self.posted.insert(site.place.order, site.clone());
+        Ok((site, results))
+    }
+
+    fn received(&self, site: &Site) -> Results {
+        let Some(Transfer { peer, tag, contents, .. }) = site.receive() else { return Vec::new() };
+        let mut results = payload(contents, Slot::RecvValue);
+        let envelope = [
+            (Slot::From, contents.value(Field::Source).or(*peer)),
+            (Slot::Tagged, contents.value(Field::Tag).or(*tag)),
+            (Slot::Length, contents.value(Field::Count)),
+        ];
+        results.extend(envelope.into_iter().filter_map(|(slot, value)| Some((slot, value?.into()))));
+        // A receive from `PROC_NULL` gets no message, so what is learnt about messages does not apply to it.
+        let is_null = peer.map_or(Term::FALSE, |peer| self.is_null(peer));
+        let instance = self.instance(false);
+        let or_nothing = |(slot, value): (Slot, Value)| {
+            (slot, Value::unknown(&instance, value.length.is_some()).or_else(is_null, &value))
+        };
+        results.into_iter().map(or_nothing).collect()
+    }
+
+    /// Checks the peer and the tag, and gives the guard under which there is a message at all.
+    fn address(&mut self, call: Call, peer: Option<Term>, tag: Option<Term>, role: &str) -> Term {
+        let guard = call.guard & !peer.map_or(Term::FALSE, |peer| self.is_null(peer));
+        self.require(guard, peer.map_or(Term::TRUE, Term::is_rank), call.span, format!("the {role} may not be a rank"));
+        self.require(call.guard, tag.map_or(Term::TRUE, |tag| self.is_tag(tag)), call.span, "the tag may be invalid");
+        guard
+    }
+
+    /// MPJ Express has a `PROC_NULL`, but rejects it.
+    fn is_null(&self, peer: Term) -> Term {
+        let library = self.model.library;
+        library.proc_null().filter(|_| library != Library::Mpj).map_or(Term::FALSE, |null| peer.equals(null))
+    }
+
+    pub fn is_tag(&self, tag: Term) -> Term {
+        match self.model.library.wildcard() {
+            Some(wildcard) if self.model.library == Library::Mpj => tag.differs(wildcard),
+            _ => tag.at_least(0),
+        }
+    }
+
+    /// The request of an immediate call, which holds its array until it is complete.
+    fn request(&mut self, call: Call, site: &Site, kind: AccessKind) -> Step<Results> {
+        if !site.transfer().is_some_and(|transfer| transfer.is_immediate) {
+            return Ok(Vec::new());
+        }
+        self.access(call, kind, Some(site))?;
+        let number = Term::unknown(&self.instance(false)).larger(1);
+        Ok(vec![(Slot::Request, Value { requests: vec![held(site)], ..number.into() })])
+    }
+
+    fn wait(&mut self, call: Call, completion: Completion) -> Step<Results> {
+        let slot = if completion == Completion::One { Slot::Request } else { Slot::Requests };
+        let expr = call.action.value(slot).ok_or_else(|| unsupported(call.span, "a wait that names no request"))?;
+        let value = self.value(expr, call.scope, call.guard)?;
+        let in_range = value.length.map_or(Term::TRUE, |length| Term::INDEX.within(0, length));
+        let requests = value.requests.iter().map(|held| Held { when: held.when & in_range, ..*held }).collect();
+        self.emit(Operation::Wait(requests), call.guard, call.span);
+        // Only the first wait gives the message, and one in another loop could be for any instance.
+        let mut receives = Vec::new();
+        for held in &value.requests {
+            if let Origin::Site(order) = held.origin {
+                let site = self.posted.remove(&order).filter(|site| site.place.counters == self.counters);
+                receives.extend(site.map(|site| (held.when, site)));
+            }
+        }
+        if completion != Completion::One {
+            return Ok(Vec::new());
+        }
+        let instance = self.instance(false);
+        let slots = [Slot::RecvValue, Slot::RecvData, Slot::From, Slot::Tagged, Slot::Length];
+        let mut results: Results = slots.map(|slot| (slot, Value::unknown(&instance, slot == Slot::RecvData))).into();
+        for (when, site) in receives {
+            for (slot, received) in self.received(&site) {
+                if let Some((_, result)) = results.iter_mut().find(|(own, _)| *own == slot) {
+                    *result = received.or_else(when, result);
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    fn access(&mut self, call: Call, kind: AccessKind, request: Option<&Site>) -> Step<Results> {
+        if let Some(buffer) = self.slot(call, Slot::Buffer)? {
+            let count = match request.and_then(Site::transfer) {
+                Some(transfer) => transfer.contents.count,
+                None => self.slot(call, Slot::Count)?,
+            };
+            let range = self.slot(call, Slot::Offset)?.zip(count).map(|(offset, count)| (offset, offset + count));
+            let place = request.map_or_else(|| self.place(call.guard, call.span), |site| site.place.clone());
+            self.program.notes.accesses.push(Access { place, kind, is_request: request.is_some(), buffer, range });
+        }
+        Ok(Vec::new())
+    }
+}
+
+/// The first element in `first_slot`, and the whole sequence.
+pub fn payload(contents: &Contents, first_slot: Slot) -> Results {
+    let is_floating = [Datatype::Double, Datatype::Float].map(|datatype| Some(Term::from(datatype as i64)));
+    let sort = if is_floating.contains(&contents.datatype) { Sort::Double } else { Sort::Exact };
+    let field = |field| contents.value(field).map(|number| Value::from(number).of_sort(sort));
+    let data =
+        field(Field::Element).zip(contents.value(Field::Elements)).map(|(element, length)| element.repeated(length));
+    [(first_slot, field(Field::First)), (Slot::RecvData, data)]
+        .into_iter()
+        .filter_map(|(slot, value)| Some((slot, value?)))
+        .collect()
+}
+
+fn held(site: &Site) -> Held {
+    Held { origin: Origin::Site(site.place.order), when: Term::TRUE }
+}

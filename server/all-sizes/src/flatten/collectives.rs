@@ -1,0 +1,123 @@
+//! Collective actions as sites.
+
+use portent_futures::{Collective, Network, ReduceOp, SendMode, Slot};
+
+use super::actions::{Call, Results, payload};
+use super::{Flattener, unsupported};
+use crate::logic::{Step, Term};
+use crate::program::{CollectiveCall, Contents, Field, Header, Item, Loop, Operation, Site};
+
+impl Flattener<'_, '_> {
+    pub fn collective(&mut self, call: Call, kind: Collective) -> Step<Results> {
+        let root = self.slot(call, Slot::Root)?;
+        if kind == Collective::Bcast && self.model.fanout && call.action.arg(Slot::Tag).is_some() {
+            return self.fan_out(call, root);
+        }
+        let has_root = matches!(
+            kind,
+            Collective::Bcast
+                | Collective::Reduce
+                | Collective::Scatter
+                | Collective::Scatterv
+                | Collective::Gather
+                | Collective::Gatherv
+        );
+        if has_root != root.is_some() {
+            return Err(unsupported(call.span, "a collective that does not predict its root"));
+        }
+        self.require(call.guard, root.map_or(Term::TRUE, Term::is_rank), call.span, "the root may not be a rank");
+
+        let mut gives = self.given(call)?;
+        gives.count = self.counts(call, Slot::Counts, root)?.or(gives.count);
+        let datatype = self.slot(call, Slot::RecvType)?;
+        let count = self.counts(call, Slot::RecvCounts, root)?.or(self.count(call, Slot::RecvCount)?);
+        let is_shared =
+            matches!(kind, Collective::Bcast | Collective::Allreduce | Collective::Allgather | Collective::Allgatherv);
+        let takes = self.taken(datatype, count, is_shared);
+        let operation = self.slot(call, Slot::Op)?;
+        if kind == Collective::Allreduce {
+            self.note_unanimous(operation, &gives, &takes);
+        }
+
+        let typed = Contents { datatype: datatype.or(gives.datatype), ..takes.clone() };
+        let is_value_the_result =
+            kind == Collective::Bcast && call.action.arg(Slot::Result).or(call.action.arg(Slot::RecvData)).is_none();
+        let results = payload(&typed, if is_value_the_result { Slot::Value } else { Slot::Result });
+        self.emit(
+            Operation::Collective(CollectiveCall { kind: Some(kind), root, operation, gives, takes }),
+            call.guard,
+            call.span,
+        );
+        Ok(results)
+    }
+
+    pub fn finalize(&mut self, call: Call) -> Step<Results> {
+        if !self.counters.is_empty() {
+            return Err(unsupported(call.span, "`Finalize` inside a loop"));
+        }
+        self.finalized = self.finalized | call.guard;
+        let (gives, takes) = (Contents::default(), Contents::default());
+        self.emit(
+            Operation::Collective(CollectiveCall { kind: None, root: None, operation: None, gives, takes }),
+            call.guard,
+            call.span,
+        );
+        Ok(Vec::new())
+    }
+
+    /// The count for rank [`Term::INDEX`]. Where there is a root, only its counts matter.
+    fn counts(&mut self, call: Call, slot: Slot, root: Option<Term>) -> Step<Option<Term>> {
+        let Some(counts) = call.action.value(slot) else { return Ok(None) };
+        let (counts, length) = self.sequence(counts, call.scope, call.guard)?;
+        let matters = call.guard & root.map_or(Term::TRUE, |root| root.equals(Term::RANK));
+        let is_valid = length.at_least(Term::SIZE) & Term::INDEX.is_rank().implies(counts.number.at_least(0));
+        self.require(matters, is_valid, call.span, "a rank's count may be missing or negative");
+        Ok(Some(counts.number))
+    }
+
+    /// Whether a loop that tests an all-reduce can end depends on the results that the ranks can bring about.
+    fn note_unanimous(&mut self, operation: Option<Term>, gives: &Contents, takes: &Contents) {
+        let is = |operations: &[ReduceOp]| operations.iter().any(|&own| operation == Some(Term::from(own as i64)));
+        for field in [Field::First, Field::Element] {
+            let Some(result) = takes.value(field) else { continue };
+            let unanimous = match gives.value(field) {
+                None => {
+                    self.reasoner.knowledge.mark_choice(result);
+                    continue;
+                }
+                Some(given) if is(&[ReduceOp::Max, ReduceOp::Min, ReduceOp::Band, ReduceOp::Bor]) => given,
+                Some(given) if is(&[ReduceOp::Land, ReduceOp::Lor]) => given.differs(0).flag(),
+                Some(given) if is(&[ReduceOp::Sum]) => given * Term::SIZE,
+                Some(_) => continue,
+            };
+            self.program.notes.unanimous.push((result, unanimous));
+        }
+    }
+
+    /// A broadcast that is a loop of ordinary sends.
+    fn fan_out(&mut self, call: Call, root: Option<Term>) -> Step<Results> {
+        let tag = self.slot(call, Slot::Tag)?;
+        let (Some(root), Some(tag), Network::Buffered) = (root, tag, self.model.network) else {
+            return Err(unsupported(call.span, "`broadcast fanout` on a network that is not buffered"));
+        };
+        self.require(call.guard, root.equals(Term::RANK), call.span, "a rank may fan out another rank's broadcast");
+        self.require(call.guard, self.is_tag(tag), call.span, "the tag may be invalid");
+        let counter = Term::variable();
+        let send = self.outgoing(call, counter, tag, SendMode::Standard)?;
+        let header = Header {
+            place: self.place(call.guard, call.span),
+            counter,
+            last: Term::SIZE,
+            is_open: false,
+            continues: counter.below(Term::SIZE),
+            recurrences: Vec::new(),
+            carries_requests: false,
+            invariants: Vec::new(),
+        };
+        let mut place = self.place(call.guard & counter.is_rank() & counter.differs(Term::RANK), call.span);
+        place.counters.push(counter);
+        let body = vec![Item::Site(Site { place, operation: Operation::Send(send) })];
+        self.program.items.push(Item::Loop(Loop { header, body }));
+        Ok(Vec::new())
+    }
+}

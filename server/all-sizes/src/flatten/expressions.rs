@@ -1,0 +1,215 @@
+//! Expressions as symbolic values. Whatever would make evaluation fail becomes a check.
+
+use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Name, Quantifier, Span, Type};
+
+use super::value::{Sort, Value};
+use super::{Flattener, Scope, unsupported};
+use crate::logic::{Step, Term};
+
+/// The number of `COMM_WORLD`.
+pub const WORLD: Term = Term::ONE;
+const LONGEST_LITERAL: usize = 64;
+
+impl Flattener<'_, '_> {
+    /// `guard` says when the expression is evaluated.
+    pub fn value(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
+        self.nested(expr.span, |this| this.evaluate(expr, scope, guard))
+    }
+
+    pub fn scalar(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
+        let value = self.value(expr, scope, guard)?;
+        if value.length.is_none() { Ok(value) } else { Err(unsupported(expr.span, "this use of a sequence")) }
+    }
+
+    /// The value with its length.
+    pub fn sequence(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<(Value, Term)> {
+        let value = self.value(expr, scope, guard)?;
+        let length = value.length.ok_or_else(|| unsupported(expr.span, "a collection that is not a plain sequence"))?;
+        Ok((value, length))
+    }
+
+    pub fn number(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Term> {
+        Ok(self.scalar(expr, scope, guard)?.number)
+    }
+
+    pub fn truth(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Term> {
+        Ok(self.scalar(expr, scope, guard)?.truth())
+    }
+
+    /// A value that the rank, or all ranks together, choose freely.
+    pub fn choice(
+        &mut self,
+        ty: &Type,
+        range: Option<&(Expr, Expr)>,
+        is_shared: bool,
+        scope: &Scope,
+        guard: Term,
+        span: Span,
+    ) -> Step<Value> {
+        let mut value =
+            Value::unknown(&self.instance(is_shared), matches!(ty, Type::Seq(_))).of_sort(Sort::Untyped).typed(ty);
+        self.reasoner.knowledge.mark_choice(value.number);
+        value.length = value.length.map(|length| length.larger(0));
+        match (ty, range) {
+            (Type::Boolean, _) => value.number = value.number.above(0).flag(),
+            (Type::Int, Some((low, high))) => {
+                let (low, high) = (self.number(low, scope, guard)?, self.number(high, scope, guard)?);
+                self.require(guard, low.at_most(high), span, "the range of a choice may be empty");
+                if is_shared && !(low.is_shared() && high.is_shared()) {
+                    return Err(unsupported(span, "a shared choice whose range depends on the rank"));
+                }
+                let fact = low.at_most(high).implies(value.number.within(low, high + 1));
+                self.reasoner.knowledge.assume(value.number, fact);
+            }
+            (Type::Int | Type::Double | Type::Any | Type::Seq(_), None) => {}
+            _ => return Err(unsupported(span, "a choice of this type")),
+        }
+        Ok(value)
+    }
+
+    fn evaluate(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
+        let span = expr.span;
+        let number = match &*expr.kind {
+            ExprKind::Int(value) => Term::from(*value),
+            ExprKind::Bool(value) => Term::from(*value).flag(),
+            ExprKind::Double(bits) => return Ok(Value::from(Term::named(&bits.to_string(), &[])).of_sort(Sort::Double)),
+            ExprKind::Datatype(datatype) => Term::from(*datatype as i64),
+            ExprKind::Operation(operation) => Term::from(*operation as i64),
+            ExprKind::Rank => Term::RANK,
+            ExprKind::Size => Term::SIZE,
+            ExprKind::World => WORLD,
+            ExprKind::CommSelf => WORLD + 1,
+            ExprKind::NoComm | ExprKind::NoRequest => Term::ZERO,
+            ExprKind::Var(name) => {
+                let value = scope.get(name).or(self.inputs.get(name)).or(self.per_rank.get(name));
+                return value.cloned().ok_or_else(|| unsupported(span, &format!("the unbound name `{name}`")));
+            }
+            ExprKind::Unary(op, operand) => return self.unary(*op, operand, scope, guard),
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Implies), left, right) => {
+                let left = self.truth(left, scope, guard)?;
+                let needs_right = if *op == BinaryOp::Or { !left } else { left };
+                let right = self.truth(right, scope, guard & needs_right)?;
+                if *op == BinaryOp::And { left & right } else { needs_right.implies(right) }.flag()
+            }
+            ExprKind::Binary(op, left, right) => return self.binary(*op, left, right, scope, guard, span),
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let condition = self.truth(condition, scope, guard)?;
+                let then = self.value(then, scope, guard & condition)?;
+                return Ok(then.or_else(condition, &self.value(otherwise, scope, guard & !condition)?));
+            }
+            ExprKind::Builtin(builtin, args) => return self.builtin(*builtin, args, scope, guard, span),
+            ExprKind::Call(name, args) => return self.function(name, args, scope, guard, span),
+            ExprKind::Opaque(name, args) => return self.opaque(name, args, scope, guard),
+            ExprKind::Index(collection, index) => return self.index(collection, index, scope, guard, span),
+            ExprKind::Seq(items) => return self.literal(items, scope, guard),
+            ExprKind::Quantified { quantifier, ty: Type::Int, variable, range, body } => {
+                let bound = Term::variable();
+                let mut scope = scope.clone();
+                scope.insert(variable.clone(), bound.into());
+                let range = self.truth(range, &scope, guard)?;
+                let body = self.truth(body, &scope, guard & range)?;
+                match quantifier {
+                    Quantifier::Forall => Term::forall(bound, range.implies(body)),
+                    Quantifier::Exists => !Term::forall(bound, !(range & body)),
+                }
+                .flag()
+            }
+            _ => return Err(unsupported(span, "sets, maps, or an expression of this kind")),
+        };
+        Ok(number.into())
+    }
+
+    fn function(&mut self, name: &Name, args: &[Expr], scope: &Scope, guard: Term, span: Span) -> Step<Value> {
+        let function = self.model.definitions.functions.get(name).filter(|found| found.parameters.len() == args.len());
+        let function = function.ok_or_else(|| unsupported(span, &format!("the unknown function `{name}`")))?;
+        let mut inner = Scope::new();
+        for (parameter, arg) in function.parameters.iter().zip(args) {
+            inner.insert(parameter.name.name.clone(), self.value(arg, scope, guard)?.typed(&parameter.ty));
+        }
+        Ok(self.value(&function.body, &inner, guard)?.typed(&function.result))
+    }
+
+    fn opaque(&mut self, name: &Name, args: &[Expr], scope: &Scope, guard: Term) -> Step<Value> {
+        let values = args.iter().map(|arg| self.value(arg, scope, guard)).collect::<Step<Vec<_>>>()?;
+        let numbers: Vec<Term> = values.iter().map(|value| value.number).collect();
+        let number = if values.iter().all(|value| value.length.is_none()) {
+            Term::named(&format!("opaque {name}"), &numbers)
+        } else {
+            // No number stands for a whole sequence, so this result is not tied to any other.
+            let is_shared =
+                values.iter().all(|value| value.number.is_shared() && value.length.is_none_or(Term::is_shared));
+            Term::unknown(&self.instance(is_shared))
+        };
+        Ok(Value::from(number).of_sort(Sort::Untyped))
+    }
+
+    fn index(&mut self, collection: &Expr, index: &Expr, scope: &Scope, guard: Term, span: Span) -> Step<Value> {
+        let index = self.number(index, scope, guard)?;
+        let input =
+            collection.as_var().filter(|name| !scope.contains_key(*name)).and_then(|name| self.per_rank.get(name));
+        let (element, length) = match input {
+            Some(input) => (input.map(&|term| term.on(index)), Term::SIZE),
+            None => self.sequence(collection, scope, guard).map(|(items, length)| (items.element(index), length))?,
+        };
+        self.require(guard, index.within(0, length), span, "an index may be out of range");
+        Ok(element)
+    }
+
+    fn literal(&mut self, items: &[Expr], scope: &Scope, guard: Term) -> Step<Value> {
+        if items.len() > LONGEST_LITERAL && items.iter().all(|item| item.as_int().is_some()) {
+            return Ok(Value::unknown(&[], true).repeated(Term::ordinal(items.len())));
+        }
+        let mut elements = Value::from(Term::ZERO).of_sort(Sort::Untyped);
+        for (position, item) in items.iter().enumerate().rev() {
+            elements = self.scalar(item, scope, guard)?.or_else(Term::INDEX.equals(Term::ordinal(position)), &elements);
+        }
+        Ok(elements.repeated(Term::ordinal(items.len())))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, args: &[Expr], scope: &Scope, guard: Term, span: Span) -> Step<Value> {
+        let index = Term::INDEX;
+        let count = |this: &mut Self, expr| {
+            let count = this.number(expr, scope, guard)?;
+            this.require(guard, count.at_least(0), span, "a length or an offset may be negative");
+            Ok(count)
+        };
+        Ok(match (builtin, args) {
+            (Builtin::Length, [items]) => self.sequence(items, scope, guard)?.1.into(),
+            (Builtin::Fill, [length, item]) => self.scalar(item, scope, guard)?.repeated(count(self, length)?),
+            (Builtin::Range, [low, high]) => {
+                let (low, high) = (self.number(low, scope, guard)?, self.number(high, scope, guard)?);
+                Value::from(low + index).repeated((high - low + 1).larger(0))
+            }
+            (Builtin::Get, [items, position, fallback]) => {
+                let ((items, length), position) =
+                    (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
+                items.element(position).or_else(position.within(0, length), &self.scalar(fallback, scope, guard)?)
+            }
+            (Builtin::Update, [items, position, item]) => {
+                let ((items, length), position) =
+                    (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
+                self.require(guard, position.within(0, length), span, "an index may be out of range");
+                self.scalar(item, scope, guard)?.or_else(index.equals(position), &items).repeated(length)
+            }
+            (Builtin::Append, [items, item]) => {
+                let (items, length) = self.sequence(items, scope, guard)?;
+                self.scalar(item, scope, guard)?.or_else(index.equals(length), &items).repeated(length + 1)
+            }
+            (Builtin::Concat, [front, back]) => {
+                let ((front, length), (back, more)) =
+                    (self.sequence(front, scope, guard)?, self.sequence(back, scope, guard)?);
+                front.or_else(index.below(length), &back.element(index - length)).repeated(length + more)
+            }
+            (Builtin::Slice, [items, offset, most]) => {
+                let ((items, length), offset) = (self.sequence(items, scope, guard)?, count(self, offset)?);
+                items.element(index + offset).repeated(count(self, most)?.smaller((length - offset).larger(0)))
+            }
+            (Builtin::Splice, [items, offset, patch]) => {
+                let ((items, length), offset) = (self.sequence(items, scope, guard)?, count(self, offset)?);
+                let (patch, patched) = self.sequence(patch, scope, guard)?;
+                patch.element(index - offset).or_else(index.within(offset, offset + patched), &items).repeated(length)
+            }
+            _ => return self.scalar_builtin(builtin, args, scope, guard, span),
+        })
+    }
+}

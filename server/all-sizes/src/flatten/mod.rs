@@ -1,0 +1,133 @@
+//! From process terms to a [`Program`], by running them once on symbolic values.
+//!
+//! Tail calls are jumps, and cycles of them are loops, so the many spellings of one control flow give one form.
+
+mod actions;
+mod call_graph;
+mod carried;
+mod collectives;
+mod control;
+mod expressions;
+mod loops;
+mod operators;
+mod properties;
+mod recurrences;
+mod value;
+
+use std::collections::BTreeMap;
+
+use portent_futures::{Input, Model, Name, Span, Type};
+
+use crate::logic::{Failure, Reasoner, Step, Term};
+use crate::program::{Check, Item, Operation, Place, Program, Site};
+use call_graph::CallGraph;
+use value::Value;
+
+const MOST_STEPS: usize = 400_000;
+const GREATEST_DEPTH: usize = 1_000;
+
+type Scope = BTreeMap<Name, Value>;
+
+pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
+    let mut flattener = Flattener {
+        model,
+        reasoner,
+        graph: CallGraph::of(model),
+        program: Program::default(),
+        inputs: Scope::new(),
+        per_rank: Scope::new(),
+        counters: Vec::new(),
+        active: Vec::new(),
+        posted: BTreeMap::new(),
+        finalized: Term::FALSE,
+        places: 0,
+        steps: 0,
+        depth: 0,
+    };
+    for condition in &model.requires {
+        let permitted = flattener.truth(condition, &Scope::new(), Term::TRUE)?;
+        flattener.reasoner.permitted = flattener.reasoner.permitted & permitted;
+    }
+    for input in &model.inputs {
+        flattener.input(input)?;
+    }
+    flattener.call(&model.run, &Scope::new(), Term::TRUE)?;
+    Ok(flattener.program)
+}
+
+struct Flattener<'a, 'solver> {
+    model: &'a Model,
+    reasoner: &'a mut Reasoner<'solver>,
+    graph: CallGraph,
+    /// Inside a loop: what its body has given so far, with guards that are relative to the start of a round.
+    program: Program,
+    inputs: Scope,
+    per_rank: Scope,
+    counters: Vec<Term>,
+    /// The processes whose bodies are being run.
+    active: Vec<Name>,
+    /// Each immediate receive, by its order.
+    posted: BTreeMap<usize, Site>,
+    /// Whether the rank has called `Finalize`.
+    finalized: Term,
+    places: usize,
+    steps: usize,
+    depth: usize,
+}
+
+impl Flattener<'_, '_> {
+    fn input(&mut self, input: &Input) -> Step {
+        let span = input.name.span;
+        let value = self.choice(&input.ty, input.range.as_ref(), input.shared, &Scope::new(), Term::TRUE, span)?;
+        if input.distinct && !input.shared && input.ty == Type::Int {
+            let owner = Term::unknown(&[value.number]);
+            self.reasoner.knowledge.assume(value.number, Term::RANK.is_rank().implies(owner.equals(Term::RANK)));
+        }
+        let inputs = if input.shared { &mut self.inputs } else { &mut self.per_rank };
+        inputs.insert(input.name.name.clone(), value);
+        Ok(())
+    }
+
+    /// Runs `work` one level deeper, within the limits.
+    fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        self.steps += 1;
+        if self.depth >= GREATEST_DEPTH || self.steps > MOST_STEPS {
+            return Err(Failure::at(span, "the future is too large, or a function in it is recursive"));
+        }
+        if self.steps.is_multiple_of(1024) {
+            self.reasoner.poll()?;
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn place(&mut self, guard: Term, span: Span) -> Place {
+        self.places += 1;
+        Place { order: self.places, guard, counters: self.counters.clone(), span }
+    }
+
+    fn emit(&mut self, operation: Operation, guard: Term, span: Span) -> Site {
+        let site = Site { place: self.place(guard, span), operation };
+        self.program.items.push(Item::Site(site.clone()));
+        site
+    }
+
+    /// Notes that `holds` must be shown wherever `guard` is true.
+    fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) {
+        let violated = guard & !holds;
+        if violated != Term::FALSE {
+            self.program.notes.checks.push(Check { violated, span, reason: reason.into(), property: None });
+        }
+    }
+
+    /// What tells apart the instances of the present place: the rank, unless it is left out, and the counters.
+    fn instance(&self, is_shared: bool) -> Vec<Term> {
+        (!is_shared).then_some(Term::RANK).into_iter().chain(self.counters.iter().copied()).collect()
+    }
+}
+
+fn unsupported(span: Span, what: &str) -> Failure {
+    Failure::at(span, format!("no rule covers {what}"))
+}

@@ -1,0 +1,157 @@
+//! Operators and built-in functions on scalars.
+
+use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
+
+use super::expressions::WORLD;
+use super::value::{Sort, Value};
+use super::{Flattener, Scope, unsupported};
+use crate::logic::{Division, Step, Term};
+
+impl Flattener<'_, '_> {
+    pub fn unary(&mut self, op: UnaryOp, operand: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
+        let operand = self.scalar(operand, scope, guard)?;
+        Ok(match op {
+            UnaryOp::Not => (!operand.truth()).flag().into(),
+            UnaryOp::Negate if operand.sort == Sort::Exact => (-operand.number).into(),
+            UnaryOp::Negate => Value::from(Term::named("negate", &[operand.number])).of_sort(operand.sort),
+            UnaryOp::Complement => (-operand.number - 1).into(),
+        })
+    }
+
+    /// Any operator but those that short-circuit.
+    pub fn binary(
+        &mut self,
+        op: BinaryOp,
+        left: &Expr,
+        right: &Expr,
+        scope: &Scope,
+        guard: Term,
+        span: Span,
+    ) -> Step<Value> {
+        let (left, right) = (self.scalar(left, scope, guard)?, self.scalar(right, scope, guard)?);
+        let sort = left.sort.max(right.sort);
+        let (left, right) = (left.number, right.number);
+        if let Some(holds) = compare(op, left, right) {
+            let holds = if sort == Sort::Exact { holds } else { Term::named(op.name(), &[left, right]).above(0) };
+            return Ok(holds.flag().into());
+        }
+        if sort != Sort::Exact {
+            return Ok(Value::from(Term::named(op.name(), &[left, right])).of_sort(sort));
+        }
+        let are_flags = [left, right].iter().all(|side| side.differs(0).flag() == *side);
+        let number = match op {
+            BinaryOp::Add => left + right,
+            BinaryOp::Subtract => left - right,
+            BinaryOp::Multiply => left * right,
+            BinaryOp::Divide => left.quotient(Division::Truncate, self.divisor(right, guard, span)),
+            BinaryOp::Remainder => left.remainder(Division::Truncate, self.divisor(right, guard, span)),
+            BinaryOp::ShiftLeft => left * self.shift(right, guard, span),
+            BinaryOp::ShiftRight => left.floor_div(self.shift(right, guard, span)),
+            BinaryOp::ShiftRightUnsigned => {
+                let shifted = left.floor_div(self.shift(right, guard, span));
+                self.require(guard, left.at_least(0), span, "a negative number may be shifted with `>>>`");
+                shifted
+            }
+            BinaryOp::BitAnd if are_flags => (left.differs(0) & right.differs(0)).flag(),
+            BinaryOp::BitOr if are_flags => (left.differs(0) | right.differs(0)).flag(),
+            BinaryOp::BitXor if are_flags => left.differs(right).flag(),
+            BinaryOp::BitAnd => left.bit_and(right),
+            BinaryOp::BitOr => left + right - left.bit_and(right),
+            BinaryOp::BitXor => left.bit_xor(right),
+            _ => return Err(unsupported(span, &format!("`{op}`"))),
+        };
+        Ok(number.into())
+    }
+
+    pub fn scalar_builtin(
+        &mut self,
+        builtin: Builtin,
+        args: &[Expr],
+        scope: &Scope,
+        guard: Term,
+        span: Span,
+    ) -> Step<Value> {
+        let values = args.iter().map(|arg| self.scalar(arg, scope, guard)).collect::<Step<Vec<_>>>()?;
+        let numbers: Vec<Term> = values.iter().map(|value| value.number).collect();
+        let sort = values.iter().map(|value| value.sort).max().unwrap_or(Sort::Exact);
+        let unknown = Term::named(&format!("{builtin} of {sort:?}"), &numbers);
+        let number = match (builtin, &numbers[..]) {
+            (Builtin::Min | Builtin::Max | Builtin::Abs, _) if sort != Sort::Exact => {
+                return Ok(Value::from(unknown).of_sort(sort));
+            }
+            (Builtin::Min, &[left, right]) => left.smaller(right),
+            (Builtin::Max, &[left, right]) => left.larger(right),
+            (Builtin::Abs, &[number]) => number.larger(-number),
+            (Builtin::Mod, &[left, right]) => left.modulo(self.divisor(right, guard, span)),
+            (Builtin::FloorDiv, &[left, right]) => left.floor_div(self.divisor(right, guard, span)),
+            (Builtin::BitCount, &[number]) => {
+                let many = unknown.larger(2);
+                number
+                    .below(0)
+                    .select(unknown, number.equals(0).select(0, number.has_one_bit_at_most().select(1, many)))
+            }
+            (Builtin::LeadingZeros | Builtin::TrailingZeros, _) => unknown.larger(0).smaller(32),
+            (Builtin::Wrap, &[number, bits]) => match bits.as_int() {
+                // Proofs are over unbounded integers, so a power of two is taken to fit in an `int`.
+                Some(bits) if bits >= 32 && number.is_bit() => number,
+                Some(bits @ 1..=32) => number.within(-(1 << (bits - 1)), 1 << (bits - 1)).select(number, unknown),
+                _ => unknown,
+            },
+            (Builtin::ToInt, &[number]) if sort == Sort::Exact => number,
+            (Builtin::ToInt, _) => self.truncated(&args[0], scope, guard)?.unwrap_or(unknown),
+            (Builtin::ToDouble | Builtin::Pow | Builtin::Sqrt | Builtin::Cbrt, _)
+            | (Builtin::Log | Builtin::Log10 | Builtin::Ceil | Builtin::Floor, _) => {
+                return Ok(Value::from(unknown).of_sort(Sort::Double));
+            }
+            (Builtin::RankIn | Builtin::SizeOf, &[communicator]) => {
+                self.require_world(communicator, guard, span);
+                if builtin == Builtin::RankIn { Term::RANK } else { Term::SIZE }
+            }
+            _ => return Err(unsupported(span, &format!("`{builtin}`"))),
+        };
+        Ok(number.into())
+    }
+
+    pub fn require_world(&mut self, communicator: Term, guard: Term, span: Span) {
+        self.require(guard, communicator.equals(WORLD), span, "no rule covers a communicator other than `COMM_WORLD`");
+    }
+
+    /// `(int) Math.pow(2, n)`, which is how many programs spell `1 << n`.
+    fn truncated(&mut self, double: &Expr, scope: &Scope, guard: Term) -> Step<Option<Term>> {
+        let ExprKind::Builtin(Builtin::Pow, args) = &*double.kind else { return Ok(None) };
+        let [base, exponent] = &args[..] else { return Ok(None) };
+        let exponent = match &*exponent.kind {
+            ExprKind::Builtin(Builtin::ToDouble, inner) if inner.len() == 1 => &inner[0],
+            _ => exponent,
+        };
+        let exponent = self.scalar(exponent, scope, guard)?;
+        let is_two = *base == Expr::int(2) || *base == Expr::double(2.0);
+        Ok((is_two && exponent.sort == Sort::Exact).then(|| self.shift(exponent.number, guard, double.span)))
+    }
+
+    fn divisor(&mut self, divisor: Term, guard: Term, span: Span) -> Term {
+        self.require(guard, divisor.differs(0), span, "a divisor may be zero");
+        divisor
+    }
+
+    /// Two to the power of `distance`.
+    fn shift(&mut self, distance: Term, guard: Term, span: Span) -> Term {
+        // A distance that grows with the rank or the size would wrap round at sizes that people do use.
+        let grows = distance.linear().1.iter().any(|&(part, _)| part == Term::RANK || part == Term::SIZE);
+        let fits = if grows || distance.as_int().is_some() { distance.within(0, 32) } else { distance.at_least(0) };
+        self.require(guard, fits, span, "the distance of a shift may be out of range");
+        distance.power_of_two()
+    }
+}
+
+fn compare(op: BinaryOp, left: Term, right: Term) -> Option<Term> {
+    Some(match op {
+        BinaryOp::Less => left.below(right),
+        BinaryOp::LessEqual => left.at_most(right),
+        BinaryOp::Greater => left.above(right),
+        BinaryOp::GreaterEqual => left.at_least(right),
+        BinaryOp::Equal => left.equals(right),
+        BinaryOp::NotEqual => left.differs(right),
+        _ => return None,
+    })
+}

@@ -1,0 +1,131 @@
+//! Eliminating variables from formulas: how many solutions there are, and whether there is one.
+
+use super::reasoner::{Reasoner, Step};
+use super::term::{Division, Node, Term};
+
+const MOST_CASES: usize = 200;
+const MOST_WITNESSES: usize = 12;
+
+/// `weight` solutions wherever `guard` holds.
+#[derive(Clone, Copy)]
+struct Piece {
+    guard: Term,
+    weight: Term,
+}
+
+/// The exact number of values of `variables` that satisfy `formula`, or `None` if no closed form was found.
+pub fn count(reasoner: &mut Reasoner, formula: Term, variables: &[Term]) -> Step<Option<Term>> {
+    let mut pending = vec![Piece { guard: formula, weight: Term::ONE }];
+    let mut cases = 0;
+    for &variable in variables.iter().rev() {
+        let mut finished = Vec::new();
+        while let Some(piece) = pending.pop() {
+            cases += 1;
+            if piece.guard == Term::FALSE {
+                continue;
+            }
+            if let Some(result) = piece.at_only_solution(reasoner, variable)?.or_else(|| piece.over_interval(variable))
+            {
+                finished.push(result);
+            } else if let Some(simpler) = piece.without_quotient(variable) {
+                pending.push(simpler);
+            } else if let Some(halves) = piece.split(variable).filter(|_| cases < MOST_CASES) {
+                pending.extend(halves);
+            } else {
+                return Ok(None);
+            }
+        }
+        pending = finished;
+    }
+    Ok(Some(Term::total(pending.iter().map(|piece| piece.guard.select(piece.weight, 0)))))
+}
+
+impl Piece {
+    fn at_only_solution(self, reasoner: &mut Reasoner, variable: Term) -> Step<Option<Piece>> {
+        let conjuncts = self.guard.conjuncts();
+        let mut solution = conjuncts.iter().find_map(|conjunct| conjunct.solution(variable));
+        for conjunct in conjuncts {
+            if solution.is_none()
+                && let Node::Zero(difference) = *conjunct.node()
+                && let Some(guess) = difference.invert(variable, Term::ZERO, Term::ZERO)
+                && reasoner.is_impossible(self.guard & variable.differs(guess))?
+            {
+                solution = Some(guess);
+            }
+        }
+        Ok(solution
+            .map(|value| Piece { guard: self.guard.with(variable, value), weight: self.weight.with(variable, value) }))
+    }
+
+    fn over_interval(self, variable: Term) -> Option<Piece> {
+        let (moving, fixed): (Vec<_>, Vec<_>) =
+            self.guard.conjuncts().into_iter().partition(|part| part.mentions(variable));
+        let (mut lows, mut highs) = (Vec::new(), Vec::new());
+        for conjunct in moving {
+            let Node::NonNegative(slack) = *conjunct.node() else { return None };
+            let (coefficient, rest) = slack.split_off(variable)?;
+            let bound = rest.floor_div(coefficient.abs());
+            if coefficient > 0 { lows.push(-bound) } else { highs.push(bound) }
+        }
+        let length = highs.into_iter().reduce(Term::smaller)? - lows.into_iter().reduce(Term::larger)? + 1;
+        (!self.weight.mentions(variable))
+            .then(|| Piece { guard: Term::all(fixed), weight: self.weight * length.larger(0) })
+    }
+
+    /// States `a / c == q` as bounds on `a`.
+    fn without_quotient(self, variable: Term) -> Option<Piece> {
+        self.guard.conjuncts().into_iter().find_map(|conjunct| {
+            let is_moving = |term: &Term| matches!(*term.node(), Node::Quotient(..)) && term.mentions(variable);
+            let quotient = conjunct.subterms().into_iter().rfind(is_moving)?;
+            let Node::Quotient(division, dividend, divisor) = *quotient.node() else { return None };
+            let value = conjunct.solution(quotient).filter(|value| !value.mentions(variable))?;
+            let divisor = divisor.as_int().filter(|&divisor| divisor > 0)?;
+            let is_negated = Term::from(division == Division::Truncate) & dividend.below(0);
+            let remainder = dividend - value * divisor;
+            let bounds = (is_negated & (-remainder).within(0, divisor)) | (!is_negated & remainder.within(0, divisor));
+            Some(Piece { guard: self.guard.without(conjunct) & bounds & conjunct.with(quotient, value), ..self })
+        })
+    }
+
+    /// Two pieces that add up to this one, and are simpler in `variable`.
+    fn split(self, variable: Term) -> Option<[Piece; 2]> {
+        let conjuncts = self.guard.conjuncts();
+        if let Some(&exception) = conjuncts.iter().find(|&&conjunct| (!conjunct).solution(variable).is_some()) {
+            let guard = self.guard.without(exception);
+            return Some([Piece { guard, ..self }, Piece { guard: guard & !exception, weight: -self.weight }]);
+        }
+        let is_inner =
+            |test: &Term| !conjuncts.contains(test) && !conjuncts.contains(&!*test) && test.mentions(variable);
+        let test = self.guard.comparisons().into_iter().find(is_inner)?;
+        Some([test, !test].map(|fact| {
+            let guard = self.guard.substitute(&[(fact, Term::TRUE), (!fact, Term::FALSE)]) & fact;
+            Piece { guard, ..self }
+        }))
+    }
+}
+
+/// A formula without `variables` which implies that some values of them satisfy `formula`.
+pub fn witness(formula: Term, variables: &[Term]) -> Term {
+    variables.iter().fold(formula, |formula, &variable| {
+        if !formula.mentions(variable) {
+            return formula;
+        }
+        if let Some(only) = formula.conjuncts().into_iter().find_map(|conjunct| conjunct.solution(variable)) {
+            return formula.with(variable, only);
+        }
+        let mut values = Vec::new();
+        for comparison in formula.comparisons() {
+            let difference = comparison.node().children()[0];
+            if let Some(edge) = difference.equals(0).solution(variable) {
+                values.extend([edge, edge + 1, edge - 1]);
+            }
+        }
+        values.push(Term::ZERO);
+        let mut tried = Vec::new();
+        values.retain(|&value| {
+            tried.push(value);
+            !tried[..tried.len() - 1].contains(&value)
+        });
+        Term::any(values.into_iter().take(MOST_WITNESSES).map(|value| formula.with(variable, value)))
+    })
+}

@@ -1,0 +1,157 @@
+//! Asking the solver, and what becomes of an obligation that it does not confirm.
+
+use std::collections::HashMap;
+
+use portent_futures::{Budget, Interrupt, Span};
+use portent_smt::{Reason, ScriptAnswer, Solver};
+
+use super::knowledge::Knowledge;
+use super::lemmas::ground;
+use super::script::{name, script};
+use super::term::{Term, is_exhausted};
+
+/// Keeps a hopeless attempt short, by a measure that does not depend on the machine.
+const MOST_QUERIES: usize = 800;
+const MOST_UNANSWERED: usize = 2;
+/// Larger counterexamples are too large to explore.
+const LARGEST_SIZE: i64 = 20_000;
+
+pub type Step<T = ()> = Result<T, Failure>;
+
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// One rule does not apply; another may.
+    Unproved(Unproved),
+    /// Nothing more can be tried.
+    Abandoned(String),
+    Interrupted(Interrupt),
+}
+
+#[derive(Clone, Debug)]
+pub struct Unproved {
+    pub span: Span,
+    pub reason: String,
+    /// Ground formulas, whose solutions are sizes at which a fault may show.
+    pub suspects: Vec<Vec<Term>>,
+}
+
+pub struct Reasoner<'a> {
+    pub knowledge: Knowledge,
+    /// The sizes that the proof is for.
+    pub permitted: Term,
+    solver: &'a mut Solver,
+    budget: &'a Budget,
+    /// Whether each formula that was asked about is satisfiable.
+    answers: HashMap<Vec<Term>, bool>,
+    queries: usize,
+    unanswered: usize,
+}
+
+enum Answer {
+    Example(Vec<i64>),
+    Impossible,
+    Unknown,
+}
+
+impl Failure {
+    pub fn at(span: Span, reason: impl Into<String>) -> Failure {
+        Failure::Unproved(Unproved { span, reason: reason.into(), suspects: Vec::new() })
+    }
+}
+
+impl<'a> Reasoner<'a> {
+    pub fn new(solver: &'a mut Solver, budget: &'a Budget) -> Reasoner<'a> {
+        let (knowledge, permitted) = (Knowledge::default(), Term::SIZE.at_least(2));
+        Reasoner { knowledge, permitted, solver, budget, answers: HashMap::new(), queries: 0, unanswered: 0 }
+    }
+
+    pub fn resolve(&self, term: Term) -> Term {
+        self.knowledge.resolve(term)
+    }
+
+    pub fn poll(&self) -> Step {
+        self.budget.check().map_err(Failure::Interrupted)?;
+        if is_exhausted() { Err(Failure::Abandoned("its terms or numbers are too large".to_owned())) } else { Ok(()) }
+    }
+
+    /// Shows that nothing satisfies `formula`, or else fails for this reason.
+    pub fn refute(&mut self, formula: Term, span: Span, reason: impl Into<String>) -> Step {
+        if self.is_impossible(formula)? { Ok(()) } else { Err(self.failure(&[formula], span, reason)) }
+    }
+
+    /// A failure that suspects the sizes at which `formulas` hold.
+    pub fn failure(&self, formulas: &[Term], span: Span, reason: impl Into<String>) -> Failure {
+        let suspects = formulas.iter().map(|&formula| self.ground(formula)).collect();
+        Failure::Unproved(Unproved { span, reason: reason.into(), suspects })
+    }
+
+    /// `false` also when the solver cannot tell.
+    pub fn is_impossible(&mut self, formula: Term) -> Step<bool> {
+        let formulas = self.ground(formula);
+        if let Some(&is_satisfiable) = self.answers.get(&formulas) {
+            return Ok(!is_satisfiable);
+        }
+        let is_impossible = matches!(self.ask(&formulas, &[])?, Answer::Impossible);
+        self.answers.insert(formulas, !is_impossible);
+        Ok(is_impossible)
+    }
+
+    pub fn is_valid(&mut self, formula: Term) -> Step<bool> {
+        self.is_impossible(!formula)
+    }
+
+    /// The values of `wanted` in a solution, with 1 for a formula that holds. `None` proves that there is none.
+    pub fn example(&mut self, formula: Term, wanted: &[Term], span: Span) -> Step<Option<Vec<i64>>> {
+        let wanted: Vec<Term> = wanted.iter().map(|&term| self.resolve(term)).collect();
+        match self.ask(&self.ground(formula), &wanted)? {
+            Answer::Example(values) => Ok(Some(values)),
+            Answer::Impossible => Ok(None),
+            Answer::Unknown => Err(Failure::at(span, Reason::GaveUp.to_string())),
+        }
+    }
+
+    /// The smallest size at which a suspect of a failure holds.
+    pub fn smallest_size(&mut self, suspect: &[Term]) -> Step<Option<i64>> {
+        // The search for sizes has an allowance of its own.
+        self.queries = 0;
+        let (mut low, mut best) = (2, None);
+        // Most faults show at once, so the first try is at the bottom.
+        let mut high = 6;
+        while low < best.unwrap_or(LARGEST_SIZE) {
+            let formulas = [suspect, &[Term::SIZE.within(low, high + 1)]].concat();
+            match self.ask(&formulas, &[Term::SIZE])? {
+                Answer::Example(values) => best = Some(values[0]),
+                Answer::Impossible => low = high + 1,
+                Answer::Unknown => break,
+            }
+            // The solver's own example is often the smallest, so the next try is just below it.
+            high = best.map_or(LARGEST_SIZE, |best| if high == LARGEST_SIZE { best - 1 } else { (low + best - 1) / 2 });
+        }
+        Ok(best)
+    }
+
+    pub fn ground(&self, formula: Term) -> Vec<Term> {
+        ground(formula & self.permitted & Term::RANK.is_rank(), &self.knowledge)
+    }
+
+    fn ask(&mut self, formulas: &[Term], wanted: &[Term]) -> Step<Answer> {
+        self.poll()?;
+        if formulas.contains(&Term::FALSE) {
+            return Ok(Answer::Impossible);
+        }
+        self.queries += 1;
+        if self.queries > MOST_QUERIES {
+            return Err(Failure::Abandoned(format!("no proof was found in {MOST_QUERIES} queries to Z3")));
+        }
+        let names: Vec<String> = (0..wanted.len()).map(name).collect();
+        match self.solver.check_script(&script(formulas, wanted), &names, self.budget).map_err(Failure::Interrupted)? {
+            ScriptAnswer::Sat(values) => Ok(Answer::Example(values)),
+            ScriptAnswer::Unsat => Ok(Answer::Impossible),
+            ScriptAnswer::Unknown(Reason::GaveUp) if self.unanswered < MOST_UNANSWERED => {
+                self.unanswered += 1;
+                Ok(Answer::Unknown)
+            }
+            ScriptAnswer::Unknown(reason) => Err(Failure::Abandoned(reason.to_string())),
+        }
+    }
+}

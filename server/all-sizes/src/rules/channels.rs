@@ -1,0 +1,167 @@
+//! The messages of a phase without wildcards. MPI gives the n-th send on a channel to its n-th receive.
+
+use portent_futures::Span;
+
+use crate::logic::{Failure, Reasoner, Step, Term, count};
+use crate::program::{Site, Transfer};
+
+/// A channel is a source and a destination, and with `by_tag` a tag too.
+pub struct Channels<'a> {
+    pub sites: Vec<&'a Site>,
+    /// The orders of the sites of each collective in the phase.
+    pub groups: &'a [Vec<usize>],
+    pub by_tag: bool,
+    depth: usize,
+    /// For each site that sends or receives: how often its rank has done the same on its channel before.
+    pub positions: Vec<Term>,
+}
+
+/// Variables for one message, or one collective, of the phase.
+pub struct Message {
+    pub send: End,
+    pub receive: End,
+    pub position: Term,
+    /// That the variables do describe one.
+    pub exists: Term,
+}
+
+pub struct End {
+    /// An index into the sites.
+    pub site: Term,
+    pub rank: Term,
+    pub rounds: Vec<Term>,
+}
+
+impl<'a> Channels<'a> {
+    pub fn new(
+        reasoner: &mut Reasoner,
+        sites: Vec<&'a Site>,
+        groups: &'a [Vec<usize>],
+        depth: usize,
+        by_tag: bool,
+    ) -> Step<Self> {
+        let mut channels = Channels { sites, groups, by_tag, depth, positions: Vec::new() };
+        for site in channels.sites.clone() {
+            let position = match site.transfer() {
+                Some(&Transfer { peer: Some(peer), tag, .. }) => {
+                    channels.count(reasoner, site.send().is_some(), peer, tag.unwrap_or(Term::ZERO), Some(site))?
+                }
+                _ => Term::ZERO,
+            };
+            channels.positions.push(position);
+        }
+        Ok(channels)
+    }
+
+    pub fn span(&self) -> Span {
+        self.sites[0].place.span
+    }
+
+    /// That some channel has more sends than receives, or fewer.
+    pub fn imbalance(&self, reasoner: &mut Reasoner) -> Step<Term> {
+        let (peer, tag) = (Term::variable(), Term::variable());
+        let sent = self.count(reasoner, true, peer, tag, None)?;
+        let received = self.count(reasoner, false, peer, tag, None)?;
+        Ok(peer.is_rank() & sent.differs(received.substitute(&[(Term::RANK, peer), (peer, Term::RANK)])))
+    }
+
+    /// The acting rank's sends, or receives, on one channel: all of them, or those `before` an instance.
+    fn count(&self, reasoner: &mut Reasoner, sends: bool, peer: Term, tag: Term, before: Option<&Site>) -> Step<Term> {
+        let mut total = Term::ZERO;
+        for site in self.sites.iter().filter(|site| site.send().is_some() == sends) {
+            let Some(transfer) = site.transfer() else { continue };
+            let (place, rounds) = (&site.place, site.place.fresh_rounds(self.depth));
+            let agrees = |own: Option<Term>, wanted: Term| {
+                own.map_or(Term::TRUE, |own| place.at(own, Term::RANK, &rounds).equals(wanted))
+            };
+            let is_earlier = before.map_or(Term::TRUE, |end| place.precedes(&rounds, &end.place, &end.place.counters));
+            let on_channel = agrees(transfer.peer, peer) & agrees(transfer.tag.filter(|_| self.by_tag), tag);
+            let formula = place.at(place.guard, Term::RANK, &rounds) & on_channel & is_earlier;
+            let uncounted = || {
+                Failure::at(
+                    place.span,
+                    "the messages that this loop sends to each rank, or receives, could not be counted",
+                )
+            };
+            total = total + count(reasoner, formula, &rounds[self.depth..])?.ok_or_else(uncounted)?;
+        }
+        Ok(total)
+    }
+
+    pub fn message(&self) -> Message {
+        let deepest = self.sites.iter().map(|site| &site.place).max_by_key(|place| place.counters.len());
+        let end = || End {
+            site: Term::variable(),
+            rank: Term::variable(),
+            rounds: deepest.map_or(Vec::new(), |place| place.fresh_rounds(self.depth)),
+        };
+        let (send, receive, position, tag) = (end(), end(), Term::variable(), Term::variable());
+        let is_end = |end: &End, other: &End, sends: bool| {
+            let cases = self.sites.iter().enumerate().filter(|(_, site)| site.send().is_some() == sends).filter_map(
+                |(index, site)| {
+                    let transfer = site.transfer()?;
+                    let has_tag = transfer.tag.filter(|_| self.by_tag).map_or(Term::TRUE, |own| own.equals(tag));
+                    let instance = site.place.guard
+                        & transfer.peer?.equals(other.rank)
+                        & self.positions[index].equals(position)
+                        & has_tag;
+                    let unused = Term::all(end.rounds[site.place.counters.len()..].iter().map(|round| round.equals(0)));
+                    Some(end.is(index) & end.at(site, instance) & unused)
+                },
+            );
+            end.rank.is_rank() & Term::any(cases)
+        };
+        let collectives =
+            (0..self.groups.len()).map(|group| send.is(self.sites.len() + group) & receive.site.equals(send.site));
+        let exists = (is_end(&send, &receive, true) & is_end(&receive, &send, false)) | Term::any(collectives);
+        Message { send, receive, position, exists }
+    }
+
+    /// The sites that send, or receive, with their indices.
+    pub fn transfers(&self, sends: bool) -> impl Iterator<Item = (usize, &'a Site, &'a Transfer)> {
+        let sites = self.sites.iter().enumerate().filter(move |(_, site)| site.send().is_some() == sends);
+        sites.filter_map(|(index, site)| Some((index, *site, site.transfer()?)))
+    }
+}
+
+impl End {
+    pub fn is(&self, index: usize) -> Term {
+        self.site.equals(Term::ordinal(index))
+    }
+
+    /// A term of `site`, in this end's instance.
+    pub fn at(&self, site: &Site, term: Term) -> Term {
+        site.place.at(term, self.rank, &self.rounds)
+    }
+}
+
+/// That a receive's tag does not match a send's. Each side comes with the way to state its terms.
+pub fn tags_differ(
+    send: &Transfer,
+    at_send: impl Fn(Term) -> Term,
+    receive: &Transfer,
+    at_receive: impl Fn(Term) -> Term,
+) -> Term {
+    send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)))
+}
+
+/// That a message has another type than its receive, or is too long for it.
+pub fn overflows(
+    send: &Transfer,
+    at_send: impl Fn(Term) -> Term,
+    receive: &Transfer,
+    at_receive: impl Fn(Term) -> Term,
+) -> Term {
+    let given = (send.contents.datatype.map(&at_send), send.contents.count.map(&at_send));
+    misfit(given, (receive.contents.datatype.map(&at_receive), receive.contents.count.map(&at_receive)), Term::above)
+}
+
+/// Compares two types with counts, as far as both sides predict them.
+pub fn misfit(
+    given: (Option<Term>, Option<Term>),
+    taken: (Option<Term>, Option<Term>),
+    is_bad_count: fn(Term, Term) -> Term,
+) -> Term {
+    let types = given.0.zip(taken.0).map(|(given, taken)| given.differs(taken));
+    Term::any(types.into_iter().chain(given.1.zip(taken.1).map(|(given, taken)| is_bad_count(given, taken))))
+}

@@ -1,0 +1,84 @@
+//! The obligations that one rank's run raises by itself, and the model's properties.
+
+use portent_futures::{Name, Pattern, PropertyKind};
+
+use super::{Prover, some_rank};
+use crate::logic::{Step, Term};
+use crate::program::Check;
+
+impl Prover<'_, '_> {
+    /// The checks that nothing which the phases teach could help with.
+    pub(super) fn checks_without_data(&mut self) -> Step {
+        let is_datum =
+            |term: &Term| term.symbol().is_some() && (!term.node().children().is_empty() || self.received(*term));
+        let checks = self.program.notes.checks.iter().filter(|check| check.property.is_none());
+        let checks: Vec<&Check> =
+            checks.filter(|check| !self.reasoner.resolve(check.violated).subterms().iter().any(is_datum)).collect();
+        checks.into_iter().try_for_each(|check| self.reasoner.refute(check.violated, check.span, &check.reason))
+    }
+
+    /// Whether a collective gives this variable its value.
+    fn received(&self, variable: Term) -> bool {
+        let calls = crate::program::sites(&self.program.items).into_iter().filter_map(|site| site.collective());
+        calls.flat_map(|call| &call.takes.values).any(|&(_, result)| result == variable)
+    }
+
+    /// Requires every check, and gives the properties and invariants that are proved with them.
+    pub(super) fn checks(&mut self) -> Step<Vec<Name>> {
+        for check in self.program.notes.checks.iter().filter(|check| check.property.is_none()) {
+            self.reasoner.refute(check.violated, check.span, &check.reason)?;
+        }
+        let mut proved = Vec::new();
+        for property in &self.model.properties {
+            let name = &property.name.name;
+            let is_covered = match &property.kind {
+                _ if !matches!(property.pattern, Pattern::Call(..)) => false,
+                PropertyKind::Always { .. } | PropertyKind::Never => true,
+                PropertyKind::Exactly(count) => count.as_int() == Some(1) && self.occurs_once(name)?,
+                PropertyKind::Eventually { .. } => false,
+            };
+            if is_covered && self.property_checks_hold(name)? {
+                proved.push(name.clone());
+            }
+        }
+        proved.extend(self.model.invariants.iter().map(|invariant| invariant.name.name.clone()));
+        Ok(proved)
+    }
+
+    fn property_checks_hold(&mut self, name: &Name) -> Step<bool> {
+        for check in self.program.notes.checks.iter().filter(|check| check.property.as_ref() == Some(name)) {
+            if !self.reasoner.is_impossible(check.violated)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn occurs_once(&mut self, name: &Name) -> Step<bool> {
+        let places: Vec<_> = self.program.notes.occurrences.iter().filter(|(own, _)| own == name).collect();
+        match places[..] {
+            [(_, only)] if only.counters.is_empty() => self.is_unique(Term::TRUE, only.guard),
+            _ => Ok(false),
+        }
+    }
+
+    /// Ranks agree on a shared choice the n-th time that each makes it, so those that make it must do so equally often.
+    pub(super) fn shared_choices_agree(&mut self) -> Step {
+        let choices = &self.program.notes.shared_choices;
+        let (other, exists) = some_rank();
+        for choice in choices {
+            let (place, guard) = (&choice.place, choice.place.guard);
+            let same = choices
+                .iter()
+                .filter(|earlier| earlier.variable == choice.variable && earlier.place.span == place.span);
+            let differs = same.map(|earlier| {
+                let rounds = earlier.place.fresh_rounds(0);
+                let passes = |rank| earlier.place.at(earlier.place.guard, rank, &rounds);
+                earlier.place.precedes(&rounds, place, &place.counters) & passes(Term::RANK) & !passes(other)
+            });
+            let reason = "the ranks may make this shared choice a different number of times";
+            self.reasoner.refute(exists & guard & guard.on(other) & Term::any(differs), place.span, reason)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! Which waits complete which requests.
+
+use super::{Frame, Prover};
+use crate::logic::{Failure, Step, Term, witness};
+use crate::program::{Item, Origin, Place, Site, headers, sites};
+
+/// A wait that may complete an instance of some immediate call.
+pub struct Completion<'a> {
+    pub place: &'a Place,
+    /// The wait's counters: those that it shares with the call, then new variables.
+    pub rounds: Vec<Term>,
+    /// That it does, over the call's own counters and `variables`.
+    pub condition: Term,
+    pub variables: Vec<Term>,
+}
+
+impl Prover<'_, '_> {
+    /// Whether, by the text alone, each immediate call has a wait among the items.
+    pub(super) fn has_local_waits(&self, items: &[Item]) -> bool {
+        let sites = sites(items);
+        immediate(&sites).all(|site| !completions(&site.place, &sites).is_empty())
+    }
+
+    pub(super) fn requests_complete(&mut self, items: &[Item], frame: &Frame) -> Step {
+        if let Some(header) = headers(items).into_iter().find(|header| header.carries_requests) {
+            return Err(Failure::at(
+                header.place.span,
+                "a request may stay pending from one round of this loop to the next",
+            ));
+        }
+        let sites = sites(items);
+        debug_assert!(sites.iter().all(|site| site.place.counters.starts_with(&frame.counters)));
+        for site in immediate(&sites) {
+            let waits = completions(&site.place, &sites);
+            let is_awaited = Term::any(waits.iter().map(|wait| witness(wait.condition, &wait.variables)));
+            self.reasoner.refute(
+                site.place.guard & !is_awaited,
+                site.place.span,
+                "a request may never be waited for",
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn immediate<'a>(sites: &[&'a Site]) -> impl Iterator<Item = &'a Site> {
+    sites.iter().copied().filter(|site| site.transfer().is_some_and(|transfer| transfer.is_immediate))
+}
+
+pub fn completions<'a>(call: &Place, sites: &[&'a Site]) -> Vec<Completion<'a>> {
+    let mut completions = Vec::new();
+    for site in sites {
+        let held = site.awaited().iter().filter(|held| held.origin == Origin::Site(call.order));
+        let when = Term::any(held.map(|held| held.when));
+        if when != Term::FALSE {
+            let (place, common, index) = (&site.place, site.place.common_loops(call), Term::variable());
+            let rounds = place.fresh_rounds(common);
+            let condition = place.at(place.guard & when.with(Term::INDEX, index), Term::RANK, &rounds);
+            let variables = [&[index], &rounds[common..]].concat();
+            completions.push(Completion { place, rounds, condition, variables });
+        }
+    }
+    completions
+}
