@@ -8,7 +8,7 @@ use portent_futures::{
     Span, Substitution, Sum, fresh_name,
 };
 
-use super::algebra::is_heavy;
+use super::algebra::{is_heavy, is_leaf};
 use super::analyse::Analysis;
 use super::flow::{Call, Flow, Role, Routine, RoutineId, Step, StepKind};
 use super::graph::{Graph, Origin, Symbol};
@@ -146,9 +146,10 @@ impl<'a> Emitter<'a> {
 
     fn fits_in_place(&self, id: RoutineId, depth: usize) -> bool {
         let Routine { role, body, .. } = &self.routines[id.0];
+        let is_short = |arg: &Expr| arg.children().all(is_leaf);
         let is_tiny = body.steps().len() <= 2
             && body.steps().all(|step| matches!(step.kind, StepKind::Action(_) | StepKind::Stop))
-            || body.steps().len() == 1 && body.last_call().is_some();
+            || body.steps().len() == 1 && body.last_call().is_some_and(|call| call.args.iter().all(is_short));
         *role == Role::Rest && (is_tiny || self.lifted.n_calls[id.0] <= 1 && depth < DEEPEST)
     }
 

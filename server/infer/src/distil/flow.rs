@@ -110,6 +110,10 @@ impl Flow {
         if let Some(StepKind::Call(call)) = self.last() { Some(call) } else { None }
     }
 
+    pub fn drop_first(&mut self) {
+        self.last_first.pop();
+    }
+
     pub fn drop_last(&mut self) {
         self.last_first.remove(0);
     }

@@ -113,9 +113,7 @@ pub(super) struct If {
     pub otherwise: Vec<Node>,
     /// Their first values come from `then`, and their second from `otherwise`.
     pub merged: Vec<Symbol>,
-    pub first_symbol: Symbol,
-    /// Whether it holds a jump out of it.
-    pub leaves: bool,
+    pub reach: Reach,
     pub span: Span,
 }
 
@@ -124,13 +122,19 @@ pub(super) struct Region {
     pub label: Label,
     pub body: Vec<Node>,
     pub merged: Vec<Symbol>,
+    pub reach: Reach,
+    pub method: Name,
+    pub span: Span,
+}
+
+/// How a statement is tied to the code around it.
+pub(super) struct Reach {
+    /// Those that it defines.
     pub symbols: Range<Symbol>,
     /// The outer labels that it jumps to.
     pub escapes: Vec<Label>,
     /// The outer procedures that it calls.
     pub reenters: Vec<Label>,
-    pub method: Name,
-    pub span: Span,
 }
 
 pub(super) struct Loop {
@@ -298,6 +302,12 @@ impl Symbol {
 
 pub(super) fn symbols_of(range: &Range<Symbol>) -> impl Iterator<Item = Symbol> + use<> {
     (range.start.0..range.end.0).map(Symbol)
+}
+
+impl If {
+    pub fn leaves(&self) -> bool {
+        !self.reach.escapes.is_empty()
+    }
 }
 
 impl Site {

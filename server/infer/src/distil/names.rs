@@ -26,6 +26,12 @@ pub(super) fn of_routine(graph: &Graph, routine: &Routine) -> String {
     }
 }
 
+/// "`Math.random()`" gives `random`.
+pub(super) fn of_source(description: &str) -> Option<&str> {
+    let call = &description[..description.rfind('(')?];
+    call.rsplit(|own: char| !own.is_alphanumeric()).next().filter(|name| !name.is_empty())
+}
+
 /// A name for a variable that the parser reads back as one.
 pub(crate) fn of_variable(java: &str, is_taken: impl Fn(&str) -> bool) -> Name {
     let base = identifier(java.strip_prefix("this.").unwrap_or(java));

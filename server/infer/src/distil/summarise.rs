@@ -89,7 +89,7 @@ fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
 
 /// Whether a loop is worth running just to see that it ends.
 fn may_hang(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Repetition) -> bool {
-    let first = region.symbols.start;
+    let first = region.reach.symbols.start;
     let tests = graph.tests_behind(repetition.rounds, first);
     if tests.iter().all(|test| !is_inner(test, first)) {
         return true;
@@ -97,7 +97,7 @@ fn may_hang(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Re
     let uses_outer = |value: &Expr| has_symbol(value, |symbol| symbol < first);
     !repetition.counter.as_ref().is_some_and(surely_ends)
         && !analysis.is_laborious(repetition.rounds)
-        && !symbols_of(&region.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
+        && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
 }
 
 fn surely_ends(counter: &Counter) -> bool {

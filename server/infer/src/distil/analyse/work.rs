@@ -43,7 +43,7 @@ pub(super) fn weigh_loops(
         for own in &loops {
             let work = work_within(analysis, graph, own.region, &costs, local);
             for &outcome in &own.outcomes {
-                let cost = own.rounds * work[outcome.index() - own.region.symbols.start.index()];
+                let cost = own.rounds * work[outcome.index() - own.region.reach.symbols.start.index()];
                 costs[outcome.index()] = cost;
                 if cost * own.repeats > MOST_OPTIONAL_WORK {
                     laborious.insert(outcome);
@@ -92,7 +92,7 @@ fn find_loops<'a>(
 /// With no counter to go by, a loop is taken to run about as long as the numbers in its tests are large.
 fn largest_compared(analysis: &Analysis, graph: &Graph, region: &Region, repetition: &Repetition) -> f64 {
     let mut largest = NOMINAL_SIZE;
-    for test in graph.tests_behind(repetition.rounds, region.symbols.start) {
+    for test in graph.tests_behind(repetition.rounds, region.reach.symbols.start) {
         test.walk(&mut |part| {
             if matches!(&*part.kind, ExprKind::Binary(op, ..) if op.is_comparison()) {
                 largest = part.children().map(|side| analysis.magnitudes.value(side)).fold(largest, f64::max);
@@ -112,12 +112,13 @@ fn work_within(analysis: &Analysis, graph: &Graph, region: &Region, costs: &[f64
         _ => 1.0,
     };
     let mut work: Vec<f64> =
-        symbols_of(&region.symbols).map(|symbol| own_cost(symbol).max(costs[symbol.index()])).collect();
-    let position = |symbol: Symbol| symbol.index() - region.symbols.start.index();
-    let mut pending: Vec<_> = symbols_of(&region.symbols).filter(|&symbol| work[position(symbol)] > 1.0).collect();
+        symbols_of(&region.reach.symbols).map(|symbol| own_cost(symbol).max(costs[symbol.index()])).collect();
+    let position = |symbol: Symbol| symbol.index() - region.reach.symbols.start.index();
+    let mut pending: Vec<_> =
+        symbols_of(&region.reach.symbols).filter(|&symbol| work[position(symbol)] > 1.0).collect();
     pending.sort_by(|&one, &other| work[position(one)].total_cmp(&work[position(other)]));
     while let Some(symbol) = pending.pop() {
-        for &user in users.0[symbol.index()].iter().filter(|user| region.symbols.contains(user)) {
+        for &user in users.0[symbol.index()].iter().filter(|user| region.reach.symbols.contains(user)) {
             if work[position(user)] < work[position(symbol)] {
                 work[position(user)] = work[position(symbol)];
                 pending.push(user);

@@ -3,7 +3,7 @@
 use portent_futures::{ActionKind, Arg, BinaryOp, Expr, Slot};
 
 use crate::distil::algebra::is_inner;
-use crate::distil::graph::{Access, Counter, Graph, If, Node, Symbol};
+use crate::distil::graph::{Access, Counter, Graph, If, Node, Reach, Symbol};
 
 /// Removes the accesses from `body`, and gives nodes that stand for those which every round makes.
 ///
@@ -57,11 +57,11 @@ impl Hoister<'_> {
                         self.conditions.pop();
                     }
                     // Without a range nothing is claimed about which rounds run, only that some do.
-                    is_certain &= !branch.leaves || self.range.is_none() && self.conditions.is_empty();
+                    is_certain &= !branch.leaves() || self.range.is_none() && self.conditions.is_empty();
                 }
                 Node::Block(region) => {
                     self.nodes(&mut region.body, is_certain);
-                    is_certain &= region.escapes.is_empty();
+                    is_certain &= region.reach.escapes.is_empty();
                 }
                 _ => node.bodies_mut().into_iter().for_each(|body| self.nodes(body, false)),
             }
@@ -86,13 +86,14 @@ impl Hoister<'_> {
         let runs = self.range.as_ref().map(|(_, low, end)| self.graph.binary(BinaryOp::Less, low, end));
         let both = |all: Expr, next: &Expr| self.graph.binary(BinaryOp::And, &all, next);
         let condition = runs.iter().chain(&self.conditions).fold(Expr::bool(true), both);
-        let (span, first_symbol) = (access.span, self.first);
+        let span = access.span;
         let access = Node::Access(Access { action, span, is_exposed: false });
         self.hoisted.extend(match condition.as_bool() {
             Some(holds) => holds.then_some(access),
             None => {
-                let (otherwise, merged) = Default::default();
-                let branch = If { condition, then: vec![access], otherwise, merged, first_symbol, leaves: false, span };
+                let (otherwise, merged, escapes, reenters) = Default::default();
+                let reach = Reach { symbols: self.first..self.first, escapes, reenters };
+                let branch = If { condition, then: vec![access], otherwise, merged, reach, span };
                 Some(Node::If(Box::new(branch)))
             }
         });

@@ -7,9 +7,9 @@ use portent_futures::{Expr, ExprKind, Span};
 
 use super::Propagator;
 use super::environment::Environment;
-use super::scopes::ScopeKind;
+use super::scopes::{Scope, ScopeKind};
 use crate::distil::algebra::{is_inner, is_leaf, placeholder, short_items};
-use crate::distil::graph::{If, Node, Origin, Symbol};
+use crate::distil::graph::{If, Node, Origin, Reach, Symbol};
 use crate::skeleton::{Label, Stmt, Var};
 
 /// A choice between more paths than this is not written as an expression.
@@ -56,9 +56,9 @@ impl<'a> Propagator<'a> {
         }
         let guard = self.graph.control(vec![condition.clone()], Vec::new());
         let before = self.environment.clone();
-        let (then, then_leaves) = self.side(&condition, true, guard, then);
+        let (mut own, then) = self.side(&condition, true, guard, then);
         let after_then = std::mem::replace(&mut self.environment, before);
-        let (otherwise, otherwise_leaves) = self.side(&condition, false, guard, otherwise);
+        let (other, otherwise) = self.side(&condition, false, guard, otherwise);
         let mut join = Join::new(guard, Some(guard), false, span);
         let mut abbreviations = Vec::new();
         match (after_then, self.environment.take()) {
@@ -73,19 +73,29 @@ impl<'a> Propagator<'a> {
             }
         }
         if !(then.is_empty() && otherwise.is_empty() && join.merged.is_empty()) {
-            let (merged, leaves) = (join.merged, then_leaves || otherwise_leaves);
-            let branch = If { condition, then, otherwise, merged, first_symbol: guard, leaves, span };
+            own.escapes.extend(other.escapes);
+            own.escapes.sort_unstable();
+            own.escapes.dedup();
+            own.reenters.extend(other.reenters);
+            let reach =
+                Reach { symbols: guard..self.graph.next_symbol(), escapes: own.escapes, reenters: own.reenters };
+            let branch = If { condition, then, otherwise, merged: join.merged, reach, span };
             self.out.push(Node::If(Box::new(branch)));
         }
         self.out.extend(abbreviations);
     }
 
-    fn side(&mut self, condition: &Expr, holds: bool, guard: Symbol, run: impl FnOnce(&mut Self)) -> (Vec<Node>, bool) {
-        let (scope, body) = self.scoped(ScopeKind::Plain, None, Some(guard), |this| {
+    fn side(
+        &mut self,
+        condition: &Expr,
+        holds: bool,
+        guard: Symbol,
+        run: impl FnOnce(&mut Self),
+    ) -> (Scope<'a>, Vec<Node>) {
+        self.scoped(ScopeKind::Plain, None, Some(guard), |this| {
             this.facts.assume(condition, holds);
             run(this);
-        });
-        (body, !scope.escapes.is_empty())
+        })
     }
 
     pub(super) fn block(&mut self, label: Label, statements: &'a [Stmt], span: Span) {
@@ -210,7 +220,7 @@ fn decide(nodes: &[Node], mut onward: Onward, targets: &mut Targets) -> Option<O
             Node::Jump(label, _) => {
                 targets.inner.iter().find(|(own, _)| own == label).and_then(|(_, onward)| onward.clone())
             }
-            Node::If(branch) if branch.leaves => {
+            Node::If(branch) if branch.leaves() => {
                 let then = decide(&branch.then, onward.clone(), targets)?;
                 let otherwise = decide(&branch.otherwise, onward, targets)?;
                 let is_test = then.as_ref().zip(otherwise.as_ref()).is_some_and(|(one, other)| !Rc::ptr_eq(one, other));
@@ -218,13 +228,13 @@ fn decide(nodes: &[Node], mut onward: Onward, targets: &mut Targets) -> Option<O
                 let is_large = decision.as_ref().is_some_and(|decision| decision.n_cases() > MOST_CASES);
                 (!(is_large || is_test && is_inner(&branch.condition, targets.first_symbol))).then_some(decision)?
             }
-            Node::Block(region) if !region.escapes.is_empty() => {
+            Node::Block(region) if !region.reach.escapes.is_empty() => {
                 targets.inner.push((region.label, onward));
                 let decision = decide(&region.body, None, targets)?;
                 targets.inner.pop();
                 decision
             }
-            _ if node.repetition().is_some_and(|(region, _)| !region.escapes.is_empty()) => return None,
+            _ if node.repetition().is_some_and(|(region, _)| !region.reach.escapes.is_empty()) => return None,
             _ => onward,
         };
     }

@@ -14,15 +14,15 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Report, Span};
+use portent_futures::{Budget, Code, Expr, ExprKind, Interrupt, Name, Report, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
-use super::algebra::{is_heavy, placeholder, short_items};
+use super::algebra::{for_each_symbol, is_heavy, placeholder, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
-use super::{Purpose, Request};
+use super::{Purpose, Request, names};
 use crate::skeleton::{Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
 
 const STATEMENTS_BETWEEN_POLLS: u32 = 1024;
@@ -166,14 +166,20 @@ impl<'a> Propagator<'a> {
     fn assign(&mut self, target: Var, value: Expr, span: Span) {
         let value = self.lighten(target, None, value, span);
         let variable = self.variable(target);
-        let (held, is_users) = match short_items(&value) {
-            Some([item]) => (item, true),
-            _ => (&value, variable.local.is_some()),
-        };
-        if let Some(symbol) = Symbol::of(held).filter(|&symbol| is_users && !self.graph[symbol].is_named) {
-            // An array of one element may be a temporary, so it only lends its name.
-            (self.graph[symbol].name, self.graph[symbol].is_named) = (variable.name.clone(), variable.local.is_some());
-        }
+        // An array may be a temporary, so it only lends its name.
+        let is_array = matches!(variable.ty, Type::Seq(_));
+        for_each_symbol(&value, |symbol| {
+            let is_it = |own: &Expr| Symbol::of(own) == Some(symbol);
+            let holds = match (&self.graph[symbol].origin, short_items(&value)) {
+                (Origin::Bound(_, Slot::RecvData), _) if is_array => true,
+                (_, Some([item])) => is_it(item),
+                _ => is_it(&value) && variable.local.is_some(),
+            };
+            if holds && !self.graph[symbol].is_named {
+                (self.graph[symbol].name, self.graph[symbol].is_named) =
+                    (variable.name.clone(), variable.local.is_some());
+            }
+        });
         self.write(target, value);
     }
 
@@ -219,6 +225,9 @@ impl<'a> Propagator<'a> {
         let context = self.context_in_loops();
         let symbol = self.define(havoc.target, None, Origin::Guess(guess), inputs, span);
         self.graph[symbol].controls.push(context);
+        if let Some(name) = names::of_source(&havoc.what).filter(|_| &*self.graph[symbol].name == "unknown") {
+            self.graph[symbol].name = name.into();
+        }
         self.out.push(Node::Define(symbol));
         self.write(havoc.target, symbol.expr());
     }
@@ -235,6 +244,9 @@ impl<'a> Propagator<'a> {
             Report { values: report.values.iter().map(|value| self.evaluate(value)).collect(), ..report.clone() };
         let control = self.context();
         self.graph[control].values.push(condition.clone());
+        if report.fatal && !matches!(report.code, Code::Precondition | Code::Assertion) {
+            self.facts.assume(&condition, false);
+        }
         self.out.push(Node::Check(Box::new(Check { condition, report, control, span })));
     }
 

@@ -4,7 +4,7 @@ use portent_futures::Span;
 
 use super::Propagator;
 use super::environment::Environment;
-use crate::distil::graph::{Node, Region, Symbol};
+use crate::distil::graph::{Node, Reach, Region, Symbol};
 use crate::skeleton::{Inlined, Label};
 
 pub(super) struct Scope<'a> {
@@ -94,7 +94,14 @@ impl<'a> Propagator<'a> {
     ) -> Region {
         let method = self.methods.last().map(|method| method.name.clone()).unwrap_or_default();
         let symbols = scope.first_symbol..self.graph.next_symbol();
-        Region { label, body, merged, symbols, escapes: scope.escapes, reenters: scope.reenters, method, span }
+        Region {
+            label,
+            body,
+            merged,
+            reach: Reach { symbols, escapes: scope.escapes, reenters: scope.reenters },
+            method,
+            span,
+        }
     }
 
     pub(super) fn position_of(&self, label: Label) -> usize {

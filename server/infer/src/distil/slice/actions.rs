@@ -96,7 +96,11 @@ impl Slicer<'_> {
         }
         // Without a `renews`, the uses of a new array would collide with the requests on the old one.
         let is_optional = action.kind != ActionKind::Renews;
-        let kind = StepKind::Action(action.map_values(|value| self.keep(value)));
+        let action = action.map_values(|value| self.keep(value));
+        if rest.steps().next().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
+            rest.drop_first();
+        }
+        let kind = StepKind::Action(action);
         rest.prepend_step(Step { kind, span: access.span, is_optional });
     }
 

@@ -1,25 +1,30 @@
-//! An `if` is sliced with what follows it at the end of each side, and what both sides end in is taken out again.
+//! An `if` stays only where its sides differ in what they communicate.
 
 use std::rc::Rc;
 
 use portent_futures::{Expr, Span};
 
-use super::Slicer;
 use super::alike::are_alike;
+use super::{Slicer, Target};
 use crate::distil::algebra::{is_closed, is_inner};
 use crate::distil::flow::{Flow, RoutineId, Step, StepKind};
 use crate::distil::graph::If;
 
 impl Slicer<'_> {
     pub(super) fn branch(&mut self, branch: &If, rest: Flow) -> Flow {
-        let target = self.target(rest, &branch.merged, branch.span);
+        let exit = self.target(rest, &branch.merged, branch.span);
+        self.enclose(&branch.reach, exit, |this, exit| this.sides(branch, &exit))
+    }
+
+    fn sides(&mut self, branch: &If, exit: &Target) -> Flow {
         let first_routine = RoutineId(self.slice.routines.len());
         let [mut otherwise, mut then] = [(1, &branch.otherwise), (0, &branch.then)].map(|(path, nodes)| {
-            let end = self.jump(&target, path);
+            let end = self.jump(exit, path);
             self.nodes(nodes, end)
         });
         let common = then.last_call().filter(|&call| Some(call) == otherwise.last_call());
-        let common = common.filter(|call| !call.args.iter().any(|arg| is_inner(arg, branch.first_symbol))).cloned();
+        let common =
+            common.filter(|call| !call.args.iter().any(|arg| is_inner(arg, branch.reach.symbols.start))).cloned();
         if common.is_some() {
             then.drop_last();
             otherwise.drop_last();

@@ -17,7 +17,7 @@ use super::Request;
 use super::algebra::{for_each_symbol, has_part};
 use super::analyse::Analysis;
 use super::flow::{Call, Flow, Role, Routine, RoutineId, StepKind};
-use super::graph::{Declared, Graph, Node, Origin, Region, Symbol};
+use super::graph::{Declared, Graph, Node, Origin, Reach, Region, Symbol};
 use crate::skeleton::Label;
 
 /// A `sum` nests all that follows it, so a long run of steps with many is cut into routines.
@@ -128,7 +128,7 @@ impl Slicer<'_> {
             Node::If(branch) => return self.branch(branch, rest),
             Node::Block(region) => {
                 let target = self.target(rest, &region.merged, region.span);
-                return self.region(region, target, Flow::default());
+                return self.enclose(&region.reach, target, |this, exit| this.region(region, exit, Flow::default()));
             }
             Node::Loop(own) => return self.repeat(own, rest),
             Node::Procedure(own) => return self.procedure(own, rest),
@@ -192,6 +192,28 @@ impl Slicer<'_> {
         let span = future.span;
         rest.prepend(StepKind::Declared(future), span);
         rest
+    }
+
+    /// The flow of a statement whose end leads to `exit`; `slice` gets what it should make the end lead to.
+    ///
+    /// Where nothing flows out of the statement, it ends and `exit` follows. Otherwise each of its ways goes on there.
+    fn enclose(&mut self, reach: &Reach, exit: Target, slice: impl FnOnce(&mut Self, Target) -> Flow) -> Flow {
+        if !self.is_self_contained(reach, &exit) {
+            return slice(self, exit);
+        }
+        self.after.push(Flow::calling(exit.call.clone()));
+        self.targets.extend(reach.escapes.iter().map(|&label| (label, Target::default())));
+        let flow = slice(self, Target::default());
+        self.targets.extend(reach.escapes.iter().map(|&label| (label, exit.clone())));
+        flow.then(self.after.pop().unwrap_or_default())
+    }
+
+    /// Whether every way out of a statement leads to `exit`, and takes nothing along.
+    fn is_self_contained(&self, reach: &Reach, exit: &Target) -> bool {
+        exit.parameters.is_empty()
+            && !self.is_used_later(&reach.symbols)
+            && reach.escapes.iter().all(|label| self.targets[label] == *exit)
+            && reach.reenters.iter().all(|label| self.callees[label].returns.is_none())
     }
 
     /// Makes `rest` something to jump to.

@@ -1,6 +1,4 @@
 //! Loops and recursive methods become routines.
-//!
-//! Where nothing flows out of one, it returns and the rest follows its call. Otherwise it goes on with the rest itself.
 
 use portent_futures::{BinaryOp, Expr, Span};
 
@@ -14,8 +12,17 @@ use crate::distil::summarise::marks_in;
 pub(super) struct Callee {
     routine: RoutineId,
     parameters: Vec<Symbol>,
-    /// If results flow back: which ones, by their positions, and the routines that go on after each call.
-    returns: Option<(Vec<usize>, Vec<RoutineId>)>,
+    pub returns: Option<Returns>,
+}
+
+/// How results flow back from a recursive method.
+pub(super) struct Returns {
+    /// The positions of those that are needed.
+    results: Vec<usize>,
+    /// Pops a frame off the stack, and resumes what that names.
+    routine: RoutineId,
+    stack: Symbol,
+    resumptions: Vec<RoutineId>,
 }
 
 impl Slicer<'_> {
@@ -24,15 +31,14 @@ impl Slicer<'_> {
         if self.is_idle(region, repetition, &rest) {
             return rest;
         }
-        let exit = match region.escapes.first() {
+        let exit = match region.reach.escapes.first() {
             Some(label) if !own.can_end => self.targets[label].clone(),
             _ => self.target(rest, &region.merged, region.span),
         };
         let parameters = self.needed_among(&own.carried);
         let counter = repetition.counter.as_ref().map(|counter| counter.symbol);
         let routine = self.open_routine(Role::Loop(counter), region, &parameters);
-        let returns = self.can_return(region, &exit);
-        let after = self.fill_routine(routine, region, exit, returns, |this| {
+        self.enclose(&region.reach, exit, |this, exit| {
             if let Some(Invariant { visible, is_in_entry }) = &own.invariant {
                 let args = parameters.iter().map(|symbol| symbol.expr()).collect();
                 let flow = Flow::calling(Some(Call { routine, args }));
@@ -43,9 +49,9 @@ impl Slicer<'_> {
             if repetition.is_silent && counter.is_none() {
                 again.prepend(StepKind::Tau, region.span);
             }
-            again
-        });
-        Flow::of(StepKind::Call(Call { routine, args: self.values(&parameters, 0) }), region.span).then(after)
+            this.fill_routine(routine, region, exit, again);
+            Flow::of(StepKind::Call(Call { routine, args: this.values(&parameters, 0) }), region.span)
+        })
     }
 
     pub(super) fn procedure(&mut self, own: &Procedure, rest: Flow) -> Flow {
@@ -56,26 +62,33 @@ impl Slicer<'_> {
         let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.carried));
         let routine = self.open_routine(Role::Recursion, region, &parameters);
         let first_call = Call { routine, args: self.values(&parameters, 0) };
-        if results.is_empty() && region.escapes.is_empty() && self.can_return(region, &Target::default()) {
+        if results.is_empty()
+            && region.reach.escapes.is_empty()
+            && self.is_self_contained(&region.reach, &Target::default())
+        {
             self.callees.insert(region.label, Callee { routine, parameters, returns: None });
             let exit = self.target(rest, &[], region.span);
-            let after = self.fill_routine(routine, region, exit, true, |_| Flow::default());
-            return Flow::of(StepKind::Call(first_call), region.span).then(after);
+            return self.enclose(&region.reach, exit, |this, exit| {
+                this.fill_routine(routine, region, exit, Flow::default());
+                Flow::of(StepKind::Call(first_call), region.span)
+            });
         }
 
         self.slice.routines[routine.0].parameters.push(*stack);
         let outermost = self.routine(Role::Resumption, results.clone(), rest, region.span);
         let returning = self.open_routine(Role::Resumption, region, &results);
         let positions = (0..region.merged.len()).filter(|&at| results.contains(&region.merged[at])).collect();
-        self.callees.insert(region.label, Callee { routine, parameters, returns: Some((positions, Vec::new())) });
+        let returns = Returns { results: positions, routine: returning, stack: *stack, resumptions: Vec::new() };
+        self.callees.insert(region.label, Callee { routine, parameters, returns: Some(returns) });
         let exit = Target { call: Some(Call { routine: returning, args: Vec::new() }), parameters: results.clone() };
-        self.fill_routine(routine, region, exit, false, |_| Flow::default());
-        let resumptions = self.callees.remove(&region.label).and_then(|callee| callee.returns).unwrap_or_default().1;
+        self.fill_routine(routine, region, exit, Flow::default());
+        let returns = self.callees.remove(&region.label).and_then(|callee| callee.returns);
+        let resumptions = returns.into_iter().flat_map(|returns| returns.resumptions);
         let resume = |routine| {
             let args = results.iter().map(|result| result.expr()).collect();
             Flow::of(StepKind::Resume(Call { routine, args }, *stack), Span::NONE)
         };
-        self.slice.routines[returning.0].body = resumptions.into_iter().fold(resume(outermost), |others, own| {
+        self.slice.routines[returning.0].body = resumptions.fold(resume(outermost), |others, own| {
             let is_own =
                 Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
             let mut flow = Flow::default();
@@ -86,15 +99,20 @@ impl Slicer<'_> {
     }
 
     pub(super) fn recurse(&mut self, call: &Recurse, rest: Flow) -> Flow {
-        let callee = &self.callees[&call.procedure];
-        let (routine, parameters) = (callee.routine, callee.parameters.clone());
-        let returned =
-            callee.returns.as_ref().map(|(positions, _)| positions.iter().map(|&at| call.returned[at]).collect());
-        let own = Call { routine, args: self.values(&parameters, call.position) };
-        let Some(returned) = returned else { return Flow::of(StepKind::Call(own), call.span).then(rest) };
+        let Callee { routine, parameters, .. } = &self.callees[&call.procedure];
+        let mut own = Call { routine: *routine, args: self.values(&parameters.clone(), call.position) };
+        let Some(returns) = &self.callees[&call.procedure].returns else {
+            return Flow::of(StepKind::Call(own), call.span).then(rest);
+        };
+        let returned: Vec<_> = returns.results.iter().map(|&at| call.returned[at]).collect();
+        let passing_on = Call { routine: returns.routine, args: returned.iter().map(|result| result.expr()).collect() };
+        if rest.steps().len() == 1 && rest.last_call() == Some(&passing_on) {
+            own.args.push(returns.stack.expr());
+            return Flow::of(StepKind::Call(own), call.span);
+        }
         let resumption = self.routine(Role::Resumption, returned, rest, call.span);
-        if let Some(Callee { returns: Some((_, resumptions)), .. }) = self.callees.get_mut(&call.procedure) {
-            resumptions.push(resumption);
+        if let Some(Callee { returns: Some(returns), .. }) = self.callees.get_mut(&call.procedure) {
+            returns.resumptions.push(resumption);
         }
         Flow::of(StepKind::Push(own, resumption), call.span)
     }
@@ -109,39 +127,14 @@ impl Slicer<'_> {
         is_idle
     }
 
-    /// Whether every way out of the region leads to `exit`, and takes nothing along.
-    fn can_return(&self, region: &Region, exit: &Target) -> bool {
-        exit.parameters.is_empty()
-            && !self.is_used_later(&region.symbols)
-            && region.escapes.iter().all(|label| self.targets[label] == *exit)
-            && region.reenters.iter().all(|label| self.callees[label].returns.is_none())
-    }
-
     fn open_routine(&mut self, role: Role, region: &Region, parameters: &[Symbol]) -> RoutineId {
         let routine = self.routine(role, parameters.to_vec(), Flow::default(), region.span);
         self.slice.routines[routine.0].method = region.method.clone();
         routine
     }
 
-    /// Makes the region the routine's body, with `end` after it. Gives what must follow a call of the routine.
-    fn fill_routine(
-        &mut self,
-        routine: RoutineId,
-        region: &Region,
-        exit: Target,
-        returns: bool,
-        end: impl FnOnce(&mut Self) -> Flow,
-    ) -> Flow {
-        if !returns {
-            let end = end(self);
-            self.slice.routines[routine.0].body = self.region(region, exit, end);
-            return Flow::default();
-        }
-        self.after.push(Flow::calling(exit.call.clone()));
-        self.targets.extend(region.escapes.iter().map(|&label| (label, Target::default())));
-        let end = end(self);
-        self.slice.routines[routine.0].body = self.region(region, Target::default(), end);
-        self.targets.extend(region.escapes.iter().map(|&label| (label, exit.clone())));
-        self.after.pop().unwrap_or_default()
+    /// Makes the region the routine's body, with `end` after it.
+    fn fill_routine(&mut self, routine: RoutineId, region: &Region, exit: Target, end: Flow) {
+        self.slice.routines[routine.0].body = self.region(region, exit, end);
     }
 }
