@@ -74,7 +74,7 @@ fn a_misplaced_or_meaningless_clause_is_reported_and_breaks_the_contract() {
         n: `Perm` needs a field that is not a constant, or the elements `a[*]` of an array
         lock_invariant true;: `lock_invariant` means nothing here; it belongs just before the declaration of one lock field
         reqiures: `reqiures` starts no annotation; did you mean `requires`?
-        =: expected `(`, found `=`
+        own: `own` is not a constant, so it must be passed in as a parameter
     "#]].assert_eq(&messages(&program));
     assert_eq!(program.contracted_methods().len(), 6);
     assert!(program.contracted_methods().iter().all(|&method| program.contract(method).unwrap().is_broken));
