@@ -6,4 +6,5 @@ mod fixes;
 mod hovers;
 mod random_edits;
 mod support;
+mod typist;
 mod verdicts;
