@@ -38,7 +38,11 @@ fn main() {
         typist.assert_is_as_fresh();
         let megabytes = memory_stats::memory_stats().expect("the system tells memory use").physical_mem as f64 / 1e6;
         let counters = typist.fixture.workspace.counters();
-        println!("{:>6} edits {:>6.1} s {megabytes:>6.1} MB  {counters:?}", round * EDITS_A_ROUND, started.elapsed().as_secs_f64());
+        println!(
+            "{:>6} edits {:>6.1} s {megabytes:>6.1} MB  {counters:?}",
+            round * EDITS_A_ROUND,
+            started.elapsed().as_secs_f64()
+        );
         resident.push(megabytes);
     }
     assert!(resident[ROUNDS - 1] <= resident[1] * MOST_GROWTH, "memory grew");

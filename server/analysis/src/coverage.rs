@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use portent_futures::{ActionKind, Code, Finding, Severity, Span};
 use portent_java::{ExprKind, JavaType, MethodId, MpiOp, Part, Program};
 
-use crate::{Diagnostic, Language, Snapshot};
+use crate::{Diagnostic, Snapshot};
 
 /// In a file that some model runs, such calls are dead code, and get a remark. Elsewhere they leave the check undecided.
 pub(crate) fn uncovered(snapshot: &Snapshot) -> Vec<Diagnostic> {
@@ -14,7 +14,7 @@ pub(crate) fn uncovered(snapshot: &Snapshot) -> Vec<Diagnostic> {
     let files_run: HashSet<_> = covered.iter().map(|&method| program.method(method).span.file).collect();
     covered.extend(reachable(program, program.contracted_methods().to_vec()));
     let mut diagnostics = Vec::new();
-    for document in snapshot.documents().iter().filter(|document| document.language == Language::Java) {
+    for document in snapshot.documents() {
         let is_gap = !files_run.contains(&document.id);
         let methods = program
             .methods_in(document.id)

@@ -85,6 +85,10 @@ impl Snapshot {
             mends.extend(missing_wait::for_leak(finding, &site));
         }
         mends.extend(missing_wait::for_buffer_use(finding, self));
+        let in_annotations = self.program().notes().fixes.iter().filter(|fix| fix.finding == finding.span);
+        mends.extend(
+            in_annotations.map(|fix| (fix.title.clone(), vec![Edit { span: fix.span, text: fix.text.clone() }])),
+        );
         mends.extend(self.future_updates(finding, budget));
         mends.extend(intended_size::mend(diagnostic, report, self));
         mends

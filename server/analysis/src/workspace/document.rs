@@ -112,11 +112,8 @@ impl Document {
         self.derived.source.get_or_init(|| {
             Arc::new(match (&self.earlier, self.language) {
                 (Some(earlier), _) => earlier.edited(self.text.clone()),
-                // The front end tells the language by the name, which an unsaved buffer may lack.
-                (None, Language::Future) if Language::of(&self.path) != Some(Language::Future) => {
-                    SourceFile::new(self.id, self.path.with_extension("future"), self.text.clone())
-                }
-                (None, _) => SourceFile::new(self.id, &self.path, self.text.clone()),
+                (None, Language::Future) => SourceFile::future(self.id, &self.path, self.text.clone()),
+                (None, Language::Java) => SourceFile::new(self.id, &self.path, self.text.clone()),
             })
         })
     }

@@ -73,4 +73,3 @@ pub fn small_files() -> Vec<(&'static str, String)> {
         ("meet.future", MODEL.to_owned()),
     ]
 }
-
