@@ -107,14 +107,14 @@ impl<'a> Proofs<'a> {
         let Some(contract) = program.contract(method) else { return };
         let name = program.qualified_name(method);
         let (status, summary) = match &proof.status {
-            _ if contract.is_broken => (Status::Unknown, "Not proved: an annotation has an error".to_owned()),
+            _ if contract.is_broken => (Status::Unknown, "Contract not proved: an annotation has an error".to_owned()),
             portent_prove::Status::Proved => (Status::Proved, "Contract proved".to_owned()),
             portent_prove::Status::Failed => (Status::Failed, "The code does not keep its contract".to_owned()),
             portent_prove::Status::Unknown(undecided) => {
                 report
                     .diagnostics
                     .push(Diagnostic::gap(&format!("The contract of `{name}` was not proved"), undecided));
-                (Status::Unknown, format!("Not proved: {}", wording::brief(&undecided.reason)))
+                (Status::Unknown, format!("Contract not proved: {}", wording::brief(&undecided.reason)))
             }
         };
         report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));

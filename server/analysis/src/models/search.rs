@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
             return Outcome::Interrupted(interrupt);
         }
         self.engine.count(|counters| &mut counters.all_sizes_proofs);
-        let outcome = self.engine.with_solver(|solver| not_proved(&self.model, solver, &budget));
+        let outcome = self.engine.with_solver(|solver| portent_all_sizes::prove(&self.model, solver, &budget));
         if !matches!(outcome, Outcome::Interrupted(_)) {
             cache.insert(key, Arc::new((places, outcome.clone())));
         }
@@ -221,8 +221,4 @@ fn with_spans(mut outcome: Outcome, relocate: impl Fn(Span) -> Span) -> Outcome 
         Outcome::Interrupted(_) => {}
     }
     outcome
-}
-
-fn not_proved(model: &Model, _: &mut portent_smt::Solver, _: &Budget) -> Outcome {
-    Outcome::Unproved(portent_all_sizes::Gap { span: model.name.span, reason: "no rule applies".into(), sizes: vec![] })
 }
