@@ -1,0 +1,58 @@
+//! Models grow with the length of a program, not with its number of paths.
+
+use portent_futures::{Budget, MAX_NESTING, Process, parse_definitions};
+
+use crate::fixture::{model, printed, program, source};
+
+fn repeated(count: usize, statement: impl Fn(usize) -> String) -> String {
+    (0..count).map(statement).collect()
+}
+
+/// Asserts that twice the statements give at most about twice the text.
+#[track_caller]
+fn assert_linear(statement: impl Fn(usize) -> String) {
+    let length = |count| {
+        let statements = repeated(count, &statement);
+        printed("", &format!("int x = rank; {statements} world.Send(out, 0, 1, MPI.INT, 0, x);")).len()
+    };
+    let (short, long) = (length(30), length(60));
+    assert!(long < short * 5 / 2, "{short} and then {long} characters");
+}
+
+#[test]
+fn tests_in_a_row_do_not_multiply() {
+    assert_linear(|n| format!("if (x % {} == 0) x = x * 3 + 1;", n + 2));
+    assert_linear(|_| "if (Math.random() < 0.5) x++;".to_owned());
+    assert_linear(|n| format!("if (x > {n}) {{ world.Recv(in, 0, 1, MPI.INT, 0, 0); x += in[0]; }}"));
+    assert_linear(|n| format!("if (x == {n}) {{ MPI.Finalize(); return; }}"));
+}
+
+#[test]
+fn expressions_do_not_double() {
+    assert_linear(|_| "x = x * x % 7;".to_owned());
+}
+
+#[test]
+fn nested_loops_settle() {
+    let loops = repeated(24, |n| format!("for (int i{n} = 0; i{n} < size; i{n}++) "));
+    assert_eq!(model("", &format!("{loops} world.Barrier();")).definitions.processes.len(), 24);
+}
+
+#[test]
+fn long_programs_do_not_give_deep_terms() {
+    fn depth(process: &Process) -> usize {
+        1 + process.children().map(depth).max().unwrap_or(0)
+    }
+    let statements = repeated(300, |_| "if (Math.random() < 0.5) { MPI.Finalize(); return; } world.Barrier();".to_owned());
+    let model = model("", &statements);
+    let bodies = model.definitions.processes.values().map(|process| &process.body);
+    assert!(bodies.chain([&model.run]).all(|body| depth(body) < MAX_NESTING as usize));
+    assert!(parse_definitions(&model.definitions.to_string()).is_ok());
+}
+
+#[test]
+fn a_cancelled_inference_gives_no_model() {
+    let (program, budget) = (program(&source("", "world.Barrier();")), Budget::default());
+    budget.cancel();
+    assert!(portent_infer::infer_model(&program, program.mains()[0], &budget).is_err());
+}
