@@ -304,6 +304,15 @@ pub(super) fn symbols_of(range: &Range<Symbol>) -> impl Iterator<Item = Symbol> 
     (range.start.0..range.end.0).map(Symbol)
 }
 
+impl Counter {
+    pub fn surely_ends(&self) -> bool {
+        match &self.step {
+            Some(step) => step.as_int().is_some() || *step.kind == ExprKind::Size,
+            None => self.first.as_int().is_some_and(|first| first > 0),
+        }
+    }
+}
+
 impl If {
     pub fn leaves(&self) -> bool {
         !self.reach.escapes.is_empty()

@@ -1,6 +1,6 @@
 //! Replaces numerical work by guesses, and decides which silent loops stay although nothing needs their results.
 
-use portent_futures::{Code, Expr, ExprKind, Span};
+use portent_futures::{Code, Expr, Span};
 
 use super::algebra::{has_symbol, is_inner};
 use super::analyse::Analysis;
@@ -95,16 +95,9 @@ fn may_hang(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Re
         return true;
     }
     let uses_outer = |value: &Expr| has_symbol(value, |symbol| symbol < first);
-    !repetition.counter.as_ref().is_some_and(surely_ends)
+    !repetition.counter.as_ref().is_some_and(Counter::surely_ends)
         && !analysis.is_laborious(repetition.rounds)
         && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
-}
-
-fn surely_ends(counter: &Counter) -> bool {
-    match &counter.step {
-        Some(step) => step.as_int().is_some() || *step.kind == ExprKind::Size,
-        None => counter.first.as_int().is_some_and(|first| first > 0),
-    }
 }
 
 /// The statements of a loop that is left out still have a future: the one after the loop.

@@ -87,8 +87,10 @@ impl<'a> Planner<'a> {
             return Err(gap);
         }
         plan.taken.extend(definitions.processes.keys().cloned());
-        let is_short =
-            matches!(*future.kind, ProcessKind::Call(..)) || future.to_string().len() <= LONGEST_INLINE_FUTURE;
+        let is_short = match &*future.kind {
+            ProcessKind::Call(_, args) if method != self.root => args.iter().all(|arg| arg.as_var().is_some()),
+            _ => future.to_string().len() <= LONGEST_INLINE_FUTURE,
+        };
         let future = if is_short { future } else { self.declare(method, &future, &inputs, plan) };
         plan.futures.insert(method, future);
         let mut processes: Vec<_> = definitions.processes.into_values().collect();

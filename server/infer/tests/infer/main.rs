@@ -1,6 +1,7 @@
 //! Inference, from Java text to terms and to annotations.
 
 mod annotations;
+mod faithful;
 mod fixture;
 mod remaining;
 mod scale;

@@ -24,7 +24,13 @@ fn a_method_that_no_main_reaches_has_futures_over_its_parameters() {
         comm.Barrier();
         System.out.println(part[0]);
     }";
-    expect![[""]].assert_eq(&remaining(members, "A.collect"));
+    expect![[r#"
+        int[] part = new int[1]; => CollectWorkerLoop(1, comm, workers) . barrier(comm: comm)
+        for (int worker = 1; worker <= workers; worker++) { => CollectWorkerLoop(1, comm, workers) . barrier(comm: comm)
+        int worker = 1; => CollectWorkerLoop(1, comm, workers) . barrier(comm: comm)
+        comm.Recv(part, 0, 1, MPI.INT, worker, 0); => recv(worker, 0, comm: comm) . CollectWorkerLoop(worker + 1, comm, workers) . barrier(comm: comm)
+        comm.Barrier(); => barrier(comm: comm)
+        System.out.println(part[0]); => skip"#]].assert_eq(&remaining(members, "A.collect"));
 }
 
 #[test]
@@ -36,5 +42,9 @@ fn statements_of_numerical_work_have_the_future_after_it() {
         }
         MPI.COMM_WORLD.Send(cells, 0, 1, MPI.DOUBLE, next, 0);
     }";
-    expect![[""]].assert_eq(&remaining(members, "A.pass"));
+    expect![[r#"
+        while (cells[0] > 1) { => send(this.next, 0)
+        cells[0] /= 2; => send(this.next, 0)
+        MPI.COMM_WORLD.Send(cells, 0, 1, MPI.DOUBLE, next, 0); => send(this.next, 0)"#]]
+    .assert_eq(&remaining(members, "A.pass"));
 }

@@ -1,6 +1,6 @@
 //! Models grow with the length of a program, not with its number of paths.
 
-use portent_futures::{Budget, MAX_NESTING, Process, parse_definitions};
+use portent_futures::{Budget, MAX_NESTING, Printer, Process, parse_definitions};
 
 use crate::fixture::{model, printed, program, source};
 
@@ -43,11 +43,12 @@ fn long_programs_do_not_give_deep_terms() {
     fn depth(process: &Process) -> usize {
         1 + process.children().map(depth).max().unwrap_or(0)
     }
-    let statements = repeated(300, |_| "if (Math.random() < 0.5) { MPI.Finalize(); return; } world.Barrier();".to_owned());
+    let statements =
+        repeated(300, |_| "if (Math.random() < 0.5) { MPI.Finalize(); return; } world.Barrier();".to_owned());
     let model = model("", &statements);
     let bodies = model.definitions.processes.values().map(|process| &process.body);
     assert!(bodies.chain([&model.run]).all(|body| depth(body) < MAX_NESTING as usize));
-    assert!(parse_definitions(&model.definitions.to_string()).is_ok());
+    assert!(parse_definitions(&Printer::ONE_LINE.definitions(&model.definitions)).is_ok());
 }
 
 #[test]

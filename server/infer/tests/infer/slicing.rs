@@ -11,7 +11,9 @@ fn of(statements: &str) -> String {
 #[test]
 fn a_loop_is_a_process_and_the_rest_follows_it() {
     let statements = "for (int step = 0; step < size; step++) { if (step == rank) continue; world.Barrier(); }";
-    expect![[""]].assert_eq(&of(statements));
+    expect![[r#"
+        MainStepLoop(0) . finalize()
+        process MainStepLoop(int step) = (step < size) -> ((step == rank) -> skip <> barrier()) . MainStepLoop(step + 1) <> skip;"#]].assert_eq(&of(statements));
 }
 
 #[test]
@@ -19,13 +21,17 @@ fn a_loop_whose_result_steers_goes_on_in_its_exit() {
     let statements = "int n = 0;
         do { world.Recv(in, 0, 1, MPI.INT, 0, 0); n++; } while (n < rank);
         world.Send(out, 0, 1, MPI.INT, 0, n);";
-    expect![[""]].assert_eq(&of(statements));
+    expect![[r#"
+        MainLoop(0)
+        process MainLoop(int n) = recv(0, 0) . ((n + 1 < rank) -> MainLoop(n + 1) <> send(0, n + 1) . finalize());"#]]
+    .assert_eq(&of(statements));
 }
 
 #[test]
 fn early_returns_become_one_expression() {
     let members = "static int left(int rank, int size) { if (rank == 0) return size - 1; return rank - 1; }";
-    expect![[""]].assert_eq(&printed(members, "world.Recv(in, 0, 1, MPI.INT, left(rank, size), 0);"));
+    expect!["recv(rank == 0 ? size - 1 : rank - 1, 0) . finalize()"]
+        .assert_eq(&printed(members, "world.Recv(in, 0, 1, MPI.INT, left(rank, size), 0);"));
 }
 
 #[test]
@@ -38,7 +44,7 @@ fn only_a_payload_that_steers_is_kept() {
             world.Recv(out, 0, 1, MPI.INT, 0, 1);
             if (in[0] > 0) world.Barrier();
         }";
-    expect![[""]].assert_eq(&of(statements));
+    expect!["((rank == 0) -> send(1, 0, 3) . send(1, 1) <> recv(0, 0, ?in) . recv(0, 1) . ((in > 0) -> barrier() <> skip)) . finalize()"].assert_eq(&of(statements));
 }
 
 #[test]
@@ -46,7 +52,9 @@ fn bookkeeping_is_computed() {
     let statements = "int rounds = 0;
         for (int reach = 1; reach < size; reach *= 2) rounds++;
         if (rounds > 2) world.Barrier();";
-    expect![[""]].assert_eq(&of(statements));
+    expect![[r#"
+        MainReachLoop(0, 1)
+        process MainReachLoop(int rounds, int reach) = (reach < size) -> MainReachLoop(rounds + 1, 2 * reach) <> ((rounds > 2) -> barrier() <> skip) . finalize();"#]].assert_eq(&of(statements));
 }
 
 #[test]
@@ -58,8 +66,11 @@ fn numerical_work_is_shared_only_where_its_inputs_are() {
             if (sum > 9) world.Barrier();"
         ))
     };
-    expect![[""]].assert_eq(&work("size"));
-    expect![[""]].assert_eq(&work("rank"));
+    expect![[r#"sum shared int sum untracked "`sum` as `A.main` computes it" . ((sum > 9) -> barrier() <> skip) . finalize()"#]].assert_eq(&work("size"));
+    expect![[
+        r#"sum int sum untracked "`sum` as `A.main` computes it" . ((sum > 9) -> barrier() <> skip) . finalize()"#
+    ]]
+    .assert_eq(&work("rank"));
 }
 
 #[test]
@@ -75,16 +86,17 @@ fn a_guess_that_ranks_make_in_different_rounds_is_not_shared() {
 
 #[test]
 fn branches_that_communicate_alike_are_no_choice() {
-    let statements = "if (Math.random() < 0.5) world.Send(out, 0, 1, MPI.INT, 0, 0); else world.Send(in, 0, 1, MPI.INT, 0, 0);";
-    expect![[""]].assert_eq(&of(statements));
+    let statements =
+        "if (Math.random() < 0.5) world.Send(out, 0, 1, MPI.INT, 0, 0); else world.Send(in, 0, 1, MPI.INT, 0, 0);";
+    expect!["send(0, 0) . finalize()"].assert_eq(&of(statements));
 }
 
 #[test]
 fn a_check_stays_unless_it_folds_or_rests_on_untracked_data() {
     let with_count = |count| of(&format!("world.Bcast(new int[4], 0, {count}, MPI.INT, 0);"));
     assert!(with_count("size").contains("(4 < size) -> fail(invalid-argument"), "{}", with_count("size"));
-    expect![[""]].assert_eq(&with_count("4"));
-    expect![[""]].assert_eq(&with_count("(int) System.nanoTime()"));
+    expect!["bcast(0, type: INT, count: 4) . finalize()"].assert_eq(&with_count("4"));
+    expect!["bcast(0, type: INT) . finalize()"].assert_eq(&with_count("(int) System.nanoTime()"));
 }
 
 #[test]
@@ -95,13 +107,19 @@ fn reads_in_a_silent_loop_become_a_range_while_a_request_is_pending() {
         for (int i = 0; i < 99999; i++) sum += cells[i + 1];
         arrival.Wait();
         sum += cells[0];";
-    expect![[""]].assert_eq(&of(statements));
+    expect!["irecv(0, 0, type: INT, count: 1, request: arrival, buffer: 5, offset: 0, extent: 100000) . reads(5, 1, 99999) . wait(arrival) . finalize()"].assert_eq(&of(statements));
 }
 
 #[test]
 fn a_silent_loop_that_cannot_end_stays() {
-    expect![[""]].assert_eq(&of("while (rank == 1) Thread.yield();"));
-    expect![[""]].assert_eq(&of("int mask = rank; while (mask < size) mask *= 2;"));
+    expect![[r#"
+        MainLoop() . finalize()
+        process MainLoop() = (rank == 1) -> tau . MainLoop() <> skip;"#]]
+    .assert_eq(&of("while (rank == 1) Thread.yield();"));
+    expect![[r#"
+        MainMaskLoop(rank) . finalize()
+        process MainMaskLoop(int mask) = (mask < size) -> tau . MainMaskLoop(2 * mask) <> skip;"#]]
+    .assert_eq(&of("int mask = rank; while (mask < size) mask *= 2;"));
 }
 
 #[test]
@@ -118,8 +136,16 @@ fn recursion_needs_a_stack_only_when_results_flow_back() {
         MPI.COMM_WORLD.Barrier();
         return below + 1;
     }";
-    expect![[""]].assert_eq(&printed(members, "down(size);"));
-    expect![[""]].assert_eq(&printed(members, "world.Recv(in, 0, 1, MPI.INT, down(size), 0);"));
+    expect![[r#"
+        Down(size) . finalize()
+        process Down(int n) = (n == 0) -> skip <> Down(n - 1) . barrier();"#]]
+    .assert_eq(&printed(members, "down(size);"));
+    expect![[r#"
+        Down(size, [1])
+        process Down(int n, seq<any> stack) = (n == 0) -> DownResume(0, stack) <> Down(n - 1, [3, stack]);
+        process DownResume(int result, seq<any> stack) = (stack[0] == 3) -> DownResume2(result, stack[1]) <> MainResume(result);
+        process DownResume2(int below, seq<any> stack) = barrier() . DownResume(below + 1, stack);
+        process MainResume(int result) = recv(result, 0) . finalize();"#]].assert_eq(&printed(members, "world.Recv(in, 0, 1, MPI.INT, down(size), 0);"));
 }
 
 #[test]
@@ -131,8 +157,12 @@ fn a_declared_future_stands_for_its_method_unless_the_result_steers() {
             MPI.COMM_WORLD.Recv(answer, 0, 1, MPI.INT, peer, 0);
             return answer[0];
         }";
-    expect![[""]].assert_eq(&printed(members, "ask(rank + 1);"));
-    expect![[""]].assert_eq(&printed(members, "if (ask(0) > 0) world.Barrier();"));
+    expect![[r#"
+        Ask(rank + 1) . finalize()
+        process Ask(int peer) = recv(peer, 0);"#]]
+    .assert_eq(&printed(members, "ask(rank + 1);"));
+    expect!["recv(0, 0, ?answer) . ((answer > 0) -> barrier() <> skip) . finalize()"]
+        .assert_eq(&printed(members, "if (ask(0) > 0) world.Barrier();"));
 }
 
 #[test]
@@ -141,5 +171,5 @@ fn independent_threads_run_in_parallel() {
         sender.start();
         world.Recv(in, 0, 1, MPI.INT, 1 - rank, 0);
         sender.join();";
-    expect![[""]].assert_eq(&of(statements));
+    expect!["(send(1 - rank, 0) || recv(1 - rank, 0)) . finalize()"].assert_eq(&of(statements));
 }

@@ -5,7 +5,7 @@ use portent_futures::{BinaryOp, Expr, Span};
 use super::branches::test;
 use super::{Point, Slicer, Target};
 use crate::distil::flow::{Call, Flow, Role, RoutineId, StepKind};
-use crate::distil::graph::{Invariant, Loop, Procedure, Recurse, Region, Repetition, Symbol};
+use crate::distil::graph::{Counter, Invariant, Loop, Procedure, Recurse, Region, Repetition, Symbol};
 use crate::distil::summarise::marks_in;
 
 /// A recursive method whose body is being sliced.
@@ -46,7 +46,7 @@ impl Slicer<'_> {
                 this.slice.points.push(Point { span: region.span, flow, visible: Some(visible.clone()) });
             }
             let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) }));
-            if repetition.is_silent && counter.is_none() {
+            if repetition.is_silent && !repetition.counter.as_ref().is_some_and(Counter::surely_ends) {
                 again.prepend(StepKind::Tau, region.span);
             }
             this.fill_routine(routine, region, exit, again);
