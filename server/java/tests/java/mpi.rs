@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use expect_test::expect;
-use portent_java::mpi_signatures;
+use expect_test::{expect, expect_file};
+use portent_futures::Library;
+use portent_java::{MpiOp, MpiSignature, mpi_signatures};
 
 use crate::{check, check_code};
 
@@ -78,4 +79,40 @@ fn no_two_rows_claim_one_call() {
     for row in mpi_signatures() {
         assert!(seen.insert((row.family, &row.name, row.parameters.as_ref().map(Vec::len))), "{row:?}");
     }
+}
+
+#[test]
+fn the_manual_lists_the_modelled_calls() {
+    const HEADING: &str = "## Calls that perform an action";
+    let introduction = include_str!("../../../../docs/calls.md").split(HEADING).next().unwrap();
+    let mut sections = [
+        format!("{HEADING}\n\n| MPJ Express | Open MPI | Action |\n|---|---|---|\n"),
+        "\n## Other calls that are followed\n\n| MPJ Express | Open MPI | Class |\n|---|---|---|\n".to_owned(),
+        "\n## Calls that do not communicate, and whose results are not tracked\n\n| MPJ Express | Open MPI | Class |\n|---|---|---|\n".to_owned(),
+    ];
+    let mut seen = HashSet::new();
+    for row in mpi_signatures().iter().filter(|row| seen.insert((row.family, row.op))) {
+        let (section, last) = match row.op {
+            MpiOp::Unmodelled | MpiOp::ObjectWait => continue,
+            MpiOp::Action(action) => (0, action.name()),
+            MpiOp::Local => (2, row.family),
+            _ => (1, row.family),
+        };
+        let [mpj, open_mpi] = [Library::Mpj, Library::OpenMpi].map(|library| spellings(row, library));
+        sections[section] += &format!("| {mpj} | {open_mpi} | `{last}` |\n");
+    }
+    expect_file!["../../../../docs/calls.md"].assert_eq(&format!("{introduction}{}", sections.concat()));
+}
+
+fn spellings(like: &MpiSignature, library: Library) -> String {
+    let rows = mpi_signatures().iter().filter(|row| (row.family, row.op) == (like.family, like.op));
+    let spelling = |row: &MpiSignature| match (&*row.name, &row.parameters) {
+        ("<init>", _) => format!("`new {}()`", row.family),
+        (name, Some(_)) => format!("`{name}()`"),
+        (name, None) => format!("`{name}`"),
+    };
+    let mut names: Vec<String> =
+        rows.filter(|row| row.library.is_none_or(|own| own == library)).map(spelling).collect();
+    names.dedup();
+    names.join(", ")
 }
