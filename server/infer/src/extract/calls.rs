@@ -151,12 +151,12 @@ impl<'a> Extractor<'a> {
         }
         let parameters = places.into_iter().map(|place| self.place(place)).collect();
         let (span, first_variable) = (self.span, self.variables.len());
-        let visible = self.visible();
         let declared = if self.stack.is_empty() { None } else { self.declared_future(id) };
         let (label, body) = self.activate(Some(id), |this| {
             let run = |this: &mut Self| this.statement(&body.block);
             if method.is_synchronized { this.locked(run) } else { run(this) }
         });
+        let visible = self.visible();
         let locals = self.locals_of(context, first_variable);
         let name = self.program.qualified_name(id).into();
         let inlined = Inlined { label, method: id, name, parameters, locals, body, declared, visible };

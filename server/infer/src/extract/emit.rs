@@ -160,7 +160,6 @@ impl<'a> Extractor<'a> {
             return;
         }
         let is_java = matches!(role, Role::Break(..));
-        let visible = if is_java { self.visible() } else { Vec::new() };
         let (span, context) = (self.span, self.new_context(None));
         self.reenter(context);
         let repeated = std::mem::replace(&mut self.repeats, true);
@@ -170,6 +169,7 @@ impl<'a> Extractor<'a> {
         self.repeats = repeated;
         let scope = self.close();
         self.flow = scope.arrivals;
+        let visible = if is_java { self.visible() } else { Vec::new() };
         let method = is_java.then_some(self.frame.method);
         let kind = StmtKind::Loop(Box::new(Loop { label: scope.label, body, method, visible }));
         self.out.push(Stmt { kind, span });
