@@ -38,6 +38,9 @@ impl Extractor<'_> {
     pub(super) fn group_call(&mut self, op: MpiOp, call: &Call) -> Value {
         let own = call.find(&[Role::Receiver, Role::Group]).map_or_else(|| seq([]), |arg| arg.value.term.clone());
         let other = call.term(Role::OtherGroup);
+        if matches!(op, MpiOp::Rank | MpiOp::Size) {
+            self.check_communicator(call);
+        }
         Value::plain(match op {
             MpiOp::Rank => builtin(Builtin::RankIn, &[&own]),
             MpiOp::Size => builtin(Builtin::SizeOf, &[&own]),

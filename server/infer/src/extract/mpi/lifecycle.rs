@@ -7,7 +7,7 @@ use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::Place;
 use crate::extract::terms::{Term, and, conditional, differ, equal, int, not};
-use crate::extract::value::{Value, term_type};
+use crate::extract::value::Value;
 use crate::skeleton::{Stmt, StmtKind, Var};
 
 const BEFORE: i64 = 0;
@@ -103,14 +103,19 @@ impl Extractor<'_> {
         let effect = if fatal { "and throws" } else { "which MPI forbids, although MPJ Express lets it pass" };
         let message = format!("`{name}` is called after `MPI.Finalize`, {effect}; move it before `MPI.Finalize()`");
         self.check(after, Code::Lifecycle, message, &[], fatal);
-        // On MPJ Express, a rank outside a new group gets an object that still answers `Rank()` and `Size()`.
-        let may_answer = matches!(name, "Rank" | "Size") && self.lifecycle.has_communicated;
+    }
+
+    /// The model checks the communicator of an action; this is for `Rank` and `Size`.
+    pub(super) fn check_communicator(&mut self, call: &Call) {
+        // On MPJ Express, a rank outside a new group gets an object that still answers both.
+        let may_answer = self.library == Library::Mpj && self.lifecycle.has_communicated;
         if let Some(receiver) =
-            call.find(&[Role::Receiver]).filter(|own| term_type(own.ty) == Type::Comm && !may_answer)
+            call.find(&[Role::Receiver]).filter(|own| !may_answer || !own.value.handles().is_empty())
         {
             let message = format!(
-                "`{name}` is called on {}, which is no communicator on this rank: it was made without this rank, never \
+                "`{}` is called on {}, which is no communicator on this rank: it was made without this rank, never \
                  set, or read before `MPI.Init`",
+                call.name,
                 self.quote_in_report(receiver.span)
             );
             self.fail_if(equal(&receiver.value.term, &ExprKind::NoComm.into()), Code::InvalidArgument, message, &[]);
