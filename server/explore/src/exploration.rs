@@ -7,7 +7,7 @@ use crate::Trace;
 #[derive(Clone, Debug, Default)]
 pub struct Exploration {
     pub size: u32,
-    /// The gravest first. At most one of them is a hang or a crash.
+    /// The gravest first. There is at most one hang and one crash.
     pub faults: Vec<Fault>,
     /// Reached `unknown` terms, and whatever else a run could not get past.
     pub undecided: Vec<Undecided>,
@@ -19,9 +19,9 @@ pub struct Exploration {
     pub properties: Vec<PropertyVerdict>,
     /// The send and receive calls that met, in order of place.
     pub matches: Vec<Match>,
-    /// Receives whose claim, type or count could not be compared with the message, for want of a prediction.
+    /// Receives whose type or count was not compared with a message that they matched, for want of a prediction.
     pub unchecked: Vec<Span>,
-    /// The program refused this size: no run communicated before it finalized, stopped or aborted.
+    /// The program refused this size: in every run no rank communicated, or one stopped or aborted before `finalize`.
     pub turned_away: bool,
     /// One run, if [`crate::Options::sample_run`] asked for it and there is no hang or crash.
     pub sample: Option<Trace>,

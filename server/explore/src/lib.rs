@@ -1,17 +1,29 @@
 //! The model checker: `size` copies of a future, run against every behaviour that MPI allows its network.
 //!
+//! `program` compiles a model to flat code, `data` evaluates its expressions, `machine` gives its moves, `search` visits
+//! its states, and `report` replays and explains what that finds.
+//!
 //! Invariant: nothing here knows Java's syntax, Z3, LSP or tokio.
 
+mod data;
 mod exploration;
+mod machine;
 mod options;
+mod program;
+mod relocation;
+mod report;
+mod search;
 mod trace;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use portent_futures::{Model, Undecided};
+use portent_futures::{Budget, Model, Undecided, Value};
 
+use data::{Evaluator, Frame};
 pub use exploration::{Bound, Exploration, Fault, Gravity, Limit, Match, PropertyStatus, PropertyVerdict};
 pub use options::{Options, Progress, ProgressCallback, Reductions};
+use program::Program;
 pub use trace::{Choice, ChoiceKind, Inspection, PendingMessage, Step, StepKind, Trace, Variable, WaitEdge};
 
 /// The most ranks that [`explore`] takes.
@@ -20,39 +32,41 @@ pub const MAX_SIZE: u32 = 1 << 16;
 /// A model, ready to be explored at any size. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Compiled {
-    model: Arc<Model>,
+    program: Arc<Program>,
+    fingerprint: u128,
 }
 
 /// Never fails: what cannot be compiled makes the runs that reach it undecided.
 pub fn compile(model: &Model) -> Compiled {
-    Compiled { model: Arc::new(model.clone()) }
+    let program = program::lower(model);
+    // The model's own fingerprint does not see which of its terms share a place, or how many calls an action has.
+    let mut layout = DefaultHasher::new();
+    program.text.hash(&mut layout);
+    Compiled { fingerprint: model.fingerprint() ^ u128::from(layout.finish()), program: Arc::new(program) }
 }
 
 /// Checks one size. The result depends only on the arguments, unless a budget runs out.
-pub fn explore(compiled: &Compiled, size: u32, _options: &Options) -> Exploration {
-    let reason = "the model checker cannot run this future".to_owned();
-    let undecided = vec![Undecided { span: compiled.model.name.span, reason }];
-    Exploration { size, undecided, ..Exploration::default() }
+pub fn explore(compiled: &Compiled, size: u32, options: &Options) -> Exploration {
+    let program = &compiled.program;
+    if !(1..=MAX_SIZE).contains(&size) {
+        let reason = format!("the model checker takes 1 to {MAX_SIZE} ranks");
+        let undecided = vec![Undecided { span: program.place(program.text.place), reason }];
+        return Exploration { size, undecided, ..Exploration::default() };
+    }
+    report::summarise(program, size, search::search_all_inputs(program, size, options))
 }
 
 impl Compiled {
-    /// Whether the model's `requires` clauses allow this size.
-    pub fn admits(&self, _size: u32) -> bool {
-        true
+    /// Whether the model's `requires` clauses allow this size. One that cannot be evaluated excludes nothing.
+    pub fn admits(&self, size: u32) -> bool {
+        let budget = Budget::default();
+        let mut evaluator = Evaluator::new(&self.program, size.min(MAX_SIZE), &budget);
+        let mut holds = |condition| !matches!(evaluator.value(condition, &Frame::new(&[], 0)), Ok(Value::Bool(false)));
+        self.program.text.requires.iter().all(&mut holds)
     }
 
     /// Equal for models that differ only in where their text stands.
     pub fn fingerprint(&self) -> u128 {
-        let mut hasher = std::hash::DefaultHasher::new();
-        std::hash::Hash::hash(&format!("{:?}", self.model), &mut hasher);
-        std::hash::Hasher::finish(&hasher).into()
-    }
-}
-
-impl Exploration {
-    /// This result of exploring `old`, with the places of `new`, which has the same [`Compiled::fingerprint`].
-    #[must_use]
-    pub fn relocated(&self, _old: &Compiled, _new: &Compiled) -> Exploration {
-        self.clone()
+        self.fingerprint
     }
 }

@@ -2,6 +2,8 @@
 
 use portent_futures::Span;
 
+use crate::report::Recording;
+
 /// A run. Indices in its steps are positions in `steps`, and ranks are those of `COMM_WORLD`.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
@@ -14,6 +16,7 @@ pub struct Trace {
     pub wait_for: Vec<WaitEdge>,
     /// The steps from here on repeat for ever.
     pub loop_start: Option<usize>,
+    pub(crate) recording: Option<Recording>,
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +118,9 @@ pub struct PendingMessage {
 impl Trace {
     /// One inspection for each of `steps`. It replays the run, so ask for many steps at once.
     pub fn inspect(&self, steps: std::ops::Range<usize>) -> Vec<Inspection> {
-        steps.map(|_| Inspection::default()).collect()
+        match &self.recording {
+            Some(recording) => recording.inspect(&self.steps, steps),
+            None => steps.map(|_| Inspection::default()).collect(),
+        }
     }
 }

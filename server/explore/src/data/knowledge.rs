@@ -1,0 +1,336 @@
+//! Untracked values: where each came from, how it was computed, and what the run has assumed about it.
+
+use foldhash::HashMap;
+use portent_futures::{BinaryOp, Builtin, Name, ReduceOp, UnaryOp, Value, eval};
+
+use super::interval::{Interval, Monotone};
+use super::leaves::{any_leaf, rewrite};
+use crate::program::{Function, Pc};
+
+/// A computation is remembered while it is at most this many steps from values that the ranks still hold.
+const MAX_DISTANCE: u32 = 8;
+
+#[derive(Debug, Default)]
+pub struct Knowledge {
+    pub facts: Facts,
+    /// Makes equal operations on equal operands give one token.
+    by_definition: HashMap<Definition, u32>,
+}
+
+/// The part of a state that is about data.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Facts {
+    /// One value for a shared input, a sequence for one that each rank has.
+    pub inputs: Vec<Value>,
+    /// By the number in [`Value::Unknown`].
+    pub(super) tokens: Vec<Token>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Token {
+    pub origin: Origin,
+    pub definition: Definition,
+    pub sort: Sort,
+    /// Ascending. Booleans are 0 and 1, and doubles are their bits in numeric order.
+    pub values: Vec<Interval>,
+    /// Whether a fork has narrowed `values`.
+    pub assumed: bool,
+    /// Of a sequence.
+    pub length: Option<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// A `sum`, or an action that received it.
+    Site(Pc),
+    Opaque(Name),
+    Input(u32),
+    Unpredicted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Other,
+    Int,
+    Boolean,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Definition {
+    Fresh,
+    /// Forgotten with its operands.
+    Result(Operator, Vec<Value>),
+    /// Tests on this are tests on `base`, which it keeps alive.
+    View {
+        function: Monotone,
+        base: u32,
+    },
+    /// The boolean that says whether `base` is inside the interval, or outside.
+    Test {
+        interval: Interval,
+        inside: bool,
+        base: u32,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operator {
+    Unary(UnaryOp),
+    Binary(BinaryOp),
+    Function(Function),
+    Reduce(ReduceOp),
+    View(Monotone),
+    Index,
+    Conditional,
+}
+
+impl Facts {
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Facts>() + 2 * size_of_val(&self.tokens[..])
+    }
+}
+
+impl Knowledge {
+    pub fn is_empty(&self) -> bool {
+        self.facts.tokens.is_empty()
+    }
+
+    pub fn restore(&mut self, facts: &Facts) {
+        self.facts.clone_from(facts);
+        self.index_definitions();
+    }
+
+    pub fn fresh(&mut self, origin: Origin) -> Value {
+        self.fresh_in(origin, Sort::Other, Interval::ALL)
+    }
+
+    pub fn fresh_count(&mut self, origin: Origin) -> Value {
+        self.fresh_in(origin, Sort::Int, Interval::NATURAL)
+    }
+
+    pub fn fresh_in(&mut self, origin: Origin, sort: Sort, values: Interval) -> Value {
+        let (definition, values) = (Definition::Fresh, vec![values]);
+        self.facts.tokens.push(Token { origin, definition, sort, values, assumed: false, length: None });
+        Value::Unknown(self.facts.tokens.len() as u32 - 1)
+    }
+
+    pub(super) fn defined(&mut self, definition: Definition, origin: Origin, sort: Sort, values: Interval) -> Value {
+        if let Some(&token) = self.by_definition.get(&definition) {
+            return self.resolved(Value::Unknown(token));
+        }
+        let token = self.facts.tokens.len();
+        self.fresh_in(origin, sort, values);
+        self.by_definition.insert(definition.clone(), token as u32);
+        self.facts.tokens[token].definition = definition;
+        self.resolved(Value::Unknown(token as u32))
+    }
+
+    pub(super) fn has(&self, definition: &Definition) -> bool {
+        self.by_definition.contains_key(definition)
+    }
+
+    pub(super) fn token(&self, token: u32) -> &Token {
+        &self.facts.tokens[token as usize]
+    }
+
+    pub fn set_length(&mut self, sequence: &Value, length: Option<Value>) {
+        if let Value::Unknown(token) = sequence {
+            self.facts.tokens[*token as usize].length = length;
+        }
+    }
+
+    /// The plain value, if assumptions have left only one.
+    #[inline]
+    pub fn resolved(&self, value: Value) -> Value {
+        let Value::Unknown(token) = value else { return value };
+        match (self.token(token).sort, self.hull(token).as_point()) {
+            (Sort::Int, Some(only)) => Value::Int(only),
+            (Sort::Boolean, Some(only)) => Value::Bool(only != 0),
+            _ => value,
+        }
+    }
+
+    /// An interval that holds the value, if it is an int.
+    pub fn bounds(&self, value: &Value) -> Interval {
+        match value {
+            Value::Int(value) => Interval::point(*value),
+            Value::Unknown(token) => self.hull(*token),
+            _ => Interval::ALL,
+        }
+    }
+
+    fn hull(&self, token: u32) -> Interval {
+        let token = self.token(token);
+        match token.definition {
+            Definition::View { function, base } => function.image(self.hull(base)),
+            Definition::Test { interval, inside, base } => match self.is_within(base, interval) {
+                Some(within) => Interval::point((within == inside).into()),
+                None => Interval::BOOLEAN,
+            },
+            _ => token.values.iter().copied().reduce(Interval::hull).unwrap_or(Interval::ALL),
+        }
+    }
+
+    /// The token that is no view, and its interval, which a test of `token` comes down to.
+    pub(super) fn traced(&self, mut token: u32, mut interval: Interval) -> (u32, Interval) {
+        while let Definition::View { function, base } = self.token(token).definition {
+            (token, interval) = (base, if interval.is_empty() { interval } else { function.preimage(interval) });
+        }
+        (token, interval)
+    }
+
+    pub(super) fn is_within(&self, base: u32, interval: Interval) -> Option<bool> {
+        let values = &self.token(base).values;
+        if values.iter().all(|part| part.meet(interval).is_empty()) {
+            return Some(false);
+        }
+        values.iter().all(|part| part.meet(interval) == *part).then_some(true)
+    }
+
+    /// Says whether any run is left.
+    pub(super) fn assume(&mut self, base: u32, interval: Interval, inside: bool) -> bool {
+        self.facts.tokens[base as usize].assumed = true;
+        self.narrow(base, interval, inside) && self.propagate()
+    }
+
+    fn narrow(&mut self, base: u32, interval: Interval, inside: bool) -> bool {
+        let values = &mut self.facts.tokens[base as usize].values;
+        *values = match inside {
+            true => values.iter().map(|part| part.meet(interval)).collect(),
+            false => values.iter().flat_map(|part| part.without(interval)).collect(),
+        };
+        values.retain(|part| !part.is_empty());
+        !values.is_empty()
+    }
+
+    /// Computes the results whose operands have all become known, so that one rank's earlier guess at `n % 2`
+    /// cannot contradict what another rank now calculates.
+    fn propagate(&mut self) -> bool {
+        for token in 0..self.facts.tokens.len() as u32 {
+            let Definition::Result(operator, operands) = &self.token(token).definition else { continue };
+            let operands: Vec<Value> = operands.iter().map(|operand| self.resolved(operand.clone())).collect();
+            let result = match (operator, &operands[..]) {
+                (Operator::Unary(op), [operand]) => eval::unary(*op, operand),
+                (Operator::Binary(op), [left @ Value::Int(_), right]) => eval::binary(*op, left, right),
+                (Operator::Function(Function::Builtin(builtin @ (Builtin::Min | Builtin::Max | Builtin::Mod))), _) => {
+                    eval::builtin(*builtin, &operands, 0)
+                }
+                (Operator::Index, [collection, position @ Value::Int(_)]) => eval::index(collection, position),
+                _ => continue,
+            };
+            let (sort, only) = match result {
+                Ok(Value::Int(only)) => (Sort::Int, only),
+                Ok(Value::Bool(only)) => (Sort::Boolean, only.into()),
+                _ => continue,
+            };
+            self.facts.tokens[token as usize].sort = sort;
+            if !self.narrow(token, Interval::point(only), true) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Forgets what no rank can ask about again, and numbers the rest in a canonical order.
+    /// `holders` applies a function to every value that the ranks hold.
+    pub fn collect(&mut self, mut holders: impl FnMut(&mut dyn FnMut(&mut Value))) {
+        let mut kept = Kept { order: Vec::new(), numbers: vec![None; self.facts.tokens.len()] };
+        self.facts.inputs.iter().for_each(|input| kept.add_all(&self.facts, input));
+        holders(&mut |value| kept.add_all(&self.facts, value));
+        let held: Vec<bool> = kept.numbers.iter().map(Option::is_some).collect();
+        for (token, facts) in self.facts.tokens.iter().enumerate() {
+            if facts.assumed && self.is_reproducible(token as u32, &held, MAX_DISTANCE) {
+                kept.add(&self.facts, token as u32);
+            }
+        }
+        let mut tokens = Vec::new();
+        while let Some(&old) = kept.order.get(tokens.len()) {
+            let mut token = self.token(old).clone();
+            if let Definition::Result(_, operands) = &token.definition {
+                if self.are_reproducible(operands, &held, MAX_DISTANCE - 1) {
+                    operands.iter().for_each(|operand| kept.add_all(&self.facts, operand));
+                } else {
+                    token.definition = Definition::Fresh;
+                }
+            }
+            tokens.push(token);
+        }
+        let number = |old: u32| kept.numbers[old as usize].unwrap_or(old);
+        let mut rename = |value: &mut Value| {
+            rewrite(value, &mut |leaf| {
+                if let Value::Unknown(old) = leaf { Some(Value::Unknown(number(*old))) } else { None }
+            });
+        };
+        holders(&mut rename);
+        self.facts.inputs.iter_mut().for_each(&mut rename);
+        for token in &mut tokens {
+            token.length.iter_mut().for_each(&mut rename);
+            match &mut token.definition {
+                Definition::Fresh => {}
+                Definition::Result(_, operands) => operands.iter_mut().for_each(&mut rename),
+                Definition::View { base, .. } | Definition::Test { base, .. } => *base = number(*base),
+            }
+        }
+        self.facts.tokens = tokens;
+        self.index_definitions();
+    }
+
+    /// Whether a rank holds it, or could compute it again in a few steps.
+    fn is_reproducible(&self, token: u32, held: &[bool], steps: u32) -> bool {
+        held[token as usize]
+            || (steps > 0
+                && match &self.token(token).definition {
+                    Definition::Fresh => false,
+                    Definition::Result(_, operands) => self.are_reproducible(operands, held, steps - 1),
+                    Definition::View { base, .. } | Definition::Test { base, .. } => {
+                        self.is_reproducible(*base, held, steps - 1)
+                    }
+                })
+    }
+
+    fn are_reproducible(&self, values: &[Value], held: &[bool], steps: u32) -> bool {
+        let is_lost =
+            &mut |leaf: &Value| matches!(leaf, Value::Unknown(token) if !self.is_reproducible(*token, held, steps));
+        !values.iter().any(|value| any_leaf(value, is_lost))
+    }
+
+    fn index_definitions(&mut self) {
+        self.by_definition.clear();
+        let defined = self.facts.tokens.iter().zip(0..).filter(|(token, _)| token.definition != Definition::Fresh);
+        self.by_definition.extend(defined.map(|(token, number)| (token.definition.clone(), number)));
+    }
+}
+
+/// The tokens that survive a collection.
+struct Kept {
+    order: Vec<u32>,
+    /// The new number, by the old.
+    numbers: Vec<Option<u32>>,
+}
+
+impl Kept {
+    fn add_all(&mut self, facts: &Facts, value: &Value) {
+        any_leaf(value, &mut |leaf| {
+            if let Value::Unknown(token) = leaf {
+                self.add(facts, *token);
+            }
+            false
+        });
+    }
+
+    fn add(&mut self, facts: &Facts, token: u32) {
+        if self.numbers[token as usize].is_some() {
+            return;
+        }
+        self.numbers[token as usize] = Some(self.order.len() as u32);
+        self.order.push(token);
+        let token = &facts.tokens[token as usize];
+        if let Definition::View { base, .. } | Definition::Test { base, .. } = token.definition {
+            self.add(facts, base);
+        }
+        if let Some(length) = &token.length {
+            self.add_all(facts, length);
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Reading the arguments of a call, and rejecting those that the library rejects.
+
+use portent_futures::{BinaryOp, Code, Communicator, Library, Slot, Value};
+
+use super::state::{Arrival, Comm, Shape};
+use super::{Concern, Machine, Payload, ThreadId};
+use crate::Gravity;
+use crate::data::{Origin, Outcome, Stall};
+use crate::program::{Act, Node};
+
+/// An unpredicted payload of at most this many elements gets one token for each.
+const MAX_SEPARATE_ELEMENTS: i64 = 16;
+
+pub(super) enum Peer {
+    /// Of the world.
+    Rank(u32),
+    Any,
+    Null,
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn input(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
+        act.input(slot).map(|node| self.value(id, node)).transpose()
+    }
+
+    /// An argument that the call depends on as a whole.
+    #[inline]
+    pub(super) fn inspected(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
+        Ok(self.input(id, act, slot)?.map(|value| self.data.inspected(value)))
+    }
+
+    /// An argument that is only checked, and so is never worth a fork.
+    pub(super) fn unguessed(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Option<Value> {
+        let node = act.input(slot)?;
+        let (data, frame) = self.scope(id);
+        data.without_answer(node, &frame).ok().map(|value| data.inspected(value))
+    }
+
+    #[inline]
+    pub(super) fn comm(&mut self, id: ThreadId, act: &Act) -> Outcome<Comm> {
+        match self.input(id, act, Slot::Comm)? {
+            None => Ok(None),
+            Some(Value::Comm(comm)) if comm == self.data.world => Ok(None),
+            Some(Value::Comm(comm)) if comm.rank_of(id.rank).is_some() => {
+                self.data.observer.pin_all();
+                Ok(Some(comm))
+            }
+            Some(Value::Comm(_) | Value::NoComm) => Err(self.crash(id, Code::InvalidArgument, || {
+                let call = act.kind.name();
+                format!(
+                    "calls `{call}` on a communicator that it does not belong to. Test for a null communicator first."
+                )
+            })),
+            Some(_) => Err(self.give_up(id, "the communicator of this call is not tracked".to_owned(), false)),
+        }
+    }
+
+    pub fn members<'c>(&'c self, comm: &'c Comm) -> &'c Communicator {
+        comm.as_ref().unwrap_or(&self.data.world)
+    }
+
+    /// The destination, source or root.
+    #[inline]
+    pub(super) fn peer(&mut self, id: ThreadId, act: &Act, slot: Slot, comm: &Comm) -> Outcome<Peer> {
+        let Some(node) = act.input(slot) else {
+            return match slot {
+                Slot::Dest => {
+                    Err(self.give_up(id, "the future does not say where this message goes".to_owned(), false))
+                }
+                _ => Ok(Peer::Any),
+            };
+        };
+        let value = match self.value(id, node)? {
+            Value::Rank(rank) if comm.is_none() => return Ok(Peer::Rank(rank)),
+            value => self.data.inspected(value),
+        };
+        let count = self.members(comm).members.len() as u32;
+        let number = match value {
+            Value::Int(number) => Some(number),
+            Value::Unknown(token) => self.data.enumerate(token, count)?,
+            _ => Some(value.as_int()?),
+        };
+        let member = number.and_then(|number| self.members(comm).members.get(usize::try_from(number).ok()?).copied());
+        match member {
+            Some(rank) => {
+                self.data.observer.pin(rank);
+                Ok(Peer::Rank(rank))
+            }
+            None => self.special_peer(id, node, slot, number, comm),
+        }
+    }
+
+    #[cold]
+    fn special_peer(
+        &mut self,
+        id: ThreadId,
+        node: &Node,
+        slot: Slot,
+        number: Option<i64>,
+        comm: &Comm,
+    ) -> Outcome<Peer> {
+        let (library, site) = (self.program.text.library, self.thread(id).pc);
+        let is_null = number.is_some() && number == library.proc_null() && slot != Slot::Root;
+        let (verb, role) = match slot {
+            Slot::Dest => ("sends to", "destination"),
+            Slot::Source => ("receives from", "source"),
+            _ => ("names as root", "root"),
+        };
+        let (peer, meaning) = match number {
+            Some(_) if number == library.wildcard() && slot == Slot::Source => (Peer::Any, "`ANY_SOURCE`"),
+            Some(_) if is_null && library != Library::Mpj => (Peer::Null, "`PROC_NULL`"),
+            _ => return Err(self.invalid_rank(id, verb, number, is_null, comm)),
+        };
+        if let (Some(number), Node::Binary(BinaryOp::Subtract | BinaryOp::Remainder, _)) = (number, node) {
+            self.warn(Concern::at(Code::InvalidRank, Gravity::Sloppy, site), |this| {
+                let problem = format!(
+                    "computes the {role} {number}, which is no rank. This library silently takes it for {meaning}. \
+                     For a left neighbour, write `(rank + size - 1) % size`."
+                );
+                this.detail(id.rank, site, problem)
+            });
+        }
+        Ok(peer)
+    }
+
+    fn invalid_rank(&mut self, id: ThreadId, verb: &str, number: Option<i64>, is_null: bool, comm: &Comm) -> Stall {
+        let (site, is_mpj) = (self.thread(id).pc, self.program.text.library == Library::Mpj);
+        self.fail(Concern::at(Code::InvalidRank, Gravity::Crash, site), |this| {
+            if is_null {
+                let problem =
+                    format!("{verb} `PROC_NULL`, so the call throws. Skip the call where there is no neighbour.");
+                let cause = "The standard allows `PROC_NULL`, but MPJ Express rejects it.";
+                return this.detail(id.rank, site, problem).caused_if(true, cause);
+            }
+            let peer = number.map_or("a number out of range".to_owned(), |number| format!("rank {number}"));
+            let ranks = super::list_ranks(&(0..this.members(comm).members.len() as u32).collect::<Vec<_>>());
+            let (place, remedy) = match (comm, number) {
+                (Some(_), Some(0..)) => ("this communicator has", "Use the communicator's own ranks and size."),
+                (_, Some(..0)) => {
+                    ("the run has", "Skip the call at the edge, or wrap round with `(rank + size - 1) % size`.")
+                }
+                _ => ("the run has", "Make the call only where that rank exists, or check the size first."),
+            };
+            let problem = format!("{verb} {peer}, but {place} only {ranks}, so the call fails. {remedy}");
+            let cause = "On MPJ Express, `Shift` gives -1 at the edge of a grid, and no call accepts that.";
+            this.detail(id.rank, site, problem).caused_if(is_mpj && comm.is_some() && number == Some(-1), cause)
+        })
+    }
+
+    /// `None` is the wildcard.
+    #[inline]
+    pub(super) fn tag(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
+        let Some(tag) = self.input(id, act, slot)? else { return Ok(None) };
+        let tag = self.data.plain(tag);
+        let Value::Int(number) = tag else { return Ok(Some(tag)) };
+        self.data.observer.order(number, -1);
+        if number >= 0 {
+            return Ok(Some(tag));
+        }
+        self.data.observer.exact(&tag);
+        let library = self.program.text.library;
+        match Some(number) == library.wildcard() {
+            true if slot == Slot::RecvTag => Ok(None),
+            true => Err(self.crash(id, Code::InvalidArgument, || {
+                "sends with `ANY_TAG`, which only a receive may use, so the call fails. Pick a tag of 0 or more."
+                    .to_owned()
+            })),
+            false if library == Library::Mpj => Ok(Some(tag)),
+            false => Err(self.crash(id, Code::InvalidArgument, || {
+                format!("uses the tag {number}, so the call fails. Tags must not be negative.")
+            })),
+        }
+    }
+
+    #[inline]
+    pub(super) fn shape(&mut self, id: ThreadId, act: &Act, datatype: Slot, count: Slot) -> Outcome<Shape> {
+        let datatype = match self.unguessed(id, act, datatype) {
+            Some(Value::Datatype(datatype)) => Some(datatype),
+            _ => None,
+        };
+        match self.unguessed(id, act, count) {
+            Some(Value::Int(count @ ..0)) => Err(self.crash(id, Code::InvalidArgument, || {
+                format!("passes the count {count}, so the call fails. Counts must not be negative.")
+            })),
+            count => Ok(Shape { datatype, count }),
+        }
+    }
+
+    #[inline]
+    pub(super) fn payload(&mut self, id: ThreadId, act: &Act) -> Outcome<Payload> {
+        let (node, wrap): (_, fn(Value) -> Payload) = match (act.input(Slot::Data), act.input(Slot::Value)) {
+            (Some(data), _) => (data, Payload::All),
+            (None, Some(value)) => (value, Payload::First),
+            (None, None) => return Ok(Payload::Unpredicted),
+        };
+        if self.program.liveness.payload_is_read(act) {
+            return self.value(id, node).map(wrap);
+        }
+        let kept = if self.settings.reductions.dead_variables { None } else { self.peek(id, node) };
+        Ok(kept.map_or(Payload::Unpredicted, wrap))
+    }
+
+    /// Whether what the call at `site` binds in `slot` is ever read.
+    pub(super) fn is_wanted(&self, site: u32, act: &Act, slot: Slot) -> bool {
+        act.output(slot).is_some_and(|local| self.program.live(site + 1).contains(local as usize))
+    }
+
+    /// Binds what the thread's present call gives.
+    #[inline]
+    pub(super) fn deliver(&mut self, id: ThreadId, arrival: &Arrival) {
+        let site = self.thread(id).pc;
+        let Some(act) = self.program.act(site) else { return };
+        let mut payload = None;
+        for &(slot, local) in &act.outputs {
+            if self.program.live(site + 1).contains(local as usize)
+                && let Some(value) = self.aspect(arrival, slot, &mut payload, site)
+            {
+                let thread = self.thread_mut(id);
+                thread.stack[(thread.base + local) as usize] = value;
+            }
+        }
+    }
+
+    /// What a binder in `slot` gets. `data` keeps the tokens that were made up, so that all binders agree.
+    #[inline]
+    pub(super) fn aspect(
+        &mut self,
+        arrival: &Arrival,
+        slot: Slot,
+        data: &mut Option<Value>,
+        site: u32,
+    ) -> Option<Value> {
+        Some(match (slot, &arrival.payload) {
+            (Slot::From, _) => arrival.source.clone(),
+            (Slot::Tagged, _) => arrival.tag.clone(),
+            (Slot::RecvValue | Slot::Result, Payload::First(value)) => value.clone(),
+            (Slot::Length, _) => match (&arrival.length, &arrival.payload) {
+                (Some(length), _) => length.clone(),
+                (None, Payload::All(Value::Seq(items))) => Value::Int(items.len() as i64),
+                _ => self.data.knowledge.fresh_count(Origin::Site(site)),
+            },
+            (Slot::RecvValue | Slot::Result | Slot::RecvData, payload) => {
+                let data = data.get_or_insert_with(|| self.elements(payload, arrival.length.as_ref(), site)).clone();
+                if slot == Slot::RecvData { data } else { self.first_element(data, site) }
+            }
+            _ => return None,
+        })
+    }
+
+    /// The payload as a sequence, with tokens for what was not predicted.
+    pub(super) fn elements(&mut self, payload: &Payload, count: Option<&Value>, site: u32) -> Value {
+        let knowledge = &mut self.data.knowledge;
+        match (payload, count) {
+            (Payload::All(data), _) => data.clone(),
+            (_, Some(Value::Int(count @ 0..=MAX_SEPARATE_ELEMENTS))) => {
+                let rest = std::iter::repeat_with(|| knowledge.fresh(Origin::Site(site)));
+                Value::seq(payload.value().cloned().into_iter().chain(rest).take(*count as usize))
+            }
+            _ => {
+                let data = knowledge.fresh(Origin::Site(site));
+                knowledge.set_length(
+                    &data,
+                    count.filter(|count| !matches!(count, Value::Int(..0) | Value::Seq(_))).cloned(),
+                );
+                data
+            }
+        }
+    }
+
+    pub(super) fn first_element(&mut self, data: Value, site: u32) -> Value {
+        self.data.index(data, Value::Int(0)).unwrap_or_else(|_| self.data.knowledge.fresh(Origin::Site(site)))
+    }
+
+    pub(super) fn bind(&mut self, id: ThreadId, act: &Act, slot: Slot, value: Value) {
+        if let Some(local) = act.output(slot) {
+            let thread = self.thread_mut(id);
+            thread.stack[(thread.base + local) as usize] = value;
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Whether the members of a collective agree on what it is.
+
+use portent_futures::{ActionKind, Code, Collective as Kind, Value};
+
+use super::collectives::{Flow, Instance};
+use super::state::{Collective, Part, Shape};
+use super::{Concern, Detail, Machine, ThreadId};
+use crate::Gravity;
+use crate::data::Outcome;
+use crate::program::Pc;
+
+/// A member's call.
+#[derive(Clone, Copy)]
+struct Caller {
+    rank: u32,
+    site: Pc,
+}
+
+impl Machine<'_> {
+    /// Compares the kind, root and operation of a call with those of the members that have joined.
+    pub(super) fn check_agreement(&mut self, id: ThreadId, instance: Instance, call: &Collective) -> Outcome<()> {
+        let open = self.collectives.open[instance.position].clone();
+        let roots = open.root.zip(call.root).filter(|(theirs, own)| theirs != own);
+        let operations = open.op.zip(call.op).filter(|(theirs, own)| theirs != own);
+        if open.kind == call.kind && roots.is_none() && operations.is_none() {
+            return Ok(());
+        }
+        let own = Caller { rank: id.rank, site: self.thread(id).pc };
+        let other = (0..self.members(&open.comm).members.len())
+            .find_map(|position| self.caller(instance, position))
+            .unwrap_or(own);
+        // The mistake is the collective that some skip, and never the `finalize` that they reach instead.
+        let (blamed, other) = if call.kind == ActionKind::Finalize { (other, own) } else { (own, other) };
+        let gravity = if open.kind == call.kind && roots.is_none() { Gravity::Crash } else { Gravity::Hang };
+        Err(self.fail(Concern::at(Code::CollectiveMismatch, gravity, blamed.site), |this| {
+            let (name, other_name, rank) = (this.call_name(blamed.site), this.call_name(other.site), other.rank);
+            let problem = match (roots, operations) {
+                _ if [open.kind, call.kind].contains(&ActionKind::Finalize) => format!(
+                    "calls {name}, but rank {rank} skips it and goes on to `finalize`, so the run can hang. Every rank of \
+                     the communicator must make the call."
+                ),
+                (Some((theirs, own)), _) if open.kind == call.kind => format!(
+                    "calls {name} with root {own}, and rank {rank} with root {theirs}, so the run can hang or get wrong \
+                     data. All ranks must name the same root."
+                ),
+                (_, Some((theirs, own))) if open.kind == call.kind => format!(
+                    "calls {name} with `{own}`, and rank {rank} with `{theirs}`, so the result is undefined. All ranks \
+                     must name the same operation."
+                ),
+                _ => format!(
+                    "calls {name} where rank {rank} calls {other_name}, so the run can hang. All ranks must make the same \
+                     collectives in the same order."
+                ),
+            };
+            this.mismatch(blamed, other, problem)
+        }))
+    }
+
+    /// Compares what each member sends with what its receivers expect, and says whether all agree.
+    pub(super) fn check_shapes(&mut self, instance: Instance) -> bool {
+        let open = &self.collectives.open[instance.position];
+        let ActionKind::Collective(kind, _) = open.kind else { return true };
+        if matches!(kind, Kind::Scatterv | Kind::Gatherv | Kind::Allgatherv | Kind::Alltoallv | Kind::ReduceScatter) {
+            self.data.observer.pin_all();
+        }
+        let (members, root) = (0..self.members(&open.comm).members.len(), open.root.unwrap_or(0) as usize);
+        let differing = |(sender, receiver): (usize, usize)| {
+            let [gives, gets] = [sender, receiver].map(|position| self.part_at(instance, position));
+            let difference = difference(kind, gives?, gets?, sender, receiver)?;
+            Some((self.caller(instance, sender)?, self.caller(instance, receiver)?, difference))
+        };
+        let found = match (kind, open.flow()) {
+            (Kind::Barrier, _) => None,
+            (_, Flow::FromRoot) => members.map(|member| (root, member)).find_map(differing),
+            (_, Flow::ToRoot) => members.map(|member| (member, root)).find_map(differing),
+            (Kind::Allgatherv | Kind::Alltoallv, _) => members
+                .clone()
+                .flat_map(|sender| members.clone().map(move |receiver| (sender, receiver)))
+                .find_map(differing),
+            // One count each: agreeing with the first member, both ways, is agreeing with all.
+            _ => members.flat_map(|member| [(member, 0), (0, member)]).find_map(differing),
+        };
+        let Some((sender, receiver, [sent, expected])) = found else { return true };
+        self.fail(Concern::at(Code::CollectiveMismatch, Gravity::Crash, sender.site), |this| {
+            let who =
+                if sender.rank == receiver.rank { "itself".to_owned() } else { format!("rank {}", receiver.rank) };
+            let problem = format!(
+                "gives {sent} in {}, but {who} expects {expected} from it, so the call fails or garbles the data. The \
+                 counts and datatypes of a collective must match exactly, and a count is what one rank gives or gets.",
+                this.call_name(sender.site)
+            );
+            this.mismatch(sender, receiver, problem)
+        });
+        false
+    }
+
+    fn mismatch(&self, blamed: Caller, other: Caller, problem: String) -> Detail {
+        let note = format!("rank {} calls {} here", other.rank, self.call_name(other.site));
+        self.detail(blamed.rank, blamed.site, problem).with_related(self.program.span(other.site), note)
+    }
+
+    fn caller(&self, instance: Instance, position: usize) -> Option<Caller> {
+        let rank = self.members(&self.collectives.open[instance.position].comm).members[position];
+        self.part_at(instance, position).map(|part| Caller { rank, site: part.site })
+    }
+}
+
+/// What the sender gives and what the receiver expects, if they are known to differ.
+fn difference(kind: Kind, gives: &Part, gets: &Part, sender: usize, receiver: usize) -> Option<[String; 2]> {
+    let (sent, expected) = (&gives.gives, &gets.gets);
+    if !sent.is_plain() || !expected.is_plain() {
+        return None;
+    }
+    let elements = |count: i64| if count == 1 { "1 element".to_owned() } else { format!("{count} elements") };
+    let expected_for = if kind == Kind::ReduceScatter { receiver } else { sender };
+    match (count_for(sent, receiver).zip(count_for(expected, expected_for)), sent.datatype.zip(expected.datatype)) {
+        (Some((sent, expected)), _) if sent != expected => Some([sent, expected].map(elements)),
+        (Some((0, _)), _) => None,
+        (_, Some((sent, expected))) if sent != expected => {
+            Some([sent, expected].map(|datatype| format!("`{datatype}`")))
+        }
+        _ => None,
+    }
+}
+
+fn count_for(shape: &Shape, peer: usize) -> Option<i64> {
+    match shape.count.as_ref()? {
+        Value::Seq(counts) => counts.get(peer)?.as_int().ok(),
+        count => count.as_int().ok(),
+    }
+}

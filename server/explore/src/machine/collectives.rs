@@ -1,0 +1,281 @@
+//! Joining and leaving collectives. `finalize` and the calls that make communicators are collectives too.
+
+use std::sync::Arc;
+
+use portent_futures::{ActionKind, Collective as Kind, Communicator, Form, Library, Network, Slot, Value};
+
+use super::arguments::Peer;
+use super::state::{Arrival, Collective, Comm, Part, Shape};
+use super::{Event, Machine, Payload, Status, ThreadId, Waiter};
+use crate::data::Outcome;
+use crate::program::Act;
+
+/// An open collective: the `ordinal`-th on its communicator, at `position` among all.
+#[derive(Clone, Copy)]
+pub struct Instance {
+    pub position: usize,
+    pub ordinal: usize,
+}
+
+/// Where a collective's data goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Flow {
+    FromRoot,
+    ToRoot,
+    /// To each rank from those before it.
+    Upwards,
+    /// It cannot end before all have joined.
+    AllToAll,
+}
+
+impl Machine<'_> {
+    pub(super) fn join(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        let Some(comm) = self.participants(id, act)? else {
+            self.bind(id, act, Slot::Result, Value::NoComm);
+            self.return_from_call(id);
+            return Ok(());
+        };
+        let root = match self.peer(id, act, Slot::Root, &comm)? {
+            Peer::Rank(root) => {
+                self.data.observer.pin(root);
+                self.members(&comm).rank_of(root).map(|root| root as u32)
+            }
+            Peer::Any | Peer::Null => None,
+        };
+        let op = if let Some(Value::Operation(op)) = self.unguessed(id, act, Slot::Op) { Some(op) } else { None };
+        let call = Collective { comm, kind: act.kind, root, op, arrived: 0, moment: self.now };
+        let mut part = self.part(id, act, &call)?;
+        let instance = self.enter(id, call)?;
+        if act.kind.makes_request() {
+            part.waiter = Waiter::Request(self.new_request(id, act, None));
+            self.return_from_call(id);
+        } else {
+            self.thread_mut(id).status = Status::Calling(1);
+        }
+        let rank = self.rank_mut(id.rank);
+        rank.has_communicated |= act.kind != ActionKind::Finalize;
+        rank.has_finalized |= act.kind == ActionKind::Finalize;
+        rank.parts.push(part);
+        self.has_progressed = true;
+        let open = &self.collectives.open[instance.position];
+        if open.arrived as usize == self.members(&open.comm).members.len() {
+            self.complete_collective(instance);
+        } else if self.program.text.network == Network::Buffered {
+            self.release_served(instance, id.rank);
+        }
+        Ok(())
+    }
+
+    /// `None` if the rank takes no part: on MPJ Express, `Create` involves only the members of the new group.
+    fn participants(&mut self, id: ThreadId, act: &Act) -> Outcome<Option<Comm>> {
+        let comm = self.comm(id, act)?;
+        if act.kind != ActionKind::Create || self.program.text.library != Library::Mpj {
+            return Ok(Some(comm));
+        }
+        let group = self.group(id, act)?;
+        let mut members: Vec<u32> =
+            group.as_seq()?.iter().filter_map(|member| member.as_int().ok()?.try_into().ok()).collect();
+        members.sort_unstable();
+        members.dedup();
+        let parent = self.members(&comm);
+        Ok(match members.len() {
+            _ if !members.contains(&id.rank) => None,
+            count if count == parent.members.len() => Some(comm),
+            _ => Some(Some(Arc::new(Communicator { id: parent.id, members }))),
+        })
+    }
+
+    fn part(&mut self, id: ThreadId, act: &Act, call: &Collective) -> Outcome<Part> {
+        let site = self.thread(id).pc;
+        let is_root = call.root.is_none_or(|root| self.members(&call.comm).members[root as usize] == id.rank);
+        let either = |many: Slot, one: Slot| if act.input(many).is_some() { many } else { one };
+        let (gives_data, gets_data) =
+            (is_root || call.flow() != Flow::FromRoot, is_root || call.flow() != Flow::ToRoot);
+        let has_one_shape =
+            matches!(act.kind, ActionKind::Collective(kind, _) if kind == Kind::Bcast || kind.has_operation());
+        let count = if has_one_shape { either(Slot::RecvCounts, Slot::Count) } else { Slot::Count };
+        let gives = match gives_data || has_one_shape {
+            true => self.shape(id, act, Slot::Type, either(Slot::Counts, count))?,
+            false => Shape::default(),
+        };
+        let gets = match (has_one_shape, gets_data) {
+            (true, _) => gives.clone(),
+            (false, true) => self.shape(id, act, Slot::RecvType, either(Slot::RecvCounts, Slot::RecvCount))?,
+            (false, false) => Shape::default(),
+        };
+        let payload = match act.kind {
+            ActionKind::Split => Payload::All(self.colour_and_key(id, act)?),
+            ActionKind::Create => Payload::All(self.group(id, act)?),
+            ActionKind::Collective(kind, _) if gives_data => self.contribution(id, act, kind, &gives)?,
+            _ => Payload::Unpredicted,
+        };
+        let wants_result = match act.kind {
+            ActionKind::Collective(_, Form::Immediate) => self.program.liveness.payload_is_read(act),
+            _ => self.is_wanted(site, act, Slot::Result) || self.is_wanted(site, act, Slot::RecvData),
+        };
+        if call.flow() == Flow::Upwards {
+            self.data.observer.pin_all();
+        }
+        Ok(Part {
+            comm: call.comm.clone(),
+            site,
+            waiter: Waiter::Thread(id.thread),
+            payload,
+            gives,
+            gets,
+            wants_result,
+        })
+    }
+
+    /// Counts the rank in on its next collective on that communicator, which must agree with `call`.
+    fn enter(&mut self, id: ThreadId, call: Collective) -> Outcome<Instance> {
+        let ordinal = self.rank(id.rank).parts.iter().filter(|part| part.comm == call.comm).count();
+        let position = self.collectives.open.partition_point(|open| open.comm < call.comm) + ordinal;
+        let instance = Instance { position, ordinal };
+        if self.collectives.open.get(position).is_some_and(|open| open.comm == call.comm) {
+            self.check_agreement(id, instance, &call)?;
+        } else {
+            self.collectives.open.insert(position, call);
+        }
+        let open = &mut self.collectives.open[position];
+        open.arrived += 1;
+        let collective = open.moment;
+        self.event(Event::Joined { collective });
+        Ok(instance)
+    }
+
+    fn complete_collective(&mut self, instance: Instance) {
+        if !self.check_shapes(instance) {
+            return;
+        }
+        let comm = self.collectives.open[instance.position].comm.clone();
+        let Ok(mut common) = self.make_communicators(instance) else { return };
+        let members = comm.clone().unwrap_or_else(|| self.data.world.clone());
+        for position in 0..members.members.len() {
+            self.leave(instance, position, &mut common);
+        }
+        for &member in &members.members {
+            let rank = self.rank_mut(member);
+            if let Some(position) = rank.part_position(&comm, 0) {
+                rank.parts.remove(position);
+            }
+        }
+        self.collectives.open.remove(instance.position);
+    }
+
+    /// On a buffered network, lets every member go whose data is there now that `newcomer` has joined.
+    fn release_served(&mut self, instance: Instance, newcomer: u32) {
+        let open = &self.collectives.open[instance.position];
+        let members = self.members(&open.comm);
+        let own = members.rank_of(newcomer).unwrap_or(0);
+        let served = match open.flow() {
+            Flow::AllToAll => return,
+            Flow::FromRoot if open.root == Some(own as u32) => 0..members.members.len(),
+            Flow::Upwards => own..members.members.len(),
+            Flow::FromRoot | Flow::ToRoot => own..own + 1,
+        };
+        for position in served {
+            if self.may_leave(instance, position) {
+                self.leave(instance, position, &mut Default::default());
+            }
+        }
+    }
+
+    /// Whether the member at `position` has joined and has all the data that it needs.
+    pub(super) fn may_leave(&self, instance: Instance, position: usize) -> bool {
+        let open = &self.collectives.open[instance.position];
+        let has_joined = |position: usize| self.part_at(instance, position).is_some();
+        match (open.flow(), open.root) {
+            (Flow::FromRoot, Some(root)) => has_joined(root as usize) && has_joined(position),
+            (Flow::ToRoot, Some(root)) => root as usize != position && has_joined(position),
+            (Flow::Upwards, _) => (0..=position).all(has_joined),
+            _ => false,
+        }
+    }
+
+    pub(super) fn leave(
+        &mut self,
+        instance: Instance,
+        position: usize,
+        common: &mut super::collective_results::Common,
+    ) {
+        let Some(&Part { waiter, wants_result, .. }) = self.part_at(instance, position) else { return };
+        if waiter == Waiter::Nobody {
+            return;
+        }
+        let arrival =
+            wants_result.then(|| Arrival { length: None, ..Arrival::of(self.result(instance, position, common)) });
+        let comm = &self.collectives.open[instance.position].comm;
+        let rank = self.members(comm).members[position];
+        if let Some(part) = self.rank(rank).part_position(comm, instance.ordinal) {
+            self.rank_mut(rank).parts[part].waiter = Waiter::Nobody;
+        }
+        match waiter {
+            Waiter::Thread(thread) => {
+                arrival.inspect(|arrival| self.deliver(ThreadId { rank, thread }, arrival));
+                self.complete_half(ThreadId { rank, thread });
+            }
+            Waiter::Request(request) => self.complete_request(rank, request, arrival.unwrap_or_else(Arrival::empty)),
+            Waiter::Nobody => {}
+        }
+    }
+
+    /// Tells apart the ranks that play different roles in the collectives that are open.
+    pub fn pin_collectives(&mut self) {
+        for open in &self.collectives.open {
+            if open.comm.is_some() || open.flow() == Flow::Upwards {
+                self.data.observer.pin_all();
+            }
+            open.root.into_iter().for_each(|root| self.data.observer.pin(root));
+        }
+    }
+
+    /// The part of the member at `position`, if it has joined.
+    pub fn part_at(&self, instance: Instance, position: usize) -> Option<&Part> {
+        let comm = &self.collectives.open[instance.position].comm;
+        let rank = self.rank(self.members(comm).members[position]);
+        rank.part_position(comm, instance.ordinal).map(|position| &rank.parts[position])
+    }
+
+    /// The collective that one of the rank's parts belongs to, and the rank's position among its members.
+    pub fn instance_of(&self, rank: u32, part: usize) -> (Instance, usize) {
+        let parts = &self.rank(rank).parts;
+        let comm = &parts[part].comm;
+        let ordinal = parts[..part].iter().filter(|earlier| earlier.comm == *comm).count();
+        let position = self.collectives.open.partition_point(|open| open.comm < *comm) + ordinal;
+        (Instance { position, ordinal }, self.members(comm).rank_of(rank).unwrap_or(0))
+    }
+
+    /// The world ranks of the members that have joined, or else of those that have not.
+    pub fn attendance(&self, instance: Instance, joined: bool) -> impl Iterator<Item = u32> {
+        let members = &self.members(&self.collectives.open[instance.position].comm).members;
+        let has_joined = move |position: usize| self.part_at(instance, position).is_some();
+        members.iter().enumerate().filter(move |(position, _)| has_joined(*position) == joined).map(|(_, rank)| *rank)
+    }
+
+    /// A member without which the one at `position` cannot leave, or cannot unless the network releases it.
+    /// It is `preferred` if that will do.
+    pub fn missing_member(&self, instance: Instance, position: usize, preferred: u32) -> Option<u32> {
+        let open = &self.collectives.open[instance.position];
+        let members = self.members(&open.comm);
+        let is_missing = |position: &usize| self.part_at(instance, *position).is_none();
+        let needed = match open.flow() {
+            Flow::FromRoot => open.root.map(|root| root as usize).filter(is_missing),
+            Flow::Upwards => (0..position).find(is_missing),
+            Flow::ToRoot | Flow::AllToAll => None,
+        };
+        let any = || members.rank_of(preferred).into_iter().chain(0..members.members.len()).find(is_missing);
+        needed.or_else(any).map(|position| members.members[position])
+    }
+}
+
+impl Collective {
+    pub(super) fn flow(&self) -> Flow {
+        match self.kind {
+            ActionKind::Collective(Kind::Bcast | Kind::Scatter | Kind::Scatterv, _) => Flow::FromRoot,
+            ActionKind::Collective(Kind::Reduce | Kind::Gather | Kind::Gatherv, _) => Flow::ToRoot,
+            ActionKind::Collective(Kind::Scan | Kind::Exscan, _) => Flow::Upwards,
+            _ => Flow::AllToAll,
+        }
+    }
+}

@@ -1,0 +1,426 @@
+//! The instructions that involve no other rank: branches, calls, choices, threads and checks.
+
+use std::ops::RangeInclusive;
+
+use portent_futures::{Code, EvalError, Type, Value};
+
+use super::{Concern, Detail, Machine, Status, Thread, ThreadId};
+use crate::Gravity;
+use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
+use crate::program::{Call, Node, Op, Pc, Program, Report, Sum};
+
+/// A `sum` over more values than this stands for an untracked value in its range.
+const MAX_BRANCHES: i64 = 256;
+const MAX_CALL_DEPTH: usize = 1 << 16;
+/// How many instructions may be tried to see whether a guard rejects a branch.
+const MAX_LOOKAHEAD: u32 = 1 << 16;
+
+impl Machine<'_> {
+    pub(super) fn local_steps(&mut self, id: ThreadId) -> Outcome<()> {
+        let program = self.program;
+        self.rank_mut(id.rank);
+        loop {
+            let thread = &mut self.ranks[id.rank as usize].threads[id.thread as usize];
+            match program.op(thread.pc) {
+                Op::Act(_) => return Ok(()),
+                op @ (Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_)) => {
+                    let mut flow = Flow { program, data: &mut self.data, arguments: &mut self.scratch.arguments };
+                    flow.follow(op, thread, id.rank, self.settings.reductions.dead_variables)?;
+                    if let Op::Call(Call { repeats: true, .. }) = op {
+                        self.laps[id.rank as usize] += 1;
+                        return Ok(());
+                    }
+                }
+                op => {
+                    if !self.local_step(id, op)? {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Executes one instruction that is no action, and says whether the thread can go on.
+    pub(super) fn local_step(&mut self, id: ThreadId, op: &Op) -> Outcome<bool> {
+        let status = match op {
+            Op::Act(_) => Status::Ready,
+            Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_) => {
+                let thread = &mut self.ranks[id.rank as usize].threads[id.thread as usize];
+                let mut flow =
+                    Flow { program: self.program, data: &mut self.data, arguments: &mut self.scratch.arguments };
+                flow.follow(op, thread, id.rank, self.settings.reductions.dead_variables)?;
+                Status::Ready
+            }
+            Op::Return => self.thread_mut(id).leave_process(),
+            Op::Stuck if self.thread(id).is_tentative => return Err(Stall::Infeasible),
+            Op::Stuck => Status::Stuck,
+            Op::Stop => Status::Stopped,
+            Op::Choose(_) => self.await_choice(id)?,
+            Op::Sum(sum) => self.sum(id, sum)?,
+            Op::Fork { sides, join } => self.fork(id, sides, *join),
+            Op::EndThread => {
+                self.end_thread(id);
+                return Ok(false);
+            }
+            Op::Unknown(reason) => return Err(self.give_up(id, reason.clone(), false)),
+            Op::Check { condition, code, shown } => {
+                self.check(id, condition, *code, shown.as_deref()).map(|()| self.next(id))?
+            }
+            Op::Report(report) => self.report(id, report).map(|()| self.next(id))?,
+            Op::Observe { watcher, args } => self.observe(id, *watcher, args).map(|()| self.next(id))?,
+        };
+        self.thread_mut(id).status = status;
+        Ok(status == Status::Ready)
+    }
+
+    fn next(&mut self, id: ThreadId) -> Status {
+        self.thread_mut(id).pc += 1;
+        Status::Ready
+    }
+
+    fn fork(&mut self, id: ThreadId, sides: &[Pc], join: Pc) -> Status {
+        self.thread_mut(id).pc = join;
+        for &pc in sides {
+            let child = Thread { pc, parent: id.thread, stack: self.thread(id).locals().to_vec(), ..Thread::default() };
+            let threads = &mut self.rank_mut(id.rank).threads;
+            let free = threads.iter().position(|thread| thread.status == Status::Done).unwrap_or(threads.len());
+            threads.splice(free..threads.len().min(free + 1), [child]);
+            self.make_ready(ThreadId { thread: free as u32, ..id });
+        }
+        if sides.is_empty() { Status::Ready } else { Status::Joining }
+    }
+
+    fn end_thread(&mut self, id: ThreadId) {
+        let ended = std::mem::replace(self.thread_mut(id), Thread { status: Status::Done, ..Thread::default() });
+        let threads = &mut self.rank_mut(id.rank).threads;
+        while threads.pop_if(|thread| thread.status == Status::Done).is_some() {}
+        if !threads[1..].iter().any(|thread| thread.parent == ended.parent && thread.status != Status::Done) {
+            self.make_ready(ThreadId { thread: ended.parent, ..id });
+        }
+    }
+
+    fn sum(&mut self, id: ThreadId, sum: &Sum) -> Outcome<Status> {
+        let agreed = self.rank_mut(id.rank).ledger.as_mut().and_then(|ledger| {
+            let position = ledger.agreed.iter().position(|(shared, _)| Some(*shared) == sum.shared)?;
+            Some(ledger.agreed.remove(position).1)
+        });
+        if let Some(value) = agreed {
+            self.thread_mut(id).bind_and_go_on(sum.local, value);
+            return Ok(Status::Ready);
+        }
+        let values = match Candidates::of(
+            sum,
+            &mut self.data,
+            &self.ranks[id.rank as usize].threads[id.thread as usize],
+            id.rank,
+        )? {
+            Candidates::Each(_) => return self.await_choice(id),
+            Candidates::Any(values) if values.is_empty() => return Ok(Status::Stuck),
+            Candidates::Any(values) => values,
+        };
+        let sort = match sum.ty {
+            Type::Int => Sort::Int,
+            Type::Boolean => Sort::Boolean,
+            _ => Sort::Other,
+        };
+        let value = self.data.knowledge.fresh_in(Origin::Site(self.thread(id).pc), sort, values);
+        self.thread_mut(id).is_tentative = self.program.traits.guards;
+        self.take_value(id, sum, value);
+        Ok(Status::Ready)
+    }
+
+    fn take_value(&mut self, id: ThreadId, sum: &Sum, value: Value) {
+        if let Some(shared) = sum.shared {
+            for rank in (0..self.size).filter(|rank| *rank != id.rank) {
+                if self.rank(rank).threads[0].status != Status::Done {
+                    self.rank_mut(rank).ledger().agreed.push((shared, value.clone()));
+                    self.wake(rank, |status| status == Status::Choosing);
+                }
+            }
+        }
+        self.thread_mut(id).bind_and_go_on(sum.local, value);
+    }
+
+    fn await_choice(&mut self, id: ThreadId) -> Outcome<Status> {
+        Ok(if self.branches_on_offer(id)?.is_empty() { Status::Stuck } else { Status::Choosing })
+    }
+
+    /// The branches of the thread's present choice that no guard rejects.
+    pub(super) fn branches_on_offer(&mut self, id: ThreadId) -> Outcome<Vec<u32>> {
+        let mut flow = Flow { program: self.program, data: &mut self.data, arguments: &mut self.scratch.arguments };
+        let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
+        let mut offered = Vec::new();
+        for (branch, number) in flow.branches(thread, id.rank)?.into_iter().zip(0..) {
+            if !self.program.traits.guards || flow.can_start(branch, id.rank, &mut { MAX_LOOKAHEAD })? {
+                offered.push(number);
+            }
+        }
+        Ok(offered)
+    }
+
+    pub(super) fn choose(&mut self, id: ThreadId, branch: u32) -> Outcome<()> {
+        match self.program.op(self.thread(id).pc) {
+            Op::Choose(branches) => self.thread_mut(id).pc = branches[branch as usize],
+            Op::Sum(sum) => {
+                let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
+                if let Candidates::Each(values) = Candidates::of(sum, &mut self.data, thread, id.rank)? {
+                    self.take_value(id, sum, Candidates::value(sum, values.start() + i64::from(branch)));
+                }
+            }
+            _ => {}
+        }
+        self.make_ready(id);
+        Ok(())
+    }
+
+    /// "x = 2", or "branch 1 of 3".
+    pub fn describe_choice(&mut self, id: ThreadId, branch: u32) -> String {
+        let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
+        match self.program.op(thread.pc) {
+            Op::Choose(branches) => format!("branch {} of {}", branch + 1, branches.len()),
+            Op::Sum(sum) => match Candidates::of(sum, &mut self.data, thread, id.rank) {
+                Ok(Candidates::Each(values)) => {
+                    format!("{} = {}", sum.name, Candidates::value(sum, values.start() + i64::from(branch)))
+                }
+                _ => sum.name.to_string(),
+            },
+            _ => String::new(),
+        }
+    }
+
+    fn check(&mut self, id: ThreadId, condition: &Node, code: Code, shown: Option<&[Node; 2]>) -> Outcome<()> {
+        let (data, frame) = self.scope(id);
+        // A claim must be established, so one that rests on an unpredicted value fails without a guess.
+        let verdict = match code {
+            Code::Assertion => Some(data.test(condition, &frame)?),
+            _ => data.unguessed(condition, &frame)?.map(|truth| truth.as_bool()).transpose()?,
+        };
+        self.thread_mut(id).is_tentative = false;
+        if verdict == Some(true) {
+            return Ok(());
+        }
+        let shown = shown.map(|nodes| nodes.each_ref().map(|node| self.shown(id, node)));
+        let site = self.thread(id).pc;
+        let term = &self.program.sources.terms[site as usize].0;
+        Err(self.fail(Concern::at(code, Gravity::Violation, site), |this| {
+            let problem = match (verdict, shown) {
+                (None, _) => "claims something about a value that its sender does not predict, so the claim is not \
+                              established. Give the value in the sender's future, or drop the claim."
+                    .to_owned(),
+                (_, Some([got, claimed])) => {
+                    format!(
+                        "receives {got} where its future claims {claimed}. The proof of its code assumes that claim."
+                    )
+                }
+                _ => format!("reaches `{term}`, which is false{}.", this.where_variables(id)),
+            };
+            this.detail(id.rank, site, problem)
+        }))
+    }
+
+    fn report(&mut self, id: ThreadId, report: &Report) -> Outcome<()> {
+        let site = self.thread(id).pc;
+        let mut message = report.message.clone();
+        if self.events.is_some() {
+            for (position, value) in report.values.iter().enumerate() {
+                message = message.replace(&format!("{{{position}}}"), &self.shown(id, value));
+            }
+        }
+        let describe = |this: &Machine| {
+            let detail = Detail { rank: Some(id.rank), ..Detail::new(this.program.span(site), message) };
+            report
+                .related
+                .iter()
+                .fold(detail, |detail, (place, note)| detail.with_related(this.program.place(*place), note.clone()))
+        };
+        if report.fatal {
+            return Err(self.fail(Concern::at(report.code, Gravity::Crash, site), describe));
+        }
+        self.warn(Concern::at(report.code, Gravity::Sloppy, site), describe);
+        Ok(())
+    }
+
+    /// `_` if it is not tracked.
+    pub fn shown(&mut self, id: ThreadId, node: &Node) -> String {
+        self.peek(id, node).map_or_else(|| "_".to_owned(), |value| value.to_string())
+    }
+
+    /// The thread's variables that still matter, the outermost first.
+    pub fn variables(&self, id: ThreadId) -> Vec<(&str, Value)> {
+        let (thread, text) = (self.thread(id), &self.program.text);
+        let live = self.program.live(thread.pc);
+        let mut variables: Vec<(&str, Value)> = Vec::new();
+        for binding in
+            text.scope(text.sites[thread.pc as usize].scope).filter(|binding| live.contains(binding.local as usize))
+        {
+            if let Some(value) = thread.locals().get(binding.local as usize)
+                && variables.iter().all(|(name, _)| **name != *binding.name)
+            {
+                variables.push((&binding.name, self.data.knowledge.resolved(value.clone())));
+            }
+        }
+        variables.reverse();
+        variables
+    }
+
+    /// " where `n` = 3", or nothing.
+    pub fn where_variables(&self, id: ThreadId) -> String {
+        let variables: Vec<String> =
+            self.variables(id).iter().map(|(name, value)| format!("`{name}` = {value}")).collect();
+        if variables.is_empty() { String::new() } else { format!(" where {}", variables.join(", ")) }
+    }
+}
+
+/// The part of a machine that moves a thread through code without any other effect, so that it can look ahead too.
+struct Flow<'m, 'a> {
+    program: &'a Program,
+    data: &'m mut Evaluator<'a>,
+    arguments: &'m mut Vec<Value>,
+}
+
+impl Flow<'_, '_> {
+    #[inline]
+    fn follow(&mut self, op: &Op, thread: &mut Thread, rank: u32, drops_dead: bool) -> Outcome<()> {
+        match op {
+            Op::Jump(target) => thread.pc = *target,
+            Op::Branch { condition, otherwise, unguessed } => {
+                let frame = Frame::new(thread.locals(), rank);
+                let truth = match unguessed {
+                    None => self.data.test(condition, &frame)?,
+                    Some(way) => self
+                        .data
+                        .unguessed(condition, &frame)
+                        .ok()
+                        .flatten()
+                        .map_or(*way, |truth| truth == Value::Bool(true)),
+                };
+                thread.pc = if truth { thread.pc + 1 } else { *otherwise };
+            }
+            Op::Call(call) => self.call(call, thread, rank, drops_dead)?,
+            _ => (thread.pc, thread.is_tentative) = (thread.pc + 1, false),
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, call: &Call, thread: &mut Thread, rank: u32, drops_dead: bool) -> Outcome<()> {
+        let procedure = &self.program.text.procedures[call.procedure as usize];
+        let (live, frame) = (self.program.live(procedure.entry), Frame::new(thread.locals(), rank));
+        self.arguments.clear();
+        for (parameter, arg) in call.args.iter().enumerate() {
+            self.arguments.push(match live.contains(parameter) {
+                true => self.data.value(arg, &frame)?,
+                false if drops_dead => Value::Int(0),
+                false => self.data.unguessed(arg, &frame).ok().flatten().unwrap_or(Value::Int(0)),
+            });
+        }
+        if call.tail {
+            thread.stack.truncate(thread.base as usize);
+        } else if thread.callers.len() < MAX_CALL_DEPTH {
+            thread.callers.push((thread.pc + 1, thread.base));
+            thread.base = thread.stack.len() as u32;
+        } else {
+            return Err(EvalError::TooLong.into());
+        }
+        thread.stack.append(self.arguments);
+        thread.stack.resize((thread.base + procedure.frame) as usize, Value::Int(0));
+        thread.pc = procedure.entry;
+        Ok(())
+    }
+
+    /// The thread as it would be in each branch of its present choice. There are none if it is at no such choice.
+    fn branches(&mut self, thread: &Thread, rank: u32) -> Outcome<Vec<Thread>> {
+        let trial = Thread { pc: thread.pc, stack: thread.locals().to_vec(), ..Thread::default() };
+        Ok(match self.program.op(thread.pc) {
+            Op::Choose(branches) => branches.iter().map(|&pc| Thread { pc, ..trial.clone() }).collect(),
+            Op::Sum(sum) => match Candidates::of(sum, self.data, thread, rank)? {
+                Candidates::Each(values) => {
+                    let with = |number: i64| {
+                        let mut trial = trial.clone();
+                        trial.bind_and_go_on(sum.local, Candidates::value(sum, number));
+                        trial
+                    };
+                    values.map(with).collect()
+                }
+                Candidates::Any(_) => Vec::new(),
+            },
+            _ => Vec::new(),
+        })
+    }
+
+    /// Whether the thread can get as far as doing something.
+    fn can_start(&mut self, mut thread: Thread, rank: u32, fuel: &mut u32) -> Outcome<bool> {
+        while let Some(left) = fuel.checked_sub(1) {
+            *fuel = left;
+            match self.program.op(thread.pc) {
+                Op::Stuck => return Ok(false),
+                Op::Observe { .. } => thread.pc += 1,
+                op @ (Op::Jump(_) | Op::Branch { .. } | Op::Call(_)) => {
+                    match self.follow(op, &mut thread, rank, true) {
+                        Err(Stall::Failed(_)) => break,
+                        outcome => outcome?,
+                    }
+                }
+                Op::Sum(sum) if matches!(Candidates::of(sum, self.data, &thread, rank), Ok(Candidates::Any(_))) => {
+                    break;
+                }
+                Op::Choose(_) | Op::Sum(_) => {
+                    for branch in self.branches(&thread, rank)? {
+                        if stacker::maybe_grow(1 << 19, 1 << 22, || self.can_start(branch, rank, fuel))? {
+                            return Ok(true);
+                        }
+                    }
+                    return Ok(false);
+                }
+                _ => break,
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// What a `sum` chooses from.
+enum Candidates {
+    /// One branch for each.
+    Each(RangeInclusive<i64>),
+    /// One untracked value.
+    Any(Interval),
+}
+
+impl Candidates {
+    fn of(sum: &Sum, data: &mut Evaluator, thread: &Thread, rank: u32) -> Outcome<Candidates> {
+        let is_tracked = sum.untracked.is_none();
+        let (low, high) = match (&sum.range, &sum.ty) {
+            (_, Type::Boolean) => (Value::Int(0), Value::Int(1)),
+            (Some(ends), Type::Int) => {
+                let frame = Frame::new(thread.locals(), rank);
+                let [low, high] = ends.each_ref().map(|end| data.value(end, &frame).map(|end| data.inspected(end)));
+                (low?, high?)
+            }
+            _ => return Ok(Candidates::Any(Interval::ALL)),
+        };
+        Ok(match (&low, &high) {
+            (Value::Int(low), Value::Int(high)) if is_tracked && high.saturating_sub(*low) < MAX_BRANCHES => {
+                Candidates::Each(*low..=*high)
+            }
+            _ => Candidates::Any(Interval::new(data.knowledge.bounds(&low).low, data.knowledge.bounds(&high).high)),
+        })
+    }
+
+    fn value(sum: &Sum, number: i64) -> Value {
+        if sum.ty == Type::Boolean { Value::Bool(number != 0) } else { Value::Int(number) }
+    }
+}
+
+impl Thread {
+    fn bind_and_go_on(&mut self, local: u32, value: Value) {
+        self.stack[(self.base + local) as usize] = value;
+        self.pc += 1;
+    }
+
+    fn leave_process(&mut self) -> Status {
+        self.stack.truncate(self.base as usize);
+        let caller = self.callers.pop();
+        (self.pc, self.base) = caller.unwrap_or_default();
+        if caller.is_some() { Status::Ready } else { Status::Done }
+    }
+}

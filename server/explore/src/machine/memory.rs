@@ -1,0 +1,88 @@
+//! The arrays that pending requests use, and accesses that collide with them.
+
+use portent_futures::{ActionKind, Code, Collective, Library, Slot, Value};
+
+use super::state::Memory;
+use super::{Concern, Machine, Phase, Subject, ThreadId};
+use crate::Gravity;
+use crate::data::Outcome;
+use crate::program::Act;
+
+impl Machine<'_> {
+    pub(super) fn access(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        if !self.rank(id.rank).requests.is_empty()
+            && let Some(memory) = self.memory(id, act)
+        {
+            if act.kind == ActionKind::Renews {
+                for request in &mut self.rank_mut(id.rank).requests {
+                    request.memory.take_if(|used| used.array == memory.array);
+                }
+            } else {
+                self.check_access(id, &memory);
+            }
+        }
+        self.return_from_call(id);
+        Ok(())
+    }
+
+    pub(super) fn memory(&mut self, id: ThreadId, act: &Act) -> Option<Memory> {
+        let array = self.unguessed(id, act, Slot::Buffer)?;
+        let count = if act.input(Slot::RecvCount).is_some() { Slot::RecvCount } else { Slot::Count };
+        let [offset, count, extent] = [Slot::Offset, count, Slot::Extent].map(|slot| self.unguessed(id, act, slot));
+        let range = match (&offset, &count) {
+            (Some(Value::Int(offset)), Some(Value::Int(count))) => Some((*offset, offset.saturating_add(*count))),
+            (Some(Value::Int(offset)), None) if !act.kind.makes_request() => Some((*offset, offset.saturating_add(1))),
+            _ => None,
+        };
+        // Only the root of a broadcast reads its buffer and no more, but a second reader is rare enough to let pass.
+        let is_written = !matches!(
+            act.kind,
+            ActionKind::Send(..) | ActionKind::Reads | ActionKind::Collective(Collective::Bcast, _)
+        );
+        let is_whole = offset == Some(Value::Int(0)) && count.is_some() && count == extent;
+        Some(Memory { array, range, is_whole, is_written })
+    }
+
+    pub(super) fn check_access(&mut self, id: ThreadId, access: &Memory) {
+        let mut active = self.rank(id.rank).requests.iter().filter(|request| request.phase != Phase::Inactive);
+        let Some((owner, is_filled)) = active.find_map(|request| {
+            request.memory.as_ref().filter(|used| used.collides(access)).map(|used| (request.site, used.is_written))
+        }) else {
+            return;
+        };
+        let site = self.thread(id).pc;
+        let concern = Concern { code: Code::BufferInUse, gravity: Gravity::Sloppy, subject: Subject::Request(owner) };
+        self.warn(concern, |this| {
+            let (verb, call) = (if access.is_written { "changes" } else { "reads" }, this.call_name(owner));
+            let danger = match (is_filled, access.is_written) {
+                (true, false) => "may still be filling it, so it may see old data",
+                (true, true) => "may still be filling it, so either write may be lost",
+                (false, _) => "may still be sending it, so the receiver may get the new data",
+            };
+            let harmless = match !is_filled && this.program.text.library == Library::Mpj {
+                true => {
+                    " MPJ Express copies the data at the call, so it is harmless there, but not on other libraries."
+                }
+                false => "",
+            };
+            let problem = format!("{verb} a buffer while {call} {danger}. Wait for the request first.{harmless}");
+            this.detail(id.rank, site, problem)
+                .with_related(this.program.span(owner), "the request starts here".to_owned())
+        });
+    }
+}
+
+impl Memory {
+    fn collides(&self, other: &Memory) -> bool {
+        let is_empty = |memory: &Memory| memory.range.is_some_and(|(start, end)| start >= end);
+        let overlaps = match self.range.zip(other.range) {
+            Some((own, other)) => own.0 < other.1 && other.0 < own.1,
+            None => self.is_whole || other.is_whole,
+        };
+        self.array == other.array
+            && (self.is_written || other.is_written)
+            && overlaps
+            && !is_empty(self)
+            && !is_empty(other)
+    }
+}

@@ -1,0 +1,91 @@
+//! Making states that no run can tell apart equal, before they are stored.
+
+use portent_futures::Value;
+
+use super::{Machine, Phase, Rank, Status, Thread, Waiter};
+use crate::data::{any_leaf, rewrite};
+use crate::program::Program;
+
+/// The handle of every request that has completed or been freed.
+const SPENT: u32 = u32::MAX;
+
+impl Machine<'_> {
+    pub fn normalise(&mut self) {
+        if !self.data.knowledge.is_empty() {
+            // Tokens are renumbered everywhere.
+            (0..self.size).for_each(|rank| _ = self.rank_mut(rank));
+        }
+        for &rank in &self.touched {
+            let rank = &mut self.ranks[rank as usize];
+            if self.settings.reductions.dead_variables {
+                rank.threads.iter_mut().for_each(|thread| drop_dead_variables(thread, self.program));
+            }
+            if rank.next_request > 0 {
+                renumber_requests(rank);
+            }
+            if let Some(ledger) = &mut rank.ledger {
+                if rank.threads[0].status == Status::Done {
+                    ledger.agreed.clear();
+                }
+                rank.ledger.take_if(|ledger| **ledger == Default::default());
+            }
+        }
+        if !self.data.knowledge.is_empty() {
+            let ranks = &mut self.ranks;
+            self.data.knowledge.collect(|visit| ranks.iter_mut().for_each(|rank| rank.visit_values(visit)));
+        }
+    }
+}
+
+fn drop_dead_variables(thread: &mut Thread, program: &Program) {
+    let mut end = thread.stack.len();
+    for &(pc, base) in [(thread.live_at(), thread.base)].iter().chain(thread.callers.iter().rev()) {
+        let live = program.live(pc);
+        for (local, value) in thread.stack[base as usize..end].iter_mut().enumerate() {
+            if !live.contains(local) {
+                *value = Value::Int(0);
+            }
+        }
+        end = base as usize;
+    }
+}
+
+/// Numbers the requests from 0. Those that no variable holds any more are leaked, and forgotten.
+fn renumber_requests(rank: &mut Rank) {
+    let mut is_held = vec![false; rank.requests.len()];
+    for value in rank.threads.iter().flat_map(|thread| thread.stack.iter().chain(&thread.awaited)) {
+        any_leaf(value, &mut |leaf| {
+            if let Value::Request(id) = leaf
+                && let Some(position) = rank.request_position(*id)
+            {
+                is_held[position] = true;
+            }
+            false
+        });
+    }
+    for (request, is_held) in std::mem::take(&mut rank.requests).into_iter().zip(is_held) {
+        if is_held {
+            rank.requests.push(request);
+        } else if request.phase != Phase::Inactive
+            && let Err(position) = rank.ledger().leaked.binary_search(&request.site)
+        {
+            rank.ledger().leaked.insert(position, request.site);
+        }
+    }
+    let ids: Vec<u32> = rank.requests.iter().map(|request| request.id).collect();
+    let renumbered = |id: u32| ids.binary_search(&id).ok().map(|position| position as u32);
+    for value in rank.threads.iter_mut().flat_map(|thread| thread.stack.iter_mut().chain(&mut thread.awaited)) {
+        rewrite(value, &mut |leaf| {
+            if let Value::Request(id) = leaf { Some(Value::Request(renumbered(*id).unwrap_or(SPENT))) } else { None }
+        });
+    }
+    let waiters = rank.outbox.iter_mut().map(|message| &mut message.waiter);
+    let waiters = waiters.chain(rank.posted.iter_mut().map(|receive| &mut receive.waiter));
+    for waiter in waiters.chain(rank.parts.iter_mut().map(|part| &mut part.waiter)) {
+        if let Waiter::Request(id) = *waiter {
+            *waiter = renumbered(id).map_or(Waiter::Nobody, Waiter::Request);
+        }
+    }
+    rank.requests.iter_mut().zip(0..).for_each(|(request, id)| request.id = id);
+    rank.next_request = ids.len() as u32;
+}

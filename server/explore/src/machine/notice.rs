@@ -1,0 +1,168 @@
+//! What a machine tells the search and the trace. Words are put together only when a trace is drawn.
+
+use portent_futures::{Code, Related, Span};
+
+use super::{Ending, Machine, Moment, ThreadId};
+use crate::Gravity;
+use crate::data::Stall;
+use crate::program::Pc;
+
+#[derive(Clone, Debug)]
+pub enum Notice {
+    Fault(Concern, Option<Box<Detail>>),
+    /// The run cannot be followed further. `is_exception` if Java would have thrown there.
+    Gap {
+        site: Pc,
+        reason: String,
+        is_exception: bool,
+    },
+    Bound {
+        site: Pc,
+        description: String,
+    },
+}
+
+/// Faults that agree in this are one finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Concern {
+    pub code: Code,
+    pub gravity: Gravity,
+    pub subject: Subject,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Subject {
+    Run,
+    Site(Pc),
+    /// The request that was made there.
+    Request(Pc),
+    Property(u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Detail {
+    pub rank: Option<u32>,
+    pub message: String,
+    pub span: Span,
+    pub related: Vec<Related>,
+    pub library_cause: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    Returned(ThreadId),
+    Sent { dest: u32 },
+    Posted { source: Option<u32> },
+    Matched { send: Moment, receive: Moment, source: u32 },
+    Joined { collective: Moment },
+}
+
+impl Machine<'_> {
+    /// A fault after which the run goes on.
+    pub(super) fn warn(&mut self, concern: Concern, describe: impl FnOnce(&Self) -> Detail) {
+        let is_repeat = |notice: &Notice| matches!(notice, Notice::Fault(known, _) if *known == concern);
+        if self.fate.is_none() && !self.notices.iter().any(is_repeat) {
+            let detail = self.events.is_some().then(|| Box::new(describe(self)));
+            self.notices.push(Notice::Fault(concern, detail));
+        }
+    }
+
+    /// A fault that ends the run. Only the first counts: the others may be its consequences.
+    #[cold]
+    pub(super) fn fail(&mut self, concern: Concern, describe: impl FnOnce(&Self) -> Detail) -> Stall {
+        self.warn(concern, describe);
+        self.fate.get_or_insert(Ending::Failed);
+        Stall::Halted
+    }
+
+    /// The thread's present call throws, or aborts the job. `problem` follows "Rank 0 ".
+    #[cold]
+    pub(super) fn crash(&mut self, id: ThreadId, code: Code, problem: impl FnOnce() -> String) -> Stall {
+        let site = self.thread(id).pc;
+        self.fail(Concern::at(code, Gravity::Crash, site), |this| this.detail(id.rank, site, problem()))
+    }
+
+    #[cold]
+    pub(super) fn give_up(&mut self, id: ThreadId, reason: String, is_exception: bool) -> Stall {
+        let site = self.thread(id).pc;
+        if !self.notices.iter().any(|notice| matches!(notice, Notice::Gap { site: known, .. } if *known == site)) {
+            self.notices.push(Notice::Gap { site, reason, is_exception });
+        }
+        Stall::Halted
+    }
+
+    pub(super) fn bounded(&mut self, site: Pc, description: impl FnOnce() -> String) {
+        if !self.notices.iter().any(|notice| matches!(notice, Notice::Bound { site: known, .. } if *known == site)) {
+            self.notices.push(Notice::Bound { site, description: description() });
+        }
+    }
+
+    #[inline]
+    pub(super) fn event(&mut self, event: Event) {
+        if let Some(events) = &mut self.events {
+            events.push(event);
+        }
+    }
+
+    /// `problem` follows "Rank 0 ".
+    pub fn detail(&self, rank: u32, site: Pc, problem: String) -> Detail {
+        Detail { rank: Some(rank), ..Detail::new(self.program.span(site), format!("Rank {rank} {problem}")) }
+    }
+
+    /// The name of the action at `site`, between backticks.
+    pub fn call_name(&self, site: Pc) -> String {
+        self.program.act(site).map_or_else(|| "this step".to_owned(), |act| format!("`{}`", act.kind.name()))
+    }
+}
+
+impl Concern {
+    pub fn at(code: Code, gravity: Gravity, site: Pc) -> Concern {
+        Concern { code, gravity, subject: Subject::Site(site) }
+    }
+
+    /// A hang, which is looked into when its trace is drawn.
+    pub fn hang(code: Code) -> Concern {
+        Concern { code, gravity: Gravity::Hang, subject: Subject::Run }
+    }
+}
+
+impl Detail {
+    pub fn new(span: Span, message: String) -> Detail {
+        Detail { rank: None, message, span, related: Vec::new(), library_cause: None }
+    }
+
+    #[must_use]
+    pub fn with_related(mut self, span: Span, message: String) -> Detail {
+        self.related.push(Related { span, message });
+        self
+    }
+
+    #[must_use]
+    pub fn caused_if(mut self, applies: bool, cause: &str) -> Detail {
+        if applies {
+            self.library_cause = Some(cause.to_owned());
+        }
+        self
+    }
+}
+
+/// "rank 1", "ranks 0 and 2", "ranks 1 to 63". The ranks are ascending.
+pub fn list_ranks(ranks: &[u32]) -> String {
+    const MAX_RUNS: usize = 5;
+    let mut runs: Vec<String> = Vec::new();
+    let mut named = 0;
+    for run in ranks.chunk_by(|one, next| one + 1 == *next).take(MAX_RUNS) {
+        named += run.len();
+        match run {
+            [first, _, .., last] => runs.push(format!("{first} to {last}")),
+            _ => runs.extend(run.iter().map(u32::to_string)),
+        }
+    }
+    runs.extend((named < ranks.len()).then(|| format!("{} more", ranks.len() - named)));
+    let noun = if ranks.len() == 1 { "rank" } else { "ranks" };
+    match runs.split_last() {
+        Some((last, [])) => format!("{noun} {last}"),
+        Some((last, others)) => format!("{noun} {} and {last}", others.join(", ")),
+        None => "no rank".to_owned(),
+    }
+}

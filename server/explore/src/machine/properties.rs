@@ -1,0 +1,115 @@
+//! Watching a run for the model's properties. Each looks at one rank's own history or at a total over all ranks, so
+//! the order in which ranks act, which reductions change, cannot matter to it.
+
+use portent_futures::Value;
+
+use super::{Concern, Detail, Machine, Subject, ThreadId};
+use crate::Gravity;
+use crate::data::{Frame, Outcome};
+use crate::program::{Demand, Node, Pc};
+
+impl Machine<'_> {
+    pub(super) fn observe(&mut self, id: ThreadId, number: u32, args: &[Node]) -> Outcome<()> {
+        let watcher = &self.program.text.watchers[number as usize];
+        let (data, frame) = self.scope(id);
+        let (occurs, counts) = data.with_bound(args, &frame, |data, frame| {
+            let occurs = data.test(&watcher.pattern, frame)?;
+            let counts = occurs && data.test(&watcher.filter, frame)?;
+            match &watcher.demand {
+                Demand::Always(holds) if counts => Ok((occurs, !data.test(holds, frame)?)),
+                _ => Ok((occurs, counts)),
+            }
+        })?;
+        self.coverage.occurred[number as usize] |= occurs;
+        let enough = match &watcher.demand {
+            _ if !counts => return Ok(()),
+            Demand::Always(_) | Demand::Never => {
+                self.violate(id, number, args);
+                return Ok(());
+            }
+            Demand::Exactly(count) => self.value(id, count)?.as_int()?.saturating_add(1),
+            Demand::Eventually(_) => 1,
+        };
+        let watchers = self.program.text.watchers.len();
+        let tallies = &mut self.rank_mut(id.rank).ledger().tallies;
+        tallies.resize(watchers, 0);
+        tallies[number as usize] += u32::from(i64::from(tallies[number as usize]) < enough);
+        Ok(())
+    }
+
+    fn violate(&mut self, id: ThreadId, number: u32, args: &[Node]) {
+        let site = self.thread(id).pc;
+        let values: Vec<String> =
+            if self.events.is_some() { args.iter().map(|arg| self.shown(id, arg)).collect() } else { Vec::new() };
+        self.report_property(number, Some((id.rank, site)), |demand| {
+            let with = if values.is_empty() { String::new() } else { format!(" with ({})", values.join(", ")) };
+            let which = if matches!(demand, Demand::Never) { "" } else { ", for which it does not hold" };
+            format!("rank {} meets its pattern{with}{which}", id.rank)
+        });
+    }
+
+    /// For a run that is complete, or that will for ever repeat what it has done. Only a complete one has a count.
+    pub fn check_tallies(&mut self, is_complete: bool) {
+        for (watcher, number) in self.program.text.watchers.iter().zip(0..) {
+            let tally = |this: &Machine, rank: u32| {
+                this.rank(rank)
+                    .ledger
+                    .as_ref()
+                    .and_then(|ledger| ledger.tallies.get(number as usize))
+                    .map_or(0, |tally| *tally)
+            };
+            match &watcher.demand {
+                Demand::Exactly(count) if is_complete => {
+                    let total: i64 = (0..self.size).map(|rank| i64::from(tally(self, rank))).sum();
+                    if let Some(Value::Int(wanted)) = self.at_end(count, 0)
+                        && total != wanted
+                    {
+                        let how = if total > wanted {
+                            format!("more often than {wanted}")
+                        } else {
+                            format!("{total} times, not {wanted}")
+                        };
+                        self.report_property(number, None, |_| format!("its pattern occurs {how}"));
+                    }
+                }
+                Demand::Eventually(on) => {
+                    let all = 0..self.size;
+                    let misses =
+                        |rank: &u32| tally(self, *rank) == 0 && self.at_end(on, *rank) != Some(Value::Bool(false));
+                    let ranks: Vec<u32> = all.filter(misses).collect();
+                    if !ranks.is_empty() {
+                        self.report_property(number, None, |_| {
+                            format!("its pattern never occurs at {}", super::list_ranks(&ranks))
+                        });
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn at_end(&mut self, node: &Node, rank: u32) -> Option<Value> {
+        match self.data.unguessed(node, &Frame::new(&[], rank)) {
+            Ok(Some(value)) => Some(value),
+            _ => {
+                let reason = "a property cannot be evaluated at the end of a run".to_owned();
+                self.give_up(ThreadId { rank, thread: 0 }, reason, false);
+                None
+            }
+        }
+    }
+
+    fn report_property(&mut self, number: u32, occurrence: Option<(u32, Pc)>, how: impl FnOnce(&Demand) -> String) {
+        let watcher = &self.program.text.watchers[number as usize];
+        let concern = Concern { code: watcher.code, gravity: Gravity::Violation, subject: Subject::Property(number) };
+        self.warn(concern, |this| {
+            let message = format!("`{}` can be violated: {}.", watcher.name, how(&watcher.demand));
+            let detail = Detail::new(this.program.place(watcher.place), message);
+            match occurrence {
+                Some((rank, site)) => Detail { rank: Some(rank), ..detail }
+                    .with_related(this.program.span(site), format!("rank {rank} gets here")),
+                None => detail,
+            }
+        });
+    }
+}

@@ -1,0 +1,277 @@
+//! Starting sends and receives, and the attached buffer.
+
+use portent_futures::{ActionKind, Code, Datatype, Form, Library, Network, SendMode, Slot, Value};
+
+use super::arguments::Peer;
+use super::state::{Arrival, Comm, Shape, Transfer};
+use super::{Concern, Event, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter};
+use crate::Gravity;
+use crate::data::Outcome;
+use crate::program::Act;
+
+/// What Open MPI adds to each buffered message.
+const BSEND_OVERHEAD: i64 = 128;
+
+impl Machine<'_> {
+    pub(super) fn send(&mut self, id: ThreadId, act: &Act, mode: SendMode) -> Outcome<()> {
+        let comm = self.comm(id, act)?;
+        let send = self.prepare_send(id, act, mode, &comm)?;
+        self.call(id, [send])
+    }
+
+    pub(super) fn receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        let comm = self.comm(id, act)?;
+        let receive = self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?;
+        self.call(id, [receive])
+    }
+
+    pub(super) fn send_and_receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        let comm = self.comm(id, act)?;
+        let send = self.prepare_send(id, act, SendMode::Standard, &comm)?;
+        let receive = self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?;
+        self.call(id, [receive, send])
+    }
+
+    /// The root sends to every other rank; for the others it is a receive from the root.
+    pub(super) fn fan_out(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        let comm = self.comm(id, act)?;
+        if !matches!(self.peer(id, act, Slot::Root, &comm)?, Peer::Rank(root) if root == id.rank) {
+            let receive = self.prepare_receive(id, act, &comm, Slot::Root, Slot::Tag)?;
+            return self.call(id, [receive]);
+        }
+        let message = self.message(id, act, SendMode::Standard, &comm, id.rank)?;
+        self.deliver(id, &Arrival::of(message.payload.clone()));
+        let others = self.members(&comm).members.iter().filter(|member| **member != id.rank);
+        let sends: Vec<Transfer> = others.map(|&dest| Transfer::Send(Message { dest, ..message.clone() })).collect();
+        self.call(id, sends)
+    }
+
+    /// Starts the halves of a blocking call.
+    #[inline]
+    fn call<T>(&mut self, id: ThreadId, halves: T) -> Outcome<()>
+    where
+        T: AsRef<[Transfer]> + IntoIterator<Item = Transfer>,
+    {
+        if let Some(reason) = self.admit(id, halves.as_ref())? {
+            return self.wait_for(id, reason);
+        }
+        // One half more than there are, so that the call does not return before all have started.
+        self.thread_mut(id).status = Status::Calling(halves.as_ref().len() as u32 + 1);
+        for half in halves {
+            self.launch(id.rank, half, Waiter::Thread(id.thread));
+        }
+        self.complete_half(id);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn prepare_send(&mut self, id: ThreadId, act: &Act, mode: SendMode, comm: &Comm) -> Outcome<Transfer> {
+        match self.peer(id, act, Slot::Dest, comm)? {
+            Peer::Rank(dest) => self.message(id, act, mode, comm, dest).map(Transfer::Send),
+            Peer::Any | Peer::Null => Ok(Transfer::Nothing),
+        }
+    }
+
+    #[inline]
+    fn message(&mut self, id: ThreadId, act: &Act, mode: SendMode, comm: &Comm, dest: u32) -> Outcome<Message> {
+        let site = self.thread(id).pc;
+        let tag = self.tag(id, act, Slot::Tag)?;
+        Ok(Message {
+            dest,
+            comm: self.members(comm).id,
+            sender: comm.as_ref().and_then(|comm| comm.rank_of(id.rank)).map(|own| own as u32),
+            shape: self.shape(id, act, Slot::Type, Slot::Count)?,
+            payload: self.payload(id, act)?,
+            tag: tag.unwrap_or_else(|| self.data.knowledge.fresh_count(crate::data::Origin::Site(site))),
+            mode,
+            site,
+            waiter: Waiter::Nobody,
+            moment: self.now,
+        })
+    }
+
+    #[inline]
+    pub(super) fn prepare_receive(
+        &mut self,
+        id: ThreadId,
+        act: &Act,
+        comm: &Comm,
+        source: Slot,
+        tag: Slot,
+    ) -> Outcome<Transfer> {
+        let source = match self.peer(id, act, source, comm)? {
+            Peer::Rank(source) => Some(source),
+            Peer::Any => None,
+            Peer::Null => {
+                if !act.kind.makes_request() {
+                    let source = Value::Int(self.program.text.library.proc_null().unwrap_or(-1));
+                    self.deliver(id, &Arrival { source, length: Some(Value::Int(0)), ..Arrival::empty() });
+                    self.bind(id, act, Slot::Flag, Value::Bool(true));
+                }
+                return Ok(Transfer::Nothing);
+            }
+        };
+        let intent = match act.kind {
+            ActionKind::Probe => Intent::Probe,
+            ActionKind::Iprobe => Intent::Poll,
+            _ => Intent::Take,
+        };
+        Ok(Transfer::Receive(Receive {
+            source,
+            comm: self.members(comm).id,
+            tag: self.tag(id, act, tag)?,
+            shape: self.shape(id, act, Slot::RecvType, Slot::RecvCount)?,
+            intent,
+            site: self.thread(id).pc,
+            waiter: Waiter::Nobody,
+            moment: self.now,
+        }))
+    }
+
+    /// Checks sends that are about to start, and says why they must wait, if they must.
+    #[inline]
+    pub(super) fn admit(&mut self, id: ThreadId, transfers: &[Transfer]) -> Outcome<Option<Reason>> {
+        for transfer in transfers {
+            let Transfer::Send(message) = transfer else { continue };
+            if let Some(room) = self.program.text.queue
+                && self.rank(id.rank).outbox.iter().filter(|pending| pending.dest == message.dest).count()
+                    >= room as usize
+            {
+                self.bounded(message.site, || format!("at most {room} messages pending between two ranks"));
+                return Ok(Some(Reason::Room));
+            }
+            match message.mode {
+                SendMode::Buffered if self.must_wait_for_bsend(id, message)? => return Ok(Some(Reason::Delivery)),
+                SendMode::Ready => self.check_ready(id, message),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub(super) fn launch(&mut self, rank: u32, transfer: Transfer, waiter: Waiter) {
+        self.rank_mut(rank).has_communicated = true;
+        match transfer {
+            Transfer::Send(mut message) => {
+                let is_buffered = match message.mode {
+                    // On MPJ Express, waiting for an `Ibsend` waits for the receive.
+                    SendMode::Buffered => {
+                        self.program.text.library != Library::Mpj || matches!(waiter, Waiter::Thread(_))
+                    }
+                    SendMode::Standard | SendMode::Ready => self.program.text.network == Network::Buffered,
+                    SendMode::Synchronous => false,
+                };
+                (message.waiter, message.moment) = (if is_buffered { Waiter::Nobody } else { waiter }, self.now);
+                self.event(Event::Sent { dest: message.dest });
+                self.has_progressed = true;
+                self.enqueue(rank, message);
+                if is_buffered {
+                    self.complete_send(rank, waiter);
+                }
+            }
+            Transfer::Receive(receive) => {
+                self.event(Event::Posted { source: receive.source });
+                self.post(rank, Receive { waiter, moment: self.now, ..receive });
+            }
+            Transfer::Nothing => self.complete_send(rank, waiter),
+        }
+    }
+
+    #[inline]
+    pub(super) fn complete_send(&mut self, rank: u32, waiter: Waiter) {
+        match waiter {
+            Waiter::Nobody => {}
+            Waiter::Thread(thread) => self.complete_half(ThreadId { rank, thread }),
+            Waiter::Request(request) => self.complete_request(rank, request, Arrival::empty()),
+        }
+    }
+
+    /// Whether the network may let the sender go on before the message is received.
+    pub fn may_buffer(&self, message: &Message) -> bool {
+        self.program.text.network == Network::Mpi && matches!(message.mode, SendMode::Standard | SendMode::Ready)
+    }
+
+    fn check_ready(&mut self, id: ThreadId, message: &Message) {
+        if self.unclaimed(id.rank, Some(message)).last().is_none_or(|last| *last < self.rank(id.rank).outbox.len()) {
+            return;
+        }
+        let (site, dest) = (self.thread(id).pc, message.dest);
+        self.warn(Concern::at(Code::ReadySend, Gravity::Sloppy, site), |this| {
+            let problem = format!(
+                "can start this ready send before rank {dest} has posted its receive, which MPI forbids: the message may \
+                 be lost. Use a standard send, or synchronise after the receive is posted."
+            );
+            this.detail(id.rank, site, problem)
+        });
+    }
+
+    fn must_wait_for_bsend(&mut self, id: ThreadId, message: &Message) -> Outcome<bool> {
+        let library = self.program.text.library;
+        let attached = self.rank(id.rank).ledger.as_ref().and_then(|ledger| ledger.attached.clone());
+        if attached.is_none() && (library != Library::Standard || self.program.traits.attaches) {
+            return Err(self.crash(id, Code::InvalidArgument, || {
+                "makes a buffered send with no buffer attached, so the call fails. Attach one first.".to_owned()
+            }));
+        }
+        let overhead = if library == Library::OpenMpi { BSEND_OVERHEAD } else { 0 };
+        let mut needed = message.shape.bytes() + overhead;
+        if library != Library::Mpj && attached.is_some() {
+            for position in self.unclaimed(id.rank, None) {
+                let earlier = &self.rank(id.rank).outbox[position];
+                needed += if earlier.mode == SendMode::Buffered { earlier.shape.bytes() + overhead } else { 0 };
+            }
+        }
+        match attached {
+            Some(Value::Int(capacity)) if needed > capacity => Err(self.crash(id, Code::InvalidArgument, || {
+                format!(
+                    "needs {needed} bytes for the buffered messages that may be pending, but has attached only {capacity}, \
+                     so the call fails. Attach a larger buffer."
+                )
+            })),
+            _ => Ok(library == Library::Mpj && self.has_buffered_messages(id.rank) && self.is_blocking(message.site)),
+        }
+    }
+
+    fn is_blocking(&self, site: u32) -> bool {
+        self.program.act(site).is_some_and(|act| matches!(act.kind, ActionKind::Send(_, Form::Blocking)))
+    }
+
+    fn has_buffered_messages(&self, rank: u32) -> bool {
+        self.rank(rank).outbox.iter().any(|message| message.mode == SendMode::Buffered)
+    }
+
+    pub(super) fn attach(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        let bytes = self.unguessed(id, act, Slot::Bytes).filter(|bytes| matches!(bytes, Value::Int(_)));
+        let replaced = self.rank_mut(id.rank).ledger().attached.replace(bytes.unwrap_or(Value::Int(i64::MAX)));
+        if replaced.is_some() && self.program.text.library != Library::Mpj {
+            return Err(self.crash(id, Code::Lifecycle, || {
+                "attaches a buffer while another is attached, so the call fails. Detach the first one.".to_owned()
+            }));
+        }
+        self.return_from_call(id);
+        Ok(())
+    }
+
+    pub(super) fn detach(&mut self, id: ThreadId) -> Outcome<()> {
+        if self.has_buffered_messages(id.rank) {
+            return self.wait_for(id, Reason::Delivery);
+        }
+        self.rank_mut(id.rank).ledger().attached = None;
+        self.return_from_call(id);
+        Ok(())
+    }
+}
+
+impl Shape {
+    /// At least this many.
+    fn bytes(&self) -> i64 {
+        let each = match self.datatype {
+            Some(Datatype::Long | Datatype::Double) => 8,
+            Some(Datatype::Int | Datatype::Float) => 4,
+            Some(Datatype::Char | Datatype::Short) => 2,
+            _ => 1,
+        };
+        self.known_count().unwrap_or(0).min(i32::MAX.into()) * each
+    }
+}

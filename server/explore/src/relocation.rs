@@ -1,0 +1,32 @@
+//! Moving a result along with its model's text.
+
+use foldhash::HashMap;
+use portent_futures::{MapSpans, Span, map_spans_through};
+
+use crate::{Bound, Compiled, Exploration, Fault, Match, PropertyVerdict, Step, Trace};
+
+impl Exploration {
+    /// This result of exploring `old`, with the places of `new`, which has the same [`Compiled::fingerprint`].
+    #[must_use]
+    pub fn relocated(&self, old: &Compiled, new: &Compiled) -> Exploration {
+        let places: HashMap<Span, Span> =
+            old.program.places.iter().copied().zip(new.program.places.iter().copied()).collect();
+        let mut moved = self.clone();
+        moved.map_spans(&mut |span| places.get(&span).copied().unwrap_or(span));
+        let traces = moved.faults.iter_mut().map(|fault| &mut fault.trace).chain(&mut moved.sample);
+        traces
+            .filter_map(|trace| trace.recording.as_mut())
+            .for_each(|recording| recording.program = new.program.clone());
+        moved
+    }
+}
+
+map_spans_through! {
+    Exploration { faults, undecided, bounds, properties, matches, unchecked, sample }
+    Fault { span, related, assumed, trace }
+    Bound { span }
+    PropertyVerdict { name }
+    Match { send, receive }
+    Trace { steps }
+    Step { span }
+}

@@ -1,0 +1,318 @@
+//! Explaining a hang: who waits for whom, which call is to blame, and what would mend it.
+
+use portent_futures::{ActionKind, Code, Collective, Library, Related, SendMode};
+
+use crate::machine::{Detail, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
+use crate::program::Pc;
+
+/// Besides the blamed call, at most this many are pointed at.
+const MAX_RELATED: usize = 6;
+
+pub struct Diagnosis {
+    pub code: Code,
+    pub detail: Detail,
+    pub blocked: Vec<Blocked>,
+    /// Each thread, and the rank that it waits for.
+    pub chain: Vec<(ThreadId, u32)>,
+}
+
+pub struct Blocked {
+    pub id: ThreadId,
+    pub site: Pc,
+    /// It tests or probes again and again.
+    pub polls: bool,
+    need: Need,
+}
+
+enum Need {
+    Message(Receive),
+    Receiver(Message),
+    /// The first few members that have not joined the collective that was called at `site`.
+    Members {
+        site: Pc,
+        absent: Vec<u32>,
+    },
+    /// It must wait until this earlier message has been received.
+    Delivery(Message),
+    /// Its guard is false, or it spins.
+    Nothing,
+}
+
+/// `blocked` holds the threads that poll for ever.
+pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, code: Code) -> Option<Diagnosis> {
+    let pollers: Vec<ThreadId> = blocked.iter().map(|poller| poller.id).collect();
+    let threads = (0..machine.size).flat_map(|rank| machine.threads_of(rank));
+    blocked.extend(threads.filter(|id| !pollers.contains(id)).filter_map(|id| Blocked::of(machine, id)));
+    blocked.sort_by_key(|thread| thread.id);
+    let hang = Hang { machine, blocked: &blocked, needs_buffering: code == Code::BufferingDeadlock };
+    let (path, cycle_start) = hang.follow()?;
+    let suspects = match cycle_start {
+        Some(start) if !hang.needs_buffering => &path[start..],
+        None if !hang.needs_buffering => &path[path.len() - 1..],
+        _ => &path[..],
+    };
+    let blamed = *suspects.iter().min_by_key(|thread| hang.innocence(thread))?;
+    let cycle =
+        cycle_start.map(|start| &path[start..]).filter(|cycle| cycle.iter().any(|thread| thread.id == blamed.id));
+    let (code, mut detail) = hang.explain(blamed, cycle, code);
+    let shown = cycle.unwrap_or(&path);
+    let others = shown.iter().map(|thread| (*thread, true)).chain(blocked.iter().map(|thread| (thread, false)));
+    for (other, is_involved) in others.filter(|(other, _)| other.id != blamed.id) {
+        let span = machine.program.span(other.site);
+        let is_new = detail.related.iter().all(|related| related.span != span) && (is_involved || span != detail.span);
+        if is_new
+            && detail.related.len() < MAX_RELATED
+            && (!other.finalizes(machine) || blamed.peer() == Some(other.id.rank))
+        {
+            detail = detail.with_related(span, format!("rank {} {}", other.id.rank, other.describe(machine)));
+        }
+    }
+    let chain = shown.iter().filter_map(|thread| Some((thread.id, thread.peer()?))).collect();
+    Some(Diagnosis { code, detail, blocked, chain })
+}
+
+impl Blocked {
+    pub fn of(machine: &Machine, id: ThreadId) -> Option<Blocked> {
+        let (rank, thread) = (machine.rank(id.rank), machine.thread(id));
+        let waiters: Vec<Waiter> = match thread.status {
+            Status::Calling(_) => vec![Waiter::Thread(id.thread)],
+            Status::Waiting(Reason::Requests) => {
+                machine.pending_requests(id).into_iter().map(Waiter::Request).collect()
+            }
+            Status::Waiting(_) | Status::Stuck => Vec::new(),
+            _ => return None,
+        };
+        let receive = rank.posted.iter().find(|receive| waiters.contains(&receive.waiter)).cloned();
+        let sent = || {
+            rank.outbox
+                .iter()
+                .filter(|message| waiters.contains(&message.waiter))
+                .min_by_key(|message| machine.may_buffer(message))
+        };
+        let members = || {
+            let part = rank.parts.iter().position(|part| waiters.contains(&part.waiter))?;
+            let absent = machine.attendance(machine.instance_of(id.rank, part).0, false).take(MAX_RELATED).collect();
+            Some(Need::Members { site: rank.parts[part].site, absent })
+        };
+        let buffered =
+            || rank.outbox.iter().find(|message| message.mode == SendMode::Buffered && thread.status != Status::Stuck);
+        let polls = matches!(
+            machine.program.act(thread.pc).map(|act| act.kind),
+            Some(ActionKind::Test(_) | ActionKind::Iprobe)
+        );
+        let need = receive.map(Need::Message).or_else(|| sent().cloned().map(Need::Receiver)).or_else(members);
+        let need = need.or_else(|| buffered().cloned().map(Need::Delivery)).unwrap_or(Need::Nothing);
+        Some(Blocked { id, site: thread.pc, polls, need })
+    }
+
+    fn peer(&self) -> Option<u32> {
+        match &self.need {
+            Need::Message(receive) => receive.source,
+            Need::Receiver(message) | Need::Delivery(message) => Some(message.dest),
+            Need::Members { absent, .. } => absent.first().copied(),
+            Need::Nothing => None,
+        }
+    }
+
+    fn finalizes(&self, machine: &Machine) -> bool {
+        machine.program.act(self.site).is_some_and(|act| act.kind == ActionKind::Finalize)
+    }
+
+    /// "waits in `recv` for a message from rank 1"
+    fn describe(&self, machine: &Machine) -> String {
+        let call = machine.call_name(self.site);
+        let verb = if self.polls { format!("polls with {call}") } else { format!("waits in {call}") };
+        match &self.need {
+            Need::Message(Receive { source, tag, .. }) => {
+                let source = source.map_or("any rank".to_owned(), |source| format!("rank {source}"));
+                let tag = tag.as_ref().map_or(String::new(), |tag| format!(" with tag {tag}"));
+                format!("{verb} for a message from {source}{tag}")
+            }
+            Need::Receiver(message) => {
+                format!("{verb} for rank {} to receive its message with tag {}", message.dest, message.tag)
+            }
+            Need::Delivery(message) => {
+                format!("{verb} for rank {} to receive an earlier buffered message", message.dest)
+            }
+            Need::Members { absent, .. } if absent.len() == MAX_RELATED => {
+                format!("{verb} for rank {} and others", absent[0])
+            }
+            Need::Members { absent, .. } => format!("{verb} for {}", list_ranks(absent)),
+            Need::Nothing if machine.program.act(self.site).is_some() => {
+                format!("spins in {call}, as none of its requests is active")
+            }
+            Need::Nothing => "is at a condition that is false and has no other branch".to_owned(),
+        }
+    }
+}
+
+struct Hang<'h> {
+    machine: &'h Machine<'h>,
+    /// Ascending.
+    blocked: &'h [Blocked],
+    needs_buffering: bool,
+}
+
+impl<'h> Hang<'h> {
+    /// The threads that wait for each other, from the likeliest culprit on, and where that path starts to repeat.
+    fn follow(&self) -> Option<(Vec<&'h Blocked>, Option<usize>)> {
+        let mut path = vec![self.blocked.iter().min_by_key(|thread| self.innocence(thread))?];
+        let mut positions = foldhash::HashMap::default();
+        while let Some(&last) = path.last() {
+            positions.insert(last.id, path.len() - 1);
+            let Some(next) = last.peer().and_then(|peer| self.blocked_at(peer)) else { break };
+            if let Some(&start) = positions.get(&next.id) {
+                return Some((path, Some(start)));
+            }
+            path.push(next);
+        }
+        Some((path, None))
+    }
+
+    /// A rank in `finalize` has done its work, so the search for a culprit does not go on through it.
+    fn blocked_at(&self, rank: u32) -> Option<&'h Blocked> {
+        let first = self.blocked.get(self.blocked.partition_point(|thread| thread.id.rank < rank))?;
+        (first.id.rank == rank && !first.finalizes(self.machine)).then_some(first)
+    }
+
+    fn innocence(&self, thread: &Blocked) -> u8 {
+        match &thread.need {
+            _ if thread.finalizes(self.machine) => 5,
+            Need::Receiver(message) if self.needs_buffering && self.machine.may_buffer(message) => 0,
+            Need::Members { .. } if self.needs_buffering => 1,
+            Need::Nothing | Need::Delivery(_) => 2,
+            Need::Message(_) | Need::Receiver(_) => 3,
+            Need::Members { .. } => 4,
+        }
+    }
+
+    fn explain(&self, blamed: &Blocked, cycle: Option<&[&Blocked]>, code: Code) -> (Code, Detail) {
+        let (machine, rank) = (self.machine, blamed.id.rank);
+        let mut detail =
+            machine.detail(rank, blamed.site, format!("{}{}.", blamed.describe(machine), self.why(blamed, cycle)));
+        let call = machine.program.act(blamed.site).map(|act| act.kind);
+        let origin = match &blamed.need {
+            Need::Message(Receive { site, .. }) | Need::Members { site, .. } => *site,
+            Need::Receiver(message) | Need::Delivery(message) => message.site,
+            Need::Nothing => blamed.site,
+        };
+        let near_miss = if let Need::Message(receive) = &blamed.need { self.near_miss(rank, receive) } else { None };
+        let remedy = near_miss.map_or_else(
+            || self.remedy(blamed, cycle.is_some()),
+            |(remedy, related)| {
+                detail.related.push(related);
+                remedy
+            },
+        );
+        detail.message = format!("{} {remedy}", detail.message);
+        if origin != blamed.site {
+            detail = detail.with_related(machine.program.span(origin), format!("rank {rank} starts it here"));
+        }
+        let quirk = match &blamed.need {
+            _ if machine.rank(rank).requests.iter().any(|request| request.cancel_ignored && request.site == origin) => {
+                Some("`Cancel` does nothing, so the request stays pending")
+            }
+            Need::Receiver(message) if message.mode == SendMode::Buffered => {
+                Some("waiting for an `Ibsend` waits for its receive")
+            }
+            Need::Delivery(_) if call != Some(ActionKind::Detach) => {
+                Some("a second `Bsend` waits until the first has been received")
+            }
+            Need::Nothing if call.is_some() => Some("such a call never returns, though the standard says that it does"),
+            _ => None,
+        };
+        detail.library_cause = quirk.map(|quirk| format!("On MPJ Express, {quirk}."));
+        match blamed.need {
+            Need::Members { .. } if blamed.finalizes(machine) => (Code::Lifecycle, detail),
+            Need::Members { .. } if cycle.is_none() && !self.needs_buffering => (Code::CollectiveMismatch, detail),
+            _ => (code, detail),
+        }
+    }
+
+    /// Why the wait never ends, as the rest of a sentence.
+    fn why(&self, blamed: &Blocked, cycle: Option<&[&Blocked]>) -> String {
+        let deed = match blamed.need {
+            Need::Message(_) => "sending one",
+            Need::Members { .. } => "making the call",
+            _ => "doing so",
+        };
+        match (cycle, blamed.peer().map(|peer| (peer, self.machine.rank(peer), self.blocked_at(peer)))) {
+            (Some([_]), _) => ", but that is the rank itself".to_owned(),
+            (Some(cycle @ [_, _, _, ..]), _) => {
+                let mut ranks: Vec<u32> = cycle.iter().map(|thread| thread.id.rank).collect();
+                ranks.sort_unstable();
+                format!(", and {} wait for each other in a circle", list_ranks(&ranks))
+            }
+            (_, Some((peer, _, Some(other)))) => format!(", while rank {peer} {}", other.describe(self.machine)),
+            (_, Some((peer, state, _))) if state.has_finalized => {
+                format!(", but rank {peer} reaches `finalize` without {deed}")
+            }
+            (_, Some((peer, state, _))) if state.threads[0].status == Status::Done => {
+                format!(", but rank {peer} ends without {deed}")
+            }
+            (_, Some((peer, ..))) => format!(", but rank {peer} goes on for ever without {deed}"),
+            (_, None) if matches!(blamed.need, Need::Message(_)) => ", but no rank sends one any more".to_owned(),
+            (_, None) => String::new(),
+        }
+    }
+
+    fn remedy(&self, blamed: &Blocked, is_cycle: bool) -> String {
+        let reliance = match (&blamed.need, self.machine.program.text.library) {
+            _ if !self.needs_buffering => "",
+            (Need::Members { .. }, _) => "This goes on only if the collective does not synchronise, and it may. ",
+            (_, Library::Mpj) => {
+                "This goes on only if MPI buffers the message, which MPJ Express in multicore mode never does. "
+            }
+            _ => "This goes on only if MPI buffers the message, which it need not. ",
+        };
+        let mend = match &blamed.need {
+            Need::Message(_) if is_cycle => "Let one rank send first, or exchange with `Sendrecv`.",
+            Need::Message(_) => "Receive only as many messages as are sent, on the ranks that they are sent to.",
+            Need::Receiver(_) if is_cycle => "Let one rank receive first, or use `Sendrecv` or a non-blocking send.",
+            Need::Receiver(_) => "Receive the message, or do not send it.",
+            Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",
+            Need::Members { .. } => "All ranks of the communicator must make their calls in the same order.",
+            Need::Delivery(_) => "Receive that message first, or use a non-blocking send.",
+            Need::Nothing if self.machine.program.act(blamed.site).is_some() => {
+                "Count the active requests, and stop at none."
+            }
+            Need::Nothing => "Add `<> skip` if it should go on.",
+        };
+        format!("{reliance}{mend}")
+    }
+
+    /// The remedy and its place, if something was sent that the receive was probably meant for.
+    fn near_miss(&self, rank: u32, receive: &Receive) -> Option<(String, Related)> {
+        let machine = self.machine;
+        let at = |site: Pc, message: String| Related { span: machine.program.span(site), message };
+        let mut pending = (0..machine.size)
+            .flat_map(|source| machine.rank(source).outbox.iter().map(move |message| (source, message)));
+        let is_near = |(source, message): &(u32, &Message)| {
+            message.dest == rank && receive.source.is_none_or(|wanted| wanted == *source)
+        };
+        if let Some((source, Message { tag, comm, site, .. })) = pending.find(is_near) {
+            let flaw = match *comm == receive.comm {
+                true => format!("has tag {tag}: make the tags agree"),
+                false => "is on another communicator: use the same at both ends".to_owned(),
+            };
+            return Some((
+                format!("The message that rank {source} did send {flaw}."),
+                at(*site, format!("rank {source} sends with tag {tag} here")),
+            ));
+        }
+        let source = receive.source.filter(|_| receive.intent == Intent::Take)?;
+        let deals_out = |site: &Pc| {
+            let kind = machine.program.act(*site).map(|act| act.kind);
+            matches!(
+                kind,
+                Some(ActionKind::Collective(Collective::Bcast | Collective::Scatter | Collective::Scatterv, _))
+            )
+        };
+        let site = machine.rank(source).parts.iter().map(|part| part.site).find(deals_out)?;
+        let call = machine.call_name(site);
+        Some((
+            format!("A receive never matches the {call} that rank {source} calls: all ranks must call that."),
+            at(site, format!("rank {source} calls {call} here")),
+        ))
+    }
+}

@@ -1,0 +1,147 @@
+//! From runs to findings. Every run is first replayed, move by move, on a machine with no reduction.
+
+mod hang;
+mod inspection;
+mod recorder;
+mod summary;
+mod wording;
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use portent_futures::{Budget, Code, Value};
+
+use crate::machine::{Concern, Detail, Machine, Moment, Move, Notice, Offer, Settings, Snapshot, Status, Subject};
+use crate::program::{Pc, Program};
+use crate::{Fault, Gravity, Reductions, Trace};
+use hang::Blocked;
+pub use inspection::Recording;
+use recorder::Recorder;
+pub use summary::summarise;
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub program: Arc<Program>,
+    pub size: u32,
+    pub inputs: Vec<Value>,
+    pub tracks_ranks: bool,
+    /// Elementary moves only.
+    pub moves: Vec<Move>,
+    /// The state after each [`Move::Skip`].
+    pub skips: Vec<Snapshot>,
+    /// The moves from here on can be repeated for ever.
+    pub loop_start: Option<usize>,
+}
+
+/// The fault that the run shows. If it does not, the error is the instruction to complain at.
+pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> {
+    let (budget, run) = (Budget::default(), Arc::new(run));
+    let mut machine = run.start(&run.program, &budget);
+    let mut recorder = Recorder::new(&run);
+    let mut pollers: Vec<Blocked> = Vec::new();
+    let site = if let Subject::Site(site) | Subject::Request(site) = concern.subject { site } else { 0 };
+    let mut found = None;
+    for (moment, &step) in run.moves.iter().enumerate() {
+        if let Move::Miss(id) = step
+            && run.loop_start.is_some_and(|start| start <= moment)
+            && pollers.iter().all(|poller| poller.id != id)
+        {
+            pollers.extend(Blocked::of(&machine, id));
+        }
+        recorder.play(&mut machine, moment).ok_or(site)?;
+        found = take_detail(&mut machine, concern);
+        if found.is_some() {
+            break;
+        }
+    }
+    let (code, mut detail) = match (found, concern.subject) {
+        (Some(detail), _) => (concern.code, detail),
+        (None, Subject::Run) if concern.code == Code::Livelock => (concern.code, recorder.describe_livelock(&machine)),
+        (None, Subject::Run) => {
+            if run.loop_start.is_none() && !is_hung(&mut machine, concern.code) {
+                return Err(site);
+            }
+            let diagnosis = hang::diagnose(&machine, pollers, concern.code).ok_or(site)?;
+            recorder.show_hang(&mut machine, &diagnosis);
+            (diagnosis.code, diagnosis.detail)
+        }
+        (None, _) => (concern.code, judge_last_state(&mut machine, &run, concern).ok_or(site)?),
+    };
+    let aborted = machine.ranks.iter().find_map(|rank| rank.ledger.as_ref()?.aborted);
+    if let Some(abort) = aborted.filter(|_| concern.gravity >= Gravity::Crash) {
+        detail = detail.with_related(run.program.span(abort), "this returns, and the program goes on".to_owned());
+        detail.library_cause = Some("On MPJ Express, `Abort` does nothing. Call `System.exit` after it.".to_owned());
+    }
+    recorder.show_fault(&detail, concern);
+    let assumed = recorder.assumption.take().filter(|_| !is_certain);
+    let Detail { message, span, related, library_cause, .. } = detail;
+    Ok(Fault {
+        code,
+        gravity: concern.gravity,
+        message,
+        span,
+        related,
+        assumed,
+        library_cause,
+        trace: recorder.finish(),
+    })
+}
+
+pub fn sample(run: Run) -> Option<Trace> {
+    let (budget, run) = (Budget::default(), Arc::new(run));
+    let mut machine = run.start(&run.program, &budget);
+    let mut recorder = Recorder::new(&run);
+    (0..run.moves.len()).try_for_each(|moment| recorder.play(&mut machine, moment))?;
+    Some(recorder.finish())
+}
+
+impl Run {
+    fn start<'a>(&self, program: &'a Program, budget: &'a Budget) -> Machine<'a> {
+        let mut machine =
+            Machine::new(program, self.size, Settings { reductions: Reductions::NONE, laps: u32::MAX }, budget);
+        machine.data.observer.tracks_ranks = self.tracks_ranks;
+        machine.events = Some(Vec::new());
+        machine.start(&self.inputs);
+        machine
+    }
+
+    /// Makes one of its moves, unless the semantics forbids it.
+    fn make(&self, machine: &mut Machine, moment: usize) -> Option<()> {
+        machine.forget_changes();
+        machine.now = Moment(NonZeroU32::new(moment as u32 + 1));
+        match self.moves[moment] {
+            Move::Skip(skip) => machine.restore(&self.skips[skip as usize]),
+            step if machine.allows(step) => machine.make(step),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+fn take_detail(machine: &mut Machine, wanted: Concern) -> Option<Detail> {
+    machine.notices.drain(..).find_map(|notice| match notice {
+        Notice::Fault(concern, Some(detail)) if concern == wanted => Some(*detail),
+        _ => None,
+    })
+}
+
+fn is_hung(machine: &mut Machine, code: Code) -> bool {
+    let mut offers = Vec::new();
+    machine.all_offers(&mut offers);
+    let is_allowed = |offer: &Offer| offer.is_optional && code == Code::BufferingDeadlock;
+    offers.iter().all(is_allowed) && !machine.ranks.iter().any(|rank| rank.has_thread(Status::Ready))
+}
+
+/// For the faults that no move shows, but a state.
+fn judge_last_state(machine: &mut Machine, run: &Run, concern: Concern) -> Option<Detail> {
+    if concern.code == Code::MessageRace {
+        let mut offers = Vec::new();
+        machine.all_offers(&mut offers);
+        machine.note_races(&offers);
+    } else if run.loop_start.is_some() {
+        machine.check_tallies(false);
+    } else {
+        machine.end();
+    }
+    take_detail(machine, concern)
+}

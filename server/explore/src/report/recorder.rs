@@ -1,0 +1,327 @@
+//! Turning a replay into the steps of a trace.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use indexmap::IndexSet;
+use portent_futures::{ActionKind, Code, ProcessKind, Related, Span};
+
+use super::hang::Diagnosis;
+use super::{Recording, Run, wording};
+use crate::machine::{Concern, Detail, Event, Machine, Moment, Move, Status, Subject, ThreadId, list_ranks};
+use crate::program::{Act, Pc};
+use crate::{Choice, ChoiceKind, Gravity, Step, StepKind, Trace, Variable, WaitEdge};
+
+/// Of a long run, only so many moves from its start and before its end are shown, and a few more for each rank.
+const SHOWN_FIRST: usize = 4000;
+const SHOWN_LAST: usize = 8000;
+const SHOWN_PER_RANK: usize = 16;
+
+pub struct Recorder<'r> {
+    run: &'r Arc<Run>,
+    entries: Vec<Entry>,
+    /// The entry of the call that each thread is in.
+    open: HashMap<ThreadId, usize>,
+    /// The entry that each move belongs to.
+    by_moment: HashMap<u32, usize>,
+    collectives: IndexSet<u32>,
+    wait_for: Vec<WaitEdge>,
+    /// The last entry at which the run could have gone another way.
+    last_choice: Option<usize>,
+    /// The same, leaving out whether the network buffers.
+    last_firm_choice: Option<usize>,
+    /// The last guess about untracked data.
+    pub assumption: Option<Related>,
+    /// The move that is being made, or else the number of moves made.
+    moment: usize,
+}
+
+struct Entry {
+    step: Step,
+    moment: usize,
+    /// A use of an array, which is shown only if it is at fault.
+    is_minor: bool,
+}
+
+impl<'r> Recorder<'r> {
+    pub fn new(run: &'r Arc<Run>) -> Recorder<'r> {
+        Recorder {
+            run,
+            entries: Vec::new(),
+            open: HashMap::default(),
+            by_moment: HashMap::default(),
+            collectives: IndexSet::new(),
+            wait_for: Vec::new(),
+            last_choice: None,
+            last_firm_choice: None,
+            assumption: None,
+            moment: 0,
+        }
+    }
+
+    pub fn play(&mut self, machine: &mut Machine, moment: usize) -> Option<()> {
+        let (step, extra) = (self.run.moves[moment], SHOWN_PER_RANK * self.run.size as usize);
+        let hidden = SHOWN_FIRST + extra..self.run.moves.len().saturating_sub(SHOWN_LAST + extra);
+        self.moment = moment;
+        if moment == hidden.start && !hidden.is_empty() {
+            self.elide("many more steps");
+        }
+        let entry = if hidden.contains(&moment) { None } else { self.announce(machine, step) };
+        let guess = match step {
+            Move::Assume { thread, .. } => Some((thread.rank, machine.thread(thread).pc)),
+            Move::CompareTags { rank, receive, .. } => {
+                Some((rank, machine.rank(rank).posted.get(receive as usize)?.site))
+            }
+            _ => None,
+        };
+        self.run.make(machine, moment)?;
+        self.by_moment.extend(entry.map(|entry| (moment as u32 + 1, entry)));
+        if let Some((rank, site)) = guess {
+            self.assume(machine, step, rank, site, entry);
+        }
+        machine.events.iter_mut().flat_map(|events| events.drain(..)).for_each(|event| self.note(event, entry));
+        self.moment += 1;
+        Some(())
+    }
+
+    /// Makes or finds the entry that a move belongs to, and says there what the move chooses.
+    fn announce(&mut self, machine: &mut Machine, step: Move) -> Option<usize> {
+        let (entry, kind, description) = match step {
+            Move::Step(id) => return machine.program.act(machine.thread(id).pc).map(|_| self.call_of(machine, id)),
+            Move::Assume { thread, .. } => return Some(self.call_of(machine, thread)),
+            Move::Match { rank, receive, source } | Move::CompareTags { rank, receive, source, .. } => {
+                let posted = machine.rank(rank).posted.get(receive as usize)?;
+                let entry = self.entry_at(posted.moment)?;
+                let rivals = 0..if posted.source.is_none() { self.run.size } else { 0 };
+                let has_rival =
+                    |other: u32| other != source && machine.allows(Move::Match { rank, receive, source: other });
+                if !rivals.into_iter().any(has_rival) {
+                    return Some(entry);
+                }
+                (entry, ChoiceKind::Wildcard, format!("matches the message from rank {source}"))
+            }
+            Move::Release(id) => {
+                let entry = self.call_of(machine, id);
+                let is_collective = self.entries[entry].step.kind == StepKind::Collective;
+                (
+                    entry,
+                    ChoiceKind::Buffering,
+                    if is_collective { "returns before the others join" } else { "is buffered" }.to_owned(),
+                )
+            }
+            Move::Miss(id) => (self.call_of(machine, id), ChoiceKind::Completion, "finds nothing yet".to_owned()),
+            Move::Complete { thread, .. } => {
+                (self.call_of(machine, thread), ChoiceKind::Completion, "finds a request complete".to_owned())
+            }
+            Move::Choose { thread, branch } => {
+                let action = machine.describe_choice(thread, branch);
+                (self.push(machine, thread, action), ChoiceKind::Branch, "is the rank's own choice".to_owned())
+            }
+            Move::Skip(_) => {
+                self.elide("many more rounds like these");
+                return None;
+            }
+            Move::ReleaseAll | Move::Resume { .. } => return None,
+        };
+        self.choose(entry, kind, description);
+        Some(entry)
+    }
+
+    fn choose(&mut self, entry: usize, kind: ChoiceKind, description: String) {
+        self.entries[entry].step.choice = Some(Choice { kind, description, dooms: false });
+        self.last_choice = Some(entry);
+        if kind != ChoiceKind::Buffering {
+            self.last_firm_choice = Some(entry);
+        }
+    }
+
+    fn assume(&mut self, machine: &mut Machine, step: Move, rank: u32, site: Pc, entry: Option<usize>) {
+        let mut next = site;
+        if let Move::Assume { thread, .. } = step {
+            next = machine.thread(thread).pc;
+            if machine.program.act(site).is_none() && machine.thread(thread).status != Status::Asking {
+                self.open.remove(&thread);
+            }
+        }
+        let guess = wording::guess(machine.program, site, next, machine.data.asked.take());
+        self.assumption =
+            Some(Related { span: machine.program.span(site), message: format!("at rank {rank}, the run {guess}") });
+        if let Some(entry) = entry {
+            self.choose(entry, ChoiceKind::Assumption, guess);
+        }
+    }
+
+    fn note(&mut self, event: Event, entry: Option<usize>) {
+        match (event, entry.map(|entry| &mut self.entries[entry].step)) {
+            (Event::Returned(id), _) => _ = self.open.remove(&id),
+            (Event::Sent { dest }, Some(step)) => step.peer = Some(dest),
+            (Event::Posted { source }, Some(step)) => step.peer = step.peer.or(source),
+            (Event::Joined { collective: Moment(Some(first)) }, Some(step)) => {
+                step.collective = Some(self.collectives.insert_full(first.get()).0 as u32);
+            }
+            (Event::Matched { send, receive, source }, _) => {
+                let Some(receive) = self.entry_at(receive) else { return };
+                let matched_send = self.entry_at(send);
+                let step = &mut self.entries[receive].step;
+                step.matched_send = matched_send;
+                if step.kind != StepKind::SendReceive {
+                    step.peer = Some(source);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn entry_at(&self, moment: Moment) -> Option<usize> {
+        self.by_moment.get(&moment.0?.get()).copied()
+    }
+
+    /// The entry of the instruction that the thread is at.
+    fn call_of(&mut self, machine: &mut Machine, id: ThreadId) -> usize {
+        if let Some(&entry) = self.open.get(&id) {
+            return entry;
+        }
+        let (program, site) = (machine.program, machine.thread(id).pc);
+        let action =
+            program.act(site).map_or_else(|| wording::local_step(program, site), |act| wording::call(machine, id, act));
+        let entry = self.push(machine, id, action);
+        self.open.insert(id, entry);
+        entry
+    }
+
+    fn push(&mut self, machine: &Machine, id: ThreadId, action: String) -> usize {
+        let site = machine.thread(id).pc;
+        let act = machine.program.act(site);
+        let step = Step {
+            rank: id.rank,
+            thread: id.thread,
+            span: machine.program.span(site),
+            ..blank(step_kind(act), action)
+        };
+        let is_minor =
+            act.is_some_and(|act| matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews));
+        self.entries.push(Entry { step, moment: self.moment, is_minor });
+        self.entries.len() - 1
+    }
+
+    fn elide(&mut self, what: &str) {
+        self.open.clear();
+        self.entries.push(Entry {
+            step: blank(StepKind::Elided, what.to_owned()),
+            moment: self.moment,
+            is_minor: false,
+        });
+    }
+
+    pub fn show_hang(&mut self, machine: &mut Machine, diagnosis: &Diagnosis) {
+        let mut entries = HashMap::default();
+        for blocked in &diagnosis.blocked {
+            let call = (blocked.id.rank, blocked.id.thread, machine.program.span(blocked.site));
+            let poll =
+                || self.entries.iter().rposition(|Entry { step, .. }| (step.rank, step.thread, step.span) == call);
+            let entry = blocked.polls.then(poll).flatten().unwrap_or_else(|| self.call_of(machine, blocked.id));
+            self.entries[entry].step.blocked = true;
+            entries.insert(blocked.id, entry);
+        }
+        let edge = |&(id, waits_for): &(ThreadId, u32)| WaitEdge { rank: id.rank, waits_for, step: entries[&id] };
+        self.wait_for = diagnosis.chain.iter().map(edge).collect();
+    }
+
+    pub fn show_fault(&mut self, detail: &Detail, concern: Concern) {
+        let is_any_network = matches!(concern.code, Code::Deadlock | Code::CollectiveMismatch);
+        let doom = if is_any_network { self.last_firm_choice } else { self.last_choice };
+        if let Some(entry) = doom.filter(|_| concern.gravity > Gravity::Remark) {
+            self.entries[entry].step.choice.iter_mut().for_each(|choice| choice.dooms = true);
+        }
+        let (Some(rank), program) = (detail.rank, &self.run.program) else { return };
+        if let Subject::Site(site) = concern.subject
+            && !matches!(*program.sources.terms[site as usize].0.kind, ProcessKind::Action(_))
+        {
+            let step = Step { rank, span: detail.span, ..blank(StepKind::Local, wording::local_step(program, site)) };
+            self.entries.push(Entry { step, moment: self.moment, is_minor: false });
+        }
+        let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && entry.step.span == detail.span;
+        self.entries.iter_mut().rev().find(is_blamed).into_iter().for_each(|entry| entry.step.faulty = true);
+    }
+
+    pub fn describe_livelock(&self, machine: &Machine) -> Detail {
+        let start = self.run.loop_start.unwrap_or(0);
+        let movers = || {
+            self.run.moves[start..].iter().filter_map(|step| if let Move::Step(id) = step { Some(*id) } else { None })
+        };
+        let mut ranks: Vec<u32> = movers().map(|id| id.rank).collect();
+        ranks.sort_unstable();
+        ranks.dedup();
+        let call = self
+            .entries
+            .iter()
+            .find(|entry| entry.moment >= start && !entry.is_minor && entry.step.kind != StepKind::Elided);
+        let spinner = movers().next().unwrap_or_default();
+        let spin = (spinner.rank, machine.program.span(machine.thread(spinner).pc));
+        let (rank, span) = call.map_or(spin, |call| (call.step.rank, call.step.span));
+        let message = format!(
+            "The run can reach a loop that {} can never leave, so it does not finish. Give the loop an end, or mark the \
+             model `nonterminating` if it is meant to run for ever.",
+            list_ranks(&ranks)
+        );
+        Detail { rank: Some(rank), ..Detail::new(span, message) }
+    }
+
+    pub fn finish(self) -> Trace {
+        let is_shown = |entry: &usize| !self.entries[*entry].is_minor || self.entries[*entry].step.faulty;
+        let mut order: Vec<usize> = (0..self.entries.len()).filter(is_shown).collect();
+        if self.run.loop_start.is_none() {
+            order.sort_by_key(|&entry| self.entries[entry].step.blocked.then_some(self.entries[entry].step.rank));
+        }
+        let mut positions = vec![0; self.entries.len()];
+        order.iter().enumerate().for_each(|(position, &entry)| positions[entry] = position);
+        let step = |&entry: &usize| {
+            let step = &self.entries[entry].step;
+            Step { matched_send: step.matched_send.map(|send| positions[send]), ..step.clone() }
+        };
+        let inputs = self.run.program.text.inputs.iter().zip(&self.run.inputs);
+        let moments: Vec<usize> = order.iter().map(|&entry| self.entries[entry].moment).collect();
+        Trace {
+            size: self.run.size,
+            inputs: inputs
+                .map(|(input, value)| Variable { name: input.name.to_string(), value: value.to_string() })
+                .collect(),
+            steps: order.iter().map(step).collect(),
+            wait_for: self.wait_for.iter().map(|edge| WaitEdge { step: positions[edge.step], ..*edge }).collect(),
+            loop_start: self.run.loop_start.map(|start| moments.partition_point(|moment| *moment < start)),
+            recording: Some(Recording::new(self.run.clone(), moments)),
+        }
+    }
+}
+
+fn blank(kind: StepKind, action: String) -> Step {
+    let (span, peer, matched_send, collective, choice) = (Span::NONE, None, None, None, None);
+    Step {
+        rank: 0,
+        thread: 0,
+        kind,
+        action,
+        span,
+        blocked: false,
+        faulty: false,
+        peer,
+        matched_send,
+        collective,
+        choice,
+    }
+}
+
+fn step_kind(act: Option<&Act>) -> StepKind {
+    match act.map(|act| (act.kind, act.fans_out)) {
+        Some((ActionKind::Send(..) | ActionKind::Start | ActionKind::StartAll, _) | (_, true)) => StepKind::Send,
+        Some((ActionKind::Recv(_), _)) => StepKind::Receive,
+        Some((ActionKind::SendRecv, _)) => StepKind::SendReceive,
+        Some((ActionKind::Probe | ActionKind::Iprobe, _)) => StepKind::Probe,
+        Some((ActionKind::Wait(_) | ActionKind::Test(_), _)) => StepKind::Wait,
+        Some((ActionKind::Collective(..) | ActionKind::Dup | ActionKind::Split | ActionKind::Create, _)) => {
+            StepKind::Collective
+        }
+        Some((ActionKind::Finalize, _)) => StepKind::Finalize,
+        _ => StepKind::Local,
+    }
+}

@@ -1,0 +1,112 @@
+//! Choosing what to tell of all that was found, so that one mistake gives one finding.
+
+use portent_futures::{Code, Slot, Span, Undecided};
+
+use crate::machine::{Concern, Subject};
+use crate::program::{Pc, Program};
+use crate::search::Findings;
+use crate::{Bound, Exploration, Fault, Gravity, Match, PropertyStatus, PropertyVerdict};
+
+pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploration {
+    let gaps = findings.gaps.iter().filter(|(_, gap)| !gap.is_excusable || !findings.has_worked);
+    let mut undecided: Vec<Undecided> =
+        gaps.map(|(&site, gap)| Undecided { span: program.span(site), reason: gap.reason.clone() }).collect();
+    undecided.sort_by_key(|gap| gap.span);
+    undecided.dedup_by_key(|gap| gap.span);
+    let is_exhaustive = findings.limit.is_none()
+        && undecided.is_empty()
+        && !findings.is_partial
+        && !findings.faults.keys().any(ends_runs);
+    let is_fatal = findings.faults.keys().any(|concern| concern.gravity >= Gravity::Crash);
+    let mut bounds: Vec<Bound> = Vec::new();
+    for (&site, description) in &findings.bounds {
+        if bounds.iter().all(|bound| bound.description != *description) {
+            bounds.push(Bound { span: program.span(site), description: description.clone() });
+        }
+    }
+    let (matches, unchecked) = matches(program, findings.coverage.matches.iter().copied());
+    Exploration {
+        size,
+        properties: properties(program, &findings, is_exhaustive),
+        turned_away: is_exhaustive && !findings.has_worked && !is_fatal && bounds.is_empty(),
+        sample: findings.sample.filter(|_| !is_fatal),
+        faults: without_consequences(findings.faults.into_iter().collect()),
+        undecided,
+        limit: findings.limit,
+        bounds,
+        matches,
+        unchecked,
+        states: findings.states,
+        steps: findings.coverage.steps,
+    }
+}
+
+/// Whether what the runs would have done after the fault has not been looked at.
+fn ends_runs(concern: &Concern) -> bool {
+    concern.gravity >= Gravity::Violation
+        && concern.code != Code::BufferingDeadlock
+        && !matches!(concern.subject, Subject::Property(_))
+}
+
+fn properties(program: &Program, findings: &Findings, is_exhaustive: bool) -> Vec<PropertyVerdict> {
+    let verdict = |(watcher, number)| {
+        let status = match findings.faults.keys().any(|concern| concern.subject == Subject::Property(number)) {
+            true => PropertyStatus::Violated,
+            false if is_exhaustive => PropertyStatus::Holds,
+            false => PropertyStatus::Unknown,
+        };
+        let occurred = findings.coverage.occurred.get(number as usize) == Some(&true);
+        PropertyVerdict { name: program.watcher_name(watcher), status, occurred }
+    };
+    program.text.watchers.iter().zip(0..).map(verdict).collect()
+}
+
+fn matches(program: &Program, pairs: impl Iterator<Item = (Pc, Pc)>) -> (Vec<Match>, Vec<Span>) {
+    let (mut matches, mut unchecked) = (Vec::new(), Vec::new());
+    let gives = |site: Pc, slots: [Slot; 2]| {
+        program.act(site).is_some_and(|act| slots.iter().all(|slot| act.input(*slot).is_some()))
+    };
+    for (sender, receiver) in pairs {
+        matches.extend(
+            program.spans(sender).flat_map(|send| program.spans(receiver).map(move |receive| Match { send, receive })),
+        );
+        if !gives(sender, [Slot::Type, Slot::Count]) || !gives(receiver, [Slot::RecvType, Slot::RecvCount]) {
+            unchecked.push(program.span(receiver));
+        }
+    }
+    matches.sort_unstable();
+    matches.dedup();
+    unchecked.sort_unstable();
+    unchecked.dedup();
+    (matches, unchecked)
+}
+
+fn without_consequences(mut found: Vec<(Concern, Fault)>) -> Vec<Fault> {
+    let preference =
+        |fault: &Fault| [Code::Livelock, Code::BufferingDeadlock].iter().position(|code| *code == fault.code);
+    found.sort_by_key(|(_, fault)| (std::cmp::Reverse(fault.gravity), !fault.is_certain(), preference(fault)));
+    let has = |test: &dyn Fn(&Concern, &Fault) -> bool| found.iter().any(|(concern, fault)| test(concern, fault));
+    let is_consequence = |position: usize, concern: &Concern, fault: &Fault| {
+        let is_fatal = |fault: &Fault| fault.gravity >= Gravity::Crash;
+        let earlier = || found[..position].iter().map(|(_, fault)| fault);
+        match (fault.gravity, fault.code) {
+            _ if matches!(concern.subject, Subject::Property(_)) => false,
+            _ if earlier().any(|other| (other.code, other.span) == (fault.code, fault.span)) => true,
+            (Gravity::Hang | Gravity::Crash, _) => {
+                let is_outweighed = has(&|_, other| is_fatal(other) && other.is_certain()) || earlier().any(is_fatal);
+                earlier().any(|other| other.gravity == fault.gravity) || (!fault.is_certain() && is_outweighed)
+            }
+            (_, Code::UnreceivedMessage | Code::MessageRace) => has(&|_, other| other.gravity >= Gravity::Violation),
+            (_, Code::BufferInUse) => {
+                has(&|other, _| other.code == Code::RequestLeak && other.subject == concern.subject)
+            }
+            _ => false,
+        }
+    };
+    let kept: Vec<bool> = found
+        .iter()
+        .enumerate()
+        .map(|(position, (concern, fault))| !is_consequence(position, concern, fault))
+        .collect();
+    found.into_iter().zip(kept).filter(|(_, is_kept)| *is_kept).map(|((_, fault), _)| fault).collect()
+}

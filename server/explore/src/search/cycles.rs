@@ -1,0 +1,101 @@
+//! Runs that never end. A *trap* is a set of states that no run leaves; a loop that can be left is taken to end.
+//!
+//! A cycle of persistent sets can put other moves off for ever, so a trap is judged only when one of its states has
+//! been expanded with those too.
+
+use portent_futures::Code;
+
+use super::graph::{Edge, Hop};
+use super::store::NodeId;
+use super::witness::Spot;
+use super::worker::Selection;
+use super::{Halt, Search};
+use crate::machine::{Concern, Move, ThreadId};
+
+impl Search<'_> {
+    /// Judges the traps, and says so; or else adds moves that they neglected, which the search must then follow.
+    pub(super) fn examine_cycles(&mut self) -> Result<bool, Halt> {
+        let traps = self.graph.traps(|_| true);
+        let needs_buffering = Concern::hang(Code::BufferingDeadlock);
+        let looks_without_buffering = !self.attempt.sightings.contains_key(&needs_buffering)
+            && self.graph.edges.iter().any(|edge| edge.is_optional);
+        let unbuffered = if looks_without_buffering { self.graph.traps(|edge| !edge.is_optional) } else { Vec::new() };
+        // A cycle among symmetric states comes back with the ranks permuted, which is neither fair nor fit to show.
+        if self.attempt.symmetry.as_ref().is_some_and(|symmetry| symmetry.is_used) && traps.len() + unbuffered.len() > 0
+        {
+            self.plan.cuts = None;
+            return Err(Halt::Restart);
+        }
+        let mut is_complete = true;
+        for trap in traps.iter().chain(&unbuffered) {
+            if trap.iter().all(|&node| !self.graph.node(node).is_full) {
+                is_complete = false;
+                let active = self.active_threads(trap);
+                self.workers[0].expand(&self.store, trap[0], Selection::Neglected { active: &active });
+                self.commit()?;
+            }
+        }
+        if is_complete {
+            traps.iter().for_each(|trap| self.judge(trap, true));
+            unbuffered.iter().filter(|trap| !traps.contains(trap)).for_each(|trap| self.judge(trap, false));
+        }
+        Ok(is_complete)
+    }
+
+    fn active_threads(&mut self, trap: &[NodeId]) -> Vec<ThreadId> {
+        let inner = trap
+            .iter()
+            .flat_map(|&node| self.graph.edges_of(node).map(move |(position, edge)| (node, position, edge.to)));
+        let hops: Vec<Hop> = inner
+            .filter(|(.., to)| trap.binary_search(to).is_ok())
+            .map(|(node, position, _)| self.hop(node, position))
+            .collect();
+        let mut active = Vec::new();
+        for hop in hops {
+            active.extend(
+                self.journal(hop, None)
+                    .into_iter()
+                    .filter_map(|step| if let Move::Step(id) = step { Some(id) } else { None }),
+            );
+            active.sort_unstable();
+            active.dedup();
+        }
+        active
+    }
+
+    fn judge(&mut self, trap: &[NodeId], may_buffer: bool) {
+        let usable = |edge: &Edge| may_buffer || !edge.is_optional;
+        let edges = || {
+            trap.iter().flat_map(|&node| self.graph.edges_of(node)).map(|(_, edge)| edge).filter(|edge| usable(edge))
+        };
+        let has_progressed = edges().any(|edge| edge.has_progressed);
+        let polls = edges().any(|edge| matches!(self.steps[edge.step as usize], Some(Move::Miss(_))));
+        let cycle =
+            self.graph.cycle(trap[0], usable).into_iter().map(|(node, position)| self.hop(node, position)).collect();
+        let (spot, is_assumed) = (Spot::Cycle(trap[0], cycle), self.graph.node(trap[0]).is_assumed);
+        let worker = &mut self.workers[0];
+        let is_bounded = self.program.text.queue.is_some()
+            && trap.iter().any(|&node| {
+                worker.load(&self.store, node);
+                worker.machine.is_at_queue_bound()
+            });
+        worker.load(&self.store, trap[0]);
+        if worker.machine.is_excused() {
+            return;
+        }
+        let is_service = self.program.text.nonterminating && (has_progressed || !polls);
+        if is_service && may_buffer {
+            worker.machine.check_tallies(false);
+            let mut notices = std::mem::take(&mut worker.machine.notices);
+            self.take_notices(&mut notices, spot, is_assumed);
+            self.attempt.findings.has_worked = true;
+        } else if !is_service && !is_bounded {
+            let code = match (may_buffer, polls && !has_progressed) {
+                (false, _) => Code::BufferingDeadlock,
+                (true, true) => Code::Deadlock,
+                (true, false) => Code::Livelock,
+            };
+            self.sight(Concern::hang(code), spot, is_assumed);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The graph of stored states, and what can only be seen in the whole of it: cycles, and faults that no guess avoids.
+
+use fixedbitset::FixedBitSet;
+use petgraph::graph::DiGraph;
+
+use super::rounds::Decision;
+use super::store::NodeId;
+use crate::machine::Move;
+
+/// Whether a fault is certain is given up on after this many passes over the graph.
+const MAX_PASSES: usize = 64;
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    /// Whether any edge leads to a node that is not newer than its source.
+    pub may_cycle: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Node {
+    /// How it was first reached.
+    pub arrival: Hop,
+    /// How many edges lie before it, counting those that acceleration skipped.
+    pub depth: u64,
+    pub decision: Option<Decision>,
+    /// The nearest node before it that has a decision, or 0.
+    pub last_decided: NodeId,
+    /// The path by which it was first reached rests on a guess.
+    pub is_assumed: bool,
+    /// No move was put off here.
+    pub is_full: bool,
+    /// A move was left out to bound a loop.
+    pub is_cut: bool,
+    /// Its part of [`Graph::edges`], once it has been expanded.
+    pub edges: Option<std::ops::Range<u32>>,
+}
+
+/// An edge, with what it takes to make its moves again.
+#[derive(Clone, Copy, Default)]
+pub struct Hop {
+    pub from: NodeId,
+    pub step: Option<Move>,
+    /// It went on for as long as there was only one move to make.
+    pub onwards: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// Or [`Edge::END`].
+    pub to: NodeId,
+    /// Among the moves that the search has numbered.
+    pub step: u32,
+    pub onwards: bool,
+    pub is_optional: bool,
+    pub is_assumption: bool,
+    pub has_progressed: bool,
+}
+
+impl Edge {
+    pub const END: NodeId = u32::MAX;
+}
+
+impl Graph {
+    pub fn reset(&mut self) {
+        self.nodes.clear();
+        self.nodes.push(Node::default());
+        self.edges.clear();
+        self.may_cycle = false;
+    }
+
+    pub fn node(&self, node: NodeId) -> &Node {
+        &self.nodes[node as usize]
+    }
+
+    /// With their positions.
+    pub fn edges_of(&self, node: NodeId) -> impl Iterator<Item = (u32, &Edge)> + Clone {
+        self.node(node).edges.clone().unwrap_or_default().map(|position| (position, &self.edges[position as usize]))
+    }
+
+    /// From `node` back to the start, which is left out.
+    pub fn ancestry(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| Some(self.node(node).arrival.from)).take_while(|&node| node != 0)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
+    }
+
+    /// The sets of nodes that a run cannot leave by edges that pass `usable`, and in which it keeps moving. Each is
+    /// ascending, and so are they.
+    pub fn traps(&self, usable: impl Fn(&Edge) -> bool) -> Vec<Vec<NodeId>> {
+        let edges = |node: NodeId| self.edges_of(node).map(|(_, edge)| edge).filter(|edge| usable(edge));
+        let all = 0..self.nodes.len() as NodeId;
+        let inner =
+            all.flat_map(|node| edges(node).filter(|edge| edge.to != Edge::END).map(move |edge| (node, edge.to)));
+        let mut traps = Vec::new();
+        for component in petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(inner)) {
+            let mut members: Vec<NodeId> = component.into_iter().map(|node| node.index() as NodeId).collect();
+            members.sort_unstable();
+            let stays = |&node: &NodeId| {
+                !self.node(node).is_cut && edges(node).all(|edge| members.binary_search(&edge.to).is_ok())
+            };
+            if edges(members[0]).next().is_some() && members.iter().all(stays) {
+                traps.push(members);
+            }
+        }
+        traps.sort_unstable();
+        traps
+    }
+
+    /// A shortest way from `start` back to it, as the source and position of each edge. `start` must be in a trap.
+    /// It prefers a way on which messages move to one that only polls.
+    pub fn cycle(&self, start: NodeId, usable: impl Fn(&Edge) -> bool) -> Vec<(NodeId, u32)> {
+        let mut arrivals = foldhash::HashMap::default();
+        let mut pending = std::collections::VecDeque::from([(start, false)]);
+        while let Some(from) = pending.pop_front() {
+            for (position, edge) in self.edges_of(from.0).filter(|(_, edge)| usable(edge)) {
+                let to = (edge.to, from.1 || edge.has_progressed);
+                arrivals.entry(to).or_insert_with(|| {
+                    pending.push_back(to);
+                    (from, position)
+                });
+            }
+        }
+        let mut at = (start, arrivals.contains_key(&(start, true)));
+        let mut cycle = Vec::new();
+        while let Some(&(from, position)) = arrivals.get(&at).filter(|_| cycle.is_empty() || at != (start, false)) {
+            cycle.push((from.0, position));
+            at = from;
+        }
+        cycle.reverse();
+        cycle
+    }
+
+    /// Whether the network can steer every run to one of these nodes or edges, however tests on untracked data turn out.
+    /// A loop that such a test can end is taken to end.
+    pub fn is_inevitable(&self, nodes: &[NodeId], edges: &FixedBitSet) -> bool {
+        let count = self.nodes.len();
+        let mut sources: Vec<Vec<(NodeId, bool)>> = vec![Vec::new(); count];
+        for node in 0..count as NodeId {
+            for (_, edge) in self.edges_of(node).filter(|(_, edge)| edge.to != Edge::END) {
+                sources[edge.to as usize].push((node, edge.is_assumption));
+            }
+        }
+        let mut hopeful = FixedBitSet::with_capacity(count);
+        hopeful.insert_range(..);
+        for _ in 0..MAX_PASSES {
+            let is_kept = |(position, edge): (u32, &Edge)| {
+                edges.contains(position as usize) || hopeful.contains(edge.to as usize)
+            };
+            let may_guess = |node: NodeId| self.edges_of(node).filter(|(_, edge)| edge.is_assumption).all(is_kept);
+            let hits = |&node: &NodeId| {
+                self.edges_of(node).any(|(position, edge)| {
+                    edges.contains(position as usize) && (!edge.is_assumption || may_guess(node))
+                })
+            };
+            let mut pending: Vec<NodeId> = (0..count as NodeId).filter(hits).chain(nodes.iter().copied()).collect();
+            let mut reaching = FixedBitSet::with_capacity(count);
+            while let Some(node) = pending.pop() {
+                if !reaching.put(node as usize) {
+                    let usable = sources[node as usize]
+                        .iter()
+                        .filter(|(source, is_assumption)| !is_assumption || may_guess(*source));
+                    pending.extend(usable.map(|(source, _)| source));
+                }
+            }
+            if !reaching.contains(0) || reaching == hopeful {
+                return reaching.contains(0);
+            }
+            hopeful = reaching;
+        }
+        false
+    }
+}

@@ -1,0 +1,100 @@
+//! Bounding loops whose end depends on untracked data, or on polls.
+//!
+//! Such a loop usually brings the run back to a state that has been seen. If it does not, because it counts, a test
+//! that has come out the same way too often is made to come out the other way, and the verdict states that bound.
+
+use super::graph::Graph;
+use super::store::NodeId;
+use crate::machine::{Machine, Move, Waiter};
+use crate::program::Pc;
+
+/// How far back a run's decisions are counted.
+const MAX_HISTORY: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Decision {
+    rank: u32,
+    pub site: Pc,
+    outcome: Outcome,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Assumed(bool),
+    Missed,
+    Found,
+}
+
+/// When a test may not repeat its last outcome.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Allowance {
+    /// When it has had that outcome this many times in a row.
+    InARow(usize),
+    /// When it has been made this many times.
+    InAll(usize),
+}
+
+impl Decision {
+    /// What the move decides, unless it can only be made a bounded number of times in a row.
+    pub fn of(machine: &Machine, step: Move) -> Option<Decision> {
+        let (id, outcome) = match step {
+            Move::Assume { thread, answer } if machine.program.act(machine.thread(thread).pc).is_none() => {
+                (thread, Outcome::Assumed(answer))
+            }
+            Move::Miss(thread) => (thread, Outcome::Missed),
+            Move::Complete { thread, .. } => (thread, Outcome::Found),
+            Move::Match { rank, receive, .. } => {
+                let receive = &machine.rank(rank).posted[receive as usize];
+                let is_poll =
+                    receive.intent == crate::machine::Intent::Poll && matches!(receive.waiter, Waiter::Thread(_));
+                return is_poll.then_some(Decision { rank, site: receive.site, outcome: Outcome::Found });
+            }
+            _ => return None,
+        };
+        Some(Decision { rank: id.rank, site: machine.thread(id).pc, outcome })
+    }
+
+    pub fn is_miss(self) -> bool {
+        self.outcome == Outcome::Missed
+    }
+}
+
+impl Allowance {
+    /// Enough for a loop over untracked work to reach every rank.
+    pub fn generous(size: u32) -> Allowance {
+        Allowance::InARow(size as usize + 2)
+    }
+
+    /// For when this one leads to too many states.
+    pub fn tighter(self) -> Option<Allowance> {
+        match self {
+            Allowance::InARow(_) => Some(Allowance::InAll(3)),
+            Allowance::InAll(1) => None,
+            Allowance::InAll(_) => Some(Allowance::InAll(1)),
+        }
+    }
+
+    pub fn forbids(self, graph: &Graph, from: NodeId, decision: Decision) -> bool {
+        let decided = std::iter::successors(Some(from), |&node| (node != 0).then(|| graph.node(node).last_decided));
+        let decisions = decided.take(MAX_HISTORY).filter_map(|node| graph.node(node).decision);
+        let mut earlier = decisions.filter(|earlier| (earlier.rank, earlier.site) == (decision.rank, decision.site));
+        decision.outcome != Outcome::Found
+            && match self {
+                Allowance::InARow(most) => {
+                    earlier.take(most).take_while(|earlier| *earlier == decision).count() == most
+                }
+                Allowance::InAll(most) => {
+                    earlier.next() == Some(decision) && earlier.take(most - 1).count() == most - 1
+                }
+            }
+    }
+
+    pub fn describe(self, decision: Decision) -> String {
+        let test = if decision.is_miss() { "poll failing" } else { "test on untracked data coming out the same way" };
+        match self {
+            Allowance::InARow(most) => format!("a {test} at most {most} times in a row"),
+            Allowance::InAll(1) => format!("a {test} never twice in a row"),
+            Allowance::InAll(most) => format!("a {test} twice in a row only in its first {most} rounds"),
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Computing the successors of stored states. Workers only read the store, so several can run side by side.
+
+use portent_futures::{Code, Value};
+
+use super::rounds::Decision;
+use super::store::{NodeId, Part, Store};
+use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
+
+pub struct Worker<'a> {
+    pub machine: Machine<'a>,
+    /// The number of each rank's state in the machine, unless the machine has touched it.
+    loaded: Vec<u32>,
+    pub offers: Vec<Offer>,
+    lookahead: Vec<Offer>,
+    pub output: Output,
+}
+
+/// What expanding some nodes gave, in order.
+#[derive(Default)]
+pub struct Output {
+    pub expansions: Vec<Expansion>,
+    pub successors: Vec<Successor>,
+    /// The states of the successors that have one, end to end.
+    pub vectors: Vec<u32>,
+    /// What to put at positions in `vectors`, once it has a number.
+    pub new_parts: Vec<(usize, Part)>,
+}
+
+pub struct Expansion {
+    pub node: NodeId,
+    pub successors: usize,
+    pub has_choice: bool,
+    pub is_full: bool,
+    /// About the node's own state.
+    pub notices: Vec<Notice>,
+}
+
+pub struct Successor {
+    /// `None` from the start, and from a state that offers no move.
+    pub offer: Option<Offer>,
+    /// The position of its state in [`Output::vectors`].
+    pub target: Result<usize, Ending>,
+    pub has_progressed: bool,
+    pub decision: Option<Decision>,
+    pub notices: Vec<Notice>,
+}
+
+/// Which of a node's moves to try.
+#[derive(Clone, Copy)]
+pub enum Selection<'s> {
+    /// A persistent set, less matches that mirror others. `twins` has, for each rank, the first that is just like it.
+    Persistent { twins: Option<&'s [u32]> },
+    /// Moves that a cycle may be putting off for ever: all but those that only let its `active` threads run ahead.
+    Neglected { active: &'s [ThreadId] },
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(machine: Machine<'a>) -> Worker<'a> {
+        let loaded = vec![u32::MAX; machine.size as usize];
+        Worker { machine, loaded, offers: Vec::new(), lookahead: Vec::new(), output: Output::default() }
+    }
+
+    /// For when the machine's state was set in another way, or the store was reset.
+    pub fn unload(&mut self) {
+        self.loaded.fill(u32::MAX);
+    }
+
+    pub fn load(&mut self, store: &Store, node: NodeId) {
+        let machine = &mut self.machine;
+        machine.touched.iter().for_each(|&rank| self.loaded[rank as usize] = u32::MAX);
+        machine.forget_changes();
+        let (ranks, shared) = store.vector(node).split_at(self.loaded.len());
+        for (rank, (loaded, &wanted)) in self.loaded.iter_mut().zip(ranks).enumerate() {
+            if std::mem::replace(loaded, wanted) != wanted {
+                machine.ranks[rank].restore(&store.ranks[wanted as usize]);
+            }
+        }
+        let (collectives, facts) = (&store.collectives[shared[0] as usize], &store.facts[shared[1] as usize]);
+        if machine.collectives != *collectives {
+            machine.collectives.clone_from(collectives);
+        }
+        if machine.data.knowledge.facts != *facts {
+            machine.data.knowledge.restore(facts);
+        }
+    }
+
+    pub fn expand_start(&mut self, store: &Store, inputs: &[Value]) {
+        self.machine.start(inputs);
+        let ending = self.advance(None, true, None);
+        self.push_successor(store, 0, None, ending, None);
+        self.output.expansions.push(Expansion {
+            node: 0,
+            successors: 1,
+            has_choice: false,
+            is_full: true,
+            notices: Vec::new(),
+        });
+    }
+
+    pub fn expand(&mut self, store: &Store, node: NodeId, selection: Selection) {
+        self.load(store, node);
+        let is_full = match selection {
+            Selection::Persistent { .. } => self.look_around(),
+            Selection::Neglected { .. } => {
+                self.offers.clear();
+                self.machine.all_offers(&mut self.offers);
+                true
+            }
+        };
+        let (notices, before) = (std::mem::take(&mut self.machine.notices), self.output.successors.len());
+        let has_choice = self.offers.len() > 1;
+        if self.offers.is_empty() {
+            let ending = self.machine.end();
+            self.push_successor(store, node, None, Some(ending), None);
+        }
+        for position in 0..self.offers.len() {
+            let offer = self.offers[position];
+            self.load(store, node);
+            if !self.is_redundant(offer, selection) {
+                let decision = Decision::of(&self.machine, offer.step);
+                let ending = self.advance(Some(offer.step), !has_choice, None);
+                self.push_successor(store, node, Some(offer), ending, decision);
+            }
+        }
+        let successors = self.output.successors.len() - before;
+        self.output.expansions.push(Expansion { node, successors, has_choice, is_full, notices });
+    }
+
+    /// Finds a persistent set of moves and notes what it reveals. Says whether it holds all moves.
+    pub fn look_around(&mut self) -> bool {
+        let is_full = self.machine.persistent_offers(&mut self.offers);
+        if !self.offers.is_empty() && self.offers.iter().all(|offer| offer.is_optional) {
+            self.machine.note_need_to_buffer();
+        }
+        self.machine.note_races(&self.offers);
+        is_full
+    }
+
+    fn is_redundant(&self, offer: Offer, selection: Selection) -> bool {
+        match (selection, offer.step) {
+            (Selection::Persistent { twins: Some(twins) }, Move::Match { rank, source, .. }) => {
+                twins[source as usize] != source && twins[source as usize] != twins[rank as usize]
+            }
+            (Selection::Neglected { active }, Move::Release(thread)) => active.contains(&thread),
+            (Selection::Neglected { active }, Move::Resume { .. }) => {
+                let mut threads = (0..self.machine.size).flat_map(|rank| self.machine.threads_of(rank));
+                threads.all(|id| self.machine.thread(id).status != Status::Paused || active.contains(&id))
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes a move and settles. With `onwards`, it goes on for as long as there is only one move to make, but not past
+    /// a state that shows the concern `until`.
+    pub fn advance(&mut self, step: Option<Move>, onwards: bool, until: Option<Concern>) -> Option<Ending> {
+        let machine = &mut self.machine;
+        step.into_iter().for_each(|step| machine.make(step));
+        loop {
+            machine.settle();
+            if let Some(ending) = machine.early_ending() {
+                return Some(ending);
+            }
+            if !onwards || !machine.settings.reductions.partial_order {
+                return None;
+            }
+            machine.persistent_offers(&mut self.lookahead);
+            match self.lookahead[..] {
+                [] => return Some(machine.end()),
+                // These are the moves that a run can repeat for ever, so the search must see the states between them.
+                [Offer { step: Move::Resume { .. } | Move::Miss(_), .. }] | [_, _, ..] => return None,
+                [Offer { is_optional: true, .. }] if until == Some(Concern::hang(Code::BufferingDeadlock)) => {
+                    return None;
+                }
+                [only] => {
+                    if only.is_optional {
+                        machine.note_need_to_buffer();
+                    }
+                    machine.make(only.step);
+                }
+            }
+        }
+    }
+
+    fn push_successor(
+        &mut self,
+        store: &Store,
+        from: NodeId,
+        offer: Option<Offer>,
+        ending: Option<Ending>,
+        decision: Option<Decision>,
+    ) {
+        let target = ending.map_or_else(|| Ok(self.push_state(store, from)), Err);
+        let (has_progressed, notices) = (self.machine.has_progressed, std::mem::take(&mut self.machine.notices));
+        self.output.successors.push(Successor { offer, target, has_progressed, decision, notices });
+    }
+
+    fn push_state(&mut self, store: &Store, from: NodeId) -> usize {
+        self.machine.normalise();
+        let (machine, Output { vectors, new_parts, .. }) = (&self.machine, &mut self.output);
+        let start = vectors.len();
+        vectors.extend_from_slice(store.vector(from));
+        let mut put = |position: usize, known: Option<usize>, part: &dyn Fn() -> Part| match known {
+            Some(number) => vectors[position] = number as u32,
+            None => new_parts.push((position, part())),
+        };
+        for &rank in &machine.touched {
+            let state = machine.rank(rank);
+            put(start + rank as usize, store.ranks.get_index_of(state), &|| Part::Rank(state.clone()));
+        }
+        let (collectives, facts) = (&machine.collectives, &machine.data.knowledge.facts);
+        let (shared, old) = (start + self.loaded.len(), &store.vector(from)[self.loaded.len()..]);
+        if store.collectives.get_index(old[0] as usize) != Some(collectives) {
+            put(shared, store.collectives.get_index_of(collectives), &|| Part::Collectives(collectives.clone()));
+        }
+        if store.facts.get_index(old[1] as usize) != Some(facts) {
+            put(shared + 1, store.facts.get_index_of(facts), &|| Part::Facts(facts.clone()));
+        }
+        start
+    }
+}
