@@ -1,12 +1,10 @@
 //! Inlined calls, recursion, and the futures that stand for calls.
 
-use std::collections::BTreeSet;
-
 use portent_futures::{ActionKind, Expr, Name, Process, Span, Substitution, Type};
 
 use super::loops::Varies;
 use super::scopes::{Recursion, ScopeKind, note};
-use super::{Propagator, assigned};
+use super::{Propagator, assigned, recursive_labels};
 use crate::distil::algebra::{is_closed, placeholder};
 use crate::distil::graph::{Declared, Node, Origin, Procedure, Recurse, Region, Repetition, Symbol};
 use crate::skeleton::{Inlined, Label, Var};
@@ -77,8 +75,7 @@ impl<'a> Propagator<'a> {
     fn procedure(&mut self, method: &'a Inlined, span: Span) {
         let Some(entry) = self.environment.clone() else { return };
         let (label, context, n_sites) = (method.label, self.context_in_loops(), self.graph.sites.len());
-        let locals: BTreeSet<_> = method.locals.iter().copied().collect();
-        let shared: Vec<Var> = assigned(&method.body).difference(&locals).copied().collect();
+        let shared = self.changed_by(method);
         self.varying.entry(label).or_default().extend(shared.iter().map(|&variable| (variable, Varies::Whole)));
         let (scope, body, head) = self.settle(label, &method.body, |this| {
             let recursion = Recursion { method, results: Vec::new(), calls: Vec::new() };
@@ -118,6 +115,19 @@ impl<'a> Propagator<'a> {
         let region: Region = self.region(label, scope, body, merged, span);
         let procedure = Procedure { region, carried: head.symbols(), stack, n_calls, repetition };
         self.out.push(Node::Procedure(Box::new(procedure)));
+    }
+
+    /// The variables that a call may leave changed for its caller, also through calls back into outer methods.
+    fn changed_by(&self, method: &Inlined) -> Vec<Var> {
+        let (mut changed, called) = (assigned(&method.body), recursive_labels(&method.body));
+        for scope in &self.scopes {
+            if let ScopeKind::Procedure(outer) = &scope.kind
+                && called.contains(&outer.method.label)
+            {
+                changed.extend(outer.results.iter().map(|&(variable, _)| variable));
+            }
+        }
+        changed.difference(&method.locals.iter().copied().collect()).copied().collect()
     }
 
     pub(super) fn recurse(&mut self, label: Label, args: &[Expr], span: Span) {

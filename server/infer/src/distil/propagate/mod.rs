@@ -32,17 +32,11 @@ pub(super) fn propagate(
     request: &Request,
     budget: &Budget,
 ) -> Result<(Graph, Vec<Node>), Interrupt> {
-    let mut recursive = BTreeSet::new();
-    for_each_statement(&skeleton.body, &mut |statement| {
-        if let StmtKind::Recurse { method, .. } = statement.kind {
-            recursive.insert(method);
-        }
-    });
     let mut propagator = Propagator {
         skeleton,
         request,
         budget,
-        recursive,
+        recursive: recursive_labels(&skeleton.body),
         graph: Graph::default(),
         out: Vec::new(),
         environment: Some(Environment::new(skeleton.variables.len())),
@@ -302,6 +296,17 @@ fn communicates(statements: &[Stmt]) -> bool {
         StmtKind::Communicate(call) => !communicate::is_access(call.action.kind),
         _ => bodies(statement).into_iter().any(communicates),
     })
+}
+
+/// The methods that the statements call again.
+fn recursive_labels(statements: &[Stmt]) -> BTreeSet<Label> {
+    let mut found = BTreeSet::new();
+    for_each_statement(statements, &mut |statement| {
+        if let StmtKind::Recurse { method, .. } = statement.kind {
+            found.insert(method);
+        }
+    });
+    found
 }
 
 /// The variables that the statements may assign.

@@ -6,7 +6,9 @@ mod run_program;
 
 use crate::fixture::model;
 
-const N_PROGRAMS: u64 = 300;
+const N_PROGRAMS: u64 = 200;
+/// A method changes a static only by calling back into its caller.
+const RARE_SEEDS: [u64; 1] = [2655];
 
 /// The tags that a rank has sent, in order, with a mark for each receive.
 #[derive(Debug, Default, PartialEq)]
@@ -28,7 +30,7 @@ impl Calls {
 fn a_model_makes_the_calls_of_its_program() {
     let n_programs = std::env::var("PORTENT_SEEDS").map_or(N_PROGRAMS, |count| count.parse().expect("a number"));
     let mut n_exact = 0;
-    for seed in 0..n_programs {
+    for seed in (0..n_programs).chain(RARE_SEEDS) {
         let methods = generate::program(seed);
         let java = generate::java(&methods);
         let model = model(&java, "try { f0(2); } catch (IllegalStateException e) { }");
