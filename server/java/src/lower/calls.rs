@@ -200,7 +200,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The methods, none overriding another, that a call on an object of unknown type may mean.
-    fn roots_named(&self, name: &str, arity: usize) -> Vec<MethodId> {
+    pub(super) fn roots_named(&self, name: &str, arity: usize) -> Vec<MethodId> {
         let classes = self.program.nearby_classes_with(self.unit, name).into_iter();
         let methods = classes.flat_map(|class| self.program.methods_named(class, name)).filter(|&method| {
             let declared = self.program.method(method);

@@ -125,6 +125,12 @@ impl<'a> Lowerer<'a> {
                 .filter(|signature| Some(signature.family) == mpi_table::family(class))
                 .filter_map(|signature| Some((signature.arity()?, !signature.is_static)))
                 .collect(),
+            JavaType::Unknown if !jdk::Signature::is_common(name) => {
+                let is_declared = |&arity: &usize| {
+                    !self.roots_named(name, arity).is_empty() || self.mpi_member(owner, name, Some(arity)).is_some()
+                };
+                (0..=2).filter(is_declared).map(|arity| (arity, true)).collect()
+            }
             _ => Vec::new(),
         }
     }

@@ -90,8 +90,11 @@ impl<'a> Lowerer<'a> {
         if let Some(ty) = self.program.find_type(self.site, name, span) {
             return Meaning::Type(ty);
         }
-        let is_class_like = name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
-        if is_class_like { Meaning::Type(self.program.missing_type(name)) } else { Meaning::Package(vec![name.into()]) }
+        if is_class_like(name) {
+            Meaning::Type(self.program.missing_type(name))
+        } else {
+            Meaning::Package(vec![name.into()])
+        }
     }
 
     fn variable(&self, name: &str, span: Span) -> Option<Expr> {
@@ -145,6 +148,8 @@ impl<'a> Lowerer<'a> {
             Meaning::Type(ref outer) if outer.is_named("Map") && name == "Entry" => {
                 return Meaning::Type(JavaType::named(name));
             }
+            // A class within one from outside the workspace passes for that one.
+            Meaning::Type(_) if is_class_like(name) && name != "NaN" => return qualifier,
             Meaning::Type(_) => self.outside_field(qualifier, name, span),
             Meaning::Super(object, supertypes) => {
                 match supertypes.iter().find_map(|ty| self.program.field_named(ty.as_class()?, name)) {
@@ -164,6 +169,7 @@ impl<'a> Lowerer<'a> {
         };
         let mut fields: Vec<FieldId> =
             classes.into_iter().filter_map(|class| self.program.field_named(class, name)).collect();
+        fields.retain(|&field| object.ty != JavaType::Unknown || !self.program.field_outline(field).1.is_static);
         fields.dedup();
         match (&fields[..], &object.ty) {
             ([field], _) => self.field(Some(object), *field, span),
@@ -220,6 +226,10 @@ impl Meaning {
             Meaning::Package(_) => (JavaType::Unknown, None),
         }
     }
+}
+
+fn is_class_like(name: &str) -> bool {
+    name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
 }
 
 /// A static member that is reached through an object: the object is evaluated and dropped.

@@ -50,6 +50,8 @@ fn environment(table: &mut Table) {
     table.add("isMainThread/isThreadMain", Local, &[], "boolean");
     table.add("Errorhandler_set/", Local, &[Other], "void");
     table.add("Errorhandler_get/", Local, &[], "mpi.Errhandler");
+    table.add("<init>", Local, &[], "mpi.MPI");
+    table.add("/pControl", Local, &[Other, Other], "void");
     table.add("/getVersion", Local, &[], "mpi.Version");
     for buffer in ["ByteBuffer", "CharBuffer", "ShortBuffer", "IntBuffer", "LongBuffer", "FloatBuffer", "DoubleBuffer"]
     {
@@ -163,12 +165,12 @@ fn communicators(table: &mut Table) {
     table.add("Group/getGroup", MpiOp::Group, &[], "mpi.Group");
     table.add("Free/free", Local, &[], "void");
     table.add("Test_inter/isInter", Local, &[], "boolean");
-    table.add("Topo_test/getTopology", Local, &[], "int");
+    table.add("Topo_test/getTopology ", Local, &[], "int");
     table.add("/getName", Local, &[], "String");
     table.add("/getErrhandler /getInfo", Local, &[], "Object");
     table.add("Attr_get/getAttr", Local, &[Other], "Object");
-    table.add("Attr_delete/deleteAttr /setName /setErrhandler /setInfo", Local, &[Other], "void");
-    table.add("/setAttr", Local, &[Other, Other], "void");
+    table.add("Attr_delete/deleteAttr  /setName /setErrhandler /setInfo", Local, &[Other], "void");
+    table.add("Attr_put/setAttr", Local, &[Other, Other], "void");
     table.add("Create_intercomm/createIntercomm", Unmodelled, &[Other; 4], "mpi.Intercomm");
     table.add("Merge/merge", Unmodelled, &[Other], "mpi.Intracomm");
     table.add("Create_graph/createGraph", Unmodelled, &[Other; 3], "mpi.Graphcomm");
@@ -176,6 +178,8 @@ fn communicators(table: &mut Table) {
     table.add("/createGroup", Unmodelled, &[Other; 2], "mpi.Intracomm");
     table.statics("Comm");
     table.add("Compare/compare", Local, &[Other, Other], "int");
+    table.add("/createKeyval", Local, &[], "int");
+    table.add("/freeKeyval", Local, &[Other], "void");
     table.add("/reduceLocal", Local, &[Other, RecvBuffer, Other, Other, Other], "void");
 }
 

@@ -1,5 +1,7 @@
 //! Classes, methods and fields with their types resolved.
 
+use std::collections::HashSet;
+
 use super::{Program, Site};
 use crate::outline::{FieldOrigin, Nesting, variables};
 use crate::syntax::{Kind, Node, Place};
@@ -128,7 +130,28 @@ impl Program {
             ClassKind::Enum => Some(JavaType::named("Enum")),
             _ => outer.filter(|_| node.is(Kind::EnumConstant)).map(JavaType::Class),
         };
-        implicit.into_iter().chain(written_supertypes(node).map(|written| self.resolve_type(site, written))).collect()
+        let resolve = |written| match self.resolve_type(site, written) {
+            ty if self.is_missing(&ty) => self.inherited_member(id, written).map_or(ty, JavaType::Class),
+            ty => ty,
+        };
+        implicit.into_iter().chain(written_supertypes(node).map(resolve)).collect()
+    }
+
+    /// A supertype that is a member which an enclosing class inherits. This uses no class's resolved supertypes, as
+    /// those may be waiting for this one's.
+    fn inherited_member(&self, class: ClassId, written: Node<'_>) -> Option<ClassId> {
+        let [name] = written.segments()[..] else { return None };
+        let (mut pending, mut seen): (Vec<ClassId>, _) = (self.enclosing(class).skip(1).collect(), HashSet::new());
+        while let Some(heir) = pending.pop() {
+            if let Some(member) = self.member_class(heir, name, false) {
+                return Some(member);
+            }
+            let (unit, outline) = self.class_outline(heir);
+            let site = Site { class: self.enclosing(heir).nth(1), ..Site::of_file(unit) };
+            let parents = written_supertypes(unit.node(outline.node)).map(|parent| self.resolve_type(site, parent));
+            pending.extend(parents.filter_map(|parent| parent.as_class()).filter(|&parent| seen.insert(parent)));
+        }
+        None
     }
 }
 

@@ -1,6 +1,7 @@
 //! Inheritance, nesting, and the members that a class has through them.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::PoisonError;
 
 use super::{Program, declared};
 use crate::outline::{FieldOrigin, FieldOutline, variables};
@@ -22,11 +23,16 @@ impl Program {
 
     /// The methods that override `method`, at any depth, without itself.
     pub fn overrides(&self, method: MethodId) -> Vec<MethodId> {
+        let known = || self.index.overrides.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = known().get(&method) {
+            return found.clone();
+        }
         let subclasses = self.subclasses(self.method(method).class).into_iter();
         let mut found: Vec<_> = subclasses.filter_map(|class| self.dispatch(class, method)).collect();
         found.sort();
         found.dedup();
         found.retain(|&own| own != method);
+        known().insert(method, found.clone());
         found
     }
 
@@ -39,7 +45,7 @@ impl Program {
 
     /// The class itself and every subtype, ascending.
     pub fn subclasses(&self, class: ClassId) -> Vec<ClassId> {
-        let all = self.subclasses.get_or_init(|| {
+        let all = self.index.subclasses.get_or_init(|| {
             let mut all: HashMap<ClassId, Vec<ClassId>> = HashMap::new();
             for class in self.units.iter().flat_map(|unit| (0..unit.classes.len()).map(|index| unit.class_id(index))) {
                 self.lineage(class)[1..].iter().for_each(|&ancestor| all.entry(ancestor).or_default().push(class));

@@ -1,20 +1,23 @@
 //! The workspace's declarations by name. It depends only on the shapes of files.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use portent_futures::{FileId, Name};
 
 use super::{Program, Unit};
 use crate::outline::Nesting;
-use crate::{ClassId, mpi_table};
+use crate::{ClassId, MethodId, mpi_table};
 
 #[derive(Default)]
 pub(super) struct Index {
     pub files: HashMap<FileId, usize>,
     pub top_level: HashMap<Name, Vec<ClassId>>,
-    /// The simple names of the classes that some file imports from a library.
+    /// The classes that some file imports from a library, by their simple and by their full names.
     pub library_classes: HashSet<Name>,
+    /// Without the class itself.
+    pub subclasses: OnceLock<HashMap<ClassId, Vec<ClassId>>>,
+    pub overrides: Mutex<HashMap<MethodId, Vec<MethodId>>>,
     /// The classes that declare a method or field of each name.
     by_member: OnceLock<HashMap<Name, Vec<ClassId>>>,
 }
@@ -38,7 +41,7 @@ impl Index {
             }
             for import in outline.imports.iter().filter(|import| is_library(&import.path, &outline.package)) {
                 let classes = import.path.iter().filter(|name| name.starts_with(char::is_uppercase));
-                index.library_classes.extend(classes.cloned());
+                index.library_classes.extend(classes.cloned().chain([import.path.join(".").into()]));
             }
         }
         index

@@ -5,11 +5,11 @@ mod content_hash;
 mod declared;
 mod hierarchy;
 mod index;
+mod mains;
 mod reach;
 mod type_names;
 mod unit;
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -29,7 +29,7 @@ pub struct Program {
     pub(crate) units: Vec<Arc<Unit>>,
     index: Arc<Index>,
     pub(crate) annotations: OnceLock<Annotations>,
-    subclasses: OnceLock<HashMap<ClassId, Vec<ClassId>>>,
+    mains: OnceLock<Vec<MethodId>>,
     reach: reach::Reach,
     gaps: OnceLock<Vec<Undecided>>,
     lowerings: AtomicUsize,
@@ -116,11 +116,6 @@ impl Program {
     /// How many bodies this version of the program has had to lower so far.
     pub fn lowerings(&self) -> usize {
         self.lowerings.load(Ordering::Relaxed)
-    }
-
-    /// Text of MPI files that could not be read and may hide a model. While there is any, a check is not clean.
-    pub fn gaps(&self) -> &[Undecided] {
-        self.gaps.get_or_init(|| self.find_gaps())
     }
 
     /// `Ring.pass`, or `Outer.Inner.run`.

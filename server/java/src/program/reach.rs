@@ -1,12 +1,12 @@
 //! What a method can come to do, through everything that it calls.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use portent_futures::{FileId, Library, Undecided};
+use portent_futures::Library;
 
 use super::{Program, Unit};
-use crate::syntax::{Kind, Node};
+use crate::syntax::Kind;
 use crate::{ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, MpiOp, Part, StmtKind, jdk};
 
 /// A set of the facts below.
@@ -23,7 +23,6 @@ const UNREADABLE: Facts = 1 << 5;
 pub(super) struct Reach {
     facts: Mutex<HashMap<MethodId, Facts>>,
     any_callback_communicates: OnceLock<bool>,
-    mains: OnceLock<Vec<MethodId>>,
 }
 
 /// What one piece of code does by itself.
@@ -52,83 +51,11 @@ impl Program {
         }
     }
 
-    /// The `main` methods that use MPI.
-    pub fn mains(&self) -> &[MethodId] {
-        self.reach.mains.get_or_init(|| self.find_mains(MethodKind::Static))
-    }
-
-    pub(super) fn find_gaps(&self) -> Vec<Undecided> {
-        let damaged = self.units.iter().filter(|unit| unit.file.outline.damage.is_some());
-        let hiding = damaged.filter(|unit| unit.file.is_future() || self.is_near_mpi(unit));
-        let instance_mains = self.find_mains(MethodKind::Instance).into_iter().map(|main| Undecided {
-            span: self.method(main).name_span,
-            reason: "only a `static void main(String[])` is checked as a program".to_owned(),
-        });
-        hiding.filter_map(|unit| unit.file.outline.damage.clone()).chain(instance_mains).collect()
-    }
-
-    /// For `Instance`, the other forms of `main` that newer Java can launch.
-    fn find_mains(&self, kind: MethodKind) -> Vec<MethodId> {
-        if !self.files().any(|file| file.mentions_mpi()) {
-            return Vec::new();
-        }
-        let mut mains = Vec::new();
-        for unit in &self.units {
-            let named = unit.method_ids().zip(&unit.file.outline.methods).filter(|(_, method)| &*method.name == "main");
-            let declared: Vec<_> = named.filter_map(|(id, method)| Some((id, unit.node(method.node?)))).collect();
-            let takes_strings = |id| self.method(id).parameters == [JavaType::named("String").array()];
-            let is_classic = |id| self.method(id).kind == MethodKind::Static && takes_strings(id);
-            for &(id, node) in &declared {
-                let is_wanted = match kind {
-                    MethodKind::Static => is_classic(id),
-                    _ => {
-                        let starts_mpi =
-                            node.descendants().any(|node| node.is(Kind::Identifier) && node.text() == "Init");
-                        starts_mpi && self.mains().is_empty() && !is_classic(id)
-                    }
-                };
-                if is_wanted && self.main_uses_mpi(unit, id, node) {
-                    mains.push(id);
-                }
-            }
-        }
-        mains
-    }
-
-    fn main_uses_mpi(&self, unit: &Unit, main: MethodId, node: Node<'_>) -> bool {
-        // Most say so in their own text, which saves lowering them.
-        let is_mpi = |node: Node<'_>| {
-            node.is(Kind::Identifier)
-                && node.text() == "MPI"
-                && matches!(
-                    self.find_type(self.site(self.method(main).class), "MPI", node.span()),
-                    Some(JavaType::Mpi(_))
-                )
-        };
-        if node.descendants().any(is_mpi) {
-            return true;
-        }
-        let facts = self.facts(main);
-        let may_hide_mpi = || (facts & UNREADABLE != 0 && self.is_near_mpi(unit)) || unit.file.mentions_mpi();
-        facts & USES_MPI != 0 || (facts & COMMUNICATES != 0 && may_hide_mpi())
-    }
-
-    /// Whether the words of the file lead, through the classes that they name, to a file that mentions MPI.
-    fn is_near_mpi(&self, unit: &Unit) -> bool {
-        let (mut seen, mut pending): (HashSet<FileId>, _) = (HashSet::from([unit.file.id()]), vec![unit]);
-        while let Some(unit) = pending.pop() {
-            if unit.file.mentions_mpi() {
-                return true;
-            }
-            let words: HashSet<&str> =
-                unit.file.text().split(|character: char| !character.is_alphanumeric() && character != '_').collect();
-            let site = super::Site { unit, class: None, sees_inherited: false, bindings: &[] };
-            let names = words.into_iter().filter(|word| self.index.top_level.contains_key(*word));
-            let classes =
-                names.filter_map(|name| self.find_type(site, name, unit.file.syntax.root().span())?.as_class());
-            pending.extend(classes.map(|class| self.class_outline(class).0).filter(|unit| seen.insert(unit.file.id())));
-        }
-        false
+    /// Code that cannot be read might, and so might a missing class that a file with MPI in it uses.
+    pub(super) fn may_use_mpi(&self, method: MethodId) -> bool {
+        let facts = self.facts(method);
+        facts & (USES_MPI | UNREADABLE) != 0
+            || (facts & COMMUNICATES != 0 && self.method_outline(method).0.file.mentions_mpi())
     }
 
     fn facts(&self, method: MethodId) -> Facts {

@@ -22,6 +22,13 @@ pub(crate) struct Site<'a> {
 /// What type variables stand for, by their declarations. Any other stands for its bound.
 pub(crate) type Bindings = [(NodeId, JavaType)];
 
+impl<'a> Site<'a> {
+    /// Outside every class.
+    pub(crate) fn of_file(unit: &'a Unit) -> Site<'a> {
+        Site { unit, class: None, sees_inherited: false, bindings: &[] }
+    }
+}
+
 impl Program {
     pub(crate) fn site(&self, class: ClassId) -> Site<'_> {
         Site { unit: self.class_outline(class).0, class: Some(class), sees_inherited: true, bindings: &[] }
@@ -106,17 +113,22 @@ impl Program {
         }
         match path[..] {
             ["mpi", name] if mpi_table::has_class(name) => JavaType::Mpi(name.into()),
-            [.., name] if index::is_library(&path, &unit.file.outline.package) => JavaType::named(name),
+            // A library's class that no file imports is told from a missing one by keeping its full name.
+            [.., name] if index::is_library(&path, &unit.file.outline.package) => Some(JavaType::named(name))
+                .filter(|ty| !self.is_missing(ty))
+                .unwrap_or_else(|| JavaType::named(&path.join("."))),
             _ => self.missing_type(path.last().unwrap_or(&"")),
         }
     }
 
     /// Whether the class is neither the JDK's nor a library's.
     pub(crate) fn is_missing(&self, ty: &JavaType) -> bool {
-        matches!(ty, JavaType::External(name, _) if !jdk::has_class(name) && !self.index.library_classes.contains(name))
+        let JavaType::External(name, _) = ty else { return false };
+        !jdk::has_class(name) && !self.index.library_classes.contains(name) && !name.contains('.')
     }
 
     pub(crate) fn missing_type(&self, name: &str) -> JavaType {
+        let name = name.rsplit('.').next().unwrap_or(name);
         let ty = JavaType::named(name);
         // The user's own `Stack` must not be taken for the JDK's.
         if self.is_missing(&ty) { ty } else { JavaType::named(&format!("{name} (missing)")) }
@@ -194,7 +206,11 @@ impl Program {
                 _ => None,
             })
         };
-        if jdk::packages_of(name).iter().any(|&package| package == "java.lang" || imports(package)) {
+        let is_imported_elsewhere =
+            |path: &&[Name]| self.index.library_classes.contains(&*format!("{}.{name}", path.join(".")));
+        if on_demand.iter().any(is_imported_elsewhere)
+            || jdk::packages_of(name).iter().any(|&package| package == "java.lang" || imports(package))
+        {
             return Some(JavaType::named(name));
         }
         let is_mpi = is_mpi && (imports("mpi") || outline.package == "mpi" || name == "MPI");

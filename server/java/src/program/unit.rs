@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use portent_futures::{Name, Span};
+use portent_futures::{FileId, Name, Span};
 
 use super::reach::Summary;
 use crate::syntax::{Node, NodeId};
@@ -26,6 +26,7 @@ pub(crate) struct Unit {
     pub(super) fields: Box<[FieldCache]>,
     /// What simple names mean at the top level of the file.
     pub(super) type_names: Mutex<HashMap<Name, Option<JavaType>>>,
+    pub(super) named_files: OnceLock<Vec<FileId>>,
 }
 
 #[derive(Default)]
@@ -64,6 +65,7 @@ impl Unit {
             methods: file.outline.methods.iter().map(|_| MethodCache::default()).collect(),
             fields: file.outline.fields.iter().map(|_| FieldCache::default()).collect(),
             type_names: Mutex::default(),
+            named_files: OnceLock::new(),
             file,
             bases,
         }

@@ -1,0 +1,91 @@
+//! Which programs the workspace holds, and where one may be hidden.
+
+use std::collections::HashSet;
+
+use portent_futures::{FileId, Undecided};
+
+use super::{Program, Site, Unit};
+use crate::syntax::{Kind, Node};
+use crate::{JavaType, MethodId, MethodKind};
+
+impl Program {
+    /// The `main` methods that use MPI.
+    pub fn mains(&self) -> &[MethodId] {
+        self.mains.get_or_init(|| {
+            let classic = self.methods_named_main().filter(|&(main, _)| self.is_classic_main(main));
+            classic.filter(|&(main, node)| self.main_uses_mpi(main, node)).map(|(main, _)| main).collect()
+        })
+    }
+
+    /// Text of MPI files that could not be read and may hide a model. While there is any, a check is not clean.
+    pub fn gaps(&self) -> &[Undecided] {
+        self.gaps.get_or_init(|| {
+            let damaged = self.units.iter().filter(|unit| unit.file.outline.damage.is_some());
+            let hiding = damaged.filter(|unit| unit.file.is_future() || self.is_near_mpi(unit));
+            let newer_mains = self.methods_named_main().filter(|&(main, node)| {
+                !self.is_classic_main(main) && mentions(node, "Init").is_some() && self.mains().is_empty()
+            });
+            let unchecked = newer_mains.map(|(main, _)| Undecided {
+                span: self.method(main).name_span,
+                reason: "only a `static void main(String[])` is checked as a program".to_owned(),
+            });
+            hiding.filter_map(|unit| unit.file.outline.damage.clone()).chain(unchecked).collect()
+        })
+    }
+
+    /// None where no file mentions MPI.
+    fn methods_named_main(&self) -> impl Iterator<Item = (MethodId, Node<'_>)> {
+        let has_mpi = self.files().any(|file| file.mentions_mpi());
+        self.units.iter().filter(move |_| has_mpi).flat_map(|unit| {
+            let named = unit.method_ids().zip(&unit.file.outline.methods).filter(|(_, method)| &*method.name == "main");
+            named.filter_map(|(id, method)| Some((id, unit.node(method.node?))))
+        })
+    }
+
+    fn is_classic_main(&self, id: MethodId) -> bool {
+        let method = self.method(id);
+        method.kind == MethodKind::Static
+            && matches!(&method.parameters[..], [JavaType::Array(element)] if element.is_named("String"))
+    }
+
+    fn main_uses_mpi(&self, main: MethodId, node: Node<'_>) -> bool {
+        // Most say so in their own text, which saves lowering them.
+        let site = self.site(self.method(main).class);
+        let meaning = mentions(node, "MPI").and_then(|name| self.find_type(site, "MPI", name.span()));
+        matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit) && self.may_use_mpi(main))
+    }
+
+    /// Whether the words of the file lead, through the classes that they name, to a file that mentions MPI.
+    fn is_near_mpi(&self, unit: &Unit) -> bool {
+        let (mut seen, mut pending) = (HashSet::from([unit.file.id()]), vec![unit]);
+        while let Some(unit) = pending.pop() {
+            if unit.file.mentions_mpi() {
+                return true;
+            }
+            let unseen = self.named_files(unit).iter().filter(|&&file| seen.insert(file));
+            pending.extend(unseen.filter_map(|&file| self.unit(file)));
+        }
+        false
+    }
+
+    /// It reads the text, since a tree with errors may lack some of it.
+    fn named_files<'a>(&self, unit: &'a Unit) -> &'a [FileId] {
+        unit.named_files.get_or_init(|| {
+            let words = unit.file.text().split(|character: char| !character.is_alphanumeric() && character != '_');
+            let names: HashSet<&str> = words.filter(|word| self.index.top_level.contains_key(*word)).collect();
+            let (site, at) = (Site::of_file(unit), unit.file.syntax.root().span());
+            let class = |name| self.find_type(site, name, at)?.as_class();
+            let qualified = |name| {
+                self.closest_class(unit, name, |package| {
+                    unit.file.text().contains(&format!("{package}.{name}")) && !package.is_empty()
+                })
+            };
+            let classes = names.into_iter().filter_map(|name| class(name).or_else(|| qualified(name)));
+            classes.map(|class| self.class_outline(class).0.file.id()).collect()
+        })
+    }
+}
+
+fn mentions<'a>(code: Node<'a>, word: &str) -> Option<Node<'a>> {
+    code.descendants().find(|node| node.is(Kind::Identifier) && node.text() == word)
+}
