@@ -38,7 +38,7 @@ pub(crate) fn thousands(number: u64) -> String {
 
 /// A clause as a sentence of its own.
 pub(crate) fn sentence(clause: &str) -> String {
-    capitalised(clause.trim_end_matches('.')) + "."
+    capitalised(clause) + if clause.ends_with(['.', '?']) { "" } else { "." }
 }
 
 pub(crate) fn capitalised(text: &str) -> String {

@@ -1,15 +1,16 @@
 //! From the faults of each size to one finding for each mistake.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity};
-use portent_futures::{Code, Finding, Severity};
+use portent_futures::{Code, Finding, Related, Severity};
 
 use crate::{Diagnostic, wording};
 
 /// A fault at its smallest size, with the sizes that have it and the sizes that do not.
 pub(super) struct Mistake<'a> {
-    pub(super) fault: &'a Fault,
+    fault: &'a Fault,
     size: u32,
     failing: Vec<u32>,
     fine: Vec<u32>,
@@ -30,9 +31,22 @@ pub(super) fn mistakes(explorations: &[Arc<Exploration>]) -> Vec<Mistake<'_>> {
             mistakes.push(Mistake::new(fault, size, explorations));
         }
     }
+    mistakes.sort_by_key(|mistake| Reverse(mistake.fault.gravity.min(Gravity::Crash)));
     mistakes
-        .sort_by_key(|mistake| (!mistake.fault.is_certain(), std::cmp::Reverse(is_fatal(mistake.fault)), mistake.size));
-    mistakes
+}
+
+/// One line on the gravest mistakes: "fails with 2 ranks; hangs with 4 or more ranks; fine with 3".
+pub(super) fn summary(mistakes: &[Mistake]) -> Option<String> {
+    let worst = mistakes.iter().find(|mistake| mistake.fault.gravity > Gravity::Remark)?;
+    if worst.fault.gravity == Gravity::Sloppy {
+        return Some(format!("no hang was found, but it misuses MPI {}", worst.failing_sizes()));
+    }
+    let other = mistakes.iter().find(|mistake| is_fatal(mistake.fault) && !worst.failing.contains(&mistake.size));
+    let mut told: Vec<&Mistake> = other.into_iter().chain([worst]).collect();
+    told.sort_by_key(|mistake| mistake.size);
+    let clauses: Vec<_> =
+        told.iter().map(|mistake| format!("{} {}", mistake.verb(), mistake.failing_sizes())).collect();
+    Some(clauses.join("; ") + &worst.fine_sizes())
 }
 
 /// Whether nothing worse than sloppiness was found.
@@ -44,15 +58,27 @@ fn is_fatal(fault: &Fault) -> bool {
     fault.gravity >= Gravity::Crash
 }
 
-/// A run ends at its first hang or crash, and which call that blames shifts with the size.
+/// A run ends at its first hang or crash, and which call that blames, and even under which code, shifts with the size.
 fn is_same(one: &Fault, other: &Fault) -> bool {
-    one.code == other.code && (one.span == other.span || (is_fatal(one) && is_fatal(other)))
+    if one.code == other.code {
+        return one.span == other.span || (is_fatal(one) && is_fatal(other));
+    }
+    let places =
+        |fault: &Fault| fault.related.iter().map(|related| related.span).chain([fault.span]).collect::<Vec<_>>();
+    let is_stuck = |fault: &Fault| matches!(fault.code, Code::Deadlock | Code::CollectiveMismatch);
+    match (one.gravity, other.gravity) {
+        (Gravity::Crash, Gravity::Crash) => one.span == other.span,
+        (Gravity::Hang, Gravity::Hang) if is_stuck(one) && is_stuck(other) => {
+            places(one).iter().any(|place| places(other).contains(place))
+        }
+        _ => false,
+    }
 }
 
 impl<'a> Mistake<'a> {
     fn new(fault: &'a Fault, size: u32, explorations: &[Arc<Exploration>]) -> Mistake<'a> {
         let has_it = |exploration: &Exploration| {
-            exploration.faults.iter().any(|other| is_same(fault, other) && other.is_certain() >= fault.is_certain())
+            exploration.faults.iter().any(|other| is_same(fault, other) && (other.is_certain() || !fault.is_certain()))
         };
         let counts =
             |exploration: &Exploration| has_it(exploration) || (exploration.is_decided() && !exploration.turned_away);
@@ -77,60 +103,64 @@ impl<'a> Mistake<'a> {
             _ => Severity::Warning,
         };
         let mut sentences = self.statement(model);
+        let mut related = fault.related.clone();
         sentences.extend(fault.library_cause.clone());
-        sentences.extend(
-            fault
-                .assumed
-                .as_ref()
-                .map(|assumed| format!("This is not certain. {}", wording::sentence(&assumed.message))),
-        );
+        if let Some(assumed) = &fault.assumed {
+            sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
+            related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
+        }
         sentences.extend(doubt.map(str::to_owned));
-        let related = fault.related.iter().chain(&fault.assumed).cloned().collect();
         let finding =
             Finding { code: fault.code, severity, certain, message: sentences.join(" "), span: fault.span, related };
         Diagnostic { size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }
     }
 
-    /// "hangs with 3 or more ranks; fine with 2"
-    pub(super) fn headline(&self) -> String {
-        let verb = match (self.fault.gravity, self.fault.is_certain()) {
-            (Gravity::Hang, true) if self.is_unavoidable() => "hangs",
-            (Gravity::Hang, true) => "can hang",
-            (Gravity::Hang, false) => "may hang",
-            (Gravity::Crash, true) => "fails",
-            (Gravity::Crash, false) => "may fail",
-            (Gravity::Violation, _) => "breaks a claim or property",
-            (Gravity::Sloppy | Gravity::Remark, _) => "misuses MPI",
-        };
-        format!("{verb} {}", self.extent())
-    }
-
     fn statement(&self, model: &str) -> Vec<String> {
-        let message = self.fault.message.clone();
+        let message = wording::sentence(&self.fault.message);
+        let horizon = self.failing.last().filter(|_| self.is_open_ended());
+        let horizon = horizon.map_or_else(String::new, |last| format!(" (checked up to {last})"));
+        let extent = format!("{}{}{horizon}", self.failing_sizes(), self.fine_sizes());
         match self.fault.gravity {
-            Gravity::Hang | Gravity::Crash => vec![format!("`{model}` {}.", self.headline()), message],
-            Gravity::Violation | Gravity::Sloppy => vec![message, format!("This happens {}.", self.extent())],
+            Gravity::Hang | Gravity::Crash => vec![format!("`{model}` {} {extent}.", self.verb()), message],
+            Gravity::Violation | Gravity::Sloppy => vec![message, format!("This happens {extent}.")],
             Gravity::Remark => vec![message],
         }
     }
 
-    /// Whether no buffering, timing or choice had a part in it.
-    fn is_unavoidable(&self) -> bool {
-        self.fault.code != Code::BufferingDeadlock
-            && self.fault.trace.steps.iter().all(|step| step.choice.as_ref().is_none_or(|choice| !choice.dooms))
+    fn verb(&self) -> &'static str {
+        match (self.fault.gravity, self.fault.is_certain(), self.fault.code) {
+            (Gravity::Hang, false, _) => "may hang",
+            (Gravity::Hang, true, Code::BufferingDeadlock | Code::CollectiveMismatch) => "can hang",
+            (Gravity::Hang, true, _) if self.depends_on_a_choice() => "can hang",
+            (Gravity::Hang, true, _) => "hangs",
+            (_, false, _) => "may fail",
+            (Gravity::Violation, true, Code::Property) => "breaks a property",
+            (Gravity::Violation, true, Code::PayloadMismatch) => "breaks a claim about a payload",
+            (_, true, _) => "fails",
+        }
     }
 
-    fn extent(&self) -> String {
-        let failing = &self.failing[..];
-        let is_run = failing.len() > 1 && failing.windows(2).all(|pair| pair[0] + 1 == pair[1]);
-        let fine =
-            if self.fine.is_empty() { String::new() } else { format!("; fine with {}", wording::sizes(&self.fine)) };
-        match failing {
-            [_, _, ..] if failing == self.checked => format!("at every size checked ({})", wording::ranks(failing)),
-            [first, .., last] if is_run && self.checked.ends_with(failing) => {
-                format!("with {first} or more ranks{fine} (checked up to {last})")
-            }
-            _ => format!("with {}{fine}", wording::ranks(failing)),
+    fn depends_on_a_choice(&self) -> bool {
+        self.fault.trace.steps.iter().any(|step| step.choice.as_ref().is_some_and(|choice| choice.dooms))
+    }
+
+    fn failing_sizes(&self) -> String {
+        if self.is_open_ended() {
+            format!("with {} or more ranks", self.failing[0])
+        } else if self.failing.len() > 1 && self.failing == self.checked {
+            format!("at every size checked ({})", wording::ranks(&self.failing))
+        } else {
+            format!("with {}", wording::ranks(&self.failing))
         }
+    }
+
+    fn fine_sizes(&self) -> String {
+        if self.fine.is_empty() { String::new() } else { format!("; fine with {}", wording::sizes(&self.fine)) }
+    }
+
+    /// Whether it sets in at some size, and stays for several in a row, up to the last that was checked.
+    fn is_open_ended(&self) -> bool {
+        let is_run = self.failing.len() > 1 && self.failing.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+        is_run && self.failing.len() < self.checked.len() && self.checked.ends_with(&self.failing)
     }
 }

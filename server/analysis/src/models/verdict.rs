@@ -42,7 +42,7 @@ pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (M
     let mut diagnostics: Vec<_> =
         mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, doubt.as_deref())).collect();
     let gaps = evidence.gaps(subject, model);
-    let (status, summary) = evidence.status(&mistakes, &gaps);
+    let (status, summary) = evidence.status(model, &mistakes, &gaps);
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
     let (properties, vacuous) = properties::judge(model, evidence);
     diagnostics.extend(vacuous);
@@ -106,18 +106,20 @@ impl Evidence {
         self.explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
     }
 
-    fn status(&self, mistakes: &[Mistake], gaps: &[(String, Undecided)]) -> (Status, String) {
-        let worst = mistakes.iter().find(|mistake| mistake.fault.gravity > Gravity::Remark);
+    fn status(&self, model: &Model, mistakes: &[Mistake], gaps: &[(String, Undecided)]) -> (Status, String) {
         let accepted = self.sizes_where(is_accepted);
         let checked = wording::ranks(&if accepted.is_empty() {
             self.sizes_where(Exploration::is_decided)
         } else {
             accepted.clone()
         });
-        match (worst, &self.reliance.unproved, gaps.first()) {
-            (Some(mistake), ..) => (Status::Failed, wording::capitalised(&mistake.headline())),
+        match (faults::summary(mistakes), &self.reliance.unproved, gaps.first()) {
+            (Some(summary), ..) => (Status::Failed, wording::capitalised(&summary)),
             (None, Some(name), _) => (Status::Unknown, format!("No verdict until the contract of {name} is proved")),
-            (None, None, _) if self.proof().is_some() => (Status::Proved, "Deadlock-free for every size".to_owned()),
+            (None, None, _) if self.proof().is_some() => {
+                let limit = if model.requires.is_empty() { "" } else { " that its precondition permits" };
+                (Status::Proved, format!("Deadlock-free for every size{limit}"))
+            }
             (None, None, None) => (Status::Checked, format!("Checked for {checked}")),
             (None, None, Some((_, gap))) if accepted.is_empty() => {
                 (Status::Unknown, format!("No verdict: {}", wording::brief(&gap.reason)))
@@ -180,9 +182,7 @@ impl Evidence {
         } else if !refused.is_empty() {
             notes.push(format!("With {}, it ends without communicating.", wording::ranks(&refused)));
         }
-        if status == Status::Proved && !model.requires.is_empty() {
-            notes.push("That is, for every size that its `requires` permits.".to_owned());
-        }
+
         let is_clean = |exploration: &Exploration| {
             is_accepted(exploration) && exploration.faults.iter().all(|fault| fault.gravity == Gravity::Remark)
         };

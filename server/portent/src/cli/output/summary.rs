@@ -4,7 +4,7 @@ use anstyle::Style;
 use portent_analysis::{ModelVerdict, Report, Status, count};
 use portent_futures::{Code, Severity, Span};
 
-use super::text::WIDTH;
+use super::text::wrapped;
 use crate::cli::Outcome;
 use crate::cli::sources::Sources;
 use crate::cli::terminal::{BOLD, DIM, GREEN, RED, YELLOW, printable};
@@ -57,9 +57,7 @@ fn details(model: &ModelVerdict, sources: &Sources, verbose: bool) -> String {
             place => format!("{} ({place})", phase.message),
         });
     }
-    let options = textwrap::Options::new(WIDTH + INDENT.len()).initial_indent(INDENT).subsequent_indent(INDENT);
-    let mut text: String =
-        lines.iter().map(|line| format!("{DIM}{}{DIM:#}\n", textwrap::fill(&printable(line), &options))).collect();
+    let mut text: String = lines.iter().map(|line| format!("{DIM}{}{DIM:#}\n", wrapped(line, INDENT))).collect();
     for property in &model.properties {
         text += &format!("{}   property {}: {}\n", badge(property.status), printable(&property.name), property.summary);
     }

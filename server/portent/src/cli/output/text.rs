@@ -12,7 +12,7 @@ use crate::cli::sources::Sources;
 use crate::cli::terminal::printable;
 
 /// Prose is wrapped to this many columns.
-pub(super) const WIDTH: usize = 100;
+const WIDTH: usize = 100;
 /// A longer span is shown by its first line.
 const MOST_MARKED_LINES: u32 = 3;
 
@@ -44,13 +44,19 @@ fn excerpt(diagnostic: &Diagnostic, sources: &Sources) -> String {
             files.push(related.span.file);
         }
     }
-    let note = |text: &str| Level::NOTE.no_name().message(textwrap::fill(&printable(text), WIDTH));
+    let note = |text: &str| Level::NOTE.no_name().message(wrapped(text, ""));
     let unplaced = finding.related.iter().filter(|related| sources.document(related.span).is_none());
     let group = Group::with_title(level.primary_title(title).id(finding.code.name()))
         .elements(files.into_iter().filter_map(|file| snippet(finding, file, sources)))
         .elements((!rest.is_empty()).then(|| note(rest)))
         .elements(unplaced.map(|related| note(&related.message)));
     Renderer::styled().render(&[group])
+}
+
+/// Paths and names are never broken.
+pub(super) fn wrapped(prose: &str, indent: &str) -> String {
+    let options = textwrap::Options::new(WIDTH + indent.len()).initial_indent(indent).subsequent_indent(indent);
+    textwrap::fill(&printable(prose), options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation))
 }
 
 /// A full stop between backticks is the futures language's sequence, and ends nothing.

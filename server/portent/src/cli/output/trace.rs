@@ -27,7 +27,7 @@ pub(super) fn by_rank(trace: &Trace, file: FileId, sources: &Sources, in_full: b
         ranks.entry(step.rank).or_default().push(index);
     }
     if ranks.is_empty() {
-        return String::new();
+        return format!("  {}: before any MPI call.\n\n", printable(&heading(trace)));
     }
     let all = ranks.len();
     if !in_full {
