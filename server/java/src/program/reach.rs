@@ -1,9 +1,9 @@
 //! What a method can come to do, through everything that it calls.
 
-use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use portent_futures::Library;
+use rustc_hash::FxHashMap;
 
 use super::{Program, Unit};
 use crate::syntax::Kind;
@@ -21,7 +21,7 @@ const UNREADABLE: Facts = 1 << 5;
 
 #[derive(Default)]
 pub(super) struct Reach {
-    facts: Mutex<HashMap<MethodId, Facts>>,
+    facts: Mutex<FxHashMap<Callee, Facts>>,
     any_callback_communicates: OnceLock<bool>,
 }
 
@@ -29,8 +29,14 @@ pub(super) struct Reach {
 #[derive(Default)]
 pub(super) struct Summary {
     facts: Facts,
-    callees: Vec<MethodId>,
-    virtual_callees: Vec<MethodId>,
+    callees: Vec<Callee>,
+}
+
+/// A virtual call is a node of the call graph, so that many callers and many overrides do not multiply.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Callee {
+    Exactly(MethodId),
+    OrOverride(MethodId),
 }
 
 impl Program {
@@ -59,37 +65,46 @@ impl Program {
     }
 
     fn facts(&self, method: MethodId) -> Facts {
-        let known = || self.reach.facts.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut facts: HashMap<MethodId, Facts> = HashMap::new();
-        let mut callers: HashMap<MethodId, Vec<MethodId>> = HashMap::new();
-        let mut pending = vec![method];
-        while let Some(current) = pending.pop() {
-            if facts.contains_key(&current) {
-                continue;
-            }
-            let settled = known().get(&current).copied();
-            facts.insert(current, settled.unwrap_or_else(|| self.summary(current).facts));
-            for callee in settled.is_none().then(|| self.callees(self.summary(current))).into_iter().flatten() {
-                callers.entry(callee).or_default().push(current);
-                pending.push(callee);
-            }
+        self.facts_of(Callee::Exactly(method))
+    }
+
+    /// Finds all that is reached and not yet known, and then passes facts up from callees to callers.
+    fn facts_of(&self, start: Callee) -> Facts {
+        let mut known = self.reach.facts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reached: FxHashMap<Callee, (Facts, Vec<Callee>)> = FxHashMap::default();
+        let mut pending = vec![(start, None)];
+        while let Some((callee, caller)) = pending.pop() {
+            let (_, callers) = reached.entry(callee).or_insert_with(|| {
+                let facts = known.get(&callee).copied().unwrap_or_else(|| {
+                    let (facts, next) = self.step(callee);
+                    pending.extend(next.into_iter().map(|next| (next, Some(callee))));
+                    facts
+                });
+                (facts, Vec::new())
+            });
+            callers.extend(caller);
         }
-        pending.extend(facts.keys());
-        while let Some(callee) = pending.pop() {
-            for &caller in callers.get(&callee).into_iter().flatten() {
-                let joined = facts[&caller] | facts[&callee];
-                if facts.insert(caller, joined) != Some(joined) {
-                    pending.push(caller);
+        let mut changed: Vec<(Callee, Facts)> = reached.iter().map(|(&callee, (facts, _))| (callee, *facts)).collect();
+        known.extend(changed.iter().copied());
+        while let Some((callee, facts)) = changed.pop() {
+            for &caller in &reached[&callee].1 {
+                let own = known.entry(caller).or_default();
+                if *own | facts != *own {
+                    *own |= facts;
+                    changed.push((caller, *own));
                 }
             }
         }
-        known().extend(&facts);
-        facts[&method]
+        known[&start]
     }
 
-    fn callees(&self, summary: &Summary) -> Vec<MethodId> {
-        let overrides = summary.virtual_callees.iter().flat_map(|&callee| self.overrides(callee));
-        summary.callees.iter().copied().chain(overrides).collect()
+    fn step(&self, callee: Callee) -> (Facts, Vec<Callee>) {
+        match callee {
+            Callee::Exactly(method) => (self.summary(method).facts, self.summary(method).callees.clone()),
+            Callee::OrOverride(method) => {
+                (0, self.overrides(method).into_iter().chain([method]).map(Callee::Exactly).collect())
+            }
+        }
     }
 
     fn any_callback_communicates(&self) -> bool {
@@ -99,7 +114,7 @@ impl Program {
                 Part::Stmt(&body.block).for_each_expr(|expression| {
                     if !found && matches!(expression.kind, ExprKind::Lambda(_)) {
                         let summary = self.summarise(self.method(method).class, Part::Expr(expression));
-                        let callees = self.callees(&summary).into_iter().map(|callee| self.facts(callee));
+                        let callees = summary.callees.iter().map(|&callee| self.facts_of(callee));
                         found = callees.chain([summary.facts]).any(|facts| facts & COMMUNICATES != 0);
                     }
                 });
@@ -155,10 +170,8 @@ impl Program {
         touched.dedup();
         touched.retain(|class| !self.lineage(own_class).contains(class));
         summary.callees.extend(touched.into_iter().flat_map(|class| self.static_initialisers(class)));
-        for list in [&mut summary.callees, &mut summary.virtual_callees] {
-            list.sort();
-            list.dedup();
-        }
+        summary.callees.sort();
+        summary.callees.dedup();
         summary
     }
 
@@ -190,14 +203,12 @@ impl Program {
                 return Some(self.field(*field).class);
             }
             ExprKind::New { class, constructor, .. } => {
-                summary.callees.push(*constructor);
-                summary.callees.extend(self.callbacks(*class));
+                summary.callees.extend(self.callbacks(*class).into_iter().chain([*constructor]).map(Callee::Exactly));
                 return Some(*class);
             }
             ExprKind::Call(call) => {
                 let class = self.method(call.method).class;
-                summary.callees.push(call.method);
-                summary.virtual_callees.extend(call.is_virtual.then_some(call.method));
+                summary.callees.push(if call.is_virtual { Callee::OrOverride } else { Callee::Exactly }(call.method));
                 if self.is_abstract(call.method) && self.class(class).kind == ClassKind::Interface {
                     summary.facts |= CALLS_BACK;
                 }
@@ -220,7 +231,7 @@ impl Program {
         external.args.as_ref().is_some_and(|args| runs_unknown || external.receiver.iter().chain(args).any(is_function))
     }
 
-    fn static_initialisers(&self, class: ClassId) -> impl Iterator<Item = MethodId> + '_ {
-        self.lineage(class).iter().filter_map(|&class| self.class(class).static_initialiser)
+    fn static_initialisers(&self, class: ClassId) -> impl Iterator<Item = Callee> + '_ {
+        self.lineage(class).iter().filter_map(|&class| self.class(class).static_initialiser).map(Callee::Exactly)
     }
 }

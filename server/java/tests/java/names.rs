@@ -169,10 +169,14 @@ fn inheritance_in_a_circle_ends() {
 fn a_supertype_may_be_an_inherited_member() {
     let source = "class Base { static class Part { void go() {} } }
         class A extends Base { static class Own extends Part { void run() { go(); new org.lib.Tool().use(); Thread.State.NEW.name(); } } }";
-    check(&[("A.java", source)], "A.Own.run", expect![[r#"
+    check(
+        &[("A.java", source)],
+        "A.Own.run",
+        expect![[r#"
         A.Own.run:
         this.<virtual Base.Part.go>();
         <org.lib.Tool::<init>>().<org.lib.Tool::use>();
         <Thread::NEW>.<::name>();
-    "#]]);
+    "#]],
+    );
 }
