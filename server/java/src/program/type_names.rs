@@ -177,7 +177,7 @@ impl Program {
         erased.filter(is_class).map_or(JavaType::Unknown, |bound| self.resolve_type(site, bound))
     }
 
-    /// Java's order, except that a class of the same package in another folder comes last: it is likely another program's.
+    /// Java's order, except that a class without a package in another folder comes last: it is likely another program's.
     fn find_in_file(&self, unit: &Unit, name: &str) -> Option<JavaType> {
         let outline = &unit.file.outline;
         let is_mpi = mpi_table::has_class(name);
@@ -193,7 +193,8 @@ impl Program {
         }
         let in_package = self.class_in_package(unit, &outline.package, name);
         let folder = |class: ClassId| self.class_outline(class).0.file.path().parent();
-        if let Some(class) = in_package.filter(|&class| folder(class) == unit.file.path().parent() && name != "MPI") {
+        let is_own = |&class: &ClassId| !outline.package.is_empty() || folder(class) == unit.file.path().parent();
+        if let Some(class) = in_package.filter(is_own) {
             return Some(JavaType::Class(class));
         }
         let on_demand: Vec<&[Name]> =
