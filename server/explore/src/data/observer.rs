@@ -69,6 +69,14 @@ impl Observer {
         }
     }
 
+    /// Notes that the run depends on whether two values are equal.
+    pub fn compare(&mut self, left: &Value, right: &Value) {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => self.order(*left, *right),
+            _ => [left, right].into_iter().for_each(|value| self.exact(value)),
+        }
+    }
+
     pub(super) fn binary(&mut self, op: BinaryOp, left: i64, right: i64) {
         let Some(log) = &mut self.log else { return };
         match op {

@@ -45,9 +45,10 @@ impl Machine<'_> {
         let op = if let Some(Value::Operation(op)) = self.unguessed(id, act, Slot::Op) { Some(op) } else { None };
         let call = Collective { comm, kind: act.kind, root, op, arrived: 0, moment: self.now };
         let mut part = self.part(id, act, &call)?;
+        let memory = self.collective_memory(id, act, &call);
         let instance = self.enter(id, call)?;
         if act.kind.makes_request() {
-            part.waiter = Waiter::Request(self.new_request(id, act, None));
+            part.waiter = Waiter::Request(self.new_request(id, act, memory, None));
             self.return_from_call(id);
         } else {
             self.thread_mut(id).status = Status::Calling(1);
@@ -140,7 +141,7 @@ impl Machine<'_> {
         let open = &mut self.collectives.open[position];
         open.arrived += 1;
         let collective = open.moment;
-        self.event(Event::Joined { collective });
+        self.event(|| Event::Joined { collective });
         Ok(instance)
     }
 

@@ -115,7 +115,7 @@ impl Machine<'_> {
             Intent::Probe | Intent::Poll => self.rank(source).outbox.get(index).cloned(),
         };
         let Some(message) = message else { return };
-        self.event(Event::Matched { send: message.moment, receive: receive.moment, source });
+        self.event(|| Event::Matched { send: message.moment, receive: receive.moment, source });
         if receive.intent == Intent::Take {
             self.has_progressed = true;
             if self.scratch.last_match[receive.site as usize].replace(message.site) != Some(message.site) {

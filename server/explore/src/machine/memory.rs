@@ -1,8 +1,9 @@
 //! The arrays that pending requests use, and accesses that collide with them.
 
-use portent_futures::{ActionKind, Code, Collective, Library, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, Library, Slot, Value};
 
-use super::state::Memory;
+use super::collectives::Flow;
+use super::state::{Collective, Memory};
 use super::{Concern, Machine, Phase, Subject, ThreadId};
 use crate::Gravity;
 use crate::data::Outcome;
@@ -11,7 +12,7 @@ use crate::program::Act;
 impl Machine<'_> {
     pub(super) fn access(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         if !self.rank(id.rank).requests.is_empty()
-            && let Some(memory) = self.memory(id, act)
+            && let Some(memory) = self.memory(id, act, 1)
         {
             if act.kind == ActionKind::Renews {
                 for request in &mut self.rank_mut(id.rank).requests {
@@ -25,22 +26,35 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn memory(&mut self, id: ThreadId, act: &Act) -> Option<Memory> {
+    /// The elements that the call names, if it names any. Its count is for each of `blocks`.
+    pub(super) fn memory(&mut self, id: ThreadId, act: &Act, blocks: i64) -> Option<Memory> {
         let array = self.unguessed(id, act, Slot::Buffer)?;
         let count = if act.input(Slot::RecvCount).is_some() { Slot::RecvCount } else { Slot::Count };
         let [offset, count, extent] = [Slot::Offset, count, Slot::Extent].map(|slot| self.unguessed(id, act, slot));
+        let count = count.and_then(|count| self.data.binary(BinaryOp::Multiply, count, Value::Int(blocks)).ok());
         let range = match (&offset, &count) {
             (Some(Value::Int(offset)), Some(Value::Int(count))) => Some((*offset, offset.saturating_add(*count))),
             (Some(Value::Int(offset)), None) if !act.kind.makes_request() => Some((*offset, offset.saturating_add(1))),
             _ => None,
         };
-        // Only the root of a broadcast reads its buffer and no more, but a second reader is rare enough to let pass.
-        let is_written = !matches!(
-            act.kind,
-            ActionKind::Send(..) | ActionKind::Reads | ActionKind::Collective(Collective::Bcast, _)
-        );
         let is_whole = offset == Some(Value::Int(0)) && count.is_some() && count == extent;
-        Some(Memory { array, range, is_whole, is_written })
+        Some(Memory {
+            array,
+            range,
+            is_whole,
+            is_written: !matches!(act.kind, ActionKind::Send(..) | ActionKind::Reads),
+        })
+    }
+
+    /// A collective names its receive buffer, which the root of a broadcast only reads.
+    pub(super) fn collective_memory(&mut self, id: ThreadId, act: &Act, call: &Collective) -> Option<Memory> {
+        let ActionKind::Collective(kind, _) = act.kind else { return None };
+        let members = &self.members(&call.comm).members;
+        let is_root = call.root.is_some_and(|root| members[root as usize] == id.rank);
+        let blocks =
+            if matches!(kind, Kind::Gather | Kind::Allgather | Kind::Alltoall) { members.len() as i64 } else { 1 };
+        let memory = self.memory(id, act, blocks).filter(|_| is_root || call.flow() != Flow::ToRoot)?;
+        Some(Memory { is_written: !is_root || kind != Kind::Bcast, ..memory })
     }
 
     pub(super) fn check_access(&mut self, id: ThreadId, access: &Memory) {

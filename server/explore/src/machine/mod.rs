@@ -8,6 +8,7 @@ mod collective_checks;
 mod collective_results;
 mod collectives;
 mod control;
+mod drain;
 mod ending;
 mod matching;
 mod memory;
@@ -60,6 +61,8 @@ pub struct Machine<'a> {
     laps: Vec<u32>,
     ready: VecDeque<ThreadId>,
     running: Option<ThreadId>,
+    /// A rank that stops before each of its calls.
+    held: Option<u32>,
     fate: Option<Ending>,
     scratch: Scratch,
 }
@@ -110,6 +113,7 @@ impl<'a> Machine<'a> {
             laps: vec![0; size as usize],
             ready: VecDeque::new(),
             running: None,
+            held: None,
             fate: None,
             scratch: Scratch { last_match: vec![None; program.text.code.len()], ..Scratch::default() },
         }

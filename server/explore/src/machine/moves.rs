@@ -44,6 +44,8 @@ pub enum Move {
     Release(ThreadId),
     /// Every [`Move::Release`] that is on offer.
     ReleaseAll,
+    /// The rank takes all messages of a gather from `any`, in one order that stands for every other.
+    Drain(u32),
     /// Paused threads go on: all, or those that are not far ahead of their receivers.
     Resume {
         all: bool,
@@ -134,14 +136,14 @@ impl Machine<'_> {
             | Move::Release(thread) => {
                 self.offers_of(thread.rank, &mut offers);
             }
-            Move::ReleaseAll | Move::Resume { .. } | Move::Skip(_) => {}
+            Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } | Move::Skip(_) => {}
         }
         offers.iter().any(|offer| offer.step == step)
     }
 
     /// Makes a move that is on offer. The state must be settled afterwards.
     pub fn make(&mut self, step: Move) {
-        if !matches!(step, Move::Step(_) | Move::ReleaseAll | Move::Resume { .. }) {
+        if !matches!(step, Move::Step(_) | Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. }) {
             self.record(step);
         }
         match step {
@@ -173,15 +175,20 @@ impl Machine<'_> {
                 let mut offers = Vec::new();
                 (0..self.size)
                     .for_each(|rank| self.threads_of(rank).for_each(|id| self.thread_offers(id, &mut offers)));
-                for offer in offers.into_iter().filter(|offer| matches!(offer.step, Move::Release(_))) {
-                    // Releasing one thread wakes the others of its rank, which then find their own way.
-                    if self.allows(offer.step) {
-                        self.make(offer.step);
-                    }
-                }
+                self.release_each(&offers);
             }
+            Move::Drain(rank) => self.drain(rank),
             Move::Resume { all } => self.resume(all),
             Move::Skip(_) => {}
+        }
+    }
+
+    pub(super) fn release_each(&mut self, offers: &[Offer]) {
+        for offer in offers.iter().filter(|offer| matches!(offer.step, Move::Release(_))) {
+            // Releasing one thread wakes the others of its rank, which then find their own way.
+            if self.allows(offer.step) {
+                self.make(offer.step);
+            }
         }
     }
 

@@ -48,13 +48,29 @@ pub struct Detail {
     pub library_cause: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Event {
+    /// A call of a process has counted for a property, or against it.
+    Observed {
+        thread: ThreadId,
+        call: String,
+        span: Span,
+    },
     Returned(ThreadId),
-    Sent { dest: u32 },
-    Posted { source: Option<u32> },
-    Matched { send: Moment, receive: Moment, source: u32 },
-    Joined { collective: Moment },
+    Sent {
+        dest: u32,
+    },
+    Posted {
+        source: Option<u32>,
+    },
+    Matched {
+        send: Moment,
+        receive: Moment,
+        source: u32,
+    },
+    Joined {
+        collective: Moment,
+    },
 }
 
 impl Machine<'_> {
@@ -98,9 +114,9 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub(super) fn event(&mut self, event: Event) {
+    pub(super) fn event(&mut self, event: impl FnOnce() -> Event) {
         if let Some(events) = &mut self.events {
-            events.push(event);
+            events.push(event());
         }
     }
 
@@ -146,7 +162,7 @@ impl Detail {
     }
 }
 
-/// "rank 1", "ranks 0 and 2", "ranks 1 to 63". The ranks are ascending.
+/// "rank 1", "ranks 0 and 2", "ranks 1 to 63".
 pub fn list_ranks(ranks: &[u32]) -> String {
     const MAX_RUNS: usize = 5;
     let mut runs: Vec<String> = Vec::new();

@@ -80,6 +80,13 @@ impl Machine<'_> {
         (self.scratch.offers, self.scratch.closure) = (offers, closure);
     }
 
+    /// The offers of the smallest closed set that holds `seed`. It fails if a rank in that is paused.
+    pub(super) fn closed_offers(&mut self, seed: u32, offers: &mut Vec<Offer>) -> bool {
+        offers.clear();
+        self.offers_of(seed, offers);
+        self.close(seed, &mut Closure::default(), offers)
+    }
+
     /// Adds the offers of the ranks that `seed` depends on. It fails if one of them is paused.
     fn close(&mut self, seed: u32, closure: &mut Closure, offers: &mut Vec<Offer>) -> bool {
         closure.members.clear();

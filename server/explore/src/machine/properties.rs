@@ -3,10 +3,10 @@
 
 use portent_futures::Value;
 
-use super::{Concern, Detail, Machine, Subject, ThreadId};
+use super::{Concern, Detail, Event, Machine, Subject, ThreadId};
 use crate::Gravity;
 use crate::data::{Frame, Outcome};
-use crate::program::{Demand, Node, Pc};
+use crate::program::{Demand, Node, Pc, Watcher};
 
 impl Machine<'_> {
     pub(super) fn observe(&mut self, id: ThreadId, number: u32, args: &[Node]) -> Outcome<()> {
@@ -21,10 +21,16 @@ impl Machine<'_> {
             }
         })?;
         self.coverage.occurred[number as usize] |= occurs;
+        if !counts {
+            return Ok(());
+        }
+        let occurrence = self.events.is_some().then(|| self.show_occurrence(id, watcher, args)).unwrap_or_default();
         let enough = match &watcher.demand {
-            _ if !counts => return Ok(()),
             Demand::Always(_) | Demand::Never => {
-                self.violate(id, number, args);
+                let which = if matches!(watcher.demand, Demand::Never) { "" } else { ", for which it does not hold" };
+                self.report_property(number, Some((id.rank, self.thread(id).pc)), || {
+                    format!("rank {} {occurrence}{which}", id.rank)
+                });
                 return Ok(());
             }
             Demand::Exactly(count) => self.value(id, count)?.as_int()?.saturating_add(1),
@@ -37,15 +43,13 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn violate(&mut self, id: ThreadId, number: u32, args: &[Node]) {
-        let site = self.thread(id).pc;
-        let values: Vec<String> =
-            if self.events.is_some() { args.iter().map(|arg| self.shown(id, arg)).collect() } else { Vec::new() };
-        self.report_property(number, Some((id.rank, site)), |demand| {
-            let with = if values.is_empty() { String::new() } else { format!(" with ({})", values.join(", ")) };
-            let which = if matches!(demand, Demand::Never) { "" } else { ", for which it does not hold" };
-            format!("rank {} meets its pattern{with}{which}", id.rank)
-        });
+    /// "calls `Choose(1, 0)`". A trace has a step for each action anyway, and gets one here for a call.
+    fn show_occurrence(&mut self, id: ThreadId, watcher: &Watcher, args: &[Node]) -> String {
+        let Some(process) = &watcher.process else { return "makes a call that fits its pattern".to_owned() };
+        let call = format!("{process}({})", args.iter().map(|arg| self.shown(id, arg)).collect::<Vec<_>>().join(", "));
+        let span = self.program.span(self.thread(id).pc);
+        self.event(|| Event::Observed { thread: id, call: call.clone(), span });
+        format!("calls `{call}`")
     }
 
     /// For a run that is complete, or that will for ever repeat what it has done. Only a complete one has a count.
@@ -64,12 +68,15 @@ impl Machine<'_> {
                     if let Some(Value::Int(wanted)) = self.at_end(count, 0)
                         && total != wanted
                     {
-                        let how = if total > wanted {
-                            format!("more often than {wanted}")
+                        // A rank's tally stops at one too many.
+                        let least = if (0..self.size).any(|rank| i64::from(tally(self, rank)) > wanted) {
+                            "at least "
                         } else {
-                            format!("{total} times, not {wanted}")
+                            ""
                         };
-                        self.report_property(number, None, |_| format!("its pattern occurs {how}"));
+                        self.report_property(number, None, || {
+                            format!("its pattern occurs {least}{}, not {}", times(total), times(wanted))
+                        });
                     }
                 }
                 Demand::Eventually(on) => {
@@ -78,7 +85,7 @@ impl Machine<'_> {
                         |rank: &u32| tally(self, *rank) == 0 && self.at_end(on, *rank) != Some(Value::Bool(false));
                     let ranks: Vec<u32> = all.filter(misses).collect();
                     if !ranks.is_empty() {
-                        self.report_property(number, None, |_| {
+                        self.report_property(number, None, || {
                             format!("its pattern never occurs at {}", super::list_ranks(&ranks))
                         });
                     }
@@ -99,11 +106,11 @@ impl Machine<'_> {
         }
     }
 
-    fn report_property(&mut self, number: u32, occurrence: Option<(u32, Pc)>, how: impl FnOnce(&Demand) -> String) {
+    fn report_property(&mut self, number: u32, occurrence: Option<(u32, Pc)>, how: impl FnOnce() -> String) {
         let watcher = &self.program.text.watchers[number as usize];
         let concern = Concern { code: watcher.code, gravity: Gravity::Violation, subject: Subject::Property(number) };
         self.warn(concern, |this| {
-            let message = format!("`{}` can be violated: {}.", watcher.name, how(&watcher.demand));
+            let message = format!("`{}` can be violated: {}.", watcher.name, how());
             let detail = Detail::new(this.program.place(watcher.place), message);
             match occurrence {
                 Some((rank, site)) => Detail { rank: Some(rank), ..detail }
@@ -112,4 +119,8 @@ impl Machine<'_> {
             }
         });
     }
+}
+
+fn times(count: i64) -> String {
+    if count == 1 { "once".to_owned() } else { format!("{count} times") }
 }

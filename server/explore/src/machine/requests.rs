@@ -2,7 +2,7 @@
 
 use portent_futures::{ActionKind, Code, Completion, Form, Library, Slot, Value};
 
-use super::state::{Arrival, Request, Transfer};
+use super::state::{Arrival, Memory, Request, Transfer};
 use super::{Machine, Move, Offer, Payload, Phase, Reason, Status, ThreadId, Waiter};
 use crate::data::Outcome;
 use crate::program::Act;
@@ -36,12 +36,13 @@ impl Machine<'_> {
             ActionKind::Send(mode, _) => self.prepare_send(id, act, mode, &comm)?,
             _ => self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?,
         };
+        let memory = self.memory(id, act, 1).filter(|_| transfer != Transfer::Nothing);
         if form == Form::Persistent {
-            self.new_request(id, act, Some(transfer));
+            self.new_request(id, act, memory, Some(transfer));
         } else if let Some(reason) = self.admit(id, std::slice::from_ref(&transfer))? {
             return self.wait_for(id, reason);
         } else {
-            let request = self.new_request(id, act, None);
+            let request = self.new_request(id, act, memory, None);
             self.launch(id.rank, transfer, Waiter::Request(request));
         }
         self.return_from_call(id);
@@ -49,8 +50,14 @@ impl Machine<'_> {
     }
 
     /// It is pending, unless it has a template.
-    pub(super) fn new_request(&mut self, id: ThreadId, act: &Act, template: Option<Transfer>) -> u32 {
-        let (site, memory) = (self.thread(id).pc, self.memory(id, act));
+    pub(super) fn new_request(
+        &mut self,
+        id: ThreadId,
+        act: &Act,
+        memory: Option<Memory>,
+        template: Option<Transfer>,
+    ) -> u32 {
+        let site = self.thread(id).pc;
         let phase = if template.is_some() { Phase::Inactive } else { Phase::Pending };
         if let (Phase::Pending, Some(memory)) = (&phase, &memory) {
             self.check_access(id, memory);

@@ -108,7 +108,7 @@ impl Machine<'_> {
             self.rank_mut(id.rank).ledger().aborted.get_or_insert(site);
             self.return_from_call(id);
         } else {
-            self.event(Event::Returned(id));
+            self.event(|| Event::Returned(id));
             self.thread_mut(id).status = Status::Stopped;
         }
         Ok(())
@@ -118,7 +118,7 @@ impl Machine<'_> {
     #[inline]
     fn order_matters(&self, id: ThreadId, act: &Act) -> bool {
         let traits = self.program.traits;
-        if !self.settings.reductions.partial_order {
+        if !self.settings.reductions.partial_order || self.held == Some(id.rank) {
             return true;
         }
         if !traits.early_sends && !traits.cancels && self.rank(id.rank).threads.len() == 1 {
@@ -156,7 +156,7 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn return_from_call(&mut self, id: ThreadId) {
-        self.event(Event::Returned(id));
+        self.event(|| Event::Returned(id));
         self.thread_mut(id).pc += 1;
         self.make_ready(id);
     }

@@ -163,7 +163,7 @@ impl Machine<'_> {
                     SendMode::Synchronous => false,
                 };
                 (message.waiter, message.moment) = (if is_buffered { Waiter::Nobody } else { waiter }, self.now);
-                self.event(Event::Sent { dest: message.dest });
+                self.event(|| Event::Sent { dest: message.dest });
                 self.has_progressed = true;
                 self.enqueue(rank, message);
                 if is_buffered {
@@ -171,7 +171,7 @@ impl Machine<'_> {
                 }
             }
             Transfer::Receive(receive) => {
-                self.event(Event::Posted { source: receive.source });
+                self.event(|| Event::Posted { source: receive.source });
                 self.post(rank, Receive { waiter, moment: self.now, ..receive });
             }
             Transfer::Nothing => self.complete_send(rank, waiter),

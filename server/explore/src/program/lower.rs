@@ -126,7 +126,12 @@ impl<'a> Lowering<'a> {
         self.bound.clear();
         let (name_place, place) = (self.place(name.span), self.place(span));
         let name = name.name.clone();
-        self.text.watchers.push(Watcher { name, name_place, place, code, pattern: fits, filter, demand });
+        let process = if let Pattern::Call(process, _) = &pattern {
+            Some(portent_futures::written_name(&process.name).into())
+        } else {
+            None
+        };
+        self.text.watchers.push(Watcher { name, name_place, place, code, process, pattern: fits, filter, demand });
         self.patterns.push(pattern);
     }
 

@@ -201,6 +201,8 @@ pub struct Watcher {
     pub name_place: Place,
     pub place: Place,
     pub code: Code,
+    /// The process that its pattern names, unless that is an action.
+    pub process: Option<Name>,
     pub pattern: Node,
     pub filter: Node,
     pub demand: Demand,

@@ -1,5 +1,6 @@
 //! Explaining a hang: who waits for whom, which call is to blame, and what would mend it.
 
+use fixedbitset::FixedBitSet;
 use portent_futures::{ActionKind, Code, Collective, Library, Related, SendMode};
 
 use crate::machine::{Detail, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
@@ -44,7 +45,8 @@ pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, code: Code) -> Opt
     let threads = (0..machine.size).flat_map(|rank| machine.threads_of(rank));
     blocked.extend(threads.filter(|id| !pollers.contains(id)).filter_map(|id| Blocked::of(machine, id)));
     blocked.sort_by_key(|thread| thread.id);
-    let hang = Hang { machine, blocked: &blocked, needs_buffering: code == Code::BufferingDeadlock };
+    let addressees = machine.ranks.iter().flat_map(|rank| &rank.outbox).map(|message| message.dest as usize).collect();
+    let hang = Hang { machine, addressees, blocked: &blocked, needs_buffering: code == Code::BufferingDeadlock };
     let (path, cycle_start) = hang.follow()?;
     let suspects = match cycle_start {
         Some(start) if !hang.needs_buffering => &path[start..],
@@ -150,6 +152,8 @@ struct Hang<'h> {
     machine: &'h Machine<'h>,
     /// Ascending.
     blocked: &'h [Blocked],
+    /// The ranks that a pending message is addressed to.
+    addressees: FixedBitSet,
     needs_buffering: bool,
 }
 
@@ -181,6 +185,7 @@ impl<'h> Hang<'h> {
             Need::Receiver(message) if self.needs_buffering && self.machine.may_buffer(message) => 0,
             Need::Members { .. } if self.needs_buffering => 1,
             Need::Nothing | Need::Delivery(_) => 2,
+            Need::Message(_) if self.addressees.contains(thread.id.rank as usize) => 2,
             Need::Message(_) | Need::Receiver(_) => 3,
             Need::Members { .. } => 4,
         }
@@ -265,7 +270,11 @@ impl<'h> Hang<'h> {
             }
             _ => "This goes on only if MPI buffers the message, which it need not. ",
         };
+        let peer = blamed.peer().and_then(|peer| self.blocked_at(peer));
         let mend = match &blamed.need {
+            Need::Message(_) if peer.is_some_and(|peer| matches!(peer.need, Need::Members { .. })) => {
+                "Send the message before the collective, or do not wait for it."
+            }
             Need::Message(_) if is_cycle => "Let one rank send first, or exchange with `Sendrecv`.",
             Need::Message(_) => "Receive only as many messages as are sent, on the ranks that they are sent to.",
             Need::Receiver(_) if is_cycle => "Let one rank receive first, or use `Sendrecv` or a non-blocking send.",

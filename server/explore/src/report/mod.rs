@@ -31,6 +31,8 @@ pub struct Run {
     pub skips: Vec<Snapshot>,
     /// The moves from here on can be repeated for ever.
     pub loop_start: Option<usize>,
+    /// The choice after which its fault could not be avoided.
+    pub doom: Option<usize>,
 }
 
 /// The fault that the run shows. If it does not, the error is the instruction to complain at.

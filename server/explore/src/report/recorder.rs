@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
-use portent_futures::{ActionKind, Code, ProcessKind, Related, Span};
+use portent_futures::{ActionKind, ProcessKind, Related, Span};
 
 use super::hang::Diagnosis;
 use super::{Recording, Run, wording};
 use crate::machine::{Concern, Detail, Event, Machine, Moment, Move, Status, Subject, ThreadId, list_ranks};
 use crate::program::{Act, Pc};
-use crate::{Choice, ChoiceKind, Gravity, Step, StepKind, Trace, Variable, WaitEdge};
+use crate::{Choice, ChoiceKind, Step, StepKind, Trace, Variable, WaitEdge};
 
 /// Of a long run, only so many moves from its start and before its end are shown, and a few more for each rank.
 const SHOWN_FIRST: usize = 4000;
@@ -26,10 +26,6 @@ pub struct Recorder<'r> {
     by_moment: HashMap<u32, usize>,
     collectives: IndexSet<u32>,
     wait_for: Vec<WaitEdge>,
-    /// The last entry at which the run could have gone another way.
-    last_choice: Option<usize>,
-    /// The same, leaving out whether the network buffers.
-    last_firm_choice: Option<usize>,
     /// The last guess about untracked data.
     pub assumption: Option<Related>,
     /// The move that is being made, or else the number of moves made.
@@ -52,8 +48,6 @@ impl<'r> Recorder<'r> {
             by_moment: HashMap::default(),
             collectives: IndexSet::new(),
             wait_for: Vec::new(),
-            last_choice: None,
-            last_firm_choice: None,
             assumption: None,
             moment: 0,
         }
@@ -79,7 +73,15 @@ impl<'r> Recorder<'r> {
         if let Some((rank, site)) = guess {
             self.assume(machine, step, rank, site, entry);
         }
-        machine.events.iter_mut().flat_map(|events| events.drain(..)).for_each(|event| self.note(event, entry));
+        for event in machine.events.iter_mut().flat_map(|events| events.drain(..)) {
+            match event {
+                Event::Observed { thread, call, span } if !hidden.contains(&moment) => {
+                    let step = Step { rank: thread.rank, thread: thread.thread, span, ..blank(StepKind::Local, call) };
+                    self.entries.push(Entry { step, moment, is_minor: false });
+                }
+                event => self.note(event, entry),
+            }
+        }
         self.moment += 1;
         Some(())
     }
@@ -121,17 +123,16 @@ impl<'r> Recorder<'r> {
                 self.elide("many more rounds like these");
                 return None;
             }
-            Move::ReleaseAll | Move::Resume { .. } => return None,
+            Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } => return None,
         };
         self.choose(entry, kind, description);
         Some(entry)
     }
 
     fn choose(&mut self, entry: usize, kind: ChoiceKind, description: String) {
-        self.entries[entry].step.choice = Some(Choice { kind, description, dooms: false });
-        self.last_choice = Some(entry);
-        if kind != ChoiceKind::Buffering {
-            self.last_firm_choice = Some(entry);
+        let choice = &mut self.entries[entry].step.choice;
+        if choice.as_ref().is_none_or(|earlier| !earlier.dooms) {
+            *choice = Some(Choice { kind, description, dooms: self.run.doom == Some(self.moment) });
         }
     }
 
@@ -143,11 +144,20 @@ impl<'r> Recorder<'r> {
                 self.open.remove(&thread);
             }
         }
-        let guess = wording::guess(machine.program, site, next, machine.data.asked.take());
+        let (guess, origin) =
+            (wording::guess(machine.program, site, next), wording::origin(machine.program, machine.data.asked.take()));
+        let message = match &guess {
+            Some((condition, truth)) => {
+                format!("the run assumes that `{condition}` is {truth} at rank {rank}; that depends on {origin}")
+            }
+            None => format!("the run assumes a value at rank {rank} for {origin}"),
+        };
         self.assumption =
-            Some(Related { span: machine.program.span(site), message: format!("at rank {rank}, the run {guess}") });
+            Some(Related { span: machine.program.span(site), message: format!("{message}, which is not tracked") });
         if let Some(entry) = entry {
-            self.choose(entry, ChoiceKind::Assumption, guess);
+            let description =
+                guess.map_or("rests on a guess".to_owned(), |(_, truth)| format!("is assumed to be {truth}"));
+            self.choose(entry, ChoiceKind::Assumption, description);
         }
     }
 
@@ -228,11 +238,6 @@ impl<'r> Recorder<'r> {
     }
 
     pub fn show_fault(&mut self, detail: &Detail, concern: Concern) {
-        let is_any_network = matches!(concern.code, Code::Deadlock | Code::CollectiveMismatch);
-        let doom = if is_any_network { self.last_firm_choice } else { self.last_choice };
-        if let Some(entry) = doom.filter(|_| concern.gravity > Gravity::Remark) {
-            self.entries[entry].step.choice.iter_mut().for_each(|choice| choice.dooms = true);
-        }
         let (Some(rank), program) = (detail.rank, &self.run.program) else { return };
         if let Subject::Site(site) = concern.subject
             && !matches!(*program.sources.terms[site as usize].0.kind, ProcessKind::Action(_))
@@ -240,7 +245,8 @@ impl<'r> Recorder<'r> {
             let step = Step { rank, span: detail.span, ..blank(StepKind::Local, wording::local_step(program, site)) };
             self.entries.push(Entry { step, moment: self.moment, is_minor: false });
         }
-        let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && entry.step.span == detail.span;
+        let is_property = matches!(concern.subject, Subject::Property(_));
+        let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && (is_property || entry.step.span == detail.span);
         self.entries.iter_mut().rev().find(is_blamed).into_iter().for_each(|entry| entry.step.faulty = true);
     }
 

@@ -1,46 +1,65 @@
 //! The words of a trace's steps.
 
-use portent_futures::{ProcessKind, Slot};
+use portent_futures::{ActionKind, Communicator, Expr, ProcessKind, Slot, Value};
 
 use crate::data::Origin;
-use crate::machine::{Machine, ThreadId};
+use crate::machine::{Machine, ThreadId, list_ranks};
 use crate::program::{Act, Op, Pc, Program};
 
 /// The call with the values of its positional arguments, up to the last that is known.
 pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
-    let is_shown = |slot: &&Slot| !slot.is_output() && !matches!(slot, Slot::Request | Slot::Requests | Slot::Buffer);
-    let wildcard = machine.program.text.library.wildcard().map(|any| any.to_string());
-    let mut args: Vec<String> = Vec::new();
-    for &slot in act.kind.signature().positional.iter().filter(is_shown) {
-        let can_be_any = matches!(slot, Slot::Source | Slot::RecvTag);
-        let is_dead = slot == Slot::Value && !machine.program.liveness.payload_is_read(act);
-        args.push(
-            match act.input(slot).filter(|node| !is_dead || !node.reads_locals()).map(|node| machine.shown(id, node)) {
-                Some(text) if !can_be_any || wildcard.as_ref() != Some(&text) => text,
-                _ => if can_be_any { "any" } else { "_" }.to_owned(),
-            },
-        );
+    if matches!(act.kind, ActionKind::Reads | ActionKind::Writes) {
+        return format!("{} the buffer", act.kind.name());
     }
+    let is_shown = |slot: &&Slot| !slot.is_output() && !matches!(slot, Slot::Request | Slot::Requests | Slot::Buffer);
+    let slots = act.kind.signature().positional.iter().filter(is_shown);
+    let mut args: Vec<String> = slots.map(|&slot| argument(machine, id, act, slot)).collect();
     while args.len() > act.kind.signature().required && args.pop_if(|last| last == "_").is_some() {}
-    let comm = act.input(Slot::Comm).map(|comm| machine.shown(id, comm)).filter(|comm| comm != "\\world");
-    args.extend(comm.map(|comm| format!("comm: {comm}")));
+    if let Some(Value::Comm(comm)) = act.input(Slot::Comm).and_then(|comm| machine.peek(id, comm))
+        && comm.id != Communicator::WORLD
+    {
+        args.push(format!("comm: {}", list_ranks(&comm.members)));
+    }
     format!("{}({})", act.kind.name(), args.join(", "))
+}
+
+fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> String {
+    let (library, can_be_any) = (machine.program.text.library, matches!(slot, Slot::Source | Slot::RecvTag));
+    // Variables that only an unread payload uses may have been dropped.
+    let is_unread = slot == Slot::Value && !machine.program.liveness.payload_is_read(act);
+    let Some(node) = act.input(slot).filter(|node| !is_unread || !node.reads_locals()) else {
+        return if can_be_any { "any" } else { "_" }.to_owned();
+    };
+    match machine.peek(id, node) {
+        Some(Value::Int(number)) if can_be_any && Some(number) == library.wildcard() => "any".to_owned(),
+        Some(Value::Int(number))
+            if matches!(slot, Slot::Source | Slot::Dest) && Some(number) == library.proc_null() =>
+        {
+            "PROC_NULL".to_owned()
+        }
+        value => value.map_or("_".to_owned(), |value| value.to_string()),
+    }
 }
 
 pub fn local_step(program: &Program, site: Pc) -> String {
     let term = &program.sources.terms[site as usize].0;
     match &*term.kind {
         ProcessKind::Condition { condition, .. } => format!("({condition})"),
-        ProcessKind::Report(report) => report.code.to_string(),
+        ProcessKind::Report(_) => "(this line)".to_owned(),
         ProcessKind::Choice(_) => "choice".to_owned(),
         ProcessKind::Sum(sum) => format!("sum {}", sum.variable.name),
         _ => term.to_string(),
     }
 }
 
-/// What was assumed at `site`, from where the thread went to `next`.
-pub fn guess(program: &Program, site: Pc, next: Pc, origin: Option<Origin>) -> String {
-    let origin = match origin {
+/// The condition at `site` and what was assumed of it, if that is settled by the thread's having gone on to `next`.
+pub fn guess(program: &Program, site: Pc, next: Pc) -> Option<(&Expr, bool)> {
+    let ProcessKind::Condition { condition, .. } = &*program.sources.terms[site as usize].0.kind else { return None };
+    (next != site).then_some((condition, next == site + 1))
+}
+
+pub fn origin(program: &Program, origin: Option<Origin>) -> String {
+    match origin {
         Some(Origin::Site(site)) => match program.op(site) {
             Op::Sum(sum) => sum.untracked.clone().unwrap_or_else(|| format!("`{}`", sum.name)),
             Op::Act(act) => format!("the data of a `{}`", act.kind.name()),
@@ -50,14 +69,5 @@ pub fn guess(program: &Program, site: Pc, next: Pc, origin: Option<Origin>) -> S
         Some(Origin::Opaque(name)) => format!("`{name}`"),
         Some(Origin::Input(input)) => format!("the input `{}`", program.text.inputs[input as usize].name),
         Some(Origin::Unpredicted) | None => "some data".to_owned(),
-    };
-    match &*program.sources.terms[site as usize].0.kind {
-        ProcessKind::Condition { condition, .. } if next != site && matches!(program.op(site), Op::Branch { .. }) => {
-            format!(
-                "assumes that `{condition}` is {}; that depends on {origin}, which is not tracked",
-                next == site + 1
-            )
-        }
-        _ => format!("assumes a value for {origin}, which is not tracked"),
     }
 }

@@ -129,7 +129,7 @@ impl Accelerator {
         for _ in 0..period {
             for state in level.clone() {
                 worker.machine.restore(&seen[state]);
-                worker.look_around();
+                worker.look_around(level.len());
                 let offers = worker.offers.clone();
                 for offer in Some(&offers).filter(|offers| !offers.is_empty())? {
                     worker.machine.restore(&seen[state]);

@@ -1,6 +1,6 @@
 //! Entering what the workers found into the graph, in an order that does not depend on how they shared the work.
 
-use portent_futures::Interrupt;
+use portent_futures::{Code, Interrupt};
 
 use super::acceleration::Leap;
 use super::graph::{Edge, Hop, Node};
@@ -68,9 +68,6 @@ impl Search<'_> {
             let successors = rest.split_off_mut(..expansion.successors).unwrap_or_default();
             self.commit_expansion(expansion, successors, &output.vectors)
                 .map_err(|interrupt| Halt::Limit(Limit::Interrupted(interrupt)))?;
-            if self.attempt.sightings.iter().any(|(concern, sighting)| sighting.is_certain && is_decisive(*concern)) {
-                return Err(Halt::Decided);
-            }
         }
         Ok(())
     }
@@ -149,11 +146,22 @@ impl Search<'_> {
                 }
             }
         };
+        let shows = |test: fn(&Concern) -> bool| {
+            successor.notices.iter().any(|notice| matches!(notice, Notice::Fault(concern, _) if test(concern)))
+        };
+        let is_optional = successor.offer.is_some_and(|offer| offer.is_optional)
+            || shows(|concern| concern.code == Code::BufferingDeadlock);
+        let is_faulty = shows(|concern| concern.code != Code::BufferingDeadlock);
         if !successor.notices.is_empty() {
             self.take_notices(&mut successor.notices, Spot::Edge(hop, self.graph.edges.len() as u32), is_assumed);
         }
-        let is_optional = successor.offer.is_some_and(|offer| offer.is_optional);
-        let edge = Edge { is_optional, is_assumption, has_progressed: successor.has_progressed, ..self.edge(hop, to) };
+        let edge = Edge {
+            is_optional,
+            is_faulty,
+            is_assumption,
+            has_progressed: successor.has_progressed,
+            ..self.edge(hop, to)
+        };
         self.graph.edges.push(edge);
         Ok(())
     }
@@ -188,7 +196,15 @@ impl Search<'_> {
     fn edge(&mut self, hop: Hop, to: NodeId) -> Edge {
         self.graph.may_cycle |= to <= hop.from;
         let step = self.steps.insert_full(hop.step).0 as u32;
-        Edge { to, step, onwards: hop.onwards, is_optional: false, is_assumption: false, has_progressed: false }
+        Edge {
+            to,
+            step,
+            onwards: hop.onwards,
+            is_optional: false,
+            is_faulty: false,
+            is_assumption: false,
+            has_progressed: false,
+        }
     }
 
     pub(super) fn take_notices(&mut self, notices: &mut Vec<Notice>, spot: Spot, is_assumed: bool) {
@@ -206,7 +222,11 @@ impl Search<'_> {
     }
 
     pub(super) fn sight(&mut self, concern: Concern, spot: Spot, is_assumed: bool) {
-        let sighting = self.attempt.sightings.entry(concern).or_insert_with(Sighting::default);
+        if self.attempt.is_decided {
+            return;
+        }
+        self.attempt.is_decided = !is_assumed && is_decisive(concern);
+        let sighting = self.attempt.sightings.entry(concern).or_default();
         if !is_assumed && !sighting.is_certain {
             *sighting = Sighting { spots: vec![spot], is_certain: true };
         } else if !sighting.is_certain {

@@ -3,6 +3,8 @@
 //! A cycle of persistent sets can put other moves off for ever, so a trap is judged only when one of its states has
 //! been expanded with those too.
 
+use std::collections::BTreeSet;
+
 use portent_futures::Code;
 
 use super::graph::{Edge, Hop};
@@ -63,15 +65,41 @@ impl Search<'_> {
         active
     }
 
+    /// A cycle in a trap that shows each of its polls, and a message if any moves there.
+    fn tour(
+        &self,
+        start: NodeId,
+        usable: impl Fn(&Edge) -> bool + Copy,
+        polls: &BTreeSet<u32>,
+        has_progressed: bool,
+    ) -> Vec<Hop> {
+        let mut tour: Vec<(NodeId, u32)> = Vec::new();
+        let end = |tour: &[(NodeId, u32)]| tour.last().map(|&(_, edge)| self.graph.edges[edge as usize].to);
+        let visit = |tour: &mut Vec<(NodeId, u32)>, is_goal: &dyn Fn(&Edge) -> bool| {
+            tour.extend(self.graph.way(end(tour).unwrap_or(start), usable, is_goal));
+        };
+        polls.iter().for_each(|&poll| visit(&mut tour, &|edge| edge.step == poll));
+        if has_progressed {
+            visit(&mut tour, &|edge| edge.has_progressed);
+        }
+        if end(&tour) != Some(start) {
+            visit(&mut tour, &|edge| edge.to == start);
+        }
+        tour.into_iter().map(|(node, edge)| self.hop(node, edge)).collect()
+    }
+
     fn judge(&mut self, trap: &[NodeId], may_buffer: bool) {
         let usable = |edge: &Edge| may_buffer || !edge.is_optional;
         let edges = || {
             trap.iter().flat_map(|&node| self.graph.edges_of(node)).map(|(_, edge)| edge).filter(|edge| usable(edge))
         };
         let has_progressed = edges().any(|edge| edge.has_progressed);
-        let polls = edges().any(|edge| matches!(self.steps[edge.step as usize], Some(Move::Miss(_))));
-        let cycle =
-            self.graph.cycle(trap[0], usable).into_iter().map(|(node, position)| self.hop(node, position)).collect();
+        let polls: BTreeSet<u32> = edges()
+            .map(|edge| edge.step)
+            .filter(|&step| matches!(self.steps[step as usize], Some(Move::Miss(_))))
+            .collect();
+        let cycle = self.tour(trap[0], usable, &polls, has_progressed);
+        let polls = !polls.is_empty();
         let (spot, is_assumed) = (Spot::Cycle(trap[0], cycle), self.graph.node(trap[0]).is_assumed);
         let worker = &mut self.workers[0];
         let is_bounded = self.program.text.queue.is_some()

@@ -1,6 +1,7 @@
 //! The graph of stored states, and what can only be seen in the whole of it: cycles, and faults that no guess avoids.
 
 use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
 use petgraph::graph::DiGraph;
 
 use super::rounds::Decision;
@@ -53,7 +54,9 @@ pub struct Edge {
     /// Among the moves that the search has numbered.
     pub step: u32,
     pub onwards: bool,
+    /// The network need not make one of its moves.
     pub is_optional: bool,
+    pub is_faulty: bool,
     pub is_assumption: bool,
     pub has_progressed: bool,
 }
@@ -110,40 +113,72 @@ impl Graph {
         traps
     }
 
-    /// A shortest way from `start` back to it, as the source and position of each edge. `start` must be in a trap.
-    /// It prefers a way on which messages move to one that only polls.
-    pub fn cycle(&self, start: NodeId, usable: impl Fn(&Edge) -> bool) -> Vec<(NodeId, u32)> {
-        let mut arrivals = foldhash::HashMap::default();
-        let mut pending = std::collections::VecDeque::from([(start, false)]);
-        while let Some(from) = pending.pop_front() {
-            for (position, edge) in self.edges_of(from.0).filter(|(_, edge)| usable(edge)) {
-                let to = (edge.to, from.1 || edge.has_progressed);
-                arrivals.entry(to).or_insert_with(|| {
-                    pending.push_back(to);
-                    (from, position)
-                });
+    /// A shortest way from `start` that ends with an edge that passes `is_goal`, as the source and position of each edge.
+    pub fn way(
+        &self,
+        start: NodeId,
+        usable: impl Fn(&Edge) -> bool,
+        is_goal: impl Fn(&Edge) -> bool,
+    ) -> Vec<(NodeId, u32)> {
+        let mut arrivals = IndexMap::from([(start, None)]);
+        for visited in 0.. {
+            let Some((&from, _)) = arrivals.get_index(visited) else { break };
+            for (position, edge) in self.edges_of(from).filter(|(_, edge)| usable(edge)) {
+                if is_goal(edge) {
+                    let mut way: Vec<_> =
+                        std::iter::successors(Some((from, position)), |(node, _)| arrivals[node]).collect();
+                    way.reverse();
+                    return way;
+                }
+                arrivals.entry(edge.to).or_insert(Some((from, position)));
             }
         }
-        let mut at = (start, arrivals.contains_key(&(start, true)));
-        let mut cycle = Vec::new();
-        while let Some(&(from, position)) = arrivals.get(&at).filter(|_| cycle.is_empty() || at != (start, false)) {
-            cycle.push((from.0, position));
-            at = from;
+        Vec::new()
+    }
+
+    /// The nodes from which a run may end, or leave the part that has been searched, by edges that pass `usable`.
+    pub fn escapes(&self, usable: impl Fn(&Edge) -> bool) -> FixedBitSet {
+        let is_exit = |&node: &NodeId| {
+            let Node { edges, is_cut, .. } = self.node(node);
+            edges.is_none() || *is_cut || self.edges_of(node).any(|(_, edge)| edge.to == Edge::END && usable(edge))
+        };
+        self.reaching(&self.sources(), (0..self.nodes.len() as NodeId).filter(is_exit).collect(), |_, edge| {
+            usable(edge)
+        })
+    }
+
+    /// For each node, the source and position of each edge that leads to it.
+    fn sources(&self) -> Vec<Vec<(NodeId, u32)>> {
+        let mut sources = vec![Vec::new(); self.nodes.len()];
+        for node in 0..self.nodes.len() as NodeId {
+            for (position, edge) in self.edges_of(node).filter(|(_, edge)| edge.to != Edge::END) {
+                sources[edge.to as usize].push((node, position));
+            }
         }
-        cycle.reverse();
-        cycle
+        sources
+    }
+
+    fn reaching(
+        &self,
+        sources: &[Vec<(NodeId, u32)>],
+        mut pending: Vec<NodeId>,
+        usable: impl Fn(NodeId, &Edge) -> bool,
+    ) -> FixedBitSet {
+        let mut reaching = FixedBitSet::with_capacity(self.nodes.len());
+        while let Some(node) = pending.pop() {
+            if !reaching.put(node as usize) {
+                let arrivals =
+                    sources[node as usize].iter().filter(|(source, edge)| usable(*source, &self.edges[*edge as usize]));
+                pending.extend(arrivals.map(|(source, _)| source));
+            }
+        }
+        reaching
     }
 
     /// Whether the network can steer every run to one of these nodes or edges, however tests on untracked data turn out.
     /// A loop that such a test can end is taken to end.
     pub fn is_inevitable(&self, nodes: &[NodeId], edges: &FixedBitSet) -> bool {
-        let count = self.nodes.len();
-        let mut sources: Vec<Vec<(NodeId, bool)>> = vec![Vec::new(); count];
-        for node in 0..count as NodeId {
-            for (_, edge) in self.edges_of(node).filter(|(_, edge)| edge.to != Edge::END) {
-                sources[edge.to as usize].push((node, edge.is_assumption));
-            }
-        }
+        let (count, sources) = (self.nodes.len(), self.sources());
         let mut hopeful = FixedBitSet::with_capacity(count);
         hopeful.insert_range(..);
         for _ in 0..MAX_PASSES {
@@ -156,16 +191,8 @@ impl Graph {
                     edges.contains(position as usize) && (!edge.is_assumption || may_guess(node))
                 })
             };
-            let mut pending: Vec<NodeId> = (0..count as NodeId).filter(hits).chain(nodes.iter().copied()).collect();
-            let mut reaching = FixedBitSet::with_capacity(count);
-            while let Some(node) = pending.pop() {
-                if !reaching.put(node as usize) {
-                    let usable = sources[node as usize]
-                        .iter()
-                        .filter(|(source, is_assumption)| !is_assumption || may_guess(*source));
-                    pending.extend(usable.map(|(source, _)| source));
-                }
-            }
+            let targets = (0..count as NodeId).filter(hits).chain(nodes.iter().copied()).collect();
+            let reaching = self.reaching(&sources, targets, |source, edge| !edge.is_assumption || may_guess(source));
             if !reaching.contains(0) || reaching == hopeful {
                 return reaching.contains(0);
             }

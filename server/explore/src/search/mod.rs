@@ -38,6 +38,8 @@ const BATCH: u32 = 2048;
 const PARALLEL_BATCH: usize = 256;
 /// With more states than this, loops on untracked data get fewer rounds, if that would leave some out.
 const AFFORDABLE_STATES: usize = 6000;
+/// After a fault, this many more states are visited to tell which choice doomed the run.
+const HINDSIGHT_STATES: u64 = 500;
 /// How often the search starts again with finer classes of ranks before it does without symmetry.
 const MAX_REFINEMENTS: u32 = 4;
 /// A search that is wider than this is not at the top of a loop that all its runs pass.
@@ -103,6 +105,8 @@ struct Attempt {
     /// A tighter allowance would have left a state out.
     is_reducible: bool,
     sightings: IndexMap<Concern, Sighting, FixedState>,
+    /// It has met a certain hang or crash that no other would be preferred to.
+    is_decided: bool,
     /// The states, steps and bytes up to which it looks for a better finding, once it has one.
     grace: Option<[u64; 3]>,
     /// The last edge of the first run that finished.
@@ -169,7 +173,7 @@ impl<'a> Search<'a> {
                     self.attempt.findings.is_partial = true;
                     break None;
                 }
-                Err(Halt::Limit(limit)) => break Some(limit),
+                Err(Halt::Limit(limit)) => break Some(limit).filter(|_| !self.attempt.is_decided),
                 Err(Halt::Restart) => {}
             }
         };
@@ -199,7 +203,7 @@ impl<'a> Search<'a> {
                 self.check_limits(max_states)?;
                 self.expand_batch()?;
             }
-            if !self.graph.may_cycle || self.examine_cycles()? {
+            if self.attempt.is_decided || !self.graph.may_cycle || self.examine_cycles()? {
                 return Ok(());
             }
         }
@@ -220,10 +224,10 @@ impl<'a> Search<'a> {
             let symmetry = self.attempt.symmetry.as_mut().zip(vector);
             jobs.push((node, symmetry.and_then(|(symmetry, vector)| symmetry.twins(&mut self.store, &vector))));
         }
-        let store = &self.store;
+        let (store, width) = (&self.store, jobs.len());
         let work = |worker: &mut Worker, jobs: &[(NodeId, Option<Vec<u32>>)]| {
             jobs.iter().for_each(|(node, twins)| {
-                worker.expand(store, *node, Selection::Persistent { twins: twins.as_deref() })
+                worker.expand(store, *node, Selection::Persistent { twins: twins.as_deref(), width })
             });
         };
         match &mut self.workers[..] {
@@ -251,7 +255,11 @@ impl<'a> Search<'a> {
         if let Some(progress) = &self.options.progress {
             progress(Progress { size: self.size, states: used[0], steps, inputs_done: 0, inputs: 1 });
         }
-        if self.attempt.grace.is_none()
+        if self.attempt.is_decided {
+            let grace = self.attempt.grace.get_or_insert([u64::MAX; 3]);
+            let hindsight = [used[0] + HINDSIGHT_STATES, steps + 100 * HINDSIGHT_STATES, used[2] + (8 << 20)];
+            grace.iter_mut().zip(hindsight).for_each(|(grace, limit)| *grace = limit.min(*grace));
+        } else if self.attempt.grace.is_none()
             && self.attempt.sightings.keys().any(|concern| concern.gravity >= Gravity::Crash)
         {
             self.attempt.grace = Some([2 * used[0] + 20_000, steps + 2_000_000, 2 * used[2] + (32 << 20)]);

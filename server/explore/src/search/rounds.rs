@@ -90,11 +90,12 @@ impl Allowance {
     }
 
     pub fn describe(self, decision: Decision) -> String {
-        let test = if decision.is_miss() { "poll failing" } else { "test on untracked data coming out the same way" };
+        let test =
+            if decision.is_miss() { "a poll failing" } else { "a test on untracked data coming out the same way" };
         match self {
-            Allowance::InARow(most) => format!("a {test} at most {most} times in a row"),
-            Allowance::InAll(1) => format!("a {test} never twice in a row"),
-            Allowance::InAll(most) => format!("a {test} twice in a row only in its first {most} rounds"),
+            Allowance::InARow(_) => format!("{test} at most `size + 2` times in a row"),
+            Allowance::InAll(1) => format!("{test} never twice in a row"),
+            Allowance::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
         }
     }
 }

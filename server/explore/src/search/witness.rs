@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use portent_futures::Code;
 
-use super::graph::Hop;
+use super::graph::{Edge, Hop};
 use super::store::NodeId;
 use super::{Findings, Gap, Search};
 use crate::Gravity;
@@ -95,10 +95,16 @@ impl Search<'_> {
             moves: Vec::new(),
             skips: Vec::new(),
             loop_start: None,
+            doom: None,
         };
+        let doom = concern
+            .and_then(|concern| self.doom(&hops[..stem + usize::from(matches!(spot, Spot::Edge(..)))], spot, concern));
         for (position, hop) in hops.into_iter().enumerate() {
             if position == stem && matches!(spot, Spot::Cycle(..)) {
                 run.loop_start = Some(run.moves.len());
+            }
+            if doom == Some(position) {
+                run.doom = Some(run.moves.len());
             }
             if let Some(Move::Skip(node)) = hop.step {
                 run.moves.push(Move::Skip(run.skips.len() as u32));
@@ -108,6 +114,19 @@ impl Search<'_> {
             }
         }
         run
+    }
+
+    /// The last of these hops that was chosen over one after which the fault could still have been avoided.
+    fn doom(&self, hops: &[Hop], spot: &Spot, concern: Concern) -> Option<usize> {
+        if concern.gravity == Gravity::Remark || hops.iter().all(|hop| hop.onwards) {
+            return None;
+        }
+        let usable = |edge: &Edge| !edge.is_faulty && (!edge.is_optional || concern.code != Code::BufferingDeadlock);
+        let mut escapes = self.graph.escapes(usable);
+        if let Spot::Node(node) | Spot::Cycle(node, _) = spot {
+            escapes.remove(*node as usize);
+        }
+        hops.iter().rposition(|hop| !hop.onwards && escapes.contains(hop.from as usize))
     }
 
     pub(super) fn hop(&self, from: NodeId, edge: u32) -> Hop {

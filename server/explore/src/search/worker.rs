@@ -2,6 +2,7 @@
 
 use portent_futures::{Code, Value};
 
+use super::MAX_FUNNEL;
 use super::rounds::Decision;
 use super::store::{NodeId, Part, Store};
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
@@ -48,8 +49,9 @@ pub struct Successor {
 /// Which of a node's moves to try.
 #[derive(Clone, Copy)]
 pub enum Selection<'s> {
-    /// A persistent set, less matches that mirror others. `twins` has, for each rank, the first that is just like it.
-    Persistent { twins: Option<&'s [u32]> },
+    /// A persistent set, less matches that mirror others. `twins` has, for each rank, the first that is just like it,
+    /// and `width` is how many states are being expanded together.
+    Persistent { twins: Option<&'s [u32]>, width: usize },
     /// Moves that a cycle may be putting off for ever: all but those that only let its `active` threads run ahead.
     Neglected { active: &'s [ThreadId] },
 }
@@ -100,7 +102,7 @@ impl<'a> Worker<'a> {
     pub fn expand(&mut self, store: &Store, node: NodeId, selection: Selection) {
         self.load(store, node);
         let is_full = match selection {
-            Selection::Persistent { .. } => self.look_around(),
+            Selection::Persistent { width, .. } => self.look_around(width),
             Selection::Neglected { .. } => {
                 self.offers.clear();
                 self.machine.all_offers(&mut self.offers);
@@ -127,18 +129,24 @@ impl<'a> Worker<'a> {
     }
 
     /// Finds a persistent set of moves and notes what it reveals. Says whether it holds all moves.
-    pub fn look_around(&mut self) -> bool {
+    /// The state must be loaded again afterwards.
+    pub fn look_around(&mut self, width: usize) -> bool {
         let is_full = self.machine.persistent_offers(&mut self.offers);
         if !self.offers.is_empty() && self.offers.iter().all(|offer| offer.is_optional) {
             self.machine.note_need_to_buffer();
         }
         self.machine.note_races(&self.offers);
+        // A drain that fails would fail again from each of the many states that follow.
+        if let Some(drain) = (width <= MAX_FUNNEL).then(|| self.machine.try_drain(&self.offers)).flatten() {
+            self.offers = vec![Offer::certain(drain)];
+            return false;
+        }
         is_full
     }
 
     fn is_redundant(&self, offer: Offer, selection: Selection) -> bool {
         match (selection, offer.step) {
-            (Selection::Persistent { twins: Some(twins) }, Move::Match { rank, source, .. }) => {
+            (Selection::Persistent { twins: Some(twins), .. }, Move::Match { rank, source, .. }) => {
                 twins[source as usize] != source && twins[source as usize] != twins[rank as usize]
             }
             (Selection::Neglected { active }, Move::Release(thread)) => active.contains(&thread),

@@ -1,0 +1,118 @@
+//! Taking the messages of a gather from `any` in one order only.
+//!
+//! Say that a rank makes the same wildcard receive several times in a row, does nothing else in between, and reads
+//! nothing of what arrives. If, once it has made them all, no further message could fit, however the network buffers,
+//! then every order takes the same messages and ends in the same state. Whether that is so is found out by trying.
+
+use portent_futures::{ActionKind, Form, Slot};
+
+use super::matching::Fit;
+use super::state::Transfer;
+use super::{Intent, Machine, Move, Offer, Receive, Status, ThreadId, Waiter};
+
+/// About how many calls and laps a trial may take.
+const MAX_WORK: u64 = 1 << 18;
+
+impl Machine<'_> {
+    /// A move that can stand for all of `offers`. Trying it leaves the machine in a state that must not be used.
+    pub fn try_drain(&mut self, offers: &[Offer]) -> Option<Move> {
+        let receiver = |offer: &Offer| if let Move::Match { rank, .. } = offer.step { Some(rank) } else { None };
+        let rank = offers.iter().find_map(receiver).filter(|_| offers.len() > 1)?;
+        let receive = self.blind_receive(rank)?;
+        let (notices, mut work) = (self.notices.len(), 0);
+        let is_exact = self.take_all(rank, &receive, &mut work)
+            && (self.fate.is_some() || self.is_exhausted(rank, receive, &mut work));
+        self.held = None;
+        self.notices.truncate(notices);
+        is_exact.then_some(Move::Drain(rank))
+    }
+
+    pub(super) fn drain(&mut self, rank: u32) {
+        if let Some(receive) = self.blind_receive(rank) {
+            self.take_all(rank, &receive, &mut 0);
+            self.held = None;
+            self.wake(rank, |status| status == Status::Poised);
+        }
+    }
+
+    /// The receive that the rank is blocked in, if it is its only one and the rank learns nothing from it.
+    fn blind_receive(&self, rank: u32) -> Option<Receive> {
+        let (state, traits, text) = (self.rank(rank), self.program.traits, &self.program.text);
+        let receive = state.posted.front().filter(|_| state.posted.len() == 1 && state.threads.len() == 1)?;
+        let act = self.program.act(receive.site).filter(|act| act.kind == ActionKind::Recv(Form::Blocking))?;
+        let is_blind = act.outputs.iter().all(|(slot, _)| !self.is_wanted(receive.site, act, *slot));
+        let is_timeless = !traits.early_sends && !traits.cancels && text.queue.is_none() && !text.nonterminating;
+        (is_blind && is_timeless && receive.source.is_none() && self.settings.reductions.partial_order)
+            .then(|| receive.clone())
+    }
+
+    /// Goes on until the rank would do something else, or finds no message. It fails if that takes too long.
+    fn take_all(&mut self, rank: u32, receive: &Receive, work: &mut u64) -> bool {
+        let id = ThreadId { rank, thread: 0 };
+        self.held = Some(rank);
+        let mut last = 0;
+        while self.fate.is_none() {
+            let is_posted = !self.rank(rank).posted.is_empty();
+            let mut sources = (last..self.size).chain(0..last).filter(|_| is_posted);
+            if let Some(source) = sources.find(|&source| matches!(self.candidate(rank, 0, source), Some((_, Fit::Yes))))
+            {
+                last = source;
+                self.make(Move::Match { rank, receive: 0, source });
+            } else if self.thread(id).status == Status::Poised && self.would_repeat(id, receive) {
+                self.make(Move::Step(id));
+            } else if !(is_posted || self.thread(id).status == Status::Paused) || !self.resume_afresh(work) {
+                break;
+            }
+            self.settle();
+            *work += 1;
+            if *work > MAX_WORK {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn would_repeat(&mut self, id: ThreadId, receive: &Receive) -> bool {
+        let Some(act) = self.program.act(receive.site).filter(|_| self.thread(id).pc == receive.site) else {
+            return false;
+        };
+        let next =
+            self.comm(id, act).and_then(|comm| self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag));
+        let Ok(Transfer::Receive(next)) = next else { return false };
+        if let (Some(next), Some(last)) = (&next.tag, &receive.tag) {
+            self.data.observer.compare(next, last);
+        }
+        Receive { waiter: receive.waiter, ..next } == *receive
+    }
+
+    /// Whether no message that fits `receive` can come while the rank does nothing.
+    fn is_exhausted(&mut self, rank: u32, receive: Receive, work: &mut u64) -> bool {
+        let state = self.rank_mut(rank);
+        state.threads[0].status = Status::Stuck;
+        state.posted.clear();
+        state.posted.push_back(Receive { waiter: Waiter::Nobody, intent: Intent::Probe, ..receive });
+        let mut offers = Vec::new();
+        while self.fate.is_none() && *work <= MAX_WORK {
+            match self.closed_offers(rank, &mut offers) {
+                true if offers.is_empty() => return true,
+                _ if offers.iter().any(|offer| !matches!(offer.step, Move::Release(_))) => return false,
+                true => self.release_each(&offers),
+                false => _ = self.resume_afresh(work),
+            }
+            self.settle();
+            *work += u64::from(self.size);
+        }
+        false
+    }
+
+    /// Says whether any thread was paused.
+    fn resume_afresh(&mut self, work: &mut u64) -> bool {
+        let paused: Vec<u32> = (0..self.size).filter(|&rank| self.rank(rank).has_thread(Status::Paused)).collect();
+        for &rank in &paused {
+            self.wake(rank, |status| status == Status::Paused);
+            self.laps[rank as usize] = 1;
+            *work += u64::from(self.settings.laps) / 4;
+        }
+        !paused.is_empty()
+    }
+}

@@ -1,0 +1,47 @@
+use crate::{LEFT, RIGHT, by_rank, check_reduced};
+
+/// Checks `body` in a loop of `i` up to `bound`.
+#[track_caller]
+fn check_loop(bound: &str, body: &str, size: u32, expected: &str) {
+    let text = format!("process Loop(int i) = (i < {bound}) -> ({body}) . Loop(i + 1) <> skip;\nrun Loop(0)");
+    let exploration = check_reduced(&text, size, expected);
+    assert!(exploration.steps < 200_000, "{} steps for {text}", exploration.steps);
+    assert!(exploration.bounds.is_empty());
+}
+
+#[test]
+fn a_billion_rounds_are_checked_exactly() {
+    let shift = format!("sendrecv({RIGHT}, i, _, {LEFT}, i)");
+    check_loop("1000000000", &shift, 4, "clean");
+    check_loop("1000000000 + rank", &shift, 2, "deadlock");
+    check_loop("1000000000", &format!("{shift} . assert(i != 777777777)"), 2, "assertion");
+    check_loop("1000000000", &format!("{shift} . assert(i != 1000000000)"), 2, "clean");
+    check_loop("1000000000", "(i % 100 == 0) -> barrier() <> skip", 2, "clean");
+    check_loop("1000000000", "allreduce(SUM, i, ?total) . assert(total == size * i)", 3, "clean");
+    check_loop("1000000", &format!("isend({RIGHT}, 0, request: r) . recv({LEFT}, 0)"), 3, "request-leak");
+}
+
+#[test]
+fn rounds_with_choices_in_them_are_skipped_too() {
+    check_loop(
+        "1000000",
+        &format!("{} . barrier()", by_rank(&["recv(any, 0) . recv(any, 0) . recv(any, 0)", "send(0, 0)"])),
+        4,
+        "clean",
+    );
+    check_loop("1000000", "sum shared boolean b . (b) -> barrier() <> bcast(0)", 2, "clean");
+}
+
+#[test]
+fn a_loop_in_a_loop_is_skipped_at_both_levels() {
+    let nest = "process Inner(int j) = (j < 7) -> barrier() . Inner(j + 1) <> skip;
+                process Outer(int i) = (i < 1000000) -> Inner(0) . bcast(0) . Outer(i + 1) <> skip;\nrun Outer(0)";
+    assert!(check_reduced(nest, 3, "clean").steps < 200_000);
+}
+
+#[test]
+fn a_counter_that_never_stops_is_an_endless_run() {
+    let count = format!("process Count(int i) = sendrecv({RIGHT}, i, _, {LEFT}, i) . Count(i + 1);\n");
+    check_reduced(&format!("{count}run Count(0)"), 2, "livelock");
+    check_reduced(&format!("{count}nonterminating; run Count(0)"), 2, "clean");
+}

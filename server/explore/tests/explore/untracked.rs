@@ -1,0 +1,78 @@
+use crate::{LEFT, RIGHT, by_rank, check, check_reduced};
+
+const STEPS: &str = "process Steps(int i, int n) = (i < n) -> barrier() . Steps(i + 1, n) <> skip;
+                     process Down(int n) = (n > 0) -> barrier() . Down(n - 1) <> skip;\nrun ";
+
+#[test]
+fn one_value_gives_one_answer_wherever_it_travels() {
+    let meet = "((x % 2 == 0) -> barrier() <> skip)";
+    check(&by_rank(&[&format!("sum int x . send(1, 0, x) . {meet}"), &format!("recv(0, 0, ?x) . {meet}")]), 2, "clean");
+    check(&format!("sum int own . bcast(0, own, ?x) . {meet}"), 3, "clean");
+    check(&format!("allreduce(MAX, _, ?x) . {meet}"), 3, "clean");
+    check("(opaque(\"f\", size) > 3) -> barrier() <> skip", 3, "clean");
+    check("(opaque(\"f\", rank) > 3) -> barrier() <> skip", 2, "collective-mismatch?");
+    let guessed = check(&format!("sum int x untracked \"the clock\" . {meet}"), 2, "collective-mismatch?");
+    assert!(guessed.faults[0].assumed.as_ref().unwrap().message.contains("the clock"));
+}
+
+#[test]
+fn no_path_contradicts_itself() {
+    for run in [
+        "(n > 5) -> assert(n > 3 && n != 0) <> assert(n - 1 < 5)",
+        "(min(n, 50) > 10) -> assert(2 * n >= 22) <> assert(n / 4 < 3)",
+        "(n % 2 == 0) -> ((n == 3) -> assert(false) <> skip) <> skip",
+        "sum int m . (n < m) -> assert(!(n >= m)) <> assert(m <= n)",
+        "sum double d . (d < 0.3) -> assert(d < 0.6) <> assert(d > -1.0)",
+        "sum int k in 0..999999 untracked \"dice\" . assert(k >= 0 && k % 7 < 7 && len(fill(k, 0)) == k)",
+    ] {
+        check(&format!("sum int n . {run}"), 2, "clean");
+    }
+    check("sum int n . (n > 5) -> assert(n > 6) <> skip", 2, "assertion?");
+}
+
+#[test]
+fn a_fault_on_every_branch_is_certain() {
+    check(&format!("sum int n . ((n > 0) -> tau <> skip) . recv({LEFT}, 0)"), 2, "deadlock");
+    check(&format!("{STEPS}sum shared int n . Steps(0, n) . recv({LEFT}, 0)"), 2, "deadlock");
+    check(&format!("sum shared int n . (n > 0) -> recv({LEFT}, 0) <> skip"), 2, "deadlock?");
+}
+
+#[test]
+fn a_loop_to_an_untracked_bound_is_cut_and_the_bound_is_stated() {
+    assert_eq!(check(&format!("{STEPS}sum shared int n . Steps(0, n)"), 3, "clean").bounds.len(), 1);
+    assert_eq!(check(&format!("{STEPS}sum shared int n . Down(n)"), 3, "clean").bounds.len(), 1);
+    check(&format!("{STEPS}sum shared int n . Steps(rank, n)"), 2, "collective-mismatch?");
+    check(&format!("{STEPS}sum int n . Down(n)"), 2, "collective-mismatch?");
+}
+
+#[test]
+fn a_loop_on_fresh_data_needs_no_bound() {
+    let converge =
+        "process Loop(double x) = sum double r . allreduce(MAX, x * r, ?w) . ((w > 0.001) -> Loop(x * r) <> skip);\n";
+    assert!(check_reduced(&format!("{converge}run Loop(1.0)"), 4, "clean").bounds.is_empty());
+    let either = "process Loop(int i) = (i < 100) -> (sum shared int c . ((c > 0) -> barrier() <> skip)) . Loop(i + 1) <> skip;\n";
+    assert!(check_reduced(&format!("{either}run barrier() . Loop(0)"), 3, "clean").bounds.is_empty());
+}
+
+#[test]
+fn a_test_on_every_element_of_untracked_data_does_not_explode() {
+    let scan = "process Scan(int i, seq<int> xs) = (i < 60) -> ((xs[i] > 0) -> barrier() <> skip) . Scan(i + 1, xs) <> skip;\n";
+    assert_eq!(check_reduced(&format!("{scan}run sum shared seq<int> xs . Scan(0, xs)"), 2, "clean").bounds.len(), 1);
+}
+
+#[test]
+fn untracked_peers_are_valid_and_untracked_tags_are_compared_when_needed() {
+    check("sum shared int root . bcast(root)", 3, "clean");
+    check("sum int root . bcast(root)", 3, "collective-mismatch?");
+    assert_eq!(check(&format!("sum shared int t . sendrecv({RIGHT}, t, _, {LEFT}, t + 0)"), 3, "clean").states, 1);
+    check(&format!("sum int t . sendrecv({RIGHT}, t, _, {LEFT}, any)"), 3, "clean");
+    check(&format!("sum int t . sendrecv({RIGHT}, t, _, {LEFT}, 0)"), 2, "deadlock?");
+    check(&format!("sum int n . sendrecv({RIGHT}, 0, _, {LEFT}, 0, count: n, recv_count: 1)"), 2, "clean");
+}
+
+#[test]
+fn a_report_is_never_guessed_at() {
+    check("sum int n . ((n < 0) -> fail(invalid-argument, \"negative\") <> skip) . barrier()", 2, "clean");
+    let known = check("(size > 1) -> fail(invalid-argument, \"too many: {0}\", size) <> skip", 2, "invalid-argument");
+    assert_eq!(known.faults[0].message, "too many: 2");
+}
