@@ -134,6 +134,11 @@ pub(super) fn is_closed(expr: &Expr) -> bool {
     !is_inner(expr, Symbol(0))
 }
 
+/// Whether its top node differs from rank to rank.
+pub(super) fn is_own(expr: &Expr) -> bool {
+    matches!(*expr.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _))
+}
+
 pub(super) fn element_type(ty: &Type) -> Type {
     if let Type::Seq(element) = ty { Type::clone(element) } else { Type::Any }
 }

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::ops::{Index, IndexMut, Range};
 
-use portent_futures::{Action, ActionKind, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot, Span, Type};
+use portent_futures::{
+    Action, ActionKind, Collective, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot, Span, Type,
+};
 use portent_java::MethodId;
 
 use crate::skeleton::Label;
@@ -159,8 +161,10 @@ pub(super) struct Invariant {
 pub(super) struct Repetition {
     /// Decides how often the body runs.
     pub rounds: Symbol,
-    /// Decides how often it is entered.
+    /// Decides whether a rank comes to it.
     pub context: Symbol,
+    /// Decides in which rounds of outer loops a rank does.
+    pub context_in_loops: Symbol,
     pub counter: Option<Counter>,
     /// It does not communicate or escape, and only the merged symbols of its region are used after it.
     pub is_silent: bool,
@@ -335,6 +339,12 @@ impl Site {
 
     fn shared_with_sending(&self, slot: Slot) -> Option<&Expr> {
         self.action.value(slot).filter(|_| matches!(self.action.kind, ActionKind::Collective(..)))
+    }
+
+    /// Whether every rank of its communicator gets the same data.
+    pub fn gives_all_the_same(&self) -> bool {
+        use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
+        matches!(self.action.kind, ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking))
     }
 
     pub fn is_blocking_receive(&self) -> bool {

@@ -10,6 +10,7 @@ mod algebra;
 mod analyse;
 mod emit;
 mod flow;
+mod function;
 mod graph;
 mod lift;
 pub(crate) mod names;
@@ -69,7 +70,7 @@ pub(crate) struct Distilled {
 pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
     let analysis = Analysis::of(&graph, &nodes);
-    summarise::summarise(&mut graph, &analysis, &mut nodes);
+    summarise::summarise(&mut graph, &analysis, request.purpose, &mut nodes);
     pending::expose_accesses(&graph, &mut nodes);
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
     let lifted = Lifted::of(&slice.root, &slice.routines);

@@ -5,13 +5,14 @@ use portent_futures::{Code, Expr, Span};
 use super::algebra::{has_symbol, is_inner};
 use super::analyse::Analysis;
 use super::graph::{Check, Counter, Graph, Guess, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
+use super::{Purpose, function};
 
-pub(super) fn summarise(graph: &mut Graph, analysis: &Analysis, nodes: &mut Vec<Node>) {
+pub(super) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose, nodes: &mut Vec<Node>) {
     for mut node in std::mem::take(nodes) {
         let can_end = !matches!(&node, Node::Loop(own) if !own.can_end);
         let is_loop = matches!(node, Node::Loop(_));
         let Some((region, repetition)) = node.repetition_mut().filter(|(_, own)| own.is_silent) else {
-            node.bodies_mut().into_iter().for_each(|body| summarise(graph, analysis, body));
+            node.bodies_mut().into_iter().for_each(|body| summarise(graph, analysis, purpose, body));
             nodes.push(node);
             continue;
         };
@@ -23,20 +24,39 @@ pub(super) fn summarise(graph: &mut Graph, analysis: &Analysis, nodes: &mut Vec<
         let (guessed, kept) =
             region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
         region.merged = kept;
-        for &result in &guessed {
-            let subject =
-                if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
-            let what = format!("{subject} as `{}` computes it", region.method);
-            graph[result].origin = Origin::Guess(Guess { what, range: None, is_determined: true });
+        let stand_ins: Vec<_> =
+            guessed.iter().map(|&result| stand_in(graph, analysis, purpose, (region, repetition), result)).collect();
+        for (&result, (origin, values)) in guessed.iter().zip(stand_ins) {
+            (graph[result].origin, graph[result].values) = (origin, values);
         }
         if repetition.is_required || !region.merged.is_empty() {
-            summarise(graph, analysis, &mut region.body);
+            summarise(graph, analysis, purpose, &mut region.body);
         }
         match effects.dropped_stop.filter(|_| !can_end) {
             Some((control, span)) => nodes.push(Node::Stop(control, span)),
             None => nodes.push(node),
         }
         nodes.extend(guessed.into_iter().map(Node::Define));
+    }
+}
+
+/// The new origin and values of a numerical result.
+fn stand_in(
+    graph: &Graph,
+    analysis: &Analysis,
+    purpose: Purpose,
+    source: (&Region, &Repetition),
+    result: Symbol,
+) -> (Origin, Vec<Expr>) {
+    let (region, repetition) = source;
+    let subject = if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
+    let what = format!("{subject} as `{}` computes it", region.method);
+    let is_common = analysis.is_shared(result) && analysis.is_shared(repetition.context);
+    let function = (purpose == Purpose::Checking && !is_common)
+        .then(|| function::of_result(graph, analysis, region, result, &what));
+    match function.flatten() {
+        Some(function) => (Origin::Abbreviation, vec![function]),
+        None => (Origin::Guess(Guess { what, range: None, is_determined: true }), Vec::new()),
     }
 }
 

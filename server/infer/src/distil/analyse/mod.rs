@@ -6,11 +6,11 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Builtin, Collective, Expr, ExprKind, Form, Slot};
+use portent_futures::{ActionKind, Builtin, Expr, ExprKind, Slot};
 
 use self::magnitude::Magnitudes;
 pub(super) use self::matching::post_of;
-use super::algebra::{for_each_symbol, has_part, is_leaf};
+use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
 use super::graph::{Graph, Node, Origin, Site, SiteId, Symbol, walk};
 
 /// A communicating loop with more rounds is checked by its shape, which a use of its counter would prevent.
@@ -69,7 +69,7 @@ impl Analysis {
         }
         walk(nodes, &mut |node| {
             let Some((region, repetition)) = node.repetition() else { return };
-            if varying.holds(repetition.context) {
+            if varying.holds(repetition.context_in_loops) {
                 let guessed = region.merged.iter().filter(|&&result| analysis.is_numerical(result));
                 guessed.for_each(|&result| varying.spread(result, &local_users));
             }
@@ -183,13 +183,11 @@ fn is_copy(graph: &Graph, expr: &Expr) -> bool {
 
 fn varying(graph: &Graph, users: &Users) -> Property {
     let mut varying = Property(vec![false; graph.definitions.len()]);
-    let mut is_own =
-        |part: &Expr| matches!(*part.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _));
     for symbol in graph.symbols() {
         let starts = match &graph[symbol].origin {
             Origin::Input => true,
             Origin::Guess(guess) => !guess.is_determined,
-            Origin::Bound(site, _) => !gives_all_the_same(&graph[*site]),
+            Origin::Bound(site, _) => !(graph[*site].is_on_world() && graph[*site].gives_all_the_same()),
             _ => false,
         };
         if starts || graph[symbol].values.iter().any(|value| has_part(value, &mut is_own)) {
@@ -205,15 +203,6 @@ fn varying(graph: &Graph, users: &Users) -> Property {
         }
         strays.into_iter().for_each(|symbol| varying.spread(symbol, users));
     }
-}
-
-fn gives_all_the_same(site: &Site) -> bool {
-    use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
-    site.is_on_world()
-        && matches!(
-            site.action.kind,
-            ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking)
-        )
 }
 
 impl Property {

@@ -74,7 +74,8 @@ impl<'a> Propagator<'a> {
 
     fn procedure(&mut self, method: &'a Inlined, span: Span) {
         let Some(entry) = self.environment.clone() else { return };
-        let (label, context, n_sites) = (method.label, self.context_in_loops(), self.graph.sites.len());
+        let (label, n_sites) = (method.label, self.graph.sites.len());
+        let (context, context_in_loops) = (self.context(), self.context_in_loops());
         let shared = self.changed_by(method);
         self.varying.entry(label).or_default().extend(shared.iter().map(|&variable| (variable, Varies::Whole)));
         let (scope, body, head) = self.settle(label, &method.body, |this| {
@@ -111,7 +112,7 @@ impl<'a> Propagator<'a> {
         let stack = self.graph.define("stack".into(), Type::Seq(Type::Any.into()), span, Origin::Carried, Vec::new());
         let is_silent = self.graph.sites.len() == n_sites && scope.escapes.is_empty() && scope.reenters.is_empty();
         let (merged, n_calls) = (recursion.results.iter().map(|&(_, symbol)| symbol).collect(), recursion.calls.len());
-        let repetition = Repetition { rounds, context, counter: None, is_silent, is_required: false };
+        let repetition = Repetition { rounds, context, context_in_loops, counter: None, is_silent, is_required: false };
         let region: Region = self.region(label, scope, body, merged, span);
         let procedure = Procedure { region, carried: head.symbols(), stack, n_calls, repetition };
         self.out.push(Node::Procedure(Box::new(procedure)));

@@ -55,6 +55,7 @@ impl<'a> Propagator<'a> {
             None => {}
         }
         let guard = self.graph.control(vec![condition.clone()], Vec::new());
+        self.graph[guard].span = span;
         let before = self.environment.clone();
         let (mut own, then) = self.side(&condition, true, guard, then);
         let after_then = std::mem::replace(&mut self.environment, before);

@@ -32,7 +32,8 @@ pub(super) struct Head {
 impl<'a> Propagator<'a> {
     pub(super) fn repeat(&mut self, source: &'a skeleton::Loop, span: Span) {
         let Some(entry) = self.environment.clone() else { return };
-        let (label, context, n_sites) = (source.label, self.context_in_loops(), self.graph.sites.len());
+        let (label, n_sites) = (source.label, self.graph.sites.len());
+        let (context, context_in_loops) = (self.context(), self.context_in_loops());
         let has_single_exit = !communicates(&source.body);
         let (scope, mut body, head) = self.settle(label, &source.body, |this| {
             let kind = if has_single_exit { ScopeKind::SingleExitLoop(Vec::new()) } else { ScopeKind::Loop };
@@ -61,7 +62,7 @@ impl<'a> Propagator<'a> {
             Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }
         });
         let can_end = !paths.is_empty();
-        let repetition = Repetition { rounds, context, counter, is_silent, is_required: false };
+        let repetition = Repetition { rounds, context, context_in_loops, counter, is_silent, is_required: false };
         let region = self.region(label, scope, body, join.merged, span);
         self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, repetition, invariant })));
         self.out.extend(abbreviations);
