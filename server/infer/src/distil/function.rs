@@ -34,12 +34,13 @@ pub(super) fn of_result(
             inputs.push(may_be_agreed(graph, analysis, symbol).then(|| symbol.expr())?);
             continue;
         }
-        match &definition.origin {
-            Origin::Guess(guess) if !guess.is_determined => return None,
-            _ if definition.values.iter().any(|value| has_part(value, &mut is_own)) => return None,
-            Origin::Guess(guess) => guess.what.hash(&mut code),
-            other => discriminant(other).hash(&mut code),
+        // Even an input that all ranks read may be another the next time.
+        if matches!(definition.origin, Origin::Guess(_))
+            || definition.values.iter().any(|value| has_part(value, &mut is_own))
+        {
+            return None;
         }
+        discriminant(&definition.origin).hash(&mut code);
         let place =
             (definition.span.file == region.span.file).then(|| definition.span.start.wrapping_sub(region.span.start));
         let values: Vec<_> =

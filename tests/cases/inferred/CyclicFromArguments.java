@@ -1,0 +1,24 @@
+// expect: clean
+// The number of rows is an argument, and each worker counts its own.
+import mpi.*;
+
+public class CyclicFromArguments {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank();
+        int size = world.Size();
+        int n = Integer.parseInt(args[3]);
+        double[] row = new double[n];
+        if (rank == 0) {
+            for (int i = 0; i < n; i++) world.Send(row, 0, n, MPI.DOUBLE, 1 + i % (size - 1), 0);
+        } else {
+            int mine = 0;
+            for (int i = 0; i < n; i++) {
+                if (1 + i % (size - 1) == rank) mine++;
+            }
+            for (int i = 0; i < mine; i++) world.Recv(row, 0, n, MPI.DOUBLE, 0, 0);
+        }
+        MPI.Finalize();
+    }
+}

@@ -1,0 +1,21 @@
+// expect: clean
+// A counter travels, and both ends stop at its limit.
+import mpi.*;
+
+public class PingPong {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank();
+        int[] count = {0};
+        while (rank < 2 && count[0] < 10) {
+            if (rank == count[0] % 2) {
+                count[0]++;
+                world.Send(count, 0, 1, MPI.INT, 1 - rank, 0);
+            } else {
+                world.Recv(count, 0, 1, MPI.INT, 1 - rank, 0);
+            }
+        }
+        MPI.Finalize();
+    }
+}
