@@ -74,14 +74,18 @@ fn numerical_work_is_shared_only_where_its_inputs_are() {
 }
 
 #[test]
-fn a_guess_that_ranks_make_in_different_rounds_is_not_shared() {
+fn a_result_that_ranks_compute_in_different_rounds_is_a_function_of_the_round() {
     let statements = "for (int round = 0; round < 3; round++) {
             if (round == rank) continue;
             double x = round;
             for (int i = 0; i < 9; i++) x = Math.sin(x);
             if (x > 0.3) world.Barrier();
         }";
-    assert!(of(statements).contains("sum double x"), "{}", of(statements));
+    let model = of(statements);
+    assert!(
+        model.contains("(opaque(") && model.contains(", round) > 0.3)") && !model.contains("sum shared"),
+        "{model}"
+    );
 }
 
 #[test]
