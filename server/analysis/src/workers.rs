@@ -8,7 +8,7 @@ use std::thread;
 use portent_futures::{Span, Undecided};
 
 /// The stack that a thread needs to call a [`crate::Snapshot`]. Only the pages that are touched cost memory.
-pub const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 64 << 20;
 
 /// Maps `items` on up to `threads` threads, this one included. They are begun in order.
 pub(crate) fn map<T: Sync, R: Send>(threads: usize, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {

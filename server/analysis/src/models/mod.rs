@@ -218,8 +218,10 @@ impl<'a> Run<'a> {
 impl Job<'_> {
     fn add(&mut self, explorations: impl IntoIterator<Item = Arc<Exploration>>) {
         if let Ok((_, evidence)) = &mut self.built {
-            evidence.explorations.extend(explorations);
-            evidence.explorations.sort_by_key(|exploration| exploration.size);
+            for exploration in explorations {
+                let position = evidence.explorations.partition_point(|earlier| earlier.size < exploration.size);
+                evidence.explorations.insert(position, exploration);
+            }
         }
     }
 
