@@ -13,7 +13,7 @@ use crate::contracts::Proofs;
 use crate::engine::Engine;
 use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
-use crate::{Counters, Diagnostic, Document, ModelVerdict, Report, Request, Settings, coverage, models};
+use crate::{Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, coverage, models};
 
 /// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
@@ -34,6 +34,7 @@ struct State {
 pub(crate) struct Memo {
     pub(crate) proofs: Mutex<HashMap<MethodId, Arc<Proof>>>,
     pub(crate) inferred: Mutex<HashMap<MethodId, Option<Arc<InferredFutures>>>>,
+    pub(crate) offers: Mutex<HashMap<MethodId, Option<Fix>>>,
 }
 
 impl Snapshot {

@@ -6,21 +6,24 @@ mod left_neighbour;
 mod missing_wait;
 mod sendrecv;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use portent_futures::{Budget, Code, FileId, Finding, Span, Undecided};
 use portent_java::MethodId;
 
 use crate::contracts::Proofs;
-use crate::workers::contain;
+use crate::workers::{contain, lock};
 use crate::{Diagnostic, Report, Snapshot};
 use call_site::CallSite;
+
+/// The other fixes wait for the offer to annotate, so a method that takes longer is left to `portent infer`.
+const OFFER_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
     pub title: String,
     pub kind: FixKind,
-    /// In one file, disjoint, and in order of place.
+    /// Disjoint, and in order of place. Inferred annotations may reach into other files.
     pub edits: Vec<Edit>,
 }
 
@@ -71,8 +74,12 @@ impl Snapshot {
 
     /// The annotations that the workspace lacks, in whichever files they belong.
     pub fn annotations(&self, budget: &Budget) -> Annotations {
-        let Some(file) = self.program().files().next().map(|file| file.id()) else { return Annotations::default() };
-        let annotations = contain(Span::new(file, 0, 0), || self.annotate(file, None, budget));
+        let Some(file) = self.documents().first().map(|document| document.id) else { return Annotations::default() };
+        let work = || {
+            let time = self.settings(file).timeout.saturating_mul(self.program().mains().len().max(1) as u32);
+            self.annotate(None, &budget.until(Instant::now() + time))
+        };
+        let annotations = contain(Span::new(file, 0, 0), work);
         annotations.unwrap_or_else(|panic| Annotations { edits: Vec::new(), refused: vec![panic] })
     }
 
@@ -108,18 +115,25 @@ impl Snapshot {
             .collect()
     }
 
+    /// Editors ask at every move of the cursor, and the answer costs a proof.
     fn offer_annotations(&self, range: Span, budget: &Budget) -> Option<Fix> {
         let method = self.program().method_at(range.file, range.start)?;
-        let edits = self.lacks_future(method, budget).then(|| self.annotate(range.file, Some(method), budget).edits)?;
+        if let Some(known) = lock(&self.memo().offers).get(&method) {
+            return known.clone();
+        }
+        let annotate = || self.annotate(Some(method), &budget.until(Instant::now() + OFFER_TIME)).edits;
+        let edits = self.lacks_future(method, budget).then(annotate).filter(|edits| !edits.is_empty());
         let title = format!("Insert the inferred future of {}", self.program().method(method).name);
-        (!edits.is_empty()).then_some(Fix { title, kind: FixKind::Annotates, edits })
+        let offer = edits.map(|edits| Fix { title, kind: FixKind::Annotates, edits });
+        if budget.check().is_ok() {
+            lock(&self.memo().offers).insert(method, offer.clone());
+        }
+        offer
     }
 
-    fn annotate(&self, file: FileId, only: Option<MethodId>, budget: &Budget) -> Annotations {
-        let n_programs = if only.is_some() { 1 } else { self.program().mains().len().max(1) as u32 };
-        let budget = budget.until(Instant::now() + self.settings(file).timeout * n_programs);
-        let annotate = |solver: &mut _| portent_infer::annotate(self.program(), only, solver, &budget);
-        let annotations = self.engine().with_solver(annotate);
+    fn annotate(&self, only: Option<MethodId>, budget: &Budget) -> Annotations {
+        let annotations =
+            self.engine().with_solver(|solver| portent_infer::annotate(self.program(), only, solver, budget));
         let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
         Annotations { edits: edits.collect(), refused: annotations.refused }
     }
@@ -131,7 +145,7 @@ impl Edit {
     }
 }
 
-/// `edits` are disjoint, and in order of place.
+/// `edits` are those of one file: disjoint, and in order of place.
 pub fn apply_edits(text: &str, edits: &[Edit]) -> String {
     let mut result = String::new();
     let mut copied = 0;

@@ -18,6 +18,8 @@ pub(crate) struct Built {
     pub(crate) model: Model,
     /// The contracts that make the model stand for the code, with their proofs.
     pub(crate) relies_on: Vec<(MethodId, Arc<Proof>)>,
+    /// The parts of its entry's precondition that the model has no way to check.
+    pub(crate) unestablished: Vec<Undecided>,
 }
 
 pub(crate) enum Unbuilt {
@@ -38,7 +40,13 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
         Origin::Block(block) if block.is_broken => return Err(Unbuilt::Broken),
         Origin::Block(block) => match &block.method {
             Some((method, args)) => (block.model.clone(), *method, &args[..]),
-            None => return Ok(Built { model: trimmed(block.model.clone()), relies_on: Vec::new() }),
+            None => {
+                return Ok(Built {
+                    model: trimmed(block.model.clone()),
+                    relies_on: Vec::new(),
+                    unestablished: Vec::new(),
+                });
+            }
         },
         Origin::Main(main) => {
             let name = Ident { name: subject.name.as_str().into(), span: subject.span };
@@ -50,15 +58,13 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
     }
     let entry = Entry::new(program, method, args, &model);
     let (future, assumed) = entry.future(&mut model, proofs, budget)?;
-    let checks = entry.preconditions(&mut model);
+    let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
-    Ok(Built {
-        model: if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) },
-        relies_on,
-    })
+    let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
+    Ok(Built { model, relies_on, unestablished })
 }
 
 /// The method that every rank runs.
@@ -145,9 +151,10 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// The checks of its precondition. On a `main`, the clauses about the size alone go into `model.requires`.
-    fn preconditions(&self, model: &mut Model) -> Vec<Process> {
-        let mut checks = Vec::new();
+    /// The checks of its precondition, and the parts that cannot be checked.
+    /// On a `main`, the parts about the size alone go into `model.requires` instead.
+    fn preconditions(&self, model: &mut Model) -> (Vec<Process>, Vec<Undecided>) {
+        let (mut checks, mut unestablished) = (Vec::new(), Vec::new());
         for clause in requirements(self.program, self.method) {
             for conjunct in &clause.conjuncts {
                 let Spec::Pure(condition) = conjunct else { continue };
@@ -155,14 +162,14 @@ impl<'a> Entry<'a> {
                     model.requires.push(condition.clone());
                 } else {
                     let span = if condition.span.is_none() { clause.span } else { condition.span };
-                    let check = self.closed(&self.check(condition, span));
-                    checks.push(
-                        check.unwrap_or_else(|undecided| Process::new(ProcessKind::Unknown(undecided.reason), span)),
-                    );
+                    match self.closed(&self.check(condition, span)) {
+                        Ok(check) => checks.push(check),
+                        Err(undecided) => unestablished.push(undecided),
+                    }
                 }
             }
         }
-        checks
+        (checks, unestablished)
     }
 
     fn check(&self, condition: &Expr, span: Span) -> Process {

@@ -102,7 +102,7 @@ impl<'a> Run<'a> {
                 self.budget.until(Instant::now())
             };
             let asked = self.request.sizes_for(subject.span).or(settings.sizes.as_ref()).cloned();
-            let evidence = Evidence::new(asked, Reliance::new(self.proofs.program(), &built.relies_on));
+            let evidence = Evidence::new(asked, Reliance::new(self.proofs.program(), &built));
             Ok((Search::new(built.model, settings, self.snapshot.engine(), budget), evidence))
         };
         let built = self.tracker.track(subject.span, || format!("the future of {}", subject.name), work);

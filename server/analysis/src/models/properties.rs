@@ -28,8 +28,8 @@ pub(super) fn judge(model: &Model, evidence: &Evidence) -> (Vec<PropertyVerdict>
         } else if holds_throughout && expects_occurrence && results().all(|(_, result)| !result.occurred) {
             warnings.push(never_occurs(name, &holds));
             (Status::Unknown, "Says nothing: its pattern never occurs".to_owned())
-        } else if let Some(method) = &evidence.reliance.unproved {
-            (Status::Unknown, format!("No verdict until the contract of {method} is proved"))
+        } else if let Some(missing) = &evidence.reliance.missing {
+            (Status::Unknown, format!("No verdict: {missing}"))
         } else if is_proved {
             (Status::Proved, "Holds for every size".to_owned())
         } else if holds_throughout {

@@ -64,10 +64,8 @@ impl Snapshot {
                 ExportTarget::Mcrl2 => portent_export::mcrl2(&built.model, size),
                 ExportTarget::Promela => portent_export::promela(&built.model, size),
             };
-            let unproved = Reliance::new(self.program(), &built.relies_on).unproved;
-            let caveat = unproved.map(|name| {
-                at_name(format!("the contract of `{name}` is not proved, so the code may not follow this future"))
-            });
+            let missing = Reliance::new(self.program(), &built).missing;
+            let caveat = missing.map(|missing| at_name(format!("{missing}, so the code may not follow this future")));
             Ok(Export {
                 text: text.map_err(|refusal| if refusal.span.is_none() { at_name(refusal.reason) } else { refusal })?,
                 caveats: caveat.into_iter().collect(),

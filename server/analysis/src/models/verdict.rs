@@ -6,9 +6,9 @@ use std::sync::Arc;
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
 use portent_futures::{Model, Related, Undecided};
-use portent_java::{MethodId, Program};
-use portent_prove::Proof;
+use portent_java::Program;
 
+use super::build::Built;
 use super::faults::{self, Mistake};
 use super::subject::Subject;
 use super::{properties, terms};
@@ -23,13 +23,14 @@ pub(super) struct Evidence {
     pub(super) all_sizes: Option<Outcome>,
 }
 
-/// The state of the contracts that make a model stand for its code.
+/// The state of the contracts and preconditions that make a model stand for its code.
 pub(super) struct Reliance {
     has_contracts: bool,
     /// The name of a method whose contract is known not to hold, or has an error.
     pub(super) failed: Option<String>,
-    /// The name of a method whose contract is not proved, for whatever reason.
-    pub(super) unproved: Option<String>,
+    /// A clause that says what is missing: "the contract of Ring.pass is not proved".
+    pub(super) missing: Option<String>,
+    unestablished: Vec<Undecided>,
 }
 
 pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
@@ -44,6 +45,9 @@ pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (M
     let gaps = evidence.gaps(subject, model);
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
+    let unestablished = evidence.reliance.unestablished.iter();
+    diagnostics
+        .extend(unestablished.map(|undecided| Diagnostic::gap("This precondition was not established", undecided)));
     let (properties, vacuous) = properties::judge(model, evidence);
     diagnostics.extend(vacuous);
     let explorations = || evidence.explorations.iter();
@@ -71,7 +75,7 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Reliance {
-    pub(super) fn new(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -> Reliance {
+    pub(super) fn new(program: &Program, Built { relies_on, unestablished, .. }: &Built) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
             let found = relies_on.iter().find(|(method, proof)| test(&proof.status) || is_broken(*method));
@@ -79,7 +83,10 @@ impl Reliance {
         };
         let failed = first(&|status| *status == portent_prove::Status::Failed);
         let unproved = failed.clone().or_else(|| first(&|status| *status != portent_prove::Status::Proved));
-        Reliance { has_contracts: !relies_on.is_empty(), failed, unproved }
+        let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
+        let missing =
+            missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
+        Reliance { has_contracts: !relies_on.is_empty(), failed, missing, unestablished: unestablished.clone() }
     }
 }
 
@@ -113,9 +120,9 @@ impl Evidence {
         } else {
             accepted.clone()
         });
-        match (faults::summary(mistakes), &self.reliance.unproved, gaps.first()) {
+        match (faults::summary(mistakes), &self.reliance.missing, gaps.first()) {
             (Some(summary), ..) => (Status::Failed, wording::capitalised(&summary)),
-            (None, Some(name), _) => (Status::Unknown, format!("No verdict until the contract of {name} is proved")),
+            (None, Some(missing), _) => (Status::Unknown, format!("No verdict: {missing}")),
             (None, None, _) if self.proof().is_some() => {
                 let limit = if model.requires.is_empty() { "" } else { " that its precondition permits" };
                 (Status::Proved, format!("Deadlock-free for every size{limit}"))
@@ -187,7 +194,7 @@ impl Evidence {
             is_accepted(exploration) && exploration.faults.iter().all(|fault| fault.gravity == Gravity::Remark)
         };
         let clean = self.sizes_where(is_clean);
-        if status == Status::Unknown && self.reliance.unproved.is_some() && !clean.is_empty() {
+        if status == Status::Unknown && self.reliance.missing.is_some() && !clean.is_empty() {
             notes.push(format!("The future itself is fine with {}.", wording::ranks(&clean)));
         }
         let unchecked = distinct(self.explorations.iter().flat_map(|exploration| &exploration.unchecked)).len();

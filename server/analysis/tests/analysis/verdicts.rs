@@ -113,6 +113,45 @@ fn a_precondition_on_a_static_field_is_checked_against_its_first_value() {
 }
 
 #[test]
+fn a_precondition_that_cannot_be_checked_hides_no_hang() {
+    let check = |body| Fixture::main(&with_contract("requires args.length > 3;", body)).check();
+    assert_eq!(check(RING).models[0].summary, "No verdict: its precondition is not established");
+    assert_eq!(only_problem(&check(RECEIVE_FIRST)).finding.code, Code::Deadlock);
+}
+
+#[test]
+fn a_program_that_does_its_work_and_then_exits_is_checked() {
+    for ending in ["System.exit(0);", "MPI.Finalize(); System.exit(0);"] {
+        let report = Fixture::main(&program(RING).replace("MPI.Finalize();", ending)).check();
+        assert_eq!(
+            (&*report.models[0].summary, report.models[0].remarks()),
+            ("Checked for 2 to 6 ranks", vec![]),
+            "{ending}"
+        );
+    }
+}
+
+#[test]
+fn a_guard_that_only_one_rank_enforces_is_honoured() {
+    let body = format!("if (rank == 0 && size != 9) System.exit(1); {RECEIVE_FIRST}");
+    assert_eq!(only_problem(&Fixture::main(&program(&body)).check()).size, Some(9));
+}
+
+#[test]
+fn one_mistake_with_two_symptoms_is_one_finding() {
+    let body = format!("while (Math.random() < 0.5) {{ {RING} world.Barrier(); }}");
+    assert_eq!(only_problem(&Fixture::main(&program(&body)).check()).size, Some(2));
+}
+
+#[test]
+fn different_faults_at_different_sizes_are_both_told() {
+    let body = "if (rank == 0) { world.Send(out, 0, 1, MPI.INT, 1, 0); world.Send(out, 0, 1, MPI.INT, 2, 0); }
+        else world.Recv(in, 0, 1, MPI.INT, 0, 0);";
+    let report = Fixture::main(&program(body)).check();
+    assert_eq!(report.models[0].summary, "Fails with 2 ranks; hangs with 4 or more ranks; fine with 3");
+}
+
+#[test]
 fn a_main_is_unknown_while_a_contract_that_it_relies_on_fails() {
     let mut fixture = Fixture::main(ELECTION);
     assert_eq!(fixture.check().models[0].status, Status::Checked);
