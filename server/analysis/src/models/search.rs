@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
     /// Not cached: the run is recorded only on request.
     pub(super) fn sample(&self, size: u32) -> Exploration {
         let budget = self.budget.until(Instant::now() + self.settings.timeout);
-        portent_explore::explore(&self.compiled, size, &Options { sample_run: true, ..self.options(budget) })
+        self.run(size, &Options { sample_run: true, ..self.options(budget) })
     }
 
     /// The smallest size that neither `requires` nor the program's own guard turns away, apart from those `tried`.
@@ -123,8 +123,7 @@ impl<'a> Search<'a> {
         for (_, size) in permitted.enumerate().filter(|&(position, size)| position < GUARD_RUN || is_likely(size)) {
             options.budget.check().ok()?;
             // A program that refuses a size stops at once, so a search that needs more states has been let in.
-            let probe =
-                portent_explore::explore(&self.compiled, size, &Options { max_states: 1000, ..options.clone() });
+            let probe = self.run(size, &Options { max_states: 1000, ..options.clone() });
             if !probe.turned_away && options.budget.check().is_ok() {
                 admitted = Some(size);
                 break;
@@ -191,14 +190,22 @@ impl<'a> Search<'a> {
             });
         }
         self.engine.count(|counters| &mut counters.explorations);
-        let exploration =
-            match contain(self.model.name.span, || portent_explore::explore(&self.compiled, size, options)) {
-                Ok(exploration) => Arc::new(exploration),
-                Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
-            };
+        let exploration = match contain(self.model.name.span, || self.run(size, options)) {
+            Ok(exploration) => Arc::new(exploration),
+            Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
+        };
         if !matches!(exploration.limit, Some(Limit::Interrupted(_))) {
             cache.insert((self.question, size), (self.compiled.clone(), exploration.clone()));
         }
+        exploration
+    }
+
+    fn run(&self, size: u32, options: &Options) -> Exploration {
+        let mut exploration = portent_explore::explore(&self.compiled, size, options);
+        // `System.exit` is no refusal once messages have been delivered, or in a program that has no other end.
+        let is_usual_end =
+            || !exploration.matches.is_empty() || (exploration.steps > 0 && !terms::finalizes(&self.model));
+        exploration.turned_away = exploration.turned_away && !is_usual_end();
         exploration
     }
 

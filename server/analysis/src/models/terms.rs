@@ -22,6 +22,10 @@ pub(super) fn communicates(model: &Model) -> bool {
     nodes(model).into_iter().filter_map(Process::as_action).any(|action| !is_local(action.kind))
 }
 
+pub(super) fn finalizes(model: &Model) -> bool {
+    nodes(model).into_iter().filter_map(Process::as_action).any(|action| action.kind == ActionKind::Finalize)
+}
+
 /// The sizes next to the numbers that its conditions on the size name.
 pub(super) fn named_sizes(model: &Model) -> BTreeSet<u32> {
     let mut sizes = BTreeSet::new();

@@ -187,7 +187,7 @@ impl Evidence {
             notes
                 .extend((status >= Status::Checked).then(|| "It makes no call that involves another rank.".to_owned()));
         } else if !refused.is_empty() {
-            notes.push(format!("With {}, it ends without communicating.", wording::ranks(&refused)));
+            notes.push(format!("With {}, it ends before it gets to work.", wording::ranks(&refused)));
         }
 
         let is_clean = |exploration: &Exploration| {

@@ -121,8 +121,14 @@ fn a_precondition_that_cannot_be_checked_hides_no_hang() {
 
 #[test]
 fn a_program_that_does_its_work_and_then_exits_is_checked() {
-    for ending in ["System.exit(0);", "MPI.Finalize(); System.exit(0);"] {
-        let report = Fixture::main(&program(RING).replace("MPI.Finalize();", ending)).check();
+    let endings = [
+        (RING, "System.exit(0);"),
+        (RING, "MPI.Finalize(); System.exit(0);"),
+        (RING, "if (rank == 0) System.exit(0); MPI.Finalize();"),
+        ("world.Barrier();", "System.exit(0);"),
+    ];
+    for (work, ending) in endings {
+        let report = Fixture::main(&program(work).replace("MPI.Finalize();", ending)).check();
         assert_eq!(
             (&*report.models[0].summary, report.models[0].remarks()),
             ("Checked for 2 to 6 ranks", vec![]),
