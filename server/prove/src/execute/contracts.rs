@@ -1,0 +1,177 @@
+//! Clauses: what they mean here, requiring and assuming them, and the rule for a call with a contract.
+
+use std::rc::Rc;
+
+use portent_futures::{Builtin, Code, Expr, ExprKind, Finding, Process, Span, Type};
+use portent_java::{ClassKind, Clause, Contract, JavaType, MethodId, Spec};
+
+use super::Executor;
+use super::consume::Demand;
+use super::expressions::non_null;
+use crate::library::is_list;
+use crate::location::{Ghost, Location, element_of};
+use crate::logic::terms::{self, Term, builtin};
+use crate::logic::{Bindings, OLD, RESULT};
+use crate::operators::{is_class, term_type};
+
+/// The `Future` of some clauses, with what its names mean.
+pub struct Promise<'p> {
+    pub process: &'p Process,
+    pub bindings: Rc<Bindings>,
+    pub span: Span,
+}
+
+impl<'p> Executor<'_, 'p> {
+    /// What the clause's names mean in the current activation.
+    fn bind(&mut self, clause: &'p Clause, result: Option<&Term>) -> Bindings {
+        let mut bindings = self.read_names(clause, "");
+        if looks_back(clause) {
+            let (locals, memory) = (*self.activation.entry).clone();
+            let now = (std::mem::replace(&mut self.state.locals, locals), std::mem::replace(&mut self.state.memory, memory));
+            bindings.extend(self.read_names(clause, OLD));
+            (self.state.locals, self.state.memory) = now;
+        }
+        let result_type = &self.program.method(self.activation.method).result;
+        bindings.extend(result.map(|result| (RESULT.into(), self.specified(result, result_type))));
+        bindings
+    }
+
+    fn read_names(&mut self, clause: &'p Clause, prefix: &str) -> Bindings {
+        let read = |(name, meaning): &'p (_, portent_java::Expr)| {
+            let value = self.meaning(meaning);
+            (format!("{prefix}{name}").into(), self.specified(&value, &meaning.ty))
+        };
+        clause.bindings.iter().map(read).collect()
+    }
+
+    /// Evaluates a Java expression that an annotation names.
+    pub(super) fn meaning(&mut self, expr: &'p portent_java::Expr) -> Term {
+        let was_specifying = std::mem::replace(&mut self.is_specifying, true);
+        let value = self.expression(expr);
+        self.is_specifying = was_specifying;
+        value
+    }
+
+    /// A Java value as annotations see it: an array is a sequence, and a communicator is not an object.
+    fn specified(&mut self, value: &Term, ty: &JavaType) -> Term {
+        let object = non_null(value);
+        let items = match (element_of(ty), ty) {
+            (Some(None), JavaType::Array(item)) => (self.elements(None, &object), Some(&**item)),
+            (Some(element), JavaType::Array(_)) => return self.elements(element, &object),
+            (Some(element), _) => {
+                let ((array, start), length) = (self.backing(&object, ty), self.length_of(&object));
+                return builtin(Builtin::Slice, [&self.elements(element, &array), &start, &length]);
+            }
+            (_, JavaType::External(_, items)) if is_list(ty) => (self.peek(Location::Items, &object), items.first()),
+            _ if is_communicator(ty) => return self.handle(value),
+            _ if is_class(ty, "Group") => return self.peek(Ghost::Members, &object),
+            (_, JavaType::Class(class)) if self.program.class(*class).kind == ClassKind::Enum => return self.peek(Ghost::Ordinal, &object),
+            _ => return value.clone(),
+        };
+        let is_plain = |ty: &&JavaType| element_of(ty).is_none() && !is_list(ty) && !is_communicator(ty) && term_type(ty) == Type::Int;
+        match (items.1.filter(|item| !is_plain(item)), terms::items(&items.0)) {
+            (None, _) => items.0,
+            (Some(item), Some(rows)) if term_type(item) == Type::Int => terms::seq(rows.iter().map(|row| self.specified(row, item)).collect::<Vec<_>>()),
+            _ => self.unknown_sequence("rows", Type::Any, &terms::length(&items.0)),
+        }
+    }
+
+    /// Assumes the clause's conditions, but not its `Future` or `Perm`.
+    pub(super) fn assume_clause(&mut self, clause: &'p Clause, result: Option<&Term>) {
+        self.conditions(clause, result).iter().for_each(|(_, fact)| self.assume(fact));
+    }
+
+    /// `what` names the clause: "the precondition of `f`".
+    pub(super) fn require_clause(&mut self, clause: &'p Clause, result: Option<&Term>, code: Code, span: Span, what: &str) {
+        for (place, goal) in self.conditions(clause, result) {
+            let written = self.quote(place);
+            self.require(&goal, span, what, |circumstances| {
+                let message = format!("{what} may not hold: `{written}` is false {circumstances}");
+                Finding::error(code, span, message).with_related(place, "the condition is stated here")
+            });
+        }
+    }
+
+    fn conditions(&mut self, clause: &'p Clause, result: Option<&Term>) -> Vec<(Span, Term)> {
+        let written: Vec<&Expr> = clause.conjuncts.iter().filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None }).collect();
+        if written.is_empty() || self.is_dead() {
+            return Vec::new();
+        }
+        let bindings = self.bind(clause, result);
+        written.into_iter().map(|condition| (condition.span, self.logic.evaluate(condition, &bindings))).collect()
+    }
+
+    pub(super) fn promise(&mut self, clauses: &'p [Clause], result: Option<&Term>) -> Option<Promise<'p>> {
+        let mut futures = futures(clauses);
+        let (clause, process, span) = futures.next()?;
+        if let Some((.., second)) = futures.next() {
+            self.give_up(second, "a second `Future` is not supported here; write `Future(P || Q)`");
+        }
+        Some(Promise { process, bindings: Rc::new(self.bind(clause, result)), span })
+    }
+
+    pub(super) fn require_precondition(&mut self, callee: MethodId, contract: &'p Contract, span: Span) {
+        if contract.requires.iter().flat_map(|clause| &clause.conjuncts).any(|spec| matches!(spec, Spec::Pure(_))) {
+            self.absorb_claims();
+        }
+        let what = format!("the precondition of `{}`", self.program.method(callee).name);
+        contract.requires.iter().for_each(|clause| self.require_clause(clause, None, Code::Precondition, span, &what));
+    }
+
+    pub(super) fn call_by_contract(&mut self, callee: MethodId, contract: &'p Contract, this: &Term, args: Vec<Option<Term>>, span: Span) -> Term {
+        let (method, effects) = (self.program.method(callee), self.facts.effects_with_overrides(callee));
+        self.record.relies_on.insert(callee);
+        if effects.communicates {
+            self.check_running(&method.name, span);
+            self.note_blocking(span);
+        }
+        if effects.waits_for_threads {
+            self.wait_for_threads(&method.name, span);
+        }
+        self.activate(callee, this, args.clone(), |own| {
+            own.require_precondition(callee, contract, span);
+            own.hand_over_permissions(&contract.requires, span, &format!("`{}`", method.name));
+            let locks = own.guarded_locks(&effects, this, &args);
+            locks.iter().for_each(|lock| own.publish(lock, span));
+            let before = own.promise(&contract.requires, None);
+            if let Some(promise) = &before {
+                let demand = Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
+                let leaves_actions = futures(&contract.ensures).any(|(_, process, _)| !process.is_skip());
+                if leaves_actions { own.set_aside(promise, &demand) } else { own.consume(promise, &demand) }
+            }
+            own.apply_effects(&effects, this, &args, span);
+            let result = own.unknown(&format!("{}()", method.name), &method.result);
+            own.take_permissions(&contract.ensures);
+            let after = own.promise(&contract.ensures, Some(&result));
+            match (&mut own.state.future, after) {
+                (Some(future), Some(promise)) => future.prepend(promise.process, &promise.bindings),
+                (Some(_), None) if before.is_some() => {
+                    own.give_up(span, format!("the contract of `{}` does not give the future back; add `ensures Future(F);`", method.name));
+                }
+                _ => {}
+            }
+            contract.ensures.iter().for_each(|clause| own.assume_clause(clause, Some(&result)));
+            locks.iter().for_each(|lock| own.assume_unlocked(lock));
+            own.may_throw(&effects, span);
+            result
+        })
+    }
+}
+
+fn futures(clauses: &[Clause]) -> impl Iterator<Item = (&Clause, &Process, Span)> {
+    let specs = clauses.iter().flat_map(|clause| clause.conjuncts.iter().map(move |spec| (clause, spec)));
+    specs.filter_map(|(clause, spec)| if let Spec::Future { process, span, .. } = spec { Some((clause, process, *span)) } else { None })
+}
+
+fn looks_back(clause: &Clause) -> bool {
+    let is_old = |expr: &Expr| expr.any(|part| matches!(*part.kind, ExprKind::Old(_)));
+    clause.conjuncts.iter().any(|spec| match spec {
+        Spec::Pure(condition) => is_old(condition),
+        Spec::Future { process, .. } => process.any(&mut |part| part.exprs().into_iter().any(is_old)),
+        Spec::Perm { .. } => false,
+    })
+}
+
+pub(super) fn is_communicator(ty: &JavaType) -> bool {
+    matches!(ty, JavaType::Mpi(class) if class.to_lowercase().ends_with("comm"))
+}

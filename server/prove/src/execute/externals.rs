@@ -1,0 +1,129 @@
+//! Calls of the JDK and of other libraries.
+
+use portent_futures::{Span, Type};
+use portent_java::{ClassKind, Expr, ExprKind, External, JavaType, Part};
+
+use super::Executor;
+use super::expressions::non_null;
+use super::forget::Reach;
+use crate::heap::{Kind, name_functions};
+use crate::library::{Behaviour, behaviour, is_function_class, is_list};
+use crate::location::{Ghost, Location};
+use crate::logic::terms::{Term, int, seq, sequence_of, within};
+use crate::operators::pure_call;
+
+impl<'p> Executor<'_, 'p> {
+    pub(super) fn external(&mut self, external: &'p External, expr: &'p Expr) -> Term {
+        let written = external.args.as_deref().unwrap_or_default();
+        let operands = self.expressions(external.receiver.iter().chain(written));
+        let (receiver, args) = operands.split_at(external.receiver.iter().len());
+        let (span, nothing) = (expr.span, int(0));
+        let receiver = receiver.first().unwrap_or(&nothing);
+        let known = match behaviour(external) {
+            _ if self.is_dead() => Some(int(0)),
+            Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, &operands, &expr.ty))),
+            Behaviour::Harmless => Some(self.harmless(external, receiver, args, expr)),
+            Behaviour::Exit => Some(self.end_run()),
+            Behaviour::Missing => {
+                Some(self.give_up(span, format!("the source of `{}` is missing, and `{}` may communicate", external.class, external.member)))
+            }
+            Behaviour::Ordinal => Some(self.peek(Ghost::Ordinal, &non_null(receiver))),
+            Behaviour::CloneArray => external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span)),
+            Behaviour::CopyArray => {
+                self.copy_array(written, args, span);
+                Some(int(0))
+            }
+            Behaviour::FillArray => {
+                self.fill_array(&args[0], &written[0].ty, args[1].clone(), span);
+                Some(int(0))
+            }
+            Behaviour::NewList if external.receiver.is_none() => {
+                let items = match written.first().map(|arg| &arg.ty) {
+                    None | Some(JavaType::Primitive(_)) => seq([]),
+                    Some(ty) if is_list(ty) => self.peek(Location::Items, &non_null(&args[0])),
+                    Some(_) => self.logic.fresh("items", &sequence_of(Type::Int)),
+                };
+                Some(self.list_of(items))
+            }
+            Behaviour::ListOf if written.iter().all(|arg| !matches!(arg.ty, JavaType::Array(_))) => {
+                let items: Vec<Term> = args.iter().map(|arg| self.storable(arg.clone(), &expr.ty)).collect();
+                Some(self.list_of(seq(items)))
+            }
+            Behaviour::ReadList | Behaviour::WriteList => self.list_call(external, receiver, args, expr),
+            Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0])),
+            Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
+            Behaviour::NewThread => Some(self.new_thread(external, receiver, args)),
+            Behaviour::StartThread => Some(self.start_thread(receiver, span)),
+            Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
+            Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
+            Behaviour::Block => {
+                self.wait_for_threads(&external.member, span);
+                None
+            }
+            Behaviour::NewList | Behaviour::ListOf | Behaviour::Other => None,
+        };
+        known.unwrap_or_else(|| self.untracked_call(external, &operands, expr))
+    }
+
+    fn harmless(&mut self, external: &External, receiver: &Term, args: &[Term], expr: &Expr) -> Term {
+        let is_enum = |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
+        match (&*external.member, args) {
+            ("requireNonNull", [value, ..]) => value.clone(),
+            ("equals", [other]) if external.receiver.as_ref().is_some_and(|own| is_enum(&own.ty)) => self.same(receiver, other),
+            ("nextInt", [_] | [_, _]) if external.class.ends_with("Random") => {
+                let value = self.logic.fresh("nextInt()", &Type::Int);
+                let (low, high) = if let [low, high] = args { (low.clone(), high) } else { (int(0), &args[0]) };
+                self.logic.assume(&self.state.path, &within(&low, &value, high));
+                value
+            }
+            _ => self.unknown(&format!("{}()", external.member), &expr.ty),
+        }
+    }
+
+    /// The library may change the arrays and lists that it gets, and call the functions, now or during a later call.
+    fn untracked_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
+        for (operand, value) in external.receiver.iter().chain(external.args.iter().flatten()).zip(operands) {
+            self.escape(value);
+            self.hand_over(external, operand, value);
+            self.forget_contents(value, &operand.ty, expr.span);
+        }
+        self.run_callbacks();
+        self.unknown(&format!("{}()", external.member), &expr.ty)
+    }
+
+    fn hand_over(&mut self, external: &External, operand: &'p Expr, value: &Term) {
+        let is_library_method = matches!(&operand.kind, ExprKind::External(inner) if inner.member.starts_with("::"));
+        match (self.heap.kind(&self.logic, value).cloned(), &operand.ty) {
+            (Some(Kind::Closure(closure)), _) => {
+                let effects = self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &closure.lambda.parameters);
+                if self.hides_work(&effects) {
+                    self.refuse_callback(external, operand.span);
+                }
+                let reach = self.reach(&effects, &closure.this, &closure.locals);
+                self.record.callbacks.push(reach);
+            }
+            (_, JavaType::Class(class)) if self.facts.has_callbacks(*class) => self.hand_over_unknown(external, operand.span),
+            (_, JavaType::External(class, _)) if is_function_class(class) && !is_library_method => self.hand_over_unknown(external, operand.span),
+            _ => {}
+        }
+    }
+
+    fn hand_over_unknown(&mut self, external: &External, span: Span) {
+        if self.facts.may_call_back_with_work() {
+            self.refuse_callback(external, span);
+        }
+        self.record.callbacks.push(Reach::everything());
+    }
+
+    fn refuse_callback(&mut self, external: &External, span: Span) {
+        let method = &external.member;
+        self.give_up(span, format!("`{method}` is given code that may communicate or has a contract, and when it runs that is not modelled; use a loop or a `Thread`"));
+    }
+
+    /// `System.exit`, which owes nothing.
+    pub(super) fn end_run(&mut self) -> Term {
+        self.record_choices(true);
+        self.kill();
+        int(0)
+    }
+}

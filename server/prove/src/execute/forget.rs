@@ -1,0 +1,126 @@
+//! Forgetting what code that is not executed step by step may have changed.
+
+use portent_futures::Span;
+use portent_java::JavaType;
+
+use super::Executor;
+use super::expressions::non_null;
+use crate::facts::{Effects, Root, Target};
+use crate::heap::Kind;
+use crate::library::{is_iterator, may_hold_list};
+use crate::location::{Ghost, Location, possible_elements};
+use crate::logic::terms::{Term, int};
+
+/// [`Effects`] on the objects that are at hand.
+#[derive(Clone, Default)]
+pub struct Reach {
+    pub touches: Vec<Touch>,
+    pub is_everything: bool,
+    calls_library: bool,
+}
+
+#[derive(Clone)]
+pub struct Touch {
+    pub location: Location,
+    /// `None` for any object that has escaped.
+    pub object: Option<Term>,
+    pub writes: bool,
+    pub locks: Vec<Term>,
+    pub span: Span,
+}
+
+/// One place that was given a new value.
+pub struct Forgotten {
+    pub location: Location,
+    pub object: Term,
+    pub old: Term,
+    pub new: Term,
+}
+
+impl Reach {
+    pub fn everything() -> Reach {
+        Reach { is_everything: true, ..Reach::default() }
+    }
+
+    pub fn of(touches: Vec<Touch>) -> Reach {
+        Reach { touches, ..Reach::default() }
+    }
+}
+
+impl Executor<'_, '_> {
+    pub(super) fn reach(&mut self, effects: &Effects, this: &Term, locals: &[Option<Term>]) -> Reach {
+        let mut touches = Vec::new();
+        for access in &effects.accesses {
+            let mut object = self.target(&access.target, this, locals);
+            if let (Location::Elements(_), Some(container)) = (access.location, &object) {
+                let ty = if access.is_through_buffer { JavaType::named("Buffer") } else { JavaType::Unknown };
+                object = Some(self.backing(container, &ty).0);
+            }
+            let locks = access.locks.iter().filter_map(|lock| self.target(lock, this, locals)).collect();
+            touches.push(Touch { location: access.location, object, writes: access.writes, locks, span: access.span });
+        }
+        Reach { touches, is_everything: effects.calls_unknown, calls_library: effects.calls_library }
+    }
+
+    pub(super) fn target(&mut self, target: &Target, this: &Term, locals: &[Option<Term>]) -> Option<Term> {
+        let Target::Path(root, fields) = target else { return None };
+        let root = match root {
+            Root::Local(local) => locals.get(local.0 as usize).cloned().flatten()?,
+            Root::This => this.clone(),
+            Root::Statics => int(0),
+        };
+        Some(fields.iter().fold(non_null(&root), |object, field| non_null(&self.peek(Location::Field(*field), &object))))
+    }
+
+    pub(super) fn forget(&mut self, reach: &Reach) -> Vec<Forgotten> {
+        if reach.calls_library {
+            self.run_callbacks();
+        }
+        let mut forgotten: Vec<Forgotten> = Vec::new();
+        for touch in reach.touches.iter().filter(|touch| touch.writes && touch.location != Ghost::Monitor.into()) {
+            match &touch.object {
+                Some(object) if self.has_no(touch.location, object) => {}
+                Some(object) if forgotten.iter().any(|known| known.location == touch.location && known.object == *object) => {}
+                Some(object) => {
+                    let old = self.peek(touch.location, object);
+                    let new = self.heap.unknown_for(&mut self.logic, self.state.memory, touch.location, object);
+                    self.poke(touch.location, object, new.clone());
+                    forgotten.push(Forgotten { location: touch.location, object: object.clone(), old, new });
+                }
+                None => self.state.memory = self.heap.forget(self.state.memory, Some(touch.location)),
+            }
+        }
+        if reach.is_everything {
+            self.state.memory = self.heap.forget(self.state.memory, None);
+        }
+        forgotten
+    }
+
+    /// Whether the object is known not to be an array of this kind, or a list.
+    fn has_no(&self, location: Location, object: &Term) -> bool {
+        match (location, self.heap.kind(&self.logic, object)) {
+            (Location::Elements(wanted), Some(kind)) => !matches!(kind, Kind::Array(own) if *own == wanted),
+            (Location::Items, Some(kind)) => !matches!(kind, Kind::List | Kind::Instance(_)),
+            _ => false,
+        }
+    }
+
+    pub(super) fn run_callbacks(&mut self) {
+        for callback in self.record.callbacks.clone() {
+            self.forget(&Reach { calls_library: false, ..callback });
+        }
+    }
+
+    /// Of an array, a buffer or a list that was handed to a library.
+    pub(super) fn forget_contents(&mut self, container: &Term, ty: &JavaType, span: Span) {
+        let object = Some(self.backing(container, ty).0).filter(|_| !is_iterator(ty));
+        let locations = possible_elements(ty).into_iter().map(Location::Elements).chain(may_hold_list(ty).then_some(Location::Items));
+        let touches = locations.map(|location| Touch { location, object: object.clone(), writes: true, locks: Vec::new(), span });
+        self.forget(&Reach::of(touches.collect()));
+    }
+
+    /// Whether summing the code up by its effects would skip an action or an obligation.
+    pub(super) fn hides_work(&self, effects: &Effects) -> bool {
+        effects.has_obligations || effects.calls_unknown && self.facts.may_call_back_with_work()
+    }
+}

@@ -1,0 +1,149 @@
+//! Loops: which rule each gets, the parts of a round, and unrolling.
+
+use portent_futures::{Code, Span};
+use portent_java::{JavaType, Loop, Part, Stmt, StmtKind};
+
+use super::Executor;
+use super::arrays::Stretch;
+use super::expressions::non_null;
+use super::state::Jump;
+use crate::facts::{Effects, names_future};
+use crate::library::is_list;
+use crate::location::{Location, element_of};
+use crate::logic::terms::{self, Term, int, less};
+
+/// Rounds of a loop that communicates and has no invariant.
+const MOST_ROUNDS: i64 = 64;
+/// Rounds whose condition is not a constant, or of a loop that does not communicate.
+const FEW_ROUNDS: i64 = 8;
+
+/// A loop that is being executed.
+pub struct Looping<'p> {
+    pub statement: &'p Stmt,
+    pub repeat: &'p Loop,
+    pub effects: Effects,
+    /// Of `for (x : items)`.
+    items: Option<(Term, &'p JavaType)>,
+}
+
+impl<'p> Executor<'_, 'p> {
+    pub(super) fn repeat(&mut self, statement: &'p Stmt, repeat: &'p Loop) {
+        let items = repeat.each.as_ref().map(|(_, items)| (non_null(&self.expression(items)), &items.ty));
+        let parts: Vec<Part> = repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
+        let variable: Vec<_> = repeat.each.iter().map(|(local, _)| *local).collect();
+        let mut effects = self.facts.effects_of(self.activation.method, &parts, &variable);
+        effects.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
+        let acts = effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
+        let looping = Looping { statement, repeat, effects, items };
+        if acts && !names_future(&repeat.invariants) {
+            self.repeat_without_invariant(&looping);
+        } else if !(repeat.invariants.is_empty() && !has_inner_loop(&repeat.body) && self.unroll(&looping, false)) {
+            self.cut(&looping, None);
+        }
+        self.land(&Jump::Break(repeat.label), int(0));
+    }
+
+    fn repeat_without_invariant(&mut self, looping: &Looping<'p>) {
+        let checkpoint = self.checkpoint();
+        let guesses = self.guess_invariants(looping);
+        for guess in &guesses {
+            self.cut(looping, Some(guess));
+            if self.is_clean_since(&checkpoint) {
+                return;
+            }
+            self.restore(&checkpoint);
+        }
+        if self.unroll(looping, true) {
+            return;
+        }
+        // It may be that only rounds which leave the loop communicate.
+        self.cut(looping, None);
+        if !self.is_clean_since(&checkpoint) {
+            self.restore(&checkpoint);
+            let reason = match looping.effects.communicates {
+                true => "this loop communicates, so it needs `//@ loop_invariant Future(... . F);`",
+                false => "this loop starts or joins threads, and has too many rounds to follow each",
+            };
+            self.give_up(self.head_span(looping.statement), reason);
+        }
+    }
+
+    /// Whether all rounds were executed, or one of them failed. Otherwise nothing has changed.
+    fn unroll(&mut self, looping: &Looping<'p>, is_needed: bool) -> bool {
+        let checkpoint = self.checkpoint();
+        let (mut conditions, mut n_open_rounds) = (self.state.path.conditions.clone(), 0);
+        for round in 0..=if is_needed { MOST_ROUNDS } else { FEW_ROUNDS } {
+            looping.repeat.invariants.iter().for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, "the invariant"));
+            self.begin_round(looping, &int(round));
+            let is_open = conditions != self.state.path.conditions;
+            (conditions, n_open_rounds) = (self.state.path.conditions.clone(), n_open_rounds + i64::from(is_open));
+            if self.is_dead() || self.has_failed_since(&checkpoint) || is_open && is_needed && !self.is_reachable() {
+                self.kill();
+                return true;
+            }
+            if is_open && !is_needed || n_open_rounds > FEW_ROUNDS {
+                break;
+            }
+            self.finish_round(looping, &int(round));
+        }
+        self.restore(&checkpoint);
+        false
+    }
+
+    pub(super) fn begin_round(&mut self, looping: &Looping<'p>, position: &Term) {
+        if looping.repeat.tests_first {
+            self.test(looping, position);
+        }
+    }
+
+    pub(super) fn finish_round(&mut self, looping: &Looping<'p>, position: &Term) {
+        if let (Some((local, source)), Some((items, ty)), false) = (&looping.repeat.each, &looping.items, self.is_dead()) {
+            let (declared, element) = (self.local_type(*local), element_of(ty));
+            element.into_iter().for_each(|element| self.use_elements(element, &Stretch::new(items, position, &int(1)), false, source.span));
+            let value = match element.map(Location::Elements).or(is_list(ty).then_some(Location::Items)) {
+                Some(location) => {
+                    let all = self.peek(location, items);
+                    self.item(&all, position, element.flatten(), declared)
+                }
+                None => self.unknown(self.local_name(*local), declared),
+            };
+            self.assign_local(*local, value);
+        }
+        self.statement(&looping.repeat.body);
+        self.land(&Jump::Continue(looping.repeat.label), int(0));
+        self.expressions(&looping.repeat.update);
+        if !looping.repeat.tests_first {
+            self.test(looping, position);
+        }
+    }
+
+    /// Leaves the loop where its condition fails.
+    fn test(&mut self, looping: &Looping<'p>, position: &Term) {
+        let goes_on = match (&looping.repeat.condition, &looping.items) {
+            (Some(condition), _) => self.condition(condition),
+            (_, Some((items, ty))) if element_of(ty).is_some() => less(position, &self.length_of(items)),
+            (_, Some((items, ty))) if is_list(ty) => less(position, &terms::length(&self.peek(Location::Items, items))),
+            (_, Some(_)) => self.logic.coin(),
+            _ => terms::yes(),
+        };
+        let ended = self.split(&goes_on);
+        let running = std::mem::replace(&mut self.state, ended);
+        self.jump(Jump::Break(looping.repeat.label), int(0), looping.statement.span);
+        self.state = running;
+    }
+
+    /// The first line of a statement.
+    pub(super) fn head_span(&self, statement: &Stmt) -> Span {
+        let length = self.program.text(statement.span).lines().next().map_or(0, |line| line.trim_end().len());
+        Span { end: statement.span.start + length as u32, ..statement.span }
+    }
+}
+
+fn has_inner_loop(body: &Stmt) -> bool {
+    let mut found = false;
+    Part::Stmt(body).walk(&mut |part| {
+        found |= matches!(part, Part::Stmt(Stmt { kind: StmtKind::Loop(_), .. }));
+        !found
+    });
+    found
+}

@@ -1,0 +1,137 @@
+//! Symbolic execution of one method, for every rank, size and argument at once.
+//!
+//! There is one current [`State`]. Both sides of a branch are run and merged again, so the work grows with the text and not
+//! with the number of paths. A path that fails an obligation goes on as if it had held, so one mistake gives one finding.
+
+mod arrays;
+mod calls;
+mod consume;
+mod contracts;
+mod expressions;
+mod externals;
+mod fixes;
+mod forget;
+mod invariants;
+mod loops;
+mod method;
+mod mismatch;
+mod mpi;
+mod obligations;
+mod perform;
+mod permissions;
+mod races;
+mod shared;
+mod state;
+mod statements;
+mod statics;
+mod threads;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use portent_futures::{Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
+use portent_java::{MethodId, MpiConstant, Program};
+use portent_smt::Solver;
+
+use self::state::{Activation, State};
+use crate::facts::Facts;
+use crate::heap::Heap;
+use crate::logic::Logic;
+use crate::logic::terms::Term;
+use crate::{Fix, Match, Proof, Remaining, Status};
+
+pub struct Executor<'a, 'p> {
+    facts: &'a Facts<'p>,
+    program: &'p Program,
+    /// The method being proved.
+    root: MethodId,
+    library: Library,
+    logic: Logic<'a>,
+    heap: Heap<'a, 'p>,
+    state: State,
+    activation: Activation,
+    /// The methods being read through, the root first.
+    callers: Vec<MethodId>,
+    /// The clause that the current future comes from.
+    future_clause: Span,
+    record: Record,
+    /// Objects that stand for `COMM_SELF` and the like.
+    constants: Vec<(MpiConstant, Term)>,
+    /// For an array of arrays that was made in one go, the length of its rows.
+    row_lengths: Vec<(Term, Term)>,
+    /// Set while an annotation's Java variables are read, which is no access by the program.
+    is_specifying: bool,
+    n_statements: usize,
+}
+
+/// What the execution has found so far. An attempt that is given up is undone by restoring a copy.
+#[derive(Clone, Default)]
+struct Record {
+    findings: Vec<Finding>,
+    /// Counts the repeats that `findings` leaves out too.
+    n_failures: usize,
+    undecided: Vec<Undecided>,
+    fixes: Vec<Fix>,
+    matches: Vec<Match>,
+    remaining: BTreeMap<Span, Rc<str>>,
+    relies_on: BTreeSet<MethodId>,
+    finalize: Option<Span>,
+    choices: Vec<shared::Resolution>,
+    requests: Vec<mpi::Posted>,
+    threads: threads::Threads,
+    /// What functions that were handed to libraries write.
+    callbacks: Vec<forget::Reach>,
+}
+
+pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget) -> Result<Proof, Interrupt> {
+    let program = facts.program;
+    let mut logic = Logic::new(program.definitions(), solver, budget);
+    let mut executor = Executor {
+        facts,
+        program,
+        root,
+        library: program.library(root),
+        heap: Heap::new(facts, &mut logic),
+        logic,
+        state: State::default(),
+        activation: Activation::new(root, Term::int(0)),
+        callers: vec![root],
+        future_clause: Span::NONE,
+        record: Record::default(),
+        constants: Vec::new(),
+        row_lengths: Vec::new(),
+        is_specifying: false,
+        n_statements: 0,
+    };
+    executor.prove_root();
+    executor.logic.interrupt.map_or(Ok(()), Err)?;
+    Ok(executor.into_proof())
+}
+
+impl Executor<'_, '_> {
+    fn into_proof(self) -> Proof {
+        let Record { mut findings, mut undecided, fixes, matches, remaining, relies_on, finalize, .. } = self.record;
+        if let Some(field) = self.heap.doubtful {
+            let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
+            undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
+        }
+        findings.sort_by_key(|finding| finding.span);
+        let status = match undecided.into_iter().next() {
+            _ if findings.iter().any(|finding| finding.severity == Severity::Error) => Status::Failed,
+            Some(undecided) => Status::Unknown(undecided),
+            None => Status::Proved,
+        };
+        let mut relies_on: Vec<Span> = relies_on.into_iter().map(|callee| self.program.method(callee).name_span).collect();
+        relies_on.sort();
+        Proof {
+            is_transient: status != Status::Proved && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient()),
+            status,
+            findings,
+            remaining: remaining.into_iter().map(|(statement, future)| Remaining { statement, future: future.to_string() }).collect(),
+            matches,
+            relies_on,
+            finalize,
+            fixes,
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Statements, apart from loops.
+
+use portent_futures::Code;
+use portent_java::{Catch, Stmt, StmtKind};
+
+use super::Executor;
+use super::obligations::display;
+use super::state::{Exit, Jump};
+use crate::future::show;
+use crate::logic::terms::{Term, int, not};
+
+/// Statements that one proof executes, those of callees and of unrolled loops included.
+const MOST_STATEMENTS: usize = 200_000;
+
+impl<'p> Executor<'_, 'p> {
+    pub(super) fn statement(&mut self, statement: &'p Stmt) {
+        self.n_statements += 1;
+        if self.is_dead() || self.logic.is_interrupted() {
+            return;
+        }
+        if self.n_statements > MOST_STATEMENTS {
+            self.note_undecided(statement.span, format!("the proof runs through more than {MOST_STATEMENTS} statements; give the callees contracts"));
+            return self.kill();
+        }
+        if !matches!(statement.kind, StmtKind::Block(_)) {
+            self.note_remaining(statement);
+        }
+        portent_smt::with_stack(|| self.run(statement));
+    }
+
+    fn run(&mut self, statement: &'p Stmt) {
+        let span = statement.span;
+        match &statement.kind {
+            StmtKind::Block(statements) => statements.iter().for_each(|inner| self.statement(inner)),
+            StmtKind::Declare(_, None) => {}
+            StmtKind::Declare(local, Some(value)) => {
+                let value = self.expression(value);
+                self.assign_local(*local, value);
+            }
+            StmtKind::Expr(expr) => _ = self.expression(expr),
+            StmtKind::If(condition, then, otherwise) => {
+                let condition = self.condition(condition);
+                let other = self.split(&condition);
+                self.statement(then);
+                let first = std::mem::replace(&mut self.state, other);
+                otherwise.iter().for_each(|otherwise| self.statement(otherwise));
+                self.merge(first);
+            }
+            StmtKind::Loop(repeat) => self.repeat(statement, repeat),
+            StmtKind::Labelled(label, body) => {
+                self.statement(body);
+                self.land(&Jump::Break(*label), int(0));
+            }
+            StmtKind::Break(label) => self.jump(Jump::Break(*label), int(0), span),
+            StmtKind::Continue(label) => self.jump(Jump::Continue(*label), int(0), span),
+            StmtKind::Return(value) => {
+                let value = value.as_ref().map_or(int(0), |value| self.expression(value));
+                self.jump(Jump::Return, value, span);
+            }
+            StmtKind::Throw(exception) => {
+                let value = self.expression(exception);
+                self.jump(Jump::Throw(exception.ty.clone()), value, span);
+            }
+            StmtKind::Try { body, catches, finally: None } => self.try_catch(body, catches),
+            StmtKind::Try { body, catches, finally: Some(finally) } => {
+                self.with_finally(|this| this.try_catch(body, catches), |this| this.statement(finally));
+            }
+            StmtKind::Synchronized(lock, body) => {
+                let object = self.expression(lock);
+                self.synchronized(&object, Some(lock), lock.span, body);
+            }
+            StmtKind::Assert(clause) => {
+                self.absorb_claims();
+                self.require_clause(clause, None, Code::Assertion, clause.span, "the assertion");
+            }
+            StmtKind::Assume(clause) => self.assume_clause(clause, None),
+            StmtKind::Unsupported(undecided) => _ = self.give_up(undecided.span, undecided.reason.clone()),
+        }
+    }
+
+    fn note_remaining(&mut self, statement: &Stmt) {
+        let is_written = self.callers.len() == 1 && !statement.span.is_none() && !self.record.remaining.contains_key(&statement.span);
+        if let (true, Some(future)) = (is_written, &self.state.future) {
+            let named = self.named_values();
+            let text = show(&mut self.logic, &self.state.path, future, &|term| display(term, &named));
+            self.record.remaining.insert(statement.span, text.into());
+        }
+    }
+
+    /// A handler runs only for a `throw`: the exceptions of Java, of libraries and of MPI are assumed not to happen.
+    fn try_catch(&mut self, body: &'p Stmt, catches: &'p [Catch]) {
+        let mut exits = self.exits_of(|this| this.statement(body));
+        for catch in catches {
+            let mut caught = Vec::new();
+            for exit in &mut exits {
+                let Jump::Throw(thrown) = &exit.jump else { continue };
+                let is_caught = self.facts.catches(catch, thrown).map_or_else(|| self.logic.coin(), Term::bool);
+                let mut arrival = exit.clone();
+                arrival.state.path.narrow(&is_caught);
+                exit.state.path.narrow(&not(&is_caught));
+                caught.push(arrival);
+            }
+            let normal = self.state.clone();
+            self.kill();
+            let exception = self.merge_exits(caught, int(0));
+            self.set_local(catch.local, exception);
+            self.statement(&catch.body);
+            self.merge(normal);
+        }
+        self.activation.exits.extend(exits.into_iter().filter(|exit| !exit.state.path.is_dead()));
+    }
+
+    pub(super) fn with_finally(&mut self, body: impl FnOnce(&mut Self), mut finally: impl FnMut(&mut Self)) {
+        let mut exits = self.exits_of(body);
+        finally(self);
+        let normal = self.state.clone();
+        while let Some((jump, span)) = exits.first().map(|exit| (exit.jump.clone(), exit.span)) {
+            self.kill();
+            let alike: Vec<Exit> = exits.extract_if(.., |exit| exit.jump == jump).collect();
+            let value = self.merge_exits(alike, int(0));
+            finally(self);
+            self.jump(jump, value, span);
+        }
+        self.state = normal;
+    }
+}

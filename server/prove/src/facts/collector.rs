@@ -1,0 +1,317 @@
+//! The walk that gathers [`Effects`].
+
+use std::collections::BTreeSet;
+
+use portent_futures::{ActionKind, Collective, Form, Span};
+use portent_java::{
+    Expr, ExprKind, External, JavaType, LocalId, MethodId, MethodKind, MpiCall, MpiOp, Part, Role, Stmt, StmtKind,
+};
+
+use super::effects::is_communication;
+use super::{Access, Effects, Facts, Root, Target, clauses_of};
+use crate::library::{Behaviour, behaviour, is_function_class, may_hold_list};
+use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, possible_elements};
+
+const LONGEST_PATH: usize = 6;
+
+/// `None` stands for an object that the code itself creates, which nothing outside it has seen.
+type Origin = Option<Target>;
+
+pub struct Collector<'f, 'p> {
+    facts: &'f Facts<'p>,
+    method: MethodId,
+    follows_calls: bool,
+    locks: Vec<Target>,
+    declared: BTreeSet<LocalId>,
+    pub effects: Effects,
+}
+
+impl<'f, 'p> Collector<'f, 'p> {
+    pub fn new(facts: &'f Facts<'p>, method: MethodId, assigned: BTreeSet<LocalId>, follows_calls: bool) -> Self {
+        let effects = Effects { assigned, ..Effects::default() };
+        Collector { facts, method, follows_calls, locks: Vec::new(), declared: BTreeSet::new(), effects }
+    }
+
+    pub fn visit(&mut self, part: Part<'p>) {
+        match part {
+            Part::Stmt(statement) => self.statement(statement),
+            Part::Expr(expr) => self.expression(expr),
+        }
+    }
+
+    fn visit_children(&mut self, part: Part<'p>) {
+        part.for_each_child(&mut |child| self.visit(child));
+    }
+
+    pub fn own_monitor(&self) -> Target {
+        let is_static = self.facts.program.method(self.method).kind == MethodKind::Static;
+        Target::Path(if is_static { Root::Statics } else { Root::This }, Vec::new())
+    }
+
+    pub fn lock(&mut self, lock: Target, span: Span) {
+        self.access(Ghost::Monitor.into(), Some(lock.clone()), false, span);
+        self.locks.push(lock);
+    }
+
+    fn statement(&mut self, statement: &'p Stmt) {
+        self.effects.has_obligations |= !matches!(statement.kind, StmtKind::Assume(_)) && !clauses_of(&statement.kind).is_empty();
+        match &statement.kind {
+            StmtKind::Unsupported(_) => self.unreadable(),
+            StmtKind::Declare(local, _) => _ = self.declared.insert(*local),
+            StmtKind::Throw(exception) => self.effects.add_throw(&exception.ty),
+            StmtKind::Loop(repeat) => repeat.each.iter().for_each(|(_, items)| self.contents(items, false)),
+            StmtKind::Synchronized(lock, body) => {
+                self.expression(lock);
+                self.effects.has_obligations |= matches!(lock.kind, ExprKind::Field(_, field) if self.facts.program.lock_invariant(field).is_some());
+                self.lock(self.origin(lock, 0).unwrap_or(Target::Any), lock.span);
+                self.statement(body);
+                self.locks.pop();
+                return;
+            }
+            _ => {}
+        }
+        self.visit_children(Part::Stmt(statement));
+    }
+
+    fn unreadable(&mut self) {
+        self.effects.calls_unknown = true;
+        self.effects.has_obligations = true;
+    }
+
+    fn expression(&mut self, expr: &'p Expr) {
+        match &expr.kind {
+            ExprKind::Local(local) => _ = self.effects.leaked.insert(*local),
+            ExprKind::Unsupported(_) => self.unreadable(),
+            ExprKind::Field(..) | ExprKind::Element(..) | ExprKind::Length(_) => return self.place(expr, false),
+            ExprKind::Assign { target, value, .. } => {
+                self.place(target, true);
+                return self.expression(value);
+            }
+            ExprKind::Call(call) => {
+                let receiver = call.receiver.as_ref().and_then(|receiver| self.origin(receiver, 0));
+                self.facts.targets(call).into_iter().for_each(|callee| self.call(callee, &receiver, &call.args));
+                // A lambda may stand behind a method that has no body.
+                self.effects.calls_unknown |= self.facts.program.body(call.method).is_none() && self.facts.may_be_lambda(call.method);
+            }
+            ExprKind::New { constructor, args, .. } => {
+                self.call(*constructor, &None, args);
+                self.facts.callbacks(expr).into_iter().for_each(|callback| self.call(callback, &None, &[]));
+            }
+            ExprKind::External(external) => return self.external(external, expr.span),
+            ExprKind::Mpi(call) => return self.mpi(call, expr.span),
+            _ => {}
+        }
+        self.visit_children(Part::Expr(expr));
+    }
+
+    /// Visits an expression whose object is used on the spot, and so stays where it is.
+    fn borrow(&mut self, expr: &'p Expr) {
+        if !matches!(expr.kind, ExprKind::Local(_)) {
+            self.expression(expr);
+        }
+    }
+
+    fn place(&mut self, place: &'p Expr, writes: bool) {
+        match &place.kind {
+            ExprKind::Field(object, field) => {
+                object.iter().for_each(|object| self.borrow(object));
+                let statics = Some(Target::Path(Root::Statics, Vec::new()));
+                let origin = object.as_ref().map_or(statics, |object| self.origin(object, 0));
+                if writes || !self.facts.program.field(*field).is_final {
+                    self.access(Location::Field(*field), origin, writes, place.span);
+                }
+            }
+            ExprKind::Element(array, index) => {
+                self.borrow(array);
+                self.expression(index);
+                self.contents(array, writes);
+            }
+            ExprKind::Length(array) => self.borrow(array),
+            ExprKind::Local(_) => {}
+            _ => self.expression(place),
+        }
+    }
+
+    /// Of an array, a buffer or a list.
+    fn contents(&mut self, container: &Expr, writes: bool) {
+        let mut origin = self.origin(container, 0);
+        let is_view = matches!(&container.ty, JavaType::External(class, _) if class.ends_with("Iterator"));
+        if is_view {
+            origin = Some(Target::Any);
+        }
+        let items = may_hold_list(&container.ty).then_some(Location::Items);
+        for location in possible_elements(&container.ty).into_iter().map(Location::Elements).chain(items) {
+            self.access(location, origin.clone(), writes, container.span);
+        }
+    }
+
+    fn access(&mut self, location: Location, origin: Origin, writes: bool, span: Span) {
+        if let Some(target) = origin {
+            let locks = self.locks.iter().filter(|lock| **lock != Target::Any).cloned().collect();
+            self.effects.add(Access { location, target, writes, locks, span });
+        }
+    }
+
+    fn origin(&self, expr: &Expr, depth: usize) -> Origin {
+        match &expr.kind {
+            _ if depth > LONGEST_PATH => Some(Target::Any),
+            ExprKind::Null | ExprKind::NewArray(_) | ExprKind::ArrayLiteral(_) | ExprKind::New { .. } => None,
+            ExprKind::External(external) if matches!(behaviour(external), Behaviour::NewList | Behaviour::NewBuffer | Behaviour::CloneArray) => None,
+            ExprKind::Mpi(call) if call.op == MpiOp::Slice => self.origin(call.arg(Role::Buffer)?, depth + 1),
+            ExprKind::Mpi(call) if matches!(call.op, MpiOp::Action(_) | MpiOp::NewBuffer) => None,
+            ExprKind::Cast(operand) => self.origin(operand, depth),
+            ExprKind::This => Some(Target::Path(Root::This, Vec::new())),
+            ExprKind::Field(None, field) => Some(Target::Path(Root::Statics, vec![*field])),
+            ExprKind::Field(Some(object), field) => extend(self.origin(object, depth + 1), &[*field]),
+            ExprKind::Local(local) if !self.effects.assigned.contains(local) => Some(Target::Path(Root::Local(*local), Vec::new())),
+            ExprKind::Local(local) if self.declared.contains(local) => {
+                let locals = self.facts.locals(self.method);
+                let origin_of = |value: &Option<&Expr>| value.map_or(Some(Target::Any), |value| self.origin(value, depth + 2));
+                let mut origins = locals.values(*local).iter().filter_map(origin_of);
+                let first = origins.next()?;
+                Some(if origins.all(|other| other == first) { first } else { Target::Any })
+            }
+            _ => Some(Target::Any),
+        }
+    }
+
+    fn call(&mut self, callee: MethodId, receiver: &Origin, args: &[Expr]) {
+        self.effects.has_obligations |= self.facts.program.contract(callee).is_some();
+        if !self.follows_calls {
+            return;
+        }
+        let effects = self.facts.effects(callee);
+        self.effects.absorb_flags(&effects);
+        if effects.communicates || effects.waits_for_threads {
+            self.block(self.facts.program.method(callee).name_span);
+        }
+        let args: Vec<Origin> = args.iter().map(|arg| self.origin(arg, 0)).collect();
+        let here = |target: &Target| match target {
+            Target::Path(Root::This, fields) => extend(receiver.clone(), fields),
+            Target::Path(Root::Local(local), fields) => extend(args.get(local.0 as usize).cloned().unwrap_or(Some(Target::Any)), fields),
+            _ => Some(target.clone()),
+        };
+        for access in &effects.accesses {
+            let outer = self.locks.len();
+            self.locks.extend(access.locks.iter().filter_map(here));
+            self.access(access.location, here(&access.target), access.writes, access.span);
+            self.locks.truncate(outer);
+        }
+    }
+
+    /// Notes a wait for another rank or thread on each lock that is held.
+    fn block(&mut self, span: Span) {
+        self.locks.clone().into_iter().for_each(|lock| self.access(Ghost::Monitor.into(), Some(lock), true, span));
+    }
+
+    fn external(&mut self, external: &'p External, span: Span) {
+        let kind = behaviour(external);
+        let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
+        let keeps_nothing = matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray);
+        receiver.into_iter().for_each(|receiver| if kind == Behaviour::Other { self.expression(receiver) } else { self.borrow(receiver) });
+        args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
+        match kind {
+            Behaviour::Missing => self.unreadable(),
+            Behaviour::Invoke => self.effects.calls_unknown = true,
+            Behaviour::StartThread => {
+                self.effects.starts_threads = true;
+                self.effects.has_obligations = true;
+                // The body of a thread that is made here has been visited.
+                self.effects.calls_unknown |= receiver.is_some_and(|thread| !self.is_made_here(thread));
+            }
+            Behaviour::JoinThread | Behaviour::Block => {
+                self.effects.waits_for_threads |= kind == Behaviour::Block;
+                self.effects.calls_library = true;
+                self.block(span);
+            }
+            Behaviour::CopyArray => [(0, false), (2, true)].into_iter().for_each(|(position, writes)| self.contents(&args[position], writes)),
+            Behaviour::FillArray => self.contents(&args[0], true),
+            Behaviour::CloneArray | Behaviour::ReadList => receiver.into_iter().for_each(|own| self.contents(own, false)),
+            Behaviour::Buffer if &*external.member == "get" && args.iter().all(|arg| matches!(arg.ty, JavaType::Primitive(_))) => {
+                receiver.into_iter().for_each(|own| self.contents(own, false));
+            }
+            Behaviour::WriteList | Behaviour::Buffer | Behaviour::Other => {
+                self.effects.calls_library |= kind == Behaviour::Other;
+                let changes_args = kind != Behaviour::WriteList || &*external.member == "toArray";
+                receiver.into_iter().chain(args.iter().filter(|_| changes_args)).for_each(|operand| self.contents(operand, true));
+                self.effects.calls_unknown |= kind == Behaviour::Other && args.iter().any(|arg| self.is_foreign_function(arg));
+            }
+            _ => {}
+        }
+    }
+
+    fn is_made_here(&self, thread: &Expr) -> bool {
+        match &thread.kind {
+            ExprKind::New { .. } | ExprKind::Lambda(_) => true,
+            ExprKind::External(external) => {
+                behaviour(external) == Behaviour::NewThread && !external.args.iter().flatten().any(|arg| self.is_foreign_function(arg))
+            }
+            ExprKind::Local(local) if self.declared.contains(local) => {
+                matches!(self.facts.locals(self.method).values(*local), [Some(value)] if !matches!(value.kind, ExprKind::Local(_)) && self.is_made_here(value))
+            }
+            _ => false,
+        }
+    }
+
+    fn is_foreign_function(&self, arg: &Expr) -> bool {
+        let is_function = match &arg.ty {
+            JavaType::External(class, _) => is_function_class(class),
+            JavaType::Class(class) => self.facts.extends_library(*class),
+            _ => false,
+        };
+        let is_library_method = matches!(&arg.kind, ExprKind::External(external) if external.member.starts_with("::"));
+        is_function && !is_library_method && !self.is_made_here(arg)
+    }
+
+    fn mpi(&mut self, call: &'p MpiCall, span: Span) {
+        let kind = if let MpiOp::Action(kind) = call.op { Some(kind) } else { None };
+        let is_persistent = matches!(kind, Some(ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)));
+        // MPJ Express overwrites what these send from.
+        let spoils = matches!(kind, Some(ActionKind::Collective(Collective::Scatter | Collective::ReduceScatter, _)));
+        for (role, arg) in &call.args {
+            if is_persistent || call.op == MpiOp::Slice { self.expression(arg) } else { self.borrow(arg) }
+            match role {
+                Role::RecvBuffer | Role::Buffer if call.op != MpiOp::Slice => self.contents(arg, true),
+                Role::Dims => self.contents(arg, call.op == MpiOp::CartDims),
+                Role::SendBuffer => self.contents(arg, spoils),
+                _ => {}
+            }
+        }
+        self.effects.communicates |= is_communication(call.op);
+        self.effects.initialises |= call.op == MpiOp::Init;
+        self.effects.finalizes |= kind == Some(ActionKind::Finalize);
+        self.effects.has_obligations |= is_communication(call.op);
+        if is_communication(call.op) && !kind.is_some_and(ActionKind::makes_request) {
+            self.block(span);
+        }
+        let Some(ActionKind::Wait(_) | ActionKind::Test(_) | ActionKind::Start | ActionKind::StartAll | ActionKind::Free | ActionKind::Cancel) = kind else { return };
+        let request = call.arg(Role::Receiver).map_or(Some(Target::Any), |request| self.origin(request, 0));
+        self.access(Ghost::IsActive.into(), request.clone(), true, span);
+        if matches!(kind, Some(ActionKind::Start | ActionKind::StartAll)) {
+            REQUEST_OUTCOME.into_iter().for_each(|ghost| self.access(ghost.into(), request.clone(), true, span));
+            ELEMENTS.into_iter().for_each(|element| self.access(Location::Elements(element), Some(Target::Any), true, span));
+        }
+    }
+}
+
+/// A field of a new object may hold an old one.
+fn extend(origin: Origin, more: &[portent_java::FieldId]) -> Origin {
+    match origin {
+        _ if more.is_empty() => origin,
+        Some(Target::Path(root, fields)) if fields.len() + more.len() <= LONGEST_PATH => Some(Target::Path(root, [&fields, more].concat())),
+        _ => Some(Target::Any),
+    }
+}
+
+impl Facts<'_> {
+    /// Whether some lambda of the program may implement this abstract method.
+    pub fn may_be_lambda(&self, method: MethodId) -> bool {
+        let owner = JavaType::Class(self.program.method(method).class);
+        let implements = |lambda: &Expr| match &lambda.ty {
+            JavaType::Class(class) => self.program.is_subtype(*class, &owner),
+            ty => *ty == JavaType::Unknown,
+        };
+        self.program.class(self.program.method(method).class).kind == portent_java::ClassKind::Interface
+            && self.index().lambdas.iter().any(|(_, lambda)| implements(lambda))
+    }
+}

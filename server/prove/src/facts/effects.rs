@@ -1,0 +1,174 @@
+//! What a method or a loop may touch, for when it is not executed step by step.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use portent_futures::{ActionKind, Span};
+use portent_java::{ExprKind, FieldId, JavaType, LocalId, MethodId, MpiOp, Part, StmtKind};
+
+use super::Facts;
+use super::collector::Collector;
+use super::locals::assigned_in;
+use crate::location::Location;
+
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    /// Without those on objects that the code itself creates.
+    pub accesses: Vec<Access>,
+    pub assigned: BTreeSet<LocalId>,
+    /// Variables whose objects it may hand to other code or store.
+    pub leaked: BTreeSet<LocalId>,
+    pub throws: Vec<JavaType>,
+    /// It runs code that cannot be seen from here, which may write anything that it can reach.
+    pub calls_unknown: bool,
+    /// It calls a library, which may call back a function that it was given before.
+    pub calls_library: bool,
+    /// It holds an assertion, an invariant or a call of a contract, so skipping it would skip a proof.
+    pub has_obligations: bool,
+    pub starts_threads: bool,
+    pub waits_for_threads: bool,
+    pub communicates: bool,
+    pub initialises: bool,
+    pub finalizes: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub location: Location,
+    pub target: Target,
+    pub writes: bool,
+    /// The locks that are held.
+    pub locks: Vec<Target>,
+    pub span: Span,
+}
+
+/// An object, by how it is reached when the code starts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Path(Root, Vec<FieldId>),
+    Any,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Root {
+    Local(LocalId),
+    This,
+    /// What static fields belong to.
+    Statics,
+}
+
+impl Effects {
+    pub fn writes(&self) -> impl Iterator<Item = &Access> {
+        self.accesses.iter().filter(|access| access.writes)
+    }
+
+    /// Takes over all that does not depend on which objects the other code is given.
+    pub(super) fn absorb_flags(&mut self, other: &Effects) {
+        self.calls_unknown |= other.calls_unknown;
+        self.calls_library |= other.calls_library;
+        self.has_obligations |= other.has_obligations;
+        self.starts_threads |= other.starts_threads;
+        self.waits_for_threads |= other.waits_for_threads;
+        self.communicates |= other.communicates;
+        self.initialises |= other.initialises;
+        self.finalizes |= other.finalizes;
+        other.throws.iter().for_each(|thrown| self.add_throw(thrown));
+    }
+
+    pub(super) fn add_throw(&mut self, thrown: &JavaType) {
+        if !self.throws.contains(thrown) {
+            self.throws.push(thrown.clone());
+        }
+    }
+
+    pub(super) fn add(&mut self, access: Access) {
+        let key = |own: &Access| (own.location, own.writes);
+        if !self.accesses.iter().any(|own| key(own) == key(&access) && own.target == access.target && own.locks == access.locks) {
+            self.accesses.push(access);
+        }
+    }
+
+    /// A path through a field that the code itself assigns may lead anywhere.
+    fn widen_unstable_paths(&mut self) {
+        let written: BTreeSet<Location> = self.writes().map(|access| access.location).collect();
+        let is_unstable = |target: &Target| {
+            matches!(target, Target::Path(_, fields) if fields.iter().any(|field| written.contains(&Location::Field(*field))))
+        };
+        for access in &mut self.accesses {
+            access.locks.retain(|lock| !is_unstable(lock));
+            if is_unstable(&access.target) {
+                access.target = Target::Any;
+            }
+        }
+    }
+}
+
+impl<'p> Facts<'p> {
+    pub fn effects(&self, method: MethodId) -> Arc<Effects> {
+        self.effects.get(method, || {
+            let reachable = self.reachable(method);
+            if !reachable.contains(&method) {
+                return Arc::new(self.collect(method, true));
+            }
+            // Recursion may pass any object to any parameter.
+            let mut effects = Effects::default();
+            for own in reachable.into_iter().map(|callee| self.collect(callee, false)) {
+                effects.absorb_flags(&own);
+                for mut access in own.accesses {
+                    let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics, _));
+                    access.locks.retain(is_static);
+                    effects.add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
+                }
+            }
+            effects.widen_unstable_paths();
+            Arc::new(effects)
+        })
+    }
+
+    fn collect(&self, method: MethodId, follows_calls: bool) -> Effects {
+        let parts: Vec<Part> = self.program.body(method).iter().map(|body| Part::Stmt(&body.block)).collect();
+        let mut collector = Collector::new(self, method, assigned_in(&parts), follows_calls);
+        if self.program.method(method).is_synchronized {
+            collector.lock(collector.own_monitor(), self.program.method(method).name_span);
+        }
+        parts.into_iter().for_each(|part| collector.visit(part));
+        collector.effects.widen_unstable_paths();
+        collector.effects
+    }
+
+    /// Of some parts of a method's body.
+    pub fn effects_of(&self, method: MethodId, parts: &[Part<'p>]) -> Effects {
+        let mut collector = Collector::new(self, method, assigned_in(parts), true);
+        parts.iter().for_each(|part| collector.visit(*part));
+        collector.effects.widen_unstable_paths();
+        collector.effects
+    }
+
+    pub fn communicates(&self, part: Part) -> bool {
+        let mut found = false;
+        part.for_each_expr(|expr| {
+            found |= matches!(&expr.kind, ExprKind::Mpi(call) if is_communication(call.op))
+                || self.invoked(expr).into_iter().any(|callee| self.program.may_communicate(callee));
+        });
+        found
+    }
+
+    pub(super) fn may_throw(&self, within: Part) -> bool {
+        let mut found = false;
+        within.walk(&mut |part| {
+            found |= match part {
+                Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
+                Part::Expr(expr) => self.invoked(expr).into_iter().any(|callee| !self.effects(callee).throws.is_empty()),
+            };
+            !found
+        });
+        found
+    }
+}
+
+pub(super) fn is_communication(op: MpiOp) -> bool {
+    match op {
+        MpiOp::Action(kind) => kind != ActionKind::Abort,
+        _ => matches!(op, MpiOp::Init | MpiOp::CartCreate | MpiOp::CartSub | MpiOp::Unmodelled),
+    }
+}

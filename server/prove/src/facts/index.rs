@@ -1,0 +1,185 @@
+//! Every assignment to a field and every call, by what they name.
+
+use std::collections::{HashMap, HashSet};
+
+use portent_futures::Span;
+use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, MpiConstant, Part, Stmt, StmtKind};
+
+use super::Facts;
+use crate::library::{Behaviour, behaviour};
+
+#[derive(Default)]
+pub struct Index<'p> {
+    /// The value is `None` for `f++` and the like.
+    pub assignments: HashMap<FieldId, Vec<(MethodId, Option<&'p Expr>)>>,
+    pub calls: HashMap<MethodId, Vec<CallSite<'p>>>,
+    /// Fields whose arrays are used for more than reading their numbers.
+    pub shared_arrays: HashSet<FieldId>,
+    /// For each class, whether each `new` of it may run more than once.
+    pub instantiations: HashMap<ClassId, Vec<bool>>,
+    pub lambdas: Vec<(MethodId, &'p Expr)>,
+    pub callbacks: HashSet<MethodId>,
+    /// Code that could not be read, and may hide any of the above.
+    pub unread: Vec<Span>,
+    pub starts_threads: bool,
+    pub names_null_request: bool,
+}
+
+pub struct CallSite<'p> {
+    pub caller: MethodId,
+    pub args: &'p [Expr],
+    pub place: Place<'p>,
+}
+
+#[derive(Clone, Default)]
+pub struct Place<'p> {
+    /// The `try` statements whose bodies it is in.
+    handlers: Vec<(&'p [Catch], Option<&'p Stmt>)>,
+    in_lambda: bool,
+    in_loop: bool,
+}
+
+impl<'p> Index<'p> {
+    pub(super) fn new(facts: &Facts<'p>) -> Index<'p> {
+        let mut index = Index::default();
+        for method in facts.program.methods() {
+            if let Some(body) = facts.program.body(method) {
+                index.visit(facts, method, Part::Stmt(&body.block), &Place::default());
+            }
+        }
+        index
+    }
+
+    fn visit(&mut self, facts: &Facts<'p>, method: MethodId, part: Part<'p>, place: &Place<'p>) {
+        let mut changed = None;
+        match part {
+            Part::Stmt(statement) => match &statement.kind {
+                StmtKind::Unsupported(_) => self.unread.push(statement.span),
+                StmtKind::Loop(_) => changed = Some(Place { in_loop: true, ..place.clone() }),
+                StmtKind::Try { catches, finally, .. } => {
+                    changed.insert(place.clone()).handlers.push((catches, finally.as_deref()));
+                }
+                _ => {}
+            },
+            Part::Expr(expr) => {
+                if is_table_read(expr) {
+                    return self.visit_table_read(facts, method, expr, place);
+                }
+                self.note(facts, method, expr, place);
+                match &expr.kind {
+                    ExprKind::Lambda(_) => changed = Some(Place { handlers: Vec::new(), in_lambda: true, in_loop: true }),
+                    ExprKind::Assign { target, value, .. } => {
+                        for part in [value, target] {
+                            match &part.kind {
+                                ExprKind::Field(None, _) if std::ptr::eq(part, target) => {}
+                                // An element that is written is no table's.
+                                ExprKind::Element(array, index) if std::ptr::eq(part, target) => {
+                                    [array, index].into_iter().for_each(|own| self.visit(facts, method, Part::Expr(own), place));
+                                }
+                                _ => self.visit(facts, method, Part::Expr(part), place),
+                            }
+                        }
+                        return;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        part.for_each_child(&mut |child| self.visit(facts, method, child, changed.as_ref().unwrap_or(place)));
+    }
+
+    fn visit_table_read(&mut self, facts: &Facts<'p>, method: MethodId, expr: &'p Expr, place: &Place<'p>) {
+        match &expr.kind {
+            ExprKind::Length(array) => self.visit_table_read(facts, method, array, place),
+            ExprKind::Element(array, index) => {
+                self.visit_table_read(facts, method, array, place);
+                self.visit(facts, method, Part::Expr(index), place);
+            }
+            ExprKind::Field(None, _) => {}
+            _ => self.visit(facts, method, Part::Expr(expr), place),
+        }
+    }
+
+    fn note(&mut self, facts: &Facts<'p>, method: MethodId, expr: &'p Expr, place: &Place<'p>) {
+        let mut args: &[Expr] = &[];
+        match &expr.kind {
+            ExprKind::Unsupported(_) => self.unread.push(expr.span),
+            ExprKind::Field(_, field) if matches!(expr.ty, JavaType::Array(_)) => _ = self.shared_arrays.insert(*field),
+            ExprKind::Lambda(_) => self.lambdas.push((method, expr)),
+            ExprKind::MpiConstant(constant) => self.names_null_request |= *constant == MpiConstant::RequestNull,
+            ExprKind::External(external) => self.starts_threads |= behaviour(external) == Behaviour::StartThread,
+            ExprKind::Assign { target, op, value, .. } => {
+                if let ExprKind::Field(_, field) = target.kind {
+                    self.assignments.entry(field).or_default().push((method, op.is_none().then_some(value)));
+                }
+            }
+            ExprKind::Call(call) => args = &call.args,
+            ExprKind::New { class, args: given, captures, .. } => {
+                args = given;
+                self.instantiations.entry(*class).or_default().push(place.in_loop || !facts.program.mains().contains(&method));
+                captures.iter().for_each(|(field, value)| self.assignments.entry(*field).or_default().push((method, Some(value))));
+                self.callbacks.extend(facts.callbacks(expr));
+            }
+            _ => {}
+        }
+        for callee in facts.invoked(expr) {
+            self.calls.entry(callee).or_default().push(CallSite { caller: method, args, place: place.clone() });
+        }
+    }
+}
+
+/// `a[i][j]` or `a[i].length`, which gives a number and so lets no array out.
+fn is_table_read(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Element(..) | ExprKind::Length(_)) && matches!(expr.ty, JavaType::Primitive(_))
+}
+
+impl Facts<'_> {
+    /// Whether the rank may go on, or wait for others, after an exception of this type leaves the method.
+    pub fn may_be_caught(&self, method: MethodId, thrown: &JavaType) -> bool {
+        let index = self.index();
+        let (mut seen, mut pending) = (HashSet::from([method]), vec![method]);
+        while let Some(callee) = pending.pop() {
+            if index.callbacks.contains(&callee) {
+                return true;
+            }
+            for site in index.calls.get(&callee).into_iter().flatten() {
+                let survives = |(catches, finally): &(&[Catch], Option<&Stmt>)| {
+                    finally.is_some_and(|finally| self.communicates(Part::Stmt(finally)))
+                        || catches.iter().any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
+                };
+                if site.place.in_lambda || site.place.handlers.iter().any(survives) {
+                    return true;
+                }
+                pending.extend(seen.insert(site.caller).then_some(site.caller));
+            }
+        }
+        false
+    }
+
+    /// `None` where the static type of the exception does not tell.
+    pub fn catches(&self, catch: &Catch, thrown: &JavaType) -> Option<bool> {
+        let name = |ty: &JavaType| if let JavaType::External(name, _) | JavaType::Mpi(name) = ty { name.clone() } else { "".into() };
+        let answers = catch.types.iter().map(|caught| match (thrown, &*name(caught)) {
+            (_, "Throwable") => Some(true),
+            (JavaType::Class(class), _) => Some(self.program.is_subtype(*class, caught)).filter(|is_subtype| *is_subtype),
+            _ if thrown == caught => Some(true),
+            (_, "Exception") if name(thrown).ends_with("Exception") => Some(true),
+            // Nothing of the JDK's is one of these without saying so.
+            (JavaType::External(..), "MPIException" | "InterruptedException") if &*name(thrown) != "Exception" => Some(false),
+            _ => None,
+        });
+        let answers: Vec<_> = answers.collect();
+        if answers.contains(&Some(true)) { Some(true) } else { (!answers.contains(&None)).then_some(false) }
+    }
+
+    /// A handler that reports the error and calls `System.exit`.
+    fn only_exits(&self, handler: &Stmt) -> bool {
+        let StmtKind::Block(statements) = &handler.kind else { return false };
+        let is_exit = |statement: &Stmt| {
+            matches!(&statement.kind, StmtKind::Expr(Expr { kind: ExprKind::External(external), .. }) if behaviour(external) == Behaviour::Exit)
+        };
+        statements.last().is_some_and(is_exit)
+            && statements.iter().all(|statement| matches!(statement.kind, StmtKind::Expr(_)))
+            && !self.communicates(Part::Stmt(handler))
+    }
+}

@@ -1,0 +1,190 @@
+//! What the text of the whole program says, without executing it. Each fact is worked out when a proof first needs it.
+
+mod collector;
+mod effects;
+mod index;
+mod locals;
+mod order;
+mod settled;
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use portent_java::{Call, Clause, Contract, Expr, ExprKind, FieldId, MethodId, Part, Program, Spec, StmtKind};
+
+pub use self::effects::{Access, Effects, Root, Target};
+pub use self::index::Index;
+use self::locals::Locals;
+pub use self::settled::{Known, Settled};
+
+pub struct Facts<'p> {
+    pub program: &'p Program,
+    index: OnceLock<Index<'p>>,
+    locals: Memo<MethodId, Arc<Locals<'p>>>,
+    callees: Memo<MethodId, Arc<[MethodId]>>,
+    effects: Memo<MethodId, Arc<Effects>>,
+    settled: Memo<FieldId, Option<Settled>>,
+    is_set_before_read: Memo<FieldId, bool>,
+}
+
+/// No lock is held while a value is computed, as that may need other entries.
+struct Memo<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Memo(Mutex::default())
+    }
+}
+
+impl<K: Eq + Hash, V: Clone> Memo<K, V> {
+    fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = entries().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let value = portent_smt::with_stack(compute);
+            entries().insert(key, value.clone());
+            value
+        })
+    }
+}
+
+impl<'p> Facts<'p> {
+    pub fn new(program: &'p Program) -> Facts<'p> {
+        Facts {
+            program,
+            index: OnceLock::new(),
+            locals: Memo::default(),
+            callees: Memo::default(),
+            effects: Memo::default(),
+            settled: Memo::default(),
+            is_set_before_read: Memo::default(),
+        }
+    }
+
+    pub fn index(&self) -> &Index<'p> {
+        self.index.get_or_init(|| Index::new(self))
+    }
+
+    fn locals(&self, method: MethodId) -> Arc<Locals<'p>> {
+        self.locals.get(method, || Arc::new(Locals::new(self.program.body(method))))
+    }
+
+    /// The named method first, then its overrides if the call is virtual.
+    pub fn targets(&self, call: &Call) -> Vec<MethodId> {
+        let overrides = if call.is_virtual { self.program.overrides(call.method) } else { Vec::new() };
+        [vec![call.method], overrides].concat()
+    }
+
+    /// The methods that this expression itself may run.
+    pub fn invoked(&self, expr: &Expr) -> Vec<MethodId> {
+        match &expr.kind {
+            ExprKind::Call(call) => self.targets(call),
+            ExprKind::New { constructor, .. } => vec![*constructor],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The methods of a new object that code outside the workspace may call: `run`, `compare`.
+    pub fn callbacks(&self, expr: &Expr) -> Vec<MethodId> {
+        let ExprKind::New { class, .. } = &expr.kind else { return Vec::new() };
+        let names = ["run", "call", "get", "apply", "accept", "test", "compare", "applyAsInt", "getAsInt"];
+        let found = |name| (0..=2).filter_map(move |arity| self.program.find_method(*class, name, arity));
+        let has_library_supertype = |method: &MethodId| self.extends_library(*class) && self.program.body(*method).is_some();
+        names.into_iter().flat_map(found).filter(has_library_supertype).collect()
+    }
+
+    pub fn extends_library(&self, class: portent_java::ClassId) -> bool {
+        use portent_java::JavaType::{Class, External};
+        let (mut pending, mut seen) = (vec![class], Vec::new());
+        while let Some(class) = pending.pop() {
+            for supertype in &self.program.class(class).supertypes {
+                match supertype {
+                    Class(parent) if !seen.contains(parent) => {
+                        seen.push(*parent);
+                        pending.push(*parent);
+                    }
+                    External(name, _) if !matches!(&**name, "Object" | "Serializable" | "Cloneable" | "Enum" | "Record") => {
+                        return true;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        false
+    }
+
+    pub fn callees(&self, method: MethodId) -> Arc<[MethodId]> {
+        self.callees.get(method, || {
+            let mut callees = Vec::new();
+            if let Some(body) = self.program.body(method) {
+                Part::Stmt(&body.block).for_each_expr(|expr| callees.extend(self.invoked(expr).into_iter().chain(self.callbacks(expr))));
+            }
+            callees.into()
+        })
+    }
+
+    /// The methods that `method` may call, at any depth, in an order that depends on the text alone.
+    pub fn reachable(&self, method: MethodId) -> Vec<MethodId> {
+        let (mut reached, mut seen, mut pending) = (Vec::new(), std::collections::HashSet::new(), vec![method]);
+        while let Some(caller) = pending.pop() {
+            let before = reached.len();
+            reached.extend(self.callees(caller).iter().filter(|callee| seen.insert(**callee)));
+            pending.extend(&reached[before..]);
+        }
+        reached
+    }
+
+    /// Whether a call must look into the body although there is a contract: the contract leaves the future open, or the body
+    /// starts or ends MPI, which a future does not say.
+    pub fn is_read_through(&self, method: MethodId) -> bool {
+        let effects = || self.effects(method);
+        self.program.contract(method).is_none_or(|contract| {
+            effects().initialises || effects().finalizes || !has_future(contract) && self.program.may_communicate(method)
+        })
+    }
+
+    /// The contract's clauses and those in the body.
+    pub fn clauses(&self, method: MethodId, with_body: bool) -> Vec<&'p Clause> {
+        let contract = self.program.contract(method).into_iter();
+        let mut clauses: Vec<&Clause> = contract.flat_map(|own| own.requires.iter().chain(&own.ensures)).collect();
+        if let Some(body) = self.program.body(method).filter(|_| with_body) {
+            Part::Stmt(&body.block).walk(&mut |part| {
+                if let Part::Stmt(statement) = part {
+                    clauses.extend(clauses_of(&statement.kind));
+                }
+                true
+            });
+        }
+        clauses
+    }
+}
+
+fn clauses_of(statement: &StmtKind) -> &[Clause] {
+    match statement {
+        StmtKind::Assert(clause) | StmtKind::Assume(clause) => std::slice::from_ref(clause),
+        StmtKind::Loop(repeat) => &repeat.invariants,
+        _ => &[],
+    }
+}
+
+pub fn has_future(contract: &Contract) -> bool {
+    names_future(&contract.requires)
+}
+
+pub fn names_future(clauses: &[Clause]) -> bool {
+    clauses.iter().flat_map(|clause| &clause.conjuncts).any(|spec| matches!(spec, Spec::Future { .. }))
+}
+
+/// The fields that a clause reads.
+pub fn fields_of(clause: &Clause) -> Vec<FieldId> {
+    let mut fields = Vec::new();
+    for (_, meaning) in &clause.bindings {
+        Part::Expr(meaning).for_each_expr(|expr| {
+            if let ExprKind::Field(_, field) = expr.kind {
+                fields.push(field);
+            }
+        });
+    }
+    fields
+}

@@ -1,0 +1,191 @@
+//! Fields that only ever get one value: the communicator, the rank, a neighbour, an argument.
+
+use portent_futures::{BinaryOp, ExprKind as TermKind, Library, Type};
+use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiConstant, MpiOp, Role, StmtKind};
+
+use super::Facts;
+use crate::logic::terms::{Term, conditional, index, simple, type_of};
+use crate::operators::{self, arithmetic, convert, is_pure_call, primitive, pure_call, term_type};
+
+/// Longer chains of fields, variables and calls are not followed, which also ends cycles.
+const MOST_STEPS: u32 = 400;
+
+/// What every assignment to a field gives it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Settled {
+    pub value: Known,
+    /// If not, the field may still be `null`. A number that may be unset is not settled.
+    pub is_always_set: bool,
+    /// Code that could not be read names the field.
+    pub is_doubtful: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Known {
+    /// Over the rank, the size and the program's arguments.
+    Value(Term),
+    World,
+    /// `main`'s arguments, or with `true` the user's among them.
+    Arguments(Library, bool),
+    /// Some array of this length.
+    Array(Term),
+}
+
+struct Evaluation<'f, 'p> {
+    facts: &'f Facts<'p>,
+    steps: u32,
+    is_doubtful: bool,
+}
+
+impl Facts<'_> {
+    pub fn settled(&self, field: FieldId) -> Option<Settled> {
+        self.settled.get(field, || {
+            let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+            let value = evaluation.assigned_to(field)?;
+            let is_always_set = self.is_always_set(field);
+            let settled = Settled { value, is_always_set, is_doubtful: evaluation.is_doubtful };
+            (is_always_set || !matches!(settled.value, Known::Value(_))).then_some(settled)
+        })
+    }
+
+    fn is_always_set(&self, field: FieldId) -> bool {
+        let mut assignments = self.index().assignments.get(&field).into_iter().flatten();
+        !assignments.any(|(_, value)| is_null(*value)) && self.is_set_before_read(field)
+    }
+
+    /// What every call passes for a parameter.
+    pub fn passed_as(&self, method: MethodId, position: usize) -> Option<Term> {
+        let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+        match evaluation.parameter(method, position)? {
+            Known::Value(value) if !evaluation.is_doubtful => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl Evaluation<'_, '_> {
+    fn assigned_to(&mut self, field: FieldId) -> Option<Known> {
+        let declaration = self.facts.program.field(field);
+        if !declaration.is_final {
+            self.note_doubts(&declaration.name);
+        }
+        let assignments = self.facts.index().assignments.get(&field)?;
+        // A reference that is `null` at times is not set at those times, which [`Settled::is_always_set`] allows for.
+        let values = assignments.iter().filter(|(_, value)| !is_null(*value));
+        the_one(values.map(|(method, value)| self.known(*method, (*value)?)))
+    }
+
+    fn note_doubts(&mut self, name: &str) {
+        self.is_doubtful |= self.facts.index().unread.iter().any(|span| self.facts.program.text(*span).contains(name));
+    }
+
+    fn parameter(&mut self, method: MethodId, position: usize) -> Option<Known> {
+        let (program, index) = (self.facts.program, self.facts.index());
+        if program.mains().contains(&method) {
+            return (!index.calls.contains_key(&method)).then(|| Known::Arguments(program.library(method), false));
+        }
+        self.note_doubts(&program.method(method).name);
+        let sites = index.calls.get(&method).filter(|_| !index.callbacks.contains(&method))?;
+        // A recursive call that hands the parameter on adds no value.
+        let is_passed_on = |caller, arg: &Expr| {
+            caller == method && matches!(arg.kind, ExprKind::Local(own) if own.0 as usize == position && self.facts.locals(method).values(own).is_empty())
+        };
+        let args: Option<Vec<_>> = sites.iter().map(|site| Some((site.caller, site.args.get(position)?))).collect();
+        let args: Vec<_> = args?.into_iter().filter(|(caller, arg)| !is_passed_on(*caller, arg)).collect();
+        the_one(args.into_iter().map(|(caller, arg)| self.known(caller, arg)))
+    }
+
+    fn local(&mut self, method: MethodId, local: LocalId) -> Option<Known> {
+        let locals = self.facts.locals(method);
+        let is_parameter = (local.0 as usize) < self.facts.program.method(method).parameters.len();
+        match locals.values(local) {
+            [] if is_parameter => self.parameter(method, local.0 as usize),
+            [Some(value)] if !is_parameter => self.known(method, value),
+            _ => None,
+        }
+    }
+
+    fn value(&mut self, method: MethodId, expr: &Expr) -> Option<Term> {
+        let Known::Value(value) = self.known(method, expr)? else { return None };
+        (type_of(&value) == term_type(&expr.ty) && expr.ty != JavaType::Unknown).then_some(value)
+    }
+
+    fn known(&mut self, method: MethodId, expr: &Expr) -> Option<Known> {
+        self.steps += 1;
+        if self.steps > MOST_STEPS {
+            return None;
+        }
+        let program = self.facts.program;
+        let value = match &expr.kind {
+            ExprKind::Int(value) => Term::int(*value),
+            ExprKind::Bool(value) => Term::bool(*value),
+            ExprKind::Double(value) => Term::double(*value),
+            ExprKind::String(text) => operators::string(text),
+            ExprKind::MpiConstant(MpiConstant::CommWorld) => return Some(Known::World),
+            ExprKind::MpiConstant(constant) => operators::mpi_constant(*constant, program.library(method))?,
+            ExprKind::Local(local) => return self.local(method, *local),
+            ExprKind::Field(_, field) => {
+                if let Some(constant) = &program.field(*field).constant {
+                    return self.known(method, constant);
+                }
+                // Copying a `null` does not throw, so even a reference must have been set.
+                return self.assigned_to(*field).filter(|_| self.facts.is_always_set(*field));
+            }
+            ExprKind::NewArray(lengths) => return Some(Known::Array(self.value(method, lengths.first()?)?)),
+            ExprKind::ArrayLiteral(items) => return Some(Known::Array(Term::int(items.len() as i64))),
+            ExprKind::Length(array) => match self.known(method, array)? {
+                Known::Array(length) => length,
+                Known::Arguments(library, are_users) => operators::arguments(library, are_users).1,
+                _ => return None,
+            },
+            ExprKind::Element(array, position) => {
+                let Known::Arguments(library, are_users) = self.known(method, array)? else { return None };
+                index(&operators::arguments(library, are_users).0, &self.value(method, position)?)
+            }
+            ExprKind::Cast(operand) => match primitive(&expr.ty) {
+                Some(to) => convert(&self.value(method, operand).filter(|_| primitive(&operand.ty).is_some())?, to),
+                None => return self.known(method, operand),
+            },
+            ExprKind::Unary(op, operand) => simple(Term::unary(*op, self.value(method, operand)?)),
+            ExprKind::Binary(op, left, right) => {
+                let is_boxed = |side: &Expr| !matches!(side.ty, JavaType::Primitive(_));
+                let compares_boxes = matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
+                primitive(&left.ty).and(primitive(&right.ty)).filter(|_| !compares_boxes)?;
+                arithmetic(*op, &self.value(method, left)?, &self.value(method, right)?)
+            }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                conditional(&self.value(method, condition)?, &self.value(method, then)?, &self.value(method, otherwise)?)
+            }
+            ExprKind::Assign { op: None, value, .. } => return self.known(method, value),
+            ExprKind::External(external) if is_pure_call(external) => {
+                let operands = external.receiver.iter().chain(external.args.iter().flatten());
+                pure_call(external, &operands.map(|operand| self.value(method, operand)).collect::<Option<Vec<_>>>()?, &expr.ty)
+            }
+            ExprKind::Call(call) => return the_one(self.facts.targets(call).into_iter().map(|callee| self.returned_by(callee))),
+            ExprKind::Mpi(call) if call.op == MpiOp::Init => return Some(Known::Arguments(program.library(method), true)),
+            ExprKind::Mpi(call) if matches!(call.op, MpiOp::Rank | MpiOp::Size) => {
+                self.known(method, call.arg(Role::Receiver)?).filter(|comm| *comm == Known::World)?;
+                if call.op == MpiOp::Rank { TermKind::Rank } else { TermKind::Size }.into()
+            }
+            _ => return None,
+        };
+        (type_of(&value) != Type::Any).then_some(Known::Value(value))
+    }
+
+    /// Of a method that is one `return`.
+    fn returned_by(&mut self, method: MethodId) -> Option<Known> {
+        let StmtKind::Block(statements) = &self.facts.program.body(method)?.block.kind else { return None };
+        let [only] = &statements[..] else { return None };
+        let StmtKind::Return(Some(value)) = &only.kind else { return None };
+        self.known(method, value)
+    }
+}
+
+fn is_null(value: Option<&Expr>) -> bool {
+    value.is_some_and(|value| matches!(value.kind, ExprKind::Null))
+}
+
+fn the_one(mut values: impl Iterator<Item = Option<Known>>) -> Option<Known> {
+    let first = values.next()??;
+    values.all(|value| value.as_ref() == Some(&first)).then_some(first)
+}

@@ -1,0 +1,93 @@
+//! A future as text, for hovers and messages.
+
+use portent_futures::{Ident, Printer, Process, ProcessKind, Span};
+
+use super::{Frame, Future};
+use crate::logic::terms::{Term, is_false};
+use crate::logic::{Bindings, Logic, Path};
+
+const WIDTH: usize = 100;
+const MOST_ITEMS: usize = 16;
+const MOST_ALTERNATIVES: usize = 4;
+
+/// Puts a term in the user's words.
+type Display<'d> = &'d dyn Fn(&Term) -> Term;
+
+struct Writer<'w, 'a> {
+    logic: &'w mut Logic<'a>,
+    path: &'w Path,
+    display: Display<'w>,
+}
+
+pub fn show(logic: &mut Logic, path: &Path, future: &Future, display: Display) -> String {
+    let possible: Vec<_> = future.alternatives.iter().filter(|own| !is_false(&path.decide(&own.guard))).collect();
+    let mut writer = Writer { logic, path, display };
+    let mut texts = Vec::new();
+    for alternative in possible.iter().take(MOST_ALTERNATIVES) {
+        let mut items = Vec::new();
+        if !writer.collect(&alternative.stack, &mut items) {
+            items.push(placeholder("more"));
+        }
+        let text = Printer::new(WIDTH).before_rest(&Process::sequence(items)).replace("more() . F", "... . F");
+        let guard = path.decide(&alternative.guard);
+        let is_plain = possible.len() == 1 || guard.as_bool().is_some() || guard.any(|part| writer.logic.definition(part).is_some());
+        texts.push(if is_plain { text } else { format!("({}) -> {text}", display(&guard)) });
+    }
+    texts.extend((possible.len() > MOST_ALTERNATIVES).then(|| "...".to_owned()));
+    texts.join("\n+ ")
+}
+
+pub fn instantiate(process: &Process, bindings: &Bindings, display: Display) -> Process {
+    let used = process.free_variables().into_iter().filter_map(|name| Some((name.clone(), display(bindings.get(&name)?))));
+    process.substitute(&used.collect())
+}
+
+fn placeholder(name: &str) -> Process {
+    ProcessKind::Call(Ident::new(name, Span::NONE), Vec::new()).into()
+}
+
+impl Writer<'_, '_> {
+    /// Whether all of the stack fitted into `items`.
+    fn collect(&mut self, stack: &[Frame], items: &mut Vec<Process>) -> bool {
+        for frame in stack.iter().rev() {
+            match frame {
+                Frame::Run { bindings, .. } => {
+                    let mut bindings = (**bindings).clone();
+                    for process in frame.processes() {
+                        if items.len() >= MOST_ITEMS {
+                            return false;
+                        }
+                        let decided = if items.is_empty() { self.decided(process, &bindings, true) } else { None };
+                        items.extend(Some(decided.unwrap_or_else(|| instantiate(process, &bindings, self.display))).filter(|item| !item.is_skip()));
+                        process.binders().for_each(|binder| _ = bindings.remove(&binder.name));
+                    }
+                }
+                Frame::Sides { sides, bindings } => items.push(instantiate(&ProcessKind::Parallel(sides.clone()).into(), bindings, self.display)),
+                Frame::Join(_) => items.push(placeholder("join")),
+                Frame::Resume { rest, .. } => return rest.alternatives.first().is_none_or(|first| self.collect(&first.stack, items)),
+            }
+        }
+        true
+    }
+
+    /// The process past its first condition, if the path plainly decides that.
+    fn decided(&mut self, process: &Process, bindings: &Bindings, may_unfold: bool) -> Option<Process> {
+        match &*process.kind {
+            ProcessKind::Condition { condition, then, otherwise } => {
+                let holds = self.path.decide(&self.logic.evaluate(condition, bindings)).as_bool()?;
+                let taken = if holds { then } else { otherwise.as_ref()? };
+                Some(self.decided(taken, bindings, false).unwrap_or_else(|| instantiate(taken, bindings, self.display)))
+            }
+            ProcessKind::Sequence(items) => {
+                let first = self.decided(items.first()?, bindings, may_unfold)?;
+                Some(Process::sequence([first, instantiate(&Process::sequence(items[1..].to_vec()), bindings, self.display)]))
+            }
+            ProcessKind::Call(name, args) if may_unfold => {
+                let args = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
+                let (body, inner) = self.logic.unfold(&name.name, args)?;
+                self.decided(body, &inner, false)
+            }
+            _ => None,
+        }
+    }
+}

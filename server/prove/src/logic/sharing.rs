@@ -1,0 +1,96 @@
+//! Which values all ranks agree on, and how a term looks on a second rank.
+
+use std::collections::{BTreeSet, HashMap};
+
+use portent_futures::{Builtin, ExprKind, Name, Type};
+
+use super::terms::{Term, int, is_pure, symbol_name, symbol_type, within};
+use super::{Logic, Path};
+
+/// A symbol with neither of these may differ between ranks.
+#[derive(Clone)]
+pub enum Sharing {
+    Shared,
+    /// A variable of a loop: shared if these are, which are its first value, its next value and the loop's condition.
+    Like(Vec<Term>),
+}
+
+/// Renames what is not shared.
+pub struct SecondRank {
+    rank: Term,
+    renamed: HashMap<Name, Term>,
+}
+
+impl Logic<'_> {
+    pub fn set_sharing(&mut self, symbol: &Term, sharing: Sharing) {
+        symbol.walk(&mut |part| {
+            if let (Some(name), None) = (part.as_var(), self.definition(part)) {
+                self.sharing.insert(name.clone(), sharing.clone());
+            }
+        });
+    }
+
+    /// Whether it derives from nothing but constants, the size and shared symbols.
+    pub fn is_shared(&self, term: &Term) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![term]);
+        while let Some(term) = pending.pop() {
+            let differs = term.any(|part| match &*part.kind {
+                ExprKind::Rank | ExprKind::CommSelf | ExprKind::Builtin(Builtin::RankIn, _) => true,
+                ExprKind::Opaque(function, _) => !is_pure(function),
+                ExprKind::Var(name) if !name.starts_with('$') && seen.insert(name) => {
+                    match (self.sharing.get(name), self.definition(part)) {
+                        (Some(Sharing::Shared), _) => {}
+                        (Some(Sharing::Like(sources)), _) => pending.extend(sources),
+                        (None, Some(value)) => pending.push(value),
+                        (None, None) => return true,
+                    }
+                    false
+                }
+                _ => false,
+            });
+            if differs {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// A second rank of the same run, and a path on which all that has been assumed holds of it too.
+    pub fn second_rank(&mut self) -> (SecondRank, Path) {
+        let mut second = SecondRank { rank: self.fresh("other rank", &Type::Int), renamed: HashMap::new() };
+        let mut path = Path::default().narrowed(&within(&int(0), &second.rank, &ExprKind::Size.into()));
+        for assumption in self.assumptions.clone() {
+            path.conditions.push(self.on_second_rank(&mut second, &assumption));
+        }
+        (second, path)
+    }
+
+    pub fn on_second_rank(&mut self, second: &mut SecondRank, term: &Term) -> Term {
+        let copy_of = |name: &Name| symbol_name(name, "second", &symbol_type(name).unwrap_or(Type::Any));
+        term.rewrite(&mut |part| match &*part.kind {
+            ExprKind::Rank => second.rank.clone(),
+            ExprKind::Builtin(Builtin::RankIn, args) => ExprKind::Opaque(copy_of(&"rank_in#0:i".into()), args.clone()).into(),
+            ExprKind::Opaque(function, args) if !is_pure(function) => ExprKind::Opaque(copy_of(function), args.clone()).into(),
+            ExprKind::Var(name) if !name.starts_with(['$', '?']) => {
+                if let Some(known) = second.renamed.get(name) {
+                    return known.clone();
+                }
+                let copy = match self.definition(&part).cloned() {
+                    Some(value) => {
+                        let value = portent_smt::with_stack(|| self.on_second_rank(second, &value));
+                        self.define(name, &symbol_type(name).unwrap_or(Type::Any), value)
+                    }
+                    None if self.is_shared(&part) => part.clone(),
+                    None => Term::var(copy_of(name)),
+                };
+                second.renamed.insert(name.clone(), copy.clone());
+                for truth in self.truths.get(name).cloned().unwrap_or_default() {
+                    let truth = self.on_second_rank(second, &truth);
+                    self.state_truth(&copy, truth);
+                }
+                copy
+            }
+            _ => part,
+        })
+    }
+}

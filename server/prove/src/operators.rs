@@ -1,0 +1,187 @@
+//! What Java's operators, conversions and the JDK's pure functions give. Nothing here has a state.
+
+use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
+use portent_java::{External, JavaType, MpiConstant, Primitive};
+
+use crate::logic::terms::{Term, add, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of};
+
+const BOXES: [(&str, Primitive); 8] = [
+    ("Boolean", Primitive::Boolean),
+    ("Byte", Primitive::Byte),
+    ("Character", Primitive::Char),
+    ("Short", Primitive::Short),
+    ("Integer", Primitive::Int),
+    ("Long", Primitive::Long),
+    ("Float", Primitive::Float),
+    ("Double", Primitive::Double),
+];
+
+/// The primitive that a type is or boxes.
+pub fn primitive(ty: &JavaType) -> Option<Primitive> {
+    match ty {
+        JavaType::Primitive(own) => Some(*own),
+        JavaType::External(class, _) => boxed_by(class),
+        _ => None,
+    }
+}
+
+pub fn boxed_by(class: &str) -> Option<Primitive> {
+    BOXES.iter().find(|(own, _)| *own == class).map(|(_, primitive)| *primitive)
+}
+
+pub fn is_class(ty: &JavaType, name: &str) -> bool {
+    matches!(ty, JavaType::External(own, _) | JavaType::Mpi(own) if &**own == name)
+}
+
+/// The type of the terms that stand for its values. A reference is an int, and `null` is 0.
+pub fn term_type(ty: &JavaType) -> Type {
+    match primitive(ty) {
+        Some(Primitive::Boolean) => Type::Boolean,
+        Some(Primitive::Float | Primitive::Double) => Type::Double,
+        None if is_class(ty, "Datatype") => Type::Datatype,
+        None if is_class(ty, "Op") => Type::Operation,
+        _ => Type::Int,
+    }
+}
+
+/// Whether its terms are sure to be references. A variable of type `Object` may hold a number as it is.
+pub fn is_reference(ty: &JavaType) -> bool {
+    match ty {
+        JavaType::Null | JavaType::Array(_) | JavaType::Class(_) => true,
+        JavaType::Mpi(_) => term_type(ty) == Type::Int,
+        JavaType::External(class, _) => {
+            boxed_by(class).is_none() && !matches!(&**class, "Object" | "Number" | "Comparable" | "Serializable")
+        }
+        JavaType::Void | JavaType::Primitive(_) | JavaType::Unknown => false,
+    }
+}
+
+/// Converts a number. `int` and `long` are unbounded, so only smaller types wrap.
+pub fn convert(number: &Term, to: Primitive) -> Term {
+    let whole = || if type_of(number) == Type::Double { builtin(Builtin::ToInt, [number]) } else { number.clone() };
+    match to {
+        Primitive::Boolean => number.clone(),
+        Primitive::Float | Primitive::Double => builtin(Builtin::ToDouble, [number]),
+        Primitive::Byte => builtin(Builtin::Wrap, [&whole(), &int(8)]),
+        Primitive::Short => builtin(Builtin::Wrap, [&whole(), &int(16)]),
+        Primitive::Char => builtin(Builtin::Mod, [&whole(), &int(1 << 16)]),
+        Primitive::Int | Primitive::Long => whole(),
+    }
+}
+
+/// An operator on two numbers or two booleans, with Java's promotion.
+pub fn arithmetic(op: BinaryOp, left: &Term, right: &Term) -> Term {
+    if [left, right].iter().any(|side| type_of(side) == Type::Double) {
+        return binary(op, &convert(left, Primitive::Double), &convert(right, Primitive::Double));
+    }
+    match (op, type_of(left)) {
+        (BinaryOp::BitXor, Type::Boolean) => binary(BinaryOp::NotEqual, left, right),
+        _ => binary(op, left, right),
+    }
+}
+
+pub fn string(text: &str) -> Term {
+    pure(&format!("{text:?}"), Vec::new(), &Type::Int)
+}
+
+pub fn is_string_literal(term: &Term) -> bool {
+    matches!(&*term.kind, ExprKind::Opaque(name, _) if name.starts_with('"'))
+}
+
+/// The constants that are plain values. Communicators and groups are objects.
+pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
+    Some(match constant {
+        MpiConstant::AnySource | MpiConstant::AnyTag => int(library.wildcard()?),
+        MpiConstant::ProcNull => int(library.proc_null()?),
+        MpiConstant::Undefined => int(library.undefined()),
+        MpiConstant::BsendOverhead => int(if library == Library::OpenMpi { 128 } else { 0 }),
+        MpiConstant::RequestNull => int(0),
+        MpiConstant::Datatype(datatype) => ExprKind::Datatype(datatype).into(),
+        MpiConstant::Operation(operation) => ExprKind::Operation(operation).into(),
+        _ => return None,
+    })
+}
+
+/// Whether the result depends on nothing but the values of the receiver and the arguments.
+pub fn is_pure_call(external: &External) -> bool {
+    let is_value = |ty: &JavaType| primitive(ty).is_some() || is_class(ty, "String");
+    let is_of_values = matches!(&*external.class, "Math" | "StrictMath" | "String") || boxed_by(&external.class).is_some();
+    is_of_values
+        && !matches!(&*external.member, "random" | "getInteger" | "getLong" | "getBoolean")
+        && !external.member.starts_with("::")
+        && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| is_value(&operand.ty))
+}
+
+/// The result of a call for which [`is_pure_call`] holds. The receiver is the first operand.
+pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> Term {
+    let on_numbers = &*external.class != "String"
+        && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| primitive(&operand.ty).is_some());
+    let known = match (&*external.member, operands) {
+        _ if external.args.is_none() => constant(&external.class, &external.member),
+        ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => Some(Term::bool(left == right)),
+        ("valueOf" | "<init>", [number]) if on_numbers => boxed_by(&external.class).map(|to| convert(number, to)),
+        (member, [number]) if on_numbers && member.ends_with("Value") => primitive(result).map(|to| convert(number, to)),
+        (member, _) if on_numbers => numeric(member, operands),
+        _ => None,
+    };
+    known.unwrap_or_else(|| pure(&format!("{}.{}", external.class, external.member), operands.to_vec(), &term_type(result)))
+}
+
+fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
+    let doubles = || operands.iter().map(|operand| convert(operand, Primitive::Double)).collect::<Vec<_>>();
+    let named = |args: Vec<Term>| Some(crate::logic::terms::simple(Term::builtin(Builtin::from_name(function)?, args)));
+    let on_doubles = operands.iter().any(|operand| type_of(operand) == Type::Double);
+    Some(match (function, operands) {
+        ("pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor", _) => return named(doubles()),
+        ("min" | "max" | "abs", _) => return named(if on_doubles { doubles() } else { operands.to_vec() }),
+        ("round", [_]) => builtin(Builtin::ToInt, [&builtin(Builtin::Floor, [&add(&doubles()[0], &Term::double(0.5))])]),
+        _ if on_doubles => return None,
+        ("floorMod", [x, y]) => {
+            let of_negated = subtract(&int(0), &builtin(Builtin::Mod, [&subtract(&int(0), x), y]));
+            conditional(&at_most(&int(0), y), &builtin(Builtin::Mod, [x, y]), &of_negated)
+        }
+        ("floorDiv", [x, y]) => builtin(Builtin::FloorDiv, [x, y]),
+        ("ceilDiv", [x, y]) => subtract(&int(0), &builtin(Builtin::FloorDiv, [&subtract(&int(0), x), y])),
+        ("toIntExact", [x]) => x.clone(),
+        ("addExact" | "sum", [x, y]) => add(x, y),
+        ("subtractExact", [x, y]) => subtract(x, y),
+        ("multiplyExact", [x, y]) => multiply(x, y),
+        ("bitCount", [x]) => builtin(Builtin::BitCount, [x]),
+        ("numberOfLeadingZeros", [x]) => builtin(Builtin::LeadingZeros, [x]),
+        ("numberOfTrailingZeros", [x]) => builtin(Builtin::TrailingZeros, [x]),
+        ("lowestOneBit", [x]) => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
+        ("highestOneBit", [x]) => {
+            let place = subtract(&int(31), &builtin(Builtin::LeadingZeros, [x]));
+            conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &place))
+        }
+        ("compare" | "compareTo", [x, y]) if type_of(x) == Type::Int => {
+            conditional(&less(x, y), &int(-1), &conditional(&less(y, x), &int(1), &int(0)))
+        }
+        _ => return None,
+    })
+}
+
+fn constant(class: &str, field: &str) -> Option<Term> {
+    Some(match (class, field) {
+        ("Integer", "MAX_VALUE") => int(i32::MAX.into()),
+        ("Integer", "MIN_VALUE") => int(i32::MIN.into()),
+        ("Long", "MAX_VALUE") => int(i64::MAX),
+        ("Long", "MIN_VALUE") => int(i64::MIN),
+        ("Double", "MAX_VALUE") => Term::double(f64::MAX),
+        ("Boolean", "TRUE" | "FALSE") => Term::bool(field == "TRUE"),
+        ("Math", "PI") => Term::double(std::f64::consts::PI),
+        _ => return None,
+    })
+}
+
+/// The elements and the length of `main`'s arguments, or of the user's among them, which `Init` gives.
+pub fn arguments(library: Library, are_users: bool) -> (Term, Term) {
+    let strings = crate::logic::terms::sequence_of(Type::Int);
+    let count = builtin(Builtin::Abs, [&pure("argument count", Vec::new(), &Type::Int)]);
+    if are_users || library != Library::Mpj {
+        return (pure("user arguments", Vec::new(), &strings), count);
+    }
+    // MPJ Express puts the rank, the size and the device first.
+    let rank = pure("String.valueOf", vec![ExprKind::Rank.into()], &Type::Int);
+    (builtin(Builtin::Update, [&pure("args", Vec::new(), &strings), &int(0), &rank]), add(&count, &int(3)))
+}
