@@ -8,11 +8,11 @@ use portent_java::{ClassId, Clause, ExprKind, FieldId, JavaType, MethodId, Part,
 
 use crate::Dependencies;
 use crate::facts::{Effects, Facts, Root, Target, fields_of};
-use crate::location::Location;
+use crate::location::{Ghost, Location};
 
 /// What a proof may look at, in an order that depends on the text alone.
 #[derive(Default)]
-pub struct Footprint<'p> {
+pub struct Footprint {
     /// The method, and those that it may read through.
     pub bodies: Vec<MethodId>,
     /// Those whose contracts it may use.
@@ -20,13 +20,12 @@ pub struct Footprint<'p> {
     pub fields: Vec<FieldId>,
     /// Those whose static fields it uses, each after those that its initialiser uses.
     pub classes: Vec<ClassId>,
-    pub clauses: Vec<&'p Clause>,
     /// It meets an assertion, an invariant or another method's contract.
     pub has_annotations: bool,
 }
 
-impl<'p> Footprint<'p> {
-    pub fn new(facts: &Facts<'p>, root: MethodId) -> Footprint<'p> {
+impl Footprint {
+    pub fn new(facts: &Facts, root: MethodId) -> Footprint {
         let program = facts.program;
         let mut walk = Walk { facts, footprint: Footprint::default(), seen: HashSet::new(), reads_all: facts.effects(root).starts_threads };
         if program.mains().contains(&root) {
@@ -48,7 +47,7 @@ enum Item {
 
 struct Walk<'f, 'p> {
     facts: &'f Facts<'p>,
-    footprint: Footprint<'p>,
+    footprint: Footprint,
     seen: HashSet<Item>,
     /// A race is reported inside a callee, even one with a contract.
     reads_all: bool,
@@ -61,6 +60,7 @@ impl Walk<'_, '_> {
         }
         self.footprint.bodies.push(method);
         self.contract(method);
+        self.facts.guards(&self.facts.effects(method)).into_iter().for_each(|(lock, _)| self.field(lock));
         let clauses = self.facts.body_clauses(method);
         self.footprint.has_annotations |= !clauses.is_empty();
         clauses.into_iter().for_each(|clause| self.clause(clause));
@@ -84,15 +84,17 @@ impl Walk<'_, '_> {
         let Some(contract) = self.facts.program.contract(method).filter(|_| self.seen.insert(Item::Contract(method))) else { return };
         self.footprint.contracts.push(method);
         contract.requires.iter().chain(&contract.ensures).for_each(|clause| self.clause(clause));
-        for access in &self.facts.effects_with_overrides(method).accesses {
+        let effects = self.facts.effects_with_overrides(method);
+        self.facts.guards(&effects).into_iter().for_each(|(lock, _)| self.field(lock));
+        for access in &effects.accesses {
             let written = if let (Location::Field(field), true) = (access.location, access.writes) { Some(field) } else { None };
             let path = if let Target::Path(_, fields) = &access.target { &fields[..] } else { &[] };
-            let matters = access.writes || access.location == crate::location::Ghost::Monitor.into();
+            let matters = access.writes || access.location == Ghost::Monitor.into();
             written.iter().chain(path).filter(|_| matters).for_each(|field| self.field(*field));
         }
     }
 
-    fn clause(&mut self, clause: &'_ Clause) {
+    fn clause(&mut self, clause: &Clause) {
         fields_of(clause).into_iter().for_each(|field| self.field(field));
     }
 
@@ -132,11 +134,17 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     key.add((program.library(root), program.mains().contains(&root)));
     let own = facts.effects(root);
     key.add(own.throws.iter().map(|thrown| facts.may_be_caught(root, thrown)).collect::<Vec<_>>());
+    if own.calls_unknown || own.calls_library || own.accesses.iter().any(|access| access.location == Ghost::Monitor.into()) {
+        key.add((own.calls_unknown, facts.may_call_back_with_work(), facts.index().starts_threads));
+    }
+    if own.accesses.iter().any(|access| access.location == Ghost::IsActive.into()) {
+        key.add(facts.index().names_null_request);
+    }
     if names_shared_choice(facts, root) {
         key.add((0..program.method(root).parameters.len()).map(|position| facts.passed_as(root, position)).collect::<Vec<_>>());
     }
     for &method in &footprint.bodies {
-        key.add((program.qualified_name(method), program.content_hash(method), facts.whole_program_facts(method)));
+        key.add((program.qualified_name(method), program.content_hash(method)));
         key.add(facts.callees(method).iter().map(|callee| program.qualified_name(*callee)).collect::<Vec<_>>());
         spans.extend(program.sources(method));
     }
@@ -144,7 +152,9 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
         let (Some(contract), declared) = (program.contract(method), program.method(method)) else { continue };
         key.add((program.qualified_name(method), program.text(contract.span), contract.is_broken, facts.is_read_through(method)));
         declared.parameters.iter().chain([&declared.result]).for_each(|ty| key.add_type(ty));
-        key.add_effects(&facts.effects_with_overrides(method));
+        let effects = facts.effects_with_overrides(method);
+        key.add_effects(&effects);
+        facts.guards(&effects).into_iter().for_each(|(lock, _)| key.add_field(lock));
         spans.extend([contract.span, declared.name_span]);
     }
     for &id in &footprint.fields {
@@ -236,7 +246,7 @@ impl Key<'_> {
     fn add_effects(&mut self, effects: &Effects) {
         self.add((effects.calls_unknown, effects.calls_library, effects.waits_for_threads, effects.communicates, effects.starts_threads));
         effects.throws.iter().for_each(|thrown| self.add_type(thrown));
-        for access in effects.accesses.iter().filter(|access| access.writes || access.location == crate::location::Ghost::Monitor.into()) {
+        for access in effects.accesses.iter().filter(|access| access.writes || access.location == Ghost::Monitor.into()) {
             match access.location {
                 Location::Field(field) => self.add_field(field),
                 other => self.add(other),

@@ -18,8 +18,11 @@ use crate::operators::is_reference;
 /// Arrays up to this length are kept element by element.
 pub const SHORT_ARRAY: i64 = 8;
 
+/// The communicators that exist before the method starts.
+const N_CONSTANTS: usize = 3;
+
 /// The state of all memory at some moment.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Memory(usize);
 
 enum Entry {
@@ -35,10 +38,12 @@ pub enum Kind<'p> {
     Instance(ClassId),
     Array(Element),
     List,
+    /// Of `MPI.slice`.
+    View,
     Closure(Rc<Closure<'p>>),
     /// With the `Runnable` that it was given.
     Thread(Term),
-    /// `COMM_WORLD` and its kin.
+    /// With what futures call it.
     Communicator(Term),
     Other,
 }
@@ -65,6 +70,8 @@ pub struct Heap<'a, 'p> {
     reads: HashMap<(Memory, Location, Term), Term>,
     comparisons: HashMap<(Term, Term), Term>,
     pub world: Term,
+    pub comm_self: Term,
+    pub comm_null: Term,
     /// A settled field was used, which code that could not be read might assign.
     pub doubtful: Option<FieldId>,
 }
@@ -72,10 +79,21 @@ pub struct Heap<'a, 'p> {
 impl<'a, 'p> Heap<'a, 'p> {
     pub fn new(facts: &'a Facts<'p>, logic: &mut Logic) -> Heap<'a, 'p> {
         let (horizons, reads, comparisons) = Default::default();
-        let mut heap = Heap { facts, log: vec![Entry::Start], objects: Vec::new(), horizons, reads, comparisons, world: int(0), doubtful: None };
-        heap.world = heap.allocate(logic, "COMM_WORLD", Kind::Communicator(ExprKind::World.into()));
-        heap.objects[0].escaped_at = Some(0);
+        let mut heap = Heap { facts, log: vec![Entry::Start], objects: Vec::new(), horizons, reads, comparisons, world: int(0), comm_self: int(0), comm_null: int(0), doubtful: None };
+        let constants = [("COMM_WORLD", ExprKind::World), ("COMM_SELF", ExprKind::CommSelf), ("COMM_NULL", ExprKind::NoComm)];
+        [heap.world, heap.comm_self, heap.comm_null] = constants.map(|(label, handle)| heap.allocate(logic, label, Kind::Communicator(handle.into())));
+        heap.objects.iter_mut().for_each(|constant| constant.escaped_at = Some(0));
         heap
+    }
+
+    /// Whether the term is known to be a reference.
+    pub fn is_reference(&self, term: &Term) -> bool {
+        term.as_var().is_some_and(|name| name.starts_with('@') || self.horizons.contains_key(name))
+    }
+
+    /// Whether it is a reference about which nothing is known.
+    pub fn is_symbol(&self, logic: &Logic, reference: &Term) -> bool {
+        self.is_reference(reference) && Heap::position(logic, reference).is_none()
     }
 
     pub fn allocate(&mut self, logic: &mut Logic, label: &str, kind: Kind<'p>) -> Term {
@@ -205,7 +223,7 @@ impl<'a, 'p> Heap<'a, 'p> {
                 Entry::Forget { before, location: forgotten, .. } if !self.is_forgotten(logic, memory, *forgotten, location, object) => *before,
                 // Starting again here gives every read that gets this far one value.
                 _ if memory != start => return self.read(logic, memory, location, object),
-                Entry::Start => return self.unknown_at(logic, memory, location, object, 1),
+                Entry::Start => return self.unknown_at(logic, memory, location, object, N_CONSTANTS),
                 Entry::Forget { n_objects, .. } => return self.unknown_at(logic, memory, location, object, *n_objects),
                 Entry::Write { before, object: written, value, .. } => {
                     let (before, written, value) = (*before, written.clone(), value.clone());

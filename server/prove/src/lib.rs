@@ -2,7 +2,16 @@
 //!
 //! Invariant: whatever is skipped, bounded or left open by the solver makes the status `Unknown`, never `Proved`.
 
+mod dependencies;
+mod execute;
+mod facts;
+mod future;
+mod heap;
+mod library;
+mod location;
+mod logic;
 mod matches;
+mod operators;
 mod proof;
 mod prover;
 

@@ -2,6 +2,7 @@
 
 use portent_java::{External, JavaType};
 
+use crate::location::is_buffer;
 use crate::operators::is_pure_call;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,7 @@ pub enum Behaviour {
 }
 
 const HARMLESS_CLASSES: &[&str] = &[
-    "Math", "StrictMath", "PrintStream", "PrintWriter", "StringBuilder", "StringBuffer", "Objects", "Logger", "Duration",
+    "Math", "StrictMath", "PrintStream", "PrintWriter", "StringBuilder", "StringBuffer", "Logger", "Duration",
     "Instant", "DecimalFormat", "Runtime", "TimeUnit", "Scanner", "InetAddress", "BigInteger", "BigDecimal",
 ];
 const LISTS: &[&str] = &["List", "ArrayList", "LinkedList", "Vector"];
@@ -68,7 +69,7 @@ pub fn behaviour(external: &External) -> Behaviour {
         (_, "run", 0) => Invoke,
         _ if WAITS.contains(&member) || member == "get" && class.ends_with("Future") => Block,
         _ if class.ends_with("BlockingQueue") && member == "put" || class.starts_with("Atomic") && member == "get" => Block,
-        ("Thread" | "System", ..) => Harmless,
+        ("Thread" | "System", ..) | ("Objects", "requireNonNull" | "isNull" | "nonNull" | "hash", _) => Harmless,
         ("Arrays", "toString" | "deepToString" | "equals" | "hashCode" | "binarySearch", _) => Harmless,
         ("String", ..) if member != "getChars" => Harmless,
         ("Random" | "ThreadLocalRandom", ..) if member != "nextBytes" => Harmless,
@@ -79,8 +80,8 @@ pub fn behaviour(external: &External) -> Behaviour {
         ("List", "of", _) => ListOf,
         (_, "get" | "contains" | "indexOf", 1) | (_, "size" | "isEmpty", 0) if LISTS.contains(&class) => ReadList,
         (_, "add" | "remove" | "toArray", 1) | (_, "set", 2) | (_, "clear", 0) if LISTS.contains(&class) => WriteList,
-        (_, "allocate" | "allocateDirect", 1) if class.ends_with("Buffer") => NewBuffer,
-        _ if class.ends_with("Buffer") && external.receiver.is_some() => Buffer,
+        (_, "allocate" | "allocateDirect", 1) if is_buffer(&JavaType::named(class)) => NewBuffer,
+        _ if is_buffer(&JavaType::named(class)) && external.receiver.is_some() => Buffer,
         _ if is_function_class(class) && external.receiver.is_some() => Invoke,
         _ => Other,
     }
@@ -92,6 +93,10 @@ fn is_thread(external: &External) -> bool {
 
 pub fn is_function_class(class: &str) -> bool {
     FUNCTIONS.iter().any(|suffix| class.ends_with(suffix))
+}
+
+pub fn is_iterator(ty: &JavaType) -> bool {
+    matches!(ty, JavaType::External(class, _) if class.ends_with("Iterator"))
 }
 
 pub fn is_list(ty: &JavaType) -> bool {

@@ -25,8 +25,6 @@ pub type Element = Option<Primitive>;
 pub enum Ghost {
     Length,
     Ordinal,
-    /// Which override a virtual call runs.
-    Class,
     /// Of a `java.nio` buffer: the object whose elements it shows, and from where.
     Backing,
     Start,
@@ -109,6 +107,11 @@ pub fn element_of(ty: &JavaType) -> Option<Element> {
         }
         _ => None,
     }
+}
+
+/// Whether it is one of `java.nio`'s.
+pub fn is_buffer(ty: &JavaType) -> bool {
+    ty.is_named("Buffer") || matches!(ty, JavaType::External(..)) && element_of(ty).is_some()
 }
 
 /// The kinds of elements that a value of this type may have.

@@ -5,37 +5,13 @@ use portent_java::{External, JavaType, MpiConstant, Primitive};
 
 use crate::logic::terms::{Term, add, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of};
 
-const BOXES: [(&str, Primitive); 8] = [
-    ("Boolean", Primitive::Boolean),
-    ("Byte", Primitive::Byte),
-    ("Character", Primitive::Char),
-    ("Short", Primitive::Short),
-    ("Integer", Primitive::Int),
-    ("Long", Primitive::Long),
-    ("Float", Primitive::Float),
-    ("Double", Primitive::Double),
-];
-
-/// The primitive that a type is or boxes.
-pub fn primitive(ty: &JavaType) -> Option<Primitive> {
-    match ty {
-        JavaType::Primitive(own) => Some(*own),
-        JavaType::External(class, _) => boxed_by(class),
-        _ => None,
-    }
-}
-
-pub fn boxed_by(class: &str) -> Option<Primitive> {
-    BOXES.iter().find(|(own, _)| *own == class).map(|(_, primitive)| *primitive)
-}
-
 pub fn is_class(ty: &JavaType, name: &str) -> bool {
     matches!(ty, JavaType::External(own, _) | JavaType::Mpi(own) if &**own == name)
 }
 
 /// The type of the terms that stand for its values. A reference is an int, and `null` is 0.
 pub fn term_type(ty: &JavaType) -> Type {
-    match primitive(ty) {
+    match ty.unboxed() {
         Some(Primitive::Boolean) => Type::Boolean,
         Some(Primitive::Float | Primitive::Double) => Type::Double,
         None if is_class(ty, "Datatype") => Type::Datatype,
@@ -50,7 +26,7 @@ pub fn is_reference(ty: &JavaType) -> bool {
         JavaType::Null | JavaType::Array(_) | JavaType::Class(_) => true,
         JavaType::Mpi(_) => term_type(ty) == Type::Int,
         JavaType::External(class, _) => {
-            boxed_by(class).is_none() && !matches!(&**class, "Object" | "Number" | "Comparable" | "Serializable")
+            ty.unboxed().is_none() && !matches!(&**class, "Object" | "Number" | "Comparable" | "Serializable")
         }
         JavaType::Void | JavaType::Primitive(_) | JavaType::Unknown => false,
     }
@@ -104,8 +80,8 @@ pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
 
 /// Whether the result depends on nothing but the values of the receiver and the arguments.
 pub fn is_pure_call(external: &External) -> bool {
-    let is_value = |ty: &JavaType| primitive(ty).is_some() || is_class(ty, "String");
-    let is_of_values = matches!(&*external.class, "Math" | "StrictMath" | "String") || boxed_by(&external.class).is_some();
+    let is_value = |ty: &JavaType| ty.unboxed().is_some() || is_class(ty, "String");
+    let is_of_values = matches!(&*external.class, "Math" | "StrictMath" | "String") || JavaType::named(&external.class).unboxed().is_some();
     is_of_values
         && !matches!(&*external.member, "random" | "getInteger" | "getLong" | "getBoolean")
         && !external.member.starts_with("::")
@@ -115,12 +91,12 @@ pub fn is_pure_call(external: &External) -> bool {
 /// The result of a call for which [`is_pure_call`] holds. The receiver is the first operand.
 pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> Term {
     let on_numbers = &*external.class != "String"
-        && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| primitive(&operand.ty).is_some());
+        && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| operand.ty.unboxed().is_some());
     let known = match (&*external.member, operands) {
         _ if external.args.is_none() => constant(&external.class, &external.member),
         ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => Some(Term::bool(left == right)),
-        ("valueOf" | "<init>", [number]) if on_numbers => boxed_by(&external.class).map(|to| convert(number, to)),
-        (member, [number]) if on_numbers && member.ends_with("Value") => primitive(result).map(|to| convert(number, to)),
+        ("valueOf" | "<init>", [number]) if on_numbers => JavaType::named(&external.class).unboxed().map(|to| convert(number, to)),
+        (member, [number]) if on_numbers && member.ends_with("Value") => result.unboxed().map(|to| convert(number, to)),
         (member, _) if on_numbers => numeric(member, operands),
         _ => None,
     };

@@ -7,7 +7,7 @@ use portent_java::{Call, ClassId, Expr, FieldId, JavaType, MethodId, MethodKind,
 
 use super::Executor;
 use super::expressions::{default_value, non_null};
-use super::forget::Reach;
+use super::forget::{Reach, class_monitor};
 use super::state::{Activation, Exit, Jump, State};
 use crate::facts::Effects;
 use crate::heap::{Closure, Kind};
@@ -173,10 +173,9 @@ impl<'p> Executor<'_, 'p> {
 
     /// Runs a method's body, with its lock held if it is `synchronized`.
     pub(super) fn run_locked(&mut self, method: MethodId, block: &'p Stmt) {
-        match self.program.method(method) {
-            method if method.is_synchronized => self.synchronized(&self.activation.this.clone(), None, method.name_span, block),
-            _ => self.statement(block),
-        }
+        let method = self.program.method(method);
+        let monitor = if method.kind == MethodKind::Static { class_monitor(method.class) } else { self.activation.this.clone() };
+        if method.is_synchronized { self.synchronized(&monitor, None, method.name_span, block) } else { self.statement(block) }
     }
 
     fn collect_returns(&mut self, result: &JavaType) -> Term {

@@ -132,7 +132,7 @@ impl<'p> Executor<'_, 'p> {
             own.require_precondition(callee, contract, span);
             own.hand_over_permissions(&contract.requires, span, &format!("`{}`", method.name));
             let locks = own.guarded_locks(&effects, this, &args);
-            locks.iter().for_each(|lock| own.publish(lock, span));
+            locks.iter().filter(|lock| !lock.is_made_by(method, this)).for_each(|lock| own.publish(lock, span));
             let before = own.promise(&contract.requires, None);
             if let Some(promise) = &before {
                 let demand = Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };

@@ -1,7 +1,7 @@
 //! Forgetting what code that is not executed step by step may have changed.
 
 use portent_futures::Span;
-use portent_java::JavaType;
+use portent_java::{ClassId, JavaType};
 
 use super::Executor;
 use super::expressions::non_null;
@@ -47,6 +47,11 @@ impl Reach {
     }
 }
 
+/// Stands for the object that a `static synchronized` method locks.
+pub fn class_monitor(class: ClassId) -> Term {
+    int(-1 - i64::from(class.0))
+}
+
 impl Executor<'_, '_> {
     pub(super) fn reach(&mut self, effects: &Effects, this: &Term, locals: &[Option<Term>]) -> Reach {
         let mut touches = Vec::new();
@@ -68,6 +73,7 @@ impl Executor<'_, '_> {
             Root::Local(local) => locals.get(local.0 as usize).cloned().flatten()?,
             Root::This => this.clone(),
             Root::Statics => int(0),
+            Root::Class(class) => class_monitor(*class),
         };
         Some(fields.iter().fold(non_null(&root), |object, field| non_null(&self.peek(Location::Field(*field), &object))))
     }

@@ -13,7 +13,9 @@ use super::contracts::Promise;
 use super::forget::Forgotten;
 use super::loops::Looping;
 use super::state::State;
-use crate::facts::names_future;
+use super::permissions::Lock;
+use crate::facts::{Effects, names_future};
+use crate::location::Ghost;
 use crate::future::{Frame, Front, Future, Seek, has_open, next_calls};
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
 use crate::logic::{Bindings, Sharing};
@@ -50,6 +52,7 @@ impl<'p> Executor<'_, 'p> {
             self.state.future = Some(future);
         }
         repeat.invariants.iter().for_each(|clause| self.assume_clause(clause, None));
+        self.locks_taken_in(looping).iter().for_each(|lock| self.assume_unlocked(lock));
         let (head, n_earlier_exits) = (self.state.clone(), self.activation.exits.len());
         self.begin_round(looping, &unknowns.position);
         let (n_assumptions, n_exits) = (self.logic.assumptions.len(), self.activation.exits.len());
@@ -75,7 +78,6 @@ impl<'p> Executor<'_, 'p> {
         if !self.proves(&equal(&self.state.phase, &head.phase)) {
             self.give_up(span, "this loop may go round after `Init` or `Finalize`");
         }
-        self.publish_since(&head.ledger, span);
         if !self.is_dead() && (!self.has_same_threads(head.memory) || !self.state.ledger.covers(&head.ledger)) {
             self.give_up(span, "a round of this loop starts or joins a thread, or gives a permission away, for good");
         }
@@ -88,6 +90,7 @@ impl<'p> Executor<'_, 'p> {
             self.absorb_claims();
         }
         looping.repeat.invariants.iter().for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, &subject));
+        self.locks_taken_in(looping).iter().for_each(|lock| self.publish(lock, self.head_span(looping.statement)));
         if let Some(promise) = self.invariant_promise(looping, guess) {
             self.set_aside(&promise, &Demand { code: Code::Invariant, span: self.invariant_span(looping), subject });
         }
@@ -101,6 +104,12 @@ impl<'p> Executor<'_, 'p> {
         let mut bindings = guess.fixed.clone();
         bindings.extend(guess.variables.iter().filter_map(|(name, local)| Some((name.clone(), self.local(*local)?))));
         Some(Promise { process: &guess.process, bindings: Rc::new(bindings), span: Span::NONE })
+    }
+
+    /// Their invariants are invariants of the loop too.
+    fn locks_taken_in(&mut self, looping: &Looping) -> Vec<Lock> {
+        let accesses = looping.effects.accesses.iter().filter(|access| access.location == Ghost::Monitor.into()).cloned().collect();
+        self.guarded_locks(&Effects { accesses, ..Effects::default() }, &self.activation.this.clone(), &self.state.locals.clone())
     }
 
     fn invariant_span(&self, looping: &Looping) -> Span {

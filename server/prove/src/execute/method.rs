@@ -29,12 +29,12 @@ impl<'p> Executor<'_, 'p> {
         }
         self.initialise_classes(&footprint.classes);
         self.record.threads.are_watched = effects.starts_threads;
-        if effects.initialises || self.is_main() {
+        if effects.initialises || self.is_main() && self.record.undecided.is_empty() {
             self.state.phase = int(BEFORE_INIT);
         }
         let (start, n_assumptions) = (self.state.clone(), self.logic.assumptions.len());
         if let Some(body) = self.program.body(self.root) {
-            self.enter(contract, &footprint);
+            self.enter(contract);
             self.run_locked(self.root, &body.block);
             self.jump(Jump::Return, int(0), Span { start: body.block.span.end.saturating_sub(1), ..body.block.span });
             self.leave(contract);
@@ -42,7 +42,7 @@ impl<'p> Executor<'_, 'p> {
         for (method, theirs) in overridden {
             self.state = start.clone();
             self.logic.assumptions.truncate(n_assumptions);
-            self.prove_refinement(method, theirs, &footprint);
+            self.prove_refinement(method, theirs);
         }
     }
 
@@ -51,13 +51,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// An override with a contract of its own must do for any caller that knows only the contract that it overrides.
-    fn prove_refinement(&mut self, overridden: MethodId, theirs: &'p Contract, footprint: &Footprint) {
+    fn prove_refinement(&mut self, overridden: MethodId, theirs: &'p Contract) {
         let (Some(own), span) = (self.program.contract(self.root), self.program.method(self.root).name_span) else { return };
         let (n_findings, name) = (self.record.findings.len(), self.program.qualified_name(overridden));
         if theirs.is_broken || has_future(theirs) && self.facts.is_read_through(self.root) {
             return self.note_undecided(span, format!("that this satisfies the contract of `{name}` is not shown: both need a future, and no errors"));
         }
-        self.enter(Some(theirs), footprint);
+        self.enter(Some(theirs));
         let result = self.call_by_contract(self.root, own, &self.activation.this.clone(), self.state.locals.clone(), span);
         self.jump(Jump::Return, result, span);
         self.leave(Some(theirs));
@@ -66,7 +66,7 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
-    fn enter(&mut self, contract: Option<&'p Contract>, footprint: &Footprint) {
+    fn enter(&mut self, contract: Option<&'p Contract>) {
         let method = self.program.method(self.root);
         if matches!(method.kind, MethodKind::Instance | MethodKind::Constructor) {
             self.activation.this = self.heap.unknown_reference(&mut self.logic, "this");
@@ -84,7 +84,7 @@ impl<'p> Executor<'_, 'p> {
         self.activation.entry = (self.state.locals.clone(), self.state.memory).into();
         let requires = contract.map_or(&[][..], |contract| &contract.requires);
         requires.iter().for_each(|clause| self.assume_clause(clause, None));
-        self.open_ledger(requires, footprint);
+        self.open_ledger(requires);
         if let Some(promise) = self.promise(requires, None) {
             let mut future = Future::of(Vec::new());
             future.prepend(promise.process, &promise.bindings);

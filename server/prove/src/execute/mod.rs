@@ -30,7 +30,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use portent_futures::{Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
-use portent_java::{MethodId, MpiConstant, Program};
+use portent_java::{MethodId, Program};
 use portent_smt::Solver;
 
 use self::state::{Activation, State};
@@ -55,8 +55,6 @@ pub struct Executor<'a, 'p> {
     /// The clause that the current future comes from.
     future_clause: Span,
     record: Record,
-    /// Objects that stand for `COMM_SELF` and the like.
-    constants: Vec<(MpiConstant, Term)>,
     /// For an array of arrays that was made in one go, the length of its rows.
     row_lengths: Vec<(Term, Term)>,
     /// Set while an annotation's Java variables are read, which is no access by the program.
@@ -98,7 +96,6 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
         callers: vec![root],
         future_clause: Span::NONE,
         record: Record::default(),
-        constants: Vec::new(),
         row_lengths: Vec::new(),
         is_specifying: false,
         n_statements: 0,

@@ -12,6 +12,7 @@ use crate::logic::Bindings;
 use crate::logic::terms::{Term, and, any, builtin, equal, implies, int, is_closed, is_false, is_true, no, substitute, yes};
 
 /// What the code does.
+#[derive(Clone)]
 pub struct Event {
     pub kind: ActionKind,
     pub span: Span,
@@ -21,6 +22,7 @@ pub struct Event {
     pub is_delegated: bool,
 }
 
+#[derive(Clone)]
 pub struct Datum {
     pub slot: Slot,
     pub value: Term,

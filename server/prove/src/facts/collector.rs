@@ -9,8 +9,8 @@ use portent_java::{
 
 use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
-use crate::library::{Behaviour, behaviour, is_function_class, may_hold_list};
-use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, possible_elements};
+use crate::library::{Behaviour, behaviour, is_function_class, is_iterator, may_hold_list};
+use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
 
 const LONGEST_PATH: usize = 6;
 
@@ -44,8 +44,8 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     pub fn own_monitor(&self) -> Target {
-        let is_static = self.facts.program.method(self.method).kind == MethodKind::Static;
-        Target::Path(if is_static { Root::Statics } else { Root::This }, Vec::new())
+        let method = self.facts.program.method(self.method);
+        Target::Path(if method.kind == MethodKind::Static { Root::Class(method.class) } else { Root::This }, Vec::new())
     }
 
     pub fn lock(&mut self, lock: Target, span: Span) {
@@ -88,7 +88,7 @@ impl<'f, 'p> Collector<'f, 'p> {
                 return self.expression(value);
             }
             ExprKind::Call(call) => {
-                let receiver = call.receiver.as_ref().and_then(|receiver| self.origin(receiver, 0));
+                let receiver = call.receiver.as_ref().map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
                 self.facts.targets(call).into_iter().for_each(|callee| self.call(callee, &receiver, &call.args));
                 // A lambda may stand behind a method that has no body.
                 self.effects.calls_unknown |= self.facts.program.body(call.method).is_none() && self.facts.may_be_lambda(call.method);
@@ -134,21 +134,21 @@ impl<'f, 'p> Collector<'f, 'p> {
 
     /// Of an array, a buffer or a list.
     fn contents(&mut self, container: &Expr, writes: bool) {
-        let mut origin = self.origin(container, 0);
-        let is_view = matches!(&container.ty, JavaType::External(class, _) if class.ends_with("Iterator"));
-        if is_view {
-            origin = Some(Target::Any);
-        }
+        let origin = if is_iterator(&container.ty) { Some(Target::Any) } else { self.origin(container, 0) };
         let items = may_hold_list(&container.ty).then_some(Location::Items);
         for location in possible_elements(&container.ty).into_iter().map(Location::Elements).chain(items) {
-            self.access(location, origin.clone(), writes, container.span);
+            self.access_through(location, origin.clone(), writes, container.span, is_buffer(&container.ty));
         }
     }
 
     fn access(&mut self, location: Location, origin: Origin, writes: bool, span: Span) {
+        self.access_through(location, origin, writes, span, false);
+    }
+
+    fn access_through(&mut self, location: Location, origin: Origin, writes: bool, span: Span, is_through_buffer: bool) {
         if let Some(target) = origin {
             let locks = self.locks.iter().filter(|lock| **lock != Target::Any).cloned().collect();
-            self.effects.add(Access { location, target, writes, locks, span });
+            self.effects.add(Access { location, target, writes, is_through_buffer, locks, span });
         }
     }
 
@@ -194,7 +194,7 @@ impl<'f, 'p> Collector<'f, 'p> {
         for access in &effects.accesses {
             let outer = self.locks.len();
             self.locks.extend(access.locks.iter().filter_map(here));
-            self.access(access.location, here(&access.target), access.writes, access.span);
+            self.access_through(access.location, here(&access.target), access.writes, access.span, access.is_through_buffer);
             self.locks.truncate(outer);
         }
     }
@@ -207,8 +207,8 @@ impl<'f, 'p> Collector<'f, 'p> {
     fn external(&mut self, external: &'p External, span: Span) {
         let kind = behaviour(external);
         let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
-        let keeps_nothing = matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray);
-        receiver.into_iter().for_each(|receiver| if kind == Behaviour::Other { self.expression(receiver) } else { self.borrow(receiver) });
+        let keeps_nothing = matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray) && &*external.member != "requireNonNull";
+        receiver.into_iter().for_each(|receiver| if matches!(kind, Behaviour::Other | Behaviour::Buffer) { self.expression(receiver) } else { self.borrow(receiver) });
         args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
         match kind {
             Behaviour::Missing => self.unreadable(),
@@ -221,6 +221,8 @@ impl<'f, 'p> Collector<'f, 'p> {
             }
             Behaviour::JoinThread | Behaviour::Block => {
                 self.effects.waits_for_threads |= kind == Behaviour::Block;
+                self.effects.joins_threads |= kind == Behaviour::JoinThread;
+                self.effects.has_obligations |= kind == Behaviour::JoinThread;
                 self.effects.calls_library = true;
                 self.block(span);
             }
@@ -256,7 +258,7 @@ impl<'f, 'p> Collector<'f, 'p> {
     fn is_foreign_function(&self, arg: &Expr) -> bool {
         let is_function = match &arg.ty {
             JavaType::External(class, _) => is_function_class(class),
-            JavaType::Class(class) => self.facts.extends_library(*class),
+            JavaType::Class(class) => self.facts.has_callbacks(*class),
             _ => false,
         };
         let is_library_method = matches!(&arg.kind, ExprKind::External(external) if external.member.starts_with("::"));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{ActionKind, Span};
-use portent_java::{ExprKind, FieldId, JavaType, LocalId, MethodId, MpiOp, Part, StmtKind};
+use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiOp, Part, StmtKind};
 
 use super::Facts;
 use super::collector::Collector;
@@ -26,6 +26,7 @@ pub struct Effects {
     /// It holds an assertion, an invariant or a call of a contract, so skipping it would skip a proof.
     pub has_obligations: bool,
     pub starts_threads: bool,
+    pub joins_threads: bool,
     pub waits_for_threads: bool,
     pub communicates: bool,
     pub initialises: bool,
@@ -37,6 +38,8 @@ pub struct Access {
     pub location: Location,
     pub target: Target,
     pub writes: bool,
+    /// The target is a `java.nio` buffer, whose elements are those of the array behind it.
+    pub is_through_buffer: bool,
     /// The locks that are held.
     pub locks: Vec<Target>,
     pub span: Span,
@@ -55,6 +58,8 @@ pub enum Root {
     This,
     /// What static fields belong to.
     Statics,
+    /// What a `static synchronized` method locks.
+    Class(ClassId),
 }
 
 impl Effects {
@@ -68,6 +73,7 @@ impl Effects {
         self.calls_library |= other.calls_library;
         self.has_obligations |= other.has_obligations;
         self.starts_threads |= other.starts_threads;
+        self.joins_threads |= other.joins_threads;
         self.waits_for_threads |= other.waits_for_threads;
         self.communicates |= other.communicates;
         self.initialises |= other.initialises;
@@ -82,7 +88,7 @@ impl Effects {
     }
 
     pub(super) fn add(&mut self, access: Access) {
-        let key = |own: &Access| (own.location, own.writes);
+        let key = |own: &Access| (own.location, own.writes, own.is_through_buffer);
         if !self.accesses.iter().any(|own| key(own) == key(&access) && own.target == access.target && own.locks == access.locks) {
             self.accesses.push(access);
         }
@@ -115,7 +121,7 @@ impl<'p> Facts<'p> {
             for own in reachable.into_iter().map(|callee| self.collect(callee, false)) {
                 effects.absorb_flags(&own);
                 for mut access in own.accesses {
-                    let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics, _));
+                    let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics | Root::Class(_), _));
                     access.locks.retain(is_static);
                     effects.add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
                 }
@@ -136,9 +142,42 @@ impl<'p> Facts<'p> {
         collector.effects
     }
 
-    /// Of some parts of a method's body.
-    pub fn effects_of(&self, method: MethodId, parts: &[Part<'p>]) -> Effects {
-        let mut collector = Collector::new(self, method, assigned_in(parts), true);
+    /// Of whatever a virtual call of the method may run.
+    pub fn effects_with_overrides(&self, method: MethodId) -> Arc<Effects> {
+        let mut effects = self.effects(method);
+        for theirs in self.program.overrides(method).into_iter().map(|own| self.effects(own)) {
+            let effects = Arc::make_mut(&mut effects);
+            effects.absorb_flags(&theirs);
+            theirs.accesses.iter().for_each(|access| effects.add(access.clone()));
+            effects.widen_unstable_paths();
+        }
+        effects
+    }
+
+    /// The fields with a `lock_invariant` that the code locks, or whose invariants name what it uses, each with its object.
+    pub fn guards(&self, effects: &Effects) -> Vec<(FieldId, Target)> {
+        let mut guards = Vec::new();
+        for access in &effects.accesses {
+            let (root, mut fields) = if let Target::Path(root, fields) = &access.target { (Some(*root), fields.clone()) } else { (None, Vec::new()) };
+            fields.extend(if let Location::Field(field) = access.location { Some(field) } else { None });
+            for (position, used) in fields.iter().enumerate() {
+                for &lock in &self.program.class(self.program.field(*used).class).fields {
+                    let is_guarded = self.program.lock_invariant(lock).is_some_and(|invariant| lock == *used || super::fields_of(invariant).contains(used));
+                    let owner = match root {
+                        _ if self.program.field(lock).is_static => Target::Path(Root::Statics, Vec::new()),
+                        Some(root) if !self.program.field(*used).is_static => Target::Path(root, fields[..position].to_vec()),
+                        _ => Target::Any,
+                    };
+                    guards.extend(Some((lock, owner)).filter(|guard| is_guarded && !guards.contains(guard)));
+                }
+            }
+        }
+        guards
+    }
+
+    /// Of some parts of a method's body, within which the variables `bound` get their values.
+    pub fn effects_of(&self, method: MethodId, parts: &[Part<'p>], bound: &[LocalId]) -> Effects {
+        let mut collector = Collector::new(self, method, assigned_in(parts).into_iter().chain(bound.iter().copied()).collect(), true);
         parts.iter().for_each(|part| collector.visit(*part));
         collector.effects.widen_unstable_paths();
         collector.effects

@@ -55,7 +55,16 @@ impl<'p> Index<'p> {
         match part {
             Part::Stmt(statement) => match &statement.kind {
                 StmtKind::Unsupported(_) => self.unread.push(statement.span),
-                StmtKind::Loop(_) => changed = Some(Place { in_loop: true, ..place.clone() }),
+                StmtKind::Loop(repeat) => {
+                    let inside = Place { in_loop: true, ..place.clone() };
+                    if let Some((_, items @ Expr { ty: JavaType::Array(item), .. })) = &repeat.each
+                        && item.unboxed().is_some()
+                    {
+                        self.visit_table_read(facts, method, items, place);
+                        return self.visit(facts, method, Part::Stmt(&repeat.body), &inside);
+                    }
+                    changed = Some(inside);
+                }
                 StmtKind::Try { catches, finally, .. } => {
                     changed.insert(place.clone()).handlers.push((catches, finally.as_deref()));
                 }
@@ -71,9 +80,9 @@ impl<'p> Index<'p> {
                     ExprKind::Assign { target, value, .. } => {
                         for part in [value, target] {
                             match &part.kind {
-                                ExprKind::Field(None, _) if std::ptr::eq(part, target) => {}
+                                ExprKind::Field(None, _) if std::ptr::eq(&**part, &**target) => {}
                                 // An element that is written is no table's.
-                                ExprKind::Element(array, index) if std::ptr::eq(part, target) => {
+                                ExprKind::Element(array, index) if std::ptr::eq(&**part, &**target) => {
                                     [array, index].into_iter().for_each(|own| self.visit(facts, method, Part::Expr(own), place));
                                 }
                                 _ => self.visit(facts, method, Part::Expr(part), place),
@@ -156,17 +165,23 @@ impl Facts<'_> {
         false
     }
 
+    /// Whether some lambda, or some method that a library may call, communicates or holds an obligation.
+    pub fn may_call_back_with_work(&self) -> bool {
+        *self.may_call_back_with_work.get_or_init(|| {
+            let index = self.index();
+            index.lambdas.iter().any(|(method, lambda)| self.effects_of(*method, &[Part::Expr(lambda)], &[]).has_obligations)
+                || index.callbacks.iter().any(|method| self.effects(*method).has_obligations || self.program.contract(*method).is_some())
+        })
+    }
+
     /// `None` where the static type of the exception does not tell.
     pub fn catches(&self, catch: &Catch, thrown: &JavaType) -> Option<bool> {
-        let name = |ty: &JavaType| if let JavaType::External(name, _) | JavaType::Mpi(name) = ty { name.clone() } else { "".into() };
-        let answers = catch.types.iter().map(|caught| match (thrown, &*name(caught)) {
-            (_, "Throwable") => Some(true),
-            (JavaType::Class(class), _) => Some(self.program.is_subtype(*class, caught)).filter(|is_subtype| *is_subtype),
-            _ if thrown == caught => Some(true),
-            (_, "Exception") if name(thrown).ends_with("Exception") => Some(true),
-            // Nothing of the JDK's is one of these without saying so.
-            (JavaType::External(..), "MPIException" | "InterruptedException") if &*name(thrown) != "Exception" => Some(false),
-            _ => None,
+        let answers = catch.types.iter().map(|caught| match thrown {
+            _ if self.program.inherits(thrown, caught) => Some(true),
+            JavaType::Unknown => None,
+            // The exception itself may be of a subclass of its static type.
+            _ if self.program.inherits(caught, thrown) || !self.program.inherits(thrown, &JavaType::named("Throwable")) => None,
+            _ => Some(false),
         });
         let answers: Vec<_> = answers.collect();
         if answers.contains(&Some(true)) { Some(true) } else { (!answers.contains(&None)).then_some(false) }

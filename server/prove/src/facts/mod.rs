@@ -11,16 +11,17 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use portent_java::{Call, Clause, Contract, Expr, ExprKind, FieldId, MethodId, Part, Program, Spec, StmtKind};
+use portent_java::{Call, ClassId, Clause, Contract, Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Resource, Part, Program, Spec, StmtKind};
 
 pub use self::effects::{Access, Effects, Root, Target};
-pub use self::index::Index;
+use self::index::Index;
 use self::locals::Locals;
 pub use self::settled::{Known, Settled};
 
 pub struct Facts<'p> {
     pub program: &'p Program,
     index: OnceLock<Index<'p>>,
+    may_call_back_with_work: OnceLock<bool>,
     locals: Memo<MethodId, Arc<Locals<'p>>>,
     callees: Memo<MethodId, Arc<[MethodId]>>,
     effects: Memo<MethodId, Arc<Effects>>,
@@ -54,6 +55,7 @@ impl<'p> Facts<'p> {
         Facts {
             program,
             index: OnceLock::new(),
+            may_call_back_with_work: OnceLock::new(),
             locals: Memo::default(),
             callees: Memo::default(),
             effects: Memo::default(),
@@ -87,31 +89,40 @@ impl<'p> Facts<'p> {
 
     /// The methods of a new object that code outside the workspace may call: `run`, `compare`.
     pub fn callbacks(&self, expr: &Expr) -> Vec<MethodId> {
-        let ExprKind::New { class, .. } = &expr.kind else { return Vec::new() };
-        let names = ["run", "call", "get", "apply", "accept", "test", "compare", "applyAsInt", "getAsInt"];
-        let found = |name| (0..=2).filter_map(move |arity| self.program.find_method(*class, name, arity));
-        let has_library_supertype = |method: &MethodId| self.extends_library(*class) && self.program.body(*method).is_some();
-        names.into_iter().flat_map(found).filter(has_library_supertype).collect()
+        if let ExprKind::New { class, .. } = &expr.kind { self.callbacks_of(*class) } else { Vec::new() }
     }
 
-    pub fn extends_library(&self, class: portent_java::ClassId) -> bool {
-        use portent_java::JavaType::{Class, External};
-        let (mut pending, mut seen) = (vec![class], Vec::new());
-        while let Some(class) = pending.pop() {
-            for supertype in &self.program.class(class).supertypes {
-                match supertype {
-                    Class(parent) if !seen.contains(parent) => {
-                        seen.push(*parent);
-                        pending.push(*parent);
-                    }
-                    External(name, _) if !matches!(&**name, "Object" | "Serializable" | "Cloneable" | "Enum" | "Record") => {
-                        return true;
-                    }
-                    _ => {}
-                }
-            }
+    pub fn has_callbacks(&self, class: ClassId) -> bool {
+        self.program.subclasses(class).into_iter().chain([class]).any(|class| !self.callbacks_of(class).is_empty())
+    }
+
+    fn callbacks_of(&self, class: ClassId) -> Vec<MethodId> {
+        let owners = self.ancestry(class).into_iter().map(|owner| self.program.class(owner));
+        let is_active = |ty: &JavaType| {
+            matches!(ty, JavaType::External(name, _) if !matches!(&**name, "Object" | "Serializable" | "Cloneable" | "Enum" | "Record") && !name.ends_with("Exception"))
+        };
+        if !owners.clone().flat_map(|owner| &owner.supertypes).any(is_active) {
+            return Vec::new();
         }
-        false
+        let is_thread = owners.clone().flat_map(|owner| &owner.supertypes).filter(|ty| is_active(ty)).all(|ty| ty.is_named("Thread") || ty.is_named("Runnable"));
+        let may_be_called = |id: &MethodId| {
+            let method = self.program.method(*id);
+            let overrides = if is_thread { &*method.name == "run" } else { self.program.text(method.span).contains("public") };
+            method.kind == MethodKind::Instance && overrides && self.program.body(*id).is_some()
+        };
+        owners.flat_map(|owner| owner.methods.iter().copied()).filter(may_be_called).collect()
+    }
+
+    /// The class and its supertypes in the workspace.
+    pub fn ancestry(&self, class: ClassId) -> Vec<ClassId> {
+        let (mut found, mut next) = (vec![class], 0);
+        while let Some(class) = found.get(next).copied() {
+            for parent in self.program.class(class).supertypes.iter().filter_map(JavaType::as_class) {
+                found.extend((!found.contains(&parent)).then_some(parent));
+            }
+            next += 1;
+        }
+        found
     }
 
     pub fn callees(&self, method: MethodId) -> Arc<[MethodId]> {
@@ -144,11 +155,10 @@ impl<'p> Facts<'p> {
         })
     }
 
-    /// The contract's clauses and those in the body.
-    pub fn clauses(&self, method: MethodId, with_body: bool) -> Vec<&'p Clause> {
-        let contract = self.program.contract(method).into_iter();
-        let mut clauses: Vec<&Clause> = contract.flat_map(|own| own.requires.iter().chain(&own.ensures)).collect();
-        if let Some(body) = self.program.body(method).filter(|_| with_body) {
+    /// The assertions, assumptions and invariants in a body.
+    pub fn body_clauses(&self, method: MethodId) -> Vec<&'p Clause> {
+        let mut clauses = Vec::new();
+        if let Some(body) = self.program.body(method) {
             Part::Stmt(&body.block).walk(&mut |part| {
                 if let Part::Stmt(statement) = part {
                     clauses.extend(clauses_of(&statement.kind));
@@ -176,10 +186,14 @@ pub fn names_future(clauses: &[Clause]) -> bool {
     clauses.iter().flat_map(|clause| &clause.conjuncts).any(|spec| matches!(spec, Spec::Future { .. }))
 }
 
-/// The fields that a clause reads.
+/// The fields that a clause names.
 pub fn fields_of(clause: &Clause) -> Vec<FieldId> {
     let mut fields = Vec::new();
-    for (_, meaning) in &clause.bindings {
+    let resources = clause.conjuncts.iter().filter_map(|spec| match spec {
+        Spec::Perm { resource: Resource::Field(own) | Resource::Elements(own), .. } => Some(own),
+        _ => None,
+    });
+    for meaning in clause.bindings.iter().map(|(_, meaning)| meaning).chain(resources) {
         Part::Expr(meaning).for_each_expr(|expr| {
             if let ExprKind::Field(_, field) = expr.kind {
                 fields.push(field);

@@ -64,7 +64,7 @@ impl Walk<'_, '_> {
         let program = self.facts.program;
         // What a recursive call does is not known yet, so it is taken to read the field if anything that it reaches does.
         let mentions = |own: MethodId| {
-            let mut found = self.facts.clauses(own, true).into_iter().any(|clause| fields_of(clause).contains(&self.field));
+            let mut found = self.facts.body_clauses(own).into_iter().chain(program.contract(own).into_iter().flat_map(|contract| &contract.requires)).any(|clause| fields_of(clause).contains(&self.field));
             if let Some(body) = program.body(own) {
                 Part::Stmt(&body.block).for_each_expr(|expr| found |= matches!(expr.kind, ExprKind::Field(_, field) if field == self.field));
             }

@@ -5,7 +5,7 @@ use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiCons
 
 use super::Facts;
 use crate::logic::terms::{Term, conditional, index, simple, type_of};
-use crate::operators::{self, arithmetic, convert, is_pure_call, primitive, pure_call, term_type};
+use crate::operators::{self, arithmetic, convert, is_pure_call, pure_call, term_type};
 
 /// Longer chains of fields, variables and calls are not followed, which also ends cycles.
 const MOST_STEPS: u32 = 400;
@@ -53,6 +53,26 @@ impl Facts<'_> {
         !assignments.any(|(_, value)| is_null(*value)) && self.is_set_before_read(field)
     }
 
+    /// Whether nothing but its class's initialiser or constructors assigns it.
+    pub fn is_only_initialised(&self, id: FieldId) -> bool {
+        let field = self.program.field(id);
+        let is_unread = || self.index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name));
+        let initialises = |(method, _): &(MethodId, _)| self.program.class(field.class).static_initialiser == Some(*method);
+        field.is_final || field.is_static && self.index().assignments.get(&id).into_iter().flatten().all(initialises) && !is_unread()
+    }
+
+    /// Whether it holds an array literal, whose numbers are read and nothing else.
+    pub fn is_table(&self, id: FieldId) -> bool {
+        fn is_literal(expr: &Expr) -> bool {
+            matches!(&expr.kind, ExprKind::ArrayLiteral(items) if items.iter().all(|item| item.ty.unboxed().is_some() || is_literal(item)))
+        }
+        let (field, index) = (self.program.field(id), || self.index());
+        matches!(field.ty, JavaType::Array(_))
+            && matches!(index().assignments.get(&id).map(Vec::as_slice), Some([(_, Some(value))]) if is_literal(value))
+            && !index().shared_arrays.contains(&id)
+            && !index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name))
+    }
+
     /// What every call passes for a parameter.
     pub fn passed_as(&self, method: MethodId, position: usize) -> Option<Term> {
         let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
@@ -66,6 +86,11 @@ impl Facts<'_> {
 impl Evaluation<'_, '_> {
     fn assigned_to(&mut self, field: FieldId) -> Option<Known> {
         let declaration = self.facts.program.field(field);
+        // An object that came in a message has its sender's values.
+        let is_sendable = |class| self.facts.program.is_subtype(class, &JavaType::named("Serializable"));
+        if !declaration.is_static && self.facts.program.subclasses(declaration.class).into_iter().chain([declaration.class]).any(is_sendable) {
+            return None;
+        }
         if !declaration.is_final {
             self.note_doubts(&declaration.name);
         }
@@ -142,15 +167,15 @@ impl Evaluation<'_, '_> {
                 let Known::Arguments(library, are_users) = self.known(method, array)? else { return None };
                 index(&operators::arguments(library, are_users).0, &self.value(method, position)?)
             }
-            ExprKind::Cast(operand) => match primitive(&expr.ty) {
-                Some(to) => convert(&self.value(method, operand).filter(|_| primitive(&operand.ty).is_some())?, to),
+            ExprKind::Cast(operand) => match expr.ty.unboxed() {
+                Some(to) => convert(&self.value(method, operand).filter(|_| operand.ty.unboxed().is_some())?, to),
                 None => return self.known(method, operand),
             },
             ExprKind::Unary(op, operand) => simple(Term::unary(*op, self.value(method, operand)?)),
             ExprKind::Binary(op, left, right) => {
                 let is_boxed = |side: &Expr| !matches!(side.ty, JavaType::Primitive(_));
                 let compares_boxes = matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
-                primitive(&left.ty).and(primitive(&right.ty)).filter(|_| !compares_boxes)?;
+                left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
                 arithmetic(*op, &self.value(method, left)?, &self.value(method, right)?)
             }
             ExprKind::Conditional(condition, then, otherwise) => {

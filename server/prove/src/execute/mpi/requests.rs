@@ -1,0 +1,226 @@
+//! Requests: posting, starting and completing them, and the buffers that they hold meanwhile.
+
+use portent_futures::{ActionKind, Code, Completion, Finding, Form, Library, Quantifier, Severity, Slot, Span, Type};
+use portent_java::{Returns, Role};
+
+use super::Call;
+use super::point_to_point::{ENVELOPE, Half};
+use crate::execute::Executor;
+use crate::execute::arrays::Stretch;
+use crate::execute::forget::{Reach, Touch};
+use crate::execute::obligations::Fault;
+use crate::execute::perform::Event;
+use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME};
+use crate::logic::terms::{self, Term, all, and, at_most, conditional, equal, implies, index, int, is_false, length, no, not, or, seq, within, yes};
+
+/// A request that the method itself has made.
+#[derive(Clone)]
+pub struct Posted {
+    request: Term,
+    event: Event,
+    /// What it sends, and what it receives.
+    halves: [Option<Half>; 2],
+}
+
+impl<'p> Executor<'_, 'p> {
+    /// `outcome` has what the request will give when it completes.
+    pub(super) fn post(&mut self, mut event: Event, call: &Call, halves: [Option<Half>; 2], outcome: Option<Event>) -> Term {
+        let is_persistent = matches!(event.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
+        let is_receive = Term::bool(matches!(event.kind, ActionKind::Recv(_)));
+        let request = self.record_of("request", [(Ghost::IsActive, Term::bool(!is_persistent)), (Ghost::IsReceive, is_receive)]);
+        outcome.iter().for_each(|outcome| self.keep_outcome(&request, outcome));
+        halves.iter().flatten().filter(|_| is_persistent).for_each(|half| self.escape(&half.region.array));
+        event.get(Slot::Request, request.clone());
+        self.perform_call(&event, call);
+        self.record.requests.push(Posted { request: request.clone(), event, halves });
+        request
+    }
+
+    fn keep_outcome(&mut self, request: &Term, outcome: &Event) {
+        let payload = [(Slot::RecvValue, Ghost::Value), (Slot::Result, Ghost::Value), (Slot::RecvData, Ghost::Data)];
+        for (slot, ghost) in ENVELOPE.into_iter().chain(payload) {
+            let Some(output) = outcome.output(slot) else { continue };
+            let unknown = self.logic.fresh("value", &terms::type_of(&output.value));
+            self.poke(ghost, request, conditional(&output.exists, &output.value, &unknown));
+        }
+    }
+
+    pub(in crate::execute) fn check_not_in_use(&mut self, stretch: &Stretch, writes: bool, span: Span) {
+        for position in 0..self.record.requests.len() {
+            for receives in [true, false].into_iter().filter(|receives| *receives || writes) {
+                let posted = &self.record.requests[position];
+                let Some(Half { region, count, is_used }) = &posted.halves[usize::from(receives)] else { continue };
+                let (held, is_used) = (region.stretch(count), and(is_used, &region.is_plain()));
+                let (request, buffer, place) = (posted.request.clone(), region.span, posted.event.span);
+                let overlap = self.overlap(stretch, &held);
+                if is_false(&overlap) {
+                    continue;
+                }
+                let happens = all([self.peek(Ghost::IsActive, &request), is_used, overlap]);
+                let (doing, wait) = (if writes { "written" } else { "read" }, if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" });
+                let (harm, severity) = match receives {
+                    true => ("a receive is filling it, so you may see old data or lose new data", Severity::Error),
+                    false => ("a send is still using it, so the wrong data may be sent", Severity::Warning),
+                };
+                let message = format!("`{}` is {doing} while {harm}. Call `{wait}` on the request first", self.quote(buffer));
+                self.fault(Fault { happens, code: Code::BufferInUse, span, message, values: &[] }, |finding| {
+                    Finding { severity, ..finding }.with_related(place, "the request is made here")
+                });
+            }
+        }
+    }
+
+    pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Term {
+        let mut event = Event::new(kind, call.span);
+        let requests = self.give_requests(&mut event, call);
+        match (kind, terms::items(&requests)) {
+            (ActionKind::Start | ActionKind::StartAll, Some(listed)) => listed.iter().for_each(|request| self.start(request, &mut event, call)),
+            (ActionKind::StartAll, None) => self.start_unknown(None, call.span),
+            (ActionKind::Free, _) => self.poke(Ghost::IsActive, &call.receiver(), no()),
+            _ => self.forget_parts(Some(&call.receiver()), &ENVELOPE.map(|(_, ghost)| ghost.into()), call.span),
+        }
+        self.perform_call(&event, call);
+        int(0)
+    }
+
+    /// Gives the requests that the call is about, as a sequence.
+    fn give_requests(&mut self, event: &mut Event, call: &Call) -> Term {
+        let Some(array) = call.first(&[Role::Requests]) else {
+            event.give(Slot::Request, call.value(Role::Receiver));
+            return seq([call.receiver()]);
+        };
+        let requests = self.elements(None, &array);
+        event.give(Slot::Requests, requests.clone());
+        requests
+    }
+
+    fn start(&mut self, request: &Term, event: &mut Event, call: &Call) {
+        let Some(Posted { event: made, halves: [sent, received], .. }) = self.record.requests.iter().find(|own| own.request == *request).cloned() else {
+            return self.start_unknown(Some(request), call.span);
+        };
+        if let Some(sent) = &sent {
+            self.use_half(sent, false, call);
+            if event.kind == ActionKind::Start {
+                self.give_data(event, &sent.region, &sent.count);
+            }
+        }
+        if let Some(received) = &received {
+            self.forget_parts(Some(request), &REQUEST_OUTCOME.map(Location::from), call.span);
+            let outcome = self.receive(&made, received, call);
+            self.keep_outcome(request, &outcome);
+        }
+        self.poke(Ghost::IsActive, request, yes());
+    }
+
+    /// It may receive into any array that a persistent request could have been given.
+    fn start_unknown(&mut self, request: Option<&Term>, span: Span) {
+        self.forget_parts(request, &REQUEST_OUTCOME.map(Location::from), span);
+        self.forget_parts(request, &[Ghost::IsActive.into()], span);
+        self.forget_parts(None, &ELEMENTS.map(Location::Elements), span);
+    }
+
+    fn forget_parts(&mut self, object: Option<&Term>, locations: &[Location], span: Span) {
+        let touch = |location: &Location| Touch { location: *location, object: object.cloned(), writes: true, locks: Vec::new(), span };
+        self.forget(&Reach::of(locations.iter().map(touch).collect()));
+    }
+
+    /// The waits and tests.
+    pub(super) fn complete(&mut self, kind: ActionKind, completion: Completion, call: &Call) -> Term {
+        let mut event = Event::new(kind, call.span);
+        let requests = self.give_requests(&mut event, call);
+        let is_test = matches!(kind, ActionKind::Test(_));
+        let mut succeeds = if is_test && completion != Completion::Some { self.logic.fresh("done", &Type::Boolean) } else { yes() };
+        let result = match completion {
+            Completion::One => self.complete_one(&mut event, &call.receiver(), &succeeds),
+            Completion::Any => {
+                let position = self.logic.fresh("index", &Type::Int);
+                self.logic.state_truth(&position, within(&int(-1), &position, &length(&requests)));
+                let is_found = at_most(&int(0), &position);
+                let request = self.item(&requests, &position, None, &portent_java::JavaType::Mpi("Request".into()));
+                let (status, seen) = (self.complete_one(&mut event, &request, &is_found), conditional(&is_found, &position, &int(self.library.undefined())));
+                self.poke(Ghost::Index, &status, seen.clone());
+                event.get(Slot::Index, position);
+                // With no active request, Open MPI's test succeeds without completing any.
+                succeeds = if is_test && self.library == Library::Mpj { is_found } else { or(&is_found, &succeeds) };
+                if call.java.returns == Returns::Index { seen } else { status }
+            }
+            Completion::All => self.complete_all(&mut event, &requests, &succeeds, call),
+            Completion::Some => self.complete_some(&mut event, &requests, call),
+        };
+        event.get(Slot::Flag, succeeds.clone());
+        self.perform_call(&event, call);
+        match call.java.returns {
+            Returns::Flag => succeeds,
+            Returns::Status | Returns::Statuses => conditional(&succeeds, &result, &int(0)),
+            _ => result,
+        }
+    }
+
+    /// Gives the event what the request has received, and gives its status.
+    fn complete_one(&mut self, event: &mut Event, request: &Term, succeeds: &Term) -> Term {
+        let was_active = self.peek(Ghost::IsActive, request);
+        let has_message = and(&was_active, &self.peek(Ghost::IsReceive, request));
+        let status = self.record_of("status", []);
+        for (slot, ghost) in ENVELOPE {
+            let (kept, empty) = (self.peek(ghost, request), self.logic.fresh("value", &Type::Int));
+            let value = self.logic.choose("value", &has_message, &kept, &empty);
+            self.poke(ghost, &status, value.clone());
+            event.get(slot, value);
+        }
+        if !is_false(&was_active) {
+            event.get(Slot::RecvValue, self.peek(Ghost::Value, request));
+            event.get(Slot::RecvData, self.peek(Ghost::Data, request));
+        }
+        self.unless_failed(event, succeeds);
+        self.poke(Ghost::IsActive, request, and(&was_active, &not(succeeds)));
+        status
+    }
+
+    fn complete_all(&mut self, event: &mut Event, requests: &Term, succeeds: &Term, call: &Call) -> Term {
+        let Some(listed) = terms::items(requests) else {
+            self.forget_parts(None, &[Ghost::IsActive.into()], call.span);
+            return self.unknown_statuses(event, &length(requests), None);
+        };
+        let (mut statuses, mut outcomes) = (Vec::new(), Vec::new());
+        for request in listed {
+            let mut outcome = Event::new(event.kind, event.span);
+            statuses.push(self.complete_one(&mut outcome, request, succeeds));
+            outcomes.push(outcome);
+        }
+        for slot in [Slot::From, Slot::Tagged, Slot::Length, Slot::RecvData] {
+            let each: Option<Vec<Term>> = outcomes.iter().map(|outcome| Some(outcome.output(slot)?.value.clone())).collect();
+            each.into_iter().for_each(|each| event.get(slot, seq(each)));
+        }
+        self.array_literal(call.result, statuses)
+    }
+
+    fn complete_some(&mut self, event: &mut Event, requests: &Term, call: &Call) -> Term {
+        let indices = self.logic.fresh("indices", &terms::sequence_of(Type::Int));
+        self.logic.state_truth(&indices, at_most(&length(&indices), &length(requests)));
+        event.get(Slot::Indices, indices.clone());
+        self.forget_parts(None, &[Ghost::IsActive.into()], call.span);
+        let result = match call.java.returns {
+            Returns::Indices => self.array_of(Some(portent_java::Primitive::Int), &length(&indices), indices.clone()),
+            _ => self.unknown_statuses(event, &length(&indices), Some(&indices)),
+        };
+        // Open MPI gives `null` when no request was active.
+        let is_null = if self.library == Library::OpenMpi { and(&equal(&length(&indices), &int(0)), &self.logic.coin()) } else { no() };
+        conditional(&is_null, &int(0), &result)
+    }
+
+    /// An array of statuses whose parts are the event's outputs, for all requests or for those at `indices`.
+    fn unknown_statuses(&mut self, event: &mut Event, count: &Term, indices: Option<&Term>) -> Term {
+        let statuses = self.unknown_sequence("statuses", Type::Int, count);
+        let nth = self.logic.bound("nth", &Type::Int);
+        let (status, position) = (index(&statuses, &Term::var(nth.clone())), indices.map_or(Term::var(nth.clone()), |own| index(own, &Term::var(nth.clone()))));
+        let mut parts = vec![at_most(&status, &int(-1)), equal(&self.peek(Ghost::Index, &status), &position)];
+        for (slot, ghost) in ENVELOPE {
+            let values = self.logic.fresh(slot.label(), &terms::sequence_of(Type::Int));
+            parts.push(equal(&self.peek(ghost, &status), &index(&values, &position)));
+            event.get(slot, values);
+        }
+        let each = terms::quantified(Quantifier::Forall, &nth, within(&int(0), &Term::var(nth.clone()), count), all(parts));
+        self.logic.state_truth(&statuses, implies(&self.state.path.condition(), &each));
+        self.array_of(None, count, statuses)
+    }
+}

@@ -1,0 +1,82 @@
+//! What a thread may not share with the code that runs beside it.
+
+use portent_futures::{Code, Finding, Span};
+
+use super::Executor;
+use super::forget::{Reach, Touch};
+use super::threads::Started;
+use crate::location::{Ghost, Location};
+use crate::logic::terms::{Term, all, is_false, is_true, not, yes};
+
+#[derive(Clone)]
+pub struct Logged {
+    touch: Touch,
+    path: Term,
+}
+
+impl Executor<'_, '_> {
+    fn is_logging(&self) -> bool {
+        let threads = &self.record.threads;
+        threads.are_watched && (threads.depth > 0 || !threads.started.is_empty()) && !self.is_dead()
+    }
+
+    pub(super) fn log_touch(&mut self, mut touch: Touch) {
+        if self.is_logging() && !matches!(touch.location, Location::Ghost(ghost) if ghost != Ghost::Monitor) {
+            touch.locks.extend(self.record.threads.held.iter().cloned());
+            let path = self.logic.compact("path", self.state.path.condition());
+            self.record.threads.log.push(Logged { touch, path });
+        }
+    }
+
+    pub(super) fn log_reach(&mut self, reach: &Reach, span: Span) {
+        reach.touches.iter().for_each(|touch| self.log_touch(touch.clone()));
+        if reach.is_everything && self.is_logging() {
+            self.note_undecided(span, "this runs code that is not known while threads may be running, so they may share any data");
+        }
+    }
+
+    /// The current thread waits for another rank or thread, with the locks that it holds.
+    pub(super) fn note_blocking(&mut self, span: Span) {
+        for lock in self.record.threads.held.clone() {
+            self.log_touch(Touch { location: Ghost::Monitor.into(), object: Some(lock), writes: true, locks: Vec::new(), span });
+        }
+    }
+
+    /// Compares what the thread does with all that has been done since it was started.
+    pub(super) fn check_races(&mut self, thread: &Started) {
+        let log = self.record.threads.log.clone();
+        let mut reported = Vec::new();
+        for (own, other) in log[thread.log.clone()].iter().flat_map(|own| log[thread.log.end..].iter().map(move |other| (own, other))) {
+            let (first, second) = (&own.touch, &other.touch);
+            let is_lock = first.location == Ghost::Monitor.into();
+            if first.location != second.location || !first.writes && !second.writes || reported.contains(&first.location) {
+                continue;
+            }
+            let is_guarded = !is_lock && first.locks.iter().any(|lock| second.locks.iter().any(|theirs| is_true(&self.same(lock, theirs))));
+            let same = first.object.as_ref().zip(second.object.as_ref()).map(|(a, b)| self.same(a, b));
+            let collides = all([own.path.clone(), other.path.clone(), same.clone().unwrap_or_else(yes)]);
+            if is_guarded || is_false(&collides) || self.proves(&not(&collides)) {
+                continue;
+            }
+            reported.push(first.location);
+            let (writer, beside) = if first.writes { (first, second) } else { (second, first) };
+            let (text, other_text) = (self.quote(writer.span), self.quote(beside.span));
+            let message = match same {
+                None => {
+                    self.note_undecided(writer.span, format!("`{text}` may be what another thread uses as `{other_text}`"));
+                    continue;
+                }
+                _ if is_lock => "this waits while it holds a lock that another thread needs, so the two may hang; release the lock first".to_owned(),
+                Some(same) => format!(
+                    "two threads use {}`{text}` at once, and one writes it, which needs its whole permission; \
+                     give each its own, or guard it with a lock that has a `lock_invariant`",
+                    if is_true(&same) { "" } else { "what may be the same " },
+                ),
+            };
+            self.require(&not(&collides), writer.span, "that the threads share no data", |_| {
+                let finding = Finding::error(Code::Permission, writer.span, message).with_related(beside.span, "the other thread uses it here");
+                finding.with_related(thread.span, "the thread is started here")
+            });
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! `start()` and `join()`.
+//!
+//! A thread's code is executed where it is started, with one side of a `||` as its future. That is its true behaviour as long
+//! as it shares no data with what runs beside it, which `races` checks when it is joined.
+
+use std::ops::Range;
+
+use num_traits::Zero;
+use portent_futures::{Code, Finding, Span};
+use portent_java::{External, JavaType, Part};
+
+use super::Executor;
+use super::consume::Demand;
+use super::forget::Reach;
+use super::permissions::{Fraction, Holding, Lock};
+use super::races::Logged;
+use crate::future::{Frame, Front, Seek};
+use crate::heap::{Kind, Memory};
+use crate::location::Ghost;
+use crate::logic::terms::{Term, any, equal, int, is_false, no, not, yes};
+
+#[derive(Clone, Default)]
+pub struct Threads {
+    /// The method may start one, so accesses are logged.
+    pub are_watched: bool,
+    pub started: Vec<Started>,
+    pub log: Vec<Logged>,
+    /// The locks that the current thread holds.
+    pub held: Vec<Term>,
+    /// What each `synchronized` block so far lets other threads change.
+    pub exposed: Vec<(Reach, Option<Lock>)>,
+    /// How many threads' code is being executed, one within another, and how many of those have a side of a `||`.
+    pub depth: usize,
+    n_forked: usize,
+}
+
+#[derive(Clone)]
+pub struct Started {
+    object: Term,
+    pub span: Span,
+    at: Memory,
+    /// The [`Frame::Join`] that waits for it, if it communicates.
+    fork: Option<u32>,
+    has_side: bool,
+    /// That it runs to its end.
+    ends: Term,
+    borrowed: Vec<Holding>,
+    pub log: Range<usize>,
+    first_exposed: usize,
+}
+
+impl Executor<'_, '_> {
+    pub(super) fn new_thread(&mut self, external: &External, receiver: &Term, args: &[Term]) -> Term {
+        let is_code = |ty: &JavaType| !ty.is_named("String") && !ty.is_named("ThreadGroup") && ty.unboxed().is_none();
+        let target = external.args.iter().flatten().zip(args).find(|(arg, _)| is_code(&arg.ty)).map_or(int(0), |(_, value)| value.clone());
+        if external.receiver.is_some() {
+            self.escape(&target);
+            return receiver.clone();
+        }
+        let thread = self.heap.allocate(&mut self.logic, "thread", Kind::Thread(target));
+        self.poke(Ghost::IsRunning, &thread, no());
+        thread
+    }
+
+    pub(super) fn start_thread(&mut self, thread: &Term, span: Span) -> Term {
+        self.for_each_object(thread, &mut |this, object| {
+            let Some(communicates) = this.thread_communicates(object).filter(|_| this.record.threads.are_watched) else {
+                return this.give_up(span, "what this thread runs is not known; start it in the method that makes it, or in a callee without a contract");
+            };
+            let demand = Demand { code: Code::FutureMismatch, span, subject: "the thread".into() };
+            let Some(heads) = this.heads(Seek::Actions).filter(|_| communicates) else {
+                this.run_thread(object, span, None, false, |this, run| run(this));
+                return int(0);
+            };
+            let is_parallel = |front: &Front| matches!(front, Front::Parallel { .. });
+            let can_split = any(heads.iter().filter(|head| is_parallel(&head.front)).map(|head| head.rest.condition()));
+            let can_split = if this.proves(&can_split) { yes() } else { can_split };
+            let fork = this.logic.next_serial();
+            this.cases(vec![(can_split, true), (yes(), false)], |this, splits| {
+                if splits {
+                    this.for_each_head(is_parallel, &demand, "is started", |this, front| this.split_future(object, fork, front, &demand));
+                } else {
+                    // With no `||`, it takes the next actions, and its parent may not act until it has joined.
+                    this.run_thread(object, span, Some(fork), false, |this, run| run(this));
+                    this.state.future.iter_mut().for_each(|future| future.push(&Frame::Join(fork)));
+                }
+                int(0)
+            })
+        })
+    }
+
+    /// `None` if its code is not known.
+    fn thread_communicates(&self, object: &Term) -> Option<bool> {
+        let effects = match self.heap.kind(&self.logic, object)? {
+            Kind::Thread(target) => return self.thread_communicates(target),
+            Kind::Closure(closure) => self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &[]).into(),
+            Kind::Instance(class) => self.facts.effects(self.program.find_method(*class, "run", 0)?),
+            _ => return None,
+        };
+        Some(effects.communicates || effects.calls_unknown && self.facts.may_call_back_with_work())
+    }
+
+    fn split_future(&mut self, object: &Term, new_fork: u32, front: &Front, demand: &Demand) {
+        let Front::Parallel { sides, bindings, is_entered } = front else { return };
+        let top = self.state.future.iter().flat_map(|future| &future.alternatives).find_map(|alternative| alternative.stack.last());
+        let fork = if let (true, Some(Frame::Join(fork))) = (is_entered, top) { *fork } else { new_fork };
+        let taken = self.first_that_works(sides.len(), |this, nth| {
+            this.run_thread(object, demand.span, Some(fork), true, |this, run| {
+                let ending = Demand { code: Code::FutureUnfinished, span: demand.span, subject: demand.subject.clone() };
+                this.on_side(Frame::run(&sides[nth], bindings), &ending, "ends", run);
+            });
+        });
+        let left = [&sides[..taken], &sides[taken + 1..]].concat();
+        let own = if let [only] = &left[..] { Frame::run(only, bindings) } else { Frame::Sides { sides: left, bindings: bindings.clone() } };
+        for frame in (fork == new_fork).then_some(Frame::Join(fork)).into_iter().chain([own]) {
+            self.state.future.iter_mut().for_each(|future| future.push(&frame));
+        }
+    }
+
+    /// `around` is given the thread's code, to run it with the right future.
+    fn run_thread(&mut self, object: &Term, span: Span, fork: Option<u32>, has_side: bool, around: impl FnOnce(&mut Self, &mut dyn FnMut(&mut Self))) {
+        self.poke(Ghost::IsRunning, object, yes());
+        let (parent, threads) = (self.state.clone(), &mut self.record.threads);
+        let (held, first_logged, first_exposed) = (std::mem::take(&mut threads.held), threads.log.len(), threads.exposed.len());
+        (threads.depth, threads.n_forked) = (threads.depth + 1, threads.n_forked + usize::from(has_side));
+        self.state.ledger.holdings.iter_mut().for_each(|own| own.lowest = own.amount.clone());
+        // Whatever is assumed from its ending holds only once it is joined.
+        self.state.path.narrow(&self.logic.coin());
+        around(self, &mut |this| {
+            let thrown = this.exits_of(|this| _ = this.invoke(object, "run", &[], &JavaType::Void, span));
+            this.merge_exits(thrown, int(0));
+        });
+        let ends = self.logic.compact("path", self.state.path.condition());
+        if self.state.path.is_dead() {
+            self.state = parent.clone();
+        }
+        self.state.path = parent.path;
+        let mut borrowed = self.state.ledger.holdings.clone();
+        for (own, lent) in self.state.ledger.holdings.iter_mut().zip(&mut borrowed) {
+            lent.amount = &own.amount - &own.lowest;
+            parent.ledger.holdings.iter().filter(|before| before.is_of(lent)).for_each(|before| own.lowest = own.lowest.clone().min(before.lowest.clone()));
+        }
+        let threads = &mut self.record.threads;
+        (threads.held, threads.depth, threads.n_forked) = (held, threads.depth - 1, threads.n_forked - usize::from(has_side));
+        let log = first_logged..threads.log.len();
+        threads.started.push(Started { object: object.clone(), span, at: parent.memory, fork, has_side, ends, borrowed, log, first_exposed });
+    }
+
+    pub(super) fn join_thread(&mut self, thread: &Term, span: Span) -> Term {
+        self.note_blocking(span);
+        self.for_each_object(thread, &mut |this, object| {
+            if this.heap.kind(&this.logic, object).is_none() {
+                return this.give_up(span, "which thread this joins is not known; join it in the method that starts it");
+            }
+            let is_running = this.peek(Ghost::IsRunning, object);
+            this.branch(&is_running, |this| this.finish_thread(object, span), |_| int(0))
+        })
+    }
+
+    fn finish_thread(&mut self, object: &Term, span: Span) -> Term {
+        let runs: Vec<Started> = self.record.threads.started.iter().filter(|own| own.object == *object).cloned().collect();
+        runs.iter().for_each(|run| self.check_races(run));
+        self.poke(Ghost::IsRunning, object, no());
+        let forks: Vec<u32> = runs.iter().filter_map(|run| run.fork).collect();
+        if !forks.is_empty() {
+            let demand = Demand { code: Code::FutureMismatch, span, subject: "`join()`".into() };
+            let doing = "waits for the thread before this side is done, which runs the sides of `||` one after the other";
+            self.require_end(Seek::Actions, |front| matches!(front, Front::Join(fork) if forks.contains(fork)), &demand, doing);
+            if self.running().iter().all(|other| other.fork.is_none_or(|fork| !forks.contains(&fork))) {
+                self.state.future.iter_mut().flat_map(|future| &mut future.alternatives).for_each(|alternative| _ = alternative.stack.pop());
+            }
+        }
+        self.state.path.narrow(&any(runs.iter().map(|run| run.ends.clone())));
+        // Its `synchronized` blocks and those beside it may have run in any order.
+        let exposed = runs.first().map_or(Vec::new(), |run| self.record.threads.exposed[run.first_exposed..].to_vec());
+        let locks = || exposed.iter().flat_map(|(_, lock)| lock);
+        locks().for_each(|lock| self.publish(lock, span));
+        exposed.iter().for_each(|(reach, _)| _ = self.forget(reach));
+        locks().for_each(|lock| self.assume_unlocked(lock));
+        int(0)
+    }
+
+    /// The threads that may have been started and not joined on this path.
+    fn running(&mut self) -> Vec<Started> {
+        let may_run = |this: &mut Self, thread: &Started| {
+            let is_running = this.peek(Ghost::IsRunning, &thread.object);
+            !is_false(&is_running) && !this.proves(&not(&is_running))
+        };
+        self.record.threads.started.clone().into_iter().filter(|thread| may_run(self, thread)).collect()
+    }
+
+    pub(super) fn lent(&mut self, resource: &Holding) -> Fraction {
+        let running = self.running();
+        running.iter().flat_map(|thread| &thread.borrowed).filter(|lent| lent.is_of(resource)).fold(Fraction::zero(), |sum, lent| sum + &lent.amount)
+    }
+
+    /// Whether the future is split between threads here.
+    pub(super) fn is_forked(&mut self) -> bool {
+        self.record.threads.n_forked > 0 || self.running().iter().any(|thread| thread.has_side)
+    }
+
+    /// A wait for another thread could make the sides of a `||` run one after the other.
+    pub(super) fn wait_for_threads(&mut self, name: &str, span: Span) {
+        self.note_blocking(span);
+        if self.is_forked() {
+            self.give_up(span, format!("`{name}` may wait for another thread while the future is split, which only `join()` and `synchronized` may do"));
+        }
+    }
+
+    /// Whether just those threads are running that were at `earlier`.
+    pub(super) fn has_same_threads(&mut self, earlier: Memory) -> bool {
+        self.record.threads.started.clone().iter().all(|thread| {
+            let was_running = if thread.at <= earlier { self.heap.read(&mut self.logic, earlier, Ghost::IsRunning.into(), &thread.object) } else { no() };
+            let is_running = self.peek(Ghost::IsRunning, &thread.object);
+            self.proves(&equal(&is_running, &was_running))
+        })
+    }
+
+    pub(super) fn check_threads_are_joined(&mut self, span: Span) {
+        for thread in self.running() {
+            let is_running = self.peek(Ghost::IsRunning, &thread.object);
+            let joined = self.split(&is_running);
+            self.check_races(&thread);
+            if thread.fork.is_some() || thread.borrowed.iter().any(|lent| !lent.amount.is_zero()) && !self.is_main() {
+                let message = "the method ends while a thread still holds its share of the future or of a permission; `join()` it first";
+                self.fail(Finding::error(Code::Permission, span, message).with_related(thread.span, "the thread is started here"));
+            } else if !self.is_main() && !thread.log.is_empty() {
+                self.give_up(thread.span, "this thread outlives the method, and uses data that its callers may use");
+            }
+            self.merge(joined);
+        }
+    }
+}
