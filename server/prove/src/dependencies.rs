@@ -27,7 +27,12 @@ pub struct Footprint {
 impl Footprint {
     pub fn new(facts: &Facts, root: MethodId) -> Footprint {
         let program = facts.program;
-        let mut walk = Walk { facts, footprint: Footprint::default(), seen: HashSet::new(), reads_all: facts.effects(root).starts_threads };
+        let mut walk = Walk {
+            facts,
+            footprint: Footprint::default(),
+            seen: HashSet::new(),
+            reads_all: facts.effects(root).starts_threads,
+        };
         if program.mains().contains(&root) {
             walk.class(program.method(root).class);
         }
@@ -81,13 +86,17 @@ impl Walk<'_, '_> {
     }
 
     fn contract(&mut self, method: MethodId) {
-        let Some(contract) = self.facts.program.contract(method).filter(|_| self.seen.insert(Item::Contract(method))) else { return };
+        let Some(contract) = self.facts.program.contract(method).filter(|_| self.seen.insert(Item::Contract(method)))
+        else {
+            return;
+        };
         self.footprint.contracts.push(method);
         contract.requires.iter().chain(&contract.ensures).for_each(|clause| self.clause(clause));
         let effects = self.facts.effects_with_overrides(method);
         self.facts.guards(&effects).into_iter().for_each(|(lock, _)| self.field(lock));
         for access in &effects.accesses {
-            let written = if let (Location::Field(field), true) = (access.location, access.writes) { Some(field) } else { None };
+            let written =
+                if let (Location::Field(field), true) = (access.location, access.writes) { Some(field) } else { None };
             let path = if let Target::Path(_, fields) = &access.target { &fields[..] } else { &[] };
             let matters = access.writes || access.location == Ghost::Monitor.into();
             written.iter().chain(path).filter(|_| matters).for_each(|field| self.field(*field));
@@ -114,7 +123,12 @@ impl Walk<'_, '_> {
 
     fn class(&mut self, class: ClassId) {
         if self.seen.insert(Item::Class(class)) {
-            self.facts.program.class(class).static_initialiser.into_iter().for_each(|initialiser| self.body(initialiser));
+            self.facts
+                .program
+                .class(class)
+                .static_initialiser
+                .into_iter()
+                .for_each(|initialiser| self.body(initialiser));
             self.footprint.classes.push(class);
         }
     }
@@ -134,14 +148,21 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     key.add((program.library(root), program.mains().contains(&root)));
     let own = facts.effects(root);
     key.add(own.throws.iter().map(|thrown| facts.may_be_caught(root, thrown)).collect::<Vec<_>>());
-    if own.calls_unknown || own.calls_library || own.accesses.iter().any(|access| access.location == Ghost::Monitor.into()) {
+    if own.calls_unknown
+        || own.calls_library
+        || own.accesses.iter().any(|access| access.location == Ghost::Monitor.into())
+    {
         key.add((own.calls_unknown, facts.may_call_back_with_work(), facts.index().starts_threads));
     }
     if own.accesses.iter().any(|access| access.location == Ghost::IsActive.into()) {
         key.add(facts.index().names_null_request);
     }
     if names_shared_choice(facts, root) {
-        key.add((0..program.method(root).parameters.len()).map(|position| facts.passed_as(root, position)).collect::<Vec<_>>());
+        key.add(
+            (0..program.method(root).parameters.len())
+                .map(|position| facts.passed_as(root, position))
+                .collect::<Vec<_>>(),
+        );
     }
     for &method in &footprint.bodies {
         key.add((program.qualified_name(method), program.content_hash(method)));
@@ -150,7 +171,12 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     }
     for &method in &footprint.contracts {
         let (Some(contract), declared) = (program.contract(method), program.method(method)) else { continue };
-        key.add((program.qualified_name(method), program.text(contract.span), contract.is_broken, facts.is_read_through(method)));
+        key.add((
+            program.qualified_name(method),
+            program.text(contract.span),
+            contract.is_broken,
+            facts.is_read_through(method),
+        ));
         declared.parameters.iter().chain([&declared.result]).for_each(|ty| key.add_type(ty));
         let effects = facts.effects_with_overrides(method);
         key.add_effects(&effects);
@@ -168,17 +194,24 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     }
     let definitions = definitions(program, &clauses);
     key.add((&definitions.processes, &definitions.functions));
-    for span in definitions.processes.values().map(|own| own.span).chain(definitions.functions.values().map(|own| own.span)) {
+    for span in
+        definitions.processes.values().map(|own| own.span).chain(definitions.functions.values().map(|own| own.span))
+    {
         key.add(program.text(span));
         spans.push(span);
     }
     let [high, low] = key.halves.map(|half| u128::from(half.finish()));
-    Dependencies { key: high << 64 | low, spans, contracts: footprint.contracts.into_iter().filter(|method| *method != root).collect() }
+    Dependencies {
+        key: high << 64 | low,
+        spans,
+        contracts: footprint.contracts.into_iter().filter(|method| *method != root).collect(),
+    }
 }
 
 fn clauses<'p>(facts: &Facts<'p>, footprint: &Footprint) -> Vec<&'p Clause> {
     let contracts = footprint.contracts.iter().filter_map(|method| facts.program.contract(*method));
-    let mut clauses: Vec<&Clause> = contracts.flat_map(|contract| contract.requires.iter().chain(&contract.ensures)).collect();
+    let mut clauses: Vec<&Clause> =
+        contracts.flat_map(|contract| contract.requires.iter().chain(&contract.ensures)).collect();
     clauses.extend(footprint.bodies.iter().flat_map(|method| facts.body_clauses(*method)));
     clauses.extend(footprint.fields.iter().filter_map(|field| facts.program.lock_invariant(*field)));
     clauses
@@ -195,9 +228,15 @@ fn definitions(program: &Program, clauses: &[&Clause]) -> Definitions {
 
 /// Whether the method's future has a `sum shared`, which makes it matter what its callers pass.
 pub fn names_shared_choice(facts: &Facts, method: MethodId) -> bool {
-    let clauses: Vec<&Clause> = facts.program.contract(method).into_iter().flat_map(|contract| &contract.requires).collect();
-    let is_shared = |process: &portent_futures::Process| process.any(&mut |part| matches!(&*part.kind, ProcessKind::Sum(sum) if sum.shared));
-    clauses.iter().flat_map(|clause| &clause.conjuncts).any(|spec| matches!(spec, Spec::Future { process, .. } if is_shared(process)))
+    let clauses: Vec<&Clause> =
+        facts.program.contract(method).into_iter().flat_map(|contract| &contract.requires).collect();
+    let is_shared = |process: &portent_futures::Process| {
+        process.any(&mut |part| matches!(&*part.kind, ProcessKind::Sum(sum) if sum.shared))
+    };
+    clauses
+        .iter()
+        .flat_map(|clause| &clause.conjuncts)
+        .any(|spec| matches!(spec, Spec::Future { process, .. } if is_shared(process)))
         || definitions(facts.program, &clauses).processes.values().any(|definition| is_shared(&definition.body))
 }
 
@@ -244,14 +283,25 @@ impl Key<'_> {
 
     /// Of what a callee does, only this shows through its contract.
     fn add_effects(&mut self, effects: &Effects) {
-        self.add((effects.calls_unknown, effects.calls_library, effects.waits_for_threads, effects.communicates, effects.starts_threads));
+        self.add((
+            effects.calls_unknown,
+            effects.calls_library,
+            effects.waits_for_threads,
+            effects.communicates,
+            effects.starts_threads,
+        ));
         effects.throws.iter().for_each(|thrown| self.add_type(thrown));
-        for access in effects.accesses.iter().filter(|access| access.writes || access.location == Ghost::Monitor.into()) {
+        for access in effects.accesses.iter().filter(|access| access.writes || access.location == Ghost::Monitor.into())
+        {
             match access.location {
                 Location::Field(field) => self.add_field(field),
                 other => self.add(other),
             }
-            let (root, fields) = if let Target::Path(root, fields) = &access.target { (Some::<Root>(*root), &fields[..]) } else { (None, &[][..]) };
+            let (root, fields) = if let Target::Path(root, fields) = &access.target {
+                (Some::<Root>(*root), &fields[..])
+            } else {
+                (None, &[][..])
+            };
             self.add((root, access.is_through_buffer));
             fields.iter().for_each(|field| self.add_field(*field));
         }

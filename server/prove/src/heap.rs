@@ -12,7 +12,9 @@ use portent_java::{ClassId, FieldId, Lambda, MethodId};
 use crate::facts::{Facts, Known};
 use crate::location::{Element, Ghost, Location, element_type};
 use crate::logic::Logic;
-use crate::logic::terms::{self, Term, at_most, builtin, conditional, equal, implies, int, is_false, is_true, label, no, not, or, yes};
+use crate::logic::terms::{
+    self, Term, at_most, builtin, conditional, equal, implies, int, is_false, is_true, label, no, not, or, yes,
+};
 use crate::operators::is_reference;
 
 /// Arrays up to this length are kept element by element.
@@ -27,10 +29,23 @@ pub struct Memory(usize);
 
 enum Entry {
     Start,
-    Write { before: Memory, location: Location, object: Term, value: Term },
+    Write {
+        before: Memory,
+        location: Location,
+        object: Term,
+        value: Term,
+    },
     /// Of every escaped object; without a location, all that is mutable.
-    Forget { before: Memory, location: Option<Location>, n_objects: usize },
-    Either { condition: Term, then: Memory, otherwise: Memory },
+    Forget {
+        before: Memory,
+        location: Option<Location>,
+        n_objects: usize,
+    },
+    Either {
+        condition: Term,
+        then: Memory,
+        otherwise: Memory,
+    },
 }
 
 #[derive(Clone)]
@@ -79,9 +94,22 @@ pub struct Heap<'a, 'p> {
 impl<'a, 'p> Heap<'a, 'p> {
     pub fn new(facts: &'a Facts<'p>, logic: &mut Logic) -> Heap<'a, 'p> {
         let (horizons, reads, comparisons) = Default::default();
-        let mut heap = Heap { facts, log: vec![Entry::Start], objects: Vec::new(), horizons, reads, comparisons, world: int(0), comm_self: int(0), comm_null: int(0), doubtful: None };
-        let constants = [("COMM_WORLD", ExprKind::World), ("COMM_SELF", ExprKind::CommSelf), ("COMM_NULL", ExprKind::NoComm)];
-        [heap.world, heap.comm_self, heap.comm_null] = constants.map(|(label, handle)| heap.allocate(logic, label, Kind::Communicator(handle.into())));
+        let mut heap = Heap {
+            facts,
+            log: vec![Entry::Start],
+            objects: Vec::new(),
+            horizons,
+            reads,
+            comparisons,
+            world: int(0),
+            comm_self: int(0),
+            comm_null: int(0),
+            doubtful: None,
+        };
+        let constants =
+            [("COMM_WORLD", ExprKind::World), ("COMM_SELF", ExprKind::CommSelf), ("COMM_NULL", ExprKind::NoComm)];
+        [heap.world, heap.comm_self, heap.comm_null] =
+            constants.map(|(label, handle)| heap.allocate(logic, label, Kind::Communicator(handle.into())));
         heap.objects.iter_mut().for_each(|constant| constant.escaped_at = Some(0));
         heap
     }
@@ -154,7 +182,11 @@ impl<'a, 'p> Heap<'a, 'p> {
 
     fn horizon(&self, logic: &Logic, reference: &Term) -> usize {
         let recorded = reference.as_var().and_then(|name| self.horizons.get(name).copied());
-        if reference.as_int() == Some(0) { 0 } else { Heap::position(logic, reference).map(|position| position + 1).or(recorded).unwrap_or(self.objects.len()) }
+        if reference.as_int() == Some(0) {
+            0
+        } else {
+            Heap::position(logic, reference).map(|position| position + 1).or(recorded).unwrap_or(self.objects.len())
+        }
     }
 
     /// That two references are to one object.
@@ -170,14 +202,17 @@ impl<'a, 'p> Heap<'a, 'p> {
                 if let Some(known) = self.comparisons.get(&key) {
                     return known.clone();
                 }
-                let [then, otherwise] = [then, otherwise].map(|case| portent_smt::with_stack(|| self.same(logic, case, other)));
+                let [then, otherwise] =
+                    [then, otherwise].map(|case| portent_smt::with_stack(|| self.same(logic, case, other)));
                 let same = logic.choose("same", condition, &then, &otherwise);
                 self.comparisons.insert(key, same.clone());
                 return same;
             }
         }
         let is_beyond = |object: &Term, symbol: &Term| {
-            Heap::position(logic, object).is_some_and(|position| self.objects[position].escaped_at.is_none() || position >= self.horizon(logic, symbol))
+            Heap::position(logic, object).is_some_and(|position| {
+                self.objects[position].escaped_at.is_none() || position >= self.horizon(logic, symbol)
+            })
         };
         if is_beyond(left, right) || is_beyond(right, left) { no() } else { equal(left, right) }
     }
@@ -191,7 +226,11 @@ impl<'a, 'p> Heap<'a, 'p> {
     }
 
     pub fn either(&mut self, condition: &Term, then: Memory, otherwise: Memory) -> Memory {
-        if then == otherwise { then } else { self.push(Entry::Either { condition: condition.clone(), then, otherwise }) }
+        if then == otherwise {
+            then
+        } else {
+            self.push(Entry::Either { condition: condition.clone(), then, otherwise })
+        }
     }
 
     fn push(&mut self, entry: Entry) -> Memory {
@@ -220,7 +259,11 @@ impl<'a, 'p> Heap<'a, 'p> {
         loop {
             memory = match &self.log[memory.0] {
                 Entry::Write { before, location: written, .. } if *written != location => *before,
-                Entry::Forget { before, location: forgotten, .. } if !self.is_forgotten(logic, memory, *forgotten, location, object) => *before,
+                Entry::Forget { before, location: forgotten, .. }
+                    if !self.is_forgotten(logic, memory, *forgotten, location, object) =>
+                {
+                    *before
+                }
                 // Starting again here gives every read that gets this far one value.
                 _ if memory != start => return self.read(logic, memory, location, object),
                 Entry::Start => return self.unknown_at(logic, memory, location, object, N_CONSTANTS),
@@ -243,7 +286,14 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    fn is_forgotten(&self, logic: &Logic, at: Memory, forgotten: Option<Location>, location: Location, object: &Term) -> bool {
+    fn is_forgotten(
+        &self,
+        logic: &Logic,
+        at: Memory,
+        forgotten: Option<Location>,
+        location: Location,
+        object: &Term,
+    ) -> bool {
         let had_escaped = |position: usize| self.objects[position].escaped_at.is_some_and(|when| when <= at.0);
         forgotten.map_or_else(|| location.is_mutable(self.facts.program), |own| own == location)
             && Heap::position(logic, object).is_none_or(had_escaped)
@@ -253,21 +303,37 @@ impl<'a, 'p> Heap<'a, 'p> {
     pub fn describe(&self, location: Location, object: &Term) -> String {
         let owner = object.as_var().map_or("array", |name| label(name));
         match location {
-            Location::Field(field) if object.as_int() == Some(0) || owner == "this" => self.facts.program.field(field).name.to_string(),
+            Location::Field(field) if object.as_int() == Some(0) || owner == "this" => {
+                self.facts.program.field(field).name.to_string()
+            }
             Location::Field(field) => format!("{owner}.{}", self.facts.program.field(field).name),
-            Location::Elements(_) | Location::Items | Location::Ghost(Ghost::Handle | Ghost::Monitor) => owner.to_owned(),
+            Location::Elements(_) | Location::Items | Location::Ghost(Ghost::Handle | Ghost::Monitor) => {
+                owner.to_owned()
+            }
             Location::Ghost(ghost) => format!("{owner}.{ghost:?}").to_lowercase(),
         }
     }
 
     /// What was there at the start, or after memory was forgotten: a function of the object.
-    fn unknown_at(&mut self, logic: &mut Logic, memory: Memory, location: Location, object: &Term, n_objects: usize) -> Term {
-        if let (Location::Ghost(Ghost::Handle), Some(Kind::Communicator(handle))) = (location, self.kind(logic, object)) {
+    fn unknown_at(
+        &mut self,
+        logic: &mut Logic,
+        memory: Memory,
+        location: Location,
+        object: &Term,
+        n_objects: usize,
+    ) -> Term {
+        if let (Location::Ghost(Ghost::Handle), Some(Kind::Communicator(handle))) = (location, self.kind(logic, object))
+        {
             return handle.clone();
         }
         let ty = location.ty(self.facts.program);
         let function = terms::symbol_name(&format!("{location:?}"), memory.0, &ty);
-        let value = logic.define(&self.describe(location, object), &ty, ExprKind::Opaque(function, vec![object.clone()]).into());
+        let value = logic.define(
+            &self.describe(location, object),
+            &ty,
+            ExprKind::Opaque(function, vec![object.clone()]).into(),
+        );
         if location == Location::Ghost(Ghost::Handle) {
             let is_world = self.same(logic, object, &self.world.clone());
             logic.state_truth(&value, implies(&is_world, &equal(&value, &ExprKind::World.into())));
@@ -288,7 +354,15 @@ impl<'a, 'p> Heap<'a, 'p> {
         self.constrain(logic, memory, location, object, value, self.objects.len())
     }
 
-    fn constrain(&mut self, logic: &mut Logic, memory: Memory, location: Location, object: &Term, value: Term, n_objects: usize) -> Term {
+    fn constrain(
+        &mut self,
+        logic: &mut Logic,
+        memory: Memory,
+        location: Location,
+        object: &Term,
+        value: Term,
+        n_objects: usize,
+    ) -> Term {
         match location {
             Location::Field(field) => {
                 if is_reference(&self.facts.program.field(field).ty) {
@@ -300,7 +374,9 @@ impl<'a, 'p> Heap<'a, 'p> {
                 let length = builtin(Builtin::Max, [&self.read(logic, memory, Ghost::Length.into(), object), &int(0)]);
                 logic.state_truth(&value, equal(&terms::length(&value), &length));
             }
-            Location::Ghost(Ghost::Length | Ghost::Ordinal | Ghost::Start) => logic.state_truth(&value, at_most(&int(0), &value)),
+            Location::Ghost(Ghost::Length | Ghost::Ordinal | Ghost::Start) => {
+                logic.state_truth(&value, at_most(&int(0), &value))
+            }
             Location::Ghost(Ghost::Backing) => self.limit(logic, &value, n_objects),
             _ => {}
         }
@@ -315,7 +391,8 @@ impl<'a, 'p> Heap<'a, 'p> {
             Known::Value(value) => name_functions(logic, &value),
             Known::World => conditional(&is_set, &self.world, &int(0)),
             Known::Array(length) if unknown.as_var().is_some() => {
-                let (own, length) = (self.read(logic, memory, Ghost::Length.into(), &unknown), name_functions(logic, &length));
+                let (own, length) =
+                    (self.read(logic, memory, Ghost::Length.into(), &unknown), name_functions(logic, &length));
                 let is_null = equal(&unknown, &int(0));
                 let fits = equal(&own, &builtin(Builtin::Max, [&length, &int(0)]));
                 logic.assumptions.push(terms::and(&or(&is_null, &fits), &implies(&is_set, &not(&is_null))));
@@ -329,7 +406,9 @@ impl<'a, 'p> Heap<'a, 'p> {
 /// The simplifier knows the types of symbols, but not of functions' results.
 pub fn name_functions(logic: &mut Logic, term: &Term) -> Term {
     term.rewrite(&mut |part| match &*part.kind {
-        ExprKind::Opaque(name, _) if !crate::operators::is_string_literal(&part) => logic.define(label(name), &terms::type_of(&part), part.clone()),
+        ExprKind::Opaque(name, _) if !crate::operators::is_string_literal(&part) => {
+            logic.define(label(name), &terms::type_of(&part), part.clone())
+        }
         _ => terms::simple(part),
     })
 }

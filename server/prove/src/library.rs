@@ -40,12 +40,28 @@ pub enum Behaviour {
 }
 
 const HARMLESS_CLASSES: &[&str] = &[
-    "Math", "StrictMath", "PrintStream", "PrintWriter", "StringBuilder", "StringBuffer", "Logger", "Duration",
-    "Instant", "DecimalFormat", "Runtime", "TimeUnit", "Scanner", "InetAddress", "BigInteger", "BigDecimal",
+    "Math",
+    "StrictMath",
+    "PrintStream",
+    "PrintWriter",
+    "StringBuilder",
+    "StringBuffer",
+    "Logger",
+    "Duration",
+    "Instant",
+    "DecimalFormat",
+    "Runtime",
+    "TimeUnit",
+    "Scanner",
+    "InetAddress",
+    "BigInteger",
+    "BigDecimal",
 ];
 const LISTS: &[&str] = &["List", "ArrayList", "LinkedList", "Vector"];
-const FUNCTIONS: &[&str] = &["Runnable", "Callable", "Supplier", "Consumer", "Function", "Predicate", "Operator", "Comparator"];
-const WAITS: &[&str] = &["wait", "await", "acquire", "lock", "lockInterruptibly", "take", "exchange", "park", "awaitTermination"];
+const FUNCTIONS: &[&str] =
+    &["Runnable", "Callable", "Supplier", "Consumer", "Function", "Predicate", "Operator", "Comparator"];
+const WAITS: &[&str] =
+    &["wait", "await", "acquire", "lock", "lockInterruptibly", "take", "exchange", "park", "awaitTermination"];
 
 pub fn behaviour(external: &External) -> Behaviour {
     use Behaviour::*;
@@ -68,7 +84,9 @@ pub fn behaviour(external: &External) -> Behaviour {
         (_, "join", 0) if is_thread(external) => JoinThread,
         (_, "run", 0) => Invoke,
         _ if WAITS.contains(&member) || member == "get" && class.ends_with("Future") => Block,
-        _ if class.ends_with("BlockingQueue") && member == "put" || class.starts_with("Atomic") && member == "get" => Block,
+        _ if class.ends_with("BlockingQueue") && member == "put" || class.starts_with("Atomic") && member == "get" => {
+            Block
+        }
         ("Thread" | "System", ..) | ("Objects", "requireNonNull" | "isNull" | "nonNull" | "hash", _) => Harmless,
         ("Arrays", "toString" | "deepToString" | "equals" | "hashCode" | "binarySearch", _) => Harmless,
         ("String", ..) if member != "getChars" => Harmless,
@@ -88,7 +106,8 @@ pub fn behaviour(external: &External) -> Behaviour {
 }
 
 fn is_thread(external: &External) -> bool {
-    &*external.class == "Thread" || external.receiver.as_ref().is_some_and(|receiver| matches!(receiver.ty, JavaType::Class(_)))
+    &*external.class == "Thread"
+        || external.receiver.as_ref().is_some_and(|receiver| matches!(receiver.ty, JavaType::Class(_)))
 }
 
 pub fn is_function_class(class: &str) -> bool {
@@ -106,5 +125,6 @@ pub fn is_list(ty: &JavaType) -> bool {
 /// Whether a value of this type may be a list, or a view that can change one.
 pub fn may_hold_list(ty: &JavaType) -> bool {
     let JavaType::External(class, _) = ty else { return *ty == JavaType::Unknown };
-    is_list(ty) || matches!(&**class, "Collection" | "Iterable" | "Queue" | "Deque" | "Iterator" | "ListIterator" | "Object")
+    is_list(ty)
+        || matches!(&**class, "Collection" | "Iterable" | "Queue" | "Deque" | "Iterator" | "ListIterator" | "Object")
 }

@@ -121,7 +121,9 @@ pub fn possible_elements(ty: &JavaType) -> Vec<Element> {
         (Some(Some(Primitive::Byte)), JavaType::External(..)) => ELEMENTS[1..].to_vec(),
         (Some(element), _) => vec![element],
         (None, JavaType::Unknown) => ELEMENTS.to_vec(),
-        (None, JavaType::External(class, _)) if matches!(&**class, "Object" | "Buffer" | "Serializable") => ELEMENTS.to_vec(),
+        (None, JavaType::External(class, _)) if matches!(&**class, "Object" | "Buffer" | "Serializable") => {
+            ELEMENTS.to_vec()
+        }
         _ => Vec::new(),
     }
 }

@@ -3,7 +3,9 @@
 use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
 use portent_java::{External, JavaType, MpiConstant, Primitive};
 
-use crate::logic::terms::{Term, add, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of};
+use crate::logic::terms::{
+    Term, add, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,
+};
 
 pub fn is_class(ty: &JavaType, name: &str) -> bool {
     matches!(ty, JavaType::External(own, _) | JavaType::Mpi(own) if &**own == name)
@@ -81,7 +83,8 @@ pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
 /// Whether the result depends on nothing but the values of the receiver and the arguments.
 pub fn is_pure_call(external: &External) -> bool {
     let is_value = |ty: &JavaType| ty.unboxed().is_some() || is_class(ty, "String");
-    let is_of_values = matches!(&*external.class, "Math" | "StrictMath" | "String") || JavaType::named(&external.class).unboxed().is_some();
+    let is_of_values = matches!(&*external.class, "Math" | "StrictMath" | "String")
+        || JavaType::named(&external.class).unboxed().is_some();
     is_of_values
         && !matches!(&*external.member, "random" | "getInteger" | "getLong" | "getBoolean")
         && !external.member.starts_with("::")
@@ -94,13 +97,19 @@ pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> T
         && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| operand.ty.unboxed().is_some());
     let known = match (&*external.member, operands) {
         _ if external.args.is_none() => constant(&external.class, &external.member),
-        ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => Some(Term::bool(left == right)),
-        ("valueOf" | "<init>", [number]) if on_numbers => JavaType::named(&external.class).unboxed().map(|to| convert(number, to)),
+        ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => {
+            Some(Term::bool(left == right))
+        }
+        ("valueOf" | "<init>", [number]) if on_numbers => {
+            JavaType::named(&external.class).unboxed().map(|to| convert(number, to))
+        }
         (member, [number]) if on_numbers && member.ends_with("Value") => result.unboxed().map(|to| convert(number, to)),
         (member, _) if on_numbers => numeric(member, operands),
         _ => None,
     };
-    known.unwrap_or_else(|| pure(&format!("{}.{}", external.class, external.member), operands.to_vec(), &term_type(result)))
+    known.unwrap_or_else(|| {
+        pure(&format!("{}.{}", external.class, external.member), operands.to_vec(), &term_type(result))
+    })
 }
 
 fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
@@ -110,7 +119,9 @@ fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
     Some(match (function, operands) {
         ("pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor", _) => return named(doubles()),
         ("min" | "max" | "abs", _) => return named(if on_doubles { doubles() } else { operands.to_vec() }),
-        ("round", [_]) => builtin(Builtin::ToInt, [&builtin(Builtin::Floor, [&add(&doubles()[0], &Term::double(0.5))])]),
+        ("round", [_]) => {
+            builtin(Builtin::ToInt, [&builtin(Builtin::Floor, [&add(&doubles()[0], &Term::double(0.5))])])
+        }
         _ if on_doubles => return None,
         ("floorMod", [x, y]) => {
             let of_negated = subtract(&int(0), &builtin(Builtin::Mod, [&subtract(&int(0), x), y]));

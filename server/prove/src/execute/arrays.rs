@@ -94,10 +94,15 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn item(&mut self, items: &Term, position: &Term, element: Element, ty: &JavaType) -> Term {
         let value = index(items, position);
         match (&*value.kind, element) {
-            (_, Some(_)) => ty.unboxed().filter(|_| term_type(ty) == Type::Double).map_or(value.clone(), |to| crate::operators::convert(&value, to)),
+            (_, Some(_)) => ty
+                .unboxed()
+                .filter(|_| term_type(ty) == Type::Double)
+                .map_or(value.clone(), |to| crate::operators::convert(&value, to)),
             _ if term_type(ty) != Type::Int => self.unknown("value", ty),
             (TermKind::Index(rows, _), None) if is_reference(ty) => {
-                if let Some((last, others)) = terms::items(rows).filter(|rows| rows.len() as i64 <= SHORT_ARRAY).and_then(<[Term]>::split_last) {
+                if let Some((last, others)) =
+                    terms::items(rows).filter(|rows| rows.len() as i64 <= SHORT_ARRAY).and_then(<[Term]>::split_last)
+                {
                     let pick = |later, (at, row)| terms::conditional(&equal(position, &int(at as i64)), row, &later);
                     return others.iter().enumerate().rev().fold(last.clone(), pick);
                 }
@@ -114,7 +119,9 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn store_element(&mut self, array: &Term, position: &Term, value: Term, target: &Expr) {
         let ExprKind::Element(container, _) = &target.kind else { return };
         let value = self.storable(value, &container.ty);
-        let Some(element) = element_of(&container.ty) else { return self.forget_contents(array, &container.ty, target.span) };
+        let Some(element) = element_of(&container.ty) else {
+            return self.forget_contents(array, &container.ty, target.span);
+        };
         self.use_elements(element, &Stretch::new(array, position, &int(1)), true, target.span);
         self.change(element, array, |old| builtin(Builtin::Update, [old, position, &value]));
     }
@@ -172,7 +179,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// Absolute `get` and `put`. A buffer's position is not tracked, nor are the views that bytes can be given.
-    pub(super) fn buffer_call(&mut self, external: &External, buffer: &Term, args: &[Term], expr: &Expr) -> Option<Term> {
+    pub(super) fn buffer_call(
+        &mut self,
+        external: &External,
+        buffer: &Term,
+        args: &[Term],
+        expr: &Expr,
+    ) -> Option<Term> {
         let ty = &external.receiver.as_ref()?.ty;
         let own = element_of(ty).flatten().filter(|own| *own != Primitive::Byte)?;
         let (array, start) = self.backing(buffer, ty);
@@ -209,8 +222,10 @@ impl<'p> Executor<'_, 'p> {
         let (list, ty) = (non_null(list), &external.receiver.as_ref()?.ty);
         let items = self.peek(Location::Items, &list);
         let first_type = external.args.iter().flatten().next().map(|arg| &arg.ty);
-        let holds_ints = matches!(ty, JavaType::External(_, items) if items.first().is_some_and(|item| item.is_named("Integer")));
-        let is_int = first_type.and_then(JavaType::unboxed) == Some(Primitive::Int) && args.iter().all(|arg| type_of(arg) == Type::Int);
+        let holds_ints =
+            matches!(ty, JavaType::External(_, items) if items.first().is_some_and(|item| item.is_named("Integer")));
+        let is_int = first_type.and_then(JavaType::unboxed) == Some(Primitive::Int)
+            && args.iter().all(|arg| type_of(arg) == Type::Int);
         let (changed, result) = match (&*external.member, args) {
             ("size", []) => (None, length(&items)),
             ("isEmpty", []) => (None, equal(&length(&items), &int(0))),
@@ -222,7 +237,10 @@ impl<'p> Executor<'_, 'p> {
             ("clear", []) => (Some(seq([])), int(0)),
             ("set", [position, value]) => {
                 let value = self.storable(value.clone(), ty);
-                (Some(builtin(Builtin::Update, [&items, position, &value])), self.item(&items, position, None, &expr.ty))
+                (
+                    Some(builtin(Builtin::Update, [&items, position, &value])),
+                    self.item(&items, position, None, &expr.ty),
+                )
             }
             ("remove", [position]) if matches!(first_type, Some(JavaType::Primitive(_))) => {
                 (Some(builtin(Builtin::Remove, [&items, position])), self.item(&items, position, None, &expr.ty))

@@ -30,7 +30,9 @@ impl<'p> Executor<'_, 'p> {
         match self.program.method(call.method).kind {
             _ if self.is_dead() => int(0),
             MethodKind::Static => self.call_method(call.method, &int(0), &args, expr.span),
-            _ if call.is_virtual => self.for_each_object(&receiver, &mut |this, object| this.dispatch(call, object, &args, expr)),
+            _ if call.is_virtual => {
+                self.for_each_object(&receiver, &mut |this, object| this.dispatch(call, object, &args, expr))
+            }
             _ => self.call_method(call.method, &receiver, &args, expr.span),
         }
     }
@@ -40,7 +42,9 @@ impl<'p> Executor<'_, 'p> {
         let defined = self.logic.definition(reference).filter(|value| matches!(*value.kind, TermKind::Conditional(..)));
         let reference = non_null(defined.unwrap_or(reference));
         let TermKind::Conditional(condition, then, otherwise) = &*reference.kind else { return case(self, &reference) };
-        self.cases(vec![(condition.clone(), then), (yes(), otherwise)], |this, object| this.for_each_object(object, case))
+        self.cases(vec![(condition.clone(), then), (yes(), otherwise)], |this, object| {
+            this.for_each_object(object, case)
+        })
     }
 
     fn dispatch(&mut self, call: &'p Call, object: &Term, args: &[Term], expr: &'p Expr) -> Term {
@@ -74,17 +78,28 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// A call of `run`, `apply` or the like on a value of a type from outside the workspace.
-    pub(super) fn invoke(&mut self, function: &Term, member: &str, args: &[Term], result: &JavaType, span: Span) -> Term {
+    pub(super) fn invoke(
+        &mut self,
+        function: &Term,
+        member: &str,
+        args: &[Term],
+        result: &JavaType,
+        span: Span,
+    ) -> Term {
         self.for_each_object(function, &mut |this, object| {
             let value = match this.heap.kind(&this.logic, object).cloned() {
-                Some(Kind::Closure(closure)) if !is_combinator(member) => Some(this.call_closure(&closure, args, result)),
-                Some(Kind::Thread(target)) => Some(this.invoke(&target, member, args, result, span)),
-                Some(Kind::Instance(class)) => {
-                    this.program.find_method(class, member, args.len()).map(|method| this.call_method(method, object, args, span))
+                Some(Kind::Closure(closure)) if !is_combinator(member) => {
+                    Some(this.call_closure(&closure, args, result))
                 }
+                Some(Kind::Thread(target)) => Some(this.invoke(&target, member, args, result, span)),
+                Some(Kind::Instance(class)) => this
+                    .program
+                    .find_method(class, member, args.len())
+                    .map(|method| this.call_method(method, object, args, span)),
                 _ => None,
             };
-            let value = value.unwrap_or_else(|| this.invoke_unknown(&[args, std::slice::from_ref(object)].concat(), result, span));
+            let value = value
+                .unwrap_or_else(|| this.invoke_unknown(&[args, std::slice::from_ref(object)].concat(), result, span));
             this.coerce(value, result)
         })
     }
@@ -106,7 +121,12 @@ impl<'p> Executor<'_, 'p> {
         let n_callers = self.callers.len();
         self.callers.extend((closure.method != self.root).then_some(closure.method));
         let value = self.activate(closure.method, &closure.this, closure.locals.clone(), |this| {
-            closure.lambda.parameters.iter().zip(args).for_each(|(parameter, arg)| this.assign_local(*parameter, arg.clone()));
+            closure
+                .lambda
+                .parameters
+                .iter()
+                .zip(args)
+                .for_each(|(parameter, arg)| this.assign_local(*parameter, arg.clone()));
             this.statement(&closure.lambda.body);
             this.collect_returns(result)
         });
@@ -114,7 +134,14 @@ impl<'p> Executor<'_, 'p> {
         value
     }
 
-    pub(super) fn new_object(&mut self, class: ClassId, constructor: MethodId, args: &'p [Expr], captures: &'p [(FieldId, Expr)], span: Span) -> Term {
+    pub(super) fn new_object(
+        &mut self,
+        class: ClassId,
+        constructor: MethodId,
+        args: &'p [Expr],
+        captures: &'p [(FieldId, Expr)],
+        span: Span,
+    ) -> Term {
         let object = self.heap.allocate(&mut self.logic, &self.program.class(class).name, Kind::Instance(class));
         for id in self.facts.ancestry(class).into_iter().flat_map(|owner| &self.program.class(owner).fields) {
             if !self.program.field(*id).is_static {
@@ -133,14 +160,19 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn call_method(&mut self, callee: MethodId, this: &Term, args: &[Term], span: Span) -> Term {
         let (method, contract) = (self.program.method(callee), self.program.contract(callee));
-        let args: Vec<Option<Term>> = args.iter().zip(&method.parameters).map(|(arg, ty)| Some(self.coerce(arg.clone(), ty))).collect();
+        let args: Vec<Option<Term>> =
+            args.iter().zip(&method.parameters).map(|(arg, ty)| Some(self.coerce(arg.clone(), ty))).collect();
         let (effects, name) = (self.facts.effects(callee), &method.name);
         let depth = self.callers.iter().filter(|caller| **caller == callee).count();
         let is_free = self.state.future.is_none() && !effects.initialises && !effects.finalizes;
         match contract {
             _ if self.is_dead() => return int(0),
-            Some(contract) if contract.is_broken => return self.give_up(span, format!("the contract of `{name}` has an error")),
-            Some(contract) if is_free || !self.facts.is_read_through(callee) => return self.call_by_contract(callee, contract, this, args, span),
+            Some(contract) if contract.is_broken => {
+                return self.give_up(span, format!("the contract of `{name}` has an error"));
+            }
+            Some(contract) if is_free || !self.facts.is_read_through(callee) => {
+                return self.call_by_contract(callee, contract, this, args, span);
+            }
             _ => {}
         }
         let Some(body) = self.program.body(callee) else {
@@ -153,7 +185,10 @@ impl<'p> Executor<'_, 'p> {
             return self.unknown(&format!("{name}()"), &method.result);
         }
         if depth >= DEEPEST_RECURSION || self.activation.depth > DEEPEST_CALL || depth > 0 && !self.is_reachable() {
-            return self.give_up(span, format!("`{name}` is recursive, or called too deeply, so it needs a contract with a future"));
+            return self.give_up(
+                span,
+                format!("`{name}` is recursive, or called too deeply, so it needs a contract with a future"),
+            );
         }
         self.callers.push(callee);
         let value = self.activate(callee, this, args, |own| {
@@ -174,8 +209,13 @@ impl<'p> Executor<'_, 'p> {
     /// Runs a method's body, with its lock held if it is `synchronized`.
     pub(super) fn run_locked(&mut self, method: MethodId, block: &'p Stmt) {
         let method = self.program.method(method);
-        let monitor = if method.kind == MethodKind::Static { class_monitor(method.class) } else { self.activation.this.clone() };
-        if method.is_synchronized { self.synchronized(&monitor, None, method.name_span, block) } else { self.statement(block) }
+        let monitor =
+            if method.kind == MethodKind::Static { class_monitor(method.class) } else { self.activation.this.clone() };
+        if method.is_synchronized {
+            self.synchronized(&monitor, None, method.name_span, block)
+        } else {
+            self.statement(block)
+        }
     }
 
     fn collect_returns(&mut self, result: &JavaType) -> Term {
@@ -185,9 +225,18 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// Runs `body` with other variables. Exceptions that leave it are thrown on in the caller.
-    pub(super) fn activate<T>(&mut self, method: MethodId, this: &Term, locals: Vec<Option<Term>>, body: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn activate<T>(
+        &mut self,
+        method: MethodId,
+        this: &Term,
+        locals: Vec<Option<Term>>,
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let (entry, depth) = (Rc::new((locals.clone(), self.state.memory)), self.activation.depth + 1);
-        let caller = std::mem::replace(&mut self.activation, Activation { entry, depth, ..Activation::new(method, this.clone()) });
+        let caller = std::mem::replace(
+            &mut self.activation,
+            Activation { entry, depth, ..Activation::new(method, this.clone()) },
+        );
         let callers_locals = std::mem::replace(&mut self.state.locals, locals);
         let result = body(self);
         let callee = std::mem::replace(&mut self.activation, caller);

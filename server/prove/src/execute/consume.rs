@@ -3,7 +3,10 @@
 //! The process is executed as if it were code. Each of its runs must be one that the future allows, and a call of a
 //! declared process is matched as one step wherever the future makes the same call.
 
-use portent_futures::{Action, ActionKind, Arg, Builtin, Code, Collective, Expr, ExprKind, Finding, Ident, Library, Name, Process, ProcessKind, Slot, Span, Sum, written_name};
+use portent_futures::{
+    Action, ActionKind, Arg, Builtin, Code, Collective, Expr, ExprKind, Finding, Ident, Library, Name, Process,
+    ProcessKind, Slot, Span, Sum, written_name,
+};
 
 use super::Executor;
 use super::contracts::Promise;
@@ -48,8 +51,14 @@ impl Executor<'_, '_> {
         } else if self.state.path.conditions != before.path.conditions {
             // Where the process never ends, what follows it may be anything.
             let ends = self.logic.compact("path", self.state.path.condition());
-            for (position, alternative) in self.state.future.iter_mut().flat_map(|future| &mut future.alternatives).enumerate() {
-                alternative.guard = if position == 0 { or(&not(&ends), &alternative.guard) } else { terms::and(&ends, &alternative.guard) };
+            for (position, alternative) in
+                self.state.future.iter_mut().flat_map(|future| &mut future.alternatives).enumerate()
+            {
+                alternative.guard = if position == 0 {
+                    or(&not(&ends), &alternative.guard)
+                } else {
+                    terms::and(&ends, &alternative.guard)
+                };
             }
             self.state.path = before.path;
         }
@@ -72,11 +81,14 @@ impl Executor<'_, '_> {
             }
             ProcessKind::Condition { condition, then, otherwise } => {
                 let condition = self.logic.evaluate(condition, bindings);
-                let branches = [(condition, then)].into_iter().chain(otherwise.iter().map(|otherwise| (yes(), otherwise)));
+                let branches =
+                    [(condition, then)].into_iter().chain(otherwise.iter().map(|otherwise| (yes(), otherwise)));
                 self.follow_cases(branches.collect(), bindings, demand, unfolded);
             }
             ProcessKind::Choice(branches) => {
-                let chosen = |(position, branch)| (if position + 1 == branches.len() { yes() } else { self.logic.coin() }, branch);
+                let chosen = |(position, branch)| {
+                    (if position + 1 == branches.len() { yes() } else { self.logic.coin() }, branch)
+                };
                 let branches = branches.iter().enumerate().map(chosen).collect();
                 self.follow_cases(branches, bindings, demand, unfolded);
             }
@@ -99,7 +111,13 @@ impl Executor<'_, '_> {
         }
     }
 
-    fn follow_cases(&mut self, branches: Vec<(Term, &Process)>, bindings: &Bindings, demand: &Demand, unfolded: &mut Unfolded) {
+    fn follow_cases(
+        &mut self,
+        branches: Vec<(Term, &Process)>,
+        bindings: &Bindings,
+        demand: &Demand,
+        unfolded: &mut Unfolded,
+    ) {
         self.cases(branches, |this, branch| {
             this.follow(branch, bindings, demand, unfolded);
             int(0)
@@ -136,7 +154,8 @@ impl Executor<'_, '_> {
         }
         let event = self.declared_event(action, span, bindings);
         self.perform(&event, demand);
-        let outputs = action.args.iter().filter_map(|(slot, arg)| Some((arg, event.output(output_slot(action, *slot, arg)?)?)));
+        let outputs =
+            action.args.iter().filter_map(|(slot, arg)| Some((arg, event.output(output_slot(action, *slot, arg)?)?)));
         let (binders, claims): (Vec<_>, Vec<_>) = outputs.partition(|(arg, _)| matches!(arg, Arg::Bind(_)));
         for (arg, output) in binders.into_iter().chain(claims) {
             match arg {
@@ -175,11 +194,14 @@ impl Executor<'_, '_> {
         use Collective::{Allgather, Allgatherv, Allreduce, Bcast, Exscan, Gather, Gatherv, Reduce};
         let mut exists = yes();
         if let (ActionKind::Collective(collective, _), Slot::Result | Slot::RecvData) = (event.kind, slot) {
-            if matches!(collective, Bcast | Allreduce | Allgather | Allgatherv) && *event.comm().kind == ExprKind::World {
+            if matches!(collective, Bcast | Allreduce | Allgather | Allgatherv) && *event.comm().kind == ExprKind::World
+            {
                 self.logic.set_sharing(&value, Sharing::Shared);
             }
             match (collective, event.input(if slot == Slot::Result { Slot::Value } else { Slot::Data })) {
-                (Bcast, Some(sent)) if event.is_delegated => self.logic.assume(&self.state.path, &implies(&event.is_root(), &equal(&value, sent))),
+                (Bcast, Some(sent)) if event.is_delegated => {
+                    self.logic.assume(&self.state.path, &implies(&event.is_root(), &equal(&value, sent)))
+                }
                 (Reduce | Gather | Gatherv, _) => exists = event.is_root(),
                 (Exscan, _) => exists = not(&equal(&event.rank(), &int(0))),
                 _ => {}
@@ -188,7 +210,14 @@ impl Executor<'_, '_> {
         event.outputs.push(Datum { slot, value, exists });
     }
 
-    fn follow_call(&mut self, name: &Ident, args: &[Expr], bindings: &Bindings, demand: &Demand, unfolded: &mut Unfolded) {
+    fn follow_call(
+        &mut self,
+        name: &Ident,
+        args: &[Expr],
+        bindings: &Bindings,
+        demand: &Demand,
+        unfolded: &mut Unfolded,
+    ) {
         let args: Vec<Term> = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
         let is_sought = |front: &Front| matches!(front, Front::Sought);
         let Err((heads, is_alike)) = self.advance(Seek::Call(&name.name, &args), is_sought) else { return };
@@ -196,7 +225,8 @@ impl Executor<'_, '_> {
         let unalike = self.split(&if is_ever_alike { is_alike } else { no() });
         self.continue_with_heads(heads, is_sought);
         let matched = std::mem::replace(&mut self.state, unalike);
-        let outer: Vec<usize> = unfolded.iter().filter(|(own, _)| *own == name.name).map(|(_, n_conditions)| *n_conditions).collect();
+        let outer: Vec<usize> =
+            unfolded.iter().filter(|(own, _)| *own == name.name).map(|(_, n_conditions)| *n_conditions).collect();
         let is_constant = outer.first() == Some(&self.state.path.conditions.len());
         let limit = if is_constant { DEEPEST_CONSTANT_UNFOLDING } else { DEEPEST_UNFOLDING };
         if let Some((body, inner)) = self.logic.unfold(&name.name, args).filter(|_| outer.len() < limit) {
@@ -205,7 +235,10 @@ impl Executor<'_, '_> {
             unfolded.pop();
         } else {
             let (subject, process) = (&demand.subject, written_name(&name.name));
-            self.give_up(demand.span, format!("{subject} has `{process}`, and the future does not call it with the same arguments"));
+            self.give_up(
+                demand.span,
+                format!("{subject} has `{process}`, and the future does not call it with the same arguments"),
+            );
         }
         self.merge(matched);
     }
@@ -214,14 +247,23 @@ impl Executor<'_, '_> {
         self.continue_with(heads.into_iter().filter(|head| test(&head.front)).map(|head| head.rest).collect());
     }
 
-    fn follow_parallel(&mut self, span: Span, wanted: &[Process], bindings: &Bindings, demand: &Demand, unfolded: &mut Unfolded) {
+    fn follow_parallel(
+        &mut self,
+        span: Span,
+        wanted: &[Process],
+        bindings: &Bindings,
+        demand: &Demand,
+        unfolded: &mut Unfolded,
+    ) {
         let is_alike = |front: &Front| matches!(front, Front::Parallel { sides, .. } if sides.len() == wanted.len());
         self.for_each_head(is_alike, demand, &format!("runs `{}` in threads", self.quote(span)), |this, front| {
             let Front::Parallel { sides, bindings: own, .. } = front else { return };
             let mut free: Vec<&Process> = sides.iter().collect();
             for side in wanted {
                 let taken = this.first_that_works(free.len(), |this, nth| {
-                    this.on_side(Frame::run(free[nth], own), demand, "ends a side of its `||`", |this| this.follow(side, bindings, demand, unfolded));
+                    this.on_side(Frame::run(free[nth], own), demand, "ends a side of its `||`", |this| {
+                        this.follow(side, bindings, demand, unfolded)
+                    });
                 });
                 free.remove(taken);
             }
@@ -239,9 +281,16 @@ impl Executor<'_, '_> {
     }
 
     /// Runs `body` once for each head that passes `test`, with the future at what follows that head.
-    pub(super) fn for_each_head(&mut self, test: impl Fn(&Front) -> bool, demand: &Demand, doing: &str, mut body: impl FnMut(&mut Self, &Front)) {
+    pub(super) fn for_each_head(
+        &mut self,
+        test: impl Fn(&Front) -> bool,
+        demand: &Demand,
+        doing: &str,
+        mut body: impl FnMut(&mut Self, &Front),
+    ) {
         let Some(heads) = self.heads(Seek::Actions) else { return };
-        let mut cases: Vec<_> = heads.iter().filter(|head| test(&head.front)).map(|head| (head.rest.condition(), head)).collect();
+        let mut cases: Vec<_> =
+            heads.iter().filter(|head| test(&head.front)).map(|head| (head.rest.condition(), head)).collect();
         let is_offered = terms::any(cases.iter().map(|(condition, _)| condition.clone()));
         if !self.proves(&is_offered) {
             self.explain_other_head(&heads, &is_offered, demand, doing);

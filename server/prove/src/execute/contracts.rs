@@ -27,7 +27,8 @@ impl<'p> Executor<'_, 'p> {
         let mut bindings = self.read_names(clause, "");
         if looks_back(clause) {
             let (locals, memory) = (*self.activation.entry).clone();
-            let now = (std::mem::replace(&mut self.state.locals, locals), std::mem::replace(&mut self.state.memory, memory));
+            let now =
+                (std::mem::replace(&mut self.state.locals, locals), std::mem::replace(&mut self.state.memory, memory));
             bindings.extend(self.read_names(clause, OLD));
             (self.state.locals, self.state.memory) = now;
         }
@@ -65,13 +66,19 @@ impl<'p> Executor<'_, 'p> {
             (_, JavaType::External(_, items)) if is_list(ty) => (self.peek(Location::Items, &object), items.first()),
             _ if is_communicator(ty) => return self.handle(value),
             _ if is_class(ty, "Group") => return self.peek(Ghost::Members, &object),
-            (_, JavaType::Class(class)) if self.program.class(*class).kind == ClassKind::Enum => return self.peek(Ghost::Ordinal, &object),
+            (_, JavaType::Class(class)) if self.program.class(*class).kind == ClassKind::Enum => {
+                return self.peek(Ghost::Ordinal, &object);
+            }
             _ => return value.clone(),
         };
-        let is_plain = |ty: &&JavaType| element_of(ty).is_none() && !is_list(ty) && !is_communicator(ty) && term_type(ty) == Type::Int;
+        let is_plain = |ty: &&JavaType| {
+            element_of(ty).is_none() && !is_list(ty) && !is_communicator(ty) && term_type(ty) == Type::Int
+        };
         match (items.1.filter(|item| !is_plain(item)), terms::items(&items.0)) {
             (None, _) => items.0,
-            (Some(item), Some(rows)) if term_type(item) == Type::Int => terms::seq(rows.iter().map(|row| self.specified(row, item)).collect::<Vec<_>>()),
+            (Some(item), Some(rows)) if term_type(item) == Type::Int => {
+                terms::seq(rows.iter().map(|row| self.specified(row, item)).collect::<Vec<_>>())
+            }
             _ => self.unknown_sequence("rows", Type::Any, &terms::length(&items.0)),
         }
     }
@@ -82,7 +89,14 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// `what` names the clause: "the precondition of `f`".
-    pub(super) fn require_clause(&mut self, clause: &'p Clause, result: Option<&Term>, code: Code, span: Span, what: &str) {
+    pub(super) fn require_clause(
+        &mut self,
+        clause: &'p Clause,
+        result: Option<&Term>,
+        code: Code,
+        span: Span,
+        what: &str,
+    ) {
         for (place, goal) in self.conditions(clause, result) {
             let written = self.quote(place);
             self.require(&goal, span, what, |circumstances| {
@@ -93,7 +107,11 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn conditions(&mut self, clause: &'p Clause, result: Option<&Term>) -> Vec<(Span, Term)> {
-        let written: Vec<&Expr> = clause.conjuncts.iter().filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None }).collect();
+        let written: Vec<&Expr> = clause
+            .conjuncts
+            .iter()
+            .filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None })
+            .collect();
         if written.is_empty() || self.is_dead() {
             return Vec::new();
         }
@@ -118,7 +136,14 @@ impl<'p> Executor<'_, 'p> {
         contract.requires.iter().for_each(|clause| self.require_clause(clause, None, Code::Precondition, span, &what));
     }
 
-    pub(super) fn call_by_contract(&mut self, callee: MethodId, contract: &'p Contract, this: &Term, args: Vec<Option<Term>>, span: Span) -> Term {
+    pub(super) fn call_by_contract(
+        &mut self,
+        callee: MethodId,
+        contract: &'p Contract,
+        this: &Term,
+        args: Vec<Option<Term>>,
+        span: Span,
+    ) -> Term {
         let (method, effects) = (self.program.method(callee), self.facts.effects_with_overrides(callee));
         self.record.relies_on.insert(callee);
         if effects.communicates {
@@ -135,7 +160,8 @@ impl<'p> Executor<'_, 'p> {
             locks.iter().filter(|lock| !lock.is_made_by(method, this)).for_each(|lock| own.publish(lock, span));
             let before = own.promise(&contract.requires, None);
             if let Some(promise) = &before {
-                let demand = Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
+                let demand =
+                    Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
                 let leaves_actions = futures(&contract.ensures).any(|(_, process, _)| !process.is_skip());
                 if leaves_actions { own.set_aside(promise, &demand) } else { own.consume(promise, &demand) }
             }
@@ -146,7 +172,13 @@ impl<'p> Executor<'_, 'p> {
             match (&mut own.state.future, after) {
                 (Some(future), Some(promise)) => future.prepend(promise.process, &promise.bindings),
                 (Some(_), None) if before.is_some() => {
-                    own.give_up(span, format!("the contract of `{}` does not give the future back; add `ensures Future(F);`", method.name));
+                    own.give_up(
+                        span,
+                        format!(
+                            "the contract of `{}` does not give the future back; add `ensures Future(F);`",
+                            method.name
+                        ),
+                    );
                 }
                 _ => {}
             }
@@ -160,7 +192,11 @@ impl<'p> Executor<'_, 'p> {
 
 fn futures(clauses: &[Clause]) -> impl Iterator<Item = (&Clause, &Process, Span)> {
     let specs = clauses.iter().flat_map(|clause| clause.conjuncts.iter().map(move |spec| (clause, spec)));
-    specs.filter_map(|(clause, spec)| if let Spec::Future { process, span, .. } = spec { Some((clause, process, *span)) } else { None })
+    specs.filter_map(
+        |(clause, spec)| {
+            if let Spec::Future { process, span, .. } = spec { Some((clause, process, *span)) } else { None }
+        },
+    )
 }
 
 fn looks_back(clause: &Clause) -> bool {

@@ -50,7 +50,11 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn unknown(&mut self, label: &str, ty: &JavaType) -> Term {
-        if is_reference(ty) { self.heap.unknown_reference(&mut self.logic, label) } else { self.logic.fresh(label, &term_type(ty)) }
+        if is_reference(ty) {
+            self.heap.unknown_reference(&mut self.logic, label)
+        } else {
+            self.logic.fresh(label, &term_type(ty))
+        }
     }
 
     fn evaluate(&mut self, expr: &'p Expr) -> Term {
@@ -71,7 +75,11 @@ impl<'p> Executor<'_, 'p> {
             }
             ExprKind::Unary(op, operand) => {
                 let value = self.expression(operand);
-                if operand.ty.unboxed().is_some() { simple(Term::unary(*op, value)) } else { self.unknown("value", &expr.ty) }
+                if operand.ty.unboxed().is_some() {
+                    simple(Term::unary(*op, value))
+                } else {
+                    self.unknown("value", &expr.ty)
+                }
             }
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
                 let left = self.condition(left);
@@ -97,13 +105,19 @@ impl<'p> Executor<'_, 'p> {
                 let value = self.expression(operand);
                 match (operand.ty.unboxed(), expr.ty.unboxed()) {
                     (Some(from), Some(to)) if from != to => convert(&value, to),
-                    (None, Some(Primitive::Byte | Primitive::Short | Primitive::Char)) => self.unknown("value", &expr.ty),
+                    (None, Some(Primitive::Byte | Primitive::Short | Primitive::Char)) => {
+                        self.unknown("value", &expr.ty)
+                    }
                     _ => value,
                 }
             }
             ExprKind::InstanceOf(operand, tested) => {
                 let object = self.expression(operand);
-                if is_reference(&operand.ty) || tested.as_class().is_some() { self.instance_of(&object, tested) } else { self.logic.coin() }
+                if is_reference(&operand.ty) || tested.as_class().is_some() {
+                    self.instance_of(&object, tested)
+                } else {
+                    self.logic.coin()
+                }
             }
             ExprKind::NewArray(lengths) => {
                 let lengths = self.expressions(lengths);
@@ -113,7 +127,9 @@ impl<'p> Executor<'_, 'p> {
                 let items = self.expressions(items);
                 self.array_literal(&expr.ty, items)
             }
-            ExprKind::New { class, constructor, args, captures } => self.new_object(*class, *constructor, args, captures, expr.span),
+            ExprKind::New { class, constructor, args, captures } => {
+                self.new_object(*class, *constructor, args, captures, expr.span)
+            }
             ExprKind::Call(call) => self.call(call, expr),
             ExprKind::External(external) => self.external(external, expr),
             ExprKind::Mpi(call) => self.mpi_call(call, expr),
@@ -160,7 +176,8 @@ impl<'p> Executor<'_, 'p> {
         }
         let same = self.same(left.0, right.0);
         // `REQUEST_NULL` is an object, but has the term of `null`.
-        let is_blurred = either(&|ty| is_class(ty, "Request") || is_class(ty, "Prequest")) && self.facts.index().names_null_request;
+        let is_blurred =
+            either(&|ty| is_class(ty, "Request") || is_class(ty, "Prequest")) && self.facts.index().names_null_request;
         if is_blurred { and(&same, &self.logic.coin()) } else { same }
     }
 
@@ -175,14 +192,23 @@ impl<'p> Executor<'_, 'p> {
 
     fn instance_of(&mut self, object: &Term, tested: &JavaType) -> Term {
         match (self.heap.kind(&self.logic, object), &*object.kind) {
-            (Some(Kind::Instance(class)), _) if tested.as_class().is_some() => Term::bool(self.program.is_subtype(*class, tested)),
+            (Some(Kind::Instance(class)), _) if tested.as_class().is_some() => {
+                Term::bool(self.program.is_subtype(*class, tested))
+            }
             (_, TermKind::Conditional(condition, then, otherwise)) => {
                 terms::conditional(condition, &self.instance_of(then, tested), &self.instance_of(otherwise, tested))
             }
             _ => {
                 let test = terms::symbol_name(&format!("instanceof {tested:?}"), 0, &Type::Boolean);
                 let is_set = if is_reference(tested) { not(&self.same(object, &int(0))) } else { yes() };
-                and(&is_set, &self.logic.define("instanceof", &Type::Boolean, TermKind::Opaque(test, vec![object.clone()]).into()))
+                and(
+                    &is_set,
+                    &self.logic.define(
+                        "instanceof",
+                        &Type::Boolean,
+                        TermKind::Opaque(test, vec![object.clone()]).into(),
+                    ),
+                )
             }
         }
     }
@@ -236,7 +262,9 @@ impl<'p> Executor<'_, 'p> {
                 let object = object.as_ref().map_or(int(0), |object| self.expression(object));
                 Place::Field(*field, if self.program.field(*field).is_static { int(0) } else { non_null(&object) })
             }
-            ExprKind::Element(array, position) => Place::Element(non_null(&self.expression(array)), self.expression(position)),
+            ExprKind::Element(array, position) => {
+                Place::Element(non_null(&self.expression(array)), self.expression(position))
+            }
             ExprKind::Mpi(_) | ExprKind::MpiConstant(_) => {
                 self.give_up(expr.span, "assigning to a field of an MPI class is not modelled");
                 Place::Untracked
@@ -250,7 +278,9 @@ impl<'p> Executor<'_, 'p> {
 
     fn load(&mut self, place: &Place, expr: &'p Expr) -> Term {
         match place {
-            Place::Local(local) => self.local(*local).unwrap_or_else(|| self.unknown(self.local_name(*local), &expr.ty)),
+            Place::Local(local) => {
+                self.local(*local).unwrap_or_else(|| self.unknown(self.local_name(*local), &expr.ty))
+            }
             Place::Field(id, object) => {
                 let field = self.program.field(*id);
                 if let Some(constant) = &field.constant {
@@ -272,7 +302,9 @@ pub(super) fn non_null(reference: &Term) -> Term {
     match &*reference.kind {
         TermKind::Conditional(_, then, otherwise) if otherwise.as_int() == Some(0) => non_null(then),
         TermKind::Conditional(_, then, otherwise) if then.as_int() == Some(0) => non_null(otherwise),
-        TermKind::Conditional(condition, then, otherwise) => terms::conditional(condition, &non_null(then), &non_null(otherwise)),
+        TermKind::Conditional(condition, then, otherwise) => {
+            terms::conditional(condition, &non_null(then), &non_null(otherwise))
+        }
         _ => reference.clone(),
     }
 }

@@ -24,11 +24,14 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, &operands, &expr.ty))),
             Behaviour::Harmless => Some(self.harmless(external, receiver, args, expr)),
             Behaviour::Exit => Some(self.end_run()),
-            Behaviour::Missing => {
-                Some(self.give_up(span, format!("the source of `{}` is missing, and `{}` may communicate", external.class, external.member)))
-            }
+            Behaviour::Missing => Some(self.give_up(
+                span,
+                format!("the source of `{}` is missing, and `{}` may communicate", external.class, external.member),
+            )),
             Behaviour::Ordinal => Some(self.peek(Ghost::Ordinal, &non_null(receiver))),
-            Behaviour::CloneArray => external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span)),
+            Behaviour::CloneArray => {
+                external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span))
+            }
             Behaviour::CopyArray => {
                 self.copy_array(written, args, span);
                 Some(int(0))
@@ -66,10 +69,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn harmless(&mut self, external: &External, receiver: &Term, args: &[Term], expr: &Expr) -> Term {
-        let is_enum = |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
+        let is_enum =
+            |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
         match (&*external.member, args) {
             ("requireNonNull", [value, ..]) => value.clone(),
-            ("equals", [other]) if external.receiver.as_ref().is_some_and(|own| is_enum(&own.ty)) => self.same(receiver, other),
+            ("equals", [other]) if external.receiver.as_ref().is_some_and(|own| is_enum(&own.ty)) => {
+                self.same(receiver, other)
+            }
             ("nextInt", [_] | [_, _]) if external.class.ends_with("Random") => {
                 let value = self.logic.fresh("nextInt()", &Type::Int);
                 let (low, high) = if let [low, high] = args { (low.clone(), high) } else { (int(0), &args[0]) };
@@ -95,15 +101,23 @@ impl<'p> Executor<'_, 'p> {
         let is_library_method = matches!(&operand.kind, ExprKind::External(inner) if inner.member.starts_with("::"));
         match (self.heap.kind(&self.logic, value).cloned(), &operand.ty) {
             (Some(Kind::Closure(closure)), _) => {
-                let effects = self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &closure.lambda.parameters);
+                let effects = self.facts.effects_of(
+                    closure.method,
+                    &[Part::Stmt(&closure.lambda.body)],
+                    &closure.lambda.parameters,
+                );
                 if self.hides_work(&effects) {
                     self.refuse_callback(external, operand.span);
                 }
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
                 self.record.callbacks.push(reach);
             }
-            (_, JavaType::Class(class)) if self.facts.has_callbacks(*class) => self.hand_over_unknown(external, operand.span),
-            (_, JavaType::External(class, _)) if is_function_class(class) && !is_library_method => self.hand_over_unknown(external, operand.span),
+            (_, JavaType::Class(class)) if self.facts.has_callbacks(*class) => {
+                self.hand_over_unknown(external, operand.span)
+            }
+            (_, JavaType::External(class, _)) if is_function_class(class) && !is_library_method => {
+                self.hand_over_unknown(external, operand.span)
+            }
             _ => {}
         }
     }

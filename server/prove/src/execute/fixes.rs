@@ -14,10 +14,20 @@ use crate::logic::terms::{Term, is_closed};
 const PRINTER: Printer = Printer { backslashes: true, ..Printer::ONE_LINE };
 
 impl Executor<'_, '_> {
-    pub(super) fn suggest_argument(&mut self, event: &Event, demand: &Demand, attempt: &Attempt, comparison: &Comparison) {
+    pub(super) fn suggest_argument(
+        &mut self,
+        event: &Event,
+        demand: &Demand,
+        attempt: &Attempt,
+        comparison: &Comparison,
+    ) {
         let (slot, process) = (comparison.slot, &attempt.process);
         let replacement = match comparison.actual.as_ref().and_then(|actual| in_words_of(actual, &attempt.bindings)) {
-            Some(value) if matches!(slot, Slot::Source | Slot::RecvTag) && value.as_int() == self.library.wildcard() => Some("any".into()),
+            Some(value)
+                if matches!(slot, Slot::Source | Slot::RecvTag) && value.as_int() == self.library.wildcard() =>
+            {
+                Some("any".into())
+            }
             Some(value) => Some(PRINTER.expr(&value)),
             None => matches!(slot, Slot::Value | Slot::Data).then(|| "_".into()),
         };
@@ -27,7 +37,12 @@ impl Executor<'_, '_> {
             None => (process.span, self.action_text(event, &attempt.bindings).filter(|_| is_replaceable(process))),
         };
         if let Some(replacement) = replacement {
-            self.suggest(demand, format!("Change `{}` to `{replacement}` in the future", self.quote(span)), span, replacement);
+            self.suggest(
+                demand,
+                format!("Change `{}` to `{replacement}` in the future", self.quote(span)),
+                span,
+                replacement,
+            );
         }
     }
 
@@ -39,7 +54,12 @@ impl Executor<'_, '_> {
                 let before = Span { end: process.span.start, ..process.span };
                 self.suggest(demand, format!("Add `{action}` to the future"), before, format!("{action} . "));
                 if is_replaceable(process) {
-                    self.suggest(demand, format!("Change `{}` to `{action}` in the future", self.quote(process.span)), process.span, action);
+                    self.suggest(
+                        demand,
+                        format!("Change `{}` to `{action}` in the future", self.quote(process.span)),
+                        process.span,
+                        action,
+                    );
                 }
             }
             Front::Done => self.suggest_appending(event, demand),
@@ -49,7 +69,12 @@ impl Executor<'_, '_> {
 
     pub(super) fn suggest_removing(&mut self, demand: &Demand, action: &Process) {
         if is_replaceable(action) {
-            self.suggest(demand, format!("Remove `{}` from the future", self.quote(action.span)), action.span, "skip".into());
+            self.suggest(
+                demand,
+                format!("Remove `{}` from the future", self.quote(action.span)),
+                action.span,
+                "skip".into(),
+            );
         }
     }
 
@@ -59,13 +84,19 @@ impl Executor<'_, '_> {
         let now = std::mem::replace(&mut self.state.memory, memory);
         let promise = self.activate(self.root, &this, locals, |own| own.promise(&contract.requires, None));
         self.state.memory = now;
-        let Some((promise, action)) = promise.and_then(|promise| self.action_text(event, &promise.bindings).map(|action| (promise, action))) else { return };
+        let Some((promise, action)) =
+            promise.and_then(|promise| self.action_text(event, &promise.bindings).map(|action| (promise, action)))
+        else {
+            return;
+        };
         let written = self.program.text(promise.process.span);
         let replacement = match &*promise.process.kind {
             _ if written.is_empty() || written.ends_with('F') => return,
             ProcessKind::Skip => action.clone(),
             ProcessKind::Action(_) | ProcessKind::Call(..) => format!("{written} . {action}"),
-            ProcessKind::Sequence(items) if items.iter().all(|item| item.children().next().is_none()) => format!("{written} . {action}"),
+            ProcessKind::Sequence(items) if items.iter().all(|item| item.children().next().is_none()) => {
+                format!("{written} . {action}")
+            }
             _ => format!("({written}) . {action}"),
         };
         self.suggest(demand, format!("Add `{action}` to the end of the future"), promise.process.span, replacement);
@@ -73,7 +104,9 @@ impl Executor<'_, '_> {
 
     /// The event as it could be written where these names are in scope.
     fn action_text(&self, event: &Event, bindings: &Bindings) -> Option<String> {
-        let action = self.event_action(event, None, |term| in_words_of(term, bindings)).filter(|_| !event.kind.makes_request())?;
+        let action = self
+            .event_action(event, None, |term| in_words_of(term, bindings))
+            .filter(|_| !event.kind.makes_request())?;
         Some(PRINTER.action(&action))
     }
 
@@ -94,7 +127,8 @@ fn is_replaceable(action: &Process) -> bool {
 fn in_words_of(term: &Term, bindings: &Bindings) -> Option<Term> {
     fn is_covered(term: &Term, named: &[(Term, Term)]) -> bool {
         named.iter().any(|(value, _)| value == term)
-            || !matches!(*term.kind, ExprKind::Var(_) | ExprKind::Opaque(..)) && term.children().all(|child| is_covered(child, named))
+            || !matches!(*term.kind, ExprKind::Var(_) | ExprKind::Opaque(..))
+                && term.children().all(|child| is_covered(child, named))
     }
     let usable = bindings.iter().filter(|(name, value)| !name.starts_with('\\') && !is_closed(value));
     let named: Vec<(Term, Term)> = usable.map(|(name, value)| (value.clone(), Term::var(name.clone()))).collect();

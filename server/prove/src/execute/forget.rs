@@ -75,7 +75,9 @@ impl Executor<'_, '_> {
             Root::Statics => int(0),
             Root::Class(class) => class_monitor(*class),
         };
-        Some(fields.iter().fold(non_null(&root), |object, field| non_null(&self.peek(Location::Field(*field), &object))))
+        Some(
+            fields.iter().fold(non_null(&root), |object, field| non_null(&self.peek(Location::Field(*field), &object))),
+        )
     }
 
     pub(super) fn forget(&mut self, reach: &Reach) -> Vec<Forgotten> {
@@ -86,7 +88,8 @@ impl Executor<'_, '_> {
         for touch in reach.touches.iter().filter(|touch| touch.writes && touch.location != Ghost::Monitor.into()) {
             match &touch.object {
                 Some(object) if self.has_no(touch.location, object) => {}
-                Some(object) if forgotten.iter().any(|known| known.location == touch.location && known.object == *object) => {}
+                Some(object)
+                    if forgotten.iter().any(|known| known.location == touch.location && known.object == *object) => {}
                 Some(object) => {
                     let old = self.peek(touch.location, object);
                     let new = self.heap.unknown_for(&mut self.logic, self.state.memory, touch.location, object);
@@ -120,8 +123,12 @@ impl Executor<'_, '_> {
     /// Of an array, a buffer or a list that was handed to a library.
     pub(super) fn forget_contents(&mut self, container: &Term, ty: &JavaType, span: Span) {
         let object = Some(self.backing(container, ty).0).filter(|_| !is_iterator(ty));
-        let locations = possible_elements(ty).into_iter().map(Location::Elements).chain(may_hold_list(ty).then_some(Location::Items));
-        let touches = locations.map(|location| Touch { location, object: object.clone(), writes: true, locks: Vec::new(), span });
+        let locations = possible_elements(ty)
+            .into_iter()
+            .map(Location::Elements)
+            .chain(may_hold_list(ty).then_some(Location::Items));
+        let touches =
+            locations.map(|location| Touch { location, object: object.clone(), writes: true, locks: Vec::new(), span });
         self.forget(&Reach::of(touches.collect()));
     }
 

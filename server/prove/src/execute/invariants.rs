@@ -12,11 +12,11 @@ use super::consume::Demand;
 use super::contracts::Promise;
 use super::forget::Forgotten;
 use super::loops::Looping;
-use super::state::State;
 use super::permissions::Lock;
+use super::state::State;
 use crate::facts::{Effects, names_future};
-use crate::location::Ghost;
 use crate::future::{Frame, Front, Future, Seek, has_open, next_calls};
+use crate::location::Ghost;
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
 use crate::logic::{Bindings, Sharing};
 
@@ -64,7 +64,9 @@ impl<'p> Executor<'_, 'p> {
             self.logic.assumptions.truncate(n_assumptions);
         }
         if !looping.effects.has_obligations && !looping.effects.communicates && !names_future(&repeat.invariants) {
-            self.activation.exits[n_earlier_exits..].iter_mut().for_each(|exit| exit.state.future.clone_from(&entry.future));
+            self.activation.exits[n_earlier_exits..]
+                .iter_mut()
+                .for_each(|exit| exit.state.future.clone_from(&entry.future));
         }
         self.future_clause = outer_clause;
     }
@@ -72,7 +74,11 @@ impl<'p> Executor<'_, 'p> {
     fn close_round(&mut self, looping: &Looping<'p>, guess: Option<&Guess>, marker: u32, head: &State) {
         let span = self.head_span(looping.statement);
         self.require_invariant(looping, guess, "after a round");
-        let demand = Demand { code: Code::Invariant, span: self.invariant_span(looping), subject: "after a round, the invariant's future".into() };
+        let demand = Demand {
+            code: Code::Invariant,
+            span: self.invariant_span(looping),
+            subject: "after a round, the invariant's future".into(),
+        };
         self.require_end(Seek::Marker(marker), |front| matches!(front, Front::Sought), &demand, "ends");
         self.record_choices(true);
         if !self.proves(&equal(&self.state.phase, &head.phase)) {
@@ -89,7 +95,11 @@ impl<'p> Executor<'_, 'p> {
         if !looping.repeat.invariants.is_empty() {
             self.absorb_claims();
         }
-        looping.repeat.invariants.iter().for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, &subject));
+        looping
+            .repeat
+            .invariants
+            .iter()
+            .for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, &subject));
         self.locks_taken_in(looping).iter().for_each(|lock| self.publish(lock, self.head_span(looping.statement)));
         if let Some(promise) = self.invariant_promise(looping, guess) {
             self.set_aside(&promise, &Demand { code: Code::Invariant, span: self.invariant_span(looping), subject });
@@ -108,8 +118,18 @@ impl<'p> Executor<'_, 'p> {
 
     /// Their invariants are invariants of the loop too.
     fn locks_taken_in(&mut self, looping: &Looping) -> Vec<Lock> {
-        let accesses = looping.effects.accesses.iter().filter(|access| access.location == Ghost::Monitor.into()).cloned().collect();
-        self.guarded_locks(&Effects { accesses, ..Effects::default() }, &self.activation.this.clone(), &self.state.locals.clone())
+        let accesses = looping
+            .effects
+            .accesses
+            .iter()
+            .filter(|access| access.location == Ghost::Monitor.into())
+            .cloned()
+            .collect();
+        self.guarded_locks(
+            &Effects { accesses, ..Effects::default() },
+            &self.activation.this.clone(),
+            &self.state.locals.clone(),
+        )
     }
 
     fn invariant_span(&self, looping: &Looping) -> Span {
@@ -123,15 +143,23 @@ impl<'p> Executor<'_, 'p> {
         let (mut guesses, definitions) = (Vec::new(), self.logic.definitions);
         for (name, args) in next_calls(&mut self.logic, &self.state.path, self.library, future) {
             let Some(definition) = definitions.processes.get(&name.name) else { continue };
-            if !definitions.reachable(definition.body.references()).processes.contains_key(&name.name) || args.iter().any(has_open) {
+            if !definitions.reachable(definition.body.references()).processes.contains_key(&name.name)
+                || args.iter().any(has_open)
+            {
                 continue;
             }
             let names: Vec<Name> = definition.parameters.iter().map(|parameter| parameter.name.name.clone()).collect();
             let mut free: Vec<LocalId> = looping.effects.assigned.iter().copied().collect();
             let mut variables: Vec<(Name, LocalId)> = Vec::new();
-            for (by_name, (parameter, arg)) in [true, false].into_iter().flat_map(|by_name| names.iter().zip(&args).map(move |pair| (by_name, pair))) {
-                let fits = |local: &LocalId| self.local(*local).as_ref() == Some(arg) && (!by_name || self.local_name(*local) == &**parameter);
-                if let Some(found) = free.iter().position(fits).filter(|_| variables.iter().all(|(own, _)| own != parameter)) {
+            for (by_name, (parameter, arg)) in
+                [true, false].into_iter().flat_map(|by_name| names.iter().zip(&args).map(move |pair| (by_name, pair)))
+            {
+                let fits = |local: &LocalId| {
+                    self.local(*local).as_ref() == Some(arg) && (!by_name || self.local_name(*local) == &**parameter)
+                };
+                if let Some(found) =
+                    free.iter().position(fits).filter(|_| variables.iter().all(|(own, _)| own != parameter))
+                {
                     variables.push((parameter.clone(), free.remove(found)));
                 }
             }
@@ -164,7 +192,8 @@ impl<'p> Executor<'_, 'p> {
 
     /// A loop's variable is shared if it starts so, stays so, and all ranks go round equally often.
     fn note_sharing(&mut self, entry: &State, unknowns: &Unknowns) {
-        let n_before = entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
+        let n_before =
+            entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
         let goes_round = self.state.path.conditions[n_before..].to_vec();
         let like = |values: &[&Term]| Sharing::Like(values.iter().copied().chain(&goes_round).cloned().collect());
         self.logic.set_sharing(&unknowns.position, like(&[]));
@@ -177,7 +206,10 @@ impl<'p> Executor<'_, 'p> {
             let next = self.peek(*location, object);
             match [new, old, &next].map(terms::items) {
                 [Some(new), Some(old), Some(next)] => {
-                    new.iter().zip(old).zip(next).for_each(|((new, old), next)| self.logic.set_sharing(new, like(&[old, next])));
+                    new.iter()
+                        .zip(old)
+                        .zip(next)
+                        .for_each(|((new, old), next)| self.logic.set_sharing(new, like(&[old, next])));
                 }
                 _ => self.logic.set_sharing(new, like(&[old, &next])),
             }

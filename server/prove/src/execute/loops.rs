@@ -29,11 +29,13 @@ pub struct Looping<'p> {
 impl<'p> Executor<'_, 'p> {
     pub(super) fn repeat(&mut self, statement: &'p Stmt, repeat: &'p Loop) {
         let items = repeat.each.as_ref().map(|(_, items)| (non_null(&self.expression(items)), &items.ty));
-        let parts: Vec<Part> = repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
+        let parts: Vec<Part> =
+            repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
         let variable: Vec<_> = repeat.each.iter().map(|(local, _)| *local).collect();
         let mut effects = self.facts.effects_of(self.activation.method, &parts, &variable);
         effects.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
-        let acts = effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
+        let acts =
+            effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
         let looping = Looping { statement, repeat, effects, items };
         if acts && !names_future(&repeat.invariants) {
             self.repeat_without_invariant(&looping);
@@ -73,7 +75,11 @@ impl<'p> Executor<'_, 'p> {
         let checkpoint = self.checkpoint();
         let (mut conditions, mut n_open_rounds) = (self.state.path.conditions.clone(), 0);
         for round in 0..=if is_needed { MOST_ROUNDS } else { FEW_ROUNDS } {
-            looping.repeat.invariants.iter().for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, "the invariant"));
+            looping
+                .repeat
+                .invariants
+                .iter()
+                .for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, "the invariant"));
             self.begin_round(looping, &int(round));
             let is_open = conditions != self.state.path.conditions;
             (conditions, n_open_rounds) = (self.state.path.conditions.clone(), n_open_rounds + i64::from(is_open));
@@ -97,9 +103,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn finish_round(&mut self, looping: &Looping<'p>, position: &Term) {
-        if let (Some((local, source)), Some((items, ty)), false) = (&looping.repeat.each, &looping.items, self.is_dead()) {
+        if let (Some((local, source)), Some((items, ty)), false) =
+            (&looping.repeat.each, &looping.items, self.is_dead())
+        {
             let (declared, element) = (self.local_type(*local), element_of(ty));
-            element.into_iter().for_each(|element| self.use_elements(element, &Stretch::new(items, position, &int(1)), false, source.span));
+            element.into_iter().for_each(|element| {
+                self.use_elements(element, &Stretch::new(items, position, &int(1)), false, source.span)
+            });
             let value = match element.map(Location::Elements).or(is_list(ty).then_some(Location::Items)) {
                 Some(location) => {
                     let all = self.peek(location, items);

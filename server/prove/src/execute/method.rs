@@ -21,8 +21,13 @@ impl<'p> Executor<'_, 'p> {
             return self.note_undecided(broken.span, "the contract, or a declaration that it uses, has an error");
         }
         let footprint = Footprint::new(self.facts, self.root);
-        let overridden = self.program.overridden(self.root).into_iter().filter_map(|method| Some((method, self.program.contract(method)?)));
-        let overridden: Vec<_> = overridden.filter(|(_, theirs)| contract.is_some_and(|own| own.span != theirs.span)).collect();
+        let overridden = self
+            .program
+            .overridden(self.root)
+            .into_iter()
+            .filter_map(|method| Some((method, self.program.contract(method)?)));
+        let overridden: Vec<_> =
+            overridden.filter(|(_, theirs)| contract.is_some_and(|own| own.span != theirs.span)).collect();
         let promises_nothing = contract.is_none_or(|own| !has_future(own) && own.ensures.is_empty());
         if promises_nothing && overridden.is_empty() && !footprint.has_annotations {
             return;
@@ -52,13 +57,19 @@ impl<'p> Executor<'_, 'p> {
 
     /// An override with a contract of its own must do for any caller that knows only the contract that it overrides.
     fn prove_refinement(&mut self, overridden: MethodId, theirs: &'p Contract) {
-        let (Some(own), span) = (self.program.contract(self.root), self.program.method(self.root).name_span) else { return };
+        let (Some(own), span) = (self.program.contract(self.root), self.program.method(self.root).name_span) else {
+            return;
+        };
         let (n_findings, name) = (self.record.findings.len(), self.program.qualified_name(overridden));
         if theirs.is_broken || has_future(theirs) && self.facts.is_read_through(self.root) {
-            return self.note_undecided(span, format!("that this satisfies the contract of `{name}` is not shown: both need a future, and no errors"));
+            return self.note_undecided(
+                span,
+                format!("that this satisfies the contract of `{name}` is not shown: both need a future, and no errors"),
+            );
         }
         self.enter(Some(theirs));
-        let result = self.call_by_contract(self.root, own, &self.activation.this.clone(), self.state.locals.clone(), span);
+        let result =
+            self.call_by_contract(self.root, own, &self.activation.this.clone(), self.state.locals.clone(), span);
         self.jump(Jump::Return, result, span);
         self.leave(Some(theirs));
         for finding in &mut self.record.findings[n_findings..] {
@@ -76,7 +87,9 @@ impl<'p> Executor<'_, 'p> {
         for (position, ty) in method.parameters.iter().enumerate() {
             let local = LocalId(position as u32);
             let value = if self.is_main() { self.arguments(false) } else { self.unknown(self.local_name(local), ty) };
-            if has_shared_choice && self.facts.passed_as(self.root, position).is_some_and(|passed| self.logic.is_shared(&passed)) {
+            if has_shared_choice
+                && self.facts.passed_as(self.root, position).is_some_and(|passed| self.logic.is_shared(&passed))
+            {
                 self.logic.set_sharing(&value, Sharing::Shared);
             }
             self.set_local(local, value);
@@ -109,7 +122,10 @@ impl<'p> Executor<'_, 'p> {
                     self.end_run();
                     continue;
                 }
-                Jump::Throw(_) => ("throws an exception that may be caught, or that ends a thread,", self.unknown("result", &method.result)),
+                Jump::Throw(_) => (
+                    "throws an exception that may be caught, or that ends a thread,",
+                    self.unknown("result", &method.result),
+                ),
                 _ => ("returns", self.coerce(value, &method.result)),
             };
             self.require_postcondition(contract.map_or(&[], |contract| &contract.ensures), &result, doing, span);
@@ -132,12 +148,16 @@ impl<'p> Executor<'_, 'p> {
         let locals = std::mem::replace(&mut self.state.locals, parameters.clone());
         let promise = self.promise(ensures, Some(result));
         self.state.locals = locals;
-        promise.iter().for_each(|promise| self.set_aside(promise, &Demand { code: Code::Postcondition, span, subject: subject.clone() }));
+        promise.iter().for_each(|promise| {
+            self.set_aside(promise, &Demand { code: Code::Postcondition, span, subject: subject.clone() })
+        });
         let demand = Demand { code: Code::FutureUnfinished, span, subject: format!("`{name}`") };
         self.require_end(Seek::Actions, |front| matches!(front, Front::Done), &demand, doing);
         self.record_choices(true);
         self.state.locals = parameters;
-        ensures.iter().for_each(|clause| self.require_clause(clause, Some(result), Code::Postcondition, span, &subject));
+        ensures
+            .iter()
+            .for_each(|clause| self.require_clause(clause, Some(result), Code::Postcondition, span, &subject));
         self.close_ledger(ensures, span);
     }
 
@@ -148,7 +168,10 @@ impl<'p> Executor<'_, 'p> {
             specs.find_map(|spec| if let Spec::Future { continues, .. } = spec { Some(*continues) } else { None })
         };
         if ends_in_rest(&contract.ensures).is_some_and(|after| ends_in_rest(&contract.requires) != Some(after)) {
-            self.note_undecided(contract.span, "`requires` and `ensures` must both have a `Future`, and both or neither must end in `F`");
+            self.note_undecided(
+                contract.span,
+                "`requires` and `ensures` must both have a `Future`, and both or neither must end in `F`",
+            );
         }
     }
 

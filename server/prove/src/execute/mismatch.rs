@@ -13,7 +13,14 @@ use crate::logic::terms::{Term, any, implies, int, is_true, not, or};
 
 impl Executor<'_, '_> {
     /// `is_predicted` is the condition, which could not be proved, that some action of the future is the event.
-    pub(super) fn explain_mismatch(&mut self, event: &Event, demand: &Demand, heads: &[Head], attempts: &[Attempt], is_predicted: &Term) {
+    pub(super) fn explain_mismatch(
+        &mut self,
+        event: &Event,
+        demand: &Demand,
+        heads: &[Head],
+        attempts: &[Attempt],
+        is_predicted: &Term,
+    ) {
         let is_excused = or(is_predicted, &is_not_followed(heads));
         for attempt in attempts {
             for comparison in attempt.comparisons.iter().filter(|own| !is_true(&own.agrees) && !has_open(&own.agrees)) {
@@ -35,8 +42,13 @@ impl Executor<'_, '_> {
                 }
             }
         }
-        let doing = format!("{} `{}`", if event.is_delegated { "goes on with" } else { "performs" }, self.describe_event(event, None));
-        if let Some(head) = self.explain_other_head(heads, is_predicted, demand, &doing).filter(|_| !event.is_delegated) {
+        let doing = format!(
+            "{} `{}`",
+            if event.is_delegated { "goes on with" } else { "performs" },
+            self.describe_event(event, None)
+        );
+        if let Some(head) = self.explain_other_head(heads, is_predicted, demand, &doing).filter(|_| !event.is_delegated)
+        {
             self.suggest_action(event, demand, &head.front);
         }
     }
@@ -71,18 +83,33 @@ impl Executor<'_, '_> {
     }
 
     fn report_against(&mut self, demand: &Demand, message: String, expected: Span, found: Span) {
-        let finding = Finding::error(demand.code, demand.span, message).with_related(expected, "the future expects this");
-        self.report(finding.with_related(found, "this is what it does").with_related(self.future_clause, "the future is stated here"));
+        let finding =
+            Finding::error(demand.code, demand.span, message).with_related(expected, "the future expects this");
+        self.report(
+            finding
+                .with_related(found, "this is what it does")
+                .with_related(self.future_clause, "the future is stated here"),
+        );
     }
 
     /// Reports what the future does instead, where `is_wanted` fails, and gives that head.
-    pub(super) fn explain_other_head<'h>(&mut self, heads: &'h [Head], is_wanted: &Term, demand: &Demand, doing: &str) -> Option<&'h Head> {
+    pub(super) fn explain_other_head<'h>(
+        &mut self,
+        heads: &'h [Head],
+        is_wanted: &Term,
+        demand: &Demand,
+        doing: &str,
+    ) -> Option<&'h Head> {
         let goal = or(is_wanted, &is_not_followed(heads));
-        let (mut known, unknown): (Vec<&Head>, Vec<&Head>) = heads.iter().partition(|head| !matches!(head.front, Front::Unknown(..)));
+        let (mut known, unknown): (Vec<&Head>, Vec<&Head>) =
+            heads.iter().partition(|head| !matches!(head.front, Front::Unknown(..)));
         match (self.logic.check(&self.state.path, &goal, &[]), unknown.first().map(|head| &head.front)) {
             (Verdict::Refuted(_), _) => {}
             (Verdict::Unknown(reason), _) => {
-                self.note_undecided(demand.span, format!("that {} follows the future could not be proved: {reason}", demand.subject));
+                self.note_undecided(
+                    demand.span,
+                    format!("that {} follows the future could not be proved: {reason}", demand.subject),
+                );
                 return None;
             }
             (Verdict::Valid, Some(Front::Unknown(span, reason))) => {
@@ -95,9 +122,15 @@ impl Executor<'_, '_> {
         for head in known {
             let condition = head.rest.condition();
             let variables = self.variables_of(&[&condition]);
-            if let Verdict::Refuted(example) = self.logic.check(&self.state.path, &implies(&condition, &goal), &variables) {
+            if let Verdict::Refuted(example) =
+                self.logic.check(&self.state.path, &implies(&condition, &goal), &variables)
+            {
                 let (state, span) = self.describe_head(head);
-                let message = format!("{} {doing} {}, but the future {state}", demand.subject, self.circumstances(&example, &variables));
+                let message = format!(
+                    "{} {doing} {}, but the future {state}",
+                    demand.subject,
+                    self.circumstances(&example, &variables)
+                );
                 self.report_against(demand, message, span, Span::NONE);
                 if let (Code::FutureUnfinished, Front::Action { process, .. }) = (demand.code, &head.front) {
                     self.suggest_removing(demand, process);
@@ -105,17 +138,29 @@ impl Executor<'_, '_> {
                 return Some(head);
             }
         }
-        self.report_against(demand, format!("{} {doing}, but the future has no way to go on there", demand.subject), Span::NONE, Span::NONE);
+        self.report_against(
+            demand,
+            format!("{} {doing}, but the future has no way to go on there", demand.subject),
+            Span::NONE,
+            Span::NONE,
+        );
         None
     }
 
     fn describe_head(&self, head: &Head) -> (String, Span) {
         match &head.front {
-            Front::Action { process, bindings, .. } => (format!("expects `{}`", self.describe(process, bindings)), process.span),
+            Front::Action { process, bindings, .. } => {
+                (format!("expects `{}`", self.describe(process, bindings)), process.span)
+            }
             Front::Parallel { sides, bindings, .. } => {
                 let text = self.describe(&ProcessKind::Parallel(sides.clone()).into(), bindings);
                 let span = sides.iter().map(|side| side.span).reduce(Span::to).unwrap_or(Span::NONE);
-                (format!("expects `{text}`, whose sides must run at once: `start()` a thread for one before either acts"), span)
+                (
+                    format!(
+                        "expects `{text}`, whose sides must run at once: `start()` a thread for one before either acts"
+                    ),
+                    span,
+                )
             }
             Front::Join(_) => ("of this thread is done, and the rest is held back until `join()`".into(), Span::NONE),
             Front::Stop(span) => ("expects the run to end, as `System.exit` does".into(), *span),
@@ -130,20 +175,33 @@ impl Executor<'_, '_> {
     }
 
     fn describe_event(&self, event: &Event, beside: Option<&Attempt>) -> String {
-        self.event_action(event, beside, |term| Some(self.display(term))).map(|action| action.to_string()).unwrap_or_default()
+        self.event_action(event, beside, |term| Some(self.display(term)))
+            .map(|action| action.to_string())
+            .unwrap_or_default()
     }
 
     /// With the arguments that every such action has, and those that the future's has.
-    pub(super) fn event_action(&self, event: &Event, beside: Option<&Attempt>, write: impl Fn(&Term) -> Option<Term>) -> Option<Action> {
+    pub(super) fn event_action(
+        &self,
+        event: &Event,
+        beside: Option<&Attempt>,
+        write: impl Fn(&Term) -> Option<Term>,
+    ) -> Option<Action> {
         let signature = event.kind.signature();
         let mut action = Action::new(event.kind);
         for datum in &event.inputs {
-            let is_compared = beside.is_some_and(|attempt| attempt.comparisons.iter().any(|own| own.slot == datum.slot));
-            let is_needed = signature.positional[..signature.required].contains(&datum.slot) && datum.slot != Slot::Value;
+            let is_compared =
+                beside.is_some_and(|attempt| attempt.comparisons.iter().any(|own| own.slot == datum.slot));
+            let is_needed =
+                signature.positional[..signature.required].contains(&datum.slot) && datum.slot != Slot::Value;
             match datum.slot {
                 Slot::Comm if *datum.value.kind == ExprKind::World => {}
-                Slot::Source | Slot::RecvTag if datum.value.as_int() == self.library.wildcard() => action.args.push((datum.slot, Arg::Any)),
-                slot if is_compared || is_needed || slot == Slot::Comm => action.args.push((slot, Arg::Value(write(&datum.value)?))),
+                Slot::Source | Slot::RecvTag if datum.value.as_int() == self.library.wildcard() => {
+                    action.args.push((datum.slot, Arg::Any))
+                }
+                slot if is_compared || is_needed || slot == Slot::Comm => {
+                    action.args.push((slot, Arg::Value(write(&datum.value)?)))
+                }
                 _ => {}
             }
         }

@@ -118,13 +118,18 @@ impl Executor<'_, '_> {
             Some(undecided) => Status::Unknown(undecided),
             None => Status::Proved,
         };
-        let mut relies_on: Vec<Span> = relies_on.into_iter().map(|callee| self.program.method(callee).name_span).collect();
+        let mut relies_on: Vec<Span> =
+            relies_on.into_iter().map(|callee| self.program.method(callee).name_span).collect();
         relies_on.sort();
         Proof {
-            is_transient: status != Status::Proved && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient()),
+            is_transient: status != Status::Proved
+                && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient()),
             status,
             findings,
-            remaining: remaining.into_iter().map(|(statement, future)| Remaining { statement, future: future.to_string() }).collect(),
+            remaining: remaining
+                .into_iter()
+                .map(|(statement, future)| Remaining { statement, future: future.to_string() })
+                .collect(),
             matches,
             relies_on,
             finalize,

@@ -43,7 +43,8 @@ impl Executor<'_, '_> {
             return;
         }
         let path = self.state.path.narrowed(&at_most(&int(2), &ExprKind::Size.into()));
-        let is_real_run = self.is_main() && self.logic.are_exact(path.conditions.iter().chain([&happens]).cloned().collect());
+        let is_real_run =
+            self.is_main() && self.logic.are_exact(path.conditions.iter().chain([&happens]).cloned().collect());
         if is_real_run && self.logic.proves(&path, &not(&happens)) {
             return;
         }
@@ -55,7 +56,8 @@ impl Executor<'_, '_> {
         let Verdict::Refuted(example) = self.logic.check(&path, &not(&happens), &values) else { return };
         let fill = |text: String, (nth, value)| text.replace(&format!("{{{nth}}}"), &self.value_text(&example, value));
         let text = values.iter().enumerate().fold(fault.message, fill);
-        let is_general = is_always && values.iter().all(|value| value.as_int().is_some() || terms::type_of(value) != Type::Int);
+        let is_general =
+            is_always && values.iter().all(|value| value.as_int().is_some() || terms::type_of(value) != Type::Int);
         let text = if is_general { text } else { format!("{}, {text}", self.circumstances(&example, &[])) };
         self.report(amend(Finding::error(fault.code, fault.span, text)));
     }
@@ -107,7 +109,10 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn circumstances(&self, example: &Counterexample, shown: &[Term]) -> String {
-        let values: Vec<String> = shown.iter().filter_map(|term| Some(format!("{} = {}", self.display(term), example.value(term)?))).collect();
+        let values: Vec<String> = shown
+            .iter()
+            .filter_map(|term| Some(format!("{} = {}", self.display(term), example.value(term)?)))
+            .collect();
         let with = if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) };
         format!("at rank {} of {}{with}", example.rank, example.size)
     }

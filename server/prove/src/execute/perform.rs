@@ -9,7 +9,9 @@ use super::consume::Demand;
 use crate::Match;
 use crate::future::{Alternative, Frame, Front, Future, Head, Seek, expand, has_open};
 use crate::logic::Bindings;
-use crate::logic::terms::{Term, and, any, builtin, equal, implies, int, is_closed, is_false, is_true, no, substitute, yes};
+use crate::logic::terms::{
+    Term, and, any, builtin, equal, implies, int, is_closed, is_false, is_true, no, substitute, yes,
+};
 
 /// What the code does.
 #[derive(Clone)]
@@ -115,11 +117,13 @@ impl Executor<'_, '_> {
     pub(super) fn perform(&mut self, event: &Event, demand: &Demand) {
         let Some(heads) = self.heads(Seek::Actions) else { return };
         let attempts: Vec<Attempt> = heads.iter().filter_map(|head| self.attempt(head, event)).collect();
-        let chosen = self.cover(&attempts.iter().map(|attempt| &attempt.rest).collect::<Vec<_>>()).unwrap_or_else(|is_predicted| {
-            self.explain_mismatch(event, demand, &heads, &attempts, &is_predicted);
-            self.assume(&is_predicted);
-            (0..attempts.len()).filter(|position| !is_false(&attempts[*position].rest.guard)).collect()
-        });
+        let chosen = self.cover(&attempts.iter().map(|attempt| &attempt.rest).collect::<Vec<_>>()).unwrap_or_else(
+            |is_predicted| {
+                self.explain_mismatch(event, demand, &heads, &attempts, &is_predicted);
+                self.assume(&is_predicted);
+                (0..attempts.len()).filter(|position| !is_false(&attempts[*position].rest.guard)).collect()
+            },
+        );
         let taken = attempts.into_iter().enumerate().filter(|(position, _)| chosen.contains(position));
         let rests = taken.map(|(_, attempt)| self.take(attempt, event)).collect();
         self.continue_with(rests);
@@ -159,9 +163,15 @@ impl Executor<'_, '_> {
         }
         let mut possible = Vec::new();
         for &position in &open {
-            if open.len() == 1 || is_true(&conditions[position]) || self.logic.may_hold(&self.state.path, &conditions[position]) {
+            if open.len() == 1
+                || is_true(&conditions[position])
+                || self.logic.may_hold(&self.state.path, &conditions[position])
+            {
                 possible.push(position);
-                if is_exclusive && open.last() != Some(&position) && self.proves(&any(possible.iter().map(|own| conditions[*own].clone()))) {
+                if is_exclusive
+                    && open.last() != Some(&position)
+                    && self.proves(&any(possible.iter().map(|own| conditions[*own].clone())))
+                {
                     break;
                 }
             }
@@ -187,11 +197,15 @@ impl Executor<'_, '_> {
     /// Assumes the claims that stand before the next action, which an obligation may need.
     pub(super) fn absorb_claims(&mut self) {
         let definitions = self.logic.definitions;
-        let is_claim = |process: &Process| matches!(*process.kind, ProcessKind::Claim(_) | ProcessKind::Assert(_) | ProcessKind::Report(_));
+        let is_claim = |process: &Process| {
+            matches!(*process.kind, ProcessKind::Claim(_) | ProcessKind::Assert(_) | ProcessKind::Report(_))
+        };
         let leads_to_claim = |process: &Process| match &*process.kind {
-            ProcessKind::Call(name, _) => {
-                definitions.reachable([name.name.clone()]).processes.values().any(|definition| definition.body.any(&mut |part| is_claim(part)))
-            }
+            ProcessKind::Call(name, _) => definitions
+                .reachable([name.name.clone()])
+                .processes
+                .values()
+                .any(|definition| definition.body.any(&mut |part| is_claim(part))),
             _ => is_claim(process),
         };
         if self.state.future.as_ref().is_some_and(|future| future.has_process(&leads_to_claim)) {
@@ -204,7 +218,8 @@ impl Executor<'_, '_> {
         let action = process.as_action().filter(|action| action.kind == event.kind)?;
         let (slots, mut declared): (Vec<Slot>, Vec<Term>) = self.declared_inputs(action, bindings).into_iter().unzip();
         let (mut rest, mut bindings) = (head.rest.clone(), (**bindings).clone());
-        let actual: Vec<Term> = slots.iter().zip(&declared).map(|(slot, own)| event.input(*slot).unwrap_or(own).clone()).collect();
+        let actual: Vec<Term> =
+            slots.iter().zip(&declared).map(|(slot, own)| event.input(*slot).unwrap_or(own).clone()).collect();
         for (variable, value) in rest.unify(&mut self.logic, &mut declared, &actual) {
             bindings.values_mut().for_each(|term| *term = substitute(term, &variable, &value));
         }
@@ -212,10 +227,17 @@ impl Executor<'_, '_> {
         let compare = |(slot, declared): (Slot, Term)| {
             let given = event.inputs.iter().find(|datum| datum.slot == slot);
             let same = given.map_or(no(), |given| and(&given.exists, &equal(&declared, &given.value)));
-            Comparison { slot, declared, actual: given.map(|given| given.value.clone()), agrees: implies(&event.uses(slot), &same) }
+            Comparison {
+                slot,
+                declared,
+                actual: given.map(|given| given.value.clone()),
+                agrees: implies(&event.uses(slot), &same),
+            }
         };
         let comparisons: Vec<Comparison> = slots.into_iter().zip(declared).map(compare).collect();
-        comparisons.iter().for_each(|comparison| rest.restrict(&mut self.logic, &self.state.path.decide(&comparison.agrees)));
+        comparisons
+            .iter()
+            .for_each(|comparison| rest.restrict(&mut self.logic, &self.state.path.decide(&comparison.agrees)));
         Some(Attempt { process: process.clone(), bindings, comparisons, is_offered, binds_rest: *binds_rest, rest })
     }
 
@@ -223,13 +245,16 @@ impl Executor<'_, '_> {
     pub(super) fn declared_inputs(&mut self, action: &Action, bindings: &Bindings) -> Vec<(Slot, Term)> {
         let mut inputs = Vec::new();
         for slot in action.kind.signature().slots() {
-            inputs.push((slot, match (slot, action.arg(slot)) {
-                (Slot::Buffer | Slot::Offset | Slot::Extent, _) => continue,
-                (_, Some(Arg::Value(value))) if !slot.is_output() => self.logic.evaluate(value, bindings),
-                (Slot::Source | Slot::RecvTag, _) => int(self.library.wildcard().unwrap_or_default()),
-                (Slot::Comm, _) => ExprKind::World.into(),
-                _ => continue,
-            }));
+            inputs.push((
+                slot,
+                match (slot, action.arg(slot)) {
+                    (Slot::Buffer | Slot::Offset | Slot::Extent, _) => continue,
+                    (_, Some(Arg::Value(value))) if !slot.is_output() => self.logic.evaluate(value, bindings),
+                    (Slot::Source | Slot::RecvTag, _) => int(self.library.wildcard().unwrap_or_default()),
+                    (Slot::Comm, _) => ExprKind::World.into(),
+                    _ => continue,
+                },
+            ));
         }
         inputs
     }
@@ -265,7 +290,9 @@ impl Executor<'_, '_> {
     }
 
     fn note_match(&mut self, action: Span, event: &Event) {
-        let is_detail = |datum: &&Datum| matches!(datum.slot, Slot::Type | Slot::Count | Slot::RecvType | Slot::RecvCount) && is_closed(&datum.value);
+        let is_detail = |datum: &&Datum| {
+            matches!(datum.slot, Slot::Type | Slot::Count | Slot::RecvType | Slot::RecvCount) && is_closed(&datum.value)
+        };
         let details = event.inputs.iter().filter(is_detail).map(|datum| (datum.slot, datum.value.clone())).collect();
         let found = Match { action, call: event.span, details, is_delegated: event.is_delegated };
         if action != event.span && !self.record.matches.contains(&found) {

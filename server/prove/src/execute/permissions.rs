@@ -59,14 +59,23 @@ impl Ledger {
     pub fn meet(&mut self, other: &Ledger) {
         for theirs in &other.holdings {
             match self.find(theirs) {
-                Some(own) => (own.amount, own.lowest) = (own.amount.clone().min(theirs.amount.clone()), own.lowest.clone().min(theirs.lowest.clone())),
+                Some(own) => {
+                    (own.amount, own.lowest) =
+                        (own.amount.clone().min(theirs.amount.clone()), own.lowest.clone().min(theirs.lowest.clone()))
+                }
                 None => self.holdings.push(theirs.clone()),
             }
         }
     }
 
     pub fn covers(&self, earlier: &Ledger) -> bool {
-        let before = |own: &Holding| earlier.holdings.iter().find(|theirs| theirs.is_of(own)).map_or(Fraction::one(), |theirs| theirs.amount.clone());
+        let before = |own: &Holding| {
+            earlier
+                .holdings
+                .iter()
+                .find(|theirs| theirs.is_of(own))
+                .map_or(Fraction::one(), |theirs| theirs.amount.clone())
+        };
         self.holdings.iter().all(|own| own.amount >= before(own))
     }
 
@@ -92,13 +101,20 @@ impl<'p> Executor<'_, 'p> {
                 Spec::Perm { resource: Resource::Elements(array), share, span } => {
                     (Location::Elements(element_of(&array.ty).flatten()), self.meaning(array), share, span)
                 }
-                Spec::Perm { resource: Resource::Field(Expr { kind: ExprKind::Field(object, field), .. }), share, span } => {
+                Spec::Perm {
+                    resource: Resource::Field(Expr { kind: ExprKind::Field(object, field), .. }),
+                    share,
+                    span,
+                } => {
                     let object = object.as_ref().filter(|_| !self.program.field(*field).is_static);
                     (Location::Field(*field), object.map_or(int(0), |object| self.meaning(object)), share, span)
                 }
                 _ => continue,
             };
-            shares.push((Holding::new(location, non_null(&object), Fraction::new(share.0.into(), share.1.max(1).into())), *span));
+            shares.push((
+                Holding::new(location, non_null(&object), Fraction::new(share.0.into(), share.1.max(1).into())),
+                *span,
+            ));
         }
         shares
     }
@@ -107,7 +123,10 @@ impl<'p> Executor<'_, 'p> {
         let shares: Vec<Holding> = self.shares(requires).into_iter().map(|(share, _)| share).collect();
         for (position, share) in shares.iter().enumerate() {
             // No more than the whole of anything can be held, so these are different objects.
-            for other in shares[..position].iter().filter(|other| other.location == share.location && &other.amount + &share.amount > Fraction::one()) {
+            for other in shares[..position]
+                .iter()
+                .filter(|other| other.location == share.location && &other.amount + &share.amount > Fraction::one())
+            {
                 let differ = not(&self.same(&other.object, &share.object));
                 self.logic.assume(&self.state.path, &differ);
             }
@@ -136,15 +155,33 @@ impl<'p> Executor<'_, 'p> {
         for (needed, place) in self.shares(clauses) {
             if self.state.ledger.find(&needed).is_none() {
                 // Code that starts no thread needs no `Perm`, nor does `main`, nor anyone for an object of their own making.
-                let is_free = !self.record.threads.are_watched || self.is_main() || needed.location == Ghost::Future.into() || self.heap.kind(&self.logic, &needed.object).is_some();
-                self.state.ledger.add(Holding::new(needed.location, needed.object.clone(), if is_free { Fraction::one() } else { Fraction::zero() }));
+                let is_free = !self.record.threads.are_watched
+                    || self.is_main()
+                    || needed.location == Ghost::Future.into()
+                    || self.heap.kind(&self.logic, &needed.object).is_some();
+                self.state.ledger.add(Holding::new(
+                    needed.location,
+                    needed.object.clone(),
+                    if is_free { Fraction::one() } else { Fraction::zero() },
+                ));
             }
             let available = self.available(&needed).unwrap_or_default();
             let is_split = needed.location == Ghost::Future.into() && needed.amount.is_one() && self.is_forked();
             if needed.amount > available || is_split {
-                let held = if available.is_one() { "a thread holds part of it".to_owned() } else { format!("only {available} is held here") };
-                let message = format!("{subject} needs {} of {}, but {held}", describe_amount(&needed.amount), self.describe_resource(&needed));
-                return self.fail(Finding::error(Code::Permission, span, message).with_related(place, "the permission is asked for here"));
+                let held = if available.is_one() {
+                    "a thread holds part of it".to_owned()
+                } else {
+                    format!("only {available} is held here")
+                };
+                let message = format!(
+                    "{subject} needs {} of {}, but {held}",
+                    describe_amount(&needed.amount),
+                    self.describe_resource(&needed)
+                );
+                return self.fail(
+                    Finding::error(Code::Permission, span, message)
+                        .with_related(place, "the permission is asked for here"),
+                );
             }
             if let Some(own) = self.state.ledger.find(&needed) {
                 own.amount -= needed.amount;
@@ -178,9 +215,17 @@ impl<'p> Executor<'_, 'p> {
         }
         self.log_touch(Touch { location, object: Some(object.clone()), writes, locks: Vec::new(), span });
         let resource = Holding::new(location, object.clone(), Fraction::zero());
-        let Some(available) = self.available(&resource).filter(|available| if writes { !available.is_one() } else { !available.is_positive() }) else { return };
+        let Some(available) = self
+            .available(&resource)
+            .filter(|available| if writes { !available.is_one() } else { !available.is_positive() })
+        else {
+            return;
+        };
         let (doing, needed) = if writes { ("writing", "all") } else { ("reading", "some") };
-        let message = format!("{doing} {} needs {needed} of its permission, but {available} is held here", self.describe_resource(&resource));
+        let message = format!(
+            "{doing} {} needs {needed} of its permission, but {available} is held here",
+            self.describe_resource(&resource)
+        );
         self.fail(Finding::error(Code::Permission, span, message));
     }
 
@@ -191,7 +236,13 @@ impl<'p> Executor<'_, 'p> {
             match self.target(&owner, this, locals).map(|owner| Lock { field, owner }) {
                 Some(lock) if !locks.contains(&lock) => locks.push(lock),
                 Some(_) => {}
-                None => self.note_undecided(Span::NONE, format!("whose `{}` is locked, or whose guarded fields are used, is not known", self.program.field(field).name)),
+                None => self.note_undecided(
+                    Span::NONE,
+                    format!(
+                        "whose `{}` is locked, or whose guarded fields are used, is not known",
+                        self.program.field(field).name
+                    ),
+                ),
             }
         }
         locks
@@ -219,12 +270,15 @@ impl<'p> Executor<'_, 'p> {
             return self.statement(body);
         }
         let guarded = lock.and_then(|lock| match &lock.kind {
-            ExprKind::Field(object, field) if self.program.lock_invariant(*field).is_some() => {
-                Some(Lock { field: *field, owner: object.as_ref().map_or(int(0), |object| non_null(&self.meaning(object))) })
-            }
+            ExprKind::Field(object, field) if self.program.lock_invariant(*field).is_some() => Some(Lock {
+                field: *field,
+                owner: object.as_ref().map_or(int(0), |object| non_null(&self.meaning(object))),
+            }),
             _ => None,
         });
-        let shares = guarded.as_ref().map(|lock| self.with_invariant(lock, |this, invariant| this.shares(std::slice::from_ref(invariant))));
+        let shares = guarded
+            .as_ref()
+            .map(|lock| self.with_invariant(lock, |this, invariant| this.shares(std::slice::from_ref(invariant))));
         let shares: Vec<Holding> = shares.into_iter().flatten().map(|(share, _)| share).collect();
         let exposed = self.exposed_by(&shares, body);
         let cross = |this: &mut Self, span: Span| {
@@ -232,7 +286,13 @@ impl<'p> Executor<'_, 'p> {
             this.forget(&exposed);
             guarded.iter().for_each(|lock| this.assume_unlocked(lock));
         };
-        self.log_touch(Touch { location: Ghost::Monitor.into(), object: Some(monitor.clone()), writes: false, locks: Vec::new(), span });
+        self.log_touch(Touch {
+            location: Ghost::Monitor.into(),
+            object: Some(monitor.clone()),
+            writes: false,
+            locks: Vec::new(),
+            span,
+        });
         cross(self, span);
         let outside = self.state.ledger.clone();
         for share in &shares {
@@ -246,7 +306,10 @@ impl<'p> Executor<'_, 'p> {
             |this| {
                 cross(this, Span { start: body.span.end.saturating_sub(1), ..body.span });
                 this.state.ledger.holdings.retain(|own| !shares.iter().any(|share| share.is_of(own)));
-                this.state.ledger.holdings.extend(outside.holdings.iter().filter(|own| shares.iter().any(|share| share.is_of(own))).cloned());
+                this.state
+                    .ledger
+                    .holdings
+                    .extend(outside.holdings.iter().filter(|own| shares.iter().any(|share| share.is_of(own))).cloned());
             },
         );
         self.record.threads.held.pop();
@@ -261,14 +324,23 @@ impl<'p> Executor<'_, 'p> {
         }
         let effects = self.facts.effects_of(self.activation.method, &[Part::Stmt(body)], &[]);
         let used = self.reach(&effects, &self.activation.this.clone(), &self.state.locals.clone()).touches;
-        let guarded = shares.iter().map(|share| Touch { location: share.location, object: Some(share.object.clone()), writes: true, locks: Vec::new(), span: body.span });
+        let guarded = shares.iter().map(|share| Touch {
+            location: share.location,
+            object: Some(share.object.clone()),
+            writes: true,
+            locks: Vec::new(),
+            span: body.span,
+        });
         let is_held = |touch: &Touch| {
             let is_it = |own: &&Holding| own.location == touch.location && touch.object.as_ref() == Some(&own.object);
             self.state.ledger.holdings.iter().filter(is_it).any(|own| own.amount.is_positive() && !self.is_main())
         };
         // A field that only its initialiser assigns is not among them.
-        let is_fixed = |touch: &Touch| matches!(touch.location, Location::Field(field) if self.facts.is_only_initialised(field));
-        let touches = guarded.chain(used).filter(|touch| !is_held(touch) && !is_fixed(touch) && !matches!(touch.location, Location::Ghost(_)));
+        let is_fixed =
+            |touch: &Touch| matches!(touch.location, Location::Field(field) if self.facts.is_only_initialised(field));
+        let touches = guarded
+            .chain(used)
+            .filter(|touch| !is_held(touch) && !is_fixed(touch) && !matches!(touch.location, Location::Ghost(_)));
         Reach::of(touches.map(|touch| Touch { writes: true, ..touch }).collect())
     }
 }

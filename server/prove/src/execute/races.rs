@@ -31,14 +31,23 @@ impl Executor<'_, '_> {
     pub(super) fn log_reach(&mut self, reach: &Reach, span: Span) {
         reach.touches.iter().for_each(|touch| self.log_touch(touch.clone()));
         if reach.is_everything && self.is_logging() {
-            self.note_undecided(span, "this runs code that is not known while threads may be running, so they may share any data");
+            self.note_undecided(
+                span,
+                "this runs code that is not known while threads may be running, so they may share any data",
+            );
         }
     }
 
     /// The current thread waits for another rank or thread, with the locks that it holds.
     pub(super) fn note_blocking(&mut self, span: Span) {
         for lock in self.record.threads.held.clone() {
-            self.log_touch(Touch { location: Ghost::Monitor.into(), object: Some(lock), writes: true, locks: Vec::new(), span });
+            self.log_touch(Touch {
+                location: Ghost::Monitor.into(),
+                object: Some(lock),
+                writes: true,
+                locks: Vec::new(),
+                span,
+            });
         }
     }
 
@@ -46,13 +55,19 @@ impl Executor<'_, '_> {
     pub(super) fn check_races(&mut self, thread: &Started) {
         let log = self.record.threads.log.clone();
         let mut reported = Vec::new();
-        for (own, other) in log[thread.log.clone()].iter().flat_map(|own| log[thread.log.end..].iter().map(move |other| (own, other))) {
+        for (own, other) in
+            log[thread.log.clone()].iter().flat_map(|own| log[thread.log.end..].iter().map(move |other| (own, other)))
+        {
             let (first, second) = (&own.touch, &other.touch);
             let is_lock = first.location == Ghost::Monitor.into();
-            if first.location != second.location || !first.writes && !second.writes || reported.contains(&first.location) {
+            if first.location != second.location
+                || !first.writes && !second.writes
+                || reported.contains(&first.location)
+            {
                 continue;
             }
-            let is_guarded = !is_lock && first.locks.iter().any(|lock| second.locks.iter().any(|theirs| is_true(&self.same(lock, theirs))));
+            let is_guarded = !is_lock
+                && first.locks.iter().any(|lock| second.locks.iter().any(|theirs| is_true(&self.same(lock, theirs))));
             let same = first.object.as_ref().zip(second.object.as_ref()).map(|(a, b)| self.same(a, b));
             let collides = all([own.path.clone(), other.path.clone(), same.clone().unwrap_or_else(yes)]);
             if is_guarded || is_false(&collides) || self.proves(&not(&collides)) {
@@ -74,7 +89,8 @@ impl Executor<'_, '_> {
                 ),
             };
             self.require(&not(&collides), writer.span, "that the threads share no data", |_| {
-                let finding = Finding::error(Code::Permission, writer.span, message).with_related(beside.span, "the other thread uses it here");
+                let finding = Finding::error(Code::Permission, writer.span, message)
+                    .with_related(beside.span, "the other thread uses it here");
                 finding.with_related(thread.span, "the thread is started here")
             });
         }

@@ -31,14 +31,22 @@ impl Executor<'_, '_> {
             if let Some(site) = alternative.choices.iter().find(is_constrained).map(|choice| choice.site.clone())
                 && !self.guess_witnesses(alternative)
             {
-                let reason = format!("no shared value of the code was found for `sum shared {}`; give the Java variable the same name", site.variable);
+                let reason = format!(
+                    "no shared value of the code was found for `sum shared {}`; give the Java variable the same name",
+                    site.variable
+                );
                 self.note_undecided(site.span, reason);
             }
             let is_here = and(&self.state.path.condition(), &alternative.condition());
             for choice in alternative.choices.iter_mut().filter(|choice| is_final || !has_open(&choice.value)) {
-                let condition = self.logic.compact("chosen", and(&is_here, &std::mem::replace(&mut choice.is_made, no())));
+                let condition =
+                    self.logic.compact("chosen", and(&is_here, &std::mem::replace(&mut choice.is_made, no())));
                 if !has_open(&choice.value) && !is_false(&condition) {
-                    self.record.choices.push(Resolution { site: choice.site.clone(), condition, value: choice.value.clone() });
+                    self.record.choices.push(Resolution {
+                        site: choice.site.clone(),
+                        condition,
+                        value: choice.value.clone(),
+                    });
                 }
             }
         }
@@ -68,11 +76,15 @@ impl Executor<'_, '_> {
     /// The variable of the same name first, then other variables, then what those and the path are made of.
     fn candidates(&self, variable: &Name) -> Vec<Term> {
         let locals = self.declared_locals().iter().zip(&self.state.locals);
-        let mut locals: Vec<_> = locals.filter_map(|(local, value)| Some((*local.name != *terms::label(variable), value.as_ref()?))).collect();
+        let mut locals: Vec<_> = locals
+            .filter_map(|(local, value)| Some((*local.name != *terms::label(variable), value.as_ref()?)))
+            .collect();
         locals.sort_by_key(|(is_other, _)| *is_other);
         let mut offered: Vec<&Term> = locals.into_iter().map(|(_, value)| value).collect();
         for term in offered.clone().into_iter().chain(&self.state.path.conditions) {
-            term.walk(&mut |part| offered.extend(matches!(*part.kind, ExprKind::Var(_) | ExprKind::Builtin(..)).then_some(part)));
+            term.walk(&mut |part| {
+                offered.extend(matches!(*part.kind, ExprKind::Var(_) | ExprKind::Builtin(..)).then_some(part))
+            });
         }
         let wanted = terms::symbol_type(variable).unwrap_or(Type::Int);
         let mut found: Vec<Term> = Vec::new();
@@ -88,19 +100,36 @@ impl Executor<'_, '_> {
     /// Two ranks that agree on all shared data must have a value in common for each choice.
     pub(super) fn check_shared_choices(&mut self) {
         let mut by_site: BTreeMap<ChoiceSite, Vec<Resolution>> = BTreeMap::new();
-        std::mem::take(&mut self.record.choices).into_iter().for_each(|own| by_site.entry(own.site.clone()).or_default().push(own));
-        by_site.retain(|_, own| !(own.iter().all(|other| other.value == own[0].value) && self.logic.is_shared(&own[0].value)));
+        std::mem::take(&mut self.record.choices)
+            .into_iter()
+            .for_each(|own| by_site.entry(own.site.clone()).or_default().push(own));
+        by_site.retain(|_, own| {
+            !(own.iter().all(|other| other.value == own[0].value) && self.logic.is_shared(&own[0].value))
+        });
         if by_site.is_empty() {
             return;
         }
         let (mut second, path) = self.logic.second_rank();
         for (ChoiceSite { span, variable, .. }, own) in by_site {
-            let theirs: Vec<[Term; 2]> = own.iter().map(|own| [&own.condition, &own.value].map(|term| self.logic.on_second_rank(&mut second, term))).collect();
-            let both_choose = and(&any(own.iter().map(|own| own.condition.clone())), &any(theirs.iter().map(|[condition, _]| condition.clone())));
-            let pairs = own.iter().flat_map(|own| theirs.iter().map(|[condition, value]| all([own.condition.clone(), condition.clone(), equal(&own.value, value)])));
+            let theirs: Vec<[Term; 2]> = own
+                .iter()
+                .map(|own| [&own.condition, &own.value].map(|term| self.logic.on_second_rank(&mut second, term)))
+                .collect();
+            let both_choose = and(
+                &any(own.iter().map(|own| own.condition.clone())),
+                &any(theirs.iter().map(|[condition, _]| condition.clone())),
+            );
+            let pairs = own.iter().flat_map(|own| {
+                theirs
+                    .iter()
+                    .map(|[condition, value]| all([own.condition.clone(), condition.clone(), equal(&own.value, value)]))
+            });
             match self.logic.check(&path, &implies(&both_choose, &any(pairs)), &[]) {
                 Verdict::Valid => {}
-                Verdict::Unknown(reason) => self.note_undecided(span, format!("that all ranks agree on `{variable}` could not be proved: {reason}")),
+                Verdict::Unknown(reason) => self.note_undecided(
+                    span,
+                    format!("that all ranks agree on `{variable}` could not be proved: {reason}"),
+                ),
                 Verdict::Refuted(_) => {
                     let method = self.program.method(self.root);
                     let message = format!(
@@ -108,7 +137,10 @@ impl Executor<'_, '_> {
                          the program's arguments, and broadcast or all-reduced data. Broadcast it, or drop `shared`",
                         method.name
                     );
-                    self.report(Finding::error(Code::FutureMismatch, method.name_span, message).with_related(span, "the value is chosen here"));
+                    self.report(
+                        Finding::error(Code::FutureMismatch, method.name_span, message)
+                            .with_related(span, "the value is chosen here"),
+                    );
                 }
             }
         }

@@ -108,7 +108,12 @@ impl<'p> Executor<'_, 'p> {
         other
     }
 
-    pub(super) fn branch(&mut self, condition: &Term, then: impl FnOnce(&mut Self) -> Term, otherwise: impl FnOnce(&mut Self) -> Term) -> Term {
+    pub(super) fn branch(
+        &mut self,
+        condition: &Term,
+        then: impl FnOnce(&mut Self) -> Term,
+        otherwise: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
         let other = self.split(condition);
         let first_value = if self.is_dead() { int(0) } else { then(self) };
         let first = std::mem::replace(&mut self.state, other);
@@ -154,7 +159,8 @@ impl<'p> Executor<'_, 'p> {
             };
         }
         state.memory = self.heap.either(&is_other, other.memory, state.memory);
-        state.future = other.future.zip(state.future.take()).map(|(theirs, own)| Future::either(logic, &is_other, theirs, own));
+        state.future =
+            other.future.zip(state.future.take()).map(|(theirs, own)| Future::either(logic, &is_other, theirs, own));
         state.phase = logic.choose("phase", &is_other, &other.phase, &state.phase);
         state.ledger.meet(&other.ledger);
         logic.choose("value", &is_other, others_value, value)

@@ -19,7 +19,10 @@ impl<'p> Executor<'_, 'p> {
             return;
         }
         if self.n_statements > MOST_STATEMENTS {
-            self.note_undecided(statement.span, format!("the proof runs through more than {MOST_STATEMENTS} statements; give the callees contracts"));
+            self.note_undecided(
+                statement.span,
+                format!("the proof runs through more than {MOST_STATEMENTS} statements; give the callees contracts"),
+            );
             return self.kill();
         }
         if !matches!(statement.kind, StmtKind::Block(_)) {
@@ -79,7 +82,9 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn note_remaining(&mut self, statement: &Stmt) {
-        let is_written = self.callers.len() == 1 && !statement.span.is_none() && !self.record.remaining.contains_key(&statement.span);
+        let is_written = self.callers.len() == 1
+            && !statement.span.is_none()
+            && !self.record.remaining.contains_key(&statement.span);
         if let (true, Some(future)) = (is_written, &self.state.future) {
             let named = self.named_values();
             let text = show(&mut self.logic, &self.state.path, future, &|term| display(term, &named));

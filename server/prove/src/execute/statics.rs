@@ -33,7 +33,10 @@ impl Executor<'_, '_> {
         let effects = class.static_initialiser.map(|initialiser| self.facts.effects(initialiser)).unwrap_or_default();
         let is_foreign = |location| matches!(location, Location::Field(field) if program.field(field).is_static && program.field(field).class != id);
         if self.is_main() && (effects.communicates || effects.writes().any(|access| is_foreign(access.location))) {
-            self.note_undecided(Span::NONE, format!("the static initialiser of `{}` communicates, or assigns another class's field", class.name));
+            self.note_undecided(
+                Span::NONE,
+                format!("the static initialiser of `{}` communicates, or assigns another class's field", class.name),
+            );
         }
         // When it runs is not known, so it may depend on nothing that changes.
         if self.hides_work(&effects) || effects.accesses.iter().any(|access| is_foreign(access.location)) {
@@ -44,7 +47,9 @@ impl Executor<'_, '_> {
         if !self.is_main() && !fields.iter().any(|field| self.facts.is_only_initialised(*field)) {
             return Vec::new();
         }
-        fields.iter().for_each(|field| self.poke(Location::Field(*field), &int(0), default_value(&program.field(*field).ty)));
+        fields
+            .iter()
+            .for_each(|field| self.poke(Location::Field(*field), &int(0), default_value(&program.field(*field).ty)));
         if let Some(initialiser) = class.static_initialiser {
             self.exits_of(|this| _ = this.call_method(initialiser, &int(0), &[], class.span));
         }

@@ -52,7 +52,13 @@ pub struct Started {
 impl Executor<'_, '_> {
     pub(super) fn new_thread(&mut self, external: &External, receiver: &Term, args: &[Term]) -> Term {
         let is_code = |ty: &JavaType| !ty.is_named("String") && !ty.is_named("ThreadGroup") && ty.unboxed().is_none();
-        let target = external.args.iter().flatten().zip(args).find(|(arg, _)| is_code(&arg.ty)).map_or(int(0), |(_, value)| value.clone());
+        let target = external
+            .args
+            .iter()
+            .flatten()
+            .zip(args)
+            .find(|(arg, _)| is_code(&arg.ty))
+            .map_or(int(0), |(_, value)| value.clone());
         if external.receiver.is_some() {
             self.escape(&target);
             return receiver.clone();
@@ -93,7 +99,9 @@ impl Executor<'_, '_> {
     fn thread_communicates(&self, object: &Term) -> Option<bool> {
         let effects = match self.heap.kind(&self.logic, object)? {
             Kind::Thread(target) => return self.thread_communicates(target),
-            Kind::Closure(closure) => self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &[]).into(),
+            Kind::Closure(closure) => {
+                self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &[]).into()
+            }
             Kind::Instance(class) => self.facts.effects(self.program.find_method(*class, "run", 0)?),
             _ => return None,
         };
@@ -102,26 +110,44 @@ impl Executor<'_, '_> {
 
     fn split_future(&mut self, object: &Term, new_fork: u32, front: &Front, demand: &Demand) {
         let Front::Parallel { sides, bindings, is_entered } = front else { return };
-        let top = self.state.future.iter().flat_map(|future| &future.alternatives).find_map(|alternative| alternative.stack.last());
+        let top = self
+            .state
+            .future
+            .iter()
+            .flat_map(|future| &future.alternatives)
+            .find_map(|alternative| alternative.stack.last());
         let fork = if let (true, Some(Frame::Join(fork))) = (is_entered, top) { *fork } else { new_fork };
         let taken = self.first_that_works(sides.len(), |this, nth| {
             this.run_thread(object, demand.span, Some(fork), true, |this, run| {
-                let ending = Demand { code: Code::FutureUnfinished, span: demand.span, subject: demand.subject.clone() };
+                let ending =
+                    Demand { code: Code::FutureUnfinished, span: demand.span, subject: demand.subject.clone() };
                 this.on_side(Frame::run(&sides[nth], bindings), &ending, "ends", run);
             });
         });
         let left = [&sides[..taken], &sides[taken + 1..]].concat();
-        let own = if let [only] = &left[..] { Frame::run(only, bindings) } else { Frame::Sides { sides: left, bindings: bindings.clone() } };
+        let own = if let [only] = &left[..] {
+            Frame::run(only, bindings)
+        } else {
+            Frame::Sides { sides: left, bindings: bindings.clone() }
+        };
         for frame in (fork == new_fork).then_some(Frame::Join(fork)).into_iter().chain([own]) {
             self.state.future.iter_mut().for_each(|future| future.push(&frame));
         }
     }
 
     /// `around` is given the thread's code, to run it with the right future.
-    fn run_thread(&mut self, object: &Term, span: Span, fork: Option<u32>, has_side: bool, around: impl FnOnce(&mut Self, &mut dyn FnMut(&mut Self))) {
+    fn run_thread(
+        &mut self,
+        object: &Term,
+        span: Span,
+        fork: Option<u32>,
+        has_side: bool,
+        around: impl FnOnce(&mut Self, &mut dyn FnMut(&mut Self)),
+    ) {
         self.poke(Ghost::IsRunning, object, yes());
         let (parent, threads) = (self.state.clone(), &mut self.record.threads);
-        let (held, first_logged, first_exposed) = (std::mem::take(&mut threads.held), threads.log.len(), threads.exposed.len());
+        let (held, first_logged, first_exposed) =
+            (std::mem::take(&mut threads.held), threads.log.len(), threads.exposed.len());
         (threads.depth, threads.n_forked) = (threads.depth + 1, threads.n_forked + usize::from(has_side));
         self.state.ledger.holdings.iter_mut().for_each(|own| own.lowest = own.amount.clone());
         // Whatever is assumed from its ending holds only once it is joined.
@@ -138,19 +164,36 @@ impl Executor<'_, '_> {
         let mut borrowed = self.state.ledger.holdings.clone();
         for (own, lent) in self.state.ledger.holdings.iter_mut().zip(&mut borrowed) {
             lent.amount = &own.amount - &own.lowest;
-            parent.ledger.holdings.iter().filter(|before| before.is_of(lent)).for_each(|before| own.lowest = own.lowest.clone().min(before.lowest.clone()));
+            parent
+                .ledger
+                .holdings
+                .iter()
+                .filter(|before| before.is_of(lent))
+                .for_each(|before| own.lowest = own.lowest.clone().min(before.lowest.clone()));
         }
         let threads = &mut self.record.threads;
-        (threads.held, threads.depth, threads.n_forked) = (held, threads.depth - 1, threads.n_forked - usize::from(has_side));
+        (threads.held, threads.depth, threads.n_forked) =
+            (held, threads.depth - 1, threads.n_forked - usize::from(has_side));
         let log = first_logged..threads.log.len();
-        threads.started.push(Started { object: object.clone(), span, at: parent.memory, fork, has_side, ends, borrowed, log, first_exposed });
+        threads.started.push(Started {
+            object: object.clone(),
+            span,
+            at: parent.memory,
+            fork,
+            has_side,
+            ends,
+            borrowed,
+            log,
+            first_exposed,
+        });
     }
 
     pub(super) fn join_thread(&mut self, thread: &Term, span: Span) -> Term {
         self.note_blocking(span);
         self.for_each_object(thread, &mut |this, object| {
             if this.heap.kind(&this.logic, object).is_none() {
-                return this.give_up(span, "which thread this joins is not known; join it in the method that starts it");
+                return this
+                    .give_up(span, "which thread this joins is not known; join it in the method that starts it");
             }
             let is_running = this.peek(Ghost::IsRunning, object);
             this.branch(&is_running, |this| this.finish_thread(object, span), |_| int(0))
@@ -158,16 +201,27 @@ impl Executor<'_, '_> {
     }
 
     fn finish_thread(&mut self, object: &Term, span: Span) -> Term {
-        let runs: Vec<Started> = self.record.threads.started.iter().filter(|own| own.object == *object).cloned().collect();
+        let runs: Vec<Started> =
+            self.record.threads.started.iter().filter(|own| own.object == *object).cloned().collect();
         runs.iter().for_each(|run| self.check_races(run));
         self.poke(Ghost::IsRunning, object, no());
         let forks: Vec<u32> = runs.iter().filter_map(|run| run.fork).collect();
         if !forks.is_empty() {
             let demand = Demand { code: Code::FutureMismatch, span, subject: "`join()`".into() };
-            let doing = "waits for the thread before this side is done, which runs the sides of `||` one after the other";
-            self.require_end(Seek::Actions, |front| matches!(front, Front::Join(fork) if forks.contains(fork)), &demand, doing);
+            let doing =
+                "waits for the thread before this side is done, which runs the sides of `||` one after the other";
+            self.require_end(
+                Seek::Actions,
+                |front| matches!(front, Front::Join(fork) if forks.contains(fork)),
+                &demand,
+                doing,
+            );
             if self.running().iter().all(|other| other.fork.is_none_or(|fork| !forks.contains(&fork))) {
-                self.state.future.iter_mut().flat_map(|future| &mut future.alternatives).for_each(|alternative| _ = alternative.stack.pop());
+                self.state
+                    .future
+                    .iter_mut()
+                    .flat_map(|future| &mut future.alternatives)
+                    .for_each(|alternative| _ = alternative.stack.pop());
             }
         }
         self.state.path.narrow(&any(runs.iter().map(|run| run.ends.clone())));
@@ -191,7 +245,11 @@ impl Executor<'_, '_> {
 
     pub(super) fn lent(&mut self, resource: &Holding) -> Fraction {
         let running = self.running();
-        running.iter().flat_map(|thread| &thread.borrowed).filter(|lent| lent.is_of(resource)).fold(Fraction::zero(), |sum, lent| sum + &lent.amount)
+        running
+            .iter()
+            .flat_map(|thread| &thread.borrowed)
+            .filter(|lent| lent.is_of(resource))
+            .fold(Fraction::zero(), |sum, lent| sum + &lent.amount)
     }
 
     /// Whether the future is split between threads here.
@@ -210,7 +268,11 @@ impl Executor<'_, '_> {
     /// Whether just those threads are running that were at `earlier`.
     pub(super) fn has_same_threads(&mut self, earlier: Memory) -> bool {
         self.record.threads.started.clone().iter().all(|thread| {
-            let was_running = if thread.at <= earlier { self.heap.read(&mut self.logic, earlier, Ghost::IsRunning.into(), &thread.object) } else { no() };
+            let was_running = if thread.at <= earlier {
+                self.heap.read(&mut self.logic, earlier, Ghost::IsRunning.into(), &thread.object)
+            } else {
+                no()
+            };
             let is_running = self.peek(Ghost::IsRunning, &thread.object);
             self.proves(&equal(&is_running, &was_running))
         })
@@ -223,7 +285,10 @@ impl Executor<'_, '_> {
             self.check_races(&thread);
             if thread.fork.is_some() || thread.borrowed.iter().any(|lent| !lent.amount.is_zero()) && !self.is_main() {
                 let message = "the method ends while a thread still holds its share of the future or of a permission; `join()` it first";
-                self.fail(Finding::error(Code::Permission, span, message).with_related(thread.span, "the thread is started here"));
+                self.fail(
+                    Finding::error(Code::Permission, span, message)
+                        .with_related(thread.span, "the thread is started here"),
+                );
             } else if !self.is_main() && !thread.log.is_empty() {
                 self.give_up(thread.span, "this thread outlives the method, and uses data that its callers may use");
             }

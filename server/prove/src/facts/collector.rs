@@ -54,7 +54,8 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn statement(&mut self, statement: &'p Stmt) {
-        self.effects.has_obligations |= !matches!(statement.kind, StmtKind::Assume(_)) && !clauses_of(&statement.kind).is_empty();
+        self.effects.has_obligations |=
+            !matches!(statement.kind, StmtKind::Assume(_)) && !clauses_of(&statement.kind).is_empty();
         match &statement.kind {
             StmtKind::Unsupported(_) => self.unreadable(),
             StmtKind::Declare(local, _) => _ = self.declared.insert(*local),
@@ -88,10 +89,14 @@ impl<'f, 'p> Collector<'f, 'p> {
                 return self.expression(value);
             }
             ExprKind::Call(call) => {
-                let receiver = call.receiver.as_ref().map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
+                let receiver = call
+                    .receiver
+                    .as_ref()
+                    .map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
                 self.facts.targets(call).into_iter().for_each(|callee| self.call(callee, &receiver, &call.args));
                 // A lambda may stand behind a method that has no body.
-                self.effects.calls_unknown |= self.facts.program.body(call.method).is_none() && self.facts.may_be_lambda(call.method);
+                self.effects.calls_unknown |=
+                    self.facts.program.body(call.method).is_none() && self.facts.may_be_lambda(call.method);
             }
             ExprKind::New { constructor, args, .. } => {
                 self.call(*constructor, &None, args);
@@ -145,7 +150,14 @@ impl<'f, 'p> Collector<'f, 'p> {
         self.access_through(location, origin, writes, span, false);
     }
 
-    fn access_through(&mut self, location: Location, origin: Origin, writes: bool, span: Span, is_through_buffer: bool) {
+    fn access_through(
+        &mut self,
+        location: Location,
+        origin: Origin,
+        writes: bool,
+        span: Span,
+        is_through_buffer: bool,
+    ) {
         if let Some(target) = origin {
             let locks = self.locks.iter().filter(|lock| **lock != Target::Any).cloned().collect();
             self.effects.add(Access { location, target, writes, is_through_buffer, locks, span });
@@ -156,17 +168,24 @@ impl<'f, 'p> Collector<'f, 'p> {
         match &expr.kind {
             _ if depth > LONGEST_PATH => Some(Target::Any),
             ExprKind::Null | ExprKind::NewArray(_) | ExprKind::ArrayLiteral(_) | ExprKind::New { .. } => None,
-            ExprKind::External(external) if matches!(behaviour(external), Behaviour::NewList | Behaviour::NewBuffer | Behaviour::CloneArray) => None,
+            ExprKind::External(external)
+                if matches!(behaviour(external), Behaviour::NewList | Behaviour::NewBuffer | Behaviour::CloneArray) =>
+            {
+                None
+            }
             ExprKind::Mpi(call) if call.op == MpiOp::Slice => self.origin(call.arg(Role::Buffer)?, depth + 1),
             ExprKind::Mpi(call) if matches!(call.op, MpiOp::Action(_) | MpiOp::NewBuffer) => None,
             ExprKind::Cast(operand) => self.origin(operand, depth),
             ExprKind::This => Some(Target::Path(Root::This, Vec::new())),
             ExprKind::Field(None, field) => Some(Target::Path(Root::Statics, vec![*field])),
             ExprKind::Field(Some(object), field) => extend(self.origin(object, depth + 1), &[*field]),
-            ExprKind::Local(local) if !self.effects.assigned.contains(local) => Some(Target::Path(Root::Local(*local), Vec::new())),
+            ExprKind::Local(local) if !self.effects.assigned.contains(local) => {
+                Some(Target::Path(Root::Local(*local), Vec::new()))
+            }
             ExprKind::Local(local) if self.declared.contains(local) => {
                 let locals = self.facts.locals(self.method);
-                let origin_of = |value: &Option<&Expr>| value.map_or(Some(Target::Any), |value| self.origin(value, depth + 2));
+                let origin_of =
+                    |value: &Option<&Expr>| value.map_or(Some(Target::Any), |value| self.origin(value, depth + 2));
                 let mut origins = locals.values(*local).iter().filter_map(origin_of);
                 let first = origins.next()?;
                 Some(if origins.all(|other| other == first) { first } else { Target::Any })
@@ -188,13 +207,21 @@ impl<'f, 'p> Collector<'f, 'p> {
         let args: Vec<Origin> = args.iter().map(|arg| self.origin(arg, 0)).collect();
         let here = |target: &Target| match target {
             Target::Path(Root::This, fields) => extend(receiver.clone(), fields),
-            Target::Path(Root::Local(local), fields) => extend(args.get(local.0 as usize).cloned().unwrap_or(Some(Target::Any)), fields),
+            Target::Path(Root::Local(local), fields) => {
+                extend(args.get(local.0 as usize).cloned().unwrap_or(Some(Target::Any)), fields)
+            }
             _ => Some(target.clone()),
         };
         for access in &effects.accesses {
             let outer = self.locks.len();
             self.locks.extend(access.locks.iter().filter_map(here));
-            self.access_through(access.location, here(&access.target), access.writes, access.span, access.is_through_buffer);
+            self.access_through(
+                access.location,
+                here(&access.target),
+                access.writes,
+                access.span,
+                access.is_through_buffer,
+            );
             self.locks.truncate(outer);
         }
     }
@@ -207,8 +234,16 @@ impl<'f, 'p> Collector<'f, 'p> {
     fn external(&mut self, external: &'p External, span: Span) {
         let kind = behaviour(external);
         let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
-        let keeps_nothing = matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray) && &*external.member != "requireNonNull";
-        receiver.into_iter().for_each(|receiver| if matches!(kind, Behaviour::Other | Behaviour::Buffer) { self.expression(receiver) } else { self.borrow(receiver) });
+        let keeps_nothing =
+            matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray)
+                && &*external.member != "requireNonNull";
+        receiver.into_iter().for_each(|receiver| {
+            if matches!(kind, Behaviour::Other | Behaviour::Buffer) {
+                self.expression(receiver)
+            } else {
+                self.borrow(receiver)
+            }
+        });
         args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
         match kind {
             Behaviour::Missing => self.unreadable(),
@@ -226,17 +261,27 @@ impl<'f, 'p> Collector<'f, 'p> {
                 self.effects.calls_library = true;
                 self.block(span);
             }
-            Behaviour::CopyArray => [(0, false), (2, true)].into_iter().for_each(|(position, writes)| self.contents(&args[position], writes)),
+            Behaviour::CopyArray => [(0, false), (2, true)]
+                .into_iter()
+                .for_each(|(position, writes)| self.contents(&args[position], writes)),
             Behaviour::FillArray => self.contents(&args[0], true),
-            Behaviour::CloneArray | Behaviour::ReadList => receiver.into_iter().for_each(|own| self.contents(own, false)),
-            Behaviour::Buffer if &*external.member == "get" && args.iter().all(|arg| matches!(arg.ty, JavaType::Primitive(_))) => {
+            Behaviour::CloneArray | Behaviour::ReadList => {
+                receiver.into_iter().for_each(|own| self.contents(own, false))
+            }
+            Behaviour::Buffer
+                if &*external.member == "get" && args.iter().all(|arg| matches!(arg.ty, JavaType::Primitive(_))) =>
+            {
                 receiver.into_iter().for_each(|own| self.contents(own, false));
             }
             Behaviour::WriteList | Behaviour::Buffer | Behaviour::Other => {
                 self.effects.calls_library |= kind == Behaviour::Other;
                 let changes_args = kind != Behaviour::WriteList || &*external.member == "toArray";
-                receiver.into_iter().chain(args.iter().filter(|_| changes_args)).for_each(|operand| self.contents(operand, true));
-                self.effects.calls_unknown |= kind == Behaviour::Other && args.iter().any(|arg| self.is_foreign_function(arg));
+                receiver
+                    .into_iter()
+                    .chain(args.iter().filter(|_| changes_args))
+                    .for_each(|operand| self.contents(operand, true));
+                self.effects.calls_unknown |=
+                    kind == Behaviour::Other && args.iter().any(|arg| self.is_foreign_function(arg));
             }
             _ => {}
         }
@@ -246,7 +291,8 @@ impl<'f, 'p> Collector<'f, 'p> {
         match &thread.kind {
             ExprKind::New { .. } | ExprKind::Lambda(_) => true,
             ExprKind::External(external) => {
-                behaviour(external) == Behaviour::NewThread && !external.args.iter().flatten().any(|arg| self.is_foreign_function(arg))
+                behaviour(external) == Behaviour::NewThread
+                    && !external.args.iter().flatten().any(|arg| self.is_foreign_function(arg))
             }
             ExprKind::Local(local) if self.declared.contains(local) => {
                 matches!(self.facts.locals(self.method).values(*local), [Some(value)] if !matches!(value.kind, ExprKind::Local(_)) && self.is_made_here(value))
@@ -267,11 +313,16 @@ impl<'f, 'p> Collector<'f, 'p> {
 
     fn mpi(&mut self, call: &'p MpiCall, span: Span) {
         let kind = if let MpiOp::Action(kind) = call.op { Some(kind) } else { None };
-        let is_persistent = matches!(kind, Some(ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)));
+        let is_persistent =
+            matches!(kind, Some(ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)));
         // MPJ Express overwrites what these send from.
         let spoils = matches!(kind, Some(ActionKind::Collective(Collective::Scatter | Collective::ReduceScatter, _)));
         for (role, arg) in &call.args {
-            if is_persistent || call.op == MpiOp::Slice { self.expression(arg) } else { self.borrow(arg) }
+            if is_persistent || call.op == MpiOp::Slice {
+                self.expression(arg)
+            } else {
+                self.borrow(arg)
+            }
             match role {
                 Role::RecvBuffer | Role::Buffer if call.op != MpiOp::Slice => self.contents(arg, true),
                 Role::Dims => self.contents(arg, call.op == MpiOp::CartDims),
@@ -286,12 +337,24 @@ impl<'f, 'p> Collector<'f, 'p> {
         if is_communication(call.op) && !kind.is_some_and(ActionKind::makes_request) {
             self.block(span);
         }
-        let Some(ActionKind::Wait(_) | ActionKind::Test(_) | ActionKind::Start | ActionKind::StartAll | ActionKind::Free | ActionKind::Cancel) = kind else { return };
+        let Some(
+            ActionKind::Wait(_)
+            | ActionKind::Test(_)
+            | ActionKind::Start
+            | ActionKind::StartAll
+            | ActionKind::Free
+            | ActionKind::Cancel,
+        ) = kind
+        else {
+            return;
+        };
         let request = call.arg(Role::Receiver).map_or(Some(Target::Any), |request| self.origin(request, 0));
         self.access(Ghost::IsActive.into(), request.clone(), true, span);
         if matches!(kind, Some(ActionKind::Start | ActionKind::StartAll)) {
             REQUEST_OUTCOME.into_iter().for_each(|ghost| self.access(ghost.into(), request.clone(), true, span));
-            ELEMENTS.into_iter().for_each(|element| self.access(Location::Elements(element), Some(Target::Any), true, span));
+            ELEMENTS
+                .into_iter()
+                .for_each(|element| self.access(Location::Elements(element), Some(Target::Any), true, span));
         }
     }
 }
@@ -300,7 +363,9 @@ impl<'f, 'p> Collector<'f, 'p> {
 fn extend(origin: Origin, more: &[portent_java::FieldId]) -> Origin {
     match origin {
         _ if more.is_empty() => origin,
-        Some(Target::Path(root, fields)) if fields.len() + more.len() <= LONGEST_PATH => Some(Target::Path(root, [&fields, more].concat())),
+        Some(Target::Path(root, fields)) if fields.len() + more.len() <= LONGEST_PATH => {
+            Some(Target::Path(root, [&fields, more].concat()))
+        }
         _ => Some(Target::Any),
     }
 }

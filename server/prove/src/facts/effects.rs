@@ -89,7 +89,11 @@ impl Effects {
 
     pub(super) fn add(&mut self, access: Access) {
         let key = |own: &Access| (own.location, own.writes, own.is_through_buffer);
-        if !self.accesses.iter().any(|own| key(own) == key(&access) && own.target == access.target && own.locks == access.locks) {
+        if !self
+            .accesses
+            .iter()
+            .any(|own| key(own) == key(&access) && own.target == access.target && own.locks == access.locks)
+        {
             self.accesses.push(access);
         }
     }
@@ -97,9 +101,7 @@ impl Effects {
     /// A path through a field that the code itself assigns may lead anywhere.
     fn widen_unstable_paths(&mut self) {
         let written: BTreeSet<Location> = self.writes().map(|access| access.location).collect();
-        let is_unstable = |target: &Target| {
-            matches!(target, Target::Path(_, fields) if fields.iter().any(|field| written.contains(&Location::Field(*field))))
-        };
+        let is_unstable = |target: &Target| matches!(target, Target::Path(_, fields) if fields.iter().any(|field| written.contains(&Location::Field(*field))));
         for access in &mut self.accesses {
             access.locks.retain(|lock| !is_unstable(lock));
             if is_unstable(&access.target) {
@@ -123,7 +125,8 @@ impl<'p> Facts<'p> {
                 for mut access in own.accesses {
                     let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics | Root::Class(_), _));
                     access.locks.retain(is_static);
-                    effects.add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
+                    effects
+                        .add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
                 }
             }
             effects.widen_unstable_paths();
@@ -158,14 +161,23 @@ impl<'p> Facts<'p> {
     pub fn guards(&self, effects: &Effects) -> Vec<(FieldId, Target)> {
         let mut guards = Vec::new();
         for access in &effects.accesses {
-            let (root, mut fields) = if let Target::Path(root, fields) = &access.target { (Some(*root), fields.clone()) } else { (None, Vec::new()) };
+            let (root, mut fields) = if let Target::Path(root, fields) = &access.target {
+                (Some(*root), fields.clone())
+            } else {
+                (None, Vec::new())
+            };
             fields.extend(if let Location::Field(field) = access.location { Some(field) } else { None });
             for (position, used) in fields.iter().enumerate() {
                 for &lock in &self.program.class(self.program.field(*used).class).fields {
-                    let is_guarded = self.program.lock_invariant(lock).is_some_and(|invariant| lock == *used || super::fields_of(invariant).contains(used));
+                    let is_guarded = self
+                        .program
+                        .lock_invariant(lock)
+                        .is_some_and(|invariant| lock == *used || super::fields_of(invariant).contains(used));
                     let owner = match root {
                         _ if self.program.field(lock).is_static => Target::Path(Root::Statics, Vec::new()),
-                        Some(root) if !self.program.field(*used).is_static => Target::Path(root, fields[..position].to_vec()),
+                        Some(root) if !self.program.field(*used).is_static => {
+                            Target::Path(root, fields[..position].to_vec())
+                        }
                         _ => Target::Any,
                     };
                     guards.extend(Some((lock, owner)).filter(|guard| is_guarded && !guards.contains(guard)));
@@ -177,7 +189,8 @@ impl<'p> Facts<'p> {
 
     /// Of some parts of a method's body, within which the variables `bound` get their values.
     pub fn effects_of(&self, method: MethodId, parts: &[Part<'p>], bound: &[LocalId]) -> Effects {
-        let mut collector = Collector::new(self, method, assigned_in(parts).into_iter().chain(bound.iter().copied()).collect(), true);
+        let mut collector =
+            Collector::new(self, method, assigned_in(parts).into_iter().chain(bound.iter().copied()).collect(), true);
         parts.iter().for_each(|part| collector.visit(*part));
         collector.effects.widen_unstable_paths();
         collector.effects
@@ -197,7 +210,9 @@ impl<'p> Facts<'p> {
         within.walk(&mut |part| {
             found |= match part {
                 Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
-                Part::Expr(expr) => self.invoked(expr).into_iter().any(|callee| !self.effects(callee).throws.is_empty()),
+                Part::Expr(expr) => {
+                    self.invoked(expr).into_iter().any(|callee| !self.effects(callee).throws.is_empty())
+                }
             };
             !found
         });

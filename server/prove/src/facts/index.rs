@@ -76,14 +76,18 @@ impl<'p> Index<'p> {
                 }
                 self.note(facts, method, expr, place);
                 match &expr.kind {
-                    ExprKind::Lambda(_) => changed = Some(Place { handlers: Vec::new(), in_lambda: true, in_loop: true }),
+                    ExprKind::Lambda(_) => {
+                        changed = Some(Place { handlers: Vec::new(), in_lambda: true, in_loop: true })
+                    }
                     ExprKind::Assign { target, value, .. } => {
                         for part in [value, target] {
                             match &part.kind {
                                 ExprKind::Field(None, _) if std::ptr::eq(&**part, &**target) => {}
                                 // An element that is written is no table's.
                                 ExprKind::Element(array, index) if std::ptr::eq(&**part, &**target) => {
-                                    [array, index].into_iter().for_each(|own| self.visit(facts, method, Part::Expr(own), place));
+                                    [array, index]
+                                        .into_iter()
+                                        .for_each(|own| self.visit(facts, method, Part::Expr(own), place));
                                 }
                                 _ => self.visit(facts, method, Part::Expr(part), place),
                             }
@@ -125,8 +129,13 @@ impl<'p> Index<'p> {
             ExprKind::Call(call) => args = &call.args,
             ExprKind::New { class, args: given, captures, .. } => {
                 args = given;
-                self.instantiations.entry(*class).or_default().push(place.in_loop || !facts.program.mains().contains(&method));
-                captures.iter().for_each(|(field, value)| self.assignments.entry(*field).or_default().push((method, Some(value))));
+                self.instantiations
+                    .entry(*class)
+                    .or_default()
+                    .push(place.in_loop || !facts.program.mains().contains(&method));
+                captures
+                    .iter()
+                    .for_each(|(field, value)| self.assignments.entry(*field).or_default().push((method, Some(value))));
                 self.callbacks.extend(facts.callbacks(expr));
             }
             _ => {}
@@ -154,7 +163,9 @@ impl Facts<'_> {
             for site in index.calls.get(&callee).into_iter().flatten() {
                 let survives = |(catches, finally): &(&[Catch], Option<&Stmt>)| {
                     finally.is_some_and(|finally| self.communicates(Part::Stmt(finally)))
-                        || catches.iter().any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
+                        || catches
+                            .iter()
+                            .any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
                 };
                 if site.place.in_lambda || site.place.handlers.iter().any(survives) {
                     return true;
@@ -169,8 +180,14 @@ impl Facts<'_> {
     pub fn may_call_back_with_work(&self) -> bool {
         *self.may_call_back_with_work.get_or_init(|| {
             let index = self.index();
-            index.lambdas.iter().any(|(method, lambda)| self.effects_of(*method, &[Part::Expr(lambda)], &[]).has_obligations)
-                || index.callbacks.iter().any(|method| self.effects(*method).has_obligations || self.program.contract(*method).is_some())
+            index
+                .lambdas
+                .iter()
+                .any(|(method, lambda)| self.effects_of(*method, &[Part::Expr(lambda)], &[]).has_obligations)
+                || index
+                    .callbacks
+                    .iter()
+                    .any(|method| self.effects(*method).has_obligations || self.program.contract(*method).is_some())
         })
     }
 
@@ -180,7 +197,11 @@ impl Facts<'_> {
             _ if self.program.inherits(thrown, caught) => Some(true),
             JavaType::Unknown => None,
             // The exception itself may be of a subclass of its static type.
-            _ if self.program.inherits(caught, thrown) || !self.program.inherits(thrown, &JavaType::named("Throwable")) => None,
+            _ if self.program.inherits(caught, thrown)
+                || !self.program.inherits(thrown, &JavaType::named("Throwable")) =>
+            {
+                None
+            }
             _ => Some(false),
         });
         let answers: Vec<_> = answers.collect();
@@ -190,9 +211,7 @@ impl Facts<'_> {
     /// A handler that reports the error and calls `System.exit`.
     fn only_exits(&self, handler: &Stmt) -> bool {
         let StmtKind::Block(statements) = &handler.kind else { return false };
-        let is_exit = |statement: &Stmt| {
-            matches!(&statement.kind, StmtKind::Expr(Expr { kind: ExprKind::External(external), .. }) if behaviour(external) == Behaviour::Exit)
-        };
+        let is_exit = |statement: &Stmt| matches!(&statement.kind, StmtKind::Expr(Expr { kind: ExprKind::External(external), .. }) if behaviour(external) == Behaviour::Exit);
         statements.last().is_some_and(is_exit)
             && statements.iter().all(|statement| matches!(statement.kind, StmtKind::Expr(_)))
             && !self.communicates(Part::Stmt(handler))

@@ -11,7 +11,10 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use portent_java::{Call, ClassId, Clause, Contract, Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Resource, Part, Program, Spec, StmtKind};
+use portent_java::{
+    Call, ClassId, Clause, Contract, Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Part, Program, Resource,
+    Spec, StmtKind,
+};
 
 pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
@@ -98,16 +101,19 @@ impl<'p> Facts<'p> {
 
     fn callbacks_of(&self, class: ClassId) -> Vec<MethodId> {
         let owners = self.ancestry(class).into_iter().map(|owner| self.program.class(owner));
-        let is_active = |ty: &JavaType| {
-            matches!(ty, JavaType::External(name, _) if !matches!(&**name, "Object" | "Serializable" | "Cloneable" | "Enum" | "Record") && !name.ends_with("Exception"))
-        };
+        let is_active = |ty: &JavaType| matches!(ty, JavaType::External(name, _) if !matches!(&**name, "Object" | "Serializable" | "Cloneable" | "Enum" | "Record") && !name.ends_with("Exception"));
         if !owners.clone().flat_map(|owner| &owner.supertypes).any(is_active) {
             return Vec::new();
         }
-        let is_thread = owners.clone().flat_map(|owner| &owner.supertypes).filter(|ty| is_active(ty)).all(|ty| ty.is_named("Thread") || ty.is_named("Runnable"));
+        let is_thread = owners
+            .clone()
+            .flat_map(|owner| &owner.supertypes)
+            .filter(|ty| is_active(ty))
+            .all(|ty| ty.is_named("Thread") || ty.is_named("Runnable"));
         let may_be_called = |id: &MethodId| {
             let method = self.program.method(*id);
-            let overrides = if is_thread { &*method.name == "run" } else { self.program.text(method.span).contains("public") };
+            let overrides =
+                if is_thread { &*method.name == "run" } else { self.program.text(method.span).contains("public") };
             method.kind == MethodKind::Instance && overrides && self.program.body(*id).is_some()
         };
         owners.flat_map(|owner| owner.methods.iter().copied()).filter(may_be_called).collect()
@@ -129,7 +135,8 @@ impl<'p> Facts<'p> {
         self.callees.get(method, || {
             let mut callees = Vec::new();
             if let Some(body) = self.program.body(method) {
-                Part::Stmt(&body.block).for_each_expr(|expr| callees.extend(self.invoked(expr).into_iter().chain(self.callbacks(expr))));
+                Part::Stmt(&body.block)
+                    .for_each_expr(|expr| callees.extend(self.invoked(expr).into_iter().chain(self.callbacks(expr))));
             }
             callees.into()
         })
@@ -151,7 +158,9 @@ impl<'p> Facts<'p> {
     pub fn is_read_through(&self, method: MethodId) -> bool {
         let effects = || self.effects(method);
         self.program.contract(method).is_none_or(|contract| {
-            effects().initialises || effects().finalizes || !has_future(contract) && self.program.may_communicate(method)
+            effects().initialises
+                || effects().finalizes
+                || !has_future(contract) && self.program.may_communicate(method)
         })
     }
 

@@ -37,21 +37,44 @@ impl Facts<'_> {
         self.is_set_before_read.get(id, || {
             let (field, index) = (self.program.field(id), self.index());
             let class = self.program.class(field.class);
-            let walk = |is_single| Walk { facts: self, field: id, is_single, outcomes: HashMap::new(), may_read_unset: false, jumps: Jumps::default() };
-            let is_done_by = |method| walk(field.is_static).method(method) == Outcome { may_read_unset: false, sets: true };
-            let mut constructors = class.methods.iter().filter(|method| self.program.method(**method).kind == MethodKind::Constructor);
+            let walk = |is_single| Walk {
+                facts: self,
+                field: id,
+                is_single,
+                outcomes: HashMap::new(),
+                may_read_unset: false,
+                jumps: Jumps::default(),
+            };
+            let is_done_by =
+                |method| walk(field.is_static).method(method) == Outcome { may_read_unset: false, sets: true };
+            let mut constructors =
+                class.methods.iter().filter(|method| self.program.method(**method).kind == MethodKind::Constructor);
             let is_initialised = match field.is_static {
                 true => class.static_initialiser.is_some_and(is_done_by),
-                false => constructors.clone().next().is_some() && constructors.all(|constructor| is_done_by(*constructor)),
+                false => {
+                    constructors.clone().next().is_some() && constructors.all(|constructor| is_done_by(*constructor))
+                }
             };
-            let owners = index.instantiations.iter().filter(|(class, _)| self.program.is_subtype(**class, &portent_java::JavaType::Class(field.class)));
+            let owners = index
+                .instantiations
+                .iter()
+                .filter(|(class, _)| self.program.is_subtype(**class, &portent_java::JavaType::Class(field.class)));
             let is_single = field.is_static || owners.flat_map(|(_, repeats)| repeats).eq([&false]);
-            let initialisers = self.program.methods().filter(|method| self.program.method(*method).kind == MethodKind::StaticInitialiser);
+            let initialisers = self
+                .program
+                .methods()
+                .filter(|method| self.program.method(*method).kind == MethodKind::StaticInitialiser);
             let mut from_main = walk(true);
             is_initialised
                 || is_single
                     && !self.program.mains().is_empty()
-                    && self.program.mains().iter().copied().chain(initialisers).all(|entry| !from_main.method(entry).may_read_unset)
+                    && self
+                        .program
+                        .mains()
+                        .iter()
+                        .copied()
+                        .chain(initialisers)
+                        .all(|entry| !from_main.method(entry).may_read_unset)
         })
     }
 }
@@ -64,9 +87,16 @@ impl Walk<'_, '_> {
         let program = self.facts.program;
         // What a recursive call does is not known yet, so it is taken to read the field if anything that it reaches does.
         let mentions = |own: MethodId| {
-            let mut found = self.facts.body_clauses(own).into_iter().chain(program.contract(own).into_iter().flat_map(|contract| &contract.requires)).any(|clause| fields_of(clause).contains(&self.field));
+            let mut found = self
+                .facts
+                .body_clauses(own)
+                .into_iter()
+                .chain(program.contract(own).into_iter().flat_map(|contract| &contract.requires))
+                .any(|clause| fields_of(clause).contains(&self.field));
             if let Some(body) = program.body(own) {
-                Part::Stmt(&body.block).for_each_expr(|expr| found |= matches!(expr.kind, ExprKind::Field(_, field) if field == self.field));
+                Part::Stmt(&body.block).for_each_expr(|expr| {
+                    found |= matches!(expr.kind, ExprKind::Field(_, field) if field == self.field)
+                });
             }
             found
         };
@@ -88,7 +118,8 @@ impl Walk<'_, '_> {
         self.may_read_unset |= clauses_of(&statement.kind).iter().any(|clause| fields_of(clause).contains(&self.field));
         match &statement.kind {
             StmtKind::If(condition, then, otherwise) => {
-                self.expression(condition) || self.statement(then) & otherwise.as_ref().is_some_and(|own| self.statement(own))
+                self.expression(condition)
+                    || self.statement(then) & otherwise.as_ref().is_some_and(|own| self.statement(own))
             }
             StmtKind::Loop(_) => self.each_apart(Part::Stmt(statement)),
             StmtKind::Try { body, catches, finally } => {
@@ -98,7 +129,10 @@ impl Walk<'_, '_> {
                 for catch in catches.iter().filter(|_| may_throw) {
                     sets &= self.statement(&catch.body);
                 }
-                finally.as_ref().is_some_and(|finally| (may_throw || !sets || self.jumps.returns) && self.statement(finally)) || sets
+                finally
+                    .as_ref()
+                    .is_some_and(|finally| (may_throw || !sets || self.jumps.returns) && self.statement(finally))
+                    || sets
             }
             StmtKind::Labelled(_, body) => self.statement(body) && !self.jumps.breaks,
             StmtKind::Break(_) | StmtKind::Continue(_) => {
@@ -116,8 +150,10 @@ impl Walk<'_, '_> {
 
     fn expression(&mut self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Assign { target, op: None, value, .. } if matches!(target.kind, ExprKind::Field(_, field) if field == self.field) => {
-                let is_own = matches!(&target.kind, ExprKind::Field(Some(object), _) if matches!(object.kind, ExprKind::This));
+            ExprKind::Assign { target, op: None, value, .. } if matches!(target.kind, ExprKind::Field(_, field) if field == self.field) =>
+            {
+                let is_own =
+                    matches!(&target.kind, ExprKind::Field(Some(object), _) if matches!(object.kind, ExprKind::This));
                 self.in_order(Part::Expr(target)) || self.expression(value) || is_own || self.is_single
             }
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, first, _) | ExprKind::Conditional(first, ..) => {
@@ -143,9 +179,13 @@ impl Walk<'_, '_> {
         let outcomes: Vec<Outcome> = bodies.collect::<Vec<_>>().into_iter().map(|method| self.method(method)).collect();
         self.may_read_unset |= outcomes.iter().any(|outcome| outcome.may_read_unset);
         let is_on_this = matches!(&expr.kind, ExprKind::Call(call) if call.receiver.as_ref().is_none_or(|own| matches!(own.kind, ExprKind::This)));
-        let sets = (self.is_single || is_on_this) && !outcomes.is_empty() && outcomes.iter().all(|outcome| outcome.sets);
+        let sets =
+            (self.is_single || is_on_this) && !outcomes.is_empty() && outcomes.iter().all(|outcome| outcome.sets);
         if !sets {
-            self.facts.callbacks(expr).into_iter().for_each(|callback| self.may_read_unset |= self.method(callback).may_read_unset);
+            self.facts
+                .callbacks(expr)
+                .into_iter()
+                .for_each(|callback| self.may_read_unset |= self.method(callback).may_read_unset);
         }
         sets
     }

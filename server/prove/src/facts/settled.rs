@@ -57,8 +57,12 @@ impl Facts<'_> {
     pub fn is_only_initialised(&self, id: FieldId) -> bool {
         let field = self.program.field(id);
         let is_unread = || self.index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name));
-        let initialises = |(method, _): &(MethodId, _)| self.program.class(field.class).static_initialiser == Some(*method);
-        field.is_final || field.is_static && self.index().assignments.get(&id).into_iter().flatten().all(initialises) && !is_unread()
+        let initialises =
+            |(method, _): &(MethodId, _)| self.program.class(field.class).static_initialiser == Some(*method);
+        field.is_final
+            || field.is_static
+                && self.index().assignments.get(&id).into_iter().flatten().all(initialises)
+                && !is_unread()
     }
 
     /// Whether it holds an array literal, whose numbers are read and nothing else.
@@ -88,7 +92,9 @@ impl Evaluation<'_, '_> {
         let declaration = self.facts.program.field(field);
         // An object that came in a message has its sender's values.
         let is_sendable = |class| self.facts.program.is_subtype(class, &JavaType::named("Serializable"));
-        if !declaration.is_static && self.facts.program.subclasses(declaration.class).into_iter().chain([declaration.class]).any(is_sendable) {
+        if !declaration.is_static
+            && self.facts.program.subclasses(declaration.class).into_iter().chain([declaration.class]).any(is_sendable)
+        {
             return None;
         }
         if !declaration.is_final {
@@ -113,7 +119,8 @@ impl Evaluation<'_, '_> {
         let sites = index.calls.get(&method).filter(|_| !index.callbacks.contains(&method))?;
         // A recursive call that hands the parameter on adds no value.
         let is_passed_on = |caller, arg: &Expr| {
-            caller == method && matches!(arg.kind, ExprKind::Local(own) if own.0 as usize == position && self.facts.locals(method).values(own).is_empty())
+            caller == method
+                && matches!(arg.kind, ExprKind::Local(own) if own.0 as usize == position && self.facts.locals(method).values(own).is_empty())
         };
         let args: Option<Vec<_>> = sites.iter().map(|site| Some((site.caller, site.args.get(position)?))).collect();
         let args: Vec<_> = args?.into_iter().filter(|(caller, arg)| !is_passed_on(*caller, arg)).collect();
@@ -174,20 +181,31 @@ impl Evaluation<'_, '_> {
             ExprKind::Unary(op, operand) => simple(Term::unary(*op, self.value(method, operand)?)),
             ExprKind::Binary(op, left, right) => {
                 let is_boxed = |side: &Expr| !matches!(side.ty, JavaType::Primitive(_));
-                let compares_boxes = matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
+                let compares_boxes =
+                    matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
                 left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
                 arithmetic(*op, &self.value(method, left)?, &self.value(method, right)?)
             }
-            ExprKind::Conditional(condition, then, otherwise) => {
-                conditional(&self.value(method, condition)?, &self.value(method, then)?, &self.value(method, otherwise)?)
-            }
+            ExprKind::Conditional(condition, then, otherwise) => conditional(
+                &self.value(method, condition)?,
+                &self.value(method, then)?,
+                &self.value(method, otherwise)?,
+            ),
             ExprKind::Assign { op: None, value, .. } => return self.known(method, value),
             ExprKind::External(external) if is_pure_call(external) => {
                 let operands = external.receiver.iter().chain(external.args.iter().flatten());
-                pure_call(external, &operands.map(|operand| self.value(method, operand)).collect::<Option<Vec<_>>>()?, &expr.ty)
+                pure_call(
+                    external,
+                    &operands.map(|operand| self.value(method, operand)).collect::<Option<Vec<_>>>()?,
+                    &expr.ty,
+                )
             }
-            ExprKind::Call(call) => return the_one(self.facts.targets(call).into_iter().map(|callee| self.returned_by(callee))),
-            ExprKind::Mpi(call) if call.op == MpiOp::Init => return Some(Known::Arguments(program.library(method), true)),
+            ExprKind::Call(call) => {
+                return the_one(self.facts.targets(call).into_iter().map(|callee| self.returned_by(callee)));
+            }
+            ExprKind::Mpi(call) if call.op == MpiOp::Init => {
+                return Some(Known::Arguments(program.library(method), true));
+            }
             ExprKind::Mpi(call) if matches!(call.op, MpiOp::Rank | MpiOp::Size) => {
                 self.known(method, call.arg(Role::Receiver)?).filter(|comm| *comm == Known::World)?;
                 if call.op == MpiOp::Rank { TermKind::Rank } else { TermKind::Size }.into()

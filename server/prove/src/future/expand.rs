@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use portent_futures::{ActionKind, Builtin, Expr, Ident, Library, Name, Process, ProcessKind, Span, Sum, Type, written_name};
+use portent_futures::{
+    ActionKind, Builtin, Expr, Ident, Library, Name, Process, ProcessKind, Span, Sum, Type, written_name,
+};
 
 use super::{Alternative, ChoiceSite, Frame, Future, SharedChoice, has_open, open_variables};
 use crate::logic::terms::{Term, all, at_most, builtin, equal, implies, is_false, is_true, no, not, symbol_type, yes};
@@ -25,11 +27,19 @@ pub struct Head {
 #[derive(Clone)]
 pub enum Front {
     /// With `binds_rest`, the action's binders are for the top frame of the rest.
-    Action { process: Process, bindings: Rc<Bindings>, binds_rest: bool },
+    Action {
+        process: Process,
+        bindings: Rc<Bindings>,
+        binds_rest: bool,
+    },
     /// The call or the marker that was sought.
     Sought,
     /// `is_entered` once a thread has taken another side.
-    Parallel { sides: Vec<Process>, bindings: Rc<Bindings>, is_entered: bool },
+    Parallel {
+        sides: Vec<Process>,
+        bindings: Rc<Bindings>,
+        is_entered: bool,
+    },
     /// The rest still starts with the [`Frame::Join`].
     Join(u32),
     Stop(Span),
@@ -80,11 +90,13 @@ fn progress(first: &Alternative, second: &Alternative) -> Ordering {
 
 impl<'e, 'a> Expansion<'e, 'a> {
     fn run(logic: &'e mut Logic<'a>, path: &'e Path, library: Library, future: &Future, seek: Seek<'e>) -> Self {
-        let mut this = Expansion { logic, path, library, seek, waiting: Vec::new(), heads: Vec::new(), calls: Vec::new() };
+        let mut this =
+            Expansion { logic, path, library, seek, waiting: Vec::new(), heads: Vec::new(), calls: Vec::new() };
         future.alternatives.iter().for_each(|alternative| this.schedule(alternative.clone(), &[]));
         let mut steps = 0;
         // The one that is furthest behind goes first, so that it can merge with those that it catches up with.
-        while let Some(next) = (0..this.waiting.len()).min_by(|a, b| progress(&this.waiting[*a].0, &this.waiting[*b].0)) {
+        while let Some(next) = (0..this.waiting.len()).min_by(|a, b| progress(&this.waiting[*a].0, &this.waiting[*b].0))
+        {
             let (alternative, unfolded) = this.waiting.remove(next);
             steps += 1;
             let is_too_much = steps > MOST_STEPS || this.heads.len() + this.waiting.len() > MOST_HEADS;
@@ -151,7 +163,11 @@ impl<'e, 'a> Expansion<'e, 'a> {
                 };
                 let goes_on = next + 1 < items.len();
                 if goes_on {
-                    alternative.stack.push(Frame::Run { process: process.clone(), next: next + 1, bindings: bindings.clone() });
+                    alternative.stack.push(Frame::Run {
+                        process: process.clone(),
+                        next: next + 1,
+                        bindings: bindings.clone(),
+                    });
                 }
                 match items.get(next) {
                     Some(item) => self.enter(alternative, unfolded, item, bindings, goes_on),
@@ -168,11 +184,20 @@ impl<'e, 'a> Expansion<'e, 'a> {
         self.schedule(alternative, unfolded);
     }
 
-    fn enter(&mut self, alternative: Alternative, unfolded: Vec<Name>, process: &Process, bindings: Rc<Bindings>, binds_rest: bool) {
+    fn enter(
+        &mut self,
+        alternative: Alternative,
+        unfolded: Vec<Name>,
+        process: &Process,
+        bindings: Rc<Bindings>,
+        binds_rest: bool,
+    ) {
         match &*process.kind {
             ProcessKind::Action(action) => match action.kind {
                 ActionKind::Abort if self.library != Library::Mpj => self.head(Front::Stop(process.span), alternative),
-                ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => self.schedule(alternative, &unfolded),
+                ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {
+                    self.schedule(alternative, &unfolded)
+                }
                 _ => self.head(Front::Action { process: process.clone(), bindings, binds_rest }, alternative),
             },
             ProcessKind::Assert(fact) | ProcessKind::Claim(fact) => {
@@ -184,7 +209,9 @@ impl<'e, 'a> Expansion<'e, 'a> {
             ProcessKind::Skip | ProcessKind::Tau | ProcessKind::Report(_) => self.schedule(alternative, &unfolded),
             ProcessKind::Stop => self.head(Front::Stop(process.span), alternative),
             ProcessKind::Unknown(reason) => self.head(Front::Unknown(process.span, reason.clone()), alternative),
-            ProcessKind::Hole => self.head(Front::Unknown(process.span, "the future has a syntax error".into()), alternative),
+            ProcessKind::Hole => {
+                self.head(Front::Unknown(process.span, "the future has a syntax error".into()), alternative)
+            }
             ProcessKind::Sequence(_) => self.then(alternative, &unfolded, process, &bindings),
             ProcessKind::Choice(branches) => {
                 for branch in branches {
@@ -197,7 +224,9 @@ impl<'e, 'a> Expansion<'e, 'a> {
             ProcessKind::Call(name, args) => self.call(alternative, unfolded, name, args, &bindings),
             ProcessKind::Condition { condition, then, otherwise } => {
                 let condition = self.logic.evaluate(condition, &bindings);
-                if let Some(flag) = open_variables(&condition).into_iter().find(|name| symbol_type(name) == Some(Type::Boolean)) {
+                if let Some(flag) =
+                    open_variables(&condition).into_iter().find(|name| symbol_type(name) == Some(Type::Boolean))
+                {
                     return self.try_both(alternative, &unfolded, &flag, Frame::run(process, &bindings));
                 }
                 for (holds, branch) in [(condition.clone(), Some(then)), (not(&condition), otherwise.as_ref())] {
@@ -228,7 +257,14 @@ impl<'e, 'a> Expansion<'e, 'a> {
         self.schedule(alternative, unfolded);
     }
 
-    fn parallel(&mut self, alternative: Alternative, unfolded: &[Name], sides: Vec<Process>, bindings: Rc<Bindings>, is_entered: bool) {
+    fn parallel(
+        &mut self,
+        alternative: Alternative,
+        unfolded: &[Name],
+        sides: Vec<Process>,
+        bindings: Rc<Bindings>,
+        is_entered: bool,
+    ) {
         // Where all sides but one have nothing to do, no thread is needed.
         let idle: Vec<Term> = sides.iter().map(|side| self.is_idle(side, &bindings, unfolded)).collect();
         for (busy, side) in sides.iter().enumerate() {
@@ -244,12 +280,16 @@ impl<'e, 'a> Expansion<'e, 'a> {
     fn is_idle(&mut self, process: &Process, bindings: &Bindings, unfolded: &[Name]) -> Term {
         match &*process.kind {
             ProcessKind::Skip | ProcessKind::Tau => yes(),
-            ProcessKind::Sequence(items) | ProcessKind::Parallel(items) if items.iter().all(|item| item.as_action().is_none()) => {
+            ProcessKind::Sequence(items) | ProcessKind::Parallel(items)
+                if items.iter().all(|item| item.as_action().is_none()) =>
+            {
                 all(items.iter().map(|item| self.is_idle(item, bindings, unfolded)))
             }
             ProcessKind::Condition { condition, then, otherwise } => {
-                let (condition, then) = (self.logic.evaluate(condition, bindings), self.is_idle(then, bindings, unfolded));
-                let otherwise = otherwise.as_ref().map_or(no(), |otherwise| self.is_idle(otherwise, bindings, unfolded));
+                let (condition, then) =
+                    (self.logic.evaluate(condition, bindings), self.is_idle(then, bindings, unfolded));
+                let otherwise =
+                    otherwise.as_ref().map_or(no(), |otherwise| self.is_idle(otherwise, bindings, unfolded));
                 self.logic.choose("guard", &condition, &then, &otherwise)
             }
             ProcessKind::Call(name, args) if !unfolded.contains(&name.name) => {
@@ -270,7 +310,10 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
         if sum.shared {
             let region = if let Some(Frame::Resume { marker, .. }) = alternative.stack.first() { *marker } else { 0 };
-            let earlier = alternative.choices.iter().filter(|own| (own.site.span, own.site.region) == (sum.variable.span, region));
+            let earlier = alternative
+                .choices
+                .iter()
+                .filter(|own| (own.site.span, own.site.region) == (sum.variable.span, region));
             let ordinal = earlier.map(|own| own.site.ordinal + 1).max().unwrap_or(0);
             let site = ChoiceSite { span: sum.variable.span, variable: sum.variable.name.clone(), region, ordinal };
             alternative.choices.push(SharedChoice { site, value: value.clone(), is_made: yes() });
@@ -279,7 +322,14 @@ impl<'e, 'a> Expansion<'e, 'a> {
         self.then(alternative, unfolded, &sum.body, &bindings);
     }
 
-    fn call(&mut self, mut alternative: Alternative, mut unfolded: Vec<Name>, name: &Ident, args: &[Expr], bindings: &Bindings) {
+    fn call(
+        &mut self,
+        mut alternative: Alternative,
+        mut unfolded: Vec<Name>,
+        name: &Ident,
+        args: &[Expr],
+        bindings: &Bindings,
+    ) {
         let args: Vec<Term> = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
         if self.calls.iter().all(|(known, _)| known != name) {
             self.calls.push((name.clone(), args.clone()));
@@ -300,13 +350,17 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
         let n_unfoldings = unfolded.iter().filter(|own| **own == name.name).count();
         let is_constant = is_true(&alternative.guard) && alternative.lineage == 0;
-        if is_false(&alternative.guard) || n_unfoldings > 0 && !is_constant && !self.logic.may_hold(self.path, &alternative.condition()) {
+        if is_false(&alternative.guard)
+            || n_unfoldings > 0 && !is_constant && !self.logic.may_hold(self.path, &alternative.condition())
+        {
             return;
         }
         let limit = if is_constant { MOST_CONSTANT_UNFOLDINGS } else { MOST_UNFOLDINGS };
         let Some((body, inner)) = self.logic.unfold(&name.name, args).filter(|_| n_unfoldings < limit) else {
             let process = written_name(&name.name);
-            let reason = format!("`{process}` may go round many times without an action; a loop with a `loop_invariant` must follow it");
+            let reason = format!(
+                "`{process}` may go round many times without an action; a loop with a `loop_invariant` must follow it"
+            );
             return self.head(Front::Unknown(name.span, reason), alternative);
         };
         unfolded.push(name.name.clone());
@@ -318,6 +372,9 @@ impl<'a> Logic<'a> {
     /// A declared process's body, and what its parameters mean.
     pub fn unfold(&self, name: &Name, args: Vec<Term>) -> Option<(&'a Process, Bindings)> {
         let definition = self.definitions.processes.get(name)?;
-        Some((&definition.body, definition.parameters.iter().map(|parameter| parameter.name.name.clone()).zip(args).collect()))
+        Some((
+            &definition.body,
+            definition.parameters.iter().map(|parameter| parameter.name.name.clone()).zip(args).collect(),
+        ))
     }
 }

@@ -70,7 +70,9 @@ pub struct ChoiceSite {
 
 impl Future {
     pub fn of(stack: Vec<Frame>) -> Future {
-        Future { alternatives: vec![Alternative { guard: yes(), stack, pending: yes(), choices: Vec::new(), lineage: 0 }] }
+        Future {
+            alternatives: vec![Alternative { guard: yes(), stack, pending: yes(), choices: Vec::new(), lineage: 0 }],
+        }
     }
 
     /// Puts a process before all that is left.
@@ -143,7 +145,8 @@ impl Alternative {
     /// Keeps its own values where the first condition holds, and takes those of `other` elsewhere.
     fn merge(&mut self, logic: &mut Logic, conditions: [&Term; 2], other: Alternative) {
         for (own, theirs) in self.stack.iter_mut().zip(&other.stack) {
-            if let (Frame::Run { bindings, .. } | Frame::Sides { bindings, .. }, Some(theirs)) = (own, theirs.bindings())
+            if let (Frame::Run { bindings, .. } | Frame::Sides { bindings, .. }, Some(theirs)) =
+                (own, theirs.bindings())
                 && !Rc::ptr_eq(bindings, theirs)
             {
                 for (name, value) in Rc::make_mut(bindings) {
@@ -158,7 +161,9 @@ impl Alternative {
             let by_them = twin.map_or(no(), |position| and(conditions[1], &theirs.remove(position).is_made));
             own.is_made = logic.compact("chosen", or(&and(conditions[0], &own.is_made), &by_them));
         }
-        self.choices.extend(theirs.into_iter().map(|their| SharedChoice { is_made: and(conditions[1], &their.is_made), ..their }));
+        self.choices.extend(
+            theirs.into_iter().map(|their| SharedChoice { is_made: and(conditions[1], &their.is_made), ..their }),
+        );
         if self.lineage != other.lineage {
             self.lineage = logic.next_serial();
         }
@@ -198,7 +203,8 @@ impl Frame {
     }
 
     fn live_names(&self) -> BTreeSet<Name> {
-        let keywords = self.bindings().into_iter().flat_map(|bindings| bindings.keys()).filter(|name| name.starts_with('\\'));
+        let keywords =
+            self.bindings().into_iter().flat_map(|bindings| bindings.keys()).filter(|name| name.starts_with('\\'));
         self.processes().iter().flat_map(Process::free_variables).chain(keywords.cloned()).collect()
     }
 
@@ -206,8 +212,12 @@ impl Frame {
         let is_same = |a: &Process, b: &Process| Arc::ptr_eq(&a.kind, &b.kind);
         match (self, other) {
             (Frame::Run { process: a, next: i, .. }, Frame::Run { process: b, next: j, .. }) => i == j && is_same(a, b),
-            (Frame::Sides { sides: a, .. }, Frame::Sides { sides: b, .. }) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b)),
-            (Frame::Join(a), Frame::Join(b)) | (Frame::Resume { marker: a, .. }, Frame::Resume { marker: b, .. }) => a == b,
+            (Frame::Sides { sides: a, .. }, Frame::Sides { sides: b, .. }) => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
+            }
+            (Frame::Join(a), Frame::Join(b)) | (Frame::Resume { marker: a, .. }, Frame::Resume { marker: b, .. }) => {
+                a == b
+            }
             _ => false,
         }
     }

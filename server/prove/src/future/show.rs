@@ -30,7 +30,9 @@ pub fn show(logic: &mut Logic, path: &Path, future: &Future, display: Display) -
         }
         let text = Printer::new(WIDTH).before_rest(&Process::sequence(items)).replace("more() . F", "... . F");
         let guard = path.decide(&alternative.guard);
-        let is_plain = possible.len() == 1 || guard.as_bool().is_some() || guard.any(|part| writer.logic.definition(part).is_some());
+        let is_plain = possible.len() == 1
+            || guard.as_bool().is_some()
+            || guard.any(|part| writer.logic.definition(part).is_some());
         texts.push(if is_plain { text } else { format!("({}) -> {text}", display(&guard)) });
     }
     texts.extend((possible.len() > MOST_ALTERNATIVES).then(|| "...".to_owned()));
@@ -38,7 +40,8 @@ pub fn show(logic: &mut Logic, path: &Path, future: &Future, display: Display) -
 }
 
 pub fn instantiate(process: &Process, bindings: &Bindings, display: Display) -> Process {
-    let used = process.free_variables().into_iter().filter_map(|name| Some((name.clone(), display(bindings.get(&name)?))));
+    let used =
+        process.free_variables().into_iter().filter_map(|name| Some((name.clone(), display(bindings.get(&name)?))));
     process.substitute(&used.collect())
 }
 
@@ -58,13 +61,20 @@ impl Writer<'_, '_> {
                             return false;
                         }
                         let decided = if items.is_empty() { self.decided(process, &bindings, true) } else { None };
-                        items.extend(Some(decided.unwrap_or_else(|| instantiate(process, &bindings, self.display))).filter(|item| !item.is_skip()));
+                        items.extend(
+                            Some(decided.unwrap_or_else(|| instantiate(process, &bindings, self.display)))
+                                .filter(|item| !item.is_skip()),
+                        );
                         process.binders().for_each(|binder| _ = bindings.remove(&binder.name));
                     }
                 }
-                Frame::Sides { sides, bindings } => items.push(instantiate(&ProcessKind::Parallel(sides.clone()).into(), bindings, self.display)),
+                Frame::Sides { sides, bindings } => {
+                    items.push(instantiate(&ProcessKind::Parallel(sides.clone()).into(), bindings, self.display))
+                }
                 Frame::Join(_) => items.push(placeholder("join")),
-                Frame::Resume { rest, .. } => return rest.alternatives.first().is_none_or(|first| self.collect(&first.stack, items)),
+                Frame::Resume { rest, .. } => {
+                    return rest.alternatives.first().is_none_or(|first| self.collect(&first.stack, items));
+                }
             }
         }
         true
@@ -80,7 +90,10 @@ impl Writer<'_, '_> {
             }
             ProcessKind::Sequence(items) => {
                 let first = self.decided(items.first()?, bindings, may_unfold)?;
-                Some(Process::sequence([first, instantiate(&Process::sequence(items[1..].to_vec()), bindings, self.display)]))
+                Some(Process::sequence([
+                    first,
+                    instantiate(&Process::sequence(items[1..].to_vec()), bindings, self.display),
+                ]))
             }
             ProcessKind::Call(name, args) if may_unfold => {
                 let args = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();

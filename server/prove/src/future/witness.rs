@@ -24,8 +24,10 @@ impl Alternative {
     /// Named after its place, so that two paths which pass one `sum` get one variable and can be merged.
     pub(super) fn open(&self, sum: &Sum, scope: &Bindings) -> Term {
         let (span, label) = (sum.variable.span, format!("?{}", sum.variable.name));
-        let in_use: BTreeSet<Name> = self.values().chain(scope.values()).chain([&self.pending]).flat_map(open_variables).collect();
-        let mut names = (0..=in_use.len()).map(|nth| terms::symbol_name(&label, format!("{}.{}.{nth}", span.file.0, span.start), &sum.ty));
+        let in_use: BTreeSet<Name> =
+            self.values().chain(scope.values()).chain([&self.pending]).flat_map(open_variables).collect();
+        let mut names = (0..=in_use.len())
+            .map(|nth| terms::symbol_name(&label, format!("{}.{}.{nth}", span.file.0, span.start), &sum.ty));
         Term::var(names.find(|name| !in_use.contains(name)).unwrap_or_default())
     }
 
@@ -97,11 +99,19 @@ fn solve(logic: &Logic, pattern: &Term, target: &Term) -> Option<(Name, Term)> {
         (Binary(BinaryOp::Subtract, left, right), _) if !has_open(right) => solve(logic, left, &add(target, right)),
         (Binary(BinaryOp::Subtract, left, right), _) if !has_open(left) => solve(logic, right, &subtract(left, target)),
         (Binary(own, ..), Binary(other, ..)) if own == other => in_children(),
-        (ExprKind::Builtin(own, _), ExprKind::Builtin(other, _)) if own == other && pairs().all(|(a, b)| a == b || has_open(a)) => in_children(),
+        (ExprKind::Builtin(own, _), ExprKind::Builtin(other, _))
+            if own == other && pairs().all(|(a, b)| a == b || has_open(a)) =>
+        {
+            in_children()
+        }
         // A bound, such as the range of a `sum`, leaves a value that is within it as it is.
-        (ExprKind::Builtin(Builtin::Min | Builtin::Max, args), _) => args.iter().find_map(|arg| solve(logic, arg, target)),
+        (ExprKind::Builtin(Builtin::Min | Builtin::Max, args), _) => {
+            args.iter().find_map(|arg| solve(logic, arg, target))
+        }
         (Conditional(..), Conditional(..)) | (Seq(_), Seq(_)) | (Unary(..), Unary(..)) => in_children(),
-        (Conditional(condition, then, otherwise), _) if !has_open(condition) => [then, otherwise].into_iter().find_map(|case| solve(logic, case, target)),
+        (Conditional(condition, then, otherwise), _) if !has_open(condition) => {
+            [then, otherwise].into_iter().find_map(|case| solve(logic, case, target))
+        }
         _ => None,
     }
 }

@@ -54,7 +54,9 @@ impl Logic<'_> {
 
     fn inline(&mut self, name: &Name, args: &[Term], calls: &mut Vec<Name>) -> Option<Term> {
         let function = self.definitions.functions.get(name)?;
-        if calls.len() >= DEEPEST_INLINING || self.definitions.reachable(function.body.references()).functions.contains_key(name) {
+        if calls.len() >= DEEPEST_INLINING
+            || self.definitions.reachable(function.body.references()).functions.contains_key(name)
+        {
             return None;
         }
         let parameters = function.parameters.iter().map(|parameter| parameter.name.name.clone());

@@ -150,7 +150,13 @@ impl<'a> Logic<'a> {
             return true;
         }
         let assumptions = self.context(path, &goal, &[]);
-        let query = Query { definitions: self.definitions, variables: &self.variables, assumptions: &assumptions, goal: &goal, show: &[] };
+        let query = Query {
+            definitions: self.definitions,
+            variables: &self.variables,
+            assumptions: &assumptions,
+            goal: &goal,
+            show: &[],
+        };
         match self.solver.try_to_prove(query, self.budget) {
             Ok(Ok(is_proved)) => return is_proved,
             Ok(Err(reason)) => self.solver_trouble = Some(reason),
@@ -170,7 +176,13 @@ impl<'a> Logic<'a> {
             return Verdict::Valid;
         }
         let assumptions = self.context(path, &goal, show);
-        let query = Query { definitions: self.definitions, variables: &self.variables, assumptions: &assumptions, goal: &goal, show };
+        let query = Query {
+            definitions: self.definitions,
+            variables: &self.variables,
+            assumptions: &assumptions,
+            goal: &goal,
+            show,
+        };
         let verdict = self.solver.check(query, self.budget).unwrap_or_else(|interrupt| {
             self.interrupt = Some(interrupt);
             Verdict::Unknown(Reason::TimedOut)
@@ -205,7 +217,9 @@ impl<'a> Logic<'a> {
                     && seen.insert(name.clone())
                 {
                     reached.push(name.clone());
-                    pending.extend(self.definition(part).into_iter().chain(self.truths.get(name).into_iter().flatten()).cloned());
+                    pending.extend(
+                        self.definition(part).into_iter().chain(self.truths.get(name).into_iter().flatten()).cloned(),
+                    );
                 }
             });
         }

@@ -69,8 +69,12 @@ impl Logic<'_> {
         let copy_of = |name: &Name| symbol_name(name, "second", &symbol_type(name).unwrap_or(Type::Any));
         term.rewrite(&mut |part| match &*part.kind {
             ExprKind::Rank => second.rank.clone(),
-            ExprKind::Builtin(Builtin::RankIn, args) => ExprKind::Opaque(copy_of(&"rank_in#0:i".into()), args.clone()).into(),
-            ExprKind::Opaque(function, args) if !is_pure(function) => ExprKind::Opaque(copy_of(function), args.clone()).into(),
+            ExprKind::Builtin(Builtin::RankIn, args) => {
+                ExprKind::Opaque(copy_of(&"rank_in#0:i".into()), args.clone()).into()
+            }
+            ExprKind::Opaque(function, args) if !is_pure(function) => {
+                ExprKind::Opaque(copy_of(function), args.clone()).into()
+            }
             ExprKind::Var(name) if !name.starts_with(['$', '?']) => {
                 if let Some(known) = second.renamed.get(name) {
                     return known.clone();

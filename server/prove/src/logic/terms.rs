@@ -49,7 +49,8 @@ pub fn label(name: &str) -> &str {
 
 /// `Type::Any` where it cannot be told.
 pub fn type_of(term: &Term) -> Type {
-    let first_known = |terms: &mut dyn Iterator<Item = &Term>| terms.map(type_of).find(|ty| *ty != Type::Any).unwrap_or(Type::Any);
+    let first_known =
+        |terms: &mut dyn Iterator<Item = &Term>| terms.map(type_of).find(|ty| *ty != Type::Any).unwrap_or(Type::Any);
     let element_of = |collection: &Term| match type_of(collection) {
         Type::Seq(element) | Type::Map(_, element) => (*element).clone(),
         _ => Type::Any,
@@ -139,7 +140,11 @@ pub fn equal(left: &Term, right: &Term) -> Term {
     match (&*left.kind, &*right.kind) {
         _ if left == right => yes(),
         (ExprKind::Seq(own), ExprKind::Seq(other)) => {
-            if own.len() == other.len() { all(own.iter().zip(other).map(|(a, b)| equal(a, b))) } else { no() }
+            if own.len() == other.len() {
+                all(own.iter().zip(other).map(|(a, b)| equal(a, b)))
+            } else {
+                no()
+            }
         }
         _ if type_of(left) == Type::Double => Term::binary(BinaryOp::Equal, seq([left.clone()]), seq([right.clone()])),
         _ => binary(BinaryOp::Equal, left, right),
@@ -212,7 +217,9 @@ pub fn substitute(term: &Term, variable: &str, value: &Term) -> Term {
     if !term.any(|part| part.as_var().is_some_and(|name| &**name == variable)) {
         return term.clone();
     }
-    term.rewrite(&mut |part| if part.as_var().is_some_and(|name| &**name == variable) { value.clone() } else { simple(part) })
+    term.rewrite(&mut |part| {
+        if part.as_var().is_some_and(|name| &**name == variable) { value.clone() } else { simple(part) }
+    })
 }
 
 /// Whether it depends on nothing but the rank and the size.

@@ -10,7 +10,9 @@ use crate::execute::obligations::Fault;
 use crate::execute::perform::{Datum, Event};
 use crate::heap::{Kind, SHORT_ARRAY};
 use crate::location::{Element, element_of, element_type, is_buffer, possible_elements};
-use crate::logic::terms::{Term, add, all, and, at_most, builtin, equal, implies, index, int, is_true, less, not, seq, subtract, yes};
+use crate::logic::terms::{
+    Term, add, all, and, at_most, builtin, equal, implies, index, int, is_true, less, not, seq, subtract, yes,
+};
 
 /// A buffer argument, with its offset and datatype.
 #[derive(Clone)]
@@ -39,14 +41,19 @@ impl Region {
 
     /// The kind of its elements, if those are what the datatype counts.
     pub fn tracked(&self) -> Option<Element> {
-        self.element.filter(|element| element.is_some() && *self.datatype.kind == ExprKind::Datatype(datatype_of(*element)))
+        self.element
+            .filter(|element| element.is_some() && *self.datatype.kind == ExprKind::Datatype(datatype_of(*element)))
     }
 
     /// That counts are in elements of the buffer. A buffer of bytes can hold any datatype.
     pub fn is_plain(&self) -> Term {
         let is_bytes = self.element == Some(Some(Primitive::Byte)) && is_buffer(&self.ty);
         let differs = |datatype| not(&equal(&self.datatype, &ExprKind::Datatype(datatype).into()));
-        all([differs(Datatype::Derived), differs(Datatype::Packed), if is_bytes { not(&differs(Datatype::Byte)) } else { yes() }])
+        all([
+            differs(Datatype::Derived),
+            differs(Datatype::Packed),
+            if is_bytes { not(&differs(Datatype::Byte)) } else { yes() },
+        ])
     }
 }
 
@@ -58,7 +65,11 @@ impl<'p> Executor<'_, 'p> {
         };
         let (reference, written) = call.find(&[buffer, Role::Buffer])?;
         let (array, start) = self.backing(reference, &written.ty);
-        let element = if let Some(Kind::Array(element)) = self.heap.kind(&self.logic, &array) { Some(*element) } else { element_of(&written.ty) };
+        let element = if let Some(Kind::Array(element)) = self.heap.kind(&self.logic, &array) {
+            Some(*element)
+        } else {
+            element_of(&written.ty)
+        };
         Some(Region {
             reference: reference.clone(),
             offset: add(&start, &call.first(&[offset, Role::Offset]).unwrap_or(int(0))),
@@ -80,8 +91,20 @@ impl<'p> Executor<'_, 'p> {
             self.invalid(call, and(&is_needed, &is_null), message, &[count], true);
         }
         self.check_datatype(call, region, is_used);
-        self.invalid(call, and(is_used, &less(count, &int(0))), format!("`{name}` is given the negative count {{0}}"), &[count], true);
-        self.invalid(call, and(is_used, &less(offset, &int(0))), format!("`{name}` is given the negative offset {{0}} into `{buffer}`"), &[offset], true);
+        self.invalid(
+            call,
+            and(is_used, &less(count, &int(0))),
+            format!("`{name}` is given the negative count {{0}}"),
+            &[count],
+            true,
+        );
+        self.invalid(
+            call,
+            and(is_used, &less(offset, &int(0))),
+            format!("`{name}` is given the negative offset {{0}} into `{buffer}`"),
+            &[offset],
+            true,
+        );
         if region.element.is_some() && !is_true(&is_null) {
             let length = self.length_of(&region.array);
             let overruns = all([is_needed, region.is_plain(), not(&is_null), less(&length, &add(offset, count))]);
@@ -89,31 +112,52 @@ impl<'p> Executor<'_, 'p> {
                 "`{name}` uses {{0}} elements from offset {{1}}, but `{buffer}` has only {{2}}{remark}; make the array longer or the count smaller"
             );
             // MPJ Express throws only when the message itself does not fit.
-            let throws = self.library != Library::Mpj || call.find(&[Role::Source]).is_none() || call.find(&[Role::RecvBuffer]).is_none_or(|(_, own)| own.span != region.span);
+            let throws = self.library != Library::Mpj
+                || call.find(&[Role::Source]).is_none()
+                || call.find(&[Role::RecvBuffer]).is_none_or(|(_, own)| own.span != region.span);
             self.invalid(call, overruns, message, &[count, offset, &length], throws);
         }
     }
 
     fn check_datatype(&mut self, call: &Call, region: &Region, is_used: &Term) {
         let (name, buffer) = (&call.java.name, self.quote(region.span));
-        let is_no_array = region.ty.unboxed().is_some() || region.ty.is_named("String") || region.ty.as_class().is_some() || crate::library::is_list(&region.ty);
+        let is_no_array = region.ty.unboxed().is_some()
+            || region.ty.is_named("String")
+            || region.ty.as_class().is_some()
+            || crate::library::is_list(&region.ty);
         if is_no_array || is_buffer(&region.ty) && self.library == Library::Mpj {
-            let message = format!("`{name}` needs an array as its buffer, and `{buffer}` is none, so the call throws; put the value in an array of one element");
+            let message = format!(
+                "`{name}` needs an array as its buffer, and `{buffer}` is none, so the call throws; put the value in an array of one element"
+            );
             return self.invalid(call, and(is_used, &region.is_plain()), message, &[], true);
         }
         let (Some(element), ExprKind::Datatype(given)) = (region.element, &*region.datatype.kind) else { return };
         let fitting = datatype_of(element);
         let remedy = match (&region.ty, self.library) {
-            (JavaType::Array(row), Library::Mpj) if matches!(**row, JavaType::Array(_)) => "flatten it into one array, or send its rows as `MPI.OBJECT`".into(),
+            (JavaType::Array(row), Library::Mpj) if matches!(**row, JavaType::Array(_)) => {
+                "flatten it into one array, or send its rows as `MPI.OBJECT`".into()
+            }
             _ if element.is_some() || self.library == Library::Mpj => format!("use `MPI.{fitting}`"),
             _ => "copy it into one array of primitives".to_owned(),
         };
         let message = format!("`{name}` is told that `{buffer}` holds `MPI.{given}`, which it does not; {remedy}");
-        self.invalid(call, all([is_used.clone(), region.is_plain(), Term::bool(*given != fitting)]), message, &[], true);
+        self.invalid(
+            call,
+            all([is_used.clone(), region.is_plain(), Term::bool(*given != fitting)]),
+            message,
+            &[],
+            true,
+        );
     }
 
     /// MPI forbids one call to send from memory that it also receives into.
-    pub(super) fn check_apart(&mut self, call: &Call, sent: (&Region, &Term), received: (&Region, &Term), is_used: &Term) {
+    pub(super) fn check_apart(
+        &mut self,
+        call: &Call,
+        sent: (&Region, &Term),
+        received: (&Region, &Term),
+        is_used: &Term,
+    ) {
         if sent.0.span != received.0.span && sent.0.element.is_some() {
             let overlap = self.overlap(&sent.0.stretch(sent.1), &received.0.stretch(received.1));
             let message = format!(
@@ -121,7 +165,13 @@ impl<'p> Executor<'_, 'p> {
                 call.java.name,
                 self.quote(received.0.span)
             );
-            self.invalid(call, all([is_used.clone(), sent.0.is_plain(), received.0.is_plain(), overlap]), message, &[], false);
+            self.invalid(
+                call,
+                all([is_used.clone(), sent.0.is_plain(), received.0.is_plain(), overlap]),
+                message,
+                &[],
+                false,
+            );
         }
     }
 
@@ -130,13 +180,16 @@ impl<'p> Executor<'_, 'p> {
         if same.as_bool() == Some(false) {
             return same;
         }
-        let meets = |a: &Stretch, b: &Stretch| and(&less(&int(0), &a.count), &less(&b.offset, &add(&a.offset, &a.count)));
+        let meets =
+            |a: &Stretch, b: &Stretch| and(&less(&int(0), &a.count), &less(&b.offset, &add(&a.offset, &a.count)));
         all([same, meets(first, second), meets(second, first)])
     }
 
     pub(super) fn invalid(&mut self, call: &Call, happens: Term, message: String, values: &[&Term], throws: bool) {
         let severity = if throws { Severity::Error } else { Severity::Warning };
-        self.fault(Fault { happens, code: Code::InvalidArgument, span: call.span, message, values }, |finding| Finding { severity, ..finding });
+        self.fault(Fault { happens, code: Code::InvalidArgument, span: call.span, message, values }, |finding| {
+            Finding { severity, ..finding }
+        });
     }
 
     /// Tells other threads' and requests' checks that the call uses the region.
@@ -150,13 +203,22 @@ impl<'p> Executor<'_, 'p> {
     /// Gives the event the `count` elements that are sent, where they are tracked.
     pub(super) fn give_data(&mut self, event: &mut Event, region: &Region, count: &Term) {
         let is_symbolic = !matches!(*region.datatype.kind, ExprKind::Datatype(_)) && !is_buffer(&region.ty);
-        let Some(element) = region.tracked().or(region.element.filter(|element| element.is_some() && is_symbolic)) else { return };
+        let Some(element) = region.tracked().or(region.element.filter(|element| element.is_some() && is_symbolic))
+        else {
+            return;
+        };
         let elements = self.elements(element, &region.array);
         let data = match count.as_int() {
-            Some(count @ 0..=SHORT_ARRAY) => seq((0..count).map(|position| index(&elements, &add(&region.offset, &int(position))))),
+            Some(count @ 0..=SHORT_ARRAY) => {
+                seq((0..count).map(|position| index(&elements, &add(&region.offset, &int(position)))))
+            }
             _ => builtin(Builtin::Slice, [&elements, &region.offset, count]),
         };
-        event.inputs.push(Datum { slot: Slot::Value, value: index(&elements, &region.offset), exists: less(&int(0), count) });
+        event.inputs.push(Datum {
+            slot: Slot::Value,
+            value: index(&elements, &region.offset),
+            exists: less(&int(0), count),
+        });
         event.inputs.push(Datum { slot: Slot::Data, value: data, exists: region.is_plain() });
     }
 
@@ -170,7 +232,10 @@ impl<'p> Executor<'_, 'p> {
         let (written, data) = if let Some(count @ 1..=SHORT_ARRAY) = count.as_int() {
             let item = |position: i64| {
                 let at = add(&region.offset, &int(position));
-                let new = self.logic.fresh(&at.as_int().map_or_else(|| format!("{name}[..]"), |at| format!("{name}[{at}]")), &element_type(element));
+                let new = self.logic.fresh(
+                    &at.as_int().map_or_else(|| format!("{name}[..]"), |at| format!("{name}[{at}]")),
+                    &element_type(element),
+                );
                 let stays = crate::logic::terms::or(keeps, &at_most(length, &int(position)));
                 self.logic.state_truth(&new, implies(&stays, &equal(&new, &index(&old, &at))));
                 new
@@ -181,11 +246,18 @@ impl<'p> Executor<'_, 'p> {
             let data = self.unknown_sequence(&name, element_type(element), length);
             let room = subtract(&crate::logic::terms::length(&old), &region.offset);
             let is_kept = all([keeps.clone(), at_most(&int(0), &region.offset), at_most(length, &room)]);
-            self.logic.state_truth(&data, implies(&is_kept, &equal(&data, &builtin(Builtin::Slice, [&old, &region.offset, length]))));
+            self.logic.state_truth(
+                &data,
+                implies(&is_kept, &equal(&data, &builtin(Builtin::Slice, [&old, &region.offset, length]))),
+            );
             (data.clone(), data)
         };
         self.change(element, &region.array, |old| builtin(Builtin::Splice, [old, &region.offset, &written]));
-        let first = if length == count || count.as_int().is_some() && written != data { index(&written, &int(0)) } else { index(&self.elements(element, &region.array), &region.offset) };
+        let first = if length == count || count.as_int().is_some() && written != data {
+            index(&written, &int(0))
+        } else {
+            index(&self.elements(element, &region.array), &region.offset)
+        };
         Some(Delivery { first, data })
     }
 

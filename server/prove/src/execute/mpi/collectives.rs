@@ -19,9 +19,15 @@ impl<'p> Executor<'_, 'p> {
         for (role, slot) in [(Role::Root, Slot::Root), (Role::Op, Slot::Op)] {
             call.first(&[role]).into_iter().for_each(|value| event.give(slot, value));
         }
-        let (sent, received) = (self.side(&mut event, collective, call, false), self.side(&mut event, collective, call, true));
+        let (sent, received) =
+            (self.side(&mut event, collective, call, false), self.side(&mut event, collective, call, true));
         if let (Some((sent, true)), Some((received, true))) = (&sent, &received) {
-            self.check_apart(call, (&sent.region, &sent.count), (&received.region, &received.count), &and(&sent.is_used, &received.is_used));
+            self.check_apart(
+                call,
+                (&sent.region, &sent.count),
+                (&received.region, &received.count),
+                &and(&sent.is_used, &received.is_used),
+            );
         }
         if let Some((sent, is_contiguous)) = &sent {
             self.use_half(sent, false, call);
@@ -34,7 +40,9 @@ impl<'p> Executor<'_, 'p> {
             }
         }
         let mut outcome = event.clone();
-        received.iter().for_each(|(half, is_contiguous)| self.collect(&mut outcome, collective, half, *is_contiguous, call));
+        received
+            .iter()
+            .for_each(|(half, is_contiguous)| self.collect(&mut outcome, collective, half, *is_contiguous, call));
         if form != Form::Blocking {
             return self.post(event, call, [sent, received].map(|side| side.map(|(half, _)| half)), Some(outcome));
         }
@@ -43,7 +51,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// The half's `count` is of all its elements; it is 0 if they are not contiguous, or where they start is not tracked.
-    fn side(&mut self, event: &mut Event, collective: Collective, call: &Call<'p>, receives: bool) -> Option<(Half, bool)> {
+    fn side(
+        &mut self,
+        event: &mut Event,
+        collective: Collective,
+        call: &Call<'p>,
+        receives: bool,
+    ) -> Option<(Half, bool)> {
         use Collective::*;
         let region = self.region(call, receives)?;
         let (roles, [ty, count_slot, counts_slot]) = match receives {
@@ -52,9 +66,12 @@ impl<'p> Executor<'_, 'p> {
         };
         let (rank, size) = (event.rank(), builtin(Builtin::SizeOf, [&event.comm()]));
         let count = call.first(&[roles[0], Role::Count]);
-        let counts = call.first(&[roles[1], Role::Counts]).map(|array| builtin(Builtin::Slice, [&self.elements(Some(Primitive::Int), &array), &int(0), &size]));
+        let counts = call
+            .first(&[roles[1], Role::Counts])
+            .map(|array| builtin(Builtin::Slice, [&self.elements(Some(Primitive::Int), &array), &int(0), &size]));
         let is_in_place = collective != Bcast && call.find(&[Role::Buffer]).is_some();
-        let is_own_block = is_in_place && matches!((collective, receives), (Gatherv | Allgatherv, false) | (Scatterv, true));
+        let is_own_block =
+            is_in_place && matches!((collective, receives), (Gatherv | Allgatherv, false) | (Scatterv, true));
         if !receives || collective != Bcast && !collective.has_operation() {
             event.give(ty, region.datatype.clone());
             match (&count, &counts) {
@@ -66,11 +83,14 @@ impl<'p> Executor<'_, 'p> {
         }
         let extent = match (collective, receives) {
             (Gather | Allgather | Scatter | ReduceScatter | ReduceScatterBlock, _) if is_in_place => None,
-            (Scatter | ReduceScatterBlock, false) | (Gather | Allgather, true) | (Alltoall, _) => count.as_ref().map(|count| multiply(count, &size)),
+            (Scatter | ReduceScatterBlock, false) | (Gather | Allgather, true) | (Alltoall, _) => {
+                count.as_ref().map(|count| multiply(count, &size))
+            }
             (ReduceScatter, true) => counts.map(|counts| index(&counts, &rank)),
             _ => count.clone(),
         };
-        let is_root_only = matches!((collective, receives), (Scatter | Scatterv, false) | (Reduce | Gather | Gatherv, true));
+        let is_root_only =
+            matches!((collective, receives), (Scatter | Scatterv, false) | (Reduce | Gather | Gatherv, true));
         let is_used = if is_root_only { event.is_root() } else { yes() };
         self.check_region(call, &region, extent.as_ref().unwrap_or(&int(0)), &is_used, "");
         if let (Library::Mpj, true, Some(count)) = (self.library, is_root_only, &count) {
@@ -82,7 +102,9 @@ impl<'p> Executor<'_, 'p> {
             self.check_region(call, &region, &reach, &and(&not(&is_used), &is_needed), remark);
         }
         // MPJ Express ignores some offsets of these.
-        let is_misplaced = self.library == Library::Mpj && matches!(collective, Gather | Allgather | Scatter | Reduce) && region.offset.as_int() != Some(0);
+        let is_misplaced = self.library == Library::Mpj
+            && matches!(collective, Gather | Allgather | Scatter | Reduce)
+            && region.offset.as_int() != Some(0);
         let is_contiguous = extent.is_some() && !(is_misplaced && receives);
         Some((Half { region, count: extent.unwrap_or(int(0)), is_used }, is_contiguous))
     }
@@ -94,7 +116,9 @@ impl<'p> Executor<'_, 'p> {
         if !is_contiguous {
             return self.spoil(&half.region);
         }
-        let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &half.count, &is_source) else { return };
+        let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &half.count, &is_source) else {
+            return;
+        };
         // Sharing is a property of the symbols that were delivered, which `data` is made of.
         self.add_result(event, Slot::RecvData, data);
         let exists = event.output(Slot::RecvData).map_or(yes(), |data| data.exists.clone());

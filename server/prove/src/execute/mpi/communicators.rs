@@ -10,7 +10,9 @@ use crate::execute::expressions::non_null;
 use crate::execute::perform::Event;
 use crate::heap::Kind;
 use crate::location::Ghost;
-use crate::logic::terms::{self, Term, all, builtin, conditional, equal, implies, index, int, length, less, not, seq, yes};
+use crate::logic::terms::{
+    self, Term, all, builtin, conditional, equal, implies, index, int, length, less, not, seq, yes,
+};
 use crate::operators;
 
 impl Executor<'_, '_> {
@@ -32,7 +34,9 @@ impl Executor<'_, '_> {
     pub(super) fn new_communicator(&mut self, kind: ActionKind, call: &Call) -> Term {
         let mut event = self.event_on(kind, call);
         match kind {
-            ActionKind::Split => [(Slot::Color, Role::Color), (Slot::Key, Role::Key)].into_iter().for_each(|(slot, role)| event.give(slot, call.value(role))),
+            ActionKind::Split => [(Slot::Color, Role::Color), (Slot::Key, Role::Key)]
+                .into_iter()
+                .for_each(|(slot, role)| event.give(slot, call.value(role))),
             ActionKind::Create => event.give(Slot::Members, self.members(&call.value(Role::Group))),
             _ => {}
         }
@@ -50,12 +54,17 @@ impl Executor<'_, '_> {
         let is_alike = |query| equal(&builtin(query, [&handle]), &builtin(query, [&parent]));
         let is_member = match (event.kind, event.input(Slot::Color)) {
             (ActionKind::Dup, _) => all([is_alike(Builtin::RankIn), is_alike(Builtin::SizeOf)]),
-            (_, Some(color)) if self.library == Library::OpenMpi => equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.library.undefined()))),
+            (_, Some(color)) if self.library == Library::OpenMpi => {
+                equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.library.undefined())))
+            }
             (_, Some(_)) => not(&is_a(ExprKind::NoComm)),
             _ => yes(),
         };
         let has_parent = less(&int(0), &builtin(Builtin::SizeOf, [&parent]));
-        self.logic.state_truth(&handle, all([not(&is_a(ExprKind::World)), not(&is_a(ExprKind::CommSelf)), implies(&has_parent, &is_member)]));
+        self.logic.state_truth(
+            &handle,
+            all([not(&is_a(ExprKind::World)), not(&is_a(ExprKind::CommSelf)), implies(&has_parent, &is_member)]),
+        );
         event.get(Slot::Result, handle.clone());
         self.perform_call(&event, call);
         self.heap.allocate(&mut self.logic, "comm", Kind::Communicator(handle))
@@ -71,7 +80,9 @@ impl Executor<'_, '_> {
 
     /// The queries of communicators, and everything about groups.
     pub(super) fn group_call(&mut self, op: MpiOp, call: &Call) -> Term {
-        let Some((subject, written)) = call.find(&[Role::Receiver, Role::Group]) else { return self.unknown("value", call.result) };
+        let Some((subject, written)) = call.find(&[Role::Receiver, Role::Group]) else {
+            return self.unknown("value", call.result);
+        };
         if is_communicator(&written.ty) {
             let comm = self.handle(&non_null(subject));
             return match op {
@@ -108,16 +119,24 @@ impl Executor<'_, '_> {
 
     fn rank_in_group(&self, group: &Term, world_rank: &Term) -> Term {
         let position = builtin(Builtin::IndexOf, [group, world_rank]);
-        if self.library == Library::Mpj { position } else { conditional(&less(&position, &int(0)), &int(self.library.undefined()), &position) }
+        if self.library == Library::Mpj {
+            position
+        } else {
+            conditional(&less(&position, &int(0)), &int(self.library.undefined()), &position)
+        }
     }
 
     /// Each range is a first rank, a last rank and a stride. Only strides of 1 are followed.
     fn ranks_in_ranges(&mut self, ranges: &Term) -> Term {
         let ranges = self.elements(None, ranges);
         let listed = terms::items(&ranges).and_then(|ranges| {
-            ranges.iter().try_fold(seq([]), |ranks, range| match terms::items(&self.elements(Some(Primitive::Int), range))? {
-                [first, last, stride] if stride.as_int() == Some(1) => Some(builtin(Builtin::Concat, [&ranks, &builtin(Builtin::Range, [first, last])])),
-                _ => None,
+            ranges.iter().try_fold(seq([]), |ranks, range| {
+                match terms::items(&self.elements(Some(Primitive::Int), range))? {
+                    [first, last, stride] if stride.as_int() == Some(1) => {
+                        Some(builtin(Builtin::Concat, [&ranks, &builtin(Builtin::Range, [first, last])]))
+                    }
+                    _ => None,
+                }
             })
         });
         listed.unwrap_or_else(|| self.logic.fresh("ranks", &terms::sequence_of(Type::Int)))

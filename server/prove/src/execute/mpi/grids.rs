@@ -6,7 +6,10 @@ use portent_java::{MpiOp, Primitive, Role};
 use super::Call;
 use crate::execute::Executor;
 use crate::location::{Ghost, element_of};
-use crate::logic::terms::{self, Term, add, and, at_most, builtin, conditional, equal, implies, index, int, length, less, multiply, not, seq, subtract};
+use crate::logic::terms::{
+    self, Term, add, and, at_most, builtin, conditional, equal, implies, index, int, length, less, multiply, not, seq,
+    subtract,
+};
 
 const INTS: Option<Primitive> = Some(Primitive::Int);
 
@@ -19,7 +22,11 @@ impl Executor<'_, '_> {
             MpiOp::CartDims => {
                 let (array, nodes) = (call.value(Role::Dims), call.value(Role::Nodes));
                 // MPJ Express ignores the entries that are already set.
-                let preset = if self.library == Library::Mpj { builtin(Builtin::Fill, [&self.length_of(&array), &int(0)]) } else { self.elements(INTS, &array) };
+                let preset = if self.library == Library::Mpj {
+                    builtin(Builtin::Fill, [&self.length_of(&array), &int(0)])
+                } else {
+                    self.elements(INTS, &array)
+                };
                 self.change(INTS, &array, |_| spelled_out(builtin(Builtin::GridDims, [&nodes, &preset]), &preset));
                 int(0)
             }
@@ -28,12 +35,14 @@ impl Executor<'_, '_> {
                 self.rank_at(&receiver, &coords)
             }
             MpiOp::CartCoords => {
-                let (coords, dims) = (self.coords(&receiver, Some(call.value(Role::Rank))), self.peek(Ghost::Dims, &receiver));
+                let (coords, dims) =
+                    (self.coords(&receiver, Some(call.value(Role::Rank))), self.peek(Ghost::Dims, &receiver));
                 self.array_of(INTS, &length(&dims), coords)
             }
             MpiOp::CartShift => {
                 let step = call.value(Role::Displacement);
-                let [source, dest] = [subtract(&int(0), &step), step].map(|step| self.neighbour(&receiver, &call.value(Role::Direction), &step));
+                let [source, dest] = [subtract(&int(0), &step), step]
+                    .map(|step| self.neighbour(&receiver, &call.value(Role::Direction), &step));
                 self.record_of("shift", [(Ghost::Source, source), (Ghost::Dest, dest)])
             }
             MpiOp::CartTopology => {
@@ -59,7 +68,8 @@ impl Executor<'_, '_> {
 
     /// Of `rank`, or of this rank.
     fn coords(&mut self, grid: &Term, rank: Option<Term>) -> Term {
-        let (dims, rank) = (self.peek(Ghost::Dims, grid), rank.unwrap_or_else(|| builtin(Builtin::RankIn, [&self.handle(grid)])));
+        let (dims, rank) =
+            (self.peek(Ghost::Dims, grid), rank.unwrap_or_else(|| builtin(Builtin::RankIn, [&self.handle(grid)])));
         spelled_out(builtin(Builtin::GridCoords, [&dims, &rank]), &dims)
     }
 
@@ -78,8 +88,13 @@ impl Executor<'_, '_> {
     }
 
     fn create_grid(&mut self, call: &Call) -> Term {
-        let (dims, periods) = (self.elements(INTS, &call.value(Role::Dims)), self.elements(Some(Primitive::Boolean), &call.value(Role::Periods)));
-        let Some(n_nodes) = terms::items(&dims).map(|dims| dims.iter().fold(int(1), |product, dim| multiply(&product, dim))) else {
+        let (dims, periods) = (
+            self.elements(INTS, &call.value(Role::Dims)),
+            self.elements(Some(Primitive::Boolean), &call.value(Role::Periods)),
+        );
+        let Some(n_nodes) =
+            terms::items(&dims).map(|dims| dims.iter().fold(int(1), |product, dim| multiply(&product, dim)))
+        else {
             return self.give_up(call.span, "the number of this grid's dimensions is not known");
         };
         let mut event = self.event_on(ActionKind::Create, call);
@@ -87,26 +102,40 @@ impl Executor<'_, '_> {
         let fits = and(&less(&int(0), &n_nodes), &at_most(&n_nodes, &size));
         let message = format!("`{}` asks for a grid of {{0}} ranks, but the communicator has {{1}}", call.java.name);
         self.invalid(call, not(&fits), message, &[&n_nodes, &size], true);
-        event.give(Slot::Members, builtin(Builtin::Slice, [&builtin(Builtin::Members, [&event.comm()]), &int(0), &n_nodes]));
+        event.give(
+            Slot::Members,
+            builtin(Builtin::Slice, [&builtin(Builtin::Members, [&event.comm()]), &int(0), &n_nodes]),
+        );
         let grid = self.make_grid(event, call, dims, periods);
         let handle = self.handle(&grid);
         let is_outside = equal(&handle, &ExprKind::NoComm.into());
-        let keeps_place = and(&equal(&builtin(Builtin::RankIn, [&handle]), &rank), &equal(&builtin(Builtin::SizeOf, [&handle]), &n_nodes));
-        self.logic.state_truth(&handle, implies(&fits, &conditional(&less(&rank, &n_nodes), &keeps_place, &is_outside)));
+        let keeps_place = and(
+            &equal(&builtin(Builtin::RankIn, [&handle]), &rank),
+            &equal(&builtin(Builtin::SizeOf, [&handle]), &n_nodes),
+        );
+        self.logic
+            .state_truth(&handle, implies(&fits, &conditional(&less(&rank, &n_nodes), &keeps_place, &is_outside)));
         if self.library == Library::Mpj { conditional(&is_outside, &int(0), &grid) } else { grid }
     }
 
     /// Ranks stay together when they agree on every coordinate that is dropped.
     fn subgrid(&mut self, call: &Call) -> Term {
         let remains = self.elements(Some(Primitive::Boolean), &call.value(Role::Periods));
-        let Some(remains) = terms::items(&remains).and_then(|flags| flags.iter().map(Term::as_bool).collect::<Option<Vec<_>>>()) else {
+        let Some(remains) =
+            terms::items(&remains).and_then(|flags| flags.iter().map(Term::as_bool).collect::<Option<Vec<_>>>())
+        else {
             return self.give_up(call.span, "which dimensions this subgrid keeps is not known");
         };
         let [dims, periods] = [Ghost::Dims, Ghost::Periods].map(|ghost| self.peek(ghost, &call.receiver()));
         let coords = self.coords(&call.receiver(), None);
-        let axes = |is_kept: bool| (0..).zip(&remains).filter(move |(_, own)| **own == is_kept).map(|(axis, _)| int(axis));
+        let axes =
+            |is_kept: bool| (0..).zip(&remains).filter(move |(_, own)| **own == is_kept).map(|(axis, _)| int(axis));
         let mut event = self.event_on(ActionKind::Split, call);
-        event.give(Slot::Color, axes(false).fold(int(0), |color, axis| add(&multiply(&color, &index(&dims, &axis)), &index(&coords, &axis))));
+        event.give(
+            Slot::Color,
+            axes(false)
+                .fold(int(0), |color, axis| add(&multiply(&color, &index(&dims, &axis)), &index(&coords, &axis))),
+        );
         event.give(Slot::Key, event.rank());
         let [dims, periods] = [dims, periods].map(|all| seq(axes(true).map(|axis| index(&all, &axis))));
         self.make_grid(event, call, dims, periods)
@@ -122,5 +151,6 @@ impl Executor<'_, '_> {
 
 /// A sequence that is as long as `like`, element by element if that is written so.
 fn spelled_out(sequence: Term, like: &Term) -> Term {
-    terms::items(like).map_or(sequence.clone(), |items| seq((0..items.len() as i64).map(|position| index(&sequence, &int(position)))))
+    terms::items(like)
+        .map_or(sequence.clone(), |items| seq((0..items.len() as i64).map(|position| index(&sequence, &int(position)))))
 }

@@ -65,9 +65,17 @@ impl<'p> Executor<'_, 'p> {
             _ if self.is_dead() => int(0),
             MpiOp::Action(kind) => self.action(kind, call),
             MpiOp::Init => {
-                self.lifecycle_fault(not(&self.is_in(BEFORE_INIT)), span, "`Init` is called a second time, and throws".into());
+                self.lifecycle_fault(
+                    not(&self.is_in(BEFORE_INIT)),
+                    span,
+                    "`Init` is called a second time, and throws".into(),
+                );
                 self.state.phase = int(RUNNING);
-                if matches!(expr.ty, JavaType::Array(_)) { self.arguments(true) } else { self.unknown("level", &expr.ty) }
+                if matches!(expr.ty, JavaType::Array(_)) {
+                    self.arguments(true)
+                } else {
+                    self.unknown("level", &expr.ty)
+                }
             }
             MpiOp::Initialized | MpiOp::Finalized if !self.is_main() => self.logic.coin(),
             MpiOp::Initialized if self.library == Library::Mpj => self.is_in(RUNNING),
@@ -75,7 +83,11 @@ impl<'p> Executor<'_, 'p> {
             MpiOp::Finalized => self.is_in(FINALIZED),
             MpiOp::ObjectWait => {
                 let right = if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" };
-                self.lifecycle_fault(yes(), span, format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`"));
+                self.lifecycle_fault(
+                    yes(),
+                    span,
+                    format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`"),
+                );
                 self.end_run()
             }
             MpiOp::StatusSource | MpiOp::ShiftSource => self.peek(Ghost::Source, &call.receiver()),
@@ -88,7 +100,9 @@ impl<'p> Executor<'_, 'p> {
             MpiOp::NewDatatype => ExprKind::Datatype(Datatype::Derived).into(),
             MpiOp::NewOperation => ExprKind::Operation(ReduceOp::User).into(),
             MpiOp::Local => {
-                call.find(&[Role::RecvBuffer]).into_iter().for_each(|(buffer, written)| self.forget_contents(buffer, &written.ty, span));
+                call.find(&[Role::RecvBuffer])
+                    .into_iter()
+                    .for_each(|(buffer, written)| self.forget_contents(buffer, &written.ty, span));
                 self.unknown(&format!("{}()", java.name), &expr.ty)
             }
             MpiOp::Unmodelled => self.give_up(span, format!("`{}` is not modelled", java.name)),
@@ -104,7 +118,9 @@ impl<'p> Executor<'_, 'p> {
             ActionKind::Send(..) | ActionKind::Recv(_) | ActionKind::SendRecv => self.exchange(kind, call),
             ActionKind::Probe | ActionKind::Iprobe => self.probe(kind, call),
             ActionKind::Wait(completion) | ActionKind::Test(completion) => self.complete(kind, completion, call),
-            ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => self.on_request(kind, call),
+            ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => {
+                self.on_request(kind, call)
+            }
             ActionKind::Collective(collective, form) => self.collective(collective, form, call),
             ActionKind::Dup | ActionKind::Split | ActionKind::Create => self.new_communicator(kind, call),
             ActionKind::Finalize => self.finalize(call),
@@ -134,14 +150,22 @@ impl<'p> Executor<'_, 'p> {
 
     fn finalize(&mut self, call: &Call) -> Term {
         self.record.finalize.get_or_insert(call.span);
-        let is_named = |process: &portent_futures::Process| process.as_action().is_some_and(|action| action.kind == ActionKind::Finalize);
+        let is_named = |process: &portent_futures::Process| {
+            process.as_action().is_some_and(|action| action.kind == ActionKind::Finalize)
+        };
         let heads = self.heads(Seek::Actions).unwrap_or_default();
-        let is_next = heads.iter().filter(|head| matches!(&head.front, Front::Action { process, .. } if is_named(process)));
+        let is_next =
+            heads.iter().filter(|head| matches!(&head.front, Front::Action { process, .. } if is_named(process)));
         let is_next = crate::logic::terms::any(is_next.map(|head| head.rest.condition()));
         self.cases(vec![(is_next, true), (yes(), false)], |this, is_named| {
             match is_named {
                 true => this.perform_call(&Event::new(ActionKind::Finalize, call.span), call),
-                false => this.require_end(Seek::Actions, |front| matches!(front, Front::Done), &call.demand(Code::FutureUnfinished), "is called"),
+                false => this.require_end(
+                    Seek::Actions,
+                    |front| matches!(front, Front::Done),
+                    &call.demand(Code::FutureUnfinished),
+                    "is called",
+                ),
             }
             int(0)
         });
@@ -154,8 +178,16 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn check_running(&mut self, name: &str, span: Span) {
-        self.lifecycle_fault(self.is_in(BEFORE_INIT), span, format!("`{name}` is called before `MPI.Init`, and throws; call `Init` first"));
-        self.lifecycle_fault(self.is_in(FINALIZED), span, format!("`{name}` is called after `MPI.Finalize`, which MPI forbids; call `Finalize` last"));
+        self.lifecycle_fault(
+            self.is_in(BEFORE_INIT),
+            span,
+            format!("`{name}` is called before `MPI.Init`, and throws; call `Init` first"),
+        );
+        self.lifecycle_fault(
+            self.is_in(FINALIZED),
+            span,
+            format!("`{name}` is called after `MPI.Finalize`, which MPI forbids; call `Finalize` last"),
+        );
     }
 
     fn lifecycle_fault(&mut self, happens: Term, span: Span, message: String) {

@@ -11,7 +11,8 @@ use crate::location::Ghost;
 use crate::logic::terms::{Term, and, at_most, builtin, conditional, equal, implies, int, less, no, not, within, yes};
 
 /// Where a status, or a request that will give one, keeps each output.
-pub const ENVELOPE: [(Slot, Ghost); 3] = [(Slot::From, Ghost::Source), (Slot::Tagged, Ghost::Tag), (Slot::Length, Ghost::Count)];
+pub const ENVELOPE: [(Slot, Ghost); 3] =
+    [(Slot::From, Ghost::Source), (Slot::Tagged, Ghost::Tag), (Slot::Length, Ghost::Count)];
 
 /// The sending or the receiving half of a call.
 #[derive(Clone)]
@@ -28,7 +29,12 @@ impl<'p> Executor<'_, 'p> {
         let is_persistent = matches!(kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
         let (sent, received) = (self.half(&mut event, call, false), self.half(&mut event, call, true));
         if let (Some(sent), Some(received)) = (&sent, &received) {
-            self.check_apart(call, (&sent.region, &sent.count), (&received.region, &received.count), &and(&sent.is_used, &received.is_used));
+            self.check_apart(
+                call,
+                (&sent.region, &sent.count),
+                (&received.region, &received.count),
+                &and(&sent.is_used, &received.is_used),
+            );
         }
         if is_persistent {
             return self.post(event, call, [sent, received], None);
@@ -52,18 +58,28 @@ impl<'p> Executor<'_, 'p> {
 
     fn half(&mut self, event: &mut Event, call: &Call<'p>, receives: bool) -> Option<Half> {
         let (roles, slots) = match receives {
-            true => ([Role::Source, Role::RecvTag, Role::RecvCount], [Slot::Source, Slot::RecvTag, Slot::RecvCount, Slot::RecvType]),
+            true => (
+                [Role::Source, Role::RecvTag, Role::RecvCount],
+                [Slot::Source, Slot::RecvTag, Slot::RecvCount, Slot::RecvType],
+            ),
             false => ([Role::Dest, Role::SendTag, Role::SendCount], [Slot::Dest, Slot::Tag, Slot::Count, Slot::Type]),
         };
-        let (peer, tag, count) = (call.first(&[roles[0]])?, call.value(roles[1]), call.first(&[roles[2], Role::Count])?);
+        let (peer, tag, count) =
+            (call.first(&[roles[0]])?, call.value(roles[1]), call.first(&[roles[2], Role::Count])?);
         let (is_used, region) = (not(&self.is_nobody(&peer)), self.region(call, receives)?);
-        slots.into_iter().zip([peer, tag, count.clone(), region.datatype.clone()]).for_each(|(slot, value)| event.give(slot, value));
+        slots
+            .into_iter()
+            .zip([peer, tag, count.clone(), region.datatype.clone()])
+            .for_each(|(slot, value)| event.give(slot, value));
         self.check_region(call, &region, &count, &is_used, "");
         Some(Half { region, count, is_used })
     }
 
     fn is_nobody(&self, peer: &Term) -> Term {
-        self.library.proc_null().filter(|_| self.library == Library::OpenMpi).map_or(no(), |proc_null| equal(peer, &int(proc_null)))
+        self.library
+            .proc_null()
+            .filter(|_| self.library == Library::OpenMpi)
+            .map_or(no(), |proc_null| equal(peer, &int(proc_null)))
     }
 
     pub(super) fn use_half(&mut self, half: &Half, writes: bool, call: &Call) {
@@ -78,7 +94,11 @@ impl<'p> Executor<'_, 'p> {
         let length = outcome.output(Slot::Length).map_or(int(0), |length| length.value.clone());
         self.use_half(half, true, call);
         if let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &length, &no()) {
-            let first = if self.state.path.decide(&less(&int(0), &half.count)).as_bool() == Some(false) { self.logic.fresh("value", &Type::Any) } else { first };
+            let first = if self.state.path.decide(&less(&int(0), &half.count)).as_bool() == Some(false) {
+                self.logic.fresh("value", &Type::Any)
+            } else {
+                first
+            };
             outcome.get(Slot::RecvValue, first);
             outcome.get(Slot::RecvData, data);
         }
@@ -89,15 +109,21 @@ impl<'p> Executor<'_, 'p> {
     pub(in crate::execute) fn add_envelope(&mut self, event: &mut Event) {
         let [source, tag] = [Slot::Source, Slot::RecvTag].map(|slot| event.input(slot).cloned().unwrap_or(int(0)));
         let [from, tagged, length] = ["source", "tag", "length"].map(|label| self.logic.fresh(label, &Type::Int));
-        let (wildcard, size) = (int(self.library.wildcard().unwrap_or_default()), builtin(Builtin::SizeOf, [&event.comm()]));
+        let (wildcard, size) =
+            (int(self.library.wildcard().unwrap_or_default()), builtin(Builtin::SizeOf, [&event.comm()]));
         self.logic.state_truth(&from, implies(&less(&int(0), &size), &within(&int(0), &from, &size)));
-        let fits = event.input(Slot::RecvCount).map_or(yes(), |count| at_most(&length, &builtin(Builtin::Max, [count, &int(0)])));
+        let fits = event
+            .input(Slot::RecvCount)
+            .map_or(yes(), |count| at_most(&length, &builtin(Builtin::Max, [count, &int(0)])));
         self.logic.state_truth(&length, and(&at_most(&int(0), &length), &fits));
         if self.library == Library::OpenMpi {
             self.logic.state_truth(&tagged, at_most(&int(0), &tagged));
         }
         event.get(Slot::From, conditional(&equal(&source, &wildcard), &from, &source));
-        event.get(Slot::Tagged, conditional(&self.is_nobody(&source), &wildcard, &conditional(&equal(&tag, &wildcard), &tagged, &tag)));
+        event.get(
+            Slot::Tagged,
+            conditional(&self.is_nobody(&source), &wildcard, &conditional(&equal(&tag, &wildcard), &tagged, &tag)),
+        );
         event.get(Slot::Length, length);
     }
 
@@ -118,7 +144,8 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn unless_failed(&mut self, event: &mut Event, succeeds: &Term) {
         for output in event.outputs.iter_mut().filter(|_| succeeds.as_bool() != Some(true)) {
             let nothing = self.logic.fresh("value", &crate::logic::terms::type_of(&output.value));
-            (output.value, output.exists) = (conditional(succeeds, &output.value, &nothing), and(&output.exists, succeeds));
+            (output.value, output.exists) =
+                (conditional(succeeds, &output.value, &nothing), and(&output.exists, succeeds));
         }
     }
 

@@ -11,7 +11,10 @@ use crate::execute::forget::{Reach, Touch};
 use crate::execute::obligations::Fault;
 use crate::execute::perform::Event;
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME};
-use crate::logic::terms::{self, Term, all, and, at_most, conditional, equal, implies, index, int, is_false, length, no, not, or, seq, within, yes};
+use crate::logic::terms::{
+    self, Term, all, and, at_most, conditional, equal, implies, index, int, is_false, length, no, not, or, seq, within,
+    yes,
+};
 
 /// A request that the method itself has made.
 #[derive(Clone)]
@@ -24,10 +27,18 @@ pub struct Posted {
 
 impl<'p> Executor<'_, 'p> {
     /// `outcome` has what the request will give when it completes.
-    pub(super) fn post(&mut self, mut event: Event, call: &Call, halves: [Option<Half>; 2], outcome: Option<Event>) -> Term {
-        let is_persistent = matches!(event.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
+    pub(super) fn post(
+        &mut self,
+        mut event: Event,
+        call: &Call,
+        halves: [Option<Half>; 2],
+        outcome: Option<Event>,
+    ) -> Term {
+        let is_persistent =
+            matches!(event.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
         let is_receive = Term::bool(matches!(event.kind, ActionKind::Recv(_)));
-        let request = self.record_of("request", [(Ghost::IsActive, Term::bool(!is_persistent)), (Ghost::IsReceive, is_receive)]);
+        let request =
+            self.record_of("request", [(Ghost::IsActive, Term::bool(!is_persistent)), (Ghost::IsReceive, is_receive)]);
         outcome.iter().for_each(|outcome| self.keep_outcome(&request, outcome));
         halves.iter().flatten().filter(|_| is_persistent).for_each(|half| self.escape(&half.region.array));
         event.get(Slot::Request, request.clone());
@@ -57,12 +68,16 @@ impl<'p> Executor<'_, 'p> {
                     continue;
                 }
                 let happens = all([self.peek(Ghost::IsActive, &request), is_used, overlap]);
-                let (doing, wait) = (if writes { "written" } else { "read" }, if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" });
+                let (doing, wait) = (
+                    if writes { "written" } else { "read" },
+                    if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" },
+                );
                 let (harm, severity) = match receives {
                     true => ("a receive is filling it, so you may see old data or lose new data", Severity::Error),
                     false => ("a send is still using it, so the wrong data may be sent", Severity::Warning),
                 };
-                let message = format!("`{}` is {doing} while {harm}. Call `{wait}` on the request first", self.quote(buffer));
+                let message =
+                    format!("`{}` is {doing} while {harm}. Call `{wait}` on the request first", self.quote(buffer));
                 self.fault(Fault { happens, code: Code::BufferInUse, span, message, values: &[] }, |finding| {
                     Finding { severity, ..finding }.with_related(place, "the request is made here")
                 });
@@ -74,7 +89,9 @@ impl<'p> Executor<'_, 'p> {
         let mut event = Event::new(kind, call.span);
         let requests = self.give_requests(&mut event, call);
         match (kind, terms::items(&requests)) {
-            (ActionKind::Start | ActionKind::StartAll, Some(listed)) => listed.iter().for_each(|request| self.start(request, &mut event, call)),
+            (ActionKind::Start | ActionKind::StartAll, Some(listed)) => {
+                listed.iter().for_each(|request| self.start(request, &mut event, call))
+            }
             (ActionKind::StartAll, None) => self.start_unknown(None, call.span),
             (ActionKind::Free, _) => self.poke(Ghost::IsActive, &call.receiver(), no()),
             _ => self.forget_parts(Some(&call.receiver()), &ENVELOPE.map(|(_, ghost)| ghost.into()), call.span),
@@ -95,7 +112,9 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn start(&mut self, request: &Term, event: &mut Event, call: &Call) {
-        let Some(Posted { event: made, halves: [sent, received], .. }) = self.record.requests.iter().find(|own| own.request == *request).cloned() else {
+        let Some(Posted { event: made, halves: [sent, received], .. }) =
+            self.record.requests.iter().find(|own| own.request == *request).cloned()
+        else {
             return self.start_unknown(Some(request), call.span);
         };
         if let Some(sent) = &sent {
@@ -120,7 +139,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn forget_parts(&mut self, object: Option<&Term>, locations: &[Location], span: Span) {
-        let touch = |location: &Location| Touch { location: *location, object: object.cloned(), writes: true, locks: Vec::new(), span };
+        let touch = |location: &Location| Touch {
+            location: *location,
+            object: object.cloned(),
+            writes: true,
+            locks: Vec::new(),
+            span,
+        };
         self.forget(&Reach::of(locations.iter().map(touch).collect()));
     }
 
@@ -129,7 +154,8 @@ impl<'p> Executor<'_, 'p> {
         let mut event = Event::new(kind, call.span);
         let requests = self.give_requests(&mut event, call);
         let is_test = matches!(kind, ActionKind::Test(_));
-        let mut succeeds = if is_test && completion != Completion::Some { self.logic.fresh("done", &Type::Boolean) } else { yes() };
+        let mut succeeds =
+            if is_test && completion != Completion::Some { self.logic.fresh("done", &Type::Boolean) } else { yes() };
         let result = match completion {
             Completion::One => self.complete_one(&mut event, &call.receiver(), &succeeds),
             Completion::Any => {
@@ -137,7 +163,10 @@ impl<'p> Executor<'_, 'p> {
                 self.logic.state_truth(&position, within(&int(-1), &position, &length(&requests)));
                 let is_found = at_most(&int(0), &position);
                 let request = self.item(&requests, &position, None, &portent_java::JavaType::Mpi("Request".into()));
-                let (status, seen) = (self.complete_one(&mut event, &request, &is_found), conditional(&is_found, &position, &int(self.library.undefined())));
+                let (status, seen) = (
+                    self.complete_one(&mut event, &request, &is_found),
+                    conditional(&is_found, &position, &int(self.library.undefined())),
+                );
                 self.poke(Ghost::Index, &status, seen.clone());
                 event.get(Slot::Index, position);
                 // With no active request, Open MPI's test succeeds without completing any.
@@ -188,7 +217,8 @@ impl<'p> Executor<'_, 'p> {
             outcomes.push(outcome);
         }
         for slot in [Slot::From, Slot::Tagged, Slot::Length, Slot::RecvData] {
-            let each: Option<Vec<Term>> = outcomes.iter().map(|outcome| Some(outcome.output(slot)?.value.clone())).collect();
+            let each: Option<Vec<Term>> =
+                outcomes.iter().map(|outcome| Some(outcome.output(slot)?.value.clone())).collect();
             each.into_iter().for_each(|each| event.get(slot, seq(each)));
         }
         self.array_literal(call.result, statuses)
@@ -204,7 +234,11 @@ impl<'p> Executor<'_, 'p> {
             _ => self.unknown_statuses(event, &length(&indices), Some(&indices)),
         };
         // Open MPI gives `null` when no request was active.
-        let is_null = if self.library == Library::OpenMpi { and(&equal(&length(&indices), &int(0)), &self.logic.coin()) } else { no() };
+        let is_null = if self.library == Library::OpenMpi {
+            and(&equal(&length(&indices), &int(0)), &self.logic.coin())
+        } else {
+            no()
+        };
         conditional(&is_null, &int(0), &result)
     }
 
@@ -212,14 +246,18 @@ impl<'p> Executor<'_, 'p> {
     fn unknown_statuses(&mut self, event: &mut Event, count: &Term, indices: Option<&Term>) -> Term {
         let statuses = self.unknown_sequence("statuses", Type::Int, count);
         let nth = self.logic.bound("nth", &Type::Int);
-        let (status, position) = (index(&statuses, &Term::var(nth.clone())), indices.map_or(Term::var(nth.clone()), |own| index(own, &Term::var(nth.clone()))));
+        let (status, position) = (
+            index(&statuses, &Term::var(nth.clone())),
+            indices.map_or(Term::var(nth.clone()), |own| index(own, &Term::var(nth.clone()))),
+        );
         let mut parts = vec![at_most(&status, &int(-1)), equal(&self.peek(Ghost::Index, &status), &position)];
         for (slot, ghost) in ENVELOPE {
             let values = self.logic.fresh(slot.label(), &terms::sequence_of(Type::Int));
             parts.push(equal(&self.peek(ghost, &status), &index(&values, &position)));
             event.get(slot, values);
         }
-        let each = terms::quantified(Quantifier::Forall, &nth, within(&int(0), &Term::var(nth.clone()), count), all(parts));
+        let each =
+            terms::quantified(Quantifier::Forall, &nth, within(&int(0), &Term::var(nth.clone()), count), all(parts));
         self.logic.state_truth(&statuses, implies(&self.state.path.condition(), &each));
         self.array_of(None, count, statuses)
     }
