@@ -1,0 +1,69 @@
+//! What is proved, and what the proof says.
+
+use portent_all_sizes::{Outcome, Proof, prove};
+use portent_futures::Budget;
+
+use crate::{model, outcome, protocol, protocols, solver};
+
+fn proof(text: &str) -> Proof {
+    match outcome(text) {
+        Outcome::Proved(proof) => proof,
+        other => panic!("expected a proof, but got {other:#?} for\n{text}"),
+    }
+}
+
+#[test]
+fn every_protocol_is_proved() {
+    let mut solver = solver();
+    let outcomes = protocols().into_iter().map(|(name, text)| (name, prove(&model(&text), &mut solver, &Budget::default())));
+    let unproved: Vec<_> = outcomes.filter(|(_, outcome)| !matches!(outcome, Outcome::Proved(_))).collect();
+    assert!(unproved.is_empty(), "{unproved:#?}");
+}
+
+#[test]
+fn the_argument_has_a_line_for_each_phase() {
+    let text = protocol("halo");
+    let lines: Vec<_> = proof(&text).phases.into_iter().map(|phase| (phase.depth, &text[phase.span.range()][..6], phase.argument)).collect();
+    let expected = [
+        (0, "send(r", "By induction: each round of this loop, on all ranks together, is made of the phases below."),
+        (1, "send(r", "Each send meets its receive, and every rank takes its messages in order of falling sender."),
+        (1, "send(r", "Each send meets its receive, and every rank takes its messages in order of rising sender."),
+        (1, "allred", "Every rank joins the same `allreduce`, with arguments that agree."),
+        (0, "finali", "Every rank calls `Finalize`, with nothing pending."),
+    ];
+    assert_eq!(lines, expected.map(|(depth, call, argument)| (depth, call, argument.to_owned())));
+}
+
+#[test]
+fn the_elections_properties_follow_from_its_invariants() {
+    let names = proof(&protocol("election")).properties;
+    assert_eq!(names.iter().map(|name| &**name).collect::<Vec<_>>(), ["knowsMax", "oneLeader", "someones", "highest"]);
+}
+
+#[test]
+fn a_false_property_is_left_out_of_a_proof() {
+    let names = proof(&protocol("election").replace("r < size; v[r] <= h);\n  property", "r < size; v[r] < h);\n  property")).properties;
+    assert!(!names.contains(&"knowsMax".into()), "{names:?}");
+}
+
+#[test]
+fn only_permitted_sizes_count() {
+    let pairs = "process Main() = sendrecv(rank ^ 1, 0, _, rank ^ 1, 0, _);";
+    proof(&format!("{pairs} model Pairs {{ requires size % 2 == 0; run Main(); }}"));
+    proof(&format!("{pairs} model Pairs {{ run (size % 2 == 1) -> finalize() <> Main() . finalize(); }}"));
+    assert_eq!(crate::gap(&format!("{pairs} model Pairs {{ run Main(); }}")).sizes, [3]);
+}
+
+#[test]
+fn a_buffered_network_lets_every_rank_send_first() {
+    let ring = "process Main() = send((rank + 1) % size, 0) . recv((rank + size - 1) % size, 0);";
+    proof(&format!("{ring} model Ring {{ network buffered; run Main(); }}"));
+    assert!(crate::gap(&format!("{ring} model Ring {{ run Main(); }}")).reason.contains("in a circle"));
+}
+
+#[test]
+fn a_service_need_not_end_if_it_says_so() {
+    let service = "process Serve() = ((rank == 0) -> send(1, 0) <> ((rank == 1) -> recv(0, 0) <> skip)) . barrier() . Serve();";
+    proof(&format!("{service} model Service {{ nonterminating; run Serve(); }}"));
+    assert!(crate::gap(&format!("{service} model Service {{ run Serve(); }}")).reason.contains("not shown to end"));
+}
