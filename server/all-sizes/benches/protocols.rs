@@ -26,7 +26,12 @@ fn main() -> std::io::Result<ExitCode> {
         let mut runs: Vec<_> = (0..RUNS).map(run).collect();
         runs.sort();
         let (time, queries, is_proved) = runs[RUNS / 2];
-        println!("{:24} {:5} ms {queries:4} queries{}", model.name.name, time.as_millis(), if is_proved { "" } else { "  unproved" });
+        println!(
+            "{:24} {:5} ms {queries:4} queries{}",
+            model.name.name,
+            time.as_millis(),
+            if is_proved { "" } else { "  unproved" }
+        );
         missed += usize::from(time > TARGET || !is_proved);
     }
     println!("{} of {} are proved within {TARGET:?}", paths.len() - missed, paths.len());

@@ -41,10 +41,14 @@ fn ranks_that_decide_alone_may_disagree() {
 
 #[test]
 fn an_array_that_a_request_holds_is_not_used() {
-    let post = "irecv(mod(rank - 1, size), 0, request: r, buffer: 1, offset: 0, count: 4) . send(mod(rank + 1, size), 0)";
+    let post =
+        "irecv(mod(rank - 1, size), 0, request: r, buffer: 1, offset: 0, count: 4) . send(mod(rank + 1, size), 0)";
     check("", &format!("{post} . reads(1, 3, 1) . wait(r)"), "while a request is pending");
     for safe in ["reads(1, 4, 1) . wait(r)", "wait(r) . writes(1, 0, 4)", "reads(2, 0, 1) . wait(r)"] {
-        assert!(matches!(crate::outcome(&format!("model Safe {{ run {post} . {safe}; }}")), Outcome::Proved(_)), "{safe}");
+        assert!(
+            matches!(crate::outcome(&format!("model Safe {{ run {post} . {safe}; }}")), Outcome::Proved(_)),
+            "{safe}"
+        );
     }
 }
 

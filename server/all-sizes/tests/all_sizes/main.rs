@@ -38,7 +38,9 @@ fn protocols() -> Vec<(String, String)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/protocols");
     let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
-    let read = |path: &Path| (path.file_stem().unwrap().to_string_lossy().into_owned(), std::fs::read_to_string(path).unwrap());
+    let read = |path: &Path| {
+        (path.file_stem().unwrap().to_string_lossy().into_owned(), std::fs::read_to_string(path).unwrap())
+    };
     paths.iter().map(|path| read(path)).collect()
 }
 
@@ -52,5 +54,8 @@ fn explored(model: &Model, size: u32, max_states: u64) -> Exploration {
 
 /// The first fault that a proof rules out. Properties have a status of their own.
 fn fault(exploration: &Exploration) -> Option<&portent_explore::Fault> {
-    exploration.faults.iter().find(|fault| fault.gravity > Gravity::Remark && fault.code != portent_futures::Code::Property)
+    exploration
+        .faults
+        .iter()
+        .find(|fault| fault.gravity > Gravity::Remark && fault.code != portent_futures::Code::Property)
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use portent_futures::{
-    ActionKind, Arg, BinaryOp, Builtin, Expr, ExprKind, Ident, Model, Network, Parameter, Process, ProcessDefinition, ProcessKind,
-    Slot, Span, Type,
+    ActionKind, Arg, BinaryOp, Builtin, Expr, ExprKind, Ident, Model, Network, Parameter, Process, ProcessDefinition,
+    ProcessKind, Slot, Span, Type,
 };
 
 /// The ranks and sizes from which a mutation may take effect.
@@ -24,7 +24,10 @@ pub fn compose(first: &Model, second: &Model, rng: &mut Rng) -> Model {
     let processes = &mut Arc::make_mut(&mut model.definitions).processes;
     for definition in second.definitions.processes.values() {
         let name = rename(&definition.name);
-        processes.insert(name.name.clone(), Arc::new(ProcessDefinition { name, body: renamed(&definition.body), ..(**definition).clone() }));
+        processes.insert(
+            name.name.clone(),
+            Arc::new(ProcessDefinition { name, body: renamed(&definition.body), ..(**definition).clone() }),
+        );
     }
     model.run = ProcessKind::Sequence(vec![first.run.clone(), renamed(&second.run)]).into();
     if rng.bool() {
@@ -48,7 +51,10 @@ pub fn compose(first: &Model, second: &Model, rng: &mut Rng) -> Model {
 pub fn mutate(model: &Model, rng: &mut Rng) -> Model {
     let threshold = THRESHOLDS[rng.usize(..THRESHOLDS.len())];
     match rng.u8(..20) {
-        0 => Model { network: if model.network == Network::Mpi { Network::Buffered } else { Network::Mpi }, ..model.clone() },
+        0 => Model {
+            network: if model.network == Network::Mpi { Network::Buffered } else { Network::Mpi },
+            ..model.clone()
+        },
         1..8 => change_one(model, rng, |process, rng| mutate_process(process, threshold, rng)),
         kind => {
             let mut candidates = Vec::new();
@@ -57,7 +63,8 @@ pub fn mutate(model: &Model, rng: &mut Rng) -> Model {
                 process
             });
             rng.shuffle(&mut candidates);
-            let Some((old, new)) = candidates.iter().find_map(|old| Some((old, mutate_expr(old, threshold, rng)?))) else {
+            let Some((old, new)) = candidates.iter().find_map(|old| Some((old, mutate_expr(old, threshold, rng)?)))
+            else {
                 return model.clone();
             };
             // A change to every copy of an expression often keeps the protocol correct, so that it is proved.
@@ -80,41 +87,46 @@ fn mutate_expr(expr: &Expr, threshold: i64, rng: &mut Rng) -> Option<Expr> {
             1 => Expr::binary(Or, expr.clone(), rarely),
             _ => Expr::binary(And, expr.clone(), Expr::unary(portent_futures::UnaryOp::Not, rarely)),
         }),
-        ExprKind::Int(_) | ExprKind::Rank | ExprKind::Size | ExprKind::Binary(Add | Subtract | Remainder, ..) => Some(match rng.u8(..6) {
-            0 => plus(expr.clone(), 1),
-            1 => plus(expr.clone(), -1),
-            2 => Expr::builtin(Builtin::Min, [expr.clone(), Expr::int(threshold)]),
-            3 => Expr::binary(Remainder, expr.clone(), Expr::int(threshold)),
-            4 => Expr::binary(Subtract, plus(ExprKind::Size.into(), -1), expr.clone()),
-            _ => Expr::conditional(rarely, plus(expr.clone(), 1), expr.clone()),
-        }),
+        ExprKind::Int(_) | ExprKind::Rank | ExprKind::Size | ExprKind::Binary(Add | Subtract | Remainder, ..) => {
+            Some(match rng.u8(..6) {
+                0 => plus(expr.clone(), 1),
+                1 => plus(expr.clone(), -1),
+                2 => Expr::builtin(Builtin::Min, [expr.clone(), Expr::int(threshold)]),
+                3 => Expr::binary(Remainder, expr.clone(), Expr::int(threshold)),
+                4 => Expr::binary(Subtract, plus(ExprKind::Size.into(), -1), expr.clone()),
+                _ => Expr::conditional(rarely, plus(expr.clone(), 1), expr.clone()),
+            })
+        }
         _ => None,
     }
 }
 
 /// Changes the order of calls, drops or repeats one, or makes it a wildcard.
 fn mutate_process(process: &Process, threshold: i64, rng: &mut Rng) -> Option<Process> {
-    let changed: Process = match &*process.kind {
-        ProcessKind::Sequence(items) if items.len() > 1 => {
-            let (mut items, position) = (items.clone(), rng.usize(..items.len() - 1));
-            if !items[position].binders().is_empty() {
-                return None;
+    let changed: Process =
+        match &*process.kind {
+            ProcessKind::Sequence(items) if items.len() > 1 => {
+                let (mut items, position) = (items.clone(), rng.usize(..items.len() - 1));
+                if items[position].binders().next().is_some() {
+                    return None;
+                }
+                match rng.u8(..4) {
+                    0 => _ = items.remove(position),
+                    1 => items.insert(position, items[position].clone()),
+                    _ => items.swap(position, position + 1),
+                }
+                ProcessKind::Sequence(items).into()
             }
-            match rng.u8(..4) {
-                0 => _ = items.remove(position),
-                1 => items.insert(position, items[position].clone()),
-                _ => items.swap(position, position + 1),
+            ProcessKind::Action(action) if action.value(Slot::Source).is_some() => {
+                return Some(with_slot(process, if rng.u8(..3) > 0 { Slot::Source } else { Slot::RecvTag }, |arg| {
+                    match arg {
+                        Arg::Value(_) => Arg::Any,
+                        other => other.clone(),
+                    }
+                }));
             }
-            ProcessKind::Sequence(items).into()
-        }
-        ProcessKind::Action(action) if action.value(Slot::Source).is_some() => {
-            return Some(with_slot(process, if rng.u8(..3) > 0 { Slot::Source } else { Slot::RecvTag }, |arg| match arg {
-                Arg::Value(_) => Arg::Any,
-                other => other.clone(),
-            }));
-        }
-        _ => return None,
-    };
+            _ => return None,
+        };
     let condition = if rng.bool() { rarely(threshold, rng) } else { return Some(changed) };
     Some(ProcessKind::Condition { condition, then: changed, otherwise: Some(process.clone()) }.into())
 }
@@ -128,7 +140,9 @@ fn change_one(model: &Model, rng: &mut Rng, mut change: impl FnMut(&Process, &mu
     let possible: Vec<usize> = (0..changes.len()).filter(|&position| changes[position].is_some()).collect();
     let chosen = rng.choice(possible);
     let mut changes = changes.into_iter().enumerate();
-    rewrite(model, &mut |process| changes.next().filter(|&(position, _)| Some(position) == chosen).and_then(|(_, new)| new).unwrap_or(process))
+    rewrite(model, &mut |process| {
+        changes.next().filter(|&(position, _)| Some(position) == chosen).and_then(|(_, new)| new).unwrap_or(process)
+    })
 }
 
 fn rewrite(model: &Model, rule: &mut impl FnMut(Process) -> Process) -> Model {
@@ -154,7 +168,11 @@ fn zero_if_constant(tag: &Arg) -> Arg {
 /// A condition that small runs do not meet.
 fn rarely(threshold: i64, rng: &mut Rng) -> Expr {
     let subject = if rng.bool() { ExprKind::Rank } else { ExprKind::Size };
-    Expr::binary(if rng.bool() { BinaryOp::Equal } else { BinaryOp::GreaterEqual }, subject.into(), Expr::int(threshold))
+    Expr::binary(
+        if rng.bool() { BinaryOp::Equal } else { BinaryOp::GreaterEqual },
+        subject.into(),
+        Expr::int(threshold),
+    )
 }
 
 fn plus(expr: Expr, amount: i64) -> Expr {

@@ -58,18 +58,28 @@ fn every_proved_mutant_passes_the_explorer() {
 
 fn confirm(mutant: &Model, seed: u64, tally: &mut Tally) {
     tally.proved += 1;
-    let large = THRESHOLDS.iter().filter(|&&threshold| threshold > 10).flat_map(|&threshold| [threshold as u32 + 1, threshold as u32 + 2]);
+    let large = THRESHOLDS
+        .iter()
+        .filter(|&&threshold| threshold > 10)
+        .flat_map(|&threshold| [threshold as u32 + 1, threshold as u32 + 2]);
     for size in (2..=11).chain([16, 31]).chain(large) {
         let exploration = explored(mutant, size, MOST_STATES);
         let is_clean = fault(&exploration).is_none() && exploration.undecided.is_empty();
-        assert!(is_clean, "seed {seed} was proved, but not at size {size}: {:?} {:?}\n{}", fault(&exploration).map(|fault| &fault.message), exploration.undecided, text(mutant));
+        assert!(
+            is_clean,
+            "seed {seed} was proved, but not at size {size}: {:?} {:?}\n{}",
+            fault(&exploration).map(|fault| &fault.message),
+            exploration.undecided,
+            text(mutant)
+        );
         tally.searches += 1;
         tally.cut_short += u32::from(exploration.limit.is_some());
     }
 }
 
 fn text(model: &Model) -> String {
-    model.definitions.processes.values().map(|definition| format!("{definition}\n")).collect::<String>() + &model.to_string()
+    model.definitions.processes.values().map(|definition| format!("{definition}\n")).collect::<String>()
+        + &model.to_string()
 }
 
 fn seeds() -> Range<u64> {

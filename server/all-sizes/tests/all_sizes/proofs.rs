@@ -15,7 +15,8 @@ fn proof(text: &str) -> Proof {
 #[test]
 fn every_protocol_is_proved() {
     let mut solver = solver();
-    let outcomes = protocols().into_iter().map(|(name, text)| (name, prove(&model(&text), &mut solver, &Budget::default())));
+    let outcomes =
+        protocols().into_iter().map(|(name, text)| (name, prove(&model(&text), &mut solver, &Budget::default())));
     let unproved: Vec<_> = outcomes.filter(|(_, outcome)| !matches!(outcome, Outcome::Proved(_))).collect();
     assert!(unproved.is_empty(), "{unproved:#?}");
 }
@@ -23,7 +24,11 @@ fn every_protocol_is_proved() {
 #[test]
 fn the_argument_has_a_line_for_each_phase() {
     let text = protocol("halo");
-    let lines: Vec<_> = proof(&text).phases.into_iter().map(|phase| (phase.depth, &text[phase.span.range()][..6], phase.argument)).collect();
+    let lines: Vec<_> = proof(&text)
+        .phases
+        .into_iter()
+        .map(|phase| (phase.depth, &text[phase.span.range()][..6], phase.argument))
+        .collect();
     let expected = [
         (0, "send(r", "By induction: each round of this loop, on all ranks together, is made of the phases below."),
         (1, "send(r", "Each send meets its receive, and every rank takes its messages in order of falling sender."),
@@ -42,7 +47,9 @@ fn the_elections_properties_follow_from_its_invariants() {
 
 #[test]
 fn a_false_property_is_left_out_of_a_proof() {
-    let names = proof(&protocol("election").replace("r < size; v[r] <= h);\n  property", "r < size; v[r] < h);\n  property")).properties;
+    let names =
+        proof(&protocol("election").replace("r < size; v[r] <= h);\n  property", "r < size; v[r] < h);\n  property"))
+            .properties;
     assert!(!names.contains(&"knowsMax".into()), "{names:?}");
 }
 
@@ -63,7 +70,8 @@ fn a_buffered_network_lets_every_rank_send_first() {
 
 #[test]
 fn a_service_need_not_end_if_it_says_so() {
-    let service = "process Serve() = ((rank == 0) -> send(1, 0) <> ((rank == 1) -> recv(0, 0) <> skip)) . barrier() . Serve();";
+    let service =
+        "process Serve() = ((rank == 0) -> send(1, 0) <> ((rank == 1) -> recv(0, 0) <> skip)) . barrier() . Serve();";
     proof(&format!("{service} model Service {{ nonterminating; run Serve(); }}"));
     assert!(crate::gap(&format!("{service} model Service {{ run Serve(); }}")).reason.contains("not shown to end"));
 }

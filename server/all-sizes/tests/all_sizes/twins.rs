@@ -84,5 +84,6 @@ fn an_election_that_is_too_short_or_states_too_little() {
     gap(&election.replace(" distinct", ""));
     let wrong = gap(&election.replace("<= n; v[r]", "<= n + 1; v[r]"));
     assert_eq!(wrong.reason, "the invariant `highest` may be false when its loop starts");
-    gap(&election.replace("invariant someones: Elect(?h, _, _) implies", "property someones: always Elect(?h, _, _) implies"));
+    gap(&election
+        .replace("invariant someones: Elect(?h, _, _) implies", "property someones: always Elect(?h, _, _) implies"));
 }
