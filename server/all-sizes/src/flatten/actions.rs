@@ -37,8 +37,13 @@ impl Flattener<'_, '_> {
                 let site = self.send(call, mode, form == Form::Immediate)?;
                 self.request(call, &site, AccessKind::Reads)?
             }
-            ActionKind::Recv(form @ (Form::Blocking | Form::Immediate)) => {
-                let (site, results) = self.receive(call, form == Form::Immediate)?;
+            ActionKind::Probe => self.probe(call)?,
+            ActionKind::Recv(Form::Blocking) => match self.receive_probed(call)? {
+                Some(results) => results,
+                None => self.receive(call, false)?.1,
+            },
+            ActionKind::Recv(Form::Immediate) => {
+                let (site, results) = self.receive(call, true)?;
                 [results, self.request(call, &site, AccessKind::Writes)?].concat()
             }
             ActionKind::SendRecv => {
@@ -148,10 +153,15 @@ impl Flattener<'_, '_> {
         Contents { datatype, count, values }
     }
 
-    fn receive(&mut self, call: Call, is_immediate: bool) -> Step<(Site, Results)> {
+    /// The source and the tag that the action asks for; `None` is a wildcard.
+    pub fn envelope(&mut self, call: Call) -> Step<(Option<Term>, Option<Term>)> {
         let wildcard = self.model.library.wildcard().map(Term::from);
         let peer = self.slot(call, Slot::Source)?.filter(|&peer| Some(peer) != wildcard);
-        let tag = self.slot(call, Slot::RecvTag)?.filter(|&tag| Some(tag) != wildcard);
+        Ok((peer, self.slot(call, Slot::RecvTag)?.filter(|&tag| Some(tag) != wildcard)))
+    }
+
+    pub fn receive(&mut self, call: Call, is_immediate: bool) -> Step<(Site, Results)> {
+        let (peer, tag) = self.envelope(call)?;
         let guard = self.address(call, peer, tag, "source");
         let (datatype, count) = (self.slot(call, Slot::RecvType)?, self.count(call, Slot::RecvCount)?);
         let mut contents = self.taken(datatype, count, false);
@@ -170,7 +180,7 @@ impl Flattener<'_, '_> {
         Ok((site, results))
     }
 
-    fn received(&self, site: &Site) -> Results {
+    pub fn received(&self, site: &Site) -> Results {
         let Some(Transfer { peer, tag, contents, .. }) = site.receive() else { return Vec::new() };
         let mut results = payload(contents, Slot::RecvValue);
         let envelope = [

@@ -102,6 +102,7 @@ impl Flattener<'_, '_> {
         };
         self.require(call.guard, root.equals(Term::RANK), call.span, "a rank may fan out another rank's broadcast");
         self.require(call.guard, self.is_tag(tag), call.span, "the tag may be invalid");
+        self.require_no_probe(call.guard, call.span);
         let counter = Term::variable();
         let send = self.outgoing(call, counter, tag, SendMode::Standard)?;
         let header = Header {

@@ -44,6 +44,7 @@ impl Flattener<'_, '_> {
         if self.counters.len() >= MOST_NESTED_LOOPS {
             return Err(unsupported(definition.span, "loops that are nested this deeply"));
         }
+        self.forget_probe(definition.span);
         let mut place = self.place(guard, definition.span);
         let counter = Term::variable();
         self.counters.push(counter);
@@ -116,6 +117,7 @@ impl Flattener<'_, '_> {
         let jumps = self.enter(definition, &heads, Term::TRUE, Some(&cycle))?;
         let inner: Names = members.iter().filter(|name| *name != header).cloned().collect();
         let jumps = self.follow(jumps, &inner, Some(&cycle))?;
+        self.forget_probe(definition.span);
         let (back, mut exits): (Vec<_>, Vec<_>) = jumps.into_iter().partition(|jump| jump.callee() == Some(header));
         exits.retain(|jump| jump.guard != Term::FALSE);
         let (continues, nexts) = merge(back);

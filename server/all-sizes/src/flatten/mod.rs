@@ -10,6 +10,7 @@ mod control;
 mod expressions;
 mod loops;
 mod operators;
+mod probes;
 mod properties;
 mod recurrences;
 mod value;
@@ -21,6 +22,7 @@ use portent_futures::{Input, Model, Name, Span, Type};
 use crate::logic::{Failure, Reasoner, Step, Term};
 use crate::program::{Check, Item, Operation, Place, Program, Site};
 use call_graph::CallGraph;
+use probes::Probe;
 use value::Value;
 
 const MOST_STEPS: usize = 400_000;
@@ -39,6 +41,7 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
         counters: Vec::new(),
         active: Vec::new(),
         posted: BTreeMap::new(),
+        probe: None,
         finalized: Term::FALSE,
         places: 0,
         steps: 0,
@@ -52,6 +55,7 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
         flattener.input(input)?;
     }
     flattener.call(&model.run, &Scope::new(), Term::TRUE)?;
+    flattener.forget_probe(model.name.span);
     Ok(flattener.program)
 }
 
@@ -68,6 +72,7 @@ struct Flattener<'a, 'solver> {
     active: Vec<Name>,
     /// Each immediate receive, by its order.
     posted: BTreeMap<usize, Site>,
+    probe: Option<Probe>,
     /// Whether the rank has called `Finalize`.
     finalized: Term,
     places: usize,
@@ -109,6 +114,7 @@ impl Flattener<'_, '_> {
     }
 
     fn emit(&mut self, operation: Operation, guard: Term, span: Span) -> Site {
+        self.require_no_probe(guard, span);
         let site = Site { place: self.place(guard, span), operation };
         self.program.items.push(Item::Site(site.clone()));
         site

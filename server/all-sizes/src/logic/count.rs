@@ -27,6 +27,8 @@ pub fn count(reasoner: &mut Reasoner, formula: Term, variables: &[Term]) -> Step
             if let Some(result) = piece.at_only_solution(reasoner, variable)?.or_else(|| piece.over_interval(variable))
             {
                 finished.push(result);
+            } else if let Some(result) = piece.over_residues(reasoner, variable)? {
+                finished.push(result);
             } else if let Some(simpler) = piece.without_quotient(variable) {
                 pending.push(simpler);
             } else if let Some(halves) = piece.split(variable).filter(|_| cases < MOST_CASES) {
@@ -58,6 +60,27 @@ impl Piece {
     }
 
     fn over_interval(self, variable: Term) -> Option<Piece> {
+        let (guard, low, high) = self.interval(variable)?;
+        Some(Piece { guard, weight: self.weight * (high - low + 1).larger(0) })
+    }
+
+    /// An interval, less the values that leave another remainder than `(variable + offset) % divisor == residue` asks.
+    fn over_residues(self, reasoner: &mut Reasoner, variable: Term) -> Step<Option<Piece>> {
+        for conjunct in self.guard.conjuncts() {
+            let Some((remainder, offset, divisor, residue)) = congruence(conjunct, variable) else { continue };
+            let others = Piece { guard: self.guard.without(conjunct), ..self };
+            let Some((guard, low, high)) = others.interval(variable) else { continue };
+            if reasoner.is_impossible(others.guard & !(divisor.above(0) & (variable + offset).at_least(0)))? {
+                let up_to = |end: Term| (end + offset - residue).floor_div(divisor);
+                let guard = guard & conjunct.with(remainder, residue) & residue.within(0, divisor) & low.at_most(high);
+                return Ok(Some(Piece { guard, weight: self.weight * (up_to(high) - up_to(low - 1)) }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The rest of the guard, and the least and the greatest value, if the guard only bounds the variable.
+    fn interval(self, variable: Term) -> Option<(Term, Term, Term)> {
         let (moving, fixed): (Vec<_>, Vec<_>) =
             self.guard.conjuncts().into_iter().partition(|part| part.mentions(variable));
         let (mut lows, mut highs) = (Vec::new(), Vec::new());
@@ -67,9 +90,8 @@ impl Piece {
             let bound = rest.floor_div(coefficient.abs());
             if coefficient > 0 { lows.push(-bound) } else { highs.push(bound) }
         }
-        let length = highs.into_iter().reduce(Term::smaller)? - lows.into_iter().reduce(Term::larger)? + 1;
-        (!self.weight.mentions(variable))
-            .then(|| Piece { guard: Term::all(fixed), weight: self.weight * length.larger(0) })
+        let (low, high) = (lows.into_iter().reduce(Term::larger)?, highs.into_iter().reduce(Term::smaller)?);
+        (!self.weight.mentions(variable)).then(|| (Term::all(fixed), low, high))
     }
 
     /// States `a / c == q` as bounds on `a`.
@@ -90,7 +112,9 @@ impl Piece {
     /// Two pieces that add up to this one, and are simpler in `variable`.
     fn split(self, variable: Term) -> Option<[Piece; 2]> {
         let conjuncts = self.guard.conjuncts();
-        if let Some(&exception) = conjuncts.iter().find(|&&conjunct| (!conjunct).solution(variable).is_some()) {
+        let is_exception =
+            |&&conjunct: &&Term| (!conjunct).solution(variable).is_some() || congruence(!conjunct, variable).is_some();
+        if let Some(&exception) = conjuncts.iter().find(is_exception) {
             let guard = self.guard.without(exception);
             return Some([Piece { guard, ..self }, Piece { guard: guard & !exception, weight: -self.weight }]);
         }
@@ -102,6 +126,16 @@ impl Piece {
             Piece { guard, ..self }
         }))
     }
+}
+
+/// The parts of `(variable + offset) % divisor == residue`: the remainder itself, and then those three.
+fn congruence(equation: Term, variable: Term) -> Option<(Term, Term, Term, Term)> {
+    let is_moving = |term: &Term| matches!(*term.node(), Node::Remainder(..)) && term.mentions(variable);
+    let remainder = equation.subterms().into_iter().rfind(is_moving)?;
+    let Node::Remainder(_, dividend, divisor) = *remainder.node() else { return None };
+    let (1, offset) = dividend.split_off(variable)? else { return None };
+    let residue = equation.solution(remainder)?;
+    (!divisor.mentions(variable) && !residue.mentions(variable)).then_some((remainder, offset, divisor, residue))
 }
 
 /// A formula without `variables` which implies that some values of them satisfy `formula`.

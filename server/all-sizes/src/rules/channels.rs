@@ -3,7 +3,7 @@
 use portent_futures::Span;
 
 use crate::logic::{Failure, Reasoner, Step, Term, count};
-use crate::program::{Site, Transfer};
+use crate::program::{Field, Site, Transfer};
 
 /// A channel is a source and a destination, and with `by_tag` a tag too.
 pub struct Channels<'a> {
@@ -153,7 +153,9 @@ pub fn overflows(
     at_receive: impl Fn(Term) -> Term,
 ) -> Term {
     let given = (send.contents.datatype.map(&at_send), send.contents.count.map(&at_send));
-    misfit(given, (receive.contents.datatype.map(&at_receive), receive.contents.count.map(&at_receive)), Term::above)
+    // After a probe, the count is often the message's own.
+    let count = receive.contents.count.filter(|&count| Some(count) != receive.contents.value(Field::Count));
+    misfit(given, (receive.contents.datatype.map(&at_receive), count.map(&at_receive)), Term::above)
 }
 
 /// Compares two types with counts, as far as both sides predict them.
