@@ -158,6 +158,8 @@ pub struct Invariant {
 #[derive(Clone, Debug)]
 pub struct Check {
     pub violated: Term,
+    /// What it requires of an argument. Where that rests on untracked data, it need only be possible.
+    pub argument: Option<Term>,
     pub span: Span,
     pub reason: String,
     /// The property that it belongs to. The model's proof does not depend on it.

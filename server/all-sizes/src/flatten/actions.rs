@@ -1,6 +1,9 @@
 //! Actions as sites: messages between two ranks, waits, and uses of arrays.
 
-use portent_futures::{Action, ActionKind, Arg, Completion, Datatype, Form, Library, Network, SendMode, Slot, Span};
+use portent_futures::{
+    Action, ActionKind, Arg, BinaryOp, Completion, Datatype, Expr, ExprKind, Form, Library, Network, SendMode, Slot,
+    Span,
+};
 
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
@@ -102,7 +105,7 @@ impl Flattener<'_, '_> {
 
     pub fn count(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
         let count = self.slot(call, slot)?;
-        self.require(
+        self.require_of_argument(
             call.guard,
             count.map_or(Term::TRUE, |count| count.at_least(0)),
             call.span,
@@ -115,7 +118,7 @@ impl Flattener<'_, '_> {
         let (Some(peer), Some(tag)) = (self.slot(call, Slot::Dest)?, self.slot(call, Slot::Tag)?) else {
             return Err(unsupported(call.span, "a send that does not predict its destination and tag"));
         };
-        let guard = self.address(call, Some(peer), Some(tag), "destination");
+        let guard = self.address(call, Some(peer), Some(tag), Slot::Dest);
         let transfer = self.outgoing(call, peer, tag, mode)?;
         Ok(self.emit(Operation::Send(Transfer { is_immediate, ..transfer }), guard, call.span))
     }
@@ -135,9 +138,7 @@ impl Flattener<'_, '_> {
             let (data, length) = self.sequence(data, call.scope, call.guard)?;
             let first = length.above(0).select(data.element(Term::ZERO).number, Term::unknown(&self.instance(false)));
             values = vec![(Field::Element, data.number), (Field::Elements, length), (Field::First, first)];
-        }
-        if let Some(first) = self.slot(call, Slot::Value)? {
-            values.retain(|&(field, _)| field != Field::First);
+        } else if let Some(first) = self.slot(call, Slot::Value)? {
             values.push((Field::First, first));
         }
         Ok(Contents { datatype: self.slot(call, Slot::Type)?, count: self.count(call, Slot::Count)?, values })
@@ -162,7 +163,7 @@ impl Flattener<'_, '_> {
 
     pub fn receive(&mut self, call: Call, is_immediate: bool) -> Step<(Site, Results)> {
         let (peer, tag) = self.envelope(call)?;
-        let guard = self.address(call, peer, tag, "source");
+        let guard = self.address(call, peer, tag, Slot::Source);
         let (datatype, count) = (self.slot(call, Slot::RecvType)?, self.count(call, Slot::RecvCount)?);
         let mut contents = self.taken(datatype, count, false);
         let [source, tagged, length] = [(); 3].map(|()| Term::unknown(&self.instance(false)));
@@ -199,9 +200,19 @@ impl Flattener<'_, '_> {
     }
 
     /// Checks the peer and the tag, and gives the guard under which there is a message at all.
-    fn address(&mut self, call: Call, peer: Option<Term>, tag: Option<Term>, role: &str) -> Term {
+    fn address(&mut self, call: Call, peer: Option<Term>, tag: Option<Term>, slot: Slot) -> Term {
         let guard = call.guard & !peer.map_or(Term::FALSE, |peer| self.is_null(peer));
-        self.require(guard, peer.map_or(Term::TRUE, Term::is_rank), call.span, format!("the {role} may not be a rank"));
+        // `PROC_NULL` is a mistake where it is the result of `rank - 2`.
+        let is_computed =
+            |expr: &Expr| matches!(*expr.kind, ExprKind::Binary(BinaryOp::Subtract | BinaryOp::Remainder, ..));
+        let must_exist = if call.action.value(slot).is_some_and(is_computed) { call.guard } else { guard };
+        let role = if slot == Slot::Dest { "destination" } else { "source" };
+        self.require(
+            must_exist,
+            peer.map_or(Term::TRUE, Term::is_rank),
+            call.span,
+            format!("the {role} may not be a rank"),
+        );
         self.require(call.guard, tag.map_or(Term::TRUE, |tag| self.is_tag(tag)), call.span, "the tag may be invalid");
         guard
     }

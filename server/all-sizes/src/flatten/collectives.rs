@@ -35,7 +35,9 @@ impl Flattener<'_, '_> {
             matches!(kind, Collective::Bcast | Collective::Allreduce | Collective::Allgather | Collective::Allgatherv);
         let takes = self.taken(datatype, count, is_shared);
         let operation = self.slot(call, Slot::Op)?;
-        if kind == Collective::Allreduce {
+        if kind != Collective::Bcast && gives.values.is_empty() {
+            takes.values.iter().for_each(|&(_, result)| self.reasoner.knowledge.mark_untracked(result));
+        } else if kind == Collective::Allreduce {
             self.note_unanimous(operation, &gives, &takes);
         }
 
@@ -71,7 +73,7 @@ impl Flattener<'_, '_> {
         let (counts, length) = self.sequence(counts, call.scope, call.guard)?;
         let matters = call.guard & root.map_or(Term::TRUE, |root| root.equals(Term::RANK));
         let is_valid = length.at_least(Term::SIZE) & Term::INDEX.is_rank().implies(counts.number.at_least(0));
-        self.require(matters, is_valid, call.span, "a rank's count may be missing or negative");
+        self.require_of_argument(matters, is_valid, call.span, "a rank's count may be missing or negative");
         Ok(Some(counts.number))
     }
 
@@ -81,14 +83,10 @@ impl Flattener<'_, '_> {
         for field in [Field::First, Field::Element] {
             let Some(result) = takes.value(field) else { continue };
             let unanimous = match gives.value(field) {
-                None => {
-                    self.reasoner.knowledge.mark_choice(result);
-                    continue;
-                }
                 Some(given) if is(&[ReduceOp::Max, ReduceOp::Min, ReduceOp::Band, ReduceOp::Bor]) => given,
                 Some(given) if is(&[ReduceOp::Land, ReduceOp::Lor]) => given.differs(0).flag(),
                 Some(given) if is(&[ReduceOp::Sum]) => given * Term::SIZE,
-                Some(_) => continue,
+                _ => continue,
             };
             self.program.notes.unanimous.push((result, unanimous));
         }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use portent_futures::{
-    ActionKind, Code, Expr, Ident, Library, Name, Process, ProcessDefinition, ProcessKind, Span, Sum,
+    ActionKind, Code, Expr, Ident, Library, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type,
 };
 
 use super::call_graph::{Names, tail_calls, without_final_skips};
@@ -200,7 +200,10 @@ impl Flattener<'_, '_> {
         let definition =
             definition.ok_or_else(|| unsupported(callee.span, &format!("this call of `{}`", callee.name)))?;
         let typed = args.iter().zip(&definition.parameters);
-        let values = typed.map(|(arg, parameter)| Ok(self.value(arg, scope, guard)?.typed(&parameter.ty)));
+        let values = typed.map(|(arg, parameter)| {
+            let value = self.value(arg, scope, guard)?;
+            Ok(if let Type::Seq(_) = parameter.ty { self.as_sequence(value) } else { value }.typed(&parameter.ty))
+        });
         Ok(Target::Call(callee.name.clone(), values.collect::<Step<_>>()?))
     }
 

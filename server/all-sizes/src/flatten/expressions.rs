@@ -24,6 +24,7 @@ impl Flattener<'_, '_> {
     /// The value with its length.
     pub fn sequence(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<(Value, Term)> {
         let value = self.value(expr, scope, guard)?;
+        let value = self.as_sequence(value);
         let length = value.length.ok_or_else(|| unsupported(expr.span, "a collection that is not a plain sequence"))?;
         Ok((value, length))
     }
@@ -49,7 +50,9 @@ impl Flattener<'_, '_> {
         let mut value =
             Value::unknown(&self.instance(is_shared), matches!(ty, Type::Seq(_))).of_sort(Sort::Untyped).typed(ty);
         self.reasoner.knowledge.mark_choice(value.number);
-        value.length = value.length.map(|length| length.larger(0));
+        if range.is_none() && *ty != Type::Boolean {
+            value = self.untracked(value);
+        }
         match (ty, range) {
             (Type::Boolean, _) => value.number = value.number.above(0).flag(),
             (Type::Int, Some((low, high))) => {
@@ -65,6 +68,25 @@ impl Flattener<'_, '_> {
             _ => return Err(unsupported(span, "a choice of this type")),
         }
         Ok(value)
+    }
+
+    pub fn untracked(&mut self, value: Value) -> Value {
+        value
+            .length
+            .into_iter()
+            .chain([value.number])
+            .for_each(|unknown| self.reasoner.knowledge.mark_untracked(unknown));
+        Value { length: value.length.map(|length| length.larger(0)), ..value }
+    }
+
+    /// Untracked data of type `any` may be used as a sequence.
+    pub fn as_sequence(&mut self, value: Value) -> Value {
+        if value.length.is_some() || value.sort != Sort::Untyped {
+            return value;
+        }
+        let (element, length) =
+            (Term::named("element", &[value.number, Term::INDEX]), Term::named("length", &[value.number]));
+        self.untracked(Value::from(element).of_sort(Sort::Untyped).repeated(length))
     }
 
     fn evaluate(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
@@ -95,7 +117,11 @@ impl Flattener<'_, '_> {
             ExprKind::Conditional(condition, then, otherwise) => {
                 let condition = self.truth(condition, scope, guard)?;
                 let then = self.value(then, scope, guard & condition)?;
-                return Ok(then.or_else(condition, &self.value(otherwise, scope, guard & !condition)?));
+                let mut sides = [then, self.value(otherwise, scope, guard & !condition)?];
+                if sides.iter().any(|side| side.length.is_some()) {
+                    sides = sides.map(|side| self.as_sequence(side));
+                }
+                return Ok(sides[0].or_else(condition, &sides[1]));
             }
             ExprKind::Builtin(builtin, args) => return self.builtin(*builtin, args, scope, guard, span),
             ExprKind::Call(name, args) => return self.function(name, args, scope, guard, span),
@@ -140,7 +166,7 @@ impl Flattener<'_, '_> {
                 values.iter().all(|value| value.number.is_shared() && value.length.is_none_or(Term::is_shared));
             Term::unknown(&self.instance(is_shared))
         };
-        Ok(Value::from(number).of_sort(Sort::Untyped))
+        Ok(self.untracked(Value::from(number).of_sort(Sort::Untyped)))
     }
 
     fn index(&mut self, collection: &Expr, index: &Expr, scope: &Scope, guard: Term, span: Span) -> Step<Value> {
@@ -151,7 +177,7 @@ impl Flattener<'_, '_> {
             Some(input) => (input.map(&|term| term.on(index)), Term::SIZE),
             None => self.sequence(collection, scope, guard).map(|(items, length)| (items.element(index), length))?,
         };
-        self.require(guard, index.within(0, length), span, "an index may be out of range");
+        self.require_of_argument(guard, index.within(0, length), span, "an index may be out of range");
         Ok(element)
     }
 
@@ -170,7 +196,7 @@ impl Flattener<'_, '_> {
         let index = Term::INDEX;
         let count = |this: &mut Self, expr| {
             let count = this.number(expr, scope, guard)?;
-            this.require(guard, count.at_least(0), span, "a length or an offset may be negative");
+            this.require_of_argument(guard, count.at_least(0), span, "a length or an offset may be negative");
             Ok(count)
         };
         Ok(match (builtin, args) {
@@ -188,7 +214,7 @@ impl Flattener<'_, '_> {
             (Builtin::Update, [items, position, item]) => {
                 let ((items, length), position) =
                     (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
-                self.require(guard, position.within(0, length), span, "an index may be out of range");
+                self.require_of_argument(guard, position.within(0, length), span, "an index may be out of range");
                 self.scalar(item, scope, guard)?.or_else(index.equals(position), &items).repeated(length)
             }
             (Builtin::Append, [items, item]) => {

@@ -7,12 +7,13 @@ use portent_futures::{ProcessDefinition, Type};
 use super::call_graph::Names;
 use super::carried::Carried;
 use super::control::{Cycle, Jump, Target, merge};
-use super::value::Value;
+use super::value::{Sort, Value};
 use super::{Flattener, unsupported};
 use crate::logic::{Node, Step, Term};
 use crate::program::{Header, Held, Item, Loop, Origin, Program, Recurrence, sites};
 
 const MOST_NESTED_LOOPS: usize = 5;
+const MOST_UNROLLED: i64 = 9;
 
 /// One run of a loop's body, with guards that are relative to the start of the round.
 struct Round {
@@ -78,7 +79,7 @@ impl Flattener<'_, '_> {
             if is_constant {
                 continue;
             }
-            if head.length.is_some() != next.length.is_some() || head.sort < next.sort {
+            if head.length.is_some() != next.length.is_some() || (head.sort, next.sort) == (Sort::Exact, Sort::Double) {
                 return Err(unsupported(definition.span, "a variable that changes its type in a loop"));
             }
             header.recurrences.push(Recurrence { head: head.number, first: first.number, next: next.number });
@@ -89,6 +90,13 @@ impl Flattener<'_, '_> {
         }
         self.solve_recurrences(&mut header)?;
         let extent = self.extent(&mut header)?;
+        if let Some(last @ 0..=MOST_UNROLLED) = header.last.as_int()
+            && round.program.items.is_empty()
+            && !header.recurrences.is_empty()
+            && header.invariants.is_empty()
+        {
+            return self.unroll(definition, firsts, guard, &members, last);
+        }
         header.carries_requests = carried.iter().any(|carried| carried.is_awaited);
         for carried in &carried {
             let reason = "a request may be overwritten before it is waited for";
@@ -107,21 +115,54 @@ impl Flattener<'_, '_> {
         is_constant: &[bool],
         members: &Names,
     ) -> Step<Round> {
-        let header = &self.active[self.active.len() - 1].clone();
         let mut heads = Vec::new();
         for ((first, parameter), &is_constant) in firsts.iter().zip(&definition.parameters).zip(is_constant) {
             heads.push(if is_constant { first.clone() } else { self.placeholder(first, &parameter.ty) });
         }
         let outer = std::mem::take(&mut self.program);
+        let (continues, nexts, exits) = self.run_once(definition, &heads, Term::TRUE, members)?;
+        Ok(Round { program: std::mem::replace(&mut self.program, outer), heads, nexts, continues, exits })
+    }
+
+    /// One round: when it leads to another and with which values, and its other jumps.
+    fn run_once(
+        &mut self,
+        definition: &ProcessDefinition,
+        heads: &[Value],
+        guard: Term,
+        members: &Names,
+    ) -> Step<(Term, Vec<Value>, Vec<Jump>)> {
+        let header = &self.active[self.active.len() - 1].clone();
         let cycle = Cycle { members: members.clone(), has_exit: Cell::new(false) };
-        let jumps = self.enter(definition, &heads, Term::TRUE, Some(&cycle))?;
+        let jumps = self.enter(definition, heads, guard, Some(&cycle))?;
         let inner: Names = members.iter().filter(|name| *name != header).cloned().collect();
         let jumps = self.follow(jumps, &inner, Some(&cycle))?;
         self.forget_probe(definition.span);
         let (back, mut exits): (Vec<_>, Vec<_>) = jumps.into_iter().partition(|jump| jump.callee() == Some(header));
         exits.retain(|jump| jump.guard != Term::FALSE);
         let (continues, nexts) = merge(back);
-        Ok(Round { program: std::mem::replace(&mut self.program, outer), heads, nexts, continues, exits })
+        Ok((continues, nexts, exits))
+    }
+
+    /// A short loop that only computes, such as one that lists a rank's neighbours, is run round by round.
+    fn unroll(
+        &mut self,
+        definition: &ProcessDefinition,
+        firsts: &[Value],
+        mut guard: Term,
+        members: &Names,
+        last: i64,
+    ) -> Step<Vec<Jump>> {
+        let (mut values, mut jumps) = (firsts.to_vec(), Vec::new());
+        for _ in 0..=last {
+            if guard != Term::FALSE {
+                let exits;
+                (guard, values, exits) = self.run_once(definition, &values, guard, members)?;
+                jumps.extend(exits);
+            }
+        }
+        self.require(guard, Term::FALSE, definition.span, "this loop was not shown to end");
+        Ok(jumps)
     }
 
     fn placeholder(&self, first: &Value, ty: &Type) -> Value {

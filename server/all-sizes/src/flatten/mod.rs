@@ -124,8 +124,21 @@ impl Flattener<'_, '_> {
     fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) {
         let violated = guard & !holds;
         if violated != Term::FALSE {
-            self.program.notes.checks.push(Check { violated, span, reason: reason.into(), property: None });
+            self.program.notes.checks.push(Check {
+                violated,
+                argument: None,
+                span,
+                reason: reason.into(),
+                property: None,
+            });
         }
+    }
+
+    /// As [`Flattener::require`], for what Java would throw on before the call is made.
+    fn require_of_argument(&mut self, guard: Term, holds: Term, span: Span, reason: &str) {
+        let earlier = self.program.notes.checks.len();
+        self.require(guard, holds, span, reason);
+        self.program.notes.checks[earlier..].iter_mut().for_each(|check| check.argument = Some(holds));
     }
 
     /// What tells apart the instances of the present place: the rank, unless it is left out, and the counters.

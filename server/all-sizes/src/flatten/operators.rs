@@ -130,7 +130,7 @@ impl Flattener<'_, '_> {
     }
 
     fn divisor(&mut self, divisor: Term, guard: Term, span: Span) -> Term {
-        self.require(guard, divisor.differs(0), span, "a divisor may be zero");
+        self.require_of_argument(guard, divisor.differs(0), span, "a divisor may be zero");
         divisor
     }
 

@@ -20,7 +20,8 @@ impl Flattener<'_, '_> {
                 let form = match is_sum {
                     true => self.as_sum(recurrence, header.counter)?,
                     false => Some(
-                        as_filled(recurrence, header.counter).unwrap_or_else(|| as_delayed(recurrence, header.counter)),
+                        self.as_filled(recurrence, header.counter)?
+                            .unwrap_or_else(|| as_delayed(recurrence, header.counter)),
                     ),
                 };
                 if form.is_some_and(|form| self.reasoner.knowledge.define(recurrence.head, form)) {
@@ -54,6 +55,25 @@ impl Flattener<'_, '_> {
             total = total + sum * factor;
         }
         Ok(Some(total))
+    }
+
+    /// A sequence in which each round sets an element that no other round does.
+    fn as_filled(&mut self, Recurrence { head, first, next }: Recurrence, counter: Term) -> Step<Option<Term>> {
+        let Node::Select(condition, mut element, otherwise) = *next.node() else { return Ok(None) };
+        let round = condition.conjuncts().into_iter().find_map(|conjunct| conjunct.solution(counter));
+        let Some(round) = round.filter(|_| otherwise == head) else { return Ok(None) };
+        // Offsets are often each worked out from the one before, which the round before has set.
+        if let Some(index) = condition.solution(Term::INDEX).filter(|_| element.applies(head)) {
+            let (previous, value) =
+                (head.with(Term::INDEX, index.with(counter, counter - 1)), Term::unknown(&[counter]));
+            let start = element.with(previous, first.with(Term::INDEX, index.with(counter, -1))).with(counter, 0);
+            let next = element.with(previous, value.with(counter, counter - 1)).with(counter, counter + 1);
+            let known = [counter.at_least(0), counter.at_least(-1), counter.differs(-1)];
+            let next = next.substitute(&known.map(|fact| [(fact, Term::TRUE), (!fact, Term::FALSE)]).concat());
+            element = self.as_sum(Recurrence { head: value, first: start, next }, counter)?.unwrap_or(element);
+        }
+        let is_set = round.within(0, counter) & condition.with(counter, round);
+        Ok(Some(is_set.select(element.with(counter, round), first)))
     }
 
     /// Renames the variables on which all ranks agree, and those that are powers of two, so that their form shows it.
@@ -111,14 +131,6 @@ impl Flattener<'_, '_> {
         }
         Ok(())
     }
-}
-
-/// A sequence in which each round sets an element that no other round does.
-fn as_filled(Recurrence { head, first, next }: Recurrence, counter: Term) -> Option<Term> {
-    let Node::Select(condition, element, otherwise) = *next.node() else { return None };
-    let round = condition.conjuncts().into_iter().find_map(|conjunct| conjunct.solution(counter))?;
-    let is_set = round.within(0, counter) & condition.with(counter, round);
-    (otherwise == head).then(|| is_set.select(element.with(counter, round), first))
 }
 
 /// A variable that each round sets afresh. The form is circular, and is refused, if the new value uses the old.

@@ -1,6 +1,10 @@
 //! What is known about the unknown functions.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::term::{Node, Symbol, Term};
 
@@ -10,6 +14,9 @@ pub struct Knowledge {
     definitions: BTreeMap<Symbol, Template>,
     facts: BTreeMap<Symbol, Vec<Template>>,
     choices: BTreeSet<Symbol>,
+    untracked: BTreeSet<Symbol>,
+    /// What terms resolve to under the present definitions.
+    resolved: Rc<RefCell<HashMap<Term, Term>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,6 +32,7 @@ impl Knowledge {
         let body = self.resolve(value);
         let is_new = !self.definitions.contains_key(symbol) && !body.applies(function);
         if is_new {
+            self.resolved = Rc::default();
             self.definitions.insert(*symbol, Template { parameters: parameters.clone(), body });
         }
         is_new
@@ -42,16 +50,39 @@ impl Knowledge {
         self.choices.extend(function.symbol());
     }
 
+    /// Notes that the function stands for data which is not tracked, and so may be anything.
+    pub fn mark_untracked(&mut self, function: Term) {
+        self.mark_choice(function);
+        self.untracked.extend(function.symbol());
+    }
+
+    /// That `holds` is true for some values of the untracked data in it; false if there is none in it.
+    pub fn is_possible(&self, holds: Term) -> Term {
+        let holds = self.resolve(holds);
+        let mut data = holds.subterms();
+        data.retain(|term| term.symbol().is_some_and(|symbol| self.untracked.contains(&symbol)));
+        let with = |value: Term| holds.substitute(&data.iter().map(|&datum| (datum, value)).collect::<Vec<_>>());
+        if data.is_empty() {
+            Term::FALSE
+        } else {
+            Term::any([Term::ZERO, Term::ONE, Term::SIZE, Term::SIZE + i64::from(i32::MAX)].map(with))
+        }
+    }
+
     pub fn is_choice(&self, term: Term) -> bool {
         term.symbol().is_some_and(|symbol| self.choices.contains(&symbol))
     }
 
     /// Replaces each defined function by its value.
     pub fn resolve(&self, term: Term) -> Term {
-        term.rewrite(&mut HashMap::new(), &mut |term| match &*term.node() {
+        // A definition's body is resolved on the way, and then finds the table taken, which only costs time.
+        let mut done = self.resolved.take();
+        let result = term.rewrite(&mut done, &|_| true, &|term| match &*term.node() {
             Node::Apply(symbol, args) => self.definitions.get(symbol).map_or(term, |value| self.instance(value, args)),
             _ => term,
-        })
+        });
+        self.resolved.replace(done);
+        result
     }
 
     /// What was assumed about this very application.

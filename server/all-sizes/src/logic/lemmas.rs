@@ -31,6 +31,7 @@ pub fn ground(formula: Term, knowledge: &Knowledge) -> Vec<Term> {
         }
     }
     formulas.extend(about_bits(&Term::subterms_of(formulas.iter().copied())));
+    formulas.extend(about_multiplied_quotients(&Term::subterms_of(formulas.iter().copied())));
     formulas.extend(about_products(&Term::subterms_of(formulas.iter().copied())));
     formulas
 }
@@ -87,9 +88,33 @@ impl Quantifiers {
     }
 }
 
+/// That the powers of two in `formulas` are real ones. It costs too much for a proof, but makes an example truer.
+pub fn small_bits_are_exact(formulas: &[Term]) -> Term {
+    let is_exact =
+        |bit: Term| Term::any((0..16).map(|exponent| bit.equals(1 << exponent))) | bit.equals(0) | bit.above(1 << 15);
+    Term::all(bits(&Term::subterms_of(formulas.iter().copied())).into_iter().map(is_exact))
+}
+
+fn bits(terms: &[Term]) -> Vec<Term> {
+    terms
+        .iter()
+        .copied()
+        .filter(|term| matches!(*term.node(), Node::Apply(..) | Node::Power(_)) && term.is_bit())
+        .collect()
+}
+
+/// Where a quotient is multiplied, as the length of a block is, the lemmas must know its product with the divisor.
+fn about_multiplied_quotients(terms: &[Term]) -> Vec<Term> {
+    let products = terms.iter().filter(|term| matches!(*term.node(), Node::Product(..)));
+    let lemma = |factor: Term| {
+        let Node::Quotient(division, dividend, divisor) = *factor.node() else { return None };
+        Some(divisor.above(0).implies((factor * divisor + dividend.remainder(division, divisor)).equals(dividend)))
+    };
+    products.flat_map(|product| product.node().children()).filter_map(lemma).collect()
+}
+
 fn about_bits(terms: &[Term]) -> Vec<Term> {
-    let is_bit = |term: &Term| matches!(*term.node(), Node::Apply(..) | Node::Power(_)) && term.is_bit();
-    let bits: Vec<Term> = terms.iter().copied().filter(is_bit).collect();
+    let bits = bits(terms);
     let mut lemmas: Vec<Term> = bits.iter().map(|bit| bit.at_least(0)).collect();
     for (small, large) in pairs(&bits) {
         lemmas.push((small.above(0) & small.below(large)).implies(large.modulo(small * 2).equals(0)));

@@ -6,7 +6,7 @@ use portent_futures::{Budget, Interrupt, Span};
 use portent_smt::{Reason, ScriptAnswer, Solver};
 
 use super::knowledge::Knowledge;
-use super::lemmas::ground;
+use super::lemmas::{ground, small_bits_are_exact};
 use super::script::{name, script};
 use super::term::{Term, is_exhausted};
 
@@ -43,7 +43,7 @@ pub struct Reasoner<'a> {
     budget: &'a Budget,
     /// Whether each formula that was asked about is satisfiable.
     answers: HashMap<Vec<Term>, bool>,
-    queries: usize,
+    allowance: usize,
     unanswered: usize,
 }
 
@@ -62,11 +62,24 @@ impl Failure {
 impl<'a> Reasoner<'a> {
     pub fn new(solver: &'a mut Solver, budget: &'a Budget) -> Reasoner<'a> {
         let (knowledge, permitted) = (Knowledge::default(), Term::SIZE.at_least(2));
-        Reasoner { knowledge, permitted, solver, budget, answers: HashMap::new(), queries: 0, unanswered: 0 }
+        Reasoner {
+            knowledge,
+            permitted,
+            solver,
+            budget,
+            answers: HashMap::new(),
+            allowance: MOST_QUERIES,
+            unanswered: 0,
+        }
     }
 
     pub fn resolve(&self, term: Term) -> Term {
         self.knowledge.resolve(term)
+    }
+
+    /// Raises the limit on queries, for a long program.
+    pub fn allow(&mut self, queries: usize) {
+        self.allowance += queries;
     }
 
     pub fn poll(&self) -> Step {
@@ -87,6 +100,10 @@ impl<'a> Reasoner<'a> {
 
     /// `false` also when the solver cannot tell.
     pub fn is_impossible(&mut self, formula: Term) -> Step<bool> {
+        self.poll()?;
+        if formula == Term::FALSE {
+            return Ok(true);
+        }
         let formulas = self.ground(formula);
         if let Some(&is_satisfiable) = self.answers.get(&formulas) {
             return Ok(!is_satisfiable);
@@ -113,12 +130,13 @@ impl<'a> Reasoner<'a> {
     /// The smallest size at which a suspect of a failure holds.
     pub fn smallest_size(&mut self, suspect: &[Term]) -> Step<Option<i64>> {
         // The search for sizes has an allowance of its own.
-        self.queries = 0;
+        self.allowance = MOST_QUERIES;
+        let exact_bits = small_bits_are_exact(suspect);
         let (mut low, mut best) = (2, None);
         // Most faults show at once, so the first try is at the bottom.
         let mut high = 6;
         while low < best.unwrap_or(LARGEST_SIZE) {
-            let formulas = [suspect, &[Term::SIZE.within(low, high + 1)]].concat();
+            let formulas = [suspect, &[Term::SIZE.within(low, high + 1), exact_bits]].concat();
             match self.ask(&formulas, &[Term::SIZE])? {
                 Answer::Example(values) => best = Some(values[0]),
                 Answer::Impossible => low = high + 1,
@@ -139,10 +157,8 @@ impl<'a> Reasoner<'a> {
         if formulas.contains(&Term::FALSE) {
             return Ok(Answer::Impossible);
         }
-        self.queries += 1;
-        if self.queries > MOST_QUERIES {
-            return Err(Failure::Abandoned(format!("no proof was found in {MOST_QUERIES} queries to Z3")));
-        }
+        let used_up = || Failure::Abandoned("the search for a proof reached its limit".to_owned());
+        self.allowance = self.allowance.checked_sub(1).ok_or_else(used_up)?;
         let names: Vec<String> = (0..wanted.len()).map(name).collect();
         match self.solver.check_script(&script(formulas, wanted), &names, self.budget).map_err(Failure::Interrupted)? {
             ScriptAnswer::Sat(values) => Ok(Answer::Example(values)),

@@ -1,6 +1,6 @@
 //! Looking into terms, and rebuilding them.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::term::{Node, Term};
 
@@ -12,7 +12,7 @@ impl Term {
 
     pub fn subterms_of(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
         let mut pending: Vec<Term> = terms.into_iter().collect();
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         while let Some(term) = pending.pop() {
             if seen.insert(term) {
                 pending.extend(term.node().children());
@@ -25,7 +25,15 @@ impl Term {
     }
 
     pub fn mentions(self, part: Term) -> bool {
-        self >= part && self.subterms().contains(&part)
+        let (mut pending, mut seen) = (vec![self], HashSet::default());
+        while let Some(term) = pending.pop() {
+            if term == part {
+                return true;
+            } else if term.may_mention(part) && seen.insert(term) {
+                pending.extend(term.node().children());
+            }
+        }
+        false
     }
 
     /// Whether it applies the function that `application` applies, to any arguments.
@@ -50,17 +58,25 @@ impl Term {
     /// Replaces subterms, all at once.
     pub fn substitute(self, replacements: &[(Term, Term)]) -> Term {
         let mut done = replacements.iter().copied().collect();
-        self.rewrite(&mut done, &mut |term| term)
+        let is_affected = |term: Term| replacements.iter().any(|&(old, new)| old != new && term.may_mention(old));
+        self.rewrite(&mut done, &is_affected, &|term| term)
     }
 
-    /// Rebuilds the term from the leaves up, passing each rebuilt subterm through `finish`.
-    pub(super) fn rewrite(self, done: &mut HashMap<Term, Term>, finish: &mut impl FnMut(Term) -> Term) -> Term {
+    /// Rebuilds the affected subterms from the leaves up, passing each through `finish`.
+    pub(super) fn rewrite(
+        self,
+        done: &mut HashMap<Term, Term>,
+        is_affected: &impl Fn(Term) -> bool,
+        finish: &impl Fn(Term) -> Term,
+    ) -> Term {
         if let Some(&result) = done.get(&self) {
             return result;
+        } else if !is_affected(self) {
+            return self;
         }
         let node = self.node();
         let old = node.children();
-        let new: Vec<Term> = old.iter().map(|child| child.rewrite(done, finish)).collect();
+        let new: Vec<Term> = old.iter().map(|child| child.rewrite(done, is_affected, finish)).collect();
         let result = finish(if new == old { self } else { rebuild(&node, new) });
         done.insert(self, result);
         result

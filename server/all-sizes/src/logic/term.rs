@@ -1,8 +1,9 @@
 //! Terms, stored once each so that equal forms are equal handles.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 const MOST_TERMS: usize = 1_000_000;
 const GREATEST_DEPTH: u16 = 250;
@@ -49,11 +50,19 @@ pub enum Division {
 
 #[derive(Default)]
 struct Store {
-    nodes: Vec<(Rc<Node>, u16)>,
+    entries: Vec<Entry>,
     handles: HashMap<Rc<Node>, Term>,
     symbols: u32,
     named: HashMap<String, Symbol>,
     exhausted: bool,
+}
+
+struct Entry {
+    node: Rc<Node>,
+    depth: u16,
+    /// One of 64 bits for each unknown function in the term, which often shows at once that it lacks some part.
+    signature: u64,
+    negation: Option<Term>,
 }
 
 thread_local! {
@@ -103,20 +112,42 @@ impl Term {
             if let Some(&term) = store.handles.get(&node) {
                 return term;
             }
-            let depth = node.children().iter().map(|child| store.nodes[child.0 as usize].1 + 1).max().unwrap_or(0);
-            if depth > GREATEST_DEPTH || store.nodes.len() >= MOST_TERMS {
+            let (mut depth, mut signature) =
+                (0, if let Node::Apply(symbol, _) = node { 1 << (symbol.id % 64) } else { 0 });
+            for child in node.children() {
+                let child = &store.entries[child.0 as usize];
+                (depth, signature) = (depth.max(child.depth + 1), signature | child.signature);
+            }
+            if depth > GREATEST_DEPTH || store.entries.len() >= MOST_TERMS {
                 store.exhausted = true;
                 return if node.is_formula() { Term::FALSE } else { Term::ZERO };
             }
-            let (term, node) = (Term(store.nodes.len() as u32), Rc::new(node));
-            store.nodes.push((node.clone(), depth));
+            let (term, node) = (Term(store.entries.len() as u32), Rc::new(node));
+            store.entries.push(Entry { node: node.clone(), depth, signature, negation: None });
             store.handles.insert(node, term);
             term
         })
     }
 
     pub fn node(self) -> Rc<Node> {
-        STORE.with_borrow(|store| store.nodes[self.0 as usize].0.clone())
+        STORE.with_borrow(|store| store.entries[self.0 as usize].node.clone())
+    }
+
+    /// `false` only if `part` is certainly not in it. A term is stored after its parts.
+    pub(super) fn may_mention(self, part: Term) -> bool {
+        self >= part
+            && STORE.with_borrow(|store| {
+                store.entries[part.0 as usize].signature & !store.entries[self.0 as usize].signature == 0
+            })
+    }
+
+    /// The negation, which `build` is asked for only once.
+    pub(super) fn negation(self, build: impl FnOnce() -> Term) -> Term {
+        STORE.with_borrow(|store| store.entries[self.0 as usize].negation).unwrap_or_else(|| {
+            let negation = build();
+            STORE.with_borrow_mut(|store| store.entries[self.0 as usize].negation = Some(negation));
+            negation
+        })
     }
 
     pub fn variable() -> Term {

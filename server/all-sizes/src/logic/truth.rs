@@ -1,6 +1,5 @@
 //! Formulas in normal form.
 
-use std::collections::BTreeSet;
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::arithmetic::gcd;
@@ -106,33 +105,39 @@ impl Term {
     /// A conjunction in which no clause repeats or contradicts a conjunct, so that the guards of two branches merge
     /// into the guard that they came from.
     pub fn all(formulas: impl IntoIterator<Item = Term>) -> Term {
-        let conjuncts: BTreeSet<Term> = formulas.into_iter().flat_map(Term::conjuncts).collect();
-        for &conjunct in &conjuncts {
-            let negation = !conjunct;
-            if conjuncts.contains(&negation) {
+        let mut conjuncts: Vec<Term> = formulas.into_iter().flat_map(Term::conjuncts).collect();
+        conjuncts.sort_unstable();
+        conjuncts.dedup();
+        let mut position = 0;
+        while let Some(&conjunct) = conjuncts.get(position) {
+            let has = |part: &Term| conjuncts.binary_search(part).is_ok();
+            let excluded = (!conjunct).conjuncts();
+            if excluded.iter().all(has) {
                 return Term::FALSE;
-            }
-            let Node::And(excluded) = &*negation.node() else { continue };
-            let open: Vec<Term> = excluded.iter().copied().filter(|part| !conjuncts.contains(part)).collect();
-            let others = conjuncts.iter().copied().filter(|&other| other != conjunct);
-            if open.is_empty() {
-                return Term::FALSE;
-            } else if open.iter().any(|&part| conjuncts.contains(&!part)) {
-                return Term::all(others.collect::<Vec<_>>());
-            } else if open.len() < excluded.len() {
-                return Term::all(others.chain([!Term::all(open)]).collect::<Vec<_>>());
+            } else if excluded.len() > 1 && excluded.iter().any(|&part| has(&!part)) {
+                conjuncts.remove(position);
+            } else if excluded.iter().any(has) {
+                conjuncts[position] = !Term::all(excluded.into_iter().filter(|part| !has(part)).collect::<Vec<_>>());
+                return Term::all(conjuncts);
+            } else {
+                position += 1;
             }
         }
-        match Vec::from_iter(conjuncts) {
-            only if only.len() == 1 => only[0],
-            conjuncts => Term::new(Node::And(conjuncts)),
-        }
+        if let [only] = conjuncts[..] { only } else { Term::new(Node::And(conjuncts)) }
     }
 
     pub fn any(formulas: impl IntoIterator<Item = Term>) -> Term {
         let cases: Vec<Term> = formulas.into_iter().filter(|&case| case != Term::FALSE).collect();
         let Some(&first) = cases.first() else { return Term::FALSE };
-        let common = cases.iter().fold(first, |common, &case| common.without(common.without(case)));
+        let mut common = first.conjuncts();
+        for case in &cases[1..] {
+            let own = case.conjuncts();
+            common.retain(|conjunct| own.contains(conjunct));
+        }
+        if common.is_empty() {
+            return !Term::all(cases.iter().map(|&case| !case).collect::<Vec<_>>());
+        }
+        let common = Term::all(common);
         common & !Term::all(cases.iter().map(|case| !case.without(common)).collect::<Vec<_>>())
     }
 }
@@ -141,11 +146,11 @@ impl Not for Term {
     type Output = Term;
 
     fn not(self) -> Term {
-        match *self.node() {
+        self.negation(|| match *self.node() {
             Node::Not(negated) => negated,
             Node::NonNegative(term) => Term::new(Node::NonNegative(-term - 1)),
             _ => Term::new(Node::Not(self)),
-        }
+        })
     }
 }
 

@@ -31,7 +31,8 @@ impl Prover<'_, '_> {
 
         let mut cut = Cut { before: items[..first].to_vec(), group: Vec::new(), after: Vec::new(), disagreement };
         let mut is_past = Term::FALSE;
-        for (position, item) in items.iter().enumerate().skip(first) {
+        let end = members[members.len() - 1] + 1;
+        for (position, item) in items[..end].iter().enumerate().skip(first) {
             let is_ahead = Term::any(members.iter().filter(|&&member| member > position).map(|&member| guard(member)));
             if members.contains(&position) {
                 cut.group.push(item.clone());
@@ -45,6 +46,7 @@ impl Prover<'_, '_> {
             }
             is_past = is_past | guard(position);
         }
+        cut.after.extend_from_slice(&items[end..]);
         Ok(cut)
     }
 

@@ -1,32 +1,37 @@
 //! The obligations that one rank's run raises by itself, and the model's properties.
 
+use std::collections::BTreeSet;
+
 use portent_futures::{Name, Pattern, PropertyKind};
 
 use super::{Prover, some_rank};
 use crate::logic::{Step, Term};
-use crate::program::Check;
+use crate::program::{Check, sites};
 
 impl Prover<'_, '_> {
     /// The checks that nothing which the phases teach could help with.
     pub(super) fn checks_without_data(&mut self) -> Step {
+        let calls = sites(&self.program.items).into_iter().filter_map(|site| site.collective());
+        let results: BTreeSet<Term> = calls.flat_map(|call| &call.takes.values).map(|&(_, result)| result).collect();
         let is_datum =
-            |term: &Term| term.symbol().is_some() && (!term.node().children().is_empty() || self.received(*term));
-        let checks = self.program.notes.checks.iter().filter(|check| check.property.is_none());
-        let checks: Vec<&Check> =
-            checks.filter(|check| !self.reasoner.resolve(check.violated).subterms().iter().any(is_datum)).collect();
-        checks.into_iter().try_for_each(|check| self.reasoner.refute(check.violated, check.span, &check.reason))
+            |term: &Term| term.symbol().is_some() && (!term.node().children().is_empty() || results.contains(term));
+        for check in self.program.notes.checks.iter().filter(|check| check.property.is_none()) {
+            if !self.reasoner.resolve(check.violated).subterms().iter().any(is_datum) {
+                self.require(check)?;
+            }
+        }
+        Ok(())
     }
 
-    /// Whether a collective gives this variable its value.
-    fn received(&self, variable: Term) -> bool {
-        let calls = crate::program::sites(&self.program.items).into_iter().filter_map(|site| site.collective());
-        calls.flat_map(|call| &call.takes.values).any(|&(_, result)| result == variable)
+    fn require(&mut self, check: &Check) -> Step {
+        let is_excused = check.argument.map_or(Term::FALSE, |holds| self.reasoner.knowledge.is_possible(holds));
+        self.reasoner.refute(check.violated & !is_excused, check.span, &check.reason)
     }
 
     /// Requires every check, and gives the properties and invariants that are proved with them.
     pub(super) fn checks(&mut self) -> Step<Vec<Name>> {
         for check in self.program.notes.checks.iter().filter(|check| check.property.is_none()) {
-            self.reasoner.refute(check.violated, check.span, &check.reason)?;
+            self.require(check)?;
         }
         let mut proved = Vec::new();
         for property in &self.model.properties {

@@ -62,7 +62,7 @@ impl Prover<'_, '_> {
             calls.iter().filter_map(|(place, call)| Some((place.guard.on(Term::ZERO), call.root?.on(Term::ZERO))));
         let root = by_cases(roots.collect());
         let untracked = Term::unknown(&first.node().children());
-        knowledge.mark_choice(untracked);
+        knowledge.mark_untracked(untracked);
         knowledge.assume(untracked, knowledge.facts_about(first).with(first, untracked));
         let given = calls
             .iter()

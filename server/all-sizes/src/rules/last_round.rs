@@ -9,25 +9,34 @@ use crate::program::{Item, Loop, Operation, headers};
 
 impl Prover<'_, '_> {
     /// If some loops of `group` communicate in their last round, gives each of the others its next item from `after`.
-    pub(super) fn even_out_last_rounds(&mut self, group: &mut [Item], after: &mut Vec<Item>) -> Step {
-        if group.len() < 2 {
-            return Ok(());
+    /// The result is the positions of the former.
+    pub(super) fn even_out_last_rounds(&mut self, group: &mut [Item], after: &mut Vec<Item>) -> Step<Vec<usize>> {
+        let (mut silent, mut others) = (Vec::new(), Vec::new());
+        for (position, item) in group.iter().enumerate().filter(|_| group.len() > 1) {
+            let Item::Loop(Loop { header, body }) = item else { continue };
+            let communicates =
+                Term::any(body.iter().map(|item| item.place().guard)) & header.counter.equals(header.last);
+            if self.reasoner.is_impossible(communicates)? { silent.push(position) } else { others.push(position) }
         }
-        let mut is_silent = Vec::new();
-        for Loop { header, body } in group.iter().filter_map(Item::as_loop) {
-            let communicates = Term::any(body.iter().map(|item| item.place().guard));
-            is_silent.push(self.reasoner.is_impossible(communicates & header.counter.equals(header.last))?);
+        if !others.is_empty() {
+            self.extend_last_rounds(group, &silent, after)?;
         }
-        if !is_silent.contains(&false) || is_silent.len() < group.len() {
-            return Ok(());
-        }
-        for (item, _) in group.iter_mut().zip(is_silent).filter(|&(_, is_silent)| is_silent) {
-            let Item::Loop(silent) = item else { continue };
-            let guard = silent.header.place.guard;
+        Ok(others)
+    }
+
+    pub(super) fn extend_last_rounds(
+        &mut self,
+        group: &mut [Item],
+        positions: &[usize],
+        after: &mut Vec<Item>,
+    ) -> Step {
+        for &position in positions {
+            let Item::Loop(extended) = &mut group[position] else { continue };
+            let guard = extended.header.place.guard;
             for position in 0..after.len() {
                 let next = &after[position];
-                if next.place().guard == guard && is_movable(next) {
-                    self.append_to_last_round(silent, after.remove(position));
+                if guard.without(next.place().guard) == Term::TRUE && is_movable(next) {
+                    self.append_to_last_round(extended, after.remove(position));
                 } else if self.reasoner.is_impossible(guard & next.place().guard)? {
                     continue;
                 }

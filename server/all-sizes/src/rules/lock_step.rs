@@ -2,15 +2,24 @@
 
 use super::collective::loop_against_call;
 use super::{Frame, Later, Prover, some_rank};
-use crate::logic::{Step, Term};
+use crate::logic::{Failure, Step, Term};
 use crate::program::{Header, Item};
 
 impl Prover<'_, '_> {
     /// No rank runs more than one loop of `group`. Gives what is left of the items `after` it.
     pub(super) fn lock_step(&mut self, mut group: Vec<Item>, mut after: Vec<Item>, frame: &Frame) -> Step<Vec<Item>> {
-        self.even_out_last_rounds(&mut group, &mut after)?;
-        self.induction(&group, &frame.followed_by(&after))?;
-        Ok(after)
+        let others = self.even_out_last_rounds(&mut group, &mut after)?;
+        let failure = match self.attempt(|this| this.induction(&group, &frame.followed_by(&after)))? {
+            Ok(()) => return Ok(after),
+            Err(unproved) => Failure::Unproved(unproved),
+        };
+        // The ranks that are stopped may pass the stop message on.
+        let length = after.len();
+        self.extend_last_rounds(&mut group, &others, &mut after)?;
+        if after.len() < length && self.attempt(|this| this.induction(&group, &frame.followed_by(&after)))?.is_ok() {
+            return Ok(after);
+        }
+        Err(failure)
     }
 
     fn induction(&mut self, group: &[Item], frame: &Frame) -> Step {

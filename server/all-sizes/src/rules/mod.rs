@@ -25,7 +25,10 @@ use crate::logic::{Failure, Reasoner, Step, Symbol, Term, Unproved};
 use crate::program::{Item, Program};
 use crate::{Phase, Proof};
 
+const QUERIES_PER_ITEM: usize = 6;
+
 pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<Proof> {
+    reasoner.allow(QUERIES_PER_ITEM * program.items.len());
     let used = payloads::used_symbols(program, reasoner);
     let mut prover = Prover { model, program, reasoner, used, progress: Progress::default() };
     // These are cheap, and name the cause better than the phase that they would upset.

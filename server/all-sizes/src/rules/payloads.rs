@@ -93,7 +93,7 @@ impl Prover<'_, '_> {
         let site = channels.sites[receiver];
         let given = |sender: usize| channels.sites[sender].send().and_then(|send| send.contents.value(field));
         if senders.iter().all(|&sender| given(sender).is_none()) {
-            self.reasoner.knowledge.mark_choice(unknown);
+            self.reasoner.knowledge.mark_untracked(unknown);
             return Ok(());
         }
         let unlearnt = || Failure::at(site.place.span, "");

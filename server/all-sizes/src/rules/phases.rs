@@ -7,6 +7,8 @@ use crate::program::{Item, Site, sites};
 
 /// How many collectives a request may stay pending across.
 const MOST_SPANNED: usize = 3;
+/// How many items are looked at to find the next phase, so that a long program takes linear time.
+const WINDOW: usize = 40;
 const MOST_LOOPS_TRIED: usize = 4;
 
 /// The failures of the rules that were tried on some items, the most telling first.
@@ -14,13 +16,22 @@ const MOST_LOOPS_TRIED: usize = 4;
 struct Failures(Vec<Unproved>);
 
 impl Prover<'_, '_> {
-    pub(super) fn phases(&mut self, mut items: Vec<Item>, frame: &Frame) -> Step {
+    pub(super) fn phases(&mut self, items: Vec<Item>, frame: &Frame) -> Step {
+        let (mut window, mut rest) = (Vec::new(), &items[..]);
         loop {
-            items = self.resolved(items);
-            if items.is_empty() {
+            // It ends where no branch on the rank is open, and no call of a `sendrecv` is cut off from its wait.
+            while let [next, later @ ..] = rest
+                && (window.len() < WINDOW || !next.place().guard.is_shared() || !self.has_local_waits(&window))
+            {
+                window.push(next.clone());
+                rest = later;
+            }
+            window = self.resolved(window);
+            if !window.is_empty() {
+                window = self.first_phases(&window, &frame.followed_by(rest))?;
+            } else if rest.is_empty() {
                 return Ok(());
             }
-            items = self.first_phases(&items, frame)?;
         }
     }
 
@@ -129,11 +140,16 @@ impl Prover<'_, '_> {
             return Ok(None);
         }
         let is_central = first.place.guard.is_shared() && position == 0;
+        let is_stated = !first.invariants.is_empty();
         let result = self.attempt(|this| {
             let rest = [&group[..], &after].concat();
             this.phases(before, &frame.followed_by(&rest))?;
             this.lock_step(this.resolved(group), this.resolved(after), frame)
         })?;
+        if is_stated {
+            // No other rule can use what the model states about this loop.
+            return result.map(Some).map_err(Failure::Unproved);
+        }
         // Loops of different branches may have nothing to do with each other, and then their failure says little.
         if result.is_err() && !is_central && position == 0 {
             return Ok(None);

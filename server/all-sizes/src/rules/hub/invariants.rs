@@ -42,6 +42,10 @@ impl Candidates {
                 .extend([total.map(|count| count.at_least(total[0])), total.map(|count| count.at_most(total[0]))]);
         }
 
+        // That a loop over the ranks has skipped none so far.
+        let visits = census.map(|own| Term::total(own.visited.clone()));
+        about_spokes.push([0, 1, 2].map(|stage| (visits[stage] - visits[0]).equals(quantities[0][stage])));
+
         let changes: Vec<Staged> =
             quantities.iter().map(|quantity| quantity.map(|value| value - quantity[0])).collect();
         let unit = |position: usize| (0..changes.len()).map(|own| i64::from(own == position)).collect();
