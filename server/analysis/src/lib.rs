@@ -5,6 +5,7 @@
 //!
 //! Invariant: nothing here knows LSP, tokio or the terminal.
 
+mod annotation_ide;
 mod answers;
 mod cache;
 mod contracts;
@@ -21,6 +22,7 @@ mod wording;
 mod workers;
 mod workspace;
 
+pub use annotation_ide::{Completion, CompletionKind, SignatureHelp, Symbol, SymbolKind};
 pub use answers::{Hover, HoverSection, InlayHint};
 pub use engine::Counters;
 pub use fixes::{Annotations, Edit, Fix, FixKind, apply_edits};

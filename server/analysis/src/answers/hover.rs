@@ -16,7 +16,8 @@ impl Snapshot {
     pub fn hover(&self, file: FileId, offset: u32, report: &Report, budget: &Budget) -> Option<Hover> {
         let cursor = Span { file, start: offset, end: offset };
         let work = || {
-            let parts = [verdict(cursor, report), self.future_at(cursor, budget), self.partners(cursor, report)];
+            let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, budget));
+            let parts = [verdict(cursor, report), about_text, self.partners(cursor, report)];
             let parts: Vec<Hover> = parts.into_iter().flatten().collect();
             let span = parts.iter().map(|part| part.span).min_by_key(|span| span.end - span.start)?;
             Some(Hover { span, sections: parts.into_iter().flat_map(|part| part.sections).collect() })

@@ -1,5 +1,6 @@
 //! The workspace, as an editor uses it.
 
+mod annotations;
 mod caching;
 mod files;
 mod fixes;
