@@ -1,0 +1,237 @@
+//! Sequences of ints. Each is lowered to two scalar expressions: its length, and its element at any index.
+
+use portent_futures::BinaryOp::{Add, Divide, Less, LessEqual, Multiply, Remainder, Subtract};
+use portent_futures::{Builtin, Expr, ExprKind, Name, Span, Value, simplify_node};
+
+use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, refuse, select, some};
+use crate::program::{Argument, Fault, Sort, Step};
+
+/// A sequence is written out element by element, so a longer one is refused.
+const MAX_LENGTH: usize = 128;
+
+impl Lowering<'_> {
+    pub fn sequence_argument(&mut self, sequence: &Expr) -> Lowered<Argument> {
+        if let Some(variable) = self.sequence_variable(sequence) {
+            return Ok(Argument::Same(variable));
+        }
+        let length = self.length(sequence)?;
+        let elements = self.padded(sequence)?;
+        for part in elements.iter().chain([&length]) {
+            self.require_tracked(part, sequence.span)?;
+        }
+        Ok(Argument::Sequence { length: self.fixed(&length).map_or(length, Expr::int), elements })
+    }
+
+    /// Its elements, and then 0s up to the most that it may have.
+    pub fn padded(&mut self, sequence: &Expr) -> Lowered<Vec<Expr>> {
+        // Both back ends read 0 past the end of a variable.
+        let is_padded = self.sequence_variable(sequence).is_some();
+        let pad = |(is_there, element): (Expr, Expr)| {
+            if is_padded { element } else { choose(&is_there, &element, &Expr::int(0)) }
+        };
+        Ok(self.unrolled(sequence)?.into_iter().map(pad).collect())
+    }
+
+    /// For each position that it may have: whether it does, and the element there.
+    pub fn unrolled(&mut self, sequence: &Expr) -> Lowered<Vec<(Expr, Expr)>> {
+        let length = self.length(sequence)?;
+        let fixed = self.fixed(&length).map(|length| length.max(0) as usize);
+        match fixed {
+            Some(length) if length > MAX_LENGTH => {
+                return refuse(sequence.span, format!("a sequence of more than {MAX_LENGTH} elements"));
+            }
+            Some(length) => self.learnt.capacity = self.learnt.capacity.max(length),
+            None if self.sequence_variable(sequence).is_some() => {}
+            None => self.emit(Step::Check(
+                binary(LessEqual, &length, &Expr::int(self.learnt.capacity as i64)),
+                Fault::BoundExceeded,
+            )),
+        }
+        let positions = (0..fixed.unwrap_or(self.learnt.capacity)).map(|position| Expr::int(position as i64));
+        let is_there =
+            |position: &Expr| if fixed.is_some() { Expr::bool(true) } else { binary(Less, position, &length) };
+        positions.map(|position| Ok((is_there(&position), self.element(sequence, &position)?))).collect()
+    }
+
+    pub fn same_sequence(&mut self, left: &Expr, right: &Expr) -> Lowered<Expr> {
+        let lengths = equal(&self.length(left)?, &self.length(right)?);
+        let pairs = self.padded(left)?.into_iter().zip(self.padded(right)?);
+        Ok(all([lengths].into_iter().chain(pairs.map(|(left, right)| equal(&left, &right)))))
+    }
+
+    /// A built-in function from sequences to a scalar.
+    pub fn of_sequence(&mut self, builtin: Builtin, args: &[Expr], span: Span) -> Lowered<Expr> {
+        Ok(match (builtin, args) {
+            (Builtin::Length, [sequence]) => self.length(sequence)?,
+            (Builtin::Get, [sequence, index, fallback]) => {
+                let index = self.scalar(index, Sort::Int)?;
+                let is_there = within(&index, &Expr::int(0), &self.length(sequence)?);
+                choose(&is_there, &self.element(sequence, &index)?, &self.scalar(fallback, Sort::Int)?)
+            }
+            (Builtin::Total, [sequence]) => {
+                self.padded(sequence)?.iter().fold(Expr::int(0), |sum, next| binary(Add, &sum, next))
+            }
+            (Builtin::Contains | Builtin::IndexOf, [sequence, wanted]) => {
+                let wanted = self.scalar(wanted, Sort::Int)?;
+                let hits = self
+                    .unrolled(sequence)?
+                    .into_iter()
+                    .map(|(is_there, element)| all([is_there, equal(&element, &wanted)]));
+                let first =
+                    |later: Expr, (position, hit): (usize, Expr)| choose(&hit, &Expr::int(position as i64), &later);
+                if builtin == Builtin::Contains {
+                    some(hits)
+                } else {
+                    hits.enumerate().rev().fold(Expr::int(-1), first)
+                }
+            }
+            (Builtin::GridRank, [dims, periods, coords]) => self.grid_rank(dims, periods, coords)?,
+            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+        })
+    }
+
+    pub fn length(&mut self, sequence: &Expr) -> Lowered<Expr> {
+        self.or_tabulated(sequence, |lowering, sequence| lowering.measure(sequence, None))
+    }
+
+    /// `index` is lowered already, and within the sequence wherever the result is used.
+    pub fn element(&mut self, sequence: &Expr, index: &Expr) -> Lowered<Expr> {
+        self.or_tabulated(sequence, |lowering, sequence| lowering.measure(sequence, Some(index)))
+    }
+
+    /// The element at `index`, or without one the length.
+    fn measure(&mut self, sequence: &Expr, index: Option<&Expr>) -> Lowered<Expr> {
+        if let Some(variable) = self.sequence_variable(sequence).map(Expr::var) {
+            return Ok(index.map_or(Expr::builtin(Builtin::Length, [variable.clone()]), |index| {
+                Expr::index(variable, index.clone())
+            }));
+        }
+        let inner = |lowering: &mut Self, part: &Expr| {
+            lowering.or_tabulated(part, |lowering, part| lowering.measure(part, index))
+        };
+        match (&*sequence.kind, index) {
+            (ExprKind::Seq(items), None) => Ok(Expr::int(items.len() as i64)),
+            (ExprKind::Seq(items), Some(index)) => Ok(select(
+                index,
+                &items.iter().map(|item| self.scalar(item, Sort::Int)).collect::<Lowered<Vec<Expr>>>()?,
+            )),
+            (ExprKind::Conditional(condition, then, otherwise), _) => {
+                Ok(choose(&self.scalar(condition, Sort::Boolean)?, &inner(self, then)?, &inner(self, otherwise)?))
+            }
+            (ExprKind::Call(name, args), _) => self.unfolded(name, args, sequence.span, inner),
+            (ExprKind::Builtin(builtin, args), None) => self.built_length(*builtin, args, sequence.span),
+            (ExprKind::Builtin(builtin, args), Some(index)) => self.built_element(*builtin, args, index, sequence.span),
+            _ => self.scalar(sequence, Sort::Sequence),
+        }
+    }
+
+    fn built_length(&mut self, builtin: Builtin, args: &[Expr], span: Span) -> Lowered<Expr> {
+        let (zero, one) = (Expr::int(0), Expr::int(1));
+        let extreme = |which, left: Expr, right: &Expr| simplify_node(Expr::builtin(which, [left, right.clone()]));
+        Ok(match (builtin, args) {
+            (Builtin::Fill, [count, _]) => self.scalar(count, Sort::Int)?,
+            (Builtin::Range, [low, high]) => {
+                let gap = binary(Subtract, &self.scalar(high, Sort::Int)?, &self.scalar(low, Sort::Int)?);
+                extreme(Builtin::Max, binary(Add, &gap, &one), &zero)
+            }
+            (Builtin::Update | Builtin::Splice | Builtin::GridCoords, [sequence, ..])
+            | (Builtin::Pick, [_, sequence]) => self.length(sequence)?,
+            (Builtin::Append, [sequence, _]) => binary(Add, &self.length(sequence)?, &one),
+            (Builtin::Remove, [sequence, _]) => binary(Subtract, &self.length(sequence)?, &one),
+            (Builtin::Concat, [first, second]) => binary(Add, &self.length(first)?, &self.length(second)?),
+            (Builtin::Slice, [sequence, offset, count]) => {
+                let left = binary(Subtract, &self.length(sequence)?, &self.scalar(offset, Sort::Int)?);
+                extreme(Builtin::Max, extreme(Builtin::Min, left, &self.scalar(count, Sort::Int)?), &zero)
+            }
+            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+        })
+    }
+
+    fn built_element(&mut self, builtin: Builtin, args: &[Expr], index: &Expr, span: Span) -> Lowered<Expr> {
+        Ok(match (builtin, args) {
+            (Builtin::Fill, [_, value]) => self.scalar(value, Sort::Int)?,
+            (Builtin::Range, [low, _]) => binary(Add, &self.scalar(low, Sort::Int)?, index),
+            (Builtin::Update, [sequence, at, value]) => choose(
+                &equal(index, &self.scalar(at, Sort::Int)?),
+                &self.scalar(value, Sort::Int)?,
+                &self.element(sequence, index)?,
+            ),
+            (Builtin::Append, [sequence, value]) => choose(
+                &binary(Less, index, &self.length(sequence)?),
+                &self.element(sequence, index)?,
+                &self.scalar(value, Sort::Int)?,
+            ),
+            (Builtin::Remove, [sequence, at]) => {
+                let is_before = binary(Less, index, &self.scalar(at, Sort::Int)?);
+                self.element(sequence, &choose(&is_before, index, &binary(Add, index, &Expr::int(1))))?
+            }
+            (Builtin::Concat, [first, second]) => {
+                let length = self.length(first)?;
+                choose(
+                    &binary(Less, index, &length),
+                    &self.element(first, index)?,
+                    &self.element(second, &binary(Subtract, index, &length))?,
+                )
+            }
+            (Builtin::Slice, [sequence, offset, _]) => {
+                let index = binary(Add, &self.scalar(offset, Sort::Int)?, index);
+                self.element(sequence, &index)?
+            }
+            (Builtin::Splice, [sequence, offset, patch]) => {
+                let in_patch = binary(Subtract, index, &self.scalar(offset, Sort::Int)?);
+                let is_patched = within(&in_patch, &Expr::int(0), &self.length(patch)?);
+                choose(&is_patched, &self.element(patch, &in_patch)?, &self.element(sequence, index)?)
+            }
+            (Builtin::Pick, [sequence, positions]) => {
+                let index = self.element(positions, index)?;
+                self.element(sequence, &index)?
+            }
+            (Builtin::GridCoords, [dims, rank]) => select(index, &self.grid_coords(dims, rank)?),
+            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+        })
+    }
+
+    fn grid_coords(&mut self, dims: &Expr, rank: &Expr) -> Lowered<Vec<Expr>> {
+        let (mut rest, mut coords) = (self.scalar(rank, Sort::Int)?, self.extents(dims)?);
+        for coord in coords.iter_mut().rev() {
+            (rest, *coord) = (binary(Divide, &rest, coord), binary(Remainder, &rest, coord));
+        }
+        Ok(coords)
+    }
+
+    fn grid_rank(&mut self, dims: &Expr, periods: &Expr, coords: &Expr) -> Lowered<Expr> {
+        let (mut rank, mut is_on_grid) = (Expr::int(0), Expr::bool(true));
+        for (axis, extent) in (0..).map(Expr::int).zip(self.extents(dims)?) {
+            let (coord, wraps) =
+                (self.element(coords, &axis)?, not(&equal(&self.element(periods, &axis)?, &Expr::int(0))));
+            is_on_grid = all([is_on_grid, some([wraps, within(&coord, &Expr::int(0), &extent)])]);
+            rank = binary(
+                Add,
+                &binary(Multiply, &rank, &extent),
+                &simplify_node(Expr::builtin(Builtin::Mod, [coord, extent])),
+            );
+        }
+        Ok(choose(&is_on_grid, &rank, &Expr::int(-1)))
+    }
+
+    /// An axis that the grid does not have is one of extent 1.
+    fn extents(&mut self, dims: &Expr) -> Lowered<Vec<Expr>> {
+        Ok(self.unrolled(dims)?.iter().map(|(is_there, extent)| choose(is_there, extent, &Expr::int(1))).collect())
+    }
+
+    fn sequence_variable(&self, sequence: &Expr) -> Option<Name> {
+        match self.binding(sequence.as_var()?)? {
+            Binding::Value(variable, Sort::Sequence) => variable.as_var().cloned(),
+            _ => None,
+        }
+    }
+
+    fn fixed(&self, lowered: &Expr) -> Option<i64> {
+        if let Some(Value::Int(value)) = self.constant(lowered) { Some(value) } else { None }
+    }
+}
+
+/// `low <= value < end`
+pub(super) fn within(value: &Expr, low: &Expr, end: &Expr) -> Expr {
+    all([binary(LessEqual, low, value), binary(Less, value, end)])
+}
