@@ -33,7 +33,7 @@ impl Extractor<'_> {
             _ => self.untracked(Type::Any, Some(lengths.to_vec())),
         };
         let (id, first) = self.allocate_many(Kind::Array(cell), Some(count));
-        self.object_mut(id).fixed_length = length.as_int();
+        self.object_mut(id).literal_length = length.as_int();
         self.set_batch(id, &first.term, Member::Elements, Value { term: fill(count, &row.term), targets: row.targets });
         if self.object(id).keeps_instances {
             self.set_batch(id, &first.term, Member::Length, Value::plain(fill(count, length)));
@@ -67,7 +67,7 @@ impl Extractor<'_> {
         let (length, items) = (self.keep(length), self.keep_value(items));
         let is_array = matches!(kind, Kind::Array(_) | Kind::Buffer(_));
         let (id, container) = self.allocate(kind);
-        self.object_mut(id).fixed_length = length.as_int().filter(|_| is_array);
+        self.object_mut(id).literal_length = length.as_int().filter(|_| is_array);
         if items.targets.iter().any(|target| matches!(target, Target::Image(_))) {
             self.learn(id, |object| &mut object.holds_images);
         }
@@ -135,19 +135,9 @@ impl Extractor<'_> {
 
     fn write_elements(&mut self, id: ObjectId, container: &Value, targets: Targets, change: impl Fn(&Term) -> Term) {
         let items = self.peek(id, &container.term, Member::Elements);
-        let replaces = self.object(id).fixed_length == Some(1);
+        let replaces = self.object(id).fixed_length() == Some(1);
         self.set_own(id, &container.term, Member::Elements, Value { term: change(&items), targets }, replaces);
         self.outdate_origins(id);
-    }
-
-    /// A member's term, for rewriting it: unlike a read, this does not use the objects that it refers to.
-    fn peek(&mut self, id: ObjectId, reference: &Term, member: Member) -> Term {
-        let place = Place::Member(id, member);
-        let flow = self.flow.clone();
-        self.flow.forget(|own| *own == place);
-        let term = self.get_own(id, reference, member).term;
-        self.flow = flow;
-        term
     }
 
     /// Copies `count` elements, as `System.arraycopy` does.

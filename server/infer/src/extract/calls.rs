@@ -197,9 +197,9 @@ impl<'a> Extractor<'a> {
 
     /// The variables of one activation: its own places, and the temporaries made since `first_variable`.
     fn locals_of(&self, context: Context, first_variable: usize) -> Vec<crate::skeleton::Var> {
-        let is_own = |place: &Place| matches!(place, Place::Local(own, _) | Place::This(own) if *own == context);
+        let own = self.places.range(Place::Local(context, LocalId(0))..=Place::Local(context, LocalId(u32::MAX)));
         let mut locals: BTreeSet<_> =
-            self.places.iter().filter(|(place, _)| is_own(place)).map(|(_, &var)| var).collect();
+            own.map(|(_, &var)| var).chain(self.places.get(&Place::This(context)).copied()).collect();
         if self.knowledge.recursive.contains_key(&context) {
             let is_shared = |place: &Place| !matches!(place, Place::Local(..) | Place::This(_));
             let shared: BTreeSet<_> =

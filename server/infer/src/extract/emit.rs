@@ -17,7 +17,7 @@ const MOST_UNROLLED: i64 = 4;
 impl<'a> Extractor<'a> {
     pub(super) fn emit(&mut self, kind: StmtKind) {
         if self.flow.is_reachable() {
-            self.n_statements += 1;
+            self.work += 1;
             self.out.push(Stmt { kind, span: self.span });
         }
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Builtin, Name, Type};
+use portent_futures::{Builtin, Name, Span, Type};
 use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
 
 use super::calls::Frame;
@@ -80,12 +80,13 @@ pub(super) enum Place {
 
 pub(super) struct Object<'a> {
     pub kind: Kind,
+    /// Where it is made; nowhere for a crowd.
+    pub span: Span,
     /// The variable that first held it.
     pub name: Option<Name>,
     pub members: BTreeSet<Member>,
     pub closure: Option<(Frame<'a>, &'a Lambda)>,
-    /// Its length, where that is the same literal for every instance.
-    pub fixed_length: Option<i64>,
+    pub literal_length: Option<i64>,
     pub is_repeated: bool,
     pub keeps_instances: bool,
     /// Many instances are made at once, as the rows of a matrix are.
@@ -94,13 +95,18 @@ pub(super) struct Object<'a> {
     pub may_be_null: bool,
     /// The containers that hold its image, which a write to it outdates.
     pub origins: BTreeSet<ObjectId>,
-    /// Its elements are images.
+    /// Its elements are images, or its fields were read from one.
     pub holds_images: bool,
     /// It is the buffer of a non-blocking call.
     pub is_in_flight: bool,
 }
 
 impl Object<'_> {
+    /// The length, where that is the same literal for every instance.
+    pub fn fixed_length(&self) -> Option<i64> {
+        self.literal_length.filter(|_| !self.span.is_none())
+    }
+
     pub fn has_many(&self) -> bool {
         self.keeps_instances || self.is_batch
     }
@@ -173,17 +179,23 @@ impl<'a> Extractor<'a> {
     }
 
     fn object_here(&mut self, kind: Kind) -> ObjectId {
-        let site = self.object_visits.next(self.frame.context, self.span, kind.clone());
+        let crowd = self.knowledge.crowds.membership(self.span, &kind);
+        let site = match crowd {
+            Some(holds_images) => ((Context(0), Span::NONE, kind.clone()), u32::from(holds_images)),
+            None => self.object_visits.next(self.frame.context, self.span, kind.clone()),
+        };
+        let span = site.0.1;
         let objects = &mut self.knowledge.objects;
         *self.knowledge.object_sites.entry(site).or_insert_with(|| {
             objects.push(Object {
                 kind,
+                span,
                 name: None,
                 members: BTreeSet::new(),
                 closure: None,
-                fixed_length: None,
+                literal_length: None,
                 is_repeated: false,
-                keeps_instances: false,
+                keeps_instances: crowd.is_some(),
                 is_batch: false,
                 may_be_null: false,
                 origins: BTreeSet::new(),
@@ -244,20 +256,27 @@ impl<'a> Extractor<'a> {
             let own = self.get_own(id, &value.term, member);
             targets.extend(own.targets);
             cases.push((test, own.term));
+            self.work += 1;
         }
         let term = terms::select(cases).unwrap_or_else(|| self.untracked(Type::Any, None));
         Value { term, targets }
     }
 
     pub(super) fn get_own(&mut self, id: ObjectId, reference: &Term, member: Member) -> Value {
-        if let (Member::Length, Some(length)) = (member, self.object(id).fixed_length) {
+        if let (Member::Length, Some(length)) = (member, self.object(id).fixed_length()) {
             return Value::plain(int(length));
         }
-        let mut value = self.load(Place::Member(id, member));
+        Value { term: self.peek(id, reference, member), ..self.load(Place::Member(id, member)) }
+    }
+
+    /// A member's term, for rewriting it: unlike a read, this does not use the objects that it refers to.
+    pub(super) fn peek(&mut self, id: ObjectId, reference: &Term, member: Member) -> Term {
+        let all = self.place(Place::Member(id, member)).expr();
         if self.object(id).is_indexed(member) {
-            value.term = index(&value.term, &subtract(reference, &self.first_reference(id)));
+            index(&all, &subtract(reference, &self.first_reference(id)))
+        } else {
+            all
         }
-        value
     }
 
     pub(super) fn set(&mut self, object: &Value, member: Member, value: Value) {

@@ -208,6 +208,7 @@ impl Extractor<'_> {
 
     fn build_instance(&mut self, image: &Term, class: ClassId, origin: Option<ObjectId>, depth: u32) -> Value {
         let (id, instance) = self.allocate(Kind::Instance(class));
+        self.learn(id, |object| &mut object.holds_images);
         for (position, field) in (1..).zip(self.instance_fields(class)) {
             if !self.object(id).members.contains(&Member::Declared(field)) {
                 continue;

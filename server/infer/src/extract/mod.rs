@@ -8,6 +8,7 @@ mod arrays;
 mod calls;
 mod classes;
 mod contracts;
+mod crowds;
 mod emit;
 mod expressions;
 mod heap;
@@ -56,7 +57,13 @@ pub fn extract(program: &Program, entry: MethodId, budget: &Budget) -> Result<Ex
         if budget.check().is_err() {
             return Err(undecided("time ran out while its future was being inferred"));
         }
-        if extractor.n_statements > MOST_STATEMENTS {
+        if extractor.work > crowds::HEAVY_PASS
+            && let Some(crowds) = extractor.knowledge.larger_crowds(program)
+        {
+            knowledge = Knowledge { crowds, summaries: extractor.knowledge.summaries, ..Knowledge::default() };
+            continue;
+        }
+        if extractor.work > MOST_STATEMENTS {
             return Err(undecided(&format!("with its calls followed, it has over {MOST_STATEMENTS} statements")));
         }
         if !std::mem::take(&mut extractor.knowledge.changed) {
@@ -91,6 +98,7 @@ struct Knowledge<'a> {
     /// Fields that some rank reads from an object that it received.
     received_fields: BTreeSet<FieldId>,
     summaries: summary::Summaries,
+    crowds: crowds::Crowds,
 }
 
 /// One pass over the program.
@@ -106,7 +114,8 @@ struct Extractor<'a> {
     prologue: Vec<Stmt>,
     /// The statements of the innermost block so far.
     out: Vec<Stmt>,
-    n_statements: usize,
+    /// The statements written, and the cases of references told apart.
+    work: usize,
     n_labels: u32,
     span: Span,
 
@@ -149,7 +158,7 @@ impl<'a> Extractor<'a> {
             places: BTreeMap::new(),
             prologue: Vec::new(),
             out: Vec::new(),
-            n_statements: 0,
+            work: 0,
             n_labels: 0,
             span: program.method(entry).name_span,
             frame: Frame { context: Context(0), method: entry, body },
@@ -190,7 +199,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.n_statements > MOST_STATEMENTS || self.budget.is_cancelled()
+        self.work > MOST_STATEMENTS || self.budget.check().is_err()
     }
 
     /// As [`Self::quote`], with no braces that a report would take for one of its values.

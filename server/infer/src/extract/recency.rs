@@ -52,6 +52,11 @@ impl Flow {
         changed
     }
 
+    fn held_by(&self, place: Place) -> impl Iterator<Item = (ObjectId, bool)> {
+        let held = self.holders.range((place, ObjectId(0))..=(place, ObjectId(u32::MAX)));
+        held.map(|(&(_, object), &is_old)| (object, is_old))
+    }
+
     pub fn forget(&mut self, is_gone: impl Fn(&Place) -> bool) {
         self.holders.retain(|(place, _), _| !is_gone(place));
     }
@@ -65,18 +70,20 @@ impl Flow {
 impl Extractor<'_> {
     pub(super) fn note_store(&mut self, place: Place, targets: &Targets, replaces: bool) {
         if replaces {
-            self.flow.forget(|own| *own == place);
+            let held: Vec<_> = self.flow.held_by(place).map(|(object, _)| object).collect();
+            for object in held {
+                self.flow.holders.remove(&(place, object));
+            }
         }
         for object in targets.iter().filter_map(instance) {
-            if self.object(object).is_repeated {
+            if self.object(object).is_repeated && !self.object(object).keeps_instances {
                 self.flow.holders.entry((place, object)).or_insert(false);
             }
         }
     }
 
     pub(super) fn note_load(&mut self, place: Place) {
-        let held = self.flow.holders.range((place, ObjectId(0))..=(place, ObjectId(u32::MAX)));
-        let old: Vec<_> = held.filter(|(_, is_old)| **is_old).map(|((_, object), _)| *object).collect();
+        let old: Vec<_> = self.flow.held_by(place).filter(|(_, is_old)| *is_old).map(|(object, _)| object).collect();
         old.into_iter().for_each(|object| self.keep_instances(object));
     }
 

@@ -130,7 +130,7 @@ impl Extractor<'_> {
 
     fn with_grid(&mut self, comm: Term, grid: Grid) -> Value {
         let record = self.record("Grid", [(COMM, comm.clone()), (DIMS, grid.dims), (PERIODS, grid.periods)]);
-        record.objects().into_iter().for_each(|id| self.object_mut(id).fixed_length = grid.n_dims.as_int());
+        record.objects().into_iter().for_each(|id| self.object_mut(id).literal_length = grid.n_dims.as_int());
         Value { term: comm, targets: record.objects().into_iter().map(Target::Handle).collect() }
     }
 
@@ -153,7 +153,7 @@ impl Extractor<'_> {
             let numbers = terms::select(cases.collect()).unwrap_or_else(|| self.untracked(seq_of(Type::Any), None));
             self.keep(&numbers)
         });
-        let fixed = if let [only] = handles[..] { self.object(only).fixed_length } else { None };
+        let fixed = if let [only] = handles[..] { self.object(only).fixed_length() } else { None };
         Grid { n_dims: fixed.map_or_else(|| length(&dims), int), dims, periods }
     }
 

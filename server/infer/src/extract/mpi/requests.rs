@@ -50,7 +50,7 @@ impl Extractor<'_> {
         for (member, value) in plain {
             self.set_own(id, &record.term, member, Value::plain(value.clone()), true);
         }
-        self.object_mut(id).fixed_length = count.as_int();
+        self.object_mut(id).literal_length = count.as_int();
         self.set_own(id, &record.term, BUFFER, region.array.clone(), true);
         Value::with(handle, Target::Handle(id))
     }
@@ -68,7 +68,7 @@ impl Extractor<'_> {
     fn memory(&mut self, id: ObjectId, reference: &Term) -> (Region, Term) {
         let [array, offset, count, datatype] =
             [BUFFER, OFFSET, COUNT, DATATYPE].map(|member| self.get_own(id, reference, member));
-        (Region::of(array, offset.term, datatype.term), self.object(id).fixed_length.map_or(count.term, int))
+        (Region::of(array, offset.term, datatype.term), self.object(id).fixed_length().map_or(count.term, int))
     }
 
     pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Value {
