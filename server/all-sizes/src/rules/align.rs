@@ -36,11 +36,11 @@ impl Prover<'_, '_> {
             let is_ahead = Term::any(members.iter().filter(|&&member| member > position).map(|&member| guard(member)));
             if members.contains(&position) {
                 cut.group.push(item.clone());
-            } else if self.reasoner.is_impossible(guard(position) & is_ahead)? {
-                cut.after.push(item.clone());
             } else if self.reasoner.is_impossible(guard(position) & is_past)? {
                 cut.before.push(item.clone());
                 continue;
+            } else if self.reasoner.is_impossible(guard(position) & is_ahead)? {
+                cut.after.push(item.clone());
             } else {
                 return Err(Failure::at(item.place().span, "the ranks may reach their calls in different orders"));
             }

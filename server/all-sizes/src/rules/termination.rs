@@ -1,8 +1,8 @@
 //! That loops without a closed form end, or can always be left by choice.
 
 use super::Prover;
-use crate::logic::{Node, Step, Term, witness};
-use crate::program::Header;
+use crate::logic::{Node, Step, Symbol, Term, witness};
+use crate::program::{Header, headers};
 
 const MOST_CHOICES: usize = 3;
 
@@ -50,6 +50,17 @@ impl Prover<'_, '_> {
             }
         }
         unanimous.into_iter().for_each(|(result, value)| _ = knowledge.define(result, value));
+
+        // A sum of doubles is as free as its terms are.
+        let loops = headers(&self.program.items).into_iter().chain(&self.program.notes.open_loops);
+        for recurrence in loops.flat_map(|header| &header.recurrences) {
+            let next = knowledge.resolve(recurrence.next);
+            if next.symbol().is_some_and(Symbol::is_named)
+                && next.subterms().into_iter().any(|term| knowledge.is_choice(term))
+            {
+                knowledge.mark_choice(recurrence.head);
+            }
+        }
 
         let counter = header.counter;
         let mut leaves = !knowledge.resolve(header.continues.with(counter, counter + 1));

@@ -28,6 +28,13 @@ fn a_reachable_report_or_unknown_term_is_no_proof() {
 }
 
 #[test]
+fn an_untracked_count_need_only_be_possible() {
+    let proved = crate::outcome("model Input { run sum shared int n . bcast(0, type: INT, count: n / size); }");
+    assert!(matches!(proved, Outcome::Proved(_)), "{proved:#?}");
+    check("", "sum shared int n . bcast(0, type: INT, count: min(n, 20 - size))", "a count may be negative");
+}
+
+#[test]
 fn a_claim_about_what_nobody_predicts_is_no_proof() {
     check("", "(rank == 0) -> send(1, 0) <> ((rank == 1) -> recv(0, 0, 5) <> skip)", "a claim about a received value");
 }
@@ -35,7 +42,7 @@ fn a_claim_about_what_nobody_predicts_is_no_proof() {
 #[test]
 fn ranks_that_decide_alone_may_disagree() {
     check("process Go() = barrier() . (Go() + skip);", "Go()", "different rounds");
-    let twice = "process Pick() = sum shared boolean b . ((b) -> barrier() <> skip); process Drop() = sum shared boolean b . skip;";
+    let twice = "process Pick() = sum shared boolean b . ((b) -> barrier() <> skip); ";
     check(twice, "((rank == 0) -> Pick() <> skip) . Pick()", "collective");
 }
 

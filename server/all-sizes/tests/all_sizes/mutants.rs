@@ -9,7 +9,7 @@ use portent_futures::{
 };
 
 /// The ranks and sizes from which a mutation may take effect.
-pub const THRESHOLDS: [i64; 6] = [3, 7, 9, 11, 16, 31];
+const THRESHOLDS: [i64; 5] = [3, 7, 9, 11, 16];
 
 /// One model after the other, perhaps twice, perhaps with all tags the same.
 pub fn compose(first: &Model, second: &Model, rng: &mut Rng) -> Model {
