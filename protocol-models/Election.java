@@ -22,6 +22,9 @@ public class Election {
         sizes 2..5;
         input int v in 0..size-1 distinct;
         run elect(v, v, 0);
+        invariant someones: Elect(?h, _, _) implies (\exists int r; 0 <= r && r < size; v[r] == h);
+        invariant highest: Elect(?h, _, ?n) implies
+          (\forall int r; 0 <= r && r < size && mod(rank - r, size) <= n; v[r] <= h);
         property knowsMax:  always Choose(?h, _) implies (\forall int r; 0 <= r && r < size; v[r] <= h);
         property oneLeader: exactly 1 Choose(?h, ?w) where h == w;
         property allHear:   eventually recv(_, LEAD, ?j) where v[j] == size - 1 on v != size - 1;
