@@ -71,8 +71,7 @@ impl Quantifiers {
     fn instances(&mut self, terms: &[Term]) -> Vec<Term> {
         for term in terms {
             if let Node::Apply(_, args) = &*term.node() {
-                let is_datum = |part: &Term| matches!(&*part.node(), Node::Apply(_, args) if !args.is_empty());
-                self.points.extend(args.first().filter(|point| !point.subterms().iter().any(is_datum)));
+                self.points.extend(args.first().filter(|point| !point.has_data()));
             }
         }
         self.points.insert(Term::RANK);

@@ -46,6 +46,19 @@ impl Term {
         !self.mentions(Term::RANK)
     }
 
+    /// Whether it is an unknown function with arguments: something that a rank or a round chooses, receives or computes.
+    pub fn is_datum(self) -> bool {
+        matches!(&*self.node(), Node::Apply(_, args) if !args.is_empty())
+    }
+
+    pub fn is_own_datum(self) -> bool {
+        self.is_datum() && !self.is_shared()
+    }
+
+    pub fn has_data(self) -> bool {
+        self.subterms().into_iter().any(Term::is_datum)
+    }
+
     pub fn with(self, part: Term, replacement: impl Into<Term>) -> Term {
         self.substitute(&[(part, replacement.into())])
     }

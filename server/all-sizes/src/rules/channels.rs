@@ -25,6 +25,9 @@ pub struct Message {
     pub exists: Term,
 }
 
+/// A send or a receive, with the way to state its terms for one instance.
+pub type Side<'a> = (&'a Transfer, &'a dyn Fn(Term) -> Term);
+
 pub struct End {
     /// An index into the sites.
     pub site: Term,
@@ -117,6 +120,22 @@ impl<'a> Channels<'a> {
         Message { send, receive, position, exists }
     }
 
+    /// That the two ends of some message satisfy `test`.
+    pub fn some_message(&self, test: fn(Side, Side) -> Term) -> Term {
+        let message = self.message();
+        let mut cases = Vec::new();
+        for (sender, send_site, send) in self.transfers(true) {
+            for (receiver, receive_site, receive) in self.transfers(false) {
+                let holds = test(
+                    (send, &|term| message.send.at(send_site, term)),
+                    (receive, &|term| message.receive.at(receive_site, term)),
+                );
+                cases.push(message.send.is(sender) & message.receive.is(receiver) & holds);
+            }
+        }
+        message.exists & Term::any(cases)
+    }
+
     /// The sites that send, or receive, with their indices.
     pub fn transfers(&self, sends: bool) -> impl Iterator<Item = (usize, &'a Site, &'a Transfer)> {
         let sites = self.sites.iter().enumerate().filter(move |(_, site)| site.send().is_some() == sends);
@@ -135,27 +154,17 @@ impl End {
     }
 }
 
-/// That a receive's tag does not match a send's. Each side comes with the way to state its terms.
-pub fn tags_differ(
-    send: &Transfer,
-    at_send: impl Fn(Term) -> Term,
-    receive: &Transfer,
-    at_receive: impl Fn(Term) -> Term,
-) -> Term {
+/// That a receive's tag does not match a send's.
+pub fn tags_differ((send, at_send): Side, (receive, at_receive): Side) -> Term {
     send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)))
 }
 
 /// That a message has another type than its receive, or is too long for it.
-pub fn overflows(
-    send: &Transfer,
-    at_send: impl Fn(Term) -> Term,
-    receive: &Transfer,
-    at_receive: impl Fn(Term) -> Term,
-) -> Term {
-    let given = (send.contents.datatype.map(&at_send), send.contents.count.map(&at_send));
+pub fn overflows((send, at_send): Side, (receive, at_receive): Side) -> Term {
+    let given = (send.contents.datatype.map(at_send), send.contents.count.map(at_send));
     // After a probe, the count is often the message's own.
     let count = receive.contents.count.filter(|&count| Some(count) != receive.contents.value(Field::Count));
-    misfit(given, (receive.contents.datatype.map(&at_receive), count.map(&at_receive)), Term::above)
+    misfit(given, (receive.contents.datatype.map(at_receive), count.map(at_receive)), Term::above)
 }
 
 /// Compares two types with counts, as far as both sides predict them.

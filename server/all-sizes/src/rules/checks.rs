@@ -13,8 +13,7 @@ impl Prover<'_, '_> {
     pub(super) fn checks_without_data(&mut self) -> Step {
         let calls = sites(&self.program.items).into_iter().filter_map(|site| site.collective());
         let results: BTreeSet<Term> = calls.flat_map(|call| &call.takes.values).map(|&(_, result)| result).collect();
-        let is_datum =
-            |term: &Term| term.symbol().is_some() && (!term.node().children().is_empty() || results.contains(term));
+        let is_datum = |term: &Term| term.is_datum() || results.contains(term);
         for check in self.program.notes.checks.iter().filter(|check| check.property.is_none()) {
             if !self.reasoner.resolve(check.violated).subterms().iter().any(is_datum) {
                 self.require(check)?;

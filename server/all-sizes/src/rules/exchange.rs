@@ -25,7 +25,7 @@ impl Prover<'_, '_> {
         groups: &'a [Vec<usize>],
         frame: &Frame,
     ) -> Step<Channels<'a>> {
-        self.requests_complete(items, frame)?;
+        self.requests_complete(items)?;
         let channels = Channels::new(self.reasoner, sites(items), groups, frame.depth(), false)?;
         self.learn_payloads(&channels, frame, true)?;
         self.require_balance(&channels)?;
@@ -34,23 +34,7 @@ impl Prover<'_, '_> {
 
     /// Shows that the ends of each message fit together, and that no ranks wait for each other in a circle.
     pub(super) fn order(&mut self, mut channels: Channels, frame: &Frame) -> Step {
-        let message = channels.message();
-        let mismatch = |channels: &Channels, message: &super::channels::Message, is_tags: bool| {
-            let cases =
-                channels.transfers(true).flat_map(|send| channels.transfers(false).map(move |receive| (send, receive)));
-            message.exists
-                & Term::any(cases.map(|((sender, send_site, send), (receiver, receive_site, receive))| {
-                    let (at_send, at_receive) =
-                        (|term| message.send.at(send_site, term), |term| message.receive.at(receive_site, term));
-                    let differs = if is_tags {
-                        tags_differ(send, at_send, receive, at_receive)
-                    } else {
-                        overflows(send, at_send, receive, at_receive)
-                    };
-                    message.send.is(sender) & message.receive.is(receiver) & differs
-                }))
-        };
-        let overtakes = mismatch(&channels, &message, true);
+        let overtakes = channels.some_message(tags_differ);
         if !self.reasoner.is_impossible(overtakes)? {
             // Messages with different tags may pass each other, so each tag has a channel of its own.
             let has_tags = channels.transfers(false).all(|(_, _, receive)| receive.tag.is_some());
@@ -65,7 +49,7 @@ impl Prover<'_, '_> {
         let levels = self.levels(&channels, frame)?;
         self.learn_payloads(&channels, frame, false)?;
         let reason = "a message may have another type than its receive, or be too long for it";
-        self.reasoner.refute(mismatch(&channels, &channels.message(), false), channels.span(), reason)?;
+        self.reasoner.refute(channels.some_message(overflows), channels.span(), reason)?;
         self.record(channels.span(), frame, format!("Each send meets its receive, and {levels}."));
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::align::Cut;
 use super::{Frame, Prover};
 use crate::logic::{Failure, Step, Term, Unproved};
-use crate::program::{Item, Site, sites};
+use crate::program::{Header, Item, Site, headers, sites};
 
 /// How many collectives a request may stay pending across.
 const MOST_SPANNED: usize = 3;
@@ -114,7 +114,7 @@ impl Prover<'_, '_> {
                 return Ok(left);
             }
         }
-        Err(failures.into_failure())
+        self.with_stop_messages(items, frame)?.ok_or_else(|| failures.into_failure())
     }
 
     /// Proves what comes before the loop at `position`, and then that loop together with its like in other branches.
@@ -127,13 +127,8 @@ impl Prover<'_, '_> {
     ) -> Step<Option<Vec<Item>>> {
         let Some(first) = items[position].as_loop().map(|first| &first.header) else { return Ok(None) };
         let is_like = |item: &Item| {
-            let is_data = |last: Term| {
-                last.subterms().iter().any(|part| part.symbol().is_some() && !part.node().children().is_empty())
-            };
-            item.as_loop().is_some_and(|other| {
-                let other = &other.header;
-                other.last == first.last || other.is_open || first.is_open || is_data(other.last) || is_data(first.last)
-            })
+            let may_be_equal = |other: &Header| other.is_open || other.last.has_data() || other.last == first.last;
+            item.as_loop().is_some_and(|other| first.is_open || first.last.has_data() || may_be_equal(&other.header))
         };
         let Cut { before, group, after, .. } = self.align(items, position, is_like)?;
         if !has_both_ends(&group) {
@@ -204,10 +199,33 @@ impl Prover<'_, '_> {
                 return Ok(Some(after));
             }
         }
+        self.shortest_hub(items, hub, frame, failures)
+    }
+
+    /// Workers that run until the one rank that they hear from stops them need no wildcard.
+    fn with_stop_messages(&mut self, items: &[Item], frame: &Frame) -> Step<Option<Vec<Item>>> {
+        let open = items.iter().filter(|item| item.as_loop().is_some_and(|inner| inner.header.is_open));
+        let source = open.flat_map(Item::sites).find_map(|site| site.receive()?.peer);
+        let is_hub = |&source: &Term| items.iter().any(|item| item.place().guard.only_rank() == Some(source));
+        match source.filter(is_hub).filter(|_| !sites(items).iter().any(|site| site.is_wildcard())) {
+            Some(hub) => self.shortest_hub(items, hub, frame, &mut Failures::default()),
+            None => Ok(None),
+        }
+    }
+
+    fn shortest_hub(
+        &mut self,
+        items: &[Item],
+        hub: Term,
+        frame: &Frame,
+        failures: &mut Failures,
+    ) -> Step<Option<Vec<Item>>> {
         let mut last = None;
         for length in 1..=items.len() {
             let (phase, rest) = items.split_at(length);
-            if sites(phase).iter().any(|site| site.is_wildcard()) && ends_a_branch(phase, rest, hub) {
+            let needs_rule = sites(phase).iter().any(|site| site.is_wildcard())
+                || headers(phase).iter().any(|header| header.is_open);
+            if needs_rule && ends_a_branch(phase, rest, hub) {
                 match self.attempt(|this| this.hub(phase.to_vec(), hub, &frame.followed_by(rest)))? {
                     Ok(()) => return Ok(Some(rest.to_vec())),
                     Err(unproved) => last = Some(unproved),

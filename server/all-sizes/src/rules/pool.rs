@@ -2,6 +2,8 @@
 //!
 //! Each rank gets as many messages as it has wildcards, any of which takes any of them, and only then sends.
 
+use std::convert::identity;
+
 use super::channels::{overflows, tags_differ};
 use super::{Frame, Prover, some_rank};
 use crate::logic::{Failure, Step, Term, count};
@@ -10,7 +12,7 @@ use crate::program::{Item, Site, sites};
 impl Prover<'_, '_> {
     pub(super) fn pool(&mut self, items: &[Item], frame: &Frame) -> Step {
         self.pool_is_plausible(items)?;
-        self.requests_complete(items, frame)?;
+        self.requests_complete(items)?;
         let (all, depth, span) = (sites(items), frame.depth(), items[0].place().span);
         let (sender, exists) = some_rank();
         let (mut surplus, mut misfits, mut early, mut upwards, mut downwards) =
@@ -29,8 +31,8 @@ impl Prover<'_, '_> {
             upwards.push(arrives & also_sends & sender.at_most(Term::RANK));
             downwards.push(arrives & also_sends & sender.at_least(Term::RANK));
             for (later, receive) in receives.iter().filter_map(|later| Some((&later.place, later.receive()?))) {
-                let differs =
-                    tags_differ(send, at_send, receive, |term| term) | overflows(send, at_send, receive, |term| term);
+                let differs = tags_differ((send, &at_send), (receive, &identity))
+                    | overflows((send, &at_send), (receive, &identity));
                 misfits.push(arrives & later.guard & differs);
                 let is_own = sender.equals(Term::RANK) & at_send(site.place.guard);
                 early.push(is_own & later.guard & site.place.precedes(&rounds, later, &later.counters));
@@ -76,7 +78,10 @@ impl Prover<'_, '_> {
     }
 
     fn count_or_fail(&mut self, site: &Site, formula: Term, variables: &[Term]) -> Step<Term> {
-        let uncounted = || Failure::at(site.place.span, "the messages for a wildcard could not be counted");
-        count(self.reasoner, formula, variables)?.ok_or_else(uncounted)
+        let reason = match site.place.guard.subterms().into_iter().any(Term::is_own_datum) {
+            true => "data decides which ranks serve a wildcard, and no stated `invariant` shows that exactly one does",
+            false => "the messages for a wildcard could not be counted",
+        };
+        count(self.reasoner, formula, variables)?.ok_or_else(|| Failure::at(site.place.span, reason))
     }
 }

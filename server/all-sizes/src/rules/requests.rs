@@ -1,6 +1,6 @@
 //! Which waits complete which requests.
 
-use super::{Frame, Prover};
+use super::Prover;
 use crate::logic::{Failure, Step, Term, witness};
 use crate::program::{Item, Origin, Place, Site, headers, sites};
 
@@ -21,7 +21,7 @@ impl Prover<'_, '_> {
         immediate(&sites).all(|site| !completions(&site.place, &sites).is_empty())
     }
 
-    pub(super) fn requests_complete(&mut self, items: &[Item], frame: &Frame) -> Step {
+    pub(super) fn requests_complete(&mut self, items: &[Item]) -> Step {
         if let Some(header) = headers(items).into_iter().find(|header| header.carries_requests) {
             return Err(Failure::at(
                 header.place.span,
@@ -29,7 +29,7 @@ impl Prover<'_, '_> {
             ));
         }
         let sites = sites(items);
-        debug_assert!(sites.iter().all(|site| site.place.counters.starts_with(&frame.counters)));
+
         for site in immediate(&sites) {
             let waits = completions(&site.place, &sites);
             let is_awaited = Term::any(waits.iter().map(|wait| witness(wait.condition, &wait.variables)));

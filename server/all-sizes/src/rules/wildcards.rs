@@ -1,5 +1,7 @@
 //! Wildcard receives that only one rank can serve, and keeping later phases' messages away from any wildcard.
 
+use std::convert::identity;
+
 use portent_futures::Collective;
 
 use super::channels::tags_differ;
@@ -50,7 +52,6 @@ impl Prover<'_, '_> {
 
     /// If a send depends on data that exactly one rank has, calls that rank by a name. Says whether it did.
     fn name_leader(&mut self, items: &mut [Item], frame: &Frame) -> Step<bool> {
-        let is_datum = |term: &Term| term.symbol().is_some() && *term != Term::RANK && term.mentions(Term::RANK);
         for site in sites(items).into_iter().filter(|site| site.send().is_some()) {
             let local = &site.place.counters[frame.depth()..];
             let fixed = site
@@ -61,7 +62,7 @@ impl Prover<'_, '_> {
                 .filter(|part| !local.iter().any(|&counter| part.mentions(counter)));
             let (shared, own): (Vec<Term>, Vec<Term>) = fixed.partition(|part| part.is_shared());
             let (context, [leads]) = (Term::all(shared), &own[..]) else { continue };
-            if leads.subterms().iter().any(is_datum) && self.is_unique(context, *leads)? {
+            if leads.subterms().into_iter().any(Term::is_own_datum) && self.is_unique(context, *leads)? {
                 let leader = Term::unknown(&frame.counters);
                 self.reasoner.knowledge.assume(leader, leader.is_rank() & context.implies(leads.on(leader)));
                 let is_leader = Term::RANK.equals(leader);
@@ -125,7 +126,7 @@ fn could_match(site: &Site, sender: Term, rounds: &[Term], wildcard: &Site) -> T
     let (Some(send), Some(receive)) = (site.send(), wildcard.receive()) else { return Term::FALSE };
     let at_send = |term| site.place.at(term, sender, rounds);
     let is_addressed = send.peer.map_or(Term::TRUE, |peer| at_send(peer).equals(Term::RANK));
-    at_send(site.place.guard) & is_addressed & !tags_differ(send, at_send, receive, |term| term)
+    at_send(site.place.guard) & is_addressed & !tags_differ((send, &at_send), (receive, &identity))
 }
 
 /// That `sender` can send to the wildcard after its phase, without first waiting for the wildcard's rank to leave it.

@@ -1,5 +1,7 @@
 //! How many spokes are in each state, and what one call of the hub does to that.
 
+use std::convert::identity;
+
 use super::Trail;
 use super::spokes::{SILENT_ROUND, Spokes, State};
 use crate::logic::Term;
@@ -151,7 +153,7 @@ impl Census {
 
     /// An answer to whoever a wildcard picked is no step of a loop over the ranks.
     fn follows_wildcard(&self, spoke: Term) -> Term {
-        Term::from(spoke.symbol().is_some() && !spoke.node().children().is_empty() && self.partner.0.mentions(spoke))
+        Term::from(spoke.is_datum() && self.partner.0.mentions(spoke))
     }
 
     /// For each state, that a wildcard accepts its message. Requires that there is one, and that no other can get there first.
@@ -168,7 +170,7 @@ impl Census {
                     let is_fixed = send
                         .tag
                         .is_some_and(|tag| tag.is_shared() && !local.iter().any(|&counter| tag.mentions(counter)));
-                    let differs = tags_differ(send, |term| term, receive, |term| term);
+                    let differs = tags_differ((send, &identity), (receive, &identity));
                     (Term::from(is_fixed) & !differs, Term::from(is_fixed) & differs)
                 }
             })
@@ -209,7 +211,7 @@ impl Meeting {
     fn of(site: &Site, transfer: &Transfer, state: &State, spoke: Term, depth: usize) -> Meeting {
         let rounds = state.site.place.fresh_rounds(depth);
         let at_spoke: &dyn Fn(Term) -> Term = &|term| state.site.place.at(term, spoke, &rounds);
-        let at_hub: &dyn Fn(Term) -> Term = &|term| term;
+        let at_hub: &dyn Fn(Term) -> Term = &identity;
         let theirs = state.site.transfer().unwrap_or(transfer);
         let ((send, at_send), (receive, at_receive)) = if site.send().is_some() {
             ((transfer, at_hub), (theirs, at_spoke))
@@ -221,8 +223,8 @@ impl Meeting {
         });
         Meeting {
             facts: at_spoke(state.facts),
-            tags_agree: !tags_differ(send, at_send, receive, at_receive),
-            overflows: overflows(send, at_send, receive, at_receive),
+            tags_agree: !tags_differ((send, at_send), (receive, at_receive)),
+            overflows: overflows((send, at_send), (receive, at_receive)),
             values: Term::all(values),
             next: at_spoke(state.next),
         }

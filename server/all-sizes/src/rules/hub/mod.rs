@@ -52,7 +52,7 @@ impl Prover<'_, '_> {
         }
         // A spoke talks with the hub in each round of its loops, so they end if the hub's do.
         self.progress.ended.extend(headers(&items).iter().map(|header| header.place.order));
-        let argument = "One rank serves the others in any order. Counting how many are at each call shows that it always \
+        let argument = "One rank serves the others. Counting how many are at each call shows that it always \
                         finds one ready, and leaves none waiting.";
         self.record(span, frame, argument);
         Ok(())

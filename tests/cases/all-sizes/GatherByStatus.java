@@ -1,0 +1,23 @@
+// expect: clean all-sizes
+// Results come in any order, and are filed by their source.
+import mpi.*;
+
+public class GatherByStatus {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank(), size = world.Size();
+        double[] part = {Math.random()}, parts = new double[size];
+        if (rank == size - 1) {
+            int missing = size - 1;
+            while (missing > 0) {
+                Status status = world.Recv(part, 0, 1, MPI.DOUBLE, MPI.ANY_SOURCE, MPI.ANY_TAG);
+                parts[status.source] = part[0];
+                missing--;
+            }
+        } else {
+            world.Send(part, 0, 1, MPI.DOUBLE, size - 1, rank);
+        }
+        MPI.Finalize();
+    }
+}
