@@ -2,7 +2,7 @@
 
 use super::channels::{Channels, overflows, tags_differ};
 use super::{Frame, Prover};
-use crate::logic::{Failure, Step, Term};
+use crate::logic::{Failure, Step};
 use crate::program::{Item, sites};
 
 impl Prover<'_, '_> {
