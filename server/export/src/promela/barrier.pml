@@ -137,9 +137,11 @@ end:
          fi;
          caller = 0; own_handle = 0; own_comm = 0; own_value = 0; own_key = 0; own_low = 0; own_high = 0; needs_all = false
        }
+       skip;
+       answer!0
      }
   od
 }
 
 #define enter(c, what, root, operation, d, n, v, k, first, last, with_all) \
-  barrier!rank(own, c, what, root, operation, d, n, v, k, first, last, with_all)
+  barrier!rank(own, c, what, root, operation, d, n, v, k, first, last, with_all); answer?_

@@ -142,13 +142,12 @@ fn proctype(program: &Program, thread: Option<usize>) -> String {
     let mut body = Body::new(program);
     if thread.is_some() {
         let cells = body.cells(&program.routines[first], program.routines[first].parameters());
-        text += &format!(
-            "end:\n  start_{name}[rank]?{};\n",
-            if cells.is_empty() { "_".to_owned() } else { cells.join(", ") }
-        );
+        let cells = if cells.is_empty() { "_".to_owned() } else { cells.join(", ") };
+        text += &format!("end:\n  atomic {{ start_{name}[rank]?{cells}; goto {name}_start }}\n");
+    } else {
+        text += &format!("  goto {name}_start;\n");
     }
-    text += &format!("  goto {name}_start;\n");
-    text.extend(routines.iter().map(|routine| body.routine(routine)));
+    text.extend(program.reached(first).into_iter().map(|routine| body.routine(routine)));
     let finish = if thread.is_some() { format!("end_{name}[rank]!0; goto end") } else { "finished++".to_owned() };
     if needs_stack {
         text += "back:\n  if\n";

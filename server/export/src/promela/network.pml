@@ -39,6 +39,8 @@ Queue posted[N];
 
 mtype = { SEND, FANOUT, POST, WITHDRAW };
 chan network = [0] of { mtype, byte, byte, byte, short, int, int, short, int, byte };
+/* A rendezvous passes control to its receiver, so the answer lets a caller go on with its atomic sequence. */
+chan answer = [0] of { bit };
 
 hidden int at, to, from, slot, earlier, shift, waiting;
 hidden int staged[STAGED];
@@ -102,12 +104,13 @@ active proctype Network() {
   byte offers, chosen;
   /* The rank that the call is sending to, and whether MPI buffers that message. */
   byte target;
-  bit keeps;
+  bit keeps, is_call;
 end:
   do
   :: atomic {
        if
-       :: network?operation(caller, own_handle, own_comm, own_peer, own_tag, own_value, own_datatype, own_count, mode)
+       :: network?operation(caller, own_handle, own_comm, own_peer, own_tag, own_value, own_datatype, own_count, mode) ->
+          is_call = true
        :: offers > 0 ->
           chosen = 1;
           do
@@ -180,14 +183,19 @@ end:
          operation = 0; caller = 0; own_handle = 0; own_comm = 0; mode = 0; own_peer = 0; own_datatype = 0;
          own_tag = 0; own_value = 0; own_count = 0; target = 0; keeps = false
        }
+       skip;
+       if
+       :: is_call -> is_call = false; answer!0
+       :: else
+       fi
      }
   od
 }
 
-#define send(h, c, p, g, v, d, n, buffering) network!SEND(rank, h, c, p, g, v, d, n, buffering)
-#define fanout(h, c, p, g, v, d, n, buffering) network!FANOUT(rank, h, c, p, g, v, d, n, buffering)
-#define post(h, c, p, g, v, d, n, only_peeks) network!POST(rank, h, c, p, g, v, d, n, only_peeks)
-#define withdraw() network!WITHDRAW(rank, own, 0, 0, 0, 0, 0, 0, 0)
+#define send(h, c, p, g, v, d, n, buffering) network!SEND(rank, h, c, p, g, v, d, n, buffering); answer?_
+#define fanout(h, c, p, g, v, d, n, buffering) network!FANOUT(rank, h, c, p, g, v, d, n, buffering); answer?_
+#define post(h, c, p, g, v, d, n, only_peeks) network!POST(rank, h, c, p, g, v, d, n, only_peeks); answer?_
+#define withdraw() network!WITHDRAW(rank, own, 0, 0, 0, 0, 0, 0, 0); answer?_
 
 /* A request holds its value and length less UNTRACKED, so that one with no arrival, which is all 0, gives UNTRACKED. */
 #define is_over(h) (REQUEST(rank, h).pending == 0)

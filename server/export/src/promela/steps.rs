@@ -3,7 +3,9 @@
 use portent_futures::{Expr, Name};
 
 use super::exprs;
-use crate::program::{Argument, Buffering, Demand, NONE_ACTIVE, NOT_YET, OWN, Program, Routine, Sort, Step, Transfer};
+use crate::program::{
+    Argument, Buffering, Demand, NONE_ACTIVE, NOT_YET, OWN, Program, Routine, Sort, Step, Transfer, walk,
+};
 
 /// The code of one proctype.
 pub(super) struct Body<'a> {
@@ -17,8 +19,22 @@ impl<'a> Body<'a> {
         Body { program, returns: 0 }
     }
 
-    pub fn routine(&mut self, routine: &Routine) -> String {
-        format!("{}_start:\n{}", routine.name, self.block(routine, &routine.body, true, 1))
+    /// A routine runs until it must wait, without other ranks between its steps. No behaviour is lost, because a step
+    /// only adds to what others can do, unless it polls or meets a `queue` bound. A loop yields at each turn.
+    pub fn routine(&mut self, index: usize) -> String {
+        let (program, routine) = (self.program, &self.program.routines[index]);
+        let (mut is_atomic, mut loops) = (program.queue.is_none(), false);
+        walk(&routine.body, true, &mut |step, _| {
+            is_atomic &= !matches!(step, Step::Poll { .. });
+            loops |= matches!(step, Step::Call(callee, _) if program.reached(*callee).contains(&index));
+        });
+        let (name, body) = (&routine.name, self.block(routine, &routine.body, true, 1));
+        // Spin allows no jump into a `d_step`, so each label is on a `skip`.
+        match (is_atomic, loops) {
+            (false, _) => format!("{name}_start: skip;\n{body}"),
+            (true, true) => format!("{name}_start: skip; atomic {{\n{body}}}\n"),
+            (true, false) => format!("atomic {{ skip; {name}_start: skip;\n{body}}}\n"),
+        }
     }
 
     /// Where the routine ends with the block, the block ends in a jump.
