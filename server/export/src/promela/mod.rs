@@ -101,7 +101,7 @@ fn globals(program: &Program) -> String {
         }
         if watch.demand == Demand::Eventually && program.nonterminating {
             text += &format!(
-                "/* Build without -DSAFETY -DNOCLAIM and with -DNFAIR=8, and run ./pan -a -f -N {}. */\n",
+                "/* Build with -DNOREDUCE -DNFAIR=8 in place of -DSAFETY -DNOCLAIM, and run ./pan -a -f -N {}. */\n",
                 watch.name
             );
             text += &format!("ltl {0} {{ <> (halted || count_{0} == N) }}\n", watch.name);
