@@ -121,10 +121,12 @@ impl<'a> Run<'a> {
         }
         self.snapshot.engine().searches.reserve(jobs.len(), pieces.len());
         pieces.retain(|(index, ..)| *index >= first);
+        // The small sizes of all models come first, so that one slow model cannot use up the time of the others.
+        pieces.sort_by_key(|&(index, _, _, size)| (size, index));
         self.tracker.expect(pieces.len());
         let last = pieces.last().map(|&(index, _, _, size)| (index, size));
         let explored = workers::map(self.threads(), &pieces, |&(index, subject, search, size)| {
-            // Nothing waits behind the last piece, which is also the largest size of its model.
+            // Nothing waits behind the last piece, which is also the largest.
             let threads = if last == Some((index, size)) { self.threads() } else { 1 };
             (index, self.explore_size(subject, search, size, threads))
         });

@@ -1,6 +1,6 @@
 //! The work on one model: exploring sizes and proving all of them, each through a cache.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use portent_all_sizes::Outcome;
@@ -10,7 +10,7 @@ use portent_futures::{Budget, Model, Span};
 use super::terms;
 use crate::cache::Cache;
 use crate::engine::Engine;
-use crate::workers::contain;
+use crate::workers::{contain, lock};
 use crate::{Settings, Sizes};
 
 const DEFAULT_SIZES: (u32, u32) = (2, 6);
@@ -48,8 +48,8 @@ pub(super) struct Search<'a> {
     settings: &'a Settings,
     engine: &'a Engine,
     budget: Budget,
-    /// The time limit runs from the first exploration, not while the model waits its turn.
-    started: OnceLock<Instant>,
+    /// By finished explorations. The time limit does not run while the model waits its turn.
+    spent: Mutex<Duration>,
 }
 
 impl SearchCaches {
@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
                 reductions.acceleration,
             ],
         };
-        Search { model, compiled, question, settings, engine, budget, started: OnceLock::new() }
+        Search { model, compiled, question, settings, engine, budget, spent: Mutex::default() }
     }
 
     /// The sizes that were asked for, or else the model's own or the default ones, less those that `requires` excludes.
@@ -95,8 +95,11 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn explore(&self, size: u32, threads: usize, progress: Option<ProgressCallback>) -> Arc<Exploration> {
-        let budget = self.budget.until(*self.started.get_or_init(Instant::now) + self.settings.timeout);
-        self.cached(size, &Options { threads, progress, ..self.options(budget) })
+        let started = Instant::now();
+        let budget = self.budget.until(started + self.settings.timeout.saturating_sub(*lock(&self.spent)));
+        let exploration = self.cached(size, &Options { threads, progress, ..self.options(budget) });
+        *lock(&self.spent) += started.elapsed();
+        exploration
     }
 
     /// Not cached: the run is recorded only on request.

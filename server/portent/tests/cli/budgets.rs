@@ -31,6 +31,13 @@ fn the_time_limit_is_named() {
     assert_cut_short(endless("--timeout 2"), "`timeout`, 2 s");
 }
 
+#[test]
+fn a_slow_model_does_not_starve_the_others() {
+    let folder = Folder::with(&[("a.future", ENDLESS), ("b.future", "model Quick { run barrier(); }")]);
+    let report = folder.run("check --format json -n 2..3 --jobs 1 --timeout 2").exits(3).json();
+    assert_eq!(report["models"][1]["sizes"][0], 2);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_prints_what_is_known() {
