@@ -119,15 +119,17 @@ impl ModelVerdict {
 }
 
 impl Diagnostic {
-    /// "`subject` was not ...: reason."
+    /// `consequence` says what has no verdict.
     pub(crate) fn gap(consequence: &str, undecided: &Undecided) -> Diagnostic {
-        let message = wording::sentence(&format!("{consequence}: {}", undecided.reason));
+        let message = format!("{consequence}: {}", undecided.reason);
         Diagnostic { is_gap: true, ..Finding::new(Severity::Info, Code::Undecided, undecided.span, message).into() }
     }
 }
 
 impl From<Finding> for Diagnostic {
-    fn from(finding: Finding) -> Diagnostic {
+    /// Some layers write whole sentences and others clauses; users get sentences from all.
+    fn from(mut finding: Finding) -> Diagnostic {
+        finding.message = wording::sentence(&finding.message);
         Diagnostic { finding, model: None, model_span: None, size: None, trace: None, is_gap: false }
     }
 }

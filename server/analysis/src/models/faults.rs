@@ -93,35 +93,37 @@ impl<'a> Mistake<'a> {
         Mistake { fault, size, failing: sizes(&has_it), fine: sizes(&is_fine), checked: sizes(&counts) }
     }
 
-    /// `doubt` is a sentence that says why the model may not be what the code does.
-    pub(super) fn diagnostic(&self, model: &str, doubt: Option<&str>) -> Diagnostic {
+    /// `stray` names a method that does not follow the future in which the fault was found.
+    pub(super) fn diagnostic(&self, model: &str, stray: Option<&str>) -> Diagnostic {
         let fault = self.fault;
-        let certain = fault.is_certain() && doubt.is_none();
+        let certain = fault.is_certain() && stray.is_none();
         let severity = match fault.gravity {
             Gravity::Remark => Severity::Info,
             Gravity::Violation | Gravity::Crash | Gravity::Hang if certain && self.fine.is_empty() => Severity::Error,
             _ => Severity::Warning,
         };
-        let mut sentences = self.statement(model);
+        let subject = if stray.is_some() { format!("The future of `{model}`") } else { format!("`{model}`") };
+        let mut sentences = self.statement(&subject);
         let mut related = fault.related.clone();
         sentences.extend(fault.library_cause.clone());
         if let Some(assumed) = &fault.assumed {
             sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
             related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
         }
-        sentences.extend(doubt.map(str::to_owned));
+        sentences
+            .extend(stray.map(|name| format!("The code may do otherwise, as `{name}` does not keep its contract.")));
         let finding =
             Finding { code: fault.code, severity, certain, message: sentences.join(" "), span: fault.span, related };
         Diagnostic { size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }
     }
 
-    fn statement(&self, model: &str) -> Vec<String> {
+    fn statement(&self, subject: &str) -> Vec<String> {
         let message = wording::sentence(&self.fault.message);
         let horizon = self.failing.last().filter(|_| self.is_open_ended());
         let horizon = horizon.map_or_else(String::new, |last| format!(" (checked up to {last})"));
         let extent = format!("{}{}{horizon}", self.failing_sizes(), self.fine_sizes());
         match self.fault.gravity {
-            Gravity::Hang | Gravity::Crash => vec![format!("`{model}` {} {extent}.", self.verb()), message],
+            Gravity::Hang | Gravity::Crash => vec![format!("{subject} {} {extent}.", self.verb()), message],
             Gravity::Violation | Gravity::Sloppy => vec![message, format!("This happens {extent}.")],
             Gravity::Remark => vec![message],
         }

@@ -34,14 +34,9 @@ pub(super) struct Reliance {
 }
 
 pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
-    let doubt = evidence
-        .reliance
-        .failed
-        .as_ref()
-        .map(|name| format!("This is what the declared future does; `{name}` does not follow it."));
+    let stray = evidence.reliance.failed.as_deref();
     let mistakes = faults::mistakes(&evidence.explorations);
-    let mut diagnostics: Vec<_> =
-        mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, doubt.as_deref())).collect();
+    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, stray)).collect();
     let gaps = evidence.gaps(subject, model);
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
@@ -121,6 +116,9 @@ impl Evidence {
             accepted.clone()
         });
         match (faults::summary(mistakes), &self.reliance.missing, gaps.first()) {
+            (Some(summary), ..) if self.reliance.failed.is_some() => {
+                (Status::Failed, format!("In its future: {summary}"))
+            }
             (Some(summary), ..) => (Status::Failed, wording::capitalised(&summary)),
             (None, Some(missing), _) => (Status::Unknown, format!("No verdict: {missing}")),
             (None, None, _) if self.proof().is_some() => {

@@ -39,7 +39,7 @@ fn a_process_edit_checks_its_model_again() {
     let mut fixture = Fixture::main(ELECTION);
     fixture.check();
     fixture.replace(MAIN, "ELECT = 1", "ELECT = 7");
-    assert_eq!(work(&mut fixture), [3, 5, 0]);
+    assert_eq!(work(&mut fixture), [2, 5, 0], "`chooseLeader` does not use the constant");
 }
 
 #[test]

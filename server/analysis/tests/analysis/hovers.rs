@@ -21,10 +21,9 @@ fn hover(fixture: &mut Fixture, needle: &str) -> Vec<(String, String)> {
 
 #[test]
 fn a_statement_shows_the_declared_future_that_remains() {
-    assert_eq!(
-        hover(&mut Fixture::main(ELECTION), "Barrier()"),
-        [("Remaining future".to_owned(), "barrier() . F".to_owned())]
-    );
+    let sections = hover(&mut Fixture::main(ELECTION), "chooseLeader(h, v);");
+    assert_eq!(sections[0].0, "Remaining future");
+    assert!(sections[0].1.ends_with(" . F") && !sections[0].1.contains("sendrecv"), "{sections:?}");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Seeded random edits.
 
+use std::num::NonZeroU64;
+
 use portent_analysis::Configuration;
 
 use crate::support::*;
@@ -27,6 +29,8 @@ pub struct Typist {
 
 impl Typist {
     pub fn new(seed: u64, configuration: Configuration, files: Vec<(&'static str, String)>) -> Typist {
+        // An edit can make a model endless, and a limit on time would end it at no fixed point.
+        let configuration = Configuration { max_states: NonZeroU64::new(500), ..configuration };
         let mut fixture = Fixture::new(configuration.clone(), &[]);
         files.iter().for_each(|(name, text)| fixture.set(name, text));
         Typist { random: fastrand::Rng::with_seed(seed), files, fixture, configuration }

@@ -9,9 +9,7 @@ use crate::support::*;
 
 #[test]
 fn a_log_with_every_kind_of_result_is_valid() {
-    let silenced = RECEIVE_FIRST
-        .replace("// <- here", "")
-        .replace("MPI.INT, left, 0);", "MPI.INT, left, 0); // portent-ignore: deadlock");
+    let silenced = RECEIVE_FIRST.replace("<- here", "portent-ignore: deadlock");
     let folder =
         Folder::with(&[("my src/Two [1].java", MEANT_FOR_TWO), ("z/E.java", EXTRA_ROUND), ("z/Ring.java", &silenced)]);
     folder.write("z/Binary.java", [0; 8]);

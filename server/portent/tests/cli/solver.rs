@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 fn check(folder: &Folder, z3: impl AsRef<OsStr>) -> Run {
-    Run::of(folder.command(&["check", "--format", "json", "--timeout", "5"]).env("PORTENT_Z3", z3).env("PATH", ""))
+    Run::of(folder.command(&["check", "--format", "json"]).env("PORTENT_Z3", z3).env("PATH", ""))
 }
 
 #[track_caller]
@@ -43,7 +43,7 @@ fn a_z3_that_is_not_there_is_named() {
 #[test]
 fn a_z3_that_dies_or_babbles_proves_nothing() {
     use std::os::unix::fs::PermissionsExt;
-    for script in ["read line; kill -KILL $$", "while read line; do echo nonsense; done"] {
+    for script in ["read line; kill -KILL $$", "read line; echo nonsense"] {
         let folder = Folder::with(&[("E.java", ELECTION), ("z3", &format!("#!/bin/sh\n{script}\n"))]);
         std::fs::set_permissions(folder.path("z3"), std::fs::Permissions::from_mode(0o755)).unwrap();
         assert_unproved(&check(&folder, folder.path("z3")).exits(3).json());
