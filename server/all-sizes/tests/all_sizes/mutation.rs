@@ -45,7 +45,9 @@ fn every_proved_mutant_passes_the_explorer() {
         match prove(&mutant, &mut solver, &Budget::default()) {
             Outcome::Proved(_) => confirm(&mutant, seed, &mut tally),
             Outcome::Unproved(gap) => {
-                let is_faulty = |size: &&u32| **size <= 40 && fault(&explored(&mutant, **size, MOST_STATES)).is_some();
+                let is_faulty = |size: &&u32| {
+                    is_feasible(&mutant, **size) && fault(&explored(&mutant, **size, MOST_STATES)).is_some()
+                };
                 let size = gap.sizes.iter().find(is_faulty);
                 *(if size.is_some() { &mut tally.exposed } else { &mut tally.unproved }) += 1;
                 tally.exposed_beyond_six += u32::from(size.is_some_and(|&size| size > 6));
@@ -60,7 +62,7 @@ fn every_proved_mutant_passes_the_explorer() {
 
 fn confirm(mutant: &Model, seed: u64, tally: &mut Tally) {
     tally.proved += 1;
-    for size in (2..=13).chain(LARGE_SIZES) {
+    for size in (2..=13).chain(LARGE_SIZES).filter(|&size| is_feasible(mutant, size)) {
         let exploration = explored(mutant, size, MOST_STATES);
         let is_clean = fault(&exploration).is_none() && exploration.undecided.is_empty();
         assert!(
@@ -73,6 +75,11 @@ fn confirm(mutant: &Model, seed: u64, tally: &mut Tally) {
         tally.searches += 1;
         tally.cut_short += u32::from(exploration.limit.is_some());
     }
+}
+
+/// With an input for each rank, the runs grow as the factorial of the size.
+fn is_feasible(model: &Model, size: u32) -> bool {
+    size <= if model.inputs.iter().all(|input| input.shared) { 40 } else { 5 }
 }
 
 fn text(model: &Model) -> String {
