@@ -48,7 +48,7 @@ impl<'a> Extractor<'a> {
         let call = Invocation { external, class: &external.class, name: &external.member, receiver, args, result };
         if external.is_missing {
             self.unknown(format!(
-                "the source of {} is not among the files, and it may communicate",
+                "the source of {} is not among the files, and it may communicate; check the folder that holds all of the program",
                 self.quote(self.span)
             ));
         }
