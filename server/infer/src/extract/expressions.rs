@@ -7,7 +7,7 @@ use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::images::UNTRACKED_IMAGE;
 use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, not, unary};
-use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument, unboxed};
+use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument};
 use crate::skeleton::{Stmt, StmtKind};
 
 /// The left side of an assignment, with its parts evaluated.
@@ -282,7 +282,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn cast(&mut self, value: Value, from: &JavaType, to: &JavaType) -> Value {
-        match (unboxed(from), unboxed(to)) {
+        match (from.unboxed(), to.unboxed()) {
             (Some(_), Some(_)) => Value::plain(self.cast_number(&value.term, from, to, from != to)),
             // Only the source's class could say which kind of number this is.
             (None, Some(_)) if *from == JavaType::Unknown && !value.targets.is_empty() => self.convert(value, to),
@@ -298,7 +298,7 @@ impl<'a> Extractor<'a> {
             (Type::Int, Type::Double) => builtin(Builtin::ToDouble, &[number]),
             _ => number.clone(),
         };
-        match unboxed(to) {
+        match to.unboxed() {
             Some(Primitive::Byte) if narrows => builtin(Builtin::Wrap, &[&converted, &int(8)]),
             Some(Primitive::Short) if narrows => builtin(Builtin::Wrap, &[&converted, &int(16)]),
             Some(Primitive::Char) if narrows => builtin(Builtin::Mod, &[&converted, &int(1 << 16)]),

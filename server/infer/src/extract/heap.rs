@@ -10,7 +10,7 @@ use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
 
 use super::calls::Frame;
 use super::terms::{self, Term, add, builtin, concat, divide, equal, fill, index, int, subtract};
-use super::value::{self, INT, Target, Targets, Value, is_untyped, seq_of, term_type, zero};
+use super::value::{Target, Targets, Value, is_untyped, seq_of, term_type, zero};
 use super::{Context, Extractor};
 use crate::skeleton::{Stmt, StmtKind, Var};
 
@@ -398,7 +398,9 @@ impl<'a> Extractor<'a> {
             (Member::Length | Member::Number(_) | Member::Instances, _) => Type::Int,
             (Member::Numbers(_), _) => seq_of(Type::Any),
             (Member::Keys, Kind::Map(key, _)) => seq_of(term_type(key)),
-            (Member::Elements, _) if !object.holds_images => seq_of(term_type(object.element_type().unwrap_or(&INT))),
+            (Member::Elements, _) if !object.holds_images => {
+                seq_of(term_type(object.element_type().unwrap_or(&JavaType::INT)))
+            }
             (Member::Elements, _) => seq_of(Type::Any),
             _ => Type::Any,
         }
@@ -430,7 +432,7 @@ impl<'a> Extractor<'a> {
             return if matches!(ty, JavaType::Primitive(_)) { Value::default_of(ty) } else { Value::null(ty) };
         }
         let mut value = if is_untyped(ty) { self.seal(value) } else { self.reveal(value, ty) };
-        if value::unboxed(ty).is_some() {
+        if ty.unboxed().is_some() {
             value.targets.retain(|target| *target == Target::Null && !matches!(ty, JavaType::Primitive(_)));
         }
         value

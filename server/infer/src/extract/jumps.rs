@@ -98,19 +98,15 @@ impl<'a> Extractor<'a> {
         self.jump(position);
     }
 
+    pub(super) fn is_caught_by_name(&self, exception: &JavaType) -> bool {
+        self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch(_, catch) if catch.types.contains(exception)))
+    }
+
+    /// An exception of a library that is not known is taken to be an `Exception`.
     fn catches(&self, caught: &JavaType, thrown: &JavaType) -> bool {
-        match (caught, thrown) {
-            (JavaType::Class(_), JavaType::Class(class)) => self.program.is_subtype(*class, caught),
-            (_, JavaType::Class(class)) => {
-                self.program.class(*class).supertypes.iter().any(|parent| self.catches(caught, parent))
-            }
-            (
-                JavaType::External(caught, _) | JavaType::Mpi(caught),
-                JavaType::External(thrown, _) | JavaType::Mpi(thrown),
-            ) => std::iter::successors(Some(&**thrown), |name| parent_exception(name)).any(|name| name == &**caught),
-            (JavaType::External(caught, _), _) => matches!(&**caught, "Exception" | "Throwable"),
-            _ => false,
-        }
+        self.program.inherits(thrown, caught)
+            || caught.is_named("Throwable")
+            || (caught.is_named("Exception") && !self.program.inherits(thrown, &JavaType::named("Error")))
     }
 
     pub(super) fn try_statement(
@@ -154,19 +150,4 @@ impl<'a> Extractor<'a> {
             self.scopes[done..first].iter_mut().zip(hidden).for_each(|(scope, role)| scope.role = role);
         }
     }
-}
-
-fn parent_exception(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "Throwable" => return None,
-        "Exception" | "Error" => "Throwable",
-        "NumberFormatException" => "IllegalArgumentException",
-        "ArrayIndexOutOfBoundsException" => "IndexOutOfBoundsException",
-        "FileNotFoundException" | "EOFException" | "NoSuchFileException" => "IOException",
-        "RuntimeException" | "IOException" | "InterruptedException" | "TimeoutException" | "ParseException" => {
-            "Exception"
-        }
-        _ if name.ends_with("Error") => "Error",
-        _ => "RuntimeException",
-    })
 }

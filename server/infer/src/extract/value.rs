@@ -107,7 +107,7 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
         },
         JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence") => seq_of(Type::Int),
         JavaType::External(..) if is_untyped(ty) => Type::Any,
-        JavaType::External(..) => unboxed(ty).map_or(Type::Int, primitive),
+        JavaType::External(..) => ty.unboxed().map_or(Type::Int, primitive),
         JavaType::Unknown => Type::Any,
         JavaType::Void | JavaType::Null | JavaType::Array(_) | JavaType::Class(_) => Type::Int,
     }
@@ -115,25 +115,6 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
 
 pub(super) fn seq_of(element: Type) -> Type {
     Type::Seq(Arc::new(element))
-}
-
-/// The primitive that it is or boxes.
-pub(super) fn unboxed(ty: &JavaType) -> Option<Primitive> {
-    match ty {
-        JavaType::Primitive(primitive) => Some(*primitive),
-        JavaType::External(name, _) => Some(match &**name {
-            "Boolean" => Primitive::Boolean,
-            "Byte" => Primitive::Byte,
-            "Character" => Primitive::Char,
-            "Short" => Primitive::Short,
-            "Integer" => Primitive::Int,
-            "Long" => Primitive::Long,
-            "Float" => Primitive::Float,
-            "Double" => Primitive::Double,
-            _ => return None,
-        }),
-        _ => None,
-    }
 }
 
 /// Whether it says nothing of what a value is.
@@ -147,15 +128,11 @@ pub(super) fn is_untyped(ty: &JavaType) -> bool {
 
 /// Whether the term is the value itself, and not a reference.
 pub(super) fn is_by_value(ty: &JavaType) -> bool {
-    unboxed(ty).is_some() || !matches!(term_type(ty), Type::Int | Type::Any)
+    ty.unboxed().is_some() || !matches!(term_type(ty), Type::Int | Type::Any)
 }
 
 pub(super) fn is_string(ty: &JavaType) -> bool {
     matches!(ty, JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence"))
-}
-
-pub(super) fn external_type(name: &str, arguments: &[JavaType]) -> JavaType {
-    JavaType::External(name.into(), arguments.into())
 }
 
 pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {
@@ -166,8 +143,6 @@ pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {
     }
 }
 
-pub(super) const INT: JavaType = JavaType::Primitive(Primitive::Int);
-
 /// What stands for `null` among the values of a type.
 pub(super) fn null_term(ty: &JavaType) -> Term {
     /// Beyond any `int`, and far from overflow.
@@ -175,7 +150,7 @@ pub(super) fn null_term(ty: &JavaType) -> Term {
     match term_type(ty) {
         Type::Seq(_) => seq([int(-1)]),
         Type::Double => Term::double(f64::MIN),
-        Type::Int | Type::Boolean if unboxed(ty).is_some() => int(NULL_NUMBER),
+        Type::Int | Type::Boolean if ty.unboxed().is_some() => int(NULL_NUMBER),
         other => zero(&other),
     }
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use portent_futures::{ExprKind, Library, Type};
+use portent_java::JavaType;
 
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
-use crate::extract::value::{Target, Value, external_type, seq_of};
+use crate::extract::value::{Target, Value, seq_of};
 use crate::skeleton::{Havoc, Stmt, StmtKind, Var};
 
 /// Where MPJ's own arguments stand, counting from the user's first.
@@ -36,7 +37,7 @@ impl Extractor<'_> {
     pub(in crate::extract) fn argument_array(&mut self, n_hidden: i64) -> Value {
         let length = add(&self.input_variable(None, Type::Int), &int(n_hidden));
         let items = Value::with(terms::opaque("arguments", [int(n_hidden)]), Target::Text);
-        let array = self.new_container(Kind::Array(external_type("String", &[])), &length, items);
+        let array = self.new_container(Kind::Array(JavaType::named("String")), &length, items);
         self.arguments.arrays.extend(array.objects().into_iter().map(|id| (id, n_hidden)));
         array
     }

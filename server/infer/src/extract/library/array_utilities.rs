@@ -35,6 +35,7 @@ impl Extractor<'_> {
                     this.set_element(array, position, value);
                 });
             }
+            ("sort", [array]) => return self.sort_numbers(array, call.arg_type(0)),
             ("asList", _) => return self.list_factory(call),
             ("stream", [array]) => {
                 return Some(self.copy_container(array, Kind::Collection(element, Order::Insertion)));

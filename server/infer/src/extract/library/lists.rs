@@ -39,6 +39,7 @@ impl Extractor<'_> {
                 self.container_of(kind, &element, items.to_vec())
             }
             ("copyOf", [source]) => self.copy_container(source, kind),
+            ("sort", [list]) => self.sort_numbers(list, call.arg_type(0))?,
             ("unmodifiableList" | "synchronizedList" | "unmodifiableSet" | "unmodifiableMap", [source]) => {
                 source.clone()
             }
@@ -46,6 +47,15 @@ impl Extractor<'_> {
                 self.new_container(kind, &count.term, Value { term: fill(&count.term, &item.term), ..item.clone() })
             }
             _ => return None,
+        })
+    }
+
+    /// Sorts an array or list of integers; `None` for any other.
+    pub(super) fn sort_numbers(&mut self, container: &Value, ty: &JavaType) -> Option<Value> {
+        let element = type_argument(ty, 0);
+        (element.unboxed().is_some() && term_type(&element) == Type::Int).then(|| {
+            self.map_elements(container, &[].into(), |items| builtin(Builtin::Sorted, &[items]));
+            Value::nothing()
         })
     }
 
@@ -142,11 +152,17 @@ impl Extractor<'_> {
                 let items = Value { term: slice(&items.term, &start.term, &count), ..items };
                 self.new_container(Kind::Collection(element.clone(), order), &count, items)
             }
-            ("toArray", _) => {
+            ("toArray", given) => {
+                for array in given.iter().filter(|_| matches!(call.arg_type(0), JavaType::Array(_))) {
+                    let fits = at_most(&length, &self.length_of(array));
+                    self.when(&fits, |this| this.copy_elements((list, &int(0)), (array, &int(0)), &length));
+                }
                 let kind = [call.arg_type(0), call.result].into_iter().find_map(container_kind);
                 self.copy_container(list, kind.unwrap_or_else(|| Kind::Array(element.clone())))
             }
-            ("stream" | "clone", []) => self.copy_container(list, Kind::Collection(element.clone(), Order::Insertion)),
+            ("stream" | "parallelStream" | "clone", []) => {
+                self.copy_container(list, Kind::Collection(element.clone(), Order::Insertion))
+            }
             ("iterator", []) => {
                 let iterator = self.allocate(Kind::Builtin(ITERATOR)).1;
                 self.set(&iterator, Member::Other("list"), list.clone());

@@ -18,7 +18,7 @@ pub(super) use self::untracked::{is_reproducible, leaves_arguments};
 use super::Extractor;
 use super::heap::{Kind, Member, Order};
 use super::threads::{TASK, THREAD};
-use super::value::{Target, Value, is_string, type_argument, unboxed};
+use super::value::{Target, Value, is_string, type_argument};
 
 /// A call of a library's method, with its operands evaluated.
 pub(super) struct Invocation<'i> {
@@ -85,7 +85,7 @@ impl<'a> Extractor<'a> {
             Some(Kind::Builtin(builtin)) => self.cell_method(builtin, receiver, call),
             Some(_) => None,
             None if is_string(receiver_type) => self.string_method(receiver, call),
-            None if unboxed(receiver_type).is_some() => self.number_method(receiver, receiver_type, call),
+            None if receiver_type.unboxed().is_some() => self.number_method(receiver, receiver_type, call),
             None => self.random_method(call),
         }
     }
@@ -133,7 +133,7 @@ impl<'a> Extractor<'a> {
         match container_kind(call.result) {
             Some(kind) => Some(self.new_collection(kind, call)),
             None if is_string(call.result) => self.string_factory(call),
-            None if unboxed(call.result).is_some() => {
+            None if call.result.unboxed().is_some() => {
                 self.number_function(&Invocation { name: "valueOf", receiver: None, args: call.args.clone(), ..*call })
             }
             None => self.new_cell(call),
@@ -195,7 +195,7 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
         | "CopyOnWriteArrayList"
         | "ConcurrentLinkedQueue"
         | "Stream" => Kind::Collection(element, Order::Insertion),
-        "IntStream" | "LongStream" => Kind::Collection(super::value::INT, Order::Insertion),
+        "IntStream" | "LongStream" => Kind::Collection(JavaType::INT, Order::Insertion),
         "Set" | "HashSet" | "LinkedHashSet" | "TreeSet" | "SortedSet" => Kind::Collection(element, Order::Distinct),
         "PriorityQueue" => Kind::Collection(element, Order::Priority),
         "Map" | "HashMap" | "LinkedHashMap" | "TreeMap" | "Hashtable" | "ConcurrentHashMap" | "EnumMap" => {

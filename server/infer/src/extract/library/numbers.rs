@@ -7,14 +7,14 @@ use super::Invocation;
 use super::strings::literal;
 use crate::extract::Extractor;
 use crate::extract::terms::{Term, add, binary, builtin, conditional, equal, int, less, multiply, opaque, subtract};
-use crate::extract::value::{INT, Value, external_type, is_string, term_type, unboxed};
+use crate::extract::value::{Value, is_string, term_type};
 
 const DOUBLE: JavaType = JavaType::Primitive(Primitive::Double);
 
 impl Extractor<'_> {
     pub(super) fn number_function(&mut self, call: &Invocation) -> Option<Value> {
-        let class = external_type(call.class, &[]);
-        if unboxed(&class).is_none() && !matches!(call.class, "Math" | "StrictMath") || call.name == "random" {
+        let class = JavaType::named(call.class);
+        if class.unboxed().is_none() && !matches!(call.class, "Math" | "StrictMath") || call.name == "random" {
             return None;
         }
         if call.external.args.is_none() {
@@ -29,7 +29,7 @@ impl Extractor<'_> {
         let on_doubles = (0..call.args.len()).any(|position| term_type(call.arg_type(position)) == Type::Double);
         let needs_doubles =
             matches!(call.name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor" | "round" | "rint");
-        let operand_type = if on_doubles || needs_doubles { &DOUBLE } else { &INT };
+        let operand_type = if on_doubles || needs_doubles { &DOUBLE } else { &JavaType::INT };
         let mut args = Vec::new();
         for (position, arg) in call.args.iter().enumerate() {
             let arg = self.kept_scalar(arg);
@@ -50,7 +50,7 @@ impl Extractor<'_> {
             ("equals", [other]) => equal(&receiver.term, &self.image_of(other)),
             ("compareTo", [other]) => compare(&receiver.term, &other.term),
             ("doubleValue" | "floatValue", []) => self.cast_number(&receiver.term, ty, &DOUBLE, false),
-            ("intValue" | "longValue", []) => self.cast_number(&receiver.term, ty, &INT, false),
+            ("intValue" | "longValue", []) => self.cast_number(&receiver.term, ty, &JavaType::INT, false),
             ("booleanValue" | "charValue", []) => receiver.term.clone(),
             _ => return None,
         }))

@@ -8,7 +8,7 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, Order};
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add, builtin, consecutive, int, not, slice, subtract};
-use crate::extract::value::{INT, Value, type_argument};
+use crate::extract::value::{Value, type_argument};
 
 impl Extractor<'_> {
     pub(super) fn stream_factory(&mut self, call: &Invocation) -> Option<Value> {
@@ -20,7 +20,7 @@ impl Extractor<'_> {
         };
         let count = builtin(Builtin::Max, &[&subtract(&end, &start.term), &int(0)]);
         let items = Value::plain(consecutive(&start.term, &count));
-        let stream = self.new_container(Kind::Collection(INT, Order::Insertion), &count, items);
+        let stream = self.new_container(Kind::Collection(JavaType::INT, Order::Insertion), &count, items);
         self.ranges.extend(stream.objects().into_iter().map(|id| (id, start.term.clone())));
         Some(stream)
     }
@@ -28,11 +28,11 @@ impl Extractor<'_> {
     pub(super) fn stream_method(&mut self, stream: &Value, element: &JavaType, call: &Invocation) -> Option<Value> {
         let length = self.length_of(stream);
         let list = |element: &JavaType| Kind::Collection(element.clone(), Order::Insertion);
-        if call.args.iter().any(|arg| self.callback_may_communicate(arg)) && self.earlier_stage_communicates(call) {
-            self.unknown("two stages of this stream communicate, and Java interleaves them");
+        if call.args.iter().any(|arg| self.callback_may_communicate(arg)) && self.is_interleaved(call) {
+            self.unknown("this stream is parallel, or two of its stages communicate, so Java interleaves its calls");
         }
         Some(match (call.name, &call.args[..]) {
-            ("boxed" | "sequential", []) => stream.clone(),
+            ("boxed" | "sequential" | "parallel", []) => stream.clone(),
             ("toList", []) => self.copy_container(stream, list(element)),
             ("collect", [_]) if matches!(collector(call), Some("toList" | "toUnmodifiableList")) => {
                 self.copy_container(stream, list(element))
@@ -90,13 +90,13 @@ impl Extractor<'_> {
         })
     }
 
-    fn earlier_stage_communicates(&self, call: &Invocation) -> bool {
+    fn is_interleaved(&self, call: &Invocation) -> bool {
         let mut stage = call.external.receiver.as_ref();
         while let Some(Java::External(earlier)) = stage.map(|stage| &stage.kind) {
             let mut functions = earlier.args.iter().flatten();
             let communicates =
                 functions.any(|arg| matches!(&arg.kind, Java::Lambda(own) if self.code_may_communicate(&own.body)));
-            if communicates && earlier.class.ends_with("Stream") {
+            if earlier.member.starts_with("parallel") || (communicates && earlier.class.ends_with("Stream")) {
                 return true;
             }
             stage = earlier.receiver.as_ref().filter(|_| !matches!(&*earlier.member, "collect" | "toList"));

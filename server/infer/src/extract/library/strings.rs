@@ -7,7 +7,7 @@ use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::heap::Kind;
 use crate::extract::terms::{Term, concat, equal, index, int, length, opaque, seq, slice, subtract};
-use crate::extract::value::{Target, Value, is_by_value, is_string, unboxed};
+use crate::extract::value::{Target, Value, is_by_value, is_string};
 
 impl Extractor<'_> {
     pub(in crate::extract) fn join_strings(&mut self, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
@@ -16,7 +16,7 @@ impl Extractor<'_> {
     }
 
     fn spelling(&mut self, value: &Value, ty: &JavaType) -> Term {
-        match (value.term.as_int(), unboxed(ty)) {
+        match (value.term.as_int(), ty.unboxed()) {
             _ if is_string(ty) => self.contents(value),
             (_, Some(Primitive::Char)) => seq([value.term.clone()]),
             (Some(number), Some(_)) => Value::text(&number.to_string()).term,

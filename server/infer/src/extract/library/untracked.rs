@@ -18,8 +18,17 @@ impl Extractor<'_> {
             return self.untracked_value(call.result, None);
         }
         let origin = self.origin(call);
+        self.may_reach_end_of_input(call, &origin);
         if !leaves_arguments(call.external) {
-            call.args.iter().for_each(|arg| self.hand_over(arg, &origin));
+            let only_reorders = matches!(call.name, "sort" | "shuffle" | "reverse" | "swap" | "rotate" | "invokeAll");
+            for arg in &call.args {
+                self.hand_over(arg, &origin);
+                if !only_reorders
+                    && !self.candidates(arg, |own| matches!(own.kind, Kind::Collection(..) | Kind::Map(..))).is_empty()
+                {
+                    self.disturb(arg, origin.clone());
+                }
+            }
         }
         if let Some(receiver) = call.receiver.as_ref().filter(|_| !is_query(call.name)) {
             self.disturb(receiver, origin.clone());
@@ -30,6 +39,17 @@ impl Extractor<'_> {
                 Value::plain(self.untracked_in(Type::Int, origin, Some((int(0), int(i32::MAX.into())))))
             }
             _ => self.untracked_result(call.result, origin),
+        }
+    }
+
+    /// Code that catches the end of its input relies on that exception, so it is no failure to assume away.
+    fn may_reach_end_of_input(&mut self, call: &Invocation, origin: &Origin) {
+        let ends = [("read", "EOFException"), ("next", "NoSuchElementException")];
+        let Some((_, exception)) = ends.into_iter().find(|(prefix, _)| call.name.starts_with(prefix)) else { return };
+        let exception = JavaType::named(exception);
+        if self.is_caught_by_name(&exception) {
+            let has_ended = self.untracked(Type::Boolean, origin.clone());
+            self.when(&has_ended, |this| this.throw(&Value::nothing(), &exception));
         }
     }
 
@@ -44,7 +64,17 @@ impl Extractor<'_> {
             return self
                 .unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
         }
-        self.forget_elements(value, origin.clone());
+        if !self.candidates(value, |object| object.element_type().is_some()).is_empty() {
+            let any_position = self.untracked(Type::Int, origin.clone());
+            let item = self.item(value, Member::Elements, &any_position);
+            self.forget_elements(&item, origin.clone());
+            self.run_any_times(&item, origin);
+            self.forget_elements(value, origin.clone());
+        }
+        self.run_any_times(value, origin);
+    }
+
+    fn run_any_times(&mut self, value: &Value, origin: &Origin) {
         let closures = self.candidates(value, |object| matches!(object.kind, Kind::Closure | Kind::Instance(_)));
         for (_, id) in closures {
             let arities: Vec<_> = match (self.object(id).closure, &self.object(id).kind) {
@@ -130,6 +160,7 @@ pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
     let is_text = matches!(&*external.class, "String" | "StringBuilder" | "StringBuffer" | "Math" | "Objects");
     is_output(external)
         || (is_text && member != "getChars")
+        || member.starts_with("write")
         || matches!(
             member,
             "equals" | "deepEquals" | "toString" | "deepToString" | "hashCode" | "binarySearch" | "setRGB"

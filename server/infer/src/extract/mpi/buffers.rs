@@ -99,6 +99,9 @@ impl Extractor<'_> {
         let message = format!("`{name}` is given the negative offset {{0}} into {buffer}");
         self.fail_if(less(&region.offset, &int(0)), Code::InvalidArgument, message, &[&region.offset]);
         let mut sized = region.array.clone();
+        if region.datatype == datatype(Datatype::Byte) && self.buffer_element(region).is_none() {
+            return;
+        }
         // A buffer of bytes can hold elements of any datatype.
         sized.targets.retain(|target| matches!(target, Target::Object(id) if self.is_typed_buffer(*id)));
         if !sized.targets.is_empty() {
@@ -153,7 +156,11 @@ impl Extractor<'_> {
                     };
                     let message =
                         format!("`{name}` is told that {buffer} holds `MPI.{{0}}`, which it does not; {remedy}");
-                    let misfits = and(&is_it, &and(&is_plain, &differ(&region.datatype, &datatype(fitting))));
+                    let mut misfits = and(&is_it, &and(&is_plain, &differ(&region.datatype, &datatype(fitting))));
+                    // Open MPI lets any primitives travel as bytes.
+                    if self.library == Library::OpenMpi && fitting != Datatype::Object {
+                        misfits = and(&misfits, &differ(&region.datatype, &datatype(Datatype::Byte)));
+                    }
                     self.fail_if(misfits, Code::InvalidArgument, message, &[&region.datatype]);
                 }
                 Kind::Array(_) | Kind::Buffer(_) => {}
@@ -245,7 +252,7 @@ impl Extractor<'_> {
     fn buffer_element(&self, region: &Region) -> Option<JavaType> {
         let is_bytes = region.datatype == datatype(Datatype::Byte);
         let id = region.array.objects().into_iter().find(|&id| self.is_typed_buffer(id) || is_bytes)?;
-        self.object(id).element_type().cloned()
+        self.object(id).element_type().cloned().filter(|element| !is_bytes || datatype_of(element) == Datatype::Byte)
     }
 
     pub(super) fn element_term_type(&self, region: &Region) -> Type {

@@ -1,6 +1,6 @@
 //! Collectives: which part of which buffer each rank gives and gets.
 
-use portent_futures::{ActionKind, Builtin, Collective, Form, Library, Slot, Type};
+use portent_futures::{ActionKind, Builtin, Code, Collective, Form, Library, Slot, Type};
 use portent_java::Role;
 
 use super::buffers::{Access, Region};
@@ -152,10 +152,21 @@ impl Extractor<'_> {
             Access::Read => (Role::SendCount, Role::SendCounts, Role::SendDisplacements),
             Access::Write => (Role::RecvCount, Role::RecvCounts, Role::RecvDisplacements),
         };
+        let is_used = if is_root_only { position.is_root.clone() } else { Term::bool(true) };
         let mut numbers = |roles: &[Role]| {
-            let array = &call.find(roles)?.value;
+            let argument = call.find(roles)?;
+            let array = &argument.value;
             let is_array = !array.objects().is_empty();
-            is_array.then(|| terms::slice(&self.get(array, Member::Elements).term, &int(0), &position.size))
+            is_array.then(|| {
+                let (name, length) = (self.quote_in_report(argument.span), self.length_of(array));
+                let message = format!(
+                    "`{}` needs an entry of {name} for each of the {{0}} ranks, but it has only {{1}}",
+                    call.name
+                );
+                let is_short = and(&is_used, &terms::less(&length, &position.size));
+                self.fail_if(is_short, Code::InvalidArgument, message, &[&position.size, &length]);
+                terms::slice(&self.get(array, Member::Elements).term, &int(0), &position.size)
+            })
         };
         let count = match shape {
             Shape::Block | Shape::BlockPerRank => call.find(&[count, Role::Count])?.value.term.clone(),
@@ -164,7 +175,6 @@ impl Extractor<'_> {
         };
         let displacements =
             if shape == Shape::Varying { numbers(&[displacements, Role::Displacements])? } else { seq([]) };
-        let is_used = if is_root_only { position.is_root.clone() } else { Term::bool(true) };
         let (count, displacements) = (self.keep(&count), self.keep(&displacements));
         Some(Side { region: self.region(call, access)?, shape, count, displacements, is_used })
     }

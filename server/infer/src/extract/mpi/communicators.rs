@@ -1,6 +1,6 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
-use portent_futures::{ActionKind, Builtin, ExprKind, Library, Slot, Type};
+use portent_futures::{ActionKind, Builtin, Code, ExprKind, Library, Slot, Type};
 use portent_java::{JavaType, MpiOp, Role};
 
 use super::{Call, Draft};
@@ -8,7 +8,7 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role as Scope;
 use crate::extract::terms::{self, Term, add, builtin, concat, conditional, equal, index, int, length, less, seq};
-use crate::extract::value::{INT, Target, Value, seq_of, term_type};
+use crate::extract::value::{Target, Value, seq_of, term_type};
 
 impl Extractor<'_> {
     pub(super) fn new_communicator(&mut self, kind: ActionKind, call: &Call) -> Value {
@@ -61,6 +61,7 @@ impl Extractor<'_> {
                     }
                     _ => self.ranks_in_ranges(&call.value(Role::Ranks)),
                 };
+                self.check_ranks(call, &ranks, &length(&own));
                 let named = builtin(Builtin::Pick, &[&own, &ranks]);
                 let includes = matches!(op, MpiOp::GroupInclude | MpiOp::GroupRangeInclude);
                 if includes { named } else { builtin(Builtin::Without, &[&own, &named]) }
@@ -71,6 +72,14 @@ impl Extractor<'_> {
             MpiOp::GroupTranslate => return self.translate_ranks(&own, &call.value(Role::Ranks), &other),
             _ => return self.untracked_value(call.result, None),
         })
+    }
+
+    fn check_ranks(&mut self, call: &Call, ranks: &Term, size: &Term) {
+        let strays = builtin(Builtin::Without, &[ranks, &terms::consecutive(&int(0), size)]);
+        let message =
+            format!("`{}` names rank {{0}}, but the group has only {{1}} ranks; check the size first", call.name);
+        let first = builtin(Builtin::Get, &[&strays, &int(0), &int(0)]);
+        self.fail_if(less(&int(0), &length(&strays)), Code::InvalidRank, message, &[&first, size]);
     }
 
     fn rank_in_group(&self, group: &Term, world_rank: &Term) -> Term {
@@ -87,7 +96,7 @@ impl Extractor<'_> {
             let rank = this.element(ranks, position).term;
             this.rank_in_group(to, &index(from, &rank))
         });
-        self.new_container(Kind::Array(INT), &count, Value::plain(translated))
+        self.new_container(Kind::Array(JavaType::INT), &count, Value::plain(translated))
     }
 
     /// The sequence of what `item` gives for each position below `count`.
@@ -108,7 +117,7 @@ impl Extractor<'_> {
         let count = self.length_of(ranges);
         self.for_each_below(&count, |this, position| {
             let range = this.element(ranges, position);
-            let mut range = this.reveal(range, &JavaType::Array(INT.into()));
+            let mut range = this.reveal(range, &JavaType::Array(JavaType::INT.into()));
             range.targets.remove(&Target::Null);
             let [first, last, stride] = [0, 1, 2].map(|part| this.element(&range, &int(part)).term);
             this.assign(next, first);

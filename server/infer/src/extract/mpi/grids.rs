@@ -9,7 +9,7 @@ use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{
     self, Term, add, builtin, conditional, equal, index, int, length, less, multiply, seq, subtract,
 };
-use crate::extract::value::{INT, Target, Value, seq_of};
+use crate::extract::value::{Target, Value, seq_of};
 
 const COMM: Member = Member::Other("comm");
 const DIMS: Member = Member::Numbers("dims");
@@ -42,8 +42,16 @@ impl Extractor<'_> {
             }
             MpiOp::CartCoords => {
                 let grid = self.grid(&receiver);
-                let coords = builtin(Builtin::GridCoords, &[&grid.dims, &call.term(Role::Rank)]);
-                self.new_container(Kind::Array(INT), &grid.n_dims, Value::plain(coords))
+                let (rank, size) = (call.term(Role::Rank), builtin(Builtin::SizeOf, &[&receiver.term]));
+                let message = format!("`{}` is asked about rank {{0}}, but the grid has {{1}} ranks", call.name);
+                self.fail_if(
+                    terms::or(&less(&rank, &int(0)), &terms::at_most(&size, &rank)),
+                    Code::InvalidRank,
+                    message,
+                    &[&rank, &size],
+                );
+                let coords = builtin(Builtin::GridCoords, &[&grid.dims, &rank]);
+                self.new_container(Kind::Array(JavaType::INT), &grid.n_dims, Value::plain(coords))
             }
             MpiOp::CartShift => {
                 let grid = self.grid(&receiver);
@@ -63,8 +71,8 @@ impl Extractor<'_> {
             MpiOp::ShiftSource => self.get(&receiver, SOURCE),
             MpiOp::ShiftDest => self.get(&receiver, DEST),
             MpiOp::TopologyDimCount => Value::plain(length(&self.get(&receiver, DIMS).term)),
-            MpiOp::TopologyDims => self.topology_part(call, DIMS, INT),
-            MpiOp::TopologyCoords => self.topology_part(call, COORDS, INT),
+            MpiOp::TopologyDims => self.topology_part(call, DIMS, JavaType::INT),
+            MpiOp::TopologyCoords => self.topology_part(call, COORDS, JavaType::INT),
             MpiOp::TopologyPeriods => self.topology_part(call, PERIODS, JavaType::Primitive(Primitive::Boolean)),
             _ => return None,
         })

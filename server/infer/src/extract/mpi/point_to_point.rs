@@ -7,11 +7,13 @@ use super::buffers::{Access, Region};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, conditional, differ, int};
+use crate::extract::terms::{Term, and, conditional, differ, int, opaque};
 use crate::extract::value::{Target, Value};
 
 pub(super) const STATUS: Kind = Kind::Builtin("Status");
 pub(super) const INDEX: Member = Member::Number("index");
+/// What a blocking receive counted in; 0 in any other status.
+const DATATYPE: Member = Member::Other("datatype");
 pub(super) const ENVELOPE: [(Slot, &str); 3] = [(Slot::From, "source"), (Slot::Tagged, "tag"), (Slot::Length, "count")];
 
 impl Extractor<'_> {
@@ -42,7 +44,7 @@ impl Extractor<'_> {
         let mut draft = Draft::on(ActionKind::SendRecv, call);
         let (sent, received) = (self.send_side(&mut draft, call), self.receive_side(&mut draft, call));
         if let (Some((from, n_sent)), Some((to, n_received))) = (&sent, &received) {
-            let both = crate::extract::terms::and(&self.is_peer(call, Role::Dest), &self.is_peer(call, Role::Source));
+            let both = and(&self.is_peer(call, Role::Dest), &self.is_peer(call, Role::Source));
             self.when(&both, |this| this.check_apart(call, (from, n_sent), (to, n_received)));
         }
         self.finish_receive(draft, received)
@@ -88,10 +90,12 @@ impl Extractor<'_> {
         let envelope = self.bind_envelope(&mut draft, Type::Int);
         let data = side.as_ref().map(|(region, _)| self.bind_data(&mut draft, self.element_term_type(region)));
         self.perform(draft);
+        let status = self.status(envelope, None);
         if let (Some((region, count)), Some(data)) = (side, data) {
             self.deliver(&region, &data.expr(), &count);
+            self.set(&status, DATATYPE, Value::plain(region.datatype));
         }
-        self.status(envelope, None)
+        status
     }
 
     pub(super) fn probe(&mut self, kind: ActionKind, call: &Call) -> Value {
@@ -128,7 +132,12 @@ impl Extractor<'_> {
         };
         let mut status = call.value(Role::Receiver);
         status.targets.retain(|target| matches!(target, Target::Object(id) if self.object(*id).kind == STATUS));
-        self.get(&status, member)
+        let part = self.get(&status, member);
+        let Some(unit) = call.find(&[Role::Type]).filter(|_| op == MpiOp::StatusCount) else { return part };
+        let own = self.get(&status, DATATYPE).term;
+        let is_other_unit = and(&differ(&own, &int(0)), &differ(&own, &unit.value.term));
+        let converted = opaque("count in", [part.term.clone(), unit.value.term.clone()]);
+        Value::plain(conditional(&is_other_unit, &converted, &part.term))
     }
 }
 

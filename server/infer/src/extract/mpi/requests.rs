@@ -9,7 +9,7 @@ use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId, Place};
 use crate::extract::terms::{self, Term, add, at_most, builtin, conditional, consecutive, equal, int, length, less};
-use crate::extract::value::{INT, Target, Value, seq_of};
+use crate::extract::value::{Target, Value, seq_of};
 
 const RECEIVING: Kind = Kind::Builtin("receive");
 const SENDING: Kind = Kind::Builtin("send");
@@ -140,7 +140,7 @@ impl Extractor<'_> {
                 Value::plain(conditional(&less(&index, &int(0)), &int(self.library.undefined()), &index))
             }
             (Returns::Indices, Some(indices)) => {
-                self.new_container(Kind::Array(INT), &length(&indices), Value::plain(indices))
+                self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices))
             }
             (Returns::Statuses, indices) => {
                 let statuses = self.statuses(envelope, indices, &array);
