@@ -1,0 +1,21 @@
+// expect: truncation size=2
+// The receive has room for ten of the twelve characters.
+import mpi.*;
+
+public class GreetingTooLong {
+    static Intracomm world;
+
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        world = MPI.COMM_WORLD;
+        int rank = world.Rank();
+        int size = world.Size();
+        if (rank == 0) {
+            char[] text = "Hello, there".toCharArray();
+            for (int w = 1; w < size; w++) world.Send(text, 0, text.length, MPI.CHAR, w, 0);
+        } else {
+            world.Recv(new char[20], 0, 10, MPI.CHAR, 0, 0);
+        }
+        MPI.Finalize();
+    }
+}

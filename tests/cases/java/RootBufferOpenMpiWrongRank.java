@@ -1,0 +1,17 @@
+// expect: invalid-argument size=2
+// The buffer is on a rank that is not the root.
+import mpi.*;
+
+public class RootBufferOpenMpiWrongRank {
+    static Intracomm world;
+
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        int size = world.getSize();
+        int[] all = rank == 1 ? new int[size] : null;
+        world.gather(new int[] {rank}, 1, MPI.INT, all, 1, MPI.INT, 0);
+        MPI.Finalize();
+    }
+}
