@@ -1,7 +1,8 @@
 //! Runs `portent check` on every program under `tests/cases`, and compares the result with the program's first line.
-//! `tests/cases/README.md` gives the format.
+//! `tests/cases/README.md` gives the format. The examples of the README and the tutorial run here too.
 
 mod expectation;
+mod manual;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,13 +14,17 @@ fn main() -> std::process::ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases");
     let mut arguments = Arguments::from_args();
     let only = std::env::var("PORTENT_CASES").unwrap_or_default();
-    let trials: Vec<_> = cases(&root)
+    let mut trials: Vec<_> = cases(&root)
         .into_iter()
         .map(|case| (case.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/"), case))
         .filter(|(name, _)| only.split(',').any(|folder| name.starts_with(folder)))
         .map(|(name, case)| Trial::test(name, move || run(&case)))
         .collect();
     assert!(!trials.is_empty(), "no case found in {}", root.display());
+    let checkout = root.join("../..");
+    let tutorial = checkout.join("docs/tutorial.md");
+    trials.push(Trial::test("manual/tutorial", move || manual::follow(&tutorial, tempfile::tempdir()?.path())));
+    trials.push(Trial::test("manual/readme", move || manual::follow(&checkout.join("README.md"), &checkout)));
     arguments.quiet |= trials.len() > 50 && !arguments.list;
     libtest_mimic::run(&arguments, trials).exit_code()
 }
