@@ -19,7 +19,7 @@ const GUARD_RUN: usize = 128;
 const LARGEST_GUARDED_SIZE: u32 = 4096;
 /// Finding an admitted size, the proof for every size and the sizes that it suggests can only add to a verdict.
 /// They must not hold it up for long.
-const EXTRA_TIME: Duration = Duration::from_secs(4);
+const EXTRA_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub(crate) struct SearchCaches {
@@ -217,10 +217,10 @@ impl<'a> Search<'a> {
         Options { budget, max_states, max_memory, reductions, ..Options::default() }
     }
 
-    /// A fifth of a generous time limit, and never more than a tight one.
+    /// Half of a generous time limit, and never more than a tight one.
     fn extra_budget(&self) -> Budget {
         let timeout = self.settings.timeout;
-        self.budget.until(Instant::now() + (timeout / 5).max(EXTRA_TIME).min(timeout))
+        self.budget.until(Instant::now() + (timeout / 2).max(EXTRA_TIME).min(timeout))
     }
 }
 
