@@ -91,3 +91,33 @@ fn long_chains_give_shallow_trees() {
 fn a_file_that_is_too_large_is_a_gap() {
     assert!(program(&" ".repeat(MAX_FILE_BYTES)).gaps()[0].reason.contains("4 MiB"));
 }
+
+#[test]
+fn well_formed_nonsense_is_lowered_without_a_panic() {
+    const TEMPLATE: &str = "import mpi.*; import static ?.?.*;
+        class ?<? extends ?> extends ? implements ?.? {
+            static final int ? = ? + ?.?; ? ? = new ?(?) { ? ?(? ?) { return ?.?(?::?); } };
+            enum ? { ?(?) { }, ?; ?(? ?) { this(?); } } record ?(? ?, ?... ?) { ? { ? = ?; } }
+            /*@ requires ? > ?.?; future ?(?); @*/
+            <?> ? ?(?<?> ?, ?[] ?) {
+                var ? = ?.?(? -> ?.?, ?::new); class ? extends ? { ?() { ?.super(?); } ? ?() { return ?.this.?; } }
+                ?: for (var ? : ?) switch (?) { case ?: continue ?; case ?(var ?, ? ?) when ?: ?.new ?(); break ?; }
+                return ? instanceof ? ? && super.?(?)[?]++ == (?) ?.super.?();
+            }
+        }";
+    const NAMES: &[&str] =
+        &["A", "A", "B", "B", "C", "a", "b", "MPI", "Request", "Wait", "List", "get", "length", "mpi"];
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut nonsense = || {
+        TEMPLATE.split_inclusive('?').map(|piece| piece.replace('?', random.choice(NAMES).unwrap())).collect::<String>()
+    };
+    for _ in 0..100 {
+        let program = Program::from_sources(&[("A.java", &nonsense()), ("B.java", &nonsense())]);
+        assert_eq!(program.gaps(), []);
+        for method in program.methods() {
+            assert!(!show::method(&program, method).contains("syntax error"));
+            assert!(!program.overrides(method).contains(&method));
+            std::hint::black_box((program.may_communicate(method), program.content_hash(method)));
+        }
+    }
+}
