@@ -6,13 +6,17 @@ public class Cannon {
     static final int ROWS = 0, COLUMNS = 1;
 
     /*@
-      function int neighbour(int side, int axis, int distance) =
-        axis == ROWS
-          ? grid_rank([side, side], [true, true], [rank / side + distance, rank % side])
-          : grid_rank([side, side], [true, true], [rank / side, rank % side + distance]);
+      function int coordinate(comm grid, int side, int axis) = grid_coords([side, side], rank_in(grid))[axis];
+
+      function int shifted(int side, seq<int> at, int axis, int distance) =
+        grid_rank([side, side], [true, true], update(at, axis, at[axis] + distance));
+
+      function int neighbour(comm grid, int side, int axis, int distance) =
+        shifted(side, [coordinate(grid, side, ROWS), coordinate(grid, side, COLUMNS)], axis, distance);
 
       process Pass(comm grid, int side, int axis, int distance) =
-        sendrecv(neighbour(side, axis, -distance), axis, _, neighbour(side, axis, distance), axis, comm: grid);
+        sendrecv(neighbour(grid, side, axis, -distance), axis, _,
+                 neighbour(grid, side, axis, distance), axis, comm: grid);
 
       process Rounds(comm grid, int side, int round) =
         (round < side)
