@@ -59,6 +59,7 @@ impl Expectation {
                 exit == Some(0) && findings.is_empty() && all_are("models", good)
             }
             "unknown" => exit == Some(3) && findings.is_empty() && all_are("models", &["unknown"]),
+            "message-race" => exit == Some(0) && items(&report["findings"]).any(|finding| self.fits(finding)),
             _ => {
                 exit == Some(1) && findings.len() <= MOST_FINDINGS && findings.iter().any(|finding| self.fits(finding))
             }

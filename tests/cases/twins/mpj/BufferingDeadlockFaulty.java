@@ -1,0 +1,21 @@
+// expect: buffering-deadlock size=2
+// The two ends of a chain both send before they receive.
+import mpi.*;
+
+public class BufferingDeadlockFaulty {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank(), size = world.Size();
+        int[] out = new int[1];
+        int[] in = new int[1];
+        if (rank == 0) {
+            world.Send(out, 0, 1, MPI.INT, size - 1, 0); // <- here
+            world.Recv(in, 0, 1, MPI.INT, size - 1, 0);
+        } else if (rank == size - 1) {
+            world.Send(out, 0, 1, MPI.INT, 0, 0); // <- here
+            world.Recv(in, 0, 1, MPI.INT, 0, 0);
+        }
+        MPI.Finalize();
+    }
+}

@@ -1,0 +1,13 @@
+// expect: unknown
+// A graph topology is not modelled.
+import mpi.*;
+
+public class UndecidedFaulty {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        Intracomm shaped = world.Create_graph(new int[] {1, 2}, new int[] {1, 0}, false);
+        shaped.Barrier();
+        MPI.Finalize();
+    }
+}

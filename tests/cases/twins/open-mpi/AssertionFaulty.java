@@ -1,0 +1,16 @@
+// expect: assertion
+// The right neighbour of the last rank is not above it.
+import mpi.*;
+
+public class AssertionFaulty {
+    //@ future barrier();
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank(), size = world.getSize();
+        int right = (rank + 1) % size;
+        //@ assert right > rank; // <- here
+        world.barrier();
+        MPI.Finalize();
+    }
+}

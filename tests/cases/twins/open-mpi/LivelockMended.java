@@ -1,0 +1,19 @@
+// expect: clean
+// It sets it in the third round.
+import mpi.*;
+
+public class LivelockMended {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        int[] done = {0};
+        int round = 0;
+        while (done[0] == 0) {
+            round = (round + 1) % 4;
+            if (rank == 0 && round == 3) done[0] = 1;
+            world.bcast(done, 1, MPI.INT, 0);
+        }
+        MPI.Finalize();
+    }
+}

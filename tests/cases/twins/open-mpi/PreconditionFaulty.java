@@ -1,0 +1,20 @@
+// expect: precondition
+// The caller passes a root that may not exist.
+import mpi.*;
+
+public class PreconditionFaulty {
+    //@ requires 0 <= root && root < \size;
+    //@ future bcast(root);
+    static void share(int root) throws MPIException {
+        MPI.COMM_WORLD.bcast(new int[1], 1, MPI.INT, root);
+    }
+
+    //@ future bcast(\size);
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int size = world.getSize();
+        share(size); // <- here
+        MPI.Finalize();
+    }
+}

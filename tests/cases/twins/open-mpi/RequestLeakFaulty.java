@@ -1,0 +1,21 @@
+// expect: request-leak size=2
+// Only the last of the sends is waited for.
+import java.nio.IntBuffer;
+import mpi.*;
+
+public class RequestLeakFaulty {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        IntBuffer data = MPI.newIntBuffer(1);
+        if (rank == 0) {
+            Request[] sends = new Request[2];
+            for (int tag = 0; tag < 2; tag++) sends[tag] = world.iSend(data, 1, MPI.INT, 1, tag); // <- here
+            sends[1].waitFor();
+        } else if (rank == 1) {
+            for (int tag = 0; tag < 2; tag++) world.recv(data, 1, MPI.INT, 0, tag);
+        }
+        MPI.Finalize();
+    }
+}

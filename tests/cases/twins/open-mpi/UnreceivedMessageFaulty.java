@@ -1,0 +1,15 @@
+// expect: unreceived-message size=2
+// A buffered message is never received.
+import mpi.*;
+
+public class UnreceivedMessageFaulty {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        int[] data = new int[1];
+        MPI.attachBuffer(new byte[1024]);
+        if (rank == 0) world.bSend(data, 1, MPI.INT, 1, 0); // <- here
+        MPI.Finalize();
+    }
+}
