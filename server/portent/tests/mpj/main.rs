@@ -1,0 +1,6 @@
+//! Portent beside real MPJ Express, which `scripts/mpj-run` starts.
+
+mod differential;
+mod manual;
+mod protocol_models;
+mod tools;
