@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Slot};
 
-use crate::distil::graph::{Counter, Graph, Node, Origin, SiteId, Symbol, walk};
+use super::matching::Matching;
+use crate::distil::graph::{Counter, Graph, Node, Origin, Symbol, walk};
 
 /// Stands for the number of ranks.
 pub(super) const NOMINAL_SIZE: f64 = 8.0;
@@ -24,7 +25,7 @@ pub(super) struct Magnitudes(Vec<Magnitude>);
 const SMALL: Magnitude = Magnitude { value: NOMINAL_SIZE, length: NOMINAL_SIZE };
 
 impl Magnitudes {
-    pub fn of(graph: &Graph, nodes: &[Node], senders: &[Vec<SiteId>]) -> Magnitudes {
+    pub fn of(graph: &Graph, nodes: &[Node], matching: &Matching) -> Magnitudes {
         let mut bounds = HashMap::new();
         walk(nodes, &mut |node| {
             let counter = node.repetition().and_then(|(_, repetition)| repetition.counter.as_ref());
@@ -36,10 +37,8 @@ impl Magnitudes {
                 (Origin::Control, _) => continue,
                 (_, Some(ends)) => magnitudes.largest(ends.iter().copied()),
                 (Origin::Input | Origin::Guess(_), _) => SMALL,
-                (&Origin::Bound(site, slot), _) => {
-                    let sources =
-                        senders[site.0].iter().filter_map(|&sender| super::source(&graph[sender], &graph[site], slot));
-                    let mut magnitude = magnitudes.largest(sources.flatten());
+                (&Origin::Bound(_, slot), _) => {
+                    let mut magnitude = magnitudes.largest(matching.sources(graph, symbol).iter().flatten());
                     magnitude.length = if slot == Slot::RecvData { magnitude.length } else { 0.0 };
                     magnitude.max(SMALL)
                 }

@@ -6,19 +6,19 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Builtin, Expr, ExprKind, Slot};
+use portent_futures::{ActionKind, Builtin, Expr, ExprKind};
 
 use self::magnitude::Magnitudes;
-pub(super) use self::matching::post_of;
+use self::matching::Matching;
+pub(super) use self::matching::{Class, post_of};
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
-use super::graph::{Graph, Node, Origin, Site, SiteId, Symbol, walk};
+use super::graph::{Graph, Node, Origin, Symbol, walk};
 
 /// A communicating loop with more rounds is checked by its shape, which a use of its counter would prevent.
 const MOST_COUNTED_ROUNDS: f64 = 2_000.0;
 
 pub(super) struct Analysis {
-    /// For each site, the sites whose data it may receive.
-    senders: Vec<Vec<SiteId>>,
+    pub matching: Matching,
     magnitudes: Magnitudes,
     varying: Property,
     untracked: Property,
@@ -41,12 +41,12 @@ impl Analysis {
     pub fn of(graph: &Graph, nodes: &[Node]) -> Analysis {
         let mut users = Users::of(graph);
         let mut varying = varying(graph, &users);
-        let senders = matching::senders(graph, |site| !varying.holds(site.context));
-        let magnitudes = Magnitudes::of(graph, nodes, &senders);
+        let matching = Matching::of(graph, |site| !varying.holds(site.context));
+        let magnitudes = Magnitudes::of(graph, nodes, &matching);
         let nothing = Property(vec![false; graph.definitions.len()]);
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
         let mut analysis = Analysis {
-            senders,
+            matching,
             magnitudes,
             varying: varying.clone(),
             untracked,
@@ -76,10 +76,6 @@ impl Analysis {
         });
         analysis.varying = varying;
         analysis
-    }
-
-    pub fn senders(&self, site: SiteId) -> &[SiteId] {
-        &self.senders[site.0]
     }
 
     /// Whether every rank that comes to its definition for the k-th time gives it the same value.
@@ -119,23 +115,17 @@ impl Analysis {
     fn starts_untracked(&self, graph: &Graph, symbol: Symbol) -> bool {
         match graph[symbol].origin {
             Origin::Guess(_) => true,
-            Origin::Bound(site, slot) => {
-                self.sources(graph, site, slot).any(|source| source.is_none_or(|source| self.is_untracked(source)))
+            Origin::Bound(..) => {
+                let sources = self.matching.sources(graph, symbol);
+                sources.iter().any(|source| source.as_ref().is_none_or(|source| self.is_untracked(source)))
             }
             _ => graph[symbol].values.iter().any(|value| self.is_untracked(value)),
         }
     }
 
-    /// What each possible sender gives for a slot that a site binds.
-    fn sources<'g>(&self, graph: &'g Graph, site: SiteId, slot: Slot) -> impl Iterator<Item = Option<&'g Expr>> {
-        self.senders(site).iter().filter_map(move |&sender| source(&graph[sender], &graph[site], slot))
-    }
-
     fn follow_messages(&self, graph: &Graph, users: &mut Users) {
         for symbol in graph.symbols() {
-            if let Origin::Bound(site, slot) = graph[symbol].origin {
-                self.sources(graph, site, slot).flatten().for_each(|source| users.add(source, symbol));
-            }
+            self.matching.sources(graph, symbol).iter().flatten().for_each(|source| users.add(source, symbol));
         }
     }
 
@@ -158,15 +148,6 @@ impl Analysis {
             found.extend(messages.filter_map(|site| site.receives).map(|(_, symbol)| symbol));
         }
         found
-    }
-}
-
-/// What `sender` gives for a slot that `receiver` binds; nothing if the slot is not the sender's to fill.
-fn source<'g>(sender: &'g Site, receiver: &Site, slot: Slot) -> Option<Option<&'g Expr>> {
-    match slot {
-        Slot::Length => Some(sender.action.value(Slot::Count)),
-        _ if receiver.receives.is_some_and(|(own, _)| own == slot) => sender.is_source.then_some(sender.sends.as_ref()),
-        _ => None,
     }
 }
 

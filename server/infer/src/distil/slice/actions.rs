@@ -21,10 +21,11 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    pub(crate) fn add(&mut self, other: Wanted) {
-        self.first |= other.first;
-        self.all |= other.all;
-        self.length |= other.length;
+    /// Says whether any of it is new.
+    pub(crate) fn add(&mut self, other: Wanted) -> bool {
+        let both =
+            Wanted { first: self.first | other.first, all: self.all | other.all, length: self.length | other.length };
+        std::mem::replace(self, both) != both
     }
 }
 
@@ -79,10 +80,11 @@ impl Slicer<'_> {
     }
 
     pub(super) fn want(&mut self, receiver: SiteId, wanted: Wanted) {
-        for sender in self.analysis.senders(receiver) {
-            let before = self.wanted[sender.0];
-            self.wanted[sender.0].add(wanted);
-            self.is_outdated |= before != self.wanted[sender.0];
+        let class = self.analysis.matching.class_of(receiver);
+        if self.asked.entry(class).or_default().add(wanted) {
+            for sender in self.analysis.matching.senders(class) {
+                self.is_outdated |= self.wanted[sender.0].add(wanted);
+            }
         }
     }
 

@@ -15,7 +15,7 @@ pub use self::actions::Wanted;
 use self::repetition::Callee;
 use super::Request;
 use super::algebra::{for_each_symbol, has_part};
-use super::analyse::Analysis;
+use super::analyse::{Analysis, Class};
 use super::flow::{Call, Flow, Role, Routine, RoutineId, StepKind};
 use super::graph::{Declared, Graph, Node, Origin, Reach, Region, Symbol};
 use crate::skeleton::Label;
@@ -56,6 +56,7 @@ pub(super) fn slice(
         request,
         needed: vec![false; graph.definitions.len()],
         wanted: graph.sites.iter().map(|site| asked(site).unwrap_or_default()).collect(),
+        asked: HashMap::new(),
         is_outdated: true,
         used: BTreeSet::new(),
         targets: HashMap::new(),
@@ -83,6 +84,8 @@ struct Slicer<'a> {
     needed: Vec<bool>,
     /// By site.
     wanted: Vec<Wanted>,
+    /// What receivers have asked of their senders so far.
+    asked: HashMap<Class, Wanted>,
     /// Something that this walk has passed has come to be needed.
     is_outdated: bool,
     /// The symbols that the nodes after the present one use.
