@@ -15,6 +15,7 @@ use crate::logic::{Bindings, OLD, RESULT};
 use crate::operators::{is_class, term_type};
 
 /// The `Future` of some clauses, with what its names mean.
+#[derive(Clone)]
 pub struct Promise<'p> {
     pub process: &'p Process,
     pub bindings: Rc<Bindings>,

@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour, is_function_class, is_list};
+use crate::library::{Behaviour, behaviour,  is_list};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -54,7 +54,8 @@ impl<'p> Executor<'_, 'p> {
             }
             Behaviour::ReadList | Behaviour::WriteList => self.list_call(external, receiver, args, expr),
             Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0])),
-            Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
+            Behaviour::Buffer if external.member.starts_with("as") => Some(self.view_of_bytes(external, expr)),
+Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
             Behaviour::NewThread => Some(self.new_thread(external, receiver, args)),
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
@@ -86,6 +87,19 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
+    /// `asIntBuffer` and its kin, which are followed only where the bytes have no other name.
+    fn view_of_bytes(&mut self, external: &External, expr: &Expr) -> Term {
+        let mut bytes = external.receiver.as_ref();
+        while let Some(ExprKind::External(step)) = bytes.map(|own| &own.kind) {
+            if behaviour(step) == Behaviour::NewBuffer {
+                let capacity = self.logic.fresh("capacity", &Type::Int);
+                return self.new_buffer(&expr.ty, &capacity);
+            }
+            bytes = step.receiver.as_ref();
+        }
+        self.give_up(expr.span, format!("`{}` gives a buffer a second view, which is not modelled", external.member))
+    }
+
     /// The library may change the arrays and lists that it gets, and call the functions, now or during a later call.
     fn untracked_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
         for (operand, value) in external.receiver.iter().chain(external.args.iter().flatten()).zip(operands) {
@@ -112,13 +126,8 @@ impl<'p> Executor<'_, 'p> {
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
                 self.record.callbacks.push(reach);
             }
-            (_, JavaType::Class(class)) if self.facts.has_callbacks(*class) => {
-                self.hand_over_unknown(external, operand.span)
-            }
-            (_, JavaType::External(class, _)) if is_function_class(class) && !is_library_method => {
-                self.hand_over_unknown(external, operand.span)
-            }
-            _ => {}
+            _ if self.facts.may_hold_code(&operand.ty) && !is_library_method => self.hand_over_unknown(external, operand.span),
+_ => {}
         }
     }
 

@@ -79,17 +79,9 @@ impl Executor<'_, '_> {
     }
 
     fn suggest_appending(&mut self, event: &Event, demand: &Demand) {
-        let Some(contract) = self.program.contract(self.root).filter(|_| self.activation.depth == 0) else { return };
-        let (this, (locals, memory)) = (self.activation.this.clone(), (*self.activation.entry).clone());
-        let now = std::mem::replace(&mut self.state.memory, memory);
-        let promise = self.activate(self.root, &this, locals, |own| own.promise(&contract.requires, None));
-        self.state.memory = now;
-        let Some((promise, action)) =
-            promise.and_then(|promise| self.action_text(event, &promise.bindings).map(|action| (promise, action)))
-        else {
-            return;
-        };
-        let written = self.program.text(promise.process.span);
+        let Some(promise) = self.promised.clone() else { return };
+let Some(action) = self.action_text(event, &promise.bindings) else { return };
+let written = self.program.text(promise.process.span);
         let replacement = match &*promise.process.kind {
             _ if written.is_empty() || written.ends_with('F') => return,
             ProcessKind::Skip => action.clone(),

@@ -102,6 +102,7 @@ impl<'p> Executor<'_, 'p> {
             let mut future = Future::of(Vec::new());
             future.prepend(promise.process, &promise.bindings);
             (self.state.future, self.future_clause) = (Some(future), promise.span);
+self.promised = Some(promise);
         }
     }
 
@@ -163,6 +164,10 @@ impl<'p> Executor<'_, 'p> {
 
     /// A caller gets back the `F` that it gave, so the postcondition must not lose or invent it.
     fn check_contract_shape(&mut self, contract: &Contract) {
+        let leaves_actions = |spec: &Spec| matches!(spec, Spec::Future { process, .. } if !process.is_skip());
+        if self.is_main() && contract.ensures.iter().flat_map(|clause| &clause.conjuncts).any(leaves_actions) {
+            self.note_undecided(contract.span, "`main` has no caller to leave a future to; write `ensures Future(F);`");
+        }
         let ends_in_rest = |clauses: &[Clause]| {
             let mut specs = clauses.iter().flat_map(|clause| &clause.conjuncts);
             specs.find_map(|spec| if let Spec::Future { continues, .. } = spec { Some(*continues) } else { None })

@@ -54,6 +54,8 @@ pub struct Executor<'a, 'p> {
     callers: Vec<MethodId>,
     /// The clause that the current future comes from.
     future_clause: Span,
+    /// The future in the precondition.
+    promised: Option<contracts::Promise<'p>>,
     record: Record,
     /// For an array of arrays that was made in one go, the length of its rows.
     row_lengths: Vec<(Term, Term)>,
@@ -94,7 +96,7 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
         state: State::default(),
         activation: Activation::new(root, Term::int(0)),
         callers: vec![root],
-        future_clause: Span::NONE,
+        future_clause: Span::NONE, promised: None,
         record: Record::default(),
         row_lengths: Vec::new(),
         is_specifying: false,

@@ -6,7 +6,7 @@ use portent_futures::{Code, ExprKind, Finding, Name, Type};
 use portent_smt::Verdict;
 
 use super::Executor;
-use crate::future::{Alternative, ChoiceSite, SharedChoice, has_open, open_variables};
+use crate::future::{Alternative, ChoiceSite, Future, has_open, open_variables};
 use crate::logic::terms::{self, Term, all, and, any, equal, implies, is_false, no, type_of};
 
 /// The values that are tried for a variable that no argument has shown.
@@ -25,18 +25,13 @@ impl Executor<'_, '_> {
     /// Notes the shared choices made so far, before the future is set aside or, with `is_final`, given up.
     pub(super) fn record_choices(&mut self, is_final: bool) {
         let Some(mut future) = self.state.future.take_if(|_| !self.state.path.is_dead()) else { return };
+        if let Some((site, _)) = undecided_choice(&future)
+            && !self.guess_witnesses(&mut future)
+        {
+            let reason = format!("no shared value of the code was found for `sum shared {}`; give the Java variable the same name", site.variable);
+            self.note_undecided(site.span, reason);
+        }
         for alternative in future.alternatives.iter_mut().filter(|alternative| !alternative.choices.is_empty()) {
-            let constrained = open_variables(&alternative.pending);
-            let is_constrained = |choice: &&SharedChoice| !open_variables(&choice.value).is_disjoint(&constrained);
-            if let Some(site) = alternative.choices.iter().find(is_constrained).map(|choice| choice.site.clone())
-                && !self.guess_witnesses(alternative)
-            {
-                let reason = format!(
-                    "no shared value of the code was found for `sum shared {}`; give the Java variable the same name",
-                    site.variable
-                );
-                self.note_undecided(site.span, reason);
-            }
             let is_here = and(&self.state.path.condition(), &alternative.condition());
             for choice in alternative.choices.iter_mut().filter(|choice| is_final || !has_open(&choice.value)) {
                 let condition =
@@ -53,18 +48,18 @@ impl Executor<'_, '_> {
         self.state.future = Some(future);
     }
 
-    /// Gives open variables values of the code. The future must still allow the path, through this alternative or another.
-    fn guess_witnesses(&mut self, alternative: &mut Alternative) -> bool {
-        let (was_possible, mut pending, mut n_guesses) = (alternative.condition(), vec![alternative.clone()], 0);
+    /// Gives the open variables of shared choices values of the code, under which the future still allows the path.
+    fn guess_witnesses(&mut self, future: &mut Future) -> bool {
+        let (mut pending, mut n_guesses) = (vec![future.clone()], 0);
         while let Some(guess) = pending.pop().filter(|_| n_guesses < MOST_GUESSES) {
-            if let Some(variable) = open_variables(&guess.pending).into_iter().next() {
+            if let Some((_, variable)) = undecided_choice(&guess) {
                 for candidate in self.candidates(&variable).into_iter().rev() {
                     let mut tried = guess.clone();
-                    tried.decide(&mut self.logic, &variable, &candidate);
+                    tried.alternatives.iter_mut().for_each(|alternative| alternative.decide(&mut self.logic, &variable, &candidate));
                     pending.push(tried);
                 }
-            } else if self.proves(&implies(&was_possible, &guess.condition())) {
-                *alternative = guess;
+            } else if self.proves(&any(guess.alternatives.iter().map(Alternative::condition))) {
+                *future = guess;
                 return true;
             } else {
                 n_guesses += 1;
@@ -145,4 +140,13 @@ impl Executor<'_, '_> {
             }
         }
     }
+}
+
+/// A shared choice that conditions depend on, and whose value no argument has shown, with its open variable.
+fn undecided_choice(future: &Future) -> Option<(ChoiceSite, Name)> {
+    future.alternatives.iter().find_map(|alternative| {
+        let constrained = open_variables(&alternative.pending);
+        let mut choices = alternative.choices.iter();
+        choices.find_map(|choice| Some((choice.site.clone(), open_variables(&choice.value).intersection(&constrained).next()?.clone())))
+    })
 }

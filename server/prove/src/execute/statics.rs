@@ -51,7 +51,10 @@ impl Executor<'_, '_> {
             .iter()
             .for_each(|field| self.poke(Location::Field(*field), &int(0), default_value(&program.field(*field).ty)));
         if let Some(initialiser) = class.static_initialiser {
+            // A run may never use the class, so its initialiser's failing rules no run out.
+            let path = self.state.path.clone();
             self.exits_of(|this| _ = this.call_method(initialiser, &int(0), &[], class.span));
+            self.state.path = path;
         }
         for (ordinal, constant) in (0..).zip(&class.constants) {
             let object = self.peek(Location::Field(*constant), &int(0));

@@ -86,9 +86,7 @@ impl Executor<'_, '_> {
                 if splits {
                     this.for_each_head(is_parallel, &demand, "is started", |this, front| this.split_future(object, fork, front, &demand));
                 } else {
-                    // With no `||`, it takes the next actions, and its parent may not act until it has joined.
-                    this.run_thread(object, span, Some(fork), false, |this, run| run(this));
-                    this.state.future.iter_mut().for_each(|future| future.push(&Frame::Join(fork)));
+                    this.lend_future(object, fork, span);
                 }
                 int(0)
             })
@@ -106,6 +104,20 @@ impl Executor<'_, '_> {
             _ => return None,
         };
         Some(effects.communicates || effects.calls_unknown && self.facts.may_call_back_with_work())
+    }
+
+    /// With no `||` to enter, the thread takes the next actions, and its parent may not act until it has joined.
+    fn lend_future(&mut self, object: &Term, fork: u32, span: Span) {
+        let siblings: Vec<u32> = self.running().iter().filter(|other| other.has_side).filter_map(|other| other.fork).collect();
+        self.run_thread(object, span, Some(fork), !siblings.is_empty(), |this, run| run(this));
+        // If that was the last side of a `||`, it is joined like the other sides.
+        for shared in siblings {
+            if self.advance(Seek::Actions, |front| matches!(front, Front::Join(own) if *own == shared)).is_ok() {
+                self.record.threads.started.last_mut().into_iter().for_each(|thread| thread.fork = Some(shared));
+                return;
+            }
+        }
+        self.state.future.iter_mut().for_each(|future| future.push(&Frame::Join(fork)));
     }
 
     fn split_future(&mut self, object: &Term, new_fork: u32, front: &Front, demand: &Demand) {
@@ -152,15 +164,18 @@ impl Executor<'_, '_> {
         self.state.ledger.holdings.iter_mut().for_each(|own| own.lowest = own.amount.clone());
         // Whatever is assumed from its ending holds only once it is joined.
         self.state.path.narrow(&self.logic.coin());
+let n_undecided = self.record.undecided.len();
         around(self, &mut |this| {
             let thrown = this.exits_of(|this| _ = this.invoke(object, "run", &[], &JavaType::Void, span));
             this.merge_exits(thrown, int(0));
         });
         let ends = self.logic.compact("path", self.state.path.condition());
+        let is_lost = self.state.path.is_dead() && self.record.undecided.len() > n_undecided;
         if self.state.path.is_dead() {
             self.state = parent.clone();
         }
-        self.state.path = parent.path;
+        self.state.path = parent.path.narrowed(&Term::bool(!is_lost));
+        self.share_locks(parent.memory, first_exposed, span);
         let mut borrowed = self.state.ledger.holdings.clone();
         for (own, lent) in self.state.ledger.holdings.iter_mut().zip(&mut borrowed) {
             lent.amount = &own.amount - &own.lowest;
@@ -188,6 +203,15 @@ impl Executor<'_, '_> {
         });
     }
 
+    /// The invariants of the locks that a new thread takes must hold when it starts, and then hold however far it has got.
+    fn share_locks(&mut self, at_start: Memory, first_exposed: usize, span: Span) {
+        let locks: Vec<Lock> = self.record.threads.exposed[first_exposed..].iter().filter_map(|(_, lock)| lock.clone()).collect();
+        let at_end = std::mem::replace(&mut self.state.memory, at_start);
+        locks.iter().for_each(|lock| self.publish(lock, span));
+        self.state.memory = at_end;
+        locks.iter().for_each(|lock| self.assume_unlocked(lock));
+    }
+
     pub(super) fn join_thread(&mut self, thread: &Term, span: Span) -> Term {
         self.note_blocking(span);
         self.for_each_object(thread, &mut |this, object| {
@@ -208,8 +232,7 @@ impl Executor<'_, '_> {
         let forks: Vec<u32> = runs.iter().filter_map(|run| run.fork).collect();
         if !forks.is_empty() {
             let demand = Demand { code: Code::FutureMismatch, span, subject: "`join()`".into() };
-            let doing =
-                "waits for the thread before this side is done, which runs the sides of `||` one after the other";
+            let doing = "would run the sides of `||` one after the other: it waits for the thread";
             self.require_end(
                 Seek::Actions,
                 |front| matches!(front, Front::Join(fork) if forks.contains(fork)),

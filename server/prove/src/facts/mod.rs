@@ -18,6 +18,7 @@ use portent_java::{
 
 pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
+use crate::library::is_function_class;
 use self::locals::Locals;
 pub use self::settled::{Known, Settled};
 
@@ -95,8 +96,14 @@ impl<'p> Facts<'p> {
         if let ExprKind::New { class, .. } = &expr.kind { self.callbacks_of(*class) } else { Vec::new() }
     }
 
-    pub fn has_callbacks(&self, class: ClassId) -> bool {
-        self.program.subclasses(class).into_iter().chain([class]).any(|class| !self.callbacks_of(class).is_empty())
+    /// Whether a value of this type may be, or contain, code that a library could run.
+    pub fn may_hold_code(&self, ty: &JavaType) -> bool {
+        match ty {
+            JavaType::Array(element) => self.may_hold_code(element),
+            JavaType::External(class, args) => is_function_class(class) || &**class == "Thread" || args.iter().any(|arg| self.may_hold_code(arg)),
+            JavaType::Class(class) => self.program.subclasses(*class).into_iter().chain([*class]).any(|class| !self.callbacks_of(class).is_empty()),
+            _ => false,
+        }
     }
 
     fn callbacks_of(&self, class: ClassId) -> Vec<MethodId> {

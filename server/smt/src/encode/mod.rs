@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod collections;
+mod grids;
 mod script;
 
 use std::collections::{BTreeMap, HashMap};
@@ -111,6 +112,7 @@ impl<'a> Encoder<'a> {
             ExprKind::Builtin(builtin, args) => {
                 let args = self.terms(args);
                 let known = self.collection_builtin(*builtin, &args).or_else(|| self.numeric_builtin(*builtin, &args));
+                let known = known.or_else(|| self.grid_builtin(*builtin, &args));
                 known.unwrap_or_else(|| self.unknown_builtin(*builtin, &args))
             }
             ExprKind::Call(name, args) => self.call(name, args),

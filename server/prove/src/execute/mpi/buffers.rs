@@ -11,7 +11,7 @@ use crate::execute::perform::{Datum, Event};
 use crate::heap::{Kind, SHORT_ARRAY};
 use crate::location::{Element, element_of, element_type, is_buffer, possible_elements};
 use crate::logic::terms::{
-    Term, add, all, and, at_most, builtin, equal, implies, index, int, is_true, less, not, seq, subtract, yes,
+    Term, add, all, and, at_most, builtin, equal, implies, index, int, is_true, less, no, not, or, seq, subtract, yes,
 };
 
 /// A buffer argument, with its offset and datatype.
@@ -85,8 +85,9 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn check_region(&mut self, call: &Call, region: &Region, count: &Term, is_used: &Term, remark: &str) {
         let (name, buffer, offset) = (&call.java.name, self.quote(region.span), &region.offset);
         let is_needed = and(is_used, &less(&int(0), count));
-        let is_null = self.same(&region.reference, &int(0));
-        if region.ty.unboxed().is_none() && !self.heap.is_symbol(&self.logic, &region.reference) {
+        let is_given = self.heap.is_symbol(&self.logic, &region.reference);
+let is_null = if is_given { no() } else { self.same(&region.reference, &int(0)) };
+        if region.ty.unboxed().is_none()  {
             let message = format!("`{name}` needs a buffer for {{0}} elements, but `{buffer}` is null{remark}");
             self.invalid(call, and(&is_needed, &is_null), message, &[count], true);
         }
@@ -236,7 +237,7 @@ impl<'p> Executor<'_, 'p> {
                     &at.as_int().map_or_else(|| format!("{name}[..]"), |at| format!("{name}[{at}]")),
                     &element_type(element),
                 );
-                let stays = crate::logic::terms::or(keeps, &at_most(length, &int(position)));
+                let stays = or(keeps, &at_most(length, &int(position)));
                 self.logic.state_truth(&new, implies(&stays, &equal(&new, &index(&old, &at))));
                 new
             };

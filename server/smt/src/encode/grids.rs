@@ -1,0 +1,48 @@
+//! Cartesian grids whose number of dimensions is known.
+
+use portent_futures::{BinaryOp, Builtin, Type};
+
+use super::collections::Collection;
+use super::{Encoder, Term, numeral};
+
+const MOST_DIMENSIONS: u8 = 8;
+
+impl Encoder<'_> {
+    pub(super) fn grid_builtin(&mut self, builtin: Builtin, args: &[Term]) -> Option<Term> {
+        match (builtin, args) {
+            (Builtin::GridDims, [_, dims]) => {
+                let n_dims = self.listed(dims)?.len();
+                self.approximate("`grid_dims`");
+                let dim = |axis| self.apply_unknown(&format!("grid-dim{axis}"), args, &Type::Int);
+                Some(Collection::sequence((0..n_dims).map(dim).collect()))
+            }
+            (Builtin::GridCoords, [dims, rank]) => {
+                let (mut coords, mut rest) = (Vec::new(), rank.clone());
+                for dim in self.listed(dims)?.iter().rev() {
+                    coords.insert(0, self.on_ints(BinaryOp::Remainder, &rest, dim));
+                    rest = self.on_ints(BinaryOp::Divide, &rest, dim);
+                }
+                Some(Collection::sequence(coords))
+            }
+            (Builtin::GridRank, [dims, periods, coords]) => {
+                let (mut rank, mut is_inside) = (Term::Int(numeral(0)), String::from("true"));
+                for (dim, axis) in self.listed(dims)?.into_iter().zip((0_u8..).map(numeral)) {
+                    let (coord, period) = (self.element(coords, &axis), self.element(periods, &axis));
+                    let (at, extent, wraps) = (self.as_int(&coord), self.as_int(&dim), self.as_bool(&period));
+                    is_inside += &format!(" (or {wraps} (and (<= 0 {at}) (< {at} {extent})))");
+                    let rows = self.on_ints(BinaryOp::Multiply, &rank, &dim);
+                    let wrapped = self.numeric_builtin(Builtin::Mod, &[coord, dim])?;
+                    rank = self.on_ints(BinaryOp::Add, &rows, &wrapped);
+                }
+                let rank = self.as_int(&rank);
+                Some(Term::Int(self.script.int(format!("(ite (and {is_inside}) {rank} (- 1))"))))
+            }
+            _ => None,
+        }
+    }
+
+    fn listed(&mut self, sequence: &Term) -> Option<Vec<Term>> {
+        let length = self.length(sequence).parse::<u8>().ok().filter(|length| *length <= MOST_DIMENSIONS)?;
+        Some((0..length).map(|position| self.element(sequence, &numeral(position))).collect())
+    }
+}
