@@ -10,8 +10,9 @@ use portent_futures::{
 
 use crate::{Counterexample, Query, Variable};
 
-/// Nodes evaluated over all trials: some tens of milliseconds.
-const MOST_STEPS: u32 = 400_000;
+/// Nodes evaluated over all trials: about a millisecond, and some tens.
+pub const QUICK: u32 = 20_000;
+pub const THOROUGH: u32 = 400_000;
 const TRIALS_A_RANK: u64 = 48;
 const SMALL_SIZES: [i64; 10] = [2, 3, 4, 5, 6, 7, 8, 9, 16, 1];
 const LARGEST_SIZE: i64 = 1 << 16;
@@ -21,6 +22,7 @@ const DEEPEST_CALL: usize = 200;
 pub fn refute(
     query: Query,
     hint: Option<&Counterexample>,
+    mut steps: u32,
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Interrupt> {
     let constants = constants(query);
@@ -30,7 +32,7 @@ pub fn refute(
         .filter(|size| (10..LARGEST_SIZE).contains(*size))
         .flat_map(|&size| [(0, size), (size - 1, size)]);
     let suggested = hint.map(|hint| (hint.rank, hint.size)).filter(|(_, size)| *size < LARGEST_SIZE);
-    let mut steps = 0;
+
     for (rank, size) in suggested.into_iter().chain(small).chain(large) {
         budget.check()?;
         for seed in 0..TRIALS_A_RANK {
@@ -41,7 +43,7 @@ pub fn refute(
                 return Ok(Some(trial.example()));
             }
             steps = trial.steps;
-            if steps > MOST_STEPS {
+            if steps == 0 {
                 return Ok(None);
             }
             if trial.draws == 0 && hint.is_none() {
@@ -79,6 +81,7 @@ struct Trial<'a> {
     size: i64,
     seed: u64,
     draws: u64,
+    /// How many nodes may still be evaluated.
     steps: u32,
     /// Variables, and the results of opaque functions by their arguments.
     known: BTreeMap<(Name, Vec<Value>), Value>,
@@ -150,10 +153,7 @@ impl<'a> Trial<'a> {
     }
 
     fn value(&mut self, expr: &Expr) -> Option<Value> {
-        self.steps += 1;
-        if self.steps > MOST_STEPS {
-            return None;
-        }
+        self.steps = self.steps.checked_sub(1)?;
         crate::with_stack(|| match &*expr.kind {
             ExprKind::Var(name) => self.variable(name, expr),
             ExprKind::Opaque(name, args) => {
@@ -173,7 +173,8 @@ impl<'a> Trial<'a> {
             }
             ExprKind::Builtin(builtin, args) => {
                 let result = eval::builtin(*builtin, &self.values(args)?, self.rank).ok()?;
-                self.steps += result.elements().map_or(0, |elements| elements.len() as u32 / 16);
+                self.steps =
+                    self.steps.saturating_sub(result.elements().map_or(0, |elements| elements.len() as u32 / 16));
                 Some(result)
             }
             ExprKind::Index(collection, key) => eval::index(&self.value(collection)?, &self.value(key)?).ok(),

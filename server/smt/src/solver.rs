@@ -9,7 +9,7 @@ use crate::child::Failure;
 use crate::encode::{EXACT_OPERATORS, Encoder, LINEAR_OPERATORS, PRELUDE};
 use crate::example::Readout;
 use crate::recursion::{self, Recursion};
-use crate::refute::refute;
+use crate::refute::{QUICK, THOROUGH, refute};
 use crate::session::{Satisfiability, Session};
 use crate::{Counterexample, Options, Query, Reason, Variable, Verdict};
 
@@ -61,7 +61,7 @@ impl Solver {
             (Verdict::Unknown(reason), hint) => (reason, hint),
             (decided, _) => return Ok(decided),
         };
-        Ok(refute(query, hint.as_ref(), budget)?.map_or(Verdict::Unknown(reason), Verdict::Refuted))
+        Ok(refute(query, hint.as_ref(), THOROUGH, budget)?.map_or(Verdict::Unknown(reason), Verdict::Refuted))
     }
 
     /// Whether the query is proved with modest effort. No counterexample is sought.
@@ -76,8 +76,8 @@ impl Solver {
             return Ok(Ok(true));
         }
         let recursion = self.recursion(query, budget)?;
-        let found = self.satisfy(&negation(query, &recursion), budget);
-        recover(found.map(|found| Ok(found == Satisfiability::Unsat)), Err)
+        let found = self.satisfy(query, &negation(query, &recursion), budget);
+        recover(found.map(|(found, _)| Ok(found == Satisfiability::Unsat)), Err)
     }
 
     /// Checks SMT-LIB declarations and assertions in a scope of their own. `wanted` are terms of sort `Int` or `Bool`.
@@ -106,10 +106,11 @@ impl Solver {
         let recursion = self.recursion(query, budget).map_err(Failure::Interrupted)?;
         let mut encoder = negation(query, &recursion);
         let inexact = encoder.inexact.clone();
-        let mut found = self.satisfy(&encoder, budget)?;
-        if found == Satisfiability::Unsat {
-            return Ok((Verdict::Valid, None));
-        }
+        let mut found = match self.satisfy(query, &encoder, budget)? {
+            (Satisfiability::Unsat, _) => return Ok((Verdict::Valid, None)),
+            (_, Some(example)) => return Ok((Verdict::Refuted(example), None)),
+            (found, None) => found,
+        };
         let readout = Readout::new(&mut encoder, query.show);
         let script = script(&encoder, EXACT_OPERATORS);
         found = match found {
@@ -128,13 +129,22 @@ impl Solver {
         })
     }
 
-    fn satisfy(&mut self, encoder: &Encoder, budget: &Budget) -> Result<Satisfiability, Failure> {
-        if encoder.is_nonlinear
-            && self.session.check(&script(encoder, LINEAR_OPERATORS), budget)? == Satisfiability::Unsat
-        {
-            return Ok(Satisfiability::Unsat);
+    /// Nonlinear arithmetic is slow, so first come a linear approximation, for a proof, and evaluation, for a counterexample.
+    fn satisfy(
+        &mut self,
+        query: Query,
+        encoder: &Encoder,
+        budget: &Budget,
+    ) -> Result<(Satisfiability, Option<Counterexample>), Failure> {
+        if encoder.is_nonlinear {
+            if self.session.check(&script(encoder, LINEAR_OPERATORS), budget)? == Satisfiability::Unsat {
+                return Ok((Satisfiability::Unsat, None));
+            }
+            if let Some(example) = refute(query, None, QUICK, budget).map_err(Failure::Interrupted)? {
+                return Ok((Satisfiability::Sat, Some(example)));
+            }
         }
-        self.session.check(&script(encoder, EXACT_OPERATORS), budget)
+        Ok((self.session.check(&script(encoder, EXACT_OPERATORS), budget)?, None))
     }
 
     fn recursion(&mut self, query: Query, budget: &Budget) -> Result<Arc<BTreeMap<Name, Recursion>>, Interrupt> {
@@ -143,9 +153,9 @@ impl Solver {
         }
         let mut is_final = true;
         let classes = Arc::new(recursion::classify(query.definitions, |decreases, unproved| {
-            let found = self.satisfy(&negation(decreases, unproved), budget);
+            let found = self.satisfy(decreases, &negation(decreases, unproved), budget);
             is_final &= found.is_ok();
-            recover(found.map(|found| found == Satisfiability::Unsat), |_| false)
+            recover(found.map(|(found, _)| found == Satisfiability::Unsat), |_| false)
         })?);
         if is_final {
             (self.functions, self.recursive) = (query.definitions.functions.clone(), classes.clone());

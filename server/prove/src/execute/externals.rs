@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour,  is_list};
+use crate::library::{Behaviour, behaviour, is_list};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -55,7 +55,7 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::ReadList | Behaviour::WriteList => self.list_call(external, receiver, args, expr),
             Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0])),
             Behaviour::Buffer if external.member.starts_with("as") => Some(self.view_of_bytes(external, expr)),
-Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
+            Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
             Behaviour::NewThread => Some(self.new_thread(external, receiver, args)),
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
@@ -126,8 +126,10 @@ Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
                 self.record.callbacks.push(reach);
             }
-            _ if self.facts.may_hold_code(&operand.ty) && !is_library_method => self.hand_over_unknown(external, operand.span),
-_ => {}
+            _ if self.facts.may_hold_code(&operand.ty) && !is_library_method => {
+                self.hand_over_unknown(external, operand.span)
+            }
+            _ => {}
         }
     }
 

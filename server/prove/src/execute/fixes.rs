@@ -80,8 +80,8 @@ impl Executor<'_, '_> {
 
     fn suggest_appending(&mut self, event: &Event, demand: &Demand) {
         let Some(promise) = self.promised.clone() else { return };
-let Some(action) = self.action_text(event, &promise.bindings) else { return };
-let written = self.program.text(promise.process.span);
+        let Some(action) = self.action_text(event, &promise.bindings) else { return };
+        let written = self.program.text(promise.process.span);
         let replacement = match &*promise.process.kind {
             _ if written.is_empty() || written.ends_with('F') => return,
             ProcessKind::Skip => action.clone(),

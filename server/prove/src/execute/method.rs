@@ -102,7 +102,7 @@ impl<'p> Executor<'_, 'p> {
             let mut future = Future::of(Vec::new());
             future.prepend(promise.process, &promise.bindings);
             (self.state.future, self.future_clause) = (Some(future), promise.span);
-self.promised = Some(promise);
+            self.promised = Some(promise);
         }
     }
 

@@ -28,7 +28,10 @@ impl Executor<'_, '_> {
         if let Some((site, _)) = undecided_choice(&future)
             && !self.guess_witnesses(&mut future)
         {
-            let reason = format!("no shared value of the code was found for `sum shared {}`; give the Java variable the same name", site.variable);
+            let reason = format!(
+                "no shared value of the code was found for `sum shared {}`; give the Java variable the same name",
+                site.variable
+            );
             self.note_undecided(site.span, reason);
         }
         for alternative in future.alternatives.iter_mut().filter(|alternative| !alternative.choices.is_empty()) {
@@ -55,7 +58,10 @@ impl Executor<'_, '_> {
             if let Some((_, variable)) = undecided_choice(&guess) {
                 for candidate in self.candidates(&variable).into_iter().rev() {
                     let mut tried = guess.clone();
-                    tried.alternatives.iter_mut().for_each(|alternative| alternative.decide(&mut self.logic, &variable, &candidate));
+                    tried
+                        .alternatives
+                        .iter_mut()
+                        .for_each(|alternative| alternative.decide(&mut self.logic, &variable, &candidate));
                     pending.push(tried);
                 }
             } else if self.proves(&any(guess.alternatives.iter().map(Alternative::condition))) {
@@ -147,6 +153,8 @@ fn undecided_choice(future: &Future) -> Option<(ChoiceSite, Name)> {
     future.alternatives.iter().find_map(|alternative| {
         let constrained = open_variables(&alternative.pending);
         let mut choices = alternative.choices.iter();
-        choices.find_map(|choice| Some((choice.site.clone(), open_variables(&choice.value).intersection(&constrained).next()?.clone())))
+        choices.find_map(|choice| {
+            Some((choice.site.clone(), open_variables(&choice.value).intersection(&constrained).next()?.clone()))
+        })
     })
 }

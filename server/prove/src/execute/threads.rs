@@ -108,7 +108,8 @@ impl Executor<'_, '_> {
 
     /// With no `||` to enter, the thread takes the next actions, and its parent may not act until it has joined.
     fn lend_future(&mut self, object: &Term, fork: u32, span: Span) {
-        let siblings: Vec<u32> = self.running().iter().filter(|other| other.has_side).filter_map(|other| other.fork).collect();
+        let siblings: Vec<u32> =
+            self.running().iter().filter(|other| other.has_side).filter_map(|other| other.fork).collect();
         self.run_thread(object, span, Some(fork), !siblings.is_empty(), |this, run| run(this));
         // If that was the last side of a `||`, it is joined like the other sides.
         for shared in siblings {
@@ -164,7 +165,7 @@ impl Executor<'_, '_> {
         self.state.ledger.holdings.iter_mut().for_each(|own| own.lowest = own.amount.clone());
         // Whatever is assumed from its ending holds only once it is joined.
         self.state.path.narrow(&self.logic.coin());
-let n_undecided = self.record.undecided.len();
+        let n_undecided = self.record.undecided.len();
         around(self, &mut |this| {
             let thrown = this.exits_of(|this| _ = this.invoke(object, "run", &[], &JavaType::Void, span));
             this.merge_exits(thrown, int(0));
@@ -205,7 +206,8 @@ let n_undecided = self.record.undecided.len();
 
     /// The invariants of the locks that a new thread takes must hold when it starts, and then hold however far it has got.
     fn share_locks(&mut self, at_start: Memory, first_exposed: usize, span: Span) {
-        let locks: Vec<Lock> = self.record.threads.exposed[first_exposed..].iter().filter_map(|(_, lock)| lock.clone()).collect();
+        let locks: Vec<Lock> =
+            self.record.threads.exposed[first_exposed..].iter().filter_map(|(_, lock)| lock.clone()).collect();
         let at_end = std::mem::replace(&mut self.state.memory, at_start);
         locks.iter().for_each(|lock| self.publish(lock, span));
         self.state.memory = at_end;

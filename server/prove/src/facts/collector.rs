@@ -9,7 +9,7 @@ use portent_java::{
 
 use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
-use crate::library::{Behaviour, behaviour,  is_iterator, may_hold_list};
+use crate::library::{Behaviour, behaviour, is_iterator, may_hold_list};
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
 
 const LONGEST_PATH: usize = 6;
@@ -247,7 +247,7 @@ impl<'f, 'p> Collector<'f, 'p> {
         args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
         match kind {
             Behaviour::Missing => self.unreadable(),
-Behaviour::Buffer if external.member.starts_with("as") => self.effects.has_obligations = true,
+            Behaviour::Buffer if external.member.starts_with("as") => self.effects.has_obligations = true,
             Behaviour::Invoke => self.effects.calls_unknown = true,
             Behaviour::StartThread => {
                 self.effects.starts_threads = true;
@@ -281,8 +281,8 @@ Behaviour::Buffer if external.member.starts_with("as") => self.effects.has_oblig
                     .into_iter()
                     .chain(args.iter().filter(|_| changes_args))
                     .for_each(|operand| self.contents(operand, true));
-                self.effects.calls_unknown |=
-                    kind == Behaviour::Other && receiver.into_iter().chain(args).any(|arg| self.is_foreign_function(arg));
+                self.effects.calls_unknown |= kind == Behaviour::Other
+                    && receiver.into_iter().chain(args).any(|arg| self.is_foreign_function(arg));
             }
             _ => {}
         }
@@ -303,7 +303,6 @@ Behaviour::Buffer if external.member.starts_with("as") => self.effects.has_oblig
     }
 
     fn is_foreign_function(&self, arg: &Expr) -> bool {
-        
         let is_library_method = matches!(&arg.kind, ExprKind::External(external) if external.member.starts_with("::"));
         self.facts.may_hold_code(&arg.ty) && !is_library_method && !self.is_made_here(arg)
     }

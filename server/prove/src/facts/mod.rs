@@ -18,9 +18,9 @@ use portent_java::{
 
 pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
-use crate::library::is_function_class;
 use self::locals::Locals;
 pub use self::settled::{Known, Settled};
+use crate::library::is_function_class;
 
 pub struct Facts<'p> {
     pub program: &'p Program,
@@ -100,8 +100,15 @@ impl<'p> Facts<'p> {
     pub fn may_hold_code(&self, ty: &JavaType) -> bool {
         match ty {
             JavaType::Array(element) => self.may_hold_code(element),
-            JavaType::External(class, args) => is_function_class(class) || &**class == "Thread" || args.iter().any(|arg| self.may_hold_code(arg)),
-            JavaType::Class(class) => self.program.subclasses(*class).into_iter().chain([*class]).any(|class| !self.callbacks_of(class).is_empty()),
+            JavaType::External(class, args) => {
+                is_function_class(class) || &**class == "Thread" || args.iter().any(|arg| self.may_hold_code(arg))
+            }
+            JavaType::Class(class) => self
+                .program
+                .subclasses(*class)
+                .into_iter()
+                .chain([*class])
+                .any(|class| !self.callbacks_of(class).is_empty()),
             _ => false,
         }
     }

@@ -46,7 +46,7 @@ impl Logic<'_> {
                 match &*node.kind {
                     ExprKind::Opaque(name, args) => pure(name, args.clone(), &Type::Any),
                     ExprKind::Call(name, args) => self.inline(name, args, calls).unwrap_or(node),
-                    _ => simple(node),
+                    _ => self.resolve(simple(node)),
                 }
             }
         }

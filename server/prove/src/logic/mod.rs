@@ -6,7 +6,7 @@ pub mod terms;
 
 use std::collections::{HashMap, HashSet};
 
-use portent_futures::{Budget, Definitions, ExprKind, Interrupt, Name, Type};
+use portent_futures::{Budget, Builtin, Definitions, ExprKind, Interrupt, Name, Type};
 use portent_smt::{Query, Reason, Solver, Variable, Variables, Verdict};
 
 pub use self::evaluate::{Bindings, OLD, RESULT};
@@ -25,6 +25,8 @@ pub struct Logic<'a> {
     /// What holds of a symbol by its construction. A query gets only those of the symbols that it reaches.
     truths: HashMap<Name, Vec<Term>>,
     sharing: HashMap<Name, Sharing>,
+    /// Simpler terms for `rank_in` and `size_of` of a new communicator.
+    aliases: HashMap<Term, Term>,
     /// Each is conditional on the path that it was assumed on.
     pub assumptions: Vec<Term>,
     serial: u32,
@@ -51,6 +53,7 @@ impl<'a> Logic<'a> {
             names: HashMap::new(),
             truths: HashMap::new(),
             sharing: HashMap::new(),
+            aliases: HashMap::new(),
             assumptions: Vec::new(),
             serial: 0,
             interrupt: None,
@@ -126,6 +129,16 @@ impl<'a> Logic<'a> {
                 known.push(fact);
             }
         }
+    }
+
+    /// `query` must have this value wherever it can be asked.
+    pub fn alias(&mut self, query: Term, value: Term) {
+        self.aliases.insert(query, value);
+    }
+
+    pub fn resolve(&self, query: Term) -> Term {
+        let is_query = matches!(*query.kind, ExprKind::Builtin(Builtin::RankIn | Builtin::SizeOf, _));
+        is_query.then(|| self.aliases.get(&query).cloned()).flatten().unwrap_or(query)
     }
 
     pub fn assume(&mut self, path: &Path, fact: &Term) {

@@ -93,6 +93,17 @@ pub fn sequence_of(element: Type) -> Type {
 
 /// Simplifies the top node of a term whose children are simple.
 pub fn simple(term: Term) -> Term {
+    if let ExprKind::Builtin(Builtin::GridCoords, args) = &*term.kind
+        && let Some([_, inner @ ..]) = items(&args[0])
+    {
+        // Written out, so that a future may say `rank / n` where the code asks the grid.
+        let (mut coords, mut rest) = (Vec::new(), args[1].clone());
+        for dim in inner.iter().rev() {
+            coords.push(binary(BinaryOp::Remainder, &rest, dim));
+            rest = binary(BinaryOp::Divide, &rest, dim);
+        }
+        return seq(coords.into_iter().chain([rest]).rev());
+    }
     Simplifier::new(&symbol_type).node(term)
 }
 

@@ -73,6 +73,20 @@ fn without_z3_faults_are_found_and_the_rest_is_unknown() {
 }
 
 #[test]
+fn the_manuals_examples_are_proved() {
+    let manual = include_str!("../../../../docs/contracts.md");
+    let helpers = r"//@ function int right() = (rank + 1) % size;
+        //@ function int left() = mod(rank - 1, size);
+        static void give() { send((rank() + 1) % size(), 0, 0); }
+        static void take() { recv((rank() + size() - 1) % size(), 0); }";
+    let examples: Vec<_> = manual.split("```java").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        assert_eq!(shortfall(&class(&format!("{helpers}\n{example}")), Outcome::Proved), None, "{example}");
+    }
+}
+
+#[test]
 fn a_cancelled_proof_has_no_result() {
     let (program, budget) = (program(&class(RING)), Budget::default());
     budget.cancel();

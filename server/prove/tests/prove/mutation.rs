@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use portent_futures::{ActionKind, Budget, Span};
-use portent_java::{ExprKind, MpiOp, Part, Program, Role, StmtKind};
+use portent_java::{ExprKind, MethodId, MpiOp, Part, Program, Role, StmtKind};
 use portent_prove::{Prover, Status};
 
 use crate::{SOLVER, program};
@@ -12,7 +12,6 @@ use crate::{SOLVER, program};
 type Mutation = (Span, &'static str);
 
 fn mutations(program: &Program) -> Vec<Mutation> {
-    let prover_sees = |method: &portent_java::MethodId| program.may_communicate(*method);
     let communicates = |part: Part| {
         let mut found = false;
         part.for_each_expr(|expr| match &expr.kind {
@@ -23,7 +22,9 @@ fn mutations(program: &Program) -> Vec<Mutation> {
         found
     };
     let mut mutations = Vec::new();
-    for body in program.methods().filter(prover_sees).filter_map(|method| program.body(method)) {
+    for body in
+        program.methods().filter(|method| program.may_communicate(*method)).filter_map(|method| program.body(method))
+    {
         Part::Stmt(&body.block).walk(&mut |part| {
             match part {
                 Part::Stmt(statement) if communicates(part) => match &statement.kind {
@@ -55,20 +56,21 @@ fn mutations(program: &Program) -> Vec<Mutation> {
     mutations
 }
 
-fn is_proved(source: &str) -> bool {
-    let program = Program::from_sources(&[("T.java", source)]);
-    assert!(
-        program.findings().iter().all(|finding| finding.severity != portent_futures::Severity::Error)
-            && program.gaps().is_empty(),
-        "{source}"
-    );
+/// Methods whose keys are among `proved` are skipped, as an editor skips them. Gives the keys of all, if all are proved.
+fn keys_if_proved(source: &str, proved: &[u128]) -> Option<Vec<u128>> {
+    let program = program(source);
     let prover = Prover::new(&program);
-    program.contracted_methods().iter().all(|method| {
-        let status = SOLVER.with_borrow_mut(|solver| prover.prove(*method, solver, &Budget::default())).unwrap().status;
-        // A mutant must be refuted, not merely beyond the prover.
-        assert!(!matches!(&status, Status::Unknown(why) if why.reason.contains("syntax")), "{status:?} in {source}");
-        status == Status::Proved
-    })
+    let prove = |method: &MethodId| {
+        let key = prover.dependencies(*method).key;
+        let status =
+            || SOLVER.with_borrow_mut(|solver| prover.prove(*method, solver, &Budget::default())).unwrap().status;
+        match if proved.contains(&key) { Status::Proved } else { status() } {
+            Status::Proved => Some(key),
+            Status::Unknown(why) if why.reason.contains("syntax") => panic!("the mutant is not Java: {source}"),
+            _ => None,
+        }
+    };
+    program.contracted_methods().iter().map(prove).collect()
 }
 
 #[test]
@@ -80,12 +82,12 @@ fn no_mutant_of_a_protocol_model_is_proved() {
     let (mut n_mutants, mut survivors) = (0, Vec::new());
     for path in &paths {
         let source = std::fs::read_to_string(path).unwrap();
-        assert!(is_proved(&source), "{} is not proved", path.display());
+        let proved = keys_if_proved(&source, &[]).unwrap_or_else(|| panic!("{} is not proved", path.display()));
         for (span, replacement) in mutations(&program(&source)) {
             let (mut mutant, changed) = (source.clone(), replacement.replace('$', &source[span.range()]));
             mutant.replace_range(span.range(), &changed);
             n_mutants += 1;
-            if is_proved(&mutant) {
+            if keys_if_proved(&mutant, &proved).is_some() {
                 survivors.push(format!("{}: {changed}", path.display()));
             }
         }

@@ -48,7 +48,11 @@ fn every_side_may_have_a_thread() {
             for (Thread each : all) each.start();
             for (Thread each : all) each.join();
         }",
-        &[("3 - i", "3", MISMATCH), ("for (Thread each : all) each.start();", "Arrays.asList(all).forEach(Thread::start);", Unknown("asList")), ("each.start();", "{ each.start(); each.join(); }", MISMATCH)],
+        &[
+            ("3 - i", "3", MISMATCH),
+            ("for (Thread each : all) each.start();", "Arrays.asList(all).forEach(Thread::start);", Unknown("asList")),
+            ("each.start();", "{ each.start(); each.join(); }", MISMATCH),
+        ],
     );
 }
 

@@ -251,8 +251,12 @@ impl Encoder<'_> {
         let mut found = entries.first().map_or(Term::Missing, |(_, like)| self.out_of_range(like, key));
         for (own, value) in entries {
             let own = self.as_int(own);
-            found =
-                if own == *key { value.clone() } else { self.when(format!("(= {own} {key})"), value.clone(), found) };
+            let are_numerals = own.parse::<u64>().is_ok() && key.parse::<u64>().is_ok();
+            if own == *key {
+                found = value.clone();
+            } else if !are_numerals {
+                found = self.when(format!("(= {own} {key})"), value.clone(), found);
+            }
         }
         found
     }

@@ -16,14 +16,6 @@ impl Encoder<'_> {
                 let dim = |axis| self.apply_unknown(&format!("grid-dim{axis}"), args, &Type::Int);
                 Some(Collection::sequence((0..n_dims).map(dim).collect()))
             }
-            (Builtin::GridCoords, [dims, rank]) => {
-                let (mut coords, mut rest) = (Vec::new(), rank.clone());
-                for dim in self.listed(dims)?.iter().rev() {
-                    coords.insert(0, self.on_ints(BinaryOp::Remainder, &rest, dim));
-                    rest = self.on_ints(BinaryOp::Divide, &rest, dim);
-                }
-                Some(Collection::sequence(coords))
-            }
             (Builtin::GridRank, [dims, periods, coords]) => {
                 let (mut rank, mut is_inside) = (Term::Int(numeral(0)), String::from("true"));
                 for (dim, axis) in self.listed(dims)?.into_iter().zip((0_u8..).map(numeral)) {

@@ -22,10 +22,7 @@ fn truths_are_valid_and_their_twins_are_refuted() {
         (r"(\exists int r; 0 <= r && r < size; r == rank)", r"(\forall int r; 0 <= r && r < size; r <= rank)"),
         ("d < 0.5 ==> d < 1.0", "d < 0.5 || d >= 0.5"),
         ("d * 2.0 > 1.0 || !(d * 2.0 > 1.0)", "d * 2.0 > 1.0"),
-        (
-            "grid_rank([2, 3], [false, true], grid_coords([2, 3], rank)) == rank || rank >= 6",
-            "grid_coords([2, 3], rank)[1] < 2",
-        ),
+        ("grid_rank([2, 3], [false, true], [rank / 3, rank]) == rank || rank >= 6", "grid_coords([2, 3], rank)[1] < 2"),
         ("rank_in(\\self) == 0", "to_int(sqrt(to_double(size))) < 3"),
     ] {
         assert_eq!(ask(&mut solver, truth), Verdict::Valid, "{truth}");

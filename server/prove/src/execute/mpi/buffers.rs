@@ -86,8 +86,8 @@ impl<'p> Executor<'_, 'p> {
         let (name, buffer, offset) = (&call.java.name, self.quote(region.span), &region.offset);
         let is_needed = and(is_used, &less(&int(0), count));
         let is_given = self.heap.is_symbol(&self.logic, &region.reference);
-let is_null = if is_given { no() } else { self.same(&region.reference, &int(0)) };
-        if region.ty.unboxed().is_none()  {
+        let is_null = if is_given { no() } else { self.same(&region.reference, &int(0)) };
+        if region.ty.unboxed().is_none() {
             let message = format!("`{name}` needs a buffer for {{0}} elements, but `{buffer}` is null{remark}");
             self.invalid(call, and(&is_needed, &is_null), message, &[count], true);
         }

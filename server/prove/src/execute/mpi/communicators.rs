@@ -40,7 +40,8 @@ impl Executor<'_, '_> {
             ActionKind::Create => event.give(Slot::Members, self.members(&call.value(Role::Group))),
             _ => {}
         }
-        let comm = self.make_communicator(event, call);
+        let shape = (kind == ActionKind::Dup).then(|| [event.rank(), builtin(Builtin::SizeOf, [&event.comm()])]);
+        let comm = self.make_communicator(event, call, shape);
         for ghost in [Ghost::Dims, Ghost::Periods].into_iter().filter(|_| kind == ActionKind::Dup) {
             let original = self.peek(ghost, &call.receiver());
             self.poke(ghost, &comm, original);
@@ -48,7 +49,8 @@ impl Executor<'_, '_> {
         comm
     }
 
-    pub(super) fn make_communicator(&mut self, mut event: Event, call: &Call) -> Term {
+    /// `shape` is this rank's place in the new communicator and its size, where both are known.
+    pub(super) fn make_communicator(&mut self, mut event: Event, call: &Call, shape: Option<[Term; 2]>) -> Term {
         let (handle, parent) = (self.logic.fresh("comm", &Type::Comm), event.comm());
         let is_a = |kind: ExprKind| equal(&handle, &kind.into());
         let is_alike = |query| equal(&builtin(query, [&handle]), &builtin(query, [&parent]));
@@ -65,6 +67,10 @@ impl Executor<'_, '_> {
             &handle,
             all([not(&is_a(ExprKind::World)), not(&is_a(ExprKind::CommSelf)), implies(&has_parent, &is_member)]),
         );
+        for (query, value) in [Builtin::RankIn, Builtin::SizeOf].into_iter().zip(shape.into_iter().flatten()) {
+            let value = self.logic.resolve(value);
+            self.logic.alias(builtin(query, [&handle]), value);
+        }
         event.get(Slot::Result, handle.clone());
         self.perform_call(&event, call);
         self.heap.allocate(&mut self.logic, "comm", Kind::Communicator(handle))
@@ -86,8 +92,8 @@ impl Executor<'_, '_> {
         if is_communicator(&written.ty) {
             let comm = self.handle(&non_null(subject));
             return match op {
-                MpiOp::Rank => builtin(Builtin::RankIn, [&comm]),
-                MpiOp::Size => builtin(Builtin::SizeOf, [&comm]),
+                MpiOp::Rank => self.logic.resolve(builtin(Builtin::RankIn, [&comm])),
+                MpiOp::Size => self.logic.resolve(builtin(Builtin::SizeOf, [&comm])),
                 MpiOp::IsNull => equal(&comm, &ExprKind::NoComm.into()),
                 MpiOp::Group => self.group(builtin(Builtin::Members, [&comm])),
                 _ => self.unknown("value", call.result),

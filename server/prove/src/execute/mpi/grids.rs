@@ -5,6 +5,7 @@ use portent_java::{MpiOp, Primitive, Role};
 
 use super::Call;
 use crate::execute::Executor;
+use crate::execute::perform::Event;
 use crate::location::{Ghost, element_of};
 use crate::logic::terms::{
     self, Term, add, and, at_most, builtin, conditional, equal, implies, index, int, length, less, multiply, not, seq,
@@ -70,7 +71,7 @@ impl Executor<'_, '_> {
     fn coords(&mut self, grid: &Term, rank: Option<Term>) -> Term {
         let (dims, rank) =
             (self.peek(Ghost::Dims, grid), rank.unwrap_or_else(|| builtin(Builtin::RankIn, [&self.handle(grid)])));
-        spelled_out(builtin(Builtin::GridCoords, [&dims, &rank]), &dims)
+        builtin(Builtin::GridCoords, [&dims, &self.logic.resolve(rank)])
     }
 
     fn rank_at(&mut self, grid: &Term, coords: &Term) -> Term {
@@ -106,7 +107,8 @@ impl Executor<'_, '_> {
             Slot::Members,
             builtin(Builtin::Slice, [&builtin(Builtin::Members, [&event.comm()]), &int(0), &n_nodes]),
         );
-        let grid = self.make_grid(event, call, dims, periods);
+        let is_inside = self.proves(&and(&fits, &less(&rank, &n_nodes)));
+        let grid = self.make_grid(event, call, [dims, periods], is_inside.then(|| [rank.clone(), n_nodes.clone()]));
         let handle = self.handle(&grid);
         let is_outside = equal(&handle, &ExprKind::NoComm.into());
         let keeps_place = and(
@@ -115,7 +117,7 @@ impl Executor<'_, '_> {
         );
         self.logic
             .state_truth(&handle, implies(&fits, &conditional(&less(&rank, &n_nodes), &keeps_place, &is_outside)));
-        if self.library == Library::Mpj { conditional(&is_outside, &int(0), &grid) } else { grid }
+        if self.library == Library::Mpj && !is_inside { conditional(&is_outside, &int(0), &grid) } else { grid }
     }
 
     /// Ranks stay together when they agree on every coordinate that is dropped.
@@ -138,11 +140,11 @@ impl Executor<'_, '_> {
         );
         event.give(Slot::Key, event.rank());
         let [dims, periods] = [dims, periods].map(|all| seq(axes(true).map(|axis| index(&all, &axis))));
-        self.make_grid(event, call, dims, periods)
+        self.make_grid(event, call, [dims, periods], None)
     }
 
-    fn make_grid(&mut self, event: crate::execute::perform::Event, call: &Call, dims: Term, periods: Term) -> Term {
-        let grid = self.make_communicator(event, call);
+    fn make_grid(&mut self, event: Event, call: &Call, [dims, periods]: [Term; 2], shape: Option<[Term; 2]>) -> Term {
+        let grid = self.make_communicator(event, call, shape);
         self.poke(Ghost::Dims, &grid, dims);
         self.poke(Ghost::Periods, &grid, periods);
         grid
