@@ -7,6 +7,8 @@ use crate::{Datatype, EvalError, Expr, ExprKind, ReduceOp};
 
 /// A value. It takes 16 bytes and is cheap to clone. Its order is that of ints for ints, and arbitrary but fixed otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// A whole word for the tag lets a value be copied as two words, which the explorer does at every step.
+#[repr(u64)]
 pub enum Value {
     Int(i64),
     Bool(bool),

@@ -5,11 +5,12 @@ mod knowledge;
 mod leaves;
 mod observer;
 mod operators;
+mod scalar;
 mod untracked;
 
 use std::sync::Arc;
 
-use portent_futures::{BinaryOp, Budget, Builtin, Communicator, EvalError, Quantifier, Value, eval};
+use portent_futures::{BinaryOp, Budget, Builtin, Communicator, EvalError, Quantifier, Value};
 
 use crate::program::{Function, Node, Program};
 pub use interval::Interval;
@@ -86,20 +87,24 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self, node: &Node, frame: &Frame) -> Outcome {
-        match node {
-            Node::Constant(value) => Ok(value.clone()),
-            Node::Local(local) => Ok(frame.locals[*local as usize].clone()),
-            Node::Bound(position) => Ok(self.bound[frame.base + *position as usize].clone()),
-            Node::Rank => Ok(self.observer.rank(frame.rank)),
-            Node::Size => Ok(Value::Int(self.size.into())),
-            _ => self.compound(node, frame),
-        }
+        let value = match node {
+            Node::Constant(value) => value,
+            Node::Local(local) => &frame.locals[*local as usize],
+            _ => return self.scalar(node, frame).map_or_else(|| self.compound(node, frame), Ok),
+        };
+        Ok(if let Value::Int(int) = value { Value::Int(*int) } else { value.clone() })
     }
 
+    #[inline]
     pub fn test(&mut self, node: &Node, frame: &Frame) -> Outcome<bool> {
-        let value = self.value(node, frame)?;
+        if !self.observer.is_logging()
+            && let Some(truth) = self.truth(node, frame)
+        {
+            return Ok(truth);
+        }
+        let value = self.compound(node, frame)?;
         self.decide(&value)
     }
 
@@ -126,6 +131,7 @@ impl<'a> Evaluator<'a> {
         outcome
     }
 
+    #[inline(never)]
     fn compound(&mut self, node: &Node, frame: &Frame) -> Outcome {
         match node {
             Node::Binary(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Implies), operands) => {
@@ -137,21 +143,14 @@ impl<'a> Evaluator<'a> {
             }
             Node::Binary(op, operands) => {
                 let (left, right) = (self.value(&operands[0], frame)?, self.value(&operands[1], frame)?);
-                match (&left, &right) {
-                    (Value::Int(_), Value::Int(_)) if !self.observer.is_logging() => {
-                        Ok(eval::binary(*op, &left, &right)?)
-                    }
-                    _ => self.binary(*op, left, right),
-                }
+                self.binary(*op, left, right)
             }
             Node::Apply(function, args) => self.apply(function, args, frame),
-            _ => self.rare(node, frame),
-        }
-    }
-
-    #[inline(never)]
-    fn rare(&mut self, node: &Node, frame: &Frame) -> Outcome {
-        match node {
+            Node::Constant(value) => Ok(value.clone()),
+            Node::Local(local) => Ok(frame.locals[*local as usize].clone()),
+            Node::Bound(position) => Ok(self.bound[frame.base + *position as usize].clone()),
+            Node::Rank => Ok(self.observer.rank(frame.rank)),
+            Node::Size => Ok(Value::Int(self.size.into())),
             Node::World => Ok(Value::Comm(self.world.clone())),
             Node::CommSelf => {
                 self.observer.pin(frame.rank);
@@ -174,7 +173,6 @@ impl<'a> Evaluator<'a> {
             }
             Node::Quantified(quantifier, operands) => self.quantified(*quantifier, operands, frame),
             Node::Invalid(error) => Err((*error).into()),
-            _ => self.value(node, frame),
         }
     }
 
@@ -215,12 +213,7 @@ impl<'a> Evaluator<'a> {
             (Function::Builtin(Builtin::RankIn), [Node::World]) => Ok(self.observer.rank(frame.rank)),
             (Function::Builtin(builtin), [left, right]) => {
                 let mut args = [self.value(left, frame)?, self.value(right, frame)?];
-                match args {
-                    [Value::Int(_), Value::Int(_)] if *builtin != Builtin::Fill && !self.observer.is_logging() => {
-                        Ok(eval::builtin(*builtin, &args, 0)?)
-                    }
-                    _ => self.builtin(*builtin, &mut args, frame.rank),
-                }
+                self.builtin(*builtin, &mut args, frame.rank)
             }
             (Function::Declared(function), _) => {
                 self.with_bound(args, frame, |this, frame| this.call(*function, frame))

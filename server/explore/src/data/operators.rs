@@ -12,7 +12,7 @@ const MAX_FILL: i64 = 4096;
 
 impl Evaluator<'_> {
     /// The value as plain as it can be made, for something that depends on all of it.
-    #[inline]
+    #[inline(always)]
     pub fn inspected(&mut self, value: Value) -> Value {
         let value = self.plain(value);
         self.observer.exact(&value);
@@ -20,9 +20,13 @@ impl Evaluator<'_> {
     }
 
     /// With ranks as numbers, and with the tokens that have only one value left replaced by that.
-    #[inline]
-    pub fn plain(&mut self, mut value: Value) -> Value {
-        if !matches!(value, Value::Int(_)) && (self.observer.tracks_ranks || !self.knowledge.is_empty()) {
+    #[inline(always)]
+    pub fn plain(&mut self, value: Value) -> Value {
+        if let Value::Int(int) = value { Value::Int(int) } else { self.plain_leaves(value) }
+    }
+
+    fn plain_leaves(&mut self, mut value: Value) -> Value {
+        if self.observer.tracks_ranks || !self.knowledge.is_empty() {
             rewrite(&mut value, &mut |leaf| match leaf {
                 Value::Rank(rank) => {
                     self.observer.pin(*rank);

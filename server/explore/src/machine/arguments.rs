@@ -19,9 +19,15 @@ pub(super) enum Peer {
 }
 
 impl Machine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn input(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
         act.input(slot).map(|node| self.value(id, node)).transpose()
+    }
+
+    #[inline(always)]
+    fn plain_int(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Option<i64> {
+        let (data, frame) = self.scope(id);
+        data.plain_int(act.input(slot)?, &frame)
     }
 
     /// An argument that the call depends on as a whole.
@@ -37,22 +43,25 @@ impl Machine<'_> {
         data.without_answer(node, &frame).ok().map(|value| data.inspected(value))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn comm(&mut self, id: ThreadId, act: &Act) -> Outcome<Comm> {
-        match self.input(id, act, Slot::Comm)? {
-            None => Ok(None),
-            Some(Value::Comm(comm)) if comm == self.data.world => Ok(None),
-            Some(Value::Comm(comm)) if comm.rank_of(id.rank).is_some() => {
+        act.input(Slot::Comm).map_or(Ok(None), |node| self.given_comm(id, act, node))
+    }
+
+    fn given_comm(&mut self, id: ThreadId, act: &Act, node: &Node) -> Outcome<Comm> {
+        match self.value(id, node)? {
+            Value::Comm(comm) if comm == self.data.world => Ok(None),
+            Value::Comm(comm) if comm.rank_of(id.rank).is_some() => {
                 self.data.observer.pin_all();
                 Ok(Some(comm))
             }
-            Some(Value::Comm(_) | Value::NoComm) => Err(self.crash(id, Code::InvalidArgument, || {
+            Value::Comm(_) | Value::NoComm => Err(self.crash(id, Code::InvalidArgument, || {
                 let call = act.kind.name();
                 format!(
                     "calls `{call}` on a communicator that it does not belong to. Test for a null communicator first."
                 )
             })),
-            Some(_) => Err(self.give_up(id, "the communicator of this call is not tracked".to_owned(), false)),
+            _ => Err(self.give_up(id, "the communicator of this call is not tracked".to_owned(), false)),
         }
     }
 
@@ -61,8 +70,18 @@ impl Machine<'_> {
     }
 
     /// The destination, source or root.
-    #[inline]
+    #[inline(always)]
     pub(super) fn peer(&mut self, id: ThreadId, act: &Act, slot: Slot, comm: &Comm) -> Outcome<Peer> {
+        match self.plain_int(id, act, slot).map(u32::try_from) {
+            Some(Ok(rank)) if comm.is_none() && rank < self.size => {
+                self.data.observer.pin(rank);
+                Ok(Peer::Rank(rank))
+            }
+            _ => self.any_peer(id, act, slot, comm),
+        }
+    }
+
+    fn any_peer(&mut self, id: ThreadId, act: &Act, slot: Slot, comm: &Comm) -> Outcome<Peer> {
         let Some(node) = act.input(slot) else {
             return match slot {
                 Slot::Dest => {
@@ -149,8 +168,15 @@ impl Machine<'_> {
     }
 
     /// `None` is the wildcard.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tag(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
+        match self.plain_int(id, act, slot) {
+            Some(tag @ 0..) => Ok(Some(Value::Int(tag))),
+            _ => self.any_tag(id, act, slot),
+        }
+    }
+
+    fn any_tag(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
         let Some(tag) = self.input(id, act, slot)? else { return Ok(None) };
         let tag = self.data.plain(tag);
         let Value::Int(number) = tag else { return Ok(Some(tag)) };
@@ -173,8 +199,15 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn shape(&mut self, id: ThreadId, act: &Act, datatype: Slot, count: Slot) -> Outcome<Shape> {
+        if act.input(datatype).is_none() && act.input(count).is_none() {
+            return Ok(Shape::default());
+        }
+        self.given_shape(id, act, datatype, count)
+    }
+
+    fn given_shape(&mut self, id: ThreadId, act: &Act, datatype: Slot, count: Slot) -> Outcome<Shape> {
         let datatype = match self.unguessed(id, act, datatype) {
             Some(Value::Datatype(datatype)) => Some(datatype),
             _ => None,
@@ -187,7 +220,7 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn payload(&mut self, id: ThreadId, act: &Act) -> Outcome<Payload> {
         let (node, wrap): (_, fn(Value) -> Payload) = match (act.input(Slot::Data), act.input(Slot::Value)) {
             (Some(data), _) => (data, Payload::All),

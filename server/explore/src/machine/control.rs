@@ -100,8 +100,9 @@ impl Machine<'_> {
     }
 
     fn sum(&mut self, id: ThreadId, sum: &Sum) -> Outcome<Status> {
+        let site = self.thread(id).pc;
         let agreed = self.rank_mut(id.rank).ledger.as_mut().and_then(|ledger| {
-            let position = ledger.agreed.iter().position(|(shared, _)| Some(*shared) == sum.shared)?;
+            let position = ledger.agreed.iter().position(|(agreed_at, _)| *agreed_at == site)?;
             Some(ledger.agreed.remove(position).1)
         });
         if let Some(value) = agreed {
@@ -123,17 +124,19 @@ impl Machine<'_> {
             Type::Boolean => Sort::Boolean,
             _ => Sort::Other,
         };
-        let value = self.data.knowledge.fresh_in(Origin::Site(self.thread(id).pc), sort, values);
+        let value = self.data.knowledge.fresh_in(Origin::Site(site), sort, values);
         self.thread_mut(id).is_tentative = self.program.traits.guards;
         self.take_value(id, sum, value);
         Ok(Status::Ready)
     }
 
     fn take_value(&mut self, id: ThreadId, sum: &Sum, value: Value) {
-        if let Some(shared) = sum.shared {
+        if sum.shared {
+            let site = self.thread(id).pc;
+            self.has_looked_afar = true;
             for rank in (0..self.size).filter(|rank| *rank != id.rank) {
                 if self.rank(rank).threads[0].status != Status::Done {
-                    self.rank_mut(rank).ledger().agreed.push((shared, value.clone()));
+                    self.rank_mut(rank).ledger().agreed.push((site, value.clone()));
                     self.wake(rank, |status| status == Status::Choosing);
                 }
             }
@@ -307,6 +310,10 @@ impl Flow<'_, '_> {
         let (live, frame) = (self.program.live(procedure.entry), Frame::new(thread.locals(), rank));
         self.arguments.clear();
         for (parameter, arg) in call.args.iter().enumerate() {
+            if let Some(int) = live.contains(parameter).then(|| self.data.plain_int(arg, &frame)).flatten() {
+                self.arguments.push(Value::Int(int));
+                continue;
+            }
             self.arguments.push(match live.contains(parameter) {
                 true => self.data.value(arg, &frame)?,
                 false if drops_dead => Value::Int(0),

@@ -20,6 +20,7 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn enqueue(&mut self, source: u32, message: Message) {
         let dest = message.dest;
+        self.consult(dest);
         if self.settings.reductions.partial_order {
             let posted = &self.ranks[dest as usize].posted;
             let first = posted.iter().position(|receive| fit(&mut self.data, receive, source, &message) != Fit::No);
@@ -54,6 +55,7 @@ impl Machine<'_> {
     fn match_if_forced(&mut self, rank: u32, position: usize) -> Option<Intent> {
         let receive = &self.rank(rank).posted[position];
         let (source, intent) = (receive.source.filter(|_| self.is_forced(receive))?, receive.intent);
+        self.consult(source);
         let (index, Fit::Yes) = self.candidate(rank, position, source)? else { return None };
         self.record(Move::Match { rank, receive: position as u32, source });
         self.pair(rank, position, source, index);
@@ -84,6 +86,7 @@ impl Machine<'_> {
 
     /// The positions in the rank's outbox, with `next` appended to it, of the messages that no posted receive awaits.
     pub(super) fn unclaimed(&mut self, source: u32, next: Option<&Message>) -> Vec<usize> {
+        self.has_looked_afar = true;
         let mut claimed = Vec::new();
         let mut unclaimed = Vec::new();
         for (index, message) in self.ranks[source as usize].outbox.iter().chain(next).enumerate() {

@@ -50,6 +50,8 @@ pub struct Machine<'a> {
     pub coverage: Coverage,
     /// Whether a message or a collective has moved since this was last reset.
     pub has_progressed: bool,
+    /// Whether a rank that was not touched has been looked at since then.
+    pub has_looked_afar: bool,
     /// The elementary moves that were made, if they are wanted.
     pub journal: Option<Vec<Move>>,
     /// What a trace shows, if one is being drawn. Notices then have their details.
@@ -106,6 +108,7 @@ impl<'a> Machine<'a> {
             notices: Vec::new(),
             coverage: Coverage { occurred: vec![false; program.text.watchers.len()], ..Coverage::default() },
             has_progressed: false,
+            has_looked_afar: false,
             journal: None,
             events: None,
             now: Moment::default(),
@@ -159,7 +162,7 @@ impl<'a> Machine<'a> {
     pub fn forget_changes(&mut self) {
         self.touched.drain(..).for_each(|rank| self.laps[rank as usize] = 0);
         self.ready.clear();
-        (self.fate, self.has_progressed) = (None, false);
+        (self.fate, self.has_progressed, self.has_looked_afar) = (None, false, false);
     }
 
     #[inline]
@@ -190,13 +193,19 @@ impl<'a> Machine<'a> {
         &mut self.rank_mut(id.rank).threads[id.thread as usize]
     }
 
+    /// Notes that a step depends on the state of a rank that it may leave as it is.
+    #[inline]
+    fn consult(&mut self, rank: u32) {
+        self.has_looked_afar |= self.laps[rank as usize] == 0;
+    }
+
     /// The evaluator, and the variables of a thread.
     #[inline]
     fn scope(&mut self, id: ThreadId) -> (&mut Evaluator<'a>, Frame<'_>) {
         (&mut self.data, Frame::new(self.ranks[id.rank as usize].threads[id.thread as usize].locals(), id.rank))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, id: ThreadId, node: &Node) -> Outcome {
         let (data, frame) = self.scope(id);
         data.value(node, &frame)

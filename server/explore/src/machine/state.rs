@@ -40,7 +40,7 @@ pub struct Rank {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Ledger {
     /// Values of `sum shared` that others have chosen already, the oldest first.
-    pub agreed: Vec<(u32, Value)>,
+    pub agreed: Vec<(Pc, Value)>,
     /// Where requests were made that it can no longer wait for, ascending.
     pub leaked: Vec<Pc>,
     /// The size of the attached buffer.

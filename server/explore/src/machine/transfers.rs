@@ -16,13 +16,13 @@ impl Machine<'_> {
     pub(super) fn send(&mut self, id: ThreadId, act: &Act, mode: SendMode) -> Outcome<()> {
         let comm = self.comm(id, act)?;
         let send = self.prepare_send(id, act, mode, &comm)?;
-        self.call(id, [send])
+        self.call_one(id, send)
     }
 
     pub(super) fn receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         let comm = self.comm(id, act)?;
         let receive = self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?;
-        self.call(id, [receive])
+        self.call_one(id, receive)
     }
 
     pub(super) fn send_and_receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
@@ -37,7 +37,7 @@ impl Machine<'_> {
         let comm = self.comm(id, act)?;
         if !matches!(self.peer(id, act, Slot::Root, &comm)?, Peer::Rank(root) if root == id.rank) {
             let receive = self.prepare_receive(id, act, &comm, Slot::Root, Slot::Tag)?;
-            return self.call(id, [receive]);
+            return self.call_one(id, receive);
         }
         let message = self.message(id, act, SendMode::Standard, &comm, id.rank)?;
         self.deliver(id, &Arrival::of(message.payload.clone()));
@@ -46,8 +46,18 @@ impl Machine<'_> {
         self.call(id, sends)
     }
 
+    /// As [`Machine::call`], which would copy the transfer twice more in the commonest calls.
+    #[inline(always)]
+    fn call_one(&mut self, id: ThreadId, transfer: Transfer) -> Outcome<()> {
+        if let Some(reason) = self.admit(id, std::slice::from_ref(&transfer))? {
+            return self.wait_for(id, reason);
+        }
+        self.thread_mut(id).status = Status::Calling(1);
+        self.launch(id.rank, transfer, Waiter::Thread(id.thread));
+        Ok(())
+    }
+
     /// Starts the halves of a blocking call.
-    #[inline]
     fn call<T>(&mut self, id: ThreadId, halves: T) -> Outcome<()>
     where
         T: AsRef<[Transfer]> + IntoIterator<Item = Transfer>,
@@ -64,7 +74,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare_send(&mut self, id: ThreadId, act: &Act, mode: SendMode, comm: &Comm) -> Outcome<Transfer> {
         match self.peer(id, act, Slot::Dest, comm)? {
             Peer::Rank(dest) => self.message(id, act, mode, comm, dest).map(Transfer::Send),
@@ -72,7 +82,7 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn message(&mut self, id: ThreadId, act: &Act, mode: SendMode, comm: &Comm, dest: u32) -> Outcome<Message> {
         let site = self.thread(id).pc;
         let tag = self.tag(id, act, Slot::Tag)?;
@@ -90,7 +100,7 @@ impl Machine<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare_receive(
         &mut self,
         id: ThreadId,
@@ -149,7 +159,7 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn launch(&mut self, rank: u32, transfer: Transfer, waiter: Waiter) {
         self.rank_mut(rank).has_communicated = true;
         match transfer {

@@ -4,8 +4,7 @@ use foldhash::HashMap;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};
 use portent_futures::{
-    ActionKind, Arg, BinaryOp, Code, Expr, Ident, Library, Model, Name, Pattern, Process, ProcessKind, PropertyKind,
-    SendMode, Slot, Span, Value,
+    Arg, BinaryOp, Code, Expr, Ident, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span,
 };
 
 use super::{
@@ -21,7 +20,7 @@ pub fn lower(model: &Model) -> Program {
     let Lowering { mut text, places, sources, calls, .. } = lowering;
     mark_repeating_calls(&mut text, &calls);
     let liveness = Liveness::of(&text);
-    let traits = traits(&text, &liveness);
+    let traits = Traits::of(&text, &liveness);
     Program { prospects: Prospects::of(&text, traits), liveness, traits, text, places, sources }
 }
 
@@ -37,7 +36,6 @@ pub(super) struct Lowering<'a> {
     place_numbers: HashMap<Span, Place>,
     sources: Sources,
     processes: Numbering<Name>,
-    shared_sums: Numbering<(Place, Name)>,
     /// Each call, after the procedure that makes it.
     calls: Vec<(u32, Pc)>,
     locals: u32,
@@ -61,7 +59,6 @@ impl<'a> Lowering<'a> {
             place_numbers: HashMap::default(),
             sources: Sources::default(),
             processes: Numbering::new(),
-            shared_sums: Numbering::new(),
             calls: Vec::new(),
             locals: 0,
             rest: None,
@@ -269,9 +266,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn sum(&mut self, term: &Process, sum: &portent_futures::Sum, tail: bool) {
-        let name = sum.variable.name.clone();
-        let identity = (self.place(term.span), name.clone());
-        let shared = sum.shared.then(|| self.shared_sums.insert_full(identity).0 as u32);
+        let (name, shared) = (sum.variable.name.clone(), sum.shared);
         let (range, local) = (self.range(&sum.range), self.new_local());
         let (ty, untracked) = (sum.ty.clone(), sum.untracked.clone());
         self.emit(Op::Sum(Box::new(Sum { local, name, ty, range, shared, untracked })), term);
@@ -384,25 +379,5 @@ fn mark_repeating_calls(text: &mut Text, calls: &[(u32, Pc)]) {
         if let Op::Call(call) = &mut text.code[pc as usize] {
             call.repeats = finished[call.procedure as usize] >= finished[caller as usize];
         }
-    }
-}
-
-fn traits(text: &Text, liveness: &Liveness) -> Traits {
-    let has = |wanted: fn(ActionKind) -> bool| text.acts().any(|act| wanted(act.kind));
-    let attaches = has(|kind| kind == ActionKind::Attach);
-    let is_mpj = text.library == Library::Mpj;
-    let wildcard = text.library.wildcard().map(Value::Int);
-    let receives_from_any = |act: &super::Act| match act.input(Slot::Source) {
-        Some(Node::Constant(source)) => Some(source) == wildcard.as_ref(),
-        Some(_) => wildcard.is_some() && liveness.reads_sources,
-        None => matches!(act.kind, ActionKind::Recv(_) | ActionKind::SendRecv | ActionKind::Probe | ActionKind::Iprobe),
-    };
-    Traits {
-        guards: text.code.iter().any(|op| matches!(op, Op::Stuck)),
-        wildcards: text.acts().any(receives_from_any),
-        attaches,
-        cancels: !is_mpj && has(|kind| kind == ActionKind::Cancel),
-        early_sends: has(|kind| matches!(kind, ActionKind::Send(SendMode::Ready, _)))
-            || (attaches && !is_mpj && has(|kind| matches!(kind, ActionKind::Send(SendMode::Buffered, _)))),
     }
 }

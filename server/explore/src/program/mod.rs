@@ -5,6 +5,7 @@ mod liveness;
 mod lower;
 mod lower_action;
 mod lower_expr;
+mod traits;
 
 use fixedbitset::FixedBitSet;
 use portent_futures::{
@@ -15,6 +16,7 @@ use portent_futures::{
 pub use effects::{Effects, Prospects, TagSet};
 pub use liveness::Liveness;
 pub use lower::lower;
+pub use traits::Traits;
 
 /// A position in [`Program::code`].
 pub type Pc = u32;
@@ -51,18 +53,6 @@ pub struct Text {
     pub network: Network,
     pub queue: Option<u32>,
     pub nonterminating: bool,
-}
-
-/// What occurs anywhere in the code.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Traits {
-    pub guards: bool,
-    pub wildcards: bool,
-    pub attaches: bool,
-    /// A receive can be cancelled.
-    pub cancels: bool,
-    /// Some send is correct only if a receive has been posted in time.
-    pub early_sends: bool,
 }
 
 #[derive(Debug, Hash)]
@@ -125,8 +115,7 @@ pub struct Sum {
     pub name: Name,
     pub ty: Type,
     pub range: Option<[Node; 2]>,
-    /// Equal for the copies of one `sum shared`.
-    pub shared: Option<u32>,
+    pub shared: bool,
     pub untracked: Option<String>,
 }
 

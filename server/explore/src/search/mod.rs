@@ -6,6 +6,7 @@ mod cycles;
 mod graph;
 mod inputs;
 mod rounds;
+mod shortcuts;
 mod store;
 mod symmetry;
 mod witness;
@@ -36,8 +37,8 @@ const LAPS: u32 = 64;
 const BATCH: u32 = 2048;
 /// A smaller batch is not worth starting threads for.
 const PARALLEL_BATCH: usize = 256;
-/// With more states than this, loops on untracked data get fewer rounds, if that would leave some out.
-const AFFORDABLE_STATES: usize = 6000;
+/// How many states the search for a shorter loop to show may take, beyond a few for each of the first search.
+const RETRACE_STATES: u64 = 6000;
 /// After a fault, this many more states are visited to tell which choice doomed the run.
 const HINDSIGHT_STATES: u64 = 500;
 /// How often the search starts again with finer classes of ranks before it does without symmetry.
@@ -151,7 +152,7 @@ impl<'a> Search<'a> {
         if found.faults.values().any(|fault| fault.trace.loop_start.is_some()) {
             // The same again, stopping at every lap, shows one round of the loop instead of many.
             self.plan.laps = 1;
-            self.attempts(AFFORDABLE_STATES as u64 + 4 * found.states);
+            self.attempts(RETRACE_STATES + 4 * found.states);
             self.draw_traces(findings);
             for (concern, fault) in std::mem::take(&mut self.attempt.findings.faults) {
                 found.faults.entry(concern).and_modify(|known| known.trace = fault.trace);
@@ -187,6 +188,7 @@ impl<'a> Search<'a> {
         self.attempt = Attempt { steps_before: self.steps_taken(), ..Attempt::default() };
         for worker in &mut self.workers {
             worker.unload();
+            worker.shortcuts.clear();
             worker.machine.settings.laps = self.plan.laps;
             let observer = &mut worker.machine.data.observer;
             observer.tracks_ranks = tracks_ranks;
@@ -264,7 +266,7 @@ impl<'a> Search<'a> {
         {
             self.attempt.grace = Some([2 * used[0] + 20_000, steps + 2_000_000, 2 * used[2] + (32 << 20)]);
         }
-        if states > AFFORDABLE_STATES
+        if states > self.plan.allowance.affordable_states()
             && self.attempt.is_reducible
             && self.attempt.grace.is_none()
             && let Some(tighter) = self.plan.allowance.tighter()
@@ -285,7 +287,7 @@ impl Plan {
     fn first(program: &Program, size: u32, options: &Options) -> Plan {
         let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
-        Plan { laps: LAPS, allowance: Allowance::generous(size), cuts, refinements: 0 }
+        Plan { laps: LAPS, allowance: Allowance::generous(size, program.traits.horizon), cuts, refinements: 0 }
     }
 }
 

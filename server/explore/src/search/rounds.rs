@@ -10,6 +10,8 @@ use crate::program::Pc;
 
 /// How far back a run's decisions are counted.
 const MAX_HISTORY: usize = 4096;
+const AFFORDABLE_STATES: usize = 2000;
+const LEAST_EXTRA: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Decision {
@@ -28,8 +30,8 @@ enum Outcome {
 /// When a test may not repeat its last outcome.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Allowance {
-    /// When it has had that outcome this many times in a row.
-    InARow(usize),
+    /// When it has had that outcome `size + extra` times in a row.
+    InARow { size: usize, extra: usize },
     /// When it has been made this many times.
     InAll(usize),
 }
@@ -60,15 +62,23 @@ impl Decision {
 }
 
 impl Allowance {
-    /// Enough for a loop over untracked work to reach every rank.
-    pub fn generous(size: u32) -> Allowance {
-        Allowance::InARow(size as usize + 2)
+    /// Enough for a loop over untracked work to reach every rank, and for its counter to reach `horizon`.
+    pub fn generous(size: u32, horizon: u32) -> Allowance {
+        Allowance::InARow { size: size as usize, extra: LEAST_EXTRA + horizon as usize }
     }
 
-    /// For when this one leads to too many states.
+    /// With more states than this, it gives way to a tighter one.
+    pub fn affordable_states(self) -> usize {
+        AFFORDABLE_STATES + if let Allowance::InARow { extra, .. } = self { 4 * extra } else { 0 }
+    }
+
     pub fn tighter(self) -> Option<Allowance> {
         match self {
-            Allowance::InARow(_) => Some(Allowance::InAll(3)),
+            // A few rounds more or less would not pay for starting again.
+            Allowance::InARow { size, extra } if extra > 4 * LEAST_EXTRA => {
+                Some(Allowance::InARow { size, extra: LEAST_EXTRA })
+            }
+            Allowance::InARow { .. } => Some(Allowance::InAll(3)),
             Allowance::InAll(1) => None,
             Allowance::InAll(_) => Some(Allowance::InAll(1)),
         }
@@ -80,7 +90,8 @@ impl Allowance {
         let mut earlier = decisions.filter(|earlier| (earlier.rank, earlier.site) == (decision.rank, decision.site));
         decision.outcome != Outcome::Found
             && match self {
-                Allowance::InARow(most) => {
+                Allowance::InARow { size, extra } => {
+                    let most = size + extra;
                     earlier.take(most).take_while(|earlier| *earlier == decision).count() == most
                 }
                 Allowance::InAll(most) => {
@@ -93,7 +104,7 @@ impl Allowance {
         let test =
             if decision.is_miss() { "a poll failing" } else { "a test on untracked data coming out the same way" };
         match self {
-            Allowance::InARow(_) => format!("{test} at most `size + 2` times in a row"),
+            Allowance::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
             Allowance::InAll(1) => format!("{test} never twice in a row"),
             Allowance::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
         }

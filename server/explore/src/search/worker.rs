@@ -4,6 +4,7 @@ use portent_futures::{Code, Value};
 
 use super::MAX_FUNNEL;
 use super::rounds::Decision;
+use super::shortcuts::{Key, Shortcuts};
 use super::store::{NodeId, Part, Store};
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
 
@@ -13,6 +14,7 @@ pub struct Worker<'a> {
     loaded: Vec<u32>,
     pub offers: Vec<Offer>,
     lookahead: Vec<Offer>,
+    pub shortcuts: Shortcuts,
     pub output: Output,
 }
 
@@ -59,7 +61,14 @@ pub enum Selection<'s> {
 impl<'a> Worker<'a> {
     pub fn new(machine: Machine<'a>) -> Worker<'a> {
         let loaded = vec![u32::MAX; machine.size as usize];
-        Worker { machine, loaded, offers: Vec::new(), lookahead: Vec::new(), output: Output::default() }
+        Worker {
+            machine,
+            loaded,
+            offers: Vec::new(),
+            lookahead: Vec::new(),
+            shortcuts: Shortcuts::default(),
+            output: Output::default(),
+        }
     }
 
     /// For when the machine's state was set in another way, or the store was reset.
@@ -115,17 +124,50 @@ impl<'a> Worker<'a> {
             let ending = self.machine.end();
             self.push_successor(store, node, None, Some(ending), None);
         }
-        for position in 0..self.offers.len() {
-            let offer = self.offers[position];
-            self.load(store, node);
-            if !self.is_redundant(offer, selection) {
-                let decision = Decision::of(&self.machine, offer.step);
-                let ending = self.advance(Some(offer.step), !has_choice, None);
-                self.push_successor(store, node, Some(offer), ending, decision);
+        let offers = std::mem::take(&mut self.offers);
+        for &offer in &offers {
+            if !self.is_redundant(store, node, offer, selection) {
+                self.follow(store, node, offer, has_choice);
             }
         }
+        self.offers = offers;
         let successors = self.output.successors.len() - before;
         self.output.expansions.push(Expansion { node, successors, has_choice, is_full, notices });
+    }
+
+    fn follow(&mut self, store: &Store, node: NodeId, offer: Offer, has_choice: bool) {
+        let vector = store.vector(node);
+        let key = Key::of(offer.step, vector).filter(|_| has_choice && self.machine.settings.reductions.partial_order);
+        let (start, new_parts, steps) =
+            (self.output.vectors.len(), self.output.new_parts.len(), self.machine.coverage.steps);
+        if let Some((key, shortcut)) = key.and_then(|key| Some((key, self.shortcuts.get(&key)?))) {
+            self.output.vectors.extend_from_slice(vector);
+            key.positions
+                .iter()
+                .zip(shortcut.parts)
+                .for_each(|(&position, part)| self.output.vectors[start + position as usize] = part);
+            self.machine.coverage.steps += shortcut.steps;
+            let successor = Successor {
+                offer: Some(offer),
+                target: Ok(start),
+                has_progressed: true,
+                decision: None,
+                notices: Vec::new(),
+            };
+            return self.output.successors.push(successor);
+        }
+        self.load(store, node);
+        let decision = Decision::of(&self.machine, offer.step);
+        let ending = self.advance(Some(offer.step), !has_choice, None);
+        let is_plain =
+            ending.is_none() && decision.is_none() && self.machine.notices.is_empty() && self.machine.has_progressed;
+        self.push_successor(store, node, Some(offer), ending, decision);
+        if let Some(key) =
+            key.filter(|_| is_plain && !self.machine.has_looked_afar && self.output.new_parts.len() == new_parts)
+            && self.machine.touched.iter().all(|rank| key.positions[..2].contains(rank))
+        {
+            self.shortcuts.insert(key, &self.output.vectors[start..], self.machine.coverage.steps - steps);
+        }
     }
 
     /// Finds a persistent set of moves and notes what it reveals. Says whether it holds all moves.
@@ -144,13 +186,14 @@ impl<'a> Worker<'a> {
         is_full
     }
 
-    fn is_redundant(&self, offer: Offer, selection: Selection) -> bool {
+    fn is_redundant(&mut self, store: &Store, node: NodeId, offer: Offer, selection: Selection) -> bool {
         match (selection, offer.step) {
             (Selection::Persistent { twins: Some(twins), .. }, Move::Match { rank, source, .. }) => {
                 twins[source as usize] != source && twins[source as usize] != twins[rank as usize]
             }
             (Selection::Neglected { active }, Move::Release(thread)) => active.contains(&thread),
             (Selection::Neglected { active }, Move::Resume { .. }) => {
+                self.load(store, node);
                 let mut threads = (0..self.machine.size).flat_map(|rank| self.machine.threads_of(rank));
                 threads.all(|id| self.machine.thread(id).status != Status::Paused || active.contains(&id))
             }

@@ -46,6 +46,19 @@ fn a_loop_to_an_untracked_bound_is_cut_and_the_bound_is_stated() {
 }
 
 #[test]
+fn such_a_loop_runs_long_enough_to_meet_its_rare_rounds() {
+    let rare = "process Steps(int i, int n) = (i < n) -> barrier() . ((i % 100 == 0 && rank == 0) -> gather(0) <> skip) . Steps(i + 1, n) <> skip;\n";
+    check_reduced(&format!("{rare}run sum shared int n . Steps(1, n)"), 3, "collective-mismatch?");
+}
+
+#[test]
+fn two_shared_sums_are_two_values() {
+    let meet = "sum shared int n . (n > 0) -> barrier() <> skip";
+    check(meet, 2, "clean");
+    check(&by_rank(&[meet, meet]), 2, "collective-mismatch?");
+}
+
+#[test]
 fn a_loop_on_fresh_data_needs_no_bound() {
     let converge =
         "process Loop(double x) = sum double r . allreduce(MAX, x * r, ?w) . ((w > 0.001) -> Loop(x * r) <> skip);\n";
