@@ -7,6 +7,7 @@ export interface Target {
   uri?: string;
   model?: string;
   counterexample?: number;
+  code?: string;
   step?: number;
   sizes?: string;
   askSizes?: boolean;

@@ -35,7 +35,8 @@ export class ChartPanel implements vscode.Disposable {
     }
     this.marker.rememberEditor();
     this.panel ??= this.createPanel();
-    this.panel.reveal();
+    // A hidden view may lie behind the very source that it explains.
+    this.panel.reveal(this.panel.visible ? undefined : vscode.ViewColumn.Beside);
     this.show(params, chart, params.target);
   }
 

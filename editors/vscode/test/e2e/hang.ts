@@ -55,10 +55,10 @@ async function study(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await runner.screenshot("dark");
   });
   await runner.step("the chart is saved as SVG", async () => {
-    const file = `${rig.workspace}/chart.svg`;
+    const file = `${rig.workspace}/Relay-main-deadlock-with-3-ranks.svg`;
     await code.chart.getByRole("button", { name: "Save as SVG" }).click();
-    await code.see(".quick-input-list .monaco-list-row", "Relay.java");
-    await code.answer(file);
+    await code.see(".quick-input-list .monaco-list-row", "..");
+    await code.find(".quick-input-widget .monaco-button", "OK").click();
     await code.seeNo(".quick-input-widget");
     await code.until(() => fs.existsSync(file) && fs.statSync(file).size > 0);
     assert.match(fs.readFileSync(file, "utf8"), /^<svg .*fatal choice.*<\/svg>$/s);
@@ -69,12 +69,14 @@ async function study(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await keyboard.press("Delete");
     await keyboard.insertText("any");
     await code.chart.getByText("Out of date: Relay.main has no counterexample").waitFor();
+    await keyboard.press("Escape");
     await runner.screenshot("out of date");
   });
   await runner.step("a correct program shows a sample run", async () => {
-    await code.lens("Show a sample run").click();
+    await code.command("Portent: Show a Sample Run");
     await code.chart.getByRole("heading", { name: "a sample run" }).waitFor();
-    await code.clickWord("Relay");
+    await runner.screenshot("sample run");
+    await code.clickWord("world");
     await code.command("View: Close Editors in Other Groups");
   });
 }
@@ -83,7 +85,7 @@ async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
   await runner.step("a change of settings applies at once", async () => {
     rig.changeSettings({ "portent.modelCheck": "manual" });
     await code.command("Portent: Open an Example That Hangs");
-    await code.clickWord("Ring");
+    await code.clickWord("theirs");
     await code.command("View: Close Editors in Other Groups");
     await code.seeStatus("Portent: stale");
     await code.lens("Not checked").waitFor();
@@ -101,13 +103,13 @@ async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await code.command("Problems: Focus on Problems View");
     await code.find(".markers-panel a", "buffering-deadlock").click();
     await code.chart.getByText("60 blocked").waitFor();
-    await code.clickWord("Ring");
+    await code.clickWord("theirs");
     await code.command("View: Toggle Panel Visibility");
     await runner.screenshot("64 ranks");
   });
   await runner.step("a quick fix mends the hang", async () => {
     rig.changeSettings({ "portent.modelCheck": "onType" });
-    await code.clickWord("Ring");
+    await code.clickWord("theirs");
     await code.goTo(13, 16);
     await code.chooseAction("Sendrecv");
     await code.see(".view-line", "Sendrecv(");

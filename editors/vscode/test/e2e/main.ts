@@ -20,10 +20,11 @@ async function main(): Promise<void> {
   const [rig, runner] = [new Rig(), new Runner()];
   for (const [name, scenario] of Object.entries(scenarios)) {
     if (wanted.length === 0 || wanted.includes(name)) {
+      await rig.reset();
       await scenario(runner, rig);
     }
   }
-  await rig.close();
+  await rig.reset();
   if (runner.failed === 0) {
     fs.rmSync(rig.home, { recursive: true, force: true, maxRetries: 10 });
   } else {

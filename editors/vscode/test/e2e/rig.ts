@@ -31,12 +31,11 @@ const quietSettings = {
 export class Rig {
   readonly home = fs.mkdtempSync(path.join(os.tmpdir(), "portent-e2e-"));
   readonly workspace = path.join(this.home, "course");
-  private settings: object = quietSettings;
   private server: ChildProcess | undefined;
   private browser: Browser | undefined;
 
   constructor() {
-    this.changeSettings({});
+    this.write(path.join(this.home, "data", "User", "settings.json"), JSON.stringify(quietSettings));
     this.codeServer(["--install-extension", path.resolve("portent.vsix")], execFileSync);
     process.on("exit", () => this.endServer());
   }
@@ -48,15 +47,20 @@ export class Rig {
     return file;
   }
 
-  /** The user's own settings. */
-  changeSettings(changes: object): void {
-    this.settings = { ...this.settings, ...changes };
-    this.write(path.join(this.home, "data", "User", "settings.json"), JSON.stringify(this.settings));
+  /** Replaces the workspace's settings, whose file VS Code watches. */
+  changeSettings(settings: object): void {
+    this.write(".vscode/settings.json", JSON.stringify(settings));
   }
 
-  /** Ends the window before it. */
+  /** Ends the window, and empties the workspace. */
+  async reset(): Promise<void> {
+    await this.browser?.close();
+    this.endServer();
+    fs.rmSync(this.workspace, { recursive: true, force: true });
+    this.changeSettings({});
+  }
+
   async openWindow(file: string, trust: "trusted" | "untrusted"): Promise<Page> {
-    await this.close();
     const address = await this.startServer(trust === "trusted" ? ["--disable-workspace-trust"] : []);
     this.browser = await chromium.launch({
       executablePath: execFileSync("which", ["chromium"]).toString().trim(),
@@ -64,15 +68,10 @@ export class Rig {
       args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
     });
     const page = await this.browser.newPage({ viewport: { width: 1400, height: 800 } });
-    page.setDefaultTimeout(90_000);
+    page.setDefaultTimeout(Number(process.env.PORTENT_E2E_SECONDS ?? 90) * 1000);
     const payload = JSON.stringify([["openFile", `vscode-remote://${address.host}${path.join(this.workspace, file)}`]]);
     await page.goto(`${address.href}?${new URLSearchParams({ folder: this.workspace, payload }).toString()}`);
     return page;
-  }
-
-  async close(): Promise<void> {
-    await this.browser?.close();
-    this.endServer();
   }
 
   private startServer(options: string[]): Promise<URL> {

@@ -11,7 +11,7 @@ export async function untrusted(runner: Runner, rig: Rig): Promise<void> {
   const trace = `${rig.workspace}/was-run`;
   const program = rig.write("program.sh", `#!/bin/sh\ntouch '${trace}'\n`);
   fs.chmodSync(program, 0o755);
-  rig.write(".vscode/settings.json", JSON.stringify({ "portent.serverPath": program, "portent.z3Path": program }));
+  rig.changeSettings({ "portent.serverPath": program, "portent.z3Path": program });
   rig.write("Meet.java", fs.readFileSync("test/Meet.java", "utf8"));
   runner.page = await rig.openWindow("Meet.java", "untrusted");
   const code = new Workbench(runner.page);

@@ -18,7 +18,7 @@ const LANE_GAP: f64 = 20.0;
 pub(super) const HEAD_HEIGHT: f64 = 30.0;
 const BOX_HEIGHT: f64 = 22.0;
 /// A row is its boxes, and below them a gap in which its messages travel.
-const ROW_HEIGHT: f64 = 48.0;
+const ROW_HEIGHT: f64 = 54.0;
 const WAIT_FOR_HEIGHT: f64 = 64.0;
 
 const PAPER: &str = "#ffffff";
@@ -154,10 +154,12 @@ impl<'a> Pen<'a> {
     fn arrow(&self, Arrow { from, to, is_received }: Arrow) -> Markup {
         let (start_x, start_y) = (self.centre(from.lane), top(from.row) + BOX_HEIGHT + 5.0);
         let direction = if to.lane > from.lane { 1.0 } else { -1.0 };
-        // A message that nobody takes stops short of its destination.
-        let end_x = self.centre(to.lane) - direction * if is_received { 2.0 } else { 18.0 };
-        let end_y = arrival(to.row);
-        let bend = if from.lane == to.lane { start_x + 50.0 } else { f64::midpoint(start_x, end_x) };
+        // A message that nobody takes only sets out, so that it crosses nothing.
+        let (end_x, end_y) = match is_received {
+            true => (self.centre(to.lane) - direction * 2.0, arrival(to.row)),
+            false => (start_x + direction * 32.0, arrival(to.row) + 2.0),
+        };
+        let bend = if is_received && from.lane == to.lane { start_x + 50.0 } else { f64::midpoint(start_x, end_x) };
         let path = format!("M{start_x} {start_y}C{bend} {start_y} {bend} {end_y} {end_x} {end_y}");
         html! {
             path class={ "message" @if !is_received { " unreceived" } } d=(path) fill="none" stroke=(MESSAGE)
@@ -200,7 +202,7 @@ impl<'a> Pen<'a> {
                 polygon .choice points="0,-5 5,0 0,5 -5,0" transform={ "translate(" (x + width) " " (y) ")" }
                     fill=(CHOICE) {}
             }
-            @if dooms(step) { (tag("choice", CHOICE, x + width / 2.0 + 6.0, y - 3.0, "fatal choice")) }
+            @if dooms(step) { (tag("choice", CHOICE, x + width / 2.0 + 6.0, y - 6.0, "fatal choice")) }
             @if step.blocked { (tag("fault", FAULT, x + width / 2.0 + 6.0, y + height + 14.0, "blocked")) }
         }
     }
@@ -269,10 +271,10 @@ fn width_of(text: &str) -> f64 {
 }
 
 fn top(row: usize) -> f64 {
-    14.0 + row as f64 * ROW_HEIGHT
+    18.0 + row as f64 * ROW_HEIGHT
 }
 
 /// The height at which a row's messages arrive.
 fn arrival(row: usize) -> f64 {
-    top(row) + ROW_HEIGHT - 10.0
+    top(row) + ROW_HEIGHT - 16.0
 }

@@ -24,6 +24,9 @@ pub struct Target {
     /// Among those of the model, from 0. Without it, the one that the lenses show.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<usize>,
+    /// The counterexample's code. After an edit, a fault of another kind may have its number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
     /// The step to open a chart at.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub step: Option<usize>,
@@ -64,13 +67,18 @@ impl Target {
     pub fn find_counterexample<'a>(&self, view: &'a View) -> Option<Counterexample<'a>> {
         self.models(view).find_map(|model| {
             let all = counterexamples(view, model);
-            let named = self.counterexample.and_then(|index| all.get(index).copied());
-            named.or_else(|| view.selection.shown(view, model)).or(all.first().copied())
+            let any = all.first().copied().filter(|_| self.counterexample.is_none());
+            self.named_among(&all).or_else(|| view.selection.shown(view, model)).or(any)
         })
     }
 
     pub fn command(&self, command: &str, title: impl Into<String>) -> Command {
         Command::new(title.into(), command.to_owned(), Some(vec![json!(self)]))
+    }
+
+    fn named_among<'a>(&self, all: &[Counterexample<'a>]) -> Option<Counterexample<'a>> {
+        let named = *all.get(self.counterexample?)?;
+        self.code.as_ref().is_none_or(|code| *code == named.finding.code.to_string()).then_some(named)
     }
 }
 
@@ -88,8 +96,8 @@ impl Selection {
     /// The chosen counterexample, or else the worst. A run that is only for information must be asked for.
     pub fn shown<'a>(&self, view: &'a View, model: &'a ModelVerdict) -> Option<Counterexample<'a>> {
         let all = counterexamples(view, model);
-        let chosen = self.0.get(self.precedence(view, model)).and_then(|target| all.get(target.counterexample?));
-        chosen.or(all.first().filter(|worst| worst.finding.severity > Severity::Info)).copied()
+        let chosen = self.0.get(self.precedence(view, model)).and_then(|target| target.named_among(&all));
+        chosen.or(all.first().filter(|worst| worst.finding.severity > Severity::Info).copied())
     }
 }
 
@@ -100,7 +108,11 @@ impl<'a> Counterexample<'a> {
     }
 
     pub fn target(&self, view: &View) -> Target {
-        Target { counterexample: Some(self.index), ..Target::of(view, self.model) }
+        Target {
+            counterexample: Some(self.index),
+            code: Some(self.finding.code.to_string()),
+            ..Target::of(view, self.model)
+        }
     }
 }
 

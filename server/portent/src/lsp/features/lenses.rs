@@ -42,9 +42,10 @@ fn of_model(view: &View, model: &ModelVerdict) -> Vec<Command> {
     let mut lenses = vec![verdict];
     if let Some(shown) = view.selection.shown(view, model) {
         lenses.push(shown.target(view).command(commands::SHOW_COUNTEREXAMPLE, "Show counterexample"));
-        let count = counterexamples(view, model).len();
+        let all = counterexamples(view, model);
+        let count = all.len();
         if count > 1 {
-            let next = Target { counterexample: Some((shown.index + 1) % count), ..target.clone() };
+            let next = all[(shown.index + 1) % count].target(view);
             let title = format!("{} of {count}: {} (next)", shown.index + 1, shown.finding.code);
             lenses.push(next.command(commands::SELECT_COUNTEREXAMPLE, title));
         }
