@@ -87,7 +87,9 @@ impl Layout {
     fn add_unreceived(&mut self, trace: &Trace, schedule: &Schedule) {
         let mut is_received = vec![false; trace.steps.len()];
         schedule.messages.iter().for_each(|message| is_received[message.send] = true);
-        for (index, step) in trace.steps.iter().enumerate() {
+        // An earlier message may be received in the steps that are left out.
+        let last_gap = trace.steps.iter().rposition(|step| step.kind == StepKind::Elided).unwrap_or(0);
+        for (index, step) in trace.steps.iter().enumerate().skip(last_gap) {
             let has_left = step.kind == StepKind::Send && !step.blocked && !is_received[index];
             let Some(peer) = step.peer.filter(|&peer| has_left && peer < trace.size) else { continue };
             let (from, to) = (self.cell(schedule.rows[index], step.rank), self.cell(schedule.rows[index], peer));

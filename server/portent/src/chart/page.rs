@@ -10,7 +10,7 @@ use portent_analysis::explore::Trace;
 use super::svg::HEAD_HEIGHT;
 use super::{Chart, details, dooms};
 
-const MAX_WAITS_TOLD: usize = 4;
+const MAX_WAITS_TOLD: usize = 3;
 
 pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
     html! {
@@ -62,7 +62,7 @@ fn article(snapshot: &Snapshot, number: usize, Chart { run, drawing }: &Chart<'_
         article {
             h1 { (run.title) }
             p { (prose(&run.message)) }
-            (story(number, run.trace))
+            (story(number, run.trace, &steps))
             .chart id={ "chart-" (number) } {
                 (drawing.frame("heads", HEAD_HEIGHT, &drawing.heads))
                 .steps role="radiogroup" aria-label={ "Steps of " (run.title) } {
@@ -81,8 +81,15 @@ fn article(snapshot: &Snapshot, number: usize, Chart { run, drawing }: &Chart<'_
 }
 
 /// The inputs, the fatal choice and who waits for whom, in words.
-fn story(number: usize, trace: &Trace) -> Markup {
-    let link = |step: usize| html! { label for=(step_id(number, step)) { "step " (step + 1) } };
+fn story(number: usize, trace: &Trace, shown: &[usize]) -> Markup {
+    let link = |step: usize| {
+        let words = html! { "step " (step + 1) };
+        if shown.contains(&step) {
+            html! { label for=(step_id(number, step)) { (words) } }
+        } else {
+            words
+        }
+    };
     html! {
         ul .story {
             @for input in &trace.inputs { li { "Input " code { (input.name) " = " (input.value) } } }

@@ -117,7 +117,8 @@ impl<'a> Scheduler<'a> {
     fn connect(&mut self, send: usize, receive: usize) {
         let (sender, receiver) = (self.steps[send].rank as usize, self.steps[receive].rank as usize);
         let arrives = self.schedule.rows[send].max(self.schedule.rows[receive]);
-        let sender_waits = self.ranks[sender].last_step == Some(send) && waits_for_partner(&self.steps[send]);
+        let is_still_sending = send <= receive && self.ranks[sender].last_step == Some(send);
+        let sender_waits = is_still_sending && waits_for_partner(&self.steps[send]);
         if sender_waits {
             self.occupy(sender, arrives);
         }

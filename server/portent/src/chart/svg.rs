@@ -5,13 +5,13 @@
 use maud::{Markup, html};
 use portent_analysis::explore::{Step, StepKind, Trace};
 
-use super::folding::Content;
+use super::folding::{Content, Row};
 use super::layout::{Arrow, Band, Layout};
 use super::{clipped, dooms};
 
 const FONT: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const CHARACTER_WIDTH: f64 = 7.3;
-const MAX_LABEL: usize = 28;
+const MAX_LABEL: usize = 24;
 const MARGIN: f64 = 8.0;
 const MIN_LANE_WIDTH: f64 = 112.0;
 const LANE_GAP: f64 = 20.0;
@@ -94,9 +94,12 @@ impl<'a> Pen<'a> {
             let lane = layout.lanes.of(trace.steps[call].rank);
             widths[lane] = widths[lane].max(box_width(call, &trace.steps[call]));
         }
+        let note_width = |row: &Row| if let Content::Note(text) = &row.content { width_of(text) } else { 0.0 };
+        let widest_note = layout.rows.iter().map(note_width).fold(0.0, f64::max);
+        let narrowest = MIN_LANE_WIDTH.max((widest_note / widths.len() as f64).ceil());
         let mut edges = vec![MARGIN];
         for width in widths {
-            edges.push(edges[edges.len() - 1] + (width + LANE_GAP).max(MIN_LANE_WIDTH));
+            edges.push(edges[edges.len() - 1] + (width + LANE_GAP).max(narrowest));
         }
         Pen { trace, layout, edges }
     }
