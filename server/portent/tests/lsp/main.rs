@@ -1,0 +1,12 @@
+//! Tests of `portent lsp`, over its standard streams. They count work, and never time.
+
+mod charts;
+mod client;
+mod commands;
+mod faults;
+mod incremental;
+mod programs;
+mod queries;
+mod results;
+mod settings;
+mod workspace;

@@ -1,0 +1,102 @@
+//! Roots, files on disk and unsaved buffers.
+
+use serde_json::json;
+
+use crate::client::{Client, Setup, write};
+use crate::programs::{RING, lonely_receive, main_with};
+use crate::queries::{assert_has, string};
+
+const HELPER: &str = "import mpi.*;\nclass Helper { static void meet(int rank) { MPI.COMM_WORLD.Barrier(); } }";
+
+fn changed_on_disk(client: &mut Client, name: &str) {
+    client
+        .server
+        .notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": client.uri(name), "type": 2 }] }));
+}
+
+#[test]
+fn unopened_files_are_checked_and_followed_on_disk() {
+    let mut client = Client::start(Setup { files: &[("src/Ring.java", RING)], ..Setup::default() });
+    assert_eq!(
+        client.take_params("client/registerCapability")["registrations"][0]["method"],
+        "workspace/didChangeWatchedFiles"
+    );
+    assert_eq!(client.codes("src/Ring.java"), ["buffering-deadlock"]);
+
+    write(&client.path("src/Ring.java"), &lonely_receive("Ring"));
+    changed_on_disk(&mut client, "src/Ring.java");
+    assert_eq!(client.codes("src/Ring.java"), ["deadlock"]);
+
+    std::fs::remove_dir_all(client.path("src")).unwrap();
+    changed_on_disk(&mut client, "src");
+    assert_eq!(client.codes("src/Ring.java"), [""; 0]);
+}
+
+#[test]
+fn a_client_without_a_watcher_sees_the_disk_at_each_save() {
+    let capabilities = json!({ "experimental": { "portentStatus": true } });
+    let mut client = Client::start(Setup { capabilities, ..Setup::default() });
+    client.open("Helper.java", HELPER);
+    client.settle();
+    write(&client.path("Ring.java"), RING);
+    client.signal("didSave", "Helper.java");
+    assert_eq!(client.codes("Ring.java"), ["buffering-deadlock"]);
+}
+
+#[test]
+fn an_unsaved_edit_in_one_file_breaks_another_until_it_is_closed() {
+    let main = main_with("Main", "Helper.meet(rank);");
+    let mut client =
+        Client::start(Setup { files: &[("Main.java", &main), ("Helper.java", HELPER)], ..Setup::default() });
+    client.open("Main.java", &main);
+    client.open("Helper.java", HELPER);
+    assert_has(&client.titles_at("Main.java", "void main")[0], "✓");
+    client.replace("Helper.java", "MPI.COMM", "if (rank == 0) MPI.COMM");
+    assert_has(&client.titles_at("Main.java", "void main")[0], "✗");
+    client.signal("didClose", "Helper.java");
+    assert_has(&client.titles_at("Main.java", "void main")[0], "✓");
+    assert_eq!(client.codes("Helper.java"), [""; 0]);
+}
+
+#[test]
+fn roots_come_and_go() {
+    let mut client = Client::start(Setup::default());
+    let other = Client::start(Setup { files: &[("Ring.java", RING)], ..Setup::default() });
+    let (folders, file) = (json!([{ "uri": other.uri(""), "name": "other" }]), other.uri("Ring.java"));
+    client
+        .server
+        .notify("workspace/didChangeWorkspaceFolders", json!({ "event": { "added": folders, "removed": [] } }));
+    assert_eq!(client.codes(&file), ["buffering-deadlock"]);
+    client
+        .server
+        .notify("workspace/didChangeWorkspaceFolders", json!({ "event": { "added": [], "removed": folders } }));
+    assert_eq!(client.codes(&file), [""; 0]);
+}
+
+#[test]
+fn a_buffer_without_a_file_is_checked_until_it_is_closed() {
+    let mut client = Client::with("untitled:Untitled-1", RING);
+    assert_eq!(client.codes("untitled:Untitled-1"), ["buffering-deadlock"]);
+    client.signal("didClose", "untitled:Untitled-1");
+    assert_eq!(client.codes("untitled:Untitled-1"), [""; 0]);
+}
+
+#[test]
+fn a_uri_is_echoed_as_the_client_spells_it() {
+    let mut client = Client::start(Setup { files: &[("Ring.java", RING)], ..Setup::default() });
+    client.settle();
+    let spelling = client.uri("Ring.java").replace("Ring", "%52ing");
+    client.open(&spelling, RING);
+    assert_eq!((client.codes(&spelling).len(), client.codes("Ring.java").len()), (1, 0));
+}
+
+#[test]
+fn a_mistake_in_the_projects_settings_is_shown_on_that_file() {
+    let mut client =
+        Client::start(Setup { files: &[("Ring.java", RING), ("portent.toml", "size = 3")], ..Setup::default() });
+    assert_has(&string(&client.problems("portent.toml")[0]["message"]), "size");
+    write(&client.path("portent.toml"), "sizes = 3");
+    changed_on_disk(&mut client, "portent.toml");
+    assert_eq!(client.codes("portent.toml"), [""; 0]);
+    assert_has(&string(&client.problems("Ring.java")[0]["message"]), "3 ranks");
+}
