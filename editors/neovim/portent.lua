@@ -17,10 +17,13 @@ local function root_of(file)
   return repository ~= "" and vim.fn.fnamemodify(repository, ":p:h:h") or folder
 end
 
-local function refresh_lenses()
-  if vim.b.portent_attached then
-    vim.lsp.codelens.refresh({ bufnr = 0 })
+-- Not vim.lsp.codelens.refresh, which ignores a refresh that comes while another is under way.
+local function refresh_lenses(_, _, context)
+  for _, buffer in ipairs(vim.lsp.get_buffers_by_client_id(context.client_id)) do
+    local params = { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
+    vim.lsp.buf_request(buffer, "textDocument/codeLens", params, vim.lsp.codelens.on_codelens)
   end
+  return vim.NIL
 end
 
 local function start(root)
@@ -33,12 +36,7 @@ local function start(root)
     capabilities = capabilities,
     init_options = vim.g.portent,
     settings = { portent = vim.g.portent },
-    handlers = {
-      ["workspace/codeLens/refresh"] = function()
-        refresh_lenses()
-        return vim.NIL
-      end,
-    },
+    handlers = { ["workspace/codeLens/refresh"] = refresh_lenses },
     on_exit = function()
       client_by_root[root] = nil
     end,
@@ -53,12 +51,9 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
     client_by_root[root] = client_by_root[root] or start(root)
     if client_by_root[root] then
       vim.lsp.buf_attach_client(event.buf, client_by_root[root])
-      vim.b[event.buf].portent_attached = true
     end
   end,
 })
-
-vim.api.nvim_create_autocmd("BufEnter", { group = group, callback = refresh_lenses })
 
 vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   group = group,

@@ -57,5 +57,6 @@ for _, step in ipairs(steps) do
   io.stdout:write(passed and ("ok " .. step[1] .. "\n") or ("FAIL " .. step[1] .. ": " .. tostring(reason) .. "\n"))
   n_failed = n_failed + (passed and 0 or 1)
 end
-io.stdout:write(("%d passed, %d failed\n"):format(#steps - n_failed, n_failed))
+-- Neovim ends its own messages without a line end.
+io.stdout:write(("\n%d passed, %d failed\n"):format(#steps - n_failed, n_failed))
 vim.cmd(n_failed == 0 and "qall!" or "cquit 1")

@@ -77,6 +77,7 @@ async function study(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await code.chart.getByRole("heading", { name: "a sample run" }).waitFor();
     await runner.screenshot("sample run");
     await code.clickWord("world");
+    await code.command("File: Revert File");
     await code.command("View: Close Editors in Other Groups");
   });
 }

@@ -67,7 +67,7 @@ export class Rig {
       // No name resolves, so nothing but the server can be reached.
       args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
     });
-    const page = await this.browser.newPage({ viewport: { width: 1400, height: 800 } });
+    const page = await this.browser.newPage({ viewport: { width: 1400, height: 880 } });
     page.setDefaultTimeout(Number(process.env.PORTENT_E2E_SECONDS ?? 90) * 1000);
     const payload = JSON.stringify([["openFile", `vscode-remote://${address.host}${path.join(this.workspace, file)}`]]);
     await page.goto(`${address.href}?${new URLSearchParams({ folder: this.workspace, payload }).toString()}`);

@@ -3,9 +3,9 @@
 use portent_analysis::ColumnUnit;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{
-    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeLensOptions, ExecuteCommandOptions, OneOf,
-    PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions, WorkDoneProgressOptions,
-    WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeLensOptions, CompletionOptions, ExecuteCommandOptions,
+    OneOf, PositionEncodingKind, RenameOptions, ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind,
+    TextDocumentSyncOptions, WorkDoneProgressOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 
 use super::features::commands;
@@ -15,6 +15,9 @@ use super::features::commands;
 pub struct Abilities {
     pub unit: ColumnUnit,
     pub markdown: bool,
+    pub snippets: bool,
+    pub label_offsets: bool,
+    pub nested_symbols: bool,
     pub progress: bool,
     pub refresh_lenses: bool,
     pub refresh_hints: bool,
@@ -35,6 +38,11 @@ impl Abilities {
         Abilities {
             unit: if has_utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
             markdown: lists("/textDocument/hover/contentFormat", "markdown").unwrap_or(true),
+            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             progress: has("/window/workDoneProgress"),
             refresh_lenses: has("/workspace/codeLens/refreshSupport"),
             refresh_hints: has("/workspace/inlayHint/refreshSupport"),
@@ -72,6 +80,22 @@ pub fn server_capabilities(abilities: Abilities) -> ServerCapabilities {
         hover_provider: Some(true.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         code_action_provider: Some(code_actions.into()),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec!["\\".to_owned()]),
+            ..CompletionOptions::default()
+        }),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: Some(vec!["(".to_owned(), ",".to_owned()]),
+            ..SignatureHelpOptions::default()
+        }),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(OneOf::Right(RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: WorkDoneProgressOptions::default(),
+        })),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Left(true)),
         execute_command_provider: Some(ExecuteCommandOptions {
             commands: commands::ALL.map(str::to_owned).into(),

@@ -27,7 +27,7 @@ use tower_lsp::LspService;
 use editor::Editor;
 use server::Server;
 use session::Session;
-pub use transport::{Frame, FrameReader, Incoming};
+pub use transport::{Frame, FrameReader};
 
 /// Two for the checks, and the rest for requests.
 const MAX_WORKERS: usize = 8;

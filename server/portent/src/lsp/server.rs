@@ -8,8 +8,9 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspServiceBuilder};
 
 use super::editor::Editor;
-use super::features::{charts, code_actions, commands, hover, inlay_hints, lenses};
+use super::features::{charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, symbols};
 use super::session::{Patience, SessionHandle};
+use super::view::View;
 use super::{capabilities, settings, transport};
 
 pub struct Server {
@@ -38,6 +39,11 @@ impl Server {
 
     async fn lose_change(&self, document: TextDocumentIdentifier) {
         self.session.update(move |session| session.lose(&document.uri));
+    }
+
+    /// For an answer that needs neither a check's results nor much time.
+    async fn look_up<P: Send + 'static, T: Send + 'static>(&self, params: P, answer: fn(&View, &P) -> T) -> Result<T> {
+        self.session.answer(None, Patience::None, move |view, _| answer(view, &params)).await
     }
 
     fn watch_files(&self) {
@@ -163,6 +169,38 @@ impl LanguageServer for Server {
         self.session
             .answer(None, Patience::None, move |view, budget| Some(inlay_hints::answer(view, &params, budget)))
             .await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.look_up(params, completion::answer).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.look_up(params, completion::signature_help).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.look_up(params, navigation::definition).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.look_up(params, navigation::references).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.look_up(params, navigation::prepare_rename).await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.look_up(params, navigation::rename).await?
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.look_up(params, symbols::in_document).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        self.look_up(params, symbols::in_workspace).await.map(Some)
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

@@ -1,5 +1,6 @@
 //! Tests of `portent lsp`, over its standard streams. They count work, and never time.
 
+mod annotations;
 mod charts;
 mod client;
 mod commands;

@@ -3,10 +3,13 @@
 pub mod charts;
 pub mod code_actions;
 pub mod commands;
+pub mod completion;
 pub mod diagnostics;
 pub mod hover;
 pub mod inlay_hints;
 pub mod lenses;
 mod markup;
+pub mod navigation;
 pub mod status;
+pub mod symbols;
 mod trace_lenses;

@@ -108,6 +108,16 @@ fn refuse(id: Id, error: Error, reason: &str) -> Incoming {
 #[cfg(test)]
 mod tests {
     #[test]
+    fn text_without_surrogates_is_left_as_it_is() {
+        let pieces = ["\\", "u", "\\u", "00e9", "+", "é", "😀", "\""];
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let text: String = (0..8).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            assert_eq!(super::without_lone_surrogates(&text), text);
+        }
+    }
+
+    #[test]
     fn only_lone_surrogates_are_replaced() {
         let parsed = super::parse(br#""\ud83d \ud83d\ude00 \\ud83d \ude00""#).unwrap();
         assert_eq!(parsed, "\u{fffd} 😀 \\ud83d \u{fffd}");

@@ -29,7 +29,7 @@ use tower_lsp::{Client, ClientSocket, LanguageServer, LspService, lsp_types};
 use tower_service::Service;
 
 pub use frames::{Frame, FrameReader};
-pub use messages::Incoming;
+use messages::Incoming;
 pub(super) use messages::LOST_CHANGE;
 
 pub(super) async fn serve(mut service: LspService<impl LanguageServer>, socket: ClientSocket) -> io::Result<ExitCode> {
