@@ -5,6 +5,12 @@ use serde_json::{Value, json};
 use crate::client::{Client, items};
 
 impl Client {
+    /// Replaces the first `old`.
+    pub fn replace(&mut self, name: &str, old: &str, new: &str) {
+        let start = self.find(name, old);
+        self.splice(name, start..start + old.len(), new);
+    }
+
     /// The errors and warnings, once everything is checked.
     pub fn problems(&mut self, name: &str) -> Vec<Value> {
         self.settle();

@@ -78,12 +78,6 @@ impl Client {
         self.server.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
 
-    /// Replaces the first `old`.
-    pub fn replace(&mut self, name: &str, old: &str, new: &str) {
-        let start = self.find(name, old);
-        self.splice(name, start..start + old.len(), new);
-    }
-
     pub fn splice(&mut self, name: &str, bytes: std::ops::Range<usize>, new: &str) {
         let range = json!({ "start": self.position(name, bytes.start), "end": self.position(name, bytes.end) });
         self.buffers.get_mut(name).unwrap().text.replace_range(bytes, new);
