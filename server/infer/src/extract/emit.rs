@@ -68,6 +68,10 @@ impl<'a> Extractor<'a> {
         self.untracked_in(ty, function_of, None)
     }
 
+    pub(super) fn untracked_length(&mut self, function_of: Origin) -> Term {
+        self.untracked_in(Type::Int, function_of, Some((int(0), int(i32::MAX.into()))))
+    }
+
     pub(super) fn untracked_in(&mut self, ty: Type, function_of: Origin, range: Option<(Term, Term)>) -> Term {
         let target = self.variable("unknown", ty);
         let what = self.quote(self.span);

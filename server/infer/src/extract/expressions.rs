@@ -94,6 +94,12 @@ impl<'a> Extractor<'a> {
                 self.choose(&condition, ty, [Operand::Java(then), Operand::Java(otherwise)])
             }
             Java::Assign { target, op, value, yields_old } => self.assignment(target, *op, value, *yields_old),
+            Java::Cast(operand)
+                if *ty == JavaType::INT
+                    && let Some(random) = self.scaled_random(operand) =>
+            {
+                Value::plain(random)
+            }
             Java::Cast(operand) => {
                 let value = self.expression(operand);
                 self.cast(value, &operand.ty, ty)

@@ -17,15 +17,22 @@ use super::value::{Target, Targets, Value, is_by_value, is_string, is_untyped, n
 /// How many levels of fields are followed at once, in both directions.
 const DEPTH: u32 = 3;
 
-/// Of an object that may be `null`: the image that it was made from.
+/// Of an object that may be `null`: an untracked value that is 0 if it is.
 pub(super) const UNTRACKED_IMAGE: Member = Member::Other("image");
 
 impl Extractor<'_> {
     /// A value of any type about which nothing is known but that it is not `null`.
     pub(super) fn untracked_value(&mut self, ty: &JavaType, origin: Origin) -> Value {
-        let held = if is_by_value(ty) { term_type(ty) } else { Type::Any };
-        let image = self.untracked(held, origin);
+        let image = self.untracked_image(ty, origin);
         self.reveal(Value::with(image, Target::Image(None)), ty)
+    }
+
+    fn untracked_image(&mut self, ty: &JavaType, origin: Origin) -> Term {
+        if container_kind(ty).is_none() {
+            return self.untracked(if is_by_value(ty) { term_type(ty) } else { Type::Any }, origin);
+        }
+        let length = self.untracked_length(origin.clone());
+        seq([int(-1), length, self.untracked(Type::Any, origin.clone()), self.untracked(Type::Any, origin)])
     }
 
     /// What a library returns: untracked, and `null` only where the code tests for that.
@@ -35,9 +42,10 @@ impl Extractor<'_> {
             value.targets.extend((!matches!(ty, JavaType::Primitive(_))).then_some(Target::Null));
             return value;
         }
-        let image = Value::with(self.untracked(Type::Any, origin), Target::Image(None));
+        let image = Value::with(self.untracked_image(ty, origin.clone()), Target::Image(None));
         let value = self.reveal(image.clone(), ty);
-        self.mark_nullable(&value, &image.term);
+        let witness = if container_kind(ty).is_some() { self.untracked(Type::Any, origin) } else { image.term };
+        self.mark_nullable(&value, &witness);
         value
     }
 
@@ -194,7 +202,7 @@ impl Extractor<'_> {
         if !is_by_value(&element) {
             self.learn(id, |object| &mut object.holds_images);
         }
-        let length = builtin(Builtin::Max, &[&part(image, 1, &Type::Int), &int(0)]);
+        let length = part(image, 1, &Type::Int);
         self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
         for (position, member, ty) in [(2, Member::Elements, Some(element)), (3, Member::Keys, key_type)] {
             let Some(ty) = ty else { continue };

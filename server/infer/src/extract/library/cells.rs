@@ -1,14 +1,16 @@
-//! Small objects with a value or two: atomics and iterators.
+//! Small objects with a value or two: atomics, optionals and iterators.
 
 use portent_java::JavaType;
 
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, add, int, less, subtract};
+use crate::extract::terms::{Term, add, conditional, int, less, not, subtract};
 use crate::extract::value::Value;
 
 pub(super) const ITERATOR: &str = "Iterator";
+const OPTIONAL: &str = "Optional";
+const PRESENT: Member = Member::Other("present");
 const ATOMIC: &str = "Atomic";
 const VALUE: Member = Member::Other("value");
 const POSITION: Member = Member::Number("position");
@@ -31,8 +33,41 @@ impl Extractor<'_> {
         match class {
             ATOMIC => Some(self.atomic_method(cell, call)),
             ITERATOR => self.iterator_method(cell, call),
+            OPTIONAL => self.optional_method(cell, call),
             _ => None,
         }
+    }
+
+    pub(super) fn new_optional(&mut self, call: &Invocation) -> Option<Value> {
+        let is_present = match (call.name, &call.args[..]) {
+            ("empty", []) => Term::bool(false),
+            ("of" | "ofNullable", [value]) => not(&self.is_null(value, call.arg_type(0))),
+            _ => return None,
+        };
+        let value = self.seal(call.args.first().cloned().unwrap_or_else(Value::nothing));
+        let optional = self.allocate(Kind::Builtin(OPTIONAL)).1;
+        self.set(&optional, PRESENT, Value::plain(is_present));
+        self.set(&optional, VALUE, value);
+        Some(optional)
+    }
+
+    fn optional_method(&mut self, optional: &Value, call: &Invocation) -> Option<Value> {
+        let (is_present, mut value) = (self.get(optional, PRESENT).term, self.get(optional, VALUE));
+        match (call.name, &call.args[..]) {
+            ("isPresent", []) => return Some(Value::plain(is_present)),
+            ("isEmpty", []) => return Some(Value::plain(not(&is_present))),
+            ("get" | "getAsInt" | "orElseThrow", []) => {}
+            ("orElse", [other]) => {
+                let other = self.convert(other.clone(), call.result);
+                value.term = conditional(&is_present, &value.term, &other.term);
+                value.targets.extend(other.targets);
+            }
+            ("ifPresent", [action]) => {
+                self.when(&is_present, |this| drop(this.apply(action, vec![value.clone()], &JavaType::Void)));
+            }
+            _ => return None,
+        }
+        Some(value)
     }
 
     fn atomic_method(&mut self, cell: &Value, call: &Invocation) -> Value {

@@ -109,6 +109,7 @@ impl<'a> Extractor<'a> {
             }
             ("System" | "Arrays", _) => self.array_utility(call),
             ("List" | "Set" | "Collections", _) => self.list_factory(call),
+            ("Optional" | "OptionalInt", _) => self.new_optional(call),
             ("Map", "of") => self.map_of(call),
             ("IntStream" | "LongStream" | "Stream", _) => self.stream_factory(call),
             ("String", _) => self.string_factory(call),

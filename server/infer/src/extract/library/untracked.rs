@@ -1,7 +1,7 @@
 //! Library calls that are not modelled: what they may change, and whether ranks agree on their results.
 
-use portent_futures::Type;
-use portent_java::{External, JavaType};
+use portent_futures::{BinaryOp, Builtin, Type};
+use portent_java::{self as java, ExprKind as Java, External, JavaType};
 
 use super::Invocation;
 use crate::extract::Extractor;
@@ -9,10 +9,10 @@ use crate::extract::calls::CALLBACKS;
 use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role;
-use crate::extract::terms::{Term, int, less, subtract};
-use crate::extract::value::{Target, Value};
+use crate::extract::terms::{Term, add, builtin, int, less, subtract};
+use crate::extract::value::{Target, Value, term_type};
 
-impl Extractor<'_> {
+impl<'a> Extractor<'a> {
     pub(super) fn untracked_call(&mut self, call: &Invocation) -> Value {
         if is_output(call.external) {
             return self.untracked_value(call.result, None);
@@ -35,9 +35,7 @@ impl Extractor<'_> {
         }
         match call.name {
             "<init>" => self.untracked_value(call.result, origin),
-            "size" | "length" | "count" | "available" => {
-                Value::plain(self.untracked_in(Type::Int, origin, Some((int(0), int(i32::MAX.into())))))
-            }
+            "size" | "length" | "count" | "available" => Value::plain(self.untracked_length(origin)),
             _ => self.untracked_result(call.result, origin),
         }
     }
@@ -116,6 +114,29 @@ impl Extractor<'_> {
             }
             Value::nothing()
         });
+    }
+
+    /// `(int) (Math.random() * n)`, perhaps with `Math.floor` round it or an int added: one of `n` numbers.
+    pub(in crate::extract) fn scaled_random(&mut self, operand: &'a java::Expr) -> Option<Term> {
+        let as_int = |operand: &'a java::Expr| match &operand.kind {
+            Java::Cast(number) if term_type(&number.ty) == Type::Int => Some(&**number),
+            _ => None,
+        };
+        let is_random = |operand: &java::Expr| matches!(&operand.kind, Java::External(call) if call.class.ends_with("Math") && &*call.member == "random");
+        match &operand.kind {
+            Java::External(call) if &*call.member == "floor" => self.scaled_random(call.args.as_ref()?.first()?),
+            Java::Binary(BinaryOp::Multiply, a, b) => {
+                let count = [(a, b), (b, a)].into_iter().find_map(|(a, b)| as_int(b).filter(|_| is_random(a)))?;
+                let last = builtin(Builtin::Max, &[&subtract(&self.scalar(count), &int(1)), &int(0)]);
+                Some(self.untracked_in(Type::Int, None, Some((int(0), last))))
+            }
+            Java::Binary(BinaryOp::Add, a, b) => {
+                let (scaled, start) =
+                    as_int(b).map(|start| (a, start)).or_else(|| as_int(a).map(|start| (b, start)))?;
+                Some(add(&self.scaled_random(scaled)?, &self.scalar(start)))
+            }
+            _ => None,
+        }
     }
 
     /// `nextInt` with bounds, of any generator.
