@@ -109,7 +109,12 @@ impl<'a> Lowering<'a> {
             watches: Vec::new(),
             sites: 0,
             unchecked: BTreeSet::new(),
-            global_names: TAKEN.split_whitespace().map(Name::from).chain(constants.map(Name::from)).collect(),
+            global_names: TAKEN
+                .split_whitespace()
+                .chain(crate::mcrl2::words())
+                .map(Name::from)
+                .chain(constants.map(Name::from))
+                .collect(),
             inputs: Vec::new(),
             frame: Frame::default(),
         }
@@ -256,7 +261,7 @@ fn identifier(name: &str) -> String {
 }
 
 fn refuse<T>(span: Span, what: impl std::fmt::Display) -> Lowered<T> {
-    Err(Undecided { span, reason: format!("cannot export {what}") })
+    Err(Undecided { span, reason: format!("the export has no form for {what}") })
 }
 
 fn binary(op: BinaryOp, left: &Expr, right: &Expr) -> Expr {

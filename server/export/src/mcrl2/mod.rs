@@ -36,6 +36,13 @@ pub fn write(program: &Program) -> String {
     sections.join("\n")
 }
 
+/// The names that the network's text uses. mCRL2 lets no variable hide a function, and none of those is one letter.
+pub fn words<'a>() -> impl Iterator<Item = &'a str> {
+    let code = NETWORK.lines().chain(SHARED.lines()).filter_map(|line| line.split('%').next());
+    code.flat_map(|line| line.split(|part: char| !part.is_ascii_alphanumeric() && part != '_'))
+        .filter(|word| word.len() > 1)
+}
+
 fn header(program: &Program) -> String {
     // The default linearisation does not end on these models, and `regular2` not where calls nest without a bound.
     let method = if program.nests_calls() { "stack" } else { "regular2" };

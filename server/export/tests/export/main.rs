@@ -40,7 +40,7 @@ fn what_has_no_faithful_form_is_refused_by_name() {
     ] {
         for export in [mcrl2, promela] {
             let reason = export(&model(declarations, run), 2).unwrap_err().reason;
-            assert!(reason.starts_with("cannot export") && reason.contains(name), "{reason}");
+            assert!(reason.starts_with("the export has no form for") && reason.contains(name), "{reason}");
         }
     }
 }
