@@ -41,7 +41,7 @@ pub struct Reductions {
     pub dead_variables: bool,
     /// Identify states that differ by a permutation of interchangeable ranks.
     pub symmetry: bool,
-    /// Skip the identical rounds of a counted loop.
+    /// Skip the identical rounds of a counted loop, and try a large search without its counters.
     pub acceleration: bool,
 }
 

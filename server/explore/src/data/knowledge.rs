@@ -45,6 +45,8 @@ pub enum Origin {
     Site(Pc),
     Opaque(Name),
     Input(u32),
+    /// An int whose value the search has chosen to forget.
+    Counter,
     Unpredicted,
 }
 
@@ -158,6 +160,19 @@ impl Knowledge {
             Value::Unknown(token) => self.hull(*token),
             _ => Interval::ALL,
         }
+    }
+
+    /// The least value of an int that is known, or computed from a forgotten counter. Such a counter itself has none:
+    /// it is left alone, as it may carry the answers to a test that is under way.
+    pub fn counter_floor(&self, value: &Value) -> Option<i128> {
+        let is_counter = match value {
+            Value::Unknown(token) => {
+                let token = self.token(*token);
+                token.origin == Origin::Counter && token.sort == Sort::Int && token.definition != Definition::Fresh
+            }
+            _ => matches!(value, Value::Int(_)),
+        };
+        is_counter.then(|| self.bounds(value).low)
     }
 
     fn hull(&self, token: u32) -> Interval {

@@ -5,7 +5,7 @@ use portent_futures::{BinaryOp, Builtin, EvalError, UnaryOp, Value};
 use super::interval::{Interval, Monotone};
 use super::knowledge::{Definition, Operator};
 use super::{Evaluator, Origin, Outcome, Sort, Stall, any_leaf};
-use crate::program::Function;
+use crate::program::{Function, Op};
 
 /// A longer chain of views is cut, so that `x = x / 2` in a loop reaches a fixpoint.
 const MAX_VIEWS: usize = 4;
@@ -34,13 +34,23 @@ impl Evaluator<'_> {
     }
 
     /// The number that an untracked peer or root stands for, among the `count` valid ones. It forks once for each.
-    /// `None` if the value could never have been valid.
+    /// `None` if it is invalid by its own range, and not merely by assumption.
     pub fn enumerate(&mut self, token: u32, count: u32) -> Outcome<Option<i64>> {
+        if self.knowledge.token(token).origin == Origin::Counter {
+            // It was known once, and may have been no valid rank.
+            return Err(EvalError::Untracked.into());
+        }
         self.set_sort(token, Sort::Int);
         let (base, valid) = self.knowledge.traced(token, Interval::new(0, i64::from(count) - 1));
         match self.knowledge.is_within(base, valid) {
             Some(false) if !self.knowledge.token(base).assumed => return Ok(None),
             Some(true) => {}
+            _ if self.has_declared_range(base) => {
+                let is_valid = self.within(base, valid, true);
+                if !self.decide(&is_valid)? {
+                    return Ok(None);
+                }
+            }
             _ if self.knowledge.assume(base, valid, true) => {}
             _ => return Err(Stall::Infeasible),
         }
@@ -51,6 +61,14 @@ impl Evaluator<'_> {
             }
         }
         Err(Stall::Infeasible)
+    }
+
+    /// Whether it is a `sum` over a range so small that the program must mean each of its values to occur.
+    fn has_declared_range(&self, token: u32) -> bool {
+        let (facts, bounds) = (self.knowledge.token(token), self.knowledge.bounds(&Value::Unknown(token)));
+        let Origin::Site(site) = facts.origin else { return false };
+        let is_ranged = matches!(self.program.op(site), Op::Sum(sum) if sum.range.is_some());
+        is_ranged && facts.definition == Definition::Fresh && bounds.high - bounds.low <= 2 * i128::from(self.size)
     }
 
     pub(super) fn untracked_unary(&mut self, op: UnaryOp, token: u32) -> Value {
@@ -238,13 +256,18 @@ impl Evaluator<'_> {
         match (operator, builtin, operands) {
             (Binary(op), ..) if op.is_comparison() => (Sort::Boolean, Interval::BOOLEAN),
             (_, Some(Builtin::Length), _) => (Sort::Int, Interval::NATURAL),
-            (_, Some(Builtin::Abs), [operand]) if is_int(operand) => (Sort::Int, Interval::NATURAL),
+            (_, Some(Builtin::Abs), [operand]) => {
+                (if is_int(operand) { Sort::Int } else { Sort::Other }, Interval::NATURAL)
+            }
             (Binary(Op::Remainder), _, [dividend, Value::Int(divisor)])
             | (_, Some(Builtin::Mod), [dividend, Value::Int(divisor)]) => {
                 let largest = (i128::from(*divisor).abs() - 1).max(0);
                 (
                     Sort::Int,
-                    Interval::new(if builtin.is_some() || is_natural(dividend) { 0 } else { -largest }, largest),
+                    Interval::new(
+                        if builtin.is_some() || self.knowledge.bounds(dividend).low >= 0 { 0 } else { -largest },
+                        largest,
+                    ),
                 )
             }
             (Binary(Op::BitAnd), _, [_, Value::Int(mask @ 0..)]) => (Sort::Int, Interval::new(0, *mask)),

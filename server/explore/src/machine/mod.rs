@@ -8,6 +8,7 @@ mod collective_checks;
 mod collective_results;
 mod collectives;
 mod control;
+mod counters;
 mod drain;
 mod ending;
 mod matching;
@@ -30,6 +31,7 @@ use portent_futures::{Budget, Value};
 use crate::Reductions;
 use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort};
 use crate::program::{Node, Pc, Program};
+pub use counters::{Holder, Widening};
 pub use ending::Ending;
 pub use moves::{Move, Offer};
 pub use notice::{Concern, Detail, Event, Notice, Subject, list_ranks};
@@ -45,6 +47,7 @@ pub struct Machine<'a> {
     pub collectives: Collectives,
     pub data: Evaluator<'a>,
     pub settings: Settings,
+    pub widening: Widening,
     /// What has come to light since this was last taken.
     pub notices: Vec<Notice>,
     pub coverage: Coverage,
@@ -105,6 +108,7 @@ impl<'a> Machine<'a> {
             collectives: Collectives::default(),
             data: Evaluator::new(program, size, budget),
             settings,
+            widening: Widening::default(),
             notices: Vec::new(),
             coverage: Coverage { occurred: vec![false; program.text.watchers.len()], ..Coverage::default() },
             has_progressed: false,

@@ -11,6 +11,9 @@ const SPENT: u32 = u32::MAX;
 
 impl Machine<'_> {
     pub fn normalise(&mut self) {
+        if !self.widening.is_empty() {
+            self.widen();
+        }
         if !self.data.knowledge.is_empty() {
             // Tokens are renumbered everywhere.
             (0..self.size).for_each(|rank| _ = self.rank_mut(rank));

@@ -389,7 +389,7 @@ impl Payload {
         if let Payload::First(value) | Payload::All(value) = self { Some(value) } else { None }
     }
 
-    fn value_mut(&mut self) -> Option<&mut Value> {
+    pub(super) fn value_mut(&mut self) -> Option<&mut Value> {
         if let Payload::First(value) | Payload::All(value) = self { Some(value) } else { None }
     }
 }

@@ -68,6 +68,6 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
         Some(Origin::Opaque(name)) if name.contains('`') => name.to_string(),
         Some(Origin::Opaque(name)) => format!("`{name}`"),
         Some(Origin::Input(input)) => format!("the input `{}`", program.text.inputs[input as usize].name),
-        Some(Origin::Unpredicted) | None => "some data".to_owned(),
+        Some(Origin::Counter | Origin::Unpredicted) | None => "some data".to_owned(),
     }
 }

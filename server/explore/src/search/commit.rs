@@ -9,8 +9,8 @@ use super::symmetry::Symmetry;
 use super::witness::{Sighting, Spot};
 use super::worker::{Expansion, Output, Successor};
 use super::{Gap, Halt, MAX_REFINEMENTS, Search, is_decisive};
-use crate::Limit;
 use crate::machine::{Concern, Ending, Move, Notice};
+use crate::{Gravity, Limit};
 
 /// What a stored state is reckoned to cost, against the accelerator's effort.
 const EFFORT_OF_A_NODE: u64 = 64;
@@ -225,7 +225,9 @@ impl Search<'_> {
         if self.attempt.is_decided {
             return;
         }
-        self.attempt.is_decided = !is_assumed && is_decisive(concern);
+        let is_trial = !self.workers[0].machine.widening.is_empty();
+        self.attempt.is_decided =
+            (!is_assumed && is_decisive(concern)) || (is_trial && concern.gravity >= Gravity::Crash);
         let sighting = self.attempt.sightings.entry(concern).or_default();
         if !is_assumed && !sighting.is_certain {
             *sighting = Sighting { spots: vec![spot], is_certain: true };

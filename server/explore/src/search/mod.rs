@@ -9,9 +9,11 @@ mod rounds;
 mod shortcuts;
 mod store;
 mod symmetry;
+mod widening;
 mod witness;
 mod worker;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -41,6 +43,8 @@ const PARALLEL_BATCH: usize = 256;
 const RETRACE_STATES: u64 = 6000;
 /// After a fault, this many more states are visited to tell which choice doomed the run.
 const HINDSIGHT_STATES: u64 = 500;
+/// Between these numbers of states, forgetting counters is tried each time they have grown fourfold.
+const WIDENING_STATES: RangeInclusive<usize> = 10_000..=200_000;
 /// How often the search starts again with finer classes of ranks before it does without symmetry.
 const MAX_REFINEMENTS: u32 = 4;
 /// A search that is wider than this is not at the top of a loop that all its runs pass.
@@ -92,6 +96,8 @@ struct Plan {
     /// The cuts between ranks that are known, if symmetry is used.
     cuts: Option<FixedBitSet>,
     refinements: u32,
+    /// The number of states at which to try forgetting counters next.
+    widens_at: Option<usize>,
 }
 
 #[derive(Default)]
@@ -178,7 +184,7 @@ impl<'a> Search<'a> {
                 Err(Halt::Restart) => {}
             }
         };
-        self.attempt.findings.states = self.graph.nodes.len() as u64;
+        self.attempt.findings.states += self.graph.nodes.len() as u64;
     }
 
     fn reset(&mut self) {
@@ -203,12 +209,24 @@ impl<'a> Search<'a> {
         loop {
             while (self.attempt.next as usize) < self.graph.nodes.len() {
                 self.check_limits(max_states)?;
+                if self.is_time_to_widen() && self.cover_by_widening() {
+                    return Ok(());
+                }
                 self.expand_batch()?;
             }
             if self.attempt.is_decided || !self.graph.may_cycle || self.examine_cycles()? {
                 return Ok(());
             }
         }
+    }
+
+    fn is_time_to_widen(&mut self) -> bool {
+        let states = self.graph.nodes.len();
+        let is_time = self.attempt.grace.is_none() && self.plan.widens_at.is_some_and(|due| states > due);
+        if is_time {
+            self.plan.widens_at = Some(4 * states).filter(|next| WIDENING_STATES.contains(next));
+        }
+        is_time
     }
 
     fn expand_batch(&mut self) -> Result<(), Halt> {
@@ -287,7 +305,14 @@ impl Plan {
     fn first(program: &Program, size: u32, options: &Options) -> Plan {
         let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
-        Plan { laps: LAPS, allowance: Allowance::generous(size, program.traits.horizon), cuts, refinements: 0 }
+        let widens_at = options.reductions.acceleration.then_some(*WIDENING_STATES.start());
+        Plan {
+            laps: LAPS,
+            allowance: Allowance::generous(size, program.traits.horizon),
+            cuts,
+            refinements: 0,
+            widens_at,
+        }
     }
 }
 

@@ -37,12 +37,10 @@ pub enum Allowance {
 }
 
 impl Decision {
-    /// What the move decides, unless it can only be made a bounded number of times in a row.
+    /// What the move decides, if it answers a test or a poll.
     pub fn of(machine: &Machine, step: Move) -> Option<Decision> {
         let (id, outcome) = match step {
-            Move::Assume { thread, answer } if machine.program.act(machine.thread(thread).pc).is_none() => {
-                (thread, Outcome::Assumed(answer))
-            }
+            Move::Assume { thread, answer } => (thread, Outcome::Assumed(answer)),
             Move::Miss(thread) => (thread, Outcome::Missed),
             Move::Complete { thread, .. } => (thread, Outcome::Found),
             Move::Match { rank, receive, .. } => {

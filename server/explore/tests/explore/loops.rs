@@ -1,4 +1,6 @@
-use crate::{LEFT, RIGHT, by_rank, check_reduced};
+use portent_explore::{Options, compile, explore};
+
+use crate::{LEFT, RIGHT, by_rank, check_reduced, model, verdict};
 
 /// Checks `body` in a loop of `i` up to `bound`.
 #[track_caller]
@@ -44,4 +46,20 @@ fn a_counter_that_never_stops_is_an_endless_run() {
     let count = format!("process Count(int i) = sendrecv({RIGHT}, i, _, {LEFT}, i) . Count(i + 1);\n");
     check_reduced(&format!("{count}run Count(0)"), 2, "livelock");
     check_reduced(&format!("{count}nonterminating; run Count(0)"), 2, "clean");
+}
+
+#[test]
+fn workers_that_each_count_are_checked_without_their_counters() {
+    let stream = |last: &str| {
+        format!(
+            "process Take(int n) = (n > 0) -> recv(any, ?t) . Take(n - t) <> skip;
+             process Give(int i) = (i < 1000) -> send(0, 0) . Give(i + rank) <> {last};
+             run (rank == 0) -> Take(size - 1) <> Give(0)"
+        )
+    };
+    assert_eq!(check_reduced(&stream("send(0, 1)"), 5, "clean").bounds.len(), 1);
+    // Forgetting a counter can only clear a model: it must neither hide this fault nor report it as a guess.
+    let options = Options { max_states: 12_000, ..Options::default() };
+    let faulty = explore(&compile(&model(&stream("send(0, i == 1002 ? 0 : 1)"))), 5, &options);
+    assert_eq!(verdict(&faulty), "unknown");
 }

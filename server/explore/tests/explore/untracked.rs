@@ -89,3 +89,18 @@ fn a_report_is_never_guessed_at() {
     let known = check("(size > 1) -> fail(invalid-argument, \"too many: {0}\", size) <> skip", 2, "invalid-argument");
     assert_eq!(known.faults[0].message, "too many: 2");
 }
+
+#[test]
+fn a_random_peer_must_be_valid_over_its_whole_range() {
+    let meet = "((rank == 0) -> send(p, 0) <> (rank == p) -> recv(0, 0) <> skip)";
+    check(&format!("sum shared int p in 1..size - 1 untracked \"dice\" . {meet}"), 3, "clean");
+    check(&format!("sum shared int p in 1..size untracked \"dice\" . {meet}"), 3, "invalid-rank?");
+    check(&format!("bcast(0, abs(opaque(\"dice\")) % (size - 1) + 1, ?p) . {meet}"), 3, "clean");
+}
+
+#[test]
+fn a_loop_whose_test_lies_in_a_payload_is_cut_too() {
+    let deal =
+        "process Deal(int i, int n) = bcast(0, i < n ? i : -1, ?task) . ((task < 0) -> skip <> Deal(i + 1, n));\n";
+    assert_eq!(check(&format!("{deal}run sum int n . Deal(0, n)"), 2, "clean").bounds.len(), 1);
+}
