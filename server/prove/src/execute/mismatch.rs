@@ -33,7 +33,7 @@ impl Executor<'_, '_> {
                         "{} does not follow the future {}: {}. Expected `{}`, found `{}`",
                         demand.subject,
                         self.circumstances(&example, &variables),
-                        self.difference(event, comparison, &example),
+                        self.difference(event, demand, comparison, &example),
                         self.describe(&attempt.process, &attempt.bindings),
                         self.describe_event(event, Some(attempt)),
                     );
@@ -54,7 +54,7 @@ impl Executor<'_, '_> {
     }
 
     /// "the future receives from 1, the code from -1"
-    fn difference(&self, event: &Event, comparison: &Comparison, example: &Counterexample) -> String {
+    fn difference(&self, event: &Event, demand: &Demand, comparison: &Comparison, example: &Counterexample) -> String {
         let slot = comparison.slot;
         let (verb, preposition) = match slot {
             Slot::Dest => ("sends", "to ".into()),
@@ -72,11 +72,16 @@ impl Executor<'_, '_> {
             Slot::Request | Slot::Requests => format!("{preposition}`{}`", self.display(term)),
             _ => format!("{preposition}{}", self.value_text(example, term)),
         };
-        let (who, declared) = (if event.is_delegated { "that" } else { "the code" }, text(&comparison.declared));
+        let who = match demand.code {
+            _ if !event.is_delegated => "the code",
+            Code::Invariant => "the invariant",
+            _ => "the contract",
+        };
+        let declared = text(&comparison.declared);
         let other = match comparison.actual.as_ref().map(text) {
             Some(actual) if actual != declared => format!("{who} {actual}"),
             Some(_) if !matches!(slot, Slot::Value | Slot::Data) => format!("{who} on another one of that name"),
-            _ if event.is_delegated => "which that does not promise".to_owned(),
+            _ if event.is_delegated => format!("which {who} does not promise"),
             _ => "but the code has no such value: its buffer is empty, or holds no plain numbers".to_owned(),
         };
         format!("the future {verb} {declared}, {other}")

@@ -1,6 +1,6 @@
 //! A future as text, for hovers and messages.
 
-use portent_futures::{Ident, Printer, Process, ProcessKind, Span};
+use portent_futures::{BinaryOp, ExprKind, Ident, Printer, Process, ProcessKind, Span};
 
 use super::{Frame, Future};
 use crate::logic::terms::{Term, is_false};
@@ -15,15 +15,15 @@ type Display<'d> = &'d dyn Fn(&Term) -> Term;
 
 struct Writer<'w, 'a> {
     logic: &'w mut Logic<'a>,
-    path: &'w Path,
+    path: Path,
     display: Display<'w>,
 }
 
 pub fn show(logic: &mut Logic, path: &Path, future: &Future, display: Display) -> String {
     let possible: Vec<_> = future.alternatives.iter().filter(|own| !is_false(&path.decide(&own.guard))).collect();
-    let mut writer = Writer { logic, path, display };
-    let mut texts = Vec::new();
+    let mut cases = Vec::new();
     for alternative in possible.iter().take(MOST_ALTERNATIVES) {
+        let mut writer = Writer { logic, path: path.narrowed(&alternative.guard), display };
         let mut items = Vec::new();
         if !writer.collect(&alternative.stack, &mut items) {
             items.push(placeholder("more"));
@@ -33,8 +33,12 @@ pub fn show(logic: &mut Logic, path: &Path, future: &Future, display: Display) -
         let is_plain = possible.len() == 1
             || guard.as_bool().is_some()
             || guard.any(|part| writer.logic.definition(part).is_some());
-        texts.push(if is_plain { text } else { format!("({}) -> {text}", display(&guard)) });
+        cases.push((if is_plain { String::new() } else { format!("({}) -> ", display(&guard)) }, text));
     }
+    if cases.len() == possible.len() && cases.windows(2).all(|pair| pair[0].1 == pair[1].1) {
+        return cases.pop().map(|(_, text)| text).unwrap_or_default();
+    }
+    let mut texts: Vec<String> = cases.into_iter().map(|(guard, text)| guard + &text).collect();
     texts.extend((possible.len() > MOST_ALTERNATIVES).then(|| "...".to_owned()));
     texts.join("\n+ ")
 }
@@ -98,7 +102,21 @@ impl Writer<'_, '_> {
             ProcessKind::Call(name, args) if may_unfold => {
                 let args = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
                 let (body, inner) = self.logic.unfold(&name.name, args)?;
-                self.decided(body, &inner, false)
+                let after_loop = |this: &mut Self| {
+                    let ProcessKind::Condition { condition, otherwise: Some(after), .. } = &*body.kind else {
+                        return None;
+                    };
+                    // Once paths have merged, only the solver still knows that a loop has ended on one of them.
+                    let goes_on = this.logic.evaluate(condition, &inner);
+                    let is_merged = this
+                        .path
+                        .conditions
+                        .iter()
+                        .any(|known| matches!(*known.kind, ExprKind::Binary(BinaryOp::Or, ..)));
+                    (is_merged && !this.logic.may_hold(&this.path, &goes_on))
+                        .then(|| instantiate(after, &inner, this.display))
+                };
+                self.decided(body, &inner, false).or_else(|| after_loop(self))
             }
             _ => None,
         }

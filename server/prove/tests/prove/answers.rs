@@ -40,6 +40,15 @@ fn each_statement_has_its_remaining_future() {
 }
 
 #[test]
+fn a_loop_that_has_ended_is_not_in_the_remaining_future() {
+    let source = include_str!("../../../../protocol-models/Election.java");
+    let remaining = proofs(source).into_iter().flat_map(|proof| proof.remaining);
+    let at_barrier: Vec<_> =
+        remaining.filter(|own| source[own.statement.range()].ends_with(".Barrier();")).map(|own| own.future).collect();
+    assert_eq!(at_barrier, ["barrier() . F"]);
+}
+
+#[test]
 fn matches_name_the_calls_with_their_counts() {
     let source = class(RING);
     let found = &proofs(&source)[0].matches[0];

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use portent_futures::{Budget, Interrupt};
-use portent_smt::{Options, Reason, Solver, Verdict, find_z3};
+use portent_smt::{Options, Reason, ScriptAnswer, Solver, Verdict, find_z3};
 use tempfile::TempDir;
 
 use crate::{ask, ask_within, z3};
@@ -100,10 +100,13 @@ fn a_missing_executable_is_named() {
 #[test]
 fn the_resource_limit_ends_one_query_only() {
     let mut solver = Solver::new(Options { resource_limit: 20_000, ..z3().options().clone() });
-    assert_eq!(
-        ask(&mut solver, "x > 0 && y > 0 && z > 0 ==> x * x * x + y * y * y != z * z * z"),
-        Verdict::Unknown(Reason::GaveUp)
-    );
+    // Twelve pigeons in eleven holes.
+    let pigeons: Vec<String> = (0..12).map(|nth| format!("p{nth}")).collect();
+    let housed: String =
+        pigeons.iter().map(|own| format!("(declare-const {own} Int)(assert (<= 1 {own} 11))")).collect();
+    let answer =
+        solver.check_script(&format!("{housed}(assert (distinct {}))", pigeons.join(" ")), &[], &Budget::default());
+    assert_eq!(answer, Ok(ScriptAnswer::Unknown(Reason::GaveUp)));
     (0..100).for_each(|_| assert_eq!(ask(&mut solver, TRUTH), Verdict::Valid));
 }
 
