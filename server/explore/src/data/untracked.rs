@@ -119,6 +119,7 @@ impl Evaluator<'_> {
         let inside = matches!(op, BinaryOp::GreaterEqual | BinaryOp::LessEqual | BinaryOp::Equal);
         match (&left, &right) {
             _ if left == right => Value::Bool(inside),
+            _ if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && differ(&left, &right) => Value::Bool(!inside),
             (Value::Unknown(token), Value::Int(bound)) => {
                 self.set_sort(*token, Sort::Int);
                 self.within(*token, against(*bound), inside)
@@ -347,5 +348,17 @@ impl Evaluator<'_> {
         if facts.sort == Sort::Other {
             facts.sort = sort;
         }
+    }
+}
+
+/// Whether two values differ whatever their tokens stand for.
+fn differ(left: &Value, right: &Value) -> bool {
+    match (left, right) {
+        (Value::Unknown(_), _) | (_, Value::Unknown(_)) => false,
+        (Value::Seq(left), Value::Seq(right)) => {
+            left.len() != right.len() || left.iter().zip(right.iter()).any(|(left, right)| differ(left, right))
+        }
+        (Value::Map(left), Value::Map(right)) => left.len() != right.len(),
+        _ => left != right,
     }
 }

@@ -24,7 +24,7 @@ impl Machine<'_> {
         if !counts {
             return Ok(());
         }
-        let occurrence = self.events.is_some().then(|| self.show_occurrence(id, watcher, args)).unwrap_or_default();
+        let occurrence = if self.events.is_some() { self.show_occurrence(id, watcher, args) } else { String::new() };
         let enough = match &watcher.demand {
             Demand::Always(_) | Demand::Never => {
                 let which = if matches!(watcher.demand, Demand::Never) { "" } else { ", for which it does not hold" };

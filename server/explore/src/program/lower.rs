@@ -353,7 +353,7 @@ fn starts_with_report(mut process: &Process) -> bool {
     loop {
         process = match &*process.kind {
             ProcessKind::Report(_) => return true,
-            ProcessKind::Sequence(items) if items.first().is_some_and(|first| is_report(first)) => return true,
+            ProcessKind::Sequence(items) if items.first().is_some_and(is_report) => return true,
             ProcessKind::Condition { then, otherwise: Some(otherwise), .. } if otherwise.is_skip() => then,
             _ => return false,
         };

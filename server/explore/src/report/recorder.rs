@@ -148,7 +148,7 @@ impl<'r> Recorder<'r> {
             (wording::guess(machine.program, site, next), wording::origin(machine.program, machine.data.asked.take()));
         let message = match &guess {
             Some((condition, truth)) => {
-                format!("the run assumes that `{condition}` is {truth} at rank {rank}; that depends on {origin}")
+                format!("the run assumes that {condition} is {truth} at rank {rank}; that depends on {origin}")
             }
             None => format!("the run assumes a value at rank {rank} for {origin}"),
         };

@@ -6,6 +6,9 @@ use crate::data::Origin;
 use crate::machine::{Machine, ThreadId, list_ranks};
 use crate::program::{Act, Op, Pc, Program};
 
+/// A longer condition is only pointed at.
+const MAX_CONDITION: usize = 60;
+
 /// The call with the values of its positional arguments, up to the last that is known.
 pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
     if matches!(act.kind, ActionKind::Reads | ActionKind::Writes) {
@@ -44,7 +47,9 @@ fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> Strin
 pub fn local_step(program: &Program, site: Pc) -> String {
     let term = &program.sources.terms[site as usize].0;
     match &*term.kind {
-        ProcessKind::Condition { condition, .. } => format!("({condition})"),
+        ProcessKind::Condition { condition, .. } => {
+            format!("({})", short(condition).as_deref().unwrap_or("this condition"))
+        }
         ProcessKind::Report(_) => "(this line)".to_owned(),
         ProcessKind::Choice(_) => "choice".to_owned(),
         ProcessKind::Sum(sum) => format!("sum {}", sum.variable.name),
@@ -53,9 +58,10 @@ pub fn local_step(program: &Program, site: Pc) -> String {
 }
 
 /// The condition at `site` and what was assumed of it, if that is settled by the thread's having gone on to `next`.
-pub fn guess(program: &Program, site: Pc, next: Pc) -> Option<(&Expr, bool)> {
+pub fn guess(program: &Program, site: Pc, next: Pc) -> Option<(String, bool)> {
     let ProcessKind::Condition { condition, .. } = &*program.sources.terms[site as usize].0.kind else { return None };
-    (next != site).then_some((condition, next == site + 1))
+    let text = short(condition).map_or("this condition".to_owned(), |text| format!("`{text}`"));
+    (next != site).then_some((text, next == site + 1))
 }
 
 pub fn origin(program: &Program, origin: Option<Origin>) -> String {
@@ -70,4 +76,8 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
         Some(Origin::Input(input)) => format!("the input `{}`", program.text.inputs[input as usize].name),
         Some(Origin::Counter | Origin::Unpredicted) | None => "some data".to_owned(),
     }
+}
+
+fn short(condition: &Expr) -> Option<String> {
+    Some(condition.to_string()).filter(|text| text.len() <= MAX_CONDITION)
 }

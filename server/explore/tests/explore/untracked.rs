@@ -22,6 +22,7 @@ fn no_path_contradicts_itself() {
         "(min(n, 50) > 10) -> assert(2 * n >= 22) <> assert(n / 4 < 3)",
         "(n % 2 == 0) -> ((n == 3) -> assert(false) <> skip) <> skip",
         "sum int m . (n < m) -> assert(!(n >= m)) <> assert(m <= n)",
+        "assert([1, n] != [2, n] && [n] != [n, n])",
         "sum double d . (d < 0.3) -> assert(d < 0.6) <> assert(d > -1.0)",
         "sum int k in 0..999999 untracked \"dice\" . assert(k >= 0 && k % 7 < 7 && len(fill(k, 0)) == k)",
     ] {
