@@ -38,6 +38,10 @@ pub(crate) fn packages_of(name: &str) -> &'static [&'static str] {
     CLASSES.get(name).map_or(&[], |class| &class.packages)
 }
 
+pub(crate) fn has_package(package: &str) -> bool {
+    CLASSES.values().any(|class| class.packages.contains(&package))
+}
+
 pub(crate) fn is_interface(name: &str) -> bool {
     CLASSES.get(name).is_some_and(|class| class.is_interface)
 }

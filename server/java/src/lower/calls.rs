@@ -8,7 +8,7 @@ use super::names::{Meaning, discarding};
 use super::{Lowerer, mpi, unsupported};
 use crate::jdk::{self, Signature, TypeContext};
 use crate::syntax::{Node, Place};
-use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind};
+use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, mpi_table};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn invocation(&mut self, node: Node<'a>) -> Expr {
@@ -63,7 +63,7 @@ impl<'a> Lowerer<'a> {
         let (program, arity) = (self.program, args.len());
         let declares = |owner: &JavaType| match owner {
             JavaType::External(class, _) => jdk::signature(class, name, arity).is_some(),
-            JavaType::Mpi(class) => crate::mpi_table::member(class, name, Some(arity)).is_some(),
+            JavaType::Mpi(class) => mpi_table::member(class, name, Some(arity)).is_some(),
             _ => false,
         };
         let imported = program.static_imports(self.unit, name);
@@ -173,6 +173,10 @@ impl<'a> Lowerer<'a> {
             args =
                 args.into_iter().map(|arg| super::operators::converted(super::operators::unboxed(arg), &ty)).collect();
         }
+        // A library that is handed a communicator or a request may well use it.
+        let is_handed_mpi =
+            !jdk::has_class(&class) && matches!(owner, JavaType::External(..)) && types.iter().any(can_communicate);
+        let is_missing = is_missing || is_handed_mpi;
         let call = External { class, member: name.into(), receiver, args: Some(args), is_missing };
         ExprKind::External(Box::new(call)).typed(ty, span)
     }
@@ -211,4 +215,8 @@ impl<'a> Lowerer<'a> {
         roots.dedup();
         roots
     }
+}
+
+fn can_communicate(ty: &JavaType) -> bool {
+    matches!(ty, JavaType::Mpi(class) if matches!(mpi_table::family(class), Some("Comm" | "Request")))
 }

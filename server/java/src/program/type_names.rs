@@ -216,7 +216,23 @@ impl Program {
         }
         let is_mpi = is_mpi && (imports("mpi") || outline.package == "mpi" || name == "MPI");
         let mpi = is_mpi.then(|| JavaType::Mpi(name.into()));
-        from_workspace().map(JavaType::Class).or(mpi).or(in_package.map(JavaType::Class))
+        let found = from_workspace().map(JavaType::Class).or(mpi).or(in_package.map(JavaType::Class));
+        found.or_else(|| self.class_of_imported_library(unit, &on_demand, name))
+    }
+
+    /// A class that nothing declares is taken from a library that the file imports whole, unless an import of the
+    /// user's own code could be what brings it in.
+    fn class_of_imported_library(&self, unit: &Unit, on_demand: &[&[Name]], name: &str) -> Option<JavaType> {
+        let package = &unit.file.outline.package;
+        let (libraries, own): (Vec<&[Name]>, Vec<_>) =
+            on_demand.iter().partition(|path| index::is_library(path, package));
+        let library = libraries.iter().map(|path| path.join(".")).find(|library| !jdk::has_package(library))?;
+        let is_present = |path: &&[Name]| {
+            let path = path.join(".");
+            matches!(&*path, "mpi" | "mpi.MPI") || self.files().any(|file| file.outline.package == path)
+        };
+        let is_free = name.starts_with(char::is_uppercase) && !self.index.top_level.contains_key(name);
+        (is_free && own.iter().all(is_present)).then(|| JavaType::named(&format!("{library}.{name}")))
     }
 
     fn class_in_package(&self, unit: &Unit, package: &str, name: &str) -> Option<ClassId> {

@@ -180,3 +180,17 @@ fn a_supertype_may_be_an_inherited_member() {
     "#]],
     );
 }
+
+#[test]
+fn an_undeclared_class_may_be_a_wholly_imported_librarys() {
+    for (imports, code, may_communicate) in [
+        ("import com.google.gson.*;", "new Gson().toJson(1);", false),
+        ("import com.google.gson.*;", "new Gson().toJson(MPI.COMM_WORLD);", true),
+        ("import com.google.gson.*; import helpers.*;", "new Gson();", true),
+        ("import java.util.*;", "new Gson();", true),
+    ] {
+        let source = format!("import mpi.*; {imports} class A {{ void run() {{ {code} }} }}");
+        let program = Program::from_sources(&[("A.java", &source)]);
+        assert_eq!(program.may_communicate(method(&program, "A.run")), may_communicate, "{source}");
+    }
+}
