@@ -69,7 +69,15 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
 }
 
 fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a BTreeSet<Name>) -> Request<'a> {
-    Request { entry, is_main: program.mains().contains(&entry), purpose, taken, summaries: None, payloads: None }
+    Request {
+        entry,
+        is_main: program.mains().contains(&entry),
+        purpose,
+        taken,
+        summaries: None,
+        payloads: None,
+        omits_guesses: false,
+    }
 }
 
 fn distil(program: &Program, skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {

@@ -43,6 +43,8 @@ pub(crate) struct Request<'a> {
     pub summaries: Option<&'a BTreeMap<MethodId, Process>>,
     /// What receivers outside the entry need of its messages, by call.
     pub payloads: Option<&'a BTreeMap<Span, Wanted>>,
+    /// Whether a message predicts nothing where what it holds is untracked.
+    pub omits_guesses: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -70,7 +70,9 @@ impl<'a> Extractor<'a> {
         let mut hidden = BTreeSet::new();
         for (position, local) in frame.body.locals.iter().enumerate() {
             let start = Span { end: self.span.start, ..self.span };
-            if position < method.parameters.len() || local.scope.contains(start) {
+            // The scope of a `for`'s own variable starts within the loop.
+            let end = Span { start: self.span.end, ..self.span };
+            if position < method.parameters.len() || local.scope.contains(start) || local.scope.contains(end) {
                 let place = Place::Local(frame.context, LocalId(position as u32));
                 hidden.insert(&local.name);
                 self.add_visible(local.name.clone(), place, &local.ty, DEEPEST_PATH, &mut visible);

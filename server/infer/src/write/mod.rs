@@ -5,6 +5,7 @@
 mod calls;
 mod layout;
 mod plan;
+mod verdict;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -47,7 +48,7 @@ pub fn annotate(program: &Program, only: Option<MethodId>, solver: &mut Solver, 
     Annotations { edits: layout::edits(program, &plan), refused }
 }
 
-/// Gives as many of the root's callees a contract as the proofs allow. The others are read through.
+/// A future that leaves out untracked payloads is easier to read and to prove, so it is tried first.
 fn provable_plan(
     program: &Program,
     root: MethodId,
@@ -55,17 +56,56 @@ fn provable_plan(
     solver: &mut Solver,
     budget: &Budget,
 ) -> Result<Plan, Undecided> {
-    let planner = Planner::new(program, root, budget)?;
+    let mut planner = Planner::new(program, root, budget)?;
+    let mut reason =
+        "the program is clean, but with the future that can be written it would no longer be clean".to_owned();
+    let inferred = program.mains().contains(&root).then(|| crate::infer_model(program, root, budget)).transpose()?;
+    let clean = inferred.map(|inferred| inferred.model).filter(|model| verdict::is_clean(model, budget));
+    let mut tried = Vec::new();
+    for omits_guesses in [true, false].into_iter().skip(usize::from(clean.is_none())) {
+        planner.omits_guesses = omits_guesses;
+        let edits = layout::edits(program, &planner.extend(before, &mut Vec::new())?);
+        if std::mem::replace(&mut tried, edits) == tried {
+            break;
+        }
+        let stays_clean = |plan: &Plan| {
+            clean
+                .as_ref()
+                .is_none_or(|model| verdict::is_clean(&verdict::as_planned(program, plan, root, model), budget))
+        };
+        match proved_plan(program, &planner, before, &stays_clean, solver, budget)? {
+            Ok(plan) => return Ok(plan),
+            Err(failure) => reason = failure.unwrap_or(reason),
+        }
+    }
+    Err(Undecided { span: program.method(root).name_span, reason })
+}
+
+/// Gives as many of the root's callees a contract as the proofs allow. The others are read through.
+/// Failing that, gives the prover's reason, if it came to a proof.
+fn proved_plan(
+    program: &Program,
+    planner: &Planner,
+    before: &Plan,
+    stays_clean: &dyn Fn(&Plan) -> bool,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Result<Result<Plan, Option<String>>, Undecided> {
+    let root = planner.root;
     let mut callees = calls::contractible_callees(program, root);
     callees.retain(|callee| !before.has_settled(*callee));
     loop {
         let plan = planner.extend(before, &mut callees)?;
         let methods: Vec<_> = callees.iter().copied().chain([root]).collect();
-        match first_unproved(program, &plan, &methods, solver, budget) {
-            None => return Ok(plan),
+        let failure = match stays_clean(&plan) {
+            true => first_unproved(program, &plan, &methods, solver, budget).map(|(method, why)| (method, Some(why))),
+            false => Some((root, None)),
+        };
+        match failure {
+            None => return Ok(Ok(plan)),
             Some((method, _)) if method != root => callees.retain(|callee| *callee != method),
             Some(_) if !callees.is_empty() => callees.clear(),
-            Some((_, reason)) => return Err(Undecided { span: program.method(root).name_span, reason }),
+            Some((_, reason)) => return Ok(Err(reason)),
         }
     }
 }

@@ -31,7 +31,8 @@ pub(super) struct Plan {
 
 pub(super) struct Planner<'a> {
     program: &'a Program,
-    root: MethodId,
+    pub root: MethodId,
+    pub omits_guesses: bool,
     budget: &'a Budget,
     /// A method alone does not show which of its messages steer their receivers; the whole program does.
     payloads: BTreeMap<Span, Wanted>,
@@ -50,7 +51,7 @@ impl Plan {
 
 impl<'a> Planner<'a> {
     pub fn new(program: &'a Program, root: MethodId, budget: &'a Budget) -> Result<Planner<'a>, Undecided> {
-        let mut planner = Planner { program, root, budget, payloads: BTreeMap::new() };
+        let mut planner = Planner { program, root, omits_guesses: false, budget, payloads: BTreeMap::new() };
         let reaches_root =
             |main: &MethodId| !program.mains().contains(&root) && calls::reached(program, *main).contains(&root);
         for entry in program.mains().iter().copied().filter(reaches_root).chain([root]) {
@@ -109,7 +110,12 @@ impl<'a> Planner<'a> {
     fn distil(&self, method: MethodId, plan: &Plan) -> Result<Distilled, Undecided> {
         let skeleton = extract(self.program, method, self.budget)?.skeleton;
         let request = crate::request(self.program, method, Purpose::Annotating, &plan.taken);
-        let request = Request { summaries: Some(&plan.futures), payloads: Some(&self.payloads), ..request };
+        let request = Request {
+            summaries: Some(&plan.futures),
+            payloads: Some(&self.payloads),
+            omits_guesses: self.omits_guesses,
+            ..request
+        };
         crate::distil(self.program, &skeleton, &request, self.budget)
     }
 

@@ -24,7 +24,7 @@ const UNTRACKED_ROUND: f64 = 500.0;
 struct SilentLoop<'a> {
     region: &'a Region,
     counter: Option<&'a Counter>,
-    /// It is a loop with no other in it, and no communicating one around it.
+    /// It is a loop with no other in it, and, if it counts, no communicating one around it.
     is_plain: bool,
     rounds: f64,
     repeats: f64,
@@ -89,7 +89,7 @@ fn find_loops<'a>(
         node.bodies().into_iter().for_each(|body| find_loops(analysis, graph, body, inner_repeats, found));
         let Some((region, repetition)) = repetition.filter(|(_, own)| own.is_silent) else { continue };
         let mut outcomes = [&region.merged[..], &[repetition.rounds]].concat();
-        let mut is_plain = matches!(node, Node::Loop(_)) && repeats == 1.0;
+        let mut is_plain = matches!(node, Node::Loop(_)) && (repeats == 1.0 || repetition.counter.is_none());
         walk(&region.body, &mut |inner| {
             outcomes.extend(inner.effect_control());
             is_plain &= inner.repetition().is_none();

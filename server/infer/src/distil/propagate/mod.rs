@@ -20,7 +20,7 @@ use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
-use super::algebra::{for_each_symbol, is_heavy, placeholder, short_items};
+use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, placeholder, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
 use super::{Purpose, Request, names};
 use crate::skeleton::{Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
@@ -158,6 +158,7 @@ impl<'a> Propagator<'a> {
     }
 
     fn assign(&mut self, target: Var, value: Expr, span: Span) {
+        let value = self.nameable(target, value, span);
         let value = self.lighten(target, None, value, span);
         let variable = self.variable(target);
         // An array may be a temporary, so it only lends its name.
@@ -175,6 +176,25 @@ impl<'a> Propagator<'a> {
             }
         });
         self.write(target, value);
+    }
+
+    /// An invariant can name only Java's variables, so one that is computed from a nameless guess becomes the guess.
+    fn nameable(&mut self, target: Var, value: Expr, span: Span) -> Expr {
+        let variable = self.variable(target);
+        let is_nameless = |symbol: Symbol| {
+            !self.graph[symbol].is_named
+                && matches!(&self.graph[symbol].origin, Origin::Guess(guess) if guess.range.is_none())
+        };
+        let is_computed = !is_leaf(&value) && variable.local.is_some() && !matches!(variable.ty, Type::Seq(_));
+        if self.request.purpose != Purpose::Annotating || !is_computed || !has_symbol(&value, is_nameless) {
+            return value;
+        }
+        let guess = Guess { what: format!("`{}`", variable.name), range: None, is_determined: true };
+        let context = self.context_in_loops();
+        let symbol = self.define(target, None, Origin::Guess(guess), vec![value], span);
+        self.graph[symbol].controls.push(context);
+        self.out.push(Node::Define(symbol));
+        symbol.expr()
     }
 
     /// `value`, or a symbol for it if it is heavy.

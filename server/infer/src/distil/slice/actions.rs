@@ -49,6 +49,9 @@ impl Slicer<'_> {
             _ if DETAILS.contains(slot) => is_affordable(*slot) || *slot == Slot::Count && wanted.length,
             _ => true,
         });
+        if self.has_idle_tag(site) {
+            action = action.with(Slot::Tag, Arg::Value(Expr::int(0)));
+        }
         action.args.extend(self.payload(site, wanted).map(|(slot, value)| (slot, Arg::Value(value))));
         let received = site.receives.filter(|(_, symbol)| self.used.contains(symbol));
         action.args.extend(received.map(|(slot, symbol)| (slot, Arg::Bind(symbol.binder()))));
@@ -57,12 +60,28 @@ impl Slicer<'_> {
         rest.prepend(StepKind::Action(action.map_values(|value| self.keep(value))), site.span);
     }
 
+    /// Whether its tag is costly to follow, as a farm's task number is, and no call that could meet it looks at tags.
+    fn has_idle_tag(&self, send: &Site) -> bool {
+        let dest = send.action.value(Slot::Dest).and_then(Expr::as_int).filter(|_| send.is_on_world());
+        let bit = dest.and_then(|dest| 1_u16.checked_shl(u32::try_from(dest).ok()?));
+        let looks = |site: &Site| {
+            let mut tags = site.action.binders().filter(|(slot, _)| matches!(slot, Slot::Tagged | Slot::RecvTag));
+            site.action.value(Slot::RecvTag).is_some()
+                || tags.any(|(_, tag)| Symbol::named(&tag.name).is_some_and(|tag| self.needed[tag.index()]))
+        };
+        !self.request.is_for_reading()
+            && !self.has_declared
+            && send.action.value(Slot::Tag).is_some_and(|tag| !self.analysis.is_cheap(tag))
+            && !self.graph.sites.iter().filter(|site| bit.is_none_or(|bit| site.ranks & bit != 0)).any(looks)
+    }
+
     fn payload(&self, site: &Site, wanted: Wanted) -> Option<(Slot, Expr)> {
         use Collective::{Allreduce, Bcast, Exscan, Reduce, Scan};
         let items = site.sends.as_ref().filter(|_| wanted.first || wanted.all)?;
         // Combining untracked measurements gives an untracked one, whatever they are.
         let is_measurement = site.receives.is_some_and(|(_, result)| is_floating(&self.graph[result].ty));
-        if site.action.arg(Slot::Op).is_some() && is_measurement && self.analysis.is_untracked(items) {
+        let may_go = self.request.omits_guesses || site.action.arg(Slot::Op).is_some() && is_measurement;
+        if may_go && self.analysis.is_untracked(items) {
             return None;
         }
         let first_suffices = match site.action.kind {

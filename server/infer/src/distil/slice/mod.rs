@@ -50,7 +50,10 @@ pub(super) fn slice(
     budget: &Budget,
 ) -> Result<Slice, Interrupt> {
     let asked = |site: &super::graph::Site| request.payloads.and_then(|payloads| payloads.get(&site.span)).copied();
+    let mut has_declared = false;
+    super::graph::walk(nodes, &mut |node| has_declared |= matches!(node, Node::Declared(_)));
     let mut slicer = Slicer {
+        has_declared,
         graph,
         analysis,
         request,
@@ -86,6 +89,8 @@ struct Slicer<'a> {
     wanted: Vec<Wanted>,
     /// What receivers have asked of their senders so far.
     asked: HashMap<Class, Wanted>,
+    /// Whether some call has a declared future, which may look at more than its code does.
+    has_declared: bool,
     /// Something that this walk has passed has come to be needed.
     is_outdated: bool,
     /// The symbols that the nodes after the present one use.
@@ -286,6 +291,7 @@ impl Slicer<'_> {
             }
             let definition = &self.graph[symbol];
             match definition.origin {
+                Origin::Bound(_, Slot::Tagged | Slot::RecvTag) => self.is_outdated = true,
                 Origin::Bound(site, Slot::Length) => self.want(site, Wanted { length: true, ..Wanted::default() }),
                 Origin::Bound(site, _) if self.graph[site].receives.is_some_and(|(_, own)| own == symbol) => {
                     self.want_payload_of(site);
