@@ -69,10 +69,12 @@ impl Slicer<'_> {
             site.action.value(Slot::RecvTag).is_some()
                 || tags.any(|(_, tag)| Symbol::named(&tag.name).is_some_and(|tag| self.needed[tag.index()]))
         };
+        let receivers = || self.graph.sites.iter().filter(|site| bit.is_none_or(|bit| site.ranks & bit != 0));
         !self.request.is_for_reading()
             && !self.has_declared
             && send.action.value(Slot::Tag).is_some_and(|tag| !self.analysis.is_cheap(tag))
-            && !self.graph.sites.iter().filter(|site| bit.is_none_or(|bit| site.ranks & bit != 0)).any(looks)
+            && receivers().any(|site| site.action.arg(Slot::RecvTag) == Some(&Arg::Any))
+            && !receivers().any(looks)
     }
 
     fn payload(&self, site: &Site, wanted: Wanted) -> Option<(Slot, Expr)> {
