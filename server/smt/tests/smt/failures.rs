@@ -36,9 +36,13 @@ fn solver(executable: PathBuf, timeout: Duration) -> Solver {
 }
 
 fn eventually<T>(mut poll: impl FnMut() -> Option<T>) -> T {
-    (0..3000)
-        .find_map(|_| poll().or_else(|| Some(thread::sleep(Duration::from_millis(10))).and(None)))
-        .expect("it never happened")
+    for _ in 0..3000 {
+        if let Some(found) = poll() {
+            return found;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+    panic!("it never happened")
 }
 
 fn pid_in(folder: &Path) -> String {
