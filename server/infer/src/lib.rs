@@ -11,7 +11,7 @@ mod write;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Span, Undecided};
+use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
 
 use self::distil::{Distilled, Purpose, Request};
@@ -24,6 +24,8 @@ pub struct InferredModel {
     pub model: Model,
     /// The methods whose declared futures may stand in it for their bodies.
     pub relies_on: Vec<MethodId>,
+    /// Places to show beside any fault of the model.
+    pub surprises: Vec<Related>,
 }
 
 /// What one method communicates, in the form that people read: without checks, `finalize` and uses of buffers.
@@ -51,7 +53,7 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
     let model =
         Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    Ok(InferredModel { model, relies_on: extraction.relies_on })
+    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises })
 }
 
 /// The future of any method, over its own parameters and fields.

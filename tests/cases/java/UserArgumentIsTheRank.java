@@ -8,7 +8,7 @@ public class UserArgumentIsTheRank {
     public static void main(String[] args) throws Exception {
         MPI.Init(args);
         world = MPI.COMM_WORLD;
-        int rounds = Integer.parseInt(args[0]);
+        int rounds = Integer.parseInt(args[0]); // <- here
         for (int round = 0; round < rounds; round++) world.Barrier();
         MPI.Finalize();
     }

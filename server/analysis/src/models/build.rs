@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, ActionKind, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind, Report, Span,
-    Substitution, Undecided,
+    Action, ActionKind, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind, Related, Report,
+    Span, Substitution, Undecided,
 };
 use portent_java::{Clause, MethodId, Program, Spec};
 use portent_prove::Proof;
@@ -20,6 +20,8 @@ pub(crate) struct Built {
     pub(crate) relies_on: Vec<(MethodId, Arc<Proof>)>,
     /// The parts of its entry's precondition that the model has no way to check.
     pub(crate) unestablished: Vec<Undecided>,
+    /// Places to show beside any fault of the model.
+    pub(crate) surprises: Vec<Related>,
 }
 
 pub(crate) enum Unbuilt {
@@ -45,6 +47,7 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
                     model: trimmed(block.model.clone()),
                     relies_on: Vec::new(),
                     unestablished: Vec::new(),
+                    surprises: Vec::new(),
                 });
             }
         },
@@ -57,14 +60,21 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let (future, assumed) = entry.future(&mut model, proofs, budget)?;
+    let EntryFuture { future, assumed, surprises } = entry.future(&mut model, proofs, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished })
+    Ok(Built { model, relies_on, unestablished, surprises })
+}
+
+struct EntryFuture {
+    future: Process,
+    /// The contracts that the future rests on.
+    assumed: Vec<MethodId>,
+    surprises: Vec<Related>,
 }
 
 /// The method that every rank runs.
@@ -95,13 +105,8 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// Its future, and the contracts that this assumes. It gives `model` the definitions and library that go with it.
-    fn future(
-        &self,
-        model: &mut Model,
-        proofs: &Proofs,
-        budget: &Budget,
-    ) -> Result<(Process, Vec<MethodId>), Undecided> {
+    /// It gives `model` the definitions and library that go with it.
+    fn future(&self, model: &mut Model, proofs: &Proofs, budget: &Budget) -> Result<EntryFuture, Undecided> {
         let Entry { program, method, .. } = *self;
         model.library = program.library(method);
         if let Some(future) = declared_future(requirements(program, method)) {
@@ -112,17 +117,26 @@ impl<'a> Entry<'a> {
                     call,
                 )
             });
-            return Ok((Process::sequence(std::iter::once(self.closed(future)?).chain(finalize)), vec![method]));
+            let future = Process::sequence(std::iter::once(self.closed(future)?).chain(finalize));
+            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new() });
         }
         if self.is_main {
             let inferred = portent_infer::infer_model(program, method, budget)?;
             model.library = inferred.model.library;
             model.definitions = merged(&model.definitions, &inferred.model.definitions);
-            return Ok((inferred.model.run, inferred.relies_on));
+            return Ok(EntryFuture {
+                future: inferred.model.run,
+                assumed: inferred.relies_on,
+                surprises: inferred.surprises,
+            });
         }
         let inferred = portent_infer::infer_futures(program, method, budget)?;
         model.definitions = merged(&model.definitions, &inferred.definitions);
-        Ok((self.closed(&inferred.future)?, proofs.called_contracts(method)))
+        Ok(EntryFuture {
+            future: self.closed(&inferred.future)?,
+            assumed: proofs.called_contracts(method),
+            surprises: Vec::new(),
+        })
     }
 
     /// The declared future must be all that the run communicates.

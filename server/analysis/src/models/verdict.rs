@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
-use portent_futures::{Model, Related, Undecided};
+use portent_futures::{Model, Related, Severity, Undecided};
 use portent_java::Program;
 
 use super::build::Built;
@@ -31,12 +31,16 @@ pub(super) struct Reliance {
     /// A clause that says what is missing: "the contract of Ring.pass is not proved".
     pub(super) missing: Option<String>,
     unestablished: Vec<Undecided>,
+    surprises: Vec<Related>,
 }
 
 pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
     let stray = evidence.reliance.failed.as_deref();
     let mistakes = faults::mistakes(&evidence.explorations);
     let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, stray)).collect();
+    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.finding.severity != Severity::Info) {
+        diagnostic.finding.related.extend(evidence.reliance.surprises.iter().cloned());
+    }
     let gaps = evidence.gaps(subject, model);
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
@@ -70,7 +74,7 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Reliance {
-    pub(super) fn new(program: &Program, Built { relies_on, unestablished, .. }: &Built) -> Reliance {
+    pub(super) fn new(program: &Program, Built { relies_on, unestablished, surprises, .. }: &Built) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
             let found = relies_on.iter().find(|(method, proof)| test(&proof.status) || is_broken(*method));
@@ -81,7 +85,13 @@ impl Reliance {
         let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
         let missing =
             missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
-        Reliance { has_contracts: !relies_on.is_empty(), failed, missing, unestablished: unestablished.clone() }
+        Reliance {
+            has_contracts: !relies_on.is_empty(),
+            failed,
+            missing,
+            unestablished: unestablished.clone(),
+            surprises: surprises.clone(),
+        }
     }
 }
 

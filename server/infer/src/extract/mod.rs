@@ -26,7 +26,7 @@ mod value;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::Hash;
 
-use portent_futures::{Budget, Library, Span, Undecided};
+use portent_futures::{Budget, Library, Related, Span, Undecided};
 use portent_java::{Body, ClassId, FieldId, MethodId, Program};
 
 use self::calls::{Activation, Frame};
@@ -43,6 +43,8 @@ pub struct Extraction {
     pub skeleton: Skeleton,
     /// The methods whose declared futures may stand for their bodies.
     pub relies_on: Vec<MethodId>,
+    /// Code that may not mean what its author thinks, and so explains a fault if there is one.
+    pub surprises: Vec<Related>,
 }
 
 /// Translates everything that `entry` runs. An entry other than a `main` gets untracked arguments and fields.
@@ -69,7 +71,8 @@ pub fn extract(program: &Program, entry: MethodId, budget: &Budget) -> Result<Ex
         if !std::mem::take(&mut extractor.knowledge.changed) {
             let body = extractor.threads.resolve(body, &extractor.variables);
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
-            return Ok(Extraction { skeleton, relies_on: extractor.relies_on.into_iter().collect() });
+            let surprises = extractor.arguments.surprise().into_iter().collect();
+            return Ok(Extraction { skeleton, relies_on: extractor.relies_on.into_iter().collect(), surprises });
         }
         knowledge = extractor.knowledge;
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{ExprKind, Library, Type};
+use portent_futures::{ExprKind, Library, Related, Span, Type};
 use portent_java::JavaType;
 
 use crate::extract::Extractor;
@@ -21,9 +21,16 @@ pub(in crate::extract) struct Arguments {
     arrays: BTreeMap<ObjectId, i64>,
     /// The inputs, by position and by how they are read.
     inputs: BTreeMap<(Option<i64>, Type), Var>,
+    /// Where the argument that holds the rank is first read.
+    reads_rank: Option<Span>,
 }
 
 impl Arguments {
+    pub fn surprise(&self) -> Option<Related> {
+        let message = "on MPJ Express this is the rank; your first argument is `args[3]`".to_owned();
+        self.reads_rank.map(|span| Related { span, message })
+    }
+
     pub fn holds(&self, variable: Var) -> bool {
         self.inputs.values().any(|&input| input == variable)
     }
@@ -52,6 +59,9 @@ impl Extractor<'_> {
             cases.push((test, marker(own)));
         }
         value.term = terms::select(cases)?;
+        if value.targets == [Target::Argument(RANK)].into() {
+            self.arguments.reads_rank.get_or_insert(self.span);
+        }
         Some(value)
     }
 
