@@ -14,7 +14,7 @@ pub(crate) fn uncovered(snapshot: &Snapshot) -> Vec<Diagnostic> {
     let files_run: HashSet<_> = covered.iter().map(|&method| program.method(method).span.file).collect();
     covered.extend(reachable(program, program.contracted_methods().to_vec()));
     let mut diagnostics = Vec::new();
-    for document in snapshot.documents() {
+    for document in snapshot.documents().iter().filter(|document| program.is_near_mpi(document.id)) {
         let is_gap = !files_run.contains(&document.id);
         let methods = program
             .methods_in(document.id)

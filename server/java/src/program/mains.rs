@@ -1,6 +1,6 @@
 //! Which programs the workspace holds, and where one may be hidden.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use portent_futures::{FileId, Undecided};
 
@@ -21,7 +21,7 @@ impl Program {
     pub fn gaps(&self) -> &[Undecided] {
         self.gaps.get_or_init(|| {
             let damaged = self.units.iter().filter(|unit| unit.file.outline.damage.is_some());
-            let hiding = damaged.filter(|unit| unit.file.is_future() || self.is_near_mpi(unit));
+            let hiding = damaged.filter(|unit| unit.file.is_future() || self.is_near_mpi(unit.file.id()));
             let newer_mains = self.methods_named_main().filter(|&(main, node)| {
                 !self.is_classic_main(main) && mentions(node, "Init").is_some() && self.mains().is_empty()
             });
@@ -52,20 +52,27 @@ impl Program {
         // Most say so in their own text, which saves lowering them.
         let site = self.site(self.method(main).class);
         let meaning = mentions(node, "MPI").and_then(|name| self.find_type(site, "MPI", name.span()));
-        matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit) && self.may_use_mpi(main))
+        matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit.file.id()) && self.may_use_mpi(main))
     }
 
     /// Whether the words of the file lead, through the classes that they name, to a file that mentions MPI.
-    fn is_near_mpi(&self, unit: &Unit) -> bool {
-        let (mut seen, mut pending) = (HashSet::from([unit.file.id()]), vec![unit]);
-        while let Some(unit) = pending.pop() {
-            if unit.file.mentions_mpi() {
-                return true;
-            }
-            let unseen = self.named_files(unit).iter().filter(|&&file| seen.insert(file));
-            pending.extend(unseen.filter_map(|&file| self.unit(file)));
+    /// Any other file holds no MPI call.
+    pub fn is_near_mpi(&self, file: FileId) -> bool {
+        self.file(file).is_some_and(|file| file.mentions_mpi())
+            || self.near_mpi.get_or_init(|| self.files_near_mpi()).contains(&file)
+    }
+
+    fn files_near_mpi(&self) -> HashSet<FileId> {
+        let mut pending: Vec<_> = self.files().filter(|file| file.mentions_mpi()).map(|file| file.id()).collect();
+        let mut near: HashSet<_> = pending.iter().copied().collect();
+        let mut named_by: HashMap<FileId, Vec<FileId>> = HashMap::new();
+        for unit in self.units.iter().filter(|unit| !near.is_empty() && !unit.file.mentions_mpi()) {
+            self.named_files(unit).iter().for_each(|&named| named_by.entry(named).or_default().push(unit.file.id()));
         }
-        false
+        while let Some(file) = pending.pop() {
+            pending.extend(named_by.get(&file).into_iter().flatten().filter(|&&user| near.insert(user)));
+        }
+        near
     }
 
     /// It reads the text, since a tree with errors may lack some of it.

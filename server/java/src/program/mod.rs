@@ -10,6 +10,7 @@ mod reach;
 mod type_names;
 mod unit;
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -30,6 +31,7 @@ pub struct Program {
     index: Arc<Index>,
     pub(crate) annotations: OnceLock<Annotations>,
     mains: OnceLock<Vec<MethodId>>,
+    near_mpi: OnceLock<HashSet<FileId>>,
     reach: reach::Reach,
     gaps: OnceLock<Vec<Undecided>>,
     lowerings: AtomicUsize,
