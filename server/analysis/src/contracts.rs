@@ -143,6 +143,7 @@ fn unknown(undecided: Undecided) -> Arc<Proof> {
         remaining: Vec::new(),
         matches: Vec::new(),
         relies_on: Vec::new(),
+        shared_choices: Vec::new(),
         finalize: None,
         is_transient: true,
         fixes: Vec::new(),

@@ -13,6 +13,9 @@ pub struct Proof {
     pub matches: Vec<Match>,
     /// The name spans of the methods whose contracts were assumed, directly. The method itself is among them if it recurses.
     pub relies_on: Vec<Span>,
+    /// The variables of the `sum shared` terms to which its code gives values. Agreement between ranks is proved within
+    /// one method, so a model in which two methods decide one of these is not established.
+    pub shared_choices: Vec<Span>,
     /// The call of `Finalize`, if the method, or a callee that is read through, makes one.
     pub finalize: Option<Span>,
     /// Z3 crashed or timed out, so this result must not be cached.
@@ -95,6 +98,6 @@ impl Proof {
         self.remaining.iter_mut().for_each(|remaining| visit(&mut remaining.statement));
         self.matches.iter_mut().flat_map(|found| [&mut found.action, &mut found.call]).for_each(&mut visit);
         self.fixes.iter_mut().flat_map(|fix| [&mut fix.finding, &mut fix.span]).for_each(&mut visit);
-        self.relies_on.iter_mut().chain(&mut self.finalize).for_each(visit);
+        self.relies_on.iter_mut().chain(&mut self.shared_choices).chain(&mut self.finalize).for_each(visit);
     }
 }

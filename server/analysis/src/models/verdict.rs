@@ -1,12 +1,14 @@
 //! What the evidence about one model comes to. Nothing else gives a model its status.
 
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
 use portent_futures::{Model, Related, Severity, Undecided};
-use portent_java::Program;
+use portent_java::{MethodId, Program};
+use portent_prove::Proof;
 
 use super::build::Built;
 use super::faults::{self, Mistake};
@@ -83,6 +85,7 @@ impl Reliance {
         let failed = first(&|status| *status == portent_prove::Status::Failed);
         let unproved = failed.clone().or_else(|| first(&|status| *status != portent_prove::Status::Proved));
         let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
+        let missing = missing.or_else(|| unproved_agreement(program, relies_on));
         let missing =
             missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
         Reliance {
@@ -93,6 +96,16 @@ impl Reliance {
             surprises: surprises.clone(),
         }
     }
+}
+
+/// Each contract shows that the ranks which run it agree on a `sum shared`, but not that they agree with another's.
+fn unproved_agreement(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -> Option<String> {
+    let mut deciders = BTreeMap::new();
+    let mut choices =
+        relies_on.iter().flat_map(|(method, proof)| proof.shared_choices.iter().map(|&sum| (sum, *method)));
+    let (sum, second) = choices.find(|&(sum, method)| *deciders.entry(sum).or_insert(method) != method)?;
+    let [first, second] = [deciders[&sum], second].map(|method| program.qualified_name(method));
+    Some(format!("that {first} and {second} agree on `sum shared {}` is not proved", program.text(sum)))
 }
 
 impl Evidence {

@@ -77,6 +77,7 @@ struct Record {
     relies_on: BTreeSet<MethodId>,
     finalize: Option<Span>,
     choices: Vec<shared::Resolution>,
+    shared_choices: Vec<Span>,
     requests: Vec<mpi::Posted>,
     threads: threads::Threads,
     /// What functions that were handed to libraries write.
@@ -110,7 +111,9 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
 
 impl Executor<'_, '_> {
     fn into_proof(self) -> Proof {
-        let Record { mut findings, mut undecided, fixes, matches, remaining, relies_on, finalize, .. } = self.record;
+        let Record {
+            mut findings, mut undecided, fixes, matches, remaining, relies_on, shared_choices, finalize, ..
+        } = self.record;
         if let Some(field) = self.heap.doubtful {
             let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
             undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
@@ -135,6 +138,7 @@ impl Executor<'_, '_> {
                 .collect(),
             matches,
             relies_on,
+            shared_choices,
             finalize,
             fixes,
         }

@@ -98,12 +98,30 @@ impl Executor<'_, '_> {
         found
     }
 
+    /// Rounds of different loops cannot be paired up, so ranks in different loops are not known to agree.
+    fn check_one_loop_decides<'s>(&mut self, sites: impl Iterator<Item = &'s ChoiceSite>) {
+        let mut loops = BTreeMap::new();
+        for site in sites {
+            self.record.shared_choices.push(site.span);
+            if site.region != 0 && *loops.entry(site.span).or_insert(site.region) != site.region {
+                let reason = format!(
+                    "two loops decide `sum shared {}`, and that they agree is not proved; bind the value that they test \
+                     in the future, or use one loop",
+                    site.variable
+                );
+                self.note_undecided(site.span, reason);
+            }
+        }
+        self.record.shared_choices.dedup();
+    }
+
     /// Two ranks that agree on all shared data must have a value in common for each choice.
     pub(super) fn check_shared_choices(&mut self) {
         let mut by_site: BTreeMap<ChoiceSite, Vec<Resolution>> = BTreeMap::new();
         std::mem::take(&mut self.record.choices)
             .into_iter()
             .for_each(|own| by_site.entry(own.site.clone()).or_default().push(own));
+        self.check_one_loop_decides(by_site.keys());
         by_site.retain(|_, own| {
             !(own.iter().all(|other| other.value == own[0].value) && self.logic.is_shared(&own[0].value))
         });
