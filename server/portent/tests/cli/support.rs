@@ -14,9 +14,9 @@ pub const RING: &str = include_str!("../../../../tests/cases/unannotated/RingOrd
 pub const RECEIVE_FIRST: &str = include_str!("../../../../tests/cases/unannotated/RingReceiveFirst.java");
 
 /// Quick with 2 ranks, and never done with more.
-pub const ENDLESS: &str =
-    "process Count(int n) = barrier() . ((size == 2 || n * n < 0) -> skip <> (Count(n + 1) + Count(n + 2)));
-model Endless { nonterminating; run Count(0); }";
+pub const ENDLESS: &str = "process Mix(int n) = barrier() . assert(n != 2000000000)
+  . ((size == 2) -> skip <> (Mix((5 * n + 1) % 1000000007) + Mix((7 * n + 2) % 1000000007)));
+model Endless { nonterminating; run Mix(0); }";
 
 pub struct Folder(TempDir);
 

@@ -70,7 +70,7 @@ fn wrong_commands_and_arguments_are_named() {
 fn the_next_edit_cancels_a_model_check() {
     let mut client = start_endless("onType");
     let token = await_progress(&mut client, "report");
-    client.replace("endless.future", "nonterminating; run Count(0);", "run barrier();");
+    client.replace("endless.future", "nonterminating; run Mix(0);", "run barrier();");
     assert_has(&client.titles_at("endless.future", "model Endless")[0], "✓");
     assert_eq!(await_progress(&mut client, "end"), token);
 }
@@ -79,7 +79,7 @@ fn the_next_edit_cancels_a_model_check() {
 fn requests_are_answered_during_a_model_check_which_can_be_cancelled() {
     let mut client = start_endless("onType");
     let token = await_progress(&mut client, "report");
-    client.ask_at("hover", "endless.future", "Count(0)", Value::Null);
+    client.ask_at("hover", "endless.future", "Mix(0)", Value::Null);
     assert_eq!(client.lenses("endless.future")[0]["command"]["command"], "portent.cancelModelCheck");
     client.server.notify("window/workDoneProgress/cancel", json!({ "token": token }));
     assert_eq!(client.settle()["state"], "stale");
