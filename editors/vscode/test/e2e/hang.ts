@@ -111,6 +111,8 @@ async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
   await runner.step("a quick fix mends the hang", async () => {
     rig.changeSettings({ "portent.modelCheck": "onType" });
     await code.clickWord("theirs");
+    await code.lens("2 to 6 ranks").waitFor();
+    await code.seeStatus("Portent: done");
     await code.goTo(13, 16);
     await code.chooseAction("Sendrecv");
     await code.see(".view-line", "Sendrecv(");

@@ -57,9 +57,15 @@ export class Workbench {
     await this.seeStatus(`Ln ${line}, Col ${column}`);
   }
 
+  /** New diagnostics close the menu, so it is opened again until it stays. */
   async chooseAction(title: string): Promise<void> {
-    await this.page.keyboard.press("Control+Period");
-    await this.see(".action-widget .monaco-list-row", title);
+    const row = this.find(".action-widget .monaco-list-row", title);
+    for (let tries = 0; tries < 30 && !(await row.isVisible()); tries++) {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("Control+Period");
+      await this.page.waitForTimeout(2000);
+    }
+    await row.waitFor();
     // A layer over the menu swallows clicks until the mouse has moved.
     for (let tries = 0; tries < 10; tries++) {
       if (await this.find(".action-widget .monaco-list-row.focused", title).isVisible()) {

@@ -12,6 +12,7 @@ use client::{Client, Setup};
 
 const FILE: &str = "Stages.java";
 const N_METHODS: usize = 200;
+const N_EDITS: usize = 40;
 const N_FILES: usize = 2000;
 
 fn main() {
@@ -45,7 +46,7 @@ fn time_edits(client: &mut Client, salt: usize, waits: bool) -> Vec<Duration> {
         assert_eq!(diagnostics.iter().any(|own| own["code"] == "future-mismatch"), breaks, "{diagnostics:?}");
         elapsed
     };
-    (0..200).map(edit).collect()
+    (0..N_EDITS).map(edit).collect()
 }
 
 /// Gives the diagnostics that follow. `salt` makes the text new, so that no proof comes from a cache.
