@@ -13,7 +13,9 @@ use crate::contracts::Proofs;
 use crate::engine::Engine;
 use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
-use crate::{Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, coverage, models};
+use crate::{
+    Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, coverage, models, workspace,
+};
 
 /// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
@@ -155,7 +157,7 @@ impl Snapshot {
         let previous = lock(&engine.program).take();
         let program = Arc::new(match previous {
             Some(previous) => previous.updated(sources),
-            None => Program::new(sources),
+            None => Program::new(sources).with_neighbours(workspace::classes_in),
         });
         *lock(&engine.program) = Some(program.clone());
         (program, parsed.into_iter().flatten().collect())

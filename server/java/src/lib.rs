@@ -26,7 +26,7 @@ pub use declarations::{Class, ClassId, ClassKind, Field, FieldId, JavaType, Meth
 pub use encoding::{Encoding, decode, encode};
 pub use mpi_call::{MpiCall, MpiConstant, MpiOp, Returns, Role};
 pub use mpi_table::{MpiSignature, mpi_signatures};
-pub use program::Program;
+pub use program::{Neighbours, Program};
 pub use source_file::SourceFile;
 pub use visit::Part;
 

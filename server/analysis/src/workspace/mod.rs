@@ -2,6 +2,7 @@
 
 mod disk;
 mod document;
+mod neighbours;
 mod project;
 pub(crate) mod tokens;
 mod walk;
@@ -15,6 +16,7 @@ use portent_futures::FileId;
 
 pub use disk::describe as describe_io_error;
 pub use document::{ColumnUnit, Document, Language, Position};
+pub(crate) use neighbours::classes_in;
 use project::Projects;
 pub use walk::normalise;
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use portent_analysis::{ColumnUnit, Configuration, Language, Position, Workspace};
+use portent_analysis::{ColumnUnit, Configuration, Language, Position, Status, Workspace};
 use tempfile::TempDir;
 
 fn folder(files: &[(&str, &str)]) -> (TempDir, Workspace) {
@@ -127,4 +127,20 @@ fn positions_count_any_line_end_and_any_unit() {
     }
     let offset = |line, column| document.offset(Position { line, column }, ColumnUnit::Utf16);
     assert_eq!([offset(0, 99), offset(3, 2), offset(99, 0)], [1, x - 4, x + 1]);
+}
+
+#[test]
+fn a_class_beside_the_file_is_not_taken_for_a_librarys() {
+    let main = format!("import org.json.*;\n{}", crate::support::program("new Worker().run();"));
+    let status = |neighbour: &str, text: &str| {
+        let folder = TempDir::new().unwrap();
+        write(&folder.path().join("Main.java"), &main);
+        write(&folder.path().join(neighbour), text);
+        let mut workspace = Workspace::new(crate::support::bounded());
+        workspace.add_root(&folder.path().join("Main.java"));
+        workspace.snapshot().check(&Default::default(), &Default::default()).models[0].status
+    };
+    assert_eq!(status("Worker.java", "public class Worker {}"), Status::Unknown);
+    assert_eq!(status("Others.java", "class Master {} class /* aux */ Worker {}"), Status::Unknown);
+    assert_eq!(status("Others.java", "class Master {} // class Worker"), Status::Checked);
 }

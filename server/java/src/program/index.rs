@@ -1,7 +1,8 @@
 //! The workspace's declarations by name. It depends only on the shapes of files.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use portent_futures::{FileId, Name};
 
@@ -20,6 +21,8 @@ pub(super) struct Index {
     pub overrides: Mutex<HashMap<MethodId, Vec<MethodId>>>,
     /// The classes that declare a method or field of each name.
     by_member: OnceLock<HashMap<Name, Vec<ClassId>>>,
+    /// What [`super::Neighbours`] has said of each folder.
+    by_folder: Mutex<HashMap<PathBuf, HashSet<Name>>>,
 }
 
 const LIBRARY_ROOTS: &[&str] = &[
@@ -56,6 +59,12 @@ pub(super) fn is_library(path: &[impl AsRef<str>], own_package: &str) -> bool {
 }
 
 impl Program {
+    pub(super) fn is_declared_beside(&self, unit: &Unit, class: &str) -> bool {
+        let Some((neighbours, folder)) = self.neighbours.zip(unit.file.path().parent()) else { return false };
+        let mut by_folder = self.index.by_folder.lock().unwrap_or_else(PoisonError::into_inner);
+        by_folder.entry(folder.to_owned()).or_insert_with(|| neighbours(folder)).contains(class)
+    }
+
     /// The classes that declare such a member and that an object of unknown type in `unit` may well be of.
     pub(crate) fn nearby_classes_with(&self, unit: &Unit, member: &str) -> Vec<ClassId> {
         let by_member = self.index.by_member.get_or_init(|| {

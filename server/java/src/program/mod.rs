@@ -11,10 +11,11 @@ mod type_names;
 mod unit;
 
 use std::collections::HashSet;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use portent_futures::{FileId, Span, Undecided};
+use portent_futures::{FileId, Name, Span, Undecided};
 
 use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
@@ -35,7 +36,11 @@ pub struct Program {
     reach: reach::Reach,
     gaps: OnceLock<Vec<Undecided>>,
     lowerings: AtomicUsize,
+    neighbours: Option<Neighbours>,
 }
+
+/// Gives the names of the classes that the files of a folder declare, be they in the workspace or not.
+pub type Neighbours = fn(&Path) -> HashSet<Name>;
 
 impl Program {
     pub fn new(files: Vec<Arc<SourceFile>>) -> Program {
@@ -46,6 +51,12 @@ impl Program {
         };
         let units: Vec<_> = files.into_iter().map(unit).collect();
         Program { index: Arc::new(Index::new(&units)), units, ..Program::default() }
+    }
+
+    /// Lets it tell a class whose file was left out of the workspace from a class of a library.
+    #[must_use]
+    pub fn with_neighbours(self, neighbours: Neighbours) -> Program {
+        Program { neighbours: Some(neighbours), ..self }
     }
 
     /// Pairs of path and text, which get the ids 0, 1 and so on.
@@ -65,13 +76,13 @@ impl Program {
                 || (is_same_file && old.outline.shape == new.outline.shape && new.outline.damage.is_none())
         };
         if self.units.len() != files.len() || !self.units.iter().zip(&files).all(has_same_shape) {
-            return Program::new(files);
+            return Program { neighbours: self.neighbours, ..Program::new(files) };
         }
         let carried = |(unit, file): (&Arc<Unit>, Arc<SourceFile>)| {
             if Arc::ptr_eq(&unit.file, &file) { unit.clone() } else { Arc::new(unit.edited(file)) }
         };
         let units = self.units.iter().zip(files).map(carried).collect();
-        Program { units, index: self.index.clone(), ..Program::default() }
+        Program { units, index: self.index.clone(), neighbours: self.neighbours, ..Program::default() }
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Arc<SourceFile>> {

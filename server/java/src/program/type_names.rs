@@ -220,8 +220,8 @@ impl Program {
         found.or_else(|| self.class_of_imported_library(unit, &on_demand, name))
     }
 
-    /// A class that nothing declares is taken from a library that the file imports whole, unless an import of the
-    /// user's own code could be what brings it in.
+    /// A class that nothing declares is taken from a library that the file imports whole, unless a file beside it
+    /// declares one, or an import of the user's own code could be what brings it in.
     fn class_of_imported_library(&self, unit: &Unit, on_demand: &[&[Name]], name: &str) -> Option<JavaType> {
         let package = &unit.file.outline.package;
         let (libraries, own): (Vec<&[Name]>, Vec<_>) =
@@ -232,7 +232,8 @@ impl Program {
             matches!(&*path, "mpi" | "mpi.MPI") || self.files().any(|file| file.outline.package == path)
         };
         let is_free = name.starts_with(char::is_uppercase) && !self.index.top_level.contains_key(name);
-        (is_free && own.iter().all(is_present)).then(|| JavaType::named(&format!("{library}.{name}")))
+        (is_free && own.iter().all(is_present) && !self.is_declared_beside(unit, name))
+            .then(|| JavaType::named(&format!("{library}.{name}")))
     }
 
     fn class_in_package(&self, unit: &Unit, package: &str, name: &str) -> Option<ClassId> {
