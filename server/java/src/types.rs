@@ -65,6 +65,11 @@ impl JavaType {
         }
     }
 
+    /// The class that boxes it, if it is a primitive.
+    pub fn boxed(&self) -> JavaType {
+        if let JavaType::Primitive(primitive) = self { JavaType::named(primitive.box_name()) } else { self.clone() }
+    }
+
     pub(crate) fn is_floating(&self) -> bool {
         self.unboxed().is_some_and(|primitive| primitive >= Primitive::Float)
     }

@@ -86,9 +86,9 @@ impl<'a> TypeContext<'a> {
         if let Some((class, arguments)) = written.strip_suffix('>').and_then(|written| written.split_once('<')) {
             let JavaType::External(name, _) = self.read(class) else { return JavaType::Unknown };
             let arguments = arguments.split(|character| character == ',' && !arguments.contains('<'));
-            return JavaType::External(name, arguments.map(|argument| self.read(argument)).collect());
+            return JavaType::External(name, arguments.map(|argument| self.read(argument).boxed()).collect());
         }
-        let argument = |ty: Option<&JavaType>| ty.cloned().unwrap_or(JavaType::Unknown);
+        let argument = |ty: Option<&JavaType>| ty.map_or(JavaType::Unknown, JavaType::boxed);
         match (written, written.parse(), Primitive::from_keyword(written), written.strip_prefix("mpi.")) {
             (_, Ok(index), ..) => type_argument(self.receiver, index),
             (_, _, Some(primitive), _) => JavaType::Primitive(primitive),
@@ -99,6 +99,26 @@ impl<'a> TypeContext<'a> {
             ("First", ..) => argument(self.args.first()),
             ("Last", ..) => argument(self.args.last()),
             ("Widest", ..) => self.args.iter().fold(JavaType::INT, |widest, next| widest.promoted_with(next)),
+            ("Rounded", ..) => match self.args.first().and_then(JavaType::unboxed) {
+                Some(Primitive::Double) => JavaType::Primitive(Primitive::Long),
+                Some(_) => JavaType::INT,
+                None => JavaType::Unknown,
+            },
+            ("Spread", ..) => match self.args {
+                [JavaType::Array(element)] if !matches!(**element, JavaType::Primitive(_)) => (**element).clone(),
+                [first, rest @ ..]
+                    if first.unboxed().is_some() && rest.iter().any(|own| own.boxed() != first.boxed()) =>
+                {
+                    JavaType::Unknown
+                }
+                _ => argument(self.args.first()),
+            },
+            ("Streamed", ..) => match self.read("Each") {
+                JavaType::INT => JavaType::named("IntStream"),
+                JavaType::Primitive(Primitive::Long) => JavaType::named("LongStream"),
+                JavaType::Primitive(Primitive::Double) => JavaType::named("DoubleStream"),
+                _ => self.read("Stream<Each>"),
+            },
             ("Each", ..) => match self.args {
                 [first @ JavaType::Array(_), ..] => element_type(first),
                 [first @ JavaType::External(_, arguments), ..] if !arguments.is_empty() => element_type(first),

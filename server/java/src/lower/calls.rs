@@ -8,7 +8,7 @@ use super::names::{Meaning, discarding};
 use super::{Lowerer, mpi, unsupported};
 use crate::jdk::{self, Signature, TypeContext};
 use crate::syntax::{Node, Place};
-use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, mpi_table};
+use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, mpi_table};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn invocation(&mut self, node: Node<'a>) -> Expr {
@@ -167,8 +167,13 @@ impl<'a> Lowerer<'a> {
         };
         let mut args: Vec<Expr> = args.into_iter().map(lower).collect();
         let lambda_result = &args.iter().find_map(lambda_result).unwrap_or(JavaType::Unknown);
-        let ty =
+        let mut ty =
             signature.map_or(JavaType::Unknown, |signature| signature.result(TypeContext { lambda_result, ..context }));
+        if let ("remove", [item]) = (name, &mut args[..])
+            && removes_by_value(&class, &item.ty)
+        {
+            (item.ty, ty) = (item.ty.boxed(), JavaType::BOOLEAN);
+        }
         if &*class == "Math" {
             args =
                 args.into_iter().map(|arg| super::operators::converted(super::operators::unboxed(arg), &ty)).collect();
@@ -215,6 +220,16 @@ impl<'a> Lowerer<'a> {
         roots.dedup();
         roots
     }
+}
+
+/// Only a list has `remove(int)` beside `remove(Object)`.
+fn removes_by_value(class: &str, argument: &JavaType) -> bool {
+    let lineage = jdk::lineage(class);
+    let may_be_position = match argument {
+        JavaType::Primitive(primitive) => primitive.widening_to(Primitive::Int).is_some(),
+        _ => *argument == JavaType::Unknown,
+    };
+    lineage.contains(&"Collection") && !(may_be_position && lineage.contains(&"List"))
 }
 
 fn can_communicate(ty: &JavaType) -> bool {

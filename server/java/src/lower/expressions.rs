@@ -4,7 +4,7 @@ use super::names::Meaning;
 use super::operators::{converted, unboxed};
 use super::{Lowerer, literals, unreadable};
 use crate::syntax::{Kind, Node, Place};
-use crate::{Expr, ExprKind, JavaType, jdk, with_stack};
+use crate::{Expr, ExprKind, JavaType, Primitive, jdk, with_stack};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn expression(&mut self, node: Node<'a>) -> Expr {
@@ -92,9 +92,28 @@ impl<'a> Lowerer<'a> {
         let condition = self.condition(node);
         let then = self.child_as(node, node.get(Place::Consequence), expected);
         let otherwise = self.child_as(node, node.get(Place::Alternative), expected);
-        let ty = self.common_type(&then.ty, &otherwise.ty);
+        let ty = match (&then.ty, &otherwise.ty) {
+            (JavaType::Null, ty) | (ty, JavaType::Null) => ty.boxed(),
+            (one, other) => {
+                let narrow = self.narrow_type(one, &otherwise).or_else(|| self.narrow_type(other, &then));
+                narrow.unwrap_or_else(|| self.common_type(one, other))
+            }
+        };
         let (then, otherwise) = (converted(then, &ty), converted(otherwise, &ty));
         ExprKind::Conditional(Box::new(condition), Box::new(then), Box::new(otherwise)).typed(ty, node.span())
+    }
+
+    /// Beside an `int` constant that fits in it, a narrower type is not widened.
+    fn narrow_type(&self, ty: &JavaType, other: &Expr) -> Option<JavaType> {
+        let primitive = ty.unboxed().filter(|_| other.ty == JavaType::INT && !self.is_in_constant)?;
+        let range = match primitive {
+            Primitive::Byte => i8::MIN.into()..=i8::MAX.into(),
+            Primitive::Short => i16::MIN.into()..=i16::MAX.into(),
+            Primitive::Char => 0..=i64::from(u16::MAX),
+            _ => return None,
+        };
+        let fits = matches!(self.program.folded(other)?, ExprKind::Int(value) if range.contains(&value));
+        fits.then_some(JavaType::Primitive(primitive))
     }
 
     /// A type that values of both have.
@@ -102,7 +121,11 @@ impl<'a> Lowerer<'a> {
         match (one, other) {
             _ if one == other => one.clone(),
             (JavaType::Null, ty) | (ty, JavaType::Null) => ty.clone(),
-            _ if one.unboxed().is_some() && other.unboxed().is_some() => one.promoted_with(other),
+            _ if let (Some(first), Some(second)) = (one.unboxed(), other.unboxed()) => {
+                let wider = first.max(second);
+                let holds_both = first.min(second).widening_to(wider).is_some();
+                if holds_both { JavaType::Primitive(wider) } else { one.promoted_with(other) }
+            }
             _ if self.program.inherits(one, other) => other.clone(),
             _ if self.program.inherits(other, one) => one.clone(),
             (JavaType::Class(class), _) => {

@@ -38,7 +38,7 @@ impl<'a> Lowerer<'a> {
             let (written, ty) = match written.kind() {
                 Kind::ArrayType => (written.first(), jdk::element_type(&value.ty)),
                 Kind::GenericType => (written.last().and_then(Node::first), jdk::element_type(&value.ty)),
-                _ => (Some(written), value.ty.clone()),
+                _ => (Some(written), value.ty.boxed()),
             };
             let variable = written.and_then(|written| Program::type_variable(unit, written));
             bindings.extend(variable.filter(|_| ty != JavaType::Null).map(|variable| (variable, ty)));

@@ -55,7 +55,7 @@ pub(crate) fn body(program: &Program, id: MethodId) -> Option<Body> {
 
 /// The initialiser of a field, on its own.
 pub(crate) fn initial_value(program: &Program, class: ClassId, value: Node<'_>, ty: &JavaType) -> Expr {
-    Lowerer::new(program, class).expression_as(value, ty)
+    Lowerer { is_in_constant: true, ..Lowerer::new(program, class) }.expression_as(value, ty)
 }
 
 pub(crate) struct Lowerer<'a> {
@@ -72,6 +72,8 @@ pub(crate) struct Lowerer<'a> {
     labels: u32,
     /// What `return` converts to.
     result: JavaType,
+    /// A constant is being folded, so asking for the value of another might go round in a circle.
+    is_in_constant: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -88,6 +90,7 @@ impl<'a> Lowerer<'a> {
             exits: Vec::new(),
             labels: 0,
             result: JavaType::Unknown,
+            is_in_constant: false,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use portent_futures::{BinaryOp, UnaryOp};
+use portent_futures::{BinaryOp, UnaryOp, Value, eval};
 
 use super::Program;
 use crate::syntax::Place;
@@ -17,6 +17,11 @@ struct Folder<'a> {
 impl Program {
     pub(crate) fn constant(&self, field: FieldId) -> Option<Expr> {
         Folder { program: self, open: HashSet::new() }.field(field)
+    }
+
+    /// The literal that a constant expression comes to.
+    pub(crate) fn folded(&self, expression: &Expr) -> Option<ExprKind> {
+        Folder { program: self, open: HashSet::new() }.fold(expression)
     }
 }
 
@@ -79,70 +84,50 @@ fn converted(value: ExprKind, ty: &JavaType) -> ExprKind {
 }
 
 fn unary(op: UnaryOp, operand: &ExprKind) -> Option<ExprKind> {
-    match (op, operand) {
-        (UnaryOp::Negate, ExprKind::Int(value)) => Some(ExprKind::Int(value.wrapping_neg())),
-        (UnaryOp::Negate, ExprKind::Double(value)) => Some(ExprKind::Double(-value)),
-        (UnaryOp::Complement, ExprKind::Int(value)) => Some(ExprKind::Int(!value)),
-        (UnaryOp::Not, ExprKind::Bool(value)) => Some(ExprKind::Bool(!value)),
-        _ => None,
-    }
+    literal(&eval::unary(op, &value(operand)?).ok()?)
 }
 
 fn binary(op: BinaryOp, left: &ExprKind, right: &ExprKind, ty: &JavaType) -> Option<ExprKind> {
     /// Each doubling constant would otherwise double the memory.
     const LONGEST_STRING: usize = 65_535;
-    match (left, right) {
-        (&ExprKind::Int(left), &ExprKind::Int(right)) => {
-            compare(op, left, right).or_else(|| integral(op, left, right, *ty == JavaType::INT).map(ExprKind::Int))
+    // Futures compute with 64 bits and refuse to overflow; Java wraps round.
+    let wrapped = match (op, left, right) {
+        (BinaryOp::Add, ExprKind::String(left), ExprKind::String(right)) => {
+            let fits = left.len() + right.len() <= LONGEST_STRING;
+            return fits.then(|| ExprKind::String(format!("{left}{right}").into()));
         }
-        (&ExprKind::Double(left), &ExprKind::Double(right)) => match op {
-            BinaryOp::Add => Some(ExprKind::Double(left + right)),
-            BinaryOp::Subtract => Some(ExprKind::Double(left - right)),
-            BinaryOp::Multiply => Some(ExprKind::Double(left * right)),
-            BinaryOp::Divide => Some(ExprKind::Double(left / right)),
-            _ => compare(op, left, right),
-        },
-        (&ExprKind::Bool(left), &ExprKind::Bool(right)) => match op {
-            BinaryOp::And | BinaryOp::BitAnd => Some(ExprKind::Bool(left && right)),
-            BinaryOp::Or | BinaryOp::BitOr => Some(ExprKind::Bool(left || right)),
-            _ => compare(op, left, right),
-        },
-        (ExprKind::String(left), ExprKind::String(right)) if op == BinaryOp::Add => {
-            (left.len() + right.len() <= LONGEST_STRING).then(|| ExprKind::String(format!("{left}{right}").into()))
+        (BinaryOp::Add, ExprKind::Int(left), ExprKind::Int(right)) => left.wrapping_add(*right),
+        (BinaryOp::Subtract, ExprKind::Int(left), ExprKind::Int(right)) => left.wrapping_sub(*right),
+        (BinaryOp::Multiply, ExprKind::Int(left), ExprKind::Int(right)) => left.wrapping_mul(*right),
+        (BinaryOp::ShiftLeft, ExprKind::Int(left), ExprKind::Int(right)) if *ty == JavaType::INT => {
+            left << (right & 31)
         }
+        (BinaryOp::ShiftRight, ExprKind::Int(left), ExprKind::Int(right)) if *ty == JavaType::INT => {
+            left >> (right & 31)
+        }
+        (BinaryOp::ShiftRightUnsigned, ExprKind::Int(left), ExprKind::Int(right)) if *ty == JavaType::INT => {
+            (*left as u32 >> (right & 31)).into()
+        }
+        _ => return literal(&eval::binary(op, &value(left)?, &value(right)?).ok()?),
+    };
+    Some(ExprKind::Int(wrapped))
+}
+
+fn value(literal: &ExprKind) -> Option<Value> {
+    match *literal {
+        ExprKind::Int(number) => Some(Value::Int(number)),
+        ExprKind::Double(number) => Some(Value::double(number)),
+        ExprKind::Bool(holds) => Some(Value::Bool(holds)),
         _ => None,
     }
 }
 
-fn integral(op: BinaryOp, left: i64, right: i64, is_int: bool) -> Option<i64> {
-    let distance = right & if is_int { 31 } else { 63 };
-    Some(match op {
-        BinaryOp::Add => left.wrapping_add(right),
-        BinaryOp::Subtract => left.wrapping_sub(right),
-        BinaryOp::Multiply => left.wrapping_mul(right),
-        BinaryOp::Divide => left.checked_div(right)?,
-        BinaryOp::Remainder => left.checked_rem(right)?,
-        BinaryOp::ShiftLeft => left << distance,
-        BinaryOp::ShiftRight => left >> distance,
-        BinaryOp::ShiftRightUnsigned if is_int => (left as u32 >> distance).into(),
-        BinaryOp::ShiftRightUnsigned => (left as u64 >> distance) as i64,
-        BinaryOp::BitAnd => left & right,
-        BinaryOp::BitOr => left | right,
-        BinaryOp::BitXor => left ^ right,
-        _ => return None,
-    })
-}
-
-fn compare<T: PartialOrd>(op: BinaryOp, left: T, right: T) -> Option<ExprKind> {
-    Some(ExprKind::Bool(match op {
-        BinaryOp::Less => left < right,
-        BinaryOp::LessEqual => left <= right,
-        BinaryOp::Greater => left > right,
-        BinaryOp::GreaterEqual => left >= right,
-        BinaryOp::Equal => left == right,
-        BinaryOp::NotEqual => left != right,
-        _ => return None,
-    }))
+fn literal(value: &Value) -> Option<ExprKind> {
+    match *value {
+        Value::Int(number) => Some(ExprKind::Int(number)),
+        Value::Bool(holds) => Some(ExprKind::Bool(holds)),
+        _ => value.as_double().ok().map(ExprKind::Double),
+    }
 }
 
 fn jdk_constant(class: &str, field: &str) -> Option<ExprKind> {

@@ -121,7 +121,7 @@ fn lambdas_know_their_parameters() {
             List<mpi.Request> all = <ArrayList::<init>>();
             all.<List::forEach>(|mpi.Request r| return Action(Wait(One))(Receiver: r););
             all.<List::forEach>(|mpi.Request t5| return Action(Wait(One))(Receiver: t5););
-            List<int> squares = <IntStream::range>(0, n).<IntStream::mapToObj>(|int i| return new int[](i);).<Stream::map>(|int[] a| return length(a);).<Stream::toList>();
+            List<Integer> squares = <IntStream::range>(0, n).<IntStream::mapToObj>(|int i| return new int[](i);).<Stream::map>(|int[] a| return length(a);).<Stream::toList>();
             Map<Integer, List<mpi.Request>> by = null;
             L0: loop (Entry<Integer, List<mpi.Request>> entry: by.<Map::entrySet>(); ) Action(Test(One))(Receiver: entry.<Entry::getValue>().<List::get>(0));
             Runnable meet = ({mpi.Intracomm t12 = world;} then || Action(Collective(Barrier, Blocking))(Receiver: t12););

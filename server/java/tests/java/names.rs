@@ -93,6 +93,39 @@ fn overloads_go_by_widening_then_boxing_then_varargs() {
 }
 
 #[test]
+fn expressions_have_the_types_that_javac_gives_them() {
+    for (expression, ty) in [
+        ("Integer.valueOf(1)", "Integer"),
+        ("Integer.parseInt(null)", "int"),
+        ("Boolean.TRUE", "Boolean"),
+        ("List.of(1).get(0)", "Integer"),
+        ("same(1)", "Integer"),
+        ("Arrays.asList(new int[1]).get(0)", "int[]"),
+        ("Arrays.asList(new Long[1]).get(0)", "Long"),
+        ("Arrays.stream(new int[1]).max().orElse(0)", "int"),
+        ("new ArrayList<Long>().remove(0)", "Long"),
+        ("new ArrayList<Long>().remove(0L)", "boolean"),
+        ("new ArrayDeque<Integer>().remove(0)", "boolean"),
+        ("Math.round(1f)", "int"),
+        ("Math.round(1.0)", "long"),
+        ("test ? 'a' : 0", "char"),
+        ("test ? 'a' : -1", "int"),
+        ("test ? ONE + 1 : small", "byte"),
+        ("test ? small : 128", "int"),
+        ("test ? small : (short) 1", "short"),
+        ("test ? small : 'a'", "int"),
+        ("test ? 1 : null", "Integer"),
+    ] {
+        let program = program(&format!(
+            "static final int ONE = 1; static <T> T same(T item) {{ return item; }}
+            void run(boolean test, byte small) {{ var found = {expression}; {ty} expected; }}"
+        ));
+        let locals = &program.body(method(&program, "A.run")).unwrap().locals;
+        assert_eq!(locals[2].ty, locals[3].ty, "{expression}");
+    }
+}
+
+#[test]
 fn type_variables_are_filled_in() {
     let members = "static class Box<T> { T item; T get() { return item; } } static class Held extends Box<Request> {}
         static <T> T first(T[] items) { return items[0]; }

@@ -197,6 +197,7 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
         | "ConcurrentLinkedQueue"
         | "Stream" => Kind::Collection(element, Order::Insertion),
         "IntStream" | "LongStream" => Kind::Collection(JavaType::INT, Order::Insertion),
+        "DoubleStream" => Kind::Collection(JavaType::Primitive(portent_java::Primitive::Double), Order::Insertion),
         "Set" | "HashSet" | "LinkedHashSet" | "TreeSet" | "SortedSet" => Kind::Collection(element, Order::Distinct),
         "PriorityQueue" => Kind::Collection(element, Order::Priority),
         "Map" | "HashMap" | "LinkedHashMap" | "TreeMap" | "Hashtable" | "ConcurrentHashMap" | "EnumMap" => {
