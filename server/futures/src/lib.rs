@@ -39,7 +39,7 @@ pub use model::{
 };
 pub use parse::{
     DECLARATION_KEYWORDS, MAX_NESTING, MODEL_KEYWORDS, PROCESS_KEYWORDS, Token, TokenKind, is_identifier, is_reserved,
-    is_reserved_for_variables, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
+    is_reserved_for_variables, is_word_part, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
 };
 pub use print::{Printer, written_name};
 pub use process::{Process, ProcessKind, Report, Sum};
@@ -47,6 +47,7 @@ pub use relocate::MapSpans;
 pub use signature::Signature;
 pub use simplify::{Simplifier, simplify, simplify_node};
 pub use span::{FileId, Span};
+pub use spelling::closest;
 pub use substitute::{Substitution, fresh_name};
 pub use syntax::{Clause, ClauseKind, Conjunct, Declaration, Definition, Import, ModelBlock, Parsed, Share};
 pub use value::{Communicator, Value};

@@ -1,7 +1,7 @@
 //! Guessing what a misspelt word was meant to be.
 
 /// The candidate that is closest to `word`, if one is close enough to suggest.
-pub(crate) fn closest<T: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
+pub fn closest<T: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
     let allowed = (word.chars().count() / 3).min(3);
     let word = word.to_lowercase();
     let distance = |candidate: &str| {

@@ -91,6 +91,7 @@ impl Checker<'_> {
         let locals = self.locals.iter().map(|local| local.name.name.clone());
         let meant = closest(&name.name, locals.chain(self.scope.names()).chain(["rank".into(), "size".into()]));
         let advice = match &*name.name {
+            "any" => "as a wildcard, `any` can only be a whole argument of an action".to_owned(),
             wildcard if wildcard.ends_with("ANY_SOURCE") || wildcard.ends_with("ANY_TAG") => "write `any`".to_owned(),
             _ if self.names.resolve(self.whole.file, &name.name).is_ok() => {
                 format!("to call it, write `{}(...)`", name.name)

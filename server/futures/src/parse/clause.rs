@@ -31,7 +31,7 @@ impl Parser<'_> {
         Expr::new(ExprKind::Hole, self.since(keyword.span))
     }
 
-    fn conjuncts(&mut self) -> Vec<Conjunct> {
+    pub(super) fn conjuncts(&mut self) -> Vec<Conjunct> {
         self.resources = Some(Vec::new());
         let whole = self.expr();
         let mut resources = self.resources.take().unwrap_or_default();

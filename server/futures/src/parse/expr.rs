@@ -269,6 +269,8 @@ impl Parser<'_> {
                 }
                 ExprKind::Opaque(label.into(), self.list(")", Self::expr))
             }
+            // Java may have a variable of this name.
+            "any" if self.place == super::Place::Comment => ExprKind::Var(name),
             _ if super::is_reserved_for_variables(&name) => {
                 self.fail(span, misplaced_word(&name));
                 ExprKind::Hole

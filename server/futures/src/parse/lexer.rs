@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+
 use crate::{FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +52,14 @@ pub(crate) fn tokenize(file: FileId, text: &str, range: Range<usize>) -> Vec<Tok
     }
 }
 
-pub(crate) fn is_word_part(character: char) -> bool {
-    character.is_alphanumeric() || character == '_' || character == '$'
+/// Whether a name in Java, and so in an annotation, may have this character.
+pub fn is_word_part(character: char) -> bool {
+    use GeneralCategory::{ConnectorPunctuation, CurrencySymbol, NonspacingMark, SpacingMark};
+    if character.is_ascii() {
+        return character.is_ascii_alphanumeric() || character == '_' || character == '$';
+    }
+    character.is_alphanumeric()
+        || matches!(character.general_category(), ConnectorPunctuation | CurrencySymbol | NonspacingMark | SpacingMark)
 }
 
 #[derive(Clone, Copy)]

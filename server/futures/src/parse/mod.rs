@@ -14,7 +14,7 @@ use std::collections::HashMap;
 
 pub use comments::{parse_comments, tokens_of_comments};
 pub use items::DECLARATION_KEYWORDS;
-pub use lexer::{Token, TokenKind};
+pub use lexer::{Token, TokenKind, is_word_part};
 pub use model::MODEL_KEYWORDS;
 pub use process::PROCESS_KEYWORDS;
 
@@ -26,7 +26,9 @@ pub const MAX_NESTING: u32 = 200;
 /// Parses a `.future` file.
 pub fn parse_file(file: FileId, text: &str) -> Parsed {
     let mut parsed = Parsed { file, regions: vec![Span::new(file, 0, text.len())], ..Parsed::default() };
-    Parser::new(tokens_of_file(file, text), &mut parsed, Place::File).items();
+    let tokens = tokens_of_file(file, text);
+    parsed.findings = comments::annotations_in_file(file, text, &tokens);
+    Parser::new(tokens, &mut parsed, Place::File).items();
     parsed
 }
 
@@ -49,7 +51,7 @@ pub fn is_reserved_for_variables(name: &str) -> bool {
 
 /// Whether the text is one word that could name something.
 pub fn is_identifier(text: &str) -> bool {
-    text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(lexer::is_word_part)
+    text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_word_part)
 }
 
 pub(crate) fn parse_lone_expr(text: &str) -> Result<Expr, Vec<Finding>> {

@@ -1,6 +1,6 @@
 use portent_futures::{Clause, Conjunct, FileId, Severity, parse_comments};
 
-use crate::fixture::{check_java, comments};
+use crate::fixture::{check, check_java, comments};
 
 fn shown(clause: &Clause) -> String {
     let show = |conjunct: &Conjunct| match conjunct {
@@ -25,6 +25,7 @@ fn every_comment_style_gives_the_same_clause() {
         "//@ requires n > 0 &&\r\n// because\r\n//@ n < TAG;",
         "/*@ requires n > 0\r  @ && n < TAG;\r  @*/",
         "/*@\n * requires n > 0\n ** n < TAG;\n */",
+        "//\\u0040 requires n > 0 && n < TAG;",
         "/*\n * @ requires n > 0\n * @ && n < TAG; @\n */",
     ] {
         assert_clauses(text, &[], &["requires: n > 0 | n < 7"]);
@@ -81,11 +82,112 @@ fn a_damaged_clause_is_broken_and_never_weaker() {
 
 #[test]
 fn a_clause_that_lost_its_marker_is_reported() {
-    for text in ["// @ ensures true;\n// requires n > 0;", "// requires Future(F);", "/** @requires Future(F); */"] {
-        assert_eq!(
-            check_java(text, &["syntax@requires: ordinary comment"]).notes.findings[0].severity,
-            Severity::Warning
-        );
+    for (text, keyword) in [
+        ("// @ ensures true;\n// requires n > 0;", "requires"),
+        ("//@ ensures true;\n//requires n > 0\n//&& n < 9;", "requires"),
+        ("//@ assume true;\n// assert n > 0;", "assert"),
+        ("//@ ensures true; // why @ requires n > 0;", "requires"),
+        ("// requires Future(F);", "requires"),
+        ("// requires \\size == 9", "requires"),
+        ("// Does it.\n// ensures n > 0;", "ensures"),
+        ("// future send(0, 0);", "future"),
+        ("// future barrier()", "future"),
+        ("// loop_invariant ready;", "loop_invariant"),
+        ("// process P() =\n//   barrier();", "process"),
+        ("// model M {", "model"),
+        ("// import \"ring.future\";", "import"),
+        ("/** @requires n > 5; */", "requires"),
+        ("/**@ requires n > 5; @*/", "requires"),
+        ("///@ requires n > 5;", "requires"),
+        ("//# requires n > 5;", "requires"),
+        ("/**\n * Does it.\n * @future Shift(n);\n */", "future"),
+        ("/* Does it. @ requires n > 5; @ */", "requires"),
+    ] {
+        let checked = check_java(text, &[&format!("syntax@{keyword}: ordinary comment")]);
+        assert_eq!(checked.notes.findings[0].severity, Severity::Warning);
+    }
+    check("//@ process P() = skip;\n//@ model M { run P(); }", &["syntax@//@ process P() = skip;: is a comment"]);
+}
+
+#[test]
+fn a_line_that_lost_its_marker_inside_an_item_is_an_error() {
+    for (before, lost, after) in [
+        ("//@ requires n > 0 &&", "// n < 9 &&", "//@ n != 3;"),
+        ("// @ future barrier()", "// . send(0,\n// 0)", "// then\n// @ . barrier();"),
+        ("//@ model M { run barrier();", "// sizes 2..3;", "//@ }"),
+    ] {
+        check_java(&[before, lost, after].join("\n"), &[&format!("syntax@{lost}: ordinary comment")]);
+    }
+    check_java("//@ future barrier()\n// left -> right, then (twice):\n// //@ . tau\n//@ . barrier();", &[]);
+}
+
+#[test]
+fn wrapping_at_any_width_keeps_the_meaning_or_is_reported() {
+    let lines = [
+        "@ requires n > 0 && n != 77; requires n != 12345 && n != 54321; ensures n > 5;",
+        "@ future barrier() . send(1, 0) . recv(1, 0)\n@ . barrier() . bcast(0) . tau\n@ . barrier();",
+        "@ requires n > 0; // the caller gives it\n@ ensures n > 1 && n < 9;",
+        "Waits for all of them.\n@ requires n > 0 && n < 9;\n@ ensures n > 1;",
+    ];
+    let read = |text: &str| parse_comments(FileId(0), text, &comments(text), true);
+    for (content, width) in lines.iter().flat_map(|content| (12..70).map(move |width| (content, width))) {
+        let meaning = read(&wrapped(content, usize::MAX)).clauses.iter().map(shown).collect::<Vec<_>>();
+        for text in [wrapped(content, width), wrapped(&content.replace('\n', " "), width)] {
+            let parsed = read(&text);
+            assert!(!parsed.findings.is_empty() || parsed.clauses.iter().map(shown).eq(meaning.clone()), "{text}");
+        }
+    }
+}
+
+fn wrapped(content: &str, width: usize) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for (index, word) in content.lines().flat_map(|line| line.split(' ').enumerate()) {
+        match lines.last_mut().filter(|line| index > 0 && line.len() + word.len() < width) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(format!("// {word}")),
+        }
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn a_clause_without_our_keyword_is_an_error() {
+    for (text, word) in [
+        ("//@ precondition n > 5;", "precondition"),
+        ("//@precondition: n > 5", "precondition"),
+        ("// @ contract send(0, 0);", "contract"),
+        ("//@ needs ready;", "needs"),
+        ("//@ n > 5;", "n"),
+        ("//@Requires n > 5", "Requires"),
+    ] {
+        check_java(text, &[&format!("syntax@{word}: `requires`")]);
+    }
+}
+
+#[test]
+fn prose_javadoc_and_disabled_java_are_left_alone() {
+    for text in [
+        "// requires MPI.Init();",
+        "// requires mpj-express;",
+        "// ensures that n > 0;",
+        "// assume n > 0;",
+        "// assert n > 0;",
+        "// future work;",
+        "// future = pool.submit(() -> wait(1));",
+        "// future.get();",
+        "// process(data);",
+        "// process 0 sends to process 1;",
+        "// model the ring",
+        "/** @requires n > 0\n * @ensures result > 0\n * @param n n > 0; */",
+        "//@param n > 0;",
+        "//@ autor Someone",
+        "//@Override public void run() {",
+        "//@Test(timeout = 5000)",
+        "// run(); //@ assert n > 0;",
+        "// /*@ requires n > 0; @*/",
+        "/*\n //@ requires n > 0;\n void f() {} */",
+    ] {
+        assert_clauses(text, &[], &[]);
     }
 }
 
