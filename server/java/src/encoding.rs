@@ -1,8 +1,9 @@
 //! From the bytes of a source file to text, and back without loss.
 
-use encoding_rs::{WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 
 use crate::MAX_FILE_BYTES;
+use crate::syntax::first_illegal_token;
 
 /// How a file was saved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,8 +18,7 @@ enum Charset {
     Utf8,
     Utf16Little,
     Utf16Big,
-    Windows1251,
-    Windows1252,
+    CodePage(&'static encoding_rs::Encoding),
 }
 
 /// The text without its byte-order mark, and with its own line ends. The error says why the bytes are not source text.
@@ -36,8 +36,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
         Charset::Utf8 => String::from_utf8_lossy(content).into_owned(),
         Charset::Utf16Little => decode_utf16(content, u16::from_le_bytes)?,
         Charset::Utf16Big => decode_utf16(content, u16::from_be_bytes)?,
-        Charset::Windows1251 => WINDOWS_1251.decode_without_bom_handling(content).0.into_owned(),
-        Charset::Windows1252 => WINDOWS_1252.decode_without_bom_handling(content).0.into_owned(),
+        Charset::CodePage(page) => page.decode_without_bom_handling(content).0.into_owned(),
     };
     Ok((text, Encoding { charset, has_mark: marked.is_some() }))
 }
@@ -49,8 +48,7 @@ pub fn encode(text: &str, encoding: Encoding) -> Result<Vec<u8>, String> {
         Charset::Utf8 => bytes.extend(text.as_bytes()),
         Charset::Utf16Little => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
         Charset::Utf16Big => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
-        Charset::Windows1251 => bytes.extend(encode_code_page(text, WINDOWS_1251)?),
-        Charset::Windows1252 => bytes.extend(encode_code_page(text, WINDOWS_1252)?),
+        Charset::CodePage(page) => bytes.extend(encode_code_page(text, page)?),
     }
     Ok(bytes)
 }
@@ -73,13 +71,26 @@ impl Charset {
             [1..0x80, 0, 1..0x80, 0, ..] => Charset::Utf16Little,
             [0, 1..0x80, 0, 1..0x80, ..] => Charset::Utf16Big,
             _ if str::from_utf8(bytes).is_ok() => Charset::Utf8,
-            // Cyrillic words are runs of high bytes, whereas Western accents mostly stand alone.
-            _ => {
-                let letters = bytes.iter().filter(|&&byte| byte >= 0xC0).count();
-                let neighbours = bytes.windows(2).filter(|pair| pair[0] >= 0xC0 && pair[1] >= 0xC0).count();
-                if neighbours * 2 > letters { Charset::Windows1251 } else { Charset::Windows1252 }
-            }
+            _ => Charset::CodePage(guess_code_page(bytes)),
         }
+    }
+}
+
+/// The likeliest one, unless another makes legal Java of what that one does not.
+fn guess_code_page(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    // Cyrillic words are runs of high bytes, whereas Western accents mostly stand alone.
+    let letters = bytes.iter().filter(|&&byte| byte >= 0xC0).count();
+    let neighbours = bytes.windows(2).filter(|pair| pair[0] >= 0xC0 && pair[1] >= 0xC0).count();
+    let (likeliest, other) =
+        if neighbours * 2 > letters { (WINDOWS_1251, WINDOWS_1252) } else { (WINDOWS_1252, WINDOWS_1251) };
+    let is_legal = |page: &&'static encoding_rs::Encoding| {
+        let (text, _) = page.decode_without_bom_handling(bytes);
+        first_illegal_token(&text).is_none() && encode_code_page(&text, page).is_ok_and(|again| again == bytes)
+    };
+    match first_illegal_token(&likeliest.decode_without_bom_handling(bytes).0) {
+        // These come with code that is pasted from slides, and a double-byte encoding would make letters of them.
+        None | Some('\u{a0}' | '“' | '”' | '‘' | '’' | '–' | '—') => likeliest,
+        Some(_) => [other, SHIFT_JIS, GBK, BIG5, EUC_KR].into_iter().find(is_legal).unwrap_or(likeliest),
     }
 }
 

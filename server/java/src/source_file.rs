@@ -100,8 +100,8 @@ impl SourceFile {
     /// The error that keeps the code at `span` from being trusted.
     pub(crate) fn error_in(&self, span: Span) -> Option<&Undecided> {
         let flaws = &self.syntax.flaws;
-        let next = flaws.get(flaws.partition_point(|flaw| flaw.span.start < span.start));
-        self.outline.damage.as_ref().or(next.filter(|flaw| flaw.span.start < span.end))
+        let next = flaws.get(flaws.partition_point(|flaw| flaw.at.start < span.start));
+        self.outline.damage.as_ref().or(next.filter(|flaw| flaw.at.start < span.end).map(|flaw| &flaw.cause))
     }
 
     fn parse(id: FileId, path: PathBuf, text: Arc<str>, is_future: bool, previous: Option<&Reusable>) -> SourceFile {

@@ -1,5 +1,6 @@
 //! The one table of both MPI APIs: what each call and field of the `mpi` package means.
 
+mod advice;
 mod calls;
 mod constants;
 

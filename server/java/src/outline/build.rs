@@ -278,5 +278,5 @@ fn flaw_outside_code(syntax: &Syntax) -> Option<Undecided> {
     let is_in_code = |flaw: Span| {
         code[..code.partition_point(|span| span.start < flaw.start)].last().is_some_and(|span| span.contains(flaw))
     };
-    syntax.flaws.iter().find(|flaw| !is_in_code(flaw.span)).cloned()
+    syntax.flaws.iter().find(|flaw| !is_in_code(flaw.at)).map(|flaw| flaw.cause.clone())
 }

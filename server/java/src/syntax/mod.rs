@@ -1,10 +1,12 @@
 //! A file's syntax tree as one flat array: a tenth of the size of tree-sitter's, and of bounded depth.
 
 mod braces;
+mod diagnose;
 mod escapes;
 mod flatten;
 mod kinds;
 mod parse;
+mod tokens;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,9 +27,17 @@ pub(crate) struct Syntax {
     entries: Vec<Entry>,
     pub comments: Vec<Span>,
     /// Errors whose effect on the tree ends with the member that they stand in.
-    pub flaws: Vec<Undecided>,
+    pub flaws: Vec<Flaw>,
     /// An error that may have bent the tree anywhere.
     pub damage: Option<Undecided>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    /// Where the tree is not to be trusted.
+    pub at: Span,
+    /// The mistake to show for it, which may stand elsewhere.
+    pub cause: Undecided,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +58,14 @@ pub(crate) struct NodeId(u32);
 pub(crate) struct Node<'a> {
     syntax: &'a Syntax,
     index: u32,
+}
+
+/// The first character of the first token that Java cannot have: a stray character, or a literal that is not closed.
+pub(crate) fn first_illegal_token(text: &str) -> Option<char> {
+    let is_illegal = |token: &tokens::Token| {
+        token.kind == tokens::TokenKind::Unclosed || token.stray().is_some_and(|stray| !stray.is_ascii())
+    };
+    tokens::tokens(text, 0..text.len()).find(is_illegal)?.text.chars().next()
 }
 
 impl Syntax {

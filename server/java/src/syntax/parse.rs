@@ -4,14 +4,13 @@ use std::cell::RefCell;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use portent_futures::{FileId, Undecided};
+use portent_futures::{FileId, Undecided, is_word_part};
 use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point, Tree};
 
+use super::diagnose::{self, Diagnosis, diagnose};
 use super::flatten::{Flat, flatten};
-use super::{Kind, Syntax, braces, escapes};
+use super::{Flaw, Kind, Syntax, braces, escapes};
 use crate::MAX_NESTING;
-
-const UNREADABLE: &str = "this is a syntax error, or Java that Portent cannot read";
 
 /// What the next parse of the file can start from: a tree without errors, and its text.
 #[derive(Debug)]
@@ -21,52 +20,83 @@ pub(crate) struct Reusable {
 }
 
 pub(crate) fn parse(file: FileId, text: &Arc<str>, previous: Option<&Reusable>) -> (Syntax, Option<Reusable>) {
-    let (text, escapes) = escapes::translate(text);
+    let (translated, escapes) = escapes::translate(text);
+    let text = with_plain_names(&translated);
     // Error recovery depends on the old tree, so only a parse without errors may be incremental.
     let incremental = previous.and_then(|previous| run(&text, Some(&previous.edited_to(&text))));
     let Some(tree) = incremental.filter(|tree| !tree.root_node().has_error()).or_else(|| run(&text, None)) else {
         return (Syntax::refused(file, "the file has too many syntax errors to be read".to_owned()), None);
     };
-    let mut syntax = Syntax { text: text.clone(), escapes, ..Syntax::empty(file) };
+    let mut syntax = Syntax { text: translated, escapes, ..Syntax::empty(file) };
     let mut flat = flatten(&tree, &text);
-    let reusable = flat.errors.is_empty().then_some(Reusable { tree, text });
+    let reusable = flat.errors.is_empty().then(|| Reusable { tree, text: text.clone() });
     if !flat.errors.is_empty() {
-        flat = recover(&mut syntax, flat);
+        flat = recover(&mut syntax, &text, flat);
     }
     let too_deep = format!("this is nested more than {MAX_NESTING} levels deep, which is the most that Portent reads");
     for range in flat.too_deep {
-        syntax.flaws.push(flaw(&syntax, range, &too_deep));
+        let at = syntax.span(range);
+        syntax.flaws.push(Flaw { at, cause: Undecided { span: at, reason: too_deep.clone() } });
     }
-    syntax.flaws.sort_by_key(|flaw| flaw.span);
+    syntax.flaws.sort_by_key(|flaw| flaw.at);
     syntax.comments = flat.comments.into_iter().map(|range| syntax.span(range)).collect();
     syntax.entries = flat.entries;
     (syntax, reusable)
 }
 
+/// Java's names may have currency signs and the like, which the grammar lacks. It is shown underscores in their place.
+fn with_plain_names(text: &Arc<str>) -> Arc<str> {
+    let is_sign = |character: char| !character.is_ascii() && !character.is_alphanumeric() && is_word_part(character);
+    if text.is_ascii() || !text.contains(is_sign) {
+        return text.clone();
+    }
+    let mut plain = text.as_bytes().to_vec();
+    text.match_indices(is_sign).for_each(|(start, sign)| plain[start..start + sign.len()].fill(b'_'));
+    String::from_utf8_lossy(&plain).into()
+}
+
 /// Where an error has spilled out of its method, parses the file again with that method's body left empty.
-fn recover(syntax: &mut Syntax, mut flat: Flat) -> Flat {
-    let text = syntax.text.clone();
-    let Some(bodies) = braces::bodies(&text) else {
-        syntax.damage = Some(flaw(syntax, flat.errors[0].clone(), "the braces of this file do not balance"));
+fn recover(syntax: &mut Syntax, text: &str, mut flat: Flat) -> Flat {
+    let Some(bodies) = braces::bodies(text) else {
+        let diagnosis = diagnose::unbalanced(text).unwrap_or_else(|| diagnose::unexplained(flat.errors[0].clone()));
+        syntax.damage = Some(placed(syntax, diagnosis));
         return flat;
     };
     if first_spilled(&flat, &bodies).is_some() {
         let mut mended = text.as_bytes().to_vec();
-        braces::module_imports(&text).into_iter().for_each(|import| mended[import].fill(b' '));
+        braces::module_imports(text).into_iter().for_each(|import| mended[import].fill(b' '));
         for body in &bodies {
-            if let Some(error) = first_error(&text, body) {
-                syntax.flaws.push(flaw(syntax, error, UNREADABLE));
+            if let Some(error) = first_error(text, body) {
+                let cause = placed(syntax, diagnose_body(text, body, error.clone()));
+                syntax.flaws.push(Flaw { at: syntax.span(error), cause });
                 mended[body.start + 1..body.end - 1].fill(b' ');
             }
         }
         let mended = String::from_utf8_lossy(&mended);
         flat = run(&mended, None).map_or(flat, |tree| flatten(&tree, &mended));
-        syntax.damage = first_spilled(&flat, &bodies).map(|error| flaw(syntax, error, UNREADABLE));
+        let spilled = first_spilled(&flat, &bodies);
+        syntax.damage = spilled.map(|error| placed(syntax, diagnose(&mended, 0..mended.len(), error, count_errors)));
     }
-    for error in &flat.errors {
-        syntax.flaws.push(flaw(syntax, error.clone(), UNREADABLE));
+    let body_of = |error: &Range<usize>| {
+        bodies.get(bodies.partition_point(|body| body.end <= error.start)).filter(|body| body.start <= error.start)
+    };
+    for errors in flat.errors.chunk_by(|one, next| body_of(one).is_some() && body_of(one) == body_of(next)) {
+        let body = body_of(&errors[0]).filter(|_| syntax.damage.is_none());
+        let cause = body.map(|body| placed(syntax, diagnose_body(text, body, errors[0].clone())));
+        for error in errors {
+            let cause = cause.clone().unwrap_or_else(|| placed(syntax, diagnose::unexplained(error.clone())));
+            syntax.flaws.push(Flaw { at: syntax.span(error.clone()), cause });
+        }
     }
     flat
+}
+
+fn diagnose_body(text: &str, body: &Range<usize>, error: Range<usize>) -> Diagnosis {
+    diagnose(text, body.clone(), error, |body| count_errors(&format!("class A{{A(){body}}}")))
+}
+
+fn count_errors(text: &str) -> usize {
+    run(text, None).map_or(usize::MAX, |tree| flatten(&tree, text).errors.len())
 }
 
 /// The first error that is neither in a body on whose extent the tree and the braces agree, nor among parameters.
@@ -103,8 +133,8 @@ fn first_error(text: &str, body: &Range<usize>) -> Option<Range<usize>> {
     error_after("class A{A a=").and_then(|_| error_after("class A{A a=new A()")).map(|_| error)
 }
 
-fn flaw(syntax: &Syntax, range: Range<usize>, reason: &str) -> Undecided {
-    Undecided { span: syntax.span(range), reason: reason.to_owned() }
+fn placed(syntax: &Syntax, Diagnosis { place, reason }: Diagnosis) -> Undecided {
+    Undecided { span: syntax.span(place), reason }
 }
 
 /// `None` if it takes far more steps than any program of this length, as error recovery can.

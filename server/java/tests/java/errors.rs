@@ -1,6 +1,6 @@
 //! Syntax errors, newer Java, and limits.
 
-use portent_java::{MAX_FILE_BYTES, Part, Program};
+use portent_java::{MAX_FILE_BYTES, Part, Program, Stmt, StmtKind};
 
 use crate::{class, is_supported, method, program, show};
 
@@ -32,6 +32,43 @@ fn an_error_outside_methods_spoils_the_file() {
         let program = program(&format!("{GOOD}\n{bad}"));
         assert_eq!(program.gaps().len(), 1, "{bad}");
         assert!(program.method_named("A.good").is_none() || !is_supported(&program, "A.good"), "{bad}");
+    }
+}
+
+#[test]
+fn an_error_is_named_at_its_place() {
+    // The error is expected at the text after `^`.
+    for (marked, reason) in [
+        ("void bad() {\n String s = ^\"abc;\n f(\"x\");\n}", "string is not closed"),
+        ("void bad() { String s = ^\"abc; }", "string is not closed"),
+        ("void bad() {\n f(1^)\n MPI.COMM_WORLD.Barrier();\n}", "`;` is missing"),
+        ("void bad() {\n int x = ^1\n int y = 2;\n}", "`;` is missing"),
+        ("int bad() { return ^1 }", "`;` is missing"),
+        ("int x = ^1\nvoid bad() { }", "`;` is missing"),
+        ("void bad() {\n^\u{a0}\u{a0}f();\n}", "no-break space (U+00A0)"),
+        ("void bad() { f(^“a”); }", "write `\"`"),
+        ("void bad() { f()^； }", "write `;`"),
+        ("void bad() {\n f^(g(1);\n f(2);\n}", "`(` is not closed"),
+        ("void bad() { f(1)^); }", "`)` closes nothing"),
+        ("  void bad() {\n    if (x) ^{\n      f();\n  }", "`{` is not closed"),
+        ("  void bad() {\n    if (x)\n      f();\n    ^}\n  }", "`}` has no `{`"),
+        ("void bad() { ^/* f(); }", "comment is not closed"),
+    ] {
+        let program = program(&format!("{GOOD}\n{}", marked.replace('^', "")));
+        let mut found = program.gaps().first().cloned();
+        if let Some(body) = program.method_named("A.bad").and_then(|bad| program.body(bad)) {
+            Part::Stmt(&body.block).walk(&mut |part| {
+                if let Part::Stmt(Stmt { kind: StmtKind::Unsupported(cause), .. }) = part {
+                    found.get_or_insert(cause.clone());
+                }
+                true
+            });
+        }
+        let (found, place) = (found.expect(marked), class(&format!("{GOOD}\n{marked}")).find('^').unwrap());
+        assert!(
+            found.reason.contains(reason) && found.span.start as usize == place,
+            "{marked}: {found:?}, not {place}"
+        );
     }
 }
 

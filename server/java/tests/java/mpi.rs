@@ -116,3 +116,30 @@ fn spellings(like: &MpiSignature, library: Library) -> String {
     names.dedup();
     names.join(", ")
 }
+
+#[test]
+fn a_wrong_call_is_told_from_one_that_is_not_modelled() {
+    for (call, reason) in [
+        (
+            "world.Send(b, 1, MPI.INT, 1, 0)",
+            "takes 6 arguments (send buffer, offset, count, datatype, destination, tag)",
+        ),
+        ("world.send(b, 0, 1, MPI.INT, 1, 0)", "is given 6; MPJ Express spells it `Send`"),
+        ("world.Barrier(1)", "takes 0 arguments, but is given 1"),
+        ("world.ISend(b, 0, 1, MPI.INT, 1, 0)", "did you mean `Isend`?"),
+        ("world.Barier()", "did you mean `Barrier`?"),
+        ("MPI.MPI_Finalize()", "did you mean `Finalize`?"),
+        ("world.Create_graph(b, b, false)", "`Create_graph` is not modelled"),
+        ("world.spawn(b)", "`spawn` is not modelled"),
+    ] {
+        let program = crate::program(&format!("void run(Intracomm world, int[] b) {{ {call}; }}"));
+        let mut reasons = String::new();
+        let body = program.body(crate::method(&program, "A.run")).unwrap();
+        portent_java::Part::Stmt(&body.block).for_each_expr(|expression| {
+            if let portent_java::ExprKind::Mpi(call) = &expression.kind {
+                reasons += &call.why_unmodelled();
+            }
+        });
+        assert!(reasons.contains(reason), "{call}: {reasons}");
+    }
+}

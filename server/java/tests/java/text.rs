@@ -18,6 +18,9 @@ fn every_encoding_is_read_and_written_back() {
         (utf16("class Я", u16::to_le_bytes), "class Я"),
         (b"// \xEA\xEE\xEB\xFC\xF6\xEE".to_vec(), "// кольцо"),
         (b"// d\xE9j\xE0 \x80".to_vec(), "// déjà €"),
+        (b"int \xF7;".to_vec(), "int ч;"),
+        (b"s = \"\x95\x5C\";".to_vec(), "s = \"表\";"),
+        (b"\xA0\xA0int n;".to_vec(), "\u{a0}\u{a0}int n;"),
     ] {
         let (decoded, encoding) = decode(&bytes).unwrap();
         assert_eq!(decoded, text);
@@ -59,4 +62,12 @@ fn no_code_hides_in_a_comment_or_an_escape() {
         });
         assert_eq!(calls, [call]);
     }
+}
+
+#[test]
+fn a_name_may_have_any_character_that_java_allows() {
+    let program =
+        crate::program("//@ requires संख्या > value€ + any;\nvoid run(int संख्या, int value€, int any) { value€++; }");
+    assert!(crate::is_supported(&program, "A.run"));
+    assert_eq!(program.findings(), []);
 }

@@ -1,0 +1,73 @@
+//! Java's tokens, found without the grammar, which is of no help once it has lost its way.
+
+use std::ops::Range;
+
+use portent_futures::is_word_part;
+
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    pub start: usize,
+    pub text: &'a str,
+    pub kind: TokenKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TokenKind {
+    /// A word, or one other character.
+    Code,
+    Literal,
+    /// A literal or comment that is not closed. A literal other than a text block ends with its line.
+    Unclosed,
+}
+
+/// Without comments and Java's white space.
+pub(super) fn tokens(text: &str, within: Range<usize>) -> impl Iterator<Item = Token<'_>> {
+    let mut offset = within.start;
+    std::iter::from_fn(move || {
+        loop {
+            let rest = text.get(offset..within.end)?;
+            let first = rest.chars().next()?;
+            let (length, kind) = match first {
+                '/' if rest.starts_with("//") => (rest.find(['\n', '\r']).unwrap_or(rest.len()), None),
+                '/' if rest.starts_with("/*") => {
+                    rest[2..].find("*/").map_or((rest.len(), Some(TokenKind::Unclosed)), |end| (end + 4, None))
+                }
+                '"' if rest.starts_with("\"\"\"") => literal(rest, "\"\"\""),
+                '"' | '\'' => literal(rest, &rest[..1]),
+                _ if is_word_part(first) => {
+                    (rest.find(|character| !is_word_part(character)).unwrap_or(rest.len()), Some(TokenKind::Code))
+                }
+                _ => (first.len_utf8(), (!first.is_ascii_whitespace()).then_some(TokenKind::Code)),
+            };
+            offset += length;
+            if let Some(kind) = kind {
+                return Some(Token { start: offset - length, text: &rest[..length], kind });
+            }
+        }
+    })
+}
+
+impl Token<'_> {
+    pub(super) fn range(self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    /// The character, if Java has no use for it outside literals and comments.
+    pub(super) fn stray(self) -> Option<char> {
+        let is_stray = |first: &char| !is_word_part(*first) && (!first.is_ascii_graphic() || "#`\\".contains(*first));
+        self.text.chars().next().filter(is_stray)
+    }
+}
+
+fn literal(text: &str, quote: &str) -> (usize, Option<TokenKind>) {
+    let mut characters = text.char_indices().skip(quote.len());
+    while let Some((index, character)) = characters.next() {
+        match character {
+            '\\' => drop(characters.next()),
+            '\n' | '\r' if quote.len() == 1 => return (index, Some(TokenKind::Unclosed)),
+            _ if text[index..].starts_with(quote) => return (index + quote.len(), Some(TokenKind::Literal)),
+            _ => {}
+        }
+    }
+    (text.len(), Some(TokenKind::Unclosed))
+}
