@@ -18,6 +18,7 @@ const MEMORY_LIMIT: &str = "-memory:2048";
 
 pub struct Z3 {
     child: Child,
+    watchdog: Option<Child>,
     commands: Sender<String>,
     answers: Receiver<String>,
 }
@@ -54,7 +55,8 @@ impl Z3 {
                 pending.iter().for_each(|text| drop(input.write_all(text.as_bytes())));
             }
         })?;
-        let mut z3 = Z3 { child: start.recv().map_err(io::Error::other)??, commands, answers };
+        let child = start.recv().map_err(io::Error::other)??;
+        let mut z3 = Z3 { watchdog: start_watchdog(&child), child, commands, answers };
         let output = z3.child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new().name("z3-reader".into()).spawn(move || read_answers(output, &answered))?;
         Ok(z3)
@@ -88,6 +90,7 @@ impl Drop for Z3 {
         // Both fail only if the process is gone already.
         let _ = self.child.kill();
         let _ = self.child.wait();
+        let _ = self.watchdog.as_mut().map(Child::wait);
     }
 }
 
@@ -136,6 +139,17 @@ fn tie_to_parent(command: &mut Command) {
     }
 }
 
+/// A shell in the child's group that kills the group once its input closes, as it does however this process ends.
+/// The parent-death signal reaches only the child itself, and not what a wrapper script has started.
+#[cfg(unix)]
+fn start_watchdog(child: &Child) -> Option<Child> {
+    use std::os::unix::process::CommandExt;
+
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", "read line; kill -s KILL 0"]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+    shell.process_group(child.id().try_into().ok()?).spawn().ok()
+}
+
 #[cfg(unix)]
 #[allow(unsafe_code, reason = "the standard library cannot signal a process group")]
 fn kill_group(child: &Child) {
@@ -143,6 +157,11 @@ fn kill_group(child: &Child) {
         // SAFETY: the leader has not been waited for, so its id still names our group.
         unsafe { libc::kill(-leader, libc::SIGKILL) };
     }
+}
+
+#[cfg(not(unix))]
+fn start_watchdog(_: &Child) -> Option<Child> {
+    None
 }
 
 #[cfg(not(unix))]

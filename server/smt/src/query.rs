@@ -47,7 +47,7 @@ pub struct Counterexample {
     pub(crate) values: Vec<(Expr, Expr)>,
 }
 
-/// Why there is no verdict. Its text completes "could not be proved: ...".
+/// Why there is no verdict. Its text completes "..., because".
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
     NoSolver,

@@ -54,6 +54,19 @@ pub fn refute(
     Ok(None)
 }
 
+/// Whether the example gives every value that the query needs, and the query holds under them.
+pub fn is_no_counterexample(query: Query, example: &Counterexample) -> bool {
+    let Counterexample { rank, size, .. } = *example;
+    if !(0..size).contains(&rank) {
+        return true;
+    }
+    let mut trial = Trial { hint: Some(example), rank, size, steps: QUICK, ..Trial::blank(query) };
+    size < LARGEST_SIZE
+        && trial.refutes() == Some(false)
+        && trial.draws == 0
+        && trial.known.keys().all(|(_, args)| args.is_empty())
+}
+
 /// The numbers in the query and their neighbours, where its comparisons change.
 fn constants(query: Query) -> Vec<i64> {
     let (mut found, mut seen) = (BTreeSet::new(), BTreeSet::new());

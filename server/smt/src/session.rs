@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use portent_futures::Budget;
+use portent_futures::{Budget, Interrupt};
 
 use crate::child::{Failure, Z3};
 use crate::{Options, Reason};
@@ -10,6 +10,8 @@ use crate::{Options, Reason};
 /// After this many failures in a row Z3 is left alone for a while, so that one that always hangs costs little.
 const MOST_FAILURES: usize = 3;
 const PAUSE_AFTER_FAILURES: Duration = Duration::from_secs(30);
+/// Nearly every query is answered in a hundredth of this.
+const LONG_SILENCE: Duration = Duration::from_secs(1);
 
 pub struct Session {
     pub options: Options,
@@ -20,6 +22,7 @@ pub struct Session {
     needs_reset: bool,
     failures: Vec<(Reason, Instant)>,
     pub checks: u64,
+    pub has_stalled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +34,15 @@ pub enum Satisfiability {
 
 impl Session {
     pub fn new(options: Options) -> Session {
-        Session { options, z3: None, open_scopes: 0, needs_reset: false, failures: Vec::new(), checks: 0 }
+        Session {
+            options,
+            z3: None,
+            open_scopes: 0,
+            needs_reset: false,
+            failures: Vec::new(),
+            checks: 0,
+            has_stalled: false,
+        }
     }
 
     /// Forgets the last script, and checks this one.
@@ -117,7 +128,11 @@ impl Session {
 
     fn ask(&mut self, commands: &str, budget: &Budget) -> Result<String, Failure> {
         let z3 = self.z3.as_mut().ok_or(Failure::Broken(Reason::NoSolver))?;
-        z3.ask(commands, self.options.timeout, budget).map_err(|failure| self.fail(failure))
+        let asked = Instant::now();
+        let answer = z3.ask(commands, self.options.timeout, budget);
+        self.has_stalled =
+            matches!(answer, Err(Failure::Interrupted(Interrupt::OutOfTime))) && asked.elapsed() > LONG_SILENCE;
+        answer.map_err(|failure| self.fail(failure))
     }
 
     fn fail(&mut self, failure: Failure) -> Failure {

@@ -9,7 +9,7 @@ use crate::child::Failure;
 use crate::encode::{EXACT_OPERATORS, Encoder, LINEAR_OPERATORS, PRELUDE};
 use crate::example::Readout;
 use crate::recursion::{self, Recursion};
-use crate::refute::{QUICK, THOROUGH, refute};
+use crate::refute::{QUICK, THOROUGH, is_no_counterexample, refute};
 use crate::session::{Satisfiability, Session};
 use crate::{Counterexample, Options, Query, Reason, Variable, Verdict};
 
@@ -49,6 +49,11 @@ impl Solver {
     /// How often Z3 has been asked: a measure of work that does not depend on the machine.
     pub fn checks(&self) -> u64 {
         self.session.checks
+    }
+
+    /// Whether the budget last ran out while Z3 had long been silent. Asking clears this.
+    pub fn take_stall(&mut self) -> bool {
+        std::mem::take(&mut self.session.has_stalled)
     }
 
     /// Proves the query, or looks for a small counterexample.
@@ -123,6 +128,9 @@ impl Solver {
             Satisfiability::Unknown => None,
         };
         Ok(match (example, inexact) {
+            (Some(example), None) if is_no_counterexample(query, &example) => {
+                (Verdict::Unknown(Reason::SolverFailed("gave a counterexample that evaluation refutes".into())), None)
+            }
             (Some(example), None) => (Verdict::Refuted(example), None),
             (hint, Some(what)) => (Verdict::Unknown(Reason::Unsupported(what)), hint),
             (None, None) => (Verdict::Unknown(Reason::GaveUp), None),

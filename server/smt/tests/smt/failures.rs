@@ -75,6 +75,21 @@ fn a_failure_is_unknown_and_the_next_query_starts_afresh() {
 }
 
 #[test]
+fn a_counterexample_that_is_none_is_not_believed() {
+    for value in ["-7", "0"] {
+        let (_folder, path) = mock(&format!(
+            r#"while read line; do case "$line" in
+                *check-sat*) echo sat;;
+                *eval*) echo "$line" | sed 's/(eval size[^;]*;")/2;/; s/(eval[^;]*;")/{value};/g';;
+                *portent-done*) echo portent-done;;
+            esac; done"#
+        ));
+        let verdict = ask(&mut solver(path, Duration::from_secs(60)), TRUTH);
+        assert!(matches!(&verdict, Verdict::Unknown(reason) if reason.to_string().contains("refutes")), "{verdict:?}");
+    }
+}
+
+#[test]
 fn a_hang_ends_at_the_deadline() {
     let (folder, path) = mock("exec sleep 600");
     assert_eq!(ask(&mut solver(path, Duration::from_secs(1)), TRUTH), Verdict::Unknown(Reason::TimedOut));
@@ -121,12 +136,14 @@ fn the_solver_dies_with_a_killed_parent() {
         ask(&mut solver(path.into(), Duration::from_secs(600)), TRUTH);
         panic!("the parent was to be killed while it waited");
     }
-    let (folder, path) = mock("exec sleep 600");
+    // The wrapper waits for a query, by when the solver is wholly set up.
+    let (folder, path) = mock("read query; sleep 600 & echo $! > \"${0%/*}/child\"; wait");
     let mut parent = Command::new(std::env::current_exe().unwrap());
     let mut parent =
         parent.arg("the_solver_dies_with_a_killed_parent").env(MOCK, path).stdout(Stdio::null()).spawn().unwrap();
-    let pid = pid_in(folder.path());
+    let child = eventually(|| fs::read_to_string(folder.path().join("child")).ok().filter(|pid| pid.ends_with('\n')));
     parent.kill().unwrap();
     parent.wait().unwrap();
-    wait_for_end(&pid);
+    wait_for_end(&pid_in(folder.path()));
+    wait_for_end(child.trim());
 }
