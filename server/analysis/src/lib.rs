@@ -12,6 +12,7 @@ mod contracts;
 mod coverage;
 mod engine;
 mod fixes;
+mod meanwhile;
 mod models;
 mod report;
 mod request;

@@ -1,12 +1,27 @@
 //! Settings: the defaults, under the nearest `portent.toml`, under what the command line or the editor says.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
 use portent_explore::{MAX_SIZE, Options, Reductions};
+use portent_futures::closest;
 use serde::{Deserialize, Deserializer, de};
+
+use crate::wording;
+use crate::workspace::exclusions;
+
+/// Each key of `portent.toml`, with what it takes.
+const KEYS: [(&str, &str); 7] = [
+    ("sizes", "a number of ranks, such as `4`, or a range in quotes, such as `\"2..5\"`"),
+    ("all-sizes", "`true` or `false`, without quotes"),
+    ("timeout", "a number of seconds above 0, without quotes"),
+    ("max-states", "a whole number above 0, without quotes"),
+    ("max-memory", "a whole number of megabytes above 0, without quotes"),
+    ("model-check", "`\"on-type\"`, `\"on-save\"` or `\"manual\"`"),
+    ("exclude", "a list of patterns in quotes, such as `[\"old/\"]`"),
+];
 
 /// What holds for one file.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +57,7 @@ pub struct Configuration {
     #[serde(alias = "modelCheck")]
     pub model_check: Option<Trigger>,
     /// Patterns as in `.gitignore`, relative to the `portent.toml`, or else to each root.
+    #[serde(deserialize_with = "patterns")]
     pub exclude: Vec<String>,
     /// Never read from a file: opening a project must not run a program that the project names.
     #[serde(skip)]
@@ -111,11 +127,36 @@ impl Configuration {
             Err("a time-out is a number of seconds above 0".to_owned())
         }
     }
+
+    /// What the setting takes, in place of what a parser says of its value. `None` if there is no such setting.
+    pub(crate) fn expectation(key: &str) -> Option<String> {
+        let (_, takes) =
+            KEYS.iter().find(|(own, _)| own.replace('-', "").eq_ignore_ascii_case(&key.replace('-', "")))?;
+        Some(format!("`{key}` takes {takes}"))
+    }
+
+    /// Serde's complaint about the setting `key`, in a user's words.
+    pub fn reworded(key: &str, complaint: &str) -> String {
+        if complaint.starts_with("unknown field") {
+            let keys = KEYS.map(|(key, _)| key);
+            let all = || format!("the settings are {}", wording::list(&keys.map(|key| format!("`{key}`"))));
+            let advice = closest(key, keys).map_or_else(all, |meant| format!("did you mean `{meant}`?"));
+            return format!("there is no setting `{key}`; {advice}");
+        }
+        let is_serdes = complaint.starts_with("invalid ") || complaint.starts_with("unknown variant");
+        Configuration::expectation(key).filter(|_| is_serdes).unwrap_or_else(|| complaint.to_owned())
+    }
 }
 
 fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
     let seconds = Option::<f64>::deserialize(deserializer)?;
     seconds.map(Configuration::timeout_from_seconds).transpose().map_err(de::Error::custom)
+}
+
+fn patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let patterns = Vec::deserialize(deserializer)?;
+    exclusions(Path::new(""), &patterns).map_err(de::Error::custom)?;
+    Ok(patterns)
 }
 
 impl Sizes {

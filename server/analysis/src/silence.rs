@@ -4,71 +4,186 @@ use std::ops::Range;
 
 use portent_futures::{Code, Finding, Severity, Span};
 
-use crate::workspace::tokens::{self, TokenKind};
-use crate::{ColumnUnit, Document};
+use crate::workspace::tokens::{self, Token, TokenKind};
+use crate::{ColumnUnit, Diagnostic, Document, Language, wording};
 
 const MARKER: &str = "portent-ignore";
+const USAGE: &str = "Write `// portent-ignore: CODE -- reason`; `portent explain` lists the codes.";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Silences {
-    /// Each code, with the bytes in which its finding must start.
-    places: Vec<(Code, Range<usize>)>,
-    /// Comments that name no code, or one that does not exist.
+    directives: Vec<Directive>,
+    /// Comments that are misspelt, or name no code, or one that does not exist.
     pub(crate) mistakes: Vec<Finding>,
+}
+
+#[derive(Clone, Debug)]
+struct Directive {
+    span: Span,
+    codes: Vec<Code>,
+    /// The bytes in which a finding must start.
+    places: Vec<Range<usize>>,
+}
+
+/// Where the comments and the statements of a file stand.
+struct Layout<'a> {
+    document: &'a Document,
+    comments: Vec<Token>,
+    /// In order.
+    statements: Vec<Range<usize>>,
 }
 
 impl Silences {
     pub(crate) fn of(document: &Document) -> Silences {
         let mut silences = Silences::default();
-        if !document.text.contains(MARKER) {
+        if !["portent", "Portent", "PORTENT"].iter().any(|name| document.text.contains(name)) {
             return silences;
         }
-        let tokens: Vec<_> = tokens::scan(&document.text).collect();
-        let line_of = |offset: usize| document.position(offset as u32, ColumnUnit::Utf8).line;
-        for (index, comment) in tokens.iter().enumerate().filter(|(_, token)| token.kind == TokenKind::Comment) {
-            for (marker, _) in document.text[comment.range.clone()].match_indices(MARKER) {
-                let marker = comment.range.start + marker;
-                let own_line = line_of(marker);
-                let before = &document.text[document.line(own_line).start..marker];
-                if !before.trim_end().ends_with(['/', '*']) {
-                    continue;
+        let layout = Layout::new(document);
+        for (index, comment) in layout.comments.iter().enumerate() {
+            for (start, _) in document.text[comment.range.clone()].to_ascii_lowercase().match_indices("portent") {
+                let start = comment.range.start + start;
+                let line = layout.line_at(start);
+                let (before, directive) = (&document.text[line.start..start], start..line.end.min(comment.range.end));
+                let span = Span::new(document.id, directive.start, directive.end);
+                let text = document.text[directive].trim_end_matches("*/");
+                let is_opening = before.trim_end().ends_with(['/', '*']);
+                if let Some(codes) = text.strip_prefix(MARKER).filter(|_| is_opening) {
+                    let stands_alone = before.trim_matches([' ', '\t', '/', '*']).is_empty();
+                    let places = if stands_alone { layout.below(index, line) } else { vec![layout.widened(line)] };
+                    silences.add(span, codes, places);
+                } else if (is_opening || before.trim_end().ends_with('@')) && is_meant_as_directive(text) {
+                    silences.complain(span, "This comment silences nothing as it is written.");
                 }
-                let stands_alone = before.trim_matches([' ', '\t', '/', '*']).is_empty();
-                let is_inside =
-                    line_of(comment.range.end) > own_line && document.text[comment.range.clone()].starts_with("/*@");
-                let next = tokens[index + 1..].iter().find(|token| {
-                    !document.text[token.range.clone()].contains(MARKER) || token.kind != TokenKind::Comment
-                });
-                let line = match next {
-                    _ if !stands_alone => own_line,
-                    Some(next) if !is_inside => line_of(next.range.start),
-                    _ => own_line + 1,
-                };
-                silences.add(document, marker..document.line(own_line).end.min(comment.range.end), document.line(line));
             }
         }
         silences
     }
 
     pub(crate) fn covers(&self, finding: &Finding) -> bool {
-        let start = finding.span.start as usize;
-        self.places.iter().any(|(code, line)| *code == finding.code && (line.start..=line.end).contains(&start))
+        self.directives.iter().any(|directive| directive.codes.contains(&finding.code) && directive.reaches(finding))
     }
 
-    fn add(&mut self, document: &Document, directive: Range<usize>, line: Range<usize>) {
-        let span = Span::new(document.id, directive.start, directive.end);
-        let text = document.text[directive].trim_start_matches(MARKER).trim_end_matches("*/");
+    /// A remark on each comment that silences none of `diagnostics`, which are all that a check found.
+    pub(crate) fn idle<'a>(&'a self, diagnostics: &'a [Diagnostic]) -> impl Iterator<Item = Diagnostic> + 'a {
+        self.directives.iter().filter(|directive| !directive.codes.is_empty()).filter_map(|directive| {
+            let findings = diagnostics.iter().map(|diagnostic| &diagnostic.finding);
+            let mut found: Vec<Code> =
+                findings.filter(|finding| directive.reaches(finding)).map(|finding| finding.code).collect();
+            found.dedup();
+            let names: Vec<String> = found.iter().map(|code| format!("`{code}`")).collect();
+            let message = match &names[..] {
+                _ if found.iter().any(|code| directive.codes.contains(code)) => return None,
+                [] => "This comment silences nothing: this check found nothing at the place that it covers.".to_owned(),
+                _ => format!("This comment silences nothing: what was found there is {}.", wording::list(&names)),
+            };
+            Some(Finding::new(Severity::Info, Code::Syntax, directive.span, message).into())
+        })
+    }
+
+    fn add(&mut self, span: Span, text: &str, places: Vec<Range<usize>>) {
         let codes = text.split_once("--").map_or(text, |(codes, _)| codes);
         let names: Vec<&str> = codes.split([':', ',', ' ', '\t']).filter(|name| !name.is_empty()).collect();
-        let usage = format!("Write `{MARKER}: CODE -- reason`; `portent explain` lists the codes.");
-        let mut complain = |problem: &str| {
-            self.mistakes.push(Finding::new(Severity::Warning, Code::Syntax, span, format!("{problem} {usage}")))
-        };
         if names.is_empty() {
-            complain("This comment names no code, so it silences nothing.");
+            self.complain(span, "This comment names no code, so it silences nothing.");
         } else if let Some(name) = names.iter().find(|name| Code::from_name(name).is_none()) {
-            complain(&format!("There is no code `{name}` to silence."));
+            self.complain(span, &format!("There is no code `{name}` to silence."));
         }
-        self.places.extend(names.into_iter().filter_map(Code::from_name).map(|code| (code, line.clone())));
+        self.directives.push(Directive {
+            span,
+            codes: names.into_iter().filter_map(Code::from_name).collect(),
+            places,
+        });
     }
+
+    fn complain(&mut self, span: Span, problem: &str) {
+        self.mistakes.push(Finding::new(Severity::Warning, Code::Syntax, span, format!("{problem} {USAGE}")));
+    }
+}
+
+/// `Portent-Ignore: deadlock` or `portent: disable deadlock`, but no sentence about Portent.
+fn is_meant_as_directive(text: &str) -> bool {
+    let lower = text.to_ascii_lowercase();
+    let rest = lower["portent".len()..].trim_start_matches([' ', ':', '-', '_']);
+    let after_verb = ["ignore", "disable", "suppress", "allow"].iter().find_map(|verb| rest.strip_prefix(verb));
+    after_verb.is_some_and(|codes| {
+        let mut words = codes.split([':', ',', ' ', '\t', '=', '(', ')', '[', ']']).filter(|word| !word.is_empty());
+        codes.starts_with(':') || words.next().is_none_or(|word| Code::from_name(word).is_some())
+    })
+}
+
+impl Directive {
+    fn reaches(&self, finding: &Finding) -> bool {
+        let start = finding.span.start as usize;
+        finding.span.file == self.span.file
+            && self.places.iter().any(|place| (place.start..=place.end).contains(&start))
+    }
+}
+
+impl<'a> Layout<'a> {
+    fn new(document: &'a Document) -> Layout<'a> {
+        let (comments, code): (Vec<_>, Vec<_>) =
+            tokens::scan(&document.text).partition(|token| token.kind == TokenKind::Comment);
+        let statements = match document.language {
+            Language::Java => statements(&document.text, &code),
+            // One declaration may fill a page.
+            Language::Future => code.into_iter().map(|token| token.range).collect(),
+        };
+        Layout { document, comments, statements }
+    }
+
+    fn line_at(&self, offset: usize) -> Range<usize> {
+        self.document.line(self.document.position(offset as u32, ColumnUnit::Utf8).line)
+    }
+
+    /// What a directive covers that has `line` to itself, in the comment at `index`.
+    fn below(&self, index: usize, line: Range<usize>) -> Vec<Range<usize>> {
+        let (text, own) = (&*self.document.text, &self.comments[index].range);
+        if text[own.clone()].starts_with("/*@") && own.end > line.end {
+            let number = self.document.position(line.start as u32, ColumnUnit::Utf8).line;
+            return vec![self.document.line(number + 1)];
+        }
+        let mut later = tokens::scan(&text[own.end..]);
+        let code = later.find(|token| token.kind != TokenKind::Comment).map(|token| own.end + token.range.start);
+        let mut between =
+            self.comments[index + 1..].iter().take_while(|comment| code.is_none_or(|code| comment.range.start < code));
+        let is_annotation = |comment: &&Token| text[comment.range.clone()][2..].trim_start().starts_with('@');
+        let annotation = between.find(is_annotation).map(|comment| self.line_at(comment.range.start));
+        annotation.into_iter().chain(code.map(|code| self.widened(self.line_at(code)))).collect()
+    }
+
+    /// The line, with the rest of the statements that it holds a part of.
+    fn widened(&self, line: Range<usize>) -> Range<usize> {
+        let first = self.statements.partition_point(|statement| statement.end <= line.start);
+        let held = self.statements[first..].iter().take_while(|statement| statement.start < line.end);
+        held.fold(line.clone(), |whole, statement| whole.start.min(statement.start)..whole.end.max(statement.end))
+    }
+}
+
+/// The stretches of code between each `;` and each brace of a block.
+fn statements(text: &str, code: &[Token]) -> Vec<Range<usize>> {
+    // For each open bracket, whether it is the brace of a block.
+    let mut open: Vec<bool> = Vec::new();
+    let (mut statements, mut start, mut previous) = (Vec::new(), None, "");
+    for token in code {
+        let word = &text[token.range.clone()];
+        let is_end = match word {
+            "(" | "{" => {
+                let is_array =
+                    matches!(previous, "]" | "=" | "," | "(") || (previous == "{" && open.last() == Some(&false));
+                open.push(word == "{" && !is_array);
+                open.last() == Some(&true)
+            }
+            ")" | "}" => open.pop() == Some(true),
+            ";" => open.last() != Some(&false),
+            _ => false,
+        };
+        let first = *start.get_or_insert(token.range.start);
+        if is_end {
+            statements.push(first..token.range.end);
+            start = None;
+        }
+        previous = word;
+    }
+    statements
 }

@@ -13,9 +13,7 @@ use crate::contracts::Proofs;
 use crate::engine::Engine;
 use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
-use crate::{
-    Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, coverage, models, workspace,
-};
+use crate::{Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, Status, models, workspace};
 
 /// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
@@ -49,11 +47,23 @@ impl Snapshot {
     pub fn check(&self, request: &Request, budget: &Budget) -> Report {
         self.report(|| {
             let (proofs, tracker) = (Proofs::new(self), Tracker::new(request.observer.clone()));
-            let mut report = proofs.report(&tracker, budget);
-            if !request.omits_others {
-                report.diagnostics.extend(coverage::uncovered(self));
+            let mut report =
+                models::Run { snapshot: self, proofs: &proofs, request, tracker: &tracker, budget }.complete();
+            let is_pending = |model: &ModelVerdict| model.status == Status::Pending;
+            if !request.omits_others && budget.check().is_ok() && !report.models.iter().any(is_pending) {
+                let idle = self.documents().iter().flat_map(|document| document.silences().idle(&report.diagnostics));
+                report.diagnostics.extend(idle.collect::<Vec<_>>());
             }
-            models::Run { snapshot: self, proofs: &proofs, request, tracker: &tracker, budget }.complete(&report)
+            report
+        })
+    }
+
+    /// What needs no solver, for the time in which the contracts wait for one. It lists no methods, and the models that
+    /// rely on contracts are `Pending`.
+    pub fn check_without_proofs(&self, request: &Request, budget: &Budget) -> Report {
+        self.report(|| {
+            let (proofs, tracker) = (&Proofs::new(self), &Tracker::default());
+            models::Run { snapshot: self, proofs, request, tracker, budget }.without_proofs()
         })
     }
 

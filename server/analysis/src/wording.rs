@@ -46,11 +46,15 @@ pub(crate) fn capitalised(text: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
-/// The start of a reason, short enough for a lens.
+/// A reason, short enough for a lens: without its remedy and then, rather than cut short, by its cause alone.
 pub(crate) fn brief(reason: &str) -> String {
     const MOST_CHARACTERS: usize = 90;
-    let clause = reason.split("; ").next().unwrap_or(reason);
-    shortened(clause.trim_end_matches('.'), MOST_CHARACTERS)
+    let clause = reason.split("; ").next().unwrap_or(reason).trim_end_matches('.');
+    let cause = clause.split_once(", because ").map(|(_, cause)| cause);
+    let without_detail = clause.split_once(": ").map(|(statement, _)| statement);
+    let fits = |text: &&str| text.chars().count() <= MOST_CHARACTERS;
+    let whole = [Some(clause), cause, without_detail].into_iter().flatten().find(fits);
+    shortened(whole.or(cause).unwrap_or(clause), MOST_CHARACTERS)
 }
 
 /// On one line, and cut between words if it is longer than `most` characters.
@@ -80,6 +84,12 @@ mod tests {
         assert_eq!(ranks(&[2, 3]), "2 and 3 ranks");
         assert_eq!(ranks(&[2, 3, 4, 5, 6]), "2 to 6 ranks");
         assert_eq!(ranks(&[2, 3, 4, 9, 16]), "2 to 4, 9 and 16 ranks");
+    }
+
+    #[test]
+    fn a_long_reason_keeps_its_cause() {
+        let reason = format!("Portent could not show {}, because Z3 was not found; install it", "this ".repeat(20));
+        assert_eq!(brief(&reason), "Z3 was not found");
     }
 
     #[test]

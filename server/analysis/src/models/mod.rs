@@ -10,12 +10,13 @@ mod subject;
 mod terms;
 mod verdict;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Instant;
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Exploration, Limit};
-use portent_futures::{Budget, Interrupt, Undecided};
+use portent_futures::{Budget, Interrupt, Span, Undecided};
 
 pub(crate) use build::is_about_size;
 use build::{Unbuilt, build};
@@ -25,10 +26,11 @@ pub use single::{Export, ExportTarget};
 use subject::Subject;
 use verdict::{Evidence, Reliance};
 
-use crate::contracts::Proofs;
+use crate::contracts::{Proofs, declared_future};
+use crate::meanwhile::meanwhile;
 use crate::request::Tracker;
 use crate::workers;
-use crate::{Diagnostic, ModelVerdict, Report, Request, Snapshot, Status, wording};
+use crate::{Diagnostic, ModelVerdict, Report, Request, Snapshot, Status, coverage, wording};
 
 /// One check of a snapshot's models.
 pub(crate) struct Run<'a> {
@@ -45,38 +47,104 @@ struct Job<'a> {
     built: Result<(Search<'a>, Evidence), Unbuilt>,
 }
 
+/// At a proof for every size, with the explorations of the sizes that it pointed at.
+type Attempt = (Outcome, Vec<Arc<Exploration>>);
+
 impl<'a> Run<'a> {
-    /// `quick` with the verdicts and findings of the models.
-    pub(crate) fn complete(&self, quick: &Report) -> Report {
+    /// The proofs of the contracts, and the verdicts of the models. A solver that is slow holds up only what needs it.
+    pub(crate) fn complete(&self) -> Report {
+        let subjects = self.subjects();
+        let prove = || self.proofs.report(self.tracker, self.budget);
+        let (mut quick, early) = match self.proofs.program().contracted_methods() {
+            [] => (prove(), None),
+            _ => meanwhile(self.budget, prove, || self.search(&self.needing_no_proof(&subjects), &[])),
+        };
+        if !self.request.omits_others {
+            quick.diagnostics.extend(coverage::uncovered(self.snapshot));
+        }
+        let interim = |jobs: &[Job], more: &[Job]| {
+            self.tracker.interim(|| self.snapshot.tidy(self.report(&quick, &subjects, jobs.iter().chain(more))));
+        };
+        let mut jobs = early.unwrap_or_default();
+        let searched: HashSet<Span> = jobs.iter().map(|job| job.subject.span).collect();
+        let waiting = subjects.iter().filter(|subject| !searched.contains(&subject.span));
+        let (open, closed): (Vec<_>, Vec<_>) = waiting.partition(|subject| subject.document.is_open);
+        jobs.extend(self.search(&open, &jobs));
+
+        let mut others = None;
+        if !closed.is_empty() && jobs.iter().any(Job::wants_all_sizes) {
+            interim(&jobs, &[]);
+            let search_closed = || {
+                let others = self.search(&closed, &jobs);
+                interim(&jobs, &others);
+                others
+            };
+            let attempts;
+            (attempts, others) = meanwhile(self.budget, || self.prove_all_sizes(&jobs), search_closed);
+            record(&mut jobs, attempts);
+        }
+        if others.is_none() && !closed.is_empty() && !jobs.is_empty() {
+            interim(&jobs, &[]);
+        }
+        jobs.extend(others.unwrap_or_else(|| self.search(&closed, &jobs)));
+
+        if jobs.iter().any(Job::wants_all_sizes) {
+            interim(&jobs, &[]);
+            let attempts = self.prove_all_sizes(&jobs);
+            record(&mut jobs, attempts);
+        }
+        self.report(&quick, &subjects, &jobs)
+    }
+
+    /// What can be said without a solver: findings in annotations, and bounded checks of the models without contracts.
+    pub(crate) fn without_proofs(&self) -> Report {
+        let subjects = self.subjects();
+        let diagnostics = self.proofs.program().findings().iter().cloned().map(Diagnostic::from).collect();
+        let jobs = self.search(&self.needing_no_proof(&subjects), &[]);
+        self.report(&Report { diagnostics, ..Report::default() }, &subjects, &jobs)
+    }
+
+    fn subjects(&self) -> Vec<Subject<'a>> {
         let mut subjects = self.snapshot.subjects();
         subjects.retain(|subject| !self.request.omits_others || self.request.includes(subject.span));
-        subjects.sort_by_key(|subject| !subject.document.is_open);
-        let mut jobs = Vec::new();
-        let report = |jobs: &[Job]| {
-            let mut report = quick.clone();
-            for (verdict, diagnostics) in jobs.iter().map(|job| self.judge(job)) {
-                report.models.push(verdict);
-                report.diagnostics.extend(diagnostics);
-            }
-            report.models.extend(subjects[jobs.len()..].iter().map(Subject::pending));
-            report
+        subjects
+    }
+
+    fn needing_no_proof<'s>(&self, subjects: &'s [Subject<'s>]) -> Vec<&'s Subject<'s>> {
+        let needs_proof = |entry| {
+            let contract = self.proofs.program().contract(entry);
+            contract.is_some_and(|contract| declared_future(&contract.requires).is_some())
+                || self.proofs.called_contracts(entry).iter().any(|&called| called != entry)
         };
-        for batch in subjects.chunk_by(|one, other| one.document.is_open == other.document.is_open) {
-            let first = jobs.len();
-            if first > 0 {
-                self.tracker.interim(|| self.snapshot.tidy(report(&jobs)));
-            }
-            self.tracker.expect(batch.len());
-            let batch: Vec<&Subject> = batch.iter().collect();
-            jobs.extend(workers::map(self.threads(), &batch, |subject| self.start(subject)));
-            self.explore(&mut jobs, first);
-            self.pass_guards(&mut jobs[first..]);
-            if jobs[first..].iter().any(Job::wants_all_sizes) {
-                self.tracker.interim(|| self.snapshot.tidy(report(&jobs)));
-                self.prove_all_sizes(&mut jobs[first..]);
-            }
+        let is_free = |subject: &&Subject| {
+            self.budget.check().is_ok()
+                && workers::contain(subject.span, || subject.entry().is_some_and(needs_proof)) == Ok(false)
+        };
+        subjects.iter().filter(is_free).collect()
+    }
+
+    /// `quick` with the verdicts and findings of the jobs. The other subjects are pending.
+    fn report<'j>(&self, quick: &Report, subjects: &[Subject], jobs: impl IntoIterator<Item = &'j Job<'j>>) -> Report {
+        let mut report = quick.clone();
+        for (verdict, diagnostics) in jobs.into_iter().map(|job| self.judge(job)) {
+            report.models.push(verdict);
+            report.diagnostics.extend(diagnostics);
         }
-        report(&jobs)
+        let judged: HashSet<Span> = report.models.iter().map(|verdict| verdict.span).collect();
+        report.models.extend(subjects.iter().filter(|subject| !judged.contains(&subject.span)).map(Subject::pending));
+        report
+    }
+
+    /// Builds the models, and explores each at its sizes. The caches are to keep the `earlier` ones too.
+    fn search<'s>(&self, batch: &[&'s Subject<'s>], earlier: &[Job]) -> Vec<Job<'s>>
+    where
+        'a: 's,
+    {
+        self.tracker.expect(batch.len());
+        let mut jobs = workers::map(self.threads(), batch, |subject| self.start(subject));
+        self.explore(&mut jobs, earlier);
+        self.pass_guards(&mut jobs);
+        jobs
     }
 
     fn threads(&self) -> usize {
@@ -109,8 +177,8 @@ impl<'a> Run<'a> {
         Job { subject, built: built.unwrap_or_else(|panic| Err(panic.into())) }
     }
 
-    /// Explores the jobs from `first` on, with the cores spread over models and sizes.
-    fn explore(&self, jobs: &mut [Job], first: usize) {
+    /// The cores are spread over models and sizes.
+    fn explore(&self, jobs: &mut [Job], earlier: &[Job]) {
         let mut pieces = Vec::new();
         for (index, job) in jobs.iter().enumerate() {
             if let Ok((search, evidence)) = &job.built {
@@ -119,8 +187,8 @@ impl<'a> Run<'a> {
                 );
             }
         }
-        self.snapshot.engine().searches.reserve(jobs.len(), pieces.len());
-        pieces.retain(|(index, ..)| *index >= first);
+        let explored: usize = earlier.iter().flat_map(|job| &job.built).map(|(_, done)| done.explorations.len()).sum();
+        self.snapshot.engine().searches.reserve(earlier.len() + jobs.len(), explored + pieces.len());
         // The small sizes of all models come first, so that one slow model cannot use up the time of the others.
         pieces.sort_by_key(|&(index, _, _, size)| (size, index));
         self.tracker.expect(pieces.len());
@@ -158,8 +226,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn prove_all_sizes(&self, jobs: &mut [Job]) {
-        let found = self.for_some(jobs, Job::wants_all_sizes, |subject, search, evidence| {
+    fn prove_all_sizes(&self, jobs: &[Job]) -> Vec<(usize, Attempt)> {
+        self.for_some(jobs, Job::wants_all_sizes, |subject, search, evidence| {
             let work = || {
                 let outcome = search.prove_all_sizes();
                 let suggested = if let Outcome::Unproved(gap) = &outcome { &gap.sizes[..] } else { &[] };
@@ -170,13 +238,7 @@ impl<'a> Run<'a> {
             self.tracker.track(subject.span, || format!("{} for every size", subject.name), work).unwrap_or_else(
                 |Undecided { span, reason }| (Outcome::Unproved(Gap { span, reason, sizes: Vec::new() }), Vec::new()),
             )
-        });
-        for (index, (outcome, explorations)) in found {
-            jobs[index].add(explorations);
-            if let Ok((_, evidence)) = &mut jobs[index].built {
-                evidence.all_sizes = Some(outcome);
-            }
-        }
+        })
     }
 
     /// Does a piece of work for each built job that is `wanted`, and gives the results with the jobs' positions.
@@ -217,6 +279,15 @@ impl<'a> Run<'a> {
     }
 }
 
+fn record(jobs: &mut [Job], attempts: Vec<(usize, Attempt)>) {
+    for (index, (outcome, explorations)) in attempts {
+        jobs[index].add(explorations);
+        if let Ok((_, evidence)) = &mut jobs[index].built {
+            evidence.all_sizes = Some(outcome);
+        }
+    }
+}
+
 impl Job<'_> {
     fn add(&mut self, explorations: impl IntoIterator<Item = Arc<Exploration>>) {
         if let Ok((_, evidence)) = &mut self.built {
@@ -240,6 +311,7 @@ impl Job<'_> {
         self.subject.document.settings.all_sizes
             && self.built.as_ref().is_ok_and(|(_, evidence)| {
                 evidence.asked.is_none()
+                    && evidence.all_sizes.is_none()
                     && evidence.reliance.failed.is_none()
                     && evidence.explorations.iter().all(is_sound)
             })

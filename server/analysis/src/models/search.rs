@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use portent_all_sizes::Outcome;
+use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, ProgressCallback};
 use portent_futures::{Budget, Model, Span};
+use portent_smt::Reason;
 
 use super::terms;
 use crate::cache::Cache;
@@ -153,7 +154,16 @@ impl<'a> Search<'a> {
             return Outcome::Interrupted(interrupt);
         }
         self.engine.count(|counters| &mut counters.all_sizes_proofs);
-        let outcome = self.engine.with_solver(|solver| portent_all_sizes::prove(&self.model, solver, &budget));
+        let (outcome, has_stalled) = self
+            .engine
+            .with_solver(|solver| (portent_all_sizes::prove(&self.model, solver, &budget), solver.take_stall()));
+        if has_stalled && matches!(outcome, Outcome::Interrupted(_)) {
+            return Outcome::Unproved(Gap {
+                span: Span::NONE,
+                reason: Reason::TimedOut.to_string(),
+                sizes: Vec::new(),
+            });
+        }
         if !matches!(outcome, Outcome::Interrupted(_)) {
             cache.insert(key, Arc::new((places, outcome.clone())));
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
-use portent_futures::{Model, Related, Severity, Undecided};
+use portent_futures::{Interrupt, Model, Related, Severity, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
@@ -208,7 +208,7 @@ impl Evidence {
             notes
                 .extend((status >= Status::Checked).then(|| "It makes no call that involves another rank.".to_owned()));
         } else if !refused.is_empty() {
-            notes.push(format!("With {}, it ends before it gets to work.", wording::ranks(&refused)));
+            notes.push(format!("With {}, it ends without passing a message.", wording::ranks(&refused)));
         }
 
         let is_clean = |exploration: &Exploration| {
@@ -241,8 +241,11 @@ impl Evidence {
                 proof.phases.iter().map(line).collect()
             }
             (Some(Outcome::Unproved(gap)), Status::Checked) => missing(gap.span, &gap.reason),
-            (Some(Outcome::Interrupted(_)), Status::Checked) => {
-                missing(portent_futures::Span::NONE, "the attempt was cut short")
+            (Some(Outcome::Interrupted(Interrupt::Cancelled)), Status::Checked) => {
+                missing(Span::NONE, "the check was cancelled")
+            }
+            (Some(Outcome::Interrupted(Interrupt::OutOfTime)), Status::Checked) => {
+                missing(Span::NONE, "the time for it ran out; a larger `timeout` gives it more")
             }
             _ => Vec::new(),
         }

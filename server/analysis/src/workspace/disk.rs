@@ -24,6 +24,10 @@ pub(super) fn read(path: &Path) -> Result<(String, Encoding), String> {
 /// Replaces the text `old` by `new` in one step, in the encoding that the file has. A link is followed, and stays.
 pub(super) fn rewrite(path: &Path, old: &str, new: &str) -> Result<(), String> {
     let (text, encoding) = read(path)?;
+    // The file may have been written already, under another of its names.
+    if text == new {
+        return Ok(());
+    }
     if text != old {
         return Err("it changed while Portent was reading it".to_owned());
     }
@@ -32,7 +36,8 @@ pub(super) fn rewrite(path: &Path, old: &str, new: &str) -> Result<(), String> {
 
 /// The system's words for the error, without its number.
 pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
+    // The walker wraps the system's error in one that repeats the path.
+    let text = std::error::Error::source(error).map_or_else(|| error.to_string(), ToString::to_string);
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
@@ -42,6 +47,11 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Renaming over it would succeed, against its owner's wish.
     if metadata.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
+    }
+    // A new file would leave the other names of this one with the old text.
+    #[cfg(unix)]
+    if std::os::unix::fs::MetadataExt::nlink(&metadata) > 1 {
+        return fs::write(&target, bytes);
     }
     let mut draft = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
     draft.write_all(bytes)?;

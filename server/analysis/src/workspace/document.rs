@@ -104,6 +104,12 @@ impl Document {
         disk::rewrite(&self.path, &self.text, text)
     }
 
+    /// An editor may know the file by another path, through a symbolic link.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let is_linked = || path.canonicalize().is_ok_and(|real| self.path.canonicalize().is_ok_and(|own| own == real));
+        self.path == path || (self.path.file_name() == path.file_name() && is_linked())
+    }
+
     pub(crate) fn is_parsed(&self) -> bool {
         self.derived.source.get().is_some()
     }

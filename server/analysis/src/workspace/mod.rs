@@ -2,6 +2,7 @@
 
 mod disk;
 mod document;
+mod links;
 mod neighbours;
 mod project;
 pub(crate) mod tokens;
@@ -18,6 +19,7 @@ pub use disk::describe as describe_io_error;
 pub use document::{ColumnUnit, Document, Language, Position};
 pub(crate) use neighbours::classes_in;
 use project::Projects;
+pub(crate) use project::exclusions;
 pub use walk::normalise;
 
 use crate::engine::Engine;
@@ -47,6 +49,8 @@ pub struct LoadError {
     pub message: String,
     /// It concerns a root or the settings, not just one of a folder's files.
     pub is_fatal: bool,
+    /// Of a mistake in the settings, from 0.
+    pub line: Option<u32>,
 }
 
 impl Default for Workspace {
@@ -102,10 +106,26 @@ impl Workspace {
         let path = normalise(path);
         let name = path.file_name().unwrap_or_default();
         if name == project::FILE_NAME || walk::IGNORE_FILES.iter().any(|ignore_file| name == *ignore_file) {
-            self.reload(self.projects.overrides.clone());
+            self.refresh_all();
         } else if self.may_hold_sources(&path) {
             self.rescan(&path);
         }
+    }
+
+    /// Reads every root and every `portent.toml` again. Open files keep their buffers.
+    pub fn refresh_all(&mut self) {
+        self.reload(self.projects.overrides.clone());
+    }
+
+    /// The path by which a root holds this file, which symbolic links may make another. It reads the disk.
+    pub fn known_path(&self, path: &Path) -> PathBuf {
+        let path = normalise(path);
+        if self.documents.contains_key(&path) {
+            return path;
+        }
+        let is_closed = |other: &PathBuf| self.documents.get(other).is_some_and(|document| !document.is_open);
+        let known = links::spellings(&path, &self.roots).into_iter().find(is_closed);
+        known.unwrap_or(path)
     }
 
     /// The files and settings that cannot be read at present.
@@ -187,6 +207,9 @@ impl Workspace {
                 Err(message) => self.note(LoadError::fatal(&root, message)),
             }
         }
+        let kept = self.documents.keys().filter(|path| !path.starts_with(within));
+        let repeats = links::repeats(&found, kept, &self.roots);
+        found.retain(|path| !repeats.contains(path));
         self.documents.retain(|path, document| document.is_open || !path.starts_with(within) || found.contains(path));
         found.retain(|path| !self.documents.get(path).is_some_and(|document| document.is_open));
         for path in found {
@@ -194,7 +217,7 @@ impl Workspace {
                 Ok(document) => drop(self.store(document)),
                 Err(message) => {
                     self.documents.remove(&path);
-                    self.note(LoadError { is_fatal: self.roots.contains(&path), path, message });
+                    self.note(LoadError { is_fatal: self.roots.contains(&path), path, message, line: None });
                 }
             }
         }
@@ -208,7 +231,7 @@ impl Workspace {
         let mut sources = Vec::new();
         for found in walk::sources(root, within) {
             let path = found.as_ref().unwrap_or_else(|error| &error.path);
-            if project::excludes(&excluded, path) || project::excludes(&self.projects.of(path).excluded, path) {
+            if project::excludes(&excluded, path) || self.projects.exclude(root, path) {
                 continue;
             }
             match found {
@@ -269,10 +292,10 @@ impl Workspace {
 
 impl LoadError {
     fn fatal(path: &Path, message: String) -> LoadError {
-        LoadError { path: path.to_owned(), message, is_fatal: true }
+        LoadError { path: path.to_owned(), message, is_fatal: true, line: None }
     }
 
     fn skipped(path: &Path, message: String) -> LoadError {
-        LoadError { path: path.to_owned(), message, is_fatal: false }
+        LoadError { path: path.to_owned(), message, is_fatal: false, line: None }
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use serde::de::IgnoredAny;
 
 use super::{LoadError, disk};
 use crate::{Configuration, Settings};
@@ -39,14 +40,21 @@ impl Projects {
         let path = folder.join(FILE_NAME);
         let project = match path.exists().then(|| read(&path, folder)) {
             Some(Ok((configuration, excluded))) => self.project(&configuration, excluded),
-            Some(Err(message)) => {
-                self.errors.push(LoadError::fatal(&path, message));
+            Some(Err(error)) => {
+                self.errors.push(error);
                 self.of(folder)
             }
             None => self.of(folder),
         };
         self.by_folder.insert(folder.to_owned(), project.clone());
         project
+    }
+
+    /// Whether the project of `root`, or one between it and `file`, excludes the file. Those inside an excluded folder
+    /// are not read.
+    pub(super) fn exclude(&mut self, root: &Path, file: &Path) -> bool {
+        let below_root: Vec<&Path> = file.ancestors().take_while(|path| *path != root).collect();
+        below_root.into_iter().rev().any(|path| excludes(&self.of(path).excluded, file))
     }
 
     fn project(&self, configuration: &Configuration, excluded: Gitignore) -> Arc<Project> {
@@ -57,20 +65,32 @@ impl Projects {
     }
 }
 
-fn read(path: &Path, folder: &Path) -> Result<(Configuration, Gitignore), String> {
-    let (text, _) = disk::read(path)?;
+fn read(path: &Path, folder: &Path) -> Result<(Configuration, Gitignore), LoadError> {
+    let fatal = |message| LoadError::fatal(path, message);
+    let (text, _) = disk::read(path).map_err(fatal)?;
     let configuration: Configuration = toml::from_str(&text).map_err(|error| {
-        let before = text.get(..error.span().unwrap_or_default().start).unwrap_or_default();
-        format!("line {}: {}", before.matches('\n').count() + 1, error.message().trim_end())
+        let line = text.get(..error.span().unwrap_or_default().start).unwrap_or_default().matches('\n').count();
+        let message = format!("line {}: {}", line + 1, complaint(&text, line, error.message().trim_end()));
+        LoadError { line: Some(line as u32), ..fatal(message) }
     })?;
-    let excluded = exclusions(folder, &configuration.exclude)?;
+    let excluded = exclusions(folder, &configuration.exclude).map_err(fatal)?;
     Ok((configuration, excluded))
 }
 
-pub(super) fn exclusions(folder: &Path, patterns: &[String]) -> Result<Gitignore, String> {
+fn complaint(text: &str, line: usize, parsers: &str) -> String {
+    let own = text.lines().nth(line).unwrap_or_default();
+    let key = own.split('=').next().unwrap_or_default().trim().trim_matches(['"', '\'', '[', ']']);
+    let is_toml = toml::from_str::<IgnoredAny>(text).is_ok() || parsers.starts_with("duplicate");
+    Configuration::expectation(key).filter(|_| !is_toml).unwrap_or_else(|| Configuration::reworded(key, parsers))
+}
+
+pub(crate) fn exclusions(folder: &Path, patterns: &[String]) -> Result<Gitignore, String> {
     let mut builder = GitignoreBuilder::new(folder);
     for pattern in patterns {
-        builder.add_line(None, pattern).map_err(|error| format!("in `exclude`: {error}"))?;
+        // To git, `./old` matches nothing; it writes that `/old`.
+        let (negation, path) = pattern.split_at(usize::from(pattern.starts_with('!')));
+        let path = if path.starts_with("./") { &path[1..] } else { path };
+        builder.add_line(None, &[negation, path].concat()).map_err(|error| format!("in `exclude`: {error}"))?;
     }
     builder.build().map_err(|error| format!("in `exclude`: {error}"))
 }

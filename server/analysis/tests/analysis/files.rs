@@ -46,6 +46,50 @@ fn ignored_excluded_and_built_files_are_left_out() {
 }
 
 #[test]
+fn an_exclusion_reaches_into_other_projects_unless_they_are_named() {
+    let (folder, mut workspace) = folder(&[
+        ("portent.toml", "exclude = [\"vendor/\", \"./old\", \"Draft.java\"]"),
+        ("vendor/portent.toml", ""),
+        ("vendor/Theirs.java", ""),
+        ("old/portent.toml", "broken"),
+        ("old/Old.java", ""),
+        ("own/portent.toml", ""),
+        ("own/Draft.java", ""),
+        ("own/old/Kept.java", ""),
+    ]);
+    assert_eq!((names(&mut workspace), workspace.errors()), (vec!["Kept.java".to_owned()], vec![]));
+    workspace.add_root(&folder.path().join("vendor"));
+    assert_eq!(names(&mut workspace), ["Kept.java", "Theirs.java"]);
+}
+
+#[test]
+fn ignore_files_above_a_root_count_up_to_the_top_of_the_project() {
+    let (folder, _) = folder(&[
+        (".gitignore", "*.java"),
+        ("project/pom.xml", ""),
+        ("project/.gitignore", "/src/generated/"),
+        ("project/src/generated/Made.java", ""),
+        ("project/src/Own.java", ""),
+    ]);
+    let mut workspace = Workspace::default();
+    workspace.add_root(&folder.path().join("project/src"));
+    assert_eq!(names(&mut workspace), ["Own.java"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_is_read_once_and_keeps_its_links_when_it_is_saved() {
+    let (folder, mut workspace) = folder(&[("src/A.java", "old")]);
+    let path = |name: &str| folder.path().join(name);
+    std::os::unix::fs::symlink(path("src/A.java"), path("Link.java")).unwrap();
+    fs::hard_link(path("src/A.java"), path("copy.txt")).unwrap();
+    workspace.refresh_all();
+    assert_eq!(names(&mut workspace), ["A.java"]);
+    (0..2).for_each(|_| workspace.snapshot().documents()[0].save("new").unwrap());
+    assert_eq!(fs::read_to_string(path("copy.txt")).unwrap(), "new");
+}
+
+#[test]
 fn changes_on_disk_are_followed() {
     let (folder, mut workspace) = folder(&[("a/A.java", "old"), ("b/B.java", "")]);
     let mut change = |name: &str, text: Option<&str>| {

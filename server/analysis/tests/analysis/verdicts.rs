@@ -249,6 +249,11 @@ fn a_comment_silences_one_code_at_one_place() {
     for report in [
         with_comment("0, 0);", "0, 0); // portent-ignore: deadlock -- run with two ranks"),
         with_comment("else", "// portent-ignore: livelock, deadlock\n else"),
+        with_comment("else", "// portent-ignore: deadlock -- a long\n // reason\n\n /* more */\n else\n"),
+        with_comment(
+            "(in, 0, 1, MPI.INT, 0, 0);",
+            "(new int[] {0}, 0, 1,\n MPI.INT, 0, 0); // portent-ignore: deadlock",
+        ),
     ] {
         assert_eq!((problems(&report).len(), report.silenced.len(), report.models[0].status), (0, 1, Status::Failed));
     }
@@ -260,6 +265,23 @@ fn a_comment_silences_one_code_at_one_place() {
         assert_eq!(only_problem(&report).finding.code, Code::Deadlock);
     }
     assert!(messages(&with_comment("0, 0);", "0, 0); // portent-ignore: dedlock"))[1].contains("no code `dedlock`"));
+}
+
+#[test]
+fn a_comment_that_silences_nothing_is_told_so() {
+    for (comment, remark) in [
+        ("// portent-ignore: livelock", Some("what was found there is `deadlock`")),
+        ("\n// portent-ignore: deadlock", Some("found nothing at the place")),
+        ("// Portent-Ignore: deadlock", Some("as it is written")),
+        ("// portent: ignore deadlock", Some("as it is written")),
+        ("//@ portent-ignore: deadlock", Some("as it is written")),
+        ("// Portent ignores the payload", None),
+    ] {
+        let report = Fixture::main(&program(&format!("{MEANT_FOR_TWO} {comment}"))).check();
+        let messages = messages(&report);
+        assert_eq!(messages.len(), 1 + usize::from(remark.is_some()), "{comment}: {messages:?}");
+        assert!(remark.is_none_or(|remark| messages[1].contains(remark)), "{comment}: {messages:?}");
+    }
 }
 
 #[test]
