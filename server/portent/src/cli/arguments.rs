@@ -1,12 +1,14 @@
 //! The commands and their flags.
 
-use std::num::{NonZeroU32, NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::num::{IntErrorKind, NonZeroU32, NonZeroU64, NonZeroUsize, ParseIntError};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::ErrorKind;
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use portent_analysis::explore::Reductions;
-use portent_analysis::{Configuration, Sizes};
+use portent_analysis::{Configuration, Language, Sizes};
 
 const EXIT_STATUS: &str =
     "Exit status: 0 all clean; 1 an error or a warning; 2 could not run; 3 nothing found, but something is unknown.";
@@ -41,6 +43,9 @@ pub(super) enum Command {
         /// Accepted because editors pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+        /// End when this process does
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process_id: Option<u32>,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -70,13 +75,13 @@ pub(super) struct Check {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budgets")]
     pub timeout: Option<Duration>,
     /// The most states that one search may store [default: 20000000]
-    #[arg(long, value_name = "COUNT", help_heading = "Budgets")]
+    #[arg(long, value_name = "COUNT", value_parser = positive::<NonZeroU64>, help_heading = "Budgets")]
     max_states: Option<NonZeroU64>,
     /// The most memory that one search may take [default: 1024]
-    #[arg(long, value_name = "MEGABYTES", help_heading = "Budgets")]
+    #[arg(long, value_name = "MEGABYTES", value_parser = positive::<NonZeroU32>, help_heading = "Budgets")]
     max_memory: Option<NonZeroU32>,
     /// How many threads to use [default: one a core]
-    #[arg(long, short, value_name = "COUNT", help_heading = "Budgets")]
+    #[arg(long, short, value_name = "COUNT", value_parser = positive::<NonZeroUsize>, help_heading = "Budgets")]
     jobs: Option<NonZeroUsize>,
     /// Do not try the proof for every size
     #[arg(long, help_heading = "Search")]
@@ -141,6 +146,38 @@ pub(super) enum Color {
     Never,
 }
 
+impl Arguments {
+    /// Ends the process if they are wrong, or ask for help.
+    pub(super) fn read() -> Arguments {
+        let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+        let mut command = Arguments::command().color(colour_among(&words));
+        let parsed = command.try_get_matches_from_mut(std::env::args_os());
+        parsed.and_then(|matches| Arguments::from_arg_matches(&matches)).unwrap_or_else(|error| {
+            match tip(&words, error.kind()) {
+                Some(tip) => command.error(error.kind(), tip).exit(),
+                None => error.exit(),
+            }
+        })
+    }
+}
+
+/// Clap prints its errors before it has read `--color`.
+fn colour_among(words: &[String]) -> ColorChoice {
+    let parts: Vec<&str> = words.iter().flat_map(|word| word.splitn(2, '=')).collect();
+    let given = parts.windows(2).rfind(|pair| pair[0] == "--color");
+    given.and_then(|pair| pair[1].parse().ok()).unwrap_or_default()
+}
+
+/// For the slips that come from the habits of `javac` and `mpirun`.
+fn tip(words: &[String], kind: ErrorKind) -> Option<String> {
+    let is_path = |word: &&String| Language::of(Path::new(word)).is_some() || Path::new(word).exists();
+    if !matches!(kind, ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) && words.iter().any(|word| word == "-np") {
+        return Some("there is no `-np`; give the number of ranks as in `--size 4` or `-n 4`".to_owned());
+    }
+    let path = words.first().filter(|_| kind == ErrorKind::InvalidSubcommand).filter(is_path)?;
+    Some(format!("`{path}` is not a command; to check it, run `portent check {path}`"))
+}
+
 impl Check {
     pub(super) fn configuration(&self) -> Configuration {
         let keeps = |reduction| !self.no_reduction.contains(&reduction) && !self.no_reduction.contains(&Reduction::All);
@@ -175,6 +212,13 @@ impl Color {
 
 fn seconds(text: &str) -> Result<Duration, String> {
     Configuration::timeout_from_seconds(text.parse().unwrap_or(f64::NAN))
+}
+
+fn positive<T: FromStr<Err = ParseIntError>>(text: &str) -> Result<T, &'static str> {
+    text.parse().map_err(|error: ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow => "this number is too large",
+        _ => "write a whole number above 0",
+    })
 }
 
 fn one_size(text: &str) -> Result<u32, String> {

@@ -12,7 +12,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use portent_analysis::STACK_BYTES;
 
 use arguments::{Arguments, Command};
@@ -30,7 +30,7 @@ enum Outcome {
 type CommandResult = Result<Outcome, String>;
 
 pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     arguments.color.apply();
     let result = match arguments.command {
         Command::Check(arguments) => on_large_stack(move || check::run(&arguments)),
@@ -38,7 +38,7 @@ pub fn run() -> ExitCode {
         Command::Export(arguments) => on_large_stack(move || export::run(&arguments)),
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::Completions { shell } => completions(shell),
-        Command::Lsp { .. } => return crate::lsp::run(),
+        Command::Lsp { client_process_id, .. } => return crate::lsp::run(client_process_id),
     };
     let outcome = result.unwrap_or_else(|message| {
         terminal::error(&message);

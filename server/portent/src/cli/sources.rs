@@ -41,6 +41,9 @@ impl Sources {
             return Err(describe(&last));
         }
         sources.skipped.iter().for_each(|error| terminal::warning(&describe(error)));
+        if sources.snapshot.documents().is_empty() && !sources.skipped.is_empty() {
+            return Err("no file could be read".to_owned());
+        }
         if sources.snapshot.documents().is_empty() {
             let folders: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
             return Err(format!(

@@ -4,8 +4,8 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use portent_analysis::{Diagnostic, Event, Report, Request, Sizes, Snapshot, Trigger};
-use portent_futures::{Budget, Code};
+use portent_analysis::{Diagnostic, Event, ModelVerdict, Report, Request, Sizes, Snapshot, Trigger};
+use portent_futures::{Budget, Code, Severity};
 use tokio::sync::Mutex;
 use tokio::time::timeout;
 use tower_lsp::lsp_types::{MessageType, ProgressToken};
@@ -99,7 +99,29 @@ impl Check {
         }
         let number = self.number;
         self.session.update(move |session| session.withdraw(number));
-        contracts.await
+        let contracts = async { contracts.await.inspect(|report| self.deliver(Stage::Contracts, report.clone())) };
+        let (contracts, early) = tokio::join!(contracts, self.check_without_proofs());
+        if let (Some(contracts), Some(early)) = (&contracts, early) {
+            self.deliver(Stage::Interim, Arc::new(joined(contracts, &early)));
+        }
+        contracts
+    }
+
+    /// So that a solver that hangs does not hold back the findings that need none.
+    async fn check_without_proofs(&self) -> Option<Arc<Report>> {
+        let (asks, cause) = (self.asks.clone(), self.cause);
+        let check = move |snapshot: &Snapshot, budget: &Budget| {
+            snapshot.check_without_proofs(&wanted(snapshot, &snapshot.models(), &asks, cause), budget)
+        };
+        let report = self.phase(&self.turns.models, &self.budgets.models, check).await?;
+        let (number, early) = (self.number, report.clone());
+        self.session.update(move |session| session.deliver_first(number, early));
+        Some(report)
+    }
+
+    fn deliver(&self, stage: Stage, report: Arc<Report>) {
+        let number = self.number;
+        self.session.update(move |session| session.deliver(number, stage, report));
     }
 
     async fn check_models(&self, contracts: Arc<Report>) -> Option<Arc<Report>> {
@@ -110,15 +132,14 @@ impl Check {
         if let Some(Some(report)) = early {
             return Some(report);
         }
-        let number = self.number;
-        self.session.update(move |session| session.deliver(number, Stage::Contracts, contracts));
+        self.deliver(Stage::Contracts, contracts);
         if early.is_some() { None } else { models.await }
     }
 
     /// Whether the contracts' report has no news, and would only hide the models' findings for a moment.
     fn would_flicker(&self, contracts: &Report) -> bool {
         fn may_come_late(diagnostic: &Diagnostic) -> bool {
-            diagnostic.model.is_some() || diagnostic.is_gap
+            diagnostic.model.is_some() || diagnostic.finding.severity == Severity::Info
         }
         fn of_contracts(report: &Report) -> impl Iterator<Item = (Code, &str)> {
             let own = report.diagnostics.iter().filter(|diagnostic| !may_come_late(diagnostic));
@@ -128,20 +149,9 @@ impl Check {
     }
 
     fn request(&self, contracts: &Report) -> Request {
-        let mut request = Request::default();
-        let mut wanted = Vec::new();
-        for model in &contracts.models {
-            let ask = self.asks.iter().rfind(|ask| ask.target.covers(&self.snapshot, model));
-            let trigger = self.snapshot.document(model.span.file).map(|document| document.settings.model_check);
-            let is_due =
-                trigger == Some(Trigger::OnType) || (trigger == Some(Trigger::OnSave) && self.cause != Cause::Typed);
-            if is_due || ask.is_some() {
-                wanted.push(model.span);
-            }
-            request.sizes_of.extend(ask.and_then(|ask| ask.sizes.clone()).map(|sizes| (model.span, sizes)));
-        }
-        let progress = (!wanted.is_empty()).then(|| self.start_progress());
-        request.only = (wanted.len() < contracts.models.len()).then_some(wanted);
+        let mut request = wanted(&self.snapshot, &contracts.models, &self.asks, self.cause);
+        let has_work = request.only.as_ref().map_or(!contracts.models.is_empty(), |only| !only.is_empty());
+        let progress = has_work.then(|| self.start_progress());
         let (number, session, budget) = (self.number, self.session.clone(), self.budgets.models.clone());
         request.observer = Some(Arc::new(move |event| match event {
             Event::Interim(report) if !budget.is_cancelled() => {
@@ -181,4 +191,28 @@ impl Check {
             }
         }
     }
+}
+
+/// Which of the models are to be checked, and at which sizes.
+fn wanted(snapshot: &Snapshot, models: &[ModelVerdict], asks: &[Ask], cause: Cause) -> Request {
+    let mut request = Request::default();
+    let mut wanted = Vec::new();
+    for model in models {
+        let ask = asks.iter().rfind(|ask| ask.target.covers(snapshot, model));
+        let trigger = snapshot.document(model.span.file).map(|document| document.settings.model_check);
+        let is_due = trigger == Some(Trigger::OnType) || (trigger == Some(Trigger::OnSave) && cause != Cause::Typed);
+        if is_due || ask.is_some() {
+            wanted.push(model.span);
+        }
+        request.sizes_of.extend(ask.and_then(|ask| ask.sizes.clone()).map(|sizes| (model.span, sizes)));
+    }
+    request.only = (wanted.len() < models.len()).then_some(wanted);
+    request
+}
+
+/// The report on the contracts, with the models of a check that did without them.
+fn joined(contracts: &Report, early: &Report) -> Report {
+    let mut report = Report { models: early.models.clone(), ..contracts.clone() };
+    report.diagnostics.extend(early.diagnostics.iter().filter(|diagnostic| diagnostic.model.is_some()).cloned());
+    report
 }

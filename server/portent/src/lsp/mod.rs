@@ -35,8 +35,8 @@ const MAX_WORKERS: usize = 8;
 const EXIT_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Serves one client on standard input and output, until it says `exit` or goes away.
-pub fn run() -> ExitCode {
-    match serve() {
+pub fn run(client_process: Option<u32>) -> ExitCode {
+    match serve(client_process) {
         Ok(code) => code,
         Err(error) => {
             eprintln!("error: the language server could not start: {error}");
@@ -45,7 +45,7 @@ pub fn run() -> ExitCode {
     }
 }
 
-fn serve() -> std::io::Result<ExitCode> {
+fn serve(client_process: Option<u32>) -> std::io::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(MAX_WORKERS)
@@ -56,7 +56,7 @@ fn serve() -> std::io::Result<ExitCode> {
         LspService::build(|client| Server::new(Editor::new(client, runtime.handle().clone()), session.clone()));
     let (service, socket) = Server::routes(builder).finish();
     let ended = Session::spawn(service.inner().editor.clone(), session.clone(), inbox)?;
-    let code = runtime.block_on(transport::serve(service, socket))?;
+    let code = runtime.block_on(transport::serve(service, socket, client_process))?;
     // The solver's processes end when the last snapshot is dropped, so everything that holds one must end first.
     session.end();
     runtime.block_on(async { tokio::time::timeout(EXIT_PATIENCE, ended).await.ok() });

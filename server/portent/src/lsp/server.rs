@@ -49,7 +49,7 @@ impl Server {
     fn watch_files(&self) {
         // A folder that is moved or deleted gives one event, under its own name.
         let watchers = json!([
-            { "globPattern": "**/{*.java,*.future,portent.toml,.gitignore,.ignore}", "kind": WatchKind::Change },
+            { "globPattern": "**/{*.java,*.future,portent.toml,.gitignore,.ignore,.portentignore}", "kind": WatchKind::Change },
             { "globPattern": "**/*", "kind": WatchKind::Create | WatchKind::Delete },
         ]);
         let method = DidChangeWatchedFiles::METHOD.to_owned();

@@ -32,7 +32,8 @@ impl EditorSettings {
                     for_analysis.insert(name.clone(), value.clone());
                 }),
             };
-            problems.extend(outcome.err().map(|error| format!("the setting `{SECTION}.{name}` is ignored: {error}")));
+            let problem = outcome.err().map(|error| Configuration::reworded(name, &error.to_string()));
+            problems.extend(problem.map(|problem| format!("the setting `{SECTION}.{name}` is ignored: {problem}")));
         }
         match Configuration::deserialize(Value::Object(for_analysis)) {
             Ok(analysis) => settings.analysis = analysis,

@@ -56,7 +56,7 @@ impl Target {
     }
 
     pub fn covers(&self, snapshot: &Snapshot, model: &ModelVerdict) -> bool {
-        let is_in = |uri| snapshot.document(model.span.file).is_some_and(|document| document.path == path_of(uri));
+        let is_in = |uri| snapshot.document(model.span.file).is_some_and(|document| document.is_at(&path_of(uri)));
         self.model.as_ref().is_none_or(|name| *name == model.name) && self.uri.as_ref().is_none_or(is_in)
     }
 

@@ -52,6 +52,13 @@ pub fn path_of(uri: &Url) -> PathBuf {
     }
 }
 
+/// As [`path_of`], but a buffer that was opened through a symbolic link stands for the file that the workspace has.
+pub fn path_among(buffers: &BTreeMap<PathBuf, Buffer>, uri: &Url) -> PathBuf {
+    let path = path_of(uri);
+    let linked = buffers.iter().filter(|_| !buffers.contains_key(&path)).find(|(_, buffer)| buffer.uri == *uri);
+    linked.map(|(known, _)| known.clone()).unwrap_or(path)
+}
+
 /// Positions out of bounds are clamped, and a range that runs backward is turned round.
 pub fn span_in(document: &Document, range: Range, abilities: Abilities) -> Span {
     let offset = |Position { line, character }| {
@@ -63,7 +70,7 @@ pub fn span_in(document: &Document, range: Range, abilities: Abilities) -> Span 
 
 impl View {
     pub fn document(&self, uri: &Url) -> Option<&Arc<Document>> {
-        let path = path_of(uri);
+        let path = path_among(&self.buffers, uri);
         self.snapshot.document_at(&path).filter(|_| !self.buffers.get(&path).is_some_and(|buffer| buffer.is_lost))
     }
 
@@ -81,7 +88,7 @@ impl View {
     }
 
     pub fn version(&self, uri: &Url) -> Option<i32> {
-        self.buffers.get(&path_of(uri)).map(|buffer| buffer.version)
+        self.buffers.get(&path_among(&self.buffers, uri)).map(|buffer| buffer.version)
     }
 
     pub fn range(&self, span: Span) -> Option<Range> {

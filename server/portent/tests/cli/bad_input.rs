@@ -25,21 +25,28 @@ fn bad_flags_say_what_is_wanted() {
         ("--timeout 0", "seconds above 0"),
         ("--timeout soon", "seconds above 0"),
         ("--format xml", "text, json, sarif"),
-        ("--jobs 0", "--jobs"),
+        ("--jobs 0", "a whole number above 0"),
+        ("--max-states many", "a whole number above 0"),
+        ("-np 4", "`--size 4`"),
     ] {
         assert_eq!(folder.run(&format!("check {flags}")).exits(2).complains(complaint).stdout, "");
     }
+    folder.run("Ring.java").exits(2).complains("`portent check Ring.java`");
+    folder.run("check --color always --format xml").exits(2).complains("\x1b[");
 }
 
 #[test]
 fn bad_settings_name_their_line() {
     for (settings, complaint) in [
-        ("\nsize = 4", "line 2: unknown field `size`"),
-        ("z3 = \"./evil\"", "unknown field `z3`"),
+        ("\nsize = 4", "line 2: there is no setting `size`; did you mean `sizes`?"),
+        ("z3 = \"./evil\"", "no setting `z3`; the settings are `sizes`, `all-sizes`"),
+        ("sizes = 2..4", "a range in quotes"),
+        ("timeout = \"60\"", "without quotes"),
+        ("max-states = 0", "a whole number above 0"),
         ("timeout = -1", "seconds above 0"),
         ("sizes = true", "a number of ranks"),
         ("sizes = ", "line 1"),
-        ("exclude = [\"a[z-a]\"]", "in `exclude`"),
+        ("\nexclude = [\"a[z-a]\"]", "line 2: in `exclude`"),
     ] {
         Folder::with(&[("portent.toml", settings), ("Ring.java", RING)])
             .run("check")
@@ -53,6 +60,8 @@ fn bad_settings_name_their_line() {
 fn a_file_that_cannot_be_read_leaves_its_folder_undecided() {
     let folder = Folder::with(&[("Ring.java", RING), ("Huge.java", &" ".repeat(5 << 20))]);
     folder.write("Binary.java", [0xCA, 0xFE, 0, 0, 0, 0]);
+    folder.write("alone/Binary.java", [0, 0]);
+    folder.run("check alone").exits(2).complains("no file could be read");
     folder.run("check Huge.java").exits(2).complains("larger than 4 MiB");
     folder
         .run("check -n 2")

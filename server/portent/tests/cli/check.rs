@@ -88,7 +88,7 @@ fn settings_come_from_the_project_unless_a_flag_says_otherwise() {
 #[test]
 fn a_silenced_finding_is_counted_but_does_not_fail_the_check() {
     let folder = Folder::with(&[("Two.java", &MEANT_FOR_TWO.replace("// <- here", "// portent-ignore: deadlock"))]);
-    folder.run("check").exits(0).prints("Comments silence 1 finding.");
+    folder.run("check").exits(0).prints("No other problems found. Comments silence 1 finding.");
 }
 
 #[test]

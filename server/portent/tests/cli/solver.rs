@@ -32,6 +32,7 @@ fn without_z3_a_contract_is_refuted_or_unknown_with_a_hint() {
     check(&Folder::with(&[("E.java", EXTRA_ROUND)]), "").exits(1).prints("future-mismatch");
     let run = check(&Folder::with(&[("E.java", ELECTION)]), "").exits(3).prints("PORTENT_Z3");
     assert_unproved(&run.json());
+    assert_eq!(run.json()["methods"][0]["summary"], "Contract not proved: Z3 was not found");
 }
 
 #[test]

@@ -17,11 +17,21 @@ fn exit_ends_the_server_with_the_status_that_lsp_asks_for() {
     for (shuts_down, code) in [(true, 0), (false, 1)] {
         let mut client = Client::with("Ring.java", RING);
         if shuts_down {
-            assert_eq!(client.server.request("shutdown", Value::Null), Value::Null);
+            assert_eq!(client.server.request("shutdown", json!({})), Value::Null);
         }
         client.server.notify("exit", Value::Null);
         assert_eq!(exit_code(&mut client.server), Some(code));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_the_process_that_started_it() {
+    let mut editor = std::process::Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let mut server = Connection::start();
+    server.request("initialize", json!({ "processId": editor.id(), "capabilities": {} }));
+    editor.wait().unwrap();
+    assert_eq!(exit_code(&mut server), Some(1));
 }
 
 #[test]
@@ -128,6 +138,13 @@ class Hard {
         let (mut client, await_solvers_end) = start_with_hanging_solver();
         assert_eq!(client.server.process.wait().unwrap().code(), Some(1));
         await_solvers_end();
+    }
+
+    #[test]
+    fn a_solver_that_hangs_holds_back_no_deadlock() {
+        let (mut client, _) = start_with_hanging_solver();
+        client.open("Ring.java", RING);
+        assert_eq!(client.await_diagnostics("Ring.java")[0]["code"], "buffering-deadlock");
     }
 
     #[test]

@@ -41,6 +41,35 @@ fn a_client_without_a_watcher_sees_the_disk_at_each_save() {
     write(&client.path("Ring.java"), RING);
     client.signal("didSave", "Helper.java");
     assert_eq!(client.codes("Ring.java"), ["buffering-deadlock"]);
+    write(&client.path("portent.toml"), "sizes = 7");
+    client.signal("didSave", "Helper.java");
+    assert_has(&string(&client.problems("Ring.java")[0]["message"]), "7 ranks");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_buffer_that_is_opened_through_a_link_stands_for_its_file() {
+    let mut client = Client::start(Setup { files: &[("src/Ring.java", RING)], ..Setup::default() });
+    std::os::unix::fs::symlink(client.path("src"), client.path("link")).unwrap();
+    client.settle();
+    client.open("link/Ring.java", RING);
+    client.replace("link/Ring.java", "world.Send(mine, 0, 1, MPI.INT, right, 0);", "");
+    assert_eq!(client.codes("link/Ring.java"), ["deadlock"]);
+    assert_eq!(client.codes("src/Ring.java"), [""; 0]);
+    client.open("src/Ring.java", RING);
+    assert_eq!(client.codes("link/Ring.java"), ["deadlock"]);
+    assert_eq!(client.codes("src/Ring.java"), ["buffering-deadlock"]);
+}
+
+#[test]
+fn a_root_that_is_missing_gets_a_message() {
+    let mut client = Client::start(Setup::default());
+    let folders = json!([{ "uri": client.uri("gone"), "name": "gone" }]);
+    client
+        .server
+        .notify("workspace/didChangeWorkspaceFolders", json!({ "event": { "added": folders, "removed": [] } }));
+    assert_has(&string(&client.take_params("window/showMessage")["message"]), "gone is not checked");
+    assert_eq!(client.codes("gone"), [""; 0]);
 }
 
 #[test]
@@ -93,8 +122,9 @@ fn a_uri_is_echoed_as_the_client_spells_it() {
 #[test]
 fn a_mistake_in_the_projects_settings_is_shown_on_that_file() {
     let mut client =
-        Client::start(Setup { files: &[("Ring.java", RING), ("portent.toml", "size = 3")], ..Setup::default() });
+        Client::start(Setup { files: &[("Ring.java", RING), ("portent.toml", "\nsize = 3")], ..Setup::default() });
     assert_has(&string(&client.problems("portent.toml")[0]["message"]), "size");
+    assert_eq!(client.problems("portent.toml")[0]["range"]["start"]["line"], 1);
     write(&client.path("portent.toml"), "sizes = 3");
     changed_on_disk(&mut client, "portent.toml");
     assert_eq!(client.codes("portent.toml"), [""; 0]);

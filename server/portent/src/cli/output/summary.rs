@@ -25,7 +25,9 @@ pub(super) fn summary(report: &Report, sources: &Sources, outcome: Outcome, verb
         text += &format!("{} {}\n", badge(Status::Proved), count(proved, "contract"));
     }
     for method in report.methods.iter().filter(|method| lists_proved || method.status != Status::Proved) {
-        text += &line(method.status, &method.name, method.span, &method.summary);
+        // A `main` may have a verdict on its contract and another on its runs.
+        let summary = if method.status == Status::Proved { "The code keeps its contract" } else { &method.summary };
+        text += &line(method.status, &format!("contract of {}", method.name), method.span, summary);
     }
     for model in &report.models {
         text += &line(model.status, &model.name, model.span, &model.summary);
@@ -86,6 +88,9 @@ fn conclusion(report: &Report, sources: &Sources, outcome: Outcome) -> String {
             "No verdict.",
             " Portent found no problem, but could not check everything; the reasons are above.",
         ),
+        Outcome::Clean if !report.silenced.is_empty() => {
+            say(GREEN, "No other problems found.", "") + " The verdicts above still count what is silenced."
+        }
         Outcome::Clean if !report.models.is_empty() => say(GREEN, "No problems found.", ""),
         Outcome::Clean if !report.methods.is_empty() => {
             say(GREEN, "No problems found.", " There is no `main` or `model`, so nothing was checked for hangs.")

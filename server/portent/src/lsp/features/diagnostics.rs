@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use portent_analysis::LoadError;
+use portent_analysis::{Language, LoadError};
 use portent_futures::{Code, Related, Severity};
 use serde_json::json;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Url,
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, MessageType, NumberOrString, Position,
+    PublishDiagnosticsParams, Range, Url,
 };
 
 use crate::lsp::editor::Editor;
@@ -22,6 +23,8 @@ const LOST_TEXT: &str =
 #[derive(Default)]
 pub struct Publisher {
     published: BTreeMap<Url, Publication>,
+    /// The folders that cannot be read, of which the user has been told.
+    unread_folders: Vec<LoadError>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -32,7 +35,14 @@ struct Publication {
 
 impl Publisher {
     pub fn publish(&mut self, editor: &Editor, view: &View, errors: &[LoadError]) {
-        self.replace(editor, publications(view, errors));
+        // An editor has no place for a diagnostic on a folder.
+        let is_file = |error: &LoadError| Language::of(&error.path).is_some() || error.path.is_file();
+        let (files, folders): (Vec<_>, Vec<_>) = errors.iter().cloned().partition(is_file);
+        for LoadError { path, message, .. } in folders.iter().filter(|error| !self.unread_folders.contains(error)) {
+            editor.show(MessageType::WARNING, &format!("{} is not checked: {message}", path.display()));
+        }
+        self.unread_folders = folders;
+        self.replace(editor, publications(view, &files));
     }
 
     pub fn withdraw(&mut self, editor: &Editor) {
@@ -65,7 +75,7 @@ impl Publisher {
 fn publications(view: &View, errors: &[LoadError]) -> BTreeMap<Url, Publication> {
     let mut by_file: BTreeMap<Url, Publication> = BTreeMap::new();
     let findings = view.report.diagnostics.iter().filter_map(|diagnostic| convert(view, diagnostic));
-    let unread = errors.iter().filter_map(|error| Some((view.uri(&error.path)?, unchecked_file(&error.message))));
+    let unread = errors.iter().filter_map(|error| Some((view.uri(&error.path)?, unread_file(error))));
     findings.chain(unread).for_each(|(uri, diagnostic)| by_file.entry(uri).or_default().diagnostics.push(diagnostic));
     for buffer in view.buffers.values() {
         let publication = by_file.entry(buffer.uri.clone()).or_default();
@@ -97,6 +107,12 @@ pub fn convert(view: &View, diagnostic: &portent_analysis::Diagnostic) -> Option
         ..placeless(severity, finding.code, &finding.message)
     };
     Some((location.uri, converted))
+}
+
+fn unread_file(error: &LoadError) -> Diagnostic {
+    let Some(line) = error.line else { return unchecked_file(&error.message) };
+    let range = Range::new(Position::new(line, 0), Position::new(line + 1, 0));
+    Diagnostic { range, ..placeless(DiagnosticSeverity::WARNING, Code::Syntax, &error.message) }
 }
 
 fn unchecked_file(message: &str) -> Diagnostic {

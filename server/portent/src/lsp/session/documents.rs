@@ -1,5 +1,6 @@
 //! Keeps the workspace in step with the client's buffers, folders and settings, and with the disk.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use portent_analysis::Language;
@@ -9,7 +10,7 @@ use tower_lsp::lsp_types::{DidChangeTextDocumentParams, MessageType, TextDocumen
 use super::Session;
 use crate::lsp::check::Cause;
 use crate::lsp::settings::EditorSettings;
-use crate::lsp::view::{Buffer, path_of, span_in};
+use crate::lsp::view::{Buffer, path_among, path_of, span_in};
 
 impl Session {
     pub fn open(&mut self, TextDocumentItem { uri, language_id, version, text }: TextDocumentItem) {
@@ -21,14 +22,28 @@ impl Session {
         });
         // These two are a library's class and an old revision, which would stand beside the user's own.
         let Some(language) = language.filter(|_| !matches!(uri.scheme(), "jdt" | "git")) else { return };
+        self.make_way(&path);
+        let path = self.workspace.known_path(&path_among(&self.buffers, &uri));
         self.workspace.open(&path, language, &text);
         self.publisher.expire(&uri);
         Arc::make_mut(&mut self.buffers).insert(path, Buffer { uri, version, is_lost: false });
         self.unsettled = Some(Cause::Saved);
     }
 
+    /// Moves a buffer that stands for `path` through a link to its own path, as the file is now opened by this one too.
+    fn make_way(&mut self, path: &Path) {
+        let Some(own) = self.buffers.get(path).map(|buffer| path_of(&buffer.uri)).filter(|own| own != path) else {
+            return;
+        };
+        let buffers = Arc::make_mut(&mut self.buffers);
+        if let (Some(buffer), Some(document)) = (buffers.remove(path), self.workspace.document(path).cloned()) {
+            self.workspace.open(&own, document.language, &document.text);
+            buffers.insert(own, buffer);
+        }
+    }
+
     pub fn edit(&mut self, params: DidChangeTextDocumentParams) {
-        let path = path_of(&params.text_document.uri);
+        let path = path_among(&self.buffers, &params.text_document.uri);
         let Some(buffer) = Arc::make_mut(&mut self.buffers).get_mut(&path) else { return };
         buffer.version = params.text_document.version;
         for change in params.content_changes {
@@ -42,7 +57,8 @@ impl Session {
     }
 
     pub fn lose(&mut self, uri: &Url) {
-        if let Some(buffer) = Arc::make_mut(&mut self.buffers).get_mut(&path_of(uri)) {
+        let path = path_among(&self.buffers, uri);
+        if let Some(buffer) = Arc::make_mut(&mut self.buffers).get_mut(&path) {
             buffer.is_lost = true;
             self.unsettled = Some(Cause::Typed);
         }
@@ -51,13 +67,13 @@ impl Session {
     pub fn save(&mut self) {
         // This is the only sign of life on disk that such a client gives.
         if !self.editor.can().watch_files {
-            self.roots.iter().for_each(|root| self.workspace.refresh(root));
+            self.workspace.refresh_all();
         }
         self.unsettled = Some(Cause::Saved);
     }
 
     pub fn close(&mut self, uri: &Url) {
-        let path = path_of(uri);
+        let path = path_among(&self.buffers, uri);
         if Arc::make_mut(&mut self.buffers).remove(&path).is_some() {
             self.workspace.close(&path);
             self.unsettled = Some(Cause::Saved);
@@ -72,11 +88,9 @@ impl Session {
     pub fn change_roots(&mut self, added: &[Url], removed: &[Url]) {
         for root in removed.iter().map(path_of) {
             self.workspace.remove_root(&root);
-            self.roots.remove(&root);
         }
         for root in added.iter().filter(|uri| uri.scheme() == "file").map(path_of) {
             self.workspace.add_root(&root);
-            self.roots.insert(root);
         }
         self.unsettled = Some(Cause::Saved);
     }

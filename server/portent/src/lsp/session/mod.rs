@@ -3,7 +3,7 @@
 mod documents;
 mod handle;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -27,7 +27,6 @@ pub struct Session {
     editor: Editor,
     handle: SessionHandle,
     workspace: Workspace,
-    roots: BTreeSet<PathBuf>,
     buffers: Arc<BTreeMap<PathBuf, Buffer>>,
     settings: EditorSettings,
     selection: Selection,
@@ -73,7 +72,6 @@ impl Session {
             editor,
             handle,
             workspace,
-            roots: BTreeSet::new(),
             buffers: Arc::default(),
             settings: EditorSettings::default(),
             selection: Selection::default(),
@@ -115,6 +113,13 @@ impl Session {
             self.latest.report = report;
             self.latest.stage.send_replace(stage);
             self.show_results();
+        }
+    }
+
+    /// Shows a part of what a check will find, unless it has shown something already.
+    pub fn deliver_first(&mut self, number: u64, report: Arc<Report>) {
+        if self.stage() == Stage::Started {
+            self.deliver(number, Stage::Interim, report);
         }
     }
 

@@ -61,7 +61,8 @@ fn classify(mut message: Value) -> Incoming {
         return refuse(id, Error::invalid_request(), "a message is a JSON object");
     };
     let decoded = if fields.contains_key("method") {
-        fields.retain(|name, value| name != "params" || !value.is_null());
+        let takes_none = fields["method"] == "shutdown";
+        fields.retain(|name, value| name != "params" || !(takes_none || value.is_null()));
         fields.get_mut("params").into_iter().for_each(clamp_positions);
         report_lost_change(&mut message);
         serde_json::from_value(message).map(Incoming::Request)

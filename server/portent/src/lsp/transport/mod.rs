@@ -3,13 +3,14 @@
 //! | Its own loop | Instead |
 //! |---|---|
 //! | ends at the first malformed frame | `frames` reports it and finds the next |
-//! | refuses `"params": null`, and drops a `didChange` that it cannot decode | `messages` mends or reports them |
+//! | refuses `"params": null`, and `{}` for `shutdown`, and drops a `didChange` that it cannot decode | `messages` mends or reports them |
 //! | notices `exit` only at the next message, and sets no status | `serve` returns at once, with the status |
 //! | ends when a handler panics | that request gets an error |
 //! | runs four handlers at a time, so slow requests hold up edits | each starts on arrival, in order |
 //! | reads with tokio's `stdin`, which blocks the runtime's end | a plain thread reads |
 //! | panics on the reply to a request that was dropped | [`request`] never drops one |
 
+mod client_process;
 mod frames;
 mod messages;
 
@@ -32,13 +33,18 @@ pub use frames::{Frame, FrameReader};
 use messages::Incoming;
 pub(super) use messages::LOST_CHANGE;
 
-pub(super) async fn serve(mut service: LspService<impl LanguageServer>, socket: ClientSocket) -> io::Result<ExitCode> {
+pub(super) async fn serve(
+    mut service: LspService<impl LanguageServer>,
+    socket: ClientSocket,
+    client_process: Option<u32>,
+) -> io::Result<ExitCode> {
     let (sender, mut incoming) = unbounded_channel();
     std::thread::Builder::new().name("reader".to_owned()).spawn(move || read_input(&sender))?;
     let mut output = Output::new()?;
     let (mut to_client, mut from_client) = socket.split();
     let mut handlers = FuturesUnordered::new();
     let mut is_shut_down = false;
+    let mut client_end = client_process::end(client_process).boxed();
     loop {
         // Biased, so that what a handler sent before it answered also arrives before its answer.
         let message = tokio::select! {
@@ -47,11 +53,16 @@ pub(super) async fn serve(mut service: LspService<impl LanguageServer>, socket: 
             Some(request) = to_client.next() => { output.send(Some(request)); continue }
             Some(response) = handlers.next() => { output.send(response); continue }
             message = incoming.recv() => message,
+            () = &mut client_end => None,
         };
         match message {
             None => break,
             Some(Incoming::Request(request)) if request.method() == "exit" => break,
             Some(Incoming::Request(request)) => {
+                if request.method() == "initialize" && client_process.is_none() {
+                    let named = request.params().and_then(|params| params["processId"].as_u64()?.try_into().ok());
+                    client_end = client_process::end(named).boxed();
+                }
                 let is_shutdown = request.method() == "shutdown";
                 let mut handler = call(&mut service, request).boxed();
                 match futures_util::poll!(&mut handler) {
