@@ -1,6 +1,6 @@
 //! The words of a trace's steps.
 
-use portent_futures::{ActionKind, Communicator, Expr, ProcessKind, Slot, Value};
+use portent_futures::{ActionKind, Code, Communicator, Expr, ProcessKind, Slot, Value};
 
 use crate::data::Origin;
 use crate::machine::{Machine, ThreadId, list_ranks};
@@ -50,7 +50,12 @@ pub fn local_step(program: &Program, site: Pc) -> String {
         ProcessKind::Condition { condition, .. } => {
             format!("({})", short(condition).as_deref().unwrap_or("this condition"))
         }
-        ProcessKind::Report(_) => "(this line)".to_owned(),
+        ProcessKind::Report(report) => match report.code {
+            Code::Assertion => "an assertion",
+            Code::Precondition => "a precondition",
+            _ => "an MPI call",
+        }
+        .to_owned(),
         ProcessKind::Choice(_) => "choice".to_owned(),
         ProcessKind::Sum(sum) => format!("sum {}", sum.variable.name),
         _ => term.to_string(),

@@ -135,3 +135,10 @@ fn the_report_page_charts_faulty_and_correct_programs() {
     let page = String::from_utf8(folder.read("page.html")).unwrap();
     assert!(page.contains("MeantForTwo.main") && page.contains("RingOrdered.main"));
 }
+
+#[test]
+fn a_misuse_is_named_in_the_trace_and_a_misspelt_call_gets_advice() {
+    let with = |old: &str, new: &str| Folder::with(&[("Ring.java", &RING.replace(old, new))]).run("check -n 2");
+    with("MPI.Init(args);", "").exits(1).prints("1. an MPI call  line");
+    with(".Send(", ".SEND(").exits(3).prints("did you mean `Send`?");
+}

@@ -113,7 +113,7 @@ impl Executor<'_, '_> {
             (Verdict::Unknown(reason), _) => {
                 self.note_undecided(
                     demand.span,
-                    format!("that {} follows the future could not be proved: {reason}", demand.subject),
+                    format!("Portent could not show that {} follows the future, because {reason}", demand.subject),
                 );
                 return None;
             }

@@ -29,7 +29,9 @@ impl Executor<'_, '_> {
         match self.logic.check(&self.state.path, goal, &shown) {
             Verdict::Valid => return,
             Verdict::Refuted(example) => self.report(finding(self.circumstances(&example, &shown))),
-            Verdict::Unknown(reason) => self.note_undecided(span, format!("{what} could not be proved: {reason}")),
+            Verdict::Unknown(reason) => {
+                self.note_undecided(span, format!("Portent could not show {what}, because {reason}"))
+            }
         }
         self.assume(goal);
     }

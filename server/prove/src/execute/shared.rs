@@ -147,7 +147,7 @@ impl Executor<'_, '_> {
                 Verdict::Valid => {}
                 Verdict::Unknown(reason) => self.note_undecided(
                     span,
-                    format!("that all ranks agree on `{variable}` could not be proved: {reason}"),
+                    format!("Portent could not show that all ranks agree on `{variable}`, because {reason}"),
                 ),
                 Verdict::Refuted(_) => {
                     let method = self.program.method(self.root);

@@ -122,7 +122,7 @@ impl<'a> Extractor<'a> {
                 )
             }
             MpiOp::Unmodelled => {
-                self.unknown(format!("`{}` is not modelled", call.name));
+                self.unknown(java.why_unmodelled());
                 self.untracked_value(result, None)
             }
             op => self.grid_call(op, &call).unwrap_or_else(|| self.group_call(op, &call)),

@@ -105,7 +105,7 @@ impl<'p> Executor<'_, 'p> {
                     .for_each(|(buffer, written)| self.forget_contents(buffer, &written.ty, span));
                 self.unknown(&format!("{}()", java.name), &expr.ty)
             }
-            MpiOp::Unmodelled => self.give_up(span, format!("`{}` is not modelled", java.name)),
+            MpiOp::Unmodelled => self.give_up(span, java.why_unmodelled()),
             op => self.grid_call(op, call).unwrap_or_else(|| self.group_call(op, call)),
         }
     }
