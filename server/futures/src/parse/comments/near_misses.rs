@@ -13,16 +13,7 @@ const LONGEST_CLAUSE: usize = 2_000;
 const MOST_TRIALS: usize = 256;
 
 pub(super) fn in_stretch(stretch: &Stretch) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let mut follows_annotation = false;
-    for group in stretch.entries.chunk_by(|one, next| one.is_annotation == next.is_annotation) {
-        // After a clause that is cut short, the error on that clause says it all.
-        let is_cut_short = !group[0].is_annotation && group[0].is_inside_item;
-        if !is_cut_short {
-            findings.extend(lost_items(group, follows_annotation));
-        }
-        follows_annotation = group[0].is_annotation;
-    }
+    let mut findings = lost_items(&stretch.entries);
     for item in stretch.entries.chunk_by(|_, next| next.is_inside_item) {
         findings.extend(lost_lines(stretch, item));
     }
@@ -43,22 +34,25 @@ pub(in crate::parse) fn annotations_in_file(file: FileId, text: &str, tokens: &[
     annotations.map(|comment| Finding::new(Severity::Warning, Code::Syntax, comment.span, message)).collect()
 }
 
-/// Clauses and declarations in a group of ordinary comments, or in the remarks that a group of annotations holds.
-fn lost_items(group: &[Entry], follows_annotation: bool) -> Vec<Finding> {
-    let (file, text) = (group[0].comment.span.file, group[0].comment.text);
-    let lines: Vec<Range<usize>> = group.iter().flat_map(|entry| entry.comment.lines()).collect();
+/// Clauses and declarations that start in an ordinary comment, or in a remark inside an annotation.
+fn lost_items(entries: &[Entry]) -> Vec<Finding> {
+    let lines: Vec<(&Entry, Range<usize>)> =
+        entries.iter().flat_map(|entry| entry.comment.lines().map(move |line| (entry, line))).collect();
     let mut findings = Vec::new();
-    for (index, line) in lines.iter().enumerate() {
-        let starts = match group[0].is_annotation {
-            true => remark(text, line).map_or(Vec::new(), |remark| after_at_signs(text, remark).collect()),
-            false => first_word(text, line).into_iter().chain(after_at_signs(text, line.clone())).collect(),
+    for (index, (entry, line)) in lines.iter().enumerate() {
+        let (file, text) = (entry.comment.span.file, entry.comment.text);
+        let starts = match (entry.is_annotation, entry.is_inside_item) {
+            (true, _) => remark(text, line).map_or(Vec::new(), |remark| after_at_signs(text, remark).collect()),
+            (false, false) => first_word(text, line).into_iter().chain(after_at_signs(text, line.clone())).collect(),
+            // After a clause that is cut short, the error on that clause says it all.
+            (false, true) => continue,
         };
         for start in starts.into_iter().filter(|&start| starts_with_keyword(&text[start..line.end])) {
             let limit = text.floor_char_boundary(start + LONGEST_CLAUSE);
-            let rest = lines[index..].iter().take_while(|line| line.start < limit);
+            let rest = lines[index..].iter().map(|(_, line)| line).take_while(|line| line.start < limit);
             let tokens: Vec<Token> =
                 rest.flat_map(|line| tokenize(file, text, line.start.max(start)..line.end.min(limit))).collect();
-            let is_next = follows_annotation && index == 0;
+            let is_next = !entry.is_annotation && index > 0 && lines[index - 1].0.is_annotation;
             if let Some(keyword) = tokens.first().filter(|_| shapes::starts_item(&tokens, is_next)) {
                 let message = format!(
                     "this `{}` is in an ordinary comment, so it is not checked; start it with `//@`",
