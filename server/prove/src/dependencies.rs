@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use portent_futures::{Definitions, ProcessKind};
+use portent_futures::Definitions;
 use portent_java::{ClassId, Clause, ExprKind, FieldId, JavaType, MethodId, Part, Program, Spec};
 
 use crate::Dependencies;
@@ -147,7 +147,11 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     let mut spans = Vec::new();
     key.add((program.library(root), program.mains().contains(&root)));
     let own = facts.effects(root);
-    key.add(own.throws.iter().map(|thrown| facts.may_be_caught(root, thrown)).collect::<Vec<_>>());
+    let throws = facts.throws(&own);
+    for thrown in &throws {
+        key.add_type(thrown);
+        key.add(facts.may_be_caught(root, thrown));
+    }
     if own.calls_unknown
         || own.calls_library
         || own.accesses.iter().any(|access| access.location == Ghost::Monitor.into())
@@ -157,7 +161,9 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     if own.accesses.iter().any(|access| access.location == Ghost::IsActive.into()) {
         key.add(facts.index().names_null_request);
     }
-    if names_shared_choice(facts, root) {
+    if !facts.shared_sites(root).is_empty() {
+        key.add(footprint.contracts.iter().map(|method| facts.chooses_from_one_place(*method)).collect::<Vec<_>>());
+        key.add(throws.iter().map(|thrown| facts.is_ever_caught(thrown)).collect::<Vec<_>>());
         key.add(
             (0..program.method(root).parameters.len())
                 .map(|position| facts.passed_as(root, position))
@@ -224,20 +230,6 @@ fn definitions(program: &Program, clauses: &[&Clause]) -> Definitions {
         Spec::Perm { .. } => Default::default(),
     });
     program.definitions().reachable(named)
-}
-
-/// Whether the method's future has a `sum shared`, which makes it matter what its callers pass.
-pub fn names_shared_choice(facts: &Facts, method: MethodId) -> bool {
-    let clauses: Vec<&Clause> =
-        facts.program.contract(method).into_iter().flat_map(|contract| &contract.requires).collect();
-    let is_shared = |process: &portent_futures::Process| {
-        process.any(&mut |part| matches!(&*part.kind, ProcessKind::Sum(sum) if sum.shared))
-    };
-    clauses
-        .iter()
-        .flat_map(|clause| &clause.conjuncts)
-        .any(|spec| matches!(spec, Spec::Future { process, .. } if is_shared(process)))
-        || definitions(facts.program, &clauses).processes.values().any(|definition| is_shared(&definition.body))
 }
 
 impl Key<'_> {

@@ -111,6 +111,7 @@ impl<'p> Executor<'_, 'p> {
         args.iter().for_each(|arg| self.escape(arg));
         self.log_reach(&Reach::everything(), span);
         self.forget(&Reach::everything());
+        self.throw_any(self.facts.callback_throws(), span);
         self.unknown("result", result)
     }
 
@@ -255,7 +256,19 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn may_throw(&mut self, effects: &Effects, span: Span) {
-        for thrown in &effects.throws {
+        self.throw_any(&self.facts.throws(effects), span);
+        if effects.calls_library {
+            self.throw_from_callbacks(span);
+        }
+    }
+
+    /// A library may run a function that it was given before.
+    pub(super) fn throw_from_callbacks(&mut self, span: Span) {
+        self.throw_any(&self.record.callback_throws.clone(), span);
+    }
+
+    pub(super) fn throw_any(&mut self, throws: &[JavaType], span: Span) {
+        for thrown in throws {
             let throws = self.logic.coin();
             let returned = self.split(&throws);
             let exception = self.unknown("exception", thrown);

@@ -4,16 +4,16 @@
 //! declared process is matched as one step wherever the future makes the same call.
 
 use portent_futures::{
-    Action, ActionKind, Arg, Builtin, Code, Collective, Expr, ExprKind, Finding, Ident, Library, Name, Process,
-    ProcessKind, Slot, Span, Sum, written_name,
+    Action, ActionKind, Arg, Builtin, Code, Collective, Expr, Finding, Ident, Library, Name, Process, ProcessKind,
+    Slot, Span, Sum, written_name,
 };
 
 use super::Executor;
 use super::contracts::Promise;
 use super::perform::{Datum, Event, output_slot};
 use crate::future::{Frame, Front, Future, Head, Seek};
+use crate::logic::Bindings;
 use crate::logic::terms::{self, Term, at_most, builtin, equal, implies, int, no, not, or, yes};
-use crate::logic::{Bindings, Sharing};
 
 /// How often a process that the future does not call alike is unfolded within itself.
 const DEEPEST_UNFOLDING: usize = 3;
@@ -34,6 +34,7 @@ impl Executor<'_, '_> {
     /// Afterwards the path is narrowed to the runs in which the process ends.
     pub(super) fn consume(&mut self, promise: &Promise, demand: &Demand) {
         if self.state.future.is_some() {
+            self.begin_consuming();
             self.follow(promise.process, &promise.bindings, demand, &mut Vec::new());
         }
     }
@@ -42,6 +43,7 @@ impl Executor<'_, '_> {
     pub(super) fn set_aside(&mut self, promise: &Promise, demand: &Demand) {
         let (before, n_failures) = (self.state.clone(), self.record.n_failures);
         self.consume(promise, demand);
+        self.state.counts.clone_from(&before.counts);
         if self.record.n_failures > n_failures || before.path.is_dead() {
             return;
         }
@@ -97,7 +99,11 @@ impl Executor<'_, '_> {
                 bindings.insert(sum.variable.name.clone(), self.any_value(sum, &bindings));
                 self.follow(&sum.body, &bindings, demand, unfolded);
             }
-            ProcessKind::Call(name, args) => self.follow_call(name, args, bindings, demand, unfolded),
+            ProcessKind::Call(name, args) => {
+                let counts = self.counts_after(process, bindings);
+                self.follow_call(name, args, bindings, demand, unfolded);
+                self.state.counts = counts;
+            }
             ProcessKind::Parallel(sides) => self.follow_parallel(process.span, sides, bindings, demand, unfolded),
             ProcessKind::Assert(claim) | ProcessKind::Claim(claim) => {
                 let claim = self.logic.evaluate(claim, bindings);
@@ -127,7 +133,7 @@ impl Executor<'_, '_> {
     fn any_value(&mut self, sum: &Sum, bindings: &Bindings) -> Term {
         let value = self.logic.fresh(&sum.variable.name, &sum.ty);
         if sum.shared {
-            self.logic.set_sharing(&value, Sharing::Shared);
+            self.offer_shared(sum.variable.span, &value);
         }
         let Some((low, high)) = &sum.range else { return value };
         let [low, high] = [low, high].map(|end| self.logic.evaluate(end, bindings));
@@ -191,13 +197,10 @@ impl Executor<'_, '_> {
 
     /// Adds an output, with what the kind of action says about it.
     pub(super) fn add_result(&mut self, event: &mut Event, slot: Slot, value: Term) {
-        use Collective::{Allgather, Allgatherv, Allreduce, Bcast, Exscan, Gather, Gatherv, Reduce};
+        use Collective::{Bcast, Exscan, Gather, Gatherv, Reduce};
         let mut exists = yes();
         if let (ActionKind::Collective(collective, _), Slot::Result | Slot::RecvData) = (event.kind, slot) {
-            if matches!(collective, Bcast | Allreduce | Allgather | Allgatherv) && *event.comm().kind == ExprKind::World
-            {
-                self.logic.set_sharing(&value, Sharing::Shared);
-            }
+            self.share_result(event, &value);
             match (collective, event.input(if slot == Slot::Result { Slot::Value } else { Slot::Data })) {
                 (Bcast, Some(sent)) if event.is_delegated => {
                     self.logic.assume(&self.state.path, &implies(&event.is_root(), &equal(&value, sent)))
@@ -273,11 +276,14 @@ impl Executor<'_, '_> {
     /// Runs `body` with one side of a `||` as the whole future, which it must finish.
     pub(super) fn on_side(&mut self, side: Frame, demand: &Demand, doing: &str, body: impl FnOnce(&mut Self)) {
         let fork = self.logic.next_serial();
+        let passes = self.passes();
         let rest = self.state.future.replace(Future::of(vec![Frame::Join(fork), side]));
         body(self);
         self.require_end(Seek::Actions, |front| matches!(front, Front::Join(own) if *own == fork), demand, doing);
         self.record_choices(true);
+        let side_passes = self.passes();
         self.state.future = rest;
+        self.note_side(&passes, &side_passes, demand.span);
     }
 
     /// Runs `body` once for each head that passes `test`, with the future at what follows that head.

@@ -164,10 +164,19 @@ impl<'p> Executor<'_, 'p> {
                 let demand =
                     Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
                 let leaves_actions = futures(&contract.ensures).any(|(_, process, _)| !process.is_skip());
-                if leaves_actions { own.set_aside(promise, &demand) } else { own.consume(promise, &demand) }
+                own.note_shared_call(callee, promise, span);
+                if leaves_actions {
+                    own.set_aside(promise, &demand);
+                    own.forget_counts_of(promise.process);
+                } else {
+                    own.consume(promise, &demand);
+                }
             }
             own.apply_effects(&effects, this, &args, span);
             let result = own.unknown(&format!("{}()", method.name), &method.result);
+            if own.tracks_sharing() {
+                own.record.shared.results.push((result.clone(), callee));
+            }
             own.take_permissions(&contract.ensures);
             let after = own.promise(&contract.ensures, Some(&result));
             match (&mut own.state.future, after) {

@@ -108,6 +108,10 @@ impl<'p> Executor<'_, 'p> {
             self.forget_contents(value, &operand.ty, expr.span);
         }
         self.run_callbacks();
+        self.throw_from_callbacks(expr.span);
+        if external.class.ends_with("Future") && !self.record.callback_throws.is_empty() {
+            self.throw_any(&["ExecutionException", "CompletionException"].map(JavaType::named), expr.span);
+        }
         self.unknown(&format!("{}()", external.member), &expr.ty)
     }
 
@@ -124,7 +128,7 @@ impl<'p> Executor<'_, 'p> {
                     self.refuse_callback(external, operand.span);
                 }
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
-                self.record.callbacks.push(reach);
+                self.add_callback(reach, &self.facts.throws(&effects));
             }
             _ if self.facts.may_hold_code(&operand.ty) && !is_library_method => {
                 self.hand_over_unknown(external, operand.span)
@@ -137,7 +141,13 @@ impl<'p> Executor<'_, 'p> {
         if self.facts.may_call_back_with_work() {
             self.refuse_callback(external, span);
         }
-        self.record.callbacks.push(Reach::everything());
+        self.add_callback(Reach::everything(), self.facts.callback_throws());
+    }
+
+    fn add_callback(&mut self, reach: Reach, throws: &[JavaType]) {
+        self.record.callbacks.push(reach);
+        let known = &mut self.record.callback_throws;
+        throws.iter().for_each(|thrown| known.extend((!known.contains(thrown)).then(|| thrown.clone())));
     }
 
     fn refuse_callback(&mut self, external: &External, span: Span) {

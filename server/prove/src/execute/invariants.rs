@@ -15,7 +15,7 @@ use super::loops::Looping;
 use super::permissions::Lock;
 use super::state::State;
 use crate::facts::{Effects, names_future};
-use crate::future::{Frame, Front, Future, Seek, has_open, next_calls};
+use crate::future::{Frame, Front, Future, Passes, Seek, has_open, next_calls};
 use crate::location::Ghost;
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
 use crate::logic::{Bindings, Sharing};
@@ -43,9 +43,12 @@ impl<'p> Executor<'_, 'p> {
         self.record_choices(false);
         let (entry, outer_clause) = (self.state.clone(), self.future_clause);
         let unknowns = self.forget_for_loop(looping);
+        let (passes_before, mut passes) = (self.passes(), Passes::new());
         if let Some(rest) = self.state.future.take() {
             let mut future = Future::of(vec![Frame::Resume { marker, rest: Rc::new(rest) }]);
-            if let Some(promise) = self.invariant_promise(looping, guess) {
+            let promise = self.invariant_promise(looping, guess);
+            passes = self.start_round(&mut future, &passes_before, promise.is_some());
+            if let Some(promise) = promise {
                 future.prepend(promise.process, &promise.bindings);
                 self.future_clause = if promise.span.is_none() { outer_clause } else { promise.span };
             }
@@ -57,11 +60,20 @@ impl<'p> Executor<'_, 'p> {
         self.begin_round(looping, &unknowns.position);
         let (n_assumptions, n_exits) = (self.logic.assumptions.len(), self.activation.exits.len());
         self.finish_round(looping, &unknowns.position);
-        self.note_sharing(&entry, &unknowns);
-        self.close_round(looping, guess, marker, &head);
+        let n_before =
+            entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
+        let goes_round = self.state.path.steering(n_before);
+        self.note_sharing(&entry, &unknowns, &goes_round);
+        self.note_counts(&entry, &head.counts, &goes_round, n_earlier_exits);
+        let is_back = self.state.path.condition();
+        let passes_after = self.close_round(looping, guess, marker, &head);
         // What was learnt inside the round matters only to paths that left from there.
         if self.activation.exits.len() == n_exits && !looping.effects.has_obligations {
             self.logic.assumptions.truncate(n_assumptions);
+        }
+        if self.tracks_sharing() {
+            let (place, exits) = (self.head_span(looping.statement), self.activation.exits[n_earlier_exits..].to_vec());
+            self.note_round(place, &entry, [&passes_before, &passes, &passes_after], &is_back, &exits);
         }
         if !looping.effects.has_obligations && !looping.effects.communicates && !names_future(&repeat.invariants) {
             self.activation.exits[n_earlier_exits..]
@@ -71,7 +83,8 @@ impl<'p> Executor<'_, 'p> {
         self.future_clause = outer_clause;
     }
 
-    fn close_round(&mut self, looping: &Looping<'p>, guess: Option<&Guess>, marker: u32, head: &State) {
+    /// Gives how often each shared choice has been passed when the next round starts.
+    fn close_round(&mut self, looping: &Looping<'p>, guess: Option<&Guess>, marker: u32, head: &State) -> Passes {
         let span = self.head_span(looping.statement);
         self.require_invariant(looping, guess, "after a round");
         let demand = Demand {
@@ -81,6 +94,7 @@ impl<'p> Executor<'_, 'p> {
         };
         self.require_end(Seek::Marker(marker), |front| matches!(front, Front::Sought), &demand, "ends");
         self.record_choices(true);
+        let passes = if self.is_dead() { Passes::new() } else { self.passes() };
         if !self.proves(&equal(&self.state.phase, &head.phase)) {
             self.give_up(span, "this loop may go round after `Init` or `Finalize`");
         }
@@ -88,6 +102,7 @@ impl<'p> Executor<'_, 'p> {
             self.give_up(span, "a round of this loop starts or joins a thread, or gives a permission away, for good");
         }
         self.kill();
+        passes
     }
 
     fn require_invariant(&mut self, looping: &Looping<'p>, guess: Option<&Guess>, when: &str) {
@@ -177,6 +192,9 @@ impl<'p> Executor<'_, 'p> {
         let reach = self.reach(effects, &this, &locals);
         let (places, position) = (self.forget(&reach), self.logic.fresh("position", &Type::Int));
         self.logic.state_truth(&position, at_most(&int(0), &position));
+        if effects.communicates {
+            self.forget_counts();
+        }
         let mut variables = Vec::new();
         for &local in &effects.assigned {
             let Some(old) = self.local(local) else { continue };
@@ -191,11 +209,8 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// A loop's variable is shared if it starts so, stays so, and all ranks go round equally often.
-    fn note_sharing(&mut self, entry: &State, unknowns: &Unknowns) {
-        let n_before =
-            entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
-        let goes_round = self.state.path.conditions[n_before..].to_vec();
-        let like = |values: &[&Term]| Sharing::Like(values.iter().copied().chain(&goes_round).cloned().collect());
+    fn note_sharing(&mut self, entry: &State, unknowns: &Unknowns, goes_round: &[Term]) {
+        let like = |values: &[&Term]| Sharing::Like(values.iter().copied().chain(goes_round).cloned().collect());
         self.logic.set_sharing(&unknowns.position, like(&[]));
         for (local, symbol) in &unknowns.variables {
             if let (Some(old), Some(next)) = (&entry.locals[local.0 as usize], self.local(*local)) {

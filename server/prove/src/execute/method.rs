@@ -6,7 +6,7 @@ use portent_java::{Clause, Contract, LocalId, MethodId, MethodKind, Spec};
 use super::Executor;
 use super::consume::Demand;
 use super::state::{BEFORE_INIT, Exit, FINALIZED, Jump};
-use crate::dependencies::{Footprint, names_shared_choice};
+use crate::dependencies::Footprint;
 use crate::facts::has_future;
 use crate::future::{Front, Future, Seek};
 use crate::heap::name_functions;
@@ -31,6 +31,11 @@ impl<'p> Executor<'_, 'p> {
         let promises_nothing = contract.is_none_or(|own| !has_future(own) && own.ensures.is_empty());
         if promises_nothing && overridden.is_empty() && !footprint.has_annotations {
             return;
+        }
+        self.shared_sites = self.facts.shared_sites(self.root);
+        if self.tracks_sharing() {
+            let invariants = footprint.bodies.iter().flat_map(|method| self.facts.body_clauses(*method));
+            self.shared_sites.extend(self.facts.shared_sites_in(invariants));
         }
         self.initialise_classes(&footprint.classes);
         self.record.threads.are_watched = effects.starts_threads;
@@ -83,11 +88,10 @@ impl<'p> Executor<'_, 'p> {
             self.activation.this = self.heap.unknown_reference(&mut self.logic, "this");
             self.logic.state_truth(&self.activation.this, not(&equal(&self.activation.this, &int(0))));
         }
-        let has_shared_choice = names_shared_choice(self.facts, self.root);
         for (position, ty) in method.parameters.iter().enumerate() {
             let local = LocalId(position as u32);
             let value = if self.is_main() { self.arguments(false) } else { self.unknown(self.local_name(local), ty) };
-            if has_shared_choice
+            if self.tracks_sharing()
                 && self.facts.passed_as(self.root, position).is_some_and(|passed| self.logic.is_shared(&passed))
             {
                 self.logic.set_sharing(&value, Sharing::Shared);
@@ -155,6 +159,7 @@ impl<'p> Executor<'_, 'p> {
         let demand = Demand { code: Code::FutureUnfinished, span, subject: format!("`{name}`") };
         self.require_end(Seek::Actions, |front| matches!(front, Front::Done), &demand, doing);
         self.record_choices(true);
+        self.note_return();
         self.state.locals = parameters;
         ensures
             .iter()

@@ -30,7 +30,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use portent_futures::{Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
-use portent_java::{MethodId, Program};
+use portent_java::{JavaType, MethodId, Program};
 use portent_smt::Solver;
 
 use self::state::{Activation, State};
@@ -56,6 +56,8 @@ pub struct Executor<'a, 'p> {
     future_clause: Span,
     /// The future in the precondition.
     promised: Option<contracts::Promise<'p>>,
+    /// The `sum shared` terms of the futures that the method follows.
+    shared_sites: Vec<Span>,
     record: Record,
     /// For an array of arrays that was made in one go, the length of its rows.
     row_lengths: Vec<(Term, Term)>,
@@ -76,12 +78,12 @@ struct Record {
     remaining: BTreeMap<Span, Rc<str>>,
     relies_on: BTreeSet<MethodId>,
     finalize: Option<Span>,
-    choices: Vec<shared::Resolution>,
-    shared_choices: Vec<Span>,
+    shared: shared::Notes,
     requests: Vec<mpi::Posted>,
     threads: threads::Threads,
     /// What functions that were handed to libraries write.
     callbacks: Vec<forget::Reach>,
+    callback_throws: Vec<JavaType>,
 }
 
 pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget) -> Result<Proof, Interrupt> {
@@ -99,6 +101,7 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
         callers: vec![root],
         future_clause: Span::NONE,
         promised: None,
+        shared_sites: Vec::new(),
         record: Record::default(),
         row_lengths: Vec::new(),
         is_specifying: false,
@@ -111,9 +114,8 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
 
 impl Executor<'_, '_> {
     fn into_proof(self) -> Proof {
-        let Record {
-            mut findings, mut undecided, fixes, matches, remaining, relies_on, shared_choices, finalize, ..
-        } = self.record;
+        let Record { mut findings, mut undecided, fixes, matches, remaining, relies_on, shared, finalize, .. } =
+            self.record;
         if let Some(field) = self.heap.doubtful {
             let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
             undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
@@ -138,7 +140,7 @@ impl Executor<'_, '_> {
                 .collect(),
             matches,
             relies_on,
-            shared_choices,
+            shared_choices: shared.decided,
             finalize,
             fixes,
         }

@@ -115,6 +115,7 @@ pub fn output_slot(action: &Action, slot: Slot, arg: &Arg) -> Option<Slot> {
 impl Executor<'_, '_> {
     /// Takes the event from the future, or reports that it is not there.
     pub(super) fn perform(&mut self, event: &Event, demand: &Demand) {
+        self.count_collective(event);
         let Some(heads) = self.heads(Seek::Actions) else { return };
         let attempts: Vec<Attempt> = heads.iter().filter_map(|head| self.attempt(head, event)).collect();
         let chosen = self.cover(&attempts.iter().map(|attempt| &attempt.rest).collect::<Vec<_>>()).unwrap_or_else(

@@ -303,7 +303,7 @@ impl<'p> Executor<'_, 'p> {
         self.record.threads.held.push(monitor);
         self.with_finally(
             |this| this.statement(body),
-            |this| {
+            |this, _| {
                 cross(this, Span { start: body.span.end.saturating_sub(1), ..body.span });
                 this.state.ledger.holdings.retain(|own| !shares.iter().any(|share| share.is_of(own)));
                 this.state

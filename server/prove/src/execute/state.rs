@@ -6,6 +6,7 @@ use portent_futures::Span;
 use portent_java::{JavaType, Label, Local, LocalId, MethodId};
 
 use super::permissions::Ledger;
+use super::shared::Counts;
 use super::{Executor, Record};
 use crate::future::Future;
 use crate::heap::Memory;
@@ -24,6 +25,7 @@ pub struct State {
     /// One of [`BEFORE_INIT`], [`RUNNING`] and [`FINALIZED`].
     pub phase: Term,
     pub ledger: Ledger,
+    pub counts: Counts,
 }
 
 pub const BEFORE_INIT: i64 = 0;
@@ -68,7 +70,7 @@ pub struct Checkpoint {
 impl Default for State {
     fn default() -> State {
         let (path, locals, memory, ledger) = Default::default();
-        State { path, locals, memory, future: None, phase: int(RUNNING), ledger }
+        State { path, locals, memory, future: None, phase: int(RUNNING), ledger, counts: [0; 3].map(int) }
     }
 }
 
@@ -102,6 +104,9 @@ impl<'p> Executor<'_, 'p> {
     /// Goes on where `condition` holds, and gives the state where it does not.
     pub(super) fn split(&mut self, condition: &Term) -> State {
         let condition = self.logic.compact("condition", condition.clone());
+        if !self.record.shared.results.is_empty() {
+            self.record.shared.tested.push(condition.clone());
+        }
         let mut other = self.state.clone();
         other.path.narrow(&not(&condition));
         self.state.path.narrow(&condition);
@@ -138,13 +143,17 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// Merges a state, whose path excludes the current one, into the current one, and its value with `value`.
-    pub(super) fn merge_valued(&mut self, other: State, others_value: &Term, value: &Term) -> Term {
+    pub(super) fn merge_valued(&mut self, mut other: State, others_value: &Term, value: &Term) -> Term {
         if other.path.is_dead() {
             return value.clone();
         }
         if self.state.path.is_dead() {
             self.state = other;
             return others_value.clone();
+        }
+        if let (Some(own), Some(theirs)) = (&mut self.state.future, &mut other.future) {
+            own.catch_up(&mut self.logic, &self.state.path, theirs);
+            theirs.catch_up(&mut self.logic, &other.path, own);
         }
         let (is_other, path) = self.logic.join(&other.path, &self.state.path);
         let declared = self.declared_locals();
@@ -163,6 +172,9 @@ impl<'p> Executor<'_, 'p> {
             other.future.zip(state.future.take()).map(|(theirs, own)| Future::either(logic, &is_other, theirs, own));
         state.phase = logic.choose("phase", &is_other, &other.phase, &state.phase);
         state.ledger.meet(&other.ledger);
+        for (own, theirs) in state.counts.iter_mut().zip(&other.counts) {
+            *own = logic.choose("collectives", &is_other, theirs, own);
+        }
         logic.choose("value", &is_other, others_value, value)
     }
 
@@ -171,6 +183,12 @@ impl<'p> Executor<'_, 'p> {
             self.activation.exits.push(Exit { jump, state: self.state.clone(), value, span });
             self.kill();
         }
+    }
+
+    /// Whether it is an exception that nothing in the program catches.
+    pub(super) fn ends_run(&self, exit: &Exit) -> bool {
+        let is_in_thread = self.record.threads.depth > 0;
+        matches!(&exit.jump, Jump::Throw(thrown) if !is_in_thread && !self.facts.is_ever_caught(thrown))
     }
 
     /// Merges the paths that made this jump into the current one.

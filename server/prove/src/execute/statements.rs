@@ -6,6 +6,7 @@ use portent_java::{Catch, Stmt, StmtKind};
 use super::Executor;
 use super::obligations::display;
 use super::state::{Exit, Jump};
+use crate::facts::is_closing;
 use crate::future::show;
 use crate::logic::terms::{Term, int, not};
 
@@ -28,7 +29,11 @@ impl<'p> Executor<'_, 'p> {
         if !matches!(statement.kind, StmtKind::Block(_)) {
             self.note_remaining(statement);
         }
+        let (n_conditions, n_exits) = (self.state.path.conditions.len(), self.activation.exits.len());
         portent_smt::with_stack(|| self.run(statement));
+        if self.tracks_sharing() && self.activation.exits.iter().skip(n_exits).all(|exit| self.ends_run(exit)) {
+            self.state.path.mark_endings(n_conditions);
+        }
     }
 
     fn run(&mut self, statement: &'p Stmt) {
@@ -66,7 +71,16 @@ impl<'p> Executor<'_, 'p> {
             }
             StmtKind::Try { body, catches, finally: None } => self.try_catch(body, catches),
             StmtKind::Try { body, catches, finally: Some(finally) } => {
-                self.with_finally(|this| this.try_catch(body, catches), |this| this.statement(finally));
+                let run_finally = |this: &mut Self, is_throwing: bool| {
+                    if is_throwing && is_closing(finally) {
+                        // Java suppresses what `close()` throws, and goes on with the body's exception.
+                        let suppressed = this.exits_of(|this| this.statement(finally));
+                        this.merge_exits(suppressed, int(0));
+                    } else {
+                        this.statement(finally);
+                    }
+                };
+                self.with_finally(|this| this.try_catch(body, catches), run_finally);
             }
             StmtKind::Synchronized(lock, body) => {
                 let object = self.expression(lock);
@@ -115,15 +129,16 @@ impl<'p> Executor<'_, 'p> {
         self.activation.exits.extend(exits.into_iter().filter(|exit| !exit.state.path.is_dead()));
     }
 
-    pub(super) fn with_finally(&mut self, body: impl FnOnce(&mut Self), mut finally: impl FnMut(&mut Self)) {
+    /// `finally` is told whether an exception led to it.
+    pub(super) fn with_finally(&mut self, body: impl FnOnce(&mut Self), mut finally: impl FnMut(&mut Self, bool)) {
         let mut exits = self.exits_of(body);
-        finally(self);
+        finally(self, false);
         let normal = self.state.clone();
         while let Some((jump, span)) = exits.first().map(|exit| (exit.jump.clone(), exit.span)) {
             self.kill();
             let alike: Vec<Exit> = exits.extract_if(.., |exit| exit.jump == jump).collect();
             let value = self.merge_exits(alike, int(0));
-            finally(self);
+            finally(self, matches!(jump, Jump::Throw(_)));
             self.jump(jump, value, span);
         }
         self.state = normal;

@@ -9,6 +9,7 @@ use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiO
 use super::Facts;
 use super::collector::Collector;
 use super::locals::assigned_in;
+use crate::library::{Behaviour, behaviour};
 use crate::location::Location;
 
 #[derive(Clone, Debug, Default)]
@@ -205,13 +206,25 @@ impl<'p> Facts<'p> {
         found
     }
 
+    /// What code with these effects may throw, itself or through a function that it cannot see.
+    pub fn throws(&self, effects: &Effects) -> Vec<JavaType> {
+        let unseen = if effects.calls_unknown { self.callback_throws() } else { &[] };
+        effects.throws.iter().chain(unseen.iter().filter(|own| !effects.throws.contains(own))).cloned().collect()
+    }
+
     pub(super) fn may_throw(&self, within: Part) -> bool {
         let mut found = false;
         within.walk(&mut |part| {
             found |= match part {
                 Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
                 Part::Expr(expr) => {
-                    self.invoked(expr).into_iter().any(|callee| !self.effects(callee).throws.is_empty())
+                    let calls_back = match &expr.kind {
+                        ExprKind::External(own) => matches!(behaviour(own), Behaviour::Invoke | Behaviour::Other),
+                        ExprKind::Call(call) => self.program.body(call.method).is_none(),
+                        _ => false,
+                    };
+                    calls_back && !self.callback_throws().is_empty()
+                        || self.invoked(expr).into_iter().any(|callee| !self.throws(&self.effects(callee)).is_empty())
                 }
             };
             !found

@@ -1,11 +1,11 @@
 //! Every assignment to a field and every call, by what they name.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use portent_futures::Span;
 use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, MpiConstant, Part, Stmt, StmtKind};
 
-use super::Facts;
+use super::{Effects, Facts, is_closing};
 use crate::library::{Behaviour, behaviour};
 
 #[derive(Default)]
@@ -18,12 +18,17 @@ pub struct Index<'p> {
     /// For each class, whether each `new` of it may run more than once.
     pub instantiations: HashMap<ClassId, Vec<bool>>,
     pub lambdas: Vec<(MethodId, &'p Expr)>,
-    pub callbacks: HashSet<MethodId>,
+    pub callbacks: BTreeSet<MethodId>,
     /// Code that could not be read, and may hide any of the above.
     pub unread: Vec<Span>,
+    /// Every `try` statement.
+    handlers: Vec<Handler<'p>>,
     pub starts_threads: bool,
     pub names_null_request: bool,
 }
+
+/// The `catch` clauses and the `finally` block of a `try`.
+type Handler<'p> = (&'p [Catch], Option<&'p Stmt>);
 
 pub struct CallSite<'p> {
     pub caller: MethodId,
@@ -34,7 +39,7 @@ pub struct CallSite<'p> {
 #[derive(Clone, Default)]
 pub struct Place<'p> {
     /// The `try` statements whose bodies it is in.
-    handlers: Vec<(&'p [Catch], Option<&'p Stmt>)>,
+    handlers: Vec<Handler<'p>>,
     in_lambda: bool,
     in_loop: bool,
 }
@@ -66,6 +71,7 @@ impl<'p> Index<'p> {
                     changed = Some(inside);
                 }
                 StmtKind::Try { catches, finally, .. } => {
+                    self.handlers.push((catches, finally.as_deref()));
                     changed.insert(place.clone()).handlers.push((catches, finally.as_deref()));
                 }
                 _ => {}
@@ -161,19 +167,54 @@ impl Facts<'_> {
                 return true;
             }
             for site in index.calls.get(&callee).into_iter().flatten() {
-                let survives = |(catches, finally): &(&[Catch], Option<&Stmt>)| {
-                    finally.is_some_and(|finally| self.communicates(Part::Stmt(finally)))
-                        || catches
-                            .iter()
-                            .any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
-                };
-                if site.place.in_lambda || site.place.handlers.iter().any(survives) {
+                if site.place.in_lambda || site.place.handlers.iter().any(|handler| self.survives(handler, thrown)) {
                     return true;
                 }
                 pending.extend(seen.insert(site.caller).then_some(site.caller));
             }
         }
         false
+    }
+
+    /// Whether any `try` of the program lets a rank go on after an exception of this type.
+    pub fn is_ever_caught(&self, thrown: &JavaType) -> bool {
+        self.is_ever_caught.get(thrown.clone(), || self.index().handlers.iter().any(|own| self.survives(own, thrown)))
+    }
+
+    fn survives(&self, (catches, finally): &Handler, thrown: &JavaType) -> bool {
+        finally.is_some_and(|finally| self.communicates(Part::Stmt(finally)) || self.may_drop_exception(finally))
+            || catches.iter().any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
+    }
+
+    /// A `finally` that jumps out, or throws, forgets the exception that led to it.
+    fn may_drop_exception(&self, finally: &Stmt) -> bool {
+        let (mut labels, mut jumps_out) = (Vec::new(), false);
+        Part::Stmt(finally).walk(&mut |part| {
+            match part {
+                Part::Stmt(statement) => match &statement.kind {
+                    StmtKind::Loop(repeat) => labels.push(repeat.label),
+                    StmtKind::Labelled(label, _) => labels.push(*label),
+                    StmtKind::Break(label) | StmtKind::Continue(label) => jumps_out |= !labels.contains(label),
+                    StmtKind::Return(_) | StmtKind::Unsupported(_) => jumps_out = true,
+                    _ => {}
+                },
+                Part::Expr(expr) => return !matches!(expr.kind, ExprKind::Lambda(_)),
+            }
+            true
+        });
+        jumps_out || !is_closing(finally) && self.may_throw(Part::Stmt(finally))
+    }
+
+    /// What a lambda, or a method that a library may call, may throw.
+    pub fn callback_throws(&self) -> &[JavaType] {
+        self.callback_throws.get_or_init(|| {
+            let (index, mut all) = (self.index(), Effects::default());
+            for (method, lambda) in &index.lambdas {
+                all.absorb_flags(&self.effects_of(*method, &[Part::Expr(lambda)], &[]));
+            }
+            index.callbacks.iter().for_each(|method| all.absorb_flags(&self.effects(*method)));
+            all.throws
+        })
     }
 
     /// Whether some lambda, or some method that a library may call, communicates or holds an obligation.
@@ -215,5 +256,6 @@ impl Facts<'_> {
         statements.last().is_some_and(is_exit)
             && statements.iter().all(|statement| matches!(statement.kind, StmtKind::Expr(_)))
             && !self.communicates(Part::Stmt(handler))
+            && !self.may_throw(Part::Stmt(handler))
     }
 }

@@ -1,5 +1,6 @@
 //! What the text of the whole program says, without executing it. Each fact is worked out when a proof first needs it.
 
+mod choices;
 mod collector;
 mod effects;
 mod index;
@@ -13,7 +14,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use portent_java::{
     Call, ClassId, Clause, Contract, Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Part, Program, Resource,
-    Spec, StmtKind,
+    Spec, Stmt, StmtKind,
 };
 
 pub use self::effects::{Access, Effects, Root, Target};
@@ -26,6 +27,8 @@ pub struct Facts<'p> {
     pub program: &'p Program,
     index: OnceLock<Index<'p>>,
     may_call_back_with_work: OnceLock<bool>,
+    callback_throws: OnceLock<Vec<JavaType>>,
+    is_ever_caught: Memo<JavaType, bool>,
     locals: Memo<MethodId, Arc<Locals<'p>>>,
     callees: Memo<MethodId, Arc<[MethodId]>>,
     effects: Memo<MethodId, Arc<Effects>>,
@@ -60,6 +63,8 @@ impl<'p> Facts<'p> {
             program,
             index: OnceLock::new(),
             may_call_back_with_work: OnceLock::new(),
+            callback_throws: OnceLock::new(),
+            is_ever_caught: Memo::default(),
             locals: Memo::default(),
             callees: Memo::default(),
             effects: Memo::default(),
@@ -199,6 +204,11 @@ fn clauses_of(statement: &StmtKind) -> &[Clause] {
         StmtKind::Loop(repeat) => &repeat.invariants,
         _ => &[],
     }
+}
+
+/// Whether a `finally` is the `close()` of a try-with-resources. One that is written is a block.
+pub fn is_closing(finally: &Stmt) -> bool {
+    matches!(finally.kind, StmtKind::Expr(_))
 }
 
 pub fn has_future(contract: &Contract) -> bool {

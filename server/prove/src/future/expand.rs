@@ -7,8 +7,10 @@ use portent_futures::{
     ActionKind, Builtin, Expr, Ident, Library, Name, Process, ProcessKind, Span, Sum, Type, written_name,
 };
 
-use super::{Alternative, ChoiceSite, Frame, Future, SharedChoice, has_open, open_variables};
-use crate::logic::terms::{Term, all, at_most, builtin, equal, implies, is_false, is_true, no, not, symbol_type, yes};
+use super::{Alternative, Frame, Future, SharedChoice, has_open, open_variables};
+use crate::logic::terms::{
+    Term, add, all, at_most, builtin, equal, implies, int, is_false, is_true, no, not, symbol_type, yes,
+};
 use crate::logic::{Bindings, Logic, Path};
 
 /// How often one process is unfolded, with no action between, under conditions that are not constants.
@@ -153,6 +155,7 @@ impl<'e, 'a> Expansion<'e, 'a> {
                     let mut resumed = if alternative.lineage == 0 { later.clone() } else { self.fork(later) };
                     resumed.restrict(self.logic, &alternative.condition());
                     resumed.choices.extend(alternative.choices.iter().cloned());
+                    resumed.passes.extend(alternative.passes.clone());
                     self.schedule(resumed, &[]);
                 }
             }
@@ -310,13 +313,17 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
         if sum.shared {
             let region = if let Some(Frame::Resume { marker, .. }) = alternative.stack.first() { *marker } else { 0 };
-            let earlier = alternative
-                .choices
-                .iter()
-                .filter(|own| (own.site.span, own.site.region) == (sum.variable.span, region));
-            let ordinal = earlier.map(|own| own.site.ordinal + 1).max().unwrap_or(0);
-            let site = ChoiceSite { span: sum.variable.span, variable: sum.variable.name.clone(), region, ordinal };
-            alternative.choices.push(SharedChoice { site, value: value.clone(), is_made: yes() });
+            let (site, variable) = (sum.variable.span, sum.variable.name.clone());
+            let index = alternative.n_passes(site);
+            alternative.passes.insert(site, add(&index, &int(1)));
+            alternative.choices.push(SharedChoice {
+                site,
+                variable,
+                index,
+                region,
+                value: value.clone(),
+                is_made: yes(),
+            });
         }
         Rc::make_mut(&mut bindings).insert(sum.variable.name.clone(), value);
         self.then(alternative, unfolded, &sum.body, &bindings);

@@ -4,6 +4,7 @@
 //! each with the condition under which the code's actions so far lead to it. Alternatives at one position are merged, which
 //! keeps their number near the size of the future however many paths the code has.
 
+mod choices;
 mod expand;
 mod show;
 mod witness;
@@ -12,13 +13,14 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use portent_futures::{Name, Process, ProcessKind, Span};
+use portent_futures::{Name, Process, ProcessKind};
 
+pub use self::choices::{Passes, SharedChoice};
 pub use self::expand::{Front, Head, Seek, expand, next_calls};
 pub use self::show::{instantiate, show};
 pub use self::witness::{has_open, open_variables};
-use crate::logic::terms::{Term, and, conditional, is_false, is_true, no, not, or, yes};
-use crate::logic::{Bindings, Logic};
+use crate::logic::terms::{Term, and, conditional, is_false, is_true, not, or, yes};
+use crate::logic::{Bindings, Logic, Path};
 
 /// On every path that is alive, the guard of some alternative holds.
 #[derive(Clone, Default)]
@@ -34,6 +36,7 @@ pub struct Alternative {
     /// Conditions on `sum` variables whose values the code has not shown yet.
     pub pending: Term,
     pub choices: Vec<SharedChoice>,
+    pub passes: Passes,
     /// Alternatives of one lineage made the same choices, so their guards exclude each other.
     pub lineage: u32,
 }
@@ -50,29 +53,10 @@ pub enum Frame {
     Resume { marker: u32, rest: Rc<Future> },
 }
 
-/// The value of a `sum shared`, where `is_made` holds.
-#[derive(Clone)]
-pub struct SharedChoice {
-    pub site: ChoiceSite,
-    pub value: Term,
-    pub is_made: Term,
-}
-
-/// Ranks must agree on choices with equal sites.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ChoiceSite {
-    pub span: Span,
-    pub variable: Name,
-    /// The marker of the loop in whose round it is made, or 0.
-    pub region: u32,
-    pub ordinal: u32,
-}
-
 impl Future {
     pub fn of(stack: Vec<Frame>) -> Future {
-        Future {
-            alternatives: vec![Alternative { guard: yes(), stack, pending: yes(), choices: Vec::new(), lineage: 0 }],
-        }
+        let (choices, passes) = Default::default();
+        Future { alternatives: vec![Alternative { guard: yes(), stack, pending: yes(), choices, passes, lineage: 0 }] }
     }
 
     /// Puts a process before all that is left.
@@ -84,6 +68,18 @@ impl Future {
 
     pub fn push(&mut self, frame: &Frame) {
         self.alternatives.iter_mut().for_each(|alternative| alternative.stack.push(frame.clone()));
+    }
+
+    /// Takes alternatives past what is `skip` on their path, as far as one of `other` has got, so that the two can merge.
+    pub fn catch_up(&mut self, logic: &mut Logic, path: &Path, other: &Future) {
+        for position in 0..self.alternatives.len() {
+            let caught_up =
+                other.alternatives.iter().find_map(|ahead| self.alternatives[position].stack_at(logic, path, ahead));
+            if let Some(stack) = caught_up.filter(|stack| !self.alternatives.iter().any(|own| is_at(&own.stack, stack)))
+            {
+                self.alternatives[position].stack = stack;
+            }
+        }
     }
 
     /// The future after a path on which `condition` holds, or another on which it does not.
@@ -137,7 +133,9 @@ impl Alternative {
             return Some(other);
         }
         let guards = [self.guard.clone(), other.guard.clone()];
-        self.merge(logic, [&guards[0], &guards[1]], other);
+        let is_open_to_both = is_exclusive() || self.can_pool_choices(&other);
+        let takes_other = if is_open_to_both { guards[1].clone() } else { and(&guards[1], &not(&guards[0])) };
+        self.merge(logic, [&guards[0], &takes_other], other);
         self.guard = logic.compact("guard", or(&guards[0], &guards[1]));
         None
     }
@@ -155,22 +153,34 @@ impl Alternative {
             }
         }
         self.pending = conditional(conditions[0], &self.pending, &other.pending);
-        let mut theirs = other.choices;
-        for own in &mut self.choices {
-            let twin = theirs.iter().position(|their| their.site == own.site && their.value == own.value);
-            let by_them = twin.map_or(no(), |position| and(conditions[1], &theirs.remove(position).is_made));
-            own.is_made = logic.compact("chosen", or(&and(conditions[0], &own.is_made), &by_them));
-        }
-        self.choices.extend(
-            theirs.into_iter().map(|their| SharedChoice { is_made: and(conditions[1], &their.is_made), ..their }),
-        );
         if self.lineage != other.lineage {
             self.lineage = logic.next_serial();
         }
+        self.merge_choices(logic, conditions, other);
     }
 
     fn is_at(&self, other: &Alternative) -> bool {
-        self.stack.len() == other.stack.len() && self.stack.iter().zip(&other.stack).rev().all(|(a, b)| a.is_at(b))
+        is_at(&self.stack, &other.stack)
+    }
+
+    /// Its stack further on in the same sequence, where `ahead` is, if the path leaves nothing to do in between.
+    fn stack_at(&self, logic: &mut Logic, path: &Path, ahead: &Alternative) -> Option<Vec<Frame>> {
+        let (Frame::Run { process, next, bindings }, below) = self.stack.split_last()? else { return None };
+        let (Frame::Run { process: theirs, next: goal, .. }, their_below) = ahead.stack.split_last()? else {
+            return None;
+        };
+        let ProcessKind::Sequence(items) = &*process.kind else { return None };
+        let is_idle = |item: &Process| match &*item.kind {
+            ProcessKind::Condition { condition, then, otherwise: Some(otherwise) } => {
+                let holds = path.decide(&logic.evaluate(condition, bindings)).as_bool();
+                holds.is_some_and(|holds| if holds { then.is_skip() } else { otherwise.is_skip() })
+            }
+            _ => false,
+        };
+        let is_behind = next < goal && Arc::ptr_eq(&process.kind, &theirs.kind) && is_at(below, their_below);
+        (is_behind && items[*next..*goal].iter().all(is_idle)).then(|| {
+            [below, &[Frame::Run { process: process.clone(), next: *goal, bindings: bindings.clone() }]].concat()
+        })
     }
 
     fn has_same_values(&self, other: &Alternative) -> bool {
@@ -179,6 +189,10 @@ impl Alternative {
             None => true,
         })
     }
+}
+
+fn is_at(own: &[Frame], other: &[Frame]) -> bool {
+    own.len() == other.len() && own.iter().zip(other).rev().all(|(a, b)| a.is_at(b))
 }
 
 impl Frame {

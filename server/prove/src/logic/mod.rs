@@ -25,6 +25,8 @@ pub struct Logic<'a> {
     /// What holds of a symbol by its construction. A query gets only those of the symbols that it reaches.
     truths: HashMap<Name, Vec<Term>>,
     sharing: HashMap<Name, Sharing>,
+    /// Takes one call for the same collective on all ranks. It serves to explain a failure, and proves nothing.
+    pub trusts_call_sites: bool,
     /// Simpler terms for `rank_in` and `size_of` of a new communicator.
     aliases: HashMap<Term, Term>,
     /// Each is conditional on the path that it was assumed on.
@@ -40,6 +42,8 @@ pub struct Logic<'a> {
 #[derive(Clone, Default)]
 pub struct Path {
     pub conditions: Vec<Term>,
+    /// The positions of those that only say that a loop has ended, or the run has not: they steer no rank past this place.
+    endings: Vec<usize>,
     is_dead: bool,
 }
 
@@ -53,6 +57,7 @@ impl<'a> Logic<'a> {
             names: HashMap::new(),
             truths: HashMap::new(),
             sharing: HashMap::new(),
+            trusts_call_sites: false,
             aliases: HashMap::new(),
             assumptions: Vec::new(),
             serial: 0,
@@ -222,7 +227,7 @@ impl<'a> Logic<'a> {
     }
 
     /// The symbols and functions in these terms, in their definitions and in their truths.
-    fn reach(&self, mut pending: Vec<Term>) -> Vec<Name> {
+    pub fn reach(&self, mut pending: Vec<Term>) -> Vec<Name> {
         let (mut seen, mut reached) = (HashSet::new(), Vec::new());
         while let Some(term) = pending.pop() {
             term.walk(&mut |part| {
@@ -248,7 +253,8 @@ impl<'a> Logic<'a> {
     pub fn join(&mut self, first: &Path, second: &Path) -> (Term, Path) {
         let shared = first.conditions.iter().zip(&second.conditions).take_while(|(a, b)| a == b).count();
         let (own, other) = (&first.conditions[shared..], &second.conditions[shared..]);
-        let mut joined = Path { conditions: first.conditions[..shared].to_vec(), is_dead: false };
+        let endings = first.endings.iter().copied().filter(|at| *at < shared && second.endings.contains(at)).collect();
+        let mut joined = Path { conditions: first.conditions[..shared].to_vec(), endings, is_dead: false };
         let [on_first, on_second] = [own, other].map(|rest| self.compact("path", terms::all(rest.iter().cloned())));
         let forks = own.first().zip(other.first()).filter(|(a, b)| not(a) == **b || **a == not(b));
         if forks.is_none() || own.len() + other.len() > 2 {
@@ -278,6 +284,18 @@ impl Path {
             Some(holds) => self.is_dead |= !holds,
             None => self.conditions.push(condition.clone()),
         }
+    }
+
+    /// Notes that every run which goes on from where the path had `length` conditions gets here.
+    pub fn mark_endings(&mut self, length: usize) {
+        self.endings.retain(|position| *position < length);
+        self.endings.extend(length..self.conditions.len());
+    }
+
+    /// The conditions from the `first` on that decide whether a rank that goes on gets here.
+    pub fn steering(&self, first: usize) -> Vec<Term> {
+        let positions = (first..self.conditions.len()).filter(|position| !self.endings.contains(position));
+        positions.map(|position| self.conditions[position].clone()).collect()
     }
 
     #[must_use]

@@ -2,15 +2,19 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use portent_futures::{Builtin, ExprKind, Name, Type};
+use portent_futures::{BinaryOp, Builtin, ExprKind, Name, Type, UnaryOp};
 
-use super::terms::{Term, int, is_pure, symbol_name, symbol_type, within};
+use super::terms::{Term, binary, int, is_closed, is_pure, not, or, symbol_name, symbol_type, within};
 use super::{Logic, Path};
 
-/// A symbol with neither of these may differ between ranks.
+const DEEPEST_CONDITION: usize = 12;
+
+/// A symbol with none of these may differ between ranks.
 #[derive(Clone)]
 pub enum Sharing {
     Shared,
+    /// The result of a collective: shared if this is, the number of such collectives before it.
+    Collective(Term),
     /// A variable of a loop: shared if these are, which are its first value, its next value and the loop's condition.
     Like(Vec<Term>),
 }
@@ -40,6 +44,9 @@ impl Logic<'_> {
                 ExprKind::Var(name) if !name.starts_with('$') && seen.insert(name) => {
                     match (self.sharing.get(name), self.definition(part)) {
                         (Some(Sharing::Shared), _) => {}
+                        (Some(Sharing::Collective(count)), _) => {
+                            pending.extend((!self.trusts_call_sites).then_some(count))
+                        }
                         (Some(Sharing::Like(sources)), _) => pending.extend(sources),
                         (None, Some(value)) => pending.push(value),
                         (None, None) => return true,
@@ -53,6 +60,29 @@ impl Logic<'_> {
             }
         }
         true
+    }
+
+    /// A condition on the rank and the size alone that holds wherever this one may.
+    pub fn ranks_where(&self, condition: &Term) -> Term {
+        self.closed_bound(condition, true, DEEPEST_CONDITION)
+    }
+
+    fn closed_bound(&self, condition: &Term, is_upper: bool, depth: usize) -> Term {
+        let bound = |part: &Term, is_upper| self.closed_bound(part, is_upper, depth - 1);
+        match (&*condition.kind, self.definition(condition)) {
+            _ if is_closed(condition) => condition.clone(),
+            _ if depth == 0 => Term::bool(is_upper),
+            (_, Some(value)) => bound(value, is_upper),
+            (ExprKind::Unary(UnaryOp::Not, operand), _) => not(&bound(operand, !is_upper)),
+            (ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right), _) => {
+                binary(*op, &bound(left, is_upper), &bound(right, is_upper))
+            }
+            (ExprKind::Conditional(test, then, otherwise), _) => {
+                let case = |test: &Term, value| binary(BinaryOp::And, &bound(test, is_upper), &bound(value, is_upper));
+                or(&case(test, then), &case(&not(test), otherwise))
+            }
+            _ => Term::bool(is_upper),
+        }
     }
 
     /// A second rank of the same run, and a path on which all that has been assumed holds of it too.

@@ -1,6 +1,6 @@
 //! `+`, `sum`, `sum shared`, wildcards and binders.
 
-use crate::Outcome::Proved;
+use crate::Outcome::{Proved, Unknown};
 use crate::{INVARIANT, MISMATCH, check};
 
 #[test]
@@ -119,6 +119,107 @@ fn received_values_steer_the_future() {
             ("{seed}", "{seed + rank()}", Proved),
             ("{seed}", "{seed + 1}", MISMATCH),
             ("Meet(k, steps[0])", "Meet(k, seed)", INVARIANT),
+        ],
+    );
+}
+
+const MEET: &str = "//@ process L() = sum shared boolean go . ((go) -> barrier() . L() <> skip);\n";
+
+#[test]
+fn a_loop_passes_a_shared_choice_in_step() {
+    check(
+        &format!(
+            "{MEET}//@ future L();
+            static void run(int[] own) {{
+                //@ loop_invariant Future(L() . F);
+                for (int k = 0; k < 100; k++) {{ for (int i = 0; i < own.length; i++) own[i] = 0; world.Barrier(); }}
+            }}"
+        ),
+        &[
+            ("world.Barrier();", "world.Barrier(); if (size() > 2) world.Barrier();", Proved),
+            ("world.Barrier();", "world.Barrier(); if (rank() == 0) world.Barrier();", Unknown("in a round")),
+            ("world.Barrier();", "if (k != 100 * rank()) world.Barrier();", Unknown("in a round")),
+            ("int[] own) {", "int[] own) { if (size() > 2) world.Barrier();", Proved),
+            ("int[] own) {", "int[] own) { if (rank() == 0) world.Barrier();", Unknown("before this loop")),
+        ],
+    );
+}
+
+#[test]
+fn ranks_that_never_pass_a_shared_choice_need_not_keep_step() {
+    check(
+        "//@ process Tell() = sum shared boolean tells . ((tells) -> send(0, 0) <> skip);
+        //@ process Work(int k) = (k < 100) -> ((rank > 0) -> Tell() <> skip) . barrier() . Work(k + 1) <> skip;
+        //@ future Work(0);
+        static void run() {
+            //@ loop_invariant Future(Work(k) . F);
+            for (int k = 0; k < 100; k++) { if (rank() > 0 && k % 2 == 0) send(0, 0, 0); world.Barrier(); }
+        }",
+        &[("k % 2 == 0", "k == rank()", MISMATCH)],
+    );
+}
+
+#[test]
+fn all_passes_of_a_shared_choice_agree_at_once() {
+    check(
+        "//@ process S() = sum shared boolean go . ((go) -> barrier() <> skip);
+        //@ future S() . S();
+        static void run() { boolean go = size() > 3; if (go) world.Barrier(); if (size() > 5) world.Barrier(); }",
+        &[("size() > 5", "go && rank() > 0", MISMATCH)],
+    );
+}
+
+#[test]
+fn a_shared_result_comes_from_one_collective() {
+    check(
+        "static void other() { world.Bcast(new int[1], 0, 1, MPI.INT, 0); }
+        //@ future bcast(0) . sum shared boolean go . ((go) -> barrier() <> skip);
+        static void decide(int seed) { int[] a = {seed}; world.Bcast(a, 0, 1, MPI.INT, 0); if (a[0] > 0) world.Barrier(); }
+        //@ future bcast(0) . bcast(0) . sum shared boolean go . ((go) -> barrier() <> skip);
+        static void run(int seed) { int[] a = {seed}; other(); world.Bcast(a, 0, 1, MPI.INT, 0); if (a[0] > 0) world.Barrier(); }",
+        &[
+            ("other(); world", "if (rank() == 0) other(); else other(); world", Proved),
+            (
+                "other(); world.Bcast(a, 0, 1, MPI.INT, 0);",
+                "if (rank() == 0) other(); world.Bcast(a, 0, 1, MPI.INT, 0); if (rank() != 0) other();",
+                Unknown("different numbers"),
+            ),
+            ("other(); world.Bcast(a, 0, 1, MPI.INT, 0); if (a[0] > 0) world.Barrier();", "other(); decide(seed);", Proved),
+        ],
+    );
+}
+
+#[test]
+fn a_contract_with_a_shared_choice_is_called_in_step() {
+    check(
+        "//@ process Decide() = bcast(0) . sum shared boolean go . ((go) -> send(0, 0) <> skip);
+        //@ process Warm(int k) = (k < size) -> bcast(0) . Warm(k + 1) <> skip;
+        //@ future Decide();
+        static void decide() { int[] a = {rank()}; world.Bcast(a, 0, 1, MPI.INT, 0); if (a[0] > 0) send(0, 0, 0); }
+        //@ future Warm(0);
+        static void warm() { for (int k = 0; k < size(); k++) world.Bcast(new int[1], 0, 1, MPI.INT, 0); }
+        //@ future Warm(0) . Decide() + Decide() . Warm(0);
+        static void run() { warm(); decide(); }",
+        &[(
+            "warm(); decide();",
+            "if (rank() == 0) { warm(); decide(); } else { decide(); warm(); }",
+            Unknown("call it together"),
+        )],
+    );
+}
+
+#[test]
+fn a_shared_value_may_be_a_constant_or_a_callees() {
+    check(
+        "//@ future sum shared int n . ((n > 0) -> barrier() <> skip);
+        static void maybe() { world.Barrier(); }
+        //@ future allreduce(SUM);
+        static int total() { int[] a = {1}, b = {0}; world.Allreduce(a, 0, b, 0, 1, MPI.INT, MPI.SUM); return b[0]; }
+        //@ future allreduce(SUM) . sum shared int m . ((m > 0) -> barrier() <> skip);
+        static void run() { total(); maybe(); }",
+        &[
+            ("{ world.Barrier(); }", "{ if (rank() > 0) world.Barrier(); }", Unknown("no shared value")),
+            ("total(); maybe();", "if (total() > 0) world.Barrier();", Unknown("`total` gives only")),
         ],
     );
 }

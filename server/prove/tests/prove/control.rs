@@ -186,3 +186,21 @@ fn thirty_ifs_cost_about_thirty_times_one() {
     };
     assert!(checks(30) <= 90);
 }
+
+#[test]
+fn the_work_on_a_row_of_conditional_calls_grows_with_its_length() {
+    let n_checks = |n: usize| {
+        let future: Vec<String> = (0..n).map(|i| format!("((x > {i}) -> barrier() <> skip)")).collect();
+        let body: String = (0..n).map(|i| format!("if (x > {i}) world.Barrier();")).collect();
+        let source = crate::class(&format!("//@ future {};\nstatic void run(int x) {{ {body} }}", future.join(" . ")));
+        let mut solver = portent_smt::Solver::default();
+        let proofs = crate::prove_with(&crate::program(&source), &mut solver);
+        assert_eq!(proofs[0].status, portent_prove::Status::Proved);
+        assert!(
+            proofs[0].remaining.iter().all(|remaining| !remaining.future.contains("\n+ ")),
+            "the paths did not merge"
+        );
+        solver.checks()
+    };
+    assert!(n_checks(40) <= 10 * n_checks(4).max(4));
+}

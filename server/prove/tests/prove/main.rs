@@ -11,6 +11,7 @@ mod fields;
 mod mpi;
 mod mutation;
 mod threads;
+mod throws;
 
 use std::cell::RefCell;
 

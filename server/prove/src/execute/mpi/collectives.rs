@@ -116,7 +116,9 @@ impl<'p> Executor<'_, 'p> {
         if !is_contiguous {
             return self.spoil(&half.region);
         }
-        let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &half.count, &is_source) else {
+        // What is stated of a shared symbol binds other ranks too, so a root that does not get here must state nothing.
+        let keeps = if self.tracks_sharing() { and(&is_source, &self.state.path.condition()) } else { is_source };
+        let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &half.count, &keeps) else {
             return;
         };
         // Sharing is a property of the symbols that were delivered, which `data` is made of.
