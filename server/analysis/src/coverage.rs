@@ -19,7 +19,7 @@ pub(crate) fn uncovered(snapshot: &Snapshot) -> Vec<Diagnostic> {
         let methods = program
             .methods_in(document.id)
             .into_iter()
-            .filter(|method| !covered.contains(method) && program.may_communicate(*method));
+            .filter(|method| !covered.contains(method) && program.has_mpi_call(*method));
         for (method, call) in methods.filter_map(|method| Some((method, first_communication(program, method)?))) {
             let name = program.qualified_name(method);
             let remedy = if is_gap {

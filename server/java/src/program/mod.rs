@@ -19,7 +19,7 @@ use portent_futures::{FileId, Name, Span, Undecided};
 
 use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
-use crate::{Body, ClassId, FieldId, MethodId, SourceFile, lower};
+use crate::{Body, ClassId, ExprKind, FieldId, MethodId, Part, SourceFile, lower};
 use index::Index;
 pub(crate) use type_names::Site;
 pub(crate) use unit::Unit;
@@ -124,6 +124,23 @@ impl Program {
     /// `None` for an abstract method.
     pub fn body(&self, method: MethodId) -> Option<&Body> {
         self.annotated_body(method).or_else(|| self.plain_body(method))
+    }
+
+    /// Whether its own text calls MPI. A body that is lowered just for this is not kept, as most are never needed again.
+    pub fn has_mpi_call(&self, method: MethodId) -> bool {
+        let calls_mpi = |body: &Body| {
+            let mut found = false;
+            Part::Stmt(&body.block).for_each_expr(|expr| found |= matches!(expr.kind, ExprKind::Mpi(_)));
+            found
+        };
+        let cache = self.method_cache(method);
+        *cache.has_mpi_call.get_or_init(|| match cache.body.get() {
+            Some(kept) => kept.as_deref().is_some_and(calls_mpi),
+            None => {
+                self.lowerings.fetch_add(1, Ordering::Relaxed);
+                lower::body(self, method).as_ref().is_some_and(calls_mpi)
+            }
+        })
     }
 
     /// How many bodies this version of the program has had to lower so far.

@@ -40,6 +40,7 @@ pub(super) struct MethodCache {
     pub method: OnceLock<Box<Method>>,
     pub body: OnceLock<Option<Box<Body>>>,
     pub summary: OnceLock<Box<Summary>>,
+    pub has_mpi_call: OnceLock<bool>,
 }
 
 #[derive(Default)]
@@ -75,14 +76,21 @@ impl Unit {
     pub(super) fn edited(&self, file: Arc<SourceFile>) -> Unit {
         let unit = Unit::new(file, self.bases);
         for (index, (old, new)) in self.methods.iter().zip(&unit.methods).enumerate() {
-            let Some(Some(body)) = old.body.get() else { continue };
+            if old.body.get().is_none() && old.has_mpi_call.get().is_none() {
+                continue;
+            }
             let (before, after) = (self.lowered_from(index), unit.lowered_from(index));
             let is_unchanged = |(&before, &after): (&Span, &Span)| {
                 self.file.text().get(before.range()) == unit.file.text().get(after.range())
                     && self.file.error_in(before).or(unit.file.error_in(after)).is_none()
             };
             if before.len() == after.len() && before.iter().zip(&after).all(is_unchanged) {
-                new.body.get_or_init(|| Some(Box::new(relocate::moved(body, &before, &after))));
+                if let Some(Some(body)) = old.body.get() {
+                    new.body.get_or_init(|| Some(Box::new(relocate::moved(body, &before, &after))));
+                }
+                if let Some(&has_mpi_call) = old.has_mpi_call.get() {
+                    new.has_mpi_call.get_or_init(|| has_mpi_call);
+                }
             }
         }
         unit

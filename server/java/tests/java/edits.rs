@@ -79,3 +79,16 @@ fn random_edits_give_what_a_fresh_start_gives() {
         );
     }
 }
+
+#[test]
+fn looking_for_mpi_calls_keeps_the_answer_and_not_the_body() {
+    let program = crate::program("void quiet() { } void loud() { MPI.COMM_WORLD.Barrier(); }");
+    let [quiet, loud] = ["A.quiet", "A.loud"].map(|name| crate::method(&program, name));
+    assert!(!program.has_mpi_call(quiet) && program.has_mpi_call(loud));
+    let file = program.files().next().unwrap();
+    let edited = program.updated(vec![file.edited(file.text().replace("MPI.COMM_WORLD.Barrier();", "")).into()]);
+    assert!(!edited.has_mpi_call(quiet) && !edited.has_mpi_call(loud));
+    assert_eq!(edited.lowerings(), 1);
+    edited.body(quiet);
+    assert_eq!(edited.lowerings(), 2);
+}
