@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use portent_futures::{Budget, Process, Undecided};
+use portent_futures::{Budget, ClauseKind, Code, Conjunct, Finding, Process, Severity, Span, Undecided};
 use portent_java::{Clause, MethodId, Program, Spec};
 use portent_prove::{Dependencies, Proof, Prover};
 
@@ -49,7 +49,73 @@ impl<'a> Proofs<'a> {
         for (method, proof) in methods.into_iter().zip(proofs) {
             self.add(&mut report, method, &proof);
         }
+        self.add_stray_invariants(&mut report, budget);
         report
+    }
+
+    /// The invariants that no contract's proof reads are proved on their own, or else reported as unchecked.
+    fn add_stray_invariants(&self, report: &mut Report, budget: &Budget) {
+        let program = self.program();
+        let has_contract = |method: MethodId| program.contract(method).is_some() && !self.only_states_sizes(method);
+        let has_future =
+            |method: MethodId| program.contract(method).is_some_and(|own| declared_future(&own.requires).is_some());
+        let clauses = program.files().flat_map(|file| &file.annotations().clauses);
+        let mut stray: Vec<(Span, bool, MethodId)> = clauses
+            .filter(|clause| clause.kind == ClauseKind::LoopInvariant)
+            .filter_map(|clause| {
+                let names_future = clause.conjuncts.iter().any(|own| matches!(own, Conjunct::Future { .. }));
+                Some((clause.span, names_future, program.method_at(clause.span.file, clause.span.start)?))
+            })
+            .filter(|&(_, names_future, method)| !(has_future(method) || !names_future && has_contract(method)))
+            .collect();
+        for &root in program.contracted_methods().iter().filter(|root| has_contract(**root)) {
+            if stray.is_empty() {
+                return;
+            }
+            let read = self.prover.dependencies(root).spans;
+            stray.retain(|(span, names_future, _)| !read.contains(span) || *names_future && !has_future(root));
+        }
+        let has_error = |method: MethodId| {
+            let errors = program.findings().iter().filter(|finding| finding.severity == Severity::Error);
+            errors.map(|finding| finding.span).any(|span| program.method(method).span.contains(span))
+        };
+        for (span, names_future, method) in stray.into_iter().filter(|(.., method)| !has_error(*method)) {
+            let name = &program.method(method).name;
+            let reason = if names_future {
+                Some(format!("it speaks of a future, and `{name}` has none; give the method a `//@ future` clause"))
+            } else {
+                self.check_invariant(report, span, method, budget)
+            };
+            let gap = |reason| Diagnostic::gap("This invariant was not checked", &Undecided { span, reason });
+            report.diagnostics.extend(reason.map(gap));
+        }
+    }
+
+    /// Proves it for any arguments, or else for those that the mains give. Gives the reason if neither settles it.
+    fn check_invariant(&self, report: &mut Report, span: Span, method: MethodId, budget: &Budget) -> Option<String> {
+        let alone = self.of(method, budget);
+        if alone.status == portent_prove::Status::Proved {
+            return None;
+        }
+        let mains = self.program().mains().iter().filter(|main| self.prover.dependencies(**main).spans.contains(&span));
+        let proofs: Vec<Arc<Proof>> = mains.map(|main| self.of(*main, budget)).collect();
+        let is_about_it = |finding: &&Finding| finding.code == Code::Invariant && finding.span == span;
+        if let Some(finding) = proofs.iter().flat_map(|proof| &proof.findings).find(is_about_it) {
+            report.diagnostics.push(finding.clone().into());
+            return None;
+        }
+        let open = proofs.iter().find(|proof| proof.status != portent_prove::Status::Proved);
+        let open = if proofs.is_empty() { &alone } else { open? };
+        Some(match &open.status {
+            portent_prove::Status::Unknown(undecided) => undecided.reason.clone(),
+            _ => {
+                let message = open.findings.first().map_or("", |finding| &finding.message);
+                format!(
+                    "`{}` has no contract to say what holds at its start, and {message}",
+                    self.program().method(method).name
+                )
+            }
+        })
     }
 
     pub(crate) fn of(&self, method: MethodId, budget: &Budget) -> Arc<Proof> {

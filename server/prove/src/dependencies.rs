@@ -31,6 +31,7 @@ impl Footprint {
             facts,
             footprint: Footprint::default(),
             seen: HashSet::new(),
+            has_requests: facts.effects(root).makes_requests,
             reads_all: facts.effects(root).starts_threads,
         };
         if program.mains().contains(&root) {
@@ -56,6 +57,8 @@ struct Walk<'f, 'p> {
     seen: HashSet<Item>,
     /// A race is reported inside a callee, even one with a contract.
     reads_all: bool,
+    /// So is the use of a buffer that a request holds.
+    has_requests: bool,
 }
 
 impl Walk<'_, '_> {
@@ -79,8 +82,12 @@ impl Walk<'_, '_> {
         for &callee in self.facts.callees(method).iter() {
             self.footprint.has_annotations |= self.facts.program.contract(callee).is_some();
             self.contract(callee);
-            if self.reads_all || self.facts.is_read_through(callee) {
+            let may_use_busy_buffer = || self.has_requests && self.facts.effects(callee).uses_arrays();
+            if self.reads_all || self.facts.is_read_through(callee) || may_use_busy_buffer() {
                 portent_smt::with_stack(|| self.body(callee));
+            }
+            if self.facts.program.contract(callee).is_some() {
+                self.facts.lambdas_for(callee).into_iter().for_each(|(owner, _)| self.body(owner));
             }
         }
     }
@@ -146,6 +153,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     key.halves[1].write_u8(1);
     let mut spans = Vec::new();
     key.add((program.library(root), program.mains().contains(&root)));
+    key.add((facts.intruding_initialiser(root, &footprint.fields), facts.index().has_views));
     let own = facts.effects(root);
     let throws = facts.throws(&own);
     for thrown in &throws {
@@ -184,6 +192,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
             facts.is_read_through(method),
         ));
         declared.parameters.iter().chain([&declared.result]).for_each(|ty| key.add_type(ty));
+        facts.lambdas_for(method).into_iter().for_each(|(owner, _)| key.add(facts.settled_locals(owner)));
         let effects = facts.effects_with_overrides(method);
         key.add_effects(&effects);
         facts.guards(&effects).into_iter().for_each(|(lock, _)| key.add_field(lock));

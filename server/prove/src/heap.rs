@@ -154,6 +154,10 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
+    pub fn may_have_escaped(&self, logic: &Logic, reference: &Term) -> bool {
+        Heap::position(logic, reference).is_none_or(|position| self.objects[position].escaped_at.is_some())
+    }
+
     /// For an array that nothing writes or passes on, so that nothing else can be it.
     pub fn confine(&mut self, logic: &Logic, object: &Term) {
         if let Some(position) = Heap::position(logic, object) {

@@ -16,5 +16,6 @@ mod proof;
 mod prover;
 
 pub use matches::with_matches;
+pub use operators::mpi_constant;
 pub use proof::{Dependencies, Fix, Match, Proof, Remaining, Status};
 pub use prover::Prover;

@@ -1,6 +1,6 @@
 //! What a use of the JDK or of another library does, as far as a proof needs to know.
 
-use portent_java::{External, JavaType};
+use portent_java::{Expr, ExprKind, External, JavaType};
 
 use crate::location::is_buffer;
 use crate::operators::is_pure_call;
@@ -33,8 +33,6 @@ pub enum Behaviour {
     JoinThread,
     /// Calls a function value: `run`, `apply` and their kin.
     Invoke,
-    /// Waits for another thread.
-    Block,
     /// May change the arrays and lists that it is given, and call the functions, now or in a later call.
     Other,
 }
@@ -60,8 +58,92 @@ const HARMLESS_CLASSES: &[&str] = &[
 const LISTS: &[&str] = &["List", "ArrayList", "LinkedList", "Vector"];
 const FUNCTIONS: &[&str] =
     &["Runnable", "Callable", "Supplier", "Consumer", "Function", "Predicate", "Operator", "Comparator"];
-const WAITS: &[&str] =
-    &["wait", "await", "acquire", "lock", "lockInterruptibly", "take", "exchange", "park", "awaitTermination"];
+/// The members of a function that run it. The others, such as `andThen`, make another function.
+const CALLS: &[&str] = &["run", "call", "get", "accept", "apply", "test", "compare"];
+/// The members of harmless classes that only read the arrays that they are given.
+const ARRAY_READERS: &[&str] = &[
+    "<init>",
+    "print",
+    "println",
+    "printf",
+    "format",
+    "formatted",
+    "write",
+    "append",
+    "insert",
+    "valueOf",
+    "copyValueOf",
+    "join",
+    "log",
+    "exec",
+    "toString",
+    "deepToString",
+    "equals",
+    "hash",
+    "hashCode",
+    "identityHashCode",
+    "binarySearch",
+    "requireNonNull",
+    "isNull",
+    "nonNull",
+];
+const WAITS: &[&str] = &["wait", "await", "acquire", "lock", "take", "exchange", "park", "join"];
+const VIEWS: &[&str] = &["subList", "reversed", "unmodifiable", "synchronized", "checked", "asLifoQueue"];
+/// Classes, apart from the harmless ones, none of whose methods wait for another thread.
+const NEVER_WAIT: &[&str] = &[
+    "Arrays",
+    "Collections",
+    "Objects",
+    "Object",
+    "String",
+    "Random",
+    "SplittableRandom",
+    "ThreadLocalRandom",
+    "System",
+    "Collection",
+    "Iterable",
+    "Iterator",
+    "Entry",
+    "Stack",
+    "Vector",
+    "Queue",
+    "Deque",
+    "ArrayDeque",
+    "PriorityQueue",
+    "ConcurrentLinkedQueue",
+    "Comparator",
+    "Collectors",
+    "Stream",
+    "IntStream",
+    "LongStream",
+    "DoubleStream",
+    "StringJoiner",
+    "Files",
+    "File",
+    "Path",
+    "Paths",
+];
+const NEVER_WAIT_SUFFIXES: &[&str] = &["List", "Set", "Map", "Buffer", "Adder"];
+/// Members of threads and of their tools that come back at once.
+const SIGNALS: &[&str] = &[
+    "<init>",
+    "release",
+    "countDown",
+    "complete",
+    "unlock",
+    "signal",
+    "signalAll",
+    "sleep",
+    "yield",
+    "currentThread",
+    "interrupt",
+    "isAlive",
+    "getName",
+    "getId",
+    "setName",
+    "setDaemon",
+    "setPriority",
+];
 
 pub fn behaviour(external: &External) -> Behaviour {
     use Behaviour::*;
@@ -83,25 +165,93 @@ pub fn behaviour(external: &External) -> Behaviour {
         (_, "start", 0) if is_thread(external) => StartThread,
         (_, "join", 0) if is_thread(external) => JoinThread,
         (_, "run", 0) => Invoke,
-        _ if WAITS.contains(&member) || member == "get" && class.ends_with("Future") => Block,
-        _ if class.ends_with("BlockingQueue") && member == "put" || class.starts_with("Atomic") && member == "get" => {
-            Block
-        }
-        ("Thread" | "System", ..) | ("Objects", "requireNonNull" | "isNull" | "nonNull" | "hash", _) => Harmless,
-        ("Arrays", "toString" | "deepToString" | "equals" | "hashCode" | "binarySearch", _) => Harmless,
-        ("String", ..) if member != "getChars" => Harmless,
-        ("Random" | "ThreadLocalRandom", ..) if member != "nextBytes" => Harmless,
-        ("Object" | "Enum" | "Record", "<init>", _) => Harmless,
-        (_, "toString" | "hashCode" | "equals" | "getClass" | "name" | "printStackTrace" | "getMessage", _) => Harmless,
-        _ if HARMLESS_CLASSES.contains(&class) || class.ends_with("Exception") || class.ends_with("Error") => Harmless,
+        _ if is_harmless(external, args) => Harmless,
         (_, "<init>", 0 | 1) if LISTS.contains(&class) => NewList,
         ("List", "of", _) => ListOf,
         (_, "get" | "contains" | "indexOf", 1) | (_, "size" | "isEmpty", 0) if LISTS.contains(&class) => ReadList,
         (_, "add" | "remove" | "toArray", 1) | (_, "set", 2) | (_, "clear", 0) if LISTS.contains(&class) => WriteList,
         (_, "allocate" | "allocateDirect", 1) if is_buffer(&JavaType::named(class)) => NewBuffer,
         _ if is_buffer(&JavaType::named(class)) && external.receiver.is_some() => Buffer,
-        _ if is_function_class(class) && external.receiver.is_some() => Invoke,
+        _ if is_function_class(class) && external.receiver.is_some() && runs_function(member) => Invoke,
         _ => Other,
+    }
+}
+
+fn runs_function(member: &str) -> bool {
+    CALLS.contains(&member.split_once("As").map_or(member, |(stem, _)| stem))
+}
+
+fn is_harmless(external: &External, args: &[Expr]) -> bool {
+    let (class, member) = (&*external.class, &*external.member);
+    let is_listed = match (class, member) {
+        (_, "wait") => false,
+        ("Thread" | "System" | "String" | "Random" | "ThreadLocalRandom", _)
+        | ("Objects", "requireNonNull" | "isNull" | "nonNull" | "hash")
+        | ("Arrays", "toString" | "deepToString" | "equals" | "hashCode" | "binarySearch")
+        | ("Object" | "Enum" | "Record", "<init>")
+        | (_, "toString" | "hashCode" | "equals" | "getClass" | "name" | "printStackTrace" | "getMessage") => true,
+        _ => HARMLESS_CLASSES.contains(&class) || is_exception(class),
+    };
+    let is_safe = |arg: &Expr| match &arg.ty {
+        _ if matches!(arg.kind, ExprKind::Lambda(_)) => false,
+        JavaType::Array(_) => ARRAY_READERS.contains(&member),
+        JavaType::External(own, _) => !is_function_class(own) || ARRAY_READERS.contains(&member),
+        _ => true,
+    };
+    is_listed && args.iter().all(is_safe)
+}
+
+/// Its constructors keep their arguments.
+pub fn is_exception(class: &str) -> bool {
+    class.ends_with("Exception") || class.ends_with("Error")
+}
+
+/// Whether the call may wait for another thread: any does that is not known not to. `join()` has a rule of its own.
+pub fn may_wait(external: &External) -> bool {
+    let (class, member) = (&*external.class, &*external.member);
+    let never_waits = || {
+        SIGNALS.contains(&member)
+            || NEVER_WAIT.contains(&class)
+            || NEVER_WAIT_SUFFIXES.iter().any(|suffix| class.ends_with(suffix))
+            || ["Atomic", "Optional"].iter().any(|prefix| class.starts_with(prefix))
+            || is_function_class(class)
+            || JavaType::named(class).unboxed().is_some()
+            || matches!(member, "notify" | "notifyAll" | "values" | "valueOf" | "compareTo" | "clone")
+    };
+    match behaviour(external) {
+        Behaviour::Harmless => member == "timedJoin" || member == "timedWait" || class == "Thread" && member == "join",
+        Behaviour::Other => member == "wait" || !never_waits(),
+        _ => false,
+    }
+}
+
+/// Whether a call that [`may_wait`] is one of those that are made for waiting.
+pub fn is_known_to_wait(external: &External) -> bool {
+    let (class, member) = (&*external.class, &*external.member);
+    WAITS.iter().any(|wait| member.starts_with(wait))
+        || member == "get" && class.ends_with("Future")
+        || member == "put" && class.ends_with("BlockingQueue")
+}
+
+/// Whether its result may show how far another thread has got, through state that is not tracked.
+pub fn may_observe_threads(external: &External) -> bool {
+    match behaviour(external) {
+        Behaviour::Other => !external.class.ends_with("Iterator"),
+        Behaviour::Harmless => matches!(&*external.class, "Thread" | "StringBuffer" | "System") && !is_clock(external),
+        behaviour => behaviour == Behaviour::Invoke,
+    }
+}
+
+fn is_clock(external: &External) -> bool {
+    matches!(&*external.member, "nanoTime" | "currentTimeMillis" | "out" | "err")
+}
+
+/// Whether it gives a list that shows the items of another list, or of an array.
+pub fn makes_view(external: &External) -> bool {
+    let may_be_array = |arg: &Expr| matches!(arg.ty, JavaType::Array(_) | JavaType::Unknown);
+    match &*external.member {
+        "asList" => matches!(external.args.as_deref(), Some([only]) if may_be_array(only)),
+        member => VIEWS.iter().any(|view| member.starts_with(view)) && !is_function_class(&external.class),
     }
 }
 
@@ -125,6 +275,6 @@ pub fn is_list(ty: &JavaType) -> bool {
 /// Whether a value of this type may be a list, or a view that can change one.
 pub fn may_hold_list(ty: &JavaType) -> bool {
     let JavaType::External(class, _) = ty else { return *ty == JavaType::Unknown };
-    is_list(ty)
-        || matches!(&**class, "Collection" | "Iterable" | "Queue" | "Deque" | "Iterator" | "ListIterator" | "Object")
+    ["List", "Vector", "Stack", "Collection", "Queue", "Deque", "Iterator"].iter().any(|suffix| class.ends_with(suffix))
+        || matches!(&**class, "Iterable" | "Object")
 }

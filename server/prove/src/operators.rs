@@ -4,7 +4,7 @@ use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
 use portent_java::{External, JavaType, MpiConstant, Primitive};
 
 use crate::logic::terms::{
-    Term, add, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,
+    Term, add, and, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,
 };
 
 pub fn is_class(ty: &JavaType, name: &str) -> bool {
@@ -34,9 +34,17 @@ pub fn is_reference(ty: &JavaType) -> bool {
     }
 }
 
-/// Converts a number. `int` and `long` are unbounded, so only smaller types wrap.
+/// Converts a number. `int` and `long` are unbounded, so only constants and smaller types wrap.
 pub fn convert(number: &Term, to: Primitive) -> Term {
-    let whole = || if type_of(number) == Type::Double { builtin(Builtin::ToInt, [number]) } else { number.clone() };
+    let whole = || {
+        let is_double = type_of(number) == Type::Double;
+        let whole = if is_double { builtin(Builtin::ToInt, [number]) } else { number.clone() };
+        match whole.as_int().filter(|_| to != Primitive::Long) {
+            Some(constant) if is_double => int(constant.clamp(i32::MIN.into(), i32::MAX.into())),
+            Some(constant) => int((constant as i32).into()),
+            None => whole,
+        }
+    };
     match to {
         Primitive::Boolean => number.clone(),
         Primitive::Float | Primitive::Double => builtin(Builtin::ToDouble, [number]),
@@ -47,8 +55,11 @@ pub fn convert(number: &Term, to: Primitive) -> Term {
     }
 }
 
-/// An operator on two numbers or two booleans, with Java's promotion.
-pub fn arithmetic(op: BinaryOp, left: &Term, right: &Term) -> Term {
+/// An operator on two numbers or two booleans, with Java's promotion. `ty` is the type of the left one.
+pub fn arithmetic(op: BinaryOp, ty: &JavaType, left: &Term, right: &Term) -> Term {
+    if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned) {
+        return shift(op, ty.unboxed() == Some(Primitive::Long), left, right);
+    }
     if [left, right].iter().any(|side| type_of(side) == Type::Double) {
         return binary(op, &convert(left, Primitive::Double), &convert(right, Primitive::Double));
     }
@@ -56,6 +67,17 @@ pub fn arithmetic(op: BinaryOp, left: &Term, right: &Term) -> Term {
         (BinaryOp::BitXor, Type::Boolean) => binary(BinaryOp::NotEqual, left, right),
         _ => binary(op, left, right),
     }
+}
+
+/// The operators of terms are those of `long`. A distance that is not a constant is taken to be within the width.
+fn shift(op: BinaryOp, is_long: bool, number: &Term, distance: &Term) -> Term {
+    let distance = distance.as_int().map_or(distance.clone(), |own| int(own & if is_long { 63 } else { 31 }));
+    let shifted = binary(op, number, &distance);
+    if is_long || op != BinaryOp::ShiftRightUnsigned {
+        return shifted;
+    }
+    let unsigned = binary(BinaryOp::ShiftRight, &add(number, &int(1 << 32)), &distance);
+    conditional(&and(&less(number, &int(0)), &less(&int(0), &distance)), &unsigned, &shifted)
 }
 
 pub fn string(text: &str) -> Term {
@@ -104,15 +126,19 @@ pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> T
             JavaType::named(&external.class).unboxed().map(|to| convert(number, to))
         }
         (member, [number]) if on_numbers && member.ends_with("Value") => result.unboxed().map(|to| convert(number, to)),
-        (member, _) if on_numbers => numeric(member, operands),
+        (member, _) if on_numbers => numeric(&external.class, member, operands),
         _ => None,
     };
     known.unwrap_or_else(|| {
-        pure(&format!("{}.{}", external.class, external.member), operands.to_vec(), &term_type(result))
+        // Overloads differ in types that terms do not tell apart.
+        let types = external.args.iter().flatten().filter_map(|arg| arg.ty.unboxed());
+        let overload = types.filter(|own| !matches!(own, Primitive::Boolean | Primitive::Int | Primitive::Double));
+        let suffix: String = overload.flat_map(|own| ["_", own.keyword()]).collect();
+        pure(&format!("{}.{}{suffix}", external.class, external.member), operands.to_vec(), &term_type(result))
     })
 }
 
-fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
+fn numeric(class: &str, function: &str, operands: &[Term]) -> Option<Term> {
     let doubles = || operands.iter().map(|operand| convert(operand, Primitive::Double)).collect::<Vec<_>>();
     let named = |args: Vec<Term>| Some(crate::logic::terms::simple(Term::builtin(Builtin::from_name(function)?, args)));
     let on_doubles = operands.iter().any(|operand| type_of(operand) == Type::Double);
@@ -133,7 +159,15 @@ fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
         ("addExact" | "sum", [x, y]) => add(x, y),
         ("subtractExact", [x, y]) => subtract(x, y),
         ("multiplyExact", [x, y]) => multiply(x, y),
-        ("bitCount", [x]) => builtin(Builtin::BitCount, [x]),
+        // Terms count the ones of a `long`, and the zeros of an `int`.
+        ("bitCount", [x]) if class == "Long" => builtin(Builtin::BitCount, [x]),
+        ("bitCount", [x]) => {
+            subtract(&builtin(Builtin::BitCount, [x]), &conditional(&less(x, &int(0)), &int(32), &int(0)))
+        }
+        ("numberOfLeadingZeros", [x]) if class == "Long" => int(x.as_int()?.leading_zeros().into()),
+        ("numberOfTrailingZeros", [x]) if class == "Long" => int(x.as_int()?.trailing_zeros().into()),
+        ("highestOneBit", [_]) if class == "Long" => return None,
+        ("highestOneBit", [x]) if x.as_int().is_some_and(i64::is_negative) => int(i32::MIN.into()),
         ("numberOfLeadingZeros", [x]) => builtin(Builtin::LeadingZeros, [x]),
         ("numberOfTrailingZeros", [x]) => builtin(Builtin::TrailingZeros, [x]),
         ("lowestOneBit", [x]) => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
@@ -141,6 +175,7 @@ fn numeric(function: &str, operands: &[Term]) -> Option<Term> {
             let place = subtract(&int(31), &builtin(Builtin::LeadingZeros, [x]));
             conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &place))
         }
+        ("compare" | "compareTo", [x, y]) if matches!(class, "Character" | "Short" | "Byte") => subtract(x, y),
         ("compare" | "compareTo", [x, y]) if type_of(x) == Type::Int => {
             conditional(&less(x, y), &int(-1), &conditional(&less(y, x), &int(1), &int(0)))
         }

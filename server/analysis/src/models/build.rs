@@ -92,8 +92,9 @@ impl<'a> Entry<'a> {
         let is_main = program.mains().contains(&method);
         let parameters = program.body(method).into_iter().flat_map(|body| &body.locals);
         let bindings = requirements(program, method).iter().flat_map(|clause| &clause.bindings).filter(|_| is_main);
-        let fields =
-            bindings.filter_map(|(name, meaning)| Some((name.clone(), statics::initial_value(program, meaning)?)));
+        let fields = bindings.filter_map(|(name, meaning)| {
+            Some((name.clone(), statics::initial_value(program, program.library(method), meaning)?))
+        });
         let values =
             parameters.zip(args).map(|(parameter, arg)| (parameter.name.clone(), arg.clone())).chain(fields).collect();
         Entry {

@@ -1,10 +1,18 @@
 //! The values that static fields have when `main` starts.
 
-use portent_futures::{Expr, UnaryOp};
-use portent_java::{self as java, ExprKind, FieldId, JavaType, Part, Primitive, Program, StmtKind};
+use portent_futures::{Expr, Library, UnaryOp};
+use portent_java::{self as java, ExprKind, FieldId, JavaType, MpiConstant, Part, Primitive, Program, StmtKind};
 
-/// Known only for a static field that its class leaves at its default or sets to a literal, running no other code.
-pub(super) fn initial_value(program: &Program, meaning: &java::Expr) -> Option<Expr> {
+/// Known only for a constant of MPI, and a static field that its class leaves at its default or sets to a literal, running no other code.
+pub(super) fn initial_value(program: &Program, library: Library, meaning: &java::Expr) -> Option<Expr> {
+    if let ExprKind::MpiConstant(constant) = meaning.kind {
+        return match constant {
+            MpiConstant::CommWorld => Some(portent_futures::ExprKind::World.into()),
+            MpiConstant::CommSelf => Some(portent_futures::ExprKind::CommSelf.into()),
+            MpiConstant::RequestNull => None,
+            _ => portent_prove::mpi_constant(constant, library),
+        };
+    }
     let ExprKind::Field(None, id) = meaning.kind else { return None };
     let field = program.field(id);
     let mut value = match field.ty {

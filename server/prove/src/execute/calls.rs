@@ -58,7 +58,7 @@ impl<'p> Executor<'_, 'p> {
             _ => {}
         }
         let targets = self.facts.targets(call);
-        let may_be_lambda = is_abstract && self.facts.may_be_lambda(call.method);
+        let may_be_lambda = !self.facts.lambdas_for(call.method).is_empty();
         if !may_be_lambda && !targets.iter().any(|target| self.facts.is_read_through(*target)) {
             self.record.relies_on.extend(targets);
             return self.call_method(call.method, object, args, expr.span);
@@ -72,7 +72,7 @@ impl<'p> Executor<'_, 'p> {
             _ => cases.push((yes(), None)),
         }
         self.cases(cases, |this, target| match target {
-            None if may_be_lambda => this.invoke_unknown(args, &expr.ty, expr.span),
+            None if may_be_lambda => this.call_some_lambda(call.method, object, args, expr),
             _ => this.call_method(target.unwrap_or(call.method), object, args, expr.span),
         })
     }
@@ -88,9 +88,7 @@ impl<'p> Executor<'_, 'p> {
     ) -> Term {
         self.for_each_object(function, &mut |this, object| {
             let value = match this.heap.kind(&this.logic, object).cloned() {
-                Some(Kind::Closure(closure)) if !is_combinator(member) => {
-                    Some(this.call_closure(&closure, args, result))
-                }
+                Some(Kind::Closure(closure)) => Some(this.call_closure(&closure, args, result)),
                 Some(Kind::Thread(target)) => Some(this.invoke(&target, member, args, result, span)),
                 Some(Kind::Instance(class)) => this
                     .program
@@ -104,7 +102,7 @@ impl<'p> Executor<'_, 'p> {
         })
     }
 
-    fn invoke_unknown(&mut self, args: &[Term], result: &JavaType, span: Span) -> Term {
+    pub(super) fn invoke_unknown(&mut self, args: &[Term], result: &JavaType, span: Span) -> Term {
         if self.facts.may_call_back_with_work() {
             return self.give_up(span, "which function this calls is not known, and some of the program's lambdas communicate or have contracts");
         }
@@ -115,7 +113,7 @@ impl<'p> Executor<'_, 'p> {
         self.unknown("result", result)
     }
 
-    fn call_closure(&mut self, closure: &Closure<'p>, args: &[Term], result: &JavaType) -> Term {
+    pub(super) fn call_closure(&mut self, closure: &Closure<'p>, args: &[Term], result: &JavaType) -> Term {
         if self.activation.depth > DEEPEST_CALL {
             return self.give_up(closure.lambda.body.span, "this lambda calls itself");
         }
@@ -181,6 +179,7 @@ impl<'p> Executor<'_, 'p> {
         };
         let is_costly = depth > 0 || self.n_statements > MOST_STATEMENTS_IN_DETAIL;
         if is_costly && contract.is_none() && !self.hides_work(&effects) {
+            self.check_does_not_wait(callee, span);
             self.apply_effects(&effects, this, &args, span);
             self.may_throw(&effects, span);
             return self.unknown(&format!("{name}()"), &method.result);
@@ -190,6 +189,9 @@ impl<'p> Executor<'_, 'p> {
                 span,
                 format!("`{name}` is recursive, or called too deeply, so it needs a contract with a future"),
             );
+        }
+        if depth > 0 {
+            self.check_does_not_wait(callee, span);
         }
         self.callers.push(callee);
         let value = self.activate(callee, this, args, |own| {
@@ -276,9 +278,4 @@ impl<'p> Executor<'_, 'p> {
             self.state = returned;
         }
     }
-}
-
-/// A method that a function has, and that does not call it.
-fn is_combinator(member: &str) -> bool {
-    matches!(member, "andThen" | "compose" | "negate" | "and" | "or" | "reversed" | "thenComparing")
 }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use portent_futures::{Builtin, Code, Expr, ExprKind, Finding, Process, Span, Type};
-use portent_java::{ClassKind, Clause, Contract, JavaType, MethodId, Spec};
+use portent_java::{ClassKind, Clause, Contract, JavaType, MethodId, Part, Spec};
 
 use super::Executor;
 use super::consume::Demand;
 use super::expressions::non_null;
+use super::forget::Touch;
 use crate::library::is_list;
 use crate::location::{Ghost, Location, element_of};
 use crate::logic::terms::{self, Term, builtin};
@@ -98,6 +99,40 @@ impl<'p> Executor<'_, 'p> {
         span: Span,
         what: &str,
     ) {
+        self.log_reads(clause);
+        self.require_conditions(clause, result, code, span, what);
+    }
+
+    /// A thread's code is executed where it starts, so a clause that reads what it writes would see the write too early.
+    fn log_reads(&mut self, clause: &'p Clause) {
+        if !self.record.threads.are_watched {
+            return;
+        }
+        for (name, meaning) in &clause.bindings {
+            let mentions = |own: &&Expr| own.free_variables().contains(name);
+            let Some(condition) = pure_conditions(clause).find(mentions) else { continue };
+            let mut accesses = self.facts.effects_of(self.activation.method, &[Part::Expr(meaning)], &[]);
+            accesses.accesses.iter_mut().for_each(|access| access.span = condition.span);
+            let mut touches = self.reach(&accesses, &self.activation.this.clone(), &self.state.locals.clone()).touches;
+            let contents =
+                element_of(&meaning.ty).map(Location::Elements).or(is_list(&meaning.ty).then_some(Location::Items));
+            if let Some(location) = contents {
+                let container = self.meaning(meaning);
+                let object = Some(self.backing(&container, &meaning.ty).0);
+                touches.push(Touch { location, object, writes: false, locks: Vec::new(), span: condition.span });
+            }
+            touches.into_iter().for_each(|touch| self.log_touch(touch));
+        }
+    }
+
+    pub(super) fn require_conditions(
+        &mut self,
+        clause: &'p Clause,
+        result: Option<&Term>,
+        code: Code,
+        span: Span,
+        what: &str,
+    ) {
         for (place, goal) in self.conditions(clause, result) {
             let written = self.quote(place);
             self.require(&goal, span, what, |circumstances| {
@@ -108,11 +143,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn conditions(&mut self, clause: &'p Clause, result: Option<&Term>) -> Vec<(Span, Term)> {
-        let written: Vec<&Expr> = clause
-            .conjuncts
-            .iter()
-            .filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None })
-            .collect();
+        let written: Vec<&Expr> = pure_conditions(clause).collect();
         if written.is_empty() || self.is_dead() {
             return Vec::new();
         }
@@ -152,8 +183,10 @@ impl<'p> Executor<'_, 'p> {
             self.note_blocking(span);
         }
         if effects.waits_for_threads {
-            self.wait_for_threads(&method.name, span);
+            self.note_blocking(span);
         }
+        self.check_does_not_wait(callee, span);
+        self.check_callee_leaves_buffers(callee, &effects, this, &args);
         self.activate(callee, this, args.clone(), |own| {
             own.require_precondition(callee, contract, span);
             own.hand_over_permissions(&contract.requires, span, &format!("`{}`", method.name));
@@ -207,6 +240,10 @@ fn futures(clauses: &[Clause]) -> impl Iterator<Item = (&Clause, &Process, Span)
             if let Spec::Future { process, span, .. } = spec { Some((clause, process, *span)) } else { None }
         },
     )
+}
+
+fn pure_conditions(clause: &Clause) -> impl Iterator<Item = &Expr> {
+    clause.conjuncts.iter().filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None })
 }
 
 fn looks_back(clause: &Clause) -> bool {

@@ -151,7 +151,7 @@ impl<'p> Executor<'_, 'p> {
             if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && type_of(right.0) == Type::Int {
                 self.assume_no_exception(&not(&equal(right.0, &int(0))));
             }
-            return arithmetic(op, left.0, right.0);
+            return arithmetic(op, left.1, left.0, right.0);
         }
         if !is_equality {
             return self.unknown("value", result);

@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour, is_list};
+use crate::library::{Behaviour, behaviour, is_exception, is_known_to_wait, is_list, may_wait};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -16,12 +16,30 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn external(&mut self, external: &'p External, expr: &'p Expr) -> Term {
         let written = external.args.as_deref().unwrap_or_default();
         let operands = self.expressions(external.receiver.iter().chain(written));
+        match operands.split_first().filter(|_| external.receiver.is_some()) {
+            Some((receiver, args)) if !self.is_dead() && !self.facts.overrides_of(external).is_empty() => self
+                .for_each_object(receiver, &mut |this, object| {
+                    let value = this.call_override(external, object, args, expr);
+                    this.coerce(value, &expr.ty)
+                }),
+            _ => self.library_call(external, &operands, expr),
+        }
+    }
+
+    pub(super) fn library_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
+        let written = external.args.as_deref().unwrap_or_default();
         let (receiver, args) = operands.split_at(external.receiver.iter().len());
+        if may_wait(external) {
+            if is_known_to_wait(external) {
+                self.note_blocking(expr.span);
+            }
+            self.wait_for_threads(&format!("`{}`", external.member), expr.span);
+        }
         let (span, nothing) = (expr.span, int(0));
         let receiver = receiver.first().unwrap_or(&nothing);
         let known = match behaviour(external) {
             _ if self.is_dead() => Some(int(0)),
-            Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, &operands, &expr.ty))),
+            Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, operands, &expr.ty))),
             Behaviour::Harmless => Some(self.harmless(external, receiver, args, expr)),
             Behaviour::Exit => Some(self.end_run()),
             Behaviour::Missing => Some(self.give_up(
@@ -60,18 +78,15 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
             Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
-            Behaviour::Block => {
-                self.wait_for_threads(&external.member, span);
-                None
-            }
             Behaviour::NewList | Behaviour::ListOf | Behaviour::Other => None,
         };
-        known.unwrap_or_else(|| self.untracked_call(external, &operands, expr))
+        known.unwrap_or_else(|| self.untracked_call(external, operands, expr))
     }
 
     fn harmless(&mut self, external: &External, receiver: &Term, args: &[Term], expr: &Expr) -> Term {
         let is_enum =
             |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
+        args.iter().filter(|_| is_exception(&external.class)).for_each(|kept| self.escape(kept));
         match (&*external.member, args) {
             ("requireNonNull", [value, ..]) => value.clone(),
             ("equals", [other]) if external.receiver.as_ref().is_some_and(|own| is_enum(&own.ty)) => {
@@ -101,7 +116,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// The library may change the arrays and lists that it gets, and call the functions, now or during a later call.
-    fn untracked_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
+    pub(super) fn untracked_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
         for (operand, value) in external.receiver.iter().chain(external.args.iter().flatten()).zip(operands) {
             self.escape(value);
             self.hand_over(external, operand, value);

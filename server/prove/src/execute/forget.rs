@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use crate::facts::{Effects, Root, Target};
 use crate::heap::Kind;
-use crate::library::{is_iterator, may_hold_list};
+use crate::library::is_iterator;
 use crate::location::{Ghost, Location, possible_elements};
 use crate::logic::terms::{Term, int};
 
@@ -96,13 +96,30 @@ impl Executor<'_, '_> {
                     self.poke(touch.location, object, new.clone());
                     forgotten.push(Forgotten { location: touch.location, object: object.clone(), old, new });
                 }
-                None => self.state.memory = self.heap.forget(self.state.memory, Some(touch.location)),
+                None => {
+                    self.forget_views(touch.location, None);
+                    self.state.memory = self.heap.forget(self.state.memory, Some(touch.location));
+                }
             }
         }
         if reach.is_everything {
             self.state.memory = self.heap.forget(self.state.memory, None);
         }
         forgotten
+    }
+
+    /// Before a write to a list, or to an array of objects, that another list may show: `Arrays.asList`, `subList`.
+    pub(super) fn forget_views(&mut self, location: Location, object: Option<&Term>) {
+        let shown = [Location::Items, Location::Elements(None)];
+        if shown.contains(&location)
+            && object.is_none_or(|object| self.heap.may_have_escaped(&self.logic, object))
+            && self.facts.index().has_views
+        {
+            // An array shows no other array.
+            for other in shown.into_iter().filter(|other| location == Location::Items || *other != location) {
+                self.state.memory = self.heap.forget(self.state.memory, Some(other));
+            }
+        }
     }
 
     /// Whether the object is known not to be an array of this kind, or a list.
@@ -126,7 +143,7 @@ impl Executor<'_, '_> {
         let locations = possible_elements(ty)
             .into_iter()
             .map(Location::Elements)
-            .chain(may_hold_list(ty).then_some(Location::Items));
+            .chain(self.facts.may_hold_list(ty).then_some(Location::Items));
         let touches =
             locations.map(|location| Touch { location, object: object.clone(), writes: true, locks: Vec::new(), span });
         self.forget(&Reach::of(touches.collect()));

@@ -63,6 +63,7 @@ impl<'p> Executor<'_, 'p> {
         let n_before =
             entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
         let goes_round = self.state.path.steering(n_before);
+        self.check_loop_can_end(looping, &self.state.path.conditions[n_before..].to_vec());
         self.note_sharing(&entry, &unknowns, &goes_round);
         self.note_counts(&entry, &head.counts, &goes_round, n_earlier_exits);
         let is_back = self.state.path.condition();
@@ -245,7 +246,7 @@ fn drift(statement: &Stmt, local: LocalId, start: &Term, now: &Term) -> Term {
                     (Some(BinaryOp::Add), ExprKind::Int(0..)) => at_most(start, now),
                     (Some(BinaryOp::Subtract), ExprKind::Int(0..)) => at_most(now, start),
                     (Some(BinaryOp::Multiply | BinaryOp::ShiftLeft), ExprKind::Int(1..32)) => from_zero(at_most(start, now)),
-                    (Some(BinaryOp::Divide | BinaryOp::ShiftRight), ExprKind::Int(1..32)) => from_zero(terms::and(&at_most(&int(0), now), &at_most(now, start))),
+                    (Some(BinaryOp::Divide | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned), ExprKind::Int(1..32)) => from_zero(terms::and(&at_most(&int(0), now), &at_most(now, start))),
                     _ => yes(),
                 })
             }

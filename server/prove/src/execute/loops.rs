@@ -1,7 +1,7 @@
 //! Loops: which rule each gets, the parts of a round, and unrolling.
 
 use portent_futures::{Code, Span};
-use portent_java::{JavaType, Loop, Part, Stmt, StmtKind};
+use portent_java::{JavaType, Loop, MethodId, Part, Stmt, StmtKind};
 
 use super::Executor;
 use super::arrays::Stretch;
@@ -24,11 +24,17 @@ pub struct Looping<'p> {
     pub effects: Effects,
     /// Of `for (x : items)`.
     items: Option<(Term, &'p JavaType)>,
+    /// The methods of the workspace that may give those items.
+    iterators: Vec<MethodId>,
 }
 
 impl<'p> Executor<'_, 'p> {
     pub(super) fn repeat(&mut self, statement: &'p Stmt, repeat: &'p Loop) {
         let items = repeat.each.as_ref().map(|(_, items)| (non_null(&self.expression(items)), &items.ty));
+        let iterators = items.iter().flat_map(|(_, ty)| self.facts.iteration_methods(ty)).collect::<Vec<_>>();
+        items.iter().filter(|_| !iterators.is_empty()).for_each(|(object, _)| self.escape(object));
+        // The items that the workspace's own iterator gives are not known.
+        let items = items.map(|(object, ty)| (object, if iterators.is_empty() { ty } else { &JavaType::Unknown }));
         let parts: Vec<Part> =
             repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
         let variable: Vec<_> = repeat.each.iter().map(|(local, _)| *local).collect();
@@ -36,7 +42,8 @@ impl<'p> Executor<'_, 'p> {
         effects.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
         let acts =
             effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
-        let looping = Looping { statement, repeat, effects, items };
+        let looping = Looping { statement, repeat, effects, items, iterators };
+        self.check_does_not_poll(&looping);
         if acts && !names_future(&repeat.invariants) {
             self.repeat_without_invariant(&looping);
         } else if !(repeat.invariants.is_empty() && !has_inner_loop(&repeat.body) && self.unroll(&looping, false)) {
@@ -129,6 +136,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// Leaves the loop where its condition fails.
     fn test(&mut self, looping: &Looping<'p>, position: &Term) {
+        self.run_unseen(&looping.iterators, true, "this loop", self.head_span(looping.statement));
         let goes_on = match (&looping.repeat.condition, &looping.items) {
             (Some(condition), _) => self.condition(condition),
             (_, Some((items, ty))) if element_of(ty).is_some() => less(position, &self.length_of(items)),

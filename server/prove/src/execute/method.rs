@@ -37,6 +37,9 @@ impl<'p> Executor<'_, 'p> {
             let invariants = footprint.bodies.iter().flat_map(|method| self.facts.body_clauses(*method));
             self.shared_sites.extend(self.facts.shared_sites_in(invariants));
         }
+        if let Some(reason) = self.facts.intruding_initialiser(self.root, &footprint.fields) {
+            self.note_undecided(Span::NONE, reason);
+        }
         self.initialise_classes(&footprint.classes);
         self.record.threads.are_watched = effects.starts_threads;
         if effects.initialises || self.is_main() && self.record.undecided.is_empty() {

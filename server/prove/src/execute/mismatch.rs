@@ -1,6 +1,6 @@
 //! Saying how the code and its future differ.
 
-use portent_futures::{Action, Arg, Code, ExprKind, Finding, Process, ProcessKind, Slot, Span};
+use portent_futures::{Action, ActionKind, Arg, Code, ExprKind, Finding, Form, Process, ProcessKind, Slot, Span};
 use portent_smt::{Counterexample, Verdict};
 
 use super::Executor;
@@ -29,13 +29,13 @@ impl Executor<'_, '_> {
                 let shown: Vec<Term> = variables.iter().chain(values).cloned().collect();
                 let goal = any([is_excused.clone(), not(&attempt.is_offered), comparison.agrees.clone()]);
                 if let Verdict::Refuted(example) = self.logic.check(&self.state.path, &goal, &shown) {
+                    let found = self.describe_event(event, Some(attempt));
                     let message = format!(
-                        "{} does not follow the future {}: {}. Expected `{}`, found `{}`",
+                        "{} does not follow the future {}: {}. Expected `{}`, found `{found}`",
                         demand.subject,
                         self.circumstances(&example, &variables),
                         self.difference(event, demand, comparison, &example),
                         self.describe(&attempt.process, &attempt.bindings),
-                        self.describe_event(event, Some(attempt)),
                     );
                     self.report_against(demand, message, attempt.process.span, event.span);
                     return self.suggest_argument(event, demand, attempt, comparison);
@@ -82,6 +82,9 @@ impl Executor<'_, '_> {
             Some(actual) if actual != declared => format!("{who} {actual}"),
             Some(_) if !matches!(slot, Slot::Value | Slot::Data) => format!("{who} on another one of that name"),
             _ if event.is_delegated => format!("which {who} does not promise"),
+            _ if matches!(event.kind, ActionKind::Send(_, Form::Persistent)) => {
+                "but this call sends nothing yet: give the value to the `start` of its request".to_owned()
+            }
             _ => "but the code has no such value: its buffer is empty, or holds no plain numbers".to_owned(),
         };
         format!("the future {verb} {declared}, {other}")
@@ -175,7 +178,7 @@ impl Executor<'_, '_> {
     }
 
     fn describe(&self, process: &Process, bindings: &Bindings) -> String {
-        let named = self.named_values();
+        let named = self.named_and_old_values();
         instantiate(process, bindings, &|term| display(term, &named)).to_string()
     }
 

@@ -17,6 +17,7 @@ mod method;
 mod mismatch;
 mod mpi;
 mod obligations;
+mod overrides;
 mod perform;
 mod permissions;
 mod races;
@@ -25,6 +26,7 @@ mod state;
 mod statements;
 mod statics;
 mod threads;
+mod waits;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -52,6 +54,8 @@ pub struct Executor<'a, 'p> {
     activation: Activation,
     /// The methods being read through, the root first.
     callers: Vec<MethodId>,
+    /// The bodies of the lambdas that are being tried for an unknown one.
+    tried_lambdas: Vec<Span>,
     /// The clause that the current future comes from.
     future_clause: Span,
     /// The future in the precondition.
@@ -63,6 +67,8 @@ pub struct Executor<'a, 'p> {
     row_lengths: Vec<(Term, Term)>,
     /// Set while an annotation's Java variables are read, which is no access by the program.
     is_specifying: bool,
+    /// Set while the body of a callee with a contract is searched for uses of busy buffers, with no future.
+    is_peeking: bool,
     n_statements: usize,
 }
 
@@ -99,12 +105,14 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
         state: State::default(),
         activation: Activation::new(root, Term::int(0)),
         callers: vec![root],
+        tried_lambdas: Vec::new(),
         future_clause: Span::NONE,
         promised: None,
         shared_sites: Vec::new(),
         record: Record::default(),
         row_lengths: Vec::new(),
         is_specifying: false,
+        is_peeking: false,
         n_statements: 0,
     };
     executor.prove_root();

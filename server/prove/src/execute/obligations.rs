@@ -41,7 +41,8 @@ impl Executor<'_, '_> {
     pub(super) fn fault(&mut self, fault: Fault, amend: impl FnOnce(Finding) -> Finding) {
         let happens = self.state.path.decide(&fault.happens);
         // Without a future, the method's faults are found by inference.
-        if is_false(&happens) || self.is_dead() || self.is_specifying || self.state.future.is_none() {
+        if is_false(&happens) || self.is_dead() || self.is_specifying || self.state.future.is_none() && !self.is_peeking
+        {
             return;
         }
         let path = self.state.path.narrowed(&at_most(&int(2), &ExprKind::Size.into()));
@@ -127,7 +128,20 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn display(&self, term: &Term) -> Term {
-        display(term, &self.named_values())
+        display(term, &self.named_and_old_values())
+    }
+
+    /// Without `\old`, a parameter that has been assigned would have two values under one name.
+    pub(super) fn named_and_old_values(&self) -> Vec<(Term, Term)> {
+        let mut named = self.named_values();
+        let n_parameters = self.program.method(self.activation.method).parameters.len();
+        let parameters =
+            self.declared_locals().iter().zip(&self.activation.entry.0).zip(&self.state.locals).take(n_parameters);
+        for ((local, old), _) in parameters.filter(|((_, old), now)| old != now) {
+            let old = old.iter().filter(|old| old.as_var().is_some());
+            named.extend(old.map(|old| (old.clone(), ExprKind::Old(Term::var(local.name.clone())).into())));
+        }
+        named
     }
 
     /// The values of the variables that the user declared, where those are not constants.

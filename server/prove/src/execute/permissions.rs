@@ -256,7 +256,9 @@ impl<'p> Executor<'_, 'p> {
     /// Requires the lock's invariant, before other code may take the lock.
     pub(super) fn publish(&mut self, lock: &Lock, span: Span) {
         let what = format!("the invariant of `{}`", self.program.field(lock.field).name);
-        self.with_invariant(lock, |this, invariant| this.require_clause(invariant, None, Code::Invariant, span, &what));
+        self.with_invariant(lock, |this, invariant| {
+            this.require_conditions(invariant, None, Code::Invariant, span, &what)
+        });
     }
 
     pub(super) fn assume_unlocked(&mut self, lock: &Lock) {

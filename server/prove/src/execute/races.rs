@@ -6,7 +6,7 @@ use super::Executor;
 use super::forget::{Reach, Touch};
 use super::threads::Started;
 use crate::location::{Ghost, Location};
-use crate::logic::terms::{Term, all, is_false, is_true, not, yes};
+use crate::logic::terms::{Term, all, and, any, is_false, is_true, not, yes};
 
 #[derive(Clone)]
 pub struct Logged {
@@ -51,9 +51,51 @@ impl Executor<'_, '_> {
         }
     }
 
+    /// Each thread on a cycle of "takes one lock while it holds another" may wait for the next.
+    fn check_lock_order(&mut self, own: &[Logged], beside: &[Logged], start: Span) {
+        let is_nested = |own: &&Logged| {
+            own.touch.location == Ghost::Monitor.into() && !own.touch.writes && !own.touch.locks.is_empty()
+        };
+        let others: Vec<&Logged> = beside.iter().filter(is_nested).collect();
+        for first in own.iter().filter(is_nested) {
+            let (mut chain, mut next) = (vec![first], 0);
+            while let Some(&last) = chain.get(next) {
+                next += 1;
+                for &other in &others {
+                    let is_apart = other.touch.locks.iter().all(|lock| !first.touch.locks.contains(lock));
+                    let blocks = self.holds(other, last);
+                    if !is_apart || is_false(&blocks) || chain.iter().any(|known| std::ptr::eq(*known, other)) {
+                        continue;
+                    }
+                    chain.push(other);
+                    let closes = and(&blocks, &self.holds(first, other));
+                    if self.proves(&not(&all([closes.clone(), first.path.clone(), other.path.clone()]))) {
+                        continue;
+                    }
+                    if !is_true(&closes) || !std::ptr::eq(last, first) {
+                        let reason = "threads may take their locks in a circle here, and then wait for each other";
+                        return self.note_undecided(other.touch.span, reason);
+                    }
+                    let message = "two threads take two locks in opposite orders, so each may wait for the other for ever; \
+                                   take them in one order";
+                    let finding = Finding::error(Code::Permission, other.touch.span, message)
+                        .with_related(first.touch.span, "the other thread takes its second lock here");
+                    return self.report(finding.with_related(start, "the thread is started here"));
+                }
+            }
+        }
+    }
+
+    /// That `holder` holds the lock that `taker` takes.
+    fn holds(&mut self, holder: &Logged, taker: &Logged) -> Term {
+        let Some(taken) = &taker.touch.object else { return self.logic.coin() };
+        any(holder.touch.locks.iter().map(|lock| self.same(lock, taken)).collect::<Vec<_>>())
+    }
+
     /// Compares what the thread does with all that has been done since it was started.
     pub(super) fn check_races(&mut self, thread: &Started) {
         let log = self.record.threads.log.clone();
+        self.check_lock_order(&log[thread.log.clone()], &log[thread.log.end..], thread.span);
         let mut reported = Vec::new();
         for (own, other) in
             log[thread.log.clone()].iter().flat_map(|own| log[thread.log.end..].iter().map(move |other| (own, other)))

@@ -274,6 +274,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn poke(&mut self, location: impl Into<Location>, object: &Term, value: Term) {
         let location = location.into();
         let value = self.logic.compact(&self.heap.describe(location, object), value);
+        self.forget_views(location, Some(object));
         self.state.memory = self.heap.write(self.state.memory, location, object, value);
     }
 

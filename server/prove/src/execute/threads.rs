@@ -282,14 +282,6 @@ impl Executor<'_, '_> {
         self.record.threads.n_forked > 0 || self.running().iter().any(|thread| thread.has_side)
     }
 
-    /// A wait for another thread could make the sides of a `||` run one after the other.
-    pub(super) fn wait_for_threads(&mut self, name: &str, span: Span) {
-        self.note_blocking(span);
-        if self.is_forked() {
-            self.give_up(span, format!("`{name}` may wait for another thread while the future is split, which only `join()` and `synchronized` may do"));
-        }
-    }
-
     /// Whether just those threads are running that were at `earlier`.
     pub(super) fn has_same_threads(&mut self, earlier: Memory) -> bool {
         self.record.threads.started.clone().iter().all(|thread| {

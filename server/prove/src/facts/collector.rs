@@ -9,7 +9,9 @@ use portent_java::{
 
 use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
-use crate::library::{Behaviour, behaviour, is_iterator, may_hold_list};
+use crate::library::{
+    Behaviour, behaviour, is_exception, is_iterator, is_known_to_wait, may_observe_threads, may_wait,
+};
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
 
 const LONGEST_PATH: usize = 6;
@@ -60,7 +62,14 @@ impl<'f, 'p> Collector<'f, 'p> {
             StmtKind::Unsupported(_) => self.unreadable(),
             StmtKind::Declare(local, _) => _ = self.declared.insert(*local),
             StmtKind::Throw(exception) => self.effects.add_throw(&exception.ty),
-            StmtKind::Loop(repeat) => repeat.each.iter().for_each(|(_, items)| self.contents(items, false)),
+            StmtKind::Loop(repeat) => {
+                for (_, items) in repeat.each.iter() {
+                    self.contents(items, false);
+                    for method in self.facts.iteration_methods(&items.ty) {
+                        self.call(method, &Some(Target::Any), &[]);
+                    }
+                }
+            }
             StmtKind::Synchronized(lock, body) => {
                 self.expression(lock);
                 self.effects.has_obligations |= matches!(lock.kind, ExprKind::Field(_, field) if self.facts.program.lock_invariant(field).is_some());
@@ -95,8 +104,7 @@ impl<'f, 'p> Collector<'f, 'p> {
                     .map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
                 self.facts.targets(call).into_iter().for_each(|callee| self.call(callee, &receiver, &call.args));
                 // A lambda may stand behind a method that has no body.
-                self.effects.calls_unknown |=
-                    self.facts.program.body(call.method).is_none() && self.facts.may_be_lambda(call.method);
+                self.effects.calls_unknown |= !self.facts.lambdas_for(call.method).is_empty();
             }
             ExprKind::New { constructor, args, .. } => {
                 self.call(*constructor, &None, args);
@@ -140,7 +148,7 @@ impl<'f, 'p> Collector<'f, 'p> {
     /// Of an array, a buffer or a list.
     fn contents(&mut self, container: &Expr, writes: bool) {
         let origin = if is_iterator(&container.ty) { Some(Target::Any) } else { self.origin(container, 0) };
-        let items = may_hold_list(&container.ty).then_some(Location::Items);
+        let items = self.facts.may_hold_list(&container.ty).then_some(Location::Items);
         for location in possible_elements(&container.ty).into_iter().map(Location::Elements).chain(items) {
             self.access_through(location, origin.clone(), writes, container.span, is_buffer(&container.ty));
         }
@@ -195,6 +203,11 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn call(&mut self, callee: MethodId, receiver: &Origin, args: &[Expr]) {
+        let args: Vec<Origin> = args.iter().filter(|_| self.follows_calls).map(|arg| self.origin(arg, 0)).collect();
+        self.call_with(callee, receiver, &args);
+    }
+
+    fn call_with(&mut self, callee: MethodId, receiver: &Origin, args: &[Origin]) {
         self.effects.has_obligations |= self.facts.program.contract(callee).is_some();
         if !self.follows_calls {
             return;
@@ -204,7 +217,6 @@ impl<'f, 'p> Collector<'f, 'p> {
         if effects.communicates || effects.waits_for_threads {
             self.block(self.facts.program.method(callee).name_span);
         }
-        let args: Vec<Origin> = args.iter().map(|arg| self.origin(arg, 0)).collect();
         let here = |target: &Target| match target {
             Target::Path(Root::This, fields) => extend(receiver.clone(), fields),
             Target::Path(Root::Local(local), fields) => {
@@ -234,11 +246,24 @@ impl<'f, 'p> Collector<'f, 'p> {
     fn external(&mut self, external: &'p External, span: Span) {
         let kind = behaviour(external);
         let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
+        let overrides = if kind == Behaviour::Invoke { Vec::new() } else { self.facts.overrides_of(external) };
         let keeps_nothing =
             matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray)
-                && &*external.member != "requireNonNull";
+                && &*external.member != "requireNonNull"
+                && !is_exception(&external.class)
+                && overrides.is_empty();
+        for &method in &overrides {
+            self.call(method, &receiver.and_then(|own| self.origin(own, 0)), args);
+        }
+        self.effects.observes_threads |= may_observe_threads(external);
+        if may_wait(external) {
+            self.effects.waits_for_threads = true;
+            if is_known_to_wait(external) {
+                self.block(span);
+            }
+        }
         receiver.into_iter().for_each(|receiver| {
-            if matches!(kind, Behaviour::Other | Behaviour::Buffer) {
+            if matches!(kind, Behaviour::Other | Behaviour::Buffer) || !overrides.is_empty() {
                 self.expression(receiver)
             } else {
                 self.borrow(receiver)
@@ -255,10 +280,9 @@ impl<'f, 'p> Collector<'f, 'p> {
                 // The body of a thread that is made here has been visited.
                 self.effects.calls_unknown |= receiver.is_some_and(|thread| !self.is_made_here(thread));
             }
-            Behaviour::JoinThread | Behaviour::Block => {
-                self.effects.waits_for_threads |= kind == Behaviour::Block;
-                self.effects.joins_threads |= kind == Behaviour::JoinThread;
-                self.effects.has_obligations |= kind == Behaviour::JoinThread;
+            Behaviour::JoinThread => {
+                self.effects.joins_threads = true;
+                self.effects.has_obligations = true;
                 self.effects.calls_library = true;
                 self.block(span);
             }
@@ -326,6 +350,10 @@ impl<'f, 'p> Collector<'f, 'p> {
                 _ => {}
             }
         }
+        for method in self.facts.operation_methods(call) {
+            self.call_with(method, &Some(Target::Any), &vec![None; self.facts.program.method(method).parameters.len()]);
+        }
+        self.effects.makes_requests |= kind.is_some_and(ActionKind::makes_request);
         self.effects.communicates |= is_communication(call.op);
         self.effects.initialises |= call.op == MpiOp::Init;
         self.effects.finalizes |= kind == Some(ActionKind::Finalize);
@@ -363,18 +391,5 @@ fn extend(origin: Origin, more: &[portent_java::FieldId]) -> Origin {
             Some(Target::Path(root, [&fields, more].concat()))
         }
         _ => Some(Target::Any),
-    }
-}
-
-impl Facts<'_> {
-    /// Whether some lambda of the program may implement this abstract method.
-    pub fn may_be_lambda(&self, method: MethodId) -> bool {
-        let owner = JavaType::Class(self.program.method(method).class);
-        let implements = |lambda: &Expr| match &lambda.ty {
-            JavaType::Class(class) => self.program.is_subtype(*class, &owner),
-            ty => *ty == JavaType::Unknown,
-        };
-        self.program.class(self.program.method(method).class).kind == portent_java::ClassKind::Interface
-            && self.index().lambdas.iter().any(|(_, lambda)| implements(lambda))
     }
 }

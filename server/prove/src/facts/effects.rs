@@ -29,6 +29,9 @@ pub struct Effects {
     pub starts_threads: bool,
     pub joins_threads: bool,
     pub waits_for_threads: bool,
+    /// It asks a library something that another thread may change.
+    pub observes_threads: bool,
+    pub makes_requests: bool,
     pub communicates: bool,
     pub initialises: bool,
     pub finalizes: bool,
@@ -68,6 +71,24 @@ impl Effects {
         self.accesses.iter().filter(|access| access.writes)
     }
 
+    pub fn uses_arrays(&self) -> bool {
+        self.accesses.iter().any(|access| matches!(access.location, Location::Elements(_)))
+    }
+
+    /// For a call on objects that are not known. Unless it `gets_objects` of the program, its arguments are new ones.
+    pub fn anywhere(&self, gets_objects: bool) -> Effects {
+        let mut effects = Effects::default();
+        effects.absorb_flags(self);
+        for mut access in self.accesses.iter().cloned() {
+            let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics | Root::Class(_), _));
+            if gets_objects || !matches!(access.target, Target::Path(Root::Local(_), _)) {
+                access.locks.retain(is_static);
+                effects.add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
+            }
+        }
+        effects
+    }
+
     /// Takes over all that does not depend on which objects the other code is given.
     pub(super) fn absorb_flags(&mut self, other: &Effects) {
         self.calls_unknown |= other.calls_unknown;
@@ -76,6 +97,8 @@ impl Effects {
         self.starts_threads |= other.starts_threads;
         self.joins_threads |= other.joins_threads;
         self.waits_for_threads |= other.waits_for_threads;
+        self.observes_threads |= other.observes_threads;
+        self.makes_requests |= other.makes_requests;
         self.communicates |= other.communicates;
         self.initialises |= other.initialises;
         self.finalizes |= other.finalizes;
@@ -123,12 +146,7 @@ impl<'p> Facts<'p> {
             let mut effects = Effects::default();
             for own in reachable.into_iter().map(|callee| self.collect(callee, false)) {
                 effects.absorb_flags(&own);
-                for mut access in own.accesses {
-                    let is_static = |target: &Target| matches!(target, Target::Path(Root::Statics | Root::Class(_), _));
-                    access.locks.retain(is_static);
-                    effects
-                        .add(Access { target: Some(access.target).filter(is_static).unwrap_or(Target::Any), ..access });
-                }
+                own.anywhere(true).accesses.into_iter().for_each(|access| effects.add(access));
             }
             effects.widen_unstable_paths();
             Arc::new(effects)

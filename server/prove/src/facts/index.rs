@@ -6,7 +6,7 @@ use portent_futures::Span;
 use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, MpiConstant, Part, Stmt, StmtKind};
 
 use super::{Effects, Facts, is_closing};
-use crate::library::{Behaviour, behaviour};
+use crate::library::{Behaviour, behaviour, makes_view};
 
 #[derive(Default)]
 pub struct Index<'p> {
@@ -24,6 +24,8 @@ pub struct Index<'p> {
     /// Every `try` statement.
     handlers: Vec<Handler<'p>>,
     pub starts_threads: bool,
+    /// Some list shows the items of another, or of an array.
+    pub has_views: bool,
     pub names_null_request: bool,
 }
 
@@ -126,7 +128,11 @@ impl<'p> Index<'p> {
             ExprKind::Field(_, field) if matches!(expr.ty, JavaType::Array(_)) => _ = self.shared_arrays.insert(*field),
             ExprKind::Lambda(_) => self.lambdas.push((method, expr)),
             ExprKind::MpiConstant(constant) => self.names_null_request |= *constant == MpiConstant::RequestNull,
-            ExprKind::External(external) => self.starts_threads |= behaviour(external) == Behaviour::StartThread,
+            ExprKind::External(external) => {
+                self.starts_threads |= behaviour(external) == Behaviour::StartThread;
+                self.has_views |= makes_view(external);
+                args = external.args.as_deref().unwrap_or_default();
+            }
             ExprKind::Assign { target, op, value, .. } => {
                 if let ExprKind::Field(_, field) = target.kind {
                     self.assignments.entry(field).or_default().push((method, op.is_none().then_some(value)));

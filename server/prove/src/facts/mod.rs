@@ -3,15 +3,18 @@
 mod choices;
 mod collector;
 mod effects;
+mod hidden;
 mod index;
 mod locals;
 mod order;
+mod polling;
 mod settled;
 
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use portent_futures::Name;
 use portent_java::{
     Call, ClassId, Clause, Contract, Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Part, Program, Resource,
     Spec, Stmt, StmtKind,
@@ -21,7 +24,7 @@ pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
 use self::locals::Locals;
 pub use self::settled::{Known, Settled};
-use crate::library::is_function_class;
+use crate::library::{self, Behaviour, behaviour, is_function_class};
 
 pub struct Facts<'p> {
     pub program: &'p Program,
@@ -29,6 +32,8 @@ pub struct Facts<'p> {
     may_call_back_with_work: OnceLock<bool>,
     callback_throws: OnceLock<Vec<JavaType>>,
     is_ever_caught: Memo<JavaType, bool>,
+    by_name: OnceLock<HashMap<Name, Vec<MethodId>>>,
+    touched_classes: Memo<MethodId, Arc<[ClassId]>>,
     locals: Memo<MethodId, Arc<Locals<'p>>>,
     callees: Memo<MethodId, Arc<[MethodId]>>,
     effects: Memo<MethodId, Arc<Effects>>,
@@ -65,6 +70,8 @@ impl<'p> Facts<'p> {
             may_call_back_with_work: OnceLock::new(),
             callback_throws: OnceLock::new(),
             is_ever_caught: Memo::default(),
+            by_name: OnceLock::new(),
+            touched_classes: Memo::default(),
             locals: Memo::default(),
             callees: Memo::default(),
             effects: Memo::default(),
@@ -92,6 +99,8 @@ impl<'p> Facts<'p> {
         match &expr.kind {
             ExprKind::Call(call) => self.targets(call),
             ExprKind::New { constructor, .. } => vec![*constructor],
+            ExprKind::External(external) if behaviour(external) != Behaviour::Invoke => self.overrides_of(external),
+            ExprKind::Mpi(call) => self.operation_methods(call),
             _ => Vec::new(),
         }
     }
@@ -116,6 +125,12 @@ impl<'p> Facts<'p> {
                 .any(|class| !self.callbacks_of(class).is_empty()),
             _ => false,
         }
+    }
+
+    /// Whether a value of this type may be a list, or a view that can change one.
+    pub fn may_hold_list(&self, ty: &JavaType) -> bool {
+        library::may_hold_list(ty)
+            || ty.as_class().is_some_and(|class| self.program.is_subtype(class, &JavaType::named("List")))
     }
 
     fn callbacks_of(&self, class: ClassId) -> Vec<MethodId> {
@@ -154,8 +169,16 @@ impl<'p> Facts<'p> {
         self.callees.get(method, || {
             let mut callees = Vec::new();
             if let Some(body) = self.program.body(method) {
-                Part::Stmt(&body.block)
-                    .for_each_expr(|expr| callees.extend(self.invoked(expr).into_iter().chain(self.callbacks(expr))));
+                Part::Stmt(&body.block).walk(&mut |part| {
+                    match part {
+                        Part::Expr(expr) => callees.extend(self.invoked(expr).into_iter().chain(self.callbacks(expr))),
+                        Part::Stmt(Stmt { kind: StmtKind::Loop(repeat), .. }) => {
+                            callees.extend(repeat.each.iter().flat_map(|(_, items)| self.iteration_methods(&items.ty)));
+                        }
+                        Part::Stmt(_) => {}
+                    }
+                    true
+                });
             }
             callees.into()
         })
@@ -179,7 +202,7 @@ impl<'p> Facts<'p> {
         self.program.contract(method).is_none_or(|contract| {
             effects().initialises
                 || effects().finalizes
-                || !has_future(contract) && self.program.may_communicate(method)
+                || !has_future(contract) && (self.program.may_communicate(method) || effects().communicates)
         })
     }
 

@@ -179,8 +179,11 @@ impl Walk<'_, '_> {
         let outcomes: Vec<Outcome> = bodies.collect::<Vec<_>>().into_iter().map(|method| self.method(method)).collect();
         self.may_read_unset |= outcomes.iter().any(|outcome| outcome.may_read_unset);
         let is_on_this = matches!(&expr.kind, ExprKind::Call(call) if call.receiver.as_ref().is_none_or(|own| matches!(own.kind, ExprKind::This)));
-        let sets =
-            (self.is_single || is_on_this) && !outcomes.is_empty() && outcomes.iter().all(|outcome| outcome.sets);
+        let is_certain = !matches!(expr.kind, ExprKind::External(_) | ExprKind::Mpi(_));
+        let sets = is_certain
+            && (self.is_single || is_on_this)
+            && !outcomes.is_empty()
+            && outcomes.iter().all(|outcome| outcome.sets);
         if !sets {
             self.facts
                 .callbacks(expr)

@@ -77,6 +77,15 @@ impl Facts<'_> {
             && !index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name))
     }
 
+    /// For each variable of the method, the one value that it ever gets.
+    pub fn settled_locals(&self, method: MethodId) -> Vec<Option<Known>> {
+        let value = |local: usize| {
+            let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+            evaluation.local(method, LocalId(local as u32)).filter(|_| !evaluation.is_doubtful)
+        };
+        (0..self.program.body(method).map_or(0, |body| body.locals.len())).map(value).collect()
+    }
+
     /// What every call passes for a parameter.
     pub fn passed_as(&self, method: MethodId, position: usize) -> Option<Term> {
         let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
@@ -184,7 +193,7 @@ impl Evaluation<'_, '_> {
                 let compares_boxes =
                     matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
                 left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
-                arithmetic(*op, &self.value(method, left)?, &self.value(method, right)?)
+                arithmetic(*op, &left.ty, &self.value(method, left)?, &self.value(method, right)?)
             }
             ExprKind::Conditional(condition, then, otherwise) => conditional(
                 &self.value(method, condition)?,

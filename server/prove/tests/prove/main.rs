@@ -8,6 +8,7 @@ mod control;
 mod data;
 mod faults;
 mod fields;
+mod library;
 mod mpi;
 mod mutation;
 mod threads;

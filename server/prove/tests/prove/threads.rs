@@ -120,3 +120,74 @@ fn a_lock_guards_its_invariant() {
         ],
     );
 }
+
+#[test]
+fn sides_may_not_wait_for_each_other_unseen() {
+    let waits = Unknown("may wait for another thread");
+    check(
+        "static final Object lock = new Object();
+        static boolean sent;
+        static boolean isSent() { synchronized (lock) { return sent; } }
+        //@ requires true;
+        static void spin() { while (!isSent()) { } }
+        //@ future send(1, 0) || recv(1, 0);
+        static void run(java.util.concurrent.Semaphore gate, java.util.concurrent.CompletableFuture<Integer> done,
+                java.util.concurrent.atomic.AtomicInteger count) throws Exception {
+            Thread t = new Thread(() -> { send(1, 0, 0); gate.release(); synchronized (lock) { sent = true; } });
+            t.start(); Thread.sleep(1); recv(1, 0); t.join();
+        }",
+        &[
+            ("Thread.sleep(1);", "for (int i = 0; i < 100; i++) if (isSent()) count.incrementAndGet();", Proved),
+            ("Thread.sleep(1);", "while (!isSent()) { }", waits),
+            (
+                "Thread.sleep(1);",
+                "for (boolean seen = false; !seen;) synchronized (lock) { if (sent) seen = true; }",
+                waits,
+            ),
+            ("Thread.sleep(1);", "while (true) if (count.get() > 0) break;", waits),
+            ("Thread.sleep(1);", "spin();", waits),
+            ("Thread.sleep(1);", "while (t.isAlive()) Thread.sleep(1);", waits),
+            ("Thread.sleep(1);", "t.join(0);", waits),
+            ("Thread.sleep(1);", "gate.acquireUninterruptibly();", waits),
+            ("Thread.sleep(1);", "done.join();", waits),
+        ],
+    );
+}
+
+#[test]
+fn locks_are_taken_in_one_order() {
+    check(
+        "static final Object a = new Object(), b = new Object(), gate = new Object();
+        static void up() { synchronized (a) { synchronized (b) { } } }
+        static void down() { synchronized (b) { synchronized (a) { } } }
+        //@ future skip;
+        static void run() throws Exception { Thread t = new Thread(() -> up()); t.start(); up(); t.join(); down(); }",
+        &[
+            ("up(); t.join();", "down(); t.join();", PERMISSION),
+            (
+                "up()); t.start(); up();",
+                "{ synchronized (gate) { up(); } }); t.start(); synchronized (gate) { down(); }",
+                Proved,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_clause_may_not_read_what_a_thread_writes() {
+    check(
+        "static int x;
+        //@ requires x == 1;
+        static void needs() { }
+        //@ future skip;
+        static void run() throws Exception {
+            int[] a = {0};
+            Thread t = new Thread(() -> { x = 1; a[0] = 1; });
+            t.start(); t.join(); needs();
+        }",
+        &[
+            ("t.join(); needs();", "needs(); t.join();", PERMISSION),
+            ("t.join();", "/*@ assert a[0] == 1; @*/ t.join();", PERMISSION),
+        ],
+    );
+}

@@ -98,8 +98,62 @@ impl Encoder<'_> {
             | (Intersect | Without, Shape::Set, [_, _])
             | (Pick, Shape::Seq, [_, _])
             | (Remove, _, [_, _]) => built(shape),
+            (Intersect | Without, Shape::Seq, [whole, other]) => self.filtered(whole, other, builtin == Intersect),
+            (IndexOf, Shape::Seq, [whole, item]) => self.index_of(whole, item),
             _ => None,
         }
+    }
+
+    /// The elements of a sequence whose length is known.
+    fn short_elements(&mut self, sequence: &Term) -> Option<Vec<Term>> {
+        matches!(sequence, Term::Collection(own) if own.shape == Shape::Seq).then_some(())?;
+        let length = self.length(sequence).parse::<u32>().ok().filter(|length| *length <= LONGEST_LISTED)?;
+        Some((0..length).map(|index| self.element(sequence, &numeral(index))).collect())
+    }
+
+    fn ends_of_range(&mut self, sequence: &Term) -> Option<[Text; 2]> {
+        let Term::Collection(collection) = sequence else { return None };
+        let Form::Built(Builtin::Range, ends) = &collection.form else { return None };
+        Some([&ends[0], &ends[1]].map(|end| self.as_int(end)))
+    }
+
+    /// The elements of `whole` that are in `other`, or are not. It is exact for a short sequence, and for a range less one.
+    fn filtered(&mut self, whole: &Term, other: &Term, keeps_common: bool) -> Option<Term> {
+        let built = |builtin, args: [&Term; 2]| {
+            Collection::term(Shape::Seq, Form::Built(builtin, args.map(Term::clone).into()))
+        };
+        let shape = if let Term::Collection(other) = other { other.shape } else { return None };
+        if let Some(items) = self.short_elements(whole) {
+            return Some(items.iter().fold(Collection::sequence(Vec::new()), |kept, item| {
+                let (is_common, longer) = (self.contains(shape, other, item), built(Builtin::Append, [&kept, item]));
+                let (then, otherwise) = if keeps_common { (longer, kept) } else { (kept, longer) };
+                Collection::either(Shape::Seq, is_common, then, otherwise)
+            }));
+        }
+        let [low, high] = self.ends_of_range(whole).filter(|_| !keeps_common)?;
+        let (mut rest, mut removed) = (whole.clone(), Vec::<(Text, Text)>::new());
+        for item in self.short_elements(other)? {
+            let item = self.as_int(&item);
+            let is_new: String = removed.iter().map(|(earlier, _)| format!(" (distinct {item} {earlier})")).collect();
+            let gaps: String =
+                removed.iter().map(|(earlier, was)| format!(" (ite (and {was} (< {earlier} {item})) 1 0)")).collect();
+            let is_there = self.script.bool(format!("(and (<= {low} {item} {high}){is_new})"));
+            let position = Term::Int(self.script.int(format!("(- {item} {low}{gaps})")));
+            rest = Collection::either(Shape::Seq, is_there.clone(), built(Builtin::Remove, [&rest, &position]), rest);
+            removed.push((item, is_there));
+        }
+        Some(rest)
+    }
+
+    fn index_of(&mut self, whole: &Term, item: &Term) -> Option<Term> {
+        let text = if let Some([low, high]) = self.ends_of_range(whole) {
+            let item = self.as_int(item);
+            format!("(ite (<= {low} {item} {high}) (- {item} {low}) (- 1))")
+        } else {
+            let items = self.short_elements(whole)?.into_iter().enumerate().rev();
+            items.fold("(- 1)".into(), |later, (at, own)| format!("(ite {} {at} {later})", self.same(&own, item)))
+        };
+        Some(Term::Int(self.script.int(text)))
     }
 
     pub fn length(&mut self, collection: &Term) -> Text {

@@ -1,6 +1,6 @@
 //! Collectives: which part of which buffer each rank gives and gets.
 
-use portent_futures::{ActionKind, Builtin, Collective, Form, Library, Slot};
+use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Form, Library, ReduceOp, Slot};
 use portent_java::{Primitive, Role};
 
 use super::Call;
@@ -38,6 +38,12 @@ impl<'p> Executor<'_, 'p> {
                 let spoils = if collective == Collective::Scatter { not(&sent.is_used) } else { yes() };
                 self.spoil_where(&spoils, &sent.region);
             }
+        }
+        if event
+            .input(Slot::Op)
+            .is_some_and(|op| !matches!(*op.kind, ExprKind::Operation(own) if own != ReduceOp::User))
+        {
+            self.run_unseen(&self.facts.operation_methods(call.java), false, "the operation", call.span);
         }
         let mut outcome = event.clone();
         received

@@ -15,6 +15,8 @@ use crate::logic::terms::{
 };
 use crate::operators;
 
+const MOST_LISTED: i64 = 64;
+
 impl Executor<'_, '_> {
     pub(in crate::execute) fn mpi_constant(&mut self, constant: MpiConstant, ty: &JavaType) -> Term {
         match constant {
@@ -101,6 +103,9 @@ impl Executor<'_, '_> {
         }
         let (own, other) = (self.members(subject), self.members(&call.value(Role::OtherGroup)));
         let ranks = self.elements(Some(Primitive::Int), &call.value(Role::Ranks));
+        if let (MpiOp::GroupInclude | MpiOp::GroupExclude, Some(listed)) = (op, terms::items(&ranks)) {
+            listed.iter().for_each(|rank| self.require_member(call, &own, rank));
+        }
         let members = match op {
             MpiOp::GroupSize => return length(&own),
             MpiOp::GroupRank => return self.rank_in_group(&own, &ExprKind::Rank.into()),
@@ -115,12 +120,22 @@ impl Executor<'_, '_> {
             MpiOp::GroupIntersection => builtin(Builtin::Intersect, [&own, &other]),
             MpiOp::GroupDifference => builtin(Builtin::Without, [&own, &other]),
             MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude => {
-                let named = builtin(Builtin::Pick, [&own, &self.ranks_in_ranges(&call.value(Role::Ranks))]);
+                let ranks = self.ranks_in_ranges(&call.value(Role::Ranks));
+                let ranks = ranks.unwrap_or_else(|| self.logic.fresh("listed ranks", &terms::sequence_of(Type::Int)));
+                let named = builtin(Builtin::Pick, [&own, &ranks]);
                 if op == MpiOp::GroupRangeInclude { named } else { builtin(Builtin::Without, [&own, &named]) }
             }
             _ => return self.unknown("value", call.result),
         };
         self.group(members)
+    }
+
+    fn require_member(&mut self, call: &Call, group: &Term, rank: &Term) {
+        let (size, name) = (length(group), &call.java.name);
+        let exists = terms::within(&int(0), rank, &size);
+        let message = format!("`{name}` is given rank {{0}}, but the group has only {{1}} ranks");
+        self.invalid(call, not(&exists), message, &[rank, &size], true);
+        self.assume(&exists);
     }
 
     fn rank_in_group(&self, group: &Term, world_rank: &Term) -> Term {
@@ -132,19 +147,27 @@ impl Executor<'_, '_> {
         }
     }
 
-    /// Each range is a first rank, a last rank and a stride. Only strides of 1 are followed.
-    fn ranks_in_ranges(&mut self, ranges: &Term) -> Term {
+    /// Each range is a first rank, a last rank and a stride. Other strides than 1 are followed between constants.
+    fn ranks_in_ranges(&mut self, ranges: &Term) -> Option<Term> {
         let ranges = self.elements(None, ranges);
-        let listed = terms::items(&ranges).and_then(|ranges| {
+        terms::items(&ranges).and_then(|ranges| {
             ranges.iter().try_fold(seq([]), |ranks, range| {
                 match terms::items(&self.elements(Some(Primitive::Int), range))? {
                     [first, last, stride] if stride.as_int() == Some(1) => {
                         Some(builtin(Builtin::Concat, [&ranks, &builtin(Builtin::Range, [first, last])]))
                     }
+                    [first, last, stride] => {
+                        let (first, last, stride) = (first.as_int()?, last.as_int()?, stride.as_int()?);
+                        let n_steps =
+                            last.checked_sub(first)?.checked_div(stride).filter(|n| (0..MOST_LISTED).contains(n))?;
+                        Some(builtin(
+                            Builtin::Concat,
+                            [&ranks, &seq((0..=n_steps).map(|step| int(first + step * stride)))],
+                        ))
+                    }
                     _ => None,
                 }
             })
-        });
-        listed.unwrap_or_else(|| self.logic.fresh("ranks", &terms::sequence_of(Type::Int)))
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Requests: posting, starting and completing them, and the buffers that they hold meanwhile.
 
 use portent_futures::{ActionKind, Code, Completion, Finding, Form, Library, Quantifier, Severity, Slot, Span, Type};
-use portent_java::{Returns, Role};
+use portent_java::{MethodId, Returns, Role};
 
 use super::Call;
 use super::point_to_point::{ENVELOPE, Half};
@@ -10,6 +10,7 @@ use crate::execute::arrays::Stretch;
 use crate::execute::forget::{Reach, Touch};
 use crate::execute::obligations::Fault;
 use crate::execute::perform::Event;
+use crate::facts::Effects;
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME};
 use crate::logic::terms::{
     self, Term, all, and, at_most, conditional, equal, implies, index, int, is_false, length, no, not, or, seq, within,
@@ -83,6 +84,49 @@ impl<'p> Executor<'_, 'p> {
                 });
             }
         }
+    }
+
+    /// A contract does not say which elements its method uses, so the body is searched where a request may hold some.
+    pub(in crate::execute) fn check_callee_leaves_buffers(
+        &mut self,
+        callee: MethodId,
+        effects: &Effects,
+        this: &Term,
+        args: &[Option<Term>],
+    ) {
+        let is_checked = self.state.future.is_some() || self.is_peeking;
+        let is_plain = self.program.overrides(callee).is_empty() && !self.callers.contains(&callee);
+        if self.record.requests.is_empty() || !is_checked || !is_plain || !self.may_use_busy_buffer(effects, this, args)
+        {
+            return;
+        }
+        let Some(body) = self.program.body(callee) else { return };
+        let (checkpoint, was_peeking) = (self.checkpoint(), std::mem::replace(&mut self.is_peeking, true));
+        self.state.future = None;
+        self.callers.push(callee);
+        self.activate(callee, this, args.to_vec(), |own| own.statement(&body.block));
+        self.callers.pop();
+        let findings = std::mem::take(&mut self.record.findings);
+        self.is_peeking = was_peeking;
+        self.restore(&checkpoint);
+        for finding in findings.into_iter().filter(|finding| finding.code == Code::BufferInUse) {
+            if !self.record.findings.contains(&finding) {
+                self.report(finding);
+            }
+        }
+    }
+
+    fn may_use_busy_buffer(&mut self, effects: &Effects, this: &Term, args: &[Option<Term>]) -> bool {
+        let mut used = self.reach(effects, this, args).touches;
+        used.retain(|touch| matches!(touch.location, Location::Elements(_)));
+        self.record.requests.clone().into_iter().any(|Posted { request, halves, .. }| {
+            !is_false(&self.peek(Ghost::IsActive, &request))
+                && halves.iter().flatten().any(|half| {
+                    used.iter().any(|touch| {
+                        touch.object.as_ref().is_none_or(|own| !is_false(&self.same(own, &half.region.array)))
+                    })
+                })
+        })
     }
 
     pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Term {

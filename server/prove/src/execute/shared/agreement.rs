@@ -24,7 +24,10 @@ impl Executor<'_, '_> {
                 Verdict::Refuted(_) => refuted.push(choices),
                 Verdict::Unknown(reason) => self.note_undecided(
                     choices[0].site,
-                    format!("that all ranks agree on `{}` could not be proved: {reason}", choices[0].variable),
+                    format!(
+                        "Portent could not show that all ranks agree on `{}`, because {reason}",
+                        choices[0].variable
+                    ),
                 ),
             }
         }
