@@ -1,6 +1,6 @@
 //! Operators on any values: they tell the observer what they look at, and leave plain operands to the futures crate.
 
-use portent_futures::{BinaryOp, Builtin, EvalError, ReduceOp, UnaryOp, Value, eval};
+use portent_futures::{BinaryOp, Builtin, Datatype, EvalError, ReduceOp, UnaryOp, Value, eval};
 
 use super::knowledge::Operator;
 use super::leaves::{MAX_NESTING, nests_within};
@@ -141,7 +141,7 @@ impl Evaluator<'_> {
     }
 
     /// Combines two elements as a reduction does.
-    pub fn reduce(&mut self, op: ReduceOp, left: Value, right: Value) -> Value {
+    pub fn reduce(&mut self, op: ReduceOp, datatype: Option<Datatype>, left: Value, right: Value) -> Value {
         let (left, right) = (self.plain(left), self.plain(right));
         let is_false = |value: &Value| matches!(value, Value::Bool(false) | Value::Int(0));
         let combined = match op {
@@ -158,6 +158,16 @@ impl Evaluator<'_> {
                 });
                 decisive.next().cloned().map_or_else(|| eval::reduce(op, &left, &right), Ok).map_err(Into::into)
             }
+        };
+        let narrowing = match datatype.filter(|_| matches!(op, ReduceOp::Sum | ReduceOp::Prod)) {
+            Some(Datatype::Byte) => Some((Builtin::Wrap, 8)),
+            Some(Datatype::Short) => Some((Builtin::Wrap, 16)),
+            Some(Datatype::Char) => Some((Builtin::Mod, 1 << 16)),
+            _ => None,
+        };
+        let combined = match narrowing {
+            Some((narrow, width)) => combined.and_then(|wide| self.builtin(narrow, &mut [wide, Value::Int(width)], 0)),
+            None => combined,
         };
         combined.unwrap_or_else(|_| self.derived(Operator::Reduce(op), &[left, right]))
     }

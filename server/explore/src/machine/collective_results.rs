@@ -83,7 +83,7 @@ impl Machine<'_> {
         let op = self.collectives.open[instance.position].op.unwrap_or(ReduceOp::User);
         let mut total: Option<Payload> = None;
         for position in 0..count {
-            let Part { payload, site, .. } = self.part_at(instance, position)?.clone();
+            let Part { payload, site, gives, .. } = self.part_at(instance, position)?.clone();
             let mut first = |payload: Payload| match payload {
                 Payload::All(data) => Some(self.first_element(data, site)),
                 payload => payload.value().cloned(),
@@ -92,12 +92,16 @@ impl Machine<'_> {
                 (None, payload) => payload,
                 (Some(Payload::All(Value::Seq(left))), Payload::All(Value::Seq(right))) => {
                     let pairs = left.iter().cloned().zip(right.iter().cloned());
-                    Payload::All(Value::seq(pairs.map(|(left, right)| self.data.reduce(op, left, right))))
+                    Payload::All(Value::seq(
+                        pairs.map(|(left, right)| self.data.reduce(op, gives.datatype, left, right)),
+                    ))
                 }
-                (Some(Payload::All(left)), Payload::All(right)) => Payload::All(self.data.reduce(op, left, right)),
+                (Some(Payload::All(left)), Payload::All(right)) => {
+                    Payload::All(self.data.reduce(op, gives.datatype, left, right))
+                }
                 (Some(left), right) => {
                     let (left, right) = (first(left)?, first(right)?);
-                    Payload::First(self.data.reduce(op, left, right))
+                    Payload::First(self.data.reduce(op, gives.datatype, left, right))
                 }
             });
         }
