@@ -142,6 +142,11 @@ impl<'p> Executor<'_, 'p> {
                 if self.hides_work(&effects) {
                     self.refuse_callback(external, operand.span);
                 }
+                if effects.waits_for_threads
+                    || self.record.threads.are_watched && self.facts.may_poll_in(closure.method, &closure.lambda.body)
+                {
+                    self.wait_for_threads("this function", operand.span);
+                }
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
                 self.add_callback(reach, &self.facts.throws(&effects));
             }
@@ -156,6 +161,7 @@ impl<'p> Executor<'_, 'p> {
         if self.facts.may_call_back_with_work() {
             self.refuse_callback(external, span);
         }
+        self.wait_for_threads("this function", span);
         self.add_callback(Reach::everything(), self.facts.callback_throws());
     }
 

@@ -1,7 +1,7 @@
 //! Waits that the future does not show: for another thread, and for ever.
 
 use portent_futures::{Code, ExprKind, Finding, Span};
-use portent_java::MethodId;
+use portent_java::{ExprKind as JavaKind, MethodId, Part};
 use portent_smt::Verdict;
 
 use super::Executor;
@@ -41,7 +41,17 @@ impl<'p> Executor<'_, 'p> {
         }
         let (path, span) =
             (self.state.path.narrowed(&at_most(&int(2), &ExprKind::Size.into())), self.head_span(looping.statement));
-        let is_certain = self.logic.are_exact(path.conditions.clone());
+        // A library's exception, or another thread, may be what is meant to end it.
+        let mut is_certain = self.record.threads.started.is_empty() && self.logic.are_exact(path.conditions.clone());
+        Part::Stmt(looping.statement).for_each_expr(|expr| {
+            is_certain &= match &expr.kind {
+                JavaKind::External(external) => {
+                    matches!(&*external.class, "Math" | "Thread" | "System" | "PrintStream")
+                }
+                JavaKind::Call(_) | JavaKind::New { .. } => false,
+                _ => true,
+            }
+        });
         match self.logic.check(&path, &no(), &[]) {
             Verdict::Valid => {}
             Verdict::Refuted(example) if is_certain => {
@@ -51,7 +61,9 @@ impl<'p> Executor<'_, 'p> {
                 );
                 self.report(Finding::error(Code::Livelock, span, message));
             }
-            _ => self.note_undecided(span, "a rank that enters this loop never leaves it, and others may wait for it"),
+            _ => {
+                self.note_undecided(span, "no test or `break` lets a rank out of this loop, and others may wait for it")
+            }
         }
     }
 }

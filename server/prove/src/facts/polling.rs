@@ -20,22 +20,31 @@ impl<'p> Facts<'p> {
     /// Whether the method, or one that it calls, may wait for another thread by asking again and again.
     pub fn may_poll(&self, method: MethodId) -> bool {
         let reachable = self.reachable(method);
-        let has_polling_loop = |own: MethodId| {
-            let mut found = false;
-            for body in self.program.body(own).iter() {
-                Part::Stmt(&body.block).walk(&mut |part| {
-                    found |= matches!(part, Part::Stmt(statement) if self.polls(own, statement));
-                    !found
-                });
-            }
-            found
-        };
+        let has_polling_loop =
+            |own: MethodId| self.program.body(own).is_some_and(|body| self.has_polling_loop(own, &body.block));
         let is_recursive = |own: &MethodId| self.reachable(*own).contains(own);
         sees_threads(&self.effects(method))
             && reachable
                 .into_iter()
                 .chain([method])
                 .any(|own| sees_threads(&self.effects(own)) && (is_recursive(&own) || has_polling_loop(own)))
+    }
+
+    /// As [`Facts::may_poll`], for a part of the method.
+    pub fn may_poll_in(&self, method: MethodId, code: &'p Stmt) -> bool {
+        let mut found = self.has_polling_loop(method, code);
+        Part::Stmt(code)
+            .for_each_expr(|expr| found |= self.invoked(expr).into_iter().any(|callee| self.may_poll(callee)));
+        found
+    }
+
+    fn has_polling_loop(&self, method: MethodId, code: &'p Stmt) -> bool {
+        let mut found = false;
+        Part::Stmt(code).walk(&mut |part| {
+            found |= matches!(part, Part::Stmt(statement) if self.polls(method, statement));
+            !found
+        });
+        found
     }
 
     /// Whether the statement is a loop whose end may depend on another thread.
@@ -86,7 +95,9 @@ impl<'p> Dependence<'_, 'p> {
                     _ = self.locals.insert(*local)
                 }
                 // A jump within the loop may skip what ends it, or what its condition tests.
-                StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Return(_) => self.polls |= is_steered,
+                StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Return(_) | StmtKind::Throw(_) => {
+                    self.polls |= is_steered
+                }
                 _ => {}
             },
             Part::Expr(expr) => match &expr.kind {

@@ -144,8 +144,12 @@ fn a_callee_with_a_contract_may_not_use_a_busy_buffer() {
 fn a_loop_that_plainly_never_ends_is_reported() {
     check(
         "//@ future barrier();
-        static void run(int n) { while (rank() == 0 && n > 0) n--; world.Barrier(); }",
-        &[(" && n > 0", "", Finds(Code::Livelock)), ("== 0 && n > 0", "== size()", Proved)],
+        static void run(int n) { int me = rank(), all = size(); while (me == 0 && n > 0) n--; world.Barrier(); }",
+        &[
+            (" && n > 0", "", Finds(Code::Livelock)),
+            ("== 0 && n > 0", "== all", Proved),
+            (" && n > 0) n--;", ") new Scanner(System.in).next();", Unknown("out of this loop")),
+        ],
     );
 }
 

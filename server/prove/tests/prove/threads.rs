@@ -146,6 +146,7 @@ fn sides_may_not_wait_for_each_other_unseen() {
             ),
             ("Thread.sleep(1);", "while (true) if (count.get() > 0) break;", waits),
             ("Thread.sleep(1);", "spin();", waits),
+            ("Thread.sleep(1);", "List.of(1).forEach(one -> gate.acquireUninterruptibly());", waits),
             ("Thread.sleep(1);", "while (t.isAlive()) Thread.sleep(1);", waits),
             ("Thread.sleep(1);", "t.join(0);", waits),
             ("Thread.sleep(1);", "gate.acquireUninterruptibly();", waits),
