@@ -1,0 +1,16 @@
+// expect: clean
+// The invariant of a method with no contract holds for what `main` passes.
+import mpi.*;
+
+public class HelperInvariant {
+    static void meet(int rounds) {
+        //@ loop_invariant k <= rounds;
+        for (int k = 0; k < rounds; k++) MPI.COMM_WORLD.Barrier();
+    }
+
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        meet(3);
+        MPI.Finalize();
+    }
+}

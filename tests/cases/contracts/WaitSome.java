@@ -1,0 +1,19 @@
+// expect: clean proved
+// If `Waitsome` completes only one of two requests, the rank waits for the rest.
+import mpi.*;
+
+public class WaitSome {
+    /*@ future irecv(mod(\rank - 1, \size), 0, request: got) . isend((\rank + 1) % \size, 0, request: sent)
+             . waitsome([got, sent], ?done) . ((len(done) < 2) -> waitall([got, sent]) <> skip); @*/
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        int rank = MPI.COMM_WORLD.Rank(), size = MPI.COMM_WORLD.Size();
+        Request[] requests = {
+            MPI.COMM_WORLD.Irecv(new int[1], 0, 1, MPI.INT, (rank + size - 1) % size, 0),
+            MPI.COMM_WORLD.Isend(new int[] {rank}, 0, 1, MPI.INT, (rank + 1) % size, 0)
+        };
+        Status[] done = Request.Waitsome(requests);
+        if (done.length < 2) Request.Waitall(requests);
+        MPI.Finalize();
+    }
+}
