@@ -16,18 +16,26 @@ use portent_smt::Solver;
 use logic::{Failure, Reasoner};
 pub use outcome::{Gap, Outcome, Phase, Proof};
 
-/// Enough for the deepest process and term that are accepted, in a debug build.
+/// Enough for the deepest process and term that are accepted, in a debug build. A thread that has most of that left
+/// needs no second stack, which a cap on memory may not allow.
 const STACK_BYTES: usize = 64 << 20;
+const LEAST_STACK_BYTES: usize = 60 << 20;
 
 /// Tries to prove the model for every size from 2 that its `requires` clauses permit.
 pub fn prove(model: &Model, solver: &mut Solver, budget: &Budget) -> Outcome {
-    stacker::grow(STACK_BYTES, || logic::with_fresh_terms(|| attempt(model, &mut Reasoner::new(solver, budget))))
+    stacker::maybe_grow(LEAST_STACK_BYTES, STACK_BYTES, || {
+        logic::with_fresh_terms(|| attempt(model, &mut Reasoner::new(solver, budget)))
+    })
 }
 
 fn attempt(model: &Model, reasoner: &mut Reasoner) -> Outcome {
     let (failure, program) = match flatten::flatten(model, reasoner) {
         Ok(program) => match rules::prove(model, &program, reasoner) {
-            Ok(proof) => return Outcome::Proved(proof),
+            Ok(proof) => {
+                // Running out of time here costs only the suggestion.
+                let sizes = suspects::of_properties(&program, &proof.properties, reasoner).unwrap_or_default();
+                return Outcome::Proved(Proof { sizes, ..proof });
+            }
             Err(failure) => (failure, Some(program)),
         },
         Err(failure) => (failure, None),

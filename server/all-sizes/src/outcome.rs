@@ -12,12 +12,24 @@ pub enum Outcome {
     Interrupted(Interrupt),
 }
 
+impl Outcome {
+    /// The sizes that are worth exploring.
+    pub fn suspected_sizes(&self) -> &[u32] {
+        match self {
+            Outcome::Proved(Proof { sizes, .. }) | Outcome::Unproved(Gap { sizes, .. }) => sizes,
+            Outcome::Interrupted(_) => &[],
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Proof {
     /// In the order in which they run. A loop is followed by the phases of its body.
     pub phases: Vec<Phase>,
     /// The model's properties and invariants that hold for every size too. The others keep their bounded status.
     pub properties: Vec<Name>,
+    /// A few sizes at which one of the others may fail.
+    pub sizes: Vec<u32>,
 }
 
 /// A stretch of the run that leaves no message pending.

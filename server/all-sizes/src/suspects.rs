@@ -1,9 +1,9 @@
 //! The sizes that are worth exploring after a proof has failed.
 
-use portent_futures::{Interrupt, Model};
+use portent_futures::{Interrupt, Model, Name};
 
 use crate::logic::{Failure, Node, Reasoner, Term};
-use crate::program::{Program, sites};
+use crate::program::{Check, Program, sites};
 
 const MOST_SIZES: usize = 4;
 const MOST_FORMULAS: usize = 3;
@@ -31,6 +31,16 @@ pub fn sizes(
     sizes.sort_unstable();
     sizes.dedup();
     Ok(sizes.into_iter().filter_map(|size| size.try_into().ok()).take(MOST_SIZES).collect())
+}
+
+/// The smallest size at which each check of a property that is not `proved` may fail.
+pub fn of_properties(program: &Program, proved: &[Name], reasoner: &mut Reasoner) -> Result<Vec<u32>, Interrupt> {
+    let is_open = |check: &&Check| check.property.as_ref().is_some_and(|name| !proved.contains(name));
+    let mut sizes = Vec::new();
+    for check in program.notes.checks.iter().filter(is_open).take(MOST_FORMULAS) {
+        sizes.extend(smallest(reasoner, &reasoner.ground(check.violated))?.and_then(|size| u32::try_from(size).ok()));
+    }
+    Ok(sizes)
 }
 
 fn smallest(reasoner: &mut Reasoner, formula: &[Term]) -> Result<Option<i64>, Interrupt> {

@@ -46,6 +46,7 @@ impl Flattener<'_, '_> {
     pub fn follow(&mut self, mut jumps: Vec<Jump>, within: &Names, cycle: Option<&Cycle>) -> Step<Vec<Jump>> {
         while let Some(name) = self.next_target(&jumps, within)? {
             let definition = &*self.model.definitions.processes[&name];
+            self.reasoner.poll()?;
             let arrivals = jumps.extract_if(.., |jump| jump.callee() == Some(&name)).collect();
             let (guard, args) = merge(arrivals);
             let members = self.graph.cycle(&name, within);
@@ -90,9 +91,8 @@ impl Flattener<'_, '_> {
     fn next_target(&self, jumps: &[Jump], within: &Names) -> Step<Option<Name>> {
         let targets: Vec<&Name> = jumps.iter().filter_map(Jump::callee).filter(|name| within.contains(*name)).collect();
         let Some(&first) = targets.first() else { return Ok(None) };
-        let is_earliest = |name: &&Name| {
-            targets.iter().all(|other| other == name || !self.graph.reachable(other, within).contains(*name))
-        };
+        let is_earliest =
+            |name: &&Name| targets.iter().all(|other| other == name || !self.graph.leads_to(other, name, within));
         match targets.iter().copied().find(is_earliest) {
             Some(name) => Ok(Some(name.clone())),
             None => {

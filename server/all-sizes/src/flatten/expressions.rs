@@ -8,7 +8,7 @@ use crate::logic::{Step, Term};
 
 /// The number of `COMM_WORLD`.
 pub const WORLD: Term = Term::ONE;
-const LONGEST_LITERAL: usize = 64;
+pub const LONGEST_LITERAL: usize = 64;
 
 impl Flattener<'_, '_> {
     /// `guard` says when the expression is evaluated.

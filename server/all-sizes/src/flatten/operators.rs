@@ -2,7 +2,7 @@
 
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
 
-use super::expressions::WORLD;
+use super::expressions::{LONGEST_LITERAL, WORLD};
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Division, Step, Term};
@@ -28,7 +28,14 @@ impl Flattener<'_, '_> {
         guard: Term,
         span: Span,
     ) -> Step<Value> {
-        let (left, right) = (self.scalar(left, scope, guard)?, self.scalar(right, scope, guard)?);
+        let (left, right) = (self.value(left, scope, guard)?, self.value(right, scope, guard)?);
+        if left.length.or(right.length).is_some() {
+            return match (op, are_equal(&self.as_sequence(left), &self.as_sequence(right))) {
+                (BinaryOp::Equal, Some(are_equal)) => Ok(are_equal.flag().into()),
+                (BinaryOp::NotEqual, Some(are_equal)) => Ok((!are_equal).flag().into()),
+                _ => Err(unsupported(span, "this use of a sequence")),
+            };
+        }
         let sort = left.sort.max(right.sort);
         let (left, right) = (left.number, right.number);
         if let Some(holds) = compare(op, left, right) {
@@ -142,6 +149,15 @@ impl Flattener<'_, '_> {
         self.require(guard, fits, span, "the distance of a shift may be out of range");
         distance.power_of_two()
     }
+}
+
+/// For sequences of ints, one of which has a fixed length, as a program argument and a word in the code are.
+fn are_equal(left: &Value, right: &Value) -> Option<Term> {
+    let (left_length, right_length) =
+        left.length.zip(right.length).filter(|_| left.sort.max(right.sort) == Sort::Exact)?;
+    let length = left_length.as_int().or(right_length.as_int()).filter(|&length| length <= LONGEST_LITERAL as i64)?;
+    let elements = (0..length).map(|at| left.element(at.into()).number.equals(right.element(at.into()).number));
+    Some(Term::all(elements.chain([left_length.equals(right_length)]).collect::<Vec<_>>()))
 }
 
 fn compare(op: BinaryOp, left: Term, right: Term) -> Option<Term> {

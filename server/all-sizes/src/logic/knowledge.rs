@@ -1,20 +1,21 @@
 //! What is known about the unknown functions.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use rpds::{RedBlackTreeMap, RedBlackTreeSet};
 
 use super::term::{Node, Symbol, Term};
 
 /// Each method takes a function as its application to distinct variables, over which the other argument is stated.
+/// A copy costs nothing, so that a rule can be tried on one.
 #[derive(Clone, Debug, Default)]
 pub struct Knowledge {
-    definitions: BTreeMap<Symbol, Template>,
-    facts: BTreeMap<Symbol, Vec<Template>>,
-    choices: BTreeSet<Symbol>,
-    untracked: BTreeSet<Symbol>,
+    definitions: RedBlackTreeMap<Symbol, Template>,
+    facts: RedBlackTreeMap<Symbol, Vec<Template>>,
+    choices: RedBlackTreeSet<Symbol>,
+    untracked: RedBlackTreeSet<Symbol>,
     /// What terms resolve to under the present definitions.
     resolved: Rc<RefCell<HashMap<Term, Term>>>,
 }
@@ -33,7 +34,7 @@ impl Knowledge {
         let is_new = !self.definitions.contains_key(symbol) && !body.applies(function);
         if is_new {
             self.resolved = Rc::default();
-            self.definitions.insert(*symbol, Template { parameters: parameters.clone(), body });
+            self.definitions.insert_mut(*symbol, Template { parameters: parameters.clone(), body });
         }
         is_new
     }
@@ -41,19 +42,21 @@ impl Knowledge {
     /// Assumes `fact` wherever the function is used. It must be satisfiable for all arguments.
     pub fn assume(&mut self, function: Term, fact: Term) {
         if let Node::Apply(symbol, parameters) = &*function.node() {
-            self.facts.entry(*symbol).or_default().push(Template { parameters: parameters.clone(), body: fact });
+            let mut facts = self.facts.get(symbol).cloned().unwrap_or_default();
+            facts.push(Template { parameters: parameters.clone(), body: fact });
+            self.facts.insert_mut(*symbol, facts);
         }
     }
 
     /// Notes that each value of the function is chosen freely, within its facts.
     pub fn mark_choice(&mut self, function: Term) {
-        self.choices.extend(function.symbol());
+        function.symbol().into_iter().for_each(|symbol| self.choices.insert_mut(symbol));
     }
 
     /// Notes that the function stands for data which is not tracked, and so may be anything.
     pub fn mark_untracked(&mut self, function: Term) {
         self.mark_choice(function);
-        self.untracked.extend(function.symbol());
+        function.symbol().into_iter().for_each(|symbol| self.untracked.insert_mut(symbol));
     }
 
     /// That `holds` is true for some values of the untracked data in it; false if there is none in it.

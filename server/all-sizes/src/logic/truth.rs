@@ -89,6 +89,7 @@ impl Term {
         if body.mentions(variable) { Term::new(Node::Forall(variable, body)) } else { body }
     }
 
+    /// In ascending order.
     pub fn conjuncts(self) -> Vec<Term> {
         match &*self.node() {
             Node::And(conjuncts) => conjuncts.clone(),
@@ -99,7 +100,7 @@ impl Term {
     /// The conjuncts of this formula that `other` does not have.
     pub fn without(self, other: Term) -> Term {
         let known = other.conjuncts();
-        Term::all(self.conjuncts().into_iter().filter(|conjunct| !known.contains(conjunct)))
+        Term::all(self.conjuncts().into_iter().filter(|conjunct| known.binary_search(conjunct).is_err()))
     }
 
     /// A conjunction in which no clause repeats or contradicts a conjunct, so that the guards of two branches merge
@@ -132,7 +133,7 @@ impl Term {
         let mut common = first.conjuncts();
         for case in &cases[1..] {
             let own = case.conjuncts();
-            common.retain(|conjunct| own.contains(conjunct));
+            common.retain(|conjunct| own.binary_search(conjunct).is_ok());
         }
         if common.is_empty() {
             return !Term::all(cases.iter().map(|&case| !case).collect::<Vec<_>>());

@@ -85,7 +85,7 @@ impl Prover<'_, '_> {
         let (other, exists) = some_rank();
         for header in &open {
             let disagrees = if is_counted {
-                self.progress.ended.insert(header.place.order);
+                self.progress.ended.push(header.place.order);
                 !header.continues.iff(header.counter.below(last))
             } else {
                 let leaves = open.iter().map(|theirs| (theirs.is_running() & !theirs.continues).on(other));

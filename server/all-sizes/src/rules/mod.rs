@@ -43,7 +43,7 @@ pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<
     if phases.is_empty() {
         phases.push(Phase { span: model.name.span, depth: 0, argument: "No rank communicates.".to_owned() });
     }
-    Ok(Proof { phases, properties })
+    Ok(Proof { phases, properties, sizes: Vec::new() })
 }
 
 struct Prover<'a, 'solver> {
@@ -56,11 +56,11 @@ struct Prover<'a, 'solver> {
 }
 
 /// What the rules have established, besides the reasoner's knowledge.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Progress {
     phases: Vec<Phase>,
     /// The open loops that are known to end, by their order.
-    ended: BTreeSet<usize>,
+    ended: Vec<usize>,
 }
 
 /// Where a phase stands in the run.
@@ -92,11 +92,14 @@ impl<'a> Frame<'a> {
 impl Prover<'_, '_> {
     /// Tries a rule, and forgets what it guessed if it does not apply.
     fn attempt<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<Result<T, Unproved>> {
-        let saved = (self.reasoner.knowledge.clone(), self.progress.clone());
+        let knowledge = self.reasoner.knowledge.clone();
+        let (n_phases, n_ended) = (self.progress.phases.len(), self.progress.ended.len());
         match rule(self) {
             Ok(result) => Ok(Ok(result)),
             Err(Failure::Unproved(unproved)) => {
-                (self.reasoner.knowledge, self.progress) = saved;
+                self.reasoner.knowledge = knowledge;
+                self.progress.phases.truncate(n_phases);
+                self.progress.ended.truncate(n_ended);
                 Ok(Err(unproved))
             }
             Err(other) => Err(other),

@@ -84,6 +84,8 @@ impl Prover<'_, '_> {
         let (other, exists) = some_rank();
         let two = exists & other.differs(Term::RANK) & condition & condition.on(other);
         let none = Term::forall(other, exists.implies(!condition.on(other)));
+        let named = condition.only_rank().map(|rank| rank.on(Term::ZERO));
+        let none = none & !named.map_or(Term::FALSE, |rank| rank.is_rank() & condition.on(rank));
         Ok(self.reasoner.is_impossible(context & two)? && self.reasoner.is_impossible(context & none)?)
     }
 

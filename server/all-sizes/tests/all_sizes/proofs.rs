@@ -75,3 +75,22 @@ fn a_service_need_not_end_if_it_says_so() {
     proof(&format!("{service} model Service {{ nonterminating; run Serve(); }}"));
     assert!(crate::gap(&format!("{service} model Service {{ run Serve(); }}")).reason.contains("not shown to end"));
 }
+
+#[test]
+fn a_property_that_is_not_proved_names_the_size_to_try() {
+    let count = "process Count(int k) = (k < size) -> barrier() . Count(k + 1) <> skip;";
+    let late = proof(&format!("{count} model Late {{ run Count(0); property small: never Count(?k) where k > 10; }}"));
+    assert_eq!((late.properties.len(), late.sizes), (0, vec![11]));
+    let one = proof(
+        "process Lead() = skip; model One { run (rank == 0) -> Lead() <> skip; property one: exactly 1 Lead(); }",
+    );
+    assert_eq!((one.properties.len(), one.sizes), (1, vec![]));
+}
+
+#[test]
+fn a_word_that_all_ranks_read_may_be_compared() {
+    let run =
+        |sum: &str| format!("model Word {{ run {sum} seq<int> word . (word == [121, 101]) -> barrier() <> skip; }}");
+    proof(&run("sum shared"));
+    assert!(crate::gap(&run("sum")).reason.contains("skip a collective"));
+}

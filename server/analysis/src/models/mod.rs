@@ -230,7 +230,7 @@ impl<'a> Run<'a> {
         self.for_some(jobs, Job::wants_all_sizes, |subject, search, evidence| {
             let work = || {
                 let outcome = search.prove_all_sizes();
-                let suggested = if let Outcome::Unproved(gap) = &outcome { &gap.sizes[..] } else { &[] };
+                let suggested = outcome.suspected_sizes();
                 let done = evidence.sizes();
                 let explorations = search.follow_up(suggested.iter().copied().filter(|size| !done.contains(size)));
                 (outcome, explorations)
