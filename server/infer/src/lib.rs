@@ -15,6 +15,7 @@ use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Related,
 use portent_java::{MethodId, Program};
 
 use self::distil::{Distilled, Purpose, Request};
+use self::extract::Naming;
 use self::skeleton::Skeleton;
 pub use self::write::{Annotations, TextEdit, annotate};
 
@@ -40,7 +41,7 @@ pub struct InferredFutures {
 
 /// The model that stands for running `main` on every rank.
 pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result<InferredModel, Undecided> {
-    let extraction = extract::extract(program, main, budget)?;
+    let extraction = extract::extract(program, main, Naming::Entry, budget)?;
     let taken = declared_names(program);
     let distilled = distil(program, &extraction.skeleton, &request(program, main, Purpose::Checking, &taken), budget)?;
     let mut definitions = distilled.definitions;
@@ -58,7 +59,7 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
 
 /// The future of any method, over its own parameters and fields.
 pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
-    let skeleton = extract::extract(program, method, budget)?.skeleton;
+    let skeleton = extract::extract(program, method, Naming::Entry, budget)?.skeleton;
     let taken = declared_names(program);
     let distilled = distil(program, &skeleton, &request(program, method, Purpose::Hovering, &taken), budget)?;
     let own = program.method(method).span;

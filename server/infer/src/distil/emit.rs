@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, Arg, Definitions, Expr, ExprKind, Ident, Name, Parameter, Process, ProcessDefinition, ProcessKind, Report,
-    Span, Substitution, Sum, fresh_name,
+    Action, Arg, Budget, Definitions, Expr, ExprKind, Ident, Interrupt, Name, Parameter, Process, ProcessDefinition,
+    ProcessKind, Report, Span, Substitution, Sum,
 };
 
 use super::algebra::{is_heavy, is_leaf};
@@ -13,7 +13,7 @@ use super::analyse::Analysis;
 use super::flow::{Call, Flow, Role, Routine, RoutineId, Step, StepKind};
 use super::graph::{Graph, Origin, Symbol};
 use super::lift::Lifted;
-use super::names;
+use super::names::{self, Names};
 
 /// No routine is written in place below this depth, so that no term nests too deeply for those who read it.
 const DEEPEST: usize = 24;
@@ -24,7 +24,7 @@ pub(super) struct Emitter<'a> {
     routines: &'a [Routine],
     lifted: &'a Lifted,
     /// The names of processes, also of those that are not inferred here.
-    taken: BTreeSet<Name>,
+    taken: Names,
     names: HashMap<RoutineId, Name>,
     undefined: VecDeque<RoutineId>,
     scope: Scope,
@@ -34,7 +34,7 @@ pub(super) struct Emitter<'a> {
 #[derive(Default)]
 struct Scope {
     values: HashMap<Symbol, Expr>,
-    names: BTreeSet<Name>,
+    names: Names,
 }
 
 impl<'a> Emitter<'a> {
@@ -46,19 +46,20 @@ impl<'a> Emitter<'a> {
         taken: BTreeSet<Name>,
     ) -> Emitter<'a> {
         let (names, undefined, scope) = Default::default();
-        Emitter { graph, analysis, routines, lifted, taken, names, undefined, scope }
+        Emitter { graph, analysis, routines, lifted, taken: Names::without(taken), names, undefined, scope }
     }
 
     /// `flow` with these values for its free symbols. Its own variables keep clear of those in the values.
     pub fn term(&mut self, flow: &Flow, values: HashMap<Symbol, Expr>) -> Process {
-        self.scope = Scope { names: values.values().flat_map(Expr::free_variables).collect(), values };
+        self.scope = Scope { names: Names::without(values.values().flat_map(Expr::free_variables)), values };
         self.flow(flow, 0)
     }
 
     /// The processes that the terms so far call.
-    pub fn definitions(mut self) -> Definitions {
+    pub fn definitions(mut self, budget: &Budget) -> Result<Definitions, Interrupt> {
         let mut definitions = Definitions::default();
         while let Some(id) = self.undefined.pop_front() {
+            budget.check()?;
             let routine = &self.routines[id.0];
             self.scope = Scope::default();
             let symbols = routine.parameters.iter().chain(&self.lifted.captures[id.0]);
@@ -69,7 +70,7 @@ impl<'a> Emitter<'a> {
                 .processes
                 .insert(name.name.clone(), Arc::new(ProcessDefinition { name, parameters, body, span: routine.span }));
         }
-        definitions
+        Ok(definitions)
     }
 
     fn flow(&mut self, flow: &Flow, depth: usize) -> Process {
@@ -138,9 +139,9 @@ impl<'a> Emitter<'a> {
 
     /// The variables that one side binds are free again on the other.
     fn nested(&mut self, flow: &Flow, depth: usize) -> Process {
-        let names = self.scope.names.clone();
+        let n_names = self.scope.names.len();
         let process = self.flow(flow, depth + 1);
-        self.scope.names = names;
+        self.scope.names.truncate(n_names);
         process
     }
 
@@ -190,11 +191,8 @@ impl<'a> Emitter<'a> {
 
     fn call(&mut self, id: RoutineId, mut args: Vec<Expr>, captured: Vec<Expr>) -> ProcessKind {
         let name = self.names.entry(id).or_insert_with(|| {
-            let name =
-                fresh_name(&names::of_routine(self.graph, &self.routines[id.0]), |name| self.taken.contains(name));
-            self.taken.insert(name.clone());
             self.undefined.push_back(id);
-            name
+            self.taken.take(names::of_routine(self.graph, &self.routines[id.0]))
         });
         args.extend(captured);
         ProcessKind::Call(Ident::new(name.clone(), Span::NONE), args)
@@ -210,8 +208,7 @@ impl<'a> Emitter<'a> {
 
     fn bind(&mut self, symbol: Symbol) -> Ident {
         let definition = &self.graph[symbol];
-        let name = names::of_variable(&definition.name, |name| self.scope.names.contains(name));
-        self.scope.names.insert(name.clone());
+        let name = self.scope.names.take_for_variable(&definition.name);
         self.scope.values.insert(symbol, Expr::var(name.clone()));
         Ident::new(name, definition.span)
     }

@@ -80,6 +80,12 @@ impl Flow {
         call.map_or_else(Flow::default, |call| Flow::of(StepKind::Call(call), Span::NONE))
     }
 
+    /// With this place for the steps that have none. A trace shows it where a call's arguments need a guess.
+    pub fn at(mut self, span: Span) -> Flow {
+        self.last_first.iter_mut().filter(|step| step.span.is_none()).for_each(|step| step.span = span);
+        self
+    }
+
     pub fn prepend(&mut self, kind: StepKind, span: Span) {
         self.prepend_step(Step { kind, span, is_optional: false });
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use portent_futures::{Budget, Interrupt};
+
 use super::flow::{Flow, Routine, RoutineId, StepKind};
 use super::graph::Symbol;
 
@@ -19,13 +21,14 @@ struct Summary {
 }
 
 impl Lifted {
-    pub fn of(root: &Flow, routines: &[Routine]) -> Lifted {
+    pub fn of(root: &Flow, routines: &[Routine], budget: &Budget) -> Result<Lifted, Interrupt> {
         let summaries: Vec<_> =
             routines.iter().map(|routine| Summary::of(&routine.body, &routine.parameters)).collect();
         let mut lifted = Lifted { captures: vec![BTreeSet::new(); routines.len()], n_calls: vec![0; routines.len()] };
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for (routine, summary) in summaries.iter().enumerate() {
+                budget.check()?;
                 let captures = lifted.free_in(summary);
                 is_settled &= captures.len() == lifted.captures[routine].len();
                 lifted.captures[routine] = captures;
@@ -41,7 +44,7 @@ impl Lifted {
                 }
             });
         }
-        lifted
+        Ok(lifted)
     }
 
     /// The symbols that must be at hand where `flow` starts.

@@ -2,7 +2,7 @@
 //!
 //! 1. [`propagate`] turns variables into expressions over symbols, and folds what is decided.
 //! 2. [`analyse`] finds what is tracked, what ranks agree on, and what is numerical work.
-//! 3. [`summarise`] replaces that work by guesses, and [`pending`] picks the uses of buffers that matter.
+//! 3. [`summarise`] and [`outcomes`] replace that work by guesses, and [`pending`] picks the uses of buffers that matter.
 //! 4. [`slice`] keeps what the calls depend on.
 //! 5. [`lift`] and [`emit`] make named processes of it.
 
@@ -14,6 +14,7 @@ mod function;
 mod graph;
 mod lift;
 pub(crate) mod names;
+mod outcomes;
 mod pending;
 mod propagate;
 mod slice;
@@ -71,11 +72,13 @@ pub(crate) struct Distilled {
 
 pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
-    let analysis = Analysis::of(&graph, &nodes);
+    let analysis = Analysis::of(&graph, &nodes, budget)?;
     summarise::summarise(&mut graph, &analysis, request.purpose, &mut nodes);
+    outcomes::guess_unruly_values(&mut graph, &analysis, &nodes);
+    budget.check()?;
     pending::expose_accesses(&graph, &mut nodes);
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
-    let lifted = Lifted::of(&slice.root, &slice.routines);
+    let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;
 
     let mut emitter = Emitter::new(&graph, &analysis, &slice.routines, &lifted, request.taken.clone());
     let inputs = lifted.free_symbols(&slice.root);
@@ -98,7 +101,7 @@ pub(crate) fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) ->
     Ok(Distilled {
         future,
         inputs: inputs.into_iter().map(parameter).collect(),
-        definitions: emitter.definitions(),
+        definitions: emitter.definitions(budget)?,
         remaining,
         read_through: slice.read_through,
         payloads: slice.payloads,

@@ -1,9 +1,58 @@
 //! Names for inferred processes and their variables, made from the user's.
 
-use portent_futures::{Name, fresh_name};
+use std::collections::{HashMap, HashSet};
+
+use portent_futures::{Name, fresh_name, is_reserved_for_variables};
 
 use super::flow::{Role, Routine};
 use super::graph::Graph;
+
+/// The names that are in use. Taking one costs the same however many have been made from its stem.
+#[derive(Default)]
+pub(super) struct Names {
+    taken: HashSet<Name>,
+    /// For each stem, the number that its latest name got.
+    numbers: HashMap<String, usize>,
+    /// The names that were made, each with its stem and the number before.
+    trail: Vec<(Name, String, usize)>,
+}
+
+impl Names {
+    pub fn without(taken: impl IntoIterator<Item = Name>) -> Names {
+        Names { taken: taken.into_iter().collect(), ..Names::default() }
+    }
+
+    pub fn take_for_variable(&mut self, java: &str) -> Name {
+        self.take(stem_of_variable(java))
+    }
+
+    /// The first of `stem`, `stem2`, `stem3` and so on that is free.
+    pub fn take(&mut self, stem: String) -> Name {
+        let before = self.numbers.get(&stem).copied().unwrap_or(0);
+        let numbered = |number| Name::from(if number == 1 { stem.clone() } else { format!("{stem}{number}") });
+        let mut number = before + 1;
+        while self.taken.contains(&numbered(number)) || is_reserved_for_variables(&numbered(number)) {
+            number += 1;
+        }
+        let name = numbered(number);
+        self.taken.insert(name.clone());
+        self.numbers.insert(stem.clone(), number);
+        self.trail.push((name.clone(), stem, before));
+        name
+    }
+
+    pub fn len(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Frees all but the first `length` names that were made.
+    pub fn truncate(&mut self, length: usize) {
+        for (name, stem, before) in self.trail.drain(length..).rev() {
+            self.taken.remove(&name);
+            self.numbers.insert(stem, before);
+        }
+    }
+}
 
 /// `Farm.master` gives `Master`.
 pub(crate) fn of_method(qualified_name: &str) -> String {
@@ -34,8 +83,11 @@ pub(super) fn of_source(description: &str) -> Option<&str> {
 
 /// A name for a variable that the parser reads back as one.
 pub(crate) fn of_variable(java: &str, is_taken: impl Fn(&str) -> bool) -> Name {
-    let base = identifier(java.strip_prefix("this.").unwrap_or(java));
-    fresh_name(&base, |name| is_taken(name) || portent_futures::is_reserved_for_variables(name))
+    fresh_name(&stem_of_variable(java), |name| is_taken(name) || is_reserved_for_variables(name))
+}
+
+fn stem_of_variable(java: &str) -> String {
+    identifier(java.strip_prefix("this.").unwrap_or(java))
 }
 
 fn identifier(text: &str) -> String {

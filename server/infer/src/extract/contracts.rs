@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use portent_futures::{Code, Name, Process, Span, Substitution};
 use portent_java::{Clause, JavaType, LocalId, MethodId, Spec};
 
-use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::terms::{Term, not};
 use super::value::{Target, Targets, is_by_value};
+use super::{Extractor, Naming};
 use crate::skeleton::Visible;
 
 /// How many fields deep a name may reach.
@@ -66,6 +66,9 @@ impl<'a> Extractor<'a> {
     /// The variables that a clause at the code being translated could name.
     pub(super) fn visible(&self) -> Vec<Visible> {
         let mut visible = Vec::new();
+        if self.naming == Naming::Entry && !self.stack.is_empty() {
+            return visible;
+        }
         let (frame, method) = (self.frame, self.program.method(self.frame.method));
         let mut hidden = BTreeSet::new();
         for (position, local) in frame.body.locals.iter().enumerate() {

@@ -47,14 +47,22 @@ pub struct Extraction {
     pub surprises: Vec<Related>,
 }
 
+/// Where a skeleton says what Java can name. Each such place costs as much as there are names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Naming {
+    Entry,
+    /// Every call and loop, as annotations need.
+    Everywhere,
+}
+
 /// Translates everything that `entry` runs. An entry other than a `main` gets untracked arguments and fields.
-pub fn extract(program: &Program, entry: MethodId, budget: &Budget) -> Result<Extraction, Undecided> {
+pub fn extract(program: &Program, entry: MethodId, naming: Naming, budget: &Budget) -> Result<Extraction, Undecided> {
     let span = program.method(entry).name_span;
     let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
     let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
     let mut knowledge = Knowledge::default();
     for _ in 0..MOST_PASSES {
-        let mut extractor = Extractor::new(program, entry, body, budget, knowledge);
+        let mut extractor = Extractor::new(program, entry, body, naming, budget, knowledge);
         let body = extractor.entry(entry);
         if budget.check().is_err() {
             return Err(undecided("time ran out while its future was being inferred"));
@@ -108,6 +116,7 @@ struct Knowledge<'a> {
 struct Extractor<'a> {
     program: &'a Program,
     budget: &'a Budget,
+    naming: Naming,
     library: Library,
     knowledge: Knowledge<'a>,
 
@@ -149,12 +158,14 @@ impl<'a> Extractor<'a> {
         program: &'a Program,
         entry: MethodId,
         body: &'a Body,
+        naming: Naming,
         budget: &'a Budget,
         knowledge: Knowledge<'a>,
     ) -> Extractor<'a> {
         Extractor {
             program,
             budget,
+            naming,
             library: program.library(entry),
             knowledge,
             variables: Vec::new(),

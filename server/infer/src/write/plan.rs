@@ -11,7 +11,7 @@ use portent_java::{MethodId, Part, Program, StmtKind};
 
 use super::calls;
 use crate::distil::{Distilled, Purpose, Request, Wanted, names};
-use crate::extract::extract;
+use crate::extract::{Naming, extract};
 
 /// A longer future is declared as a process, and not written into its contract.
 const LONGEST_INLINE_FUTURE: usize = 72;
@@ -108,7 +108,7 @@ impl<'a> Planner<'a> {
     }
 
     fn distil(&self, method: MethodId, plan: &Plan) -> Result<Distilled, Undecided> {
-        let skeleton = extract(self.program, method, self.budget)?.skeleton;
+        let skeleton = extract(self.program, method, Naming::Everywhere, self.budget)?.skeleton;
         let request = crate::request(self.program, method, Purpose::Annotating, &plan.taken);
         let request = Request {
             summaries: Some(&plan.futures),

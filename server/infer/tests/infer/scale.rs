@@ -33,6 +33,16 @@ fn expressions_do_not_double() {
 }
 
 #[test]
+fn a_value_that_thirty_guesses_build_is_one_guess() {
+    let sums = |count| {
+        let statements = repeated(count, |bit| format!("if (Math.random() < 0.5) x += {};", 1 << bit));
+        printed("", &format!("int x = 0; {statements} world.Send(out, 0, 1, MPI.INT, 0, x);")).matches("sum ").count()
+    };
+    assert_eq!(sums(6), 6);
+    assert!(sums(30) < 6);
+}
+
+#[test]
 fn nested_loops_settle() {
     let loops = repeated(24, |n| format!("for (int i{n} = 0; i{n} < size; i{n}++) "));
     assert_eq!(model("", &format!("{loops} world.Barrier();")).definitions.processes.len(), 24);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Slot};
+use portent_futures::{BinaryOp, Budget, Builtin, Expr, ExprKind, Interrupt, Slot};
 
 use super::matching::Matching;
 use crate::distil::graph::{Counter, Graph, Node, Origin, Symbol, walk};
@@ -25,7 +25,7 @@ pub(super) struct Magnitudes(Vec<Magnitude>);
 const SMALL: Magnitude = Magnitude { value: NOMINAL_SIZE, length: NOMINAL_SIZE };
 
 impl Magnitudes {
-    pub fn of(graph: &Graph, nodes: &[Node], matching: &Matching) -> Magnitudes {
+    pub fn of(graph: &Graph, nodes: &[Node], matching: &Matching, budget: &Budget) -> Result<Magnitudes, Interrupt> {
         let mut bounds = HashMap::new();
         walk(nodes, &mut |node| {
             let counter = node.repetition().and_then(|(_, repetition)| repetition.counter.as_ref());
@@ -38,6 +38,7 @@ impl Magnitudes {
                 (_, Some(ends)) => magnitudes.largest(ends.iter().copied()),
                 (Origin::Input | Origin::Guess(_), _) => SMALL,
                 (&Origin::Bound(_, slot), _) => {
+                    budget.check()?;
                     let mut magnitude = magnitudes.largest(matching.sources(graph, symbol).iter().flatten());
                     magnitude.length = if slot == Slot::RecvData { magnitude.length } else { 0.0 };
                     magnitude.max(SMALL)
@@ -45,7 +46,7 @@ impl Magnitudes {
                 _ => magnitudes.largest(&graph[symbol].values),
             };
         }
-        magnitudes
+        Ok(magnitudes)
     }
 
     pub fn is_long(&self, expr: &Expr) -> bool {

@@ -6,7 +6,7 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Builtin, Expr, ExprKind};
+use portent_futures::{ActionKind, Budget, Builtin, Expr, ExprKind, Interrupt};
 
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
@@ -38,11 +38,11 @@ struct Property(Vec<bool>);
 struct Users(Vec<Vec<Symbol>>);
 
 impl Analysis {
-    pub fn of(graph: &Graph, nodes: &[Node]) -> Analysis {
+    pub fn of(graph: &Graph, nodes: &[Node], budget: &Budget) -> Result<Analysis, Interrupt> {
         let mut users = Users::of(graph);
-        let mut varying = varying(graph, &users);
+        let mut varying = varying(graph, &users, budget)?;
         let matching = Matching::of(graph, |site| !varying.holds(site.context));
-        let magnitudes = Magnitudes::of(graph, nodes, &matching);
+        let magnitudes = Magnitudes::of(graph, nodes, &matching, budget)?;
         let nothing = Property(vec![false; graph.definitions.len()]);
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
         let mut analysis = Analysis {
@@ -60,7 +60,7 @@ impl Analysis {
         for symbol in graph.symbols().filter(|&symbol| analysis.starts_untracked(graph, symbol)).collect::<Vec<_>>() {
             analysis.untracked.spread(symbol, &users);
         }
-        analysis.laborious = work::weigh_loops(&mut analysis, graph, nodes, &local_users, &users);
+        analysis.laborious = work::weigh_loops(&mut analysis, graph, nodes, &local_users, &users, budget)?;
         analysis.burdensome = analysis.untracked.clone();
         let results =
             analysis.laborious.iter().copied().filter(|&symbol| !matches!(graph[symbol].origin, Origin::Control));
@@ -75,7 +75,7 @@ impl Analysis {
             }
         });
         analysis.varying = varying;
-        analysis
+        Ok(analysis)
     }
 
     /// Whether every rank that comes to its definition for the k-th time gives it the same value.
@@ -162,7 +162,7 @@ fn is_copy(graph: &Graph, expr: &Expr) -> bool {
     }
 }
 
-fn varying(graph: &Graph, users: &Users) -> Property {
+fn varying(graph: &Graph, users: &Users, budget: &Budget) -> Result<Property, Interrupt> {
     let mut varying = Property(vec![false; graph.definitions.len()]);
     for symbol in graph.symbols() {
         let starts = match &graph[symbol].origin {
@@ -177,10 +177,11 @@ fn varying(graph: &Graph, users: &Users) -> Property {
     }
     // Ranks that reach one collective by different ways may be in different rounds of it.
     loop {
+        budget.check()?;
         let strays = graph.sites.iter().filter(|site| varying.holds(site.context)).filter_map(|site| site.receives);
         let strays: Vec<_> = strays.map(|(_, symbol)| symbol).filter(|&symbol| !varying.holds(symbol)).collect();
         if strays.is_empty() {
-            return varying;
+            return Ok(varying);
         }
         strays.into_iter().for_each(|symbol| varying.spread(symbol, users));
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Expr, ExprKind};
+use portent_futures::{Budget, Expr, ExprKind, Interrupt};
 
 use super::magnitude::NOMINAL_SIZE;
 use super::{Analysis, Users};
@@ -39,7 +39,8 @@ pub(super) fn weigh_loops(
     nodes: &[Node],
     local: &Users,
     users: &Users,
-) -> BTreeSet<Symbol> {
+    budget: &Budget,
+) -> Result<BTreeSet<Symbol>, Interrupt> {
     let mut loops = Vec::new();
     find_loops(analysis, graph, nodes, 1.0, &mut loops);
     // An untracked result makes the loops that it bounds numerical in turn.
@@ -47,6 +48,7 @@ pub(super) fn weigh_loops(
         let mut costs = vec![1.0; graph.definitions.len()];
         let (mut laborious, mut is_settled) = (BTreeSet::new(), true);
         for own in &loops {
+            budget.check()?;
             let work = own.work_within(&costs, local, |symbol| own.cost_of(analysis, graph, symbol));
             let lenient = own
                 .is_plain
@@ -70,7 +72,7 @@ pub(super) fn weigh_loops(
             }
         }
         if is_settled {
-            return laborious;
+            return Ok(laborious);
         }
     }
 }

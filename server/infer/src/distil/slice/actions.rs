@@ -58,6 +58,7 @@ impl Slicer<'_> {
         bind_in_place(&mut action, Slot::Source, Slot::From);
         bind_in_place(&mut action, Slot::RecvTag, Slot::Tagged);
         rest.prepend(StepKind::Action(action.map_values(|value| self.keep(value))), site.span);
+        self.check_untracked_counts(site, rest);
     }
 
     /// Whether its tag is costly to follow, as a farm's task number is, and no call that could meet it looks at tags.

@@ -19,7 +19,7 @@ impl Slicer<'_> {
     fn sides(&mut self, branch: &If, exit: &Target) -> Flow {
         let first_routine = RoutineId(self.slice.routines.len());
         let [mut otherwise, mut then] = [(1, &branch.otherwise), (0, &branch.then)].map(|(path, nodes)| {
-            let end = self.jump(exit, path);
+            let end = self.jump(exit, path).at(branch.span);
             self.nodes(nodes, end)
         });
         let common = then.last_call().filter(|&call| Some(call) == otherwise.last_call());
@@ -29,7 +29,7 @@ impl Slicer<'_> {
             then.drop_last();
             otherwise.drop_last();
         }
-        let rest = Flow::calling(common);
+        let rest = Flow::calling(common).at(branch.span);
         let is_optional = then.steps().chain(otherwise.steps()).all(|step| step.is_optional);
         if then.is_empty() && otherwise.is_empty() || is_optional && !self.analysis.is_cheap(&branch.condition) {
             return rest;

@@ -4,6 +4,7 @@
 mod actions;
 mod alike;
 mod branches;
+mod counts;
 mod repetition;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -171,7 +172,7 @@ impl Slicer<'_> {
         let definition = &self.graph[symbol];
         let Origin::Guess(guess) = &definition.origin else {
             let target = self.target(rest, &[symbol], definition.span);
-            return self.jump(&target, 0);
+            return self.jump(&target, 0).at(definition.span);
         };
         let range = guess.range.as_ref().map(|(low, high)| (self.keep(low), self.keep(high)));
         rest.prepend(StepKind::Guess(symbol, range), definition.span);

@@ -45,7 +45,7 @@ impl Slicer<'_> {
                 let flow = if *is_in_entry { this.with_all_after(&flow) } else { flow };
                 this.slice.points.push(Point { span: region.span, flow, visible: Some(visible.clone()) });
             }
-            let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) }));
+            let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) })).at(region.span);
             if repetition.is_silent && !repetition.counter.as_ref().is_some_and(Counter::surely_ends) {
                 again.prepend(StepKind::Tau, region.span);
             }
