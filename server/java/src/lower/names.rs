@@ -103,8 +103,7 @@ impl<'a> Lowerer<'a> {
             return Some(self.local(local, span));
         }
         for class in self.program.enclosing(self.class) {
-            let captured =
-                || self.program.own_field(class, |field| field.origin == FieldOrigin::Capture && *field.name == *name);
+            let captured = || self.program.own_field_named(class, name, |field| field.origin == FieldOrigin::Capture);
             if let Some(field) = self.program.field_named(class, name).or_else(captured) {
                 let is_static = self.program.field_outline(field).1.is_static;
                 return Some(self.field((!is_static).then(|| self.instance_of(class, span)), field, span));

@@ -27,6 +27,7 @@ pub(crate) fn outline(syntax: &Syntax, file_stem: &str) -> Outline {
         }
     }
     let mut outline = builder.outline;
+    outline.sort_members();
     outline.damage = outline.damage.or_else(|| flaw_outside_code(syntax));
     outline.shape = shape(&outline, syntax);
     outline

@@ -20,6 +20,9 @@ pub(crate) struct Outline {
     pub classes: Vec<ClassOutline>,
     pub methods: Vec<MethodOutline>,
     pub fields: Vec<FieldOutline>,
+    /// Their numbers, by class and then by name.
+    sorted_methods: Vec<u32>,
+    sorted_fields: Vec<u32>,
     /// Local classes and type variables, each with where it is visible, in the order of the text.
     pub scoped_types: HashMap<Name, Vec<(Span, ScopedType)>>,
     pub mentions_mpi: bool,
@@ -100,6 +103,41 @@ pub(crate) enum FieldOrigin {
     OuterInstance,
     Capture,
 }
+
+impl Outline {
+    /// In the order of the text.
+    pub(crate) fn methods_named(&self, class: usize, name: &str) -> Members<'_> {
+        with_key(&self.sorted_methods, (class, name), |method| self.method_key(method))
+    }
+
+    /// In the order of the text.
+    pub(crate) fn fields_named(&self, class: usize, name: &str) -> Members<'_> {
+        with_key(&self.sorted_fields, (class, name), |field| self.field_key(field))
+    }
+
+    fn sort_members(&mut self) {
+        let (mut methods, mut fields) =
+            (Vec::from_iter(0..self.methods.len() as u32), Vec::from_iter(0..self.fields.len() as u32));
+        methods.sort_by_key(|&method| self.method_key(method));
+        fields.sort_by_key(|&field| self.field_key(field));
+        (self.sorted_methods, self.sorted_fields) = (methods, fields);
+    }
+
+    fn method_key(&self, method: u32) -> (usize, &str) {
+        (self.methods[method as usize].class, &self.methods[method as usize].name)
+    }
+
+    fn field_key(&self, field: u32) -> (usize, &str) {
+        (self.fields[field as usize].class, &self.fields[field as usize].name)
+    }
+}
+
+fn with_key<K: Ord>(sorted: &[u32], wanted: K, key: impl Fn(u32) -> K) -> Members<'_> {
+    let later = &sorted[sorted.partition_point(|&member| key(member) < wanted)..];
+    later[..later.partition_point(|&member| key(member) == wanted)].iter().map(|&member| member as usize)
+}
+
+type Members<'a> = std::iter::Map<std::slice::Iter<'a, u32>, fn(&u32) -> usize>;
 
 impl ClassOutline {
     pub(crate) fn is_in_code(&self) -> bool {

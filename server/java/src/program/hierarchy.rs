@@ -150,9 +150,8 @@ impl Program {
     pub(crate) fn methods_named<'a>(&'a self, class: ClassId, name: &'a str) -> impl Iterator<Item = MethodId> + 'a {
         let owners = if name == "<init>" { &self.lineage(class)[..1] } else { self.lineage(class) };
         owners.iter().flat_map(move |&owner| {
-            let (unit, outline) = self.class_outline(owner);
-            let named = outline.methods.iter().filter(move |&&method| *unit.file.outline.methods[method].name == *name);
-            named.map(|&method| unit.method_id(method))
+            let (unit, index) = self.locate(owner.0, |bases| bases.class);
+            unit.file.outline.methods_named(index, name).map(|method| unit.method_id(method))
         })
     }
 
@@ -160,9 +159,19 @@ impl Program {
     pub(crate) fn field_named(&self, class: ClassId, name: &str) -> Option<FieldId> {
         let is_written =
             |field: &FieldOutline| !matches!(field.origin, FieldOrigin::Capture | FieldOrigin::OuterInstance);
-        self.lineage(class)
-            .iter()
-            .find_map(|&owner| self.own_field(owner, |field| *field.name == *name && is_written(field)))
+        self.lineage(class).iter().find_map(|&owner| self.own_field_named(owner, name, is_written))
+    }
+
+    /// As [`Program::own_field`], without looking at each.
+    pub(crate) fn own_field_named(
+        &self,
+        class: ClassId,
+        name: &str,
+        fits: impl Fn(&FieldOutline) -> bool,
+    ) -> Option<FieldId> {
+        let (unit, index) = self.locate(class.0, |bases| bases.class);
+        let found = unit.file.outline.fields_named(index, name).rfind(|&field| fits(&unit.file.outline.fields[field]));
+        found.map(|field| unit.field_id(field))
     }
 
     /// The last that fits, since of two captured variables of one name the later is the inner.
