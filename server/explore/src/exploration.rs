@@ -15,6 +15,8 @@ pub struct Exploration {
     pub limit: Option<Limit>,
     /// What a clean result is relative to.
     pub bounds: Vec<Bound>,
+    /// The bounds left out so many guesses that a fault which another size showed may lie among them.
+    pub is_narrowed: bool,
     /// The model's properties and then its invariants, in order.
     pub properties: Vec<PropertyVerdict>,
     /// The send and receive calls that met, in order of place.

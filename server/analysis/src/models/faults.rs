@@ -80,8 +80,10 @@ impl<'a> Mistake<'a> {
         let has_it = |exploration: &Exploration| {
             exploration.faults.iter().any(|other| is_same(fault, other) && (other.is_certain() || !fault.is_certain()))
         };
-        let counts =
-            |exploration: &Exploration| has_it(exploration) || (exploration.is_decided() && !exploration.turned_away);
+        let counts = |exploration: &Exploration| {
+            let may_hide_it = exploration.is_narrowed && !fault.is_certain();
+            has_it(exploration) || (exploration.is_decided() && !exploration.turned_away && !may_hide_it)
+        };
         let is_fine = |exploration: &Exploration| {
             counts(exploration)
                 && is_sound(exploration)

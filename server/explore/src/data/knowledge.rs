@@ -15,6 +15,8 @@ pub struct Knowledge {
     pub facts: Facts,
     /// Makes equal operations on equal operands give one token.
     by_definition: HashMap<Definition, u32>,
+    /// If set, what was assumed is remembered of only so many tokens, the latest.
+    pub memory: Option<u32>,
 }
 
 /// The part of a state that is about data.
@@ -37,6 +39,8 @@ pub(super) struct Token {
     pub assumed: bool,
     /// Of a sequence.
     pub length: Option<Value>,
+    /// While [`Knowledge::memory`] is set: how many others have been guessed at since, and `values` before that.
+    pub guess: Option<Box<(u32, Vec<Interval>)>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -113,7 +117,7 @@ impl Knowledge {
 
     pub fn fresh_in(&mut self, origin: Origin, sort: Sort, values: Interval) -> Value {
         let (definition, values) = (Definition::Fresh, vec![values]);
-        self.facts.tokens.push(Token { origin, definition, sort, values, assumed: false, length: None });
+        self.facts.tokens.push(Token { origin, definition, sort, values, assumed: false, length: None, guess: None });
         Value::Unknown(self.facts.tokens.len() as u32 - 1)
     }
 
@@ -205,8 +209,27 @@ impl Knowledge {
 
     /// Says whether any run is left.
     pub(super) fn assume(&mut self, base: u32, interval: Interval, inside: bool) -> bool {
+        if self.memory.is_some() {
+            self.date_guess(base);
+        }
         self.facts.tokens[base as usize].assumed = true;
         self.narrow(base, interval, inside) && self.propagate()
+    }
+
+    fn date_guess(&mut self, base: u32) {
+        let token = &mut self.facts.tokens[base as usize];
+        let (age, before) = token.guess.take().map_or_else(|| (u32::MAX, token.values.clone()), |guess| *guess);
+        let others = self.facts.tokens.iter_mut().filter_map(|token| token.guess.as_deref_mut());
+        others.filter(|(own, _)| *own < age).for_each(|(own, _)| *own += 1);
+        self.facts.tokens[base as usize].guess = Some(Box::new((0, before)));
+    }
+
+    fn forget_old_guesses(&mut self, memory: u32) {
+        for token in &mut self.facts.tokens {
+            if let Some(guess) = token.guess.take_if(|guess| guess.0 >= memory) {
+                (token.values, token.assumed) = (guess.1, false);
+            }
+        }
     }
 
     fn narrow(&mut self, base: u32, interval: Interval, inside: bool) -> bool {
@@ -250,6 +273,7 @@ impl Knowledge {
     /// Forgets what no rank can ask about again, and numbers the rest in a canonical order.
     /// `holders` applies a function to every value that the ranks hold.
     pub fn collect(&mut self, mut holders: impl FnMut(&mut dyn FnMut(&mut Value))) {
+        self.memory.into_iter().for_each(|memory| self.forget_old_guesses(memory));
         let mut kept = Kept { order: Vec::new(), numbers: vec![None; self.facts.tokens.len()] };
         self.facts.inputs.iter().for_each(|input| kept.add_all(&self.facts, input));
         holders(&mut |value| kept.add_all(&self.facts, value));

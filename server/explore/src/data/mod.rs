@@ -5,6 +5,7 @@ mod knowledge;
 mod leaves;
 mod observer;
 mod operators;
+mod peers;
 mod scalar;
 mod untracked;
 

@@ -5,7 +5,7 @@ use portent_futures::{BinaryOp, Builtin, EvalError, UnaryOp, Value};
 use super::interval::{Interval, Monotone};
 use super::knowledge::{Definition, Operator};
 use super::{Evaluator, Origin, Outcome, Sort, Stall, any_leaf};
-use crate::program::{Function, Op};
+use crate::program::Function;
 
 /// A longer chain of views is cut, so that `x = x / 2` in a loop reaches a fixpoint.
 const MAX_VIEWS: usize = 4;
@@ -31,44 +31,6 @@ impl Evaluator<'_> {
         self.asked = Some(self.knowledge.token(base).origin.clone());
         let answer = self.answer.take().ok_or(Stall::Ask)?;
         if self.knowledge.assume(base, interval, answer == inside) { Ok(answer) } else { Err(Stall::Infeasible) }
-    }
-
-    /// The number that an untracked peer or root stands for, among the `count` valid ones. It forks once for each.
-    /// `None` if it is invalid by its own range, and not merely by assumption.
-    pub fn enumerate(&mut self, token: u32, count: u32) -> Outcome<Option<i64>> {
-        if self.knowledge.token(token).origin == Origin::Counter {
-            // It was known once, and may have been no valid rank.
-            return Err(EvalError::Untracked.into());
-        }
-        self.set_sort(token, Sort::Int);
-        let (base, valid) = self.knowledge.traced(token, Interval::new(0, i64::from(count) - 1));
-        match self.knowledge.is_within(base, valid) {
-            Some(false) if !self.knowledge.token(base).assumed => return Ok(None),
-            Some(true) => {}
-            _ if self.has_declared_range(base) => {
-                let is_valid = self.within(base, valid, true);
-                if !self.decide(&is_valid)? {
-                    return Ok(None);
-                }
-            }
-            _ if self.knowledge.assume(base, valid, true) => {}
-            _ => return Err(Stall::Infeasible),
-        }
-        for candidate in 0..count.into() {
-            let is_candidate = self.within(token, Interval::point(candidate), true);
-            if self.decide(&is_candidate)? {
-                return Ok(Some(candidate));
-            }
-        }
-        Err(Stall::Infeasible)
-    }
-
-    /// Whether it is a `sum` over a range so small that the program must mean each of its values to occur.
-    fn has_declared_range(&self, token: u32) -> bool {
-        let (facts, bounds) = (self.knowledge.token(token), self.knowledge.bounds(&Value::Unknown(token)));
-        let Origin::Site(site) = facts.origin else { return false };
-        let is_ranged = matches!(self.program.op(site), Op::Sum(sum) if sum.range.is_some());
-        is_ranged && facts.definition == Definition::Fresh && bounds.high - bounds.low <= 2 * i128::from(self.size)
     }
 
     pub(super) fn untracked_unary(&mut self, op: UnaryOp, token: u32) -> Value {
@@ -313,7 +275,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn within(&mut self, token: u32, interval: Interval, inside: bool) -> Value {
+    pub(super) fn within(&mut self, token: u32, interval: Interval, inside: bool) -> Value {
         let (base, interval) = self.knowledge.traced(token, interval);
         if let Some(within) = self.knowledge.is_within(base, interval) {
             return Value::Bool(within == inside);
@@ -343,7 +305,7 @@ impl Evaluator<'_> {
         (value.clone(), 0)
     }
 
-    fn set_sort(&mut self, token: u32, sort: Sort) {
+    pub(super) fn set_sort(&mut self, token: u32, sort: Sort) {
         let facts = &mut self.knowledge.facts.tokens[token as usize];
         if facts.sort == Sort::Other {
             facts.sort = sort;

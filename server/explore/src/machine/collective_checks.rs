@@ -82,10 +82,13 @@ impl Machine<'_> {
         };
         let Some((sender, receiver, [sent, expected])) = found else { return true };
         self.fail(Concern::at(Code::CollectiveMismatch, Gravity::Crash, sender.site), |this| {
-            let who =
-                if sender.rank == receiver.rank { "itself".to_owned() } else { format!("rank {}", receiver.rank) };
+            let expectation = if sender.rank == receiver.rank {
+                format!("expects {expected} from each rank")
+            } else {
+                format!("rank {} expects {expected} from it", receiver.rank)
+            };
             let problem = format!(
-                "gives {sent} in {}, but {who} expects {expected} from it, so the call fails or garbles the data. The \
+                "gives {sent} in {}, but {expectation}, so the call fails or garbles the data. The \
                  counts and datatypes of a collective must match exactly, and a count is what one rank gives or gets.",
                 this.call_name(sender.site)
             );

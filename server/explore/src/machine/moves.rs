@@ -162,7 +162,11 @@ impl Machine<'_> {
                     this.fate.get_or_insert(Ending::Infeasible);
                 }
             }),
-            Move::Assume { thread, answer } => self.assuming(answer, |this| this.retry(thread)),
+            Move::Assume { thread, answer } => {
+                self.assuming(answer, |this| this.retry(thread));
+                // The others may have asked the same.
+                (0..self.size).for_each(|rank| self.wake(rank, |status| status == Status::Asking));
+            }
             Move::Choose { thread, branch } => {
                 self.choose(thread, branch).unwrap_or_else(|stall| self.stall(thread, stall))
             }

@@ -39,11 +39,14 @@ enum Need {
     Nothing,
 }
 
-/// `blocked` holds the threads that poll for ever.
-pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, code: Code) -> Option<Diagnosis> {
-    let pollers: Vec<ThreadId> = blocked.iter().map(|poller| poller.id).collect();
+pub fn waits_for_a_rank(machine: &Machine, id: ThreadId) -> bool {
+    Blocked::of(machine, id).is_some_and(|thread| thread.peer().is_some() && !thread.finalizes(machine))
+}
+
+/// `blocked` holds the threads that poll for ever. The other `movers` wait only for a moment.
+pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, movers: &[ThreadId], code: Code) -> Option<Diagnosis> {
     let threads = (0..machine.size).flat_map(|rank| machine.threads_of(rank));
-    blocked.extend(threads.filter(|id| !pollers.contains(id)).filter_map(|id| Blocked::of(machine, id)));
+    blocked.extend(threads.filter(|id| !movers.contains(id)).filter_map(|id| Blocked::of(machine, id)));
     blocked.sort_by_key(|thread| thread.id);
     let addressees = machine.ranks.iter().flat_map(|rank| &rank.outbox).map(|message| message.dest as usize).collect();
     let hang = Hang { machine, addressees, blocked: &blocked, needs_buffering: code == Code::BufferingDeadlock };
@@ -277,6 +280,9 @@ impl<'h> Hang<'h> {
             }
             Need::Message(_) if is_cycle => "Let one rank send first, or exchange with `Sendrecv`.",
             Need::Message(_) => "Receive only as many messages as are sent, on the ranks that they are sent to.",
+            Need::Receiver(message) if is_cycle && message.site != blamed.site => {
+                "Post the receive before waiting for the send."
+            }
             Need::Receiver(_) if is_cycle => "Let one rank receive first, or use `Sendrecv` or a non-blocking send.",
             Need::Receiver(_) => "Receive the message, or do not send it.",
             Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",

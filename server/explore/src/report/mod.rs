@@ -11,10 +11,13 @@ use std::sync::Arc;
 
 use portent_futures::{Budget, Code, Value};
 
-use crate::machine::{Concern, Detail, Machine, Moment, Move, Notice, Offer, Settings, Snapshot, Status, Subject};
+use crate::machine::{
+    Concern, Detail, Machine, Moment, Move, Notice, Offer, Settings, Snapshot, Status, Subject, ThreadId,
+};
 use crate::program::{Pc, Program};
 use crate::{Fault, Gravity, Reductions, Trace};
 use hang::Blocked;
+pub use hang::waits_for_a_rank;
 pub use inspection::Recording;
 use recorder::Recorder;
 pub use summary::summarise;
@@ -63,7 +66,7 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
             if run.loop_start.is_none() && !is_hung(&mut machine, concern.code) {
                 return Err(site);
             }
-            let diagnosis = hang::diagnose(&machine, pollers, concern.code).ok_or(site)?;
+            let diagnosis = hang::diagnose(&machine, pollers, &run.movers(), concern.code).ok_or(site)?;
             recorder.show_hang(&mut machine, &diagnosis);
             (diagnosis.code, diagnosis.detail)
         }
@@ -98,6 +101,12 @@ pub fn sample(run: Run) -> Option<Trace> {
 }
 
 impl Run {
+    /// The threads that keep moving in its loop, as often as they do.
+    fn movers(&self) -> Vec<ThreadId> {
+        let moves = &self.moves[self.loop_start.unwrap_or(self.moves.len())..];
+        moves.iter().filter_map(|step| if let Move::Step(id) = step { Some(*id) } else { None }).collect()
+    }
+
     fn start<'a>(&self, program: &'a Program, budget: &'a Budget) -> Machine<'a> {
         let mut machine =
             Machine::new(program, self.size, Settings { reductions: Reductions::NONE, laps: u32::MAX }, budget);

@@ -9,7 +9,7 @@ use portent_futures::{ActionKind, ProcessKind, Related, Span};
 use super::hang::Diagnosis;
 use super::{Recording, Run, wording};
 use crate::machine::{Concern, Detail, Event, Machine, Moment, Move, Status, Subject, ThreadId, list_ranks};
-use crate::program::{Act, Pc};
+use crate::program::{Act, Op, Pc};
 use crate::{Choice, ChoiceKind, Step, StepKind, Trace, Variable, WaitEdge};
 
 /// Of a long run, only so many moves from its start and before its end are shown, and a few more for each rank.
@@ -194,7 +194,13 @@ impl<'r> Recorder<'r> {
         let (program, site) = (machine.program, machine.thread(id).pc);
         let action =
             program.act(site).map_or_else(|| wording::local_step(program, site), |act| wording::call(machine, id, act));
-        let entry = self.push(machine, id, action);
+        let is_same_guess = |Entry { step, .. }: &Entry| {
+            (step.rank, step.thread, step.span) == (id.rank, id.thread, program.span(site)) && step.action == action
+        };
+        let entry = match self.entries.last() {
+            Some(last) if matches!(program.op(site), Op::Call(_)) && is_same_guess(last) => self.entries.len() - 1,
+            _ => self.push(machine, id, action),
+        };
         self.open.insert(id, entry);
         entry
     }
@@ -252,17 +258,15 @@ impl<'r> Recorder<'r> {
 
     pub fn describe_livelock(&self, machine: &Machine) -> Detail {
         let start = self.run.loop_start.unwrap_or(0);
-        let movers = || {
-            self.run.moves[start..].iter().filter_map(|step| if let Move::Step(id) = step { Some(*id) } else { None })
-        };
-        let mut ranks: Vec<u32> = movers().map(|id| id.rank).collect();
+        let movers = self.run.movers();
+        let mut ranks: Vec<u32> = movers.iter().map(|id| id.rank).collect();
         ranks.sort_unstable();
         ranks.dedup();
         let call = self
             .entries
             .iter()
             .find(|entry| entry.moment >= start && !entry.is_minor && entry.step.kind != StepKind::Elided);
-        let spinner = movers().next().unwrap_or_default();
+        let spinner = movers.first().copied().unwrap_or_default();
         let spin = (spinner.rank, machine.program.span(machine.thread(spinner).pc));
         let (rank, span) = call.map_or(spin, |call| (call.step.rank, call.step.span));
         let message = format!(

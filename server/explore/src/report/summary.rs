@@ -27,6 +27,7 @@ pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploratio
     let (matches, unchecked) = matches(program, findings.coverage.matches.iter().copied());
     Exploration {
         size,
+        is_narrowed: findings.is_narrowed,
         properties: properties(program, &findings, is_exhaustive),
         turned_away: is_exhaustive && !findings.has_worked && !is_fatal && bounds.is_empty(),
         sample: findings.sample.filter(|_| !is_fatal),

@@ -1,6 +1,6 @@
 //! The words of a trace's steps.
 
-use portent_futures::{ActionKind, Code, Communicator, Expr, ProcessKind, Slot, Value};
+use portent_futures::{ActionKind, Builtin, Code, Communicator, Expr, ExprKind, ProcessKind, Slot, Value};
 
 use crate::data::Origin;
 use crate::machine::{Machine, ThreadId, list_ranks};
@@ -58,6 +58,7 @@ pub fn local_step(program: &Program, site: Pc) -> String {
         .to_owned(),
         ProcessKind::Choice(_) => "choice".to_owned(),
         ProcessKind::Sum(sum) => format!("sum {}", sum.variable.name),
+        ProcessKind::Call(callee, _) if callee.span.is_none() => "a test on untracked data".to_owned(),
         _ => term.to_string(),
     }
 }
@@ -73,7 +74,7 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
     match origin {
         Some(Origin::Site(site)) => match program.op(site) {
             Op::Sum(sum) => sum.untracked.clone().unwrap_or_else(|| format!("`{}`", sum.name)),
-            Op::Act(act) => format!("the data of a `{}`", act.kind.name()),
+            Op::Act(act) => format!("the data from `{}`", act.kind.name()),
             _ => "some data".to_owned(),
         },
         Some(Origin::Opaque(name)) if name.contains('`') => name.to_string(),
@@ -84,5 +85,17 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
 }
 
 fn short(condition: &Expr) -> Option<String> {
-    Some(condition.to_string()).filter(|text| text.len() <= MAX_CONDITION)
+    // These stand for text, library calls and arrays, which the user wrote otherwise.
+    let is_foreign = |part: &Expr| {
+        matches!(
+            *part.kind,
+            ExprKind::Opaque(..)
+                | ExprKind::Seq(_)
+                | ExprKind::Builtin(
+                    Builtin::Get | Builtin::Update | Builtin::Splice | Builtin::Slice | Builtin::Fill,
+                    _
+                )
+        )
+    };
+    Some(condition.to_string()).filter(|text| text.len() <= MAX_CONDITION && !condition.any(is_foreign))
 }

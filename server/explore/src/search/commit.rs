@@ -19,7 +19,8 @@ const MIN_DEPTH: u64 = 24;
 
 impl Search<'_> {
     pub(super) fn commit(&mut self) -> Result<(), Halt> {
-        let mut outcome = self.refine_classes();
+        let limit = self.workers.iter().find_map(|worker| worker.output.limit);
+        let mut outcome = limit.map_or_else(|| self.refine_classes(), |limit| Err(Halt::Limit(limit)));
         for worker in 0..self.workers.len() {
             let mut output = std::mem::take(&mut self.workers[worker].output);
             outcome = outcome.and_then(|()| self.commit_output(&mut output));
@@ -27,6 +28,7 @@ impl Search<'_> {
             output.successors.clear();
             output.vectors.clear();
             output.new_parts.clear();
+            (output.part_bytes, output.limit) = (0, None);
             self.workers[worker].output = output;
         }
         outcome
@@ -128,7 +130,11 @@ impl Search<'_> {
                 match (self.find(vector), successor.decision) {
                     (Some(known), _) => known,
                     (None, Some(decision)) if is_excessive => {
-                        self.graph.nodes[from as usize].is_cut = true;
+                        let is_narrow = self.plan.allowance.is_narrow();
+                        let node = &mut self.graph.nodes[from as usize];
+                        node.is_cut = true;
+                        node.has_lost_a_guess |= is_narrow;
+                        self.attempt.findings.is_narrowed |= is_narrow;
                         self.attempt
                             .findings
                             .bounds

@@ -13,6 +13,7 @@ use super::witness::Spot;
 use super::worker::Selection;
 use super::{Halt, Search};
 use crate::machine::{Concern, Move, ThreadId};
+use crate::report;
 
 impl Search<'_> {
     /// Judges the traps, and says so; or else adds moves that they neglected, which the search must then follow.
@@ -65,6 +66,15 @@ impl Search<'_> {
         active
     }
 
+    /// A rank that waits for any other may be idle by design, but not one that waits for a certain rank.
+    fn leaves_a_rank_waiting(&mut self, trap: &[NodeId]) -> bool {
+        let active = self.active_threads(trap);
+        self.workers[0].load(&self.store, trap[0]);
+        let machine = &self.workers[0].machine;
+        let threads = (0..self.size).flat_map(|rank| machine.threads_of(rank));
+        threads.filter(|id| active.binary_search(id).is_err()).any(|id| report::waits_for_a_rank(machine, id))
+    }
+
     /// A cycle in a trap that shows each of its polls, and a message if any moves there.
     fn tour(
         &self,
@@ -112,7 +122,11 @@ impl Search<'_> {
             return;
         }
         let is_service = self.program.text.nonterminating && (has_progressed || !polls);
-        if is_service && may_buffer {
+        if is_service && may_buffer && !is_bounded && self.leaves_a_rank_waiting(trap) {
+            self.sight(Concern::hang(Code::Deadlock), spot, is_assumed);
+        } else if is_service && may_buffer {
+            let worker = &mut self.workers[0];
+            worker.load(&self.store, trap[0]);
             worker.machine.check_tallies(false);
             let mut notices = std::mem::take(&mut worker.machine.notices);
             self.take_notices(&mut notices, spot, is_assumed);

@@ -34,6 +34,8 @@ pub struct Node {
     pub is_full: bool,
     /// A move was left out to bound a loop.
     pub is_cut: bool,
+    /// That move may be a choice of peer or branch, and not just one more round.
+    pub has_lost_a_guess: bool,
     /// Its part of [`Graph::edges`], once it has been expanded.
     pub edges: Option<std::ops::Range<u32>>,
 }
@@ -95,11 +97,8 @@ impl Graph {
     /// ascending, and so are they.
     pub fn traps(&self, usable: impl Fn(&Edge) -> bool) -> Vec<Vec<NodeId>> {
         let edges = |node: NodeId| self.edges_of(node).map(|(_, edge)| edge).filter(|edge| usable(edge));
-        let all = 0..self.nodes.len() as NodeId;
-        let inner =
-            all.flat_map(|node| edges(node).filter(|edge| edge.to != Edge::END).map(move |edge| (node, edge.to)));
         let mut traps = Vec::new();
-        for component in petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(inner)) {
+        for component in petgraph::algo::kosaraju_scc(&self.part(&usable)) {
             let mut members: Vec<NodeId> = component.into_iter().map(|node| node.index() as NodeId).collect();
             members.sort_unstable();
             let stays = |&node: &NodeId| {
@@ -111,6 +110,18 @@ impl Graph {
         }
         traps.sort_unstable();
         traps
+    }
+
+    pub fn has_cycle(&self) -> bool {
+        self.may_cycle && petgraph::algo::toposort(&self.part(|_| true), None).is_err()
+    }
+
+    fn part(&self, usable: impl Fn(&Edge) -> bool) -> DiGraph<(), ()> {
+        let all =
+            (0..self.nodes.len() as NodeId).flat_map(|node| self.edges_of(node).map(move |(_, edge)| (node, edge)));
+        DiGraph::from_edges(
+            all.filter(|(_, edge)| edge.to != Edge::END && usable(edge)).map(|(node, edge)| (node, edge.to)),
+        )
     }
 
     /// A shortest way from `start` that ends with an edge that passes `is_goal`, as the source and position of each edge.
@@ -185,7 +196,10 @@ impl Graph {
             let is_kept = |(position, edge): (u32, &Edge)| {
                 edges.contains(position as usize) || hopeful.contains(edge.to as usize)
             };
-            let may_guess = |node: NodeId| self.edges_of(node).filter(|(_, edge)| edge.is_assumption).all(is_kept);
+            let may_guess = |node: NodeId| {
+                !self.node(node).has_lost_a_guess
+                    && self.edges_of(node).filter(|(_, edge)| edge.is_assumption).all(is_kept)
+            };
             let hits = |&node: &NodeId| {
                 self.edges_of(node).any(|(position, edge)| {
                     edges.contains(position as usize) && (!edge.is_assumption || may_guess(node))

@@ -3,6 +3,7 @@
 mod acceleration;
 mod commit;
 mod cycles;
+mod forgetting;
 mod graph;
 mod inputs;
 mod rounds;
@@ -43,8 +44,10 @@ const PARALLEL_BATCH: usize = 256;
 const RETRACE_STATES: u64 = 6000;
 /// After a fault, this many more states are visited to tell which choice doomed the run.
 const HINDSIGHT_STATES: u64 = 500;
-/// Between these numbers of states, forgetting counters is tried each time they have grown fourfold.
-const WIDENING_STATES: RangeInclusive<usize> = 10_000..=200_000;
+/// Between these numbers of states, a coarser search is tried each time they have grown fourfold.
+const TRIAL_STATES: RangeInclusive<usize> = 625..=250_000;
+/// From this many on, one that needs a bound of its own will do.
+const PRESSING_STATES: usize = 10_000;
 /// How often the search starts again with finer classes of ranks before it does without symmetry.
 const MAX_REFINEMENTS: u32 = 4;
 /// A search that is wider than this is not at the top of a loop that all its runs pass.
@@ -56,6 +59,8 @@ pub struct Findings {
     pub faults: IndexMap<Concern, Fault, FixedState>,
     pub gaps: IndexMap<Pc, Gap, FixedState>,
     pub bounds: IndexMap<Pc, String, FixedState>,
+    /// One of the bounds is a narrow [`Allowance`].
+    pub is_narrowed: bool,
     pub limit: Option<Limit>,
     /// A search stopped because of a fault.
     pub is_partial: bool,
@@ -96,8 +101,8 @@ struct Plan {
     /// The cuts between ranks that are known, if symmetry is used.
     cuts: Option<FixedBitSet>,
     refinements: u32,
-    /// The number of states at which to try forgetting counters next.
-    widens_at: Option<usize>,
+    /// The number of states at which to try a coarser search next.
+    next_trial: Option<usize>,
 }
 
 #[derive(Default)]
@@ -209,7 +214,7 @@ impl<'a> Search<'a> {
         loop {
             while (self.attempt.next as usize) < self.graph.nodes.len() {
                 self.check_limits(max_states)?;
-                if self.is_time_to_widen() && self.cover_by_widening() {
+                if self.is_covered_by_a_trial() {
                     return Ok(());
                 }
                 self.expand_batch()?;
@@ -220,13 +225,25 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn is_time_to_widen(&mut self) -> bool {
-        let states = self.graph.nodes.len();
-        let is_time = self.attempt.grace.is_none() && self.plan.widens_at.is_some_and(|due| states > due);
-        if is_time {
-            self.plan.widens_at = Some(4 * states).filter(|next| WIDENING_STATES.contains(next));
-        }
-        is_time
+    fn is_covered_by_a_trial(&mut self) -> bool {
+        let is_due = |due: &usize| self.attempt.grace.is_none() && self.graph.nodes.len() > *due;
+        let Some(due) = self.plan.next_trial.filter(is_due) else { return false };
+        self.plan.next_trial = Some(4 * due).filter(|next| TRIAL_STATES.contains(next));
+        let is_pressed = due >= PRESSING_STATES;
+        self.cover_by_forgetting(is_pressed) || (is_pressed && self.cover_by_widening())
+    }
+
+    /// A search of the same input, which tries no coarser one itself.
+    fn trial(&self) -> Search<'a> {
+        let mut trial = Search::new(self.program, self.size, self.options, 1);
+        trial.inputs.clone_from(&self.inputs);
+        trial.plan.next_trial = None;
+        trial
+    }
+
+    fn adopt(&mut self, mut found: Findings, trial: &Search) {
+        found.coverage.merge(&trial.workers[0].machine.coverage);
+        self.attempt.findings.merge(found);
     }
 
     fn expand_batch(&mut self) -> Result<(), Halt> {
@@ -245,7 +262,9 @@ impl<'a> Search<'a> {
             jobs.push((node, symmetry.and_then(|(symmetry, vector)| symmetry.twins(&mut self.store, &vector))));
         }
         let (store, width) = (&self.store, jobs.len());
+        let room = self.options.max_memory.saturating_sub(store.bytes() + self.graph.bytes());
         let work = |worker: &mut Worker, jobs: &[(NodeId, Option<Vec<u32>>)]| {
+            worker.most_bytes = room;
             jobs.iter().for_each(|(node, twins)| {
                 worker.expand(store, *node, Selection::Persistent { twins: twins.as_deref(), width })
             });
@@ -305,13 +324,13 @@ impl Plan {
     fn first(program: &Program, size: u32, options: &Options) -> Plan {
         let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
-        let widens_at = options.reductions.acceleration.then_some(*WIDENING_STATES.start());
+        let next_trial = options.reductions.acceleration.then_some(*TRIAL_STATES.start());
         Plan {
             laps: LAPS,
             allowance: Allowance::generous(size, program.traits.horizon),
             cuts,
             refinements: 0,
-            widens_at,
+            next_trial,
         }
     }
 }
@@ -328,6 +347,7 @@ impl Findings {
         later.bounds.into_iter().for_each(|(site, description)| _ = self.bounds.entry(site).or_insert(description));
         self.limit = self.limit.or(later.limit);
         self.is_partial |= later.is_partial;
+        self.is_narrowed |= later.is_narrowed;
         self.has_worked |= later.has_worked;
         self.sample = self.sample.take().or(later.sample);
         self.states += later.states;

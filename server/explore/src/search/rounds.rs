@@ -70,6 +70,11 @@ impl Allowance {
         AFFORDABLE_STATES + if let Allowance::InARow { extra, .. } = self { 4 * extra } else { 0 }
     }
 
+    /// Whether it may leave out runs of a loop that is no longer than the ranks are many.
+    pub fn is_narrow(self) -> bool {
+        matches!(self, Allowance::InAll(_))
+    }
+
     pub fn tighter(self) -> Option<Allowance> {
         match self {
             // A few rounds more or less would not pay for starting again.

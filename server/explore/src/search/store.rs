@@ -32,6 +32,16 @@ pub enum Part {
     Facts(Facts),
 }
 
+impl Part {
+    pub fn bytes(&self) -> usize {
+        match self {
+            Part::Rank(rank) => rank.bytes(),
+            Part::Collectives(open) => size_of::<Collectives>() + size_of_val(&open.open[..]),
+            Part::Facts(facts) => facts.bytes(),
+        }
+    }
+}
+
 impl Store {
     pub fn new(size: u32) -> Store {
         Store {
@@ -67,12 +77,11 @@ impl Store {
     }
 
     pub fn intern(&mut self, part: Part) -> u32 {
-        let (bytes, (number, is_new)) = match part {
-            Part::Rank(rank) => (rank.bytes(), self.ranks.insert_full(rank)),
-            Part::Collectives(open) => {
-                (size_of::<Collectives>() + size_of_val(&open.open[..]), self.collectives.insert_full(open))
-            }
-            Part::Facts(facts) => (facts.bytes(), self.facts.insert_full(facts)),
+        let bytes = part.bytes();
+        let (number, is_new) = match part {
+            Part::Rank(rank) => self.ranks.insert_full(rank),
+            Part::Collectives(open) => self.collectives.insert_full(open),
+            Part::Facts(facts) => self.facts.insert_full(facts),
         };
         self.part_bytes += if is_new { bytes } else { 0 };
         number as u32

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::Value;
 
-use super::{Plan, Search};
+use super::Search;
 use crate::Gravity;
 use crate::data::any_leaf;
 use crate::machine::{Concern, Holder, Widening};
@@ -50,12 +50,10 @@ impl Search<'_> {
     }
 
     fn try_widening(&mut self, widening: Widening) -> bool {
-        let mut trial = Search::new(self.program, self.size, self.options, 1);
-        trial.inputs.clone_from(&self.inputs);
-        trial.plan = Plan { widens_at: None, ..trial.plan };
+        let mut trial = self.trial();
         trial.workers[0].machine.widening.clone_from(&widening);
         trial.attempts(self.graph.nodes.len() as u64);
-        let (mut found, sightings) = (trial.attempt.findings, trial.attempt.sightings);
+        let (mut found, sightings) = (std::mem::take(&mut trial.attempt.findings), &trial.attempt.sightings);
         let is_harmless =
             |concern: &Concern| concern.gravity == Gravity::Remark || self.attempt.sightings.contains_key(concern);
         if found.limit.is_some() || found.is_partial || !found.gaps.is_empty() || !sightings.keys().all(is_harmless) {
@@ -64,8 +62,7 @@ impl Search<'_> {
         let first = widening.keys().min().map_or(0, |holder| site(*holder));
         let description = "loops on counters ending, and the tags, counts and offsets that they give being valid";
         found.bounds.insert(first, description.to_owned());
-        found.coverage.merge(&trial.workers[0].machine.coverage);
-        self.attempt.findings.merge(found);
+        self.adopt(found, &trial);
         true
     }
 }

@@ -6,7 +6,10 @@ use super::MAX_FUNNEL;
 use super::rounds::Decision;
 use super::shortcuts::{Key, Shortcuts};
 use super::store::{NodeId, Part, Store};
+use crate::Limit;
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
+
+const SUCCESSORS_BETWEEN_POLLS: usize = 256;
 
 pub struct Worker<'a> {
     pub machine: Machine<'a>,
@@ -16,6 +19,8 @@ pub struct Worker<'a> {
     lookahead: Vec<Offer>,
     pub shortcuts: Shortcuts,
     pub output: Output,
+    /// What the output of one batch may take.
+    pub most_bytes: usize,
 }
 
 /// What expanding some nodes gave, in order.
@@ -27,6 +32,10 @@ pub struct Output {
     pub vectors: Vec<u32>,
     /// What to put at positions in `vectors`, once it has a number.
     pub new_parts: Vec<(usize, Part)>,
+    /// The memory that `new_parts` hold.
+    pub part_bytes: usize,
+    /// Why the expansions were broken off.
+    pub limit: Option<Limit>,
 }
 
 pub struct Expansion {
@@ -68,6 +77,7 @@ impl<'a> Worker<'a> {
             lookahead: Vec::new(),
             shortcuts: Shortcuts::default(),
             output: Output::default(),
+            most_bytes: usize::MAX,
         }
     }
 
@@ -126,13 +136,24 @@ impl<'a> Worker<'a> {
         }
         let offers = std::mem::take(&mut self.offers);
         for &offer in &offers {
-            if !self.is_redundant(store, node, offer, selection) {
+            if self.has_room() && !self.is_redundant(store, node, offer, selection) {
                 self.follow(store, node, offer, has_choice);
             }
         }
         self.offers = offers;
         let successors = self.output.successors.len() - before;
         self.output.expansions.push(Expansion { node, successors, has_choice, is_full, notices });
+    }
+
+    /// A batch of states that each offer many moves could otherwise outgrow the limits before the search looks at them.
+    fn has_room(&mut self) -> bool {
+        let Output { successors, vectors, part_bytes, limit, .. } = &mut self.output;
+        if *part_bytes + size_of_val(&successors[..]) + size_of_val(&vectors[..]) > self.most_bytes {
+            *limit = Some(Limit::Memory);
+        } else if limit.is_none() && successors.len() % SUCCESSORS_BETWEEN_POLLS == SUCCESSORS_BETWEEN_POLLS - 1 {
+            *limit = self.machine.data.budget.check().err().map(Limit::Interrupted);
+        }
+        limit.is_none()
     }
 
     fn follow(&mut self, store: &Store, node: NodeId, offer: Offer, has_choice: bool) {
@@ -247,12 +268,16 @@ impl<'a> Worker<'a> {
 
     fn push_state(&mut self, store: &Store, from: NodeId) -> usize {
         self.machine.normalise();
-        let (machine, Output { vectors, new_parts, .. }) = (&self.machine, &mut self.output);
+        let (machine, Output { vectors, new_parts, part_bytes, .. }) = (&self.machine, &mut self.output);
         let start = vectors.len();
         vectors.extend_from_slice(store.vector(from));
         let mut put = |position: usize, known: Option<usize>, part: &dyn Fn() -> Part| match known {
             Some(number) => vectors[position] = number as u32,
-            None => new_parts.push((position, part())),
+            None => {
+                let part = part();
+                *part_bytes += part.bytes();
+                new_parts.push((position, part));
+            }
         };
         for &rank in &machine.touched {
             let state = machine.rank(rank);

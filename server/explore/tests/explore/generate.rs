@@ -279,3 +279,34 @@ pub fn gather(rng: &mut Rng) -> (String, u32) {
     );
     (text, size)
 }
+
+/// A row of tests on shared untracked data. Some repeat an earlier one, and some a rank makes on its own.
+pub fn guesses(rng: &mut Rng) -> (String, u32) {
+    let test = |bit: u32| format!("(opaque(\"bit\", n, {bit}) > 0)");
+    let mut steps: Vec<String> = (0..11)
+        .map(|bit| {
+            let body = pick(rng, &["barrier()", "bcast(1)", "((rank == 0) -> send(1, 0) <> recv(0, 0))"]);
+            format!("({} -> {body} <> skip)", test(bit))
+        })
+        .collect();
+    let (sent, at) = (rng.u32(..4), rng.usize(..4));
+    let received = if rng.u32(..4) == 0 { rng.u32(..11) } else { sent };
+    steps.insert(at, format!("((rank == 0 && {}) -> bsend(1, 7) <> skip)", test(sent)));
+    steps.insert(
+        if rng.bool() { at + 1 } else { rng.usize(at + 1..=12) },
+        format!("((rank == 1 && {}) -> recv(0, 7) <> skip)", test(received)),
+    );
+    let last = pick(rng, &["skip", "skip", "skip", "recv(1 - rank, 9)", "send(1 - rank, 9) . recv(1 - rank, 9)"]);
+    (format!("run sum shared int n . {} . {last}", steps.join(" . ")), 2)
+}
+
+/// Workers that each count their own results, one of whom may go wrong late.
+pub fn streams(rng: &mut Rng) -> (String, u32) {
+    let (late, slip) = (rng.u32(15..24), pick(rng, &["skip", "send(0, 1)", "recv(0, 0)"]));
+    let text = format!(
+        "process Take(int n) = (n > 0) -> recv(any, ?t) . Take(n - t) <> skip;
+         process Give(int i) = (i < 24 * rank) -> send(0, 0) . ((i == {late}) -> {slip} <> skip) . Give(i + rank) <> send(0, 1);
+         network synchronous; run (rank == 0) -> Take(size - 1) <> Give(0)"
+    );
+    (text, 4)
+}

@@ -23,6 +23,13 @@ fn a_limit_gives_unknown_with_how_far_the_search_got() {
 }
 
 #[test]
+fn one_wide_step_stays_within_the_memory_limit() {
+    let wide = format!("run {} skip", "barrier() + ".repeat(3000));
+    let exploration = explore(&compile(&model(&wide)), 2, &Options { max_memory: 4 << 20, ..Options::default() });
+    assert!(exploration.limit == Some(Limit::Memory) && exploration.steps < 200_000, "{}", exploration.steps);
+}
+
+#[test]
 fn progress_is_reported_and_a_search_can_be_cancelled_from_there() {
     let (mut options, seen) = (Options::default(), Arc::new(AtomicU64::new(0)));
     let (budget, states) = (options.budget.clone(), seen.clone());

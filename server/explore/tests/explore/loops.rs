@@ -63,3 +63,17 @@ fn workers_that_each_count_are_checked_without_their_counters() {
     let faulty = explore(&compile(&model(&stream("send(0, i == 1002 ? 0 : 1)"))), 5, &options);
     assert_eq!(verdict(&faulty), "unknown");
 }
+
+#[test]
+fn a_service_may_leave_a_rank_idle_but_not_waiting_for_another() {
+    let service = |third: &str| {
+        format!(
+            "process Serve() = {} . Serve();\nnonterminating; run Serve()",
+            by_rank(&["send(1, 0)", "recv(0, 0)", third])
+        )
+    };
+    let stuck = check_reduced(&service("recv(0, 0)"), 3, "deadlock");
+    assert!(stuck.faults[0].message.starts_with("Rank 2 waits"), "{}", stuck.faults[0].message);
+    check_reduced(&service("recv(any, 0)"), 3, "clean");
+    check_reduced(&service("recv(0, 0)"), 2, "clean");
+}

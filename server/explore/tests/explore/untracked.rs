@@ -71,7 +71,7 @@ fn a_loop_on_fresh_data_needs_no_bound() {
 #[test]
 fn a_test_on_every_element_of_untracked_data_does_not_explode() {
     let scan = "process Scan(int i, seq<int> xs) = (i < 60) -> ((xs[i] > 0) -> barrier() <> skip) . Scan(i + 1, xs) <> skip;\n";
-    assert_eq!(check_reduced(&format!("{scan}run sum shared seq<int> xs . Scan(0, xs)"), 2, "clean").bounds.len(), 1);
+    assert_eq!(check_reduced(&format!("{scan}run sum shared seq<int> xs . Scan(0, xs)"), 2, "clean").bounds.len(), 0);
 }
 
 #[test]
@@ -104,4 +104,50 @@ fn a_loop_whose_test_lies_in_a_payload_is_cut_too() {
     let deal =
         "process Deal(int i, int n) = bcast(0, i < n ? i : -1, ?task) . ((task < 0) -> skip <> Deal(i + 1, n));\n";
     assert_eq!(check(&format!("{deal}run sum int n . Deal(0, n)"), 2, "clean").bounds.len(), 1);
+}
+
+#[test]
+fn peers_that_follow_from_one_untracked_number_fit_together() {
+    let shift = |source: &str| format!("sum shared int hop . sendrecv((rank + 3 * hop + 1) % size, 0, _, {source}, 0)");
+    check(&shift("mod(rank - 3 * hop - 1, size)"), 4, "clean");
+    check(&shift("(rank - (3 * hop + 1) % size + size) % size"), 5, "clean");
+    check(&shift("(rank + 3 * hop + 1) % size"), 4, "deadlock?");
+    let dice = |high: &str| {
+        format!(
+            "sum shared int hop in 1..{high} untracked \"dice\" . ssend((rank + hop) % size, 0) || recv(mod(rank - 1, size), 0)"
+        )
+    };
+    check(&dice("1"), 3, "clean");
+    check(&dice("2"), 3, "deadlock?");
+}
+
+fn tests_in_a_row(count: u32) -> String {
+    (0..count).map(|bit| format!("((opaque(\"bit\", n, {bit}) > 0) -> barrier() <> skip) . ")).collect()
+}
+
+#[test]
+fn thirty_tests_in_a_row_do_not_multiply() {
+    let tests = tests_in_a_row(30);
+    let clean = check_reduced(&format!("sum shared int n . {tests} skip"), 3, "clean");
+    assert!(clean.states < 2000 && clean.bounds.is_empty());
+    assert!(check_reduced(&format!("sum shared int n . {tests} recv({LEFT}, 0)"), 3, "deadlock").states < 2000);
+}
+
+#[test]
+fn forgetting_a_guess_makes_no_fault_and_hides_none() {
+    let run = |last: &str| {
+        format!(
+            "process Spin(int n) = (n > 0) -> {} Spin(n) <> skip;\n
+             run sum shared int n . ((n > 5 && rank == 0) -> send(1, 0) <> skip) . {} {last}",
+            tests_in_a_row(2),
+            tests_in_a_row(9)
+        )
+    };
+    check_reduced(&run("((n > 5 && rank == 1) -> recv(0, 0) <> skip)").replace("send(1", "bsend(1"), 2, "clean");
+    check_reduced(
+        &run("((n > 6 && rank == 1) -> recv(0, 0) <> skip)").replace("send(1", "bsend(1"),
+        2,
+        "unreceived-message?",
+    );
+    check_reduced(&run("Spin(n)").replace("send(1, 0)", "tau"), 2, "livelock?");
 }
