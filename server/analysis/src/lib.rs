@@ -13,6 +13,7 @@ mod coverage;
 mod engine;
 mod fixes;
 mod meanwhile;
+mod memory_cap;
 mod models;
 mod report;
 mod request;

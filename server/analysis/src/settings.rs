@@ -9,8 +9,8 @@ use portent_explore::{MAX_SIZE, Options, Reductions};
 use portent_futures::closest;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::wording;
 use crate::workspace::exclusions;
+use crate::{memory_cap, wording};
 
 /// Each key of `portent.toml`, with what it takes.
 const KEYS: [(&str, &str); 7] = [
@@ -93,7 +93,7 @@ impl Default for Settings {
             all_sizes: true,
             timeout: Duration::from_secs(20),
             max_states: options.max_states,
-            max_memory: options.max_memory,
+            max_memory: options.max_memory.min(memory_cap::share_of_a_search().unwrap_or(usize::MAX)),
             reductions: options.reductions,
             model_check: Trigger::default(),
         }

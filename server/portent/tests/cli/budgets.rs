@@ -26,6 +26,20 @@ fn the_limit_on_memory_is_named() {
     assert_cut_short(endless("--max-memory 1 --timeout 600"), "`max-memory`, 1 MB");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn under_a_cap_on_memory_a_search_gives_up_and_a_proof_is_made() {
+    let flood = "process P(seq<int> s) = (send(0, 0) + tau) . assert(s[0] > 0) . P(append(s, 1));
+                 model Flood { sizes 2..2; network buffered; run P(fill(4000, 1)); }";
+    let folder = Folder::with(&[("a.future", flood), ("b.future", "model Quick { run barrier(); }")]);
+    let script = "ulimit -v 500000 && exec \"$0\" check --format json --jobs 1 --timeout 600";
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_portent")]).current_dir(folder.path(""));
+    let report = Run::of(&mut command).exits(3).json();
+    assert_eq!(column(&report["models"], "status"), json!(["unknown", "proved"]));
+    assert!(report["findings"][0]["message"].as_str().unwrap().contains("`max-memory`"), "{report}");
+}
+
 #[test]
 fn the_time_limit_is_named() {
     assert_cut_short(endless("--timeout 2"), "`timeout`, 2 s");
