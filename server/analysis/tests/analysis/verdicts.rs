@@ -335,3 +335,11 @@ fn the_bounded_verdict_is_reported_before_the_proof_for_every_size() {
         .check(&request, &Budget::default());
     assert_eq!((&seen.lock().unwrap()[..], report.models[0].status), (&[Status::Checked][..], Status::Proved));
 }
+
+#[test]
+fn a_size_with_nothing_to_send_is_not_said_to_be_refused() {
+    let body = "if (rank == 0) for (int peer = 2; peer < size; peer++) world.Send(out, 0, 1, MPI.INT, peer, 0);
+        if (rank > 1) world.Recv(in, 0, 1, MPI.INT, 0, 0);";
+    let report = Fixture::main(&program(body)).check();
+    assert_eq!(report.models[0].notes, ["With 2 ranks, it ends without passing a message."]);
+}

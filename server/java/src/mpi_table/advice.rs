@@ -24,7 +24,12 @@ impl MpiCall {
         let is_alike = |row: &&MpiSignature| letters(&row.name) == letters(name.trim_start_matches("MPI_"));
         if let Some(nearest) = overloads.iter().min_by_key(|row| row.arity().map(|arity| arity.abs_diff(given))) {
             let other = fitting().find(is_alike).map(|row| format!("; {} spells it `{}`", api(row), row.name));
-            return format!("`{name}` takes {}, but is given {given}{}", arguments(nearest), other.unwrap_or_default());
+            let plural = if given == 1 { "" } else { "s" };
+            return format!(
+                "`{name}` is given {given} argument{plural}, but takes {}{}",
+                parameters(nearest),
+                other.unwrap_or_default()
+            );
         }
         let alike = fitting().find(is_alike).or_else(|| methods().find(is_alike)).map(|row| &row.name);
         match alike.or_else(|| closest(name, fitting().map(|row| &row.name))) {
@@ -46,14 +51,14 @@ fn api(row: &MpiSignature) -> &'static str {
     }
 }
 
-/// "6 arguments (buffer, offset, count, datatype, destination, tag)"
-fn arguments(row: &MpiSignature) -> String {
+/// "5: buffer, offset, count, datatype, root"
+fn parameters(row: &MpiSignature) -> String {
     let roles = row.parameters.as_deref().unwrap_or_default();
     let names: Option<Vec<&str>> = roles.iter().copied().map(role_name).collect();
-    let count = format!("{} argument{}", roles.len(), if roles.len() == 1 { "" } else { "s" });
     match names {
-        Some(names) if !names.is_empty() => format!("{count} ({})", names.join(", ")),
-        _ => count,
+        Some(names) if names.is_empty() => "none".to_owned(),
+        Some(names) => format!("{}: {}", names.len(), names.join(", ")),
+        None => roles.len().to_string(),
     }
 }
 

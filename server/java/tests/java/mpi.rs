@@ -120,12 +120,9 @@ fn spellings(like: &MpiSignature, library: Library) -> String {
 #[test]
 fn a_wrong_call_is_told_from_one_that_is_not_modelled() {
     for (call, reason) in [
-        (
-            "world.Send(b, 1, MPI.INT, 1, 0)",
-            "takes 6 arguments (send buffer, offset, count, datatype, destination, tag)",
-        ),
-        ("world.send(b, 0, 1, MPI.INT, 1, 0)", "is given 6; MPJ Express spells it `Send`"),
-        ("world.Barrier(1)", "takes 0 arguments, but is given 1"),
+        ("world.Send(b, 1, MPI.INT, 1, 0)", "but takes 6: send buffer, offset, count, datatype, destination, tag"),
+        ("world.send(b, 0, 1, MPI.INT, 1, 0)", "tag; MPJ Express spells it `Send`"),
+        ("world.Barrier(1)", "is given 1 argument, but takes none"),
         ("world.ISend(b, 0, 1, MPI.INT, 1, 0)", "did you mean `Isend`?"),
         ("world.Barier()", "did you mean `Barrier`?"),
         ("MPI.MPI_Finalize()", "did you mean `Finalize`?"),

@@ -71,3 +71,11 @@ fn a_method_that_cannot_be_annotated_is_named() {
     folder.run("infer --write Ring.java").exits(3).complains("Ring.java:");
     assert_eq!(folder.read("Ring.java"), broken.as_bytes());
 }
+
+#[test]
+fn a_variable_may_be_called_any() {
+    let rounds = "for (int any = 0; any < size; any++) MPI.COMM_WORLD.Barrier(); MPI.Finalize();";
+    let folder = Folder::with(&[("Ring.java", &RING.replace("MPI.Finalize();", rounds))]);
+    folder.run("infer --write Ring.java").exits(0);
+    folder.run("check -n 2").exits(0).prints("proved contract of RingOrdered.main").prints("checked RingOrdered.main");
+}

@@ -17,10 +17,9 @@ fn changed_on_disk(client: &mut Client, name: &str) {
 #[test]
 fn unopened_files_are_checked_and_followed_on_disk() {
     let mut client = Client::start(Setup { files: &[("src/Ring.java", RING)], ..Setup::default() });
-    assert_eq!(
-        client.take_params("client/registerCapability")["registrations"][0]["method"],
-        "workspace/didChangeWatchedFiles"
-    );
+    let registration = client.take_params("client/registerCapability")["registrations"][0].clone();
+    assert_eq!(registration["method"], "workspace/didChangeWatchedFiles");
+    assert_has(&registration.to_string(), ".portentignore");
     assert_eq!(client.codes("src/Ring.java"), ["buffering-deadlock"]);
 
     write(&client.path("src/Ring.java"), &lonely_receive("Ring"));
