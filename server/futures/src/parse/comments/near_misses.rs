@@ -49,7 +49,11 @@ fn lost_items(entries: &[Entry]) -> Vec<Finding> {
         };
         for start in starts.into_iter().filter(|&start| starts_with_keyword(&text[start..line.end])) {
             let limit = text.floor_char_boundary(start + LONGEST_CLAUSE);
-            let rest = lines[index..].iter().map(|(_, line)| line).take_while(|line| line.start < limit);
+            let goes_on = |later: &&Range<usize>| {
+                let words = text[(*later).clone()].trim_start();
+                later.start < limit && (words.starts_with("assert(") || !starts_with_keyword(words))
+            };
+            let rest = [line].into_iter().chain(lines[index + 1..].iter().map(|(_, line)| line).take_while(goes_on));
             let tokens: Vec<Token> =
                 rest.flat_map(|line| tokenize(file, text, line.start.max(start)..line.end.min(limit))).collect();
             let is_next = !entry.is_annotation && index > 0 && lines[index - 1].0.is_annotation;
