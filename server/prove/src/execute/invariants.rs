@@ -63,7 +63,7 @@ impl<'p> Executor<'_, 'p> {
         let n_before =
             entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
         let goes_round = self.state.path.steering(n_before);
-        self.check_loop_can_end(looping, &self.state.path.conditions[n_before..].to_vec());
+        self.check_loop_can_end(looping, n_before);
         self.note_sharing(&entry, &unknowns, &goes_round);
         self.note_counts(&entry, &head.counts, &goes_round, n_earlier_exits);
         let is_back = self.state.path.condition();

@@ -6,7 +6,7 @@ use portent_smt::Verdict;
 
 use super::Executor;
 use super::loops::Looping;
-use crate::logic::terms::{Term, at_most, int, no};
+use crate::logic::terms::{at_most, int, no};
 
 impl<'p> Executor<'_, 'p> {
     /// A wait for another thread could make the sides of a `||` run one after the other.
@@ -33,10 +33,11 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
-    /// At the end of a round. A rank that gets here because of its number and the size alone gets here after every round.
-    pub(super) fn check_loop_can_end(&mut self, looping: &Looping, conditions: &[Term]) {
+    /// At the end of a round, with `n_before` of the path's conditions from before the loop. A rank that gets here because
+    /// of its number and the size alone gets here after every round.
+    pub(super) fn check_loop_can_end(&mut self, looping: &Looping, n_before: usize) {
         let is_silent = !looping.effects.communicates && self.state.future.is_some() && self.record.threads.depth == 0;
-        if !is_silent || self.is_dead() || !self.logic.are_exact(conditions.to_vec()) {
+        if !is_silent || self.is_dead() || !self.logic.are_exact(self.state.path.conditions[n_before..].to_vec()) {
             return;
         }
         let (path, span) =

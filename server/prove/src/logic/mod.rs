@@ -31,6 +31,8 @@ pub struct Logic<'a> {
     aliases: HashMap<Term, Term>,
     /// Each is conditional on the path that it was assumed on.
     pub assumptions: Vec<Term>,
+    /// Symbols for values that the proof cannot work out, each with what it stands for. They refute nothing.
+    approximations: Vec<(Name, String)>,
     serial: u32,
     /// Once this is set every question fails at once, and the execution unwinds.
     pub interrupt: Option<Interrupt>,
@@ -60,6 +62,7 @@ impl<'a> Logic<'a> {
             trusts_call_sites: false,
             aliases: HashMap::new(),
             assumptions: Vec::new(),
+            approximations: Vec::new(),
             serial: 0,
             interrupt: None,
             solver_trouble: None,
@@ -73,6 +76,12 @@ impl<'a> Logic<'a> {
 
     pub fn fresh(&mut self, label: &str, ty: &Type) -> Term {
         Term::var(symbol_name(label, self.next_serial(), ty))
+    }
+
+    pub fn approximation(&mut self, label: &str, ty: &Type, what: String) -> Term {
+        let symbol = self.fresh(label, ty);
+        self.approximations.extend(symbol.as_var().map(|name| (name.clone(), what)));
+        symbol
     }
 
     pub fn coin(&mut self) -> Term {
@@ -209,6 +218,12 @@ impl<'a> Logic<'a> {
             && reason.is_transient()
         {
             self.solver_trouble = Some(reason.clone());
+        }
+        if matches!(verdict, Verdict::Refuted(_)) && !self.approximations.is_empty() {
+            let used = self.reach(path.conditions.iter().cloned().chain([goal]).collect());
+            if let Some((_, what)) = self.approximations.iter().find(|(name, _)| used.contains(name)) {
+                return Verdict::Unknown(Reason::Unsupported(what.clone()));
+            }
         }
         verdict
     }

@@ -165,6 +165,11 @@ fn groups_of_listed_ranks_are_exact() {
             Group even = all.Range_incl(new int[][] {{0, 2, 2}});
             world.Bcast(new int[1], 0, 1, MPI.INT, Group.Translate_ranks(even, new int[] {1}, all)[0]);
         }",
-        &[("{0}", "{1}", MISMATCH), ("{0, 1}", "{1}", MISMATCH), ("{0, 2, 2}", "{0, 2, 1}", MISMATCH)],
+        &[
+            ("{0}", "{1}", MISMATCH),
+            ("{0, 1}", "{1}", MISMATCH),
+            ("{0, 2, 2}", "{0, 2, 1}", MISMATCH),
+            ("{0, 2, 2}", "{0, size() - 1, 2}", Unknown("ranges")),
+        ],
     );
 }

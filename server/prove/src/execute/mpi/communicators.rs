@@ -121,7 +121,10 @@ impl Executor<'_, '_> {
             MpiOp::GroupDifference => builtin(Builtin::Without, [&own, &other]),
             MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude => {
                 let ranks = self.ranks_in_ranges(&call.value(Role::Ranks));
-                let ranks = ranks.unwrap_or_else(|| self.logic.fresh("listed ranks", &terms::sequence_of(Type::Int)));
+                let ranks = ranks.unwrap_or_else(|| {
+                    let what = format!("the ranges of this `{}`", call.java.name);
+                    self.logic.approximation("ranges", &terms::sequence_of(Type::Int), what)
+                });
                 let named = builtin(Builtin::Pick, [&own, &ranks]);
                 if op == MpiOp::GroupRangeInclude { named } else { builtin(Builtin::Without, [&own, &named]) }
             }
