@@ -9,6 +9,7 @@ use crate::logic::{Step, Term};
 /// The number of `COMM_WORLD`.
 pub const WORLD: Term = Term::ONE;
 pub const LONGEST_LITERAL: usize = 64;
+pub const STEERING_SEQUENCE: &str = "this way for an array, a text or an object to steer communication";
 
 impl Flattener<'_, '_> {
     /// `guard` says when the expression is evaluated.
@@ -18,7 +19,7 @@ impl Flattener<'_, '_> {
 
     pub fn scalar(&mut self, expr: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
         let value = self.value(expr, scope, guard)?;
-        if value.length.is_none() { Ok(value) } else { Err(unsupported(expr.span, "this use of a sequence")) }
+        if value.length.is_none() { Ok(value) } else { Err(unsupported(expr.span, STEERING_SEQUENCE)) }
     }
 
     /// The value with its length.

@@ -2,7 +2,7 @@
 
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
 
-use super::expressions::{LONGEST_LITERAL, WORLD};
+use super::expressions::{LONGEST_LITERAL, STEERING_SEQUENCE, WORLD};
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Division, Step, Term};
@@ -33,7 +33,7 @@ impl Flattener<'_, '_> {
             return match (op, are_equal(&self.as_sequence(left), &self.as_sequence(right))) {
                 (BinaryOp::Equal, Some(are_equal)) => Ok(are_equal.flag().into()),
                 (BinaryOp::NotEqual, Some(are_equal)) => Ok((!are_equal).flag().into()),
-                _ => Err(unsupported(span, "this use of a sequence")),
+                _ => Err(unsupported(span, STEERING_SEQUENCE)),
             };
         }
         let sort = left.sort.max(right.sort);
