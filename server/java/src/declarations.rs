@@ -73,6 +73,7 @@ pub struct Field {
     pub ty: JavaType,
     pub is_static: bool,
     pub is_final: bool,
+    pub is_transient: bool,
     pub span: Span,
     /// The literal that a constant `static final` field holds.
     pub constant: Option<Expr>,

@@ -42,6 +42,25 @@ pub(crate) fn has_package(package: &str) -> bool {
     CLASSES.values().any(|class| class.packages.contains(&package))
 }
 
+/// Whether the class is a collection or a map, whose type arguments are in the same order in all its relatives.
+pub(crate) fn is_container(name: &str) -> bool {
+    lineage(name).iter().any(|class| matches!(*class, "Iterable" | "Map"))
+}
+
+/// Whether `class::member` is a static method; `None` for a class whose members are not told apart here.
+pub(crate) fn is_static(class: &str, member: &str) -> Option<bool> {
+    Some(match class {
+        "Math" | "Arrays" | "Collections" | "Objects" => true,
+        "String" => matches!(member, "valueOf" | "copyValueOf" | "format" | "join"),
+        "Entry" | "Optional" | "AtomicInteger" => matches!(member, "of" | "ofNullable"),
+        _ if is_container(class) => matches!(member, "of" | "copyOf" | "entry"),
+        _ => {
+            crate::JavaType::named(class).unboxed()?;
+            !member.ends_with("Value") && !matches!(member, "compareTo" | "equals")
+        }
+    })
+}
+
 pub(crate) fn is_interface(name: &str) -> bool {
     CLASSES.get(name).is_some_and(|class| class.is_interface)
 }

@@ -17,7 +17,7 @@ pub(crate) struct Signature {
 pub(crate) struct TypeContext<'a> {
     pub receiver: &'a JavaType,
     pub args: &'a [JavaType],
-    pub lambda_result: &'a JavaType,
+    pub lambda_results: &'a [JavaType],
 }
 
 /// By the member's name, each with its heading.
@@ -68,14 +68,16 @@ impl Signature {
         context.read(self.result)
     }
 
-    pub(crate) fn lambda_parameters(self, context: TypeContext<'_>) -> Option<Vec<JavaType>> {
-        Some(self.lambda_parameters?.split_whitespace().map(|written| context.read(written)).collect())
+    /// Of the lambda that is the argument at `position`.
+    pub(crate) fn lambda_parameters(self, position: usize, context: TypeContext<'_>) -> Option<Vec<JavaType>> {
+        let parameters = self.lambda_parameters?.split(';').take(position + 1).last()?;
+        Some(parameters.split_whitespace().map(|written| context.read(written)).collect())
     }
 }
 
 impl<'a> TypeContext<'a> {
     pub(crate) fn of(receiver: &'a JavaType) -> TypeContext<'a> {
-        TypeContext { receiver, args: &[], lambda_result: &JavaType::Unknown }
+        TypeContext { receiver, args: &[], lambda_results: &[] }
     }
 
     /// Also reads `mpi.Request`.
@@ -85,7 +87,11 @@ impl<'a> TypeContext<'a> {
         }
         if let Some((class, arguments)) = written.strip_suffix('>').and_then(|written| written.split_once('<')) {
             let JavaType::External(name, _) = self.read(class) else { return JavaType::Unknown };
-            let arguments = arguments.split(|character| character == ',' && !arguments.contains('<'));
+            let mut depth = 0;
+            let arguments = arguments.split(|character| {
+                depth += i32::from(character == '<') - i32::from(character == '>');
+                character == ',' && depth == 0
+            });
             return JavaType::External(name, arguments.map(|argument| self.read(argument).boxed()).collect());
         }
         let argument = |ty: Option<&JavaType>| ty.map_or(JavaType::Unknown, JavaType::boxed);
@@ -95,7 +101,9 @@ impl<'a> TypeContext<'a> {
             (.., Some(class)) => JavaType::Mpi(class.into()),
             ("void", ..) => JavaType::Void,
             ("This", ..) => self.receiver.clone(),
-            ("Lambda", ..) => self.lambda_result.clone(),
+            ("Lambda", ..) => argument(self.lambda_results.first()),
+            ("Second", ..) => argument(self.lambda_results.get(1)),
+            ("Collected", ..) => self.args.last().map_or(JavaType::Unknown, |collector| type_argument(collector, 1)),
             ("First", ..) => argument(self.args.first()),
             ("Last", ..) => argument(self.args.last()),
             ("Widest", ..) => self.args.iter().fold(JavaType::INT, |widest, next| widest.promoted_with(next)),

@@ -10,7 +10,7 @@ use crate::{Expr, ExprKind, JavaType, MethodId, jdk};
 
 pub(super) enum Argument<'a> {
     Value(Expr),
-    /// A lambda or method reference, which is lowered once its parameter's type is known.
+    /// A lambda, method reference, comparator or collector, which is lowered once its parameter's type is known.
     Function(Node<'a>),
 }
 
@@ -29,10 +29,20 @@ const BOXING: u32 = 1 << 12;
 const PACKING: u32 = 1 << 20;
 const MISMATCH: u32 = 1 << 22;
 
+/// The class of a comparator or collector, whose lambdas get their types from the place where it is used.
+fn made_for_target(node: Node<'_>) -> Option<&'static str> {
+    match node.is(Kind::Invocation).then(|| node.text_of(Place::Object))? {
+        "Comparator" => Some("Comparator"),
+        "Collectors" => Some("Collector"),
+        _ => None,
+    }
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn arguments(&mut self, call: Node<'a>) -> Vec<Argument<'a>> {
         let argument = |node: Node<'a>| match node.kind() {
             Kind::Lambda | Kind::MethodReference => Argument::Function(node),
+            _ if made_for_target(node).is_some() => Argument::Function(node),
             _ => Argument::Value(self.expression(node)),
         };
         call.list(Place::Arguments).map(argument).collect()
@@ -106,6 +116,9 @@ impl<'a> Lowerer<'a> {
     fn argument_cost(&self, arg: &Argument<'a>, parameter: &JavaType) -> Option<u32> {
         match arg {
             Argument::Value(value) => self.conversion_cost(&value.ty, parameter),
+            Argument::Function(node) if let Some(class) = made_for_target(*node) => {
+                self.conversion_cost(&JavaType::named(class), parameter)
+            }
             Argument::Function(_) if matches!(parameter, JavaType::Primitive(_) | JavaType::Array(_)) => None,
             Argument::Function(node) => match self.function_type(parameter).parameters {
                 Some(wanted) if node.is(Kind::Lambda) => {

@@ -11,8 +11,14 @@ use crate::syntax::{Node, Place};
 use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, mpi_table};
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn invocation(&mut self, node: Node<'a>) -> Expr {
-        let qualifier = self.qualifier(node);
+    /// `subject` is what the result is to compare or collect, if it does either.
+    pub(super) fn invocation(&mut self, node: Node<'a>, subject: &JavaType) -> Expr {
+        let mut qualifier = self.qualifier(node);
+        if let Some(Meaning::Type(JavaType::External(class, arguments))) = &mut qualifier
+            && matches!(&**class, "Comparator" | "Collectors")
+        {
+            *arguments = [subject.boxed()].into();
+        }
         let args = self.arguments(node);
         let name = node.text_of(Place::Name);
         match qualifier {
@@ -158,17 +164,31 @@ impl<'a> Lowerer<'a> {
         }
         let known_type =
             |arg: &Argument<'_>| if let Argument::Value(value) = arg { value.ty.clone() } else { JavaType::Unknown };
-        let types: Vec<JavaType> = args.iter().map(known_type).collect();
-        let context = TypeContext { args: &types, ..TypeContext::of(&owner) };
-        let function = FunctionType::taking(signature.and_then(|signature| signature.lambda_parameters(context)));
-        let lower = |arg| match arg {
-            Argument::Value(value) => value,
-            Argument::Function(node) => self.function(node, &function),
-        };
-        let mut args: Vec<Expr> = args.into_iter().map(lower).collect();
-        let lambda_result = &args.iter().find_map(lambda_result).unwrap_or(JavaType::Unknown);
-        let mut ty =
-            signature.map_or(JavaType::Unknown, |signature| signature.result(TypeContext { lambda_result, ..context }));
+        let mut types: Vec<JavaType> = args.iter().map(known_type).collect();
+        let (mut lowered, mut lambda_results) = (Vec::new(), Vec::new());
+        for (position, arg) in args.into_iter().enumerate() {
+            let context = TypeContext { receiver: &owner, args: &types, lambda_results: &lambda_results };
+            let value = match arg {
+                Argument::Value(value) => value,
+                Argument::Function(node) => {
+                    let parameters = signature.and_then(|signature| signature.lambda_parameters(position, context));
+                    let function = self.function(node, &FunctionType::taking(parameters));
+                    lambda_results.push(lambda_result(&function).unwrap_or(JavaType::Unknown));
+                    function
+                }
+            };
+            types[position] = value.ty.clone();
+            lowered.push(value);
+        }
+        let mut args = lowered;
+        let context = TypeContext { receiver: &owner, args: &types, lambda_results: &lambda_results };
+        let mut ty = signature.map_or(JavaType::Unknown, |signature| signature.result(context));
+        if ty.is_named("Comparator")
+            && let Some(ExprKind::Lambda(key)) = args.first().map(|arg| &arg.kind)
+            && let Some(&subject) = key.parameters.first()
+        {
+            ty = JavaType::External("Comparator".into(), [self.local(subject, span).ty].into());
+        }
         if let ("remove", [item]) = (name, &mut args[..])
             && removes_by_value(&class, &item.ty)
         {

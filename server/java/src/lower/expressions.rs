@@ -32,8 +32,8 @@ impl<'a> Lowerer<'a> {
                 let meaning = self.meaning(node);
                 self.value_of(meaning, node.span())
             }
-            Kind::Invocation => self.invocation(node),
-            Kind::New => self.creation(node),
+            Kind::Invocation => self.invocation(node, &jdk::element_type(expected)),
+            Kind::New => self.creation(node, expected),
             Kind::Assignment => self.assignment(node),
             Kind::Update => self.update(node),
             Kind::Binary => self.operator_chain(node),
@@ -52,7 +52,7 @@ impl<'a> Lowerer<'a> {
             }
             Kind::ClassLiteral => {
                 let field = self.outside_field(Meaning::Type(JavaType::named("Class")), "class", node.span());
-                Expr { ty: JavaType::named("Class"), ..field }
+                Expr { ty: JavaType::External("Class".into(), [self.written_type(node.first())].into()), ..field }
             }
             _ => literals::literal(node).unwrap_or_else(|| unreadable(node)),
         });

@@ -1,4 +1,4 @@
-//! Lambdas, and method references, which become lambdas unless they name the JDK.
+//! Lambdas, and method references, which become lambdas unless they name a little-known part of a library.
 
 use std::sync::Arc;
 
@@ -34,7 +34,10 @@ impl<'a> Lowerer<'a> {
         let program = self.program;
         let found = match interface {
             JavaType::External(name, _) => jdk::signature(name, "()", 0).map(|signature| {
-                (signature.lambda_parameters(TypeContext::of(interface)), signature.result(TypeContext::of(interface)))
+                (
+                    signature.lambda_parameters(0, TypeContext::of(interface)),
+                    signature.result(TypeContext::of(interface)),
+                )
             }),
             JavaType::Class(class) => {
                 let mut methods = program.lineage(*class).iter().flat_map(|&class| &program.class(class).methods);
@@ -57,6 +60,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn function(&mut self, node: Node<'a>, expected: &FunctionType) -> Expr {
         if node.is(Kind::MethodReference) {
             return self.method_reference(node, expected);
+        }
+        if node.is(Kind::Invocation) {
+            return self.invocation(node, &expected.parameter(0));
         }
         let names = variables::parameters(node).into_iter().enumerate();
         let parameters = names.map(|(position, name)| self.declare(name, expected.parameter(position))).collect();
@@ -85,7 +91,8 @@ impl<'a> Lowerer<'a> {
             (arity + usize::from(takes_receiver), takes_receiver)
         });
         let wanted = expected.parameters.as_ref().map(Vec::len);
-        let Some((arity, takes_receiver)) = forms.clone().find(|form| Some(form.0) == wanted).or(forms.next()) else {
+        let form = forms.clone().find(|form| Some(form.0) == wanted).or(forms.next());
+        let Some((arity, takes_receiver)) = form.or_else(|| jdk_form(&owner, name, is_bound, wanted?)) else {
             let (class, _, is_missing) = self.outside_owner(&owner, name, 0);
             let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
             let is_missing = is_missing || matches!(owner, JavaType::Mpi(_));
@@ -93,8 +100,12 @@ impl<'a> Lowerer<'a> {
                 External { class, member, receiver: qualifier.into_owner().1, args: Some(Vec::new()), is_missing };
             return ExprKind::External(Box::new(reference)).typed(expected.interface.clone(), span);
         };
-        let parameter_type =
-            |position| if takes_receiver && position == 0 { owner.clone() } else { expected.parameter(position) };
+        let parameter_type = |position| match expected.parameter(position) {
+            // It has the type arguments that `Map.Entry::getKey` lacks.
+            ty @ JavaType::External(..) if self.program.inherits(&ty, &owner) => ty,
+            _ if takes_receiver && position == 0 => owner.clone(),
+            ty => ty,
+        };
         let parameters: Vec<LocalId> =
             (0..arity).map(|position| self.temporary(parameter_type(position), span)).collect();
         let mut args: Vec<Expr> = parameters.iter().map(|&parameter| self.local(parameter, span)).collect();
@@ -134,6 +145,19 @@ impl<'a> Lowerer<'a> {
             _ => Vec::new(),
         }
     }
+}
+
+/// How many parameters the lambda for a method of the JDK has, and whether the first is the receiver.
+fn jdk_form(owner: &JavaType, name: &str, is_bound: bool, wanted: usize) -> Option<(usize, bool)> {
+    let JavaType::External(class, _) = owner else { return None };
+    if name == "<init>" {
+        return jdk::is_container(class).then_some((wanted, false));
+    }
+    let takes_receiver = !jdk::is_static(class, name)? && !is_bound;
+    // `thenComparing` takes a key as well as a comparator.
+    let is_key = takes_receiver && matches!(name, "length" | "size" | "getKey" | "getValue" | "intValue");
+    let arity = if is_key { 1 } else { wanted };
+    jdk::signature(class, name, arity.checked_sub(takes_receiver.into())?).map(|_| (arity, takes_receiver))
 }
 
 /// The type of the first value that a lambda returns.

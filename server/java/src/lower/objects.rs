@@ -6,10 +6,10 @@ use super::arguments::Argument;
 use super::{Lowerer, mpi, unreadable, unsupported};
 use crate::outline::{FieldOrigin, FieldOutline};
 use crate::syntax::{Kind, Node, Place};
-use crate::{ClassId, Expr, ExprKind, FieldId, JavaType, LocalId, Stmt, StmtKind, mpi_table};
+use crate::{ClassId, Expr, ExprKind, FieldId, JavaType, LocalId, Stmt, StmtKind, jdk, mpi_table};
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn creation(&mut self, node: Node<'a>) -> Expr {
+    pub(super) fn creation(&mut self, node: Node<'a>, expected: &JavaType) -> Expr {
         let written = node.get(Place::Type);
         let outer = node
             .first()
@@ -29,6 +29,8 @@ impl<'a> Lowerer<'a> {
             (None, _) => member.unwrap_or_else(|| self.written_type(written)),
         };
         let args = self.arguments(node);
+        let is_diamond = written.is_some_and(|written| written.is(Kind::GenericType));
+        let ty = if is_diamond { with_inferred_arguments(ty, expected, &args) } else { ty };
         self.new_object(ty, outer, args, node.span())
     }
 
@@ -188,9 +190,24 @@ impl<'a> Lowerer<'a> {
         };
         let target = self.field((!is_static).then(|| self.this(span)), field, span);
         let value = match node.kind() {
-            Kind::EnumConstant => self.creation(node),
+            Kind::EnumConstant => self.creation(node, &JavaType::Unknown),
             _ => self.child_as(node, node.get(Place::Value), &target.ty),
         };
         target.assigned(value, span).into_statement()
+    }
+}
+
+/// `new ArrayList<>(source)` holds what its destination does, or else what its source does.
+fn with_inferred_arguments(ty: JavaType, expected: &JavaType, args: &[Argument<'_>]) -> JavaType {
+    let source = args.iter().filter_map(|arg| if let Argument::Value(value) = arg { Some(&value.ty) } else { None });
+    let mut known = std::iter::once(expected).chain(source).filter_map(|ty| match ty {
+        JavaType::External(class, arguments) if !arguments.is_empty() && jdk::is_container(class) => Some(arguments),
+        _ => None,
+    });
+    match (ty, known.next()) {
+        (JavaType::External(class, own), Some(arguments)) if own.is_empty() && jdk::is_container(&class) => {
+            JavaType::External(class, arguments.clone())
+        }
+        (ty, _) => ty,
     }
 }

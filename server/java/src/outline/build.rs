@@ -145,6 +145,7 @@ impl<'a> Builder<'a> {
                     let name = declarator.get(Place::Name).unwrap_or(declarator);
                     let field = self.add_field(class, name, FieldOrigin::Declared);
                     (field.is_static, field.is_final) = (is_static, is_final);
+                    field.is_transient = member.has_modifier("transient");
                     if declarator.get(Place::Value).is_some() {
                         self.add_initialiser(class, declarator, is_static);
                     }
@@ -254,6 +255,7 @@ impl<'a> Builder<'a> {
             node: node.id(),
             is_static: false,
             is_final: true,
+            is_transient: false,
         });
         &mut self.outline.fields[index]
     }

@@ -93,6 +93,7 @@ pub(crate) struct FieldOutline {
     pub node: NodeId,
     pub is_static: bool,
     pub is_final: bool,
+    pub is_transient: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -56,6 +56,7 @@ impl Program {
                 ty: self.field_type(self.site(class), id),
                 is_static: field.is_static,
                 is_final: field.is_final,
+                is_transient: field.is_transient,
                 span: if is_outer { self.class_outline(class).1.name_span } else { unit.node(field.node).span() },
                 constant: self.constant(id),
             })
