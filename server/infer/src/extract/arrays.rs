@@ -138,6 +138,8 @@ impl Extractor<'_> {
         let replaces = self.object(id).fixed_length() == Some(1);
         self.set_own(id, &container.term, Member::Elements, Value { term: change(&items), targets }, replaces);
         self.outdate_origins(id);
+        self.outdate_kept(id, Member::Elements);
+        self.update_aliases(id, container);
     }
 
     /// Copies `count` elements, as `System.arraycopy` does.

@@ -4,8 +4,8 @@ use portent_futures::{Code, Name, Report, Type};
 
 use super::Extractor;
 use super::jumps::Role;
-use super::terms::{Term, add, int, is_fixed, less, not};
-use super::value::{Targets, Value};
+use super::terms::{Term, add, append, int, is_fixed, less, not, seq};
+use super::value::{Targets, Value, seq_of};
 use crate::skeleton::{Havoc, Label, Loop, Stmt, StmtKind, Var, Variable};
 
 /// Where an untracked value comes from: `Some` of the values that decide it, or `None` when ranks may differ anyway.
@@ -25,6 +25,12 @@ impl<'a> Extractor<'a> {
     pub(super) fn variable(&mut self, name: impl Into<Name>, ty: Type) -> Var {
         self.variables.push(Variable { name: name.into(), ty, local: None });
         Var(self.variables.len() as u32 - 1)
+    }
+
+    pub(super) fn variable_with(&mut self, name: &str, ty: Type, first: Term) -> Var {
+        let variable = self.variable(name, ty);
+        self.assign(variable, first);
+        variable
     }
 
     pub(super) fn label(&mut self) -> Label {
@@ -192,6 +198,36 @@ impl<'a> Extractor<'a> {
             body(this, &position.expr());
             this.assign(position, add(&position.expr(), &int(1)));
         });
+    }
+
+    /// The first position below `count` that passes the test, or else `fallback`.
+    pub(super) fn find_first(
+        &mut self,
+        count: &Term,
+        fallback: &Term,
+        mut test: impl FnMut(&mut Self, &Term) -> Term,
+    ) -> Term {
+        let found = self.variable_with("found", Type::Int, fallback.clone());
+        self.block(Role::Plain, |this, done| {
+            this.for_each_below(count, |this, position| {
+                let passes = test(this, position);
+                this.when(&passes, |this| {
+                    this.assign(found, position.clone());
+                    this.jump(done);
+                });
+            });
+        });
+        found.expr()
+    }
+
+    /// The sequence of the ints that `item` gives for the positions below `count`.
+    pub(super) fn tabulate(&mut self, count: &Term, mut item: impl FnMut(&mut Self, &Term) -> Term) -> Term {
+        let items = self.variable_with("items", seq_of(Type::Int), seq([]));
+        self.for_each_below(count, |this, position| {
+            let item = item(this, position);
+            this.assign(items, append(&items.expr(), &item));
+        });
+        items.expr()
     }
 
     pub(super) fn leave_unless(&mut self, condition: &Term, exit: usize) {

@@ -6,7 +6,7 @@ use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, Primitive}
 use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::images::UNTRACKED_IMAGE;
-use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, not, unary};
+use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, less, not, unary};
 use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument};
 use crate::skeleton::{Stmt, StmtKind};
 
@@ -32,17 +32,13 @@ impl<'a> Extractor<'a> {
     }
 
     /// A number or a boolean, even if its static type is not known.
-    fn scalar_of(&mut self, value: &Value) -> Term {
-        self.image_of(value)
-    }
-
     pub(super) fn scalar(&mut self, expression: &'a java::Expr) -> Term {
         let value = self.expression(expression);
-        self.scalar_of(&value)
+        self.image_of(&value)
     }
 
     pub(super) fn kept_scalar(&mut self, value: &Value) -> Term {
-        let scalar = self.scalar_of(value);
+        let scalar = self.image_of(value);
         self.keep(&scalar)
     }
 
@@ -146,7 +142,7 @@ impl<'a> Extractor<'a> {
             Java::Field(Some(object), field) => Destination::Field(self.expression(object), *field),
             Java::Element(array, position) => {
                 let (array, position) = self.pair(array, position);
-                Destination::Element(array, self.scalar_of(&position))
+                Destination::Element(array, self.image_of(&position))
             }
             Java::External(external) => {
                 Destination::External(external.receiver.as_ref().map(|own| self.expression(own)))
@@ -161,7 +157,10 @@ impl<'a> Extractor<'a> {
             Destination::Field(object, field) => self.get(object, Member::Declared(*field)),
             Destination::Element(array, position) => match self.program_argument(array, position) {
                 Some(argument) => argument,
-                None => self.element(array, position),
+                None => {
+                    self.throw_if_outside_array(array, position);
+                    self.element(array, position)
+                }
             },
             Destination::External(_) => self.untracked_value(ty, None),
         }
@@ -183,15 +182,35 @@ impl<'a> Extractor<'a> {
         if let (Some(op), Some(before)) = (op, &before) {
             after = self.compound(op, (before, ty), (&after, &value.ty));
         }
-        let after = self.convert(after, ty);
+        let mut after = self.convert(after, ty);
+        if self.needs_box(&destination, ty, &after, &value.ty) {
+            after = self.boxed(&after, &value.ty);
+        }
         let after = self.keep_value(after);
         match destination {
             Destination::Place(place) => self.store(place, after.clone()),
             Destination::Field(object, field) => self.set(&object, Member::Declared(field), after.clone()),
-            Destination::Element(array, position) => self.set_element(&array, &position, after.clone()),
+            Destination::Element(array, position) => {
+                self.throw_if_outside_array(&array, &position);
+                self.set_element(&array, &position, after.clone());
+            }
             Destination::External(object) => object.iter().for_each(|object| self.disturb(object, None)),
         }
         before.filter(|_| old).unwrap_or(after)
+    }
+
+    /// Whether a number goes to a place of no particular type, which may also hold `null` or an object.
+    fn needs_box(&self, destination: &Destination, ty: &JavaType, value: &Value, source: &JavaType) -> bool {
+        let is_number = source.unboxed().is_some() || (*source == JavaType::Unknown && value.targets.is_empty());
+        is_number
+            && match destination {
+                Destination::Place(place) => is_untyped(ty) && !self.targets(*place).is_empty(),
+                Destination::Field(_, field) => {
+                    let field = self.program.field(*field);
+                    is_untyped(&field.ty) && !field.is_final
+                }
+                _ => false,
+            }
     }
 
     fn compound(&mut self, op: BinaryOp, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
@@ -223,7 +242,10 @@ impl<'a> Extractor<'a> {
             BinaryOp::Equal => self.same((&a, &left.ty), (&b, &right.ty)),
             BinaryOp::NotEqual => not(&self.same((&a, &left.ty), (&b, &right.ty))),
             _ => {
-                let [a, b] = [a, b].map(|value| self.scalar_of(&value));
+                let [a, b] = [a, b].map(|value| self.image_of(&value));
+                if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && term_type(ty) == Type::Int {
+                    self.throw_if(&equal(&b, &int(0)), "ArithmeticException");
+                }
                 arithmetic(op, &a, &b, &left.ty)
             }
         })
@@ -236,6 +258,20 @@ impl<'a> Extractor<'a> {
             _ if is_string(left.1) && !(is_fixed(&left.0.term) && is_fixed(&right.0.term)) => {
                 let equals = equal(&self.contents(left.0), &self.contents(right.0));
                 terms::and(&equals, &terms::opaque("same object", [left.0.term.clone()]))
+            }
+            // Only small numbers are sure to be boxed once.
+            _ if [left.1, right.1].iter().all(|ty| matches!(ty, JavaType::External(..)) && ty.unboxed().is_some())
+                && term_type(left.1) == Type::Int =>
+            {
+                let is_small = terms::and(&less(&int(-129), &left.0.term), &less(&left.0.term, &int(128)));
+                let is_shared =
+                    [is_small, self.is_null(left.0, left.1), terms::opaque("same object", [left.0.term.clone()])];
+                terms::and(&equal(&left.0.term, &right.0.term), &terms::any(is_shared))
+            }
+            // A library may give one object twice.
+            _ if [left.0, right.0].iter().all(|value| self.may_be(value, |kind| *kind == Kind::Sealed)) => {
+                let images = [left.0, right.0].map(|value| self.image_of(value));
+                terms::or(&equal(&left.0.term, &right.0.term), &terms::opaque("same object", images))
             }
             _ => equal(&left.0.term, &right.0.term),
         }
@@ -289,6 +325,7 @@ impl<'a> Extractor<'a> {
 
     fn cast(&mut self, value: Value, from: &JavaType, to: &JavaType) -> Value {
         match (from.unboxed(), to.unboxed()) {
+            (Some(_), Some(_)) if from == to => value,
             (Some(_), Some(_)) => Value::plain(self.cast_number(&value.term, from, to, from != to)),
             // Only the source's class could say which kind of number this is.
             (None, Some(_)) if *from == JavaType::Unknown && !value.targets.is_empty() => self.convert(value, to),
@@ -305,6 +342,10 @@ impl<'a> Extractor<'a> {
             _ => number.clone(),
         };
         match to.unboxed() {
+            Some(Primitive::Int) if narrows && let Some(number) = converted.as_int() => match term_type(from) {
+                Type::Double => int(number.clamp(i32::MIN.into(), i32::MAX.into())),
+                _ => int((number as i32).into()),
+            },
             Some(Primitive::Byte) if narrows => builtin(Builtin::Wrap, &[&converted, &int(8)]),
             Some(Primitive::Short) if narrows => builtin(Builtin::Wrap, &[&converted, &int(16)]),
             Some(Primitive::Char) if narrows => builtin(Builtin::Mod, &[&converted, &int(1 << 16)]),
@@ -323,7 +364,10 @@ impl<'a> Extractor<'a> {
                 (Kind::Array(element), JavaType::Array(wanted)) => {
                     Term::bool(*element == **wanted || is_untyped(wanted))
                 }
-                (Kind::Array(_), _) => Term::bool(false),
+                (Kind::Array(JavaType::Primitive(_)), _) => Term::bool(tested.is_named("Object")),
+                (Kind::Sealed, JavaType::External(..)) if let Some(class) = self.object(id).exact_class() => {
+                    Term::bool(self.program.inherits(&class, tested))
+                }
                 (Kind::Sealed, JavaType::Class(class)) => {
                     let class = *class;
                     let image = self.get_own(id, &value.term, Member::Image).term;
@@ -348,6 +392,11 @@ enum Operand<'a> {
 
 /// On booleans, `&`, `|` and `^` are logical.
 fn arithmetic(op: BinaryOp, left: &Term, right: &Term, operand_type: &JavaType) -> Term {
+    if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned)
+        && operand_type.unboxed().is_some_and(|primitive| primitive < Primitive::Long)
+    {
+        return shift_int(op, left, right);
+    }
     let op = match (op, term_type(operand_type)) {
         (BinaryOp::BitAnd, Type::Boolean) => BinaryOp::And,
         (BinaryOp::BitOr, Type::Boolean) => BinaryOp::Or,
@@ -355,4 +404,20 @@ fn arithmetic(op: BinaryOp, left: &Term, right: &Term, operand_type: &JavaType) 
         _ => op,
     };
     binary(op, left, right)
+}
+
+/// Terms shift 64 bits.
+fn shift_int(op: BinaryOp, number: &Term, distance: &Term) -> Term {
+    let distance = distance.as_int().map_or_else(|| distance.clone(), |distance| int(distance & 31));
+    let shifted = binary(op, number, &distance);
+    let wrapped = |number: &Term| builtin(Builtin::Wrap, &[number, &int(32)]);
+    match op {
+        BinaryOp::ShiftRightUnsigned => conditional(
+            &less(number, &int(0)),
+            &wrapped(&binary(op, &terms::add(number, &int(1 << 32)), &distance)),
+            &shifted,
+        ),
+        _ if shifted.as_int().is_some() => wrapped(&shifted),
+        _ => shifted,
+    }
 }

@@ -3,12 +3,13 @@
 //! Most objects have one instance at a time: the reference is the object's number, and each member is one variable.
 //! Where several instances live at once, each member is a sequence, and the reference also holds a position in it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Builtin, Name, Span, Type};
 use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
 
 use super::calls::Frame;
+use super::library::{Order, Stage};
 use super::terms::{self, Term, add, builtin, concat, divide, equal, fill, index, int, subtract};
 use super::value::{Target, Targets, Value, is_untyped, seq_of, term_type, zero};
 use super::{Context, Extractor};
@@ -29,21 +30,14 @@ pub(super) enum Kind {
     Buffer(JavaType),
     Collection(JavaType, Order),
     /// With its key and value types.
-    Map(JavaType, JavaType),
+    Map(JavaType, JavaType, Order),
+    /// A stage of a stream, with the type of what it gives.
+    Stream(Stage, JavaType),
     Closure,
     /// Known only by its image: an object of a library's class, or one whose class is not known yet.
     Sealed,
     /// An object of the JDK or of MPI that is modelled by a few members.
     Builtin(&'static str),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Order {
-    Insertion,
-    /// Without repeats.
-    Distinct,
-    /// The head of a priority queue is not tracked.
-    Priority,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -99,12 +93,27 @@ pub(super) struct Object<'a> {
     pub holds_images: bool,
     /// It is the buffer of a non-blocking call.
     pub is_in_flight: bool,
+    /// The class of a library's object, or for a collection made without type arguments, a type that has them.
+    pub known_type: Option<JavaType>,
+    /// The objects that a library keeps behind it, or of which it may be one.
+    pub kept: BTreeSet<ObjectId>,
+    /// The arrays and buffers that may share its memory, and whether they surely have the same elements.
+    pub aliases: BTreeMap<ObjectId, bool>,
 }
 
 impl Object<'_> {
     /// The length, where that is the same literal for every instance.
     pub fn fixed_length(&self) -> Option<i64> {
         self.literal_length.filter(|_| !self.span.is_none())
+    }
+
+    /// The class that it was made as. A crowd of a library's objects has many.
+    pub fn exact_class(&self) -> Option<JavaType> {
+        match self.kind {
+            Kind::Instance(class) => Some(JavaType::Class(class)),
+            Kind::Sealed if !self.span.is_none() => self.known_type.clone(),
+            _ => None,
+        }
     }
 
     pub fn has_many(&self) -> bool {
@@ -122,7 +131,7 @@ impl Object<'_> {
 
     pub fn element_type(&self) -> Option<&JavaType> {
         match &self.kind {
-            Kind::Array(element) | Kind::Buffer(element) | Kind::Collection(element, _) | Kind::Map(_, element) => {
+            Kind::Array(element) | Kind::Buffer(element) | Kind::Collection(element, _) | Kind::Map(_, element, _) => {
                 Some(element)
             }
             _ => None,
@@ -201,6 +210,9 @@ impl<'a> Extractor<'a> {
                 origins: BTreeSet::new(),
                 holds_images: false,
                 is_in_flight: false,
+                known_type: None,
+                kept: BTreeSet::new(),
+                aliases: BTreeMap::new(),
             });
             ObjectId(objects.len() as u32 - 1)
         })
@@ -224,6 +236,60 @@ impl<'a> Extractor<'a> {
     pub(super) fn candidates(&self, value: &Value, accepts: impl Fn(&Object<'a>) -> bool) -> Vec<(Term, ObjectId)> {
         let objects = value.objects().into_iter().filter(|&id| accepts(self.object(id)));
         objects.map(|id| (self.refers_to(&value.term, id), id)).collect()
+    }
+
+    /// The objects that `value` may be, grouped by `key`, as the cases of a choice.
+    pub(super) fn split<K: PartialEq>(
+        &self,
+        value: &Value,
+        key: impl Fn(&Object<'a>) -> Option<K>,
+    ) -> Vec<(Term, (K, Value))> {
+        let mut groups: Vec<(Term, (K, Value))> = Vec::new();
+        for id in value.objects() {
+            let Some(key) = key(self.object(id)) else { continue };
+            let is_it = self.refers_to(&value.term, id);
+            match groups.iter_mut().find(|(_, (own, _))| *own == key) {
+                Some((test, (_, group))) => {
+                    *test = terms::or(test, &is_it);
+                    group.targets.insert(Target::Object(id));
+                }
+                None => groups.push((is_it, (key, Value::with(value.term.clone(), Target::Object(id))))),
+            }
+        }
+        groups
+    }
+
+    /// The objects that `value` may be, and all that a chain of this member may lead to from them.
+    pub(super) fn linked(&self, value: &Value, member: Member) -> BTreeSet<ObjectId> {
+        let (mut seen, mut pending) = (BTreeSet::new(), value.objects());
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                pending.extend(self.held(id, member).objects());
+            }
+        }
+        seen
+    }
+
+    /// What a member may refer to, with no term.
+    pub(super) fn held(&self, id: ObjectId, member: Member) -> Value {
+        Value { term: int(0), targets: self.targets(Place::Member(id, member)) }
+    }
+
+    pub(super) fn may_be(&self, value: &Value, accepts: impl Fn(&Kind) -> bool) -> bool {
+        value.objects().into_iter().any(|id| accepts(&self.object(id).kind))
+    }
+
+    /// Runs `run` with the value narrowed to the objects that `accepts` takes, where it is one of them.
+    pub(super) fn where_kind(
+        &mut self,
+        value: &Value,
+        accepts: impl Fn(&Kind) -> bool,
+        run: impl FnOnce(&mut Self, Value),
+    ) {
+        if let Some((test, (_, group))) = self.split(value, |object| accepts(&object.kind).then_some(())).pop() {
+            let is_sure = group.objects() == value.objects();
+            self.when(&if is_sure { Term::bool(true) } else { test }, |this| run(this, group));
+        }
     }
 
     /// Runs `run` for the object that `value` is.
@@ -283,6 +349,7 @@ impl<'a> Extractor<'a> {
         self.for_object(object, member, |this, id| {
             this.set_own(id, &object.term, member, value.clone(), true);
             this.outdate_origins(id);
+            this.outdate_kept(id, member);
         });
     }
 
@@ -397,7 +464,7 @@ impl<'a> Extractor<'a> {
             (Member::Declared(field), _) => term_type(&self.program.field(field).ty),
             (Member::Length | Member::Number(_) | Member::Instances, _) => Type::Int,
             (Member::Numbers(_), _) => seq_of(Type::Any),
-            (Member::Keys, Kind::Map(key, _)) => seq_of(term_type(key)),
+            (Member::Keys, Kind::Map(key, ..)) => seq_of(term_type(key)),
             (Member::Elements, _) if !object.holds_images => {
                 seq_of(term_type(object.element_type().unwrap_or(&JavaType::INT)))
             }

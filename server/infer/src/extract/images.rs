@@ -10,7 +10,7 @@ use portent_java::{ClassId, ClassKind, FieldId, JavaType};
 use super::Extractor;
 use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId};
-use super::library::container_kind;
+use super::library::{BUCKETS, Order, container_kind};
 use super::terms::{self, Term, builtin, conditional, equal, int, seq};
 use super::value::{Target, Targets, Value, is_by_value, is_string, is_untyped, null_term, term_type, zero};
 
@@ -90,7 +90,9 @@ impl Extractor<'_> {
             Kind::Instance(class) => {
                 let mut parts = vec![class_number(class)];
                 for field in self.instance_fields(class) {
-                    parts.push(if self.knowledge.received_fields.contains(&field) {
+                    parts.push(if self.is_left_out(class, field) {
+                        Value::default_of(&self.program.field(field).ty).term
+                    } else if self.knowledge.received_fields.contains(&field) {
                         let value = self.get_own(id, reference, Member::Declared(field));
                         self.image_to_depth(&value, depth - 1)
                     } else {
@@ -99,7 +101,7 @@ impl Extractor<'_> {
                 }
                 seq(parts)
             }
-            Kind::Closure | Kind::Builtin(_) => self.untracked(Type::Any, None),
+            Kind::Closure | Kind::Builtin(_) | Kind::Stream(..) => self.untracked(Type::Any, None),
             kind => {
                 let mut parts = vec![int(-1), self.get_own(id, reference, Member::Length).term];
                 let members = [Some(Member::Elements), matches!(kind, Kind::Map(..)).then_some(Member::Keys)];
@@ -107,9 +109,25 @@ impl Extractor<'_> {
                     let items = self.get_own(id, reference, member);
                     parts.push(if items.objects().is_empty() { items.term } else { self.untracked(Type::Any, None) });
                 }
+                if kind.order() == Some(Order::Hashed) {
+                    parts.resize(4, int(0));
+                    parts.push(self.get_own(id, reference, BUCKETS).term);
+                }
                 seq(parts)
             }
         }
+    }
+
+    /// Puts a number in an object, so that it is not taken for `null` or for a reference.
+    pub(super) fn boxed(&mut self, number: &Value, ty: &JavaType) -> Value {
+        let (id, mut sealed) = self.allocate(Kind::Sealed);
+        self.object_mut(id).known_type = ty.unboxed().map(|_| ty.boxed());
+        self.set_own(id, &sealed.term, Member::Image, Value::plain(number.term.clone()), true);
+        if number.may_be_null() {
+            sealed.term = conditional(&equal(&number.term, &null_term(ty)), &int(0), &sealed.term);
+            sealed.targets.insert(Target::Null);
+        }
+        sealed
     }
 
     /// Puts a bare image in an object, so that it can stand in one place with references.
@@ -196,7 +214,7 @@ impl Extractor<'_> {
     }
 
     fn build_container(&mut self, image: &Term, kind: Kind) -> Value {
-        let key_type = if let Kind::Map(key, _) = &kind { Some(key.clone()) } else { None };
+        let key_type = if let Kind::Map(key, ..) = &kind { Some(key.clone()) } else { None };
         let (id, container) = self.allocate(kind);
         let element = self.object(id).element_type().cloned().unwrap_or(JavaType::Unknown);
         if !is_by_value(&element) {
@@ -204,6 +222,9 @@ impl Extractor<'_> {
         }
         let length = part(image, 1, &Type::Int);
         self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
+        if self.object(id).kind.order() == Some(Order::Hashed) {
+            self.size_received_table(&container, &part(image, 4, &Type::Int));
+        }
         for (position, member, ty) in [(2, Member::Elements, Some(element)), (3, Member::Keys, key_type)] {
             let Some(ty) = ty else { continue };
             let mut items = Value::plain(part(image, position, &self.member_type(id, member)));
@@ -256,7 +277,7 @@ impl Extractor<'_> {
         }
     }
 
-    fn instance_fields(&self, class: ClassId) -> Vec<FieldId> {
+    pub(super) fn instance_fields(&self, class: ClassId) -> Vec<FieldId> {
         let own = self.program.class(class);
         let inherited = own.supertypes.iter().flat_map(|parent| match parent {
             JavaType::Class(parent) => self.instance_fields(*parent),

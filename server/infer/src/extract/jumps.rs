@@ -1,10 +1,12 @@
 //! `break`, `continue`, `return` and `throw`, and the `finally` blocks that they pass.
 
-use portent_java::{self as java, Catch, JavaType};
+use portent_futures::{ActionKind, Type};
+use portent_java::{self as java, Catch, ExprKind as Java, JavaType, MpiOp, Part};
 
 use super::calls::Frame;
 use super::heap::Place;
 use super::recency::Flow;
+use super::terms::{Term, at_most, int, less, opaque, or};
 use super::value::Value;
 use super::{Context, Extractor};
 use crate::skeleton::{Label, Stmt, StmtKind};
@@ -64,32 +66,69 @@ impl<'a> Extractor<'a> {
 
     /// Goes to the end of the scope at `position`.
     pub(super) fn jump(&mut self, position: usize) {
-        self.run_finally_blocks(position);
+        self.run_finally_blocks(position, matches!(self.scopes[position].role, Role::Catch(..)));
         self.emit(StmtKind::Break(self.scopes[position].label));
         let flow = std::mem::take(&mut self.flow);
         self.scopes[position].arrivals.join(&flow);
     }
 
-    fn run_finally_blocks(&mut self, outermost: usize) {
+    fn run_finally_blocks(&mut self, outermost: usize, is_throwing: bool) {
         for position in (outermost..self.scopes.len()).rev() {
             if let Role::Finally(frame, body) = self.scopes[position].role {
                 let inner = self.scopes.split_off(position);
                 let thrower = std::mem::replace(&mut self.frame, frame);
-                self.statement(body);
+                // Only the `close` of a resource is no block. What it throws gives way to the exception in flight.
+                if is_throwing && matches!(body.kind, java::StmtKind::Expr(_)) {
+                    self.block(Role::Thread, |this, _| this.statement(body));
+                } else {
+                    self.statement(body);
+                }
                 self.frame = thrower;
                 self.scopes.extend(inner);
             }
         }
     }
 
+    /// The handler goes by the exception's class; `ty`, its static type, serves where that is not known.
     pub(super) fn throw(&mut self, exception: &Value, ty: &JavaType) {
+        let cases = self.split(exception, |object| Some(object.exact_class().unwrap_or_else(|| ty.clone())));
+        if cases.is_empty() {
+            return self.throw_as(exception, ty);
+        }
+        self.cases(Type::Int, cases, |this, (class, exception)| {
+            this.throw_as(&exception, &class);
+            Value::nothing()
+        });
+    }
+
+    /// Java's own exceptions are assumed not to happen, unless the code relies on one by catching it by name.
+    pub(super) fn throw_if(&mut self, condition: &Term, exception: &str) {
+        if self.is_caught_by_name(exception) {
+            self.when(condition, |this| this.throw(&Value::nothing(), &JavaType::named(exception)));
+        }
+    }
+
+    pub(super) fn throw_if_outside(&mut self, position: &Term, length: &Term, exception: &str) {
+        self.throw_if(&or(&less(position, &int(0)), &at_most(length, position)), exception);
+    }
+
+    pub(super) fn throw_if_outside_array(&mut self, array: &Value, position: &Term) {
+        for exception in ["ArrayIndexOutOfBoundsException", "IndexOutOfBoundsException"] {
+            if self.is_caught_by_name(exception) {
+                let length = self.length_of(array);
+                return self.throw_if_outside(position, &length, exception);
+            }
+        }
+    }
+
+    fn throw_as(&mut self, exception: &Value, ty: &JavaType) {
         let handler = self.scopes.iter().rposition(|scope| match scope.role {
             Role::Catch(_, catch) => catch.types.iter().any(|caught| self.catches(caught, ty)),
             Role::Thread => true,
             _ => false,
         });
         let Some(position) = handler else {
-            self.run_finally_blocks(0);
+            self.run_finally_blocks(0, true);
             return self.stop();
         };
         if let Role::Catch(context, _) = self.scopes[position].role {
@@ -98,8 +137,9 @@ impl<'a> Extractor<'a> {
         self.jump(position);
     }
 
-    pub(super) fn is_caught_by_name(&self, exception: &JavaType) -> bool {
-        self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch(_, catch) if catch.types.contains(exception)))
+    pub(super) fn is_caught_by_name(&self, exception: &str) -> bool {
+        let names = |catch: &Catch| catch.types.iter().any(|ty| ty.is_named(exception));
+        self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch(_, catch) if names(catch)))
     }
 
     /// An exception of a library that is not known is taken to be an `Exception`.
@@ -126,12 +166,36 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    /// Only a `throw` reaches a handler: MPI's failures and Java's implicit exceptions are assumed not to happen.
+    /// Whether the handler answers a missing file or a bad number by finalizing and returning, so that the author expects that failure.
+    fn gives_up_on_input(&self, body: &java::Stmt, catch: &Catch) -> bool {
+        let failures = ["FileNotFoundException", "NoSuchFileException", "IOException", "NumberFormatException"];
+        let (mut finalizes, mut returns) = (false, false);
+        Part::Stmt(&catch.body).walk(&mut |part| {
+            match part {
+                Part::Stmt(statement) => returns |= matches!(statement.kind, java::StmtKind::Return(_)),
+                Part::Expr(expression) => {
+                    finalizes |=
+                        matches!(&expression.kind, Java::Mpi(call) if call.op == MpiOp::Action(ActionKind::Finalize));
+                }
+            }
+            true
+        });
+        let is_for_input = catch.types.first().is_some_and(|ty| failures.iter().any(|name| ty.is_named(name)));
+        is_for_input && finalizes && returns && !self.code_may_communicate(body)
+    }
+
+    /// A handler that nothing throws to is left out.
     fn guarded(&mut self, body: &'a java::Stmt, catches: &'a [Catch], context: Context, done: usize) {
         let Some((catch, earlier)) = catches.split_last() else { return self.statement(body) };
         let first = self.scopes.len();
         let mut is_reached = false;
         self.block(Role::Catch(context, catch), |this, own| {
+            if this.gives_up_on_input(body, catch) {
+                // One name, so that it fails on all ranks that try or on none.
+                this.when(&opaque("whether the `try` fails", []), |this| {
+                    this.throw(&Value::nothing(), &catch.types[0])
+                });
+            }
             this.guarded(body, earlier, context, done);
             is_reached = this.scopes[own].arrivals.is_reachable();
             if is_reached {

@@ -146,8 +146,8 @@ struct Extractor<'a> {
     initialised_early: BTreeSet<ClassId>,
     entered_statics: BTreeSet<FieldId>,
     arguments: library::Arguments,
-    /// The streams of consecutive ints, with their first.
-    ranges: BTreeMap<ObjectId, terms::Term>,
+    /// The code is an argument of a call that prints.
+    is_printing: bool,
     lifecycle: mpi::Lifecycle,
     threads: threads::Threads,
     relies_on: BTreeSet<MethodId>,
@@ -187,7 +187,7 @@ impl<'a> Extractor<'a> {
             initialised_early: BTreeSet::new(),
             entered_statics: BTreeSet::new(),
             arguments: library::Arguments::default(),
-            ranges: BTreeMap::new(),
+            is_printing: false,
             lifecycle: mpi::Lifecycle::default(),
             threads: threads::Threads::default(),
             relies_on: BTreeSet::new(),

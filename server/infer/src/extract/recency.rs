@@ -105,7 +105,7 @@ impl Extractor<'_> {
 
 fn instance(target: &Target) -> Option<ObjectId> {
     match target {
-        Target::Object(object) | Target::Handle(object) | Target::Entry(object) => Some(*object),
+        Target::Object(object) | Target::Handle(object) => Some(*object),
         _ => None,
     }
 }

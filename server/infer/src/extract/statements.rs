@@ -88,12 +88,18 @@ impl<'a> Extractor<'a> {
 
     fn java_loop(&mut self, java_loop: &'a Loop) {
         let context = self.frame.context;
-        let each = java_loop.each.as_ref().map(|(local, items)| {
-            let items = self.expression(items);
+        let mut own_iterator = None;
+        let each = java_loop.each.as_ref().and_then(|(local, source)| {
+            let items = self.expression(source);
+            self.renew_view(&items, source);
+            if let Some(iterator) = self.own_iterator(&items) {
+                own_iterator = Some((*local, iterator));
+                return None;
+            }
             let items = self.iterable(items);
             let position = self.variable(format!("{}_index", self.frame.body.locals[local.0 as usize].name), Type::Int);
             self.assign(position, int(0));
-            (*local, self.keep_value(items), position)
+            Some((*local, self.keep_value(items), position))
         });
         self.repeat(Role::Break(context, java_loop.label), |this, exit| {
             let test = |this: &mut Self| {
@@ -109,6 +115,12 @@ impl<'a> Extractor<'a> {
                 let length = this.length_of(items);
                 this.leave_unless(&less(&position.expr(), &length), exit);
                 let item = this.element(items, &position.expr());
+                this.store_local(*local, item);
+            }
+            if let Some((local, iterator)) = &own_iterator {
+                let has_next = this.step_iterator(iterator, "hasNext", &java::JavaType::BOOLEAN);
+                this.leave_unless(&has_next.term, exit);
+                let item = this.step_iterator(iterator, "next", this.local_type(*local));
                 this.store_local(*local, item);
             }
             this.block(Role::Continue(context, java_loop.label), |this, _| this.statement(&java_loop.body));

@@ -72,6 +72,31 @@ pub(super) fn concat(front: &Term, back: &Term) -> Term {
     builtin(Builtin::Concat, &[front, back])
 }
 
+pub(super) fn append(items: &Term, item: &Term) -> Term {
+    builtin(Builtin::Append, &[items, item])
+}
+
+pub(super) fn inserted(items: &Term, position: &Term, item: &Term) -> Term {
+    concat(&append(&slice(items, &int(0), position), item), &slice(items, position, &length(items)))
+}
+
+pub(super) fn sorted(items: &Term) -> Term {
+    builtin(Builtin::Sorted, &[items])
+}
+
+pub(super) fn min(left: &Term, right: &Term) -> Term {
+    builtin(Builtin::Min, &[left, right])
+}
+
+pub(super) fn max(left: &Term, right: &Term) -> Term {
+    builtin(Builtin::Max, &[left, right])
+}
+
+/// The remainder that is not negative.
+pub(super) fn modulo(dividend: &Term, modulus: &Term) -> Term {
+    builtin(Builtin::Mod, &[dividend, modulus])
+}
+
 pub(super) fn fill(count: &Term, item: &Term) -> Term {
     builtin(Builtin::Fill, &[count, item])
 }

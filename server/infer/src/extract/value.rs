@@ -8,6 +8,7 @@ use portent_java::{JavaType, Primitive};
 
 use super::heap::ObjectId;
 use super::terms::{Term, int, seq};
+use crate::skeleton::NULL_NUMBER;
 
 #[derive(Clone, Debug)]
 pub(super) struct Value {
@@ -25,8 +26,6 @@ pub(super) enum Target {
     Object(ObjectId),
     /// The term is a request or communicator, about which this object keeps the details.
     Handle(ObjectId),
-    /// The term is a key of this map, and stands for its entry.
-    Entry(ObjectId),
     /// The term is a marker for this program argument.
     Argument(i64),
     /// The term is an ordinary string.
@@ -62,6 +61,14 @@ impl Value {
 
     pub fn text(text: &str) -> Value {
         Value::with(seq(text.encode_utf16().map(|unit| int(unit.into()))), Target::Text)
+    }
+
+    pub fn may_be_text(&self) -> bool {
+        self.targets.iter().any(|target| matches!(target, Target::Text | Target::Argument(_)))
+    }
+
+    pub fn may_be_image(&self) -> bool {
+        self.targets.iter().any(|target| matches!(target, Target::Image(_)))
     }
 
     pub fn may_be_null(&self) -> bool {
@@ -145,8 +152,6 @@ pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {
 
 /// What stands for `null` among the values of a type.
 pub(super) fn null_term(ty: &JavaType) -> Term {
-    /// Beyond any `int`, and far from overflow.
-    const NULL_NUMBER: i64 = -(1 << 60);
     match term_type(ty) {
         Type::Seq(_) => seq([int(-1)]),
         Type::Double => Term::double(f64::MIN),

@@ -3,6 +3,7 @@
 mod annotations;
 mod faithful;
 mod fixture;
+mod idioms;
 mod remaining;
 mod scale;
 mod slicing;

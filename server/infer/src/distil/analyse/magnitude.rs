@@ -6,6 +6,7 @@ use portent_futures::{BinaryOp, Budget, Builtin, Expr, ExprKind, Interrupt, Slot
 
 use super::matching::Matching;
 use crate::distil::graph::{Counter, Graph, Node, Origin, Symbol, walk};
+use crate::skeleton::NULL_NUMBER;
 
 /// Stands for the number of ranks.
 pub(super) const NOMINAL_SIZE: f64 = 8.0;
@@ -76,6 +77,7 @@ impl Magnitudes {
 
     fn of_expr(&self, expr: &Expr) -> Magnitude {
         let value = match &*expr.kind {
+            ExprKind::Int(NULL_NUMBER) => 0.0,
             ExprKind::Int(value) => value.unsigned_abs() as f64,
             ExprKind::Double(bits) => f64::from_bits(*bits).abs(),
             ExprKind::Rank | ExprKind::Size => NOMINAL_SIZE,

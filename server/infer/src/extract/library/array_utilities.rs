@@ -4,8 +4,9 @@ use portent_futures::Builtin;
 use portent_java::JavaType;
 
 use super::Invocation;
+use super::functions::widened;
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member, Order};
+use crate::extract::heap::{Kind, Member};
 use crate::extract::mpi::Access;
 use crate::extract::terms::{Term, builtin, concat, fill, int, slice, subtract};
 use crate::extract::value::{Value, type_argument};
@@ -19,11 +20,14 @@ impl Extractor<'_> {
             }
             ("fill", [array, value]) => {
                 let length = self.length_of(array);
-                self.fill_range(array, &int(0), &length, value);
+                self.fill_range(array, &int(0), &length, &widened(value.clone(), &element));
             }
-            ("fill", [array, start, end, value]) => {
-                self.fill_range(array, &start.term, &subtract(&end.term, &start.term), value)
-            }
+            ("fill", [array, start, end, value]) => self.fill_range(
+                array,
+                &start.term,
+                &subtract(&end.term, &start.term),
+                &widened(value.clone(), &element),
+            ),
             ("copyOf", [array, length]) => return Some(self.copy_range(array, &element, &int(0), &length.term)),
             ("copyOfRange", [array, start, end]) => {
                 return Some(self.copy_range(array, &element, &start.term, &subtract(&end.term, &start.term)));
@@ -35,10 +39,28 @@ impl Extractor<'_> {
                     this.set_element(array, position, value);
                 });
             }
-            ("sort", [array]) => return self.sort_numbers(array, call.arg_type(0)),
+            ("sort" | "parallelSort", [array, comparator @ ..]) if comparator.len() <= 1 => {
+                let length = self.length_of(array);
+                self.touch(array, Access::Write, &int(0), &length);
+                self.sort(array, comparator.first().unwrap_or(&Value::nothing()));
+            }
+            ("sort", [array, start, end, comparator @ ..]) => {
+                let part = self.part_of_list(array, &start.term, &end.term);
+                self.sort(&part, comparator.first().unwrap_or(&Value::nothing()));
+                self.write_back(&part);
+            }
+            ("equals", [one, other]) if !one.may_be_null() && !other.may_be_null() => {
+                return self.elements_equal(one, other).map(Value::plain);
+            }
             ("asList", _) => return self.list_factory(call),
             ("stream", [array]) => {
-                return Some(self.copy_container(array, Kind::Collection(element, Order::Insertion)));
+                return Some(self.copy_container(array, Kind::list(&element)));
+            }
+            ("stream", [array, start, end]) => {
+                let (items, count) = (self.get(array, Member::Elements), subtract(&end.term, &start.term));
+                self.touch(array, Access::Read, &start.term, &count);
+                let items = Value { term: slice(&items.term, &start.term, &count), ..items };
+                return Some(self.new_container(Kind::list(&element), &count, items));
             }
             ("toString" | "deepToString", [array]) => {
                 let length = self.length_of(array);

@@ -1,14 +1,19 @@
 //! The buffers of `java.nio`, which Open MPI's non-blocking calls need.
 
-use portent_java::{JavaType, Primitive};
+use portent_futures::Type;
+use portent_java::{self as java, ExprKind as Java, JavaType, Primitive};
 
 use super::Invocation;
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, add, fill, int};
-use crate::extract::value::Value;
+use crate::extract::heap::{Kind, Member, ObjectId};
+use crate::extract::terms::{Term, add, divide, fill, int, less, min, subtract};
+use crate::extract::value::{Target, Value};
 
 const POSITION: Member = Member::Number("position");
+/// How far the limit is below the capacity.
+const SPARE: Member = Member::Number("spare");
+/// 1 for a buffer that is not direct.
+pub(in crate::extract) const IS_ON_HEAP: Member = Member::Other("is_on_heap");
 
 pub(super) fn element_type(class: &str) -> Option<JavaType> {
     Some(JavaType::Primitive(match class {
@@ -25,12 +30,24 @@ pub(super) fn element_type(class: &str) -> Option<JavaType> {
 
 impl Extractor<'_> {
     pub(super) fn buffer_factory(&mut self, call: &Invocation) -> Option<Value> {
-        match (call.name, &call.args[..]) {
-            ("allocate" | "allocateDirect", [capacity]) => {
-                Some(self.new_buffer(element_type(call.class)?, &capacity.term))
+        let element = element_type(call.class)?;
+        let buffer = match (call.name, &call.args[..]) {
+            ("allocateDirect", [capacity]) => return Some(self.new_buffer(element, &capacity.term)),
+            ("allocate", [capacity]) => self.new_buffer(element, &capacity.term),
+            ("wrap", [array, range @ ..]) if self.is_container(array) => {
+                let (capacity, items) = (self.kept_length(array), self.get(array, Member::Elements));
+                let buffer = self.new_container(Kind::Buffer(element), &capacity, items);
+                self.share_memory(array, &buffer, true);
+                if let [start, count] = range {
+                    self.set(&buffer, POSITION, start.clone());
+                    self.set(&buffer, SPARE, Value::plain(subtract(&capacity, &add(&start.term, &count.term))));
+                }
+                buffer
             }
-            _ => None,
-        }
+            _ => return None,
+        };
+        self.set(&buffer, IS_ON_HEAP, Value::plain(int(1)));
+        Some(buffer)
     }
 
     pub(in crate::extract) fn new_buffer(&mut self, element: JavaType, capacity: &Term) -> Value {
@@ -40,12 +57,55 @@ impl Extractor<'_> {
 
     pub(super) fn buffer_method(&mut self, buffer: &Value, element: &JavaType, call: &Invocation) -> Option<Value> {
         let is_bulk = matches!(call.arg_type(0), JavaType::Array(_));
+        let (capacity, position) = (self.length_of(buffer), self.get(buffer, POSITION).term);
+        let limit = subtract(&capacity, &self.get(buffer, SPARE).term);
         match (call.name, &call.args[..]) {
-            ("capacity", []) => return Some(Value::plain(self.length_of(buffer))),
-            ("position", []) => return Some(self.get(buffer, POSITION)),
+            ("capacity", []) => return Some(Value::plain(capacity)),
+            ("limit", []) => return Some(Value::plain(limit)),
+            ("remaining", []) => return Some(Value::plain(subtract(&limit, &position))),
+            ("hasRemaining", []) => return Some(Value::plain(less(&position, &limit))),
+            ("position", []) => return Some(Value::plain(position)),
             ("position", [position]) => self.set(buffer, POSITION, position.clone()),
-            ("rewind" | "clear" | "flip", []) => self.set(buffer, POSITION, Value::plain(int(0))),
-            ("order" | "limit", [_]) => {}
+            ("limit", [limit]) => {
+                self.set(buffer, SPARE, Value::plain(subtract(&capacity, &limit.term)));
+                self.set(buffer, POSITION, Value::plain(min(&position, &limit.term)));
+            }
+            ("rewind" | "clear" | "flip", []) => {
+                if call.name != "rewind" {
+                    let spare = if call.name == "flip" { subtract(&capacity, &position) } else { int(0) };
+                    self.set(buffer, SPARE, Value::plain(spare));
+                }
+                self.set(buffer, POSITION, Value::plain(int(0)));
+            }
+            ("order", [_]) => {}
+            ("array", []) if self.only_alias(buffer).is_some() => return self.only_alias(buffer),
+            ("array", [])
+                if buffer
+                    .objects()
+                    .into_iter()
+                    .all(|id| self.object(id).aliases.values().all(|&is_exact| is_exact)) =>
+            {
+                let items = self.get(buffer, Member::Elements);
+                let array = self.new_container(Kind::Array(element.clone()), &capacity, items);
+                self.share_memory(buffer, &array, true);
+                return Some(array);
+            }
+            ("array" | "slice" | "duplicate", _) => return self.buffer_view(buffer, element.clone(), None, call),
+            (name, []) if let Some(viewed) = name.strip_prefix("as").and_then(element_type) => {
+                let count = divide(&subtract(&limit, &position), &int(width(&viewed)?));
+                return self.buffer_view(buffer, viewed, Some(count), call);
+            }
+            (name, args) if let Some(width) = typed_access_width(name) => {
+                let is_put = name.starts_with("put");
+                let origin = self.origin(call);
+                if args.len() == usize::from(is_put) {
+                    self.advance(buffer, &int(width));
+                }
+                if !is_put {
+                    return Some(self.untracked_value(call.result, origin));
+                }
+                self.forget_elements(buffer, origin);
+            }
             ("get" | "put", [array, range @ ..]) if is_bulk => {
                 let (start, count) = match range {
                     [start, count] => (start.term.clone(), count.term.clone()),
@@ -69,9 +129,92 @@ impl Extractor<'_> {
                 let position = position.first().map_or_else(|| self.advance(buffer, &int(1)), |own| own.term.clone());
                 self.set_element(buffer, &position, Value::plain(number));
             }
-            _ => return None,
+            _ => {
+                let origin = self.origin(call);
+                for moved in call
+                    .operands()
+                    .filter(|own| self.may_be(own, |kind| matches!(kind, Kind::Buffer(_))))
+                    .collect::<Vec<_>>()
+                {
+                    for member in [POSITION, SPARE].into_iter().filter(|_| call.result.is_named(call.class)) {
+                        let changed = self.untracked_length(origin.clone());
+                        self.set(moved, member, Value::plain(changed));
+                    }
+                }
+                return None;
+            }
         }
         Some(buffer.clone())
+    }
+
+    /// Another buffer, or the array, over the same memory; `count` is its capacity if that is known.
+    fn buffer_view(
+        &mut self,
+        buffer: &Value,
+        element: JavaType,
+        count: Option<Term>,
+        call: &Invocation,
+    ) -> Option<Value> {
+        let is_on_heap = self.get(buffer, IS_ON_HEAP);
+        let origin = self.origin(call);
+        let view = match count {
+            Some(count) if is_new_buffer(call.external.receiver.as_ref()?) => self.new_buffer(element, &count),
+            count => {
+                let count = count.unwrap_or_else(|| self.untracked_length(origin.clone()));
+                let items = Value::plain(self.untracked(Type::Any, origin));
+                let kind = if call.name == "array" { Kind::Array(element) } else { Kind::Buffer(element) };
+                let view = self.new_container(kind, &count, items);
+                self.share_memory(buffer, &view, false);
+                view
+            }
+        };
+        self.set(&view, IS_ON_HEAP, is_on_heap);
+        if call.name == "duplicate" {
+            for member in [POSITION, SPARE] {
+                let own = self.get(buffer, member);
+                self.set(&view, member, own);
+            }
+        }
+        Some(view)
+    }
+
+    fn share_memory(&mut self, base: &Value, view: &Value, has_same_elements: bool) {
+        let is_exact = has_same_elements && base.objects().len() == 1;
+        for own in view.objects() {
+            let others = base.objects().into_iter().flat_map(|id| self.object(id).aliases.keys().copied().chain([id]));
+            for other in others.filter(|&other| other != own).collect::<Vec<_>>() {
+                for (from, to) in [(own, other), (other, own)] {
+                    let known = self.object(from).aliases.get(&to).copied();
+                    let is_exact = if base.objects().contains(&other) { is_exact } else { known.unwrap_or(false) };
+                    self.object_mut(from).aliases.insert(to, is_exact);
+                    self.knowledge.changed |= known != Some(is_exact);
+                }
+            }
+        }
+    }
+
+    /// The array that the buffer surely wraps, which is older than any that `array` gives.
+    fn only_alias(&self, buffer: &Value) -> Option<Value> {
+        let [own] = buffer.objects()[..] else { return None };
+        let (&array, _) =
+            self.object(own).aliases.iter().find(|(other, _)| **other < own && self.is_mirror(own, **other))?;
+        Some(Value::with(self.first_reference(array), Target::Object(array)))
+    }
+
+    fn is_mirror(&self, id: ObjectId, other: ObjectId) -> bool {
+        self.object(id).aliases[&other] && !self.object(id).has_many() && !self.object(other).has_many()
+    }
+
+    /// After a write to the object's elements.
+    pub(in crate::extract) fn update_aliases(&mut self, id: ObjectId, container: &Value) {
+        for other in self.object(id).aliases.keys().copied().collect::<Vec<_>>() {
+            let items = self.peek(id, &container.term, Member::Elements);
+            if self.is_mirror(id, other) {
+                self.set_own(other, &self.first_reference(other), Member::Elements, Value::plain(items), true);
+            } else {
+                self.forget_member(other, Member::Elements, Some(vec![items]));
+            }
+        }
     }
 
     /// Moves the position on, and gives the old one.
@@ -81,4 +224,28 @@ impl Extractor<'_> {
         self.set(buffer, POSITION, Value::plain(add(&position, count)));
         position
     }
+}
+
+/// Whether nothing but the expression's value can have written to the buffer, or ever will.
+fn is_new_buffer(buffer: &java::Expr) -> bool {
+    match &buffer.kind {
+        Java::External(call) if &*call.member == "order" => call.receiver.as_ref().is_some_and(is_new_buffer),
+        Java::External(call) => call.member.starts_with("allocate"),
+        Java::Mpi(call) => call.op == java::MpiOp::NewBuffer,
+        _ => false,
+    }
+}
+
+/// How many bytes `getInt`, `putDouble` and the like take.
+fn typed_access_width(name: &str) -> Option<i64> {
+    width(&element_type(&format!("{}Buffer", name.strip_prefix("get").or(name.strip_prefix("put"))?))?)
+}
+
+fn width(element: &JavaType) -> Option<i64> {
+    Some(match element.unboxed()? {
+        Primitive::Boolean | Primitive::Byte => 1,
+        Primitive::Char | Primitive::Short => 2,
+        Primitive::Int | Primitive::Float => 4,
+        Primitive::Long | Primitive::Double => 8,
+    })
 }

@@ -1,78 +1,152 @@
-//! Lists, queues, stacks and sets. The length is kept apart from the elements, as it steers more often.
+//! The methods of lists, queues, stacks and sets, and those of `Collections`.
 
-use portent_futures::{Builtin, Type};
-use portent_java::{ClassKind, JavaType};
+use portent_futures::Type;
+use portent_java::JavaType;
 
-use super::cells::ITERATOR;
-use super::{Invocation, container_kind};
+use super::{Invocation, Order, container_kind};
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member, Order};
-use crate::extract::terms::{self, Term, add, at_most, builtin, concat, equal, fill, int, less, seq, slice, subtract};
-use crate::extract::value::{Target, Value, null_term, term_type, type_argument};
+use crate::extract::heap::{Kind, Member};
+use crate::extract::terms::{
+    Term, add, at_most, concat, conditional, equal, fill, int, less, max, modulo, not, or, seq, slice, subtract,
+};
+use crate::extract::value::{Value, type_argument};
 
 impl Extractor<'_> {
-    pub(super) fn new_collection(&mut self, kind: Kind, call: &Invocation) -> Value {
-        let source =
-            call.args.first().filter(|source| !self.candidates(source, |own| own.element_type().is_some()).is_empty());
+    pub(super) fn new_collection(&mut self, mut kind: Kind, call: &Invocation) -> Value {
+        // A load factor or an order of access is not followed.
+        if let Kind::Collection(_, order) | Kind::Map(_, _, order) = &mut kind
+            && matches!((*order, call.args.len()), (Order::Hashed, 2) | (Order::Linked, 3))
+        {
+            *order = Order::Chance;
+        }
+        let is_source = |this: &Self, arg: &Value| match call.arg_type(0) {
+            JavaType::Class(class) => this.extends_container(*class),
+            ty => this.is_container(arg) || container_kind(ty).is_some(),
+        };
+        let source = call.args.first().filter(|source| is_source(self, source));
         let collection = self.empty_collection(kind.clone());
+        self.configure_order(&collection, source, call);
         match (source, kind) {
             (Some(source), Kind::Map(..)) => self.put_all(&collection, source),
-            (Some(source), Kind::Collection(_, order)) => self.add_all(&collection, order, source),
-            _ => {}
+            (Some(source), Kind::Collection(_, Order::Priority)) => {
+                let source = self.iterable(source.clone());
+                self.each(&source, |this, item| this.push(&collection, &item));
+                self.make_heap(&collection);
+            }
+            (Some(source), _) => self.add_all(&collection, source),
+            (None, _)
+                if call.args.len() == 1 && *call.arg_type(0) == JavaType::Unknown && call.args[0].may_be_image() =>
+            {
+                let origin = self.origin(call);
+                self.disturb(&collection, origin);
+            }
+            (None, _) => {}
         }
         collection
     }
 
-    pub(super) fn empty_collection(&mut self, kind: Kind) -> Value {
-        self.new_container(kind, &int(0), Value::plain(seq([])))
-    }
-
+    /// `List.of`, `Set.copyOf`, `EnumSet.allOf` and the like.
     pub(super) fn list_factory(&mut self, call: &Invocation) -> Option<Value> {
         let element = type_argument(call.result, 0);
-        let order = if call.class == "Set" { Order::Distinct } else { Order::Insertion };
-        let kind = Kind::Collection(element.clone(), order);
-        Some(match (call.name, &call.args[..]) {
-            ("of" | "asList", [array]) if matches!(call.arg_type(0), JavaType::Array(_)) => {
-                self.copy_container(array, kind)
+        let is_spread = matches!(call.arg_type(0), JavaType::Array(_)) && *call.arg_type(0) != element;
+        let items = match (call.name, &call.args[..]) {
+            ("asList", [array]) if is_spread => return Some(array.clone()),
+            ("of", [array]) if is_spread => self.copy_container(array, Kind::list(&element)),
+            ("copyOf", [source]) => {
+                let source = self.iterable(source.clone());
+                self.copy_container(&source, Kind::list(&element))
             }
-            ("of" | "asList" | "singletonList" | "emptyList", items) => {
-                self.container_of(kind, &element, items.to_vec())
+            ("of" | "asList" | "singletonList" | "singleton" | "emptyList" | "emptySet", items) => {
+                self.container_of(Kind::list(&element), &element, items.to_vec())
             }
-            ("copyOf", [source]) => self.copy_container(source, kind),
-            ("sort", [list]) => self.sort_numbers(list, call.arg_type(0))?,
-            ("unmodifiableList" | "synchronizedList" | "unmodifiableSet" | "unmodifiableMap", [source]) => {
-                source.clone()
-            }
+            ("noneOf", [_]) => self.empty_list(&element),
+            ("allOf", [_]) => self.enum_method(self.enum_of(&element)?, "values", &[])?,
+            _ => return None,
+        };
+        let order = match call.class {
+            "Set" => Order::Chance,
+            "EnumSet" => Order::Sorted,
+            _ => return Some(items),
+        };
+        let set = self.empty_collection(Kind::Collection(element, order));
+        self.add_all(&set, &items);
+        Some(set)
+    }
+
+    pub(super) fn collections_utility(&mut self, call: &Invocation) -> Option<Value> {
+        let natural = Value::nothing();
+        match (call.name, &call.args[..]) {
             ("nCopies", [count, item]) => {
-                self.new_container(kind, &count.term, Value { term: fill(&count.term, &item.term), ..item.clone() })
+                let items = Value { term: fill(&count.term, &item.term), ..item.clone() };
+                return Some(self.new_container(Kind::list(&type_argument(call.result, 0)), &count.term, items));
+            }
+            ("emptyMap", []) => return Some(self.empty_collection(container_kind(call.result)?)),
+            ("reverseOrder", _) => return self.comparator_factory(call),
+            (name, [source]) if name.starts_with("unmodifiable") || name.starts_with("synchronized") => {
+                return Some(source.clone());
+            }
+            ("singletonList" | "singleton" | "emptyList" | "emptySet", _) => return self.list_factory(call),
+            (_, [list, ..]) if !self.is_container(list) => return None,
+            ("max" | "min", [items, comparator @ ..]) => {
+                let items = self.iterable(items.clone());
+                let best = self.extreme(&items, comparator.first().unwrap_or(&natural), call.name == "max");
+                return Some(self.content(&best));
+            }
+            ("frequency", [items, wanted]) => {
+                let count = self.variable_with("count", Type::Int, int(0));
+                self.each(items, |this, item| {
+                    let is_it = this.equals(wanted, &item);
+                    this.assign(count, add(&count.expr(), &conditional(&is_it, &int(1), &int(0))));
+                });
+                return Some(Value::plain(count.expr()));
+            }
+            ("addAll", [collection, items @ ..]) => {
+                let before = self.kept_length(collection);
+                let holds_arrays = matches!(self.type_of(collection, Member::Elements), JavaType::Array(_));
+                match items {
+                    [array] if matches!(call.arg_type(1), JavaType::Array(_)) && !holds_arrays => {
+                        self.add_all(collection, array)
+                    }
+                    _ => items.iter().for_each(|item| drop(self.add(collection, item))),
+                }
+                self.write_back(collection);
+                return Some(Value::plain(less(&before, &self.length_of(collection))));
+            }
+            ("sort", [list, comparator @ ..]) => self.sort(list, comparator.first().unwrap_or(&natural)),
+            ("reverse", [list]) => self.reverse(list),
+            ("swap", [list, one, other]) => self.swap(list, &one.term, &other.term),
+            ("rotate", [list, distance]) => {
+                let length = self.kept_length(list);
+                let cut = subtract(&length, &modulo(&distance.term, &max(&length, &int(1))));
+                self.map_elements(list, &[].into(), |items| {
+                    concat(&slice(items, &cut, &length), &slice(items, &int(0), &cut))
+                });
+            }
+            ("fill", [list, item]) => {
+                let length = self.kept_length(list);
+                self.change_elements(list, item, |_, item| fill(&length, item));
             }
             _ => return None,
-        })
+        }
+        self.write_back(call.args.first()?);
+        Some(Value::nothing())
     }
 
-    /// Sorts an array or list of integers; `None` for any other.
-    pub(super) fn sort_numbers(&mut self, container: &Value, ty: &JavaType) -> Option<Value> {
-        let element = type_argument(ty, 0);
-        (element.unboxed().is_some() && term_type(&element) == Type::Int).then(|| {
-            self.map_elements(container, &[].into(), |items| builtin(Builtin::Sorted, &[items]));
-            Value::nothing()
-        })
-    }
-
-    /// What a `for` over the value goes through.
+    /// An array or collection with the value's elements in order, which are untracked if it is neither.
     pub(in crate::extract) fn iterable(&mut self, items: Value) -> Value {
-        if !self.candidates(&items, |object| object.element_type().is_some()).is_empty() {
+        if self.is_container(&items) {
+            self.settle(&items);
             return items;
         }
         if self.iterator_may_communicate(&items) {
-            self.unknown("this loop uses an iterator that may communicate");
+            self.unknown("this uses an iterator that may communicate");
         }
-        let origin = Some(vec![self.image_of(&items)]);
+        let origin = self.origin_of([&items]);
         self.untracked_value(&JavaType::Array(JavaType::Unknown.into()), origin)
     }
 
     fn iterator_may_communicate(&self, items: &Value) -> bool {
-        items.objects().into_iter().any(|id| match self.object(id).kind {
+        self.may_be(items, |kind| match *kind {
             Kind::Instance(class) => {
                 self.program.class(class).methods.iter().any(|&method| self.program.may_communicate(method))
             }
@@ -80,97 +154,91 @@ impl Extractor<'_> {
         })
     }
 
-    pub(super) fn list_method(
-        &mut self,
-        list: &Value,
-        element: &JavaType,
-        order: Order,
-        call: &Invocation,
-    ) -> Option<Value> {
+    pub(super) fn list_method(&mut self, list: &Value, call: &Invocation) -> Option<Value> {
+        self.list_query(list, call).or_else(|| {
+            let result = self.list_change(list, call)?;
+            self.write_back(list);
+            Some(result)
+        })
+    }
+
+    fn list_query(&mut self, list: &Value, call: &Invocation) -> Option<Value> {
         let length = self.length_of(list);
-        let length = self.keep(&length);
-        let (is_empty, last) = (equal(&length, &int(0)), subtract(&length, &int(1)));
-        let is_stack = call.class == "Stack";
-        let head = |this: &mut Self| match order {
-            _ if is_stack => last.clone(),
-            Order::Priority => this.untracked_in(Type::Int, None, Some((int(0), last.clone()))),
-            _ => int(0),
-        };
-        let takes_position = matches!(call.arg_type(0), JavaType::Primitive(_)) && order == Order::Insertion;
+        let element = self.type_of(list, Member::Elements);
         Some(match (call.name, &call.args[..]) {
             ("size", []) => Value::plain(length),
-            ("isEmpty" | "empty", []) => Value::plain(is_empty),
-            ("get" | "elementAt", [position]) => self.item(list, Member::Elements, &position.term),
-            ("getFirst" | "firstElement" | "element" | "first", []) => self.item(list, Member::Elements, &int(0)),
-            ("getLast" | "lastElement" | "last", []) => self.item(list, Member::Elements, &last),
-            ("contains", [item]) => Value::plain(at_most(&int(0), &self.position_of(list, Member::Elements, item))),
-            ("indexOf", [item]) => Value::plain(self.position_of(list, Member::Elements, item)),
-            ("add" | "addLast" | "offer" | "offerLast" | "addElement", [item]) => {
-                Value::plain(self.add(list, order, item))
+            ("isEmpty" | "empty", []) => Value::plain(equal(&length, &int(0))),
+            ("get" | "elementAt", [position]) => {
+                self.throw_if_outside(&position.term, &length, "IndexOutOfBoundsException");
+                self.item(list, Member::Elements, &position.term)
             }
-            ("push", [item]) if is_stack => Value::plain(self.add(list, order, item)),
-            ("push" | "addFirst" | "offerFirst", [item]) => self.insert(list, &int(0), item),
-            ("add", [position, item]) => self.insert(list, &position.term, item),
-            ("set", [position, item]) => {
-                let old = self.item(list, Member::Elements, &position.term);
-                let old = self.keep_value(old);
-                self.set_element(list, &position.term, item.clone());
-                old
+            ("getFirst" | "firstElement" | "element" | "first" | "getLast" | "lastElement" | "last", []) => {
+                self.throw_if(&equal(&length, &int(0)), "NoSuchElementException");
+                self.item(list, Member::Elements, &end_position(call, &length))
             }
-            ("remove", [position]) if takes_position => self.take(list, &position.term),
-            ("remove" | "removeElement", [item]) => {
-                let position = self.position_of(list, Member::Elements, item);
-                let found = at_most(&int(0), &position);
-                self.when(&found, |this| drop(this.take(list, &position)));
-                Value::plain(found)
-            }
-            ("remove" | "removeFirst" | "pop", []) => {
-                let head = head(self);
-                self.take(list, &head)
-            }
-            ("removeLast", []) => self.take(list, &last),
-            ("poll" | "pollFirst" | "pollLast" | "peek" | "peekFirst" | "peekLast", []) => {
-                self.or_null(&is_empty, element, |this| {
-                    let position = if call.name.ends_with("Last") { last.clone() } else { head(this) };
-                    match call.name.starts_with("poll") {
-                        true => this.take(list, &position),
-                        false => this.item(list, Member::Elements, &position),
-                    }
+            ("peek" | "peekFirst" | "peekLast", []) => {
+                self.or_null(&equal(&length, &int(0)), call.result_or(&element), |this| {
+                    this.item(list, Member::Elements, &end_position(call, &length))
                 })
             }
-            ("clear", []) => {
-                self.map_elements(list, &[].into(), |_| seq([]));
-                self.set(list, Member::Length, Value::plain(int(0)));
-                Value::nothing()
+            ("higher" | "ceiling" | "floor" | "lower", [key]) => {
+                let position = self.nearest_key(list, call.name, key)?;
+                let is_absent = or(&less(&position, &int(0)), &at_most(&length, &position));
+                self.or_null(&is_absent, call.result_or(&element), |this| this.item(list, Member::Elements, &position))
             }
-            ("addAll", [source]) => {
-                self.add_all(list, order, source);
-                Value::plain(less(&length, &self.length_of(list)))
+            ("contains", [_]) => {
+                Value::plain(at_most(&int(0), &self.position_of_argument(list, Member::Elements, call)))
             }
-            ("subList", [start, end]) => {
-                let (items, count) = (self.get(list, Member::Elements), subtract(&end.term, &start.term));
-                let items = Value { term: slice(&items.term, &start.term, &count), ..items };
-                self.new_container(Kind::Collection(element.clone(), order), &count, items)
+            ("indexOf", [_]) => Value::plain(self.position_of_argument(list, Member::Elements, call)),
+            ("lastIndexOf", [item]) => {
+                let last = subtract(&self.keep(&length), &int(1));
+                let n_after = self.find_first(&length, &length, |this, step| {
+                    let own = this.kept_item(list, Member::Elements, &subtract(&last, step));
+                    this.equals(item, &own)
+                });
+                Value::plain(subtract(&last, &n_after))
             }
-            ("toArray", given) => {
-                for array in given.iter().filter(|_| matches!(call.arg_type(0), JavaType::Array(_))) {
-                    let fits = at_most(&length, &self.length_of(array));
-                    self.when(&fits, |this| this.copy_elements((list, &int(0)), (array, &int(0)), &length));
+            ("containsAll", [wanted]) if self.is_container(wanted) => {
+                let count = self.length_of(wanted);
+                let missing = self.find_first(&count, &int(-1), |this, position| {
+                    let item = this.kept_item(wanted, Member::Elements, position);
+                    not(&this.contains(list, Member::Elements, &item))
+                });
+                Value::plain(less(&missing, &int(0)))
+            }
+            ("equals", [other]) => Value::plain(self.equals(list, other)),
+            ("subList", [start, end]) => self.part_of_list(list, &start.term, &end.term),
+            ("toArray", [array]) if matches!(call.arg_type(0), JavaType::Array(_)) => {
+                self.settle(list);
+                let (length, ty) = (self.keep(&length), call.arg_type(0));
+                let fits = at_most(&length, &self.length_of(array));
+                let fill = |this: &mut Self| {
+                    this.copy_elements((list, &int(0)), (array, &int(0)), &length);
+                    let has_room = less(&length, &this.length_of(array));
+                    this.when(&has_room, |this| this.set_element(array, &length, Value::null(&JavaType::Null)));
+                    array.clone()
+                };
+                let copy = |this: &mut Self| this.copy_container(list, Kind::Array(type_argument(ty, 0)));
+                if array.objects().into_iter().all(|id| self.object(id).fixed_length() == Some(0)) {
+                    copy(self)
+                } else {
+                    self.either(&fits, ty, fill, copy)
                 }
-                let kind = [call.arg_type(0), call.result].into_iter().find_map(container_kind);
-                self.copy_container(list, kind.unwrap_or_else(|| Kind::Array(element.clone())))
             }
-            ("stream" | "parallelStream" | "clone", []) => {
-                self.copy_container(list, Kind::Collection(element.clone(), Order::Insertion))
+            ("toArray", _) => {
+                self.settle(list);
+                self.copy_container(list, container_kind(call.result).unwrap_or(Kind::Array(element)))
             }
-            ("iterator", []) => {
-                let iterator = self.allocate(Kind::Builtin(ITERATOR)).1;
-                self.set(&iterator, Member::Other("list"), list.clone());
-                iterator
+            ("clone", []) if self.order_of(list) == Order::Insertion => self.copy_container(list, Kind::list(&element)),
+            ("stream", []) => self.iterable(list.clone()),
+            ("parallelStream", []) => {
+                self.settle(list);
+                self.in_parallel(list)
             }
-            ("sort", [_]) => {
-                let origin = self.origin(call);
-                self.forget_elements(list, origin);
+            ("iterator", []) => self.new_iterator(list),
+            ("forEach", [action]) => {
+                self.settle(list);
+                self.each(list, |this, item| drop(this.apply(action, vec![item], &JavaType::Void)));
                 Value::nothing()
             }
             ("ensureCapacity" | "trimToSize", _) => Value::nothing(),
@@ -178,94 +246,111 @@ impl Extractor<'_> {
         })
     }
 
-    /// `null` if the condition holds, otherwise what `present` gives.
-    pub(super) fn or_null(
-        &mut self,
-        is_absent: &Term,
-        ty: &JavaType,
-        mut present: impl FnMut(&mut Self) -> Value,
-    ) -> Value {
-        self.cases(term_type(ty), vec![(is_absent.clone(), false), (Term::bool(true), true)], |this, is_present| {
-            if !is_present {
-                return Value::with(null_term(ty), Target::Null);
+    fn list_change(&mut self, list: &Value, call: &Invocation) -> Option<Value> {
+        let length = self.kept_length(list);
+        let is_empty = equal(&length, &int(0));
+        let is_stack = call.class == "Stack";
+        let takes_position =
+            *call.result != JavaType::BOOLEAN && matches!(self.order_of(list), Order::Insertion | Order::Part);
+        Some(match (call.name, &call.args[..]) {
+            ("add" | "addLast" | "offer" | "offerLast" | "addElement", [item]) => Value::plain(self.add(list, item)),
+            ("push", [item]) if is_stack => {
+                self.add(list, item);
+                item.clone()
             }
-            let value = present(this);
-            this.convert(value, ty)
+            ("push" | "addFirst" | "offerFirst", [item]) if !self.order_of(list).is_distinct() => {
+                self.insert(list, &int(0), item);
+                Value::plain(Term::bool(true))
+            }
+            ("add", [position, item]) => {
+                self.insert(list, &position.term, item);
+                Value::nothing()
+            }
+            ("set", [position, item]) => {
+                let (old, item) =
+                    (self.kept_item(list, Member::Elements, &position.term), self.fitted(list, Member::Elements, item));
+                self.set_element(list, &position.term, item);
+                old
+            }
+            ("remove", [position]) if takes_position && matches!(call.arg_type(0), JavaType::Primitive(_)) => {
+                self.take(list, &position.term)
+            }
+            // A number of unknown type may be a position as well as an element.
+            ("remove", [item])
+                if takes_position
+                    && *call.arg_type(0) == JavaType::Unknown
+                    && item.objects().is_empty()
+                    && !item.may_be_text() =>
+            {
+                return None;
+            }
+            ("remove" | "removeElement" | "removeFirstOccurrence", [_]) => {
+                if self.is_map(list) {
+                    self.settle(list);
+                }
+                let position = self.position_of_argument(list, Member::Elements, call);
+                let found = at_most(&int(0), &position);
+                self.when(&found, |this| drop(this.take(list, &position)));
+                Value::plain(found)
+            }
+            ("remove" | "removeFirst" | "removeLast" | "pop", []) => {
+                self.throw_if(&is_empty, if is_stack { "EmptyStackException" } else { "NoSuchElementException" });
+                self.take(list, &end_position(call, &length))
+            }
+            ("poll" | "pollFirst" | "pollLast", []) => {
+                let element = self.type_of(list, Member::Elements);
+                self.or_null(&is_empty, call.result_or(&element), |this| this.take(list, &end_position(call, &length)))
+            }
+            ("clear", []) => {
+                self.reshape(list, &int(0), &|_| seq([]));
+                Value::nothing()
+            }
+            ("addAll", [source]) => {
+                self.add_all(list, source);
+                Value::plain(less(&length, &self.length_of(list)))
+            }
+            ("removeIf", [test]) => {
+                self.settle(list);
+                Value::plain(self.retain(list, |this, item| not(&this.passes(test, item))))
+            }
+            ("removeAll" | "retainAll", [others]) if self.is_container(others) => {
+                Value::plain(self.retain(list, |this, item| {
+                    let is_among = this.contains(others, Member::Elements, &item);
+                    if call.name == "retainAll" { is_among } else { not(&is_among) }
+                }))
+            }
+            ("replaceAll", [function]) => {
+                let element = self.type_of(list, Member::Elements);
+                self.for_each_below(&length, |this, position| {
+                    let item = this.kept_item(list, Member::Elements, position);
+                    let item = this.apply(function, vec![item], &element);
+                    this.set_element(list, position, item);
+                });
+                Value::nothing()
+            }
+            ("sort", [comparator]) => {
+                self.sort(list, comparator);
+                Value::nothing()
+            }
+            _ => return None,
         })
     }
 
-    /// Where an element or key stands, or -1. Objects with an `equals` of their own are compared in untracked ways.
-    pub(super) fn position_of(&mut self, container: &Value, member: Member, item: &Value) -> Term {
-        let items = self.get(container, member).term;
-        let by_contents = !self
-            .candidates(item, |object| match object.kind {
-                Kind::Instance(class) => {
-                    self.program.class(class).kind == ClassKind::Record
-                        || self.program.find_method(class, "equals", 1).is_some()
-                }
-                _ => true,
-            })
-            .is_empty();
-        if by_contents {
-            let (last, image) = (subtract(&self.length_of(container), &int(1)), self.image_of(item));
-            return self.untracked_in(Type::Int, Some(vec![items, image]), Some((int(-1), last)));
+    /// Where the call's first argument stands. An `Integer` equals no `Long`, though Java lets one look for it.
+    pub(super) fn position_of_argument(&mut self, container: &Value, member: Member, call: &Invocation) -> Term {
+        match (self.type_of(container, member).unboxed(), call.arg_type(0).unboxed()) {
+            (Some(held), Some(wanted)) if held != wanted => int(-1),
+            _ => self.position_of(container, member, &call.args[0]),
         }
-        let item = self.contents(item);
-        self.keep(&builtin(Builtin::IndexOf, &[&items, &item]))
     }
+}
 
-    /// Gives whether the item was added.
-    pub(super) fn add(&mut self, list: &Value, order: Order, item: &Value) -> Term {
-        let is_new = match order {
-            Order::Distinct => less(&self.position_of(list, Member::Elements, item), &int(0)),
-            _ => Term::bool(true),
-        };
-        // Hash sets of small ints, as ranks are, iterate in ascending order too.
-        let sorts = order == Order::Distinct && item.targets.is_empty();
-        self.when(&is_new, |this| {
-            this.change_elements(list, item, |items, item| {
-                let longer = builtin(Builtin::Append, &[items, item]);
-                if sorts { builtin(Builtin::Sorted, &[&longer]) } else { longer }
-            });
-            this.grow(list, &int(1));
-        });
-        is_new
-    }
-
-    fn add_all(&mut self, list: &Value, order: Order, source: &Value) {
-        let count = self.length_of(source);
-        let count = self.keep(&count);
-        if order == Order::Distinct || self.holds_images(list) || self.holds_images(source) {
-            return self.for_each_below(&count, |this, position| {
-                let item = this.item(source, Member::Elements, position);
-                this.add(list, order, &item);
-            });
-        }
-        let added = self.get(source, Member::Elements);
-        self.map_elements(list, &added.targets, |items| concat(items, &added.term));
-        self.grow(list, &count);
-    }
-
-    fn insert(&mut self, list: &Value, position: &Term, item: &Value) -> Value {
-        self.change_elements(list, item, |items, item| {
-            let front = builtin(Builtin::Append, &[&slice(items, &int(0), position), item]);
-            concat(&front, &slice(items, position, &terms::length(items)))
-        });
-        self.grow(list, &int(1));
-        Value::nothing()
-    }
-
-    pub(super) fn take(&mut self, list: &Value, position: &Term) -> Value {
-        let position = self.keep(position);
-        let item = self.item(list, Member::Elements, &position);
-        let item = self.keep_value(item);
-        self.map_elements(list, &[].into(), |items| builtin(Builtin::Remove, &[items, &position]));
-        self.grow(list, &int(-1));
-        item
-    }
-
-    fn grow(&mut self, list: &Value, by: &Term) {
-        let length = add(&self.length_of(list), by);
-        self.set(list, Member::Length, Value::plain(length));
+/// The end of a queue or stack that the call uses.
+fn end_position(call: &Invocation, length: &Term) -> Term {
+    let is_top = call.class == "Stack" && matches!(call.name, "peek" | "pop");
+    if is_top || call.name.ends_with("Last") || call.name.starts_with("last") {
+        subtract(length, &int(1))
+    } else {
+        int(0)
     }
 }

@@ -2,23 +2,36 @@
 
 mod arguments;
 mod array_utilities;
+mod bit_sets;
 mod buffers;
 mod cells;
+mod collectors;
+mod containers;
+mod equality;
+mod escapes;
+mod functions;
 mod lists;
 mod maps;
 mod numbers;
+mod orders;
+mod stages;
 mod streams;
 mod strings;
 mod untracked;
+mod views;
 
-use portent_java::{External, JavaType};
+use portent_java::{External, JavaType, Primitive};
 
 pub(super) use self::arguments::Arguments;
+pub(super) use self::buffers::IS_ON_HEAP;
+pub(super) use self::orders::{BUCKETS, Order};
+pub(super) use self::stages::Stage;
 pub(super) use self::untracked::{is_reproducible, leaves_arguments};
 use super::Extractor;
-use super::heap::{Kind, Member, Order};
+use super::heap::{Kind, Member};
+use super::terms::{equal, not};
 use super::threads::{TASK, THREAD};
-use super::value::{Target, Value, is_string, type_argument};
+use super::value::{Value, is_string, term_type, type_argument};
 
 /// A call of a library's method, with its operands evaluated.
 pub(super) struct Invocation<'i> {
@@ -35,6 +48,11 @@ impl Invocation<'_> {
         self.external.args.iter().flatten().nth(position).map_or(&JavaType::Unknown, |arg| &arg.ty)
     }
 
+    /// The result's static type, or `fallback` if that says nothing.
+    fn result_or<'t>(&'t self, fallback: &'t JavaType) -> &'t JavaType {
+        if *self.result == JavaType::Unknown { fallback } else { self.result }
+    }
+
     fn operands(&self) -> impl Iterator<Item = &Value> {
         self.receiver.iter().chain(&self.args)
     }
@@ -42,8 +60,16 @@ impl Invocation<'_> {
 
 impl<'a> Extractor<'a> {
     pub(super) fn external(&mut self, external: &'a External, result: &JavaType) -> Value {
-        let values = self.operands(external.receiver.iter().chain(external.args.iter().flatten()));
+        let operands = || external.receiver.iter().chain(external.args.iter().flatten());
+        let is_printing = self.is_printing || untracked::is_output(external);
+        let was_printing = std::mem::replace(&mut self.is_printing, is_printing);
+        let values = self.operands(operands());
+        self.is_printing = was_printing;
         let mut args: Vec<_> = values.into_iter().map(|value| self.keep_value(value)).collect();
+        for (value, operand) in args.iter().zip(operands()) {
+            self.note_type(value, &operand.ty);
+            self.renew_view(value, operand);
+        }
         let receiver = external.receiver.is_some().then(|| args.remove(0));
         let call = Invocation { external, class: &external.class, name: &external.member, receiver, args, result };
         if external.is_missing {
@@ -67,26 +93,55 @@ impl<'a> Extractor<'a> {
         if let Some(class) = self.enum_of(receiver_type) {
             return self.enum_method(class, call.name, &call.operands().cloned().collect::<Vec<_>>());
         }
-        if let Some(Target::Entry(map)) = receiver.targets.iter().find(|target| matches!(target, Target::Entry(_))) {
-            return self.entry_method(*map, receiver, call);
+        // One place may hold a list or a set, or an iterator of the JDK's or of the workspace's.
+        let mut cases = self.split(receiver, |object| match &object.kind {
+            Kind::Sealed => None,
+            Kind::Instance(_) | Kind::Closure => Some(Kind::Closure),
+            Kind::Array(_) | Kind::Stream(..) | Kind::Collection(..) if is_stream(call.class) => Some(STREAM),
+            Kind::Stream(..) => Some(STREAM),
+            Kind::Array(_) => Some(Kind::Array(JavaType::Unknown)),
+            Kind::Collection(_, order) => Some(Kind::Collection(JavaType::Unknown, *order)),
+            Kind::Map(_, _, order) => Some(Kind::Map(JavaType::Unknown, JavaType::Unknown, *order)),
+            kind => Some(kind.clone()),
+        });
+        match cases.len() {
+            0 if is_string(receiver_type) => self.string_method(receiver, call),
+            0 if receiver_type.unboxed().is_some() => self.number_method(receiver, receiver_type, call),
+            0 if call.class == "Comparator" => self.comparator_factory(call),
+            0 => self.random_method(call),
+            1 => cases.pop().and_then(|(_, (kind, _))| self.object_method(&kind, receiver, call)),
+            _ => Some(self.cases(term_type(call.result), cases, |this, (kind, receiver)| {
+                let call = Invocation { receiver: Some(receiver.clone()), args: call.args.clone(), ..*call };
+                let result = this.object_method(&kind, &receiver, &call).unwrap_or_else(|| this.untracked_call(&call));
+                this.convert(result, call.result)
+            })),
         }
-        let mut kinds = receiver.objects().into_iter().map(|id| self.object(id).kind.clone());
-        match kinds.find(|kind| *kind != Kind::Sealed) {
-            Some(Kind::Array(element)) if call.name == "clone" => {
-                Some(self.copy_container(receiver, Kind::Array(element)))
+    }
+
+    fn object_method(&mut self, kind: &Kind, receiver: &Value, call: &Invocation) -> Option<Value> {
+        let is_array = matches!(call.external.receiver.as_ref()?.ty, JavaType::Array(_));
+        match kind {
+            Kind::Array(_) if call.name == "clone" => {
+                Some(self.copy_container(receiver, Kind::Array(self.type_of(receiver, Member::Elements))))
             }
-            Some(Kind::Collection(element, order)) => self
-                .list_method(receiver, &element, order, call)
-                .or_else(|| self.stream_method(receiver, &element, call)),
-            Some(Kind::Map(key, value)) => self.map_method(receiver, &key, &value, call),
-            Some(Kind::Buffer(element)) => self.buffer_method(receiver, &element, call),
-            Some(Kind::Instance(_) | Kind::Closure) => self.workspace_object_method(receiver, call),
-            Some(THREAD) => self.thread_method(receiver, call),
-            Some(Kind::Builtin(builtin)) => self.cell_method(builtin, receiver, call),
-            Some(_) => None,
-            None if is_string(receiver_type) => self.string_method(receiver, call),
-            None if receiver_type.unboxed().is_some() => self.number_method(receiver, receiver_type, call),
-            None => self.random_method(call),
+            Kind::Array(_) if is_array => {
+                let other = call.args.first().filter(|_| call.name == "equals")?;
+                Some(Value::plain(equal(&receiver.term, &other.term)))
+            }
+            Kind::Map(..) if is_stream(call.class) => Some(self.stream_method(receiver, call)),
+            Kind::Map(..) if !matches!(call.class, "Collection" | "Iterable") => self.map_method(receiver, call),
+            Kind::Collection(..) if call.class == "BitSet" => self.bit_set_method(receiver, call),
+            Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => self.list_method(receiver, call).or_else(|| {
+                (call.class.is_empty() && streams::is_stream_method(call.name))
+                    .then(|| self.stream_method(receiver, call))
+            }),
+            Kind::Buffer(element) => self.buffer_method(receiver, element, call),
+            Kind::Closure => self.workspace_object_method(receiver, call),
+            _ if *kind == STREAM => Some(self.stream_method(receiver, call)),
+            _ if *kind == THREAD => self.thread_method(receiver, call),
+            _ if *kind == maps::ENTRY => self.entry_method(receiver, call),
+            Kind::Builtin(builtin) => self.cell_method(builtin, receiver, call),
+            _ => None,
         }
     }
 
@@ -105,13 +160,20 @@ impl<'a> Extractor<'a> {
             ("Objects", "requireNonNull") => call.args.first().cloned(),
             ("Objects", "isNull" | "nonNull") => {
                 let is_null = self.is_null(call.args.first()?, call.arg_type(0));
-                Some(Value::plain(if call.name == "isNull" { is_null } else { super::terms::not(&is_null) }))
+                Some(Value::plain(if call.name == "isNull" { is_null } else { not(&is_null) }))
+            }
+            ("Objects", "equals") if let [one, other] = &call.args[..] => {
+                Some(Value::plain(self.objects_equal((one, call.arg_type(0)), (other, call.arg_type(1)))))
             }
             ("System" | "Arrays", _) => self.array_utility(call),
-            ("List" | "Set" | "Collections", _) => self.list_factory(call),
-            ("Optional" | "OptionalInt", _) => self.new_optional(call),
-            ("Map", "of") => self.map_of(call),
-            ("IntStream" | "LongStream" | "Stream", _) => self.stream_factory(call),
+            ("List" | "Set" | "EnumSet", _) => self.list_factory(call),
+            ("Collections", _) => self.collections_utility(call),
+            ("Optional" | "OptionalInt" | "OptionalLong", _) => self.optional_factory(call),
+            ("Map", _) => self.map_factory(call),
+            ("Comparator" | "Entry", _) => self.comparator_factory(call),
+            ("Function" | "UnaryOperator", "identity") => Some(self.identity()),
+            ("Collectors", _) => self.new_collector(call),
+            (class, _) if is_stream(class) => self.stream_factory(call),
             ("String", _) => self.string_factory(call),
             (class, _) if class.ends_with("Buffer") => self.buffer_factory(call),
             _ => self.number_function(call),
@@ -132,6 +194,7 @@ impl<'a> Extractor<'a> {
             return Some(Value::nothing());
         }
         match container_kind(call.result) {
+            Some(kind) if call.class == "BitSet" => Some(self.empty_collection(kind)),
             Some(kind) => Some(self.new_collection(kind, call)),
             None if is_string(call.result) => self.string_factory(call),
             None if call.result.unboxed().is_some() => {
@@ -143,15 +206,41 @@ impl<'a> Extractor<'a> {
 
     /// A method that a class or lambda of the workspace has through a type of a library.
     fn workspace_object_method(&mut self, receiver: &Value, call: &Invocation) -> Option<Value> {
-        let is_closure = !self.candidates(receiver, |object| object.kind == Kind::Closure).is_empty();
-        let is_inherited =
-            matches!(call.name, "andThen" | "compose" | "negate" | "reversed" | "equals" | "hashCode" | "toString");
-        if !(is_closure && is_inherited)
-            && let Some(result) = self.call_back(receiver, call.name, call.args.clone(), call.result)
-        {
-            return Some(result);
+        let is_closure = self.may_be(receiver, |kind| *kind == Kind::Closure);
+        let is_inherited = call.name.starts_with("thenComparing")
+            || matches!(
+                call.name,
+                "andThen" | "compose" | "and" | "or" | "negate" | "reversed" | "equals" | "hashCode" | "toString"
+            );
+        // Lowering resolves every other call on a type of the workspace that has such a method.
+        let static_class = call.external.receiver.as_ref()?.ty.as_class();
+        let is_super =
+            static_class.is_some_and(|class| self.program.find_method(class, call.name, call.args.len()).is_some());
+        match (call.name, &call.args[..]) {
+            _ if is_super => {}
+            ("equals", [other]) => return Some(Value::plain(self.equals(receiver, other))),
+            _ if is_closure && is_inherited => {}
+            _ if self.is_overloaded(receiver, call) => {
+                self.unknown(format!("which overload of `{}` this calls is not known", call.name));
+            }
+            _ if let Some(result) = self.call_back(receiver, call.name, call.args.clone(), call.result) => {
+                return Some(result);
+            }
+            _ => {}
+        }
+        if call.class == "Comparator" {
+            return self.comparator_factory(call);
         }
         self.thread_method(receiver, call)
+    }
+
+    fn is_overloaded(&self, receiver: &Value, call: &Invocation) -> bool {
+        self.may_be(receiver, |kind| {
+            let Kind::Instance(class) = *kind else { return false };
+            let methods = self.program.class(class).methods.iter().map(|&method| self.program.method(method));
+            methods.filter(|method| *method.name == *call.name && method.parameters.len() == call.args.len()).count()
+                > 1
+        })
     }
 
     fn thread_method(&mut self, thread: &Value, call: &Invocation) -> Option<Value> {
@@ -171,9 +260,18 @@ impl<'a> Extractor<'a> {
             self.disturb(receiver, None);
         }
         let (id, reference) = self.allocate(Kind::Sealed);
-        self.set_own(id, &reference.term, Member::Image, Value::nothing(), true);
+        let image =
+            call.receiver.as_ref().map_or_else(Value::nothing, |receiver| Value::plain(self.image_of(receiver)));
+        self.set_own(id, &reference.term, Member::Image, image, true);
         reference
     }
+}
+
+/// Stands for all the kinds of object that serve as streams.
+const STREAM: Kind = Kind::Builtin("stream");
+
+fn is_stream(class: &str) -> bool {
+    matches!(class, "Stream" | "IntStream" | "LongStream" | "DoubleStream")
 }
 
 /// The kind of object that a type of array, buffer, collection or stream has.
@@ -182,6 +280,7 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
     let JavaType::External(name, _) = ty else {
         return matches!(ty, JavaType::Array(_)).then_some(Kind::Array(element));
     };
+    let map = |order| Kind::Map(type_argument(ty, 0), type_argument(ty, 1), order);
     Some(match &**name {
         "List"
         | "ArrayList"
@@ -196,13 +295,17 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
         | "CopyOnWriteArrayList"
         | "ConcurrentLinkedQueue"
         | "Stream" => Kind::Collection(element, Order::Insertion),
-        "IntStream" | "LongStream" => Kind::Collection(JavaType::INT, Order::Insertion),
-        "DoubleStream" => Kind::Collection(JavaType::Primitive(portent_java::Primitive::Double), Order::Insertion),
-        "Set" | "HashSet" | "LinkedHashSet" | "TreeSet" | "SortedSet" => Kind::Collection(element, Order::Distinct),
+        "IntStream" | "LongStream" => Kind::list(&JavaType::INT),
+        "DoubleStream" => Kind::list(&JavaType::Primitive(Primitive::Double)),
+        "Set" | "HashSet" => Kind::Collection(element, Order::Hashed),
+        "LinkedHashSet" => Kind::Collection(element, Order::Linked),
+        "TreeSet" | "SortedSet" | "NavigableSet" | "EnumSet" => Kind::Collection(element, Order::Sorted),
+        "BitSet" => Kind::Collection(JavaType::INT, Order::Sorted),
         "PriorityQueue" => Kind::Collection(element, Order::Priority),
-        "Map" | "HashMap" | "LinkedHashMap" | "TreeMap" | "Hashtable" | "ConcurrentHashMap" | "EnumMap" => {
-            Kind::Map(element, type_argument(ty, 1))
-        }
+        "Map" | "HashMap" | "ConcurrentHashMap" => map(Order::Hashed),
+        "LinkedHashMap" => map(Order::Linked),
+        "TreeMap" | "SortedMap" | "NavigableMap" | "EnumMap" => map(Order::Sorted),
+        "Hashtable" => map(Order::Chance),
         _ => Kind::Buffer(buffers::element_type(name)?),
     })
 }

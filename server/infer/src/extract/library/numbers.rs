@@ -6,7 +6,9 @@ use portent_java::{JavaType, Primitive};
 use super::Invocation;
 use super::strings::literal;
 use crate::extract::Extractor;
-use crate::extract::terms::{Term, add, binary, builtin, conditional, equal, int, less, multiply, opaque, subtract};
+use crate::extract::terms::{
+    Term, add, binary, builtin, conditional, equal, int, less, modulo, multiply, opaque, subtract,
+};
 use crate::extract::value::{Value, is_string, term_type};
 
 const DOUBLE: JavaType = JavaType::Primitive(Primitive::Double);
@@ -24,11 +26,18 @@ impl Extractor<'_> {
             || (matches!(call.name, "valueOf" | "decode") && is_string(call.arg_type(0)));
         if let ([text], true) = (&call.args[..], parses) {
             let ty = term_type(&class);
+            if ty == Type::Int
+                && call.name != "decode"
+                && literal(&text.term).is_some_and(|text| text.parse::<i64>().is_err())
+            {
+                self.throw_if(&Term::bool(true), "NumberFormatException");
+            }
             return Some(Value::plain(self.read_text(text, ty.clone(), |characters| parse(characters, &ty))));
         }
         let on_doubles = (0..call.args.len()).any(|position| term_type(call.arg_type(position)) == Type::Double);
-        let needs_doubles =
-            matches!(call.name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor" | "round" | "rint");
+        let needs_doubles = term_type(&class) == Type::Double
+            || matches!(call.name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor" | "round" | "rint")
+            || (call.name == "signum" && call.class.ends_with("Math"));
         let operand_type = if on_doubles || needs_doubles { &DOUBLE } else { &JavaType::INT };
         let mut args = Vec::new();
         for (position, arg) in call.args.iter().enumerate() {
@@ -37,18 +46,20 @@ impl Extractor<'_> {
         }
         let result = match (call.name, &args[..]) {
             ("valueOf", [number]) => self.cast_number(number, operand_type, &class, false),
-            ("toString", [number]) => {
-                return Some(Value { term: opaque("toString", [number.clone()]), ..Value::text("") });
-            }
-            (name, args) => function(name, args).unwrap_or_else(|| opaque(name, args.iter().cloned())),
+            ("toString", [number]) => self.spelling(&Value::plain(number.clone()), &class),
+            ("compare", [one, other]) => compare_as(&class, one, other),
+            (name, args) => on_bits(call.class, name, args)
+                .or_else(|| function(name, args, *operand_type == DOUBLE))
+                .unwrap_or_else(|| opaque(&format!("{}.{name}", call.class), args.iter().cloned())),
         };
         Some(Value { term: result, targets: if is_string(call.result) { Value::text("").targets } else { [].into() } })
     }
 
     pub(super) fn number_method(&mut self, receiver: &Value, ty: &JavaType, call: &Invocation) -> Option<Value> {
         Some(Value::plain(match (call.name, &call.args[..]) {
-            ("equals", [other]) => equal(&receiver.term, &self.image_of(other)),
-            ("compareTo", [other]) => compare(&receiver.term, &other.term),
+            ("equals", [other]) => self.objects_equal((receiver, ty), (other, call.arg_type(0))),
+            ("compareTo", [other]) => compare_as(ty, &receiver.term, &other.term),
+            ("toString", []) => return Some(Value { term: self.spelling(receiver, ty), ..Value::text("") }),
             ("doubleValue" | "floatValue", []) => self.cast_number(&receiver.term, ty, &DOUBLE, false),
             ("intValue" | "longValue", []) => self.cast_number(&receiver.term, ty, &JavaType::INT, false),
             ("booleanValue" | "charValue", []) => receiver.term.clone(),
@@ -57,34 +68,63 @@ impl Extractor<'_> {
     }
 }
 
-fn function(name: &str, args: &[Term]) -> Option<Term> {
-    let highest_bit = |x: &Term| subtract(&int(31), &builtin(Builtin::LeadingZeros, &[x]));
+fn function(name: &str, args: &[Term], on_doubles: bool) -> Option<Term> {
+    let negated = |x: &Term| subtract(&int(0), x);
     Some(match (name, args) {
         ("min" | "max" | "abs" | "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor", _) => {
             builtin(Builtin::from_name(name)?, &args.iter().collect::<Vec<_>>())
         }
-        ("floorMod", [a, b]) => builtin(Builtin::Mod, &[a, b]),
+        ("floorMod", [a, b]) => conditional(&less(b, &int(0)), &negated(&modulo(&negated(a), b)), &modulo(a, b)),
         ("floorDiv", [a, b]) => builtin(Builtin::FloorDiv, &[a, b]),
-        ("ceilDiv", [a, b]) => subtract(&int(0), &builtin(Builtin::FloorDiv, &[&subtract(&int(0), a), b])),
+        ("ceilDiv", [a, b]) => negated(&builtin(Builtin::FloorDiv, &[&negated(a), b])),
         ("round", [x]) => builtin(Builtin::ToInt, &[&builtin(Builtin::Floor, &[&add(x, &Term::double(0.5))])]),
         ("toIntExact", [x]) => x.clone(),
         ("addExact" | "sum", [a, b]) => add(a, b),
         ("subtractExact", [a, b]) => subtract(a, b),
         ("multiplyExact", [a, b]) => multiply(a, b),
-        ("compare", [a, b]) => compare(a, b),
-        ("bitCount", [x]) => builtin(Builtin::BitCount, &[x]),
-        ("numberOfLeadingZeros", [x]) => builtin(Builtin::LeadingZeros, &[x]),
-        ("numberOfTrailingZeros", [x]) => builtin(Builtin::TrailingZeros, &[x]),
-        ("highestOneBit", [x]) => {
-            conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &highest_bit(x)))
-        }
-        ("lowestOneBit", [x]) => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
+        ("negateExact", [x]) => negated(x),
+        ("signum", [x]) if on_doubles => builtin(Builtin::ToDouble, &[&compare_numbers(x, &Term::double(0.0))]),
+        ("signum", [x]) => compare_numbers(x, &int(0)),
         _ => return None,
     })
 }
 
-fn compare(a: &Term, b: &Term) -> Term {
-    conditional(&less(a, b), &int(-1), &conditional(&less(b, a), &int(1), &int(0)))
+/// The builtins count the zeros of 32 bits and the ones of 64.
+fn on_bits(class: &str, name: &str, args: &[Term]) -> Option<Term> {
+    let ([x], "Integer" | "Long") = (args, class) else { return None };
+    let (is_long, high) = (class == "Long", binary(BinaryOp::ShiftRight, x, &int(32)));
+    let zeros = |count: Builtin, first: &Term, second: &Term| {
+        let own = builtin(count, &[first]);
+        conditional(&less(&own, &int(32)), &own, &add(&int(32), &builtin(count, &[second])))
+    };
+    let leading = if is_long { zeros(Builtin::LeadingZeros, &high, x) } else { builtin(Builtin::LeadingZeros, &[x]) };
+    Some(match name {
+        "bitCount" if is_long => builtin(Builtin::BitCount, &[x]),
+        "bitCount" => subtract(&builtin(Builtin::BitCount, &[x]), &conditional(&less(x, &int(0)), &int(32), &int(0))),
+        "numberOfLeadingZeros" => leading,
+        "numberOfTrailingZeros" if is_long => zeros(Builtin::TrailingZeros, x, &high),
+        "numberOfTrailingZeros" => builtin(Builtin::TrailingZeros, &[x]),
+        "highestOneBit" => {
+            let (top, sign) = if is_long { (63, i64::MIN) } else { (31, i32::MIN.into()) };
+            let bit = binary(BinaryOp::ShiftLeft, &int(1), &subtract(&int(top), &leading));
+            conditional(&equal(x, &int(0)), x, &conditional(&less(x, &int(0)), &int(sign), &bit))
+        }
+        "lowestOneBit" => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
+        _ => return None,
+    })
+}
+
+fn compare_as(ty: &JavaType, one: &Term, other: &Term) -> Term {
+    let number = |flag| conditional(flag, &int(1), &int(0));
+    match ty.unboxed() {
+        Some(Primitive::Boolean) => subtract(&number(one), &number(other)),
+        Some(Primitive::Byte | Primitive::Char | Primitive::Short) => subtract(one, other),
+        _ => compare_numbers(one, other),
+    }
+}
+
+pub(super) fn compare_numbers(one: &Term, other: &Term) -> Term {
+    conditional(&less(one, other), &int(-1), &conditional(&less(other, one), &int(1), &int(0)))
 }
 
 fn parse(characters: &Term, ty: &Type) -> Term {

@@ -1,83 +1,137 @@
-//! Sequential streams, as lists that each stage goes through at once.
+//! The methods that make, extend and end a stream.
 
 use portent_futures::{Builtin, Type};
-use portent_java::{ExprKind as Java, JavaType};
+use portent_java::JavaType;
 
-use super::{Invocation, container_kind};
+use super::functions::widened;
+use super::{Invocation, Stage, container_kind};
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member, Order};
+use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role;
-use crate::extract::terms::{Term, add, builtin, consecutive, int, not, slice, subtract};
-use crate::extract::value::{Value, type_argument};
+use crate::extract::terms::{Term, add, builtin, consecutive, int, less, max, not, subtract};
+use crate::extract::value::{Value, term_type};
 
 impl Extractor<'_> {
     pub(super) fn stream_factory(&mut self, call: &Invocation) -> Option<Value> {
-        let (start, end) = match (call.name, &call.args[..]) {
-            ("range", [start, end]) => (start, end.term.clone()),
-            ("rangeClosed", [start, end]) => (start, add(&end.term, &int(1))),
-            ("of", _) => return self.list_factory(call),
+        let element = element_of(call.result);
+        let (stage, parts) = match (call.name, &call.args[..]) {
+            ("range" | "rangeClosed", [start, end]) => {
+                let end = add(&end.term, &int((call.name == "rangeClosed").into()));
+                (Stage::Range, vec![start.clone(), Value::plain(max(&subtract(&end, &start.term), &int(0)))])
+            }
+            ("of", [array]) if matches!(call.arg_type(0), JavaType::Array(_)) && *call.arg_type(0) != element => {
+                return Some(self.copy_container(array, Kind::list(&element)));
+            }
+            ("of" | "empty", items) => {
+                let items = items.iter().map(|item| widened(item.clone(), &element)).collect();
+                return Some(self.container_of(Kind::list(&element), &element, items));
+            }
+            ("iterate", [seed, test @ .., step]) => {
+                (Stage::Iterate, [&[widened(seed.clone(), &element), step.clone()], test].concat())
+            }
+            ("generate", [_]) => (Stage::Generate, call.args.clone()),
+            ("concat", [_, _]) => (Stage::Concat, call.args.clone()),
             _ => return None,
         };
-        let count = builtin(Builtin::Max, &[&subtract(&end, &start.term), &int(0)]);
-        let items = Value::plain(consecutive(&start.term, &count));
-        let stream = self.new_container(Kind::Collection(JavaType::INT, Order::Insertion), &count, items);
-        self.ranges.extend(stream.objects().into_iter().map(|id| (id, start.term.clone())));
-        Some(stream)
+        Some(self.assemble(Kind::Stream(stage, element), &parts))
     }
 
-    pub(super) fn stream_method(&mut self, stream: &Value, element: &JavaType, call: &Invocation) -> Option<Value> {
-        let length = self.length_of(stream);
-        let list = |element: &JavaType| Kind::Collection(element.clone(), Order::Insertion);
-        if call.args.iter().any(|arg| self.callback_may_communicate(arg)) && self.is_interleaved(call) {
-            self.unknown("this stream is parallel, or two of its stages communicate, so Java interleaves its calls");
+    pub(super) fn in_parallel(&mut self, stream: &Value) -> Value {
+        let element = self.type_of(stream, Member::Elements);
+        self.assemble(Kind::Stream(Stage::Parallel, element), std::slice::from_ref(stream))
+    }
+
+    pub(super) fn stream_method(&mut self, stream: &Value, call: &Invocation) -> Value {
+        let stage = match call.name {
+            "boxed" | "sequential" | "unordered" | "asLongStream" => return stream.clone(),
+            "close" => return Value::nothing(),
+            "parallel" => Stage::Parallel,
+            "map" | "mapToObj" | "mapToInt" | "mapToLong" | "mapToDouble" | "asDoubleStream" => Stage::Map,
+            "flatMap" | "flatMapToInt" => Stage::FlatMap,
+            "filter" => Stage::Filter,
+            "peek" => Stage::Peek,
+            "limit" => Stage::Limit,
+            "skip" => Stage::Skip,
+            "takeWhile" => Stage::TakeWhile,
+            "dropWhile" => Stage::DropWhile,
+            "distinct" => Stage::Distinct,
+            "sorted" => Stage::Sorted,
+            _ => return self.end_stream(stream, call),
+        };
+        let parts = [std::slice::from_ref(stream), &call.args].concat();
+        self.assemble(Kind::Stream(stage, element_of(call.result)), &parts)
+    }
+
+    fn end_stream(&mut self, stream: &Value, call: &Invocation) -> Value {
+        let ends_communicating = call.args.iter().any(|arg| self.callback_may_communicate(arg));
+        if self.is_parallel(stream) && (ends_communicating || self.stages_may_communicate(stream)) {
+            self.unknown("this stream is parallel, so Java interleaves its MPI calls");
         }
+        self.terminal(stream, call).unwrap_or_else(|| {
+            let receiver = Some(self.handed_stream(stream));
+            self.untracked_call(&Invocation { receiver, args: call.args.clone(), ..*call })
+        })
+    }
+
+    /// The elements of a stream that is run in a way that is not modelled.
+    pub(super) fn handed_stream(&mut self, stream: &Value) -> Value {
+        if self.stages_may_communicate(stream) {
+            self.unknown(format!("when {} runs the MPI calls of this stream is not modelled", self.quote(self.span)));
+        }
+        let element = self.type_of(stream, Member::Elements);
+        self.gathered(stream, Kind::list(&element))
+    }
+
+    fn terminal(&mut self, stream: &Value, call: &Invocation) -> Option<Value> {
+        let element = self.type_of(stream, Member::Elements);
         Some(match (call.name, &call.args[..]) {
-            ("boxed" | "sequential" | "parallel", []) => stream.clone(),
-            ("toList", []) => self.copy_container(stream, list(element)),
-            ("collect", [_]) if matches!(collector(call), Some("toList" | "toUnmodifiableList")) => {
-                self.copy_container(stream, list(element))
-            }
-            ("count", []) => Value::plain(length),
-            ("sum", []) if call.class != "DoubleStream" => {
-                Value::plain(builtin(Builtin::Total, &[&self.get(stream, Member::Elements).term]))
-            }
-            ("limit", [count]) => {
-                let (items, count) =
-                    (self.get(stream, Member::Elements), builtin(Builtin::Min, &[&length, &count.term]));
-                self.new_container(list(element), &count, Value { term: slice(&items.term, &int(0), &count), ..items })
-            }
             ("forEach" | "forEachOrdered", [action]) => {
-                self.each(stream, |this, item| drop(this.apply(action, vec![item], &JavaType::Void)));
+                self.drain(stream, &mut |this, item| drop(this.apply(action, vec![item], &JavaType::Void)));
                 Value::nothing()
             }
-            ("map" | "mapToObj" | "mapToInt" | "mapToLong" | "mapToDouble", [function]) => {
-                let ty = match container_kind(call.result) {
-                    Some(Kind::Collection(ty, _)) => ty,
-                    _ => type_argument(call.result, 0),
-                };
-                let mapped = self.empty_collection(list(&ty));
-                self.each(stream, |this, item| {
-                    let value = this.apply(function, vec![item], &ty);
-                    this.add(&mapped, Order::Insertion, &value);
-                });
-                mapped
+            ("toList", []) => self.gathered(stream, container_kind(call.result).unwrap_or(Kind::list(&element))),
+            ("toArray", _) => self.gathered(stream, container_kind(call.result).unwrap_or(Kind::Array(element))),
+            ("collect", [collector]) => {
+                let items = self.gathered(stream, Kind::list(&element));
+                self.collected(&items, collector, call.result)
             }
-            ("filter", [test]) => {
-                let kept = self.empty_collection(list(element));
-                self.each(stream, |this, item| {
-                    let passes = this.apply(test, vec![item.clone()], &JavaType::Unknown);
-                    let passes = this.kept_scalar(&passes);
-                    this.when(&passes, |this| drop(this.add(&kept, Order::Insertion, &item)));
+            ("count", []) => {
+                Value::plain(self.known_count(stream).unwrap_or_else(|| self.total(stream, |_, _| int(1))))
+            }
+            // Java compensates the rounding in a sum of doubles.
+            ("sum", []) if term_type(call.result) == Type::Int => Value::plain(match self.is_plain_stream(stream) {
+                true => builtin(Builtin::Total, &[&self.get(stream, Member::Elements).term]),
+                false => self.total(stream, |this, item| this.image_of(&item)),
+            }),
+            ("sum" | "average" | "summaryStatistics", []) => {
+                let items = self.gathered(stream, Kind::list(&element));
+                let origin = self.origin_of([&items]);
+                self.untracked_value(call.result, origin)
+            }
+            ("min" | "max", comparator) => {
+                self.extreme(stream, comparator.first().unwrap_or(&Value::nothing()), call.name == "max")
+            }
+            ("reduce", [function]) => self.fold(stream, None, |this, pair| this.apply(function, pair.into(), &element)),
+            ("reduce", [first, function, ..]) => {
+                let first = Some(widened(first.clone(), call.result));
+                let result = self.fold(stream, first, |this, pair| this.apply(function, pair.into(), call.result));
+                self.content(&result)
+            }
+            ("findFirst" | "findAny", []) => {
+                let found = self.optional(Term::bool(false), Value::nothing());
+                self.block(Role::Plain, |this, done| {
+                    this.drain(stream, &mut |this, item| {
+                        this.fill_optional(&found, item);
+                        this.jump(done);
+                    });
                 });
-                kept
+                found
             }
             ("anyMatch" | "noneMatch" | "allMatch", [test]) => {
-                let found = self.variable("found", Type::Boolean);
-                self.assign(found, Term::bool(false));
+                let found = self.variable_with("found", Type::Boolean, Term::bool(false));
                 self.block(Role::Plain, |this, done| {
-                    this.each(stream, |this, item| {
-                        let passes = this.apply(test, vec![item], &JavaType::Unknown);
-                        let passes = this.kept_scalar(&passes);
+                    this.drain(stream, &mut |this, item| {
+                        let passes = this.passes(test, item);
                         this.when(&if call.name == "allMatch" { not(&passes) } else { passes }, |this| {
                             this.assign(found, Term::bool(true));
                             this.jump(done);
@@ -90,47 +144,85 @@ impl Extractor<'_> {
         })
     }
 
-    fn is_interleaved(&self, call: &Invocation) -> bool {
-        let mut stage = call.external.receiver.as_ref();
-        while let Some(Java::External(earlier)) = stage.map(|stage| &stage.kind) {
-            let mut functions = earlier.args.iter().flatten();
-            let communicates =
-                functions.any(|arg| matches!(&arg.kind, Java::Lambda(own) if self.code_may_communicate(&own.body)));
-            if earlier.member.starts_with("parallel") || (communicates && earlier.class.ends_with("Stream")) {
-                return true;
-            }
-            stage = earlier.receiver.as_ref().filter(|_| !matches!(&*earlier.member, "collect" | "toList"));
+    fn is_plain_stream(&self, stream: &Value) -> bool {
+        self.is_container(stream) && !self.may_be(stream, |kind| matches!(kind, Kind::Stream(..)))
+    }
+
+    /// A new array or list of the stream's elements.
+    fn gathered(&mut self, stream: &Value, kind: Kind) -> Value {
+        if self.is_plain_stream(stream) {
+            return self.copy_container(stream, kind);
         }
-        false
+        let count = self.known_count(stream);
+        if let (Some(Stage::Range), Some(count)) = (self.only_stage(stream), &count) {
+            let first = self.part(stream, 0).term;
+            return self.new_container(kind, count, Value::plain(consecutive(&first, count)));
+        }
+        let list = self.empty_list(&self.type_of(stream, Member::Elements));
+        self.drain(stream, &mut |this, item| drop(this.add(&list, &item)));
+        let (count, items) = (count.unwrap_or_else(|| self.length_of(&list)), self.get(&list, Member::Elements));
+        self.new_container(kind, &count, items)
     }
 
-    fn each(&mut self, stream: &Value, mut body: impl FnMut(&mut Self, Value)) {
-        let length = self.length_of(stream);
-        let start = if let [only] = stream.objects()[..] { self.ranges.get(&only).cloned() } else { None };
-        self.for_each_below(&length, |this, position| {
-            let item = match &start {
-                Some(start) => Value::plain(add(start, position)),
-                None => this.item(stream, Member::Elements, position),
-            };
-            let item = this.keep_value(item);
-            body(this, item);
+    pub(super) fn total(&mut self, stream: &Value, mut weight: impl FnMut(&mut Self, Value) -> Term) -> Term {
+        let total = self.variable_with("total", Type::Int, int(0));
+        self.drain(stream, &mut |this, item| {
+            let weight = weight(this, item);
+            this.assign(total, add(&total.expr(), &weight));
         });
+        total.expr()
     }
 
-    /// Applies a lambda, or an object with one of the usual methods. A library's function gives an untracked result.
-    pub(super) fn apply(&mut self, function: &Value, args: Vec<Value>, ty: &JavaType) -> Value {
-        let mut names = ["accept", "apply", "test", "applyAsInt"].into_iter();
-        names.find_map(|name| self.call_back(function, name, args.clone(), ty)).unwrap_or_else(|| {
-            let origin = Some(args.iter().map(|arg| self.image_of(arg)).collect());
-            self.untracked_value(ty, origin)
+    /// An optional of the first largest or smallest element.
+    pub(super) fn extreme(&mut self, stream: &Value, comparator: &Value, wants_largest: bool) -> Value {
+        let element = self.type_of(stream, Member::Elements);
+        let is_number =
+            comparator.objects().is_empty() && element.unboxed().is_some() && term_type(&element) != Type::Boolean;
+        self.fold(stream, None, |this, [best, item]| {
+            if is_number {
+                let function = if wants_largest { Builtin::Max } else { Builtin::Min };
+                return Value::plain(builtin(function, &[&best.term, &item.term]));
+            }
+            let order = this.compare(comparator, &best, &item);
+            let is_better = if wants_largest { less(&order, &int(0)) } else { less(&int(0), &order) };
+            this.either(&is_better, &element, |_| item.clone(), |_| best.clone())
         })
+    }
+
+    /// An optional of the elements combined from left to right.
+    fn fold(
+        &mut self,
+        stream: &Value,
+        first: Option<Value>,
+        mut combine: impl FnMut(&mut Self, [Value; 2]) -> Value,
+    ) -> Value {
+        let result = self.optional(Term::bool(first.is_some()), first.unwrap_or_else(Value::nothing));
+        self.drain(stream, &mut |this, item| {
+            let is_present = this.is_present(&result);
+            let combined = |this: &mut Self| {
+                let so_far = this.content(&result);
+                let next = combine(this, [so_far, item.clone()]);
+                this.fill_optional(&result, next);
+            };
+            this.branch(&is_present, combined, |this| this.fill_optional(&result, item.clone()));
+        });
+        result
     }
 }
 
-/// The name of the method of `Collectors` that the call's argument comes from.
-fn collector<'c>(call: &'c Invocation) -> Option<&'c str> {
-    match &call.external.args.as_ref()?.first()?.kind {
-        Java::External(collector) => Some(&collector.member),
-        _ => None,
+/// Whether a method of this name, called on a value of unknown type, is a stream's.
+pub(super) fn is_stream_method(name: &str) -> bool {
+    ["map", "flatMap", "find", "toList"].iter().any(|prefix| name.starts_with(prefix))
+        || name.ends_with("Match")
+        || matches!(
+            name,
+            "filter" | "boxed" | "sorted" | "distinct" | "limit" | "skip" | "collect" | "reduce" | "sum" | "count"
+        )
+}
+
+fn element_of(stream: &JavaType) -> JavaType {
+    match container_kind(stream) {
+        Some(Kind::Collection(element, _)) => element,
+        _ => JavaType::Unknown,
     }
 }

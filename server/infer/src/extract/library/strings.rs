@@ -1,13 +1,19 @@
 //! Strings, as sequences of characters.
 
-use portent_futures::{ExprKind, Type};
-use portent_java::{JavaType, Primitive};
+use portent_futures::{Builtin, ExprKind, Type};
+use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
 
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::heap::Kind;
-use crate::extract::terms::{Term, concat, equal, index, int, length, opaque, seq, slice, subtract};
-use crate::extract::value::{Target, Value, is_by_value, is_string};
+use crate::extract::terms::{
+    Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
+    select, seq, slice, subtract,
+};
+use crate::extract::value::{Target, Value, is_by_value, is_string, null_term};
+
+/// Through how many variables the making of a string is traced.
+const DEPTH: u32 = 2;
 
 impl Extractor<'_> {
     pub(in crate::extract) fn join_strings(&mut self, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
@@ -15,14 +21,38 @@ impl Extractor<'_> {
         text(concat(&left, &right))
     }
 
-    fn spelling(&mut self, value: &Value, ty: &JavaType) -> Term {
-        match (value.term.as_int(), ty.unboxed()) {
+    pub(super) fn spelling(&mut self, value: &Value, ty: &JavaType) -> Term {
+        let word = |word: &str| Value::text(word).term;
+        let spelling = match (value.term.as_int(), ty.unboxed()) {
             _ if is_string(ty) => self.contents(value),
             (_, Some(Primitive::Char)) => seq([value.term.clone()]),
-            (Some(number), Some(_)) => Value::text(&number.to_string()).term,
-            _ if is_by_value(ty) || value.objects().is_empty() => opaque("toString", [value.term.clone()]),
-            _ => self.untracked(Type::Any, None),
+            (Some(number), Some(_)) => word(&number.to_string()),
+            (_, Some(Primitive::Boolean)) if !self.is_printing => {
+                conditional(&value.term, &word("true"), &word("false"))
+            }
+            (_, Some(Primitive::Byte | Primitive::Short | Primitive::Int)) if !self.is_printing => {
+                self.digits(&value.term)
+            }
+            _ if is_by_value(ty) || value.objects().is_empty() => return opaque("toString", [value.term.clone()]),
+            _ => return self.untracked(Type::Any, None),
+        };
+        if value.may_be_null() && !self.is_printing {
+            return conditional(&equal(&value.term, &null_term(ty)), &word("null"), &spelling);
         }
+        spelling
+    }
+
+    fn digits(&mut self, number: &Term) -> Term {
+        const MOST: u32 = 10;
+        let number = self.keep(number);
+        let (magnitude, power) = (builtin(Builtin::Abs, &[&number]), |exponent| int(10_i64.pow(exponent)));
+        let counts = (1..=MOST).map(|count| (less(&magnitude, &power(count)), int(count.into())));
+        let count = self.keep(&select(counts.collect()).unwrap_or_else(|| int(1)));
+        let digit = |place| add(&modulo(&divide(&magnitude, &power(place)), &int(10)), &int(b'0'.into()));
+        let digits = self.keep(&slice(&seq((0..MOST).rev().map(digit)), &subtract(&int(MOST.into()), &count), &count));
+        // Written so that its length does not depend on the digits.
+        let digits = builtin(Builtin::Splice, &[&fill(&count, &int(0)), &int(0), &digits]);
+        concat(&fill(&conditional(&less(&number, &int(0)), &int(1), &int(0)), &int(b'-'.into())), &digits)
     }
 
     pub(super) fn string_factory(&mut self, call: &Invocation) -> Option<Value> {
@@ -41,10 +71,24 @@ impl Extractor<'_> {
 
     pub(super) fn string_method(&mut self, receiver: &Value, call: &Invocation) -> Option<Value> {
         let own = self.contents(receiver);
+        if let ("getChars", [start, end, array, offset]) = (call.name, &call.args[..]) {
+            let characters = self.array_of_characters(Primitive::Char, &own);
+            self.copy_elements((&characters, &start.term), (array, &offset.term), &subtract(&end.term, &start.term));
+            return Some(Value::nothing());
+        }
+        if call.name == "getBytes"
+            && self.is_ascii(call.external.receiver.as_ref()?, DEPTH)
+            && call.external.args.iter().flatten().all(is_narrow_charset)
+        {
+            return Some(self.array_of_characters(Primitive::Byte, &own));
+        }
         if call.args.iter().any(|arg| !arg.objects().is_empty()) && call.name != "equals" {
             return None;
         }
         let args: Vec<_> = call.args.iter().map(|arg| self.image_of(arg)).collect();
+        if let Some(result) = on_literals(call.name, &own, &args) {
+            return Some(if is_string(call.result) { text(result) } else { Value::plain(result) });
+        }
         Some(match (call.name, &args[..]) {
             ("length", []) => Value::plain(length(&own)),
             ("isEmpty", []) => Value::plain(equal(&length(&own), &int(0))),
@@ -57,9 +101,15 @@ impl Extractor<'_> {
             ("substring", [start]) => text(slice(&own, start, &subtract(&length(&own), start))),
             ("substring", [start, end]) => text(slice(&own, start, &subtract(end, start))),
             ("toCharArray", []) => self.array_of_characters(Primitive::Char, &own),
-            ("getBytes", _) if literal(&own).is_some_and(|own| own.is_ascii()) => {
-                self.array_of_characters(Primitive::Byte, &own)
+            ("startsWith", [prefix]) => Value::plain(equal(&slice(&own, &int(0), &length(prefix)), prefix)),
+            ("endsWith", [suffix]) => {
+                let start = max(&subtract(&length(&own), &length(suffix)), &int(0));
+                Value::plain(equal(&slice(&own, &start, &length(suffix)), suffix))
             }
+            ("indexOf", [character]) if call.arg_type(0).unboxed().is_some() => {
+                Value::plain(builtin(Builtin::IndexOf, &[&own, character]))
+            }
+            ("trim", []) => text(trimmed(&own)),
             (name, _) => {
                 let result = opaque(name, std::iter::once(own).chain(args));
                 self.reveal(Value::with(result, Target::Image(None)), call.result)
@@ -67,10 +117,74 @@ impl Extractor<'_> {
         })
     }
 
+    /// Whether the code shows that each character of this string takes one byte.
+    fn is_ascii(&self, text: &java::Expr, depth: u32) -> bool {
+        match &text.kind {
+            _ if let Some(primitive) = text.ty.unboxed() => primitive != Primitive::Char,
+            Java::String(own) => own.is_ascii(),
+            Java::Field(None, field) => {
+                self.program.field(*field).constant.as_ref().is_some_and(|own| self.is_ascii(own, depth))
+            }
+            Java::Binary(_, left, right) | Java::Conditional(_, left, right) => {
+                self.is_ascii(left, depth) && self.is_ascii(right, depth)
+            }
+            Java::Local(local) if depth > 0 => {
+                let (mut is_declared, mut all_are) = (false, true);
+                Part::Stmt(&self.frame.body.block).walk(&mut |part| {
+                    match part {
+                        Part::Stmt(java::Stmt { kind: java::StmtKind::Declare(own, value), .. }) if own == local => {
+                            is_declared = value.iter().all(|value| self.is_ascii(value, depth - 1));
+                        }
+                        Part::Expr(java::Expr { kind: Java::Assign { target, value, .. }, .. })
+                            if matches!(target.kind, Java::Local(own) if own == *local) =>
+                        {
+                            all_are &= self.is_ascii(value, depth - 1);
+                        }
+                        _ => {}
+                    }
+                    true
+                });
+                is_declared && all_are
+            }
+            _ => false,
+        }
+    }
+
     fn array_of_characters(&mut self, element: Primitive, characters: &Term) -> Value {
         let kind = Kind::Array(JavaType::Primitive(element));
         self.new_container(kind, &length(characters), Value::plain(characters.clone()))
     }
+}
+
+/// The result of a method of a constant, such as one that selects an algorithm.
+fn on_literals(name: &str, own: &Term, args: &[Term]) -> Option<Term> {
+    let ascii = |characters| literal(characters).filter(|text| text.is_ascii());
+    let (own, args) = (ascii(own)?, args.iter().map(ascii).collect::<Option<Vec<_>>>()?);
+    Some(match (name, &args[..]) {
+        ("trim", []) => Value::text(own.trim_matches(|character| character <= ' ')).term,
+        ("toLowerCase", []) => Value::text(&own.to_ascii_lowercase()).term,
+        ("toUpperCase", []) => Value::text(&own.to_ascii_uppercase()).term,
+        ("equalsIgnoreCase", [other]) => Term::bool(own.eq_ignore_ascii_case(other)),
+        ("contains", [part]) => Term::bool(own.contains(part)),
+        ("indexOf", [part]) => int(own.find(part).map_or(-1, |position| position as i64)),
+        _ => return None,
+    })
+}
+
+/// Exact for one word with blanks or the zeros of an unfilled buffer after it. With no loop, ranks agree on it for any text.
+fn trimmed(characters: &Term) -> Term {
+    let word = builtin(Builtin::Without, &[characters, &builtin(Builtin::Range, &[&int(0), &int(b' '.into())])]);
+    let comes_first = equal(&slice(characters, &int(0), &length(&word)), &word);
+    conditional(&comes_first, &word, &opaque("trim", [characters.clone()]))
+}
+
+fn is_narrow_charset(charset: &java::Expr) -> bool {
+    let name = match &charset.kind {
+        Java::String(name) => name,
+        Java::External(constant) => &constant.member,
+        _ => return false,
+    };
+    name.ends_with("ASCII") || name.ends_with('8') || name.starts_with("ISO")
 }
 
 fn text(characters: Term) -> Value {

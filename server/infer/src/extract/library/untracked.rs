@@ -10,13 +10,17 @@ use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add, builtin, int, less, subtract};
-use crate::extract::value::{Target, Value, term_type};
+use crate::extract::value::{Target, Value, is_string, term_type};
 
 impl<'a> Extractor<'a> {
     pub(super) fn untracked_call(&mut self, call: &Invocation) -> Value {
         if is_output(call.external) {
             return self.untracked_value(call.result, None);
         }
+        let is_stream = |kind: &Kind| matches!(kind, Kind::Stream(..));
+        let args =
+            call.args.iter().map(|arg| if self.may_be(arg, is_stream) { self.handed_stream(arg) } else { arg.clone() });
+        let call = &Invocation { args: args.collect(), receiver: call.receiver.clone(), ..*call };
         let origin = self.origin(call);
         self.may_reach_end_of_input(call, &origin);
         if !leaves_arguments(call.external) {
@@ -27,15 +31,41 @@ impl<'a> Extractor<'a> {
                     && !self.candidates(arg, |own| matches!(own.kind, Kind::Collection(..) | Kind::Map(..))).is_empty()
                 {
                     self.disturb(arg, origin.clone());
+                } else {
+                    self.disturb_owners(arg, &origin);
                 }
             }
         }
         if let Some(receiver) = call.receiver.as_ref().filter(|_| !is_query(call.name)) {
             self.disturb(receiver, origin.clone());
         }
+        self.run_kept(call, &origin);
+        let result = self.unmodelled_result(call, origin);
+        self.note_escapes(call, result)
+    }
+
+    fn unmodelled_result(&mut self, call: &Invocation, origin: Origin) -> Value {
         match call.name {
-            "<init>" => self.untracked_value(call.result, origin),
+            "<init>" => {
+                let made = self.untracked_value(call.result, origin);
+                for id in
+                    made.objects().into_iter().filter(|&id| self.object(id).kind == Kind::Sealed).collect::<Vec<_>>()
+                {
+                    self.object_mut(id).known_type = Some(call.result.clone());
+                }
+                made
+            }
+            _ if matches!(call.class, "StringBuilder" | "StringBuffer")
+                && call.result.is_named(call.class)
+                && let Some(builder) = &call.receiver =>
+            {
+                builder.clone()
+            }
             "size" | "length" | "count" | "available" => Value::plain(self.untracked_length(origin)),
+            "next" | "nextLine" | "nextToken" if matches!(call.class, "Scanner" | "StringTokenizer") => {
+                self.untracked_value(call.result, origin)
+            }
+            "toString" | "format" | "join" if is_string(call.result) => self.untracked_value(call.result, origin),
             _ => self.untracked_result(call.result, origin),
         }
     }
@@ -44,15 +74,25 @@ impl<'a> Extractor<'a> {
     fn may_reach_end_of_input(&mut self, call: &Invocation, origin: &Origin) {
         let ends = [("read", "EOFException"), ("next", "NoSuchElementException")];
         let Some((_, exception)) = ends.into_iter().find(|(prefix, _)| call.name.starts_with(prefix)) else { return };
-        let exception = JavaType::named(exception);
-        if self.is_caught_by_name(&exception) {
+        if self.is_caught_by_name(exception) {
             let has_ended = self.untracked(Type::Boolean, origin.clone());
-            self.when(&has_ended, |this| this.throw(&Value::nothing(), &exception));
+            self.throw_if(&has_ended, exception);
         }
     }
 
     pub(super) fn origin(&mut self, call: &Invocation) -> Origin {
-        is_reproducible(call.external).then(|| call.operands().map(|operand| self.image_of(operand)).collect())
+        if is_reproducible(call.external) { self.origin_of(call.operands()) } else { None }
+    }
+
+    /// For a result that these values decide.
+    pub(super) fn origin_of<'v>(&mut self, values: impl IntoIterator<Item = &'v Value>) -> Origin {
+        // The image of a class that extends a collection lacks its elements.
+        let image = |value| {
+            let is_hidden =
+                self.may_be(value, |kind| matches!(*kind, Kind::Instance(class) if self.extends_container(class)));
+            (!is_hidden).then(|| self.image_of(value))
+        };
+        values.into_iter().map(image).collect()
     }
 
     /// A library gets hold of the value: it may fill it, or run it any number of times.
@@ -72,7 +112,7 @@ impl<'a> Extractor<'a> {
         self.run_any_times(value, origin);
     }
 
-    fn run_any_times(&mut self, value: &Value, origin: &Origin) {
+    pub(super) fn run_any_times(&mut self, value: &Value, origin: &Origin) {
         let closures = self.candidates(value, |object| matches!(object.kind, Kind::Closure | Kind::Instance(_)));
         for (_, id) in closures {
             let arities: Vec<_> = match (self.object(id).closure, &self.object(id).kind) {
@@ -98,6 +138,7 @@ impl<'a> Extractor<'a> {
     /// The state of a library's object, or the contents of a collection, change in a way that is not tracked.
     pub(in crate::extract) fn disturb(&mut self, value: &Value, origin: Origin) {
         self.forget_elements(value, origin.clone());
+        self.disturb_owners(value, &origin);
         let candidates = self.candidates(value, |object| {
             matches!(object.kind, Kind::Sealed | Kind::Collection(..) | Kind::Map(..) | Kind::Builtin(_))
         });
@@ -158,7 +199,8 @@ impl<'a> Extractor<'a> {
 pub(in crate::extract) fn is_reproducible(external: &External) -> bool {
     let n_args = external.args.as_ref().map(Vec::len);
     match (&*external.class, &*external.member) {
-        (_, "random" | "now" | "hashCode" | "shuffle" | "randomUUID") => false,
+        (_, "random" | "now" | "hashCode" | "randomUUID") => false,
+        (_, "shuffle") => n_args == Some(2),
         ("System", "in") => false,
         _ if external.receiver.is_some() || n_args.is_none() => true,
         ("Random" | "SplittableRandom", _) => n_args == Some(1),
@@ -173,6 +215,7 @@ const REPRODUCIBLE: &[&str] = &[
     "Short", "Byte", "Double", "Float", "Boolean", "Character", "BigInteger", "BigDecimal", "Arrays", "Objects",
     "Collections", "Collectors", "Comparator", "Optional", "List", "Set", "Map", "Stream", "IntStream", "DoubleStream",
     "File", "Files", "Path", "Paths", "Scanner", "Properties", "ImageIO", "BufferedImage", "BitSet", "Point", "Object",
+    "LongStream", "EnumSet", "Function", "ByteBuffer",
 ];
 
 /// Whether the call neither changes nor runs its arguments.
@@ -180,7 +223,7 @@ pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
     let member = external.member.trim_start_matches("::");
     let is_text = matches!(&*external.class, "String" | "StringBuilder" | "StringBuffer" | "Math" | "Objects");
     is_output(external)
-        || (is_text && member != "getChars")
+        || (is_text && !matches!(member, "getChars" | "transform"))
         || member.starts_with("write")
         || matches!(
             member,
@@ -190,7 +233,7 @@ pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
         || (member == "<init>" && matches!(&*external.class, "ByteArrayInputStream" | "BigInteger"))
 }
 
-fn is_output(external: &External) -> bool {
+pub(super) fn is_output(external: &External) -> bool {
     let member = external.member.trim_start_matches("::");
     matches!(
         member,
@@ -202,7 +245,7 @@ fn is_output(external: &External) -> bool {
 fn is_query(name: &str) -> bool {
     let prefixes =
         ["get", "is", "has", "to", "contains", "equals", "size", "length", "index", "last", "peek", "compare"];
-    !name.starts_with("getAnd") && prefixes.iter().any(|prefix| name.starts_with(prefix))
+    !name.contains("And") && prefixes.iter().any(|prefix| name.starts_with(prefix))
         || matches!(
             name,
             "stream" | "parallelStream" | "sum" | "max" | "min" | "average" | "count" | "exists" | "clone"

@@ -6,6 +6,7 @@ use portent_java::{JavaType, Primitive, Role};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
+use crate::extract::library::{IS_ON_HEAP, container_kind};
 use crate::extract::terms::{
     self, Term, add, and, any, builtin, conditional, datatype, differ, equal, int, less, or, seq,
 };
@@ -96,6 +97,9 @@ impl Extractor<'_> {
             self.fail_if(and(&equal(&region.array.term, &int(0)), &is_used), Code::InvalidArgument, message, &[count]);
         }
         self.check_datatype(name, &buffer, region);
+        if self.library == Library::OpenMpi && term_type(call.result) == Type::Request {
+            self.check_direct(name, &buffer, region);
+        }
         let message = format!("`{name}` is given the negative offset {{0}} into {buffer}");
         self.fail_if(less(&region.offset, &int(0)), Code::InvalidArgument, message, &[&region.offset]);
         let mut sized = region.array.clone();
@@ -115,6 +119,29 @@ impl Extractor<'_> {
             let overruns = and(&is_array, &and(&is_used, &less(&length, &add(&region.offset, count))));
             self.check(overruns, Code::InvalidArgument, message, &[count, &region.offset, &length], overrun_throws);
         }
+    }
+
+    fn check_direct(&mut self, name: &str, buffer: &str, region: &Region) {
+        let message = format!(
+            "`{name}` needs a direct buffer, and {buffer} is on the heap, so the call throws; \
+             make it with `MPI.newIntBuffer` or the like, or with `ByteBuffer.allocateDirect`"
+        );
+        let is_slice = matches!(container_kind(&region.ty), Some(Kind::Buffer(_)));
+        self.where_kind(
+            &region.array,
+            |kind| matches!(kind, Kind::Buffer(_)),
+            |this, own| {
+                let is_on_heap = equal(&this.get(&own, IS_ON_HEAP).term, &int(1));
+                this.fail_if(is_on_heap, Code::InvalidArgument, message.clone(), &[]);
+            },
+        );
+        self.where_kind(
+            &region.array,
+            |kind| is_slice && matches!(kind, Kind::Array(_)),
+            |this, _| {
+                this.fail_if(Term::bool(true), Code::InvalidArgument, message, &[]);
+            },
+        );
     }
 
     fn is_typed_buffer(&self, id: ObjectId) -> bool {
@@ -198,6 +225,9 @@ impl Extractor<'_> {
             self.assign(images, seq([]));
             self.for_each_below(count, |this, position| {
                 let item = this.item(&region.array, Member::Elements, &add(&region.offset, position));
+                if this.library == Library::Mpj {
+                    this.check_serialisable(&item);
+                }
                 let image = this.image_of(&item);
                 this.assign(images, builtin(Builtin::Append, &[&images.expr(), &image]));
             });

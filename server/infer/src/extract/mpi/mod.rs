@@ -7,6 +7,7 @@ mod grids;
 mod lifecycle;
 mod point_to_point;
 mod requests;
+mod serialisation;
 
 use portent_futures::{Action, ActionKind, Arg, Code, Datatype, ExprKind, Ident, Library, ReduceOp, Slot, Span, Type};
 use portent_java::{JavaType, MpiCall, MpiConstant, MpiOp, Returns, Role};

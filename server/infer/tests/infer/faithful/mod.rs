@@ -1,7 +1,7 @@
 //! Random programs make the same calls as their inferred models, rank by rank.
 
 mod generate;
-mod run_model;
+pub mod run_model;
 mod run_program;
 
 use crate::fixture::model;
@@ -12,7 +12,7 @@ const RARE_SEEDS: [u64; 1] = [2655];
 
 /// The tags that a rank has sent, in order, with a mark for each receive.
 #[derive(Debug, Default, PartialEq)]
-struct Calls(Vec<Option<i64>>);
+pub struct Calls(pub Vec<Option<i64>>);
 
 impl Calls {
     fn send(&mut self, tag: i64) {

@@ -1,0 +1,215 @@
+//! The stages of a stream. Nothing runs until a terminal operation pulls each element through all of them in turn.
+
+use portent_futures::Type;
+use portent_java::JavaType;
+
+use super::Order;
+use super::functions::{PARTS, widened};
+use crate::extract::Extractor;
+use crate::extract::heap::{Kind, Member};
+use crate::extract::jumps::Role;
+use crate::extract::terms::{Term, add, int, less, max, min, not, subtract};
+use crate::extract::value::Value;
+
+/// How many stages are followed. Only a stream that a loop or a recursion builds up has more.
+const DEPTH: u32 = 12;
+
+/// Any array or collection serves as a stream of its elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::extract) enum Stage {
+    /// Its parts are the first number and how many there are.
+    Range,
+    /// Its parts are the seed, the step, and perhaps the test.
+    Iterate,
+    Generate,
+    /// From here on, the parts are the stream before it and the method's argument.
+    Concat,
+    Map,
+    FlatMap,
+    Filter,
+    Peek,
+    Limit,
+    Skip,
+    TakeWhile,
+    DropWhile,
+    Distinct,
+    Sorted,
+    Parallel,
+}
+
+type Sink<'s, 'a> = &'s mut dyn FnMut(&mut Extractor<'a>, Value);
+
+impl<'a> Extractor<'a> {
+    /// Hands each element of the stream to `sink`.
+    pub(super) fn drain(&mut self, stream: &Value, sink: Sink<'_, 'a>) {
+        self.drain_to_depth(stream, DEPTH, sink);
+    }
+
+    fn drain_to_depth(&mut self, stream: &Value, depth: u32, sink: Sink<'_, 'a>) {
+        let mut cases = self.split(stream, |object| match &object.kind {
+            Kind::Stream(stage, ty) => Some(Some((*stage, ty.clone()))),
+            _ => Some(None),
+        });
+        if cases.is_empty() {
+            cases.push((Term::bool(true), (None, stream.clone())));
+        }
+        // Each choice between stages copies all that follows it, so fewer of those are followed.
+        let depth = depth / cases.len() as u32;
+        self.cases(Type::Int, cases, |this, (stage, stream)| {
+            match stage {
+                Some(_) if depth == 0 => this.unknown("this stream is built up in too many ways to follow"),
+                Some((stage, ty)) => this.drain_stage(stage, &ty, &stream, depth - 1, sink),
+                None => {
+                    let items = this.iterable(stream);
+                    this.each(&items, &mut *sink);
+                }
+            }
+            Value::nothing()
+        });
+    }
+
+    fn drain_stage(&mut self, stage: Stage, ty: &JavaType, stream: &Value, depth: u32, sink: Sink<'_, 'a>) {
+        let [source, argument] = &[0, 1].map(|position| self.part(stream, position));
+        match stage {
+            Stage::Range => self.for_each_below(&argument.term, |this, step| {
+                let number = this.keep(&add(&source.term, step));
+                sink(this, Value::plain(number));
+            }),
+            Stage::Iterate => {
+                let (test, current) = (self.part(stream, 2), self.optional(Term::bool(true), source.clone()));
+                self.repeat(Role::Plain, |this, exit| {
+                    let item = this.content(&current);
+                    if !test.objects().is_empty() {
+                        let goes_on = this.passes(&test, item.clone());
+                        this.leave_unless(&goes_on, exit);
+                    }
+                    sink(this, item.clone());
+                    let next = this.apply(argument, vec![item], ty);
+                    this.fill_optional(&current, next);
+                });
+            }
+            Stage::Generate => self.repeat(Role::Plain, |this, _| {
+                let item = this.apply(source, Vec::new(), ty);
+                sink(this, item);
+            }),
+            Stage::Concat => [source, argument].into_iter().for_each(|half| self.drain_to_depth(half, depth, sink)),
+            Stage::Parallel => self.drain_to_depth(source, depth, sink),
+            Stage::Map => self.drain_to_depth(source, depth, &mut |this, item| {
+                let mapped = if argument.objects().is_empty() {
+                    widened(item, ty)
+                } else {
+                    this.apply(argument, vec![item], ty)
+                };
+                sink(this, mapped);
+            }),
+            Stage::FlatMap => self.drain_to_depth(source, depth, &mut |this, item| {
+                let inner = this.apply(argument, vec![item], &JavaType::Unknown);
+                this.drain_to_depth(&inner, depth, sink);
+            }),
+            Stage::Filter => self.drain_to_depth(source, depth, &mut |this, item| {
+                let passes = this.passes(argument, item.clone());
+                this.when(&passes, |this| sink(this, item));
+            }),
+            Stage::Peek => self.drain_to_depth(source, depth, &mut |this, item| {
+                this.apply(argument, vec![item.clone()], &JavaType::Void);
+                sink(this, item);
+            }),
+            Stage::Limit => self.block(Role::Plain, |this, done| {
+                let taken = this.variable_with("taken", Type::Int, int(0));
+                this.leave_unless(&less(&int(0), &argument.term), done);
+                this.drain_to_depth(source, depth, &mut |this, item| {
+                    sink(this, item);
+                    this.assign(taken, add(&taken.expr(), &int(1)));
+                    this.leave_unless(&less(&taken.expr(), &argument.term), done);
+                });
+            }),
+            Stage::Skip => {
+                let skipped = self.variable_with("skipped", Type::Int, int(0));
+                self.drain_to_depth(source, depth, &mut |this, item| {
+                    let skip = |this: &mut Self| this.assign(skipped, add(&skipped.expr(), &int(1)));
+                    this.branch(&less(&skipped.expr(), &argument.term), skip, |this| sink(this, item));
+                });
+            }
+            Stage::TakeWhile => self.block(Role::Plain, |this, done| {
+                this.drain_to_depth(source, depth, &mut |this, item| {
+                    let passes = this.passes(argument, item.clone());
+                    this.leave_unless(&passes, done);
+                    sink(this, item);
+                });
+            }),
+            Stage::DropWhile => {
+                let drops = self.variable_with("drops", Type::Boolean, Term::bool(true));
+                self.drain_to_depth(source, depth, &mut |this, item| {
+                    this.when(&drops.expr(), |this| {
+                        let passes = this.passes(argument, item.clone());
+                        this.assign(drops, passes);
+                    });
+                    this.when(&not(&drops.expr()), |this| sink(this, item));
+                });
+            }
+            Stage::Distinct => {
+                let seen = self.empty_collection(Kind::Collection(ty.clone(), Order::Linked));
+                self.drain_to_depth(source, depth, &mut |this, item| {
+                    let is_new = this.add(&seen, &item);
+                    this.when(&is_new, |this| sink(this, item));
+                });
+            }
+            Stage::Sorted => {
+                let all = self.empty_list(ty);
+                self.drain_to_depth(source, depth, &mut |this, item| drop(this.add(&all, &item)));
+                self.sort(&all, argument);
+                self.each(&all, sink);
+            }
+        }
+    }
+
+    /// How many elements the stream has, where Java knows that without running it.
+    pub(super) fn known_count(&mut self, stream: &Value) -> Option<Term> {
+        let (mut stream, mut cuts) = (stream.clone(), Vec::new());
+        for _ in 0..DEPTH {
+            let count = match self.only_stage(&stream) {
+                None if self.may_be(&stream, |kind| matches!(kind, Kind::Stream(..)))
+                    || !self.is_container(&stream) =>
+                {
+                    return None;
+                }
+                None => self.get(&stream, Member::Length).term,
+                Some(Stage::Range) => self.part(&stream, 1).term,
+                Some(
+                    stage @ (Stage::Map | Stage::Peek | Stage::Sorted | Stage::Parallel | Stage::Limit | Stage::Skip),
+                ) => {
+                    cuts.push((stage, self.part(&stream, 1).term));
+                    stream = self.part(&stream, 0);
+                    continue;
+                }
+                Some(_) => return None,
+            };
+            let count = cuts.iter().rev().fold(count, |count, (stage, cut)| match stage {
+                Stage::Limit => min(&count, cut),
+                Stage::Skip => max(&subtract(&count, cut), &int(0)),
+                _ => count,
+            });
+            return Some(self.keep(&count));
+        }
+        None
+    }
+
+    pub(super) fn only_stage(&self, stream: &Value) -> Option<Stage> {
+        let stages = self
+            .split(stream, |object| Some(if let Kind::Stream(stage, _) = object.kind { Some(stage) } else { None }));
+        if let [(_, (stage, _))] = stages[..] { stage } else { None }
+    }
+
+    pub(super) fn is_parallel(&self, stream: &Value) -> bool {
+        self.linked(stream, PARTS[0])
+            .into_iter()
+            .any(|id| matches!(self.object(id).kind, Kind::Stream(Stage::Parallel, _)))
+    }
+
+    pub(super) fn stages_may_communicate(&self, stream: &Value) -> bool {
+        let stages =
+            self.linked(stream, PARTS[0]).into_iter().filter(|&id| matches!(self.object(id).kind, Kind::Stream(..)));
+        let mut parts = stages.flat_map(|id| PARTS.map(|member| self.held(id, member)));
+        parts.any(|part| !self.is_container(&part) && self.callback_may_communicate(&part))
+    }
+}
