@@ -1,21 +1,18 @@
-// expect: truncation size=2
-// The receive has room for ten of the twelve characters.
+// expect: truncation
+// The rank's digit makes the text one character too long.
 import mpi.*;
 
 public class GreetingTooLong {
-    static Intracomm world;
-
     public static void main(String[] args) throws Exception {
         MPI.Init(args);
-        world = MPI.COMM_WORLD;
-        int rank = world.Rank();
-        int size = world.Size();
-        if (rank == 0) {
-            char[] text = "Hello, there".toCharArray();
-            for (int w = 1; w < size; w++) world.Send(text, 0, text.length, MPI.CHAR, w, 0);
-        } else {
-            world.Recv(new char[20], 0, 10, MPI.CHAR, 0, 0);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank(), size = world.Size();
+        if (rank != 0) {
+            String greeting = "Hello from " + rank;
+            char[] text = greeting.toCharArray();
+            world.Send(text, 0, text.length, MPI.CHAR, 0, 0);
         }
+        for (int source = 1; rank == 0 && source < size; source++) world.Recv(new char[11], 0, 11, MPI.CHAR, source, 0); // <- here
         MPI.Finalize();
     }
 }

@@ -1,0 +1,16 @@
+// expect: invalid-argument
+// Open MPI's non-blocking calls throw at a view of a heap buffer.
+import java.nio.*;
+import mpi.*;
+
+public class HeapBuffer {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        IntBuffer data = ByteBuffer.allocate(16).order(ByteOrder.nativeOrder()).asIntBuffer();
+        if (rank == 0) world.iSend(data, 4, MPI.INT, 1, 0).waitFor(); // <- here
+        if (rank == 1) world.recv(new int[4], 4, MPI.INT, 0, 0);
+        MPI.Finalize();
+    }
+}
