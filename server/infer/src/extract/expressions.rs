@@ -209,8 +209,17 @@ impl<'a> Extractor<'a> {
                     let field = self.program.field(*field);
                     is_untyped(&field.ty) && !field.is_final
                 }
-                _ => false,
+                // A box in each element would multiply the states, so it is spared where nothing tests for `null`.
+                Destination::Element(..) => is_untyped(ty) && *ty != JavaType::Unknown && self.mentions_null(),
+                Destination::External(_) => false,
             }
+    }
+
+    /// Whether the method being translated has a `null` in it.
+    pub(super) fn mentions_null(&self) -> bool {
+        let mut found = false;
+        java::Part::Stmt(&self.frame.body.block).for_each_expr(|part| found |= matches!(part.kind, Java::Null));
+        found
     }
 
     fn compound(&mut self, op: BinaryOp, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {

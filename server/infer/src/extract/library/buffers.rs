@@ -79,12 +79,7 @@ impl Extractor<'_> {
             }
             ("order", [_]) => {}
             ("array", []) if self.only_alias(buffer).is_some() => return self.only_alias(buffer),
-            ("array", [])
-                if buffer
-                    .objects()
-                    .into_iter()
-                    .all(|id| self.object(id).aliases.values().all(|&is_exact| is_exact)) =>
-            {
+            ("array", []) if buffer.objects().into_iter().all(|id| !self.is_view_of_buffer(id)) => {
                 let items = self.get(buffer, Member::Elements);
                 let array = self.new_container(Kind::Array(element.clone()), &capacity, items);
                 self.share_memory(buffer, &array, true);
@@ -199,6 +194,10 @@ impl Extractor<'_> {
         let (&array, _) =
             self.object(own).aliases.iter().find(|(other, _)| **other < own && self.is_mirror(own, **other))?;
         Some(Value::with(self.first_reference(array), Target::Object(array)))
+    }
+
+    fn is_view_of_buffer(&self, id: ObjectId) -> bool {
+        self.object(id).aliases.iter().any(|(&other, &is_exact)| other < id && !is_exact)
     }
 
     fn is_mirror(&self, id: ObjectId, other: ObjectId) -> bool {

@@ -26,7 +26,7 @@ impl Extractor<'_> {
             _ => return None,
         };
         let cell = self.allocate(Kind::Builtin(ATOMIC)).1;
-        let value = self.seal(call.args.first().cloned().unwrap_or(default));
+        let value = self.atomic_content(call.args.first().cloned().unwrap_or(default), call);
         self.set(&cell, VALUE, value);
         Some(cell)
     }
@@ -142,13 +142,20 @@ impl Extractor<'_> {
                 return self.untracked_call(call);
             }
         };
-        let new = self.seal(new);
+        let new = self.atomic_content(new, call);
         self.set(cell, VALUE, new.clone());
         if call.name.starts_with("getAnd") { old } else { new }
     }
 
+    fn atomic_content(&mut self, value: Value, call: &Invocation) -> Value {
+        if call.class == "AtomicReference" && call.arg_type(0).unboxed().is_some() {
+            return self.boxed(&value, call.arg_type(0));
+        }
+        self.seal(value)
+    }
+
     pub(super) fn new_iterator(&mut self, list: &Value) -> Value {
-        self.settle(list);
+        let list = &self.iterable(list.clone());
         let iterator = self.allocate(Kind::Builtin(ITERATOR)).1;
         self.set(&iterator, LIST, list.clone());
         iterator

@@ -3,7 +3,7 @@
 //! The length is kept apart from the elements, as it steers more often. A map has its keys beside its elements.
 
 use portent_futures::{Builtin, Type};
-use portent_java::{ExprKind, JavaType, Part};
+use portent_java::JavaType;
 
 use super::Order;
 use super::equality::Equality;
@@ -116,10 +116,8 @@ impl Extractor<'_> {
     /// An element that is not tracked could pass for `null`, though none was stored. This rules that out, in a method
     /// that may test for it.
     fn kept_from_null(&mut self, item: Value, ty: &JavaType) -> Value {
-        let mut mentions_null = false;
-        Part::Stmt(&self.frame.body.block).for_each_expr(|part| mentions_null |= matches!(part.kind, ExprKind::Null));
         let stand_in = match item.objects().first() {
-            _ if !mentions_null || item.may_be_null() || item.may_be_image() => return item,
+            _ if !self.mentions_null() || item.may_be_null() || item.may_be_image() => return item,
             Some(&id) => self.first_reference(id),
             None if ty.unboxed().is_some() || is_string(ty) => zero(&term_type(ty)),
             None => return item,

@@ -11,6 +11,9 @@ use crate::extract::terms::{
 };
 use crate::extract::value::{Value, type_argument};
 
+/// Only a list whose iterators do not see later changes has it.
+const WALKS_A_COPY: Member = Member::Other("walks_a_copy");
+
 impl Extractor<'_> {
     pub(super) fn new_collection(&mut self, mut kind: Kind, call: &Invocation) -> Value {
         // A load factor or an order of access is not followed.
@@ -26,6 +29,9 @@ impl Extractor<'_> {
         let source = call.args.first().filter(|source| is_source(self, source));
         let collection = self.empty_collection(kind.clone());
         self.configure_order(&collection, source, call);
+        if call.class == "CopyOnWriteArrayList" {
+            self.set(&collection, WALKS_A_COPY, Value::nothing());
+        }
         match (source, kind) {
             (Some(source), Kind::Map(..)) => self.put_all(&collection, source),
             (Some(source), Kind::Collection(_, Order::Priority)) => {
@@ -136,6 +142,9 @@ impl Extractor<'_> {
     pub(in crate::extract) fn iterable(&mut self, items: Value) -> Value {
         if self.is_container(&items) {
             self.settle(&items);
+            if items.objects().into_iter().all(|id| self.object(id).members.contains(&WALKS_A_COPY)) {
+                return self.copy_container(&items, Kind::list(&self.type_of(&items, Member::Elements)));
+            }
             return items;
         }
         if self.iterator_may_communicate(&items) {
@@ -237,8 +246,8 @@ impl Extractor<'_> {
             }
             ("iterator", []) => self.new_iterator(list),
             ("forEach", [action]) => {
-                self.settle(list);
-                self.each(list, |this, item| drop(this.apply(action, vec![item], &JavaType::Void)));
+                let items = self.iterable(list.clone());
+                self.each(&items, |this, item| drop(this.apply(action, vec![item], &JavaType::Void)));
                 Value::nothing()
             }
             ("ensureCapacity" | "trimToSize", _) => Value::nothing(),
