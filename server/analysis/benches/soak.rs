@@ -37,7 +37,7 @@ fn main() {
         }
         typist.assert_is_as_fresh();
         let megabytes = memory_stats::memory_stats().expect("the system tells memory use").physical_mem as f64 / 1e6;
-        let counters = typist.fixture.workspace.counters();
+        let counters = typist.fixture.workspace.snapshot().counters();
         println!(
             "{:>6} edits {:>6.1} s {megabytes:>6.1} MB  {counters:?}",
             round * EDITS_A_ROUND,

@@ -16,9 +16,7 @@ pub struct Request {
     pub only: Option<Vec<Span>>,
     /// Leaves the models that `only` does not list out of the report.
     pub omits_others: bool,
-    /// Replaces the sizes in the settings.
-    pub sizes: Option<Sizes>,
-    /// Replaces `sizes` for single models.
+    /// Replaces the sizes in the settings, for single models.
     pub sizes_of: Vec<(Span, Sizes)>,
     pub observer: Option<Observer>,
 }
@@ -50,7 +48,7 @@ impl Request {
     }
 
     pub(crate) fn sizes_for(&self, model: Span) -> Option<&Sizes> {
-        self.sizes_of.iter().find(|(span, _)| *span == model).map(|(_, sizes)| sizes).or(self.sizes.as_ref())
+        self.sizes_of.iter().find(|(span, _)| *span == model).map(|(_, sizes)| sizes)
     }
 }
 

@@ -87,7 +87,7 @@ impl Snapshot {
         position.ok().map(|position| &self.0.documents[position])
     }
 
-    /// As [`crate::Workspace::counters`].
+    /// How much work the snapshots of this workspace have done, rather than found in a cache.
     pub fn counters(&self) -> Counters {
         self.engine().counters()
     }

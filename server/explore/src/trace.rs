@@ -112,7 +112,6 @@ pub struct PendingMessage {
     pub tag: String,
     /// `_` if the sender predicted nothing.
     pub value: String,
-    pub span: Span,
 }
 
 impl Trace {

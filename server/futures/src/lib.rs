@@ -38,7 +38,7 @@ pub use model::{
     PropertyKind,
 };
 pub use parse::{
-    DECLARATION_KEYWORDS, MAX_NESTING, MODEL_KEYWORDS, PROCESS_KEYWORDS, Token, TokenKind, is_identifier, is_reserved,
+    DECLARATION_KEYWORDS, MAX_NESTING, MODEL_KEYWORDS, Token, TokenKind, is_identifier, is_reserved,
     is_reserved_for_variables, is_word_part, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
 };
 pub use print::{Printer, written_name};

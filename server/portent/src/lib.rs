@@ -1,5 +1,5 @@
 //! Tells whether an MPI Java program can hang, and shows how.
 
-pub mod chart;
+mod chart;
 pub mod cli;
 pub mod lsp;

@@ -23,7 +23,7 @@ pub(crate) use project::exclusions;
 pub use walk::normalise;
 
 use crate::engine::Engine;
-use crate::{Configuration, Counters, Snapshot};
+use crate::{Configuration, Snapshot};
 
 type Documents = BTreeMap<PathBuf, Arc<Document>>;
 
@@ -173,11 +173,6 @@ impl Workspace {
         let mut documents: Vec<_> = self.documents.values().chain(self.imported.values()).cloned().collect();
         documents.sort_by(|left, right| left.path.cmp(&right.path));
         self.latest.insert(Snapshot::new(documents, self.engine.clone())).clone()
-    }
-
-    /// How much work has been done, rather than found in a cache.
-    pub fn counters(&self) -> Counters {
-        self.engine.counters()
     }
 
     fn may_hold_sources(&self, path: &Path) -> bool {

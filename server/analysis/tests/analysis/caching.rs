@@ -7,9 +7,9 @@ use crate::support::*;
 
 /// The proofs, explorations and proofs for every size that the next check takes.
 fn work(fixture: &mut Fixture) -> [usize; 3] {
-    let before = fixture.workspace.counters();
+    let before = fixture.workspace.snapshot().counters();
     fixture.check();
-    let after = fixture.workspace.counters();
+    let after = fixture.workspace.snapshot().counters();
     [
         after.proofs - before.proofs,
         after.explorations - before.explorations,
@@ -82,7 +82,7 @@ fn an_edit_parses_one_file_and_reaches_the_models_of_others() {
     assert_eq!(fixture.check().models[0].status, Status::Checked);
     fixture.replace("Helper.java", ">=", ">");
     assert_eq!(fixture.check().models[0].status, Status::Failed);
-    assert_eq!(fixture.workspace.counters().parses, 3);
+    assert_eq!(fixture.workspace.snapshot().counters().parses, 3);
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_model_that_is_not_asked_for_keeps_its_verdict_until_its_future_changes() {
     assert_eq!(recall(&mut fixture), Status::Checked);
     fixture.replace(MAIN, "MPI.Finalize", "world.Barrier(); MPI.Finalize");
     assert_eq!(recall(&mut fixture), Status::Pending);
-    assert_eq!(fixture.workspace.counters().explorations, 5);
+    assert_eq!(fixture.workspace.snapshot().counters().explorations, 5);
 }
 
 #[test]

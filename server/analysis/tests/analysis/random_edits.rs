@@ -31,7 +31,7 @@ fn the_caches_stay_small_however_many_versions_pass() {
             fixture.set("m.future", &format!("model M {{ run sendrecv(1 - rank, {tag}, _, 1 - rank, {tag}, _); }}"));
             fixture.check();
         }
-        fixture.workspace.counters()
+        fixture.workspace.snapshot().counters()
     };
     let counters = cached_after(0..300);
     assert_eq!(counters.explorations, 300);

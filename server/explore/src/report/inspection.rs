@@ -89,7 +89,6 @@ fn pending(machine: &Machine) -> Vec<PendingMessage> {
         dest: message.dest,
         tag: message.tag.to_string(),
         value: message.payload.value().map_or("_".to_owned(), ToString::to_string),
-        span: machine.program.span(message.site),
     };
     messages.take(MAX_PENDING).map(describe).collect()
 }

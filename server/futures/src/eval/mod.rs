@@ -51,8 +51,6 @@ pub struct Environment<'a> {
     pub definitions: Option<&'a Definitions>,
     /// A later entry hides an earlier one.
     pub variables: Vec<(Name, Value)>,
-    /// Inputs with one value a rank: `v` is the acting rank's, and `v[r]` is rank `r`'s.
-    pub per_rank: Vec<(Name, Vec<Value>)>,
 }
 
 impl Environment<'_> {
@@ -101,7 +99,7 @@ impl Evaluation<'_> {
                 builtin(*which, &self.values(args)?, self.environment.rank.unwrap_or(0))
             }
             ExprKind::Call(name, args) => self.call(name, args),
-            ExprKind::Index(collection, position) => self.index(collection, position),
+            ExprKind::Index(collection, position) => index(&self.value(collection)?, &self.value(position)?),
             ExprKind::Seq(items) => self.values(items).map(Value::seq),
             ExprKind::Set(items) => self.values(items).map(Value::set),
             ExprKind::Map(entries) => self.map(entries),
@@ -113,7 +111,7 @@ impl Evaluation<'_> {
     fn leaf(&self, expr: &Expr) -> Option<Value> {
         let Environment { rank, size, .. } = *self.environment;
         match &*expr.kind {
-            ExprKind::Var(name) => self.variable(name).or_else(|| self.per_rank(name)?.get(rank? as usize)).cloned(),
+            ExprKind::Var(name) => self.variable(name).cloned(),
             ExprKind::Rank => rank.map(Value::Int),
             ExprKind::Size => size.map(Value::Int),
             ExprKind::World => size.map(|size| Value::comm(Communicator::WORLD, 0..size as u32)),
@@ -135,20 +133,6 @@ impl Evaluation<'_> {
         let outer = if self.frame.is_some() { &[][..] } else { &self.environment.variables };
         let visible = outer.iter().chain(&self.locals[self.frame.unwrap_or(0)..]);
         visible.rev().find(|(own, _)| &**own == name).map(|(_, value)| value)
-    }
-
-    fn per_rank(&self, name: &str) -> Option<&Vec<Value>> {
-        self.environment.per_rank.iter().find(|(own, _)| &**own == name).map(|(_, values)| values)
-    }
-
-    fn index(&mut self, collection: &Expr, position: &Expr) -> Result<Value, EvalError> {
-        let input =
-            collection.as_var().filter(|name| self.variable(name).is_none()).and_then(|name| self.per_rank(name));
-        let collection = match input {
-            Some(values) => Value::seq(values.iter().cloned()),
-            None => self.value(collection)?,
-        };
-        index(&collection, &self.value(position)?)
     }
 
     fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Result<Value, EvalError> {

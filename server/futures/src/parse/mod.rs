@@ -16,7 +16,7 @@ pub use comments::{parse_comments, tokens_of_comments};
 pub use items::DECLARATION_KEYWORDS;
 pub use lexer::{Token, TokenKind, is_word_part};
 pub use model::MODEL_KEYWORDS;
-pub use process::PROCESS_KEYWORDS;
+use process::PROCESS_KEYWORDS;
 
 use crate::{Code, Conjunct, Expr, FileId, Finding, Ident, Parsed, Process, Signature, Span};
 

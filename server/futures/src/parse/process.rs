@@ -4,7 +4,8 @@ use super::{Parser, TokenKind};
 use crate::{Code, Ident, Process, ProcessKind, Report, Signature, Sum};
 
 /// The words that start a process, other than actions.
-pub const PROCESS_KEYWORDS: [&str; 9] = ["skip", "tau", "stop", "sum", "assert", "claim", "report", "fail", "unknown"];
+pub(super) const PROCESS_KEYWORDS: [&str; 9] =
+    ["skip", "tau", "stop", "sum", "assert", "claim", "report", "fail", "unknown"];
 
 /// The caller's future, which is read as a call until the clause that it ends takes it off.
 pub(super) const REST: &str = "F";

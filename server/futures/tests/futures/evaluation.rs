@@ -64,12 +64,6 @@ fn functions_recurse_within_a_limit() {
 }
 
 #[test]
-fn a_per_rank_input_is_the_own_value_or_indexed_by_rank() {
-    let environment = Environment { per_rank: vec![("v".into(), vec![5.into(), 7.into()])], ..Environment::at(1, 2) };
-    assert_eq!(environment.evaluate(&expr("10 * v + v[0]")), Ok(Value::Int(75)));
-}
-
-#[test]
 fn reductions_combine_what_is_tracked() {
     assert_eq!(eval::reduce(ReduceOp::Land, &2.into(), &1.into()), Ok(Value::Int(1)));
     assert_eq!(eval::reduce(ReduceOp::Sum, &2.into(), &Value::Unknown(0)), Err(EvalError::Untracked));

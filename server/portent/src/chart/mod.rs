@@ -27,7 +27,7 @@ pub struct Run<'a> {
 }
 
 /// The parts from which an editor makes its own page.
-pub(crate) struct View {
+pub struct View {
     pub style: String,
     /// Each step is a radio button whose value is its index in the trace.
     pub body: String,
@@ -43,7 +43,7 @@ pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>]) -> String {
     page::document(snapshot, &charts).into_string()
 }
 
-pub(crate) fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
+pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
     let charts = [Chart::new(run)];
     let drawing = &charts[0].drawing;
     View {
@@ -55,17 +55,17 @@ pub(crate) fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
 }
 
 /// The name of a step's action: `recv` for `recv(1, 0)`.
-pub(crate) fn action_name(step: &Step) -> &str {
+pub fn action_name(step: &Step) -> &str {
     step.action.split('(').next().unwrap_or_default()
 }
 
 /// Whether the step is the last choice on the way to the fault.
-pub(crate) fn dooms(step: &Step) -> bool {
+pub fn dooms(step: &Step) -> bool {
     step.choice.as_ref().is_some_and(|choice| choice.dooms)
 }
 
 /// `text`, with an ellipsis in place of what does not fit in `n_characters`.
-pub(crate) fn clipped(text: &str, n_characters: usize) -> String {
+pub fn clipped(text: &str, n_characters: usize) -> String {
     if text.chars().count() <= n_characters {
         return text.to_owned();
     }
