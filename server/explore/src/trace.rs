@@ -114,6 +114,18 @@ pub struct PendingMessage {
     pub value: String,
 }
 
+impl Step {
+    /// Whether it is the last choice on the way to the fault.
+    pub fn dooms(&self) -> bool {
+        self.choice.as_ref().is_some_and(|choice| choice.dooms)
+    }
+
+    /// Whether it never returns, shows the fault, or dooms the run.
+    pub fn explains_fault(&self) -> bool {
+        self.blocked || self.faulty || self.dooms()
+    }
+}
+
 impl Trace {
     /// One inspection for each of `steps`. It replays the run, so ask for many steps at once.
     pub fn inspect(&self, steps: std::ops::Range<usize>) -> Vec<Inspection> {

@@ -45,7 +45,7 @@ pub enum ActionKind {
     Wait(Completion),
     /// As `Wait`, with `Flag` second for `test` and `testall`. `testany` gives `Index` -1 when nothing completed.
     Test(Completion),
-    /// `Request; Data`
+    /// `Request; Value, Data`
     Start,
     /// `Requests`
     StartAll,
@@ -184,6 +184,15 @@ impl Slot {
     pub fn is_output(self) -> bool {
         use Slot::{Flag, From, Index, Indices, Length, RecvData, RecvValue, Result, Tagged};
         matches!(self, RecvValue | RecvData | Result | From | Tagged | Length | Flag | Index | Indices)
+    }
+
+    /// The output that a binder in this slot stands for: a wildcard binds what matched.
+    pub fn bound_output(self) -> Slot {
+        match self {
+            Slot::Source => Slot::From,
+            Slot::RecvTag => Slot::Tagged,
+            slot => slot,
+        }
     }
 }
 

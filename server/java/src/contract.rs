@@ -1,6 +1,6 @@
 //! Contracts and other clauses, parsed, linked and checked.
 
-use portent_futures::{self as futures, Name, Process, Span};
+use portent_futures::{self as futures, Name, Process, Share, Span};
 
 use crate::Expr;
 
@@ -28,16 +28,16 @@ pub struct Clause {
 #[derive(Clone, Debug)]
 pub enum Spec {
     Pure(futures::Expr),
-    /// `Future(share, process . F)`; `continues` says whether it ends in `F`. A share is a numerator and a denominator.
+    /// `Future(share, process . F)`; `continues` says whether it ends in `F`.
     Future {
-        share: (u64, u64),
+        share: Share,
         process: Process,
         continues: bool,
         span: Span,
     },
     Perm {
         resource: Resource,
-        share: (u64, u64),
+        share: Share,
         span: Span,
     },
 }

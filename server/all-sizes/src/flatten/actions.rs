@@ -72,12 +72,7 @@ impl Flattener<'_, '_> {
         let result = |slot: Slot| results.iter().find(|(own, _)| *own == slot).map(|(_, value)| value);
         let missing = || unsupported(span, &format!("a result of `{}` that is used here", action.kind.name()));
         for (slot, binder) in action.binders() {
-            let output = match slot {
-                Slot::Source => Slot::From,
-                Slot::RecvTag => Slot::Tagged,
-                other => other,
-            };
-            scope.insert(binder.name.clone(), result(output).ok_or_else(missing)?.clone());
+            scope.insert(binder.name.clone(), result(slot.bound_output()).ok_or_else(missing)?.clone());
         }
         for (slot, arg) in &action.args {
             let Arg::Value(claimed) = arg else { continue };

@@ -13,16 +13,7 @@ impl Flattener<'_, '_> {
         if kind == Collective::Bcast && self.model.fanout && call.action.arg(Slot::Tag).is_some() {
             return self.fan_out(call, root);
         }
-        let has_root = matches!(
-            kind,
-            Collective::Bcast
-                | Collective::Reduce
-                | Collective::Scatter
-                | Collective::Scatterv
-                | Collective::Gather
-                | Collective::Gatherv
-        );
-        if has_root != root.is_some() {
+        if kind.has_root() != root.is_some() {
             return Err(unsupported(call.span, "a collective that does not predict its root"));
         }
         self.require(call.guard, root.map_or(Term::TRUE, Term::is_rank), call.span, "the root may not be a rank");

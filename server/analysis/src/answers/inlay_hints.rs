@@ -15,9 +15,8 @@ impl Snapshot {
 
     fn hints(&self, range: Span, budget: &Budget) -> Vec<InlayHint> {
         let program = self.program();
-        let overlaps = |span: Span| span.start <= range.end && range.start <= span.end;
         let methods =
-            program.methods_in(range.file).into_iter().filter(|&method| overlaps(program.method(method).span));
+            program.methods_in(range.file).into_iter().filter(|&method| program.method(method).span.touches(range));
         let mut hints = Vec::new();
         for futures in methods.filter_map(|method| self.futures(method, budget)) {
             let mut previous = String::new();

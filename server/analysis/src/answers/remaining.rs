@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::{Budget, Definitions, Process, ProcessKind, Span};
+use portent_futures::{Budget, Definitions, Printer, Process, ProcessKind, Span};
 use portent_infer::InferredFutures;
 use portent_java::MethodId;
 use portent_prove::Proof;
@@ -69,7 +69,7 @@ impl Futures {
     pub(super) fn before(&self, index: usize) -> String {
         match self {
             Futures::Declared(proof) => proof.remaining[index].future.clone(),
-            Futures::Inferred(inferred) => then_rest(&inferred.remaining[index].1),
+            Futures::Inferred(inferred) => Printer::ONE_LINE.before_rest(&inferred.remaining[index].1),
         }
     }
 }
@@ -78,12 +78,4 @@ impl Futures {
 pub(super) fn declarations(future: &Process, definitions: &Definitions) -> String {
     let reached = definitions.reachable(future.references());
     reached.processes.values().map(|definition| format!("\n\n{definition}")).collect()
-}
-
-fn then_rest(future: &Process) -> String {
-    match &*future.kind {
-        ProcessKind::Skip => "F".to_owned(),
-        ProcessKind::Action(_) | ProcessKind::Call(..) | ProcessKind::Sequence(_) => format!("{future} . F"),
-        _ => format!("({future}) . F"),
-    }
 }

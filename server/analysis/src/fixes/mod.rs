@@ -54,9 +54,8 @@ type Mend = (String, Vec<Edit>);
 impl Snapshot {
     /// Fixes for the findings of `report` that touch `range`, and the offer to annotate the method there.
     pub fn fixes(&self, range: Span, report: &Report, budget: &Budget) -> Vec<Fix> {
-        let touches = |span: Span| span.file == range.file && span.start <= range.end && range.start <= span.end;
         let mut fixes: Vec<Fix> = Vec::new();
-        for diagnostic in report.diagnostics.iter().filter(|diagnostic| touches(diagnostic.finding.span)) {
+        for diagnostic in report.diagnostics.iter().filter(|diagnostic| diagnostic.finding.span.touches(range)) {
             for (title, mut edits) in contain(range, || self.mends(diagnostic, report, budget)).unwrap_or_default() {
                 edits.sort_by_key(|edit| edit.span);
                 if fixes.iter().all(|fix| fix.edits != edits) {

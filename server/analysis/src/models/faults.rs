@@ -145,7 +145,7 @@ impl<'a> Mistake<'a> {
     }
 
     fn depends_on_a_choice(&self) -> bool {
-        self.fault.trace.steps.iter().any(|step| step.choice.as_ref().is_some_and(|choice| choice.dooms))
+        self.fault.trace.steps.iter().any(|step| step.dooms())
     }
 
     fn failing_sizes(&self) -> String {

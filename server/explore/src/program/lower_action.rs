@@ -20,7 +20,7 @@ impl Lowering<'_> {
             let result = match slot {
                 Slot::Value if value_is_result => Slot::Result,
                 Slot::Data if value_is_result => Slot::RecvData,
-                _ => output_of(*slot),
+                _ => slot.bound_output(),
             };
             match arg {
                 Arg::Value(value) => {
@@ -84,7 +84,9 @@ impl Lowering<'_> {
             let mut observed = |slot: Slot, arg: &Arg| match (arg, act.input(slot)) {
                 (Arg::Any | Arg::Ignore, _) => Node::TRUE,
                 _ if value_is_result && slot == Slot::Value => Node::Local(self.output(act, Slot::Result)),
-                _ if is_blocking && output_of(slot).is_output() => Node::Local(self.output(act, output_of(slot))),
+                _ if is_blocking && slot.bound_output().is_output() => {
+                    Node::Local(self.output(act, slot.bound_output()))
+                }
                 (_, Some(input)) => input.clone(),
                 (_, None) if slot == Slot::Comm => Node::World,
                 (_, None) => Node::Untracked,
@@ -112,13 +114,4 @@ fn gets_no_result(act: &Act) -> Option<Node> {
     let comm = act.input(Slot::Comm).cloned().unwrap_or(Node::World);
     let own = Node::Apply(Function::Builtin(Builtin::RankIn), Box::new([comm]));
     Some(Node::binary(BinaryOp::NotEqual, own, act.input(Slot::Root)?.clone()))
-}
-
-/// The output that a binder in `slot` stands for.
-fn output_of(slot: Slot) -> Slot {
-    match slot {
-        Slot::Source => Slot::From,
-        Slot::RecvTag => Slot::Tagged,
-        slot => slot,
-    }
 }

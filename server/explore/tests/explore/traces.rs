@@ -26,7 +26,7 @@ fn a_hang_ends_with_its_blocked_calls_and_their_cycle() {
 fn the_wildcard_that_doomed_the_run_is_marked() {
     let exploration = check(&by_rank(&["recv(any, 0) . recv(2, 0)", "send(0, 0)"]), 3, "deadlock");
     let steps = &exploration.faults[0].trace.steps;
-    let doomed: Vec<_> = steps.iter().filter(|step| step.choice.as_ref().is_some_and(|choice| choice.dooms)).collect();
+    let doomed: Vec<_> = steps.iter().filter(|step| step.dooms()).collect();
     assert_eq!((doomed.len(), &*doomed[0].action, doomed[0].peer), (1, "recv(any, 0)", Some(2)));
     assert_eq!(doomed[0].choice.as_ref().unwrap().kind, ChoiceKind::Wildcard);
     assert_eq!(steps[doomed[0].matched_send.unwrap()].rank, 2);

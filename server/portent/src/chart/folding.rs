@@ -4,8 +4,6 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use portent_analysis::explore::Trace;
 
-use super::dooms;
-
 /// A chart of this many rows fits a screen, and is left whole.
 const SHORT: usize = 14;
 const LONGEST_ROUND: usize = 64;
@@ -42,7 +40,7 @@ impl Row {
     }
 
     fn explains_fault(&self, trace: &Trace) -> bool {
-        self.calls().iter().map(|&call| &trace.steps[call]).any(|step| step.faulty || step.blocked || dooms(step))
+        self.calls().iter().any(|&call| trace.steps[call].explains_fault())
     }
 
     /// Equal for rows in which the same ranks make the same calls, whatever the values. `None` is like no other.

@@ -5,8 +5,6 @@ use std::ops::Range;
 
 use portent_analysis::explore::Trace;
 
-use super::dooms;
-
 /// Up to this size nothing is folded.
 const SMALL_SIZE: u32 = 8;
 const MAX_INVOLVED: usize = 5;
@@ -45,7 +43,7 @@ impl Lanes {
 }
 
 fn involved_ranks(trace: &Trace) -> BTreeSet<u32> {
-    let fatal_choices = trace.steps.iter().filter(|step| dooms(step));
+    let fatal_choices = trace.steps.iter().filter(|step| step.dooms());
     let faults = trace.steps.iter().filter(|step| step.faulty).take(1);
     let blamed = fatal_choices.chain(faults).flat_map(|step| {
         let sender = step.matched_send.and_then(|send| trace.steps.get(send)).map(|send| send.rank);

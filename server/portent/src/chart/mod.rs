@@ -13,8 +13,9 @@ mod svg;
 #[cfg(test)]
 mod tests;
 
-use portent_analysis::Snapshot;
 use portent_analysis::explore::{Step, Trace};
+use portent_analysis::{ModelVerdict, Snapshot, count};
+use portent_futures::Finding;
 
 use layout::Layout;
 use svg::Drawing;
@@ -37,6 +38,18 @@ pub struct View {
     pub steps: Vec<usize>,
 }
 
+impl<'a> Run<'a> {
+    pub fn counterexample(model: &str, finding: &Finding, trace: &'a Trace) -> Run<'a> {
+        let title = format!("{model}: {} with {}", finding.code, count(trace.size as usize, "rank"));
+        Run { title, message: finding.message.clone(), trace }
+    }
+
+    pub fn sample(model: &ModelVerdict, trace: &'a Trace) -> Run<'a> {
+        let title = format!("{}: a sample run with {}", model.name, count(trace.size as usize, "rank"));
+        Run { title, message: format!("{}.", model.summary), trace }
+    }
+}
+
 /// One page that needs no script and no other file.
 pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>]) -> String {
     let charts: Vec<Chart<'_>> = runs.iter().map(Chart::new).collect();
@@ -57,11 +70,6 @@ pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
 /// The name of a step's action: `recv` for `recv(1, 0)`.
 pub fn action_name(step: &Step) -> &str {
     step.action.split('(').next().unwrap_or_default()
-}
-
-/// Whether the step is the last choice on the way to the fault.
-pub fn dooms(step: &Step) -> bool {
-    step.choice.as_ref().is_some_and(|choice| choice.dooms)
 }
 
 /// `text`, with an ellipsis in place of what does not fit in `n_characters`.

@@ -8,7 +8,7 @@ use portent_analysis::Snapshot;
 use portent_analysis::explore::Trace;
 
 use super::svg::HEAD_HEIGHT;
-use super::{Chart, details, dooms};
+use super::{Chart, details};
 
 const MAX_WAITS_TOLD: usize = 3;
 
@@ -56,7 +56,7 @@ pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
 fn article(snapshot: &Snapshot, number: usize, Chart { run, drawing }: &Chart<'_>) -> Markup {
     let steps: Vec<usize> = drawing.boxes.iter().map(|&(step, _)| step).collect();
     let inspections = details::inspect(run.trace, &steps);
-    let selected = steps.iter().find(|&&step| dooms(&run.trace.steps[step]));
+    let selected = steps.iter().find(|&&step| run.trace.steps[step].dooms());
     let selected = selected.or(steps.iter().find(|&&step| run.trace.steps[step].faulty)).or(steps.first());
     html! {
         article {

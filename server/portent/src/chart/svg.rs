@@ -5,9 +5,9 @@
 use maud::{Markup, html};
 use portent_analysis::explore::{Step, StepKind, Trace};
 
+use super::clipped;
 use super::folding::{Content, Row};
 use super::layout::{Arrow, Band, Layout};
-use super::{clipped, dooms};
 
 const FONT: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const CHARACTER_WIDTH: f64 = 7.3;
@@ -192,7 +192,7 @@ impl<'a> Pen<'a> {
         let step = &self.trace.steps[index];
         let (class, colour, thickness) = match step {
             _ if step.blocked || step.faulty => ("fault", FAULT, 1.8),
-            _ if dooms(step) => ("choice", CHOICE, 1.8),
+            _ if step.dooms() => ("choice", CHOICE, 1.8),
             _ => ("faint", FAINT, 1.0),
         };
         html! {
@@ -205,7 +205,7 @@ impl<'a> Pen<'a> {
                 polygon .choice points="0,-5 5,0 0,5 -5,0" transform={ "translate(" (x + width) " " (y) ")" }
                     fill=(CHOICE) {}
             }
-            @if dooms(step) { (tag("choice", CHOICE, x + width / 2.0 + 6.0, y - 6.0, "fatal choice")) }
+            @if step.dooms() { (tag("choice", CHOICE, x + width / 2.0 + 6.0, y - 6.0, "fatal choice")) }
             @if step.blocked { (tag("fault", FAULT, x + width / 2.0 + 6.0, y + height + 14.0, "blocked")) }
         }
     }

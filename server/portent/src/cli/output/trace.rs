@@ -67,7 +67,7 @@ pub(super) fn remark(step: &Step) -> Option<String> {
 }
 
 fn is_turning_point(step: &Step) -> bool {
-    step.faulty || step.choice.as_ref().is_some_and(|choice| choice.dooms)
+    step.faulty || step.dooms()
 }
 
 fn involved_ranks(trace: &Trace) -> BTreeSet<u32> {

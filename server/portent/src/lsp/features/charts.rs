@@ -88,14 +88,12 @@ async fn draw<T: Send + 'static>(
         if sample {
             let model = target.models(view).next().ok_or("there is no `main` that uses MPI here, and no model")?;
             let trace = view.snapshot.sample_run(model.span, size, budget)?;
-            let title = format!("{}: a sample run with {}", model.name, ranks(trace.size));
-            return Ok(render(view, Run { title, message: model.summary.clone(), trace: &trace }));
+            return Ok(render(view, Run::sample(model, &trace)));
         }
         let found = target.find_counterexample(view).ok_or_else(|| why_no_counterexample(view, &target))?;
         let chosen = found.target(view);
         session.update(|session| session.select(chosen));
-        let title = format!("{}: {} with {}", found.model.name, found.finding.code, ranks(found.trace.size));
-        Ok(render(view, Run { title, message: found.finding.message.clone(), trace: found.trace }))
+        Ok(render(view, Run::counterexample(&found.model.name, found.finding, found.trace)))
     };
     server.session.answer(None, Patience::Contracts, answer).await
 }
@@ -108,10 +106,6 @@ fn why_no_counterexample(view: &View, target: &Target) -> String {
         }
         Some(model) => format!("{} has no counterexample: {}", model.name, model.summary),
     }
-}
-
-fn ranks(size: u32) -> String {
-    if size == 1 { "1 rank".to_owned() } else { format!("{size} ranks") }
 }
 
 fn write_page(page: &str) -> std::io::Result<tempfile::TempPath> {

@@ -12,14 +12,13 @@ use crate::lsp::view::View;
 
 pub fn answer(view: &View, params: &CodeActionParams, budget: &Budget) -> Vec<CodeActionOrCommand> {
     let Some(range) = view.span(&params.text_document.uri, params.range) else { return Vec::new() };
-    let here: Vec<&Diagnostic> =
-        view.report.diagnostics.iter().filter(|own| touches(own.finding.span, range)).collect();
+    let here: Vec<&Diagnostic> = view.report.diagnostics.iter().filter(|own| own.finding.span.touches(range)).collect();
     let fixes = view.snapshot.fixes(range, &view.report, budget);
     let mut actions: Vec<CodeAction> = fixes.iter().filter_map(|fix| from_fix(view, fix)).collect();
     actions.extend(here.iter().filter_map(|diagnostic| show_counterexample(view, diagnostic)));
     // An editor asks at each move of the cursor, and would light a bulb on every line.
     let is_unasked = params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
-    if !is_unasked || !here.is_empty() || view.report.models.iter().any(|model| touches(model.span, range)) {
+    if !is_unasked || !here.is_empty() || view.report.models.iter().any(|model| model.span.touches(range)) {
         actions.extend(model_checks(view, params, range));
     }
     let is_wanted = |action: &CodeAction| {
@@ -59,7 +58,7 @@ fn model_checks(view: &View, params: &CodeActionParams, range: Span) -> Vec<Code
     let of_methods = report.methods.iter().map(|method| method.span);
     let of_findings = report.diagnostics.iter().map(|diagnostic| diagnostic.finding.span);
     let of_matches = report.models.iter().flat_map(|model| &model.matches).flat_map(|met| [met.send, met.receive]);
-    let target = if let Some(model) = report.models.iter().find(|model| touches(model.extent, range)) {
+    let target = if let Some(model) = report.models.iter().find(|model| model.extent.touches(range)) {
         Target::of(view, model)
     } else if report.models.iter().any(|model| model.span.file == range.file) {
         Target { uri: Some(params.text_document.uri.clone()), ..Target::default() }
@@ -75,8 +74,4 @@ fn model_checks(view: &View, params: &CodeActionParams, range: Span) -> Vec<Code
 
 fn from_command(command: Command) -> CodeAction {
     CodeAction { title: command.title.clone(), command: Some(command), ..CodeAction::default() }
-}
-
-fn touches(one: Span, other: Span) -> bool {
-    one.file == other.file && one.start <= other.end && other.start <= one.end
 }

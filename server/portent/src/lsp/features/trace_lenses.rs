@@ -8,7 +8,7 @@ use portent_futures::{FileId, Span};
 use tower_lsp::lsp_types::Command;
 
 use super::commands;
-use crate::chart::{action_name, clipped, dooms};
+use crate::chart::{action_name, clipped};
 use crate::lsp::target::Target;
 use crate::lsp::view::View;
 
@@ -47,8 +47,7 @@ fn steps_by_line(document: &Document, trace: &Trace) -> BTreeMap<u32, Vec<usize>
 
 /// Those that explain the fault, or else the first. Never none.
 fn most_telling(trace: &Trace, steps: &[usize]) -> Vec<usize> {
-    let explains =
-        |&&index: &&usize| trace.steps[index].blocked || trace.steps[index].faulty || dooms(&trace.steps[index]);
+    let explains = |&&index: &&usize| trace.steps[index].explains_fault();
     let explaining: Vec<usize> = steps.iter().filter(explains).take(MAX_STEPS_NAMED).copied().collect();
     if explaining.is_empty() { steps[..steps.len().min(MAX_STEPS_NAMED)].to_vec() } else { explaining }
 }
@@ -69,6 +68,6 @@ fn describe(step: &Step) -> String {
         _ => clipped(&step.action, MAX_ACTION),
     };
     let blocked = if step.blocked { " blocked" } else { "" };
-    let fatal = if dooms(step) { " (fatal choice)" } else { "" };
+    let fatal = if step.dooms() { " (fatal choice)" } else { "" };
     format!("rank {}{blocked}: {action}{fatal}", step.rank)
 }
