@@ -3,8 +3,6 @@
 mod effects;
 mod liveness;
 mod lower;
-mod lower_action;
-mod lower_expr;
 mod traits;
 
 use fixedbitset::FixedBitSet;

@@ -1,3 +1,5 @@
+//! Collectives: who must agree, who waits, and what arrives.
+
 use crate::{blamed, by_rank, check};
 
 #[test]

@@ -1,3 +1,5 @@
+//! Budgets, progress and cancellation.
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 

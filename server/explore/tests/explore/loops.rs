@@ -1,3 +1,5 @@
+//! Long and endless loops.
+
 use portent_explore::{Options, compile, explore};
 
 use crate::{LEFT, RIGHT, by_rank, check_reduced, model, verdict};

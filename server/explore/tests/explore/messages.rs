@@ -1,3 +1,5 @@
+//! Sends and receives: matching, order and buffering.
+
 use portent_explore::Gravity;
 
 use crate::{LEFT, RIGHT, blamed, by_rank, check};

@@ -1,3 +1,5 @@
+//! Inputs, properties and liveness.
+
 use portent_explore::PropertyStatus::{Holds, Violated};
 
 use crate::{by_rank, check, check_reduced};

@@ -1,3 +1,5 @@
+//! Calls that do not block, and their requests.
+
 use crate::{LEFT, RIGHT, by_rank, check};
 
 #[test]

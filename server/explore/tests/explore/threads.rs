@@ -1,3 +1,5 @@
+//! Several threads in one rank.
+
 use crate::{LEFT, RIGHT, by_rank, check};
 
 #[test]

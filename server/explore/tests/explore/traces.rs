@@ -1,3 +1,5 @@
+//! What a counterexample shows.
+
 use portent_explore::{ChoiceKind, Options, StepKind, Trace, compile, explore};
 
 use crate::{LEFT, RIGHT, by_rank, check, check_reduced, model, source};

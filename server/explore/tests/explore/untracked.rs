@@ -1,3 +1,5 @@
+//! Runs that depend on values which are not tracked.
+
 use crate::{LEFT, RIGHT, by_rank, check, check_reduced};
 
 const STEPS: &str = "process Steps(int i, int n) = (i < n) -> barrier() . Steps(i + 1, n) <> skip;

@@ -1,3 +1,5 @@
+//! Annotations in Java comments.
+
 use portent_futures::{Clause, Conjunct, FileId, Severity, parse_comments};
 
 use crate::fixture::{check, check_java, comments};

@@ -1,3 +1,5 @@
+//! The values of expressions.
+
 use portent_futures::{Environment, EvalError, ReduceOp, Value, eval, parse_definitions};
 
 use crate::fixture::expr;

@@ -1,3 +1,5 @@
+//! Text that is very deep or very long.
+
 use portent_futures::{MAX_NESTING, MapSpans, Printer, Substitution};
 
 use crate::fixture::{analyse, check};

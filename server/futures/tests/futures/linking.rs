@@ -1,3 +1,5 @@
+//! Names and types.
+
 use portent_futures::Severity;
 
 use crate::fixture::{check, check_files, check_java, process};

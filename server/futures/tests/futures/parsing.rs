@@ -1,3 +1,5 @@
+//! The grammar, and recovery from mistakes.
+
 use portent_futures::{Definition, FileId, ProcessKind, parse_file, parse_model};
 
 use crate::fixture::{check, expr, process};

@@ -1,3 +1,5 @@
+//! The printer, whose text the parser must read back.
+
 use portent_futures::{Printer, parse_definitions, parse_expr, parse_process};
 
 use crate::fixture::{expr, process};

@@ -1,3 +1,5 @@
+//! The simplifier, which must keep every value.
+
 use portent_futures::{BinaryOp, Builtin, Environment, Expr, Simplifier, Substitution, Value, simplify};
 
 use crate::fixture::expr;

@@ -1,3 +1,5 @@
+//! Substitution, fingerprints and spans.
+
 use portent_futures::{MapSpans, Process, Span, Substitution, parse_model};
 
 use crate::fixture::{expr, process};

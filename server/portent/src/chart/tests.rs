@@ -1,3 +1,5 @@
+//! The layout of traces that are built by hand.
+
 use portent_analysis::Workspace;
 use portent_analysis::explore::{Choice, ChoiceKind, Step, StepKind, Trace, WaitEdge};
 use portent_futures::{FileId, Span};

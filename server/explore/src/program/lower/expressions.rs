@@ -3,8 +3,8 @@
 use portent_futures::eval::Domain;
 use portent_futures::{BinaryOp, Builtin, EvalError, Expr, ExprKind, Name, Value};
 
-use super::lower::Lowering;
-use super::{Function, Node};
+use super::Lowering;
+use crate::program::{Function, Node};
 
 /// Evaluation recurses on a node without watching its stack.
 const MAX_DEPTH: u32 = 300;

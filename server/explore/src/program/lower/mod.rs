@@ -1,5 +1,8 @@
 //! From process terms to flat code.
 
+mod actions;
+mod expressions;
+
 use foldhash::HashMap;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};

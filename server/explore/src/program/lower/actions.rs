@@ -4,8 +4,8 @@ use portent_futures::{
     Action, ActionKind, Arg, BinaryOp, Builtin, Code, Collective, Expr, Form, Pattern, Process, SendMode, Slot,
 };
 
-use super::lower::Lowering;
-use super::{Act, Function, Local, Node, Op};
+use super::Lowering;
+use crate::program::{Act, Function, Local, Node, Op};
 
 impl Lowering<'_> {
     pub(super) fn action(&mut self, term: &Process, action: &Action) {
