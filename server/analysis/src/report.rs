@@ -17,6 +17,8 @@ pub struct Report {
     pub models: Vec<ModelVerdict>,
     /// The findings that comments silence. Verdicts still count them.
     pub silenced: Vec<Diagnostic>,
+    /// Further models' counterexamples for mistakes that `diagnostics` has already.
+    pub repeats: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +98,12 @@ pub struct PropertyVerdict {
 }
 
 impl Report {
+    /// What the check of this model found, whether or not another model met it too.
+    pub fn findings_of(&self, model: &ModelVerdict) -> impl Iterator<Item = &Diagnostic> + use<'_> {
+        let span = Some(model.span);
+        self.diagnostics.iter().chain(&self.repeats).filter(move |diagnostic| diagnostic.model_span == span)
+    }
+
     pub fn count(&self, severity: Severity) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.finding.severity == severity).count()
     }

@@ -160,6 +160,11 @@ fn patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D
 }
 
 impl Sizes {
+    /// `sizes` ascend. `None` if there are none.
+    pub(crate) fn new(sizes: Vec<u32>) -> Option<Sizes> {
+        (!sizes.is_empty()).then_some(Sizes(sizes))
+    }
+
     pub fn as_slice(&self) -> &[u32] {
         &self.0
     }

@@ -13,7 +13,9 @@ use crate::contracts::Proofs;
 use crate::engine::Engine;
 use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
-use crate::{Counters, Diagnostic, Document, Fix, ModelVerdict, Report, Request, Settings, Status, models, workspace};
+use crate::{
+    Counters, Diagnostic, Document, Edit, Fix, ModelVerdict, Report, Request, Settings, Status, models, workspace,
+};
 
 /// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
@@ -35,6 +37,8 @@ pub(crate) struct Memo {
     pub(crate) proofs: Mutex<HashMap<MethodId, Arc<Proof>>>,
     pub(crate) inferred: Mutex<HashMap<MethodId, Option<Arc<InferredFutures>>>>,
     pub(crate) offers: Mutex<HashMap<MethodId, Option<Fix>>>,
+    /// Whether these edits make this model hang.
+    pub(crate) trials: Mutex<HashMap<(Span, Vec<Edit>), bool>>,
 }
 
 impl Snapshot {
@@ -97,6 +101,12 @@ impl Snapshot {
         Snapshot(Arc::new(State { documents, positions, engine, program: OnceLock::new(), memo: Memo::default() }))
     }
 
+    /// The workspace as it would be with another version of one file.
+    pub(crate) fn with_document(&self, document: Arc<Document>) -> Snapshot {
+        let latest = |own: &Arc<Document>| if own.id == document.id { &document } else { own }.clone();
+        Snapshot::new(self.documents().iter().map(latest).collect(), self.0.engine.clone())
+    }
+
     pub(crate) fn program(&self) -> &Program {
         &self.0.program.get_or_init(|| self.link()).0
     }
@@ -122,7 +132,7 @@ impl Snapshot {
         (self.0.positions.get(&span.file).copied(), span.start, span.end)
     }
 
-    /// Puts the lists in order, drops repeats, and sets silenced findings aside.
+    /// Puts the lists in order, and sets repeated and silenced findings aside.
     pub(crate) fn tidy(&self, mut report: Report) -> Report {
         let mistakes = self.documents().iter().flat_map(|document| &document.silences().mistakes);
         let mut diagnostics: Vec<Diagnostic> =
@@ -132,10 +142,13 @@ impl Snapshot {
         });
         // Two models that run the same code, or a model and a proof, meet the same mistake.
         let mut seen = HashSet::new();
-        diagnostics.retain(|Diagnostic { finding, is_gap, .. }| seen.insert((finding.code, finding.span, *is_gap)));
+        let is_new =
+            |Diagnostic { finding, is_gap, .. }: &Diagnostic| seen.insert((finding.code, finding.span, *is_gap));
+        let (diagnostics, repeats): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(is_new);
         let is_silenced = |found: &Diagnostic| {
             self.document(found.finding.span.file).is_some_and(|document| document.silences().covers(&found.finding))
         };
+        report.repeats = repeats.into_iter().filter(|found| found.trace.is_some() && !is_silenced(found)).collect();
         (report.silenced, report.diagnostics) = diagnostics.into_iter().partition(is_silenced);
         report.methods.sort_by_key(|method| self.order(method.span));
         report.models.sort_by_key(|model| self.order(model.span));

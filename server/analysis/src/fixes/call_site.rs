@@ -33,6 +33,11 @@ impl<'a> CallSite<'a> {
         &self.block[self.position]
     }
 
+    /// Whether its statement is the body of a `case ->` or a lambda, with no braces to hold a second one.
+    pub(super) fn follows_arrow(&self) -> bool {
+        self.document.text[..self.statement().span.start as usize].trim_end().ends_with("->")
+    }
+
     pub(super) fn text(&self, span: Span) -> &'a str {
         self.document.text.get(span.range()).unwrap_or_default()
     }
@@ -76,6 +81,15 @@ pub(super) fn has_expr(part: Part, test: impl Fn(&Expr) -> bool) -> bool {
     found
 }
 
+/// Whether it assigns, as `i++` does.
+pub(super) fn assigns(expr: &Expr) -> bool {
+    has_expr(Part::Expr(expr), |part| matches!(part.kind, ExprKind::Assign { .. }))
+}
+
+pub(super) fn is_mpj(call: &MpiCall) -> bool {
+    call.name.starts_with(char::is_uppercase)
+}
+
 /// What separates the text at `offset` from a new neighbour: a line end and its indentation, if it starts its line.
 pub(super) fn separator(document: &Document, offset: u32) -> String {
     let line = document.line(document.position(offset, ColumnUnit::Utf8).line);
@@ -100,8 +114,12 @@ pub(super) fn insert_after(document: &Document, statement: Span, text: &str) -> 
 /// With the white space after it, so that what follows takes its place.
 pub(super) fn remove(document: &Document, statement: Span) -> Edit {
     let (before, after) = (&document.text[..statement.start as usize], &document.text[statement.end as usize..]);
-    let span = if after.trim_start().starts_with('}') {
+    // A brace that moved up to an earlier line might land in a comment.
+    let previous_line = before.trim_end().rsplit(['\r', '\n']).next().unwrap_or_default();
+    let span = if after.trim_start().starts_with('}') && !previous_line.contains("//") {
         Span { start: before.trim_end().len() as u32, ..statement }
+    } else if after.trim_start().starts_with('}') {
+        statement
     } else {
         Span { end: (document.text.len() - after.trim_start().len()) as u32, ..statement }
     };

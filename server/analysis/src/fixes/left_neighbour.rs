@@ -45,5 +45,5 @@ fn wrapped(value: &Expr, site: &CallSite) -> Option<Mend> {
     }
     let [from, step_text, modulus] = [from, step, modulus].map(|operand| site.text(operand.span));
     let title = format!("Wrap round: ({from} - {step_text} + {modulus}) % {modulus}");
-    Some((title, vec![Edit::insert(step.span.file, step.span.end, format!(" + {modulus}"))]))
+    Some((title, vec![Edit::insert(difference.span.file, difference.span.end, format!(" + {modulus}"))]))
 }

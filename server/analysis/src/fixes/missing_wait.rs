@@ -1,10 +1,10 @@
 //! A request that nobody waits for, or whose buffer is used before the wait.
 
-use portent_futures::{ActionKind, Code, Completion, Finding, Form, fresh_name};
+use portent_futures::{ActionKind, Code, Completion, Finding, Form, fresh_name, is_word_part};
 use portent_java::{Expr, ExprKind, MpiCall, Part, Role, Stmt, StmtKind};
 
 use super::call_site::{
-    CallSite, action, blocks_around, has_expr, insert_after, insert_before, is_bare_call, main_call, remove,
+    CallSite, action, blocks_around, has_expr, insert_after, insert_before, is_bare_call, is_mpj, main_call, remove,
 };
 use super::{Edit, Mend};
 use crate::Snapshot;
@@ -17,8 +17,8 @@ pub(super) fn for_leak(finding: &Finding, site: &CallSite) -> Option<Mend> {
     let wait = wait_name(site.call);
     let title = format!("Wait for the request with {wait}()");
     let statement = site.statement();
-    if main_call(statement).is_none_or(|(span, _)| span != site.span) {
-        // The only statement of an `if` or a loop, where there is no room for a second one.
+    if site.follows_arrow() || main_call(statement).is_none_or(|(span, _)| span != site.span) {
+        // The only statement of an `if`, a loop or a `case`, where there is no room for a second one.
         let mut is_dropped = false;
         Part::Stmt(statement).walk(&mut |part| {
             is_dropped |= matches!(part, Part::Stmt(Stmt { kind: StmtKind::Expr(expr), .. }) if expr.span == site.span);
@@ -85,7 +85,7 @@ fn is_immediate(call: &MpiCall) -> bool {
 }
 
 fn wait_name(call: &MpiCall) -> &'static str {
-    if call.name.starts_with(char::is_uppercase) { "Wait" } else { "waitFor" }
+    if is_mpj(call) { "Wait" } else { "waitFor" }
 }
 
 /// Where the site's statement stores the request.
@@ -101,12 +101,13 @@ fn request_name<'a>(site: &CallSite<'a>) -> Option<&'a str> {
     }
 }
 
-/// Whether the statement uses the buffer, replaces the request, finalizes, or may leave the block.
+/// Whether the statement uses the buffer, changes what `request` means, finalizes, or may leave the block.
 fn must_follow_wait(statement: &Stmt, site: &CallSite, request: &str) -> bool {
     let buffers: Vec<&str> = [Role::SendBuffer, Role::RecvBuffer, Role::Buffer]
         .iter()
         .filter_map(|&role| Some(site.text(site.call.arg(role)?.span)))
         .collect();
+    let names: Vec<&str> = request.split(|character: char| !is_word_part(character)).collect();
     let mut must = false;
     Part::Stmt(statement).walk(&mut |part| {
         must |= match part {
@@ -115,6 +116,7 @@ fn must_follow_wait(statement: &Stmt, site: &CallSite, request: &str) -> bool {
                 StmtKind::Return(_) | StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Throw(_)
             ),
             Part::Expr(Expr { kind: ExprKind::Mpi(call), .. }) => action(call) == Some(ActionKind::Finalize),
+            Part::Expr(Expr { kind: ExprKind::Assign { target, .. }, .. }) => names.contains(&site.text(target.span)),
             Part::Expr(expr) => buffers.contains(&site.text(expr.span)) || site.text(expr.span) == request,
         };
         !must

@@ -5,6 +5,7 @@ mod intended_size;
 mod left_neighbour;
 mod missing_wait;
 mod sendrecv;
+mod trial;
 
 use std::time::{Duration, Instant};
 
@@ -35,7 +36,7 @@ pub enum FixKind {
     Annotates,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Edit {
     pub span: Span,
     pub text: String,
@@ -48,7 +49,7 @@ pub struct Annotations {
     pub refused: Vec<Undecided>,
 }
 
-/// A title, and edits in any order.
+/// A title, and edits in order of place.
 type Mend = (String, Vec<Edit>);
 
 impl Snapshot {
@@ -56,8 +57,7 @@ impl Snapshot {
     pub fn fixes(&self, range: Span, report: &Report, budget: &Budget) -> Vec<Fix> {
         let mut fixes: Vec<Fix> = Vec::new();
         for diagnostic in report.diagnostics.iter().filter(|diagnostic| diagnostic.finding.span.touches(range)) {
-            for (title, mut edits) in contain(range, || self.mends(diagnostic, report, budget)).unwrap_or_default() {
-                edits.sort_by_key(|edit| edit.span);
+            for (title, edits) in contain(range, || self.mends(diagnostic, report, budget)).unwrap_or_default() {
                 if fixes.iter().all(|fix| fix.edits != edits) {
                     fixes.push(Fix {
                         title,
@@ -84,13 +84,14 @@ impl Snapshot {
 
     fn mends(&self, diagnostic: &Diagnostic, report: &Report, budget: &Budget) -> Vec<Mend> {
         let finding = &diagnostic.finding;
-        let mut mends = Vec::new();
+        let (mut mends, mut waits) = (Vec::new(), Vec::new());
         if let Some(site) = CallSite::at(self, finding.span) {
             mends.extend(left_neighbour::mend(finding, &site));
             mends.extend(sendrecv::mend(finding, &site));
-            mends.extend(missing_wait::for_leak(finding, &site));
+            waits.extend(missing_wait::for_leak(finding, &site));
         }
-        mends.extend(missing_wait::for_buffer_use(finding, self));
+        waits.extend(missing_wait::for_buffer_use(finding, self));
+        mends.extend(waits.into_iter().filter(|(_, edits)| !self.starts_to_hang(edits, diagnostic, report, budget)));
         let in_annotations = self.program().notes().fixes.iter().filter(|fix| fix.finding == finding.span);
         mends.extend(
             in_annotations.map(|fix| (fix.title.clone(), vec![Edit { span: fix.span, text: fix.text.clone() }])),

@@ -3,7 +3,7 @@
 use portent_futures::{ActionKind, Code, Finding, Form, SendMode};
 use portent_java::{ExprKind, MpiCall, Part, Role, Stmt, StmtKind};
 
-use super::call_site::{CallSite, action, has_expr, is_bare_call, main_call, remove};
+use super::call_site::{CallSite, action, assigns, has_expr, is_bare_call, is_mpj, main_call, remove};
 use super::{Edit, Mend};
 
 const SENT: [Role; 6] =
@@ -34,11 +34,12 @@ pub(super) fn mend(finding: &Finding, site: &CallSite) -> Option<Mend> {
     // A send that passes on what was just received cannot be made at the same time.
     let uses_result = !is_bare_call(receiving) || sent.iter().any(|text| text.contains(received[0]));
     let in_between = site.block[site.position + 1..].iter().take_while(|statement| is_inert(statement)).count();
-    if !sends_first && (uses_result || in_between > 0) {
+    let has_side_effect = send.args.iter().chain(&receive.args).any(|(_, arg)| assigns(arg));
+    let reorders_arguments = !sends_first || in_between > 0 || shares_buffer;
+    if (!sends_first && (uses_result || in_between > 0)) || (has_side_effect && reorders_arguments) {
         return None;
     }
-    let is_mpj = send.name.starts_with(char::is_uppercase);
-    let (name, args) = match (shares_buffer, is_mpj) {
+    let (name, args) = match (shares_buffer, is_mpj(send)) {
         (true, true) => ("Sendrecv_replace", [&sent[..], &received[memory..]].concat()),
         (true, false) => ("sendRecvReplace", [&sent[..], &received[memory..]].concat()),
         (false, _) if sent[..memory - 2] == received[..memory - 2] => return None,
@@ -47,7 +48,9 @@ pub(super) fn mend(finding: &Finding, site: &CallSite) -> Option<Mend> {
     };
     let receiver = communicator.first().map_or_else(String::new, |communicator| format!("{communicator}."));
     let merged = Edit { span: receive_span, text: format!("{receiver}{name}({})", args.join(", ")) };
-    Some((format!("Send and receive in one {name}"), vec![merged, remove(site.document, sending.span)]))
+    let removed = remove(site.document, sending.span);
+    let edits = if sends_first { vec![removed, merged] } else { vec![merged, removed] };
+    Some((format!("Send and receive in one {name}"), edits))
 }
 
 fn is_send(call: &MpiCall) -> bool {

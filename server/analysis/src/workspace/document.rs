@@ -99,6 +99,13 @@ impl Document {
         }
     }
 
+    /// A later version.
+    pub(crate) fn with_text(&self, text: &str) -> Document {
+        let mut next = Document::new(self.id, self.path.clone(), self.language, text.into(), self.settings.clone());
+        next.succeed(self);
+        next
+    }
+
     /// Writes `text` over the file on disk, in its encoding, if that still holds this document's text.
     pub fn save(&self, text: &str) -> Result<(), String> {
         disk::rewrite(&self.path, &self.text, text)

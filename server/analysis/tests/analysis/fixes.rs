@@ -97,6 +97,8 @@ fn open_mpi_gets_its_own_spelling() {
 fn the_left_neighbour_wraps_round() {
     let direct = program(&RING.replace("rank + size - 1", "rank - 1"));
     assert!(mend(&direct, Code::InvalidRank, "Wrap round").contains("(rank - 1 + size) % size"));
+    let bracketed = program(&RING.replace("rank + size - 1", "rank - (1)"));
+    assert!(mend(&bracketed, Code::InvalidRank, "Wrap round").contains("(rank - (1) + size) % size"));
     let stored =
         program(&format!("int left = (rank - 1) % size; {}", RING.replace("(rank + size - 1) % size", "left")));
     assert!(mend(&stored, Code::InvalidRank, "Wrap round").contains("int left = (rank - 1 + size) % size;"));
@@ -118,6 +120,36 @@ fn a_request_dropped_under_an_if_is_waited_for_at_once() {
     let body =
         "if (rank == 0) world.Isend(out, 0, 1, MPI.INT, 1, 0); if (rank == 1) world.Recv(in, 0, 1, MPI.INT, 0, 0);";
     assert!(mend(&program(body), Code::RequestLeak, "Wait").contains("1, 0).Wait();"));
+}
+
+#[test]
+fn a_wait_that_would_hang_is_not_offered() {
+    let start = SEND.replace("Send", "Isend");
+    for body in [
+        format!("if (size > 1) {start} {RECEIVE}"),
+        format!("for (int i = 0; i < 2; i++) {{ {start} }} {RECEIVE} {RECEIVE}"),
+        format!("int i = 0; Request[] sent = new Request[2]; sent[i] = {start} i++; {RECEIVE}"),
+    ] {
+        assert!(try_mend(&program(&body), Code::RequestLeak, "Wait").is_none(), "{body}");
+    }
+}
+
+#[test]
+fn a_request_dropped_after_an_arrow_is_waited_for_at_once() {
+    let body = "switch (rank) { case 0 -> world.Isend(out, 0, 1, MPI.INT, 1, 0); case 1 -> world.Recv(in, 0, 1, MPI.INT, 0, 0); }";
+    assert!(mend(&program(body), Code::RequestLeak, "Wait").contains("1, 0).Wait();"));
+}
+
+#[test]
+fn a_brace_does_not_move_into_a_comment() {
+    mend(&program(&format!("{{ {RECEIVE} // first\n {SEND} }}")), Code::Deadlock, "Send and receive");
+}
+
+#[test]
+fn arguments_that_assign_keep_their_order() {
+    let body =
+        format!("int tag = 0; {} {}", RECEIVE.replace(", 0);", ", tag++);"), SEND.replace(", 0);", ", tag - 1);"));
+    assert!(try_mend(&program(&body), Code::Deadlock, "Send and receive").is_none());
 }
 
 #[test]

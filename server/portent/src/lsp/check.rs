@@ -212,7 +212,7 @@ fn wanted(snapshot: &Snapshot, models: &[ModelVerdict], asks: &[Ask], cause: Cau
 
 /// The report on the contracts, with the models of a check that did without them.
 fn joined(contracts: &Report, early: &Report) -> Report {
-    let mut report = Report { models: early.models.clone(), ..contracts.clone() };
+    let mut report = Report { models: early.models.clone(), repeats: early.repeats.clone(), ..contracts.clone() };
     report.diagnostics.extend(early.diagnostics.iter().filter(|diagnostic| diagnostic.model.is_some()).cloned());
     report
 }

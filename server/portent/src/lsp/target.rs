@@ -118,7 +118,7 @@ impl<'a> Counterexample<'a> {
 
 /// The worst first.
 pub fn counterexamples<'a>(view: &'a View, model: &'a ModelVerdict) -> Vec<Counterexample<'a>> {
-    let own = view.report.diagnostics.iter().filter(|diagnostic| diagnostic.model_span == Some(model.span));
+    let own = view.report.findings_of(model);
     let mut traced: Vec<_> = own.filter_map(|own| Some((&own.finding, own.trace.as_deref()?))).collect();
     traced.sort_by_key(|(finding, _)| Reverse(finding.severity));
     traced

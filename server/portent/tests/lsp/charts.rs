@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 use crate::client::Client;
-use crate::programs::{PAIR, RING};
+use crate::programs::{PAIR, RING, main_with};
 use crate::queries::{assert_has, string, titled};
 
 fn chart(client: &mut Client, target: &Value, sample: bool) -> Value {
@@ -57,4 +57,19 @@ fn any_client_gets_a_page_which_is_deleted_at_the_end() {
     assert_has(&std::fs::read_to_string(&page).unwrap(), "waits for");
     client.server.process.wait().unwrap();
     assert!(!page.exists());
+}
+
+#[test]
+fn two_programs_with_one_mistake_each_have_their_counterexample() {
+    let helper =
+        "import mpi.*;\nclass Helper { static void get() { MPI.COMM_WORLD.Recv(new int[1], 0, 1, MPI.INT, 1, 0); } }";
+    let mut client = Client::with("Helper.java", helper);
+    for name in ["First", "Second"] {
+        client.open(&format!("{name}.java"), &main_with(name, "if (rank == 0) Helper.get();"));
+    }
+    assert_eq!(client.codes("Helper.java"), ["deadlock"]);
+    for name in ["First", "Second"] {
+        let target = client.lens(&format!("{name}.java"), "Show counterexample")["arguments"][0].clone();
+        assert_eq!(chart(&mut client, &target, false)["title"], format!("{name}.main: deadlock with 2 ranks"));
+    }
 }
