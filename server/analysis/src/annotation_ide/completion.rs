@@ -95,7 +95,8 @@ impl Snapshot {
                 _ => {}
             }
         }
-        list.words(if in_clause { vocabulary::IN_CLAUSES } else { vocabulary::PLAIN_WORLD });
+        let words = if in_clause { vocabulary::IN_CLAUSES } else { vocabulary::PLAIN_WORLD };
+        list.words(&words.iter().copied().filter(|(word, ..)| context.allows(word)).collect::<Vec<_>>());
         list.words(vocabulary::VALUES);
         self.callables(CompletionKind::Function, list);
         Builtin::ALL.iter().for_each(|builtin| list.call(Callable::builtin(*builtin)));

@@ -75,6 +75,17 @@ impl<'a> Context<'a> {
         self.frames.last().filter(|frame| starts && frame.callee.is_some())
     }
 
+    /// Some words of clauses have a place in certain clauses only.
+    pub fn allows(&self, word: &str) -> bool {
+        match word {
+            "\\result" => self.keyword == "ensures",
+            "\\old" => !matches!(self.keyword, "requires" | "future" | "lock_invariant"),
+            "Future" if self.keyword == "lock_invariant" => false,
+            "Future" | "Perm" => self.keyword != "future" && self.call().is_none(),
+            _ => true,
+        }
+    }
+
     pub fn quantified(&self) -> impl Iterator<Item = &'a str> {
         self.frames.iter().filter_map(|frame| frame.binds)
     }

@@ -68,6 +68,9 @@ fn completion_fits_the_place() {
     java("//@ future |").offers(&["send", "ring.Pass", "skip"], &["count", "F"]);
     java("//@ future send(|").offers(&["count", "TAG", "\\rank", "mod"], &["local", "send", "any"]);
     java("//@ requires count > 0 && Future(barrier() . |);").offers(&["F", "recv"], &["count"]);
+    java("//@ future send(|").offers(&["count"], &["Future", "Perm", "\\old", "\\result"]);
+    java("//@ requires |").offers(&["Future", "Perm"], &["\\old", "\\result"]);
+    java("//@ ensures max(|").offers(&["\\old", "\\result"], &["Future", "Perm"]);
     java("//@ process P(int n) = send(|, 0);").offers(&["n", "TAG", "rank"], &["count"]);
     future("process P(int n) = recv(0, 0, ?x) . send(x + |").offers(&["n", "x", "left"], &["Pass"]);
     future("process P() = (recv(0, 0, ?x) . tau) . send(|, 0);").offers(&["rank"], &["x"]);
