@@ -95,7 +95,7 @@ impl<'a> Mistake<'a> {
         Mistake { fault, size, failing: sizes(&has_it), fine: sizes(&is_fine), checked: sizes(&counts) }
     }
 
-    /// `stray` names a method that does not follow the future in which the fault was found.
+    /// `stray` says why the code may not follow the future in which the fault was found.
     pub(super) fn diagnostic(&self, model: &str, stray: Option<&str>) -> Diagnostic {
         let fault = self.fault;
         let certain = fault.is_certain() && stray.is_none();
@@ -112,8 +112,7 @@ impl<'a> Mistake<'a> {
             sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
             related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
         }
-        sentences
-            .extend(stray.map(|name| format!("The code may do otherwise, as `{name}` does not keep its contract.")));
+        sentences.extend(stray.map(|cause| format!("The code may do otherwise, as {cause}.")));
         let finding =
             Finding { code: fault.code, severity, certain, message: sentences.join(" "), span: fault.span, related };
         Diagnostic { size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }

@@ -28,7 +28,7 @@ pub(super) struct Evidence {
 /// The state of the contracts and preconditions that make a model stand for its code.
 pub(super) struct Reliance {
     has_contracts: bool,
-    /// The name of a method whose contract is known not to hold, or has an error.
+    /// A clause about a contract that is known not to hold, or has an error: "`Ring.pass` does not keep its contract".
     pub(super) failed: Option<String>,
     /// A clause that says what is missing: "the contract of Ring.pass is not proved".
     pub(super) missing: Option<String>,
@@ -79,11 +79,18 @@ impl Reliance {
     pub(super) fn new(program: &Program, Built { relies_on, unestablished, surprises, .. }: &Built) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
-            let found = relies_on.iter().find(|(method, proof)| test(&proof.status) || is_broken(*method));
-            found.map(|(method, _)| program.qualified_name(*method))
+            relies_on
+                .iter()
+                .find(|(method, proof)| test(&proof.status) || is_broken(*method))
+                .map(|(method, _)| *method)
         };
-        let failed = first(&|status| *status == portent_prove::Status::Failed);
-        let unproved = failed.clone().or_else(|| first(&|status| *status != portent_prove::Status::Proved));
+        let stray = first(&|status| *status == portent_prove::Status::Failed);
+        let failed = stray.map(|method| match program.qualified_name(method) {
+            name if is_broken(method) => format!("the contract of `{name}` has an error"),
+            name => format!("`{name}` does not keep its contract"),
+        });
+        let unproved = stray.or_else(|| first(&|status| *status != portent_prove::Status::Proved));
+        let unproved = unproved.map(|method| program.qualified_name(method));
         let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
         let missing = missing.or_else(|| unproved_agreement(program, relies_on));
         let missing =

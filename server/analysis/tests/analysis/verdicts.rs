@@ -343,3 +343,12 @@ fn a_size_with_nothing_to_send_is_not_said_to_be_refused() {
     let report = Fixture::main(&program(body)).check();
     assert_eq!(report.models[0].notes, ["With 2 ranks, it ends without passing a message."]);
 }
+
+#[test]
+fn a_contract_with_an_error_is_not_said_to_be_broken_by_its_code() {
+    let helper = "    //@ future barrier(;\n    static void meet() { MPI.COMM_WORLD.Barrier(); }\n    public static";
+    let text = program("meet(); world.Recv(in, 0, 1, MPI.INT, 0, 0);").replace("    public static", helper);
+    let report = Fixture::main(&text).check();
+    let says_so = |message: &&str| message.ends_with("as the contract of `Main.meet` has an error.");
+    assert!(messages(&report).iter().any(says_so), "{:?}", messages(&report));
+}
