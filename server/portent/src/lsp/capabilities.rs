@@ -22,6 +22,8 @@ pub struct Abilities {
     pub refresh_lenses: bool,
     pub refresh_hints: bool,
     pub watch_files: bool,
+    /// It can watch a folder that is not in the workspace.
+    pub watch_any_folder: bool,
     pub give_settings: bool,
     pub show_documents: bool,
     pub versioned_edits: bool,
@@ -47,6 +49,7 @@ impl Abilities {
             refresh_lenses: has("/workspace/codeLens/refreshSupport"),
             refresh_hints: has("/workspace/inlayHint/refreshSupport"),
             watch_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            watch_any_folder: has("/workspace/didChangeWatchedFiles/relativePatternSupport"),
             give_settings: has("/workspace/configuration"),
             show_documents: has("/window/showDocument/support"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),

@@ -17,6 +17,7 @@ mod settings;
 mod target;
 mod transport;
 mod view;
+mod watchers;
 
 use std::process::ExitCode;
 use std::time::Duration;

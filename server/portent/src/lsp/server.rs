@@ -1,9 +1,9 @@
 //! Hands each message to the session or to its feature. No handler waits before it has done so, which keeps the order.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::notification::{DidChangeWatchedFiles, Notification, WorkDoneProgressCancel};
-use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
+use tower_lsp::lsp_types::notification::{Notification, WorkDoneProgressCancel};
+use tower_lsp::lsp_types::request::WorkspaceConfiguration;
 use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspServiceBuilder};
 
@@ -11,7 +11,7 @@ use super::editor::Editor;
 use super::features::{charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, symbols};
 use super::session::{Patience, SessionHandle};
 use super::view::View;
-use super::{capabilities, settings, transport};
+use super::{capabilities, settings, transport, watchers};
 
 pub struct Server {
     pub editor: Editor,
@@ -44,18 +44,6 @@ impl Server {
     /// For an answer that needs neither a check's results nor much time.
     async fn look_up<P: Send + 'static, T: Send + 'static>(&self, params: P, answer: fn(&View, &P) -> T) -> Result<T> {
         self.session.answer(None, Patience::None, move |view, _| answer(view, &params)).await
-    }
-
-    fn watch_files(&self) {
-        // A folder that is moved or deleted gives one event, under its own name.
-        let watchers = json!([
-            { "globPattern": "**/{*.java,*.future,portent.toml,.gitignore,.ignore,.portentignore}", "kind": WatchKind::Change },
-            { "globPattern": "**/*", "kind": WatchKind::Create | WatchKind::Delete },
-        ]);
-        let method = DidChangeWatchedFiles::METHOD.to_owned();
-        let registration =
-            Registration { id: method.clone(), method, register_options: Some(json!({ "watchers": watchers })) };
-        self.editor.tell::<RegisterCapability>(RegistrationParams { registrations: vec![registration] });
     }
 
     async fn fetch_settings(&self) {
@@ -92,13 +80,12 @@ impl LanguageServer for Server {
         let roots = folders.unwrap_or_else(|| Vec::from_iter(params.root_uri));
         let options = params.initialization_options.unwrap_or_default();
         let has_options = options.as_object().is_some_and(|options| !options.is_empty());
+        watchers::watch_workspace(&self.editor);
+        watchers::watch_above(&self.editor, &roots);
         self.session.update(move |session| {
             session.configure(&options);
             session.change_roots(&roots, &[]);
         });
-        if self.editor.can().watch_files {
-            self.watch_files();
-        }
         if !has_options {
             self.fetch_settings().await;
         }
@@ -134,7 +121,10 @@ impl LanguageServer for Server {
         &self,
         DidChangeWorkspaceFoldersParams { event }: DidChangeWorkspaceFoldersParams,
     ) {
-        self.session.update(|session| session.change_roots(&uris_of(event.added), &uris_of(event.removed)));
+        let (added, removed) = (uris_of(event.added), uris_of(event.removed));
+        watchers::unwatch_above(&self.editor, &removed);
+        watchers::watch_above(&self.editor, &added);
+        self.session.update(move |session| session.change_roots(&added, &removed));
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {

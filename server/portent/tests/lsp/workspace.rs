@@ -129,3 +129,15 @@ fn a_mistake_in_the_projects_settings_is_shown_on_that_file() {
     assert_eq!(client.codes("portent.toml"), [""; 0]);
     assert_has(&string(&client.problems("Ring.java")[0]["message"]), "3 ranks");
 }
+
+#[test]
+fn settings_above_a_root_are_watched() {
+    let mut setup = Setup::default();
+    setup.capabilities["workspace"]["didChangeWatchedFiles"]["relativePatternSupport"] = true.into();
+    let mut client = Client::start(setup);
+    let registrations = [(); 2].map(|()| client.take_params("client/registerCapability")["registrations"][0].clone());
+    let patterns = registrations.map(|own| own["registerOptions"]["watchers"][0]["globPattern"].clone());
+    let above = patterns.iter().find(|pattern| pattern.is_object()).unwrap();
+    assert_eq!(above["baseUri"], client.uri("").trim_end_matches('/').rsplit_once('/').unwrap().0);
+    assert_has(&string(&above["pattern"]), "portent.toml");
+}
