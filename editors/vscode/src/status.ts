@@ -7,7 +7,7 @@ import type { Status } from "./protocol";
 interface Appearance {
   text: string;
   tooltip: string;
-  command: string;
+  command: string | vscode.Command;
 }
 
 const showProblems = "workbench.actions.view.problems";
@@ -43,7 +43,9 @@ function appearance(status: Status | undefined): Appearance {
   }
   if (status.state === "stale") {
     const tooltip = "A model is not checked for its present text. Run the model check";
-    return { text: "$(history) Portent: stale", tooltip, command: "portent.runModelCheck" };
+    // The stale model may be in any file, and an empty target means the whole workspace.
+    const command = { title: "Run model check", command: "portent.runModelCheck", arguments: [{}] };
+    return { text: "$(history) Portent: stale", tooltip, command };
   }
   if (status.problems > 0) {
     const text = `$(warning) Portent: done, ${status.problems} ${status.problems === 1 ? "problem" : "problems"}`;
