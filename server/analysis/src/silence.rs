@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use portent_futures::{Code, Finding, Severity, Span};
+use portent_java::{Token, TokenKind, scan};
 
-use crate::workspace::tokens::{self, Token, TokenKind};
 use crate::{ColumnUnit, Diagnostic, Document, Language, wording};
 
 const MARKER: &str = "portent-ignore";
@@ -28,7 +28,7 @@ struct Directive {
 /// Where the comments and the statements of a file stand.
 struct Layout<'a> {
     document: &'a Document,
-    comments: Vec<Token>,
+    comments: Vec<Token<'a>>,
     /// In order.
     statements: Vec<Range<usize>>,
 }
@@ -41,10 +41,10 @@ impl Silences {
         }
         let layout = Layout::new(document);
         for (index, comment) in layout.comments.iter().enumerate() {
-            for (start, _) in document.text[comment.range.clone()].to_ascii_lowercase().match_indices("portent") {
-                let start = comment.range.start + start;
+            for (start, _) in comment.text.to_ascii_lowercase().match_indices("portent") {
+                let start = comment.start + start;
                 let line = layout.line_at(start);
-                let (before, directive) = (&document.text[line.start..start], start..line.end.min(comment.range.end));
+                let (before, directive) = (&document.text[line.start..start], start..line.end.min(comment.range().end));
                 let span = Span::new(document.id, directive.start, directive.end);
                 let text = document.text[directive].trim_end_matches("*/");
                 let is_opening = before.trim_end().ends_with(['/', '*']);
@@ -123,11 +123,11 @@ impl Directive {
 impl<'a> Layout<'a> {
     fn new(document: &'a Document) -> Layout<'a> {
         let (comments, code): (Vec<_>, Vec<_>) =
-            tokens::scan(&document.text).partition(|token| token.kind == TokenKind::Comment);
+            scan(&document.text, 0..document.text.len()).partition(|token| token.kind == TokenKind::Comment);
         let statements = match document.language {
-            Language::Java => statements(&document.text, &code),
+            Language::Java => statements(&code),
             // One declaration may fill a page.
-            Language::Future => code.into_iter().map(|token| token.range).collect(),
+            Language::Future => code.into_iter().map(Token::range).collect(),
         };
         Layout { document, comments, statements }
     }
@@ -138,17 +138,17 @@ impl<'a> Layout<'a> {
 
     /// What a directive covers that has `line` to itself, in the comment at `index`.
     fn below(&self, index: usize, line: Range<usize>) -> Vec<Range<usize>> {
-        let (text, own) = (&*self.document.text, &self.comments[index].range);
+        let (text, own) = (&*self.document.text, self.comments[index].range());
         if text[own.clone()].starts_with("/*@") && own.end > line.end {
             let number = self.document.position(line.start as u32, ColumnUnit::Utf8).line;
             return vec![self.document.line(number + 1)];
         }
-        let mut later = tokens::scan(&text[own.end..]);
-        let code = later.find(|token| token.kind != TokenKind::Comment).map(|token| own.end + token.range.start);
+        let mut later = scan(text, own.end..text.len());
+        let code = later.find(|token| token.kind != TokenKind::Comment).map(|token| token.start);
         let mut between =
-            self.comments[index + 1..].iter().take_while(|comment| code.is_none_or(|code| comment.range.start < code));
-        let is_annotation = |comment: &&Token| text[comment.range.clone()][2..].trim_start().starts_with('@');
-        let annotation = between.find(is_annotation).map(|comment| self.line_at(comment.range.start));
+            self.comments[index + 1..].iter().take_while(|comment| code.is_none_or(|code| comment.start < code));
+        let is_annotation = |comment: &&Token| comment.text[2..].trim_start().starts_with('@');
+        let annotation = between.find(is_annotation).map(|comment| self.line_at(comment.start));
         annotation.into_iter().chain(code.map(|code| self.widened(self.line_at(code)))).collect()
     }
 
@@ -161,12 +161,12 @@ impl<'a> Layout<'a> {
 }
 
 /// The stretches of code between each `;` and each brace of a block.
-fn statements(text: &str, code: &[Token]) -> Vec<Range<usize>> {
+fn statements(code: &[Token]) -> Vec<Range<usize>> {
     // For each open bracket, whether it is the brace of a block.
     let mut open: Vec<bool> = Vec::new();
     let (mut statements, mut start, mut previous) = (Vec::new(), None, "");
     for token in code {
-        let word = &text[token.range.clone()];
+        let word = token.text;
         let is_end = match word {
             "(" | "{" => {
                 let is_array =
@@ -178,9 +178,9 @@ fn statements(text: &str, code: &[Token]) -> Vec<Range<usize>> {
             ";" => open.last() != Some(&false),
             _ => false,
         };
-        let first = *start.get_or_insert(token.range.start);
+        let first = *start.get_or_insert(token.start);
         if is_end {
-            statements.push(first..token.range.end);
+            statements.push(first..token.range().end);
             start = None;
         }
         previous = word;

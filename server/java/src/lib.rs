@@ -28,6 +28,7 @@ pub use mpi_call::{MpiCall, MpiConstant, MpiOp, Returns, Role};
 pub use mpi_table::{MpiSignature, mpi_signatures};
 pub use program::{Neighbours, Program};
 pub use source_file::SourceFile;
+pub use syntax::{Token, TokenKind, scan};
 pub use visit::Part;
 
 /// A larger file is refused.

@@ -5,7 +5,6 @@ mod document;
 mod links;
 mod neighbours;
 mod project;
-pub(crate) mod tokens;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use portent_futures::Name;
+use portent_java::{TokenKind, scan};
 
-use super::tokens::{self, TokenKind};
 use super::{Language, disk};
 
 /// A file that cannot be read is taken to declare the class that it is named after.
@@ -23,8 +23,8 @@ pub(crate) fn classes_in(folder: &Path) -> HashSet<Name> {
 }
 
 fn declared_in(text: &str) -> Vec<Name> {
-    let code = tokens::scan(text).filter(|token| token.kind != TokenKind::Comment);
-    let words: Vec<&str> = code.map(|token| &text[token.range]).collect();
+    let code = scan(text, 0..text.len()).filter(|token| token.kind != TokenKind::Comment);
+    let words: Vec<&str> = code.map(|token| token.text).collect();
     let declares = |pair: &&[&str]| matches!(pair[0], "class" | "interface" | "enum" | "record");
     words.windows(2).filter(declares).map(|pair| pair[1].into()).collect()
 }

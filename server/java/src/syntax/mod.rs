@@ -16,6 +16,7 @@ use portent_futures::{FileId, Span, Undecided};
 use escapes::Escapes;
 pub(crate) use kinds::{Kind, Place};
 pub(crate) use parse::{Reusable, parse};
+pub use tokens::{Token, TokenKind, scan};
 
 #[derive(Debug)]
 pub(crate) struct Syntax {

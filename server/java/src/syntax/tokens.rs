@@ -5,33 +5,41 @@ use std::ops::Range;
 use portent_futures::is_word_part;
 
 #[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
+pub struct Token<'a> {
     pub start: usize,
     pub text: &'a str,
     pub kind: TokenKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum TokenKind {
+pub enum TokenKind {
     /// A word, or one other character.
     Code,
     Literal,
+    Comment,
     /// A literal or comment that is not closed. A literal other than a text block ends with its line.
     Unclosed,
 }
 
 /// Without comments and Java's white space.
 pub(super) fn tokens(text: &str, within: Range<usize>) -> impl Iterator<Item = Token<'_>> {
+    scan(text, within).filter(|token| token.kind != TokenKind::Comment)
+}
+
+/// Without Java's white space. It also tells comments from strings in the futures language.
+pub fn scan(text: &str, within: Range<usize>) -> impl Iterator<Item = Token<'_>> {
     let mut offset = within.start;
     std::iter::from_fn(move || {
         loop {
             let rest = text.get(offset..within.end)?;
             let first = rest.chars().next()?;
             let (length, kind) = match first {
-                '/' if rest.starts_with("//") => (rest.find(['\n', '\r']).unwrap_or(rest.len()), None),
-                '/' if rest.starts_with("/*") => {
-                    rest[2..].find("*/").map_or((rest.len(), Some(TokenKind::Unclosed)), |end| (end + 4, None))
+                '/' if rest.starts_with("//") => {
+                    (rest.find(['\n', '\r']).unwrap_or(rest.len()), Some(TokenKind::Comment))
                 }
+                '/' if rest.starts_with("/*") => rest[2..]
+                    .find("*/")
+                    .map_or((rest.len(), Some(TokenKind::Unclosed)), |end| (end + 4, Some(TokenKind::Comment))),
                 '"' if rest.starts_with("\"\"\"") => literal(rest, "\"\"\""),
                 '"' | '\'' => literal(rest, &rest[..1]),
                 _ if is_word_part(first) => {
@@ -48,7 +56,7 @@ pub(super) fn tokens(text: &str, within: Range<usize>) -> impl Iterator<Item = T
 }
 
 impl Token<'_> {
-    pub(super) fn range(self) -> Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
 
