@@ -176,6 +176,8 @@ fn communicators(table: &mut Table) {
     table.add("Create_graph/createGraph", Unmodelled, &[Other; 3], "mpi.Graphcomm");
     table.add("/splitType", Unmodelled, &[Other; 3], "mpi.Intracomm");
     table.add("/createGroup", Unmodelled, &[Other; 2], "mpi.Intracomm");
+    table.add("/allToAllw", Unmodelled, &[Other; 8], "void");
+    table.add("/iAllToAllw", Unmodelled, &[Other; 8], "mpi.Request");
     table.statics("Comm");
     table.add("Compare/compare", Local, &[Other, Other], "int");
     table.add("/createKeyval", Local, &[], "int");
