@@ -8,6 +8,7 @@ use portent_java::{ClassId, Clause, ExprKind, FieldId, JavaType, MethodId, Part,
 
 use crate::Dependencies;
 use crate::facts::{Effects, Facts, Root, Target, fields_of};
+use crate::library::listed_constants;
 use crate::location::{Ghost, Location};
 
 /// What a proof may look at, in an order that depends on the text alone.
@@ -32,6 +33,7 @@ impl Footprint {
             footprint: Footprint::default(),
             seen: HashSet::new(),
             has_requests: facts.effects(root).makes_requests,
+            tracks_sharing: !facts.shared_sites(root).is_empty(),
             reads_all: facts.effects(root).starts_threads,
         };
         if program.mains().contains(&root) {
@@ -59,6 +61,7 @@ struct Walk<'f, 'p> {
     reads_all: bool,
     /// So is the use of a buffer that a request holds.
     has_requests: bool,
+    tracks_sharing: bool,
 }
 
 impl Walk<'_, '_> {
@@ -77,13 +80,15 @@ impl Walk<'_, '_> {
                 if let ExprKind::Field(_, field) = expr.kind {
                     self.field(field);
                 }
+                listed_constants(self.facts.program, expr).into_iter().flatten().for_each(|own| self.field(*own));
             });
         }
         for &callee in self.facts.callees(method).iter() {
             self.footprint.has_annotations |= self.facts.program.contract(callee).is_some();
             self.contract(callee);
             let may_use_busy_buffer = || self.has_requests && self.facts.effects(callee).uses_arrays();
-            if self.reads_all || self.facts.is_read_through(callee) || may_use_busy_buffer() {
+            let may_be_opened = || self.tracks_sharing && self.facts.may_be_opened(callee);
+            if self.reads_all || self.facts.is_read_through(callee) || may_use_busy_buffer() || may_be_opened() {
                 portent_smt::with_stack(|| self.body(callee));
             }
             if self.facts.program.contract(callee).is_some() {

@@ -1,6 +1,6 @@
 //! What a use of the JDK or of another library does, as far as a proof needs to know.
 
-use portent_java::{Expr, ExprKind, External, JavaType};
+use portent_java::{ClassKind, Expr, ExprKind, External, FieldId, JavaType, Program};
 
 use crate::location::is_buffer;
 use crate::operators::is_pure_call;
@@ -175,6 +175,14 @@ pub fn behaviour(external: &External) -> Behaviour {
         _ if is_function_class(class) && external.receiver.is_some() && runs_function(member) => Invoke,
         _ => Other,
     }
+}
+
+/// The constants that a call of an enum's `values()` lists.
+pub fn listed_constants<'p>(program: &'p Program, call: &Expr) -> Option<&'p [FieldId]> {
+    let (ExprKind::External(external), JavaType::Array(element)) = (&call.kind, &call.ty) else { return None };
+    let class = program.class(element.as_class()?);
+    let is_values = &*external.member == "values" && external.receiver.is_none() && class.kind == ClassKind::Enum;
+    is_values.then_some(&class.constants[..])
 }
 
 fn runs_function(member: &str) -> bool {

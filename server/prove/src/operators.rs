@@ -88,6 +88,13 @@ pub fn is_string_literal(term: &Term) -> bool {
     matches!(&*term.kind, ExprKind::Opaque(name, _) if name.starts_with('"'))
 }
 
+/// Escapes are not read back, so a literal that has any is left unknown.
+fn literal_length(text: &Term) -> Option<Term> {
+    let ExprKind::Opaque(name, _) = &*text.kind else { return None };
+    let written = crate::logic::terms::label(name).strip_prefix('"')?.strip_suffix('"')?;
+    (!written.contains('\\')).then(|| int(written.encode_utf16().count() as i64))
+}
+
 /// The constants that are plain values. Communicators and groups are objects.
 pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
     Some(match constant {
@@ -122,6 +129,7 @@ pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> T
         ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => {
             Some(Term::bool(left == right))
         }
+        ("length", [text]) => literal_length(text),
         ("valueOf" | "<init>", [number]) if on_numbers => {
             JavaType::named(&external.class).unboxed().map(|to| convert(number, to))
         }

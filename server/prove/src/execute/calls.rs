@@ -164,12 +164,13 @@ impl<'p> Executor<'_, 'p> {
         let (effects, name) = (self.facts.effects(callee), &method.name);
         let depth = self.callers.iter().filter(|caller| **caller == callee).count();
         let is_free = self.state.future.is_none() && !effects.initialises && !effects.finalizes;
+        let is_opened = depth == 0 && self.opened.contains(&callee);
         match contract {
             _ if self.is_dead() => return int(0),
             Some(contract) if contract.is_broken => {
                 return self.give_up(span, format!("the contract of `{name}` has an error"));
             }
-            Some(contract) if is_free || !self.facts.is_read_through(callee) => {
+            Some(contract) if is_free || !self.facts.is_read_through(callee) && !is_opened => {
                 return self.call_by_contract(callee, contract, this, args, span);
             }
             _ => {}

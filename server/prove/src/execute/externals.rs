@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour, is_exception, is_known_to_wait, is_list, may_wait};
+use crate::library::{Behaviour, behaviour, is_exception, is_known_to_wait, is_list, listed_constants, may_wait};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -78,7 +78,11 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
             Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
-            Behaviour::NewList | Behaviour::ListOf | Behaviour::Other => None,
+            Behaviour::Other => listed_constants(self.program, expr).map(|constants| {
+                let objects = constants.iter().map(|own| self.peek(Location::Field(*own), &int(0))).collect();
+                self.array_literal(&expr.ty, objects)
+            }),
+            Behaviour::NewList | Behaviour::ListOf => None,
         };
         known.unwrap_or_else(|| self.untracked_call(external, operands, expr))
     }

@@ -1,6 +1,8 @@
 //! Saying how the code and its future differ.
 
-use portent_futures::{Action, ActionKind, Arg, Code, ExprKind, Finding, Form, Process, ProcessKind, Slot, Span};
+use portent_futures::{
+    Action, ActionKind, Arg, Code, Completion, ExprKind, Finding, Form, Process, ProcessKind, Slot, Span,
+};
 use portent_smt::{Counterexample, Verdict};
 
 use super::Executor;
@@ -9,7 +11,7 @@ use super::obligations::display;
 use super::perform::{Attempt, Comparison, Event};
 use crate::future::{Front, Head, has_open, instantiate};
 use crate::logic::Bindings;
-use crate::logic::terms::{Term, any, implies, int, is_true, not, or};
+use crate::logic::terms::{Term, any, implies, int, is_true, label, not, or};
 
 impl Executor<'_, '_> {
     /// `is_predicted` is the condition, which could not be proved, that some action of the future is the event.
@@ -50,6 +52,12 @@ impl Executor<'_, '_> {
         if let Some(head) = self.explain_other_head(heads, is_predicted, demand, &doing).filter(|_| !event.is_delegated)
         {
             self.suggest_action(event, demand, &head.front);
+            let finding = self.record.findings.last_mut().filter(|finding| finding.span == demand.span);
+            if let (Some(finding), Some(advice)) = (finding, spelling_advice(event.kind, &head.front))
+                && !finding.message.ends_with(advice)
+            {
+                finding.message = format!("{}. {advice}", finding.message);
+            }
         }
     }
 
@@ -179,7 +187,11 @@ impl Executor<'_, '_> {
 
     fn describe(&self, process: &Process, bindings: &Bindings) -> String {
         let named = self.named_and_old_values();
-        instantiate(process, bindings, &|term| display(term, &named)).to_string()
+        // The future's own names tell its requests apart.
+        let is_request = |value: &Term| value.as_var().is_some_and(|name| label(name) == "request");
+        let mut bindings = bindings.clone();
+        bindings.retain(|_, value| !is_request(value));
+        instantiate(process, &bindings, &|term| display(term, &named)).to_string()
     }
 
     fn describe_event(&self, event: &Event, beside: Option<&Attempt>) -> String {
@@ -215,6 +227,28 @@ impl Executor<'_, '_> {
         }
         Some(action)
     }
+}
+
+/// For a future that has the right idea, in the actions of other calls.
+fn spelling_advice(performed: ActionKind, expected: &Front) -> Option<&'static str> {
+    use ActionKind::{Attach, Detach, Recv, Send, SendRecv, Test, Wait};
+    let Front::Action { process, .. } = expected else { return None };
+    Some(match (performed, process.as_action()?.kind) {
+        (Wait(Completion::All), Wait(Completion::One)) => {
+            "One call that waits for several requests is one action: write `waitall([a, b])`"
+        }
+        (Test(Completion::One), Wait(Completion::One)) => {
+            "A test may fail, so a loop of them is a process: `process Poll(request r) = test(r, ?done) . ((done) -> skip <> Poll(r));`"
+        }
+        (Send(_, Form::Persistent) | Recv(Form::Persistent), Send(_, Form::Immediate) | Recv(Form::Immediate)) => {
+            "A persistent request is made once, by `send_init` or `recv_init`, and each use of it is `start(r) . wait(r)`"
+        }
+        (SendRecv, Send(..) | Recv(_)) => {
+            "Its two halves are one action: write `sendrecv(dest, tag, _, source, tag, _)`"
+        }
+        (Attach | Detach, _) => "Attaching and detaching the buffer are actions too: write `attach()` and `detach()`",
+        _ => return None,
+    })
 }
 
 /// That the future goes on in a way that was not followed.

@@ -54,6 +54,8 @@ pub struct Executor<'a, 'p> {
     activation: Activation,
     /// The methods being read through, the root first.
     callers: Vec<MethodId>,
+    /// The callees that are read through although they have futures.
+    opened: &'a BTreeSet<MethodId>,
     /// The bodies of the lambdas that are being tried for an unknown one.
     tried_lambdas: Vec<Span>,
     /// The clause that the current future comes from.
@@ -92,7 +94,32 @@ struct Record {
     callback_throws: Vec<JavaType>,
 }
 
+/// A contract cannot say that its result is shared. If the proof needs that, it is made again from the callees' bodies.
 pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget) -> Result<Proof, Interrupt> {
+    let mut opened = BTreeSet::new();
+    let (first, mut collecting) = attempt(facts, root, &opened, solver, budget)?;
+    let mut refuted = None;
+    while first.status != Status::Proved && !collecting.is_subset(&opened) {
+        opened.extend(collecting);
+        let proof;
+        (proof, collecting) = attempt(facts, root, &opened, solver, budget)?;
+        if proof.status == Status::Proved {
+            return Ok(proof);
+        }
+        let is_about_sharing = |finding: &Finding| finding.span == facts.program.method(root).name_span;
+        refuted = Some(proof).filter(|own| own.status == Status::Failed && own.findings.iter().all(is_about_sharing));
+    }
+    Ok(refuted.filter(|_| first.status != Status::Failed).unwrap_or(first))
+}
+
+/// Also gives the callees that it may help to open.
+fn attempt(
+    facts: &Facts,
+    root: MethodId,
+    opened: &BTreeSet<MethodId>,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Result<(Proof, BTreeSet<MethodId>), Interrupt> {
     let program = facts.program;
     let mut logic = Logic::new(program.definitions(), solver, budget);
     let mut executor = Executor {
@@ -105,6 +132,7 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
         state: State::default(),
         activation: Activation::new(root, Term::int(0)),
         callers: vec![root],
+        opened,
         tried_lambdas: Vec::new(),
         future_clause: Span::NONE,
         promised: None,
@@ -117,7 +145,8 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
     };
     executor.prove_root();
     executor.logic.interrupt.map_or(Ok(()), Err)?;
-    Ok(executor.into_proof())
+    let collecting = std::mem::take(&mut executor.record.shared.collecting);
+    Ok((executor.into_proof(), collecting))
 }
 
 impl Executor<'_, '_> {

@@ -206,6 +206,15 @@ impl<'p> Facts<'p> {
         })
     }
 
+    /// Whether a caller may read it through in spite of its contract, to see that what it gives is shared.
+    pub fn may_be_opened(&self, method: MethodId) -> bool {
+        self.program.body(method).is_some()
+            && self.program.overrides(method).is_empty()
+            && self.lambdas_for(method).is_empty()
+            && self.effects(method).communicates
+            && self.shared_sites(method).is_empty()
+    }
+
     /// The assertions, assumptions and invariants in a body.
     pub fn body_clauses(&self, method: MethodId) -> Vec<&'p Clause> {
         let mut clauses = Vec::new();

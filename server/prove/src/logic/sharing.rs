@@ -36,30 +36,42 @@ impl Logic<'_> {
 
     /// Whether it derives from nothing but constants, the size and shared symbols.
     pub fn is_shared(&self, term: &Term) -> bool {
+        self.unshared_source(term, |_| true).is_none()
+    }
+
+    /// Something that it derives from, that may differ between ranks, and that passes `test`.
+    pub fn unshared_source(&self, term: &Term, test: impl Fn(&Term) -> bool) -> Option<Term> {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![term]);
         while let Some(term) = pending.pop() {
-            let differs = term.any(|part| match &*part.kind {
-                ExprKind::Rank | ExprKind::CommSelf | ExprKind::Builtin(Builtin::RankIn, _) => true,
-                ExprKind::Opaque(function, _) => !is_pure(function),
-                ExprKind::Var(name) if !name.starts_with('$') && seen.insert(name) => {
-                    match (self.sharing.get(name), self.definition(part)) {
-                        (Some(Sharing::Shared), _) => {}
-                        (Some(Sharing::Collective(count)), _) => {
-                            pending.extend((!self.trusts_call_sites).then_some(count))
+            let mut found = None;
+            term.any(|part| {
+                let differs = match &*part.kind {
+                    ExprKind::Rank | ExprKind::CommSelf | ExprKind::Builtin(Builtin::RankIn, _) => true,
+                    ExprKind::Opaque(function, _) => !is_pure(function),
+                    ExprKind::Var(name) if !name.starts_with('$') && seen.insert(name) => {
+                        let (sharing, definition) = (self.sharing.get(name), self.definition(part));
+                        match sharing {
+                            Some(Sharing::Shared) => {}
+                            Some(Sharing::Collective(count)) => {
+                                pending.extend((!self.trusts_call_sites).then_some(count))
+                            }
+                            Some(Sharing::Like(sources)) => pending.extend(sources),
+                            None => pending.extend(definition),
                         }
-                        (Some(Sharing::Like(sources)), _) => pending.extend(sources),
-                        (None, Some(value)) => pending.push(value),
-                        (None, None) => return true,
+                        sharing.is_none() && definition.is_none()
                     }
-                    false
+                    _ => false,
+                };
+                if differs && test(part) {
+                    found = Some(part.clone());
                 }
-                _ => false,
+                found.is_some()
             });
-            if differs {
-                return false;
+            if found.is_some() {
+                return found;
             }
         }
-        true
+        None
     }
 
     /// A condition on the rank and the size alone that holds wherever this one may.

@@ -104,3 +104,24 @@ fn a_cancelled_proof_has_no_result() {
         Err(Interrupt::Cancelled)
     );
 }
+
+#[test]
+fn a_mismatch_names_the_request_and_says_how_the_call_is_written() {
+    let source = class(
+        "//@ future irecv(0, 0, request: a) . wait(a);
+        static void run() { Request r = world.Irecv(new int[1], 0, 1, MPI.INT, 0, 0); Request.Waitall(new Request[] {r}); }",
+    );
+    let message = &proofs(&source)[0].findings[0].message;
+    assert!(message.contains("expects `wait(a)`") && message.ends_with("write `waitall([a, b])`"), "{message}");
+    assert_eq!(shortfall(&edit(&source, "wait(a)", "waitall([a])"), Outcome::Proved), None);
+}
+
+#[test]
+fn a_disagreement_names_the_value_to_blame() {
+    let source = class(
+        "//@ future sum shared boolean go . ((go) -> barrier() <> skip);
+        static void run() { if (new Random().nextInt() > 0) world.Barrier(); }",
+    );
+    let message = &proofs(&source)[0].findings[0].message;
+    assert!(message.contains("It rests on `nextInt()`"), "{message}");
+}

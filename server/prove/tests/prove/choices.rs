@@ -219,7 +219,66 @@ fn a_shared_value_may_be_a_constant_or_a_callees() {
         static void run() { total(); maybe(); }",
         &[
             ("{ world.Barrier(); }", "{ if (rank() > 0) world.Barrier(); }", Unknown("no shared value")),
-            ("total(); maybe();", "if (total() > 0) world.Barrier();", Unknown("`total` gives only")),
+            ("total(); maybe();", "if (total() > 0) world.Barrier();", Proved),
         ],
+    );
+}
+
+#[test]
+fn branches_may_make_one_broadcast_from_calls_of_their_own() {
+    check(
+        "//@ process Serve() = bcast(0) . sum shared boolean more . ((more) -> barrier() . Serve() <> skip);
+        //@ future Serve();
+        static void run() {
+            int[] job = {0};
+            //@ loop_invariant Future(Serve() . F);
+            while (true) {
+                if (rank() == 0) { job[0] = new Random().nextInt(); world.Bcast(job, 0, 1, MPI.INT, 0); }
+                else { world.Bcast(job, 0, 1, MPI.INT, 0); /* heard */ }
+                if (job[0] == 0) break;
+                world.Barrier();
+            }
+        }",
+        &[("/* heard */", "job[0]++;", MISMATCH)],
+    );
+}
+
+#[test]
+fn a_shared_value_may_come_through_contracts() {
+    check(
+        "//@ requires c == \\world;
+        //@ future allreduce(SUM);
+        static int total(Intracomm c, int own) { int[] all = {0}; c.Allreduce(new int[] {own}, 0, all, 0, 1, MPI.INT, MPI.SUM); return all[0]; }
+        //@ future allreduce(SUM);
+        static boolean isDone() { return total(world, new Random().nextInt()) == 0; }
+        //@ process Solve() = allreduce(SUM) . sum shared boolean done . ((done) -> skip <> Solve());
+        //@ future Solve();
+        static void run() {
+            //@ loop_invariant Future(Solve() . F);
+            while (!isDone()) {}
+        }",
+        &[("return all[0]", "return own", MISMATCH)],
+    );
+}
+
+#[test]
+fn a_parameter_that_is_the_world_shares_its_results() {
+    check(
+        "//@ requires c == \\world;
+        //@ future bcast(0, comm: c) . sum shared boolean go . ((go) -> barrier() <> skip);
+        static void run(Intracomm c, int[] a) { c.Bcast(a, 0, 1, MPI.INT, 0); if (a[0] > 0) world.Barrier(); }",
+        &[("c == \\world", "true", MISMATCH)],
+    );
+}
+
+#[test]
+fn a_shared_number_may_stand_for_the_cases_of_a_switch() {
+    check(
+        "//@ future bcast(0) . sum shared int c in 0..2 . ((c == 0) -> skip <> (c == 1) -> bcast(1) <> barrier());
+        static void run(int[] a) {
+            world.Bcast(a, 0, 1, MPI.INT, 0);
+            switch (a[0]) { case 10: break; case 20: world.Bcast(a, 0, 1, MPI.INT, 1); break; default: world.Barrier(); }
+        }",
+        &[("switch (a[0])", "switch (a[0] + rank())", Unknown("no shared value"))],
     );
 }

@@ -87,3 +87,13 @@ fn a_table_that_nothing_writes_is_known() {
         &[("other() { }", "other() { TAGS[1] = 6; }", MISMATCH), ("other() { }", "other() { run(TAGS); }", MISMATCH)],
     );
 }
+
+#[test]
+fn an_enum_lists_its_constants() {
+    check(
+        "enum Tag { DATA, DONE }
+        //@ future send(0, 0) . send(0, 1);
+        static void run() { for (Tag tag : Tag.values()) send(0, tag.ordinal(), 0); }",
+        &[("DATA, DONE", "DATA, DONE, MORE", MISMATCH)],
+    );
+}

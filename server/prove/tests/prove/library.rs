@@ -173,3 +173,12 @@ fn groups_of_listed_ranks_are_exact() {
         ],
     );
 }
+
+#[test]
+fn a_string_literal_has_its_length() {
+    check(
+        r#"//@ future send(0, 4);
+        static void run() { String word = "stop"; send(0, word.length(), 0); }"#,
+        &[("stop", "go", MISMATCH)],
+    );
+}

@@ -262,6 +262,15 @@ impl<'p> Executor<'_, 'p> {
         Some(Delivery { first, data })
     }
 
+    /// Puts `data` in place of what was just delivered, which it is known to equal.
+    pub(super) fn rename_delivery(&mut self, region: &Region, delivered: &Delivery, data: Term) -> Delivery {
+        self.assume(&equal(&delivered.data, &data));
+        if let Some(element) = region.tracked() {
+            self.change(element, &region.array, |old| builtin(Builtin::Splice, [old, &region.offset, &data]));
+        }
+        Delivery { first: index(&data, &int(0)), data }
+    }
+
     /// Forgets all that the buffer holds.
     pub(super) fn spoil(&mut self, region: &Region) {
         if region.ty.unboxed().is_none() && region.ty != JavaType::Null {

@@ -124,8 +124,10 @@ impl<'p> Executor<'_, 'p> {
         }
         // What is stated of a shared symbol binds other ranks too, so a root that does not get here must state nothing.
         let keeps = if self.tracks_sharing() { and(&is_source, &self.state.path.condition()) } else { is_source };
-        let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &half.count, &keeps) else {
-            return;
+        let Some(delivery) = self.deliver(&half.region, &half.count, &half.count, &keeps) else { return };
+        let Delivery { first, data } = match self.data_of_other_branch(event, &half.count, &delivery.data) {
+            Some(known) => self.rename_delivery(&half.region, &delivery, known),
+            None => delivery,
         };
         // Sharing is a property of the symbols that were delivered, which `data` is made of.
         self.add_result(event, Slot::RecvData, data);

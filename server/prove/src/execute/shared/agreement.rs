@@ -8,7 +8,7 @@ use portent_smt::Verdict;
 use crate::execute::Executor;
 use crate::future::SharedChoice;
 use crate::logic::Sharing;
-use crate::logic::terms::{Term, all, and, any, equal, implies};
+use crate::logic::terms::{Term, all, and, any, equal, implies, label, readable};
 
 impl Executor<'_, '_> {
     pub(in crate::execute) fn check_shared_choices(&mut self) {
@@ -66,6 +66,16 @@ impl Executor<'_, '_> {
         self.logic.check(&path, &implies(&and(&meets_one(cases), &meets_one(&theirs)), &any(pairs)), &[])
     }
 
+    /// A sentence that names one of the rank's own values behind the choice, if the user has a name for any.
+    fn blame(&self, choices: &[SharedChoice]) -> String {
+        let is_named = |part: &Term| {
+            part.as_var().map(|name| label(name)).is_some_and(|name| name.ends_with(']') || name.ends_with("()"))
+        };
+        let mut terms = choices.iter().map(|choice| &choice.value).chain(choices.iter().map(|choice| &choice.is_made));
+        let source = terms.find_map(|term| self.logic.unshared_source(term, is_named));
+        source.map(|own| format!("It rests on `{}`, which is each rank's own. ", readable(&own))).unwrap_or_default()
+    }
+
     fn explain_disagreement(&mut self, choices: &[SharedChoice]) {
         let SharedChoice { site, variable, .. } = &choices[0];
         let loops: BTreeSet<u32> = choices.iter().map(|choice| choice.region).filter(|region| *region != 0).collect();
@@ -87,8 +97,9 @@ impl Executor<'_, '_> {
             let method = self.program.method(self.root);
             let message = format!(
                 "ranks may disagree on `sum shared {variable}`: in `{}` its value does not derive only from constants, the \
-                 size, the program's arguments, and broadcast, all-reduced or all-gathered data. Broadcast it, or drop `shared`",
-                method.name
+                 size, the program's arguments, and broadcast, all-reduced or all-gathered data. {}Broadcast it, or drop `shared`",
+                method.name,
+                self.blame(choices)
             );
             let finding = Finding::error(Code::FutureMismatch, method.name_span, message);
             return self.report(finding.with_related(*site, "the value is chosen here"));

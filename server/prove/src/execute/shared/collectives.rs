@@ -10,7 +10,7 @@ use portent_futures::{ActionKind, Collective, Expr, ExprKind, Name, Process, Pro
 use crate::execute::Executor;
 use crate::execute::perform::Event;
 use crate::execute::state::State;
-use crate::logic::terms::{Term, add, conditional, equal, int, no, substitute};
+use crate::logic::terms::{Term, add, any, conditional, equal, int, no, not, substitute, type_of};
 use crate::logic::{Bindings, Sharing};
 
 /// How many broadcasts, all-reduces and all-gathers the rank has made on `COMM_WORLD`.
@@ -31,6 +31,15 @@ struct Recursion {
     ends: Counts,
 }
 
+/// What a collective on `COMM_WORLD` has given, on a path.
+#[derive(Clone)]
+pub struct Delivered {
+    /// The kind of the call, how many came before it, and the length and the type of its data.
+    key: (ActionKind, Term, Term, Type),
+    path: Term,
+    data: Term,
+}
+
 fn position(kind: ActionKind) -> Option<usize> {
     match kind {
         ActionKind::Collective(Collective::Bcast, _) => Some(0),
@@ -42,9 +51,30 @@ fn position(kind: ActionKind) -> Option<usize> {
 
 impl Executor<'_, '_> {
     pub(in crate::execute) fn share_result(&mut self, event: &Event, value: &Term) {
-        if let (Some(kind), ExprKind::World) = (position(event.kind), &*event.comm().kind) {
+        if let Some(kind) = position(event.kind).filter(|_| self.is_world(&event.comm())) {
             self.logic.set_sharing(value, Sharing::Collective(self.state.counts[kind].clone()));
         }
+    }
+
+    /// The symbols that another branch has for the same collective, as when the root broadcasts from a call of its own.
+    pub(in crate::execute) fn data_of_other_branch(
+        &mut self,
+        event: &Event,
+        count: &Term,
+        data: &Term,
+    ) -> Option<Term> {
+        let kind = position(event.kind).filter(|_| self.tracks_sharing() && self.is_world(&event.comm()))?;
+        let key = (event.kind, self.state.counts[kind].clone(), count.clone(), type_of(data));
+        let alike: Vec<_> = self.record.shared.deliveries.iter().filter(|own| own.key == key).cloned().collect();
+        let is_apart = self.proves(&not(&any(alike.iter().map(|own| own.path.clone()))));
+        let known = alike.first().filter(|_| is_apart).map(|own| own.data.clone());
+        let (path, data) = (self.state.path.condition(), known.as_ref().unwrap_or(data).clone());
+        self.record.shared.deliveries.push(Delivered { key, path, data });
+        known
+    }
+
+    fn is_world(&mut self, comm: &Term) -> bool {
+        *comm.kind == ExprKind::World || self.tracks_sharing() && self.proves(&equal(comm, &ExprKind::World.into()))
     }
 
     pub(in crate::execute) fn count_collective(&mut self, event: &Event) {
@@ -55,8 +85,11 @@ impl Executor<'_, '_> {
     }
 
     fn one_if_world(&mut self, comm: &Term) -> Term {
+        if self.is_world(comm) {
+            return int(1);
+        }
         let is_world = equal(comm, &ExprKind::World.into());
-        let may_be = *comm.kind == ExprKind::World || self.logic.may_hold(&self.state.path, &is_world);
+        let may_be = self.logic.may_hold(&self.state.path, &is_world);
         conditional(&if may_be { is_world } else { no() }, &int(1), &int(0))
     }
 
@@ -142,7 +175,7 @@ impl Executor<'_, '_> {
                 let (comm, kind) = (comm.unwrap_or_else(|| ExprKind::World.into()), position(action.kind));
                 for binder in process.binders() {
                     let value = self.logic.fresh(&binder.name, &Type::Any);
-                    if let (Some(kind), ExprKind::World) = (kind, &*comm.kind) {
+                    if let Some(kind) = kind.filter(|_| self.is_world(&comm)) {
                         self.logic.set_sharing(&value, Sharing::Collective(counts[kind].clone()));
                     }
                     bindings.insert(binder.name.clone(), value);

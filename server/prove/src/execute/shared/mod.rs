@@ -8,6 +8,8 @@ mod agreement;
 mod collectives;
 mod step;
 
+use std::collections::BTreeSet;
+
 use portent_futures::{ExprKind, Name, Span, Type};
 use portent_java::MethodId;
 
@@ -15,11 +17,12 @@ pub use self::collectives::Counts;
 use super::Executor;
 use crate::future::{Alternative, Future, SharedChoice, has_open, open_variables};
 use crate::logic::Sharing;
-use crate::logic::terms::{self, Term, all, and, any, int, is_false, not, type_of};
+use crate::logic::terms::{self, Term, all, and, any, conditional, int, is_false, not, substitute, type_of};
 
 /// The values that are tried for a variable that no argument has shown.
 const MOST_CANDIDATES: usize = 8;
 const MOST_CONSTANTS: usize = 6;
+const MOST_BRANCHES: usize = 16;
 const MOST_GUESSES: usize = 128;
 
 /// What is checked once the method has been executed.
@@ -39,6 +42,9 @@ pub struct Notes {
     pub results: Vec<(Term, MethodId)>,
     /// The conditions that have been tested since the first of those.
     pub tested: Vec<Term>,
+    /// The callees by contract that make a collective whose result is shared.
+    pub collecting: BTreeSet<MethodId>,
+    deliveries: Vec<collectives::Delivered>,
     has_guessed_constant: bool,
     /// The choices to which the method gives values.
     pub decided: Vec<Span>,
@@ -111,7 +117,11 @@ impl Executor<'_, '_> {
         let (mut pending, mut n_guesses) = (vec![(future.clone(), false)], 0);
         while let Some((guess, has_constant)) = pending.pop().filter(|_| n_guesses < MOST_GUESSES) {
             if let Some((_, variable)) = undecided_choice(&guess) {
-                for candidate in self.candidates(&variable).into_iter().chain(Self::constants(&guess, &variable)).rev()
+                for candidate in self
+                    .candidates(&variable)
+                    .into_iter()
+                    .chain(Self::constants(&guess, &variable, MOST_CONSTANTS))
+                    .rev()
                 {
                     let mut tried = guess.clone();
                     tried
@@ -128,7 +138,32 @@ impl Executor<'_, '_> {
                 n_guesses += 1;
             }
         }
-        false
+        self.number_branches(future)
+    }
+
+    /// For a `sum shared` that numbers some branches: takes the first number that leads to the branch that the code took.
+    fn number_branches(&mut self, future: &mut Future) -> bool {
+        let mut numbered = future.clone();
+        while let Some((_, variable)) = undecided_choice(&numbered) {
+            let numbers = Self::constants(&numbered, &variable, MOST_BRANCHES);
+            let Some((last, others)) = numbers.split_last() else { return false };
+            for alternative in &mut numbered.alternatives {
+                let pick = |later: Term, number: &Term| {
+                    conditional(&substitute(&alternative.pending, &variable, number), number, &later)
+                };
+                let value = others.iter().rev().fold(last.clone(), pick);
+                if has_open(&value) {
+                    return false;
+                }
+                alternative.decide(&mut self.logic, &variable, &value);
+            }
+        }
+        let is_allowed = self.proves(&any(numbered.alternatives.iter().map(Alternative::condition)));
+        if is_allowed {
+            *future = numbered;
+            self.record.shared.has_guessed_constant = true;
+        }
+        is_allowed
     }
 
     /// The variable of the same name first, then other variables, then callees' choices, then what all is made of.
@@ -158,18 +193,17 @@ impl Executor<'_, '_> {
     }
 
     /// The numbers at which the conditions on the variable change.
-    fn constants(future: &Future, variable: &Name) -> Vec<Term> {
+    fn constants(future: &Future, variable: &Name, limit: usize) -> Vec<Term> {
         let mut found = Vec::new();
         for alternative in future.alternatives.iter().filter(|_| terms::symbol_type(variable) == Some(Type::Int)) {
             alternative.pending.walk(&mut |part| {
-                for near in
-                    part.as_int().into_iter().flat_map(|own| [own, own.saturating_add(1), own.saturating_sub(1)])
-                {
+                let beside = part.children().filter_map(Term::as_int).filter(|_| has_open(part));
+                for near in beside.flat_map(|own| [own, own.saturating_add(1), own.saturating_sub(1)]) {
                     found.extend(Some(int(near)).filter(|near| !found.contains(near)));
                 }
             });
         }
-        found.truncate(MOST_CONSTANTS);
+        found.truncate(limit);
         found
     }
 

@@ -127,11 +127,14 @@ impl Executor<'_, '_> {
     }
 
     pub(in crate::execute) fn note_shared_call(&mut self, callee: MethodId, promise: &Promise, span: Span) {
-        if self.tracks_sharing() && !self.facts.shared_sites(callee).is_empty() {
-            let counts = self.counts_used_by(promise.process);
-            if !counts.is_empty() {
-                self.record.shared.calls.push(Call { callee, span, path: self.state.path.steering(0), counts });
-            }
+        let counts = if self.tracks_sharing() { self.counts_used_by(promise.process) } else { Vec::new() };
+        if counts.is_empty() {
+            return;
+        }
+        if !self.facts.shared_sites(callee).is_empty() {
+            self.record.shared.calls.push(Call { callee, span, path: self.state.path.steering(0), counts });
+        } else if self.facts.may_be_opened(callee) {
+            self.record.shared.collecting.insert(callee);
         }
     }
 
