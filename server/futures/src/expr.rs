@@ -194,6 +194,10 @@ named_enum! {
         Pick = "pick",
         /// The sum of a sequence or set of ints.
         Total = "total",
+        /// The int that a sequence of characters spells.
+        ParseInt = "parse_int",
+        /// `split_text(text, separator)`: the parts between the separators, less the empty ones at the end.
+        SplitText = "split_text",
         /// The acting rank's rank in a communicator, or -1 in `\nocomm`.
         RankIn = "rank_in",
         /// A communicator's size, or 0 for `\nocomm`.
@@ -221,7 +225,7 @@ named_enum! {
         Double = "DOUBLE",
         Object = "OBJECT",
         Packed = "PACKED",
-        /// A derived or pair type. Its layout is not tracked, so types and counts that involve it are not compared.
+        /// A derived type whose layout is not known, so types and counts that involve it are not compared.
         Derived = "DERIVED",
     }
 }

@@ -137,7 +137,10 @@ impl Evaluator<'_> {
         if is_untracked || matches!((builtin, &*args), (Builtin::Fill, [Value::Int(count), _]) if *count > longest) {
             return self.untracked_builtin(builtin, args);
         }
-        Ok(eval::builtin(builtin, args, rank.into())?)
+        match eval::builtin(builtin, args, rank.into()) {
+            Err(_) if builtin == Builtin::ParseInt => self.untracked_builtin(builtin, args),
+            result => Ok(result?),
+        }
     }
 
     /// Combines two elements as a reduction does.

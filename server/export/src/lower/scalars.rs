@@ -68,7 +68,7 @@ impl Lowering<'_> {
             ExprKind::World | ExprKind::CommSelf | ExprKind::NoComm => Sort::Comm,
             ExprKind::Seq(_)
             | ExprKind::Builtin(Fill | Range | Update | Append | Concat | Slice | Splice | Remove | Sorted | Pick, _)
-            | ExprKind::Builtin(Intersect | Without | Members | GridDims | GridCoords, _) => Sort::Sequence,
+            | ExprKind::Builtin(Intersect | Without | SplitText | Members | GridDims | GridCoords, _) => Sort::Sequence,
             ExprKind::Call(name, _) => self
                 .model
                 .definitions

@@ -6,6 +6,7 @@ mod collections;
 mod domain;
 mod grid;
 mod operators;
+mod text;
 
 use std::fmt;
 

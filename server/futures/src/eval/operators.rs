@@ -60,6 +60,8 @@ pub fn builtin(builtin: Builtin, args: &[Value], rank: i64) -> Outcome {
         (Builtin::GridDims, [nodes, dims]) => grid::dims(nodes.as_int()?, dims),
         (Builtin::GridCoords, [dims, rank]) => grid::coords(dims, rank.as_int()?),
         (Builtin::GridRank, [dims, periods, coords]) => grid::rank(dims, periods, coords),
+        (Builtin::ParseInt, [text]) => super::text::parse_int(text),
+        (Builtin::SplitText, [text, separator]) => super::text::split(text, separator),
         _ => collections::builtin(builtin, args),
     }
 }

@@ -129,9 +129,9 @@ impl<'a> Simplifier<'a> {
                     Min | Max | Abs => args.iter().find_map(of),
                     Update | Append | Concat | Remove | Intersect | Without => of(args.first()?),
                     Mod | FloorDiv | BitCount | LeadingZeros | TrailingZeros | Wrap | ToInt | Length | IndexOf
-                    | Total | RankIn | SizeOf | GridRank => Some(Sort::Int),
+                    | Total | ParseInt | RankIn | SizeOf | GridRank => Some(Sort::Int),
                     ToDouble | Pow | Sqrt | Cbrt | Log | Log10 | Ceil | Floor => Some(Sort::Double),
-                    Fill | Range | Slice | Splice | Sorted | Pick | Members | GridDims | GridCoords => {
+                    Fill | Range | Slice | Splice | Sorted | Pick | SplitText | Members | GridDims | GridCoords => {
                         Some(Sort::Sequence)
                     }
                     Contains => Some(Sort::Boolean),

@@ -26,6 +26,7 @@ fn operators_mean_what_they_do_in_java() {
             "[append({2, 1}, 1), without({1, 2}, [2]), update({1: 2}, 0, 5), sorted({3: 0, 1: 0})]",
             "[{1, 2}, {1}, {0: 5, 1: 2}, [1, 3]]",
         ),
+        ("[parse_int([45, 49, 50]), len(split_text([97, 44, 44, 98, 44], [44]))]", "[-12, 3]"),
         ("[total(ranks), index_of([4, 5], 5), get(3, 0, 9), rank_in(\\world), size_of(\\self)]", "[6, 1, 9, 1, 1]"),
         (
             "[grid_dims(12, [0, 0]), grid_dims(16, [0, 0, 0]), grid_dims(6, [0, 3]), grid_coords([2, 3], 4)]",

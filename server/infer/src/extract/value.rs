@@ -1,14 +1,18 @@
 //! What a Java expression gives: a term, and what it may refer to.
 
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
-use portent_futures::{Datatype, ExprKind, ReduceOp, Type};
+use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{JavaType, Primitive};
 
 use super::heap::ObjectId;
-use super::terms::{Term, int, seq};
+use super::terms::{Term, builtin, fill, int, opaque, seq};
 use crate::skeleton::NULL_NUMBER;
+
+/// Of a longer literal, only the length is tracked.
+const LONGEST_TEXT: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(super) struct Value {
@@ -60,7 +64,15 @@ impl Value {
     }
 
     pub fn text(text: &str) -> Value {
-        Value::with(seq(text.encode_utf16().map(|unit| int(unit.into()))), Target::Text)
+        let length = text.encode_utf16().count();
+        if length <= LONGEST_TEXT {
+            return Value::with(seq(text.encode_utf16().map(|unit| int(unit.into()))), Target::Text);
+        }
+        // The hash makes equal texts the same untracked value.
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(text);
+        let (room, characters) =
+            (fill(&int(length as i64), &int(0)), opaque("a long string", [int((hash >> 1) as i64)]));
+        Value::with(builtin(Builtin::Splice, &[&room, &int(0), &characters]), Target::Text)
     }
 
     pub fn may_be_text(&self) -> bool {

@@ -28,6 +28,16 @@ fn tests_in_a_row_do_not_multiply() {
 }
 
 #[test]
+fn only_the_length_of_a_long_literal_is_kept() {
+    let sent = |length, tag| {
+        printed("", &format!("String s = \"{}\"; world.Send(out, 0, 1, MPI.INT, 0, s.{tag});", "a".repeat(length)))
+    };
+    assert!(sent(5000, "length()").contains("send(0, 5000"));
+    assert!(sent(5000, "charAt(3)").contains("a long string"));
+    assert!(sent(50, "charAt(3)").contains("send(0, 97"));
+}
+
+#[test]
 fn expressions_do_not_double() {
     assert_linear(|_| "x = x * x % 7;".to_owned());
 }

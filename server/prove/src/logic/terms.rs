@@ -77,6 +77,7 @@ pub fn type_of(term: &Term) -> Type {
                 Get => element_of(&args[0]),
                 Fill => sequence_of(type_of(&args[1])),
                 Sorted => Type::Any,
+                SplitText => sequence_of(sequence_of(Type::Int)),
                 Range | Members | GridDims | GridCoords => sequence_of(Type::Int),
                 ToDouble | Pow | Sqrt | Cbrt | Log | Log10 | Ceil | Floor => Type::Double,
                 Contains => Type::Boolean,

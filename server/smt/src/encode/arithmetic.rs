@@ -254,6 +254,7 @@ impl Encoder<'_> {
             Contains => Type::Boolean,
             Fill | Range | Update | Append | Concat | Slice | Splice | Remove | Sorted | Intersect | Without | Pick
             | Members | GridDims | GridCoords => Type::Seq(Type::Int.into()),
+            SplitText => Type::seq(Type::seq(Type::Int)),
             _ => Type::Int,
         };
         let on = if on_doubles { "-doubles" } else { "" };

@@ -6,6 +6,7 @@ mod bit_sets;
 mod buffers;
 mod cells;
 mod collectors;
+mod composition;
 mod containers;
 mod equality;
 mod escapes;
@@ -105,6 +106,7 @@ impl<'a> Extractor<'a> {
             kind => Some(kind.clone()),
         });
         match cases.len() {
+            0 if composition::is_builder(receiver_type) => self.builder_method(receiver, call),
             0 if is_string(receiver_type) => self.string_method(receiver, call),
             0 if receiver_type.unboxed().is_some() => self.number_method(receiver, receiver_type, call),
             0 if call.class == "Comparator" => self.comparator_factory(call),
@@ -196,6 +198,7 @@ impl<'a> Extractor<'a> {
         match container_kind(call.result) {
             Some(kind) if call.class == "BitSet" => Some(self.empty_collection(kind)),
             Some(kind) => Some(self.new_collection(kind, call)),
+            None if composition::is_builder(call.result) => self.new_builder(call),
             None if is_string(call.result) => self.string_factory(call),
             None if call.result.unboxed().is_some() => {
                 self.number_function(&Invocation { name: "valueOf", receiver: None, args: call.args.clone(), ..*call })

@@ -9,7 +9,7 @@ use crate::extract::Extractor;
 use crate::extract::terms::{
     Term, add, binary, builtin, conditional, equal, int, less, modulo, multiply, opaque, subtract,
 };
-use crate::extract::value::{Value, is_string, term_type};
+use crate::extract::value::{Target, Value, is_string, term_type};
 
 const DOUBLE: JavaType = JavaType::Primitive(Primitive::Double);
 
@@ -31,6 +31,9 @@ impl Extractor<'_> {
                 && literal(&text.term).is_some_and(|text| text.parse::<i64>().is_err())
             {
                 self.throw_if(&Term::bool(true), "NumberFormatException");
+            }
+            if call.name == "decode" && literal(&text.term).is_none() && text.targets.contains(&Target::Text) {
+                return None;
             }
             return Some(Value::plain(self.read_text(text, ty.clone(), |characters| parse(characters, &ty))));
         }
@@ -134,7 +137,10 @@ fn parse(characters: &Term, ty: &Type) -> Term {
         (_, ExprKind::Opaque(name, args), Type::Int) if &**name == "toString" => args.first().cloned(),
         _ => None,
     };
-    parsed.unwrap_or_else(|| opaque(if *ty == Type::Int { "parseInt" } else { "parse" }, [characters.clone()]))
+    parsed.unwrap_or_else(|| match ty {
+        Type::Int if literal(characters).is_none() => builtin(Builtin::ParseInt, &[characters]),
+        _ => opaque("parse", [characters.clone()]),
+    })
 }
 
 fn constant(class: &str, name: &str) -> Option<Term> {

@@ -4,8 +4,9 @@ use portent_futures::{Builtin, ExprKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
 
 use super::Invocation;
+use super::composition::is_builder;
 use crate::extract::Extractor;
-use crate::extract::heap::Kind;
+use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{
     Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
     select, seq, slice, subtract,
@@ -25,6 +26,7 @@ impl Extractor<'_> {
         let word = |word: &str| Value::text(word).term;
         let spelling = match (value.term.as_int(), ty.unboxed()) {
             _ if is_string(ty) => self.contents(value),
+            _ if is_builder(ty) && !value.may_be_null() => self.get(value, Member::Image).term,
             (_, Some(Primitive::Char)) => seq([value.term.clone()]),
             (Some(number), Some(_)) => word(&number.to_string()),
             (_, Some(Primitive::Boolean)) if !self.is_printing => {
@@ -56,8 +58,11 @@ impl Extractor<'_> {
     }
 
     pub(super) fn string_factory(&mut self, call: &Invocation) -> Option<Value> {
-        if !matches!(call.name, "<init>" | "valueOf" | "copyValueOf") {
-            return None;
+        match call.name {
+            "format" => return self.formatted(call.args.first()?, call, 1),
+            "join" => return self.joined(call),
+            "<init>" | "valueOf" | "copyValueOf" => {}
+            _ => return None,
         }
         let is_array = matches!(call.arg_type(0), JavaType::Array(_));
         Some(text(match &call.args[..] {
@@ -76,11 +81,12 @@ impl Extractor<'_> {
             self.copy_elements((&characters, &start.term), (array, &offset.term), &subtract(&end.term, &start.term));
             return Some(Value::nothing());
         }
-        if call.name == "getBytes"
-            && self.is_ascii(call.external.receiver.as_ref()?, DEPTH)
-            && call.external.args.iter().flatten().all(is_narrow_charset)
-        {
-            return Some(self.array_of_characters(Primitive::Byte, &own));
+        if call.name == "formatted" {
+            return self.formatted(receiver, call, 0);
+        }
+        if call.name == "getBytes" && call.external.args.iter().flatten().all(is_narrow_charset) {
+            let is_ascii = self.is_ascii(call.external.receiver.as_ref()?, DEPTH);
+            return Some(self.array_of_characters(Primitive::Byte, &if is_ascii { own } else { encoded(&own) }));
         }
         if call.args.iter().any(|arg| !arg.objects().is_empty()) && call.name != "equals" {
             return None;
@@ -109,6 +115,10 @@ impl Extractor<'_> {
             ("indexOf", [character]) if call.arg_type(0).unboxed().is_some() => {
                 Value::plain(builtin(Builtin::IndexOf, &[&own, character]))
             }
+            ("split", [pattern]) if let Some(separator) = literal(pattern).as_deref().and_then(plain_pattern) => {
+                let parts = self.keep(&builtin(Builtin::SplitText, &[&own, &Value::text(separator).term]));
+                self.new_container(Kind::Array(JavaType::named("String")), &length(&parts), text(parts))
+            }
             ("trim", []) => text(trimmed(&own)),
             (name, _) => {
                 let result = opaque(name, std::iter::once(own).chain(args));
@@ -127,6 +137,11 @@ impl Extractor<'_> {
             }
             Java::Binary(_, left, right) | Java::Conditional(_, left, right) => {
                 self.is_ascii(left, depth) && self.is_ascii(right, depth)
+            }
+            Java::External(call)
+                if &*call.class == "String" && matches!(&*call.member, "format" | "join" | "valueOf") =>
+            {
+                call.args.iter().flatten().all(|arg| self.is_ascii(arg, depth))
             }
             Java::Local(local) if depth > 0 => {
                 let (mut is_declared, mut all_are) = (false, true);
@@ -178,6 +193,20 @@ fn trimmed(characters: &Term) -> Term {
     conditional(&comes_first, &word, &opaque("trim", [characters.clone()]))
 }
 
+/// The bytes of a text that may turn out to be ASCII.
+fn encoded(characters: &Term) -> Term {
+    let wide = builtin(Builtin::Without, &[characters, &builtin(Builtin::Range, &[&int(0), &int(127)])]);
+    conditional(&equal(&length(&wide), &int(0)), characters, &opaque("getBytes", [characters.clone()]))
+}
+
+/// The one string that a regular expression matches, if it is that simple.
+fn plain_pattern(pattern: &str) -> Option<&str> {
+    match pattern.strip_prefix('\\') {
+        Some(escaped) => matches!(escaped.as_bytes(), [sign] if sign.is_ascii_punctuation()).then_some(escaped),
+        None => (!pattern.is_empty() && !pattern.contains(|sign| r".$|()[{^?*+\".contains(sign))).then_some(pattern),
+    }
+}
+
 fn is_narrow_charset(charset: &java::Expr) -> bool {
     let name = match &charset.kind {
         Java::String(name) => name,
@@ -187,7 +216,7 @@ fn is_narrow_charset(charset: &java::Expr) -> bool {
     name.ends_with("ASCII") || name.ends_with('8') || name.starts_with("ISO")
 }
 
-fn text(characters: Term) -> Value {
+pub(super) fn text(characters: Term) -> Value {
     Value::with(characters, Target::Text)
 }
 
