@@ -147,6 +147,9 @@ impl<'r> Recorder<'r> {
         let (guess, origin) =
             (wording::guess(machine.program, site, next), wording::origin(machine.program, machine.data.asked.take()));
         let message = match &guess {
+            Some((_, true)) if let Some(event) = origin.strip_prefix("whether ") => {
+                format!("the run assumes at rank {rank} that {event}")
+            }
             Some((condition, truth)) => {
                 format!("the run assumes that {condition} is {truth} at rank {rank}; that depends on {origin}")
             }

@@ -47,6 +47,12 @@ fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> Strin
 pub fn local_step(program: &Program, site: Pc) -> String {
     let term = &program.sources.terms[site as usize].0;
     match &*term.kind {
+        ProcessKind::Condition { condition, .. }
+            if let ExprKind::Opaque(name, _) = &*condition.kind
+                && let Some(event) = name.strip_prefix("whether ") =>
+        {
+            format!("({event})")
+        }
         ProcessKind::Condition { condition, .. } => {
             format!("({})", short(condition).as_deref().unwrap_or("this condition"))
         }
@@ -77,7 +83,7 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
             Op::Act(act) => format!("the data from `{}`", act.kind.name()),
             _ => "some data".to_owned(),
         },
-        Some(Origin::Opaque(name)) if name.contains('`') => name.to_string(),
+        Some(Origin::Opaque(name)) if name.contains('`') || name.starts_with("whether ") => name.to_string(),
         Some(Origin::Opaque(name)) => format!("`{name}`"),
         Some(Origin::Input(input)) => format!("the input `{}`", program.text.inputs[input as usize].name),
         Some(Origin::Counter | Origin::Unpredicted) | None => "some data".to_owned(),
