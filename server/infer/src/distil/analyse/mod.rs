@@ -6,13 +6,13 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Budget, Builtin, Expr, ExprKind, Interrupt};
+use portent_futures::{ActionKind, Arg, Budget, Builtin, Expr, ExprKind, Interrupt, Slot};
 
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
 pub(super) use self::matching::{Class, post_of};
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
-use super::graph::{Graph, Node, Origin, Symbol, walk};
+use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
 
 /// A communicating loop with more rounds is checked by its shape, which a use of its counter would prevent.
 const MOST_COUNTED_ROUNDS: f64 = 2_000.0;
@@ -143,9 +143,18 @@ impl Analysis {
             }
         });
         if graph.sites.iter().any(|site| site.is_in_loop && matching::lets_network_choose(site)) {
-            let in_loops = graph.sites.iter().filter(|site| site.is_in_loop);
-            let messages = in_loops.filter(|site| !matches!(site.action.kind, ActionKind::Collective(..)));
-            found.extend(messages.filter_map(|site| site.receives).map(|(_, symbol)| symbol));
+            let in_loops = || graph.sites.iter().enumerate().filter(|(_, site)| site.is_in_loop);
+            // Two wildcards may pair one rank's length with another's data. That is cheap to see if each is sent once.
+            let may_mix_up =
+                in_loops().filter(|(_, site)| site.action.arg(Slot::Source) == Some(&Arg::Any)).count() > 1;
+            let is_sent_once = |id| {
+                let senders = self.matching.senders(self.matching.class_of(SiteId(id)));
+                senders.iter().all(|&sender| !graph[sender].is_in_loop)
+            };
+            let messages = in_loops().filter(|(_, site)| !matches!(site.action.kind, ActionKind::Collective(..)));
+            let received =
+                messages.filter_map(|(id, site)| site.receives.filter(|_| !(may_mix_up && is_sent_once(id))));
+            found.extend(received.map(|(_, symbol)| symbol));
         }
         found
     }
