@@ -70,7 +70,7 @@ fn reachable(program: &Program, mut waiting: Vec<MethodId>) -> HashSet<MethodId>
 fn first_communication(program: &Program, method: MethodId) -> Option<Span> {
     let communicates = |op| match op {
         MpiOp::Action(kind) => !matches!(kind, ActionKind::Finalize | ActionKind::Abort),
-        op => op == MpiOp::Unmodelled,
+        op => matches!(op, MpiOp::Unmodelled | MpiOp::GraphCreate | MpiOp::SplitByNode),
     };
     let mut first = None;
     Part::Stmt(&program.body(method)?.block).for_each_expr(|expr| {

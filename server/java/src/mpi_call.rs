@@ -65,14 +65,25 @@ pub enum MpiOp {
     NewBuffer,
     /// `MPI.slice(buffer, offset)`
     Slice,
-    /// Makes a derived datatype.
+    /// Makes a derived datatype, whose kind the roles of the arguments tell.
     NewDatatype,
+    CommitDatatype,
+    FreeDatatype,
+    /// Open MPI's. MPJ Express frees nothing, and packs into a buffer of its own.
+    FreeCommunicator,
+    Pack,
+    Unpack,
+    PackSize,
+    /// `splitType`
+    SplitByNode,
+    GraphCreate,
+    GraphNeighbours,
     /// `new Op(...)`
     NewOperation,
-    /// Does not communicate, and its result is not tracked: `Wtime`, `Commit`, `Free` of a communicator.
+    /// Does not communicate, and its result is not tracked: `Wtime`, `Compare`.
     /// It may write its `RecvBuffer`.
     Local,
-    /// May communicate, and is not modelled: one-sided calls, MPI-IO, spawning, intercommunicators, graphs.
+    /// May communicate, and is not modelled: one-sided calls, MPI-IO, spawning, intercommunicators.
     Unmodelled,
 }
 
@@ -121,7 +132,11 @@ pub enum Role {
     Periods,
     Coords,
     Direction,
+    /// Also a position in packed data.
     Displacement,
+    BlockLength,
+    /// In items; a stride in bytes is `Other`.
+    Stride,
     /// Evaluated, and of no further interest.
     Other,
 }
@@ -155,9 +170,18 @@ pub enum MpiConstant {
     RequestNull,
     GroupEmpty,
     Datatype(Datatype),
+    /// `INT2` and its kin.
+    Pair(Datatype),
     Operation(ReduceOp),
     /// Any other field of `MPI`.
     Other,
+}
+
+impl MpiOp {
+    /// Whether it is a collective call that makes a communicator, though it is no action itself.
+    pub fn makes_topology(self) -> bool {
+        matches!(self, MpiOp::CartCreate | MpiOp::CartSub | MpiOp::GraphCreate | MpiOp::SplitByNode)
+    }
 }
 
 impl MpiCall {

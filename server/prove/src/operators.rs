@@ -104,6 +104,7 @@ pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
         MpiConstant::BsendOverhead => int(if library == Library::OpenMpi { 128 } else { 0 }),
         MpiConstant::RequestNull => int(0),
         MpiConstant::Datatype(datatype) => ExprKind::Datatype(datatype).into(),
+        MpiConstant::Pair(_) => ExprKind::Datatype(portent_futures::Datatype::Derived).into(),
         MpiConstant::Operation(operation) => ExprKind::Operation(operation).into(),
         _ => return None,
     })

@@ -170,6 +170,7 @@ fn literal(value: &Expr) -> Option<futures::ExprKind> {
         ExprKind::MpiConstant(MpiConstant::CommNull) => futures::ExprKind::NoComm,
         ExprKind::MpiConstant(MpiConstant::RequestNull) => futures::ExprKind::NoRequest,
         ExprKind::MpiConstant(MpiConstant::Datatype(datatype)) => futures::ExprKind::Datatype(datatype),
+        ExprKind::MpiConstant(MpiConstant::Pair(_)) => futures::ExprKind::Datatype(futures::Datatype::Derived),
         ExprKind::MpiConstant(MpiConstant::Operation(operation)) => futures::ExprKind::Operation(operation),
         _ => return None,
     })

@@ -163,7 +163,8 @@ fn communicators(table: &mut Table) {
     table.add("Split/split", Action(ActionKind::Split), &[Color, Key], "mpi.Intracomm");
     table.add("Create/create", Action(ActionKind::Create), &[Group], "mpi.Intracomm");
     table.add("Group/getGroup", MpiOp::Group, &[], "mpi.Group");
-    table.add("Free/free", Local, &[], "void");
+    table.add("Free/", Local, &[], "void");
+    table.add("/free", MpiOp::FreeCommunicator, &[], "void");
     table.add("Test_inter/isInter", Local, &[], "boolean");
     table.add("Topo_test/getTopology ", Local, &[], "int");
     table.add("/getName", Local, &[], "String");
@@ -173,8 +174,10 @@ fn communicators(table: &mut Table) {
     table.add("Attr_put/setAttr", Local, &[Other, Other], "void");
     table.add("Create_intercomm/createIntercomm", Unmodelled, &[Other; 4], "mpi.Intercomm");
     table.add("Merge/merge", Unmodelled, &[Other], "mpi.Intracomm");
-    table.add("Create_graph/createGraph", Unmodelled, &[Other; 3], "mpi.Graphcomm");
-    table.add("/splitType", Unmodelled, &[Other; 3], "mpi.Intracomm");
+    table.add("Create_graph/", MpiOp::GraphCreate, &[Counts, Ranks, Other], "mpi.Graphcomm");
+    table.add("/createGraph", MpiOp::GraphCreate, &[Counts, Ranks, Other], "mpi.GraphComm");
+    table.add("Neighbours/getNeighbors", MpiOp::GraphNeighbours, &[Rank], "int[]");
+    table.add("/splitType", MpiOp::SplitByNode, &[Color, Key, Other], "mpi.Intracomm");
     table.add("/createGroup", Unmodelled, &[Other; 2], "mpi.Intracomm");
     table.add("/allToAllw", Unmodelled, &[Other; 8], "void");
     table.add("/iAllToAllw", Unmodelled, &[Other; 8], "mpi.Request");
@@ -229,21 +232,31 @@ fn groups(table: &mut Table) {
 
 fn data(table: &mut Table) {
     table.statics("Datatype");
-    table.add("Contiguous/createContiguous", MpiOp::NewDatatype, &[Other; 2], "mpi.Datatype");
-    table.add("Vector/createVector Hvector/createHVector", MpiOp::NewDatatype, &[Other; 4], "mpi.Datatype");
-    let listed = "Indexed/createIndexed Hindexed/createHIndexed Struct/createStruct /createResized";
-    table.add(listed, MpiOp::NewDatatype, &[Other; 3], "mpi.Datatype");
+    let makers: [(_, &[Role]); 7] = [
+        ("Contiguous/createContiguous", &[Count, Type]),
+        ("Vector/createVector", &[Count, BlockLength, Stride, Type]),
+        ("Hvector/createHVector", &[Count, BlockLength, Other, Type]),
+        ("Indexed/createIndexed", &[Counts, Displacements, Type]),
+        ("Hindexed/createHIndexed", &[Counts, Other, Type]),
+        ("Struct/createStruct", &[Other; 3]),
+        ("/createResized", &[Type, Other, Other]),
+    ];
+    for (names, parameters) in makers {
+        table.add(names, MpiOp::NewDatatype, parameters, "mpi.Datatype");
+    }
     table.members("Datatype");
     table.add("/dup", MpiOp::NewDatatype, &[], "mpi.Datatype");
-    table.add("Commit/commit free", Local, &[], "void");
+    table.add("Commit/commit", MpiOp::CommitDatatype, &[], "void");
+    table.add("free", MpiOp::FreeDatatype, &[], "void");
     table.add("Size/getSize Extent/getExtent Lb/getLb Ub/", Local, &[], "int");
     table.statics("Op").add("<init>", MpiOp::NewOperation, &[Other, Other], "mpi.Op");
     table.members("Comm");
     table.add("Pack/", Local, &[Other, Other, Other, Other, RecvBuffer, Other], "int");
-    table.add("/pack", Local, &[Other, Other, Other, RecvBuffer, Other], "int");
+    table.add("/pack", MpiOp::Pack, &[SendBuffer, Count, Type, RecvBuffer, Displacement], "int");
     table.add("Unpack/", Local, &[Other, Other, RecvBuffer, Other, Other, Other], "int");
-    table.add("/unpack", Local, &[Other, Other, RecvBuffer, Other, Other], "int");
-    table.add("Pack_size/packSize", Local, &[Other, Other], "int");
+    table.add("/unpack", MpiOp::Unpack, &[SendBuffer, Displacement, RecvBuffer, Count, Type], "int");
+    table.add("Pack_size/", Local, &[Other, Other], "int");
+    table.add("/packSize", MpiOp::PackSize, &[Count, Type], "int");
 }
 
 #[derive(Default)]

@@ -4,8 +4,7 @@ use portent_futures::{Datatype, ReduceOp};
 
 use crate::{JavaType, MpiConstant};
 
-const DERIVED_TYPES: &str =
-    "SHORT2 INT2 LONG2 FLOAT2 DOUBLE2 SHORT_INT LONG_INT FLOAT_INT DOUBLE_INT FLOAT_COMPLEX DOUBLE_COMPLEX LB UB";
+const DERIVED_TYPES: &str = "SHORT_INT LONG_INT FLOAT_INT DOUBLE_INT FLOAT_COMPLEX DOUBLE_COMPLEX LB UB";
 
 const OTHER_NUMBERS: &str = "ROOT IDENT CONGRUENT SIMILAR UNEQUAL GRAPH CART TAG_UB HOST IO THREAD_SINGLE \
     THREAD_FUNNELED THREAD_SERIALIZED THREAD_MULTIPLE SEND_OVERHEAD RECV_OVERHEAD NUM_OF_PROCESSORS";
@@ -32,6 +31,9 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("EMPTY_STATUS", ..) => object(MpiConstant::Other, "Status"),
         ("NULL" | "DATATYPE_NULL", ..) => object(MpiConstant::Other, "Datatype"),
         ("REPLACE" | "NO_OP", ..) => object(MpiConstant::Other, "Op"),
+        ("SHORT2" | "INT2" | "LONG2" | "FLOAT2" | "DOUBLE2", ..) => {
+            object(MpiConstant::Pair(Datatype::from_name(name.trim_end_matches('2'))?), "Datatype")
+        }
         _ if is_among(DERIVED_TYPES) => object(MpiConstant::Datatype(Datatype::Derived), "Datatype"),
         _ if is_among(OTHER_NUMBERS) => number(MpiConstant::Other),
         _ => None,

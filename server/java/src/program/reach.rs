@@ -181,15 +181,8 @@ impl Program {
             ExprKind::Unsupported(_) => summary.facts |= COMMUNICATES | UNREADABLE,
             ExprKind::MpiConstant(_) => summary.facts |= USES_MPI,
             ExprKind::Mpi(call) => {
-                let acts = matches!(
-                    call.op,
-                    MpiOp::Action(_)
-                        | MpiOp::Init
-                        | MpiOp::Unmodelled
-                        | MpiOp::CartCreate
-                        | MpiOp::CartSub
-                        | MpiOp::ObjectWait
-                );
+                let acts = call.op.makes_topology()
+                    || matches!(call.op, MpiOp::Action(_) | MpiOp::Init | MpiOp::Unmodelled | MpiOp::ObjectWait);
                 summary.facts |= USES_MPI | if acts { COMMUNICATES } else { 0 };
                 summary.facts |= match call.library {
                     Some(Library::Mpj) => SPELLS_MPJ,

@@ -18,7 +18,7 @@ fn mpj_arguments_get_their_roles() {
         expect![[r#"
             int[] a = int[]{n};
             mpi.Status s = Action(SendRecv)(Receiver: world, SendBuffer: a, SendOffset: 0, SendCount: 1, SendType: Datatype(Int), Dest: 2, SendTag: 3, RecvBuffer: o, RecvOffset: 4, RecvCount: 5, RecvType: Datatype(Object), Source: AnySource, RecvTag: 6);
-            Action(Collective(Reduce, Blocking))(Receiver: world, SendBuffer: a, SendOffset: 0, RecvBuffer: o, RecvOffset: 1, Count: 2, Type: Datatype(Derived), Op: Operation(MaxLoc), Root: StatusSource(Receiver: s));
+            Action(Collective(Reduce, Blocking))(Receiver: world, SendBuffer: a, SendOffset: 0, RecvBuffer: o, RecvOffset: 1, Count: 2, Type: Pair(Int), Op: Operation(MaxLoc), Root: StatusSource(Receiver: s));
             s.<Status::tag> = 1;
             mpi.Cartcomm grid = CartCreate(Receiver: world, Dims: a, Periods: null, Other: false);
             Rank(Receiver: grid);
@@ -45,7 +45,7 @@ fn open_mpi_overloads_differ_by_arity() {
             Action(Wait(One))(Receiver: Action(Collective(Allreduce, Immediate))(Receiver: world, SendBuffer: Slice(Buffer: b, Offset: 2), RecvBuffer: o, Count: 1, Type: Datatype(Int), Op: Operation(Sum)));
             Action(Collective(Gatherv, Blocking))(Receiver: world, SendBuffer: b, SendCount: 1, SendType: Datatype(Int), Root: 0);
             Action(Collective(Gatherv, Blocking))(Receiver: world, Buffer: b, Counts: null, Displacements: null, Type: Datatype(Int), Root: 0);
-            Local(Receiver: Action(Dup)(Receiver: world));
+            FreeCommunicator(Receiver: Action(Dup)(Receiver: world));
             Unmodelled(Receiver: Unmodelled(Other: b, Other: 1, Other: 1, Other: null, Other: world), Other: 0);
             Unmodelled(Receiver: world, Other: b);
             Local(Receiver: Local(), Other: "a", Other: "b");
@@ -126,7 +126,7 @@ fn a_wrong_call_is_told_from_one_that_is_not_modelled() {
         ("world.ISend(b, 0, 1, MPI.INT, 1, 0)", "did you mean `Isend`?"),
         ("world.Barier()", "did you mean `Barrier`?"),
         ("MPI.MPI_Finalize()", "did you mean `Finalize`?"),
-        ("world.Create_graph(b, b, false)", "`Create_graph` is not modelled"),
+        ("world.Create_intercomm(world, 0, 1, 0)", "`Create_intercomm` is not modelled"),
         ("world.spawn(b)", "`spawn` is not modelled"),
     ] {
         let program = crate::program(&format!("void run(Intracomm world, int[] b) {{ {call}; }}"));

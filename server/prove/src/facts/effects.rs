@@ -254,6 +254,6 @@ impl<'p> Facts<'p> {
 pub(super) fn is_communication(op: MpiOp) -> bool {
     match op {
         MpiOp::Action(kind) => kind != ActionKind::Abort,
-        _ => matches!(op, MpiOp::Init | MpiOp::CartCreate | MpiOp::CartSub | MpiOp::Unmodelled),
+        _ => op.makes_topology() || matches!(op, MpiOp::Init | MpiOp::Unmodelled),
     }
 }

@@ -3,6 +3,7 @@
 use portent_futures::{ActionKind, Builtin, Code, Datatype, ExprKind, Library, Slot, Span, Type};
 use portent_java::{JavaType, Primitive, Role};
 
+use super::datatypes::{Layout, is_derived};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
@@ -26,6 +27,7 @@ pub(super) struct Region {
     pub array: Value,
     pub offset: Term,
     pub datatype: Term,
+    layout: Option<Layout>,
     ty: JavaType,
     span: Span,
 }
@@ -37,11 +39,19 @@ impl Region {
     }
 
     pub fn of(array: Value, offset: Term, datatype: Term) -> Region {
-        Region { array, offset, datatype, ty: JavaType::Unknown, span: Span::NONE }
+        Region { array, offset, datatype, layout: None, ty: JavaType::Unknown, span: Span::NONE }
+    }
+
+    /// The datatype and the count that `count` items come to, which is what the two ends must agree on.
+    pub fn signature(&self, count: &Term) -> (Term, Term) {
+        match &self.layout {
+            Some(layout) => (layout.base.clone(), terms::multiply(count, &layout.size)),
+            None => (self.datatype.clone(), count.clone()),
+        }
     }
 
     fn is_derived(&self) -> Term {
-        equal(&self.datatype, &datatype(Datatype::Derived))
+        is_derived(&self.datatype)
     }
 }
 
@@ -54,7 +64,8 @@ impl Extractor<'_> {
         };
         let buffer = call.find(&[buffer, Role::Buffer])?;
         let mut offset = call.find(&[offset, Role::Offset]).map_or(int(0), |arg| arg.value.term.clone());
-        let datatype = call.find(&[ty, Role::Type, Role::SendType, Role::RecvType])?.value.term.clone();
+        let item = &call.find(&[ty, Role::Type, Role::SendType, Role::RecvType])?.value;
+        let (datatype, layout) = (item.term.clone(), self.layout_of(item));
         let mut array = buffer.value.clone();
         if !self.candidates(&array, |object| object.kind == VIEW).is_empty() {
             array.targets.retain(|target| matches!(target, Target::Object(id) if self.object(*id).kind == VIEW));
@@ -68,6 +79,7 @@ impl Extractor<'_> {
             array: self.keep_value(array),
             offset: self.keep(&offset),
             datatype,
+            layout,
             ty: buffer.ty.clone(),
             span: buffer.span,
         })
@@ -97,6 +109,7 @@ impl Extractor<'_> {
             self.fail_if(and(&equal(&region.array.term, &int(0)), &is_used), Code::InvalidArgument, message, &[count]);
         }
         self.check_datatype(name, &buffer, region);
+        region.layout.iter().for_each(|layout| self.check_committed(call, layout));
         if self.library == Library::OpenMpi && term_type(call.result) == Type::Request {
             self.check_direct(name, &buffer, region);
         }
@@ -110,6 +123,12 @@ impl Extractor<'_> {
         sized.targets.retain(|target| matches!(target, Target::Object(id) if self.is_typed_buffer(*id)));
         if !sized.targets.is_empty() {
             let length = self.length_of(&sized);
+            let count = &match (&region.layout, self.buffer_element(region)) {
+                (Some(layout), Some(element)) => {
+                    conditional(&equal(&layout.base, &datatype(datatype_of(&element))), &layout.reach(count), count)
+                }
+                _ => count.clone(),
+            };
             let is_array = any(self.candidates(&sized, |_| true).into_iter().map(|(test, _)| test));
             let is_array = if sized.targets == region.array.targets { Term::bool(true) } else { is_array };
             let message = format!(
@@ -294,7 +313,8 @@ impl Extractor<'_> {
     /// Says which memory a request uses.
     pub(super) fn name_buffer(&mut self, draft: &mut Draft, region: &Region) {
         let arrays: Vec<_> = region.array.objects().into_iter().filter(|&id| self.is_typed_buffer(id)).collect();
-        if arrays.is_empty() || region.is_derived().as_bool() == Some(true) {
+        let has_gaps = region.layout.as_ref().map_or(region.is_derived().as_bool() == Some(true), |own| !own.is_dense);
+        if arrays.is_empty() || has_gaps {
             return;
         }
         arrays.into_iter().for_each(|id| self.learn(id, |object| &mut object.is_in_flight));

@@ -78,6 +78,7 @@ impl Extractor<'_> {
         let position =
             Position { is_root: equal(&rank, &call.term(Role::Root)), rank, size: builtin(Builtin::SizeOf, &[&comm]) };
         let (sent, received) = self.sides(collective, call, &position);
+        self.check_operation(call);
         self.describe_sides(&mut draft, call, [&sent, &received]);
         self.check_sides(collective, call, &position, [&sent, &received]);
         draft.0.sends = sent.as_ref().and_then(|side| self.gathered_data(side, &position));
@@ -185,11 +186,12 @@ impl Extractor<'_> {
             || matches!(draft.0.action.kind, ActionKind::Collective(Collective::Bcast, _));
         for (side, (ty, count, counts)) in sides.into_iter().zip(slots).take(if has_one_count { 1 } else { 2 }) {
             let Some(side) = side else { continue };
-            draft.give(ty, side.region.datatype.clone());
-            draft.give(
-                if matches!(side.shape, Shape::Block | Shape::BlockPerRank) { count } else { counts },
-                side.count.clone(),
-            );
+            let (slot, (element, amount)) = match side.shape {
+                Shape::Block | Shape::BlockPerRank => (count, side.region.signature(&side.count)),
+                _ => (counts, (side.region.datatype.clone(), side.count.clone())),
+            };
+            draft.give(ty, element);
+            draft.give(slot, amount);
         }
     }
 

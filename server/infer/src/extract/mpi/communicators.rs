@@ -31,7 +31,26 @@ impl Extractor<'_> {
     pub(super) fn make_communicator(&mut self, mut draft: Draft) -> Term {
         let comm = self.bind_slot(&mut draft, Slot::Result, "comm", Type::Comm);
         self.perform(draft);
+        // The new communicator may get the name of one that was freed.
+        self.note_freed(ExprKind::NoComm.into());
         comm
+    }
+
+    /// Three placements stand for all: one node, two ranks on each, and a node for each rank.
+    pub(super) fn split_by_node(&mut self, call: &Call) -> Value {
+        let (rank, undefined) = (ExprKind::Rank.into(), int(self.library.undefined()));
+        let placements = vec![
+            (terms::opaque("whether all ranks share a node", []), int(0)),
+            (terms::opaque("whether each node has two ranks", []), terms::divide(&rank, &int(2))),
+            (Term::bool(true), rank),
+        ];
+        let stays_out = call.term(Role::Color) == undefined;
+        self.cases(Type::Comm, placements, |this, node| {
+            let mut draft = Draft::on(ActionKind::Split, call);
+            draft.give(Slot::Color, if stays_out { undefined.clone() } else { node });
+            draft.give(Slot::Key, call.term(Role::Key));
+            Value::plain(this.make_communicator(draft))
+        })
     }
 
     /// The queries of communicators, and everything about groups.
@@ -45,7 +64,7 @@ impl Extractor<'_> {
             MpiOp::Rank => builtin(Builtin::RankIn, &[&own]),
             MpiOp::Size => builtin(Builtin::SizeOf, &[&own]),
             MpiOp::IsNull => match call.find(&[Role::Receiver]).map(|arg| term_type(arg.ty)) {
-                Some(Type::Comm) => equal(&own, &ExprKind::NoComm.into()),
+                Some(Type::Comm) => terms::or(&equal(&own, &ExprKind::NoComm.into()), &self.is_freed(&own)),
                 Some(Type::Request) => {
                     terms::or(&equal(&own, &ExprKind::NoRequest.into()), &self.untracked(Type::Boolean, None))
                 }

@@ -1,4 +1,4 @@
-//! Cartesian grids: a communicator with dimensions and periods, and arithmetic on those.
+//! Topologies: a communicator with dimensions and periods, or with edges, and arithmetic on those.
 
 use portent_futures::{ActionKind, Builtin, Code, Library, Slot, Type};
 use portent_java::{JavaType, MpiOp, Primitive, Role};
@@ -15,6 +15,8 @@ const COMM: Member = Member::Other("comm");
 const DIMS: Member = Member::Numbers("dims");
 const PERIODS: Member = Member::Numbers("periods");
 const COORDS: Member = Member::Numbers("coords");
+const EDGE_ENDS: Member = Member::Numbers("index");
+const EDGES: Member = Member::Numbers("edges");
 const SOURCE: Member = Member::Number("source");
 const DEST: Member = Member::Number("dest");
 
@@ -32,13 +34,21 @@ impl Extractor<'_> {
             |grid: &Grid| builtin(Builtin::GridCoords, &[&grid.dims, &builtin(Builtin::RankIn, &[&receiver.term])]);
         Some(match op {
             MpiOp::CartCreate => self.create_grid(call),
+            MpiOp::GraphCreate => self.create_graph(call),
+            MpiOp::GraphNeighbours => self.graph_neighbours(&receiver, &call.term(Role::Rank)),
             MpiOp::CartDims => {
                 self.fill_dims(call);
                 Value::nothing()
             }
             MpiOp::CartRank => {
                 let (grid, coords) = (self.grid(&receiver), self.numbers(call, Role::Coords));
-                Value::plain(builtin(Builtin::GridRank, &[&grid.dims, &grid.periods, &coords]))
+                let rank = builtin(Builtin::GridRank, &[&grid.dims, &grid.periods, &coords]);
+                if self.library == Library::OpenMpi {
+                    let message = "`getRank` is asked about the coordinates {0}, which are outside the grid of {1}, \
+                                   so the call fails; test for the edge first, or use `shift`";
+                    self.fail_if(less(&rank, &int(0)), Code::InvalidRank, message.into(), &[&coords, &grid.dims]);
+                }
+                Value::plain(rank)
             }
             MpiOp::CartCoords => {
                 let grid = self.grid(&receiver);
@@ -101,7 +111,6 @@ impl Extractor<'_> {
     }
 
     fn create_grid(&mut self, call: &Call) -> Value {
-        let comm = call.term(Role::Receiver);
         let n_dims = self.length_of(&call.value(Role::Dims));
         let grid = Grid { dims: self.numbers(call, Role::Dims), periods: self.numbers(call, Role::Periods), n_dims };
         let n_nodes = self.variable("nodes", Type::Int);
@@ -109,8 +118,38 @@ impl Extractor<'_> {
         self.for_each_below(&grid.n_dims, |this, axis| {
             this.assign(n_nodes, multiply(&n_nodes.expr(), &index(&grid.dims, axis)))
         });
-        let (n_nodes, size) = (n_nodes.expr(), builtin(Builtin::SizeOf, &[&comm]));
-        let message = format!("`{}` asks for a grid of {{0}} ranks, but the communicator has {{1}}", call.name);
+        let comm = self.first_ranks(call, "grid", n_nodes.expr());
+        let mut made = self.with_grid(comm, grid);
+        made.targets.extend((self.library == Library::Mpj).then_some(Target::Null));
+        made
+    }
+
+    fn create_graph(&mut self, call: &Call) -> Value {
+        let (ends, edges) = (self.numbers(call, Role::Counts), self.numbers(call, Role::Ranks));
+        let n_nodes = self.length_of(&call.value(Role::Counts));
+        let comm = self.first_ranks(call, "graph", n_nodes);
+        let mut made = self.with_graph(comm, ends, edges);
+        made.targets.extend((self.library == Library::Mpj).then_some(Target::Null));
+        made
+    }
+
+    fn with_graph(&mut self, comm: Term, ends: Term, edges: Term) -> Value {
+        let record = self.record("Graph", [(COMM, comm.clone()), (EDGE_ENDS, ends), (EDGES, edges)]);
+        Value { term: comm, targets: record.objects().into_iter().map(Target::Handle).collect() }
+    }
+
+    fn graph_neighbours(&mut self, comm: &Value, rank: &Term) -> Value {
+        let [ends, edges] = self.topology(comm, [EDGE_ENDS, EDGES]);
+        let start = conditional(&less(&int(0), rank), &index(&ends, &subtract(rank, &int(1))), &int(0));
+        let count = subtract(&index(&ends, rank), &start);
+        self.new_container(Kind::Array(JavaType::INT), &count, Value::plain(terms::slice(&edges, &start, &count)))
+    }
+
+    /// The communicator of a topology with this many nodes.
+    fn first_ranks(&mut self, call: &Call, topology: &str, n_nodes: Term) -> Term {
+        let comm = call.term(Role::Receiver);
+        let size = builtin(Builtin::SizeOf, &[&comm]);
+        let message = format!("`{}` asks for a {topology} of {{0}} ranks, but the communicator has {{1}}", call.name);
         self.fail_if(
             terms::or(&less(&size, &n_nodes), &less(&n_nodes, &int(1))),
             Code::InvalidArgument,
@@ -119,10 +158,7 @@ impl Extractor<'_> {
         );
         let mut draft = Draft::on(ActionKind::Create, call);
         draft.give(Slot::Members, terms::slice(&builtin(Builtin::Members, &[&comm]), &int(0), &n_nodes));
-        let comm = self.make_communicator(draft);
-        let mut made = self.with_grid(comm, grid);
-        made.targets.extend((self.library == Library::Mpj).then_some(Target::Null));
-        made
+        self.make_communicator(draft)
     }
 
     /// MPJ Express ignores the entries that are already set.
@@ -147,21 +183,29 @@ impl Extractor<'_> {
         if original.handles().is_empty() {
             return Value::plain(comm);
         }
+        if original.handles().iter().any(|&id| self.object(id).kind == Kind::Builtin("Graph")) {
+            let [ends, edges] = self.topology(original, [EDGE_ENDS, EDGES]);
+            return self.with_graph(comm, ends, edges);
+        }
         let grid = self.grid(original);
         self.with_grid(comm, grid)
     }
 
-    fn grid(&mut self, comm: &Value) -> Grid {
+    fn topology(&mut self, comm: &Value, members: [Member; 2]) -> [Term; 2] {
         let handles = comm.handles();
         let described: Vec<_> = handles.iter().map(|&id| (id, self.described(id, &comm.term, COMM))).collect();
-        let [dims, periods] = [DIMS, PERIODS].map(|member| {
+        members.map(|member| {
             let cases = described
                 .iter()
                 .map(|(id, (is_it, reference))| (is_it.clone(), self.get_own(*id, reference, member).term));
             let numbers = terms::select(cases.collect()).unwrap_or_else(|| self.untracked(seq_of(Type::Any), None));
             self.keep(&numbers)
-        });
-        let fixed = if let [only] = handles[..] { self.object(only).fixed_length() } else { None };
+        })
+    }
+
+    fn grid(&mut self, comm: &Value) -> Grid {
+        let [dims, periods] = self.topology(comm, [DIMS, PERIODS]);
+        let fixed = if let [only] = comm.handles()[..] { self.object(only).fixed_length() } else { None };
         Grid { n_dims: fixed.map_or_else(|| length(&dims), int), dims, periods }
     }
 

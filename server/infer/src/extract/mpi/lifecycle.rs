@@ -7,7 +7,7 @@ use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::Place;
 use crate::extract::terms::{Term, and, conditional, differ, equal, int, not};
-use crate::extract::value::Value;
+use crate::extract::value::{Value, term_type};
 use crate::skeleton::{Stmt, StmtKind, Var};
 
 const BEFORE: i64 = 0;
@@ -17,6 +17,8 @@ const AFTER: i64 = 2;
 #[derive(Default)]
 pub(in crate::extract) struct Lifecycle {
     phase: Option<Var>,
+    /// The communicator that was freed last, until another is made.
+    freed: Option<Var>,
     init: Option<Span>,
     /// Whether any code before this point communicates.
     pub(super) has_communicated: bool,
@@ -24,7 +26,7 @@ pub(in crate::extract) struct Lifecycle {
 
 impl Lifecycle {
     pub fn holds(&self, variable: Var) -> bool {
-        self.phase == Some(variable)
+        [self.phase, self.freed].contains(&Some(variable))
     }
 }
 
@@ -103,6 +105,43 @@ impl Extractor<'_> {
         let effect = if fatal { "and throws" } else { "which MPI forbids, although MPJ Express lets it pass" };
         let message = format!("`{name}` is called after `MPI.Finalize`, {effect}; move it before `MPI.Finalize()`");
         self.check(after, Code::Lifecycle, message, &[], fatal);
+    }
+
+    fn freed(&mut self) -> Var {
+        if let Some(freed) = self.lifecycle.freed {
+            return freed;
+        }
+        let freed = self.variable("freed", Type::Comm);
+        self.prologue.insert(0, Stmt { kind: StmtKind::Assign(freed, ExprKind::NoComm.into()), span: self.span });
+        *self.lifecycle.freed.insert(freed)
+    }
+
+    pub(super) fn note_freed(&mut self, comm: Term) {
+        if self.library == Library::OpenMpi {
+            let freed = self.freed();
+            self.assign(freed, comm);
+        }
+    }
+
+    pub(super) fn is_freed(&mut self, comm: &Term) -> Term {
+        if self.library != Library::OpenMpi {
+            return Term::bool(false);
+        }
+        and(
+            &differ(comm, &ExprKind::World.into()),
+            &and(&differ(&self.freed().expr(), &ExprKind::NoComm.into()), &equal(comm, &self.freed().expr())),
+        )
+    }
+
+    pub(super) fn check_not_freed(&mut self, call: &Call) {
+        let Some(comm) = call.find(&[Role::Receiver]).filter(|own| term_type(own.ty) == Type::Comm) else { return };
+        let message = format!(
+            "`{}` is called on {}, which has been freed, so the call fails; free it once, after its last use",
+            call.name,
+            self.quote_in_report(comm.span)
+        );
+        let is_freed = self.is_freed(&comm.value.term);
+        self.fail_if(is_freed, Code::Lifecycle, message, &[]);
     }
 
     /// The model checks the communicator of an action; this is for `Rank` and `Size`.

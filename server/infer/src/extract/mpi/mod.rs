@@ -3,13 +3,14 @@
 mod buffers;
 mod collectives;
 mod communicators;
+mod datatypes;
 mod grids;
 mod lifecycle;
 mod point_to_point;
 mod requests;
 mod serialisation;
 
-use portent_futures::{Action, ActionKind, Arg, Code, Datatype, ExprKind, Ident, Library, ReduceOp, Slot, Span, Type};
+use portent_futures::{Action, ActionKind, Arg, Code, ExprKind, Ident, Library, ReduceOp, Slot, Span, Type};
 use portent_java::{JavaType, MpiCall, MpiConstant, MpiOp, Returns, Role};
 
 pub(super) use self::buffers::Access;
@@ -88,10 +89,12 @@ impl<'a> Extractor<'a> {
             args.push(Argument { role: *role, value: self.keep_value(value), ty: &arg.ty, span: arg.span });
         }
         let call = Call { name: &java.name, returns: java.returns, result, args };
-        if matches!(java.op, MpiOp::Rank | MpiOp::Size | MpiOp::CartCreate)
+        if matches!(java.op, MpiOp::Rank | MpiOp::Size)
+            || java.op.makes_topology()
             || matches!(java.op, MpiOp::Action(kind) if kind != ActionKind::Finalize)
         {
             self.check_running(&call);
+            self.check_not_freed(&call);
         }
         match java.op {
             MpiOp::Action(kind) => self.action(kind, &call),
@@ -112,7 +115,18 @@ impl<'a> Extractor<'a> {
                 _ => self.untracked_value(result, None),
             },
             MpiOp::Slice => self.view(&call),
-            MpiOp::NewDatatype => Value::plain(datatype(Datatype::Derived)),
+            MpiOp::NewDatatype => self.new_datatype(&call),
+            MpiOp::CommitDatatype | MpiOp::FreeDatatype => {
+                self.set_committed(&call.value(Role::Receiver), java.op == MpiOp::CommitDatatype);
+                Value::nothing()
+            }
+            MpiOp::Pack | MpiOp::Unpack | MpiOp::PackSize => self.packing(java.op, &call),
+            MpiOp::FreeCommunicator => {
+                self.check_not_freed(&call);
+                self.note_freed(call.term(Role::Receiver));
+                Value::nothing()
+            }
+            MpiOp::SplitByNode => self.split_by_node(&call),
             MpiOp::NewOperation => Value::plain(ExprKind::Operation(ReduceOp::User).into()),
             MpiOp::Local => {
                 self.forget_elements(&call.value(Role::RecvBuffer), None);
@@ -167,6 +181,7 @@ impl<'a> Extractor<'a> {
             MpiConstant::RequestNull => ExprKind::NoRequest.into(),
             MpiConstant::GroupEmpty => seq([]),
             MpiConstant::Datatype(own) => datatype(own),
+            MpiConstant::Pair(element) => return self.pair_datatype(element),
             MpiConstant::Operation(op) => ExprKind::Operation(op).into(),
             MpiConstant::Other => return self.untracked_value(ty, Some(Vec::new())),
         })

@@ -4,10 +4,11 @@ use portent_futures::{ActionKind, Form, Library, Slot, Type};
 use portent_java::{MpiOp, Role};
 
 use super::buffers::{Access, Region};
+use super::datatypes::is_derived;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, and, conditional, differ, int, opaque};
+use crate::extract::terms::{Term, and, conditional, differ, divide, int, max, opaque, or};
 use crate::extract::value::{Target, Value};
 
 pub(super) const STATUS: Kind = Kind::Builtin("Status");
@@ -63,8 +64,9 @@ impl Extractor<'_> {
         draft.give(Slot::Tag, call.term(Role::SendTag));
         let region = self.region(call, Access::Read)?;
         let count = call.find(&[Role::SendCount, Role::Count])?.value.term.clone();
-        draft.give(Slot::Type, region.datatype.clone());
-        draft.give(Slot::Count, count.clone());
+        let (element, n_elements) = region.signature(&count);
+        draft.give(Slot::Type, element);
+        draft.give(Slot::Count, n_elements);
         self.when(&self.is_peer(call, Role::Dest), |this| this.check_region(call, &region, &count, "", true));
         draft.0.sends = self.sent_data(&region, &count);
         Some((region, count))
@@ -75,8 +77,9 @@ impl Extractor<'_> {
         draft.give(Slot::RecvTag, call.term(Role::RecvTag));
         let region = self.region(call, Access::Write)?;
         let count = call.find(&[Role::RecvCount, Role::Count])?.value.term.clone();
-        draft.give(Slot::RecvType, region.datatype.clone());
-        draft.give(Slot::RecvCount, count.clone());
+        let (element, n_elements) = region.signature(&count);
+        draft.give(Slot::RecvType, element);
+        draft.give(Slot::RecvCount, n_elements);
         // MPJ Express throws only when the message itself does not fit.
         let throws = self.library != Library::Mpj;
         self.when(&self.is_peer(call, Role::Source), |this| {
@@ -133,11 +136,21 @@ impl Extractor<'_> {
         let mut status = call.value(Role::Receiver);
         status.targets.retain(|target| matches!(target, Target::Object(id) if self.object(*id).kind == STATUS));
         let part = self.get(&status, member);
-        let Some(unit) = call.find(&[Role::Type]).filter(|_| op == MpiOp::StatusCount) else { return part };
+        if op != MpiOp::StatusCount {
+            return part;
+        }
         let own = self.get(&status, DATATYPE).term;
-        let is_other_unit = and(&differ(&own, &int(0)), &differ(&own, &unit.value.term));
-        let converted = opaque("count in", [part.term.clone(), unit.value.term.clone()]);
-        Value::plain(conditional(&is_other_unit, &converted, &part.term))
+        let Some(unit) = call.find(&[Role::Type]).map(|unit| &unit.value) else {
+            return Value::plain(conditional(&is_derived(&own), &opaque("count", [part.term.clone()]), &part.term));
+        };
+        let (element, count) = match self.layout_of(unit) {
+            Some(layout) if call.name.ends_with("lements") => (layout.base, part.term.clone()),
+            Some(layout) => (layout.base, divide(&part.term, &max(&layout.size, &int(1)))),
+            None => (unit.term.clone(), part.term.clone()),
+        };
+        let is_other_unit = and(&differ(&own, &int(0)), &differ(&own, &unit.term));
+        let converted = opaque("count in", [part.term, unit.term.clone()]);
+        Value::plain(conditional(&or(&is_other_unit, &is_derived(&element)), &converted, &count))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Requests: posting them, and writing what they received into their buffers when they complete.
 
-use portent_futures::{ActionKind, Builtin, Completion, Slot, Type};
+use portent_futures::{ActionKind, Builtin, Completion, Library, Slot, Type};
 use portent_java::{JavaType, Returns, Role};
 
 use super::buffers::{Access, Region};
@@ -133,14 +133,21 @@ impl Extractor<'_> {
             _ => this.receive_into(&requests, &data, requests.targets.len() == 1),
         });
 
-        let succeeded = succeeded.filter(|_| is_test);
+        let succeeded = match &chosen {
+            // Open MPI's answer when no request is active.
+            Some(indices) if kind == ActionKind::Wait(Completion::Some) && self.library == Library::OpenMpi => {
+                Some(less(&int(0), &length(indices)))
+            }
+            _ => succeeded.filter(|_| is_test),
+        };
         match (call.returns, chosen) {
             (Returns::Flag, _) => Value::plain(succeeded.unwrap_or_else(|| Term::bool(true))),
             (Returns::Index, Some(index)) => {
                 Value::plain(conditional(&less(&index, &int(0)), &int(self.library.undefined()), &index))
             }
             (Returns::Indices, Some(indices)) => {
-                self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices))
+                let indices = self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices));
+                null_unless(succeeded.as_ref(), indices)
             }
             (Returns::Statuses, indices) => {
                 let statuses = self.statuses(envelope, indices, &array);

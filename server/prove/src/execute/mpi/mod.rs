@@ -99,7 +99,17 @@ impl<'p> Executor<'_, 'p> {
             MpiOp::Slice => self.view(call),
             MpiOp::NewDatatype => ExprKind::Datatype(Datatype::Derived).into(),
             MpiOp::NewOperation => ExprKind::Operation(ReduceOp::User).into(),
-            MpiOp::Local => {
+            MpiOp::GraphCreate | MpiOp::SplitByNode => {
+                self.give_up(span, format!("`{}` is not modelled in proofs", java.name))
+            }
+            MpiOp::Local
+            | MpiOp::CommitDatatype
+            | MpiOp::FreeDatatype
+            | MpiOp::FreeCommunicator
+            | MpiOp::Pack
+            | MpiOp::Unpack
+            | MpiOp::PackSize
+            | MpiOp::GraphNeighbours => {
                 call.find(&[Role::RecvBuffer])
                     .into_iter()
                     .for_each(|(buffer, written)| self.forget_contents(buffer, &written.ty, span));
