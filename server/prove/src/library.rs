@@ -280,6 +280,10 @@ pub fn is_list(ty: &JavaType) -> bool {
     matches!(ty, JavaType::External(class, _) if LISTS.contains(&&**class))
 }
 
+pub fn is_queue(ty: &JavaType) -> bool {
+    matches!(ty, JavaType::External(class, _) if matches!(&**class, "Queue" | "Deque" | "ArrayDeque"))
+}
+
 /// Whether a value of this type may be a list, or a view that can change one.
 pub fn may_hold_list(ty: &JavaType) -> bool {
     let JavaType::External(class, _) = ty else { return *ty == JavaType::Unknown };

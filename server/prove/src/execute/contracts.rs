@@ -7,13 +7,13 @@ use portent_java::{ClassKind, Clause, Contract, JavaType, MethodId, Part, Spec};
 
 use super::Executor;
 use super::consume::Demand;
-use super::expressions::non_null;
+use super::expressions::{default_value, non_null};
 use super::forget::Touch;
-use crate::library::is_list;
+use crate::library::{is_list, is_queue};
 use crate::location::{Ghost, Location, element_of};
 use crate::logic::terms::{self, Term, builtin};
-use crate::logic::{Bindings, OLD, RESULT};
-use crate::operators::{is_class, term_type};
+use crate::logic::{Bindings, IS_NULL, NULL, OLD, RESULT};
+use crate::operators::{is_class, is_reference, is_string_literal, term_type};
 
 /// The `Future` of some clauses, with what its names mean.
 #[derive(Clone)]
@@ -35,16 +35,36 @@ impl<'p> Executor<'_, 'p> {
             (self.state.locals, self.state.memory) = now;
         }
         let result_type = &self.program.method(self.activation.method).result;
-        bindings.extend(result.map(|result| (RESULT.into(), self.specified(result, result_type))));
+        result.into_iter().for_each(|result| self.bind_name(clause, &mut bindings, RESULT, result, result_type));
         bindings
     }
 
     fn read_names(&mut self, clause: &'p Clause, prefix: &str) -> Bindings {
-        let read = |(name, meaning): &'p (_, portent_java::Expr)| {
+        let mut bindings = Bindings::new();
+        for (name, meaning) in &clause.bindings {
             let value = self.meaning(meaning);
-            (format!("{prefix}{name}").into(), self.specified(&value, &meaning.ty))
-        };
-        clause.bindings.iter().map(read).collect()
+            self.bind_name(clause, &mut bindings, &format!("{prefix}{name}"), &value, &meaning.ty);
+        }
+        bindings
+    }
+
+    fn bind_name(&mut self, clause: &Clause, bindings: &mut Bindings, name: &str, value: &Term, ty: &JavaType) {
+        if clause.bindings.iter().any(|(own, _)| &**own == NULL) {
+            bindings.insert(format!("{IS_NULL}{name}").into(), self.is_null(value, ty));
+        }
+        bindings.insert(name.into(), self.specified(value, ty));
+    }
+
+    fn is_null(&mut self, value: &Term, ty: &JavaType) -> Term {
+        if matches!(ty, JavaType::Primitive(_)) || is_string_literal(value) {
+            return terms::no();
+        }
+        if is_reference(ty) || is_class(ty, "String") || *ty == JavaType::Null {
+            return self.same(value, &terms::int(0));
+        }
+        // A box has the term of its number, and `null` that of zero.
+        let is_null = self.logic.approximation("value", &Type::Boolean, "`null` in a box".into());
+        terms::and(&terms::equal(value, &default_value(ty)), &is_null)
     }
 
     /// Evaluates a Java expression that an annotation names.
@@ -65,7 +85,9 @@ impl<'p> Executor<'_, 'p> {
                 let ((array, start), length) = (self.backing(&object, ty), self.length_of(&object));
                 return builtin(Builtin::Slice, [&self.elements(element, &array), &start, &length]);
             }
-            (_, JavaType::External(_, items)) if is_list(ty) => (self.peek(Location::Items, &object), items.first()),
+            (_, JavaType::External(_, items)) if is_list(ty) || is_queue(ty) => {
+                (self.peek(Location::Items, &object), items.first())
+            }
             _ if is_communicator(ty) => return self.handle(value),
             _ if is_class(ty, "Group") => return self.peek(Ghost::Members, &object),
             (_, JavaType::Class(class)) if self.program.class(*class).kind == ClassKind::Enum => {

@@ -78,13 +78,16 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
             Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
-            Behaviour::Other => listed_constants(self.program, expr).map(|constants| {
-                let objects = constants.iter().map(|own| self.peek(Location::Field(*own), &int(0))).collect();
-                self.array_literal(&expr.ty, objects)
-            }),
+            Behaviour::Other => self.enum_values(expr).or_else(|| self.queue_call(external, receiver, args, expr)),
             Behaviour::NewList | Behaviour::ListOf => None,
         };
         known.unwrap_or_else(|| self.untracked_call(external, operands, expr))
+    }
+
+    fn enum_values(&mut self, call: &Expr) -> Option<Term> {
+        let constants = listed_constants(self.program, call)?;
+        let objects = constants.iter().map(|own| self.peek(Location::Field(*own), &int(0))).collect();
+        Some(self.array_literal(&call.ty, objects))
     }
 
     fn harmless(&mut self, external: &External, receiver: &Term, args: &[Term], expr: &Expr) -> Term {

@@ -20,6 +20,7 @@ mod obligations;
 mod overrides;
 mod perform;
 mod permissions;
+mod queues;
 mod races;
 mod shared;
 mod state;

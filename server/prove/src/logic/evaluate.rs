@@ -2,16 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{Expr, ExprKind, Name, Span, Type};
+use portent_futures::{BinaryOp, Expr, ExprKind, Name, Span, Type};
 
 use super::Logic;
-use super::terms::{Term, int, pure, quantified, simple};
+use super::terms::{Term, int, not, pure, quantified, simple, type_of};
 
 /// What the names in an annotation mean.
 pub type Bindings = BTreeMap<Name, Term>;
 
 /// Before a name, this gives its value at the method's entry.
 pub const OLD: &str = "\\old ";
+/// Before a Java name, this gives whether it is `null`, which a sequence, a communicator or an ordinal does not show.
+pub const IS_NULL: &str = "\\null ";
+pub const NULL: &str = "null";
 pub const RESULT: &str = "\\result";
 
 /// Deeper calls of declared functions are left to the solver, which knows how to treat recursion.
@@ -43,6 +46,9 @@ impl Logic<'_> {
             }
             _ => {
                 let node = expr.map_children(|child| self.evaluate_in(child, bindings, is_old, calls)).at(Span::NONE);
+                if let Some(test) = self.null_test(expr, &node, bindings, is_old) {
+                    return test;
+                }
                 match &*node.kind {
                     ExprKind::Opaque(name, args) => pure(name, args.clone(), &Type::Any),
                     ExprKind::Call(name, args) => self.inline(name, args, calls).unwrap_or(node),
@@ -50,6 +56,20 @@ impl Logic<'_> {
                 }
             }
         }
+    }
+
+    /// `node` is `expr` with its operands evaluated.
+    fn null_test(&mut self, expr: &Expr, node: &Term, bindings: &Bindings, is_old: bool) -> Option<Term> {
+        let ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right) = &*expr.kind else {
+            return None;
+        };
+        let side = [right, left].into_iter().position(|other| other.as_var().is_some_and(|name| &**name == NULL))?;
+        let is_null = match is_null([left, right][side], bindings, is_old) {
+            Some(is_null) => is_null.clone(),
+            None if type_of(node.children().nth(side)?) == Type::Int => return None,
+            None => self.approximation("value", &Type::Boolean, "`null` where no Java variable names it".into()),
+        };
+        Some(if *op == BinaryOp::Equal { is_null } else { not(&is_null) })
     }
 
     fn inline(&mut self, name: &Name, args: &[Term], calls: &mut Vec<Name>) -> Option<Term> {
@@ -64,5 +84,14 @@ impl Logic<'_> {
         let value = self.evaluate_in(&function.body, &parameters.zip(args.iter().cloned()).collect(), false, calls);
         calls.pop();
         Some(self.compact(name, value))
+    }
+}
+
+fn is_null<'b>(expr: &Expr, bindings: &'b Bindings, is_old: bool) -> Option<&'b Term> {
+    match &*expr.kind {
+        ExprKind::Var(name) => bindings.get(&*format!("{IS_NULL}{}{name}", if is_old { OLD } else { "" })),
+        ExprKind::Result => bindings.get(&*format!("{IS_NULL}{RESULT}")),
+        ExprKind::Old(inner) => is_null(inner, bindings, true),
+        _ => None,
     }
 }

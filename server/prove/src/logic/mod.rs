@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use portent_futures::{Budget, Builtin, Definitions, ExprKind, Interrupt, Name, Type};
 use portent_smt::{Query, Reason, Solver, Variable, Variables, Verdict};
 
-pub use self::evaluate::{Bindings, OLD, RESULT};
+pub use self::evaluate::{Bindings, IS_NULL, NULL, OLD, RESULT};
 pub use self::sharing::Sharing;
 use self::terms::{Term, and, conditional, implies, is_false, is_true, not, symbol_name, symbol_type, type_of};
 

@@ -182,3 +182,41 @@ fn a_string_literal_has_its_length() {
         &[("stop", "go", MISMATCH)],
     );
 }
+
+#[test]
+fn a_work_queue_gives_its_items_in_order() {
+    check(
+        "//@ process Deal(int left) = (left > 0) -> send(1, 0) . Deal(left - 1) <> skip;
+        //@ future send(1, 0, 5) . Deal(3);
+        static void run() {
+            Deque<Integer> jobs = new ArrayDeque<>(List.of(7, 8));
+            jobs.push(5);
+            jobs.add(9);
+            send(1, 0, jobs.poll());
+            //@ loop_invariant Future(Deal(len(jobs)) . F);
+            while (!jobs.isEmpty()) send(1, 0, jobs.poll());
+        }",
+        &[("jobs.push", "jobs.offer", MISMATCH), ("jobs.add(9);", "", UNFINISHED)],
+    );
+}
+
+#[test]
+fn a_clause_compares_with_null_by_reference() {
+    check(
+        r"//@ ensures \result != null;
+        static int[] make() { return new int[1]; }
+        enum Tag { DATA }
+        //@ ensures \result != null;
+        static Tag first() { return Tag.DATA; }
+        //@ requires jobs != null;
+        //@ future (box == null) -> skip <> barrier();
+        static void meet(List<Integer> jobs, int[] box) { if (jobs != null && box != null) world.Barrier(); }
+        //@ future barrier();
+        static void run() { meet(new ArrayList<>(), make()); }",
+        &[
+            ("return new int[1]", "return null", Finds(Code::Postcondition)),
+            ("return Tag.DATA", "return null", Finds(Code::Postcondition)),
+            ("new ArrayList<>()", "null", Finds(Code::Precondition)),
+        ],
+    );
+}
