@@ -89,6 +89,15 @@ impl Graph {
         std::iter::successors(Some(node), |&node| Some(self.node(node).arrival.from)).take_while(|&node| node != 0)
     }
 
+    /// The nodes at which a move was cut, and those that were first reached through one.
+    pub fn beyond_cuts(&self) -> FixedBitSet {
+        let mut beyond = FixedBitSet::with_capacity(self.nodes.len());
+        for (number, node) in self.nodes.iter().enumerate() {
+            beyond.set(number, node.is_cut || beyond[node.arrival.from as usize]);
+        }
+        beyond
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
     }

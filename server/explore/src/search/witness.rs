@@ -1,6 +1,7 @@
 //! From the places in the graph where a fault showed, to a run of elementary moves that shows it.
 
 use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
 use portent_futures::Code;
 
 use super::graph::{Edge, Hop};
@@ -28,6 +29,13 @@ pub enum Spot {
     /// With its position among the graph's edges.
     Edge(Hop, u32),
     Cycle(NodeId, Vec<Hop>),
+}
+
+impl Spot {
+    fn node(&self) -> NodeId {
+        let (Spot::Node(node) | Spot::Cycle(node, _) | Spot::Edge(Hop { from: node, .. }, _)) = self;
+        *node
+    }
 }
 
 impl Search<'_> {
@@ -66,8 +74,13 @@ impl Search<'_> {
     }
 
     fn is_inevitable<'s>(&self, spots: impl Iterator<Item = &'s Spot>) -> bool {
+        let (spots, is_late): (Vec<&Spot>, _) = (spots.collect(), self.graph.beyond_cuts());
+        let ranks = |spot: &Spot| &self.store.vector(spot.node())[..self.size as usize];
+        // The last round that a bound allows stands for all later ones only if it ends as an earlier one did.
+        let early: HashSet<_> =
+            spots.iter().filter(|spot| !is_late[spot.node() as usize]).map(|spot| ranks(spot)).collect();
         let (mut nodes, mut edges) = (Vec::new(), FixedBitSet::new());
-        for spot in spots {
+        for spot in spots.into_iter().filter(|spot| early.contains(ranks(spot))) {
             match spot {
                 Spot::Node(node) | Spot::Cycle(node, _) => nodes.push(*node),
                 Spot::Edge(_, position) => edges.grow_and_insert(*position as usize),

@@ -38,6 +38,12 @@ fn a_fault_on_every_branch_is_certain() {
     check(&format!("sum int n . ((n > 0) -> tau <> skip) . recv({LEFT}, 0)"), 2, "deadlock");
     check(&format!("{STEPS}sum shared int n . Steps(0, n) . recv({LEFT}, 0)"), 2, "deadlock");
     check(&format!("sum shared int n . (n > 0) -> recv({LEFT}, 0) <> skip"), 2, "deadlock?");
+    check(&format!("{STEPS}sum shared int n . Steps(0, n) . recv({LEFT}, 0) . Steps(0, n)"), 2, "deadlock");
+}
+
+#[test]
+fn a_fault_that_more_rounds_may_avoid_is_not_certain() {
+    check_reduced(&format!("{STEPS}sum shared int n . Steps(0, rank == 0 ? 500 : n)"), 2, "collective-mismatch?");
 }
 
 #[test]
