@@ -184,13 +184,7 @@ impl<'a> Proofs<'a> {
             }
         };
         report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));
-        report.methods.push(MethodVerdict {
-            name,
-            span: program.method(method).name_span,
-            contract: contract.span,
-            status,
-            summary,
-        });
+        report.methods.push(MethodVerdict { name, span: program.method(method).name_span, status, summary });
     }
 }
 

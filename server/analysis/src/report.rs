@@ -54,7 +54,6 @@ pub struct MethodVerdict {
     pub name: String,
     /// The method's name.
     pub span: Span,
-    pub contract: Span,
     pub status: Status,
     /// One short line: "Contract proved".
     pub summary: String,

@@ -92,10 +92,6 @@ impl Counterexample {
             _ => self.values.iter().find(|(own, _)| own == term).map(|(_, value)| value.clone()),
         }
     }
-
-    pub fn int(&self, variable: &str) -> Option<i64> {
-        self.value(&Expr::var(variable))?.as_int()
-    }
 }
 
 impl Reason {

@@ -42,10 +42,6 @@ impl Solver {
         Solver { session: Session::new(options), functions: BTreeMap::new(), recursive: Arc::default() }
     }
 
-    pub fn options(&self) -> &Options {
-        &self.session.options
-    }
-
     /// How often Z3 has been asked: a measure of work that does not depend on the machine.
     pub fn checks(&self) -> u64 {
         self.session.checks
@@ -69,12 +65,7 @@ impl Solver {
         Ok(refute(query, hint.as_ref(), THOROUGH, budget)?.map_or(Verdict::Unknown(reason), Verdict::Refuted))
     }
 
-    /// Whether the query is proved with modest effort. No counterexample is sought.
-    pub fn proves(&mut self, query: Query, budget: &Budget) -> Result<bool, Interrupt> {
-        Ok(self.try_to_prove(query, budget)? == Ok(true))
-    }
-
-    /// As [`Solver::proves`], but says when Z3 could not be asked.
+    /// Whether the query is proved with modest effort, or why Z3 could not be asked. No counterexample is sought.
     pub fn try_to_prove(&mut self, query: Query, budget: &Budget) -> Result<Result<bool, Reason>, Interrupt> {
         budget.check()?;
         if is_obvious(query) {

@@ -10,7 +10,7 @@ use portent_futures::{Budget, Interrupt};
 use portent_smt::{Options, Reason, ScriptAnswer, Solver, Verdict, find_z3};
 use tempfile::TempDir;
 
-use crate::{ask, ask_within, z3};
+use crate::{ask, ask_within};
 
 const TRUTH: &str = "(rank + size) % size != rank + 1";
 const MOCK: &str = "PORTENT_TEST_MOCK";
@@ -118,7 +118,7 @@ fn a_missing_executable_is_named() {
 
 #[test]
 fn the_resource_limit_ends_one_query_only() {
-    let mut solver = Solver::new(Options { resource_limit: 20_000, ..z3().options().clone() });
+    let mut solver = Solver::new(Options { resource_limit: 20_000, ..Options::default() });
     // Twelve pigeons in eleven holes.
     let pigeons: Vec<String> = (0..12).map(|nth| format!("p{nth}")).collect();
     let housed: String =

@@ -112,7 +112,7 @@ fn a_function_that_never_ends_proves_nothing() {
             goal: &goal,
             show: &[],
         };
-        assert_eq!(z3().proves(query, &Budget::default()), Ok(is_valid), "{name}");
+        assert_eq!(z3().try_to_prove(query, &Budget::default()), Ok(Ok(is_valid)), "{name}");
     }
 }
 
