@@ -22,6 +22,8 @@ pub(crate) struct Built {
     pub(crate) unestablished: Vec<Undecided>,
     /// Places to show beside any fault of the model.
     pub(crate) surprises: Vec<Related>,
+    /// What limits the runs that an inferred model stands for.
+    pub(crate) bounds: Vec<String>,
 }
 
 pub(crate) enum Unbuilt {
@@ -48,6 +50,7 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
                     relies_on: Vec::new(),
                     unestablished: Vec::new(),
                     surprises: Vec::new(),
+                    bounds: Vec::new(),
                 });
             }
         },
@@ -60,14 +63,14 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises } = entry.future(&mut model, proofs, budget)?;
+    let EntryFuture { future, assumed, surprises, bounds } = entry.future(&mut model, proofs, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished, surprises })
+    Ok(Built { model, relies_on, unestablished, surprises, bounds })
 }
 
 struct EntryFuture {
@@ -75,6 +78,7 @@ struct EntryFuture {
     /// The contracts that the future rests on.
     assumed: Vec<MethodId>,
     surprises: Vec<Related>,
+    bounds: Vec<String>,
 }
 
 /// The method that every rank runs.
@@ -119,7 +123,7 @@ impl<'a> Entry<'a> {
                 )
             });
             let future = Process::sequence(std::iter::once(self.closed(future)?).chain(finalize));
-            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new() });
+            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new(), bounds: Vec::new() });
         }
         if self.is_main {
             let inferred = portent_infer::infer_model(program, method, budget)?;
@@ -129,6 +133,7 @@ impl<'a> Entry<'a> {
                 future: inferred.model.run,
                 assumed: inferred.relies_on,
                 surprises: inferred.surprises,
+                bounds: inferred.bounds,
             });
         }
         let inferred = portent_infer::infer_futures(program, method, budget)?;
@@ -137,6 +142,7 @@ impl<'a> Entry<'a> {
             future: self.closed(&inferred.future)?,
             assumed: proofs.called_contracts(method),
             surprises: Vec::new(),
+            bounds: Vec::new(),
         })
     }
 

@@ -313,6 +313,7 @@ impl Job<'_> {
                 evidence.asked.is_none()
                     && evidence.all_sizes.is_none()
                     && evidence.reliance.failed.is_none()
+                    && evidence.reliance.bounds.is_empty()
                     && evidence.explorations.iter().all(is_sound)
             })
     }

@@ -34,6 +34,7 @@ pub(super) struct Reliance {
     pub(super) missing: Option<String>,
     unestablished: Vec<Undecided>,
     surprises: Vec<Related>,
+    pub(super) bounds: Vec<String>,
 }
 
 pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
@@ -57,7 +58,11 @@ pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (M
         sizes: evidence.sizes_where(Exploration::is_decided),
         fine_sizes: evidence.sizes_where(|exploration| is_accepted(exploration) && faults::is_sound(exploration)),
         states: explorations().map(|exploration| exploration.states).sum(),
-        bounds: if status == Status::Proved { Vec::new() } else { distinct(bounds) },
+        bounds: if status == Status::Proved {
+            Vec::new()
+        } else {
+            distinct(bounds.chain(evidence.reliance.bounds.iter().cloned()))
+        },
         notes: evidence.notes(model, status),
         properties,
         argument: evidence.argument(status),
@@ -76,7 +81,10 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Reliance {
-    pub(super) fn new(program: &Program, Built { relies_on, unestablished, surprises, .. }: &Built) -> Reliance {
+    pub(super) fn new(
+        program: &Program,
+        Built { relies_on, unestablished, surprises, bounds, .. }: &Built,
+    ) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
             relies_on
@@ -101,6 +109,7 @@ impl Reliance {
             missing,
             unestablished: unestablished.clone(),
             surprises: surprises.clone(),
+            bounds: bounds.clone(),
         }
     }
 }

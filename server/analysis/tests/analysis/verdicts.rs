@@ -352,3 +352,14 @@ fn a_contract_with_an_error_is_not_said_to_be_broken_by_its_code() {
     let says_so = |message: &&str| message.ends_with("as the contract of `Main.meet` has an error.");
     assert!(messages(&report).iter().any(says_so), "{:?}", messages(&report));
 }
+
+#[test]
+fn an_order_that_is_only_sampled_is_a_stated_bound_where_it_steers() {
+    let verdict = |action: &str| {
+        let body = format!("for (int tag : java.util.Set.of(1, 2, 3)) {action} world.Barrier();");
+        Fixture::new(Configuration::default(), &[(MAIN, &program(&body))]).check().models.remove(0)
+    };
+    let steering = verdict("if (rank == 0) world.Sendrecv(out, 0, 1, MPI.INT, 0, tag, in, 0, 1, MPI.INT, 0, tag);");
+    assert!(steering.status == Status::Checked && steering.bounds[0].contains("hash table"), "{steering:?}");
+    assert_eq!(verdict("System.out.println(tag);").status, Status::Proved);
+}

@@ -14,6 +14,8 @@ use crate::extract::terms::{
     modulo, multiply, seq, sorted, subtract,
 };
 use crate::extract::value::{Value, is_string, seq_of, term_type};
+use crate::samples::ORDER;
+use crate::skeleton::{Havoc, StmtKind};
 
 /// The size of a hash table; 0 in a received one whose sender kept an order of its own.
 pub(in crate::extract) const BUCKETS: Member = Member::Number("buckets");
@@ -246,8 +248,9 @@ impl Extractor<'_> {
             self.order_of(table) == Order::Chance || self.may_be(&keys, |kind| self.hashes_by_identity(kind));
         let is_open = and(&less(&self.get(table, IS_DRAWN).term, &int(1)), &less(&int(1), &count));
         self.when(&is_open, |this| {
-            let keeps_order = this.untracked(Type::Boolean, (!is_private).then(Vec::new));
-            this.branch(&keeps_order, |_| {}, |this| this.reverse(table));
+            let (target, function_of) = (this.variable("in_order", Type::Boolean), (!is_private).then(Vec::new));
+            this.emit(StmtKind::Havoc(Havoc { target, what: ORDER.what.to_owned(), function_of, range: None }));
+            this.branch(&target.expr(), |_| {}, |this| this.reverse(table));
             this.set(table, IS_DRAWN, Value::plain(int(1)));
         });
     }

@@ -9,6 +9,7 @@ use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role as Scope;
 use crate::extract::terms::{self, Term, add, builtin, concat, conditional, equal, index, int, length, less, seq};
 use crate::extract::value::{Target, Value, seq_of, term_type};
+use crate::samples::PLACEMENT;
 
 impl Extractor<'_> {
     pub(super) fn new_communicator(&mut self, kind: ActionKind, call: &Call) -> Value {
@@ -40,7 +41,7 @@ impl Extractor<'_> {
     pub(super) fn split_by_node(&mut self, call: &Call) -> Value {
         let (rank, undefined) = (ExprKind::Rank.into(), int(self.library.undefined()));
         let placements = vec![
-            (terms::opaque("whether all ranks share a node", []), int(0)),
+            (terms::opaque(PLACEMENT.what, []), int(0)),
             (terms::opaque("whether each node has two ranks", []), terms::divide(&rank, &int(2))),
             (Term::bool(true), rank),
         ];
