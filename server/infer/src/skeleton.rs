@@ -131,6 +131,20 @@ pub struct Visible {
     pub variable: Var,
 }
 
+impl Stmt {
+    /// The lists of statements directly within it.
+    pub fn bodies(&self) -> Vec<&[Stmt]> {
+        match &self.kind {
+            StmtKind::If(_, then, otherwise) => vec![then, otherwise],
+            StmtKind::Loop(source) => vec![&source.body],
+            StmtKind::Block(_, body) => vec![body],
+            StmtKind::Method(inlined) => vec![&inlined.body],
+            StmtKind::Parallel(sides) => sides.iter().map(Vec::as_slice).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 impl Var {
     pub fn name(self) -> Name {
         format!("#{}", self.0).into()

@@ -14,6 +14,7 @@ mod expressions;
 mod heap;
 mod images;
 mod jumps;
+mod late_inputs;
 mod library;
 mod mpi;
 mod recency;
@@ -77,7 +78,11 @@ pub fn extract(program: &Program, entry: MethodId, naming: Naming, budget: &Budg
             return Err(undecided(&format!("with its calls followed, it has over {MOST_STATEMENTS} statements")));
         }
         if !std::mem::take(&mut extractor.knowledge.changed) {
-            let body = extractor.threads.resolve(body, &extractor.variables);
+            let mut body = extractor.threads.resolve(body, &extractor.variables);
+            // A written future makes its shared choices at the start, where the prover can see that ranks are in step.
+            if extractor.is_main && naming == Naming::Entry {
+                late_inputs::delay(&mut body, extractor.arguments.variables().collect());
+            }
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
             return Ok(Extraction { skeleton, relies_on: extractor.relies_on.into_iter().collect(), surprises });

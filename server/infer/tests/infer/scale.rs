@@ -53,6 +53,13 @@ fn a_value_that_thirty_guesses_build_is_one_guess() {
 }
 
 #[test]
+fn an_argument_is_guessed_where_it_is_first_needed() {
+    let tests = repeated(2, |n| format!("if (Integer.parseInt(args[{}]) > 0) world.Barrier();", n + 3));
+    let text = printed("", &tests);
+    assert!(text.find("barrier").unwrap() < text.rfind("sum shared").unwrap(), "{text}");
+}
+
+#[test]
 fn nested_loops_settle() {
     let loops = repeated(24, |n| format!("for (int i{n} = 0; i{n} < size; i{n}++) "));
     assert_eq!(model("", &format!("{loops} world.Barrier();")).definitions.processes.len(), 24);

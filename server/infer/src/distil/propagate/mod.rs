@@ -293,28 +293,17 @@ impl<'a> Propagator<'a> {
     }
 }
 
-fn bodies(statement: &Stmt) -> Vec<&[Stmt]> {
-    match &statement.kind {
-        StmtKind::If(_, then, otherwise) => vec![then, otherwise],
-        StmtKind::Loop(source) => vec![&source.body],
-        StmtKind::Block(_, body) => vec![body],
-        StmtKind::Method(inlined) => vec![&inlined.body],
-        StmtKind::Parallel(sides) => sides.iter().map(Vec::as_slice).collect(),
-        _ => Vec::new(),
-    }
-}
-
 fn for_each_statement<'a>(statements: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
     for statement in statements {
         visit(statement);
-        bodies(statement).into_iter().for_each(|body| for_each_statement(body, visit));
+        statement.bodies().into_iter().for_each(|body| for_each_statement(body, visit));
     }
 }
 
 fn communicates(statements: &[Stmt]) -> bool {
     statements.iter().any(|statement| match &statement.kind {
         StmtKind::Communicate(call) => !communicate::is_access(call.action.kind),
-        _ => bodies(statement).into_iter().any(communicates),
+        _ => statement.bodies().into_iter().any(communicates),
     })
 }
 

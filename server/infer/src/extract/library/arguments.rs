@@ -32,7 +32,11 @@ impl Arguments {
     }
 
     pub fn holds(&self, variable: Var) -> bool {
-        self.inputs.values().any(|&input| input == variable)
+        self.variables().any(|input| input == variable)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.inputs.values().copied()
     }
 }
 
