@@ -102,7 +102,10 @@ impl Analysis {
 
     /// Whether the top node of `expr` makes an array that is too long to hold in a state.
     pub fn is_bulk(&self, expr: &Expr) -> bool {
-        matches!(*expr.kind, ExprKind::Builtin(Builtin::Fill | Builtin::Range, _)) && self.magnitudes.is_long(expr)
+        // A wait on an untracked request has no verdict, so room for requests is worth holding however much there is.
+        let is_plain = |args: &[Expr]| args.iter().all(|arg| *arg.kind != ExprKind::NoRequest);
+        matches!(&*expr.kind, ExprKind::Builtin(Builtin::Fill | Builtin::Range, args) if is_plain(args))
+            && self.magnitudes.is_long(expr)
     }
 
     fn has(&self, property: &Property, expr: &Expr) -> bool {
