@@ -36,7 +36,7 @@ async function study(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await keyboard.press("Escape");
   });
   await runner.step("a lens opens the chart at the fatal choice", async () => {
-    await code.lens("Show counterexample").click();
+    await code.openFromLens("Show counterexample");
     await seeDetails("Fatal choice");
     await runner.screenshot("light");
   });

@@ -33,6 +33,15 @@ export class Workbench {
     return this.find(".codelens-decoration > *", text);
   }
 
+  /** A click is lost if the lenses are drawn again under it, so it is repeated until its view opens. */
+  async openFromLens(text: string): Promise<void> {
+    const view = this.page.locator("iframe.webview").first();
+    for (let tries = 0; tries < 15 && (await view.count()) === 0; tries++) {
+      await this.lens(text).click();
+      await view.waitFor({ state: "attached", timeout: 5000 }).catch(() => undefined);
+    }
+  }
+
   async seeStatus(text: string): Promise<void> {
     await this.see(".statusbar-item", text);
   }
