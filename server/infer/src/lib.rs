@@ -17,6 +17,7 @@ use portent_java::{MethodId, Program};
 
 use self::distil::{Distilled, Purpose, Request};
 use self::extract::Naming;
+pub use self::samples::sampling_bounds;
 use self::skeleton::Skeleton;
 pub use self::write::{Annotations, TextEdit, annotate};
 
@@ -28,8 +29,6 @@ pub struct InferredModel {
     pub relies_on: Vec<MethodId>,
     /// Places to show beside any fault of the model.
     pub surprises: Vec<Related>,
-    /// What limits the runs that it stands for, as phrases. With any, it cannot be proved.
-    pub bounds: Vec<String>,
 }
 
 /// What one method communicates, in the form that people read: without checks, `finalize` and uses of buffers.
@@ -57,8 +56,7 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
     let model =
         Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    let bounds = samples::bounds_of(&model);
-    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises, bounds })
+    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises })
 }
 
 /// The future of any method, over its own parameters and fields.

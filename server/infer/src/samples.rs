@@ -18,8 +18,8 @@ pub(crate) const ORDER: Sample = Sample {
     bound: "a hash table whose order is not known being in one order or its reverse",
 };
 
-/// Those that steer the model's communication.
-pub(crate) fn bounds_of(model: &Model) -> Vec<String> {
+/// The bounds, as phrases, of the samples that steer the model's communication. With any, it cannot be proved.
+pub fn sampling_bounds(model: &Model) -> Vec<String> {
     let bodies = || model.definitions.processes.values().map(|process| &process.body).chain([&model.run]);
     let is_used = |sample: &Sample| bodies().any(|body| body.any(&mut |process| guesses(process, sample.what)));
     [PLACEMENT, ORDER].into_iter().filter(is_used).map(|sample| sample.bound.to_owned()).collect()

@@ -22,8 +22,6 @@ pub(crate) struct Built {
     pub(crate) unestablished: Vec<Undecided>,
     /// Places to show beside any fault of the model.
     pub(crate) surprises: Vec<Related>,
-    /// What limits the runs that an inferred model stands for.
-    pub(crate) bounds: Vec<String>,
 }
 
 pub(crate) enum Unbuilt {
@@ -50,7 +48,6 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
                     relies_on: Vec::new(),
                     unestablished: Vec::new(),
                     surprises: Vec::new(),
-                    bounds: Vec::new(),
                 });
             }
         },
@@ -63,14 +60,14 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises, bounds } = entry.future(&mut model, proofs, budget)?;
+    let EntryFuture { future, assumed, surprises } = entry.future(&mut model, proofs, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished, surprises, bounds })
+    Ok(Built { model, relies_on, unestablished, surprises })
 }
 
 struct EntryFuture {
@@ -78,7 +75,6 @@ struct EntryFuture {
     /// The contracts that the future rests on.
     assumed: Vec<MethodId>,
     surprises: Vec<Related>,
-    bounds: Vec<String>,
 }
 
 /// The method that every rank runs.
@@ -123,7 +119,7 @@ impl<'a> Entry<'a> {
                 )
             });
             let future = Process::sequence(std::iter::once(self.closed(future)?).chain(finalize));
-            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new(), bounds: Vec::new() });
+            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new() });
         }
         if self.is_main {
             let inferred = portent_infer::infer_model(program, method, budget)?;
@@ -133,7 +129,6 @@ impl<'a> Entry<'a> {
                 future: inferred.model.run,
                 assumed: inferred.relies_on,
                 surprises: inferred.surprises,
-                bounds: inferred.bounds,
             });
         }
         let inferred = portent_infer::infer_futures(program, method, budget)?;
@@ -142,7 +137,6 @@ impl<'a> Entry<'a> {
             future: self.closed(&inferred.future)?,
             assumed: proofs.called_contracts(method),
             surprises: Vec::new(),
-            bounds: Vec::new(),
         })
     }
 

@@ -34,6 +34,7 @@ pub(super) struct Reliance {
     pub(super) missing: Option<String>,
     unestablished: Vec<Undecided>,
     surprises: Vec<Related>,
+    /// What limits the runs that the model stands for.
     pub(super) bounds: Vec<String>,
 }
 
@@ -81,10 +82,7 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Reliance {
-    pub(super) fn new(
-        program: &Program,
-        Built { relies_on, unestablished, surprises, bounds, .. }: &Built,
-    ) -> Reliance {
+    pub(super) fn new(program: &Program, Built { relies_on, unestablished, surprises, model }: &Built) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
             relies_on
@@ -109,7 +107,7 @@ impl Reliance {
             missing,
             unestablished: unestablished.clone(),
             surprises: surprises.clone(),
-            bounds: bounds.clone(),
+            bounds: portent_infer::sampling_bounds(model),
         }
     }
 }

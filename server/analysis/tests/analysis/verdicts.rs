@@ -363,3 +363,14 @@ fn an_order_that_is_only_sampled_is_a_stated_bound_where_it_steers() {
     assert!(steering.status == Status::Checked && steering.bounds[0].contains("hash table"), "{steering:?}");
     assert_eq!(verdict("System.out.println(tag);").status, Status::Proved);
 }
+
+#[test]
+fn a_model_block_that_runs_a_method_states_its_sampled_order_too() {
+    let text = "import mpi.*;
+        class Main {
+            //@ model Tags { run meet(); }
+            static void meet() { for (int root : java.util.Set.of(0, 1)) MPI.COMM_WORLD.Bcast(new int[1], 0, 1, MPI.INT, root); }
+        }";
+    let verdict = Fixture::main(text).check().models.remove(0);
+    assert!(verdict.bounds.iter().any(|bound| bound.contains("hash table")), "{verdict:?}");
+}
