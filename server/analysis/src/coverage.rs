@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use portent_futures::{ActionKind, Code, Finding, Severity, Span};
-use portent_java::{ExprKind, JavaType, MethodId, MpiOp, Part, Program};
+use portent_java::{ExprKind, JavaType, MethodId, Part, Program};
+use portent_mpi::MpiOp;
 
 use crate::{Diagnostic, Snapshot};
 

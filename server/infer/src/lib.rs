@@ -1,25 +1,21 @@
-//! Infers futures from Java, in two stages that meet in a skeleton.
+//! Infers futures from Java.
 //!
-//! `extract` follows objects, calls and libraries, and leaves a program over plain variables.
-//! `distil` slices that program down to what steers communication, and turns it into process terms.
+//! `extract` follows objects, calls and libraries, and leaves a skeleton: a program over plain variables. The crate
+//! `portent_slice` slices that down to what steers communication, and turns it into process terms.
 
-mod distil;
 mod extract;
 mod samples;
-mod skeleton;
-mod write;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
+use portent_slice::skeleton::{MethodKey, Skeleton};
+use portent_slice::{Distilled, Purpose, Request};
 
-use self::distil::{Distilled, Purpose, Request};
 use self::extract::Naming;
 pub use self::samples::sampling_bounds;
-use self::skeleton::Skeleton;
-pub use self::write::{Annotations, TextEdit, annotate};
 
 #[derive(Clone, Debug)]
 pub struct InferredModel {
@@ -73,9 +69,26 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
     Ok(InferredFutures { definitions: Arc::new(distilled.definitions), future: distilled.future, remaining })
 }
 
-fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a BTreeSet<Name>) -> Request<'a> {
+/// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.
+pub fn infer_for_annotating(program: &Program, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
+    let skeleton = extract::extract(program, method_of(request.entry), Naming::Everywhere, budget)?.skeleton;
+    distil(program, &skeleton, request, budget)
+}
+
+/// How a skeleton refers to a method.
+pub fn key_of(method: MethodId) -> MethodKey {
+    MethodKey(method.0)
+}
+
+/// The inverse of [`key_of`].
+pub fn method_of(key: MethodKey) -> MethodId {
+    MethodId(key.0)
+}
+
+/// A request to slice `entry` alone, with no summaries of its callees.
+pub fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a BTreeSet<Name>) -> Request<'a> {
     Request {
-        entry,
+        entry: key_of(entry),
         is_main: program.mains().contains(&entry),
         purpose,
         taken,
@@ -86,14 +99,14 @@ fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a 
 }
 
 fn distil(program: &Program, skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    distil::distil(skeleton, request, budget).map_err(|_| Undecided {
-        span: program.method(request.entry).name_span,
+    portent_slice::distil(skeleton, request, budget).map_err(|_| Undecided {
+        span: program.method(method_of(request.entry)).name_span,
         reason: "time ran out while its future was being inferred".to_owned(),
     })
 }
 
 /// The names of the user's processes and functions, both as linked and as written.
-fn declared_names(program: &Program) -> BTreeSet<Name> {
+pub fn declared_names(program: &Program) -> BTreeSet<Name> {
     let Definitions { processes, functions } = &**program.definitions();
     let linked = processes.keys().chain(functions.keys());
     linked.flat_map(|name| [name.clone(), portent_futures::written_name(name).into()]).collect()

@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use portent_futures::{BinaryOp, Name, Span, UnaryOp, Undecided};
+use portent_mpi::MpiConstant;
 
-use crate::{ClassId, Clause, FieldId, JavaType, MethodId, MpiCall, MpiConstant};
+use crate::{ClassId, Clause, FieldId, JavaType, MethodId, MpiCall};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalId(pub u32);

@@ -1,7 +1,8 @@
 //! What Java's operators, conversions and the JDK's pure functions give. Nothing here has a state.
 
 use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
-use portent_java::{External, JavaType, MpiConstant, Primitive};
+use portent_java::{External, JavaType, Primitive};
+use portent_mpi::MpiConstant;
 
 use crate::logic::terms::{
     Term, add, and, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,

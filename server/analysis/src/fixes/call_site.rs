@@ -1,7 +1,8 @@
 //! An MPI call among its neighbouring statements, and edits that keep a file's layout.
 
 use portent_futures::{ActionKind, Span};
-use portent_java::{Body, Expr, ExprKind, MpiCall, MpiOp, Part, Stmt, StmtKind};
+use portent_java::{Body, Expr, ExprKind, MpiCall, Part, Stmt, StmtKind};
+use portent_mpi::MpiOp;
 
 use super::Edit;
 use crate::{ColumnUnit, Document, Snapshot};

@@ -1,7 +1,8 @@
 //! `(rank - 1) % size` is -1 at rank 0, because Java's `%` keeps the sign.
 
 use portent_futures::{BinaryOp, Code, Finding};
-use portent_java::{Expr, ExprKind, Part, Role, Stmt, StmtKind};
+use portent_java::{Expr, ExprKind, Part, Stmt, StmtKind};
+use portent_mpi::Role;
 
 use super::call_site::CallSite;
 use super::{Edit, Mend};

@@ -1,7 +1,8 @@
 //! A request that nobody waits for, or whose buffer is used before the wait.
 
 use portent_futures::{ActionKind, Code, Completion, Finding, Form, fresh_name, is_word_part};
-use portent_java::{Expr, ExprKind, MpiCall, Part, Role, Stmt, StmtKind};
+use portent_java::{Expr, ExprKind, MpiCall, Part, Stmt, StmtKind};
+use portent_mpi::Role;
 
 use super::call_site::{
     CallSite, action, blocks_around, has_expr, insert_after, insert_before, is_bare_call, is_mpj, main_call, remove,

@@ -133,7 +133,7 @@ impl Snapshot {
 
     fn annotate(&self, only: Option<MethodId>, budget: &Budget) -> Annotations {
         let annotations =
-            self.engine().with_solver(|solver| portent_infer::annotate(self.program(), only, solver, budget));
+            self.engine().with_solver(|solver| portent_annotate::annotate(self.program(), only, solver, budget));
         let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
         Annotations { edits: edits.collect(), refused: annotations.refused }
     }

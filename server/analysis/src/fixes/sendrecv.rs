@@ -1,7 +1,8 @@
 //! A send next to a receive becomes one `Sendrecv`, which cannot hang on their order.
 
 use portent_futures::{ActionKind, Code, Finding, Form, SendMode};
-use portent_java::{ExprKind, MpiCall, Part, Role, Stmt, StmtKind};
+use portent_java::{ExprKind, MpiCall, Part, Stmt, StmtKind};
+use portent_mpi::Role;
 
 use super::call_site::{CallSite, action, assigns, has_expr, is_bare_call, is_mpj, main_call, remove};
 use super::{Edit, Mend};

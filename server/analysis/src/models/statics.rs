@@ -1,7 +1,8 @@
 //! The values that static fields have when `main` starts.
 
 use portent_futures::{Expr, Library, UnaryOp};
-use portent_java::{self as java, ExprKind, FieldId, JavaType, MpiConstant, Part, Primitive, Program, StmtKind};
+use portent_java::{self as java, ExprKind, FieldId, JavaType, Part, Primitive, Program, StmtKind};
+use portent_mpi::MpiConstant;
 
 /// Known only for a constant of MPI, and a static field that its class leaves at its default or sets to a literal, running no other code.
 pub(super) fn initial_value(program: &Program, library: Library, meaning: &java::Expr) -> Option<Expr> {

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::Type;
 use portent_java::{self as java, Body, Call, ClassId, FieldId, JavaType, Lambda, LocalId, MethodId, MethodKind, Part};
+use portent_slice::skeleton::{Inlined, Label, Stmt, StmtKind};
 
 use super::heap::{Kind, Member, ObjectId, Place};
 use super::jumps::Role;
 use super::terms::{self, Term};
 use super::value::{Target, Targets, Value, term_type};
 use super::{Context, Extractor};
-use crate::skeleton::{Inlined, Label, Stmt, StmtKind};
 
 const DEEPEST_CALL: usize = 100;
 
@@ -159,7 +159,7 @@ impl<'a> Extractor<'a> {
         let visible = self.visible();
         let locals = self.locals_of(context, first_variable);
         let name = self.program.qualified_name(id).into();
-        let inlined = Inlined { label, method: id, name, parameters, locals, body, declared, visible };
+        let inlined = Inlined { label, method: crate::key_of(id), name, parameters, locals, body, declared, visible };
         self.out.push(Stmt { kind: StmtKind::Method(Box::new(inlined)), span });
         self.frame = caller;
         self.result(context, &method.result)
@@ -196,7 +196,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// The variables of one activation: its own places, and the temporaries made since `first_variable`.
-    fn locals_of(&self, context: Context, first_variable: usize) -> Vec<crate::skeleton::Var> {
+    fn locals_of(&self, context: Context, first_variable: usize) -> Vec<portent_slice::skeleton::Var> {
         let own = self.places.range(Place::Local(context, LocalId(0))..=Place::Local(context, LocalId(u32::MAX)));
         let mut locals: BTreeSet<_> =
             own.map(|(_, &var)| var).chain(self.places.get(&Place::This(context)).copied()).collect();
@@ -204,13 +204,13 @@ impl<'a> Extractor<'a> {
             let is_shared = |place: &Place| !matches!(place, Place::Local(..) | Place::This(_));
             let shared: BTreeSet<_> =
                 self.places.iter().filter(|(place, _)| is_shared(place)).map(|(_, &var)| var).collect();
-            let made = (first_variable as u32..self.variables.len() as u32).map(crate::skeleton::Var);
+            let made = (first_variable as u32..self.variables.len() as u32).map(portent_slice::skeleton::Var);
             locals.extend(made.filter(|var| !shared.contains(var) && !self.is_global(*var)));
         }
         locals.into_iter().collect()
     }
 
-    fn is_global(&self, variable: crate::skeleton::Var) -> bool {
+    fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
         self.arguments.holds(variable) || self.lifecycle.holds(variable)
     }
 

@@ -1,7 +1,8 @@
 //! What belongs to a class: its initialisation, its enum constants and its subclasses; and the entry's arguments.
 
+use portent_java::Stmt;
 use portent_java::{self as java, ClassId, ClassKind, ExprKind as Java, FieldId, JavaType, MethodId, MethodKind, Part};
-use portent_java::{MpiConstant, Stmt};
+use portent_mpi::MpiConstant;
 
 use super::Extractor;
 use super::heap::Place;

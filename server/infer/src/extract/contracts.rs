@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use portent_futures::{Code, Name, Process, Span, Substitution};
 use portent_java::{Clause, JavaType, LocalId, MethodId, Spec};
+use portent_slice::skeleton::Visible;
 
 use super::heap::{Kind, Member, Place};
 use super::terms::{Term, not};
 use super::value::{Target, Targets, is_by_value};
 use super::{Extractor, Naming};
-use crate::skeleton::Visible;
 
 /// How many fields deep a name may reach.
 const DEEPEST_PATH: u32 = 2;

@@ -1,12 +1,12 @@
 //! Writing skeleton statements.
 
 use portent_futures::{Code, Name, Report, Type};
+use portent_slice::skeleton::{Havoc, Label, Loop, Stmt, StmtKind, Var, Variable};
 
 use super::Extractor;
 use super::jumps::Role;
 use super::terms::{Term, add, append, int, is_fixed, less, not, seq};
 use super::value::{Targets, Value, seq_of};
-use crate::skeleton::{Havoc, Label, Loop, Stmt, StmtKind, Var, Variable};
 
 /// Where an untracked value comes from: `Some` of the values that decide it, or `None` when ranks may differ anyway.
 pub(super) type Origin = Option<Vec<Term>>;
@@ -23,7 +23,7 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn variable(&mut self, name: impl Into<Name>, ty: Type) -> Var {
-        self.variables.push(Variable { name: name.into(), ty, local: None });
+        self.variables.push(Variable { name: name.into(), ty, is_local: false });
         Var(self.variables.len() as u32 - 1)
     }
 
@@ -180,8 +180,7 @@ impl<'a> Extractor<'a> {
         let scope = self.close();
         self.flow = scope.arrivals;
         let visible = if is_java { self.visible() } else { Vec::new() };
-        let method = is_java.then_some(self.frame.method);
-        let kind = StmtKind::Loop(Box::new(Loop { label: scope.label, body, method, visible }));
+        let kind = StmtKind::Loop(Box::new(Loop { label: scope.label, body, is_written: is_java, visible }));
         self.out.push(Stmt { kind, span });
     }
 

@@ -2,13 +2,13 @@
 
 use portent_futures::{BinaryOp, Builtin, Type};
 use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, Primitive};
+use portent_slice::skeleton::{Stmt, StmtKind};
 
 use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::images::UNTRACKED_IMAGE;
 use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, less, not, unary};
 use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument};
-use crate::skeleton::{Stmt, StmtKind};
 
 /// The left side of an assignment, with its parts evaluated.
 enum Destination {

@@ -7,13 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Builtin, Name, Span, Type};
 use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
+use portent_slice::skeleton::{Stmt, StmtKind, Var};
 
 use super::calls::Frame;
 use super::library::{Order, Stage};
 use super::terms::{self, Term, add, builtin, concat, divide, equal, fill, index, int, subtract};
 use super::value::{Target, Targets, Value, is_untyped, seq_of, term_type, zero};
 use super::{Context, Extractor};
-use crate::skeleton::{Stmt, StmtKind, Var};
 
 /// The references of one object's instances lie this far from the next object's.
 const STRIDE: i64 = 1 << 32;
@@ -412,7 +412,7 @@ impl<'a> Extractor<'a> {
         let variable = self.variable(name, ty);
         self.places.insert(place, variable);
         match place {
-            Place::Local(_, local) => self.variables[variable.0 as usize].local = Some((self.frame.method, local)),
+            Place::Local(..) => self.variables[variable.0 as usize].is_local = true,
             Place::Member(id, member) if member != Member::Instances => {
                 self.knowledge.changed |= self.object_mut(id).members.insert(member);
             }

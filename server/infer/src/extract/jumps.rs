@@ -1,7 +1,9 @@
 //! `break`, `continue`, `return` and `throw`, and the `finally` blocks that they pass.
 
 use portent_futures::{ActionKind, Type};
-use portent_java::{self as java, Catch, ExprKind as Java, JavaType, MpiOp, Part};
+use portent_java::{self as java, Catch, ExprKind as Java, JavaType, Part};
+use portent_mpi::MpiOp;
+use portent_slice::skeleton::{Label, Stmt, StmtKind};
 
 use super::calls::Frame;
 use super::heap::Place;
@@ -9,7 +11,6 @@ use super::recency::Flow;
 use super::terms::{Term, at_most, int, less, opaque, or};
 use super::value::Value;
 use super::{Context, Extractor};
-use crate::skeleton::{Label, Stmt, StmtKind};
 
 /// A construct that is open at the code being translated.
 pub(super) struct Scope<'a> {

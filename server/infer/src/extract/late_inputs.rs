@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Expr, Process};
-
-use crate::skeleton::{Label, Stmt, StmtKind, Var};
+use portent_slice::skeleton::{Label, Stmt, StmtKind, Var};
 
 /// `body` guesses the inputs, initialises classes, and calls `main`. An input that is used outside that call stays.
 pub(super) fn delay(body: &mut Vec<Stmt>, inputs: BTreeSet<Var>) {

@@ -29,13 +29,13 @@ use std::hash::Hash;
 
 use portent_futures::{Budget, Library, Related, Span, Undecided};
 use portent_java::{Body, ClassId, FieldId, MethodId, Program};
+use portent_slice::skeleton::{Skeleton, Stmt, Var, Variable};
 
 use self::calls::{Activation, Frame};
 use self::heap::{Kind, Object, ObjectId, Place};
 use self::jumps::Scope;
 use self::recency::Flow;
 use self::value::Targets;
-use crate::skeleton::{Skeleton, Stmt, Var, Variable};
 
 const MOST_PASSES: usize = 60;
 const MOST_STATEMENTS: usize = 600_000;

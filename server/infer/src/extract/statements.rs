@@ -2,13 +2,13 @@
 
 use portent_futures::Type;
 use portent_java::{self as java, Loop, StmtKind as Java};
+use portent_slice::skeleton::StmtKind;
 
 use super::Extractor;
 use super::heap::Place;
 use super::jumps::Role;
 use super::terms::{add, int, less};
 use super::value::Value;
-use crate::skeleton::StmtKind;
 
 impl<'a> Extractor<'a> {
     pub(super) fn statement(&mut self, statement: &'a java::Stmt) {

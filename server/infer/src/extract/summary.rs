@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use portent_java::{ExprKind as Java, FieldId, JavaType, MethodId, MpiOp, Part, Stmt};
+use portent_java::{ExprKind as Java, FieldId, JavaType, MethodId, Part, Stmt};
+use portent_mpi::MpiOp;
 
 use super::Extractor;
 use super::emit::Origin;

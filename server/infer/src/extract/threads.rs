@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Arg, Span};
 use portent_java::JavaType;
+use portent_slice::skeleton::{Havoc, Label, Stmt, StmtKind, Var, Variable};
 
 use super::Extractor;
 use super::heap::{Kind, Member, ObjectId};
 use super::jumps::Role;
 use super::terms::Term;
 use super::value::Value;
-use crate::skeleton::{Havoc, Label, Stmt, StmtKind, Var, Variable};
 
 pub(super) const THREAD: Kind = Kind::Builtin("Thread");
 pub(super) const TASK: Member = Member::Other("task");

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{JavaType, Primitive};
+use portent_slice::skeleton::NULL_NUMBER;
 
 use super::heap::ObjectId;
 use super::terms::{Term, builtin, fill, int, opaque, seq};
-use crate::skeleton::NULL_NUMBER;
 
 /// Of a longer literal, only the length is tracked.
 const LONGEST_TEXT: usize = 1024;

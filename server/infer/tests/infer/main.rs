@@ -1,6 +1,5 @@
-//! Inference, from Java text to terms and to annotations.
+//! Inference, from Java text to terms.
 
-mod annotations;
 mod faithful;
 mod fixture;
 mod idioms;

@@ -1,10 +1,11 @@
 //! What Java's names mean inside an annotation.
 
 use portent_futures::{self as futures, FileId, Host, Meaning, Name, Scope, Span, Type};
+use portent_mpi::MpiConstant;
 
 use crate::lower::Lowerer;
 use crate::program::Site;
-use crate::{Body, ClassId, Expr, ExprKind, JavaType, MethodId, MethodKind, MpiConstant, Part, Program, mpi_table};
+use crate::{Body, ClassId, Expr, ExprKind, JavaType, MethodId, MethodKind, Part, Program, mpi_table};
 
 pub(super) struct JavaScope<'a> {
     program: &'a Program,

@@ -1,12 +1,13 @@
 //! Uses of the `mpi` package.
 
 use portent_futures::Span;
+use portent_mpi::{MpiConstant, MpiOp, Returns, Role};
 
 use super::Lowerer;
 use super::operators::unboxed;
 use crate::jdk::{Signature, TypeContext};
 use crate::mpi_table::{self, MpiSignature};
-use crate::{Expr, ExprKind, JavaType, MpiCall, MpiConstant, MpiOp, Returns, Role};
+use crate::{Expr, ExprKind, JavaType, MpiCall};
 
 impl Lowerer<'_> {
     pub(super) fn mpi_constant(&self, name: &str, span: Span) -> Option<Expr> {

@@ -1,9 +1,10 @@
 //! What to say of a call that has no meaning in the table.
 
 use portent_futures::{Library, closest};
+use portent_mpi::{MpiOp, Role};
 
 use super::{MpiSignature, family, mpi_signatures};
-use crate::{JavaType, MpiCall, MpiOp, Role};
+use crate::{JavaType, MpiCall};
 
 impl MpiCall {
     /// For a call of [`MpiOp::Unmodelled`]: a clause that says so, or else what seems to be wrong with the call.

@@ -4,11 +4,11 @@
 //! are separated by spaces. A name that starts with a dot is a field. Open MPI's forms are the same without the offsets.
 
 use portent_futures::{ActionKind, Collective, Completion, Form, Library, SendMode};
+use portent_mpi::Returns;
 
 use super::MpiSignature;
-use crate::MpiOp::{self, Action, Local, Unmodelled};
-use crate::Returns;
-use crate::Role::{self, *};
+use portent_mpi::MpiOp::{self, Action, Local, Unmodelled};
+use portent_mpi::Role::{self, *};
 
 const BOTH_WAYS: &[Role] = &[Buffer, Offset, Count, Type];
 const BOTH_WAYS_V: &[Role] = &[Buffer, Offset, Counts, Displacements, Type];

@@ -1,8 +1,9 @@
 //! The static fields of `MPI`.
 
 use portent_futures::{Datatype, ReduceOp};
+use portent_mpi::MpiConstant;
 
-use crate::{JavaType, MpiConstant};
+use crate::JavaType;
 
 const DERIVED_TYPES: &str = "SHORT_INT LONG_INT FLOAT_INT DOUBLE_INT FLOAT_COMPLEX DOUBLE_COMPLEX LB UB";
 

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use portent_futures::Library;
+use portent_mpi::{MpiOp, Returns, Role};
 
-use crate::{MpiOp, Returns, Role};
 pub(crate) use constants::constant;
 
 /// One overload of one method, or one field, of one API or of both.

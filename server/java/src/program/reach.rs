@@ -3,11 +3,12 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use portent_futures::Library;
+use portent_mpi::MpiOp;
 use rustc_hash::FxHashMap;
 
 use super::{Program, Unit};
 use crate::syntax::Kind;
-use crate::{ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, MpiOp, Part, StmtKind, jdk};
+use crate::{ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Part, StmtKind, jdk};
 
 /// A set of the facts below.
 type Facts = u8;

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use expect_test::{expect, expect_file};
 use portent_futures::Library;
-use portent_java::{MpiOp, MpiSignature, mpi_signatures};
+use portent_java::{MpiSignature, mpi_signatures};
+use portent_mpi::MpiOp;
 
 use crate::{check, check_code};
 

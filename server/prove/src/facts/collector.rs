@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 
 use portent_futures::{ActionKind, Collective, Form, Span};
-use portent_java::{
-    Expr, ExprKind, External, JavaType, LocalId, MethodId, MethodKind, MpiCall, MpiOp, Part, Role, Stmt, StmtKind,
-};
+use portent_java::{Expr, ExprKind, External, JavaType, LocalId, MethodId, MethodKind, MpiCall, Part, Stmt, StmtKind};
+use portent_mpi::{MpiOp, Role};
 
 use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};

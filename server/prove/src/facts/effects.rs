@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{ActionKind, Span};
-use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiOp, Part, StmtKind};
+use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, Part, StmtKind};
+use portent_mpi::MpiOp;
 
 use super::Facts;
 use super::collector::Collector;

@@ -4,9 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use portent_futures::Name;
-use portent_java::{
-    ClassId, Expr, ExprKind, External, FieldId, JavaType, Lambda, MethodId, MethodKind, MpiCall, Part, Role,
-};
+use portent_java::{ClassId, Expr, ExprKind, External, FieldId, JavaType, Lambda, MethodId, MethodKind, MpiCall, Part};
+use portent_mpi::Role;
 
 use super::{Facts, Root, Target};
 use crate::location::Location;

@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use portent_futures::Span;
-use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, MpiConstant, Part, Stmt, StmtKind};
+use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, Part, Stmt, StmtKind};
+use portent_mpi::MpiConstant;
 
 use super::{Effects, Facts, is_closing};
 use crate::library::{Behaviour, behaviour, makes_view};

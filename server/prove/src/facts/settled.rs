@@ -1,7 +1,8 @@
 //! Fields that only ever get one value: the communicator, the rank, a neighbour, an argument.
 
 use portent_futures::{BinaryOp, ExprKind as TermKind, Library, Type};
-use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, MpiConstant, MpiOp, Role, StmtKind};
+use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, StmtKind};
+use portent_mpi::{MpiConstant, MpiOp, Role};
 
 use super::Facts;
 use crate::logic::terms::{Term, conditional, index, simple, type_of};

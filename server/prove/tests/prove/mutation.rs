@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use portent_futures::{ActionKind, Budget, Span};
-use portent_java::{ExprKind, MethodId, MpiOp, Part, Program, Role, StmtKind};
+use portent_java::{ExprKind, MethodId, Part, Program, StmtKind};
+use portent_mpi::{MpiOp, Role};
 use portent_prove::{Prover, Status};
 
 use crate::{SOLVER, program};

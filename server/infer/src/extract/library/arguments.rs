@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use portent_futures::{ExprKind, Library, Related, Span, Type};
 use portent_java::JavaType;
+use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
 use crate::extract::value::{Target, Value, seq_of};
-use crate::skeleton::{Havoc, Stmt, StmtKind, Var};
 
 /// Where MPJ's own arguments stand, counting from the user's first.
 const RANK: i64 = -3;

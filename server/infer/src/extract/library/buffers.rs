@@ -230,7 +230,7 @@ fn is_new_buffer(buffer: &java::Expr) -> bool {
     match &buffer.kind {
         Java::External(call) if &*call.member == "order" => call.receiver.as_ref().is_some_and(is_new_buffer),
         Java::External(call) => call.member.starts_with("allocate"),
-        Java::Mpi(call) => call.op == java::MpiOp::NewBuffer,
+        Java::Mpi(call) => call.op == portent_mpi::MpiOp::NewBuffer,
         _ => false,
     }
 }

@@ -4,6 +4,7 @@
 
 use portent_futures::{BinaryOp, Builtin, Type};
 use portent_java::{JavaType, Primitive};
+use portent_slice::skeleton::{Havoc, StmtKind};
 
 use super::Invocation;
 use crate::extract::Extractor;
@@ -15,7 +16,6 @@ use crate::extract::terms::{
 };
 use crate::extract::value::{Value, is_string, seq_of, term_type};
 use crate::samples::ORDER;
-use crate::skeleton::{Havoc, StmtKind};
 
 /// The size of a hash table; 0 in a received one whose sender kept an order of its own.
 pub(in crate::extract) const BUCKETS: Member = Member::Number("buckets");

@@ -1,7 +1,8 @@
 //! The memory that a call sends from or receives into: its checks, its data, and its use by pending requests.
 
 use portent_futures::{ActionKind, Builtin, Code, Datatype, ExprKind, Library, Slot, Span, Type};
-use portent_java::{JavaType, Primitive, Role};
+use portent_java::{JavaType, Primitive};
+use portent_mpi::Role;
 
 use super::datatypes::{Layout, is_derived};
 use super::{Call, Draft};

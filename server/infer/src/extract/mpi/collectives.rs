@@ -1,7 +1,7 @@
 //! Collectives: which part of which buffer each rank gives and gets.
 
 use portent_futures::{ActionKind, Builtin, Code, Collective, Form, Library, Slot, Type};
-use portent_java::Role;
+use portent_mpi::Role;
 
 use super::buffers::{Access, Region};
 use super::{Call, Draft};

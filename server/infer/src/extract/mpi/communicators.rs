@@ -1,7 +1,8 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
 use portent_futures::{ActionKind, Builtin, Code, ExprKind, Library, Slot, Type};
-use portent_java::{JavaType, MpiOp, Role};
+use portent_java::JavaType;
+use portent_mpi::{MpiOp, Role};
 
 use super::{Call, Draft};
 use crate::extract::Extractor;

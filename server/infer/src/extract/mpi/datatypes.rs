@@ -1,7 +1,7 @@
 //! Derived datatypes, as so many elements of one basic datatype, and packing.
 
 use portent_futures::{Builtin, Code, Datatype, ExprKind, Library, ReduceOp};
-use portent_java::{MpiOp, Role};
+use portent_mpi::{MpiOp, Role};
 
 use super::Call;
 use super::buffers::{Access, Region};

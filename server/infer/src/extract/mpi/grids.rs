@@ -1,7 +1,8 @@
 //! Topologies: a communicator with dimensions and periods, or with edges, and arithmetic on those.
 
 use portent_futures::{ActionKind, Builtin, Code, Library, Slot, Type};
-use portent_java::{JavaType, MpiOp, Primitive, Role};
+use portent_java::{JavaType, Primitive};
+use portent_mpi::{MpiOp, Role};
 
 use super::{Call, Draft};
 use crate::extract::Extractor;

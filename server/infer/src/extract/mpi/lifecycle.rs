@@ -1,14 +1,14 @@
 //! `Init`, `Finalize`, and calls outside them.
 
 use portent_futures::{ActionKind, Code, ExprKind, Library, Span, Type};
-use portent_java::{MpiOp, Role};
+use portent_mpi::{MpiOp, Role};
+use portent_slice::skeleton::{Stmt, StmtKind, Var};
 
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::Place;
 use crate::extract::terms::{Term, and, conditional, differ, equal, int, not};
 use crate::extract::value::{Value, term_type};
-use crate::skeleton::{Stmt, StmtKind, Var};
 
 const BEFORE: i64 = 0;
 const RUNNING: i64 = 1;

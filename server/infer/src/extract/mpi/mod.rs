@@ -11,7 +11,7 @@ mod requests;
 mod serialisation;
 
 use portent_futures::{Action, ActionKind, Arg, Code, ExprKind, Ident, Library, ReduceOp, Slot, Span, Type};
-use portent_java::{JavaType, MpiCall, MpiConstant, MpiOp, Returns, Role};
+use portent_java::{JavaType, MpiCall};
 
 pub(super) use self::buffers::Access;
 pub(super) use self::lifecycle::Lifecycle;
@@ -20,7 +20,8 @@ use super::heap::Kind;
 use super::library::container_kind;
 use super::terms::{Term, datatype, int, seq};
 use super::value::Value;
-use crate::skeleton::{Communicate, StmtKind, Var};
+use portent_mpi::{MpiConstant, MpiOp, Returns, Role};
+use portent_slice::skeleton::{Communicate, StmtKind, Var};
 
 /// An MPI call with its arguments evaluated.
 struct Call<'c> {

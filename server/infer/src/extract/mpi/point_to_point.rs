@@ -1,7 +1,7 @@
 //! Sends, receives and probes, and the statuses that they give.
 
 use portent_futures::{ActionKind, Form, Library, Slot, Type};
-use portent_java::{MpiOp, Role};
+use portent_mpi::{MpiOp, Role};
 
 use super::buffers::{Access, Region};
 use super::datatypes::is_derived;

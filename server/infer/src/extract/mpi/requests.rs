@@ -1,7 +1,8 @@
 //! Requests: posting them, and writing what they received into their buffers when they complete.
 
 use portent_futures::{ActionKind, Builtin, Completion, Library, Slot, Type};
-use portent_java::{JavaType, Returns, Role};
+use portent_java::JavaType;
+use portent_mpi::{Returns, Role};
 
 use super::buffers::{Access, Region};
 use super::point_to_point::{ENVELOPE, INDEX, STATUS, null_unless};

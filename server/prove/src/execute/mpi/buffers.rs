@@ -1,7 +1,8 @@
 //! The memory that a call sends from or receives into: its checks and its data.
 
 use portent_futures::{Builtin, Code, Datatype, ExprKind, Finding, Library, Severity, Slot, Span};
-use portent_java::{JavaType, Primitive, Role};
+use portent_java::{JavaType, Primitive};
+use portent_mpi::Role;
 
 use super::Call;
 use crate::execute::Executor;

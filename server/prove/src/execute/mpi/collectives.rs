@@ -1,7 +1,8 @@
 //! Collectives: which part of which buffer each rank gives and gets.
 
 use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Form, Library, ReduceOp, Slot};
-use portent_java::{Primitive, Role};
+use portent_java::Primitive;
+use portent_mpi::Role;
 
 use super::Call;
 use super::buffers::{Delivery, Region};

@@ -1,7 +1,8 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
 use portent_futures::{ActionKind, Builtin, ExprKind, Library, Slot, Type};
-use portent_java::{JavaType, MpiConstant, MpiOp, Primitive, Role};
+use portent_java::{JavaType, Primitive};
+use portent_mpi::{MpiConstant, MpiOp, Role};
 
 use super::Call;
 use crate::execute::Executor;

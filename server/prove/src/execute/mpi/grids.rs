@@ -1,7 +1,8 @@
 //! Cartesian grids: a communicator with dimensions and periods, and arithmetic on those.
 
 use portent_futures::{ActionKind, Builtin, ExprKind, Library, Slot};
-use portent_java::{MpiOp, Primitive, Role};
+use portent_java::Primitive;
+use portent_mpi::{MpiOp, Role};
 
 use super::Call;
 use crate::execute::Executor;

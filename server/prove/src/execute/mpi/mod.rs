@@ -8,7 +8,8 @@ mod point_to_point;
 mod requests;
 
 use portent_futures::{ActionKind, Code, Datatype, ExprKind, Library, ReduceOp, Slot, Span};
-use portent_java::{Expr, JavaType, MpiCall, MpiOp, Role};
+use portent_java::{Expr, JavaType, MpiCall};
+use portent_mpi::{MpiOp, Role};
 
 pub use self::requests::Posted;
 use super::Executor;

@@ -1,7 +1,7 @@
 //! Sends, receives and probes, and the statuses that they give.
 
 use portent_futures::{ActionKind, Builtin, Form, Library, Slot, Type};
-use portent_java::Role;
+use portent_mpi::Role;
 
 use super::Call;
 use super::buffers::{Delivery, Region};

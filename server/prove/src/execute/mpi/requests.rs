@@ -1,7 +1,8 @@
 //! Requests: posting, starting and completing them, and the buffers that they hold meanwhile.
 
 use portent_futures::{ActionKind, Code, Completion, Finding, Form, Library, Quantifier, Severity, Slot, Span, Type};
-use portent_java::{MethodId, Returns, Role};
+use portent_java::MethodId;
+use portent_mpi::{Returns, Role};
 
 use super::Call;
 use super::point_to_point::{ENVELOPE, Half};

@@ -1,0 +1,69 @@
+//! Which methods get contracts, and in which order.
+
+use std::collections::BTreeSet;
+
+use portent_java::{ExprKind, MethodId, MethodKind, Part, Program, Spec};
+
+/// The methods that communicate and that no other method calls, the `main`s first.
+pub(crate) fn roots(program: &Program) -> Vec<MethodId> {
+    let methods = program.files().flat_map(|file| program.methods_in(file.id()));
+    let mut methods: Vec<_> = methods.filter(|&method| program.may_communicate(method)).collect();
+    let others = |&method: &MethodId| callees(program, method).into_iter().filter(move |callee| *callee != method);
+    let called: BTreeSet<_> = methods.iter().flat_map(others).collect();
+    // An object's method that nothing here calls may be a library's to call, as a thread's `run` is.
+    let is_entry = |method: MethodId| program.method(method).kind == MethodKind::Static || program.mains().is_empty();
+    methods.retain(|&method| !called.contains(&method) && !program.mains().contains(&method) && is_entry(method));
+    methods.retain(|&method| can_have_contract(program, method));
+    [program.mains(), &methods].concat()
+}
+
+/// The callees, at any depth, that lack a future and could be given one. Each comes before its callers.
+pub(crate) fn contractible_callees(program: &Program, root: MethodId) -> Vec<MethodId> {
+    let mut found = reached(program, root);
+    found.retain(|&method| method != root && lacks_future(program, method) && can_have_contract(program, method));
+    found
+}
+
+/// The communicating methods that `root` may run, each after its callees, and itself last.
+pub(crate) fn reached(program: &Program, root: MethodId) -> Vec<MethodId> {
+    let (mut seen, mut order) = (BTreeSet::from([root]), Vec::new());
+    let mut path = vec![(root, callees(program, root).into_iter())];
+    while let Some((method, rest)) = path.last_mut() {
+        match rest.next() {
+            Some(callee) if seen.insert(callee) => path.push((callee, callees(program, callee).into_iter())),
+            Some(_) => {}
+            None => {
+                order.push(*method);
+                path.pop();
+            }
+        }
+    }
+    order
+}
+
+pub(crate) fn lacks_future(program: &Program, method: MethodId) -> bool {
+    let clauses = program.contract(method).into_iter().flat_map(|contract| &contract.requires);
+    !clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| matches!(conjunct, Spec::Future { .. }))
+}
+
+/// A contract would bind the method's overrides too, and hide what a constructor stores.
+fn can_have_contract(program: &Program, method: MethodId) -> bool {
+    matches!(program.method(method).kind, MethodKind::Static | MethodKind::Instance)
+        && program.body(method).is_some()
+        && program.overrides(method).is_empty()
+}
+
+fn callees(program: &Program, method: MethodId) -> Vec<MethodId> {
+    let mut found = Vec::new();
+    let Some(body) = program.body(method) else { return found };
+    Part::Stmt(&body.block).for_each_expr(|expr| match &expr.kind {
+        ExprKind::Call(call) => {
+            found.push(call.method);
+            found.extend(if call.is_virtual { program.overrides(call.method) } else { Vec::new() });
+        }
+        ExprKind::New { constructor, .. } => found.push(*constructor),
+        _ => {}
+    });
+    found.retain(|&callee| program.may_communicate(callee));
+    found
+}

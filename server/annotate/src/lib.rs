@@ -1,0 +1,167 @@
+//! Inferred futures as annotations in the user's files.
+//!
+//! Invariant: nothing is written that the prover has not proved, in the very text that the edits give.
+
+mod calls;
+mod layout;
+mod plan;
+mod verdict;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use portent_futures::{Budget, Severity, Span, Undecided};
+use portent_java::{MethodId, Program};
+use portent_prove::{Prover, Status};
+use portent_smt::Solver;
+
+use self::plan::{Plan, Planner};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Annotations {
+    /// In the order of the files and their text, and disjoint.
+    pub edits: Vec<TextEdit>,
+    /// The methods for which nothing is written, each with the reason.
+    pub refused: Vec<Undecided>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextEdit {
+    pub span: Span,
+    pub text: String,
+}
+
+/// The annotations that the workspace lacks; with `only`, those that this method and its callees lack.
+pub fn annotate(program: &Program, only: Option<MethodId>, solver: &mut Solver, budget: &Budget) -> Annotations {
+    let (mut plan, mut refused) = (Plan::new(program), Vec::new());
+    let roots = only.map_or_else(|| calls::roots(program), |method| vec![method]);
+    for root in roots.into_iter().filter(|&root| calls::lacks_future(program, root)) {
+        match provable_plan(program, root, &plan, solver, budget) {
+            Ok(extended) => plan = extended,
+            Err(cause) => {
+                let reason =
+                    format!("no provable future was found for `{}`: {}", program.qualified_name(root), cause.reason);
+                refused.push(Undecided { span: cause.span, reason });
+            }
+        }
+    }
+    Annotations { edits: layout::edits(program, &plan), refused }
+}
+
+/// A future that leaves out untracked payloads is easier to read and to prove, so it is tried first.
+fn provable_plan(
+    program: &Program,
+    root: MethodId,
+    before: &Plan,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Result<Plan, Undecided> {
+    let mut planner = Planner::new(program, root, budget)?;
+    let mut reason =
+        "the program is clean, but with the future that can be written it would no longer be clean".to_owned();
+    let inferred =
+        program.mains().contains(&root).then(|| portent_infer::infer_model(program, root, budget)).transpose()?;
+    let clean = inferred.map(|inferred| inferred.model).filter(|model| verdict::is_clean(model, budget));
+    let mut tried = Vec::new();
+    for omits_guesses in [true, false].into_iter().skip(usize::from(clean.is_none())) {
+        planner.omits_guesses = omits_guesses;
+        let edits = layout::edits(program, &planner.extend(before, &mut Vec::new())?);
+        if std::mem::replace(&mut tried, edits) == tried {
+            break;
+        }
+        let stays_clean = |plan: &Plan| {
+            clean
+                .as_ref()
+                .is_none_or(|model| verdict::is_clean(&verdict::as_planned(program, plan, root, model), budget))
+        };
+        match proved_plan(program, &planner, before, &stays_clean, solver, budget)? {
+            Ok(plan) => return Ok(plan),
+            Err(failure) => reason = failure.unwrap_or(reason),
+        }
+    }
+    Err(Undecided { span: program.method(root).name_span, reason })
+}
+
+/// Gives as many of the root's callees a contract as the proofs allow. The others are read through.
+/// Failing that, gives the prover's reason, if it came to a proof.
+fn proved_plan(
+    program: &Program,
+    planner: &Planner,
+    before: &Plan,
+    stays_clean: &dyn Fn(&Plan) -> bool,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Result<Result<Plan, Option<String>>, Undecided> {
+    let root = planner.root;
+    let mut callees = calls::contractible_callees(program, root);
+    callees.retain(|callee| !before.has_settled(*callee));
+    loop {
+        let plan = planner.extend(before, &mut callees)?;
+        let methods: Vec<_> = callees.iter().copied().chain([root]).collect();
+        let failure = match stays_clean(&plan) {
+            true => first_unproved(program, &plan, &methods, solver, budget).map(|(method, why)| (method, Some(why))),
+            false => Some((root, None)),
+        };
+        match failure {
+            None => return Ok(Ok(plan)),
+            Some((method, _)) if method != root => callees.retain(|callee| *callee != method),
+            Some(_) if !callees.is_empty() => callees.clear(),
+            Some((_, reason)) => return Ok(Err(reason)),
+        }
+    }
+}
+
+fn first_unproved(
+    program: &Program,
+    plan: &Plan,
+    methods: &[MethodId],
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<(MethodId, String)> {
+    let annotated = with_edits(program, &layout::edits(program, plan));
+    let known: BTreeSet<_> = program.findings().iter().map(|finding| &finding.message).collect();
+    let mut complaints = annotated.findings().iter().filter(|finding| finding.severity > Severity::Info);
+    if let Some(complaint) = complaints.find(|finding| !known.contains(&finding.message)) {
+        return Some((*methods.last()?, complaint.message.clone()));
+    }
+    // A contract that was proved by reading a method through now meets that method's new contract or invariants.
+    let touches_them =
+        |method: &MethodId| calls::reached(program, *method).iter().any(|callee| methods.contains(callee));
+    let others: Vec<_> = annotated
+        .contracted_methods()
+        .iter()
+        .copied()
+        .filter(|method| !methods.contains(method))
+        .filter(touches_them)
+        .collect();
+    let (before, after) = (Prover::new(program), Prover::new(&annotated));
+    let mut failure = |prover: &Prover, method: MethodId| {
+        let Ok(proof) = prover.prove(method, solver, budget) else { return Some("time ran out".to_owned()) };
+        match proof.status {
+            Status::Proved => None,
+            Status::Failed => Some(proof.findings.first().map(|finding| finding.message.clone()).unwrap_or_default()),
+            Status::Unknown(undecided) => Some(undecided.reason),
+        }
+    };
+    let own = methods.iter().find_map(|&method| Some((method, failure(&after, method)?)));
+    own.or_else(|| {
+        others.into_iter().find_map(|other| {
+            let reason = failure(&after, other)?;
+            let was_proved = program.contract(other).is_none() || failure(&before, other).is_none();
+            was_proved.then_some((*methods.last()?, reason))
+        })
+    })
+}
+
+fn with_edits(program: &Program, edits: &[TextEdit]) -> Program {
+    let edited = program.files().map(|file| {
+        let own: Vec<_> = edits.iter().filter(|edit| edit.span.file == file.id()).collect();
+        if own.is_empty() {
+            return file.clone();
+        }
+        let mut text = file.text().to_string();
+        own.into_iter().rev().for_each(|edit| text.replace_range(edit.span.range(), &edit.text));
+        Arc::new(file.edited(text))
+    });
+    program.updated(edited.collect())
+}

@@ -1,0 +1,171 @@
+//! What an MPI call does, and the roles of its arguments, whichever library spells it.
+
+use portent_futures::{ActionKind, Datatype, ReduceOp};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MpiOp {
+    /// A call that performs this action. `Sendrecv_replace` and the in-place forms have `Role::Buffer`.
+    Action(ActionKind),
+    Init,
+    Initialized,
+    Finalized,
+    /// Of a communicator.
+    Rank,
+    Size,
+    /// Of a communicator, group or request.
+    IsNull,
+    /// `wait()` on a request: `Object`'s method, not MPI's.
+    ObjectWait,
+    StatusSource,
+    StatusTag,
+    StatusIndex,
+    StatusCount,
+    /// `Comm.Group()`
+    Group,
+    GroupRank,
+    GroupSize,
+    GroupInclude,
+    GroupExclude,
+    GroupRangeInclude,
+    GroupRangeExclude,
+    GroupUnion,
+    GroupIntersection,
+    GroupDifference,
+    GroupTranslate,
+    CartCreate,
+    CartDims,
+    CartRank,
+    CartCoords,
+    CartShift,
+    CartSub,
+    /// `Get()` or `getTopo()`
+    CartTopology,
+    ShiftSource,
+    ShiftDest,
+    /// With a `Role::Direction` for Open MPI's `getDim(i)`; otherwise the whole array.
+    TopologyDims,
+    TopologyPeriods,
+    TopologyCoords,
+    TopologyDimCount,
+    /// `MPI.newIntBuffer(n)` and its kin; the call's type names the buffer's class.
+    NewBuffer,
+    /// `MPI.slice(buffer, offset)`
+    Slice,
+    /// Makes a derived datatype, whose kind the roles of the arguments tell.
+    NewDatatype,
+    CommitDatatype,
+    FreeDatatype,
+    /// Open MPI's. MPJ Express frees nothing, and packs into a buffer of its own.
+    FreeCommunicator,
+    Pack,
+    Unpack,
+    PackSize,
+    /// `splitType`
+    SplitByNode,
+    GraphCreate,
+    GraphNeighbours,
+    /// `new Op(...)`
+    NewOperation,
+    /// Does not communicate, and its result is not tracked: `Wtime`, `Compare`.
+    /// It may write its `RecvBuffer`.
+    Local,
+    /// May communicate, and is not modelled: one-sided calls, MPI-IO, spawning, intercommunicators.
+    Unmodelled,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// The communicator, request, status, group or other object that it is called on.
+    Receiver,
+    SendBuffer,
+    SendOffset,
+    SendCount,
+    SendCounts,
+    SendDisplacements,
+    SendType,
+    RecvBuffer,
+    RecvOffset,
+    RecvCount,
+    RecvCounts,
+    RecvDisplacements,
+    RecvType,
+    /// A buffer that is both read and written (`Bcast`, `Sendrecv_replace`, in-place forms), attached or sliced.
+    Buffer,
+    Offset,
+    /// Also the one count of a reduction, and the length of a new buffer.
+    Count,
+    Counts,
+    Displacements,
+    /// Also the one datatype of a reduction.
+    Type,
+    Dest,
+    SendTag,
+    Source,
+    RecvTag,
+    Root,
+    Op,
+    Requests,
+    Color,
+    Key,
+    Group,
+    OtherGroup,
+    /// An array of ranks, or of ranges of them.
+    Ranks,
+    Rank,
+    Nodes,
+    Dims,
+    /// Also the `remain` array of `Sub`.
+    Periods,
+    Coords,
+    Direction,
+    /// Also a position in packed data.
+    Displacement,
+    BlockLength,
+    /// In items; a stride in bytes is `Other`.
+    Stride,
+    /// Evaluated, and of no further interest.
+    Other,
+}
+
+/// How a wait, test, probe or receive hands back its outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Returns {
+    Nothing,
+    /// A `Status`; from a test or an immediate probe, `null` when it did not succeed.
+    Status,
+    /// A `Status[]`; from a test of all, `null` when it did not succeed.
+    Statuses,
+    Flag,
+    /// An index, or `UNDEFINED`.
+    Index,
+    Indices,
+    /// Whatever the operation is for: a request, a communicator, a number.
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MpiConstant {
+    AnySource,
+    AnyTag,
+    ProcNull,
+    Undefined,
+    BsendOverhead,
+    CommWorld,
+    CommSelf,
+    CommNull,
+    RequestNull,
+    GroupEmpty,
+    Datatype(Datatype),
+    /// `INT2` and its kin.
+    Pair(Datatype),
+    Operation(ReduceOp),
+    /// Any other field of `MPI`.
+    Other,
+}
+
+impl MpiOp {
+    /// Whether it is a collective call that makes a communicator, though it is no action itself.
+    pub fn makes_topology(self) -> bool {
+        matches!(self, MpiOp::CartCreate | MpiOp::CartSub | MpiOp::GraphCreate | MpiOp::SplitByNode)
+    }
+}

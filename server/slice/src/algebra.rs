@@ -1,0 +1,167 @@
+//! Expressions over symbols: questions about them, and the rules that turn short arrays into scalars.
+
+use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Simplifier, Type};
+
+use crate::graph::{Graph, Symbol};
+
+/// The elements of an array up to this length are followed one by one.
+pub(crate) const LONGEST_SPLIT: usize = 16;
+/// A heavier expression gets a symbol, so that no chain of assignments makes expressions grow without bound.
+const HEAVIEST: usize = 48;
+
+impl Graph {
+    /// Simplifies the top node of an expression whose children are simple already.
+    pub fn simplify(&self, expr: Expr) -> Expr {
+        if expr.children().next().is_none() {
+            return expr;
+        }
+        let type_of = |name: &str| Symbol::named(name).map(|symbol| self[symbol].ty.clone());
+        let expr = Simplifier::new(&type_of).node(expr);
+        self.split(&expr).unwrap_or(expr)
+    }
+
+    pub fn binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> Expr {
+        self.simplify(Expr::binary(op, left.clone(), right.clone()))
+    }
+
+    pub fn not(&self, operand: &Expr) -> Expr {
+        self.simplify(Expr::unary(portent_futures::UnaryOp::Not, operand.clone()))
+    }
+
+    pub fn conditional(&self, condition: &Expr, then: Expr, otherwise: Expr) -> Expr {
+        self.simplify(Expr::conditional(condition.clone(), then, otherwise))
+    }
+
+    /// The first element of what a call sends, if it surely has one.
+    pub fn first_element(&self, items: &Expr) -> Option<Expr> {
+        match &*items.kind {
+            ExprKind::Seq(items) => items.first().cloned(),
+            ExprKind::Builtin(Builtin::Slice, args) if args.get(2)?.as_int()? > 0 => {
+                Some(self.simplify(Expr::index(args[0].clone(), args[1].clone())))
+            }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                Some(self.conditional(condition, self.first_element(then)?, self.first_element(otherwise)?))
+            }
+            _ => None,
+        }
+    }
+
+    /// Rules that make an expression longer, but free one element of an array from the others.
+    fn split(&self, expr: &Expr) -> Option<Expr> {
+        match &*expr.kind {
+            ExprKind::Builtin(Builtin::Splice, args) => {
+                let [items, offset, patch] = args.as_slice() else { return None };
+                if let Some([item]) = short_items(patch) {
+                    let args = [items.clone(), offset.clone(), item.clone()];
+                    return Some(self.simplify(Expr::builtin(Builtin::Update, args)));
+                }
+                let (items, offset) = (short_items(items)?, offset.as_int()?);
+                let items = (0..).zip(items).map(|(at, old)| self.patched(patch, at - offset, old.clone()));
+                Some(ExprKind::Seq(items.collect()).into())
+            }
+            ExprKind::Index(items, position) => {
+                let ExprKind::Builtin(Builtin::Splice, args) = &*items.kind else { return None };
+                let [before, offset, patch] = args.as_slice() else { return None };
+                let at = position.as_int()?.checked_sub(offset.as_int()?)?;
+                Some(self.patched(patch, at, self.simplify(Expr::index(before.clone(), position.clone()))))
+            }
+            ExprKind::Binary(BinaryOp::Divide, cases, divisor) if divisor.as_int().is_some() => {
+                // The class of an object with many instances is its reference, divided.
+                let ExprKind::Conditional(condition, then, otherwise) = &*cases.kind else { return None };
+                then.as_int().and(otherwise.as_int())?;
+                let [then, otherwise] = [then, otherwise].map(|case| self.binary(BinaryOp::Divide, case, divisor));
+                Some(self.conditional(condition, then, otherwise))
+            }
+            _ => None,
+        }
+    }
+
+    fn patched(&self, patch: &Expr, at: i64, old: Expr) -> Expr {
+        if at < 0 { old } else { self.simplify(Expr::builtin(Builtin::Get, [patch.clone(), Expr::int(at), old])) }
+    }
+}
+
+/// The elements of an array that is followed element by element.
+pub(crate) fn short_items(expr: &Expr) -> Option<&[Expr]> {
+    match &*expr.kind {
+        ExprKind::Seq(items) if items.len() <= LONGEST_SPLIT => Some(items),
+        _ => None,
+    }
+}
+
+pub(crate) fn is_heavy(expr: &Expr) -> bool {
+    fn spend(expr: &Expr, left: usize) -> Option<usize> {
+        let left = left.checked_sub(1)?;
+        match &*expr.kind {
+            // A table of constants costs little to carry around.
+            ExprKind::Seq(items) => {
+                let left = left.checked_sub(items.len() / 8)?;
+                items.iter().filter(|item| !is_leaf(item)).try_fold(left, |left, item| spend(item, left))
+            }
+            _ => expr.children().try_fold(left, |left, child| spend(child, left)),
+        }
+    }
+    spend(expr, HEAVIEST).is_none()
+}
+
+pub(crate) fn is_leaf(expr: &Expr) -> bool {
+    expr.children().next().is_none()
+}
+
+/// Whether `expr` or a part of it passes `test`. Expressions here are light, so sharing is not looked for.
+pub(crate) fn has_part(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+    test(expr) || expr.children().any(|child| has_part(child, test))
+}
+
+pub(crate) fn has_symbol(expr: &Expr, mut test: impl FnMut(Symbol) -> bool) -> bool {
+    has_part(expr, &mut |part| Symbol::of(part).is_some_and(&mut test))
+}
+
+pub(crate) fn for_each_symbol(expr: &Expr, mut visit: impl FnMut(Symbol)) {
+    has_symbol(expr, |symbol| {
+        visit(symbol);
+        false
+    });
+}
+
+/// Whether it uses a symbol that is defined at or after `first`.
+pub(crate) fn is_inner(expr: &Expr, first: Symbol) -> bool {
+    has_symbol(expr, |symbol| symbol >= first)
+}
+
+/// Whether it depends on the rank and the size at most.
+pub(crate) fn is_closed(expr: &Expr) -> bool {
+    !is_inner(expr, Symbol(0))
+}
+
+/// Whether its top node differs from rank to rank.
+pub(crate) fn is_own(expr: &Expr) -> bool {
+    matches!(*expr.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _))
+}
+
+pub(crate) fn element_type(ty: &Type) -> Type {
+    if let Type::Seq(element) = ty { Type::clone(element) } else { Type::Any }
+}
+
+pub(crate) fn is_floating(ty: &Type) -> bool {
+    match ty {
+        Type::Seq(element) => is_floating(element),
+        _ => *ty == Type::Double,
+    }
+}
+
+/// Stands for a variable on a path where it is never read.
+pub(crate) fn placeholder(ty: &Type) -> Expr {
+    match ty {
+        Type::Int | Type::Any => Expr::int(0),
+        Type::Boolean => Expr::bool(false),
+        Type::Double => Expr::double(0.0),
+        Type::Request => ExprKind::NoRequest.into(),
+        Type::Comm => ExprKind::NoComm.into(),
+        Type::Datatype => ExprKind::Datatype(portent_futures::Datatype::Derived).into(),
+        Type::Operation => ExprKind::Operation(portent_futures::ReduceOp::User).into(),
+        Type::Seq(_) => ExprKind::Seq(Vec::new()).into(),
+        Type::Set(_) => ExprKind::Set(Vec::new()).into(),
+        Type::Map(..) => ExprKind::Map(Vec::new()).into(),
+    }
+}

@@ -1,0 +1,181 @@
+//! What is left after slicing: process terms whose routines have not yet been given names and full parameter lists.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use portent_futures::{Action, Expr, Name, Process, Report, Span};
+
+use crate::algebra::for_each_symbol;
+use crate::graph::Symbol;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RoutineId(pub usize);
+
+/// Steps in sequence. Slicing goes backwards, so they are added at the front.
+#[derive(Clone, Default)]
+pub(crate) struct Flow {
+    last_first: Vec<Step>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub kind: StepKind,
+    pub span: Span,
+    /// It only looks for a fault, so it is not worth a choice on untracked data.
+    pub is_optional: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum StepKind {
+    Action(Action),
+    /// Binds the symbol for the rest of the flow.
+    Guess(Symbol, Option<(Expr, Expr)>),
+    Branch(Expr, Rc<[Flow; 2]>),
+    Parallel(Rc<[Flow]>),
+    Call(Call),
+    /// Calls with one more argument: a frame that says to resume this routine, and holds what that needs.
+    Push(Call, RoutineId),
+    /// Calls a routine with what a frame holds for it.
+    Resume(Call, Symbol),
+    Report(Report),
+    Declared(Process),
+    Unknown(String),
+    Stop,
+    Tau,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Call {
+    pub routine: RoutineId,
+    pub args: Vec<Expr>,
+}
+
+/// Its body may also use any symbol that is defined wherever it is called.
+pub(crate) struct Routine {
+    /// The user's method that it is a part of, and what it is of that method.
+    pub method: Name,
+    pub role: Role,
+    pub parameters: Vec<Symbol>,
+    pub body: Flow,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// With its counter.
+    Loop(Option<Symbol>),
+    Recursion,
+    Rest,
+    Resumption,
+}
+
+impl Flow {
+    pub fn of(kind: StepKind, span: Span) -> Flow {
+        let mut flow = Flow::default();
+        flow.prepend(kind, span);
+        flow
+    }
+
+    pub fn calling(call: Option<Call>) -> Flow {
+        call.map_or_else(Flow::default, |call| Flow::of(StepKind::Call(call), Span::NONE))
+    }
+
+    /// With this place for the steps that have none. A trace shows it where a call's arguments need a guess.
+    pub fn at(mut self, span: Span) -> Flow {
+        self.last_first.iter_mut().filter(|step| step.span.is_none()).for_each(|step| step.span = span);
+        self
+    }
+
+    pub fn prepend(&mut self, kind: StepKind, span: Span) {
+        self.prepend_step(Step { kind, span, is_optional: false });
+    }
+
+    pub fn prepend_step(&mut self, step: Step) {
+        self.last_first.push(step);
+    }
+
+    /// `self`, and then `rest`.
+    pub fn then(mut self, mut rest: Flow) -> Flow {
+        rest.last_first.append(&mut self.last_first);
+        rest
+    }
+
+    pub fn steps(&self) -> impl DoubleEndedIterator<Item = &Step> + ExactSizeIterator + Clone {
+        self.last_first.iter().rev()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.last_first.is_empty()
+    }
+
+    pub fn last(&self) -> Option<&StepKind> {
+        self.last_first.first().map(|step| &step.kind)
+    }
+
+    pub fn last_call(&self) -> Option<&Call> {
+        if let Some(StepKind::Call(call)) = self.last() { Some(call) } else { None }
+    }
+
+    pub fn drop_first(&mut self) {
+        self.last_first.pop();
+    }
+
+    pub fn drop_last(&mut self) {
+        self.last_first.remove(0);
+    }
+
+    /// Visits every step at any depth, without following calls.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a StepKind)) {
+        for step in self.steps() {
+            visit(&step.kind);
+            match &step.kind {
+                StepKind::Branch(_, sides) => sides.iter().for_each(|side| side.walk(visit)),
+                StepKind::Parallel(sides) => sides.iter().for_each(|side| side.walk(visit)),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl StepKind {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            StepKind::Action(action) => action.values().collect(),
+            StepKind::Guess(_, Some((low, high))) => vec![low, high],
+            StepKind::Branch(condition, _) => vec![condition],
+            StepKind::Call(call) | StepKind::Push(call, _) | StepKind::Resume(call, _) => call.args.iter().collect(),
+            StepKind::Report(report) => report.values.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn binders(&self) -> Vec<Symbol> {
+        match self {
+            StepKind::Action(action) => {
+                action.binders().filter_map(|(_, binder)| Symbol::named(&binder.name)).collect()
+            }
+            StepKind::Guess(symbol, _) => vec![*symbol],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The routines whose outer symbols must be at hand here.
+    pub fn callees(&self) -> Vec<RoutineId> {
+        match self {
+            StepKind::Call(call) => vec![call.routine],
+            StepKind::Push(call, resumption) => vec![call.routine, *resumption],
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn add_uses(&self, uses: &mut BTreeSet<Symbol>) {
+        self.exprs().into_iter().for_each(|expr| for_each_symbol(expr, |symbol| uses.extend([symbol])));
+        match self {
+            StepKind::Resume(_, frame) => uses.extend([*frame]),
+            StepKind::Declared(future) => {
+                uses.extend(future.free_variables().iter().filter_map(|name| Symbol::named(name)))
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Finds the counter of a loop.
+
+use portent_futures::{BinaryOp, Expr, ExprKind};
+
+use crate::algebra::is_inner;
+use crate::graph::{Counter, Graph, Node, Origin, Symbol};
+use crate::skeleton::Label;
+
+/// `first` is the first symbol of the loop with this label and body.
+pub(super) fn find(graph: &Graph, label: Label, body: &[Node], first: Symbol) -> Option<Counter> {
+    body.iter().enumerate().find_map(|(test, node)| {
+        let Node::If(branch) = node else { return None };
+        let leaves = |side: &[Node]| matches!(side.last(), Some(Node::Jump(target, _)) if *target == label);
+        let goes_on = match (leaves(&branch.then), leaves(&branch.otherwise)) {
+            (false, true) => branch.condition.clone(),
+            (true, false) => graph.not(&branch.condition),
+            _ => return None,
+        };
+        goes_on.conjuncts().into_iter().find_map(|comparison| {
+            let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
+            compared(graph, *op, left, right, first, test)
+                .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
+        })
+    })
+}
+
+fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Symbol, test: usize) -> Option<Counter> {
+    let (symbol, limit) = match &*subject.kind {
+        ExprKind::Binary(BinaryOp::Add, counter, shift) => {
+            (Symbol::of(counter)?, graph.binary(BinaryOp::Subtract, limit, shift))
+        }
+        ExprKind::Binary(BinaryOp::Subtract, counter, shift) => {
+            (Symbol::of(counter)?, graph.binary(BinaryOp::Add, limit, shift))
+        }
+        _ => (Symbol::of(subject)?, limit.clone()),
+    };
+    let (Origin::Carried, [start, next]) = (&graph[symbol].origin, graph[symbol].values.as_slice()) else {
+        return None;
+    };
+    if symbol < first || is_inner(&limit, first) {
+        return None;
+    }
+    let is_int = graph[symbol].ty == portent_futures::Type::Int;
+    let bound = match op {
+        BinaryOp::LessEqual if is_int => graph.binary(BinaryOp::Add, &limit, &Expr::int(1)),
+        BinaryOp::GreaterEqual if is_int => graph.binary(BinaryOp::Subtract, &limit, &Expr::int(1)),
+        BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::Greater | BinaryOp::GreaterEqual | BinaryOp::NotEqual => limit,
+        _ => return None,
+    };
+    let own = symbol.expr();
+    let step = match &*next.kind {
+        ExprKind::Binary(BinaryOp::Add, left, right) if *left == own => Some(right.clone()),
+        ExprKind::Binary(BinaryOp::Multiply, left, right) if *right == own && left.as_int()? > 1 => None,
+        ExprKind::Binary(BinaryOp::Multiply | BinaryOp::Divide, left, right) if *left == own && right.as_int()? > 1 => {
+            None
+        }
+        ExprKind::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned, left, right)
+            if *left == own && right.as_int()? > 0 =>
+        {
+            None
+        }
+        _ => Some(graph.binary(BinaryOp::Subtract, next, &own)),
+    };
+    let is_steady = step.as_ref().is_none_or(|step| !is_inner(step, first));
+    is_steady.then(|| Counter { symbol, first: start.clone(), bound, step, test })
+}

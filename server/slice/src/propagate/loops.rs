@@ -1,0 +1,184 @@
+//! Loops. The body is run as if it changed nothing, and again with a symbol for each thing that it does change.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use portent_futures::{BinaryOp, Expr, ExprKind, Span, Type};
+
+use super::environment::Environment;
+use super::joins::Join;
+use super::scopes::{Scope, ScopeKind};
+use super::{Propagator, assigned, communicates, counter, hoist};
+use crate::Purpose;
+use crate::algebra::{placeholder, short_items};
+use crate::graph::{Invariant, Loop, Node, Origin, Repetition, Symbol};
+use crate::skeleton::{self, Label, Stmt, Var};
+
+/// After so many runs of a body, all that it assigns is taken to vary.
+const MOST_ATTEMPTS: usize = 8;
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Varies {
+    Elements(BTreeSet<usize>),
+    Whole,
+}
+
+/// The start of a body that runs repeatedly.
+pub(super) struct Head {
+    pub environment: Environment,
+    /// The symbols that stand for variables, or for their elements.
+    carried: Vec<(Var, Option<usize>, Symbol)>,
+}
+
+impl<'a> Propagator<'a> {
+    pub(super) fn repeat(&mut self, source: &'a skeleton::Loop, span: Span) {
+        let Some(entry) = self.environment.clone() else { return };
+        let (label, n_sites) = (source.label, self.graph.sites.len());
+        let (context, context_in_loops) = (self.context(), self.context_in_loops());
+        let has_single_exit = !communicates(&source.body);
+        let (scope, mut body, head) = self.settle(label, &source.body, |this| {
+            let kind = if has_single_exit { ScopeKind::SingleExitLoop(Vec::new()) } else { ScopeKind::Loop };
+            let mut head = None;
+            let (scope, body) = this.scoped(kind, Some(label), None, |this| {
+                head = Some(this.enter(label, &entry, span));
+                this.statements(&source.body);
+            });
+            (scope, body, head.expect("the scope ran"), Vec::from_iter(this.environment.take()))
+        });
+        let rounds = scope.guard.expect("a scope that repeats has a guard");
+        let is_silent = self.graph.sites.len() == n_sites && scope.escapes.is_empty() && scope.reenters.is_empty();
+        let carried = head.symbols();
+        let counter = counter::find(&self.graph, label, &body, scope.first_symbol);
+        if is_silent {
+            self.out.extend(hoist::accesses(&self.graph, &mut body, counter.as_ref(), scope.first_symbol));
+        }
+
+        let paths: Vec<_> = scope.arrivals.iter().map(|arrival| &arrival.environment).collect();
+        let mut join = Join::new(scope.first_symbol, Some(rounds), is_silent, span);
+        let changed = paths.first().filter(|_| is_silent).map(|path| path.differences(&entry));
+        let abbreviations = self.merge_with(&mut join, &paths, changed.into_iter().flatten().collect());
+        let onward = self.exits(&scope, &mut join, span);
+        let invariant = (source.is_written && self.request.purpose == Purpose::Annotating).then(|| {
+            let value = |own: &skeleton::Visible| Some((own.java.clone(), head.environment.get(own.variable)?.clone()));
+            Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }
+        });
+        let can_end = !paths.is_empty();
+        let repetition = Repetition { rounds, context, context_in_loops, counter, is_silent, is_required: false };
+        let region = self.region(label, scope, body, join.merged, span);
+        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, repetition, invariant })));
+        self.out.extend(abbreviations);
+        for (is_taken, label) in onward {
+            self.branch(is_taken, span, |this| this.jump(label), |_| {});
+        }
+    }
+
+    /// The outer labels that a single-exit loop was left for, each with the test for that.
+    fn exits(&mut self, scope: &Scope, join: &mut Join, span: Span) -> Vec<(Expr, Label)> {
+        let ScopeKind::SingleExitLoop(onward) = &scope.kind else { return Vec::new() };
+        let exits: BTreeSet<usize> = scope.arrivals.iter().map(|arrival| arrival.exit).collect();
+        let mut tests: Vec<_> = exits.iter().filter_map(|&exit| Some((exit, onward[exit.checked_sub(1)?]))).collect();
+        // Whatever is left over takes the last exit, for `exit` may become untracked.
+        let last = (!exits.contains(&0)).then(|| tests.pop()).flatten().map(|(_, label)| (Expr::bool(true), label));
+        if tests.is_empty() {
+            return Vec::from_iter(last);
+        }
+        let values = scope.arrivals.iter().map(|arrival| Expr::int(arrival.exit as i64)).collect();
+        let exit = self.graph.define("exit".into(), Type::Int, span, Origin::Merged, values);
+        self.graph[exit].controls.extend(scope.guard);
+        join.merged.push(exit);
+        let test = |(number, label)| (Expr::binary(BinaryOp::Equal, exit.expr(), Expr::int(number as i64)), label);
+        tests.into_iter().map(test).chain(last).collect()
+    }
+
+    /// Calls `attempt` until the environments that it leads back to the head hold nothing that the head left out.
+    pub(super) fn settle(
+        &mut self,
+        label: Label,
+        statements: &[Stmt],
+        mut attempt: impl FnMut(&mut Self) -> (Scope<'a>, Vec<Node>, Head, Vec<Environment>),
+    ) -> (Scope<'a>, Vec<Node>, Head) {
+        let checkpoint = self.checkpoint();
+        for n_attempts in 1.. {
+            let (scope, body, head, returns) = attempt(self);
+            let varying = self.varying.entry(label).or_default();
+            if !returns.iter().fold(false, |grew, back| widen(varying, &head.environment, back) | grew) {
+                returns.iter().for_each(|back| self.carry(&head, back));
+                return (scope, body, head);
+            }
+            if n_attempts == MOST_ATTEMPTS {
+                varying.extend(assigned(statements).into_iter().map(|variable| (variable, Varies::Whole)));
+            }
+            self.roll_back(&checkpoint);
+        }
+        unreachable!("what varies only grows, and is finite")
+    }
+
+    /// Starts a body from `entry`, with symbols for what is known to vary.
+    pub(super) fn enter(&mut self, label: Label, entry: &Environment, span: Span) -> Head {
+        let mut environment = entry.clone();
+        let mut carried = Vec::new();
+        let mut varying = self.varying.remove(&label).unwrap_or_default();
+        for (&variable, varies) in &mut varying {
+            let first = entry.get(variable).cloned().unwrap_or_else(|| placeholder(&self.variable(variable).ty));
+            let mut carry = |element, first: &Expr| {
+                let symbol = self.define(variable, element, Origin::Carried, vec![first.clone()], span);
+                carried.push((variable, element, symbol));
+                symbol.expr()
+            };
+            let value = match (&*varies, short_items(&first)) {
+                (Varies::Elements(changing), Some(items)) => {
+                    let item = |(at, item): (usize, &Expr)| {
+                        if changing.contains(&at) { carry(Some(at), item) } else { item.clone() }
+                    };
+                    ExprKind::Seq(items.iter().enumerate().map(item).collect()).into()
+                }
+                _ => {
+                    *varies = Varies::Whole;
+                    carry(None, &first)
+                }
+            };
+            environment.set(variable, Some(value));
+        }
+        self.varying.insert(label, varying);
+        self.environment = Some(environment.clone());
+        Head { environment, carried }
+    }
+
+    fn carry(&mut self, head: &Head, back: &Environment) {
+        for &(variable, element, symbol) in &head.carried {
+            let value = back.get(variable).and_then(|value| match element {
+                Some(at) => short_items(value)?.get(at),
+                None => Some(value),
+            });
+            self.graph[symbol].values.push(value.cloned().unwrap_or_else(|| symbol.expr()));
+        }
+    }
+}
+
+impl Head {
+    pub fn symbols(&self) -> Vec<Symbol> {
+        self.carried.iter().map(|&(.., symbol)| symbol).collect()
+    }
+}
+
+/// Notes what differs between `head` and `back`, and says whether any of it is news.
+fn widen(varying: &mut BTreeMap<Var, Varies>, head: &Environment, back: &Environment) -> bool {
+    let mut grew = false;
+    for variable in head.differences(back) {
+        let (before, after) = (head.get(variable), back.get(variable));
+        let mut changing = match varying.get(&variable) {
+            _ if before == after => continue,
+            Some(Varies::Whole) => continue,
+            Some(Varies::Elements(changing)) => changing.clone(),
+            None => BTreeSet::new(),
+        };
+        let varies = match (before.and_then(short_items), after.and_then(short_items)) {
+            (Some(before), Some(after)) if before.len() == after.len() => {
+                changing.extend((0..before.len()).filter(|&at| before[at] != after[at]));
+                Varies::Elements(changing)
+            }
+            _ => Varies::Whole,
+        };
+        grew |= varying.insert(variable, varies.clone()) != Some(varies);
+    }
+    grew
+}

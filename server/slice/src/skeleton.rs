@@ -1,0 +1,163 @@
+//! The skeleton: an entry point as one structured program over plain variables.
+//!
+//! Calls are inlined, and each local, field and array of each object is a variable of its own. A reference is an int
+//! that names an object (0 is `null`), and an array is a variable for its length and one for its elements.
+//! Nothing has been propagated or sliced yet: most statements are dead.
+
+use portent_futures::{Action, Expr, Library, Name, Process, Report, Span, Type};
+
+/// What stands for `null` among boxed integers: beyond any `int`, and far from overflow.
+pub const NULL_NUMBER: i64 = -(1 << 60);
+
+#[derive(Clone, Debug, Default)]
+pub struct Skeleton {
+    /// An expression names variable `n` as `Var("#n")`: see [`Var::expr`] and [`Var::named`].
+    pub variables: Vec<Variable>,
+    /// Every variable is assigned before it is read on every path that a run can take.
+    pub body: Vec<Stmt>,
+    pub library: Library,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(pub u32);
+
+/// The front end's number for a method of the source program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MethodKey(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The user's name for it, or for the variable that first held its array. Not unique.
+    pub name: Name,
+    pub ty: Type,
+    /// Whether it is a local variable of the source program.
+    pub is_local: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    /// The right side may fail to evaluate (an index out of range) only where Java would have thrown.
+    Assign(Var, Expr),
+    /// Gives the variable a value that is not tracked.
+    Havoc(Havoc),
+    Communicate(Box<Communicate>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    /// Repeats until something breaks out of it.
+    Loop(Box<Loop>),
+    Block(Label, Vec<Stmt>),
+    /// An inlined call.
+    Method(Box<Inlined>),
+    /// Leaves the loop, block or method with this label. `continue` leaves a block around the loop's body.
+    Break(Label),
+    /// Calls the enclosing [`Inlined`] with this label again. Its parameters get `args`, and its `locals` have their
+    /// present values again when the call returns.
+    Recurse {
+        method: Label,
+        args: Vec<Expr>,
+    },
+    /// Threads, from their start to their join. No side writes a variable that another side uses.
+    Parallel(Vec<Vec<Stmt>>),
+    /// A finding, if the condition holds. A check is dropped, not guessed, where its condition is not tracked.
+    Check(Expr, Report),
+    Stop,
+    /// Code that is not modelled, and why.
+    Unknown(String),
+    /// The Java statement with this span starts here.
+    Mark,
+}
+
+#[derive(Clone, Debug)]
+pub struct Havoc {
+    pub target: Var,
+    /// What it stands for, as the user would say it: "`Math.random()`".
+    pub what: String,
+    /// `Some` when it is a function of these values alone, so that ranks which agree on them agree on it.
+    /// `Some` of nothing is an input that all ranks read.
+    pub function_of: Option<Vec<Expr>>,
+    /// Both ends included.
+    pub range: Option<(Expr, Expr)>,
+}
+
+/// An MPI call. Binders in `action` name skeleton variables, and it has no payload slots: those come from the buffers.
+#[derive(Clone, Debug)]
+pub struct Communicate {
+    pub action: Action,
+    /// What is sent, as a sequence: usually `slice(elements, offset, count)`. `None` when it is not tracked.
+    pub sends: Option<Expr>,
+    /// Gets the sequence that is received. Later statements splice it into the buffer.
+    pub receives: Option<Var>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub label: Label,
+    /// A `while` or `for` starts with the code of its condition, then `If(condition, [], [Break(label)])`.
+    pub body: Vec<Stmt>,
+    /// False for a loop that stands for a library call.
+    pub is_written: bool,
+    /// What a loop invariant can name.
+    pub visible: Vec<Visible>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Inlined {
+    pub label: Label,
+    pub method: MethodKey,
+    /// `Class.method`
+    pub name: Name,
+    /// Assigned before this statement.
+    pub parameters: Vec<Var>,
+    /// The variables that belong to one activation, parameters included. The result is not among them.
+    pub locals: Vec<Var>,
+    pub body: Vec<Stmt>,
+    /// The future in its contract, over skeleton variables as they are on entry. It stands for the body wherever
+    /// nothing that the body assigns steers later communication.
+    pub declared: Option<Process>,
+    /// What its contract can name.
+    pub visible: Vec<Visible>,
+}
+
+/// A Java expression that means a skeleton variable at some place: `count`, `this.next`, `cells.length`, or `cells`
+/// for an array's elements.
+#[derive(Clone, Debug)]
+pub struct Visible {
+    pub java: Name,
+    pub variable: Var,
+}
+
+impl Stmt {
+    /// The lists of statements directly within it.
+    pub fn bodies(&self) -> Vec<&[Stmt]> {
+        match &self.kind {
+            StmtKind::If(_, then, otherwise) => vec![then, otherwise],
+            StmtKind::Loop(source) => vec![&source.body],
+            StmtKind::Block(_, body) => vec![body],
+            StmtKind::Method(inlined) => vec![&inlined.body],
+            StmtKind::Parallel(sides) => sides.iter().map(Vec::as_slice).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Var {
+    pub fn name(self) -> Name {
+        format!("#{}", self.0).into()
+    }
+
+    pub fn expr(self) -> Expr {
+        Expr::var(self.name())
+    }
+
+    pub fn named(name: &str) -> Option<Var> {
+        name.strip_prefix('#')?.parse().ok().map(Var)
+    }
+}

@@ -1,0 +1,63 @@
+//! An `if` stays only where its sides differ in what they communicate.
+
+use std::rc::Rc;
+
+use portent_futures::{Expr, Span};
+
+use super::alike::are_alike;
+use super::{Slicer, Target};
+use crate::algebra::{is_closed, is_inner};
+use crate::flow::{Flow, RoutineId, Step, StepKind};
+use crate::graph::If;
+
+impl Slicer<'_> {
+    pub(super) fn branch(&mut self, branch: &If, rest: Flow) -> Flow {
+        let exit = self.target(rest, &branch.merged, branch.span);
+        self.enclose(&branch.reach, exit, |this, exit| this.sides(branch, &exit))
+    }
+
+    fn sides(&mut self, branch: &If, exit: &Target) -> Flow {
+        let first_routine = RoutineId(self.slice.routines.len());
+        let [mut otherwise, mut then] = [(1, &branch.otherwise), (0, &branch.then)].map(|(path, nodes)| {
+            let end = self.jump(exit, path).at(branch.span);
+            self.nodes(nodes, end)
+        });
+        let common = then.last_call().filter(|&call| Some(call) == otherwise.last_call());
+        let common =
+            common.filter(|call| !call.args.iter().any(|arg| is_inner(arg, branch.reach.symbols.start))).cloned();
+        if common.is_some() {
+            then.drop_last();
+            otherwise.drop_last();
+        }
+        let rest = Flow::calling(common).at(branch.span);
+        let is_optional = then.steps().chain(otherwise.steps()).all(|step| step.is_optional);
+        if then.is_empty() && otherwise.is_empty() || is_optional && !self.analysis.is_cheap(&branch.condition) {
+            return rest;
+        }
+        // A test of the rank costs nothing, and keeps each rank's findings at its own calls.
+        let is_reading = self.request.is_for_reading();
+        let inner_routines = (!is_reading).then_some(first_routine);
+        if (is_reading || !is_closed(&branch.condition) || self.analysis.is_untracked(&branch.condition))
+            && are_alike(&self.slice.routines, inner_routines, &then, &otherwise)
+        {
+            return then.then(rest);
+        }
+        let condition = self.keep(&branch.condition);
+        let stops = |side: &Flow| matches!(side.last(), Some(StepKind::Stop));
+        let (condition, then, otherwise) = match (stops(&then), stops(&otherwise)) {
+            (false, true) => (self.graph.not(&condition), otherwise, then),
+            (false, false) if then.is_empty() && !matches!(otherwise.last(), Some(StepKind::Call(_))) => {
+                (self.graph.not(&condition), otherwise, then)
+            }
+            _ => (condition, then, otherwise),
+        };
+        let (otherwise, mut rest) =
+            if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
+        rest.prepend_step(test(condition, then, otherwise, branch.span, is_optional));
+        rest
+    }
+}
+
+pub(super) fn test(condition: Expr, then: Flow, otherwise: Flow, span: Span, is_optional: bool) -> Step {
+    Step { kind: StepKind::Branch(condition, Rc::new([then, otherwise])), span, is_optional }
+}

@@ -1,0 +1,140 @@
+//! Loops and recursive methods become routines.
+
+use portent_futures::{BinaryOp, Expr, Span};
+
+use super::branches::test;
+use super::{Point, Slicer, Target};
+use crate::flow::{Call, Flow, Role, RoutineId, StepKind};
+use crate::graph::{Counter, Invariant, Loop, Procedure, Recurse, Region, Repetition, Symbol};
+use crate::summarise::marks_in;
+
+/// A recursive method whose body is being sliced.
+pub(super) struct Callee {
+    routine: RoutineId,
+    parameters: Vec<Symbol>,
+    pub returns: Option<Returns>,
+}
+
+/// How results flow back from a recursive method.
+pub(super) struct Returns {
+    /// The positions of those that are needed.
+    results: Vec<usize>,
+    /// Pops a frame off the stack, and resumes what that names.
+    routine: RoutineId,
+    stack: Symbol,
+    resumptions: Vec<RoutineId>,
+}
+
+impl Slicer<'_> {
+    pub(super) fn repeat(&mut self, own: &Loop, rest: Flow) -> Flow {
+        let Loop { region, repetition, .. } = own;
+        if self.is_idle(region, repetition, &rest) {
+            return rest;
+        }
+        let exit = match region.reach.escapes.first() {
+            Some(label) if !own.can_end => self.targets[label].clone(),
+            _ => self.target(rest, &region.merged, region.span),
+        };
+        let parameters = self.needed_among(&own.carried);
+        let counter = repetition.counter.as_ref().map(|counter| counter.symbol);
+        let routine = self.open_routine(Role::Loop(counter), region, &parameters);
+        self.enclose(&region.reach, exit, |this, exit| {
+            if let Some(Invariant { visible, is_in_entry }) = &own.invariant {
+                let args = parameters.iter().map(|symbol| symbol.expr()).collect();
+                let flow = Flow::calling(Some(Call { routine, args }));
+                let flow = if *is_in_entry { this.with_all_after(&flow) } else { flow };
+                this.slice.points.push(Point { span: region.span, flow, visible: Some(visible.clone()) });
+            }
+            let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) })).at(region.span);
+            if repetition.is_silent && !repetition.counter.as_ref().is_some_and(Counter::surely_ends) {
+                again.prepend(StepKind::Tau, region.span);
+            }
+            this.fill_routine(routine, region, exit, again);
+            Flow::of(StepKind::Call(Call { routine, args: this.values(&parameters, 0) }), region.span)
+        })
+    }
+
+    pub(super) fn procedure(&mut self, own: &Procedure, rest: Flow) -> Flow {
+        let Procedure { region, repetition, stack, .. } = own;
+        if self.is_idle(region, repetition, &rest) {
+            return rest;
+        }
+        let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.carried));
+        let routine = self.open_routine(Role::Recursion, region, &parameters);
+        let first_call = Call { routine, args: self.values(&parameters, 0) };
+        if results.is_empty()
+            && region.reach.escapes.is_empty()
+            && self.is_self_contained(&region.reach, &Target::default())
+        {
+            self.callees.insert(region.label, Callee { routine, parameters, returns: None });
+            let exit = self.target(rest, &[], region.span);
+            return self.enclose(&region.reach, exit, |this, exit| {
+                this.fill_routine(routine, region, exit, Flow::default());
+                Flow::of(StepKind::Call(first_call), region.span)
+            });
+        }
+
+        self.slice.routines[routine.0].parameters.push(*stack);
+        let outermost = self.routine(Role::Resumption, results.clone(), rest, region.span);
+        let returning = self.open_routine(Role::Resumption, region, &results);
+        let positions = (0..region.merged.len()).filter(|&at| results.contains(&region.merged[at])).collect();
+        let returns = Returns { results: positions, routine: returning, stack: *stack, resumptions: Vec::new() };
+        self.callees.insert(region.label, Callee { routine, parameters, returns: Some(returns) });
+        let exit = Target { call: Some(Call { routine: returning, args: Vec::new() }), parameters: results.clone() };
+        self.fill_routine(routine, region, exit, Flow::default());
+        let returns = self.callees.remove(&region.label).and_then(|callee| callee.returns);
+        let resumptions = returns.into_iter().flat_map(|returns| returns.resumptions);
+        let resume = |routine| {
+            let args = results.iter().map(|result| result.expr()).collect();
+            Flow::of(StepKind::Resume(Call { routine, args }, *stack), Span::NONE)
+        };
+        self.slice.routines[returning.0].body = resumptions.fold(resume(outermost), |others, own| {
+            let is_own =
+                Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
+            let mut flow = Flow::default();
+            flow.prepend_step(test(is_own, resume(own), others, region.span, false));
+            flow
+        });
+        Flow::of(StepKind::Push(first_call, outermost), region.span)
+    }
+
+    pub(super) fn recurse(&mut self, call: &Recurse, rest: Flow) -> Flow {
+        let Callee { routine, parameters, .. } = &self.callees[&call.procedure];
+        let mut own = Call { routine: *routine, args: self.values(&parameters.clone(), call.position) };
+        let Some(returns) = &self.callees[&call.procedure].returns else {
+            return Flow::of(StepKind::Call(own), call.span).then(rest);
+        };
+        let returned: Vec<_> = returns.results.iter().map(|&at| call.returned[at]).collect();
+        let passing_on = Call { routine: returns.routine, args: returned.iter().map(|result| result.expr()).collect() };
+        if rest.steps().len() == 1 && rest.last_call() == Some(&passing_on) {
+            own.args.push(returns.stack.expr());
+            return Flow::of(StepKind::Call(own), call.span);
+        }
+        let resumption = self.routine(Role::Resumption, returned, rest, call.span);
+        if let Some(Callee { returns: Some(returns), .. }) = self.callees.get_mut(&call.procedure) {
+            returns.resumptions.push(resumption);
+        }
+        Flow::of(StepKind::Push(own, resumption), call.span)
+    }
+
+    /// Whether it can be left out, in which case its statements get their futures here.
+    fn is_idle(&mut self, region: &Region, repetition: &Repetition, rest: &Flow) -> bool {
+        let is_idle =
+            repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
+        if is_idle && self.request.is_for_reading() {
+            marks_in(&region.body).into_iter().for_each(|span| self.mark(span, rest));
+        }
+        is_idle
+    }
+
+    fn open_routine(&mut self, role: Role, region: &Region, parameters: &[Symbol]) -> RoutineId {
+        let routine = self.routine(role, parameters.to_vec(), Flow::default(), region.span);
+        self.slice.routines[routine.0].method = region.method.clone();
+        routine
+    }
+
+    /// Makes the region the routine's body, with `end` after it.
+    fn fill_routine(&mut self, routine: RoutineId, region: &Region, exit: Target, end: Flow) {
+        self.slice.routines[routine.0].body = self.region(region, exit, end);
+    }
+}

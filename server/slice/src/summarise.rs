@@ -1,0 +1,128 @@
+//! Replaces numerical work by guesses, and decides which silent loops stay although nothing needs their results.
+
+use portent_futures::{Code, Expr, Span};
+
+use crate::algebra::{has_symbol, is_inner};
+use crate::analyse::Analysis;
+use crate::graph::{Check, Counter, Graph, Guess, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
+use crate::{Purpose, function};
+
+pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose, nodes: &mut Vec<Node>) {
+    for mut node in std::mem::take(nodes) {
+        let can_end = !matches!(&node, Node::Loop(own) if !own.can_end);
+        let is_loop = matches!(node, Node::Loop(_));
+        let Some((region, repetition)) = node.repetition_mut().filter(|(_, own)| own.is_silent) else {
+            node.bodies_mut().into_iter().for_each(|body| summarise(graph, analysis, purpose, body));
+            nodes.push(node);
+            continue;
+        };
+        let mut effects = Effects::default();
+        effects.sift(analysis, &mut region.body);
+        nodes.append(&mut effects.unknowns);
+        let may_hang = is_loop && effects.dropped_stop.is_none() && may_hang(graph, analysis, region, repetition);
+        repetition.is_required = effects.has_kept || may_hang;
+        let (guessed, kept) =
+            region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
+        region.merged = kept;
+        let stand_ins: Vec<_> =
+            guessed.iter().map(|&result| stand_in(graph, analysis, purpose, (region, repetition), result)).collect();
+        for (&result, (origin, values)) in guessed.iter().zip(stand_ins) {
+            (graph[result].origin, graph[result].values) = (origin, values);
+        }
+        if repetition.is_required || !region.merged.is_empty() {
+            summarise(graph, analysis, purpose, &mut region.body);
+        }
+        match effects.dropped_stop.filter(|_| !can_end) {
+            Some((control, span)) => nodes.push(Node::Stop(control, span)),
+            None => nodes.push(node),
+        }
+        nodes.extend(guessed.into_iter().map(Node::Define));
+    }
+}
+
+/// The new origin and values of a numerical result.
+fn stand_in(
+    graph: &Graph,
+    analysis: &Analysis,
+    purpose: Purpose,
+    source: (&Region, &Repetition),
+    result: Symbol,
+) -> (Origin, Vec<Expr>) {
+    let (region, repetition) = source;
+    let subject = if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
+    let what = format!("{subject} as `{}` computes it", region.method);
+    let is_common = analysis.is_shared(result) && analysis.is_shared(repetition.context);
+    let function = (purpose == Purpose::Checking && !is_common)
+        .then(|| function::of_result(graph, analysis, region, result, &what));
+    match function.flatten() {
+        Some(function) => (Origin::Abbreviation, vec![function]),
+        None => (Origin::Guess(Guess { what, range: None, is_determined: true }), Vec::new()),
+    }
+}
+
+/// What a silent loop does besides computing.
+#[derive(Default)]
+struct Effects {
+    has_kept: bool,
+    /// They stand before the loop, for whether it reaches them is not tracked.
+    unknowns: Vec<Node>,
+    /// Leaving out a way to end the run hides no fault.
+    dropped_stop: Option<(Symbol, Span)>,
+}
+
+impl Effects {
+    fn sift(&mut self, analysis: &Analysis, nodes: &mut Vec<Node>) {
+        for mut node in std::mem::take(nodes) {
+            let Some(control) = node.effect_control() else {
+                node.bodies_mut().into_iter().for_each(|body| self.sift(analysis, body));
+                nodes.push(node);
+                continue;
+            };
+            match node {
+                Node::Check(check) if !check.is_promise() && !is_affordable(analysis, &check) => {}
+                _ if !analysis.is_numerical(control) => {
+                    self.has_kept = true;
+                    nodes.push(node);
+                }
+                Node::Stop(_, span) => self.dropped_stop = Some((control, span)),
+                Node::Check(check) => {
+                    let reason =
+                        "this condition stands in a loop that is too long, or too dependent on data, to be run";
+                    self.unknowns.push(Node::Unknown(control, reason.to_owned(), check.span));
+                }
+                unknown => self.unknowns.push(unknown),
+            }
+        }
+    }
+}
+
+impl Check {
+    /// Whether the user stated it, in which case it is never dropped.
+    pub fn is_promise(&self) -> bool {
+        matches!(self.report.code, Code::Precondition | Code::Assertion)
+    }
+}
+
+fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
+    !analysis.is_laborious(check.control) && analysis.is_cheap(&check.condition)
+}
+
+/// Whether a loop is worth running just to see that it ends.
+fn may_hang(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Repetition) -> bool {
+    let first = region.reach.symbols.start;
+    let tests = graph.tests_behind(repetition.rounds, first);
+    if tests.iter().all(|test| !is_inner(test, first)) {
+        return true;
+    }
+    let uses_outer = |value: &Expr| has_symbol(value, |symbol| symbol < first);
+    !repetition.counter.as_ref().is_some_and(Counter::surely_ends)
+        && !analysis.is_laborious(repetition.rounds)
+        && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
+}
+
+/// The statements of a loop that is left out still have a future: the one after the loop.
+pub(crate) fn marks_in(nodes: &[Node]) -> Vec<Span> {
+    let mut marks = Vec::new();
+    walk(nodes, &mut |node| marks.extend(if let Node::Mark(span) = node { Some(*span) } else { None }));
+    marks
+}
