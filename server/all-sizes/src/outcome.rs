@@ -1,6 +1,6 @@
 //! What an attempt to prove a model for every size comes to.
 
-use portent_futures::{Interrupt, Name, Span};
+use portent_futures::{Assumptions, Interrupt, Name, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -30,6 +30,7 @@ pub struct Proof {
     pub properties: Vec<Name>,
     /// A few sizes at which one of the others may fail.
     pub sizes: Vec<u32>,
+    pub assumptions: Assumptions,
 }
 
 /// A stretch of the run that leaves no message pending.

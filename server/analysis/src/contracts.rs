@@ -184,7 +184,13 @@ impl<'a> Proofs<'a> {
             }
         };
         report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));
-        report.methods.push(MethodVerdict { name, span: program.method(method).name_span, status, summary });
+        report.methods.push(MethodVerdict {
+            name,
+            span: program.method(method).name_span,
+            status,
+            summary,
+            assumptions: proof.assumptions.clone(),
+        });
     }
 }
 
@@ -200,6 +206,7 @@ fn unknown(undecided: Undecided) -> Arc<Proof> {
     Arc::new(Proof {
         status: portent_prove::Status::Unknown(undecided),
         findings: Vec::new(),
+        assumptions: Default::default(),
         remaining: Vec::new(),
         matches: Vec::new(),
         relies_on: Vec::new(),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use portent_explore::{Match, Trace};
-use portent_futures::{Code, Finding, Related, Severity, Span, Undecided, named_enum};
+use portent_futures::{Assumptions, Code, Finding, Related, Severity, Span, Undecided, named_enum};
 
 use crate::wording;
 
@@ -57,6 +57,7 @@ pub struct MethodVerdict {
     pub status: Status,
     /// One short line: "Contract proved".
     pub summary: String,
+    pub assumptions: Assumptions,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,6 +78,7 @@ pub struct ModelVerdict {
     pub states: u64,
     /// What a clean verdict is relative to, as phrases.
     pub bounds: Vec<String>,
+    pub assumptions: Assumptions,
     /// What else a reader of the verdict should know, as sentences.
     pub notes: Vec<String>,
     pub properties: Vec<PropertyVerdict>,

@@ -1,6 +1,6 @@
 //! What exploring one size found.
 
-use portent_futures::{Code, Ident, Interrupt, Related, Span, Undecided};
+use portent_futures::{Assumptions, Code, Ident, Interrupt, Related, Span, Undecided};
 
 use crate::Trace;
 
@@ -14,7 +14,7 @@ pub struct Exploration {
     /// Why the search stopped before it had seen everything. Finding a hang or a crash is no such reason.
     pub limit: Option<Limit>,
     /// What a clean result is relative to.
-    pub bounds: Vec<Bound>,
+    pub assumptions: Assumptions,
     /// The bounds left out so many guesses that a fault which another size showed may lie among them.
     pub is_narrowed: bool,
     /// The model's properties and then its invariants, in order.
@@ -67,14 +67,6 @@ pub enum Limit {
     Interrupted(Interrupt),
     States,
     Memory,
-}
-
-/// A limit on the runs that were looked at.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Bound {
-    pub span: Span,
-    /// A phrase: "at most 4 messages pending between two ranks".
-    pub description: String,
 }
 
 #[derive(Clone, Debug)]

@@ -21,7 +21,7 @@ use std::sync::Arc;
 use portent_futures::{Budget, Model, Undecided, Value};
 
 use data::{Evaluator, Frame};
-pub use exploration::{Bound, Exploration, Fault, Gravity, Limit, Match, PropertyStatus, PropertyVerdict};
+pub use exploration::{Exploration, Fault, Gravity, Limit, Match, PropertyStatus, PropertyVerdict};
 pub use options::{Options, Progress, ProgressCallback, Reductions};
 use program::Program;
 pub use trace::{Choice, ChoiceKind, Inspection, PendingMessage, Step, StepKind, Trace, Variable, WaitEdge};

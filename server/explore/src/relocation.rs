@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use portent_futures::{MapSpans, Span, map_spans_through};
 
-use crate::{Bound, Compiled, Exploration, Fault, Match, PropertyVerdict, Step, Trace};
+use crate::{Compiled, Exploration, Fault, Match, PropertyVerdict, Step, Trace};
 
 impl Exploration {
     /// This result of exploring `old`, with the places of `new`, which has the same [`Compiled::fingerprint`].
@@ -22,9 +22,8 @@ impl Exploration {
 }
 
 map_spans_through! {
-    Exploration { faults, undecided, bounds, properties, matches, unchecked, sample }
+    Exploration { faults, undecided, assumptions, properties, matches, unchecked, sample }
     Fault { span, related, assumed, trace }
-    Bound { span }
     PropertyVerdict { name }
     Match { send, receive }
     Trace { steps }

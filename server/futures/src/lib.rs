@@ -3,6 +3,7 @@
 //! Invariant: nothing here knows Java's syntax, Z3, LSP or tokio.
 
 mod action;
+mod assumption;
 mod budget;
 pub mod eval;
 mod expr;
@@ -25,6 +26,7 @@ mod value;
 mod visit;
 
 pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
+pub use assumption::{Assumption, AssumptionKind, Assumptions};
 pub use budget::{Budget, Interrupt};
 pub use eval::{Environment, EvalError};
 pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};

@@ -4,18 +4,16 @@
 //! `portent_slice` slices that down to what steers communication, and turns it into process terms.
 
 mod extract;
-mod samples;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use portent_futures::{Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
+use portent_futures::{Assumptions, Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
 use portent_slice::{Distilled, Purpose, Request};
 
 use self::extract::Naming;
-pub use self::samples::sampling_bounds;
 
 #[derive(Clone, Debug)]
 pub struct InferredModel {
@@ -25,6 +23,7 @@ pub struct InferredModel {
     pub relies_on: Vec<MethodId>,
     /// Places to show beside any fault of the model.
     pub surprises: Vec<Related>,
+    pub assumptions: Assumptions,
 }
 
 /// What one method communicates, in the form that people read: without checks, `finalize` and uses of buffers.
@@ -35,6 +34,7 @@ pub struct InferredFutures {
     pub future: Process,
     /// What is left of the method just before each of its statements, in the order of the text.
     pub remaining: Vec<(Span, Process)>,
+    pub assumptions: Assumptions,
 }
 
 /// The model that stands for running `main` on every rank.
@@ -52,7 +52,12 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
     let model =
         Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises })
+    Ok(InferredModel {
+        model,
+        relies_on: extraction.relies_on,
+        surprises: extraction.surprises,
+        assumptions: distilled.assumptions,
+    })
 }
 
 /// The future of any method, over its own parameters and fields.
@@ -66,7 +71,12 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
     // A lambda may be another method's, and a `finally` block is met once for each way into it.
     remaining.retain(|(span, _)| own.contains(*span));
     remaining.dedup_by_key(|(span, _)| *span);
-    Ok(InferredFutures { definitions: Arc::new(distilled.definitions), future: distilled.future, remaining })
+    Ok(InferredFutures {
+        definitions: Arc::new(distilled.definitions),
+        future: distilled.future,
+        remaining,
+        assumptions: distilled.assumptions,
+    })
 }
 
 /// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.

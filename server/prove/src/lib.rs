@@ -1,6 +1,7 @@
 //! Hoare triples and permissions: does each method do what its contract says, at every rank and size?
 //!
-//! Invariant: whatever is skipped, bounded or left open by the solver makes the status `Unknown`, never `Proved`.
+//! Invariant: whatever is skipped, bounded or left open by the solver makes the status `Unknown`, or else is among the
+//! proof's assumptions.
 
 mod dependencies;
 mod execute;

@@ -1,6 +1,6 @@
 //! What proving one method gives.
 
-use portent_futures::{Expr, Finding, Slot, Span, Undecided};
+use portent_futures::{Assumptions, Expr, Finding, MapSpans, Slot, Span, Undecided};
 use portent_java::MethodId;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -8,6 +8,8 @@ pub struct Proof {
     pub status: Status,
     /// Failed obligations, and definite misuses of MPI. `Failed` has at least one; `Proved` has warnings at most.
     pub findings: Vec<Finding>,
+    /// What the proof took on trust, apart from the contracts that it relies on.
+    pub assumptions: Assumptions,
     /// In the order of the text, for the statements of the method itself.
     pub remaining: Vec<Remaining>,
     pub matches: Vec<Match>,
@@ -95,6 +97,10 @@ impl Proof {
             visit(&mut finding.span);
             finding.related.iter_mut().for_each(|related| visit(&mut related.span));
         }
+        self.assumptions.map_spans(&mut |mut span| {
+            visit(&mut span);
+            span
+        });
         self.remaining.iter_mut().for_each(|remaining| visit(&mut remaining.statement));
         self.matches.iter_mut().flat_map(|found| [&mut found.action, &mut found.call]).for_each(&mut visit);
         self.fixes.iter_mut().flat_map(|fix| [&mut fix.finding, &mut fix.span]).for_each(&mut visit);

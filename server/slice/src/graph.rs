@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::ops::{Index, IndexMut, Range};
 
 use portent_futures::{
-    Action, ActionKind, Collective, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot, Span, Type,
+    Action, ActionKind, Assumption, Assumptions, Collective, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot,
+    Span, Type,
 };
 
 use crate::skeleton::{Label, MethodKey};
@@ -20,6 +21,7 @@ pub(crate) struct SiteId(pub usize);
 pub(crate) struct Graph {
     pub definitions: Vec<Definition>,
     pub sites: Vec<Site>,
+    pub assumptions: Assumptions,
 }
 
 pub(crate) struct Definition {
@@ -33,6 +35,8 @@ pub(crate) struct Definition {
     pub values: Vec<Expr>,
     /// The [`Origin::Control`] symbols that decide which of the values it has, or whether it is reached.
     pub controls: Vec<Symbol>,
+    /// What the front end took on trust about its value.
+    pub assumption: Option<Box<Assumption>>,
 }
 
 #[derive(Clone, Debug)]
@@ -215,6 +219,8 @@ pub(crate) struct Declared {
 pub(crate) struct Check {
     pub condition: Expr,
     pub report: Report,
+    /// `None` if it must not be left out.
+    pub if_skipped: Option<Assumption>,
     /// Decides whether it is reached and fails.
     pub control: Symbol,
     pub span: Span,
@@ -227,7 +233,16 @@ impl Graph {
 
     pub fn define(&mut self, name: Name, ty: Type, span: Span, origin: Origin, values: Vec<Expr>) -> Symbol {
         let symbol = self.next_symbol();
-        self.definitions.push(Definition { name, is_named: false, ty, span, origin, values, controls: Vec::new() });
+        self.definitions.push(Definition {
+            name,
+            is_named: false,
+            ty,
+            span,
+            origin,
+            values,
+            controls: Vec::new(),
+            assumption: None,
+        });
         symbol
     }
 

@@ -25,7 +25,7 @@ mod summarise;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Definitions, Expr, Ident, Interrupt, Name, Parameter, Process, Span};
+use portent_futures::{Assumptions, Budget, Definitions, Expr, Ident, Interrupt, Name, Parameter, Process, Span};
 
 use self::algebra::short_items;
 use self::analyse::Analysis;
@@ -70,6 +70,7 @@ pub struct Distilled {
     /// Methods with a future of their own, for which it could not stand.
     pub read_through: BTreeSet<MethodKey>,
     pub payloads: BTreeMap<Span, Wanted>,
+    pub assumptions: Assumptions,
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
@@ -80,6 +81,8 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
     budget.check()?;
     pending::expose_accesses(&graph, &mut nodes);
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
+    let mut assumptions = std::mem::take(&mut graph.assumptions);
+    assumptions.include(&slice.assumptions);
     let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;
 
     let mut emitter = Emitter::new(&graph, &analysis, &slice.routines, &lifted, request.taken.clone());
@@ -107,6 +110,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         remaining,
         read_through: slice.read_through,
         payloads: slice.payloads,
+        assumptions,
     })
 }
 

@@ -4,7 +4,7 @@
 //! that names an object (0 is `null`), and an array is a variable for its length and one for its elements.
 //! Nothing has been propagated or sliced yet: most statements are dead.
 
-use portent_futures::{Action, Expr, Library, Name, Process, Report, Span, Type};
+use portent_futures::{Action, Assumption, Expr, Library, Name, Process, Report, Span, Type};
 
 /// What stands for `null` among boxed integers: beyond any `int`, and far from overflow.
 pub const NULL_NUMBER: i64 = -(1 << 60);
@@ -66,8 +66,9 @@ pub enum StmtKind {
     },
     /// Threads, from their start to their join. No side writes a variable that another side uses.
     Parallel(Vec<Vec<Stmt>>),
-    /// A finding, if the condition holds. A check is dropped, not guessed, where its condition is not tracked.
-    Check(Expr, Report),
+    Check(Box<Check>),
+    /// What the front end took on trust here. The verdict lists it unless no run comes here.
+    Assume(Assumption),
     Stop,
     /// Code that is not modelled, and why.
     Unknown(String),
@@ -85,6 +86,18 @@ pub struct Havoc {
     pub function_of: Option<Vec<Expr>>,
     /// Both ends included.
     pub range: Option<(Expr, Expr)>,
+    /// What the fields above take on trust. The verdict lists it if communication depends on the value.
+    pub assumption: Option<Assumption>,
+}
+
+/// A finding, if the condition holds.
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub condition: Expr,
+    pub report: Report,
+    /// Where the condition is not tracked, it is not guessed: the check is left out, and the verdict lists this
+    /// instead. `None` for what the user stated, which is never left out.
+    pub if_skipped: Option<Assumption>,
 }
 
 /// An MPI call. Binders in `action` name skeleton variables, and it has no payload slots: those come from the buffers.

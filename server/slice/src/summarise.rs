@@ -1,6 +1,6 @@
 //! Replaces numerical work by guesses, and decides which silent loops stay although nothing needs their results.
 
-use portent_futures::{Code, Expr, Span};
+use portent_futures::{Expr, Span};
 
 use crate::algebra::{has_symbol, is_inner};
 use crate::analyse::Analysis;
@@ -99,7 +99,7 @@ impl Effects {
 impl Check {
     /// Whether the user stated it, in which case it is never dropped.
     pub fn is_promise(&self) -> bool {
-        matches!(self.report.code, Code::Precondition | Code::Assertion)
+        self.if_skipped.is_none()
     }
 }
 

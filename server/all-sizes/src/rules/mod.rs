@@ -43,7 +43,7 @@ pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<
     if phases.is_empty() {
         phases.push(Phase { span: model.name.span, depth: 0, argument: "No rank communicates.".to_owned() });
     }
-    Ok(Proof { phases, properties, sizes: Vec::new() })
+    Ok(Proof { phases, properties, ..Proof::default() })
 }
 
 struct Prover<'a, 'solver> {

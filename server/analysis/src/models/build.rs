@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, ActionKind, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind, Related, Report,
-    Span, Substitution, Undecided,
+    Action, ActionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind,
+    Related, Report, Span, Substitution, Undecided,
 };
 use portent_java::{Clause, MethodId, Program, Spec};
 use portent_prove::Proof;
@@ -22,6 +22,8 @@ pub(crate) struct Built {
     pub(crate) unestablished: Vec<Undecided>,
     /// Places to show beside any fault of the model.
     pub(crate) surprises: Vec<Related>,
+    /// Those of its inference and of the proofs that it relies on.
+    pub(crate) assumptions: Assumptions,
 }
 
 pub(crate) enum Unbuilt {
@@ -48,6 +50,7 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
                     relies_on: Vec::new(),
                     unestablished: Vec::new(),
                     surprises: Vec::new(),
+                    assumptions: Assumptions::default(),
                 });
             }
         },
@@ -60,14 +63,15 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises } = entry.future(&mut model, proofs, budget)?;
+    let EntryFuture { future, assumed, surprises, mut assumptions } = entry.future(&mut model, proofs, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
+    relies_on.iter().for_each(|(_, proof)| assumptions.include(&proof.assumptions));
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished, surprises })
+    Ok(Built { model, relies_on, unestablished, surprises, assumptions })
 }
 
 struct EntryFuture {
@@ -75,6 +79,7 @@ struct EntryFuture {
     /// The contracts that the future rests on.
     assumed: Vec<MethodId>,
     surprises: Vec<Related>,
+    assumptions: Assumptions,
 }
 
 /// The method that every rank runs.
@@ -119,7 +124,12 @@ impl<'a> Entry<'a> {
                 )
             });
             let future = Process::sequence(std::iter::once(self.closed(future)?).chain(finalize));
-            return Ok(EntryFuture { future, assumed: vec![method], surprises: Vec::new() });
+            return Ok(EntryFuture {
+                future,
+                assumed: vec![method],
+                surprises: Vec::new(),
+                assumptions: Assumptions::default(),
+            });
         }
         if self.is_main {
             let inferred = portent_infer::infer_model(program, method, budget)?;
@@ -129,6 +139,7 @@ impl<'a> Entry<'a> {
                 future: inferred.model.run,
                 assumed: inferred.relies_on,
                 surprises: inferred.surprises,
+                assumptions: inferred.assumptions,
             });
         }
         let inferred = portent_infer::infer_futures(program, method, budget)?;
@@ -137,6 +148,7 @@ impl<'a> Entry<'a> {
             future: self.closed(&inferred.future)?,
             assumed: proofs.called_contracts(method),
             surprises: Vec::new(),
+            assumptions: inferred.assumptions,
         })
     }
 

@@ -313,7 +313,7 @@ impl Job<'_> {
                 evidence.asked.is_none()
                     && evidence.all_sizes.is_none()
                     && evidence.reliance.failed.is_none()
-                    && evidence.reliance.bounds.is_empty()
+                    && !evidence.reliance.assumptions.iter().any(|own| own.kind.is_bound())
                     && evidence.explorations.iter().all(is_sound)
             })
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, ProgressCallback};
-use portent_futures::{Budget, Model, Span};
+use portent_futures::{Budget, MapSpans, Model, Span};
 use portent_smt::Reason;
 
 use super::terms;
@@ -236,7 +236,10 @@ impl<'a> Search<'a> {
 
 fn with_spans(mut outcome: Outcome, relocate: impl Fn(Span) -> Span) -> Outcome {
     match &mut outcome {
-        Outcome::Proved(proof) => proof.phases.iter_mut().for_each(|phase| phase.span = relocate(phase.span)),
+        Outcome::Proved(proof) => {
+            proof.phases.iter_mut().for_each(|phase| phase.span = relocate(phase.span));
+            proof.assumptions.map_spans(&mut |span| relocate(span));
+        }
         Outcome::Unproved(gap) => gap.span = relocate(gap.span),
         Outcome::Interrupted(_) => {}
     }

@@ -80,6 +80,7 @@ impl Subject<'_> {
             fine_sizes: Vec::new(),
             states: 0,
             bounds: Vec::new(),
+            assumptions: Default::default(),
             notes: Vec::new(),
             properties: properties.collect(),
             argument: Vec::new(),

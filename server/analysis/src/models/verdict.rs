@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
-use portent_futures::{Interrupt, Model, Related, Severity, Span, Undecided};
+use portent_futures::{Assumptions, Interrupt, Model, Related, Severity, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
@@ -34,8 +34,7 @@ pub(super) struct Reliance {
     pub(super) missing: Option<String>,
     unestablished: Vec<Undecided>,
     surprises: Vec<Related>,
-    /// What limits the runs that the model stands for.
-    pub(super) bounds: Vec<String>,
+    pub(super) assumptions: Assumptions,
 }
 
 pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
@@ -54,17 +53,18 @@ pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (M
     let (properties, vacuous) = properties::judge(model, evidence);
     diagnostics.extend(vacuous);
     let explorations = || evidence.explorations.iter();
-    let bounds = explorations().flat_map(|exploration| &exploration.bounds).map(|bound| bound.description.clone());
+    let mut assumptions = evidence.reliance.assumptions.clone();
+    match evidence.proof() {
+        Some(proof) => assumptions.include(&proof.assumptions),
+        None => explorations().for_each(|exploration| assumptions.include(&exploration.assumptions)),
+    }
     let verdict = ModelVerdict {
         sizes: evidence.sizes_where(Exploration::is_decided),
         fine_sizes: evidence.sizes_where(|exploration| is_accepted(exploration) && faults::is_sound(exploration)),
         states: explorations().map(|exploration| exploration.states).sum(),
-        bounds: if status == Status::Proved {
-            Vec::new()
-        } else {
-            distinct(bounds.chain(evidence.reliance.bounds.iter().cloned()))
-        },
+        bounds: distinct(assumptions.iter().filter(|own| own.kind.is_bound()).map(|own| own.message.clone())),
         notes: evidence.notes(model, status),
+        assumptions,
         properties,
         argument: evidence.argument(status),
         matches: distinct(explorations().flat_map(|exploration| exploration.matches.iter().copied())),
@@ -82,7 +82,10 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Reliance {
-    pub(super) fn new(program: &Program, Built { relies_on, unestablished, surprises, model }: &Built) -> Reliance {
+    pub(super) fn new(
+        program: &Program,
+        Built { relies_on, unestablished, surprises, assumptions, .. }: &Built,
+    ) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
             relies_on
@@ -107,7 +110,7 @@ impl Reliance {
             missing,
             unestablished: unestablished.clone(),
             surprises: surprises.clone(),
-            bounds: portent_infer::sampling_bounds(model),
+            assumptions: assumptions.clone(),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Choosing what to tell of all that was found, so that one mistake gives one finding.
 
-use portent_futures::{Code, Slot, Span, Undecided};
+use portent_futures::{Assumption, AssumptionKind, Assumptions, Code, Slot, Span, Undecided};
 
 use crate::machine::{Concern, Subject};
 use crate::program::{Pc, Program};
 use crate::search::Findings;
-use crate::{Bound, Exploration, Fault, Gravity, Match, PropertyStatus, PropertyVerdict};
+use crate::{Exploration, Fault, Gravity, Match, PropertyStatus, PropertyVerdict};
 
 pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploration {
     let gaps = findings.gaps.iter().filter(|(_, gap)| !gap.is_excusable || !findings.has_worked);
@@ -18,23 +18,21 @@ pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploratio
         && !findings.is_partial
         && !findings.faults.keys().any(ends_runs);
     let is_fatal = findings.faults.keys().any(|concern| concern.gravity >= Gravity::Crash);
-    let mut bounds: Vec<Bound> = Vec::new();
-    for (&site, description) in &findings.bounds {
-        if bounds.iter().all(|bound| bound.description != *description) {
-            bounds.push(Bound { span: program.span(site), description: description.clone() });
-        }
+    let mut assumptions = Assumptions::default();
+    for (&site, message) in &findings.bounds {
+        assumptions.record(Assumption::new(AssumptionKind::BoundedSearch, program.span(site), message));
     }
     let (matches, unchecked) = matches(program, findings.coverage.matches.iter().copied());
     Exploration {
         size,
         is_narrowed: findings.is_narrowed,
         properties: properties(program, &findings, is_exhaustive),
-        turned_away: is_exhaustive && !findings.has_worked && !is_fatal && bounds.is_empty(),
+        turned_away: is_exhaustive && !findings.has_worked && !is_fatal && assumptions.is_empty(),
         sample: findings.sample.filter(|_| !is_fatal),
         faults: without_consequences(findings.faults.into_iter().collect()),
         undecided,
         limit: findings.limit,
-        bounds,
+        assumptions,
         matches,
         unchecked,
         states: findings.states,

@@ -10,7 +10,7 @@ fn check_loop(bound: &str, body: &str, size: u32, expected: &str) {
     let text = format!("process Loop(int i) = (i < {bound}) -> ({body}) . Loop(i + 1) <> skip;\nrun Loop(0)");
     let exploration = check_reduced(&text, size, expected);
     assert!(exploration.steps < 200_000, "{} steps for {text}", exploration.steps);
-    assert!(exploration.bounds.is_empty());
+    assert!(exploration.assumptions.is_empty());
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn workers_that_each_count_are_checked_without_their_counters() {
              run (rank == 0) -> Take(size - 1) <> Give(0)"
         )
     };
-    assert_eq!(check_reduced(&stream("send(0, 1)"), 5, "clean").bounds.len(), 1);
+    assert_eq!(check_reduced(&stream("send(0, 1)"), 5, "clean").assumptions.iter().count(), 1);
     // Forgetting a counter can only clear a model: it must neither hide this fault nor report it as a guess.
     let options = Options { max_states: 12_000, ..Options::default() };
     let faulty = explore(&compile(&model(&stream("send(0, i == 1002 ? 0 : 1)"))), 5, &options);

@@ -48,8 +48,8 @@ fn a_fault_that_more_rounds_may_avoid_is_not_certain() {
 
 #[test]
 fn a_loop_to_an_untracked_bound_is_cut_and_the_bound_is_stated() {
-    assert_eq!(check(&format!("{STEPS}sum shared int n . Steps(0, n)"), 3, "clean").bounds.len(), 1);
-    assert_eq!(check(&format!("{STEPS}sum shared int n . Down(n)"), 3, "clean").bounds.len(), 1);
+    assert_eq!(check(&format!("{STEPS}sum shared int n . Steps(0, n)"), 3, "clean").assumptions.iter().count(), 1);
+    assert_eq!(check(&format!("{STEPS}sum shared int n . Down(n)"), 3, "clean").assumptions.iter().count(), 1);
     check(&format!("{STEPS}sum shared int n . Steps(rank, n)"), 2, "collective-mismatch?");
     check(&format!("{STEPS}sum int n . Down(n)"), 2, "collective-mismatch?");
 }
@@ -71,15 +71,21 @@ fn two_shared_sums_are_two_values() {
 fn a_loop_on_fresh_data_needs_no_bound() {
     let converge =
         "process Loop(double x) = sum double r . allreduce(MAX, x * r, ?w) . ((w > 0.001) -> Loop(x * r) <> skip);\n";
-    assert!(check_reduced(&format!("{converge}run Loop(1.0)"), 4, "clean").bounds.is_empty());
+    assert!(check_reduced(&format!("{converge}run Loop(1.0)"), 4, "clean").assumptions.is_empty());
     let either = "process Loop(int i) = (i < 100) -> (sum shared int c . ((c > 0) -> barrier() <> skip)) . Loop(i + 1) <> skip;\n";
-    assert!(check_reduced(&format!("{either}run barrier() . Loop(0)"), 3, "clean").bounds.is_empty());
+    assert!(check_reduced(&format!("{either}run barrier() . Loop(0)"), 3, "clean").assumptions.is_empty());
 }
 
 #[test]
 fn a_test_on_every_element_of_untracked_data_does_not_explode() {
     let scan = "process Scan(int i, seq<int> xs) = (i < 60) -> ((xs[i] > 0) -> barrier() <> skip) . Scan(i + 1, xs) <> skip;\n";
-    assert_eq!(check_reduced(&format!("{scan}run sum shared seq<int> xs . Scan(0, xs)"), 2, "clean").bounds.len(), 0);
+    assert_eq!(
+        check_reduced(&format!("{scan}run sum shared seq<int> xs . Scan(0, xs)"), 2, "clean")
+            .assumptions
+            .iter()
+            .count(),
+        0
+    );
 }
 
 #[test]
@@ -111,7 +117,7 @@ fn a_random_peer_must_be_valid_over_its_whole_range() {
 fn a_loop_whose_test_lies_in_a_payload_is_cut_too() {
     let deal =
         "process Deal(int i, int n) = bcast(0, i < n ? i : -1, ?task) . ((task < 0) -> skip <> Deal(i + 1, n));\n";
-    assert_eq!(check(&format!("{deal}run sum int n . Deal(0, n)"), 2, "clean").bounds.len(), 1);
+    assert_eq!(check(&format!("{deal}run sum int n . Deal(0, n)"), 2, "clean").assumptions.iter().count(), 1);
 }
 
 #[test]
@@ -137,7 +143,7 @@ fn tests_in_a_row(count: u32) -> String {
 fn thirty_tests_in_a_row_do_not_multiply() {
     let tests = tests_in_a_row(30);
     let clean = check_reduced(&format!("sum shared int n . {tests} skip"), 3, "clean");
-    assert!(clean.states < 2000 && clean.bounds.is_empty());
+    assert!(clean.states < 2000 && clean.assumptions.is_empty());
     assert!(check_reduced(&format!("sum shared int n . {tests} recv({LEFT}, 0)"), 3, "deadlock").states < 2000);
 }
 

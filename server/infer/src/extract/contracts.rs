@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Code, Name, Process, Span, Substitution};
+use portent_futures::{AssumptionKind, Code, Name, Process, Span, Substitution};
 use portent_java::{Clause, JavaType, LocalId, MethodId, Spec};
 use portent_slice::skeleton::Visible;
 
@@ -45,6 +45,7 @@ impl<'a> Extractor<'a> {
 
     pub(super) fn assume_clause(&mut self, clause: &'a Clause) {
         let bindings = self.bind(clause);
+        self.assume(AssumptionKind::Stated, "this `assume` clause is true");
         conditions(clause, &bindings).for_each(|condition| self.stop_unless(&condition));
     }
 

@@ -1,7 +1,7 @@
 //! Writing skeleton statements.
 
-use portent_futures::{Code, Name, Report, Type};
-use portent_slice::skeleton::{Havoc, Label, Loop, Stmt, StmtKind, Var, Variable};
+use portent_futures::{Assumption, AssumptionKind, Code, Name, Report, Type};
+use portent_slice::skeleton::{Check, Havoc, Label, Loop, Stmt, StmtKind, Var, Variable};
 
 use super::Extractor;
 use super::jumps::Role;
@@ -81,12 +81,17 @@ impl<'a> Extractor<'a> {
     pub(super) fn untracked_in(&mut self, ty: Type, function_of: Origin, range: Option<(Term, Term)>) -> Term {
         let target = self.variable("unknown", ty);
         let what = self.quote(self.span);
-        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range }));
+        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range, assumption: None }));
         target.expr()
     }
 
     pub(super) fn unknown(&mut self, reason: impl Into<String>) {
         self.emit(StmtKind::Unknown(reason.into()));
+    }
+
+    /// Has the verdict say that this was taken on trust of the code being translated.
+    pub(super) fn assume(&mut self, kind: AssumptionKind, message: impl Into<String>) {
+        self.emit(StmtKind::Assume(Assumption::new(kind, self.span, message)));
     }
 
     /// A fault that ends the run when `condition` holds.
@@ -97,7 +102,12 @@ impl<'a> Extractor<'a> {
     pub(super) fn check(&mut self, condition: Term, code: Code, message: String, values: &[&Term], fatal: bool) {
         if condition.as_bool() != Some(false) {
             let values = values.iter().map(|&value| value.clone()).collect();
-            self.emit(StmtKind::Check(condition, Report { code, message, values, related: Vec::new(), fatal }));
+            let report = Report { code, message, values, related: Vec::new(), fatal };
+            let if_skipped = (!matches!(code, Code::Precondition | Code::Assertion)).then(|| {
+                let message = format!("the arguments of {} are valid", self.quote(self.span));
+                Assumption::new(AssumptionKind::ValidArguments, self.span, message)
+            });
+            self.emit(StmtKind::Check(Box::new(Check { condition, report, if_skipped })));
         }
     }
 

@@ -55,11 +55,12 @@ impl Uses {
                 self.reentered.insert(*method);
                 self.read(args);
             }
-            StmtKind::Check(condition, report) => self.read(report.values.iter().chain([condition])),
+            StmtKind::Check(check) => self.read(check.report.values.iter().chain([&check.condition])),
             StmtKind::Loop(_)
             | StmtKind::Block(..)
             | StmtKind::Parallel(_)
             | StmtKind::Break(_)
+            | StmtKind::Assume(_)
             | StmtKind::Stop
             | StmtKind::Unknown(_)
             | StmtKind::Mark => {}

@@ -218,7 +218,8 @@ impl Usage {
 
 /// A silent thread's assignments happen at times that are not known.
 fn raced(target: Var, span: Span) -> Stmt {
-    let havoc = Havoc { target, what: "what this thread computes".into(), function_of: None, range: None };
+    let havoc =
+        Havoc { target, what: "what this thread computes".into(), function_of: None, range: None, assumption: None };
     Stmt { kind: StmtKind::Havoc(havoc), span }
 }
 

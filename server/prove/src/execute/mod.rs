@@ -32,7 +32,7 @@ mod waits;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use portent_futures::{Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
+use portent_futures::{Assumptions, Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
 use portent_java::{JavaType, MethodId, Program};
 use portent_smt::Solver;
 
@@ -82,6 +82,7 @@ struct Record {
     /// Counts the repeats that `findings` leaves out too.
     n_failures: usize,
     undecided: Vec<Undecided>,
+    assumptions: Assumptions,
     fixes: Vec<Fix>,
     matches: Vec<Match>,
     remaining: BTreeMap<Span, Rc<str>>,
@@ -152,8 +153,18 @@ fn attempt(
 
 impl Executor<'_, '_> {
     fn into_proof(self) -> Proof {
-        let Record { mut findings, mut undecided, fixes, matches, remaining, relies_on, shared, finalize, .. } =
-            self.record;
+        let Record {
+            mut findings,
+            mut undecided,
+            assumptions,
+            fixes,
+            matches,
+            remaining,
+            relies_on,
+            shared,
+            finalize,
+            ..
+        } = self.record;
         if let Some(field) = self.heap.doubtful {
             let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
             undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
@@ -172,6 +183,7 @@ impl Executor<'_, '_> {
                 && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient()),
             status,
             findings,
+            assumptions,
             remaining: remaining
                 .into_iter()
                 .map(|(statement, future)| Remaining { statement, future: future.to_string() })

@@ -14,7 +14,7 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Code, Expr, ExprKind, Interrupt, Name, Report, Slot, Span, Type};
+use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Report, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
@@ -23,7 +23,7 @@ use self::scopes::Scope;
 use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, placeholder, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
 use super::{Purpose, Request, names};
-use crate::skeleton::{Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
+use crate::skeleton::{self, Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
 
 const STATEMENTS_BETWEEN_POLLS: u32 = 1024;
 
@@ -107,7 +107,8 @@ impl<'a> Propagator<'a> {
             StmtKind::Break(label) => self.jump(*label),
             StmtKind::Recurse { method, args } => self.recurse(*method, args, span),
             StmtKind::Parallel(sides) => self.parallel(sides, span),
-            StmtKind::Check(condition, report) => self.check(condition, report, span),
+            StmtKind::Check(check) => self.check(check, span),
+            StmtKind::Assume(assumption) => self.graph.assumptions.record(assumption.clone()),
             StmtKind::Stop => {
                 let context = self.context();
                 self.out.push(Node::Stop(context, span));
@@ -238,6 +239,7 @@ impl<'a> Propagator<'a> {
         let context = self.context_in_loops();
         let symbol = self.define(havoc.target, None, Origin::Guess(guess), inputs, span);
         self.graph[symbol].controls.push(context);
+        self.graph[symbol].assumption = havoc.assumption.clone().map(Box::new);
         if let Some(name) = names::of_source(&havoc.what).filter(|_| &*self.graph[symbol].name == "unknown") {
             self.graph[symbol].name = name.into();
         }
@@ -245,7 +247,7 @@ impl<'a> Propagator<'a> {
         self.write(havoc.target, symbol.expr());
     }
 
-    fn check(&mut self, condition: &Expr, report: &Report, span: Span) {
+    fn check(&mut self, skeleton::Check { condition, report, if_skipped }: &skeleton::Check, span: Span) {
         if self.request.is_for_reading() {
             return;
         }
@@ -257,10 +259,16 @@ impl<'a> Propagator<'a> {
             Report { values: report.values.iter().map(|value| self.evaluate(value)).collect(), ..report.clone() };
         let control = self.context();
         self.graph[control].values.push(condition.clone());
-        if report.fatal && !matches!(report.code, Code::Precondition | Code::Assertion) {
+        if report.fatal && if_skipped.is_some() {
             self.facts.assume(&condition, false);
         }
-        self.out.push(Node::Check(Box::new(Check { condition, report, control, span })));
+        self.out.push(Node::Check(Box::new(Check {
+            condition,
+            report,
+            if_skipped: if_skipped.clone(),
+            control,
+            span,
+        })));
     }
 
     fn parallel(&mut self, sides: &'a [Vec<Stmt>], span: Span) {

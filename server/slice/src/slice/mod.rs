@@ -9,7 +9,7 @@ mod repetition;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Slot, Span};
+use portent_futures::{AssumptionKind, Assumptions, Budget, Expr, ExprKind, Interrupt, Name, Slot, Span};
 
 pub use self::actions::Wanted;
 use self::repetition::Callee;
@@ -32,6 +32,7 @@ pub(super) struct Slice {
     pub read_through: BTreeSet<MethodKey>,
     /// What receivers need of the data that each call sends.
     pub payloads: BTreeMap<Span, Wanted>,
+    pub assumptions: Assumptions,
 }
 
 /// What is left of the entry method at a statement, or at the start of a round.
@@ -77,7 +78,29 @@ pub(super) fn slice(
     for (site, wanted) in graph.sites.iter().zip(slicer.wanted) {
         slicer.slice.payloads.entry(site.span).or_default().add(wanted);
     }
+    slicer.slice.assumptions.include(&assumed_of_values(graph, analysis, &slicer.used));
     Ok(slicer.slice)
+}
+
+/// What was taken on trust of the values that the slice uses. Ranks agree on a guess only if they agree on all that it
+/// is computed from, so the assumptions of those values count too.
+fn assumed_of_values(graph: &Graph, analysis: &Analysis, used: &BTreeSet<Symbol>) -> Assumptions {
+    let mut assumptions = Assumptions::default();
+    let (mut seen, mut pending) = (used.clone(), Vec::from_iter(used.iter().copied()));
+    while let Some(symbol) = pending.pop() {
+        let (definition, is_shared) = (&graph[symbol], analysis.is_shared(symbol));
+        if let Some(own) =
+            definition.assumption.as_deref().filter(|own| is_shared || own.kind != AssumptionKind::RanksAgree)
+        {
+            assumptions.record(own.clone());
+        }
+        if is_shared && !matches!(definition.origin, Origin::Bound(..)) {
+            let mut inputs = definition.controls.clone();
+            definition.values.iter().for_each(|value| for_each_symbol(value, |input| inputs.push(input)));
+            pending.extend(inputs.into_iter().filter(|&input| seen.insert(input)));
+        }
+    }
+    assumptions
 }
 
 struct Slicer<'a> {

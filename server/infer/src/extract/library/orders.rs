@@ -2,7 +2,7 @@
 //!
 //! Sorted ones and heaps are kept in order. A hash table is put in OpenJDK's order only when something walks it.
 
-use portent_futures::{BinaryOp, Builtin, Type};
+use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
 use portent_java::{JavaType, Primitive};
 use portent_slice::skeleton::{Havoc, StmtKind};
 
@@ -15,7 +15,6 @@ use crate::extract::terms::{
     modulo, multiply, seq, sorted, subtract,
 };
 use crate::extract::value::{Value, is_string, seq_of, term_type};
-use crate::samples::ORDER;
 
 /// The size of a hash table; 0 in a received one whose sender kept an order of its own.
 pub(in crate::extract) const BUCKETS: Member = Member::Number("buckets");
@@ -249,7 +248,10 @@ impl Extractor<'_> {
         let is_open = and(&less(&self.get(table, IS_DRAWN).term, &int(1)), &less(&int(1), &count));
         self.when(&is_open, |this| {
             let (target, function_of) = (this.variable("in_order", Type::Boolean), (!is_private).then(Vec::new));
-            this.emit(StmtKind::Havoc(Havoc { target, what: ORDER.what.to_owned(), function_of, range: None }));
+            let what = "the order of a hash table".to_owned();
+            let message = "a hash table whose order is not known is in one order or its reverse";
+            let assumption = Some(Assumption::new(AssumptionKind::SampledChoice, this.span, message));
+            this.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
             this.branch(&target.expr(), |_| {}, |this| this.reverse(table));
             this.set(table, IS_DRAWN, Value::plain(int(1)));
         });

@@ -1,6 +1,6 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
-use portent_futures::{ActionKind, Builtin, Code, ExprKind, Library, Slot, Type};
+use portent_futures::{ActionKind, AssumptionKind, Builtin, Code, ExprKind, Library, Slot, Type};
 use portent_java::JavaType;
 use portent_mpi::{MpiOp, Role};
 
@@ -10,7 +10,6 @@ use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role as Scope;
 use crate::extract::terms::{self, Term, add, builtin, concat, conditional, equal, index, int, length, less, seq};
 use crate::extract::value::{Target, Value, seq_of, term_type};
-use crate::samples::PLACEMENT;
 
 impl Extractor<'_> {
     pub(super) fn new_communicator(&mut self, kind: ActionKind, call: &Call) -> Value {
@@ -41,8 +40,12 @@ impl Extractor<'_> {
     /// Three placements stand for all: one node, two ranks on each, and a node for each rank.
     pub(super) fn split_by_node(&mut self, call: &Call) -> Value {
         let (rank, undefined) = (ExprKind::Rank.into(), int(self.library.undefined()));
+        self.assume(
+            AssumptionKind::SampledChoice,
+            "`splitType` finds all ranks on one node, two on each, or one on each",
+        );
         let placements = vec![
-            (terms::opaque(PLACEMENT.what, []), int(0)),
+            (terms::opaque("whether all ranks share a node", []), int(0)),
             (terms::opaque("whether each node has two ranks", []), terms::divide(&rank, &int(2))),
             (Term::bool(true), rank),
         ];

@@ -2,7 +2,7 @@
 
 use portent_analysis::explore::{Step, Trace};
 use portent_analysis::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report};
-use portent_futures::{Related, Span};
+use portent_futures::{Assumption, Assumptions, Related, Span};
 use serde_json::{Map, Value, json};
 
 use crate::cli::sources::Sources;
@@ -52,6 +52,12 @@ impl Writer<'_> {
         self.placed(related.span, json!({ "message": related.message }))
     }
 
+    fn assumptions(&self, assumptions: &Assumptions) -> Value {
+        let write =
+            |own: &Assumption| self.placed(own.span, json!({ "kind": own.kind.name(), "message": own.message }));
+        assumptions.iter().map(write).collect()
+    }
+
     fn step(&self, step: &Step) -> Value {
         let fields = json!({
             "rank": step.rank,
@@ -65,10 +71,13 @@ impl Writer<'_> {
     }
 
     fn method(&self, method: &MethodVerdict) -> Value {
-        self.placed(
-            method.span,
-            json!({ "name": method.name, "status": method.status.name(), "summary": method.summary }),
-        )
+        let fields = json!({
+            "name": method.name,
+            "status": method.status.name(),
+            "summary": method.summary,
+            "assumptions": self.assumptions(&method.assumptions),
+        });
+        self.placed(method.span, fields)
     }
 
     fn model(&self, model: &ModelVerdict) -> Value {
@@ -79,6 +88,7 @@ impl Writer<'_> {
             "sizes": model.sizes,
             "states": model.states,
             "bounds": model.bounds,
+            "assumptions": self.assumptions(&model.assumptions),
             "notes": model.notes,
             "properties": self.each(&model.properties, Writer::property),
             "argument": self.each(&model.argument, Writer::related),
