@@ -22,6 +22,7 @@ mod span;
 mod spelling;
 mod substitute;
 mod syntax;
+pub mod terms;
 mod value;
 mod visit;
 

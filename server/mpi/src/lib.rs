@@ -3,5 +3,7 @@
 //! Invariant: nothing here knows Java or Z3.
 
 mod operation;
+mod profile;
 
 pub use operation::{MpiConstant, MpiOp, Returns, Role};
+pub use profile::Profile;

@@ -2,7 +2,7 @@
 
 use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
 use portent_java::{External, JavaType, Primitive};
-use portent_mpi::MpiConstant;
+use portent_mpi::{MpiConstant, Profile};
 
 use crate::logic::terms::{
     Term, add, and, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,
@@ -98,17 +98,7 @@ fn literal_length(text: &Term) -> Option<Term> {
 
 /// The constants that are plain values. Communicators and groups are objects.
 pub fn mpi_constant(constant: MpiConstant, library: Library) -> Option<Term> {
-    Some(match constant {
-        MpiConstant::AnySource | MpiConstant::AnyTag => int(library.wildcard()?),
-        MpiConstant::ProcNull => int(library.proc_null()?),
-        MpiConstant::Undefined => int(library.undefined()),
-        MpiConstant::BsendOverhead => int(if library == Library::OpenMpi { 128 } else { 0 }),
-        MpiConstant::RequestNull => int(0),
-        MpiConstant::Datatype(datatype) => ExprKind::Datatype(datatype).into(),
-        MpiConstant::Pair(_) => ExprKind::Datatype(portent_futures::Datatype::Derived).into(),
-        MpiConstant::Operation(operation) => ExprKind::Operation(operation).into(),
-        _ => return None,
-    })
+    if constant == MpiConstant::RequestNull { Some(int(0)) } else { Profile::of(library).constant(constant) }
 }
 
 /// Whether the result depends on nothing but the values of the receiver and the arguments.
@@ -210,10 +200,10 @@ fn constant(class: &str, field: &str) -> Option<Term> {
 pub fn arguments(library: Library, are_users: bool) -> (Term, Term) {
     let strings = crate::logic::terms::sequence_of(Type::Int);
     let count = builtin(Builtin::Abs, [&pure("argument count", Vec::new(), &Type::Int)]);
-    if are_users || library != Library::Mpj {
+    let n_hidden = Profile::of(library).n_launcher_arguments;
+    if are_users || n_hidden == 0 {
         return (pure("user arguments", Vec::new(), &strings), count);
     }
-    // MPJ Express puts the rank, the size and the device first.
     let rank = pure("String.valueOf", vec![ExprKind::Rank.into()], &Type::Int);
-    (builtin(Builtin::Update, [&pure("args", Vec::new(), &strings), &int(0), &rank]), add(&count, &int(3)))
+    (builtin(Builtin::Update, [&pure("args", Vec::new(), &strings), &int(0), &rank]), add(&count, &int(n_hidden)))
 }

@@ -20,14 +20,13 @@ mod mpi;
 mod recency;
 mod statements;
 mod summary;
-mod terms;
 mod threads;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::Hash;
 
-use portent_futures::{Budget, Library, Related, Span, Undecided};
+use portent_futures::{Budget, Library, Related, Span, Undecided, terms};
 use portent_java::{Body, ClassId, FieldId, MethodId, Program};
 use portent_slice::skeleton::{Skeleton, Stmt, Var, Variable};
 

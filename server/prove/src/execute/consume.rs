@@ -4,8 +4,8 @@
 //! declared process is matched as one step wherever the future makes the same call.
 
 use portent_futures::{
-    Action, ActionKind, Arg, Builtin, Code, Collective, Expr, Finding, Ident, Library, Name, Process, ProcessKind,
-    Slot, Span, Sum, written_name,
+    Action, ActionKind, Arg, Builtin, Code, Collective, Expr, Finding, Ident, Name, Process, ProcessKind, Slot, Span,
+    Sum, written_name,
 };
 
 use super::Executor;
@@ -154,7 +154,7 @@ impl Executor<'_, '_> {
     fn follow_action(&mut self, action: &Action, span: Span, bindings: &mut Bindings, demand: &Demand) {
         match action.kind {
             _ if self.is_dead() => return,
-            ActionKind::Abort if self.library != Library::Mpj => return drop(self.end_run()),
+            ActionKind::Abort if !self.profile().abort_returns => return drop(self.end_run()),
             ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => return,
             _ => {}
         }

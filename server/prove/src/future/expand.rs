@@ -6,6 +6,7 @@ use std::rc::Rc;
 use portent_futures::{
     ActionKind, Builtin, Expr, Ident, Library, Name, Process, ProcessKind, Span, Sum, Type, written_name,
 };
+use portent_mpi::Profile;
 
 use super::{Alternative, Frame, Future, SharedChoice, has_open, open_variables};
 use crate::logic::terms::{
@@ -197,7 +198,9 @@ impl<'e, 'a> Expansion<'e, 'a> {
     ) {
         match &*process.kind {
             ProcessKind::Action(action) => match action.kind {
-                ActionKind::Abort if self.library != Library::Mpj => self.head(Front::Stop(process.span), alternative),
+                ActionKind::Abort if !Profile::of(self.library).abort_returns => {
+                    self.head(Front::Stop(process.span), alternative)
+                }
                 ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {
                     self.schedule(alternative, &unfolded)
                 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{ExprKind, Library, Related, Span, Type};
+use portent_futures::{ExprKind, Related, Span, Type};
 use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
@@ -42,7 +42,7 @@ impl Arguments {
 
 impl Extractor<'_> {
     pub(in crate::extract) fn main_arguments(&mut self) -> Value {
-        self.argument_array(if self.library == Library::Mpj { -RANK } else { 0 })
+        self.argument_array(self.profile().n_launcher_arguments)
     }
 
     pub(in crate::extract) fn argument_array(&mut self, n_hidden: i64) -> Value {

@@ -20,7 +20,7 @@ use super::heap::Kind;
 use super::library::container_kind;
 use super::terms::{Term, datatype, int, seq};
 use super::value::Value;
-use portent_mpi::{MpiConstant, MpiOp, Returns, Role};
+use portent_mpi::{MpiConstant, MpiOp, Profile, Returns, Role};
 use portent_slice::skeleton::{Communicate, StmtKind, Var};
 
 /// An MPI call with its arguments evaluated.
@@ -74,6 +74,10 @@ impl Draft {
 }
 
 impl<'a> Extractor<'a> {
+    pub(super) fn profile(&self) -> &'static Profile {
+        Profile::of(self.library)
+    }
+
     pub(super) fn mpi_call(&mut self, java: &'a MpiCall, result: &JavaType) -> Value {
         let values = self.operands(java.args.iter().map(|(_, arg)| arg));
         let mut args = Vec::new();

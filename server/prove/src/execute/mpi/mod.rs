@@ -9,7 +9,7 @@ mod requests;
 
 use portent_futures::{ActionKind, Code, Datatype, ExprKind, Library, ReduceOp, Slot, Span};
 use portent_java::{Expr, JavaType, MpiCall};
-use portent_mpi::{MpiOp, Role};
+use portent_mpi::{MpiOp, Profile, Role};
 
 pub use self::requests::Posted;
 use super::Executor;
@@ -56,6 +56,10 @@ impl<'p> Call<'p> {
 }
 
 impl<'p> Executor<'_, 'p> {
+    pub(super) fn profile(&self) -> &'static Profile {
+        Profile::of(self.library)
+    }
+
     pub(super) fn mpi_call(&mut self, java: &'p MpiCall, expr: &'p Expr) -> Term {
         let values = self.expressions(java.args.iter().map(|(_, arg)| arg));
         let (call, span) = (&Call { java, values, result: &expr.ty, span: expr.span }, expr.span);

@@ -1,51 +1,51 @@
-//! Short ways to build the expressions of a skeleton.
+//! Short ways to build expressions, simplified as far as that can be done without the types of their variables.
 
-pub(super) use portent_futures::Expr as Term;
-use portent_futures::{BinaryOp, Builtin, Datatype, ExprKind, UnaryOp};
+pub use crate::Expr as Term;
+use crate::{BinaryOp, Builtin, Datatype, ExprKind, UnaryOp};
 
-pub(super) fn int(value: i64) -> Term {
+pub fn int(value: i64) -> Term {
     Term::int(value)
 }
 
-pub(super) fn binary(op: BinaryOp, left: &Term, right: &Term) -> Term {
+pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Term {
     fold(Term::binary(op, left.clone(), right.clone()))
 }
 
-pub(super) fn unary(op: UnaryOp, operand: &Term) -> Term {
+pub fn unary(op: UnaryOp, operand: &Term) -> Term {
     fold(Term::unary(op, operand.clone()))
 }
 
-pub(super) fn builtin(builtin: Builtin, args: &[&Term]) -> Term {
+pub fn builtin(builtin: Builtin, args: &[&Term]) -> Term {
     fold(Term::builtin(builtin, args.iter().map(|&arg| arg.clone()).collect::<Vec<_>>()))
 }
 
-pub(super) fn conditional(condition: &Term, then: &Term, otherwise: &Term) -> Term {
+pub fn conditional(condition: &Term, then: &Term, otherwise: &Term) -> Term {
     fold(Term::conditional(condition.clone(), then.clone(), otherwise.clone()))
 }
 
-pub(super) fn index(collection: &Term, position: &Term) -> Term {
+pub fn index(collection: &Term, position: &Term) -> Term {
     fold(Term::index(collection.clone(), position.clone()))
 }
 
-pub(super) fn seq(items: impl IntoIterator<Item = Term>) -> Term {
+pub fn seq(items: impl IntoIterator<Item = Term>) -> Term {
     ExprKind::Seq(items.into_iter().collect()).into()
 }
 
-pub(super) fn opaque(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
+pub fn opaque(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
     ExprKind::Opaque(name.into(), args.into_iter().collect()).into()
 }
 
-pub(super) fn datatype(datatype: Datatype) -> Term {
+pub fn datatype(datatype: Datatype) -> Term {
     ExprKind::Datatype(datatype).into()
 }
 
-pub(super) fn not(operand: &Term) -> Term {
+pub fn not(operand: &Term) -> Term {
     unary(UnaryOp::Not, operand)
 }
 
 macro_rules! operators {
     ($($name:ident: $op:ident),*) => {$(
-        pub(super) fn $name(left: &Term, right: &Term) -> Term {
+        pub fn $name(left: &Term, right: &Term) -> Term {
             binary(BinaryOp::$op, left, right)
         }
     )*};
@@ -56,68 +56,68 @@ operators! {
     equal: Equal, differ: NotEqual, and: And, or: Or
 }
 
-pub(super) fn any(conditions: impl IntoIterator<Item = Term>) -> Term {
+pub fn any(conditions: impl IntoIterator<Item = Term>) -> Term {
     conditions.into_iter().fold(Term::bool(false), |all, next| or(&all, &next))
 }
 
-pub(super) fn length(collection: &Term) -> Term {
+pub fn length(collection: &Term) -> Term {
     builtin(Builtin::Length, &[collection])
 }
 
-pub(super) fn slice(items: &Term, offset: &Term, count: &Term) -> Term {
+pub fn slice(items: &Term, offset: &Term, count: &Term) -> Term {
     builtin(Builtin::Slice, &[items, offset, count])
 }
 
-pub(super) fn concat(front: &Term, back: &Term) -> Term {
+pub fn concat(front: &Term, back: &Term) -> Term {
     builtin(Builtin::Concat, &[front, back])
 }
 
-pub(super) fn append(items: &Term, item: &Term) -> Term {
+pub fn append(items: &Term, item: &Term) -> Term {
     builtin(Builtin::Append, &[items, item])
 }
 
-pub(super) fn inserted(items: &Term, position: &Term, item: &Term) -> Term {
+pub fn inserted(items: &Term, position: &Term, item: &Term) -> Term {
     concat(&append(&slice(items, &int(0), position), item), &slice(items, position, &length(items)))
 }
 
-pub(super) fn sorted(items: &Term) -> Term {
+pub fn sorted(items: &Term) -> Term {
     builtin(Builtin::Sorted, &[items])
 }
 
-pub(super) fn min(left: &Term, right: &Term) -> Term {
+pub fn min(left: &Term, right: &Term) -> Term {
     builtin(Builtin::Min, &[left, right])
 }
 
-pub(super) fn max(left: &Term, right: &Term) -> Term {
+pub fn max(left: &Term, right: &Term) -> Term {
     builtin(Builtin::Max, &[left, right])
 }
 
 /// The remainder that is not negative.
-pub(super) fn modulo(dividend: &Term, modulus: &Term) -> Term {
+pub fn modulo(dividend: &Term, modulus: &Term) -> Term {
     builtin(Builtin::Mod, &[dividend, modulus])
 }
 
-pub(super) fn fill(count: &Term, item: &Term) -> Term {
+pub fn fill(count: &Term, item: &Term) -> Term {
     builtin(Builtin::Fill, &[count, item])
 }
 
 /// `first`, and the `count - 1` numbers after it.
-pub(super) fn consecutive(first: &Term, count: &Term) -> Term {
+pub fn consecutive(first: &Term, count: &Term) -> Term {
     builtin(Builtin::Range, &[first, &add(first, &subtract(count, &int(1)))])
 }
 
 /// The value of the first case whose condition holds; the last case needs none.
-pub(super) fn select(cases: Vec<(Term, Term)>) -> Option<Term> {
+pub fn select(cases: Vec<(Term, Term)>) -> Option<Term> {
     let mut cases = cases.into_iter().rev();
     let last = cases.next()?.1;
     Some(cases.fold(last, |rest, (condition, value)| conditional(&condition, &value, &rest)))
 }
 
 /// Whether its value cannot change while a rank runs.
-pub(super) fn is_fixed(term: &Term) -> bool {
+pub fn is_fixed(term: &Term) -> bool {
     !matches!(*term.kind, ExprKind::Var(_)) && term.children().all(is_fixed)
 }
 
 fn fold(term: Term) -> Term {
-    portent_futures::simplify_node(term)
+    crate::simplify_node(term)
 }
