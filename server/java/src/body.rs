@@ -8,7 +8,7 @@ use std::sync::Arc;
 use portent_futures::{BinaryOp, Name, Span, UnaryOp, Undecided};
 use portent_mpi::MpiConstant;
 
-use crate::{ClassId, Clause, FieldId, JavaType, MethodId, MpiCall};
+use crate::{Behaviour, ClassId, Clause, FieldId, JavaType, MethodId, MpiCall};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalId(pub u32);
@@ -168,6 +168,8 @@ pub struct External {
     pub args: Option<Vec<Expr>>,
     /// The class is neither the JDK's nor imported from a library: its source is missing, and it may communicate.
     pub is_missing: bool,
+    /// For a method reference, that of the calls made through it.
+    pub behaviour: Behaviour,
 }
 
 /// It shares the locals and the `this` of the body around it; `Return` leaves the lambda only.

@@ -1,10 +1,12 @@
-//! What is known of the JDK: which classes it has, how they inherit, and the types of its common members.
+//! What is known of the JDK: which classes it has, how they inherit, and the types and behaviour of its common members.
 
+mod behaviour;
 mod signatures;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+pub use behaviour::{Agreement, Behaviour, Positions, Waits};
 pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
 
 struct JdkClass {
@@ -29,6 +31,33 @@ static CLASSES: LazyLock<HashMap<&'static str, JdkClass>> = LazyLock::new(|| {
     }
     classes
 });
+
+/// A line `NAME... = VALUE` of a table, under its heading `[CLASSES] FOR_ALL`.
+#[derive(Clone, Copy)]
+struct Row {
+    classes: &'static str,
+    for_all: &'static str,
+    names: &'static str,
+    value: &'static str,
+}
+
+impl Row {
+    /// Each with the number of arguments that `name/2` limits it to.
+    fn members(self) -> impl Iterator<Item = (&'static str, Option<usize>)> {
+        self.names
+            .split(' ')
+            .map(|name| name.split_once('/').map_or((name, None), |(name, arity)| (name, arity.parse().ok())))
+    }
+}
+
+fn rows(table: &'static str) -> impl Iterator<Item = Row> {
+    let mut heading = ("", "");
+    table.lines().filter(|line| !line.starts_with('#')).filter_map(move |line| {
+        heading = line.strip_prefix('[').and_then(|rest| rest.split_once(']')).unwrap_or(heading);
+        let (names, value) = line.split_once(" =")?;
+        Some(Row { classes: heading.0, for_all: heading.1, names, value: value.trim_start() })
+    })
+}
 
 pub(crate) fn has_class(name: &str) -> bool {
     CLASSES.contains_key(name)

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
+use super::{Row, rows};
 use crate::{JavaType, Primitive};
 
 #[derive(Clone, Copy)]
@@ -23,18 +24,12 @@ pub(crate) struct TypeContext<'a> {
 /// By the member's name, each with its heading.
 static SIGNATURES: LazyLock<HashMap<&str, Vec<(&str, Signature)>>> = LazyLock::new(|| {
     let mut signatures: HashMap<_, Vec<_>> = HashMap::new();
-    let mut heading = "";
-    for line in include_str!("signatures.txt").lines().filter(|line| !line.starts_with('#')) {
-        if let Some(classes) = line.strip_prefix('[') {
-            heading = classes.trim_end_matches(']');
-        } else if let Some((names, result)) = line.split_once(" = ") {
-            let with_lambda = names.trim_end_matches('}').split_once(" {");
-            for name in with_lambda.map_or(names, |(names, _)| names).split(' ') {
-                let (name, arity) =
-                    name.split_once('/').map_or((name, None), |(name, arity)| (name, arity.parse().ok()));
-                let lambda_parameters = with_lambda.map(|(_, parameters)| parameters);
-                signatures.entry(name).or_default().push((heading, Signature { lambda_parameters, result, arity }));
-            }
+    for row in rows(include_str!("signatures.txt")) {
+        let with_lambda = row.names.trim_end_matches('}').split_once(" {");
+        let (names, lambda_parameters) = with_lambda.map_or((row.names, None), |(names, own)| (names, Some(own)));
+        for (name, arity) in (Row { names, ..row }).members() {
+            let signature = Signature { lambda_parameters, result: row.value, arity };
+            signatures.entry(name).or_default().push((row.classes, signature));
         }
     }
     signatures

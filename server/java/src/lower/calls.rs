@@ -8,7 +8,9 @@ use super::names::{Meaning, discarding};
 use super::{Lowerer, mpi, unsupported};
 use crate::jdk::{self, Signature, TypeContext};
 use crate::syntax::{Node, Place};
-use crate::{Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, mpi_table};
+use crate::{
+    Behaviour, Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, mpi_table,
+};
 
 impl<'a> Lowerer<'a> {
     /// `subject` is what the result is to compare or collect, if it does either.
@@ -202,7 +204,8 @@ impl<'a> Lowerer<'a> {
         let is_handed_mpi =
             !jdk::has_class(&class) && matches!(owner, JavaType::External(..)) && types.iter().any(can_communicate);
         let is_missing = is_missing || is_handed_mpi;
-        let call = External { class, member: name.into(), receiver, args: Some(args), is_missing };
+        let behaviour = self.behaviour(&owner, name, Some(args.len()));
+        let call = External { class, member: name.into(), receiver, args: Some(args), is_missing, behaviour };
         ExprKind::External(Box::new(call)).typed(ty, span)
     }
 
@@ -225,6 +228,17 @@ impl<'a> Lowerer<'a> {
         match supertypes().find(|ty| program.is_missing(ty)).or(supertypes().find(declares)).or(supertypes().next()) {
             Some(supertype) => self.outside_owner(supertype, member, arity),
             None => (program.class(class).name.clone(), ty.clone(), true),
+        }
+    }
+
+    /// Of a member of a type that [`Self::outside_owner`] gave.
+    pub(super) fn behaviour(&self, owner: &JavaType, member: &str, arity: Option<usize>) -> Behaviour {
+        match owner {
+            JavaType::External(class, _) if self.program.is_jdk(class) => Behaviour::of(class, member, arity),
+            JavaType::External(..) => Behaviour::of_unknown(member, arity, true),
+            JavaType::Unknown => Behaviour::of_unknown(member, arity, false),
+            JavaType::Mpi(_) => Behaviour::of("Exception", member, arity),
+            _ => Behaviour::of("Enum", member, arity),
         }
     }
 

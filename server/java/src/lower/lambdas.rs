@@ -93,11 +93,18 @@ impl<'a> Lowerer<'a> {
         let wanted = expected.parameters.as_ref().map(Vec::len);
         let form = forms.clone().find(|form| Some(form.0) == wanted).or(forms.next());
         let Some((arity, takes_receiver)) = form.or_else(|| jdk_form(&owner, name, is_bound, wanted?)) else {
-            let (class, _, is_missing) = self.outside_owner(&owner, name, 0);
+            let (class, outside, is_missing) = self.outside_owner(&owner, name, 0);
+            let behaviour = self.behaviour(&outside, name, Some(wanted.unwrap_or(1)));
             let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
             let is_missing = is_missing || matches!(owner, JavaType::Mpi(_));
-            let reference =
-                External { class, member, receiver: qualifier.into_owner().1, args: Some(Vec::new()), is_missing };
+            let reference = External {
+                class,
+                member,
+                receiver: qualifier.into_owner().1,
+                args: Some(Vec::new()),
+                is_missing,
+                behaviour,
+            };
             return ExprKind::External(Box::new(reference)).typed(expected.interface.clone(), span);
         };
         let parameter_type = |position| match expected.parameter(position) {

@@ -199,7 +199,8 @@ impl<'a> Lowerer<'a> {
         let (class, owner, is_missing) = self.outside_owner(&owner, name, 0);
         let ty =
             jdk::signature(&class, name, 0).map_or(JavaType::Unknown, |found| found.result(TypeContext::of(&owner)));
-        let field = External { class, member: name.into(), receiver, args: None, is_missing };
+        let behaviour = self.behaviour(&owner, name, None);
+        let field = External { class, member: name.into(), receiver, args: None, is_missing, behaviour };
         ExprKind::External(Box::new(field)).typed(ty, span)
     }
 

@@ -59,6 +59,13 @@ pub(super) fn is_library(path: &[impl AsRef<str>], own_package: &str) -> bool {
 }
 
 impl Program {
+    /// Also for a class of the JDK's that Portent does not list, and knows only by its import or its full name.
+    pub(crate) fn is_jdk(&self, class: &str) -> bool {
+        let is_in_jdk = |path: &str| matches!(path.split_once('.'), Some(("java" | "javax" | "jdk", _)));
+        let imports = |path: &Name| is_in_jdk(path) && path.rsplit('.').next() == Some(class);
+        crate::jdk::has_class(class) || is_in_jdk(class) || self.index.library_classes.iter().any(imports)
+    }
+
     pub(super) fn is_declared_beside(&self, unit: &Unit, class: &str) -> bool {
         let Some((neighbours, folder)) = self.neighbours.zip(unit.file.path().parent()) else { return false };
         let mut by_folder = self.index.by_folder.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,0 +1,177 @@
+//! What a use of a library does. Reads `behaviour.txt`, whose heading explains its words.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::{lineage, rows};
+
+/// What a call may do besides giving a result. The default is a function of the operands, which does nothing else.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Behaviour {
+    pub changes_receiver: bool,
+    /// The arguments whose contents may change.
+    pub changes: Positions,
+    /// Those of them that keep their length.
+    pub reorders: Positions,
+    /// The receiver or the result holds on to the arguments.
+    pub keeps: bool,
+    /// The result shares its contents with the receiver, or else with the argument.
+    pub is_view: bool,
+    /// It may run the functions among its arguments, and those that the receiver holds, now or later.
+    pub runs: bool,
+    /// It runs the receiver, which is a function.
+    pub invokes: bool,
+    /// It calls `toString` on its arguments and their elements.
+    pub prints: bool,
+    /// It calls `equals`, `hashCode` or `compareTo` on its operands and their elements.
+    pub compares: bool,
+    pub waits: Waits,
+    /// The result can show how far another thread has got.
+    pub watches_threads: bool,
+    pub may_give_null: bool,
+    pub gives_count: bool,
+    pub gives_receiver: bool,
+    pub agreement: Agreement,
+    /// The exception that it throws at the end of its input.
+    pub at_end_of_input: Option<&'static str>,
+    /// The class has no source and is not the JDK's, so that it is only assumed to make no MPI call.
+    pub is_foreign: bool,
+}
+
+/// A set of a call's arguments. The last bit stands for all further ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Positions(u8);
+
+/// Whether a call waits for another thread.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Waits {
+    #[default]
+    Never,
+    /// For a limited time, or nothing is known of it.
+    Perhaps,
+    /// It is made for waiting, however long that takes.
+    Indefinitely,
+}
+
+/// Whether ranks that make a call on equal operands get equal results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Agreement {
+    #[default]
+    Known,
+    Assumed,
+    Never,
+}
+
+/// By class and member, each with the number of arguments that it is for.
+type Table = HashMap<(&'static str, &'static str), Vec<(Option<usize>, Behaviour)>>;
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = Table::new();
+    for row in rows(include_str!("behaviour.txt")) {
+        let behaviour = Behaviour::read(row.for_all.split_whitespace().chain(row.value.split_whitespace()));
+        for class in row.classes.split(' ') {
+            row.members().for_each(|(name, arity)| table.entry((class, name)).or_default().push((arity, behaviour)));
+        }
+    }
+    table
+});
+
+impl Behaviour {
+    /// Of a member of a class of the JDK; `arity` is `None` for a field.
+    pub fn of(class: &str, member: &str, arity: Option<usize>) -> Behaviour {
+        let mut classes = lineage(class);
+        // Every class has `Object`'s methods, but not its constructor.
+        classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
+        let row = |member| {
+            let mut rows = classes.iter().filter_map(|&class| TABLE.get(&(class, member))).flatten();
+            rows.find(|(own, _)| own.is_none() || *own == arity).map(|(_, behaviour)| *behaviour)
+        };
+        let worst = "changes changes:* keeps runs prints compares pauses watches null differs";
+        row(member)
+            .or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))))
+            .unwrap_or_default()
+    }
+
+    /// Of a member of any other class, or of one that is not known: the worst case, but for the members of `Object`.
+    pub(crate) fn of_unknown(member: &str, arity: Option<usize>, is_foreign: bool) -> Behaviour {
+        let own = Behaviour::of("", member, arity);
+        let agreement = if member == "hashCode" { Agreement::Never } else { Agreement::Assumed };
+        Behaviour { agreement, is_foreign, may_give_null: own.may_give_null || arity.is_none(), ..own }
+    }
+
+    /// Whether it may change any operand.
+    pub fn writes(self) -> bool {
+        self.changes_receiver || self.changes != Positions::default()
+    }
+
+    fn read(words: impl Iterator<Item = &'static str>) -> Behaviour {
+        let mut own = Behaviour::default();
+        for word in words {
+            let (word, detail) = word.split_once(':').unwrap_or((word, ""));
+            let positions = detail.parse().map_or(u8::MAX, |position: u8| 1 << position);
+            match word {
+                "changes" if detail.is_empty() => own.changes_receiver = true,
+                "changes" => own.changes.0 |= positions,
+                "reorders" => (own.changes.0, own.reorders.0) = (own.changes.0 | positions, own.reorders.0 | positions),
+                "keeps" => own.keeps = true,
+                "view" => own.is_view = true,
+                "runs" => own.runs = true,
+                "invokes" => {
+                    own = Behaviour { invokes: true, ..Behaviour::read("changes:* keeps runs watches null".split(' ')) }
+                }
+                "prints" => own.prints = true,
+                "compares" => own.compares = true,
+                "waits" => own.waits = Waits::Indefinitely,
+                "pauses" => own.waits = Waits::Perhaps,
+                "watches" => own.watches_threads = true,
+                "null" => own.may_give_null = true,
+                "count" => own.gives_count = true,
+                "self" => own.gives_receiver = true,
+                "differs" => own.agreement = Agreement::Never,
+                "ends" => own.at_end_of_input = Some(detail),
+                _ => unreachable!("behaviour.txt has no word `{word}`"),
+            }
+        }
+        own
+    }
+}
+
+impl Positions {
+    pub fn contains(self, position: usize) -> bool {
+        self.0 & (1 << position.min(7)) != 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headings_name_classes_of_the_jdk() {
+        let mut unlisted: Vec<_> =
+            TABLE.keys().map(|(class, _)| *class).filter(|class| !super::super::has_class(class)).collect();
+        unlisted.dedup();
+        assert_eq!(unlisted, [""; 0]);
+    }
+
+    #[test]
+    fn the_nearest_line_that_names_the_member_holds() {
+        assert_eq!(Behaviour::of("ArrayBlockingQueue", "put", Some(1)).waits, Waits::Indefinitely);
+        assert_eq!(Behaviour::of("HashMap", "put", Some(2)).waits, Waits::Never);
+        assert!(Behaviour::of("StringBuilder", "setLength", Some(1)).writes());
+        assert!(!Behaviour::of("StringBuilder", "length", Some(0)).writes());
+        assert_eq!(Behaviour::of("Random", "<init>", Some(0)).agreement, Agreement::Never);
+        assert_eq!(Behaviour::of("Random", "<init>", Some(1)).agreement, Agreement::Known);
+    }
+
+    #[test]
+    fn a_call_without_a_line_gets_the_worst_case() {
+        for (own, agreement) in [
+            (Behaviour::of("Socket", "<init>", Some(2)), Agreement::Never),
+            (Behaviour::of_unknown("getInfo", Some(2), true), Agreement::Assumed),
+        ] {
+            assert!(own.changes_receiver && own.changes.contains(1) && own.runs && own.may_give_null);
+            assert_eq!(own.agreement, agreement);
+        }
+    }
+}
