@@ -9,6 +9,7 @@ mod outcome;
 mod program;
 mod rules;
 mod suspects;
+mod thresholds;
 
 use portent_futures::{Budget, Model};
 use portent_smt::Solver;

@@ -4,9 +4,8 @@ use portent_futures::{Interrupt, Model, Name};
 
 use crate::logic::{Failure, Node, Reasoner, Term};
 use crate::program::{Check, Program, sites};
+use crate::thresholds::{MOST_FORMULAS, MOST_SIZES};
 
-const MOST_SIZES: usize = 4;
-const MOST_FORMULAS: usize = 3;
 /// The largest size that a model is checked at unless it says otherwise.
 const DEFAULT_LARGEST: u32 = 6;
 

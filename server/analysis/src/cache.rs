@@ -4,10 +4,8 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Mutex;
 
+use crate::thresholds::SPARE_CACHE_ENTRIES;
 use crate::workers::lock;
-
-/// Room for older versions, so that undoing an edit finds its results again.
-const SPARE: usize = 16;
 
 pub(crate) struct Cache<K, V>(Mutex<Entries<K, V>>);
 
@@ -19,7 +17,7 @@ struct Entries<K, V> {
 
 impl<K, V> Default for Cache<K, V> {
     fn default() -> Self {
-        Cache(Mutex::new(Entries { values: HashMap::new(), clock: 0, capacity: SPARE }))
+        Cache(Mutex::new(Entries { values: HashMap::new(), clock: 0, capacity: SPARE_CACHE_ENTRIES }))
     }
 }
 
@@ -27,7 +25,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     /// Makes sure that a pass over `live` entries evicts none of them.
     pub(crate) fn reserve(&self, live: usize) {
         let mut entries = lock(&self.0);
-        entries.capacity = entries.capacity.max(2 * live + SPARE);
+        entries.capacity = entries.capacity.max(2 * live + SPARE_CACHE_ENTRIES);
     }
 
     pub(crate) fn get(&self, key: &K) -> Option<V> {

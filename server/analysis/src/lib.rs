@@ -20,6 +20,7 @@ mod request;
 mod settings;
 mod silence;
 mod snapshot;
+mod thresholds;
 mod wording;
 mod workers;
 mod workspace;

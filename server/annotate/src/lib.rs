@@ -5,6 +5,7 @@
 mod calls;
 mod layout;
 mod plan;
+mod thresholds;
 mod verdict;
 
 use std::collections::BTreeSet;

@@ -12,9 +12,7 @@ use portent_java::{MethodId, Part, Program, StmtKind};
 use portent_slice::{Distilled, Purpose, Request, Wanted, names};
 
 use crate::calls;
-
-/// A longer future is declared as a process, and not written into its contract.
-const LONGEST_INLINE_FUTURE: usize = 72;
+use crate::thresholds::LONGEST_INLINE_FUTURE;
 
 #[derive(Clone)]
 pub(crate) struct Plan {

@@ -7,9 +7,9 @@ use portent_futures::{Action, ActionKind, Budget, Model, Process, ProcessKind};
 use portent_java::{MethodId, Program};
 
 use crate::plan::Plan;
+use crate::thresholds::MOST_STATES;
 
 const SIZES: [u32; 3] = [2, 3, 4];
-const MOST_STATES: u64 = 50_000;
 
 /// Whether the model has no fault and no gap at small sizes, as far as a short search shows.
 pub(crate) fn is_clean(model: &Model, budget: &Budget) -> bool {

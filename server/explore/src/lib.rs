@@ -13,6 +13,7 @@ mod program;
 mod relocation;
 mod report;
 mod search;
+mod thresholds;
 mod trace;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -24,10 +25,8 @@ use data::{Evaluator, Frame};
 pub use exploration::{Exploration, Fault, Gravity, Limit, Match, PropertyStatus, PropertyVerdict};
 pub use options::{Options, Progress, ProgressCallback, Reductions};
 use program::Program;
+pub use thresholds::MAX_SIZE;
 pub use trace::{Choice, ChoiceKind, Inspection, PendingMessage, Step, StepKind, Trace, Variable, WaitEdge};
-
-/// The most ranks that [`explore`] takes.
-pub const MAX_SIZE: u32 = 1 << 16;
 
 /// A model, ready to be explored at any size. It is cheap to clone.
 #[derive(Clone, Debug)]

@@ -9,11 +9,10 @@ mod lower;
 mod mcrl2;
 mod program;
 mod promela;
+mod thresholds;
 
 use portent_futures::{Model, Undecided};
-
-/// The most ranks that an export has. Spin runs at most 255 processes, threads included.
-pub const MAX_SIZE: u32 = 64;
+pub use thresholds::MAX_SIZE;
 
 /// `F^N || Network || Bcast || Barrier`, with the formulas to check in comments at its end.
 pub fn mcrl2(model: &Model, size: u32) -> Result<String, Undecided> {

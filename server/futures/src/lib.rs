@@ -23,6 +23,8 @@ mod spelling;
 mod substitute;
 mod syntax;
 pub mod terms;
+mod threshold;
+mod thresholds;
 mod value;
 mod visit;
 
@@ -41,8 +43,8 @@ pub use model::{
     PropertyKind,
 };
 pub use parse::{
-    DECLARATION_KEYWORDS, MAX_NESTING, MODEL_KEYWORDS, Token, TokenKind, is_identifier, is_reserved,
-    is_reserved_for_variables, is_word_part, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
+    DECLARATION_KEYWORDS, MODEL_KEYWORDS, Token, TokenKind, is_identifier, is_reserved, is_reserved_for_variables,
+    is_word_part, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
 };
 pub use print::{Printer, written_name};
 pub use process::{Process, ProcessKind, Report, Sum};
@@ -53,4 +55,6 @@ pub use span::{FileId, Span};
 pub use spelling::closest;
 pub use substitute::{Substitution, fresh_name};
 pub use syntax::{Clause, ClauseKind, Conjunct, Declaration, Definition, Import, ModelBlock, Parsed, Share};
+pub use threshold::Threshold;
+pub use thresholds::MAX_NESTING;
 pub use value::{Communicator, Value};

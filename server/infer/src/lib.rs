@@ -4,6 +4,7 @@
 //! `portent_slice` slices that down to what steers communication, and turns it into process terms.
 
 mod extract;
+mod thresholds;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -2,8 +2,8 @@
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 
-use crate::MAX_FILE_BYTES;
 use crate::syntax::first_illegal_token;
+use crate::thresholds::MAX_FILE_BYTES;
 
 /// How a file was saved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -16,6 +16,7 @@ mod program;
 mod relocate;
 mod source_file;
 mod syntax;
+mod thresholds;
 mod types;
 mod visit;
 
@@ -30,13 +31,8 @@ pub use mpi_table::{MpiSignature, mpi_signatures};
 pub use program::{Neighbours, Program};
 pub use source_file::SourceFile;
 pub use syntax::{Token, TokenKind, scan};
+pub use thresholds::{MAX_FILE_BYTES, MAX_NESTING};
 pub use visit::Part;
-
-/// A larger file is refused.
-pub const MAX_FILE_BYTES: usize = 4 << 20;
-
-/// How deeply statements and expressions may nest. Chains of operators and of `else if` do not count as nesting.
-pub const MAX_NESTING: usize = 400;
 
 /// Runs a step of a recursion, on a new piece of stack if the caller's is nearly used up.
 fn with_stack<T>(step: impl FnOnce() -> T) -> T {

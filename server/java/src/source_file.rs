@@ -7,9 +7,10 @@ use std::sync::Arc;
 use portent_futures::{self as futures, FileId, Parsed, Span, Undecided};
 
 use crate::annotations::{Placement, placement};
+use crate::encoding;
 use crate::outline::{Outline, outline};
 use crate::syntax::{self, Reusable, Syntax};
-use crate::{MAX_FILE_BYTES, encoding};
+use crate::thresholds::MAX_FILE_BYTES;
 
 /// Parsing needs no other file, so files may be parsed on several threads.
 #[derive(Debug)]

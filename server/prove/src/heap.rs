@@ -16,9 +16,7 @@ use crate::logic::terms::{
     self, Term, at_most, builtin, conditional, equal, implies, int, is_false, is_true, label, no, not, or, yes,
 };
 use crate::operators::is_reference;
-
-/// Arrays up to this length are kept element by element.
-pub const SHORT_ARRAY: i64 = 8;
+use crate::thresholds::SHORT_ARRAY;
 
 /// The communicators that exist before the method starts.
 const N_CONSTANTS: usize = 3;

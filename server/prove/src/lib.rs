@@ -15,6 +15,7 @@ mod matches;
 mod operators;
 mod proof;
 mod prover;
+mod thresholds;
 
 pub use matches::with_matches;
 pub use operators::mpi_constant;

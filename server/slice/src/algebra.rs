@@ -3,11 +3,7 @@
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Simplifier, Type};
 
 use crate::graph::{Graph, Symbol};
-
-/// The elements of an array up to this length are followed one by one.
-pub(crate) const LONGEST_SPLIT: usize = 16;
-/// A heavier expression gets a symbol, so that no chain of assignments makes expressions grow without bound.
-const HEAVIEST: usize = 48;
+use crate::thresholds::{HEAVIEST, LONGEST_SPLIT};
 
 impl Graph {
     /// Simplifies the top node of an expression whose children are simple already.
@@ -84,7 +80,7 @@ impl Graph {
 /// The elements of an array that is followed element by element.
 pub(crate) fn short_items(expr: &Expr) -> Option<&[Expr]> {
     match &*expr.kind {
-        ExprKind::Seq(items) if items.len() <= LONGEST_SPLIT => Some(items),
+        ExprKind::Seq(items) if items.len() <= LONGEST_SPLIT.get() => Some(items),
         _ => None,
     }
 }
@@ -101,7 +97,7 @@ pub(crate) fn is_heavy(expr: &Expr) -> bool {
             _ => expr.children().try_fold(left, |left, child| spend(child, left)),
         }
     }
-    spend(expr, HEAVIEST).is_none()
+    spend(expr, HEAVIEST.get()).is_none()
 }
 
 pub(crate) fn is_leaf(expr: &Expr) -> bool {

@@ -14,9 +14,7 @@ use crate::flow::{Call, Flow, Role, Routine, RoutineId, Step, StepKind};
 use crate::graph::{Graph, Origin, Symbol};
 use crate::lift::Lifted;
 use crate::names::{self, Names};
-
-/// No routine is written in place below this depth, so that no term nests too deeply for those who read it.
-const DEEPEST: usize = 24;
+use crate::thresholds::DEEPEST_IN_PLACE;
 
 pub(crate) struct Emitter<'a> {
     graph: &'a Graph,
@@ -151,7 +149,7 @@ impl<'a> Emitter<'a> {
         let is_tiny = body.steps().len() <= 2
             && body.steps().all(|step| matches!(step.kind, StepKind::Action(_) | StepKind::Stop))
             || body.steps().len() == 1 && body.last_call().is_some_and(|call| call.args.iter().all(is_short));
-        *role == Role::Rest && (is_tiny || self.lifted.n_calls[id.0] <= 1 && depth < DEEPEST)
+        *role == Role::Rest && (is_tiny || self.lifted.n_calls[id.0] <= 1 && depth < DEEPEST_IN_PLACE.get())
     }
 
     fn guess(&mut self, symbol: Symbol, range: Option<&(Expr, Expr)>, rest: Vec<&Step>, depth: usize) -> ProcessKind {

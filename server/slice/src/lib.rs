@@ -22,6 +22,7 @@ mod propagate;
 pub mod skeleton;
 mod slice;
 mod summarise;
+mod thresholds;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 

@@ -4,8 +4,7 @@ use portent_futures::{Expr, ExprKind};
 
 use crate::analyse::Analysis;
 use crate::graph::{Graph, Guess, Node, Origin, Symbol};
-
-const MOST_OUTCOMES: f64 = 16_384.0;
+use crate::thresholds::MOST_OUTCOMES;
 
 pub(crate) fn guess_unruly_values(graph: &mut Graph, analysis: &Analysis, nodes: &[Node]) {
     let mut outcomes = Outcomes { analysis, by_symbol: Vec::with_capacity(graph.definitions.len()) };
@@ -39,7 +38,7 @@ impl Outcomes<'_> {
     fn guess_in(&self, graph: &mut Graph, nodes: &[Node]) {
         for node in nodes.iter().filter(|node| node.repetition().is_none()) {
             if let Node::Define(symbol) = *node
-                && self.by_symbol[symbol.index()] > MOST_OUTCOMES
+                && self.by_symbol[symbol.index()] > MOST_OUTCOMES.get()
             {
                 let what = format!("`{}`, which many tests on untracked data decide", graph[symbol].name);
                 graph[symbol].origin = Origin::Guess(Guess { what, range: None, is_determined: true });

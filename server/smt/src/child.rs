@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 use portent_futures::{Budget, Interrupt};
 
 use crate::Reason;
+use crate::thresholds::LONGEST_ANSWER;
 
 const END_OF_ANSWER: &str = "portent-done";
-const LONGEST_ANSWER: u64 = 1 << 22;
 const CANCEL_POLL: Duration = Duration::from_millis(5);
 const MEMORY_LIMIT: &str = "-memory:2048";
 

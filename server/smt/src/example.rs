@@ -6,9 +6,8 @@ use crate::Counterexample;
 use crate::child::Failure;
 use crate::encode::{Encoder, Term, double_from_ordinal, numeral};
 use crate::session::Session;
+use crate::thresholds::LONGEST_SEQUENCE;
 
-/// The elements that are read of a sequence. A longer one is left out.
-const LONGEST_SEQUENCE: u8 = 8;
 /// What the variables that are not shown are kept within, if they can be.
 const SMALL: u8 = 8;
 

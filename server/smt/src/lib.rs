@@ -11,6 +11,7 @@ mod recursion;
 mod refute;
 mod session;
 mod solver;
+mod thresholds;
 
 pub use options::{Options, find_z3};
 pub use query::{Counterexample, Query, Reason, Variable, Variables, Verdict};

@@ -8,6 +8,7 @@ use portent_futures::{
     Value,
 };
 
+use crate::thresholds::{DEEPEST_CALL, LARGEST_SIZE};
 use crate::{Counterexample, Query, Variable};
 
 /// Nodes evaluated over all trials: about a millisecond, and some tens.
@@ -15,8 +16,6 @@ pub const QUICK: u32 = 20_000;
 pub const THOROUGH: u32 = 400_000;
 const TRIALS_A_RANK: u64 = 48;
 const SMALL_SIZES: [i64; 10] = [2, 3, 4, 5, 6, 7, 8, 9, 16, 1];
-const LARGEST_SIZE: i64 = 1 << 16;
-const DEEPEST_CALL: usize = 200;
 
 /// Tries what Z3 suggests first, then the smallest sizes, then sizes near the query's constants.
 pub fn refute(

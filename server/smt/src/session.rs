@@ -5,10 +5,9 @@ use std::time::{Duration, Instant};
 use portent_futures::{Budget, Interrupt};
 
 use crate::child::{Failure, Z3};
+use crate::thresholds::MOST_FAILURES;
 use crate::{Options, Reason};
 
-/// After this many failures in a row Z3 is left alone for a while, so that one that always hangs costs little.
-const MOST_FAILURES: usize = 3;
 const PAUSE_AFTER_FAILURES: Duration = Duration::from_secs(30);
 /// Nearly every query is answered in a hundredth of this.
 const LONG_SILENCE: Duration = Duration::from_secs(1);

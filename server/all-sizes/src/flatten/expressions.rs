@@ -5,10 +5,10 @@ use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Name, Quantifier, Span,
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Step, Term};
+use crate::thresholds::LONGEST_LITERAL;
 
 /// The number of `COMM_WORLD`.
 pub const WORLD: Term = Term::ONE;
-pub const LONGEST_LITERAL: usize = 64;
 pub const STEERING_SEQUENCE: &str = "this way for an array, a text or an object to steer communication";
 
 impl Flattener<'_, '_> {

@@ -11,9 +11,7 @@ use super::value::{Sort, Value};
 use super::{Flattener, unsupported};
 use crate::logic::{Node, Step, Term};
 use crate::program::{Header, Held, Item, Loop, Origin, Program, Recurrence, sites};
-
-const MOST_NESTED_LOOPS: usize = 5;
-const MOST_UNROLLED: i64 = 9;
+use crate::thresholds::{MOST_NESTED_LOOPS, MOST_UNROLLED};
 
 /// One run of a loop's body, with guards that are relative to the start of the round.
 struct Round {

@@ -25,8 +25,7 @@ use call_graph::CallGraph;
 use probes::Probe;
 use value::Value;
 
-const MOST_STEPS: usize = 400_000;
-const GREATEST_DEPTH: usize = 1_000;
+use crate::thresholds::{DEEPEST_FUTURE, MOST_STEPS};
 
 type Scope = BTreeMap<Name, Value>;
 
@@ -96,7 +95,7 @@ impl Flattener<'_, '_> {
     /// Runs `work` one level deeper, within the limits.
     fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.steps += 1;
-        if self.depth >= GREATEST_DEPTH || self.steps > MOST_STEPS {
+        if self.depth >= DEEPEST_FUTURE || self.steps > MOST_STEPS {
             return Err(Failure::at(span, "the future is too large, or a function in it is recursive"));
         }
         if self.steps.is_multiple_of(1024) {

@@ -2,10 +2,11 @@
 
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
 
-use super::expressions::{LONGEST_LITERAL, STEERING_SEQUENCE, WORLD};
+use super::expressions::{STEERING_SEQUENCE, WORLD};
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Division, Step, Term};
+use crate::thresholds::LONGEST_LITERAL;
 
 impl Flattener<'_, '_> {
     pub fn unary(&mut self, op: UnaryOp, operand: &Expr, scope: &Scope, guard: Term) -> Step<Value> {

@@ -2,9 +2,7 @@
 
 use super::reasoner::{Reasoner, Step};
 use super::term::{Division, Node, Term};
-
-const MOST_CASES: usize = 200;
-const MOST_WITNESSES: usize = 12;
+use crate::thresholds::{MOST_CASES, MOST_WITNESSES};
 
 /// `weight` solutions wherever `guard` holds.
 #[derive(Clone, Copy)]

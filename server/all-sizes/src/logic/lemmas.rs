@@ -7,19 +7,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::knowledge::Knowledge;
 use super::term::{Division, Node, Term};
-
-/// How often facts and instances may lead to further ones.
-const ROUNDS: usize = 4;
-/// Lemmas about each pair are left out among more terms than this.
-const MOST_PAIRED: usize = 16;
-const MOST_INSTANCES: usize = 400;
+use crate::thresholds::{LEMMA_ROUNDS, MOST_INSTANCES, MOST_PAIRED};
 
 /// Formulas without quantifiers that are satisfiable together if `formula` is.
 pub fn ground(formula: Term, knowledge: &Knowledge) -> Vec<Term> {
     let mut quantifiers = Quantifiers::default();
     let mut formulas = vec![quantifiers.remove(knowledge.resolve(formula), true)];
     let mut seen = BTreeSet::new();
-    for _ in 0..ROUNDS {
+    for _ in 0..LEMMA_ROUNDS {
         let terms = Term::subterms_of(formulas.iter().copied());
         let facts = terms.iter().filter(|&&term| seen.insert(term)).map(|&term| knowledge.facts_about(term));
         let facts: Vec<Term> = facts.filter(|&fact| fact != Term::TRUE).collect();

@@ -9,12 +9,7 @@ use super::knowledge::Knowledge;
 use super::lemmas::{ground, small_bits_are_exact};
 use super::script::{name, script};
 use super::term::{Term, is_exhausted};
-
-/// Keeps a hopeless attempt short, by a measure that does not depend on the machine.
-const MOST_QUERIES: usize = 800;
-const MOST_UNANSWERED: usize = 2;
-/// Larger counterexamples are too large to explore.
-const LARGEST_SIZE: i64 = 20_000;
+use crate::thresholds::{LARGEST_SIZE, MOST_QUERIES, MOST_UNANSWERED};
 
 pub type Step<T = ()> = Result<T, Failure>;
 

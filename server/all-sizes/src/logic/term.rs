@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-const MOST_TERMS: usize = 1_000_000;
-const GREATEST_DEPTH: u16 = 250;
+use crate::thresholds::{DEEPEST_TERM, MOST_TERMS};
 
 /// An integer or a formula. It belongs to the enclosing call of [`with_fresh_terms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -118,7 +117,7 @@ impl Term {
                 let child = &store.entries[child.0 as usize];
                 (depth, signature) = (depth.max(child.depth + 1), signature | child.signature);
             }
-            if depth > GREATEST_DEPTH || store.entries.len() >= MOST_TERMS {
+            if depth > DEEPEST_TERM || store.entries.len() >= MOST_TERMS {
                 store.exhausted = true;
                 return if node.is_formula() { Term::FALSE } else { Term::ZERO };
             }

@@ -13,8 +13,7 @@ use super::requests::completions;
 use super::{Frame, Prover};
 use crate::logic::{Step, Term};
 use crate::program::Site;
-
-const MOST_EDGES: usize = 150;
+use crate::thresholds::MOST_EDGES;
 
 type Kind = (i64, i64);
 

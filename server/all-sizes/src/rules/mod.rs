@@ -23,9 +23,8 @@ use portent_futures::{Model, Span};
 
 use crate::logic::{Failure, Reasoner, Step, Symbol, Term, Unproved};
 use crate::program::{Item, Program};
+use crate::thresholds::QUERIES_PER_ITEM;
 use crate::{Phase, Proof};
-
-const QUERIES_PER_ITEM: usize = 6;
 
 pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<Proof> {
     reasoner.allow(QUERIES_PER_ITEM * program.items.len());

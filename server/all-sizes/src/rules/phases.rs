@@ -4,12 +4,7 @@ use super::align::Cut;
 use super::{Frame, Prover};
 use crate::logic::{Failure, Step, Term, Unproved};
 use crate::program::{Header, Item, Site, headers, sites};
-
-/// How many collectives a request may stay pending across.
-const MOST_SPANNED: usize = 3;
-/// How many items are looked at to find the next phase, so that a long program takes linear time.
-const WINDOW: usize = 40;
-const MOST_LOOPS_TRIED: usize = 4;
+use crate::thresholds::{MOST_LOOPS_TRIED, MOST_SPANNED, WINDOW};
 
 /// The failures of the rules that were tried on some items, the most telling first.
 #[derive(Default)]

@@ -3,8 +3,7 @@
 use super::Prover;
 use crate::logic::{Node, Step, Symbol, Term, witness};
 use crate::program::{Header, headers};
-
-const MOST_CHOICES: usize = 3;
+use crate::thresholds::MOST_CHOICES;
 
 impl Prover<'_, '_> {
     pub(super) fn open_loops_end(&mut self) -> Step {

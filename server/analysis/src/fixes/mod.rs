@@ -7,7 +7,7 @@ mod missing_wait;
 mod sendrecv;
 mod trial;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use portent_futures::{Budget, Code, FileId, Finding, Span, Undecided};
 use portent_java::MethodId;
@@ -17,8 +17,7 @@ use crate::workers::{contain, lock};
 use crate::{Diagnostic, Report, Snapshot};
 use call_site::CallSite;
 
-/// The other fixes wait for the offer to annotate, so a method that takes longer is left to `portent infer`.
-const OFFER_TIME: Duration = Duration::from_secs(5);
+use crate::thresholds::OFFER_TIME;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {

@@ -1,16 +1,14 @@
 //! A new wait blocks, so it may turn a sloppy program into one that hangs. It is tried before it is offered.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use portent_futures::{Budget, Code};
 
 use super::{Edit, apply_edits};
+use crate::thresholds::TRIAL_TIME;
 use crate::workers::lock;
 use crate::{Diagnostic, ModelVerdict, Report, Request, Sizes, Snapshot};
-
-/// The user is waiting for the menu. A mend whose check takes longer is offered untried.
-const TRIAL_TIME: Duration = Duration::from_secs(1);
 
 impl Snapshot {
     /// Whether the model of `diagnostic` has no hang now, and gets one from `edits`, which are in one file and in order.

@@ -11,16 +11,11 @@ use portent_smt::Reason;
 use super::terms;
 use crate::cache::Cache;
 use crate::engine::Engine;
+use crate::thresholds::{EXTRA_TIME, GUARD_RUN, LARGEST_GUARDED_SIZE};
 use crate::workers::{contain, lock};
 use crate::{Settings, Sizes};
 
 const DEFAULT_SIZES: (u32, u32) = (2, 6);
-/// How many sizes in a row are tried against a program's own guard, before only the likely ones are.
-const GUARD_RUN: usize = 128;
-const LARGEST_GUARDED_SIZE: u32 = 4096;
-/// Finding an admitted size, the proof for every size and the sizes that it suggests can only add to a verdict.
-/// They must not hold it up for long.
-const EXTRA_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub(crate) struct SearchCaches {

@@ -6,9 +6,7 @@ use portent_futures::{BinaryOp, Builtin, Name, ReduceOp, UnaryOp, Value, eval};
 use super::interval::{Interval, Monotone};
 use super::leaves::{any_leaf, rewrite};
 use crate::program::{Function, Pc};
-
-/// A computation is remembered while it is at most this many steps from values that the ranks still hold.
-const MAX_DISTANCE: u32 = 8;
+use crate::thresholds::MAX_DISTANCE;
 
 #[derive(Debug, Default)]
 pub struct Knowledge {

@@ -4,9 +4,6 @@ use std::sync::Arc;
 
 use portent_futures::Value;
 
-/// A value that nests deeper than this is not built, so that no walk over one overflows the stack.
-pub const MAX_NESTING: u32 = 64;
-
 pub fn any_leaf(value: &Value, test: &mut impl FnMut(&Value) -> bool) -> bool {
     match value {
         Value::Seq(items) => items.iter().any(|item| any_leaf(item, test)),

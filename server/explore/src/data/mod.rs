@@ -19,9 +19,7 @@ pub use knowledge::{Facts, Knowledge, Origin, Sort};
 pub use leaves::{any_leaf, rewrite};
 pub use observer::{Observation, Observer};
 
-const MAX_CALL_DEPTH: u32 = 20_000;
-/// Function calls and rounds of quantifiers, in one expression.
-const MAX_WORK: u32 = 50_000_000;
+use crate::thresholds::{MAX_EVALUATION_WORK, MAX_FUNCTION_DEPTH};
 
 pub struct Evaluator<'a> {
     program: &'a Program,
@@ -286,7 +284,7 @@ impl<'a> Evaluator<'a> {
     fn charge(&mut self) -> Outcome<()> {
         self.work += 1;
         let is_interrupted = self.work.is_multiple_of(1 << 14) && self.budget.check().is_err();
-        if is_interrupted || self.work > MAX_WORK || self.depth > MAX_CALL_DEPTH {
+        if is_interrupted || self.work > MAX_EVALUATION_WORK || self.depth > MAX_FUNCTION_DEPTH {
             return Err(EvalError::TooLong.into());
         }
         Ok(())

@@ -3,12 +3,10 @@
 use portent_futures::{BinaryOp, Builtin, Datatype, EvalError, ReduceOp, UnaryOp, Value, eval};
 
 use super::knowledge::Operator;
-use super::leaves::{MAX_NESTING, nests_within};
+use super::leaves::nests_within;
 use super::{Evaluator, Outcome, any_leaf, rewrite};
 use crate::program::Function;
-
-/// A longer array is not worth tracking, unless it has only a few elements a rank.
-const MAX_FILL: i64 = 4096;
+use crate::thresholds::{MAX_FILL, MAX_NESTING};
 
 impl Evaluator<'_> {
     /// The value as plain as it can be made, for something that depends on all of it.
@@ -133,7 +131,7 @@ impl Evaluator<'_> {
                 Role::Element => return Err(EvalError::TooLarge.into()),
             }
         }
-        let longest = MAX_FILL.max(4 * i64::from(self.size));
+        let longest = MAX_FILL.get().max(4 * i64::from(self.size));
         if is_untracked || matches!((builtin, &*args), (Builtin::Fill, [Value::Int(count), _]) if *count > longest) {
             return self.untracked_builtin(builtin, args);
         }

@@ -6,11 +6,7 @@ use super::interval::{Interval, Monotone};
 use super::knowledge::{Definition, Operator};
 use super::{Evaluator, Origin, Outcome, Sort, Stall, any_leaf};
 use crate::program::Function;
-
-/// A longer chain of views is cut, so that `x = x / 2` in a loop reaches a fixpoint.
-const MAX_VIEWS: usize = 4;
-/// A slice of at most this many elements is spelt out, so that sender and receiver agree on each.
-const MAX_SPELT_OUT: i64 = 16;
+use crate::thresholds::{MAX_SPELT_OUT, MAX_VIEWS};
 
 impl Evaluator<'_> {
     /// The truth of a boolean. Where that is open, it takes the pending answer, or asks for one.
@@ -261,7 +257,7 @@ impl Evaluator<'_> {
         let origin = self.knowledge.token(base).origin.clone();
         if function == Monotone::Plus(0) {
             Value::Unknown(base)
-        } else if std::iter::successors(Some(base), inner).count() > MAX_VIEWS {
+        } else if std::iter::successors(Some(base), inner).count() > MAX_VIEWS.get() {
             let definition = Definition::Result(Operator::View(function), vec![Value::Unknown(base)]);
             let is_natural = function.image(self.knowledge.bounds(&Value::Unknown(base))).low >= 0;
             self.knowledge.defined(

@@ -7,9 +7,7 @@ use super::{Concern, Machine, Payload, ThreadId};
 use crate::Gravity;
 use crate::data::{Origin, Outcome, Stall};
 use crate::program::{Act, Node};
-
-/// An unpredicted payload of at most this many elements gets one token for each.
-const MAX_SEPARATE_ELEMENTS: i64 = 16;
+use crate::thresholds::MAX_SEPARATE_ELEMENTS;
 
 pub(super) enum Peer {
     /// Of the world.

@@ -8,12 +8,7 @@ use super::{Concern, Detail, Machine, Status, Thread, ThreadId};
 use crate::Gravity;
 use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
 use crate::program::{Call, Node, Op, Pc, Program, Report, Sum};
-
-/// A `sum` over more values than this stands for an untracked value in its range.
-const MAX_BRANCHES: i64 = 256;
-const MAX_CALL_DEPTH: usize = 1 << 16;
-/// How many instructions may be tried to see whether a guard rejects a branch.
-const MAX_LOOKAHEAD: u32 = 1 << 16;
+use crate::thresholds::{MAX_BRANCHES, MAX_LOOKAHEAD, MAX_PROCESS_DEPTH};
 
 impl Machine<'_> {
     pub(super) fn local_steps(&mut self, id: ThreadId) -> Outcome<()> {
@@ -322,7 +317,7 @@ impl Flow<'_, '_> {
         }
         if call.tail {
             thread.stack.truncate(thread.base as usize);
-        } else if thread.callers.len() < MAX_CALL_DEPTH {
+        } else if thread.callers.len() < MAX_PROCESS_DEPTH {
             thread.callers.push((thread.pc + 1, thread.base));
             thread.base = thread.stack.len() as u32;
         } else {
@@ -406,7 +401,7 @@ impl Candidates {
             _ => return Ok(Candidates::Any(Interval::ALL)),
         };
         Ok(match (&low, &high) {
-            (Value::Int(low), Value::Int(high)) if is_tracked && high.saturating_sub(*low) < MAX_BRANCHES => {
+            (Value::Int(low), Value::Int(high)) if is_tracked && high.saturating_sub(*low) < MAX_BRANCHES.get() => {
                 Candidates::Each(*low..=*high)
             }
             _ => Candidates::Any(Interval::new(data.knowledge.bounds(&low).low, data.knowledge.bounds(&high).high)),

@@ -9,9 +9,7 @@ use portent_futures::{ActionKind, Form, Slot};
 use super::matching::Fit;
 use super::state::Transfer;
 use super::{Intent, Machine, Move, Offer, Receive, Status, ThreadId, Waiter};
-
-/// About how many calls and laps a trial may take.
-const MAX_WORK: u64 = 1 << 18;
+use crate::thresholds::MAX_DRAIN_WORK;
 
 impl Machine<'_> {
     /// A move that can stand for all of `offers`. Trying it leaves the machine in a state that must not be used.
@@ -65,7 +63,7 @@ impl Machine<'_> {
             }
             self.settle();
             *work += 1;
-            if *work > MAX_WORK {
+            if *work > MAX_DRAIN_WORK {
                 return false;
             }
         }
@@ -92,7 +90,7 @@ impl Machine<'_> {
         state.posted.clear();
         state.posted.push_back(Receive { waiter: Waiter::Nobody, intent: Intent::Probe, ..receive });
         let mut offers = Vec::new();
-        while self.fate.is_none() && *work <= MAX_WORK {
+        while self.fate.is_none() && *work <= MAX_DRAIN_WORK {
             match self.closed_offers(rank, &mut offers) {
                 true if offers.is_empty() => return true,
                 _ if offers.iter().any(|offer| !matches!(offer.step, Move::Release(_))) => return false,

@@ -9,9 +9,7 @@ use portent_futures::{ActionKind, Value};
 
 use super::{Machine, Move, Offer, Status, ThreadId, Waiter};
 use crate::program::{Effects, TagSet};
-
-/// How many ranks are tried as the start of a closed set.
-const MAX_SEEDS: usize = 3;
+use crate::thresholds::MAX_SEEDS;
 
 #[derive(Default)]
 pub(super) struct Closure {

@@ -6,9 +6,8 @@ use super::state::{Arrival, Memory, Request, Transfer};
 use super::{Machine, Move, Offer, Payload, Phase, Reason, Status, ThreadId, Waiter};
 use crate::data::Outcome;
 use crate::program::Act;
+use crate::thresholds::MAX_SUBSETS_OF;
 
-/// With more requests ready than this, a `waitsome` is tried with each alone and with all, and not with every subset.
-const MAX_SUBSETS_OF: usize = 8;
 /// The selection of all that are complete.
 const EVERY: u32 = u32::MAX;
 
@@ -187,7 +186,7 @@ impl Machine<'_> {
         let selections: Vec<u32> = match how {
             Completion::One | Completion::All if available.len() < awaited.len() => Vec::new(),
             Completion::One | Completion::All => vec![EVERY],
-            Completion::Some if available.len() <= MAX_SUBSETS_OF => (1..1 << available.len()).collect(),
+            Completion::Some if available.len() <= MAX_SUBSETS_OF.get() => (1..1 << available.len()).collect(),
             Completion::Some => {
                 self.bounded(site, || "this call completing one request, or all that are complete".to_owned());
                 (0..available.len() as u32).chain([EVERY]).collect()
@@ -329,7 +328,7 @@ fn named_requests(handles: &Value) -> impl Iterator<Item = (usize, u32)> {
 fn selected(how: Completion, available: &[Awaited], selection: u32) -> Vec<Awaited> {
     let is_selected = |(position, request): &(usize, &Awaited)| match how {
         Completion::One | Completion::All => true,
-        Completion::Some if available.len() <= MAX_SUBSETS_OF => selection >> position & 1 == 1,
+        Completion::Some if available.len() <= MAX_SUBSETS_OF.get() => selection >> position & 1 == 1,
         Completion::Some if selection == EVERY => request.readiness == Readiness::Complete,
         Completion::Some | Completion::Any => *position == selection as usize,
     };

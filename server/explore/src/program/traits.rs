@@ -3,10 +3,7 @@
 use portent_futures::{ActionKind, BinaryOp, Builtin, Library, SendMode, Slot, Value};
 
 use super::{Act, Function, Liveness, Node, Op, Text};
-
-/// Larger constants in conditions are not waited for.
-const MAX_MODULUS: i64 = 1000;
-const MAX_THRESHOLD: i64 = 100;
+use crate::thresholds::{MAX_MODULUS, MAX_THRESHOLD};
 
 /// What occurs anywhere in the code.
 #[derive(Clone, Copy, Debug, Default)]

@@ -17,16 +17,7 @@ use super::store::{NodeId, Store};
 use super::worker::Worker;
 use crate::data::{Observation, rewrite};
 use crate::machine::{Ending, Snapshot};
-
-const MAX_ANCESTORS: usize = 2048;
-const MAX_CANDIDATES: usize = 3;
-/// In edges.
-const MAX_PERIOD: u64 = 4096;
-/// The most states of ranks that one run of a period may hold.
-const MAX_PERIOD_RANKS: usize = 1 << 17;
-const MAX_LOG: usize = 1 << 22;
-/// A shorter skip is not worth leaving a gap in traces.
-const MIN_PERIODS: u64 = 3;
+use crate::thresholds::{MAX_ANCESTORS, MAX_CANDIDATES, MAX_LOG, MAX_PERIOD, MAX_PERIOD_RANKS, MIN_PERIODS};
 
 #[derive(Default)]
 pub struct Accelerator {

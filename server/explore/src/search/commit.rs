@@ -8,14 +8,13 @@ use super::store::NodeId;
 use super::symmetry::Symmetry;
 use super::witness::{Sighting, Spot};
 use super::worker::{Expansion, Output, Successor};
-use super::{Gap, Halt, MAX_REFINEMENTS, Search, is_decisive};
+use super::{Gap, Halt, Search, is_decisive};
 use crate::machine::{Concern, Ending, Move, Notice};
+use crate::thresholds::{MAX_REFINEMENTS, MIN_DEPTH};
 use crate::{Gravity, Limit};
 
 /// What a stored state is reckoned to cost, against the accelerator's effort.
 const EFFORT_OF_A_NODE: u64 = 64;
-/// A path that is shorter than this, and has never paused, is in no long loop.
-const MIN_DEPTH: u64 = 24;
 
 impl Search<'_> {
     pub(super) fn commit(&mut self) -> Result<(), Halt> {

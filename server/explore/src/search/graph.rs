@@ -7,9 +7,7 @@ use petgraph::graph::DiGraph;
 use super::rounds::Decision;
 use super::store::NodeId;
 use crate::machine::Move;
-
-/// Whether a fault is certain is given up on after this many passes over the graph.
-const MAX_PASSES: usize = 64;
+use crate::thresholds::MAX_PASSES;
 
 #[derive(Default)]
 pub struct Graph {

@@ -34,24 +34,16 @@ use symmetry::Symmetry;
 use witness::Sighting;
 use worker::{Selection, Worker};
 
+use crate::thresholds::{HINDSIGHT_STATES, MAX_FUNNEL, PRESSING_STATES, RETRACE_STATES};
+
 /// How often a rank goes round its loops between two stored states.
 const LAPS: u32 = 64;
 /// Nodes that are expanded together. It does not depend on the threads, so neither does the result.
 const BATCH: u32 = 2048;
 /// A smaller batch is not worth starting threads for.
 const PARALLEL_BATCH: usize = 256;
-/// How many states the search for a shorter loop to show may take, beyond a few for each of the first search.
-const RETRACE_STATES: u64 = 6000;
-/// After a fault, this many more states are visited to tell which choice doomed the run.
-const HINDSIGHT_STATES: u64 = 500;
 /// Between these numbers of states, a coarser search is tried each time they have grown fourfold.
 const TRIAL_STATES: RangeInclusive<usize> = 625..=250_000;
-/// From this many on, one that needs a bound of its own will do.
-const PRESSING_STATES: usize = 10_000;
-/// How often the search starts again with finer classes of ranks before it does without symmetry.
-const MAX_REFINEMENTS: u32 = 4;
-/// A search that is wider than this is not at the top of a loop that all its runs pass.
-const MAX_FUNNEL: usize = 8;
 
 /// What searches have found.
 #[derive(Default)]

@@ -7,11 +7,7 @@ use super::graph::Graph;
 use super::store::NodeId;
 use crate::machine::{Machine, Move, Waiter};
 use crate::program::Pc;
-
-/// How far back a run's decisions are counted.
-const MAX_HISTORY: usize = 4096;
-const AFFORDABLE_STATES: usize = 2000;
-const LEAST_EXTRA: usize = 2;
+use crate::thresholds::{AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Decision {
@@ -67,7 +63,7 @@ impl Allowance {
 
     /// With more states than this, it gives way to a tighter one.
     pub fn affordable_states(self) -> usize {
-        AFFORDABLE_STATES + if let Allowance::InARow { extra, .. } = self { 4 * extra } else { 0 }
+        AFFORDABLE_STATES.get() + if let Allowance::InARow { extra, .. } = self { 4 * extra } else { 0 }
     }
 
     /// Whether it may leave out runs of a loop that is no longer than the ranks are many.

@@ -14,11 +14,7 @@ use crate::Gravity;
 use crate::data::any_leaf;
 use crate::machine::{Concern, Holder, Widening};
 use crate::program::{Pc, Program};
-
-/// A place holds a counter if it has held this many more values than there are ranks.
-const SPARE_VALUES: usize = 4;
-/// With all counters forgotten, and then with one kept each time.
-const MAX_TRIALS: usize = 4;
+use crate::thresholds::{MAX_TRIALS, SPARE_VALUES};
 
 impl Search<'_> {
     /// Says whether it has done so. The trial's findings are then the attempt's.

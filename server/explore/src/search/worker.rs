@@ -2,12 +2,12 @@
 
 use portent_futures::{Code, Value};
 
-use super::MAX_FUNNEL;
 use super::rounds::Decision;
 use super::shortcuts::{Key, Shortcuts};
 use super::store::{NodeId, Part, Store};
 use crate::Limit;
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
+use crate::thresholds::MAX_FUNNEL;
 
 const SUCCESSORS_BETWEEN_POLLS: usize = 256;
 

@@ -16,8 +16,8 @@ use portent_futures::{
 };
 
 use self::tracking::Trust;
-use crate::MAX_SIZE;
 use crate::program::{Block, Fault, Program, Routine, Sort, Step, Watch, constants};
+use crate::thresholds::MAX_SIZE;
 
 type Lowered<T> = Result<T, Undecided>;
 

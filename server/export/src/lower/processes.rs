@@ -7,9 +7,7 @@ use portent_futures::{
 use super::tracking::Trust;
 use super::{Binding, Lowered, Lowering, all, binary, choose, refuse, some, sort_of_type};
 use crate::program::{Argument, Fault, Program, Sort, Step, UNTRACKED, walk};
-
-/// How many calls deep a guard is looked for.
-const MAX_GUARD_DEPTH: u32 = 4;
+use crate::thresholds::MAX_GUARD_DEPTH;
 
 impl Lowering<'_> {
     pub fn process(&mut self, process: &Process) -> Lowered<()> {

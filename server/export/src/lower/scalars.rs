@@ -8,8 +8,7 @@ use portent_futures::{
 
 use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, rank, refuse, select, some, sort_of_type};
 use crate::program::{ANY, Sort, UNTRACKED, constant};
-
-const MAX_UNFOLDING: u32 = 8;
+use crate::thresholds::MAX_UNFOLDING;
 
 impl Lowering<'_> {
     pub fn scalar(&mut self, expr: &Expr, wanted: Sort) -> Lowered<Expr> {

@@ -5,9 +5,7 @@ use portent_futures::{Builtin, Expr, ExprKind, Name, Span, Value, simplify_node}
 
 use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, refuse, select, some};
 use crate::program::{Argument, Fault, Sort, Step};
-
-/// A sequence is written out element by element, so a longer one is refused.
-const MAX_LENGTH: usize = 128;
+use crate::thresholds::MAX_LENGTH;
 
 impl Lowering<'_> {
     pub fn sequence_argument(&mut self, sequence: &Expr) -> Lowered<Argument> {

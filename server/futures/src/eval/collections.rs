@@ -1,6 +1,7 @@
 //! Built-in functions on sequences, sets and maps.
 
-use super::{EvalError, MAX_ELEMENTS};
+use super::EvalError;
+use crate::thresholds::MAX_ELEMENTS;
 use crate::{Builtin, Value};
 
 type Outcome = Result<Value, EvalError>;

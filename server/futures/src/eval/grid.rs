@@ -1,9 +1,8 @@
 //! Cartesian grids.
 
-use super::{EvalError, MAX_ELEMENTS};
+use super::EvalError;
 use crate::Value;
-
-const MAX_DIMENSIONS: usize = 64;
+use crate::thresholds::{MAX_DIMENSIONS, MAX_ELEMENTS};
 
 pub(super) fn dims(nodes: i64, dims: &Value) -> Result<Value, EvalError> {
     let dims = ints(dims)?;

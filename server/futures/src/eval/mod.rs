@@ -14,12 +14,8 @@ pub use collections::index;
 pub use domain::Domain;
 pub use operators::{binary, builtin, reduce, unary};
 
+use crate::thresholds::{MAX_ELEMENTS, MAX_EVALUATION_DEPTH, MAX_EVALUATION_STEPS};
 use crate::{BinaryOp, Communicator, Definitions, Expr, ExprKind, Name, Quantifier, Value};
-
-/// The most elements that one collection may have.
-pub const MAX_ELEMENTS: usize = 1 << 20;
-const MAX_DEPTH: u32 = 400;
-const MAX_STEPS: u32 = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum EvalError {
@@ -76,7 +72,7 @@ struct Evaluation<'a> {
 impl Evaluation<'_> {
     fn value(&mut self, expr: &Expr) -> Result<Value, EvalError> {
         self.steps += 1;
-        if self.depth >= MAX_DEPTH || self.steps > MAX_STEPS {
+        if self.depth >= MAX_EVALUATION_DEPTH || self.steps > MAX_EVALUATION_STEPS {
             return Err(EvalError::TooLong);
         }
         self.depth += 1;

@@ -6,13 +6,11 @@
 use std::collections::BTreeSet;
 
 use crate::substitute::free_in_sequence;
+use crate::thresholds::{MAX_NESTING, MAX_SUNK_NODES};
 use crate::{
-    Action, ActionKind, Arg, BinaryOp, Builtin, Expr, ExprKind, Ident, MAX_NESTING, Name, Process, ProcessKind, Slot,
-    Span, Substitution, Sum, Type, fresh_name,
+    Action, ActionKind, Arg, BinaryOp, Builtin, Expr, ExprKind, Ident, Name, Process, ProcessKind, Slot, Span,
+    Substitution, Sum, Type, fresh_name,
 };
-
-/// Sinking copies what follows a branch into it, and this bounds the result.
-const MAX_NODES: usize = 50_000;
 
 /// Fails with the place of a variable for which the term would grow too large.
 pub(super) fn bind(process: &Process) -> Result<Process, Span> {
@@ -75,7 +73,7 @@ fn sink(sum: &Sum, span: Span) -> Result<Option<Process>, Span> {
     let sum = renamed_apart(sum, &outer);
     let mut sinking = Sinking { sum: &sum, span, outer, has_bound: false, steps: 0 };
     let sunk = sinking.sequence(vec![enclosed(&sum.body)], 0);
-    if sinking.steps > MAX_NODES || !is_small(&sunk, 0, &mut 0) {
+    if sinking.steps > MAX_SUNK_NODES || !is_small(&sunk, 0, &mut 0) {
         return Err(sum.variable.span);
     }
     Ok(sinking.has_bound.then(|| sunk.at(span)))
@@ -93,8 +91,8 @@ struct Sinking<'a> {
 impl Sinking<'_> {
     fn sequence(&mut self, items: Vec<Process>, depth: u32) -> Process {
         let name = &self.sum.variable.name;
-        self.steps += if depth > MAX_NESTING { MAX_NODES } else { items.len() };
-        if self.steps > MAX_NODES || !free_in_sequence(&items).contains(name) {
+        self.steps += if depth > MAX_NESTING { MAX_SUNK_NODES } else { items.len() };
+        if self.steps > MAX_SUNK_NODES || !free_in_sequence(&items).contains(name) {
             return Process::sequence(items);
         }
         let mut before = freshened(items, &self.outer);
@@ -230,5 +228,7 @@ fn freshened(items: Vec<Process>, avoided: &BTreeSet<Name>) -> Vec<Process> {
 
 fn is_small(process: &Process, depth: u32, nodes: &mut usize) -> bool {
     *nodes += 1;
-    *nodes <= MAX_NODES && depth <= 3 * MAX_NESTING && process.children().all(|child| is_small(child, depth + 1, nodes))
+    *nodes <= MAX_SUNK_NODES
+        && depth <= 3 * MAX_NESTING
+        && process.children().all(|child| is_small(child, depth + 1, nodes))
 }

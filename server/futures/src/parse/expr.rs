@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{MAX_NESTING, Parser, TokenKind};
+use super::{Parser, TokenKind};
+use crate::thresholds::MAX_NESTING;
 use crate::{BinaryOp, Builtin, Expr, ExprKind, Ident, Quantifier, Span, Type, UnaryOp};
 
 impl BinaryOp {

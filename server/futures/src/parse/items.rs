@@ -1,13 +1,11 @@
 //! Declarations, and recovery from one declaration or clause to the next.
 
 use super::{Parser, Place, Token, TokenKind, is_reserved, is_reserved_for_variables, jml};
+use crate::thresholds::MAX_ERRORS;
 use crate::{ClauseKind, Declaration, Definition, Function, Import, Parameter, ProcessDefinition, Signature, Span};
 
 /// The words that start something other than a clause.
 pub const DECLARATION_KEYWORDS: [&str; 4] = ["process", "function", "model", "import"];
-
-/// After this many, the rest of a file is not worth reading.
-const MAX_ERRORS: usize = 100;
 
 /// The words that start a declaration or a clause.
 pub(super) fn keywords() -> impl Iterator<Item = &'static str> {

@@ -18,10 +18,8 @@ pub use lexer::{Token, TokenKind, is_word_part};
 pub use model::MODEL_KEYWORDS;
 use process::PROCESS_KEYWORDS;
 
+use crate::thresholds::MAX_NESTING;
 use crate::{Code, Conjunct, Expr, FileId, Finding, Ident, Parsed, Process, Signature, Span};
-
-/// How deep terms may nest, which keeps every pass over them within the stack.
-pub const MAX_NESTING: u32 = 200;
 
 /// Parses a `.future` file.
 pub fn parse_file(file: FileId, text: &str) -> Parsed {

@@ -1,10 +1,8 @@
 //! Sums of multiples of terms, and what the bounds of those terms say about them.
 
-use super::{MAX_LOOK, Simplifier, Sort};
+use super::{Simplifier, Sort};
+use crate::thresholds::{MAX_LOOK, MAX_SUM_NODES};
 use crate::{BinaryOp, Builtin, Expr, ExprKind, UnaryOp};
-
-/// A longer sum is left as it is, which keeps each step of simplification shallow.
-const MAX_NODES: u32 = 96;
 
 /// `constant + factor * term + ...`, with the terms in the order of their first use.
 #[derive(Clone, Default)]
@@ -24,7 +22,7 @@ impl Linear {
     }
 
     pub fn plus(mut self, expr: &Expr, factor: i64) -> Option<Linear> {
-        self.add(expr, factor, &mut { MAX_NODES })?;
+        self.add(expr, factor, &mut { MAX_SUM_NODES })?;
         self.terms.retain(|(_, factor)| *factor != 0);
         Some(self)
     }

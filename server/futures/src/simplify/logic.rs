@@ -1,6 +1,7 @@
 //! Rules for booleans, comparisons and conditionals.
 
-use super::{MAX_LOOK, Simplifier, Sort, is_literal};
+use super::{Simplifier, Sort, is_literal};
+use crate::thresholds::MAX_LOOK;
 use crate::{BinaryOp, Expr, ExprKind, UnaryOp};
 
 impl Simplifier<'_> {

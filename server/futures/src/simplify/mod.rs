@@ -8,12 +8,8 @@ mod linear;
 mod logic;
 mod sequences;
 
+use crate::thresholds::{MAX_LITERAL, MAX_LOOK};
 use crate::{BinaryOp, Builtin, Environment, Expr, ExprKind, Quantifier, Type, UnaryOp, Value};
-
-/// A constant collection with more elements stays a call, such as `fill(2000, 0)`.
-const MAX_LITERAL: usize = 64;
-/// How far a question about a term's type or bounds looks into it.
-const MAX_LOOK: u32 = 6;
 
 /// Simplifies a whole expression, knowing nothing of its variables.
 pub fn simplify(expr: &Expr) -> Expr {

@@ -1,6 +1,7 @@
 //! Rules for sequences.
 
-use super::{MAX_LITERAL, Simplifier, Sort, is_literal};
+use super::{Simplifier, Sort, is_literal};
+use crate::thresholds::MAX_LITERAL;
 use crate::{BinaryOp, Builtin, Expr, ExprKind};
 
 impl Simplifier<'_> {

@@ -11,8 +11,7 @@ use super::jumps::Role;
 use super::terms::{self, Term};
 use super::value::{Target, Targets, Value, term_type};
 use super::{Context, Extractor};
-
-const DEEPEST_CALL: usize = 100;
+use crate::thresholds::{DEEPEST_CALL, DEEPEST_LAMBDA};
 
 /// The method, or lambda in it, whose code is being translated.
 #[derive(Clone, Copy)]
@@ -308,7 +307,6 @@ impl<'a> Extractor<'a> {
 }
 
 const CAPTURED_THIS: Member = Member::Other("self");
-const DEEPEST_LAMBDA: usize = 8;
 
 /// The methods through which libraries run code that they are handed, with their numbers of parameters.
 pub(super) const CALLBACKS: &[(&str, usize)] = &[

@@ -10,9 +10,7 @@ use super::heap::{Kind, Member, Place};
 use super::terms::{Term, not};
 use super::value::{Target, Targets, is_by_value};
 use super::{Extractor, Naming};
-
-/// How many fields deep a name may reach.
-const DEEPEST_PATH: u32 = 2;
+use crate::thresholds::DEEPEST_PATH;
 
 impl<'a> Extractor<'a> {
     /// The future that the contract of the method being entered promises, after checks of its precondition.

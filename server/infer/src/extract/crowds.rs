@@ -11,11 +11,7 @@ use portent_java::{ClassKind, Program};
 use super::Knowledge;
 use super::heap::{Kind, ObjectId};
 use super::value::Target;
-
-/// A pass that has done this much work looks for crowds.
-pub(super) const HEAVY_PASS: usize = 12_000;
-
-const SMALLEST_CROWD: usize = 3;
+use crate::thresholds::SMALLEST_CROWD;
 
 /// The allocations that share one object with all others of their kind, and whether that object holds images.
 #[derive(Clone, Default)]
@@ -42,7 +38,7 @@ impl Knowledge<'_> {
             }
             for ((kind, holds_images), members) in alike {
                 let objects = members.iter().map(|id| &self.objects[id.0 as usize]);
-                if members.len() >= SMALLEST_CROWD || objects.clone().any(|object| object.span.is_none()) {
+                if members.len() >= SMALLEST_CROWD.get() || objects.clone().any(|object| object.span.is_none()) {
                     for object in objects.filter(|object| !object.span.is_none()) {
                         *crowds.0.entry((object.span, kind.clone())).or_default() |= holds_images;
                     }

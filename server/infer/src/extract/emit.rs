@@ -7,12 +7,10 @@ use super::Extractor;
 use super::jumps::Role;
 use super::terms::{Term, add, append, int, is_fixed, less, not, seq};
 use super::value::{Targets, Value, seq_of};
+use crate::thresholds::MOST_UNROLLED;
 
 /// Where an untracked value comes from: `Some` of the values that decide it, or `None` when ranks may differ anyway.
 pub(super) type Origin = Option<Vec<Term>>;
-
-/// A loop over at most this many items is written out.
-const MOST_UNROLLED: i64 = 4;
 
 impl<'a> Extractor<'a> {
     pub(super) fn emit(&mut self, kind: StmtKind) {
@@ -196,7 +194,7 @@ impl<'a> Extractor<'a> {
 
     /// Runs `body` for each position below `count`.
     pub(super) fn for_each_below(&mut self, count: &Term, mut body: impl FnMut(&mut Self, &Term)) {
-        if let Some(count) = count.as_int().filter(|&count| count <= MOST_UNROLLED) {
+        if let Some(count) = count.as_int().filter(|&count| count <= MOST_UNROLLED.get()) {
             return (0..count).for_each(|position| body(self, &int(position)));
         }
         let count = self.keep(count);

@@ -13,9 +13,7 @@ use super::heap::{Kind, Member, ObjectId};
 use super::library::{BUCKETS, Order, container_kind};
 use super::terms::{self, Term, builtin, conditional, equal, int, seq};
 use super::value::{Target, Targets, Value, is_by_value, is_string, is_untyped, null_term, term_type, zero};
-
-/// How many levels of fields are followed at once, in both directions.
-const DEPTH: u32 = 3;
+use crate::thresholds::SENT_OBJECT_DEPTH;
 
 /// Of an object that may be `null`: an untracked value that is 0 if it is.
 pub(super) const UNTRACKED_IMAGE: Member = Member::Other("image");
@@ -60,7 +58,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn image_of(&mut self, value: &Value) -> Term {
-        self.image_to_depth(value, DEPTH)
+        self.image_to_depth(value, SENT_OBJECT_DEPTH.get())
     }
 
     fn image_to_depth(&mut self, value: &Value, depth: u32) -> Term {
@@ -148,7 +146,7 @@ impl Extractor<'_> {
             return value;
         }
         if let Some(origin) = image_origin(&value) {
-            return self.build(&value, ty, origin, DEPTH);
+            return self.build(&value, ty, origin, SENT_OBJECT_DEPTH.get());
         }
         let sealed = self.candidates(&value, |object| object.kind == Kind::Sealed);
         if sealed.is_empty() || !self.can_build(ty) {
@@ -164,7 +162,7 @@ impl Extractor<'_> {
             Some(rest) => Value { term: conditional(&equal(&rest.term, &int(0)), &null_term(ty), &rest.term), ..rest },
             None => {
                 let image = Value::with(this.get(&value, Member::Image).term, Target::Image(None));
-                let built = this.build(&image, ty, None, DEPTH);
+                let built = this.build(&image, ty, None, SENT_OBJECT_DEPTH.get());
                 for id in built.objects() {
                     sealed.iter().for_each(|(_, origin)| this.add_origins(id, Some(*origin)));
                 }

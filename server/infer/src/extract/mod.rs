@@ -35,9 +35,7 @@ use self::heap::{Kind, Object, ObjectId, Place};
 use self::jumps::Scope;
 use self::recency::Flow;
 use self::value::Targets;
-
-const MOST_PASSES: usize = 60;
-const MOST_STATEMENTS: usize = 600_000;
+use crate::thresholds::{HEAVY_PASS, MOST_PASSES, MOST_STATEMENTS};
 
 pub struct Extraction {
     pub skeleton: Skeleton,
@@ -67,7 +65,7 @@ pub fn extract(program: &Program, entry: MethodId, naming: Naming, budget: &Budg
         if budget.check().is_err() {
             return Err(undecided("time ran out while its future was being inferred"));
         }
-        if extractor.work > crowds::HEAVY_PASS
+        if extractor.work > HEAVY_PASS.get()
             && let Some(crowds) = extractor.knowledge.larger_crowds(program)
         {
             knowledge = Knowledge { crowds, summaries: extractor.knowledge.summaries, ..Knowledge::default() };

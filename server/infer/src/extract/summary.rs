@@ -11,9 +11,7 @@ use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId, Place};
 use super::library::{is_reproducible, leaves_arguments};
 use super::value::{Target, Value, is_by_value};
-
-/// The most expressions, with calls inlined, of a silent method that is still inlined.
-const LARGEST_INLINED: usize = 4_000;
+use crate::thresholds::LARGEST_INLINED;
 
 #[derive(Default)]
 pub(super) struct Summaries {
@@ -35,7 +33,7 @@ struct Effects {
 impl Extractor<'_> {
     pub(super) fn should_summarise(&mut self, method: MethodId) -> bool {
         !self.program.may_communicate(method)
-            && self.inlined_size(method) > LARGEST_INLINED
+            && self.inlined_size(method) > LARGEST_INLINED.get()
             && !self.effects(method).has_unsupported
     }
 

@@ -10,9 +10,7 @@ use portent_slice::skeleton::NULL_NUMBER;
 
 use super::heap::ObjectId;
 use super::terms::{Term, builtin, fill, int, opaque, seq};
-
-/// Of a longer literal, only the length is tracked.
-const LONGEST_TEXT: usize = 1024;
+use crate::thresholds::LONGEST_TEXT;
 
 #[derive(Clone, Debug)]
 pub(super) struct Value {
@@ -65,7 +63,7 @@ impl Value {
 
     pub fn text(text: &str) -> Value {
         let length = text.encode_utf16().count();
-        if length <= LONGEST_TEXT {
+        if length <= LONGEST_TEXT.get() {
             return Value::with(seq(text.encode_utf16().map(|unit| int(unit.into()))), Target::Text);
         }
         // The hash makes equal texts the same untracked value.

@@ -5,10 +5,8 @@ use portent_futures::{BinaryOp, Span, UnaryOp};
 use super::names::Meaning;
 use super::{Lowerer, unreadable};
 use crate::syntax::{Kind, Node, Place};
+use crate::thresholds::LONGEST_CHAIN;
 use crate::{Expr, ExprKind, JavaType};
-
-/// A longer chain of operators or of `else if` is cut into pieces, so that no tree is deep.
-pub(super) const LONGEST_CHAIN: usize = 32;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn operator_chain(&mut self, node: Node<'a>) -> Expr {

@@ -3,9 +3,9 @@
 use portent_futures::Span;
 
 use super::names::Meaning;
-use super::operators::LONGEST_CHAIN;
 use super::{Lowerer, undecided, unreadable};
 use crate::syntax::{Kind, Node, Place};
+use crate::thresholds::LONGEST_CHAIN;
 use crate::{Catch, Expr, JavaType, Label, LocalId, Loop, Stmt, StmtKind, jdk, with_stack};
 
 /// A statement that a jump can leave.

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::tokens::{Token, TokenKind, tokens};
+use crate::thresholds::MOST_REPAIRS;
 
 const UNREADABLE: &str = "this is a syntax error, or Java that Portent cannot read";
-/// How many places are tried for a missing `;`.
-const MOST_REPAIRS: usize = 4;
 
 pub(super) struct Diagnosis {
     pub place: Range<usize>,

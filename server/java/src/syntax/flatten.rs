@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use tree_sitter::{Language, Tree};
 
 use super::{Entry, Kind, Place};
-use crate::MAX_NESTING;
+use crate::thresholds::MAX_NESTING;
 
 #[derive(Default)]
 pub(super) struct Flat {

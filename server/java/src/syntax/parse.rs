@@ -10,7 +10,7 @@ use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point, Tree};
 use super::diagnose::{self, Diagnosis, diagnose};
 use super::flatten::{Flat, flatten};
 use super::{Flaw, Kind, Syntax, braces, escapes};
-use crate::MAX_NESTING;
+use crate::thresholds::MAX_NESTING;
 
 /// What the next parse of the file can start from: a tree without errors, and its text.
 #[derive(Debug)]

@@ -5,10 +5,11 @@ use portent_java::{Expr, ExprKind, External, JavaType, Primitive};
 
 use super::Executor;
 use super::expressions::{default_value, non_null};
-use crate::heap::{Kind, SHORT_ARRAY};
+use crate::heap::Kind;
 use crate::location::{Element, Ghost, Location, element_of, element_type, is_buffer};
 use crate::logic::terms::{self, Term, add, at_most, builtin, equal, index, int, length, seq, type_of, within, yes};
 use crate::operators::{is_reference, term_type};
+use crate::thresholds::SHORT_ARRAY;
 
 /// Some neighbouring elements of an array.
 #[derive(Clone)]

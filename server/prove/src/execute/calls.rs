@@ -13,12 +13,7 @@ use crate::facts::Effects;
 use crate::heap::{Closure, Kind};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, equal, int, no, symbol_name, yes};
-
-/// How deep a recursion that communicates, and has no contract, is followed.
-const DEEPEST_RECURSION: usize = 8;
-const DEEPEST_CALL: usize = 400;
-/// Beyond this many statements, callees that owe nothing are summed up by their effects.
-const MOST_STATEMENTS_IN_DETAIL: usize = 5_000;
+use crate::thresholds::{DEEPEST_CALL, DEEPEST_RECURSION, MOST_STATEMENTS_IN_DETAIL};
 
 impl<'p> Executor<'_, 'p> {
     pub(super) fn call(&mut self, call: &'p Call, expr: &'p Expr) -> Term {
@@ -178,7 +173,7 @@ impl<'p> Executor<'_, 'p> {
         let Some(body) = self.program.body(callee) else {
             return self.give_up(span, format!("`{name}` has neither a body nor a contract with a future"));
         };
-        let is_costly = depth > 0 || self.n_statements > MOST_STATEMENTS_IN_DETAIL;
+        let is_costly = depth > 0 || self.n_statements > MOST_STATEMENTS_IN_DETAIL.get();
         if is_costly && contract.is_none() && !self.hides_work(&effects) {
             self.check_does_not_wait(callee, span);
             self.apply_effects(&effects, this, &args, span);

@@ -14,10 +14,7 @@ use super::perform::{Datum, Event, output_slot};
 use crate::future::{Frame, Front, Future, Head, Seek};
 use crate::logic::Bindings;
 use crate::logic::terms::{self, Term, at_most, builtin, equal, implies, int, no, not, or, yes};
-
-/// How often a process that the future does not call alike is unfolded within itself.
-const DEEPEST_UNFOLDING: usize = 3;
-const DEEPEST_CONSTANT_UNFOLDING: usize = 64;
+use crate::thresholds::{DEEPEST_CONSTANT_UNFOLDING, DEEPEST_UNFOLDING};
 
 /// Who wants something of the future, and what it is called when the future does not have it.
 pub struct Demand {

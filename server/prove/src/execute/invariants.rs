@@ -19,8 +19,7 @@ use crate::future::{Frame, Front, Future, Passes, Seek, has_open, next_calls};
 use crate::location::Ghost;
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
 use crate::logic::{Bindings, Sharing};
-
-const MOST_GUESSES: usize = 3;
+use crate::thresholds::MOST_GUESSED_INVARIANTS;
 
 /// A call of a process that may be a loop's invariant, with the variables that stand for some of its arguments.
 pub struct Guess {
@@ -182,7 +181,7 @@ impl<'p> Executor<'_, 'p> {
             let process = ProcessKind::Call(name, names.iter().cloned().map(Term::var).collect()).into();
             guesses.push(Guess { process, fixed: names.into_iter().zip(args).collect(), variables });
         }
-        guesses.truncate(MOST_GUESSES);
+        guesses.truncate(MOST_GUESSED_INVARIANTS);
         guesses
     }
 

@@ -11,11 +11,7 @@ use crate::facts::{Effects, names_future};
 use crate::library::is_list;
 use crate::location::{Location, element_of};
 use crate::logic::terms::{self, Term, int, less};
-
-/// Rounds of a loop that communicates and has no invariant.
-const MOST_ROUNDS: i64 = 64;
-/// Rounds whose condition is not a constant, or of a loop that does not communicate.
-const FEW_ROUNDS: i64 = 8;
+use crate::thresholds::{FEW_ROUNDS, MOST_ROUNDS};
 
 /// A loop that is being executed.
 pub struct Looping<'p> {
@@ -81,7 +77,7 @@ impl<'p> Executor<'_, 'p> {
     fn unroll(&mut self, looping: &Looping<'p>, is_needed: bool) -> bool {
         let checkpoint = self.checkpoint();
         let (mut conditions, mut n_open_rounds) = (self.state.path.conditions.clone(), 0);
-        for round in 0..=if is_needed { MOST_ROUNDS } else { FEW_ROUNDS } {
+        for round in 0..=if is_needed { MOST_ROUNDS } else { FEW_ROUNDS.get() } {
             looping
                 .repeat
                 .invariants
@@ -94,7 +90,7 @@ impl<'p> Executor<'_, 'p> {
                 self.kill();
                 return true;
             }
-            if is_open && !is_needed || n_open_rounds > FEW_ROUNDS {
+            if is_open && !is_needed || n_open_rounds > FEW_ROUNDS.get() {
                 break;
             }
             self.finish_round(looping, &int(round));

@@ -9,9 +9,7 @@ use super::state::{Exit, Jump};
 use crate::facts::is_closing;
 use crate::future::show;
 use crate::logic::terms::{Term, int, not};
-
-/// Statements that one proof executes, those of callees and of unrolled loops included.
-const MOST_STATEMENTS: usize = 200_000;
+use crate::thresholds::MOST_STATEMENTS;
 
 impl<'p> Executor<'_, 'p> {
     pub(super) fn statement(&mut self, statement: &'p Stmt) {

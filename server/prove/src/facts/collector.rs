@@ -12,8 +12,7 @@ use crate::library::{
     Behaviour, behaviour, is_exception, is_iterator, is_known_to_wait, may_observe_threads, may_wait,
 };
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
-
-const LONGEST_PATH: usize = 6;
+use crate::thresholds::LONGEST_PATH;
 
 /// `None` stands for an object that the code itself creates, which nothing outside it has seen.
 type Origin = Option<Target>;
@@ -173,7 +172,7 @@ impl<'f, 'p> Collector<'f, 'p> {
 
     fn origin(&self, expr: &Expr, depth: usize) -> Origin {
         match &expr.kind {
-            _ if depth > LONGEST_PATH => Some(Target::Any),
+            _ if depth > LONGEST_PATH.get() => Some(Target::Any),
             ExprKind::Null | ExprKind::NewArray(_) | ExprKind::ArrayLiteral(_) | ExprKind::New { .. } => None,
             ExprKind::External(external)
                 if matches!(behaviour(external), Behaviour::NewList | Behaviour::NewBuffer | Behaviour::CloneArray) =>
@@ -386,7 +385,7 @@ impl<'f, 'p> Collector<'f, 'p> {
 fn extend(origin: Origin, more: &[portent_java::FieldId]) -> Origin {
     match origin {
         _ if more.is_empty() => origin,
-        Some(Target::Path(root, fields)) if fields.len() + more.len() <= LONGEST_PATH => {
+        Some(Target::Path(root, fields)) if fields.len() + more.len() <= LONGEST_PATH.get() => {
             Some(Target::Path(root, [&fields, more].concat()))
         }
         _ => Some(Target::Any),

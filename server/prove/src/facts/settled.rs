@@ -7,9 +7,7 @@ use portent_mpi::{MpiConstant, MpiOp, Role};
 use super::Facts;
 use crate::logic::terms::{Term, conditional, index, simple, type_of};
 use crate::operators::{self, arithmetic, convert, is_pure_call, pure_call, term_type};
-
-/// Longer chains of fields, variables and calls are not followed, which also ends cycles.
-const MOST_STEPS: u32 = 400;
+use crate::thresholds::MOST_SETTLING_STEPS;
 
 /// What every assignment to a field gives it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -154,7 +152,7 @@ impl Evaluation<'_, '_> {
 
     fn known(&mut self, method: MethodId, expr: &Expr) -> Option<Known> {
         self.steps += 1;
-        if self.steps > MOST_STEPS {
+        if self.steps > MOST_SETTLING_STEPS.get() {
             return None;
         }
         let program = self.facts.program;

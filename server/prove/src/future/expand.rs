@@ -13,12 +13,7 @@ use crate::logic::terms::{
     Term, add, all, at_most, builtin, equal, implies, int, is_false, is_true, no, not, symbol_type, yes,
 };
 use crate::logic::{Bindings, Logic, Path};
-
-/// How often one process is unfolded, with no action between, under conditions that are not constants.
-const MOST_UNFOLDINGS: usize = 4;
-const MOST_CONSTANT_UNFOLDINGS: usize = 200;
-const MOST_STEPS: usize = 50_000;
-const MOST_HEADS: usize = 1_000;
+use crate::thresholds::{MOST_CONSTANT_UNFOLDINGS, MOST_EXPANSION_STEPS, MOST_HEADS, MOST_UNFOLDINGS};
 
 /// Something that the future can do next, and what is left after it.
 #[derive(Clone)]
@@ -102,10 +97,10 @@ impl<'e, 'a> Expansion<'e, 'a> {
         {
             let (alternative, unfolded) = this.waiting.remove(next);
             steps += 1;
-            let is_too_much = steps > MOST_STEPS || this.heads.len() + this.waiting.len() > MOST_HEADS;
+            let is_too_much = steps > MOST_EXPANSION_STEPS || this.heads.len() + this.waiting.len() > MOST_HEADS;
             if is_too_much || steps % 256 == 0 && this.logic.is_interrupted() {
                 this.head(Front::Unknown(Span::NONE, "the future has too many ways to go on".into()), alternative);
-                steps = MOST_STEPS;
+                steps = MOST_EXPANSION_STEPS;
             } else {
                 this.step(alternative, unfolded);
             }

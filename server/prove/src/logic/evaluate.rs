@@ -6,6 +6,7 @@ use portent_futures::{BinaryOp, Expr, ExprKind, Name, Span, Type};
 
 use super::Logic;
 use super::terms::{Term, int, not, pure, quantified, simple, type_of};
+use crate::thresholds::DEEPEST_INLINING;
 
 /// What the names in an annotation mean.
 pub type Bindings = BTreeMap<Name, Term>;
@@ -16,9 +17,6 @@ pub const OLD: &str = "\\old ";
 pub const IS_NULL: &str = "\\null ";
 pub const NULL: &str = "null";
 pub const RESULT: &str = "\\result";
-
-/// Deeper calls of declared functions are left to the solver, which knows how to treat recursion.
-const DEEPEST_INLINING: usize = 3;
 
 impl Logic<'_> {
     pub fn evaluate(&mut self, expr: &Expr, bindings: &Bindings) -> Term {

@@ -12,9 +12,7 @@ use portent_smt::{Query, Reason, Solver, Variable, Variables, Verdict};
 pub use self::evaluate::{Bindings, IS_NULL, NULL, OLD, RESULT};
 pub use self::sharing::Sharing;
 use self::terms::{Term, and, conditional, implies, is_false, is_true, not, symbol_name, symbol_type, type_of};
-
-/// A term with more nodes gets a name, so that merging paths never doubles anything but names.
-const LARGEST_TERM: usize = 48;
+use crate::thresholds::LARGEST_TERM;
 
 pub struct Logic<'a> {
     pub definitions: &'a Definitions,

@@ -6,8 +6,7 @@ use portent_futures::{BinaryOp, Builtin, ExprKind, Name, Type, UnaryOp};
 
 use super::terms::{Term, binary, int, is_closed, is_pure, not, or, symbol_name, symbol_type, within};
 use super::{Logic, Path};
-
-const DEEPEST_CONDITION: usize = 12;
+use crate::thresholds::DEEPEST_CONDITION;
 
 /// A symbol with none of these may differ between ranks.
 #[derive(Clone)]

@@ -1,4 +1,6 @@
-//! Rough sizes of values, to tell bookkeeping from numerical work. A wrong guess costs time or precision, not soundness.
+//! Rough sizes of values, to tell bookkeeping from numerical work.
+//!
+//! A wrong estimate costs time, or has a check left out, which the verdict then lists as an assumption.
 
 use std::collections::HashMap;
 
@@ -7,12 +9,7 @@ use portent_futures::{BinaryOp, Budget, Builtin, Expr, ExprKind, Interrupt, Slot
 use super::matching::Matching;
 use crate::graph::{Counter, Graph, Node, Origin, Symbol, walk};
 use crate::skeleton::NULL_NUMBER;
-
-/// Stands for the number of ranks.
-pub(super) const NOMINAL_SIZE: f64 = 8.0;
-const LONGEST_TRACKED_ARRAY: f64 = 1024.0;
-/// Enough for a value to pass through a loop and a message.
-const N_SWEEPS: usize = 3;
+use crate::thresholds::{LONGEST_TRACKED_ARRAY, N_SWEEPS, NOMINAL_SIZE};
 
 /// A bound on the absolute value of a number or of a sequence's elements, and on the sequence's length.
 #[derive(Clone, Copy, Default)]
@@ -51,7 +48,7 @@ impl Magnitudes {
     }
 
     pub fn is_long(&self, expr: &Expr) -> bool {
-        self.of_expr(expr).length > LONGEST_TRACKED_ARRAY
+        self.of_expr(expr).length > LONGEST_TRACKED_ARRAY.get()
     }
 
     /// About how many rounds a counted loop has.

@@ -13,9 +13,7 @@ use self::matching::Matching;
 pub(super) use self::matching::{Class, post_of};
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
-
-/// A communicating loop with more rounds is checked by its shape, which a use of its counter would prevent.
-const MOST_COUNTED_ROUNDS: f64 = 2_000.0;
+use crate::thresholds::MOST_COUNTED_ROUNDS;
 
 pub(super) struct Analysis {
     pub matching: Matching,
@@ -138,7 +136,8 @@ impl Analysis {
         walk(nodes, &mut |node| {
             let Node::Loop(own) = node else { return };
             let is_short = own.repetition.counter.as_ref().is_some_and(|counter| {
-                !self.is_untracked(&counter.bound) && self.magnitudes.rounds(graph, counter) <= MOST_COUNTED_ROUNDS
+                !self.is_untracked(&counter.bound)
+                    && self.magnitudes.rounds(graph, counter) <= MOST_COUNTED_ROUNDS.get()
             });
             if !own.repetition.is_silent && !is_short {
                 let grows = |&&symbol: &&Symbol| graph[symbol].values[1..].iter().any(|next| !is_copy(graph, next));

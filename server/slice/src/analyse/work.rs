@@ -4,22 +4,10 @@ use std::collections::BTreeSet;
 
 use portent_futures::{Budget, Expr, ExprKind, Interrupt};
 
-use super::magnitude::NOMINAL_SIZE;
 use super::{Analysis, Users};
 use crate::algebra::is_floating;
 use crate::graph::{Counter, Graph, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
-
-/// Rounds of silent loops that a value which steers communication may cost.
-const MOST_WORK: f64 = 20_000.0;
-/// Rounds that a count or a check may cost.
-const MOST_OPTIONAL_WORK: f64 = 1_000.0;
-/// A loop inside one that communicates counts this many times.
-const REPEATS: f64 = 10.0;
-/// Changing an array costs a round for every so many of its elements.
-const ELEMENTS_PER_ROUND: f64 = 64.0;
-
-/// A round in which an untracked value is built up costs as much as this many others.
-const UNTRACKED_ROUND: f64 = 500.0;
+use crate::thresholds::{ELEMENTS_PER_ROUND, MOST_OPTIONAL_WORK, MOST_WORK, NOMINAL_SIZE, REPEATS, UNTRACKED_ROUND};
 
 struct SilentLoop<'a> {
     region: &'a Region,
@@ -59,10 +47,11 @@ pub(super) fn weigh_loops(
                 let cost = own.rounds
                     * lenient.as_ref().filter(|_| is_result).map_or(work[at], |lenient| lenient[at].min(work[at]));
                 costs[outcome.index()] = cost;
-                if cost * own.repeats > MOST_OPTIONAL_WORK {
+                if cost * own.repeats > MOST_OPTIONAL_WORK.get() {
                     laborious.insert(outcome);
                 }
-                if cost * own.repeats > MOST_WORK && !std::mem::replace(&mut analysis.numerical[outcome.index()], true)
+                if cost * own.repeats > MOST_WORK.get()
+                    && !std::mem::replace(&mut analysis.numerical[outcome.index()], true)
                 {
                     is_settled = false;
                     if is_result {

@@ -3,9 +3,10 @@
 use portent_futures::{Action, ActionKind, Arg, BinaryOp, Collective, Expr, ExprKind, Form, Slot, Span};
 
 use super::{Propagator, Scope};
-use crate::algebra::{LONGEST_SPLIT, element_type, is_leaf};
+use crate::algebra::{element_type, is_leaf};
 use crate::graph::{Access, Node, Origin, Site, SiteId, Symbol};
 use crate::skeleton::{Communicate, Var};
+use crate::thresholds::LONGEST_SPLIT;
 
 pub(super) fn is_access(kind: ActionKind) -> bool {
     matches!(kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews)
@@ -89,7 +90,7 @@ impl Propagator<'_> {
                 self.graph[symbol].ty = element_type(&self.graph[symbol].ty);
                 ExprKind::Seq(vec![symbol.expr()]).into()
             }
-            Some(count) if gets_its_count && count <= LONGEST_SPLIT as i64 => {
+            Some(count) if gets_its_count && count <= LONGEST_SPLIT.get() as i64 => {
                 ExprKind::Seq((0..count).map(|at| Expr::index(symbol.expr(), Expr::int(at))).collect()).into()
             }
             _ => symbol.expr(),

@@ -11,9 +11,7 @@ use super::scopes::{Scope, ScopeKind};
 use crate::algebra::{is_inner, is_leaf, placeholder, short_items};
 use crate::graph::{If, Node, Origin, Reach, Symbol};
 use crate::skeleton::{Label, Stmt, Var};
-
-/// A choice between more paths than this is not written as an expression.
-const MOST_CASES: usize = 40;
+use crate::thresholds::MOST_CASES;
 
 /// One meeting of paths.
 pub(super) struct Join {
@@ -226,7 +224,7 @@ fn decide(nodes: &[Node], mut onward: Onward, targets: &mut Targets) -> Option<O
                 let otherwise = decide(&branch.otherwise, onward, targets)?;
                 let is_test = then.as_ref().zip(otherwise.as_ref()).is_some_and(|(one, other)| !Rc::ptr_eq(one, other));
                 let decision = Decision::between(&branch.condition, then, otherwise);
-                let is_large = decision.as_ref().is_some_and(|decision| decision.n_cases() > MOST_CASES);
+                let is_large = decision.as_ref().is_some_and(|decision| decision.n_cases() > MOST_CASES.get());
                 (!(is_large || is_test && is_inner(&branch.condition, targets.first_symbol))).then_some(decision)?
             }
             Node::Block(region) if !region.reach.escapes.is_empty() => {

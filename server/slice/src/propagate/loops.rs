@@ -12,9 +12,7 @@ use crate::Purpose;
 use crate::algebra::{placeholder, short_items};
 use crate::graph::{Invariant, Loop, Node, Origin, Repetition, Symbol};
 use crate::skeleton::{self, Label, Stmt, Var};
-
-/// After so many runs of a body, all that it assigns is taken to vary.
-const MOST_ATTEMPTS: usize = 8;
+use crate::thresholds::MOST_ATTEMPTS;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Varies {
@@ -104,7 +102,7 @@ impl<'a> Propagator<'a> {
                 returns.iter().for_each(|back| self.carry(&head, back));
                 return (scope, body, head);
             }
-            if n_attempts == MOST_ATTEMPTS {
+            if n_attempts == MOST_ATTEMPTS.get() {
                 varying.extend(assigned(statements).into_iter().map(|variable| (variable, Varies::Whole)));
             }
             self.roll_back(&checkpoint);

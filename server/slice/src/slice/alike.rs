@@ -7,14 +7,12 @@ use portent_futures::{Arg, Expr};
 
 use crate::flow::{Call, Flow, Routine, RoutineId, StepKind};
 use crate::graph::Symbol;
-
-/// Longer flows are taken to differ, which keeps slicing linear.
-const MOST_COMPARED_STEPS: usize = 400;
+use crate::thresholds::MOST_COMPARED_STEPS;
 
 /// Routines from `first_inner` on belong to one of the flows, and are compared by their bodies.
 pub(super) fn are_alike(routines: &[Routine], first_inner: Option<RoutineId>, one: &Flow, other: &Flow) -> bool {
     let (symbols, pairs) = Default::default();
-    Comparison { routines, first_inner, symbols, pairs, steps_left: MOST_COMPARED_STEPS }.flows(one, other)
+    Comparison { routines, first_inner, symbols, pairs, steps_left: MOST_COMPARED_STEPS.get() }.flows(one, other)
 }
 
 struct Comparison<'a> {

@@ -19,9 +19,7 @@ use super::analyse::{Analysis, Class};
 use super::flow::{Call, Flow, Role, Routine, RoutineId, StepKind};
 use super::graph::{Declared, Graph, Node, Origin, Reach, Region, Symbol};
 use crate::skeleton::{Label, MethodKey};
-
-/// A `sum` nests all that follows it, so a long run of steps with many is cut into routines.
-const MOST_NESTED_GUESSES: usize = 16;
+use crate::thresholds::MOST_NESTED_GUESSES;
 
 #[derive(Default)]
 pub(super) struct Slice {
@@ -141,7 +139,7 @@ impl Slicer<'_> {
         for node in nodes.iter().rev() {
             if matches!(node, Node::Define(symbol) if self.needed[symbol.index()]) {
                 n_guesses += 1;
-                if n_guesses % MOST_NESTED_GUESSES == 0 {
+                if n_guesses % MOST_NESTED_GUESSES.get() == 0 {
                     rest = Flow::calling(self.target(rest, &[], Span::NONE).call);
                 }
             }

@@ -7,9 +7,7 @@ use std::rc::Rc;
 use portent_futures::{Builtin, Type};
 
 use super::{Encoder, Sort, Term, Text, numeral};
-
-/// Longer sequences are compared by a quantifier even if their length is known.
-const LONGEST_LISTED: u32 = 64;
+use crate::thresholds::LONGEST_LISTED;
 
 pub struct Collection {
     pub shape: Shape,

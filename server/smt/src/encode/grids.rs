@@ -4,8 +4,7 @@ use portent_futures::{BinaryOp, Builtin, Type};
 
 use super::collections::Collection;
 use super::{Encoder, Term, numeral};
-
-const MOST_DIMENSIONS: u8 = 8;
+use crate::thresholds::MOST_DIMENSIONS;
 
 impl Encoder<'_> {
     pub(super) fn grid_builtin(&mut self, builtin: Builtin, args: &[Term]) -> Option<Term> {

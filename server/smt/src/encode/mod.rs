@@ -17,10 +17,8 @@ pub use self::arithmetic::{EXACT_OPERATORS, LINEAR_OPERATORS, PRELUDE, double_fr
 use self::collections::Collection;
 pub use self::script::{Script, Sort, Text, numeral};
 use crate::recursion::Recursion;
+use crate::thresholds::FUEL;
 use crate::{Variable, Variables};
-
-/// How often a recursive function's definition is applied to its own calls.
-const FUEL: usize = 2;
 
 /// Datatypes, operations, communicators and requests are ints.
 #[derive(Clone)]

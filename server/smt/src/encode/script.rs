@@ -4,11 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::rc::Rc;
 
+use crate::thresholds::LONGEST_INLINE_TERM;
+
 /// An SMT-LIB term.
 pub type Text = Rc<str>;
-
-/// Longer terms get a name.
-const LONGEST_INLINE_TERM: usize = 48;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {

@@ -5,9 +5,7 @@ use portent_futures::{BinaryOp, Builtin, EvalError, Expr, ExprKind, Name, Value}
 
 use super::Lowering;
 use crate::program::{Function, Node};
-
-/// Evaluation recurses on a node without watching its stack.
-const MAX_DEPTH: u32 = 300;
+use crate::thresholds::MAX_EXPRESSION_DEPTH;
 
 impl Lowering<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Node {
@@ -15,7 +13,7 @@ impl Lowering<'_> {
     }
 
     fn node(&mut self, expr: &Expr, depth: u32) -> Node {
-        if depth > MAX_DEPTH {
+        if depth > MAX_EXPRESSION_DEPTH {
             return Node::Invalid(EvalError::TooLong);
         }
         stacker::maybe_grow(1 << 16, 1 << 22, || self.node_of_kind(expr, depth + 1))

@@ -6,11 +6,8 @@ use super::comment::Marker;
 use super::{Entry, Stretch, comments_in, shapes};
 use crate::parse::lexer::{is_word_part, tokenize};
 use crate::parse::{Token, TokenKind, items};
+use crate::thresholds::{LONGEST_CLAUSE, MOST_TRIALS};
 use crate::{Code, FileId, Finding, Severity, Span};
-
-/// These two keep the cost in proportion to the text: how far a clause is looked for, and how often one is parsed again.
-const LONGEST_CLAUSE: usize = 2_000;
-const MOST_TRIALS: usize = 256;
 
 pub(super) fn in_stretch(stretch: &Stretch) -> Vec<Finding> {
     let mut findings = lost_items(&stretch.entries);

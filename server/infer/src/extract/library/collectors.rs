@@ -8,14 +8,13 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{Term, not};
 use crate::extract::value::{Value, type_argument};
+use crate::thresholds::COLLECTOR_DEPTH;
 
 #[rustfmt::skip]
 const COLLECTORS: &[&str] = &[
     "toList", "toUnmodifiableList", "toSet", "toCollection", "toMap", "groupingBy", "partitioningBy", "mapping",
     "counting", "summingInt", "summingLong",
 ];
-/// How many collectors within collectors are followed.
-const DEPTH: u32 = 4;
 
 impl Extractor<'_> {
     pub(super) fn new_collector(&mut self, call: &Invocation) -> Option<Value> {
@@ -32,7 +31,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn collected(&mut self, items: &Value, collector: &Value, ty: &JavaType) -> Value {
-        self.collected_to_depth(items, collector, ty, DEPTH)
+        self.collected_to_depth(items, collector, ty, COLLECTOR_DEPTH.get())
     }
 
     /// A collector that is no object stands for `toList`.

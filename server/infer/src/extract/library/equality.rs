@@ -8,9 +8,7 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{Term, and, equal, int};
 use crate::extract::value::Value;
-
-/// How many levels of records within records are compared.
-const DEPTH: u32 = 3;
+use crate::thresholds::EQUALITY_DEPTH;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Equality {
@@ -83,7 +81,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn equals(&mut self, one: &Value, other: &Value) -> Term {
-        self.equals_to_depth(one, other, DEPTH)
+        self.equals_to_depth(one, other, EQUALITY_DEPTH.get())
     }
 
     fn equals_to_depth(&mut self, one: &Value, other: &Value, depth: u32) -> Term {

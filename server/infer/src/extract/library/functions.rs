@@ -10,6 +10,7 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{Term, builtin, conditional, equal, index, int, seq, sorted};
 use crate::extract::value::{Value, term_type};
+use crate::thresholds::COMPARATOR_DEPTH;
 
 /// The arguments that a stream, a collector or a comparator was made from.
 pub(super) const PARTS: [Member; 4] =
@@ -27,8 +28,6 @@ const BY_NUMBER: &str = "by number";
 const BY_KEY: &str = "by key";
 const BY_VALUE: &str = "by value";
 const NATURAL: &str = "natural";
-/// How many comparators within comparators are followed.
-const DEPTH: u32 = 6;
 
 impl Extractor<'_> {
     /// Applies a lambda, or an object with one of the usual methods. A library's function gives an untracked result.
@@ -109,7 +108,7 @@ impl Extractor<'_> {
 
     /// A comparator that is no object stands for the natural order.
     pub(super) fn compare(&mut self, comparator: &Value, one: &Value, other: &Value) -> Term {
-        self.compare_to_depth(comparator, [one, other], DEPTH)
+        self.compare_to_depth(comparator, [one, other], COMPARATOR_DEPTH.get())
     }
 
     fn compare_to_depth(&mut self, comparator: &Value, pair: [&Value; 2], depth: u32) -> Term {

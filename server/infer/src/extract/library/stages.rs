@@ -10,9 +10,7 @@ use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add, int, less, max, min, not, subtract};
 use crate::extract::value::Value;
-
-/// How many stages are followed. Only a stream that a loop or a recursion builds up has more.
-const DEPTH: u32 = 12;
+use crate::thresholds::STREAM_DEPTH;
 
 /// Any array or collection serves as a stream of its elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +40,7 @@ type Sink<'s, 'a> = &'s mut dyn FnMut(&mut Extractor<'a>, Value);
 impl<'a> Extractor<'a> {
     /// Hands each element of the stream to `sink`.
     pub(super) fn drain(&mut self, stream: &Value, sink: Sink<'_, 'a>) {
-        self.drain_to_depth(stream, DEPTH, sink);
+        self.drain_to_depth(stream, STREAM_DEPTH.get(), sink);
     }
 
     fn drain_to_depth(&mut self, stream: &Value, depth: u32, sink: Sink<'_, 'a>) {
@@ -166,7 +164,7 @@ impl<'a> Extractor<'a> {
     /// How many elements the stream has, where Java knows that without running it.
     pub(super) fn known_count(&mut self, stream: &Value) -> Option<Term> {
         let (mut stream, mut cuts) = (stream.clone(), Vec::new());
-        for _ in 0..DEPTH {
+        for _ in 0..STREAM_DEPTH.get() {
             let count = match self.only_stage(&stream) {
                 None if self.may_be(&stream, |kind| matches!(kind, Kind::Stream(..)))
                     || !self.is_container(&stream) =>

@@ -12,9 +12,7 @@ use crate::extract::terms::{
     select, seq, slice, subtract,
 };
 use crate::extract::value::{Target, Value, is_by_value, is_string, null_term};
-
-/// Through how many variables the making of a string is traced.
-const DEPTH: u32 = 2;
+use crate::thresholds::ASCII_DEPTH;
 
 impl Extractor<'_> {
     pub(in crate::extract) fn join_strings(&mut self, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
@@ -85,7 +83,7 @@ impl Extractor<'_> {
             return self.formatted(receiver, call, 0);
         }
         if call.name == "getBytes" && call.external.args.iter().flatten().all(is_narrow_charset) {
-            let is_ascii = self.is_ascii(call.external.receiver.as_ref()?, DEPTH);
+            let is_ascii = self.is_ascii(call.external.receiver.as_ref()?, ASCII_DEPTH);
             return Some(self.array_of_characters(Primitive::Byte, &if is_ascii { own } else { encoded(&own) }));
         }
         if call.args.iter().any(|arg| !arg.objects().is_empty()) && call.name != "equals" {

@@ -13,14 +13,12 @@ use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member, ObjectId, Place};
 use crate::extract::terms::{Term, add, concat, int, slice, subtract};
 use crate::extract::value::Value;
+use crate::thresholds::{MOST_OWNERS, VIEW_DEPTH};
 
 const OWNER: Member = Member::Other("owner");
 /// How many of the owner's elements come before a part, and how many after it.
 const BEFORE: Member = Member::Other("before");
 const AFTER: Member = Member::Other("after");
-/// How many parts of parts a change is followed through.
-const DEPTH: u32 = 2;
-const MOST_OWNERS: usize = 3;
 
 impl Kind {
     pub(super) fn is_view_of_map(&self) -> bool {
@@ -107,7 +105,7 @@ impl Extractor<'_> {
     /// The parts that the value may be, if they are too many to follow one by one, as in a recursion on halves.
     fn crowded_parts(&self, value: &Value) -> Option<Vec<ObjectId>> {
         let parts: Vec<_> = value.objects().into_iter().filter(|&id| self.object(id).kind.is_part()).collect();
-        let is_crowded = |&id: &ObjectId| self.linked(&self.held(id, OWNER), OWNER).len() > MOST_OWNERS;
+        let is_crowded = |&id: &ObjectId| self.linked(&self.held(id, OWNER), OWNER).len() > MOST_OWNERS.get();
         parts.iter().any(is_crowded).then_some(parts)
     }
 
@@ -115,7 +113,7 @@ impl Extractor<'_> {
     pub(super) fn write_back(&mut self, list: &Value) {
         match self.crowded_parts(list) {
             Some(_) => self.where_kind(list, Kind::is_part, |this, part| this.disturb_owners(&part, &None)),
-            None => self.write_back_to_depth(list, DEPTH),
+            None => self.write_back_to_depth(list, VIEW_DEPTH.get()),
         }
     }
 

@@ -7,13 +7,11 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::terms::{Term, builtin, int};
 use crate::extract::value::Value;
-
-/// How many levels of fields and elements are looked at.
-const DEPTH: u32 = 3;
+use crate::thresholds::SERIALISATION_DEPTH;
 
 impl Extractor<'_> {
     pub(super) fn check_serialisable(&mut self, item: &Value) {
-        self.check_to_depth(item, DEPTH);
+        self.check_to_depth(item, SERIALISATION_DEPTH.get());
     }
 
     fn check_to_depth(&mut self, value: &Value, depth: u32) {

@@ -9,11 +9,12 @@ use crate::execute::Executor;
 use crate::execute::arrays::Stretch;
 use crate::execute::obligations::Fault;
 use crate::execute::perform::{Datum, Event};
-use crate::heap::{Kind, SHORT_ARRAY};
+use crate::heap::Kind;
 use crate::location::{Element, element_of, element_type, is_buffer, possible_elements};
 use crate::logic::terms::{
     Term, add, all, and, at_most, builtin, equal, implies, index, int, is_true, less, no, not, or, seq, subtract, yes,
 };
+use crate::thresholds::SHORT_ARRAY;
 
 /// A buffer argument, with its offset and datatype.
 #[derive(Clone)]

@@ -15,8 +15,7 @@ use crate::logic::terms::{
     self, Term, all, builtin, conditional, equal, implies, index, int, length, less, not, seq, yes,
 };
 use crate::operators;
-
-const MOST_LISTED: i64 = 64;
+use crate::thresholds::MOST_LISTED_RANKS;
 
 impl Executor<'_, '_> {
     pub(in crate::execute) fn mpi_constant(&mut self, constant: MpiConstant, ty: &JavaType) -> Term {
@@ -162,8 +161,10 @@ impl Executor<'_, '_> {
                     }
                     [first, last, stride] => {
                         let (first, last, stride) = (first.as_int()?, last.as_int()?, stride.as_int()?);
-                        let n_steps =
-                            last.checked_sub(first)?.checked_div(stride).filter(|n| (0..MOST_LISTED).contains(n))?;
+                        let n_steps = last
+                            .checked_sub(first)?
+                            .checked_div(stride)
+                            .filter(|n| (0..MOST_LISTED_RANKS).contains(n))?;
                         Some(builtin(
                             Builtin::Concat,
                             [&ranks, &seq((0..=n_steps).map(|step| int(first + step * stride)))],

@@ -12,11 +12,10 @@ use crate::execute::perform::Event;
 use crate::execute::state::State;
 use crate::logic::terms::{Term, add, any, conditional, equal, int, no, not, substitute, type_of};
 use crate::logic::{Bindings, Sharing};
+use crate::thresholds::MOST_COUNTING_UNFOLDINGS;
 
 /// How many broadcasts, all-reduces and all-gathers the rank has made on `COMM_WORLD`.
 pub type Counts = [Term; 3];
-
-const MOST_UNFOLDINGS: usize = 500;
 
 /// A walk that counts what a process does, where the proof takes it from the future in one step.
 #[derive(Default)]
@@ -231,7 +230,7 @@ impl Executor<'_, '_> {
         };
         let args: Vec<Term> = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
         walk.n_unfoldings += 1;
-        if walk.n_unfoldings > MOST_UNFOLDINGS {
+        if walk.n_unfoldings > MOST_COUNTING_UNFOLDINGS {
             return Some(self.unknown_counts());
         }
         if !definitions.reachable(definition.body.references()).processes.contains_key(name) {

@@ -18,12 +18,7 @@ use super::Executor;
 use crate::future::{Alternative, Future, SharedChoice, has_open, open_variables};
 use crate::logic::Sharing;
 use crate::logic::terms::{self, Term, all, and, any, conditional, int, is_false, not, substitute, type_of};
-
-/// The values that are tried for a variable that no argument has shown.
-const MOST_CANDIDATES: usize = 8;
-const MOST_CONSTANTS: usize = 6;
-const MOST_BRANCHES: usize = 16;
-const MOST_GUESSES: usize = 128;
+use crate::thresholds::{MOST_BRANCHES, MOST_CANDIDATES, MOST_CONSTANTS, MOST_SHARED_GUESSES};
 
 /// What is checked once the method has been executed.
 #[derive(Clone, Default)]
@@ -115,7 +110,7 @@ impl Executor<'_, '_> {
     /// Gives the open variables of shared choices values of the code, under which the future still allows the path.
     fn guess_witnesses(&mut self, future: &mut Future) -> bool {
         let (mut pending, mut n_guesses) = (vec![(future.clone(), false)], 0);
-        while let Some((guess, has_constant)) = pending.pop().filter(|_| n_guesses < MOST_GUESSES) {
+        while let Some((guess, has_constant)) = pending.pop().filter(|_| n_guesses < MOST_SHARED_GUESSES) {
             if let Some((_, variable)) = undecided_choice(&guess) {
                 for candidate in self
                     .candidates(&variable)

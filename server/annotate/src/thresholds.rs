@@ -1,0 +1,7 @@
+//! Every limit on writing annotations, and what happens beyond it.
+
+/// Characters of a future in a contract. A longer one is declared as a process.
+pub const LONGEST_INLINE_FUTURE: usize = 72;
+/// States of the search that compares a written future with the inferred one. What it has not met by then is not
+/// compared.
+pub const MOST_STATES: u64 = 50_000;

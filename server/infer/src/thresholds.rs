@@ -1,0 +1,42 @@
+//! Every limit of inference from Java to a skeleton, and what happens beyond it.
+
+use portent_futures::Threshold;
+
+/// Passes over the program while what references point to is learnt. Beyond it, the model is `unknown`.
+pub const MOST_PASSES: usize = 60;
+/// Statements of the skeleton, with calls written out. Beyond it, the model is `unknown`.
+pub const MOST_STATEMENTS: usize = 600_000;
+/// Depth of calls, recursion apart. A deeper call is `unknown`.
+pub const DEEPEST_CALL: usize = 100;
+/// Depth of lambdas that call each other. A deeper call is `unknown`.
+pub const DEEPEST_LAMBDA: usize = 8;
+/// Stages of one stream. A longer stream, which only a loop or a recursion builds, is `unknown`.
+pub const STREAM_DEPTH: Threshold<u32> = Threshold::new(12, 2);
+/// Expressions of a silent method, with its calls written out. A summary of effects stands for a larger one.
+pub const LARGEST_INLINED: Threshold<usize> = Threshold::new(4_000, 5);
+/// Statements of one pass. Beyond it, allocation sites whose objects mix are merged, and their fields are untracked.
+pub const HEAVY_PASS: Threshold<usize> = Threshold::new(12_000, 50);
+/// Objects that one place may point to. From this many on, a heavy pass merges their allocation sites.
+pub const SMALLEST_CROWD: Threshold<usize> = Threshold::new(3, 2);
+/// Items that a library's loop visits. Up to it the loop is written out, and beyond it stays a loop.
+pub const MOST_UNROLLED: Threshold<i64> = Threshold::new(4, 0);
+/// Fields in a name such as `this.grid.rows`. A written annotation cannot name a value that lies deeper.
+pub const DEEPEST_PATH: u32 = 2;
+/// Characters of a string literal. Of a longer one, only the length is tracked.
+pub const LONGEST_TEXT: Threshold<usize> = Threshold::new(1024, 2);
+/// Levels of fields of an object in a message. Deeper fields are untracked for the receiver.
+pub const SENT_OBJECT_DEPTH: Threshold<u32> = Threshold::new(3, 1);
+/// Levels of fields and elements that are checked to be serialisable. Deeper ones are not checked.
+pub const SERIALISATION_DEPTH: Threshold<u32> = Threshold::new(3, 1);
+/// Levels of records within records that `equals` compares. Beyond it, the result is untracked.
+pub const EQUALITY_DEPTH: Threshold<u32> = Threshold::new(3, 1);
+/// Comparators within comparators. Beyond it, the order is untracked.
+pub const COMPARATOR_DEPTH: Threshold<u32> = Threshold::new(6, 1);
+/// Collectors within collectors. Beyond it, the result is untracked.
+pub const COLLECTOR_DEPTH: Threshold<u32> = Threshold::new(4, 1);
+/// Sublists of sublists that a change is followed through. Beyond it, the underlying list is untracked.
+pub const VIEW_DEPTH: Threshold<u32> = Threshold::new(2, 1);
+/// Lists that one view may be a view of. With more, a change through it leaves them untracked.
+pub const MOST_OWNERS: Threshold<usize> = Threshold::new(3, 1);
+/// Variables through which a string is traced to show that it is ASCII. Beyond it, its bytes are untracked.
+pub const ASCII_DEPTH: u32 = 2;
