@@ -76,16 +76,32 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
     table
 });
 
+static FUNCTIONS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    TABLE.iter().filter(|(_, rows)| rows.iter().any(|(_, own)| own.invokes)).map(|((class, _), _)| *class).collect()
+});
+
+/// Whether a class from outside the workspace may have this method. The table has all that matter of a class it names.
+pub(crate) fn may_declare(class: &str, member: &str, arity: usize) -> bool {
+    !TABLE.keys().any(|(own, _)| *own == class) || row(&lineage(class), member, Some(arity)).is_some()
+}
+
+/// Whether objects of this class of the JDK are functions, as lambdas and threads are.
+pub fn is_function_class(class: &str) -> bool {
+    lineage(class).iter().any(|class| FUNCTIONS.contains(class))
+}
+
+fn row(classes: &[&str], member: &str, arity: Option<usize>) -> Option<Behaviour> {
+    let mut rows = classes.iter().filter_map(|&class| TABLE.get(&(class, member))).flatten();
+    rows.find(|(own, _)| own.is_none() || *own == arity).map(|(_, behaviour)| *behaviour)
+}
+
 impl Behaviour {
     /// Of a member of a class of the JDK; `arity` is `None` for a field.
     pub fn of(class: &str, member: &str, arity: Option<usize>) -> Behaviour {
         let mut classes = lineage(class);
         // Every class has `Object`'s methods, but not its constructor.
         classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
-        let row = |member| {
-            let mut rows = classes.iter().filter_map(|&class| TABLE.get(&(class, member))).flatten();
-            rows.find(|(own, _)| own.is_none() || *own == arity).map(|(_, behaviour)| *behaviour)
-        };
+        let row = |member| row(&classes, member, arity);
         let worst = "changes changes:* keeps runs prints compares pauses watches null differs";
         row(member)
             .or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))))

@@ -6,7 +6,8 @@ mod signatures;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-pub use behaviour::{Agreement, Behaviour, Positions, Waits};
+pub(crate) use behaviour::may_declare;
+pub use behaviour::{Agreement, Behaviour, Positions, Waits, is_function_class};
 pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
 
 struct JdkClass {

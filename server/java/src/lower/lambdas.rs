@@ -160,7 +160,7 @@ fn jdk_form(owner: &JavaType, name: &str, is_bound: bool, wanted: usize) -> Opti
     if name == "<init>" {
         return jdk::is_container(class).then_some((wanted, false));
     }
-    let takes_receiver = !jdk::is_static(class, name)? && !is_bound;
+    let takes_receiver = !is_bound && !jdk::is_static(class, name)?;
     // `thenComparing` takes a key as well as a comparator.
     let is_key = takes_receiver && matches!(name, "length" | "size" | "getKey" | "getValue" | "intValue");
     let arity = if is_key { 1 } else { wanted };

@@ -6,7 +6,7 @@ use super::names::Meaning;
 use super::{Lowerer, unreadable};
 use crate::syntax::{Kind, Node, Place};
 use crate::thresholds::LONGEST_CHAIN;
-use crate::{Expr, ExprKind, JavaType};
+use crate::{Behaviour, Expr, ExprKind, External, JavaType};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn operator_chain(&mut self, node: Node<'a>) -> Expr {
@@ -82,6 +82,7 @@ fn assign(target: Expr, op: Option<BinaryOp>, value: Expr, yields_old: bool, spa
         ExprKind::Unsupported(_) => return target,
         _ => return super::unsupported(target.span, "Portent cannot follow an assignment to this"),
     }
+    let value = if op.is_some() && target.ty.is_named("String") { printed(value) } else { value };
     let (ty, value) = (target.ty.clone(), if op.is_some() { unboxed(value) } else { value });
     ExprKind::Assign { target: Box::new(target), op, value: Box::new(value), yields_old }.typed(ty, span)
 }
@@ -96,11 +97,26 @@ pub(super) fn binary(op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr 
         ShiftLeft | ShiftRight | ShiftRightUnsigned => left.ty.promoted_with(&JavaType::INT),
         _ => left.ty.promoted_with(&right.ty),
     };
-    let operand =
-        |value: Expr| Box::new(if operands.unboxed().is_some() { converted(unboxed(value), &operands) } else { value });
+    let operand = |value: Expr| match operands.unboxed() {
+        Some(_) => Box::new(converted(unboxed(value), &operands)),
+        None => Box::new(if operands.is_named("String") { printed(value) } else { value }),
+    };
     let kind = ExprKind::Binary(op, operand(left), operand(right));
     let is_test = matches!(op, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual | And | Or);
     kind.typed(if is_test { JavaType::BOOLEAN } else { operands }, span)
+}
+
+/// An operand of a concatenation. An object shows as `String.valueOf` of it, which calls its `toString`.
+fn printed(value: Expr) -> Expr {
+    let is_object = matches!(value.ty, JavaType::Class(_) | JavaType::External(..) | JavaType::Unknown);
+    if !is_object || value.ty.unboxed().is_some() || value.ty.is_named("String") {
+        return value;
+    }
+    let (class, member, span) = ("String", "valueOf", value.span);
+    let (args, behaviour) = (Some(vec![value]), Behaviour::of(class, member, Some(1)));
+    let call =
+        External { class: class.into(), member: member.into(), receiver: None, args, is_missing: false, behaviour };
+    ExprKind::External(Box::new(call)).typed(JavaType::named(class), span)
 }
 
 pub(super) fn not(operand: Expr, span: Span) -> Expr {

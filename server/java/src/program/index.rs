@@ -72,8 +72,8 @@ impl Program {
         by_folder.entry(folder.to_owned()).or_insert_with(|| neighbours(folder)).contains(class)
     }
 
-    /// The classes that declare such a member and that an object of unknown type in `unit` may well be of.
-    pub(crate) fn nearby_classes_with(&self, unit: &Unit, member: &str) -> Vec<ClassId> {
+    /// The classes that declare a method or field of this name.
+    pub(super) fn classes_with(&self, member: &str) -> &[ClassId] {
         let by_member = self.index.by_member.get_or_init(|| {
             let mut by_member: HashMap<Name, Vec<ClassId>> = HashMap::new();
             for unit in &self.units {
@@ -85,6 +85,11 @@ impl Program {
             }
             by_member
         });
+        by_member.get(member).map_or(&[], Vec::as_slice)
+    }
+
+    /// The classes that declare such a member and that an object of unknown type in `unit` may well be of.
+    pub(crate) fn nearby_classes_with(&self, unit: &Unit, member: &str) -> Vec<ClassId> {
         let is_nearby = |class: &ClassId| {
             let other = &self.class_outline(*class).0.file;
             let is_imported = || {
@@ -92,6 +97,6 @@ impl Program {
             };
             other.path().parent() == unit.file.path().parent() || (!other.outline.package.is_empty() && is_imported())
         };
-        by_member.get(member).into_iter().flatten().copied().filter(is_nearby).collect()
+        self.classes_with(member).iter().copied().filter(is_nearby).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! All files of a workspace, with names resolved between them. Nearly everything is worked out when first asked for.
 
+mod callbacks;
 mod constants;
 mod content_hash;
 mod declared;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Program, Unit};
 use crate::syntax::Kind;
-use crate::{ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Part, StmtKind, jdk};
+use crate::{ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, Part, StmtKind, jdk};
 
 /// A set of the facts below.
 type Facts = u8;
@@ -132,16 +132,6 @@ impl Program {
         *self.reach.any_callback_communicates.get_or_init(|| self.units.iter().any(|unit| has_callback(unit)))
     }
 
-    /// The methods of an object that code outside the workspace may call, as a thread calls `run`.
-    fn callbacks(&self, class: ClassId) -> Vec<MethodId> {
-        let is_inert = |ty: &JavaType| ["Enum", "Serializable", "Cloneable"].iter().any(|name| ty.is_named(name));
-        if self.outside_supertypes(class).all(is_inert) {
-            return Vec::new();
-        }
-        let methods = self.lineage(class).iter().flat_map(|&owner| self.class(owner).methods.iter().copied());
-        methods.filter(|&method| self.method(method).kind == MethodKind::Instance && !self.is_private(method)).collect()
-    }
-
     fn summary(&self, id: MethodId) -> &Summary {
         self.method_cache(id).summary.get_or_init(|| {
             let method = self.method(id);
@@ -192,7 +182,10 @@ impl Program {
                 };
             }
             ExprKind::External(external) if external.is_missing => summary.facts |= COMMUNICATES,
-            ExprKind::External(external) if self.may_call_back(external) => summary.facts |= CALLS_BACK,
+            ExprKind::External(external) => {
+                summary.facts |= if self.may_call_back(external) { CALLS_BACK } else { 0 };
+                summary.callees.extend(self.implicit_callees(external).into_iter().map(Callee::Exactly));
+            }
             ExprKind::Field(None, field) if self.field(*field).constant.is_none() => {
                 return Some(self.field(*field).class);
             }

@@ -125,7 +125,7 @@ fn lambdas_know_their_parameters() {
             Map<Integer, List<mpi.Request>> by = null;
             L0: loop (Entry<Integer, List<mpi.Request>> entry: by.<Map::entrySet>(); ) Action(Test(One))(Receiver: entry.<Entry::getValue>().<List::get>(0));
             Runnable meet = ({mpi.Intracomm t12 = world;} then || Action(Collective(Barrier, Blocking))(Receiver: t12););
-            all.<List::forEach>(<System::out>.<PrintStream::::println>());
+            all.<List::forEach>(({PrintStream t14 = <System::out>;} then |mpi.Request t13| t14.<PrintStream::println>(t13);));
         "#]],
     );
 }

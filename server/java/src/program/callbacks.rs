@@ -1,0 +1,83 @@
+//! Methods of the workspace that a library runs, though no call names them.
+
+use super::Program;
+use crate::{ClassId, ClassKind, External, JavaType, MethodId, MethodKind, jdk};
+
+const TO_STRING: &[(&str, usize)] = &[("toString", 0)];
+const COMPARISONS: &[(&str, usize)] = &[("equals", 1), ("hashCode", 0), ("compareTo", 1)];
+
+impl Program {
+    /// The methods that a call which `runs` what it is handed may call on an object of this class, as a thread calls
+    /// `run`: those that may override a method of a supertype outside the workspace.
+    pub fn callbacks(&self, class: ClassId) -> Vec<MethodId> {
+        let may_override = |&id: &MethodId| {
+            let (method, (unit, outline)) = (self.method(id), self.method_outline(id));
+            let (name, arity) = (&*method.name, method.parameters.len());
+            let has_modifier = |word| outline.node.is_some_and(|node| unit.node(node).has_modifier(word));
+            let may_declare = |ty: &JavaType| match ty {
+                JavaType::External(owner, _) => jdk::may_declare(owner, name, arity),
+                _ => true,
+            };
+            method.kind == MethodKind::Instance
+                && ["public", "protected", "default"].into_iter().any(has_modifier)
+                && !TO_STRING.iter().chain(COMPARISONS).any(|&own| own == (name, arity))
+                && self.outside_supertypes(class).any(may_declare)
+                && self.dispatch(class, id) == Some(id)
+        };
+        self.lineage(class)
+            .iter()
+            .flat_map(|&owner| self.class(owner).methods.iter().copied())
+            .filter(may_override)
+            .collect()
+    }
+
+    /// The `toString`, `equals`, `hashCode` and `compareTo` that the call may run on its operands and what they hold.
+    pub fn implicit_callees(&self, call: &External) -> Vec<MethodId> {
+        let args = || call.args.iter().flatten();
+        // A receiver's own method is an override of the one called, and no implicit callee.
+        let holder = call.receiver.iter().filter(|own| own.ty.as_class().is_none_or(|class| self.shows_parts(class)));
+        let printed =
+            args().chain(holder.clone().filter(|_| args().next().is_none())).filter(|_| call.behaviour.prints);
+        let compared = args().chain(holder).filter(|_| call.behaviour.compares);
+        let mut found = Vec::new();
+        for (operand, methods) in printed.map(|own| (own, TO_STRING)).chain(compared.map(|own| (own, COMPARISONS))) {
+            for &(name, arity) in methods {
+                let owners = self.classes_with(name).iter().filter(|&&class| self.may_hold(&operand.ty, class, &[]));
+                found.extend(owners.filter_map(|&class| self.find_method(class, name, arity)));
+            }
+        }
+        found.sort();
+        found.dedup();
+        found.retain(|&method| !self.is_abstract(method));
+        found
+    }
+
+    /// Whether a value of the type may be an object of the class, or have one among its elements or components.
+    fn may_hold(&self, ty: &JavaType, class: ClassId, enclosing: &[ClassId]) -> bool {
+        let may_be = || self.subclasses(class).into_iter().any(|own| self.is_subtype(own, ty));
+        match ty {
+            JavaType::Unknown => true,
+            JavaType::Array(element) => self.may_hold(element, class, enclosing),
+            JavaType::External(name, arguments) if arguments.is_empty() => jdk::is_container(name) || may_be(),
+            JavaType::External(_, arguments) => {
+                may_be() || arguments.iter().any(|own| self.may_hold(own, class, enclosing))
+            }
+            &JavaType::Class(own) if self.shows_parts(own) && !enclosing.contains(&own) => {
+                let fields = self.class(own).fields.iter().map(|&field| &self.field(field).ty);
+                let mut parts = fields.chain(self.outside_supertypes(own));
+                may_be() || parts.any(|part| self.may_hold(part, class, &[enclosing, &[own]].concat()))
+            }
+            JavaType::Class(_) => may_be(),
+            _ => false,
+        }
+    }
+
+    /// Whether the methods that the class has from outside go through its components or elements.
+    fn shows_parts(&self, class: ClassId) -> bool {
+        self.class(class).kind == ClassKind::Record || self.extends_container(class)
+    }
+
+    pub fn extends_container(&self, class: ClassId) -> bool {
+        ["Collection", "Map"].into_iter().any(|name| self.is_subtype(class, &JavaType::named(name)))
+    }
+}
