@@ -109,8 +109,8 @@ named_enum! {
 }
 
 named_enum! {
-    /// Java's operators. Arithmetic works on two ints or two doubles; `&&`, `||` and `==>` short-circuit.
-    /// Values of different types are unequal.
+    /// Java's operators. An int beside a double is widened; `&&`, `||` and `==>` short-circuit.
+    /// Values of other different types are unequal.
     pub enum BinaryOp {
         Add = "+",
         Subtract = "-",

@@ -1,30 +1,74 @@
-//! Short ways to build expressions, simplified as far as that can be done without the types of their variables.
+//! Short ways to build expressions, which are simplified as they are built.
+//!
+//! A variable that is named by [`symbol_name`] has its type in its name, so building a term needs no context.
 
 pub use crate::Expr as Term;
-use crate::{BinaryOp, Builtin, Datatype, ExprKind, UnaryOp};
+use crate::{BinaryOp, Builtin, Datatype, ExprKind, Name, Simplifier, Type, UnaryOp};
+
+const SCALAR_CODES: [(char, Type); 7] = [
+    ('i', Type::Int),
+    ('b', Type::Boolean),
+    ('d', Type::Double),
+    ('c', Type::Comm),
+    ('t', Type::Datatype),
+    ('o', Type::Operation),
+    ('a', Type::Any),
+];
+
+/// `label#serial:type`
+pub fn symbol_name(label: &str, serial: impl std::fmt::Display, ty: &Type) -> Name {
+    format!("{label}#{serial}:{}", type_code(ty)).into()
+}
+
+fn type_code(ty: &Type) -> String {
+    match ty {
+        Type::Seq(element) => format!("S{}", type_code(element)),
+        Type::Set(element) => format!("T{}", type_code(element)),
+        Type::Map(key, value) => format!("M{}{}", type_code(key), type_code(value)),
+        // A request is an object like any other.
+        _ => SCALAR_CODES.iter().find(|(_, own)| own == ty).map_or('i', |(code, _)| *code).into(),
+    }
+}
+
+pub fn symbol_type(name: &str) -> Option<Type> {
+    fn decode(codes: &mut std::str::Chars) -> Option<Type> {
+        Some(match codes.next()? {
+            'S' => Type::Seq(decode(codes)?.into()),
+            'T' => Type::Set(decode(codes)?.into()),
+            'M' => Type::Map(decode(codes)?.into(), decode(codes)?.into()),
+            code => SCALAR_CODES.into_iter().find(|(own, _)| *own == code)?.1,
+        })
+    }
+    decode(&mut name.rsplit_once(':')?.1.chars())
+}
+
+/// Simplifies the top node of a term whose children are simple.
+pub fn simple(term: Term) -> Term {
+    Simplifier::new(&symbol_type).node(term)
+}
 
 pub fn int(value: i64) -> Term {
     Term::int(value)
 }
 
 pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Term {
-    fold(Term::binary(op, left.clone(), right.clone()))
+    simple(Term::binary(op, left.clone(), right.clone()))
 }
 
 pub fn unary(op: UnaryOp, operand: &Term) -> Term {
-    fold(Term::unary(op, operand.clone()))
+    simple(Term::unary(op, operand.clone()))
 }
 
 pub fn builtin(builtin: Builtin, args: &[&Term]) -> Term {
-    fold(Term::builtin(builtin, args.iter().map(|&arg| arg.clone()).collect::<Vec<_>>()))
+    simple(Term::builtin(builtin, args.iter().map(|&arg| arg.clone()).collect::<Vec<_>>()))
 }
 
 pub fn conditional(condition: &Term, then: &Term, otherwise: &Term) -> Term {
-    fold(Term::conditional(condition.clone(), then.clone(), otherwise.clone()))
+    simple(Term::conditional(condition.clone(), then.clone(), otherwise.clone()))
 }
 
 pub fn index(collection: &Term, position: &Term) -> Term {
-    fold(Term::index(collection.clone(), position.clone()))
+    simple(Term::index(collection.clone(), position.clone()))
 }
 
 pub fn seq(items: impl IntoIterator<Item = Term>) -> Term {
@@ -53,11 +97,47 @@ macro_rules! operators {
 
 operators! {
     add: Add, subtract: Subtract, multiply: Multiply, divide: Divide, less: Less, at_most: LessEqual,
-    equal: Equal, differ: NotEqual, and: And, or: Or
+    equal: Equal, differ: NotEqual, and: And, or: Or, implies: Implies
+}
+
+pub fn yes() -> Term {
+    Term::bool(true)
+}
+
+pub fn no() -> Term {
+    Term::bool(false)
+}
+
+pub fn is_true(term: &Term) -> bool {
+    term.as_bool() == Some(true)
+}
+
+pub fn is_false(term: &Term) -> bool {
+    term.as_bool() == Some(false)
+}
+
+pub fn all(conditions: impl IntoIterator<Item = Term>) -> Term {
+    balanced(&conditions.into_iter().filter(|own| !is_true(own)).collect::<Vec<_>>(), BinaryOp::And)
 }
 
 pub fn any(conditions: impl IntoIterator<Item = Term>) -> Term {
-    conditions.into_iter().fold(Term::bool(false), |all, next| or(&all, &next))
+    balanced(&conditions.into_iter().filter(|own| !is_false(own)).collect::<Vec<_>>(), BinaryOp::Or)
+}
+
+fn balanced(parts: &[Term], op: BinaryOp) -> Term {
+    match parts {
+        [] => Term::bool(op == BinaryOp::And),
+        [only] => only.clone(),
+        _ => {
+            let (front, back) = parts.split_at(parts.len().div_ceil(2));
+            binary(op, &balanced(front, op), &balanced(back, op))
+        }
+    }
+}
+
+/// `low <= value < high`
+pub fn within(low: &Term, value: &Term, high: &Term) -> Term {
+    and(&at_most(low, value), &less(value, high))
 }
 
 pub fn length(collection: &Term) -> Term {
@@ -116,8 +196,4 @@ pub fn select(cases: Vec<(Term, Term)>) -> Option<Term> {
 /// Whether its value cannot change while a rank runs.
 pub fn is_fixed(term: &Term) -> bool {
     !matches!(*term.kind, ExprKind::Var(_)) && term.children().all(is_fixed)
-}
-
-fn fold(term: Term) -> Term {
-    crate::simplify_node(term)
 }

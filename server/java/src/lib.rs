@@ -14,6 +14,7 @@ mod mpi_table;
 mod outline;
 mod program;
 mod relocate;
+pub mod scalars;
 mod source_file;
 mod syntax;
 mod thresholds;

@@ -1,12 +1,10 @@
 //! What Java's operators, conversions and the JDK's pure functions give. Nothing here has a state.
 
-use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
-use portent_java::{External, JavaType, Primitive};
+use portent_futures::{Builtin, ExprKind, Library, Type};
+use portent_java::{External, JavaType, Primitive, scalars};
 use portent_mpi::{MpiConstant, Profile};
 
-use crate::logic::terms::{
-    Term, add, and, at_most, binary, builtin, conditional, equal, int, less, multiply, pure, subtract, type_of,
-};
+use crate::logic::terms::{Term, add, builtin, int, pure};
 
 pub fn is_class(ty: &JavaType, name: &str) -> bool {
     matches!(ty, JavaType::External(own, _) | JavaType::Mpi(own) if &**own == name)
@@ -33,52 +31,6 @@ pub fn is_reference(ty: &JavaType) -> bool {
         }
         JavaType::Void | JavaType::Primitive(_) | JavaType::Unknown => false,
     }
-}
-
-/// Converts a number. `int` and `long` are unbounded, so only constants and smaller types wrap.
-pub fn convert(number: &Term, to: Primitive) -> Term {
-    let whole = || {
-        let is_double = type_of(number) == Type::Double;
-        let whole = if is_double { builtin(Builtin::ToInt, [number]) } else { number.clone() };
-        match whole.as_int().filter(|_| to != Primitive::Long) {
-            Some(constant) if is_double => int(constant.clamp(i32::MIN.into(), i32::MAX.into())),
-            Some(constant) => int((constant as i32).into()),
-            None => whole,
-        }
-    };
-    match to {
-        Primitive::Boolean => number.clone(),
-        Primitive::Float | Primitive::Double => builtin(Builtin::ToDouble, [number]),
-        Primitive::Byte => builtin(Builtin::Wrap, [&whole(), &int(8)]),
-        Primitive::Short => builtin(Builtin::Wrap, [&whole(), &int(16)]),
-        Primitive::Char => builtin(Builtin::Mod, [&whole(), &int(1 << 16)]),
-        Primitive::Int | Primitive::Long => whole(),
-    }
-}
-
-/// An operator on two numbers or two booleans, with Java's promotion. `ty` is the type of the left one.
-pub fn arithmetic(op: BinaryOp, ty: &JavaType, left: &Term, right: &Term) -> Term {
-    if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned) {
-        return shift(op, ty.unboxed() == Some(Primitive::Long), left, right);
-    }
-    if [left, right].iter().any(|side| type_of(side) == Type::Double) {
-        return binary(op, &convert(left, Primitive::Double), &convert(right, Primitive::Double));
-    }
-    match (op, type_of(left)) {
-        (BinaryOp::BitXor, Type::Boolean) => binary(BinaryOp::NotEqual, left, right),
-        _ => binary(op, left, right),
-    }
-}
-
-/// The operators of terms are those of `long`. A distance that is not a constant is taken to be within the width.
-fn shift(op: BinaryOp, is_long: bool, number: &Term, distance: &Term) -> Term {
-    let distance = distance.as_int().map_or(distance.clone(), |own| int(own & if is_long { 63 } else { 31 }));
-    let shifted = binary(op, number, &distance);
-    if is_long || op != BinaryOp::ShiftRightUnsigned {
-        return shifted;
-    }
-    let unsigned = binary(BinaryOp::ShiftRight, &add(number, &int(1 << 32)), &distance);
-    conditional(&and(&less(number, &int(0)), &less(&int(0), &distance)), &unsigned, &shifted)
 }
 
 pub fn string(text: &str) -> Term {
@@ -114,19 +66,17 @@ pub fn is_pure_call(external: &External) -> bool {
 
 /// The result of a call for which [`is_pure_call`] holds. The receiver is the first operand.
 pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> Term {
-    let on_numbers = &*external.class != "String"
-        && external.receiver.iter().chain(external.args.iter().flatten()).all(|operand| operand.ty.unboxed().is_some());
+    let types = || external.receiver.iter().chain(external.args.iter().flatten()).map(|operand| &operand.ty);
+    let on_numbers = &*external.class != "String" && types().all(|ty| ty.unboxed().is_some());
     let known = match (&*external.member, operands) {
-        _ if external.args.is_none() => constant(&external.class, &external.member),
+        _ if external.args.is_none() => scalars::constant(&external.class, &external.member),
         ("equals", [left, right]) if is_string_literal(left) && is_string_literal(right) => {
             Some(Term::bool(left == right))
         }
         ("length", [text]) => literal_length(text),
-        ("valueOf" | "<init>", [number]) if on_numbers => {
-            JavaType::named(&external.class).unboxed().map(|to| convert(number, to))
+        (member, _) if on_numbers => {
+            scalars::function(&external.class, member, &operands.iter().zip(types()).collect::<Vec<_>>())
         }
-        (member, [number]) if on_numbers && member.ends_with("Value") => result.unboxed().map(|to| convert(number, to)),
-        (member, _) if on_numbers => numeric(&external.class, member, operands),
         _ => None,
     };
     known.unwrap_or_else(|| {
@@ -135,64 +85,6 @@ pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> T
         let overload = types.filter(|own| !matches!(own, Primitive::Boolean | Primitive::Int | Primitive::Double));
         let suffix: String = overload.flat_map(|own| ["_", own.keyword()]).collect();
         pure(&format!("{}.{}{suffix}", external.class, external.member), operands.to_vec(), &term_type(result))
-    })
-}
-
-fn numeric(class: &str, function: &str, operands: &[Term]) -> Option<Term> {
-    let doubles = || operands.iter().map(|operand| convert(operand, Primitive::Double)).collect::<Vec<_>>();
-    let named = |args: Vec<Term>| Some(crate::logic::terms::simple(Term::builtin(Builtin::from_name(function)?, args)));
-    let on_doubles = operands.iter().any(|operand| type_of(operand) == Type::Double);
-    Some(match (function, operands) {
-        ("pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor", _) => return named(doubles()),
-        ("min" | "max" | "abs", _) => return named(if on_doubles { doubles() } else { operands.to_vec() }),
-        ("round", [_]) => {
-            builtin(Builtin::ToInt, [&builtin(Builtin::Floor, [&add(&doubles()[0], &Term::double(0.5))])])
-        }
-        _ if on_doubles => return None,
-        ("floorMod", [x, y]) => {
-            let of_negated = subtract(&int(0), &builtin(Builtin::Mod, [&subtract(&int(0), x), y]));
-            conditional(&at_most(&int(0), y), &builtin(Builtin::Mod, [x, y]), &of_negated)
-        }
-        ("floorDiv", [x, y]) => builtin(Builtin::FloorDiv, [x, y]),
-        ("ceilDiv", [x, y]) => subtract(&int(0), &builtin(Builtin::FloorDiv, [&subtract(&int(0), x), y])),
-        ("toIntExact", [x]) => x.clone(),
-        ("addExact" | "sum", [x, y]) => add(x, y),
-        ("subtractExact", [x, y]) => subtract(x, y),
-        ("multiplyExact", [x, y]) => multiply(x, y),
-        // Terms count the ones of a `long`, and the zeros of an `int`.
-        ("bitCount", [x]) if class == "Long" => builtin(Builtin::BitCount, [x]),
-        ("bitCount", [x]) => {
-            subtract(&builtin(Builtin::BitCount, [x]), &conditional(&less(x, &int(0)), &int(32), &int(0)))
-        }
-        ("numberOfLeadingZeros", [x]) if class == "Long" => int(x.as_int()?.leading_zeros().into()),
-        ("numberOfTrailingZeros", [x]) if class == "Long" => int(x.as_int()?.trailing_zeros().into()),
-        ("highestOneBit", [_]) if class == "Long" => return None,
-        ("highestOneBit", [x]) if x.as_int().is_some_and(i64::is_negative) => int(i32::MIN.into()),
-        ("numberOfLeadingZeros", [x]) => builtin(Builtin::LeadingZeros, [x]),
-        ("numberOfTrailingZeros", [x]) => builtin(Builtin::TrailingZeros, [x]),
-        ("lowestOneBit", [x]) => binary(BinaryOp::BitAnd, x, &subtract(&int(0), x)),
-        ("highestOneBit", [x]) => {
-            let place = subtract(&int(31), &builtin(Builtin::LeadingZeros, [x]));
-            conditional(&equal(x, &int(0)), x, &binary(BinaryOp::ShiftLeft, &int(1), &place))
-        }
-        ("compare" | "compareTo", [x, y]) if matches!(class, "Character" | "Short" | "Byte") => subtract(x, y),
-        ("compare" | "compareTo", [x, y]) if type_of(x) == Type::Int => {
-            conditional(&less(x, y), &int(-1), &conditional(&less(y, x), &int(1), &int(0)))
-        }
-        _ => return None,
-    })
-}
-
-fn constant(class: &str, field: &str) -> Option<Term> {
-    Some(match (class, field) {
-        ("Integer", "MAX_VALUE") => int(i32::MAX.into()),
-        ("Integer", "MIN_VALUE") => int(i32::MIN.into()),
-        ("Long", "MAX_VALUE") => int(i64::MAX),
-        ("Long", "MIN_VALUE") => int(i64::MIN),
-        ("Double", "MAX_VALUE") => Term::double(f64::MAX),
-        ("Boolean", "TRUE" | "FALSE") => Term::bool(field == "TRUE"),
-        ("Math", "PI") => Term::double(std::f64::consts::PI),
-        _ => return None,
     })
 }
 

@@ -110,6 +110,9 @@ fn on_others(op: BinaryOp, left: &Value, right: &Value) -> Outcome {
         (_, Value::Unknown(_) | Value::Rank(_), _) | (_, _, Value::Unknown(_) | Value::Rank(_)) => {
             Err(EvalError::Untracked)
         }
+        (_, Value::Double(_), Value::Int(_)) | (_, Value::Int(_), Value::Double(_)) => {
+            on_doubles(op, number(left)?, number(right)?)
+        }
         (BinaryOp::Equal, ..) => Ok(Value::Bool(left == right)),
         (BinaryOp::NotEqual, ..) | (BinaryOp::BitXor, Value::Bool(_), Value::Bool(_)) => Ok(Value::Bool(left != right)),
         (BinaryOp::And | BinaryOp::BitAnd, Value::Bool(left), Value::Bool(right)) => Ok(Value::Bool(*left && *right)),
@@ -145,8 +148,8 @@ fn compare<T: PartialOrd>(op: BinaryOp, left: &T, right: &T) -> Option<Value> {
 }
 
 fn extreme(wants_larger: bool, left: &Value, right: &Value) -> Outcome {
-    if let Value::Double(_) = left {
-        let (left, right) = (left.as_double()?, right.as_double()?);
+    if let (Value::Double(_), _) | (_, Value::Double(_)) = (left, right) {
+        let (left, right) = (number(left)?, number(right)?);
         // Java's `max` and `min` give NaN when either operand is one, and Rust's give the other operand.
         let takes_left = left.is_nan() || (!right.is_nan() && left.total_cmp(&right).is_gt() == wants_larger);
         return Ok(Value::double(if takes_left { left } else { right }));

@@ -105,6 +105,7 @@ impl Simplifier<'_> {
         let when_equal = op == BinaryOp::Equal;
         match sorts {
             [Some(Sort::Int), Some(Sort::Int)] => self.compare_ints(op, left, right),
+            [Some(Sort::Int), Some(Sort::Double)] | [Some(Sort::Double), Some(Sort::Int)] => None,
             [Some(own), Some(other)] if own != other => Some(Expr::bool(!when_equal)),
             [Some(sort), _] if sort != Sort::Double && left == right => Some(Expr::bool(when_equal)),
             [Some(Sort::Boolean), Some(Sort::Boolean)] => {

@@ -163,11 +163,7 @@ fn fold(expr: &Expr) -> Option<Expr> {
     if length > MAX_LITERAL as i64 || !expr.children().all(is_literal) {
         return None;
     }
-    match Environment::default().evaluate(expr).ok()? {
-        // These have no literal that the printer could write.
-        Value::Double(bits) if !f64::from_bits(bits).is_finite() => None,
-        value => value.to_expr(),
-    }
+    Environment::default().evaluate(expr).ok()?.to_expr()
 }
 
 fn is_literal(expr: &Expr) -> bool {

@@ -1,13 +1,13 @@
 //! Java's expressions.
 
-use portent_futures::{BinaryOp, Builtin, Type};
-use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, Primitive};
+use portent_futures::{BinaryOp, Type};
+use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, scalars};
 use portent_slice::skeleton::{Stmt, StmtKind};
 
 use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::images::UNTRACKED_IMAGE;
-use super::terms::{self, Term, binary, builtin, conditional, equal, int, is_fixed, less, not, unary};
+use super::terms::{self, Term, conditional, equal, int, is_fixed, less, not};
 use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument};
 
 /// The left side of an assignment, with its parts evaluated.
@@ -83,7 +83,7 @@ impl<'a> Extractor<'a> {
                 let array = self.expression(array);
                 Value::plain(self.length_of(&array))
             }
-            Java::Unary(op, operand) => Value::plain(unary(*op, &self.scalar(operand))),
+            Java::Unary(op, operand) => Value::plain(scalars::unary(*op, (&self.scalar(operand), &operand.ty))),
             Java::Binary(op, left, right) => self.binary_expression(*op, left, right, ty),
             Java::Conditional(condition, then, otherwise) => {
                 let condition = self.scalar(condition);
@@ -226,10 +226,8 @@ impl<'a> Extractor<'a> {
         if is_string(left.1) {
             return self.join_strings(left, right);
         }
-        let wide = if term_type(right.1) == Type::Double { right.1 } else { left.1 };
-        let operands = [left, right].map(|(value, ty)| self.cast_number(&value.term, ty, wide, false));
-        let result = arithmetic(op, &operands[0], &operands[1], left.1);
-        Value::plain(self.cast_number(&result, wide, left.1, true))
+        let result = scalars::arithmetic(op, (&left.0.term, left.1), (&right.0.term, right.1));
+        Value::plain(scalars::assigned((&result, right.1), left.1))
     }
 
     fn binary_expression(&mut self, op: BinaryOp, left: &'a java::Expr, right: &'a java::Expr, ty: &JavaType) -> Value {
@@ -255,7 +253,7 @@ impl<'a> Extractor<'a> {
                 if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && term_type(ty) == Type::Int {
                     self.throw_if(&equal(&b, &int(0)), "ArithmeticException");
                 }
-                arithmetic(op, &a, &b, &left.ty)
+                scalars::arithmetic(op, (&a, &left.ty), (&b, &right.ty))
             }
         })
     }
@@ -335,30 +333,11 @@ impl<'a> Extractor<'a> {
     fn cast(&mut self, value: Value, from: &JavaType, to: &JavaType) -> Value {
         match (from.unboxed(), to.unboxed()) {
             (Some(_), Some(_)) if from == to => value,
-            (Some(_), Some(_)) => Value::plain(self.cast_number(&value.term, from, to, from != to)),
+            (Some(_), Some(_)) => Value::plain(scalars::convert((&value.term, from), to)),
             // Only the source's class could say which kind of number this is.
             (None, Some(_)) if *from == JavaType::Unknown && !value.targets.is_empty() => self.convert(value, to),
             _ if is_untyped(to) => value,
             _ => self.convert(value, to),
-        }
-    }
-
-    /// `int` and `long` are unbounded here, so only smaller types wrap.
-    pub(super) fn cast_number(&self, number: &Term, from: &JavaType, to: &JavaType, narrows: bool) -> Term {
-        let converted = match (term_type(from), term_type(to)) {
-            (Type::Double, Type::Int) => builtin(Builtin::ToInt, &[number]),
-            (Type::Int, Type::Double) => builtin(Builtin::ToDouble, &[number]),
-            _ => number.clone(),
-        };
-        match to.unboxed() {
-            Some(Primitive::Int) if narrows && let Some(number) = converted.as_int() => match term_type(from) {
-                Type::Double => int(number.clamp(i32::MIN.into(), i32::MAX.into())),
-                _ => int((number as i32).into()),
-            },
-            Some(Primitive::Byte) if narrows => builtin(Builtin::Wrap, &[&converted, &int(8)]),
-            Some(Primitive::Short) if narrows => builtin(Builtin::Wrap, &[&converted, &int(16)]),
-            Some(Primitive::Char) if narrows => builtin(Builtin::Mod, &[&converted, &int(1 << 16)]),
-            _ => converted,
         }
     }
 
@@ -397,36 +376,4 @@ impl<'a> Extractor<'a> {
 enum Operand<'a> {
     Java(&'a java::Expr),
     Term(Term),
-}
-
-/// On booleans, `&`, `|` and `^` are logical.
-fn arithmetic(op: BinaryOp, left: &Term, right: &Term, operand_type: &JavaType) -> Term {
-    if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned)
-        && operand_type.unboxed().is_some_and(|primitive| primitive < Primitive::Long)
-    {
-        return shift_int(op, left, right);
-    }
-    let op = match (op, term_type(operand_type)) {
-        (BinaryOp::BitAnd, Type::Boolean) => BinaryOp::And,
-        (BinaryOp::BitOr, Type::Boolean) => BinaryOp::Or,
-        (BinaryOp::BitXor, Type::Boolean) => BinaryOp::NotEqual,
-        _ => op,
-    };
-    binary(op, left, right)
-}
-
-/// Terms shift 64 bits.
-fn shift_int(op: BinaryOp, number: &Term, distance: &Term) -> Term {
-    let distance = distance.as_int().map_or_else(|| distance.clone(), |distance| int(distance & 31));
-    let shifted = binary(op, number, &distance);
-    let wrapped = |number: &Term| builtin(Builtin::Wrap, &[number, &int(32)]);
-    match op {
-        BinaryOp::ShiftRightUnsigned => conditional(
-            &less(number, &int(0)),
-            &wrapped(&binary(op, &terms::add(number, &int(1 << 32)), &distance)),
-            &shifted,
-        ),
-        _ if shifted.as_int().is_some() => wrapped(&shifted),
-        _ => shifted,
-    }
 }

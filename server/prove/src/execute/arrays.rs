@@ -1,7 +1,7 @@
 //! Arrays, `java.nio` buffers and lists.
 
 use portent_futures::{Builtin, ExprKind as TermKind, Span, Type};
-use portent_java::{Expr, ExprKind, External, JavaType, Primitive};
+use portent_java::{Expr, ExprKind, External, JavaType, Primitive, scalars};
 
 use super::Executor;
 use super::expressions::{default_value, non_null};
@@ -95,10 +95,8 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn item(&mut self, items: &Term, position: &Term, element: Element, ty: &JavaType) -> Term {
         let value = index(items, position);
         match (&*value.kind, element) {
-            (_, Some(_)) => ty
-                .unboxed()
-                .filter(|_| term_type(ty) == Type::Double)
-                .map_or(value.clone(), |to| crate::operators::convert(&value, to)),
+            (_, Some(_)) if term_type(ty) == Type::Double => builtin(Builtin::ToDouble, [&value]),
+            (_, Some(_)) => value,
             _ if term_type(ty) != Type::Int => self.unknown("value", ty),
             (TermKind::Index(rows, _), None) if is_reference(ty) => {
                 if let Some((last, others)) =
@@ -197,7 +195,7 @@ impl<'p> Executor<'_, 'p> {
                 Some(index(&self.elements(Some(own), &array), &add(&start, position)))
             }
             ("put", [position, value]) => {
-                let value = crate::operators::convert(value, own);
+                let value = scalars::convert((value, &external.args.as_ref()?[1].ty), &JavaType::Primitive(own));
                 self.use_elements(Some(own), &Stretch::new(&array, &add(&start, position), &int(1)), true, expr.span);
                 self.change(Some(own), &array, |old| builtin(Builtin::Update, [old, &add(&start, position), &value]));
                 Some(buffer.clone())

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use portent_futures::{BinaryOp, Datatype, ExprKind as TermKind, ReduceOp, Span, Type};
+use portent_java::scalars::{self, Typed};
 use portent_java::{Expr, ExprKind, FieldId, JavaType, Lambda, LocalId, Part, Primitive};
 
 use super::Executor;
 use crate::heap::{Closure, Kind};
 use crate::location::Location;
-use crate::logic::terms::{self, Term, and, equal, int, no, not, simple, type_of, yes};
-use crate::operators::{self, arithmetic, convert, is_class, is_reference, term_type};
+use crate::logic::terms::{self, Term, and, equal, int, no, not, type_of, yes};
+use crate::operators::{self, is_class, is_reference, term_type};
 
 /// Something that can be assigned, with its operands evaluated.
 enum Place {
@@ -18,9 +19,6 @@ enum Place {
     Element(Term, Term),
     Untracked,
 }
-
-/// A value with its static type.
-type Typed<'t> = (&'t Term, &'t JavaType);
 
 impl<'p> Executor<'_, 'p> {
     pub(super) fn expression(&mut self, expr: &'p Expr) -> Term {
@@ -76,7 +74,7 @@ impl<'p> Executor<'_, 'p> {
             ExprKind::Unary(op, operand) => {
                 let value = self.expression(operand);
                 if operand.ty.unboxed().is_some() {
-                    simple(Term::unary(*op, value))
+                    scalars::unary(*op, (&value, &operand.ty))
                 } else {
                     self.unknown("value", &expr.ty)
                 }
@@ -104,7 +102,7 @@ impl<'p> Executor<'_, 'p> {
             ExprKind::Cast(operand) => {
                 let value = self.expression(operand);
                 match (operand.ty.unboxed(), expr.ty.unboxed()) {
-                    (Some(from), Some(to)) if from != to => convert(&value, to),
+                    (Some(_), Some(_)) => scalars::convert((&value, &operand.ty), &expr.ty),
                     (None, Some(Primitive::Byte | Primitive::Short | Primitive::Char)) => {
                         self.unknown("value", &expr.ty)
                     }
@@ -151,7 +149,7 @@ impl<'p> Executor<'_, 'p> {
             if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && type_of(right.0) == Type::Int {
                 self.assume_no_exception(&not(&equal(right.0, &int(0))));
             }
-            return arithmetic(op, left.1, left.0, right.0);
+            return scalars::arithmetic(op, left, right);
         }
         if !is_equality {
             return self.unknown("value", result);
@@ -231,7 +229,7 @@ impl<'p> Executor<'_, 'p> {
         let mut new = self.expression(value);
         if let (Some(op), Some(old)) = (op, &old) {
             new = self.binary(op, (old, &target.ty), (&new, &value.ty), &target.ty);
-            new = target.ty.unboxed().map_or(new.clone(), |to| convert(&new, to));
+            new = scalars::assigned((&new, &value.ty), &target.ty);
         }
         let new = self.coerce(new, &target.ty);
         match place {

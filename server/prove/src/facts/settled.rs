@@ -1,12 +1,12 @@
 //! Fields that only ever get one value: the communicator, the rank, a neighbour, an argument.
 
 use portent_futures::{BinaryOp, ExprKind as TermKind, Library, Type};
-use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, StmtKind};
+use portent_java::{Expr, ExprKind, FieldId, JavaType, LocalId, MethodId, StmtKind, scalars};
 use portent_mpi::{MpiConstant, MpiOp, Role};
 
 use super::Facts;
-use crate::logic::terms::{Term, conditional, index, simple, type_of};
-use crate::operators::{self, arithmetic, convert, is_pure_call, pure_call, term_type};
+use crate::logic::terms::{Term, conditional, index, type_of};
+use crate::operators::{self, is_pure_call, pure_call, term_type};
 use crate::thresholds::MOST_SETTLING_STEPS;
 
 /// What every assignment to a field gives it.
@@ -183,16 +183,21 @@ impl Evaluation<'_, '_> {
                 index(&operators::arguments(library, are_users).0, &self.value(method, position)?)
             }
             ExprKind::Cast(operand) => match expr.ty.unboxed() {
-                Some(to) => convert(&self.value(method, operand).filter(|_| operand.ty.unboxed().is_some())?, to),
+                Some(_) if operand.ty.unboxed().is_none() => return None,
+                Some(_) => scalars::convert((&self.value(method, operand)?, &operand.ty), &expr.ty),
                 None => return self.known(method, operand),
             },
-            ExprKind::Unary(op, operand) => simple(Term::unary(*op, self.value(method, operand)?)),
+            ExprKind::Unary(op, operand) => scalars::unary(*op, (&self.value(method, operand)?, &operand.ty)),
             ExprKind::Binary(op, left, right) => {
                 let is_boxed = |side: &Expr| !matches!(side.ty, JavaType::Primitive(_));
                 let compares_boxes =
                     matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
                 left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
-                arithmetic(*op, &left.ty, &self.value(method, left)?, &self.value(method, right)?)
+                scalars::arithmetic(
+                    *op,
+                    (&self.value(method, left)?, &left.ty),
+                    (&self.value(method, right)?, &right.ty),
+                )
             }
             ExprKind::Conditional(condition, then, otherwise) => conditional(
                 &self.value(method, condition)?,

@@ -1,46 +1,7 @@
-//! Symbolic values, simplified as they are built.
-//!
-//! A symbol's name is `label#serial:type`, so its type can be read off it and building a term needs no context.
+//! Symbolic values: the terms of futures, with what only proofs need of them.
 
-use portent_futures::{BinaryOp, Builtin, ExprKind, Name, Quantifier, Simplifier, Type, UnaryOp};
-
-pub type Term = portent_futures::Expr;
-
-const SCALAR_CODES: [(char, Type); 7] = [
-    ('i', Type::Int),
-    ('b', Type::Boolean),
-    ('d', Type::Double),
-    ('c', Type::Comm),
-    ('t', Type::Datatype),
-    ('o', Type::Operation),
-    ('a', Type::Any),
-];
-
-pub fn symbol_name(label: &str, serial: impl std::fmt::Display, ty: &Type) -> Name {
-    format!("{label}#{serial}:{}", type_code(ty)).into()
-}
-
-fn type_code(ty: &Type) -> String {
-    match ty {
-        Type::Seq(element) => format!("S{}", type_code(element)),
-        Type::Set(element) => format!("T{}", type_code(element)),
-        Type::Map(key, value) => format!("M{}{}", type_code(key), type_code(value)),
-        // A request is an object like any other.
-        _ => SCALAR_CODES.iter().find(|(_, own)| own == ty).map_or('i', |(code, _)| *code).into(),
-    }
-}
-
-pub fn symbol_type(name: &str) -> Option<Type> {
-    fn decode(codes: &mut std::str::Chars) -> Option<Type> {
-        Some(match codes.next()? {
-            'S' => Type::Seq(decode(codes)?.into()),
-            'T' => Type::Set(decode(codes)?.into()),
-            'M' => Type::Map(decode(codes)?.into(), decode(codes)?.into()),
-            code => SCALAR_CODES.into_iter().find(|(own, _)| *own == code)?.1,
-        })
-    }
-    decode(&mut name.rsplit_once(':')?.1.chars())
-}
+pub use portent_futures::terms::*;
+use portent_futures::{BinaryOp, Builtin, ExprKind, Name, Quantifier, Type};
 
 /// What the user would call the symbol.
 pub fn label(name: &str) -> &str {
@@ -105,46 +66,13 @@ pub fn simple(term: Term) -> Term {
         }
         return seq(coords.into_iter().chain([rest]).rev());
     }
-    Simplifier::new(&symbol_type).node(term)
-}
-
-pub fn int(value: i64) -> Term {
-    Term::int(value)
-}
-
-pub fn yes() -> Term {
-    Term::bool(true)
-}
-
-pub fn no() -> Term {
-    Term::bool(false)
-}
-
-pub fn is_true(term: &Term) -> bool {
-    term.as_bool() == Some(true)
-}
-
-pub fn is_false(term: &Term) -> bool {
-    term.as_bool() == Some(false)
-}
-
-pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Term {
-    simple(Term::binary(op, left.clone(), right.clone()))
-}
-
-macro_rules! operators {
-    ($($name:ident = $op:ident),*) => {
-        $(pub fn $name(left: &Term, right: &Term) -> Term {
-            binary(BinaryOp::$op, left, right)
-        })*
-    };
-}
-
-operators!(and = And, or = Or, implies = Implies, less = Less, at_most = LessEqual, add = Add, subtract = Subtract);
-operators!(multiply = Multiply);
-
-pub fn not(operand: &Term) -> Term {
-    simple(Term::unary(UnaryOp::Not, operand.clone()))
+    // Only here does it show that a name which a future binds to a payload is a double.
+    if let ExprKind::Binary(_, left, right) = &*term.kind
+        && matches!([left, right].map(type_of), [Type::Double, Type::Int] | [Type::Int, Type::Double])
+    {
+        return simple(term.map_children(|side| builtin(Builtin::ToDouble, [side])));
+    }
+    portent_futures::terms::simple(term)
 }
 
 /// That the two are one value. Unlike Java's `==`, it holds of a NaN and itself.
@@ -163,48 +91,8 @@ pub fn equal(left: &Term, right: &Term) -> Term {
     }
 }
 
-pub fn all(conditions: impl IntoIterator<Item = Term>) -> Term {
-    balanced(&conditions.into_iter().filter(|own| !is_true(own)).collect::<Vec<_>>(), BinaryOp::And)
-}
-
-pub fn any(conditions: impl IntoIterator<Item = Term>) -> Term {
-    balanced(&conditions.into_iter().filter(|own| !is_false(own)).collect::<Vec<_>>(), BinaryOp::Or)
-}
-
-fn balanced(parts: &[Term], op: BinaryOp) -> Term {
-    match parts {
-        [] => Term::bool(op == BinaryOp::And),
-        [only] => only.clone(),
-        _ => {
-            let (front, back) = parts.split_at(parts.len().div_ceil(2));
-            binary(op, &balanced(front, op), &balanced(back, op))
-        }
-    }
-}
-
-/// `low <= value < high`
-pub fn within(low: &Term, value: &Term, high: &Term) -> Term {
-    and(&at_most(low, value), &less(value, high))
-}
-
-pub fn conditional(condition: &Term, then: &Term, otherwise: &Term) -> Term {
-    simple(Term::conditional(condition.clone(), then.clone(), otherwise.clone()))
-}
-
 pub fn builtin<const N: usize>(builtin: Builtin, args: [&Term; N]) -> Term {
     simple(Term::builtin(builtin, args.map(Term::clone)))
-}
-
-pub fn index(collection: &Term, position: &Term) -> Term {
-    simple(Term::index(collection.clone(), position.clone()))
-}
-
-pub fn length(collection: &Term) -> Term {
-    builtin(Builtin::Length, [collection])
-}
-
-pub fn seq(items: impl IntoIterator<Item = Term>) -> Term {
-    ExprKind::Seq(items.into_iter().collect()).into()
 }
 
 pub fn items(sequence: &Term) -> Option<&[Term]> {

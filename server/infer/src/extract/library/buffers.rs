@@ -120,7 +120,7 @@ impl Extractor<'_> {
                 return Some(self.element(buffer, &position));
             }
             ("put", [position @ .., value]) if position.len() <= 1 && value.objects().is_empty() => {
-                let number = self.cast_number(&value.term, call.arg_type(position.len()), element, false);
+                let number = portent_java::scalars::convert((&value.term, call.arg_type(position.len())), element);
                 let position = position.first().map_or_else(|| self.advance(buffer, &int(1)), |own| own.term.clone());
                 self.set_element(buffer, &position, Value::plain(number));
             }

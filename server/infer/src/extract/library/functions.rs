@@ -5,7 +5,6 @@ use portent_java::JavaType;
 
 use super::Invocation;
 use super::maps::KEY;
-use super::numbers::compare_numbers;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{Term, builtin, conditional, equal, index, int, seq, sorted};
@@ -149,7 +148,7 @@ impl Extractor<'_> {
                 let keys = pair.map(|item| self.apply(&first, vec![item.clone()], &JavaType::Unknown));
                 if rule == BY_NUMBER {
                     let [one, other] = keys.map(|key| self.image_of(&key));
-                    return Some(compare_numbers(&one, &other));
+                    return Some(portent_java::scalars::compare(&JavaType::INT, &one, &other));
                 }
                 let second = self.part(comparator, 1);
                 self.compare_to_depth(&second, keys.each_ref(), depth)
