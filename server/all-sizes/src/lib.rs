@@ -1,4 +1,5 @@
-//! Proofs of deadlock freedom for every number of ranks. docs/all-sizes.md states each rule and why it is sound.
+//! Proofs of deadlock freedom for every number of ranks.
+//! docs/internals/all-sizes.md states each rule and why it is sound.
 //!
 //! Invariant: nothing here knows Java, and no bounded check is extrapolated. Whatever is guessed is then verified, so
 //! a wrong guess costs a proof and never gives a false one.

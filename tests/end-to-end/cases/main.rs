@@ -1,5 +1,5 @@
 //! Runs `portent check` on every program under `tests/cases`, and compares the result with the program's first line.
-//! `tests/cases/README.md` gives the format. The examples of the README and the tutorial run here too.
+//! `tests/cases/README.md` gives the format. The examples of the README and the guide run here too.
 
 mod expectation;
 mod manual;
@@ -22,8 +22,8 @@ fn main() -> std::process::ExitCode {
         .collect();
     assert!(!trials.is_empty(), "no case found in {}", root.display());
     let checkout = root.join("../..");
-    let tutorial = checkout.join("docs/tutorial.md");
-    trials.push(Trial::test("manual/tutorial", move || manual::follow(&tutorial, tempfile::tempdir()?.path())));
+    let guide = checkout.join("docs/guide.md");
+    trials.push(Trial::test("manual/guide", move || manual::follow(&guide, tempfile::tempdir()?.path())));
     trials.push(Trial::test("manual/readme", move || manual::follow(&checkout.join("README.md"), &checkout)));
     arguments.quiet |= trials.len() > 50 && !arguments.list;
     libtest_mimic::run(&arguments, trials).exit_code()

@@ -85,7 +85,7 @@ fn no_two_rows_claim_one_call() {
 #[test]
 fn the_manual_lists_the_modelled_calls() {
     const HEADING: &str = "## Calls that perform an action";
-    let introduction = include_str!("../../../../docs/calls.md").split(HEADING).next().unwrap();
+    let introduction = include_str!("../../../../docs/reference/calls.md").split(HEADING).next().unwrap();
     let mut sections = [
         format!("{HEADING}\n\n| MPJ Express | Open MPI | Action |\n|---|---|---|\n"),
         "\n## Other calls that are followed\n\n| MPJ Express | Open MPI | Class |\n|---|---|---|\n".to_owned(),
@@ -102,7 +102,7 @@ fn the_manual_lists_the_modelled_calls() {
         let [mpj, open_mpi] = [Library::Mpj, Library::OpenMpi].map(|library| spellings(row, library));
         sections[section] += &format!("| {mpj} | {open_mpi} | `{last}` |\n");
     }
-    expect_file!["../../../../docs/calls.md"].assert_eq(&format!("{introduction}{}", sections.concat()));
+    expect_file!["../../../../docs/reference/calls.md"].assert_eq(&format!("{introduction}{}", sections.concat()));
 }
 
 fn spellings(like: &MpiSignature, library: Library) -> String {

@@ -83,7 +83,7 @@ fn without_z3_faults_are_found_and_the_rest_is_unknown() {
 
 #[test]
 fn the_manuals_examples_are_proved() {
-    let manual = include_str!("../../../../docs/contracts.md");
+    let manual = include_str!("../../../../docs/reference/contracts.md");
     let helpers = r"//@ function int right() = (rank + 1) % size;
         //@ function int left() = mod(rank - 1, size);
         static void give() { send((rank() + 1) % size(), 0, 0); }
