@@ -17,6 +17,10 @@ async function main(): Promise<void> {
   }
   carry(server, "portent");
   carry(z3, "z3");
+  // On Windows, Z3 does not start without the Visual C++ libraries that scripts/get-z3 puts beside it.
+  for (const library of fs.readdirSync(path.dirname(z3)).filter((name) => name.endsWith(".dll"))) {
+    fs.copyFileSync(path.join(path.dirname(z3), library), path.join("bin", library));
+  }
   fs.copyFileSync(z3Licence, "bin/LICENSE-Z3");
   for (const licence of ["LICENSE-MIT", "LICENSE-APACHE"]) {
     fs.copyFileSync(path.join("..", "..", licence), path.join("bin", licence));
