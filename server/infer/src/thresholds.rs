@@ -26,8 +26,8 @@ pub const DEEPEST_PATH: u32 = 2;
 pub const LONGEST_TEXT: Threshold<usize> = Threshold::new(1024, 2);
 /// Levels of fields of an object in a message. Deeper fields are untracked for the receiver.
 pub const SENT_OBJECT_DEPTH: Threshold<u32> = Threshold::new(3, 1);
-/// Levels of fields and elements that are checked to be serialisable. Deeper ones are not checked.
-pub const SERIALISATION_DEPTH: Threshold<u32> = Threshold::new(3, 1);
+/// Objects of one message that are searched for one that is not serialisable. The others are assumed to be.
+pub const MOST_SERIALISED_OBJECTS: Threshold<u32> = Threshold::new(64, 1);
 /// Levels of records within records that `equals` compares. Beyond it, the result is untracked.
 pub const EQUALITY_DEPTH: Threshold<u32> = Threshold::new(3, 1);
 /// Comparators within comparators. Beyond it, the order is untracked.

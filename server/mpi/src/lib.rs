@@ -1,9 +1,23 @@
-//! MPI's operations and the roles of their arguments.
+//! MPI's operations, the rules on their arguments and on its lifecycle, and what each library does.
 //!
-//! Invariant: nothing here knows Java or Z3.
+//! Inference and the prover each describe a call as a [`Call`], from their own heap. All else here is a pure function
+//! of that: the [conditions](Call::conditions) that it must meet, the [memory](Call::sides) that it uses, the
+//! [arguments](Call::inputs) of its action, and its [answer](Call::answer).
+//!
+//! Invariant: nothing here knows Java's syntax, a heap, or Z3.
 
+mod answers;
+mod call;
+mod layout;
 mod operation;
 mod profile;
+mod rules;
+mod sides;
 
+pub use answers::Answer;
+pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
+pub use layout::{Layout, Spacing, is_among, is_derived, width};
 pub use operation::{MpiConstant, MpiOp, Returns, Role};
 pub use profile::Profile;
+pub use rules::{Condition, Scope};
+pub use sides::Side;

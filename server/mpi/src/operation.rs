@@ -139,6 +139,10 @@ pub enum Returns {
     /// An index, or `UNDEFINED`.
     Index,
     Indices,
+    /// A count of basic elements, and not of items of a datatype.
+    Elements,
+    /// A number that its arguments alone decide.
+    Measure,
     /// Whatever the operation is for: a request, a communicator, a number.
     Value,
 }
@@ -150,6 +154,8 @@ pub enum MpiConstant {
     ProcNull,
     Undefined,
     BsendOverhead,
+    /// Has this value in every library that has it.
+    Number(i64),
     CommWorld,
     CommSelf,
     CommNull,
@@ -167,5 +173,37 @@ impl MpiOp {
     /// Whether it is a collective call that makes a communicator, though it is no action itself.
     pub fn makes_topology(self) -> bool {
         matches!(self, MpiOp::CartCreate | MpiOp::CartSub | MpiOp::GraphCreate | MpiOp::SplitByNode)
+    }
+
+    /// Whether it reads the grid of the communicator that it is called on.
+    pub fn uses_grid(self) -> bool {
+        matches!(self, MpiOp::CartRank | MpiOp::CartCoords | MpiOp::CartShift | MpiOp::CartSub | MpiOp::CartTopology)
+    }
+
+    /// Whether its receiver, if it has one, can only be a communicator.
+    pub fn is_on_communicator(self) -> bool {
+        use ActionKind::{Cancel, Free, Start, Test, Wait};
+        match self {
+            MpiOp::Action(kind) => !matches!(kind, Wait(_) | Test(_) | Start | Cancel | Free),
+            MpiOp::Rank | MpiOp::Size | MpiOp::Group | MpiOp::FreeCommunicator => true,
+            _ => self.makes_topology() || self.uses_grid(),
+        }
+    }
+}
+
+impl Role {
+    pub fn is_buffer(self) -> bool {
+        matches!(self, Role::Buffer | Role::SendBuffer | Role::RecvBuffer)
+    }
+
+    /// Whether it is an array of numbers or flags.
+    pub fn is_array(self) -> bool {
+        use Role::*;
+        matches!(self, SendCounts | SendDisplacements | RecvCounts | RecvDisplacements | Counts | Displacements)
+            || matches!(self, Ranks | Dims | Periods | Coords)
+    }
+
+    pub fn is_datatype(self) -> bool {
+        matches!(self, Role::Type | Role::SendType | Role::RecvType)
     }
 }

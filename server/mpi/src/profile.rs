@@ -21,8 +21,8 @@ pub struct Profile {
     pub outlives_finalize: bool,
     /// `Abort` does nothing, and the program goes on.
     pub abort_returns: bool,
-    /// A datatype can be used only between its `commit` and its `free`.
-    pub needs_commit: bool,
+    /// A communicator can be used only until its `free`, and a datatype only between its `commit` and its `free`.
+    pub frees_handles: bool,
 
     /// It takes `java.nio` buffers as well as arrays, and a non-blocking call needs a direct one.
     pub takes_nio_buffers: bool,
@@ -30,6 +30,8 @@ pub struct Profile {
     pub has_objects: bool,
     /// Primitives of any type can travel as `BYTE`.
     pub sends_anything_as_bytes: bool,
+    /// It packs into an array of bytes, and not into a buffer of its own, whose contents are not followed.
+    pub packs_into_bytes: bool,
     /// A receive with a count beyond its array throws only if the message itself does not fit.
     pub checks_room_on_arrival: bool,
     /// Logical operations take only booleans, and the others only numbers.
@@ -61,10 +63,11 @@ const MPJ: Profile = Profile {
     world_is_null_before_init: true,
     outlives_finalize: true,
     abort_returns: true,
-    needs_commit: false,
+    frees_handles: false,
     takes_nio_buffers: false,
     has_objects: true,
     sends_anything_as_bytes: false,
+    packs_into_bytes: false,
     checks_room_on_arrival: true,
     has_strict_operations: true,
     largest_tree_block: Some(16_384),
@@ -84,10 +87,11 @@ const OPEN_MPI: Profile = Profile {
     world_is_null_before_init: false,
     outlives_finalize: false,
     abort_returns: false,
-    needs_commit: true,
+    frees_handles: true,
     takes_nio_buffers: true,
     has_objects: false,
     sends_anything_as_bytes: true,
+    packs_into_bytes: true,
     checks_room_on_arrival: false,
     has_strict_operations: false,
     largest_tree_block: None,
@@ -112,6 +116,7 @@ impl Profile {
             MpiConstant::ProcNull => int(self.library.proc_null()?),
             MpiConstant::Undefined => int(self.library.undefined()),
             MpiConstant::BsendOverhead => int(self.bsend_overhead),
+            MpiConstant::Number(number) => int(number),
             MpiConstant::Datatype(own) => datatype(own),
             MpiConstant::Pair(_) => datatype(Datatype::Derived),
             MpiConstant::Operation(operation) => ExprKind::Operation(operation).into(),

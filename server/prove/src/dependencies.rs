@@ -157,7 +157,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     let mut key = Key { program, halves: Default::default() };
     key.halves[1].write_u8(1);
     let mut spans = Vec::new();
-    key.add((program.library(root), program.mains().contains(&root)));
+    key.add((program.library(root), program.mains().contains(&root), facts.index().frees_communicators));
     key.add((facts.intruding_initialiser(root, &footprint.fields), facts.index().has_views));
     let own = facts.effects(root);
     let throws = facts.throws(&own);

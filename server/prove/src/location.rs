@@ -28,8 +28,11 @@ pub enum Ghost {
     /// Of a `java.nio` buffer: the object whose elements it shows, and from where.
     Backing,
     Start,
+    /// Of what backs a `java.nio` buffer: that it is not direct.
+    IsOnHeap,
     /// Of a communicator: what futures call it.
     Handle,
+    IsFreed,
     Members,
     Dims,
     Periods,
@@ -79,6 +82,7 @@ impl Location {
             Location::Ghost(Ghost::Value) => Type::Any,
             Location::Ghost(Ghost::Handle) => Type::Comm,
             Location::Ghost(Ghost::IsActive | Ghost::IsReceive | Ghost::IsRunning) => Type::Boolean,
+            Location::Ghost(Ghost::IsOnHeap | Ghost::IsFreed) => Type::Boolean,
             Location::Ghost(_) => Type::Int,
         }
     }
@@ -88,7 +92,9 @@ impl Location {
         match self {
             Location::Field(field) => !program.field(field).is_final,
             Location::Elements(_) | Location::Items => true,
-            Location::Ghost(ghost) => ghost == Ghost::IsActive || REQUEST_OUTCOME.contains(&ghost),
+            Location::Ghost(ghost) => {
+                matches!(ghost, Ghost::IsActive | Ghost::IsFreed) || REQUEST_OUTCOME.contains(&ghost)
+            }
         }
     }
 }

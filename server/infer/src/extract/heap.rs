@@ -95,6 +95,8 @@ pub(super) struct Object<'a> {
     pub is_in_flight: bool,
     /// The class of a library's object, or for a collection made without type arguments, a type that has them.
     pub known_type: Option<JavaType>,
+    /// The type that a library's object was given as, where its class is not known.
+    pub static_type: Option<JavaType>,
     /// The objects that a library keeps behind it, or of which it may be one.
     pub kept: BTreeSet<ObjectId>,
     /// The arrays and buffers that may share its memory, and whether they surely have the same elements.
@@ -211,6 +213,7 @@ impl<'a> Extractor<'a> {
                 holds_images: false,
                 is_in_flight: false,
                 known_type: None,
+                static_type: None,
                 kept: BTreeSet::new(),
                 aliases: BTreeMap::new(),
             });

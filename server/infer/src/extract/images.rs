@@ -208,6 +208,7 @@ impl Extractor<'_> {
             _ => Value::nothing(),
         };
         built.objects().into_iter().for_each(|id| self.add_origins(id, origin));
+        built.objects().into_iter().for_each(|id| self.object_mut(id).static_type = Some(ty.clone()));
         or_null(built, &image)
     }
 

@@ -1,3 +1,4 @@
+import java.io.Serializable;
 import java.lang.reflect.Modifier;
 import java.net.URI;
 import java.nio.file.*;
@@ -35,10 +36,16 @@ public class ListClasses {
         System.out.println(name + " " + String.join(" ", entries));
     }
 
-    /** `Name:Super:Super`, after a `*` for an interface. */
+    /**
+     * `Name:Super:Super`, after a `*` for an interface, or a `!` for a concrete class that is not serialisable.
+     * `Serializable` is listed even where other supertypes are not.
+     */
     static String describe(Class<?> type, boolean withSupertypes) {
-        Stream<Class<?>> supertypes = withSupertypes ? supertypes(type) : Stream.empty();
-        return (type.isInterface() ? "*" : "") + type.getSimpleName()
+        boolean isSerialisable = Serializable.class.isAssignableFrom(type);
+        Stream<Class<?>> supertypes =
+            withSupertypes ? supertypes(type) : Stream.ofNullable(isSerialisable ? Serializable.class : null);
+        boolean isRefused = !isSerialisable && !Modifier.isAbstract(type.getModifiers());
+        return (type.isInterface() ? "*" : isRefused ? "!" : "") + type.getSimpleName()
             + supertypes.map(parent -> ":" + parent.getSimpleName()).distinct().collect(Collectors.joining());
     }
 

@@ -15,6 +15,8 @@ struct JdkClass {
     /// Separated by colons.
     supertypes: &'static str,
     is_interface: bool,
+    /// It is concrete, and not `Serializable`.
+    is_refused: bool,
 }
 
 /// Classes that the generated list lacks: a common nested one, and MPJ Express's own buffers.
@@ -26,8 +28,9 @@ static CLASSES: LazyLock<HashMap<&'static str, JdkClass>> = LazyLock::new(|| {
         let (package, entries) = line.split_once(' ').unwrap_or_default();
         for entry in entries.split(' ') {
             let (name, supertypes) = entry.split_once(':').unwrap_or((entry, ""));
-            let class = JdkClass { packages: Vec::new(), supertypes, is_interface: name.starts_with('*') };
-            classes.entry(name.trim_start_matches('*')).or_insert(class).packages.push(package);
+            let (is_interface, is_refused) = (name.starts_with('*'), name.starts_with('!'));
+            let class = JdkClass { packages: Vec::new(), supertypes, is_interface, is_refused };
+            classes.entry(name.trim_start_matches(['*', '!'])).or_insert(class).packages.push(package);
         }
     }
     classes
@@ -93,6 +96,19 @@ pub(crate) fn is_static(class: &str, member: &str) -> Option<bool> {
 
 pub(crate) fn is_interface(name: &str) -> bool {
     CLASSES.get(name).is_some_and(|class| class.is_interface)
+}
+
+impl crate::JavaType {
+    /// Whether a class of the JDK is `Serializable`; `None` for any other type. Unless `is_exact`, it is asked of an
+    /// object of this static type, so `Object`, an abstract class or an interface may leave it open.
+    pub fn is_serialisable(&self, is_exact: bool) -> Option<bool> {
+        let crate::JavaType::External(name, _) = self else { return None };
+        if lineage(name).contains(&"Serializable") {
+            return Some(true);
+        }
+        let class = CLASSES.get(&**name).filter(|class| class.packages.len() == 1 || class.is_interface)?;
+        (is_exact || class.is_refused && &**name != "Object").then_some(false)
+    }
 }
 
 /// The class and everything that it inherits from, the nearest first and `Object` last.

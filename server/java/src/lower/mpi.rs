@@ -1,11 +1,11 @@
 //! Uses of the `mpi` package.
 
 use portent_futures::Span;
-use portent_mpi::{MpiConstant, MpiOp, Returns, Role};
+use portent_mpi::{MpiConstant, Returns, Role};
 
 use super::Lowerer;
 use super::operators::unboxed;
-use crate::jdk::{Signature, TypeContext};
+use crate::jdk::TypeContext;
 use crate::mpi_table::{self, MpiSignature};
 use crate::{Expr, ExprKind, JavaType, MpiCall};
 
@@ -28,14 +28,7 @@ impl Lowerer<'_> {
             }
             JavaType::Unknown => {
                 let signature = mpi_table::named(name).find(|signature| signature.arity() == arity)?;
-                let is_distinctive = match signature.op {
-                    MpiOp::Action(_) if arity >= Some(4) => true,
-                    MpiOp::Action(_) => {
-                        name == "test" || !(Signature::is_common(name) || ["cancel", "create"].contains(&name))
-                    }
-                    _ => name.starts_with(char::is_uppercase) || signature.family == "Status" || name.contains("ank"),
-                };
-                (is_distinctive && (arity >= Some(4) || self.unit.file.mentions_mpi())).then_some(signature)
+                (signature.is_distinctive() && (arity >= Some(4) || self.unit.file.mentions_mpi())).then_some(signature)
             }
             _ => None,
         }
@@ -59,9 +52,8 @@ impl Lowerer<'_> {
         let receiver =
             receiver.map(|receiver| (if signature.is_static { Role::Other } else { Role::Receiver }, receiver));
         // A box where a buffer belongs is a mistake that its type must show.
-        let is_buffer = |role: Role| matches!(role, Role::Buffer | Role::SendBuffer | Role::RecvBuffer);
         let args = signature.parameters.iter().flatten().zip(args);
-        let args = args.map(|(&role, arg)| (role, if is_buffer(role) { arg } else { unboxed(arg) }));
+        let args = args.map(|(&role, arg)| (role, if role.is_buffer() { arg } else { unboxed(arg) }));
         let call = MpiCall {
             op: signature.op,
             name: signature.name.as_str().into(),

@@ -147,7 +147,8 @@ fn requests(table: &mut Table) {
     table.add(".tag/getTag", MpiOp::StatusTag, &[], "int");
     table.add(".index/getIndex", MpiOp::StatusIndex, &[], "int");
     table.add(".count/ .numEls/", MpiOp::StatusCount, &[], "int");
-    table.add("Get_count/getCount Get_elements/getElements", MpiOp::StatusCount, &[Type], "int");
+    table.add("Get_count/getCount", MpiOp::StatusCount, &[Type], "int");
+    table.add_number("Get_elements/getElements", MpiOp::StatusCount, &[Type], Returns::Elements);
     table.add("Test_cancelled/isCancelled", Local, &[], "boolean");
     table.add("/getError", Local, &[], "int");
 }
@@ -248,14 +249,14 @@ fn data(table: &mut Table) {
     table.add("/dup", MpiOp::NewDatatype, &[], "mpi.Datatype");
     table.add("Commit/commit", MpiOp::CommitDatatype, &[], "void");
     table.add("free", MpiOp::FreeDatatype, &[], "void");
-    table.add("Size/getSize Extent/getExtent Lb/getLb Ub/", Local, &[], "int");
+    table.add_number("Size/getSize Extent/getExtent Lb/getLb Ub/", Local, &[], Returns::Measure);
     table.statics("Op").add("<init>", MpiOp::NewOperation, &[Other, Other], "mpi.Op");
     table.members("Comm");
     table.add("Pack/", Local, &[Other, Other, Other, Other, RecvBuffer, Other], "int");
     table.add("/pack", MpiOp::Pack, &[SendBuffer, Count, Type, RecvBuffer, Displacement], "int");
     table.add("Unpack/", Local, &[Other, Other, RecvBuffer, Other, Other, Other], "int");
     table.add("/unpack", MpiOp::Unpack, &[SendBuffer, Displacement, RecvBuffer, Count, Type], "int");
-    table.add("Pack_size/", Local, &[Other, Other], "int");
+    table.add_number("Pack_size/", Local, &[Other, Other], Returns::Measure);
     table.add("/packSize", MpiOp::PackSize, &[Count, Type], "int");
 }
 
@@ -298,6 +299,12 @@ impl Table {
                 });
             }
         }
+    }
+
+    fn add_number(&mut self, names: &str, op: MpiOp, parameters: &[Role], returns: Returns) {
+        let first = self.rows.len();
+        self.add(names, op, parameters, "int");
+        self.rows[first..].iter_mut().for_each(|row| row.returns = returns);
     }
 
     /// Only Open MPI has the in-place and the non-blocking forms.

@@ -23,6 +23,7 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("PROC_NULL", ..) => number(MpiConstant::ProcNull),
         ("UNDEFINED", ..) => number(MpiConstant::Undefined),
         ("BSEND_OVERHEAD", ..) => number(MpiConstant::BsendOverhead),
+        ("TYPE_SHARED", ..) => number(MpiConstant::Number(0)),
         ("COMM_WORLD", ..) => object(MpiConstant::CommWorld, "Intracomm"),
         ("COMM_SELF", ..) => object(MpiConstant::CommSelf, "Intracomm"),
         ("COMM_NULL", ..) => object(MpiConstant::CommNull, "Comm"),

@@ -7,8 +7,10 @@ mod constants;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use portent_futures::Library;
+use portent_futures::{ActionKind, Library};
 use portent_mpi::{MpiOp, Returns, Role};
+
+use crate::jdk::Signature;
 
 pub(crate) use constants::constant;
 
@@ -99,6 +101,19 @@ pub(crate) fn supertype(class: &str) -> Option<&'static str> {
 }
 
 impl MpiSignature {
+    /// Whether its name and arity could hardly be those of anything but MPI.
+    pub(crate) fn is_distinctive(&self) -> bool {
+        use MpiOp::{Action, CartRank, GroupTranslate, Init, Rank, ShiftDest, ShiftSource};
+        match self.op {
+            Action(_) if self.arity() >= Some(4) => true,
+            Action(ActionKind::Test(_)) | Init | Rank | CartRank | GroupTranslate | ShiftSource | ShiftDest => true,
+            Action(ActionKind::Cancel | ActionKind::Create) => self.library == Some(Library::Mpj),
+            Action(_) => !Signature::is_common(&self.name),
+            // MPJ Express's methods start with a capital, as hardly any others do.
+            _ => self.family == "Status" || self.library == Some(Library::Mpj) && self.parameters.is_some(),
+        }
+    }
+
     pub(crate) fn arity(&self) -> Option<usize> {
         self.parameters.as_ref().map(Vec::len)
     }

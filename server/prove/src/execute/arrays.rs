@@ -161,12 +161,13 @@ impl<'p> Executor<'_, 'p> {
         self.array_of(element, &length, elements)
     }
 
-    pub(super) fn new_buffer(&mut self, ty: &JavaType, capacity: &Term) -> Term {
+    pub(super) fn new_buffer(&mut self, ty: &JavaType, capacity: &Term, is_on_heap: bool) -> Term {
         let Some(element @ Some(own)) = element_of(ty) else { return self.unknown("buffer", ty) };
         let zeros = builtin(Builtin::Fill, [capacity, &default_value(&JavaType::Primitive(own))]);
         let buffer = self.array_of(element, capacity, zeros);
         self.poke(Ghost::Backing, &buffer, buffer.clone());
         self.poke(Ghost::Start, &buffer, int(0));
+        self.poke(Ghost::IsOnHeap, &buffer, Term::bool(is_on_heap));
         buffer
     }
 

@@ -208,7 +208,7 @@ impl<'p> Executor<'_, 'p> {
             self.note_blocking(span);
         }
         self.check_does_not_wait(callee, span);
-        self.check_callee_leaves_buffers(callee, &effects, this, &args);
+        self.check_callee_leaves_buffers(callee, &effects, this, &args, span);
         self.activate(callee, this, args.clone(), |own| {
             own.require_precondition(callee, contract, span);
             own.hand_over_permissions(&contract.requires, span, &format!("`{}`", method.name));

@@ -71,7 +71,7 @@ impl<'p> Executor<'_, 'p> {
                 Some(self.list_of(seq(items)))
             }
             Behaviour::ReadList | Behaviour::WriteList => self.list_call(external, receiver, args, expr),
-            Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0])),
+            Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0], &*external.member != "allocateDirect")),
             Behaviour::Buffer if external.member.starts_with("as") => Some(self.view_of_bytes(external, expr)),
             Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
             Behaviour::NewThread => Some(self.new_thread(external, receiver, args)),
@@ -115,7 +115,7 @@ impl<'p> Executor<'_, 'p> {
         while let Some(ExprKind::External(step)) = bytes.map(|own| &own.kind) {
             if behaviour(step) == Behaviour::NewBuffer {
                 let capacity = self.logic.fresh("capacity", &Type::Int);
-                return self.new_buffer(&expr.ty, &capacity);
+                return self.new_buffer(&expr.ty, &capacity, &*step.member != "allocateDirect");
             }
             bytes = step.receiver.as_ref();
         }

@@ -2,10 +2,11 @@
 
 use portent_futures::{Code, Finding, Severity, Span};
 use portent_java::{Clause, Contract, LocalId, MethodId, MethodKind, Spec};
+use portent_mpi::{BEFORE_INIT, FINALIZED};
 
 use super::Executor;
 use super::consume::Demand;
-use super::state::{BEFORE_INIT, Exit, FINALIZED, Jump};
+use super::state::{Exit, Jump};
 use crate::dependencies::Footprint;
 use crate::facts::has_future;
 use crate::future::{Front, Future, Seek};
@@ -138,6 +139,9 @@ impl<'p> Executor<'_, 'p> {
             };
             self.require_postcondition(contract.map_or(&[], |contract| &contract.ensures), &result, doing, span);
             self.check_finalized(span);
+            if !self.is_main() {
+                self.lose_sight_of_requests(0);
+            }
         }
         if self.is_main() && self.state.future.is_some() && has_returned && effects.initialises && !effects.finalizes {
             let message = "`main` never calls `MPI.Finalize()`, so messages may be lost as ranks end; call it last";

@@ -1,23 +1,13 @@
 //! Checking a condition, and saying what shows that it fails.
 
-use portent_futures::{Code, ExprKind, Finding, Severity, Span, Type, Undecided};
+use portent_futures::{ExprKind, Finding, Severity, Span, Type, Undecided};
 use portent_smt::{Counterexample, Verdict};
 
 use super::Executor;
-use crate::logic::terms::{self, Term, at_most, int, is_false, not, readable};
+use crate::logic::terms::{self, Term, int, readable};
 
 /// The variables whose values a message gives.
 const MOST_SHOWN: usize = 4;
-
-/// A misuse that one rank can see for itself.
-pub struct Fault<'f> {
-    pub happens: Term,
-    pub code: Code,
-    pub span: Span,
-    /// `{0}`, `{1}` and so on stand for `values`.
-    pub message: String,
-    pub values: &'f [&'f Term],
-}
 
 impl Executor<'_, '_> {
     /// Proves `goal`, or else reports it; and goes on as if it held. `finding` is given "at rank 0 of 2, with n = 1".
@@ -34,35 +24,6 @@ impl Executor<'_, '_> {
             }
         }
         self.assume(goal);
-    }
-
-    /// Reports a fault that is sure to happen: whenever this place is reached, or in `main` at some rank and size.
-    /// One that only some arguments would cause is the caller's business, like any run-time exception.
-    pub(super) fn fault(&mut self, fault: Fault, amend: impl FnOnce(Finding) -> Finding) {
-        let happens = self.state.path.decide(&fault.happens);
-        // Without a future, the method's faults are found by inference.
-        if is_false(&happens) || self.is_dead() || self.is_specifying || self.state.future.is_none() && !self.is_peeking
-        {
-            return;
-        }
-        let path = self.state.path.narrowed(&at_most(&int(2), &ExprKind::Size.into()));
-        let is_real_run =
-            self.is_main() && self.logic.are_exact(path.conditions.iter().chain([&happens]).cloned().collect());
-        if is_real_run && self.logic.proves(&path, &not(&happens)) {
-            return;
-        }
-        let is_always = self.logic.proves(&path, &happens);
-        if !is_always && !is_real_run {
-            return;
-        }
-        let values: Vec<Term> = fault.values.iter().map(|value| (*value).clone()).collect();
-        let Verdict::Refuted(example) = self.logic.check(&path, &not(&happens), &values) else { return };
-        let fill = |text: String, (nth, value)| text.replace(&format!("{{{nth}}}"), &self.value_text(&example, value));
-        let text = values.iter().enumerate().fold(fault.message, fill);
-        let is_general =
-            is_always && values.iter().all(|value| value.as_int().is_some() || terms::type_of(value) != Type::Int);
-        let text = if is_general { text } else { format!("{}, {text}", self.circumstances(&example, &[])) };
-        self.report(amend(Finding::error(fault.code, fault.span, text)));
     }
 
     pub(super) fn report(&mut self, mut finding: Finding) {

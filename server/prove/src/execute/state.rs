@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use portent_futures::Span;
 use portent_java::{JavaType, Label, Local, LocalId, MethodId};
+use portent_mpi::RUNNING;
 
 use super::permissions::Ledger;
 use super::shared::Counts;
@@ -22,15 +23,11 @@ pub struct State {
     pub memory: Memory,
     /// `None` where the contract says nothing of the future, so that any action will do.
     pub future: Option<Future>,
-    /// One of [`BEFORE_INIT`], [`RUNNING`] and [`FINALIZED`].
+    /// [`RUNNING`], or the phase before or after that.
     pub phase: Term,
     pub ledger: Ledger,
     pub counts: Counts,
 }
-
-pub const BEFORE_INIT: i64 = 0;
-pub const RUNNING: i64 = 1;
-pub const FINALIZED: i64 = 2;
 
 /// One call of a method or a lambda.
 pub struct Activation {

@@ -343,6 +343,9 @@ impl<'f, 'p> Collector<'f, 'p> {
             }
             match role {
                 Role::RecvBuffer | Role::Buffer if call.op != MpiOp::Slice => self.contents(arg, true),
+                Role::Receiver if call.op == MpiOp::FreeCommunicator => {
+                    self.access(Ghost::IsFreed.into(), self.origin(arg, 0), true, span)
+                }
                 Role::Dims => self.contents(arg, call.op == MpiOp::CartDims),
                 Role::SendBuffer => self.contents(arg, spoils),
                 _ => {}

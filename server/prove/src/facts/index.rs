@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use portent_futures::Span;
 use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, Part, Stmt, StmtKind};
-use portent_mpi::MpiConstant;
+use portent_mpi::{MpiConstant, MpiOp};
 
 use super::{Effects, Facts, is_closing};
 use crate::library::{Behaviour, behaviour, makes_view};
@@ -27,6 +27,7 @@ pub struct Index<'p> {
     pub starts_threads: bool,
     /// Some list shows the items of another, or of an array.
     pub has_views: bool,
+    pub frees_communicators: bool,
     pub names_null_request: bool,
 }
 
@@ -128,6 +129,7 @@ impl<'p> Index<'p> {
             ExprKind::Unsupported(_) => self.unread.push(expr.span),
             ExprKind::Field(_, field) if matches!(expr.ty, JavaType::Array(_)) => _ = self.shared_arrays.insert(*field),
             ExprKind::Lambda(_) => self.lambdas.push((method, expr)),
+            ExprKind::Mpi(call) => self.frees_communicators |= call.op == MpiOp::FreeCommunicator,
             ExprKind::MpiConstant(constant) => self.names_null_request |= *constant == MpiConstant::RequestNull,
             ExprKind::External(external) => {
                 self.starts_threads |= behaviour(external) == Behaviour::StartThread;

@@ -4,54 +4,29 @@ mod buffers;
 mod collectives;
 mod communicators;
 mod datatypes;
+mod facts;
 mod grids;
 mod lifecycle;
 mod point_to_point;
 mod requests;
 mod serialisation;
 
-use portent_futures::{Action, ActionKind, Arg, Code, ExprKind, Ident, Library, ReduceOp, Slot, Span, Type};
+use portent_futures::{
+    Action, ActionKind, Arg, Assumption, AssumptionKind, ExprKind, Form, Ident, ReduceOp, Slot, Type,
+};
 use portent_java::{JavaType, MpiCall};
+use portent_mpi::{Answer, Condition, MpiConstant, MpiOp, Profile, Returns, Role};
+use portent_slice::skeleton::{Check, Communicate, StmtKind, Var};
 
 pub(super) use self::buffers::Access;
+use self::facts::Call;
+use self::grids::{COORDS, DEST, DIMS, PERIODS, SOURCE};
 pub(super) use self::lifecycle::Lifecycle;
 use super::Extractor;
-use super::heap::Kind;
+use super::heap::{Kind, Member};
 use super::library::container_kind;
-use super::terms::{Term, datatype, int, seq};
-use super::value::Value;
-use portent_mpi::{MpiConstant, MpiOp, Profile, Returns, Role};
-use portent_slice::skeleton::{Communicate, StmtKind, Var};
-
-/// An MPI call with its arguments evaluated.
-struct Call<'c> {
-    name: &'c str,
-    returns: Returns,
-    result: &'c JavaType,
-    args: Vec<Argument<'c>>,
-}
-
-struct Argument<'c> {
-    role: Role,
-    value: Value,
-    ty: &'c JavaType,
-    span: Span,
-}
-
-impl<'c> Call<'c> {
-    /// The first argument that has one of the roles.
-    fn find(&self, roles: &[Role]) -> Option<&Argument<'c>> {
-        roles.iter().find_map(|role| self.args.iter().find(|arg| arg.role == *role))
-    }
-
-    fn value(&self, role: Role) -> Value {
-        self.find(&[role]).map_or_else(Value::nothing, |arg| arg.value.clone())
-    }
-
-    fn term(&self, role: Role) -> Term {
-        self.value(role).term
-    }
-}
+use super::terms::{Term, equal, int, or, seq};
+use super::value::{Target, Value, term_type};
 
 /// An action that is being put together.
 struct Draft(Communicate);
@@ -61,14 +36,15 @@ impl Draft {
         Draft(Communicate { action: Action::new(kind), sends: None, receives: None })
     }
 
-    /// An action on the communicator that the call is made on.
-    fn on(kind: ActionKind, call: &Call) -> Draft {
+    /// An action with the arguments of the call.
+    fn of(kind: ActionKind, call: &Call) -> Draft {
         let mut draft = Draft::new(kind);
-        draft.give(Slot::Comm, call.term(Role::Receiver));
+        call.inputs().into_iter().for_each(|(slot, value)| draft.give(slot, value));
         draft
     }
 
     fn give(&mut self, slot: Slot, value: Term) {
+        self.0.action.args.retain(|(own, _)| *own != slot);
         self.0.action.args.push((slot, Arg::Value(value)));
     }
 }
@@ -79,94 +55,106 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn mpi_call(&mut self, java: &'a MpiCall, result: &JavaType) -> Value {
-        let values = self.operands(java.args.iter().map(|(_, arg)| arg));
-        let mut args = Vec::new();
-        for ((role, arg), value) in java.args.iter().zip(values) {
-            let value = match role {
-                Role::SendBuffer | Role::RecvBuffer | Role::Buffer | Role::Other => value,
-                _ if arg.ty == JavaType::Unknown
-                    && self.candidates(&value, |own| own.kind != Kind::Sealed).is_empty() =>
-                {
-                    Value::plain(self.image_of(&value))
-                }
-                _ => value,
-            };
-            args.push(Argument { role: *role, value: self.keep_value(value), ty: &arg.ty, span: arg.span });
+        let call = &self.describe_call(java, result);
+        // Whether MPI runs when a method other than `main` starts is not known.
+        if self.is_main || java.op != MpiOp::Init {
+            self.emit_checks(&call.conditions());
         }
-        let call = Call { name: &java.name, returns: java.returns, result, args };
-        if matches!(java.op, MpiOp::Rank | MpiOp::Size)
-            || java.op.makes_topology()
-            || matches!(java.op, MpiOp::Action(kind) if kind != ActionKind::Finalize)
-        {
-            self.check_running(&call);
-            self.check_not_freed(&call);
+        if let Some(answer) = call.answer() {
+            return self.answer(call, answer);
         }
         match java.op {
-            MpiOp::Action(kind) => self.action(kind, &call),
+            MpiOp::Action(kind) => self.action(kind, call),
             MpiOp::Init => self.init(),
-            MpiOp::Initialized | MpiOp::Finalized => self.lifecycle_query(java.op),
-            MpiOp::ObjectWait => {
-                let right = if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" };
-                let message =
-                    format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`");
-                self.fail_if(Term::bool(true), Code::Lifecycle, message, &[]);
-                Value::nothing()
+            MpiOp::IsNull if term_type(&java.args[0].1.ty) == Type::Request => {
+                let is_null = equal(&call.term(Role::Receiver), &ExprKind::NoRequest.into());
+                Value::plain(or(&is_null, &self.untracked(Type::Boolean, None)))
             }
-            MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => {
-                self.status_part(java.op, &call)
+            MpiOp::IsNull => Value::plain(Term::bool(false)),
+            MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => self.status_part(call),
+            MpiOp::NewBuffer if let Some(Kind::Buffer(element)) = container_kind(result) => {
+                self.new_buffer(element, &call.term(Role::Count))
             }
-            MpiOp::NewBuffer => match container_kind(result) {
-                Some(Kind::Buffer(element)) => self.new_buffer(element, &call.term(Role::Count)),
-                _ => self.untracked_value(result, None),
-            },
-            MpiOp::Slice => self.view(&call),
-            MpiOp::NewDatatype => self.new_datatype(&call),
-            MpiOp::CommitDatatype | MpiOp::FreeDatatype => {
-                self.set_committed(&call.value(Role::Receiver), java.op == MpiOp::CommitDatatype);
-                Value::nothing()
-            }
-            MpiOp::Pack | MpiOp::Unpack | MpiOp::PackSize => self.packing(java.op, &call),
-            MpiOp::FreeCommunicator => {
-                self.check_not_freed(&call);
-                self.note_freed(call.term(Role::Receiver));
-                Value::nothing()
-            }
-            MpiOp::SplitByNode => self.split_by_node(&call),
+            MpiOp::Slice => self.view(call),
+            MpiOp::NewDatatype => self.new_datatype(call),
+            MpiOp::CommitDatatype | MpiOp::FreeDatatype => self.set_committed(call),
+            MpiOp::Pack | MpiOp::Unpack | MpiOp::PackSize => self.packing(call),
+            MpiOp::FreeCommunicator => self.free_communicator(&call.term(Role::Receiver)),
+            MpiOp::SplitByNode => self.split_by_node(call),
+            MpiOp::GroupTranslate => self.translate_ranks(call),
             MpiOp::NewOperation => Value::plain(ExprKind::Operation(ReduceOp::User).into()),
             MpiOp::Local => {
                 self.forget_elements(&call.value(Role::RecvBuffer), None);
-                let is_shared = call.name.to_lowercase().contains("size");
-                self.untracked_value(
-                    result,
-                    is_shared.then(|| call.args.iter().map(|arg| arg.value.term.clone()).collect()),
-                )
+                let arguments = call.args.iter().flat_map(|arg| [arg.term.clone(), arg.layout().size]);
+                self.untracked_value(result, (java.returns == Returns::Measure).then(|| arguments.collect()))
             }
             MpiOp::Unmodelled => {
                 self.unknown(java.why_unmodelled());
                 self.untracked_value(result, None)
             }
-            op => self.grid_call(op, &call).unwrap_or_else(|| self.group_call(op, &call)),
+            _ => self.topology_call(call).unwrap_or_else(|| self.untracked_value(result, None)),
+        }
+    }
+
+    fn emit_checks(&mut self, conditions: &[Condition]) {
+        for group in conditions.chunk_by(|one, next| one.scope == next.scope) {
+            let scope = &group[0].scope;
+            self.when(&scope.guard, |this| {
+                let check = |this: &mut Self, rank: &Term| group.iter().for_each(|own| this.emit_check(own, rank));
+                match &scope.n_ranks {
+                    Some(n_ranks) => this.for_each_below(n_ranks, check),
+                    None => check(this, &int(0)),
+                }
+            });
+        }
+    }
+
+    fn emit_check(&mut self, rule: &Condition, rank: &Term) {
+        let assumed = Assumption::new(AssumptionKind::ValidArguments, self.span, &rule.assumed);
+        match rule.at(rank) {
+            _ if rule.is_in_model => {}
+            (condition, Some(report)) => {
+                self.emit(StmtKind::Check(Box::new(Check { condition, report, if_skipped: Some(assumed) })));
+            }
+            (condition, None) => self.when(&condition, |this| this.emit(StmtKind::Assume(assumed))),
+        }
+    }
+
+    fn answer(&mut self, call: &Call, answer: Answer) -> Value {
+        match answer {
+            Answer::Value(term) | Answer::Group(term) => Value::plain(term),
+            Answer::Numbers(items, length) => {
+                self.new_container(Kind::Array(JavaType::INT), &length, Value::plain(items))
+            }
+            Answer::Dims(dims) => {
+                self.map_elements(&call.value(Role::Dims), &[].into(), |_| dims.clone());
+                Value::nothing()
+            }
+            Answer::Shift(source, dest) => self.record(Kind::Builtin("Shift"), [(SOURCE, source), (DEST, dest)]),
+            Answer::Topology(grid, coords) => {
+                self.record(Kind::Builtin("Topology"), [(COORDS, coords), (DIMS, grid.dims), (PERIODS, grid.periods)])
+            }
         }
     }
 
     fn action(&mut self, kind: ActionKind, call: &Call) -> Value {
+        let draft = Draft::of(kind, call);
         match kind {
-            ActionKind::Send(_, form) => self.send(kind, form, call),
-            ActionKind::Recv(form) => self.receive(form, call),
-            ActionKind::SendRecv => self.exchange(call),
-            ActionKind::Probe | ActionKind::Iprobe => self.probe(kind, call),
+            ActionKind::Send(_, form) | ActionKind::Recv(form) => self.transfer(draft, form, call),
+            ActionKind::SendRecv => self.transfer(draft, Form::Blocking, call),
+            ActionKind::Probe | ActionKind::Iprobe => self.probe(draft),
             ActionKind::Wait(completion) | ActionKind::Test(completion) => self.complete(kind, completion, call),
             ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => {
                 self.on_request(kind, call)
             }
-            ActionKind::Collective(collective, form) => self.collective(collective, form, call),
-            ActionKind::Dup | ActionKind::Split | ActionKind::Create => self.new_communicator(kind, call),
-            ActionKind::Finalize => self.finalize(),
+            ActionKind::Collective(collective, form) => self.collective(draft, collective, form, call),
+            ActionKind::Dup => {
+                let comm = self.make_communicator(draft);
+                self.copy_topology(&call.value(Role::Receiver), comm)
+            }
+            ActionKind::Split | ActionKind::Create => Value::plain(self.make_communicator(draft)),
+            ActionKind::Finalize => self.finalize(draft),
             _ => {
-                let mut draft = Draft::new(kind);
-                if kind == ActionKind::Attach {
-                    draft.give(Slot::Bytes, self.length_of(&call.value(Role::Buffer)));
-                }
                 self.perform(draft);
                 self.untracked_value(call.result, None)
             }
@@ -174,22 +162,38 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn mpi_constant(&mut self, constant: MpiConstant, ty: &JavaType) -> Value {
-        let library = if self.library == Library::Standard { Library::Mpj } else { self.library };
         Value::plain(match constant {
-            MpiConstant::AnySource | MpiConstant::AnyTag => int(library.wildcard().unwrap_or_default()),
-            MpiConstant::ProcNull => int(library.proc_null().unwrap_or_default()),
-            MpiConstant::Undefined => int(library.undefined()),
-            MpiConstant::BsendOverhead => int(if library == Library::OpenMpi { 128 } else { 0 }),
             MpiConstant::CommWorld => self.world(),
             MpiConstant::CommSelf => ExprKind::CommSelf.into(),
             MpiConstant::CommNull => ExprKind::NoComm.into(),
             MpiConstant::RequestNull => ExprKind::NoRequest.into(),
             MpiConstant::GroupEmpty => seq([]),
-            MpiConstant::Datatype(own) => datatype(own),
             MpiConstant::Pair(element) => return self.pair_datatype(element),
-            MpiConstant::Operation(op) => ExprKind::Operation(op).into(),
-            MpiConstant::Other => return self.untracked_value(ty, Some(Vec::new())),
+            _ if let Some(term) = self.profile().constant(constant) => term,
+            _ => return self.untracked_value(ty, Some(Vec::new())),
         })
+    }
+
+    /// An object of MPI's that has nothing but these members.
+    fn record(&mut self, kind: Kind, members: impl IntoIterator<Item = (Member, Term)>) -> Value {
+        let members: Vec<_> = members.into_iter().map(|(member, value)| (member, self.keep(&value))).collect();
+        let (id, record) = self.allocate(kind);
+        members
+            .into_iter()
+            .for_each(|(member, value)| self.set_own(id, &record.term, member, Value::plain(value), true));
+        record
+    }
+
+    /// A record with the details of a request, a communicator or a datatype, and the handle that points to it.
+    fn handle_of(
+        &mut self,
+        term: Term,
+        kind: Kind,
+        members: impl IntoIterator<Item = (Member, Term)>,
+    ) -> (Value, Value) {
+        let record = self.record(kind, members);
+        let targets = record.objects().into_iter().map(Target::Handle).collect();
+        (record, Value { term, targets })
     }
 
     /// Makes the action bind a new variable.

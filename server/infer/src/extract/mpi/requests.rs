@@ -1,16 +1,18 @@
 //! Requests: posting them, and writing what they received into their buffers when they complete.
 
-use portent_futures::{ActionKind, Builtin, Completion, Library, Slot, Type};
+use portent_futures::{ActionKind, AssumptionKind, Builtin, Completion, Datatype, Form, Slot, Type};
 use portent_java::JavaType;
-use portent_mpi::{Returns, Role};
+use portent_mpi::{MpiOp, Returns, Role, Side, Spacing};
 
-use super::buffers::{Access, Region};
+use super::buffers::{N_UNWATCHED, Region};
 use super::point_to_point::{ENVELOPE, INDEX, STATUS, null_unless};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId, Place};
-use crate::extract::terms::{self, Term, add, at_most, builtin, conditional, consecutive, equal, int, length, less};
-use crate::extract::value::{Target, Value, seq_of};
+use crate::extract::terms::{
+    self, Term, add, at_most, builtin, conditional, consecutive, datatype, equal, int, length, less,
+};
+use crate::extract::value::{Value, seq_of};
 
 const RECEIVING: Kind = Kind::Builtin("receive");
 const SENDING: Kind = Kind::Builtin("send");
@@ -18,42 +20,75 @@ const SENDING: Kind = Kind::Builtin("send");
 const SPREADING: Kind = Kind::Builtin("spread");
 const HANDLE: Member = Member::Other("request");
 const BUFFER: Member = Member::Other("buffer");
+/// The arrays that it sends from and receives into, if the model does not watch them.
+const UNWATCHED: [Member; 2] = [Member::Other("unwatched source"), Member::Other("unwatched target")];
 const OFFSET: Member = Member::Number("offset");
 const COUNT: Member = Member::Number("count");
 const DATATYPE: Member = Member::Other("datatype");
 
 impl Extractor<'_> {
-    /// Performs an action that makes a request, which sends from or receives into `count` elements.
-    pub(super) fn post(&mut self, mut draft: Draft, memory: Option<(&Region, &Term, Access)>) -> Value {
+    /// Performs an action that makes a request.
+    pub(super) fn post(&mut self, mut draft: Draft, call: &Call, sides: &[Option<Side>; 2]) -> Value {
+        let kind = draft.0.action.kind;
+        let is_persistent = matches!(kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
         let handle = self.bind_slot(&mut draft, Slot::Request, "request", Type::Request);
-        let Some((region, count, access)) = memory else {
-            self.perform(draft);
-            return Value::plain(handle);
-        };
-        self.name_buffer(&mut draft, region);
-        let is_persistent = matches!(draft.0.action.kind, ActionKind::Send(_, portent_futures::Form::Persistent));
+        let main = &sides[usize::from(!matches!(kind, ActionKind::Send(..)))];
+        let watched = main.as_ref().filter(|side| self.watch(&mut draft, call, side)).map(|side| side.buffer);
         self.perform(draft);
-        match access {
-            Access::Write => self.remember(RECEIVING, handle, region, count),
-            Access::Read if is_persistent => self.remember(SENDING, handle, region, count),
-            Access::Read => Value::plain(handle),
+        let unwatched = sides.each_ref().map(|side| {
+            let side = side.as_ref().filter(|side| Some(side.buffer) != watched)?;
+            let array = call.value(side.buffer);
+            if is_persistent || !array.objects().into_iter().all(|id| self.is_typed_buffer(id)) {
+                let text = &call.find(&[side.buffer])?.text;
+                let message = format!("{text} is left alone until the request of `{}` completes", call.name);
+                self.assume(AssumptionKind::FreeBuffer, message);
+                return None;
+            }
+            Some(array)
+        });
+        let (kind, side) = match sides {
+            [_, Some(side)] => (if side.displacements.is_some() { SPREADING } else { RECEIVING }, side),
+            [Some(side), _] if is_persistent || unwatched[0].is_some() => (SENDING, side),
+            _ => return Value::plain(handle),
+        };
+        let is_collective = matches!(call.op, MpiOp::Action(ActionKind::Collective(..)));
+        let count = if is_collective { conditional(&side.is_used, &side.extent, &int(0)) } else { side.extent.clone() };
+        let members = [
+            (HANDLE, handle.clone()),
+            (OFFSET, side.offset.clone()),
+            (COUNT, count.clone()),
+            (DATATYPE, side.datatype.clone()),
+        ];
+        let (record, request) = self.handle_of(handle, kind, members);
+        record.objects().into_iter().for_each(|id| self.object_mut(id).literal_length = count.as_int());
+        self.set(&record, BUFFER, call.value(side.buffer));
+        for (position, array) in unwatched.into_iter().enumerate().filter_map(|(position, own)| Some((position, own?)))
+        {
+            self.count_unwatched(&array, position, 1);
+            self.set(&record, UNWATCHED[position], array);
         }
+        request
     }
 
-    pub(super) fn post_spreading(&mut self, draft: Draft, region: &Region) -> Value {
-        let handle = self.post(draft, None).term;
-        self.remember(SPREADING, handle, region, &int(0))
+    /// Has the model watch the memory of a request, if that is one stretch of an array, counted in its own elements.
+    fn watch(&mut self, draft: &mut Draft, call: &Call, side: &Side) -> bool {
+        let region = call.region(side);
+        let arrays: Vec<_> = region.array.objects().into_iter().filter(|&id| self.is_typed_buffer(id)).collect();
+        let is_stretch = side.layout.spacing == Spacing::Dense && side.displacements.is_none();
+        let is_in_bytes = side.datatype == datatype(Datatype::Byte) && self.buffer_element(&region).is_none();
+        if arrays.is_empty() || !is_stretch || is_in_bytes {
+            return false;
+        }
+        arrays.into_iter().for_each(|id| self.learn(id, |object| &mut object.is_in_flight));
+        draft.give(Slot::Extent, self.length_of(&region.array));
+        draft.give(Slot::Buffer, region.array.term);
+        draft.give(Slot::Offset, region.offset);
+        true
     }
 
-    fn remember(&mut self, kind: Kind, handle: Term, region: &Region, count: &Term) -> Value {
-        let (id, record) = self.allocate(kind);
-        let plain = [(HANDLE, &handle), (OFFSET, &region.offset), (COUNT, count), (DATATYPE, &region.datatype)];
-        for (member, value) in plain {
-            self.set_own(id, &record.term, member, Value::plain(value.clone()), true);
-        }
-        self.object_mut(id).literal_length = count.as_int();
-        self.set_own(id, &record.term, BUFFER, region.array.clone(), true);
-        Value::with(handle, Target::Handle(id))
+    fn count_unwatched(&mut self, array: &Value, side: usize, change: i64) {
+        let count = add(&self.get(array, N_UNWATCHED[side]).term, &int(change));
+        self.set(array, N_UNWATCHED[side], Value::plain(count));
     }
 
     /// The test for whether `handle` is the one that the object describes, and the reference to its description.
@@ -66,10 +101,11 @@ impl Extractor<'_> {
         (at_most(&int(0), &position), add(&self.first_reference(id), &position))
     }
 
-    fn memory(&mut self, id: ObjectId, reference: &Term) -> (Region, Term) {
+    fn memory(&mut self, id: ObjectId, reference: &Term) -> Region {
         let [array, offset, count, datatype] =
             [BUFFER, OFFSET, COUNT, DATATYPE].map(|member| self.get_own(id, reference, member));
-        (Region::of(array, offset.term, datatype.term), self.object(id).fixed_length().map_or(count.term, int))
+        let count = self.object(id).fixed_length().map_or(count.term, int);
+        Region { array, offset: offset.term, count, datatype: datatype.term }
     }
 
     pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Value {
@@ -82,8 +118,8 @@ impl Extractor<'_> {
                 && self.object(*id).kind == SENDING
                 && !self.object(*id).has_many()
             {
-                let (region, count) = self.memory(*id, &self.first_reference(*id));
-                draft.0.sends = self.sent_data(&region, &count);
+                let region = self.memory(*id, &self.first_reference(*id));
+                draft.0.sends = self.sent_data(&region);
             }
             draft.give(Slot::Request, request.term);
         }
@@ -135,17 +171,14 @@ impl Extractor<'_> {
         });
 
         let succeeded = match &chosen {
-            // Open MPI's answer when no request is active.
-            Some(indices) if kind == ActionKind::Wait(Completion::Some) && self.library == Library::OpenMpi => {
+            Some(indices) if kind == ActionKind::Wait(Completion::Some) && call.profile.reports_no_active_request => {
                 Some(less(&int(0), &length(indices)))
             }
             _ => succeeded.filter(|_| is_test),
         };
         match (call.returns, chosen) {
             (Returns::Flag, _) => Value::plain(succeeded.unwrap_or_else(|| Term::bool(true))),
-            (Returns::Index, Some(index)) => {
-                Value::plain(conditional(&less(&index, &int(0)), &int(self.library.undefined()), &index))
-            }
+            (Returns::Index, Some(index)) => Value::plain(call.profile.or_undefined(&index)),
             (Returns::Indices, Some(indices)) => {
                 let indices = self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices));
                 null_unless(succeeded.as_ref(), indices)
@@ -155,7 +188,7 @@ impl Extractor<'_> {
                 null_unless(succeeded.as_ref(), statuses)
             }
             (Returns::Status, index) => {
-                let status = self.status(envelope, index);
+                let status = self.status(envelope, index.map(|index| (INDEX, index)));
                 null_unless(succeeded.as_ref(), status)
             }
             _ => Value::nothing(),
@@ -164,14 +197,20 @@ impl Extractor<'_> {
 
     /// `is_sure` says that the request can only be the one that its single target describes.
     fn receive_into(&mut self, request: &Value, data: &Term, is_sure: bool) {
-        for id in request.handles().into_iter().filter(|&id| self.object(id).kind != SENDING).collect::<Vec<_>>() {
+        for id in request.handles() {
             let (is_it, reference) = self.described(id, &request.term, HANDLE);
             self.when(&if is_sure { Term::bool(true) } else { is_it }, |this| {
-                let (region, count) = this.memory(id, &reference);
+                for (side, member) in UNWATCHED.into_iter().enumerate() {
+                    if this.object(id).members.contains(&member) {
+                        let array = this.get_own(id, &reference, member);
+                        this.count_unwatched(&array, side, -1);
+                    }
+                }
+                let region = this.memory(id, &reference);
                 if this.object(id).kind == SPREADING {
                     this.forget_elements(&region.array, Some(vec![data.clone()]));
-                } else {
-                    this.when(&less(&int(0), &count), |this| this.deliver(&region, data, &count));
+                } else if this.object(id).kind == RECEIVING {
+                    this.when(&less(&int(0), &region.count), |this| this.deliver(&region, data));
                 }
             });
         }

@@ -1,62 +1,130 @@
 //! MPJ Express serialises what it sends as `MPI.OBJECT`, and throws at an object that is not `Serializable`.
 
-use portent_futures::{Builtin, Code};
+use std::collections::BTreeSet;
+
+use portent_futures::{AssumptionKind, Builtin, Code};
 use portent_java::{ClassId, FieldId, JavaType};
 
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::terms::{Term, builtin, int};
+use crate::extract::library::Order;
+use crate::extract::terms::{Term, add, builtin, int, subtract};
 use crate::extract::value::Value;
-use crate::thresholds::SERIALISATION_DEPTH;
+use crate::thresholds::MOST_SERIALISED_OBJECTS;
+
+/// What serialisation does with one object, apart from what that holds.
+#[derive(PartialEq)]
+enum Fate {
+    Written,
+    /// With what it is, and the remedy.
+    Refused(String, &'static str),
+    Unknown,
+}
 
 impl Extractor<'_> {
     pub(super) fn check_serialisable(&mut self, item: &Value) {
-        self.check_to_depth(item, SERIALISATION_DEPTH.get());
+        self.check_parts(item, &mut Vec::new(), &mut MOST_SERIALISED_OBJECTS.get());
     }
 
-    fn check_to_depth(&mut self, value: &Value, depth: u32) {
-        for id in value.objects().into_iter().filter(|&id| self.may_be_refused(id, depth)).collect::<Vec<_>>() {
-            self.when(&self.refers_to(&value.term, id), |this| {
-                if let Some(class) = this.refused_class(id) {
-                    let name = &this.program.class(class).name;
+    /// `path` has the objects that lead to the value. Only those that may lead to a fault are looked at.
+    fn check_parts(&mut self, value: &Value, path: &mut Vec<ObjectId>, n_left: &mut u32) {
+        for id in value.objects().into_iter().filter(|&id| self.may_be_refused(id)).collect::<Vec<_>>() {
+            self.when(&self.refers_to(&value.term, id), |this| match this.fate(id) {
+                Fate::Refused(what, remedy) => {
                     let message = format!(
-                        "this sends an object of `{name}` as `MPI.OBJECT`, which throws because the class is not \
-                         `Serializable`; make it implement `java.io.Serializable`, or make a field that holds it `transient`"
+                        "this sends {what} as `MPI.OBJECT`, which throws because it is not `Serializable`; {remedy}"
                     );
-                    return this.fail_if(Term::bool(true), Code::InvalidArgument, message, &[]);
+                    this.fail_if(Term::bool(true), Code::InvalidArgument, message, &[]);
                 }
-                for member in this.written_members(id) {
-                    let mut part = this.get_own(id, &value.term, member);
-                    // The first element stands for all, which spares a loop.
-                    if !matches!(member, Member::Declared(_)) {
-                        part.term = builtin(Builtin::Get, &[&part.term, &int(0), &int(0)]);
-                    }
-                    this.check_to_depth(&part, depth - 1);
+                Fate::Written if *n_left > 0 && !path.contains(&id) => {
+                    *n_left -= 1;
+                    path.push(id);
+                    this.written_members(id)
+                        .into_iter()
+                        .for_each(|own| this.check_member(id, value, own, path, n_left));
+                    path.pop();
                 }
+                _ => this
+                    .assume(AssumptionKind::ValidArguments, "all that is sent here as `MPI.OBJECT` is `Serializable`"),
             });
         }
     }
 
-    fn may_be_refused(&self, id: ObjectId, depth: u32) -> bool {
-        let mut parts = self.written_members(id).into_iter().flat_map(|member| self.held(id, member).objects());
-        self.refused_class(id).is_some() || (depth > 0 && parts.any(|part| self.may_be_refused(part, depth - 1)))
+    fn check_member(
+        &mut self,
+        id: ObjectId,
+        owner: &Value,
+        member: Member,
+        path: &mut Vec<ObjectId>,
+        n_left: &mut u32,
+    ) {
+        let part = self.get_own(id, &owner.term, member);
+        if matches!(member, Member::Declared(_)) {
+            return self.check_parts(&part, path, n_left);
+        }
+        // The first element is checked on its own, since that is cheap even where the loop over the others is not.
+        let item =
+            |position: &Term| Value { term: builtin(Builtin::Get, &[&part.term, position, &int(0)]), ..part.clone() };
+        self.check_parts(&item(&int(0)), path, n_left);
+        if part.objects().into_iter().any(|id| self.may_be_refused(id)) {
+            let n_others = subtract(&self.get_own(id, &owner.term, Member::Length).term, &int(1));
+            self.for_each_below(&n_others, |this, position| {
+                this.check_parts(&item(&add(position, &int(1))), path, n_left)
+            });
+        }
     }
 
-    /// An object that was received has been serialised before, whatever classes its static type allows.
-    fn refused_class(&self, id: ObjectId) -> Option<ClassId> {
-        let Kind::Instance(class) = self.object(id).kind else { return None };
-        (!self.object(id).holds_images && !self.may_be_serialisable(class)).then_some(class)
+    fn may_be_refused(&self, id: ObjectId) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::from([id]), vec![id]);
+        while let Some(id) = pending.pop() {
+            if self.fate(id) != Fate::Written {
+                return true;
+            }
+            let parts = self.written_members(id).into_iter().flat_map(|member| self.held(id, member).objects());
+            pending.extend(parts.filter(|&part| seen.insert(part)));
+        }
+        false
     }
 
-    fn may_be_serialisable(&self, class: ClassId) -> bool {
-        let is_plain = |ty: &JavaType| {
-            ["Object", "Record", "Comparable", "Cloneable", "Runnable"].iter().any(|name| ty.is_named(name))
+    fn fate(&self, id: ObjectId) -> Fate {
+        const OF_LIBRARY: &str = "send the data that it holds instead, or make a field that holds it `transient`";
+        let object = self.object(id);
+        let (is_serialisable, name, remedy) = match &object.kind {
+            // What was received has been serialised before, whatever classes its static type allows.
+            _ if !object.origins.is_empty() => return Fate::Written,
+            Kind::Instance(class) if !object.holds_images => {
+                let remedy = "make it implement `java.io.Serializable`, or make a field that holds it `transient`";
+                (self.is_serialisable(*class), &self.program.class(*class).name, remedy)
+            }
+            Kind::Collection(_, Order::Keys | Order::Entries | Order::Part) => {
+                return Fate::Refused("a view of a list or map".into(), "send a copy, such as `new ArrayList<>(view)`");
+            }
+            Kind::Instance(_) | Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => return Fate::Written,
+            Kind::Buffer(_) => return Fate::Refused("a `java.nio` buffer".into(), OF_LIBRARY),
+            Kind::Sealed
+                if let Some(ty @ JavaType::External(name, _)) =
+                    object.known_type.as_ref().or(object.static_type.as_ref()) =>
+            {
+                (ty.is_serialisable(object.exact_class().is_some()), name, OF_LIBRARY)
+            }
+            _ => return Fate::Unknown,
         };
-        self.enum_of(&JavaType::Class(class)).is_some()
-            || self.program.class(class).supertypes.iter().any(|parent| match parent {
-                JavaType::Class(parent) => self.may_be_serialisable(*parent),
-                _ => !is_plain(parent),
-            })
+        match is_serialisable {
+            Some(true) => Fate::Written,
+            Some(false) => Fate::Refused(format!("an object of `{name}`"), remedy),
+            None => Fate::Unknown,
+        }
+    }
+
+    /// `None` if that depends on a class without source.
+    fn is_serialisable(&self, class: ClassId) -> Option<bool> {
+        let of_parent = |parent: &JavaType| match parent {
+            JavaType::Class(parent) => self.is_serialisable(*parent),
+            _ => parent.is_serialisable(true),
+        };
+        let answers: Vec<_> = self.program.class(class).supertypes.iter().map(of_parent).collect();
+        let is_known = answers.contains(&Some(true)) || self.enum_of(&JavaType::Class(class)).is_some();
+        if is_known { Some(true) } else { (!answers.contains(&None)).then_some(false) }
     }
 
     fn written_members(&self, id: ObjectId) -> Vec<Member> {
@@ -73,7 +141,7 @@ impl Extractor<'_> {
 
     fn is_written(&self, field: FieldId) -> bool {
         let field = self.program.field(field);
-        !field.is_transient && self.may_be_serialisable(field.class)
+        !field.is_transient && self.is_serialisable(field.class) != Some(false)
     }
 
     fn writes_itself(&self, class: ClassId) -> bool {

@@ -1,18 +1,18 @@
-//! Communicators and groups. A group is the sequence of its members' world ranks.
+//! Communicators, groups and grids. A group is the sequence of its members' world ranks.
 
-use portent_futures::{ActionKind, Builtin, ExprKind, Library, Slot, Type};
+use portent_futures::{ActionKind, Builtin, ExprKind, Slot, Type};
 use portent_java::{JavaType, Primitive};
-use portent_mpi::{MpiConstant, MpiOp, Role};
+use portent_mpi::{Grid, MpiConstant, MpiOp, Role};
 
 use super::Call;
 use crate::execute::Executor;
-use crate::execute::contracts::is_communicator;
 use crate::execute::expressions::non_null;
 use crate::execute::perform::Event;
 use crate::heap::Kind;
-use crate::location::Ghost;
+use crate::location::{Ghost, element_of};
 use crate::logic::terms::{
-    self, Term, all, builtin, conditional, equal, implies, index, int, length, less, not, seq, yes,
+    self, Term, add, all, and, at_most, builtin, concat, conditional, equal, implies, index, int, length, less,
+    multiply, no, not, seq, yes,
 };
 use crate::operators;
 use crate::thresholds::MOST_LISTED_RANKS;
@@ -23,7 +23,7 @@ impl Executor<'_, '_> {
             MpiConstant::CommWorld => self.heap.world.clone(),
             MpiConstant::CommSelf => self.heap.comm_self.clone(),
             MpiConstant::CommNull => self.heap.comm_null.clone(),
-            MpiConstant::GroupEmpty => self.group(seq([])),
+            MpiConstant::GroupEmpty => self.record_of("group", [(Ghost::Members, seq([]))]),
             _ => operators::mpi_constant(constant, self.library).unwrap_or_else(|| self.unknown("constant", ty)),
         }
     }
@@ -33,22 +33,34 @@ impl Executor<'_, '_> {
         if comm.as_int() == Some(0) { ExprKind::NoComm.into() } else { self.peek(Ghost::Handle, &non_null(comm)) }
     }
 
-    pub(super) fn new_communicator(&mut self, kind: ActionKind, call: &Call) -> Term {
-        let mut event = self.event_on(kind, call);
-        match kind {
-            ActionKind::Split => [(Slot::Color, Role::Color), (Slot::Key, Role::Key)]
-                .into_iter()
-                .for_each(|(slot, role)| event.give(slot, call.value(role))),
-            ActionKind::Create => event.give(Slot::Members, self.members(&call.value(Role::Group))),
-            _ => {}
+    /// The calls on communicators, groups and grids that are no actions and that MPI's rules do not answer.
+    pub(super) fn communicator_call(&mut self, call: &Call) -> Option<Term> {
+        Some(match call.op {
+            MpiOp::FreeCommunicator => {
+                self.poke(Ghost::IsFreed, &call.receiver(), yes());
+                int(0)
+            }
+            MpiOp::GroupTranslate => {
+                let (from, to, ranks) = (call.term(Role::Group), call.term(Role::OtherGroup), call.term(Role::Ranks));
+                let translate = |rank| call.profile.rank_in_group(&to, &index(&from, rank));
+                self.array_literal(call.result, terms::items(&ranks)?.iter().map(translate).collect())
+            }
+            MpiOp::CartCreate => self.create_grid(call),
+            MpiOp::CartSub => self.subgrid(call, call.grid.as_ref()?),
+            MpiOp::TopologyDimCount => length(&self.peek(Ghost::Dims, &call.receiver())),
+            MpiOp::TopologyDims => self.topology_part(call, Ghost::Dims),
+            MpiOp::TopologyPeriods => self.topology_part(call, Ghost::Periods),
+            MpiOp::TopologyCoords => self.topology_part(call, Ghost::Coords),
+            _ => return None,
+        })
+    }
+
+    fn topology_part(&mut self, call: &Call, ghost: Ghost) -> Term {
+        let all = self.peek(ghost, &call.receiver());
+        match call.find(&[Role::Direction]) {
+            Some(direction) => index(&all, &direction.term),
+            None => self.array_of(element_of(call.result).flatten(), &length(&all), all),
         }
-        let shape = (kind == ActionKind::Dup).then(|| [event.rank(), builtin(Builtin::SizeOf, [&event.comm()])]);
-        let comm = self.make_communicator(event, call, shape);
-        for ghost in [Ghost::Dims, Ghost::Periods].into_iter().filter(|_| kind == ActionKind::Dup) {
-            let original = self.peek(ghost, &call.receiver());
-            self.poke(ghost, &comm, original);
-        }
-        comm
     }
 
     /// `shape` is this rank's place in the new communicator and its size, where both are known.
@@ -58,7 +70,7 @@ impl Executor<'_, '_> {
         let is_alike = |query| equal(&builtin(query, [&handle]), &builtin(query, [&parent]));
         let is_member = match (event.kind, event.input(Slot::Color)) {
             (ActionKind::Dup, _) => all([is_alike(Builtin::RankIn), is_alike(Builtin::SizeOf)]),
-            (_, Some(color)) if self.library == Library::OpenMpi => {
+            (_, Some(color)) if call.profile.has_null_communicator => {
                 equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.library.undefined())))
             }
             (_, Some(_)) => not(&is_a(ExprKind::NoComm)),
@@ -75,104 +87,77 @@ impl Executor<'_, '_> {
         }
         event.get(Slot::Result, handle.clone());
         self.perform_call(&event, call);
-        self.heap.allocate(&mut self.logic, "comm", Kind::Communicator(handle))
+        let comm = self.heap.allocate(&mut self.logic, "comm", Kind::Communicator(handle));
+        self.poke(Ghost::IsFreed, &comm, no());
+        comm
     }
 
-    fn members(&mut self, group: &Term) -> Term {
-        self.peek(Ghost::Members, &non_null(group))
+    pub(super) fn make_grid(
+        &mut self,
+        event: Event,
+        call: &Call,
+        [dims, periods]: [Term; 2],
+        shape: Option<[Term; 2]>,
+    ) -> Term {
+        let grid = self.make_communicator(event, call, shape);
+        self.poke(Ghost::Dims, &grid, dims);
+        self.poke(Ghost::Periods, &grid, periods);
+        grid
     }
 
-    fn group(&mut self, members: Term) -> Term {
-        self.record_of("group", [(Ghost::Members, members)])
-    }
-
-    /// The queries of communicators, and everything about groups.
-    pub(super) fn group_call(&mut self, op: MpiOp, call: &Call) -> Term {
-        let Some((subject, written)) = call.find(&[Role::Receiver, Role::Group]) else {
-            return self.unknown("value", call.result);
+    fn create_grid(&mut self, call: &Call) -> Term {
+        let Some(n_nodes) = call.find(&[Role::Nodes]).map(|nodes| &nodes.term) else {
+            return self.give_up(call.span, "the number of this grid's dimensions is not known");
         };
-        if is_communicator(&written.ty) {
-            let comm = self.handle(&non_null(subject));
-            return match op {
-                MpiOp::Rank => self.logic.resolve(builtin(Builtin::RankIn, [&comm])),
-                MpiOp::Size => self.logic.resolve(builtin(Builtin::SizeOf, [&comm])),
-                MpiOp::IsNull => equal(&comm, &ExprKind::NoComm.into()),
-                MpiOp::Group => self.group(builtin(Builtin::Members, [&comm])),
-                _ => self.unknown("value", call.result),
-            };
-        }
-        let (own, other) = (self.members(subject), self.members(&call.value(Role::OtherGroup)));
-        let ranks = self.elements(Some(Primitive::Int), &call.value(Role::Ranks));
-        if let (MpiOp::GroupInclude | MpiOp::GroupExclude, Some(listed)) = (op, terms::items(&ranks)) {
-            listed.iter().for_each(|rank| self.require_member(call, &own, rank));
-        }
-        let members = match op {
-            MpiOp::GroupSize => return length(&own),
-            MpiOp::GroupRank => return self.rank_in_group(&own, &ExprKind::Rank.into()),
-            MpiOp::GroupTranslate => {
-                let Some(listed) = terms::items(&ranks) else { return self.unknown("ranks", call.result) };
-                let translated = listed.iter().map(|rank| self.rank_in_group(&other, &index(&own, rank))).collect();
-                return self.array_literal(call.result, translated);
-            }
-            MpiOp::GroupInclude => builtin(Builtin::Pick, [&own, &ranks]),
-            MpiOp::GroupExclude => builtin(Builtin::Without, [&own, &builtin(Builtin::Pick, [&own, &ranks])]),
-            MpiOp::GroupUnion => builtin(Builtin::Concat, [&own, &builtin(Builtin::Without, [&other, &own])]),
-            MpiOp::GroupIntersection => builtin(Builtin::Intersect, [&own, &other]),
-            MpiOp::GroupDifference => builtin(Builtin::Without, [&own, &other]),
-            MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude => {
-                let ranks = self.ranks_in_ranges(&call.value(Role::Ranks));
-                let ranks = ranks.unwrap_or_else(|| {
-                    let what = format!("the ranges of this `{}`", call.java.name);
-                    self.logic.approximation("ranges", &terms::sequence_of(Type::Int), what)
-                });
-                let named = builtin(Builtin::Pick, [&own, &ranks]);
-                if op == MpiOp::GroupRangeInclude { named } else { builtin(Builtin::Without, [&own, &named]) }
-            }
-            _ => return self.unknown("value", call.result),
+        let (rank, fits) = (call.rank(), and(&less(&int(0), n_nodes), &at_most(n_nodes, &call.size())));
+        let is_inside = self.proves(&and(&fits, &less(&rank, n_nodes)));
+        let (parts, shape) = ([Role::Dims, Role::Periods].map(|role| call.term(role)), [rank.clone(), n_nodes.clone()]);
+        let grid = self.make_grid(call.event(ActionKind::Create), call, parts, is_inside.then_some(shape));
+        let handle = self.handle(&grid);
+        let is_outside = equal(&handle, &ExprKind::NoComm.into());
+        let keeps_place = and(
+            &equal(&builtin(Builtin::RankIn, [&handle]), &rank),
+            &equal(&builtin(Builtin::SizeOf, [&handle]), n_nodes),
+        );
+        self.logic.state_truth(&handle, implies(&fits, &conditional(&less(&rank, n_nodes), &keeps_place, &is_outside)));
+        if call.profile.has_null_communicator || is_inside { grid } else { conditional(&is_outside, &int(0), &grid) }
+    }
+
+    /// Ranks stay together when they agree on every coordinate that is dropped.
+    fn subgrid(&mut self, call: &Call, grid: &Grid) -> Term {
+        let remains = call.term(Role::Periods);
+        let Some(remains) =
+            terms::items(&remains).and_then(|flags| flags.iter().map(Term::as_bool).collect::<Option<Vec<_>>>())
+        else {
+            return self.give_up(call.span, "which dimensions this subgrid keeps is not known");
         };
-        self.group(members)
-    }
-
-    fn require_member(&mut self, call: &Call, group: &Term, rank: &Term) {
-        let (size, name) = (length(group), &call.java.name);
-        let exists = terms::within(&int(0), rank, &size);
-        let message = format!("`{name}` is given rank {{0}}, but the group has only {{1}} ranks");
-        self.invalid(call, not(&exists), message, &[rank, &size], true);
-        self.assume(&exists);
-    }
-
-    fn rank_in_group(&self, group: &Term, world_rank: &Term) -> Term {
-        let position = builtin(Builtin::IndexOf, [group, world_rank]);
-        if self.library == Library::Mpj {
-            position
-        } else {
-            conditional(&less(&position, &int(0)), &int(self.library.undefined()), &position)
-        }
+        let coords = self.adopt(&grid.coords_of(&call.rank()));
+        let axes =
+            |is_kept: bool| (0..).zip(&remains).filter(move |(_, own)| **own == is_kept).map(|(axis, _)| int(axis));
+        let step = |color, axis| add(&multiply(&color, &index(&grid.dims, &axis)), &index(&coords, &axis));
+        let mut event = call.event(ActionKind::Split);
+        event.give(Slot::Color, axes(false).fold(int(0), step));
+        event.give(Slot::Key, call.rank());
+        let parts = [&grid.dims, &grid.periods].map(|all| seq(axes(true).map(|axis| index(all, &axis))));
+        self.make_grid(event, call, parts, None)
     }
 
     /// Each range is a first rank, a last rank and a stride. Other strides than 1 are followed between constants.
-    fn ranks_in_ranges(&mut self, ranges: &Term) -> Option<Term> {
+    pub(super) fn ranks_in_ranges(&mut self, ranges: &Term, call: &str) -> Term {
         let ranges = self.elements(None, ranges);
-        terms::items(&ranges).and_then(|ranges| {
-            ranges.iter().try_fold(seq([]), |ranks, range| {
-                match terms::items(&self.elements(Some(Primitive::Int), range))? {
-                    [first, last, stride] if stride.as_int() == Some(1) => {
-                        Some(builtin(Builtin::Concat, [&ranks, &builtin(Builtin::Range, [first, last])]))
-                    }
-                    [first, last, stride] => {
-                        let (first, last, stride) = (first.as_int()?, last.as_int()?, stride.as_int()?);
-                        let n_steps = last
-                            .checked_sub(first)?
-                            .checked_div(stride)
-                            .filter(|n| (0..MOST_LISTED_RANKS).contains(n))?;
-                        Some(builtin(
-                            Builtin::Concat,
-                            [&ranks, &seq((0..=n_steps).map(|step| int(first + step * stride)))],
-                        ))
-                    }
-                    _ => None,
-                }
-            })
+        let mut add_range = |ranks, range| {
+            let range = self.elements(Some(Primitive::Int), range);
+            let [first, last, stride] = terms::items(&range)? else { return None };
+            if stride.as_int() == Some(1) {
+                return Some(concat(&ranks, &builtin(Builtin::Range, [first, last])));
+            }
+            let (first, last, stride) = (first.as_int()?, last.as_int()?, stride.as_int()?);
+            let n_steps =
+                last.checked_sub(first)?.checked_div(stride).filter(|n| (0..MOST_LISTED_RANKS).contains(n))?;
+            Some(concat(&ranks, &seq((0..=n_steps).map(|step| int(first + step * stride)))))
+        };
+        terms::items(&ranges).and_then(|ranges| ranges.iter().try_fold(seq([]), &mut add_range)).unwrap_or_else(|| {
+            self.logic.approximation("ranges", &terms::sequence_of(Type::Int), format!("the ranges of this `{call}`"))
         })
     }
 }

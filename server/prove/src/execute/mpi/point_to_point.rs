@@ -1,50 +1,30 @@
 //! Sends, receives and probes, and the statuses that they give.
 
-use portent_futures::{ActionKind, Builtin, Form, Library, Slot, Type};
-use portent_mpi::Role;
+use portent_futures::{ActionKind, Builtin, Form, Slot, Type};
 
 use super::Call;
 use super::buffers::{Delivery, Region};
 use crate::execute::Executor;
 use crate::execute::perform::Event;
 use crate::location::Ghost;
-use crate::logic::terms::{Term, and, at_most, builtin, conditional, equal, implies, int, less, no, not, within, yes};
+use crate::logic::terms::{Term, and, at_most, builtin, conditional, equal, implies, int, less, no, within, yes};
 
 /// Where a status, or a request that will give one, keeps each output.
 pub const ENVELOPE: [(Slot, Ghost); 3] =
     [(Slot::From, Ghost::Source), (Slot::Tagged, Ghost::Tag), (Slot::Length, Ghost::Count)];
 
-/// The sending or the receiving half of a call.
-#[derive(Clone)]
-pub struct Half {
-    pub region: Region,
-    pub count: Term,
-    /// False for `PROC_NULL`, with which the buffer is not used.
-    pub is_used: Term,
-}
-
 impl<'p> Executor<'_, 'p> {
-    pub(super) fn exchange(&mut self, kind: ActionKind, call: &Call<'p>) -> Term {
-        let mut event = self.event_on(kind, call);
-        let is_persistent = matches!(kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
-        let (sent, received) = (self.half(&mut event, call, false), self.half(&mut event, call, true));
-        if let (Some(sent), Some(received)) = (&sent, &received) {
-            self.check_apart(
-                call,
-                (&sent.region, &sent.count),
-                (&received.region, &received.count),
-                &and(&sent.is_used, &received.is_used),
-            );
-        }
-        if is_persistent {
+    pub(super) fn exchange(&mut self, mut event: Event, call: &Call<'p>) -> Term {
+        let [sent, received] = self.regions(call);
+        if matches!(event.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)) {
             return self.post(event, call, [sent, received], None);
         }
         if let Some(sent) = &sent {
-            self.use_half(sent, false, call);
-            self.give_data(&mut event, &sent.region, &sent.count);
+            self.use_region(sent, false, call.span);
+            self.give_data(&mut event, sent);
         }
         let outcome = received.as_ref().map(|received| self.receive(&event, received, call));
-        if kind.makes_request() {
+        if event.kind.makes_request() {
             return self.post(event, call, [sent, received], outcome);
         }
         let Some(outcome) = outcome else {
@@ -56,45 +36,15 @@ impl<'p> Executor<'_, 'p> {
         self.status_of(&event)
     }
 
-    fn half(&mut self, event: &mut Event, call: &Call<'p>, receives: bool) -> Option<Half> {
-        let (roles, slots) = match receives {
-            true => (
-                [Role::Source, Role::RecvTag, Role::RecvCount],
-                [Slot::Source, Slot::RecvTag, Slot::RecvCount, Slot::RecvType],
-            ),
-            false => ([Role::Dest, Role::SendTag, Role::SendCount], [Slot::Dest, Slot::Tag, Slot::Count, Slot::Type]),
-        };
-        let (peer, tag, count) =
-            (call.first(&[roles[0]])?, call.value(roles[1]), call.first(&[roles[2], Role::Count])?);
-        let (is_used, region) = (not(&self.is_nobody(&peer)), self.region(call, receives)?);
-        slots
-            .into_iter()
-            .zip([peer, tag, count.clone(), region.datatype.clone()])
-            .for_each(|(slot, value)| event.give(slot, value));
-        self.check_region(call, &region, &count, &is_used, "");
-        Some(Half { region, count, is_used })
-    }
-
-    fn is_nobody(&self, peer: &Term) -> Term {
-        self.library
-            .proc_null()
-            .filter(|_| self.library == Library::OpenMpi)
-            .map_or(no(), |proc_null| equal(peer, &int(proc_null)))
-    }
-
-    pub(super) fn use_half(&mut self, half: &Half, writes: bool, call: &Call) {
-        self.use_region(&half.region, &conditional(&half.is_used, &half.count, &int(0)), writes, call.span);
-    }
-
     /// Fills the buffer with a message that matches `posted`, and gives an event with that message as its outputs.
     /// For a request this happens when it is posted: the program may not look before it has waited.
-    pub(super) fn receive(&mut self, posted: &Event, half: &Half, call: &Call) -> Event {
+    pub(super) fn receive(&mut self, posted: &Event, region: &Region, call: &Call) -> Event {
         let mut outcome = Event { outputs: Vec::new(), ..posted.clone() };
         self.add_envelope(&mut outcome);
         let length = outcome.output(Slot::Length).map_or(int(0), |length| length.value.clone());
-        self.use_half(half, true, call);
-        if let Some(Delivery { first, data }) = self.deliver(&half.region, &half.count, &length, &no()) {
-            let first = if self.state.path.decide(&less(&int(0), &half.count)).as_bool() == Some(false) {
+        self.use_region(region, true, call.span);
+        if let Some(Delivery { first, data }) = self.deliver(region, &length, &no()) {
+            let first = if self.state.path.decide(&less(&int(0), &region.side.extent)).as_bool() == Some(false) {
                 self.logic.fresh("value", &Type::Any)
             } else {
                 first
@@ -116,23 +66,24 @@ impl<'p> Executor<'_, 'p> {
             .input(Slot::RecvCount)
             .map_or(yes(), |count| at_most(&length, &builtin(Builtin::Max, [count, &int(0)])));
         self.logic.state_truth(&length, and(&at_most(&int(0), &length), &fits));
-        if self.library == Library::OpenMpi {
+        if !self.profile().has_negative_tags {
             self.logic.state_truth(&tagged, at_most(&int(0), &tagged));
         }
         event.get(Slot::From, conditional(&equal(&source, &wildcard), &from, &source));
         event.get(
             Slot::Tagged,
-            conditional(&self.is_nobody(&source), &wildcard, &conditional(&equal(&tag, &wildcard), &tagged, &tag)),
+            conditional(
+                &self.profile().is_nobody(&source),
+                &wildcard,
+                &conditional(&equal(&tag, &wildcard), &tagged, &tag),
+            ),
         );
         event.get(Slot::Length, length);
     }
 
-    pub(super) fn probe(&mut self, kind: ActionKind, call: &Call) -> Term {
-        let mut event = self.event_on(kind, call);
-        event.give(Slot::Source, call.value(Role::Source));
-        event.give(Slot::RecvTag, call.value(Role::RecvTag));
+    pub(super) fn probe(&mut self, mut event: Event, call: &Call) -> Term {
         self.add_envelope(&mut event);
-        let is_found = if kind == ActionKind::Iprobe { self.logic.fresh("found", &Type::Boolean) } else { yes() };
+        let is_found = if event.kind == ActionKind::Iprobe { self.logic.fresh("found", &Type::Boolean) } else { yes() };
         let status = self.status_of(&event);
         self.unless_failed(&mut event, &is_found);
         event.get(Slot::Flag, is_found.clone());

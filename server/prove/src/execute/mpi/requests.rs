@@ -1,30 +1,34 @@
 //! Requests: posting, starting and completing them, and the buffers that they hold meanwhile.
 
-use portent_futures::{ActionKind, Code, Completion, Finding, Form, Library, Quantifier, Severity, Slot, Span, Type};
+use portent_futures::{
+    ActionKind, Assumption, AssumptionKind, Code, Completion, Form, Quantifier, Related, Report, Slot, Span, Type,
+};
 use portent_java::MethodId;
 use portent_mpi::{Returns, Role};
 
 use super::Call;
-use super::point_to_point::{ENVELOPE, Half};
+use super::buffers::Region;
+use super::point_to_point::ENVELOPE;
 use crate::execute::Executor;
 use crate::execute::arrays::Stretch;
 use crate::execute::forget::{Reach, Touch};
-use crate::execute::obligations::Fault;
 use crate::execute::perform::Event;
 use crate::facts::Effects;
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME};
 use crate::logic::terms::{
-    self, Term, all, and, at_most, conditional, equal, implies, index, int, is_false, length, no, not, or, seq, within,
-    yes,
+    self, Term, add, all, and, at_most, conditional, equal, implies, index, int, is_false, length, less, no, not, or,
+    seq, within, yes,
 };
 
 /// A request that the method itself has made.
 #[derive(Clone)]
 pub struct Posted {
     request: Term,
+    /// The condition of the path that makes it.
+    is_made: Term,
     event: Event,
     /// What it sends, and what it receives.
-    halves: [Option<Half>; 2],
+    regions: [Option<Region>; 2],
 }
 
 impl<'p> Executor<'_, 'p> {
@@ -33,7 +37,7 @@ impl<'p> Executor<'_, 'p> {
         &mut self,
         mut event: Event,
         call: &Call,
-        halves: [Option<Half>; 2],
+        regions: [Option<Region>; 2],
         outcome: Option<Event>,
     ) -> Term {
         let is_persistent =
@@ -42,10 +46,11 @@ impl<'p> Executor<'_, 'p> {
         let request =
             self.record_of("request", [(Ghost::IsActive, Term::bool(!is_persistent)), (Ghost::IsReceive, is_receive)]);
         outcome.iter().for_each(|outcome| self.keep_outcome(&request, outcome));
-        halves.iter().flatten().filter(|_| is_persistent).for_each(|half| self.escape(&half.region.array));
+        regions.iter().flatten().filter(|_| is_persistent).for_each(|region| self.escape(&region.used.array));
         event.get(Slot::Request, request.clone());
         self.perform_call(&event, call);
-        self.record.requests.push(Posted { request: request.clone(), event, halves });
+        let is_made = self.logic.compact("path", self.state.path.condition());
+        self.record.requests.push(Posted { request: request.clone(), is_made, event, regions });
         request
     }
 
@@ -59,30 +64,54 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(in crate::execute) fn check_not_in_use(&mut self, stretch: &Stretch, writes: bool, span: Span) {
+        // Without a future, the method's faults are found by inference.
+        if self.state.future.is_none() && !self.is_peeking {
+            return;
+        }
         for position in 0..self.record.requests.len() {
             for receives in [true, false].into_iter().filter(|receives| *receives || writes) {
                 let posted = &self.record.requests[position];
-                let Some(Half { region, count, is_used }) = &posted.halves[usize::from(receives)] else { continue };
-                let (held, is_used) = (region.stretch(count), and(is_used, &region.is_plain()));
-                let (request, buffer, place) = (posted.request.clone(), region.span, posted.event.span);
-                let overlap = self.overlap(stretch, &held);
-                if is_false(&overlap) {
+                let Some(region) = &posted.regions[usize::from(receives)] else { continue };
+                let (held, buffer, place) = (region.used.clone(), region.span, posted.event.span);
+                let same = self.same(&stretch.array, &held.array);
+                if is_false(&same) {
                     continue;
                 }
-                let happens = all([self.peek(Ghost::IsActive, &request), is_used, overlap]);
-                let (doing, wait) = (
-                    if writes { "written" } else { "read" },
-                    if self.library == Library::OpenMpi { "waitFor()" } else { "Wait()" },
-                );
-                let (harm, severity) = match receives {
-                    true => ("a receive is filling it, so you may see old data or lose new data", Severity::Error),
-                    false => ("a send is still using it, so the wrong data may be sent", Severity::Warning),
+                let meets = |a: &Stretch, b: &Stretch| {
+                    and(&less(&int(0), &a.count), &less(&b.offset, &add(&a.offset, &a.count)))
                 };
-                let message =
-                    format!("`{}` is {doing} while {harm}. Call `{wait}` on the request first", self.quote(buffer));
-                self.fault(Fault { happens, code: Code::BufferInUse, span, message, values: &[] }, |finding| {
-                    Finding { severity, ..finding }.with_related(place, "the request is made here")
-                });
+                let happens = all([self.is_pending(position), same, meets(stretch, &held), meets(&held, stretch)]);
+                let (buffer, doing) = (self.quote(buffer), if writes { "written" } else { "read" });
+                let harm = match receives {
+                    true => "a receive is filling it, so you may see old data or lose new data",
+                    false => "a send is still using it, so the wrong data may be sent",
+                };
+                let wait = self.profile().wait_call;
+                let message = format!("`{buffer}` is {doing} while {harm}. Call `{wait}` on the request first");
+                let related = vec![Related { span: place, message: "the request is made here".into() }];
+                let report = Report { code: Code::BufferInUse, message, values: Vec::new(), related, fatal: receives };
+                let assumed = format!("no element that a request on `{buffer}` is using is {doing} here");
+                self.check_fault(&happens, Some(report), Assumption::new(AssumptionKind::FreeBuffer, span, assumed));
+            }
+        }
+    }
+
+    fn is_pending(&mut self, position: usize) -> Term {
+        let Posted { request, is_made, .. } = &self.record.requests[position];
+        and(&is_made.clone(), &self.peek(Ghost::IsActive, &request.clone()))
+    }
+
+    /// A caller, or a later round of a loop, knows nothing of the buffers of the requests from the `first` on.
+    pub(in crate::execute) fn lose_sight_of_requests(&mut self, first: usize) {
+        for position in first..if self.state.future.is_some() { self.record.requests.len() } else { 0 } {
+            let (is_pending, posted) = (self.is_pending(position), self.record.requests[position].clone());
+            for region in posted.regions.iter().flatten() {
+                let assumed = format!("`{}` is left alone until this request completes", self.quote(region.span));
+                self.check_fault(
+                    &is_pending,
+                    None,
+                    Assumption::new(AssumptionKind::FreeBuffer, posted.event.span, assumed),
+                );
             }
         }
     }
@@ -94,22 +123,28 @@ impl<'p> Executor<'_, 'p> {
         effects: &Effects,
         this: &Term,
         args: &[Option<Term>],
+        span: Span,
     ) {
         let is_checked = self.state.future.is_some() || self.is_peeking;
-        let is_plain = self.program.overrides(callee).is_empty() && !self.callers.contains(&callee);
-        if self.record.requests.is_empty() || !is_checked || !is_plain || !self.may_use_busy_buffer(effects, this, args)
-        {
+        if self.record.requests.is_empty() || !is_checked || !self.may_use_busy_buffer(effects, this, args) {
             return;
         }
-        let Some(body) = self.program.body(callee) else { return };
+        let is_plain = self.program.overrides(callee).is_empty() && !self.callers.contains(&callee);
+        let Some(body) = self.program.body(callee).filter(|_| is_plain) else {
+            let assumed =
+                format!("`{}` leaves the buffers of pending requests alone", self.program.method(callee).name);
+            return self.record.assumptions.record(Assumption::new(AssumptionKind::FreeBuffer, span, assumed));
+        };
         let (checkpoint, was_peeking) = (self.checkpoint(), std::mem::replace(&mut self.is_peeking, true));
         self.state.future = None;
         self.callers.push(callee);
         self.activate(callee, this, args.to_vec(), |own| own.statement(&body.block));
         self.callers.pop();
-        let findings = std::mem::take(&mut self.record.findings);
+        let (findings, assumptions) = (std::mem::take(&mut self.record.findings), self.record.assumptions.clone());
         self.is_peeking = was_peeking;
         self.restore(&checkpoint);
+        let of_buffers = assumptions.iter().filter(|assumed| assumed.kind == AssumptionKind::FreeBuffer);
+        of_buffers.for_each(|assumed| self.record.assumptions.record(assumed.clone()));
         for finding in findings.into_iter().filter(|finding| finding.code == Code::BufferInUse) {
             if !self.record.findings.contains(&finding) {
                 self.report(finding);
@@ -120,20 +155,19 @@ impl<'p> Executor<'_, 'p> {
     fn may_use_busy_buffer(&mut self, effects: &Effects, this: &Term, args: &[Option<Term>]) -> bool {
         let mut used = self.reach(effects, this, args).touches;
         used.retain(|touch| matches!(touch.location, Location::Elements(_)));
-        self.record.requests.clone().into_iter().any(|Posted { request, halves, .. }| {
+        self.record.requests.clone().into_iter().any(|Posted { request, regions, .. }| {
             !is_false(&self.peek(Ghost::IsActive, &request))
-                && halves.iter().flatten().any(|half| {
+                && regions.iter().flatten().any(|region| {
                     used.iter().any(|touch| {
-                        touch.object.as_ref().is_none_or(|own| !is_false(&self.same(own, &half.region.array)))
+                        touch.object.as_ref().is_none_or(|own| !is_false(&self.same(own, &region.used.array)))
                     })
                 })
         })
     }
 
-    pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Term {
-        let mut event = Event::new(kind, call.span);
+    pub(super) fn on_request(&mut self, mut event: Event, call: &Call) -> Term {
         let requests = self.give_requests(&mut event, call);
-        match (kind, terms::items(&requests)) {
+        match (event.kind, terms::items(&requests)) {
             (ActionKind::Start | ActionKind::StartAll, Some(listed)) => {
                 listed.iter().for_each(|request| self.start(request, &mut event, call))
             }
@@ -147,25 +181,25 @@ impl<'p> Executor<'_, 'p> {
 
     /// Gives the requests that the call is about, as a sequence.
     fn give_requests(&mut self, event: &mut Event, call: &Call) -> Term {
-        let Some(array) = call.first(&[Role::Requests]) else {
+        let Some((array, _)) = call.written(Role::Requests) else {
             event.give(Slot::Request, call.value(Role::Receiver));
             return seq([call.receiver()]);
         };
-        let requests = self.elements(None, &array);
+        let requests = self.elements(None, array);
         event.give(Slot::Requests, requests.clone());
         requests
     }
 
     fn start(&mut self, request: &Term, event: &mut Event, call: &Call) {
-        let Some(Posted { event: made, halves: [sent, received], .. }) =
+        let Some(Posted { event: made, regions: [sent, received], .. }) =
             self.record.requests.iter().find(|own| own.request == *request).cloned()
         else {
             return self.start_unknown(Some(request), call.span);
         };
         if let Some(sent) = &sent {
-            self.use_half(sent, false, call);
+            self.use_region(sent, false, call.span);
             if event.kind == ActionKind::Start {
-                self.give_data(event, &sent.region, &sent.count);
+                self.give_data(event, sent);
             }
         }
         if let Some(received) = &received {
@@ -195,10 +229,9 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// The waits and tests.
-    pub(super) fn complete(&mut self, kind: ActionKind, completion: Completion, call: &Call) -> Term {
-        let mut event = Event::new(kind, call.span);
+    pub(super) fn complete(&mut self, mut event: Event, completion: Completion, call: &Call) -> Term {
         let requests = self.give_requests(&mut event, call);
-        let is_test = matches!(kind, ActionKind::Test(_));
+        let is_test = matches!(event.kind, ActionKind::Test(_));
         let mut succeeds =
             if is_test && completion != Completion::Some { self.logic.fresh("done", &Type::Boolean) } else { yes() };
         let result = match completion {
@@ -208,14 +241,16 @@ impl<'p> Executor<'_, 'p> {
                 self.logic.state_truth(&position, within(&int(-1), &position, &length(&requests)));
                 let is_found = at_most(&int(0), &position);
                 let request = self.item(&requests, &position, None, &portent_java::JavaType::Mpi("Request".into()));
-                let (status, seen) = (
-                    self.complete_one(&mut event, &request, &is_found),
-                    conditional(&is_found, &position, &int(self.library.undefined())),
-                );
+                let (status, seen) =
+                    (self.complete_one(&mut event, &request, &is_found), call.profile.or_undefined(&position));
                 self.poke(Ghost::Index, &status, seen.clone());
                 event.get(Slot::Index, position);
-                // With no active request, Open MPI's test succeeds without completing any.
-                succeeds = if is_test && self.library == Library::Mpj { is_found } else { or(&is_found, &succeeds) };
+                // With no active request, a test may succeed without completing any.
+                succeeds = if is_test && !call.profile.reports_no_active_request {
+                    is_found
+                } else {
+                    or(&is_found, &succeeds)
+                };
                 if call.java.returns == Returns::Index { seen } else { status }
             }
             Completion::All => self.complete_all(&mut event, &requests, &succeeds, call),
@@ -278,8 +313,8 @@ impl<'p> Executor<'_, 'p> {
             Returns::Indices => self.array_of(Some(portent_java::Primitive::Int), &length(&indices), indices.clone()),
             _ => self.unknown_statuses(event, &length(&indices), Some(&indices)),
         };
-        // Open MPI gives `null` when no request was active.
-        let is_null = if self.library == Library::OpenMpi {
+        // `null` says that no request was active.
+        let is_null = if call.profile.reports_no_active_request {
             and(&equal(&length(&indices), &int(0)), &self.logic.coin())
         } else {
             no()

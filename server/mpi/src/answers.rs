@@ -1,0 +1,99 @@
+//! The results that a rank can work out alone: of queries, of groups and of grids.
+
+use portent_futures::terms::{
+    Term, add, builtin, concat, conditional, equal, fill, index, int, length, not, or, subtract,
+};
+use portent_futures::{Builtin, ExprKind};
+
+use crate::{BEFORE_INIT, Call, Detail, FINALIZED, Grid, MpiOp, RUNNING, Role};
+
+pub enum Answer {
+    Value(Term),
+    /// Its members' world ranks.
+    Group(Term),
+    /// A new array of ints, with its length.
+    Numbers(Term, Term),
+    /// What the array of `Role::Dims` is filled with.
+    Dims(Term),
+    /// The source and the destination.
+    Shift(Term, Term),
+    /// With this rank's coordinates.
+    Topology(Grid, Term),
+}
+
+impl Call<'_> {
+    pub fn answer(&self) -> Option<Answer> {
+        Some(Answer::Value(match self.op {
+            MpiOp::Initialized if self.profile.outlives_finalize => self.is_in(RUNNING),
+            MpiOp::Initialized => not(&self.is_in(BEFORE_INIT)),
+            MpiOp::Finalized => self.is_in(FINALIZED),
+            MpiOp::Rank => self.rank(),
+            MpiOp::Size => self.size(),
+            MpiOp::IsNull => {
+                let Detail::Communicator { is_freed, .. } = &self.comm()?.detail else { return None };
+                or(&equal(&self.comm()?.term, &ExprKind::NoComm.into()), is_freed)
+            }
+            MpiOp::GroupSize => length(&self.term(Role::Receiver)),
+            MpiOp::GroupRank => self.profile.rank_in_group(&self.term(Role::Receiver), &ExprKind::Rank.into()),
+            MpiOp::CartDims => {
+                let dims = self.find(&[Role::Dims])?;
+                let preset =
+                    if self.profile.keeps_preset_dims { dims.term.clone() } else { fill(&dims.length()?, &int(0)) };
+                return Some(Answer::Dims(builtin(Builtin::GridDims, &[&self.term(Role::Nodes), &preset])));
+            }
+            _ => {
+                return self
+                    .grid
+                    .as_ref()
+                    .map_or_else(|| self.new_group().map(Answer::Group), |grid| self.on_grid(grid));
+            }
+        }))
+    }
+
+    fn new_group(&self) -> Option<Term> {
+        let (own, other) = (&self.find(&[Role::Receiver, Role::Group])?.term, &self.term(Role::OtherGroup));
+        let named = || builtin(Builtin::Pick, &[own, &self.term(Role::Ranks)]);
+        Some(match self.op {
+            MpiOp::Group => builtin(Builtin::Members, &[own]),
+            MpiOp::GroupInclude | MpiOp::GroupRangeInclude => named(),
+            MpiOp::GroupExclude | MpiOp::GroupRangeExclude => builtin(Builtin::Without, &[own, &named()]),
+            MpiOp::GroupUnion => concat(own, &builtin(Builtin::Without, &[other, own])),
+            MpiOp::GroupIntersection => builtin(Builtin::Intersect, &[own, other]),
+            MpiOp::GroupDifference => builtin(Builtin::Without, &[own, other]),
+            _ => return None,
+        })
+    }
+
+    fn on_grid(&self, grid: &Grid) -> Option<Answer> {
+        Some(match self.op {
+            MpiOp::CartRank => Answer::Value(grid.rank_at(&self.term(Role::Coords))),
+            MpiOp::CartCoords => Answer::Numbers(grid.coords_of(&self.term(Role::Rank)), grid.n_dims.clone()),
+            MpiOp::CartShift => {
+                let step = self.term(Role::Displacement);
+                Answer::Shift(self.neighbour(grid, &subtract(&int(0), &step)), self.neighbour(grid, &step))
+            }
+            MpiOp::CartTopology => Answer::Topology(grid.clone(), grid.coords_of(&self.rank())),
+            _ => return None,
+        })
+    }
+
+    fn neighbour(&self, grid: &Grid, step: &Term) -> Term {
+        let (coords, axis) = (grid.coords_of(&self.rank()), self.term(Role::Direction));
+        let rank = grid.rank_at(&builtin(Builtin::Update, &[&coords, &axis, &add(&index(&coords, &axis), step)]));
+        match self.profile.library.proc_null().filter(|_| self.profile.has_proc_null) {
+            Some(proc_null) => conditional(&equal(&rank, &int(-1)), &int(proc_null), &rank),
+            None => rank,
+        }
+    }
+}
+
+impl Grid {
+    pub fn coords_of(&self, rank: &Term) -> Term {
+        builtin(Builtin::GridCoords, &[&self.dims, rank])
+    }
+
+    /// -1 outside the grid.
+    pub(crate) fn rank_at(&self, coords: &Term) -> Term {
+        builtin(Builtin::GridRank, &[&self.dims, &self.periods, coords])
+    }
+}

@@ -1,0 +1,206 @@
+//! Buffers, with their counts and datatypes.
+
+use portent_futures::Code::InvalidArgument;
+use portent_futures::Datatype::{Byte, Derived, Object, Packed};
+use portent_futures::terms::{
+    Term, add, and, conditional, datatype, divide, equal, int, less, max, multiply, not, or, subtract,
+};
+use portent_futures::{ActionKind, Collective};
+
+use super::{EACH_RANK, Rules, Scope};
+use crate::{Call, Detail, Memory, MpiOp, Role, Side, Spacing, Storage, is_among, is_derived, width};
+
+pub(super) fn check(rules: &mut Rules, call: &Call) {
+    check_counts(rules, call);
+    check_packed(rules, call);
+    let sides = call.sides();
+    for (side, receives) in sides.iter().zip([false, true]) {
+        side.iter().for_each(|side| check_side(rules, call, side, receives));
+    }
+    if let [Some(sent), Some(received)] = &sides
+        && sent.buffer != received.buffer
+    {
+        let both = and(&sent.is_used, &received.is_used);
+        rules.within(Scope::only(both), |rules| check_apart(rules, call, sent, received));
+    }
+}
+
+/// The arrays of a collective that have an entry for each rank.
+fn check_counts(rules: &mut Rules, call: &Call) {
+    let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op else { return };
+    let is_root_only = matches!(collective, Collective::Gatherv | Collective::Scatterv);
+    let (is_used, size) = (if is_root_only { call.is_root() } else { Term::bool(true) }, &call.size());
+    for arg in &call.args {
+        let (Detail::Length(length), name, text) = (&arg.detail, call.name, &arg.text) else { continue };
+        let message = format!("`{name}` needs an entry of {text} for each of the {{0}} ranks, but it has only {{1}}");
+        let assumed = format!("{text} has an entry for each rank");
+        rules.forbid(and(&is_used, &less(length, size)), InvalidArgument, message, &[size, length], &assumed);
+    }
+}
+
+fn check_packed(rules: &mut Rules, call: &Call) {
+    let bytes = match call.op {
+        MpiOp::Pack => call.find(&[Role::RecvBuffer]),
+        MpiOp::Unpack => call.find(&[Role::SendBuffer]),
+        _ => None,
+    };
+    let (Some(bytes), Some(item)) = (bytes, call.find(&[Role::Type])) else { return };
+    let (room, assumed) = (&bytes.length().unwrap_or(int(0)), format!("the packed data fits {}", bytes.text));
+    let end = &add(&call.term(Role::Displacement), &item.layout().packed_size(&call.term(Role::Count)));
+    let message = format!("`{}` needs {{0}} bytes of packed data, but its array has only {{1}}", call.name);
+    rules.forbid(less(room, end), InvalidArgument, message, &[end, room], &assumed);
+}
+
+fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
+    let Some(buffer) = call.find(&[side.buffer]) else { return };
+    let Detail::Buffer { is_null, memories, has_unchecked_objects, .. } = &buffer.detail else { return };
+    let (name, text) = (call.name, buffer.text.as_str());
+    let count = call.find(&[if receives { Role::RecvCount } else { Role::SendCount }, Role::Count]);
+    let assumed = &match count.filter(|_| !side.has_counts()) {
+        Some(count) if side.extent == side.count => format!("{text} holds {} elements", count.text),
+        Some(count) => format!("{text} holds {} elements for each rank", count.text),
+        None => format!("the counts of `{name}` fit {text}"),
+    };
+    let throws = !(receives && call.profile.checks_room_on_arrival && call.find(&[Role::Source]).is_some());
+    let check_block = |rules: &mut Rules, (displacement, count): &(Term, Term), remark: &str| {
+        let (is_needed, start) = (less(&int(0), count), &add(&side.offset, displacement));
+        let message = format!("`{name}` needs a buffer for {{0}} elements, but {text} is null{remark}");
+        rules.forbid(and(is_null, &is_needed), InvalidArgument, message, &[count], assumed);
+        memories.iter().for_each(|memory| check_storage(rules, call, side, text, memory));
+        let message = format!("`{name}` is given the negative count {{0}}");
+        rules.forbid(less(count, &int(0)), InvalidArgument, message, &[count], assumed).is_in_model = true;
+        let message = format!("`{name}` is given the negative offset {{0}} into {text}");
+        rules.forbid(less(start, &int(0)), InvalidArgument, message, &[start], assumed);
+        for memory in memories.iter().filter(|memory| memory.storage != Storage::NoArray) {
+            let is_needed = and(&memory.is_it, &is_needed);
+            if memory.storage == Storage::Unknown {
+                rules.cannot_check(is_needed, assumed);
+                continue;
+            }
+            let start = &add(&side.offset, &in_elements(memory, side, displacement));
+            let used = &in_elements(memory, side, &side.layout.reach(count));
+            let message = format!(
+                "`{name}` uses {{0}} elements from offset {{1}}, but {text} has only {{2}}{remark}; \
+                 make the array longer or the count smaller"
+            );
+            let overruns = and(&is_needed, &less(&memory.length, &add(start, used)));
+            rules
+                .forbid(overruns, InvalidArgument, message, &[used, start, &memory.length], assumed)
+                .ends_run_if(throws);
+        }
+    };
+    rules.within(Scope::only(side.is_used.clone()), |rules| {
+        check_datatype(rules, call, side, text, receives);
+        rules.cannot_check(Term::bool(side.layout.spacing == Spacing::Unknown), assumed);
+        if *has_unchecked_objects && !receives && call.profile.has_objects {
+            rules
+                .cannot_check(is_among(&side.datatype, &[Object]), &format!("all that {text} holds is `Serializable`"));
+        }
+    });
+    let scope = Scope { guard: side.is_used.clone(), n_ranks: side.displacements.as_ref().map(|_| call.size()) };
+    rules.within(scope, |rules| check_block(rules, &side.block(&Term::var(EACH_RANK)), ""));
+    if let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op {
+        let n_blocks = if collective == Collective::Reduce { int(1) } else { add(&call.rank(), &int(1)) };
+        let remark =
+            " (MPI needs this buffer only at the root, but MPJ Express uses it on every rank: allocate it everywhere)";
+        let scope = Scope::only(and(&not(&side.is_used), &call.uses_tree(collective, &side.count)));
+        rules.within(scope, |rules| check_block(rules, &(int(0), multiply(&n_blocks, &side.count)), remark));
+    }
+}
+
+/// How many of the memory's own elements `n` of the side's base take up. Only `java.nio` buffers are measured in
+/// bytes: the JVM checks a count of bytes against an array's length, whatever its elements are.
+fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
+    match memory.storage {
+        Storage::Nio(Byte) => multiply(n, &max(&width(&side.layout.base), &int(1))),
+        Storage::Nio(element) => {
+            let width = width(&datatype(element));
+            let are_bytes = and(&is_among(&side.layout.base, &[Byte, Packed]), &not(&memory.is_on_heap));
+            conditional(&are_bytes, &divide(&add(n, &subtract(&width, &int(1))), &width), n)
+        }
+        _ => n.clone(),
+    }
+}
+
+fn check_datatype(rules: &mut Rules, call: &Call, side: &Side, buffer: &str, receives: bool) {
+    let (name, text) = (call.name, &side.datatype_text);
+    if call.profile.frees_handles {
+        let message = format!(
+            "`{name}` is given a datatype that is not committed, or has been freed, so the call fails; \
+             call its `commit()` before this, and its `free()` only after"
+        );
+        let assumed = format!("{text} is committed, and has not been freed");
+        rules.forbid(not(&side.layout.is_committed), InvalidArgument, message, &[], &assumed);
+    }
+    // The model compares neither of these.
+    let is_opaque = is_derived(if side.has_counts() { &side.datatype } else { &side.layout.base });
+    rules.cannot_check(is_opaque, &format!("the datatype {text} suits {buffer}, and matches what other ranks use"));
+    let is_unpacked = match call.profile.packs_into_bytes {
+        true => Term::bool(call.op == MpiOp::Unpack),
+        false => and(&Term::bool(receives), &equal(&side.datatype, &datatype(Packed))),
+    };
+    rules.cannot_check(is_unpacked, "packed data is unpacked in the order and with the types that it was packed in");
+}
+
+/// The memory must be of a kind that the call takes, and hold what the datatype says.
+fn check_storage(rules: &mut Rules, call: &Call, side: &Side, text: &str, memory: &Memory) {
+    let (name, profile, base) = (call.name, call.profile, &side.layout.base);
+    if profile.takes_nio_buffers && matches!(call.op, MpiOp::Action(kind) if kind.makes_request()) {
+        let message = format!(
+            "`{name}` needs a direct buffer, and {text} is on the heap, so the call throws; \
+             make it with `MPI.newIntBuffer` or the like, or with `ByteBuffer.allocateDirect`"
+        );
+        let assumed = format!("{text} is a direct buffer");
+        rules.forbid(and(&memory.is_it, &memory.is_on_heap), InvalidArgument, message, &[], &assumed);
+    }
+    let assumed = &format!("the elements of {text} are of the datatype {}", side.datatype_text);
+    let fitting = match memory.storage {
+        Storage::Unknown | Storage::Array(Derived) => return,
+        // A buffer of bytes can hold elements of any datatype.
+        Storage::Nio(Byte) if profile.takes_nio_buffers => return,
+        Storage::Nio(element) if profile.takes_nio_buffers => element,
+        Storage::Array(element) => element,
+        Storage::ArrayOfArrays => Object,
+        Storage::Nio(_) | Storage::NoArray => {
+            let message = format!(
+                "`{name}` needs an array as its buffer, and {text} is none, so the call throws; \
+                 put the value in an array of one element"
+            );
+            rules.forbid(memory.is_it.clone(), InvalidArgument, message, &[], assumed);
+            return;
+        }
+    };
+    let remedy = match memory.storage {
+        _ if fitting == Object && !profile.has_objects => "copy it into one array of primitives".into(),
+        Storage::ArrayOfArrays => "flatten it into one array, or send its rows as `MPI.OBJECT`".into(),
+        _ => format!("use `MPI.{fitting}`"),
+    };
+    let as_bytes = if profile.sends_anything_as_bytes && fitting != Object { Byte } else { fitting };
+    let misfits = and(&memory.is_it, &not(&is_among(base, &[fitting, as_bytes, Derived, Packed])));
+    let message = format!("`{name}` is told that {text} holds `MPI.{{0}}`, which it does not; {remedy}");
+    rules.forbid(misfits, InvalidArgument, message, &[base], assumed);
+}
+
+/// MPI forbids one call to send from memory that it also receives into.
+fn check_apart(rules: &mut Rules, call: &Call, sent: &Side, received: &Side) {
+    let Some(buffer) = call.find(&[received.buffer]) else { return };
+    let (name, text) = (call.name, &buffer.text);
+    let assumed = &format!("`{name}` does not send from the elements of {text} that it receives into");
+    let meets = |a: &Side, b: &Side| {
+        let reach = a.layout.reach(&a.extent);
+        and(&less(&int(0), &reach), &less(&b.offset, &add(&a.offset, &reach)))
+    };
+    let overlaps = and(&call.buffers_coincide, &and(&meets(sent, received), &meets(received, sent)));
+    if sent.displacements.is_some() || received.displacements.is_some() {
+        rules.cannot_check(call.buffers_coincide.clone(), assumed);
+        return;
+    }
+    let has_gaps = |side: &Side| or(&Term::bool(side.layout.spacing != Spacing::Dense), &is_derived(&side.layout.base));
+    let may_interleave = or(&has_gaps(sent), &has_gaps(received));
+    rules.cannot_check(and(&may_interleave, &overlaps), assumed);
+    let message = format!(
+        "`{name}` sends from and receives into the same elements of {text}, which MPI forbids and which may garble the \
+         data; use a second array"
+    );
+    rules.forbid(and(&not(&may_interleave), &overlaps), InvalidArgument, message, &[], assumed).ends_run_if(false);
+}
