@@ -80,7 +80,7 @@ impl Call<'_> {
     fn neighbour(&self, grid: &Grid, step: &Term) -> Term {
         let (coords, axis) = (grid.coords_of(&self.rank()), self.term(Role::Direction));
         let rank = grid.rank_at(&builtin(Builtin::Update, &[&coords, &axis, &add(&index(&coords, &axis), step)]));
-        match self.profile.library.proc_null().filter(|_| self.profile.has_proc_null) {
+        match self.profile.network.null_peer() {
             Some(proc_null) => conditional(&equal(&rank, &int(-1)), &int(proc_null), &rank),
             None => rank,
         }

@@ -9,6 +9,7 @@
 mod answers;
 mod call;
 mod layout;
+mod network;
 mod operation;
 mod profile;
 mod rules;
@@ -17,6 +18,7 @@ mod sides;
 pub use answers::Answer;
 pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
 pub use layout::{Layout, Spacing, is_among, is_derived, width};
+pub use network::NetworkProfile;
 pub use operation::{MpiConstant, MpiOp, Returns, Role};
 pub use profile::Profile;
 pub use rules::{Condition, Scope};

@@ -3,24 +3,22 @@
 use portent_futures::terms::{Term, builtin, conditional, datatype, equal, int, less};
 use portent_futures::{Builtin, Datatype, ExprKind, Library};
 
-use crate::MpiConstant;
+use crate::{MpiConstant, NetworkProfile};
 
 /// MPJ Express 0.44 was run to find its values. Those of Open MPI 5 are from its source and from the standard.
 #[derive(Debug)]
 pub struct Profile {
     pub library: Library,
+    pub network: &'static NetworkProfile,
     /// The call that completes a request, as a message should spell it.
     pub wait_call: &'static str,
     /// How many arguments of its own the launcher puts before the user's: the rank, the size and the device.
     pub n_launcher_arguments: i64,
-    pub bsend_overhead: i64,
 
     /// `COMM_WORLD` is `null` until `Init`.
     pub world_is_null_before_init: bool,
     /// Calls still work after `Finalize`, while `Initialized` turns false.
     pub outlives_finalize: bool,
-    /// `Abort` does nothing, and the program goes on.
-    pub abort_returns: bool,
     /// A communicator can be used only until its `free`, and a datatype only between its `commit` and its `free`.
     pub frees_handles: bool,
 
@@ -40,15 +38,6 @@ pub struct Profile {
     /// through every rank's root-only buffer, and some of them ignore offsets.
     pub largest_tree_block: Option<i64>,
 
-    /// `PROC_NULL` is a valid peer, and is what a shift past an edge gives. Otherwise that gives -1.
-    pub has_proc_null: bool,
-    pub has_negative_tags: bool,
-    /// A wait or test for any or some requests answers at once if none is active.
-    pub reports_no_active_request: bool,
-
-    /// A rank that a new communicator leaves out gets the null communicator. Otherwise `UNDEFINED` is an ordinary
-    /// colour, `Create` gives an object that still tells its rank and size, and a topology gives `null`.
-    pub has_null_communicator: bool,
     /// Asking for the rank at coordinates outside a grid fails.
     pub checks_coordinates: bool,
     /// `Dims_create` keeps the entries that are already set.
@@ -57,12 +46,11 @@ pub struct Profile {
 
 const MPJ: Profile = Profile {
     library: Library::Mpj,
+    network: NetworkProfile::of(Library::Mpj),
     wait_call: "Wait()",
     n_launcher_arguments: 3,
-    bsend_overhead: 0,
     world_is_null_before_init: true,
     outlives_finalize: true,
-    abort_returns: true,
     frees_handles: false,
     takes_nio_buffers: false,
     has_objects: true,
@@ -71,22 +59,17 @@ const MPJ: Profile = Profile {
     checks_room_on_arrival: true,
     has_strict_operations: true,
     largest_tree_block: Some(16_384),
-    has_proc_null: false,
-    has_negative_tags: true,
-    reports_no_active_request: false,
-    has_null_communicator: false,
     checks_coordinates: false,
     keeps_preset_dims: false,
 };
 
 const OPEN_MPI: Profile = Profile {
     library: Library::OpenMpi,
+    network: NetworkProfile::of(Library::OpenMpi),
     wait_call: "waitFor()",
     n_launcher_arguments: 0,
-    bsend_overhead: 128,
     world_is_null_before_init: false,
     outlives_finalize: false,
-    abort_returns: false,
     frees_handles: true,
     takes_nio_buffers: true,
     has_objects: false,
@@ -95,10 +78,6 @@ const OPEN_MPI: Profile = Profile {
     checks_room_on_arrival: false,
     has_strict_operations: false,
     largest_tree_block: None,
-    has_proc_null: true,
-    has_negative_tags: false,
-    reports_no_active_request: true,
-    has_null_communicator: true,
     checks_coordinates: true,
     keeps_preset_dims: true,
 };
@@ -112,10 +91,10 @@ impl Profile {
     /// `None` for the constants that are objects, such as communicators and groups.
     pub fn constant(&self, constant: MpiConstant) -> Option<Term> {
         Some(match constant {
-            MpiConstant::AnySource | MpiConstant::AnyTag => int(self.library.wildcard()?),
-            MpiConstant::ProcNull => int(self.library.proc_null()?),
-            MpiConstant::Undefined => int(self.library.undefined()),
-            MpiConstant::BsendOverhead => int(self.bsend_overhead),
+            MpiConstant::AnySource | MpiConstant::AnyTag => int(self.network.wildcard?),
+            MpiConstant::ProcNull => int(self.network.proc_null?),
+            MpiConstant::Undefined => int(self.network.undefined),
+            MpiConstant::BsendOverhead => int(self.network.bsend_overhead),
             MpiConstant::Number(number) => int(number),
             MpiConstant::Datatype(own) => datatype(own),
             MpiConstant::Pair(_) => datatype(Datatype::Derived),
@@ -126,13 +105,12 @@ impl Profile {
 
     /// That the peer is `PROC_NULL`, with which a call does nothing.
     pub fn is_nobody(&self, peer: &Term) -> Term {
-        let proc_null = self.library.proc_null().filter(|_| self.has_proc_null);
-        proc_null.map_or(Term::bool(false), |proc_null| equal(peer, &int(proc_null)))
+        self.network.null_peer().map_or(Term::bool(false), |proc_null| equal(peer, &int(proc_null)))
     }
 
     /// A position, with `UNDEFINED` in place of -1.
     pub fn or_undefined(&self, position: &Term) -> Term {
-        match self.library.undefined() {
+        match self.network.undefined {
             -1 => position.clone(),
             undefined => conditional(&less(position, &int(0)), &int(undefined), position),
         }

@@ -1,8 +1,7 @@
 //! Actions as sites: messages between two ranks, waits, and uses of arrays.
 
 use portent_futures::{
-    Action, ActionKind, Arg, BinaryOp, Completion, Datatype, Expr, ExprKind, Form, Library, Network, SendMode, Slot,
-    Span,
+    Action, ActionKind, Arg, BinaryOp, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode, Slot, Span,
 };
 
 use super::value::{Sort, Value};
@@ -151,7 +150,7 @@ impl Flattener<'_, '_> {
 
     /// The source and the tag that the action asks for; `None` is a wildcard.
     pub fn envelope(&mut self, call: Call) -> Step<(Option<Term>, Option<Term>)> {
-        let wildcard = self.model.library.wildcard().map(Term::from);
+        let wildcard = self.profile.wildcard.map(Term::from);
         let peer = self.slot(call, Slot::Source)?.filter(|&peer| Some(peer) != wildcard);
         Ok((peer, self.slot(call, Slot::RecvTag)?.filter(|&tag| Some(tag) != wildcard)))
     }
@@ -212,15 +211,13 @@ impl Flattener<'_, '_> {
         guard
     }
 
-    /// MPJ Express has a `PROC_NULL`, but rejects it.
     fn is_null(&self, peer: Term) -> Term {
-        let library = self.model.library;
-        library.proc_null().filter(|_| library != Library::Mpj).map_or(Term::FALSE, |null| peer.equals(null))
+        self.profile.null_peer().map_or(Term::FALSE, |null| peer.equals(null))
     }
 
     pub fn is_tag(&self, tag: Term) -> Term {
-        match self.model.library.wildcard() {
-            Some(wildcard) if self.model.library == Library::Mpj => tag.differs(wildcard),
+        match self.profile.wildcard {
+            Some(wildcard) if self.profile.has_negative_tags => tag.differs(wildcard),
             _ => tag.at_least(0),
         }
     }

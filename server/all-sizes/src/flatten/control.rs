@@ -2,9 +2,7 @@
 
 use std::cell::Cell;
 
-use portent_futures::{
-    ActionKind, Code, Expr, Ident, Library, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type,
-};
+use portent_futures::{ActionKind, Code, Expr, Ident, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type};
 
 use super::call_graph::{Names, tail_calls, without_final_skips};
 use super::value::Value;
@@ -186,10 +184,9 @@ impl Flattener<'_, '_> {
         leave(Target::Return)
     }
 
-    /// On MPJ Express, `Abort` returns.
     fn stops(&self, process: &Process) -> bool {
         match &*process.kind {
-            ProcessKind::Action(action) => action.kind == ActionKind::Abort && self.model.library != Library::Mpj,
+            ProcessKind::Action(action) => action.kind == ActionKind::Abort && !self.profile.abort_returns,
             kind => matches!(kind, ProcessKind::Stop),
         }
     }

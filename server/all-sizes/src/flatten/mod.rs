@@ -18,6 +18,7 @@ mod value;
 use std::collections::BTreeMap;
 
 use portent_futures::{Input, Model, Name, Span, Type};
+use portent_mpi::NetworkProfile;
 
 use crate::logic::{Failure, Reasoner, Step, Term};
 use crate::program::{Check, Item, Operation, Place, Program, Site};
@@ -32,6 +33,7 @@ type Scope = BTreeMap<Name, Value>;
 pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
     let mut flattener = Flattener {
         model,
+        profile: NetworkProfile::of(model.library),
         reasoner,
         graph: CallGraph::of(model),
         program: Program::default(),
@@ -60,6 +62,7 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
 
 struct Flattener<'a, 'solver> {
     model: &'a Model,
+    profile: &'static NetworkProfile,
     reasoner: &'a mut Reasoner<'solver>,
     graph: CallGraph,
     /// Inside a loop: what its body has given so far, with guards that are relative to the start of a round.

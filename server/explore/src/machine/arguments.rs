@@ -1,6 +1,6 @@
 //! Reading the arguments of a call, and rejecting those that the library rejects.
 
-use portent_futures::{BinaryOp, Code, Communicator, Library, Slot, Value};
+use portent_futures::{BinaryOp, Code, Communicator, Slot, Value};
 
 use super::state::{Arrival, Comm, Shape};
 use super::{Concern, Machine, Payload, ThreadId};
@@ -117,16 +117,16 @@ impl Machine<'_> {
         number: Option<i64>,
         comm: &Comm,
     ) -> Outcome<Peer> {
-        let (library, site) = (self.program.text.library, self.thread(id).pc);
-        let is_null = number.is_some() && number == library.proc_null() && slot != Slot::Root;
+        let (profile, site) = (self.program.profile, self.thread(id).pc);
+        let is_null = number.is_some() && number == profile.proc_null && slot != Slot::Root;
         let (verb, role) = match slot {
             Slot::Dest => ("sends to", "destination"),
             Slot::Source => ("receives from", "source"),
             _ => ("names as root", "root"),
         };
         let (peer, meaning) = match number {
-            Some(_) if number == library.wildcard() && slot == Slot::Source => (Peer::Any, "`ANY_SOURCE`"),
-            Some(_) if is_null && library != Library::Mpj => (Peer::Null, "`PROC_NULL`"),
+            Some(_) if number == profile.wildcard && slot == Slot::Source => (Peer::Any, "`ANY_SOURCE`"),
+            Some(_) if is_null && profile.has_proc_null => (Peer::Null, "`PROC_NULL`"),
             _ => return Err(self.invalid_rank(id, verb, number, is_null, comm)),
         };
         if let (Some(number), Node::Binary(BinaryOp::Subtract | BinaryOp::Remainder, _)) = (number, node) {
@@ -142,7 +142,7 @@ impl Machine<'_> {
     }
 
     fn invalid_rank(&mut self, id: ThreadId, verb: &str, number: Option<i64>, is_null: bool, comm: &Comm) -> Stall {
-        let (site, is_mpj) = (self.thread(id).pc, self.program.text.library == Library::Mpj);
+        let site = self.thread(id).pc;
         self.fail(Concern::at(Code::InvalidRank, Gravity::Crash, site), |this| {
             if is_null {
                 let problem =
@@ -161,7 +161,8 @@ impl Machine<'_> {
             };
             let problem = format!("{verb} {peer}, but {place} only {ranks}, so the call fails. {remedy}");
             let cause = "On MPJ Express, `Shift` gives -1 at the edge of a grid, and no call accepts that.";
-            this.detail(id.rank, site, problem).caused_if(is_mpj && comm.is_some() && number == Some(-1), cause)
+            let is_edge = !this.program.profile.has_proc_null && comm.is_some() && number == Some(-1);
+            this.detail(id.rank, site, problem).caused_if(is_edge, cause)
         })
     }
 
@@ -183,14 +184,14 @@ impl Machine<'_> {
             return Ok(Some(tag));
         }
         self.data.observer.exact(&tag);
-        let library = self.program.text.library;
-        match Some(number) == library.wildcard() {
+        let profile = self.program.profile;
+        match Some(number) == profile.wildcard {
             true if slot == Slot::RecvTag => Ok(None),
             true => Err(self.crash(id, Code::InvalidArgument, || {
                 "sends with `ANY_TAG`, which only a receive may use, so the call fails. Pick a tag of 0 or more."
                     .to_owned()
             })),
-            false if library == Library::Mpj => Ok(Some(tag)),
+            false if profile.has_negative_tags => Ok(Some(tag)),
             false => Err(self.crash(id, Code::InvalidArgument, || {
                 format!("uses the tag {number}, so the call fails. Tags must not be negative.")
             })),

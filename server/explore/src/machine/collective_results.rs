@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, Library, ReduceOp, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, ReduceOp, Slot, Value};
 
 use super::collectives::Instance;
 use super::state::{Part, Shape};
@@ -167,7 +167,7 @@ impl Machine<'_> {
         if !matches!(open.kind, ActionKind::Dup | ActionKind::Split | ActionKind::Create) {
             return Ok(Common::default());
         }
-        let (kind, members, library) = (open.kind, self.members(&open.comm).members.clone(), self.program.text.library);
+        let (kind, members, profile) = (open.kind, self.members(&open.comm).members.clone(), self.program.profile);
         self.data.observer.pin_all();
         self.collectives.communicators_made += 1;
         // Communicators that one call makes share no member, so they can share an id.
@@ -180,7 +180,7 @@ impl Machine<'_> {
         for (position, &rank) in members.iter().enumerate() {
             let numbers = numbers(position);
             let (name, key) = match (kind, &numbers[..]) {
-                (ActionKind::Split, &[colour, _]) if colour == library.undefined() && library != Library::Mpj => {
+                (ActionKind::Split, &[colour, _]) if colour == profile.undefined && profile.has_null_communicator => {
                     continue;
                 }
                 (ActionKind::Split, &[colour, key]) => (vec![colour], key),
@@ -195,7 +195,7 @@ impl Machine<'_> {
         let mut communicators = vec![Value::NoComm; members.len()];
         for mut group in groups.into_values() {
             group.sort_unstable();
-            if library == Library::Mpj
+            if !profile.accepts_equal_keys
                 && let Some([(key, first), (_, second)]) = group.windows(2).find(|pair| pair[0].0 == pair[1].0)
             {
                 return Err(self.equal_keys(

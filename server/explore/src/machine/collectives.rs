@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::{ActionKind, Collective as Kind, Communicator, Form, Library, Network, Slot, Value};
+use portent_futures::{ActionKind, Collective as Kind, Communicator, Form, Network, Slot, Value};
 
 use super::arguments::Peer;
 use super::state::{Arrival, Collective, Comm, Part, Shape};
@@ -70,7 +70,7 @@ impl Machine<'_> {
     /// `None` if the rank takes no part: on MPJ Express, `Create` involves only the members of the new group.
     fn participants(&mut self, id: ThreadId, act: &Act) -> Outcome<Option<Comm>> {
         let comm = self.comm(id, act)?;
-        if act.kind != ActionKind::Create || self.program.text.library != Library::Mpj {
+        if act.kind != ActionKind::Create || self.program.profile.has_null_communicator {
             return Ok(Some(comm));
         }
         let group = self.group(id, act)?;

@@ -1,6 +1,6 @@
 //! How a run ends, and what is left over when it does.
 
-use portent_futures::{Code, Interrupt, Library, SendMode};
+use portent_futures::{Code, Interrupt, SendMode};
 
 use super::collectives::Instance;
 use super::{Concern, Machine, Notice, Phase, Rank, Reason, Status, Subject, list_ranks};
@@ -108,11 +108,10 @@ impl Machine<'_> {
     }
 
     fn check_messages(&mut self) {
-        let is_mpj = self.program.text.library == Library::Mpj;
         for rank in 0..self.size {
             for index in 0..self.rank(rank).outbox.len() {
                 let message = self.rank(rank).outbox[index].clone();
-                let hangs = is_mpj && message.mode == SendMode::Buffered;
+                let hangs = self.program.profile.buffers_one_message && message.mode == SendMode::Buffered;
                 let concern = Concern::at(
                     Code::UnreceivedMessage,
                     if hangs { Gravity::Hang } else { Gravity::Sloppy },

@@ -1,7 +1,7 @@
 //! Which message a receive may take. Messages from one sender do not overtake each other, and of two receives that
 //! fit a message, the one that was posted first gets it.
 
-use portent_futures::{BinaryOp, Code, Datatype, Library, Slot, Value};
+use portent_futures::{BinaryOp, Code, Datatype, Slot, Value};
 
 use super::state::Arrival;
 use super::{Concern, Event, Intent, Machine, Message, Move, Receive, Status, ThreadId, Waiter};
@@ -170,8 +170,7 @@ impl Machine<'_> {
         let (sent, wanted) = (&message.shape, &receive.shape);
         let types = sent.datatype.zip(wanted.datatype).filter(|(sent, wanted)| sent != wanted);
         let counts = sent.known_count().zip(wanted.known_count()).filter(|(sent, room)| sent > room);
-        // Open MPI counts packed data in bytes.
-        let are_bytes = self.program.text.library == Library::OpenMpi
+        let are_bytes = self.program.profile.counts_packed_bytes
             && [sent, wanted].iter().all(|shape| shape.datatype == Some(Datatype::Packed));
         if (types.is_none() && counts.is_none())
             || !(are_bytes || sent.is_plain() && wanted.is_plain())

@@ -1,6 +1,6 @@
 //! The arrays that pending requests use, and accesses that collide with them.
 
-use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, Library, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, Slot, Value};
 
 use super::collectives::Flow;
 use super::state::{Collective, Memory};
@@ -73,7 +73,7 @@ impl Machine<'_> {
                 (true, true) => "may still be filling it, so either write may be lost",
                 (false, _) => "may still be sending it, so the receiver may get the new data",
             };
-            let harmless = match !is_filled && this.program.text.library == Library::Mpj {
+            let harmless = match !is_filled && this.program.profile.copies_and_blocks {
                 true => {
                     " MPJ Express copies the data at the call, so it is harmless there, but not on other libraries."
                 }

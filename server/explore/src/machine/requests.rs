@@ -1,6 +1,6 @@
 //! Making, starting, awaiting and dropping requests.
 
-use portent_futures::{ActionKind, Code, Completion, Form, Library, Slot, Value};
+use portent_futures::{ActionKind, Code, Completion, Form, Slot, Value};
 
 use super::state::{Arrival, Memory, Request, Transfer};
 use super::{Machine, Move, Offer, Payload, Phase, Reason, Status, ThreadId, Waiter};
@@ -130,7 +130,7 @@ impl Machine<'_> {
     /// Only a receive that nothing has matched is withdrawn: Open MPI does not cancel sends.
     pub(super) fn cancel(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         for (_, request) in named_requests(&self.handles(id, act)?) {
-            let cancels = self.program.text.library != Library::Mpj;
+            let cancels = self.program.profile.cancels_receives;
             let rank = self.rank_mut(id.rank);
             let posted = rank.posted.iter().position(|receive| receive.waiter == Waiter::Request(request));
             if let Some(position) = posted.filter(|_| cancels) {
@@ -161,7 +161,7 @@ impl Machine<'_> {
         let is_complete = awaited.iter().all(|request| request.readiness == Readiness::Complete);
         match act.kind {
             ActionKind::Wait(Completion::Any | Completion::Some)
-                if awaited.is_empty() && self.program.text.library == Library::Mpj =>
+                if awaited.is_empty() && !self.program.profile.reports_no_active_request =>
             {
                 self.thread_mut(id).status = Status::Stuck;
             }

@@ -3,7 +3,7 @@
 //! Local steps, the posting of sends and receives, and matches with a named source commute with every other move and
 //! stay enabled until they are made. So they are made at once, in any order, and no state between them is stored.
 
-use portent_futures::{ActionKind, EvalError, Form, Library};
+use portent_futures::{ActionKind, EvalError, Form};
 
 use super::{Ending, Event, Machine, Move, Reason, Status, ThreadId};
 use crate::data::{Outcome, Stall};
@@ -62,7 +62,7 @@ impl Machine<'_> {
                 use EvalError::{DivisionByZero, IndexOutOfRange, MissingKey, NegativeCount};
                 let throws = matches!(*error, DivisionByZero | IndexOutOfRange { .. } | MissingKey | NegativeCount(_));
                 let reason = format!("rank {} cannot evaluate this: {error}", id.rank);
-                self.give_up(id, reason, throws && self.program.text.library != Library::Standard);
+                self.give_up(id, reason, throws && self.program.profile.is_java);
             }
         }
     }
@@ -103,7 +103,7 @@ impl Machine<'_> {
     }
 
     fn abort(&mut self, id: ThreadId) -> Outcome<()> {
-        if self.program.text.library == Library::Mpj {
+        if self.program.profile.abort_returns {
             let site = self.thread(id).pc;
             self.rank_mut(id.rank).ledger().aborted.get_or_insert(site);
             self.return_from_call(id);

@@ -1,6 +1,6 @@
 //! Starting sends and receives, and the attached buffer.
 
-use portent_futures::{ActionKind, Code, Datatype, Form, Library, Network, SendMode, Slot, Value};
+use portent_futures::{ActionKind, Code, Datatype, Form, Network, SendMode, Slot, Value};
 
 use super::arguments::Peer;
 use super::state::{Arrival, Comm, Shape, Transfer};
@@ -8,9 +8,6 @@ use super::{Concern, Event, Intent, Machine, Message, Reason, Receive, Status, T
 use crate::Gravity;
 use crate::data::Outcome;
 use crate::program::Act;
-
-/// What Open MPI adds to each buffered message.
-const BSEND_OVERHEAD: i64 = 128;
 
 impl Machine<'_> {
     pub(super) fn send(&mut self, id: ThreadId, act: &Act, mode: SendMode) -> Outcome<()> {
@@ -114,7 +111,7 @@ impl Machine<'_> {
             Peer::Any => None,
             Peer::Null => {
                 if !act.kind.makes_request() {
-                    let source = Value::Int(self.program.text.library.proc_null().unwrap_or(-1));
+                    let source = Value::Int(self.program.profile.proc_null.unwrap_or(-1));
                     self.deliver(id, &Arrival { source, length: Some(Value::Int(0)), ..Arrival::empty() });
                     self.bind(id, act, Slot::Flag, Value::Bool(true));
                 }
@@ -165,9 +162,8 @@ impl Machine<'_> {
         match transfer {
             Transfer::Send(mut message) => {
                 let is_buffered = match message.mode {
-                    // On MPJ Express, waiting for an `Ibsend` waits for the receive.
                     SendMode::Buffered => {
-                        self.program.text.library != Library::Mpj || matches!(waiter, Waiter::Thread(_))
+                        !self.program.profile.buffers_one_message || matches!(waiter, Waiter::Thread(_))
                     }
                     SendMode::Standard | SendMode::Ready => self.program.text.network == Network::Buffered,
                     SendMode::Synchronous => false,
@@ -217,16 +213,16 @@ impl Machine<'_> {
     }
 
     fn must_wait_for_bsend(&mut self, id: ThreadId, message: &Message) -> Outcome<bool> {
-        let library = self.program.text.library;
+        let profile = self.program.profile;
         let attached = self.rank(id.rank).ledger.as_ref().and_then(|ledger| ledger.attached.clone());
-        if attached.is_none() && (library != Library::Standard || self.program.traits.attaches) {
+        if attached.is_none() && (profile.is_java || self.program.traits.attaches) {
             return Err(self.crash(id, Code::InvalidArgument, || {
                 "makes a buffered send with no buffer attached, so the call fails. Attach one first.".to_owned()
             }));
         }
-        let overhead = if library == Library::OpenMpi { BSEND_OVERHEAD } else { 0 };
+        let overhead = profile.bsend_overhead;
         let mut needed = message.shape.bytes() + overhead;
-        if library != Library::Mpj && attached.is_some() {
+        if !profile.buffers_one_message && attached.is_some() {
             for position in self.unclaimed(id.rank, None) {
                 let earlier = &self.rank(id.rank).outbox[position];
                 needed += if earlier.mode == SendMode::Buffered { earlier.shape.bytes() + overhead } else { 0 };
@@ -239,7 +235,7 @@ impl Machine<'_> {
                      so the call fails. Attach a larger buffer."
                 )
             })),
-            _ => Ok(library == Library::Mpj && self.has_buffered_messages(id.rank) && self.is_blocking(message.site)),
+            _ => Ok(profile.buffers_one_message && self.has_buffered_messages(id.rank) && self.is_blocking(message.site)),
         }
     }
 
@@ -254,7 +250,7 @@ impl Machine<'_> {
     pub(super) fn attach(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         let bytes = self.unguessed(id, act, Slot::Bytes).filter(|bytes| matches!(bytes, Value::Int(_)));
         let replaced = self.rank_mut(id.rank).ledger().attached.replace(bytes.unwrap_or(Value::Int(i64::MAX)));
-        if replaced.is_some() && self.program.text.library != Library::Mpj {
+        if replaced.is_some() && !self.program.profile.buffers_one_message {
             return Err(self.crash(id, Code::Lifecycle, || {
                 "attaches a buffer while another is attached, so the call fails. Detach the first one.".to_owned()
             }));

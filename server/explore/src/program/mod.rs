@@ -7,9 +7,10 @@ mod traits;
 
 use fixedbitset::FixedBitSet;
 use portent_futures::{
-    ActionKind, BinaryOp, Builtin, Code, EvalError, Ident, Library, Name, Network, Process, Quantifier, Slot, Span,
-    Type, UnaryOp, Value,
+    ActionKind, BinaryOp, Builtin, Code, EvalError, Ident, Name, Network, Process, Quantifier, Slot, Span, Type,
+    UnaryOp, Value,
 };
+use portent_mpi::NetworkProfile;
 
 pub use effects::{Effects, Prospects, TagSet};
 pub use liveness::Liveness;
@@ -26,6 +27,7 @@ pub type Place = u32;
 #[derive(Debug)]
 pub struct Program {
     pub text: Text,
+    pub profile: &'static NetworkProfile,
     pub places: Vec<Span>,
     pub liveness: Liveness,
     pub prospects: Prospects,
@@ -47,7 +49,6 @@ pub struct Text {
     pub requires: Vec<Node>,
     pub bindings: Vec<Binding>,
     pub place: Place,
-    pub library: Library,
     pub network: Network,
     pub queue: Option<u32>,
     pub nonterminating: bool,

@@ -1,6 +1,7 @@
 //! What a program has in it, so that the search pays only for that.
 
-use portent_futures::{ActionKind, BinaryOp, Builtin, Library, SendMode, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Builtin, SendMode, Slot, Value};
+use portent_mpi::NetworkProfile;
 
 use super::{Act, Function, Liveness, Node, Op, Text};
 use crate::thresholds::{MAX_MODULUS, MAX_THRESHOLD};
@@ -20,11 +21,10 @@ pub struct Traits {
 }
 
 impl Traits {
-    pub(super) fn of(text: &Text, liveness: &Liveness) -> Traits {
+    pub(super) fn of(text: &Text, profile: &NetworkProfile, liveness: &Liveness) -> Traits {
         let has = |wanted: fn(ActionKind) -> bool| text.acts().any(|act| wanted(act.kind));
         let attaches = has(|kind| kind == ActionKind::Attach);
-        let is_mpj = text.library == Library::Mpj;
-        let wildcard = text.library.wildcard().map(Value::Int);
+        let wildcard = profile.wildcard.map(Value::Int);
         let receives_from_any = |act: &Act| match act.input(Slot::Source) {
             Some(Node::Constant(source)) => Some(source) == wildcard.as_ref(),
             Some(_) => wildcard.is_some() && liveness.reads_sources,
@@ -42,9 +42,11 @@ impl Traits {
                 .map(|op| if let Op::Branch { condition, unguessed: None, .. } = op { horizon(condition) } else { 0 })
                 .max()
                 .unwrap_or(0),
-            cancels: !is_mpj && has(|kind| kind == ActionKind::Cancel),
+            cancels: profile.cancels_receives && has(|kind| kind == ActionKind::Cancel),
             early_sends: has(|kind| matches!(kind, ActionKind::Send(SendMode::Ready, _)))
-                || (attaches && !is_mpj && has(|kind| matches!(kind, ActionKind::Send(SendMode::Buffered, _)))),
+                || (attaches
+                    && !profile.buffers_one_message
+                    && has(|kind| matches!(kind, ActionKind::Send(SendMode::Buffered, _)))),
         }
     }
 }

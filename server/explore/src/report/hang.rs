@@ -1,7 +1,7 @@
 //! Explaining a hang: who waits for whom, which call is to blame, and what would mend it.
 
 use fixedbitset::FixedBitSet;
-use portent_futures::{ActionKind, Code, Collective, Library, Related, SendMode};
+use portent_futures::{ActionKind, Code, Collective, Related, SendMode};
 
 use crate::machine::{Detail, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
 use crate::program::Pc;
@@ -39,8 +39,12 @@ enum Need {
     Nothing,
 }
 
-pub fn waits_for_a_rank(machine: &Machine, id: ThreadId) -> bool {
-    Blocked::of(machine, id).is_some_and(|thread| thread.peer().is_some() && !thread.finalizes(machine))
+/// Whether the thread is blocked, and not in a way in which a rank of a service may be idle by design.
+pub fn is_starving(machine: &Machine, id: ThreadId) -> bool {
+    let is_idle = |thread: &Blocked| {
+        matches!(thread.need, Need::Message(Receive { source: None, .. })) || thread.finalizes(machine)
+    };
+    Blocked::of(machine, id).is_some_and(|thread| !is_idle(&thread))
 }
 
 /// `blocked` holds the threads that poll for ever. The other `movers` wait only for a moment.
@@ -265,10 +269,10 @@ impl<'h> Hang<'h> {
     }
 
     fn remedy(&self, blamed: &Blocked, is_cycle: bool) -> String {
-        let reliance = match (&blamed.need, self.machine.program.text.library) {
+        let reliance = match (&blamed.need, self.machine.program.profile.copies_and_blocks) {
             _ if !self.needs_buffering => "",
             (Need::Members { .. }, _) => "This goes on only if the collective does not synchronise, and it may. ",
-            (_, Library::Mpj) => {
+            (_, true) => {
                 "This goes on only if MPI buffers the message, which MPJ Express in multicore mode never does. "
             }
             _ => "This goes on only if MPI buffers the message, which it need not. ",

@@ -17,7 +17,7 @@ use crate::machine::{
 use crate::program::{Pc, Program};
 use crate::{Fault, Gravity, Reductions, Trace};
 use hang::Blocked;
-pub use hang::waits_for_a_rank;
+pub use hang::is_starving;
 pub use inspection::Recording;
 use recorder::Recorder;
 pub use summary::summarise;

@@ -96,8 +96,9 @@ fn without_consequences(mut found: Vec<(Concern, Fault)>) -> Vec<Fault> {
                 earlier().any(|other| other.gravity == fault.gravity) || (!fault.is_certain() && is_outweighed)
             }
             (_, Code::UnreceivedMessage | Code::MessageRace) => has(&|_, other| other.gravity >= Gravity::Violation),
-            (_, Code::BufferInUse) => {
-                has(&|other, _| other.code == Code::RequestLeak && other.subject == concern.subject)
+            // A request that is never waited for is one mistake, and the use of its buffer is what does the harm.
+            (_, Code::RequestLeak) => {
+                has(&|other, _| other.code == Code::BufferInUse && other.subject == concern.subject)
             }
             _ => false,
         }

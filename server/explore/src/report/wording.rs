@@ -27,17 +27,15 @@ pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
 }
 
 fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> String {
-    let (library, can_be_any) = (machine.program.text.library, matches!(slot, Slot::Source | Slot::RecvTag));
+    let (profile, can_be_any) = (machine.program.profile, matches!(slot, Slot::Source | Slot::RecvTag));
     // Variables that only an unread payload uses may have been dropped.
     let is_unread = slot == Slot::Value && !machine.program.liveness.payload_is_read(act);
     let Some(node) = act.input(slot).filter(|node| !is_unread || !node.reads_locals()) else {
         return if can_be_any { "any" } else { "_" }.to_owned();
     };
     match machine.peek(id, node) {
-        Some(Value::Int(number)) if can_be_any && Some(number) == library.wildcard() => "any".to_owned(),
-        Some(Value::Int(number))
-            if matches!(slot, Slot::Source | Slot::Dest) && Some(number) == library.proc_null() =>
-        {
+        Some(Value::Int(number)) if can_be_any && Some(number) == profile.wildcard => "any".to_owned(),
+        Some(Value::Int(number)) if matches!(slot, Slot::Source | Slot::Dest) && Some(number) == profile.proc_null => {
             "PROC_NULL".to_owned()
         }
         value => value.map_or("_".to_owned(), |value| value.to_string()),

@@ -66,13 +66,12 @@ impl Search<'_> {
         active
     }
 
-    /// A rank that waits for any other may be idle by design, but not one that waits for a certain rank.
     fn leaves_a_rank_waiting(&mut self, trap: &[NodeId]) -> bool {
         let active = self.active_threads(trap);
         self.workers[0].load(&self.store, trap[0]);
         let machine = &self.workers[0].machine;
         let threads = (0..self.size).flat_map(|rank| machine.threads_of(rank));
-        threads.filter(|id| active.binary_search(id).is_err()).any(|id| report::waits_for_a_rank(machine, id))
+        threads.filter(|id| active.binary_search(id).is_err()).any(|id| report::is_starving(machine, id))
     }
 
     /// A cycle in a trap that shows each of its polls, and a message if any moves there.
@@ -122,8 +121,13 @@ impl Search<'_> {
             return;
         }
         let is_service = self.program.text.nonterminating && (has_progressed || !polls);
-        if is_service && may_buffer && !is_bounded && self.leaves_a_rank_waiting(trap) {
-            self.sight(Concern::hang(Code::Deadlock), spot, is_assumed);
+        if !is_bounded && (!is_service || self.leaves_a_rank_waiting(trap)) {
+            let code = match (may_buffer, is_service || (polls && !has_progressed)) {
+                (false, _) => Code::BufferingDeadlock,
+                (true, true) => Code::Deadlock,
+                (true, false) => Code::Livelock,
+            };
+            self.sight(Concern::hang(code), spot, is_assumed);
         } else if is_service && may_buffer {
             let worker = &mut self.workers[0];
             worker.load(&self.store, trap[0]);
@@ -131,13 +135,6 @@ impl Search<'_> {
             let mut notices = std::mem::take(&mut worker.machine.notices);
             self.take_notices(&mut notices, spot, is_assumed);
             self.attempt.findings.has_worked = true;
-        } else if !is_service && !is_bounded {
-            let code = match (may_buffer, polls && !has_progressed) {
-                (false, _) => Code::BufferingDeadlock,
-                (true, true) => Code::Deadlock,
-                (true, false) => Code::Livelock,
-            };
-            self.sight(Concern::hang(code), spot, is_assumed);
         }
     }
 }

@@ -58,7 +58,8 @@ fn check_communicator(rules: &mut Rules, call: &Call, comm: &Argument) {
     );
     rules.forbid(is_freed.clone(), Lifecycle, message, &[], &format!("{text} has not been freed"));
     // The model checks the communicator of an action.
-    if matches!(call.op, MpiOp::Rank | MpiOp::Size) && (call.profile.has_null_communicator || !may_be_left_out) {
+    if matches!(call.op, MpiOp::Rank | MpiOp::Size) && (call.profile.network.has_null_communicator || !may_be_left_out)
+    {
         let message = format!(
             "`{name}` is called on {text}, which is no communicator on this rank: it was made without this rank, never \
              set, or read before `MPI.Init`"

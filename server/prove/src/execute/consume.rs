@@ -151,7 +151,7 @@ impl Executor<'_, '_> {
     fn follow_action(&mut self, action: &Action, span: Span, bindings: &mut Bindings, demand: &Demand) {
         match action.kind {
             _ if self.is_dead() => return,
-            ActionKind::Abort if !self.profile().abort_returns => return drop(self.end_run()),
+            ActionKind::Abort if !self.profile().network.abort_returns => return drop(self.end_run()),
             ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => return,
             _ => {}
         }

@@ -193,7 +193,7 @@ impl<'e, 'a> Expansion<'e, 'a> {
     ) {
         match &*process.kind {
             ProcessKind::Action(action) => match action.kind {
-                ActionKind::Abort if !Profile::of(self.library).abort_returns => {
+                ActionKind::Abort if !Profile::of(self.library).network.abort_returns => {
                     self.head(Front::Stop(process.span), alternative)
                 }
                 ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {

@@ -9,6 +9,7 @@ use petgraph::visit::{DfsPostOrder, Walker};
 use portent_futures::{
     Arg, BinaryOp, Code, Expr, Ident, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span,
 };
+use portent_mpi::NetworkProfile;
 
 use super::{
     Binding, Call, Demand, Input, Liveness, Local, Node, Op, Pc, Place, Procedure, Program, Prospects, Report, Rest,
@@ -23,8 +24,9 @@ pub fn lower(model: &Model) -> Program {
     let Lowering { mut text, places, sources, calls, .. } = lowering;
     mark_repeating_calls(&mut text, &calls);
     let liveness = Liveness::of(&text);
-    let traits = Traits::of(&text, &liveness);
-    Program { prospects: Prospects::of(&text, traits), liveness, traits, text, places, sources }
+    let profile = NetworkProfile::of(model.library);
+    let traits = Traits::of(&text, profile, &liveness);
+    Program { prospects: Prospects::of(&text, traits), liveness, traits, text, profile, places, sources }
 }
 
 pub(super) struct Lowering<'a> {
@@ -50,10 +52,10 @@ pub(super) type Numbering<T> = indexmap::IndexSet<T>;
 
 impl<'a> Lowering<'a> {
     fn new(model: &'a Model) -> Lowering<'a> {
-        let Model { library, network, queue, nonterminating, .. } = *model;
+        let Model { network, queue, nonterminating, .. } = *model;
         Lowering {
             model,
-            text: Text { library, network, queue, nonterminating, ..Text::default() },
+            text: Text { network, queue, nonterminating, ..Text::default() },
             patterns: Vec::new(),
             functions: Numbering::new(),
             bound: Vec::new(),

@@ -70,7 +70,7 @@ impl Extractor<'_> {
         } else {
             self.with_graph(comm, [call.term(Role::Counts), call.term(Role::Ranks)])
         };
-        made.targets.extend((!call.profile.has_null_communicator).then_some(Target::Null));
+        made.targets.extend((!call.profile.network.has_null_communicator).then_some(Target::Null));
         made
     }
 

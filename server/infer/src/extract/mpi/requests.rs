@@ -171,7 +171,9 @@ impl Extractor<'_> {
         });
 
         let succeeded = match &chosen {
-            Some(indices) if kind == ActionKind::Wait(Completion::Some) && call.profile.reports_no_active_request => {
+            Some(indices)
+                if kind == ActionKind::Wait(Completion::Some) && call.profile.network.reports_no_active_request =>
+            {
                 Some(less(&int(0), &length(indices)))
             }
             _ => succeeded.filter(|_| is_test),

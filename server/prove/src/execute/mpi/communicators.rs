@@ -70,7 +70,7 @@ impl Executor<'_, '_> {
         let is_alike = |query| equal(&builtin(query, [&handle]), &builtin(query, [&parent]));
         let is_member = match (event.kind, event.input(Slot::Color)) {
             (ActionKind::Dup, _) => all([is_alike(Builtin::RankIn), is_alike(Builtin::SizeOf)]),
-            (_, Some(color)) if call.profile.has_null_communicator => {
+            (_, Some(color)) if call.profile.network.has_null_communicator => {
                 equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.library.undefined())))
             }
             (_, Some(_)) => not(&is_a(ExprKind::NoComm)),
@@ -120,7 +120,11 @@ impl Executor<'_, '_> {
             &equal(&builtin(Builtin::SizeOf, [&handle]), n_nodes),
         );
         self.logic.state_truth(&handle, implies(&fits, &conditional(&less(&rank, n_nodes), &keeps_place, &is_outside)));
-        if call.profile.has_null_communicator || is_inside { grid } else { conditional(&is_outside, &int(0), &grid) }
+        if call.profile.network.has_null_communicator || is_inside {
+            grid
+        } else {
+            conditional(&is_outside, &int(0), &grid)
+        }
     }
 
     /// Ranks stay together when they agree on every coordinate that is dropped.

@@ -113,7 +113,7 @@ impl<'p> Executor<'_, 'p> {
             }
             ActionKind::Split | ActionKind::Create => self.make_communicator(event, call, None),
             ActionKind::Finalize => self.finalize(call),
-            ActionKind::Abort if call.profile.abort_returns => int(0),
+            ActionKind::Abort if call.profile.network.abort_returns => int(0),
             ActionKind::Abort => self.end_run(),
             _ => {
                 self.perform_call(&event, call);

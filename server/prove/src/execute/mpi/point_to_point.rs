@@ -66,7 +66,7 @@ impl<'p> Executor<'_, 'p> {
             .input(Slot::RecvCount)
             .map_or(yes(), |count| at_most(&length, &builtin(Builtin::Max, [count, &int(0)])));
         self.logic.state_truth(&length, and(&at_most(&int(0), &length), &fits));
-        if !self.profile().has_negative_tags {
+        if !self.profile().network.has_negative_tags {
             self.logic.state_truth(&tagged, at_most(&int(0), &tagged));
         }
         event.get(Slot::From, conditional(&equal(&source, &wildcard), &from, &source));

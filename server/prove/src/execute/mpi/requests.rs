@@ -246,7 +246,7 @@ impl<'p> Executor<'_, 'p> {
                 self.poke(Ghost::Index, &status, seen.clone());
                 event.get(Slot::Index, position);
                 // With no active request, a test may succeed without completing any.
-                succeeds = if is_test && !call.profile.reports_no_active_request {
+                succeeds = if is_test && !call.profile.network.reports_no_active_request {
                     is_found
                 } else {
                     or(&is_found, &succeeds)
@@ -314,7 +314,7 @@ impl<'p> Executor<'_, 'p> {
             _ => self.unknown_statuses(event, &length(&indices), Some(&indices)),
         };
         // `null` says that no request was active.
-        let is_null = if call.profile.reports_no_active_request {
+        let is_null = if call.profile.network.reports_no_active_request {
             and(&equal(&length(&indices), &int(0)), &self.logic.coin())
         } else {
             no()
