@@ -173,7 +173,7 @@ pub enum Demand {
     Eventually,
 }
 
-/// A wildcard, or a datatype or count that is not predicted.
+/// A wildcard, or a datatype or count that is not predicted. Its value is a tag in no library.
 pub const ANY: &str = "ANY";
 /// `PROC_NULL`
 pub const NOBODY: &str = "NOBODY";
@@ -192,12 +192,12 @@ pub fn constant(name: &str) -> String {
 
 /// The named ints that expressions and the networks use.
 pub fn constants() -> Vec<(String, i64)> {
-    let fixed = [(ANY, -1), (NOBODY, -2), (NONE_ACTIVE, -1), (NOT_YET, -2), (UNTRACKED, -2_147_483_647)];
+    let fixed = [(ANY, -2), (NOBODY, -3), (NONE_ACTIVE, -1), (NOT_YET, -2), (UNTRACKED, -2_147_483_647)];
     let mut all: Vec<(String, i64)> = fixed.map(|(name, value)| (name.to_owned(), value)).into();
     all.extend(Datatype::ALL.iter().map(|datatype| constant(datatype.name())).zip(1..));
     all.extend(ReduceOp::ALL.iter().map(|op| constant(op.name())).zip(1..));
     all.extend(Collective::ALL.iter().map(|kind| kind.name()).chain(["finalize"]).map(constant).zip(1..));
-    all.extend(MAKERS.into_iter().map(constant).zip([-2, -3, -4]));
+    all.extend(MAKERS.into_iter().map(constant).zip([-3, -4, -5]));
     all
 }
 
@@ -248,6 +248,11 @@ impl Program {
         let mut found = false;
         self.routines.iter().for_each(|routine| walk(&routine.body, true, &mut |step, _| found |= test(step)));
         found
+    }
+
+    /// Whether a rank can wait for ever in a run that goes on, so that no state is a deadlock.
+    pub fn can_starve(&self) -> bool {
+        self.nonterminating || self.has(|step| matches!(step, Step::Poll { blocks: false, .. }))
     }
 
     /// The routine and all that it calls, without the threads that they start.

@@ -20,7 +20,7 @@ pub fn check(export: &str, folder: &Path, _subject: &Subject) -> Result<BTreeSet
         .lines()
         .skip_while(|line| !line.contains("---- Formulas"))
         .filter_map(|line| line.strip_prefix("% ")?.split_once(": "));
-    let mut found = BTreeSet::new();
+    let (mut found, polls) = (BTreeSet::new(), export.contains(". poll(i, "));
     for (name, formula) in formulas {
         std::fs::write(folder.join("formula.mcf"), formula)?;
         if shell("lts2pbes -f formula.mcf model.lts | pbes2bool")?.trim() == "true" {
@@ -28,9 +28,12 @@ pub fn check(export: &str, folder: &Path, _subject: &Subject) -> Result<BTreeSet
         }
         match name {
             "no_fault" => found.extend(shell("ltsinfo --action-label model.lts 2>&1")?.lines().filter_map(fault_in)),
-            "deadlock_free" => found.extend(["deadlock".to_owned()]),
-            // A run that deadlocks does not terminate either.
-            "terminates" => found.extend((!found.contains("deadlock")).then(|| "livelock".to_owned())),
+            "deadlock_free" | "calls_return" | "polls_end" => found.extend(["deadlock".to_owned()]),
+            // A run that deadlocks does not terminate either, and nor does one that polls for ever.
+            "terminates" if found.contains("deadlock") => {}
+            "terminates" => {
+                found.extend(["livelock"].into_iter().chain(polls.then_some("deadlock")).map(str::to_owned))
+            }
             _ => found.extend(["property".to_owned()]),
         }
     }

@@ -19,12 +19,19 @@ pub fn check(export: &str, folder: &Path, subject: &Subject) -> Result<BTreeSet<
         found.extend(search(folder, &["-E"])?);
         return Ok(found);
     }
+    if let Some(command) = export.lines().find(|line| line.contains("spin -DSTARVATION")) {
+        let command = command.replace("*/", "").replace("-O2", "-O0 -w").replace("-m1000000", "-m100000 -w20 -n");
+        let printed = run(Command::new("bash").args(["-c", &command]).current_dir(folder))?;
+        found.extend(first_error(printed, "deadlock")?);
+        run(Command::new("spin").args(["-a", "model.pml"]).current_dir(folder))?;
+    }
     // Spin finds any endless run, a polling loop too, so it can only confirm a livelock.
     if subject.faults.contains("livelock") {
         build(folder, &["-DNP"])?;
         found.extend(search(folder, &["-l"])?);
     }
-    for name in export.lines().filter_map(|line| line.strip_prefix("ltl ")?.split(' ').next()) {
+    // The first formula is the one on starvation.
+    for name in export.lines().filter_map(|line| line.strip_prefix("ltl ")?.split(' ').next()).skip(1) {
         build(folder, &["-DNFAIR=8", "-DNOREDUCE"])?;
         found.extend(search(folder, &["-a", "-f", "-N", name])?);
     }
@@ -38,16 +45,19 @@ fn build(folder: &Path, options: &[&str]) -> Result<String, Failed> {
         .current_dir(folder))
 }
 
-/// The first error, or `None` after a complete search.
 fn search(folder: &Path, options: &[&str]) -> Result<Option<String>, Failed> {
-    let printed =
-        run(Command::new(folder.join("pan")).args(["-m100000", "-w20", "-n"]).args(options).current_dir(folder))?;
+    let mut pan = Command::new(folder.join("pan"));
+    first_error(run(pan.args(["-m100000", "-w20", "-n"]).args(options).current_dir(folder))?, "property")
+}
+
+/// `None` after a complete search. `claim` is the code that an acceptance cycle stands for.
+fn first_error(printed: String, claim: &str) -> Result<Option<String>, Failed> {
     let is_complete =
         printed.contains("errors: 0") && !printed.contains("too small") && !printed.contains("not completed");
     match printed.lines().find_map(|line| line.strip_prefix("pan:1: ")) {
         Some(error) if error.starts_with("invalid end state") => Ok(Some("deadlock".to_owned())),
         Some(error) if error.starts_with("non-progress cycle") => Ok(Some("livelock".to_owned())),
-        Some(error) if error.starts_with("acceptance cycle") => Ok(Some("property".to_owned())),
+        Some(error) if error.starts_with("acceptance cycle") => Ok(Some(claim.to_owned())),
         Some(error) => Ok(Some(fault_in(error).ok_or(error)?)),
         None if is_complete => Ok(None),
         None => Err(printed.into()),

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use portent_futures::{
-    Action, ActionKind, Arg, BinaryOp, Builtin, Code, Collective, Completion, Datatype, Expr, ExprKind, Form, Library,
-    Network, SendMode, Slot, Span, simplify_node,
+    Action, ActionKind, Arg, BinaryOp, Builtin, Code, Collective, Completion, Datatype, Expr, ExprKind, Form, Network,
+    SendMode, Slot, Span, simplify_node,
 };
 
 use super::sequences::within;
@@ -40,7 +40,7 @@ impl Lowering<'_> {
             | ActionKind::Create => self.collective(action)?,
             ActionKind::Wait(completion) | ActionKind::Test(completion) => self.completion(action, completion, span)?,
             ActionKind::Abort => {
-                self.frame.block.extend((self.model.library != Library::Mpj).then_some(Step::Stop));
+                self.frame.block.extend((!self.profile.abort_returns).then_some(Step::Stop));
                 Results::new()
             }
             _ => self.transfers(action, span)?,
@@ -102,7 +102,7 @@ impl Lowering<'_> {
             let buffering = match mode {
                 SendMode::Standard => self.buffering(),
                 SendMode::Synchronous => Buffering::Never,
-                SendMode::Buffered if self.model.library == Library::Standard => Buffering::Always,
+                SendMode::Buffered if !self.profile.is_java => Buffering::Always,
                 _ => return refuse(span, format!("`{}`", action.kind.name())),
             };
             let peer = self.peer(action, Slot::Dest, &comm)?;
@@ -146,6 +146,9 @@ impl Lowering<'_> {
         if completion == Completion::Any {
             let index = self.poll(handles.clone(), blocks);
             let is_found = binary(BinaryOp::GreaterEqual, &index, &none);
+            if blocks && !self.profile.reports_no_active_request {
+                self.emit(Step::If(is_found.clone(), Vec::new(), vec![Step::Choice(Vec::new())]));
+            }
             results = self.wait(action, choose(&is_found, &select(&index, &handles), &none));
             results.insert(Slot::Index, Binding::Value(choose(&is_found, &index, &Expr::var(NONE_ACTIVE)), Sort::Int));
             return Ok(results);
@@ -241,9 +244,10 @@ impl Lowering<'_> {
         let is_derived = action
             .values()
             .any(|value| matches!(*value.kind, ExprKind::Datatype(Datatype::Derived | Datatype::Packed)));
-        for (lowered, slot) in shape.iter_mut().zip(slots).filter(|_| !is_derived) {
+        for (lowered, slot) in shape.iter_mut().zip(slots) {
             let Some(value) = action.value(slot) else { continue };
             match self.carried(value) {
+                _ if is_derived => drop(self.unchecked.insert("the counts of derived and packed data")),
                 Ok((value, Trust::Tracked)) => {
                     if matches!(slot, Slot::Count | Slot::RecvCount) {
                         self.require(binary(BinaryOp::GreaterEqual, &value, &Expr::int(0)), Code::InvalidArgument);
@@ -268,11 +272,9 @@ impl Lowering<'_> {
 
     pub fn peer(&mut self, action: &Action, slot: Slot, comm: &Expr) -> Lowered<Expr> {
         let Some(peer) = action.value(slot) else { return Ok(Expr::var(ANY)) };
-        let (library, peer) = (self.model.library, self.inspected(peer, Sort::Int)?);
-        let is_any = is_special(&peer, library.wildcard().filter(|_| slot == Slot::Source));
-        // On MPJ Express, `PROC_NULL` throws.
-        let is_nobody =
-            is_special(&peer, library.proc_null().filter(|_| library == Library::OpenMpi && slot != Slot::Root));
+        let peer = self.inspected(peer, Sort::Int)?;
+        let is_any = is_special(&peer, self.profile.wildcard.filter(|_| slot == Slot::Source));
+        let is_nobody = is_special(&peer, self.profile.null_peer().filter(|_| slot != Slot::Root));
         let exists = within(&peer, &Expr::int(0), &simplify_node(Expr::builtin(Builtin::SizeOf, [comm.clone()])));
         let is_valid = some([is_any.clone(), is_nobody.clone(), exists]);
         self.require(is_valid, Code::InvalidRank);
@@ -284,13 +286,17 @@ impl Lowering<'_> {
     }
 
     fn tag(&mut self, action: &Action, slot: Slot) -> Lowered<Expr> {
-        let Some(tag) = action.value(slot) else { return Ok(Expr::var(ANY)) };
-        let tag = self.inspected(tag, Sort::Int)?;
-        let is_any = is_special(&tag, self.model.library.wildcard().filter(|_| slot == Slot::RecvTag));
-        self.require(
-            some([is_any.clone(), binary(BinaryOp::GreaterEqual, &tag, &Expr::int(0))]),
-            Code::InvalidArgument,
-        );
+        let Some(tag) = action.value(slot) else {
+            self.unchecked.extend((slot == Slot::Tag).then_some("whether a tag that is not predicted matches"));
+            return Ok(Expr::var(ANY));
+        };
+        let (tag, wildcard) = (self.inspected(tag, Sort::Int)?, self.profile.wildcard);
+        let is_any = is_special(&tag, wildcard.filter(|_| slot == Slot::RecvTag));
+        let is_tag = match self.profile.has_negative_tags {
+            true => not(&is_special(&tag, wildcard)),
+            false => binary(BinaryOp::GreaterEqual, &tag, &Expr::int(0)),
+        };
+        self.require(some([is_any.clone(), is_tag]), Code::InvalidArgument);
         Ok(choose(&self.decided(&is_any), &Expr::var(ANY), &tag))
     }
 

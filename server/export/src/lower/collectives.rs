@@ -94,6 +94,9 @@ impl Lowering<'_> {
 
     /// Every new communicator is a split. A negative colour gives `\nocomm`.
     fn colour(&mut self, action: &Action, call: &mut Call) -> Lowered<()> {
+        if action.kind != ActionKind::Dup && !self.profile.has_null_communicator {
+            self.unchecked.insert("where this library's `Split` and `Create` depart from the standard");
+        }
         call.value = action.value(Slot::Color).map_or(Ok(Expr::int(0)), |colour| self.inspected(colour, Sort::Int))?;
         if let Some(key) = action.value(Slot::Key) {
             call.key = self.inspected(key, Sort::Int)?;

@@ -14,6 +14,7 @@ use portent_futures::{
     BinaryOp, Environment, Expr, ExprKind, Model, Name, Parameter, Process, Span, Type, Undecided, Value, fresh_name,
     simplify_node, written_name,
 };
+use portent_mpi::NetworkProfile;
 
 use self::tracking::Trust;
 use crate::program::{Block, Fault, Program, Routine, Sort, Step, Watch, constants};
@@ -56,6 +57,7 @@ struct Learnt {
 
 struct Lowering<'a> {
     model: &'a Model,
+    profile: &'static NetworkProfile,
     size: u32,
     learnt: Learnt,
     routines: Vec<Routine>,
@@ -101,6 +103,7 @@ impl<'a> Lowering<'a> {
         let constants = constants().into_iter().map(|(name, _)| name).chain(Fault::all().map(Fault::name));
         Lowering {
             model,
+            profile: NetworkProfile::of(model.library),
             size,
             learnt,
             routines: Vec::new(),

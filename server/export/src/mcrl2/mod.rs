@@ -53,6 +53,8 @@ fn header(program: &Program) -> String {
         ),
         "  sed -n 's/^% deadlock_free: //p' model.mcrl2 > formula.mcf".to_owned(),
         "  lts2pbes -f formula.mcf model.lts | pbes2bool".to_owned(),
+        "A rank that polls for ever is no deadlock here: `terminates` finds it. In a `nonterminating` model `polls_end`".to_owned(),
+        "does, and `calls_return` finds a rank that is stuck in a blocking call, but not in a wait for a request.".to_owned(),
     ];
     let mut text: String = program.title().iter().chain(&usage).map(|line| format!("% {line}\n")).collect();
     let buffering = match program.network {

@@ -82,6 +82,8 @@ end:
        :: COLLECTIVES != NEVER -> needs_all = true
        fi;
        d_step {
+         on_call(true)
+         REQUEST(caller, own_handle).idles = own_signature[0] == MPI_FINALIZE;
          slot = group[own_comm].position[caller] - 1;
          at = 0;
          do
@@ -144,4 +146,4 @@ end:
 }
 
 #define enter(c, what, root, operation, d, n, v, k, first, last, with_all) \
-  barrier!rank(own, c, what, root, operation, d, n, v, k, first, last, with_all); answer?_
+  before_call() barrier!rank(own, c, what, root, operation, d, n, v, k, first, last, with_all); answer?_

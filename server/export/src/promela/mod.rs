@@ -17,6 +17,11 @@ To look for deadlocks (\"invalid end state\") and for the faults that the assert
   spin -a model.pml && gcc -O2 -DSAFETY -DNOCLAIM -DCOLLAPSE -DVECTORSZ=65536 -o pan pan.c && ./pan -m1000000
 To look for runs that never end, build with -DNP in place of -DSAFETY -DNOCLAIM, and run ./pan -l.
 `bound_exceeded` says that a table below is too small: raise it with `spin -DPENDING=...` and so on.";
+const STARVATION: &str = "\
+That search does not see a rank that polls for ever, or that waits for ever while others go on. To look for those
+(\"acceptance cycle\"), in the runs that from some point on make no free choice:
+  spin -DSTARVATION -a model.pml && gcc -O2 -DNOREDUCE -DNFAIR=64 -DCOLLAPSE -DVECTORSZ=65536 -o pan pan.c && \
+./pan -m1000000 -a -f -N no_starvation";
 
 pub fn write(program: &Program) -> String {
     let mut sections = vec![header(program), NETWORK.to_owned()];
@@ -34,7 +39,8 @@ fn has_collectives(program: &Program) -> bool {
 }
 
 fn header(program: &Program) -> String {
-    let comment = program.title().into_iter().chain(USAGE.lines().map(str::to_owned)).collect::<Vec<_>>().join("\n   ");
+    let usage = USAGE.lines().chain(STARVATION.lines().filter(|_| program.can_starve()));
+    let comment = program.title().into_iter().chain(usage.map(str::to_owned)).collect::<Vec<_>>().join("\n   ");
     let collectives = match program.network {
         Network::Mpi => "EITHER",
         Network::Buffered => "NEVER",
@@ -42,6 +48,7 @@ fn header(program: &Program) -> String {
     };
     let mut text = format!("/* {comment} */\n\n#define N {}\n", program.size);
     text += &format!("#define THREADS {}\n#define SITES {}\n", program.threads.len() + 1, program.sites);
+    text += &format!("#define NONTERMINATING {}\n", program.nonterminating);
     text += &format!("#define QUEUE {}\n#define CAPACITY {}\n", program.queue.unwrap_or(255), program.capacity);
     text += &format!(
         "/* Whether a collective holds a rank until all have entered. */\n#define COLLECTIVES {collectives}\n\n"

@@ -16,6 +16,7 @@
 #define REQUEST(r, h) request[(r) * HANDLES + (h)]
 #define is_active(h) REQUEST(rank, h).in_use
 #define is_complete(h) (is_active(h) && REQUEST(rank, h).pending == 0)
+#define may_idle(h) REQUEST(rank, h).idles
 #define agree(a, b) ((a) == ANY || (b) == ANY || (a) == (b))
 
 /* A position is a rank in the communicator plus 1, and 0 for a rank outside it. */
@@ -23,7 +24,8 @@ typedef Group { byte size; byte member[N]; byte position[N] };
 /* A message's peer is a world rank. A receive's peer is a rank in the communicator, or ANY. */
 typedef Transfer { byte handle; byte comm; short peer; short datatype; bit peeks; int tag; int value; int count };
 typedef Queue { byte length; Transfer item[PENDING] };
-typedef Request { bit in_use; byte pending; short source; int tag; int value; int length };
+/* A rank may idle for ever in a wildcard receive or in `finalize`, if the model is `nonterminating`. */
+typedef Request { bit in_use; bit idles; byte pending; short source; int tag; int value; int length };
 typedef Sequence { byte length; int item[CAPACITY] };
 
 Group group[GROUPS];
@@ -36,6 +38,36 @@ bool halted;
 /* Each rank's unmatched sends and receives, oldest first. */
 Queue outbox[N];
 Queue posted[N];
+/* How many matches the wildcard receives could make now. */
+byte offers;
+
+/* Starvation. Once in a run, `watched` may become a thread that starts to wait, or POLLING after a poll that had
+   nothing to find. It is DISMISSED when that wait ends, or that polling is followed by a message or a collective. It is
+   dismissed at any free choice too, since a fair run would choose otherwise in the end. Which of several `callers` is
+   served is such a choice: weak fairness does not see one that waits at a rendezvous. */
+#ifdef STARVATION
+#define DISMISSED (-1)
+#define POLLING 1
+#define SELF (2 + rank * HANDLES + own)
+short watched;
+byte callers;
+ltl no_starvation { []<> (watched <= 0 || halted || finished == N) }
+#define watch(c, who) if :: watched == 0 && (c) -> watched = who :: skip fi;
+#define dismiss(c) watched = (watched > 0 && (c) -> DISMISSED : watched);
+#define before_call() callers++;
+#define on_call(moves) callers--; dismiss(callers > 0 || (moves && watched == POLLING))
+#else
+#define before_call()
+#define on_call(moves)
+#define watch(c, who)
+#define dismiss(c)
+#endif
+#define before_choice() dismiss(true)
+#define before_wait(c) watch(NONTERMINATING && c, SELF)
+/* A poll is a free choice if it could have found something else. Finding nothing does not count against POLLING. */
+#define after_poll(result, complete, blocks) \
+  dismiss(watched == SELF || complete + offers > (result >= 0 && (blocks || watched == POLLING))) \
+  watch(result == NOT_YET && complete + offers == 0, POLLING)
 
 mtype = { SEND, FANOUT, POST, WITHDRAW };
 chan network = [0] of { mtype, byte, byte, byte, short, int, int, short, int, byte };
@@ -100,8 +132,8 @@ active proctype Network() {
   byte caller, own_handle, own_comm, mode;
   short own_peer, own_datatype;
   int own_tag, own_value, own_count;
-  /* How many matches the wildcard receives could make now, and which of them is made. */
-  byte offers, chosen;
+  /* Which of the `offers` is taken. */
+  byte chosen;
   /* The rank that the call is sending to, and whether MPI buffers that message. */
   byte target;
   bit keeps, is_call;
@@ -110,8 +142,10 @@ end:
   :: atomic {
        if
        :: network?operation(caller, own_handle, own_comm, own_peer, own_tag, own_value, own_datatype, own_count, mode) ->
+          on_call((operation == SEND || operation == FANOUT))
           is_call = true
        :: offers > 0 ->
+          dismiss(offers > 1)
           chosen = 1;
           do
           :: chosen < offers -> chosen++
@@ -155,6 +189,7 @@ end:
                  own_tag, 0, own_count);
             posted[caller].length++;
             REQUEST(caller, own_handle).in_use = true;
+            REQUEST(caller, own_handle).idles = own_peer == ANY;
             REQUEST(caller, own_handle).pending++
          :: operation == WITHDRAW && REQUEST(caller, own_handle).pending > 0 ->
             at = 0;
@@ -192,10 +227,10 @@ end:
   od
 }
 
-#define send(h, c, p, g, v, d, n, buffering) network!SEND(rank, h, c, p, g, v, d, n, buffering); answer?_
-#define fanout(h, c, p, g, v, d, n, buffering) network!FANOUT(rank, h, c, p, g, v, d, n, buffering); answer?_
-#define post(h, c, p, g, v, d, n, only_peeks) network!POST(rank, h, c, p, g, v, d, n, only_peeks); answer?_
-#define withdraw() network!WITHDRAW(rank, own, 0, 0, 0, 0, 0, 0, 0); answer?_
+#define send(h, c, p, g, v, d, n, buffering) before_call() network!SEND(rank, h, c, p, g, v, d, n, buffering); answer?_
+#define fanout(h, c, p, g, v, d, n, buffering) before_call() network!FANOUT(rank, h, c, p, g, v, d, n, buffering); answer?_
+#define post(h, c, p, g, v, d, n, only_peeks) before_call() network!POST(rank, h, c, p, g, v, d, n, only_peeks); answer?_
+#define withdraw() before_call() network!WITHDRAW(rank, own, 0, 0, 0, 0, 0, 0, 0); answer?_
 
 /* A request holds its value and length less UNTRACKED, so that one with no arrival, which is all 0, gives UNTRACKED. */
 #define is_over(h) (REQUEST(rank, h).pending == 0)
@@ -206,8 +241,9 @@ end:
 
 #define retire(h) \
   at = h; REQUEST(rank, at).in_use = false; REQUEST(rank, at).source = 0; REQUEST(rank, at).tag = 0; \
-  REQUEST(rank, at).value = 0; REQUEST(rank, at).length = 0
-#define wait(h) d_step { is_over(h) -> retire(h) }
+  REQUEST(rank, at).value = 0; REQUEST(rank, at).length = 0; may_idle(at) = false
+#define wait(h, reads) \
+  before_wait(!is_over(h) && !may_idle(h)) d_step { is_over(h) -> dismiss(watched == SELF) reads; retire(h) }
 
 /* Handle 0 is no request, and the next ones are the threads' own. */
 #define open(h, is_held) \

@@ -71,9 +71,10 @@ impl<'a> Body<'a> {
             Step::If(condition, then, otherwise) => {
                 self.options(routine, [(expr(condition), then), ("else".to_owned(), otherwise)], is_last, depth)
             }
-            Step::Choice(branches) if branches.is_empty() => "false".to_owned(),
+            Step::Choice(branches) if branches.is_empty() => "before_wait(true) false".to_owned(),
             Step::Choice(branches) => {
-                self.options(routine, branches.iter().map(|(offer, block)| (expr(offer), block)), is_last, depth)
+                let options = branches.iter().map(|(offer, block)| (expr(offer), block));
+                format!("before_choice() {}", self.options(routine, options, is_last, depth))
             }
             Step::Pick { variable: name, low, high, filter } => {
                 let name = variable(name);
@@ -83,7 +84,7 @@ impl<'a> Body<'a> {
                 } else {
                     format!("if :: {} :: else -> halt() fi", expr(filter))
                 };
-                format!("atomic {{ {pick}; {test} }}")
+                format!("atomic {{ before_choice() {pick}; {test} }}")
             }
             Step::Agree { site, proposal, variable: name } => {
                 format!("share({site}, {}, {})", expr(proposal), variable(name))
@@ -133,11 +134,7 @@ impl<'a> Body<'a> {
             let parts = ["source", "tag", "value", "length"].into_iter().zip(arrival);
             let reads: String =
                 parts.filter_map(|(part, name)| Some(format!("{} = {part}_of({handle}); ", variable(name?)))).collect();
-            if reads.is_empty() {
-                format!("wait({handle})")
-            } else {
-                format!("d_step {{ is_over({handle}) -> {reads}retire({handle}) }}")
-            }
+            format!("wait({handle}, {reads}skip)")
         };
         match step {
             Step::Open { variable: name, avoided } => {
@@ -155,11 +152,19 @@ impl<'a> Body<'a> {
                     .iter()
                     .enumerate()
                     .map(|(index, handle)| format!(":: is_complete({handle}) -> {name} = {index} "));
-                let is_active: String = handles.iter().map(|handle| format!(" || is_active({handle})")).collect();
-                let not_yet =
-                    if *blocks { String::new() } else { format!(":: false{is_active} -> {name} = {NOT_YET} ") };
+                let each = |term: fn(&String) -> String| handles.iter().map(term).collect::<String>();
+                let is_active = each(|handle| format!(" || is_active({handle})"));
+                let complete = each(|handle| format!(" + is_complete({handle})"));
+                let (before, not_yet) = match blocks {
+                    true => (
+                        format!("before_wait(true{}) ", each(|handle| format!(" && !may_idle({handle})"))),
+                        String::new(),
+                    ),
+                    false => (String::new(), format!(":: false{is_active} -> {name} = {NOT_YET} ")),
+                };
                 format!(
-                    "atomic {{ if {}{not_yet}:: !(false{is_active}) -> {name} = {NONE_ACTIVE} fi }}",
+                    "{before}atomic {{ if {}{not_yet}:: !(false{is_active}) -> {name} = {NONE_ACTIVE} fi; \
+                     after_poll({name}, 0{complete}, {blocks}) }}",
                     found.collect::<String>()
                 )
             }
