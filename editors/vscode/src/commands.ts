@@ -1,10 +1,11 @@
-// Gives the server's commands what plain LSP lacks: the active file, a box to type sizes in, and a view for charts.
+// Gives the server's commands what plain LSP lacks: the active file, a box to type sizes in, a list to pick from,
+// and a view for charts.
 
 import * as vscode from "vscode";
 import type { ExecuteCommandMiddleware, HandleDiagnosticsSignature } from "vscode-languageclient/node";
 
 import type { ChartPanel } from "./chart/panel";
-import type { Target } from "./protocol";
+import type { Assumption, Target } from "./protocol";
 import { languages } from "./server";
 
 const sizesPattern = /^\s*(\d+\s*(\.\.\s*\d+\s*)?(,\s*\d+\s*(\.\.\s*\d+\s*)?)*)?$/;
@@ -14,6 +15,10 @@ export function commandMiddleware(chart: ChartPanel): ExecuteCommandMiddleware["
     const target: Target = isTarget(argument) ? argument : { uri: activeSource() };
     if (command === "portent.showCounterexample" || command === "portent.showSampleRun") {
       await chart.open({ target, sample: command === "portent.showSampleRun" });
+      return undefined;
+    }
+    if (command === "portent.showAssumptions") {
+      await pickAssumption((await next(command, [{ ...target, onlyLists: true }])) as Assumption[] | undefined);
       return undefined;
     }
     if (!target.askSizes) {
@@ -48,6 +53,18 @@ function isTarget(argument: unknown): argument is Target {
 export function activeSource(): string | undefined {
   const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
   return editors.find((editor) => editor && languages.includes(editor.document.languageId))?.document.uri.toString();
+}
+
+async function pickAssumption(assumptions: Assumption[] | undefined): Promise<void> {
+  // A label would show `$(name)` as an icon.
+  const plain = (text: string) => text.replaceAll("`", "").replaceAll("$(", "\\$(");
+  const items = assumptions?.map(({ message, place, location }) => ({ label: plain(place), detail: plain(message), location }));
+  const chosen = items?.length ? await vscode.window.showQuickPick(items, { title: "Portent assumed that…", matchOnDetail: true }) : undefined;
+  if (chosen) {
+    const { line, character } = chosen.location.range.start;
+    const selection = new vscode.Range(line, character, line, character);
+    await vscode.window.showTextDocument(vscode.Uri.parse(chosen.location.uri), { selection });
+  }
 }
 
 async function askSizes(): Promise<string | undefined> {

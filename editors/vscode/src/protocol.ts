@@ -11,6 +11,14 @@ export interface Target {
   step?: number;
   sizes?: string;
   askSizes?: boolean;
+  onlyLists?: boolean;
+}
+
+/** `portent.showAssumptions` answers with a list of these. */
+export interface Assumption {
+  message: string;
+  place: string;
+  location: Location;
 }
 
 export interface Status {

@@ -7,7 +7,7 @@ import * as vscode from "vscode";
 export const section = "portent";
 
 /** These are sent only where the user set them, because what is sent wins over a project's portent.toml. */
-const sharedWithProjects = ["modelCheck", "sizes", "allSizes", "timeout", "maxStates", "maxMemory", "exclude"];
+const sharedWithProjects = ["modelCheck", "sizes", "allSizes", "strict", "timeout", "maxStates", "maxMemory", "exclude"];
 
 export function serverSettings(): Record<string, unknown> {
   const configuration = vscode.workspace.getConfiguration(section);

@@ -3,17 +3,15 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use portent_futures::{Budget, ClauseKind, Code, Conjunct, Finding, Process, Severity, Span, Undecided};
+use portent_futures::{
+    Budget, ClauseKind, Code, Conjunct, Expr, ExprKind, Finding, Process, Severity, Span, Undecided,
+};
 use portent_java::{Clause, MethodId, Program, Spec};
-use portent_prove::{Dependencies, Proof, Prover};
+use portent_prove::{Proof, Prover};
 
-use crate::cache::Cache;
-use crate::models::is_about_size;
 use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
 use crate::{Diagnostic, MethodVerdict, Report, Snapshot, Status, wording};
-
-pub(crate) type ProofCache = Cache<u128, Arc<(Dependencies, Proof)>>;
 
 /// The proofs of one snapshot, each made or fetched when it is first asked for.
 pub(crate) struct Proofs<'a> {
@@ -184,12 +182,14 @@ impl<'a> Proofs<'a> {
             }
         };
         report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));
+        let assumptions = if status == Status::Proved { proof.assumptions.clone() } else { Default::default() };
+        let summary = wording::with_assumptions(&summary, &assumptions);
         report.methods.push(MethodVerdict {
             name,
             span: program.method(method).name_span,
             status,
             summary,
-            assumptions: proof.assumptions.clone(),
+            assumptions,
         });
     }
 }
@@ -200,6 +200,12 @@ pub(crate) fn declared_future(clauses: &[Clause]) -> Option<&Process> {
         Spec::Future { process, .. } => Some(process),
         Spec::Pure(_) | Spec::Perm { .. } => None,
     })
+}
+
+pub(crate) fn is_about_size(condition: &Expr) -> bool {
+    condition.free_variables().is_empty()
+        && condition.any(|part| *part.kind == ExprKind::Size)
+        && !condition.any(|part| *part.kind == ExprKind::Rank)
 }
 
 fn unknown(undecided: Undecided) -> Arc<Proof> {

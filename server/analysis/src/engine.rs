@@ -3,17 +3,20 @@
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
+use portent_all_sizes::Outcome;
+use portent_explore::{Compiled, Exploration};
+use portent_futures::Span;
 use portent_java::Program;
+use portent_prove::{Dependencies, Proof};
 use portent_smt::Solver;
 
 use crate::Configuration;
-use crate::contracts::ProofCache;
-use crate::models::SearchCaches;
+use crate::cache::Cache;
 use crate::workers::lock;
 
 pub(crate) struct Engine {
     pub(crate) threads: usize,
-    pub(crate) proofs: ProofCache,
+    pub(crate) proofs: Cache<u128, Arc<(Dependencies, Proof)>>,
     pub(crate) searches: SearchCaches,
     /// The last program that was built, whose work the next one reuses.
     pub(crate) program: Mutex<Option<Arc<Program>>>,
@@ -41,7 +44,7 @@ impl Engine {
         solver_options.executable = configuration.z3.clone().or(solver_options.executable);
         Engine {
             threads: threads.map_or(1, NonZeroUsize::get),
-            proofs: ProofCache::default(),
+            proofs: Cache::default(),
             searches: SearchCaches::default(),
             program: Mutex::default(),
             solver_options,
@@ -68,5 +71,37 @@ impl Engine {
 
     pub(crate) fn counters(&self) -> Counters {
         Counters { cached: self.proofs.len() + self.searches.len(), ..*lock(&self.counters) }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct SearchCaches {
+    pub(crate) explorations: Cache<(Question, u32), (Compiled, Arc<Exploration>)>,
+    pub(crate) admitted: Cache<(Question, Vec<u32>), Option<u32>>,
+    /// By fingerprint and number of places.
+    pub(crate) all_sizes: Cache<(u128, usize), Arc<PlacedOutcome>>,
+}
+
+/// With the places of the model that it was found for.
+pub(crate) type PlacedOutcome = (Vec<Span>, Outcome);
+
+/// All that decides an exploration, but for its size.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Question {
+    pub(crate) fingerprint: u128,
+    pub(crate) max_states: u64,
+    pub(crate) max_memory: usize,
+    pub(crate) reductions: [bool; 4],
+}
+
+impl SearchCaches {
+    pub(crate) fn len(&self) -> usize {
+        self.explorations.len() + self.admitted.len() + self.all_sizes.len()
+    }
+
+    pub(crate) fn reserve(&self, models: usize, explorations: usize) {
+        self.explorations.reserve(explorations + 3 * models);
+        self.admitted.reserve(models);
+        self.all_sizes.reserve(models);
     }
 }

@@ -3,14 +3,17 @@
 //! A [`Workspace`] takes edits, which are cheap. A [`Snapshot`] of it does the work, on any thread, and answers in
 //! plain data with byte spans.
 //!
-//! Invariant: nothing here knows LSP, tokio or the terminal.
+//! Invariant: nothing here knows LSP, tokio or the terminal, and no modules import each other in a circle.
 
 mod annotation_ide;
 mod answers;
 mod cache;
+mod check;
 mod contracts;
 mod coverage;
+mod edit;
 mod engine;
+mod files;
 mod fixes;
 mod meanwhile;
 mod memory_cap;
@@ -18,23 +21,27 @@ mod models;
 mod report;
 mod request;
 mod settings;
-mod silence;
+mod silence_comments;
+mod silences;
 mod snapshot;
 mod thresholds;
+mod tidy;
 mod wording;
 mod workers;
 mod workspace;
 
 pub use annotation_ide::{Completion, CompletionKind, SignatureHelp, Symbol, SymbolKind};
 pub use answers::{Hover, HoverSection, InlayHint};
+pub use edit::{Edit, Fix, FixKind, apply_edits};
 pub use engine::Counters;
-pub use fixes::{Annotations, Edit, Fix, FixKind, apply_edits};
+pub use files::{ColumnUnit, Document, Language, Position, describe_io_error, normalise};
+pub use fixes::Annotations;
 pub use models::{Export, ExportTarget};
 pub use portent_explore as explore;
 pub use report::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report, Status};
 pub use request::{Event, Observer, Request};
 pub use settings::{Configuration, Settings, Sizes, Trigger};
 pub use snapshot::Snapshot;
-pub use wording::count;
+pub use wording::{count, folded, with_assumptions};
 pub use workers::STACK_BYTES;
-pub use workspace::{ColumnUnit, Document, Language, LoadError, Position, Workspace, describe_io_error, normalise};
+pub use workspace::{LoadError, Workspace};

@@ -57,6 +57,7 @@ pub struct MethodVerdict {
     pub status: Status,
     /// One short line: "Contract proved".
     pub summary: String,
+    /// What its proof took on trust, if it is proved.
     pub assumptions: Assumptions,
 }
 
@@ -76,8 +77,9 @@ pub struct ModelVerdict {
     /// Those of `sizes` that the program accepts, and at which it neither hangs nor crashes nor breaks a claim.
     pub fine_sizes: Vec<u32>,
     pub states: u64,
-    /// What a clean verdict is relative to, as phrases.
+    /// The assumptions that limit which runs were looked at, whatever the status.
     pub bounds: Vec<String>,
+    /// What a clean verdict took on trust. Any other has none.
     pub assumptions: Assumptions,
     /// What else a reader of the verdict should know, as sentences.
     pub notes: Vec<String>,
@@ -109,6 +111,14 @@ impl Report {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.finding.severity == severity).count()
     }
 
+    /// What the clean verdicts took on trust.
+    pub fn assumptions(&self) -> Assumptions {
+        let mut all = Assumptions::default();
+        self.methods.iter().for_each(|method| all.include(&method.assumptions));
+        self.models.iter().for_each(|model| all.include(&model.assumptions));
+        all
+    }
+
     /// Whether something was left unchecked, other than for a reason that the user has silenced.
     pub fn is_undecided(&self) -> bool {
         let properties = self.models.iter().flat_map(|model| &model.properties).map(|property| property.status);
@@ -116,14 +126,6 @@ impl Report {
         let mut statuses = self.models.iter().map(|model| model.status).chain(methods).chain(properties);
         self.diagnostics.iter().any(|diagnostic| diagnostic.is_gap)
             || (self.silenced.is_empty() && statuses.any(|status| status == Status::Unknown))
-    }
-}
-
-impl ModelVerdict {
-    /// Its bounds and notes, as sentences.
-    pub fn remarks(&self) -> Vec<String> {
-        let bounds = (!self.bounds.is_empty()).then(|| format!("The check assumed {}.", wording::list(&self.bounds)));
-        bounds.into_iter().chain(self.notes.iter().cloned()).collect()
     }
 }
 

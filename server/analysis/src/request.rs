@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use portent_explore::{Progress, ProgressCallback};
 use portent_futures::{Span, Undecided};
@@ -65,9 +66,10 @@ impl Tracker {
     pub(crate) fn track<R>(
         &self,
         span: Span,
-        doing: impl FnOnce() -> String,
+        doing: impl Fn() -> String,
         work: impl FnOnce() -> R,
     ) -> Result<R, Undecided> {
+        let started = Instant::now();
         let result = contain(span, || {
             if let Some(observer) = &self.observer {
                 let [done, total] = [&self.done, &self.total].map(|count| count.load(Ordering::Relaxed));
@@ -75,6 +77,7 @@ impl Tracker {
             }
             work()
         });
+        tracing::debug!(elapsed = ?started.elapsed(), panic = result.as_ref().err().map(|panic| &panic.reason), "{}", doing());
         self.done.fetch_add(1, Ordering::Relaxed);
         result
     }

@@ -5,17 +5,18 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use portent_explore::{MAX_SIZE, Options, Reductions};
 use portent_futures::closest;
 use serde::{Deserialize, Deserializer, de};
 
-use crate::workspace::exclusions;
 use crate::{memory_cap, wording};
 
 /// Each key of `portent.toml`, with what it takes.
-const KEYS: [(&str, &str); 7] = [
+const KEYS: [(&str, &str); 8] = [
     ("sizes", "a number of ranks, such as `4`, or a range in quotes, such as `\"2..5\"`"),
     ("all-sizes", "`true` or `false`, without quotes"),
+    ("strict", "`true` or `false`, without quotes"),
     ("timeout", "a number of seconds above 0, without quotes"),
     ("max-states", "a whole number above 0, without quotes"),
     ("max-memory", "a whole number of megabytes above 0, without quotes"),
@@ -30,6 +31,8 @@ pub struct Settings {
     pub sizes: Option<Sizes>,
     /// Whether to try the proof for every size.
     pub all_sizes: bool,
+    /// Whether an assumption counts as something that was left unchecked.
+    pub strict: bool,
     /// For each model, and each contract.
     pub timeout: Duration,
     pub max_states: u64,
@@ -46,6 +49,7 @@ pub struct Configuration {
     pub sizes: Option<Sizes>,
     #[serde(alias = "allSizes")]
     pub all_sizes: Option<bool>,
+    pub strict: Option<bool>,
     /// Written in seconds.
     #[serde(deserialize_with = "seconds")]
     pub timeout: Option<Duration>,
@@ -91,6 +95,7 @@ impl Default for Settings {
         Settings {
             sizes: None,
             all_sizes: true,
+            strict: false,
             timeout: Duration::from_secs(20),
             max_states: options.max_states,
             max_memory: options.max_memory.min(memory_cap::share_of_a_search().unwrap_or(usize::MAX)),
@@ -106,6 +111,7 @@ impl Settings {
         Settings {
             sizes: given.sizes.clone().or(self.sizes),
             all_sizes: given.all_sizes.unwrap_or(self.all_sizes),
+            strict: given.strict.unwrap_or(self.strict),
             timeout: given.timeout.unwrap_or(self.timeout),
             max_states: given.max_states.map_or(self.max_states, u64::from),
             max_memory: given
@@ -232,4 +238,15 @@ impl<'de> de::Visitor<'de> for SizesVisitor {
         }
         self.visit_str(&sizes.join(","))
     }
+}
+
+pub(crate) fn exclusions(folder: &Path, patterns: &[String]) -> Result<Gitignore, String> {
+    let mut builder = GitignoreBuilder::new(folder);
+    for pattern in patterns {
+        // To git, `./old` matches nothing; it writes that `/old`.
+        let (negation, path) = pattern.split_at(usize::from(pattern.starts_with('!')));
+        let path = if path.starts_with("./") { &path[1..] } else { path };
+        builder.add_line(None, &[negation, path].concat()).map_err(|error| format!("in `exclude`: {error}"))?;
+    }
+    builder.build().map_err(|error| format!("in `exclude`: {error}"))
 }

@@ -1,23 +1,19 @@
 //! The workspace at one moment.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use portent_futures::{Budget, FileId, Span, Undecided};
+use portent_futures::{FileId, Span, Undecided};
 use portent_infer::InferredFutures;
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
-use crate::contracts::Proofs;
 use crate::engine::Engine;
-use crate::request::Tracker;
 use crate::workers::{self, contain, lock};
-use crate::{
-    Counters, Diagnostic, Document, Edit, Fix, ModelVerdict, Report, Request, Settings, Status, models, workspace,
-};
+use crate::{Counters, Document, Edit, Fix, Settings, files};
 
-/// Cheap to clone. Methods that take a [`Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
+/// Cheap to clone. Methods that take a [`portent_futures::Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
 #[derive(Clone)]
 pub struct Snapshot(Arc<State>);
@@ -42,40 +38,6 @@ pub(crate) struct Memo {
 }
 
 impl Snapshot {
-    /// The quick phase: findings in annotations, and proofs of contracts. Every model is `Pending`.
-    pub fn check_contracts(&self, budget: &Budget) -> Report {
-        self.report(|| Report { models: self.models(), ..Proofs::new(self).report(&Tracker::default(), budget) })
-    }
-
-    /// Both phases. What [`Snapshot::check_contracts`] did is not done again.
-    pub fn check(&self, request: &Request, budget: &Budget) -> Report {
-        self.report(|| {
-            let (proofs, tracker) = (Proofs::new(self), Tracker::new(request.observer.clone()));
-            let mut report =
-                models::Run { snapshot: self, proofs: &proofs, request, tracker: &tracker, budget }.complete();
-            let is_pending = |model: &ModelVerdict| model.status == Status::Pending;
-            if !request.omits_others && budget.check().is_ok() && !report.models.iter().any(is_pending) {
-                let idle = self.documents().iter().flat_map(|document| document.silences().idle(&report.diagnostics));
-                report.diagnostics.extend(idle.collect::<Vec<_>>());
-            }
-            report
-        })
-    }
-
-    /// What needs no solver, for the time in which the contracts wait for one. It lists no methods, and the models that
-    /// rely on contracts are `Pending`.
-    pub fn check_without_proofs(&self, request: &Request, budget: &Budget) -> Report {
-        self.report(|| {
-            let (proofs, tracker) = (&Proofs::new(self), &Tracker::default());
-            models::Run { snapshot: self, proofs, request, tracker, budget }.without_proofs()
-        })
-    }
-
-    /// Every model, as `Pending`.
-    pub fn models(&self) -> Vec<ModelVerdict> {
-        contain(Span::NONE, || self.subjects().iter().map(|subject| subject.pending()).collect()).unwrap_or_default()
-    }
-
     /// In order of path.
     pub fn documents(&self) -> &[Arc<Document>] {
         &self.0.documents
@@ -132,37 +94,6 @@ impl Snapshot {
         (self.0.positions.get(&span.file).copied(), span.start, span.end)
     }
 
-    /// Puts the lists in order, and sets repeated and silenced findings aside.
-    pub(crate) fn tidy(&self, mut report: Report) -> Report {
-        let mistakes = self.documents().iter().flat_map(|document| &document.silences().mistakes);
-        let mut diagnostics: Vec<Diagnostic> =
-            report.diagnostics.into_iter().chain(mistakes.cloned().map(Diagnostic::from)).collect();
-        diagnostics.sort_by_key(|found| {
-            (self.order(found.finding.span), std::cmp::Reverse(found.finding.severity), found.trace.is_none())
-        });
-        // Two models that run the same code, or a model and a proof, meet the same mistake.
-        let mut seen = HashSet::new();
-        let is_new =
-            |Diagnostic { finding, is_gap, .. }: &Diagnostic| seen.insert((finding.code, finding.span, *is_gap));
-        let (diagnostics, repeats): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(is_new);
-        let is_silenced = |found: &Diagnostic| {
-            self.document(found.finding.span.file).is_some_and(|document| document.silences().covers(&found.finding))
-        };
-        report.repeats = repeats.into_iter().filter(|found| found.trace.is_some() && !is_silenced(found)).collect();
-        (report.silenced, report.diagnostics) = diagnostics.into_iter().partition(is_silenced);
-        report.methods.sort_by_key(|method| self.order(method.span));
-        report.models.sort_by_key(|model| self.order(model.span));
-        report
-    }
-
-    fn report(&self, work: impl FnOnce() -> Report) -> Report {
-        let start = self.documents().first().map_or(Span::NONE, |document| Span::new(document.id, 0, 0));
-        contain(start, || self.tidy(work())).unwrap_or_else(|panic| Report {
-            diagnostics: vec![Diagnostic::gap("Nothing was checked", &panic)],
-            ..Report::default()
-        })
-    }
-
     fn link(&self) -> (Arc<Program>, Vec<Undecided>) {
         let engine = self.engine();
         let stale: Vec<_> = self.documents().iter().filter(|document| !document.is_parsed()).collect();
@@ -180,7 +111,7 @@ impl Snapshot {
         let previous = lock(&engine.program).take();
         let program = Arc::new(match previous {
             Some(previous) => previous.updated(sources),
-            None => Program::new(sources).with_neighbours(workspace::classes_in),
+            None => Program::new(sources).with_neighbours(files::classes_in),
         });
         *lock(&engine.program) = Some(program.clone());
         (program, parsed.into_iter().flatten().collect())

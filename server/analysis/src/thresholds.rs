@@ -16,3 +16,5 @@ pub const OFFER_TIME: Duration = Duration::from_secs(5);
 pub const TRIAL_TIME: Duration = Duration::from_secs(1);
 /// Results of older versions that a cache keeps, so that undoing an edit finds them. Older ones are computed again.
 pub const SPARE_CACHE_ENTRIES: usize = 16;
+/// States of the search with one rank, which only adds a note. Beyond it, there is no note.
+pub const ONE_RANK_STATES: u64 = 1_000;

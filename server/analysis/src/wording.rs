@@ -2,11 +2,35 @@
 
 use std::time::Duration;
 
-use portent_futures::Interrupt;
+use portent_futures::{Assumption, Assumptions, Interrupt};
+
+/// A longer list of assumptions is folded by kind.
+const MOST_LISTED: usize = 6;
 
 /// "1 rank", "3 ranks"
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "Checked for 2 to 6 ranks, with 1 assumption"
+pub fn with_assumptions(summary: &str, assumptions: &Assumptions) -> String {
+    if assumptions.is_empty() {
+        summary.to_owned()
+    } else {
+        format!("{summary}, with {}", count(assumptions.len(), "assumption"))
+    }
+}
+
+/// The rows of a list: each assumption alone or, if there are many, those of one kind together.
+pub fn folded(assumptions: &Assumptions) -> Vec<Vec<&Assumption>> {
+    let mut rows: Vec<Vec<&Assumption>> = Vec::new();
+    for assumption in assumptions.iter() {
+        match rows.iter_mut().find(|row| assumptions.len() > MOST_LISTED && row[0].kind == assumption.kind) {
+            Some(row) => row.push(assumption),
+            None => rows.push(vec![assumption]),
+        }
+    }
+    rows
 }
 
 /// "2 to 6", "3 and 5", "2 to 4, 9 and 16"; `sizes` ascend.

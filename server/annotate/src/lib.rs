@@ -60,8 +60,11 @@ fn provable_plan(
     let mut planner = Planner::new(program, root, budget)?;
     let mut reason =
         "the program is clean, but with the future that can be written it would no longer be clean".to_owned();
-    let inferred =
-        program.mains().contains(&root).then(|| portent_infer::infer_model(program, root, budget)).transpose()?;
+    let inferred = program
+        .mains()
+        .contains(&root)
+        .then(|| portent_infer::infer_model(program, root, portent_infer::Contracts::Used, budget))
+        .transpose()?;
     let clean = inferred.map(|inferred| inferred.model).filter(|model| verdict::is_clean(model, budget));
     let mut tried = Vec::new();
     for omits_guesses in [true, false].into_iter().skip(usize::from(clean.is_none())) {

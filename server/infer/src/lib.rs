@@ -14,6 +14,7 @@ use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
 use portent_slice::{Distilled, Purpose, Request};
 
+pub use self::extract::Contracts;
 use self::extract::Naming;
 
 #[derive(Clone, Debug)]
@@ -39,8 +40,13 @@ pub struct InferredFutures {
 }
 
 /// The model that stands for running `main` on every rank.
-pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result<InferredModel, Undecided> {
-    let extraction = extract::extract(program, main, Naming::Entry, budget)?;
+pub fn infer_model(
+    program: &Program,
+    main: MethodId,
+    contracts: Contracts,
+    budget: &Budget,
+) -> Result<InferredModel, Undecided> {
+    let extraction = extract::extract(program, main, Naming::Entry, contracts, budget)?;
     let taken = declared_names(program);
     let distilled = distil(program, &extraction.skeleton, &request(program, main, Purpose::Checking, &taken), budget)?;
     let mut definitions = distilled.definitions;
@@ -63,7 +69,7 @@ pub fn infer_model(program: &Program, main: MethodId, budget: &Budget) -> Result
 
 /// The future of any method, over its own parameters and fields.
 pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
-    let skeleton = extract::extract(program, method, Naming::Entry, budget)?.skeleton;
+    let skeleton = extract::extract(program, method, Naming::Entry, Contracts::Used, budget)?.skeleton;
     let taken = declared_names(program);
     let distilled = distil(program, &skeleton, &request(program, method, Purpose::Hovering, &taken), budget)?;
     let own = program.method(method).span;
@@ -82,7 +88,8 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
 
 /// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.
 pub fn infer_for_annotating(program: &Program, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    let skeleton = extract::extract(program, method_of(request.entry), Naming::Everywhere, budget)?.skeleton;
+    let skeleton =
+        extract::extract(program, method_of(request.entry), Naming::Everywhere, Contracts::Used, budget)?.skeleton;
     distil(program, &skeleton, request, budget)
 }
 

@@ -4,4 +4,5 @@
 
 mod chart;
 pub mod cli;
+mod log;
 pub mod lsp;

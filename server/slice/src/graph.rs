@@ -98,6 +98,8 @@ pub(crate) enum Node {
     Declared(Box<Declared>),
     Parallel(Vec<Vec<Node>>, Range<Symbol>, Span),
     Check(Box<Check>),
+    /// A check in a silent loop that is not worth running for it.
+    Omitted(Box<Check>),
     /// With the symbol that decides whether it is reached, as has the next.
     Stop(Symbol, Span),
     Unknown(Symbol, String, Span),
@@ -110,6 +112,8 @@ pub(crate) struct Access {
     pub span: Span,
     /// Whether a request on its buffer may be pending.
     pub is_exposed: bool,
+    /// False if it stands for uses that only some rounds of a silent loop make.
+    pub is_certain: bool,
 }
 
 pub(crate) struct If {
@@ -148,6 +152,8 @@ pub(crate) struct Loop {
     pub carried: Vec<Symbol>,
     /// Whether any run gets to the end of the loop.
     pub can_end: bool,
+    /// False for a loop that stands for a library call.
+    pub is_written: bool,
     pub repetition: Repetition,
     /// For a Java loop, when invariants are asked for.
     pub invariant: Option<Invariant>,
@@ -186,6 +192,10 @@ pub(crate) struct Counter {
     pub step: Option<Expr>,
     /// The position in the body of the test that ends the loop.
     pub test: usize,
+    /// The test is `!=`, so a counter that steps over the bound goes on.
+    pub must_hit_bound: bool,
+    /// It is divided or shifted right in each round.
+    pub shrinks: bool,
 }
 
 /// A recursive method.
@@ -325,8 +335,12 @@ pub(crate) fn symbols_of(range: &Range<Symbol>) -> impl Iterator<Item = Symbol> 
 impl Counter {
     pub fn surely_ends(&self) -> bool {
         match &self.step {
+            Some(step) if self.must_hit_bound => matches!(step.as_int(), Some(1 | -1)),
             Some(step) => step.as_int().is_some() || *step.kind == ExprKind::Size,
-            None => self.first.as_int().is_some_and(|first| first > 0),
+            None if self.shrinks => {
+                self.bound.as_int().is_some_and(|bound| bound == 0 || bound > 0 && !self.must_hit_bound)
+            }
+            None => !self.must_hit_bound && self.first.as_int().is_some_and(|first| first > 0),
         }
     }
 }

@@ -10,6 +10,7 @@
 
 mod algebra;
 mod analyse;
+mod dump;
 mod emit;
 mod flow;
 mod function;
@@ -22,6 +23,7 @@ mod propagate;
 pub mod skeleton;
 mod slice;
 mod summarise;
+mod termination;
 mod thresholds;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -75,6 +77,7 @@ pub struct Distilled {
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
+    tracing::trace!(target: "skeleton", "\n{skeleton}");
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
     let analysis = Analysis::of(&graph, &nodes, budget)?;
     summarise::summarise(&mut graph, &analysis, request.purpose, &mut nodes);

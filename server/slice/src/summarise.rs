@@ -2,10 +2,9 @@
 
 use portent_futures::{Expr, Span};
 
-use crate::algebra::{has_symbol, is_inner};
 use crate::analyse::Analysis;
-use crate::graph::{Check, Counter, Graph, Guess, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
-use crate::{Purpose, function};
+use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol, walk};
+use crate::{Purpose, function, termination};
 
 pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose, nodes: &mut Vec<Node>) {
     for mut node in std::mem::take(nodes) {
@@ -18,8 +17,10 @@ pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose
         };
         let mut effects = Effects::default();
         effects.sift(analysis, &mut region.body);
-        nodes.append(&mut effects.unknowns);
-        let may_hang = is_loop && effects.dropped_stop.is_none() && may_hang(graph, analysis, region, repetition);
+        nodes.append(&mut effects.left_out);
+        let may_hang = is_loop
+            && effects.dropped_stop.is_none()
+            && termination::is_worth_running(graph, analysis, region, repetition);
         repetition.is_required = effects.has_kept || may_hang;
         let (guessed, kept) =
             region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
@@ -33,7 +34,12 @@ pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose
             summarise(graph, analysis, purpose, &mut region.body);
         }
         match effects.dropped_stop.filter(|_| !can_end) {
-            Some((control, span)) => nodes.push(Node::Stop(control, span)),
+            Some((control, span)) => {
+                termination::assumption(graph, analysis, &node)
+                    .into_iter()
+                    .for_each(|own| graph.assumptions.record(own));
+                nodes.push(Node::Stop(control, span));
+            }
             None => nodes.push(node),
         }
         nodes.extend(guessed.into_iter().map(Node::Define));
@@ -64,8 +70,8 @@ fn stand_in(
 #[derive(Default)]
 struct Effects {
     has_kept: bool,
-    /// They stand before the loop, for whether it reaches them is not tracked.
-    unknowns: Vec<Node>,
+    /// Gaps and omitted checks. They stand before the loop, for whether it reaches them is not tracked.
+    left_out: Vec<Node>,
     /// Leaving out a way to end the run hides no fault.
     dropped_stop: Option<(Symbol, Span)>,
 }
@@ -79,7 +85,9 @@ impl Effects {
                 continue;
             };
             match node {
-                Node::Check(check) if !check.is_promise() && !is_affordable(analysis, &check) => {}
+                Node::Check(check) if check.if_skipped.is_some() && !is_affordable(analysis, &check) => {
+                    self.left_out.push(Node::Omitted(check));
+                }
                 _ if !analysis.is_numerical(control) => {
                     self.has_kept = true;
                     nodes.push(node);
@@ -88,36 +96,16 @@ impl Effects {
                 Node::Check(check) => {
                     let reason =
                         "this condition stands in a loop that is too long, or too dependent on data, to be run";
-                    self.unknowns.push(Node::Unknown(control, reason.to_owned(), check.span));
+                    self.left_out.push(Node::Unknown(control, reason.to_owned(), check.span));
                 }
-                unknown => self.unknowns.push(unknown),
+                unknown => self.left_out.push(unknown),
             }
         }
     }
 }
 
-impl Check {
-    /// Whether the user stated it, in which case it is never dropped.
-    pub fn is_promise(&self) -> bool {
-        self.if_skipped.is_none()
-    }
-}
-
 fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
     !analysis.is_laborious(check.control) && analysis.is_cheap(&check.condition)
-}
-
-/// Whether a loop is worth running just to see that it ends.
-fn may_hang(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Repetition) -> bool {
-    let first = region.reach.symbols.start;
-    let tests = graph.tests_behind(repetition.rounds, first);
-    if tests.iter().all(|test| !is_inner(test, first)) {
-        return true;
-    }
-    let uses_outer = |value: &Expr| has_symbol(value, |symbol| symbol < first);
-    !repetition.counter.as_ref().is_some_and(Counter::surely_ends)
-        && !analysis.is_laborious(repetition.rounds)
-        && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
 }
 
 /// The statements of a loop that is left out still have a future: the one after the loop.

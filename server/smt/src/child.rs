@@ -65,11 +65,15 @@ impl Z3 {
     /// Everything that Z3 prints for these commands.
     pub fn ask(&mut self, commands: &str, timeout: Duration, budget: &Budget) -> Result<String, Failure> {
         let ended = || Failure::Broken(Reason::SolverFailed("ended unexpectedly".into()));
+        tracing::trace!(target: "z3", process = self.child.id(), "sent\n{commands}");
         self.commands.send(format!("{commands}\n(echo \"{END_OF_ANSWER}\")\n")).map_err(|_| ended())?;
         let start = Instant::now();
         loop {
             match self.answers.recv_timeout(CANCEL_POLL) {
-                Ok(answer) => return Ok(answer),
+                Ok(answer) => {
+                    tracing::trace!(target: "z3", process = self.child.id(), "answered\n{answer}");
+                    return Ok(answer);
+                }
                 Err(RecvTimeoutError::Disconnected) => return Err(ended()),
                 Err(RecvTimeoutError::Timeout) => budget.check().map_err(Failure::Interrupted)?,
             }

@@ -1,4 +1,4 @@
-// expect: clean all-sizes
+// expect: clean all-sizes assumes=valid-arguments
 // The length of the data is an argument that only the root reads.
 import java.util.Arrays;
 import mpi.*;

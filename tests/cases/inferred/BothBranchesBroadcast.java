@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=bounded-search
 // The same broadcast is written once in each branch.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=free-buffer
 // Rows of a matrix are exchanged while the interior is computed.
 import mpi.*;
 

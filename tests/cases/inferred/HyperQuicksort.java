@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The lengths of the parts depend on the data, and travel ahead of them.
 import java.util.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // Partners change with the phase.
 import java.util.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // Counts that depend on the data are exchanged before the data.
 import java.util.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The number of entries is counted by one loop, and they are sent by another.
 import java.util.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=bounded-search
 // The master deals out rows in turn, and each worker strides over its own.
 import mpi.*;
 

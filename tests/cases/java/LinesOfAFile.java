@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=bounded-search
 // The master forwards lines until the file ends.
 import java.io.*;
 import mpi.*;

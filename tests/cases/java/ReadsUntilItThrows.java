@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=loop-ends
 // The master reads numbers until the stream throws.
 import java.io.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=sampled-choice
 // A sorted set gives every rank the same order.
 import java.util.*;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=sampled-choice,valid-arguments
 // All ranks take part in splitting off the first of each node.
 import mpi.*;
 

@@ -1,5 +1,7 @@
 //! What a case's first line and its marks ask for.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 pub const HERE: &str = "// <- here";
@@ -16,11 +18,14 @@ pub struct Expectation {
     contracts_proved: bool,
     all_sizes: bool,
     uncertain: bool,
+    /// The kinds of assumption that its clean verdicts list.
+    assumed: BTreeSet<String>,
+    may_be_assumed: bool,
     marked_lines: Vec<u64>,
 }
 
 impl Expectation {
-    pub fn of(text: &str, is_model_file: bool) -> Result<Expectation, String> {
+    pub fn of(text: &str) -> Result<Expectation, String> {
         let first = text.lines().next().and_then(|line| line.strip_prefix("// expect:"));
         let mut words = first.ok_or("the first line must start with `// expect:`")?.split_whitespace();
         let mut expectation = Expectation {
@@ -28,19 +33,18 @@ impl Expectation {
             marked_lines: (1..).zip(text.lines()).filter(|(_, line)| line.ends_with(HERE)).map(|(n, _)| n).collect(),
             ..Expectation::default()
         };
-        let mut sizes = None;
         for word in words {
             match word.split_once('=').unwrap_or((word, "")) {
                 ("size", size) => expectation.failing_size = Some(size.parse().map_err(|_| format!("bad `{word}`"))?),
-                ("sizes", range) => sizes = Some(range),
+                ("sizes", range) => expectation.sizes = (range != "default").then(|| range.to_owned()),
+                ("assumes", kinds) => expectation.assumed = kinds.split(',').map(str::to_owned).collect(),
+                ("or-assumed", "") => expectation.may_be_assumed = true,
                 ("proved", "") => expectation.contracts_proved = true,
                 ("all-sizes", "") => expectation.all_sizes = true,
                 ("uncertain", "") => expectation.uncertain = true,
                 _ => return Err(format!("unknown flag `{word}`")),
             }
         }
-        let sizes = sizes.unwrap_or(if is_model_file || expectation.all_sizes { "default" } else { "2..5" });
-        expectation.sizes = (sizes != "default").then(|| sizes.to_owned());
         Ok(expectation)
     }
 
@@ -53,7 +57,16 @@ impl Expectation {
         if self.contracts_proved && !all_are("methods", &["proved"]) {
             return Err("a contract is not proved".into());
         }
+        let kinds = |list: &str| {
+            let assumptions = items(&report[list]).flat_map(|verdict| items(&verdict["assumptions"]));
+            assumptions.filter_map(|own| Some(own["kind"].as_str()?.to_owned())).collect::<BTreeSet<_>>()
+        };
+        let assumed = &kinds("models") | &kinds("methods");
+        if self.verdict == "clean" && assumed != self.assumed {
+            return Err(format!("expected the assumptions {:?}, and got {assumed:?}", self.assumed));
+        }
         let holds = match &*self.verdict {
+            _ if self.may_be_assumed && exit == Some(0) => !kinds("models").is_empty(),
             "clean" => {
                 let good: &[_] = if self.all_sizes { &["proved"] } else { &["proved", "checked"] };
                 exit == Some(0) && findings.is_empty() && all_are("models", good)
@@ -79,6 +92,6 @@ impl Expectation {
     }
 }
 
-fn items(list: &Value) -> impl Iterator<Item = &Value> {
+pub fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }

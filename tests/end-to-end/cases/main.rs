@@ -1,13 +1,14 @@
 //! Runs `portent check` on every program under `tests/cases`, and compares the result with the program's first line.
 //! `tests/cases/README.md` gives the format. The examples of the README and the guide run here too.
 
+mod case;
 mod expectation;
+mod honesty;
 mod manual;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use expectation::{Expectation, HERE};
+use case::Case;
 use libtest_mimic::{Arguments, Failed, Trial};
 
 fn main() -> std::process::ExitCode {
@@ -40,19 +41,13 @@ fn cases(folder: &Path) -> Vec<PathBuf> {
     entries.into_iter().flat_map(expand).collect()
 }
 
-fn run(case: &Path) -> Result<(), Failed> {
-    let text = std::fs::read_to_string(case)?;
-    let expectation = Expectation::of(&text, case.extension().is_some_and(|extension| extension == "future"))?;
-    // The checked copy does not say what is expected of it.
-    let lines = text.lines().enumerate().map(|(n, line)| if n < 2 { "" } else { line.trim_end_matches(HERE) });
-    let folder = tempfile::tempdir()?;
-    let copy = folder.path().join(case.file_name().unwrap());
-    std::fs::write(&copy, lines.collect::<Vec<_>>().join("\n") + "\n")?;
-
-    let mut command = Command::new(env!("CARGO_BIN_EXE_portent"));
-    command.args(["check", "--format", "json"]).args(expectation.sizes.iter().flat_map(|sizes| ["--size", sizes]));
-    let output = command.arg(&copy).output()?;
-    let report = serde_json::from_slice(&output.stdout)
-        .map_err(|error| format!("no JSON ({error}): {}", String::from_utf8_lossy(&output.stderr)))?;
-    expectation.judge(&report, output.status.code()).map_err(|why| format!("{why}\n{report:#}").into())
+fn run(path: &Path) -> Result<(), Failed> {
+    let case = Case::copy_of(path)?;
+    let (report, exit) = case.check(&[])?;
+    case.expectation.judge(&report, exit).map_err(|why| format!("{why}\n{report:#}"))?;
+    if exit == Some(1) {
+        honesty::is_not_hidden_by_low_thresholds(&case)?;
+        honesty::keeps_its_findings_when_annotated(&case, &report)?;
+    }
+    Ok(())
 }

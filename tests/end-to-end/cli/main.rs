@@ -1,5 +1,6 @@
 //! The command line, as people and scripts use it.
 
+mod assumptions;
 mod bad_input;
 mod budgets;
 mod check;

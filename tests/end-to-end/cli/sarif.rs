@@ -27,13 +27,32 @@ fn a_log_with_every_kind_of_result_is_valid() {
 }
 
 #[test]
+fn a_log_has_what_code_scanning_needs() {
+    let folder = Folder::with(&[("Ring.java", RECEIVE_FIRST), ("Two.java", MEANT_FOR_TWO)]);
+    let run = |flags: &str| folder.run(&format!("check --format sarif -n 2..3 {flags}")).json()["runs"][0].take();
+    let before = run("");
+    let description = before["tool"]["driver"]["rules"][0]["fullDescription"]["text"].as_str().unwrap();
+    assert!(description.starts_with("Some ranks wait") && description.len() < 1024, "{description}");
+    let linked = before["results"].as_array().unwrap().iter().find(|result| result["relatedLocations"] != json!([]));
+    assert!(linked.unwrap()["message"]["text"].as_str().unwrap().contains("](0)"));
+
+    folder.write("Ring.java", format!("\n\n{RECEIVE_FIRST}"));
+    let fingerprints = column(&before["results"], "partialFingerprints");
+    assert_eq!(column(&run("")["results"], "partialFingerprints"), fingerprints);
+    assert_ne!(fingerprints[0], fingerprints[1]);
+
+    folder.write("Ring.java", RECEIVE_FIRST.replace("<- here", "portent-ignore: deadlock"));
+    assert_eq!(column(&run("--omit-silenced")["results"], "partialFingerprints"), json!([fingerprints[1]]));
+}
+
+#[test]
 fn a_clean_log_is_valid() {
     let log = Folder::with(&[("Ring.java", RING)]).run("check --format sarif -n 2").exits(0).json();
     validate(&log);
     assert_eq!(log["runs"][0]["results"], json!([]));
 }
 
-fn validate(log: &Value) {
+pub fn validate(log: &Value) {
     let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
     compiler.enable_format_assertions();
     compiler.add_resource("urn:sarif", schema()).unwrap();

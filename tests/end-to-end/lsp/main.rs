@@ -1,6 +1,7 @@
 //! Tests of `portent lsp`, over its standard streams. They count work, and never time.
 
 mod annotations;
+mod assumptions;
 mod charts;
 mod client;
 mod commands;

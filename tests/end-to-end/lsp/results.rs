@@ -82,7 +82,7 @@ fn hover_gives_an_inferred_future() {
 #[test]
 fn a_program_that_is_proved_for_every_size_says_why() {
     let mut client = Client::with("Meet.java", &main_with("Meet", "MPI.COMM_WORLD.Barrier();"));
-    assert_eq!(client.titles_at("Meet.java", "void main"), ["✓ Deadlock-free for every size", "Show a sample run"]);
+    assert_eq!(client.titles_at("Meet.java", "void main"), ["✓ Deadlock-free from 2 ranks up", "Show a sample run"]);
     assert_has(&client.hover("Meet.java", "main("), "\n- ");
 }
 

@@ -116,6 +116,6 @@ async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await code.goTo(13, 16);
     await code.chooseAction("Sendrecv");
     await code.see(".view-line", "Sendrecv(");
-    await code.lens("Deadlock-free for every size").waitFor();
+    await code.lens("Deadlock-free from 2 ranks up").waitFor();
   });
 }

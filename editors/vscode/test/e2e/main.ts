@@ -3,13 +3,14 @@
 import * as fs from "node:fs";
 
 import { annotations } from "./annotations";
+import { assumptions } from "./assumptions";
 import { grammar } from "./grammar";
 import { hang } from "./hang";
 import { Rig } from "./rig";
 import { Runner } from "./runner";
 import { untrusted } from "./untrusted";
 
-const scenarios = { grammar, hang, annotations, untrusted };
+const scenarios = { grammar, hang, annotations, assumptions, untrusted };
 
 async function main(): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"]) {

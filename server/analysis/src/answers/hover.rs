@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Budget, FileId, Related, Span};
+use portent_futures::{Assumption, Assumptions, Budget, FileId, Related, Span};
 
 use super::remaining::{Futures, declarations};
 use super::{Hover, HoverSection};
@@ -17,7 +17,8 @@ impl Snapshot {
         let cursor = Span { file, start: offset, end: offset };
         let work = || {
             let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, budget));
-            let parts = [verdict(cursor, report), about_text, self.partners(cursor, report)];
+            let parts =
+                [verdict(cursor, report), self.assumed_at(cursor, report), about_text, self.partners(cursor, report)];
             let parts: Vec<Hover> = parts.into_iter().flatten().collect();
             let span = parts.iter().map(|part| part.span).min_by_key(|span| span.end - span.start)?;
             Some(Hover { span, sections: parts.into_iter().flat_map(|part| part.sections).collect() })
@@ -73,6 +74,17 @@ impl Snapshot {
         })
     }
 
+    /// What the verdicts took on trust of the code that starts on the cursor's line.
+    fn assumed_at(&self, cursor: Span, report: &Report) -> Option<Hover> {
+        let document = self.document(cursor.file)?;
+        let line = document.line(document.position(cursor.start, ColumnUnit::Utf8).line);
+        let all = report.assumptions();
+        let here: Vec<_> =
+            all.iter().filter(|own| own.span.contains(cursor) && own.span.start as usize >= line.start).collect();
+        let sections = here.iter().map(|own| HoverSection::Text(format!("Portent assumed that {}.", own.message)));
+        Some(Hover { span: here.first()?.span, sections: sections.collect() })
+    }
+
     /// The first line of the text at `span`, as code.
     fn quote(&self, span: Span) -> String {
         let Some(document) = self.document(span.file) else { return String::new() };
@@ -90,13 +102,26 @@ fn verdict(cursor: Span, report: &Report) -> Option<Hover> {
             sections: vec![HoverSection::Text(wording::sentence(&property.summary))],
         });
     }
-    let model = report.models.iter().find(|model| model.span.contains(cursor) && model.status != Status::Pending)?;
-    Some(Hover { span: model.span, sections: model_sections(model) })
+    let model = report.models.iter().find(|model| model.span.contains(cursor) && model.status != Status::Pending);
+    let method = report.methods.iter().find(|method| method.span.contains(cursor) && !method.assumptions.is_empty());
+    let of_method = method.and_then(|method| assumed("The proof of its contract assumed that", &method.assumptions));
+    let span = model.map(|model| model.span).or(method.map(|method| method.span))?;
+    Some(Hover { span, sections: model.into_iter().flat_map(model_sections).chain(of_method).collect() })
+}
+
+fn assumed(title: &str, assumptions: &Assumptions) -> Option<HoverSection> {
+    let place = |row: Vec<&Assumption>| {
+        let more = if row.len() > 1 { format!(", and {} more of this kind", row.len() - 1) } else { String::new() };
+        Related { span: row[0].span, message: format!("{}{more}", row[0].message) }
+    };
+    let places = wording::folded(assumptions).into_iter().map(place).collect();
+    (!assumptions.is_empty()).then(|| HoverSection::Places { title: title.to_owned(), places })
 }
 
 fn model_sections(model: &ModelVerdict) -> Vec<HoverSection> {
-    let sentences = [wording::sentence(&model.summary)].into_iter().chain(model.remarks());
+    let sentences = [wording::sentence(&model.summary)].into_iter().chain(model.notes.iter().cloned());
     let mut sections = vec![HoverSection::Text(sentences.collect::<Vec<_>>().join(" "))];
+    sections.extend(assumed("Portent assumed that", &model.assumptions));
     if !model.argument.is_empty() {
         let title = if model.status == Status::Proved { "Why it cannot hang" } else { "What is missing" };
         sections.push(HoverSection::Places { title: title.to_owned(), places: model.argument.clone() });

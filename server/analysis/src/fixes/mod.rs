@@ -9,37 +9,14 @@ mod trial;
 
 use std::time::Instant;
 
-use portent_futures::{Budget, Code, FileId, Finding, Span, Undecided};
+use portent_futures::{Budget, Code, Finding, Span, Undecided};
 use portent_java::MethodId;
 
+use self::call_site::CallSite;
 use crate::contracts::Proofs;
-use crate::workers::{contain, lock};
-use crate::{Diagnostic, Report, Snapshot};
-use call_site::CallSite;
-
 use crate::thresholds::OFFER_TIME;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fix {
-    pub title: String,
-    pub kind: FixKind,
-    /// Disjoint, and in order of place. Inferred annotations may reach into other files.
-    pub edits: Vec<Edit>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FixKind {
-    /// Mends the finding with this code at this place.
-    Mends(Code, Span),
-    /// Writes inferred annotations.
-    Annotates,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
-}
+use crate::workers::{contain, lock};
+use crate::{Diagnostic, Edit, Fix, FixKind, Report, Snapshot, apply_edits};
 
 #[derive(Clone, Debug, Default)]
 pub struct Annotations {
@@ -136,22 +113,4 @@ impl Snapshot {
         let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
         Annotations { edits: edits.collect(), refused: annotations.refused }
     }
-}
-
-impl Edit {
-    fn insert(file: FileId, offset: u32, text: String) -> Edit {
-        Edit { span: Span { file, start: offset, end: offset }, text }
-    }
-}
-
-/// `edits` are those of one file: disjoint, and in order of place.
-pub fn apply_edits(text: &str, edits: &[Edit]) -> String {
-    let mut result = String::new();
-    let mut copied = 0;
-    for edit in edits {
-        result += &text[copied..edit.span.start as usize];
-        result += &edit.text;
-        copied = edit.span.end as usize;
-    }
-    result + &text[copied..]
 }

@@ -4,15 +4,16 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, ActionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Ident, Model, Process, ProcessKind,
-    Related, Report, Span, Substitution, Undecided,
+    Action, ActionKind, Assumption, AssumptionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Ident,
+    Model, Process, ProcessKind, Related, Report, Span, Substitution, Undecided,
 };
+use portent_infer::Contracts;
 use portent_java::{Clause, MethodId, Program, Spec};
 use portent_prove::Proof;
 
 use super::statics;
 use super::subject::{Origin, Subject};
-use crate::contracts::{Proofs, declared_future};
+use crate::contracts::{Proofs, declared_future, is_about_size};
 
 pub(crate) struct Built {
     pub(crate) model: Model,
@@ -38,7 +39,12 @@ impl From<Undecided> for Unbuilt {
     }
 }
 
-pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Result<Built, Unbuilt> {
+pub(crate) fn build(
+    subject: &Subject,
+    proofs: &Proofs,
+    contracts: Contracts,
+    budget: &Budget,
+) -> Result<Built, Unbuilt> {
     let program = proofs.program();
     let (mut model, method, args) = match subject.origin {
         Origin::Block(block) if block.is_broken => return Err(Unbuilt::Broken),
@@ -59,13 +65,14 @@ pub(crate) fn build(subject: &Subject, proofs: &Proofs, budget: &Budget) -> Resu
             (Model::new(name, program.definitions().clone(), Process::skip()), main, &[][..])
         }
     };
-    if program.contract(method).is_some_and(|contract| contract.is_broken) {
+    if contracts == Contracts::Used && program.contract(method).is_some_and(|contract| contract.is_broken) {
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises, mut assumptions } = entry.future(&mut model, proofs, budget)?;
+    let EntryFuture { future, assumed, surprises, mut assumptions } =
+        entry.future(&mut model, proofs, contracts, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
-    model.run = Process::sequence(checks.into_iter().chain([future]));
+    model.run = Process::sequence(checks.into_iter().filter(|_| contracts == Contracts::Used).chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
     relies_on.iter().for_each(|(_, proof)| assumptions.include(&proof.assumptions));
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
@@ -112,10 +119,16 @@ impl<'a> Entry<'a> {
     }
 
     /// It gives `model` the definitions and library that go with it.
-    fn future(&self, model: &mut Model, proofs: &Proofs, budget: &Budget) -> Result<EntryFuture, Undecided> {
+    fn future(
+        &self,
+        model: &mut Model,
+        proofs: &Proofs,
+        contracts: Contracts,
+        budget: &Budget,
+    ) -> Result<EntryFuture, Undecided> {
         let Entry { program, method, .. } = *self;
         model.library = program.library(method);
-        if let Some(future) = declared_future(requirements(program, method)) {
+        if let Some(future) = declared_future(requirements(program, method)).filter(|_| contracts == Contracts::Used) {
             self.check_is_whole()?;
             let finalize = proofs.of(method, budget).finalize.map(|call| {
                 Process::new(
@@ -132,7 +145,7 @@ impl<'a> Entry<'a> {
             });
         }
         if self.is_main {
-            let inferred = portent_infer::infer_model(program, method, budget)?;
+            let inferred = portent_infer::infer_model(program, method, contracts, budget)?;
             model.library = inferred.model.library;
             model.definitions = merged(&model.definitions, &inferred.model.definitions);
             return Ok(EntryFuture {
@@ -142,7 +155,12 @@ impl<'a> Entry<'a> {
                 assumptions: inferred.assumptions,
             });
         }
-        let inferred = portent_infer::infer_futures(program, method, budget)?;
+        let mut inferred = portent_infer::infer_futures(program, method, budget)?;
+        let message = format!(
+            "the MPI calls of `{}` have valid buffers, counts and types (without a contract, only those of a `main` are checked)",
+            program.qualified_name(method)
+        );
+        inferred.assumptions.record(Assumption::new(AssumptionKind::ValidArguments, model.name.span, message));
         model.definitions = merged(&model.definitions, &inferred.definitions);
         Ok(EntryFuture {
             future: self.closed(&inferred.future)?,
@@ -232,12 +250,6 @@ impl<'a> Entry<'a> {
             }),
         }
     }
-}
-
-pub(crate) fn is_about_size(condition: &Expr) -> bool {
-    condition.free_variables().is_empty()
-        && condition.any(|part| *part.kind == ExprKind::Size)
-        && !condition.any(|part| *part.kind == ExprKind::Rank)
 }
 
 fn requirements(program: &Program, method: MethodId) -> &[Clause] {

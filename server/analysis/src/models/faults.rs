@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity};
-use portent_futures::{Code, Finding, Related, Severity};
+use portent_futures::{Code, Finding, Related, Severity, Span};
 
+use super::evidence::{Evidence, Reliance};
 use crate::{Diagnostic, wording};
 
 /// A fault at its smallest size, with the sizes that have it and the sizes that do not.
@@ -16,11 +17,13 @@ pub(super) struct Mistake<'a> {
     fine: Vec<u32>,
     /// The sizes that came to a verdict, and that the program accepts.
     checked: Vec<u32>,
+    reliance: &'a Reliance,
 }
 
-/// The gravest first. `explorations` ascend.
-pub(super) fn mistakes(explorations: &[Arc<Exploration>]) -> Vec<Mistake<'_>> {
-    let mut faults: Vec<(u32, &Fault)> = explorations
+/// The gravest first.
+pub(super) fn mistakes(evidence: &Evidence) -> Vec<Mistake<'_>> {
+    let mut faults: Vec<(u32, &Fault)> = evidence
+        .explorations
         .iter()
         .flat_map(|exploration| exploration.faults.iter().map(|fault| (exploration.size, fault)))
         .collect();
@@ -28,25 +31,42 @@ pub(super) fn mistakes(explorations: &[Arc<Exploration>]) -> Vec<Mistake<'_>> {
     let mut mistakes: Vec<Mistake> = Vec::new();
     for (size, fault) in faults {
         if !mistakes.iter().any(|known| is_same(known.fault, fault)) {
-            mistakes.push(Mistake::new(fault, size, explorations));
+            mistakes.push(Mistake::new(fault, size, evidence));
         }
     }
-    mistakes.sort_by_key(|mistake| Reverse(mistake.fault.gravity.min(Gravity::Crash)));
+    sort(&mut mistakes);
     mistakes
+}
+
+pub(super) fn sort(mistakes: &mut [Mistake]) {
+    mistakes.sort_by_key(|mistake| Reverse(mistake.fault.gravity.min(Gravity::Crash)));
+}
+
+/// Whether one of them is worse than sloppiness, and shows at this size.
+pub(super) fn fails_at(mistakes: &[Mistake], size: u32) -> bool {
+    mistakes.iter().any(|mistake| mistake.fault.gravity >= Gravity::Violation && mistake.failing.contains(&size))
+}
+
+/// A note on what certainly goes wrong in a run with one rank.
+pub(super) fn with_one_rank(alone: &Exploration) -> Option<String> {
+    let fault = alone.faults.iter().find(|fault| fault.gravity >= Gravity::Violation && fault.is_certain())?;
+    let verb = if fault.gravity == Gravity::Hang { "can hang" } else { "fails" };
+    Some(format!("With 1 rank it {verb} (`{}`), so start it with at least 2. `--size 1` shows how.", fault.code))
 }
 
 /// One line on the gravest mistakes: "fails with 2 ranks; hangs with 4 or more ranks; fine with 3".
 pub(super) fn summary(mistakes: &[Mistake]) -> Option<String> {
     let worst = mistakes.iter().find(|mistake| mistake.fault.gravity > Gravity::Remark)?;
+    let scope = if worst.reliance.failed.is_some() { "in its future: " } else { "" };
     if worst.fault.gravity == Gravity::Sloppy {
-        return Some(format!("no hang was found, but it misuses MPI {}", worst.failing_sizes()));
+        return Some(format!("{scope}no hang was found, but it misuses MPI {}", worst.failing_sizes()));
     }
     let other = mistakes.iter().find(|mistake| is_fatal(mistake.fault) && !worst.failing.contains(&mistake.size));
     let mut told: Vec<&Mistake> = other.into_iter().chain([worst]).collect();
     told.sort_by_key(|mistake| mistake.size);
     let clauses: Vec<_> =
         told.iter().map(|mistake| format!("{} {}", mistake.verb(), mistake.failing_sizes())).collect();
-    Some(clauses.join("; ") + &worst.fine_sizes())
+    Some(format!("{scope}{}{}", clauses.join("; "), worst.fine_sizes()))
 }
 
 /// Whether nothing worse than sloppiness was found.
@@ -63,20 +83,22 @@ fn is_same(one: &Fault, other: &Fault) -> bool {
     if one.code == other.code {
         return one.span == other.span || (is_fatal(one) && is_fatal(other));
     }
-    let places =
-        |fault: &Fault| fault.related.iter().map(|related| related.span).chain([fault.span]).collect::<Vec<_>>();
     let is_stuck = |fault: &Fault| matches!(fault.code, Code::Deadlock | Code::CollectiveMismatch);
     match (one.gravity, other.gravity) {
         (Gravity::Crash, Gravity::Crash) => one.span == other.span,
         (Gravity::Hang, Gravity::Hang) if is_stuck(one) && is_stuck(other) => {
-            places(one).iter().any(|place| places(other).contains(place))
+            places(one).any(|place| places(other).any(|same| same == place))
         }
         _ => false,
     }
 }
 
+fn places(fault: &Fault) -> impl Iterator<Item = Span> {
+    fault.related.iter().map(|related| related.span).chain([fault.span])
+}
+
 impl<'a> Mistake<'a> {
-    fn new(fault: &'a Fault, size: u32, explorations: &[Arc<Exploration>]) -> Mistake<'a> {
+    fn new(fault: &'a Fault, size: u32, evidence: &'a Evidence) -> Mistake<'a> {
         let has_it = |exploration: &Exploration| {
             exploration.faults.iter().any(|other| is_same(fault, other) && (other.is_certain() || !fault.is_certain()))
         };
@@ -89,16 +111,26 @@ impl<'a> Mistake<'a> {
                 && is_sound(exploration)
                 && !exploration.faults.iter().any(|other| is_same(fault, other))
         };
-        let sizes = |test: &dyn Fn(&Exploration) -> bool| {
-            explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
-        };
-        Mistake { fault, size, failing: sizes(&has_it), fine: sizes(&is_fine), checked: sizes(&counts) }
+        let (failing, fine, checked) =
+            (evidence.sizes_where(has_it), evidence.sizes_where(is_fine), evidence.sizes_where(counts));
+        Mistake { fault, size, failing, fine, checked, reliance: &evidence.reliance }
     }
 
-    /// `stray` says why the code may not follow the future in which the fault was found.
-    pub(super) fn diagnostic(&self, model: &str, stray: Option<&str>) -> Diagnostic {
-        let fault = self.fault;
-        let certain = fault.is_certain() && stray.is_none();
+    /// It rests on no guess, and the code follows the future in which it was found.
+    pub(super) fn is_certain(&self) -> bool {
+        self.fault.is_certain() && self.reliance.failed.is_none()
+    }
+
+    pub(super) fn is_same(&self, other: &Mistake) -> bool {
+        is_same(self.fault, other.fault)
+    }
+
+    pub(super) fn places(&self) -> impl Iterator<Item = Span> {
+        places(self.fault)
+    }
+
+    pub(super) fn diagnostic(&self, model: &str) -> Diagnostic {
+        let (fault, certain, stray) = (self.fault, self.is_certain(), self.reliance.failed.as_deref());
         let severity = match fault.gravity {
             Gravity::Remark => Severity::Info,
             Gravity::Violation | Gravity::Crash | Gravity::Hang if certain && self.fine.is_empty() => Severity::Error,
@@ -112,6 +144,7 @@ impl<'a> Mistake<'a> {
             sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
             related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
         }
+        related.extend(self.reliance.surprises.iter().filter(|_| severity != Severity::Info).cloned());
         sentences.extend(stray.map(|cause| format!("The code may do otherwise, as {cause}.")));
         let finding =
             Finding { code: fault.code, severity, certain, message: sentences.join(" "), span: fault.span, related };

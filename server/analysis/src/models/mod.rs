@@ -1,6 +1,7 @@
 //! The background phase: each model is built, explored at some sizes, and then proved for every size if it can be.
 
 mod build;
+mod evidence;
 mod faults;
 mod properties;
 mod search;
@@ -9,28 +10,29 @@ mod statics;
 mod subject;
 mod terms;
 mod verdict;
+mod without_contracts;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Instant;
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Exploration, Limit};
 use portent_futures::{Budget, Interrupt, Span, Undecided};
+use portent_infer::Contracts;
 
-pub(crate) use build::is_about_size;
 use build::{Unbuilt, build};
+use evidence::{Evidence, Reliance};
 use search::Search;
-pub(crate) use search::SearchCaches;
 pub use single::{Export, ExportTarget};
-use subject::Subject;
-use verdict::{Evidence, Reliance};
+use subject::{Origin, Subject};
 
 use crate::contracts::{Proofs, declared_future};
 use crate::meanwhile::meanwhile;
 use crate::request::Tracker;
+use crate::tidy::tidy;
 use crate::workers;
-use crate::{Diagnostic, ModelVerdict, Report, Request, Snapshot, Status, coverage, wording};
+use crate::{Diagnostic, ModelVerdict, Report, Request, Snapshot, coverage, wording};
 
 /// One check of a snapshot's models.
 pub(crate) struct Run<'a> {
@@ -44,6 +46,8 @@ pub(crate) struct Run<'a> {
 /// A model on its way to a verdict.
 struct Job<'a> {
     subject: &'a Subject<'a>,
+    /// A `main` that relies on contracts has a second job, which ignores them.
+    contracts: Contracts,
     built: Result<(Search<'a>, Evidence), Unbuilt>,
 }
 
@@ -63,7 +67,7 @@ impl<'a> Run<'a> {
             quick.diagnostics.extend(coverage::uncovered(self.snapshot));
         }
         let interim = |jobs: &[Job], more: &[Job]| {
-            self.tracker.interim(|| self.snapshot.tidy(self.report(&quick, &subjects, jobs.iter().chain(more))));
+            self.tracker.interim(|| tidy(self.snapshot, self.report(&quick, &subjects, jobs.iter().chain(more))));
         };
         let mut jobs = early.unwrap_or_default();
         let searched: HashSet<Span> = jobs.iter().map(|job| job.subject.span).collect();
@@ -111,22 +115,27 @@ impl<'a> Run<'a> {
     }
 
     fn needing_no_proof<'s>(&self, subjects: &'s [Subject<'s>]) -> Vec<&'s Subject<'s>> {
-        let needs_proof = |entry| {
-            let contract = self.proofs.program().contract(entry);
-            contract.is_some_and(|contract| declared_future(&contract.requires).is_some())
+        subjects.iter().filter(|subject| self.budget.check().is_ok() && !self.has_contracts(subject)).collect()
+    }
+
+    /// Whether the method that it runs declares a future, or may call one that has a contract.
+    fn has_contracts(&self, subject: &Subject) -> bool {
+        let program = self.proofs.program();
+        let has_some = |entry| {
+            program.contract(entry).is_some_and(|own| own.is_broken || declared_future(&own.requires).is_some())
                 || self.proofs.called_contracts(entry).iter().any(|&called| called != entry)
         };
-        let is_free = |subject: &&Subject| {
-            self.budget.check().is_ok()
-                && workers::contain(subject.span, || subject.entry().is_some_and(needs_proof)) == Ok(false)
-        };
-        subjects.iter().filter(is_free).collect()
+        !program.contracted_methods().is_empty()
+            && workers::contain(subject.span, || subject.entry().is_some_and(has_some)) != Ok(false)
     }
 
     /// `quick` with the verdicts and findings of the jobs. The other subjects are pending.
     fn report<'j>(&self, quick: &Report, subjects: &[Subject], jobs: impl IntoIterator<Item = &'j Job<'j>>) -> Report {
         let mut report = quick.clone();
-        for (verdict, diagnostics) in jobs.into_iter().map(|job| self.judge(job)) {
+        let (own, plain): (Vec<_>, Vec<_>) = jobs.into_iter().partition(|job| job.contracts == Contracts::Used);
+        let plain: HashMap<Span, &Job> = plain.into_iter().map(|job| (job.subject.span, job)).collect();
+        for (verdict, diagnostics) in own.into_iter().map(|job| self.judge(job, plain.get(&job.subject.span).copied()))
+        {
             report.models.push(verdict);
             report.diagnostics.extend(diagnostics);
         }
@@ -140,10 +149,15 @@ impl<'a> Run<'a> {
     where
         'a: 's,
     {
-        self.tracker.expect(batch.len());
-        let mut jobs = workers::map(self.threads(), batch, |subject| self.start(subject));
+        let mut starts: Vec<_> = batch.iter().map(|&subject| (subject, Contracts::Used)).collect();
+        let is_annotated_main =
+            |subject: &&&Subject| matches!(subject.origin, Origin::Main(_)) && self.has_contracts(subject);
+        starts.extend(batch.iter().filter(is_annotated_main).map(|&subject| (subject, Contracts::Ignored)));
+        self.tracker.expect(starts.len());
+        let mut jobs = workers::map(self.threads(), &starts, |&(subject, contracts)| self.start(subject, contracts));
         self.explore(&mut jobs, earlier);
         self.pass_guards(&mut jobs);
+        self.try_one_rank(&mut jobs);
         jobs
     }
 
@@ -151,7 +165,7 @@ impl<'a> Run<'a> {
         self.snapshot.engine().threads
     }
 
-    fn start<'s>(&self, subject: &'s Subject<'s>) -> Job<'s>
+    fn start<'s>(&self, subject: &'s Subject<'s>, contracts: Contracts) -> Job<'s>
     where
         'a: 's,
     {
@@ -162,7 +176,7 @@ impl<'a> Run<'a> {
                 reason: wording::interruption(interrupt, settings.timeout),
             };
             self.budget.check().map_err(out_of_time)?;
-            let built = build(subject, self.proofs, &self.budget.until(Instant::now() + settings.timeout))?;
+            let built = build(subject, self.proofs, contracts, &self.budget.until(Instant::now() + settings.timeout))?;
             // A spent budget lets through only what the caches hold.
             let budget = if self.request.includes(subject.span) {
                 self.budget.clone()
@@ -174,7 +188,7 @@ impl<'a> Run<'a> {
             Ok((Search::new(built.model, settings, self.snapshot.engine(), budget), evidence))
         };
         let built = self.tracker.track(subject.span, || format!("the future of {}", subject.name), work);
-        Job { subject, built: built.unwrap_or_else(|panic| Err(panic.into())) }
+        Job { subject, contracts, built: built.unwrap_or_else(|panic| Err(panic.into())) }
     }
 
     /// The cores are spread over models and sizes.
@@ -226,6 +240,17 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// A verdict speaks of 2 ranks or more, but people do start programs with one.
+    fn try_one_rank(&self, jobs: &mut [Job]) {
+        let found = self.for_some(jobs, Job::may_be_clean, |subject, search, evidence| {
+            let doing = || format!("{} with 1 rank", subject.name);
+            self.tracker.track(subject.span, doing, || search.alone(&evidence.sizes())).ok()?
+        });
+        for (index, alone) in found {
+            jobs[index].built.iter_mut().for_each(|(_, evidence)| evidence.alone = alone.clone());
+        }
+    }
+
     fn prove_all_sizes(&self, jobs: &[Job]) -> Vec<(usize, Attempt)> {
         self.for_some(jobs, Job::wants_all_sizes, |subject, search, evidence| {
             let work = || {
@@ -257,23 +282,17 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn judge(&self, Job { subject, built }: &Job) -> (ModelVerdict, Vec<Diagnostic>) {
-        let was_skipped =
-            |exploration: &Arc<Exploration>| exploration.limit == Some(Limit::Interrupted(Interrupt::OutOfTime));
+    fn judge(&self, Job { subject, built, .. }: &Job, plain: Option<&Job>) -> (ModelVerdict, Vec<Diagnostic>) {
+        let plain = plain.and_then(|job| job.built.as_ref().ok()).map(|(search, evidence)| (&search.model, evidence));
+        let was_skipped = |evidence: &Evidence| {
+            let is_cut_short = |own: &Arc<Exploration>| own.limit == Some(Limit::Interrupted(Interrupt::OutOfTime));
+            !self.request.includes(subject.span) && evidence.explorations.iter().any(is_cut_short)
+        };
         let (verdict, diagnostics) = match built {
-            Ok((_, evidence))
-                if !self.request.includes(subject.span) && evidence.explorations.iter().any(was_skipped) =>
-            {
-                (subject.pending(), Vec::new())
-            }
-            Ok((search, evidence)) => verdict::judge(subject, &search.model, evidence),
-            Err(Unbuilt::Broken) => {
-                (subject.unexplored(Status::Unknown, "Not checked: an annotation has an error".to_owned()), Vec::new())
-            }
-            Err(Unbuilt::Undecided(undecided)) => (
-                subject.unexplored(Status::Unknown, format!("Not checked: {}", wording::brief(&undecided.reason))),
-                vec![Diagnostic::gap(&format!("`{}` was not checked", subject.name), undecided)],
-            ),
+            _ if plain.is_some_and(|(_, evidence)| was_skipped(evidence)) => (subject.pending(), Vec::new()),
+            Ok((_, evidence)) if was_skipped(evidence) => (subject.pending(), Vec::new()),
+            Ok((search, evidence)) => verdict::judge(subject, &search.model, evidence, plain),
+            Err(unbuilt) => verdict::judge_unbuilt(subject, unbuilt, plain.map(|(_, evidence)| evidence)),
         };
         (verdict, diagnostics.into_iter().map(|diagnostic| subject.own(diagnostic)).collect())
     }
@@ -304,17 +323,21 @@ impl Job<'_> {
             .is_ok_and(|(search, evidence)| evidence.asked.is_none() && evidence.is_shut_out(&search.model))
     }
 
+    /// At the default sizes, nothing worse has been found than a fault that usually runs.
+    fn may_be_clean(&self) -> bool {
+        let is_sound = |own: &Arc<Exploration>| own.undecided.is_empty() && faults::is_sound(own);
+        self.built.as_ref().is_ok_and(|(_, evidence)| {
+            evidence.asked.is_none() && evidence.reliance.failed.is_none() && evidence.explorations.iter().all(is_sound)
+        })
+    }
+
     /// A fault that usually runs does not stop the attempt, since a failed proof may point at a size that hangs.
     fn wants_all_sizes(&self) -> bool {
-        let is_sound =
-            |exploration: &Arc<Exploration>| exploration.undecided.is_empty() && faults::is_sound(exploration);
+        let is_open = |evidence: &Evidence| {
+            evidence.all_sizes.is_none() && !evidence.reliance.assumptions.iter().any(|own| own.kind.is_bound())
+        };
         self.subject.document.settings.all_sizes
-            && self.built.as_ref().is_ok_and(|(_, evidence)| {
-                evidence.asked.is_none()
-                    && evidence.all_sizes.is_none()
-                    && evidence.reliance.failed.is_none()
-                    && !evidence.reliance.assumptions.iter().any(|own| own.kind.is_bound())
-                    && evidence.explorations.iter().all(is_sound)
-            })
+            && self.may_be_clean()
+            && self.built.as_ref().is_ok_and(|(_, evidence)| is_open(evidence))
     }
 }

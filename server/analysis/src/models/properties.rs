@@ -3,7 +3,7 @@
 use portent_explore::PropertyStatus;
 use portent_futures::{Code, Finding, Ident, Model, Property, PropertyKind, Severity};
 
-use super::verdict::Evidence;
+use super::evidence::Evidence;
 use crate::{Diagnostic, PropertyVerdict, Status, wording};
 
 /// Also warns of each property that holds only because its pattern never occurs.
@@ -31,7 +31,7 @@ pub(super) fn judge(model: &Model, evidence: &Evidence) -> (Vec<PropertyVerdict>
         } else if let Some(missing) = &evidence.reliance.missing {
             (Status::Unknown, format!("No verdict: {missing}"))
         } else if is_proved {
-            (Status::Proved, "Holds for every size".to_owned())
+            (Status::Proved, "Holds from 2 ranks up".to_owned())
         } else if holds_throughout {
             (Status::Checked, format!("Holds for {}", wording::ranks(&holds)))
         } else if holds.is_empty() {

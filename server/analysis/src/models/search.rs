@@ -5,37 +5,16 @@ use std::time::{Duration, Instant};
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, ProgressCallback};
-use portent_futures::{Budget, MapSpans, Model, Span};
+use portent_futures::{Budget, MapSpans, Model, Printer, Span};
 use portent_smt::Reason;
 
 use super::terms;
-use crate::cache::Cache;
-use crate::engine::Engine;
-use crate::thresholds::{EXTRA_TIME, GUARD_RUN, LARGEST_GUARDED_SIZE};
+use crate::engine::{Engine, Question};
+use crate::thresholds::{EXTRA_TIME, GUARD_RUN, LARGEST_GUARDED_SIZE, ONE_RANK_STATES};
 use crate::workers::{contain, lock};
 use crate::{Settings, Sizes};
 
 const DEFAULT_SIZES: (u32, u32) = (2, 6);
-
-#[derive(Default)]
-pub(crate) struct SearchCaches {
-    explorations: Cache<(Question, u32), (Compiled, Arc<Exploration>)>,
-    admitted: Cache<(Question, Vec<u32>), Option<u32>>,
-    /// By fingerprint and number of places.
-    all_sizes: Cache<(u128, usize), Arc<PlacedOutcome>>,
-}
-
-/// With the places of the model that it was found for.
-type PlacedOutcome = (Vec<Span>, Outcome);
-
-/// All that decides an exploration, but for its size.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Question {
-    fingerprint: u128,
-    max_states: u64,
-    max_memory: usize,
-    reductions: [bool; 4],
-}
 
 pub(super) struct Search<'a> {
     pub(super) model: Model,
@@ -48,20 +27,10 @@ pub(super) struct Search<'a> {
     spent: Mutex<Duration>,
 }
 
-impl SearchCaches {
-    pub(crate) fn len(&self) -> usize {
-        self.explorations.len() + self.admitted.len() + self.all_sizes.len()
-    }
-
-    pub(super) fn reserve(&self, models: usize, explorations: usize) {
-        self.explorations.reserve(explorations + 2 * models);
-        self.admitted.reserve(models);
-        self.all_sizes.reserve(models);
-    }
-}
-
 impl<'a> Search<'a> {
     pub(super) fn new(model: Model, settings: &'a Settings, engine: &'a Engine, budget: Budget) -> Search<'a> {
+        let printer = Printer::new(120);
+        tracing::trace!(target: "model", "\n{}\n{}", printer.definitions(&model.definitions), printer.model(&model));
         let compiled = portent_explore::compile(&model);
         let reductions = settings.reductions;
         let question = Question {
@@ -96,6 +65,13 @@ impl<'a> Search<'a> {
         let exploration = self.cached(size, &Options { threads, progress, ..self.options(budget) });
         *lock(&self.spent) += started.elapsed();
         exploration
+    }
+
+    /// A short search with one rank, if that is none of the sizes that were `done`.
+    pub(super) fn alone(&self, done: &[u32]) -> Option<Arc<Exploration>> {
+        let options = self.options(self.extra_budget());
+        let max_states = options.max_states.min(ONE_RANK_STATES);
+        (self.admits(1) && !done.contains(&1)).then(|| self.cached(1, &Options { max_states, ..options }))
     }
 
     /// Not cached: the run is recorded only on request.
@@ -187,7 +163,8 @@ impl<'a> Search<'a> {
 
     fn cached(&self, size: u32, options: &Options) -> Arc<Exploration> {
         let cache = &self.engine.searches.explorations;
-        if let Some((old, exploration)) = cache.get(&(self.question, size)) {
+        let key = (Question { max_states: options.max_states, ..self.question }, size);
+        if let Some((old, exploration)) = cache.get(&key) {
             return Arc::new(exploration.relocated(&old, &self.compiled));
         }
         if let Err(interrupt) = options.budget.check() {
@@ -203,7 +180,7 @@ impl<'a> Search<'a> {
             Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
         };
         if !matches!(exploration.limit, Some(Limit::Interrupted(_))) {
-            cache.insert((self.question, size), (self.compiled.clone(), exploration.clone()));
+            cache.insert(key, (self.compiled.clone(), exploration.clone()));
         }
         exploration
     }

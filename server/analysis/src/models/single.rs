@@ -2,10 +2,11 @@
 
 use portent_explore::Trace;
 use portent_futures::{Budget, Span, Undecided};
+use portent_infer::Contracts;
 
 use super::build::{Built, Unbuilt, build};
+use super::evidence::Reliance;
 use super::search::Search;
-use super::verdict::Reliance;
 use crate::contracts::Proofs;
 use crate::workers::contain;
 use crate::{Snapshot, wording};
@@ -79,7 +80,7 @@ impl Snapshot {
         let subjects = self.subjects();
         let subject =
             subjects.iter().find(|subject| subject.span == model).ok_or_else(|| at_name("there is no model here"))?;
-        build(subject, &Proofs::new(self), budget).map_err(|unbuilt| match unbuilt {
+        build(subject, &Proofs::new(self), Contracts::Used, budget).map_err(|unbuilt| match unbuilt {
             Unbuilt::Broken => at_name("an annotation has an error, which `portent check` shows"),
             Unbuilt::Undecided(undecided) => undecided,
         })

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::Span;
+use portent_futures::{Assumptions, MapSpans, Span};
 use portent_java::{MethodId, ModelBlock};
 
 use crate::{Diagnostic, Document, ModelVerdict, PropertyVerdict, Snapshot, Status};
@@ -80,12 +80,18 @@ impl Subject<'_> {
             fine_sizes: Vec::new(),
             states: 0,
             bounds: Vec::new(),
-            assumptions: Default::default(),
+            assumptions: Assumptions::default(),
             notes: Vec::new(),
             properties: properties.collect(),
             argument: Vec::new(),
             matches: Vec::new(),
         }
+    }
+
+    /// An assumption about a term that nobody wrote goes on the model's name.
+    pub(crate) fn placed(&self, mut assumptions: Assumptions) -> Assumptions {
+        assumptions.map_spans(&mut |span| if span.is_none() { self.span } else { span });
+        assumptions
     }
 
     /// Marks the diagnostic as this model's. One about a term that nobody wrote goes on the model's name.

@@ -1,74 +1,85 @@
 //! What the evidence about one model comes to. Nothing else gives a model its status.
 
-use std::collections::BTreeMap;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
-use portent_futures::{Assumptions, Interrupt, Model, Related, Severity, Span, Undecided};
-use portent_java::{MethodId, Program};
-use portent_prove::Proof;
+use portent_futures::{Assumptions, Interrupt, Model, Related, Span, Undecided};
 
-use super::build::Built;
+use super::build::Unbuilt;
+use super::evidence::Evidence;
 use super::faults::{self, Mistake};
 use super::subject::Subject;
-use super::{properties, terms};
-use crate::{Diagnostic, ModelVerdict, Settings, Sizes, Status, wording};
+use super::{properties, terms, without_contracts};
+use crate::{Diagnostic, ModelVerdict, Settings, Status, wording};
 
-pub(super) struct Evidence {
-    /// The sizes that the user chose, if any.
-    pub(super) asked: Option<Sizes>,
-    pub(super) reliance: Reliance,
-    /// In order of size.
-    pub(super) explorations: Vec<Arc<Exploration>>,
-    pub(super) all_sizes: Option<Outcome>,
-}
-
-/// The state of the contracts and preconditions that make a model stand for its code.
-pub(super) struct Reliance {
-    has_contracts: bool,
-    /// A clause about a contract that is known not to hold, or has an error: "`Ring.pass` does not keep its contract".
-    pub(super) failed: Option<String>,
-    /// A clause that says what is missing: "the contract of Ring.pass is not proved".
-    pub(super) missing: Option<String>,
-    unestablished: Vec<Undecided>,
-    surprises: Vec<Related>,
-    pub(super) assumptions: Assumptions,
-}
-
-pub(super) fn judge(subject: &Subject, model: &Model, evidence: &Evidence) -> (ModelVerdict, Vec<Diagnostic>) {
-    let stray = evidence.reliance.failed.as_deref();
-    let mistakes = faults::mistakes(&evidence.explorations);
-    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name, stray)).collect();
-    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.finding.severity != Severity::Info) {
-        diagnostic.finding.related.extend(evidence.reliance.surprises.iter().cloned());
+/// `plain` is the check of the same `main` with its contracts ignored, if the model relies on any.
+pub(super) fn judge(
+    subject: &Subject,
+    model: &Model,
+    evidence: &Evidence,
+    plain: Option<(&Model, &Evidence)>,
+) -> (ModelVerdict, Vec<Diagnostic>) {
+    let (mut mistakes, mut assumptions) = (faults::mistakes(evidence), evidence.assumptions());
+    if let Some((_, plain)) = plain {
+        without_contracts::add_mistakes(&mut mistakes, faults::mistakes(plain), &assumptions);
     }
     let gaps = evidence.gaps(subject, model);
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
+    if let Some((model, plain)) = plain {
+        let (plain_status, _) = plain.status(model, &faults::mistakes(plain), &plain.gaps(subject, model));
+        assumptions = without_contracts::assumptions((status, assumptions), (plain_status, plain.assumptions()));
+    }
+    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name)).collect();
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
     let unestablished = evidence.reliance.unestablished.iter();
     diagnostics
         .extend(unestablished.map(|undecided| Diagnostic::gap("This precondition was not established", undecided)));
     let (properties, vacuous) = properties::judge(model, evidence);
     diagnostics.extend(vacuous);
+    let mut notes = evidence.notes(model, status);
+    let alone = plain.iter().map(|(_, plain)| *plain).chain([evidence]).flat_map(|own| &own.alone);
+    notes.extend(alone.filter(|_| status >= Status::Checked).find_map(|alone| faults::with_one_rank(alone)));
     let explorations = || evidence.explorations.iter();
-    let mut assumptions = evidence.reliance.assumptions.clone();
-    match evidence.proof() {
-        Some(proof) => assumptions.include(&proof.assumptions),
-        None => explorations().for_each(|exploration| assumptions.include(&exploration.assumptions)),
-    }
+    let is_fine = |exploration: &Exploration| {
+        is_accepted(exploration) && faults::is_sound(exploration) && !faults::fails_at(&mistakes, exploration.size)
+    };
+    let bounds = distinct(assumptions.iter().filter(|own| own.kind.is_bound()).map(|own| own.message.clone()));
+    let assumptions = if status >= Status::Checked { subject.placed(assumptions) } else { Assumptions::default() };
+    let summary = wording::with_assumptions(&summary, &assumptions);
     let verdict = ModelVerdict {
         sizes: evidence.sizes_where(Exploration::is_decided),
-        fine_sizes: evidence.sizes_where(|exploration| is_accepted(exploration) && faults::is_sound(exploration)),
+        fine_sizes: evidence.sizes_where(is_fine),
         states: explorations().map(|exploration| exploration.states).sum(),
-        bounds: distinct(assumptions.iter().filter(|own| own.kind.is_bound()).map(|own| own.message.clone())),
-        notes: evidence.notes(model, status),
+        bounds,
+        notes,
         assumptions,
         properties,
         argument: evidence.argument(status),
         matches: distinct(explorations().flat_map(|exploration| exploration.matches.iter().copied())),
         ..subject.unexplored(status, summary)
+    };
+    (verdict, diagnostics)
+}
+
+/// A `main` whose contracts give no model still fails if its code certainly does.
+pub(super) fn judge_unbuilt(
+    subject: &Subject,
+    unbuilt: &Unbuilt,
+    plain: Option<&Evidence>,
+) -> (ModelVerdict, Vec<Diagnostic>) {
+    let mistakes: Vec<_> = plain.into_iter().flat_map(faults::mistakes).filter(Mistake::is_certain).collect();
+    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name)).collect();
+    let reason = match unbuilt {
+        Unbuilt::Broken => "an annotation has an error".to_owned(),
+        Unbuilt::Undecided(undecided) => {
+            diagnostics.push(Diagnostic::gap(&format!("`{}` was not checked", subject.name), undecided));
+            wording::brief(&undecided.reason)
+        }
+    };
+    let verdict = match faults::summary(&mistakes) {
+        Some(summary) => subject.unexplored(Status::Failed, wording::capitalised(&summary)),
+        None => subject.unexplored(Status::Unknown, format!("Not checked: {reason}")),
     };
     (verdict, diagnostics)
 }
@@ -81,73 +92,7 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     items.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-impl Reliance {
-    pub(super) fn new(
-        program: &Program,
-        Built { relies_on, unestablished, surprises, assumptions, .. }: &Built,
-    ) -> Reliance {
-        let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
-        let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
-            relies_on
-                .iter()
-                .find(|(method, proof)| test(&proof.status) || is_broken(*method))
-                .map(|(method, _)| *method)
-        };
-        let stray = first(&|status| *status == portent_prove::Status::Failed);
-        let failed = stray.map(|method| match program.qualified_name(method) {
-            name if is_broken(method) => format!("the contract of `{name}` has an error"),
-            name => format!("`{name}` does not keep its contract"),
-        });
-        let unproved = stray.or_else(|| first(&|status| *status != portent_prove::Status::Proved));
-        let unproved = unproved.map(|method| program.qualified_name(method));
-        let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
-        let missing = missing.or_else(|| unproved_agreement(program, relies_on));
-        let missing =
-            missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
-        Reliance {
-            has_contracts: !relies_on.is_empty(),
-            failed,
-            missing,
-            unestablished: unestablished.clone(),
-            surprises: surprises.clone(),
-            assumptions: assumptions.clone(),
-        }
-    }
-}
-
-/// Each contract shows that the ranks which run it agree on a `sum shared`, but not that they agree with another's.
-fn unproved_agreement(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -> Option<String> {
-    let mut deciders = BTreeMap::new();
-    let mut choices =
-        relies_on.iter().flat_map(|(method, proof)| proof.shared_choices.iter().map(|&sum| (sum, *method)));
-    let (sum, second) = choices.find(|&(sum, method)| *deciders.entry(sum).or_insert(method) != method)?;
-    let [first, second] = [deciders[&sum], second].map(|method| program.qualified_name(method));
-    Some(format!("that {first} and {second} agree on `sum shared {}` is not proved", program.text(sum)))
-}
-
 impl Evidence {
-    pub(super) fn new(asked: Option<Sizes>, reliance: Reliance) -> Evidence {
-        Evidence { asked, reliance, explorations: Vec::new(), all_sizes: None }
-    }
-
-    pub(super) fn sizes(&self) -> Vec<u32> {
-        self.sizes_where(|_| true)
-    }
-
-    /// Whether the model has communication, but none of it ran, as every size was turned away.
-    pub(super) fn is_shut_out(&self, model: &Model) -> bool {
-        self.explorations.is_empty()
-            || (self.explorations.iter().all(|exploration| exploration.turned_away) && terms::communicates(model))
-    }
-
-    pub(super) fn proof(&self) -> Option<&portent_all_sizes::Proof> {
-        if let Some(Outcome::Proved(proof)) = &self.all_sizes { Some(proof) } else { None }
-    }
-
-    fn sizes_where(&self, test: impl Fn(&Exploration) -> bool) -> Vec<u32> {
-        self.explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
-    }
-
     fn status(&self, model: &Model, mistakes: &[Mistake], gaps: &[(String, Undecided)]) -> (Status, String) {
         let accepted = self.sizes_where(is_accepted);
         let checked = wording::ranks(&if accepted.is_empty() {
@@ -156,14 +101,12 @@ impl Evidence {
             accepted.clone()
         });
         match (faults::summary(mistakes), &self.reliance.missing, gaps.first()) {
-            (Some(summary), ..) if self.reliance.failed.is_some() => {
-                (Status::Failed, format!("In its future: {summary}"))
-            }
             (Some(summary), ..) => (Status::Failed, wording::capitalised(&summary)),
             (None, Some(missing), _) => (Status::Unknown, format!("No verdict: {missing}")),
             (None, None, _) if self.proof().is_some() => {
-                let limit = if model.requires.is_empty() { "" } else { " that its precondition permits" };
-                (Status::Proved, format!("Deadlock-free for every size{limit}"))
+                let limit =
+                    if model.requires.is_empty() { "" } else { ", at every size that its precondition permits" };
+                (Status::Proved, format!("Deadlock-free from 2 ranks up{limit}"))
             }
             (None, None, None) => (Status::Checked, format!("Checked for {checked}")),
             (None, None, Some((_, gap))) if accepted.is_empty() => {

@@ -1,9 +1,6 @@
 //! The files that are analysed together.
 
-mod disk;
-mod document;
 mod links;
-mod neighbours;
 mod project;
 mod walk;
 
@@ -14,14 +11,10 @@ use std::sync::Arc;
 
 use portent_futures::FileId;
 
-pub use disk::describe as describe_io_error;
-pub use document::{ColumnUnit, Document, Language, Position};
-pub(crate) use neighbours::classes_in;
-use project::Projects;
-pub(crate) use project::exclusions;
-pub use walk::normalise;
-
+use self::project::Projects;
 use crate::engine::Engine;
+use crate::files::{Document, Language, disk, normalise};
+use crate::settings::exclusions;
 use crate::{Configuration, Snapshot};
 
 type Documents = BTreeMap<PathBuf, Arc<Document>>;
@@ -221,7 +214,7 @@ impl Workspace {
         if !std::fs::metadata(root).map_err(|error| disk::describe(&error))?.is_dir() {
             return Ok(vec![root.to_owned()]);
         }
-        let excluded = project::exclusions(root, &self.projects.overrides.exclude)?;
+        let excluded = exclusions(root, &self.projects.overrides.exclude)?;
         let mut sources = Vec::new();
         for found in walk::sources(root, within) {
             let path = found.as_ref().unwrap_or_else(|error| &error.path);

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use ignore::gitignore::Gitignore;
 use serde::de::IgnoredAny;
 
-use super::{LoadError, disk};
+use super::LoadError;
+use crate::files::disk;
+use crate::settings::exclusions;
 use crate::{Configuration, Settings};
 
 pub(super) const FILE_NAME: &str = "portent.toml";
@@ -82,17 +84,6 @@ fn complaint(text: &str, line: usize, parsers: &str) -> String {
     let key = own.split('=').next().unwrap_or_default().trim().trim_matches(['"', '\'', '[', ']']);
     let is_toml = toml::from_str::<IgnoredAny>(text).is_ok() || parsers.starts_with("duplicate");
     Configuration::expectation(key).filter(|_| !is_toml).unwrap_or_else(|| Configuration::reworded(key, parsers))
-}
-
-pub(crate) fn exclusions(folder: &Path, patterns: &[String]) -> Result<Gitignore, String> {
-    let mut builder = GitignoreBuilder::new(folder);
-    for pattern in patterns {
-        // To git, `./old` matches nothing; it writes that `/old`.
-        let (negation, path) = pattern.split_at(usize::from(pattern.starts_with('!')));
-        let path = if path.starts_with("./") { &path[1..] } else { path };
-        builder.add_line(None, &[negation, path].concat()).map_err(|error| format!("in `exclude`: {error}"))?;
-    }
-    builder.build().map_err(|error| format!("in `exclude`: {error}"))
 }
 
 pub(super) fn excludes(exclusions: &Gitignore, file: &Path) -> bool {

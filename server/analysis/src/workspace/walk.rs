@@ -1,11 +1,12 @@
 //! Which files of a folder are sources.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use ignore::gitignore::Gitignore;
 use ignore::{DirEntry, WalkBuilder};
 
-use super::{Language, LoadError, disk, project};
+use super::{LoadError, project};
+use crate::files::{Language, disk};
 
 pub(super) const IGNORE_FILES: [&str; 3] = [".gitignore", ".ignore", ".portentignore"];
 const OUTPUT_FOLDERS: [&str; 5] = ["target", "build", "out", "bin", "dist"];
@@ -52,22 +53,4 @@ fn is_build_output(entry: &DirEntry) -> bool {
     entry.file_type().is_some_and(|kind| kind.is_dir())
         && (is_named(&"node_modules")
             || (OUTPUT_FOLDERS.iter().any(is_named) && BUILD_FILES.iter().chain(&["src"]).any(is_beside)))
-}
-
-/// Absolute, and without `.` or `..`. Links are left alone, so that editors recognise the path as their own.
-pub fn normalise(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir => {
-                if normal.is_symlink() {
-                    normal = normal.canonicalize().unwrap_or(normal);
-                }
-                normal.pop();
-            }
-            other => normal.push(other),
-        }
-    }
-    normal
 }

@@ -20,7 +20,7 @@ fn work(fixture: &mut Fixture) -> [usize; 3] {
 #[test]
 fn a_body_edit_proves_one_method_and_checks_no_model() {
     let mut fixture = Fixture::main(ELECTION);
-    assert_eq!(work(&mut fixture), [3, 5, 0]);
+    assert_eq!(work(&mut fixture), [3, 12, 0], "1 to 6 ranks, with the contracts and without");
     fixture.replace(MAIN, "if (h < theirs[0]) h = theirs[0];", "h = Math.max(h, theirs[0]);");
     assert_eq!(work(&mut fixture), [1, 0, 0]);
     assert_eq!(fixture.check().models[0].status, Status::Checked);
@@ -39,13 +39,13 @@ fn a_process_edit_checks_its_model_again() {
     let mut fixture = Fixture::main(ELECTION);
     fixture.check();
     fixture.replace(MAIN, "ELECT = 1", "ELECT = 7");
-    assert_eq!(work(&mut fixture), [2, 5, 0], "`chooseLeader` does not use the constant");
+    assert_eq!(work(&mut fixture), [2, 12, 0], "`chooseLeader` does not use the constant");
 }
 
 #[test]
 fn numerical_work_and_comments_change_no_inferred_future() {
     let mut fixture = Fixture::new(Configuration::default(), &[(MAIN, &program(RING))]);
-    assert_eq!(work(&mut fixture), [0, 5, 1]);
+    assert_eq!(work(&mut fixture), [0, 6, 1]);
     fixture.replace(
         MAIN,
         "world.Sendrecv",
@@ -68,7 +68,7 @@ fn cached_findings_and_traces_move_with_their_text() {
     assert_eq!(work(&mut fixture), [0, 0, 0]);
     let report = fixture.check();
     let found = problems(&report);
-    assert!(fixture.text_at(found[0].finding.span).contains("n + 2"));
+    assert!(found.iter().any(|own| fixture.text_at(own.finding.span).contains("n + 2")));
     let hang = found.last().unwrap();
     assert!(fixture.text_at(hang.finding.span).starts_with("world.Recv"));
     assert!(fixture.text_at(hang.trace.as_ref().unwrap().steps[0].span).starts_with("world."));
@@ -90,7 +90,7 @@ fn the_quick_phase_explores_nothing() {
     let mut fixture = Fixture::main(ELECTION);
     let report = fixture.workspace.snapshot().check_contracts(&Budget::default());
     assert_eq!((report.methods.len(), report.models[0].status), (3, Status::Pending));
-    assert_eq!(work(&mut fixture), [0, 5, 0]);
+    assert_eq!(work(&mut fixture), [0, 12, 0]);
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_model_that_is_not_asked_for_keeps_its_verdict_until_its_future_changes() {
     assert_eq!(recall(&mut fixture), Status::Checked);
     fixture.replace(MAIN, "MPI.Finalize", "world.Barrier(); MPI.Finalize");
     assert_eq!(recall(&mut fixture), Status::Pending);
-    assert_eq!(fixture.workspace.snapshot().counters().explorations, 5);
+    assert_eq!(fixture.workspace.snapshot().counters().explorations, 6);
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn the_name_of_a_proved_main_shows_the_argument() {
     let sections = hover(&mut fixture, "main(");
     assert_eq!(
         (sections[0].1.as_str(), sections[1].0.as_str()),
-        ("Deadlock-free for every size.", "Why it cannot hang")
+        ("Deadlock-free from 2 ranks up.", "Why it cannot hang")
     );
 }
 

@@ -5,6 +5,7 @@ mod caching;
 mod files;
 mod fixes;
 mod hovers;
+mod layers;
 mod random_edits;
 mod support;
 mod typist;

@@ -144,7 +144,7 @@ impl Fixture {
                 model.summary,
                 model.sizes,
                 model.states,
-                model.remarks()
+                (&model.notes, model.assumptions.iter().map(|own| &own.message).collect::<Vec<_>>())
             ));
             lines.extend(
                 model.properties.iter().map(|property| format!("{} {}", place(property.span), property.summary)),

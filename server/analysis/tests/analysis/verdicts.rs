@@ -130,8 +130,8 @@ fn a_program_that_does_its_work_and_then_exits_is_checked() {
     for (work, ending) in endings {
         let report = Fixture::main(&program(work).replace("MPI.Finalize();", ending)).check();
         assert_eq!(
-            (&*report.models[0].summary, report.models[0].remarks()),
-            ("Checked for 2 to 6 ranks", vec![]),
+            (&*report.models[0].summary, report.models[0].notes.iter().any(|note| note.contains("without passing"))),
+            ("Checked for 2 to 6 ranks", false),
             "{ending}"
         );
     }
@@ -203,7 +203,7 @@ fn a_property_whose_pattern_never_occurs_gets_a_warning() {
 fn the_proof_for_every_size_is_tried_only_when_no_size_is_asked_for() {
     let summary =
         |configuration| Fixture::new(configuration, &[(MAIN, &program(RING))]).check().models[0].summary.clone();
-    assert_eq!(summary(Configuration::default()), "Deadlock-free for every size");
+    assert_eq!(summary(Configuration::default()), "Deadlock-free from 2 ranks up");
     assert_eq!(summary(sizes("2..4")), "Checked for 2 to 4 ranks");
 }
 
@@ -345,12 +345,12 @@ fn a_size_with_nothing_to_send_is_not_said_to_be_refused() {
 }
 
 #[test]
-fn a_contract_with_an_error_is_not_said_to_be_broken_by_its_code() {
+fn a_contract_with_an_error_hides_no_hang() {
     let helper = "    //@ future barrier(;\n    static void meet() { MPI.COMM_WORLD.Barrier(); }\n    public static";
     let text = program("meet(); world.Recv(in, 0, 1, MPI.INT, 0, 0);").replace("    public static", helper);
     let report = Fixture::main(&text).check();
-    let says_so = |message: &&str| message.ends_with("as the contract of `Main.meet` has an error.");
-    assert!(messages(&report).iter().any(says_so), "{:?}", messages(&report));
+    let hang = problems(&report).into_iter().find(|own| own.trace.is_some()).unwrap();
+    assert!(hang.finding.certain && hang.finding.message.starts_with("`Main.main` hangs"), "{hang:?}");
 }
 
 #[test]

@@ -2,20 +2,28 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{AssumptionKind, Code, Name, Process, Span, Substitution};
-use portent_java::{Clause, JavaType, LocalId, MethodId, Spec};
-use portent_slice::skeleton::Visible;
+use portent_futures::{Assumption, AssumptionKind, BinaryOp, Code, ExprKind, Name, Process, Span, Substitution, Type};
+use portent_java::{ClassKind, Clause, JavaType, LocalId, MethodId, Spec};
+use portent_slice::skeleton::{StmtKind, Visible};
 
 use super::heap::{Kind, Member, Place};
-use super::terms::{Term, not};
-use super::value::{Target, Targets, is_by_value};
-use super::{Extractor, Naming};
+use super::terms::{Term, fill, not, opaque};
+use super::value::{Target, Targets, Value, is_by_value, type_argument};
+use super::{Contracts, Extractor, Naming};
 use crate::thresholds::DEEPEST_PATH;
+
+/// What the Java names in a clause stand for.
+#[derive(Default)]
+struct Bindings {
+    values: Substitution,
+    /// Whether each is `null`, which a sequence or an ordinal does not show.
+    null_tests: Substitution,
+}
 
 impl<'a> Extractor<'a> {
     /// The future that the contract of the method being entered promises, after checks of its precondition.
     pub(super) fn declared_future(&mut self, method: MethodId) -> Option<Process> {
-        let contract = self.program.contract(method)?;
+        let contract = self.program.contract(method).filter(|_| self.contracts == Contracts::Used)?;
         self.relies_on.insert(method);
         if contract.is_broken {
             return None;
@@ -27,7 +35,9 @@ impl<'a> Extractor<'a> {
             self.check_conjuncts(clause, &bindings, Code::Precondition, &message);
             for conjunct in &clause.conjuncts {
                 if let Spec::Future { share, process, .. } = conjunct {
-                    futures.push((share.0 == share.1).then(|| process.substitute(&bindings)));
+                    futures.push((share.0 == share.1).then(|| {
+                        process.rewrite_exprs(&mut |expr| bindings.with_null_tests(expr)).substitute(&bindings.values)
+                    }));
                 }
             }
         }
@@ -37,29 +47,58 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn assert_clause(&mut self, clause: &'a Clause) {
-        let bindings = self.bind(clause);
-        self.check_conjuncts(clause, &bindings, Code::Assertion, "this assertion does not hold");
+        if self.contracts == Contracts::Used {
+            let bindings = self.bind(clause);
+            self.check_conjuncts(clause, &bindings, Code::Assertion, "this assertion does not hold");
+        }
     }
 
     pub(super) fn assume_clause(&mut self, clause: &'a Clause) {
         let bindings = self.bind(clause);
-        self.assume(AssumptionKind::Stated, "this `assume` clause is true");
+        self.emit(StmtKind::Assume(Assumption::new(
+            AssumptionKind::Stated,
+            clause.span,
+            "this `assume` clause is true",
+        )));
         conditions(clause, &bindings).for_each(|condition| self.stop_unless(&condition));
     }
 
-    fn check_conjuncts(&mut self, clause: &Clause, bindings: &Substitution, code: Code, message: &str) {
+    fn check_conjuncts(&mut self, clause: &Clause, bindings: &Bindings, code: Code, message: &str) {
         for condition in conditions(clause, bindings) {
             self.fail_if(not(&condition), code, message.to_owned(), &[]);
         }
     }
 
-    fn bind(&mut self, clause: &'a Clause) -> Substitution {
-        let mut bind = |(name, meaning): &'a (Name, portent_java::Expr)| {
+    fn bind(&mut self, clause: &'a Clause) -> Bindings {
+        let mut bindings = Bindings::default();
+        for (name, meaning) in &clause.bindings {
             let value = self.expression(meaning);
-            let is_array = matches!(meaning.ty, JavaType::Array(_));
-            (name.clone(), if is_array { self.get(&value, Member::Elements).term } else { value.term })
-        };
-        clause.bindings.iter().map(&mut bind).collect()
+            bindings.null_tests.insert(name.clone(), self.is_null(&value, &meaning.ty));
+            bindings.values.insert(name.clone(), self.as_in_clause(value, &meaning.ty));
+        }
+        bindings
+    }
+
+    /// An array or a collection is a sequence there, and an enum's constant its ordinal. What has no such form here is
+    /// untracked, so that a condition on it is never taken to hold.
+    fn as_in_clause(&mut self, value: Value, ty: &JavaType) -> Term {
+        let is_enum =
+            |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
+        let is_plain = |ty: &JavaType| is_by_value(ty) || ty.as_class().is_some() && !is_enum(ty);
+        if is_plain(ty) || *ty == JavaType::Null {
+            value.term
+        } else if let Some(ordinal) =
+            ty.as_class().and_then(|class| self.enum_method(class, "ordinal", &[value.clone()]))
+        {
+            ordinal.term
+        } else if !self.may_be(&value, |kind| matches!(kind, Kind::Array(_) | Kind::Collection(..))) {
+            self.untracked(Type::Any, None)
+        } else if is_plain(&type_argument(ty, 0)) {
+            self.get(&value, Member::Elements).term
+        } else {
+            let length = self.length_of(&value);
+            fill(&length, &self.untracked(Type::Any, None))
+        }
     }
 
     /// The variables that a clause at the code being translated could name.
@@ -128,9 +167,26 @@ impl<'a> Extractor<'a> {
     }
 }
 
-fn conditions<'c>(clause: &'c Clause, bindings: &'c Substitution) -> impl Iterator<Item = Term> + 'c {
-    clause
-        .conjuncts
-        .iter()
-        .filter_map(|own| if let Spec::Pure(pure) = own { Some(pure.substitute(bindings)) } else { None })
+fn conditions<'c>(clause: &'c Clause, bindings: &'c Bindings) -> impl Iterator<Item = Term> + 'c {
+    let pure = clause.conjuncts.iter().filter_map(|own| if let Spec::Pure(pure) = own { Some(pure) } else { None });
+    pure.map(|condition| bindings.with_null_tests(condition).substitute(&bindings.values))
+}
+
+impl Bindings {
+    /// With each comparison with `null` decided by the reference. Where no Java variable holds that, it is untracked.
+    fn with_null_tests(&self, condition: &Term) -> Term {
+        let is_null = |side: &Term| side.as_var().is_some_and(|name| &**name == "null");
+        condition.rewrite(&mut |part| match &*part.kind {
+            ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right)
+                if part.children().any(is_null) =>
+            {
+                let subject = if is_null(left) { right } else { left };
+                let test = subject.as_var().and_then(|name| self.null_tests.get(name)).cloned();
+                let test =
+                    test.unwrap_or_else(|| opaque(&format!("whether `{subject}` is `null`"), [ExprKind::Rank.into()]));
+                if *op == BinaryOp::Equal { test } else { not(&test) }
+            }
+            _ => part,
+        })
+    }
 }

@@ -53,14 +53,28 @@ pub enum Naming {
     Everywhere,
 }
 
+/// What inference does with the contracts and assertions that it meets. It always follows `assume` clauses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Contracts {
+    /// Preconditions and assertions are checked, and a declared future stands for its method's body.
+    Used,
+    Ignored,
+}
+
 /// Translates everything that `entry` runs. An entry other than a `main` gets untracked arguments and fields.
-pub fn extract(program: &Program, entry: MethodId, naming: Naming, budget: &Budget) -> Result<Extraction, Undecided> {
+pub fn extract(
+    program: &Program,
+    entry: MethodId,
+    naming: Naming,
+    contracts: Contracts,
+    budget: &Budget,
+) -> Result<Extraction, Undecided> {
     let span = program.method(entry).name_span;
     let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
     let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
     let mut knowledge = Knowledge::default();
     for _ in 0..MOST_PASSES {
-        let mut extractor = Extractor::new(program, entry, body, naming, budget, knowledge);
+        let mut extractor = Extractor::new(program, entry, body, naming, contracts, budget, knowledge);
         let body = extractor.entry(entry);
         if budget.check().is_err() {
             return Err(undecided("time ran out while its future was being inferred"));
@@ -119,6 +133,7 @@ struct Extractor<'a> {
     program: &'a Program,
     budget: &'a Budget,
     naming: Naming,
+    contracts: Contracts,
     library: Library,
     knowledge: Knowledge<'a>,
 
@@ -161,6 +176,7 @@ impl<'a> Extractor<'a> {
         entry: MethodId,
         body: &'a Body,
         naming: Naming,
+        contracts: Contracts,
         budget: &'a Budget,
         knowledge: Knowledge<'a>,
     ) -> Extractor<'a> {
@@ -168,6 +184,7 @@ impl<'a> Extractor<'a> {
             program,
             budget,
             naming,
+            contracts,
             library: program.library(entry),
             knowledge,
             variables: Vec::new(),

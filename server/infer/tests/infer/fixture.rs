@@ -28,7 +28,9 @@ pub fn program(text: &str) -> Program {
 
 pub fn model(members: &str, statements: &str) -> Model {
     let program = program(&source(members, statements));
-    portent_infer::infer_model(&program, program.mains()[0], &Budget::default()).expect("it is inferred").model
+    portent_infer::infer_model(&program, program.mains()[0], portent_infer::Contracts::Used, &Budget::default())
+        .expect("it is inferred")
+        .model
 }
 
 /// The model's run and then its processes, a line each, without the commonest counts and types.

@@ -28,8 +28,14 @@ fn a_value_is_exact_or_guessed() {
     let is_faithful = |idiom: &Idiom| {
         let statements = format!("int v = 0; {} world.Send(out, 0, 1, MPI.INT, 0, v);", idiom.code);
         let program = program(&format!("{IMPORTS} {}", source("", &statements)));
-        let model =
-            portent_infer::infer_model(&program, program.mains()[0], &Budget::default()).expect(idiom.code).model;
+        let model = portent_infer::infer_model(
+            &program,
+            program.mains()[0],
+            portent_infer::Contracts::Used,
+            &Budget::default(),
+        )
+        .expect(idiom.code)
+        .model;
         if idiom.is_tracked {
             return run_model::run(&model, 0, 2) == Some(Calls(vec![Some(idiom.value)]));
         }

@@ -82,5 +82,5 @@ fn long_programs_do_not_give_deep_terms() {
 fn a_cancelled_inference_gives_no_model() {
     let (program, budget) = (program(&source("", "world.Barrier();")), Budget::default());
     budget.cancel();
-    assert!(portent_infer::infer_model(&program, program.mains()[0], &budget).is_err());
+    assert!(portent_infer::infer_model(&program, program.mains()[0], portent_infer::Contracts::Used, &budget).is_err());
 }

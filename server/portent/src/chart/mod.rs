@@ -14,7 +14,7 @@ mod svg;
 mod tests;
 
 use portent_analysis::explore::{Step, Trace};
-use portent_analysis::{ModelVerdict, Snapshot, count};
+use portent_analysis::{ModelVerdict, Report, Snapshot, count};
 use portent_futures::Finding;
 
 use layout::Layout;
@@ -50,10 +50,10 @@ impl<'a> Run<'a> {
     }
 }
 
-/// One page that needs no script and no other file.
-pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>]) -> String {
+/// One page that needs no script and no other file. It starts with what the clean verdicts of `report` took on trust.
+pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>], report: &Report) -> String {
     let charts: Vec<Chart<'_>> = runs.iter().map(Chart::new).collect();
-    page::document(snapshot, &charts).into_string()
+    page::document(snapshot, &charts, report).into_string()
 }
 
 pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
@@ -61,7 +61,7 @@ pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
     let drawing = &charts[0].drawing;
     View {
         style: page::style(&charts),
-        body: page::body(snapshot, &charts).into_string(),
+        body: page::body(snapshot, &charts, &Report::default()).into_string(),
         svg: drawing.standalone(&run.title).into_string(),
         steps: drawing.boxes.iter().map(|&(step, _)| step).collect(),
     }

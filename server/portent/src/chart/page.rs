@@ -4,15 +4,15 @@
 //! screen readers work without a script.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use portent_analysis::Snapshot;
 use portent_analysis::explore::Trace;
+use portent_analysis::{ColumnUnit, Report, Snapshot};
 
 use super::svg::HEAD_HEIGHT;
 use super::{Chart, details};
 
 const MAX_WAITS_TOLD: usize = 3;
 
-pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
+pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>], report: &Report) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -23,7 +23,32 @@ pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
                 title { "Portent report" }
                 style { (PreEscaped(style(charts))) }
             }
-            body { (body(snapshot, charts)) }
+            body { (body(snapshot, charts, report)) }
+        }
+    }
+}
+
+/// Each with its place and the text of its line, since the page travels without the source.
+fn assumptions(snapshot: &Snapshot, report: &Report) -> Markup {
+    let methods = report.methods.iter().map(|method| (&method.name, &method.summary, &method.assumptions));
+    let models = report.models.iter().map(|model| (&model.name, &model.summary, &model.assumptions));
+    html! {
+        @for (name, summary, assumptions) in models.chain(methods).filter(|(.., all)| !all.is_empty()) {
+            article .assumptions {
+                h1 { (name) ": " (summary) }
+                ul {
+                    @for own in assumptions.iter() {
+                        li {
+                            "Portent assumed that " (prose(&own.message)) "."
+                            @if let Some(document) = snapshot.document(own.span.file) {
+                                @let line = document.position(own.span.start, ColumnUnit::Utf8).line;
+                                br; (document.path.file_name().unwrap_or_default().display()) ":" (line + 1) " "
+                                code { (document.text[document.line(line)].trim()) }
+                            }
+                        }
+                    }
+                }
+            }
         }
     }
 }
@@ -44,9 +69,10 @@ pub(super) fn style(charts: &[Chart<'_>]) -> String {
     rules.join("\n")
 }
 
-pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>]) -> Markup {
+pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>], report: &Report) -> Markup {
     html! {
         main {
+            (assumptions(snapshot, report))
             @for (number, chart) in charts.iter().enumerate() { (article(snapshot, number, chart)) }
             @if charts.is_empty() { p { "There is no run to show." } }
         }

@@ -153,7 +153,7 @@ fn the_users_text_stays_text() {
     trace.steps.push(step(0, StepKind::Local, markup));
     let runs = [Run { title: markup.to_owned(), message: format!("`{markup}` {markup}"), trace: &trace }];
     let snapshot = Workspace::default().snapshot();
-    for text in [report_page(&snapshot, &runs), view(&snapshot, &runs[0]).svg] {
+    for text in [report_page(&snapshot, &runs, &Default::default()), view(&snapshot, &runs[0]).svg] {
         assert!(text.contains("&lt;script&gt;&quot;&amp;") && !text.contains("<script"), "{text}");
     }
 }
@@ -162,5 +162,5 @@ fn the_users_text_stays_text() {
 fn a_run_with_no_steps_has_a_page() {
     let trace = empty_trace(2);
     let run = Run { title: "Idle".to_owned(), message: String::new(), trace: &trace };
-    assert!(report_page(&Workspace::default().snapshot(), &[run]).contains("rank 1"));
+    assert!(report_page(&Workspace::default().snapshot(), &[run], &Default::default()).contains("rank 1"));
 }

@@ -10,8 +10,8 @@ use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand
 use portent_analysis::explore::Reductions;
 use portent_analysis::{Configuration, Language, Sizes};
 
-const EXIT_STATUS: &str =
-    "Exit status: 0 all clean; 1 an error or a warning; 2 could not run; 3 nothing found, but something is unknown.";
+const EXIT_STATUS: &str = "Exit status: 0 all clean; 1 an error or a warning; 2 could not run; 3 nothing found, but something is unknown \
+     or, with --strict, assumed.";
 
 /// Tells whether an MPI Java program can hang, and shows how.
 #[derive(Parser)]
@@ -71,6 +71,12 @@ pub(super) struct Check {
     /// Show whole traces, every contract, and the argument of each proof
     #[arg(long, short)]
     pub verbose: bool,
+    /// Count each assumption as something unchecked, which makes the exit status 3
+    #[arg(long)]
+    strict: bool,
+    /// Leave the findings that comments silence out of JSON and SARIF, as GitHub would open alerts for them
+    #[arg(long)]
+    pub omit_silenced: bool,
     /// Stop after this long, and print what is known [default: 20 for each model and contract]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budgets")]
     pub timeout: Option<Duration>,
@@ -184,6 +190,7 @@ impl Check {
         Configuration {
             sizes: self.size.clone(),
             all_sizes: self.no_all_sizes.then_some(false),
+            strict: self.strict.then_some(true),
             timeout: self.timeout,
             max_states: self.max_states,
             max_memory: self.max_memory,

@@ -24,8 +24,11 @@ pub(super) fn run(arguments: &Check) -> CommandResult {
     let chosen = arguments.model.as_deref().map(|name| sources.models_named(Some(name))).transpose()?;
     let only = chosen.map(|models| models.iter().map(|model| model.span).collect());
     let request = Request { omits_others: arguments.model.is_some(), only, ..Request::default() };
-    let report = progress::with_bar(|observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
+    let mut report = progress::with_bar(|observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
     let outcome = outcome(&report, &sources);
+    if arguments.omit_silenced && arguments.format != Format::Text {
+        report.silenced.clear();
+    }
     terminal::print(&match arguments.format {
         Format::Text => output::text(&report, &sources, outcome, arguments.verbose),
         Format::Json => output::json(&report, &sources),

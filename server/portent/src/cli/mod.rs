@@ -32,6 +32,7 @@ type CommandResult = Result<Outcome, String>;
 pub fn run() -> ExitCode {
     let arguments = Arguments::read();
     arguments.color.apply();
+    crate::log::start();
     let result = match arguments.command {
         Command::Check(arguments) => on_large_stack(move || check::run(&arguments)),
         Command::Infer(arguments) => on_large_stack(move || infer::run(&arguments)),

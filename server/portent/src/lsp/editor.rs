@@ -5,8 +5,10 @@ use std::sync::{Arc, OnceLock};
 use tokio::runtime::Handle;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::notification::{Notification, ShowMessage};
-use tower_lsp::lsp_types::request::Request;
-use tower_lsp::lsp_types::{ClientCapabilities, MessageType, ShowMessageParams};
+use tower_lsp::lsp_types::request::{Request, ShowMessageRequest};
+use tower_lsp::lsp_types::{
+    ClientCapabilities, MessageActionItem, MessageType, ShowMessageParams, ShowMessageRequestParams,
+};
 
 use super::capabilities::Abilities;
 use super::progress::Cancellations;
@@ -49,6 +51,20 @@ impl Editor {
     /// Sends a request whose answer does not matter.
     pub fn tell<R: Request<Params: Send, Result: Send> + 'static>(&self, params: R::Params) {
         drop(self.request::<R>(params));
+    }
+
+    /// The position of the choice that the user picks, if any.
+    pub async fn choose(&self, question: &str, choices: &[impl ToString]) -> Option<usize> {
+        let action =
+            |choice: &_| MessageActionItem { title: ToString::to_string(choice), properties: Default::default() };
+        let actions: Vec<MessageActionItem> = choices.iter().map(action).collect();
+        let params = ShowMessageRequestParams {
+            typ: MessageType::INFO,
+            message: question.to_owned(),
+            actions: Some(actions.clone()),
+        };
+        let chosen = self.request::<ShowMessageRequest>(params).await??;
+        actions.iter().position(|action| action.title == chosen.title)
     }
 
     pub fn show(&self, typ: MessageType, message: &str) {

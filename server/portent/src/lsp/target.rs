@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use portent_analysis::explore::Trace;
 use portent_analysis::{Diagnostic, ModelVerdict, Snapshot};
-use portent_futures::{Finding, Severity};
+use portent_futures::{Finding, Severity, Span};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Command, Url};
@@ -35,6 +35,9 @@ pub struct Target {
     pub sizes: Option<Value>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub ask_sizes: bool,
+    /// The client shows the list that the command answers with, so the server asks the user nothing.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub only_lists: bool,
 }
 
 /// The chosen counterexamples, the latest first, and at most one a model.
@@ -56,8 +59,13 @@ impl Target {
     }
 
     pub fn covers(&self, snapshot: &Snapshot, model: &ModelVerdict) -> bool {
-        let is_in = |uri| snapshot.document(model.span.file).is_some_and(|document| document.is_at(&path_of(uri)));
-        self.model.as_ref().is_none_or(|name| *name == model.name) && self.uri.as_ref().is_none_or(is_in)
+        self.names(snapshot, &model.name, model.span)
+    }
+
+    /// Whether it means the model or method whose `name` stands at `span`.
+    pub fn names(&self, snapshot: &Snapshot, name: &str, span: Span) -> bool {
+        let is_in = |uri| snapshot.document(span.file).is_some_and(|document| document.is_at(&path_of(uri)));
+        self.model.as_ref().is_none_or(|own| own == name) && self.uri.as_ref().is_none_or(is_in)
     }
 
     pub fn models<'a>(&self, view: &'a View) -> impl Iterator<Item = &'a ModelVerdict> {

@@ -100,6 +100,13 @@ impl View {
         Some(Range::new(position(span.start), position(span.end)))
     }
 
+    /// With the name that a person reads: `Ring.java:12`.
+    pub fn named_place(&self, span: Span) -> Option<(String, Location)> {
+        let location = self.location(span)?;
+        let file_name = self.snapshot.document(span.file)?.path.file_name()?.to_string_lossy();
+        Some((format!("{file_name}:{}", location.range.start.line + 1), location))
+    }
+
     pub fn location(&self, span: Span) -> Option<Location> {
         Some(Location::new(self.uri(&self.snapshot.document(span.file)?.path)?, self.range(span)?))
     }

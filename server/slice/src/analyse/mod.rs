@@ -2,6 +2,7 @@
 
 mod magnitude;
 mod matching;
+mod signs;
 mod work;
 
 use std::collections::BTreeSet;
@@ -11,12 +12,15 @@ use portent_futures::{ActionKind, Arg, Budget, Builtin, Expr, ExprKind, Interrup
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
 pub(super) use self::matching::{Class, post_of};
+pub(super) use self::signs::Sign;
+use self::signs::Signs;
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
 use crate::thresholds::MOST_COUNTED_ROUNDS;
 
 pub(super) struct Analysis {
     pub matching: Matching,
+    pub signs: Signs,
     magnitudes: Magnitudes,
     varying: Property,
     untracked: Property,
@@ -45,6 +49,7 @@ impl Analysis {
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
         let mut analysis = Analysis {
             matching,
+            signs: Signs::of(graph, &users),
             magnitudes,
             varying: varying.clone(),
             untracked,

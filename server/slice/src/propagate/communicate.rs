@@ -16,7 +16,7 @@ impl Propagator<'_> {
     pub(super) fn communicate(&mut self, call: &Communicate, span: Span) {
         let action = call.action.map_values(|value| self.evaluate(value));
         if is_access(action.kind) {
-            let access = Node::Access(Access { action, span, is_exposed: false });
+            let access = Node::Access(Access { action, span, is_exposed: false, is_certain: true });
             return self.out.extend((!self.request.is_for_reading()).then_some(access));
         }
         let id = SiteId(self.graph.sites.len());

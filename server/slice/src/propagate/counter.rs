@@ -5,23 +5,33 @@ use portent_futures::{BinaryOp, Expr, ExprKind};
 use crate::algebra::is_inner;
 use crate::graph::{Counter, Graph, Node, Origin, Symbol};
 use crate::skeleton::Label;
+use crate::termination;
 
 /// `first` is the first symbol of the loop with this label and body.
 pub(super) fn find(graph: &Graph, label: Label, body: &[Node], first: Symbol) -> Option<Counter> {
-    body.iter().enumerate().find_map(|(test, node)| {
-        let Node::If(branch) = node else { return None };
-        let leaves = |side: &[Node]| matches!(side.last(), Some(Node::Jump(target, _)) if *target == label);
-        let goes_on = match (leaves(&branch.then), leaves(&branch.otherwise)) {
-            (false, true) => branch.condition.clone(),
-            (true, false) => graph.not(&branch.condition),
-            _ => return None,
-        };
-        goes_on.conjuncts().into_iter().find_map(|comparison| {
-            let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
-            compared(graph, *op, left, right, first, test)
-                .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
-        })
+    termination::continuation_tests(graph, label, body).into_iter().find_map(|(test, comparison)| {
+        let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
+        compared(graph, *op, left, right, first, test)
+            .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
     })
+}
+
+/// A counter that is multiplied by an even number overflows to 0 within 64 rounds, and stays there. Terms do not
+/// overflow, so it is sent there as soon as it has stepped over a positive bound that it had to hit.
+pub(super) fn overflow_to_zero(graph: &mut Graph, counter: &Counter) {
+    let (own, next) = (counter.symbol.expr(), graph[counter.symbol].values[1].clone());
+    let is_even = match &*next.kind {
+        ExprKind::Binary(BinaryOp::Multiply, ..) => {
+            next.children().any(|factor| factor.as_int().is_some_and(|n| n % 2 == 0))
+        }
+        kind => matches!(kind, ExprKind::Binary(BinaryOp::ShiftLeft, ..)),
+    };
+    if counter.must_hit_bound && counter.step.is_none() && is_even {
+        let [is_positive, is_passed] = [(&Expr::int(0), &counter.bound), (&counter.bound, &own)]
+            .map(|(low, high)| graph.binary(BinaryOp::Less, low, high));
+        let has_missed = graph.binary(BinaryOp::And, &is_positive, &is_passed);
+        graph[counter.symbol].values[1] = graph.conditional(&has_missed, Expr::int(0), next);
+    }
 }
 
 fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Symbol, test: usize) -> Option<Counter> {
@@ -62,5 +72,10 @@ fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Sy
         _ => Some(graph.binary(BinaryOp::Subtract, next, &own)),
     };
     let is_steady = step.as_ref().is_none_or(|step| !is_inner(step, first));
-    is_steady.then(|| Counter { symbol, first: start.clone(), bound, step, test })
+    let shrinks = matches!(
+        *next.kind,
+        ExprKind::Binary(BinaryOp::Divide | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned, ..)
+    );
+    let must_hit_bound = op == BinaryOp::NotEqual;
+    is_steady.then(|| Counter { symbol, first: start.clone(), bound, step, test, must_hit_bound, shrinks })
 }

@@ -5,9 +5,9 @@ use portent_futures::{ActionKind, Arg, BinaryOp, Expr, Slot};
 use crate::algebra::is_inner;
 use crate::graph::{Access, Counter, Graph, If, Node, Reach, Symbol};
 
-/// Removes the accesses from `body`, and gives nodes that stand for those which every round makes.
+/// Removes the accesses from `body`, and gives nodes that stand for them.
 ///
-/// One that only some rounds make is dropped: `if (i == 0) use(halo)` must not count against a loop that starts at 1.
+/// One that only some rounds make is not certain: `if (i == 0) use(halo)` must not count against a loop that starts at 1.
 pub(super) fn accesses(graph: &Graph, body: &mut Vec<Node>, counter: Option<&Counter>, first: Symbol) -> Vec<Node> {
     let mut hoister = Hoister { graph, first, range: None, conditions: Vec::new(), hoisted: Vec::new() };
     let n_before = counter.map_or(0, |counter| counter.test + 1);
@@ -41,8 +41,8 @@ impl Hoister<'_> {
         for mut node in std::mem::take(nodes) {
             match &mut node {
                 Node::Access(access) => {
-                    if is_certain && access.action.kind != ActionKind::Renews {
-                        self.hoist(access);
+                    if access.action.kind != ActionKind::Renews {
+                        self.hoist(access, is_certain && access.is_certain);
                     }
                     continue;
                 }
@@ -69,10 +69,11 @@ impl Hoister<'_> {
         }
     }
 
-    fn hoist(&mut self, access: &Access) {
-        let mut action = access.action.clone();
-        if action.value(Slot::Buffer).is_none_or(|buffer| is_inner(buffer, self.first)) {
-            return;
+    fn hoist(&mut self, access: &Access, is_certain: bool) {
+        let (mut action, span) = (access.action.clone(), access.span);
+        if !is_certain || action.value(Slot::Buffer).is_none_or(|buffer| is_inner(buffer, self.first)) {
+            action.args.retain(|(slot, _)| *slot == Slot::Buffer);
+            return self.hoisted.push(Node::Access(Access { action, span, is_exposed: false, is_certain: false }));
         }
         if action.values().any(|value| is_inner(value, self.first)) {
             let covered = self.covered(access);
@@ -86,8 +87,7 @@ impl Hoister<'_> {
         let runs = self.range.as_ref().map(|(_, low, end)| self.graph.binary(BinaryOp::Less, low, end));
         let both = |all: Expr, next: &Expr| self.graph.binary(BinaryOp::And, &all, next);
         let condition = runs.iter().chain(&self.conditions).fold(Expr::bool(true), both);
-        let span = access.span;
-        let access = Node::Access(Access { action, span, is_exposed: false });
+        let access = Node::Access(Access { action, span, is_exposed: false, is_certain });
         self.hoisted.extend(match condition.as_bool() {
             Some(holds) => holds.then_some(access),
             None => {

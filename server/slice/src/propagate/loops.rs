@@ -47,6 +47,7 @@ impl<'a> Propagator<'a> {
         let carried = head.symbols();
         let counter = counter::find(&self.graph, label, &body, scope.first_symbol);
         if is_silent {
+            counter.iter().for_each(|counter| counter::overflow_to_zero(&mut self.graph, counter));
             self.out.extend(hoist::accesses(&self.graph, &mut body, counter.as_ref(), scope.first_symbol));
         }
 
@@ -62,7 +63,14 @@ impl<'a> Propagator<'a> {
         let can_end = !paths.is_empty();
         let repetition = Repetition { rounds, context, context_in_loops, counter, is_silent, is_required: false };
         let region = self.region(label, scope, body, join.merged, span);
-        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, repetition, invariant })));
+        self.out.push(Node::Loop(Box::new(Loop {
+            region,
+            carried,
+            can_end,
+            is_written: source.is_written,
+            repetition,
+            invariant,
+        })));
         self.out.extend(abbreviations);
         for (is_taken, label) in onward {
             self.branch(is_taken, span, |this| this.jump(label), |_| {});

@@ -1,10 +1,12 @@
 //! What is kept of a call, of a use of a buffer, and of a check.
 
-use portent_futures::{Action, ActionKind, Arg, Collective, Expr, ExprKind, Report, Slot};
+use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Collective, Expr, ExprKind, Report, Slot};
 
 use super::Slicer;
 use super::branches::test;
+use super::omissions::free_buffer;
 use crate::algebra::is_floating;
+use crate::analyse::Sign;
 use crate::flow::{Flow, Step, StepKind};
 use crate::graph::{Access, Check, Site, SiteId, Symbol};
 
@@ -49,7 +51,10 @@ impl Slicer<'_> {
             _ if DETAILS.contains(slot) => is_affordable(*slot) || *slot == Slot::Count && wanted.length,
             _ => true,
         });
-        if self.has_idle_tag(site) {
+        if let Some(tag) = site.action.value(Slot::Tag).filter(|_| self.has_idle_tag(site)) {
+            if self.analysis.signs.of_expr(tag) == Sign::Any {
+                self.omit(Assumption::new(AssumptionKind::ValidArguments, site.span, "this tag is not negative"), tag);
+            }
             action = action.with(Slot::Tag, Arg::Value(Expr::int(0)));
         }
         action.args.extend(self.payload(site, wanted).map(|(slot, value)| (slot, Arg::Value(value))));
@@ -112,14 +117,18 @@ impl Slicer<'_> {
 
     pub(super) fn access(&mut self, access: &Access, rest: &mut Flow) {
         let mut action = access.action.clone();
-        if !access.is_exposed || !action.value(Slot::Buffer).is_some_and(|buffer| self.analysis.is_cheap(buffer)) {
-            return;
+        let Some(buffer) = access.action.value(Slot::Buffer).filter(|_| access.is_exposed) else { return };
+        if !access.is_certain {
+            return self.slice.assumptions.record(free_buffer(access.span));
+        } else if !self.analysis.is_cheap(buffer) {
+            return self.omit(free_buffer(access.span), buffer);
         }
         if !action.values().all(|value| self.analysis.is_cheap(value)) {
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
         }
         // Without a `renews`, the uses of a new array would collide with the requests on the old one.
         let is_optional = action.kind != ActionKind::Renews;
+        self.optional.extend(is_optional.then(|| free_buffer(access.span)));
         let action = action.map_values(|value| self.keep(value));
         if rest.steps().next().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
             rest.drop_first();
@@ -129,10 +138,11 @@ impl Slicer<'_> {
     }
 
     pub(super) fn check(&mut self, check: &Check, rest: &mut Flow) {
-        let (span, is_optional) = (check.span, !check.is_promise());
+        let (span, is_optional) = (check.span, check.if_skipped.is_some());
         if is_optional && !self.analysis.is_cheap(&check.condition) {
-            return;
+            return self.omit_check(check);
         }
+        self.optional.extend(check.if_skipped.clone());
         let shown = |value| match self.analysis.is_cheap(value) {
             true => self.keep(value),
             false => ExprKind::Opaque("a number".into(), Vec::new()).into(),

@@ -17,7 +17,7 @@ impl Slicer<'_> {
     }
 
     fn sides(&mut self, branch: &If, exit: &Target) -> Flow {
-        let first_routine = RoutineId(self.slice.routines.len());
+        let (first_routine, n_optional) = (RoutineId(self.slice.routines.len()), self.optional.len());
         let [mut otherwise, mut then] = [(1, &branch.otherwise), (0, &branch.then)].map(|(path, nodes)| {
             let end = self.jump(exit, path).at(branch.span);
             self.nodes(nodes, end)
@@ -32,6 +32,7 @@ impl Slicer<'_> {
         let rest = Flow::calling(common).at(branch.span);
         let is_optional = then.steps().chain(otherwise.steps()).all(|step| step.is_optional);
         if then.is_empty() && otherwise.is_empty() || is_optional && !self.analysis.is_cheap(&branch.condition) {
+            self.optional.split_off(n_optional).into_iter().for_each(|own| self.omit(own, &branch.condition));
             return rest;
         }
         // A test of the rank costs nothing, and keeps each rank's findings at its own calls.

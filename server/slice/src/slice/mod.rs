@@ -5,11 +5,12 @@ mod actions;
 mod alike;
 mod branches;
 mod counts;
+mod omissions;
 mod repetition;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{AssumptionKind, Assumptions, Budget, Expr, ExprKind, Interrupt, Name, Slot, Span};
+use portent_futures::{Assumption, Assumptions, Budget, Expr, ExprKind, Interrupt, Name, Slot, Span};
 
 pub use self::actions::Wanted;
 use self::repetition::Callee;
@@ -65,40 +66,21 @@ pub(super) fn slice(
         callees: HashMap::new(),
         after: Vec::new(),
         method: Name::default(),
+        optional: Vec::new(),
         slice: Slice::default(),
     };
     while std::mem::take(&mut slicer.is_outdated) {
         budget.check()?;
         slicer.used.clear();
+        slicer.optional.clear();
         slicer.slice = Slice::default();
         slicer.slice.root = slicer.nodes(nodes, Flow::default());
     }
+    slicer.record_assumed_values();
     for (site, wanted) in graph.sites.iter().zip(slicer.wanted) {
         slicer.slice.payloads.entry(site.span).or_default().add(wanted);
     }
-    slicer.slice.assumptions.include(&assumed_of_values(graph, analysis, &slicer.used));
     Ok(slicer.slice)
-}
-
-/// What was taken on trust of the values that the slice uses. Ranks agree on a guess only if they agree on all that it
-/// is computed from, so the assumptions of those values count too.
-fn assumed_of_values(graph: &Graph, analysis: &Analysis, used: &BTreeSet<Symbol>) -> Assumptions {
-    let mut assumptions = Assumptions::default();
-    let (mut seen, mut pending) = (used.clone(), Vec::from_iter(used.iter().copied()));
-    while let Some(symbol) = pending.pop() {
-        let (definition, is_shared) = (&graph[symbol], analysis.is_shared(symbol));
-        if let Some(own) =
-            definition.assumption.as_deref().filter(|own| is_shared || own.kind != AssumptionKind::RanksAgree)
-        {
-            assumptions.record(own.clone());
-        }
-        if is_shared && !matches!(definition.origin, Origin::Bound(..)) {
-            let mut inputs = definition.controls.clone();
-            definition.values.iter().for_each(|value| for_each_symbol(value, |input| inputs.push(input)));
-            pending.extend(inputs.into_iter().filter(|&input| seen.insert(input)));
-        }
-    }
-    assumptions
 }
 
 struct Slicer<'a> {
@@ -122,6 +104,8 @@ struct Slicer<'a> {
     after: Vec<Flow>,
     /// The user's method that the present node is a part of.
     method: Name,
+    /// For each optional step that has been kept, what leaving it out after all would take on trust.
+    optional: Vec<Assumption>,
     slice: Slice,
 }
 
@@ -159,6 +143,7 @@ impl Slicer<'_> {
                 let target = self.target(rest, &region.merged, region.span);
                 return self.enclose(&region.reach, target, |this, exit| this.region(region, exit, Flow::default()));
             }
+            Node::Loop(_) | Node::Procedure(_) if self.is_idle(node, &rest) => self.omit_rounds(node),
             Node::Loop(own) => return self.repeat(own, rest),
             Node::Procedure(own) => return self.procedure(own, rest),
             Node::Jump(label, path) => return self.jump(&self.targets[label].clone(), *path),
@@ -181,6 +166,7 @@ impl Slicer<'_> {
                 rest.prepend(kind, *span);
             }
             Node::Check(check) => self.check(check, &mut rest),
+            Node::Omitted(check) => self.omit_check(check),
             Node::Stop(_, span) => return Flow::of(StepKind::Stop, *span),
             Node::Unknown(_, reason, span) => rest.prepend(StepKind::Unknown(reason.clone()), *span),
             Node::Mark(span) => self.mark(*span, &rest),

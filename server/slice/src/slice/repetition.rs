@@ -5,7 +5,7 @@ use portent_futures::{BinaryOp, Expr, Span};
 use super::branches::test;
 use super::{Point, Slicer, Target};
 use crate::flow::{Call, Flow, Role, RoutineId, StepKind};
-use crate::graph::{Counter, Invariant, Loop, Procedure, Recurse, Region, Repetition, Symbol};
+use crate::graph::{Counter, Invariant, Loop, Node, Procedure, Recurse, Region, Symbol};
 use crate::summarise::marks_in;
 
 /// A recursive method whose body is being sliced.
@@ -28,9 +28,6 @@ pub(super) struct Returns {
 impl Slicer<'_> {
     pub(super) fn repeat(&mut self, own: &Loop, rest: Flow) -> Flow {
         let Loop { region, repetition, .. } = own;
-        if self.is_idle(region, repetition, &rest) {
-            return rest;
-        }
         let exit = match region.reach.escapes.first() {
             Some(label) if !own.can_end => self.targets[label].clone(),
             _ => self.target(rest, &region.merged, region.span),
@@ -55,10 +52,7 @@ impl Slicer<'_> {
     }
 
     pub(super) fn procedure(&mut self, own: &Procedure, rest: Flow) -> Flow {
-        let Procedure { region, repetition, stack, .. } = own;
-        if self.is_idle(region, repetition, &rest) {
-            return rest;
-        }
+        let Procedure { region, stack, .. } = own;
         let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.carried));
         let routine = self.open_routine(Role::Recursion, region, &parameters);
         let first_call = Call { routine, args: self.values(&parameters, 0) };
@@ -118,7 +112,8 @@ impl Slicer<'_> {
     }
 
     /// Whether it can be left out, in which case its statements get their futures here.
-    fn is_idle(&mut self, region: &Region, repetition: &Repetition, rest: &Flow) -> bool {
+    pub(super) fn is_idle(&mut self, node: &Node, rest: &Flow) -> bool {
+        let Some((region, repetition)) = node.repetition() else { return false };
         let is_idle =
             repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
         if is_idle && self.request.is_for_reading() {

@@ -1,4 +1,4 @@
-//! The page that `--report` writes: each counterexample, and then a sample run of each model that has none.
+//! The page that `--report` writes: the assumptions, each counterexample, and a sample run of each model that has none.
 
 use portent_analysis::explore::Trace;
 use portent_analysis::{ModelVerdict, Report, Status};
@@ -16,5 +16,5 @@ pub(in crate::cli) fn html(report: &Report, sources: &Sources, budget: &Budget) 
     let samples: Vec<(&ModelVerdict, Trace)> =
         clean.filter_map(|model| Some((model, sources.snapshot.sample_run(model.span, None, budget).ok()?))).collect();
     let samples = samples.iter().map(|(model, trace)| Run::sample(model, trace));
-    chart::report_page(&sources.snapshot, &counterexamples.chain(samples).collect::<Vec<_>>())
+    chart::report_page(&sources.snapshot, &counterexamples.chain(samples).collect::<Vec<_>>(), report)
 }

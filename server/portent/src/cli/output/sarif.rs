@@ -1,13 +1,14 @@
 //! The report as SARIF 2.1.0, with each trace as a code flow that has a thread flow for each rank.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use portent_analysis::explore::{Step, Trace};
-use portent_analysis::{Diagnostic, Report, normalise};
-use portent_futures::{Code, Severity, Span};
+use portent_analysis::{ColumnUnit, Diagnostic, Report, normalise};
+use portent_futures::{Code, FileId, Severity, Span};
 use serde_json::{Value, json};
 use url::Url;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::trace::{heading, remark};
 use crate::cli::explain;
@@ -22,12 +23,27 @@ pub(in crate::cli) fn sarif(report: &Report, sources: &Sources) -> String {
         report.diagnostics.iter().chain(&report.silenced).map(|found| found.finding.code).collect();
     codes.sort();
     codes.dedup();
-    let silenced = report.silenced.iter().map(|diagnostic| {
+    let mut occurrences = HashMap::new();
+    let results = report.diagnostics.iter().chain(&report.silenced).enumerate().map(|(position, diagnostic)| {
         let mut result = log.result(diagnostic);
-        result["suppressions"] = json!([{ "kind": "inSource" }]);
+        result["partialFingerprints"] =
+            json!({ "primaryLocationLineHash": log.fingerprint(diagnostic, &mut occurrences) });
+        if position >= report.diagnostics.len() {
+            result["suppressions"] = json!([{ "kind": "inSource" }]);
+        }
         result
     });
-    let results: Value = report.diagnostics.iter().map(|diagnostic| log.result(diagnostic)).chain(silenced).collect();
+    let results: Value = results.collect();
+    // An assumption is no finding, and a code host would open an alert for any result.
+    let assumptions = report.assumptions();
+    let assumed = assumptions.iter().map(|own| {
+        json!({
+            "level": "note",
+            "descriptor": { "id": format!("assumption/{}", own.kind) },
+            "message": message(&format!("Portent assumed that {}.", own.message)),
+            "locations": [log.location(own.span, None)],
+        })
+    });
     let skipped = sources.skipped.iter().map(|error| {
         let location = json!({ "physicalLocation": { "artifactLocation": log.artifact(&error.path) } });
         json!({ "level": "warning", "message": message(&format!("Not checked: {}", error.message)), "locations": [location] })
@@ -35,7 +51,7 @@ pub(in crate::cli) fn sarif(report: &Report, sources: &Sources) -> String {
     let rules: Value = codes.into_iter().map(rule).collect();
     let mut run = json!({
         "tool": { "driver": { "name": "Portent", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
-        "invocations": [{ "executionSuccessful": true, "toolExecutionNotifications": skipped.collect::<Value>() }],
+        "invocations": [{ "executionSuccessful": true, "toolExecutionNotifications": skipped.chain(assumed).collect::<Value>() }],
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
         "results": results,
@@ -65,10 +81,16 @@ impl Log<'_> {
             Severity::Warning => "warning",
             Severity::Info => "note",
         };
+        // GitHub shows a related place only if the message links to it.
+        let links =
+            finding.related.iter().enumerate().filter(|(_, related)| self.sources.document(related.span).is_some());
+        let links = links.map(|(id, related)| {
+            format!("\n[{}]({id})", related.message.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]"))
+        });
         let mut result = json!({
             "ruleId": finding.code.name(),
             "level": level,
-            "message": message(&finding.message),
+            "message": { "text": unlinked(&finding.message) + &links.collect::<String>() },
             "locations": [self.location(finding.span, None)],
             "relatedLocations": related.collect::<Value>(),
             "properties": { "certain": finding.certain, "model": diagnostic.model, "size": diagnostic.size },
@@ -77,6 +99,22 @@ impl Log<'_> {
             result["codeFlows"] = json!([self.code_flow(trace)]);
         }
         result
+    }
+
+    /// It stays the same while lines move: a hash of the code and of the line's text, and a count to tell equal ones apart.
+    fn fingerprint(
+        &self,
+        Diagnostic { finding, .. }: &Diagnostic,
+        occurrences: &mut HashMap<(FileId, u64), u32>,
+    ) -> String {
+        let line = self.sources.document(finding.span).map_or("", |document| {
+            &document.text[document.line(document.position(finding.span.start, ColumnUnit::Utf8).line)]
+        });
+        let text: String = [finding.code.name()].into_iter().chain(line.split_whitespace()).collect();
+        let hash = xxh3_64(text.as_bytes());
+        let occurrence = occurrences.entry((finding.span.file, hash)).or_default();
+        *occurrence += 1;
+        format!("{hash:016x}:{occurrence}")
     }
 
     fn code_flow(&self, trace: &Trace) -> Value {
@@ -134,11 +172,16 @@ fn rule(code: Code) -> Value {
     json!({
         "id": code.name(),
         "shortDescription": { "text": explain::first_sentence(code) },
+        "fullDescription": { "text": page.split("\n\n").nth(1).unwrap_or_default().replace('\n', " ") },
         "help": { "text": page, "markdown": page },
     })
 }
 
-/// In SARIF's plain text, `[words](target)` is a link.
 fn message(text: &str) -> Value {
-    json!({ "text": text.replace("](", "] (") })
+    json!({ "text": unlinked(text) })
+}
+
+/// In SARIF's plain text, `[words](target)` is a link.
+fn unlinked(text: &str) -> String {
+    text.replace("](", "] (")
 }

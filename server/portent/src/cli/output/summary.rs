@@ -1,8 +1,8 @@
 //! The verdicts, and the line that says what they come to.
 
 use anstyle::Style;
-use portent_analysis::{ModelVerdict, Report, Status, count};
-use portent_futures::{Code, Severity, Span};
+use portent_analysis::{MethodVerdict, ModelVerdict, Report, Status, count, folded, with_assumptions};
+use portent_futures::{Assumption, Assumptions, Code, Severity, Span};
 
 use super::text::wrapped;
 use crate::cli::Outcome;
@@ -19,18 +19,22 @@ pub(super) fn summary(report: &Report, sources: &Sources, outcome: Outcome, verb
         format!("{} {BOLD}{name}{BOLD:#} {DIM}({place}){DIM:#}: {summary}\n", badge(status))
     };
     let mut text = String::new();
-    let proved = report.methods.iter().filter(|method| method.status == Status::Proved).count();
+    let is_plain = |method: &MethodVerdict| method.status == Status::Proved && method.assumptions.is_empty();
+    let proved = report.methods.iter().filter(|method| is_plain(method)).count();
     let lists_proved = verbose || proved <= MOST_PROVED_CONTRACTS;
     if !lists_proved {
         text += &format!("{} {}\n", badge(Status::Proved), count(proved, "contract"));
     }
-    for method in report.methods.iter().filter(|method| lists_proved || method.status != Status::Proved) {
+    for method in report.methods.iter().filter(|method| lists_proved || !is_plain(method)) {
         // A `main` may have a verdict on its contract and another on its runs.
-        let summary = if method.status == Status::Proved { "The code keeps its contract" } else { &method.summary };
+        let kept = with_assumptions("The code keeps its contract", &method.assumptions);
+        let summary = if method.status == Status::Proved { &kept } else { &method.summary };
         text += &line(method.status, &format!("contract of {}", method.name), method.span, summary);
+        text += &assumed(&method.assumptions, method.span, sources, verbose);
     }
     for model in &report.models {
         text += &line(model.status, &model.name, model.span, &model.summary);
+        text += &assumed(&model.assumptions, model.span, sources, verbose);
         text += &details(model, sources, verbose);
     }
     let gap = if text.is_empty() { "" } else { "\n" };
@@ -46,8 +50,26 @@ fn badge(status: Status) -> String {
     format!("{style}{:>8}{style:#}", status.name())
 }
 
+/// A line for each, or for each kind if there are many. A place in the file of the `verdict` is only a line number.
+fn assumed(assumptions: &Assumptions, verdict: Span, sources: &Sources, verbose: bool) -> String {
+    let place = |assumption: &Assumption| match sources.place(assumption.span) {
+        Some(place) if assumption.span.file == verdict.file => format!("line {}", place.line),
+        _ => sources.file_and_line(assumption.span),
+    };
+    let line = |row: Vec<&Assumption>| {
+        let more = match row.len() - 1 {
+            0 => String::new(),
+            more => format!(", and {more} more of this kind (`--verbose` lists them)"),
+        };
+        let text = format!("{}: assumed that {}{more}", place(row[0]), row[0].message);
+        format!("{YELLOW}{}{YELLOW:#}\n", wrapped(&text, INDENT))
+    };
+    let rows = if verbose { assumptions.iter().map(|own| vec![own]).collect() } else { folded(assumptions) };
+    rows.into_iter().map(line).collect()
+}
+
 fn details(model: &ModelVerdict, sources: &Sources, verbose: bool) -> String {
-    let mut lines: Vec<String> = model.remarks();
+    let mut lines: Vec<String> = model.notes.clone();
     let shown = if verbose {
         &model.argument[..]
     } else {
@@ -72,7 +94,13 @@ fn conclusion(report: &Report, sources: &Sources, outcome: Outcome) -> String {
             0 => String::new(),
             silenced => format!(" Comments silence {}.", count(silenced, "finding")),
         };
-        format!("{style}{verdict}{style:#}{rest}{silenced}")
+        let assumed = match report.assumptions().len() {
+            assumed @ 1.. if outcome == Outcome::Clean => {
+                format!(" This rests on {}, listed above.", count(assumed, "assumption"))
+            }
+            _ => String::new(),
+        };
+        format!("{style}{verdict}{style:#}{rest}{assumed}{silenced}")
     };
     match outcome {
         Outcome::Faulty => {

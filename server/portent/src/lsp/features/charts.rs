@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use portent_analysis::Status;
+use portent_analysis::{Report, Status};
 use portent_futures::Budget;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
@@ -56,7 +56,9 @@ pub async fn request(server: &Server, params: ChartParams) -> Result<ChartRespon
 }
 
 pub async fn open_in_browser(server: &Server, params: ChartParams) -> Result<()> {
-    let written = draw(server, params, |view, run| write_page(&chart::report_page(&view.snapshot, &[run]))).await?;
+    let written =
+        draw(server, params, |view, run| write_page(&chart::report_page(&view.snapshot, &[run], &Report::default())))
+            .await?;
     let path = match written.and_then(|file| file.map_err(|error| format!("the chart could not be written: {error}"))) {
         Ok(path) => path,
         Err(reason) => {

@@ -4,11 +4,9 @@ use portent_analysis::{Sizes, Status};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::request::ShowMessageRequest;
-use tower_lsp::lsp_types::{
-    ExecuteCommandParams, MessageActionItem, MessageType, ProgressToken, ShowMessageRequestParams,
-};
+use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ProgressToken};
 
+use super::assumptions;
 use super::charts::{self, ChartParams};
 use crate::lsp::check::Ask;
 use crate::lsp::server::Server;
@@ -20,8 +18,15 @@ pub const CANCEL_MODEL_CHECK: &str = "portent.cancelModelCheck";
 pub const SHOW_COUNTEREXAMPLE: &str = "portent.showCounterexample";
 pub const SELECT_COUNTEREXAMPLE: &str = "portent.selectCounterexample";
 pub const SHOW_SAMPLE_RUN: &str = "portent.showSampleRun";
-pub const ALL: [&str; 5] =
-    [RUN_MODEL_CHECK, CANCEL_MODEL_CHECK, SHOW_COUNTEREXAMPLE, SELECT_COUNTEREXAMPLE, SHOW_SAMPLE_RUN];
+pub const SHOW_ASSUMPTIONS: &str = "portent.showAssumptions";
+pub const ALL: [&str; 6] = [
+    RUN_MODEL_CHECK,
+    CANCEL_MODEL_CHECK,
+    SHOW_COUNTEREXAMPLE,
+    SELECT_COUNTEREXAMPLE,
+    SHOW_SAMPLE_RUN,
+    SHOW_ASSUMPTIONS,
+];
 
 /// LSP can offer a choice, but cannot ask for text.
 const USUAL_SIZES: &str = "The usual sizes";
@@ -38,6 +43,7 @@ pub async fn execute(server: &Server, params: ExecuteCommandParams) -> Result<Op
         SELECT_COUNTEREXAMPLE => server.session.update(|session| session.select(target)),
         SHOW_COUNTEREXAMPLE => charts::open_in_browser(server, ChartParams { target, sample: false }).await?,
         SHOW_SAMPLE_RUN => charts::open_in_browser(server, ChartParams { target, sample: true }).await?,
+        SHOW_ASSUMPTIONS => return Ok(Some(json!(assumptions::show(server, target).await?))),
         other => return Err(Error::invalid_params(format!("Portent has no command `{other}`"))),
     }
     Ok(None)
@@ -57,7 +63,8 @@ fn parse_target(argument: Value) -> Result<Target> {
 /// Answers with the verdicts, or with nothing if it was cancelled.
 async fn run_model_check(server: &Server, mut target: Target, token: Option<ProgressToken>) -> Result<Option<Value>> {
     if target.ask_sizes && target.sizes.is_none() {
-        let Some(choice) = choose_sizes(server).await else { return Ok(None) };
+        let question = server.editor.choose("With how many ranks should Portent check?", &SIZE_CHOICES);
+        let Some(choice) = question.await.map(|position| SIZE_CHOICES[position]) else { return Ok(None) };
         target.sizes = (choice != USUAL_SIZES).then(|| choice.into());
     }
     let ask = Ask { sizes: parse_sizes(&target)?, target: target.clone() };
@@ -81,14 +88,4 @@ async fn run_model_check(server: &Server, mut target: Target, token: Option<Prog
         json!({ "name": model.name, "status": model.status.to_string(), "summary": model.summary, "sizes": model.sizes })
     });
     Ok(Some(json!({ "models": verdicts.collect::<Vec<_>>() })))
-}
-
-async fn choose_sizes(server: &Server) -> Option<String> {
-    let action = |title: &str| MessageActionItem { title: title.to_owned(), properties: Default::default() };
-    let question = ShowMessageRequestParams {
-        typ: MessageType::INFO,
-        message: "With how many ranks should Portent check?".to_owned(),
-        actions: Some(SIZE_CHOICES.map(action).into()),
-    };
-    Some(server.editor.request::<ShowMessageRequest>(question).await??.title)
 }

@@ -1,8 +1,8 @@
 //! The remaining future at a statement, the calls that a call met, and a verdict's argument.
 
 use portent_analysis::HoverSection;
-use portent_futures::{Budget, Span};
-use tower_lsp::lsp_types::{Hover, HoverContents, HoverParams, Location};
+use portent_futures::Budget;
+use tower_lsp::lsp_types::{Hover, HoverContents, HoverParams};
 
 use super::markup::Markup;
 use crate::lsp::view::View;
@@ -20,15 +20,9 @@ pub fn answer(view: &View, params: &HoverParams, budget: &Budget) -> Option<Hove
             }
             HoverSection::Places { title, places } => {
                 markup.heading(title);
-                markup.list(places.iter().map(|place| (&*place.message, named_place(view, place.span))));
+                markup.list(places.iter().map(|place| (&*place.message, view.named_place(place.span))));
             }
         }
     }
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: view.range(hover.span) })
-}
-
-fn named_place(view: &View, span: Span) -> Option<(String, Location)> {
-    let location = view.location(span)?;
-    let file_name = view.snapshot.document(span.file)?.path.file_name()?.to_string_lossy();
-    Some((format!("{file_name}:{}", location.range.start.line + 1), location))
 }

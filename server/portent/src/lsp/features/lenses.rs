@@ -4,7 +4,7 @@ use portent_analysis::{ModelVerdict, Status};
 use portent_futures::{FileId, Span};
 use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command};
 
-use super::{commands, trace_lenses};
+use super::{assumptions, commands, trace_lenses};
 use crate::lsp::check::Stage;
 use crate::lsp::target::{Target, counterexamples};
 use crate::lsp::view::View;
@@ -22,6 +22,9 @@ fn verdicts(view: &View, file: FileId) -> Vec<(Span, Command)> {
     let mut lenses = Vec::new();
     for method in view.report.methods.iter().filter(|method| method.span.file == file) {
         lenses.push((method.span, label(method.status, &method.summary)));
+        lenses.extend(
+            assumptions::lens(view, method.span, &method.name, &method.assumptions).map(|own| (method.span, own)),
+        );
     }
     for model in view.report.models.iter().filter(|model| model.span.file == file) {
         lenses.extend(of_model(view, model).into_iter().map(|command| (model.span, command)));
@@ -51,6 +54,7 @@ fn of_model(view: &View, model: &ModelVerdict) -> Vec<Command> {
         }
     }
     if model.status >= Status::Checked {
+        lenses.extend(assumptions::lens(view, model.span, &model.name, &model.assumptions));
         lenses.push(target.command(commands::SHOW_SAMPLE_RUN, "Show a sample run"));
     }
     lenses

@@ -1,5 +1,6 @@
 //! One file a feature. Each turns the analysis's plain answers into LSP's types.
 
+pub mod assumptions;
 pub mod charts;
 pub mod code_actions;
 pub mod commands;

@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 use portent_futures::FileId;
 use portent_java::SourceFile;
 
-use super::{disk, normalise};
+use super::disk::{self, normalise};
 use crate::Settings;
-use crate::silence::Silences;
+use crate::silences::Silences;
 
 #[derive(Debug)]
 pub struct Document {
@@ -77,7 +77,7 @@ impl ColumnUnit {
 }
 
 impl Document {
-    pub(super) fn new(
+    pub(crate) fn new(
         id: FileId,
         path: PathBuf,
         language: Language,
@@ -88,7 +88,7 @@ impl Document {
     }
 
     /// Takes over the work on the version that this one replaces.
-    pub(super) fn succeed(&mut self, previous: &Document) {
+    pub(crate) fn succeed(&mut self, previous: &Document) {
         if self.language != previous.language {
             return;
         }
@@ -131,12 +131,13 @@ impl Document {
         })
     }
 
-    pub(crate) fn silences(&self) -> &Silences {
-        self.derived.silences.get_or_init(|| Silences::of(self))
+    /// Where its silencing comments are kept once they have been read.
+    pub(crate) fn silences_cell(&self) -> &OnceLock<Silences> {
+        &self.derived.silences
     }
 
     /// The files that `import "name.future";` may name. They are needed before anything is parsed.
-    pub(super) fn imports(&self) -> &[PathBuf] {
+    pub(crate) fn imports(&self) -> &[PathBuf] {
         self.derived.imports.get_or_init(|| {
             let quoted = self.text.split("import").skip(1).filter_map(|rest| {
                 let rest =

@@ -1,29 +1,15 @@
-//! Comments that silence a code at one place: `// portent-ignore: deadlock -- why`.
+//! Reading the comments that silence a code at one place: `// portent-ignore: deadlock -- why`.
 
 use std::ops::Range;
 
 use portent_futures::{Code, Finding, Severity, Span};
 use portent_java::{Token, TokenKind, scan};
 
-use crate::{ColumnUnit, Diagnostic, Document, Language, wording};
+use crate::silences::{Directive, Silences};
+use crate::{ColumnUnit, Document, Language};
 
 const MARKER: &str = "portent-ignore";
 const USAGE: &str = "Write `// portent-ignore: CODE -- reason`; `portent explain` lists the codes.";
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Silences {
-    directives: Vec<Directive>,
-    /// Comments that are misspelt, or name no code, or one that does not exist.
-    pub(crate) mistakes: Vec<Finding>,
-}
-
-#[derive(Clone, Debug)]
-struct Directive {
-    span: Span,
-    codes: Vec<Code>,
-    /// The bytes in which a finding must start.
-    places: Vec<Range<usize>>,
-}
 
 /// Where the comments and the statements of a file stand.
 struct Layout<'a> {
@@ -34,7 +20,11 @@ struct Layout<'a> {
 }
 
 impl Silences {
-    pub(crate) fn of(document: &Document) -> Silences {
+    pub(crate) fn of(document: &Document) -> &Silences {
+        document.silences_cell().get_or_init(|| Silences::read(document))
+    }
+
+    fn read(document: &Document) -> Silences {
         let mut silences = Silences::default();
         if !["portent", "Portent", "PORTENT"].iter().any(|name| document.text.contains(name)) {
             return silences;
@@ -58,27 +48,6 @@ impl Silences {
             }
         }
         silences
-    }
-
-    pub(crate) fn covers(&self, finding: &Finding) -> bool {
-        self.directives.iter().any(|directive| directive.codes.contains(&finding.code) && directive.reaches(finding))
-    }
-
-    /// A remark on each comment that silences none of `diagnostics`, which are all that a check found.
-    pub(crate) fn idle<'a>(&'a self, diagnostics: &'a [Diagnostic]) -> impl Iterator<Item = Diagnostic> + 'a {
-        self.directives.iter().filter(|directive| !directive.codes.is_empty()).filter_map(|directive| {
-            let findings = diagnostics.iter().map(|diagnostic| &diagnostic.finding);
-            let mut found: Vec<Code> =
-                findings.filter(|finding| directive.reaches(finding)).map(|finding| finding.code).collect();
-            found.dedup();
-            let names: Vec<String> = found.iter().map(|code| format!("`{code}`")).collect();
-            let message = match &names[..] {
-                _ if found.iter().any(|code| directive.codes.contains(code)) => return None,
-                [] => "This comment silences nothing: this check found nothing at the place that it covers.".to_owned(),
-                _ => format!("This comment silences nothing: what was found there is {}.", wording::list(&names)),
-            };
-            Some(Finding::new(Severity::Info, Code::Syntax, directive.span, message).into())
-        })
     }
 
     fn add(&mut self, span: Span, text: &str, places: Vec<Range<usize>>) {
@@ -110,14 +79,6 @@ fn is_meant_as_directive(text: &str) -> bool {
         let mut words = codes.split([':', ',', ' ', '\t', '=', '(', ')', '[', ']']).filter(|word| !word.is_empty());
         codes.starts_with(':') || words.next().is_none_or(|word| Code::from_name(word).is_some())
     })
-}
-
-impl Directive {
-    fn reaches(&self, finding: &Finding) -> bool {
-        let start = finding.span.start as usize;
-        finding.span.file == self.span.file
-            && self.places.iter().any(|place| (place.start..=place.end).contains(&start))
-    }
 }
 
 impl<'a> Layout<'a> {

@@ -2,11 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use portent_java::{Encoding, MAX_FILE_BYTES, decode, encode};
 
-pub(super) fn read(path: &Path) -> Result<(String, Encoding), String> {
+pub(crate) fn read(path: &Path) -> Result<(String, Encoding), String> {
     // Opening a pipe would wait for ever.
     if !fs::metadata(path).map_err(|error| describe(&error))?.is_file() {
         return Err("it is not a regular file".to_owned());
@@ -65,4 +65,22 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     draft.as_file().sync_all()?;
     draft.persist(&target)?;
     Ok(())
+}
+
+/// Absolute, and without `.` or `..`. Links are left alone, so that editors recognise the path as their own.
+pub fn normalise(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => {
+                if normal.is_symlink() {
+                    normal = normal.canonicalize().unwrap_or(normal);
+                }
+                normal.pop();
+            }
+            other => normal.push(other),
+        }
+    }
+    normal
 }

@@ -1,0 +1,116 @@
+//! What has been found out about one model, and what makes the model stand for its code.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use portent_all_sizes::Outcome;
+use portent_explore::Exploration;
+use portent_futures::{Assumptions, Model, Related, Undecided};
+use portent_java::{MethodId, Program};
+use portent_prove::Proof;
+
+use super::build::Built;
+use super::terms;
+use crate::Sizes;
+
+pub(super) struct Evidence {
+    /// The sizes that the user chose, if any.
+    pub(super) asked: Option<Sizes>,
+    pub(super) reliance: Reliance,
+    /// In order of size.
+    pub(super) explorations: Vec<Arc<Exploration>>,
+    pub(super) all_sizes: Option<Outcome>,
+    /// A short search with one rank, which no verdict covers unless the user asks for that size.
+    pub(super) alone: Option<Arc<Exploration>>,
+}
+
+/// The state of the contracts and preconditions that make a model stand for its code.
+pub(super) struct Reliance {
+    pub(super) has_contracts: bool,
+    /// A clause about a contract that is known not to hold, or has an error: "`Ring.pass` does not keep its contract".
+    pub(super) failed: Option<String>,
+    /// A clause that says what is missing: "the contract of Ring.pass is not proved".
+    pub(super) missing: Option<String>,
+    pub(super) unestablished: Vec<Undecided>,
+    pub(super) surprises: Vec<Related>,
+    pub(super) assumptions: Assumptions,
+}
+
+impl Reliance {
+    pub(super) fn new(
+        program: &Program,
+        Built { relies_on, unestablished, surprises, assumptions, .. }: &Built,
+    ) -> Reliance {
+        let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
+        let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
+            relies_on
+                .iter()
+                .find(|(method, proof)| test(&proof.status) || is_broken(*method))
+                .map(|(method, _)| *method)
+        };
+        let stray = first(&|status| *status == portent_prove::Status::Failed);
+        let failed = stray.map(|method| match program.qualified_name(method) {
+            name if is_broken(method) => format!("the contract of `{name}` has an error"),
+            name => format!("`{name}` does not keep its contract"),
+        });
+        let unproved = stray.or_else(|| first(&|status| *status != portent_prove::Status::Proved));
+        let unproved = unproved.map(|method| program.qualified_name(method));
+        let missing = unproved.map(|name| format!("the contract of {name} is not proved"));
+        let missing = missing.or_else(|| unproved_agreement(program, relies_on));
+        let missing =
+            missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
+        Reliance {
+            has_contracts: !relies_on.is_empty(),
+            failed,
+            missing,
+            unestablished: unestablished.clone(),
+            surprises: surprises.clone(),
+            assumptions: assumptions.clone(),
+        }
+    }
+}
+
+/// Each contract shows that the ranks which run it agree on a `sum shared`, but not that they agree with another's.
+fn unproved_agreement(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -> Option<String> {
+    let mut deciders = BTreeMap::new();
+    let mut choices =
+        relies_on.iter().flat_map(|(method, proof)| proof.shared_choices.iter().map(|&sum| (sum, *method)));
+    let (sum, second) = choices.find(|&(sum, method)| *deciders.entry(sum).or_insert(method) != method)?;
+    let [first, second] = [deciders[&sum], second].map(|method| program.qualified_name(method));
+    Some(format!("that {first} and {second} agree on `sum shared {}` is not proved", program.text(sum)))
+}
+
+impl Evidence {
+    pub(super) fn new(asked: Option<Sizes>, reliance: Reliance) -> Evidence {
+        Evidence { asked, reliance, explorations: Vec::new(), all_sizes: None, alone: None }
+    }
+
+    pub(super) fn sizes(&self) -> Vec<u32> {
+        self.sizes_where(|_| true)
+    }
+
+    /// Whether the model has communication, but none of it ran, as every size was turned away.
+    pub(super) fn is_shut_out(&self, model: &Model) -> bool {
+        self.explorations.is_empty()
+            || (self.explorations.iter().all(|exploration| exploration.turned_away) && terms::communicates(model))
+    }
+
+    pub(super) fn proof(&self) -> Option<&portent_all_sizes::Proof> {
+        if let Some(Outcome::Proved(proof)) = &self.all_sizes { Some(proof) } else { None }
+    }
+
+    pub(super) fn sizes_where(&self, test: impl Fn(&Exploration) -> bool) -> Vec<u32> {
+        self.explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
+    }
+
+    /// What a clean result rests on. A proof for every size does not need the bounds of the searches.
+    pub(super) fn assumptions(&self) -> Assumptions {
+        let mut assumptions = self.reliance.assumptions.clone();
+        let searched = self.explorations.iter().flat_map(|exploration| exploration.assumptions.iter());
+        searched
+            .filter(|own| self.proof().is_none() || !own.kind.is_bound())
+            .for_each(|own| assumptions.record(own.clone()));
+        self.proof().into_iter().for_each(|proof| assumptions.include(&proof.assumptions));
+        assumptions
+    }
+}
