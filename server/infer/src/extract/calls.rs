@@ -38,8 +38,8 @@ impl<'a> Extractor<'a> {
                 let resolve =
                     |program: &java::Program, class| program.dispatch(class, call.method).or(Some(call.method));
                 let default = self.program.body(call.method).map(|_| call.method);
-                self.dispatch(&receiver, args, &method.result, default, resolve)
-                    .unwrap_or_else(|| self.unknown_receiver(call.method))
+                self.dispatch(&receiver, args.clone(), &method.result, default, resolve)
+                    .unwrap_or_else(|| self.unseen_call(call.method, Some(receiver), &args))
             }
             Some(receiver) if method.kind != MethodKind::Static => self.inline(call.method, Some(receiver), args),
             _ => {
@@ -49,13 +49,19 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    fn unknown_receiver(&mut self, method: MethodId) -> Value {
+    /// A method that is native, or whose receiver is untracked: a lambda that a library kept may stand behind it.
+    fn unseen_call(&mut self, method: MethodId, receiver: Option<Value>, args: &[Value]) -> Value {
         if self.program.may_communicate(method) {
             self.unknown(format!(
                 "the class of the object in {} is not known, and it may communicate",
                 self.quote(self.span)
             ));
         }
+        if self.program.is_native(method) {
+            self.assume_silent(&self.program.qualified_name(method));
+        }
+        self.hand_over(&receiver.iter().chain(args).collect::<Vec<_>>(), &None);
+        args.iter().for_each(|arg| self.disturb(arg, None));
         self.untracked_value(&self.program.method(method).result, None)
     }
 
@@ -67,7 +73,7 @@ impl<'a> Extractor<'a> {
 
     /// Runs what the receiver's class selects; `None` if it can be no object that has code of the workspace for it.
     /// A lambda runs `default`, a method of its interface that has a body, when that is what was called.
-    fn dispatch(
+    pub(super) fn dispatch(
         &mut self,
         receiver: &Value,
         args: Vec<Value>,
@@ -134,7 +140,7 @@ impl<'a> Extractor<'a> {
         {
             return self.recurse(position, receiver, args);
         }
-        let Some(body) = self.program.body(id) else { return self.unknown_receiver(id) };
+        let Some(body) = self.program.body(id) else { return self.unseen_call(id, receiver, &args) };
         if self.stack.len() >= DEEPEST_CALL {
             self.unknown(format!("calls are nested more than {DEEPEST_CALL} deep here"));
             return self.untracked_value(&method.result, None);
@@ -162,6 +168,10 @@ impl<'a> Extractor<'a> {
         self.out.push(Stmt { kind: StmtKind::Method(Box::new(inlined)), span });
         self.frame = caller;
         self.result(context, &method.result)
+    }
+
+    pub(super) fn is_running(&self, method: MethodId) -> bool {
+        self.stack.iter().any(|activation| activation.method == Some(method))
     }
 
     /// A wrapper that calls its own method on the object it wraps is no recursion.
@@ -265,7 +275,7 @@ impl<'a> Extractor<'a> {
         closure
     }
 
-    fn run_closure(&mut self, id: ObjectId, reference: &Term, args: Vec<Value>) -> Value {
+    pub(super) fn run_closure(&mut self, id: ObjectId, reference: &Term, args: Vec<Value>) -> Value {
         let Some((frame, lambda)) = self.object(id).closure else { return Value::nothing() };
         if self.stack.iter().filter(|activation| activation.method.is_none()).count() >= DEEPEST_LAMBDA {
             self.unknown("lambdas call each other too deeply here");
@@ -287,41 +297,9 @@ impl<'a> Extractor<'a> {
         self.frame = caller;
         self.result(context, &JavaType::Unknown)
     }
-
-    /// Whether code of the workspace that a library could run through this value may communicate.
-    pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
-        value.objects().into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
-            (_, Some((_, lambda))) => self.code_may_communicate(&lambda.body),
-            (Kind::Instance(class), _) => CALLBACKS.iter().any(|&(name, arity)| {
-                self.program.find_method(*class, name, arity).is_some_and(|method| self.program.may_communicate(method))
-            }),
-            (Kind::Array(_) | Kind::Collection(..), _) => {
-                let mut targets = self.targets(Place::Member(id, Member::Elements));
-                targets
-                    .retain(|item| matches!(item, Target::Object(item) if self.object(*item).element_type().is_none()));
-                self.callback_may_communicate(&Value { term: value.term.clone(), targets })
-            }
-            _ => false,
-        })
-    }
 }
 
 const CAPTURED_THIS: Member = Member::Other("self");
-
-/// The methods through which libraries run code that they are handed, with their numbers of parameters.
-pub(super) const CALLBACKS: &[(&str, usize)] = &[
-    ("run", 0),
-    ("call", 0),
-    ("get", 0),
-    ("compute", 0),
-    ("accept", 1),
-    ("apply", 1),
-    ("test", 1),
-    ("actionPerformed", 1),
-    ("accept", 2),
-    ("apply", 2),
-    ("compare", 2),
-];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Callee {

@@ -18,6 +18,13 @@ use crate::thresholds::SENT_OBJECT_DEPTH;
 /// Of an object that may be `null`: an untracked value that is 0 if it is.
 pub(super) const UNTRACKED_IMAGE: Member = Member::Other("image");
 
+/// Which fields an image has. A message needs only those that some rank reads from an object that it received.
+#[derive(Clone, Copy, PartialEq)]
+enum Fields {
+    Received,
+    All,
+}
+
 impl Extractor<'_> {
     /// A value of any type about which nothing is known but that it is not `null`.
     pub(super) fn untracked_value(&mut self, ty: &JavaType, origin: Origin) -> Value {
@@ -35,16 +42,19 @@ impl Extractor<'_> {
 
     /// What a library returns: untracked, and `null` only where the code tests for that.
     pub(super) fn untracked_result(&mut self, ty: &JavaType, origin: Origin) -> Value {
-        if is_by_value(ty) {
-            let mut value = self.untracked_value(ty, origin);
-            value.targets.extend((!matches!(ty, JavaType::Primitive(_))).then_some(Target::Null));
-            return value;
-        }
         let image = Value::with(self.untracked_image(ty, origin.clone()), Target::Image(None));
-        let value = self.reveal(image.clone(), ty);
+        if is_untyped(ty) {
+            return self.seal(image);
+        }
+        let mut value = self.reveal(image.clone(), ty);
         let witness = if container_kind(ty).is_some() { self.untracked(Type::Any, origin) } else { image.term };
-        self.mark_nullable(&value, &witness);
+        self.allow_null(&mut value, ty, &witness);
         value
+    }
+
+    fn allow_null(&mut self, value: &mut Value, ty: &JavaType, image: &Term) {
+        value.targets.extend((is_by_value(ty) && !matches!(ty, JavaType::Primitive(_))).then_some(Target::Null));
+        self.mark_nullable(value, image);
     }
 
     fn mark_nullable(&mut self, value: &Value, image: &Term) {
@@ -58,10 +68,15 @@ impl Extractor<'_> {
     }
 
     pub(super) fn image_of(&mut self, value: &Value) -> Term {
-        self.image_to_depth(value, SENT_OBJECT_DEPTH.get())
+        self.image_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::Received)
     }
 
-    fn image_to_depth(&mut self, value: &Value, depth: u32) -> Term {
+    /// All that a library may read of the value.
+    pub(super) fn whole_image(&mut self, value: &Value) -> Term {
+        self.image_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::All)
+    }
+
+    fn image_to_depth(&mut self, value: &Value, depth: u32, fields: Fields) -> Term {
         let objects = self.candidates(value, |object| match object.kind {
             Kind::Instance(class) => self.program.class(class).kind != ClassKind::Enum,
             _ => true,
@@ -75,24 +90,24 @@ impl Extractor<'_> {
         let is_mixed = value.targets.iter().any(|target| !matches!(target, Target::Object(_)))
             || objects.len() < value.objects().len();
         let mut cases: Vec<_> =
-            objects.into_iter().map(|(test, id)| (test, self.object_image(id, &value.term, depth))).collect();
+            objects.into_iter().map(|(test, id)| (test, self.object_image(id, &value.term, depth, fields))).collect();
         if is_mixed {
             cases.push((Term::bool(true), value.term.clone()));
         }
         terms::select(cases).unwrap_or_else(|| int(0))
     }
 
-    fn object_image(&mut self, id: ObjectId, reference: &Term, depth: u32) -> Term {
+    fn object_image(&mut self, id: ObjectId, reference: &Term, depth: u32, fields: Fields) -> Term {
         match self.object(id).kind.clone() {
             Kind::Sealed => self.get_own(id, reference, Member::Image).term,
             Kind::Instance(class) => {
                 let mut parts = vec![class_number(class)];
                 for field in self.instance_fields(class) {
-                    parts.push(if self.is_left_out(class, field) {
+                    parts.push(if fields == Fields::Received && self.is_left_out(class, field) {
                         Value::default_of(&self.program.field(field).ty).term
-                    } else if self.knowledge.received_fields.contains(&field) {
+                    } else if fields == Fields::All || self.knowledge.received_fields.contains(&field) {
                         let value = self.get_own(id, reference, Member::Declared(field));
-                        self.image_to_depth(&value, depth - 1)
+                        self.image_to_depth(&value, depth - 1, fields)
                     } else {
                         int(0)
                     });
@@ -162,7 +177,10 @@ impl Extractor<'_> {
             Some(rest) => Value { term: conditional(&equal(&rest.term, &int(0)), &null_term(ty), &rest.term), ..rest },
             None => {
                 let image = Value::with(this.get(&value, Member::Image).term, Target::Image(None));
-                let built = this.build(&image, ty, None, SENT_OBJECT_DEPTH.get());
+                let mut built = this.build(&image, ty, None, SENT_OBJECT_DEPTH.get());
+                if sealed.iter().any(|(_, id)| this.object(*id).may_be_null) {
+                    this.allow_null(&mut built, ty, &image.term);
+                }
                 for id in built.objects() {
                     sealed.iter().for_each(|(_, origin)| this.add_origins(id, Some(*origin)));
                 }

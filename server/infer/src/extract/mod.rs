@@ -165,6 +165,8 @@ struct Extractor<'a> {
     arguments: library::Arguments,
     /// The code is an argument of a call that prints.
     is_printing: bool,
+    /// The expression of the statement being translated, whose value nothing uses.
+    discarded: Span,
     lifecycle: mpi::Lifecycle,
     threads: threads::Threads,
     relies_on: BTreeSet<MethodId>,
@@ -207,6 +209,7 @@ impl<'a> Extractor<'a> {
             entered_statics: BTreeSet::new(),
             arguments: library::Arguments::default(),
             is_printing: false,
+            discarded: Span::NONE,
             lifecycle: mpi::Lifecycle::default(),
             threads: threads::Threads::default(),
             relies_on: BTreeSet::new(),

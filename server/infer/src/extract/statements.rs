@@ -29,7 +29,10 @@ impl<'a> Extractor<'a> {
                 };
                 self.store_local(*local, value);
             }
-            Java::Expr(expression) => drop(self.expression(expression)),
+            Java::Expr(expression) => {
+                self.discarded = expression.span;
+                self.expression(expression);
+            }
             Java::If(condition, then, otherwise) => {
                 let condition = self.scalar(condition);
                 let otherwise = |this: &mut Self| otherwise.iter().for_each(|otherwise| this.statement(otherwise));

@@ -9,7 +9,6 @@ use portent_mpi::MpiOp;
 use super::Extractor;
 use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId, Place};
-use super::library::{is_reproducible, leaves_arguments};
 use super::value::{Target, Value, is_by_value};
 use crate::thresholds::LARGEST_INLINED;
 
@@ -72,6 +71,11 @@ impl Extractor<'_> {
             communicates |= matches!(&expression.kind, Java::Mpi(call) if !matches!(call.op, MpiOp::Rank | MpiOp::Size | MpiOp::Local));
         });
         communicates
+    }
+
+    pub(super) fn has_effects(&mut self, method: MethodId) -> bool {
+        let effects = self.effects(method);
+        self.program.may_communicate(method) || effects.assigns_elements || !effects.assigns.is_empty()
     }
 
     fn effects(&mut self, method: MethodId) -> Rc<Effects> {
@@ -160,8 +164,9 @@ impl Effects {
             },
             Java::Field(None, field) => drop(self.reads_statics.insert(*field)),
             Java::External(external) => {
-                self.is_private |= !is_reproducible(external);
-                self.assigns_elements |= !leaves_arguments(external);
+                self.is_private |= external.behaviour.agreement == portent_java::Agreement::Never;
+                self.assigns_elements |=
+                    external.behaviour.writes() && (external.behaviour.keeps || !external.behaviour.prints);
                 self.has_unsupported |= external.is_missing;
             }
             Java::Mpi(_) => self.is_private = true,

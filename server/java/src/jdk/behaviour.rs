@@ -19,6 +19,8 @@ pub struct Behaviour {
     pub is_view: bool,
     /// It may run the functions among its arguments, and those that the receiver holds, now or later.
     pub runs: bool,
+    /// It may run the functions among its arguments, which take nothing, once and before it returns.
+    pub runs_once: bool,
     /// It runs the receiver, which is a function.
     pub invokes: bool,
     /// It calls `toString` on its arguments and their elements.
@@ -32,8 +34,8 @@ pub struct Behaviour {
     pub gives_count: bool,
     pub gives_receiver: bool,
     pub agreement: Agreement,
-    /// The exception that it throws at the end of its input.
-    pub at_end_of_input: Option<&'static str>,
+    /// The exceptions that it may throw at the end of its input, between commas.
+    pub at_end_of_input: &'static str,
     /// The class has no source and is not the JDK's, so that it is only assumed to make no MPI call.
     pub is_foreign: bool,
 }
@@ -102,7 +104,7 @@ impl Behaviour {
         // Every class has `Object`'s methods, but not its constructor.
         classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
         let row = |member| row(&classes, member, arity);
-        let worst = "changes changes:* keeps runs prints compares pauses watches null differs";
+        let worst = "changes changes:* keeps runs prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
         row(member)
             .or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))))
             .unwrap_or_default()
@@ -113,6 +115,12 @@ impl Behaviour {
         let own = Behaviour::of("", member, arity);
         let agreement = if member == "hashCode" { Agreement::Never } else { Agreement::Assumed };
         Behaviour { agreement, is_foreign, may_give_null: own.may_give_null || arity.is_none(), ..own }
+    }
+
+    /// Of making a reference to the method. It changes at once what its calls will, and gives a function.
+    pub fn of_reference(self) -> Behaviour {
+        let Behaviour { changes_receiver, runs, waits, agreement, .. } = self;
+        Behaviour { changes_receiver, runs, waits, agreement, is_view: true, ..Behaviour::default() }
     }
 
     /// Whether it may change any operand.
@@ -132,6 +140,7 @@ impl Behaviour {
                 "keeps" => own.keeps = true,
                 "view" => own.is_view = true,
                 "runs" => own.runs = true,
+                "once" => own.runs_once = true,
                 "invokes" => {
                     own = Behaviour { invokes: true, ..Behaviour::read("changes:* keeps runs watches null".split(' ')) }
                 }
@@ -144,7 +153,7 @@ impl Behaviour {
                 "count" => own.gives_count = true,
                 "self" => own.gives_receiver = true,
                 "differs" => own.agreement = Agreement::Never,
-                "ends" => own.at_end_of_input = Some(detail),
+                "ends" => own.at_end_of_input = detail,
                 _ => unreachable!("behaviour.txt has no word `{word}`"),
             }
         }

@@ -1,7 +1,7 @@
 //! Methods of the workspace that a library runs, though no call names them.
 
 use super::Program;
-use crate::{ClassId, ClassKind, External, JavaType, MethodId, MethodKind, jdk};
+use crate::{Behaviour, ClassId, ClassKind, External, JavaType, MethodId, MethodKind, jdk};
 
 const TO_STRING: &[(&str, usize)] = &[("toString", 0)];
 const COMPARISONS: &[(&str, usize)] = &[("equals", 1), ("hashCode", 0), ("compareTo", 1)];
@@ -29,6 +29,15 @@ impl Program {
             .flat_map(|&owner| self.class(owner).methods.iter().copied())
             .filter(may_override)
             .collect()
+    }
+
+    /// The method that makes an object of this class a function of so many arguments.
+    pub fn function_method(&self, class: ClassId, arity: usize) -> Option<MethodId> {
+        self.callbacks(class).into_iter().find(|&id| {
+            let method = self.method(id);
+            let is_its_call = |ty: &JavaType| matches!(ty, JavaType::External(owner, _) if Behaviour::of(owner, &method.name, Some(arity)).invokes);
+            method.parameters.len() == arity && self.outside_supertypes(class).any(is_its_call)
+        })
     }
 
     /// The `toString`, `equals`, `hashCode` and `compareTo` that the call may run on its operands and what they hold.

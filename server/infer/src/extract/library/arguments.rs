@@ -7,7 +7,7 @@ use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member, ObjectId};
+use crate::extract::heap::{Kind, ObjectId};
 use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
 use crate::extract::value::{Target, Value, seq_of};
 
@@ -110,10 +110,11 @@ impl Extractor<'_> {
         self.arguments.inputs.insert((position, ty), target);
         target.expr()
     }
+}
 
-    pub(super) fn characters(&mut self, array: &Value) -> Term {
-        self.get(array, Member::Elements).term
-    }
+/// Whether the string is surely one of the words without blanks that MPJ Express puts before the user's arguments.
+pub(super) fn is_from_launcher(text: &Value) -> bool {
+    !text.targets.is_empty() && text.targets.iter().all(|target| matches!(target, Target::Argument(..0)))
 }
 
 /// No string has a negative character.

@@ -62,11 +62,6 @@ impl Extractor<'_> {
                 let items = Value { term: slice(&items.term, &start.term, &count), ..items };
                 return Some(self.new_container(Kind::list(&element), &count, items));
             }
-            ("toString" | "deepToString", [array]) => {
-                let length = self.length_of(array);
-                self.touch(array, Access::Read, &int(0), &length);
-                return None;
-            }
             _ => return None,
         }
         Some(Value::nothing())

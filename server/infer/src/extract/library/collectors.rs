@@ -45,8 +45,7 @@ impl Extractor<'_> {
             return items.clone();
         }
         if name.is_empty() {
-            let origin = self.origin_of([items, collector]);
-            return self.untracked_value(ty, origin);
+            return self.untracked_function(&[items, collector], ty);
         }
         let element = self.type_of(items, Member::Elements);
         let (key_type, value_type) = (type_argument(ty, 0), type_argument(ty, 1));

@@ -55,7 +55,7 @@ impl Extractor<'_> {
     fn added_text(&mut self, part: &Value, ty: &JavaType) -> Option<Term> {
         match ty {
             JavaType::Array(element) if **element == JavaType::Primitive(Primitive::Char) => {
-                Some(self.characters(part))
+                Some(self.characters(part, None))
             }
             _ => self.plain_spelling(part, ty),
         }

@@ -167,7 +167,7 @@ impl Extractor<'_> {
                 })
             }
             _ => {
-                let origin = Some(vec![items.term, self.image_of(item)]);
+                let origin = Some(vec![items.term, self.whole_image(item)]);
                 self.untracked_in(Type::Int, origin, Some((int(-1), subtract(&length, &int(1)))))
             }
         }

@@ -56,7 +56,7 @@ impl Extractor<'_> {
                 match self.program.find_method(class, "equals", 1) {
                     Some(method) if is_override(method) => Rule::Method,
                     _ if self.program.class(class).kind == ClassKind::Record => Rule::Record(class),
-                    _ if self.extends_container(class) => Rule::Untracked,
+                    _ if self.program.extends_container(class) => Rule::Untracked,
                     _ => Rule::Identity,
                 }
             }
@@ -64,10 +64,6 @@ impl Extractor<'_> {
             Kind::Collection(_, Order::Insertion | Order::Part) => Rule::List,
             _ => Rule::Untracked,
         }
-    }
-
-    pub(super) fn extends_container(&self, class: ClassId) -> bool {
-        ["Collection", "Map"].into_iter().any(|name| self.program.is_subtype(class, &JavaType::named(name)))
     }
 
     /// `Objects.equals`, and `equals` of a box.
@@ -104,7 +100,7 @@ impl Extractor<'_> {
                 _ => None,
             };
             Value::plain(result.unwrap_or_else(|| {
-                let origin = Some(vec![this.image_of(&one), this.image_of(other)]);
+                let origin = this.origin_of([&one, other]);
                 this.untracked(Type::Boolean, origin)
             }))
         };

@@ -1,7 +1,7 @@
 //! Calling the functions that the JDK is handed, and the comparators that it makes.
 
 use portent_futures::{Builtin, Type};
-use portent_java::JavaType;
+use portent_java::{JavaType, Program};
 
 use super::Invocation;
 use super::maps::KEY;
@@ -29,7 +29,7 @@ const BY_VALUE: &str = "by value";
 const NATURAL: &str = "natural";
 
 impl Extractor<'_> {
-    /// Applies a lambda, or an object with one of the usual methods. A library's function gives an untracked result.
+    /// Applies a lambda, or an object that is a function. A library's function gives an untracked result.
     pub(super) fn apply(&mut self, function: &Value, args: Vec<Value>, ty: &JavaType) -> Value {
         if let [only] = &args[..]
             && self.may_be(function, |kind| *kind == IDENTITY)
@@ -37,14 +37,23 @@ impl Extractor<'_> {
         {
             return only.clone();
         }
-        let mut names =
-            ["accept", "apply", "test", "applyAsInt", "applyAsLong", "applyAsDouble", "get", "run"].into_iter();
-        let Some(result) = names.find_map(|name| self.call_back(function, name, args.clone(), ty)) else {
-            let origin = self.origin_of(args.iter().chain([function]));
-            return self.untracked_value(ty, origin);
+        let resolve = |program: &Program, class| program.function_method(class, args.len());
+        let Some(result) = self.dispatch(function, args.clone(), ty, None, resolve) else {
+            return self.untracked_function(&args.iter().chain([function]).collect::<Vec<_>>(), ty);
         };
         let result = self.reveal(result, ty);
         widened(result, ty)
+    }
+
+    /// The result of a function that is not followed, which is the last of the operands. Others may lie behind it.
+    pub(super) fn untracked_function(&mut self, operands: &[&Value], ty: &JavaType) -> Value {
+        let origin = self.origin_of(operands.iter().copied());
+        if operands.last().is_some_and(|function| {
+            self.within(function).iter().any(|&id| matches!(self.object(id).kind, Kind::Closure | Kind::Instance(_)))
+        }) {
+            self.hand_over(operands, &origin);
+        }
+        self.untracked_value(ty, origin)
     }
 
     pub(super) fn passes(&mut self, test: &Value, item: Value) -> Term {
@@ -126,10 +135,8 @@ impl Extractor<'_> {
                     .call_back(&comparator, "compare", pair.map(Value::clone).into(), &JavaType::INT)
                     .map(|result| this.image_of(&result)),
             };
-            Value::plain(result.unwrap_or_else(|| {
-                let origin = this.origin_of(pair.into_iter().chain([&comparator]));
-                this.untracked(Type::Int, origin)
-            }))
+            result
+                .map_or_else(|| this.untracked_function(&[pair[0], pair[1], &comparator], &JavaType::INT), Value::plain)
         };
         let result = self.cases(Type::Int, cases, run);
         self.keep(&result.term)

@@ -23,7 +23,7 @@ impl Extractor<'_> {
             *order = Order::Chance;
         }
         let is_source = |this: &Self, arg: &Value| match call.arg_type(0) {
-            JavaType::Class(class) => this.extends_container(*class),
+            JavaType::Class(class) => this.program.extends_container(*class),
             ty => this.is_container(arg) || container_kind(ty).is_some(),
         };
         let source = call.args.first().filter(|source| is_source(self, source));
@@ -147,20 +147,8 @@ impl Extractor<'_> {
             }
             return items;
         }
-        if self.iterator_may_communicate(&items) {
-            self.unknown("this uses an iterator that may communicate");
-        }
-        let origin = self.origin_of([&items]);
-        self.untracked_value(&JavaType::Array(JavaType::Unknown.into()), origin)
-    }
-
-    fn iterator_may_communicate(&self, items: &Value) -> bool {
-        self.may_be(items, |kind| match *kind {
-            Kind::Instance(class) => {
-                self.program.class(class).methods.iter().any(|&method| self.program.may_communicate(method))
-            }
-            _ => false,
-        })
+        let elements = self.untracked_function(&[&items], &JavaType::Array(JavaType::Unknown.into()));
+        self.standing_for(elements, &self.kept_behind(&items))
     }
 
     pub(super) fn list_method(&mut self, list: &Value, call: &Invocation) -> Option<Value> {

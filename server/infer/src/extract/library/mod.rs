@@ -4,6 +4,7 @@ mod arguments;
 mod array_utilities;
 mod bit_sets;
 mod buffers;
+mod callbacks;
 mod cells;
 mod collectors;
 mod composition;
@@ -21,24 +22,24 @@ mod strings;
 mod untracked;
 mod views;
 
-use portent_java::{External, JavaType, Primitive};
+use portent_java::{Behaviour, External, JavaType, Primitive};
 
 pub(super) use self::arguments::Arguments;
 pub(super) use self::buffers::IS_ON_HEAP;
 pub(super) use self::orders::{BUCKETS, Order};
 pub(super) use self::stages::Stage;
-pub(super) use self::untracked::{is_reproducible, leaves_arguments};
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::terms::{equal, not};
 use super::threads::{TASK, THREAD};
-use super::value::{Value, is_string, term_type, type_argument};
+use super::value::{Target, Value, is_string, term_type, type_argument};
 
 /// A call of a library's method, with its operands evaluated.
 pub(super) struct Invocation<'i> {
     external: &'i External,
     class: &'i str,
     name: &'i str,
+    behaviour: Behaviour,
     receiver: Option<Value>,
     args: Vec<Value>,
     result: &'i JavaType,
@@ -62,7 +63,7 @@ impl Invocation<'_> {
 impl<'a> Extractor<'a> {
     pub(super) fn external(&mut self, external: &'a External, result: &JavaType) -> Value {
         let operands = || external.receiver.iter().chain(external.args.iter().flatten());
-        let is_printing = self.is_printing || untracked::is_output(external);
+        let is_printing = self.is_printing || is_output(external, result);
         let was_printing = std::mem::replace(&mut self.is_printing, is_printing);
         let values = self.operands(operands());
         self.is_printing = was_printing;
@@ -72,17 +73,42 @@ impl<'a> Extractor<'a> {
             self.renew_view(value, operand);
         }
         let receiver = external.receiver.is_some().then(|| args.remove(0));
-        let call = Invocation { external, class: &external.class, name: &external.member, receiver, args, result };
+        // A receiver whose static type is not known may still be known to be of a class of the JDK.
+        let seen = receiver.as_ref().filter(|_| external.class.is_empty()).and_then(|own| self.class_of(own));
+        let behaviour = match &seen {
+            Some(class) => Behaviour::of(class, &external.member, external.args.as_ref().map(Vec::len)),
+            None => external.behaviour,
+        };
+        let mut call =
+            Invocation { external, class: &external.class, name: &external.member, behaviour, receiver, args, result };
         if external.is_missing {
             self.unknown(format!(
                 "the source of {} is not among the files, and it may communicate; check the folder that holds all of the program",
                 self.quote(self.span)
             ));
+        } else if behaviour.is_foreign {
+            self.assume_silent(external.class.rsplit('.').next().unwrap_or_default());
         }
         if external.member.starts_with("::") {
-            return self.method_reference(&call);
+            let reference = self.untracked_call(&Invocation { behaviour: behaviour.of_reference(), ..call });
+            return self.seal(reference);
         }
+        self.run_implicit(&mut call);
         self.modelled(&call).unwrap_or_else(|| self.untracked_call(&call))
+    }
+
+    fn class_of(&self, value: &Value) -> Option<&'static str> {
+        let mut classes = value.targets.iter().filter(|own| **own != Target::Null).map(|target| match target {
+            Target::Text | Target::Argument(_) => Some("String"),
+            Target::Object(id) => match self.object(*id).kind {
+                Kind::Collection(..) => Some("Collection"),
+                Kind::Map(..) => Some("Map"),
+                _ => None,
+            },
+            _ => None,
+        });
+        let first = classes.next()?;
+        first.filter(|_| classes.all(|other| other == first))
     }
 
     fn modelled(&mut self, call: &Invocation) -> Option<Value> {
@@ -193,7 +219,8 @@ impl<'a> Extractor<'a> {
             return Some(thread);
         }
         if call.receiver.is_some() {
-            return Some(Value::nothing());
+            let args = call.args.clone();
+            return Some(self.untracked_call(&Invocation { receiver: None, args, result: &JavaType::Void, ..*call }));
         }
         match container_kind(call.result) {
             Some(kind) if call.class == "BitSet" => Some(self.empty_collection(kind)),
@@ -220,6 +247,17 @@ impl<'a> Extractor<'a> {
         let is_super =
             static_class.is_some_and(|class| self.program.find_method(class, call.name, call.args.len()).is_some());
         match (call.name, &call.args[..]) {
+            ("clone", [])
+                if is_super
+                    || static_class
+                        .is_some_and(|class| self.program.is_subtype(class, &JavaType::named("Cloneable"))) =>
+            {
+                return Some(self.copy_instance(receiver));
+            }
+            ("getClass", []) => {
+                let origin = Some(vec![self.image_of(receiver)]);
+                return Some(self.untracked_value(call.result, origin));
+            }
             _ if is_super => {}
             ("equals", [other]) => return Some(Value::plain(self.equals(receiver, other))),
             _ if is_closure && is_inherited => {}
@@ -235,6 +273,23 @@ impl<'a> Extractor<'a> {
             return self.comparator_factory(call);
         }
         self.thread_method(receiver, call)
+    }
+
+    /// `Object.clone`
+    fn copy_instance(&mut self, original: &Value) -> Value {
+        let cases = self.split(original, |object| Some(object.kind.clone()));
+        self.cases(portent_futures::Type::Int, cases, |this, (kind, original)| {
+            let Kind::Instance(class) = kind else { return original };
+            let fields = this.instance_fields(class).into_iter().map(Member::Declared);
+            let read = |member| {
+                let value = this.get(&original, member);
+                (member, this.keep_value(value))
+            };
+            let values: Vec<_> = fields.map(read).collect();
+            let copy = this.allocate(kind).1;
+            values.into_iter().for_each(|(member, value)| this.set(&copy, member, value));
+            copy
+        })
     }
 
     fn is_overloaded(&self, receiver: &Value, call: &Invocation) -> bool {
@@ -256,18 +311,11 @@ impl<'a> Extractor<'a> {
         }
         Some(Value::nothing())
     }
+}
 
-    /// `list::add`, `Integer::parseInt`: what it is applied to is not followed, so its receiver may change.
-    fn method_reference(&mut self, call: &Invocation) -> Value {
-        if let Some(receiver) = call.receiver.as_ref().filter(|_| !leaves_arguments(call.external)) {
-            self.disturb(receiver, None);
-        }
-        let (id, reference) = self.allocate(Kind::Sealed);
-        let image =
-            call.receiver.as_ref().map_or_else(Value::nothing, |receiver| Value::plain(self.image_of(receiver)));
-        self.set_own(id, &reference.term, Member::Image, image, true);
-        reference
-    }
+/// Whether the call only prints, so that the exact text of its arguments does not matter.
+fn is_output(external: &External, result: &JavaType) -> bool {
+    external.behaviour.prints && !external.behaviour.keeps && *result == JavaType::Void
 }
 
 /// Stands for all the kinds of object that serve as streams.

@@ -4,9 +4,11 @@ use portent_futures::{Builtin, ExprKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
 
 use super::Invocation;
+use super::arguments::is_from_launcher;
 use super::composition::is_builder;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
+use crate::extract::mpi::Access;
 use crate::extract::terms::{
     Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
     select, seq, slice, subtract,
@@ -23,7 +25,7 @@ impl Extractor<'_> {
     pub(super) fn spelling(&mut self, value: &Value, ty: &JavaType) -> Term {
         let word = |word: &str| Value::text(word).term;
         let spelling = match (value.term.as_int(), ty.unboxed()) {
-            _ if is_string(ty) => self.contents(value),
+            _ if is_string(ty) || value.targets == [Target::Text].into() => self.contents(value),
             _ if is_builder(ty) && !value.may_be_null() => self.get(value, Member::Image).term,
             (_, Some(Primitive::Char)) => seq([value.term.clone()]),
             (Some(number), Some(_)) => word(&number.to_string()),
@@ -65,8 +67,8 @@ impl Extractor<'_> {
         let is_array = matches!(call.arg_type(0), JavaType::Array(_));
         Some(text(match &call.args[..] {
             [] => seq([]),
-            [array, offset, count, ..] if is_array => slice(&self.characters(array), &offset.term, &count.term),
-            [array, ..] if is_array => self.characters(array),
+            [array, offset, count, ..] if is_array => self.characters(array, Some((&offset.term, &count.term))),
+            [array, ..] if is_array => self.characters(array, None),
             [value] => self.spelling(value, call.arg_type(0)),
             _ => return None,
         }))
@@ -99,8 +101,7 @@ impl Extractor<'_> {
             ("charAt", [position]) => Value::plain(index(&own, position)),
             ("equals" | "contentEquals", [other]) => Value::plain(equal(&own, other)),
             ("toString" | "intern", []) => receiver.clone(),
-            // Neither changes a number, which is what an argument that steers nearly always is.
-            ("trim" | "strip", []) if !receiver.targets.contains(&Target::Text) => receiver.clone(),
+            ("trim" | "strip", []) if is_from_launcher(receiver) => receiver.clone(),
             ("concat", [other]) => text(concat(&own, other)),
             ("substring", [start]) => text(slice(&own, start, &subtract(&length(&own), start))),
             ("substring", [start, end]) => text(slice(&own, start, &subtract(end, start))),
@@ -161,6 +162,14 @@ impl Extractor<'_> {
             }
             _ => false,
         }
+    }
+
+    /// Of the whole array, or of a range of it.
+    pub(super) fn characters(&mut self, array: &Value, range: Option<(&Term, &Term)>) -> Term {
+        let (all, whole) = (self.get(array, Member::Elements).term, (int(0), self.length_of(array)));
+        let (offset, count) = range.unwrap_or((&whole.0, &whole.1));
+        self.touch(array, Access::Read, offset, count);
+        if range.is_some() { slice(&all, offset, count) } else { all }
     }
 
     fn array_of_characters(&mut self, element: Primitive, characters: &Term) -> Value {

@@ -1,137 +1,175 @@
-//! Library calls that are not modelled: what they may change, and whether ranks agree on their results.
+//! Library calls that are not modelled, and do what the table of their behaviour says.
 
-use portent_futures::{BinaryOp, Builtin, Type};
-use portent_java::{self as java, ExprKind as Java, External, JavaType};
+use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
+use portent_java::{self as java, Agreement, ClassKind, ExprKind as Java, JavaType, Waits};
+use portent_slice::skeleton::{Havoc, Stmt, StmtKind};
 
 use super::Invocation;
 use crate::extract::Extractor;
-use crate::extract::calls::CALLBACKS;
 use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::jumps::Role;
+use crate::extract::mpi::Access;
 use crate::extract::terms::{Term, add, builtin, int, less, subtract};
-use crate::extract::value::{Target, Value, is_string, term_type};
+use crate::extract::value::{Value, term_type};
 
 impl<'a> Extractor<'a> {
     pub(super) fn untracked_call(&mut self, call: &Invocation) -> Value {
-        if is_output(call.external) {
-            return self.untracked_value(call.result, None);
-        }
+        let behaviour = call.behaviour;
         let is_stream = |kind: &Kind| matches!(kind, Kind::Stream(..));
         let args =
             call.args.iter().map(|arg| if self.may_be(arg, is_stream) { self.handed_stream(arg) } else { arg.clone() });
         let call = &Invocation { args: args.collect(), receiver: call.receiver.clone(), ..*call };
+        if behaviour.runs_once {
+            self.run_once(call);
+        }
+        self.touch_arrays(call);
+        if super::is_output(call.external, call.result)
+            && call.receiver.iter().all(|own| self.kept_behind(own).is_empty())
+        {
+            return self.untracked_value(call.result, None);
+        }
+        if behaviour.waits == Waits::Indefinitely {
+            let message = format!("{} does not wait for ever", self.quote(self.span));
+            self.assume(AssumptionKind::WaitEnds, message);
+        }
         let origin = self.origin(call);
-        self.may_reach_end_of_input(call, &origin);
-        if !leaves_arguments(call.external) {
-            let only_reorders = matches!(call.name, "sort" | "shuffle" | "reverse" | "swap" | "rotate" | "invokeAll");
-            for arg in &call.args {
-                self.hand_over(arg, &origin);
-                if !only_reorders
-                    && !self.candidates(arg, |own| matches!(own.kind, Kind::Collection(..) | Kind::Map(..))).is_empty()
-                {
-                    self.disturb(arg, origin.clone());
-                } else {
-                    self.disturb_owners(arg, &origin);
-                }
+        // Code that catches the end of its input relies on that exception, so it is no failure to assume away.
+        for exception in behaviour.at_end_of_input.split_terminator(',') {
+            if self.is_caught_by_name(exception) {
+                let has_ended = self.untracked(Type::Boolean, origin.clone());
+                self.throw_if(&has_ended, exception);
             }
         }
-        if let Some(receiver) = call.receiver.as_ref().filter(|_| !is_query(call.name)) {
-            self.disturb(receiver, origin.clone());
+        if behaviour.runs {
+            self.hand_over(&call.operands().collect::<Vec<_>>(), &origin);
         }
-        self.run_kept(call, &origin);
-        let result = self.unmodelled_result(call, origin);
+        self.change_operands(call, &origin);
+        let result = match &call.receiver {
+            Some(receiver) if behaviour.gives_receiver => return receiver.clone(),
+            _ if behaviour.gives_count => return Value::plain(self.untracked_length(origin)),
+            _ if behaviour.may_give_null && call.name != "<init>" => self.untracked_result(call.result, origin),
+            _ => self.untracked_value(call.result, origin),
+        };
+        for id in result.objects() {
+            if call.name == "<init>" && self.object(id).kind == Kind::Sealed {
+                self.object_mut(id).known_type = Some(call.result.clone());
+            }
+        }
         self.note_escapes(call, result)
     }
 
-    fn unmodelled_result(&mut self, call: &Invocation, origin: Origin) -> Value {
-        match call.name {
-            "<init>" => {
-                let made = self.untracked_value(call.result, origin);
-                for id in
-                    made.objects().into_iter().filter(|&id| self.object(id).kind == Kind::Sealed).collect::<Vec<_>>()
-                {
-                    self.object_mut(id).known_type = Some(call.result.clone());
+    fn change_operands(&mut self, call: &Invocation, origin: &Origin) {
+        let behaviour = call.behaviour;
+        for (position, arg) in call.args.iter().enumerate().filter(|(at, _)| behaviour.changes.contains(*at)) {
+            if behaviour.reorders.contains(position) {
+                self.forget_elements(arg, origin.clone());
+                self.disturb_owners(arg, origin);
+                continue;
+            }
+            self.disturb(arg, origin.clone());
+            let inner = arg
+                .objects()
+                .into_iter()
+                .flat_map(|id| self.linked(&self.held(id, Member::Elements), Member::Elements));
+            for id in inner.collect::<Vec<_>>() {
+                if self.object(id).element_type().is_some() {
+                    self.forget_member(id, Member::Elements, origin.clone());
                 }
-                made
             }
-            _ if matches!(call.class, "StringBuilder" | "StringBuffer")
-                && call.result.is_named(call.class)
-                && let Some(builder) = &call.receiver =>
-            {
-                builder.clone()
+            if behaviour.is_foreign && self.may_be(arg, |kind| self.has_assignable_fields(kind)) {
+                let message = format!("{} assigns no field of the object that it is handed", self.quote(self.span));
+                self.assume(AssumptionKind::NoSideEffect, message);
             }
-            "size" | "length" | "count" | "available" => Value::plain(self.untracked_length(origin)),
-            "next" | "nextLine" | "nextToken" if matches!(call.class, "Scanner" | "StringTokenizer") => {
-                self.untracked_value(call.result, origin)
+        }
+        // Each answer of an untracked object is a new guess. That ranks still agree on those after one of them has
+        // asked it something is part of what is assumed of it.
+        let is_question = behaviour.agreement == Agreement::Assumed && self.discarded != self.span;
+        if let Some(receiver) = call.receiver.as_ref().filter(|_| behaviour.changes_receiver)
+            && (!is_question || self.may_be(receiver, |kind| *kind != Kind::Sealed))
+        {
+            // A method reference is later applied to arguments that are not known.
+            self.disturb(receiver, origin.clone().filter(|_| !call.name.starts_with("::")));
+        }
+    }
+
+    fn has_assignable_fields(&self, kind: &Kind) -> bool {
+        let is_assignable = |&field| !self.program.field(field).is_final;
+        matches!(*kind, Kind::Instance(class) if self.instance_fields(class).iter().any(is_assignable))
+    }
+
+    /// Tells the model how the call uses the arrays that a request may be using too.
+    fn touch_arrays(&mut self, call: &Invocation) {
+        let behaviour = call.behaviour;
+        for (position, array) in call.args.iter().enumerate() {
+            if self.candidates(array, |object| object.is_in_flight).is_empty() {
+                continue;
             }
-            "toString" | "format" | "join" if is_string(call.result) => self.untracked_value(call.result, origin),
-            _ => self.untracked_result(call.result, origin),
-        }
-    }
-
-    /// Code that catches the end of its input relies on that exception, so it is no failure to assume away.
-    fn may_reach_end_of_input(&mut self, call: &Invocation, origin: &Origin) {
-        let ends = [("read", "EOFException"), ("next", "NoSuchElementException")];
-        let Some((_, exception)) = ends.into_iter().find(|(prefix, _)| call.name.starts_with(prefix)) else { return };
-        if self.is_caught_by_name(exception) {
-            let has_ended = self.untracked(Type::Boolean, origin.clone());
-            self.throw_if(&has_ended, exception);
-        }
-    }
-
-    pub(super) fn origin(&mut self, call: &Invocation) -> Origin {
-        if is_reproducible(call.external) { self.origin_of(call.operands()) } else { None }
-    }
-
-    /// For a result that these values decide.
-    pub(super) fn origin_of<'v>(&mut self, values: impl IntoIterator<Item = &'v Value>) -> Origin {
-        // The image of a class that extends a collection lacks its elements.
-        let image = |value| {
-            let is_hidden =
-                self.may_be(value, |kind| matches!(*kind, Kind::Instance(class) if self.extends_container(class)));
-            (!is_hidden).then(|| self.image_of(value))
-        };
-        values.into_iter().map(image).collect()
-    }
-
-    /// A library gets hold of the value: it may fill it, or run it any number of times.
-    fn hand_over(&mut self, value: &Value, origin: &Origin) {
-        if self.callback_may_communicate(value) {
-            let call = self.quote(self.span);
-            return self
-                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
-        }
-        if !self.candidates(value, |object| object.element_type().is_some()).is_empty() {
-            let any_position = self.untracked(Type::Int, origin.clone());
-            let item = self.item(value, Member::Elements, &any_position);
-            self.forget_elements(&item, origin.clone());
-            self.run_any_times(&item, origin);
-            self.forget_elements(value, origin.clone());
-        }
-        self.run_any_times(value, origin);
-    }
-
-    pub(super) fn run_any_times(&mut self, value: &Value, origin: &Origin) {
-        let closures = self.candidates(value, |object| matches!(object.kind, Kind::Closure | Kind::Instance(_)));
-        for (_, id) in closures {
-            let arities: Vec<_> = match (self.object(id).closure, &self.object(id).kind) {
-                (Some((_, lambda)), _) => vec![("apply", lambda.parameters.len())],
-                (_, Kind::Instance(class)) => {
-                    let has = |(name, arity): &&(&str, usize)| self.program.find_method(*class, name, *arity).is_some();
-                    CALLBACKS.iter().filter(has).filter(|(name, _)| *name != "get").copied().collect()
-                }
-                _ => Vec::new(),
+            let access = if behaviour.reorders.contains(position) {
+                Access::Write
+            } else if behaviour.changes.contains(position) {
+                let message = format!("no pending request is using what {} is handed", self.quote(self.span));
+                self.assume(AssumptionKind::FreeBuffer, message);
+                continue;
+            } else if behaviour.keeps || behaviour.compares || (behaviour.prints && call.class != "Arrays") {
+                continue;
+            } else {
+                Access::Read
             };
-            let callback = Value::with(value.term.clone(), Target::Object(id));
-            for (name, arity) in arities {
-                self.repeat(Role::Thread, |this, exit| {
-                    let again = this.untracked(Type::Boolean, origin.clone());
-                    this.leave_unless(&again, exit);
-                    let args = (0..arity).map(|_| this.untracked_value(&JavaType::Unknown, origin.clone())).collect();
-                    this.call_back(&callback, name, args, &JavaType::Unknown);
-                });
+            let is_range = [1, 2].iter().all(|step| *call.arg_type(position + step) == JavaType::INT);
+            let (start, count) = match &call.args[position + 1..] {
+                [start, end, ..] if is_range && call.class == "Arrays" => {
+                    (start.term.clone(), subtract(&end.term, &start.term))
+                }
+                [start, count, ..] if is_range => (start.term.clone(), count.term.clone()),
+                _ => (int(0), self.length_of(array)),
+            };
+            self.touch(array, access, &start, &count);
+        }
+    }
+
+    /// What decides the result of the call, and what it writes.
+    pub(super) fn origin(&mut self, call: &Invocation) -> Origin {
+        // The state that an object inherits from a library's class is not among its fields.
+        let inherits_state =
+            |kind: &Kind| matches!(*kind, Kind::Instance(class) if self.program.class(class).kind != ClassKind::Record);
+        if call.behaviour.agreement == Agreement::Never
+            || call.receiver.iter().any(|own| self.may_be(own, inherits_state))
+        {
+            return None;
+        }
+        let function_of = self.origin_of(call.operands());
+        if call.behaviour.agreement == Agreement::Known {
+            return function_of;
+        }
+        let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
+        let message = format!("{what} gives all ranks the same result");
+        let assumption = Some(Assumption::new(AssumptionKind::RanksAgree, self.span, message));
+        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
+        Some(vec![target.expr()])
+    }
+
+    /// For a result that these values decide, with what a library keeps behind them.
+    pub(super) fn origin_of<'v>(&mut self, values: impl IntoIterator<Item = &'v Value>) -> Origin {
+        let mut inputs = Vec::new();
+        for value in values {
+            // The image of a class that extends a collection lacks its elements.
+            if self
+                .may_be(value, |kind| matches!(*kind, Kind::Instance(class) if self.program.extends_container(class)))
+            {
+                return None;
             }
+            inputs.push(self.whole_image(value));
+            self.kept_behind(value).into_iter().for_each(|id| inputs.extend(self.state_of(id)));
+        }
+        Some(inputs)
+    }
+
+    /// Once for each class, at its first use.
+    pub(in crate::extract) fn assume_silent(&mut self, code: &str) {
+        let message = format!("`{code}`, whose source is not among the files, makes no MPI call");
+        if !self.prologue.iter().any(|own| matches!(&own.kind, StmtKind::Assume(made) if made.message == message)) {
+            let kind = StmtKind::Assume(Assumption::new(AssumptionKind::SilentLibrary, self.span, message));
+            self.prologue.push(Stmt { kind, span: self.span });
         }
     }
 
@@ -153,6 +191,7 @@ impl<'a> Extractor<'a> {
                     this.set_own(id, &value.term, member, Value::plain(changed), false);
                 }
             }
+            this.disturb_wrapped(id, &origin);
             Value::nothing()
         });
     }
@@ -182,9 +221,12 @@ impl<'a> Extractor<'a> {
 
     /// `nextInt` with bounds, of any generator.
     pub(super) fn random_method(&mut self, call: &Invocation) -> Option<Value> {
+        if !matches!(call.class, "Random" | "SplittableRandom" | "ThreadLocalRandom" | "SecureRandom") {
+            return None;
+        }
         let bounds: Vec<Term> = call.args.iter().map(|arg| self.kept_scalar(arg)).collect();
         let (low, high) = match (call.name, &bounds[..]) {
-            ("nextInt", [high]) if call.class != "Scanner" => (int(0), high),
+            ("nextInt", [high]) => (int(0), high),
             ("nextInt", [low, high]) => (low.clone(), high),
             _ => return None,
         };
@@ -193,61 +235,4 @@ impl<'a> Extractor<'a> {
         self.stop_unless(&less(&low, high));
         Some(Value::plain(self.untracked_in(Type::Int, origin, Some((low, subtract(high, &int(1)))))))
     }
-}
-
-/// Whether ranks that make the call on equal operands get equal results. Files count as the same on every rank.
-pub(in crate::extract) fn is_reproducible(external: &External) -> bool {
-    let n_args = external.args.as_ref().map(Vec::len);
-    match (&*external.class, &*external.member) {
-        (_, "random" | "now" | "hashCode" | "randomUUID") => false,
-        (_, "shuffle") => n_args == Some(2),
-        ("System", "in") => false,
-        _ if external.receiver.is_some() || n_args.is_none() => true,
-        ("Random" | "SplittableRandom", _) => n_args == Some(1),
-        ("System", member) => matches!(member, "getProperty" | "getenv" | "lineSeparator" | "arraycopy"),
-        (class, _) => REPRODUCIBLE.contains(&class) || class.ends_with("Reader") || class.ends_with("InputStream"),
-    }
-}
-
-#[rustfmt::skip]
-const REPRODUCIBLE: &[&str] = &[
-    "Math", "StrictMath", "String", "StringBuilder", "StringBuffer", "StringTokenizer", "Pattern", "Integer", "Long",
-    "Short", "Byte", "Double", "Float", "Boolean", "Character", "BigInteger", "BigDecimal", "Arrays", "Objects",
-    "Collections", "Collectors", "Comparator", "Optional", "List", "Set", "Map", "Stream", "IntStream", "DoubleStream",
-    "File", "Files", "Path", "Paths", "Scanner", "Properties", "ImageIO", "BufferedImage", "BitSet", "Point", "Object",
-    "LongStream", "EnumSet", "Function", "ByteBuffer",
-];
-
-/// Whether the call neither changes nor runs its arguments.
-pub(in crate::extract) fn leaves_arguments(external: &External) -> bool {
-    let member = external.member.trim_start_matches("::");
-    let is_text = matches!(&*external.class, "String" | "StringBuilder" | "StringBuffer" | "Math" | "Objects");
-    is_output(external)
-        || (is_text && !matches!(member, "getChars" | "transform"))
-        || member.starts_with("write")
-        || matches!(
-            member,
-            "equals" | "deepEquals" | "toString" | "deepToString" | "hashCode" | "binarySearch" | "setRGB"
-        )
-        || matches!((&*external.class, member), ("Collections", "max" | "min" | "frequency") | ("Files", "write"))
-        || (member == "<init>" && matches!(&*external.class, "ByteArrayInputStream" | "BigInteger"))
-}
-
-pub(super) fn is_output(external: &External) -> bool {
-    let member = external.member.trim_start_matches("::");
-    matches!(
-        member,
-        "print" | "println" | "printf" | "printStackTrace" | "flush" | "info" | "debug" | "warn" | "severe"
-    ) || (member.starts_with("write") && external.receiver.is_some() && external.class.ends_with("Writer"))
-}
-
-/// Whether a method of this name leaves its receiver as it was.
-fn is_query(name: &str) -> bool {
-    let prefixes =
-        ["get", "is", "has", "to", "contains", "equals", "size", "length", "index", "last", "peek", "compare"];
-    !name.contains("And") && prefixes.iter().any(|prefix| name.starts_with(prefix))
-        || matches!(
-            name,
-            "stream" | "parallelStream" | "sum" | "max" | "min" | "average" | "count" | "exists" | "clone"
-        )
 }

@@ -1,0 +1,191 @@
+//! Code of the workspace that a library runs: the functions that it is handed, `toString`, `equals` and their kin.
+
+use std::collections::BTreeSet;
+
+use portent_futures::{AssumptionKind, Type};
+use portent_java::{JavaType, MethodId};
+
+use super::functions::PARTS;
+use super::strings::text;
+use super::{Invocation, Order};
+use crate::extract::Extractor;
+use crate::extract::emit::Origin;
+use crate::extract::heap::{Kind, Member, ObjectId};
+use crate::extract::jumps::Role;
+use crate::extract::terms::{Term, add};
+use crate::extract::value::{Target, Value};
+
+impl Extractor<'_> {
+    /// A library gets hold of the values, and may run the functions in them any number of times, on the objects in them.
+    pub(in crate::extract) fn hand_over(&mut self, values: &[&Value], origin: &Origin) {
+        if values.iter().any(|value| self.callback_may_communicate(value)) {
+            let call = self.quote(self.span);
+            return self
+                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
+        }
+        let within: BTreeSet<_> = values.iter().flat_map(|value| self.within(value)).collect();
+        for &id in &within {
+            let methods = match (self.object(id).closure, &self.object(id).kind) {
+                (Some((_, lambda)), _) if !lambda.body.span.contains(self.span) => {
+                    vec![(None, lambda.parameters.len())]
+                }
+                (_, Kind::Instance(class)) => {
+                    let callbacks = self.program.callbacks(*class).into_iter().filter(|&own| !self.is_running(own));
+                    callbacks.map(|own| (Some(own), self.program.method(own).parameters.len())).collect()
+                }
+                _ => Vec::new(),
+            };
+            for (method, arity) in methods {
+                self.repeat(Role::Plain, |this, exit| {
+                    let again = this.untracked(Type::Boolean, origin.clone());
+                    this.leave_unless(&again, exit);
+                    let args = (0..arity).map(|_| this.any_of(&within, origin)).collect();
+                    this.run_callback(id, values, method, args, origin);
+                });
+            }
+        }
+    }
+
+    fn any_of(&mut self, objects: &BTreeSet<ObjectId>, origin: &Origin) -> Value {
+        let value = self.untracked_value(&JavaType::Unknown, origin.clone());
+        self.standing_for(value, objects)
+    }
+
+    /// Runs the method of the object, which is one of `values` or else within one. A lambda needs no method.
+    fn run_callback(
+        &mut self,
+        id: ObjectId,
+        values: &[&Value],
+        method: Option<MethodId>,
+        args: Vec<Value>,
+        origin: &Origin,
+    ) {
+        let reference = match values.iter().find(|value| value.objects().contains(&id)) {
+            Some(value) => value.term.clone(),
+            None if self.object(id).is_repeated || self.object(id).has_many() => {
+                self.keep_instances(id);
+                add(&self.first_reference(id), &self.untracked_length(origin.clone()))
+            }
+            None => self.first_reference(id),
+        };
+        self.block(Role::Thread, |this, end| {
+            match method {
+                Some(method) => this.inline(method, Some(Value::with(reference, Target::Object(id))), args),
+                None => this.run_closure(id, &reference, args),
+            };
+            if this.scopes[end].arrivals.is_reachable() {
+                let message = format!("the code that {} runs throws no exception", this.quote(this.span));
+                this.assume(AssumptionKind::NoException, message);
+            }
+        });
+    }
+
+    /// The call may run each function among its arguments, once and before it returns.
+    pub(super) fn run_once(&mut self, call: &Invocation) {
+        let is_function = |this: &Self, value: &Value| {
+            this.may_be(value, |kind| match *kind {
+                Kind::Instance(class) => this.program.function_method(class, 0).is_some(),
+                _ => *kind == Kind::Closure,
+            })
+        };
+        for function in call.args.iter().filter(|arg| is_function(self, arg)).collect::<Vec<_>>() {
+            let origin = self.origin_of(call.operands().filter(|own| !is_function(self, own)).collect::<Vec<_>>());
+            let is_run = self.untracked(Type::Boolean, origin);
+            self.when(&is_run, |this| drop(this.apply(function, Vec::new(), &JavaType::Void)));
+        }
+    }
+
+    /// The objects that a library can come by through the value: itself, its elements and parts, and what it keeps.
+    pub(super) fn within(&self, value: &Value) -> BTreeSet<ObjectId> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![value.clone()]);
+        while let Some(next) = pending.pop() {
+            for id in next.objects().into_iter().chain(self.kept_behind(&next)).filter(|&id| found.insert(id)) {
+                let members = self.object(id).members.iter();
+                let parts = members.filter(|own| matches!(own, Member::Elements | Member::Keys) || PARTS.contains(own));
+                pending.extend(parts.map(|&member| self.held(id, member)));
+            }
+        }
+        found
+    }
+
+    /// Whether code of the workspace that a library could run through this value may communicate.
+    pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
+        self.within(value).into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
+            (_, Some((_, lambda))) => self.code_may_communicate(&lambda.body),
+            (Kind::Instance(class), _) => {
+                self.program.callbacks(*class).into_iter().any(|own| self.program.may_communicate(own))
+            }
+            _ => false,
+        })
+    }
+
+    /// Calls `toString` on what the call prints, and leaves the texts as its arguments. Any other method that it runs
+    /// unseen must have no effect that matters.
+    pub(super) fn run_implicit(&mut self, call: &mut Invocation) {
+        let mut callees = self.program.implicit_callees(call.external);
+        if call.behaviour.prints && !call.behaviour.keeps && !callees.is_empty() {
+            let has_effects = callees.iter().any(|&method| self.has_effects(method));
+            let mut is_followed = !call.args.is_empty();
+            for arg in &mut call.args {
+                if let Some(own) = self.own_text(arg) {
+                    *arg = text(own);
+                } else if has_effects && self.is_list_with_own_texts(arg) {
+                    self.each(arg, |this, item| drop(this.own_text(&item)));
+                } else {
+                    is_followed &= arg.objects().is_empty() && !arg.may_be_image();
+                }
+            }
+            callees.retain(|_| !is_followed);
+        }
+        let classes = || {
+            self.knowledge
+                .objects
+                .iter()
+                .filter_map(|own| if let Kind::Instance(class) = own.kind { Some(class) } else { None })
+        };
+        callees.retain(|&method| classes().any(|class| self.program.dispatch(class, method) == Some(method)));
+        // An object that was received, or that a library gave back, may be of a class that overrides the method.
+        if let (Some(receiver), Some(written)) = (&call.receiver, &call.external.receiver)
+            && (receiver.may_be_image()
+                || !self.candidates(receiver, |own| own.kind == Kind::Sealed && own.known_type.is_none()).is_empty())
+        {
+            let fitting = classes().filter(|&class| self.program.is_subtype(class, &written.ty));
+            callees.extend(fitting.filter_map(|class| self.program.find_method(class, call.name, call.args.len())));
+        }
+        for method in callees {
+            let (name, quoted) = (self.program.qualified_name(method), self.quote(self.span));
+            if self.program.may_communicate(method) {
+                self.unknown(format!("{quoted} may run `{name}`, which may communicate; call that directly"));
+            } else if self.has_effects(method) {
+                let message = format!("`{name}` changes nothing that steers communication when {quoted} runs it");
+                self.assume(AssumptionKind::NoSideEffect, message);
+            }
+        }
+    }
+
+    /// What `toString` gives, if every object that the value may be has one in the workspace.
+    fn own_text(&mut self, value: &Value) -> Option<Term> {
+        let ty = JavaType::named("String");
+        self.has_own_text(value).then(|| {
+            let is_null = self.is_null(value, &JavaType::Null);
+            let own = self.or_null(&is_null, &ty, |this| {
+                this.call_back(value, "toString", Vec::new(), &ty).unwrap_or_else(Value::nothing)
+            });
+            let own = self.spelling(&own, &ty);
+            self.keep(&own)
+        })
+    }
+
+    fn has_own_text(&self, value: &Value) -> bool {
+        let lacks = |kind: &Kind| !matches!(*kind, Kind::Instance(class) if self.program.find_method(class, "toString", 0).is_some());
+        !value.objects().is_empty() && !value.may_be_image() && !value.may_be_text() && !self.may_be(value, lacks)
+    }
+
+    fn is_list_with_own_texts(&self, value: &Value) -> bool {
+        let is_one = |id| {
+            matches!(self.object(id).kind, Kind::Collection(_, Order::Insertion))
+                && self.has_own_text(&self.held(id, Member::Elements))
+        };
+        !value.objects().is_empty() && value.objects().into_iter().all(is_one)
+    }
+}
