@@ -44,7 +44,10 @@ impl Extractor<'_> {
     pub(super) fn untracked_result(&mut self, ty: &JavaType, origin: Origin) -> Value {
         let image = Value::with(self.untracked_image(ty, origin.clone()), Target::Image(None));
         if is_untyped(ty) {
-            return self.seal(image);
+            // It gets its type later, and then learns from its origin that it may be `null`.
+            let holder = self.allocate(Kind::Sealed).0;
+            self.learn(holder, |object| &mut object.may_be_null);
+            return Value::with(image.term, Target::Image(Some(holder)));
         }
         let mut value = self.reveal(image.clone(), ty);
         let witness = if container_kind(ty).is_some() { self.untracked(Type::Any, origin) } else { image.term };
@@ -161,7 +164,11 @@ impl Extractor<'_> {
             return value;
         }
         if let Some(origin) = image_origin(&value) {
-            return self.build(&value, ty, origin, SENT_OBJECT_DEPTH.get());
+            let mut built = self.build(&value, ty, origin, SENT_OBJECT_DEPTH.get());
+            if origin.is_some_and(|id| self.object(id).kind == Kind::Sealed && self.object(id).may_be_null) {
+                self.allow_null(&mut built, ty, &value.term);
+            }
+            return built;
         }
         let sealed = self.candidates(&value, |object| object.kind == Kind::Sealed);
         if sealed.is_empty() || !self.can_build(ty) {

@@ -1,11 +1,11 @@
 import java.io.Serializable;
-import java.lang.reflect.Modifier;
+import java.lang.reflect.*;
 import java.net.URI;
 import java.nio.file.*;
 import java.util.*;
 import java.util.stream.*;
 
-/** Prints classes.txt: `java ListClasses.java > classes.txt`. */
+/** Writes classes.txt and results.txt: run `java ListClasses.java` in this folder. */
 public class ListClasses {
     /** Where two packages share a simple name, the earlier one's class is meant. */
     static final List<String> WITH_SUPERTYPES = List.of("java.lang", "java.util", "java.io", "java.nio",
@@ -17,12 +17,57 @@ public class ListClasses {
         "java.awt.event", "java.awt.geom", "java.awt.image", "javax.crypto", "javax.crypto.spec", "javax.imageio",
         "javax.swing");
 
+    /** By the names that Portent has for them. */
+    static final Map<String, Class<?>> CLASSES =
+        new HashMap<>(Map.of("Base64.Encoder", Base64.Encoder.class, "Base64.Decoder", Base64.Decoder.class));
+
     public static void main(String[] args) throws Exception {
-        for (String name : WITH_SUPERTYPES) print(name, true);
-        for (String name : NAMES_ONLY) print(name, false);
+        List<String> packages = new ArrayList<>();
+        for (String name : WITH_SUPERTYPES) packages.add(list(name, true));
+        for (String name : NAMES_ONLY) packages.add(list(name, false));
+        Files.write(Path.of("classes.txt"), packages);
+        Stream<String> described = Files.lines(Path.of("behaviour.txt")).filter(line -> line.startsWith("["))
+            .flatMap(line -> Stream.of(line.substring(1, line.indexOf(']')).split(" ")));
+        Files.write(Path.of("results.txt"), described.distinct().filter(CLASSES::containsKey).flatMap(ListClasses::results).toList());
     }
 
-    static void print(String name, boolean withSupertypes) throws Exception {
+    /** In the notation of signatures.txt, the members of the class whose overloads agree on a type that it can write. */
+    static Stream<String> results(String name) {
+        Map<String, Map<Integer, Set<String>>> members = new TreeMap<>();
+        for (Method method : CLASSES.get(name).getMethods()) {
+            if (method.isBridge() && method.getReturnType() == Object.class || method.getDeclaringClass() == Object.class) continue;
+            members.computeIfAbsent(method.getName(), key -> new TreeMap<>())
+                .computeIfAbsent(method.getParameterCount(), key -> new HashSet<>()).add(written(method.getGenericReturnType()));
+        }
+        Map<String, List<String>> byType = new TreeMap<>();
+        members.forEach((member, byArity) -> {
+            boolean isAlike = byArity.values().stream().distinct().count() == 1;
+            byArity.forEach((arity, types) -> {
+                if (types.size() == 1) byType.computeIfAbsent(types.iterator().next(), key -> new ArrayList<>()).add(isAlike ? member : member + "/" + arity);
+            });
+        });
+        for (Field field : CLASSES.get(name).getFields()) {
+            byType.computeIfAbsent(written(field.getGenericType()), key -> new ArrayList<>()).add(field.getName());
+        }
+        byType.keySet().removeIf(type -> type.contains("?"));
+        Stream<String> lines = byType.entrySet().stream()
+            .map(line -> String.join(" ", new TreeSet<>(line.getValue())) + " = " + line.getKey());
+        return byType.isEmpty() ? Stream.empty() : Stream.concat(Stream.of("[" + name + "]"), lines);
+    }
+
+    /** With a `?` for any part that has no name. */
+    static String written(Type type) {
+        if (type instanceof ParameterizedType generic) {
+            return written(generic.getRawType()) + Stream.of(generic.getActualTypeArguments())
+                .map(ListClasses::written).collect(Collectors.joining(",", "<", ">"));
+        }
+        if (!(type instanceof Class<?> own) || own == Object.class) return "?";
+        if (own.isArray()) return written(own.getComponentType()) + "[]";
+        String name = own.getName().substring(own.getName().lastIndexOf('.') + 1).replace('$', '.');
+        return own.isPrimitive() || CLASSES.get(name) == own ? name : "?";
+    }
+
+    static String list(String name, boolean withSupertypes) throws Exception {
         Path modules = FileSystems.getFileSystem(URI.create("jrt:/")).getPath("/packages", name);
         SortedSet<String> entries = new TreeSet<>();
         for (Path module : Files.list(modules).toList()) {
@@ -30,10 +75,12 @@ public class ListClasses {
                 String simple = file.getFileName().toString();
                 if (!simple.matches("\\w+\\.class")) continue;
                 Class<?> type = Class.forName(name + "." + simple.replace(".class", ""), false, ClassLoader.getSystemClassLoader());
-                if (Modifier.isPublic(type.getModifiers())) entries.add(describe(type, withSupertypes));
+                if (!Modifier.isPublic(type.getModifiers())) continue;
+                entries.add(describe(type, withSupertypes));
+                CLASSES.putIfAbsent(type.getSimpleName(), type);
             }
         }
-        System.out.println(name + " " + String.join(" ", entries));
+        return name + " " + String.join(" ", entries);
     }
 
     /**

@@ -110,9 +110,9 @@ impl Behaviour {
             .unwrap_or_default()
     }
 
-    /// Of a member of any other class, or of one that is not known: the worst case, but for the members of `Object`.
-    pub(crate) fn of_unknown(member: &str, arity: Option<usize>, is_foreign: bool) -> Behaviour {
-        let own = Behaviour::of("", member, arity);
+    /// Of a member of any other class, whose name is empty if it is not known.
+    pub(crate) fn of_foreign(class: &str, member: &str, arity: Option<usize>) -> Behaviour {
+        let (own, is_foreign) = (Behaviour::of(class, member, arity), !class.is_empty());
         let agreement = if member == "hashCode" { Agreement::Never } else { Agreement::Assumed };
         Behaviour { agreement, is_foreign, may_give_null: own.may_give_null || arity.is_none(), ..own }
     }
@@ -173,8 +173,11 @@ mod tests {
 
     #[test]
     fn headings_name_classes_of_the_jdk() {
-        let mut unlisted: Vec<_> =
-            TABLE.keys().map(|(class, _)| *class).filter(|class| !super::super::has_class(class)).collect();
+        let mut unlisted: Vec<_> = TABLE
+            .keys()
+            .map(|(class, _)| *class)
+            .filter(|class| !super::super::has_class(class) && !class.starts_with("org."))
+            .collect();
         unlisted.dedup();
         assert_eq!(unlisted, [""; 0]);
     }
@@ -193,7 +196,7 @@ mod tests {
     fn a_call_without_a_line_gets_the_worst_case() {
         for (own, agreement) in [
             (Behaviour::of("Socket", "<init>", Some(2)), Agreement::Never),
-            (Behaviour::of_unknown("getInfo", Some(2), true), Agreement::Assumed),
+            (Behaviour::of_foreign("Options", "getInfo", Some(2)), Agreement::Assumed),
         ] {
             assert!(own.changes_receiver && own.changes.contains(1) && own.runs && own.may_give_null);
             assert_eq!(own.agreement, agreement);

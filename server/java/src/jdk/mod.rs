@@ -19,8 +19,8 @@ struct JdkClass {
     is_refused: bool,
 }
 
-/// Classes that the generated list lacks: a common nested one, and MPJ Express's own buffers.
-const FURTHER_CLASSES: &str = "java.util.Map *Entry\nmpjbuf Buffer BufferFactory NIOBuffer RawBuffer Type";
+/// Classes that the generated list lacks: common nested ones, and MPJ Express's own buffers.
+const FURTHER_CLASSES: &str = "java.util.Map *Entry\njava.util Base64.Encoder Base64.Decoder\nmpjbuf Buffer BufferFactory NIOBuffer RawBuffer Type";
 
 static CLASSES: LazyLock<HashMap<&'static str, JdkClass>> = LazyLock::new(|| {
     let mut classes = HashMap::with_capacity(2048);
@@ -69,6 +69,11 @@ pub(crate) fn has_class(name: &str) -> bool {
 
 pub(crate) fn packages_of(name: &str) -> &'static [&'static str] {
     CLASSES.get(name).map_or(&[], |class| &class.packages)
+}
+
+/// Whether the packages that start so come with the JDK or with MPJ Express.
+pub(crate) fn has_root(root: &str) -> bool {
+    matches!(root, "java" | "javax" | "jdk" | "mpjbuf")
 }
 
 pub(crate) fn has_package(package: &str) -> bool {

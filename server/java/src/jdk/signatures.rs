@@ -22,26 +22,36 @@ pub(crate) struct TypeContext<'a> {
 }
 
 /// By the member's name, each with its heading.
-static SIGNATURES: LazyLock<HashMap<&str, Vec<(&str, Signature)>>> = LazyLock::new(|| {
-    let mut signatures: HashMap<_, Vec<_>> = HashMap::new();
-    for row in rows(include_str!("signatures.txt")) {
+type Table = HashMap<&'static str, Vec<(&'static str, Signature)>>;
+
+static SIGNATURES: LazyLock<Table> = LazyLock::new(|| read(include_str!("signatures.txt")));
+/// The types that need no placeholder, for the classes of `behaviour.txt`. `ListClasses.java` prints them.
+static RESULTS: LazyLock<Table> = LazyLock::new(|| read(include_str!("results.txt")));
+
+fn read(text: &'static str) -> Table {
+    let mut table = Table::new();
+    for row in rows(text) {
         let with_lambda = row.names.trim_end_matches('}').split_once(" {");
         let (names, lambda_parameters) = with_lambda.map_or((row.names, None), |(names, own)| (names, Some(own)));
         for (name, arity) in (Row { names, ..row }).members() {
-            let signature = Signature { lambda_parameters, result: row.value, arity };
-            signatures.entry(name).or_default().push((row.classes, signature));
+            table
+                .entry(name)
+                .or_default()
+                .push((row.classes, Signature { lambda_parameters, result: row.value, arity }));
         }
     }
-    signatures
-});
+    table
+}
 
 pub(crate) fn signature(class: &str, member: &str, arity: usize) -> Option<Signature> {
-    let candidates = SIGNATURES.get(member)?;
-    super::lineage(class).into_iter().find_map(|class| {
-        let fits = |(heading, signature): &&(&str, Signature)| {
-            signature.arity.is_none_or(|own| own == arity) && heading.split(' ').any(|own| own == class)
-        };
-        candidates.iter().find(fits).map(|(_, signature)| *signature)
+    [&SIGNATURES, &RESULTS].into_iter().find_map(|table| {
+        let candidates = table.get(member)?;
+        super::lineage(class).into_iter().find_map(|class| {
+            let fits = |(heading, signature): &&(&str, Signature)| {
+                signature.arity.is_none_or(|own| own == arity) && heading.split(' ').any(|own| own == class)
+            };
+            candidates.iter().find(fits).map(|(_, signature)| *signature)
+        })
     })
 }
 

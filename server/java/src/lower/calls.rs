@@ -235,8 +235,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn behaviour(&self, owner: &JavaType, member: &str, arity: Option<usize>) -> Behaviour {
         match owner {
             JavaType::External(class, _) if self.program.is_jdk(class) => Behaviour::of(class, member, arity),
-            JavaType::External(..) => Behaviour::of_unknown(member, arity, true),
-            JavaType::Unknown => Behaviour::of_unknown(member, arity, false),
+            JavaType::External(class, _) => Behaviour::of_foreign(class, member, arity),
+            JavaType::Unknown => Behaviour::of_foreign("", member, arity),
             JavaType::Mpi(_) => Behaviour::of("Exception", member, arity),
             _ => Behaviour::of("Enum", member, arity),
         }

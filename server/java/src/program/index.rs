@@ -8,7 +8,7 @@ use portent_futures::{FileId, Name};
 
 use super::{Program, Unit};
 use crate::outline::Nesting;
-use crate::{ClassId, MethodId, mpi_table};
+use crate::{ClassId, MethodId, jdk, mpi_table};
 
 #[derive(Default)]
 pub(super) struct Index {
@@ -61,9 +61,9 @@ pub(super) fn is_library(path: &[impl AsRef<str>], own_package: &str) -> bool {
 impl Program {
     /// Also for a class of the JDK's that Portent does not list, and knows only by its import or its full name.
     pub(crate) fn is_jdk(&self, class: &str) -> bool {
-        let is_in_jdk = |path: &str| matches!(path.split_once('.'), Some(("java" | "javax" | "jdk", _)));
+        let is_in_jdk = |path: &str| path.split_once('.').is_some_and(|(root, _)| jdk::has_root(root));
         let imports = |path: &Name| is_in_jdk(path) && path.rsplit('.').next() == Some(class);
-        crate::jdk::has_class(class) || is_in_jdk(class) || self.index.library_classes.iter().any(imports)
+        jdk::has_class(class) || is_in_jdk(class) || self.index.library_classes.iter().any(imports)
     }
 
     pub(super) fn is_declared_beside(&self, unit: &Unit, class: &str) -> bool {

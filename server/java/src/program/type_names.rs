@@ -113,9 +113,10 @@ impl Program {
         }
         match path[..] {
             ["mpi", name] if mpi_table::has_class(name) => JavaType::Mpi(name.into()),
-            // A library's class that no file imports is told from a missing one by keeping its full name.
+            // A library's class that no file imports is told from a missing one by keeping its full name, as is one
+            // from the JDK's class of the same name.
             [.., name] if index::is_library(&path, &unit.file.outline.package) => Some(JavaType::named(name))
-                .filter(|ty| !self.is_missing(ty))
+                .filter(|ty| !self.is_missing(ty) && (!jdk::has_class(name) || jdk::has_root(path[0])))
                 .unwrap_or_else(|| JavaType::named(&path.join("."))),
             _ => self.missing_type(path.last().unwrap_or(&"")),
         }

@@ -315,7 +315,8 @@ impl<'a> Extractor<'a> {
 
 /// Whether the call only prints, so that the exact text of its arguments does not matter.
 fn is_output(external: &External, result: &JavaType) -> bool {
-    external.behaviour.prints && !external.behaviour.keeps && *result == JavaType::Void
+    let Behaviour { prints, keeps, runs_once, .. } = external.behaviour;
+    prints && !keeps && (*result == JavaType::Void || runs_once)
 }
 
 /// Stands for all the kinds of object that serve as streams.

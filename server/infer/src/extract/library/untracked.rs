@@ -138,7 +138,8 @@ impl<'a> Extractor<'a> {
             return None;
         }
         let function_of = self.origin_of(call.operands());
-        if call.behaviour.agreement == Agreement::Known {
+        // What is assumed of the calls on a new object covers its making.
+        if call.behaviour.agreement == Agreement::Known || call.name == "<init>" {
             return function_of;
         }
         let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
