@@ -172,6 +172,14 @@ pub struct External {
     pub behaviour: Behaviour,
 }
 
+impl External {
+    /// The receiver and the arguments, each with whether the call may change it.
+    pub fn operands(&self) -> impl Iterator<Item = (&Expr, bool)> {
+        let args = self.args.iter().flatten().enumerate().map(|(at, arg)| (arg, self.behaviour.changes.contains(at)));
+        self.receiver.iter().map(|receiver| (receiver, self.behaviour.changes_receiver)).chain(args)
+    }
+}
+
 /// It shares the locals and the `this` of the body around it; `Return` leaves the lambda only.
 #[derive(Clone, Debug)]
 pub struct Lambda {

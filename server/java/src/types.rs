@@ -52,6 +52,11 @@ impl JavaType {
         matches!(self, JavaType::External(own, _) if **own == *name)
     }
 
+    /// Whether it is this class of the JDK, or another of the JDK's that inherits from it.
+    pub fn is_jdk_subtype(&self, ancestor: &str) -> bool {
+        matches!(self, JavaType::External(own, _) if crate::jdk::lineage(own).contains(&ancestor))
+    }
+
     pub fn as_class(&self) -> Option<ClassId> {
         if let JavaType::Class(class) = self { Some(*class) } else { None }
     }

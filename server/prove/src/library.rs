@@ -1,6 +1,6 @@
-//! What a use of the JDK or of another library does, as far as a proof needs to know.
+//! The uses of the JDK that a proof follows exactly. Any other does what the table of library behaviour says.
 
-use portent_java::{ClassKind, Expr, ExprKind, External, FieldId, JavaType, Program};
+use portent_java::{ClassKind, Expr, ExprKind, External, FieldId, JavaType, Positions, Program, Waits};
 
 use crate::location::is_buffer;
 use crate::operators::is_pure_call;
@@ -33,117 +33,11 @@ pub enum Behaviour {
     JoinThread,
     /// Calls a function value: `run`, `apply` and their kin.
     Invoke,
-    /// May change the arrays and lists that it is given, and call the functions, now or in a later call.
+    /// May change or keep what it is given, or run functions, as the table says.
     Other,
 }
 
-const HARMLESS_CLASSES: &[&str] = &[
-    "Math",
-    "StrictMath",
-    "PrintStream",
-    "PrintWriter",
-    "StringBuilder",
-    "StringBuffer",
-    "Logger",
-    "Duration",
-    "Instant",
-    "DecimalFormat",
-    "Runtime",
-    "TimeUnit",
-    "Scanner",
-    "InetAddress",
-    "BigInteger",
-    "BigDecimal",
-];
 const LISTS: &[&str] = &["List", "ArrayList", "LinkedList", "Vector"];
-const FUNCTIONS: &[&str] =
-    &["Runnable", "Callable", "Supplier", "Consumer", "Function", "Predicate", "Operator", "Comparator"];
-/// The members of a function that run it. The others, such as `andThen`, make another function.
-const CALLS: &[&str] = &["run", "call", "get", "accept", "apply", "test", "compare"];
-/// The members of harmless classes that only read the arrays that they are given.
-const ARRAY_READERS: &[&str] = &[
-    "<init>",
-    "print",
-    "println",
-    "printf",
-    "format",
-    "formatted",
-    "write",
-    "append",
-    "insert",
-    "valueOf",
-    "copyValueOf",
-    "join",
-    "log",
-    "exec",
-    "toString",
-    "deepToString",
-    "equals",
-    "hash",
-    "hashCode",
-    "identityHashCode",
-    "binarySearch",
-    "requireNonNull",
-    "isNull",
-    "nonNull",
-];
-const WAITS: &[&str] = &["wait", "await", "acquire", "lock", "take", "exchange", "park", "join"];
-const VIEWS: &[&str] = &["subList", "reversed", "unmodifiable", "synchronized", "checked", "asLifoQueue"];
-/// Classes, apart from the harmless ones, none of whose methods wait for another thread.
-const NEVER_WAIT: &[&str] = &[
-    "Arrays",
-    "Collections",
-    "Objects",
-    "Object",
-    "String",
-    "Random",
-    "SplittableRandom",
-    "ThreadLocalRandom",
-    "System",
-    "Collection",
-    "Iterable",
-    "Iterator",
-    "Entry",
-    "Stack",
-    "Vector",
-    "Queue",
-    "Deque",
-    "ArrayDeque",
-    "PriorityQueue",
-    "ConcurrentLinkedQueue",
-    "Comparator",
-    "Collectors",
-    "Stream",
-    "IntStream",
-    "LongStream",
-    "DoubleStream",
-    "StringJoiner",
-    "Files",
-    "File",
-    "Path",
-    "Paths",
-];
-const NEVER_WAIT_SUFFIXES: &[&str] = &["List", "Set", "Map", "Buffer", "Adder"];
-/// Members of threads and of their tools that come back at once.
-const SIGNALS: &[&str] = &[
-    "<init>",
-    "release",
-    "countDown",
-    "complete",
-    "unlock",
-    "signal",
-    "signalAll",
-    "sleep",
-    "yield",
-    "currentThread",
-    "interrupt",
-    "isAlive",
-    "getName",
-    "getId",
-    "setName",
-    "setDaemon",
-    "setPriority",
-];
 
 pub fn behaviour(external: &External) -> Behaviour {
     use Behaviour::*;
@@ -165,14 +59,15 @@ pub fn behaviour(external: &External) -> Behaviour {
         (_, "start", 0) if is_thread(external) => StartThread,
         (_, "join", 0) if is_thread(external) => JoinThread,
         (_, "run", 0) => Invoke,
-        _ if is_harmless(external, args) => Harmless,
+        ("Objects", "requireNonNull", _) if args[1..].iter().all(is_value) => Harmless,
         (_, "<init>", 0 | 1) if LISTS.contains(&class) => NewList,
         ("List", "of", _) => ListOf,
         (_, "get" | "contains" | "indexOf", 1) | (_, "size" | "isEmpty", 0) if LISTS.contains(&class) => ReadList,
         (_, "add" | "remove" | "toArray", 1) | (_, "set", 2) | (_, "clear", 0) if LISTS.contains(&class) => WriteList,
         (_, "allocate" | "allocateDirect", 1) if is_buffer(&JavaType::named(class)) => NewBuffer,
         _ if is_buffer(&JavaType::named(class)) && external.receiver.is_some() => Buffer,
-        _ if is_function_class(class) && external.receiver.is_some() && runs_function(member) => Invoke,
+        _ if external.behaviour.invokes => Invoke,
+        _ if is_harmless(external, args) => Harmless,
         _ => Other,
     }
 }
@@ -185,82 +80,32 @@ pub fn listed_constants<'p>(program: &'p Program, call: &Expr) -> Option<&'p [Fi
     is_values.then_some(&class.constants[..])
 }
 
-fn runs_function(member: &str) -> bool {
-    CALLS.contains(&member.split_once("As").map_or(member, |(stem, _)| stem))
-}
-
+/// Whatever the table says of it, a call can do nothing to a number or a string.
 fn is_harmless(external: &External, args: &[Expr]) -> bool {
-    let (class, member) = (&*external.class, &*external.member);
-    let is_listed = match (class, member) {
-        (_, "wait") => false,
-        ("Thread" | "System" | "String" | "Random" | "ThreadLocalRandom", _)
-        | ("Objects", "requireNonNull" | "isNull" | "nonNull" | "hash")
-        | ("Arrays", "toString" | "deepToString" | "equals" | "hashCode" | "binarySearch")
-        | ("Object" | "Enum" | "Record", "<init>")
-        | (_, "toString" | "hashCode" | "equals" | "getClass" | "name" | "printStackTrace" | "getMessage") => true,
-        _ => HARMLESS_CLASSES.contains(&class) || is_exception(class),
-    };
-    let is_safe = |arg: &Expr| match &arg.ty {
-        _ if matches!(arg.kind, ExprKind::Lambda(_)) => false,
-        JavaType::Array(_) => ARRAY_READERS.contains(&member),
-        JavaType::External(own, _) => !is_function_class(own) || ARRAY_READERS.contains(&member),
-        _ => true,
-    };
-    is_listed && args.iter().all(is_safe)
+    let own = external.behaviour;
+    let uses_args = own.keeps || own.runs || own.runs_once || own.is_view || own.changes != Positions::default();
+    let uses_receiver =
+        |receiver: &Expr| own.runs || own.is_view || own.changes_receiver && may_hold_list(&receiver.ty);
+    own.waits == Waits::Never
+        && !own.watches_threads
+        && (!uses_args || args.iter().all(is_value))
+        && external.receiver.iter().all(|receiver| is_value(receiver) || !uses_receiver(receiver))
 }
 
-/// Its constructors keep their arguments.
-pub fn is_exception(class: &str) -> bool {
-    class.ends_with("Exception") || class.ends_with("Error")
+fn is_value(operand: &Expr) -> bool {
+    operand.ty.unboxed().is_some() || operand.ty.is_named("String")
 }
 
-/// Whether the call may wait for another thread: any does that is not known not to. `join()` has a rule of its own.
+/// Whether the call may wait for another thread. `join()` has a rule of its own.
 pub fn may_wait(external: &External) -> bool {
-    let (class, member) = (&*external.class, &*external.member);
-    let never_waits = || {
-        SIGNALS.contains(&member)
-            || NEVER_WAIT.contains(&class)
-            || NEVER_WAIT_SUFFIXES.iter().any(|suffix| class.ends_with(suffix))
-            || ["Atomic", "Optional"].iter().any(|prefix| class.starts_with(prefix))
-            || is_function_class(class)
-            || JavaType::named(class).unboxed().is_some()
-            || matches!(member, "notify" | "notifyAll" | "values" | "valueOf" | "compareTo" | "clone")
-    };
-    match behaviour(external) {
-        Behaviour::Harmless => member == "timedJoin" || member == "timedWait" || class == "Thread" && member == "join",
-        Behaviour::Other => member == "wait" || !never_waits(),
-        _ => false,
-    }
+    external.behaviour.waits != Waits::Never && behaviour(external) == Behaviour::Other
 }
 
-/// Whether a call that [`may_wait`] is one of those that are made for waiting.
-pub fn is_known_to_wait(external: &External) -> bool {
-    let (class, member) = (&*external.class, &*external.member);
-    WAITS.iter().any(|wait| member.starts_with(wait))
-        || member == "get" && class.ends_with("Future")
-        || member == "put" && class.ends_with("BlockingQueue")
-}
-
-/// Whether its result may show how far another thread has got, through state that is not tracked.
-pub fn may_observe_threads(external: &External) -> bool {
-    match behaviour(external) {
-        Behaviour::Other => !external.class.ends_with("Iterator"),
-        Behaviour::Harmless => matches!(&*external.class, "Thread" | "StringBuffer" | "System") && !is_clock(external),
-        behaviour => behaviour == Behaviour::Invoke,
-    }
-}
-
-fn is_clock(external: &External) -> bool {
-    matches!(&*external.member, "nanoTime" | "currentTimeMillis" | "out" | "err")
-}
-
-/// Whether it gives a list that shows the items of another list, or of an array.
-pub fn makes_view(external: &External) -> bool {
-    let may_be_array = |arg: &Expr| matches!(arg.ty, JavaType::Array(_) | JavaType::Unknown);
-    match &*external.member {
-        "asList" => matches!(external.args.as_deref(), Some([only]) if may_be_array(only)),
-        member => VIEWS.iter().any(|view| member.starts_with(view)) && !is_function_class(&external.class),
-    }
+/// Whether it gives a list, of type `result`, that shows the items of another list or of an array.
+pub fn makes_view(external: &External, result: &JavaType) -> bool {
+    let shown = external.receiver.iter().chain(external.args.iter().flatten()).next();
+    let may_be_shown = |own: &Expr| may_hold_list(&own.ty) || matches!(own.ty, JavaType::Array(_));
+    external.behaviour.is_view && !is_iterator(result) && shown.is_some_and(may_be_shown)
 }
 
 fn is_thread(external: &External) -> bool {
@@ -268,25 +113,21 @@ fn is_thread(external: &External) -> bool {
         || external.receiver.as_ref().is_some_and(|receiver| matches!(receiver.ty, JavaType::Class(_)))
 }
 
-pub fn is_function_class(class: &str) -> bool {
-    FUNCTIONS.iter().any(|suffix| class.ends_with(suffix))
-}
-
 pub fn is_iterator(ty: &JavaType) -> bool {
-    matches!(ty, JavaType::External(class, _) if class.ends_with("Iterator"))
+    ty.is_jdk_subtype("Iterator")
 }
 
 pub fn is_list(ty: &JavaType) -> bool {
-    matches!(ty, JavaType::External(class, _) if LISTS.contains(&&**class))
+    LISTS.iter().any(|class| ty.is_named(class))
 }
 
 pub fn is_queue(ty: &JavaType) -> bool {
-    matches!(ty, JavaType::External(class, _) if matches!(&**class, "Queue" | "Deque" | "ArrayDeque"))
+    ["Queue", "Deque", "ArrayDeque"].iter().any(|class| ty.is_named(class))
 }
 
 /// Whether a value of this type may be a list, or a view that can change one.
 pub fn may_hold_list(ty: &JavaType) -> bool {
-    let JavaType::External(class, _) = ty else { return *ty == JavaType::Unknown };
-    ["List", "Vector", "Stack", "Collection", "Queue", "Deque", "Iterator"].iter().any(|suffix| class.ends_with(suffix))
-        || matches!(&**class, "Iterable" | "Object")
+    *ty == JavaType::Unknown
+        || ["Object", "Iterable", "Collection"].iter().any(|class| ty.is_named(class))
+        || ["List", "Queue", "Iterator"].iter().any(|class| ty.is_jdk_subtype(class))
 }

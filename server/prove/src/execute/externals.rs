@@ -1,13 +1,13 @@
 //! Calls of the JDK and of other libraries.
 
 use portent_futures::{Span, Type};
-use portent_java::{ClassKind, Expr, ExprKind, External, JavaType, Part};
+use portent_java::{ClassKind, Expr, ExprKind, External, JavaType, Part, Waits};
 
 use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour, is_exception, is_known_to_wait, is_list, listed_constants, may_wait};
+use crate::library::{Behaviour, behaviour, is_list, listed_constants, may_wait};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -30,7 +30,7 @@ impl<'p> Executor<'_, 'p> {
         let written = external.args.as_deref().unwrap_or_default();
         let (receiver, args) = operands.split_at(external.receiver.iter().len());
         if may_wait(external) {
-            if is_known_to_wait(external) {
+            if external.behaviour.waits == Waits::Indefinitely {
                 self.note_blocking(expr.span);
             }
             self.wait_for_threads(&format!("`{}`", external.member), expr.span);
@@ -93,13 +93,14 @@ impl<'p> Executor<'_, 'p> {
     fn harmless(&mut self, external: &External, receiver: &Term, args: &[Term], expr: &Expr) -> Term {
         let is_enum =
             |ty: &JavaType| ty.as_class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum);
-        args.iter().filter(|_| is_exception(&external.class)).for_each(|kept| self.escape(kept));
         match (&*external.member, args) {
             ("requireNonNull", [value, ..]) => value.clone(),
             ("equals", [other]) if external.receiver.as_ref().is_some_and(|own| is_enum(&own.ty)) => {
                 self.same(receiver, other)
             }
-            ("nextInt", [_] | [_, _]) if external.class.ends_with("Random") => {
+            ("nextInt", [_] | [_, _])
+                if matches!(&*external.class, "Random" | "SplittableRandom" | "ThreadLocalRandom" | "SecureRandom") =>
+            {
                 let value = self.logic.fresh("nextInt()", &Type::Int);
                 let (low, high) = if let [low, high] = args { (low.clone(), high) } else { (int(0), &args[0]) };
                 self.logic.assume(&self.state.path, &within(&low, &value, high));
@@ -122,16 +123,21 @@ impl<'p> Executor<'_, 'p> {
         self.give_up(expr.span, format!("`{}` gives a buffer a second view, which is not modelled", external.member))
     }
 
-    /// The library may change the arrays and lists that it gets, and call the functions, now or during a later call.
+    /// As the table says, the library may change the arrays and lists that it gets, and call the functions now or later.
     pub(super) fn untracked_call(&mut self, external: &'p External, operands: &[Term], expr: &'p Expr) -> Term {
-        for (operand, value) in external.receiver.iter().chain(external.args.iter().flatten()).zip(operands) {
+        let own = external.behaviour;
+        for ((operand, is_changed), value) in external.operands().zip(operands) {
             self.escape(value);
-            self.hand_over(external, operand, value);
-            self.forget_contents(value, &operand.ty, expr.span);
+            if own.runs || own.runs_once || own.keeps {
+                self.hand_over(external, operand, value);
+            }
+            if is_changed {
+                self.forget_contents(value, &operand.ty, expr.span);
+            }
         }
         self.run_callbacks();
         self.throw_from_callbacks(expr.span);
-        if external.class.ends_with("Future") && !self.record.callback_throws.is_empty() {
+        if JavaType::named(&external.class).is_jdk_subtype("Future") && !self.record.callback_throws.is_empty() {
             self.throw_any(&["ExecutionException", "CompletionException"].map(JavaType::named), expr.span);
         }
         self.unknown(&format!("{}()", external.member), &expr.ty)

@@ -34,10 +34,9 @@ impl<'p> Executor<'_, 'p> {
             None if behaviour(external) != Behaviour::Invoke => {
                 operands.iter().for_each(|operand| self.escape(operand));
                 self.run_unseen(&overrides, true, &format!("`{}`", external.member), expr.span);
-                return match behaviour(external) {
-                    Behaviour::ReadList | Behaviour::WriteList => self.untracked_call(external, &operands, expr),
-                    _ => self.library_call(external, &operands, expr),
-                };
+                if matches!(behaviour(external), Behaviour::ReadList | Behaviour::WriteList) {
+                    return self.untracked_call(external, &operands, expr);
+                }
             }
             _ => {}
         }

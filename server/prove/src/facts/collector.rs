@@ -8,9 +8,7 @@ use portent_mpi::{MpiOp, Role};
 
 use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
-use crate::library::{
-    Behaviour, behaviour, is_exception, is_iterator, is_known_to_wait, may_observe_threads, may_wait,
-};
+use crate::library::{Behaviour, behaviour, is_iterator, may_wait};
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
 use crate::thresholds::LONGEST_PATH;
 
@@ -247,16 +245,16 @@ impl<'f, 'p> Collector<'f, 'p> {
         let overrides = if kind == Behaviour::Invoke { Vec::new() } else { self.facts.overrides_of(external) };
         let keeps_nothing =
             matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray)
-                && &*external.member != "requireNonNull"
-                && !is_exception(&external.class)
+                && !external.behaviour.keeps
                 && overrides.is_empty();
         for &method in &overrides {
             self.call(method, &receiver.and_then(|own| self.origin(own, 0)), args);
         }
-        self.effects.observes_threads |= may_observe_threads(external);
+        self.effects.observes_threads |=
+            external.behaviour.watches_threads && matches!(kind, Behaviour::Other | Behaviour::Invoke);
         if may_wait(external) {
             self.effects.waits_for_threads = true;
-            if is_known_to_wait(external) {
+            if external.behaviour.waits == portent_java::Waits::Indefinitely {
                 self.block(span);
             }
         }
@@ -298,13 +296,11 @@ impl<'f, 'p> Collector<'f, 'p> {
             }
             Behaviour::WriteList | Behaviour::Buffer | Behaviour::Other => {
                 self.effects.calls_library |= kind == Behaviour::Other;
-                let changes_args = kind != Behaviour::WriteList || &*external.member == "toArray";
-                receiver
-                    .into_iter()
-                    .chain(args.iter().filter(|_| changes_args))
-                    .for_each(|operand| self.contents(operand, true));
+                external.operands().for_each(|(operand, is_changed)| self.contents(operand, is_changed));
+                let may_run = external.behaviour.runs || external.behaviour.runs_once || external.behaviour.keeps;
                 self.effects.calls_unknown |= kind == Behaviour::Other
-                    && receiver.into_iter().chain(args).any(|arg| self.is_foreign_function(arg));
+                    && may_run
+                    && external.operands().any(|(own, _)| self.is_foreign_function(own));
             }
             _ => {}
         }

@@ -133,7 +133,7 @@ impl<'p> Index<'p> {
             ExprKind::MpiConstant(constant) => self.names_null_request |= *constant == MpiConstant::RequestNull,
             ExprKind::External(external) => {
                 self.starts_threads |= behaviour(external) == Behaviour::StartThread;
-                self.has_views |= makes_view(external);
+                self.has_views |= makes_view(external, &expr.ty);
                 args = external.args.as_deref().unwrap_or_default();
             }
             ExprKind::Assign { target, op, value, .. } => {

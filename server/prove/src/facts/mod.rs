@@ -24,7 +24,7 @@ pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
 use self::locals::Locals;
 pub use self::settled::{Known, Settled};
-use crate::library::{self, Behaviour, behaviour, is_function_class};
+use crate::library::{self, Behaviour, behaviour};
 
 pub struct Facts<'p> {
     pub program: &'p Program,
@@ -115,7 +115,7 @@ impl<'p> Facts<'p> {
         match ty {
             JavaType::Array(element) => self.may_hold_code(element),
             JavaType::External(class, args) => {
-                is_function_class(class) || &**class == "Thread" || args.iter().any(|arg| self.may_hold_code(arg))
+                portent_java::is_function_class(class) || args.iter().any(|arg| self.may_hold_code(arg))
             }
             JavaType::Class(class) => self
                 .program
