@@ -316,7 +316,7 @@ impl<'a> Extractor<'a> {
 /// Whether the call only prints, so that the exact text of its arguments does not matter.
 fn is_output(external: &External, result: &JavaType) -> bool {
     let Behaviour { prints, keeps, runs_once, .. } = external.behaviour;
-    prints && !keeps && (*result == JavaType::Void || runs_once)
+    prints && !keeps && (*result == JavaType::Void || (runs_once && *result == JavaType::Unknown))
 }
 
 /// Stands for all the kinds of object that serve as streams.
