@@ -9,6 +9,8 @@ use super::{lineage, rows};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Behaviour {
     pub changes_receiver: bool,
+    /// The change reaches what the receiver wraps or shows.
+    pub writes_through: bool,
     /// The arguments whose contents may change.
     pub changes: Positions,
     /// Those of them that keep their length.
@@ -137,6 +139,7 @@ impl Behaviour {
                 "changes" if detail.is_empty() => own.changes_receiver = true,
                 "changes" => own.changes.0 |= positions,
                 "reorders" => (own.changes.0, own.reorders.0) = (own.changes.0 | positions, own.reorders.0 | positions),
+                "through" => (own.changes_receiver, own.writes_through) = (true, true),
                 "keeps" => own.keeps = true,
                 "view" => own.is_view = true,
                 "runs" => own.runs = true,

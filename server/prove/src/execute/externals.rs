@@ -40,7 +40,9 @@ impl<'p> Executor<'_, 'p> {
         let known = match behaviour(external) {
             _ if self.is_dead() => Some(int(0)),
             Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, operands, &expr.ty))),
-            Behaviour::Harmless => Some(self.harmless(external, receiver, args, expr)),
+            Behaviour::Harmless => {
+                self.enum_values(expr).or_else(|| Some(self.harmless(external, receiver, args, expr)))
+            }
             Behaviour::Exit => Some(self.end_run()),
             Behaviour::Missing => Some(self.give_up(
                 span,
@@ -78,7 +80,7 @@ impl<'p> Executor<'_, 'p> {
             Behaviour::StartThread => Some(self.start_thread(receiver, span)),
             Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
             Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
-            Behaviour::Other => self.enum_values(expr).or_else(|| self.queue_call(external, receiver, args, expr)),
+            Behaviour::Other => self.queue_call(external, receiver, args, expr),
             Behaviour::NewList | Behaviour::ListOf => None,
         };
         known.unwrap_or_else(|| self.untracked_call(external, operands, expr))

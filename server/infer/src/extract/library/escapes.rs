@@ -72,14 +72,22 @@ impl Extractor<'_> {
         }
     }
 
-    /// What is written to a stream reaches the one that its constructor was handed.
-    pub(super) fn disturb_wrapped(&mut self, id: ObjectId, origin: &Origin) {
-        for other in self.object(id).kept.clone() {
-            if [id, other]
-                .iter()
-                .all(|&own| self.object(own).kind == Kind::Sealed && self.object(own).known_type.is_some())
-            {
-                self.forget_member(other, Member::Image, origin.clone());
+    /// After a call that changes its receiver, which may really be an object that a library kept, or wrap one.
+    pub(super) fn disturb_kept(&mut self, receiver: &Value, call: &Invocation, origin: &Origin) {
+        for id in self.kept_behind(receiver) {
+            let is_of_class = self.object(id).known_type.as_ref().is_some_and(|ty| ty.is_jdk_subtype(call.class));
+            if call.behaviour.writes_through || is_of_class {
+                self.forget_contents(id, origin);
+            }
+        }
+    }
+
+    /// Of every instance of an array, a collection or a library's object.
+    pub(super) fn forget_contents(&mut self, id: ObjectId, origin: &Origin) {
+        let length = (!matches!(self.object(id).kind, Kind::Array(_) | Kind::Buffer(_))).then_some(Member::Length);
+        for member in [Member::Elements, Member::Keys, Member::Image].into_iter().chain(length) {
+            if self.has_member(self.object(id), member) {
+                self.forget_member(id, member, origin.clone());
             }
         }
     }

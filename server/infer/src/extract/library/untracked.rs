@@ -71,11 +71,7 @@ impl<'a> Extractor<'a> {
                 .objects()
                 .into_iter()
                 .flat_map(|id| self.linked(&self.held(id, Member::Elements), Member::Elements));
-            for id in inner.collect::<Vec<_>>() {
-                if self.object(id).element_type().is_some() {
-                    self.forget_member(id, Member::Elements, origin.clone());
-                }
-            }
+            inner.collect::<Vec<_>>().into_iter().for_each(|id| self.forget_contents(id, origin));
             if behaviour.is_foreign && self.may_be(arg, |kind| self.has_assignable_fields(kind)) {
                 let message = format!("{} assigns no field of the object that it is handed", self.quote(self.span));
                 self.assume(AssumptionKind::NoSideEffect, message);
@@ -88,7 +84,9 @@ impl<'a> Extractor<'a> {
             && (!is_question || self.may_be(receiver, |kind| *kind != Kind::Sealed))
         {
             // A method reference is later applied to arguments that are not known.
-            self.disturb(receiver, origin.clone().filter(|_| !call.name.starts_with("::")));
+            let origin = origin.clone().filter(|_| !call.name.starts_with("::"));
+            self.disturb_kept(receiver, call, &origin);
+            self.disturb(receiver, origin);
         }
     }
 
@@ -192,7 +190,6 @@ impl<'a> Extractor<'a> {
                     this.set_own(id, &value.term, member, Value::plain(changed), false);
                 }
             }
-            this.disturb_wrapped(id, &origin);
             Value::nothing()
         });
     }

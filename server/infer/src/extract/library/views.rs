@@ -137,12 +137,6 @@ impl Extractor<'_> {
     /// A view has changed in a way that is not tracked.
     pub(super) fn disturb_owners(&mut self, view: &Value, origin: &Origin) {
         let owners = view.objects().into_iter().flat_map(|id| self.linked(&self.held(id, OWNER), OWNER));
-        for id in owners.collect::<BTreeSet<_>>() {
-            for member in [Member::Length, Member::Elements, Member::Keys] {
-                if self.has_member(self.object(id), member) {
-                    self.forget_member(id, member, origin.clone());
-                }
-            }
-        }
+        owners.collect::<BTreeSet<_>>().into_iter().for_each(|id| self.forget_contents(id, origin));
     }
 }
