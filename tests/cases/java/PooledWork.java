@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=wait-ends
 // What a pool computes on one rank is broadcast before it steers.
 import java.util.List;
 import java.util.concurrent.*;
