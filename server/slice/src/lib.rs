@@ -8,6 +8,7 @@
 //!
 //! Invariant: nothing here knows Java. A front end for another language would produce a skeleton too.
 
+mod agreement;
 mod algebra;
 mod analyse;
 mod dump;
@@ -87,6 +88,9 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
     let mut assumptions = std::mem::take(&mut graph.assumptions);
     assumptions.include(&slice.assumptions);
+    if !request.is_for_reading() {
+        agreement::record(&graph, &analysis, &nodes, &mut assumptions);
+    }
     let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;
 
     let mut emitter = Emitter::new(&graph, &analysis, &slice.routines, &lifted, request.taken.clone());

@@ -1,4 +1,4 @@
-// expect: clean all-sizes
+// expect: clean all-sizes assumes=valid-arguments
 // The root takes a length from anyone, and then the data from the same rank.
 import mpi.*;
 

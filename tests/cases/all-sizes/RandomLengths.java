@@ -1,4 +1,4 @@
-// expect: clean all-sizes
+// expect: clean all-sizes assumes=valid-arguments
 // Each worker says how long its result is, and then sends it.
 import mpi.*;
 

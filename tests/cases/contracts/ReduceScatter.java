@@ -1,4 +1,4 @@
-// expect: clean proved
+// expect: clean proved assumes=valid-arguments
 // Every rank gets two elements of the sum.
 import java.util.Arrays;
 import mpi.*;

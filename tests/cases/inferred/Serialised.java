@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The length of a message goes ahead of it.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean assumes=bounded-search
+// expect: clean assumes=bounded-search,valid-arguments
 // The master forwards lines until the file ends.
 import java.io.*;
 import mpi.*;

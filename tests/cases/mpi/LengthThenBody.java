@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The body comes from the rank that sent the length.
 import mpi.*;
 

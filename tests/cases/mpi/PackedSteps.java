@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The number of steps travels in packed data.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // A command is formatted, sent as bytes, split and parsed.
 import mpi.*;
 

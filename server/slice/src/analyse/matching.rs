@@ -133,6 +133,15 @@ pub(crate) fn post_of(graph: &Graph, request: &Expr) -> Option<SiteId> {
     if let Origin::Bound(site, Slot::Request) = graph[Symbol::of(request)?].origin { Some(site) } else { None }
 }
 
+/// Whether MPI may match the two calls, for all that their ranks and tags show. Unlike [`Matching`], it misses no pair.
+pub(crate) fn may_meet(sender: &Site, receiver: &Site) -> bool {
+    use ActionKind::{Collective, Recv, Send, SendRecv};
+    matches!(
+        (sender.action.kind, receiver.action.kind),
+        (Send(..) | SendRecv, Recv(_) | SendRecv) | (Collective(..), Collective(..))
+    ) && End::receiving(receiver).may_match(&End::sending(sender))
+}
+
 pub(super) fn lets_network_choose(site: &Site) -> bool {
     use ActionKind::{Iprobe, Test, Wait};
     site.action.arg(Slot::Source) == Some(&Arg::Any)
@@ -190,18 +199,22 @@ impl End {
     }
 
     fn may_get_from(&self, sender: &End) -> bool {
+        let fits = match self.collective {
+            Some(_) => may_equal(self.count, sender.count),
+            None => sender.count.zip(self.count).is_none_or(|(sent, room)| sent <= room),
+        };
+        fits && may_equal(self.datatype, sender.datatype) && self.may_match(sender)
+    }
+
+    fn may_match(&self, sender: &End) -> bool {
         let may_be = |end: &End, rank: Option<i64>| {
             rank.and_then(|rank| 1_u16.checked_shl(u32::try_from(rank).ok()?)).is_none_or(|bit| end.ranks & bit != 0)
         };
-        let fits = match self.collective {
-            Some(_) => may_equal(self.peer, sender.peer) && may_equal(self.count, sender.count),
-            None => {
-                may_be(sender, self.peer)
-                    && may_be(self, sender.peer)
-                    && sender.count.zip(self.count).is_none_or(|(sent, room)| sent <= room)
+        self.collective == sender.collective
+            && match self.collective {
+                Some(_) => may_equal(self.peer, sender.peer),
+                None => may_be(sender, self.peer) && may_be(self, sender.peer) && may_equal(self.tag, sender.tag),
             }
-        };
-        self.collective == sender.collective && may_equal(self.datatype, sender.datatype) && fits
     }
 }
 

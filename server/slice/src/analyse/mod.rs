@@ -7,11 +7,11 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Arg, Budget, Builtin, Expr, ExprKind, Interrupt, Slot};
+use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot};
 
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
-pub(super) use self::matching::{Class, post_of};
+pub(super) use self::matching::{Class, may_meet, post_of};
 pub(super) use self::signs::Sign;
 use self::signs::Signs;
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
@@ -101,6 +101,38 @@ impl Analysis {
     /// Whether a model may use it for something that does not steer communication.
     pub fn is_cheap(&self, expr: &Expr) -> bool {
         !self.has(&self.burdensome, expr)
+    }
+
+    /// The assumption for a check that needs `value`, with the reason why that is not cheap.
+    pub fn with_cause(&self, graph: &Graph, mut assumption: Assumption, value: &Expr) -> Assumption {
+        assumption.message += &match self.guess_behind(graph, value) {
+            Some(what) => format!(" (this depends on {what})"),
+            None => " (checking this would take too long)".to_owned(),
+        };
+        assumption
+    }
+
+    /// The nearest untracked value that `value` is computed from, here or on a rank that sent it, in the user's words.
+    fn guess_behind<'g>(&self, graph: &'g Graph, value: &Expr) -> Option<&'g str> {
+        let (mut queue, mut seen) = (Vec::<Symbol>::new(), BTreeSet::new());
+        for_each_symbol(value, |symbol| queue.push(symbol));
+        let mut next = 0;
+        while let Some(&symbol) = queue.get(next) {
+            next += 1;
+            if !seen.insert(symbol) || !self.is_untracked(&symbol.expr()) {
+                continue;
+            }
+            let definition = &graph[symbol];
+            if let Origin::Guess(guess) = &definition.origin {
+                return Some(&guess.what);
+            }
+            let sources = self.matching.sources(graph, symbol);
+            for input in definition.values.iter().chain(sources.iter().flatten()) {
+                for_each_symbol(input, |symbol| queue.push(symbol));
+            }
+            queue.extend(&definition.controls);
+        }
+        None
     }
 
     /// Whether the top node of `expr` makes an array that is too long to hold in a state.

@@ -5,14 +5,14 @@ use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Colle
 use super::Slicer;
 use super::branches::test;
 use super::omissions::free_buffer;
+use crate::agreement::DETAILS;
 use crate::algebra::is_floating;
 use crate::analyse::Sign;
 use crate::flow::{Flow, Step, StepKind};
 use crate::graph::{Access, Check, Site, SiteId, Symbol};
 
-/// They name the memory that a request uses, and mean something only with its count.
+/// They name the memory that a request uses.
 const MEMORY: [Slot; 3] = [Slot::Buffer, Slot::Offset, Slot::Extent];
-const DETAILS: [Slot; 6] = [Slot::Type, Slot::Count, Slot::Counts, Slot::RecvType, Slot::RecvCount, Slot::RecvCounts];
 
 /// What receivers need of a message.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,17 +40,20 @@ impl Slicer<'_> {
         let is_affordable = |slot| {
             !self.request.is_for_reading() && site.action.value(slot).is_none_or(|value| self.analysis.is_cheap(value))
         };
-        let knows_memory = [Slot::Buffer, Slot::Offset, Slot::Count, Slot::RecvCount].into_iter().all(is_affordable);
         let mut action = site.action.clone();
         action.args.retain(|(slot, arg)| match arg {
             Arg::Bind(binder) => {
                 *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
             }
             _ if *slot == Slot::Comm => !site.is_on_world(),
-            _ if MEMORY.contains(slot) => knows_memory && is_affordable(*slot),
+            _ if MEMORY.contains(slot) => is_affordable(Slot::Buffer) && is_affordable(*slot),
             _ if DETAILS.contains(slot) => is_affordable(*slot) || *slot == Slot::Count && wanted.length,
             _ => true,
         });
+        if let Some(buffer) = site.action.value(Slot::Buffer).filter(|buffer| !self.analysis.is_cheap(buffer)) {
+            let message = "the buffer of this request is left alone until it is complete";
+            self.omit(Assumption::new(AssumptionKind::FreeBuffer, site.span, message), buffer);
+        }
         if let Some(tag) = site.action.value(Slot::Tag).filter(|_| self.has_idle_tag(site)) {
             if self.analysis.signs.of_expr(tag) == Sign::Any {
                 self.omit(Assumption::new(AssumptionKind::ValidArguments, site.span, "this tag is not negative"), tag);

@@ -1,22 +1,16 @@
 //! The assumptions that stand in the verdict for what slicing leaves out.
 
-use std::collections::BTreeSet;
-
 use portent_futures::{Assumption, AssumptionKind, Expr, Span};
 
 use super::Slicer;
 use crate::algebra::for_each_symbol;
-use crate::graph::{Check, Node, Origin, Symbol, walk};
+use crate::graph::{Check, Node, walk};
 use crate::termination;
 
 impl Slicer<'_> {
-    /// Leaves out a check that needs `value`, which is not cheap. The verdict says so, and why.
-    pub(super) fn omit(&mut self, mut assumption: Assumption, value: &Expr) {
-        assumption.message += &match self.guess_behind(value) {
-            Some(what) => format!(" (this depends on {what})"),
-            None => " (this would take too long to check)".to_owned(),
-        };
-        self.slice.assumptions.record(assumption);
+    /// Leaves out a check that needs `value`, which is not cheap.
+    pub(super) fn omit(&mut self, assumption: Assumption, value: &Expr) {
+        self.slice.assumptions.record(self.analysis.with_cause(self.graph, assumption, value));
     }
 
     pub(super) fn omit_check(&mut self, check: &Check) {
@@ -50,29 +44,6 @@ impl Slicer<'_> {
                 pending.extend(inputs.into_iter().filter(|&input| seen.insert(input)));
             }
         }
-    }
-
-    /// The nearest untracked value that `value` is computed from, here or on a rank that sent it, in the user's words.
-    fn guess_behind(&self, value: &Expr) -> Option<&str> {
-        let (mut queue, mut seen) = (Vec::<Symbol>::new(), BTreeSet::new());
-        for_each_symbol(value, |symbol| queue.push(symbol));
-        let mut next = 0;
-        while let Some(&symbol) = queue.get(next) {
-            next += 1;
-            if !seen.insert(symbol) || !self.analysis.is_untracked(&symbol.expr()) {
-                continue;
-            }
-            let definition = &self.graph[symbol];
-            if let Origin::Guess(guess) = &definition.origin {
-                return Some(&guess.what);
-            }
-            let sources = self.analysis.matching.sources(self.graph, symbol);
-            for input in definition.values.iter().chain(sources.iter().flatten()) {
-                for_each_symbol(input, |symbol| queue.push(symbol));
-            }
-            queue.extend(&definition.controls);
-        }
-        None
     }
 }
 
