@@ -3,7 +3,7 @@
 //! A *site* is one call in the text. An *instance* of it is a rank and a value for each enclosing counter that satisfy
 //! its guard. What a rank receives or chooses is an unknown function of the instance.
 
-use portent_futures::{Collective, Name, Span};
+use portent_futures::{Assumption, Collective, Name, Span};
 
 use crate::logic::Term;
 
@@ -160,6 +160,8 @@ pub struct Check {
     pub violated: Term,
     /// What it requires of an argument. Where that rests on untracked data, it need only be possible.
     pub argument: Option<Term>,
+    /// What the proof then assumes, unless it is only that no implicit exception happens, as for every program.
+    pub assumption: Option<Assumption>,
     pub span: Span,
     pub reason: String,
     /// The property that it belongs to. The model's proof does not depend on it.

@@ -21,8 +21,8 @@ pub struct Exploration {
     pub properties: Vec<PropertyVerdict>,
     /// The send and receive calls that met, in order of place.
     pub matches: Vec<Match>,
-    /// Receives whose type or count was not compared with a message that they matched, for want of a prediction.
-    pub unchecked: Vec<Span>,
+    /// The abstract search that stood for the exact one, for some input.
+    pub abstraction: Option<Abstraction>,
     /// The program refused this size: in every run no rank communicated, or one stopped or aborted before `finalize`.
     pub turned_away: bool,
     /// One run, if [`crate::Options::sample_run`] asked for it and there is no hang or crash.
@@ -31,6 +31,14 @@ pub struct Exploration {
     pub states: u64,
     /// MPI calls that were executed, over all runs.
     pub steps: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Abstraction {
+    /// Of all but the latest guesses about untracked data.
+    Forgetting,
+    /// Of counters, to their signs.
+    Widening,
 }
 
 #[derive(Clone, Debug)]

@@ -14,6 +14,8 @@ pub struct Options {
     /// How many threads one size may use. Results do not depend on it.
     pub threads: usize,
     pub reductions: Reductions,
+    /// The number of states at which an [`crate::Abstraction`] is first tried.
+    pub first_trial_states: usize,
     /// Whether to record [`crate::Exploration::sample`].
     pub sample_run: bool,
     /// Called now and then, from any thread.
@@ -61,6 +63,7 @@ impl Default for Options {
             max_memory: 1 << 30,
             threads: 1,
             reductions: Reductions::ALL,
+            first_trial_states: crate::thresholds::FIRST_TRIAL_STATES.get(),
             sample_run: false,
             progress: None,
         }

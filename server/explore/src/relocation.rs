@@ -22,7 +22,7 @@ impl Exploration {
 }
 
 map_spans_through! {
-    Exploration { faults, undecided, assumptions, properties, matches, unchecked, sample }
+    Exploration { faults, undecided, assumptions, properties, matches, sample }
     Fault { span, related, assumed, trace }
     PropertyVerdict { name }
     Match { send, receive }

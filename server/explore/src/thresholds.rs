@@ -40,8 +40,14 @@ pub const MAX_HISTORY: usize = 4096;
 pub const MAX_THRESHOLD: i64 = 100;
 /// The same for a constant by which a counter is divided.
 pub const MAX_MODULUS: i64 = 1000;
-/// States of a search. From this many on, a coarser search may stand for it even if it needs an assumption.
-pub const PRESSING_STATES: usize = 10_000;
+/// States of a search. At this many, and each time they have grown fourfold, an abstract search is tried in its place.
+pub const FIRST_TRIAL_STATES: Threshold<usize> = Threshold::new(625, 2);
+/// Beyond this many, none is tried any more.
+pub const LAST_TRIAL_STATES: usize = 250_000;
+/// Such trials. After these, an abstract search may stand for the exact one even if it needs an assumption.
+pub const TRIALS_WITHOUT_ASSUMPTION: u32 = 2;
+/// The latest guesses that an abstract search keeps, tried in turn. If neither will do, the exact search goes on.
+pub const GUESSES_KEPT: [u32; 2] = [1, 4];
 /// Values of a variable, beyond one for each rank. With more, the coarser search takes it for a counter.
 pub const SPARE_VALUES: usize = 4;
 /// Coarser searches that are tried, each with another counter kept. After these, the exact search goes on.

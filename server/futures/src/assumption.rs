@@ -32,7 +32,7 @@ named_enum! {
         NoSideEffect = "no-side-effect",
         /// A value is taken to lie in the range where Portent's arithmetic is Java's.
         InRange = "in-range",
-        /// The user wrote it, in an `assume` clause.
+        /// The user wrote it: an `assume` clause, or an assertion or a precondition on data that is not tracked.
         Stated = "stated",
     }
 }

@@ -138,29 +138,3 @@ impl Model {
         }
     }
 }
-
-impl Library {
-    /// The value of both `ANY_SOURCE` and `ANY_TAG`.
-    pub fn wildcard(self) -> Option<i64> {
-        match self {
-            Library::Standard => None,
-            Library::Mpj => Some(-2),
-            Library::OpenMpi => Some(-1),
-        }
-    }
-
-    pub fn proc_null(self) -> Option<i64> {
-        match self {
-            Library::Standard => None,
-            Library::Mpj => Some(-3),
-            Library::OpenMpi => Some(-2),
-        }
-    }
-
-    pub fn undefined(self) -> i64 {
-        match self {
-            Library::Standard | Library::Mpj => -1,
-            Library::OpenMpi => -32766,
-        }
-    }
-}

@@ -14,6 +14,7 @@ mod operation;
 mod profile;
 mod rules;
 mod sides;
+mod unchecked;
 
 pub use answers::Answer;
 pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
@@ -23,3 +24,4 @@ pub use operation::{MpiConstant, MpiOp, Returns, Role};
 pub use profile::Profile;
 pub use rules::{Condition, Scope};
 pub use sides::Side;
+pub use unchecked::Unchecked;

@@ -99,12 +99,7 @@ impl Flattener<'_, '_> {
 
     pub fn count(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
         let count = self.slot(call, slot)?;
-        self.require_of_argument(
-            call.guard,
-            count.map_or(Term::TRUE, |count| count.at_least(0)),
-            call.span,
-            "a count may be negative",
-        );
+        count.inspect(|count| self.require_of_counts(call, call.guard, count.at_least(0), "a count may be negative"));
         Ok(count)
     }
 

@@ -64,7 +64,7 @@ impl Flattener<'_, '_> {
         let (counts, length) = self.sequence(counts, call.scope, call.guard)?;
         let matters = call.guard & root.map_or(Term::TRUE, |root| root.equals(Term::RANK));
         let is_valid = length.at_least(Term::SIZE) & Term::INDEX.is_rank().implies(counts.number.at_least(0));
-        self.require_of_argument(matters, is_valid, call.span, "a rank's count may be missing or negative");
+        self.require_of_counts(call, matters, is_valid, "a rank's count may be missing or negative");
         Ok(Some(counts.number))
     }
 

@@ -18,10 +18,11 @@ mod value;
 use std::collections::BTreeMap;
 
 use portent_futures::{Input, Model, Name, Span, Type};
-use portent_mpi::NetworkProfile;
+use portent_mpi::{NetworkProfile, Unchecked};
 
 use crate::logic::{Failure, Reasoner, Step, Term};
 use crate::program::{Check, Item, Operation, Place, Program, Site};
+use actions::Call;
 use call_graph::CallGraph;
 use probes::Probe;
 use value::Value;
@@ -126,12 +127,14 @@ impl Flattener<'_, '_> {
     fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) {
         let violated = guard & !holds;
         if violated != Term::FALSE {
+            let (argument, assumption, property) = (None, None, None);
             self.program.notes.checks.push(Check {
                 violated,
-                argument: None,
+                argument,
+                assumption,
                 span,
                 reason: reason.into(),
-                property: None,
+                property,
             });
         }
     }
@@ -141,6 +144,14 @@ impl Flattener<'_, '_> {
         let earlier = self.program.notes.checks.len();
         self.require(guard, holds, span, reason);
         self.program.notes.checks[earlier..].iter_mut().for_each(|check| check.argument = Some(holds));
+    }
+
+    /// As [`Flattener::require_of_argument`], for the counts of a call, which the proof must say that it assumed.
+    fn require_of_counts(&mut self, call: Call, guard: Term, holds: Term, reason: &str) {
+        let (earlier, assumption) =
+            (self.program.notes.checks.len(), Unchecked::Count.assumption(call.action.kind, call.span));
+        self.require_of_argument(guard, holds, call.span, reason);
+        self.program.notes.checks[earlier..].iter_mut().for_each(|check| check.assumption = Some(assumption.clone()));
     }
 
     /// What tells apart the instances of the present place: the rank, unless it is left out, and the counters.

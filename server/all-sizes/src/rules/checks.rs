@@ -24,7 +24,14 @@ impl Prover<'_, '_> {
 
     fn require(&mut self, check: &Check) -> Step {
         let is_excused = check.argument.map_or(Term::FALSE, |holds| self.reasoner.knowledge.is_possible(holds));
-        self.reasoner.refute(check.violated & !is_excused, check.span, &check.reason)
+        self.reasoner.refute(check.violated & !is_excused, check.span, &check.reason)?;
+        if let Some(assumption) = &check.assumption
+            && is_excused != Term::FALSE
+            && !self.reasoner.is_impossible(check.violated)?
+        {
+            self.progress.assumptions.record(assumption.clone());
+        }
+        Ok(())
     }
 
     /// Requires every check, and gives the properties and invariants that are proved with them.

@@ -19,7 +19,7 @@ mod wildcards;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Model, Span};
+use portent_futures::{Assumptions, Model, Span};
 
 use crate::logic::{Failure, Reasoner, Step, Symbol, Term, Unproved};
 use crate::program::{Item, Program};
@@ -38,11 +38,11 @@ pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<
     prover.buffers_are_free()?;
     let properties = prover.checks()?;
     prover.reasoner.poll()?;
-    let mut phases = prover.progress.phases;
+    let Progress { mut phases, assumptions, .. } = prover.progress;
     if phases.is_empty() {
         phases.push(Phase { span: model.name.span, depth: 0, argument: "No rank communicates.".to_owned() });
     }
-    Ok(Proof { phases, properties, ..Proof::default() })
+    Ok(Proof { phases, properties, assumptions, sizes: Vec::new() })
 }
 
 struct Prover<'a, 'solver> {
@@ -60,6 +60,7 @@ struct Progress {
     phases: Vec<Phase>,
     /// The open loops that are known to end, by their order.
     ended: Vec<usize>,
+    assumptions: Assumptions,
 }
 
 /// Where a phase stands in the run.

@@ -94,3 +94,13 @@ fn a_word_that_all_ranks_read_may_be_compared() {
     proof(&run("sum shared"));
     assert!(crate::gap(&run("sum")).reason.contains("skip a collective"));
 }
+
+#[test]
+fn a_count_that_may_be_negative_is_the_assumption_that_the_explorer_makes() {
+    for (count, n_assumptions) in [("n", 1), ("abs(n)", 0), ("size", 0)] {
+        let text = format!("model M {{ run sum shared int n . bcast(0, count: {count}); }}");
+        let crate::Outcome::Proved(proof) = crate::outcome(&text) else { panic!("{text} is not proved") };
+        assert_eq!(proof.assumptions.iter().count(), n_assumptions, "{text}");
+        assert_eq!(proof.assumptions, crate::explored(&crate::model(&text), 3, 1000).assumptions, "{text}");
+    }
+}

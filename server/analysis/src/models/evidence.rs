@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::Exploration;
-use portent_futures::{Assumptions, Model, Related, Undecided};
+use portent_futures::{AssumptionKind, Assumptions, Model, Related, Undecided};
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
@@ -26,7 +26,6 @@ pub(super) struct Evidence {
 
 /// The state of the contracts and preconditions that make a model stand for its code.
 pub(super) struct Reliance {
-    pub(super) has_contracts: bool,
     /// A clause about a contract that is known not to hold, or has an error: "`Ring.pass` does not keep its contract".
     pub(super) failed: Option<String>,
     /// A clause that says what is missing: "the contract of Ring.pass is not proved".
@@ -60,7 +59,6 @@ impl Reliance {
         let missing =
             missing.or_else(|| unestablished.first().map(|_| "its precondition is not established".to_owned()));
         Reliance {
-            has_contracts: !relies_on.is_empty(),
             failed,
             missing,
             unestablished: unestablished.clone(),
@@ -103,12 +101,13 @@ impl Evidence {
         self.explorations.iter().filter(|exploration| test(exploration)).map(|exploration| exploration.size).collect()
     }
 
-    /// What a clean result rests on. A proof for every size does not need the bounds of the searches.
+    /// What a clean result rests on. A proof for every size needs neither the bounds of the searches nor their word
+    /// that loops end.
     pub(super) fn assumptions(&self) -> Assumptions {
         let mut assumptions = self.reliance.assumptions.clone();
         let searched = self.explorations.iter().flat_map(|exploration| exploration.assumptions.iter());
         searched
-            .filter(|own| self.proof().is_none() || !own.kind.is_bound())
+            .filter(|own| self.proof().is_none() || !(own.kind.is_bound() || own.kind == AssumptionKind::LoopEnds))
             .for_each(|own| assumptions.record(own.clone()));
         self.proof().into_iter().for_each(|proof| assumptions.include(&proof.assumptions));
         assumptions

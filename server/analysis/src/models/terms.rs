@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use portent_explore::MAX_SIZE;
-use portent_futures::{Action, ActionKind, Collective, Expr, ExprKind, Model, Process, Slot, Span};
+use portent_futures::{ActionKind, Expr, ExprKind, Model, Process, Span};
 
 /// Whether any of its actions involves another rank.
 pub(super) fn communicates(model: &Model) -> bool {
@@ -20,17 +20,6 @@ pub(super) fn communicates(model: &Model) -> bool {
         )
     };
     nodes(model).into_iter().filter_map(Process::as_action).any(|action| !is_local(action.kind))
-}
-
-/// The declared collectives whose Java calls do not agree on a type and a count that the model can state.
-pub(super) fn n_unchecked_collectives(model: &Model) -> usize {
-    let is_unchecked = |action: &&Action| {
-        let gives = |slots: [Slot; 2]| slots.iter().any(|slot| action.value(*slot).is_some());
-        matches!(action.kind, ActionKind::Collective(collective, _) if collective != Collective::Barrier)
-            && !action.calls.is_empty()
-            && !(gives([Slot::Type, Slot::RecvType]) && gives([Slot::Count, Slot::Counts]))
-    };
-    nodes(model).into_iter().filter_map(Process::as_action).filter(is_unchecked).count()
 }
 
 pub(super) fn finalizes(model: &Model) -> bool {

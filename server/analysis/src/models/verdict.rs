@@ -178,15 +178,6 @@ impl Evidence {
         if status == Status::Unknown && self.reliance.missing.is_some() && !clean.is_empty() {
             notes.push(format!("The future itself is fine with {}.", wording::ranks(&clean)));
         }
-        let unchecked = distinct(self.explorations.iter().flat_map(|exploration| &exploration.unchecked)).len();
-        for (count, noun) in [(unchecked, "receive"), (terms::n_unchecked_collectives(model), "collective")] {
-            if count > 0 && self.reliance.has_contracts && status >= Status::Checked {
-                notes.push(format!(
-                    "The type or count of {} is unchecked: add `type:` and `count:` to the future.",
-                    wording::count(count, noun)
-                ));
-            }
-        }
         notes
     }
 

@@ -1,6 +1,6 @@
 //! Untracked values: where each came from, how it was computed, and what the run has assumed about it.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use portent_futures::{BinaryOp, Builtin, Name, ReduceOp, UnaryOp, Value, eval};
 
 use super::interval::{Interval, Monotone};
@@ -15,6 +15,8 @@ pub struct Knowledge {
     by_definition: HashMap<Definition, u32>,
     /// If set, what was assumed is remembered of only so many tokens, the latest.
     pub memory: Option<u32>,
+    /// The origins of the values of which a search has forgotten something, in any run.
+    pub forgotten: HashSet<Origin>,
 }
 
 /// The part of a state that is about data.
@@ -155,6 +157,21 @@ impl Knowledge {
         }
     }
 
+    /// That of the first untracked value among these, unless any of them comes from a forgotten counter.
+    pub fn origin<'v>(&self, values: impl IntoIterator<Item = &'v Value>) -> Option<Origin> {
+        let mut first = None;
+        let mut is_counter = |leaf: &Value| {
+            let Value::Unknown(token) = leaf else { return false };
+            first = first.or(Some(&self.token(*token).origin));
+            self.token(*token).origin == Origin::Counter
+        };
+        if values.into_iter().any(|value| any_leaf(value, &mut is_counter)) {
+            Some(Origin::Counter)
+        } else {
+            first.cloned()
+        }
+    }
+
     /// An interval that holds the value, if it is an int.
     pub fn bounds(&self, value: &Value) -> Interval {
         match value {
@@ -226,6 +243,7 @@ impl Knowledge {
         for token in &mut self.facts.tokens {
             if let Some(guess) = token.guess.take_if(|guess| guess.0 >= memory) {
                 (token.values, token.assumed) = (guess.1, false);
+                self.forgotten.insert(token.origin.clone());
             }
         }
     }

@@ -107,13 +107,19 @@ impl<'a> Evaluator<'a> {
         self.decide(&value)
     }
 
-    /// Evaluates without forking: `None` if that takes more than is known.
-    pub fn unguessed(&mut self, node: &Node, frame: &Frame) -> Outcome<Option<Value>> {
-        match self.without_answer(node, frame) {
-            Ok(value) => Ok(Some(self.knowledge.resolved(value)).filter(|value| !matches!(value, Value::Unknown(_)))),
-            Err(Stall::Ask) => Ok(None),
-            Err(stall) => Err(stall),
-        }
+    /// Evaluates without forking. If that takes more than is known, or fails, it says what was asked about.
+    #[inline]
+    pub fn without_guess<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> Outcome<T>) -> Result<T, Origin> {
+        let (answer, asked) = (self.answer.take(), self.asked.take());
+        let outcome = evaluate(self).map_err(|_| self.asked.take().unwrap_or(Origin::Unpredicted));
+        (self.answer, self.asked) = (answer, asked);
+        outcome
+    }
+
+    /// The value, if it is tracked and can be had without a fork or an error.
+    pub fn peek(&mut self, node: &Node, frame: &Frame) -> Option<Value> {
+        let value = self.without_guess(|this| this.value(node, frame)).ok()?;
+        Some(self.knowledge.resolved(value)).filter(|value| !matches!(value, Value::Unknown(_)))
     }
 
     /// Runs `evaluate` with the values of `args` as [`Node::Bound`].
@@ -185,7 +191,8 @@ impl<'a> Evaluator<'a> {
         let condition = self.knowledge.resolved(condition);
         // Between two known values a fork keeps the result tracked; otherwise it would gain nothing.
         if let Value::Unknown(_) = condition
-            && let [Ok(then), Ok(otherwise)] = [then, otherwise].map(|arm| self.without_answer(arm, frame))
+            && let [Ok(then), Ok(otherwise)] =
+                [then, otherwise].map(|arm| self.without_guess(|this| this.value(arm, frame)))
         {
             let (then, otherwise) = (self.inspected(then), self.inspected(otherwise));
             if then == otherwise {
@@ -197,14 +204,6 @@ impl<'a> Evaluator<'a> {
         }
         let arm = if self.decide(&condition)? { then } else { otherwise };
         self.value(arm, frame)
-    }
-
-    /// Evaluates without taking the pending answer, so that a test on untracked data stalls it.
-    pub fn without_answer(&mut self, node: &Node, frame: &Frame) -> Outcome {
-        let answer = self.answer.take();
-        let value = self.value(node, frame);
-        self.answer = answer;
-        value
     }
 
     fn apply(&mut self, function: &Function, args: &[Node], frame: &Frame) -> Outcome {

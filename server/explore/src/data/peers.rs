@@ -48,6 +48,12 @@ impl Evaluator<'_> {
         Err(Stall::Infeasible)
     }
 
+    /// Whether [`Evaluator::enumerate`] leaves out values of it that are no rank.
+    pub fn is_taken_for_a_rank(&self, token: u32, count: u32) -> bool {
+        let (base, valid) = self.knowledge.traced(token, Interval::new(0, i64::from(count) - 1));
+        self.knowledge.is_within(base, valid) != Some(true) && !self.has_declared_range(base)
+    }
+
     /// Whether it is a `sum` over a range so small that the program must mean each of its values to occur.
     fn has_declared_range(&self, token: u32) -> bool {
         let (facts, bounds) = (self.knowledge.token(token), self.knowledge.bounds(&Value::Unknown(token)));

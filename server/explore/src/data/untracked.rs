@@ -4,7 +4,7 @@ use portent_futures::{BinaryOp, Builtin, EvalError, UnaryOp, Value};
 
 use super::interval::{Interval, Monotone};
 use super::knowledge::{Definition, Operator};
-use super::{Evaluator, Origin, Outcome, Sort, Stall, any_leaf};
+use super::{Evaluator, Origin, Outcome, Sort, Stall};
 use crate::program::Function;
 use crate::thresholds::{MAX_SPELT_OUT, MAX_VIEWS};
 
@@ -188,17 +188,10 @@ impl Evaluator<'_> {
     /// The token for a result about which only its operands are known.
     pub(super) fn derived(&mut self, operator: Operator, operands: &[Value]) -> Value {
         let operands: Vec<Value> = operands.iter().map(|operand| self.inspected(operand.clone())).collect();
-        let mut origin = match &operator {
+        let origin = self.knowledge.origin(&operands).unwrap_or_else(|| match &operator {
             Operator::Function(Function::Opaque(name)) => Origin::Opaque(name.clone()),
             _ => Origin::Unpredicted,
-        };
-        for operand in operands.iter().rev() {
-            any_leaf(operand, &mut |leaf| {
-                let Value::Unknown(token) = leaf else { return false };
-                origin = self.knowledge.token(*token).origin.clone();
-                true
-            });
-        }
+        });
         let (sort, values) = self.range_of(&operator, &operands);
         self.knowledge.defined(Definition::Result(operator, operands), origin, sort, values)
     }

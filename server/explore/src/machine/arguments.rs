@@ -1,6 +1,7 @@
 //! Reading the arguments of a call, and rejecting those that the library rejects.
 
 use portent_futures::{BinaryOp, Code, Communicator, Slot, Value};
+use portent_mpi::Unchecked;
 
 use super::state::{Arrival, Comm, Shape};
 use super::{Concern, Machine, Payload, ThreadId};
@@ -38,7 +39,8 @@ impl Machine<'_> {
     pub(super) fn unguessed(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Option<Value> {
         let node = act.input(slot)?;
         let (data, frame) = self.scope(id);
-        data.without_answer(node, &frame).ok().map(|value| data.inspected(value))
+        let value = data.without_guess(|data| data.value(node, &frame).map(|value| data.inspected(value)));
+        Some(value.unwrap_or_else(|origin| data.knowledge.fresh(origin)))
     }
 
     #[inline(always)]
@@ -95,7 +97,12 @@ impl Machine<'_> {
         let count = self.members(comm).members.len() as u32;
         let number = match value {
             Value::Int(number) => Some(number),
-            Value::Unknown(token) => self.data.enumerate(token, count)?,
+            Value::Unknown(token) => {
+                if self.data.is_taken_for_a_rank(token, count) {
+                    self.skip(self.thread(id).pc, Unchecked::Peer, None);
+                }
+                self.data.enumerate(token, count)?
+            }
             _ => Some(value.as_int()?),
         };
         let member = number.and_then(|number| self.members(comm).members.get(usize::try_from(number).ok()?).copied());
@@ -177,14 +184,19 @@ impl Machine<'_> {
 
     fn any_tag(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Option<Value>> {
         let Some(tag) = self.input(id, act, slot)? else { return Ok(None) };
-        let tag = self.data.plain(tag);
-        let Value::Int(number) = tag else { return Ok(Some(tag)) };
+        let (tag, profile) = (self.data.plain(tag), self.program.profile);
+        let Value::Int(number) = tag else {
+            let greatest_invalid = profile.wildcard.filter(|_| profile.has_negative_tags).unwrap_or(-1);
+            if matches!(tag, Value::Unknown(_)) && self.data.knowledge.bounds(&tag).low <= greatest_invalid.into() {
+                self.skip(self.thread(id).pc, Unchecked::Tag, self.data.knowledge.origin([&tag]));
+            }
+            return Ok(Some(tag));
+        };
         self.data.observer.order(number, -1);
         if number >= 0 {
             return Ok(Some(tag));
         }
         self.data.observer.exact(&tag);
-        let profile = self.program.profile;
         match Some(number) == profile.wildcard {
             true if slot == Slot::RecvTag => Ok(None),
             true => Err(self.crash(id, Code::InvalidArgument, || {
@@ -207,16 +219,30 @@ impl Machine<'_> {
     }
 
     fn given_shape(&mut self, id: ThreadId, act: &Act, datatype: Slot, count: Slot) -> Outcome<Shape> {
-        let datatype = match self.unguessed(id, act, datatype) {
+        let (site, size) = (self.thread(id).pc, self.size as usize);
+        let datatype = match self.agreed_argument(id, act, datatype) {
             Some(Value::Datatype(datatype)) => Some(datatype),
             _ => None,
         };
-        match self.unguessed(id, act, count) {
-            Some(Value::Int(count @ ..0)) => Err(self.crash(id, Code::InvalidArgument, || {
-                format!("passes the count {count}, so the call fails. Counts must not be negative.")
+        let count = self.unguessed(id, act, count);
+        let mut counts =
+            count.iter().flat_map(|count| count.as_seq().unwrap_or(std::slice::from_ref(count))).take(size);
+        match counts.find(|count| self.violates(site, Unchecked::Count, count, BinaryOp::Less, &Value::Int(0))) {
+            Some(count) => Err(self.crash(id, Code::InvalidArgument, || {
+                let count = count.as_int().map_or("a count below 0".to_owned(), |count| format!("the count {count}"));
+                format!("passes {count}, so the call fails. Counts must not be negative.")
             })),
-            count => Ok(Shape { datatype, count }),
+            None => Ok(Shape { datatype, count }),
         }
+    }
+
+    /// A datatype or an operation, which is not compared with those of other ranks unless it is tracked.
+    pub(super) fn agreed_argument(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Option<Value> {
+        let value = self.unguessed(id, act, slot);
+        if let Some(Value::Unknown(_)) = value {
+            self.skip(self.thread(id).pc, Unchecked::Agreement, self.data.knowledge.origin(&value));
+        }
+        value
     }
 
     #[inline(always)]

@@ -1,9 +1,10 @@
 //! Whether the members of a collective agree on what it is.
 
-use portent_futures::{ActionKind, Code, Collective as Kind, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, ReduceOp, Value};
+use portent_mpi::Unchecked;
 
 use super::collectives::{Flow, Instance};
-use super::state::{Collective, Part, Shape};
+use super::state::{Collective, Shape};
 use super::{Concern, Detail, Machine, ThreadId};
 use crate::Gravity;
 use crate::data::Outcome;
@@ -63,13 +64,13 @@ impl Machine<'_> {
         if matches!(kind, Kind::Scatterv | Kind::Gatherv | Kind::Allgatherv | Kind::Alltoallv | Kind::ReduceScatter) {
             self.data.observer.pin_all();
         }
-        let (members, root) = (0..self.members(&open.comm).members.len(), open.root.unwrap_or(0) as usize);
+        let (members, root, flow) =
+            (0..self.members(&open.comm).members.len(), open.root.unwrap_or(0) as usize, open.flow());
         let differing = |(sender, receiver): (usize, usize)| {
-            let [gives, gets] = [sender, receiver].map(|position| self.part_at(instance, position));
-            let difference = difference(kind, gives?, gets?, sender, receiver)?;
+            let difference = self.difference(instance, kind, sender, receiver)?;
             Some((self.caller(instance, sender)?, self.caller(instance, receiver)?, difference))
         };
-        let found = match (kind, open.flow()) {
+        let found = match (kind, flow) {
             (Kind::Barrier, _) => None,
             (_, Flow::FromRoot) => members.map(|member| (root, member)).find_map(differing),
             (_, Flow::ToRoot) => members.map(|member| (member, root)).find_map(differing),
@@ -97,6 +98,47 @@ impl Machine<'_> {
         false
     }
 
+    /// What the sender gives and what the receiver expects, if they are known to differ.
+    fn difference(&mut self, instance: Instance, kind: Kind, sender: usize, receiver: usize) -> Option<[String; 2]> {
+        let (gives, gets) = (self.part_at(instance, sender)?, self.part_at(instance, receiver)?);
+        let (sent, expected, site) = (gives.gives.clone(), gets.gets.clone(), gets.site);
+        // `MAXLOC` and `MINLOC` take only the predefined pairs, so one call has one layout on every rank.
+        let op = self.collectives.open[instance.position].op;
+        let are_pairs = gives.site == site && matches!(op, Some(ReduceOp::MaxLoc | ReduceOp::MinLoc));
+        if !(are_pairs || sent.is_plain() && expected.is_plain()) {
+            self.skip(site, Unchecked::Agreement, None);
+            return None;
+        }
+        // The v-forms have one count for each peer, on one side or on both.
+        let (sent_to, expected_from) = match kind {
+            Kind::Scatterv => (Some(receiver), None),
+            Kind::Gatherv | Kind::Allgatherv => (None, Some(sender)),
+            Kind::Alltoallv => (Some(receiver), Some(sender)),
+            Kind::ReduceScatter => (Some(receiver), Some(receiver)),
+            _ => (None, None),
+        };
+        let counts = [self.count_for(site, &sent, sent_to), self.count_for(site, &expected, expected_from)];
+        if let [Some(given), Some(taken)] = &counts
+            && self.violates(site, Unchecked::Agreement, given, BinaryOp::NotEqual, taken)
+        {
+            return Some([(given, "some number of elements"), (taken, "another number")].map(|count| match count {
+                (Value::Int(1), _) => "1 element".to_owned(),
+                (Value::Int(count), _) => format!("{count} elements"),
+                (_, untracked) => untracked.to_owned(),
+            }));
+        }
+        let types = sent.datatype.zip(expected.datatype).filter(|(sent, expected)| sent != expected);
+        types
+            .filter(|_| counts[0] != Some(Value::Int(0)))
+            .map(|(sent, expected)| [sent, expected].map(|own| format!("`{own}`")))
+    }
+
+    fn count_for(&mut self, site: Pc, shape: &Shape, peer: Option<usize>) -> Option<Value> {
+        let Some(peer) = peer else { return shape.count.clone() };
+        let count = self.data.index(shape.count.clone()?, Value::Int(peer as i64));
+        count.map_err(|_| self.skip(site, Unchecked::Agreement, None)).ok()
+    }
+
     fn mismatch(&self, blamed: Caller, other: Caller, problem: String) -> Detail {
         let note = format!("rank {} calls {} here", other.rank, self.call_name(other.site));
         self.detail(blamed.rank, blamed.site, problem).with_related(self.program.span(other.site), note)
@@ -105,30 +147,5 @@ impl Machine<'_> {
     fn caller(&self, instance: Instance, position: usize) -> Option<Caller> {
         let rank = self.members(&self.collectives.open[instance.position].comm).members[position];
         self.part_at(instance, position).map(|part| Caller { rank, site: part.site })
-    }
-}
-
-/// What the sender gives and what the receiver expects, if they are known to differ.
-fn difference(kind: Kind, gives: &Part, gets: &Part, sender: usize, receiver: usize) -> Option<[String; 2]> {
-    let (sent, expected) = (&gives.gives, &gets.gets);
-    if !sent.is_plain() || !expected.is_plain() {
-        return None;
-    }
-    let elements = |count: i64| if count == 1 { "1 element".to_owned() } else { format!("{count} elements") };
-    let expected_for = if kind == Kind::ReduceScatter { receiver } else { sender };
-    match (count_for(sent, receiver).zip(count_for(expected, expected_for)), sent.datatype.zip(expected.datatype)) {
-        (Some((sent, expected)), _) if sent != expected => Some([sent, expected].map(elements)),
-        (Some((0, _)), _) => None,
-        (_, Some((sent, expected))) if sent != expected => {
-            Some([sent, expected].map(|datatype| format!("`{datatype}`")))
-        }
-        _ => None,
-    }
-}
-
-fn count_for(shape: &Shape, peer: usize) -> Option<i64> {
-    match shape.count.as_ref()? {
-        Value::Seq(counts) => counts.get(peer)?.as_int().ok(),
-        count => count.as_int().ok(),
     }
 }

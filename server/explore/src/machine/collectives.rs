@@ -42,7 +42,7 @@ impl Machine<'_> {
             }
             Peer::Any | Peer::Null => None,
         };
-        let op = if let Some(Value::Operation(op)) = self.unguessed(id, act, Slot::Op) { Some(op) } else { None };
+        let op = if let Some(Value::Operation(op)) = self.agreed_argument(id, act, Slot::Op) { Some(op) } else { None };
         let call = Collective { comm, kind: act.kind, root, op, arrived: 0, moment: self.now };
         let mut part = self.part(id, act, &call)?;
         let memory = self.collective_memory(id, act, &call);

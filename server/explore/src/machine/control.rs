@@ -4,35 +4,44 @@ use std::ops::RangeInclusive;
 
 use portent_futures::{Code, EvalError, Type, Value};
 
-use super::{Concern, Detail, Machine, Status, Thread, ThreadId};
+use super::{Concern, Coverage, Detail, Machine, Omission, Status, Thread, ThreadId};
 use crate::Gravity;
 use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
 use crate::program::{Call, Node, Op, Pc, Program, Report, Sum};
 use crate::thresholds::{MAX_BRANCHES, MAX_LOOKAHEAD, MAX_PROCESS_DEPTH};
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
     pub(super) fn local_steps(&mut self, id: ThreadId) -> Outcome<()> {
         let program = self.program;
         self.rank_mut(id.rank);
         loop {
-            let thread = &mut self.ranks[id.rank as usize].threads[id.thread as usize];
-            match program.op(thread.pc) {
+            match program.op(self.thread(id).pc) {
                 Op::Act(_) => return Ok(()),
                 op @ (Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_)) => {
-                    let mut flow = Flow { program, data: &mut self.data, arguments: &mut self.scratch.arguments };
-                    flow.follow(op, thread, id.rank, self.settings.reductions.dead_variables)?;
+                    self.follow(id, op)?;
                     if let Op::Call(Call { repeats: true, .. }) = op {
                         self.laps[id.rank as usize] += 1;
                         return Ok(());
                     }
                 }
-                op => {
-                    if !self.local_step(id, op)? {
-                        return Ok(());
-                    }
-                }
+                op if !self.local_step(id, op)? => return Ok(()),
+                _ => {}
             }
         }
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, id: ThreadId, op: &Op) -> Outcome<()> {
+        let drops_dead = self.settings.reductions.dead_variables;
+        let (mut flow, thread) = self.flow(id);
+        flow.follow(op, thread, id.rank, drops_dead)
+    }
+
+    #[inline(always)]
+    fn flow(&mut self, id: ThreadId) -> (Flow<'_, 'a>, &mut Thread) {
+        let Machine { program, data, coverage, scratch, ranks, .. } = self;
+        let thread = &mut ranks[id.rank as usize].threads[id.thread as usize];
+        (Flow { program, data, coverage, arguments: &mut scratch.arguments }, thread)
     }
 
     /// Executes one instruction that is no action, and says whether the thread can go on.
@@ -40,11 +49,7 @@ impl Machine<'_> {
         let status = match op {
             Op::Act(_) => Status::Ready,
             Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_) => {
-                let thread = &mut self.ranks[id.rank as usize].threads[id.thread as usize];
-                let mut flow =
-                    Flow { program: self.program, data: &mut self.data, arguments: &mut self.scratch.arguments };
-                flow.follow(op, thread, id.rank, self.settings.reductions.dead_variables)?;
-                Status::Ready
+                self.follow(id, op).map(|()| Status::Ready)?
             }
             Op::Return => self.thread_mut(id).leave_process(),
             Op::Stuck if self.thread(id).is_tentative => return Err(Stall::Infeasible),
@@ -104,12 +109,7 @@ impl Machine<'_> {
             self.thread_mut(id).bind_and_go_on(sum.local, value);
             return Ok(Status::Ready);
         }
-        let values = match Candidates::of(
-            sum,
-            &mut self.data,
-            &self.ranks[id.rank as usize].threads[id.thread as usize],
-            id.rank,
-        )? {
+        let values = match self.candidates(id, sum)? {
             Candidates::Each(_) => return self.await_choice(id),
             Candidates::Any(values) if values.is_empty() => return Ok(Status::Stuck),
             Candidates::Any(values) => values,
@@ -123,6 +123,11 @@ impl Machine<'_> {
         self.thread_mut(id).is_tentative = self.program.traits.guards;
         self.take_value(id, sum, value);
         Ok(Status::Ready)
+    }
+
+    fn candidates(&mut self, id: ThreadId, sum: &Sum) -> Outcome<Candidates> {
+        let (data, frame) = self.scope(id);
+        Candidates::of(sum, data, &frame)
     }
 
     fn take_value(&mut self, id: ThreadId, sum: &Sum, value: Value) {
@@ -145,11 +150,10 @@ impl Machine<'_> {
 
     /// The branches of the thread's present choice that no guard rejects.
     pub(super) fn branches_on_offer(&mut self, id: ThreadId) -> Outcome<Vec<u32>> {
-        let mut flow = Flow { program: self.program, data: &mut self.data, arguments: &mut self.scratch.arguments };
-        let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
+        let (mut flow, thread) = self.flow(id);
         let mut offered = Vec::new();
         for (branch, number) in flow.branches(thread, id.rank)?.into_iter().zip(0..) {
-            if !self.program.traits.guards || flow.can_start(branch, id.rank, &mut { MAX_LOOKAHEAD })? {
+            if !flow.program.traits.guards || flow.can_start(branch, id.rank, &mut { MAX_LOOKAHEAD })? {
                 offered.push(number);
             }
         }
@@ -160,8 +164,7 @@ impl Machine<'_> {
         match self.program.op(self.thread(id).pc) {
             Op::Choose(branches) => self.thread_mut(id).pc = branches[branch as usize],
             Op::Sum(sum) => {
-                let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
-                if let Candidates::Each(values) = Candidates::of(sum, &mut self.data, thread, id.rank)? {
+                if let Candidates::Each(values) = self.candidates(id, sum)? {
                     self.take_value(id, sum, Candidates::value(sum, values.start() + i64::from(branch)));
                 }
             }
@@ -173,10 +176,9 @@ impl Machine<'_> {
 
     /// "x = 2", or "branch 1 of 3".
     pub fn describe_choice(&mut self, id: ThreadId, branch: u32) -> String {
-        let thread = &self.ranks[id.rank as usize].threads[id.thread as usize];
-        match self.program.op(thread.pc) {
+        match self.program.op(self.thread(id).pc) {
             Op::Choose(branches) => format!("branch {} of {}", branch + 1, branches.len()),
-            Op::Sum(sum) => match Candidates::of(sum, &mut self.data, thread, id.rank) {
+            Op::Sum(sum) => match self.candidates(id, sum) {
                 Ok(Candidates::Each(values)) => {
                     format!("{} = {}", sum.name, Candidates::value(sum, values.start() + i64::from(branch)))
                 }
@@ -189,9 +191,9 @@ impl Machine<'_> {
     fn check(&mut self, id: ThreadId, condition: &Node, code: Code, shown: Option<&[Node; 2]>) -> Outcome<()> {
         let (data, frame) = self.scope(id);
         // A claim must be established, so one that rests on an unpredicted value fails without a guess.
-        let verdict = match code {
-            Code::Assertion => Some(data.test(condition, &frame)?),
-            _ => data.unguessed(condition, &frame)?.map(|truth| truth.as_bool()).transpose()?,
+        let verdict = match data.test(condition, &frame) {
+            Err(Stall::Ask) if code != Code::Assertion => None,
+            outcome => Some(outcome?),
         };
         self.thread_mut(id).is_tentative = false;
         if verdict == Some(true) {
@@ -273,6 +275,7 @@ impl Machine<'_> {
 struct Flow<'m, 'a> {
     program: &'a Program,
     data: &'m mut Evaluator<'a>,
+    coverage: &'m mut Coverage,
     arguments: &'m mut Vec<Value>,
 }
 
@@ -285,12 +288,13 @@ impl Flow<'_, '_> {
                 let frame = Frame::new(thread.locals(), rank);
                 let truth = match unguessed {
                     None => self.data.test(condition, &frame)?,
-                    Some(way) => self
-                        .data
-                        .unguessed(condition, &frame)
-                        .ok()
-                        .flatten()
-                        .map_or(*way, |truth| truth == Value::Bool(true)),
+                    Some(way) => {
+                        self.data.without_guess(|data| data.test(condition, &frame)).unwrap_or_else(|origin| {
+                            let report = if *way { *otherwise } else { thread.pc + 1 };
+                            self.coverage.omissions.insert((report, Omission::Report, Some(origin)));
+                            *way
+                        })
+                    }
                 };
                 thread.pc = if truth { thread.pc + 1 } else { *otherwise };
             }
@@ -312,7 +316,7 @@ impl Flow<'_, '_> {
             self.arguments.push(match live.contains(parameter) {
                 true => self.data.value(arg, &frame)?,
                 false if drops_dead => Value::Int(0),
-                false => self.data.unguessed(arg, &frame).ok().flatten().unwrap_or(Value::Int(0)),
+                false => self.data.peek(arg, &frame).unwrap_or(Value::Int(0)),
             });
         }
         if call.tail {
@@ -334,7 +338,7 @@ impl Flow<'_, '_> {
         let trial = Thread { pc: thread.pc, stack: thread.locals().to_vec(), ..Thread::default() };
         Ok(match self.program.op(thread.pc) {
             Op::Choose(branches) => branches.iter().map(|&pc| Thread { pc, ..trial.clone() }).collect(),
-            Op::Sum(sum) => match Candidates::of(sum, self.data, thread, rank)? {
+            Op::Sum(sum) => match Candidates::of(sum, self.data, &Frame::new(thread.locals(), rank))? {
                 Candidates::Each(values) => {
                     let with = |number: i64| {
                         let mut trial = trial.clone();
@@ -362,7 +366,12 @@ impl Flow<'_, '_> {
                         outcome => outcome?,
                     }
                 }
-                Op::Sum(sum) if matches!(Candidates::of(sum, self.data, &thread, rank), Ok(Candidates::Any(_))) => {
+                Op::Sum(sum)
+                    if matches!(
+                        Candidates::of(sum, self.data, &Frame::new(thread.locals(), rank)),
+                        Ok(Candidates::Any(_))
+                    ) =>
+                {
                     break;
                 }
                 Op::Choose(_) | Op::Sum(_) => {
@@ -389,13 +398,12 @@ enum Candidates {
 }
 
 impl Candidates {
-    fn of(sum: &Sum, data: &mut Evaluator, thread: &Thread, rank: u32) -> Outcome<Candidates> {
+    fn of(sum: &Sum, data: &mut Evaluator, frame: &Frame) -> Outcome<Candidates> {
         let is_tracked = sum.untracked.is_none();
         let (low, high) = match (&sum.range, &sum.ty) {
             (_, Type::Boolean) => (Value::Int(0), Value::Int(1)),
             (Some(ends), Type::Int) => {
-                let frame = Frame::new(thread.locals(), rank);
-                let [low, high] = ends.each_ref().map(|end| data.value(end, &frame).map(|end| data.inspected(end)));
+                let [low, high] = ends.each_ref().map(|end| data.value(end, frame).map(|end| data.inspected(end)));
                 (low?, high?)
             }
             _ => return Ok(Candidates::Any(Interval::ALL)),
@@ -403,6 +411,10 @@ impl Candidates {
         Ok(match (&low, &high) {
             (Value::Int(low), Value::Int(high)) if is_tracked && high.saturating_sub(*low) < MAX_BRANCHES.get() => {
                 Candidates::Each(*low..=*high)
+            }
+            // Its values were tracked, until the counter was forgotten.
+            _ if is_tracked && data.knowledge.origin([&low, &high]) == Some(Origin::Counter) => {
+                return Err(EvalError::Untracked.into());
             }
             _ => Candidates::Any(Interval::new(data.knowledge.bounds(&low).low, data.knowledge.bounds(&high).high)),
         })

@@ -2,6 +2,7 @@
 //! fit a message, the one that was posted first gets it.
 
 use portent_futures::{BinaryOp, Code, Datatype, Slot, Value};
+use portent_mpi::Unchecked;
 
 use super::state::Arrival;
 use super::{Concern, Event, Intent, Machine, Message, Move, Receive, Status, ThreadId, Waiter};
@@ -168,31 +169,38 @@ impl Machine<'_> {
     #[inline]
     fn is_compatible(&mut self, source: u32, message: &Message, receive: &Receive) -> bool {
         let (sent, wanted) = (&message.shape, &receive.shape);
-        let types = sent.datatype.zip(wanted.datatype).filter(|(sent, wanted)| sent != wanted);
-        let counts = sent.known_count().zip(wanted.known_count()).filter(|(sent, room)| sent > room);
         let are_bytes = self.program.profile.counts_packed_bytes
             && [sent, wanted].iter().all(|shape| shape.datatype == Some(Datatype::Packed));
-        if (types.is_none() && counts.is_none())
-            || !(are_bytes || sent.is_plain() && wanted.is_plain())
-            || sent.known_count() == Some(0)
-        {
+        if sent.known_count() == Some(0) {
+            return true;
+        } else if !(are_bytes || sent.is_plain() && wanted.is_plain()) {
+            self.skip(receive.site, Unchecked::Agreement, None);
+            return true;
+        }
+        let types = sent.datatype.zip(wanted.datatype).filter(|(sent, wanted)| sent != wanted);
+        let is_too_long =
+            |(sent, room)| self.violates(receive.site, Unchecked::Agreement, sent, BinaryOp::Greater, room);
+        if types.is_none() && !sent.count.as_ref().zip(wanted.count.as_ref()).is_some_and(is_too_long) {
             return true;
         }
         let code = if types.is_some() { Code::TypeMismatch } else { Code::Truncation };
         self.fail(Concern::at(code, Gravity::Crash, receive.site), |this| {
-            let (problem, sends) = match (types, counts.unwrap_or_default()) {
+            let (problem, sends) = match (types, sent.known_count().zip(wanted.known_count())) {
                 (Some((sent, wanted)), _) => (
                     format!("receives `{wanted}`, but the message from rank {source} holds `{sent}`. Use one datatype at both ends."),
                     format!("`{sent}`"),
                 ),
-                (None, (sent, room)) => (
-                    format!(
-                        "receives with a count of {room}, but the message from rank {source} has {sent} elements, so the \
-                         call fails. Raise the count, or probe for the length first."
-                    ),
-                    format!("{sent} elements"),
-                ),
-            };
+                (None, counts) => {
+                    let (count, sent) = counts.map_or(("an untracked count".to_owned(), "more".to_owned()), |(sent, room)| {
+                        (format!("a count of {room}"), sent.to_string())
+                    });
+                    let problem = format!(
+                        "receives with {count}, but the message from rank {source} has {sent} elements, so the call \
+                         fails. Raise the count, or probe for the length first."
+                    );
+                    (problem, format!("{sent} elements"))
+                }
+};
             let detail = this.detail(message.dest, receive.site, problem);
             detail.with_related(this.program.span(message.site), format!("rank {source} sends {sends} here"))
         });

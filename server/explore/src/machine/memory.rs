@@ -1,12 +1,13 @@
 //! The arrays that pending requests use, and accesses that collide with them.
 
 use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, Slot, Value};
+use portent_mpi::Unchecked;
 
 use super::collectives::Flow;
 use super::state::{Collective, Memory};
 use super::{Concern, Machine, Phase, Subject, ThreadId};
 use crate::Gravity;
-use crate::data::Outcome;
+use crate::data::{Outcome, any_leaf};
 use crate::program::Act;
 
 impl Machine<'_> {
@@ -38,12 +39,9 @@ impl Machine<'_> {
             _ => None,
         };
         let is_whole = offset == Some(Value::Int(0)) && count.is_some() && count == extent;
-        Some(Memory {
-            array,
-            range,
-            is_whole,
-            is_written: !matches!(act.kind, ActionKind::Send(..) | ActionKind::Reads),
-        })
+        let origin = self.data.knowledge.origin([&array].into_iter().chain(&offset).chain(&count));
+        let is_written = !matches!(act.kind, ActionKind::Send(..) | ActionKind::Reads);
+        Some(Memory { array, range, origin, is_whole, is_written })
     }
 
     /// A collective names its receive buffer, which the root of a broadcast only reads.
@@ -58,13 +56,17 @@ impl Machine<'_> {
     }
 
     pub(super) fn check_access(&mut self, id: ThreadId, access: &Memory) {
-        let mut active = self.rank(id.rank).requests.iter().filter(|request| request.phase != Phase::Inactive);
-        let Some((owner, is_filled)) = active.find_map(|request| {
-            request.memory.as_ref().filter(|used| used.collides(access)).map(|used| (request.site, used.is_written))
-        }) else {
-            return;
-        };
-        let site = self.thread(id).pc;
+        let (site, mut collision, mut open) = (self.thread(id).pc, None, Vec::new());
+        for request in self.rank(id.rank).requests.iter().filter(|request| request.phase != Phase::Inactive) {
+            let Some(used) = &request.memory else { continue };
+            match used.collides(access) {
+                Some(true) => collision = collision.or(Some((request.site, used.is_written))),
+                Some(false) => {}
+                None => open.extend([used.origin.clone(), access.origin.clone()]),
+            }
+        }
+        open.into_iter().for_each(|origin| self.skip(site, Unchecked::Overlap, origin));
+        let Some((owner, is_filled)) = collision else { return };
         let concern = Concern { code: Code::BufferInUse, gravity: Gravity::Sloppy, subject: Subject::Request(owner) };
         self.warn(concern, |this| {
             let (verb, call) = (if access.is_written { "changes" } else { "reads" }, this.call_name(owner));
@@ -87,16 +89,15 @@ impl Machine<'_> {
 }
 
 impl Memory {
-    fn collides(&self, other: &Memory) -> bool {
+    /// `None` if that depends on what is not tracked.
+    fn collides(&self, other: &Memory) -> Option<bool> {
         let is_empty = |memory: &Memory| memory.range.is_some_and(|(start, end)| start >= end);
-        let overlaps = match self.range.zip(other.range) {
-            Some((own, other)) => own.0 < other.1 && other.0 < own.1,
-            None => self.is_whole || other.is_whole,
-        };
-        self.array == other.array
-            && (self.is_written || other.is_written)
-            && overlaps
-            && !is_empty(self)
-            && !is_empty(other)
+        let is_tracked = |memory: &Memory| !any_leaf(&memory.array, &mut |leaf| matches!(leaf, Value::Unknown(_)));
+        match self.range.zip(other.range) {
+            _ if !(self.is_written || other.is_written) || is_empty(self) || is_empty(other) => Some(false),
+            _ if self.array != other.array => (is_tracked(self) && is_tracked(other)).then_some(false),
+            Some((own, other)) => Some(own.0 < other.1 && other.0 < own.1),
+            None => (self.is_whole || other.is_whole).then_some(true),
+        }
     }
 }

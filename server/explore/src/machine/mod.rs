@@ -34,7 +34,7 @@ use crate::program::{Node, Pc, Program};
 pub use counters::{Holder, Widening};
 pub use ending::Ending;
 pub use moves::{Move, Offer};
-pub use notice::{Concern, Detail, Event, Notice, Subject, list_ranks};
+pub use notice::{Concern, Detail, Event, Notice, Omission, Subject, list_ranks};
 pub use state::{
     Collectives, Intent, Message, Moment, Payload, Phase, Rank, Reason, Receive, Snapshot, Status, Thread, ThreadId,
     Waiter,
@@ -87,6 +87,8 @@ pub struct Coverage {
     pub matches: HashSet<(Pc, Pc)>,
     /// By property.
     pub occurred: Vec<bool>,
+    /// Each with the origin of the untracked value that caused it, if knowing more of that could have shown a fault.
+    pub omissions: HashSet<(Pc, Omission, Option<Origin>)>,
 }
 
 /// Buffers that spare steps from allocating.
@@ -215,10 +217,9 @@ impl<'a> Machine<'a> {
         data.value(node, &frame)
     }
 
-    /// The value, if it can be had without a fork or an error.
     pub fn peek(&mut self, id: ThreadId, node: &Node) -> Option<Value> {
         let (data, frame) = self.scope(id);
-        data.unguessed(node, &frame).ok().flatten()
+        data.peek(node, &frame)
     }
 }
 
@@ -226,6 +227,7 @@ impl Coverage {
     pub fn merge(&mut self, other: &Coverage) {
         self.steps += other.steps;
         self.matches.extend(&other.matches);
+        self.omissions.extend(other.omissions.iter().cloned());
         self.occurred.resize(other.occurred.len().max(self.occurred.len()), false);
         self.occurred.iter_mut().zip(&other.occurred).for_each(|(own, other)| *own |= other);
     }

@@ -1,10 +1,11 @@
 //! What a machine tells the search and the trace. Words are put together only when a trace is drawn.
 
-use portent_futures::{Code, Related, Span};
+use portent_futures::{BinaryOp, Code, Related, Span, Value};
+use portent_mpi::Unchecked;
 
 use super::{Ending, Machine, Moment, ThreadId};
 use crate::Gravity;
-use crate::data::Stall;
+use crate::data::{Origin, Stall};
 use crate::program::Pc;
 
 #[derive(Clone, Debug)]
@@ -16,10 +17,18 @@ pub enum Notice {
         reason: String,
         is_exception: bool,
     },
-    Bound {
-        site: Pc,
-        description: String,
-    },
+}
+
+/// What a run leaves out at an instruction, and a clean verdict therefore assumes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Omission {
+    OfCall(Unchecked),
+    /// The report that the code from here on starts with.
+    Report,
+    /// The runs with more messages pending than the model's `queue` allows.
+    LongerQueue,
+    /// Most subsets of the requests that a `waitsome` could complete.
+    Subsets,
 }
 
 /// Faults that agree in this are one finding.
@@ -107,10 +116,23 @@ impl Machine<'_> {
         Stall::Halted
     }
 
-    pub(super) fn bounded(&mut self, site: Pc, description: impl FnOnce() -> String) {
-        if !self.notices.iter().any(|notice| matches!(notice, Notice::Bound { site: known, .. } if *known == site)) {
-            self.notices.push(Notice::Bound { site, description: description() });
-        }
+    #[cold]
+    pub(super) fn skip(&mut self, site: Pc, check: Unchecked, origin: Option<Origin>) {
+        self.coverage.omissions.insert((site, Omission::OfCall(check), origin));
+    }
+
+    /// Whether two numbers are known to stand in a relation that is a fault. If that is open, the check is skipped.
+    #[inline]
+    pub(super) fn violates(&mut self, site: Pc, check: Unchecked, left: &Value, op: BinaryOp, right: &Value) -> bool {
+        let truth = match (left, right) {
+            (Value::Int(_), Value::Int(_)) => {
+                return matches!(portent_futures::eval::binary(op, left, right), Ok(Value::Bool(true)));
+            }
+            _ => self.data.without_guess(|data| {
+                data.binary(op, left.clone(), right.clone()).and_then(|truth| data.decide(&truth))
+            }),
+        };
+        truth.map_err(|origin| self.skip(site, check, Some(origin))).unwrap_or(false)
     }
 
     #[inline]

@@ -96,14 +96,11 @@ impl Machine<'_> {
     }
 
     fn at_end(&mut self, node: &Node, rank: u32) -> Option<Value> {
-        match self.data.unguessed(node, &Frame::new(&[], rank)) {
-            Ok(Some(value)) => Some(value),
-            _ => {
-                let reason = "a property cannot be evaluated at the end of a run".to_owned();
-                self.give_up(ThreadId { rank, thread: 0 }, reason, false);
-                None
-            }
-        }
+        self.data.peek(node, &Frame::new(&[], rank)).or_else(|| {
+            let reason = "a property cannot be evaluated at the end of a run".to_owned();
+            self.give_up(ThreadId { rank, thread: 0 }, reason, false);
+            None
+        })
     }
 
     fn report_property(&mut self, number: u32, occurrence: Option<(u32, Pc)>, how: impl FnOnce() -> String) {

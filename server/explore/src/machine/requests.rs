@@ -1,9 +1,10 @@
 //! Making, starting, awaiting and dropping requests.
 
 use portent_futures::{ActionKind, Code, Completion, Form, Slot, Value};
+use portent_mpi::Unchecked;
 
 use super::state::{Arrival, Memory, Request, Transfer};
-use super::{Machine, Move, Offer, Payload, Phase, Reason, Status, ThreadId, Waiter};
+use super::{Machine, Move, Offer, Omission, Payload, Phase, Reason, Status, ThreadId, Waiter};
 use crate::data::Outcome;
 use crate::program::Act;
 use crate::thresholds::MAX_SUBSETS_OF;
@@ -147,7 +148,10 @@ impl Machine<'_> {
 
     pub(super) fn free(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         for (_, freed) in named_requests(&self.handles(id, act)?) {
-            self.rank_mut(id.rank).requests.retain(|request| request.id != freed);
+            let freed = self.rank_mut(id.rank).requests.extract_if(.., |request| request.id == freed).next();
+            if freed.is_some_and(|request| request.phase != Phase::Inactive && request.memory.is_some()) {
+                self.skip(self.thread(id).pc, Unchecked::FreedRequest, None);
+            }
         }
         self.return_from_call(id);
         Ok(())
@@ -188,7 +192,7 @@ impl Machine<'_> {
             Completion::One | Completion::All => vec![EVERY],
             Completion::Some if available.len() <= MAX_SUBSETS_OF.get() => (1..1 << available.len()).collect(),
             Completion::Some => {
-                self.bounded(site, || "this call completing one request, or all that are complete".to_owned());
+                self.coverage.omissions.insert((site, Omission::Subsets, None));
                 (0..available.len() as u32).chain([EVERY]).collect()
             }
             Completion::Any => (0..available.len() as u32).collect(),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use portent_futures::{ActionKind, Communicator, Datatype, ReduceOp, SendMode, Value};
 
-use crate::data::Facts;
+use crate::data::{Facts, Origin};
 use crate::program::Pc;
 
 /// A whole state, outside any machine.
@@ -207,6 +207,8 @@ pub struct Memory {
     pub array: Value,
     /// Start and end, if they are known.
     pub range: Option<(i64, i64)>,
+    /// Of what is not tracked about the array or the range.
+    pub origin: Option<Origin>,
     pub is_whole: bool,
     pub is_written: bool,
 }

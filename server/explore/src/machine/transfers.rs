@@ -1,13 +1,17 @@
 //! Starting sends and receives, and the attached buffer.
 
-use portent_futures::{ActionKind, Code, Datatype, Form, Network, SendMode, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Datatype, Form, Network, SendMode, Slot, Value};
+use portent_mpi::Unchecked;
 
 use super::arguments::Peer;
 use super::state::{Arrival, Comm, Shape, Transfer};
-use super::{Concern, Event, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter};
+use super::{Concern, Event, Intent, Machine, Message, Omission, Reason, Receive, Status, ThreadId, Waiter};
 use crate::Gravity;
 use crate::data::Outcome;
 use crate::program::Act;
+
+/// The size of a buffer that is attached with none.
+const UNLIMITED: Value = Value::Int(i64::MAX);
 
 impl Machine<'_> {
     pub(super) fn send(&mut self, id: ThreadId, act: &Act, mode: SendMode) -> Outcome<()> {
@@ -144,7 +148,7 @@ impl Machine<'_> {
                 && self.rank(id.rank).outbox.iter().filter(|pending| pending.dest == message.dest).count()
                     >= room as usize
             {
-                self.bounded(message.site, || format!("at most {room} messages pending between two ranks"));
+                self.coverage.omissions.insert((message.site, Omission::LongerQueue, None));
                 return Ok(Some(Reason::Room));
             }
             match message.mode {
@@ -228,15 +232,23 @@ impl Machine<'_> {
                 needed += if earlier.mode == SendMode::Buffered { earlier.shape.bytes() + overhead } else { 0 };
             }
         }
-        match attached {
-            Some(Value::Int(capacity)) if needed > capacity => Err(self.crash(id, Code::InvalidArgument, || {
-                format!(
-                    "needs {needed} bytes for the buffered messages that may be pending, but has attached only {capacity}, \
-                     so the call fails. Attach a larger buffer."
-                )
-            })),
-            _ => Ok(profile.buffers_one_message && self.has_buffered_messages(id.rank) && self.is_blocking(message.site)),
+        if let Some(capacity) = attached.filter(|capacity| *capacity != UNLIMITED) {
+            let (shape, site) = (&message.shape, message.site);
+            let origin = self.data.knowledge.origin(&shape.count);
+            if origin.is_some() || matches!(shape.datatype, Some(Datatype::Derived | Datatype::Object)) {
+                self.skip(site, Unchecked::AttachedBuffer, origin);
+            }
+            if self.violates(site, Unchecked::AttachedBuffer, &Value::Int(needed), BinaryOp::Greater, &capacity) {
+                return Err(self.crash(id, Code::InvalidArgument, || {
+                    let capacity = capacity.as_int().map_or("fewer".to_owned(), |capacity| format!("only {capacity}"));
+                    format!(
+                        "needs {needed} bytes for the buffered messages that may be pending, but has attached {capacity}, \
+                         so the call fails. Attach a larger buffer."
+                    )
+                }));
+            }
         }
+        Ok(profile.buffers_one_message && self.has_buffered_messages(id.rank) && self.is_blocking(message.site))
     }
 
     fn is_blocking(&self, site: u32) -> bool {
@@ -248,8 +260,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn attach(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
-        let bytes = self.unguessed(id, act, Slot::Bytes).filter(|bytes| matches!(bytes, Value::Int(_)));
-        let replaced = self.rank_mut(id.rank).ledger().attached.replace(bytes.unwrap_or(Value::Int(i64::MAX)));
+        let bytes = self.unguessed(id, act, Slot::Bytes).unwrap_or(UNLIMITED);
+        let replaced = self.rank_mut(id.rank).ledger().attached.replace(bytes);
         if replaced.is_some() && !self.program.profile.buffers_one_message {
             return Err(self.crash(id, Code::Lifecycle, || {
                 "attaches a buffer while another is attached, so the call fails. Detach the first one.".to_owned()

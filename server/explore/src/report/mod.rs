@@ -1,5 +1,6 @@
 //! From runs to findings. Every run is first replayed, move by move, on a machine with no reduction.
 
+mod assumptions;
 mod hang;
 mod inspection;
 mod recorder;

@@ -1,7 +1,10 @@
 //! Choosing what to tell of all that was found, so that one mistake gives one finding.
 
-use portent_futures::{Assumption, AssumptionKind, Assumptions, Code, Slot, Span, Undecided};
+use std::collections::BTreeSet;
 
+use portent_futures::{Code, Undecided};
+
+use super::assumptions::assumptions;
 use crate::machine::{Concern, Subject};
 use crate::program::{Pc, Program};
 use crate::search::Findings;
@@ -18,23 +21,20 @@ pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploratio
         && !findings.is_partial
         && !findings.faults.keys().any(ends_runs);
     let is_fatal = findings.faults.keys().any(|concern| concern.gravity >= Gravity::Crash);
-    let mut assumptions = Assumptions::default();
-    for (&site, message) in &findings.bounds {
-        assumptions.record(Assumption::new(AssumptionKind::BoundedSearch, program.span(site), message));
-    }
-    let (matches, unchecked) = matches(program, findings.coverage.matches.iter().copied());
+    let assumptions = assumptions(program, &findings);
+    let is_bounded = assumptions.iter().any(|own| own.kind.is_bound());
     Exploration {
         size,
         is_narrowed: findings.is_narrowed,
         properties: properties(program, &findings, is_exhaustive),
-        turned_away: is_exhaustive && !findings.has_worked && !is_fatal && assumptions.is_empty(),
+        turned_away: is_exhaustive && !findings.has_worked && !is_fatal && !is_bounded,
         sample: findings.sample.filter(|_| !is_fatal),
         faults: without_consequences(findings.faults.into_iter().collect()),
         undecided,
         limit: findings.limit,
         assumptions,
-        matches,
-        unchecked,
+        matches: matches(program, findings.coverage.matches.iter().copied()),
+        abstraction: findings.abstraction,
         states: findings.states,
         steps: findings.coverage.steps,
     }
@@ -60,24 +60,10 @@ fn properties(program: &Program, findings: &Findings, is_exhaustive: bool) -> Ve
     program.text.watchers.iter().zip(0..).map(verdict).collect()
 }
 
-fn matches(program: &Program, pairs: impl Iterator<Item = (Pc, Pc)>) -> (Vec<Match>, Vec<Span>) {
-    let (mut matches, mut unchecked) = (Vec::new(), Vec::new());
-    let gives = |site: Pc, slots: [Slot; 2]| {
-        program.act(site).is_some_and(|act| slots.iter().all(|slot| act.input(*slot).is_some()))
-    };
-    for (sender, receiver) in pairs {
-        matches.extend(
-            program.spans(sender).flat_map(|send| program.spans(receiver).map(move |receive| Match { send, receive })),
-        );
-        if !gives(sender, [Slot::Type, Slot::Count]) || !gives(receiver, [Slot::RecvType, Slot::RecvCount]) {
-            unchecked.push(program.span(receiver));
-        }
-    }
-    matches.sort_unstable();
-    matches.dedup();
-    unchecked.sort_unstable();
-    unchecked.dedup();
-    (matches, unchecked)
+fn matches(program: &Program, pairs: impl Iterator<Item = (Pc, Pc)>) -> Vec<Match> {
+    let with = |send, receiver| program.spans(receiver).map(move |receive| Match { send, receive });
+    let matches = pairs.flat_map(|(sender, receiver)| program.spans(sender).flat_map(move |send| with(send, receiver)));
+    matches.collect::<BTreeSet<Match>>().into_iter().collect()
 }
 
 fn without_consequences(mut found: Vec<(Concern, Fault)>) -> Vec<Fault> {

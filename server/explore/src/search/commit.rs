@@ -136,9 +136,8 @@ impl Search<'_> {
                         self.attempt.findings.is_narrowed |= is_narrow;
                         self.attempt
                             .findings
-                            .bounds
-                            .entry(decision.site)
-                            .or_insert_with(|| self.plan.allowance.describe(decision));
+                            .assumptions
+                            .record(self.plan.allowance.assumption(self.program, decision));
                         return Ok(());
                     }
                     (None, decision) => {
@@ -218,9 +217,6 @@ impl Search<'_> {
                 Notice::Fault(concern, _) => self.sight(concern, spot.clone(), is_assumed),
                 Notice::Gap { site, reason, is_exception } => {
                     self.attempt.findings.add_gap(site, Gap { reason, is_excusable: is_exception && is_assumed });
-                }
-                Notice::Bound { site, description } => {
-                    _ = self.attempt.findings.bounds.entry(site).or_insert(description)
                 }
             }
         }

@@ -46,24 +46,11 @@ impl Search<'_> {
     }
 
     fn active_threads(&mut self, trap: &[NodeId]) -> Vec<ThreadId> {
-        let inner = trap
-            .iter()
-            .flat_map(|&node| self.graph.edges_of(node).map(move |(position, edge)| (node, position, edge.to)));
-        let hops: Vec<Hop> = inner
-            .filter(|(.., to)| trap.binary_search(to).is_ok())
-            .map(|(node, position, _)| self.hop(node, position))
-            .collect();
-        let mut active = Vec::new();
-        for hop in hops {
-            active.extend(
-                self.journal(hop, None)
-                    .into_iter()
-                    .filter_map(|step| if let Move::Step(id) = step { Some(id) } else { None }),
-            );
-            active.sort_unstable();
-            active.dedup();
-        }
-        active
+        let hops: Vec<Hop> = self.graph.edges_within(trap).map(|(node, edge)| self.hop(node, edge)).collect();
+        let moves = hops.into_iter().flat_map(|hop| self.journal(hop, None));
+        let active: BTreeSet<ThreadId> =
+            moves.filter_map(|step| if let Move::Step(id) = step { Some(id) } else { None }).collect();
+        active.into_iter().collect()
     }
 
     fn leaves_a_rank_waiting(&mut self, trap: &[NodeId]) -> bool {

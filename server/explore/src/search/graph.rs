@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::rounds::Decision;
 use super::store::NodeId;
@@ -104,31 +104,42 @@ impl Graph {
     /// ascending, and so are they.
     pub fn traps(&self, usable: impl Fn(&Edge) -> bool) -> Vec<Vec<NodeId>> {
         let edges = |node: NodeId| self.edges_of(node).map(|(_, edge)| edge).filter(|edge| usable(edge));
-        let mut traps = Vec::new();
-        for component in petgraph::algo::kosaraju_scc(&self.part(&usable)) {
-            let mut members: Vec<NodeId> = component.into_iter().map(|node| node.index() as NodeId).collect();
-            members.sort_unstable();
+        let mut traps = self.components(&usable);
+        traps.retain(|members| {
             let stays = |&node: &NodeId| {
                 !self.node(node).is_cut && edges(node).all(|edge| members.binary_search(&edge.to).is_ok())
             };
-            if edges(members[0]).next().is_some() && members.iter().all(stays) {
-                traps.push(members);
-            }
-        }
+            edges(members[0]).next().is_some() && members.iter().all(stays)
+        });
         traps.sort_unstable();
         traps
     }
 
-    pub fn has_cycle(&self) -> bool {
-        self.may_cycle && petgraph::algo::toposort(&self.part(|_| true), None).is_err()
+    /// The source and position of each edge that lies on a cycle.
+    pub fn cyclic_edges(&self) -> Vec<(NodeId, u32)> {
+        let components = if self.may_cycle { self.components(|_| true) } else { Vec::new() };
+        components.iter().flat_map(|members| self.edges_within(members)).collect()
     }
 
-    fn part(&self, usable: impl Fn(&Edge) -> bool) -> DiGraph<(), ()> {
+    /// The source and position of each edge between two of `members`, which are ascending.
+    pub fn edges_within(&self, members: &[NodeId]) -> impl Iterator<Item = (NodeId, u32)> {
+        members.iter().flat_map(move |&node| {
+            let inner = self.edges_of(node).filter(move |(_, edge)| members.binary_search(&edge.to).is_ok());
+            inner.map(move |(position, _)| (node, position))
+        })
+    }
+
+    /// The strongly connected components, each ascending.
+    fn components(&self, usable: impl Fn(&Edge) -> bool) -> Vec<Vec<NodeId>> {
         let all =
             (0..self.nodes.len() as NodeId).flat_map(|node| self.edges_of(node).map(move |(_, edge)| (node, edge)));
-        DiGraph::from_edges(
-            all.filter(|(_, edge)| edge.to != Edge::END && usable(edge)).map(|(node, edge)| (node, edge.to)),
-        )
+        let edges = all.filter(|(_, edge)| edge.to != Edge::END && usable(edge)).map(|(node, edge)| (node, edge.to));
+        let components = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)).into_iter();
+        let ascending = |mut members: Vec<NodeIndex>| {
+            members.sort_unstable();
+            members.into_iter().map(|node| node.index() as NodeId).collect()
+        };
+        components.map(ascending).collect()
     }
 
     /// A shortest way from `start` that ends with an edge that passes `is_goal`, as the source and position of each edge.

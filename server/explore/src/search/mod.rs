@@ -1,30 +1,28 @@
 //! The breadth-first search of one size and one input.
 
+mod abstraction;
 mod acceleration;
 mod commit;
 mod cycles;
-mod forgetting;
 mod graph;
 mod inputs;
 mod rounds;
 mod shortcuts;
 mod store;
 mod symmetry;
-mod widening;
 mod witness;
 mod worker;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use foldhash::fast::FixedState;
 use indexmap::{IndexMap, IndexSet};
-use portent_futures::{Code, Value};
+use portent_futures::{Assumptions, Code, Value};
 
 use crate::machine::{Concern, Coverage, Machine, Move, Settings};
 use crate::program::{Pc, Program};
-use crate::{Fault, Gravity, Limit, Options, Progress, Trace};
+use crate::{Abstraction, Fault, Gravity, Limit, Options, Progress, Trace};
 use acceleration::Accelerator;
 use graph::Graph;
 pub use inputs::search_all_inputs;
@@ -34,7 +32,7 @@ use symmetry::Symmetry;
 use witness::Sighting;
 use worker::{Selection, Worker};
 
-use crate::thresholds::{HINDSIGHT_STATES, MAX_FUNNEL, PRESSING_STATES, RETRACE_STATES};
+use crate::thresholds::{HINDSIGHT_STATES, MAX_FUNNEL, RETRACE_STATES};
 
 /// How often a rank goes round its loops between two stored states.
 const LAPS: u32 = 64;
@@ -42,16 +40,16 @@ const LAPS: u32 = 64;
 const BATCH: u32 = 2048;
 /// A smaller batch is not worth starting threads for.
 const PARALLEL_BATCH: usize = 256;
-/// Between these numbers of states, a coarser search is tried each time they have grown fourfold.
-const TRIAL_STATES: RangeInclusive<usize> = 625..=250_000;
 
 /// What searches have found.
 #[derive(Default)]
 pub struct Findings {
     pub faults: IndexMap<Concern, Fault, FixedState>,
     pub gaps: IndexMap<Pc, Gap, FixedState>,
-    pub bounds: IndexMap<Pc, String, FixedState>,
-    /// One of the bounds is a narrow [`Allowance`].
+    /// Those of the search. What the runs themselves left out is in `coverage`.
+    pub assumptions: Assumptions,
+    pub abstraction: Option<Abstraction>,
+    /// One of the assumptions is a narrow [`Allowance`].
     pub is_narrowed: bool,
     pub limit: Option<Limit>,
     /// A search stopped because of a fault.
@@ -206,7 +204,7 @@ impl<'a> Search<'a> {
         loop {
             while (self.attempt.next as usize) < self.graph.nodes.len() {
                 self.check_limits(max_states)?;
-                if self.is_covered_by_a_trial() {
+                if self.is_covered_by_abstraction() {
                     return Ok(());
                 }
                 self.expand_batch()?;
@@ -215,27 +213,6 @@ impl<'a> Search<'a> {
                 return Ok(());
             }
         }
-    }
-
-    fn is_covered_by_a_trial(&mut self) -> bool {
-        let is_due = |due: &usize| self.attempt.grace.is_none() && self.graph.nodes.len() > *due;
-        let Some(due) = self.plan.next_trial.filter(is_due) else { return false };
-        self.plan.next_trial = Some(4 * due).filter(|next| TRIAL_STATES.contains(next));
-        let is_pressed = due >= PRESSING_STATES;
-        self.cover_by_forgetting(is_pressed) || (is_pressed && self.cover_by_widening())
-    }
-
-    /// A search of the same input, which tries no coarser one itself.
-    fn trial(&self) -> Search<'a> {
-        let mut trial = Search::new(self.program, self.size, self.options, 1);
-        trial.inputs.clone_from(&self.inputs);
-        trial.plan.next_trial = None;
-        trial
-    }
-
-    fn adopt(&mut self, mut found: Findings, trial: &Search) {
-        found.coverage.merge(&trial.workers[0].machine.coverage);
-        self.attempt.findings.merge(found);
     }
 
     fn expand_batch(&mut self) -> Result<(), Halt> {
@@ -316,7 +293,7 @@ impl Plan {
     fn first(program: &Program, size: u32, options: &Options) -> Plan {
         let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
-        let next_trial = options.reductions.acceleration.then_some(*TRIAL_STATES.start());
+        let next_trial = options.reductions.acceleration.then_some(options.first_trial_states);
         Plan {
             laps: LAPS,
             allowance: Allowance::generous(size, program.traits.horizon),
@@ -336,7 +313,8 @@ impl Findings {
             }
         }
         later.gaps.into_iter().for_each(|(site, gap)| self.add_gap(site, gap));
-        later.bounds.into_iter().for_each(|(site, description)| _ = self.bounds.entry(site).or_insert(description));
+        self.assumptions.include(&later.assumptions);
+        self.abstraction = self.abstraction.or(later.abstraction);
         self.limit = self.limit.or(later.limit);
         self.is_partial |= later.is_partial;
         self.is_narrowed |= later.is_narrowed;

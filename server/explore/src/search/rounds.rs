@@ -3,16 +3,18 @@
 //! Such a loop usually brings the run back to a state that has been seen. If it does not, because it counts, a test
 //! that has come out the same way too often is made to come out the other way, and the verdict states that bound.
 
+use portent_futures::{Assumption, AssumptionKind};
+
 use super::graph::Graph;
 use super::store::NodeId;
 use crate::machine::{Machine, Move, Waiter};
-use crate::program::Pc;
+use crate::program::{Pc, Program};
 use crate::thresholds::{AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Decision {
     rank: u32,
-    pub site: Pc,
+    site: Pc,
     outcome: Outcome,
 }
 
@@ -48,10 +50,6 @@ impl Decision {
             _ => return None,
         };
         Some(Decision { rank: id.rank, site: machine.thread(id).pc, outcome })
-    }
-
-    pub fn is_miss(self) -> bool {
-        self.outcome == Outcome::Missed
     }
 }
 
@@ -99,13 +97,17 @@ impl Allowance {
             }
     }
 
-    pub fn describe(self, decision: Decision) -> String {
-        let test =
-            if decision.is_miss() { "a poll failing" } else { "a test on untracked data coming out the same way" };
-        match self {
+    /// What is assumed where it forbids a decision.
+    pub fn assumption(self, program: &Program, decision: Decision) -> Assumption {
+        let test = match decision.outcome {
+            Outcome::Missed => "this poll finds nothing",
+            _ => "this test on untracked data comes out the same way",
+        };
+        let message = match self {
             Allowance::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
-            Allowance::InAll(1) => format!("{test} never twice in a row"),
+            Allowance::InAll(1) => format!("{test} at most once in a row"),
             Allowance::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
-        }
+        };
+        Assumption::new(AssumptionKind::BoundedSearch, program.span(decision.site), message)
     }
 }

@@ -280,33 +280,71 @@ pub fn gather(rng: &mut Rng) -> (String, u32) {
     (text, size)
 }
 
-/// A row of tests on shared untracked data. Some repeat an earlier one, and some a rank makes on its own.
+/// A row of tests on shared untracked data. Some repeat an earlier one, some a rank makes on its own, and what comes last
+/// may be right only for one outcome of the first.
 pub fn guesses(rng: &mut Rng) -> (String, u32) {
     let test = |bit: u32| format!("(opaque(\"bit\", n, {bit}) > 0)");
-    let mut steps: Vec<String> = (0..11)
+    let mut steps: Vec<String> = (0..6)
         .map(|bit| {
             let body = pick(rng, &["barrier()", "bcast(1)", "((rank == 0) -> send(1, 0) <> recv(0, 0))"]);
             format!("({} -> {body} <> skip)", test(bit))
         })
         .collect();
-    let (sent, at) = (rng.u32(..4), rng.usize(..4));
-    let received = if rng.u32(..4) == 0 { rng.u32(..11) } else { sent };
+    let (sent, at) = (rng.u32(..3), rng.usize(..3));
+    let received = if rng.u32(..6) == 0 { rng.u32(..6) } else { sent };
     steps.insert(at, format!("((rank == 0 && {}) -> bsend(1, 7) <> skip)", test(sent)));
     steps.insert(
-        if rng.bool() { at + 1 } else { rng.usize(at + 1..=12) },
+        if rng.u32(..4) > 0 { at + 1 } else { rng.usize(at + 1..=7) },
         format!("((rank == 1 && {}) -> recv(0, 7) <> skip)", test(received)),
     );
-    let last = pick(rng, &["skip", "skip", "skip", "recv(1 - rank, 9)", "send(1 - rank, 9) . recv(1 - rank, 9)"]);
-    (format!("run sum shared int n . {} . {last}", steps.join(" . ")), 2)
+    let last = pick(
+        rng,
+        &[
+            "skip",
+            "skip",
+            "skip",
+            "recv(1 - rank, 9)",
+            "send(1 - rank, 9) . recv(1 - rank, 9)",
+            "assert(m <= 5)",
+            "((m > 4) -> fail(assertion, \"too large\") <> skip)",
+            "((m > 4) -> fail(invalid-argument, \"too large\") <> skip)",
+            "sendrecv(1 - rank, 0, _, 1 - rank, 0, count: m, recv_count: 5)",
+            "Spin(m)",
+        ],
+    );
+    let text = format!(
+        "process Spin(int m) = (m > 5) -> (sum shared int coin . (coin > 0) -> barrier() <> bcast(0)) . Spin(m) <> skip;
+         run sum shared int n . sum shared int m in 0..1000 . ((m > 5) -> barrier() <> skip) . {} . {last}",
+        steps.join(" . ")
+    );
+    (text, 2)
 }
 
-/// Workers that each count their own results, one of whom may go wrong late.
+/// Workers that each count their own results, and may go wrong late in a way that the count decides.
 pub fn streams(rng: &mut Rng) -> (String, u32) {
-    let (late, slip) = (rng.u32(15..24), pick(rng, &["skip", "send(0, 1)", "recv(0, 0)"]));
-    let text = format!(
-        "process Take(int n) = (n > 0) -> recv(any, ?t) . Take(n - t) <> skip;
-         process Give(int i) = (i < 24 * rank) -> send(0, 0) . ((i == {late}) -> {slip} <> skip) . Give(i + rank) <> send(0, 1);
-         network synchronous; run (rank == 0) -> Take(size - 1) <> Give(0)"
+    // The last round has the number 11, so about half of the slips never happen.
+    let late = rng.u32(10..=13);
+    let slip = pick(
+        rng,
+        &[
+            "skip",
+            "((i == LATE) -> send(0, 1) <> skip)",
+            "((i == LATE) -> recv(0, 0) <> skip)",
+            "assert(i < LATE)",
+            "((i >= LATE) -> fail(assertion, \"too late\") <> skip)",
+            "((i >= LATE) -> fail(invalid-argument, \"too late\") <> skip)",
+            "send(0, 0, count: i + 21 - LATE)",
+            "send(0, 0, count: LATE - 1 - i)",
+            "isend(0, 0, request: r, buffer: 1, offset: LATE, count: 1) . writes(1, i, 1) . wait(r)",
+            "((j >= LATE) -> fail(assertion, \"too late\") <> skip)",
+        ],
     );
-    (text, 4)
+    let step = pick(rng, &["i + 1", "i + 1", "i + 1", "i + 1", "i + 1", "i + 1", "i + 1", "(i + 1) % 12"]);
+    let text = format!(
+        "process Take(int n) = (n > 0) -> recv(any, ?t, count: 20) . Take(n - t) <> skip;
+         process Give(int i, int j) = (i < 12) -> send(0, 0) . {} . Give({step}, j + 1) <> send(0, 1);
+         network synchronous; run (rank == 0) -> Take(size - 1) <> Give(0, 0)",
+        slip.replace("LATE", &late.to_string())
+    );
+    (text, 3)
 }

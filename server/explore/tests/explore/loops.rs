@@ -77,5 +77,7 @@ fn a_service_may_leave_a_rank_idle_but_not_waiting_for_another() {
     let stuck = check_reduced(&service("recv(0, 0)"), 3, "deadlock");
     assert!(stuck.faults[0].message.starts_with("Rank 2 waits"), "{}", stuck.faults[0].message);
     check_reduced(&service("recv(any, 0)"), 3, "clean");
+    check_reduced(&service("(size < 3) -> skip"), 3, "deadlock");
+    check_reduced(&service("send(0, 1) . recv(any, 0)"), 3, "buffering-deadlock");
     check_reduced(&service("recv(0, 0)"), 2, "clean");
 }

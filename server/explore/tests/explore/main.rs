@@ -1,5 +1,7 @@
 //! Models are written in the futures language. Whatever is small enough is also explored with no reduction.
 
+mod abstraction;
+mod assumptions;
 mod collectives;
 mod generate;
 mod limits;
@@ -80,6 +82,11 @@ fn by_rank(processes: &[&str]) -> String {
 /// The text that the first fault blames.
 fn blamed(text: &str, exploration: &Exploration) -> String {
     source(text)[exploration.faults[0].span.range()].to_owned()
+}
+
+/// The kind of each assumption, and the text that it is at.
+fn assumed(text: &str, exploration: &Exploration) -> Vec<String> {
+    exploration.assumptions.iter().map(|own| format!("{} at {}", own.kind, &source(text)[own.span.range()])).collect()
 }
 
 const RIGHT: &str = "(rank + 1) % size";

@@ -73,5 +73,5 @@ fn a_service_is_judged_on_its_endless_runs() {
     check(&format!("{stream} property p: eventually recv(_, _, 2) on rank == 1; run {run}"), 2, "clean");
     check(&format!("{stream} property p: eventually recv(_, _, 3) on rank == 1; run {run}"), 2, "property");
     let bounded = check(&format!("{stream} network buffered; run {run}"), 2, "clean");
-    assert_eq!(bounded.assumptions.iter().next().unwrap().message, "at most 2 messages pending between two ranks");
+    assert_eq!(bounded.assumptions.iter().next().unwrap().message, "at most 2 messages are pending between two ranks");
 }

@@ -110,15 +110,6 @@ fn acceleration_keeps_every_verdict() {
 }
 
 #[test]
-fn forgetting_guesses_or_counters_keeps_every_verdict() {
-    let exact = Reductions { acceleration: false, ..Reductions::ALL };
-    let (verdicts, savings) = compare(generate::guesses, 20, exact, &[Reductions::ALL]);
-    assert!(verdicts.len() > 2 && savings > 4, "{verdicts:?} {savings}");
-    let (verdicts, savings) = compare(generate::streams, 5, exact, &[Reductions::ALL]);
-    assert!(verdicts.len() > 1 && savings > 0, "{verdicts:?} {savings}");
-}
-
-#[test]
 fn a_farm_has_as_many_states_as_it_has_tasks() {
     assert!(check_reduced(FARM, 100, "clean").states < 210);
     assert!(explore_with(FARM, 8, Reductions { symmetry: false, ..Reductions::ALL }).states > 1 << 7);

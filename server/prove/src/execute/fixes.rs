@@ -24,7 +24,8 @@ impl Executor<'_, '_> {
         let (slot, process) = (comparison.slot, &attempt.process);
         let replacement = match comparison.actual.as_ref().and_then(|actual| in_words_of(actual, &attempt.bindings)) {
             Some(value)
-                if matches!(slot, Slot::Source | Slot::RecvTag) && value.as_int() == self.library.wildcard() =>
+                if matches!(slot, Slot::Source | Slot::RecvTag)
+                    && value.as_int() == self.profile().network.wildcard =>
             {
                 Some("any".into())
             }

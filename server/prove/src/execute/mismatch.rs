@@ -73,7 +73,7 @@ impl Executor<'_, '_> {
             Slot::Comm => ("is", "on ".into()),
             _ => ("has", format!("{} ", slot.label().replace("recv_", "receive "))),
         };
-        let is_wildcard = |term: &Term| example.value(term) == self.library.wildcard().map(int);
+        let is_wildcard = |term: &Term| example.value(term) == self.profile().network.wildcard.map(int);
         let text = |term: &Term| match slot {
             Slot::Source if is_wildcard(term) => "from any rank".into(),
             Slot::RecvTag if is_wildcard(term) => "with any tag".into(),
@@ -216,7 +216,7 @@ impl Executor<'_, '_> {
                 signature.positional[..signature.required].contains(&datum.slot) && datum.slot != Slot::Value;
             match datum.slot {
                 Slot::Comm if *datum.value.kind == ExprKind::World => {}
-                Slot::Source | Slot::RecvTag if datum.value.as_int() == self.library.wildcard() => {
+                Slot::Source | Slot::RecvTag if datum.value.as_int() == self.profile().network.wildcard => {
                     action.args.push((datum.slot, Arg::Any))
                 }
                 slot if is_compared || is_needed || slot == Slot::Comm => {

@@ -251,7 +251,7 @@ impl Executor<'_, '_> {
                 match (slot, action.arg(slot)) {
                     (Slot::Buffer | Slot::Offset | Slot::Extent, _) => continue,
                     (_, Some(Arg::Value(value))) if !slot.is_output() => self.logic.evaluate(value, bindings),
-                    (Slot::Source | Slot::RecvTag, _) => int(self.library.wildcard().unwrap_or_default()),
+                    (Slot::Source | Slot::RecvTag, _) => int(self.profile().network.wildcard.unwrap_or_default()),
                     (Slot::Comm, _) => ExprKind::World.into(),
                     _ => continue,
                 },

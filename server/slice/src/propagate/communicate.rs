@@ -1,6 +1,7 @@
 //! MPI calls.
 
 use portent_futures::{Action, ActionKind, Arg, BinaryOp, Collective, Expr, ExprKind, Form, Slot, Span};
+use portent_mpi::NetworkProfile;
 
 use super::{Propagator, Scope};
 use crate::algebra::{element_type, is_leaf};
@@ -42,7 +43,7 @@ impl Propagator<'_> {
     }
 
     fn with_wildcards(&self, mut action: Action) -> Action {
-        let wildcard = self.skeleton.library.wildcard().map(|number| Arg::Value(Expr::int(number)));
+        let wildcard = NetworkProfile::of(self.skeleton.library).wildcard.map(|number| Arg::Value(Expr::int(number)));
         for (slot, arg) in &mut action.args {
             if matches!(slot, Slot::Source | Slot::RecvTag) && Some(&*arg) == wildcard.as_ref() {
                 *arg = Arg::Any;

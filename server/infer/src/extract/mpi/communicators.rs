@@ -21,7 +21,7 @@ impl Extractor<'_> {
 
     /// Three placements stand for all: one node, two ranks on each, and a node for each rank.
     pub(super) fn split_by_node(&mut self, call: &Call) -> Value {
-        let (rank, undefined) = (ExprKind::Rank.into(), int(self.library.undefined()));
+        let (rank, undefined) = (ExprKind::Rank.into(), int(self.profile().network.undefined));
         let message = format!("`{}` finds all ranks on one node, two on each, or one on each", call.name);
         self.assume(AssumptionKind::SampledChoice, message);
         let placements = vec![

@@ -71,7 +71,7 @@ impl Executor<'_, '_> {
         let is_member = match (event.kind, event.input(Slot::Color)) {
             (ActionKind::Dup, _) => all([is_alike(Builtin::RankIn), is_alike(Builtin::SizeOf)]),
             (_, Some(color)) if call.profile.network.has_null_communicator => {
-                equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.library.undefined())))
+                equal(&is_a(ExprKind::NoComm), &equal(color, &int(self.profile().network.undefined)))
             }
             (_, Some(_)) => not(&is_a(ExprKind::NoComm)),
             _ => yes(),

@@ -60,7 +60,7 @@ impl<'p> Executor<'_, 'p> {
         let [source, tag] = [Slot::Source, Slot::RecvTag].map(|slot| event.input(slot).cloned().unwrap_or(int(0)));
         let [from, tagged, length] = ["source", "tag", "length"].map(|label| self.logic.fresh(label, &Type::Int));
         let (wildcard, size) =
-            (int(self.library.wildcard().unwrap_or_default()), builtin(Builtin::SizeOf, [&event.comm()]));
+            (int(self.profile().network.wildcard.unwrap_or_default()), builtin(Builtin::SizeOf, [&event.comm()]));
         self.logic.state_truth(&from, implies(&less(&int(0), &size), &within(&int(0), &from, &size)));
         let fits = event
             .input(Slot::RecvCount)
