@@ -75,11 +75,11 @@ impl JavaType {
         if let JavaType::Primitive(primitive) = self { JavaType::named(primitive.box_name()) } else { self.clone() }
     }
 
-    pub(crate) fn is_floating(&self) -> bool {
+    pub fn is_floating(&self) -> bool {
         self.unboxed().is_some_and(|primitive| primitive >= Primitive::Float)
     }
 
-    pub(crate) fn is_integral(&self) -> bool {
+    pub fn is_integral(&self) -> bool {
         self.unboxed().is_some_and(|primitive| (Primitive::Byte..=Primitive::Long).contains(&primitive))
     }
 

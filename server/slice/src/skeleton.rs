@@ -6,9 +6,6 @@
 
 use portent_futures::{Action, Assumption, Expr, Library, Name, Process, Report, Span, Type};
 
-/// What stands for `null` among boxed integers: beyond any `int`, and far from overflow.
-pub const NULL_NUMBER: i64 = -(1 << 60);
-
 #[derive(Clone, Debug, Default)]
 pub struct Skeleton {
     /// An expression names variable `n` as `Var("#n")`: see [`Var::expr`] and [`Var::named`].

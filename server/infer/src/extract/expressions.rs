@@ -210,16 +210,14 @@ impl<'a> Extractor<'a> {
                     is_untyped(&field.ty) && !field.is_final
                 }
                 // A box in each element would multiply the states, so it is spared where nothing tests for `null`.
-                Destination::Element(..) => is_untyped(ty) && *ty != JavaType::Unknown && self.mentions_null(),
+                Destination::Element(..) => is_untyped(ty) && *ty != JavaType::Unknown && self.is_tested_for_null(ty),
                 Destination::External(_) => false,
             }
     }
 
-    /// Whether the method being translated has a `null` in it.
-    pub(super) fn mentions_null(&self) -> bool {
-        let mut found = false;
-        java::Part::Stmt(&self.frame.body.block).for_each_expr(|part| found |= matches!(part.kind, Java::Null));
-        found
+    /// Whether the program anywhere compares a value of this type, or of no particular type, with `null`.
+    pub(super) fn is_tested_for_null(&self, ty: &JavaType) -> bool {
+        self.knowledge.tested_for_null.iter().any(|tested| is_untyped(tested) || tested == ty)
     }
 
     fn compound(&mut self, op: BinaryOp, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Value {
@@ -267,12 +265,10 @@ impl<'a> Extractor<'a> {
                 terms::and(&equals, &terms::opaque("same object", [left.0.term.clone()]))
             }
             // Only small numbers are sure to be boxed once.
-            _ if [left.1, right.1].iter().all(|ty| matches!(ty, JavaType::External(..)) && ty.unboxed().is_some())
-                && term_type(left.1) == Type::Int =>
-            {
+            _ if [left.1, right.1].iter().all(|ty| matches!(ty, JavaType::External(..)) && ty.is_integral()) => {
                 let is_small = terms::and(&less(&int(-129), &left.0.term), &less(&left.0.term, &int(128)));
                 let is_shared =
-                    [is_small, self.is_null(left.0, left.1), terms::opaque("same object", [left.0.term.clone()])];
+                    [self.is_null(left.0, left.1), is_small, terms::opaque("same object", [left.0.term.clone()])];
                 terms::and(&equal(&left.0.term, &right.0.term), &terms::any(is_shared))
             }
             // A library may give one object twice.
@@ -285,6 +281,7 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn is_null(&mut self, value: &Value, ty: &JavaType) -> Term {
+        self.knowledge.changed |= self.knowledge.tested_for_null.insert(ty.clone());
         let mut tests = Vec::new();
         if value.may_be_null() {
             tests.push(equal(&value.term, &null_term(ty)));

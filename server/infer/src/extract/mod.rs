@@ -23,11 +23,11 @@ mod summary;
 mod threads;
 mod value;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 
 use portent_futures::{Budget, Library, Related, Span, Undecided, terms};
-use portent_java::{Body, ClassId, FieldId, MethodId, Program};
+use portent_java::{Body, ClassId, FieldId, JavaType, MethodId, Program};
 use portent_slice::skeleton::{Skeleton, Stmt, Var, Variable};
 
 use self::calls::{Activation, Frame};
@@ -124,6 +124,8 @@ struct Knowledge<'a> {
     recursive: HashMap<Context, BTreeSet<ObjectId>>,
     /// Fields that some rank reads from an object that it received.
     received_fields: BTreeSet<FieldId>,
+    /// The static types of the values that are compared with `null`.
+    tested_for_null: HashSet<JavaType>,
     summaries: summary::Summaries,
     crowds: crowds::Crowds,
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{JavaType, Primitive};
-use portent_slice::skeleton::NULL_NUMBER;
 
 use super::heap::ObjectId;
 use super::terms::{Term, builtin, fill, int, opaque, seq};
@@ -107,13 +106,10 @@ impl Value {
 
 /// How a Java value is held in a term.
 pub(super) fn term_type(ty: &JavaType) -> Type {
-    let primitive = |primitive| match primitive {
-        Primitive::Boolean => Type::Boolean,
-        Primitive::Float | Primitive::Double => Type::Double,
-        _ => Type::Int,
-    };
     match ty {
-        JavaType::Primitive(own) => primitive(*own),
+        JavaType::Primitive(Primitive::Boolean) => Type::Boolean,
+        JavaType::Primitive(Primitive::Float | Primitive::Double) => Type::Double,
+        JavaType::Primitive(_) => Type::Int,
         JavaType::Mpi(name) => match &**name {
             "Comm" | "Intracomm" | "Intercomm" | "Cartcomm" | "CartComm" | "Graphcomm" | "GraphComm" => Type::Comm,
             "Request" | "Prequest" => Type::Request,
@@ -123,11 +119,16 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
             _ => Type::Int,
         },
         JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence") => seq_of(Type::Int),
-        JavaType::External(..) if is_untyped(ty) => Type::Any,
-        JavaType::External(..) => ty.unboxed().map_or(Type::Int, primitive),
+        // A box is its number, or else a `null` that is no number.
+        JavaType::External(..) if is_untyped(ty) || ty.unboxed().is_some() => Type::Any,
         JavaType::Unknown => Type::Any,
-        JavaType::Void | JavaType::Null | JavaType::Array(_) | JavaType::Class(_) => Type::Int,
+        JavaType::Void | JavaType::Null | JavaType::Array(_) | JavaType::Class(_) | JavaType::External(..) => Type::Int,
     }
+}
+
+/// The type of the term when it is not `null`.
+pub(super) fn unboxed_type(ty: &JavaType) -> Type {
+    ty.unboxed().map_or_else(|| term_type(ty), |own| term_type(&JavaType::Primitive(own)))
 }
 
 pub(super) fn seq_of(element: Type) -> Type {
@@ -164,8 +165,7 @@ pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {
 pub(super) fn null_term(ty: &JavaType) -> Term {
     match term_type(ty) {
         Type::Seq(_) => seq([int(-1)]),
-        Type::Double => Term::double(f64::MIN),
-        Type::Int | Type::Boolean if ty.unboxed().is_some() => int(NULL_NUMBER),
+        Type::Any if ty.unboxed().is_some() => seq([int(-1)]),
         other => zero(&other),
     }
 }

@@ -8,7 +8,6 @@ use portent_futures::{BinaryOp, Budget, Builtin, Expr, ExprKind, Interrupt, Slot
 
 use super::matching::Matching;
 use crate::graph::{Counter, Graph, Node, Origin, Symbol, walk};
-use crate::skeleton::NULL_NUMBER;
 use crate::thresholds::{LONGEST_TRACKED_ARRAY, N_SWEEPS, NOMINAL_SIZE};
 
 /// A bound on the absolute value of a number or of a sequence's elements, and on the sequence's length.
@@ -74,7 +73,6 @@ impl Magnitudes {
 
     fn of_expr(&self, expr: &Expr) -> Magnitude {
         let value = match &*expr.kind {
-            ExprKind::Int(NULL_NUMBER) => 0.0,
             ExprKind::Int(value) => value.unsigned_abs() as f64,
             ExprKind::Double(bits) => f64::from_bits(*bits).abs(),
             ExprKind::Rank | ExprKind::Size => NOMINAL_SIZE,

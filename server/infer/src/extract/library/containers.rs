@@ -12,7 +12,9 @@ use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{
     Term, add, append, builtin, concat, conditional, equal, inserted, int, length, less, seq, subtract,
 };
-use crate::extract::value::{Target, Value, is_string, is_untyped, null_term, seq_of, term_type, type_argument, zero};
+use crate::extract::value::{
+    Target, Value, is_string, is_untyped, null_term, seq_of, term_type, type_argument, unboxed_type, zero,
+};
 
 impl Extractor<'_> {
     pub(super) fn is_container(&self, value: &Value) -> bool {
@@ -113,13 +115,13 @@ impl Extractor<'_> {
         )
     }
 
-    /// An element that is not tracked could pass for `null`, though none was stored. This rules that out, in a method
-    /// that may test for it.
+    /// An element that is not tracked could pass for `null`, though none was stored. This rules that out, where the
+    /// program tests for it.
     fn kept_from_null(&mut self, item: Value, ty: &JavaType) -> Value {
         let stand_in = match item.objects().first() {
-            _ if !self.mentions_null() || item.may_be_null() || item.may_be_image() => return item,
+            _ if !self.is_tested_for_null(ty) || item.may_be_null() || item.may_be_image() => return item,
             Some(&id) => self.first_reference(id),
-            None if ty.unboxed().is_some() || is_string(ty) => zero(&term_type(ty)),
+            None if ty.unboxed().is_some() || is_string(ty) => zero(&unboxed_type(ty)),
             None => return item,
         };
         Value { term: conditional(&equal(&item.term, &null_term(ty)), &stand_in, &item.term), ..item }

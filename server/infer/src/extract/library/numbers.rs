@@ -7,7 +7,7 @@ use super::Invocation;
 use super::strings::literal;
 use crate::extract::Extractor;
 use crate::extract::terms::{Term, builtin, int, opaque};
-use crate::extract::value::{Target, Value, is_string, term_type};
+use crate::extract::value::{Target, Value, is_string, unboxed_type};
 
 impl Extractor<'_> {
     pub(super) fn number_function(&mut self, call: &Invocation) -> Option<Value> {
@@ -21,7 +21,7 @@ impl Extractor<'_> {
         let parses = call.name.starts_with("parse")
             || (matches!(call.name, "valueOf" | "decode") && is_string(call.arg_type(0)));
         if let ([text], true) = (&call.args[..], parses) {
-            let ty = term_type(&class);
+            let ty = unboxed_type(&class);
             if ty == Type::Int
                 && call.name != "decode"
                 && literal(&text.term).is_some_and(|text| text.parse::<i64>().is_err())

@@ -14,7 +14,7 @@ use crate::extract::terms::{
     Term, add, and, append, at_most, binary, builtin, conditional, divide, index, inserted, int, length, less, max,
     modulo, multiply, seq, sorted, subtract,
 };
-use crate::extract::value::{Value, is_string, seq_of, term_type};
+use crate::extract::value::{Value, is_string, seq_of};
 
 /// The size of a hash table; 0 in a received one whose sender kept an order of its own.
 pub(in crate::extract) const BUCKETS: Member = Member::Number("buckets");
@@ -121,7 +121,7 @@ impl Extractor<'_> {
                 self.insert(set, &position, item);
             }
             // Numbers that share no bucket are sorted at once, so that sets of the same ranks are one state.
-            Order::Hashed if ty.unboxed().is_some() && term_type(&ty) == Type::Int => {
+            Order::Hashed if ty.is_integral() => {
                 let (buckets, last) = (self.get(set, BUCKETS).term, self.kept_length(set));
                 self.change_elements(set, item, |items, item| {
                     let (longer, ascending) = (append(items, item), sorted(&append(items, item)));

@@ -176,8 +176,7 @@ impl Extractor<'_> {
     /// An optional of the first largest or smallest element.
     pub(super) fn extreme(&mut self, stream: &Value, comparator: &Value, wants_largest: bool) -> Value {
         let element = self.type_of(stream, Member::Elements);
-        let is_number =
-            comparator.objects().is_empty() && element.unboxed().is_some() && term_type(&element) != Type::Boolean;
+        let is_number = comparator.objects().is_empty() && (element.is_integral() || element.is_floating());
         self.fold(stream, None, |this, [best, item]| {
             if is_number {
                 let function = if wants_largest { Builtin::Max } else { Builtin::Min };
