@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use portent_java::{ExprKind, MethodId, MethodKind, Part, Program, Spec};
+use portent_java::{MethodId, MethodKind, Program, Spec};
 
 /// The methods that communicate and that no other method calls, the `main`s first.
 pub(crate) fn roots(program: &Program) -> Vec<MethodId> {
     let methods = program.files().flat_map(|file| program.methods_in(file.id()));
     let mut methods: Vec<_> = methods.filter(|&method| program.may_communicate(method)).collect();
-    let others = |&method: &MethodId| callees(program, method).into_iter().filter(move |callee| *callee != method);
+    let others = |&method: &MethodId| program.callees(method).into_iter().filter(move |callee| *callee != method);
     let called: BTreeSet<_> = methods.iter().flat_map(others).collect();
     // An object's method that nothing here calls may be a library's to call, as a thread's `run` is.
     let is_entry = |method: MethodId| program.method(method).kind == MethodKind::Static || program.mains().is_empty();
@@ -26,19 +26,8 @@ pub(crate) fn contractible_callees(program: &Program, root: MethodId) -> Vec<Met
 
 /// The communicating methods that `root` may run, each after its callees, and itself last.
 pub(crate) fn reached(program: &Program, root: MethodId) -> Vec<MethodId> {
-    let (mut seen, mut order) = (BTreeSet::from([root]), Vec::new());
-    let mut path = vec![(root, callees(program, root).into_iter())];
-    while let Some((method, rest)) = path.last_mut() {
-        match rest.next() {
-            Some(callee) if seen.insert(callee) => path.push((callee, callees(program, callee).into_iter())),
-            Some(_) => {}
-            None => {
-                order.push(*method);
-                path.pop();
-            }
-        }
-    }
-    order
+    let callees = program.reachable(root).into_iter().filter(|&own| own != root && program.may_communicate(own));
+    callees.chain([root]).collect()
 }
 
 pub(crate) fn lacks_future(program: &Program, method: MethodId) -> bool {
@@ -51,19 +40,4 @@ fn can_have_contract(program: &Program, method: MethodId) -> bool {
     matches!(program.method(method).kind, MethodKind::Static | MethodKind::Instance)
         && program.body(method).is_some()
         && program.overrides(method).is_empty()
-}
-
-fn callees(program: &Program, method: MethodId) -> Vec<MethodId> {
-    let mut found = Vec::new();
-    let Some(body) = program.body(method) else { return found };
-    Part::Stmt(&body.block).for_each_expr(|expr| match &expr.kind {
-        ExprKind::Call(call) => {
-            found.push(call.method);
-            found.extend(if call.is_virtual { program.overrides(call.method) } else { Vec::new() });
-        }
-        ExprKind::New { constructor, .. } => found.push(*constructor),
-        _ => {}
-    });
-    found.retain(|&callee| program.may_communicate(callee));
-    found
 }

@@ -61,6 +61,8 @@ pub enum StmtKind {
     Assert(Clause),
     /// `//@ assume e;`
     Assume(Clause),
+    /// The call after it is of this method or of an overload, which an argument of unknown type would tell apart.
+    GuessedOverload(MethodId),
     /// A syntax error, or Java that is not understood. Nothing may be concluded about a run that reaches it.
     Unsupported(Undecided),
 }

@@ -19,6 +19,7 @@ mod source_file;
 mod syntax;
 mod thresholds;
 mod types;
+mod variables;
 mod visit;
 
 pub use annotations::ModelBlock;
@@ -29,10 +30,11 @@ pub use encoding::{Encoding, decode, encode};
 pub use jdk::{Agreement, Behaviour, Positions, Waits, is_function_class};
 pub use mpi_call::MpiCall;
 pub use mpi_table::{MpiSignature, mpi_signatures};
-pub use program::{Neighbours, Program};
+pub use program::{Effects, Handler, Neighbours, Program};
 pub use source_file::SourceFile;
 pub use syntax::{Token, TokenKind, scan};
 pub use thresholds::{MAX_FILE_BYTES, MAX_NESTING};
+pub use variables::Variable;
 pub use visit::Part;
 
 /// Runs a step of a recursion, on a new piece of stack if the caller's is nearly used up.

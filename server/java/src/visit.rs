@@ -54,6 +54,7 @@ macro_rules! children {
                 | StmtKind::Continue(_)
                 | StmtKind::Assert(_)
                 | StmtKind::Assume(_)
+                | StmtKind::GuessedOverload(_)
                 | StmtKind::Unsupported(_) => {}
             },
             $part::Expr(expression) => match $($reference)+ expression.kind {
@@ -119,6 +120,21 @@ impl<'a> Part<'a> {
 
     pub fn for_each_child(self, visit: &mut impl FnMut(Part<'a>)) {
         children!(Part, self, visit, Arc::as_ref, &);
+    }
+
+    /// Whether this part, or one within it, passes the test.
+    pub fn any(self, mut test: impl FnMut(Part<'a>) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| {
+            found = found || test(part);
+            !found
+        });
+        found
+    }
+
+    /// Whether an expression at any depth passes the test.
+    pub fn any_expr(self, mut test: impl FnMut(&'a Expr) -> bool) -> bool {
+        self.any(|part| matches!(part, Part::Expr(expression) if test(expression)))
     }
 
     /// Visits every expression at any depth, outer ones first.

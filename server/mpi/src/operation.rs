@@ -170,6 +170,19 @@ pub enum MpiConstant {
 }
 
 impl MpiOp {
+    /// Whether a rank that makes the call may wait for others, or be waited for. `Abort` only ends the run.
+    pub fn communicates(self) -> bool {
+        match self {
+            MpiOp::Action(kind) => kind != ActionKind::Abort,
+            _ => self.makes_topology() || matches!(self, MpiOp::Init | MpiOp::Unmodelled),
+        }
+    }
+
+    /// Whether it communicates for more than starting or ending MPI.
+    pub fn exchanges(self) -> bool {
+        self.communicates() && !matches!(self, MpiOp::Init | MpiOp::Action(ActionKind::Finalize))
+    }
+
     /// Whether it is a collective call that makes a communicator, though it is no action itself.
     pub fn makes_topology(self) -> bool {
         matches!(self, MpiOp::CartCreate | MpiOp::CartSub | MpiOp::GraphCreate | MpiOp::SplitByNode)

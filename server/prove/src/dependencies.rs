@@ -83,7 +83,7 @@ impl Walk<'_, '_> {
                 listed_constants(self.facts.program, expr).into_iter().flatten().for_each(|own| self.field(*own));
             });
         }
-        for &callee in self.facts.callees(method).iter() {
+        for &callee in self.facts.program.callees(method).iter() {
             self.footprint.has_annotations |= self.facts.program.contract(callee).is_some();
             self.contract(callee);
             let may_use_busy_buffer = || self.has_requests && self.facts.effects(callee).uses_arrays();
@@ -159,6 +159,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     let mut spans = Vec::new();
     key.add((program.library(root), program.mains().contains(&root), facts.index().frees_communicators));
     key.add((facts.intruding_initialiser(root, &footprint.fields), facts.index().has_views));
+    key.add((facts.doubtful_initialisers(root), program.reachable(root).contains(&root)));
     let own = facts.effects(root);
     let throws = facts.throws(&own);
     for thrown in &throws {
@@ -185,7 +186,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     }
     for &method in &footprint.bodies {
         key.add((program.qualified_name(method), program.content_hash(method)));
-        key.add(facts.callees(method).iter().map(|callee| program.qualified_name(*callee)).collect::<Vec<_>>());
+        key.add(facts.program.callees(method).iter().map(|callee| program.qualified_name(*callee)).collect::<Vec<_>>());
         spans.extend(program.sources(method));
     }
     for &method in &footprint.contracts {

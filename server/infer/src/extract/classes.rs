@@ -49,17 +49,14 @@ impl<'a> Extractor<'a> {
 
     /// Whether the initialiser does the same whenever it runs.
     fn is_timeless(&self, initialiser: &Stmt, class: ClassId) -> bool {
-        let mut is_timeless = true;
-        Part::Stmt(initialiser).for_each_expr(|expression| match &expression.kind {
-            Java::Mpi(_) | Java::MpiConstant(MpiConstant::CommWorld) | Java::Call(_) => is_timeless = false,
-            Java::New { class: made, .. } => is_timeless &= self.program.class(*made).kind == ClassKind::Enum,
-            Java::Field(None, field) => {
-                let field = self.program.field(*field);
-                is_timeless &= field.class == class || field.constant.is_some();
+        !Part::Stmt(initialiser).any_expr(|expression| match &expression.kind {
+            Java::Mpi(_) | Java::MpiConstant(MpiConstant::CommWorld) | Java::Call(_) => true,
+            Java::New { class: made, .. } => self.program.class(*made).kind != ClassKind::Enum,
+            Java::Field(None, id) => {
+                self.program.field(*id).class != class && self.program.field(*id).constant.is_none()
             }
-            _ => {}
-        });
-        is_timeless
+            _ => false,
+        })
     }
 
     /// A method that is looked at alone knows nothing of the static fields that others assign.

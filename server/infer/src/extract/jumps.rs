@@ -1,8 +1,7 @@
 //! `break`, `continue`, `return` and `throw`, and the `finally` blocks that they pass.
 
-use portent_futures::{ActionKind, Type};
-use portent_java::{self as java, Catch, ExprKind as Java, JavaType, Part};
-use portent_mpi::MpiOp;
+use portent_futures::Type;
+use portent_java::{self as java, Catch, Effects, Handler, JavaType, Part};
 use portent_slice::skeleton::{Label, Stmt, StmtKind};
 
 use super::calls::Frame;
@@ -138,6 +137,10 @@ impl<'a> Extractor<'a> {
         self.jump(position);
     }
 
+    pub(super) fn is_in_thread(&self) -> bool {
+        self.scopes.iter().any(|scope| matches!(scope.role, Role::Thread))
+    }
+
     pub(super) fn is_caught_by_name(&self, exception: &str) -> bool {
         let names = |catch: &Catch| catch.types.iter().any(|ty| ty.is_named(exception));
         self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch(_, catch) if names(catch)))
@@ -170,25 +173,26 @@ impl<'a> Extractor<'a> {
     /// Whether the handler answers a missing file or a bad number by finalizing and returning, so that the author expects that failure.
     fn gives_up_on_input(&self, body: &java::Stmt, catch: &Catch) -> bool {
         let failures = ["FileNotFoundException", "NoSuchFileException", "IOException", "NumberFormatException"];
-        let (mut finalizes, mut returns) = (false, false);
-        Part::Stmt(&catch.body).walk(&mut |part| {
-            match part {
-                Part::Stmt(statement) => returns |= matches!(statement.kind, java::StmtKind::Return(_)),
-                Part::Expr(expression) => {
-                    finalizes |=
-                        matches!(&expression.kind, Java::Mpi(call) if call.op == MpiOp::Action(ActionKind::Finalize));
-                }
-            }
-            true
-        });
-        let is_for_input = catch.types.first().is_some_and(|ty| failures.iter().any(|name| ty.is_named(name)));
-        is_for_input && finalizes && returns && !self.code_may_communicate(body)
+        let effects = |code| self.program.effects_in(self.frame.method, Part::Stmt(code));
+        catch.types.first().is_some_and(|ty| failures.iter().any(|name| ty.is_named(name)))
+            && effects(&catch.body).finalizes
+            && Part::Stmt(&catch.body)
+                .any(|part| matches!(part, Part::Stmt(own) if matches!(own.kind, java::StmtKind::Return(_))))
+            && !self.program.code_may_communicate(effects(body))
+    }
+
+    /// Whether code with these effects may throw to a handler, a `finally` block or the end of a thread.
+    pub(super) fn would_follow_exceptions(&self, effects: Effects) -> bool {
+        let is_handled = |scope: &Scope| matches!(scope.role, Role::Catch(..) | Role::Finally(..) | Role::Thread);
+        let named = ["ArithmeticException", "ArrayIndexOutOfBoundsException", "IndexOutOfBoundsException"];
+        effects.has_throw && self.scopes.iter().any(is_handled)
+            || effects.operator_may_fail && named.iter().any(|name| self.is_caught_by_name(name))
     }
 
     /// A handler that nothing throws to is left out.
     fn guarded(&mut self, body: &'a java::Stmt, catches: &'a [Catch], context: Context, done: usize) {
         let Some((catch, earlier)) = catches.split_last() else { return self.statement(body) };
-        let first = self.scopes.len();
+        let (first, start) = (self.scopes.len(), self.out.len());
         let mut is_reached = false;
         self.block(Role::Catch(context, catch), |this, own| {
             if this.gives_up_on_input(body, catch) {
@@ -203,6 +207,15 @@ impl<'a> Extractor<'a> {
                 this.jump(done);
             }
         });
+        // A handler that names an exception, and is reached, has been followed for that exception.
+        if !is_reached || catch.is_general() {
+            let mut callers: Vec<_> =
+                self.stack.iter().filter_map(|own| own.method).chain([self.frame.method]).collect();
+            callers.dedup();
+            let assumption = self.program.unfollowed_exception(&Handler { callers: &callers, body, catch }, true);
+            let statement = assumption.map(|own| Stmt { span: own.span, kind: StmtKind::Assume(own) });
+            self.out.splice(start..start, statement);
+        }
         if is_reached {
             // What a handler throws is not for the handlers beside it.
             let hidden: Vec<_> = self.scopes[done..first]

@@ -21,6 +21,7 @@ mod recency;
 mod statements;
 mod summary;
 mod threads;
+mod usage;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};

@@ -56,6 +56,10 @@ impl<'a> Extractor<'a> {
             }
             Java::Assert(clause) => self.assert_clause(clause),
             Java::Assume(clause) => self.assume_clause(clause),
+            Java::GuessedOverload(method) => match self.program.guessed_overload(*method, statement.span) {
+                Ok(assumption) => assumption.into_iter().for_each(|own| self.emit(StmtKind::Assume(own))),
+                Err(undecided) => self.unsupported(&undecided),
+            },
             Java::Unsupported(undecided) => self.unsupported(undecided),
         }
         self.span = outer;
@@ -91,6 +95,9 @@ impl<'a> Extractor<'a> {
 
     fn java_loop(&mut self, java_loop: &'a Loop) {
         let context = self.frame.context;
+        if self.is_in_thread() && !java_loop.is_counted() {
+            self.threads.uncounted_loops.insert(self.span);
+        }
         let mut own_iterator = None;
         let each = java_loop.each.as_ref().and_then(|(local, source)| {
             let items = self.expression(source);

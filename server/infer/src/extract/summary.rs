@@ -3,37 +3,66 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use portent_java::{ExprKind as Java, FieldId, JavaType, MethodId, Part, Stmt};
-use portent_mpi::MpiOp;
+use portent_futures::{Assumption, AssumptionKind, Type};
+use portent_java::{FieldId, JavaType, MethodId, Part, Variable};
+use portent_slice::skeleton::{Havoc, StmtKind};
 
 use super::Extractor;
 use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId, Place};
 use super::value::{Target, Value, is_by_value};
-use crate::thresholds::LARGEST_INLINED;
+use crate::thresholds::{LARGEST_INLINED, MOST_STATEMENTS_FOR_EFFECTS};
 
 #[derive(Default)]
 pub(super) struct Summaries {
     sizes: HashMap<MethodId, usize>,
-    effects: HashMap<MethodId, Rc<Effects>>,
+    uses: HashMap<MethodId, Rc<Uses>>,
 }
 
-/// What a method and all that it calls may do.
+/// Of a method and all that it calls.
 #[derive(Default)]
-struct Effects {
+struct Uses {
     assigns: BTreeSet<FieldId>,
-    reads_statics: BTreeSet<FieldId>,
-    assigns_elements: bool,
-    /// Ranks that call it alike may still get different results.
-    is_private: bool,
-    has_unsupported: bool,
+    statics: BTreeSet<FieldId>,
+    has_precondition: bool,
+    has_recursion: bool,
 }
 
 impl Extractor<'_> {
+    /// A method whose summary would lose something is inlined while there is room, and its callees are judged in turn.
     pub(super) fn should_summarise(&mut self, method: MethodId) -> bool {
-        !self.program.may_communicate(method)
-            && self.inlined_size(method) > LARGEST_INLINED.get()
-            && !self.effects(method).has_unsupported
+        if self.program.may_communicate(method) || self.inlined_size(method) <= LARGEST_INLINED.get() {
+            return false;
+        }
+        // Leaving out a way to end the run hides no fault, but the run that goes on instead may show a false one.
+        let own = self.program.own_effects(method);
+        let loses = own.exits || own.has_throw || self.has_promises(method) || !self.losses(method).is_empty();
+        !loses || self.work > MOST_STATEMENTS_FOR_EFFECTS.get()
+    }
+
+    pub(super) fn has_effects(&self, method: MethodId) -> bool {
+        let effects = self.program.effects(method);
+        self.program.may_communicate(method) || effects.changes_contents || effects.assigns_fields
+    }
+
+    fn has_promises(&mut self, method: MethodId) -> bool {
+        self.program.effects(method).asserts || self.uses(method).has_precondition
+    }
+
+    /// What a summary here takes on trust of the method, and inlining it would follow.
+    fn losses(&self, method: MethodId) -> Vec<(AssumptionKind, &'static str)> {
+        let effects = self.program.effects(method);
+        let losses = [
+            (self.would_follow_exceptions(effects), AssumptionKind::NoException, "throws no exception"),
+            (effects.has_mpi_checks, AssumptionKind::ValidArguments, "gives valid arguments to its MPI calls"),
+            (effects.waits, AssumptionKind::WaitEnds, "does not wait for ever for another thread"),
+            (
+                effects.calls_back,
+                AssumptionKind::NoSideEffect,
+                "runs no function that changes what a rank communicates",
+            ),
+        ];
+        losses.into_iter().filter_map(|(applies, kind, clause)| applies.then_some((kind, clause))).collect()
     }
 
     fn inlined_size(&mut self, method: MethodId) -> usize {
@@ -45,78 +74,78 @@ impl Extractor<'_> {
         let Some(body) = self.program.body(method) else { return 0 };
         let mut size = 0usize;
         Part::Stmt(&body.block).for_each_expr(|_| size += 1);
-        for callee in self.callees(&body.block) {
+        for callee in self.program.callees(method) {
             size = size.saturating_add(self.inlined_size(callee));
         }
         self.knowledge.summaries.sizes.insert(method, size);
         size
     }
 
-    fn callees(&self, code: &Stmt) -> Vec<MethodId> {
-        let mut callees = Vec::new();
-        Part::Stmt(code).for_each_expr(|expression| match &expression.kind {
-            Java::New { constructor, .. } => callees.push(*constructor),
-            Java::Call(call) => {
-                callees.push(call.method);
-                callees.extend(self.program.overrides(call.method).into_iter().filter(|_| call.is_virtual));
+    fn uses(&mut self, method: MethodId) -> Rc<Uses> {
+        let program = self.program;
+        let uses = self.knowledge.summaries.uses.entry(method).or_insert_with(|| {
+            let mut uses = Uses { has_recursion: program.has_recursion(method), ..Uses::default() };
+            for own in program.reachable(method).into_iter().chain([method]) {
+                uses.has_precondition |= program.contract(own).is_some_and(|contract| !contract.requires.is_empty());
+                let Some(code) = program.body(own).map(|body| Part::Stmt(&body.block)) else { continue };
+                let assigned = code.assigned().into_iter();
+                uses.assigns
+                    .extend(assigned.filter_map(|own| if let Variable::Field(id) = own { Some(id) } else { None }));
+                uses.statics.extend(code.fields().into_iter().filter(|&field| program.field(field).is_static));
             }
-            _ => {}
+            Rc::new(uses)
         });
-        callees
+        uses.clone()
     }
 
-    pub(super) fn code_may_communicate(&self, code: &Stmt) -> bool {
-        let mut communicates = self.callees(code).into_iter().any(|callee| self.program.may_communicate(callee));
-        Part::Stmt(code).for_each_expr(|expression| {
-            communicates |= matches!(&expression.kind, Java::Mpi(call) if !matches!(call.op, MpiOp::Rank | MpiOp::Size | MpiOp::Local));
-        });
-        communicates
-    }
-
-    pub(super) fn has_effects(&mut self, method: MethodId) -> bool {
-        let effects = self.effects(method);
-        self.program.may_communicate(method) || effects.assigns_elements || !effects.assigns.is_empty()
-    }
-
-    fn effects(&mut self, method: MethodId) -> Rc<Effects> {
-        if let Some(effects) = self.knowledge.summaries.effects.get(&method) {
-            return effects.clone();
+    fn record_losses(&mut self, method: MethodId) {
+        let (effects, name) = (self.program.effects(method), self.program.qualified_name(method));
+        if self.has_promises(method) {
+            self.unknown(format!("`{name}` is too large to follow, and there are assertions or preconditions in it"));
         }
-        let mut effects = Effects::default();
-        let (mut seen, mut pending) = (BTreeSet::from([method]), vec![method]);
-        while let Some(next) = pending.pop() {
-            let Some(body) = self.program.body(next) else { continue };
-            pending.extend(self.callees(&body.block).into_iter().filter(|&callee| seen.insert(callee)));
-            Part::Stmt(&body.block).for_each_expr(|expression| effects.add(&expression.kind));
+        let mut losses = self.losses(method);
+        if effects.may_not_end || self.uses(method).has_recursion {
+            losses.push((AssumptionKind::LoopEnds, "ends"));
         }
-        self.knowledge.summaries.effects.entry(method).or_insert(Rc::new(effects)).clone()
+        if effects.calls_foreign_code {
+            losses.push((AssumptionKind::SilentLibrary, "calls no library that makes an MPI call"));
+        }
+        for (kind, clause) in losses {
+            self.assume(kind, format!("`{name}`, which is too large to follow, {clause}"));
+        }
     }
 
     pub(super) fn summarise<'v>(&mut self, method: MethodId, inputs: impl Iterator<Item = &'v Value>) -> Value {
-        let effects = self.effects(method);
+        self.record_losses(method);
+        let (effects, uses) = (self.program.effects(method), self.uses(method));
         let mut inputs: Vec<_> = inputs.cloned().collect();
-        for &field in effects.reads_statics.iter().filter(|&&field| self.program.field(field).constant.is_none()) {
+        for &field in uses.statics.iter().filter(|&&field| self.program.field(field).constant.is_none()) {
             self.initialise(self.program.field(field).class);
             inputs.push(self.load(Place::Static(field)));
         }
         let objects = self.reachable(&inputs);
         let members = |&id: &ObjectId| self.object(id).members.iter().map(move |&member| Place::Member(id, member));
         let places: Vec<_> = objects.iter().flat_map(members).collect();
-        let origin: Origin = (!effects.is_private).then(|| {
+        let origin: Origin = (!effects.ranks_differ).then(|| {
             let state = places.iter().map(|&place| self.place(place).expr());
             inputs.iter().map(|input| input.term.clone()).chain(state).collect()
         });
-        let origin = Some(vec![self.untracked(portent_futures::Type::Any, origin)]);
-        let statics = effects.assigns.iter().filter(|&&field| self.program.field(field).is_static);
+        let message = format!("`{}` gives all ranks the same results", self.program.qualified_name(method));
+        let assumption =
+            effects.ranks_may_differ.then(|| Assumption::new(AssumptionKind::RanksAgree, self.span, message));
+        let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
+        self.emit(StmtKind::Havoc(Havoc { target, what, function_of: origin, range: None, assumption }));
+        let origin = Some(vec![target.expr()]);
+        let statics = uses.assigns.iter().filter(|&&field| self.program.field(field).is_static);
         for place in places.into_iter().chain(statics.map(|&field| Place::Static(field)).collect::<Vec<_>>()) {
-            self.forget_if_assigned(place, &effects, &origin);
+            self.forget_if_assigned(place, &uses, effects.changes_contents, &origin);
         }
         self.untracked_result(&self.program.method(method).result, origin)
     }
 
-    fn forget_if_assigned(&mut self, place: Place, effects: &Effects, origin: &Origin) {
+    fn forget_if_assigned(&mut self, place: Place, uses: &Uses, changes_contents: bool, origin: &Origin) {
         match place {
-            Place::Static(field) | Place::Member(_, Member::Declared(field)) if !effects.assigns.contains(&field) => {}
+            Place::Static(field) | Place::Member(_, Member::Declared(field)) if !uses.assigns.contains(&field) => {}
             Place::Member(id, member @ Member::Declared(_)) if self.object(id).has_many() => {
                 self.forget_member(id, member, origin.clone());
             }
@@ -129,7 +158,7 @@ impl Extractor<'_> {
             Place::Member(id, member) => {
                 let is_fixed = match (&self.object(id).kind, member) {
                     (Kind::Closure, _) | (Kind::Array(_) | Kind::Buffer(_), Member::Length) => true,
-                    _ => !effects.assigns_elements,
+                    _ => !changes_contents,
                 };
                 if !is_fixed {
                     self.forget_member(id, member, origin.clone());
@@ -151,27 +180,5 @@ impl Extractor<'_> {
             }
         }
         seen
-    }
-}
-
-impl Effects {
-    fn add(&mut self, expression: &Java) {
-        match expression {
-            Java::Assign { target, .. } => match target.kind {
-                Java::Field(_, field) => drop(self.assigns.insert(field)),
-                Java::Element(..) => self.assigns_elements = true,
-                _ => {}
-            },
-            Java::Field(None, field) => drop(self.reads_statics.insert(*field)),
-            Java::External(external) => {
-                self.is_private |= external.behaviour.agreement == portent_java::Agreement::Never;
-                self.assigns_elements |=
-                    external.behaviour.writes() && (external.behaviour.keeps || !external.behaviour.prints);
-                self.has_unsupported |= external.is_missing;
-            }
-            Java::Mpi(_) => self.is_private = true,
-            Java::Unsupported(_) => self.has_unsupported = true,
-            _ => {}
-        }
     }
 }

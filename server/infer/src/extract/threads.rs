@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use portent_futures::{Arg, Span};
+use portent_futures::{Assumption, AssumptionKind, Span};
 use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Label, Stmt, StmtKind, Var, Variable};
 
 use super::Extractor;
 use super::heap::{Kind, Member, ObjectId};
 use super::jumps::Role;
-use super::terms::Term;
+use super::usage::Usage;
 use super::value::Value;
 
 pub(super) const THREAD: Kind = Kind::Builtin("Thread");
@@ -19,6 +19,8 @@ pub(super) const TASK: Member = Member::Other("task");
 pub(super) struct Threads {
     /// What the block with each label stands for.
     markers: BTreeMap<Label, Marker>,
+    /// The loops within threads that do not plainly end.
+    pub uncounted_loops: BTreeSet<Span>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -83,16 +85,17 @@ impl Threads {
                 continue;
             };
             let StmtKind::Block(_, body) = statement.kind else { continue };
-            let mut body = self.resolve(body, variables);
-            let usage = self.usage(&mut body);
+            let body = self.resolve(body, variables);
+            let usage = Usage::of(&body);
             if !usage.communicates {
+                resolved.extend(self.left_of(&body));
                 resolved.extend(usage.writes.into_iter().map(|target| raced(target, span)));
                 continue;
             }
-            let kind = match self.extent(thread, rest.as_mut_slice()) {
+            let kind = match self.extent(thread, rest.as_slice()) {
                 Some(length) => {
-                    let mut meanwhile = self.resolve(rest.by_ref().take(length).collect(), variables);
-                    match usage.conflict(&self.usage(&mut meanwhile), variables) {
+                    let meanwhile = self.resolve(rest.by_ref().take(length).collect(), variables);
+                    match self.conflict(&usage, &Usage::of(&meanwhile), variables) {
                         Some(reason) => StmtKind::Unknown(reason),
                         None => StmtKind::Parallel(vec![body, meanwhile]),
                     }
@@ -106,23 +109,42 @@ impl Threads {
         resolved
     }
 
+    /// What stays of a silent thread when its code goes: all that is then taken on trust of it.
+    fn left_of(&self, body: &[Stmt]) -> Vec<Stmt> {
+        let own = body.iter().filter_map(|&Stmt { ref kind, span }| {
+            let kind = match kind {
+                StmtKind::Assume(_) => kind.clone(),
+                StmtKind::Check(check) => check.if_skipped.clone().map_or_else(
+                    || StmtKind::Unknown("this condition is in a thread that does not communicate".into()),
+                    StmtKind::Assume,
+                ),
+                StmtKind::Loop(_) if self.uncounted_loops.contains(&span) => {
+                    StmtKind::Assume(Assumption::new(AssumptionKind::LoopEnds, span, "this loop of a thread ends"))
+                }
+                _ => return None,
+            };
+            Some(Stmt { kind, span })
+        });
+        own.chain(body.iter().flat_map(Stmt::bodies).flat_map(|inner| self.left_of(inner))).collect()
+    }
+
     fn marker(&self, statement: &Stmt) -> Option<&Marker> {
         if let StmtKind::Block(label, _) = &statement.kind { self.markers.get(label) } else { None }
     }
 
     /// How many of the statements after a start run beside the thread. The joins of threads that start among them
     /// are taken in too, when nothing communicates before those.
-    fn extent(&self, thread: &[ObjectId], rest: &mut [Stmt]) -> Option<usize> {
+    fn extent(&self, thread: &[ObjectId], rest: &[Stmt]) -> Option<usize> {
         let mut running = vec![thread];
         let mut is_joined = false;
-        for (position, statement) in rest.iter_mut().enumerate() {
+        for (position, statement) in rest.iter().enumerate() {
             match self.marker(statement) {
                 Some(Marker::Start(other)) if !is_joined => running.push(other),
                 Some(Marker::Join(other)) if other.len() == 1 => {
                     running.retain(|own| *own != &other[..]);
                     is_joined |= thread == &other[..];
                 }
-                _ if is_joined && self.usage(std::slice::from_mut(statement)).communicates => return None,
+                _ if is_joined && Usage::of([statement]).communicates => return None,
                 _ => {}
             }
             if running.is_empty() {
@@ -132,84 +154,16 @@ impl Threads {
         None
     }
 
-    fn usage(&self, statements: &mut [Stmt]) -> Usage {
-        let mut usage = Usage::default();
-        for statement in statements {
-            let is_locked = self.marker(statement) == Some(&Marker::Locked);
-            usage.add_own(&statement.kind);
-            for block in blocks(&mut statement.kind) {
-                let inner = self.usage(block);
-                usage.communicates_locked |= inner.communicates_locked || (is_locked && inner.communicates);
-                usage.communicates |= inner.communicates;
-                usage.locks |= inner.locks || is_locked;
-                usage.reads.extend(inner.reads);
-                usage.writes.extend(inner.writes);
-                usage.exits.extend(inner.exits);
-            }
-            match &statement.kind {
-                StmtKind::Block(label, _) => usage.exits.remove(label),
-                StmtKind::Loop(own) => usage.exits.remove(&own.label),
-                StmtKind::Method(own) => usage.exits.remove(&own.label),
-                _ => false,
-            };
-        }
-        usage
-    }
-}
-
-/// What some code does that matters to code beside it.
-#[derive(Default)]
-struct Usage {
-    reads: BTreeSet<Var>,
-    writes: BTreeSet<Var>,
-    exits: BTreeSet<Label>,
-    communicates: bool,
-    locks: bool,
-    communicates_locked: bool,
-}
-
-impl Usage {
-    fn add_own(&mut self, statement: &StmtKind) {
-        match statement {
-            StmtKind::Assign(target, value) => {
-                self.writes.insert(*target);
-                self.read(value);
-            }
-            StmtKind::Havoc(havoc) => drop(self.writes.insert(havoc.target)),
-            StmtKind::Communicate(call) => {
-                use portent_futures::ActionKind::{Reads, Renews, Writes};
-                self.communicates |= !matches!(call.action.kind, Reads | Writes | Renews);
-                self.writes.extend(call.receives);
-                call.sends.iter().for_each(|sent| self.read(sent));
-                for (_, arg) in &call.action.args {
-                    match arg {
-                        Arg::Value(value) => self.read(value),
-                        Arg::Bind(binder) => self.writes.extend(Var::named(&binder.name)),
-                        Arg::Any | Arg::Ignore => {}
-                    }
-                }
-            }
-            StmtKind::If(condition, ..) => self.read(condition),
-            StmtKind::Recurse { args, .. } => args.iter().for_each(|arg| self.read(arg)),
-            StmtKind::Break(label) => drop(self.exits.insert(*label)),
-            StmtKind::Unknown(_) => self.communicates = true,
-            _ => {}
-        }
-    }
-
-    fn read(&mut self, term: &Term) {
-        self.reads.extend(term.free_variables().iter().filter_map(|name| Var::named(name)));
-    }
-
     /// Why the two are not independent, if they are not.
-    fn conflict(&self, other: &Usage, variables: &[Variable]) -> Option<String> {
+    fn conflict(&self, one: &Usage, other: &Usage, variables: &[Variable]) -> Option<String> {
         let shared =
             |a: &Usage, b: &Usage| a.writes.iter().find(|var| b.reads.contains(var) || b.writes.contains(var)).copied();
-        if let Some(variable) = shared(self, other).or_else(|| shared(other, self)) {
+        if let Some(variable) = shared(one, other).or_else(|| shared(other, one)) {
             let name = &variables[variable.0 as usize].name;
             return Some(format!("threads that communicate share `{name}`, and one of them changes it"));
         }
-        if (self.communicates_locked && other.locks) || (other.communicates_locked && self.locks) {
+        let locks = |blocks: &BTreeSet<Label>| blocks.iter().any(|own| self.markers.get(own) == Some(&Marker::Locked));
+        if [(one, other), (other, one)].iter().any(|(a, b)| locks(&a.communicating_blocks) && locks(&b.blocks)) {
             return Some("a thread communicates while it holds a lock that another thread may need".into());
         }
         (!other.exits.is_empty()).then(|| "this thread communicates, and is not joined on every path".into())

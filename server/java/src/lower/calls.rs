@@ -9,7 +9,8 @@ use super::{Lowerer, mpi, unsupported};
 use crate::jdk::{self, Signature, TypeContext};
 use crate::syntax::{Node, Place};
 use crate::{
-    Behaviour, Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, mpi_table,
+    Behaviour, Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, StmtKind,
+    mpi_table,
 };
 
 impl<'a> Lowerer<'a> {
@@ -117,15 +118,13 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Expr {
         let method = self.program.method(overload.method);
-        if let Some(doubt) = self.doubt(overload, span) {
-            return doubt;
-        }
         let (parameters, result) = self.instantiate(overload.method, receiver.as_ref(), &args);
         let args = self.pass(overload, &parameters, args, span);
         let is_virtual =
             may_be_virtual && method.kind == MethodKind::Instance && !self.program.is_private(overload.method);
         let call = |receiver| {
-            ExprKind::Call(Box::new(Call { method: overload.method, receiver, args, is_virtual })).typed(result, span)
+            let call = Call { method: overload.method, receiver, args, is_virtual };
+            self.doubted(overload, ExprKind::Call(Box::new(call)).typed(result, span))
         };
         match (receiver, method.kind) {
             (Some(object), MethodKind::Static) => discarding(object, call(None)),
@@ -136,11 +135,13 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Among overloads that have nothing to do with MPI, a guess does no harm worth an `unknown`.
-    pub(super) fn doubt(&self, overload: Overload, span: Span) -> Option<Expr> {
-        let (unit, method) = self.program.method_outline(overload.method);
-        let reason = || format!("Portent cannot tell which overload of `{}` this calls", method.name);
-        (overload.is_guess && unit.file.mentions_mpi()).then(|| unsupported(span, reason()))
+    /// The call, with a mark if its overload is a guess. In a file that has MPI in it, no guess is made.
+    pub(super) fn doubted(&self, overload: Overload, call: Expr) -> Expr {
+        let ((unit, method), span) = (self.program.method_outline(overload.method), call.span);
+        if overload.is_guess && unit.file.mentions_mpi() {
+            return unsupported(span, format!("Portent cannot tell which overload of `{}` this calls", method.name));
+        }
+        call.after(Vec::from_iter(overload.is_guess.then(|| StmtKind::GuessedOverload(overload.method).at(span))), span)
     }
 
     pub(super) fn outside_call(

@@ -58,12 +58,10 @@ impl<'a> Lowerer<'a> {
         let Some(overload) = self.choose(self.program.methods_named(class, "<init>"), &args) else {
             return self.no_constructor(class, span);
         };
-        if let Some(doubt) = self.doubt(overload, span) {
-            return doubt;
-        }
         let captures = self.environment(class, outer, false, span);
         let args = self.pass(overload, &self.program.method(overload.method).parameters, args, span);
-        ExprKind::New { class, constructor: overload.method, args, captures }.typed(JavaType::Class(class), span)
+        let made = ExprKind::New { class, constructor: overload.method, args, captures };
+        self.doubted(overload, made.typed(JavaType::Class(class), span))
     }
 
     /// The outer instance and the captured variables that an object of `class` needs, as seen from here.

@@ -99,7 +99,7 @@ impl Program {
     }
 
     /// The class, its superclasses, and then its interfaces. Inheritance in a circle is cut.
-    pub(crate) fn lineage(&self, class: ClassId) -> &[ClassId] {
+    pub fn lineage(&self, class: ClassId) -> &[ClassId] {
         self.class_cache(class).lineage.get_or_init(|| {
             let (mut lineage, mut seen, mut next) = (vec![class], HashSet::from([class]), 0);
             while let Some(&current) = lineage.get(next) {

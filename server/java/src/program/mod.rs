@@ -1,13 +1,15 @@
 //! All files of a workspace, with names resolved between them. Nearly everything is worked out when first asked for.
 
 mod callbacks;
+mod calls;
 mod constants;
 mod content_hash;
 mod declared;
+mod effects;
+mod handlers;
 mod hierarchy;
 mod index;
 mod mains;
-mod reach;
 mod type_names;
 mod unit;
 
@@ -21,6 +23,8 @@ use portent_futures::{FileId, Name, Span, Undecided};
 use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
 use crate::{Body, ClassId, ExprKind, FieldId, MethodId, Part, SourceFile, lower};
+pub use effects::Effects;
+pub use handlers::Handler;
 use index::Index;
 pub(crate) use type_names::Site;
 pub(crate) use unit::Unit;
@@ -34,7 +38,7 @@ pub struct Program {
     pub(crate) annotations: OnceLock<Annotations>,
     mains: OnceLock<Vec<MethodId>>,
     near_mpi: OnceLock<HashSet<FileId>>,
-    reach: reach::Reach,
+    effects: effects::Cache,
     gaps: OnceLock<Vec<Undecided>>,
     lowerings: AtomicUsize,
     neighbours: Option<Neighbours>,
@@ -129,11 +133,7 @@ impl Program {
 
     /// Whether its own text calls MPI. A body that is lowered just for this is not kept, as most are never needed again.
     pub fn has_mpi_call(&self, method: MethodId) -> bool {
-        let calls_mpi = |body: &Body| {
-            let mut found = false;
-            Part::Stmt(&body.block).for_each_expr(|expr| found |= matches!(expr.kind, ExprKind::Mpi(_)));
-            found
-        };
+        let calls_mpi = |body: &Body| Part::Stmt(&body.block).any_expr(|expr| matches!(expr.kind, ExprKind::Mpi(_)));
         let cache = self.method_cache(method);
         *cache.has_mpi_call.get_or_init(|| match cache.body.get() {
             Some(kept) => kept.as_deref().is_some_and(calls_mpi),

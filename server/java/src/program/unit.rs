@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use portent_futures::{FileId, Name, Span};
 
-use super::reach::Summary;
+use super::calls::Summary;
 use crate::syntax::{Node, NodeId};
 use crate::{Body, Class, ClassId, Expr, Field, FieldId, JavaType, Method, MethodId, SourceFile, relocate};
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use portent_futures::{ExprKind as TermKind, Span, Type};
+use portent_futures::{AssumptionKind, ExprKind as TermKind, Span, Type};
 use portent_java::{Call, ClassId, Expr, FieldId, JavaType, MethodId, MethodKind, Stmt};
 
 use super::Executor;
@@ -52,7 +52,7 @@ impl<'p> Executor<'_, 'p> {
             Some(Kind::Closure(closure)) if is_abstract => return self.call_closure(&closure, args, &expr.ty),
             _ => {}
         }
-        let targets = self.facts.targets(call);
+        let targets = self.program.targets(call);
         let may_be_lambda = !self.facts.lambdas_for(call.method).is_empty();
         if !may_be_lambda && !targets.iter().any(|target| self.facts.is_read_through(*target)) {
             self.record.relies_on.extend(targets);
@@ -137,7 +137,7 @@ impl<'p> Executor<'_, 'p> {
         span: Span,
     ) -> Term {
         let object = self.heap.allocate(&mut self.logic, &self.program.class(class).name, Kind::Instance(class));
-        for id in self.facts.ancestry(class).into_iter().flat_map(|owner| &self.program.class(owner).fields) {
+        for id in self.program.lineage(class).iter().flat_map(|owner| &self.program.class(*owner).fields) {
             if !self.program.field(*id).is_static {
                 self.poke(Location::Field(*id), &object, default_value(&self.program.field(*id).ty));
             }
@@ -166,6 +166,9 @@ impl<'p> Executor<'_, 'p> {
                 return self.give_up(span, format!("the contract of `{name}` has an error"));
             }
             Some(contract) if is_free || !self.facts.is_read_through(callee) && !is_opened => {
+                if !effects.communicates && self.program.reachable(callee).contains(&self.root) {
+                    self.trust(AssumptionKind::LoopEnds, span, format!("this call of `{name}` ends"));
+                }
                 return self.call_by_contract(callee, contract, this, args, span);
             }
             _ => {}
@@ -176,6 +179,9 @@ impl<'p> Executor<'_, 'p> {
         let is_costly = depth > 0 || self.n_statements > MOST_STATEMENTS_IN_DETAIL.get();
         if is_costly && contract.is_none() && !self.hides_work(&effects) {
             self.check_does_not_wait(callee, span);
+            if effects.may_not_end || self.program.has_recursion(callee) {
+                self.trust(AssumptionKind::LoopEnds, span, format!("this call of `{name}` ends"));
+            }
             self.apply_effects(&effects, this, &args, span);
             self.may_throw(&effects, span);
             return self.unknown(&format!("{name}()"), &method.result);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use portent_futures::{BinaryOp, Datatype, ExprKind as TermKind, ReduceOp, Span, Type};
+use portent_futures::{AssumptionKind, BinaryOp, Builtin, Datatype, ExprKind as TermKind, ReduceOp, Span, Type};
 use portent_java::scalars::{self, Typed};
 use portent_java::{Expr, ExprKind, FieldId, JavaType, Lambda, LocalId, Part, Primitive};
 
@@ -85,7 +85,7 @@ impl<'p> Executor<'_, 'p> {
                 self.branch(&goes_on, |this| this.condition(right), |_| Term::bool(*op == BinaryOp::Or))
             }
             ExprKind::Binary(op, left, right) => {
-                let (a, b) = (self.expression(left), self.expression(right));
+                let (a, b) = (self.expression(left), self.right_operand(*op, &left.ty, right));
                 self.binary(*op, (&a, &left.ty), (&b, &right.ty), &expr.ty)
             }
             ExprKind::Conditional(condition, then, otherwise) => {
@@ -102,6 +102,10 @@ impl<'p> Executor<'_, 'p> {
             ExprKind::Cast(operand) => {
                 let value = self.expression(operand);
                 match (operand.ty.unboxed(), expr.ty.unboxed()) {
+                    (Some(Primitive::Long), Some(Primitive::Int)) if value.as_int().is_none() => {
+                        let exact = terms::builtin(Builtin::Wrap, [&value, &int(32)]);
+                        self.in_range(value, exact, operand.span, "fits in an `int`")
+                    }
                     (Some(_), Some(_)) => scalars::convert((&value, &operand.ty), &expr.ty),
                     (None, Some(Primitive::Byte | Primitive::Short | Primitive::Char)) => {
                         self.unknown("value", &expr.ty)
@@ -139,6 +143,22 @@ impl<'p> Executor<'_, 'p> {
             }
             ExprKind::Unsupported(undecided) => self.give_up(undecided.span, undecided.reason.clone()),
         }
+    }
+
+    fn right_operand(&mut self, op: BinaryOp, left: &JavaType, operand: &'p Expr) -> Term {
+        let value = self.expression(operand);
+        let Some(width) = scalars::shift_width(op, left).filter(|_| value.as_int().is_none()) else { return value };
+        let exact = terms::modulo(&value, &int(width));
+        self.in_range(value, exact, operand.span, &format!("is a distance from 0 to {} for its shift", width - 1))
+    }
+
+    /// `exact` is what Java makes of `value`. A future says the plain value, so the proof first takes the two to be one.
+    fn in_range(&mut self, value: Term, exact: Term, span: Span, clause: &str) -> Term {
+        if self.wraps || value == exact {
+            return exact;
+        }
+        self.trust(AssumptionKind::InRange, span, format!("`{}` {clause}", self.quote(span)));
+        value
     }
 
     fn binary(&mut self, op: BinaryOp, left: Typed, right: Typed, result: &JavaType) -> Term {
@@ -226,7 +246,8 @@ impl<'p> Executor<'_, 'p> {
     fn assignment(&mut self, target: &'p Expr, op: Option<BinaryOp>, value: &'p Expr, yields_old: bool) -> Term {
         let place = self.place(target);
         let old = op.map(|_| self.load(&place, target));
-        let mut new = self.expression(value);
+        let mut new =
+            if let Some(op) = op { self.right_operand(op, &target.ty, value) } else { self.expression(value) };
         if let (Some(op), Some(old)) = (op, &old) {
             new = self.binary(op, (old, &target.ty), (&new, &value.ty), &target.ty);
             new = scalars::assigned((&new, &value.ty), &target.ty);

@@ -17,7 +17,7 @@ impl<'p> Executor<'_, 'p> {
         let written = external.args.as_deref().unwrap_or_default();
         let operands = self.expressions(external.receiver.iter().chain(written));
         match operands.split_first().filter(|_| external.receiver.is_some()) {
-            Some((receiver, args)) if !self.is_dead() && !self.facts.overrides_of(external).is_empty() => self
+            Some((receiver, args)) if !self.is_dead() && !self.program.overrides_of(external).is_empty() => self
                 .for_each_object(receiver, &mut |this, object| {
                     let value = this.call_override(external, object, args, expr);
                     this.coerce(value, &expr.ty)

@@ -58,9 +58,10 @@ impl<'p> Executor<'_, 'p> {
         let (head, n_earlier_exits) = (self.state.clone(), self.activation.exits.len());
         self.begin_round(looping, &unknowns.position);
         let (n_assumptions, n_exits) = (self.logic.assumptions.len(), self.activation.exits.len());
-        let n_requests = self.record.requests.len();
+        let (n_requests, distances) = (self.record.requests.len(), self.distances(looping));
         self.finish_round(looping, &unknowns.position);
         self.lose_sight_of_requests(n_requests);
+        self.check_progress(looping, distances);
         let n_before =
             entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();
         let goes_round = self.state.path.steering(n_before);

@@ -1,7 +1,7 @@
 //! Loops: which rule each gets, the parts of a round, and unrolling.
 
-use portent_futures::{Code, Span};
-use portent_java::{JavaType, Loop, MethodId, Part, Stmt, StmtKind};
+use portent_futures::{AssumptionKind, Code, Span};
+use portent_java::{Expr, JavaType, Loop, MethodId, Part, Stmt, StmtKind};
 
 use super::Executor;
 use super::arrays::Stretch;
@@ -27,7 +27,7 @@ pub struct Looping<'p> {
 impl<'p> Executor<'_, 'p> {
     pub(super) fn repeat(&mut self, statement: &'p Stmt, repeat: &'p Loop) {
         let items = repeat.each.as_ref().map(|(_, items)| (non_null(&self.expression(items)), &items.ty));
-        let iterators = items.iter().flat_map(|(_, ty)| self.facts.iteration_methods(ty)).collect::<Vec<_>>();
+        let iterators = items.iter().flat_map(|(_, ty)| self.program.iteration_methods(ty)).collect::<Vec<_>>();
         items.iter().filter(|_| !iterators.is_empty()).for_each(|(object, _)| self.escape(object));
         // The items that the workspace's own iterator gives are not known.
         let items = items.map(|(object, ty)| (object, if iterators.is_empty() { ty } else { &JavaType::Unknown }));
@@ -35,14 +35,17 @@ impl<'p> Executor<'_, 'p> {
             repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
         let variable: Vec<_> = repeat.each.iter().map(|(local, _)| *local).collect();
         let mut effects = self.facts.effects_of(self.activation.method, &parts, &variable);
-        effects.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
+        effects.general.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
         let acts =
             effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
         let looping = Looping { statement, repeat, effects, items, iterators };
         self.check_does_not_poll(&looping);
         if acts && !names_future(&repeat.invariants) {
             self.repeat_without_invariant(&looping);
-        } else if !(repeat.invariants.is_empty() && !has_inner_loop(&repeat.body) && self.unroll(&looping, false)) {
+        } else if !(repeat.invariants.is_empty()
+            && !Part::Stmt(&repeat.body).any(is_loop)
+            && self.unroll(&looping, false))
+        {
             self.cut(&looping, None);
         }
         self.land(&Jump::Break(repeat.label), int(0));
@@ -146,6 +149,33 @@ impl<'p> Executor<'_, 'p> {
         self.state = running;
     }
 
+    /// How far each comparison in the loop's condition is from failing. `None` for a loop that needs no such argument:
+    /// it counts its rounds, or else its future does.
+    pub(super) fn distances(&mut self, looping: &Looping<'p>) -> Option<Vec<Term>> {
+        if looping.effects.communicates || looping.repeat.is_counted() {
+            return None;
+        }
+        let mut tests: Vec<_> = looping.repeat.condition.iter().flat_map(Expr::orderings).collect();
+        tests.retain(|(low, high)| {
+            let effects = self.facts.effects_of(self.activation.method, &[Part::Expr(low), Part::Expr(high)], &[]);
+            let is_pure = effects.assigned.is_empty() && effects.writes().next().is_none() && effects.throws.is_empty();
+            is_pure
+                && !effects.has_obligations
+                && !effects.calls_unknown
+                && low.ty.is_integral()
+                && high.ty.is_integral()
+        });
+        Some(tests.into_iter().map(|(low, high)| terms::subtract(&self.meaning(high), &self.meaning(low))).collect())
+    }
+
+    /// At the end of a round, with the [`Self::distances`] at its start: the loop ends if one of them shrinks in each.
+    pub(super) fn check_progress(&mut self, looping: &Looping<'p>, before: Option<Vec<Term>>) {
+        let Some((before, after)) = before.filter(|_| !self.is_dead()).zip(self.distances(looping)) else { return };
+        if !before.iter().zip(&after).any(|(old, new)| self.proves(&less(new, old))) {
+            self.trust(AssumptionKind::LoopEnds, self.head_span(looping.statement), "this loop ends");
+        }
+    }
+
     /// The first line of a statement.
     pub(super) fn head_span(&self, statement: &Stmt) -> Span {
         let length = self.program.text(statement.span).lines().next().map_or(0, |line| line.trim_end().len());
@@ -153,11 +183,6 @@ impl<'p> Executor<'_, 'p> {
     }
 }
 
-fn has_inner_loop(body: &Stmt) -> bool {
-    let mut found = false;
-    Part::Stmt(body).walk(&mut |part| {
-        found |= matches!(part, Part::Stmt(Stmt { kind: StmtKind::Loop(_), .. }));
-        !found
-    });
-    found
+fn is_loop(part: Part) -> bool {
+    matches!(part, Part::Stmt(Stmt { kind: StmtKind::Loop(_), .. }))
 }

@@ -1,6 +1,6 @@
 //! The method being proved: from its precondition, through its body, to its postcondition.
 
-use portent_futures::{Code, Finding, Severity, Span};
+use portent_futures::{AssumptionKind, Code, Finding, Severity, Span};
 use portent_java::{Clause, Contract, LocalId, MethodId, MethodKind, Spec};
 use portent_mpi::{BEFORE_INIT, FINALIZED};
 
@@ -40,6 +40,10 @@ impl<'p> Executor<'_, 'p> {
         }
         if let Some(reason) = self.facts.intruding_initialiser(self.root, &footprint.fields) {
             self.note_undecided(Span::NONE, reason);
+        }
+        for class in self.facts.doubtful_initialisers(self.root) {
+            let message = format!("the static initialiser of `{class}` changes nothing that this method uses");
+            self.trust(AssumptionKind::NoSideEffect, self.program.method(self.root).name_span, message);
         }
         self.initialise_classes(&footprint.classes);
         self.record.threads.are_watched = effects.starts_threads;

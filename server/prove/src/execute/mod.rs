@@ -32,7 +32,7 @@ mod waits;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use portent_futures::{Assumptions, Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
+use portent_futures::{AssumptionKind, Assumptions, Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
 use portent_java::{JavaType, MethodId, Program};
 use portent_smt::Solver;
 
@@ -57,6 +57,8 @@ pub struct Executor<'a, 'p> {
     callers: Vec<MethodId>,
     /// The callees that are read through although they have futures.
     opened: &'a BTreeSet<MethodId>,
+    /// Whether casts to `int` and the distances of shifts wrap round as in Java, or are taken to be in range.
+    wraps: bool,
     /// The bodies of the lambdas that are being tried for an unknown one.
     tried_lambdas: Vec<Span>,
     /// The clause that the current future comes from.
@@ -96,15 +98,33 @@ struct Record {
     callback_throws: Vec<JavaType>,
 }
 
-/// A contract cannot say that its result is shared. If the proof needs that, it is made again from the callees' bodies.
+/// A proof that took some cast or shift to be in range is made again with Java's exact rule, to see if it needs that.
 pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget) -> Result<Proof, Interrupt> {
+    let proof = prove_opening(facts, root, false, solver, budget)?;
+    if proof.status != Status::Proved || proof.assumptions.iter().all(|own| own.kind != AssumptionKind::InRange) {
+        return Ok(proof);
+    }
+    Ok(match prove_opening(facts, root, true, solver, budget) {
+        Ok(exact) if exact.status == Status::Proved => Proof { assumptions: exact.assumptions, ..proof },
+        exact => Proof { is_transient: exact.map_or(true, |own| own.is_transient), ..proof },
+    })
+}
+
+/// A contract cannot say that its result is shared. If the proof needs that, it is made again from the callees' bodies.
+fn prove_opening(
+    facts: &Facts,
+    root: MethodId,
+    wraps: bool,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Result<Proof, Interrupt> {
     let mut opened = BTreeSet::new();
-    let (first, mut collecting) = attempt(facts, root, &opened, solver, budget)?;
+    let (first, mut collecting) = attempt(facts, root, &opened, wraps, solver, budget)?;
     let mut refuted = None;
     while first.status != Status::Proved && !collecting.is_subset(&opened) {
         opened.extend(collecting);
         let proof;
-        (proof, collecting) = attempt(facts, root, &opened, solver, budget)?;
+        (proof, collecting) = attempt(facts, root, &opened, wraps, solver, budget)?;
         if proof.status == Status::Proved {
             return Ok(proof);
         }
@@ -119,6 +139,7 @@ fn attempt(
     facts: &Facts,
     root: MethodId,
     opened: &BTreeSet<MethodId>,
+    wraps: bool,
     solver: &mut Solver,
     budget: &Budget,
 ) -> Result<(Proof, BTreeSet<MethodId>), Interrupt> {
@@ -135,6 +156,7 @@ fn attempt(
         activation: Activation::new(root, Term::int(0)),
         callers: vec![root],
         opened,
+        wraps,
         tried_lambdas: Vec::new(),
         future_clause: Span::NONE,
         promised: None,

@@ -1,6 +1,6 @@
 //! Checking a condition, and saying what shows that it fails.
 
-use portent_futures::{ExprKind, Finding, Severity, Span, Type, Undecided};
+use portent_futures::{Assumption, AssumptionKind, ExprKind, Finding, Severity, Span, Type, Undecided};
 use portent_smt::{Counterexample, Verdict};
 
 use super::Executor;
@@ -44,6 +44,13 @@ impl Executor<'_, '_> {
     pub(super) fn note_undecided(&mut self, span: Span, reason: impl Into<String>) {
         let span = if span.is_none() { self.program.method(self.root).name_span } else { span };
         self.record.undecided.push(Undecided { span, reason: reason.into() });
+    }
+
+    /// Has the proof say that this was taken on trust, if the path is still open.
+    pub(super) fn trust(&mut self, kind: AssumptionKind, span: Span, message: impl Into<String>) {
+        if !self.is_dead() {
+            self.record.assumptions.record(Assumption::new(kind, span, message));
+        }
     }
 
     /// Abandons the path. Unless no run takes it, the method is not proved.

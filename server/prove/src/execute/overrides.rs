@@ -21,7 +21,7 @@ impl<'p> Executor<'_, 'p> {
         expr: &'p Expr,
     ) -> Term {
         let operands = [std::slice::from_ref(object), args].concat();
-        let overrides = self.facts.overrides_of(external);
+        let overrides = self.program.overrides_of(external);
         match self.heap.kind(&self.logic, object) {
             Some(&Kind::Instance(class)) => match self.implementations(class, &overrides)[..] {
                 [] => {}

@@ -1,7 +1,7 @@
 //! Statements, apart from loops.
 
-use portent_futures::Code;
-use portent_java::{Catch, Stmt, StmtKind};
+use portent_futures::{AssumptionKind, Code};
+use portent_java::{Catch, Handler, Stmt, StmtKind};
 
 use super::Executor;
 use super::obligations::display;
@@ -88,7 +88,14 @@ impl<'p> Executor<'_, 'p> {
                 self.absorb_claims();
                 self.require_clause(clause, None, Code::Assertion, clause.span, "the assertion");
             }
-            StmtKind::Assume(clause) => self.assume_clause(clause, None),
+            StmtKind::Assume(clause) => {
+                self.trust(AssumptionKind::Stated, clause.span, "this `assume` clause is true");
+                self.assume_clause(clause, None);
+            }
+            StmtKind::GuessedOverload(method) => match self.program.guessed_overload(*method, span) {
+                Ok(assumption) => assumption.into_iter().for_each(|own| self.record.assumptions.record(own)),
+                Err(undecided) => _ = self.give_up(span, undecided.reason),
+            },
             StmtKind::Unsupported(undecided) => _ = self.give_up(undecided.span, undecided.reason.clone()),
         }
     }
@@ -106,6 +113,12 @@ impl<'p> Executor<'_, 'p> {
 
     /// A handler runs only for a `throw`: the exceptions of Java, of libraries and of MPI are assumed not to happen.
     fn try_catch(&mut self, body: &'p Stmt, catches: &'p [Catch]) {
+        for catch in catches.iter().filter(|_| self.state.future.is_some()) {
+            let mut callers = [&self.callers[..], &[self.activation.method]].concat();
+            callers.dedup();
+            let assumption = self.program.unfollowed_exception(&Handler { callers: &callers, body, catch }, false);
+            assumption.into_iter().for_each(|own| self.record.assumptions.record(own));
+        }
         let mut exits = self.exits_of(|this| this.statement(body));
         for catch in catches {
             let mut caught = Vec::new();

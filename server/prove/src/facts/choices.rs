@@ -29,7 +29,7 @@ impl Facts<'_> {
 
     /// Whether one chain of calls leads to the method, and to each contract with a shared choice that it may call.
     pub fn chooses_from_one_place(&self, method: MethodId) -> bool {
-        let mut choosers = self.reachable(method).into_iter().chain([method]);
+        let mut choosers = self.program.reachable(method).into_iter().chain([method]);
         choosers.all(|own| self.shared_sites(own).is_empty() || self.has_one_call_chain(own))
     }
 

@@ -6,7 +6,6 @@ use portent_futures::{ActionKind, Collective, Form, Span};
 use portent_java::{Expr, ExprKind, External, JavaType, LocalId, MethodId, MethodKind, MpiCall, Part, Stmt, StmtKind};
 use portent_mpi::{MpiOp, Role};
 
-use super::effects::is_communication;
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
 use crate::library::{Behaviour, behaviour, is_iterator, may_wait};
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
@@ -52,6 +51,7 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn statement(&mut self, statement: &'p Stmt) {
+        self.effects.general |= self.facts.program.direct_effects(Part::Stmt(statement));
         self.effects.has_obligations |=
             !matches!(statement.kind, StmtKind::Assume(_)) && !clauses_of(&statement.kind).is_empty();
         match &statement.kind {
@@ -61,7 +61,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             StmtKind::Loop(repeat) => {
                 for (_, items) in repeat.each.iter() {
                     self.contents(items, false);
-                    for method in self.facts.iteration_methods(&items.ty) {
+                    for method in self.facts.program.iteration_methods(&items.ty) {
                         self.call(method, &Some(Target::Any), &[]);
                     }
                 }
@@ -85,6 +85,7 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn expression(&mut self, expr: &'p Expr) {
+        self.effects.general |= self.facts.program.direct_effects(Part::Expr(expr));
         match &expr.kind {
             ExprKind::Local(local) => _ = self.effects.leaked.insert(*local),
             ExprKind::Unsupported(_) => self.unreadable(),
@@ -98,13 +99,17 @@ impl<'f, 'p> Collector<'f, 'p> {
                     .receiver
                     .as_ref()
                     .map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
-                self.facts.targets(call).into_iter().for_each(|callee| self.call(callee, &receiver, &call.args));
+                self.facts
+                    .program
+                    .targets(call)
+                    .into_iter()
+                    .for_each(|callee| self.call(callee, &receiver, &call.args));
                 // A lambda may stand behind a method that has no body.
                 self.effects.calls_unknown |= !self.facts.lambdas_for(call.method).is_empty();
             }
             ExprKind::New { constructor, args, .. } => {
                 self.call(*constructor, &None, args);
-                self.facts.callbacks(expr).into_iter().for_each(|callback| self.call(callback, &None, &[]));
+                self.facts.program.new_callbacks(expr).into_iter().for_each(|callback| self.call(callback, &None, &[]));
             }
             ExprKind::External(external) => return self.external(external, expr.span),
             ExprKind::Mpi(call) => return self.mpi(call, expr.span),
@@ -242,13 +247,16 @@ impl<'f, 'p> Collector<'f, 'p> {
     fn external(&mut self, external: &'p External, span: Span) {
         let kind = behaviour(external);
         let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
-        let overrides = if kind == Behaviour::Invoke { Vec::new() } else { self.facts.overrides_of(external) };
+        let overrides = if kind == Behaviour::Invoke { Vec::new() } else { self.facts.program.overrides_of(external) };
         let keeps_nothing =
             matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray)
                 && !external.behaviour.keeps
                 && overrides.is_empty();
         for &method in &overrides {
             self.call(method, &receiver.and_then(|own| self.origin(own, 0)), args);
+        }
+        for method in self.facts.program.implicit_callees(external) {
+            self.call(method, &Some(Target::Any), &[]);
         }
         self.effects.observes_threads |=
             external.behaviour.watches_threads && matches!(kind, Behaviour::Other | Behaviour::Invoke);
@@ -347,15 +355,11 @@ impl<'f, 'p> Collector<'f, 'p> {
                 _ => {}
             }
         }
-        for method in self.facts.operation_methods(call) {
+        for method in self.facts.program.operation_methods(call) {
             self.call_with(method, &Some(Target::Any), &vec![None; self.facts.program.method(method).parameters.len()]);
         }
-        self.effects.makes_requests |= kind.is_some_and(ActionKind::makes_request);
-        self.effects.communicates |= is_communication(call.op);
-        self.effects.initialises |= call.op == MpiOp::Init;
-        self.effects.finalizes |= kind == Some(ActionKind::Finalize);
-        self.effects.has_obligations |= is_communication(call.op);
-        if is_communication(call.op) && !kind.is_some_and(ActionKind::makes_request) {
+        self.effects.has_obligations |= call.op.communicates();
+        if call.op.communicates() && !kind.is_some_and(ActionKind::makes_request) {
             self.block(span);
         }
         let Some(

@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use portent_futures::{ActionKind, Span};
+use portent_futures::Span;
 use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, Part, StmtKind};
-use portent_mpi::MpiOp;
 
 use super::Facts;
 use super::collector::Collector;
@@ -15,6 +14,8 @@ use crate::location::Location;
 
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
+    /// Those that do not depend on how a proof models the heap and threads.
+    pub general: portent_java::Effects,
     /// Without those on objects that the code itself creates.
     pub accesses: Vec<Access>,
     pub assigned: BTreeSet<LocalId>,
@@ -32,10 +33,14 @@ pub struct Effects {
     pub waits_for_threads: bool,
     /// It asks a library something that another thread may change.
     pub observes_threads: bool,
-    pub makes_requests: bool,
-    pub communicates: bool,
-    pub initialises: bool,
-    pub finalizes: bool,
+}
+
+impl std::ops::Deref for Effects {
+    type Target = portent_java::Effects;
+
+    fn deref(&self) -> &portent_java::Effects {
+        &self.general
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -99,10 +104,7 @@ impl Effects {
         self.joins_threads |= other.joins_threads;
         self.waits_for_threads |= other.waits_for_threads;
         self.observes_threads |= other.observes_threads;
-        self.makes_requests |= other.makes_requests;
-        self.communicates |= other.communicates;
-        self.initialises |= other.initialises;
-        self.finalizes |= other.finalizes;
+        self.general |= other.general;
         other.throws.iter().for_each(|thrown| self.add_throw(thrown));
     }
 
@@ -139,7 +141,7 @@ impl Effects {
 impl<'p> Facts<'p> {
     pub fn effects(&self, method: MethodId) -> Arc<Effects> {
         self.effects.get(method, || {
-            let reachable = self.reachable(method);
+            let reachable = self.program.reachable(method);
             if !reachable.contains(&method) {
                 return Arc::new(self.collect(method, true));
             }
@@ -217,12 +219,10 @@ impl<'p> Facts<'p> {
     }
 
     pub fn communicates(&self, part: Part) -> bool {
-        let mut found = false;
-        part.for_each_expr(|expr| {
-            found |= matches!(&expr.kind, ExprKind::Mpi(call) if is_communication(call.op))
-                || self.invoked(expr).into_iter().any(|callee| self.program.may_communicate(callee));
-        });
-        found
+        part.any_expr(|expr| {
+            self.program.direct_effects(Part::Expr(expr)).communicates
+                || self.program.invoked(expr).into_iter().any(|callee| self.program.may_communicate(callee))
+        })
     }
 
     /// What code with these effects may throw, itself or through a function that it cannot see.
@@ -232,29 +232,21 @@ impl<'p> Facts<'p> {
     }
 
     pub(super) fn may_throw(&self, within: Part) -> bool {
-        let mut found = false;
-        within.walk(&mut |part| {
-            found |= match part {
-                Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
-                Part::Expr(expr) => {
-                    let calls_back = match &expr.kind {
-                        ExprKind::External(own) => matches!(behaviour(own), Behaviour::Invoke | Behaviour::Other),
-                        ExprKind::Call(call) => self.program.body(call.method).is_none(),
-                        _ => false,
-                    };
-                    calls_back && !self.callback_throws().is_empty()
-                        || self.invoked(expr).into_iter().any(|callee| !self.throws(&self.effects(callee)).is_empty())
-                }
-            };
-            !found
-        });
-        found
-    }
-}
-
-pub(super) fn is_communication(op: MpiOp) -> bool {
-    match op {
-        MpiOp::Action(kind) => kind != ActionKind::Abort,
-        _ => op.makes_topology() || matches!(op, MpiOp::Init | MpiOp::Unmodelled),
+        within.any(|part| match part {
+            Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
+            Part::Expr(expr) => {
+                let calls_back = match &expr.kind {
+                    ExprKind::External(own) => matches!(behaviour(own), Behaviour::Invoke | Behaviour::Other),
+                    ExprKind::Call(call) => self.program.body(call.method).is_none(),
+                    _ => false,
+                };
+                calls_back && !self.callback_throws().is_empty()
+                    || self
+                        .program
+                        .invoked(expr)
+                        .into_iter()
+                        .any(|callee| !self.throws(&self.effects(callee)).is_empty())
+            }
+        })
     }
 }

@@ -1,84 +1,12 @@
-//! Code of the workspace that runs though no call names it: overrides of the JDK, iterators, operations, initialisers.
-
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+//! Code of the workspace that runs though no call names it: lambdas and static initialisers.
 
 use portent_futures::Name;
-use portent_java::{ClassId, Expr, ExprKind, External, FieldId, JavaType, Lambda, MethodId, MethodKind, MpiCall, Part};
-use portent_mpi::Role;
+use portent_java::{ExprKind, FieldId, JavaType, Lambda, MethodId, MethodKind, Part};
 
 use super::{Facts, Root, Target};
 use crate::location::Location;
 
 impl<'p> Facts<'p> {
-    /// The instance methods with bodies that a value of type `owner` may have.
-    fn implementers(&self, owner: &JavaType, name: &str, arity: usize) -> Vec<MethodId> {
-        let program = self.program;
-        let by_name = self.by_name.get_or_init(|| {
-            let mut by_name: HashMap<Name, Vec<MethodId>> = HashMap::new();
-            for method in program.methods().filter(|method| program.method(*method).kind == MethodKind::Instance) {
-                by_name.entry(program.method(method).name.clone()).or_default().push(method);
-            }
-            by_name
-        });
-        let fits = |id: &MethodId| {
-            let method = program.method(*id);
-            method.parameters.len() == arity
-                && program.subclasses(method.class).into_iter().any(|class| program.is_subtype(class, owner))
-                && program.body(*id).is_some()
-        };
-        by_name.get(name).into_iter().flatten().copied().filter(fits).collect()
-    }
-
-    /// The methods of the workspace that a call of a library's method may run instead.
-    pub fn overrides_of(&self, external: &External) -> Vec<MethodId> {
-        let (Some(receiver), Some(args)) = (&external.receiver, &external.args) else { return Vec::new() };
-        let owner = if receiver.ty == JavaType::Unknown { JavaType::named("Object") } else { receiver.ty.clone() };
-        let mut found = self.implementers(&owner, &external.member, args.len());
-        // What the receiver's own class declares is called directly, so this call of it is through `super`.
-        found.retain(|method| {
-            let declarer = JavaType::Class(self.program.method(*method).class);
-            owner.as_class().is_none_or(|class| !self.program.is_subtype(class, &declarer))
-        });
-        let takes = |parameter: &JavaType, arg: &Expr| match (parameter, &arg.ty) {
-            (JavaType::Unknown, _) | (_, JavaType::Unknown | JavaType::Null) => true,
-            _ if parameter.unboxed().is_some() && arg.ty.unboxed().is_some() => true,
-            _ if arg.ty.unboxed().is_some() => !parameter.is_named("String") && parameter.as_class().is_none(),
-            _ => self.program.inherits(&arg.ty, parameter) || self.program.inherits(parameter, &arg.ty),
-        };
-        found.retain(|method| {
-            let parameters = &self.program.method(*method).parameters;
-            let is_overload = &*external.member == "equals" && !parameters.iter().all(|own| own.is_named("Object"));
-            !is_overload && parameters.iter().zip(args).all(|(parameter, arg)| takes(parameter, arg))
-        });
-        found
-    }
-
-    /// What a for-each over a value of this type may run.
-    pub fn iteration_methods(&self, ty: &JavaType) -> Vec<MethodId> {
-        let owner = if *ty == JavaType::Unknown { JavaType::named("Iterable") } else { ty.clone() };
-        let mut found = self.implementers(&owner, "iterator", 0);
-        if !found.is_empty() {
-            found.extend(
-                ["hasNext", "next"].iter().flat_map(|name| self.implementers(&JavaType::named("Iterator"), name, 0)),
-            );
-        }
-        found
-    }
-
-    /// The functions of the user's operations, unless the call plainly names one of MPI's.
-    pub fn operation_methods(&self, call: &MpiCall) -> Vec<MethodId> {
-        if call.arg(Role::Op).is_none_or(|op| matches!(op.kind, ExprKind::MpiConstant(_))) {
-            return Vec::new();
-        }
-        let owners = ["User_function", "UserFunction"].map(|name| JavaType::Mpi(name.into()));
-        let signatures = [("Call", 6), ("call", 4)];
-        owners
-            .iter()
-            .flat_map(|owner| signatures.iter().flat_map(|(name, arity)| self.implementers(owner, name, *arity)))
-            .collect()
-    }
-
     /// The lambdas of the program that may implement this abstract method, each with the method that it is written in.
     pub fn lambdas_for(&self, method: MethodId) -> Vec<(MethodId, &'p Lambda)> {
         let class = self.program.method(method).class;
@@ -99,52 +27,45 @@ impl<'p> Facts<'p> {
             .collect()
     }
 
-    /// The classes whose initialisers the method's own code may set off.
-    fn touched_classes(&self, method: MethodId) -> Arc<[ClassId]> {
-        self.touched_classes.get(method, || {
-            let (program, mut classes) = (self.program, BTreeSet::new());
-            for body in program.body(method).iter() {
-                Part::Stmt(&body.block).for_each_expr(|expr| {
-                    classes.extend(match &expr.kind {
-                        ExprKind::Field(_, id) => Some(program.field(*id))
-                            .filter(|own| own.is_static && own.constant.is_none())
-                            .map(|own| own.class),
-                        ExprKind::Call(call) => Some(program.method(call.method))
-                            .filter(|own| own.kind == MethodKind::Static)
-                            .map(|own| own.class),
-                        ExprKind::New { class, .. } => Some(*class),
-                        _ => None,
-                    });
-                });
-            }
-            let owners = classes.into_iter().flat_map(|class| self.ancestry(class));
-            owners.filter(|class| program.class(*class).static_initialiser.is_some()).collect()
+    /// The static initialisers that may run in the middle of the method.
+    fn late_initialisers(&self, root: MethodId) -> Vec<MethodId> {
+        let program = self.program;
+        let only_main = if let [main] = program.mains() { Some(*main) } else { None };
+        let early: Vec<_> =
+            only_main.iter().chain([&root]).flat_map(|own| program.lineage(program.method(*own).class)).collect();
+        let is_late = |id: &MethodId| {
+            let method = program.method(*id);
+            method.kind == MethodKind::StaticInitialiser && !early.contains(&&method.class)
+        };
+        program.may_run(vec![root]).into_iter().filter(is_late).collect()
+    }
+
+    /// Why one of them could change what the method does. Its clauses name `fields`.
+    pub fn intruding_initialiser(&self, root: MethodId, fields: &[FieldId]) -> Option<String> {
+        self.late_initialisers(root).into_iter().find_map(|initialiser| {
+            let deed = self.intrusion(initialiser, root, fields)?;
+            let name = &self.program.class(self.program.method(initialiser).class).name;
+            Some(format!(
+                "the static initialiser of `{name}` {deed}, and runs wherever a rank first uses that class; do that in a method"
+            ))
         })
     }
 
-    /// Why a static initialiser that may run in the middle of the method could change what it does. Its clauses name `fields`.
-    pub fn intruding_initialiser(&self, root: MethodId, fields: &[FieldId]) -> Option<String> {
+    /// The classes whose late initialisers use another class's objects, and write where the proof cannot tell.
+    pub fn doubtful_initialisers(&self, root: MethodId) -> Vec<&'p Name> {
         let program = self.program;
-        let mut classes: BTreeSet<ClassId> = self.ancestry(program.method(root).class).into_iter().collect();
-        if let [main] = program.mains() {
-            classes.extend(self.ancestry(program.method(*main).class));
-        }
-        let (mut pending, mut seen) = (vec![root], BTreeSet::from([root]));
-        while let Some(method) = pending.pop() {
-            pending.extend(self.callees(method).iter().filter(|callee| seen.insert(**callee)));
-            for &class in self.touched_classes(method).iter().filter(|class| classes.insert(**class)) {
-                let Some(initialiser) = program.class(class).static_initialiser else { continue };
-                if let Some(deed) = self.intrusion(initialiser, root, fields) {
-                    let name = &program.class(class).name;
-                    return Some(format!(
-                        "the static initialiser of `{name}` {deed}, and runs wherever a rank first uses that class; do \
-                         that in a method"
-                    ));
-                }
-                pending.push(initialiser);
-            }
-        }
-        None
+        let doubtful = self.late_initialisers(root).into_iter().filter_map(|initialiser| {
+            let (effects, class) = (self.effects(initialiser), program.method(initialiser).class);
+            let is_foreign_object = |id: FieldId| {
+                let field = program.field(id);
+                field.is_static && field.class != class && field.ty.unboxed().is_none() && !field.ty.is_named("String")
+            };
+            let bodies = || program.may_run(vec![initialiser]).into_iter().filter_map(|own| program.body(own));
+            let writes_anywhere = effects.calls_unknown || effects.writes().any(|write| write.target == Target::Any);
+            (writes_anywhere && bodies().flat_map(|body| Part::Stmt(&body.block).fields()).any(is_foreign_object))
+                .then(|| &program.class(class).name)
+        });
+        doubtful.collect()
     }
 
     fn intrusion(&self, initialiser: MethodId, root: MethodId, fields: &[FieldId]) -> Option<String> {

@@ -151,11 +151,11 @@ impl<'p> Index<'p> {
                 captures
                     .iter()
                     .for_each(|(field, value)| self.assignments.entry(*field).or_default().push((method, Some(value))));
-                self.callbacks.extend(facts.callbacks(expr));
+                self.callbacks.extend(facts.program.new_callbacks(expr));
             }
             _ => {}
         }
-        for callee in facts.invoked(expr) {
+        for callee in facts.program.invoked(expr) {
             self.calls.entry(callee).or_default().push(CallSite { caller: method, args, place: place.clone() });
         }
     }

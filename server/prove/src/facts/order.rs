@@ -87,20 +87,15 @@ impl Walk<'_, '_> {
         let program = self.facts.program;
         // What a recursive call does is not known yet, so it is taken to read the field if anything that it reaches does.
         let mentions = |own: MethodId| {
-            let mut found = self
-                .facts
+            let requires = program.contract(own).into_iter().flat_map(|contract| &contract.requires);
+            self.facts
                 .body_clauses(own)
                 .into_iter()
-                .chain(program.contract(own).into_iter().flat_map(|contract| &contract.requires))
-                .any(|clause| fields_of(clause).contains(&self.field));
-            if let Some(body) = program.body(own) {
-                Part::Stmt(&body.block).for_each_expr(|expr| {
-                    found |= matches!(expr.kind, ExprKind::Field(_, field) if field == self.field)
-                });
-            }
-            found
+                .chain(requires)
+                .any(|clause| fields_of(clause).contains(&self.field))
+                || program.body(own).is_some_and(|body| Part::Stmt(&body.block).fields().contains(&self.field))
         };
-        let reachable = self.facts.reachable(method);
+        let reachable = self.facts.program.reachable(method);
         let may_read_unset = reachable.contains(&method) && reachable.into_iter().any(mentions);
         self.outcomes.insert(method, Outcome { may_read_unset, sets: false });
         let outer = (std::mem::take(&mut self.may_read_unset), std::mem::take(&mut self.jumps));
@@ -175,7 +170,8 @@ impl Walk<'_, '_> {
     }
 
     fn call(&mut self, expr: &Expr) -> bool {
-        let bodies = self.facts.invoked(expr).into_iter().filter(|method| self.facts.program.body(*method).is_some());
+        let bodies =
+            self.facts.program.invoked(expr).into_iter().filter(|method| self.facts.program.body(*method).is_some());
         let outcomes: Vec<Outcome> = bodies.collect::<Vec<_>>().into_iter().map(|method| self.method(method)).collect();
         self.may_read_unset |= outcomes.iter().any(|outcome| outcome.may_read_unset);
         let is_on_this = matches!(&expr.kind, ExprKind::Call(call) if call.receiver.as_ref().is_none_or(|own| matches!(own.kind, ExprKind::This)));
@@ -186,7 +182,8 @@ impl Walk<'_, '_> {
             && outcomes.iter().all(|outcome| outcome.sets);
         if !sets {
             self.facts
-                .callbacks(expr)
+                .program
+                .new_callbacks(expr)
                 .into_iter()
                 .for_each(|callback| self.may_read_unset |= self.method(callback).may_read_unset);
         }

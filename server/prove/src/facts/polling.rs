@@ -19,10 +19,10 @@ struct Dependence<'f, 'p> {
 impl<'p> Facts<'p> {
     /// Whether the method, or one that it calls, may wait for another thread by asking again and again.
     pub fn may_poll(&self, method: MethodId) -> bool {
-        let reachable = self.reachable(method);
+        let reachable = self.program.reachable(method);
         let has_polling_loop =
             |own: MethodId| self.program.body(own).is_some_and(|body| self.has_polling_loop(own, &body.block));
-        let is_recursive = |own: &MethodId| self.reachable(*own).contains(own);
+        let is_recursive = |own: &MethodId| self.program.reachable(*own).contains(own);
         sees_threads(&self.effects(method))
             && reachable
                 .into_iter()
@@ -32,19 +32,12 @@ impl<'p> Facts<'p> {
 
     /// As [`Facts::may_poll`], for a part of the method.
     pub fn may_poll_in(&self, method: MethodId, code: &'p Stmt) -> bool {
-        let mut found = self.has_polling_loop(method, code);
-        Part::Stmt(code)
-            .for_each_expr(|expr| found |= self.invoked(expr).into_iter().any(|callee| self.may_poll(callee)));
-        found
+        self.has_polling_loop(method, code)
+            || Part::Stmt(code).any_expr(|expr| self.program.invoked(expr).into_iter().any(|own| self.may_poll(own)))
     }
 
     fn has_polling_loop(&self, method: MethodId, code: &'p Stmt) -> bool {
-        let mut found = false;
-        Part::Stmt(code).walk(&mut |part| {
-            found |= matches!(part, Part::Stmt(statement) if self.polls(method, statement));
-            !found
-        });
-        found
+        Part::Stmt(code).any(|part| matches!(part, Part::Stmt(statement) if self.polls(method, statement)))
     }
 
     /// Whether the statement is a loop whose end may depend on another thread.
@@ -75,12 +68,9 @@ impl<'p> Dependence<'_, 'p> {
 
     fn depends(&self, expr: &'p Expr) -> bool {
         let effects = self.facts.effects_of(self.method, &[Part::Expr(expr)], &[]);
-        let mut found =
-            sees_threads(&effects) || effects.accesses.iter().any(|own| self.locations.contains(&own.location));
-        Part::Expr(expr).for_each_expr(|part| {
-            found |= matches!(part.kind, ExprKind::Local(local) if self.locals.contains(&local));
-        });
-        found
+        sees_threads(&effects)
+            || effects.accesses.iter().any(|own| self.locations.contains(&own.location))
+            || Part::Expr(expr).any_expr(|part| matches!(part.kind, ExprKind::Local(own) if self.locals.contains(&own)))
     }
 
     /// `is_steered` where other threads may decide whether this runs.

@@ -214,7 +214,7 @@ impl Evaluation<'_, '_> {
                 )
             }
             ExprKind::Call(call) => {
-                return the_one(self.facts.targets(call).into_iter().map(|callee| self.returned_by(callee)));
+                return the_one(self.facts.program.targets(call).into_iter().map(|callee| self.returned_by(callee)));
             }
             ExprKind::Mpi(call) if call.op == MpiOp::Init => {
                 return Some(Known::Arguments(program.library(method), true));

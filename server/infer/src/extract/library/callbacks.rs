@@ -111,7 +111,9 @@ impl Extractor<'_> {
     /// Whether code of the workspace that a library could run through this value may communicate.
     pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
         self.within(value).into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
-            (_, Some((_, lambda))) => self.code_may_communicate(&lambda.body),
+            (_, Some((frame, lambda))) => self
+                .program
+                .code_may_communicate(self.program.effects_in(frame.method, portent_java::Part::Stmt(&lambda.body))),
             (Kind::Instance(class), _) => {
                 self.program.callbacks(*class).into_iter().any(|own| self.program.may_communicate(own))
             }

@@ -121,7 +121,9 @@ impl Extractor<'_> {
                 self.insert(set, &position, item);
             }
             // Numbers that share no bucket are sorted at once, so that sets of the same ranks are one state.
-            Order::Hashed if ty.is_integral() => {
+            Order::Hashed
+                if ty.is_integral() && !item.may_be_null() && !self.get(set, Member::Elements).may_be_null() =>
+            {
                 let (buckets, last) = (self.get(set, BUCKETS).term, self.kept_length(set));
                 self.change_elements(set, item, |items, item| {
                     let (longer, ascending) = (append(items, item), sorted(&append(items, item)));
@@ -212,7 +214,8 @@ impl Extractor<'_> {
             (self.type_of(table, member), self.kept_length(table), self.get(table, BUCKETS).term);
         let places = self.tabulate(&count, |this, position| {
             let key = this.item(table, member, position);
-            let hash = modulo(&this.hash_code(&key, &ty), &int(1 << 32));
+            let hash = conditional(&this.is_null(&key, &ty), &int(0), &this.hash_code(&key, &ty));
+            let hash = modulo(&hash, &int(1 << 32));
             let spread = binary(BinaryOp::BitXor, &hash, &divide(&hash, &int(1 << 16)));
             add(&multiply(&modulo(&spread, &max(&buckets, &int(1))), &int(SPAN)), position)
         });

@@ -20,7 +20,7 @@ impl<'p> Executor<'_, 'p> {
             .input(Slot::Op)
             .is_some_and(|op| !matches!(*op.kind, ExprKind::Operation(own) if own != ReduceOp::User))
         {
-            self.run_unseen(&self.facts.operation_methods(call.java), false, "the operation", call.span);
+            self.run_unseen(&self.program.operation_methods(call.java), false, "the operation", call.span);
         }
         let mut outcome = event.clone();
         regions[1].iter().for_each(|received| self.collect(&mut outcome, collective, received));
