@@ -1,5 +1,6 @@
 //! Inference, from Java text to terms.
 
+mod assumptions;
 mod faithful;
 mod fixture;
 mod idioms;

@@ -77,6 +77,7 @@ impl Printer<'_> {
                 let bindings = join(&clause.bindings, "", |(name, value)| format!(" {name}={}", expr(value)));
                 format!("[{}{bindings}]", self.program.text(clause.span))
             }
+            StmtKind::GuessedOverload(_) => "guess".to_owned(),
             StmtKind::Unsupported(undecided) => format!("unsupported({})", undecided.reason),
         }
     }

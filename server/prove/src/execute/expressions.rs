@@ -133,7 +133,12 @@ impl<'p> Executor<'_, 'p> {
                 self.new_object(*class, *constructor, args, captures, expr.span)
             }
             ExprKind::Call(call) => self.call(call, expr),
-            ExprKind::External(external) => self.external(external, expr),
+            ExprKind::External(external) => {
+                let n_callbacks = self.record.callbacks.len();
+                let value = self.external(external, expr);
+                self.note_tasks(external, n_callbacks, expr.span);
+                value
+            }
             ExprKind::Mpi(call) => self.mpi_call(call, expr),
             ExprKind::MpiConstant(constant) => self.mpi_constant(*constant, &expr.ty),
             ExprKind::Lambda(lambda) => self.closure(lambda),
@@ -154,7 +159,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// `exact` is what Java makes of `value`. A future says the plain value, so the proof first takes the two to be one.
     fn in_range(&mut self, value: Term, exact: Term, span: Span, clause: &str) -> Term {
-        if self.wraps || value == exact {
+        if self.is_exact || value == exact {
             return exact;
         }
         self.trust(AssumptionKind::InRange, span, format!("`{}` {clause}", self.quote(span)));
@@ -296,6 +301,9 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn load(&mut self, place: &Place, expr: &'p Expr) -> Term {
+        if self.is_exact && self.record.has_tasks && !matches!(place, Place::Local(_)) {
+            self.run_callbacks();
+        }
         match place {
             Place::Local(local) => {
                 self.local(*local).unwrap_or_else(|| self.unknown(self.local_name(*local), &expr.ty))

@@ -1,7 +1,7 @@
 //! Forgetting what code that is not executed step by step may have changed.
 
-use portent_futures::Span;
-use portent_java::{ClassId, JavaType};
+use portent_futures::{AssumptionKind, Span};
+use portent_java::{ClassId, External, JavaType};
 
 use super::Executor;
 use super::expressions::non_null;
@@ -128,6 +128,22 @@ impl Executor<'_, '_> {
             (Location::Elements(wanted), Some(kind)) => !matches!(kind, Kind::Array(own) if *own == wanted),
             (Location::Items, Some(kind)) => !matches!(kind, Kind::List | Kind::Instance(_)),
             _ => false,
+        }
+    }
+
+    /// After a call that was handed the callbacks from the `first` on. Their writes are taken to happen within calls of
+    /// libraries, which an executor does not promise.
+    pub(super) fn note_tasks(&mut self, call: &External, first: usize, span: Span) {
+        let writes = |reach: &Reach| reach.is_everything || reach.touches.iter().any(|touch| touch.writes);
+        let is_a = |class| self.program.inherits(&JavaType::named(&call.class), &JavaType::named(class));
+        if self.record.callbacks.iter().skip(first).any(writes)
+            && ["Executor", "CompletionService", "CompletionStage", "Timer"].into_iter().any(is_a)
+        {
+            self.record.has_tasks = true;
+            if !self.is_exact {
+                let message = format!("the task given to `{}` changes nothing while this thread reads it", call.member);
+                self.trust(AssumptionKind::NoSideEffect, span, message);
+            }
         }
     }
 

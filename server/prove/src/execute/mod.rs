@@ -57,8 +57,8 @@ pub struct Executor<'a, 'p> {
     callers: Vec<MethodId>,
     /// The callees that are read through although they have futures.
     opened: &'a BTreeSet<MethodId>,
-    /// Whether casts to `int` and the distances of shifts wrap round as in Java, or are taken to be in range.
-    wraps: bool,
+    /// Whether casts to `int` and the distances of shifts wrap round, and an executor's tasks may write before any read.
+    is_exact: bool,
     /// The bodies of the lambdas that are being tried for an unknown one.
     tried_lambdas: Vec<Span>,
     /// The clause that the current future comes from.
@@ -96,12 +96,16 @@ struct Record {
     /// What functions that were handed to libraries write.
     callbacks: Vec<forget::Reach>,
     callback_throws: Vec<JavaType>,
+    /// Whether one of those functions may run on another thread.
+    has_tasks: bool,
 }
 
-/// A proof that took some cast or shift to be in range is made again with Java's exact rule, to see if it needs that.
+/// A proof that took some cast or shift to be in range, or some task not to race, is made again without that, so that it
+/// lists only what it needs.
 pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget) -> Result<Proof, Interrupt> {
     let proof = prove_opening(facts, root, false, solver, budget)?;
-    if proof.status != Status::Proved || proof.assumptions.iter().all(|own| own.kind != AssumptionKind::InRange) {
+    let is_optional = |kind| matches!(kind, AssumptionKind::InRange | AssumptionKind::NoSideEffect);
+    if proof.status != Status::Proved || !proof.assumptions.iter().any(|own| is_optional(own.kind)) {
         return Ok(proof);
     }
     Ok(match prove_opening(facts, root, true, solver, budget) {
@@ -114,17 +118,17 @@ pub fn prove(facts: &Facts, root: MethodId, solver: &mut Solver, budget: &Budget
 fn prove_opening(
     facts: &Facts,
     root: MethodId,
-    wraps: bool,
+    is_exact: bool,
     solver: &mut Solver,
     budget: &Budget,
 ) -> Result<Proof, Interrupt> {
     let mut opened = BTreeSet::new();
-    let (first, mut collecting) = attempt(facts, root, &opened, wraps, solver, budget)?;
+    let (first, mut collecting) = attempt(facts, root, &opened, is_exact, solver, budget)?;
     let mut refuted = None;
     while first.status != Status::Proved && !collecting.is_subset(&opened) {
         opened.extend(collecting);
         let proof;
-        (proof, collecting) = attempt(facts, root, &opened, wraps, solver, budget)?;
+        (proof, collecting) = attempt(facts, root, &opened, is_exact, solver, budget)?;
         if proof.status == Status::Proved {
             return Ok(proof);
         }
@@ -139,7 +143,7 @@ fn attempt(
     facts: &Facts,
     root: MethodId,
     opened: &BTreeSet<MethodId>,
-    wraps: bool,
+    is_exact: bool,
     solver: &mut Solver,
     budget: &Budget,
 ) -> Result<(Proof, BTreeSet<MethodId>), Interrupt> {
@@ -156,7 +160,7 @@ fn attempt(
         activation: Activation::new(root, Term::int(0)),
         callers: vec![root],
         opened,
-        wraps,
+        is_exact,
         tried_lambdas: Vec::new(),
         future_clause: Span::NONE,
         promised: None,

@@ -1,6 +1,7 @@
 //! Each fixture is a correct class whose contracts are all proved. Its faulty twins are edits of it.
 
 mod answers;
+mod assumptions;
 mod caching;
 mod calls;
 mod choices;
