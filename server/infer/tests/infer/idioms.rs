@@ -54,9 +54,7 @@ fn the_table_has_the_values_of_the_jvm() {
     let text =
         format!("{IMPORTS} class Idioms {{ public static void main(String[] args) throws Exception {{ {blocks} }} }}");
     std::fs::write(&path, text).expect("the folder is writable");
-    let Ok(output) = Command::new("java").arg("-Dfile.encoding=UTF-8").arg(&path).output() else {
-        return eprintln!("skipped: `java` is not on PATH");
-    };
+    let output = Command::new("java").arg("-Dfile.encoding=UTF-8").arg(&path).output().expect("`java` is on PATH");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     for (idiom, line) in idioms().zip(String::from_utf8_lossy(&output.stdout).lines()) {
         assert_eq!(idiom.value.to_string(), line, "{}", idiom.code);

@@ -1,0 +1,1 @@
+class Excluded { //@ future nothing(
