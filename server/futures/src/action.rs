@@ -127,56 +127,57 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Slot {
-    Dest,
-    Tag,
-    /// The first element that is sent.
-    Value,
-    /// All elements that are sent, as a sequence.
-    Data,
-    Type,
-    Count,
-    /// One count a rank.
-    Counts,
-    Source,
-    RecvTag,
-    /// The first element that is received. Where the sender predicted nothing, it is an untracked value.
-    RecvValue,
-    RecvData,
-    /// Written `type:` where the action only receives.
-    RecvType,
-    /// Written `count:` where the action only receives.
-    RecvCount,
-    RecvCounts,
-    /// Binds the source of the matched message, whatever `Source` is.
-    From,
-    /// Binds the tag of the matched message.
-    Tagged,
-    /// Binds the number of elements in the matched message.
-    Length,
-    Root,
-    Op,
-    Result,
-    Comm,
-    /// An [`Arg::Bind`] where the request is made (`request: r`), a value where it is used.
-    Request,
-    /// A sequence of requests.
-    Requests,
-    /// Whether a test or probe succeeded.
-    Flag,
-    /// The position of the completed request, or -1 if none was active.
-    Index,
-    Indices,
-    Color,
-    Key,
-    Members,
-    Bytes,
-    /// Any value that names an array; equal values mean the same array.
-    Buffer,
-    Offset,
-    /// The length of the array.
-    Extent,
+named_enum! {
+    pub enum Slot {
+        Dest = "dest",
+        Tag = "tag",
+        /// The first element that is sent.
+        Value = "value",
+        /// All elements that are sent, as a sequence.
+        Data = "data",
+        Type = "type",
+        Count = "count",
+        /// One count a rank.
+        Counts = "counts",
+        Source = "source",
+        RecvTag = "recv_tag",
+        /// The first element that is received. Where the sender predicted nothing, it is an untracked value.
+        RecvValue = "recv_value",
+        RecvData = "recv_data",
+        /// Written `type:` where the action only receives.
+        RecvType = "recv_type",
+        /// Written `count:` where the action only receives.
+        RecvCount = "recv_count",
+        RecvCounts = "recv_counts",
+        /// Binds the source of the matched message, whatever `Source` is.
+        From = "from",
+        /// Binds the tag of the matched message.
+        Tagged = "tagged",
+        /// Binds the number of elements in the matched message.
+        Length = "length",
+        Root = "root",
+        Op = "op",
+        Result = "result",
+        Comm = "comm",
+        /// An [`Arg::Bind`] where the request is made (`request: r`), a value where it is used.
+        Request = "request",
+        /// A sequence of requests.
+        Requests = "requests",
+        /// Whether a test or probe succeeded.
+        Flag = "flag",
+        /// The position of the completed request, or -1 if none was active.
+        Index = "index",
+        Indices = "indices",
+        Color = "color",
+        Key = "key",
+        Members = "members",
+        Bytes = "bytes",
+        /// Any value that names an array; equal values mean the same array.
+        Buffer = "buffer",
+        Offset = "offset",
+        /// The length of the array.
+        Extent = "extent",
+    }
 }
 
 impl Slot {

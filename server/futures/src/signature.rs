@@ -1,7 +1,7 @@
 //! The table of actions: their names and slots. The parser, the printer and completion all read it.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use crate::{ActionKind, Collective, Completion, Form, SendMode, Slot, Type};
 
@@ -36,15 +36,15 @@ impl Signature {
 
     /// The word before the colon. The `recv_` prefix is left off where the action has no such slot for sending.
     pub fn label(&self, slot: Slot) -> &'static str {
-        let full = slot.label();
+        let full = slot.name();
         match full.strip_prefix("recv_") {
-            Some(short) if self.slots().all(|other| other.label() != short) => short,
+            Some(short) if self.slots().all(|other| other.name() != short) => short,
             _ => full,
         }
     }
 
     pub fn slot_labelled(&self, label: &str) -> Option<Slot> {
-        self.slots().find(|slot| self.label(*slot) == label || slot.label() == label)
+        self.slots().find(|slot| self.label(*slot) == label || slot.name() == label)
     }
 }
 
@@ -74,19 +74,18 @@ impl ActionKind {
     }
 
     pub fn slot_type(self, slot: Slot) -> Type {
-        let sequence = |element| Type::Seq(Arc::new(element));
         let completes_many = matches!(self, ActionKind::Wait(how) | ActionKind::Test(how) if matches!(how, Completion::All | Completion::Some));
         match slot {
-            Slot::From | Slot::Tagged | Slot::Length if completes_many => sequence(Type::Int),
+            Slot::From | Slot::Tagged | Slot::Length if completes_many => Type::seq(Type::Int),
             Slot::Result if !matches!(self, ActionKind::Collective(..)) => Type::Comm,
             Slot::Value | Slot::RecvValue | Slot::Result | Slot::Buffer => Type::Any,
-            Slot::Data | Slot::RecvData => sequence(Type::Any),
-            Slot::Counts | Slot::RecvCounts | Slot::Indices | Slot::Members => sequence(Type::Int),
+            Slot::Data | Slot::RecvData => Type::seq(Type::Any),
+            Slot::Counts | Slot::RecvCounts | Slot::Indices | Slot::Members => Type::seq(Type::Int),
             Slot::Type | Slot::RecvType => Type::Datatype,
             Slot::Op => Type::Operation,
             Slot::Comm => Type::Comm,
             Slot::Request => Type::Request,
-            Slot::Requests => sequence(Type::Request),
+            Slot::Requests => Type::seq(Type::Request),
             Slot::Flag => Type::Boolean,
             _ => Type::Int,
         }
@@ -119,46 +118,6 @@ impl Collective {
             Collective::Gather | Collective::Gatherv => "Collects one block from each rank at the root.",
             Collective::Allgather | Collective::Allgatherv => "Collects one block from each rank at every rank.",
             Collective::Alltoall | Collective::Alltoallv => "Sends one block from each rank to each rank.",
-        }
-    }
-}
-
-impl Slot {
-    pub fn label(self) -> &'static str {
-        match self {
-            Slot::Dest => "dest",
-            Slot::Tag => "tag",
-            Slot::Value => "value",
-            Slot::Data => "data",
-            Slot::Type => "type",
-            Slot::Count => "count",
-            Slot::Counts => "counts",
-            Slot::Source => "source",
-            Slot::RecvTag => "recv_tag",
-            Slot::RecvValue => "recv_value",
-            Slot::RecvData => "recv_data",
-            Slot::RecvType => "recv_type",
-            Slot::RecvCount => "recv_count",
-            Slot::RecvCounts => "recv_counts",
-            Slot::From => "from",
-            Slot::Tagged => "tagged",
-            Slot::Length => "length",
-            Slot::Root => "root",
-            Slot::Op => "op",
-            Slot::Result => "result",
-            Slot::Comm => "comm",
-            Slot::Request => "request",
-            Slot::Requests => "requests",
-            Slot::Flag => "flag",
-            Slot::Index => "index",
-            Slot::Indices => "indices",
-            Slot::Color => "color",
-            Slot::Key => "key",
-            Slot::Members => "members",
-            Slot::Bytes => "bytes",
-            Slot::Buffer => "buffer",
-            Slot::Offset => "offset",
-            Slot::Extent => "extent",
         }
     }
 }

@@ -6,6 +6,17 @@ use super::{Parser, TokenKind};
 use crate::thresholds::MAX_NESTING;
 use crate::{BinaryOp, Builtin, Expr, ExprKind, Ident, Quantifier, Span, Type, UnaryOp};
 
+/// The values that are written as one word with a backslash.
+pub(crate) const WORDS: [(&str, ExprKind); 7] = [
+    ("\\rank", ExprKind::Rank),
+    ("\\size", ExprKind::Size),
+    ("\\world", ExprKind::World),
+    ("\\self", ExprKind::CommSelf),
+    ("\\nocomm", ExprKind::NoComm),
+    ("\\norequest", ExprKind::NoRequest),
+    ("\\result", ExprKind::Result),
+];
+
 impl BinaryOp {
     /// Java's order: a higher level binds tighter, and the conditional is level 0.
     pub(crate) fn level(self) -> u8 {
@@ -241,22 +252,13 @@ impl Parser<'_> {
     }
 
     fn word(&mut self) -> Expr {
-        let start = self.here();
-        let constant = match self.peek().text.as_str() {
-            "true" => ExprKind::Bool(true),
-            "false" => ExprKind::Bool(false),
-            "\\rank" => ExprKind::Rank,
-            "\\size" => ExprKind::Size,
-            "\\world" => ExprKind::World,
-            "\\self" => ExprKind::CommSelf,
-            "\\nocomm" => ExprKind::NoComm,
-            "\\norequest" => ExprKind::NoRequest,
-            "\\result" => ExprKind::Result,
-            "Future" | "Perm" if self.ahead(1).is("(") => return self.resource(),
-            _ => return self.name_or_call(),
+        let constant = match WORDS.into_iter().find(|(word, _)| self.at(word)) {
+            Some((_, constant)) => constant,
+            None if self.at("true") || self.at("false") => ExprKind::Bool(self.at("true")),
+            None if (self.at("Future") || self.at("Perm")) && self.ahead(1).is("(") => return self.resource(),
+            None => return self.name_or_call(),
         };
-        self.advance();
-        Expr::new(constant, start)
+        Expr::new(constant, self.advance().span)
     }
 
     fn name_or_call(&mut self) -> Expr {
@@ -391,23 +393,12 @@ impl Parser<'_> {
 }
 
 fn misplaced_word(word: &str) -> String {
-    const KNOWN: [&str; 10] = [
-        "\\rank",
-        "\\size",
-        "\\world",
-        "\\self",
-        "\\nocomm",
-        "\\norequest",
-        "\\result",
-        "\\old",
-        "\\forall",
-        "\\exists",
-    ];
+    let known = WORDS.map(|(word, _)| word).into_iter().chain(["\\old", "\\forall", "\\exists"]);
     match word {
         "_" | "any" => format!("`{word}` can only be a whole argument of an action"),
         "\\old" => "write `\\old(e)`".to_owned(),
         "\\forall" | "\\exists" => format!("a quantifier stands in brackets: `({word} int i; range; body)`"),
-        _ => match crate::spelling::closest(word, KNOWN) {
+        _ => match crate::spelling::closest(word, known) {
             Some(meant) => format!("there is no `{word}`; did you mean `{meant}`?"),
             None => format!("there is no `{word}` in annotations"),
         },

@@ -13,6 +13,7 @@ mod process;
 use std::collections::HashMap;
 
 pub use comments::{parse_comments, tokens_of_comments};
+pub(crate) use expr::WORDS;
 pub use items::DECLARATION_KEYWORDS;
 pub use lexer::{Token, TokenKind, is_word_part};
 pub use model::MODEL_KEYWORDS;

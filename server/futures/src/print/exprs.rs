@@ -3,6 +3,7 @@
 use pretty::DocAllocator;
 
 use super::{Doc, INDENT, Writer, written_name};
+use crate::parse::WORDS;
 use crate::{BinaryOp, Expr, ExprKind};
 
 const PREFIXED: u8 = 12;
@@ -57,7 +58,6 @@ impl<'a> Writer<'a> {
     }
 
     fn leaf(&self, leaf: &ExprKind) -> String {
-        let backslash = if self.backslashes { "\\" } else { "" };
         match leaf {
             ExprKind::Int(value) => value.to_string(),
             ExprKind::Bool(value) => value.to_string(),
@@ -69,15 +69,10 @@ impl<'a> Writer<'a> {
             ExprKind::Datatype(datatype) => datatype.to_string(),
             ExprKind::Operation(op) => op.to_string(),
             ExprKind::Var(name) => name.to_string(),
-            ExprKind::Rank => format!("{backslash}rank"),
-            ExprKind::Size => format!("{backslash}size"),
-            ExprKind::World => "\\world".to_owned(),
-            ExprKind::CommSelf => "\\self".to_owned(),
-            ExprKind::NoComm => "\\nocomm".to_owned(),
-            ExprKind::NoRequest => "\\norequest".to_owned(),
-            ExprKind::Result => "\\result".to_owned(),
+            ExprKind::Rank if !self.backslashes => "rank".to_owned(),
+            ExprKind::Size if !self.backslashes => "size".to_owned(),
             ExprKind::Map(_) => "{:}".to_owned(),
-            _ => "...".to_owned(),
+            _ => WORDS.iter().find(|(_, own)| own == leaf).map_or("...", |(word, _)| word).to_owned(),
         }
     }
 

@@ -71,7 +71,7 @@ impl Executor<'_, '_> {
             Slot::RecvTag => ("receives", "with tag ".into()),
             Slot::Value | Slot::Data => ("sends", String::new()),
             Slot::Comm => ("is", "on ".into()),
-            _ => ("has", format!("{} ", slot.label().replace("recv_", "receive "))),
+            _ => ("has", format!("{} ", slot.name().replace("recv_", "receive "))),
         };
         let is_wildcard = |term: &Term| example.value(term) == self.profile().network.wildcard.map(int);
         let text = |term: &Term| match slot {

@@ -269,7 +269,7 @@ impl Executor<'_, '_> {
             let Some(output) = output_slot(action, *slot, arg) else { continue };
             let (value, exists) = match event.output(output) {
                 Some(datum) => (datum.value.clone(), datum.exists.clone()),
-                None => (self.logic.fresh(output.label(), &action.kind.slot_type(output)), yes()),
+                None => (self.logic.fresh(output.name(), &action.kind.slot_type(output)), yes()),
             };
             match arg {
                 Arg::Bind(binder) => _ = bindings.insert(binder.name.clone(), value),

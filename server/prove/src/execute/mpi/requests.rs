@@ -332,7 +332,7 @@ impl<'p> Executor<'_, 'p> {
         );
         let mut parts = vec![at_most(&status, &int(-1)), equal(&self.peek(Ghost::Index, &status), &position)];
         for (slot, ghost) in ENVELOPE {
-            let values = self.logic.fresh(slot.label(), &terms::sequence_of(Type::Int));
+            let values = self.logic.fresh(slot.name(), &terms::sequence_of(Type::Int));
             parts.push(equal(&self.peek(ghost, &status), &index(&values, &position)));
             event.get(slot, values);
         }
