@@ -7,7 +7,7 @@ use crate::{Span, named_enum};
 pub type Name = Arc<str>;
 
 /// A name where it is written. Equality and hashing ignore its place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Ident {
     pub name: Name,
     pub span: Span,

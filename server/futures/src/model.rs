@@ -36,7 +36,7 @@ pub struct Parameter {
 }
 
 /// Every rank runs `run`. A `main` and a `model` block both come to this.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Model {
     pub name: Ident,
     pub definitions: Arc<Definitions>,
@@ -121,20 +121,6 @@ pub struct Invariant {
 impl Model {
     /// A model with no inputs or properties, on the default network.
     pub fn new(name: Ident, definitions: Arc<Definitions>, run: Process) -> Model {
-        Model {
-            name,
-            definitions,
-            run,
-            sizes: None,
-            requires: Vec::new(),
-            inputs: Vec::new(),
-            properties: Vec::new(),
-            invariants: Vec::new(),
-            library: Library::default(),
-            network: Network::default(),
-            fanout: false,
-            queue: None,
-            nonterminating: false,
-        }
+        Model { name, definitions, run, ..Model::default() }
     }
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use crate::{Action, Code, Expr, Ident, Related, Span, Type};
 
 /// A future. It is cheap to clone, and equality and hashing ignore all places in it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Process {
     pub kind: Arc<ProcessKind>,
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum ProcessKind {
     Skip,
     Tau,
@@ -40,6 +40,7 @@ pub enum ProcessKind {
     /// `unknown("reason")`: code that is not modelled. A run that reaches it makes the verdict `unknown`.
     Unknown(String),
     /// Left where the text did not parse.
+    #[default]
     Hole,
 }
 
@@ -100,19 +101,14 @@ impl Process {
                 _ => flat.push(item.clone()),
             }
         }
-        match flat.as_slice() {
-            [] => Process::skip(),
+        let span = match flat.as_slice() {
+            [] => return Process::skip(),
             // Inside another sequence, a bare action would bind its variables there too.
-            [only] if only.binders().next().is_none() => only.clone(),
-            [first, .., last] if first.span.file == last.span.file => {
-                let span = first.span.to(last.span);
-                Process::new(ProcessKind::Sequence(flat), span)
-            }
-            [first, ..] => {
-                let span = first.span;
-                Process::new(ProcessKind::Sequence(flat), span)
-            }
-        }
+            [only] if only.binders().next().is_none() => return only.clone(),
+            [first, .., last] if first.span.file == last.span.file => first.span.to(last.span),
+            [first, ..] => first.span,
+        };
+        Process::new(ProcessKind::Sequence(flat), span)
     }
 
     #[must_use]

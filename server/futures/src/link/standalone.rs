@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::checker::{Checker, Context};
 use super::{EmptyScope, Host, Linked, Meaning, Notes, Scope, link};
-use crate::parse::{parse_lone_expr, parse_lone_process};
+use crate::parse::{Parser, parse_lone};
 use crate::{
     ClauseKind, Code, Definitions, Expr, FileId, Finding, Model, Name, Parsed, Process, Severity, Span, Type,
     parse_file,
@@ -26,14 +26,14 @@ pub fn parse_definitions(text: &str) -> Result<Arc<Definitions>, Vec<Finding>> {
 
 /// An expression, in which a name in lower case that nothing declares is a free variable.
 pub fn parse_expr(text: &str) -> Result<Expr, Vec<Finding>> {
-    let expr = parse_lone_expr(text)?;
+    let expr = parse_lone(text, Parser::expr)?;
     check_open(&Linked::default(), |checker| checker.expr(&expr).0)
 }
 
 /// A process, with free variables as in [`parse_expr`]. It may call what the text `declarations` declares.
 pub fn parse_process(text: &str, declarations: &str) -> Result<Process, Vec<Finding>> {
     let (_, linked, notes) = link_text(declarations);
-    let process = parse_lone_process(text)?;
+    let process = parse_lone(text, Parser::process)?;
     check_open(&without_errors(linked, notes)?, |checker| checker.whole_process(&process))
 }
 

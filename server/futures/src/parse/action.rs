@@ -10,7 +10,7 @@ pub(super) enum Use {
     Pattern,
 }
 
-impl Parser<'_> {
+impl Parser {
     /// Reads what follows the opening bracket.
     pub(super) fn action(&mut self, signature: &Signature, name: Span, usage: Use) -> Action {
         let mut action = Action::new(signature.kind);

@@ -6,7 +6,7 @@ use crate::{Clause, ClauseKind, Conjunct, Expr, ExprKind, Process, ProcessKind, 
 
 const WHOLE: Share = (1, 1);
 
-impl Parser<'_> {
+impl Parser {
     /// Reads what follows the keyword, which is at `start`.
     pub(super) fn clause(&mut self, kind: ClauseKind, start: Span) -> Clause {
         let conjuncts = if kind == ClauseKind::Future {

@@ -36,8 +36,8 @@ impl BinaryOp {
     }
 }
 
-impl Parser<'_> {
-    pub(super) fn expr(&mut self) -> Expr {
+impl Parser {
+    pub(crate) fn expr(&mut self) -> Expr {
         let mut expr = self.conditional();
         while self.resources.is_some() && self.eat("**") {
             let right = self.conditional();
@@ -186,21 +186,18 @@ impl Parser<'_> {
             self.advance();
             return self.number("-", start);
         }
-        if let Some(op) = UnaryOp::ALL.iter().find(|op| self.at(op.name())) {
-            self.advance();
-            let operand = self.nested(Self::prefixed);
-            return self.node(ExprKind::Unary(*op, operand), self.since(start));
-        }
-        let cast = [("int", Builtin::ToInt), ("long", Builtin::ToInt), ("double", Builtin::ToDouble)];
-        if let Some((_, cast)) =
-            cast.iter().find(|(ty, _)| self.at("(") && self.ahead(1).is(ty) && self.ahead(2).is(")"))
-        {
+        let casts_to = |ty| self.at("(") && self.ahead(1).is(ty) && self.ahead(2).is(")");
+        let casts = [("int", Builtin::ToInt), ("long", Builtin::ToInt), ("double", Builtin::ToDouble)];
+        let kind = if let Some((_, cast)) = casts.into_iter().find(|(ty, _)| casts_to(ty)) {
             self.position += 3;
-            let operand = self.nested(Self::prefixed);
-            return self.node(ExprKind::Builtin(*cast, vec![operand]), self.since(start));
-        }
-        let primary = self.primary();
-        self.suffixed(primary, start)
+            ExprKind::Builtin(cast, vec![self.nested(Self::prefixed)])
+        } else if let Some(op) = UnaryOp::ALL.iter().find(|op| self.eat(op.name())) {
+            ExprKind::Unary(*op, self.nested(Self::prefixed))
+        } else {
+            let primary = self.primary();
+            return self.suffixed(primary, start);
+        };
+        self.node(kind, self.since(start))
     }
 
     fn suffixed(&mut self, mut expr: Expr, start: Span) -> Expr {
@@ -234,15 +231,11 @@ impl Parser<'_> {
             TokenKind::Character | TokenKind::String => self.text_literal(),
             TokenKind::Word if !self.at_item_on_new_line() || self.ahead(1).kind == TokenKind::Symbol => self.word(),
             _ if self.at("(") && Quantifier::from_name(&self.ahead(1).text).is_some() => self.quantified(),
-            _ if self.at("(") => {
-                let inner = self.bracketed(")");
+            _ if self.at("(") => match self.bracketed(")") {
                 // The span of a name is the name alone, which is what rename replaces.
-                if matches!(*inner.kind, ExprKind::Var(_) | ExprKind::Call(..)) {
-                    inner
-                } else {
-                    inner.at(self.since(start))
-                }
-            }
+                named if matches!(*named.kind, ExprKind::Var(_) | ExprKind::Call(..)) => named,
+                inner => inner.at(self.since(start)),
+            },
             _ if self.at("[") || self.at("{") => self.collection(),
             _ => {
                 self.expected("a value");
@@ -254,8 +247,8 @@ impl Parser<'_> {
     fn word(&mut self) -> Expr {
         let constant = match WORDS.into_iter().find(|(word, _)| self.at(word)) {
             Some((_, constant)) => constant,
-            None if self.at("true") || self.at("false") => ExprKind::Bool(self.at("true")),
-            None if (self.at("Future") || self.at("Perm")) && self.ahead(1).is("(") => return self.resource(),
+            None if self.at_any(&["true", "false"]) => ExprKind::Bool(self.at("true")),
+            None if self.at_any(&["Future", "Perm"]) && self.ahead(1).is("(") => return self.resource(),
             None => return self.name_or_call(),
         };
         Expr::new(constant, self.advance().span)

@@ -26,7 +26,7 @@ pub(super) fn meant_keyword(word: &str) -> Option<&'static str> {
     }
 }
 
-impl Parser<'_> {
+impl Parser {
     pub(super) fn items(&mut self) {
         let mut errors = 0;
         while !self.at_end() {
@@ -48,7 +48,9 @@ impl Parser<'_> {
     /// Whether the next token is most likely the start of a new declaration or clause, rather than a name.
     pub(super) fn at_item_on_new_line(&self) -> bool {
         let is_process = self.at("assert") && self.ahead(1).is("(");
-        self.peek().starts_with_keyword() && !is_process
+        let next = self.peek();
+        let is_opener = || is_keyword(next) || jml::starts_clause(&next.text);
+        next.starts_line && next.kind == TokenKind::Word && is_opener() && !is_process
     }
 
     /// Skips the rest of the broken item that starts at `first`: up to its `;`, or to where `stops`.
@@ -104,23 +106,18 @@ impl Parser<'_> {
     /// Reports it, and leaves a broken clause where one may have been meant, so that no weaker contract is proved.
     fn not_an_item(&mut self, token: &Token) {
         let word = &token.text;
-        let (meant, message) = match meant_keyword(word) {
-            _ if self.place == Place::Comment && self.at("(") && word == "Future" => {
-                (None, "`Future(...)` needs a keyword before it, such as `requires`".to_owned())
-            }
-            Some(meant) => (Some(meant), format!("`{word}` starts no annotation; did you mean `{meant}`?")),
-            None if self.place == Place::File => {
-                (None, format!("expected `process`, `function`, `model` or `import`, found `{word}`"))
-            }
-            None if Signature::named(word).is_some() => {
-                (None, format!("a contract starts with a keyword: `future {word}(...);`"))
-            }
-            None => {
-                (None, format!("expected a declaration or a clause, such as `process` or `requires`, found `{word}`"))
-            }
+        let lacks_keyword = self.place == Place::Comment && self.at("(") && word == "Future";
+        let meant = meant_keyword(word).filter(|_| !lacks_keyword);
+        let is_action = Signature::named(word).is_some();
+        let message = match (meant, self.place) {
+            _ if lacks_keyword => "`Future(...)` needs a keyword before it, such as `requires`".to_owned(),
+            (Some(meant), _) => format!("`{word}` starts no annotation; did you mean `{meant}`?"),
+            (_, Place::File) => format!("expected `process`, `function`, `model` or `import`, found `{word}`"),
+            _ if is_action => format!("a contract starts with a keyword: `future {word}(...);`"),
+            _ => format!("expected a declaration or a clause, such as `process` or `requires`, found `{word}`"),
         };
         self.fail(token.span, message);
-        let is_contract = meant.is_none() && (word == "Future" || Signature::named(word).is_some());
+        let is_contract = meant.is_none() && (word == "Future" || is_action);
         let kind = meant.and_then(ClauseKind::from_name).or(is_contract.then_some(ClauseKind::Requires));
         if let (Some(kind), Place::Comment) = (kind, self.place) {
             self.parsed.clauses.push(crate::Clause { kind, conjuncts: Vec::new(), span: token.span, is_broken: true });
@@ -154,11 +151,5 @@ impl Parser<'_> {
         });
         self.expect("=");
         parameters
-    }
-}
-
-impl Token {
-    fn starts_with_keyword(&self) -> bool {
-        self.starts_line && self.kind == TokenKind::Word && (is_keyword(self) || jml::starts_clause(&self.text))
     }
 }

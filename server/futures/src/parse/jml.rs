@@ -43,7 +43,7 @@ fn lists(words: &str, word: &str) -> bool {
     words.split_ascii_whitespace().any(|listed| listed == word)
 }
 
-impl Parser<'_> {
+impl Parser {
     /// Passes over a JML modifier or clause that is not ours, if one is next.
     pub(super) fn skip_foreign(&mut self) -> bool {
         let first = self.peek().clone();

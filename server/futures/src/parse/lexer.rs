@@ -6,7 +6,7 @@ use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use crate::{FileId, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TokenKind {
     /// A name or keyword, with its backslash if it has one.
     Word,
@@ -17,10 +17,11 @@ pub enum TokenKind {
     Symbol,
     /// A character that means nothing here, or a quote that is not closed.
     Invalid,
+    #[default]
     End,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Token {
     pub kind: TokenKind,
     pub text: String,

@@ -20,15 +20,14 @@ pub use model::MODEL_KEYWORDS;
 use process::PROCESS_KEYWORDS;
 
 use crate::thresholds::MAX_NESTING;
-use crate::{Code, Conjunct, Expr, FileId, Finding, Ident, Parsed, Process, Signature, Span};
+use crate::{Code, Conjunct, FileId, Finding, Ident, Parsed, Signature, Span};
 
 /// Parses a `.future` file.
 pub fn parse_file(file: FileId, text: &str) -> Parsed {
     let mut parsed = Parsed { file, regions: vec![Span::new(file, 0, text.len())], ..Parsed::default() };
     let tokens = tokens_of_file(file, text);
     parsed.findings = comments::annotations_in_file(file, text, &tokens);
-    Parser::new(tokens, &mut parsed, Place::File).items();
-    parsed
+    Parser::new(tokens, parsed, Place::File).into_parsed()
 }
 
 pub fn tokens_of_file(file: FileId, text: &str) -> Vec<Token> {
@@ -53,37 +52,30 @@ pub fn is_identifier(text: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_word_part)
 }
 
-pub(crate) fn parse_lone_expr(text: &str) -> Result<Expr, Vec<Finding>> {
-    parse_lone(text, |parser| parser.expr())
-}
-
-pub(crate) fn parse_lone_process(text: &str) -> Result<Process, Vec<Finding>> {
-    parse_lone(text, |parser| parser.process())
-}
-
-fn parse_lone<T>(text: &str, parse: impl FnOnce(&mut Parser) -> T) -> Result<T, Vec<Finding>> {
-    let mut parsed = Parsed::default();
-    let mut parser = Parser::new(tokens_of_file(FileId(0), text), &mut parsed, Place::File);
+pub(crate) fn parse_lone<T>(text: &str, parse: impl FnOnce(&mut Parser) -> T) -> Result<T, Vec<Finding>> {
+    let mut parser = Parser::new(tokens_of_file(FileId(0), text), Parsed::default(), Place::File);
     let term = parse(&mut parser);
-    if parser.peek().kind != TokenKind::End {
+    if !parser.at_end() {
         parser.expected("the end");
     }
-    if parsed.findings.is_empty() { Ok(term) } else { Err(parsed.findings) }
+    if parser.parsed.findings.is_empty() { Ok(term) } else { Err(parser.parsed.findings) }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Place {
+    #[default]
     File,
     Comment,
 }
 
-struct Parser<'a> {
+#[derive(Default)]
+pub(crate) struct Parser {
     tokens: Vec<Token>,
     end: Token,
     /// For each `(`, the position of its `)`.
     closers: HashMap<usize, usize>,
     position: usize,
-    parsed: &'a mut Parsed,
+    parsed: Parsed,
     place: Place,
     /// After an error the parser sees only the end of the text, until it recovers at the next declaration or clause.
     failed: bool,
@@ -96,8 +88,8 @@ struct Parser<'a> {
     in_range: bool,
 }
 
-impl<'a> Parser<'a> {
-    fn new(tokens: Vec<Token>, parsed: &'a mut Parsed, place: Place) -> Parser<'a> {
+impl Parser {
+    fn new(tokens: Vec<Token>, parsed: Parsed, place: Place) -> Parser {
         let (mut closers, mut open) = (HashMap::new(), Vec::new());
         for (position, token) in tokens.iter().enumerate() {
             if token.is("(") {
@@ -107,26 +99,13 @@ impl<'a> Parser<'a> {
             }
         }
         let last = tokens.last().map_or(0, |token| token.span.end as usize);
-        let end = Token {
-            kind: TokenKind::End,
-            text: String::new(),
-            span: Span::new(parsed.file, last, last),
-            starts_line: true,
-        };
-        let (heights, resources) = (HashMap::new(), None);
-        Parser {
-            tokens,
-            end,
-            closers,
-            position: 0,
-            parsed,
-            place,
-            failed: false,
-            depth: 0,
-            heights,
-            resources,
-            in_range: false,
-        }
+        let end = Token { span: Span::new(parsed.file, last, last), starts_line: true, ..Token::default() };
+        Parser { tokens, end, closers, parsed, place, ..Parser::default() }
+    }
+
+    fn into_parsed(mut self) -> Parsed {
+        self.items();
+        self.parsed
     }
 
     fn peek(&self) -> &Token {
@@ -139,6 +118,10 @@ impl<'a> Parser<'a> {
 
     fn at(&self, text: &str) -> bool {
         self.peek().is(text)
+    }
+
+    fn at_any(&self, texts: &[&str]) -> bool {
+        texts.iter().any(|text| self.at(text))
     }
 
     fn at_end(&self) -> bool {

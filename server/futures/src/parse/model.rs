@@ -25,7 +25,7 @@ pub const MODEL_KEYWORDS: [&str; 11] = [
 ];
 const REPEATABLE: [&str; 4] = ["input", "property", "invariant", "requires"];
 
-impl Parser<'_> {
+impl Parser {
     /// Reads what follows the keyword, which is at `start`.
     pub(super) fn model(&mut self, start: Span) {
         let name = self.new_name("the name of a model", is_reserved_for_variables);
@@ -46,7 +46,7 @@ impl Parser<'_> {
             if self.failed {
                 is_broken = true;
                 self.recover(first, |parser| {
-                    parser.at_model_end() || (parser.peek().starts_line && parser.at_setting())
+                    parser.at_model_end() || (parser.peek().starts_line && parser.at_any(&MODEL_KEYWORDS))
                 });
             }
         }
@@ -59,12 +59,8 @@ impl Parser<'_> {
         }
     }
 
-    fn at_setting(&self) -> bool {
-        MODEL_KEYWORDS.iter().any(|keyword| self.at(keyword))
-    }
-
     fn at_model_end(&self) -> bool {
-        self.at("}") || self.at_end() || (self.at_item_on_new_line() && !self.at_setting())
+        self.at("}") || self.at_end() || (self.at_item_on_new_line() && !self.at_any(&MODEL_KEYWORDS))
     }
 
     fn setting(&mut self, model: &mut Model) {

@@ -10,8 +10,8 @@ pub(super) const PROCESS_KEYWORDS: [&str; 9] =
 /// The caller's future, which is read as a call until the clause that it ends takes it off.
 pub(super) const REST: &str = "F";
 
-impl Parser<'_> {
-    pub(super) fn process(&mut self) -> Process {
+impl Parser {
+    pub(crate) fn process(&mut self) -> Process {
         self.several("+", Self::parallel, ProcessKind::Choice)
     }
 
@@ -79,8 +79,7 @@ impl Parser<'_> {
             self.expected("a process, such as `send(...)`, `Name(...)` or `skip`");
             return ProcessKind::Hole;
         }
-        let is_keyword = PROCESS_KEYWORDS.iter().any(|keyword| self.at(keyword));
-        if !is_keyword {
+        if !self.at_any(&PROCESS_KEYWORDS) {
             return self.call();
         }
         let keyword = self.advance().text;
@@ -115,7 +114,7 @@ impl Parser<'_> {
     }
 
     fn not_a_call(&mut self, Ident { name, span }: &Ident) {
-        let compares = ["==", "!=", "<", "<=", ">", ">=", "->", "&&", "%"].iter().any(|op| self.at(op));
+        let compares = self.at_any(&["==", "!=", "<", "<=", ">", ">=", "->", "&&", "%"]);
         let message = match &**name {
             REST => {
                 "`F`, the caller's future, can only end a `Future(...)`; a `future` clause adds it by itself".to_owned()

@@ -27,7 +27,7 @@ pub fn parse_comments(file: FileId, text: &str, comments: &[Range<usize>], uses_
         parsed.findings.extend(near_misses::in_stretch(&stretch));
         if let Some(span) = stretch.span {
             parsed.regions.push(span);
-            Parser::new(stretch.tokens, &mut parsed, Place::Comment).items();
+            parsed = Parser::new(stretch.tokens, parsed, Place::Comment).into_parsed();
         }
     }
     parsed.findings.sort_by_key(|finding| finding.span);

@@ -14,7 +14,7 @@ pub(super) fn ends_item(tokens: &[Token]) -> bool {
 
 /// Whether the tokens are whole clauses and declarations.
 pub(super) fn parses(tokens: &[Token]) -> bool {
-    parses_as(tokens, |parser| parser.items())
+    parses_as(tokens, Parser::items)
 }
 
 /// Whether they are a condition or a process, alone or after some word: `n > 5`, `contract send(0, 0);`.
@@ -95,8 +95,7 @@ fn has_call(tokens: &[Token], is_named: impl Fn(&str) -> bool) -> bool {
 }
 
 fn parses_as(tokens: &[Token], parse: impl FnOnce(&mut Parser)) -> bool {
-    let mut parsed = Parsed::default();
-    let mut parser = Parser::new(tokens.to_vec(), &mut parsed, Place::Comment);
+    let mut parser = Parser::new(tokens.to_vec(), Parsed::default(), Place::Comment);
     parse(&mut parser);
-    parser.at_end() && parsed.findings.iter().all(|finding| finding.severity == Severity::Info)
+    parser.at_end() && parser.parsed.findings.iter().all(|finding| finding.severity == Severity::Info)
 }
