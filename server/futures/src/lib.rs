@@ -15,6 +15,7 @@ mod named;
 mod parse;
 mod print;
 mod process;
+mod reach;
 mod relocate;
 mod signature;
 mod simplify;
@@ -48,6 +49,7 @@ pub use parse::{
 };
 pub use print::{Printer, written_name};
 pub use process::{Process, ProcessKind, Report, Sum};
+pub use reach::reachable;
 pub use relocate::MapSpans;
 pub use signature::Signature;
 pub use simplify::{Simplifier, simplify, simplify_node};

@@ -120,6 +120,12 @@ pub(crate) fn for_each_symbol(expr: &Expr, mut visit: impl FnMut(Symbol)) {
     });
 }
 
+pub(crate) fn symbols_in<'e>(exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Symbol> {
+    let mut symbols = Vec::new();
+    exprs.into_iter().for_each(|expr| for_each_symbol(expr, |symbol| symbols.push(symbol)));
+    symbols
+}
+
 /// Whether it uses a symbol that is defined at or after `first`.
 pub(crate) fn is_inner(expr: &Expr, first: Symbol) -> bool {
     has_symbol(expr, |symbol| symbol >= first)

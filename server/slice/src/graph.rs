@@ -1,11 +1,10 @@
 //! The skeleton after propagation: every value is an expression over symbols, and each symbol is defined once.
 
-use std::collections::HashSet;
 use std::ops::{Index, IndexMut, Range};
 
 use portent_futures::{
     Action, ActionKind, Assumption, Assumptions, Collective, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot,
-    Span, Type,
+    Span, Type, reachable,
 };
 
 use crate::skeleton::{Label, MethodKey};
@@ -264,14 +263,8 @@ impl Graph {
 
     /// The conditions, tested at or after `first`, that a control symbol stands for.
     pub fn tests_behind(&self, control: Symbol, first: Symbol) -> Vec<&Expr> {
-        let (mut seen, mut pending, mut tests) = (HashSet::new(), vec![control], Vec::new());
-        while let Some(control) = pending.pop() {
-            if control >= first && seen.insert(control) {
-                tests.extend(&self[control].values);
-                pending.extend(&self[control].controls);
-            }
-        }
-        tests
+        let inner = |control: &Symbol| self[*control].controls.iter().copied().filter(|&own| own >= first);
+        reachable((control >= first).then_some(control), inner).flat_map(|control| &self[control].values).collect()
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> + use<> {

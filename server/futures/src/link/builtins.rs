@@ -81,10 +81,8 @@ impl Checker<'_> {
         let check = |(arg, parameter): (_, &&str)| {
             self.convert(arg, &parameter_type(parameter, &types), &format!("`{parameter}` of `{builtin}`"))
         };
-        (
-            ExprKind::Builtin(builtin, args.into_iter().zip(parameters).map(check).collect()),
-            result_type(builtin, &types),
-        )
+        let args = args.into_iter().zip(parameters).map(check).collect();
+        (ExprKind::Builtin(builtin, args), result_type(builtin, &types))
     }
 }
 

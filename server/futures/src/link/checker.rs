@@ -3,7 +3,9 @@
 use super::names::{Entry, Names};
 use super::{Fix, Notes, Reference, Scope, Target};
 use crate::spelling::closest;
-use crate::{Code, Expr, Finding, Function, Ident, Name, Parameter, ProcessDefinition, Signature, Span, Type};
+use crate::{
+    ClauseKind, Code, Expr, Finding, Function, Ident, Name, Parameter, ProcessDefinition, Signature, Span, Type,
+};
 
 pub(super) struct Checker<'a> {
     pub names: &'a Names,
@@ -12,16 +14,11 @@ pub(super) struct Checker<'a> {
     pub locals: Vec<Local>,
     /// The declaration, clause or block.
     pub whole: Span,
-    pub context: Context,
+    /// `None` in a declaration or a block.
+    pub clause: Option<ClauseKind>,
     /// After a syntax error, further findings would only be its echoes.
     is_quiet: bool,
-    has_failed: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Context {
-    Declaration,
-    Clause(crate::ClauseKind),
+    pub has_failed: bool,
 }
 
 pub(super) struct Local {
@@ -39,19 +36,9 @@ impl Local {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(
-        names: &'a Names,
-        scope: &'a dyn Scope,
-        notes: &'a mut Notes,
-        whole: Span,
-        is_broken: bool,
-    ) -> Checker<'a> {
-        let context = Context::Declaration;
-        Checker { names, scope, notes, locals: Vec::new(), whole, context, is_quiet: is_broken, has_failed: is_broken }
-    }
-
-    pub fn has_failed(&self) -> bool {
-        self.has_failed
+    pub fn new(names: &'a Names, scope: &'a dyn Scope, notes: &'a mut Notes, whole: Span, is_broken: bool) -> Self {
+        let (locals, clause) = (Vec::new(), None);
+        Checker { names, scope, notes, locals, whole, clause, is_quiet: is_broken, has_failed: is_broken }
     }
 
     pub fn process_definition(&mut self, linked: &Name, process: &ProcessDefinition) -> ProcessDefinition {
@@ -159,12 +146,7 @@ impl<'a> Checker<'a> {
             return self.error(Code::UnknownName, name.span, format!("{problem}; {advice}"));
         };
         self.error(Code::UnknownName, name.span, format!("{problem}; did you mean `{meant}`?"));
-        self.fix(Fix {
-            finding: name.span,
-            title: format!("Change to `{meant}`"),
-            span: name.span,
-            text: meant.to_string(),
-        });
+        self.fix(name.span, format!("Change to `{meant}`"), name.span, &meant);
     }
 
     /// Checks the arguments of a call against the parameters, where the callee is known.
@@ -203,9 +185,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn fix(&mut self, fix: Fix) {
+    pub fn fix(&mut self, finding: Span, title: impl Into<String>, span: Span, text: &str) {
         if !self.is_quiet {
-            self.notes.fixes.push(fix);
+            self.notes.fixes.push(Fix { finding, title: title.into(), span, text: text.to_owned() });
         }
     }
 }

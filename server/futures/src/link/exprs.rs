@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::checker::{Checker, Context, Local};
+use super::checker::{Checker, Local};
 use super::{Meaning, Target};
 use crate::spelling::closest;
 use crate::{
@@ -47,8 +47,9 @@ impl Checker<'_> {
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
             ExprKind::Conditional(condition, then, otherwise) => self.conditional(condition, then, otherwise),
             ExprKind::Index(collection, index) => self.index(collection, index),
-            ExprKind::Quantified { .. } => return (self.quantified(expr), Type::Boolean),
-            ExprKind::Result | ExprKind::Old(_) => return self.of_method(expr),
+            ExprKind::Quantified { ty, variable, .. } => return (self.quantified(expr, ty, variable), Type::Boolean),
+            ExprKind::Result => self.result(expr.span),
+            ExprKind::Old(operand) => self.old(operand, expr.span),
             _ => return self.collection_or_literal(expr),
         };
         (Expr::new(kind, expr.span), ty)
@@ -63,7 +64,7 @@ impl Checker<'_> {
         }
         let measured =
             path.strip_suffix(".length").map(|whole| (whole, Span { end: span.end - ".length".len() as u32, ..span }));
-        let means_world = self.context == Context::Declaration && matches!(&**path, "rank" | "size");
+        let means_world = self.clause.is_none() && matches!(&**path, "rank" | "size");
         let is_local = measured.is_some_and(|(whole, _)| self.local(whole).is_some());
         let meaning = if means_world || is_local { None } else { self.scope.lookup(path) };
         let (typed, description) = match (meaning, predefined(path), measured) {
@@ -106,10 +107,8 @@ impl Checker<'_> {
         if let Some(builtin) = Builtin::written(name).filter(|_| !is_declared) {
             return self.builtin(builtin, args, span);
         }
-        let callee = self.callee(
-            &Ident::new(name.clone(), Span { end: span.end.min(span.start + name.len() as u32), ..span }),
-            false,
-        );
+        let name_span = Span { end: span.end.min(span.start + name.len() as u32), ..span };
+        let callee = self.callee(&Ident::new(name.clone(), name_span), false);
         let args = self.arguments(callee, args, span);
         match callee {
             Some(callee) => (ExprKind::Call(callee.linked.clone(), args), callee.result.clone().unwrap_or(Type::Any)),
@@ -140,18 +139,15 @@ impl Checker<'_> {
             _ => number_type(types),
         };
         let result = if op.is_comparison() { Type::Boolean } else { operands.clone() };
-        (
-            ExprKind::Binary(op, self.operand(left, &operands, op.name()), self.operand(right, &operands, op.name())),
-            result,
-        )
+        let [left, right] = [left, right].map(|side| self.operand(side, &operands, op.name()));
+        (ExprKind::Binary(op, left, right), result)
     }
 
     fn operand(&mut self, operand: Typed, wanted: &Type, operator: &str) -> Expr {
         if operand.1.fits(wanted) {
-            operand.0
-        } else {
-            self.convert(operand, wanted, &format!("this operand of `{operator}`"))
+            return operand.0;
         }
+        self.convert(operand, wanted, &format!("this operand of `{operator}`"))
     }
 
     fn conditional(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> (ExprKind, Type) {
@@ -174,8 +170,7 @@ impl Checker<'_> {
         (ExprKind::Index(collection, self.expect(index, &key, "this index")), element)
     }
 
-    fn quantified(&mut self, expr: &Expr) -> Expr {
-        let ExprKind::Quantified { ty, variable, .. } = &*expr.kind else { return expr.clone() };
+    fn quantified(&mut self, expr: &Expr, ty: &Type, variable: &Name) -> Expr {
         self.scoped(|checker| {
             let name = Ident::new(variable.clone(), expr.span);
             checker.locals.push(Local { name, ty: ty.clone(), scope: expr.span, is_per_rank: false });
@@ -183,32 +178,22 @@ impl Checker<'_> {
         })
     }
 
-    /// `\result` and `\old(e)`.
-    fn of_method(&mut self, expr: &Expr) -> Typed {
-        let ExprKind::Old(operand) = &*expr.kind else {
-            let ty = self.scope.result().filter(|_| self.context == Context::Clause(ClauseKind::Ensures));
-            if ty.is_none() {
-                self.error(
-                    Code::UnknownName,
-                    expr.span,
-                    "`\\result` can only stand in the `ensures` of a method that returns a value",
-                );
-            }
-            return (expr.clone(), ty.unwrap_or(Type::Any));
-        };
-        if matches!(
-            self.context,
-            Context::Declaration
-                | Context::Clause(ClauseKind::Requires | ClauseKind::Future | ClauseKind::LockInvariant)
-        ) {
-            self.error(
-                Code::Type,
-                expr.span,
-                "`\\old` is the value on entry to a method, so it belongs in an `ensures` or in the body",
-            );
+    fn result(&mut self, span: Span) -> (ExprKind, Type) {
+        let ty = self.scope.result().filter(|_| self.clause == Some(ClauseKind::Ensures));
+        if ty.is_none() {
+            let message = "`\\result` can only stand in the `ensures` of a method that returns a value";
+            self.error(Code::UnknownName, span, message);
+        }
+        (ExprKind::Result, ty.unwrap_or(Type::Any))
+    }
+
+    fn old(&mut self, operand: &Expr, span: Span) -> (ExprKind, Type) {
+        if matches!(self.clause, None | Some(ClauseKind::Requires | ClauseKind::Future | ClauseKind::LockInvariant)) {
+            let message = "`\\old` is the value on entry to a method, so it belongs in an `ensures` or in the body";
+            self.error(Code::Type, span, message);
         }
         let (operand, ty) = self.expr(operand);
-        (Expr::new(ExprKind::Old(operand), expr.span), ty)
+        (ExprKind::Old(operand), ty)
     }
 
     fn collection_or_literal(&mut self, expr: &Expr) -> Typed {
@@ -219,15 +204,8 @@ impl Checker<'_> {
             child
         });
         let common = |first: usize, step: usize| {
-            Arc::new(
-                types
-                    .iter()
-                    .skip(first)
-                    .step_by(step)
-                    .cloned()
-                    .reduce(|all, next| all.join(&next))
-                    .unwrap_or(Type::Any),
-            )
+            let members = types.iter().skip(first).step_by(step).cloned();
+            Arc::new(members.reduce(|all, next| all.join(&next)).unwrap_or(Type::Any))
         };
         match &*expr.kind {
             ExprKind::Seq(_) => (checked, Type::Seq(common(0, 1))),

@@ -23,6 +23,7 @@ use self::checker::Checker;
 use self::names::Names;
 use crate::{
     Clause, Conjunct, Definition, Definitions, Expr, FileId, Finding, Ident, ModelBlock, Name, Parsed, Span, Type,
+    reachable,
 };
 
 /// What the linker needs to know of the workspace.
@@ -150,7 +151,7 @@ pub fn link(files: &[&Parsed], host: &dyn Host, notes: &mut Notes) -> Linked {
                 definitions.functions.insert(name.clone(), Arc::new(checker.function(&name, function)));
             }
         }
-        faulty.extend(checker.has_failed().then_some(name));
+        faulty.extend(checker.has_failed.then_some(name));
     }
     faulty.extend(recursion::unguarded(&definitions, notes));
     Linked { broken: with_callers(faulty, &definitions), definitions: Arc::new(definitions), names }
@@ -165,7 +166,7 @@ impl Linked {
             Conjunct::Pure(expr) | Conjunct::Perm { target: expr, .. } => expr.references(),
             Conjunct::Future { process, .. } => process.references(),
         });
-        let is_broken = checker.has_failed() || used.any(|name| self.broken.contains(&name));
+        let is_broken = checker.has_failed || used.any(|name| self.broken.contains(&name));
         Clause { kind: clause.kind, conjuncts, span: clause.span, is_broken }
     }
 
@@ -176,7 +177,7 @@ impl Linked {
         let reached = model.reached_definitions();
         let arguments = method.iter().flat_map(|(_, args)| args).flat_map(Expr::references);
         let mut used = reached.processes.into_keys().chain(reached.functions.into_keys()).chain(arguments);
-        let is_broken = checker.has_failed() || used.any(|name| self.broken.contains(&name));
+        let is_broken = checker.has_failed || used.any(|name| self.broken.contains(&name));
         LinkedModel { block: ModelBlock { model, span: block.span, is_broken }, method }
     }
 
@@ -191,7 +192,7 @@ impl Linked {
     }
 }
 
-fn with_callers(mut broken: BTreeSet<Name>, definitions: &Definitions) -> BTreeSet<Name> {
+fn with_callers(broken: BTreeSet<Name>, definitions: &Definitions) -> BTreeSet<Name> {
     if broken.is_empty() {
         return broken;
     }
@@ -201,10 +202,5 @@ fn with_callers(mut broken: BTreeSet<Name>, definitions: &Definitions) -> BTreeS
     for (caller, callees) in processes.chain(functions) {
         callees.into_iter().for_each(|callee| callers.entry(callee).or_default().push(caller));
     }
-    let mut pending: Vec<Name> = broken.iter().cloned().collect();
-    while let Some(name) = pending.pop() {
-        let callers = callers.get(&name).into_iter().flatten().map(|caller| Name::clone(caller));
-        pending.extend(callers.filter(|caller| broken.insert(caller.clone())));
-    }
-    broken
+    reachable(broken, |name| callers.remove(name).into_iter().flatten().cloned()).collect()
 }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::Target;
 use super::checker::Checker;
+use super::names::declared_twice;
 use crate::{
-    Arg, Code, Expr, ExprKind, Finding, Ident, Input, Invariant, Model, Pattern, Process, ProcessKind, Property,
-    PropertyKind, Span, Type,
+    Arg, Code, Expr, ExprKind, Ident, Input, Invariant, Model, Pattern, Process, ProcessKind, Property, PropertyKind,
+    Span, Type,
 };
 
 impl Checker<'_> {
@@ -16,21 +17,15 @@ impl Checker<'_> {
         let inputs = model.inputs.iter().map(|input| self.input(input)).collect();
         self.distinct(model.inputs.iter().map(|input| &input.name));
         let method = self.method(&model.run);
-        let run = if method.is_some() {
-            Process::new(ProcessKind::Hole, model.run.span)
-        } else {
-            self.whole_process(&model.run)
+        let run = match method {
+            Some(_) => Process::new(ProcessKind::Hole, model.run.span),
+            None => self.whole_process(&model.run),
         };
         let properties = model.properties.iter().map(|property| self.property(property)).collect();
         let invariants =
             model.invariants.iter().map(|invariant| self.scoped(|checker| checker.invariant(invariant))).collect();
-        self.distinct(
-            model
-                .properties
-                .iter()
-                .map(|property| &property.name)
-                .chain(model.invariants.iter().map(|invariant| &invariant.name)),
-        );
+        let labels = model.properties.iter().map(|property| &property.name);
+        self.distinct(labels.chain(model.invariants.iter().map(|invariant| &invariant.name)));
         (Model { requires, inputs, run, properties, invariants, ..model.clone() }, method)
     }
 
@@ -49,11 +44,8 @@ impl Checker<'_> {
     fn input(&mut self, input: &Input) -> Input {
         let range = self.range(&input.name, &input.ty, input.range.as_ref());
         if !matches!(input.ty, Type::Int | Type::Boolean) {
-            self.error(
-                Code::Type,
-                input.name.span,
-                format!("an input is an `int` or a `boolean`, but this is `{}`", input.ty),
-            );
+            let message = format!("an input is an `int` or a `boolean`, but this is `{}`", input.ty);
+            self.error(Code::Type, input.name.span, message);
         }
         for bound in range.iter().flat_map(|(low, high)| [low, high]).filter(|_| input.shared) {
             self.forbid_rank(bound, "a shared input is one value for all ranks");
@@ -76,36 +68,27 @@ impl Checker<'_> {
     }
 
     fn property(&mut self, property: &Property) -> Property {
-        let (pattern, filter, implies) = self.scoped(|checker| {
-            let pattern = match &property.pattern {
-                Pattern::Action(action) => Pattern::Action(checker.action(action, property.span)),
-                Pattern::Call(name, args) => {
-                    let (name, args) = checker.call_pattern(name, args, property.span);
-                    Pattern::Call(name, args)
-                }
-            };
-            let filter = property.filter.as_ref().map(|filter| checker.condition(filter));
-            let implies = if let PropertyKind::Always { implies } = &property.kind {
-                Some(checker.condition(implies))
-            } else {
-                None
-            };
-            (pattern, filter, implies)
+        let mut checked = property.clone();
+        self.scoped(|checker| {
+            match &mut checked.pattern {
+                Pattern::Action(action) => *action = checker.action(action, property.span),
+                Pattern::Call(name, args) => (*name, *args) = checker.call_pattern(name, args, property.span),
+            }
+            checked.filter = property.filter.as_ref().map(|filter| checker.condition(filter));
+            if let PropertyKind::Always { implies } = &mut checked.kind {
+                *implies = checker.condition(implies);
+            }
         });
         // A count and an `on` are about the whole run, so they do not see what one occurrence binds.
-        let kind = match (&property.kind, implies) {
-            (_, Some(implies)) => PropertyKind::Always { implies },
-            (PropertyKind::Exactly(count), _) => {
-                let count = self.expect(count, &Type::Int, "the count");
-                self.forbid_rank(&count, "`exactly` counts over all ranks");
-                PropertyKind::Exactly(count)
+        match &mut checked.kind {
+            PropertyKind::Exactly(count) => {
+                *count = self.expect(count, &Type::Int, "the count");
+                self.forbid_rank(count, "`exactly` counts over all ranks");
             }
-            (PropertyKind::Eventually { on }, _) => {
-                PropertyKind::Eventually { on: on.as_ref().map(|on| self.condition(on)) }
-            }
-            (other, _) => other.clone(),
-        };
-        Property { kind, pattern, filter, ..property.clone() }
+            PropertyKind::Eventually { on: Some(on) } => *on = self.condition(on),
+            _ => {}
+        }
+        checked
     }
 
     fn invariant(&mut self, invariant: &Invariant) -> Invariant {
@@ -133,12 +116,7 @@ impl Checker<'_> {
         let mut seen = BTreeMap::new();
         for name in names {
             if let Some(first) = seen.insert(&name.name, name.span) {
-                let twice = Finding::error(
-                    Code::UnknownName,
-                    name.span,
-                    format!("`{}` is declared twice in this model", name.name),
-                );
-                self.report(twice.with_related(first, "first declared here"));
+                self.report(declared_twice(name, first, "model"));
             }
         }
     }

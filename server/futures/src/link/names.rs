@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Host, Notes};
-use crate::{Code, Declaration, Definition, FileId, Finding, Ident, Name, Parameter, Parsed, Type};
+use crate::{Code, Declaration, Definition, FileId, Finding, Ident, Name, Parameter, Parsed, Span, Type, reachable};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
@@ -35,12 +35,7 @@ impl Names {
             let name = declaration.definition.name();
             let first = *in_file.entry((name.span.file, &name.name)).or_insert(declarations.len());
             if let Some(first) = declarations.get_mut(first) {
-                let twice = Finding::error(
-                    Code::UnknownName,
-                    name.span,
-                    format!("`{}` is declared twice in this file", name.name),
-                );
-                notes.findings.push(twice.with_related(first.definition.name().span, "first declared here"));
+                notes.findings.push(declared_twice(name, first.definition.name().span, "file"));
                 first.is_broken = true;
                 continue;
             }
@@ -87,20 +82,12 @@ impl Names {
         // A file may be called `two-phase.future`, which is no name.
         let owner = owner.replace(|part: char| !part.is_alphanumeric() && !"_$.".contains(part), "_").into();
         self.by_name.entry(name.name.clone()).or_default().push(self.entries.len());
-        let result = if let Definition::Function(function) = &declaration.definition {
-            Some(function.result.clone())
-        } else {
-            None
+        let result = match &declaration.definition {
+            Definition::Function(function) => Some(function.result.clone()),
+            Definition::Process(_) => None,
         };
-        let parameters = declaration.definition.parameters().to_vec();
-        self.entries.push(Entry {
-            linked: name.name.clone(),
-            name,
-            owner,
-            parameters,
-            result,
-            is_broken: declaration.is_broken,
-        });
+        let (parameters, is_broken) = (declaration.definition.parameters().to_vec(), declaration.is_broken);
+        self.entries.push(Entry { linked: name.name.clone(), name, owner, parameters, result, is_broken });
     }
 
     /// Two classes may have one name, so a number may be needed too. The printer leaves it out.
@@ -122,6 +109,11 @@ impl Entry {
     }
 }
 
+pub(super) fn declared_twice(name: &Ident, first: Span, place: &str) -> Finding {
+    Finding::error(Code::UnknownName, name.span, format!("`{}` is declared twice in this {place}", name.name))
+        .with_related(first, "first declared here")
+}
+
 fn imports(files: &[&Parsed], host: &dyn Host, notes: &mut Notes) -> BTreeMap<FileId, BTreeSet<FileId>> {
     let mut direct: BTreeMap<FileId, Vec<FileId>> = BTreeMap::new();
     for (file, import) in files.iter().flat_map(|parsed| parsed.imports.iter().map(|import| (parsed.file, import))) {
@@ -136,14 +128,6 @@ fn imports(files: &[&Parsed], host: &dyn Host, notes: &mut Notes) -> BTreeMap<Fi
             }
         }
     }
-    let closure = |first: &Vec<FileId>| {
-        let (mut reached, mut pending) = (BTreeSet::new(), first.clone());
-        while let Some(file) = pending.pop() {
-            if reached.insert(file) {
-                pending.extend(direct.get(&file).into_iter().flatten());
-            }
-        }
-        reached
-    };
-    direct.iter().map(|(file, first)| (*file, closure(first))).collect()
+    let imported_by = |file: &FileId| direct.get(file).cloned().unwrap_or_default();
+    direct.keys().map(|file| (*file, reachable(imported_by(file), imported_by).collect())).collect()
 }

@@ -1,39 +1,36 @@
 //! Names and types in processes and clauses.
 
-use super::checker::{Checker, Context};
-use super::{Fix, receives};
+use super::checker::Checker;
+use super::receives;
 use crate::{
     Action, Clause, ClauseKind, Code, Conjunct, Expr, Finding, Ident, Process, ProcessKind, Severity, Span, Sum, Type,
 };
 
 impl Checker<'_> {
     pub fn conjuncts(&mut self, clause: &Clause) -> Vec<Conjunct> {
-        self.context = Context::Clause(clause.kind);
-        let check = |conjunct: &Conjunct| match conjunct {
-            Conjunct::Pure(expr) => {
-                Conjunct::Pure(self.expect(expr, &Type::Boolean, &format!("what `{}` states", clause.kind)))
-            }
-            Conjunct::Future { share, process, continues, span } => {
-                if clause.kind == ClauseKind::LockInvariant {
-                    self.error(Code::Type, *span, "a lock can guard `Perm`s and facts, but no share of the future");
+        self.clause = Some(clause.kind);
+        let mut conjuncts = clause.conjuncts.clone();
+        for conjunct in &mut conjuncts {
+            match conjunct {
+                Conjunct::Pure(expr) => {
+                    *expr = self.expect(expr, &Type::Boolean, &format!("what `{}` states", clause.kind));
                 }
-                Conjunct::Future {
-                    share: *share,
-                    process: self.whole_process(process),
-                    continues: *continues,
-                    span: *span,
+                Conjunct::Future { process, span, .. } => {
+                    if clause.kind == ClauseKind::LockInvariant {
+                        self.error(Code::Type, *span, "a lock can guard `Perm`s and facts, but no share of the future");
+                    }
+                    *process = self.whole_process(process);
+                }
+                Conjunct::Perm { target, elements, .. } => {
+                    let wanted = if *elements { Type::seq(Type::Any) } else { Type::Any };
+                    *target = self.expect(target, &wanted, "what `[*]` follows");
+                    if target.as_var().is_none() {
+                        self.error(Code::Type, target.span, "this is a constant, which needs no `Perm`");
+                    }
                 }
             }
-            Conjunct::Perm { target, elements, share, span } => {
-                let wanted = if *elements { Type::seq(Type::Any) } else { Type::Any };
-                let target = self.expect(target, &wanted, "what `[*]` follows");
-                if target.as_var().is_none() {
-                    self.error(Code::Type, target.span, "this is a constant, which needs no `Perm`");
-                }
-                Conjunct::Perm { target, elements: *elements, share: *share, span: *span }
-            }
-        };
-        clause.conjuncts.iter().map(check).collect()
+        }
+        conjuncts
     }
 
     pub fn whole_process(&mut self, process: &Process) -> Process {
@@ -108,22 +105,16 @@ impl Checker<'_> {
     pub fn range(&mut self, variable: &Ident, ty: &Type, range: Option<&(Expr, Expr)>) -> Option<(Expr, Expr)> {
         let (low, high) = range?;
         if *ty != Type::Int {
-            self.error(
-                Code::Type,
-                variable.span,
-                format!("only an `int` can have a range, but `{}` is `{ty}`", variable.name),
-            );
+            let message = format!("only an `int` can have a range, but `{}` is `{ty}`", variable.name);
+            self.error(Code::Type, variable.span, message);
         }
-        Some((
-            self.expect(low, &Type::Int, "the start of a range"),
-            self.expect(high, &Type::Int, "the end of a range"),
-        ))
+        let low = self.expect(low, &Type::Int, "the start of a range");
+        Some((low, self.expect(high, &Type::Int, "the end of a range")))
     }
 
     fn lone_guard(&mut self, condition: Span, whole: Span) {
         let message = "when this condition is false, the rank is stuck here for ever; add `<> skip` if it should go on";
         self.report(Finding::new(Severity::Warning, Code::Syntax, condition, message));
-        let span = Span { start: whole.end, ..whole };
-        self.fix(Fix { finding: condition, title: "Add `<> skip`".to_owned(), span, text: " <> skip".to_owned() });
+        self.fix(condition, "Add `<> skip`", Span { start: whole.end, ..whole }, " <> skip");
     }
 }

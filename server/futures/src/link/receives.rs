@@ -16,12 +16,9 @@ use crate::{
 pub(super) fn bind(process: &Process) -> Result<Process, Span> {
     let mut too_large = None;
     let bound = process.rewrite(&mut |process| match &*process.kind {
-        ProcessKind::Sum(sum) if too_large.is_none() => sink(sum, process.span)
-            .unwrap_or_else(|span| {
-                too_large = Some(span);
-                None
-            })
-            .unwrap_or(process),
+        ProcessKind::Sum(sum) if too_large.is_none() => {
+            sink(sum, process.span).inspect_err(|span| too_large = Some(*span)).ok().flatten().unwrap_or(process)
+        }
         _ => process,
     });
     too_large.map_or_else(|| Ok(bound.rewrite(&mut without_disguises)), Err)
@@ -160,10 +157,8 @@ impl Sinking<'_> {
             let place = low.span.to(high.span);
             let at_most =
                 |left: &Expr, right: &Expr| Expr::binary(BinaryOp::LessEqual, left.clone(), right.clone()).at(place);
-            Process::new(
-                ProcessKind::Claim(Expr::binary(BinaryOp::And, at_most(low, &own), at_most(&own, high)).at(place)),
-                place,
-            )
+            let is_within = Expr::binary(BinaryOp::And, at_most(low, &own), at_most(&own, high)).at(place);
+            Process::new(ProcessKind::Claim(is_within), place)
         }));
         received.extend_from_slice(tail);
         // The root of a broadcast does not receive: it picks the value.

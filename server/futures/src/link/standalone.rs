@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::checker::{Checker, Context};
+use super::checker::Checker;
 use super::{EmptyScope, Host, Linked, Meaning, Notes, Scope, link};
 use crate::parse::{Parser, parse_lone};
 use crate::{
@@ -76,7 +76,7 @@ fn link_text(text: &str) -> (Parsed, Linked, Notes) {
 fn check_open<T>(linked: &Linked, check: impl FnOnce(&mut Checker) -> T) -> Result<T, Vec<Finding>> {
     let mut notes = Notes::default();
     let mut checker = Checker::new(&linked.names, &OpenScope, &mut notes, Span::default(), false);
-    checker.context = Context::Clause(ClauseKind::Ensures);
+    checker.clause = Some(ClauseKind::Ensures);
     let term = check(&mut checker);
     without_errors(term, notes)
 }

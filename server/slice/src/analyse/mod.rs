@@ -7,14 +7,14 @@ mod work;
 
 use std::collections::BTreeSet;
 
-use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot};
+use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot, reachable};
 
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
 pub(super) use self::matching::{Class, may_meet, post_of};
 pub(super) use self::signs::Sign;
 use self::signs::Signs;
-use super::algebra::{for_each_symbol, has_part, is_leaf, is_own};
+use super::algebra::{for_each_symbol, has_part, is_leaf, is_own, symbols_in};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
 use crate::thresholds::MOST_COUNTED_ROUNDS;
 
@@ -114,25 +114,16 @@ impl Analysis {
 
     /// The nearest untracked value that `value` is computed from, here or on a rank that sent it, in the user's words.
     fn guess_behind<'g>(&self, graph: &'g Graph, value: &Expr) -> Option<&'g str> {
-        let (mut queue, mut seen) = (Vec::<Symbol>::new(), BTreeSet::new());
-        for_each_symbol(value, |symbol| queue.push(symbol));
-        let mut next = 0;
-        while let Some(&symbol) = queue.get(next) {
-            next += 1;
-            if !seen.insert(symbol) || !self.is_untracked(&symbol.expr()) {
-                continue;
-            }
-            let definition = &graph[symbol];
-            if let Origin::Guess(guess) = &definition.origin {
-                return Some(&guess.what);
-            }
+        let untracked = |symbols: Vec<Symbol>| symbols.into_iter().filter(|&symbol| self.untracked.holds(symbol));
+        let inputs = |&symbol: &Symbol| {
             let sources = self.matching.sources(graph, symbol);
-            for input in definition.values.iter().chain(sources.iter().flatten()) {
-                for_each_symbol(input, |symbol| queue.push(symbol));
-            }
-            queue.extend(&definition.controls);
-        }
-        None
+            let values = symbols_in(graph[symbol].values.iter().chain(sources.iter().flatten()));
+            untracked([&values[..], &graph[symbol].controls].concat())
+        };
+        reachable(untracked(symbols_in([value])), inputs).find_map(|symbol| match &graph[symbol].origin {
+            Origin::Guess(guess) => Some(guess.what.as_str()),
+            _ => None,
+        })
     }
 
     /// Whether the top node of `expr` makes an array that is too long to hold in a state.

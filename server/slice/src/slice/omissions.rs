@@ -1,10 +1,10 @@
 //! The assumptions that stand in the verdict for what slicing leaves out.
 
-use portent_futures::{Assumption, AssumptionKind, Expr, Span};
+use portent_futures::{Assumption, AssumptionKind, Expr, Span, reachable};
 
 use super::Slicer;
-use crate::algebra::for_each_symbol;
-use crate::graph::{Check, Node, walk};
+use crate::algebra::symbols_in;
+use crate::graph::{Check, Node, Symbol, walk};
 use crate::termination;
 
 impl Slicer<'_> {
@@ -31,17 +31,15 @@ impl Slicer<'_> {
     /// Records what the front end took on trust of the values that the slice uses. Ranks agree on a value only if they
     /// agree on all that it is computed from, so the assumptions of those values count too.
     pub(super) fn record_assumed_values(&mut self) {
-        let (mut seen, mut pending) = (self.used.clone(), Vec::from_iter(self.used.iter().copied()));
-        while let Some(symbol) = pending.pop() {
-            let (definition, is_shared) = (&self.graph[symbol], self.analysis.is_shared(symbol));
-            let applies = |own: &&Assumption| is_shared || own.kind != AssumptionKind::RanksAgree;
-            if let Some(own) = definition.assumption.as_deref().filter(applies) {
+        let (graph, analysis) = (self.graph, self.analysis);
+        let inputs = |&symbol: &Symbol| match analysis.is_shared(symbol) {
+            true => [&graph[symbol].controls[..], &symbols_in(&graph[symbol].values)].concat(),
+            false => Vec::new(),
+        };
+        for symbol in reachable(self.used.clone(), inputs) {
+            let applies = |own: &&Assumption| analysis.is_shared(symbol) || own.kind != AssumptionKind::RanksAgree;
+            if let Some(own) = graph[symbol].assumption.as_deref().filter(applies) {
                 self.slice.assumptions.record(own.clone());
-            }
-            if is_shared {
-                let mut inputs = definition.controls.clone();
-                definition.values.iter().for_each(|value| for_each_symbol(value, |input| inputs.push(input)));
-                pending.extend(inputs.into_iter().filter(|&input| seen.insert(input)));
             }
         }
     }
