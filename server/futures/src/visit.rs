@@ -135,6 +135,13 @@ impl Action {
     }
 }
 
+impl Report {
+    #[must_use]
+    pub fn map_values(&self, map: impl FnMut(&Expr) -> Expr) -> Report {
+        Report { values: self.values.iter().map(map).collect(), ..self.clone() }
+    }
+}
+
 impl Process {
     /// Its direct subprocesses, from left to right.
     pub fn children(&self) -> impl Iterator<Item = &Process> {
@@ -197,9 +204,7 @@ impl Process {
                 range: sum.range.as_ref().map(|(low, high)| (map(low), map(high))),
                 ..sum.clone()
             }),
-            ProcessKind::Report(report) => {
-                ProcessKind::Report(Report { values: report.values.iter().map(map).collect(), ..report.clone() })
-            }
+            ProcessKind::Report(report) => ProcessKind::Report(report.map_values(map)),
             _ => return self.clone(),
         };
         Process::new(kind, self.span)

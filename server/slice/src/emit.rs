@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use portent_futures::{
     Action, Arg, Budget, Definitions, Expr, ExprKind, Ident, Interrupt, Name, Parameter, Process, ProcessDefinition,
-    ProcessKind, Report, Span, Substitution, Sum,
+    ProcessKind, Span, Substitution, Sum,
 };
 
 use crate::algebra::{is_heavy, is_leaf};
@@ -72,7 +72,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn flow(&mut self, flow: &Flow, depth: usize) -> Process {
-        self.steps(flow.steps().rev().collect(), depth)
+        self.steps(flow.steps.iter().rev().collect(), depth)
     }
 
     /// `pending` has the next step last.
@@ -90,7 +90,7 @@ impl<'a> Emitter<'a> {
                 StepKind::Branch(condition, sides) => {
                     let condition = self.expr(condition);
                     if let Some(holds) = condition.as_bool() {
-                        pending.extend(sides[usize::from(!holds)].steps().rev());
+                        pending.extend(sides[usize::from(!holds)].steps.iter().rev());
                         continue;
                     }
                     let [then, otherwise] = [0, 1].map(|side| self.nested(&sides[side], depth));
@@ -103,7 +103,7 @@ impl<'a> Emitter<'a> {
                     let (routine, args) = (&self.routines[call.routine.0], self.args(call));
                     if self.fits_in_place(call.routine, depth) && !args.iter().any(is_heavy) {
                         self.scope.values.extend(routine.parameters.iter().copied().zip(args));
-                        pending.extend(routine.body.steps().rev());
+                        pending.extend(routine.body.steps.iter().rev());
                         continue;
                     }
                     self.call(call.routine, args, self.captured(call.routine))
@@ -118,10 +118,7 @@ impl<'a> Emitter<'a> {
                     let saved = (1..=n_saved).map(|at| Expr::index(frame.clone(), Expr::int(at as i64))).collect();
                     self.call(call.routine, self.args(call), saved)
                 }
-                StepKind::Report(report) => ProcessKind::Report(Report {
-                    values: report.values.iter().map(|value| self.expr(value)).collect(),
-                    ..report.clone()
-                }),
+                StepKind::Report(report) => ProcessKind::Report(report.map_values(|value| self.expr(value))),
                 StepKind::Declared(future) => {
                     items.push(self.declared(future));
                     continue;
@@ -146,9 +143,9 @@ impl<'a> Emitter<'a> {
     fn fits_in_place(&self, id: RoutineId, depth: usize) -> bool {
         let Routine { role, body, .. } = &self.routines[id.0];
         let is_short = |arg: &Expr| arg.children().all(is_leaf);
-        let is_tiny = body.steps().len() <= 2
-            && body.steps().all(|step| matches!(step.kind, StepKind::Action(_) | StepKind::Stop))
-            || body.steps().len() == 1 && body.last_call().is_some_and(|call| call.args.iter().all(is_short));
+        let is_tiny = body.steps.len() <= 2
+            && body.steps.iter().all(|step| matches!(step.kind, StepKind::Action(_) | StepKind::Stop))
+            || body.steps.len() == 1 && body.last_call().is_some_and(|call| call.args.iter().all(is_short));
         *role == Role::Rest && (is_tiny || self.lifted.n_calls[id.0] <= 1 && depth < DEEPEST_IN_PLACE.get())
     }
 
@@ -157,14 +154,8 @@ impl<'a> Emitter<'a> {
         let untracked = if let Origin::Guess(guess) = &definition.origin { Some(guess.what.clone()) } else { None };
         let range = range.map(|(low, high)| (self.expr(low), self.expr(high)));
         let (variable, shared) = (self.bind(symbol), self.analysis.is_shared(symbol));
-        ProcessKind::Sum(Sum {
-            shared,
-            ty: definition.ty.clone(),
-            variable,
-            range,
-            body: self.steps(rest, depth + 1),
-            untracked,
-        })
+        let body = self.steps(rest, depth + 1);
+        ProcessKind::Sum(Sum { shared, ty: definition.ty.clone(), variable, range, body, untracked })
     }
 
     fn action(&mut self, action: &Action) -> Action {

@@ -1,6 +1,6 @@
 //! What is left after slicing: process terms whose routines have not yet been given names and full parameter lists.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use portent_futures::{Action, Expr, Name, Process, Report, Span};
@@ -14,7 +14,7 @@ pub(crate) struct RoutineId(pub usize);
 /// Steps in sequence. Slicing goes backwards, so they are added at the front.
 #[derive(Clone, Default)]
 pub(crate) struct Flow {
-    last_first: Vec<Step>,
+    pub steps: VecDeque<Step>,
 }
 
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub(crate) enum StepKind {
     Action(Action),
     /// Binds the symbol for the rest of the flow.
     Guess(Symbol, Option<(Expr, Expr)>),
-    Branch(Expr, Rc<[Flow; 2]>),
+    Branch(Expr, Rc<[Flow]>),
     Parallel(Rc<[Flow]>),
     Call(Call),
     /// Calls with one more argument: a frame that says to resume this routine, and holds what that needs.
@@ -71,9 +71,7 @@ pub(crate) enum Role {
 
 impl Flow {
     pub fn of(kind: StepKind, span: Span) -> Flow {
-        let mut flow = Flow::default();
-        flow.prepend(kind, span);
-        flow
+        Flow { steps: [Step { kind, span, is_optional: false }].into() }
     }
 
     pub fn calling(call: Option<Call>) -> Flow {
@@ -82,56 +80,34 @@ impl Flow {
 
     /// With this place for the steps that have none. A trace shows it where a call's arguments need a guess.
     pub fn at(mut self, span: Span) -> Flow {
-        self.last_first.iter_mut().filter(|step| step.span.is_none()).for_each(|step| step.span = span);
+        self.steps.iter_mut().filter(|step| step.span.is_none()).for_each(|step| step.span = span);
         self
     }
 
     pub fn prepend(&mut self, kind: StepKind, span: Span) {
-        self.prepend_step(Step { kind, span, is_optional: false });
-    }
-
-    pub fn prepend_step(&mut self, step: Step) {
-        self.last_first.push(step);
+        self.steps.push_front(Step { kind, span, is_optional: false });
     }
 
     /// `self`, and then `rest`.
-    pub fn then(mut self, mut rest: Flow) -> Flow {
-        rest.last_first.append(&mut self.last_first);
+    pub fn then(self, mut rest: Flow) -> Flow {
+        self.steps.into_iter().rev().for_each(|step| rest.steps.push_front(step));
         rest
     }
 
-    pub fn steps(&self) -> impl DoubleEndedIterator<Item = &Step> + ExactSizeIterator + Clone {
-        self.last_first.iter().rev()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.last_first.is_empty()
-    }
-
     pub fn last(&self) -> Option<&StepKind> {
-        self.last_first.first().map(|step| &step.kind)
+        self.steps.back().map(|step| &step.kind)
     }
 
     pub fn last_call(&self) -> Option<&Call> {
         if let Some(StepKind::Call(call)) = self.last() { Some(call) } else { None }
     }
 
-    pub fn drop_first(&mut self) {
-        self.last_first.pop();
-    }
-
-    pub fn drop_last(&mut self) {
-        self.last_first.remove(0);
-    }
-
     /// Visits every step at any depth, without following calls.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a StepKind)) {
-        for step in self.steps() {
+        for step in &self.steps {
             visit(&step.kind);
-            match &step.kind {
-                StepKind::Branch(_, sides) => sides.iter().for_each(|side| side.walk(visit)),
-                StepKind::Parallel(sides) => sides.iter().for_each(|side| side.walk(visit)),
-                _ => {}
+            if let StepKind::Branch(_, sides) | StepKind::Parallel(sides) = &step.kind {
+                sides.iter().for_each(|side| side.walk(visit));
             }
         }
     }

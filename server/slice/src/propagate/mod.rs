@@ -14,7 +14,7 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Report, Slot, Span, Type};
+use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
@@ -255,20 +255,14 @@ impl<'a> Propagator<'a> {
         if condition.as_bool() == Some(false) {
             return;
         }
-        let report =
-            Report { values: report.values.iter().map(|value| self.evaluate(value)).collect(), ..report.clone() };
+        let report = report.map_values(|value| self.evaluate(value));
         let control = self.context();
         self.graph[control].values.push(condition.clone());
         if report.fatal && if_skipped.is_some() {
             self.facts.assume(&condition, false);
         }
-        self.out.push(Node::Check(Box::new(Check {
-            condition,
-            report,
-            if_skipped: if_skipped.clone(),
-            control,
-            span,
-        })));
+        let check = Check { condition, report, if_skipped: if_skipped.clone(), control, span };
+        self.out.push(Node::Check(Box::new(check)));
     }
 
     fn parallel(&mut self, sides: &'a [Vec<Stmt>], span: Span) {

@@ -1,6 +1,6 @@
 //! What is kept of a call, of a use of a buffer, and of a check.
 
-use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Collective, Expr, ExprKind, Report, Slot};
+use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Collective, Expr, ExprKind, Slot};
 
 use super::Slicer;
 use super::branches::test;
@@ -133,11 +133,11 @@ impl Slicer<'_> {
         let is_optional = action.kind != ActionKind::Renews;
         self.optional.extend(is_optional.then(|| free_buffer(access.span)));
         let action = action.map_values(|value| self.keep(value));
-        if rest.steps().next().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
-            rest.drop_first();
+        if rest.steps.front().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
+            rest.steps.pop_front();
         }
         let kind = StepKind::Action(action);
-        rest.prepend_step(Step { kind, span: access.span, is_optional });
+        rest.steps.push_front(Step { kind, span: access.span, is_optional });
     }
 
     pub(super) fn check(&mut self, check: &Check, rest: &mut Flow) {
@@ -146,15 +146,12 @@ impl Slicer<'_> {
             return self.omit_check(check);
         }
         self.optional.extend(check.if_skipped.clone());
-        let shown = |value| match self.analysis.is_cheap(value) {
+        let shown = |value: &Expr| match self.analysis.is_cheap(value) {
             true => self.keep(value),
             false => ExprKind::Opaque("a number".into(), Vec::new()).into(),
         };
-        let report = StepKind::Report(Report {
-            values: check.report.values.iter().map(shown).collect(),
-            ..check.report.clone()
-        });
-        rest.prepend_step(match check.condition.as_bool() {
+        let report = StepKind::Report(check.report.map_values(shown));
+        rest.steps.push_front(match check.condition.as_bool() {
             Some(_) => Step { kind: report, span, is_optional },
             None => test(self.keep(&check.condition), Flow::of(report, span), Flow::default(), span, is_optional),
         });

@@ -26,8 +26,8 @@ struct Comparison<'a> {
 
 impl Comparison<'_> {
     fn flows(&mut self, one: &Flow, other: &Flow) -> bool {
-        one.steps().len() == other.steps().len()
-            && one.steps().zip(other.steps()).all(|(one, other)| self.steps(&one.kind, &other.kind))
+        one.steps.len() == other.steps.len()
+            && one.steps.iter().zip(&other.steps).all(|(one, other)| self.steps(&one.kind, &other.kind))
     }
 
     fn steps(&mut self, one: &StepKind, other: &StepKind) -> bool {

@@ -26,12 +26,14 @@ impl Slicer<'_> {
         let common =
             common.filter(|call| !call.args.iter().any(|arg| is_inner(arg, branch.reach.symbols.start))).cloned();
         if common.is_some() {
-            then.drop_last();
-            otherwise.drop_last();
+            then.steps.pop_back();
+            otherwise.steps.pop_back();
         }
         let rest = Flow::calling(common).at(branch.span);
-        let is_optional = then.steps().chain(otherwise.steps()).all(|step| step.is_optional);
-        if then.is_empty() && otherwise.is_empty() || is_optional && !self.analysis.is_cheap(&branch.condition) {
+        let is_optional = then.steps.iter().chain(&otherwise.steps).all(|step| step.is_optional);
+        if then.steps.is_empty() && otherwise.steps.is_empty()
+            || is_optional && !self.analysis.is_cheap(&branch.condition)
+        {
             self.optional.split_off(n_optional).into_iter().for_each(|own| self.omit(own, &branch.condition));
             return rest;
         }
@@ -45,16 +47,13 @@ impl Slicer<'_> {
         }
         let condition = self.keep(&branch.condition);
         let stops = |side: &Flow| matches!(side.last(), Some(StepKind::Stop));
-        let (condition, then, otherwise) = match (stops(&then), stops(&otherwise)) {
-            (false, true) => (self.graph.not(&condition), otherwise, then),
-            (false, false) if then.is_empty() && !matches!(otherwise.last(), Some(StepKind::Call(_))) => {
-                (self.graph.not(&condition), otherwise, then)
-            }
-            _ => (condition, then, otherwise),
-        };
+        let is_bare_else = then.steps.is_empty() && otherwise.last_call().is_none();
+        let swaps = !stops(&then) && (stops(&otherwise) || is_bare_else);
+        let (condition, then, otherwise) =
+            if swaps { (self.graph.not(&condition), otherwise, then) } else { (condition, then, otherwise) };
         let (otherwise, mut rest) =
             if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
-        rest.prepend_step(test(condition, then, otherwise, branch.span, is_optional));
+        rest.steps.push_front(test(condition, then, otherwise, branch.span, is_optional));
         rest
     }
 }

@@ -20,7 +20,7 @@ impl Slicer<'_> {
         let values = vec![ExprKind::Rank.into()];
         let report = Report { code: Code::CollectiveMismatch, message, values, related: Vec::new(), fatal: true };
         let report = Flow::of(StepKind::Report(report), site.span);
-        rest.prepend_step(test(self.keep(&condition), report, Flow::default(), site.span, true));
+        rest.steps.push_front(test(self.keep(&condition), report, Flow::default(), site.span, true));
     }
 
     /// One rank has read the count, and the others still have 0 for it.

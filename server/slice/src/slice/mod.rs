@@ -149,21 +149,15 @@ impl Slicer<'_> {
             Node::Jump(label, path) => return self.jump(&self.targets[label].clone(), *path),
             Node::Recurse(call) => return self.recurse(call, rest),
             Node::Declared(declared) => return self.declared(declared, rest),
-            Node::Parallel(sides, symbols, span) => {
-                let kind = if self.is_used_later(symbols) {
-                    StepKind::Unknown(
-                        "what one of these threads receives or computes steers later communication".to_owned(),
-                    )
-                } else {
-                    self.after.push(rest.clone());
-                    let sides = sides.iter().map(|side| self.nodes(side, Flow::default())).collect();
-                    self.after.pop();
-                    StepKind::Parallel(sides)
-                };
-                if matches!(kind, StepKind::Unknown(_)) {
-                    rest = Flow::default();
-                }
-                rest.prepend(kind, *span);
+            Node::Parallel(_, symbols, span) if self.is_used_later(symbols) => {
+                let reason = "what one of these threads receives or computes steers later communication";
+                return Flow::of(StepKind::Unknown(reason.to_owned()), *span);
+            }
+            Node::Parallel(sides, _, span) => {
+                self.after.push(rest.clone());
+                let sides = sides.iter().map(|side| self.nodes(side, Flow::default())).collect();
+                self.after.pop();
+                rest.prepend(StepKind::Parallel(sides), *span);
             }
             Node::Check(check) => self.check(check, &mut rest),
             Node::Omitted(check) => self.omit_check(check),
@@ -234,7 +228,7 @@ impl Slicer<'_> {
     /// Makes `rest` something to jump to.
     fn target(&mut self, rest: Flow, merged: &[Symbol], span: Span) -> Target {
         let parameters: Vec<_> = merged.iter().copied().filter(|symbol| self.used.contains(symbol)).collect();
-        if parameters.is_empty() && rest.steps().len() == usize::from(rest.last_call().is_some()) {
+        if parameters.is_empty() && rest.steps.len() == usize::from(rest.last_call().is_some()) {
             return Target { call: rest.last_call().cloned(), parameters };
         }
         let routine = self.routine(Role::Rest, parameters.clone(), rest, span);

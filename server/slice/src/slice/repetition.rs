@@ -85,9 +85,7 @@ impl Slicer<'_> {
         self.slice.routines[returning.0].body = resumptions.fold(resume(outermost), |others, own| {
             let is_own =
                 Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
-            let mut flow = Flow::default();
-            flow.prepend_step(test(is_own, resume(own), others, region.span, false));
-            flow
+            Flow { steps: [test(is_own, resume(own), others, region.span, false)].into() }
         });
         Flow::of(StepKind::Push(first_call, outermost), region.span)
     }
@@ -100,7 +98,7 @@ impl Slicer<'_> {
         };
         let returned: Vec<_> = returns.results.iter().map(|&at| call.returned[at]).collect();
         let passing_on = Call { routine: returns.routine, args: returned.iter().map(|result| result.expr()).collect() };
-        if rest.steps().len() == 1 && rest.last_call() == Some(&passing_on) {
+        if rest.steps.len() == 1 && rest.last_call() == Some(&passing_on) {
             own.args.push(returns.stack.expr());
             return Flow::of(StepKind::Call(own), call.span);
         }
