@@ -242,16 +242,8 @@ impl Graph {
 
     pub fn define(&mut self, name: Name, ty: Type, span: Span, origin: Origin, values: Vec<Expr>) -> Symbol {
         let symbol = self.next_symbol();
-        self.definitions.push(Definition {
-            name,
-            is_named: false,
-            ty,
-            span,
-            origin,
-            values,
-            controls: Vec::new(),
-            assumption: None,
-        });
+        let (is_named, controls, assumption) = (false, Vec::new(), None);
+        self.definitions.push(Definition { name, is_named, ty, span, origin, values, controls, assumption });
         symbol
     }
 
@@ -366,10 +358,6 @@ impl Site {
     pub fn gives_all_the_same(&self) -> bool {
         use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
         matches!(self.action.kind, ActionKind::Collective(Bcast | Allreduce | Allgather | Allgatherv, Form::Blocking))
-    }
-
-    pub fn is_blocking_receive(&self) -> bool {
-        matches!(self.action.kind, ActionKind::Recv(Form::Blocking) | ActionKind::SendRecv)
     }
 }
 

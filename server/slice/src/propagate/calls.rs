@@ -6,7 +6,7 @@ use super::loops::Varies;
 use super::scopes::{Recursion, ScopeKind, note};
 use super::{Propagator, assigned, recursive_labels};
 use crate::algebra::{is_closed, placeholder};
-use crate::graph::{Declared, Node, Origin, Procedure, Recurse, Region, Repetition, Symbol};
+use crate::graph::{Declared, Node, Origin, Procedure, Recurse, Symbol};
 use crate::skeleton::{Inlined, Label, Var};
 
 impl<'a> Propagator<'a> {
@@ -23,15 +23,15 @@ impl<'a> Propagator<'a> {
         };
         match future {
             Some(future) => {
-                let (scope, body) = self.scoped(ScopeKind::Plain, None, None, run);
+                let scope = self.scoped(ScopeKind::Plain, None, None, run);
                 let sites = n_sites..self.graph.sites.len();
                 // No contract speaks of `finalize`, of exceptions, or of a call back into its caller.
                 let finalizes = self.graph.sites[n_sites..].iter().any(|site| site.action.kind == ActionKind::Finalize);
-                if finalizes || !scope.escapes.is_empty() || !scope.reenters.is_empty() {
-                    self.out.extend(body);
+                if finalizes || !scope.is_closed() {
+                    self.out.extend(scope.body);
                 } else {
                     let symbols = first..self.graph.next_symbol();
-                    let declared = Declared { method: inlined.method, future, body, symbols, sites };
+                    let declared = Declared { method: inlined.method, future, body: scope.body, symbols, sites };
                     self.out.push(Node::Declared(Box::new(declared)));
                 }
             }
@@ -74,46 +74,36 @@ impl<'a> Propagator<'a> {
 
     fn procedure(&mut self, method: &'a Inlined, span: Span) {
         let Some(entry) = self.environment.clone() else { return };
-        let (label, n_sites) = (method.label, self.graph.sites.len());
-        let (context, context_in_loops) = (self.context(), self.context_in_loops());
-        let shared = self.changed_by(method);
+        let (label, shared) = (method.label, self.changed_by(method));
         self.varying.entry(label).or_default().extend(shared.iter().map(|&variable| (variable, Varies::Whole)));
-        let (scope, body, head) = self.settle(label, &method.body, |this| {
-            let recursion = Recursion { method, results: Vec::new(), calls: Vec::new() };
-            let mut head = None;
-            let (mut scope, body) = this.scoped(ScopeKind::Procedure(Box::new(recursion)), Some(label), None, |this| {
-                let result = |&variable| (variable, this.define(variable, None, Origin::Merged, Vec::new(), span));
-                this.recursion(label).results = shared.iter().map(result).collect();
-                head = Some(this.enter(label, &entry, span));
-                this.statements(&method.body);
-                this.jump(label);
-            });
-            let head = head.expect("the scope ran");
-            let ScopeKind::Procedure(recursion) = &mut scope.kind else { unreachable!("it was opened as one") };
+        let kind = ScopeKind::Procedure(Box::new(Recursion { method, results: Vec::new(), calls: Vec::new() }));
+        let (scope, head, repetition) = self.settle(kind, label, &method.body, |this| {
+            let result = |&variable| (variable, this.define(variable, None, Origin::Merged, Vec::new(), span));
+            this.recursion(label).results = shared.iter().map(result).collect();
+            let head = this.enter(label, &entry, span);
+            this.statements(&method.body);
+            this.jump(label);
             // A callee starts with its own locals, whatever the caller's hold.
             let start = |call: &super::Environment| {
                 let mut start = head.environment.clone();
                 method.parameters.iter().chain(&shared).for_each(|&own| start.set(own, call.get(own).cloned()));
                 start
             };
-            let calls = recursion.calls.iter().map(start).collect();
-            (scope, body, head, calls)
+            let calls = this.recursion(label).calls.iter().map(start).collect();
+            (head, calls)
         });
         let ScopeKind::Procedure(recursion) = &scope.kind else { unreachable!("it was opened as one") };
-        let rounds = scope.guard.expect("a scope that repeats has a guard");
         self.environment = (!scope.arrivals.is_empty()).then_some(entry);
         for &(variable, symbol) in &recursion.results {
             let unassigned = placeholder(&self.variable(variable).ty);
             let values = scope.arrivals.iter().map(|arrival| arrival.environment.get(variable).unwrap_or(&unassigned));
             self.graph[symbol].values = values.cloned().collect();
-            self.graph[symbol].controls.push(rounds);
+            self.graph[symbol].controls.push(repetition.rounds);
             self.write(variable, symbol.expr());
         }
         let stack = self.graph.define("stack".into(), Type::Seq(Type::Any.into()), span, Origin::Carried, Vec::new());
-        let is_silent = self.graph.sites.len() == n_sites && scope.escapes.is_empty() && scope.reenters.is_empty();
         let (merged, n_calls) = (recursion.results.iter().map(|&(_, symbol)| symbol).collect(), recursion.calls.len());
-        let repetition = Repetition { rounds, context, context_in_loops, counter: None, is_silent, is_required: false };
-        let region: Region = self.region(label, scope, body, merged, span);
+        let region = self.region(label, scope, merged, span);
         let procedure = Procedure { region, carried: head.symbols(), stack, n_calls, repetition };
         self.out.push(Node::Procedure(Box::new(procedure)));
     }

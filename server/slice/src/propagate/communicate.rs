@@ -80,9 +80,9 @@ impl Propagator<'_> {
             site.action.kind,
             ActionKind::Collective(Bcast | Reduce | Allreduce | Scan | Scatter, Form::Blocking)
         );
-        let slot = match count {
-            Some(1) if gets_its_count => Slot::Result,
-            Some(1) if site.is_blocking_receive() => Slot::RecvValue,
+        let slot = match (count, site.action.kind) {
+            (Some(1), _) if gets_its_count => Slot::Result,
+            (Some(1), ActionKind::Recv(Form::Blocking) | ActionKind::SendRecv) => Slot::RecvValue,
             _ => Slot::RecvData,
         };
         let symbol = self.define(variable, None, Origin::Bound(id, slot), Vec::new(), site.span);

@@ -76,13 +76,10 @@ impl Hoister<'_> {
             return self.hoisted.push(Node::Access(Access { action, span, is_exposed: false, is_certain: false }));
         }
         if action.values().any(|value| is_inner(value, self.first)) {
-            let covered = self.covered(access);
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
-            action.args.extend(
-                covered
-                    .into_iter()
-                    .flat_map(|(offset, count)| [(Slot::Offset, Arg::Value(offset)), (Slot::Count, Arg::Value(count))]),
-            );
+            if let Some((offset, count)) = self.covered(access) {
+                action = action.with(Slot::Offset, Arg::Value(offset)).with(Slot::Count, Arg::Value(count));
+            }
         }
         let runs = self.range.as_ref().map(|(_, low, end)| self.graph.binary(BinaryOp::Less, low, end));
         let both = |all: Expr, next: &Expr| self.graph.binary(BinaryOp::And, &all, next);

@@ -55,42 +55,36 @@ impl<'a> Propagator<'a> {
         let guard = self.graph.control(vec![condition.clone()], Vec::new());
         self.graph[guard].span = span;
         let before = self.environment.clone();
-        let (mut own, then) = self.side(&condition, true, guard, then);
+        let mut own = self.side(&condition, true, guard, then);
         let after_then = std::mem::replace(&mut self.environment, before);
-        let (other, otherwise) = self.side(&condition, false, guard, otherwise);
+        let other = self.side(&condition, false, guard, otherwise);
         let mut join = Join::new(guard, Some(guard), false, span);
         let mut abbreviations = Vec::new();
         match (after_then, self.environment.take()) {
             (Some(after_then), Some(after_otherwise)) => {
                 let [then, otherwise] = [0, 1].map(|path| Some(Rc::new(Decision::Path(path))));
                 join.decision = Decision::between(&condition, then, otherwise);
-                abbreviations = self.merge(&mut join, &[&after_then, &after_otherwise]);
+                abbreviations = self.merge(&mut join, &[&after_then, &after_otherwise], BTreeSet::new());
             }
             (after_then, after_otherwise) => {
                 self.facts.assume(&condition, after_then.is_some());
                 self.environment = after_then.or(after_otherwise);
             }
         }
-        if !(then.is_empty() && otherwise.is_empty() && join.merged.is_empty()) {
+        if !(own.body.is_empty() && other.body.is_empty() && join.merged.is_empty()) {
             own.escapes.extend(other.escapes);
             own.escapes.sort_unstable();
             own.escapes.dedup();
             own.reenters.extend(other.reenters);
             let reach =
                 Reach { symbols: guard..self.graph.next_symbol(), escapes: own.escapes, reenters: own.reenters };
-            let branch = If { condition, then, otherwise, merged: join.merged, reach, span };
+            let branch = If { condition, then: own.body, otherwise: other.body, merged: join.merged, reach, span };
             self.out.push(Node::If(Box::new(branch)));
         }
         self.out.extend(abbreviations);
     }
 
-    fn side(
-        &mut self,
-        condition: &Expr,
-        holds: bool,
-        guard: Symbol,
-        run: impl FnOnce(&mut Self),
-    ) -> (Scope<'a>, Vec<Node>) {
+    fn side(&mut self, condition: &Expr, holds: bool, guard: Symbol, run: impl FnOnce(&mut Self)) -> Scope<'a> {
         self.scoped(ScopeKind::Plain, None, Some(guard), |this| {
             this.facts.assume(condition, holds);
             run(this);
@@ -98,37 +92,28 @@ impl<'a> Propagator<'a> {
     }
 
     pub(super) fn block(&mut self, label: Label, statements: &'a [Stmt], span: Span) {
-        let (scope, mut body) = self.scoped(ScopeKind::Plain, Some(label), None, |this| {
+        let mut scope = self.scoped(ScopeKind::Plain, Some(label), None, |this| {
             this.statements(statements);
             this.jump(label);
         });
         let paths: Vec<_> = scope.arrivals.iter().map(|arrival| &arrival.environment).collect();
-        if matches!(body.last(), Some(Node::Jump(target, 0)) if *target == label) {
-            body.pop();
+        if matches!(scope.body.last(), Some(Node::Jump(target, 0)) if *target == label) {
+            scope.body.pop();
             self.environment = paths.first().copied().cloned();
-            return self.out.append(&mut body);
+            return self.out.append(&mut scope.body);
         }
         let mut join = Join::new(scope.first_symbol, scope.guard, false, span);
-        join.decision =
-            decide(&body, None, &mut Targets { label, first_symbol: scope.first_symbol, inner: Vec::new() }).flatten();
-        let abbreviations = self.merge(&mut join, &paths);
-        let region = self.region(label, scope, body, join.merged, span);
+        let mut targets = Targets { label, first_symbol: scope.first_symbol, inner: Vec::new() };
+        join.decision = decide(&scope.body, None, &mut targets).flatten();
+        let abbreviations = self.merge(&mut join, &paths, BTreeSet::new());
+        let region = self.region(label, scope, join.merged, span);
         self.out.push(Node::Block(Box::new(region)));
         self.out.extend(abbreviations);
     }
 
     /// Goes on from the end of all `paths`. Gives the nodes that must follow the join.
-    pub(super) fn merge(&mut self, join: &mut Join, paths: &[&Environment]) -> Vec<Node> {
-        self.merge_with(join, paths, BTreeSet::new())
-    }
-
-    /// As [`Self::merge`], looking also at `variables`, on which the paths may agree.
-    pub(super) fn merge_with(
-        &mut self,
-        join: &mut Join,
-        paths: &[&Environment],
-        mut variables: BTreeSet<Var>,
-    ) -> Vec<Node> {
+    /// It looks also at `variables`, on which the paths may agree.
+    pub(super) fn merge(&mut self, join: &mut Join, paths: &[&Environment], mut variables: BTreeSet<Var>) -> Vec<Node> {
         self.environment = paths.first().copied().cloned();
         variables.extend(paths.windows(2).flat_map(|pair| pair[0].differences(pair[1])));
         self.collect(|this| {

@@ -30,47 +30,32 @@ pub(super) struct Head {
 impl<'a> Propagator<'a> {
     pub(super) fn repeat(&mut self, source: &'a skeleton::Loop, span: Span) {
         let Some(entry) = self.environment.clone() else { return };
-        let (label, n_sites) = (source.label, self.graph.sites.len());
-        let (context, context_in_loops) = (self.context(), self.context_in_loops());
-        let has_single_exit = !communicates(&source.body);
-        let (scope, mut body, head) = self.settle(label, &source.body, |this| {
-            let kind = if has_single_exit { ScopeKind::SingleExitLoop(Vec::new()) } else { ScopeKind::Loop };
-            let mut head = None;
-            let (scope, body) = this.scoped(kind, Some(label), None, |this| {
-                head = Some(this.enter(label, &entry, span));
-                this.statements(&source.body);
-            });
-            (scope, body, head.expect("the scope ran"), Vec::from_iter(this.environment.take()))
+        let label = source.label;
+        let kind = if communicates(&source.body) { ScopeKind::Loop } else { ScopeKind::SingleExitLoop(Vec::new()) };
+        let (mut scope, head, mut repetition) = self.settle(kind, label, &source.body, |this| {
+            let head = this.enter(label, &entry, span);
+            this.statements(&source.body);
+            (head, Vec::from_iter(this.environment.take()))
         });
-        let rounds = scope.guard.expect("a scope that repeats has a guard");
-        let is_silent = self.graph.sites.len() == n_sites && scope.escapes.is_empty() && scope.reenters.is_empty();
-        let carried = head.symbols();
-        let counter = counter::find(&self.graph, label, &body, scope.first_symbol);
+        repetition.counter = counter::find(&self.graph, label, &scope.body, scope.first_symbol);
+        let (counter, is_silent) = (repetition.counter.as_ref(), repetition.is_silent);
         if is_silent {
             counter.iter().for_each(|counter| counter::overflow_to_zero(&mut self.graph, counter));
-            self.out.extend(hoist::accesses(&self.graph, &mut body, counter.as_ref(), scope.first_symbol));
+            self.out.extend(hoist::accesses(&self.graph, &mut scope.body, counter, scope.first_symbol));
         }
 
         let paths: Vec<_> = scope.arrivals.iter().map(|arrival| &arrival.environment).collect();
-        let mut join = Join::new(scope.first_symbol, Some(rounds), is_silent, span);
+        let mut join = Join::new(scope.first_symbol, scope.guard, is_silent, span);
         let changed = paths.first().filter(|_| is_silent).map(|path| path.differences(&entry));
-        let abbreviations = self.merge_with(&mut join, &paths, changed.into_iter().flatten().collect());
+        let abbreviations = self.merge(&mut join, &paths, changed.into_iter().flatten().collect());
         let onward = self.exits(&scope, &mut join, span);
         let invariant = (source.is_written && self.request.purpose == Purpose::Annotating).then(|| {
             let value = |own: &skeleton::Visible| Some((own.java.clone(), head.environment.get(own.variable)?.clone()));
             Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }
         });
-        let can_end = !paths.is_empty();
-        let repetition = Repetition { rounds, context, context_in_loops, counter, is_silent, is_required: false };
-        let region = self.region(label, scope, body, join.merged, span);
-        self.out.push(Node::Loop(Box::new(Loop {
-            region,
-            carried,
-            can_end,
-            is_written: source.is_written,
-            repetition,
-            invariant,
-        })));
+        let (carried, can_end, is_written) = (head.symbols(), !paths.is_empty(), source.is_written);
+        let region = self.region(label, scope, join.merged, span);
+        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, is_written, repetition, invariant })));
         self.out.extend(abbreviations);
         for (is_taken, label) in onward {
             self.branch(is_taken, span, |this| this.jump(label), |_| {});
@@ -95,20 +80,32 @@ impl<'a> Propagator<'a> {
         tests.into_iter().map(test).chain(last).collect()
     }
 
-    /// Calls `attempt` until the environments that it leads back to the head hold nothing that the head left out.
+    /// Calls `attempt` in a new scope until the environments that it leads back to the head hold nothing that the
+    /// head left out.
     pub(super) fn settle(
         &mut self,
+        kind: ScopeKind<'a>,
         label: Label,
         statements: &[Stmt],
-        mut attempt: impl FnMut(&mut Self) -> (Scope<'a>, Vec<Node>, Head, Vec<Environment>),
-    ) -> (Scope<'a>, Vec<Node>, Head) {
+        mut attempt: impl FnMut(&mut Self) -> (Head, Vec<Environment>),
+    ) -> (Scope<'a>, Head, Repetition) {
+        let (n_sites, context, context_in_loops) = (self.graph.sites.len(), self.context(), self.context_in_loops());
         let checkpoint = self.checkpoint();
         for n_attempts in 1.. {
-            let (scope, body, head, returns) = attempt(self);
+            let mut outcome = None;
+            let scope = self.scoped(kind.clone(), Some(label), None, |this| outcome = Some(attempt(this)));
+            let (head, returns) = outcome.expect("the scope ran");
             let varying = self.varying.entry(label).or_default();
             if !returns.iter().fold(false, |grew, back| widen(varying, &head.environment, back) | grew) {
                 returns.iter().for_each(|back| self.carry(&head, back));
-                return (scope, body, head);
+                let rounds = scope.guard.expect("a scope that repeats has a guard");
+                let is_silent = self.graph.sites.len() == n_sites && scope.is_closed();
+                let (counter, is_required) = (None, false);
+                return (
+                    scope,
+                    head,
+                    Repetition { rounds, context, context_in_loops, counter, is_silent, is_required },
+                );
             }
             if n_attempts == MOST_ATTEMPTS.get() {
                 varying.extend(assigned(statements).into_iter().map(|variable| (variable, Varies::Whole)));

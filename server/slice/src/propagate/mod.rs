@@ -94,12 +94,8 @@ impl<'a> Propagator<'a> {
             StmtKind::Havoc(havoc) => self.havoc(havoc, span),
             StmtKind::Communicate(communicate) => self.communicate(communicate, span),
             StmtKind::If(condition, then, otherwise) => {
-                self.branch(
-                    self.evaluate(condition),
-                    span,
-                    |this| this.statements(then),
-                    |this| this.statements(otherwise),
-                );
+                let condition = self.evaluate(condition);
+                self.branch(condition, span, |this| this.statements(then), |this| this.statements(otherwise));
             }
             StmtKind::Loop(source) => self.repeat(source, span),
             StmtKind::Block(label, body) => self.block(*label, body, span),

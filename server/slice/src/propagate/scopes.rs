@@ -14,12 +14,14 @@ pub(super) struct Scope<'a> {
     /// Decides whether a run that entered the scope gets to the present point.
     pub guard: Option<Symbol>,
     pub first_symbol: Symbol,
-    n_facts: usize,
     pub arrivals: Vec<Arrival>,
     pub escapes: Vec<Label>,
     pub reenters: Vec<Label>,
+    /// The nodes that were made in it, once it is closed.
+    pub body: Vec<Node>,
 }
 
+#[derive(Clone)]
 pub(super) enum ScopeKind<'a> {
     Plain,
     Loop,
@@ -28,6 +30,7 @@ pub(super) enum ScopeKind<'a> {
     Procedure(Box<Recursion<'a>>),
 }
 
+#[derive(Clone)]
 pub(super) struct Recursion<'a> {
     pub method: &'a Inlined,
     /// What a call gives back, by variable.
@@ -60,6 +63,11 @@ impl Scope<'_> {
     pub fn repeats(&self) -> bool {
         !matches!(self.kind, ScopeKind::Plain)
     }
+
+    /// Whether it neither jumps to nor calls anything around it.
+    pub fn is_closed(&self) -> bool {
+        self.escapes.is_empty() && self.reenters.is_empty()
+    }
 }
 
 impl<'a> Propagator<'a> {
@@ -70,38 +78,24 @@ impl<'a> Propagator<'a> {
         label: Option<Label>,
         guard: Option<Symbol>,
         run: impl FnOnce(&mut Self),
-    ) -> (Scope<'a>, Vec<Node>) {
+    ) -> Scope<'a> {
         let (first_symbol, n_facts) = (self.graph.next_symbol(), self.facts.len());
-        let (arrivals, escapes, reenters) = Default::default();
-        let mut scope = Scope { kind, label, guard, first_symbol, n_facts, arrivals, escapes, reenters };
+        let (arrivals, escapes, reenters, body) = Default::default();
+        let mut scope = Scope { kind, label, guard, first_symbol, arrivals, escapes, reenters, body };
         if scope.repeats() {
             scope.guard = Some(self.graph.control(Vec::new(), Vec::new()));
         }
         self.scopes.push(scope);
         let body = self.collect(run);
-        let scope = self.scopes.pop().expect("scopes nest");
-        self.facts.truncate(scope.n_facts);
-        (scope, body)
+        self.facts.truncate(n_facts);
+        Scope { body, ..self.scopes.pop().expect("scopes nest") }
     }
 
-    pub(super) fn region(
-        &self,
-        label: Label,
-        scope: Scope,
-        body: Vec<Node>,
-        merged: Vec<Symbol>,
-        span: Span,
-    ) -> Region {
+    pub(super) fn region(&self, label: Label, scope: Scope, merged: Vec<Symbol>, span: Span) -> Region {
         let method = self.methods.last().map(|method| method.name.clone()).unwrap_or_default();
         let symbols = scope.first_symbol..self.graph.next_symbol();
-        Region {
-            label,
-            body,
-            merged,
-            reach: Reach { symbols, escapes: scope.escapes, reenters: scope.reenters },
-            method,
-            span,
-        }
+        let reach = Reach { symbols, escapes: scope.escapes, reenters: scope.reenters };
+        Region { label, body: scope.body, merged, reach, method, span }
     }
 
     pub(super) fn position_of(&self, label: Label) -> usize {
