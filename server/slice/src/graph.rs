@@ -341,6 +341,10 @@ impl Site {
         self.action.value(Slot::Comm).is_none_or(|comm| *comm.kind == ExprKind::World)
     }
 
+    pub fn is_persistent(&self) -> bool {
+        matches!(self.action.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent))
+    }
+
     /// How many elements it has room for, or for a collective, gets from one rank.
     pub fn receive_count(&self) -> Option<&Expr> {
         self.action.value(Slot::RecvCount).or_else(|| self.shared_with_sending(Slot::Count))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use portent_futures::{ActionKind, Completion, Expr, ExprKind, Form, Slot};
+use portent_futures::{ActionKind, Completion, Expr, ExprKind, Slot};
 
 use crate::analyse::post_of;
 use crate::graph::{Graph, Node, Region, SiteId, walk};
@@ -80,7 +80,7 @@ impl Tracker<'_> {
         let action = &self.graph[site].action;
         if action.value(Slot::Buffer).is_some() {
             pending.insert(site);
-            if matches!(action.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)) {
+            if self.graph[site].is_persistent() {
                 self.lasting.insert(site);
             }
         }

@@ -3,7 +3,7 @@
 use portent_futures::{Expr, Span};
 
 use crate::analyse::Analysis;
-use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol, walk};
+use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol};
 use crate::{Purpose, function, termination};
 
 pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose, nodes: &mut Vec<Node>) {
@@ -51,10 +51,9 @@ fn stand_in(
     graph: &Graph,
     analysis: &Analysis,
     purpose: Purpose,
-    source: (&Region, &Repetition),
+    (region, repetition): (&Region, &Repetition),
     result: Symbol,
 ) -> (Origin, Vec<Expr>) {
-    let (region, repetition) = source;
     let subject = if graph[result].is_named { format!("`{}`", graph[result].name) } else { "a value".to_owned() };
     let what = format!("{subject} as `{}` computes it", region.method);
     let is_common = analysis.is_shared(result) && analysis.is_shared(repetition.context);
@@ -106,11 +105,4 @@ impl Effects {
 
 fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
     !analysis.is_laborious(check.control) && analysis.is_cheap(&check.condition)
-}
-
-/// The statements of a loop that is left out still have a future: the one after the loop.
-pub(crate) fn marks_in(nodes: &[Node]) -> Vec<Span> {
-    let mut marks = Vec::new();
-    walk(nodes, &mut |node| marks.extend(if let Node::Mark(span) = node { Some(*span) } else { None }));
-    marks
 }

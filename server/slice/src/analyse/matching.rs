@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use portent_futures::{ActionKind, Arg, Collective, Completion, Expr, ExprKind, Form, Slot};
+use portent_futures::{ActionKind, Arg, Collective, Completion, Expr, ExprKind, Slot};
 
 use crate::graph::{Graph, Origin, Site, SiteId, Symbol};
 
@@ -60,10 +60,7 @@ impl Matching {
                 | ActionKind::Probe
                 | ActionKind::Iprobe => *known.entry(End::receiving(site)).or_insert_with_key(|end| {
                     let mut found = end.likeliest(&by_tag);
-                    if found
-                        .iter()
-                        .any(|&send| matches!(graph[send].action.kind, ActionKind::Send(_, Form::Persistent)))
-                    {
+                    if found.iter().any(|&send| graph[send].is_persistent()) {
                         found.extend(&starts);
                     }
                     matching.class(found)
@@ -150,30 +147,18 @@ pub(super) fn lets_network_choose(site: &Site) -> bool {
 
 impl End {
     fn sending(site: &Site) -> End {
-        let value = |slot| site.action.value(slot);
-        End::new(site, [value(Slot::Dest), value(Slot::Tag), value(Slot::Type), value(Slot::Count)])
+        End::new(site, [Slot::Dest, Slot::Tag, Slot::Type, Slot::Count].map(|slot| site.action.value(slot)))
     }
 
     fn receiving(site: &Site) -> End {
-        End::new(
-            site,
-            [
-                site.action.value(Slot::Source),
-                site.action.value(Slot::RecvTag),
-                site.receive_type(),
-                site.receive_count(),
-            ],
-        )
+        let [source, tag] = [Slot::Source, Slot::RecvTag].map(|slot| site.action.value(slot));
+        End::new(site, [source, tag, site.receive_type(), site.receive_count()])
     }
 
     fn new(site: &Site, [peer, tag, datatype, count]: [Option<&Expr>; 4]) -> End {
         let number = |value: Option<&Expr>| value?.as_int();
         End {
-            collective: if let ActionKind::Collective(collective, _) = site.action.kind {
-                Some(collective)
-            } else {
-                None
-            },
+            collective: if let ActionKind::Collective(own, _) = site.action.kind { Some(own) } else { None },
             peer: number(peer.or(site.action.value(Slot::Root))).filter(|_| site.is_on_world()),
             tag: number(tag),
             datatype: datatype

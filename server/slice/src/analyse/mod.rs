@@ -42,24 +42,19 @@ struct Users(Vec<Vec<Symbol>>);
 impl Analysis {
     pub fn of(graph: &Graph, nodes: &[Node], budget: &Budget) -> Result<Analysis, Interrupt> {
         let mut users = Users::of(graph);
-        let mut varying = varying(graph, &users, budget)?;
+        let varying = varying(graph, &users, budget)?;
         let matching = Matching::of(graph, |site| !varying.holds(site.context));
         let magnitudes = Magnitudes::of(graph, nodes, &matching, budget)?;
         let nothing = Property(vec![false; graph.definitions.len()]);
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
-        let mut analysis = Analysis {
-            matching,
-            signs: Signs::of(graph, &users),
-            magnitudes,
-            varying: varying.clone(),
-            untracked,
-            burdensome,
-            numerical,
-            laborious: BTreeSet::new(),
-        };
+        let (signs, laborious) = (Signs::of(graph, &users), BTreeSet::new());
+        let mut analysis =
+            Analysis { matching, signs, magnitudes, varying, untracked, burdensome, numerical, laborious };
 
         let local_users = Users(users.0.clone());
-        analysis.follow_messages(graph, &mut users);
+        for symbol in graph.symbols() {
+            analysis.matching.sources(graph, symbol).iter().flatten().for_each(|source| users.add(source, symbol));
+        }
         for symbol in graph.symbols().filter(|&symbol| analysis.starts_untracked(graph, symbol)).collect::<Vec<_>>() {
             analysis.untracked.spread(symbol, &users);
         }
@@ -72,12 +67,11 @@ impl Analysis {
         }
         walk(nodes, &mut |node| {
             let Some((region, repetition)) = node.repetition() else { return };
-            if varying.holds(repetition.context_in_loops) {
-                let guessed = region.merged.iter().filter(|&&result| analysis.is_numerical(result));
-                guessed.for_each(|&result| varying.spread(result, &local_users));
+            if !analysis.is_shared(repetition.context_in_loops) {
+                let guessed = region.merged.iter().filter(|result| analysis.numerical[result.index()]);
+                guessed.for_each(|&result| analysis.varying.spread(result, &local_users));
             }
         });
-        analysis.varying = varying;
         Ok(analysis)
     }
 
@@ -149,12 +143,6 @@ impl Analysis {
                 sources.iter().any(|source| source.as_ref().is_none_or(|source| self.is_untracked(source)))
             }
             _ => graph[symbol].values.iter().any(|value| self.is_untracked(value)),
-        }
-    }
-
-    fn follow_messages(&self, graph: &Graph, users: &mut Users) {
-        for symbol in graph.symbols() {
-            self.matching.sources(graph, symbol).iter().flatten().for_each(|source| users.add(source, symbol));
         }
     }
 

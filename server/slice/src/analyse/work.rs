@@ -92,14 +92,8 @@ fn find_loops<'a>(
             }
             _ => largest_compared(analysis, graph, region, repetition),
         };
-        found.push(SilentLoop {
-            region,
-            counter: repetition.counter.as_ref(),
-            is_plain,
-            rounds: rounds.max(1.0),
-            repeats,
-            outcomes,
-        });
+        let counter = repetition.counter.as_ref();
+        found.push(SilentLoop { region, counter, is_plain, rounds: rounds.max(1.0), repeats, outcomes });
     }
 }
 

@@ -5,8 +5,7 @@ use portent_futures::{BinaryOp, Expr, Span};
 use super::branches::test;
 use super::{Point, Slicer, Target};
 use crate::flow::{Call, Flow, Role, RoutineId, StepKind};
-use crate::graph::{Counter, Invariant, Loop, Node, Procedure, Recurse, Region, Symbol};
-use crate::summarise::marks_in;
+use crate::graph::{Counter, Invariant, Loop, Node, Procedure, Recurse, Region, Symbol, walk};
 
 /// A recursive method whose body is being sliced.
 pub(super) struct Callee {
@@ -115,7 +114,12 @@ impl Slicer<'_> {
         let is_idle =
             repetition.is_silent && !repetition.is_required && !region.merged.iter().any(|own| self.used.contains(own));
         if is_idle && self.request.is_for_reading() {
-            marks_in(&region.body).into_iter().for_each(|span| self.mark(span, rest));
+            // The statements of a loop that is left out still have a future: the one after the loop.
+            walk(&region.body, &mut |inner| {
+                if let Node::Mark(span) = inner {
+                    self.mark(*span, rest);
+                }
+            });
         }
         is_idle
     }
