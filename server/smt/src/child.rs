@@ -1,6 +1,8 @@
 //! The Z3 process. Two threads stand between it and us, so that no pipe can block a deadline.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
+#[cfg(unix)]
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
@@ -34,12 +36,8 @@ impl Z3 {
         let mut command = Command::new(executable);
         command.args(["-smt2", "-in", MEMORY_LIMIT]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         tie_to_parent(&mut command);
-        Z3::spawn(command).map_err(|error| {
-            Failure::Broken(Reason::SolverFailed(format!(
-                "could not be started from `{}`: {error}",
-                executable.display()
-            )))
-        })
+        let failed = |error| format!("could not be started from `{}`: {error}", executable.display());
+        Z3::spawn(command).map_err(|error| Failure::Broken(Reason::SolverFailed(failed(error))))
     }
 
     fn spawn(mut command: Command) -> io::Result<Z3> {
@@ -129,8 +127,6 @@ fn read_answers(output: ChildStdout, answered: &SyncSender<String>) {
 #[cfg(unix)]
 #[allow(unsafe_code, reason = "the standard library has no safe way to ask for a parent-death signal")]
 fn tie_to_parent(command: &mut Command) {
-    use std::os::unix::process::CommandExt;
-
     // A group of its own keeps Ctrl-C from it, and lets us end a wrapper script together with what it started.
     command.process_group(0);
     #[cfg(target_os = "linux")]
@@ -147,8 +143,6 @@ fn tie_to_parent(command: &mut Command) {
 /// The parent-death signal reaches only the child itself, and not what a wrapper script has started.
 #[cfg(unix)]
 fn start_watchdog(child: &Child) -> Option<Child> {
-    use std::os::unix::process::CommandExt;
-
     let mut shell = Command::new("/bin/sh");
     shell.args(["-c", "read line; kill -s KILL 0"]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
     shell.process_group(child.id().try_into().ok()?).spawn().ok()

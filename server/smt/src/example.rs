@@ -1,6 +1,6 @@
 //! Reading a small counterexample out of Z3.
 
-use portent_futures::{Budget, Expr, ExprKind};
+use portent_futures::{Budget, Expr, ExprKind, terms};
 
 use crate::Counterexample;
 use crate::child::Failure;
@@ -13,16 +13,11 @@ const SMALL: u8 = 8;
 
 /// The terms whose values make up a counterexample.
 pub struct Readout {
-    wanted: Vec<(Expr, Place)>,
+    /// Each with its position in `terms`: for a sequence, that of its length, which its elements follow.
+    wanted: Vec<(Expr, Term, usize)>,
     /// The size, the rank, the shown terms, then the rest.
     terms: Vec<Term>,
     n_shown: usize,
-}
-
-enum Place {
-    Scalar(usize),
-    /// The position of its length, which its elements follow.
-    Sequence(usize),
 }
 
 impl Readout {
@@ -43,13 +38,13 @@ impl Readout {
     fn add(&mut self, encoder: &mut Encoder, expr: Expr, term: Term) {
         let position = self.terms.len();
         if text(&term).is_some() {
-            self.wanted.push((expr, Place::Scalar(position)));
+            self.wanted.push((expr, term.clone(), position));
             self.terms.push(term);
         } else if term.is_sequence() {
             let elements: Vec<Term> =
                 (0..LONGEST_SEQUENCE).map(|index| encoder.element(&term, &numeral(index))).collect();
             if elements.iter().all(|element| text(element).is_some()) {
-                self.wanted.push((expr, Place::Sequence(position)));
+                self.wanted.push((expr, term.clone(), position));
                 self.terms.push(Term::Int(encoder.length(&term)));
                 self.terms.extend(elements);
             }
@@ -102,14 +97,14 @@ impl Readout {
             Term::Double(_) => Expr::double(double_from_ordinal(values[position])),
             _ => Expr::int(values[position]),
         };
-        let read = |place: &Place| match *place {
-            Place::Scalar(position) => Some(literal(position)),
-            Place::Sequence(position) => {
-                let length = u8::try_from(values[position]).ok().filter(|length| *length <= LONGEST_SEQUENCE)?;
-                Some(ExprKind::Seq((1..=usize::from(length)).map(|offset| literal(position + offset)).collect()).into())
+        let read = |term: &Term, position: usize| {
+            if !term.is_sequence() {
+                return Some(literal(position));
             }
+            let length = u8::try_from(values[position]).ok().filter(|length| *length <= LONGEST_SEQUENCE)?;
+            Some(terms::seq((1..=usize::from(length)).map(|offset| literal(position + offset))))
         };
-        let known = self.wanted.iter().filter_map(|(expr, place)| Some((expr.clone(), read(place)?)));
+        let known = self.wanted.iter().filter_map(|(expr, term, at)| Some((expr.clone(), read(term, *at)?)));
         Counterexample { size: values[0], rank: values[1], values: known.collect() }
     }
 }

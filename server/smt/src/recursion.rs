@@ -32,10 +32,8 @@ pub fn classify(
         let variables: Variables = parameters.collect();
         for measure in measures(function) {
             let goal = decreases(name, function, &measure, &function.body);
-            if proves(
-                Query { definitions, variables: &variables, assumptions: &[], goal: &goal, show: &[] },
-                &unproved,
-            )? {
+            let query = Query { definitions, variables: &variables, assumptions: &[], goal: &goal, show: &[] };
+            if proves(query, &unproved)? {
                 *class = Recursion::Ends;
                 break;
             }

@@ -7,7 +7,7 @@ pub const MOST_FAILURES: usize = 3;
 /// Unfoldings of a recursive function within itself. Deeper calls are uninterpreted, so less can be proved.
 pub const FUEL: usize = 2;
 /// Dimensions of a grid. With more, its functions are uninterpreted.
-pub const MOST_DIMENSIONS: u8 = 8;
+pub const MOST_DIMENSIONS: u32 = 8;
 /// Elements that are compared one by one. Longer sequences are compared by a quantifier.
 pub const LONGEST_LISTED: u32 = 64;
 /// Characters of a term. A longer one gets a name.

@@ -191,23 +191,15 @@ impl Encoder<'_> {
             BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::Greater | BinaryOp::GreaterEqual => op.name(),
             _ => {
                 self.approximate("floating-point arithmetic");
-                return self.apply_unknown(
-                    &format!("double{}", op as u8),
-                    &[left.clone(), right.clone()],
-                    &Type::Double,
-                );
+                let function = format!("double{}", op as u8);
+                return self.apply_unknown(&function, &[left.clone(), right.clone()], &Type::Double);
             }
         };
         let (x, y) = (self.as_int(left), self.as_int(right));
-        let is_number = |x: &Text| format!("(<= {} {x} {INFINITY})", numeral(-INFINITY - 1));
-        let unsigned_zero = |x: &Text| format!("(ite (= {x} (- 1)) 0 {x})");
-        let holds = format!(
-            "(and {} {} ({relation} {} {}))",
-            is_number(&x),
-            is_number(&y),
-            unsigned_zero(&x),
-            unsigned_zero(&y)
-        );
+        let [x_is_number, y_is_number] = [&x, &y].map(|x| format!("(<= {} {x} {INFINITY})", numeral(-INFINITY - 1)));
+        // The two zeros are equal.
+        let [x, y] = [x, y].map(|x| format!("(ite (= {x} (- 1)) 0 {x})"));
+        let holds = format!("(and {x_is_number} {y_is_number} ({relation} {x} {y}))");
         Term::Bool(self.script.bool(if op == BinaryOp::NotEqual { format!("(not {holds})") } else { holds }))
     }
 

@@ -104,8 +104,11 @@ impl Encoder<'_> {
 
     /// The elements of a sequence whose length is known.
     fn short_elements(&mut self, sequence: &Term) -> Option<Vec<Term>> {
-        matches!(sequence, Term::Collection(own) if own.shape == Shape::Seq).then_some(())?;
-        let length = self.length(sequence).parse::<u32>().ok().filter(|length| *length <= LONGEST_LISTED)?;
+        sequence.is_sequence().then(|| self.listed(sequence, LONGEST_LISTED))?
+    }
+
+    pub(super) fn listed(&mut self, sequence: &Term, longest: u32) -> Option<Vec<Term>> {
+        let length = self.length(sequence).parse::<u32>().ok().filter(|length| *length <= longest)?;
         Some((0..length).map(|index| self.element(sequence, &numeral(index))).collect())
     }
 
@@ -164,9 +167,7 @@ impl Encoder<'_> {
     }
 
     fn has_key(&mut self, collection: &Term, key: &Text) -> Text {
-        if let Term::Collection(sequence) = collection
-            && sequence.shape == Shape::Seq
-        {
+        if collection.is_sequence() {
             return self.contains(Shape::Seq, collection, &Term::Int(key.clone()));
         }
         let has = self.ask(collection, Question::HasKey(key.clone()));

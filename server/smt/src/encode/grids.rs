@@ -10,14 +10,14 @@ impl Encoder<'_> {
     pub(super) fn grid_builtin(&mut self, builtin: Builtin, args: &[Term]) -> Option<Term> {
         match (builtin, args) {
             (Builtin::GridDims, [_, dims]) => {
-                let n_dims = self.listed(dims)?.len();
+                let n_dims = self.listed(dims, MOST_DIMENSIONS)?.len();
                 self.approximate("`grid_dims`");
                 let dim = |axis| self.apply_unknown(&format!("grid-dim{axis}"), args, &Type::Int);
                 Some(Collection::sequence((0..n_dims).map(dim).collect()))
             }
             (Builtin::GridRank, [dims, periods, coords]) => {
                 let (mut rank, mut is_inside) = (Term::Int(numeral(0)), String::from("true"));
-                for (dim, axis) in self.listed(dims)?.into_iter().zip((0_u8..).map(numeral)) {
+                for (dim, axis) in self.listed(dims, MOST_DIMENSIONS)?.into_iter().zip((0_u8..).map(numeral)) {
                     let (coord, period) = (self.element(coords, &axis), self.element(periods, &axis));
                     let (at, extent, wraps) = (self.as_int(&coord), self.as_int(&dim), self.as_bool(&period));
                     is_inside += &format!(" (or {wraps} (and (<= 0 {at}) (< {at} {extent})))");
@@ -30,10 +30,5 @@ impl Encoder<'_> {
             }
             _ => None,
         }
-    }
-
-    fn listed(&mut self, sequence: &Term) -> Option<Vec<Term>> {
-        let length = self.length(sequence).parse::<u8>().ok().filter(|length| *length <= MOST_DIMENSIONS)?;
-        Some((0..length).map(|position| self.element(sequence, &numeral(position))).collect())
     }
 }

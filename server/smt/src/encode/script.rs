@@ -9,7 +9,8 @@ use crate::thresholds::LONGEST_INLINE_TERM;
 /// An SMT-LIB term.
 pub type Text = Rc<str>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Its variants are spelt as in SMT-LIB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
     Int,
     Bool,
@@ -22,15 +23,6 @@ pub struct Script {
     names: HashMap<String, Text>,
     /// The quantifiers around the term being written. Their variables are `?0?`, `?1?` and so on.
     depth: usize,
-}
-
-impl Sort {
-    fn name(self) -> &'static str {
-        match self {
-            Sort::Int => "Int",
-            Sort::Bool => "Bool",
-        }
-    }
 }
 
 pub fn numeral(value: impl Into<i128>) -> Text {
@@ -69,7 +61,7 @@ impl Script {
         let name = format!("t{}", self.names.len());
         let bound = self.bound_variables_in(&term);
         let parameters: String = bound.iter().map(|variable| format!("({variable} Int)")).collect();
-        let _ = writeln!(self.text, "(define-fun {name} ({parameters}) {} {term})", sort.name());
+        let _ = writeln!(self.text, "(define-fun {name} ({parameters}) {sort:?} {term})");
         let used: Text = application(&name, &bound).into();
         self.names.insert(term, used.clone());
         used
@@ -81,9 +73,9 @@ impl Script {
 
     /// Applies a function of ints about which nothing is known.
     pub fn uninterpreted(&mut self, function: &str, args: &[Text], sort: Sort) -> Text {
-        let name = format!("{function}/{}{}", args.len(), sort.name());
+        let name = format!("{function}/{}{sort:?}", args.len());
         if !self.declared.contains(&name) {
-            let _ = writeln!(self.text, "(declare-fun {name} ({}) {})", "Int ".repeat(args.len()), sort.name());
+            let _ = writeln!(self.text, "(declare-fun {name} ({}) {sort:?})", "Int ".repeat(args.len()));
             self.declared.insert(name.clone());
         }
         self.term(sort, application(&name, args))
