@@ -32,10 +32,8 @@ pub(crate) fn edits(program: &Program, plan: &Plan) -> Vec<TextEdit> {
 fn declarations(program: &Program, plan: &Plan, method: MethodId, place: &Place) -> String {
     let printer = Printer::new(WIDTH.saturating_sub(place.indentation.len()).max(NARROWEST));
     let print = |process: &ProcessDefinition| {
-        printer.definition(&ProcessDefinition {
-            body: as_written(program, plan, &process.body, place.span.file),
-            ..process.clone()
-        })
+        let body = as_written(program, plan, &process.body, place.span.file);
+        printer.definition(&ProcessDefinition { body, ..process.clone() })
     };
     let texts: Vec<_> =
         plan.processes.iter().filter(|(owner, _)| *owner == method).map(|(_, process)| print(process)).collect();
@@ -45,10 +43,8 @@ fn declarations(program: &Program, plan: &Plan, method: MethodId, place: &Place)
     let Place { indentation, line_end, .. } = place;
     let line =
         |line: &str| if line.is_empty() { (*line_end).to_owned() } else { format!("{indentation}  {line}{line_end}") };
-    format!(
-        "/*@{line_end}{}{indentation}@*/{line_end}{indentation}",
-        texts.join("\n\n").lines().map(line).collect::<String>()
-    )
+    let lines: String = texts.join("\n\n").lines().map(line).collect();
+    format!("/*@{line_end}{lines}{indentation}@*/{line_end}{indentation}")
 }
 
 /// Names the processes of other files by their classes, and leaves out descriptions that say nothing new.

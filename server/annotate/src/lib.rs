@@ -60,12 +60,11 @@ fn provable_plan(
     let mut planner = Planner::new(program, root, budget)?;
     let mut reason =
         "the program is clean, but with the future that can be written it would no longer be clean".to_owned();
-    let inferred = program
-        .mains()
-        .contains(&root)
-        .then(|| portent_infer::infer_model(program, root, portent_infer::Contracts::Used, budget))
-        .transpose()?;
+    let infer = || portent_infer::infer_model(program, root, portent_infer::Contracts::Used, budget);
+    let inferred = program.mains().contains(&root).then(infer).transpose()?;
     let clean = inferred.map(|inferred| inferred.model).filter(|model| verdict::is_clean(model, budget));
+    let is_clean = |plan: &Plan, model| verdict::is_clean(&verdict::as_planned(program, plan, root, model), budget);
+    let stays_clean = |plan: &Plan| clean.as_ref().is_none_or(|model| is_clean(plan, model));
     let mut tried = Vec::new();
     for omits_guesses in [true, false].into_iter().skip(usize::from(clean.is_none())) {
         planner.omits_guesses = omits_guesses;
@@ -73,11 +72,6 @@ fn provable_plan(
         if std::mem::replace(&mut tried, edits) == tried {
             break;
         }
-        let stays_clean = |plan: &Plan| {
-            clean
-                .as_ref()
-                .is_none_or(|model| verdict::is_clean(&verdict::as_planned(program, plan, root, model), budget))
-        };
         match proved_plan(program, &planner, before, &stays_clean, solver, budget)? {
             Ok(plan) => return Ok(plan),
             Err(failure) => reason = failure.unwrap_or(reason),
@@ -131,13 +125,7 @@ fn first_unproved(
     // A contract that was proved by reading a method through now meets that method's new contract or invariants.
     let touches_them =
         |method: &MethodId| calls::reached(program, *method).iter().any(|callee| methods.contains(callee));
-    let others: Vec<_> = annotated
-        .contracted_methods()
-        .iter()
-        .copied()
-        .filter(|method| !methods.contains(method))
-        .filter(touches_them)
-        .collect();
+    let others = annotated.contracted_methods().iter().copied().filter(|method| !methods.contains(method));
     let (before, after) = (Prover::new(program), Prover::new(&annotated));
     let mut failure = |prover: &Prover, method: MethodId| {
         let Ok(proof) = prover.prove(method, solver, budget) else { return Some("time ran out".to_owned()) };
@@ -149,7 +137,7 @@ fn first_unproved(
     };
     let own = methods.iter().find_map(|&method| Some((method, failure(&after, method)?)));
     own.or_else(|| {
-        others.into_iter().find_map(|other| {
+        others.filter(touches_them).find_map(|other| {
             let reason = failure(&after, other)?;
             let was_proved = program.contract(other).is_none() || failure(&before, other).is_none();
             was_proved.then_some((*methods.last()?, reason))

@@ -9,7 +9,7 @@ use portent_futures::{
 };
 use portent_infer::{declared_names, infer_for_annotating, key_of, method_of, request};
 use portent_java::{MethodId, Part, Program, StmtKind};
-use portent_slice::{Distilled, Purpose, Request, Wanted, names};
+use portent_slice::{Distilled, Purpose, Wanted, names};
 
 use crate::calls;
 use crate::thresholds::LONGEST_INLINE_FUTURE;
@@ -97,23 +97,18 @@ impl<'a> Planner<'a> {
         plan.processes.extend(processes.into_iter().map(|process| (method, process)));
         for (span, invariant) in remaining.into_iter().filter(|(span, _)| !self.has_invariant(*span)) {
             let invariant = invariant.ok();
-            plan.invariants
-                .entry(span)
-                .or_insert_with(|| invariant.clone())
-                .take_if(|old| Some(&*old) != invariant.as_ref());
+            let known = plan.invariants.entry(span).or_insert_with(|| invariant.clone());
+            known.take_if(|old| Some(&*old) != invariant.as_ref());
         }
         Ok(read_through.into_iter().map(method_of).collect())
     }
 
     fn distil(&self, method: MethodId, plan: &Plan) -> Result<Distilled, Undecided> {
         let summaries = plan.futures.iter().map(|(&method, future)| (key_of(method), future.clone())).collect();
-        let request = request(self.program, method, Purpose::Annotating, &plan.taken);
-        let request = Request {
-            summaries: Some(&summaries),
-            payloads: Some(&self.payloads),
-            omits_guesses: self.omits_guesses,
-            ..request
-        };
+        let mut request = request(self.program, method, Purpose::Annotating, &plan.taken);
+        request.summaries = Some(&summaries);
+        request.payloads = Some(&self.payloads);
+        request.omits_guesses = self.omits_guesses;
         infer_for_annotating(self.program, &request, self.budget)
     }
 
