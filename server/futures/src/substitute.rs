@@ -55,10 +55,8 @@ impl Expr {
                 let scope = || self.children().flat_map(Expr::free_variables).collect();
                 let variable = enter_binder(&mut inner, variable, scope);
                 let (range, body) = (range.substitute(&inner), body.substitute(&inner));
-                Expr::new(
-                    ExprKind::Quantified { quantifier: *quantifier, ty: ty.clone(), variable, range, body },
-                    self.span,
-                )
+                let kind = ExprKind::Quantified { quantifier: *quantifier, ty: ty.clone(), variable, range, body };
+                Expr::new(kind, self.span)
             }
             _ => self.map_children(|child| child.substitute_with(substitution, done)),
         };

@@ -51,11 +51,8 @@ pub(super) fn builtin(builtin: Builtin, args: &[Value]) -> Outcome {
         }
         (Builtin::Splice, [items, offset, patch]) => {
             let mut items = items.as_seq()?.to_vec();
-            items
-                .iter_mut()
-                .skip(non_negative(offset)?)
-                .zip(patch.as_seq()?)
-                .for_each(|(old, new)| old.clone_from(new));
+            let overwritten = items.iter_mut().skip(non_negative(offset)?);
+            overwritten.zip(patch.as_seq()?).for_each(|(old, new)| old.clone_from(new));
             Ok(Value::seq(items))
         }
         (Builtin::Remove, [Value::Map(entries), key]) => {
@@ -88,12 +85,10 @@ pub(super) fn builtin(builtin: Builtin, args: &[Value]) -> Outcome {
             let kept = items.elements()?.iter().filter(|item| others.contains(item) == (builtin == Builtin::Intersect));
             Ok(like(items, kept.cloned()))
         }
-        (Builtin::Pick, [items, positions]) => positions
-            .elements()?
-            .iter()
-            .map(|position| index(items, position))
-            .collect::<Result<Vec<_>, _>>()
-            .map(Value::seq),
+        (Builtin::Pick, [items, positions]) => {
+            let picked = positions.elements()?.iter().map(|position| index(items, position));
+            picked.collect::<Result<Vec<_>, _>>().map(Value::seq)
+        }
         (Builtin::Total, [items]) => {
             let add = |total: i64, item: &Value| total.checked_add(item.as_int()?).ok_or(EvalError::Overflow);
             items.elements()?.iter().try_fold(0, add).map(Value::Int)

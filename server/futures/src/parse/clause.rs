@@ -74,10 +74,8 @@ impl Parser {
     fn permission(&mut self, start: Span) -> Conjunct {
         let target = self.expr();
         if target.as_var().is_none() {
-            self.fail(
-                target.span,
-                "`Perm` takes a field, or all elements of an array: `Perm(count, 1)`, `Perm(cells[*], 1/2)`",
-            );
+            let message = "`Perm` takes a field, or all elements of an array: `Perm(count, 1)`, `Perm(cells[*], 1/2)`";
+            self.fail(target.span, message);
         }
         let elements = self.eat("[");
         if elements {

@@ -85,10 +85,8 @@ impl Parser {
             "queue" => {
                 model.queue = Some(self.natural("a number of messages"));
                 if model.queue == Some(0) {
-                    self.fail(
-                        self.previous(),
-                        "a queue holds at least 1 message; for none, write `network synchronous;`",
-                    );
+                    let message = "a queue holds at least 1 message; for none, write `network synchronous;`";
+                    self.fail(self.previous(), message);
                 }
             }
             "nonterminating" => model.nonterminating = true,
@@ -152,10 +150,8 @@ impl Parser {
         let name = self.label();
         let pattern_start = self.here();
         let Pattern::Call(process, args) = self.pattern()? else {
-            self.fail(
-                self.since(pattern_start),
-                "an invariant holds at the calls of a process; for an action, use `always`",
-            );
+            let message = "an invariant holds at the calls of a process; for an action, use `always`";
+            self.fail(self.since(pattern_start), message);
             return None;
         };
         self.expect("implies");

@@ -4,8 +4,8 @@ use pretty::DocAllocator;
 
 use super::{Doc, INDENT, Writer, written_name};
 use crate::{
-    Arg, Expr, Function, Ident, Input, Library, Model, Network, Parameter, Pattern, ProcessDefinition, Property,
-    PropertyKind,
+    Arg, Expr, Function, Ident, Input, Invariant, Library, Model, Network, Parameter, Pattern, ProcessDefinition,
+    Property, PropertyKind,
 };
 
 impl<'a> Writer<'a> {
@@ -15,12 +15,8 @@ impl<'a> Writer<'a> {
     }
 
     pub fn function(&self, function: &Function) -> Doc<'a> {
-        self.declaration(
-            &format!("function {}", function.result),
-            &function.name,
-            &function.parameters,
-            self.expr(&function.body),
-        )
+        let keyword = format!("function {}", function.result);
+        self.declaration(&keyword, &function.name, &function.parameters, self.expr(&function.body))
     }
 
     pub fn model(&mut self, model: &Model) -> Doc<'a> {
@@ -40,13 +36,7 @@ impl<'a> Writer<'a> {
         lines.extend(model.inputs.iter().map(|input| self.input(input)));
         lines.push((self.text("run") + (self.arena.line() + self.process(&model.run)).nest(INDENT)).group());
         lines.extend(model.properties.iter().map(|property| self.property(property)));
-        lines.extend(model.invariants.iter().map(|invariant| {
-            let pattern = self.call_pattern(&invariant.process, &invariant.args);
-            (self.text(format!("invariant {}: ", invariant.name.name))
-                + pattern
-                + self.qualifier("implies", Some(&invariant.holds)))
-            .group()
-        }));
+        lines.extend(model.invariants.iter().map(|invariant| self.invariant(invariant)));
         let body = self.arena.concat(lines.into_iter().map(|line| self.arena.hardline() + line + ";"));
         self.text(format!("model {} {{", model.name.name.replace('.', "_")))
             + body.nest(INDENT)
@@ -73,6 +63,11 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn invariant(&self, Invariant { name, process, args, holds, .. }: &Invariant) -> Doc<'a> {
+        let head = self.text(format!("invariant {}: ", name.name)) + self.call_pattern(process, args);
+        (head + self.qualifier("implies", Some(holds))).group()
+    }
+
     fn call_pattern(&self, name: &Ident, args: &[Arg]) -> Doc<'a> {
         self.list(format!("{}(", written_name(&name.name)), args.iter().map(|arg| self.arg(arg)), ")")
     }
@@ -88,11 +83,8 @@ impl<'a> Writer<'a> {
     }
 
     fn declaration(&self, keyword: &str, name: &Ident, parameters: &[Parameter], body: Doc<'a>) -> Doc<'a> {
-        let head = self.list(
-            format!("{keyword} {}(", written_name(&name.name)),
-            parameters.iter().map(|parameter| self.text(parameter)),
-            ")",
-        );
+        let parameters = parameters.iter().map(|parameter| self.text(parameter));
+        let head = self.list(format!("{keyword} {}(", written_name(&name.name)), parameters, ")");
         (head + " =" + (self.arena.line() + body).nest(INDENT) + ";").group()
     }
 }

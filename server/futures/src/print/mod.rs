@@ -51,24 +51,20 @@ impl Printer {
 
     /// `process Name(...) = ...;`
     pub fn definition(self, process: &ProcessDefinition) -> String {
-        self.render(any_is_world(&process.parameters) || hides_world(&process.body), |writer| {
-            writer.definition(process)
-        })
+        let is_hidden = any_is_world(&process.parameters) || hides_world(&process.body);
+        self.render(is_hidden, |writer| writer.definition(process))
     }
 
     pub fn function(self, function: &Function) -> String {
-        self.render(any_is_world(&function.parameters) || hides_world_in(&function.body), |writer| {
-            writer.function(function)
-        })
+        let is_hidden = any_is_world(&function.parameters) || hides_world_in(&function.body);
+        self.render(is_hidden, |writer| writer.function(function))
     }
 
     /// The functions, then the processes, with an empty line after each.
     pub fn definitions(self, definitions: &Definitions) -> String {
         let functions = definitions.functions.values().map(|function| self.function(function));
-        functions
-            .chain(definitions.processes.values().map(|process| self.definition(process)))
-            .map(|text| text + "\n\n")
-            .collect()
+        let processes = definitions.processes.values().map(|process| self.definition(process));
+        functions.chain(processes).map(|text| text + "\n\n").collect()
     }
 
     /// The `model` block alone.

@@ -47,11 +47,8 @@ impl<'a> Writer<'a> {
             action.args.iter().map(|(slot, _)| *slot).filter(|slot| !signature.positional.contains(slot)).collect();
         named.sort();
         let named = named.into_iter().filter(is_given).map(|slot| self.text(signature.label(slot)) + ": " + arg(slot));
-        self.list(
-            format!("{}(", signature.name),
-            signature.positional[..written].iter().map(|slot| arg(*slot)).chain(named),
-            ")",
-        )
+        let positional = signature.positional[..written].iter().map(|slot| arg(*slot));
+        self.list(format!("{}(", signature.name), positional.chain(named), ")")
     }
 
     pub fn arg(&self, arg: &Arg) -> Doc<'a> {
@@ -119,16 +116,11 @@ impl<'a> Writer<'a> {
     fn conditions(&mut self, first: &Process) -> Doc<'a> {
         let (mut cases, mut rest) = (Vec::new(), Some(first));
         while let Some(ProcessKind::Condition { condition, then, otherwise }) = rest.map(|rest| &*rest.kind) {
-            cases.push((
-                self.expr(condition).nest(INDENT).parens(),
-                self.arena.line() + self.after("-> ", then, Level::Sequence),
-            ));
+            let then = self.arena.line() + self.after("-> ", then, Level::Sequence);
+            cases.push((self.expr(condition).nest(INDENT).parens(), then));
             rest = otherwise.as_ref();
         }
-        let last = match rest {
-            Some(rest) => self.arena.line() + self.after("<> ", rest, Level::Sequence),
-            None => self.arena.nil(),
-        };
+        let last = rest.map(|rest| self.arena.line() + self.after("<> ", rest, Level::Sequence));
         if cases.len() == 1 {
             let (condition, then) = cases.remove(0);
             return (condition + (then + last).nest(INDENT)).group();

@@ -87,7 +87,7 @@ impl Simplifier<'_> {
             BinaryOp::Greater => self.is_less(right, left),
             BinaryOp::GreaterEqual => self.is_at_most(right, left),
             BinaryOp::Equal => self.is_at_most(left, right) && self.is_at_most(right, left),
-            _ => self.is_less(left, right) || self.is_less(right, left),
+            _ => self.differ(left, right),
         };
         if let Some(holds) = [op, op.negated()?].into_iter().position(is_certain) {
             return Some(Expr::bool(holds == 0));

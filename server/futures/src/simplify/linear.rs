@@ -77,24 +77,24 @@ impl Linear {
 }
 
 impl Simplifier<'_> {
-    /// Whether `left + gap <= right` for certain, given that both are ints.
-    pub(super) fn is_below(self, left: &Expr, gap: i64, right: &Expr) -> bool {
-        self.is_below_within(left, gap, right, &mut (4 * MAX_LOOK))
-    }
-
     pub(super) fn is_at_most(self, left: &Expr, right: &Expr) -> bool {
-        self.is_below(left, 0, right)
+        self.is_below(left, 0, right, &mut (4 * MAX_LOOK))
     }
 
     pub(super) fn is_less(self, left: &Expr, right: &Expr) -> bool {
-        self.is_below(left, 1, right)
+        self.is_below(left, 1, right, &mut (4 * MAX_LOOK))
+    }
+
+    pub(super) fn differ(self, left: &Expr, right: &Expr) -> bool {
+        self.is_less(left, right) || self.is_less(right, left)
     }
 
     pub(super) fn is_natural(self, expr: &Expr) -> bool {
         self.is_at_most(&Expr::int(0), expr)
     }
 
-    fn is_below_within(self, left: &Expr, gap: i64, right: &Expr, fuel: &mut u32) -> bool {
+    /// Whether `left + gap <= right` for certain, given that both are ints.
+    fn is_below(self, left: &Expr, gap: i64, right: &Expr, fuel: &mut u32) -> bool {
         let margin = Linear::difference(right, left).and_then(|margin| margin.plus(&Expr::int(gap), -1));
         margin.is_some_and(|margin| self.is_never_negative(margin, fuel))
     }
@@ -121,7 +121,7 @@ impl Simplifier<'_> {
     /// Lower or upper bounds of a term, each of which holds.
     fn bounds(self, term: &Expr, wants_lower: bool, fuel: &mut u32) -> Vec<Expr> {
         let zero = Expr::int(0);
-        let mut at_least = |floor: i64, expr: &Expr| self.is_below_within(&zero, floor, expr, fuel);
+        let mut at_least = |floor: i64, expr: &Expr| self.is_below(&zero, floor, expr, fuel);
         let below = |limit: &Expr| Expr::binary(BinaryOp::Subtract, limit.clone(), Expr::int(1));
         let (lower, upper) = match &*term.kind {
             ExprKind::Rank => (0, vec![below(&ExprKind::Size.into())]),

@@ -1,6 +1,7 @@
 //! Rules for sequences.
 
 use super::{Simplifier, Sort, is_literal};
+use crate::terms::seq;
 use crate::thresholds::MAX_LITERAL;
 use crate::{BinaryOp, Builtin, Expr, ExprKind};
 
@@ -12,9 +13,9 @@ impl Simplifier<'_> {
             (Builtin::Update, [collection, index, item]) => self.update(collection, index, item),
             (Builtin::Slice, [items, offset, count]) => self.slice(items, offset, count),
             (Builtin::Splice, [items, offset, patch]) => self.splice(items, offset, patch),
-            (Builtin::Append, [items, item]) => Some(literal([elements(items)?, vec![item.clone()]].concat())),
+            (Builtin::Append, [items, item]) => Some(seq([elements(items)?, vec![item.clone()]].concat())),
             (Builtin::Concat, [items, more]) => match (elements(items), elements(more)) {
-                (Some(items), Some(more)) => Some(literal([items, more].concat())),
+                (Some(items), Some(more)) => Some(seq([items, more].concat())),
                 (_, Some(more)) if more.is_empty() => Some(items.clone()),
                 _ => None,
             },
@@ -70,18 +71,14 @@ impl Simplifier<'_> {
         }
     }
 
-    fn length_of(self, mut collection: &Expr) -> Option<Expr> {
-        let whole = collection;
-        let mut is_sequence = self.is(Sort::Sequence, collection);
-        let mut oldest = collection;
+    fn length_of(self, whole: &Expr) -> Option<Expr> {
+        let (mut oldest, mut is_sequence) = (whole, self.is(Sort::Sequence, whole));
         while let Some((builtin @ (Builtin::Update | Builtin::Splice), [before, ..])) = call(oldest) {
             oldest = before;
             is_sequence |= builtin == Builtin::Splice || self.is(Sort::Sequence, before);
         }
         // Updating a map may add a key.
-        if is_sequence {
-            collection = oldest;
-        }
+        let collection = if is_sequence { oldest } else { whole };
         let clamped = |length: Expr| self.builtin(Builtin::Max, [length, Expr::int(0)]);
         match (&*collection.kind, call(collection)) {
             (ExprKind::Seq(items), _) => Some(Expr::int(items.len() as i64)),
@@ -138,7 +135,7 @@ impl Simplifier<'_> {
         if let Some(mut items) = elements(collection) {
             let position = if items.len() == 1 { 0 } else { position(index)? };
             *items.get_mut(position)? = item.clone();
-            return Some(literal(items));
+            return Some(seq(items));
         }
         match (call(collection), &*item.kind) {
             (Some((Builtin::Update, [before, written, _])), _) if written == index => {
@@ -154,7 +151,7 @@ impl Simplifier<'_> {
         let again =
             |items: &Expr, offset: Expr| Some(self.builtin(Builtin::Slice, [items.clone(), offset, count.clone()]));
         if let (Some(items), Some(offset), Some(count)) = (elements(items), position(offset), position(count)) {
-            return Some(literal(items.into_iter().skip(offset).take(count).collect()));
+            return Some(seq(items.into_iter().skip(offset).take(count)));
         }
         let length = self.length(items);
         if offset.as_int() == Some(0) && self.is_at_most(&length, count) {
@@ -163,8 +160,8 @@ impl Simplifier<'_> {
         let end = self.plus(offset, count);
         let fits = self.is_at_most(&end, &length);
         match (call(items), count.as_int()) {
-            (_, Some(0)) => Some(literal(Vec::new())),
-            (_, Some(1)) if fits => Some(literal(vec![self.index(items.clone(), offset.clone())])),
+            (_, Some(0)) => Some(seq([])),
+            (_, Some(1)) if fits => Some(seq([self.index(items.clone(), offset.clone())])),
             (Some((Builtin::Fill, [_, item])), _) => {
                 Some(self.builtin(Builtin::Fill, [self.slice_length(items, offset, count), item.clone()]))
             }
@@ -187,7 +184,7 @@ impl Simplifier<'_> {
         let (length, patch_length) = (self.length(items), self.length(patch));
         if let (Some(mut items), Some(offset), Some(patch)) = (elements(items), position(offset), elements(patch)) {
             items.iter_mut().skip(offset).zip(patch).for_each(|(old, new)| *old = new);
-            return Some(literal(items));
+            return Some(seq(items));
         }
         if offset.as_int() == Some(0) && self.is_at_most(&length, &patch_length) {
             return Some(self.builtin(Builtin::Slice, [patch.clone(), Expr::int(0), length]));
@@ -213,10 +210,6 @@ impl Simplifier<'_> {
 
     fn is_outside(self, index: &Expr, start: &Expr, length: &Expr) -> bool {
         self.is_less(index, start) || self.is_at_most(&self.plus(start, length), index)
-    }
-
-    fn differ(self, left: &Expr, right: &Expr) -> bool {
-        self.is_less(left, right) || self.is_less(right, left)
     }
 
     fn length(self, collection: &Expr) -> Expr {
@@ -245,8 +238,4 @@ fn elements(sequence: &Expr) -> Option<Vec<Expr>> {
 
 fn position(expr: &Expr) -> Option<usize> {
     usize::try_from(expr.as_int()?).ok()
-}
-
-fn literal(items: Vec<Expr>) -> Expr {
-    ExprKind::Seq(items).into()
 }
