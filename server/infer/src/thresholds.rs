@@ -31,6 +31,8 @@ pub const LONGEST_TEXT: Threshold<usize> = Threshold::new(1024, 2);
 pub const SENT_OBJECT_DEPTH: Threshold<u32> = Threshold::new(3, 1);
 /// Objects of one message that are searched for one that is not serialisable. The others are assumed to be.
 pub const MOST_SERIALISED_OBJECTS: Threshold<u32> = Threshold::new(64, 1);
+/// Requests of a `waitAll` that give back buffers which the model does not watch. Uses of the others' are assumed safe.
+pub const MOST_RELEASED: i64 = 64;
 /// Levels of records within records that `equals` compares. Beyond it, the result is untracked.
 pub const EQUALITY_DEPTH: Threshold<u32> = Threshold::new(3, 1);
 /// Comparators within comparators. Beyond it, the order is untracked.

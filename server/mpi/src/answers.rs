@@ -11,14 +11,12 @@ pub enum Answer {
     Value(Term),
     /// Its members' world ranks.
     Group(Term),
-    /// A new array of ints, with its length.
-    Numbers(Term, Term),
+    /// The elements of a new array, and its length.
+    Array(Term, Term),
     /// What the array of `Role::Dims` is filled with.
     Dims(Term),
     /// The source and the destination.
     Shift(Term, Term),
-    /// With this rank's coordinates.
-    Topology(Grid, Term),
 }
 
 impl Call<'_> {
@@ -65,14 +63,21 @@ impl Call<'_> {
     }
 
     fn on_grid(&self, grid: &Grid) -> Option<Answer> {
+        let part = |all: &Term| match self.find(&[Role::Direction]) {
+            Some(axis) => Answer::Value(index(all, &axis.term)),
+            None => Answer::Array(all.clone(), grid.n_dims.clone()),
+        };
         Some(match self.op {
             MpiOp::CartRank => Answer::Value(grid.rank_at(&self.term(Role::Coords))),
-            MpiOp::CartCoords => Answer::Numbers(grid.coords_of(&self.term(Role::Rank)), grid.n_dims.clone()),
+            MpiOp::CartCoords => Answer::Array(grid.coords_of(&self.term(Role::Rank)), grid.n_dims.clone()),
             MpiOp::CartShift => {
                 let step = self.term(Role::Displacement);
                 Answer::Shift(self.neighbour(grid, &subtract(&int(0), &step)), self.neighbour(grid, &step))
             }
-            MpiOp::CartTopology => Answer::Topology(grid.clone(), grid.coords_of(&self.rank())),
+            MpiOp::TopologyDimCount => Answer::Value(grid.n_dims.clone()),
+            MpiOp::TopologyDims => part(&grid.dims),
+            MpiOp::TopologyPeriods => part(&grid.periods),
+            MpiOp::TopologyCoords => part(&grid.coords_of(&self.rank())),
             _ => return None,
         })
     }

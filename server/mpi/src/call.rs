@@ -1,6 +1,6 @@
 //! The facts of one call, as terms.
 
-use portent_futures::terms::{Term, builtin, equal, int, select};
+use portent_futures::terms::{Term, builtin, equal, int, no, select};
 use portent_futures::{Builtin, Datatype};
 
 use crate::{Layout, MpiOp, Profile, Role};
@@ -76,7 +76,6 @@ pub enum Storage {
     Unknown,
 }
 
-#[derive(Clone)]
 pub struct Grid {
     pub dims: Term,
     pub periods: Term,
@@ -85,7 +84,7 @@ pub struct Grid {
 
 impl<'c> Call<'c> {
     pub fn new(op: MpiOp, name: &'c str, profile: &'static Profile, phase: Term) -> Call<'c> {
-        Call { op, name, profile, phase, args: Vec::new(), grid: None, buffers_coincide: Term::bool(false) }
+        Call { op, name, profile, phase, args: Vec::new(), grid: None, buffers_coincide: no() }
     }
 
     /// The argument that has the first of these roles.

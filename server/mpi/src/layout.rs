@@ -1,7 +1,7 @@
 //! Datatypes, as so many elements of one basic datatype.
 
 use portent_futures::Datatype::{self, Boolean, Byte, Char, Double, Float, Int, Long, Packed, Short};
-use portent_futures::terms::{Term, add, any, conditional, datatype, equal, int, less, multiply, subtract};
+use portent_futures::terms::{Term, add, any, conditional, datatype, equal, int, less, multiply, subtract, yes};
 
 /// One item of a datatype, in elements of its base.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub enum Spacing {
 impl Layout {
     pub fn single(base: Term) -> Layout {
         let spacing = if base == datatype(Datatype::Derived) { Spacing::Gaps } else { Spacing::Dense };
-        Layout { base, size: int(1), extent: int(1), end: int(1), is_committed: Term::bool(true), spacing }
+        Layout { base, size: int(1), extent: int(1), end: int(1), is_committed: yes(), spacing }
     }
 
     /// How far into the buffer `count` items reach.

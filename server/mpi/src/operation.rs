@@ -38,7 +38,7 @@ pub enum MpiOp {
     CartCoords,
     CartShift,
     CartSub,
-    /// `Get()` or `getTopo()`
+    /// `Get()` or `getTopo()`. The communicator itself stands for the description that this gives.
     CartTopology,
     ShiftSource,
     ShiftDest,
@@ -190,7 +190,9 @@ impl MpiOp {
 
     /// Whether it reads the grid of the communicator that it is called on.
     pub fn uses_grid(self) -> bool {
-        matches!(self, MpiOp::CartRank | MpiOp::CartCoords | MpiOp::CartShift | MpiOp::CartSub | MpiOp::CartTopology)
+        use MpiOp::*;
+        matches!(self, CartRank | CartCoords | CartShift | CartSub)
+            || matches!(self, TopologyDims | TopologyPeriods | TopologyCoords | TopologyDimCount)
     }
 
     /// Whether its receiver, if it has one, can only be a communicator.
@@ -198,7 +200,7 @@ impl MpiOp {
         use ActionKind::{Cancel, Free, Start, Test, Wait};
         match self {
             MpiOp::Action(kind) => !matches!(kind, Wait(_) | Test(_) | Start | Cancel | Free),
-            MpiOp::Rank | MpiOp::Size | MpiOp::Group | MpiOp::FreeCommunicator => true,
+            MpiOp::Rank | MpiOp::Size | MpiOp::Group | MpiOp::FreeCommunicator | MpiOp::CartTopology => true,
             _ => self.makes_topology() || self.uses_grid(),
         }
     }

@@ -5,82 +5,49 @@ use portent_futures::{Builtin, Datatype, ExprKind, Library};
 
 use crate::{MpiConstant, NetworkProfile};
 
-/// MPJ Express 0.44 was run to find its values. Those of Open MPI 5 are from its source and from the standard.
-#[derive(Debug)]
-pub struct Profile {
-    pub library: Library,
-    pub network: &'static NetworkProfile,
-    /// The call that completes a request, as a message should spell it.
-    pub wait_call: &'static str,
-    /// How many arguments of its own the launcher puts before the user's: the rank, the size and the device.
-    pub n_launcher_arguments: i64,
-
-    /// `COMM_WORLD` is `null` until `Init`.
-    pub world_is_null_before_init: bool,
-    /// Calls still work after `Finalize`, while `Initialized` turns false.
-    pub outlives_finalize: bool,
-    /// A communicator can be used only until its `free`, and a datatype only between its `commit` and its `free`.
-    pub frees_handles: bool,
-
-    /// It takes `java.nio` buffers as well as arrays, and a non-blocking call needs a direct one.
-    pub takes_nio_buffers: bool,
-    /// It sends objects, by serialising them.
-    pub has_objects: bool,
-    /// Primitives of any type can travel as `BYTE`.
-    pub sends_anything_as_bytes: bool,
-    /// It packs into an array of bytes, and not into a buffer of its own, whose contents are not followed.
-    pub packs_into_bytes: bool,
-    /// A receive with a count beyond its array throws only if the message itself does not fit.
-    pub checks_room_on_arrival: bool,
-    /// Logical operations take only booleans, and the others only numbers.
-    pub has_strict_operations: bool,
-    /// Set if reductions, and gathers and scatters of blocks up to this many elements, run along a tree. They then go
-    /// through every rank's root-only buffer, and some of them ignore offsets.
-    pub largest_tree_block: Option<i64>,
-
-    /// Asking for the rank at coordinates outside a grid fails.
-    pub checks_coordinates: bool,
-    /// `Dims_create` keeps the entries that are already set.
-    pub keeps_preset_dims: bool,
+/// Declares each field of [`Profile`] with its value for MPJ Express and for Open MPI.
+macro_rules! profiles {
+    ($($(#[$doc:meta])* $field:ident: $ty:ty = [$mpj:expr, $open_mpi:expr];)*) => {
+        /// MPJ Express 0.44 was run to find its values. Those of Open MPI 5 are from its source and from the standard.
+        pub struct Profile { $($(#[$doc])* pub $field: $ty,)* }
+        const MPJ: Profile = Profile { $($field: $mpj,)* };
+        const OPEN_MPI: Profile = Profile { $($field: $open_mpi,)* };
+    };
 }
 
-const MPJ: Profile = Profile {
-    library: Library::Mpj,
-    network: NetworkProfile::of(Library::Mpj),
-    wait_call: "Wait()",
-    n_launcher_arguments: 3,
-    world_is_null_before_init: true,
-    outlives_finalize: true,
-    frees_handles: false,
-    takes_nio_buffers: false,
-    has_objects: true,
-    sends_anything_as_bytes: false,
-    packs_into_bytes: false,
-    checks_room_on_arrival: true,
-    has_strict_operations: true,
-    largest_tree_block: Some(16_384),
-    checks_coordinates: false,
-    keeps_preset_dims: false,
-};
+profiles! {
+    network: &'static NetworkProfile = [NetworkProfile::of(Library::Mpj), NetworkProfile::of(Library::OpenMpi)];
+    /// The call that completes a request, as a message should spell it.
+    wait_call: &'static str = ["Wait()", "waitFor()"];
+    /// How many arguments of its own the launcher puts before the user's: the rank, the size and the device.
+    n_launcher_arguments: i64 = [3, 0];
 
-const OPEN_MPI: Profile = Profile {
-    library: Library::OpenMpi,
-    network: NetworkProfile::of(Library::OpenMpi),
-    wait_call: "waitFor()",
-    n_launcher_arguments: 0,
-    world_is_null_before_init: false,
-    outlives_finalize: false,
-    frees_handles: true,
-    takes_nio_buffers: true,
-    has_objects: false,
-    sends_anything_as_bytes: true,
-    packs_into_bytes: true,
-    checks_room_on_arrival: false,
-    has_strict_operations: false,
-    largest_tree_block: None,
-    checks_coordinates: true,
-    keeps_preset_dims: true,
-};
+    /// `COMM_WORLD` is `null` until `Init`.
+    world_is_null_before_init: bool = [true, false];
+    /// Calls still work after `Finalize`, while `Initialized` turns false.
+    outlives_finalize: bool = [true, false];
+    /// A communicator can be used only until its `free`, and a datatype only between its `commit` and its `free`.
+    frees_handles: bool = [false, true];
+
+    /// It takes `java.nio` buffers as well as arrays, and a non-blocking call needs a direct one.
+    takes_nio_buffers: bool = [false, true];
+    /// It sends objects, by serialising them.
+    has_objects: bool = [true, false];
+    /// Primitives of any type can travel as `BYTE`.
+    sends_anything_as_bytes: bool = [false, true];
+    /// A receive with a count beyond its array throws only if the message itself does not fit.
+    checks_room_on_arrival: bool = [true, false];
+    /// Logical operations take only booleans, and the others only numbers.
+    has_strict_operations: bool = [true, false];
+    /// Set if reductions, and gathers and scatters of blocks up to this many elements, run along a tree. They then go
+    /// through every rank's root-only buffer, and some of them ignore offsets.
+    largest_tree_block: Option<i64> = [Some(16_384), None];
+
+    /// Asking for the rank at coordinates outside a grid fails.
+    checks_coordinates: bool = [false, true];
+    /// `Dims_create` keeps the entries that are already set.
+    keeps_preset_dims: bool = [false, true];
+}
 
 impl Profile {
     /// Open MPI stands for the standard, which it follows.

@@ -1,9 +1,9 @@
 //! Which part of which buffer each rank gives and gets, and the arguments of the call's action.
 
 use portent_futures::terms::{
-    Term, add, and, at_most, builtin, conditional, differ, index, int, multiply, not, or, slice,
+    Term, add, and, at_most, builtin, conditional, differ, index, int, multiply, no, not, or, slice, yes,
 };
-use portent_futures::{ActionKind, Builtin, Collective, Slot};
+use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Slot};
 
 use crate::{Call, Layout, MpiOp, Role};
 
@@ -53,7 +53,7 @@ const RECEIVING: Roles =
 impl Call<'_> {
     /// What it sends, and what it receives.
     pub fn sides(&self) -> [Option<Side>; 2] {
-        let block = |roles| self.side(roles, Shape::Block, Term::bool(true));
+        let block = |roles| self.side(roles, Shape::Block, yes());
         match self.op {
             MpiOp::Action(ActionKind::Collective(collective, _)) => self.collective_sides(collective),
             MpiOp::Action(_) => [(SENDING, Role::Dest), (RECEIVING, Role::Source)].map(|(roles, peer)| {
@@ -102,7 +102,7 @@ impl Call<'_> {
     fn collective_sides(&self, collective: Collective) -> [Option<Side>; 2] {
         use Collective::*;
         use Shape::*;
-        let (all, root) = (|shape| (shape, Term::bool(true)), |shape| (shape, self.is_root()));
+        let (all, root) = (|shape| (shape, yes()), |shape| (shape, self.is_root()));
         let (sent, received) = match collective {
             Barrier => return [None, None],
             Bcast | Allreduce | Scan | Exscan => (all(Block), all(Block)),
@@ -130,11 +130,9 @@ impl Call<'_> {
                 let own = conditional(&received.is_used, &multiply(&self.rank(), &sent.count), &int(0));
                 sent.offset = add(&sent.offset, &own);
             }
-            (Gatherv | Allgatherv, sent, Some(received)) => {
-                *sent = Some(received.own_block(&self.rank(), Term::bool(true)))
-            }
+            (Gatherv | Allgatherv, sent, Some(received)) => *sent = Some(received.own_block(&self.rank(), yes())),
             (Scatter, _, Some(received)) => received.is_used = not(&self.is_root()),
-            (Scatterv, Some(sent), received) => *received = Some(sent.own_block(&self.rank(), Term::bool(false))),
+            (Scatterv, Some(sent), received) => *received = Some(sent.own_block(&self.rank(), no())),
             _ => {}
         }
         [sent, received]
@@ -144,8 +142,8 @@ impl Call<'_> {
     pub(crate) fn uses_tree(&self, collective: Collective, count: &Term) -> Term {
         match (self.profile.largest_tree_block, collective) {
             (Some(largest), Collective::Gather | Collective::Scatter) => at_most(count, &int(largest)),
-            (Some(_), Collective::Reduce | Collective::ReduceScatter | Collective::Allgather) => Term::bool(true),
-            _ => Term::bool(false),
+            (Some(_), Collective::Reduce | Collective::ReduceScatter | Collective::Allgather) => yes(),
+            _ => no(),
         }
     }
 
@@ -153,10 +151,10 @@ impl Call<'_> {
     fn garble(&self, collective: Collective, sent: &mut Side, received: &mut Side) {
         let is_shifted = |side: &Side| differ(&side.offset, &int(0));
         let (spoils_sent, misplaces) = match collective {
-            Collective::Reduce => (Term::bool(false), differ(&sent.offset, &received.offset)),
+            Collective::Reduce => (no(), differ(&sent.offset, &received.offset)),
             Collective::Scatter => (not(&sent.is_used), or(&is_shifted(sent), &is_shifted(received))),
-            Collective::ReduceScatter => (Term::bool(true), Term::bool(false)),
-            _ => (Term::bool(false), is_shifted(received)),
+            Collective::ReduceScatter => (yes(), no()),
+            _ => (no(), is_shifted(received)),
         };
         let uses_tree = self.uses_tree(collective, &sent.count);
         sent.is_garbled = and(&uses_tree, &spoils_sent);
@@ -184,18 +182,26 @@ impl Call<'_> {
                 Shape::Block => count.clone(),
                 Shape::BlockPerRank => multiply(&count, &self.size()),
                 Shape::OwnCount => index(&count, &self.rank()),
-                Shape::AllCounts | Shape::Varying => builtin(Builtin::Total, &[&count]),
+                Shape::AllCounts | Shape::Varying => total(&count),
             },
             displacements: match shape {
                 Shape::Varying => Some(per_rank(&[displacements, Role::Displacements])?),
                 _ => None,
             },
             is_used,
-            is_garbled: Term::bool(false),
+            is_garbled: no(),
             datatype_text: datatype.text.clone(),
             count,
             shape,
         })
+    }
+}
+
+/// Written out where that is possible, since a solver knows nothing of sums.
+fn total(counts: &Term) -> Term {
+    match &*counts.kind {
+        ExprKind::Builtin(Builtin::Fill, args) => multiply(&args[0], &args[1]),
+        _ => builtin(Builtin::Total, &[counts]),
     }
 }
 

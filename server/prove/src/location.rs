@@ -36,7 +36,6 @@ pub enum Ghost {
     Members,
     Dims,
     Periods,
-    Coords,
     /// Of a status or a shift, and of the request that will give the status.
     Source,
     Dest,
@@ -76,7 +75,7 @@ impl Location {
         match self {
             Location::Field(field) => term_type(&program.field(field).ty),
             Location::Elements(element) => sequence_of(element_type(element)),
-            Location::Items | Location::Ghost(Ghost::Members | Ghost::Dims | Ghost::Coords) => sequence_of(Type::Int),
+            Location::Items | Location::Ghost(Ghost::Members | Ghost::Dims) => sequence_of(Type::Int),
             Location::Ghost(Ghost::Periods) => sequence_of(Type::Boolean),
             Location::Ghost(Ghost::Data) => sequence_of(Type::Any),
             Location::Ghost(Ghost::Value) => Type::Any,

@@ -4,6 +4,7 @@ mod assumptions;
 mod faithful;
 mod fixture;
 mod idioms;
+mod mpi_assumptions;
 mod remaining;
 mod scale;
 mod slicing;

@@ -3,12 +3,12 @@
 use portent_futures::Code::InvalidArgument;
 use portent_futures::Datatype::{Byte, Derived, Object, Packed};
 use portent_futures::terms::{
-    Term, add, and, conditional, datatype, divide, equal, int, less, max, multiply, not, or, subtract,
+    Term, add, and, conditional, datatype, divide, equal, int, less, max, multiply, not, or, subtract, yes,
 };
 use portent_futures::{ActionKind, Collective};
 
 use super::{EACH_RANK, Rules, Scope};
-use crate::{Call, Detail, Memory, MpiOp, Role, Side, Spacing, Storage, is_among, is_derived, width};
+use crate::{Argument, Call, Detail, Memory, MpiOp, Role, Side, Spacing, Storage, is_among, is_derived, width};
 
 pub(super) fn check(rules: &mut Rules, call: &Call) {
     check_counts(rules, call);
@@ -29,7 +29,7 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
 fn check_counts(rules: &mut Rules, call: &Call) {
     let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op else { return };
     let is_root_only = matches!(collective, Collective::Gatherv | Collective::Scatterv);
-    let (is_used, size) = (if is_root_only { call.is_root() } else { Term::bool(true) }, &call.size());
+    let (is_used, size) = (if is_root_only { call.is_root() } else { yes() }, &call.size());
     for arg in &call.args {
         let (Detail::Length(length), name, text) = (&arg.detail, call.name, &arg.text) else { continue };
         let message = format!("`{name}` needs an entry of {text} for each of the {{0}} ranks, but it has only {{1}}");
@@ -57,8 +57,8 @@ fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
     let (name, text) = (call.name, buffer.text.as_str());
     let count = call.find(&[if receives { Role::RecvCount } else { Role::SendCount }, Role::Count]);
     let assumed = &match count.filter(|_| !side.has_counts()) {
-        Some(count) if side.extent == side.count => format!("{text} holds {} elements", count.text),
-        Some(count) => format!("{text} holds {} elements for each rank", count.text),
+        Some(count) if side.extent == side.count => format!("{text} holds {}", elements(count)),
+        Some(count) => format!("{text} holds {} for each rank", elements(count)),
         None => format!("the counts of `{name}` fit {text}"),
     };
     let throws = !(receives && call.profile.checks_room_on_arrival && call.find(&[Role::Source]).is_some());
@@ -108,6 +108,14 @@ fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
     }
 }
 
+fn elements(count: &Argument) -> String {
+    match count.text.trim_matches('`').parse::<i64>() {
+        Ok(1) => "an element".to_owned(),
+        Ok(number) => format!("{number} elements"),
+        Err(_) => format!("{} elements", count.text),
+    }
+}
+
 /// How many of the memory's own elements `n` of the side's base take up. Only `java.nio` buffers are measured in
 /// bytes: the JVM checks a count of bytes against an array's length, whatever its elements are.
 fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
@@ -135,7 +143,7 @@ fn check_datatype(rules: &mut Rules, call: &Call, side: &Side, buffer: &str, rec
     // The model compares neither of these.
     let is_opaque = is_derived(if side.has_counts() { &side.datatype } else { &side.layout.base });
     rules.cannot_check(is_opaque, &format!("the datatype {text} suits {buffer}, and matches what other ranks use"));
-    let is_unpacked = match call.profile.packs_into_bytes {
+    let is_unpacked = match call.profile.network.counts_packed_bytes {
         true => Term::bool(call.op == MpiOp::Unpack),
         false => and(&Term::bool(receives), &equal(&side.datatype, &datatype(Packed))),
     };

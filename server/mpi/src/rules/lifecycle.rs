@@ -1,7 +1,7 @@
 //! Calls outside `Init` and `Finalize`, and calls on what is no communicator, or no longer one.
 
 use portent_futures::Code::{InvalidArgument, Lifecycle};
-use portent_futures::terms::{Term, equal, not};
+use portent_futures::terms::{equal, not, yes};
 use portent_futures::{ActionKind, ExprKind};
 
 use super::Rules;
@@ -28,14 +28,15 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
             let right = call.profile.wait_call;
             let message =
                 format!("`wait()` is `Object`'s method, and throws here; to complete the request, call `{right}`");
-            forbid(Term::bool(true), &message, "no run calls `wait()` on a request");
+            forbid(yes(), &message, "no run calls `wait()` on a request");
         }
         op if op.makes_topology() || matches!(op, MpiOp::Action(_) | MpiOp::Rank | MpiOp::Size) => {
             check_running(rules, call);
         }
         _ => {}
     }
-    if call.op != MpiOp::IsNull {
+    use MpiOp::{IsNull, TopologyCoords, TopologyDimCount, TopologyDims, TopologyPeriods};
+    if !matches!(call.op, IsNull | TopologyDims | TopologyPeriods | TopologyCoords | TopologyDimCount) {
         call.comm().into_iter().for_each(|comm| check_communicator(rules, call, comm));
     }
 }

@@ -7,7 +7,7 @@ mod buffers;
 mod handles;
 mod lifecycle;
 
-use portent_futures::terms::Term;
+use portent_futures::terms::{Term, yes};
 use portent_futures::{Code, Report, simplify_node};
 
 use crate::Call;
@@ -52,7 +52,7 @@ impl Call<'_> {
     }
 
     fn apply(&self, checks: &[fn(&mut Rules, &Call)]) -> Vec<Condition> {
-        let mut rules = Rules { scope: Scope::only(Term::bool(true)), found: Vec::new() };
+        let mut rules = Rules { scope: Scope::only(yes()), found: Vec::new() };
         checks.iter().for_each(|check| check(&mut rules, self));
         rules.found.retain(|own| [&own.scope.guard, &own.happens].iter().all(|term| term.as_bool() != Some(false)));
         rules.found

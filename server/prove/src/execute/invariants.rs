@@ -42,6 +42,7 @@ impl<'p> Executor<'_, 'p> {
         self.record_choices(false);
         let (entry, outer_clause) = (self.state.clone(), self.future_clause);
         let unknowns = self.forget_for_loop(looping);
+        let pending = self.requests_pending_in_loop(entry.memory);
         let (passes_before, mut passes) = (self.passes(), Passes::new());
         if let Some(rest) = self.state.future.take() {
             let mut future = Future::of(vec![Frame::Resume { marker, rest: Rc::new(rest) }]);
@@ -58,9 +59,9 @@ impl<'p> Executor<'_, 'p> {
         let (head, n_earlier_exits) = (self.state.clone(), self.activation.exits.len());
         self.begin_round(looping, &unknowns.position);
         let (n_assumptions, n_exits) = (self.logic.assumptions.len(), self.activation.exits.len());
-        let (n_requests, distances) = (self.record.requests.len(), self.distances(looping));
+        let distances = self.distances(looping);
         self.finish_round(looping, &unknowns.position);
-        self.lose_sight_of_requests(n_requests);
+        self.lose_sight_of_requests(&pending);
         self.check_progress(looping, distances);
         let n_before =
             entry.path.conditions.iter().zip(&self.state.path.conditions).take_while(|(a, b)| a == b).count();

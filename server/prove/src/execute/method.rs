@@ -144,7 +144,7 @@ impl<'p> Executor<'_, 'p> {
             self.require_postcondition(contract.map_or(&[], |contract| &contract.ensures), &result, doing, span);
             self.check_finalized(span);
             if !self.is_main() {
-                self.lose_sight_of_requests(0);
+                self.lose_sight_of_requests(&[]);
             }
         }
         if self.is_main() && self.state.future.is_some() && has_returned && effects.initialises && !effects.finalizes {

@@ -1,7 +1,28 @@
 //! The rule for each family of calls.
 
-use crate::Outcome::Proved;
-use crate::{MISMATCH, UNFINISHED, check, check_source};
+use portent_futures::Code;
+
+use crate::Outcome::{Finds, Proved};
+use crate::{MISMATCH, UNFINISHED, check, check_source, class, edit, proofs};
+
+fn assumed(source: &str) -> Vec<String> {
+    let proofs = proofs(source);
+    assert!(proofs.iter().all(|proof| proof.findings.is_empty()), "{proofs:#?}");
+    proofs
+        .iter()
+        .flat_map(|proof| proof.assumptions.iter())
+        .map(|own| format!("{}: {}", own.kind, own.message))
+        .collect()
+}
+
+/// The fixture assumes nothing, and each edit of it leads to one assumption.
+#[track_caller]
+fn check_assumed(source: &str, twins: &[(&str, &str, &str)]) {
+    assert_eq!(assumed(source), [""; 0]);
+    for (from, to, expected) in twins {
+        assert_eq!(assumed(&edit(source, from, to)), [*expected], "`{from}` -> `{to}`");
+    }
+}
 
 #[test]
 fn send_modes_counts_and_types() {
@@ -202,5 +223,96 @@ fn open_mpi() {
             ("data.get(0)", "data.get(1)", MISMATCH),
             ("world.abort(1)", "sum[0]++", MISMATCH),
         ],
+    );
+}
+
+#[test]
+fn arguments_that_are_not_shown_to_suit_are_assumed_to() {
+    check_assumed(
+        &class(
+            r"//@ requires 0 <= count && count <= values.length;
+            //@ future send(0, 0) . bcast(0) . scatterv(0);
+            static void run(int[] values, int count, int[] given) {
+                world.Send(values, 0, count, MPI.INT, 0, 0);
+                world.Bcast(new String[1], 0, 1, MPI.OBJECT, 0);
+                int[] all = new int[1], counts = new int[size()], starts = new int[size()];
+                Arrays.fill(counts, 1);
+                world.Scatterv(all, 0, counts, starts, MPI.INT, new int[1], 0, 1, MPI.INT, 0);
+            }",
+        ),
+        &[
+            (" && count <= values.length", "", "valid-arguments: `values` holds `count` elements"),
+            ("new String[1]", "new Object[1]", "valid-arguments: all that `new Object[1]` holds is `Serializable`"),
+            ("fill(counts, 1)", "fill(counts, count)", "valid-arguments: the counts of `Scatterv` fit `all`"),
+        ],
+    );
+}
+
+#[test]
+fn buffers_that_are_not_shown_to_be_free_are_assumed_to_be() {
+    check_assumed(
+        &class(
+            "//@ requires i > 0;
+            //@ future ((i > 5) -> irecv(0, 0, request: r) . wait(r) <> skip) . irecv(0, 0, request: s) . wait(s);
+            static void run(int i) {
+                int[] cells = new int[10];
+                if (i > 5) world.Irecv(cells, 0, 10, MPI.INT, 0, 0).Wait();
+                Request edge = world.Irecv(cells, 0, 1, MPI.INT, 0, 0);
+                cells[i] = 1;
+                edge.Wait();
+            }",
+        ),
+        &[("i > 0", "i >= 0", "free-buffer: no element that a request on `cells` is using is written here")],
+    );
+}
+
+#[test]
+fn a_request_that_outlives_its_method_or_its_round_leaves_an_assumption() {
+    let left_alone = "free-buffer: `cell` is left alone until this request completes";
+    let posting = r"//@ requires Future(irecv(0, 0, request: r) . wait(r) . F);
+        //@ ensures Future(wait(\result) . F);
+        static Request post() { int[] cell = {0}; return world.Irecv(cell, 0, 1, MPI.INT, 0, 0); }";
+    assert_eq!(assumed(&class(posting)), [left_alone]);
+    let rounds = "//@ process Rounds(int k, request r) = (k < 99) -> start(r) . wait(r) . Rounds(k + 1, r) <> skip;
+        //@ future recv_init(0, 0, request: r) . Rounds(0, r);
+        static void run() {
+            int[] cell = {0};
+            Prequest r = world.Recv_init(cell, 0, 1, MPI.INT, 0, 0);
+            //@ loop_invariant Future(Rounds(k, r) . F);
+            for (int k = 0; k < 99; k++) { cell[0] = 0; r.Start(); r.Wait(); }
+        }";
+    assert_eq!(assumed(&class(rounds)), [""; 0]);
+    let shifted =
+        edit(&edit(rounds, "start(r) . wait(r)", "wait(r) . start(r)"), "r.Start(); r.Wait();", "r.Wait(); r.Start();");
+    assert!(assumed(&class(&shifted)).contains(&left_alone.to_owned()));
+}
+
+#[test]
+fn open_mpi_needs_live_communicators_and_direct_buffers() {
+    let source = r"import mpi.*;
+        import java.nio.*;
+        class T {
+            //@ future dup(?a) . dup(?b) . ibcast(0, request: r, comm: b) . wait(r) . allreduce(SUM, comm: b);
+            static void run(IntBuffer given) throws MPIException {
+                Intracomm a = MPI.COMM_WORLD.dup(), b = MPI.COMM_WORLD.dup();
+                a.free();
+                b.iBcast(ByteBuffer.allocateDirect(8), 2, MPI.INT, 0).waitFor();
+                b.allReduce(new double[1], 1, MPI.DOUBLE, MPI.SUM);
+                b.free();
+            }
+        }";
+    let invalid = Finds(Code::InvalidArgument);
+    check_source(
+        source,
+        &[
+            ("a.free();", "b.free(); a.free();", Finds(Code::Lifecycle)),
+            ("allocateDirect(8)", "allocate(8)", invalid),
+            ("allocateDirect(8)", "allocateDirect(7)", invalid),
+            ("MPI.DOUBLE, MPI.SUM", "MPI.DOUBLE, MPI.BAND", invalid),
+        ],
+    );
+    check_assumed(
+        source,
+        &[("ByteBuffer.allocateDirect(8), 2", "given, 0", "valid-arguments: `given` is a direct buffer")],
     );
 }

@@ -103,7 +103,7 @@ impl Extractor<'_> {
                 self.reshape(map, &int(0), &|_| seq([]));
                 Value::nothing()
             }
-            ("values", []) => map.clone(),
+            ("values", []) => self.as_view(map.clone()),
             ("keySet", []) => self.view_of_map(map, Order::Keys),
             ("entrySet", []) => self.view_of_map(map, Order::Entries),
             ("forEach" | "replaceAll", [function]) => {

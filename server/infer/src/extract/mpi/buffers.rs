@@ -96,6 +96,7 @@ impl Extractor<'_> {
         if matches!(element, JavaType::Primitive(_)) {
             return self.deliver_with(region, data, |items| builtin(Builtin::Splice, &[items, &region.offset, data]));
         }
+        let n_objects = self.allocated.len();
         let is_single = most.as_int() == Some(1);
         let count = if is_single { most.clone() } else { builtin(Builtin::Min, &[&terms::length(data), most]) };
         self.for_each_below(&count, |this, position| {
@@ -104,6 +105,9 @@ impl Extractor<'_> {
             let position = add(&region.offset, position);
             this.change_elements(array, &image, |items, item| builtin(Builtin::Update, &[items, &position, item]));
         });
+        for id in self.allocated.split_at(n_objects).1.to_vec() {
+            self.object_mut(id).static_type = Some(JavaType::named("Serializable"));
+        }
     }
 
     /// The type of the elements, if the buffer is an array whose elements are the datatype's.

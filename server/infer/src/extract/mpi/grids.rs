@@ -1,7 +1,7 @@
 //! Topologies: a communicator with dimensions and periods, or with edges.
 
 use portent_futures::{ActionKind, Builtin, Slot, Type};
-use portent_java::{JavaType, Primitive};
+use portent_java::JavaType;
 use portent_mpi::{Grid, MpiOp, Role};
 
 use super::{Call, Draft};
@@ -16,9 +16,8 @@ const GRAPH: Kind = Kind::Builtin("Graph");
 const COMM: Member = Member::Other("comm");
 const EDGE_ENDS: Member = Member::Numbers("index");
 const EDGES: Member = Member::Numbers("edges");
-pub(super) const DIMS: Member = Member::Numbers("dims");
-pub(super) const PERIODS: Member = Member::Numbers("periods");
-pub(super) const COORDS: Member = Member::Numbers("coords");
+const DIMS: Member = Member::Numbers("dims");
+const PERIODS: Member = Member::Numbers("periods");
 pub(super) const SOURCE: Member = Member::Number("source");
 pub(super) const DEST: Member = Member::Number("dest");
 
@@ -31,20 +30,9 @@ impl Extractor<'_> {
             MpiOp::GraphNeighbours => self.graph_neighbours(&receiver, &call.term(Role::Rank)),
             MpiOp::ShiftSource => self.get(&receiver, SOURCE),
             MpiOp::ShiftDest => self.get(&receiver, DEST),
-            MpiOp::TopologyDimCount => Value::plain(length(&self.get(&receiver, DIMS).term)),
-            MpiOp::TopologyDims => self.topology_part(call, DIMS, JavaType::INT),
-            MpiOp::TopologyCoords => self.topology_part(call, COORDS, JavaType::INT),
-            MpiOp::TopologyPeriods => self.topology_part(call, PERIODS, JavaType::Primitive(Primitive::Boolean)),
+            MpiOp::CartTopology => receiver,
             _ => return None,
         })
-    }
-
-    fn topology_part(&mut self, call: &Call, member: Member, element: JavaType) -> Value {
-        let all = self.get(&call.value(Role::Receiver), member).term;
-        match call.find(&[Role::Direction]) {
-            Some(direction) => Value::plain(index(&all, &direction.term)),
-            None => self.new_container(Kind::Array(element), &length(&all), Value::plain(all)),
-        }
     }
 
     /// Of the topology that the call makes, if it makes one.

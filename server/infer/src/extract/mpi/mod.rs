@@ -20,13 +20,13 @@ use portent_slice::skeleton::{Check, Communicate, StmtKind, Var};
 
 pub(super) use self::buffers::Access;
 use self::facts::Call;
-use self::grids::{COORDS, DEST, DIMS, PERIODS, SOURCE};
+use self::grids::{DEST, SOURCE};
 pub(super) use self::lifecycle::Lifecycle;
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::library::container_kind;
 use super::terms::{Term, equal, int, or, seq};
-use super::value::{Target, Value, term_type};
+use super::value::{Target, Value, term_type, type_argument};
 
 /// An action that is being put together.
 struct Draft(Communicate);
@@ -123,17 +123,14 @@ impl<'a> Extractor<'a> {
     fn answer(&mut self, call: &Call, answer: Answer) -> Value {
         match answer {
             Answer::Value(term) | Answer::Group(term) => Value::plain(term),
-            Answer::Numbers(items, length) => {
-                self.new_container(Kind::Array(JavaType::INT), &length, Value::plain(items))
+            Answer::Array(items, length) => {
+                self.new_container(Kind::Array(type_argument(call.result, 0)), &length, Value::plain(items))
             }
             Answer::Dims(dims) => {
                 self.map_elements(&call.value(Role::Dims), &[].into(), |_| dims.clone());
                 Value::nothing()
             }
             Answer::Shift(source, dest) => self.record(Kind::Builtin("Shift"), [(SOURCE, source), (DEST, dest)]),
-            Answer::Topology(grid, coords) => {
-                self.record(Kind::Builtin("Topology"), [(COORDS, coords), (DIMS, grid.dims), (PERIODS, grid.periods)])
-            }
         }
     }
 

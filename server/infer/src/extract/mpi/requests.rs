@@ -13,6 +13,7 @@ use crate::extract::terms::{
     self, Term, add, at_most, builtin, conditional, consecutive, datatype, equal, int, length, less,
 };
 use crate::extract::value::{Value, seq_of};
+use crate::thresholds::MOST_RELEASED;
 
 const RECEIVING: Kind = Kind::Builtin("receive");
 const SENDING: Kind = Kind::Builtin("send");
@@ -170,6 +171,17 @@ impl Extractor<'_> {
             _ => this.receive_into(&requests, &data, requests.targets.len() == 1),
         });
 
+        let completed: Vec<Term> = match (completion, &chosen) {
+            (Completion::One, _) => vec![requests.term.clone()],
+            (Completion::All, _) if !requests.handles().is_empty() => {
+                (0..self.length_of(&array).as_int().unwrap_or(0).min(MOST_RELEASED))
+                    .map(|nth| item(&int(nth)).term)
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        self.when(succeeded.as_ref().unwrap_or(&Term::bool(true)), |this| this.release(&requests, &completed));
+
         let succeeded = match &chosen {
             Some(indices)
                 if kind == ActionKind::Wait(Completion::Some) && call.profile.network.reports_no_active_request =>
@@ -197,21 +209,28 @@ impl Extractor<'_> {
         }
     }
 
+    /// Gives back the unwatched arrays of those requests that are surely among the `completed`.
+    fn release(&mut self, requests: &Value, completed: &[Term]) {
+        for id in requests.handles() {
+            for (side, member) in UNWATCHED.into_iter().enumerate() {
+                if self.object(id).members.contains(&member) && !self.object(id).has_many() {
+                    let [handle, array] = [HANDLE, member].map(|own| self.get_own(id, &self.first_reference(id), own));
+                    let is_completed = terms::any(completed.iter().map(|own| equal(own, &handle.term)));
+                    self.when(&is_completed, |this| this.count_unwatched(&array, side, -1));
+                }
+            }
+        }
+    }
+
     /// `is_sure` says that the request can only be the one that its single target describes.
     fn receive_into(&mut self, request: &Value, data: &Term, is_sure: bool) {
-        for id in request.handles() {
+        for id in request.handles().into_iter().filter(|&id| self.object(id).kind != SENDING).collect::<Vec<_>>() {
             let (is_it, reference) = self.described(id, &request.term, HANDLE);
             self.when(&if is_sure { Term::bool(true) } else { is_it }, |this| {
-                for (side, member) in UNWATCHED.into_iter().enumerate() {
-                    if this.object(id).members.contains(&member) {
-                        let array = this.get_own(id, &reference, member);
-                        this.count_unwatched(&array, side, -1);
-                    }
-                }
                 let region = this.memory(id, &reference);
                 if this.object(id).kind == SPREADING {
                     this.forget_elements(&region.array, Some(vec![data.clone()]));
-                } else if this.object(id).kind == RECEIVING {
+                } else {
                     this.when(&less(&int(0), &region.count), |this| this.deliver(&region, data));
                 }
             });

@@ -9,7 +9,7 @@ use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::library::Order;
 use crate::extract::terms::{Term, add, builtin, int, subtract};
-use crate::extract::value::Value;
+use crate::extract::value::{Target, Value};
 use crate::thresholds::MOST_SERIALISED_OBJECTS;
 
 /// What serialisation does with one object, apart from what that holds.
@@ -21,13 +21,24 @@ enum Fate {
     Unknown,
 }
 
+const ALL_SERIALISABLE: &str = "all that is sent here as `MPI.OBJECT` is `Serializable`";
+
 impl Extractor<'_> {
+    /// Marks a map that stands for the view of its values, which is not serialisable as the map is.
+    pub(in crate::extract) fn as_view(&mut self, mut map: Value) -> Value {
+        map.targets.insert(Target::Handle(self.allocate(Kind::Builtin("view")).0));
+        map
+    }
+
     pub(super) fn check_serialisable(&mut self, item: &Value) {
         self.check_parts(item, &mut Vec::new(), &mut MOST_SERIALISED_OBJECTS.get());
     }
 
     /// `path` has the objects that lead to the value. Only those that may lead to a fault are looked at.
     fn check_parts(&mut self, value: &Value, path: &mut Vec<ObjectId>, n_left: &mut u32) {
+        if !value.handles().is_empty() {
+            self.assume(AssumptionKind::ValidArguments, ALL_SERIALISABLE);
+        }
         for id in value.objects().into_iter().filter(|&id| self.may_be_refused(id)).collect::<Vec<_>>() {
             self.when(&self.refers_to(&value.term, id), |this| match this.fate(id) {
                 Fate::Refused(what, remedy) => {
@@ -44,8 +55,7 @@ impl Extractor<'_> {
                         .for_each(|own| this.check_member(id, value, own, path, n_left));
                     path.pop();
                 }
-                _ => this
-                    .assume(AssumptionKind::ValidArguments, "all that is sent here as `MPI.OBJECT` is `Serializable`"),
+                _ => this.assume(AssumptionKind::ValidArguments, ALL_SERIALISABLE),
             });
         }
     }
@@ -77,11 +87,11 @@ impl Extractor<'_> {
     fn may_be_refused(&self, id: ObjectId) -> bool {
         let (mut seen, mut pending) = (BTreeSet::from([id]), vec![id]);
         while let Some(id) = pending.pop() {
-            if self.fate(id) != Fate::Written {
+            let parts: Vec<_> = self.written_members(id).into_iter().map(|member| self.held(id, member)).collect();
+            if self.fate(id) != Fate::Written || parts.iter().any(|part| !part.handles().is_empty()) {
                 return true;
             }
-            let parts = self.written_members(id).into_iter().flat_map(|member| self.held(id, member).objects());
-            pending.extend(parts.filter(|&part| seen.insert(part)));
+            pending.extend(parts.iter().flat_map(Value::objects).filter(|&part| seen.insert(part)));
         }
         false
     }
@@ -94,7 +104,7 @@ impl Extractor<'_> {
             _ if !object.origins.is_empty() => return Fate::Written,
             Kind::Instance(class) if !object.holds_images => {
                 let remedy = "make it implement `java.io.Serializable`, or make a field that holds it `transient`";
-                (self.is_serialisable(*class), &self.program.class(*class).name, remedy)
+                (self.is_serialisable(*class), &*self.program.class(*class).name, remedy)
             }
             Kind::Collection(_, Order::Keys | Order::Entries | Order::Part) => {
                 return Fate::Refused("a view of a list or map".into(), "send a copy, such as `new ArrayList<>(view)`");
@@ -105,8 +115,9 @@ impl Extractor<'_> {
                 if let Some(ty @ JavaType::External(name, _)) =
                     object.known_type.as_ref().or(object.static_type.as_ref()) =>
             {
-                (ty.is_serialisable(object.exact_class().is_some()), name, OF_LIBRARY)
+                (ty.is_serialisable(object.exact_class().is_some()), &**name, OF_LIBRARY)
             }
+            Kind::Builtin(name) => (JavaType::named(name).is_serialisable(false), *name, OF_LIBRARY),
             _ => return Fate::Unknown,
         };
         match is_serialisable {

@@ -9,10 +9,10 @@ use crate::execute::Executor;
 use crate::execute::expressions::non_null;
 use crate::execute::perform::Event;
 use crate::heap::Kind;
-use crate::location::{Ghost, element_of};
+use crate::location::Ghost;
 use crate::logic::terms::{
-    self, Term, add, all, and, at_most, builtin, concat, conditional, equal, implies, index, int, length, less,
-    multiply, no, not, seq, yes,
+    self, Term, add, all, and, at_most, builtin, concat, conditional, equal, implies, index, int, less, multiply, no,
+    not, seq, yes,
 };
 use crate::operators;
 use crate::thresholds::MOST_LISTED_RANKS;
@@ -47,20 +47,9 @@ impl Executor<'_, '_> {
             }
             MpiOp::CartCreate => self.create_grid(call),
             MpiOp::CartSub => self.subgrid(call, call.grid.as_ref()?),
-            MpiOp::TopologyDimCount => length(&self.peek(Ghost::Dims, &call.receiver())),
-            MpiOp::TopologyDims => self.topology_part(call, Ghost::Dims),
-            MpiOp::TopologyPeriods => self.topology_part(call, Ghost::Periods),
-            MpiOp::TopologyCoords => self.topology_part(call, Ghost::Coords),
+            MpiOp::CartTopology => call.receiver(),
             _ => return None,
         })
-    }
-
-    fn topology_part(&mut self, call: &Call, ghost: Ghost) -> Term {
-        let all = self.peek(ghost, &call.receiver());
-        match call.find(&[Role::Direction]) {
-            Some(direction) => index(&all, &direction.term),
-            None => self.array_of(element_of(call.result).flatten(), &length(&all), all),
-        }
     }
 
     /// `shape` is this rank's place in the new communicator and its size, where both are known.

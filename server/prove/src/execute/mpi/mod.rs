@@ -18,7 +18,7 @@ use super::Executor;
 use super::perform::Event;
 use crate::future::{Front, Seek};
 use crate::heap::Kind;
-use crate::location::Ghost;
+use crate::location::{Ghost, element_of};
 use crate::logic::terms::{self, Term, add, index, int, seq, subtract, yes};
 
 impl<'p> Executor<'_, 'p> {
@@ -75,7 +75,9 @@ impl<'p> Executor<'_, 'p> {
         match answer {
             Answer::Value(value) => self.adopt(&value),
             Answer::Group(members) => self.record_of("group", [(Ghost::Members, members)]),
-            Answer::Numbers(items, length) => self.array_of(Some(Primitive::Int), &length, self.adopt(&items)),
+            Answer::Array(items, length) => {
+                self.array_of(element_of(call.result).flatten(), &length, self.adopt(&items))
+            }
             Answer::Dims(dims) => {
                 // Element by element, if the array is kept so.
                 self.change(Some(Primitive::Int), &call.value(Role::Dims), |old| match terms::items(old) {
@@ -86,10 +88,6 @@ impl<'p> Executor<'_, 'p> {
             }
             Answer::Shift(source, dest) => {
                 self.record_of("shift", [(Ghost::Source, self.adopt(&source)), (Ghost::Dest, self.adopt(&dest))])
-            }
-            Answer::Topology(grid, coords) => {
-                let coords = (Ghost::Coords, self.adopt(&coords));
-                self.record_of("topology", [(Ghost::Dims, grid.dims), (Ghost::Periods, grid.periods), coords])
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Requests: posting, starting and completing them, and the buffers that they hold meanwhile.
 
 use portent_futures::{
-    ActionKind, Assumption, AssumptionKind, Code, Completion, Form, Quantifier, Related, Report, Slot, Span, Type,
+    ActionKind, Assumption, AssumptionKind, Code, Completion, Form, Name, Quantifier, Related, Report, Slot, Span, Type,
 };
 use portent_java::MethodId;
 use portent_mpi::{Returns, Role};
@@ -14,6 +14,7 @@ use crate::execute::arrays::Stretch;
 use crate::execute::forget::{Reach, Touch};
 use crate::execute::perform::Event;
 use crate::facts::Effects;
+use crate::heap::Memory;
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME};
 use crate::logic::terms::{
     self, Term, add, all, and, at_most, conditional, equal, implies, index, int, is_false, length, less, no, not, or,
@@ -26,6 +27,8 @@ pub struct Posted {
     request: Term,
     /// The condition of the path that makes it.
     is_made: Term,
+    /// The symbols for whether it is active at the start of a round, where it is taken not to be.
+    idle_states: Vec<Name>,
     event: Event,
     /// What it sends, and what it receives.
     regions: [Option<Region>; 2],
@@ -50,7 +53,13 @@ impl<'p> Executor<'_, 'p> {
         event.get(Slot::Request, request.clone());
         self.perform_call(&event, call);
         let is_made = self.logic.compact("path", self.state.path.condition());
-        self.record.requests.push(Posted { request: request.clone(), is_made, event, regions });
+        self.record.requests.push(Posted {
+            request: request.clone(),
+            is_made,
+            idle_states: Vec::new(),
+            event,
+            regions,
+        });
         request
     }
 
@@ -97,13 +106,32 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn is_pending(&mut self, position: usize) -> Term {
-        let Posted { request, is_made, .. } = &self.record.requests[position];
-        and(&is_made.clone(), &self.peek(Ghost::IsActive, &request.clone()))
+        let Posted { request, is_made, idle_states, .. } = self.record.requests[position].clone();
+        let is_active = self.peek(Ghost::IsActive, &request);
+        and(&is_made, &idle_states.iter().fold(is_active, |is_active, idle| terms::substitute(&is_active, idle, &no())))
     }
 
-    /// A caller, or a later round of a loop, knows nothing of the buffers of the requests from the `first` on.
-    pub(in crate::execute) fn lose_sight_of_requests(&mut self, first: usize) {
-        for position in first..if self.state.future.is_some() { self.record.requests.len() } else { 0 } {
+    /// Gives the requests that may be pending at a loop's `entry`. The others are taken to be idle whenever a round
+    /// starts, which [`Self::lose_sight_of_requests`] checks at its end.
+    pub(in crate::execute) fn requests_pending_in_loop(&mut self, entry: Memory) -> Vec<usize> {
+        let mut pending = Vec::new();
+        for position in 0..self.record.requests.len() {
+            let head = std::mem::replace(&mut self.state.memory, entry);
+            let was_pending = self.is_pending(position);
+            self.state.memory = head;
+            let is_active = self.peek(Ghost::IsActive, &self.record.requests[position].request.clone());
+            match is_false(&was_pending) {
+                true => self.record.requests[position].idle_states.extend(is_active.as_var().cloned()),
+                false => pending.push(position),
+            }
+        }
+        pending
+    }
+
+    /// A caller, or a later round of a loop, knows nothing of the buffers of any but the `watched` requests.
+    pub(in crate::execute) fn lose_sight_of_requests(&mut self, watched: &[usize]) {
+        let n_requests = if self.state.future.is_some() { self.record.requests.len() } else { 0 };
+        for position in (0..n_requests).filter(|position| !watched.contains(position)) {
             let (is_pending, posted) = (self.is_pending(position), self.record.requests[position].clone());
             for region in posted.regions.iter().flatten() {
                 let assumed = format!("`{}` is left alone until this request completes", self.quote(region.span));

@@ -1,0 +1,14 @@
+// expect: clean
+// A datatype made of ints is used on an array of ints.
+import mpi.*;
+
+public class DerivedOfOtherBaseOk {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        Datatype triple = Datatype.Contiguous(3, MPI.INT);
+        triple.Commit();
+        world.Bcast(new int[3], 0, 1, triple, 0);
+        MPI.Finalize();
+    }
+}

@@ -1,0 +1,14 @@
+// expect: invalid-argument
+// The counts of a gather exist on every rank but its root.
+import mpi.*;
+
+public class RootWithoutCounts {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int size = world.Size();
+        int[] counts = world.Rank() != 0 ? new int[size] : null, starts = new int[size];
+        world.Gatherv(new int[0], 0, 0, MPI.INT, new int[0], 0, counts, starts, MPI.INT, 0); // <- here
+        MPI.Finalize();
+    }
+}
