@@ -18,6 +18,5 @@ mod prover;
 mod thresholds;
 
 pub use matches::with_matches;
-pub use operators::mpi_constant;
 pub use proof::{Dependencies, Fix, Match, Proof, Remaining, Status};
 pub use prover::Prover;

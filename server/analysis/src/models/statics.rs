@@ -2,7 +2,7 @@
 
 use portent_futures::{Expr, Library, UnaryOp};
 use portent_java::{self as java, ExprKind, FieldId, JavaType, Part, Primitive, Program, StmtKind};
-use portent_mpi::MpiConstant;
+use portent_mpi::{MpiConstant, Profile};
 
 /// Known only for a constant of MPI, and a static field that its class leaves at its default or sets to a literal, running no other code.
 pub(super) fn initial_value(program: &Program, library: Library, meaning: &java::Expr) -> Option<Expr> {
@@ -10,8 +10,7 @@ pub(super) fn initial_value(program: &Program, library: Library, meaning: &java:
         return match constant {
             MpiConstant::CommWorld => Some(portent_futures::ExprKind::World.into()),
             MpiConstant::CommSelf => Some(portent_futures::ExprKind::CommSelf.into()),
-            MpiConstant::RequestNull => None,
-            _ => portent_prove::mpi_constant(constant, library),
+            _ => Profile::of(library).constant(constant),
         };
     }
     let ExprKind::Field(None, id) = meaning.kind else { return None };

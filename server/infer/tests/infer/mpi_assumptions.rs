@@ -7,7 +7,8 @@ use crate::fixture::{program, source};
 fn assumed(text: &str) -> Vec<String> {
     let program = program(text);
     let inferred =
-        portent_infer::infer_model(&program, program.mains()[0], &Budget::default()).expect("it is inferred");
+        portent_infer::infer_model(&program, program.mains()[0], portent_infer::Contracts::Used, &Budget::default())
+            .expect("it is inferred");
     inferred.assumptions.iter().map(|assumption| assumption.message.clone()).collect()
 }
 
