@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=sampled-choice
 // A rank that asks to be left out of `splitType` leaves the result alone.
 import mpi.*;
 

@@ -91,6 +91,8 @@ pub(super) struct Object<'a> {
     pub origins: BTreeSet<ObjectId>,
     /// Its elements are images, or its fields were read from one.
     pub holds_images: bool,
+    /// It came in a message.
+    pub is_received: bool,
     /// It is the buffer of a non-blocking call.
     pub is_in_flight: bool,
     /// The class of a library's object, or for a collection made without type arguments, a type that has them.
@@ -211,6 +213,7 @@ impl<'a> Extractor<'a> {
                 may_be_null: false,
                 origins: BTreeSet::new(),
                 holds_images: false,
+                is_received: false,
                 is_in_flight: false,
                 known_type: None,
                 static_type: None,

@@ -106,7 +106,7 @@ impl Extractor<'_> {
             this.change_elements(array, &image, |items, item| builtin(Builtin::Update, &[items, &position, item]));
         });
         for id in self.allocated.split_at(n_objects).1.to_vec() {
-            self.object_mut(id).static_type = Some(JavaType::named("Serializable"));
+            self.learn(id, |object| &mut object.is_received);
         }
     }
 

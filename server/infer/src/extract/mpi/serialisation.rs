@@ -7,7 +7,7 @@ use portent_java::{ClassId, FieldId, JavaType};
 
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::library::Order;
+use crate::extract::library::{Order, container_kind};
 use crate::extract::terms::{Term, add, builtin, int, subtract};
 use crate::extract::value::{Target, Value};
 use crate::thresholds::MOST_SERIALISED_OBJECTS;
@@ -87,8 +87,19 @@ impl Extractor<'_> {
     fn may_be_refused(&self, id: ObjectId) -> bool {
         let (mut seen, mut pending) = (BTreeSet::from([id]), vec![id]);
         while let Some(id) = pending.pop() {
-            let parts: Vec<_> = self.written_members(id).into_iter().map(|member| self.held(id, member)).collect();
-            if self.fate(id) != Fate::Written || parts.iter().any(|part| !part.handles().is_empty()) {
+            let members = self.written_members(id);
+            let parts: Vec<_> = members.iter().map(|&member| self.held(id, member)).collect();
+            // Only once a field has been read does the summary of a method say what that leaves in it.
+            let is_unread = |member: &Member| {
+                let Member::Declared(field) = *member else { return false };
+                !self.object(id).holds_images
+                    && !self.object(id).members.contains(member)
+                    && !self.admits_only_serialisable(&self.program.field(field).ty, &mut BTreeSet::new())
+            };
+            if self.fate(id) != Fate::Written
+                || members.iter().any(is_unread)
+                || parts.iter().any(|part| !part.handles().is_empty())
+            {
                 return true;
             }
             pending.extend(parts.iter().flat_map(Value::objects).filter(|&part| seen.insert(part)));
@@ -101,15 +112,24 @@ impl Extractor<'_> {
         let object = self.object(id);
         let (is_serialisable, name, remedy) = match &object.kind {
             // What was received has been serialised before, whatever classes its static type allows.
-            _ if !object.origins.is_empty() => return Fate::Written,
-            Kind::Instance(class) if !object.holds_images => {
+            _ if object.origins.iter().chain([&id]).any(|&own| self.object(own).is_received) => return Fate::Written,
+            // Of what untracked code has made, only the types are known.
+            _ if object.holds_images => {
+                let ty = object.exact_class().or(object.static_type.clone()).unwrap_or(JavaType::Unknown);
+                return if self.admits_only_serialisable(&ty, &mut BTreeSet::new()) {
+                    Fate::Written
+                } else {
+                    Fate::Unknown
+                };
+            }
+            Kind::Instance(class) => {
                 let remedy = "make it implement `java.io.Serializable`, or make a field that holds it `transient`";
                 (self.is_serialisable(*class), &*self.program.class(*class).name, remedy)
             }
             Kind::Collection(_, Order::Keys | Order::Entries | Order::Part) => {
                 return Fate::Refused("a view of a list or map".into(), "send a copy, such as `new ArrayList<>(view)`");
             }
-            Kind::Instance(_) | Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => return Fate::Written,
+            Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => return Fate::Written,
             Kind::Buffer(_) => return Fate::Refused("a `java.nio` buffer".into(), OF_LIBRARY),
             Kind::Sealed
                 if let Some(ty @ JavaType::External(name, _)) =
@@ -127,6 +147,27 @@ impl Extractor<'_> {
         }
     }
 
+    fn admits_only_serialisable(&self, ty: &JavaType, seen: &mut BTreeSet<ClassId>) -> bool {
+        let parts = match ty {
+            JavaType::Primitive(_) => Vec::new(),
+            JavaType::Class(class) if !seen.insert(*class) => Vec::new(),
+            JavaType::Class(class) => {
+                let classes = self.concrete_classes(*class);
+                if classes.iter().any(|&own| self.is_serialisable(own) != Some(true)) {
+                    return false;
+                }
+                let fields = classes.into_iter().flat_map(|own| self.written_fields(own));
+                fields.map(|field| self.program.field(field).ty.clone()).collect()
+            }
+            _ => match container_kind(ty) {
+                Some(Kind::Array(element) | Kind::Collection(element, _)) => vec![element],
+                Some(Kind::Map(key, value, _)) => vec![key, value],
+                _ => return ty.is_serialisable(false) == Some(true),
+            },
+        };
+        parts.iter().all(|part| self.admits_only_serialisable(part, seen))
+    }
+
     /// `None` if that depends on a class without source.
     fn is_serialisable(&self, class: ClassId) -> Option<bool> {
         let of_parent = |parent: &JavaType| match parent {
@@ -140,19 +181,20 @@ impl Extractor<'_> {
 
     fn written_members(&self, id: ObjectId) -> Vec<Member> {
         match self.object(id).kind {
-            Kind::Instance(class) if self.enum_of(&JavaType::Class(class)).is_none() && !self.writes_itself(class) => {
-                let fields = self.instance_fields(class).into_iter();
-                fields.filter(|&field| self.is_written(field)).map(Member::Declared).collect()
-            }
+            Kind::Instance(class) => self.written_fields(class).into_iter().map(Member::Declared).collect(),
             Kind::Array(_) | Kind::Collection(..) => vec![Member::Elements],
             Kind::Map(..) => vec![Member::Keys, Member::Elements],
             _ => Vec::new(),
         }
     }
 
-    fn is_written(&self, field: FieldId) -> bool {
-        let field = self.program.field(field);
-        !field.is_transient && self.is_serialisable(field.class) != Some(false)
+    fn written_fields(&self, class: ClassId) -> Vec<FieldId> {
+        let is_by_fields = self.enum_of(&JavaType::Class(class)).is_none() && !self.writes_itself(class);
+        let is_written = |field: &FieldId| {
+            let field = self.program.field(*field);
+            is_by_fields && !field.is_transient && self.is_serialisable(field.class) != Some(false)
+        };
+        self.instance_fields(class).into_iter().filter(is_written).collect()
     }
 
     fn writes_itself(&self, class: ClassId) -> bool {
