@@ -19,7 +19,7 @@ pub struct Trace {
     pub(crate) recording: Option<Recording>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Step {
     pub rank: u32,
     /// 0 outside `||`.
@@ -42,7 +42,7 @@ pub struct Step {
     pub choice: Option<Choice>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum StepKind {
     Send,
     Receive,
@@ -53,6 +53,7 @@ pub enum StepKind {
     Collective,
     Finalize,
     /// A branch, an assertion, or a call that involves no other rank.
+    #[default]
     Local,
     /// Stands for steps that are left out, and says how many: "999998 more rounds like these".
     Elided,

@@ -342,6 +342,13 @@ impl Expr {
         if let ExprKind::Int(value) = *self.kind { Some(value) } else { None }
     }
 
+    /// The `n` of `Math.pow(2, n)`, which is how many programs spell `1 << n`.
+    pub fn as_power_of_two(&self) -> Option<&Expr> {
+        let ExprKind::Builtin(Builtin::Pow, args) = &*self.kind else { return None };
+        let exponent = args.get(1).filter(|_| [Expr::int(2), Expr::double(2.0)].contains(&args[0]))?;
+        if let ExprKind::Builtin(Builtin::ToDouble, whole) = &*exponent.kind { whole.first() } else { Some(exponent) }
+    }
+
     pub fn as_var(&self) -> Option<&Name> {
         if let ExprKind::Var(name) = &*self.kind { Some(name) } else { None }
     }

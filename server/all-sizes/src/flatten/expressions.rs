@@ -72,11 +72,8 @@ impl Flattener<'_, '_> {
     }
 
     pub fn untracked(&mut self, value: Value) -> Value {
-        value
-            .length
-            .into_iter()
-            .chain([value.number])
-            .for_each(|unknown| self.reasoner.knowledge.mark_untracked(unknown));
+        let unknowns = value.length.into_iter().chain([value.number]);
+        unknowns.for_each(|unknown| self.reasoner.knowledge.mark_untracked(unknown));
         Value { length: value.length.map(|length| length.larger(0)), ..value }
     }
 

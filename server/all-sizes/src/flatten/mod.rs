@@ -123,35 +123,25 @@ impl Flattener<'_, '_> {
         site
     }
 
-    /// Notes that `holds` must be shown wherever `guard` is true.
-    fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) {
-        let violated = guard & !holds;
-        if violated != Term::FALSE {
-            let (argument, assumption, property) = (None, None, None);
-            self.program.notes.checks.push(Check {
-                violated,
-                argument,
-                assumption,
-                span,
-                reason: reason.into(),
-                property,
-            });
-        }
+    /// Notes that `holds` must be shown wherever `guard` is true, and gives that check unless it is trivial.
+    fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) -> Option<&mut Check> {
+        let violated = Some(guard & !holds).filter(|&violated| violated != Term::FALSE)?;
+        let (argument, assumption, property) = (None, None, None);
+        self.program.notes.checks.push(Check { violated, argument, assumption, span, reason: reason.into(), property });
+        self.program.notes.checks.last_mut()
     }
 
     /// As [`Flattener::require`], for what Java would throw on before the call is made.
     fn require_of_argument(&mut self, guard: Term, holds: Term, span: Span, reason: &str) {
-        let earlier = self.program.notes.checks.len();
-        self.require(guard, holds, span, reason);
-        self.program.notes.checks[earlier..].iter_mut().for_each(|check| check.argument = Some(holds));
+        self.require(guard, holds, span, reason).into_iter().for_each(|check| check.argument = Some(holds));
     }
 
-    /// As [`Flattener::require_of_argument`], for the counts of a call, which the proof must say that it assumed.
+    /// The same for the counts of a call, which a proof must say that it has assumed.
     fn require_of_counts(&mut self, call: Call, guard: Term, holds: Term, reason: &str) {
-        let (earlier, assumption) =
-            (self.program.notes.checks.len(), Unchecked::Count.assumption(call.action.kind, call.span));
-        self.require_of_argument(guard, holds, call.span, reason);
-        self.program.notes.checks[earlier..].iter_mut().for_each(|check| check.assumption = Some(assumption.clone()));
+        if let Some(check) = self.require(guard, holds, call.span, reason) {
+            check.argument = Some(holds);
+            check.assumption = Some(Unchecked::Count.assumption(call.action.kind, call.span));
+        }
     }
 
     /// What tells apart the instances of the present place: the rank, unless it is left out, and the counters.

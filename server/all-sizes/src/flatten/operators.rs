@@ -1,6 +1,6 @@
 //! Operators and built-in functions on scalars.
 
-use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
+use portent_futures::{BinaryOp, Builtin, Expr, Span, UnaryOp};
 
 use super::expressions::{STEERING_SEQUENCE, WORLD};
 use super::value::{Sort, Value};
@@ -124,17 +124,10 @@ impl Flattener<'_, '_> {
         self.require(guard, communicator.equals(WORLD), span, "no rule covers a communicator other than `COMM_WORLD`");
     }
 
-    /// `(int) Math.pow(2, n)`, which is how many programs spell `1 << n`.
     fn truncated(&mut self, double: &Expr, scope: &Scope, guard: Term) -> Step<Option<Term>> {
-        let ExprKind::Builtin(Builtin::Pow, args) = &*double.kind else { return Ok(None) };
-        let [base, exponent] = &args[..] else { return Ok(None) };
-        let exponent = match &*exponent.kind {
-            ExprKind::Builtin(Builtin::ToDouble, inner) if inner.len() == 1 => &inner[0],
-            _ => exponent,
-        };
+        let Some(exponent) = double.as_power_of_two() else { return Ok(None) };
         let exponent = self.scalar(exponent, scope, guard)?;
-        let is_two = *base == Expr::int(2) || *base == Expr::double(2.0);
-        Ok((is_two && exponent.sort == Sort::Exact).then(|| self.shift(exponent.number, guard, double.span)))
+        Ok((exponent.sort == Sort::Exact).then(|| self.shift(exponent.number, guard, double.span)))
     }
 
     fn divisor(&mut self, divisor: Term, guard: Term, span: Span) -> Term {

@@ -21,7 +21,7 @@ impl Flattener<'_, '_> {
             let first_check = self.program.notes.checks.len();
             let name = &property.name.name;
             match self.observe(name, &property.kind, pattern, property.filter.as_ref(), args, guard) {
-                Err(Failure::Unproved(_)) => self.require(Term::TRUE, Term::FALSE, definition.span, ""),
+                Err(Failure::Unproved(_)) => _ = self.require(Term::TRUE, Term::FALSE, definition.span, ""),
                 other => other?,
             }
             self.program.notes.checks[first_check..].iter_mut().for_each(|check| check.property = Some(name.clone()));

@@ -62,19 +62,12 @@ impl Prover<'_, '_> {
 
     /// What the text alone shows: every receive is a wildcard.
     pub(super) fn pool_is_plausible(&self, items: &[Item]) -> Step {
-        match sites(items).into_iter().find(|site| site.receive().is_some() && !site.is_wildcard()) {
-            Some(_) => {
-                let span = sites(items)
-                    .into_iter()
-                    .find(|site| site.is_wildcard())
-                    .map_or(items[0].place().span, |site| site.place.span);
-                Err(Failure::at(
-                    span,
-                    "several ranks may serve this wildcard, among other messages whose order matters",
-                ))
-            }
-            None => Ok(()),
+        let sites = sites(items);
+        if sites.iter().all(|site| site.receive().is_none() || site.is_wildcard()) {
+            return Ok(());
         }
+        let span = sites.iter().find(|site| site.is_wildcard()).map_or(items[0].place().span, |site| site.place.span);
+        Err(Failure::at(span, "several ranks may serve this wildcard, among other messages whose order matters"))
     }
 
     fn count_or_fail(&mut self, site: &Site, formula: Term, variables: &[Term]) -> Step<Term> {

@@ -36,13 +36,7 @@ impl Evaluator<'_> {
                 }
             }
             Node::Unary(UnaryOp::Not, operand) => Some(!self.truth(operand, frame)?),
-            _ => {
-                if let Value::Bool(truth) = self.leaf(node, frame)? {
-                    Some(*truth)
-                } else {
-                    None
-                }
-            }
+            _ => self.leaf(node, frame)?.as_bool().ok(),
         }
     }
 

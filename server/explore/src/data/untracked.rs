@@ -214,13 +214,8 @@ impl Evaluator<'_> {
             (Binary(Op::Remainder), _, [dividend, Value::Int(divisor)])
             | (_, Some(Builtin::Mod), [dividend, Value::Int(divisor)]) => {
                 let largest = (i128::from(*divisor).abs() - 1).max(0);
-                (
-                    Sort::Int,
-                    Interval::new(
-                        if builtin.is_some() || self.knowledge.bounds(dividend).low >= 0 { 0 } else { -largest },
-                        largest,
-                    ),
-                )
+                let is_signed = builtin.is_none() && self.knowledge.bounds(dividend).low < 0;
+                (Sort::Int, Interval::new(if is_signed { -largest } else { 0 }, largest))
             }
             (Binary(Op::BitAnd), _, [_, Value::Int(mask @ 0..)]) => (Sort::Int, Interval::new(0, *mask)),
             (_, Some(Builtin::Min | Builtin::Max), [left, right]) | (Operator::Conditional, _, [_, left, right])
@@ -253,12 +248,8 @@ impl Evaluator<'_> {
         } else if std::iter::successors(Some(base), inner).count() > MAX_VIEWS.get() {
             let definition = Definition::Result(Operator::View(function), vec![Value::Unknown(base)]);
             let is_natural = function.image(self.knowledge.bounds(&Value::Unknown(base))).low >= 0;
-            self.knowledge.defined(
-                definition,
-                origin,
-                Sort::Int,
-                if is_natural { Interval::NATURAL } else { Interval::ALL },
-            )
+            let values = if is_natural { Interval::NATURAL } else { Interval::ALL };
+            self.knowledge.defined(definition, origin, Sort::Int, values)
         } else {
             self.knowledge.defined(Definition::View { function, base }, origin, Sort::Int, Interval::ALL)
         }

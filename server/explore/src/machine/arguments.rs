@@ -82,13 +82,10 @@ impl Machine<'_> {
     }
 
     fn any_peer(&mut self, id: ThreadId, act: &Act, slot: Slot, comm: &Comm) -> Outcome<Peer> {
-        let Some(node) = act.input(slot) else {
-            return match slot {
-                Slot::Dest => {
-                    Err(self.give_up(id, "the future does not say where this message goes".to_owned(), false))
-                }
-                _ => Ok(Peer::Any),
-            };
+        let node = match act.input(slot) {
+            Some(node) => node,
+            None if slot != Slot::Dest => return Ok(Peer::Any),
+            None => return Err(self.give_up(id, "the future does not say where this message goes".to_owned(), false)),
         };
         let value = match self.value(id, node)? {
             Value::Rank(rank) if comm.is_none() => return Ok(Peer::Rank(rank)),
@@ -106,13 +103,9 @@ impl Machine<'_> {
             _ => Some(value.as_int()?),
         };
         let member = number.and_then(|number| self.members(comm).members.get(usize::try_from(number).ok()?).copied());
-        match member {
-            Some(rank) => {
-                self.data.observer.pin(rank);
-                Ok(Peer::Rank(rank))
-            }
-            None => self.special_peer(id, node, slot, number, comm),
-        }
+        let Some(rank) = member else { return self.special_peer(id, node, slot, number, comm) };
+        self.data.observer.pin(rank);
+        Ok(Peer::Rank(rank))
     }
 
     #[cold]
@@ -274,8 +267,7 @@ impl Machine<'_> {
             if self.program.live(site + 1).contains(local as usize)
                 && let Some(value) = self.aspect(arrival, slot, &mut payload, site)
             {
-                let thread = self.thread_mut(id);
-                thread.stack[(thread.base + local) as usize] = value;
+                self.thread_mut(id).set(local, value);
             }
         }
     }
@@ -317,10 +309,8 @@ impl Machine<'_> {
             }
             _ => {
                 let data = knowledge.fresh(Origin::Site(site));
-                knowledge.set_length(
-                    &data,
-                    count.filter(|count| !matches!(count, Value::Int(..0) | Value::Seq(_))).cloned(),
-                );
+                let length = count.filter(|count| !matches!(count, Value::Int(..0) | Value::Seq(_)));
+                knowledge.set_length(&data, length.cloned());
                 data
             }
         }
@@ -332,8 +322,7 @@ impl Machine<'_> {
 
     pub(super) fn bind(&mut self, id: ThreadId, act: &Act, slot: Slot, value: Value) {
         if let Some(local) = act.output(slot) {
-            let thread = self.thread_mut(id);
-            thread.stack[(thread.base + local) as usize] = value;
+            self.thread_mut(id).set(local, value);
         }
     }
 }

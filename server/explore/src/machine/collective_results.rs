@@ -8,8 +8,8 @@ use super::collectives::Instance;
 use super::state::{Part, Shape};
 use super::{Concern, Machine, Payload, ThreadId};
 use crate::Gravity;
-use crate::data::{Origin, Outcome};
-use crate::program::Act;
+use crate::data::{Origin, Outcome, Stall};
+use crate::program::{Act, Pc};
 
 /// What is worked out once for all members.
 #[derive(Default)]
@@ -198,11 +198,8 @@ impl Machine<'_> {
             if !profile.accepts_equal_keys
                 && let Some([(key, first), (_, second)]) = group.windows(2).find(|pair| pair[0].0 == pair[1].0)
             {
-                return Err(self.equal_keys(
-                    instance,
-                    *key,
-                    [*first, *second].map(|position| (position, members[position])),
-                ));
+                let (site, key) = (self.part_at(instance, *first).map_or(0, |part| part.site), *key);
+                return Err(self.equal_keys(site, key, members[*first], members[*second]));
             }
             let comm = Value::comm(id, group.iter().map(|(_, position)| members[*position]));
             group.iter().for_each(|(_, position)| communicators[*position] = comm.clone());
@@ -210,13 +207,7 @@ impl Machine<'_> {
         Ok(Common { result: None, communicators })
     }
 
-    fn equal_keys(
-        &mut self,
-        instance: Instance,
-        key: i64,
-        [(position, rank), (_, other)]: [(usize, u32); 2],
-    ) -> crate::data::Stall {
-        let site = self.part_at(instance, position).map_or(0, |part| part.site);
+    fn equal_keys(&mut self, site: Pc, key: i64, rank: u32, other: u32) -> Stall {
         self.fail(Concern::at(Code::InvalidArgument, Gravity::Crash, site), |this| {
             let problem = format!("and rank {other} pass the same colour and the same key, {key}, so the call throws. Pass the rank as the key.");
             this.detail(rank, site, problem).caused_if(true, "The standard orders equal keys by rank, but MPJ Express rejects them.")

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use portent_futures::{ActionKind, Collective as Kind, Communicator, Form, Network, Slot, Value};
 
 use super::arguments::Peer;
+use super::collective_results::Common;
 use super::state::{Arrival, Collective, Comm, Part, Shape};
 use super::{Event, Machine, Payload, Status, ThreadId, Waiter};
 use crate::data::Outcome;
@@ -117,15 +118,8 @@ impl Machine<'_> {
         if call.flow() == Flow::Upwards {
             self.data.observer.pin_all();
         }
-        Ok(Part {
-            comm: call.comm.clone(),
-            site,
-            waiter: Waiter::Thread(id.thread),
-            payload,
-            gives,
-            gets,
-            wants_result,
-        })
+        let (comm, waiter) = (call.comm.clone(), Waiter::Thread(id.thread));
+        Ok(Part { comm, site, waiter, payload, gives, gets, wants_result })
     }
 
     /// Counts the rank in on its next collective on that communicator, which must agree with `call`.
@@ -195,12 +189,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn leave(
-        &mut self,
-        instance: Instance,
-        position: usize,
-        common: &mut super::collective_results::Common,
-    ) {
+    pub(super) fn leave(&mut self, instance: Instance, position: usize, common: &mut Common) {
         let Some(&Part { waiter, wants_result, .. }) = self.part_at(instance, position) else { return };
         if waiter == Waiter::Nobody {
             return;

@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use portent_futures::{Code, EvalError, Type, Value};
+use portent_futures::{Code, EvalError, Related, Type, Value};
 
 use super::{Concern, Coverage, Detail, Machine, Omission, Status, Thread, ThreadId};
 use crate::Gravity;
 use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
-use crate::program::{Call, Node, Op, Pc, Program, Report, Sum};
+use crate::program::{Call, Node, Op, Pc, Place, Program, Report, Sum};
 use crate::thresholds::{MAX_BRANCHES, MAX_LOOKAHEAD, MAX_PROCESS_DEPTH};
 
 impl<'a> Machine<'a> {
@@ -227,11 +227,10 @@ impl<'a> Machine<'a> {
             }
         }
         let describe = |this: &Machine| {
-            let detail = Detail { rank: Some(id.rank), ..Detail::new(this.program.span(site), message) };
-            report
-                .related
-                .iter()
-                .fold(detail, |detail, (place, note)| detail.with_related(this.program.place(*place), note.clone()))
+            let note =
+                |(place, note): &(Place, String)| Related { span: this.program.place(*place), message: note.clone() };
+            let related = report.related.iter().map(note).collect();
+            Detail { rank: Some(id.rank), related, ..Detail::new(this.program.span(site), message) }
         };
         if report.fatal {
             return Err(self.fail(Concern::at(report.code, Gravity::Crash, site), describe));
@@ -426,8 +425,13 @@ impl Candidates {
 }
 
 impl Thread {
-    fn bind_and_go_on(&mut self, local: u32, value: Value) {
+    #[inline]
+    pub(super) fn set(&mut self, local: u32, value: Value) {
         self.stack[(self.base + local) as usize] = value;
+    }
+
+    fn bind_and_go_on(&mut self, local: u32, value: Value) {
+        self.set(local, value);
         self.pc += 1;
     }
 

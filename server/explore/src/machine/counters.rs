@@ -40,12 +40,9 @@ impl Machine<'_> {
 impl Rank {
     pub fn visit_holders(&mut self, visit: &mut impl FnMut(Holder, &mut Value)) {
         for thread in &mut self.threads {
-            let mut end = thread.stack.len();
-            for &(pc, base) in [(thread.pc, thread.base)].iter().chain(thread.callers.iter().rev()) {
-                let locals = thread.stack[base as usize..end].iter_mut().zip(0..);
-                locals.for_each(|(value, local)| visit(Holder::Variable(pc, local), value));
-                end = base as usize;
-            }
+            thread.visit_frames(thread.pc, |pc, locals| {
+                locals.iter_mut().zip(0..).for_each(|(value, local)| visit(Holder::Variable(pc, local), value));
+            });
         }
         for message in &mut self.outbox {
             visit(Holder::Tag(message.site), &mut message.tag);

@@ -4,7 +4,7 @@
 //! nothing of what arrives. If, once it has made them all, no further message could fit, however the network buffers,
 //! then every order takes the same messages and ends in the same state. Whether that is so is found out by trying.
 
-use portent_futures::{ActionKind, Form, Slot};
+use portent_futures::{ActionKind, Form};
 
 use super::matching::Fit;
 use super::state::Transfer;
@@ -74,8 +74,7 @@ impl Machine<'_> {
         let Some(act) = self.program.act(receive.site).filter(|_| self.thread(id).pc == receive.site) else {
             return false;
         };
-        let next =
-            self.comm(id, act).and_then(|comm| self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag));
+        let next = self.comm(id, act).and_then(|comm| self.prepare(id, act, &comm));
         let Ok(Transfer::Receive(next)) = next else { return false };
         if let (Some(next), Some(last)) = (&next.tag, &receive.tag) {
             self.data.observer.compare(next, last);

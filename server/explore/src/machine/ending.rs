@@ -112,13 +112,9 @@ impl Machine<'_> {
             for index in 0..self.rank(rank).outbox.len() {
                 let message = self.rank(rank).outbox[index].clone();
                 let hangs = self.program.profile.buffers_one_message && message.mode == SendMode::Buffered;
-                let concern = Concern::at(
-                    Code::UnreceivedMessage,
-                    if hangs { Gravity::Hang } else { Gravity::Sloppy },
-                    message.site,
-                );
-                self.warn(concern, |this| {
-                    let (dest, tag) = (message.dest, &message.tag);
+                let gravity = if hangs { Gravity::Hang } else { Gravity::Sloppy };
+                self.warn(Concern::at(Code::UnreceivedMessage, gravity, message.site), |this| {
+let (dest, tag) = (message.dest, &message.tag);
                     let problem = format!("sends a message with tag {tag} that rank {dest} never receives. Receive it, or do not send it.");
                     let cause = "On MPJ Express, `Finalize` waits for buffered messages to be received, so the run hangs there.";
                     this.detail(rank, message.site, problem).caused_if(hangs, cause)

@@ -133,9 +133,7 @@ impl Machine<'_> {
             | Move::Choose { thread, .. }
             | Move::Complete { thread, .. }
             | Move::Miss(thread)
-            | Move::Release(thread) => {
-                self.offers_of(thread.rank, &mut offers);
-            }
+            | Move::Release(thread) => self.offers_of(thread.rank, &mut offers),
             Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } | Move::Skip(_) => {}
         }
         offers.iter().any(|offer| offer.step == step)
@@ -162,11 +160,7 @@ impl Machine<'_> {
                     this.fate.get_or_insert(Ending::Infeasible);
                 }
             }),
-            Move::Assume { thread, answer } => {
-                self.assuming(answer, |this| this.retry(thread));
-                // The others may have asked the same.
-                (0..self.size).for_each(|rank| self.wake(rank, |status| status == Status::Asking));
-            }
+            Move::Assume { thread, answer } => self.assuming(answer, |this| this.retry(thread)),
             Move::Choose { thread, branch } => {
                 self.choose(thread, branch).unwrap_or_else(|stall| self.stall(thread, stall))
             }
@@ -210,6 +204,7 @@ impl Machine<'_> {
         self.data.answer = Some(answer);
         ask(self);
         self.data.answer = None;
+        // The others may have asked the same.
         for rank in 0..self.size {
             self.wake(rank, |status| status == Status::Asking);
             self.match_all_forced(rank);

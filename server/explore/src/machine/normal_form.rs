@@ -41,16 +41,11 @@ impl Machine<'_> {
 }
 
 fn drop_dead_variables(thread: &mut Thread, program: &Program) {
-    let mut end = thread.stack.len();
-    for &(pc, base) in [(thread.live_at(), thread.base)].iter().chain(thread.callers.iter().rev()) {
+    thread.visit_frames(thread.live_at(), |pc, locals| {
         let live = program.live(pc);
-        for (local, value) in thread.stack[base as usize..end].iter_mut().enumerate() {
-            if !live.contains(local) {
-                *value = Value::Int(0);
-            }
-        }
-        end = base as usize;
-    }
+        let dead = locals.iter_mut().enumerate().filter(|(local, _)| !live.contains(*local));
+        dead.for_each(|(_, value)| *value = Value::Int(0));
+    });
 }
 
 /// Numbers the requests from 0. Those that no variable holds any more are leaked, and forgotten.

@@ -134,9 +134,9 @@ impl Machine<'_> {
         state.outbox.iter().filter(|message| is_awaited(message.waiter)).for_each(|message| closure.add(message.dest));
         for part in (0..state.parts.len()).filter(|part| state.parts[*part].waiter != Waiter::Nobody) {
             let (instance, position) = self.instance_of(rank, part);
-            self.missing_member(instance, position, closure.order[0])
-                .into_iter()
-                .for_each(|member| closure.add(member));
+            if let Some(member) = self.missing_member(instance, position, closure.order[0]) {
+                closure.add(member);
+            }
         }
         let traits = self.program.traits;
         for thread in state.threads.iter().filter(|thread| traits.early_sends && thread.status == Status::Poised) {
@@ -157,12 +157,8 @@ impl Machine<'_> {
 
     pub(super) fn prospects(&self, id: ThreadId, table: &[Effects]) -> Effects {
         let thread = self.thread(id);
-        let is_in_collective = || {
-            matches!(
-                self.program.act(thread.pc).map(|act| act.kind),
-                Some(ActionKind::Collective(..) | ActionKind::Finalize)
-            )
-        };
+        let is_in_collective =
+            || matches!(self.program.kind(thread.pc), Some(ActionKind::Collective(..) | ActionKind::Finalize));
         let next = match thread.status {
             Status::Done | Status::Stuck | Status::Stopped | Status::Halted => return Effects::default(),
             Status::Calling(_) if !is_in_collective() => thread.pc + 1,

@@ -55,39 +55,26 @@ impl Machine<'_> {
     /// For a run that is complete, or that will for ever repeat what it has done. Only a complete one has a count.
     pub fn check_tallies(&mut self, is_complete: bool) {
         for (watcher, number) in self.program.text.watchers.iter().zip(0..) {
-            let tally = |this: &Machine, rank: u32| {
-                this.rank(rank)
-                    .ledger
-                    .as_ref()
-                    .and_then(|ledger| ledger.tallies.get(number as usize))
-                    .map_or(0, |tally| *tally)
-            };
+            let tallies = self.ranks.iter().map(|rank| rank.ledger.as_ref()?.tallies.get(number as usize).copied());
+            let tallies: Vec<i64> = tallies.map(|tally| tally.unwrap_or(0).into()).collect();
             match &watcher.demand {
                 Demand::Exactly(count) if is_complete => {
-                    let total: i64 = (0..self.size).map(|rank| i64::from(tally(self, rank))).sum();
+                    let total = tallies.iter().sum();
                     if let Some(Value::Int(wanted)) = self.at_end(count, 0)
                         && total != wanted
                     {
                         // A rank's tally stops at one too many.
-                        let least = if (0..self.size).any(|rank| i64::from(tally(self, rank)) > wanted) {
-                            "at least "
-                        } else {
-                            ""
-                        };
-                        self.report_property(number, None, || {
-                            format!("its pattern occurs {least}{}, not {}", times(total), times(wanted))
-                        });
+                        let least = if tallies.iter().any(|tally| *tally > wanted) { "at least " } else { "" };
+                        let how = || format!("its pattern occurs {least}{}, not {}", times(total), times(wanted));
+                        self.report_property(number, None, how);
                     }
                 }
                 Demand::Eventually(on) => {
-                    let all = 0..self.size;
-                    let misses =
-                        |rank: &u32| tally(self, *rank) == 0 && self.at_end(on, *rank) != Some(Value::Bool(false));
-                    let ranks: Vec<u32> = all.filter(misses).collect();
+                    let mut ranks: Vec<u32> = (0..self.size).filter(|rank| tallies[*rank as usize] == 0).collect();
+                    ranks.retain(|rank| self.at_end(on, *rank) != Some(Value::Bool(false)));
                     if !ranks.is_empty() {
-                        self.report_property(number, None, || {
-                            format!("its pattern never occurs at {}", super::list_ranks(&ranks))
-                        });
+                        let how = || format!("its pattern never occurs at {}", super::list_ranks(&ranks));
+                        self.report_property(number, None, how);
                     }
                 }
                 _ => {}

@@ -32,10 +32,7 @@ enum Readiness {
 impl Machine<'_> {
     pub(super) fn make_request(&mut self, id: ThreadId, act: &Act, form: Form) -> Outcome<()> {
         let comm = self.comm(id, act)?;
-        let transfer = match act.kind {
-            ActionKind::Send(mode, _) => self.prepare_send(id, act, mode, &comm)?,
-            _ => self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?,
-        };
+        let transfer = self.prepare(id, act, &comm)?;
         let memory = self.memory(id, act, 1).filter(|_| transfer != Transfer::Nothing);
         if form == Form::Persistent {
             self.new_request(id, act, memory, Some(transfer));
@@ -65,14 +62,8 @@ impl Machine<'_> {
         let rank = self.rank_mut(id.rank);
         let request = rank.next_request;
         rank.next_request += 1;
-        rank.requests.push(Request {
-            id: request,
-            site,
-            phase,
-            memory,
-            template: template.map(Box::new),
-            cancel_ignored: false,
-        });
+        let template = template.map(Box::new);
+        rank.requests.push(Request { id: request, site, phase, memory, template, cancel_ignored: false });
         self.bind(id, act, Slot::Request, Value::Request(request));
         request
     }
@@ -181,10 +172,7 @@ impl Machine<'_> {
 
     pub(super) fn completion_offers(&mut self, id: ThreadId, offers: &mut Vec<Offer>) {
         let site = self.thread(id).pc;
-        let Some(&Act { kind: kind @ (ActionKind::Wait(how) | ActionKind::Test(how)), .. }) = self.program.act(site)
-        else {
-            return;
-        };
+        let Some(kind @ (ActionKind::Wait(how) | ActionKind::Test(how))) = self.program.kind(site) else { return };
         let awaited = self.awaited(id, true);
         let available: Vec<Awaited> = awaited.iter().copied().filter(Awaited::is_available).collect();
         let selections: Vec<u32> = match how {
@@ -197,11 +185,8 @@ impl Machine<'_> {
             }
             Completion::Any => (0..available.len() as u32).collect(),
         };
-        for selection in selections {
-            let Some(readiness) = selected(how, &available, selection).iter().map(|request| request.readiness).max()
-            else {
-                continue;
-            };
+        let readiness = |selection| selected(how, &available, selection).iter().map(|request| request.readiness).max();
+        for (selection, readiness) in selections.into_iter().filter_map(|own| Some((own, readiness(own)?))) {
             let is_plain = matches!(kind, ActionKind::Wait(Completion::One | Completion::All));
             let step = if is_plain { Move::Release(id) } else { Move::Complete { thread: id, selection } };
             offers.push(Offer { step, is_optional: readiness == Readiness::Releasable });
@@ -213,11 +198,8 @@ impl Machine<'_> {
 
     /// Ends a wait or test with a selection of its requests; without one, with all that it names.
     pub(super) fn complete_wait(&mut self, id: ThreadId, selection: Option<u32>) {
-        let Some(act @ &Act { kind: ActionKind::Wait(how) | ActionKind::Test(how), .. }) =
-            self.program.act(self.thread(id).pc)
-        else {
-            return;
-        };
+        let Some(act) = self.program.act(self.thread(id).pc) else { return };
+        let (ActionKind::Wait(how) | ActionKind::Test(how)) = act.kind else { return };
         let available: Vec<Awaited> = self.awaited(id, true).into_iter().filter(Awaited::is_available).collect();
         let chosen = selected(how, &available, selection.unwrap_or(EVERY));
         for request in chosen.iter().filter(|request| request.readiness == Readiness::Releasable) {
@@ -237,13 +219,11 @@ impl Machine<'_> {
         let handles = self.thread_mut(id).awaited.take();
         let arrivals: Vec<(usize, Arrival)> =
             completed.iter().filter_map(|request| Some((request.index, self.retire(id.rank, request.id)?))).collect();
-        self.rank_mut(id.rank)
-            .requests
-            .retain(|request| request.phase != Phase::Inactive || request.template.is_some());
-        if matches!(
-            act.kind,
-            ActionKind::Wait(Completion::All | Completion::Some) | ActionKind::Test(Completion::All | Completion::Some)
-        ) {
+        let is_reusable = |request: &Request| request.phase != Phase::Inactive || request.template.is_some();
+        self.rank_mut(id.rank).requests.retain(is_reusable);
+        if let ActionKind::Wait(how) | ActionKind::Test(how) = act.kind
+            && matches!(how, Completion::All | Completion::Some)
+        {
             let count = handles.and_then(|handles| handles.as_seq().ok().map(<[Value]>::len)).unwrap_or(1);
             self.deliver_each(id, act, count, &arrivals);
         } else {

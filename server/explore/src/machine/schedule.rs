@@ -75,9 +75,8 @@ impl Machine<'_> {
         self.thread_mut(id).is_tentative = false;
         match act.kind {
             _ if act.fans_out => self.fan_out(id, act),
-            ActionKind::Send(mode, Form::Blocking) => self.send(id, act, mode),
-            ActionKind::Recv(Form::Blocking) | ActionKind::Probe | ActionKind::Iprobe => self.receive(id, act),
-            ActionKind::SendRecv => self.send_and_receive(id, act),
+            ActionKind::Send(_, Form::Blocking) | ActionKind::Recv(Form::Blocking) => self.transfer(id, act),
+            ActionKind::SendRecv | ActionKind::Probe | ActionKind::Iprobe => self.transfer(id, act),
             ActionKind::Send(_, form) | ActionKind::Recv(form) => self.make_request(id, act, form),
             ActionKind::Wait(_) | ActionKind::Test(_) => self.wait(id, act),
             ActionKind::Start | ActionKind::StartAll => self.start_requests(id, act),

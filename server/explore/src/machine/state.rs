@@ -380,6 +380,16 @@ impl Thread {
         &self.stack[self.base as usize..]
     }
 
+    /// Visits the variables of each process that it is in, with where that goes on. The innermost is taken to be at `pc`.
+    #[inline]
+    pub fn visit_frames(&mut self, pc: Pc, mut visit: impl FnMut(Pc, &mut [Value])) {
+        let mut end = self.stack.len();
+        for &(pc, base) in [(pc, self.base)].iter().chain(self.callers.iter().rev()) {
+            visit(pc, &mut self.stack[base as usize..end]);
+            end = base as usize;
+        }
+    }
+
     /// The instruction whose live variables it holds: a call that is under way has read its arguments.
     pub fn live_at(&self) -> Pc {
         self.pc + Pc::from(matches!(self.status, Status::Calling(_)))

@@ -14,23 +14,15 @@ use crate::program::Act;
 const UNLIMITED: Value = Value::Int(i64::MAX);
 
 impl Machine<'_> {
-    pub(super) fn send(&mut self, id: ThreadId, act: &Act, mode: SendMode) -> Outcome<()> {
+    /// A blocking send, receive or probe, or a `sendrecv`.
+    pub(super) fn transfer(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         let comm = self.comm(id, act)?;
-        let send = self.prepare_send(id, act, mode, &comm)?;
-        self.call_one(id, send)
-    }
-
-    pub(super) fn receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
-        let comm = self.comm(id, act)?;
+        let transfer = self.prepare(id, act, &comm)?;
+        if act.kind != ActionKind::SendRecv {
+            return self.call_one(id, transfer);
+        }
         let receive = self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?;
-        self.call_one(id, receive)
-    }
-
-    pub(super) fn send_and_receive(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
-        let comm = self.comm(id, act)?;
-        let send = self.prepare_send(id, act, SendMode::Standard, &comm)?;
-        let receive = self.prepare_receive(id, act, &comm, Slot::Source, Slot::RecvTag)?;
-        self.call(id, [receive, send])
+        self.call(id, [receive, transfer])
     }
 
     /// The root sends to every other rank; for the others it is a receive from the root.
@@ -75,8 +67,14 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// The send of a call, or else its receive.
     #[inline(always)]
-    pub(super) fn prepare_send(&mut self, id: ThreadId, act: &Act, mode: SendMode, comm: &Comm) -> Outcome<Transfer> {
+    pub(super) fn prepare(&mut self, id: ThreadId, act: &Act, comm: &Comm) -> Outcome<Transfer> {
+        let mode = match act.kind {
+            ActionKind::Send(mode, _) => mode,
+            ActionKind::SendRecv => SendMode::Standard,
+            _ => return self.prepare_receive(id, act, comm, Slot::Source, Slot::RecvTag),
+        };
         match self.peer(id, act, Slot::Dest, comm)? {
             Peer::Rank(dest) => self.message(id, act, mode, comm, dest).map(Transfer::Send),
             Peer::Any | Peer::Null => Ok(Transfer::Nothing),
@@ -102,14 +100,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn prepare_receive(
-        &mut self,
-        id: ThreadId,
-        act: &Act,
-        comm: &Comm,
-        source: Slot,
-        tag: Slot,
-    ) -> Outcome<Transfer> {
+    fn prepare_receive(&mut self, id: ThreadId, act: &Act, comm: &Comm, source: Slot, tag: Slot) -> Outcome<Transfer> {
         let source = match self.peer(id, act, source, comm)? {
             Peer::Rank(source) => Some(source),
             Peer::Any => None,
@@ -248,11 +239,8 @@ impl Machine<'_> {
                 }));
             }
         }
-        Ok(profile.buffers_one_message && self.has_buffered_messages(id.rank) && self.is_blocking(message.site))
-    }
-
-    fn is_blocking(&self, site: u32) -> bool {
-        self.program.act(site).is_some_and(|act| matches!(act.kind, ActionKind::Send(_, Form::Blocking)))
+        let is_blocking = matches!(self.program.kind(message.site), Some(ActionKind::Send(_, Form::Blocking)));
+        Ok(profile.buffers_one_message && is_blocking && self.has_buffered_messages(id.rank))
     }
 
     fn has_buffered_messages(&self, rank: u32) -> bool {

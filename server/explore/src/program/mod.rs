@@ -7,8 +7,8 @@ mod traits;
 
 use fixedbitset::FixedBitSet;
 use portent_futures::{
-    ActionKind, BinaryOp, Builtin, Code, EvalError, Ident, Name, Network, Process, Quantifier, Slot, Span, Type,
-    UnaryOp, Value,
+    ActionKind, BinaryOp, Builtin, Code, EvalError, Name, Network, Process, Quantifier, Slot, Span, Type, UnaryOp,
+    Value,
 };
 use portent_mpi::NetworkProfile;
 
@@ -245,6 +245,10 @@ impl Program {
         if let Op::Act(act) = self.op(pc) { Some(act) } else { None }
     }
 
+    pub fn kind(&self, pc: Pc) -> Option<ActionKind> {
+        self.act(pc).map(|act| act.kind)
+    }
+
     pub fn place(&self, place: Place) -> Span {
         self.places[place as usize]
     }
@@ -259,10 +263,6 @@ impl Program {
 
     pub fn live(&self, pc: Pc) -> &FixedBitSet {
         &self.liveness.locals[pc as usize]
-    }
-
-    pub fn watcher_name(&self, watcher: &Watcher) -> Ident {
-        Ident { name: watcher.name.clone(), span: self.place(watcher.name_place) }
     }
 }
 

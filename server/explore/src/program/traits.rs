@@ -36,12 +36,7 @@ impl Traits {
             guards: text.code.iter().any(|op| matches!(op, Op::Stuck)),
             wildcards: text.acts().any(receives_from_any),
             attaches,
-            horizon: text
-                .code
-                .iter()
-                .map(|op| if let Op::Branch { condition, unguessed: None, .. } = op { horizon(condition) } else { 0 })
-                .max()
-                .unwrap_or(0),
+            horizon: text.code.iter().filter_map(steering).map(horizon).max().unwrap_or(0),
             cancels: profile.cancels_receives && has(|kind| kind == ActionKind::Cancel),
             early_sends: has(|kind| matches!(kind, ActionKind::Send(SendMode::Ready, _)))
                 || (attaches
@@ -49,6 +44,11 @@ impl Traits {
                     && has(|kind| matches!(kind, ActionKind::Send(SendMode::Buffered, _)))),
         }
     }
+}
+
+/// The condition of a branch that does more than guard a report.
+fn steering(op: &Op) -> Option<&Node> {
+    if let Op::Branch { condition, unguessed: None, .. } = op { Some(condition) } else { None }
 }
 
 fn horizon(condition: &Node) -> u32 {

@@ -1,7 +1,8 @@
 //! Explaining a hang: who waits for whom, which call is to blame, and what would mend it.
 
 use fixedbitset::FixedBitSet;
-use portent_futures::{ActionKind, Code, Collective, Related, SendMode};
+use portent_futures::Collective::{Bcast, Scatter, Scatterv};
+use portent_futures::{ActionKind, Code, Related, SendMode};
 
 use crate::machine::{Detail, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
 use crate::program::Pc;
@@ -92,12 +93,8 @@ impl Blocked {
             _ => return None,
         };
         let receive = rank.posted.iter().find(|receive| waiters.contains(&receive.waiter)).cloned();
-        let sent = || {
-            rank.outbox
-                .iter()
-                .filter(|message| waiters.contains(&message.waiter))
-                .min_by_key(|message| machine.may_buffer(message))
-        };
+        let sent = rank.outbox.iter().filter(|message| waiters.contains(&message.waiter));
+        let sent = || sent.min_by_key(|message| machine.may_buffer(message));
         let members = || {
             let part = rank.parts.iter().position(|part| waiters.contains(&part.waiter))?;
             let absent = machine.attendance(machine.instance_of(id.rank, part).0, false).take(MAX_RELATED).collect();
@@ -105,10 +102,7 @@ impl Blocked {
         };
         let buffered =
             || rank.outbox.iter().find(|message| message.mode == SendMode::Buffered && thread.status != Status::Stuck);
-        let polls = matches!(
-            machine.program.act(thread.pc).map(|act| act.kind),
-            Some(ActionKind::Test(_) | ActionKind::Iprobe)
-        );
+        let polls = matches!(machine.program.kind(thread.pc), Some(ActionKind::Test(_) | ActionKind::Iprobe));
         let need = receive.map(Need::Message).or_else(|| sent().cloned().map(Need::Receiver)).or_else(members);
         let need = need.or_else(|| buffered().cloned().map(Need::Delivery)).unwrap_or(Need::Nothing);
         Some(Blocked { id, site: thread.pc, polls, need })
@@ -124,7 +118,7 @@ impl Blocked {
     }
 
     fn finalizes(&self, machine: &Machine) -> bool {
-        machine.program.act(self.site).is_some_and(|act| act.kind == ActionKind::Finalize)
+        machine.program.kind(self.site) == Some(ActionKind::Finalize)
     }
 
     /// "waits in `recv` for a message from rank 1"
@@ -202,20 +196,16 @@ impl<'h> Hang<'h> {
         let (machine, rank) = (self.machine, blamed.id.rank);
         let mut detail =
             machine.detail(rank, blamed.site, format!("{}{}.", blamed.describe(machine), self.why(blamed, cycle)));
-        let call = machine.program.act(blamed.site).map(|act| act.kind);
+        let call = machine.program.kind(blamed.site);
         let origin = match &blamed.need {
             Need::Message(Receive { site, .. }) | Need::Members { site, .. } => *site,
             Need::Receiver(message) | Need::Delivery(message) => message.site,
             Need::Nothing => blamed.site,
         };
         let near_miss = if let Need::Message(receive) = &blamed.need { self.near_miss(rank, receive) } else { None };
-        let remedy = near_miss.map_or_else(
-            || self.remedy(blamed, cycle.is_some()),
-            |(remedy, related)| {
-                detail.related.push(related);
-                remedy
-            },
-        );
+        let (remedy, related) = near_miss.unzip();
+        let remedy = remedy.unwrap_or_else(|| self.remedy(blamed, cycle.is_some()));
+        detail.related.extend(related);
         detail.message = format!("{} {remedy}", detail.message);
         if origin != blamed.site {
             detail = detail.with_related(machine.program.span(origin), format!("rank {rank} starts it here"));
@@ -321,11 +311,7 @@ impl<'h> Hang<'h> {
         }
         let source = receive.source.filter(|_| receive.intent == Intent::Take)?;
         let deals_out = |site: &Pc| {
-            let kind = machine.program.act(*site).map(|act| act.kind);
-            matches!(
-                kind,
-                Some(ActionKind::Collective(Collective::Bcast | Collective::Scatter | Collective::Scatterv, _))
-            )
+            matches!(machine.program.kind(*site), Some(ActionKind::Collective(Bcast | Scatter | Scatterv, _)))
         };
         let site = machine.rank(source).parts.iter().map(|part| part.site).find(deals_out)?;
         let call = machine.call_name(site);

@@ -81,16 +81,8 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
     recorder.show_fault(&detail, concern);
     let assumed = recorder.assumption.take().filter(|_| !is_certain);
     let Detail { message, span, related, library_cause, .. } = detail;
-    Ok(Fault {
-        code,
-        gravity: concern.gravity,
-        message,
-        span,
-        related,
-        assumed,
-        library_cause,
-        trace: recorder.finish(),
-    })
+    let (gravity, trace) = (concern.gravity, recorder.finish());
+    Ok(Fault { code, gravity, message, span, related, assumed, library_cause, trace })
 }
 
 pub fn sample(run: Run) -> Option<Trace> {

@@ -76,8 +76,10 @@ impl<'r> Recorder<'r> {
         for event in machine.events.iter_mut().flat_map(|events| events.drain(..)) {
             match event {
                 Event::Observed { thread, call, span } if !hidden.contains(&moment) => {
-                    let step = Step { rank: thread.rank, thread: thread.thread, span, ..blank(StepKind::Local, call) };
-                    self.entries.push(Entry { step, moment, is_minor: false });
+                    self.add(
+                        Step { rank: thread.rank, thread: thread.thread, span, action: call, ..Step::default() },
+                        false,
+                    );
                 }
                 event => self.note(event, entry),
             }
@@ -105,11 +107,8 @@ impl<'r> Recorder<'r> {
             Move::Release(id) => {
                 let entry = self.call_of(machine, id);
                 let is_collective = self.entries[entry].step.kind == StepKind::Collective;
-                (
-                    entry,
-                    ChoiceKind::Buffering,
-                    if is_collective { "returns before the others join" } else { "is buffered" }.to_owned(),
-                )
+                let description = if is_collective { "returns before the others join" } else { "is buffered" };
+                (entry, ChoiceKind::Buffering, description.to_owned())
             }
             Move::Miss(id) => (self.call_of(machine, id), ChoiceKind::Completion, "finds nothing yet".to_owned()),
             Move::Complete { thread, .. } => {
@@ -211,25 +210,20 @@ impl<'r> Recorder<'r> {
     fn push(&mut self, machine: &Machine, id: ThreadId, action: String) -> usize {
         let site = machine.thread(id).pc;
         let act = machine.program.act(site);
-        let step = Step {
-            rank: id.rank,
-            thread: id.thread,
-            span: machine.program.span(site),
-            ..blank(step_kind(act), action)
-        };
+        let (ThreadId { rank, thread }, span) = (id, machine.program.span(site));
         let is_minor =
             act.is_some_and(|act| matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews));
-        self.entries.push(Entry { step, moment: self.moment, is_minor });
-        self.entries.len() - 1
+        self.add(Step { rank, thread, span, kind: step_kind(act), action, ..Step::default() }, is_minor)
     }
 
     fn elide(&mut self, what: &str) {
         self.open.clear();
-        self.entries.push(Entry {
-            step: blank(StepKind::Elided, what.to_owned()),
-            moment: self.moment,
-            is_minor: false,
-        });
+        self.add(Step { kind: StepKind::Elided, action: what.to_owned(), span: Span::NONE, ..Step::default() }, false);
+    }
+
+    fn add(&mut self, step: Step, is_minor: bool) -> usize {
+        self.entries.push(Entry { step, moment: self.moment, is_minor });
+        self.entries.len() - 1
     }
 
     pub fn show_hang(&mut self, machine: &mut Machine, diagnosis: &Diagnosis) {
@@ -247,12 +241,14 @@ impl<'r> Recorder<'r> {
     }
 
     pub fn show_fault(&mut self, detail: &Detail, concern: Concern) {
-        let (Some(rank), program) = (detail.rank, &self.run.program) else { return };
+        let (Some(rank), Run { program, .. }) = (detail.rank, &**self.run) else { return };
         if let Subject::Site(site) = concern.subject
             && !matches!(*program.sources.terms[site as usize].0.kind, ProcessKind::Action(_))
         {
-            let step = Step { rank, span: detail.span, ..blank(StepKind::Local, wording::local_step(program, site)) };
-            self.entries.push(Entry { step, moment: self.moment, is_minor: false });
+            self.add(
+                Step { rank, span: detail.span, action: wording::local_step(program, site), ..Step::default() },
+                false,
+            );
         }
         let is_property = matches!(concern.subject, Subject::Property(_));
         let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && (is_property || entry.step.span == detail.span);
@@ -304,23 +300,6 @@ impl<'r> Recorder<'r> {
             loop_start: self.run.loop_start.map(|start| moments.partition_point(|moment| *moment < start)),
             recording: Some(Recording::new(self.run.clone(), moments)),
         }
-    }
-}
-
-fn blank(kind: StepKind, action: String) -> Step {
-    let (span, peer, matched_send, collective, choice) = (Span::NONE, None, None, None, None);
-    Step {
-        rank: 0,
-        thread: 0,
-        kind,
-        action,
-        span,
-        blocked: false,
-        faulty: false,
-        peer,
-        matched_send,
-        collective,
-        choice,
     }
 }
 

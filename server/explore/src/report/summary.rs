@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::{Code, Undecided};
+use portent_futures::{Code, Ident, Undecided};
 
 use super::assumptions::assumptions;
 use crate::machine::{Concern, Subject};
-use crate::program::{Pc, Program};
+use crate::program::{Pc, Program, Watcher};
 use crate::search::Findings;
 use crate::{Exploration, Fault, Gravity, Match, PropertyStatus, PropertyVerdict};
 
@@ -48,14 +48,14 @@ fn ends_runs(concern: &Concern) -> bool {
 }
 
 fn properties(program: &Program, findings: &Findings, is_exhaustive: bool) -> Vec<PropertyVerdict> {
-    let verdict = |(watcher, number)| {
+    let verdict = |(watcher, number): (&Watcher, u32)| {
         let status = match findings.faults.keys().any(|concern| concern.subject == Subject::Property(number)) {
             true => PropertyStatus::Violated,
             false if is_exhaustive => PropertyStatus::Holds,
             false => PropertyStatus::Unknown,
         };
         let occurred = findings.coverage.occurred.get(number as usize) == Some(&true);
-        PropertyVerdict { name: program.watcher_name(watcher), status, occurred }
+        PropertyVerdict { name: Ident::new(watcher.name.clone(), program.place(watcher.name_place)), status, occurred }
     };
     program.text.watchers.iter().zip(0..).map(verdict).collect()
 }
@@ -89,10 +89,7 @@ fn without_consequences(mut found: Vec<(Concern, Fault)>) -> Vec<Fault> {
             _ => false,
         }
     };
-    let kept: Vec<bool> = found
-        .iter()
-        .enumerate()
-        .map(|(position, (concern, fault))| !is_consequence(position, concern, fault))
-        .collect();
-    found.into_iter().zip(kept).filter(|(_, is_kept)| *is_kept).map(|((_, fault), _)| fault).collect()
+    let kept =
+        found.iter().enumerate().filter(|(position, (concern, fault))| !is_consequence(*position, concern, fault));
+    kept.map(|(_, (_, fault))| fault.clone()).collect()
 }

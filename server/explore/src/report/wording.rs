@@ -1,6 +1,6 @@
 //! The words of a trace's steps.
 
-use portent_futures::{ActionKind, Builtin, Code, Communicator, Expr, ExprKind, ProcessKind, Slot, Value};
+use portent_futures::{ActionKind, Code, Communicator, Expr, ExprKind, ProcessKind, Slot, Value};
 
 use crate::data::Origin;
 use crate::machine::{Machine, ThreadId, list_ranks};
@@ -89,17 +89,10 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
 }
 
 fn short(condition: &Expr) -> Option<String> {
+    use ExprKind::{Builtin, Opaque, Seq};
+    use portent_futures::Builtin::{Fill, Get, Slice, Splice, Update};
     // These stand for text, library calls and arrays, which the user wrote otherwise.
-    let is_foreign = |part: &Expr| {
-        matches!(
-            *part.kind,
-            ExprKind::Opaque(..)
-                | ExprKind::Seq(_)
-                | ExprKind::Builtin(
-                    Builtin::Get | Builtin::Update | Builtin::Splice | Builtin::Slice | Builtin::Fill,
-                    _
-                )
-        )
-    };
+    let is_foreign =
+        |part: &Expr| matches!(*part.kind, Opaque(..) | Seq(_) | Builtin(Get | Update | Splice | Slice | Fill, _));
     Some(condition.to_string()).filter(|text| text.len() <= MAX_CONDITION && !condition.any(is_foreign))
 }

@@ -159,13 +159,8 @@ impl Search<'_> {
         if !successor.notices.is_empty() {
             self.take_notices(&mut successor.notices, Spot::Edge(hop, self.graph.edges.len() as u32), is_assumed);
         }
-        let edge = Edge {
-            is_optional,
-            is_faulty,
-            is_assumption,
-            has_progressed: successor.has_progressed,
-            ..self.edge(hop, to)
-        };
+        let has_progressed = successor.has_progressed;
+        let edge = Edge { is_optional, is_faulty, is_assumption, has_progressed, ..self.edge(hop, to) };
         self.graph.edges.push(edge);
         Ok(())
     }
@@ -188,27 +183,14 @@ impl Search<'_> {
     fn child(&self, arrival: Hop, distance: u64) -> Node {
         let parent = self.graph.node(arrival.from);
         let last_decided = if parent.decision.is_some() { arrival.from } else { parent.last_decided };
-        Node {
-            arrival,
-            depth: parent.depth.saturating_add(distance),
-            last_decided,
-            is_assumed: parent.is_assumed,
-            ..Node::default()
-        }
+        let depth = parent.depth.saturating_add(distance);
+        Node { arrival, depth, last_decided, is_assumed: parent.is_assumed, ..Node::default() }
     }
 
     fn edge(&mut self, hop: Hop, to: NodeId) -> Edge {
         self.graph.may_cycle |= to <= hop.from;
         let step = self.steps.insert_full(hop.step).0 as u32;
-        Edge {
-            to,
-            step,
-            onwards: hop.onwards,
-            is_optional: false,
-            is_faulty: false,
-            is_assumption: false,
-            has_progressed: false,
-        }
+        Edge { to, step, onwards: hop.onwards, ..Edge::default() }
     }
 
     pub(super) fn take_notices(&mut self, notices: &mut Vec<Notice>, spot: Spot, is_assumed: bool) {

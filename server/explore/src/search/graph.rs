@@ -47,7 +47,7 @@ pub struct Hop {
     pub onwards: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Edge {
     /// Or [`Edge::END`].
     pub to: NodeId,

@@ -31,25 +31,15 @@ pub fn search_all_inputs(program: &Arc<Program>, size: u32, options: &Options) -
         search.coverage().for_each(|coverage| findings.coverage.merge(coverage));
         return findings;
     }
-    let job = Job {
-        program,
-        size,
-        options,
-        domains,
-        count,
-        next: AtomicU64::new(0),
-        states: AtomicU64::new(0),
-        end: AtomicU64::new(count),
-    };
+    let [next, states, end] = [0, 0, count].map(AtomicU64::new);
+    let job = Job { program, size, options, domains, count, next, states, end };
     let helpers = (options.threads.max(1) as u64).min(count.div_ceil(CHUNK)) - 1;
     let mut chunks = std::thread::scope(|scope| {
         let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(|| job.work())).collect();
         let mut chunks = job.work();
-        chunks.extend(
-            helpers
-                .into_iter()
-                .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-        );
+        for helper in helpers {
+            chunks.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
         chunks
     });
     chunks.sort_by_key(|(first, _)| *first);

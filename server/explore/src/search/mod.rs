@@ -294,13 +294,8 @@ impl Plan {
         let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
         let next_trial = options.reductions.acceleration.then_some(options.first_trial_states);
-        Plan {
-            laps: LAPS,
-            allowance: Allowance::generous(size, program.traits.horizon),
-            cuts,
-            refinements: 0,
-            next_trial,
-        }
+        let allowance = Allowance::generous(size, program.traits.horizon);
+        Plan { laps: LAPS, allowance, cuts, refinements: 0, next_trial }
     }
 }
 

@@ -7,7 +7,7 @@ use portent_futures::{Assumption, AssumptionKind};
 
 use super::graph::Graph;
 use super::store::NodeId;
-use crate::machine::{Machine, Move, Waiter};
+use crate::machine::{Intent, Machine, Move};
 use crate::program::{Pc, Program};
 use crate::thresholds::{AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY};
 
@@ -43,8 +43,7 @@ impl Decision {
             Move::Complete { thread, .. } => (thread, Outcome::Found),
             Move::Match { rank, receive, .. } => {
                 let receive = &machine.rank(rank).posted[receive as usize];
-                let is_poll =
-                    receive.intent == crate::machine::Intent::Poll && matches!(receive.waiter, Waiter::Thread(_));
+                let is_poll = receive.intent == Intent::Poll;
                 return is_poll.then_some(Decision { rank, site: receive.site, outcome: Outcome::Found });
             }
             _ => return None,

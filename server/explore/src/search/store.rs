@@ -12,6 +12,7 @@ use crate::machine::{Collectives, Rank, Snapshot};
 
 pub type NodeId = u32;
 
+#[derive(Default)]
 pub struct Store {
     pub ranks: IndexSet<Rank, FixedState>,
     pub collectives: IndexSet<Collectives, FixedState>,
@@ -44,16 +45,7 @@ impl Part {
 
 impl Store {
     pub fn new(size: u32) -> Store {
-        Store {
-            ranks: IndexSet::default(),
-            collectives: IndexSet::default(),
-            facts: IndexSet::default(),
-            width: size as usize + 2,
-            vectors: Vec::new(),
-            keys: None,
-            table: HashTable::new(),
-            part_bytes: 0,
-        }
+        Store { width: size as usize + 2, ..Store::default() }
     }
 
     /// Leaves only node 0, the start, which has no state.

@@ -99,34 +99,25 @@ impl Search<'_> {
         hops.reverse();
         let stem = hops.len();
         hops.extend(tail);
-        let (program, inputs, tracks_ranks) = (self.program.clone(), self.inputs.clone(), self.plan.cuts.is_some());
-        let mut run = Run {
-            program,
-            size: self.size,
-            inputs,
-            tracks_ranks,
-            moves: Vec::new(),
-            skips: Vec::new(),
-            loop_start: None,
-            doom: None,
-        };
+        let (mut moves, mut skips, mut loop_start, mut doomed_at) = (Vec::new(), Vec::new(), None, None);
         let doom = concern
             .and_then(|concern| self.doom(&hops[..stem + usize::from(matches!(spot, Spot::Edge(..)))], spot, concern));
         for (position, hop) in hops.into_iter().enumerate() {
             if position == stem && matches!(spot, Spot::Cycle(..)) {
-                run.loop_start = Some(run.moves.len());
+                loop_start = Some(moves.len());
             }
             if doom == Some(position) {
-                run.doom = Some(run.moves.len());
+                doomed_at = Some(moves.len());
             }
             if let Some(Move::Skip(node)) = hop.step {
-                run.moves.push(Move::Skip(run.skips.len() as u32));
-                run.skips.push(self.store.snapshot(node));
+                moves.push(Move::Skip(skips.len() as u32));
+                skips.push(self.store.snapshot(node));
             } else {
-                run.moves.extend(self.journal(hop, concern.filter(|_| position == stem)));
+                moves.extend(self.journal(hop, concern.filter(|_| position == stem)));
             }
         }
-        run
+        let (program, inputs, tracks_ranks) = (self.program.clone(), self.inputs.clone(), self.plan.cuts.is_some());
+        Run { program, size: self.size, inputs, tracks_ranks, moves, skips, loop_start, doom: doomed_at }
     }
 
     /// The last of these hops that was chosen over one after which the fault could still have been avoided.

@@ -38,6 +38,7 @@ pub struct Output {
     pub limit: Option<Limit>,
 }
 
+#[derive(Default)]
 pub struct Expansion {
     pub node: NodeId,
     pub successors: usize,
@@ -109,13 +110,7 @@ impl<'a> Worker<'a> {
         self.machine.start(inputs);
         let ending = self.advance(None, true, None);
         self.push_successor(store, 0, None, ending, None);
-        self.output.expansions.push(Expansion {
-            node: 0,
-            successors: 1,
-            has_choice: false,
-            is_full: true,
-            notices: Vec::new(),
-        });
+        self.output.expansions.push(Expansion { successors: 1, is_full: true, ..Expansion::default() });
     }
 
     pub fn expand(&mut self, store: &Store, node: NodeId, selection: Selection) {
@@ -163,19 +158,18 @@ impl<'a> Worker<'a> {
             (self.output.vectors.len(), self.output.new_parts.len(), self.machine.coverage.steps);
         if let Some((key, shortcut)) = key.and_then(|key| Some((key, self.shortcuts.get(&key)?))) {
             self.output.vectors.extend_from_slice(vector);
-            key.positions
-                .iter()
-                .zip(shortcut.parts)
-                .for_each(|(&position, part)| self.output.vectors[start + position as usize] = part);
+            for (position, part) in key.positions.into_iter().zip(shortcut.parts) {
+                self.output.vectors[start + position as usize] = part;
+            }
             self.machine.coverage.steps += shortcut.steps;
-            let successor = Successor {
-                offer: Some(offer),
-                target: Ok(start),
+            let (offer, target, notices) = (Some(offer), Ok(start), Vec::new());
+            return self.output.successors.push(Successor {
+                offer,
+                target,
                 has_progressed: true,
                 decision: None,
-                notices: Vec::new(),
-            };
-            return self.output.successors.push(successor);
+                notices,
+            });
         }
         self.load(store, node);
         let decision = Decision::of(&self.machine, offer.step);

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use portent_futures::terms::{all, any, at_most, builtin, conditional, equal, int, not, within};
 use portent_futures::{
-    Action, ActionKind, Arg, BinaryOp, Builtin, Code, Collective, Completion, Datatype, Expr, ExprKind, Form, Network,
-    SendMode, Slot, Span, simplify_node,
+    Action, ActionKind, Arg, Builtin, Code, Collective, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode,
+    Slot, Span, simplify_node,
 };
 
-use super::sequences::within;
 use super::tracking::Trust;
-use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, refuse, select, some};
+use super::{Binding, Lowered, Lowering, refuse, select};
 use crate::program::{ANY, Buffering, Fault, NOBODY, NONE_ACTIVE, NOT_YET, OWN, Sort, Step, Transfer, UNTRACKED};
 
 /// What the call puts in each slot, as a binding for a binder or claim there.
@@ -87,15 +87,8 @@ impl Lowering<'_> {
         if receives {
             let (peer, tag) = (self.peer(action, Slot::Source, &comm)?, self.tag(action, Slot::RecvTag)?);
             let [datatype, count] = self.shape(action, [Slot::RecvType, Slot::RecvCount])?;
-            let transfer = Transfer {
-                handle: handle.clone(),
-                comm: comm.clone(),
-                peer,
-                tag,
-                value: Expr::int(0),
-                datatype,
-                count,
-            };
+            let transfer =
+                Transfer { handle: handle.clone(), comm: comm.clone(), peer, tag, value: int(0), datatype, count };
             self.emit(Step::Post { transfer, peeks: matches!(action.kind, ActionKind::Probe | ActionKind::Iprobe) });
         }
         if let Some(mode) = sends {
@@ -131,7 +124,7 @@ impl Lowering<'_> {
         self.emit(Step::If(is_root.clone(), gives, vec![Step::Post { transfer, peeks: false }]));
         let arrived = self.variable("heard", Sort::Int, self.learnt.payloads);
         self.emit(Step::Wait { handle: Expr::var(OWN), arrival: [None, None, Some(arrived.clone()), None] });
-        let value = Binding::Value(choose(&is_root, &own_value, &Expr::var(arrived)), Sort::Int);
+        let value = Binding::Value(conditional(&is_root, &own_value, &Expr::var(arrived)), Sort::Int);
         Ok(Results::from([(Slot::Value, value.clone()), (Slot::Result, value)]))
     }
 
@@ -142,21 +135,24 @@ impl Lowering<'_> {
             (_, Some(requests)) if completion != Completion::Some => self.padded(requests)?,
             _ => return refuse(span, format!("`{}`", action.kind.name())),
         };
-        let (none, mut results) = (Expr::int(0), Results::new());
+        let (none, mut results) = (int(0), Results::new());
         if completion == Completion::Any {
             let index = self.poll(handles.clone(), blocks);
-            let is_found = binary(BinaryOp::GreaterEqual, &index, &none);
+            let is_found = at_most(&none, &index);
             if blocks && !self.profile.reports_no_active_request {
                 self.emit(Step::If(is_found.clone(), Vec::new(), vec![Step::Choice(Vec::new())]));
             }
-            results = self.wait(action, choose(&is_found, &select(&index, &handles), &none));
-            results.insert(Slot::Index, Binding::Value(choose(&is_found, &index, &Expr::var(NONE_ACTIVE)), Sort::Int));
+            results = self.wait(action, conditional(&is_found, &select(&index, &handles), &none));
+            results.insert(
+                Slot::Index,
+                Binding::Value(conditional(&is_found, &index, &Expr::var(NONE_ACTIVE)), Sort::Int),
+            );
             return Ok(results);
         }
         let polled: Vec<Expr> =
             handles.iter().filter(|_| !blocks).map(|handle| self.poll(vec![handle.clone()], false)).collect();
         let is_complete = all(polled.iter().map(|found| not(&equal(found, &Expr::var(NOT_YET)))));
-        for handle in handles.iter().map(|handle| choose(&is_complete, handle, &none)) {
+        for handle in handles.iter().map(|handle| conditional(&is_complete, handle, &none)) {
             match completion {
                 Completion::One => results = self.wait(action, handle),
                 _ => self.emit(Step::Wait { handle, arrival: Default::default() }),
@@ -167,15 +163,13 @@ impl Lowering<'_> {
     }
 
     fn open(&mut self, action: &Action) -> Lowered<Expr> {
-        let holds_requests =
-            |value: &Expr| value.as_var().is_some_and(|variable| self.frame.holders.contains(variable));
         let holders = self.frame.scope.iter().filter_map(|(_, binding)| match binding {
-            Binding::Value(value, sort) if holds_requests(value) => Some((value, *sort)),
+            Binding::Value(value, sort) if self.frame.holds_requests(value) => Some((value, *sort)),
             _ => None,
         });
         let avoided = holders.flat_map(|(holder, sort)| match sort {
             Sort::Sequence => {
-                (0..self.learnt.capacity).map(|index| Expr::index(holder.clone(), Expr::int(index as i64))).collect()
+                (0..self.learnt.capacity).map(|index| Expr::index(holder.clone(), int(index as i64))).collect()
             }
             _ => vec![holder.clone()],
         });
@@ -231,8 +225,7 @@ impl Lowering<'_> {
     /// The first element that is sent.
     pub fn payload(&mut self, action: &Action) -> Lowered<(Expr, Trust)> {
         let untracked = Expr::from(ExprKind::Opaque("_".into(), Vec::new()));
-        let first =
-            |data: &Expr| Expr::builtin(Builtin::Get, [data.clone(), Expr::int(0), untracked.clone()]).at(data.span);
+        let first = |data: &Expr| Expr::builtin(Builtin::Get, [data.clone(), int(0), untracked.clone()]).at(data.span);
         let value =
             action.value(Slot::Value).cloned().or_else(|| action.value(Slot::Data).map(first).map(simplify_node));
         self.carried(&value.unwrap_or(untracked))
@@ -250,12 +243,12 @@ impl Lowering<'_> {
                 _ if is_derived => drop(self.unchecked.insert("the counts of derived and packed data")),
                 Ok((value, Trust::Tracked)) => {
                     if matches!(slot, Slot::Count | Slot::RecvCount) {
-                        self.require(binary(BinaryOp::GreaterEqual, &value, &Expr::int(0)), Code::InvalidArgument);
+                        self.require(at_most(&int(0), &value), Code::InvalidArgument);
                     }
                     *lowered = value;
                 }
                 Ok((value, Trust::Doubtful)) => {
-                    *lowered = choose(&equal(&value, &Expr::var(UNTRACKED)), lowered, &value)
+                    *lowered = conditional(&equal(&value, &Expr::var(UNTRACKED)), lowered, &value)
                 }
                 _ => drop(self.unchecked.insert("counts that are not tracked as ints")),
             }
@@ -275,14 +268,11 @@ impl Lowering<'_> {
         let peer = self.inspected(peer, Sort::Int)?;
         let is_any = is_special(&peer, self.profile.wildcard.filter(|_| slot == Slot::Source));
         let is_nobody = is_special(&peer, self.profile.null_peer().filter(|_| slot != Slot::Root));
-        let exists = within(&peer, &Expr::int(0), &simplify_node(Expr::builtin(Builtin::SizeOf, [comm.clone()])));
-        let is_valid = some([is_any.clone(), is_nobody.clone(), exists]);
+        let exists = within(&int(0), &peer, &builtin(Builtin::SizeOf, &[comm]));
+        let is_valid = any([is_any.clone(), is_nobody.clone(), exists]);
         self.require(is_valid, Code::InvalidRank);
-        Ok(choose(
-            &self.decided(&is_any),
-            &Expr::var(ANY),
-            &choose(&self.decided(&is_nobody), &Expr::var(NOBODY), &peer),
-        ))
+        let peer = conditional(&self.decided(&is_nobody), &Expr::var(NOBODY), &peer);
+        Ok(conditional(&self.decided(&is_any), &Expr::var(ANY), &peer))
     }
 
     fn tag(&mut self, action: &Action, slot: Slot) -> Lowered<Expr> {
@@ -294,10 +284,10 @@ impl Lowering<'_> {
         let is_any = is_special(&tag, wildcard.filter(|_| slot == Slot::RecvTag));
         let is_tag = match self.profile.has_negative_tags {
             true => not(&is_special(&tag, wildcard)),
-            false => binary(BinaryOp::GreaterEqual, &tag, &Expr::int(0)),
+            false => at_most(&int(0), &tag),
         };
-        self.require(some([is_any.clone(), is_tag]), Code::InvalidArgument);
-        Ok(choose(&self.decided(&is_any), &Expr::var(ANY), &tag))
+        self.require(any([is_any.clone(), is_tag]), Code::InvalidArgument);
+        Ok(conditional(&self.decided(&is_any), &Expr::var(ANY), &tag))
     }
 
     pub fn require(&mut self, condition: Expr, code: Code) {
@@ -314,7 +304,7 @@ impl Lowering<'_> {
 }
 
 pub(super) fn own_rank(comm: &Expr) -> Expr {
-    simplify_node(Expr::builtin(Builtin::RankIn, [comm.clone()]))
+    builtin(Builtin::RankIn, &[comm])
 }
 
 /// Whether it is a broadcast whose one value the root gives and the others claim or bind.
@@ -324,5 +314,5 @@ pub(super) fn is_claimed_broadcast(action: &Action) -> bool {
 }
 
 fn is_special(value: &Expr, special: Option<i64>) -> Expr {
-    special.map_or(Expr::bool(false), |special| equal(value, &Expr::int(special)))
+    special.map_or(Expr::bool(false), |special| equal(value, &int(special)))
 }

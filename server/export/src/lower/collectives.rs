@@ -1,11 +1,11 @@
 //! Collectives, those that make communicators included.
 
-use portent_futures::BinaryOp::{Less, Subtract};
-use portent_futures::{Action, ActionKind, Builtin, Code, Collective, Expr, ExprKind, Slot, simplify_node};
+use portent_futures::terms::{and, any, builtin, conditional, equal, int, less, not, subtract};
+use portent_futures::{Action, ActionKind, Builtin, Code, Collective, Expr, ExprKind, Slot};
 
 use super::actions::{Results, is_claimed_broadcast, own_rank};
 use super::tracking::Trust;
-use super::{Binding, Lowered, Lowering, binary, choose, equal, not, some};
+use super::{Binding, Lowered, Lowering};
 use crate::program::{ANY, Call, Sort, Step, UNTRACKED, constant};
 
 impl Lowering<'_> {
@@ -16,7 +16,7 @@ impl Lowering<'_> {
             signature: [Expr::var(constant(action.kind.name())), any.clone(), any.clone(), any.clone(), any],
             value: Expr::var(UNTRACKED),
             key: own_rank(&comm),
-            givers: (Expr::int(0), Expr::int(-1)),
+            givers: (int(0), int(-1)),
             needs_all: Expr::bool(true),
             comm,
         };
@@ -37,23 +37,20 @@ impl Lowering<'_> {
     /// Says who gives to whom, and how far the first element that the rank gets is tracked, if it can be.
     fn flow(&mut self, kind: Collective, action: &Action, call: &mut Call) -> Lowered<Option<Trust>> {
         use Collective::*;
-        let (zero, one, own) = (Expr::int(0), Expr::int(1), own_rank(&call.comm));
+        let (zero, one, own) = (int(0), int(1), own_rank(&call.comm));
         let root = self.peer(action, Slot::Root, &call.comm)?;
         let is_root = if kind.has_root() { equal(&own, &root) } else { Expr::bool(true) };
-        let last = binary(Subtract, &simplify_node(Expr::builtin(Builtin::SizeOf, [call.comm.clone()])), &one);
-        let only_at_root = |last: &Expr| choose(&is_root, last, &Expr::int(-1));
+        let last = subtract(&builtin(Builtin::SizeOf, &[&call.comm]), &one);
+        let only_at_root = |last: &Expr| conditional(&is_root, last, &int(-1));
         call.givers = match kind {
             Bcast | Scatter | Scatterv => (root.clone(), root.clone()),
             Gather | Gatherv | Allgather | Allgatherv => (zero.clone(), only_at_root(&zero)),
             Scan => (zero, own),
-            Exscan => (zero, binary(Subtract, &own, &one)),
+            Exscan => (zero, subtract(&own, &one)),
             _ => (zero, only_at_root(&last)),
         };
-        call.needs_all = if matches!(kind, Bcast | Scatter | Scatterv | Scan | Exscan) {
-            Expr::bool(false)
-        } else {
-            is_root.clone()
-        };
+        let is_one_way = matches!(kind, Bcast | Scatter | Scatterv | Scan | Exscan);
+        call.needs_all = and(&Expr::bool(!is_one_way), &is_root);
         let op = action.value(Slot::Op).map_or(Ok(Expr::var(ANY)), |op| self.inspected(op, Sort::Int))?;
         let [datatype, count] = self.agreed_shape(kind, action, &is_root)?;
         call.signature = [call.signature[0].clone(), root, op, datatype, count];
@@ -82,8 +79,7 @@ impl Lowering<'_> {
             for (own, other) in shape.iter().zip(lowering.shape(action, at_root)?) {
                 if ![own, &other].contains(&&Expr::var(ANY)) && *own != other {
                     let is_unknown = [own, &other].map(|side| equal(side, &Expr::var(ANY)));
-                    lowering
-                        .require(some([equal(own, &other)].into_iter().chain(is_unknown)), Code::CollectiveMismatch);
+                    lowering.require(any([equal(own, &other)].into_iter().chain(is_unknown)), Code::CollectiveMismatch);
                 }
             }
             Ok(())
@@ -97,15 +93,15 @@ impl Lowering<'_> {
         if action.kind != ActionKind::Dup && !self.profile.has_null_communicator {
             self.unchecked.insert("where this library's `Split` and `Create` depart from the standard");
         }
-        call.value = action.value(Slot::Color).map_or(Ok(Expr::int(0)), |colour| self.inspected(colour, Sort::Int))?;
+        call.value = action.value(Slot::Color).map_or(Ok(int(0)), |colour| self.inspected(colour, Sort::Int))?;
         if let Some(key) = action.value(Slot::Key) {
             call.key = self.inspected(key, Sort::Int)?;
         }
         if let Some(members) = action.value(Slot::Members) {
             let position = Expr::builtin(Builtin::IndexOf, [members.clone(), ExprKind::Rank.into()]).at(members.span);
             call.key = self.inspected(&position, Sort::Int)?;
-            let is_member = not(&binary(Less, &call.key, &Expr::int(0)));
-            call.value = choose(&is_member, &self.element(members, &Expr::int(0))?, &Expr::int(-1));
+            let is_member = not(&less(&call.key, &int(0)));
+            call.value = conditional(&is_member, &self.element(members, &int(0))?, &int(-1));
         }
         Ok(())
     }

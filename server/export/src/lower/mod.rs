@@ -10,9 +10,10 @@ mod watches;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use portent_futures::terms::{equal, int};
 use portent_futures::{
-    BinaryOp, Environment, Expr, ExprKind, Model, Name, Parameter, Process, Span, Type, Undecided, Value, fresh_name,
-    simplify_node, written_name,
+    Environment, Expr, ExprKind, Model, Name, Parameter, Process, Span, Type, Undecided, Value, fresh_name,
+    written_name,
 };
 use portent_mpi::NetworkProfile;
 
@@ -101,6 +102,7 @@ enum Binding {
 impl<'a> Lowering<'a> {
     fn new(model: &'a Model, size: u32, learnt: Learnt) -> Lowering<'a> {
         let constants = constants().into_iter().map(|(name, _)| name).chain(Fault::all().map(Fault::name));
+        let words = TAKEN.split_whitespace().chain(crate::mcrl2::words());
         Lowering {
             model,
             profile: NetworkProfile::of(model.library),
@@ -112,12 +114,7 @@ impl<'a> Lowering<'a> {
             watches: Vec::new(),
             sites: 0,
             unchecked: BTreeSet::new(),
-            global_names: TAKEN
-                .split_whitespace()
-                .chain(crate::mcrl2::words())
-                .map(Name::from)
-                .chain(constants.map(Name::from))
-                .collect(),
+            global_names: words.map(Name::from).chain(constants.map(Name::from)).collect(),
             inputs: Vec::new(),
             frame: Frame::default(),
         }
@@ -239,11 +236,17 @@ impl<'a> Lowering<'a> {
         match step {
             Step::Check(condition, _) if condition.as_bool() == Some(true) => {}
             Step::If(_, then, otherwise) if then.is_empty() && otherwise.is_empty() => {}
-            Step::If(condition, then, otherwise) if condition.as_bool().is_some() => {
-                self.frame.block.extend(if condition.as_bool() == Some(true) { then } else { otherwise });
+            Step::If(condition, then, otherwise) if let Some(holds) = condition.as_bool() => {
+                self.frame.block.extend(if holds { then } else { otherwise });
             }
             step => self.frame.block.push(step),
         }
+    }
+}
+
+impl Frame {
+    fn holds_requests(&self, value: &Expr) -> bool {
+        value.as_var().is_some_and(|variable| self.holders.contains(variable))
     }
 }
 
@@ -267,36 +270,10 @@ fn refuse<T>(span: Span, what: impl std::fmt::Display) -> Lowered<T> {
     Err(Undecided { span, reason: format!("the export has no form for {what}") })
 }
 
-fn binary(op: BinaryOp, left: &Expr, right: &Expr) -> Expr {
-    simplify_node(Expr::binary(op, left.clone(), right.clone()))
-}
-
-fn equal(left: &Expr, right: &Expr) -> Expr {
-    binary(BinaryOp::Equal, left, right)
-}
-
-fn not(operand: &Expr) -> Expr {
-    simplify_node(Expr::unary(portent_futures::UnaryOp::Not, operand.clone()))
-}
-
-fn choose(condition: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
-    simplify_node(Expr::conditional(condition.clone(), then.clone(), otherwise.clone()))
-}
-
-fn all(conditions: impl IntoIterator<Item = Expr>) -> Expr {
-    conditions.into_iter().fold(Expr::bool(true), |all, next| binary(BinaryOp::And, &all, &next))
-}
-
-fn some(conditions: impl IntoIterator<Item = Expr>) -> Expr {
-    conditions.into_iter().fold(Expr::bool(false), |some, next| binary(BinaryOp::Or, &some, &next))
-}
-
 /// `cases[index]`, and the last of them for any other index.
 fn select(index: &Expr, cases: &[Expr]) -> Expr {
-    let numbered = cases.iter().enumerate().rev().map(|(position, case)| (Expr::int(position as i64), case.clone()));
-    numbered
-        .reduce(|(_, rest), (position, case)| (position.clone(), choose(&equal(index, &position), &case, &rest)))
-        .map_or(Expr::int(0), |(_, chosen)| chosen)
+    let cases = cases.iter().zip(0..).map(|(case, position)| (equal(index, &int(position)), case.clone()));
+    portent_futures::terms::select(cases.collect()).unwrap_or(int(0))
 }
 
 fn rank() -> Expr {

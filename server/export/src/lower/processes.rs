@@ -1,11 +1,12 @@
 //! Control: sequences, choices, calls and threads.
 
+use portent_futures::terms::{all, any, at_most, conditional, int};
 use portent_futures::{
-    BinaryOp, Code, Expr, ExprKind, Ident, Name, Parameter, Process, ProcessKind, Quantifier, Span, Sum, Type,
+    Code, Expr, ExprKind, Ident, Name, Parameter, Process, ProcessKind, Quantifier, Span, Sum, Type,
 };
 
 use super::tracking::Trust;
-use super::{Binding, Lowered, Lowering, all, binary, choose, refuse, some, sort_of_type};
+use super::{Binding, Lowered, Lowering, refuse, sort_of_type};
 use crate::program::{Argument, Fault, Program, Sort, Step, UNTRACKED, walk};
 use crate::thresholds::MAX_GUARD_DEPTH;
 
@@ -92,11 +93,7 @@ impl Lowering<'_> {
         let (mut parameters, mut inherited) = (Vec::new(), Vec::new());
         for name in side.free_variables() {
             let ty = match self.binding(&name) {
-                Some(Binding::Value(value, Sort::Int))
-                    if value.as_var().is_some_and(|held| self.frame.holders.contains(held)) =>
-                {
-                    Type::Request
-                }
+                Some(Binding::Value(value, Sort::Int)) if self.frame.holds_requests(value) => Type::Request,
                 Some(Binding::Value(_, Sort::Int)) | None => Type::Int,
                 Some(Binding::Value(_, Sort::Boolean)) => Type::Boolean,
                 Some(Binding::Value(_, Sort::Comm)) => Type::Comm,
@@ -149,7 +146,7 @@ impl Lowering<'_> {
     pub fn bounds(&mut self, ty: &Type, range: Option<&(Expr, Expr)>) -> Lowered<Option<(Expr, Expr)>> {
         match range {
             Some((low, high)) => Ok(Some((self.inspected(low, Sort::Int)?, self.inspected(high, Sort::Int)?))),
-            None => Ok((*ty == Type::Boolean).then(|| (Expr::int(0), Expr::int(1)))),
+            None => Ok((*ty == Type::Boolean).then(|| (int(0), int(1)))),
         }
     }
 
@@ -158,13 +155,12 @@ impl Lowering<'_> {
         match &*branch.kind {
             ProcessKind::Condition { condition, then, otherwise } => {
                 let otherwise = otherwise.as_ref().map_or(Expr::bool(false), |otherwise| self.offer(otherwise, depth));
-                choose(condition, &self.offer(then, depth), &otherwise)
+                conditional(condition, &self.offer(then, depth), &otherwise)
             }
             ProcessKind::Sequence(items) => items.first().map_or(Expr::bool(true), |first| self.offer(first, depth)),
-            ProcessKind::Choice(branches) => some(branches.iter().map(|branch| self.offer(branch, depth))),
+            ProcessKind::Choice(branches) => any(branches.iter().map(|branch| self.offer(branch, depth))),
             ProcessKind::Sum(Sum { ty, variable, range, body, .. }) => {
                 let (body, value) = (self.offer(body, depth), Expr::var(variable.name.clone()));
-                let at_most = |left, right| binary(BinaryOp::LessEqual, left, right);
                 if !body.mentions(&variable.name) {
                     return all(range.iter().map(|(low, high)| at_most(low, high)).chain([body]));
                 }
@@ -204,9 +200,6 @@ pub(super) fn check_threads(program: &Program, span: Span) -> Lowered<()> {
             });
         }
     }
-    if starters.iter().any(|count| *count > 1) {
-        refuse(span, "a `||` that two threads of one rank can reach")
-    } else {
-        Ok(())
-    }
+    let is_shared = starters.iter().any(|count| *count > 1);
+    if is_shared { refuse(span, "a `||` that two threads of one rank can reach") } else { Ok(()) }
 }

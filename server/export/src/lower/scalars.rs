@@ -1,12 +1,13 @@
 //! Ints, booleans and communicators.
 
 use portent_futures::eval::Domain;
+use portent_futures::terms::{all, and, any, binary, conditional, differ, equal, int, less, not, or, unary};
 use portent_futures::{
     BinaryOp, Builtin, Datatype, Environment, Expr, ExprKind, Quantifier, Span, UnaryOp, Value, simplify,
     simplify_node, written_name,
 };
 
-use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, rank, refuse, select, some, sort_of_type};
+use super::{Binding, Lowered, Lowering, rank, refuse, select, sort_of_type};
 use crate::program::{ANY, Sort, UNTRACKED, constant};
 use crate::thresholds::MAX_UNFOLDING;
 
@@ -15,8 +16,8 @@ impl Lowering<'_> {
         let (lowered, sort) = self.or_tabulated(expr, Self::by_structure)?;
         match (sort, wanted) {
             _ if sort == wanted => Ok(lowered),
-            (Sort::Boolean, Sort::Int) => Ok(choose(&lowered, &Expr::int(1), &Expr::int(0))),
-            (Sort::Int, Sort::Boolean) => Ok(binary(BinaryOp::NotEqual, &lowered, &Expr::int(0))),
+            (Sort::Boolean, Sort::Int) => Ok(conditional(&lowered, &int(1), &int(0))),
+            (Sort::Int, Sort::Boolean) => Ok(differ(&lowered, &int(0))),
             _ => refuse(
                 expr.span,
                 "a communicator or a sequence inside a message, a sequence or a variable of type `any`",
@@ -52,10 +53,7 @@ impl Lowering<'_> {
     pub fn sort(&self, expr: &Expr) -> Sort {
         use Builtin::*;
         match &*expr.kind {
-            ExprKind::Var(name) => match self.binding(name) {
-                Some(Binding::Value(_, sort)) => *sort,
-                _ => Sort::Int,
-            },
+            ExprKind::Var(name) if let Some(Binding::Value(_, sort)) = self.binding(name) => *sort,
             ExprKind::Bool(_)
             | ExprKind::Unary(UnaryOp::Not, _)
             | ExprKind::Quantified { .. }
@@ -68,13 +66,9 @@ impl Lowering<'_> {
             ExprKind::Seq(_)
             | ExprKind::Builtin(Fill | Range | Update | Append | Concat | Slice | Splice | Remove | Sorted | Pick, _)
             | ExprKind::Builtin(Intersect | Without | SplitText | Members | GridDims | GridCoords, _) => Sort::Sequence,
-            ExprKind::Call(name, _) => self
-                .model
-                .definitions
-                .functions
-                .get(name)
-                .and_then(|function| sort_of_type(&function.result))
-                .unwrap_or(Sort::Int),
+            ExprKind::Call(name, _) if let Some(function) = self.model.definitions.functions.get(name) => {
+                sort_of_type(&function.result).unwrap_or(Sort::Int)
+            }
             _ => Sort::Int,
         }
     }
@@ -109,7 +103,7 @@ impl Lowering<'_> {
             | ExprKind::Size
             | ExprKind::World
             | ExprKind::NoComm => expr.clone(),
-            ExprKind::NoRequest => Expr::int(0),
+            ExprKind::NoRequest => int(0),
             ExprKind::Datatype(Datatype::Derived | Datatype::Packed) => Expr::var(ANY),
             ExprKind::Datatype(datatype) => Expr::var(constant(datatype.name())),
             ExprKind::Operation(op) => Expr::var(constant(op.name())),
@@ -120,9 +114,9 @@ impl Lowering<'_> {
                 Some(Binding::Refused(what)) => return refuse(span, what),
                 None => return refuse(span, format!("`{name}`, which has no value")),
             },
-            ExprKind::Unary(op, operand) => simplify_node(Expr::unary(*op, self.scalar(operand, sort)?)),
+            ExprKind::Unary(op, operand) => unary(*op, &self.scalar(operand, sort)?),
             ExprKind::Binary(op, left, right) => self.operator(*op, left, right, sort)?,
-            ExprKind::Conditional(condition, then, otherwise) if sort != Sort::Sequence => choose(
+            ExprKind::Conditional(condition, then, otherwise) if sort != Sort::Sequence => conditional(
                 &self.scalar(condition, Sort::Boolean)?,
                 &self.scalar(then, sort)?,
                 &self.scalar(otherwise, sort)?,
@@ -160,9 +154,9 @@ impl Lowering<'_> {
         };
         let (left, right) = (self.scalar(left, operands)?, self.scalar(right, operands)?);
         Ok(match (op, operands) {
-            (BinaryOp::Implies, _) => binary(BinaryOp::Or, &not(&left), &right),
-            (BinaryOp::BitAnd, Sort::Boolean) => binary(BinaryOp::And, &left, &right),
-            (BinaryOp::BitOr, Sort::Boolean) => binary(BinaryOp::Or, &left, &right),
+            (BinaryOp::Implies, _) => or(&not(&left), &right),
+            (BinaryOp::BitAnd, Sort::Boolean) => and(&left, &right),
+            (BinaryOp::BitOr, Sort::Boolean) => or(&left, &right),
             (BinaryOp::BitXor, Sort::Boolean) => not(&equal(&left, &right)),
             _ => binary(op, &left, &right),
         })
@@ -181,20 +175,10 @@ impl Lowering<'_> {
         Ok(simplify_node(Expr::builtin(builtin, args)))
     }
 
-    /// `(int) Math.pow(2, k)` is how many programs write a shift.
     fn whole_part(&mut self, value: &Expr) -> Lowered<Expr> {
-        if let ExprKind::Builtin(Builtin::Pow, args) = &*value.kind
-            && let [base, exponent] = &args[..]
-            && (*base == Expr::int(2) || *base == Expr::double(2.0))
-        {
-            let exponent = match &*exponent.kind {
-                ExprKind::Builtin(Builtin::ToDouble, whole) if whole.len() == 1 => self.scalar(&whole[0], Sort::Int)?,
-                _ => self.scalar(exponent, Sort::Int)?,
-            };
-            let power = binary(BinaryOp::ShiftLeft, &Expr::int(1), &exponent);
-            return Ok(choose(&binary(BinaryOp::Less, &exponent, &Expr::int(0)), &Expr::int(0), &power));
-        }
-        self.scalar(value, Sort::Int)
+        let Some(exponent) = value.as_power_of_two() else { return self.scalar(value, Sort::Int) };
+        let exponent = self.scalar(exponent, Sort::Int)?;
+        Ok(conditional(&less(&exponent, &int(0)), &int(0), &binary(BinaryOp::ShiftLeft, &int(1), &exponent)))
     }
 
     fn quantified(&mut self, expr: &Expr) -> Lowered<Expr> {
@@ -214,9 +198,9 @@ impl Lowering<'_> {
                 lowering.frame.scope.push((variable.clone(), Binding::Value(value, Sort::Int)));
                 let applies = all([is_there, lowering.scalar(range, Sort::Boolean)?]);
                 let holds = lowering.scalar(body, Sort::Boolean)?;
-                Ok(if *quantifier == Quantifier::Forall { some([not(&applies), holds]) } else { all([applies, holds]) })
+                Ok(if *quantifier == Quantifier::Forall { any([not(&applies), holds]) } else { all([applies, holds]) })
             })?);
         }
-        Ok(if *quantifier == Quantifier::Forall { all(cases) } else { some(cases) })
+        Ok(if *quantifier == Quantifier::Forall { all(cases) } else { any(cases) })
     }
 }

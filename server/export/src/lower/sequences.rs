@@ -1,9 +1,12 @@
 //! Sequences of ints. Each is lowered to two scalar expressions: its length, and its element at any index.
 
-use portent_futures::BinaryOp::{Add, Divide, Less, LessEqual, Multiply, Remainder, Subtract};
-use portent_futures::{Builtin, Expr, ExprKind, Name, Span, Value, simplify_node};
+use portent_futures::terms::{
+    add, all, any, at_most, binary, conditional, divide, equal, int, less, max, min, modulo, multiply, not, subtract,
+    within,
+};
+use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Name, Span, Value};
 
-use super::{Binding, Lowered, Lowering, all, binary, choose, equal, not, refuse, select, some};
+use super::{Binding, Lowered, Lowering, refuse, select};
 use crate::program::{Argument, Fault, Sort, Step};
 use crate::thresholds::MAX_LENGTH;
 
@@ -17,7 +20,7 @@ impl Lowering<'_> {
         for part in elements.iter().chain([&length]) {
             self.require_tracked(part, sequence.span)?;
         }
-        Ok(Argument::Sequence { length: self.fixed(&length).map_or(length, Expr::int), elements })
+        Ok(Argument::Sequence { length: self.fixed(&length).map_or(length, int), elements })
     }
 
     /// Its elements, and then 0s up to the most that it may have.
@@ -25,7 +28,7 @@ impl Lowering<'_> {
         // Both back ends read 0 past the end of a variable.
         let is_padded = self.sequence_variable(sequence).is_some();
         let pad = |(is_there, element): (Expr, Expr)| {
-            if is_padded { element } else { choose(&is_there, &element, &Expr::int(0)) }
+            if is_padded { element } else { conditional(&is_there, &element, &int(0)) }
         };
         Ok(self.unrolled(sequence)?.into_iter().map(pad).collect())
     }
@@ -40,14 +43,10 @@ impl Lowering<'_> {
             }
             Some(length) => self.learnt.capacity = self.learnt.capacity.max(length),
             None if self.sequence_variable(sequence).is_some() => {}
-            None => self.emit(Step::Check(
-                binary(LessEqual, &length, &Expr::int(self.learnt.capacity as i64)),
-                Fault::BoundExceeded,
-            )),
+            None => self.emit(Step::Check(at_most(&length, &int(self.learnt.capacity as i64)), Fault::BoundExceeded)),
         }
-        let positions = (0..fixed.unwrap_or(self.learnt.capacity)).map(|position| Expr::int(position as i64));
-        let is_there =
-            |position: &Expr| if fixed.is_some() { Expr::bool(true) } else { binary(Less, position, &length) };
+        let positions = (0..fixed.unwrap_or(self.learnt.capacity)).map(|position| int(position as i64));
+        let is_there = |position: &Expr| if fixed.is_some() { Expr::bool(true) } else { less(position, &length) };
         positions.map(|position| Ok((is_there(&position), self.element(sequence, &position)?))).collect()
     }
 
@@ -63,28 +62,25 @@ impl Lowering<'_> {
             (Builtin::Length, [sequence]) => self.length(sequence)?,
             (Builtin::Get, [sequence, index, fallback]) => {
                 let index = self.scalar(index, Sort::Int)?;
-                let is_there = within(&index, &Expr::int(0), &self.length(sequence)?);
-                choose(&is_there, &self.element(sequence, &index)?, &self.scalar(fallback, Sort::Int)?)
+                let is_there = within(&int(0), &index, &self.length(sequence)?);
+                conditional(&is_there, &self.element(sequence, &index)?, &self.scalar(fallback, Sort::Int)?)
             }
-            (Builtin::Total, [sequence]) => {
-                self.padded(sequence)?.iter().fold(Expr::int(0), |sum, next| binary(Add, &sum, next))
-            }
+            (Builtin::Total, [sequence]) => self.padded(sequence)?.iter().fold(int(0), |sum, next| add(&sum, next)),
             (Builtin::Contains | Builtin::IndexOf, [sequence, wanted]) => {
                 let wanted = self.scalar(wanted, Sort::Int)?;
                 let hits = self
                     .unrolled(sequence)?
                     .into_iter()
                     .map(|(is_there, element)| all([is_there, equal(&element, &wanted)]));
-                let first =
-                    |later: Expr, (position, hit): (usize, Expr)| choose(&hit, &Expr::int(position as i64), &later);
                 if builtin == Builtin::Contains {
-                    some(hits)
-                } else {
-                    hits.enumerate().rev().fold(Expr::int(-1), first)
+                    return Ok(any(hits));
                 }
+                hits.enumerate()
+                    .rev()
+                    .fold(int(-1), |later, (position, hit)| conditional(&hit, &int(position as i64), &later))
             }
             (Builtin::GridRank, [dims, periods, coords]) => self.grid_rank(dims, periods, coords)?,
-            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+            _ => return refuse_builtin(builtin, span),
         })
     }
 
@@ -108,13 +104,13 @@ impl Lowering<'_> {
             lowering.or_tabulated(part, |lowering, part| lowering.measure(part, index))
         };
         match (&*sequence.kind, index) {
-            (ExprKind::Seq(items), None) => Ok(Expr::int(items.len() as i64)),
+            (ExprKind::Seq(items), None) => Ok(int(items.len() as i64)),
             (ExprKind::Seq(items), Some(index)) => Ok(select(
                 index,
                 &items.iter().map(|item| self.scalar(item, Sort::Int)).collect::<Lowered<Vec<Expr>>>()?,
             )),
             (ExprKind::Conditional(condition, then, otherwise), _) => {
-                Ok(choose(&self.scalar(condition, Sort::Boolean)?, &inner(self, then)?, &inner(self, otherwise)?))
+                Ok(conditional(&self.scalar(condition, Sort::Boolean)?, &inner(self, then)?, &inner(self, otherwise)?))
             }
             (ExprKind::Call(name, args), _) => self.unfolded(name, args, sequence.span, inner),
             (ExprKind::Builtin(builtin, args), None) => self.built_length(*builtin, args, sequence.span),
@@ -124,97 +120,91 @@ impl Lowering<'_> {
     }
 
     fn built_length(&mut self, builtin: Builtin, args: &[Expr], span: Span) -> Lowered<Expr> {
-        let (zero, one) = (Expr::int(0), Expr::int(1));
-        let extreme = |which, left: Expr, right: &Expr| simplify_node(Expr::builtin(which, [left, right.clone()]));
+        let (zero, one) = (int(0), int(1));
         Ok(match (builtin, args) {
             (Builtin::Fill, [count, _]) => self.scalar(count, Sort::Int)?,
             (Builtin::Range, [low, high]) => {
-                let gap = binary(Subtract, &self.scalar(high, Sort::Int)?, &self.scalar(low, Sort::Int)?);
-                extreme(Builtin::Max, binary(Add, &gap, &one), &zero)
+                let gap = subtract(&self.scalar(high, Sort::Int)?, &self.scalar(low, Sort::Int)?);
+                max(&add(&gap, &one), &zero)
             }
             (Builtin::Update | Builtin::Splice | Builtin::GridCoords, [sequence, ..])
             | (Builtin::Pick, [_, sequence]) => self.length(sequence)?,
-            (Builtin::Append, [sequence, _]) => binary(Add, &self.length(sequence)?, &one),
-            (Builtin::Remove, [sequence, _]) => binary(Subtract, &self.length(sequence)?, &one),
-            (Builtin::Concat, [first, second]) => binary(Add, &self.length(first)?, &self.length(second)?),
+            (Builtin::Append, [sequence, _]) => add(&self.length(sequence)?, &one),
+            (Builtin::Remove, [sequence, _]) => subtract(&self.length(sequence)?, &one),
+            (Builtin::Concat, [first, second]) => add(&self.length(first)?, &self.length(second)?),
             (Builtin::Slice, [sequence, offset, count]) => {
-                let left = binary(Subtract, &self.length(sequence)?, &self.scalar(offset, Sort::Int)?);
-                extreme(Builtin::Max, extreme(Builtin::Min, left, &self.scalar(count, Sort::Int)?), &zero)
+                let left = subtract(&self.length(sequence)?, &self.scalar(offset, Sort::Int)?);
+                max(&min(&left, &self.scalar(count, Sort::Int)?), &zero)
             }
-            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+            _ => return refuse_builtin(builtin, span),
         })
     }
 
     fn built_element(&mut self, builtin: Builtin, args: &[Expr], index: &Expr, span: Span) -> Lowered<Expr> {
         Ok(match (builtin, args) {
             (Builtin::Fill, [_, value]) => self.scalar(value, Sort::Int)?,
-            (Builtin::Range, [low, _]) => binary(Add, &self.scalar(low, Sort::Int)?, index),
-            (Builtin::Update, [sequence, at, value]) => choose(
+            (Builtin::Range, [low, _]) => add(&self.scalar(low, Sort::Int)?, index),
+            (Builtin::Update, [sequence, at, value]) => conditional(
                 &equal(index, &self.scalar(at, Sort::Int)?),
                 &self.scalar(value, Sort::Int)?,
                 &self.element(sequence, index)?,
             ),
-            (Builtin::Append, [sequence, value]) => choose(
-                &binary(Less, index, &self.length(sequence)?),
+            (Builtin::Append, [sequence, value]) => conditional(
+                &less(index, &self.length(sequence)?),
                 &self.element(sequence, index)?,
                 &self.scalar(value, Sort::Int)?,
             ),
             (Builtin::Remove, [sequence, at]) => {
-                let is_before = binary(Less, index, &self.scalar(at, Sort::Int)?);
-                self.element(sequence, &choose(&is_before, index, &binary(Add, index, &Expr::int(1))))?
+                let is_before = less(index, &self.scalar(at, Sort::Int)?);
+                self.element(sequence, &conditional(&is_before, index, &add(index, &int(1))))?
             }
             (Builtin::Concat, [first, second]) => {
                 let length = self.length(first)?;
-                choose(
-                    &binary(Less, index, &length),
+                conditional(
+                    &less(index, &length),
                     &self.element(first, index)?,
-                    &self.element(second, &binary(Subtract, index, &length))?,
+                    &self.element(second, &subtract(index, &length))?,
                 )
             }
             (Builtin::Slice, [sequence, offset, _]) => {
-                let index = binary(Add, &self.scalar(offset, Sort::Int)?, index);
+                let index = add(&self.scalar(offset, Sort::Int)?, index);
                 self.element(sequence, &index)?
             }
             (Builtin::Splice, [sequence, offset, patch]) => {
-                let in_patch = binary(Subtract, index, &self.scalar(offset, Sort::Int)?);
-                let is_patched = within(&in_patch, &Expr::int(0), &self.length(patch)?);
-                choose(&is_patched, &self.element(patch, &in_patch)?, &self.element(sequence, index)?)
+                let in_patch = subtract(index, &self.scalar(offset, Sort::Int)?);
+                let is_patched = within(&int(0), &in_patch, &self.length(patch)?);
+                conditional(&is_patched, &self.element(patch, &in_patch)?, &self.element(sequence, index)?)
             }
             (Builtin::Pick, [sequence, positions]) => {
                 let index = self.element(positions, index)?;
                 self.element(sequence, &index)?
             }
             (Builtin::GridCoords, [dims, rank]) => select(index, &self.grid_coords(dims, rank)?),
-            _ => return refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size")),
+            _ => return refuse_builtin(builtin, span),
         })
     }
 
     fn grid_coords(&mut self, dims: &Expr, rank: &Expr) -> Lowered<Vec<Expr>> {
         let (mut rest, mut coords) = (self.scalar(rank, Sort::Int)?, self.extents(dims)?);
         for coord in coords.iter_mut().rev() {
-            (rest, *coord) = (binary(Divide, &rest, coord), binary(Remainder, &rest, coord));
+            (rest, *coord) = (divide(&rest, coord), binary(BinaryOp::Remainder, &rest, coord));
         }
         Ok(coords)
     }
 
     fn grid_rank(&mut self, dims: &Expr, periods: &Expr, coords: &Expr) -> Lowered<Expr> {
-        let (mut rank, mut is_on_grid) = (Expr::int(0), Expr::bool(true));
-        for (axis, extent) in (0..).map(Expr::int).zip(self.extents(dims)?) {
-            let (coord, wraps) =
-                (self.element(coords, &axis)?, not(&equal(&self.element(periods, &axis)?, &Expr::int(0))));
-            is_on_grid = all([is_on_grid, some([wraps, within(&coord, &Expr::int(0), &extent)])]);
-            rank = binary(
-                Add,
-                &binary(Multiply, &rank, &extent),
-                &simplify_node(Expr::builtin(Builtin::Mod, [coord, extent])),
-            );
+        let (mut rank, mut is_on_grid) = (int(0), Expr::bool(true));
+        for (axis, extent) in (0..).map(int).zip(self.extents(dims)?) {
+            let (coord, wraps) = (self.element(coords, &axis)?, not(&equal(&self.element(periods, &axis)?, &int(0))));
+            is_on_grid = all([is_on_grid, any([wraps, within(&int(0), &coord, &extent)])]);
+            rank = add(&multiply(&rank, &extent), &modulo(&coord, &extent));
         }
-        Ok(choose(&is_on_grid, &rank, &Expr::int(-1)))
+        Ok(conditional(&is_on_grid, &rank, &int(-1)))
     }
 
     /// An axis that the grid does not have is one of extent 1.
     fn extents(&mut self, dims: &Expr) -> Lowered<Vec<Expr>> {
-        Ok(self.unrolled(dims)?.iter().map(|(is_there, extent)| choose(is_there, extent, &Expr::int(1))).collect())
+        Ok(self.unrolled(dims)?.iter().map(|(is_there, extent)| conditional(is_there, extent, &int(1))).collect())
     }
 
     fn sequence_variable(&self, sequence: &Expr) -> Option<Name> {
@@ -229,7 +219,6 @@ impl Lowering<'_> {
     }
 }
 
-/// `low <= value < end`
-pub(super) fn within(value: &Expr, low: &Expr, end: &Expr) -> Expr {
-    all([binary(LessEqual, low, value), binary(Less, value, end)])
+fn refuse_builtin<T>(builtin: Builtin, span: Span) -> Lowered<T> {
+    refuse(span, format!("`{builtin}` of values that are not fixed by the rank and size"))
 }

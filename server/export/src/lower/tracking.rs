@@ -1,8 +1,9 @@
 //! Values that are not tracked. They travel as [`UNTRACKED`], and a run that looks at one ends as `undecided`.
 
+use portent_futures::terms::{all, conditional, differ, not, or};
 use portent_futures::{BinaryOp, Code, Expr, ExprKind, Span};
 
-use super::{Lowered, Lowering, all, binary, choose, not, refuse};
+use super::{Lowered, Lowering, refuse};
 use crate::program::{Fault, Sort, Step, UNTRACKED};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +40,10 @@ impl Lowering<'_> {
         let lowered = self.scalar(expr, Sort::Int)?;
         let trust = self.trust(&lowered);
         let is_bare = lowered.as_var().is_some();
-        Ok((if is_bare { lowered } else { choose(&self.is_tracked(&lowered), &lowered, &Expr::var(UNTRACKED)) }, trust))
+        Ok((
+            if is_bare { lowered } else { conditional(&self.is_tracked(&lowered), &lowered, &Expr::var(UNTRACKED)) },
+            trust,
+        ))
     }
 
     fn trust(&self, lowered: &Expr) -> Trust {
@@ -54,10 +58,10 @@ impl Lowering<'_> {
         if self.trust(lowered) == Trust::Tracked {
             return Expr::bool(true);
         }
-        let unless = |skipped: &Expr, part: &Expr| binary(BinaryOp::Or, skipped, &self.is_tracked(part));
+        let unless = |skipped: &Expr, part: &Expr| or(skipped, &self.is_tracked(part));
         match &*lowered.kind {
             ExprKind::Var(name) if &**name == UNTRACKED => Expr::bool(false),
-            ExprKind::Var(_) => binary(BinaryOp::NotEqual, lowered, &Expr::var(UNTRACKED)),
+            ExprKind::Var(_) => differ(lowered, &Expr::var(UNTRACKED)),
             ExprKind::Binary(BinaryOp::And, left, right) => all([self.is_tracked(left), unless(&not(left), right)]),
             ExprKind::Binary(BinaryOp::Or, left, right) => all([self.is_tracked(left), unless(left, right)]),
             ExprKind::Conditional(condition, then, otherwise) => {

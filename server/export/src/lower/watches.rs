@@ -1,5 +1,6 @@
 //! Inputs, and the properties and invariants that speak of them.
 
+use portent_futures::terms::{all, equal, int, not};
 use portent_futures::{
     Action, ActionKind, Arg, BinaryOp, Expr, ExprKind, Name, Pattern, ProcessDefinition, Property, PropertyKind, Slot,
     Value, simplify,
@@ -7,7 +8,7 @@ use portent_futures::{
 
 use super::actions::Results;
 use super::processes::untracked;
-use super::{Binding, Lowered, Lowering, all, equal, not, refuse};
+use super::{Binding, Lowered, Lowering, refuse};
 use crate::program::{Demand, Routine, Sort, Step, Watch};
 
 impl Lowering<'_> {
@@ -19,7 +20,7 @@ impl Lowering<'_> {
                 let Some((low, high)) = self.bounds(&input.ty, input.range.as_ref())? else { break };
                 let at_rank = |bound: Expr| {
                     simplify(&bound.rewrite(&mut |part| {
-                        if *part.kind == ExprKind::Rank { Expr::int(rank.into()) } else { part }
+                        if *part.kind == ExprKind::Rank { int(rank.into()) } else { part }
                     }))
                 };
                 let variable =

@@ -47,12 +47,10 @@ impl Writer<'_> {
         let new_line = format!("\n{}", " ".repeat(column));
         let branch = |block: &[Step], has_acted| self.block(block, None, has_acted, column + 3);
         match step {
-            Step::If(condition, then, otherwise) => action(format!(
-                "(({}){new_line}-> {}{new_line}<> {})",
-                expr(condition),
-                branch(then, has_acted),
-                branch(otherwise, has_acted)
-            )),
+            Step::If(condition, then, otherwise) => {
+                let [then, otherwise] = [then, otherwise].map(|block| branch(block, has_acted));
+                action(format!("(({}){new_line}-> {then}{new_line}<> {otherwise})", expr(condition)))
+            }
             Step::Choice(branches) if branches.is_empty() => action("delta".to_owned()),
             // The `local` makes the choice the rank's own: it commits before it knows whether the branch can go on.
             Step::Choice(branches) => {
@@ -73,16 +71,10 @@ impl Writer<'_> {
                 binding(&format!("{variable}: Int"), format!("agree(i, {}, {}, {variable})", site + 1, expr(proposal)))
             }
             Step::Call(callee, args) => {
-                let args = [named(&context(self.program))]
-                    .into_iter()
-                    .chain(args.iter().map(argument))
-                    .collect::<Vec<_>>()
-                    .join(", ");
-                action(format!(
-                    "{}{}({args})",
-                    if has_acted { "" } else { "local . " },
-                    self.program.routines[*callee].name
-                ))
+                let args: Vec<_> =
+                    [named(&context(self.program))].into_iter().chain(args.iter().map(argument)).collect();
+                let guard = if has_acted { "" } else { "local . " };
+                action(format!("{guard}{}({})", self.program.routines[*callee].name, args.join(", ")))
             }
             Step::Fork(threads) => action(self.fork(threads)),
             Step::Check(condition, fault) => Written {
@@ -108,12 +100,7 @@ impl Writer<'_> {
             Step::Wait { handle, arrival: [None, None, None, None] } => action(format!("wait(i, {})", expr(handle))),
             Step::Wait { handle, arrival } => {
                 let unused = ["any_source", "any_tag", "any_value", "any_length"];
-                let names = arrival
-                    .iter()
-                    .zip(unused)
-                    .map(|(name, unused)| name.as_deref().unwrap_or(unused))
-                    .collect::<Vec<_>>()
-                    .join(", ");
+                let names = [0, 1, 2, 3].map(|part| arrival[part].as_deref().unwrap_or(unused[part])).join(", ");
                 binding(&format!("{names}: Int"), format!("recv(i, {}, {names})", expr(handle)))
             }
             Step::Poll { handles, blocks, variable } => {
@@ -160,10 +147,8 @@ impl Writer<'_> {
                 ["i".to_owned()].into_iter().chain(inputs.clone()).chain(args.iter().map(argument)).collect();
             format!("fork_{}({})", name(thread), args.join(", "))
         });
-        forks
-            .chain(threads.iter().map(|(thread, _)| format!("join_{}(i)", name(thread))))
-            .collect::<Vec<_>>()
-            .join(" . ")
+        let joins = threads.iter().map(|(thread, _)| format!("join_{}(i)", name(thread)));
+        forks.chain(joins).collect::<Vec<_>>().join(" . ")
     }
 }
 

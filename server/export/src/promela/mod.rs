@@ -6,7 +6,7 @@ mod steps;
 use portent_futures::Network;
 
 use self::steps::Body;
-use crate::program::{Demand, Fault, Program, Routine, Sort, Step, constants, walk};
+use crate::program::{Demand, Fault, Program, Routine, Sort, Step, Watch, constants, walk};
 
 const NETWORK: &str = include_str!("network.pml");
 const BARRIER: &str = include_str!("barrier.pml");
@@ -74,20 +74,14 @@ fn bounds(program: &Program) -> [(&'static str, usize, &'static str); 5] {
     let requests = if_any(|step| matches!(step, Step::Open { .. }), 2 * size + 8);
     let makes_groups = |step: &Step| matches!(step, Step::Collective { call, .. } if call.makes_communicator());
     let frames: usize = program.routines.iter().map(|routine| width(program, &routine.variables) + 1).sum();
+    let pending = program.queue.map_or(12, |queue| queue as usize * size) + 2 * size;
+    let depth = if program.nests_calls() { 2 * size + 4 } else { 1 };
     [
-        (
-            "PENDING",
-            (program.queue.map_or(12, |queue| queue as usize * size) + 2 * size).min(250),
-            "unmatched sends of one rank",
-        ),
+        ("PENDING", pending.min(250), "unmatched sends of one rank"),
         ("HANDLES", (program.threads.len() + 2 + requests).min(250), "requests of one rank"),
         ("ROUNDS", 8, "collectives that some rank has not entered"),
         ("GROUPS", (2 + if_any(makes_groups, 4 * size)).min(250), "communicators"),
-        (
-            "STACK",
-            frames * if program.nests_calls() { 2 * size + 4 } else { 1 },
-            "ints that calls in progress have saved",
-        ),
+        ("STACK", frames * depth, "ints that calls in progress have saved"),
     ]
 }
 
@@ -99,19 +93,16 @@ fn width(program: &Program, variables: &[(portent_futures::Name, Sort)]) -> usiz
 fn globals(program: &Program) -> String {
     let mut text = "/* ---- The model. ---- */\n\n".to_owned();
     text.extend(program.inputs.variables.iter().map(|(name, _)| format!("int input_{name};\n")));
-    for watch in &program.watches {
-        text += &format!("hidden byte property_{0};\n", watch.name);
-        match watch.demand {
+    for Watch { name, demand } in &program.watches {
+        text += &format!("hidden byte property_{name};\n");
+        match demand {
             Demand::Always => {}
-            Demand::Exactly(_) => text += &format!("int count_{};\n", watch.name),
-            Demand::Eventually => text += &format!("bool seen_{0}[N];\nint count_{0};\n", watch.name),
+            Demand::Exactly(_) => text += &format!("int count_{name};\n"),
+            Demand::Eventually => text += &format!("bool seen_{name}[N];\nint count_{name};\n"),
         }
-        if watch.demand == Demand::Eventually && program.nonterminating {
-            text += &format!(
-                "/* Build with -DNOREDUCE -DNFAIR=8 in place of -DSAFETY -DNOCLAIM, and run ./pan -a -f -N {}. */\n",
-                watch.name
-            );
-            text += &format!("ltl {0} {{ <> (halted || count_{0} == N) }}\n", watch.name);
+        if *demand == Demand::Eventually && program.nonterminating {
+            text += "/* Build with -DNOREDUCE -DNFAIR=8 in place of -DSAFETY -DNOCLAIM, and run ";
+            text += &format!("./pan -a -f -N {name}. */\nltl {name} {{ <> (halted || count_{name} == N) }}\n");
         }
     }
     for routine in program.threads.iter().map(|routine| &program.routines[*routine]) {
@@ -130,17 +121,12 @@ fn proctype(program: &Program, thread: Option<usize>) -> String {
     let name = &program.routines[first].name;
     let mut text =
         format!("proctype {name}_thread(byte rank) {{\n  byte own = {};\n", thread.map_or(1, |thread| thread + 2));
-    for routine in &routines {
-        for (variable, sort) in &routine.variables {
-            text += &format!(
-                "  {} {};\n",
-                if *sort == Sort::Sequence { "Sequence" } else { "int" },
-                exprs::local(routine, variable)
-            );
-        }
-    }
     let mut needs_stack = false;
     for routine in &routines {
+        for (variable, sort) in &routine.variables {
+            let ty = if *sort == Sort::Sequence { "Sequence" } else { "int" };
+            text += &format!("  {ty} {};\n", exprs::local(routine, variable));
+        }
         walk(&routine.body, true, &mut |step, is_last| needs_stack |= matches!(step, Step::Call(..)) && !is_last);
     }
     if needs_stack {
@@ -157,11 +143,8 @@ fn proctype(program: &Program, thread: Option<usize>) -> String {
     text.extend(program.reached(first).into_iter().map(|routine| body.routine(routine)));
     let finish = if thread.is_some() { format!("end_{name}[rank]!0; goto end") } else { "finished++".to_owned() };
     if needs_stack {
-        text += "back:\n  if\n";
-        text.extend(
-            (1..=body.returns)
-                .map(|site| format!("  :: depth > 0 && stack[depth - 1] == {site} -> goto return_{site}\n")),
-        );
+        let returns = |site| format!("  :: depth > 0 && stack[depth - 1] == {site} -> goto return_{site}\n");
+        text += &format!("back:\n  if\n{}", (1..=body.returns).map(returns).collect::<String>());
         text + &format!("  :: else -> {finish}\n  fi\n}}\n")
     } else {
         text + &format!("back:\n  {finish}\n}}\n")
@@ -174,11 +157,8 @@ fn monitor(program: &Program) -> String {
     text += &Body::new(program).block(&program.inputs, &program.inputs.body, false, 2);
     text += "    groups = WORLD + 1;\n    group[WORLD].size = N;\n    for (rank : 0 .. N - 1) {\n";
     text += "      group[WORLD].member[rank] = rank;\n      group[WORLD].position[rank] = rank + 1;\n";
-    text.extend(
-        [0].iter()
-            .chain(&program.threads)
-            .map(|routine| format!("      run {}_thread(rank);\n", program.routines[*routine].name)),
-    );
+    let started = [0].iter().chain(&program.threads).map(|routine| &program.routines[*routine].name);
+    text.extend(started.map(|name| format!("      run {name}_thread(rank);\n")));
     text += "    }\n  }\n}\n\nactive proctype Monitor() {\n  if\n  :: halted ->\nprogress:\n     do\n     :: halted -> skip\n     od\n  :: finished == N ->\n     d_step {\n";
     let mut checks =
         vec!["for (at : 0 .. N * HANDLES - 1) { assert(!request[at].in_use || request_leak_fault) }".to_owned()];

@@ -93,17 +93,11 @@ impl<'a> Body<'a> {
             Step::Fork(threads) => {
                 let name = |thread: &usize| &program.routines[program.threads[*thread]].name;
                 let starts = threads.iter().map(|(thread, args)| {
-                    let values = self.values(routine, args);
-                    format!(
-                        "start_{}[rank]!{}",
-                        name(thread),
-                        if values.is_empty() { "0".to_owned() } else { values.join(", ") }
-                    )
+                    let values = self.values(routine, args).into_iter().reduce(|all, next| format!("{all}, {next}"));
+                    format!("start_{}[rank]!{}", name(thread), values.as_deref().unwrap_or("0"))
                 });
-                starts
-                    .chain(threads.iter().map(|(thread, _)| format!("end_{}[rank]?_", name(thread))))
-                    .collect::<Vec<_>>()
-                    .join("; ")
+                let ends = threads.iter().map(|(thread, _)| format!("end_{}[rank]?_", name(thread)));
+                starts.chain(ends).collect::<Vec<_>>().join("; ")
             }
             Step::Check(condition, fault) => format!("assert(({}) || {})", expr(condition), fault.name()),
             Step::Stop => "halt()".to_owned(),
@@ -194,24 +188,15 @@ impl<'a> Body<'a> {
 
     /// The arguments pass through `staged`, because they may read the parameters that they replace.
     fn call(&mut self, caller: &Routine, callee: &Routine, args: &[Argument], is_last: bool) -> String {
-        let mut before: Vec<String> = self
-            .values(caller, args)
-            .iter()
-            .zip(0..)
-            .map(|(value, cell)| format!("staged[{cell}] = {value}"))
-            .collect();
+        let staged = self.values(caller, args).into_iter().zip(0..);
+        let mut before: Vec<String> = staged.map(|(value, cell)| format!("staged[{cell}] = {value}")).collect();
         let (mut after, saved) = (String::new(), self.cells(caller, &caller.variables));
         if !is_last {
             self.returns += 1;
             let (site, frame) = (self.returns, saved.len() + 1);
             before.push(format!("assert(depth + {frame} <= STACK || bound_exceeded)"));
-            before.extend(
-                saved
-                    .iter()
-                    .chain([&site.to_string()])
-                    .zip(0..)
-                    .map(|(value, cell)| format!("stack[depth + {cell}] = {value}")),
-            );
+            let pushed = saved.iter().cloned().chain([site.to_string()]).zip(0..);
+            before.extend(pushed.map(|(value, cell)| format!("stack[depth + {cell}] = {value}")));
             before.push(format!("depth = depth + {frame}"));
             let restores = saved.iter().zip(0..).map(|(variable, cell)| format!("{variable} = stack[depth + {cell}]"));
             let wipes = (0..frame).map(|cell| format!("stack[depth + {cell}] = 0"));
@@ -230,13 +215,10 @@ impl<'a> Body<'a> {
         let values = |arg: &Argument| match arg {
             Argument::Scalar(value) => vec![expr(value)],
             Argument::Same(name) => self.cells_of(exprs::local(routine, name), Sort::Sequence),
-            Argument::Sequence { length, elements } => [length]
-                .into_iter()
-                .chain(elements)
-                .map(expr)
-                .chain(std::iter::repeat("0".to_owned()))
-                .take(self.program.capacity + 1)
-                .collect(),
+            Argument::Sequence { length, elements } => {
+                let cells = [length].into_iter().chain(elements).map(expr).chain(std::iter::repeat("0".to_owned()));
+                cells.take(self.program.capacity + 1).collect()
+            }
         };
         args.iter().flat_map(values).collect()
     }

@@ -4,10 +4,11 @@ mod actions;
 mod expressions;
 
 use foldhash::HashMap;
+use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};
 use portent_futures::{
-    Arg, BinaryOp, Code, Expr, Ident, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span,
+    Arg, BinaryOp, Code, Expr, Ident, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span, written_name,
 };
 use portent_mpi::NetworkProfile;
 
@@ -33,22 +34,19 @@ pub(super) struct Lowering<'a> {
     pub model: &'a Model,
     pub text: Text,
     pub patterns: Vec<Pattern>,
-    pub functions: Numbering<Name>,
+    pub functions: IndexSet<Name>,
     /// The names of [`Node::Bound`].
     pub bound: Vec<Option<Name>>,
     pub scope: Option<u32>,
     places: Vec<Span>,
     place_numbers: HashMap<Span, Place>,
     sources: Sources,
-    processes: Numbering<Name>,
+    processes: IndexSet<Name>,
     /// Each call, after the procedure that makes it.
     calls: Vec<(u32, Pc)>,
     locals: u32,
     rest: Option<u32>,
 }
-
-/// Numbers things in the order in which they are first met.
-pub(super) type Numbering<T> = indexmap::IndexSet<T>;
 
 impl<'a> Lowering<'a> {
     fn new(model: &'a Model) -> Lowering<'a> {
@@ -57,13 +55,13 @@ impl<'a> Lowering<'a> {
             model,
             text: Text { network, queue, nonterminating, ..Text::default() },
             patterns: Vec::new(),
-            functions: Numbering::new(),
+            functions: IndexSet::new(),
             bound: Vec::new(),
             scope: None,
             places: Vec::new(),
             place_numbers: HashMap::default(),
             sources: Sources::default(),
-            processes: Numbering::new(),
+            processes: IndexSet::new(),
             calls: Vec::new(),
             locals: 0,
             rest: None,
@@ -128,11 +126,7 @@ impl<'a> Lowering<'a> {
         self.bound.clear();
         let (name_place, place) = (self.place(name.span), self.place(span));
         let name = name.name.clone();
-        let process = if let Pattern::Call(process, _) = &pattern {
-            Some(portent_futures::written_name(&process.name).into())
-        } else {
-            None
-        };
+        let process = if let Pattern::Call(call, _) = &pattern { Some(written_name(&call.name).into()) } else { None };
         self.text.watchers.push(Watcher { name, name_place, place, code, process, pattern: fits, filter, demand });
         self.patterns.push(pattern);
     }
@@ -358,15 +352,13 @@ fn starts_with_report(mut process: &Process) -> bool {
     loop {
         process = match &*process.kind {
             ProcessKind::Report(_) => return true,
-            ProcessKind::Sequence(items) if items.first().is_some_and(is_report) => return true,
+            ProcessKind::Sequence(items) if let Some(first) = items.first() => {
+                return matches!(*first.kind, ProcessKind::Report(_));
+            }
             ProcessKind::Condition { then, otherwise: Some(otherwise), .. } if otherwise.is_skip() => then,
             _ => return false,
         };
     }
-}
-
-fn is_report(process: &Process) -> bool {
-    matches!(*process.kind, ProcessKind::Report(_))
 }
 
 /// Marks the back edges of a depth-first search of the call graph.
