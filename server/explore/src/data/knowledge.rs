@@ -11,9 +11,9 @@ use crate::thresholds::MAX_DISTANCE;
 #[derive(Debug, Default)]
 pub struct Knowledge {
     pub facts: Facts,
-    /// Makes equal operations on equal operands give one token.
+    /// Makes equal operations on equal operands give one symbol.
     by_definition: HashMap<Definition, u32>,
-    /// If set, what was assumed is remembered of only so many tokens, the latest.
+    /// If set, what was assumed is remembered of only so many symbols, the latest.
     pub memory: Option<u32>,
     /// The origins of the values of which a search has forgotten something, in any run.
     pub forgotten: HashSet<Origin>,
@@ -25,11 +25,11 @@ pub struct Facts {
     /// One value for a shared input, a sequence for one that each rank has.
     pub inputs: Vec<Value>,
     /// By the number in [`Value::Unknown`].
-    pub(super) tokens: Vec<Token>,
+    pub(super) symbols: Vec<Symbol>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Token {
+pub(super) struct Symbol {
     pub origin: Origin,
     pub definition: Definition,
     pub sort: Sort,
@@ -93,13 +93,13 @@ pub(super) enum Operator {
 impl Facts {
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        size_of::<Facts>() + 2 * size_of_val(&self.tokens[..])
+        size_of::<Facts>() + 2 * size_of_val(&self.symbols[..])
     }
 }
 
 impl Knowledge {
     pub fn is_empty(&self) -> bool {
-        self.facts.tokens.is_empty()
+        self.facts.symbols.is_empty()
     }
 
     pub fn restore(&mut self, facts: &Facts) {
@@ -117,40 +117,40 @@ impl Knowledge {
 
     pub fn fresh_in(&mut self, origin: Origin, sort: Sort, values: Interval) -> Value {
         let (definition, values) = (Definition::Fresh, vec![values]);
-        self.facts.tokens.push(Token { origin, definition, sort, values, assumed: false, length: None, guess: None });
-        Value::Unknown(self.facts.tokens.len() as u32 - 1)
+        self.facts.symbols.push(Symbol { origin, definition, sort, values, assumed: false, length: None, guess: None });
+        Value::Unknown(self.facts.symbols.len() as u32 - 1)
     }
 
     pub(super) fn defined(&mut self, definition: Definition, origin: Origin, sort: Sort, values: Interval) -> Value {
-        if let Some(&token) = self.by_definition.get(&definition) {
-            return self.resolved(Value::Unknown(token));
+        if let Some(&symbol) = self.by_definition.get(&definition) {
+            return self.resolved(Value::Unknown(symbol));
         }
-        let token = self.facts.tokens.len();
+        let symbol = self.facts.symbols.len();
         self.fresh_in(origin, sort, values);
-        self.by_definition.insert(definition.clone(), token as u32);
-        self.facts.tokens[token].definition = definition;
-        self.resolved(Value::Unknown(token as u32))
+        self.by_definition.insert(definition.clone(), symbol as u32);
+        self.facts.symbols[symbol].definition = definition;
+        self.resolved(Value::Unknown(symbol as u32))
     }
 
     pub(super) fn has(&self, definition: &Definition) -> bool {
         self.by_definition.contains_key(definition)
     }
 
-    pub(super) fn token(&self, token: u32) -> &Token {
-        &self.facts.tokens[token as usize]
+    pub(super) fn symbol(&self, symbol: u32) -> &Symbol {
+        &self.facts.symbols[symbol as usize]
     }
 
     pub fn set_length(&mut self, sequence: &Value, length: Option<Value>) {
-        if let Value::Unknown(token) = sequence {
-            self.facts.tokens[*token as usize].length = length;
+        if let Value::Unknown(symbol) = sequence {
+            self.facts.symbols[*symbol as usize].length = length;
         }
     }
 
     /// The plain value, if assumptions have left only one.
     #[inline]
     pub fn resolved(&self, value: Value) -> Value {
-        let Value::Unknown(token) = value else { return value };
-        match (self.token(token).sort, self.hull(token).as_point()) {
+        let Value::Unknown(symbol) = value else { return value };
+        match (self.symbol(symbol).sort, self.hull(symbol).as_point()) {
             (Sort::Int, Some(only)) => Value::Int(only),
             (Sort::Boolean, Some(only)) => Value::Bool(only != 0),
             _ => value,
@@ -161,9 +161,9 @@ impl Knowledge {
     pub fn origin<'v>(&self, values: impl IntoIterator<Item = &'v Value>) -> Option<Origin> {
         let mut first = None;
         let mut is_counter = |leaf: &Value| {
-            let Value::Unknown(token) = leaf else { return false };
-            first = first.or(Some(&self.token(*token).origin));
-            self.token(*token).origin == Origin::Counter
+            let Value::Unknown(symbol) = leaf else { return false };
+            first = first.or(Some(&self.symbol(*symbol).origin));
+            self.symbol(*symbol).origin == Origin::Counter
         };
         if values.into_iter().any(|value| any_leaf(value, &mut is_counter)) {
             Some(Origin::Counter)
@@ -176,7 +176,7 @@ impl Knowledge {
     pub fn bounds(&self, value: &Value) -> Interval {
         match value {
             Value::Int(value) => Interval::point(*value),
-            Value::Unknown(token) => self.hull(*token),
+            Value::Unknown(symbol) => self.hull(*symbol),
             _ => Interval::ALL,
         }
     }
@@ -185,37 +185,37 @@ impl Knowledge {
     /// it is left alone, as it may carry the answers to a test that is under way.
     pub fn counter_floor(&self, value: &Value) -> Option<i128> {
         let is_counter = match value {
-            Value::Unknown(token) => {
-                let token = self.token(*token);
-                token.origin == Origin::Counter && token.sort == Sort::Int && token.definition != Definition::Fresh
+            Value::Unknown(symbol) => {
+                let symbol = self.symbol(*symbol);
+                symbol.origin == Origin::Counter && symbol.sort == Sort::Int && symbol.definition != Definition::Fresh
             }
             _ => matches!(value, Value::Int(_)),
         };
         is_counter.then(|| self.bounds(value).low)
     }
 
-    fn hull(&self, token: u32) -> Interval {
-        let token = self.token(token);
-        match token.definition {
+    fn hull(&self, symbol: u32) -> Interval {
+        let symbol = self.symbol(symbol);
+        match symbol.definition {
             Definition::View { function, base } => function.image(self.hull(base)),
             Definition::Test { interval, inside, base } => match self.is_within(base, interval) {
                 Some(within) => Interval::point((within == inside).into()),
                 None => Interval::BOOLEAN,
             },
-            _ => token.values.iter().copied().reduce(Interval::hull).unwrap_or(Interval::ALL),
+            _ => symbol.values.iter().copied().reduce(Interval::hull).unwrap_or(Interval::ALL),
         }
     }
 
-    /// The token that is no view, and its interval, which a test of `token` comes down to.
-    pub(super) fn traced(&self, mut token: u32, mut interval: Interval) -> (u32, Interval) {
-        while let Definition::View { function, base } = self.token(token).definition {
-            (token, interval) = (base, if interval.is_empty() { interval } else { function.preimage(interval) });
+    /// The symbol that is no view, and its interval, which a test of `symbol` comes down to.
+    pub(super) fn traced(&self, mut symbol: u32, mut interval: Interval) -> (u32, Interval) {
+        while let Definition::View { function, base } = self.symbol(symbol).definition {
+            (symbol, interval) = (base, if interval.is_empty() { interval } else { function.preimage(interval) });
         }
-        (token, interval)
+        (symbol, interval)
     }
 
     pub(super) fn is_within(&self, base: u32, interval: Interval) -> Option<bool> {
-        let values = &self.token(base).values;
+        let values = &self.symbol(base).values;
         if values.iter().all(|part| part.meet(interval).is_empty()) {
             return Some(false);
         }
@@ -227,29 +227,29 @@ impl Knowledge {
         if self.memory.is_some() {
             self.date_guess(base);
         }
-        self.facts.tokens[base as usize].assumed = true;
+        self.facts.symbols[base as usize].assumed = true;
         self.narrow(base, interval, inside) && self.propagate()
     }
 
     fn date_guess(&mut self, base: u32) {
-        let token = &mut self.facts.tokens[base as usize];
-        let (age, before) = token.guess.take().map_or_else(|| (u32::MAX, token.values.clone()), |guess| *guess);
-        let others = self.facts.tokens.iter_mut().filter_map(|token| token.guess.as_deref_mut());
+        let symbol = &mut self.facts.symbols[base as usize];
+        let (age, before) = symbol.guess.take().map_or_else(|| (u32::MAX, symbol.values.clone()), |guess| *guess);
+        let others = self.facts.symbols.iter_mut().filter_map(|symbol| symbol.guess.as_deref_mut());
         others.filter(|(own, _)| *own < age).for_each(|(own, _)| *own += 1);
-        self.facts.tokens[base as usize].guess = Some(Box::new((0, before)));
+        self.facts.symbols[base as usize].guess = Some(Box::new((0, before)));
     }
 
     fn forget_old_guesses(&mut self, memory: u32) {
-        for token in &mut self.facts.tokens {
-            if let Some(guess) = token.guess.take_if(|guess| guess.0 >= memory) {
-                (token.values, token.assumed) = (guess.1, false);
-                self.forgotten.insert(token.origin.clone());
+        for symbol in &mut self.facts.symbols {
+            if let Some(guess) = symbol.guess.take_if(|guess| guess.0 >= memory) {
+                (symbol.values, symbol.assumed) = (guess.1, false);
+                self.forgotten.insert(symbol.origin.clone());
             }
         }
     }
 
     fn narrow(&mut self, base: u32, interval: Interval, inside: bool) -> bool {
-        let values = &mut self.facts.tokens[base as usize].values;
+        let values = &mut self.facts.symbols[base as usize].values;
         *values = match inside {
             true => values.iter().map(|part| part.meet(interval)).collect(),
             false => values.iter().flat_map(|part| part.without(interval)).collect(),
@@ -261,8 +261,8 @@ impl Knowledge {
     /// Computes the results whose operands have all become known, so that one rank's earlier guess at `n % 2`
     /// cannot contradict what another rank now calculates.
     fn propagate(&mut self) -> bool {
-        for token in 0..self.facts.tokens.len() as u32 {
-            let Definition::Result(operator, operands) = &self.token(token).definition else { continue };
+        for symbol in 0..self.facts.symbols.len() as u32 {
+            let Definition::Result(operator, operands) = &self.symbol(symbol).definition else { continue };
             let operands: Vec<Value> = operands.iter().map(|operand| self.resolved(operand.clone())).collect();
             let result = match (operator, &operands[..]) {
                 (Operator::Unary(op), [operand]) => eval::unary(*op, operand),
@@ -278,8 +278,8 @@ impl Knowledge {
                 Ok(Value::Bool(only)) => (Sort::Boolean, only.into()),
                 _ => continue,
             };
-            self.facts.tokens[token as usize].sort = sort;
-            if !self.narrow(token, Interval::point(only), true) {
+            self.facts.symbols[symbol as usize].sort = sort;
+            if !self.narrow(symbol, Interval::point(only), true) {
                 return false;
             }
         }
@@ -290,26 +290,26 @@ impl Knowledge {
     /// `holders` applies a function to every value that the ranks hold.
     pub fn collect(&mut self, mut holders: impl FnMut(&mut dyn FnMut(&mut Value))) {
         self.memory.into_iter().for_each(|memory| self.forget_old_guesses(memory));
-        let mut kept = Kept { order: Vec::new(), numbers: vec![None; self.facts.tokens.len()] };
+        let mut kept = Kept { order: Vec::new(), numbers: vec![None; self.facts.symbols.len()] };
         self.facts.inputs.iter().for_each(|input| kept.add_all(&self.facts, input));
         holders(&mut |value| kept.add_all(&self.facts, value));
         let held: Vec<bool> = kept.numbers.iter().map(Option::is_some).collect();
-        for (token, facts) in self.facts.tokens.iter().enumerate() {
-            if facts.assumed && self.is_reproducible(token as u32, &held, MAX_DISTANCE) {
-                kept.add(&self.facts, token as u32);
+        for (symbol, facts) in self.facts.symbols.iter().enumerate() {
+            if facts.assumed && self.is_reproducible(symbol as u32, &held, MAX_DISTANCE) {
+                kept.add(&self.facts, symbol as u32);
             }
         }
-        let mut tokens = Vec::new();
-        while let Some(&old) = kept.order.get(tokens.len()) {
-            let mut token = self.token(old).clone();
-            if let Definition::Result(_, operands) = &token.definition {
+        let mut symbols = Vec::new();
+        while let Some(&old) = kept.order.get(symbols.len()) {
+            let mut symbol = self.symbol(old).clone();
+            if let Definition::Result(_, operands) = &symbol.definition {
                 if self.are_reproducible(operands, &held, MAX_DISTANCE - 1) {
                     operands.iter().for_each(|operand| kept.add_all(&self.facts, operand));
                 } else {
-                    token.definition = Definition::Fresh;
+                    symbol.definition = Definition::Fresh;
                 }
             }
-            tokens.push(token);
+            symbols.push(symbol);
         }
         let number = |old: u32| kept.numbers[old as usize].unwrap_or(old);
         let mut rename = |value: &mut Value| {
@@ -319,23 +319,23 @@ impl Knowledge {
         };
         holders(&mut rename);
         self.facts.inputs.iter_mut().for_each(&mut rename);
-        for token in &mut tokens {
-            token.length.iter_mut().for_each(&mut rename);
-            match &mut token.definition {
+        for symbol in &mut symbols {
+            symbol.length.iter_mut().for_each(&mut rename);
+            match &mut symbol.definition {
                 Definition::Fresh => {}
                 Definition::Result(_, operands) => operands.iter_mut().for_each(&mut rename),
                 Definition::View { base, .. } | Definition::Test { base, .. } => *base = number(*base),
             }
         }
-        self.facts.tokens = tokens;
+        self.facts.symbols = symbols;
         self.index_definitions();
     }
 
     /// Whether a rank holds it, or could compute it again in a few steps.
-    fn is_reproducible(&self, token: u32, held: &[bool], steps: u32) -> bool {
-        held[token as usize]
+    fn is_reproducible(&self, symbol: u32, held: &[bool], steps: u32) -> bool {
+        held[symbol as usize]
             || (steps > 0
-                && match &self.token(token).definition {
+                && match &self.symbol(symbol).definition {
                     Definition::Fresh => false,
                     Definition::Result(_, operands) => self.are_reproducible(operands, held, steps - 1),
                     Definition::View { base, .. } | Definition::Test { base, .. } => {
@@ -346,18 +346,18 @@ impl Knowledge {
 
     fn are_reproducible(&self, values: &[Value], held: &[bool], steps: u32) -> bool {
         let is_lost =
-            &mut |leaf: &Value| matches!(leaf, Value::Unknown(token) if !self.is_reproducible(*token, held, steps));
+            &mut |leaf: &Value| matches!(leaf, Value::Unknown(symbol) if !self.is_reproducible(*symbol, held, steps));
         !values.iter().any(|value| any_leaf(value, is_lost))
     }
 
     fn index_definitions(&mut self) {
         self.by_definition.clear();
-        let defined = self.facts.tokens.iter().zip(0..).filter(|(token, _)| token.definition != Definition::Fresh);
-        self.by_definition.extend(defined.map(|(token, number)| (token.definition.clone(), number)));
+        let defined = self.facts.symbols.iter().zip(0..).filter(|(symbol, _)| symbol.definition != Definition::Fresh);
+        self.by_definition.extend(defined.map(|(symbol, number)| (symbol.definition.clone(), number)));
     }
 }
 
-/// The tokens that survive a collection.
+/// The symbols that survive a collection.
 struct Kept {
     order: Vec<u32>,
     /// The new number, by the old.
@@ -367,24 +367,24 @@ struct Kept {
 impl Kept {
     fn add_all(&mut self, facts: &Facts, value: &Value) {
         any_leaf(value, &mut |leaf| {
-            if let Value::Unknown(token) = leaf {
-                self.add(facts, *token);
+            if let Value::Unknown(symbol) = leaf {
+                self.add(facts, *symbol);
             }
             false
         });
     }
 
-    fn add(&mut self, facts: &Facts, token: u32) {
-        if self.numbers[token as usize].is_some() {
+    fn add(&mut self, facts: &Facts, symbol: u32) {
+        if self.numbers[symbol as usize].is_some() {
             return;
         }
-        self.numbers[token as usize] = Some(self.order.len() as u32);
-        self.order.push(token);
-        let token = &facts.tokens[token as usize];
-        if let Definition::View { base, .. } | Definition::Test { base, .. } = token.definition {
+        self.numbers[symbol as usize] = Some(self.order.len() as u32);
+        self.order.push(symbol);
+        let symbol = &facts.symbols[symbol as usize];
+        if let Definition::View { base, .. } | Definition::Test { base, .. } = symbol.definition {
             self.add(facts, base);
         }
-        if let Some(length) = &token.length {
+        if let Some(length) = &symbol.length {
             self.add_all(facts, length);
         }
     }

@@ -17,7 +17,7 @@ impl Evaluator<'_> {
         value
     }
 
-    /// With ranks as numbers, and with the tokens that have only one value left replaced by that.
+    /// With ranks as numbers, and with the symbols that have only one value left replaced by that.
     #[inline(always)]
     pub fn plain(&mut self, value: Value) -> Value {
         if let Value::Int(int) = value { Value::Int(int) } else { self.plain_leaves(value) }
@@ -43,7 +43,7 @@ impl Evaluator<'_> {
 
     pub(super) fn unary(&mut self, op: UnaryOp, operand: Value) -> Outcome {
         match self.plain(operand) {
-            Value::Unknown(token) => Ok(self.untracked_unary(op, token)),
+            Value::Unknown(symbol) => Ok(self.untracked_unary(op, symbol)),
             operand => Ok(eval::unary(op, &operand)?),
         }
     }

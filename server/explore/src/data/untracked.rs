@@ -14,29 +14,29 @@ impl Evaluator<'_> {
     pub fn decide(&mut self, value: &Value) -> Outcome<bool> {
         match value {
             Value::Bool(truth) => Ok(*truth),
-            Value::Unknown(token) => self.decide_token(*token),
+            Value::Unknown(symbol) => self.decide_symbol(*symbol),
             _ => Ok(value.as_bool()?),
         }
     }
 
-    fn decide_token(&mut self, token: u32) -> Outcome<bool> {
-        let (base, interval, inside) = self.as_test(token);
+    fn decide_symbol(&mut self, symbol: u32) -> Outcome<bool> {
+        let (base, interval, inside) = self.as_test(symbol);
         if let Some(within) = self.knowledge.is_within(base, interval) {
             return Ok(within == inside);
         }
-        self.asked = Some(self.knowledge.token(base).origin.clone());
+        self.asked = Some(self.knowledge.symbol(base).origin.clone());
         let answer = self.answer.take().ok_or(Stall::Ask)?;
         if self.knowledge.assume(base, interval, answer == inside) { Ok(answer) } else { Err(Stall::Infeasible) }
     }
 
-    pub(super) fn untracked_unary(&mut self, op: UnaryOp, token: u32) -> Value {
+    pub(super) fn untracked_unary(&mut self, op: UnaryOp, symbol: u32) -> Value {
         match op {
             UnaryOp::Not => {
-                let (base, interval, inside) = self.as_test(token);
+                let (base, interval, inside) = self.as_test(symbol);
                 self.within(base, interval, !inside)
             }
-            UnaryOp::Negate if self.knowledge.token(token).sort == Sort::Int => self.view(token, Monotone::Negated),
-            _ => self.derived(Operator::Unary(op), &[Value::Unknown(token)]),
+            UnaryOp::Negate if self.knowledge.symbol(symbol).sort == Sort::Int => self.view(symbol, Monotone::Negated),
+            _ => self.derived(Operator::Unary(op), &[Value::Unknown(symbol)]),
         }
     }
 
@@ -48,21 +48,21 @@ impl Evaluator<'_> {
             (BinaryOp::Add | BinaryOp::Multiply, Value::Int(_), Value::Unknown(_)) => {
                 self.untracked_binary(op, right, left)
             }
-            (BinaryOp::Add, Value::Unknown(token), Value::Int(addend)) => self.view(*token, Monotone::Plus(*addend)),
-            (BinaryOp::Subtract, Value::Unknown(token), Value::Int(subtrahend)) => {
-                self.view(*token, Monotone::Plus(subtrahend.saturating_neg()))
+            (BinaryOp::Add, Value::Unknown(symbol), Value::Int(addend)) => self.view(*symbol, Monotone::Plus(*addend)),
+            (BinaryOp::Subtract, Value::Unknown(symbol), Value::Int(subtrahend)) => {
+                self.view(*symbol, Monotone::Plus(subtrahend.saturating_neg()))
             }
-            (BinaryOp::Subtract, Value::Int(_), Value::Unknown(token)) => {
-                let negated = self.view(*token, Monotone::Negated);
+            (BinaryOp::Subtract, Value::Int(_), Value::Unknown(symbol)) => {
+                let negated = self.view(*symbol, Monotone::Negated);
                 self.untracked_binary(BinaryOp::Add, negated, left)
             }
             (BinaryOp::Multiply, _, Value::Int(0)) => right,
             (BinaryOp::Multiply | BinaryOp::Divide, _, Value::Int(1)) => left,
-            (BinaryOp::Multiply, Value::Unknown(token), Value::Int(factor @ 2..)) => {
-                self.view(*token, Monotone::Times(*factor))
+            (BinaryOp::Multiply, Value::Unknown(symbol), Value::Int(factor @ 2..)) => {
+                self.view(*symbol, Monotone::Times(*factor))
             }
-            (BinaryOp::Divide, Value::Unknown(token), Value::Int(divisor @ 2..)) => {
-                self.view(*token, Monotone::Over(*divisor))
+            (BinaryOp::Divide, Value::Unknown(symbol), Value::Int(divisor @ 2..)) => {
+                self.view(*symbol, Monotone::Over(*divisor))
             }
             _ => self.derived(Operator::Binary(op), &[left, right]),
         }
@@ -78,26 +78,26 @@ impl Evaluator<'_> {
         match (&left, &right) {
             _ if left == right => Value::Bool(inside),
             _ if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && differ(&left, &right) => Value::Bool(!inside),
-            (Value::Unknown(token), Value::Int(bound)) => {
-                self.set_sort(*token, Sort::Int);
-                self.within(*token, against(*bound), inside)
+            (Value::Unknown(symbol), Value::Int(bound)) => {
+                self.set_sort(*symbol, Sort::Int);
+                self.within(*symbol, against(*bound), inside)
             }
-            (Value::Unknown(token), Value::Double(bits)) => {
+            (Value::Unknown(symbol), Value::Double(bits)) => {
                 let magnitude = (bits & (u64::MAX >> 1)) as i64;
-                self.within(*token, against(if bits >> 63 == 1 { -magnitude } else { magnitude }), inside)
+                self.within(*symbol, against(if bits >> 63 == 1 { -magnitude } else { magnitude }), inside)
             }
-            (Value::Unknown(token), Value::Bool(truth)) => {
-                let (base, interval, when_true) = self.as_test(*token);
+            (Value::Unknown(symbol), Value::Bool(truth)) => {
+                let (base, interval, when_true) = self.as_test(*symbol);
                 self.within(base, interval, when_true == (*truth == inside))
             }
             (Value::Int(_) | Value::Double(_) | Value::Bool(_), Value::Unknown(_)) => {
                 self.comparison(op.mirrored(), right, left)
             }
-            _ => self.comparison_of_tokens(op, left, right),
+            _ => self.comparison_of_symbols(op, left, right),
         }
     }
 
-    fn comparison_of_tokens(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+    fn comparison_of_symbols(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
         let [(left_base, left_offset), (right_base, right_offset)] = [&left, &right].map(|side| self.as_sum(side));
         let [left_bounds, right_bounds] = [&left, &right].map(|side| self.knowledge.bounds(side));
         let samples = match left_base == right_base {
@@ -120,7 +120,7 @@ impl Evaluator<'_> {
             }
         };
         match self.derived(Operator::Binary(relation), &if swap { [right, left] } else { [left, right] }) {
-            Value::Unknown(token) => self.within(token, Interval::point(1), holds),
+            Value::Unknown(symbol) => self.within(symbol, Interval::point(1), holds),
             truth => Value::Bool((truth == Value::Bool(true)) == holds),
         }
     }
@@ -129,10 +129,10 @@ impl Evaluator<'_> {
         let length = match (builtin, args) {
             (
                 Builtin::Min | Builtin::Max,
-                [Value::Unknown(token), Value::Int(limit)] | [Value::Int(limit), Value::Unknown(token)],
+                [Value::Unknown(symbol), Value::Int(limit)] | [Value::Int(limit), Value::Unknown(symbol)],
             ) => {
                 let function = if builtin == Builtin::Min { Monotone::Min(*limit) } else { Monotone::Max(*limit) };
-                return Ok(self.view(*token, function));
+                return Ok(self.view(*symbol, function));
             }
             (Builtin::Min | Builtin::Max, [left, right]) if left == right => return Ok(left.clone()),
             (Builtin::Wrap, [operand, Value::Int(32..)]) => return Ok(operand.clone()),
@@ -180,12 +180,12 @@ impl Evaluator<'_> {
     fn known_length(&self, sequence: &Value) -> Option<Value> {
         match sequence {
             Value::Seq(items) => Some(Value::Int(items.len() as i64)),
-            Value::Unknown(token) => Some(self.knowledge.resolved(self.knowledge.token(*token).length.clone()?)),
+            Value::Unknown(symbol) => Some(self.knowledge.resolved(self.knowledge.symbol(*symbol).length.clone()?)),
             _ => None,
         }
     }
 
-    /// The token for a result about which only its operands are known.
+    /// The symbol for a result about which only its operands are known.
     pub(super) fn derived(&mut self, operator: Operator, operands: &[Value]) -> Value {
         let operands: Vec<Value> = operands.iter().map(|operand| self.inspected(operand.clone())).collect();
         let origin = self.knowledge.origin(&operands).unwrap_or_else(|| match &operator {
@@ -200,7 +200,7 @@ impl Evaluator<'_> {
     fn range_of(&self, operator: &Operator, operands: &[Value]) -> (Sort, Interval) {
         use {BinaryOp as Op, Operator::Binary};
         let is_int = |operand: &Value| match operand {
-            Value::Unknown(token) => self.knowledge.token(*token).sort == Sort::Int,
+            Value::Unknown(symbol) => self.knowledge.symbol(*symbol).sort == Sort::Int,
             _ => matches!(operand, Value::Int(_)),
         };
         let is_natural = |operand: &Value| is_int(operand) && self.knowledge.bounds(operand).low >= 0;
@@ -230,19 +230,19 @@ impl Evaluator<'_> {
         }
     }
 
-    fn view(&mut self, token: u32, function: Monotone) -> Value {
-        self.set_sort(token, Sort::Int);
-        let (mut base, mut function) = (token, function);
+    fn view(&mut self, symbol: u32, function: Monotone) -> Value {
+        self.set_sort(symbol, Sort::Int);
+        let (mut base, mut function) = (symbol, function);
         if let (Monotone::Plus(addend), (Value::Unknown(inner), offset)) =
-            (function, self.as_sum(&Value::Unknown(token)))
+            (function, self.as_sum(&Value::Unknown(symbol)))
         {
             (base, function) = (inner, Monotone::Plus(addend.saturating_add(offset)));
         }
-        let inner = |&view: &u32| match self.knowledge.token(view).definition {
+        let inner = |&view: &u32| match self.knowledge.symbol(view).definition {
             Definition::View { base, .. } => Some(base),
             _ => None,
         };
-        let origin = self.knowledge.token(base).origin.clone();
+        let origin = self.knowledge.symbol(base).origin.clone();
         if function == Monotone::Plus(0) {
             Value::Unknown(base)
         } else if std::iter::successors(Some(base), inner).count() > MAX_VIEWS.get() {
@@ -255,45 +255,46 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn within(&mut self, token: u32, interval: Interval, inside: bool) -> Value {
-        let (base, interval) = self.knowledge.traced(token, interval);
+    pub(super) fn within(&mut self, symbol: u32, interval: Interval, inside: bool) -> Value {
+        let (base, interval) = self.knowledge.traced(symbol, interval);
         if let Some(within) = self.knowledge.is_within(base, interval) {
             return Value::Bool(within == inside);
         }
-        let origin = self.knowledge.token(base).origin.clone();
+        let origin = self.knowledge.symbol(base).origin.clone();
         self.knowledge.defined(Definition::Test { interval, inside, base }, origin, Sort::Boolean, Interval::BOOLEAN)
     }
 
-    /// A boolean token as the question whether another is inside an interval, or outside.
-    fn as_test(&mut self, token: u32) -> (u32, Interval, bool) {
-        if let Definition::Test { interval, inside, base } = self.knowledge.token(token).definition {
+    /// A boolean symbol as the question whether another is inside an interval, or outside.
+    fn as_test(&mut self, symbol: u32) -> (u32, Interval, bool) {
+        if let Definition::Test { interval, inside, base } = self.knowledge.symbol(symbol).definition {
             return (base, interval, inside);
         }
-        let facts = &mut self.knowledge.facts.tokens[token as usize];
+        let facts = &mut self.knowledge.facts.symbols[symbol as usize];
         if facts.sort == Sort::Other && !facts.assumed {
             (facts.sort, facts.values) = (Sort::Boolean, vec![Interval::BOOLEAN]);
         }
-        (token, Interval::point(1), true)
+        (symbol, Interval::point(1), true)
     }
 
     fn as_sum(&self, value: &Value) -> (Value, i64) {
-        if let Value::Unknown(token) = value
-            && let Definition::View { function: Monotone::Plus(addend), base } = self.knowledge.token(*token).definition
+        if let Value::Unknown(symbol) = value
+            && let Definition::View { function: Monotone::Plus(addend), base } =
+                self.knowledge.symbol(*symbol).definition
         {
             return (Value::Unknown(base), addend);
         }
         (value.clone(), 0)
     }
 
-    pub(super) fn set_sort(&mut self, token: u32, sort: Sort) {
-        let facts = &mut self.knowledge.facts.tokens[token as usize];
+    pub(super) fn set_sort(&mut self, symbol: u32, sort: Sort) {
+        let facts = &mut self.knowledge.facts.symbols[symbol as usize];
         if facts.sort == Sort::Other {
             facts.sort = sort;
         }
     }
 }
 
-/// Whether two values differ whatever their tokens stand for.
+/// Whether two values differ whatever their symbols stand for.
 fn differ(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Value::Unknown(_), _) | (_, Value::Unknown(_)) => false,

@@ -94,11 +94,11 @@ impl Machine<'_> {
         let count = self.members(comm).members.len() as u32;
         let number = match value {
             Value::Int(number) => Some(number),
-            Value::Unknown(token) => {
-                if self.data.is_taken_for_a_rank(token, count) {
+            Value::Unknown(symbol) => {
+                if self.data.is_taken_for_a_rank(symbol, count) {
                     self.skip(self.thread(id).pc, Unchecked::Peer, None);
                 }
-                self.data.enumerate(token, count)?
+                self.data.enumerate(symbol, count)?
             }
             _ => Some(value.as_int()?),
         };
@@ -272,7 +272,7 @@ impl Machine<'_> {
         }
     }
 
-    /// What a binder in `slot` gets. `data` keeps the tokens that were made up, so that all binders agree.
+    /// What a binder in `slot` gets. `data` keeps the symbols that were made up, so that all binders agree.
     #[inline]
     pub(super) fn aspect(
         &mut self,
@@ -298,7 +298,7 @@ impl Machine<'_> {
         })
     }
 
-    /// The payload as a sequence, with tokens for what was not predicted.
+    /// The payload as a sequence, with symbols for what was not predicted.
     pub(super) fn elements(&mut self, payload: &Payload, count: Option<&Value>, site: u32) -> Value {
         let knowledge = &mut self.data.knowledge;
         match (payload, count) {

@@ -20,7 +20,7 @@ pub(super) struct Common {
 }
 
 impl Machine<'_> {
-    /// What is not predicted becomes tokens here, so that all who get it get the same.
+    /// What is not predicted becomes symbols here, so that all who get it get the same.
     pub(super) fn contribution(&mut self, id: ThreadId, act: &Act, kind: Kind, shape: &Shape) -> Outcome<Payload> {
         let (payload, site) = (self.payload(id, act)?, self.thread(id).pc);
         let is_dealt_out = matches!(kind, Kind::Scatter | Kind::Scatterv | Kind::Alltoall | Kind::Alltoallv);

@@ -169,7 +169,7 @@ impl Machine<'_> {
             Flow::Upwards => own..members.members.len(),
             Flow::FromRoot | Flow::ToRoot => own..own + 1,
         };
-        self.has_looked_afar = true;
+        self.has_read_others = true;
         for position in served {
             if self.may_leave(instance, position) {
                 self.leave(instance, position, &mut Default::default());

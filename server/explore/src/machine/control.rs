@@ -20,7 +20,7 @@ impl<'a> Machine<'a> {
                 op @ (Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_)) => {
                     self.follow(id, op)?;
                     if let Op::Call(Call { repeats: true, .. }) = op {
-                        self.laps[id.rank as usize] += 1;
+                        self.rounds[id.rank as usize] += 1;
                         return Ok(());
                     }
                 }
@@ -67,7 +67,7 @@ impl<'a> Machine<'a> {
                 self.check(id, condition, *code, shown.as_deref()).map(|()| self.next(id))?
             }
             Op::Report(report) => self.report(id, report).map(|()| self.next(id))?,
-            Op::Observe { watcher, args } => self.observe(id, *watcher, args).map(|()| self.next(id))?,
+            Op::Observe { monitor, args } => self.observe(id, *monitor, args).map(|()| self.next(id))?,
         };
         self.thread_mut(id).status = status;
         Ok(status == Status::Ready)
@@ -101,9 +101,9 @@ impl<'a> Machine<'a> {
 
     fn sum(&mut self, id: ThreadId, sum: &Sum) -> Outcome<Status> {
         let site = self.thread(id).pc;
-        let agreed = self.rank_mut(id.rank).ledger.as_mut().and_then(|ledger| {
-            let position = ledger.agreed.iter().position(|(agreed_at, _)| *agreed_at == site)?;
-            Some(ledger.agreed.remove(position).1)
+        let agreed = self.rank_mut(id.rank).extras.as_mut().and_then(|extras| {
+            let position = extras.agreed.iter().position(|(agreed_at, _)| *agreed_at == site)?;
+            Some(extras.agreed.remove(position).1)
         });
         if let Some(value) = agreed {
             self.thread_mut(id).bind_and_go_on(sum.local, value);
@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
             _ => Sort::Other,
         };
         let value = self.data.knowledge.fresh_in(Origin::Site(site), sort, values);
-        self.thread_mut(id).is_tentative = self.program.traits.guards;
+        self.thread_mut(id).is_tentative = self.program.features.guards;
         self.take_value(id, sum, value);
         Ok(Status::Ready)
     }
@@ -133,10 +133,10 @@ impl<'a> Machine<'a> {
     fn take_value(&mut self, id: ThreadId, sum: &Sum, value: Value) {
         if sum.shared {
             let site = self.thread(id).pc;
-            self.has_looked_afar = true;
+            self.has_read_others = true;
             for rank in (0..self.size).filter(|rank| *rank != id.rank) {
                 if self.rank(rank).threads[0].status != Status::Done {
-                    self.rank_mut(rank).ledger().agreed.push((site, value.clone()));
+                    self.rank_mut(rank).extras().agreed.push((site, value.clone()));
                     self.wake(rank, |status| status == Status::Choosing);
                 }
             }
@@ -153,7 +153,7 @@ impl<'a> Machine<'a> {
         let (mut flow, thread) = self.flow(id);
         let mut offered = Vec::new();
         for (branch, number) in flow.branches(thread, id.rank)?.into_iter().zip(0..) {
-            if !flow.program.traits.guards || flow.can_start(branch, id.rank, &mut { MAX_LOOKAHEAD })? {
+            if !flow.program.features.guards || flow.can_start(branch, id.rank, &mut { MAX_LOOKAHEAD })? {
                 offered.push(number);
             }
         }

@@ -19,7 +19,7 @@ impl Machine<'_> {
         let receive = self.blind_receive(rank)?;
         let (notices, mut work) = (self.notices.len(), 0);
         let is_exact = self.take_all(rank, &receive, &mut work)
-            && (self.fate.is_some() || self.is_exhausted(rank, receive, &mut work));
+            && (self.ending.is_some() || self.is_exhausted(rank, receive, &mut work));
         self.held = None;
         self.notices.truncate(notices);
         is_exact.then_some(Move::Drain(rank))
@@ -35,11 +35,11 @@ impl Machine<'_> {
 
     /// The receive that the rank is blocked in, if it is its only one and the rank learns nothing from it.
     fn blind_receive(&self, rank: u32) -> Option<Receive> {
-        let (state, traits, text) = (self.rank(rank), self.program.traits, &self.program.text);
+        let (state, features, text) = (self.rank(rank), self.program.features, &self.program.text);
         let receive = state.posted.front().filter(|_| state.posted.len() == 1 && state.threads.len() == 1)?;
         let act = self.program.act(receive.site).filter(|act| act.kind == ActionKind::Recv(Form::Blocking))?;
         let is_blind = act.outputs.iter().all(|(slot, _)| !self.is_wanted(receive.site, act, *slot));
-        let is_timeless = !traits.early_sends && !traits.cancels && text.queue.is_none() && !text.nonterminating;
+        let is_timeless = !features.early_sends && !features.cancels && text.queue.is_none() && !text.nonterminating;
         (is_blind && is_timeless && receive.source.is_none() && self.settings.reductions.partial_order)
             .then(|| receive.clone())
     }
@@ -49,7 +49,7 @@ impl Machine<'_> {
         let id = ThreadId { rank, thread: 0 };
         self.held = Some(rank);
         let mut last = 0;
-        while self.fate.is_none() {
+        while self.ending.is_none() {
             let is_posted = !self.rank(rank).posted.is_empty();
             let mut sources = (last..self.size).chain(0..last).filter(|_| is_posted);
             if let Some(source) = sources.find(|&source| matches!(self.candidate(rank, 0, source), Some((_, Fit::Yes))))
@@ -89,7 +89,7 @@ impl Machine<'_> {
         state.posted.clear();
         state.posted.push_back(Receive { waiter: Waiter::Nobody, intent: Intent::Probe, ..receive });
         let mut offers = Vec::new();
-        while self.fate.is_none() && *work <= MAX_DRAIN_WORK {
+        while self.ending.is_none() && *work <= MAX_DRAIN_WORK {
             match self.closed_offers(rank, &mut offers) {
                 true if offers.is_empty() => return true,
                 _ if offers.iter().any(|offer| !matches!(offer.step, Move::Release(_))) => return false,
@@ -107,8 +107,8 @@ impl Machine<'_> {
         let paused: Vec<u32> = (0..self.size).filter(|&rank| self.rank(rank).has_thread(Status::Paused)).collect();
         for &rank in &paused {
             self.wake(rank, |status| status == Status::Paused);
-            self.laps[rank as usize] = 1;
-            *work += u64::from(self.settings.laps) / 4;
+            self.rounds[rank as usize] = 1;
+            *work += u64::from(self.settings.rounds) / 4;
         }
         !paused.is_empty()
     }

@@ -23,7 +23,7 @@ impl Machine<'_> {
     /// The ending of a settled run that need not be followed further, whatever it could still do.
     pub fn early_ending(&mut self) -> Option<Ending> {
         let refuses = |&rank: &u32| !self.rank(rank).has_communicated && self.rank(rank).has_quit();
-        match self.fate {
+        match self.ending {
             Some(Ending::Infeasible) => self.notices.clear(),
             Some(Ending::Interrupted(_)) => {}
             // What the others run into while one rank is shutting the job down is not the program's fault.
@@ -34,7 +34,7 @@ impl Machine<'_> {
             }
             _ => {}
         }
-        self.fate
+        self.ending
     }
 
     /// Whether a rank has ended the job or left the model, so that no other rank can be said to hang.
@@ -65,7 +65,7 @@ impl Machine<'_> {
         self.check_messages();
         self.check_tallies(true);
         let has_communicated = self.ranks.iter().any(|rank| rank.has_communicated);
-        self.fate.unwrap_or(if has_communicated { Ending::Finished } else { Ending::TurnedAway })
+        self.ending.unwrap_or(if has_communicated { Ending::Finished } else { Ending::TurnedAway })
     }
 
     fn check_open_collectives(&mut self) {
@@ -91,7 +91,7 @@ impl Machine<'_> {
             let active =
                 state.requests.iter().filter(|request| request.phase != Phase::Inactive).map(|request| request.site);
             let sites: Vec<u32> =
-                state.ledger.iter().flat_map(|ledger| ledger.leaked.iter().copied()).chain(active).collect();
+                state.extras.iter().flat_map(|extras| extras.leaked.iter().copied()).chain(active).collect();
             for site in sites {
                 let concern =
                     Concern { code: Code::RequestLeak, gravity: Gravity::Sloppy, subject: Subject::Request(site) };

@@ -69,7 +69,7 @@ impl Machine<'_> {
         self.settings.reductions.partial_order
             && receive.source.is_some()
             && receive.intent != Intent::Poll
-            && (!self.program.traits.cancels || matches!(receive.waiter, Waiter::Thread(_)))
+            && (!self.program.features.cancels || matches!(receive.waiter, Waiter::Thread(_)))
     }
 
     /// The message of `source` that a posted receive would take now.
@@ -87,7 +87,7 @@ impl Machine<'_> {
 
     /// The positions in the rank's outbox, with `next` appended to it, of the messages that no posted receive awaits.
     pub(super) fn unclaimed(&mut self, source: u32, next: Option<&Message>) -> Vec<usize> {
-        self.has_looked_afar = true;
+        self.has_read_others = true;
         let mut claimed = Vec::new();
         let mut unclaimed = Vec::new();
         for (index, message) in self.ranks[source as usize].outbox.iter().chain(next).enumerate() {

@@ -54,7 +54,7 @@ pub struct Machine<'a> {
     /// Whether a message or a collective has moved since this was last reset.
     pub has_progressed: bool,
     /// Whether a rank that was not touched has been looked at since then.
-    pub has_looked_afar: bool,
+    pub has_read_others: bool,
     /// The elementary moves that were made, if they are wanted.
     pub journal: Option<Vec<Move>>,
     /// What a trace shows, if one is being drawn. Notices then have their details.
@@ -63,12 +63,12 @@ pub struct Machine<'a> {
     /// The ranks that have changed since they were last restored.
     pub touched: Vec<u32>,
     /// For each touched rank, one more than the times it has gone round a loop; 0 for the others.
-    laps: Vec<u32>,
+    rounds: Vec<u32>,
     ready: VecDeque<ThreadId>,
     running: Option<ThreadId>,
     /// A rank that stops before each of its calls.
     held: Option<u32>,
-    fate: Option<Ending>,
+    ending: Option<Ending>,
     scratch: Scratch,
 }
 
@@ -76,7 +76,7 @@ pub struct Machine<'a> {
 pub struct Settings {
     pub reductions: Reductions,
     /// How often a rank may go round its loops before the search looks at the state again.
-    pub laps: u32,
+    pub rounds: u32,
 }
 
 /// What all runs so far have done.
@@ -112,18 +112,18 @@ impl<'a> Machine<'a> {
             settings,
             widening: Widening::default(),
             notices: Vec::new(),
-            coverage: Coverage { occurred: vec![false; program.text.watchers.len()], ..Coverage::default() },
+            coverage: Coverage { occurred: vec![false; program.text.monitors.len()], ..Coverage::default() },
             has_progressed: false,
-            has_looked_afar: false,
+            has_read_others: false,
             journal: None,
             events: None,
             now: Moment::default(),
             touched: Vec::new(),
-            laps: vec![0; size as usize],
+            rounds: vec![0; size as usize],
             ready: VecDeque::new(),
             running: None,
             held: None,
-            fate: None,
+            ending: None,
             scratch: Scratch { last_match: vec![None; program.text.code.len()], ..Scratch::default() },
         }
     }
@@ -166,9 +166,9 @@ impl<'a> Machine<'a> {
 
     /// Declares the present state, whatever is then restored into it, to be the one that changes are counted from.
     pub fn forget_changes(&mut self) {
-        self.touched.drain(..).for_each(|rank| self.laps[rank as usize] = 0);
+        self.touched.drain(..).for_each(|rank| self.rounds[rank as usize] = 0);
         self.ready.clear();
-        (self.fate, self.has_progressed, self.has_looked_afar) = (None, false, false);
+        (self.ending, self.has_progressed, self.has_read_others) = (None, false, false);
     }
 
     #[inline]
@@ -187,8 +187,8 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn rank_mut(&mut self, rank: u32) -> &mut Rank {
-        if self.laps[rank as usize] == 0 {
-            self.laps[rank as usize] = 1;
+        if self.rounds[rank as usize] == 0 {
+            self.rounds[rank as usize] = 1;
             self.touched.push(rank);
         }
         &mut self.ranks[rank as usize]
@@ -202,7 +202,7 @@ impl<'a> Machine<'a> {
     /// Notes that a step depends on the state of a rank that it may leave as it is.
     #[inline]
     fn consult(&mut self, rank: u32) {
-        self.has_looked_afar |= self.laps[rank as usize] == 0;
+        self.has_read_others |= self.rounds[rank as usize] == 0;
     }
 
     /// The evaluator, and the variables of a thread.

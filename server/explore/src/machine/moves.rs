@@ -157,7 +157,7 @@ impl Machine<'_> {
             }
             Move::CompareTags { rank, receive, source, answer } => self.assuming(answer, |this| {
                 if this.compare_tags(rank, receive as usize, source).is_err() {
-                    this.fate.get_or_insert(Ending::Infeasible);
+                    this.ending.get_or_insert(Ending::Infeasible);
                 }
             }),
             Move::Assume { thread, answer } => self.assuming(answer, |this| this.retry(thread)),
@@ -212,7 +212,7 @@ impl Machine<'_> {
     }
 
     fn resume(&mut self, all: bool) {
-        let backlog = self.settings.laps as usize;
+        let backlog = self.settings.rounds as usize;
         let is_behind = |rank: &super::Rank| rank.has_thread(Status::Paused) && rank.outbox.len() < backlog;
         let all = all || !self.ranks.iter().any(is_behind);
         for rank in 0..self.size {

@@ -15,7 +15,7 @@ impl Machine<'_> {
             self.widen();
         }
         if !self.data.knowledge.is_empty() {
-            // Tokens are renumbered everywhere.
+            // Symbols are renumbered everywhere.
             (0..self.size).for_each(|rank| _ = self.rank_mut(rank));
         }
         for &rank in &self.touched {
@@ -26,11 +26,11 @@ impl Machine<'_> {
             if rank.next_request > 0 {
                 renumber_requests(rank);
             }
-            if let Some(ledger) = &mut rank.ledger {
+            if let Some(extras) = &mut rank.extras {
                 if rank.threads[0].status == Status::Done {
-                    ledger.agreed.clear();
+                    extras.agreed.clear();
                 }
-                rank.ledger.take_if(|ledger| **ledger == Default::default());
+                rank.extras.take_if(|extras| **extras == Default::default());
             }
         }
         if !self.data.knowledge.is_empty() {
@@ -65,9 +65,9 @@ fn renumber_requests(rank: &mut Rank) {
         if is_held {
             rank.requests.push(request);
         } else if request.phase != Phase::Inactive
-            && let Err(position) = rank.ledger().leaked.binary_search(&request.site)
+            && let Err(position) = rank.extras().leaked.binary_search(&request.site)
         {
-            rank.ledger().leaked.insert(position, request.site);
+            rank.extras().leaked.insert(position, request.site);
         }
     }
     let ids: Vec<u32> = rank.requests.iter().map(|request| request.id).collect();

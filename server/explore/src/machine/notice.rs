@@ -86,7 +86,7 @@ impl Machine<'_> {
     /// A fault after which the run goes on.
     pub(super) fn warn(&mut self, concern: Concern, describe: impl FnOnce(&Self) -> Detail) {
         let is_repeat = |notice: &Notice| matches!(notice, Notice::Fault(known, _) if *known == concern);
-        if self.fate.is_none() && !self.notices.iter().any(is_repeat) {
+        if self.ending.is_none() && !self.notices.iter().any(is_repeat) {
             let detail = self.events.is_some().then(|| Box::new(describe(self)));
             self.notices.push(Notice::Fault(concern, detail));
         }
@@ -96,7 +96,7 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn fail(&mut self, concern: Concern, describe: impl FnOnce(&Self) -> Detail) -> Stall {
         self.warn(concern, describe);
-        self.fate.get_or_insert(Ending::Failed);
+        self.ending.get_or_insert(Ending::Failed);
         Stall::Halted
     }
 

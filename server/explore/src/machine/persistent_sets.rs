@@ -122,7 +122,7 @@ impl Machine<'_> {
             for other in 0..self.size {
                 if !closure.members.contains(other as usize)
                     && self.candidate(rank, position, other).is_none_or(|(_, fit)| fit != super::matching::Fit::Yes)
-                    && self.prospects_without(other, rank).sends.meets(tags)
+                    && self.reachable_without(other, rank).sends.meets(tags)
                 {
                     closure.add(other);
                 }
@@ -138,24 +138,24 @@ impl Machine<'_> {
                 closure.add(member);
             }
         }
-        let traits = self.program.traits;
-        for thread in state.threads.iter().filter(|thread| traits.early_sends && thread.status == Status::Poised) {
-            let Some(effects) = self.program.act(thread.pc).map(|act| Effects::of(act, traits)) else { continue };
+        let features = self.program.features;
+        for thread in state.threads.iter().filter(|thread| features.early_sends && thread.status == Status::Poised) {
+            let Some(effects) = self.program.act(thread.pc).map(|act| Effects::of(act, features)) else { continue };
             let matters = |other: &u32| {
-                effects.sends_early || (effects.receives && self.prospects_without(*other, rank).sends_early)
+                effects.sends_early || (effects.receives && self.reachable_without(*other, rank).sends_early)
             };
             (0..self.size).filter(matters).for_each(|other| closure.add(other));
         }
     }
 
     /// What `rank` may still do while `frozen` does nothing.
-    fn prospects_without(&self, rank: u32, frozen: u32) -> Effects {
-        let prospects = &self.program.prospects;
-        let table = if self.rank(frozen).parts.is_empty() { &prospects.before_barrier } else { &prospects.ever };
-        self.threads_of(rank).map(|id| self.prospects(id, table)).fold(Effects::default(), Effects::union)
+    fn reachable_without(&self, rank: u32, frozen: u32) -> Effects {
+        let reachable = &self.program.reachable;
+        let table = if self.rank(frozen).parts.is_empty() { &reachable.before_barrier } else { &reachable.ever };
+        self.threads_of(rank).map(|id| self.reachable(id, table)).fold(Effects::default(), Effects::union)
     }
 
-    pub(super) fn prospects(&self, id: ThreadId, table: &[Effects]) -> Effects {
+    pub(super) fn reachable(&self, id: ThreadId, table: &[Effects]) -> Effects {
         let thread = self.thread(id);
         let is_in_collective =
             || matches!(self.program.kind(thread.pc), Some(ActionKind::Collective(..) | ActionKind::Finalize));

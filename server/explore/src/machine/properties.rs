@@ -6,16 +6,16 @@ use portent_futures::Value;
 use super::{Concern, Detail, Event, Machine, Subject, ThreadId};
 use crate::Gravity;
 use crate::data::{Frame, Outcome};
-use crate::program::{Demand, Node, Pc, Watcher};
+use crate::program::{Demand, Monitor, Node, Pc};
 
 impl Machine<'_> {
     pub(super) fn observe(&mut self, id: ThreadId, number: u32, args: &[Node]) -> Outcome<()> {
-        let watcher = &self.program.text.watchers[number as usize];
+        let monitor = &self.program.text.monitors[number as usize];
         let (data, frame) = self.scope(id);
         let (occurs, counts) = data.with_bound(args, &frame, |data, frame| {
-            let occurs = data.test(&watcher.pattern, frame)?;
-            let counts = occurs && data.test(&watcher.filter, frame)?;
-            match &watcher.demand {
+            let occurs = data.test(&monitor.pattern, frame)?;
+            let counts = occurs && data.test(&monitor.filter, frame)?;
+            match &monitor.demand {
                 Demand::Always(holds) if counts => Ok((occurs, !data.test(holds, frame)?)),
                 _ => Ok((occurs, counts)),
             }
@@ -24,10 +24,10 @@ impl Machine<'_> {
         if !counts {
             return Ok(());
         }
-        let occurrence = if self.events.is_some() { self.show_occurrence(id, watcher, args) } else { String::new() };
-        let enough = match &watcher.demand {
+        let occurrence = if self.events.is_some() { self.show_occurrence(id, monitor, args) } else { String::new() };
+        let enough = match &monitor.demand {
             Demand::Always(_) | Demand::Never => {
-                let which = if matches!(watcher.demand, Demand::Never) { "" } else { ", for which it does not hold" };
+                let which = if matches!(monitor.demand, Demand::Never) { "" } else { ", for which it does not hold" };
                 self.report_property(number, Some((id.rank, self.thread(id).pc)), || {
                     format!("rank {} {occurrence}{which}", id.rank)
                 });
@@ -36,16 +36,16 @@ impl Machine<'_> {
             Demand::Exactly(count) => self.value(id, count)?.as_int()?.saturating_add(1),
             Demand::Eventually(_) => 1,
         };
-        let watchers = self.program.text.watchers.len();
-        let tallies = &mut self.rank_mut(id.rank).ledger().tallies;
-        tallies.resize(watchers, 0);
+        let monitors = self.program.text.monitors.len();
+        let tallies = &mut self.rank_mut(id.rank).extras().tallies;
+        tallies.resize(monitors, 0);
         tallies[number as usize] += u32::from(i64::from(tallies[number as usize]) < enough);
         Ok(())
     }
 
     /// "calls `Choose(1, 0)`". A trace has a step for each action anyway, and gets one here for a call.
-    fn show_occurrence(&mut self, id: ThreadId, watcher: &Watcher, args: &[Node]) -> String {
-        let Some(process) = &watcher.process else { return "makes a call that fits its pattern".to_owned() };
+    fn show_occurrence(&mut self, id: ThreadId, monitor: &Monitor, args: &[Node]) -> String {
+        let Some(process) = &monitor.process else { return "makes a call that fits its pattern".to_owned() };
         let call = format!("{process}({})", args.iter().map(|arg| self.shown(id, arg)).collect::<Vec<_>>().join(", "));
         let span = self.program.span(self.thread(id).pc);
         self.event(|| Event::Observed { thread: id, call: call.clone(), span });
@@ -54,10 +54,10 @@ impl Machine<'_> {
 
     /// For a run that is complete, or that will for ever repeat what it has done. Only a complete one has a count.
     pub fn check_tallies(&mut self, is_complete: bool) {
-        for (watcher, number) in self.program.text.watchers.iter().zip(0..) {
-            let tallies = self.ranks.iter().map(|rank| rank.ledger.as_ref()?.tallies.get(number as usize).copied());
+        for (monitor, number) in self.program.text.monitors.iter().zip(0..) {
+            let tallies = self.ranks.iter().map(|rank| rank.extras.as_ref()?.tallies.get(number as usize).copied());
             let tallies: Vec<i64> = tallies.map(|tally| tally.unwrap_or(0).into()).collect();
-            match &watcher.demand {
+            match &monitor.demand {
                 Demand::Exactly(count) if is_complete => {
                     let total = tallies.iter().sum();
                     if let Some(Value::Int(wanted)) = self.at_end(count, 0)
@@ -91,11 +91,11 @@ impl Machine<'_> {
     }
 
     fn report_property(&mut self, number: u32, occurrence: Option<(u32, Pc)>, how: impl FnOnce() -> String) {
-        let watcher = &self.program.text.watchers[number as usize];
-        let concern = Concern { code: watcher.code, gravity: Gravity::Violation, subject: Subject::Property(number) };
+        let monitor = &self.program.text.monitors[number as usize];
+        let concern = Concern { code: monitor.code, gravity: Gravity::Violation, subject: Subject::Property(number) };
         self.warn(concern, |this| {
-            let message = format!("`{}` can be violated: {}.", watcher.name, how());
-            let detail = Detail::new(this.program.place(watcher.place), message);
+            let message = format!("`{}` can be violated: {}.", monitor.name, how());
+            let detail = Detail::new(this.program.place(monitor.place), message);
             match occurrence {
                 Some((rank, site)) => Detail { rank: Some(rank), ..detail }
                     .with_related(this.program.span(site), format!("rank {rank} gets here")),

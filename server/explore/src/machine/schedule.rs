@@ -31,7 +31,7 @@ impl Machine<'_> {
                     self.thread_mut(id).status = Status::Poised;
                     return;
                 }
-            } else if self.laps[id.rank as usize] > self.settings.laps {
+            } else if self.rounds[id.rank as usize] > self.settings.rounds {
                 self.thread_mut(id).status = Status::Paused;
                 return;
             }
@@ -39,7 +39,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Makes one call, or else takes local steps up to the next call or the end of a lap.
+    /// Makes one call, or else takes local steps up to the next call or the end of a round.
     #[inline]
     pub(super) fn step(&mut self, id: ThreadId) {
         self.record(Move::Step(id));
@@ -57,7 +57,7 @@ impl Machine<'_> {
         self.thread_mut(id).status = if matches!(stall, Stall::Ask) { Status::Asking } else { Status::Halted };
         match stall {
             Stall::Ask | Stall::Halted => {}
-            Stall::Infeasible => _ = self.fate.get_or_insert(Ending::Infeasible),
+            Stall::Infeasible => _ = self.ending.get_or_insert(Ending::Infeasible),
             Stall::Failed(error) => {
                 use EvalError::{DivisionByZero, IndexOutOfRange, MissingKey, NegativeCount};
                 let throws = matches!(*error, DivisionByZero | IndexOutOfRange { .. } | MissingKey | NegativeCount(_));
@@ -96,7 +96,7 @@ impl Machine<'_> {
 
     fn poll_budget(&mut self) -> Outcome<()> {
         let Err(interrupt) = self.data.budget.check() else { return Ok(()) };
-        self.fate = Some(Ending::Interrupted(interrupt));
+        self.ending = Some(Ending::Interrupted(interrupt));
         self.ready.clear();
         Err(Stall::Halted)
     }
@@ -104,7 +104,7 @@ impl Machine<'_> {
     fn abort(&mut self, id: ThreadId) -> Outcome<()> {
         if self.program.profile.abort_returns {
             let site = self.thread(id).pc;
-            self.rank_mut(id.rank).ledger().aborted.get_or_insert(site);
+            self.rank_mut(id.rank).extras().aborted.get_or_insert(site);
             self.return_from_call(id);
         } else {
             self.event(|| Event::Returned(id));
@@ -116,19 +116,19 @@ impl Machine<'_> {
     /// Whether making the call before or after other threads' moves can change what happens.
     #[inline]
     fn order_matters(&self, id: ThreadId, act: &Act) -> bool {
-        let traits = self.program.traits;
+        let features = self.program.features;
         if !self.settings.reductions.partial_order || self.held == Some(id.rank) {
             return true;
         }
-        if !traits.early_sends && !traits.cancels && self.rank(id.rank).threads.len() == 1 {
+        if !features.early_sends && !features.cancels && self.rank(id.rank).threads.len() == 1 {
             return false;
         }
-        let effects = Effects::of(act, traits);
-        (traits.early_sends && effects.receives)
-            || (effects.sends_early && traits.wildcards)
-            || (traits.cancels && act.kind == ActionKind::Cancel)
+        let effects = Effects::of(act, features);
+        (features.early_sends && effects.receives)
+            || (effects.sends_early && features.wildcards)
+            || (features.cancels && act.kind == ActionKind::Cancel)
             || self.threads_of(id.rank).any(|other| {
-                !self.is_within(id, other) && self.prospects(other, &self.program.prospects.ever).conflicts(effects)
+                !self.is_within(id, other) && self.reachable(other, &self.program.reachable.ever).conflicts(effects)
             })
     }
 

@@ -33,12 +33,12 @@ pub struct Rank {
     pub parts: Vec<Part>,
     pub has_communicated: bool,
     pub has_finalized: bool,
-    pub ledger: Option<Box<Ledger>>,
+    pub extras: Option<Box<Extras>>,
 }
 
 /// What few ranks need.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Ledger {
+pub struct Extras {
     /// Values of `sum shared` that others have chosen already, the oldest first.
     pub agreed: Vec<(Pc, Value)>,
     /// Where requests were made that it can no longer wait for, ascending.
@@ -280,13 +280,13 @@ impl Rank {
         self.posted.extend(from.posted.iter().cloned());
         self.requests.clone_from(&from.requests);
         self.parts.clone_from(&from.parts);
-        self.ledger.clone_from(&from.ledger);
+        self.extras.clone_from(&from.extras);
         self.next_request = from.next_request;
         (self.has_communicated, self.has_finalized) = (from.has_communicated, from.has_finalized);
     }
 
-    pub fn ledger(&mut self) -> &mut Ledger {
-        self.ledger.get_or_insert_default()
+    pub fn extras(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
     }
 
     pub fn request_position(&self, id: u32) -> Option<usize> {
@@ -323,8 +323,8 @@ impl Rank {
             let counts = part.gives.count.iter_mut().chain(&mut part.gets.count);
             counts.chain(part.payload.value_mut()).for_each(&mut *visit);
         }
-        if let Some(ledger) = &mut self.ledger {
-            ledger.agreed.iter_mut().map(|(_, value)| value).chain(&mut ledger.attached).for_each(visit);
+        if let Some(extras) = &mut self.extras {
+            extras.agreed.iter_mut().map(|(_, value)| value).chain(&mut extras.attached).for_each(visit);
         }
     }
 
@@ -366,7 +366,7 @@ impl Rank {
             + self.posted.len() * size_of::<Receive>()
             + size_of_val(&self.requests[..])
             + size_of_val(&self.parts[..])
-            + self.ledger.as_ref().map_or(0, |ledger| size_of::<Ledger>() + size_of_val(&ledger.agreed[..]))
+            + self.extras.as_ref().map_or(0, |extras| size_of::<Extras>() + size_of_val(&extras.agreed[..]))
     }
 }
 

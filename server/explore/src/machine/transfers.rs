@@ -209,8 +209,8 @@ impl Machine<'_> {
 
     fn must_wait_for_bsend(&mut self, id: ThreadId, message: &Message) -> Outcome<bool> {
         let profile = self.program.profile;
-        let attached = self.rank(id.rank).ledger.as_ref().and_then(|ledger| ledger.attached.clone());
-        if attached.is_none() && (profile.is_java || self.program.traits.attaches) {
+        let attached = self.rank(id.rank).extras.as_ref().and_then(|extras| extras.attached.clone());
+        if attached.is_none() && (profile.is_java || self.program.features.attaches) {
             return Err(self.crash(id, Code::InvalidArgument, || {
                 "makes a buffered send with no buffer attached, so the call fails. Attach one first.".to_owned()
             }));
@@ -249,7 +249,7 @@ impl Machine<'_> {
 
     pub(super) fn attach(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
         let bytes = self.unguessed(id, act, Slot::Bytes).unwrap_or(UNLIMITED);
-        let replaced = self.rank_mut(id.rank).ledger().attached.replace(bytes);
+        let replaced = self.rank_mut(id.rank).extras().attached.replace(bytes);
         if replaced.is_some() && !self.program.profile.buffers_one_message {
             return Err(self.crash(id, Code::Lifecycle, || {
                 "attaches a buffer while another is attached, so the call fails. Detach the first one.".to_owned()
@@ -263,7 +263,7 @@ impl Machine<'_> {
         if self.has_buffered_messages(id.rank) {
             return self.wait_for(id, Reason::Delivery);
         }
-        self.rank_mut(id.rank).ledger().attached = None;
+        self.rank_mut(id.rank).extras().attached = None;
         self.return_from_call(id);
         Ok(())
     }

@@ -2,10 +2,10 @@
 
 use portent_futures::{ActionKind, Collective, Form, SendMode, Slot, Value};
 
-use super::{Act, Node, Op, Pc, Text, Traits};
+use super::{Act, Features, Node, Op, Pc, Text};
 
 #[derive(Debug)]
-pub struct Prospects {
+pub struct Reachable {
     /// By instruction, up to the end of its process or thread.
     pub ever: Vec<Effects>,
     /// The same, but not past a barrier of all ranks.
@@ -29,13 +29,13 @@ pub struct Effects {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct TagSet(u64);
 
-impl Prospects {
-    pub(super) fn of(text: &Text, traits: Traits) -> Prospects {
-        Prospects { ever: solve(text, traits, false), before_barrier: solve(text, traits, true) }
+impl Reachable {
+    pub(super) fn of(text: &Text, features: Features) -> Reachable {
+        Reachable { ever: solve(text, features, false), before_barrier: solve(text, features, true) }
     }
 }
 
-fn solve(text: &Text, traits: Traits, stop_at_barrier: bool) -> Vec<Effects> {
+fn solve(text: &Text, features: Features, stop_at_barrier: bool) -> Vec<Effects> {
     let mut effects = vec![Effects::default(); text.code.len()];
     loop {
         let mut changed = false;
@@ -48,8 +48,8 @@ fn solve(text: &Text, traits: Traits, stop_at_barrier: bool) -> Vec<Effects> {
                     let callee = effects[text.procedures[call.procedure as usize].entry as usize];
                     if call.tail { callee } else { callee.then(following) }
                 }
-                Op::Act(act) if stop_at_barrier && is_barrier_of_all(act) => Effects::of(act, traits),
-                Op::Act(act) => Effects::of(act, traits).union(following),
+                Op::Act(act) if stop_at_barrier && is_barrier_of_all(act) => Effects::of(act, features),
+                Op::Act(act) => Effects::of(act, features).union(following),
                 _ => following,
             };
             changed |= std::mem::replace(&mut effects[pc], found) != found;
@@ -66,21 +66,21 @@ fn is_barrier_of_all(act: &Act) -> bool {
 }
 
 impl Effects {
-    pub fn of(act: &Act, traits: Traits) -> Effects {
+    pub fn of(act: &Act, features: Features) -> Effects {
         let none = Effects::default();
         let sends = Effects { sends: TagSet::of_node(act.input(Slot::Tag)), ..none };
         match act.kind {
             _ if act.fans_out => Effects { receives: true, ..sends },
             ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent) => none,
             ActionKind::Send(SendMode::Ready | SendMode::Buffered, _) => {
-                Effects { sends_early: traits.early_sends, shares: true, ..sends }
+                Effects { sends_early: features.early_sends, shares: true, ..sends }
             }
             ActionKind::Send(_, form) => Effects { shares: form == Form::Immediate, ..sends },
             ActionKind::Recv(form) => Effects { receives: true, shares: form == Form::Immediate, ..none },
             ActionKind::Probe | ActionKind::Iprobe => Effects { receives: true, ..none },
             ActionKind::SendRecv => Effects { receives: true, ..sends },
             ActionKind::Start | ActionKind::StartAll => {
-                Effects { sends: TagSet::ALL, sends_early: traits.early_sends, receives: true, shares: true, ..none }
+                Effects { sends: TagSet::ALL, sends_early: features.early_sends, receives: true, shares: true, ..none }
             }
             ActionKind::Collective(_, Form::Immediate) => Effects { joins_collective: true, shares: true, ..none },
             ActionKind::Collective(..)

@@ -1,9 +1,9 @@
 //! A model as flat code. It holds no spans but in `places`, so that equal code is recognised wherever its text stands.
 
 mod effects;
+mod features;
 mod liveness;
 mod lower;
-mod traits;
 
 use fixedbitset::FixedBitSet;
 use portent_futures::{
@@ -12,10 +12,10 @@ use portent_futures::{
 };
 use portent_mpi::NetworkProfile;
 
-pub use effects::{Effects, Prospects, TagSet};
+pub use effects::{Effects, Reachable, TagSet};
+pub use features::Features;
 pub use liveness::Liveness;
 pub use lower::lower;
-pub use traits::Traits;
 
 /// A position in [`Program::code`].
 pub type Pc = u32;
@@ -30,8 +30,8 @@ pub struct Program {
     pub profile: &'static NetworkProfile,
     pub places: Vec<Span>,
     pub liveness: Liveness,
-    pub prospects: Prospects,
-    pub traits: Traits,
+    pub reachable: Reachable,
+    pub features: Features,
     pub sources: Sources,
 }
 
@@ -45,7 +45,7 @@ pub struct Text {
     pub procedures: Vec<Procedure>,
     pub functions: Vec<Node>,
     pub inputs: Vec<Input>,
-    pub watchers: Vec<Watcher>,
+    pub monitors: Vec<Monitor>,
     pub requires: Vec<Node>,
     pub bindings: Vec<Binding>,
     pub place: Place,
@@ -87,7 +87,7 @@ pub enum Op {
     Report(Box<Report>),
     Unknown(String),
     Observe {
-        watcher: u32,
+        monitor: u32,
         args: Box<[Node]>,
     },
     Act(Box<Act>),
@@ -184,7 +184,7 @@ pub struct Input {
 
 /// A property or invariant. Its nodes are evaluated with the arguments of an [`Op::Observe`] bound.
 #[derive(Debug, Hash)]
-pub struct Watcher {
+pub struct Monitor {
     pub name: Name,
     pub name_place: Place,
     pub place: Place,

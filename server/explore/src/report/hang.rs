@@ -61,7 +61,7 @@ pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, movers: &[ThreadId
         None if !hang.needs_buffering => &path[path.len() - 1..],
         _ => &path[..],
     };
-    let blamed = *suspects.iter().min_by_key(|thread| hang.innocence(thread))?;
+    let blamed = *suspects.iter().min_by_key(|thread| hang.blame_order(thread))?;
     let cycle =
         cycle_start.map(|start| &path[start..]).filter(|cycle| cycle.iter().any(|thread| thread.id == blamed.id));
     let (code, mut detail) = hang.explain(blamed, cycle, code);
@@ -161,7 +161,7 @@ struct Hang<'h> {
 impl<'h> Hang<'h> {
     /// The threads that wait for each other, from the likeliest culprit on, and where that path starts to repeat.
     fn follow(&self) -> Option<(Vec<&'h Blocked>, Option<usize>)> {
-        let mut path = vec![self.blocked.iter().min_by_key(|thread| self.innocence(thread))?];
+        let mut path = vec![self.blocked.iter().min_by_key(|thread| self.blame_order(thread))?];
         let mut positions = foldhash::HashMap::default();
         while let Some(&last) = path.last() {
             positions.insert(last.id, path.len() - 1);
@@ -180,7 +180,7 @@ impl<'h> Hang<'h> {
         (first.id.rank == rank && !first.finalizes(self.machine)).then_some(first)
     }
 
-    fn innocence(&self, thread: &Blocked) -> u8 {
+    fn blame_order(&self, thread: &Blocked) -> u8 {
         match &thread.need {
             _ if thread.finalizes(self.machine) => 5,
             Need::Receiver(message) if self.needs_buffering && self.machine.may_buffer(message) => 0,

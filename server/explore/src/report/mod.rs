@@ -73,7 +73,7 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
         }
         (None, _) => (concern.code, judge_last_state(&mut machine, &run, concern).ok_or(site)?),
     };
-    let aborted = machine.ranks.iter().find_map(|rank| rank.ledger.as_ref()?.aborted);
+    let aborted = machine.ranks.iter().find_map(|rank| rank.extras.as_ref()?.aborted);
     if let Some(abort) = aborted.filter(|_| concern.gravity >= Gravity::Crash) {
         detail = detail.with_related(run.program.span(abort), "this returns, and the program goes on".to_owned());
         detail.library_cause = Some("On MPJ Express, `Abort` does nothing. Call `System.exit` after it.".to_owned());
@@ -102,7 +102,7 @@ impl Run {
 
     fn start<'a>(&self, program: &'a Program, budget: &'a Budget) -> Machine<'a> {
         let mut machine =
-            Machine::new(program, self.size, Settings { reductions: Reductions::NONE, laps: u32::MAX }, budget);
+            Machine::new(program, self.size, Settings { reductions: Reductions::NONE, rounds: u32::MAX }, budget);
         machine.data.observer.tracks_ranks = self.tracks_ranks;
         machine.events = Some(Vec::new());
         machine.start(&self.inputs);

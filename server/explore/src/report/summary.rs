@@ -6,7 +6,7 @@ use portent_futures::{Code, Ident, Undecided};
 
 use super::assumptions::assumptions;
 use crate::machine::{Concern, Subject};
-use crate::program::{Pc, Program, Watcher};
+use crate::program::{Monitor, Pc, Program};
 use crate::search::Findings;
 use crate::{Exploration, Fault, Gravity, Match, PropertyStatus, PropertyVerdict};
 
@@ -48,16 +48,16 @@ fn ends_runs(concern: &Concern) -> bool {
 }
 
 fn properties(program: &Program, findings: &Findings, is_exhaustive: bool) -> Vec<PropertyVerdict> {
-    let verdict = |(watcher, number): (&Watcher, u32)| {
+    let verdict = |(monitor, number): (&Monitor, u32)| {
         let status = match findings.faults.keys().any(|concern| concern.subject == Subject::Property(number)) {
             true => PropertyStatus::Violated,
             false if is_exhaustive => PropertyStatus::Holds,
             false => PropertyStatus::Unknown,
         };
         let occurred = findings.coverage.occurred.get(number as usize) == Some(&true);
-        PropertyVerdict { name: Ident::new(watcher.name.clone(), program.place(watcher.name_place)), status, occurred }
+        PropertyVerdict { name: Ident::new(monitor.name.clone(), program.place(monitor.name_place)), status, occurred }
     };
-    program.text.watchers.iter().zip(0..).map(verdict).collect()
+    program.text.monitors.iter().zip(0..).map(verdict).collect()
 }
 
 fn matches(program: &Program, pairs: impl Iterator<Item = (Pc, Pc)>) -> Vec<Match> {

@@ -24,7 +24,7 @@ use crate::{Abstraction, Gravity};
 impl<'a> Search<'a> {
     /// Tries the abstractions each time the states have grown fourfold. If one will do, its findings are the attempt's.
     pub(super) fn is_covered_by_abstraction(&mut self) -> bool {
-        let is_due = |due: &usize| self.attempt.grace.is_none() && self.graph.nodes.len() > *due;
+        let is_due = |due: &usize| self.attempt.cutoff.is_none() && self.graph.nodes.len() > *due;
         let Some(due) = self.plan.next_trial.filter(is_due) else { return false };
         self.plan.next_trial = Some(4 * due).filter(|next| *next <= LAST_TRIAL_STATES);
         let may_assume = due >= self.options.first_trial_states * 4_usize.pow(TRIALS_WITHOUT_ASSUMPTION);
@@ -44,7 +44,7 @@ impl<'a> Search<'a> {
         if !found.gaps.is_empty() || (is_weaker && !may_assume) {
             return false;
         }
-        self.attempt.sightings.clear();
+        self.attempt.witnesses.clear();
         (self.attempt.findings.assumptions, self.attempt.findings.is_narrowed) = Default::default();
         self.adopt(trial, Abstraction::Forgetting);
         true
@@ -85,12 +85,12 @@ impl<'a> Search<'a> {
             return false;
         };
         let (found, exact) = (&trial.attempt.findings, &self.attempt);
-        let is_known = |concern: &Concern| concern.gravity == Gravity::Remark || exact.sightings.contains_key(concern);
+        let is_known = |concern: &Concern| concern.gravity == Gravity::Remark || exact.witnesses.contains_key(concern);
         // A loop on a forgotten counter that is cut short would leave out rounds which the exact search follows.
         let is_cut_anyway = |cut: &Assumption| exact.findings.assumptions.iter().any(|own| own.span == cut.span);
         let covers = !found.is_partial
             && found.gaps.is_empty()
-            && trial.attempt.sightings.keys().all(is_known)
+            && trial.attempt.witnesses.keys().all(is_known)
             && found.assumptions.iter().all(is_cut_anyway);
         if covers {
             self.adopt(trial, Abstraction::Widening);
@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
         // A loop is a process, and its own test is the first that a cycle makes there.
         let mut tests = BTreeMap::new();
         for (node, edge) in trial.graph.cyclic_edges() {
-            if let Some(Move::Assume { thread, .. }) = trial.hop(node, edge).step {
+            if let Some(Move::Assume { thread, .. }) = trial.transition(node, edge).step {
                 trial.workers[0].load(&trial.store, node);
                 let site = trial.workers[0].machine.thread(thread).pc;
                 let first =

@@ -32,7 +32,7 @@ struct Profile {
     ints: Vec<i64>,
 }
 
-pub enum Leap {
+pub enum Jump {
     /// Every run from the node passes `state`, after this many edges.
     Ahead { state: Snapshot, edges: u64 },
     /// Every run from the node passes `state`, and goes on from there as it did from the node, for ever.
@@ -50,7 +50,7 @@ enum Forecast {
 }
 
 impl Accelerator {
-    pub fn attempt(&mut self, worker: &mut Worker, store: &Store, graph: &Graph, node: NodeId) -> Option<Leap> {
+    pub fn attempt(&mut self, worker: &mut Worker, store: &Store, graph: &Graph, node: NodeId) -> Option<Jump> {
         let ancestry: Vec<NodeId> = graph.ancestry(node).take(MAX_ANCESTORS).collect();
         self.effort += ancestry.len() as u64;
         for &ancestor in &ancestry {
@@ -73,15 +73,15 @@ impl Accelerator {
             return None;
         }
         let (state, steps) = (store.snapshot(node), worker.machine.coverage.steps);
-        let leap = candidates.into_iter().find_map(|(period, stride)| self.verify(worker, &state, period, stride));
+        let jump = candidates.into_iter().find_map(|(period, stride)| self.verify(worker, &state, period, stride));
         worker.unload();
         worker.machine.notices.clear();
         worker.machine.data.observer.log = None;
         self.effort += std::mem::replace(&mut worker.machine.coverage.steps, steps) - steps;
-        leap
+        jump
     }
 
-    fn verify(&mut self, worker: &mut Worker, state: &Snapshot, mut period: u64, mut stride: Vec<i64>) -> Option<Leap> {
+    fn verify(&mut self, worker: &mut Worker, state: &Snapshot, mut period: u64, mut stride: Vec<i64>) -> Option<Jump> {
         while period <= MAX_PERIOD {
             let (second, first_log) = self.run_period(worker, state, period)?;
             if Some(&second) != shifted(state, &stride, 1).as_ref() {
@@ -95,12 +95,12 @@ impl Accelerator {
                 }
                 _ if Some(third) != shifted(state, &stride, 2) => return None,
                 Forecast::Until(last @ MIN_PERIODS..) => {
-                    return Some(Leap::Ahead {
+                    return Some(Jump::Ahead {
                         state: shifted(state, &stride, last)?,
                         edges: last.checked_mul(period)?,
                     });
                 }
-                Forecast::Forever => return Some(Leap::Endless { state: second }),
+                Forecast::Forever => return Some(Jump::Endless { state: second }),
                 Forecast::Until(_) | Forecast::Irregular => return None,
             }
         }

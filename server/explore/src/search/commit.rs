@@ -2,11 +2,11 @@
 
 use portent_futures::{Code, Interrupt};
 
-use super::acceleration::Leap;
-use super::graph::{Edge, Hop, Node};
+use super::acceleration::Jump;
+use super::graph::{Edge, Node, Transition};
 use super::store::NodeId;
 use super::symmetry::Symmetry;
-use super::witness::{Sighting, Spot};
+use super::witness::{Location, Witness};
 use super::worker::{Expansion, Output, Successor};
 use super::{Gap, Halt, Search, is_decisive};
 use crate::machine::{Concern, Ending, Move, Notice};
@@ -80,12 +80,12 @@ impl Search<'_> {
         vectors: &[u32],
     ) -> Result<(), Interrupt> {
         let from = expansion.node;
-        self.take_notices(&mut expansion.notices, Spot::Node(from), self.graph.node(from).is_assumed);
+        self.take_notices(&mut expansion.notices, Location::Node(from), self.graph.node(from).is_assumed);
         let start = self.graph.edges.len() as u32;
         if let Some(earlier) = self.graph.node(from).edges.clone() {
             self.graph.edges.extend_from_within(earlier.start as usize..earlier.end as usize);
         }
-        // A move that goes beyond the allowance comes last: the others may lead to its state, and then nothing is cut.
+        // A move that goes beyond the bound comes last: the others may lead to its state, and then nothing is cut.
         let can_move_on = successors
             .iter()
             .filter_map(|successor| successor.offer)
@@ -93,7 +93,7 @@ impl Search<'_> {
         let mut excessive = Vec::new();
         for successor in successors {
             match successor.decision.filter(|_| can_move_on) {
-                Some(decision) if self.plan.allowance.forbids(&self.graph, from, decision) => excessive.push(successor),
+                Some(decision) if self.plan.bound.forbids(&self.graph, from, decision) => excessive.push(successor),
                 _ => self.commit_successor(expansion, successor, vectors, false)?,
             }
         }
@@ -111,15 +111,16 @@ impl Search<'_> {
         is_excessive: bool,
     ) -> Result<(), Interrupt> {
         let from = expansion.node;
-        let hop = Hop { from, step: successor.offer.map(|offer| offer.step), onwards: !expansion.has_choice };
-        let is_assumption = matches!(hop.step, Some(Move::Assume { .. } | Move::CompareTags { .. }));
+        let transition =
+            Transition { from, step: successor.offer.map(|offer| offer.step), onwards: !expansion.has_choice };
+        let is_assumption = matches!(transition.step, Some(Move::Assume { .. } | Move::CompareTags { .. }));
         let is_assumed = is_assumption || self.graph.node(from).is_assumed;
         let to = match successor.target {
             Err(Ending::Infeasible) => return Ok(()),
             Err(Ending::Interrupted(interrupt)) => return Err(interrupt),
             Err(ending) => {
                 if ending == Ending::Finished {
-                    self.attempt.finish.get_or_insert(hop);
+                    self.attempt.finish.get_or_insert(transition);
                     self.attempt.findings.has_worked = true;
                 }
                 Edge::END
@@ -129,23 +130,19 @@ impl Search<'_> {
                 match (self.find(vector), successor.decision) {
                     (Some(known), _) => known,
                     (None, Some(decision)) if is_excessive => {
-                        let is_narrow = self.plan.allowance.is_narrow();
+                        let is_narrow = self.plan.bound.is_narrow();
                         let node = &mut self.graph.nodes[from as usize];
                         node.is_cut = true;
                         node.has_lost_a_guess |= is_narrow;
                         self.attempt.findings.is_narrowed |= is_narrow;
-                        self.attempt
-                            .findings
-                            .assumptions
-                            .record(self.plan.allowance.assumption(self.program, decision));
+                        self.attempt.findings.assumptions.record(self.plan.bound.assumption(self.program, decision));
                         return Ok(());
                     }
                     (None, decision) => {
-                        let tighter =
-                            self.plan.allowance.tighter().zip(decision).filter(|_| !self.attempt.is_reducible);
+                        let tighter = self.plan.bound.tighter().zip(decision).filter(|_| !self.attempt.is_reducible);
                         self.attempt.is_reducible |=
                             tighter.is_some_and(|(tighter, decision)| tighter.forbids(&self.graph, from, decision));
-                        self.add_node(vector, Node { decision, is_assumed, ..self.child(hop, 1) })
+                        self.add_node(vector, Node { decision, is_assumed, ..self.child(transition, 1) })
                     }
                 }
             }
@@ -157,10 +154,14 @@ impl Search<'_> {
             || shows(|concern| concern.code == Code::BufferingDeadlock);
         let is_faulty = shows(|concern| concern.code != Code::BufferingDeadlock);
         if !successor.notices.is_empty() {
-            self.take_notices(&mut successor.notices, Spot::Edge(hop, self.graph.edges.len() as u32), is_assumed);
+            self.take_notices(
+                &mut successor.notices,
+                Location::Edge(transition, self.graph.edges.len() as u32),
+                is_assumed,
+            );
         }
         let has_progressed = successor.has_progressed;
-        let edge = Edge { is_optional, is_faulty, is_assumption, has_progressed, ..self.edge(hop, to) };
+        let edge = Edge { is_optional, is_faulty, is_assumption, has_progressed, ..self.edge(transition, to) };
         self.graph.edges.push(edge);
         Ok(())
     }
@@ -180,23 +181,23 @@ impl Search<'_> {
         self.store.insert(vector, &self.key)
     }
 
-    fn child(&self, arrival: Hop, distance: u64) -> Node {
+    fn child(&self, arrival: Transition, distance: u64) -> Node {
         let parent = self.graph.node(arrival.from);
         let last_decided = if parent.decision.is_some() { arrival.from } else { parent.last_decided };
         let depth = parent.depth.saturating_add(distance);
         Node { arrival, depth, last_decided, is_assumed: parent.is_assumed, ..Node::default() }
     }
 
-    fn edge(&mut self, hop: Hop, to: NodeId) -> Edge {
-        self.graph.may_cycle |= to <= hop.from;
-        let step = self.steps.insert_full(hop.step).0 as u32;
-        Edge { to, step, onwards: hop.onwards, ..Edge::default() }
+    fn edge(&mut self, transition: Transition, to: NodeId) -> Edge {
+        self.graph.may_cycle |= to <= transition.from;
+        let step = self.steps.insert_full(transition.step).0 as u32;
+        Edge { to, step, onwards: transition.onwards, ..Edge::default() }
     }
 
-    pub(super) fn take_notices(&mut self, notices: &mut Vec<Notice>, spot: Spot, is_assumed: bool) {
+    pub(super) fn take_notices(&mut self, notices: &mut Vec<Notice>, location: Location, is_assumed: bool) {
         for notice in notices.drain(..) {
             match notice {
-                Notice::Fault(concern, _) => self.sight(concern, spot.clone(), is_assumed),
+                Notice::Fault(concern, _) => self.witness(concern, location.clone(), is_assumed),
                 Notice::Gap { site, reason, is_exception } => {
                     self.attempt.findings.add_gap(site, Gap { reason, is_excusable: is_exception && is_assumed });
                 }
@@ -204,22 +205,22 @@ impl Search<'_> {
         }
     }
 
-    pub(super) fn sight(&mut self, concern: Concern, spot: Spot, is_assumed: bool) {
+    pub(super) fn witness(&mut self, concern: Concern, location: Location, is_assumed: bool) {
         if self.attempt.is_decided {
             return;
         }
         let is_trial = !self.workers[0].machine.widening.is_empty();
         self.attempt.is_decided =
             (!is_assumed && is_decisive(concern)) || (is_trial && concern.gravity >= Gravity::Crash);
-        let sighting = self.attempt.sightings.entry(concern).or_default();
-        if !is_assumed && !sighting.is_certain {
-            *sighting = Sighting { spots: vec![spot], is_certain: true };
-        } else if !sighting.is_certain {
-            sighting.spots.push(spot);
+        let witness = self.attempt.witnesses.entry(concern).or_default();
+        if !is_assumed && !witness.is_certain {
+            *witness = Witness { locations: vec![location], is_certain: true };
+        } else if !witness.is_certain {
+            witness.locations.push(location);
         }
     }
 
-    /// Replaces the expansion of a node by a leap over the rounds of a loop, if it is at the top of one.
+    /// Replaces the expansion of a node by a jump over the rounds of a loop, if it is at the top of one.
     pub(super) fn accelerate(&mut self, node: NodeId) -> Result<(), Halt> {
         let Node { arrival, depth, ref edges, .. } = *self.graph.node(node);
         let has_paused = matches!(arrival.step, Some(Move::Resume { .. } | Move::Skip(_)));
@@ -228,29 +229,30 @@ impl Search<'_> {
             return Ok(());
         }
         let effort = self.attempt.accelerator.effort;
-        let Some(leap) = self.attempt.accelerator.attempt(&mut self.workers[0], &self.store, &self.graph, node) else {
+        let Some(jump) = self.attempt.accelerator.attempt(&mut self.workers[0], &self.store, &self.graph, node) else {
             return Ok(());
         };
         self.attempt.accelerator.effort = effort;
         let has_progressed = self.workers[0].machine.has_progressed;
         self.refine_classes()?;
-        let (state, distance) = match leap {
-            Leap::Ahead { state, edges } => (state, Some(edges)),
-            Leap::Endless { state } => (state, None),
+        let (state, distance) = match jump {
+            Jump::Ahead { state, edges } => (state, Some(edges)),
+            Jump::Endless { state } => (state, None),
         };
         let vector = self.store.intern_snapshot(state);
         let known = self.find(&vector);
         let target = known.unwrap_or(self.graph.nodes.len() as NodeId);
-        let hop = Hop { from: node, step: Some(Move::Skip(target)), onwards: false };
+        let transition = Transition { from: node, step: Some(Move::Skip(target)), onwards: false };
         if known.is_none() {
-            self.add_node(&vector, self.child(hop, distance.unwrap_or(1)));
+            self.add_node(&vector, self.child(transition, distance.unwrap_or(1)));
         }
         let (from, to) = match distance {
             Some(_) => (node, target),
             None if known.is_none() => (target, node),
             None => return Ok(()),
         };
-        let edge = Edge { has_progressed, ..self.edge(Hop { from, step: Some(Move::Skip(to)), onwards: false }, to) };
+        let edge =
+            Edge { has_progressed, ..self.edge(Transition { from, step: Some(Move::Skip(to)), onwards: false }, to) };
         let position = self.graph.edges.len() as u32;
         self.graph.edges.push(edge);
         self.graph.nodes[from as usize].edges = Some(position..position + 1);

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use portent_futures::Code;
 
-use super::graph::{Edge, Hop};
+use super::graph::{Edge, Transition};
 use super::store::NodeId;
-use super::witness::Spot;
+use super::witness::Location;
 use super::worker::Selection;
 use super::{Halt, Search};
 use crate::machine::{Concern, Move, ThreadId};
@@ -20,7 +20,7 @@ impl Search<'_> {
     pub(super) fn examine_cycles(&mut self) -> Result<bool, Halt> {
         let traps = self.graph.traps(|_| true);
         let needs_buffering = Concern::hang(Code::BufferingDeadlock);
-        let looks_without_buffering = !self.attempt.sightings.contains_key(&needs_buffering)
+        let looks_without_buffering = !self.attempt.witnesses.contains_key(&needs_buffering)
             && self.graph.edges.iter().any(|edge| edge.is_optional);
         let unbuffered = if looks_without_buffering { self.graph.traps(|edge| !edge.is_optional) } else { Vec::new() };
         // A cycle among symmetric states comes back with the ranks permuted, which is neither fair nor fit to show.
@@ -46,8 +46,9 @@ impl Search<'_> {
     }
 
     fn active_threads(&mut self, trap: &[NodeId]) -> Vec<ThreadId> {
-        let hops: Vec<Hop> = self.graph.edges_within(trap).map(|(node, edge)| self.hop(node, edge)).collect();
-        let moves = hops.into_iter().flat_map(|hop| self.journal(hop, None));
+        let transitions: Vec<Transition> =
+            self.graph.edges_within(trap).map(|(node, edge)| self.transition(node, edge)).collect();
+        let moves = transitions.into_iter().flat_map(|transition| self.journal(transition, None));
         let active: BTreeSet<ThreadId> =
             moves.filter_map(|step| if let Move::Step(id) = step { Some(id) } else { None }).collect();
         active.into_iter().collect()
@@ -68,7 +69,7 @@ impl Search<'_> {
         usable: impl Fn(&Edge) -> bool + Copy,
         polls: &BTreeSet<u32>,
         has_progressed: bool,
-    ) -> Vec<Hop> {
+    ) -> Vec<Transition> {
         let mut tour: Vec<(NodeId, u32)> = Vec::new();
         let end = |tour: &[(NodeId, u32)]| tour.last().map(|&(_, edge)| self.graph.edges[edge as usize].to);
         let visit = |tour: &mut Vec<(NodeId, u32)>, is_goal: &dyn Fn(&Edge) -> bool| {
@@ -81,7 +82,7 @@ impl Search<'_> {
         if end(&tour) != Some(start) {
             visit(&mut tour, &|edge| edge.to == start);
         }
-        tour.into_iter().map(|(node, edge)| self.hop(node, edge)).collect()
+        tour.into_iter().map(|(node, edge)| self.transition(node, edge)).collect()
     }
 
     fn judge(&mut self, trap: &[NodeId], may_buffer: bool) {
@@ -96,7 +97,7 @@ impl Search<'_> {
             .collect();
         let cycle = self.tour(trap[0], usable, &polls, has_progressed);
         let polls = !polls.is_empty();
-        let (spot, is_assumed) = (Spot::Cycle(trap[0], cycle), self.graph.node(trap[0]).is_assumed);
+        let (location, is_assumed) = (Location::Cycle(trap[0], cycle), self.graph.node(trap[0]).is_assumed);
         let worker = &mut self.workers[0];
         let is_bounded = self.program.text.queue.is_some()
             && trap.iter().any(|&node| {
@@ -114,13 +115,13 @@ impl Search<'_> {
                 (true, true) => Code::Deadlock,
                 (true, false) => Code::Livelock,
             };
-            self.sight(Concern::hang(code), spot, is_assumed);
+            self.witness(Concern::hang(code), location, is_assumed);
         } else if is_service && may_buffer {
             let worker = &mut self.workers[0];
             worker.load(&self.store, trap[0]);
             worker.machine.check_tallies(false);
             let mut notices = std::mem::take(&mut worker.machine.notices);
-            self.take_notices(&mut notices, spot, is_assumed);
+            self.take_notices(&mut notices, location, is_assumed);
             self.attempt.findings.has_worked = true;
         }
     }

@@ -20,7 +20,7 @@ pub struct Graph {
 #[derive(Clone, Default)]
 pub struct Node {
     /// How it was first reached.
-    pub arrival: Hop,
+    pub arrival: Transition,
     /// How many edges lie before it, counting those that acceleration skipped.
     pub depth: u64,
     pub decision: Option<Decision>,
@@ -40,7 +40,7 @@ pub struct Node {
 
 /// An edge, with what it takes to make its moves again.
 #[derive(Clone, Copy, Default)]
-pub struct Hop {
+pub struct Transition {
     pub from: NodeId,
     pub step: Option<Move>,
     /// It went on for as long as there was only one move to make.
@@ -208,11 +208,11 @@ impl Graph {
     /// A loop that such a test can end is taken to end.
     pub fn is_inevitable(&self, nodes: &[NodeId], edges: &FixedBitSet) -> bool {
         let (count, sources) = (self.nodes.len(), self.sources());
-        let mut hopeful = FixedBitSet::with_capacity(count);
-        hopeful.insert_range(..);
+        let mut winning = FixedBitSet::with_capacity(count);
+        winning.insert_range(..);
         for _ in 0..MAX_PASSES {
             let is_kept = |(position, edge): (u32, &Edge)| {
-                edges.contains(position as usize) || hopeful.contains(edge.to as usize)
+                edges.contains(position as usize) || winning.contains(edge.to as usize)
             };
             let may_guess = |node: NodeId| {
                 !self.node(node).has_lost_a_guess
@@ -225,10 +225,10 @@ impl Graph {
             };
             let targets = (0..count as NodeId).filter(hits).chain(nodes.iter().copied()).collect();
             let reaching = self.reaching(&sources, targets, |source, edge| !edge.is_assumption || may_guess(source));
-            if !reaching.contains(0) || reaching == hopeful {
+            if !reaching.contains(0) || reaching == winning {
                 return reaching.contains(0);
             }
-            hopeful = reaching;
+            winning = reaching;
         }
         false
     }

@@ -6,8 +6,8 @@ mod commit;
 mod cycles;
 mod graph;
 mod inputs;
+mod match_cache;
 mod rounds;
-mod shortcuts;
 mod store;
 mod symmetry;
 mod witness;
@@ -26,16 +26,16 @@ use crate::{Abstraction, Fault, Gravity, Limit, Options, Progress, Trace};
 use acceleration::Accelerator;
 use graph::Graph;
 pub use inputs::search_all_inputs;
-use rounds::Allowance;
+use rounds::LoopBound;
 use store::{NodeId, Store};
 use symmetry::Symmetry;
-use witness::Sighting;
+use witness::Witness;
 use worker::{Selection, Worker};
 
 use crate::thresholds::{HINDSIGHT_STATES, MAX_FUNNEL, RETRACE_STATES};
 
 /// How often a rank goes round its loops between two stored states.
-const LAPS: u32 = 64;
+const ROUNDS: u32 = 64;
 /// Nodes that are expanded together. It does not depend on the threads, so neither does the result.
 const BATCH: u32 = 2048;
 /// A smaller batch is not worth starting threads for.
@@ -49,7 +49,7 @@ pub struct Findings {
     /// Those of the search. What the runs themselves left out is in `coverage`.
     pub assumptions: Assumptions,
     pub abstraction: Option<Abstraction>,
-    /// One of the assumptions is a narrow [`Allowance`].
+    /// One of the assumptions is a narrow [`LoopBound`].
     pub is_narrowed: bool,
     pub limit: Option<Limit>,
     /// A search stopped because of a fault.
@@ -86,8 +86,8 @@ pub struct Search<'a> {
 /// What an attempt does differently from the one before.
 #[derive(Clone)]
 struct Plan {
-    laps: u32,
-    allowance: Allowance,
+    rounds: u32,
+    bound: LoopBound,
     /// The cuts between ranks that are known, if symmetry is used.
     cuts: Option<FixedBitSet>,
     refinements: u32,
@@ -104,15 +104,15 @@ struct Attempt {
     /// There from the first choice on, if symmetry is used.
     symmetry: Option<Symmetry>,
     accelerator: Accelerator,
-    /// A tighter allowance would have left a state out.
+    /// A tighter bound would have left a state out.
     is_reducible: bool,
-    sightings: IndexMap<Concern, Sighting, FixedState>,
+    witnesses: IndexMap<Concern, Witness, FixedState>,
     /// It has met a certain hang or crash that no other would be preferred to.
     is_decided: bool,
     /// The states, steps and bytes up to which it looks for a better finding, once it has one.
-    grace: Option<[u64; 3]>,
+    cutoff: Option<[u64; 3]>,
     /// The last edge of the first run that finished.
-    finish: Option<graph::Hop>,
+    finish: Option<graph::Transition>,
     findings: Findings,
 }
 
@@ -126,7 +126,7 @@ enum Halt {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Arc<Program>, size: u32, options: &'a Options, threads: usize) -> Search<'a> {
-        let settings = Settings { reductions: options.reductions, laps: LAPS };
+        let settings = Settings { reductions: options.reductions, rounds: ROUNDS };
         let worker = || Worker::new(Machine::new(program, size, settings, &options.budget));
         Search {
             program,
@@ -151,8 +151,8 @@ impl<'a> Search<'a> {
         self.draw_traces(findings);
         let mut found = std::mem::take(&mut self.attempt.findings);
         if found.faults.values().any(|fault| fault.trace.loop_start.is_some()) {
-            // The same again, stopping at every lap, shows one round of the loop instead of many.
-            self.plan.laps = 1;
+            // The same again, stopping at every round, shows one round of the loop instead of many.
+            self.plan.rounds = 1;
             self.attempts(RETRACE_STATES + 4 * found.states);
             self.draw_traces(findings);
             for (concern, fault) in std::mem::take(&mut self.attempt.findings.faults) {
@@ -189,8 +189,8 @@ impl<'a> Search<'a> {
         self.attempt = Attempt { steps_before: self.steps_taken(), ..Attempt::default() };
         for worker in &mut self.workers {
             worker.unload();
-            worker.shortcuts.clear();
-            worker.machine.settings.laps = self.plan.laps;
+            worker.match_cache.clear();
+            worker.machine.settings.rounds = self.plan.rounds;
             let observer = &mut worker.machine.data.observer;
             observer.tracks_ranks = tracks_ranks;
             observer.cuts.grow(if tracks_ranks { self.size as usize } else { 0 });
@@ -264,24 +264,24 @@ impl<'a> Search<'a> {
             progress(Progress { size: self.size, states: used[0], steps, inputs_done: 0, inputs: 1 });
         }
         if self.attempt.is_decided {
-            let grace = self.attempt.grace.get_or_insert([u64::MAX; 3]);
+            let cutoff = self.attempt.cutoff.get_or_insert([u64::MAX; 3]);
             let hindsight = [used[0] + HINDSIGHT_STATES, steps + 100 * HINDSIGHT_STATES, used[2] + (8 << 20)];
-            grace.iter_mut().zip(hindsight).for_each(|(grace, limit)| *grace = limit.min(*grace));
-        } else if self.attempt.grace.is_none()
-            && self.attempt.sightings.keys().any(|concern| concern.gravity >= Gravity::Crash)
+            cutoff.iter_mut().zip(hindsight).for_each(|(cutoff, limit)| *cutoff = limit.min(*cutoff));
+        } else if self.attempt.cutoff.is_none()
+            && self.attempt.witnesses.keys().any(|concern| concern.gravity >= Gravity::Crash)
         {
-            self.attempt.grace = Some([2 * used[0] + 20_000, steps + 2_000_000, 2 * used[2] + (32 << 20)]);
+            self.attempt.cutoff = Some([2 * used[0] + 20_000, steps + 2_000_000, 2 * used[2] + (32 << 20)]);
         }
-        if states > self.plan.allowance.affordable_states()
+        if states > self.plan.bound.affordable_states()
             && self.attempt.is_reducible
-            && self.attempt.grace.is_none()
-            && let Some(tighter) = self.plan.allowance.tighter()
+            && self.attempt.cutoff.is_none()
+            && let Some(tighter) = self.plan.bound.tighter()
         {
-            self.plan.allowance = tighter;
+            self.plan.bound = tighter;
             return Err(Halt::Restart);
         }
-        match self.attempt.grace {
-            Some(grace) if used.iter().zip(grace).any(|(used, grace)| *used > grace) => Err(Halt::Decided),
+        match self.attempt.cutoff {
+            Some(cutoff) if used.iter().zip(cutoff).any(|(used, cutoff)| *used > cutoff) => Err(Halt::Decided),
             _ if used[0] > max_states => Err(Halt::Limit(Limit::States)),
             _ if bytes > self.options.max_memory => Err(Halt::Limit(Limit::Memory)),
             _ => self.options.budget.check().map_err(|interrupt| Halt::Limit(Limit::Interrupted(interrupt))),
@@ -291,11 +291,11 @@ impl<'a> Search<'a> {
 
 impl Plan {
     fn first(program: &Program, size: u32, options: &Options) -> Plan {
-        let uses_symmetry = options.reductions.symmetry && program.traits.wildcards && size > 2;
+        let uses_symmetry = options.reductions.symmetry && program.features.wildcards && size > 2;
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
         let next_trial = options.reductions.acceleration.then_some(options.first_trial_states);
-        let allowance = Allowance::generous(size, program.traits.horizon);
-        Plan { laps: LAPS, allowance, cuts, refinements: 0, next_trial }
+        let bound = LoopBound::generous(size, program.features.horizon);
+        Plan { rounds: ROUNDS, bound, cuts, refinements: 0, next_trial }
     }
 }
 

@@ -27,7 +27,7 @@ enum Outcome {
 
 /// When a test may not repeat its last outcome.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Allowance {
+pub enum LoopBound {
     /// When it has had that outcome `size + extra` times in a row.
     InARow { size: usize, extra: usize },
     /// When it has been made this many times.
@@ -52,31 +52,31 @@ impl Decision {
     }
 }
 
-impl Allowance {
+impl LoopBound {
     /// Enough for a loop over untracked work to reach every rank, and for its counter to reach `horizon`.
-    pub fn generous(size: u32, horizon: u32) -> Allowance {
-        Allowance::InARow { size: size as usize, extra: LEAST_EXTRA + horizon as usize }
+    pub fn generous(size: u32, horizon: u32) -> LoopBound {
+        LoopBound::InARow { size: size as usize, extra: LEAST_EXTRA + horizon as usize }
     }
 
     /// With more states than this, it gives way to a tighter one.
     pub fn affordable_states(self) -> usize {
-        AFFORDABLE_STATES.get() + if let Allowance::InARow { extra, .. } = self { 4 * extra } else { 0 }
+        AFFORDABLE_STATES.get() + if let LoopBound::InARow { extra, .. } = self { 4 * extra } else { 0 }
     }
 
     /// Whether it may leave out runs of a loop that is no longer than the ranks are many.
     pub fn is_narrow(self) -> bool {
-        matches!(self, Allowance::InAll(_))
+        matches!(self, LoopBound::InAll(_))
     }
 
-    pub fn tighter(self) -> Option<Allowance> {
+    pub fn tighter(self) -> Option<LoopBound> {
         match self {
             // A few rounds more or less would not pay for starting again.
-            Allowance::InARow { size, extra } if extra > 4 * LEAST_EXTRA => {
-                Some(Allowance::InARow { size, extra: LEAST_EXTRA })
+            LoopBound::InARow { size, extra } if extra > 4 * LEAST_EXTRA => {
+                Some(LoopBound::InARow { size, extra: LEAST_EXTRA })
             }
-            Allowance::InARow { .. } => Some(Allowance::InAll(3)),
-            Allowance::InAll(1) => None,
-            Allowance::InAll(_) => Some(Allowance::InAll(1)),
+            LoopBound::InARow { .. } => Some(LoopBound::InAll(3)),
+            LoopBound::InAll(1) => None,
+            LoopBound::InAll(_) => Some(LoopBound::InAll(1)),
         }
     }
 
@@ -86,11 +86,11 @@ impl Allowance {
         let mut earlier = decisions.filter(|earlier| (earlier.rank, earlier.site) == (decision.rank, decision.site));
         decision.outcome != Outcome::Found
             && match self {
-                Allowance::InARow { size, extra } => {
+                LoopBound::InARow { size, extra } => {
                     let most = size + extra;
                     earlier.take(most).take_while(|earlier| *earlier == decision).count() == most
                 }
-                Allowance::InAll(most) => {
+                LoopBound::InAll(most) => {
                     earlier.next() == Some(decision) && earlier.take(most - 1).count() == most - 1
                 }
             }
@@ -103,9 +103,9 @@ impl Allowance {
             _ => "this test on untracked data comes out the same way",
         };
         let message = match self {
-            Allowance::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
-            Allowance::InAll(1) => format!("{test} at most once in a row"),
-            Allowance::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
+            LoopBound::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
+            LoopBound::InAll(1) => format!("{test} at most once in a row"),
+            LoopBound::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
         };
         Assumption::new(AssumptionKind::BoundedSearch, program.span(decision.site), message)
     }

@@ -33,7 +33,7 @@ struct View {
     /// The state's number, with [`OWN`] for the rank.
     portable: u32,
     /// A hash that is the same for all permutations. It only guides the choice of one.
-    sketch: u64,
+    invariant: u64,
     /// The other ranks that it mentions and that may move.
     mentions: Vec<u32>,
 }
@@ -103,10 +103,10 @@ impl Symmetry {
         let mut signatures = vec![(0, None); self.classes.len()];
         for (rank, &state) in (0..self.classes.len() as u32).zip(vector) {
             let view = self.views.entry((state, rank)).or_insert_with(|| View::of(store, &self.classes, state, rank));
-            signatures[rank as usize].0 = view.sketch;
+            signatures[rank as usize].0 = view.invariant;
             for (position, &other) in view.mentions.iter().enumerate() {
                 let mentioned: &mut u64 = signatures[other as usize].1.get_or_insert(0);
-                *mentioned = mentioned.wrapping_add(FixedState::default().hash_one((view.sketch, position)));
+                *mentioned = mentioned.wrapping_add(FixedState::default().hash_one((view.invariant, position)));
             }
         }
         signatures
@@ -117,14 +117,18 @@ impl View {
     fn of(store: &mut Store, classes: &[Option<u32>], state: u32, rank: u32) -> View {
         let mut portable = store.ranks[state as usize].clone();
         portable.map_ranks(&mut |other| if other == rank { OWN } else { other });
-        let (mut sketch, mut mentions) = (portable.clone(), Vec::new());
-        sketch.map_ranks(&mut |other| match classes.get(other as usize) {
+        let (mut invariant, mut mentions) = (portable.clone(), Vec::new());
+        invariant.map_ranks(&mut |other| match classes.get(other as usize) {
             Some(Some(class)) => {
                 mentions.push(other);
                 *class
             }
             _ => other,
         });
-        View { sketch: FixedState::default().hash_one(&sketch), portable: store.intern(Part::Rank(portable)), mentions }
+        View {
+            invariant: FixedState::default().hash_one(&invariant),
+            portable: store.intern(Part::Rank(portable)),
+            mentions,
+        }
     }
 }

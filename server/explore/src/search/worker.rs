@@ -2,8 +2,8 @@
 
 use portent_futures::{Code, Value};
 
+use super::match_cache::{Key, MatchCache};
 use super::rounds::Decision;
-use super::shortcuts::{Key, Shortcuts};
 use super::store::{NodeId, Part, Store};
 use crate::Limit;
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
@@ -17,7 +17,7 @@ pub struct Worker<'a> {
     loaded: Vec<u32>,
     pub offers: Vec<Offer>,
     lookahead: Vec<Offer>,
-    pub shortcuts: Shortcuts,
+    pub match_cache: MatchCache,
     pub output: Output,
     /// What the output of one batch may take.
     pub most_bytes: usize,
@@ -76,7 +76,7 @@ impl<'a> Worker<'a> {
             loaded,
             offers: Vec::new(),
             lookahead: Vec::new(),
-            shortcuts: Shortcuts::default(),
+            match_cache: MatchCache::default(),
             output: Output::default(),
             most_bytes: usize::MAX,
         }
@@ -156,12 +156,12 @@ impl<'a> Worker<'a> {
         let key = Key::of(offer.step, vector).filter(|_| has_choice && self.machine.settings.reductions.partial_order);
         let (start, new_parts, steps) =
             (self.output.vectors.len(), self.output.new_parts.len(), self.machine.coverage.steps);
-        if let Some((key, shortcut)) = key.and_then(|key| Some((key, self.shortcuts.get(&key)?))) {
+        if let Some((key, cached)) = key.and_then(|key| Some((key, self.match_cache.get(&key)?))) {
             self.output.vectors.extend_from_slice(vector);
-            for (position, part) in key.positions.into_iter().zip(shortcut.parts) {
+            for (position, part) in key.positions.into_iter().zip(cached.parts) {
                 self.output.vectors[start + position as usize] = part;
             }
-            self.machine.coverage.steps += shortcut.steps;
+            self.machine.coverage.steps += cached.steps;
             let (offer, target, notices) = (Some(offer), Ok(start), Vec::new());
             return self.output.successors.push(Successor {
                 offer,
@@ -178,10 +178,10 @@ impl<'a> Worker<'a> {
             ending.is_none() && decision.is_none() && self.machine.notices.is_empty() && self.machine.has_progressed;
         self.push_successor(store, node, Some(offer), ending, decision);
         if let Some(key) =
-            key.filter(|_| is_plain && !self.machine.has_looked_afar && self.output.new_parts.len() == new_parts)
+            key.filter(|_| is_plain && !self.machine.has_read_others && self.output.new_parts.len() == new_parts)
             && self.machine.touched.iter().all(|rank| key.positions[..2].contains(rank))
         {
-            self.shortcuts.insert(key, &self.output.vectors[start..], self.machine.coverage.steps - steps);
+            self.match_cache.insert(key, &self.output.vectors[start..], self.machine.coverage.steps - steps);
         }
     }
 

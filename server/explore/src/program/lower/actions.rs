@@ -74,8 +74,8 @@ impl Lowering<'_> {
     /// One for each property whose pattern could fit the action, which gets the outputs that they read.
     fn observations(&mut self, act: &mut Act, value_is_result: bool) -> Vec<Op> {
         let mut observations = Vec::new();
-        for watcher in 0..self.patterns.len() {
-            let Pattern::Action(pattern) = self.patterns[watcher].clone() else { continue };
+        for monitor in 0..self.patterns.len() {
+            let Pattern::Action(pattern) = self.patterns[monitor].clone() else { continue };
             let halves = [ActionKind::Send(SendMode::Standard, Form::Blocking), ActionKind::Recv(Form::Blocking)];
             if pattern.kind != act.kind && !(act.kind == ActionKind::SendRecv && halves.contains(&pattern.kind)) {
                 continue;
@@ -92,7 +92,7 @@ impl Lowering<'_> {
                 (_, None) => Node::Untracked,
             };
             let args = pattern.args.iter().map(|(slot, arg)| observed(*slot, arg)).collect();
-            observations.push(Op::Observe { watcher: watcher as u32, args });
+            observations.push(Op::Observe { monitor: monitor as u32, args });
         }
         observations
     }

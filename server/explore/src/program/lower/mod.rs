@@ -13,8 +13,8 @@ use portent_futures::{
 use portent_mpi::NetworkProfile;
 
 use super::{
-    Binding, Call, Demand, Input, Liveness, Local, Node, Op, Pc, Place, Procedure, Program, Prospects, Report, Rest,
-    Site, Sources, Sum, Text, Traits, Watcher,
+    Binding, Call, Demand, Features, Input, Liveness, Local, Monitor, Node, Op, Pc, Place, Procedure, Program,
+    Reachable, Report, Rest, Site, Sources, Sum, Text,
 };
 
 pub fn lower(model: &Model) -> Program {
@@ -26,8 +26,8 @@ pub fn lower(model: &Model) -> Program {
     mark_repeating_calls(&mut text, &calls);
     let liveness = Liveness::of(&text);
     let profile = NetworkProfile::of(model.library);
-    let traits = Traits::of(&text, profile, &liveness);
-    Program { prospects: Prospects::of(&text, traits), liveness, traits, text, profile, places, sources }
+    let features = Features::of(&text, profile, &liveness);
+    Program { reachable: Reachable::of(&text, features), liveness, features, text, profile, places, sources }
 }
 
 pub(super) struct Lowering<'a> {
@@ -79,16 +79,16 @@ impl<'a> Lowering<'a> {
         }
         for property in &model.properties {
             let (pattern, filter) = (property.pattern.clone(), property.filter.as_ref());
-            self.watcher(&property.name, property.span, Code::Property, pattern, filter, &property.kind);
+            self.monitor(&property.name, property.span, Code::Property, pattern, filter, &property.kind);
         }
         for invariant in &model.invariants {
             let pattern = Pattern::Call(invariant.process.clone(), invariant.args.clone());
             let kind = PropertyKind::Always { implies: invariant.holds.clone() };
-            self.watcher(&invariant.name, invariant.span, Code::Invariant, pattern, None, &kind);
+            self.monitor(&invariant.name, invariant.span, Code::Invariant, pattern, None, &kind);
         }
     }
 
-    fn watcher(
+    fn monitor(
         &mut self,
         name: &Ident,
         span: Span,
@@ -127,7 +127,7 @@ impl<'a> Lowering<'a> {
         let (name_place, place) = (self.place(name.span), self.place(span));
         let name = name.name.clone();
         let process = if let Pattern::Call(call, _) = &pattern { Some(written_name(&call.name).into()) } else { None };
-        self.text.watchers.push(Watcher { name, name_place, place, code, process, pattern: fits, filter, demand });
+        self.text.monitors.push(Monitor { name, name_place, place, code, process, pattern: fits, filter, demand });
         self.patterns.push(pattern);
     }
 
@@ -143,11 +143,11 @@ impl<'a> Lowering<'a> {
                 let local = self.new_local();
                 self.bind(&parameter.name.name, local);
             }
-            for watcher in 0..self.patterns.len() {
-                let Pattern::Call(callee, args) = &self.patterns[watcher] else { continue };
+            for monitor in 0..self.patterns.len() {
+                let Pattern::Call(callee, args) = &self.patterns[monitor] else { continue };
                 if callee.name == name && args.len() <= definition.parameters.len() {
                     let args = (0..args.len() as u32).map(Node::Local).collect();
-                    self.emit(Op::Observe { watcher: watcher as u32, args }, &definition.body);
+                    self.emit(Op::Observe { monitor: monitor as u32, args }, &definition.body);
                 }
             }
             self.process(&definition.body, true);

@@ -9,7 +9,7 @@ use crate::machine::Move;
 const CAPACITY: usize = 1 << 16;
 
 #[derive(Default)]
-pub struct Shortcuts(HashMap<Key, Shortcut>);
+pub struct MatchCache(HashMap<Key, CachedMatch>);
 
 /// A match, and the parts of a state that it may read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,7 +21,7 @@ pub struct Key {
 }
 
 #[derive(Clone, Copy)]
-pub struct Shortcut {
+pub struct CachedMatch {
     /// What is at the key's positions afterwards.
     pub parts: [u32; 4],
     pub steps: u64,
@@ -35,8 +35,8 @@ impl Key {
     }
 }
 
-impl Shortcuts {
-    pub fn get(&self, key: &Key) -> Option<Shortcut> {
+impl MatchCache {
+    pub fn get(&self, key: &Key) -> Option<CachedMatch> {
         self.0.get(key).copied()
     }
 
@@ -45,7 +45,7 @@ impl Shortcuts {
         if self.0.len() == CAPACITY {
             self.clear();
         }
-        self.0.insert(key, Shortcut { parts: key.positions.map(|position| vector[position as usize]), steps });
+        self.0.insert(key, CachedMatch { parts: key.positions.map(|position| vector[position as usize]), steps });
     }
 
     pub fn clear(&mut self) {

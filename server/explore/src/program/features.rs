@@ -8,7 +8,7 @@ use crate::thresholds::{MAX_MODULUS, MAX_THRESHOLD};
 
 /// What occurs anywhere in the code.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Traits {
+pub struct Features {
     pub guards: bool,
     pub wildcards: bool,
     pub attaches: bool,
@@ -20,8 +20,8 @@ pub struct Traits {
     pub horizon: u32,
 }
 
-impl Traits {
-    pub(super) fn of(text: &Text, profile: &NetworkProfile, liveness: &Liveness) -> Traits {
+impl Features {
+    pub(super) fn of(text: &Text, profile: &NetworkProfile, liveness: &Liveness) -> Features {
         let has = |wanted: fn(ActionKind) -> bool| text.acts().any(|act| wanted(act.kind));
         let attaches = has(|kind| kind == ActionKind::Attach);
         let wildcard = profile.wildcard.map(Value::Int);
@@ -32,7 +32,7 @@ impl Traits {
                 matches!(act.kind, ActionKind::Recv(_) | ActionKind::SendRecv | ActionKind::Probe | ActionKind::Iprobe)
             }
         };
-        Traits {
+        Features {
             guards: text.code.iter().any(|op| matches!(op, Op::Stuck)),
             wildcards: text.acts().any(receives_from_any),
             attaches,
