@@ -3,7 +3,7 @@
 use portent_futures::{Code, Interrupt, SendMode};
 
 use super::collectives::Instance;
-use super::{Concern, Machine, Notice, Phase, Rank, Reason, Status, Subject, list_ranks};
+use super::{Concern, Machine, Notice, Rank, Reason, Status, Subject, list_ranks};
 use crate::Gravity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +68,12 @@ impl Machine<'_> {
         self.ending.unwrap_or(if has_communicated { Ending::Finished } else { Ending::TurnedAway })
     }
 
+    /// Judges a state of a run that is meant to go on for ever, and will repeat what it has done.
+    pub fn check_endless_run(&mut self) {
+        self.check_requests();
+        self.check_tallies(false);
+    }
+
     fn check_open_collectives(&mut self) {
         let first = Instance { position: 0, ordinal: 0 };
         let Some(open) = self.collectives.open.first() else { return };
@@ -87,12 +93,7 @@ impl Machine<'_> {
 
     fn check_requests(&mut self) {
         for rank in 0..self.size {
-            let state = self.rank(rank);
-            let active =
-                state.requests.iter().filter(|request| request.phase != Phase::Inactive).map(|request| request.site);
-            let sites: Vec<u32> =
-                state.extras.iter().flat_map(|extras| extras.leaked.iter().copied()).chain(active).collect();
-            for site in sites {
+            for site in self.rank(rank).leaked_requests(self.program) {
                 let concern =
                     Concern { code: Code::RequestLeak, gravity: Gravity::Sloppy, subject: Subject::Request(site) };
                 self.warn(concern, |this| {

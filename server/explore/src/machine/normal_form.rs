@@ -4,7 +4,7 @@ use portent_futures::Value;
 
 use super::{Machine, Phase, Rank, Status, Thread, Waiter};
 use crate::data::{any_leaf, rewrite};
-use crate::program::Program;
+use crate::program::{Pc, Program};
 
 /// The handle of every request that has completed or been freed.
 const SPENT: u32 = u32::MAX;
@@ -46,6 +46,22 @@ fn drop_dead_variables(thread: &mut Thread, program: &Program) {
         let dead = locals.iter_mut().enumerate().filter(|(local, _)| !live.contains(*local));
         dead.for_each(|(_, value)| *value = Value::Int(0));
     });
+}
+
+impl Rank {
+    /// Where the active requests were made for which no variable that is still read has a handle.
+    pub(super) fn leaked_requests(&self, program: &Program) -> Vec<Pc> {
+        if self.requests.is_empty() && self.extras.is_none() {
+            return Vec::new();
+        }
+        let mut rank = self.clone();
+        if rank.has_thread(Status::Stopped) {
+            rank.threads.clear();
+        }
+        rank.threads.iter_mut().for_each(|thread| drop_dead_variables(thread, program));
+        renumber_requests(&mut rank);
+        rank.extras.map_or(Vec::new(), |extras| extras.leaked)
+    }
 }
 
 /// Numbers the requests from 0. Those that no variable holds any more are leaked, and forgotten.

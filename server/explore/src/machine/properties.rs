@@ -53,7 +53,7 @@ impl Machine<'_> {
     }
 
     /// For a run that is complete, or that will for ever repeat what it has done. Only a complete one has a count.
-    pub fn check_tallies(&mut self, is_complete: bool) {
+    pub(super) fn check_tallies(&mut self, is_complete: bool) {
         for (monitor, number) in self.program.text.monitors.iter().zip(0..) {
             let tallies = self.ranks.iter().map(|rank| rank.extras.as_ref()?.tallies.get(number as usize).copied());
             let tallies: Vec<i64> = tallies.map(|tally| tally.unwrap_or(0).into()).collect();

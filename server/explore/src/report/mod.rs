@@ -143,7 +143,7 @@ fn judge_last_state(machine: &mut Machine, run: &Run, concern: Concern) -> Optio
         machine.all_offers(&mut offers);
         machine.note_races(&offers);
     } else if run.loop_start.is_some() {
-        machine.check_tallies(false);
+        machine.check_endless_run();
     } else {
         machine.end();
     }

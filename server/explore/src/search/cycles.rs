@@ -119,7 +119,7 @@ impl Search<'_> {
         } else if is_service && may_buffer {
             let worker = &mut self.workers[0];
             worker.load(&self.store, trap[0]);
-            worker.machine.check_tallies(false);
+            worker.machine.check_endless_run();
             let mut notices = std::mem::take(&mut worker.machine.notices);
             self.take_notices(&mut notices, location, is_assumed);
             self.attempt.findings.has_worked = true;

@@ -81,3 +81,14 @@ fn a_service_may_leave_a_rank_idle_but_not_waiting_for_another() {
     check_reduced(&service("send(0, 1) . recv(any, 0)"), 3, "buffering-deadlock");
     check_reduced(&service("recv(0, 0)"), 2, "clean");
 }
+
+#[test]
+fn a_service_may_keep_a_request_pending_but_not_lose_it() {
+    let service = |last: &str| {
+        format!(
+            "process Serve() = isend(1 - rank, 0, request: r) . recv(1 - rank, 0) . {last} . Serve();\nnonterminating; queue 2; run Serve()"
+        )
+    };
+    check_reduced(&service("tau"), 2, "request-leak");
+    check_reduced(&service("wait(r)"), 2, "clean");
+}
