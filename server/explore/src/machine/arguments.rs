@@ -38,6 +38,9 @@ impl Machine<'_> {
     /// An argument that is only checked, and so is never worth a fork.
     pub(super) fn unguessed(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Option<Value> {
         let node = act.input(slot)?;
+        if let Node::Constant(value) = node {
+            return Some(value.clone());
+        }
         let (data, frame) = self.scope(id);
         let value = data.without_guess(|data| data.value(node, &frame).map(|value| data.inspected(value)));
         Some(value.unwrap_or_else(|origin| data.knowledge.fresh(origin)))
@@ -218,6 +221,9 @@ impl Machine<'_> {
             _ => None,
         };
         let count = self.unguessed(id, act, count);
+        if let None | Some(Value::Int(0..)) = count {
+            return Ok(Shape { datatype, count });
+        }
         let mut counts =
             count.iter().flat_map(|count| count.as_seq().unwrap_or(std::slice::from_ref(count))).take(size);
         match counts.find(|count| self.violates(site, Unchecked::Count, count, BinaryOp::Less, &Value::Int(0))) {

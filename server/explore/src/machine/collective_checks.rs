@@ -101,6 +101,9 @@ impl Machine<'_> {
     /// What the sender gives and what the receiver expects, if they are known to differ.
     fn difference(&mut self, instance: Instance, kind: Kind, sender: usize, receiver: usize) -> Option<[String; 2]> {
         let (gives, gets) = (self.part_at(instance, sender)?, self.part_at(instance, receiver)?);
+        if gives.gives == gets.gets && gets.gets.known_count().is_some() && gets.gets.is_plain() {
+            return None;
+        }
         let (sent, expected, site) = (gives.gives.clone(), gets.gets.clone(), gets.site);
         // `MAXLOC` and `MINLOC` take only the predefined pairs, so one call has one layout on every rank.
         let op = self.collectives.open[instance.position].op;
