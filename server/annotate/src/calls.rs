@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_java::{MethodId, MethodKind, Program, Spec};
+use portent_java::{MethodId, MethodKind, Program};
 
 /// The methods that communicate and that no other method calls, the `main`s first.
 pub(crate) fn roots(program: &Program) -> Vec<MethodId> {
@@ -31,8 +31,7 @@ pub(crate) fn reached(program: &Program, root: MethodId) -> Vec<MethodId> {
 }
 
 pub(crate) fn lacks_future(program: &Program, method: MethodId) -> bool {
-    let clauses = program.contract(method).into_iter().flat_map(|contract| &contract.requires);
-    !clauses.flat_map(|clause| &clause.conjuncts).any(|conjunct| matches!(conjunct, Spec::Future { .. }))
+    program.contract(method).is_none_or(|contract| !contract.has_future())
 }
 
 /// A contract would bind the method's overrides too, and hide what a constructor stores.

@@ -3,7 +3,7 @@
 //! A variable that is named by [`symbol_name`] has its type in its name, so building a term needs no context.
 
 pub use crate::Expr as Term;
-use crate::{BinaryOp, Builtin, Datatype, ExprKind, Name, Simplifier, Type, UnaryOp};
+use crate::{BinaryOp, Builtin, Datatype, ExprKind, Name, ReduceOp, Simplifier, Type, UnaryOp};
 
 const SCALAR_CODES: [(char, Type); 7] = [
     ('i', Type::Int),
@@ -81,6 +81,20 @@ pub fn opaque(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
 
 pub fn datatype(datatype: Datatype) -> Term {
     ExprKind::Datatype(datatype).into()
+}
+
+/// What a variable of the type holds before it is assigned.
+pub fn zero(ty: &Type) -> Term {
+    match ty {
+        Type::Boolean => Term::bool(false),
+        Type::Double => Term::double(0.0),
+        Type::Request => ExprKind::NoRequest.into(),
+        Type::Comm => ExprKind::NoComm.into(),
+        Type::Datatype => ExprKind::Datatype(Datatype::Derived).into(),
+        Type::Operation => ExprKind::Operation(ReduceOp::User).into(),
+        Type::Seq(_) => seq([]),
+        Type::Int | Type::Any | Type::Set(_) | Type::Map(..) => int(0),
+    }
 }
 
 pub fn not(operand: &Term) -> Term {

@@ -25,6 +25,33 @@ pub struct Clause {
     pub span: Span,
 }
 
+impl Contract {
+    pub fn has_future(&self) -> bool {
+        self.requires.iter().any(Clause::has_future)
+    }
+
+    /// Whether its postcondition hands actions back to the caller.
+    pub fn leaves_actions(&self) -> bool {
+        self.ensures.iter().flat_map(Clause::futures).any(|process| !process.is_skip())
+    }
+}
+
+impl Clause {
+    pub fn conditions(&self) -> impl Iterator<Item = &futures::Expr> {
+        self.conjuncts.iter().filter_map(|own| if let Spec::Pure(condition) = own { Some(condition) } else { None })
+    }
+
+    pub fn futures(&self) -> impl Iterator<Item = &Process> {
+        self.conjuncts
+            .iter()
+            .filter_map(|own| if let Spec::Future { process, .. } = own { Some(process) } else { None })
+    }
+
+    pub fn has_future(&self) -> bool {
+        self.futures().next().is_some()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Spec {
     Pure(futures::Expr),

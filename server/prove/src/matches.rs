@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use portent_futures::{Arg, Model, Process, ProcessDefinition, ProcessKind, Span};
+use portent_futures::{
+    Action, Arg, Datatype, Expr, ExprKind, Model, Process, ProcessDefinition, ProcessKind, Slot, Span,
+};
 
 use crate::{Match, Proof};
 
@@ -14,7 +16,7 @@ pub fn with_matches(model: &Model, proofs: &[&Proof]) -> Model {
     for found in proofs.iter().flat_map(|proof| &proof.matches) {
         by_action.entry(found.action).or_default().push(found);
     }
-    let enrich = |process: &Process| process.rewrite(&mut |node| enriched(node, &by_action));
+    let enrich = |process: &Process| process.rewrite(&mut |node| with_doubles(enriched(node, &by_action)));
     let mut definitions = model.reached_definitions();
     for definition in definitions.processes.values_mut() {
         *definition = Arc::new(ProcessDefinition { body: enrich(&definition.body), ..(**definition).clone() });
@@ -36,6 +38,24 @@ fn enriched(process: Process, by_action: &BTreeMap<Span, Vec<&Match>>) -> Proces
     }
     action.calls = calls.iter().map(|found| found.call).collect::<BTreeSet<_>>().into_iter().collect();
     Process::new(ProcessKind::Action(action), process.span)
+}
+
+/// A future does not say that a payload is a double, and the explorer takes one that is compared with an int for an int.
+fn with_doubles(process: Process) -> Process {
+    let ProcessKind::Sequence(items) = &*process.kind else { return process };
+    let is_floating = |ty: &Expr| matches!(*ty.kind, ExprKind::Datatype(Datatype::Double | Datatype::Float));
+    let actions = items.iter().filter_map(Process::as_action);
+    let floating = actions.filter(|own| own.value(Slot::RecvType).or(own.value(Slot::Type)).is_some_and(is_floating));
+    let payloads = floating.flat_map(Action::binders).filter(|(slot, _)| matches!(slot, Slot::Value | Slot::Result));
+    let doubles: Vec<_> = payloads.map(|(_, binder)| &binder.name).collect();
+    let is_double = |side: &Expr| side.as_var().is_some_and(|name| doubles.contains(&name));
+    let mut widen = |expr: Expr| match &*expr.kind {
+        ExprKind::Binary(op, ..) if op.is_comparison() && expr.children().any(is_double) => {
+            expr.map_children(|side| side.as_int().map_or(side.clone(), |own| Expr::double(own as f64)))
+        }
+        _ => expr,
+    };
+    if doubles.is_empty() { process } else { process.rewrite_exprs(&mut |expr| expr.rewrite(&mut widen)) }
 }
 
 /// Follows delegations from contract to contract.

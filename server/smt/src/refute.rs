@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use portent_futures::eval::{self, Domain};
+use portent_futures::eval::Oracle;
 use portent_futures::{
-    BinaryOp, Budget, Communicator, Datatype, Environment, Expr, ExprKind, Interrupt, Name, Quantifier, ReduceOp, Type,
-    Value,
+    BinaryOp, Budget, Communicator, Datatype, Environment, Expr, ExprKind, Interrupt, Name, ReduceOp, Type, Value,
 };
 
-use crate::thresholds::{DEEPEST_CALL, LARGEST_SIZE};
+use crate::thresholds::LARGEST_SIZE;
 use crate::{Counterexample, Query, Variable};
 
 /// Nodes evaluated over all trials: about a millisecond, and some tens.
@@ -97,13 +96,29 @@ struct Trial<'a> {
     steps: u32,
     /// Variables, and the results of opaque functions by their arguments.
     known: BTreeMap<(Name, Vec<Value>), Value>,
-    scope: Vec<(Name, Value)>,
-    depth: usize,
+}
+
+impl Oracle for Trial<'_> {
+    fn steps(&mut self) -> &mut u32 {
+        &mut self.steps
+    }
+
+    fn value_of(&mut self, written: &Expr, name: &Name, args: Vec<Value>) -> Option<Value> {
+        let key = (name.clone(), args);
+        if let Some(value) = self.known.get(&key) {
+            return Some(value.clone());
+        }
+        let value = match self.query.variables.get(name) {
+            Some(Variable::Defined(definition)) => self.value(definition)?,
+            Some(Variable::Free(ty)) => self.unknown(ty, written),
+            None => self.unknown(&Type::Int, written),
+        };
+        Some(self.known.entry(key).or_insert(value).clone())
+    }
 }
 
 impl<'a> Trial<'a> {
     fn blank(query: Query<'a>) -> Trial<'a> {
-        let (known, scope) = Default::default();
         Trial {
             query,
             constants: &[],
@@ -113,9 +128,7 @@ impl<'a> Trial<'a> {
             seed: 0,
             draws: 0,
             steps: 0,
-            known,
-            scope,
-            depth: 0,
+            known: BTreeMap::new(),
         }
     }
 
@@ -160,99 +173,16 @@ impl<'a> Trial<'a> {
         self.value(expr)?.as_bool().ok()
     }
 
-    fn values(&mut self, exprs: &[Expr]) -> Option<Vec<Value>> {
-        exprs.iter().map(|expr| self.value(expr)).collect()
-    }
-
     fn value(&mut self, expr: &Expr) -> Option<Value> {
-        self.steps = self.steps.checked_sub(1)?;
-        crate::with_stack(|| match &*expr.kind {
-            ExprKind::Var(name) => self.variable(name, expr),
-            ExprKind::Opaque(name, args) => {
-                let args = self.values(args)?;
-                Some(self.unknown(name, args, expr))
-            }
-            ExprKind::Unary(op, operand) => eval::unary(*op, &self.value(operand)?).ok(),
-            ExprKind::Binary(BinaryOp::And, left, right) => Some(Value::Bool(self.holds(left)? && self.holds(right)?)),
-            ExprKind::Binary(BinaryOp::Or, left, right) => Some(Value::Bool(self.holds(left)? || self.holds(right)?)),
-            ExprKind::Binary(BinaryOp::Implies, left, right) => {
-                Some(Value::Bool(!self.holds(left)? || self.holds(right)?))
-            }
-            ExprKind::Binary(op, left, right) => eval::binary(*op, &self.value(left)?, &self.value(right)?).ok(),
-            ExprKind::Conditional(condition, then, otherwise) => {
-                let taken = if self.holds(condition)? { then } else { otherwise };
-                self.value(taken)
-            }
-            ExprKind::Builtin(builtin, args) => {
-                let result = eval::builtin(*builtin, &self.values(args)?, self.rank).ok()?;
-                self.steps =
-                    self.steps.saturating_sub(result.elements().map_or(0, |elements| elements.len() as u32 / 16));
-                Some(result)
-            }
-            ExprKind::Index(collection, key) => eval::index(&self.value(collection)?, &self.value(key)?).ok(),
-            ExprKind::Seq(items) => self.values(items).map(Value::seq),
-            ExprKind::Set(items) => self.values(items).map(Value::set),
-            ExprKind::Map(entries) => {
-                let entries = entries.iter().map(|(key, value)| Some((self.value(key)?, self.value(value)?)));
-                entries.collect::<Option<Vec<_>>>().map(Value::map)
-            }
-            ExprKind::Call(name, args) => {
-                let function = self.query.definitions.functions.get(name).filter(|_| self.depth < DEEPEST_CALL)?;
-                let parameters = function.parameters.iter().map(|parameter| parameter.name.name.clone());
-                let scope = parameters.zip(self.values(args)?).collect();
-                self.depth += 1;
-                let result = self.in_scope(scope, &function.body);
-                self.depth -= 1;
-                result
-            }
-            ExprKind::Quantified { quantifier, ty, variable, range, body } => {
-                let decisive = *quantifier == Quantifier::Exists;
-                for candidate in self.value(&Domain::of(ty, variable, range)?.as_sequence())?.as_seq().ok()? {
-                    self.scope.push((variable.clone(), candidate.clone()));
-                    let decides = self.holds(range).and_then(|inside| Some(inside && self.holds(body)? == decisive));
-                    self.scope.pop();
-                    if decides? {
-                        return Some(Value::Bool(decisive));
-                    }
-                }
-                Some(Value::Bool(!decisive))
-            }
-            _ => Environment::at(self.rank, self.size).evaluate(expr).ok(),
-        })
+        let environment =
+            Environment { definitions: Some(self.query.definitions), ..Environment::at(self.rank, self.size) };
+        stacker::maybe_grow(1 << 20, 8 << 20, || environment.evaluate_with(expr, self).ok())
     }
 
-    fn in_scope(&mut self, scope: Vec<(Name, Value)>, expr: &Expr) -> Option<Value> {
-        let outer = std::mem::replace(&mut self.scope, scope);
-        let value = self.value(expr);
-        self.scope = outer;
-        value
-    }
-
-    fn variable(&mut self, name: &Name, written: &Expr) -> Option<Value> {
-        if let Some((_, value)) = self.scope.iter().rev().find(|(own, _)| own == name) {
-            return Some(value.clone());
-        }
-        let key = (name.clone(), Vec::new());
-        if let (Some(Variable::Defined(definition)), false) =
-            (self.query.variables.get(name), self.known.contains_key(&key))
-        {
-            let value = self.in_scope(Vec::new(), definition)?;
-            self.known.insert(key, value);
-        }
-        Some(self.unknown(name, Vec::new(), written))
-    }
-
-    fn unknown(&mut self, name: &Name, args: Vec<Value>, written: &Expr) -> Value {
-        let key = (name.clone(), args);
-        if let Some(value) = self.known.get(&key) {
-            return value.clone();
-        }
-        let ty = if let Some(Variable::Free(ty)) = self.query.variables.get(name) { ty } else { &Type::Int };
+    fn unknown(&mut self, ty: &Type, written: &Expr) -> Value {
         let hinted = self.hint.and_then(|hint| Environment::default().evaluate(&hint.value(written)?).ok());
         let is_data = matches!(ty, Type::Int | Type::Boolean | Type::Double | Type::Seq(_));
-        let value = hinted.filter(|_| is_data && (self.seed == 0 || self.draw(4) > 0)).unwrap_or_else(|| self.pick(ty));
-        self.known.insert(key, value.clone());
-        value
+        hinted.filter(|_| is_data && (self.seed == 0 || self.draw(4) > 0)).unwrap_or_else(|| self.pick(ty))
     }
 
     fn pick(&mut self, ty: &Type) -> Value {

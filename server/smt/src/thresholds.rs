@@ -16,5 +16,3 @@ pub const LONGEST_INLINE_TERM: usize = 48;
 pub const LONGEST_SEQUENCE: u8 = 8;
 /// Ranks at which a counterexample is looked for by evaluation. Larger sizes are left to Z3.
 pub const LARGEST_SIZE: i64 = 1 << 16;
-/// Depth of function calls in such an evaluation. Beyond it, the question is left to Z3.
-pub const DEEPEST_CALL: usize = 200;

@@ -56,25 +56,45 @@ impl Environment<'_> {
     }
 
     pub fn evaluate(&self, expr: &Expr) -> Result<Value, EvalError> {
-        Evaluation { environment: self, locals: Vec::new(), frame: None, depth: 0, steps: 0 }.value(expr)
+        self.evaluate_with(expr, &mut { MAX_EVALUATION_STEPS })
+    }
+
+    pub fn evaluate_with(&self, expr: &Expr, oracle: &mut impl Oracle) -> Result<Value, EvalError> {
+        Evaluation { environment: self, oracle, locals: Vec::new(), frame: None, depth: 0 }.value(expr)
     }
 }
 
-struct Evaluation<'a> {
+/// Gives values to what an [`Environment`] leaves open, and limits the work.
+pub trait Oracle {
+    /// How many more nodes may be evaluated.
+    fn steps(&mut self) -> &mut u32;
+
+    /// Of a free variable, or of an opaque function at these arguments.
+    fn value_of(&mut self, _written: &Expr, _name: &Name, _args: Vec<Value>) -> Option<Value> {
+        None
+    }
+}
+
+/// A number of steps, and no values.
+impl Oracle for u32 {
+    fn steps(&mut self) -> &mut u32 {
+        self
+    }
+}
+
+struct Evaluation<'a, O> {
+    oracle: &'a mut O,
     environment: &'a Environment<'a>,
     locals: Vec<(Name, Value)>,
     /// Where the locals of the running function start. A function sees nothing before them.
     frame: Option<usize>,
     depth: u32,
-    steps: u32,
 }
 
-impl Evaluation<'_> {
+impl<O: Oracle> Evaluation<'_, O> {
     fn value(&mut self, expr: &Expr) -> Result<Value, EvalError> {
-        self.steps += 1;
-        if self.depth >= MAX_EVALUATION_DEPTH || self.steps > MAX_EVALUATION_STEPS {
-            return Err(EvalError::TooLong);
-        }
+        let steps = self.oracle.steps();
+        *steps = steps.checked_sub(1).filter(|_| self.depth < MAX_EVALUATION_DEPTH).ok_or(EvalError::TooLong)?;
         self.depth += 1;
         let result = self.node(expr);
         self.depth -= 1;
@@ -93,7 +113,18 @@ impl Evaluation<'_> {
                 if *which == crate::Builtin::RankIn && self.environment.rank.is_none() {
                     return Err(EvalError::Untracked);
                 }
-                builtin(*which, &self.values(args)?, self.environment.rank.unwrap_or(0))
+                let result = builtin(*which, &self.values(args)?, self.environment.rank.unwrap_or(0))?;
+                let steps = self.oracle.steps();
+                *steps = steps.saturating_sub(result.elements().map_or(0, |all| all.len() as u32 / 16));
+                Ok(result)
+            }
+            ExprKind::Var(name) => {
+                let bound = self.variable(name).cloned();
+                bound.or_else(|| self.oracle.value_of(expr, name, Vec::new())).ok_or(EvalError::Untracked)
+            }
+            ExprKind::Opaque(name, args) => {
+                let args = self.values(args).map_err(|_| EvalError::Untracked)?;
+                self.oracle.value_of(expr, name, args).ok_or(EvalError::Untracked)
             }
             ExprKind::Call(name, args) => self.call(name, args),
             ExprKind::Index(collection, position) => index(&self.value(collection)?, &self.value(position)?),
@@ -108,7 +139,6 @@ impl Evaluation<'_> {
     fn leaf(&self, expr: &Expr) -> Option<Value> {
         let Environment { rank, size, .. } = *self.environment;
         match &*expr.kind {
-            ExprKind::Var(name) => self.variable(name).cloned(),
             ExprKind::Rank => rank.map(Value::Int),
             ExprKind::Size => size.map(Value::Int),
             ExprKind::World => size.map(|size| Value::comm(Communicator::WORLD, 0..size as u32)),

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
-use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
+use portent_futures::{Builtin, Type};
 use portent_java::{JavaType, Primitive};
 
 use super::heap::ObjectId;
+pub(super) use super::terms::zero;
 use super::terms::{Term, builtin, fill, int, opaque, seq};
 use crate::thresholds::LONGEST_TEXT;
 
@@ -168,18 +169,5 @@ pub(super) fn null_term(ty: &JavaType) -> Term {
         Type::Seq(_) => seq([int(-1)]),
         Type::Any if ty.unboxed().is_some() => seq([int(-1)]),
         other => zero(&other),
-    }
-}
-
-pub(super) fn zero(ty: &Type) -> Term {
-    match ty {
-        Type::Boolean => Term::bool(false),
-        Type::Double => Term::double(0.0),
-        Type::Request => ExprKind::NoRequest.into(),
-        Type::Comm => ExprKind::NoComm.into(),
-        Type::Datatype => ExprKind::Datatype(Datatype::Derived).into(),
-        Type::Operation => ExprKind::Operation(ReduceOp::User).into(),
-        Type::Seq(_) => seq([]),
-        Type::Int | Type::Any | Type::Set(_) | Type::Map(..) => int(0),
     }
 }

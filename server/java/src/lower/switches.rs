@@ -190,17 +190,11 @@ fn drop_last_break(statements: &mut Vec<Stmt>, end: Label) {
 }
 
 fn is_left(statement: &Stmt, label: Label) -> bool {
-    let mut found = false;
-    Part::Stmt(statement).walk(&mut |part| {
-        found |= matches!(part, Part::Stmt(Stmt { kind: StmtKind::Break(own), .. }) if *own == label);
-        !found
-    });
-    found
+    Part::Stmt(statement)
+        .any(|part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::Break(own), .. }) if *own == label))
 }
 
 /// Whether a test has to run for the sake of the variables that it binds.
 fn binds(test: &Expr) -> bool {
-    let mut found = false;
-    Part::Expr(test).for_each_expr(|expression| found |= matches!(expression.kind, ExprKind::Sequence(..)));
-    found
+    Part::Expr(test).any_expr(|expression| matches!(expression.kind, ExprKind::Sequence(..)))
 }

@@ -132,7 +132,7 @@ impl<'p> Executor<'_, 'p> {
         }
         for (name, meaning) in &clause.bindings {
             let mentions = |own: &&Expr| own.free_variables().contains(name);
-            let Some(condition) = pure_conditions(clause).find(mentions) else { continue };
+            let Some(condition) = clause.conditions().find(mentions) else { continue };
             let mut accesses = self.facts.effects_of(self.activation.method, &[Part::Expr(meaning)], &[]);
             accesses.accesses.iter_mut().for_each(|access| access.span = condition.span);
             let mut touches = self.reach(&accesses, &self.activation.this.clone(), &self.state.locals.clone()).touches;
@@ -165,7 +165,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn conditions(&mut self, clause: &'p Clause, result: Option<&Term>) -> Vec<(Span, Term)> {
-        let written: Vec<&Expr> = pure_conditions(clause).collect();
+        let written: Vec<&Expr> = clause.conditions().collect();
         if written.is_empty() || self.is_dead() {
             return Vec::new();
         }
@@ -218,9 +218,8 @@ impl<'p> Executor<'_, 'p> {
             if let Some(promise) = &before {
                 let demand =
                     Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
-                let leaves_actions = futures(&contract.ensures).any(|(_, process, _)| !process.is_skip());
                 own.note_shared_call(callee, promise, span);
-                if leaves_actions {
+                if contract.leaves_actions() {
                     own.set_aside(promise, &demand);
                     own.forget_counts_of(promise.process);
                 } else {
@@ -264,17 +263,10 @@ fn futures(clauses: &[Clause]) -> impl Iterator<Item = (&Clause, &Process, Span)
     )
 }
 
-fn pure_conditions(clause: &Clause) -> impl Iterator<Item = &Expr> {
-    clause.conjuncts.iter().filter_map(|spec| if let Spec::Pure(own) = spec { Some(own) } else { None })
-}
-
 fn looks_back(clause: &Clause) -> bool {
     let is_old = |expr: &Expr| expr.any(|part| matches!(*part.kind, ExprKind::Old(_)));
-    clause.conjuncts.iter().any(|spec| match spec {
-        Spec::Pure(condition) => is_old(condition),
-        Spec::Future { process, .. } => process.any(&mut |part| part.exprs().into_iter().any(is_old)),
-        Spec::Perm { .. } => false,
-    })
+    clause.conditions().any(is_old)
+        || clause.futures().any(|process| process.any(&mut |part| part.exprs().into_iter().any(is_old)))
 }
 
 pub(super) fn is_communicator(ty: &JavaType) -> bool {

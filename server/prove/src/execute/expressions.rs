@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use portent_futures::{AssumptionKind, BinaryOp, Builtin, Datatype, ExprKind as TermKind, ReduceOp, Span, Type};
+use portent_futures::{AssumptionKind, BinaryOp, Builtin, Datatype, ExprKind as TermKind, Span, Type};
 use portent_java::scalars::{self, Typed};
 use portent_java::{Expr, ExprKind, FieldId, JavaType, Lambda, LocalId, Part, Primitive};
 
@@ -337,11 +337,5 @@ pub(super) fn non_null(reference: &Term) -> Term {
 }
 
 pub(super) fn default_value(ty: &JavaType) -> Term {
-    match term_type(ty) {
-        Type::Boolean => no(),
-        Type::Double => Term::double(0.0),
-        Type::Datatype => TermKind::Datatype(Datatype::Derived).into(),
-        Type::Operation => TermKind::Operation(ReduceOp::User).into(),
-        _ => int(0),
-    }
+    terms::zero(&term_type(ty))
 }

@@ -37,6 +37,13 @@ pub struct Forgotten {
     pub new: Term,
 }
 
+impl Touch {
+    /// With no lock held.
+    pub fn new(location: impl Into<Location>, object: Option<&Term>, writes: bool, span: Span) -> Touch {
+        Touch { location: location.into(), object: object.cloned(), writes, locks: Vec::new(), span }
+    }
+}
+
 impl Reach {
     pub fn everything() -> Reach {
         Reach { is_everything: true, ..Reach::default() }
@@ -160,8 +167,7 @@ impl Executor<'_, '_> {
             .into_iter()
             .map(Location::Elements)
             .chain(self.facts.may_hold_list(ty).then_some(Location::Items));
-        let touches =
-            locations.map(|location| Touch { location, object: object.clone(), writes: true, locks: Vec::new(), span });
+        let touches = locations.map(|location| Touch::new(location, object.as_ref(), true, span));
         self.forget(&Reach::of(touches.collect()));
     }
 

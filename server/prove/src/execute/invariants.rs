@@ -14,7 +14,7 @@ use super::forget::Forgotten;
 use super::loops::Looping;
 use super::permissions::Lock;
 use super::state::State;
-use crate::facts::{Effects, names_future};
+use crate::facts::Effects;
 use crate::future::{Frame, Front, Future, Passes, Seek, has_open, next_calls};
 use crate::location::Ghost;
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
@@ -79,7 +79,8 @@ impl<'p> Executor<'_, 'p> {
             let (place, exits) = (self.head_span(looping.statement), self.activation.exits[n_earlier_exits..].to_vec());
             self.note_round(place, &entry, [&passes_before, &passes, &passes_after], &is_back, &exits);
         }
-        if !looping.effects.has_obligations && !looping.effects.communicates && !names_future(&repeat.invariants) {
+        let has_future = repeat.invariants.iter().any(|clause| clause.has_future());
+        if !looping.effects.has_obligations && !looping.effects.communicates && !has_future {
             self.activation.exits[n_earlier_exits..]
                 .iter_mut()
                 .for_each(|exit| exit.state.future.clone_from(&entry.future));
@@ -152,7 +153,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn invariant_span(&self, looping: &Looping) -> Span {
-        let stated = looping.repeat.invariants.iter().find(|clause| names_future(std::slice::from_ref(clause)));
+        let stated = looping.repeat.invariants.iter().find(|clause| clause.has_future());
         stated.map_or_else(|| self.head_span(looping.statement), |clause| clause.span)
     }
 

@@ -1,13 +1,13 @@
 //! Loops: which rule each gets, the parts of a round, and unrolling.
 
 use portent_futures::{AssumptionKind, Code, Span};
-use portent_java::{Expr, JavaType, Loop, MethodId, Part, Stmt, StmtKind};
+use portent_java::{Clause, Expr, JavaType, Loop, MethodId, Part, Stmt, StmtKind};
 
 use super::Executor;
 use super::arrays::Stretch;
 use super::expressions::non_null;
 use super::state::Jump;
-use crate::facts::{Effects, names_future};
+use crate::facts::Effects;
 use crate::library::is_list;
 use crate::location::{Location, element_of};
 use crate::logic::terms::{self, Term, int, less};
@@ -40,7 +40,7 @@ impl<'p> Executor<'_, 'p> {
             effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
         let looping = Looping { statement, repeat, effects, items, iterators };
         self.check_does_not_poll(&looping);
-        if acts && !names_future(&repeat.invariants) {
+        if acts && !repeat.invariants.iter().any(Clause::has_future) {
             self.repeat_without_invariant(&looping);
         } else if !(repeat.invariants.is_empty()
             && !Part::Stmt(&repeat.body).any(is_loop)

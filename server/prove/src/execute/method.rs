@@ -8,7 +8,6 @@ use super::Executor;
 use super::consume::Demand;
 use super::state::{Exit, Jump};
 use crate::dependencies::Footprint;
-use crate::facts::has_future;
 use crate::future::{Front, Future, Seek};
 use crate::heap::name_functions;
 use crate::logic::Sharing;
@@ -29,7 +28,7 @@ impl<'p> Executor<'_, 'p> {
             .filter_map(|method| Some((method, self.program.contract(method)?)));
         let overridden: Vec<_> =
             overridden.filter(|(_, theirs)| contract.is_some_and(|own| own.span != theirs.span)).collect();
-        let promises_nothing = contract.is_none_or(|own| !has_future(own) && own.ensures.is_empty());
+        let promises_nothing = contract.is_none_or(|own| !own.has_future() && own.ensures.is_empty());
         if promises_nothing && overridden.is_empty() && !footprint.has_annotations {
             return;
         }
@@ -74,7 +73,7 @@ impl<'p> Executor<'_, 'p> {
             return;
         };
         let (n_findings, name) = (self.record.findings.len(), self.program.qualified_name(overridden));
-        if theirs.is_broken || has_future(theirs) && self.facts.is_read_through(self.root) {
+        if theirs.is_broken || theirs.has_future() && self.facts.is_read_through(self.root) {
             return self.note_undecided(
                 span,
                 format!("that this satisfies the contract of `{name}` is not shown: both need a future, and no errors"),
@@ -180,8 +179,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// A caller gets back the `F` that it gave, so the postcondition must not lose or invent it.
     fn check_contract_shape(&mut self, contract: &Contract) {
-        let leaves_actions = |spec: &Spec| matches!(spec, Spec::Future { process, .. } if !process.is_skip());
-        if self.is_main() && contract.ensures.iter().flat_map(|clause| &clause.conjuncts).any(leaves_actions) {
+        if self.is_main() && contract.leaves_actions() {
             self.note_undecided(contract.span, "`main` has no caller to leave a future to; write `ensures Future(F);`");
         }
         let ends_in_rest = |clauses: &[Clause]| {

@@ -5,7 +5,7 @@ use portent_java::{ClassId, Expr, External, JavaType, Lambda, Local, MethodId};
 
 use super::Executor;
 use super::consume::Demand;
-use crate::facts::{Known, has_future};
+use crate::facts::Known;
 use crate::future::Frame;
 use crate::heap::{Closure, Kind, name_functions};
 use crate::library::{Behaviour, behaviour};
@@ -58,7 +58,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn call_some_lambda(&mut self, method: MethodId, object: &Term, args: &[Term], expr: &Expr) -> Term {
         let lambdas = self.facts.lambdas_for(method);
         let is_recursive = lambdas.iter().any(|(_, lambda)| self.tried_lambdas.contains(&lambda.body.span));
-        let contract = self.program.contract(method).filter(|own| has_future(own) && !own.is_broken && !is_recursive);
+        let contract = self.program.contract(method).filter(|own| own.has_future() && !own.is_broken && !is_recursive);
         let Some(contract) = contract else { return self.invoke_unknown(args, &expr.ty, expr.span) };
         let run_any = |this: &mut Self| {
             let mut cases: Vec<_> = lambdas.iter().map(|lambda| (this.logic.coin(), *lambda)).collect();

@@ -288,13 +288,7 @@ impl<'p> Executor<'_, 'p> {
             this.forget(&exposed);
             guarded.iter().for_each(|lock| this.assume_unlocked(lock));
         };
-        self.log_touch(Touch {
-            location: Ghost::Monitor.into(),
-            object: Some(monitor.clone()),
-            writes: false,
-            locks: Vec::new(),
-            span,
-        });
+        self.log_touch(Touch::new(Ghost::Monitor, Some(&monitor), false, span));
         cross(self, span);
         let outside = self.state.ledger.clone();
         for share in &shares {
@@ -326,13 +320,7 @@ impl<'p> Executor<'_, 'p> {
         }
         let effects = self.facts.effects_of(self.activation.method, &[Part::Stmt(body)], &[]);
         let used = self.reach(&effects, &self.activation.this.clone(), &self.state.locals.clone()).touches;
-        let guarded = shares.iter().map(|share| Touch {
-            location: share.location,
-            object: Some(share.object.clone()),
-            writes: true,
-            locks: Vec::new(),
-            span: body.span,
-        });
+        let guarded = shares.iter().map(|share| Touch::new(share.location, Some(&share.object), true, body.span));
         let is_held = |touch: &Touch| {
             let is_it = |own: &&Holding| own.location == touch.location && touch.object.as_ref() == Some(&own.object);
             self.state.ledger.holdings.iter().filter(is_it).any(|own| own.amount.is_positive() && !self.is_main())

@@ -41,13 +41,7 @@ impl Executor<'_, '_> {
     /// The current thread waits for another rank or thread, with the locks that it holds.
     pub(super) fn note_blocking(&mut self, span: Span) {
         for lock in self.record.threads.held.clone() {
-            self.log_touch(Touch {
-                location: Ghost::Monitor.into(),
-                object: Some(lock),
-                writes: true,
-                locks: Vec::new(),
-                span,
-            });
+            self.log_touch(Touch::new(Ghost::Monitor, Some(&lock), true, span));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Which contracts have a `sum shared`, and from where they are called.
 
 use portent_futures::{Process, ProcessKind, Span};
-use portent_java::{Clause, MethodId, Spec};
+use portent_java::{Clause, MethodId};
 
 use super::Facts;
 
@@ -12,10 +12,7 @@ impl Facts<'_> {
     }
 
     pub fn shared_sites_in<'c>(&self, clauses: impl IntoIterator<Item = &'c Clause>) -> Vec<Span> {
-        let specs = clauses.into_iter().flat_map(|clause| &clause.conjuncts);
-        let futures: Vec<&Process> = specs
-            .filter_map(|spec| if let Spec::Future { process, .. } = spec { Some(process) } else { None })
-            .collect();
+        let futures: Vec<&Process> = clauses.into_iter().flat_map(Clause::futures).collect();
         let reached = self.program.definitions().reachable(futures.iter().flat_map(|future| future.references()));
         let mut sites = Vec::new();
         for process in reached.processes.values().map(|definition| &definition.body).chain(futures) {

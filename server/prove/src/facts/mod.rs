@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use portent_java::{Clause, Contract, FieldId, JavaType, MethodId, Part, Program, Resource, Spec, Stmt, StmtKind};
+use portent_java::{Clause, FieldId, JavaType, MethodId, Part, Program, Resource, Spec, Stmt, StmtKind};
 
 pub use self::effects::{Access, Effects, Root, Target};
 use self::index::Index;
@@ -107,7 +107,7 @@ impl<'p> Facts<'p> {
         self.program.contract(method).is_none_or(|contract| {
             effects().initialises
                 || effects().finalizes
-                || !has_future(contract) && (self.program.may_communicate(method) || effects().communicates)
+                || !contract.has_future() && (self.program.may_communicate(method) || effects().communicates)
         })
     }
 
@@ -146,14 +146,6 @@ fn clauses_of(statement: &StmtKind) -> &[Clause] {
 /// Whether a `finally` is the `close()` of a try-with-resources. One that is written is a block.
 pub fn is_closing(finally: &Stmt) -> bool {
     matches!(finally.kind, StmtKind::Expr(_))
-}
-
-pub fn has_future(contract: &Contract) -> bool {
-    names_future(&contract.requires)
-}
-
-pub fn names_future(clauses: &[Clause]) -> bool {
-    clauses.iter().flat_map(|clause| &clause.conjuncts).any(|spec| matches!(spec, Spec::Future { .. }))
 }
 
 /// The fields that a clause names.

@@ -246,13 +246,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn forget_parts(&mut self, object: Option<&Term>, locations: &[Location], span: Span) {
-        let touch = |location: &Location| Touch {
-            location: *location,
-            object: object.cloned(),
-            writes: true,
-            locks: Vec::new(),
-            span,
-        };
+        let touch = |location: &Location| Touch::new(*location, object, true, span);
         self.forget(&Reach::of(locations.iter().map(touch).collect()));
     }
 
