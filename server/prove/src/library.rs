@@ -6,7 +6,7 @@ use crate::location::is_buffer;
 use crate::operators::is_pure_call;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Behaviour {
+pub enum CallKind {
     /// See [`is_pure_call`].
     Pure,
     /// Changes nothing that is tracked, keeps no argument and calls nothing back.
@@ -39,8 +39,8 @@ pub enum Behaviour {
 
 const LISTS: &[&str] = &["List", "ArrayList", "LinkedList", "Vector"];
 
-pub fn behaviour(external: &External) -> Behaviour {
-    use Behaviour::*;
+pub fn call_kind(external: &External) -> CallKind {
+    use CallKind::*;
     let (class, member) = (&*external.class, &*external.member);
     let on_array = external.receiver.as_ref().is_some_and(|receiver| matches!(receiver.ty, JavaType::Array(_)));
     let Some(args) = &external.args else {
@@ -98,7 +98,7 @@ fn is_value(operand: &Expr) -> bool {
 
 /// Whether the call may wait for another thread. `join()` has a rule of its own.
 pub fn may_wait(external: &External) -> bool {
-    external.behaviour.waits != Waits::Never && behaviour(external) == Behaviour::Other
+    external.behaviour.waits != Waits::Never && call_kind(external) == CallKind::Other
 }
 
 /// Whether it gives a list, of type `result`, that shows the items of another list or of an array.

@@ -49,16 +49,13 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    /// A method that is native, or whose receiver is untracked: a lambda that a library kept may stand behind it.
+    /// A method whose receiver is untracked: a lambda that a library kept may stand behind it.
     fn unseen_call(&mut self, method: MethodId, receiver: Option<Value>, args: &[Value]) -> Value {
         if self.program.may_communicate(method) {
             self.unknown(format!(
                 "the class of the object in {} is not known, and it may communicate",
                 self.quote(self.span)
             ));
-        }
-        if self.program.is_native(method) {
-            self.assume_silent(&self.program.qualified_name(method));
         }
         self.hand_over(&receiver.iter().chain(args).collect::<Vec<_>>(), &None);
         args.iter().for_each(|arg| self.disturb(arg, None));

@@ -29,7 +29,7 @@ use std::hash::Hash;
 
 use portent_futures::{Budget, Library, Related, Span, Undecided, terms};
 use portent_java::{Body, ClassId, FieldId, JavaType, MethodId, Program};
-use portent_slice::skeleton::{Skeleton, Stmt, Var, Variable};
+use portent_slice::skeleton::{Skeleton, Stmt, StmtKind, Var, Variable};
 
 use self::calls::{Activation, Frame};
 use self::heap::{Kind, Object, ObjectId, Place};
@@ -221,6 +221,7 @@ impl<'a> Extractor<'a> {
 
     fn entry(&mut self, entry: MethodId) -> Vec<Stmt> {
         let method = self.program.method(entry);
+        self.program.library_assumptions(entry).iter().for_each(|own| self.emit(StmtKind::Assume(own.clone())));
         self.initialise(method.class);
         let (receiver, args) = self.entry_arguments(entry);
         self.inline(entry, receiver, args);

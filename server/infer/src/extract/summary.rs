@@ -55,7 +55,6 @@ impl Extractor<'_> {
         let losses = [
             (self.would_follow_exceptions(effects), AssumptionKind::NoException, "throws no exception"),
             (effects.has_mpi_checks, AssumptionKind::ValidArguments, "gives valid arguments to its MPI calls"),
-            (effects.waits, AssumptionKind::WaitEnds, "does not wait for ever for another thread"),
             (
                 effects.calls_back,
                 AssumptionKind::NoSideEffect,
@@ -106,9 +105,6 @@ impl Extractor<'_> {
         let mut losses = self.losses(method);
         if effects.may_not_end || self.uses(method).has_recursion {
             losses.push((AssumptionKind::LoopEnds, "ends"));
-        }
-        if effects.calls_foreign_code {
-            losses.push((AssumptionKind::SilentLibrary, "calls no library that makes an MPI call"));
         }
         for (kind, clause) in losses {
             self.assume(kind, format!("`{name}`, which is too large to follow, {clause}"));

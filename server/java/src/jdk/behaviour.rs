@@ -29,6 +29,10 @@ pub struct Behaviour {
     pub prints: bool,
     /// It calls `equals`, `hashCode` or `compareTo` on its operands and their elements.
     pub compares: bool,
+    /// Its result may show the identity of an operand, which differs from rank to rank.
+    pub hashes: bool,
+    /// It runs code, or assigns a field, that it finds by name.
+    pub reflects: bool,
     pub waits: Waits,
     /// The result can show how far another thread has got.
     pub watches_threads: bool,
@@ -115,19 +119,18 @@ impl Behaviour {
     /// Of a member of any other class, whose name is empty if it is not known.
     pub(crate) fn of_foreign(class: &str, member: &str, arity: Option<usize>) -> Behaviour {
         let (own, is_foreign) = (Behaviour::of(class, member, arity), !class.is_empty());
-        let agreement = if member == "hashCode" { Agreement::Never } else { Agreement::Assumed };
-        Behaviour { agreement, is_foreign, may_give_null: own.may_give_null || arity.is_none(), ..own }
+        Behaviour {
+            agreement: Agreement::Assumed,
+            is_foreign,
+            may_give_null: own.may_give_null || arity.is_none(),
+            ..own
+        }
     }
 
     /// Of making a reference to the method. It changes at once what its calls will, and gives a function.
     pub fn of_reference(self) -> Behaviour {
         let Behaviour { changes_receiver, runs, waits, agreement, .. } = self;
         Behaviour { changes_receiver, runs, waits, agreement, is_view: true, ..Behaviour::default() }
-    }
-
-    /// Whether it may change any operand.
-    pub fn writes(self) -> bool {
-        self.changes_receiver || self.changes != Positions::default()
     }
 
     fn read(words: impl Iterator<Item = &'static str>) -> Behaviour {
@@ -149,6 +152,8 @@ impl Behaviour {
                 }
                 "prints" => own.prints = true,
                 "compares" => own.compares = true,
+                "hashes" => own.hashes = true,
+                "reflects" => own.reflects = true,
                 "waits" => own.waits = Waits::Indefinitely,
                 "pauses" => own.waits = Waits::Perhaps,
                 "watches" => own.watches_threads = true,
@@ -167,42 +172,5 @@ impl Behaviour {
 impl Positions {
     pub fn contains(self, position: usize) -> bool {
         self.0 & (1 << position.min(7)) != 0
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn headings_name_classes_of_the_jdk() {
-        let mut unlisted: Vec<_> = TABLE
-            .keys()
-            .map(|(class, _)| *class)
-            .filter(|class| !super::super::has_class(class) && !class.starts_with("org."))
-            .collect();
-        unlisted.dedup();
-        assert_eq!(unlisted, [""; 0]);
-    }
-
-    #[test]
-    fn the_nearest_line_that_names_the_member_holds() {
-        assert_eq!(Behaviour::of("ArrayBlockingQueue", "put", Some(1)).waits, Waits::Indefinitely);
-        assert_eq!(Behaviour::of("HashMap", "put", Some(2)).waits, Waits::Never);
-        assert!(Behaviour::of("StringBuilder", "setLength", Some(1)).writes());
-        assert!(!Behaviour::of("StringBuilder", "length", Some(0)).writes());
-        assert_eq!(Behaviour::of("Random", "<init>", Some(0)).agreement, Agreement::Never);
-        assert_eq!(Behaviour::of("Random", "<init>", Some(1)).agreement, Agreement::Known);
-    }
-
-    #[test]
-    fn a_call_without_a_line_gets_the_worst_case() {
-        for (own, agreement) in [
-            (Behaviour::of("Socket", "<init>", Some(2)), Agreement::Never),
-            (Behaviour::of_foreign("Options", "getInfo", Some(2)), Agreement::Assumed),
-        ] {
-            assert!(own.changes_receiver && own.changes.contains(1) && own.runs && own.may_give_null);
-            assert_eq!(own.agreement, agreement);
-        }
     }
 }

@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 
 pub(crate) use behaviour::may_declare;
 pub use behaviour::{Agreement, Behaviour, Positions, Waits, is_function_class};
+pub use signatures::has_member;
 pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
 
 struct JdkClass {

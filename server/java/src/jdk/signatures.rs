@@ -55,6 +55,11 @@ pub(crate) fn signature(class: &str, member: &str, arity: usize) -> Option<Signa
     })
 }
 
+/// Whether the class of the JDK is known to have this method.
+pub fn has_member(class: &str, member: &str, arity: usize) -> bool {
+    signature(class, member, arity).is_some()
+}
+
 /// What an array, collection, stream or buffer holds.
 pub(crate) fn element_type(container: &JavaType) -> JavaType {
     match container {

@@ -1,12 +1,49 @@
-//! Methods of the workspace that a library runs, though no call names them.
+//! What libraries do behind a call: the methods of the workspace that they run, and what is assumed of them.
+
+use std::collections::BTreeMap;
+
+use portent_futures::{Assumption, AssumptionKind, Assumptions};
 
 use super::Program;
-use crate::{Behaviour, ClassId, ClassKind, External, JavaType, MethodId, MethodKind, jdk};
+use crate::{Behaviour, ClassId, ClassKind, ExprKind, External, JavaType, MethodId, MethodKind, Part, Waits, jdk};
 
 const TO_STRING: &[(&str, usize)] = &[("toString", 0)];
 const COMPARISONS: &[(&str, usize)] = &[("equals", 1), ("hashCode", 0), ("compareTo", 1)];
 
 impl Program {
+    /// What is taken on trust of the libraries that the method may come to call.
+    pub fn library_assumptions(&self, root: MethodId) -> Assumptions {
+        let (mut assumptions, mut first_uses) = (Assumptions::default(), BTreeMap::new());
+        let matters = |effects: crate::Effects| effects.calls_foreign_code || effects.waits;
+        let methods = if matters(self.effects(root)) { self.may_run(vec![root]) } else { Vec::new() };
+        for body in methods.into_iter().rev().filter_map(|method| self.body(method)) {
+            Part::Stmt(&body.block).for_each_expr(|expr| {
+                let ExprKind::External(call) = &expr.kind else { return };
+                let (class, member) = (call.class.rsplit('.').next().unwrap_or_default(), &call.member);
+                let (kind, message) = match call.behaviour {
+                    own if own.reflects => (
+                        AssumptionKind::NoSideEffect,
+                        format!(
+                            "what `{class}.{member}` runs or assigns neither communicates nor steers communication"
+                        ),
+                    ),
+                    own if own.is_foreign && !call.is_missing => {
+                        let message = format!("`{class}`, whose source is not among the files, makes no MPI call");
+                        let span = *first_uses.entry(message.clone()).or_insert(expr.span);
+                        return assumptions.record(Assumption::new(AssumptionKind::SilentLibrary, span, message));
+                    }
+                    // Both engines follow the thread that `join` waits for.
+                    own if own.waits == Waits::Indefinitely && (class, &**member) != ("Thread", "join") => {
+                        (AssumptionKind::WaitEnds, format!("`{member}` does not wait for ever for another thread"))
+                    }
+                    _ => return,
+                };
+                assumptions.record(Assumption::new(kind, expr.span, message));
+            });
+        }
+        assumptions
+    }
+
     /// The methods that a call which `runs` what it is handed may call on an object of this class, as a thread calls
     /// `run`: those that may override a method of a supertype outside the workspace.
     pub fn callbacks(&self, class: ClassId) -> Vec<MethodId> {

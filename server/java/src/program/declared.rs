@@ -115,10 +115,6 @@ impl Program {
         method.node.is_some_and(|node| unit.node(node).has_modifier("private"))
     }
 
-    pub fn is_native(&self, id: MethodId) -> bool {
-        !self.is_abstract(id) && self.body(id).is_none()
-    }
-
     pub(crate) fn is_abstract(&self, id: MethodId) -> bool {
         let (unit, method) = self.method_outline(id);
         method

@@ -45,7 +45,7 @@ effects! {
     is_unreadable,
     /// It uses a class whose source is missing, and which may communicate.
     lacks_source,
-    /// It calls a library other than the JDK.
+    /// It calls a library other than the JDK, or uses reflection.
     calls_foreign_code,
     /// It runs a function that it was handed, which could be any lambda.
     calls_back,
@@ -166,7 +166,7 @@ impl Program {
     fn of_library(&self, call: &External) -> Effects {
         let is_function = |value: &Expr| match &value.ty {
             _ if matches!(value.kind, ExprKind::Lambda(_)) => false,
-            JavaType::External(name, _) => jdk::signature(name, "()", 0).is_some(),
+            JavaType::External(name, _) => jdk::is_function_class(name),
             JavaType::Class(class) => !self.callbacks(*class).is_empty(),
             _ => false,
         };
@@ -176,15 +176,22 @@ impl Program {
             matches!(&*call.class, "Math" | "PrintStream" | "Random" | "StringBuilder" | "System" | "Thread")
                 || self.inherits(&JavaType::named(&call.class), &JavaType::named("Throwable"));
         let behaviour = call.behaviour;
+        // Output changes nothing that the program reads back, and text that is built in a local is part of a result.
+        let is_scratch = |own: &Expr| match ["StringBuilder", "StringBuffer", "StringJoiner"]
+            .iter()
+            .any(|name| own.ty.is_named(name))
+        {
+            true => !matches!(own.kind, ExprKind::Field(..)),
+            false => behaviour.prints && !behaviour.keeps,
+        };
         Effects {
             lacks_source: call.is_missing,
-            calls_foreign_code: behaviour.is_foreign,
+            calls_foreign_code: behaviour.is_foreign || behaviour.reflects,
             calls_back: call
                 .args
                 .as_ref()
                 .is_some_and(|args| runs_unknown || call.receiver.iter().chain(args).any(is_function)),
-            // Output changes nothing that the program reads back.
-            changes_contents: behaviour.writes() && (behaviour.keeps || !behaviour.prints),
+            changes_contents: call.operands().any(|(operand, is_changed)| is_changed && !is_scratch(operand)),
             ranks_differ: behaviour.agreement == Agreement::Never,
             ranks_may_differ: behaviour.agreement == Agreement::Assumed,
             waits: behaviour.waits == Waits::Indefinitely,

@@ -1,6 +1,7 @@
 //! Tests of the Java front end. `UPDATE_EXPECT=1` rewrites the expected texts.
 
 mod annotations;
+mod behaviour;
 mod code;
 mod edits;
 mod errors;

@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{Behaviour, behaviour, is_list, listed_constants, may_wait};
+use crate::library::{CallKind, call_kind, is_list, listed_constants, may_wait};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -36,31 +36,30 @@ impl<'p> Executor<'_, 'p> {
             self.wait_for_threads(&format!("`{}`", external.member), expr.span);
         }
         let (span, nothing) = (expr.span, int(0));
+        self.run_implicit(external, span);
         let receiver = receiver.first().unwrap_or(&nothing);
-        let known = match behaviour(external) {
+        let known = match call_kind(external) {
             _ if self.is_dead() => Some(int(0)),
-            Behaviour::Pure => Some(name_functions(&mut self.logic, &pure_call(external, operands, &expr.ty))),
-            Behaviour::Harmless => {
+            CallKind::Pure => Some(name_functions(&mut self.logic, &pure_call(external, operands, &expr.ty))),
+            CallKind::Harmless => {
                 self.enum_values(expr).or_else(|| Some(self.harmless(external, receiver, args, expr)))
             }
-            Behaviour::Exit => Some(self.end_run()),
-            Behaviour::Missing => Some(self.give_up(
+            CallKind::Exit => Some(self.end_run()),
+            CallKind::Missing => Some(self.give_up(
                 span,
                 format!("the source of `{}` is missing, and `{}` may communicate", external.class, external.member),
             )),
-            Behaviour::Ordinal => Some(self.peek(Ghost::Ordinal, &non_null(receiver))),
-            Behaviour::CloneArray => {
-                external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span))
-            }
-            Behaviour::CopyArray => {
+            CallKind::Ordinal => Some(self.peek(Ghost::Ordinal, &non_null(receiver))),
+            CallKind::CloneArray => external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span)),
+            CallKind::CopyArray => {
                 self.copy_array(written, args, span);
                 Some(int(0))
             }
-            Behaviour::FillArray => {
+            CallKind::FillArray => {
                 self.fill_array(&args[0], &written[0].ty, args[1].clone(), span);
                 Some(int(0))
             }
-            Behaviour::NewList if external.receiver.is_none() => {
+            CallKind::NewList if external.receiver.is_none() => {
                 let items = match written.first().map(|arg| &arg.ty) {
                     None | Some(JavaType::Primitive(_)) => seq([]),
                     Some(ty) if is_list(ty) => self.peek(Location::Items, &non_null(&args[0])),
@@ -68,20 +67,20 @@ impl<'p> Executor<'_, 'p> {
                 };
                 Some(self.list_of(items))
             }
-            Behaviour::ListOf if written.iter().all(|arg| !matches!(arg.ty, JavaType::Array(_))) => {
+            CallKind::ListOf if written.iter().all(|arg| !matches!(arg.ty, JavaType::Array(_))) => {
                 let items: Vec<Term> = args.iter().map(|arg| self.storable(arg.clone(), &expr.ty)).collect();
                 Some(self.list_of(seq(items)))
             }
-            Behaviour::ReadList | Behaviour::WriteList => self.list_call(external, receiver, args, expr),
-            Behaviour::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0], &*external.member != "allocateDirect")),
-            Behaviour::Buffer if external.member.starts_with("as") => Some(self.view_of_bytes(external, expr)),
-            Behaviour::Buffer => self.buffer_call(external, receiver, args, expr),
-            Behaviour::NewThread => Some(self.new_thread(external, receiver, args)),
-            Behaviour::StartThread => Some(self.start_thread(receiver, span)),
-            Behaviour::JoinThread => Some(self.join_thread(receiver, span)),
-            Behaviour::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
-            Behaviour::Other => self.queue_call(external, receiver, args, expr),
-            Behaviour::NewList | Behaviour::ListOf => None,
+            CallKind::ReadList | CallKind::WriteList => self.list_call(external, receiver, args, expr),
+            CallKind::NewBuffer => Some(self.new_buffer(&expr.ty, &args[0], &*external.member != "allocateDirect")),
+            CallKind::Buffer if external.member.starts_with("as") => Some(self.view_of_bytes(external, expr)),
+            CallKind::Buffer => self.buffer_call(external, receiver, args, expr),
+            CallKind::NewThread => Some(self.new_thread(external, receiver, args)),
+            CallKind::StartThread => Some(self.start_thread(receiver, span)),
+            CallKind::JoinThread => Some(self.join_thread(receiver, span)),
+            CallKind::Invoke => Some(self.invoke(receiver, &external.member, args, &expr.ty, span)),
+            CallKind::Other => self.queue_call(external, receiver, args, expr),
+            CallKind::NewList | CallKind::ListOf => None,
         };
         known.unwrap_or_else(|| self.untracked_call(external, operands, expr))
     }
@@ -116,7 +115,7 @@ impl<'p> Executor<'_, 'p> {
     fn view_of_bytes(&mut self, external: &External, expr: &Expr) -> Term {
         let mut bytes = external.receiver.as_ref();
         while let Some(ExprKind::External(step)) = bytes.map(|own| &own.kind) {
-            if behaviour(step) == Behaviour::NewBuffer {
+            if call_kind(step) == CallKind::NewBuffer {
                 let capacity = self.logic.fresh("capacity", &Type::Int);
                 return self.new_buffer(&expr.ty, &capacity, &*step.member != "allocateDirect");
             }

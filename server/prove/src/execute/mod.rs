@@ -172,6 +172,7 @@ fn attempt(
         n_statements: 0,
     };
     executor.prove_root();
+    executor.record.assumptions.include(&program.library_assumptions(root));
     executor.logic.interrupt.map_or(Ok(()), Err)?;
     let collecting = std::mem::take(&mut executor.record.shared.collecting);
     Ok((executor.into_proof(), collecting))

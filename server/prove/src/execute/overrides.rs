@@ -1,6 +1,6 @@
 //! Methods of the workspace that run behind a type of the JDK, an interface, a for-each or a reduction.
 
-use portent_futures::{Code, Span};
+use portent_futures::{Assumption, AssumptionKind, Code, Span};
 use portent_java::{ClassId, Expr, External, JavaType, Lambda, Local, MethodId};
 
 use super::Executor;
@@ -8,7 +8,7 @@ use super::consume::Demand;
 use crate::facts::Known;
 use crate::future::Frame;
 use crate::heap::{Closure, Kind, name_functions};
-use crate::library::{Behaviour, behaviour};
+use crate::library::{CallKind, call_kind};
 use crate::logic::terms::{Term, int, yes};
 
 impl<'p> Executor<'_, 'p> {
@@ -31,16 +31,30 @@ impl<'p> Executor<'_, 'p> {
                         .give_up(expr.span, format!("which overload of `{}` this runs is not known", external.member));
                 }
             },
-            None if behaviour(external) != Behaviour::Invoke => {
+            None if call_kind(external) != CallKind::Invoke => {
                 operands.iter().for_each(|operand| self.escape(operand));
                 self.run_unseen(&overrides, true, &format!("`{}`", external.member), expr.span);
-                if matches!(behaviour(external), Behaviour::ReadList | Behaviour::WriteList) {
+                if matches!(call_kind(external), CallKind::ReadList | CallKind::WriteList) {
                     return self.untracked_call(external, &operands, expr);
                 }
             }
             _ => {}
         }
         self.library_call(external, &operands, expr)
+    }
+
+    /// The `toString`, `equals` and their kin that the call may run. One with a contract cannot be summed up.
+    pub(super) fn run_implicit(&mut self, external: &External, span: Span) {
+        for method in self.program.implicit_callees(external) {
+            let is_specified = self.program.contract(method).is_some() || self.facts.effects(method).has_obligations;
+            if is_specified && !self.program.may_communicate(method) {
+                let name = self.program.qualified_name(method);
+                let message = format!("`{name}` changes nothing that steers communication when a library runs it");
+                self.record.assumptions.record(Assumption::new(AssumptionKind::NoSideEffect, span, message));
+            } else {
+                self.run_unseen(&[method], true, "a library", span);
+            }
+        }
     }
 
     /// Those of the methods that an object of this class has.

@@ -7,7 +7,7 @@ use portent_java::{Expr, ExprKind, External, JavaType, LocalId, MethodId, Method
 use portent_mpi::{MpiOp, Role};
 
 use super::{Access, Effects, Facts, Root, Target, clauses_of};
-use crate::library::{Behaviour, behaviour, is_iterator, may_wait};
+use crate::library::{CallKind, call_kind, is_iterator, may_wait};
 use crate::location::{ELEMENTS, Ghost, Location, REQUEST_OUTCOME, is_buffer, possible_elements};
 use crate::thresholds::LONGEST_PATH;
 
@@ -178,7 +178,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             _ if depth > LONGEST_PATH.get() => Some(Target::Any),
             ExprKind::Null | ExprKind::NewArray(_) | ExprKind::ArrayLiteral(_) | ExprKind::New { .. } => None,
             ExprKind::External(external)
-                if matches!(behaviour(external), Behaviour::NewList | Behaviour::NewBuffer | Behaviour::CloneArray) =>
+                if matches!(call_kind(external), CallKind::NewList | CallKind::NewBuffer | CallKind::CloneArray) =>
             {
                 None
             }
@@ -245,11 +245,11 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn external(&mut self, external: &'p External, span: Span) {
-        let kind = behaviour(external);
+        let kind = call_kind(external);
         let (receiver, args) = (external.receiver.as_ref(), external.args.as_deref().unwrap_or_default());
-        let overrides = if kind == Behaviour::Invoke { Vec::new() } else { self.facts.program.overrides_of(external) };
+        let overrides = if kind == CallKind::Invoke { Vec::new() } else { self.facts.program.overrides_of(external) };
         let keeps_nothing =
-            matches!(kind, Behaviour::Pure | Behaviour::Harmless | Behaviour::CopyArray | Behaviour::CloneArray)
+            matches!(kind, CallKind::Pure | CallKind::Harmless | CallKind::CopyArray | CallKind::CloneArray)
                 && !external.behaviour.keeps
                 && overrides.is_empty();
         for &method in &overrides {
@@ -259,7 +259,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             self.call(method, &Some(Target::Any), &[]);
         }
         self.effects.observes_threads |=
-            external.behaviour.watches_threads && matches!(kind, Behaviour::Other | Behaviour::Invoke);
+            external.behaviour.watches_threads && matches!(kind, CallKind::Other | CallKind::Invoke);
         if may_wait(external) {
             self.effects.waits_for_threads = true;
             if external.behaviour.waits == portent_java::Waits::Indefinitely {
@@ -267,7 +267,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             }
         }
         receiver.into_iter().for_each(|receiver| {
-            if matches!(kind, Behaviour::Other | Behaviour::Buffer) || !overrides.is_empty() {
+            if matches!(kind, CallKind::Other | CallKind::Buffer) || !overrides.is_empty() {
                 self.expression(receiver)
             } else {
                 self.borrow(receiver)
@@ -275,38 +275,36 @@ impl<'f, 'p> Collector<'f, 'p> {
         });
         args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
         match kind {
-            Behaviour::Missing => self.unreadable(),
-            Behaviour::Buffer if external.member.starts_with("as") => self.effects.has_obligations = true,
-            Behaviour::Invoke => self.effects.calls_unknown = true,
-            Behaviour::StartThread => {
+            CallKind::Missing => self.unreadable(),
+            CallKind::Buffer if external.member.starts_with("as") => self.effects.has_obligations = true,
+            CallKind::Invoke => self.effects.calls_unknown = true,
+            CallKind::StartThread => {
                 self.effects.starts_threads = true;
                 self.effects.has_obligations = true;
                 // The body of a thread that is made here has been visited.
                 self.effects.calls_unknown |= receiver.is_some_and(|thread| !self.is_made_here(thread));
             }
-            Behaviour::JoinThread => {
+            CallKind::JoinThread => {
                 self.effects.joins_threads = true;
                 self.effects.has_obligations = true;
                 self.effects.calls_library = true;
                 self.block(span);
             }
-            Behaviour::CopyArray => [(0, false), (2, true)]
+            CallKind::CopyArray => [(0, false), (2, true)]
                 .into_iter()
                 .for_each(|(position, writes)| self.contents(&args[position], writes)),
-            Behaviour::FillArray => self.contents(&args[0], true),
-            Behaviour::CloneArray | Behaviour::ReadList => {
-                receiver.into_iter().for_each(|own| self.contents(own, false))
-            }
-            Behaviour::Buffer
+            CallKind::FillArray => self.contents(&args[0], true),
+            CallKind::CloneArray | CallKind::ReadList => receiver.into_iter().for_each(|own| self.contents(own, false)),
+            CallKind::Buffer
                 if &*external.member == "get" && args.iter().all(|arg| matches!(arg.ty, JavaType::Primitive(_))) =>
             {
                 receiver.into_iter().for_each(|own| self.contents(own, false));
             }
-            Behaviour::WriteList | Behaviour::Buffer | Behaviour::Other => {
-                self.effects.calls_library |= kind == Behaviour::Other;
+            CallKind::WriteList | CallKind::Buffer | CallKind::Other => {
+                self.effects.calls_library |= kind == CallKind::Other;
                 external.operands().for_each(|(operand, is_changed)| self.contents(operand, is_changed));
                 let may_run = external.behaviour.runs || external.behaviour.runs_once || external.behaviour.keeps;
-                self.effects.calls_unknown |= kind == Behaviour::Other
+                self.effects.calls_unknown |= kind == CallKind::Other
                     && may_run
                     && external.operands().any(|(own, _)| self.is_foreign_function(own));
             }
@@ -318,7 +316,7 @@ impl<'f, 'p> Collector<'f, 'p> {
         match &thread.kind {
             ExprKind::New { .. } | ExprKind::Lambda(_) => true,
             ExprKind::External(external) => {
-                behaviour(external) == Behaviour::NewThread
+                call_kind(external) == CallKind::NewThread
                     && !external.args.iter().flatten().any(|arg| self.is_foreign_function(arg))
             }
             ExprKind::Local(local) if self.declared.contains(local) => {

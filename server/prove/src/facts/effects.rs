@@ -9,7 +9,7 @@ use portent_java::{ClassId, ExprKind, FieldId, JavaType, LocalId, MethodId, Part
 use super::Facts;
 use super::collector::Collector;
 use super::locals::assigned_in;
-use crate::library::{Behaviour, behaviour};
+use crate::library::{CallKind, call_kind};
 use crate::location::Location;
 
 #[derive(Clone, Debug, Default)]
@@ -236,7 +236,7 @@ impl<'p> Facts<'p> {
             Part::Stmt(statement) => matches!(statement.kind, StmtKind::Throw(_)),
             Part::Expr(expr) => {
                 let calls_back = match &expr.kind {
-                    ExprKind::External(own) => matches!(behaviour(own), Behaviour::Invoke | Behaviour::Other),
+                    ExprKind::External(own) => matches!(call_kind(own), CallKind::Invoke | CallKind::Other),
                     ExprKind::Call(call) => self.program.body(call.method).is_none(),
                     _ => false,
                 };

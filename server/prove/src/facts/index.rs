@@ -7,7 +7,7 @@ use portent_java::{Catch, ClassId, Expr, ExprKind, FieldId, JavaType, MethodId, 
 use portent_mpi::{MpiConstant, MpiOp};
 
 use super::{Effects, Facts, is_closing};
-use crate::library::{Behaviour, behaviour, makes_view};
+use crate::library::{CallKind, call_kind, makes_view};
 
 #[derive(Default)]
 pub struct Index<'p> {
@@ -132,7 +132,7 @@ impl<'p> Index<'p> {
             ExprKind::Mpi(call) => self.frees_communicators |= call.op == MpiOp::FreeCommunicator,
             ExprKind::MpiConstant(constant) => self.names_null_request |= *constant == MpiConstant::RequestNull,
             ExprKind::External(external) => {
-                self.starts_threads |= behaviour(external) == Behaviour::StartThread;
+                self.starts_threads |= call_kind(external) == CallKind::StartThread;
                 self.has_views |= makes_view(external, &expr.ty);
                 args = external.args.as_deref().unwrap_or_default();
             }
@@ -261,7 +261,7 @@ impl Facts<'_> {
     /// A handler that reports the error and calls `System.exit`.
     fn only_exits(&self, handler: &Stmt) -> bool {
         let StmtKind::Block(statements) = &handler.kind else { return false };
-        let is_exit = |statement: &Stmt| matches!(&statement.kind, StmtKind::Expr(Expr { kind: ExprKind::External(external), .. }) if behaviour(external) == Behaviour::Exit);
+        let is_exit = |statement: &Stmt| matches!(&statement.kind, StmtKind::Expr(Expr { kind: ExprKind::External(external), .. }) if call_kind(external) == CallKind::Exit);
         statements.last().is_some_and(is_exit)
             && statements.iter().all(|statement| matches!(statement.kind, StmtKind::Expr(_)))
             && !self.communicates(Part::Stmt(handler))

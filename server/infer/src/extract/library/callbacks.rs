@@ -155,11 +155,11 @@ impl Extractor<'_> {
             callees.extend(fitting.filter_map(|class| self.program.find_method(class, call.name, call.args.len())));
         }
         for method in callees {
-            let (name, quoted) = (self.program.qualified_name(method), self.quote(self.span));
+            let name = self.program.qualified_name(method);
             if self.program.may_communicate(method) {
-                self.unknown(format!("{quoted} may run `{name}`, which may communicate; call that directly"));
+                self.unknown(format!("a library may run `{name}` here, which may communicate; call that directly"));
             } else if self.has_effects(method) {
-                let message = format!("`{name}` changes nothing that steers communication when {quoted} runs it");
+                let message = format!("`{name}` changes nothing that steers communication when a library runs it");
                 self.assume(AssumptionKind::NoSideEffect, message);
             }
         }

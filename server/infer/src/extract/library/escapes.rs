@@ -62,7 +62,6 @@ impl Extractor<'_> {
             let members = match (&self.object(id).kind, &self.object(other).kind) {
                 _ if other == id => continue,
                 (Kind::Collection(..) | Kind::Map(..), Kind::Map(..)) => vec![member, Member::Keys],
-                (Kind::Collection(..) | Kind::Map(..), Kind::Sealed) => vec![Member::Image],
                 (Kind::Collection(..), Kind::Collection(..)) => vec![member],
                 (own, kind) if own == kind => vec![member],
                 _ => continue,

@@ -86,8 +86,6 @@ impl<'a> Extractor<'a> {
                 "the source of {} is not among the files, and it may communicate; check the folder that holds all of the program",
                 self.quote(self.span)
             ));
-        } else if behaviour.is_foreign {
-            self.assume_silent(external.class.rsplit('.').next().unwrap_or_default());
         }
         if external.member.starts_with("::") {
             let reference = self.untracked_call(&Invocation { behaviour: behaviour.of_reference(), ..call });
@@ -160,8 +158,7 @@ impl<'a> Extractor<'a> {
             Kind::Map(..) if !matches!(call.class, "Collection" | "Iterable") => self.map_method(receiver, call),
             Kind::Collection(..) if call.class == "BitSet" => self.bit_set_method(receiver, call),
             Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => self.list_method(receiver, call).or_else(|| {
-                (call.class.is_empty() && streams::is_stream_method(call.name))
-                    .then(|| self.stream_method(receiver, call))
+                (call.class.is_empty() && is_stream_method(call)).then(|| self.stream_method(receiver, call))
             }),
             Kind::Buffer(element) => self.buffer_method(receiver, element, call),
             Kind::Closure => self.workspace_object_method(receiver, call),
@@ -317,6 +314,10 @@ impl<'a> Extractor<'a> {
 fn is_output(external: &External, result: &JavaType) -> bool {
     let Behaviour { prints, keeps, runs_once, .. } = external.behaviour;
     prints && !keeps && (*result == JavaType::Void || (runs_once && *result == JavaType::Unknown))
+}
+
+fn is_stream_method(call: &Invocation) -> bool {
+    ["Stream", "IntStream"].iter().any(|class| portent_java::has_member(class, call.name, call.args.len()))
 }
 
 /// Stands for all the kinds of object that serve as streams.

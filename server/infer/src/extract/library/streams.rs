@@ -209,16 +209,6 @@ impl Extractor<'_> {
     }
 }
 
-/// Whether a method of this name, called on a value of unknown type, is a stream's.
-pub(super) fn is_stream_method(name: &str) -> bool {
-    ["map", "flatMap", "find", "toList"].iter().any(|prefix| name.starts_with(prefix))
-        || name.ends_with("Match")
-        || matches!(
-            name,
-            "filter" | "boxed" | "sorted" | "distinct" | "limit" | "skip" | "collect" | "reduce" | "sum" | "count"
-        )
-}
-
 fn element_of(stream: &JavaType) -> JavaType {
     match container_kind(stream) {
         Some(Kind::Collection(element, _)) => element,

@@ -13,7 +13,7 @@ use crate::extract::terms::{
     Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
     select, seq, slice, subtract,
 };
-use crate::extract::value::{Target, Value, is_by_value, is_string, null_term};
+use crate::extract::value::{Target, Value, is_by_value, is_string, null_term, seq_of};
 use crate::thresholds::ASCII_DEPTH;
 
 impl Extractor<'_> {
@@ -36,7 +36,16 @@ impl Extractor<'_> {
                 self.digits(&value.term)
             }
             _ if is_by_value(ty) || value.objects().is_empty() => return opaque("toString", [value.term.clone()]),
-            _ => return self.untracked(Type::Any, None),
+            _ if let Some(class) = self.enum_of(ty)
+                && let Some(name) = self.enum_method(class, "name", std::slice::from_ref(value)) =>
+            {
+                name.term
+            }
+            _ => {
+                let is_private = self.is_printing || self.may_be(value, |kind| self.hashes_by_identity(kind));
+                let origin = if is_private { None } else { self.origin_of([value]) };
+                return self.untracked(seq_of(Type::Int), origin);
+            }
         };
         if value.may_be_null() && !self.is_printing {
             return conditional(&equal(&value.term, &null_term(ty)), &word("null"), &spelling);

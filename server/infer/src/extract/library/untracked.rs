@@ -1,8 +1,8 @@
 //! Library calls that are not modelled, and do what the table of their behaviour says.
 
 use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
-use portent_java::{self as java, Agreement, ClassKind, ExprKind as Java, JavaType, Waits};
-use portent_slice::skeleton::{Havoc, Stmt, StmtKind};
+use portent_java::{self as java, Agreement, ClassKind, ExprKind as Java, JavaType};
+use portent_slice::skeleton::{Havoc, StmtKind};
 
 use super::Invocation;
 use crate::extract::Extractor;
@@ -27,10 +27,6 @@ impl<'a> Extractor<'a> {
             && call.receiver.iter().all(|own| self.kept_behind(own).is_empty())
         {
             return self.untracked_value(call.result, None);
-        }
-        if behaviour.waits == Waits::Indefinitely {
-            let message = format!("{} does not wait for ever", self.quote(self.span));
-            self.assume(AssumptionKind::WaitEnds, message);
         }
         let origin = self.origin(call);
         // Code that catches the end of its input relies on that exception, so it is no failure to assume away.
@@ -135,6 +131,9 @@ impl<'a> Extractor<'a> {
         {
             return None;
         }
+        if call.behaviour.hashes && call.operands().any(|own| !own.objects().is_empty() || own.may_be_image()) {
+            return None;
+        }
         let function_of = self.origin_of(call.operands());
         // What is assumed of the calls on a new object covers its making.
         if call.behaviour.agreement == Agreement::Known || call.name == "<init>" {
@@ -161,15 +160,6 @@ impl<'a> Extractor<'a> {
             self.kept_behind(value).into_iter().for_each(|id| inputs.extend(self.state_of(id)));
         }
         Some(inputs)
-    }
-
-    /// Once for each class, at its first use.
-    pub(in crate::extract) fn assume_silent(&mut self, code: &str) {
-        let message = format!("`{code}`, whose source is not among the files, makes no MPI call");
-        if !self.prologue.iter().any(|own| matches!(&own.kind, StmtKind::Assume(made) if made.message == message)) {
-            let kind = StmtKind::Assume(Assumption::new(AssumptionKind::SilentLibrary, self.span, message));
-            self.prologue.push(Stmt { kind, span: self.span });
-        }
     }
 
     /// The state of a library's object, or the contents of a collection, change in a way that is not tracked.

@@ -111,6 +111,13 @@ impl Extractor<'_> {
 
     /// After a change of a list that may be a part of another.
     pub(super) fn write_back(&mut self, list: &Value) {
+        // It may also be a view that a library's object gave.
+        for id in
+            self.kept_behind(list).into_iter().filter(|&id| self.object(id).kind == Kind::Sealed).collect::<Vec<_>>()
+        {
+            let origin = self.origin_of([list]);
+            self.forget_contents(id, &origin);
+        }
         match self.crowded_parts(list) {
             Some(_) => self.where_kind(list, Kind::is_part, |this, part| this.disturb_owners(&part, &None)),
             None => self.write_back_to_depth(list, VIEW_DEPTH.get()),
