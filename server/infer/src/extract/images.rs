@@ -5,7 +5,7 @@
 //! variables of its own, where the code first says what type it has.
 
 use portent_futures::{Builtin, Type};
-use portent_java::{ClassId, ClassKind, FieldId, JavaType};
+use portent_java::{ClassId, ClassKind, Expr, ExprKind, FieldId, JavaType, Part, Stmt, StmtKind};
 
 use super::Extractor;
 use super::emit::Origin;
@@ -117,6 +117,13 @@ impl Extractor<'_> {
                 }
                 seq(parts)
             }
+            Kind::Closure if fields == Fields::All && self.is_pure_lambda(id) => {
+                let captured = self.object(id).members.clone().into_iter().map(|member| {
+                    let value = self.get_own(id, reference, member);
+                    self.image_to_depth(&value, depth - 1, fields)
+                });
+                seq(captured.chain([int(id.0.into())]).collect::<Vec<_>>())
+            }
             Kind::Closure | Kind::Builtin(_) | Kind::Stream(..) => self.untracked(Type::Any, None),
             kind => {
                 let mut parts = vec![int(-1), self.get_own(id, reference, Member::Length).term];
@@ -132,6 +139,26 @@ impl Extractor<'_> {
                 seq(parts)
             }
         }
+    }
+
+    /// Whether it changes nothing, and gives a number or a string that its arguments and what it has captured decide.
+    fn is_pure_lambda(&self, id: ObjectId) -> bool {
+        let is_impure = |part: Part| {
+            if let Part::Stmt(Stmt { kind: StmtKind::Return(Some(result)), .. }) = part {
+                return !is_by_value(&result.ty);
+            }
+            let effects = self.program.direct_effects(part);
+            let reaches_out = |own: &Expr| match own.kind {
+                ExprKind::Field(None, field) => self.program.field(field).constant.is_none(),
+                _ => !self.program.invoked(own).is_empty(),
+            };
+            effects.ranks_differ
+                || effects.ranks_may_differ
+                || effects.changes_contents
+                || effects.assigns_fields
+                || matches!(part, Part::Expr(own) if reaches_out(own))
+        };
+        self.object(id).closure.is_some_and(|(_, lambda)| !Part::Stmt(&lambda.body).any(is_impure))
     }
 
     /// Puts a number in an object, so that it is not taken for `null` or for a reference.

@@ -83,8 +83,8 @@ fn a_guessed_overload_is_listed_if_its_choice_can_matter() {
     check(
         "",
         &[
-            ("if (Pick.of(java.time.Year.now().getValue()) == 1) world.Barrier();", "no-side-effect"),
-            ("Pick.log(java.time.Year.now().getValue()); world.Barrier();", ""),
+            ("if (Pick.of(java.util.TimeZone.getDefault().getRawOffset()) == 1) world.Barrier();", "no-side-effect"),
+            ("Pick.log(java.util.TimeZone.getDefault().getRawOffset()); world.Barrier();", ""),
         ],
     );
 }

@@ -69,7 +69,7 @@ fn overloads_go_by_widening_then_boxing_then_varargs() {
         void g(double a) {} void g(Runnable a) {} void g(Comparator<A> a) {} void h(Comm c) {} void h(Object c) {}
         void run(Integer boxed) {
             f(1); f(boxed); f(1.0); f(); f(1, 2); f(new int[0]); f(new ArrayList<A>()); g('c'); g(() -> {}); g((a, b) -> 0);
-            h(MPI.COMM_WORLD); f(Currency.getAvailableCurrencies());
+            h(MPI.COMM_WORLD); f(TimeZone.getDefault());
         }";
     check(
         &[("A.java", &class(members))],

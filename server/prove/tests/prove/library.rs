@@ -71,6 +71,39 @@ fn what_a_library_may_change_is_forgotten() {
 }
 
 #[test]
+fn a_library_runs_to_string_and_hash_code() {
+    check(
+        r#"static int peer;
+        static class Cell { public String toString() { return "cell"; } public int hashCode() { return 0; } }
+        //@ future send(0, 0);
+        static void run(List<Cell> cells, Set<Cell> seen) {
+            peer = 0;
+            System.out.println("cells: " + cells);
+            seen.add(new Cell());
+            send(peer, 0, 0);
+        }"#,
+        &[
+            ("return \"cell\"", "peer++; return \"cell\"", MISMATCH),
+            ("return 0;", "return peer++;", MISMATCH),
+            ("return \"cell\"", "world.Barrier(); return \"cell\"", Unknown("Cell.toString")),
+        ],
+    );
+}
+
+#[test]
+fn a_call_changes_only_what_the_table_says() {
+    check(
+        "//@ future send(1, 0);
+        static void run(java.io.OutputStream out, java.io.InputStream in) throws Exception {
+            byte[] peer = {1};
+            out.write(peer);
+            send(peer[0], 0, 0);
+        }",
+        &[("out.write", "in.read", MISMATCH)],
+    );
+}
+
+#[test]
 fn an_override_may_run_behind_any_object_of_its_type() {
     check(
         "static int peer;

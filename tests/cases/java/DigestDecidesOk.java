@@ -1,0 +1,19 @@
+// expect: clean
+// A digest of the size decides a barrier.
+import java.nio.charset.*;
+import java.util.*;
+import java.security.*;
+import mpi.*;
+
+public class DigestDecidesOk {
+    public static void main(String[] args) throws Exception {
+        args = MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int size = world.Size();
+        MessageDigest md = MessageDigest.getInstance("SHA-256");
+        md.update(("seed" + size).getBytes(StandardCharsets.UTF_8));
+        byte[] h = md.digest();
+        if (Base64.getEncoder().encodeToString(h).startsWith("A")) world.Barrier();
+        MPI.Finalize();
+    }
+}

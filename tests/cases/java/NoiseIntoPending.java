@@ -1,0 +1,18 @@
+// expect: buffer-in-use
+// `nextBytes` fills a buffer that a receive is still using.
+import java.util.*;
+import mpi.*;
+
+public class NoiseIntoPending {
+    public static void main(String[] args) throws Exception {
+        args = MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int me = world.Rank(), size = world.Size();
+        byte[] noise = new byte[8], got = new byte[8];
+        Request r = world.Irecv(got, 0, 8, MPI.BYTE, (me + size - 1) % size, 0);
+        world.Send(noise, 0, 8, MPI.BYTE, (me + 1) % size, 0);
+        new Random().nextBytes(got); r.Wait();
+        System.out.write(got, 0, 4); System.out.println(new String(got, 0, 2));
+        MPI.Finalize();
+    }
+}

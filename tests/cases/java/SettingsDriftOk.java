@@ -1,0 +1,19 @@
+// expect: clean
+// The root alone reads the settings aloud, which changes none.
+import java.io.*;
+import java.util.*;
+import mpi.*;
+
+public class SettingsDriftOk {
+    public static void main(String[] args) throws Exception {
+        args = MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int me = world.Rank();
+        Properties p = new Properties();
+        try (FileInputStream in = new FileInputStream("run.properties")) { p.load(in); }
+        if (me == 0) System.out.println(p.getProperty("name") + p.size());
+        int steps = Integer.parseInt(p.getProperty("steps", "3").trim());
+        if (steps > 4) world.Barrier();
+        MPI.Finalize();
+    }
+}
