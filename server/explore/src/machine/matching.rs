@@ -169,6 +169,13 @@ impl Machine<'_> {
     #[inline]
     fn is_compatible(&mut self, source: u32, message: &Message, receive: &Receive) -> bool {
         let (sent, wanted) = (&message.shape, &receive.shape);
+        let has_room = match (&sent.count, &wanted.count) {
+            (Some(Value::Int(count)), Some(Value::Int(room))) => count <= room,
+            (count, _) => count.is_none(),
+        };
+        if has_room && sent.datatype == wanted.datatype && sent.is_plain() {
+            return true;
+        }
         let are_bytes = self.program.profile.counts_packed_bytes
             && [sent, wanted].iter().all(|shape| shape.datatype == Some(Datatype::Packed));
         if sent.known_count() == Some(0) {
