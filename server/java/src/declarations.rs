@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::{Name, Span};
+use portent_futures::{Name, Span, named_enum};
 
 use crate::Expr;
 
@@ -15,16 +15,17 @@ pub struct MethodId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FieldId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Primitive {
-    Boolean,
-    Byte,
-    Char,
-    Short,
-    Int,
-    Long,
-    Float,
-    Double,
+named_enum! {
+    pub enum Primitive {
+        Boolean = "boolean",
+        Byte = "byte",
+        Char = "char",
+        Short = "short",
+        Int = "int",
+        Long = "long",
+        Float = "float",
+        Double = "double",
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

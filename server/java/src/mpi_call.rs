@@ -27,12 +27,12 @@ impl JavaType {
     /// The datatype for elements of this type.
     pub fn datatype(&self) -> Datatype {
         let JavaType::Primitive(own) = self else { return Datatype::Object };
-        Datatype::from_name(&own.keyword().to_uppercase()).unwrap_or(Datatype::Object)
+        Datatype::from_name(&own.name().to_uppercase()).unwrap_or(Datatype::Object)
     }
 
     /// The primitive type that a datatype stands for, if it is written out and stands for one.
     pub fn of_datatype(datatype: &portent_futures::Expr) -> JavaType {
         let ExprKind::Datatype(datatype) = *datatype.kind else { return JavaType::Unknown };
-        Primitive::from_keyword(&datatype.name().to_lowercase()).map_or(JavaType::Unknown, JavaType::Primitive)
+        Primitive::from_name(&datatype.name().to_lowercase()).map_or(JavaType::Unknown, JavaType::Primitive)
     }
 }

@@ -98,7 +98,7 @@ fn shift(op: BinaryOp, width: i64, number: &Term, distance: &Term) -> Term {
 /// A method of `Math` or of a box, on numbers or booleans. The receiver, if there is one, is the first operand.
 pub fn function(class: &str, name: &str, operands: &[Typed]) -> Option<Term> {
     let owner = JavaType::named(class);
-    if let ([number], Some(to)) = (operands, name.strip_suffix("Value").and_then(Primitive::from_keyword)) {
+    if let ([number], Some(to)) = (operands, name.strip_suffix("Value").and_then(Primitive::from_name)) {
         return Some(convert(*number, &JavaType::Primitive(to)));
     }
     let takes_doubles = matches!(name, "pow" | "sqrt" | "cbrt" | "log" | "log10" | "ceil" | "floor");

@@ -5,25 +5,6 @@ use std::sync::Arc;
 use crate::{ClassId, JavaType, Primitive};
 
 impl Primitive {
-    pub const ALL: [Primitive; 8] = [
-        Primitive::Boolean,
-        Primitive::Byte,
-        Primitive::Char,
-        Primitive::Short,
-        Primitive::Int,
-        Primitive::Long,
-        Primitive::Float,
-        Primitive::Double,
-    ];
-
-    pub fn keyword(self) -> &'static str {
-        ["boolean", "byte", "char", "short", "int", "long", "float", "double"][self as usize]
-    }
-
-    pub(crate) fn from_keyword(keyword: &str) -> Option<Primitive> {
-        Primitive::ALL.into_iter().find(|primitive| primitive.keyword() == keyword)
-    }
-
     pub(crate) fn box_name(self) -> &'static str {
         ["Boolean", "Byte", "Character", "Short", "Integer", "Long", "Float", "Double"][self as usize]
     }
@@ -65,7 +46,7 @@ impl JavaType {
     pub fn unboxed(&self) -> Option<Primitive> {
         match self {
             JavaType::Primitive(primitive) => Some(*primitive),
-            JavaType::External(name, _) => Primitive::ALL.into_iter().find(|primitive| primitive.box_name() == &**name),
+            JavaType::External(name, _) => Primitive::ALL.iter().copied().find(|own| own.box_name() == &**name),
             _ => None,
         }
     }

@@ -83,7 +83,7 @@ pub fn pure_call(external: &External, operands: &[Term], result: &JavaType) -> T
         // Overloads differ in types that terms do not tell apart.
         let types = external.args.iter().flatten().filter_map(|arg| arg.ty.unboxed());
         let overload = types.filter(|own| !matches!(own, Primitive::Boolean | Primitive::Int | Primitive::Double));
-        let suffix: String = overload.flat_map(|own| ["_", own.keyword()]).collect();
+        let suffix: String = overload.flat_map(|own| ["_", own.name()]).collect();
         pure(&format!("{}.{}{suffix}", external.class, external.member), operands.to_vec(), &term_type(result))
     })
 }

@@ -105,7 +105,7 @@ impl<'a> TypeContext<'a> {
             return JavaType::External(name, arguments.map(|argument| self.read(argument).boxed()).collect());
         }
         let argument = |ty: Option<&JavaType>| ty.map_or(JavaType::Unknown, JavaType::boxed);
-        match (written, written.parse(), Primitive::from_keyword(written), written.strip_prefix("mpi.")) {
+        match (written, written.parse(), Primitive::from_name(written), written.strip_prefix("mpi.")) {
             (_, Ok(index), ..) => type_argument(self.receiver, index),
             (_, _, Some(primitive), _) => JavaType::Primitive(primitive),
             (.., Some(class)) => JavaType::Mpi(class.into()),
@@ -152,7 +152,7 @@ fn type_argument(ty: &JavaType, index: usize) -> JavaType {
     let JavaType::External(name, arguments) = ty else { return JavaType::Unknown };
     let specialised = || {
         let name = name.trim_start_matches("Atomic").trim_start_matches("Optional").to_ascii_lowercase();
-        let primitive = Primitive::ALL.into_iter().find(|primitive| name.starts_with(primitive.keyword()));
+        let primitive = Primitive::ALL.iter().copied().find(|primitive| name.starts_with(primitive.name()));
         primitive.map_or(JavaType::Unknown, JavaType::Primitive)
     };
     arguments.get(index).cloned().unwrap_or_else(specialised)

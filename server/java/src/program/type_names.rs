@@ -39,7 +39,7 @@ impl Program {
         match written.kind() {
             Kind::VoidType => JavaType::Void,
             Kind::IntegralType | Kind::FloatType | Kind::BooleanType => {
-                Primitive::from_keyword(written.text()).map_or(JavaType::Unknown, JavaType::Primitive)
+                Primitive::from_name(written.text()).map_or(JavaType::Unknown, JavaType::Primitive)
             }
             Kind::ArrayType => inner(written.get(Place::Element))
                 .with_dimensions(written.text_of(Place::Dimensions).matches('[').count()),

@@ -63,9 +63,7 @@ pub(crate) struct Node<'a> {
 
 /// The first character of the first token that Java cannot have: a stray character, or a literal that is not closed.
 pub(crate) fn first_illegal_token(text: &str) -> Option<char> {
-    let is_illegal = |token: &tokens::Token| {
-        token.kind == tokens::TokenKind::Unclosed || token.stray().is_some_and(|stray| !stray.is_ascii())
-    };
+    let is_illegal = |own: &Token| own.kind == TokenKind::Unclosed || own.stray().is_some_and(|sign| !sign.is_ascii());
     tokens::tokens(text, 0..text.len()).find(is_illegal)?.text.chars().next()
 }
 
@@ -136,8 +134,7 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn children(self) -> impl Iterator<Item = Node<'a>> {
-        let within = move |index: u32| (index < self.entry().next).then(|| self.at(index));
-        std::iter::successors(within(self.index + 1), move |child| within(child.entry().next))
+        self.descendants_entering(|_| false)
     }
 
     /// In the order of the text.

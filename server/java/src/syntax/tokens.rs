@@ -30,28 +30,21 @@ pub(super) fn tokens(text: &str, within: Range<usize>) -> impl Iterator<Item = T
 pub fn scan(text: &str, within: Range<usize>) -> impl Iterator<Item = Token<'_>> {
     let mut offset = within.start;
     std::iter::from_fn(move || {
-        loop {
-            let rest = text.get(offset..within.end)?;
-            let first = rest.chars().next()?;
-            let (length, kind) = match first {
-                '/' if rest.starts_with("//") => {
-                    (rest.find(['\n', '\r']).unwrap_or(rest.len()), Some(TokenKind::Comment))
-                }
-                '/' if rest.starts_with("/*") => rest[2..]
-                    .find("*/")
-                    .map_or((rest.len(), Some(TokenKind::Unclosed)), |end| (end + 4, Some(TokenKind::Comment))),
-                '"' if rest.starts_with("\"\"\"") => literal(rest, "\"\"\""),
-                '"' | '\'' => literal(rest, &rest[..1]),
-                _ if is_word_part(first) => {
-                    (rest.find(|character| !is_word_part(character)).unwrap_or(rest.len()), Some(TokenKind::Code))
-                }
-                _ => (first.len_utf8(), (!first.is_ascii_whitespace()).then_some(TokenKind::Code)),
-            };
-            offset += length;
-            if let Some(kind) = kind {
-                return Some(Token { start: offset - length, text: &rest[..length], kind });
-            }
-        }
+        let rest = text.get(offset..within.end)?.trim_ascii_start();
+        let (start, first) = (within.end - rest.len(), rest.chars().next()?);
+        let (length, kind) = match first {
+            '/' if rest.starts_with("//") => (rest.find(['\n', '\r']).unwrap_or(rest.len()), TokenKind::Comment),
+            '/' if rest.starts_with("/*") => match rest[2..].find("*/") {
+                Some(end) => (end + 4, TokenKind::Comment),
+                None => (rest.len(), TokenKind::Unclosed),
+            },
+            '"' if rest.starts_with("\"\"\"") => literal(rest, "\"\"\""),
+            '"' | '\'' => literal(rest, &rest[..1]),
+            _ if is_word_part(first) => (rest.find(|own| !is_word_part(own)).unwrap_or(rest.len()), TokenKind::Code),
+            _ => (first.len_utf8(), TokenKind::Code),
+        };
+        offset = start + length;
+        Some(Token { start, text: &rest[..length], kind })
     })
 }
 
@@ -67,15 +60,15 @@ impl Token<'_> {
     }
 }
 
-fn literal(text: &str, quote: &str) -> (usize, Option<TokenKind>) {
+fn literal(text: &str, quote: &str) -> (usize, TokenKind) {
     let mut characters = text.char_indices().skip(quote.len());
     while let Some((index, character)) = characters.next() {
         match character {
             '\\' => drop(characters.next()),
-            '\n' | '\r' if quote.len() == 1 => return (index, Some(TokenKind::Unclosed)),
-            _ if text[index..].starts_with(quote) => return (index + quote.len(), Some(TokenKind::Literal)),
+            '\n' | '\r' if quote.len() == 1 => return (index, TokenKind::Unclosed),
+            _ if text[index..].starts_with(quote) => return (index + quote.len(), TokenKind::Literal),
             _ => {}
         }
     }
-    (text.len(), Some(TokenKind::Unclosed))
+    (text.len(), TokenKind::Unclosed)
 }

@@ -13,7 +13,7 @@ pub fn method(program: &Program, id: MethodId) -> String {
 
 pub fn ty(program: &Program, shown: &JavaType) -> String {
     match shown {
-        JavaType::Primitive(primitive) => primitive.keyword().to_owned(),
+        JavaType::Primitive(primitive) => primitive.name().to_owned(),
         JavaType::Array(element) => format!("{}[]", ty(program, element)),
         JavaType::Class(class) => program.class(*class).name.to_string(),
         JavaType::Mpi(name) => format!("mpi.{name}"),
