@@ -37,6 +37,10 @@ impl Contract {
 }
 
 impl Clause {
+    pub(crate) fn empty(span: Span) -> Clause {
+        Clause { conjuncts: Vec::new(), bindings: Vec::new(), span }
+    }
+
     pub fn conditions(&self) -> impl Iterator<Item = &futures::Expr> {
         self.conjuncts.iter().filter_map(|own| if let Spec::Pure(condition) = own { Some(condition) } else { None })
     }

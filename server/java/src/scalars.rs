@@ -77,11 +77,8 @@ pub fn assigned((result, operand): Typed, target: &JavaType) -> Term {
 /// How many bits the operator shifts in a number of this type, if it is a shift.
 pub fn shift_width(op: BinaryOp, ty: &JavaType) -> Option<i64> {
     let is_short = ty.unboxed().is_some_and(|own| own < Primitive::Long);
-    matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned).then_some(if is_short {
-        32
-    } else {
-        64
-    })
+    let is_shift = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned);
+    is_shift.then_some(if is_short { 32 } else { 64 })
 }
 
 /// Terms shift 64 bits. A distance that is no literal is taken to be within the width.

@@ -33,6 +33,11 @@ impl JavaType {
         matches!(self, JavaType::External(own, _) if **own == *name)
     }
 
+    /// [`JavaType::is_named`] for any of the names.
+    pub fn is_among(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.is_named(name))
+    }
+
     /// Whether it is this class of the JDK, or another of the JDK's that inherits from it.
     pub fn is_jdk_subtype(&self, ancestor: &str) -> bool {
         matches!(self, JavaType::External(own, _) if crate::jdk::lineage(own).contains(&ancestor))

@@ -35,6 +35,13 @@ impl Expr {
     }
 }
 
+impl Stmt {
+    /// The expression, if it is nothing but one.
+    pub(crate) fn as_expr(&self) -> Option<&Expr> {
+        if let StmtKind::Expr(expr) = &self.kind { Some(expr) } else { None }
+    }
+}
+
 impl Part<'_> {
     /// The targets of its assignments, each as often as it is one.
     pub fn assigned(self) -> Vec<Variable> {
@@ -62,13 +69,9 @@ impl Loop {
         let mut steps: Vec<&Expr> = self.update.iter().collect();
         if let StmtKind::Block(statements) = &self.body.kind
             && steps.is_empty()
-            && !body.any(|part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::Continue(_), .. })))
+            && !body.any_statement(|own| matches!(own, StmtKind::Continue(_)))
         {
-            steps.extend(
-                statements
-                    .iter()
-                    .filter_map(|own| if let StmtKind::Expr(step) = &own.kind { Some(step) } else { None }),
-            );
+            steps.extend(statements.iter().filter_map(Stmt::as_expr));
         }
         let parts = self.condition.iter().chain(&self.update).map(Part::Expr).chain([body]);
         let assigned: Vec<_> = parts.flat_map(Part::assigned).collect();
@@ -83,10 +86,8 @@ impl Loop {
                 && steps.iter().any(moves)
                 && stays(bound, &n_assignments)
         };
-        let mut tests = self.condition.iter().flat_map(Expr::orderings);
-        self.each.is_some()
-            || tests
-                .any(|(low, high)| approaches(low, BinaryOp::Add, high) || approaches(high, BinaryOp::Subtract, low))
+        let closes = |(low, high)| approaches(low, BinaryOp::Add, high) || approaches(high, BinaryOp::Subtract, low);
+        self.each.is_some() || self.condition.iter().flat_map(Expr::orderings).any(closes)
     }
 }
 

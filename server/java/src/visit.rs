@@ -137,13 +137,23 @@ impl<'a> Part<'a> {
         self.any(|part| matches!(part, Part::Expr(expression) if test(expression)))
     }
 
+    /// Whether a statement at any depth passes the test.
+    pub fn any_statement(self, mut test: impl FnMut(&'a StmtKind) -> bool) -> bool {
+        self.any(|part| matches!(part, Part::Stmt(statement) if test(&statement.kind)))
+    }
+
+    /// Visits this part and every part within it, outer ones first.
+    pub fn for_each(self, visit: &mut impl FnMut(Part<'a>)) {
+        visit(self);
+        self.for_each_child(&mut |child| child.for_each(visit));
+    }
+
     /// Visits every expression at any depth, outer ones first.
     pub fn for_each_expr(self, mut visit: impl FnMut(&'a Expr)) {
-        self.walk(&mut |part| {
+        self.for_each(&mut |part| {
             if let Part::Expr(expression) = part {
                 visit(expression);
             }
-            true
         });
     }
 }

@@ -115,10 +115,8 @@ impl Linker<'_> {
                 StmtKind::Assert(clause) | StmtKind::Assume(clause) => {
                     let is_sound = fill(clause, span);
                     if !is_sound {
-                        statement.kind = StmtKind::Unsupported(Undecided {
-                            span,
-                            reason: "this annotation has an error".to_owned(),
-                        });
+                        let reason = "this annotation has an error".to_owned();
+                        statement.kind = StmtKind::Unsupported(Undecided { span, reason });
                     }
                 }
                 StmtKind::Loop(repeat) => {
@@ -139,8 +137,7 @@ impl Linker<'_> {
         let scope = JavaScope::in_class(self.program, Some(unit.class_id(fields[index].class)), written.span, access);
         // Without a broken invariant, the proofs that need it lack permissions and fail.
         if let (clause, false) = self.clause(written, &scope) {
-            let empty = || Clause { conjuncts: Vec::new(), bindings: Vec::new(), span: clause.span };
-            let joined = self.done.lock_invariants.entry(unit.field_id(index)).or_insert_with(empty);
+            let joined = self.done.lock_invariants.entry(unit.field_id(index)).or_insert(Clause::empty(clause.span));
             joined.span = joined.span.to(clause.span);
             joined.conjuncts.extend(clause.conjuncts);
             joined.bindings.extend(clause.bindings);
@@ -174,11 +171,8 @@ impl Linker<'_> {
             _ => None,
         });
         if resource.is_none() && !is_reported {
-            self.report(
-                Code::Type,
-                target.span,
-                "`Perm` needs a field that is not a constant, or the elements `a[*]` of an array",
-            );
+            let message = "`Perm` needs a field that is not a constant, or the elements `a[*]` of an array";
+            self.report(Code::Type, target.span, message);
         }
         Some(Spec::Perm { resource: resource?, share, span })
     }
@@ -196,11 +190,8 @@ impl Linker<'_> {
             let found = scope.methods(&name.name).into_iter().find(takes_these);
             if found.is_none() {
                 is_broken = true;
-                self.report(
-                    Code::Type,
-                    name.span,
-                    format!("no static method `{}` takes {} arguments", name.name, args.len()),
-                );
+                let message = format!("no static method `{}` takes {} arguments", name.name, args.len());
+                self.report(Code::Type, name.span, message);
             }
             Some((found?, args))
         });
@@ -213,16 +204,13 @@ impl Linker<'_> {
         for &source in self.done.contracts.keys() {
             let method = program.method(source);
             if method.kind == crate::MethodKind::Instance {
-                let declared = program
-                    .subclasses(method.class)
-                    .into_iter()
-                    .flat_map(|class| program.methods_named(class, &method.name).next());
-                let heirs = declared
-                    .filter(|&heir| program.overridden(heir).contains(&source))
-                    .chain(program.overrides(source));
-                heirs
-                    .filter(|heir| !self.done.contracts.contains_key(heir))
-                    .for_each(|heir| sources.entry(heir).or_default().push(source));
+                let nearest = |class| program.methods_named(class, &method.name).next();
+                let declared = program.subclasses(method.class).into_iter().filter_map(nearest);
+                let heirs = declared.filter(|&heir| program.overridden(heir).contains(&source));
+                for heir in heirs.chain(program.overrides(source)).filter(|own| !self.done.contracts.contains_key(own))
+                {
+                    sources.entry(heir).or_default().push(source);
+                }
             }
         }
         for (heir, mut sources) in sources {

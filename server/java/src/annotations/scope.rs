@@ -1,5 +1,7 @@
 //! What Java's names mean inside an annotation.
 
+use std::collections::BTreeSet;
+
 use portent_futures::{self as futures, FileId, Host, Meaning, Name, Scope, Span, Type};
 use portent_mpi::MpiConstant;
 
@@ -95,9 +97,8 @@ impl Scope for JavaScope<'_> {
             ExprKind::Field(None, field) => self.program.field(*field).constant.as_ref().and_then(literal),
             _ => literal(&value),
         };
-        let mut needs_object = false;
-        Part::Expr(&value)
-            .for_each_expr(|part| needs_object |= matches!(part.kind, ExprKind::This | ExprKind::Unsupported(_)));
+        let needs_object =
+            Part::Expr(&value).any_expr(|own| matches!(own.kind, ExprKind::This | ExprKind::Unsupported(_)));
         let unusable = |reason: &str| Meaning::Unusable(reason.to_owned());
         Some(match (constant, self.access, &value.kind) {
             (Some(constant), ..) => Meaning::Constant(constant.into()),
@@ -128,10 +129,7 @@ impl Scope for JavaScope<'_> {
         let fields =
             classes.flat_map(|&class| &program.class(class).fields).map(|&field| program.field(field).name.clone());
         let is_usable = |name: &Name| matches!(self.lookup(name), Some(Meaning::Constant(_) | Meaning::Variable(_)));
-        let mut names: Vec<Name> = locals.chain(fields).filter(is_usable).collect();
-        names.sort();
-        names.dedup();
-        names
+        Vec::from_iter(locals.chain(fields).filter(is_usable).collect::<BTreeSet<_>>())
     }
 
     fn result(&self) -> Option<Type> {

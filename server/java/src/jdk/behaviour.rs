@@ -119,12 +119,8 @@ impl Behaviour {
     /// Of a member of any other class, whose name is empty if it is not known.
     pub(crate) fn of_foreign(class: &str, member: &str, arity: Option<usize>) -> Behaviour {
         let (own, is_foreign) = (Behaviour::of(class, member, arity), !class.is_empty());
-        Behaviour {
-            agreement: Agreement::Assumed,
-            is_foreign,
-            may_give_null: own.may_give_null || arity.is_none(),
-            ..own
-        }
+        let may_give_null = own.may_give_null || arity.is_none();
+        Behaviour { agreement: Agreement::Assumed, is_foreign, may_give_null, ..own }
     }
 
     /// Of making a reference to the method. It changes at once what its calls will, and gives a function.

@@ -34,10 +34,8 @@ fn read(text: &'static str) -> Table {
         let with_lambda = row.names.trim_end_matches('}').split_once(" {");
         let (names, lambda_parameters) = with_lambda.map_or((row.names, None), |(names, own)| (names, Some(own)));
         for (name, arity) in (Row { names, ..row }).members() {
-            table
-                .entry(name)
-                .or_default()
-                .push((row.classes, Signature { lambda_parameters, result: row.value, arity }));
+            let signature = Signature { lambda_parameters, result: row.value, arity };
+            table.entry(name).or_default().push((row.classes, signature));
         }
     }
     table

@@ -14,7 +14,7 @@ impl Lowerer<'_> {
         let placed = self.unit.file.clauses_in(gap).filter(|(_, placement)| *placement == Placement::AmongStatements);
         let statement = |(clause, _): (&futures::Clause, _)| {
             let kind = if clause.kind == ClauseKind::Assert { StmtKind::Assert } else { StmtKind::Assume };
-            kind(empty(clause)).at(clause.span)
+            kind(Clause::empty(clause.span)).at(clause.span)
         };
         placed.map(statement).collect()
     }
@@ -22,13 +22,7 @@ impl Lowerer<'_> {
     pub(super) fn invariants(&self, repeat: Node<'_>) -> Vec<Clause> {
         let around = repeat.ancestors().find(|node| !node.is(Kind::Labelled)).unwrap_or(repeat);
         let before = self.unit.file.clauses_in(around.span().start..repeat.span().start);
-        before
-            .filter(|(_, placement)| *placement == Placement::Loop(repeat.id()))
-            .map(|(clause, _)| empty(clause))
-            .collect()
+        let own = before.filter(|(_, placement)| *placement == Placement::Loop(repeat.id()));
+        own.map(|(clause, _)| Clause::empty(clause.span)).collect()
     }
-}
-
-fn empty(clause: &futures::Clause) -> Clause {
-    Clause { conjuncts: Vec::new(), bindings: Vec::new(), span: clause.span }
 }

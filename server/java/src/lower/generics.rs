@@ -74,8 +74,7 @@ impl<'a> Lowerer<'a> {
 
     /// What the type variables of `owner` stand for in `object`.
     fn class_bindings(&self, object: &Expr, owner: ClassId) -> Vec<(NodeId, JavaType)> {
-        let (unit, outline) = self.program.class_outline(owner);
-        let Some(variables) = unit.node(outline.node).find(Kind::TypeParameters) else { return Vec::new() };
+        let Some(variables) = self.program.class_node(owner).find(Kind::TypeParameters) else { return Vec::new() };
         let written = match (&object.kind, object.ty.as_class()) {
             (_, Some(class)) if class != owner => {
                 let mut lineage = self.program.lineage(class).iter();

@@ -31,30 +31,21 @@ impl FunctionType {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn function_type(&self, interface: &JavaType) -> FunctionType {
-        let program = self.program;
-        let found = match interface {
-            JavaType::External(name, _) => jdk::signature(name, "()", 0).map(|signature| {
-                (
-                    signature.lambda_parameters(0, TypeContext::of(interface)),
-                    signature.result(TypeContext::of(interface)),
-                )
-            }),
-            JavaType::Class(class) => {
-                let mut methods = program.lineage(*class).iter().flat_map(|&class| &program.class(class).methods);
-                let own = methods.find(|&&method| program.is_abstract(method)).map(|&method| program.method(method));
-                let inherited = || {
-                    program
-                        .outside_supertypes(*class)
-                        .map(|ty| self.function_type(ty))
-                        .find(|found| found.parameters.is_some())
-                };
-                own.map(|method| (Some(method.parameters.clone()), method.result.clone()))
-                    .or_else(|| inherited().map(|found| (found.parameters, found.result)))
-            }
-            _ => None,
-        };
-        let (parameters, result) = found.unwrap_or((None, JavaType::Unknown));
+        let (parameters, result) = self.function_signature(interface).unwrap_or((None, JavaType::Unknown));
         FunctionType { interface: interface.clone(), parameters, result }
+    }
+
+    fn function_signature(&self, interface: &JavaType) -> Option<(Option<Vec<JavaType>>, JavaType)> {
+        if let JavaType::External(name, _) = interface {
+            let (signature, context) = (jdk::signature(name, "()", 0)?, TypeContext::of(interface));
+            return Some((signature.lambda_parameters(0, context), signature.result(context)));
+        }
+        let (program, class) = (self.program, interface.as_class()?);
+        if let Some(own) = program.all_methods(class).find(|&method| program.is_abstract(method)) {
+            return Some((Some(program.method(own).parameters.clone()), program.method(own).result.clone()));
+        }
+        let mut inherited = program.outside_supertypes(class).filter_map(|ty| self.function_signature(ty));
+        inherited.find(|(parameters, _)| parameters.is_some())
     }
 
     pub(super) fn function(&mut self, node: Node<'a>, expected: &FunctionType) -> Expr {
@@ -97,14 +88,8 @@ impl<'a> Lowerer<'a> {
             let behaviour = self.behaviour(&outside, name, Some(wanted.unwrap_or(1)));
             let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
             let is_missing = is_missing || matches!(owner, JavaType::Mpi(_));
-            let reference = External {
-                class,
-                member,
-                receiver: qualifier.into_owner().1,
-                args: Some(Vec::new()),
-                is_missing,
-                behaviour,
-            };
+            let receiver = qualifier.into_owner().1;
+            let reference = External { class, member, receiver, args: Some(Vec::new()), is_missing, behaviour };
             return ExprKind::External(Box::new(reference)).typed(expected.interface.clone(), span);
         };
         let parameter_type = |position| match expected.parameter(position) {

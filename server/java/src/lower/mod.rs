@@ -27,14 +27,13 @@ use crate::{
 };
 
 pub(crate) fn body(program: &Program, id: MethodId) -> Option<Body> {
-    let (method, (unit, outline)) = (program.method(id), program.method_outline(id));
+    let (method, unit, node) = (program.method(id), program.method_outline(id).0, program.method_node(id));
     let error = program.sources(id).into_iter().find_map(|span| unit.file.error_in(span));
     if program.is_abstract(id) && error.is_none() {
         return None;
     }
     let mut lowerer = Lowerer::new(program, method.class);
     lowerer.result = method.result.clone();
-    let node = outline.node.map(|node| unit.node(node));
     lowerer.declare_parameters(id);
     let kind = match (error, method.kind, node) {
         (Some(error), ..) => StmtKind::Unsupported(error.clone()),
@@ -99,7 +98,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(crate) fn declare_parameters(&mut self, id: MethodId) {
-        let node = self.program.method_outline(id).1.node.map(|node| self.unit.node(node));
+        let node = self.program.method_node(id);
         let method = self.program.method(id);
         let arguments = self.anonymous_argument_types(method.kind);
         for (position, name) in self.program.parameter_names(id).into_iter().enumerate() {

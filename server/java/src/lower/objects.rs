@@ -11,10 +11,8 @@ use crate::{ClassId, Expr, ExprKind, FieldId, JavaType, LocalId, Stmt, StmtKind,
 impl<'a> Lowerer<'a> {
     pub(super) fn creation(&mut self, node: Node<'a>, expected: &JavaType) -> Expr {
         let written = node.get(Place::Type);
-        let outer = node
-            .first()
-            .filter(|first| first.place() == Place::Other && !first.is(Kind::TypeArguments) && node.is(Kind::New));
-        let outer = outer.map(|outer| self.expression(outer));
+        let is_outer = |first: &Node| first.place() == Place::Other && !first.is(Kind::TypeArguments);
+        let outer = node.first().filter(|first| node.is(Kind::New) && is_outer(first)).map(|own| self.expression(own));
         let member = outer.as_ref().and_then(|outer| {
             self.program.member_class(outer.ty.as_class()?, written?.segments().first()?, true).map(JavaType::Class)
         });

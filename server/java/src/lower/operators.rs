@@ -53,11 +53,8 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn update(&mut self, node: Node<'a>) -> Expr {
         let target = self.target(node, node.children().find(|child| !child.is(Kind::Token)));
-        let op = if node.find(Kind::Token).is_some_and(|token| token.text() == "++") {
-            BinaryOp::Add
-        } else {
-            BinaryOp::Subtract
-        };
+        let increments = node.find(Kind::Token).is_some_and(|token| token.text() == "++");
+        let op = if increments { BinaryOp::Add } else { BinaryOp::Subtract };
         let one = converted(ExprKind::Int(1).typed(JavaType::INT, node.span()), &target.ty);
         assign(target, Some(op), one, node.last().is_some_and(|last| last.is(Kind::Token)), node.span())
     }

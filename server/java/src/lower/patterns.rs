@@ -40,9 +40,10 @@ impl<'a> Lowerer<'a> {
     fn record_pattern(&mut self, node: Node<'a>, components: Node<'a>, value: Expr) -> Expr {
         let (ty, span) = (self.written_type(node.first()), node.span());
         let Some(record) = ty.as_class() else { return unreadable(node) };
-        let (unit, outline) = self.program.class_outline(record);
         let mut tests = vec![is_instance(value.clone(), ty.clone(), node)];
-        for (name, component) in variables::parameters(unit.node(outline.node)).into_iter().zip(components.children()) {
+        for (name, component) in
+            variables::parameters(self.program.class_node(record)).into_iter().zip(components.children())
+        {
             let object = ExprKind::Cast(Box::new(value.clone())).typed(ty.clone(), span);
             let part = self.qualified_call(Meaning::Value(object), name.text(), Vec::new(), span);
             let mut before = Vec::new();

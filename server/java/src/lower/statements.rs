@@ -4,6 +4,7 @@ use portent_futures::Span;
 
 use super::names::Meaning;
 use super::{Lowerer, undecided, unreadable};
+use crate::outline::variables;
 use crate::syntax::{Kind, Node, Place};
 use crate::thresholds::LONGEST_CHAIN;
 use crate::{Catch, Expr, JavaType, Label, LocalId, Loop, Stmt, StmtKind, jdk, with_stack};
@@ -40,11 +41,7 @@ impl<'a> Lowerer<'a> {
         }
         // A group ends with its last statement, but what follows it before the next label is still part of it.
         let next = block.parent().children().find(|next| block.is(Kind::SwitchGroup) && next.id() > block.id());
-        let end = if block.is(Kind::SwitchGroup) {
-            next.map_or(block.parent().span().end, |next| next.span().start)
-        } else {
-            block.span().end
-        };
+        let end = next.map_or(variables::block_of(block).span().end, |next| next.span().start);
         statements.extend(self.assertions(position..end));
         statements
     }
@@ -106,11 +103,8 @@ impl<'a> Lowerer<'a> {
     fn if_chain(&mut self, first: Node<'a>) -> StmtKind {
         let (mut rungs, mut node) = (Vec::new(), first);
         loop {
-            rungs.push(Rung {
-                condition: self.condition(node),
-                then: self.statement_at(node, Place::Consequence),
-                span: node.span(),
-            });
+            let (condition, then) = (self.condition(node), self.statement_at(node, Place::Consequence));
+            rungs.push(Rung { condition, then, span: node.span() });
             match node.get(Place::Alternative) {
                 Some(next) if next.is(Kind::If) => node = next,
                 last => {
@@ -128,11 +122,8 @@ impl<'a> Lowerer<'a> {
                 let span = rest.as_ref().map_or(rung.span, |rest| rung.span.to(rest.span));
                 Some(StmtKind::If(rung.condition, Box::new(rung.then), rest.map(Box::new)).at(span))
             };
-            return rungs
-                .into_iter()
-                .rev()
-                .fold(otherwise, nest)
-                .map_or(StmtKind::Block(Vec::new()), |ladder| ladder.kind);
+            let ladder = rungs.into_iter().rev().fold(otherwise, nest);
+            return ladder.map_or(StmtKind::Block(Vec::new()), |ladder| ladder.kind);
         }
         let (label, span) = (self.label(), rungs.iter().fold(rungs[0].span, |span, rung| span.to(rung.span)));
         let leaving = |Rung { condition, then, span }| {

@@ -76,11 +76,8 @@ impl<'a> Lowerer<'a> {
             self.exclusive_cases(cases, label)
         };
         let choice = choice.at(node.span());
-        steps.push(if is_left(&choice, label) {
-            StmtKind::Labelled(label, Box::new(choice)).at(node.span())
-        } else {
-            choice
-        });
+        let is_left = Part::Stmt(&choice).any_statement(|own| matches!(own, StmtKind::Break(end) if *end == label));
+        steps.push(if is_left { StmtKind::Labelled(label, Box::new(choice)).at(node.span()) } else { choice });
         steps
     }
 
@@ -187,11 +184,6 @@ fn drop_last_break(statements: &mut Vec<Stmt>, end: Label) {
         Some(StmtKind::Block(inner)) => drop_last_break(inner, end),
         _ => {}
     }
-}
-
-fn is_left(statement: &Stmt, label: Label) -> bool {
-    Part::Stmt(statement)
-        .any(|part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::Break(own), .. }) if *own == label))
 }
 
 /// Whether a test has to run for the sake of the variables that it binds.

@@ -24,13 +24,10 @@ impl MpiCall {
         let fitting = || methods().filter(|row| row.arity() == Some(given));
         let is_alike = |row: &&MpiSignature| letters(&row.name) == letters(name.trim_start_matches("MPI_"));
         if let Some(nearest) = overloads.iter().min_by_key(|row| row.arity().map(|arity| arity.abs_diff(given))) {
-            let other = fitting().find(is_alike).map(|row| format!("; {} spells it `{}`", api(row), row.name));
+            let spelling = |row: &MpiSignature| format!("; {} spells it `{}`", api(row), row.name);
+            let other = fitting().find(is_alike).map(spelling).unwrap_or_default();
             let plural = if given == 1 { "" } else { "s" };
-            return format!(
-                "`{name}` is given {given} argument{plural}, but takes {}{}",
-                parameters(nearest),
-                other.unwrap_or_default()
-            );
+            return format!("`{name}` is given {given} argument{plural}, but takes {}{other}", parameters(nearest));
         }
         let alike = fitting().find(is_alike).or_else(|| methods().find(is_alike)).map(|row| &row.name);
         match alike.or_else(|| closest(name, fitting().map(|row| &row.name))) {

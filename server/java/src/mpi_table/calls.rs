@@ -101,14 +101,11 @@ fn collectives(table: &mut Table) {
     table.collective("Reduce/reduce", Reduce, &[REDUCED, reduction, &[Root]], &[&[BOTH_WAYS, &[Op, Root]]]);
     let scattered: &[Role] = &[Counts, Type, Op];
     table.collective("Reduce_scatter/reduceScatter", ReduceScatter, &[REDUCED, scattered], &[&[&[Buffer], scattered]]);
-    for (names, collective) in [
-        ("Allreduce/allReduce", Allreduce),
-        ("/reduceScatterBlock", ReduceScatterBlock),
-        ("Scan/scan", Scan),
-        ("/exScan", Exscan),
-    ] {
-        table.collective(names, collective, &[REDUCED, reduction], &[&[BOTH_WAYS, &[Op]]]);
-    }
+    let in_place: &[&[Role]] = &[BOTH_WAYS, &[Op]];
+    table.collective("Allreduce/allReduce", Allreduce, &[REDUCED, reduction], &[in_place]);
+    table.collective("/reduceScatterBlock", ReduceScatterBlock, &[REDUCED, reduction], &[in_place]);
+    table.collective("Scan/scan", Scan, &[REDUCED, reduction], &[in_place]);
+    table.collective("/exScan", Exscan, &[REDUCED, reduction], &[in_place]);
 }
 
 fn requests(table: &mut Table) {

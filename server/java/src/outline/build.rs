@@ -163,11 +163,8 @@ impl<'a> Builder<'a> {
 
     fn add_implicit_members(&mut self, class: usize, node: Node<'a>) {
         let components = variables::parameters(node);
-        let written: Vec<Node<'a>> = self.outline.classes[class]
-            .methods
-            .iter()
-            .filter_map(|&method| Some(self.syntax.node(self.outline.methods[method].node?)))
-            .collect();
+        let nodes = self.outline.classes[class].methods.iter().filter_map(|&method| self.outline.methods[method].node);
+        let written: Vec<Node<'a>> = nodes.map(|id| self.syntax.node(id)).collect();
         for &component in &components {
             self.add_field(class, component, FieldOrigin::RecordComponent);
             let is_accessor = |method: &Node<'_>| {

@@ -42,16 +42,16 @@ pub(crate) fn written_type(name: Node<'_>) -> Option<(Node<'_>, usize)> {
 
 /// The names of the parameters of a method, constructor, record or lambda.
 pub(crate) fn parameters(owner: Node<'_>) -> Vec<Node<'_>> {
+    fn name_of(parameter: Node<'_>) -> Option<Node<'_>> {
+        match parameter.kind() {
+            Kind::Identifier => Some(parameter),
+            Kind::SpreadParameter => parameter.find(Kind::Declarator)?.get(Place::Name),
+            _ => parameter.get(Place::Name),
+        }
+    }
     match owner.get(Place::Parameters) {
         Some(list) if list.is(Kind::Identifier) => vec![list],
-        _ => owner
-            .list(Place::Parameters)
-            .filter_map(|parameter| match parameter.kind() {
-                Kind::Identifier => Some(parameter),
-                Kind::SpreadParameter => parameter.find(Kind::Declarator)?.get(Place::Name),
-                _ => parameter.get(Place::Name),
-            })
-            .collect(),
+        _ => owner.list(Place::Parameters).filter_map(name_of).collect(),
     }
 }
 

@@ -48,9 +48,9 @@ impl Program {
     /// `run`: those that may override a method of a supertype outside the workspace.
     pub fn callbacks(&self, class: ClassId) -> Vec<MethodId> {
         let may_override = |&id: &MethodId| {
-            let (method, (unit, outline)) = (self.method(id), self.method_outline(id));
+            let method = self.method(id);
             let (name, arity) = (&*method.name, method.parameters.len());
-            let has_modifier = |word| outline.node.is_some_and(|node| unit.node(node).has_modifier(word));
+            let has_modifier = |word| self.method_node(id).is_some_and(|node| node.has_modifier(word));
             let may_declare = |ty: &JavaType| match ty {
                 JavaType::External(owner, _) => jdk::may_declare(owner, name, arity),
                 _ => true,
@@ -61,11 +61,7 @@ impl Program {
                 && self.outside_supertypes(class).any(may_declare)
                 && self.dispatch(class, id) == Some(id)
         };
-        self.lineage(class)
-            .iter()
-            .flat_map(|&owner| self.class(owner).methods.iter().copied())
-            .filter(may_override)
-            .collect()
+        self.all_methods(class).filter(may_override).collect()
     }
 
     /// The method that makes an object of this class a function of so many arguments.

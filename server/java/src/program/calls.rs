@@ -51,10 +51,8 @@ impl Program {
     /// Whether the method, or one that it calls, may call itself.
     pub fn has_recursion(&self, method: MethodId) -> bool {
         let mut ended = HashSet::new();
-        !self
-            .reachable(method)
-            .into_iter()
-            .all(|own| self.callees(own).iter().all(|callee| ended.contains(callee)) && ended.insert(own))
+        let follows_callees = |own| self.callees(own).iter().all(|next| ended.contains(next)) && ended.insert(own);
+        !self.reachable(method).into_iter().all(follows_callees)
     }
 
     /// The named method first, then its overrides if the call is virtual.
@@ -109,9 +107,8 @@ impl Program {
         let owner = if *ty == JavaType::Unknown { JavaType::named("Iterable") } else { ty.clone() };
         let mut found = self.implementers(&owner, "iterator", 0);
         if !found.is_empty() {
-            found.extend(
-                ["hasNext", "next"].iter().flat_map(|name| self.implementers(&JavaType::named("Iterator"), name, 0)),
-            );
+            let iterator = JavaType::named("Iterator");
+            found.extend(["hasNext", "next"].iter().flat_map(|name| self.implementers(&iterator, name, 0)));
         }
         found
     }
@@ -123,20 +120,16 @@ impl Program {
         }
         let owners = ["User_function", "UserFunction"].map(|name| JavaType::Mpi(name.into()));
         let signatures = [("Call", 6), ("call", 4)];
-        owners
-            .iter()
-            .flat_map(|owner| signatures.iter().flat_map(|(name, arity)| self.implementers(owner, name, *arity)))
-            .collect()
+        let of_owner = |owner| signatures.into_iter().flat_map(move |(name, n)| self.implementers(owner, name, n));
+        owners.iter().flat_map(of_owner).collect()
     }
 
     /// What following `method` takes on trust, if the call at `span` may be of an overload that does something else.
     pub fn guessed_overload(&self, method: MethodId, span: Span) -> Result<Option<Assumption>, Undecided> {
         let (overloads, name) = (self.overloads(method), &self.method(method).name);
         if overloads.iter().any(|&own| self.may_communicate(own)) {
-            return Err(Undecided {
-                span,
-                reason: format!("Portent cannot tell which overload of `{name}` this calls"),
-            });
+            let reason = format!("Portent cannot tell which overload of `{name}` this calls");
+            return Err(Undecided { span, reason });
         }
         let matters = |&own: &MethodId| {
             let Effects { assigns_fields, changes_contents, has_throw, .. } = self.effects(own);
@@ -184,11 +177,10 @@ impl Program {
 
     pub(super) fn summarise(&self, own_class: ClassId, code: Part<'_>) -> Summary {
         let (mut summary, mut used) = (Summary::default(), Vec::new());
-        code.walk(&mut |part| {
+        code.for_each(&mut |part| {
             summary.effects |= self.direct_effects(part);
             summary.callees.extend(self.direct_callees(part));
             used.extend(if let Part::Expr(expr) = part { self.class_used(expr) } else { None });
-            true
         });
         used.sort();
         used.dedup();

@@ -21,10 +21,7 @@ impl Program {
         hasher.method(method);
         if let Some(body) = self.plain_body(method) {
             body.locals.iter().for_each(|local| hasher.ty(&local.ty));
-            Part::Stmt(&body.block).walk(&mut |part| {
-                hasher.part(part);
-                true
-            });
+            Part::Stmt(&body.block).for_each(&mut |part| hasher.part(part));
         }
         hasher.state.digest128()
     }

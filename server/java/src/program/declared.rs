@@ -80,9 +80,8 @@ impl Program {
     }
 
     pub(crate) fn result_type(&self, site: Site<'_>, id: MethodId) -> JavaType {
-        let (unit, method) = self.method_outline(id);
-        match method.node {
-            Some(node) => unit.node(node).get(Place::Name).and_then(|name| self.declared_type(site, name)),
+        match self.method_node(id) {
+            Some(node) => node.get(Place::Name).and_then(|name| self.declared_type(site, name)),
             None => self.accessed_component(id).map(|field| self.field_type(site, field)),
         }
         .unwrap_or(JavaType::Void)
@@ -111,16 +110,11 @@ impl Program {
     }
 
     pub(crate) fn is_private(&self, id: MethodId) -> bool {
-        let (unit, method) = self.method_outline(id);
-        method.node.is_some_and(|node| unit.node(node).has_modifier("private"))
+        self.method_node(id).is_some_and(|node| node.has_modifier("private"))
     }
 
     pub(crate) fn is_abstract(&self, id: MethodId) -> bool {
-        let (unit, method) = self.method_outline(id);
-        method
-            .node
-            .map(|node| unit.node(node))
-            .is_some_and(|node| node.get(Place::Body).is_none() && !node.has_modifier("native"))
+        self.method_node(id).is_some_and(|node| node.get(Place::Body).is_none() && !node.has_modifier("native"))
     }
 
     fn resolve_supertypes(&self, id: ClassId) -> Vec<JavaType> {

@@ -177,20 +177,14 @@ impl Program {
                 || self.inherits(&JavaType::named(&call.class), &JavaType::named("Throwable"));
         let behaviour = call.behaviour;
         // Output changes nothing that the program reads back, and text that is built in a local is part of a result.
-        let is_scratch = |own: &Expr| match ["StringBuilder", "StringBuffer", "StringJoiner"]
-            .iter()
-            .any(|name| own.ty.is_named(name))
-        {
+        let is_scratch = |own: &Expr| match own.ty.is_among(&["StringBuilder", "StringBuffer", "StringJoiner"]) {
             true => !matches!(own.kind, ExprKind::Field(..)),
             false => behaviour.prints && !behaviour.keeps,
         };
         Effects {
             lacks_source: call.is_missing,
             calls_foreign_code: behaviour.is_foreign || behaviour.reflects,
-            calls_back: call
-                .args
-                .as_ref()
-                .is_some_and(|args| runs_unknown || call.receiver.iter().chain(args).any(is_function)),
+            calls_back: call.args.is_some() && (runs_unknown || call.operands().any(|(own, _)| is_function(own))),
             changes_contents: call.operands().any(|(operand, is_changed)| is_changed && !is_scratch(operand)),
             ranks_differ: behaviour.agreement == Agreement::Never,
             ranks_may_differ: behaviour.agreement == Agreement::Assumed,
@@ -239,16 +233,16 @@ impl Program {
 
     fn any_callback_communicates(&self) -> bool {
         let lambda_communicates = |method: MethodId| {
-            let is_it = |part: Part| {
-                matches!(part, Part::Expr(Expr { kind: ExprKind::Lambda(_), .. }))
-                    && self.effects_in(method, part).concerns_others()
+            let is_it = |own: &Expr| {
+                matches!(own.kind, ExprKind::Lambda(_)) && self.effects_in(method, Part::Expr(own)).concerns_others()
             };
-            self.plain_body(method).is_some_and(|body| Part::Stmt(&body.block).any(is_it))
+            self.plain_body(method).is_some_and(|body| Part::Stmt(&body.block).any_expr(is_it))
         };
         let has_callback = |unit: &Unit| {
-            let classes = (0..unit.classes.len()).map(|index| unit.class_id(index));
             let mut nodes = unit.file.syntax.root().descendants();
-            classes.flat_map(|class| self.callbacks(class)).any(|method| self.effects(method).concerns_others())
+            unit.class_ids()
+                .flat_map(|class| self.callbacks(class))
+                .any(|method| self.effects(method).concerns_others())
                 || (nodes.any(|node| matches!(node.kind(), Kind::Lambda | Kind::MethodReference))
                     && unit.method_ids().any(lambda_communicates))
         };

@@ -16,7 +16,7 @@ pub struct Handler<'a> {
 impl Catch {
     /// Whether it catches any exception, and so names none that its author expects.
     pub fn is_general(&self) -> bool {
-        self.types.iter().any(|ty| ["Throwable", "Exception", "RuntimeException"].iter().any(|name| ty.is_named(name)))
+        self.types.iter().any(|ty| ty.is_among(&["Throwable", "Exception", "RuntimeException"]))
     }
 }
 
@@ -38,12 +38,8 @@ impl Program {
         let is_try = |part: Part| matches!(part, Part::Stmt(own) if std::ptr::eq(own, body));
         let goes_on_here = self.exchanges_after(method, &is_try);
         let goes_on = || goes_on_here || is_expected || self.callers_go_on(callers);
-        let jumps = Part::Stmt(&catch.body).any(|part| {
-            matches!(
-                part,
-                Part::Stmt(Stmt { kind: StmtKind::Return(_) | StmtKind::Break(_) | StmtKind::Continue(_), .. })
-            )
-        });
+        let is_jump = |own: &StmtKind| matches!(own, StmtKind::Return(_) | StmtKind::Break(_) | StmtKind::Continue(_));
+        let jumps = Part::Stmt(&catch.body).any_statement(is_jump);
         let matters =
             handling.exchanges || jumps && goes_on_here || (tried.exchanges || sets_flag(handler)) && goes_on();
         let LocalId(local) = catch.local;
@@ -57,11 +53,7 @@ impl Program {
     fn ends_abruptly(&self, block: &Stmt) -> bool {
         let StmtKind::Block(statements) = &block.kind else { return false };
         statements.last().is_some_and(|last| {
-            let own = self.direct_effects(if let StmtKind::Expr(call) = &last.kind {
-                Part::Expr(call)
-            } else {
-                Part::Stmt(last)
-            });
+            let own = self.direct_effects(last.as_expr().map_or(Part::Stmt(last), Part::Expr));
             own.exits || own.aborts || own.has_throw
         })
     }

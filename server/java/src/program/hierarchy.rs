@@ -47,7 +47,7 @@ impl Program {
     pub fn subclasses(&self, class: ClassId) -> Vec<ClassId> {
         let all = self.index.subclasses.get_or_init(|| {
             let mut all: HashMap<ClassId, Vec<ClassId>> = HashMap::new();
-            for class in self.units.iter().flat_map(|unit| (0..unit.classes.len()).map(|index| unit.class_id(index))) {
+            for class in self.units.iter().flat_map(|unit| unit.class_ids()) {
                 self.lineage(class)[1..].iter().for_each(|&ancestor| all.entry(ancestor).or_default().push(class));
             }
             all
@@ -74,9 +74,7 @@ impl Program {
             (JavaType::Primitive(_) | JavaType::Void | JavaType::Unknown, _) => None,
             _ if ancestor.is_named("Object") => Some(TO_OBJECT),
             (JavaType::Array(own), JavaType::Array(other)) => self.inheritance_distance(own, other),
-            (JavaType::Array(_), _) => {
-                (ancestor.is_named("Serializable") || ancestor.is_named("Cloneable")).then_some(1)
-            }
+            (JavaType::Array(_), _) => ancestor.is_among(&["Serializable", "Cloneable"]).then_some(1),
             (JavaType::Class(own), JavaType::Class(other)) => {
                 self.lineage(*own).iter().position(|class| class == other).map(|steps| steps as u32)
             }
@@ -128,8 +126,7 @@ impl Program {
 
     /// The class whose constructor this one's call, unless that is `Object` or `Enum`.
     pub(crate) fn superclass(&self, class: ClassId) -> Option<&JavaType> {
-        let (unit, outline) = self.class_outline(class);
-        let node = unit.node(outline.node);
+        let node = self.class_node(class);
         let first = self.class(class).supertypes.first()?;
         let is_class = match first {
             JavaType::Class(parent) => self.class(*parent).kind != ClassKind::Interface,
@@ -141,12 +138,16 @@ impl Program {
 
     /// How `class` writes its direct supertype `parent`, type arguments included.
     pub(crate) fn written_supertype(&self, class: ClassId, parent: ClassId) -> Option<Node<'_>> {
-        let (unit, outline) = self.class_outline(class);
-        let mut written = declared::written_supertypes(unit.node(outline.node));
+        let mut written = declared::written_supertypes(self.class_node(class));
         written.find(|written| written.segments().last() == Some(&&*self.class(parent).name))
     }
 
     /// Own and inherited, the nearest first.
+    pub(crate) fn all_methods(&self, class: ClassId) -> impl Iterator<Item = MethodId> {
+        self.lineage(class).iter().flat_map(|&owner| self.class(owner).methods.iter().copied())
+    }
+
+    /// Those of [`Program::all_methods`] that have this name.
     pub(crate) fn methods_named<'a>(&'a self, class: ClassId, name: &'a str) -> impl Iterator<Item = MethodId> + 'a {
         let owners = if name == "<init>" { &self.lineage(class)[..1] } else { self.lineage(class) };
         owners.iter().flat_map(move |&owner| {

@@ -22,6 +22,7 @@ use portent_futures::{FileId, Name, Span, Undecided};
 
 use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
+use crate::syntax::Node;
 use crate::{Body, ClassId, ExprKind, FieldId, MethodId, Part, SourceFile, lower};
 pub use effects::Effects;
 pub use handlers::Handler;
@@ -137,10 +138,7 @@ impl Program {
         let cache = self.method_cache(method);
         *cache.has_mpi_call.get_or_init(|| match cache.body.get() {
             Some(kept) => kept.as_deref().is_some_and(calls_mpi),
-            None => {
-                self.lowerings.fetch_add(1, Ordering::Relaxed);
-                lower::body(self, method).as_ref().is_some_and(calls_mpi)
-            }
+            None => self.lower(method).as_ref().is_some_and(calls_mpi),
         })
     }
 
@@ -152,7 +150,10 @@ impl Program {
     /// `Ring.pass`, or `Outer.Inner.run`.
     pub fn qualified_name(&self, method: MethodId) -> String {
         let (unit, method) = self.method_outline(method);
-        format!("{}.{}", self.class_path(unit.class_id(method.class)), method.name)
+        let classes = self.enclosing(unit.class_id(method.class)).map(|class| &*self.class_outline(class).1.name);
+        let mut names: Vec<&str> = std::iter::once(&*method.name).chain(classes).collect();
+        names.reverse();
+        names.join(".")
     }
 
     /// The texts that its body is made from: its declaration and, for a constructor, the initialisers that it runs.
@@ -163,18 +164,12 @@ impl Program {
 
     /// With its clauses still empty.
     pub(crate) fn plain_body(&self, method: MethodId) -> Option<&Body> {
-        let lower = || {
-            self.lowerings.fetch_add(1, Ordering::Relaxed);
-            lower::body(self, method).map(Box::new)
-        };
-        self.method_cache(method).body.get_or_init(lower).as_deref()
+        self.method_cache(method).body.get_or_init(|| self.lower(method).map(Box::new)).as_deref()
     }
 
-    /// `Outer.Inner`
-    pub(crate) fn class_path(&self, class: ClassId) -> String {
-        let mut names: Vec<&str> = self.enclosing(class).map(|class| &*self.class_outline(class).1.name).collect();
-        names.reverse();
-        names.join(".")
+    fn lower(&self, method: MethodId) -> Option<Body> {
+        self.lowerings.fetch_add(1, Ordering::Relaxed);
+        lower::body(self, method)
     }
 
     pub(crate) fn unit(&self, file: FileId) -> Option<&Unit> {
@@ -194,6 +189,17 @@ impl Program {
     pub(crate) fn field_outline(&self, id: FieldId) -> (&Unit, &FieldOutline) {
         let (unit, index) = self.locate(id.0, |bases| bases.field);
         (unit, &unit.file.outline.fields[index])
+    }
+
+    pub(crate) fn class_node(&self, id: ClassId) -> Node<'_> {
+        let (unit, class) = self.class_outline(id);
+        unit.node(class.node)
+    }
+
+    /// `None` for a method that exists as if it were written.
+    pub(crate) fn method_node(&self, id: MethodId) -> Option<Node<'_>> {
+        let (unit, method) = self.method_outline(id);
+        Some(unit.node(method.node?))
     }
 
     fn class_cache(&self, id: ClassId) -> &ClassCache {

@@ -171,9 +171,8 @@ impl Program {
         let erased = bound.and_then(|bound| if bound.is(Kind::GenericType) { bound.first() } else { Some(bound) });
         let is_class = |bound: &Node<'_>| {
             let first = bound.segments().first().and_then(|name| scoped_type(site.unit, name, bound.span()));
-            !bound.is(Kind::ArrayType)
-                && !bound.is(Kind::AnnotatedType)
-                && !matches!(first, Some(ScopedType::Variable(_)))
+            let is_variable = matches!(first, Some(ScopedType::Variable(_)));
+            !is_variable && !matches!(bound.kind(), Kind::ArrayType | Kind::AnnotatedType)
         };
         erased.filter(is_class).map_or(JavaType::Unknown, |bound| self.resolve_type(site, bound))
     }
@@ -203,10 +202,7 @@ impl Program {
         let imports =
             |package: &str| on_demand.iter().any(|path| path.iter().map(|name| &**name).eq(package.split('.')));
         let from_workspace = || {
-            on_demand.iter().find_map(|path| match self.qualified_type(unit, &[path, &[name.into()][..]].concat()) {
-                JavaType::Class(class) => Some(class),
-                _ => None,
-            })
+            on_demand.iter().find_map(|path| self.qualified_type(unit, &[path, &[name.into()][..]].concat()).as_class())
         };
         let is_imported_elsewhere =
             |path: &&[Name]| self.index.library_classes.contains(&*format!("{}.{name}", path.join(".")));

@@ -112,6 +112,10 @@ impl Unit {
         FieldId(self.bases.field + index as u32)
     }
 
+    pub(super) fn class_ids(&self) -> impl Iterator<Item = ClassId> {
+        (0..self.classes.len()).map(|index| self.class_id(index))
+    }
+
     pub(crate) fn method_ids(&self) -> impl Iterator<Item = MethodId> + '_ {
         (0..self.methods.len()).map(|index| self.method_id(index))
     }
