@@ -68,7 +68,7 @@ impl Extractor<'_> {
         let is_array = matches!(kind, Kind::Array(_) | Kind::Buffer(_));
         let (id, container) = self.allocate(kind);
         self.object_mut(id).literal_length = length.as_int().filter(|_| is_array);
-        if items.targets.iter().any(|target| matches!(target, Target::Image(_))) {
+        if items.may_be_image() {
             self.learn(id, |object| &mut object.holds_images);
         }
         self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
@@ -114,16 +114,12 @@ impl Extractor<'_> {
 
     /// Replaces the elements by `change` of them and `value`, in the form in which the container holds it.
     pub(super) fn change_elements(&mut self, container: &Value, value: &Value, change: impl Fn(&Term, &Term) -> Term) {
-        let value = self.seal_for(container, value.clone());
+        let element = container.objects().into_iter().find_map(|id| self.object(id).element_type().cloned());
+        let value = self.convert(value.clone(), &element.unwrap_or(JavaType::Unknown));
         self.for_object(container, Member::Elements, |this, id| {
             let item = if this.object(id).holds_images { Value::plain(this.image_of(&value)) } else { value.clone() };
             this.write_elements(id, container, item.targets, |items| change(items, &item.term));
         });
-    }
-
-    fn seal_for(&mut self, container: &Value, value: Value) -> Value {
-        let element = container.objects().into_iter().find_map(|id| self.object(id).element_type().cloned());
-        self.convert(value, &element.unwrap_or(JavaType::Unknown))
     }
 
     /// Rewrites the sequence of elements, which may gain `targets`.

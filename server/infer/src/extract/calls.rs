@@ -52,10 +52,8 @@ impl<'a> Extractor<'a> {
     /// A method whose receiver is untracked: a lambda that a library kept may stand behind it.
     fn unseen_call(&mut self, method: MethodId, receiver: Option<Value>, args: &[Value]) -> Value {
         if self.program.may_communicate(method) {
-            self.unknown(format!(
-                "the class of the object in {} is not known, and it may communicate",
-                self.quote(self.span)
-            ));
+            let call = self.quote(self.span);
+            self.unknown(format!("the class of the object in {call} is not known, and it may communicate"));
         }
         self.hand_over(&receiver.iter().chain(args).collect::<Vec<_>>(), &None);
         args.iter().for_each(|arg| self.disturb(arg, None));
@@ -90,13 +88,11 @@ impl<'a> Extractor<'a> {
         if callees.is_empty() {
             return None;
         }
-        let cases = callees
-            .into_iter()
-            .map(|(callee, objects)| {
-                let test = terms::any(objects.iter().map(|&id| self.refers_to(&receiver.term, id)));
-                (test, (callee, objects.into_iter().map(Target::Object).collect::<Targets>()))
-            })
-            .collect();
+        let mut cases = Vec::new();
+        for (callee, objects) in callees {
+            let test = terms::any(objects.iter().map(|&id| self.refers_to(&receiver.term, id)));
+            cases.push((test, (callee, objects.into_iter().map(Target::Object).collect::<Targets>())));
+        }
         Some(self.cases(term_type(ty), cases, |this, (callee, targets)| match callee {
             Callee::Method(method) => {
                 this.inline(method, Some(Value { term: receiver.term.clone(), targets }), args.clone())
@@ -217,7 +213,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
-        self.arguments.holds(variable) || self.lifecycle.holds(variable)
+        self.arguments.variables().any(|input| input == variable) || self.lifecycle.holds(variable)
     }
 
     fn result(&mut self, context: Context, ty: &JavaType) -> Value {

@@ -14,19 +14,13 @@ impl<'a> Extractor<'a> {
     /// Runs the class's static initialiser, unless that has happened. Java does so at the first use, which matters
     /// when the initialiser calls MPI or reads what `main` has set; any other runs before `main`.
     pub(super) fn initialise(&mut self, class: ClassId) {
-        if self.initialised_early.contains(&class)
-            || self.flow.initialised.contains(&class)
-            || !self.flow.is_reachable()
-        {
+        let has_started = self.initialised_early.contains(&class) || self.flow.initialised.contains(&class);
+        if has_started || !self.flow.is_reachable() {
             return;
         }
         let own = self.program.class(class);
         self.flow.initialised.insert(class);
-        for parent in &own.supertypes {
-            if let JavaType::Class(parent) = parent {
-                self.initialise(*parent);
-            }
-        }
+        own.supertypes.iter().filter_map(JavaType::as_class).for_each(|parent| self.initialise(parent));
         let Some(initialiser) = own.static_initialiser else { return };
         let repeated = std::mem::replace(&mut self.repeats, false);
         let scopes = std::mem::take(&mut self.scopes);
@@ -83,7 +77,7 @@ impl<'a> Extractor<'a> {
         (receiver, method.parameters.iter().map(|ty| argument(self, ty)).collect())
     }
 
-    fn input(&mut self, ty: &JavaType) -> Value {
+    pub(super) fn input(&mut self, ty: &JavaType) -> Value {
         let value = self.untracked_value(ty, None);
         self.seal(value)
     }
@@ -105,13 +99,9 @@ impl<'a> Extractor<'a> {
 
     /// The enum that the value is a constant of, if it is one.
     pub(super) fn enum_of(&self, ty: &JavaType) -> Option<ClassId> {
-        let JavaType::Class(class) = ty else { return None };
-        let own = self.program.class(*class);
-        if own.constants.is_empty() {
-            own.supertypes.iter().find_map(|parent| self.enum_of(parent))
-        } else {
-            Some(*class)
-        }
+        let own = self.program.class(ty.as_class()?);
+        let inherited = || own.supertypes.iter().find_map(|parent| self.enum_of(parent));
+        if own.constants.is_empty() { inherited() } else { ty.as_class() }
     }
 
     /// The methods that every enum has.

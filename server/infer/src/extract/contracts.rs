@@ -41,9 +41,7 @@ impl<'a> Extractor<'a> {
                 }
             }
         }
-        let mut left = contract.ensures.iter().flat_map(|clause| &clause.conjuncts);
-        let leaves_actions = left.any(|own| matches!(own, Spec::Future { process, .. } if !process.is_skip()));
-        if futures.len() == 1 && !leaves_actions { futures.pop()? } else { None }
+        if futures.len() == 1 && !contract.leaves_actions() { futures.pop()? } else { None }
     }
 
     pub(super) fn assert_clause(&mut self, clause: &'a Clause) {
@@ -55,11 +53,8 @@ impl<'a> Extractor<'a> {
 
     pub(super) fn assume_clause(&mut self, clause: &'a Clause) {
         let bindings = self.bind(clause);
-        self.emit(StmtKind::Assume(Assumption::new(
-            AssumptionKind::Stated,
-            clause.span,
-            "this `assume` clause is true",
-        )));
+        let stated = Assumption::new(AssumptionKind::Stated, clause.span, "this `assume` clause is true");
+        self.emit(StmtKind::Assume(stated));
         conditions(clause, &bindings).for_each(|condition| self.stop_unless(&condition));
     }
 
@@ -168,8 +163,7 @@ impl<'a> Extractor<'a> {
 }
 
 fn conditions<'c>(clause: &'c Clause, bindings: &'c Bindings) -> impl Iterator<Item = Term> + 'c {
-    let pure = clause.conjuncts.iter().filter_map(|own| if let Spec::Pure(pure) = own { Some(pure) } else { None });
-    pure.map(|condition| bindings.with_null_tests(condition).substitute(&bindings.values))
+    clause.conditions().map(|condition| bindings.with_null_tests(condition).substitute(&bindings.values))
 }
 
 impl Bindings {

@@ -9,43 +9,35 @@ use portent_futures::Span;
 use portent_java::{ClassKind, Program};
 
 use super::Knowledge;
-use super::heap::{Kind, ObjectId};
+use super::heap::Kind;
 use super::value::Target;
 use crate::thresholds::SMALLEST_CROWD;
 
 /// The allocations that share one object with all others of their kind, and whether that object holds images.
-#[derive(Clone, Default)]
-pub(super) struct Crowds(HashMap<(Span, Kind), bool>);
-
-impl Crowds {
-    pub fn membership(&self, span: Span, kind: &Kind) -> Option<bool> {
-        self.0.get(&(span, kind.clone())).copied()
-    }
-}
+pub(super) type Crowds = HashMap<(Span, Kind), bool>;
 
 impl Knowledge<'_> {
     /// The crowds so far with those that this knowledge shows; `None` if it shows no more.
     pub(super) fn larger_crowds(&self, program: &Program) -> Option<Crowds> {
         let mut crowds = self.crowds.clone();
         for targets in self.targets.values().filter(|targets| targets.len() > 1) {
-            let mut alike: HashMap<(&Kind, bool), Vec<ObjectId>> = HashMap::new();
+            let mut alike: HashMap<(&Kind, bool), Vec<Span>> = HashMap::new();
             for target in targets {
                 let Target::Object(id) = *target else { continue };
                 let object = &self.objects[id.0 as usize];
                 if can_share(&object.kind, program) {
-                    alike.entry((&object.kind, object.holds_images)).or_default().push(id);
+                    alike.entry((&object.kind, object.holds_images)).or_default().push(object.span);
                 }
             }
-            for ((kind, holds_images), members) in alike {
-                let objects = members.iter().map(|id| &self.objects[id.0 as usize]);
-                if members.len() >= SMALLEST_CROWD.get() || objects.clone().any(|object| object.span.is_none()) {
-                    for object in objects.filter(|object| !object.span.is_none()) {
-                        *crowds.0.entry((object.span, kind.clone())).or_default() |= holds_images;
+            for ((kind, holds_images), sites) in alike {
+                if sites.len() >= SMALLEST_CROWD.get() || sites.iter().any(|site| site.is_none()) {
+                    for site in sites.into_iter().filter(|site| !site.is_none()) {
+                        *crowds.entry((site, kind.clone())).or_default() |= holds_images;
                     }
                 }
             }
         }
-        (crowds.0.len() > self.crowds.0.len()).then_some(crowds)
+        (crowds.len() > self.crowds.len()).then_some(crowds)
     }
 }
 

@@ -56,15 +56,11 @@ impl<'a> Extractor<'a> {
 
     /// A new variable with the name and type that suit `term`.
     pub(super) fn copy_of(&mut self, term: &Term) -> Var {
-        match self.variable_in(term) {
+        let variable = term.as_var().and_then(|name| Var::named(name));
+        match variable.and_then(|own| self.variables.get(own.0 as usize)) {
             Some(own) => self.variable(own.name.clone(), own.ty.clone()),
             None => self.variable("value", Type::Any),
         }
-    }
-
-    fn variable_in(&self, term: &Term) -> Option<&Variable> {
-        let portent_futures::ExprKind::Var(name) = &*term.kind else { return None };
-        self.variables.get(Var::named(name)?.0 as usize)
     }
 
     /// An untracked value that stands for the code being translated.
@@ -81,6 +77,13 @@ impl<'a> Extractor<'a> {
         let what = self.quote(self.span);
         self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range, assumption: None }));
         target.expr()
+    }
+
+    /// The origin of values that the code being translated computes from `function_of`, if the assumption holds.
+    pub(super) fn assumed_origin(&mut self, function_of: Origin, assumption: Option<Assumption>) -> Origin {
+        let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
+        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
+        Some(vec![target.expr()])
     }
 
     pub(super) fn unknown(&mut self, reason: impl Into<String>) {
@@ -163,13 +166,18 @@ impl<'a> Extractor<'a> {
         }
         let last = branches.pop().map(|(_, body)| body).unwrap_or_default();
         let span = self.span;
-        let chain = branches
-            .into_iter()
-            .rev()
-            .fold(last, |rest, (condition, body)| vec![Stmt { kind: StmtKind::If(condition, body, rest), span }]);
-        self.out.extend(chain);
+        let nest = |rest, (condition, body)| vec![Stmt { kind: StmtKind::If(condition, body, rest), span }];
+        self.out.extend(branches.into_iter().rev().fold(last, nest));
         self.flow = after;
         Value { term: result.expr(), targets }
+    }
+
+    /// As [`Self::cases`], for cases that give no value.
+    pub(super) fn switch<T>(&mut self, cases: Vec<(Term, T)>, mut run: impl FnMut(&mut Self, T)) {
+        self.cases(Type::Int, cases, |this, case| {
+            run(this, case);
+            Value::nothing()
+        });
     }
 
     /// A loop that runs `body` until it jumps to the scope whose position it is given.
@@ -198,8 +206,7 @@ impl<'a> Extractor<'a> {
             return (0..count).for_each(|position| body(self, &int(position)));
         }
         let count = self.keep(count);
-        let position = self.variable("i", Type::Int);
-        self.assign(position, int(0));
+        let position = self.variable_with("i", Type::Int, int(0));
         self.repeat(Role::Plain, |this, exit| {
             this.leave_unless(&less(&position.expr(), &count), exit);
             body(this, &position.expr());

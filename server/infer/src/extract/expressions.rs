@@ -8,7 +8,7 @@ use super::Extractor;
 use super::heap::{Kind, Member, Place};
 use super::images::UNTRACKED_IMAGE;
 use super::terms::{self, Term, conditional, equal, int, is_fixed, less, not};
-use super::value::{Target, Value, is_string, is_untyped, null_term, term_type, type_argument};
+use super::value::{Value, is_string, is_untyped, null_term, term_type, type_argument};
 
 /// The left side of an assignment, with its parts evaluated.
 enum Destination {
@@ -286,7 +286,7 @@ impl<'a> Extractor<'a> {
         if value.may_be_null() {
             tests.push(equal(&value.term, &null_term(ty)));
         }
-        if value.targets.iter().any(|target| matches!(target, Target::Image(_))) {
+        if value.may_be_image() {
             tests.push(equal(&value.term, &int(0)));
         }
         for (is_it, id) in self.candidates(value, |object| object.may_be_null) {

@@ -13,7 +13,7 @@ use super::calls::Frame;
 use super::library::{Order, Stage};
 use super::terms::{self, Term, add, builtin, concat, divide, equal, fill, index, int, subtract};
 use super::value::{Target, Targets, Value, is_untyped, seq_of, term_type, zero};
-use super::{Context, Extractor};
+use super::{Context, Extractor, next_site};
 
 /// The references of one object's instances lie this far from the next object's.
 const STRIDE: i64 = 1 << 32;
@@ -21,7 +21,7 @@ const STRIDE: i64 = 1 << 32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ObjectId(pub u32);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Instance(ClassId),
     /// With its element type, as are the next two.
@@ -35,6 +35,7 @@ pub(super) enum Kind {
     Stream(Stage, JavaType),
     Closure,
     /// Known only by its image: an object of a library's class, or one whose class is not known yet.
+    #[default]
     Sealed,
     /// An object of the JDK or of MPI that is modelled by a few members.
     Builtin(&'static str),
@@ -72,6 +73,7 @@ pub(super) enum Place {
     TurnedAway,
 }
 
+#[derive(Default)]
 pub(super) struct Object<'a> {
     pub kind: Kind,
     /// Where it is made; nowhere for a crowd.
@@ -103,6 +105,12 @@ pub(super) struct Object<'a> {
     pub kept: BTreeSet<ObjectId>,
     /// The arrays and buffers that may share its memory, and whether they surely have the same elements.
     pub aliases: BTreeMap<ObjectId, bool>,
+}
+
+impl Kind {
+    pub fn class(&self) -> Option<ClassId> {
+        if let Kind::Instance(class) = self { Some(*class) } else { None }
+    }
 }
 
 impl Object<'_> {
@@ -141,6 +149,17 @@ impl Object<'_> {
             _ => None,
         }
     }
+}
+
+/// These objects, and all that steps of `next` lead to from them.
+pub(super) fn reachable(mut pending: Vec<ObjectId>, next: impl Fn(ObjectId) -> Vec<ObjectId>) -> BTreeSet<ObjectId> {
+    let mut seen = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if seen.insert(id) {
+            pending.extend(next(id));
+        }
+    }
+    seen
 }
 
 impl<'a> Extractor<'a> {
@@ -192,34 +211,15 @@ impl<'a> Extractor<'a> {
     }
 
     fn object_here(&mut self, kind: Kind) -> ObjectId {
-        let crowd = self.knowledge.crowds.membership(self.span, &kind);
+        let crowd = self.knowledge.crowds.get(&(self.span, kind.clone())).copied();
         let site = match crowd {
             Some(holds_images) => ((Context(0), Span::NONE, kind.clone()), u32::from(holds_images)),
-            None => self.object_visits.next(self.frame.context, self.span, kind.clone()),
+            None => next_site(&mut self.object_visits, (self.frame.context, self.span, kind.clone())),
         };
         let span = site.0.1;
         let objects = &mut self.knowledge.objects;
         *self.knowledge.object_sites.entry(site).or_insert_with(|| {
-            objects.push(Object {
-                kind,
-                span,
-                name: None,
-                members: BTreeSet::new(),
-                closure: None,
-                literal_length: None,
-                is_repeated: false,
-                keeps_instances: crowd.is_some(),
-                is_batch: false,
-                may_be_null: false,
-                origins: BTreeSet::new(),
-                holds_images: false,
-                is_received: false,
-                is_in_flight: false,
-                known_type: None,
-                static_type: None,
-                kept: BTreeSet::new(),
-                aliases: BTreeMap::new(),
-            });
+            objects.push(Object { kind, span, keeps_instances: crowd.is_some(), ..Object::default() });
             ObjectId(objects.len() as u32 - 1)
         })
     }
@@ -231,11 +231,8 @@ impl<'a> Extractor<'a> {
 
     pub(super) fn refers_to(&self, reference: &Term, id: ObjectId) -> Term {
         let number = int(i64::from(id.0) + 1);
-        if self.object(id).has_many() {
-            equal(&divide(reference, &int(STRIDE)), &number)
-        } else {
-            equal(reference, &number)
-        }
+        let own = if self.object(id).has_many() { &divide(reference, &int(STRIDE)) } else { reference };
+        equal(own, &number)
     }
 
     /// The objects that `value` may be and `accepts` takes, each with the test for it.
@@ -267,13 +264,7 @@ impl<'a> Extractor<'a> {
 
     /// The objects that `value` may be, and all that a chain of this member may lead to from them.
     pub(super) fn linked(&self, value: &Value, member: Member) -> BTreeSet<ObjectId> {
-        let (mut seen, mut pending) = (BTreeSet::new(), value.objects());
-        while let Some(id) = pending.pop() {
-            if seen.insert(id) {
-                pending.extend(self.held(id, member).objects());
-            }
-        }
-        seen
+        reachable(value.objects(), |id| self.held(id, member).objects())
     }
 
     /// What a member may refer to, with no term.
@@ -299,12 +290,9 @@ impl<'a> Extractor<'a> {
     }
 
     /// Runs `run` for the object that `value` is.
-    pub(super) fn for_object(&mut self, value: &Value, member: Member, mut run: impl FnMut(&mut Self, ObjectId)) {
+    pub(super) fn for_object(&mut self, value: &Value, member: Member, run: impl FnMut(&mut Self, ObjectId)) {
         let candidates = self.candidates(value, |object| self.has_member(object, member));
-        self.cases(Type::Int, candidates, |this, id| {
-            run(this, id);
-            Value::nothing()
-        });
+        self.switch(candidates, run);
     }
 
     pub(super) fn has_member(&self, object: &Object<'a>, member: Member) -> bool {
@@ -332,6 +320,12 @@ impl<'a> Extractor<'a> {
         }
         let term = terms::select(cases).unwrap_or_else(|| self.untracked(Type::Any, None));
         Value { term, targets }
+    }
+
+    /// As [`Self::get`], and safe from later assignments.
+    pub(super) fn kept_member(&mut self, value: &Value, member: Member) -> Value {
+        let own = self.get(value, member);
+        self.keep_value(own)
     }
 
     pub(super) fn get_own(&mut self, id: ObjectId, reference: &Term, member: Member) -> Value {

@@ -62,12 +62,15 @@ impl Extractor<'_> {
 
     fn mark_nullable(&mut self, value: &Value, image: &Term) {
         for id in value.objects() {
-            if !matches!(self.object(id).kind, Kind::Instance(class) if self.program.class(class).kind == ClassKind::Enum)
-            {
+            if !self.is_enum_constant(&self.object(id).kind) {
                 self.learn(id, |object| &mut object.may_be_null);
                 self.set_own(id, &value.term, UNTRACKED_IMAGE, Value::plain(image.clone()), true);
             }
         }
+    }
+
+    fn is_enum_constant(&self, kind: &Kind) -> bool {
+        kind.class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum)
     }
 
     pub(super) fn image_of(&mut self, value: &Value) -> Term {
@@ -80,10 +83,7 @@ impl Extractor<'_> {
     }
 
     fn image_to_depth(&mut self, value: &Value, depth: u32, fields: Fields) -> Term {
-        let objects = self.candidates(value, |object| match object.kind {
-            Kind::Instance(class) => self.program.class(class).kind != ClassKind::Enum,
-            _ => true,
-        });
+        let objects = self.candidates(value, |object| !self.is_enum_constant(&object.kind));
         if objects.is_empty() {
             return self.contents(value);
         }
@@ -330,10 +330,7 @@ impl Extractor<'_> {
 
     pub(super) fn instance_fields(&self, class: ClassId) -> Vec<FieldId> {
         let own = self.program.class(class);
-        let inherited = own.supertypes.iter().flat_map(|parent| match parent {
-            JavaType::Class(parent) => self.instance_fields(*parent),
-            _ => Vec::new(),
-        });
+        let inherited = own.supertypes.iter().filter_map(JavaType::as_class).flat_map(|own| self.instance_fields(own));
         inherited.chain(own.fields.iter().copied().filter(|&field| !self.program.field(field).is_static)).collect()
     }
 }

@@ -1,6 +1,5 @@
 //! `break`, `continue`, `return` and `throw`, and the `finally` blocks that they pass.
 
-use portent_futures::Type;
 use portent_java::{self as java, Catch, Effects, Handler, JavaType, Part};
 use portent_slice::skeleton::{Label, Stmt, StmtKind};
 
@@ -95,10 +94,7 @@ impl<'a> Extractor<'a> {
         if cases.is_empty() {
             return self.throw_as(exception, ty);
         }
-        self.cases(Type::Int, cases, |this, (class, exception)| {
-            this.throw_as(&exception, &class);
-            Value::nothing()
-        });
+        self.switch(cases, |this, (class, exception)| this.throw_as(&exception, &class));
     }
 
     /// Java's own exceptions are assumed not to happen, unless the code relies on one by catching it by name.
@@ -174,10 +170,9 @@ impl<'a> Extractor<'a> {
     fn gives_up_on_input(&self, body: &java::Stmt, catch: &Catch) -> bool {
         let failures = ["FileNotFoundException", "NoSuchFileException", "IOException", "NumberFormatException"];
         let effects = |code| self.program.effects_in(self.frame.method, Part::Stmt(code));
-        catch.types.first().is_some_and(|ty| failures.iter().any(|name| ty.is_named(name)))
+        catch.types.first().is_some_and(|ty| ty.is_among(&failures))
             && effects(&catch.body).finalizes
-            && Part::Stmt(&catch.body)
-                .any(|part| matches!(part, Part::Stmt(own) if matches!(own.kind, java::StmtKind::Return(_))))
+            && Part::Stmt(&catch.body).any_statement(|own| matches!(own, java::StmtKind::Return(_)))
             && !self.program.code_may_communicate(effects(body))
     }
 
@@ -197,9 +192,8 @@ impl<'a> Extractor<'a> {
         self.block(Role::Catch(context, catch), |this, own| {
             if this.gives_up_on_input(body, catch) {
                 // One name, so that it fails on all ranks that try or on none.
-                this.when(&opaque("whether the `try` fails", []), |this| {
-                    this.throw(&Value::nothing(), &catch.types[0])
-                });
+                let fails = opaque("whether the `try` fails", []);
+                this.when(&fails, |this| this.throw(&Value::nothing(), &catch.types[0]));
             }
             this.guarded(body, earlier, context, done);
             is_reached = this.scopes[own].arrivals.is_reachable();
@@ -218,10 +212,8 @@ impl<'a> Extractor<'a> {
         }
         if is_reached {
             // What a handler throws is not for the handlers beside it.
-            let hidden: Vec<_> = self.scopes[done..first]
-                .iter_mut()
-                .map(|scope| std::mem::replace(&mut scope.role, Role::Plain))
-                .collect();
+            let hide = |scope: &mut Scope<'a>| std::mem::replace(&mut scope.role, Role::Plain);
+            let hidden: Vec<_> = self.scopes[done..first].iter_mut().map(hide).collect();
             let exception = self.load(Place::Result(context));
             self.store(Place::Local(self.frame.context, catch.local), exception);
             self.statement(&catch.body);

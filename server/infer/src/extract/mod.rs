@@ -233,7 +233,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn new_context(&mut self, method: Option<MethodId>) -> Context {
-        let site = self.context_visits.next(self.frame.context, self.span, method);
+        let site = next_site(&mut self.context_visits, (self.frame.context, self.span, method));
         let fresh = Context(self.knowledge.contexts.len() as u32 + 1);
         *self.knowledge.contexts.entry(site).or_insert(fresh)
     }
@@ -258,19 +258,10 @@ impl<'a> Extractor<'a> {
     }
 }
 
-struct Visits<T>(HashMap<(Context, Span, T), u32>);
+type Visits<T> = HashMap<(Context, Span, T), u32>;
 
-impl<T> Default for Visits<T> {
-    fn default() -> Visits<T> {
-        Visits(HashMap::new())
-    }
-}
-
-impl<T: Clone + Eq + Hash> Visits<T> {
-    fn next(&mut self, context: Context, span: Span, what: T) -> Site<T> {
-        let key = (context, span, what);
-        let count = self.0.entry(key.clone()).or_default();
-        *count += 1;
-        (key, *count)
-    }
+fn next_site<T: Clone + Eq + Hash>(visits: &mut Visits<T>, key: (Context, Span, T)) -> Site<T> {
+    let count = visits.entry(key.clone()).or_default();
+    *count += 1;
+    (key, *count)
 }

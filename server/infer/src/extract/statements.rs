@@ -107,8 +107,8 @@ impl<'a> Extractor<'a> {
                 return None;
             }
             let items = self.iterable(items);
-            let position = self.variable(format!("{}_index", self.frame.body.locals[local.0 as usize].name), Type::Int);
-            self.assign(position, int(0));
+            let name = format!("{}_index", self.frame.body.locals[local.0 as usize].name);
+            let position = self.variable_with(&name, Type::Int, int(0));
             Some((*local, self.keep_value(items), position))
         });
         self.repeat(Role::Break(context, java_loop.label), |this, exit| {

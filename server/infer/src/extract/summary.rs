@@ -3,14 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use portent_futures::{Assumption, AssumptionKind, Type};
+use portent_futures::{Assumption, AssumptionKind};
 use portent_java::{FieldId, JavaType, MethodId, Part, Variable};
-use portent_slice::skeleton::{Havoc, StmtKind};
 
 use super::Extractor;
 use super::emit::Origin;
-use super::heap::{Kind, Member, ObjectId, Place};
-use super::value::{Target, Value, is_by_value};
+use super::heap::{Kind, Member, ObjectId, Place, reachable};
+use super::value::{Value, is_by_value};
 use crate::thresholds::{LARGEST_INLINED, MOST_STATEMENTS_FOR_EFFECTS};
 
 #[derive(Default)]
@@ -119,7 +118,8 @@ impl Extractor<'_> {
             self.initialise(self.program.field(field).class);
             inputs.push(self.load(Place::Static(field)));
         }
-        let objects = self.reachable(&inputs);
+        let parts = |id| self.object(id).members.iter().flat_map(|&member| self.held(id, member).objects()).collect();
+        let objects = reachable(inputs.iter().flat_map(Value::objects).collect(), parts);
         let members = |&id: &ObjectId| self.object(id).members.iter().map(move |&member| Place::Member(id, member));
         let places: Vec<_> = objects.iter().flat_map(members).collect();
         let origin: Origin = (!effects.ranks_differ).then(|| {
@@ -129,9 +129,7 @@ impl Extractor<'_> {
         let message = format!("`{}` gives all ranks the same results", self.program.qualified_name(method));
         let assumption =
             effects.ranks_may_differ.then(|| Assumption::new(AssumptionKind::RanksAgree, self.span, message));
-        let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
-        self.emit(StmtKind::Havoc(Havoc { target, what, function_of: origin, range: None, assumption }));
-        let origin = Some(vec![target.expr()]);
+        let origin = self.assumed_origin(origin, assumption);
         let statics = uses.assigns.iter().filter(|&&field| self.program.field(field).is_static);
         for place in places.into_iter().chain(statics.map(|&field| Place::Static(field)).collect::<Vec<_>>()) {
             self.forget_if_assigned(place, &uses, effects.changes_contents, &origin);
@@ -162,19 +160,5 @@ impl Extractor<'_> {
             }
             _ => {}
         }
-    }
-
-    fn reachable(&self, roots: &[Value]) -> BTreeSet<ObjectId> {
-        let mut pending: Vec<_> = roots.iter().flat_map(Value::objects).collect();
-        let mut seen = BTreeSet::new();
-        while let Some(id) = pending.pop() {
-            if seen.insert(id) {
-                let targets =
-                    self.object(id).members.iter().flat_map(|&member| self.targets(Place::Member(id, member)));
-                pending
-                    .extend(targets.filter_map(|target| if let Target::Object(id) = target { Some(id) } else { None }));
-            }
-        }
-        seen
     }
 }

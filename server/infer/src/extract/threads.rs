@@ -43,10 +43,8 @@ impl Extractor<'_> {
     pub(super) fn run_thread(&mut self, thread: &Value) {
         if self.call_back(thread, "run", Vec::new(), &JavaType::Void).is_none() {
             let task = self.get(thread, TASK);
-            let ran = ["run", "call", "get"]
-                .iter()
-                .any(|name| self.call_back(&task, name, Vec::new(), &JavaType::Void).is_some());
-            if !ran {
+            let runs = |name| self.call_back(&task, name, Vec::new(), &JavaType::Void).is_some();
+            if !["run", "call", "get"].into_iter().any(runs) {
                 self.unknown("what this thread runs is not known");
             }
         }

@@ -91,17 +91,13 @@ impl Value {
     }
 
     pub fn objects(&self) -> Vec<ObjectId> {
-        self.targets
-            .iter()
-            .filter_map(|target| if let Target::Object(id) = target { Some(*id) } else { None })
-            .collect()
+        let object = |target: &Target| if let Target::Object(id) = target { Some(*id) } else { None };
+        self.targets.iter().filter_map(object).collect()
     }
 
     pub fn handles(&self) -> Vec<ObjectId> {
-        self.targets
-            .iter()
-            .filter_map(|target| if let Target::Handle(id) = target { Some(*id) } else { None })
-            .collect()
+        let handle = |target: &Target| if let Target::Handle(id) = target { Some(*id) } else { None };
+        self.targets.iter().filter_map(handle).collect()
     }
 }
 
@@ -120,7 +116,7 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
             "Group" => seq_of(Type::Int),
             _ => Type::Int,
         },
-        JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence") => seq_of(Type::Int),
+        JavaType::External(..) if is_string(ty) => seq_of(Type::Int),
         // A box is its number, or else a `null` that is no number.
         JavaType::External(..) if is_untyped(ty) || ty.unboxed().is_some() => Type::Any,
         JavaType::Unknown => Type::Any,
@@ -139,11 +135,7 @@ pub(super) fn seq_of(element: Type) -> Type {
 
 /// Whether it says nothing of what a value is.
 pub(super) fn is_untyped(ty: &JavaType) -> bool {
-    match ty {
-        JavaType::Unknown | JavaType::Null => true,
-        JavaType::External(name, _) => matches!(&**name, "Object" | "Serializable" | "Comparable" | "Number"),
-        _ => false,
-    }
+    matches!(ty, JavaType::Unknown | JavaType::Null) || ty.is_among(&["Object", "Serializable", "Comparable", "Number"])
 }
 
 /// Whether the term is the value itself, and not a reference.
@@ -152,7 +144,7 @@ pub(super) fn is_by_value(ty: &JavaType) -> bool {
 }
 
 pub(super) fn is_string(ty: &JavaType) -> bool {
-    matches!(ty, JavaType::External(name, _) if matches!(&**name, "String" | "CharSequence"))
+    ty.is_among(&["String", "CharSequence"])
 }
 
 pub(super) fn type_argument(ty: &JavaType, position: usize) -> JavaType {

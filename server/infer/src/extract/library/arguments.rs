@@ -31,10 +31,6 @@ impl Arguments {
         self.reads_rank.map(|span| Related { span, message })
     }
 
-    pub fn holds(&self, variable: Var) -> bool {
-        self.variables().any(|input| input == variable)
-    }
-
     pub fn variables(&self) -> impl Iterator<Item = Var> {
         self.inputs.values().copied()
     }

@@ -22,12 +22,10 @@ impl Extractor<'_> {
                 let length = self.length_of(array);
                 self.fill_range(array, &int(0), &length, &widened(value.clone(), &element));
             }
-            ("fill", [array, start, end, value]) => self.fill_range(
-                array,
-                &start.term,
-                &subtract(&end.term, &start.term),
-                &widened(value.clone(), &element),
-            ),
+            ("fill", [array, start, end, value]) => {
+                let count = subtract(&end.term, &start.term);
+                self.fill_range(array, &start.term, &count, &widened(value.clone(), &element));
+            }
             ("copyOf", [array, length]) => return Some(self.copy_range(array, &element, &int(0), &length.term)),
             ("copyOfRange", [array, start, end]) => {
                 return Some(self.copy_range(array, &element, &start.term, &subtract(&end.term, &start.term)));
@@ -53,9 +51,7 @@ impl Extractor<'_> {
                 return self.elements_equal(one, other).map(Value::plain);
             }
             ("asList", _) => return self.list_factory(call),
-            ("stream", [array]) => {
-                return Some(self.copy_container(array, Kind::list(&element)));
-            }
+            ("stream", [array]) => return Some(self.copy_container(array, Kind::list(&element))),
             ("stream", [array, start, end]) => {
                 let (items, count) = (self.get(array, Member::Elements), subtract(&end.term, &start.term));
                 self.touch(array, Access::Read, &start.term, &count);

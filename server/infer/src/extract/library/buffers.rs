@@ -6,7 +6,7 @@ use portent_java::{self as java, ExprKind as Java, JavaType, Primitive};
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::terms::{Term, add, divide, fill, int, less, min, subtract};
+use crate::extract::terms::{Term, add, datatype, divide, fill, int, less, min, subtract};
 use crate::extract::value::{Target, Value};
 
 const POSITION: Member = Member::Number("position");
@@ -87,14 +87,14 @@ impl Extractor<'_> {
             }
             ("array" | "slice" | "duplicate", _) => return self.buffer_view(buffer, element.clone(), None, call),
             (name, []) if let Some(viewed) = name.strip_prefix("as").and_then(element_type) => {
-                let count = divide(&subtract(&limit, &position), &int(width(&viewed)?));
+                let count = divide(&subtract(&limit, &position), &width(&viewed));
                 return self.buffer_view(buffer, viewed, Some(count), call);
             }
             (name, args) if let Some(width) = typed_access_width(name) => {
                 let is_put = name.starts_with("put");
                 let origin = self.origin(call);
                 if args.len() == usize::from(is_put) {
-                    self.advance(buffer, &int(width));
+                    self.advance(buffer, &width);
                 }
                 if !is_put {
                     return Some(self.untracked_value(call.result, origin));
@@ -108,11 +108,8 @@ impl Extractor<'_> {
                 };
                 let position = self.advance(buffer, &count);
                 let (own, other) = ((buffer, &position), (array, &start));
-                if call.name == "get" {
-                    self.copy_elements(own, other, &count)
-                } else {
-                    self.copy_elements(other, own, &count)
-                }
+                let (from, to) = if call.name == "get" { (own, other) } else { (other, own) };
+                self.copy_elements(from, to, &count);
             }
             ("get", [position]) => return Some(self.element(buffer, &position.term)),
             ("get", []) => {
@@ -126,11 +123,8 @@ impl Extractor<'_> {
             }
             _ => {
                 let origin = self.origin(call);
-                for moved in call
-                    .operands()
-                    .filter(|own| self.may_be(own, |kind| matches!(kind, Kind::Buffer(_))))
-                    .collect::<Vec<_>>()
-                {
+                let is_buffer = |own: &&Value| self.may_be(own, |kind| matches!(kind, Kind::Buffer(_)));
+                for moved in call.operands().filter(is_buffer).collect::<Vec<_>>() {
                     for member in [POSITION, SPARE].into_iter().filter(|_| call.result.is_named(call.class)) {
                         let changed = self.untracked_length(origin.clone());
                         self.set(moved, member, Value::plain(changed));
@@ -218,8 +212,7 @@ impl Extractor<'_> {
 
     /// Moves the position on, and gives the old one.
     fn advance(&mut self, buffer: &Value, count: &Term) -> Term {
-        let position = self.get(buffer, POSITION).term;
-        let position = self.keep(&position);
+        let position = self.kept_member(buffer, POSITION).term;
         self.set(buffer, POSITION, Value::plain(add(&position, count)));
         position
     }
@@ -236,15 +229,10 @@ fn is_new_buffer(buffer: &java::Expr) -> bool {
 }
 
 /// How many bytes `getInt`, `putDouble` and the like take.
-fn typed_access_width(name: &str) -> Option<i64> {
-    width(&element_type(&format!("{}Buffer", name.strip_prefix("get").or(name.strip_prefix("put"))?))?)
+fn typed_access_width(name: &str) -> Option<Term> {
+    element_type(&format!("{}Buffer", name.strip_prefix("get").or(name.strip_prefix("put"))?)).as_ref().map(width)
 }
 
-fn width(element: &JavaType) -> Option<i64> {
-    Some(match element.unboxed()? {
-        Primitive::Boolean | Primitive::Byte => 1,
-        Primitive::Char | Primitive::Short => 2,
-        Primitive::Int | Primitive::Float => 4,
-        Primitive::Long | Primitive::Double => 8,
-    })
+fn width(element: &JavaType) -> Term {
+    portent_mpi::width(&datatype(element.datatype()))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use portent_futures::{AssumptionKind, Type};
-use portent_java::{JavaType, MethodId};
+use portent_java::{JavaType, MethodId, Part};
 
 use super::functions::PARTS;
 use super::strings::text;
@@ -111,9 +111,9 @@ impl Extractor<'_> {
     /// Whether code of the workspace that a library could run through this value may communicate.
     pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
         self.within(value).into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
-            (_, Some((frame, lambda))) => self
-                .program
-                .code_may_communicate(self.program.effects_in(frame.method, portent_java::Part::Stmt(&lambda.body))),
+            (_, Some((frame, lambda))) => {
+                self.program.code_may_communicate(self.program.effects_in(frame.method, Part::Stmt(&lambda.body)))
+            }
             (Kind::Instance(class), _) => {
                 self.program.callbacks(*class).into_iter().any(|own| self.program.may_communicate(own))
             }
@@ -139,12 +139,7 @@ impl Extractor<'_> {
             }
             callees.retain(|_| !is_followed);
         }
-        let classes = || {
-            self.knowledge
-                .objects
-                .iter()
-                .filter_map(|own| if let Kind::Instance(class) = own.kind { Some(class) } else { None })
-        };
+        let classes = || self.knowledge.objects.iter().filter_map(|own| own.kind.class());
         callees.retain(|&method| classes().any(|class| self.program.dispatch(class, method) == Some(method)));
         // An object that was received, or that a library gave back, may be of a class that overrides the method.
         if let (Some(receiver), Some(written)) = (&call.receiver, &call.external.receiver)

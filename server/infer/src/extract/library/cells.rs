@@ -68,8 +68,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn content(&mut self, optional: &Value) -> Value {
-        let value = self.get(optional, VALUE);
-        self.keep_value(value)
+        self.kept_member(optional, VALUE)
     }
 
     fn optional_method(&mut self, optional: &Value, call: &Invocation) -> Option<Value> {
@@ -136,8 +135,7 @@ impl Extractor<'_> {
                 return Value::plain(succeeds);
             }
             _ => {
-                let changed = self.untracked_value(&JavaType::Unknown, None);
-                let changed = self.seal(changed);
+                let changed = self.input(&JavaType::Unknown);
                 self.set(cell, VALUE, changed);
                 return self.untracked_call(call);
             }

@@ -13,7 +13,7 @@ use crate::extract::terms::{
 use crate::extract::value::{Value, is_by_value, is_string};
 
 pub(super) fn is_builder(ty: &JavaType) -> bool {
-    ty.is_named("StringBuilder") || ty.is_named("StringBuffer")
+    ty.is_among(&["StringBuilder", "StringBuffer"])
 }
 
 impl Extractor<'_> {
@@ -118,11 +118,10 @@ fn padded(word: &Term, layout: &str, value: &Term) -> Option<Term> {
     let padding = |filler: u8| fill(&max(&subtract(&int(width.into()), &length(word)), &int(0)), &int(filler.into()));
     Some(match layout.as_bytes()[0] {
         b'-' => concat(word, &padding(b' ')),
-        b'0' => conditional(
-            &less(value, &int(0)),
-            &opaque("format", [word.clone(), int(width.into())]),
-            &concat(&padding(b'0'), word),
-        ),
+        b'0' => {
+            let signed = opaque("format", [word.clone(), int(width.into())]);
+            conditional(&less(value, &int(0)), &signed, &concat(&padding(b'0'), word))
+        }
         _ => concat(&padding(b' '), word),
     })
 }

@@ -7,6 +7,7 @@ use portent_java::JavaType;
 
 use super::Order;
 use super::equality::Equality;
+use super::views::OWNER;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::terms::{
@@ -22,7 +23,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn is_map(&self, value: &Value) -> bool {
-        self.may_be(value, |kind| matches!(kind, Kind::Map(..)))
+        self.may_be(value, Kind::is_map)
     }
 
     pub(super) fn order_of(&self, container: &Value) -> Order {
@@ -104,15 +105,11 @@ impl Extractor<'_> {
         ty: &JavaType,
         mut present: impl FnMut(&mut Self) -> Value,
     ) -> Value {
-        self.either(
-            is_absent,
-            ty,
-            |_| Value::null(ty),
-            |this| {
-                let item = present(this);
-                this.kept_from_null(item, ty)
-            },
-        )
+        let present = |this: &mut Self| {
+            let item = present(this);
+            this.kept_from_null(item, ty)
+        };
+        self.either(is_absent, ty, |_| Value::null(ty), present)
     }
 
     /// An element that is not tracked could pass for `null`, though none was stored. This rules that out, where the
@@ -258,15 +255,9 @@ impl Extractor<'_> {
         let count = self.keep(count);
         self.map_elements(container, &[].into(), change);
         self.set(container, Member::Length, Value::plain(count.clone()));
-        self.where_kind(
-            container,
-            |kind| matches!(kind, Kind::Map(..)),
-            |this, map| {
-                this.change_keys(&map, &Value::nothing(), change);
-            },
-        );
+        self.where_kind(container, Kind::is_map, |this, map| this.change_keys(&map, &Value::nothing(), change));
         self.where_kind(container, Kind::is_view_of_map, |this, view| {
-            let map = this.owner(&view);
+            let map = this.kept_member(&view, OWNER);
             this.reshape(&map, &count, change);
         });
     }

@@ -15,7 +15,7 @@ use crate::thresholds::COMPARATOR_DEPTH;
 pub(super) const PARTS: [Member; 4] =
     [Member::Other("first"), Member::Other("second"), Member::Other("third"), Member::Other("fourth")];
 
-const IDENTITY: Kind = Kind::Builtin("identity");
+pub(super) const IDENTITY: Kind = Kind::Builtin("identity");
 /// Its part is a comparator.
 const REVERSED: &str = "reversed";
 /// Its parts are two comparators.
@@ -48,9 +48,8 @@ impl Extractor<'_> {
     /// The result of a function that is not followed, which is the last of the operands. Others may lie behind it.
     pub(super) fn untracked_function(&mut self, operands: &[&Value], ty: &JavaType) -> Value {
         let origin = self.origin_of(operands.iter().copied());
-        if operands.last().is_some_and(|function| {
-            self.within(function).iter().any(|&id| matches!(self.object(id).kind, Kind::Closure | Kind::Instance(_)))
-        }) {
+        let is_code = |id| matches!(self.object(id).kind, Kind::Closure | Kind::Instance(_));
+        if operands.last().is_some_and(|function| self.within(function).into_iter().any(is_code)) {
             self.hand_over(operands, &origin);
         }
         self.untracked_value(ty, origin)
@@ -72,12 +71,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn part(&mut self, whole: &Value, position: usize) -> Value {
-        let part = self.get(whole, PARTS[position]);
-        self.keep_value(part)
-    }
-
-    pub(super) fn identity(&mut self) -> Value {
-        self.allocate(IDENTITY).1
+        self.kept_member(whole, PARTS[position])
     }
 
     /// The static methods that make comparators, and the methods that make one from another.
@@ -120,10 +114,8 @@ impl Extractor<'_> {
     }
 
     fn compare_to_depth(&mut self, comparator: &Value, pair: [&Value; 2], depth: u32) -> Term {
-        let mut cases = self.split(comparator, |object| match object.kind {
-            Kind::Builtin(rule) => Some(Some(rule)),
-            _ => Some(None),
-        });
+        let rule_of = |kind: &Kind| if let Kind::Builtin(rule) = *kind { Some(rule) } else { None };
+        let mut cases = self.split(comparator, |object| Some(rule_of(&object.kind)));
         if cases.is_empty() || comparator.may_be_null() {
             cases.push((Term::bool(true), (Some(NATURAL), Value::nothing())));
         }
@@ -171,10 +163,7 @@ impl Extractor<'_> {
     }
 
     fn compare_naturally(&mut self, [one, other]: [&Value; 2]) -> Option<Term> {
-        let class = one.objects().into_iter().find_map(|id| match self.object(id).kind {
-            Kind::Instance(class) => Some(class),
-            _ => None,
-        });
+        let class = one.objects().into_iter().find_map(|id| self.object(id).kind.class());
         match class.map(|class| self.enum_of(&JavaType::Class(class))) {
             Some(Some(class)) => {
                 self.enum_method(class, "compareTo", &[one.clone(), other.clone()]).map(|result| result.term)

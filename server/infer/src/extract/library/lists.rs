@@ -345,9 +345,6 @@ impl Extractor<'_> {
 /// The end of a queue or stack that the call uses.
 fn end_position(call: &Invocation, length: &Term) -> Term {
     let is_top = call.class == "Stack" && matches!(call.name, "peek" | "pop");
-    if is_top || call.name.ends_with("Last") || call.name.starts_with("last") {
-        subtract(length, &int(1))
-    } else {
-        int(0)
-    }
+    let is_last = is_top || call.name.ends_with("Last") || call.name.starts_with("last");
+    if is_last { subtract(length, &int(1)) } else { int(0) }
 }

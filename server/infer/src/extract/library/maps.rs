@@ -143,15 +143,11 @@ impl Extractor<'_> {
 
     pub(super) fn merge(&mut self, map: &Value, key: &Value, value: &Value, function: &Value, ty: &JavaType) -> Value {
         let position = self.position_of(map, Member::Keys, key);
-        let merged = self.either(
-            &less(&position, &int(0)),
-            ty,
-            |_| value.clone(),
-            |this| {
-                let old = this.kept_item(map, Member::Elements, &position);
-                this.apply(function, vec![old, value.clone()], ty)
-            },
-        );
+        let combined = |this: &mut Self| {
+            let old = this.kept_item(map, Member::Elements, &position);
+            this.apply(function, vec![old, value.clone()], ty)
+        };
+        let merged = self.either(&less(&position, &int(0)), ty, |_| value.clone(), combined);
         self.update(map, key, &merged, ty)
     }
 

@@ -196,7 +196,7 @@ impl<'a> Extractor<'a> {
             ("Optional" | "OptionalInt" | "OptionalLong", _) => self.optional_factory(call),
             ("Map", _) => self.map_factory(call),
             ("Comparator" | "Entry", _) => self.comparator_factory(call),
-            ("Function" | "UnaryOperator", "identity") => Some(self.identity()),
+            ("Function" | "UnaryOperator", "identity") => Some(self.allocate(functions::IDENTITY).1),
             ("Collectors", _) => self.new_collector(call),
             (class, _) if is_stream(class) => self.stream_factory(call),
             ("String", _) => self.string_factory(call),
@@ -208,9 +208,7 @@ impl<'a> Extractor<'a> {
     fn construct(&mut self, call: &Invocation) -> Option<Value> {
         if call.class == "Thread" {
             let thread = call.receiver.clone().unwrap_or_else(|| self.allocate(THREAD).1);
-            if let Some(task) =
-                call.args.iter().find(|arg| !self.candidates(arg, |own| own.kind != Kind::Sealed).is_empty())
-            {
+            if let Some(task) = call.args.iter().find(|arg| self.may_be(arg, |kind| *kind != Kind::Sealed)) {
                 self.set(&thread, TASK, task.clone());
             }
             return Some(thread);
@@ -243,12 +241,9 @@ impl<'a> Extractor<'a> {
         let static_class = call.external.receiver.as_ref()?.ty.as_class();
         let is_super =
             static_class.is_some_and(|class| self.program.find_method(class, call.name, call.args.len()).is_some());
+        let is_cloneable = |class| self.program.is_subtype(class, &JavaType::named("Cloneable"));
         match (call.name, &call.args[..]) {
-            ("clone", [])
-                if is_super
-                    || static_class
-                        .is_some_and(|class| self.program.is_subtype(class, &JavaType::named("Cloneable"))) =>
-            {
+            ("clone", []) if is_super || static_class.is_some_and(is_cloneable) => {
                 return Some(self.copy_instance(receiver));
             }
             ("getClass", []) => {
@@ -278,11 +273,7 @@ impl<'a> Extractor<'a> {
         self.cases(portent_futures::Type::Int, cases, |this, (kind, original)| {
             let Kind::Instance(class) = kind else { return original };
             let fields = this.instance_fields(class).into_iter().map(Member::Declared);
-            let read = |member| {
-                let value = this.get(&original, member);
-                (member, this.keep_value(value))
-            };
-            let values: Vec<_> = fields.map(read).collect();
+            let values: Vec<_> = fields.map(|member| (member, this.kept_member(&original, member))).collect();
             let copy = this.allocate(kind).1;
             values.into_iter().for_each(|(member, value)| this.set(&copy, member, value));
             copy
@@ -335,19 +326,9 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
     };
     let map = |order| Kind::Map(type_argument(ty, 0), type_argument(ty, 1), order);
     Some(match &**name {
-        "List"
-        | "ArrayList"
-        | "LinkedList"
-        | "Vector"
-        | "Stack"
-        | "Queue"
-        | "Deque"
-        | "ArrayDeque"
-        | "Collection"
-        | "Iterable"
-        | "CopyOnWriteArrayList"
-        | "ConcurrentLinkedQueue"
-        | "Stream" => Kind::Collection(element, Order::Insertion),
+        "Collection" | "Iterable" | "Stream" => Kind::list(&element),
+        "List" | "ArrayList" | "LinkedList" | "Vector" | "Stack" | "CopyOnWriteArrayList" => Kind::list(&element),
+        "Queue" | "Deque" | "ArrayDeque" | "ConcurrentLinkedQueue" => Kind::list(&element),
         "IntStream" | "LongStream" => Kind::list(&JavaType::INT),
         "DoubleStream" => Kind::list(&JavaType::Primitive(Primitive::Double)),
         "Set" | "HashSet" => Kind::Collection(element, Order::Hashed),

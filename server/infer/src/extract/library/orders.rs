@@ -6,7 +6,7 @@ use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
 use portent_java::{JavaType, Primitive};
 use portent_slice::skeleton::{Havoc, StmtKind};
 
-use super::Invocation;
+use super::{Invocation, container_kind};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role;
@@ -51,6 +51,10 @@ impl Kind {
         Kind::Collection(element.clone(), Order::Insertion)
     }
 
+    pub(super) fn is_map(&self) -> bool {
+        matches!(self, Kind::Map(..))
+    }
+
     pub(in crate::extract) fn order(&self) -> Option<Order> {
         match self {
             Kind::Collection(_, order) | Kind::Map(_, _, order) => Some(*order),
@@ -81,9 +85,8 @@ impl Extractor<'_> {
             }
             (Order::Sorted | Order::Priority, Some(source), _) => {
                 // Only the overloads for sorted sources take over the comparator.
-                let ty = call.arg_type(0);
-                if super::container_kind(ty)
-                    .is_some_and(|kind| matches!(kind.order(), Some(Order::Sorted | Order::Priority)))
+                if let Some(Order::Sorted | Order::Priority) =
+                    container_kind(call.arg_type(0)).and_then(|own| own.order())
                 {
                     let comparator = self.get(source, COMPARATOR);
                     self.set(collection, COMPARATOR, comparator);
@@ -191,12 +194,9 @@ impl Extractor<'_> {
         let is_unsettled = |kind: &Kind| matches!(kind.order(), Some(Order::Hashed | Order::Chance));
         self.where_kind(container, is_unsettled, |this, tables| {
             let cases = this.split(&tables, |object| Some(object.kind.clone()));
-            this.cases(Type::Int, cases, |this, (kind, table)| {
-                match kind.order() {
-                    Some(Order::Hashed) if this.has_known_hashes(&table) => this.sort_by_bucket(&table),
-                    _ => this.draw_order(&table),
-                }
-                Value::nothing()
+            this.switch(cases, |this, (kind, table)| match kind.order() {
+                Some(Order::Hashed) if this.has_known_hashes(&table) => this.sort_by_bucket(&table),
+                _ => this.draw_order(&table),
             });
         });
     }

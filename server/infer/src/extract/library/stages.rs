@@ -1,38 +1,39 @@
 //! The stages of a stream. Nothing runs until a terminal operation pulls each element through all of them in turn.
 
-use portent_futures::Type;
+use portent_futures::{Type, named_enum};
 use portent_java::JavaType;
 
 use super::Order;
 use super::functions::{PARTS, widened};
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, Member};
+use crate::extract::heap::Kind;
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add, int, less, max, min, not, subtract};
 use crate::extract::value::Value;
 use crate::thresholds::STREAM_DEPTH;
 
-/// Any array or collection serves as a stream of its elements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::extract) enum Stage {
-    /// Its parts are the first number and how many there are.
-    Range,
-    /// Its parts are the seed, the step, and perhaps the test.
-    Iterate,
-    Generate,
-    /// From here on, the parts are the stream before it and the method's argument.
-    Concat,
-    Map,
-    FlatMap,
-    Filter,
-    Peek,
-    Limit,
-    Skip,
-    TakeWhile,
-    DropWhile,
-    Distinct,
-    Sorted,
-    Parallel,
+named_enum! {
+    /// With the name of the method that adds it to a stream. Any array or collection serves as a stream of its elements.
+    pub(in crate::extract) enum Stage {
+        /// Its parts are the first number and how many there are.
+        Range = "(range)",
+        /// Its parts are the seed, the step, and perhaps the test.
+        Iterate = "(iterate)",
+        Generate = "(generate)",
+        /// From here on, the parts are the stream before it and the method's argument.
+        Concat = "(concat)",
+        Map = "map",
+        FlatMap = "flatMap",
+        Filter = "filter",
+        Peek = "peek",
+        Limit = "limit",
+        Skip = "skip",
+        TakeWhile = "takeWhile",
+        DropWhile = "dropWhile",
+        Distinct = "distinct",
+        Sorted = "sorted",
+        Parallel = "parallel",
+    }
 }
 
 type Sink<'s, 'a> = &'s mut dyn FnMut(&mut Extractor<'a>, Value);
@@ -53,16 +54,13 @@ impl<'a> Extractor<'a> {
         }
         // Each choice between stages copies all that follows it, so fewer of those are followed.
         let depth = depth / cases.len() as u32;
-        self.cases(Type::Int, cases, |this, (stage, stream)| {
-            match stage {
-                Some(_) if depth == 0 => this.unknown("this stream is built up in too many ways to follow"),
-                Some((stage, ty)) => this.drain_stage(stage, &ty, &stream, depth - 1, sink),
-                None => {
-                    let items = this.iterable(stream);
-                    this.each(&items, &mut *sink);
-                }
+        self.switch(cases, |this, (stage, stream)| match stage {
+            Some(_) if depth == 0 => this.unknown("this stream is built up in too many ways to follow"),
+            Some((stage, ty)) => this.drain_stage(stage, &ty, &stream, depth - 1, sink),
+            None => {
+                let items = this.iterable(stream);
+                this.each(&items, &mut *sink);
             }
-            Value::nothing()
         });
     }
 
@@ -93,11 +91,8 @@ impl<'a> Extractor<'a> {
             Stage::Concat => [source, argument].into_iter().for_each(|half| self.drain_to_depth(half, depth, sink)),
             Stage::Parallel => self.drain_to_depth(source, depth, sink),
             Stage::Map => self.drain_to_depth(source, depth, &mut |this, item| {
-                let mapped = if argument.objects().is_empty() {
-                    widened(item, ty)
-                } else {
-                    this.apply(argument, vec![item], ty)
-                };
+                let is_widening = argument.objects().is_empty();
+                let mapped = if is_widening { widened(item, ty) } else { this.apply(argument, vec![item], ty) };
                 sink(this, mapped);
             }),
             Stage::FlatMap => self.drain_to_depth(source, depth, &mut |this, item| {
@@ -166,12 +161,7 @@ impl<'a> Extractor<'a> {
         let (mut stream, mut cuts) = (stream.clone(), Vec::new());
         for _ in 0..STREAM_DEPTH.get() {
             let count = match self.only_stage(&stream) {
-                None if self.may_be(&stream, |kind| matches!(kind, Kind::Stream(..)))
-                    || !self.is_container(&stream) =>
-                {
-                    return None;
-                }
-                None => self.get(&stream, Member::Length).term,
+                None if self.is_plain_stream(&stream) => self.length_of(&stream),
                 Some(Stage::Range) => self.part(&stream, 1).term,
                 Some(
                     stage @ (Stage::Map | Stage::Peek | Stage::Sorted | Stage::Parallel | Stage::Limit | Stage::Skip),
@@ -180,7 +170,7 @@ impl<'a> Extractor<'a> {
                     stream = self.part(&stream, 0);
                     continue;
                 }
-                Some(_) => return None,
+                _ => return None,
             };
             let count = cuts.iter().rev().fold(count, |count, (stage, cut)| match stage {
                 Stage::Limit => min(&count, cut),
@@ -199,9 +189,8 @@ impl<'a> Extractor<'a> {
     }
 
     pub(super) fn is_parallel(&self, stream: &Value) -> bool {
-        self.linked(stream, PARTS[0])
-            .into_iter()
-            .any(|id| matches!(self.object(id).kind, Kind::Stream(Stage::Parallel, _)))
+        let stages = self.linked(stream, PARTS[0]);
+        stages.into_iter().any(|id| matches!(self.object(id).kind, Kind::Stream(Stage::Parallel, _)))
     }
 
     pub(super) fn stages_may_communicate(&self, stream: &Value) -> bool {

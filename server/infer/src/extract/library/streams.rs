@@ -45,17 +45,9 @@ impl Extractor<'_> {
         let stage = match call.name {
             "boxed" | "sequential" | "unordered" | "asLongStream" => return stream.clone(),
             "close" => return Value::nothing(),
-            "parallel" => Stage::Parallel,
-            "map" | "mapToObj" | "mapToInt" | "mapToLong" | "mapToDouble" | "asDoubleStream" => Stage::Map,
-            "flatMap" | "flatMapToInt" => Stage::FlatMap,
-            "filter" => Stage::Filter,
-            "peek" => Stage::Peek,
-            "limit" => Stage::Limit,
-            "skip" => Stage::Skip,
-            "takeWhile" => Stage::TakeWhile,
-            "dropWhile" => Stage::DropWhile,
-            "distinct" => Stage::Distinct,
-            "sorted" => Stage::Sorted,
+            "mapToObj" | "mapToInt" | "mapToLong" | "mapToDouble" | "asDoubleStream" => Stage::Map,
+            "flatMapToInt" => Stage::FlatMap,
+            name if let Some(stage) = Stage::from_name(name) => stage,
             _ => return self.end_stream(stream, call),
         };
         let parts = [std::slice::from_ref(stream), &call.args].concat();
@@ -144,7 +136,7 @@ impl Extractor<'_> {
         })
     }
 
-    fn is_plain_stream(&self, stream: &Value) -> bool {
+    pub(super) fn is_plain_stream(&self, stream: &Value) -> bool {
         self.is_container(stream) && !self.may_be(stream, |kind| matches!(kind, Kind::Stream(..)))
     }
 

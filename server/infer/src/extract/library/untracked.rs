@@ -2,7 +2,6 @@
 
 use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
 use portent_java::{self as java, Agreement, ClassKind, ExprKind as Java, JavaType};
-use portent_slice::skeleton::{Havoc, StmtKind};
 
 use super::Invocation;
 use crate::extract::Extractor;
@@ -63,10 +62,8 @@ impl<'a> Extractor<'a> {
                 continue;
             }
             self.disturb(arg, origin.clone());
-            let inner = arg
-                .objects()
-                .into_iter()
-                .flat_map(|id| self.linked(&self.held(id, Member::Elements), Member::Elements));
+            let elements = |id| self.held(id, Member::Elements);
+            let inner = arg.objects().into_iter().flat_map(|id| self.linked(&elements(id), Member::Elements));
             inner.collect::<Vec<_>>().into_iter().for_each(|id| self.forget_contents(id, origin));
             if behaviour.is_foreign && self.may_be(arg, |kind| self.has_assignable_fields(kind)) {
                 let message = format!("{} assigns no field of the object that it is handed", self.quote(self.span));
@@ -139,11 +136,8 @@ impl<'a> Extractor<'a> {
         if call.behaviour.agreement == Agreement::Known || call.name == "<init>" {
             return function_of;
         }
-        let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
-        let message = format!("{what} gives all ranks the same result");
-        let assumption = Some(Assumption::new(AssumptionKind::RanksAgree, self.span, message));
-        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
-        Some(vec![target.expr()])
+        let message = format!("{} gives all ranks the same result", self.quote(self.span));
+        self.assumed_origin(function_of, Some(Assumption::new(AssumptionKind::RanksAgree, self.span, message)))
     }
 
     /// For a result that these values decide, with what a library keeps behind them.
@@ -151,9 +145,7 @@ impl<'a> Extractor<'a> {
         let mut inputs = Vec::new();
         for value in values {
             // The image of a class that extends a collection lacks its elements.
-            if self
-                .may_be(value, |kind| matches!(*kind, Kind::Instance(class) if self.program.extends_container(class)))
-            {
+            if self.may_be(value, |kind| kind.class().is_some_and(|class| self.program.extends_container(class))) {
                 return None;
             }
             inputs.push(self.whole_image(value));
@@ -169,18 +161,14 @@ impl<'a> Extractor<'a> {
         let candidates = self.candidates(value, |object| {
             matches!(object.kind, Kind::Sealed | Kind::Collection(..) | Kind::Map(..) | Kind::Builtin(_))
         });
-        self.cases(Type::Int, candidates, |this, id| {
+        self.switch(candidates, |this, id| {
             for member in this.object(id).members.clone() {
                 let range = (member == Member::Length).then(|| (int(0), int(i32::MAX.into())));
-                if matches!(
-                    member,
-                    Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_)
-                ) {
+                if let Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_) = member {
                     let changed = this.untracked_in(this.member_type(id, member), origin.clone(), range);
                     this.set_own(id, &value.term, member, Value::plain(changed), false);
                 }
             }
-            Value::nothing()
         });
     }
 

@@ -15,7 +15,7 @@ use crate::extract::terms::{Term, add, concat, int, slice, subtract};
 use crate::extract::value::Value;
 use crate::thresholds::{MOST_OWNERS, VIEW_DEPTH};
 
-const OWNER: Member = Member::Other("owner");
+pub(super) const OWNER: Member = Member::Other("owner");
 /// How many of the owner's elements come before a part, and how many after it.
 const BEFORE: Member = Member::Other("before");
 const AFTER: Member = Member::Other("after");
@@ -53,17 +53,10 @@ impl Extractor<'_> {
         let after = subtract(&self.kept_length(list), end);
         let kind = Kind::Collection(self.type_of(list, Member::Elements), Order::Part);
         let part = self.new_container(kind, &count, Value { term: slice(&items.term, start, &count), ..items });
-        for (member, value) in
-            [(OWNER, list.clone()), (BEFORE, Value::plain(start.clone())), (AFTER, Value::plain(after))]
-        {
-            self.set(&part, member, value);
-        }
+        self.set(&part, OWNER, list.clone());
+        self.set(&part, BEFORE, Value::plain(start.clone()));
+        self.set(&part, AFTER, Value::plain(after));
         part
-    }
-
-    pub(super) fn owner(&mut self, view: &Value) -> Value {
-        let owner = self.get(view, OWNER);
-        self.keep_value(owner)
     }
 
     /// Brings a view up to date, unless `source`, which gave it, has only just made it.
@@ -84,20 +77,17 @@ impl Extractor<'_> {
         }
         self.where_kind(value, Kind::is_view, |this, views| {
             let cases = this.split(&views, |object| object.kind.order());
-            this.cases(Type::Int, cases, |this, (order, view)| {
-                let owner = this.owner(&view);
+            this.switch(cases, |this, (order, view)| {
+                let owner = this.kept_member(&view, OWNER);
                 let (length, items) = if order == Order::Part {
                     let (length, items) = (this.length_of(&view), this.get(&owner, Member::Elements));
-                    (
-                        length.clone(),
-                        Value { term: slice(&items.term, &this.get(&view, BEFORE).term, &length), ..items },
-                    )
+                    let term = slice(&items.term, &this.get(&view, BEFORE).term, &length);
+                    (length, Value { term, ..items })
                 } else {
                     this.listed(&owner, order)
                 };
                 this.set(&view, Member::Elements, items);
                 this.set(&view, Member::Length, Value::plain(length));
-                Value::nothing()
             });
         });
     }
@@ -112,9 +102,9 @@ impl Extractor<'_> {
     /// After a change of a list that may be a part of another.
     pub(super) fn write_back(&mut self, list: &Value) {
         // It may also be a view that a library's object gave.
-        for id in
-            self.kept_behind(list).into_iter().filter(|&id| self.object(id).kind == Kind::Sealed).collect::<Vec<_>>()
-        {
+        let mut sources = self.kept_behind(list);
+        sources.retain(|&id| self.object(id).kind == Kind::Sealed);
+        for id in sources {
             let origin = self.origin_of([list]);
             self.forget_contents(id, &origin);
         }
@@ -129,7 +119,7 @@ impl Extractor<'_> {
             if depth == 0 {
                 return this.disturb_owners(&part, &None);
             }
-            let (owner, own) = (this.owner(&part), this.get(&part, Member::Elements));
+            let (owner, own) = (this.kept_member(&part, OWNER), this.get(&part, Member::Elements));
             let [before, after] = [BEFORE, AFTER].map(|member| this.get(&part, member).term);
             let end = subtract(&this.kept_length(&owner), &after);
             let length = add(&add(&before, &after), &this.kept_length(&part));

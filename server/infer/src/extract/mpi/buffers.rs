@@ -49,8 +49,7 @@ impl Extractor<'_> {
         let (element, count) = (self.buffer_element(region)?, &region.count);
         self.touch(&region.array, Access::Read, &region.offset, count);
         if !matches!(element, JavaType::Primitive(_)) {
-            let images = self.variable("sent", seq_of(Type::Any));
-            self.assign(images, seq([]));
+            let images = self.variable_with("sent", seq_of(Type::Any), seq([]));
             self.for_each_below(count, |this, position| {
                 let item = this.item(&region.array, Member::Elements, &add(&region.offset, position));
                 if this.profile().has_objects {

@@ -47,8 +47,7 @@ impl Extractor<'_> {
 
     /// Each range is a first rank, a last rank and a stride.
     pub(super) fn ranks_in_ranges(&mut self, ranges: &Value) -> Term {
-        let (ranks, next) = (self.variable("ranks", seq_of(Type::Int)), self.variable("next", Type::Int));
-        self.assign(ranks, seq([]));
+        let (ranks, next) = (self.variable_with("ranks", seq_of(Type::Int), seq([])), self.variable("next", Type::Int));
         let count = self.length_of(ranges);
         self.for_each_below(&count, |this, position| {
             let range = this.element(ranges, position);

@@ -113,12 +113,8 @@ impl<'a> Extractor<'a> {
                 _ => Term::bool(is_nio && storage != Storage::Unknown),
             };
             let length = self.length_of(&own);
-            memories.push(Memory {
-                is_it: if is_sure { Term::bool(true) } else { is_it },
-                storage,
-                length,
-                is_on_heap,
-            });
+            let is_it = if is_sure { Term::bool(true) } else { is_it };
+            memories.push(Memory { is_it, storage, length, is_on_heap });
         }
         if is_by_value(&written.ty) || memories.is_empty() && !array.may_be_null() {
             let storage =

@@ -82,10 +82,8 @@ impl Extractor<'_> {
     pub(super) fn is_freed(&mut self, comm: &Term) -> Term {
         let [_, freed, newest] = self.lifecycle_variables();
         let is_older = and(&differ(comm, &ExprKind::World.into()), &differ(comm, &newest.expr()));
-        and(
-            &Term::bool(self.profile().frees_handles),
-            &and(&builtin(Builtin::Contains, &[&freed.expr(), comm]), &is_older),
-        )
+        let is_listed = builtin(Builtin::Contains, &[&freed.expr(), comm]);
+        and(&Term::bool(self.profile().frees_handles), &and(&is_listed, &is_older))
     }
 
     /// Notes a `return`: one from `main` before any communication is a guard, which owes no `Finalize`.

@@ -174,39 +174,30 @@ impl Extractor<'_> {
         let completed: Vec<Term> = match (completion, &chosen) {
             (Completion::One, _) => vec![requests.term.clone()],
             (Completion::All, _) if !requests.handles().is_empty() => {
-                (0..self.length_of(&array).as_int().unwrap_or(0).min(MOST_RELEASED))
-                    .map(|nth| item(&int(nth)).term)
-                    .collect()
+                let count = self.length_of(&array).as_int().unwrap_or(0).min(MOST_RELEASED);
+                (0..count).map(|nth| item(&int(nth)).term).collect()
             }
             _ => Vec::new(),
         };
         self.when(succeeded.as_ref().unwrap_or(&Term::bool(true)), |this| this.release(&requests, &completed));
 
+        let may_find_none =
+            kind == ActionKind::Wait(Completion::Some) && call.profile.network.reports_no_active_request;
         let succeeded = match &chosen {
-            Some(indices)
-                if kind == ActionKind::Wait(Completion::Some) && call.profile.network.reports_no_active_request =>
-            {
-                Some(less(&int(0), &length(indices)))
-            }
+            Some(indices) if may_find_none => Some(less(&int(0), &length(indices))),
             _ => succeeded.filter(|_| is_test),
         };
-        match (call.returns, chosen) {
-            (Returns::Flag, _) => Value::plain(succeeded.unwrap_or_else(|| Term::bool(true))),
-            (Returns::Index, Some(index)) => Value::plain(call.profile.or_undefined(&index)),
+        let outcome = match (call.returns, chosen) {
+            (Returns::Flag, _) => return Value::plain(succeeded.unwrap_or_else(|| Term::bool(true))),
+            (Returns::Index, Some(index)) => return Value::plain(call.profile.or_undefined(&index)),
             (Returns::Indices, Some(indices)) => {
-                let indices = self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices));
-                null_unless(succeeded.as_ref(), indices)
+                self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices))
             }
-            (Returns::Statuses, indices) => {
-                let statuses = self.statuses(envelope, indices, &array);
-                null_unless(succeeded.as_ref(), statuses)
-            }
-            (Returns::Status, index) => {
-                let status = self.status(envelope, index.map(|index| (INDEX, index)));
-                null_unless(succeeded.as_ref(), status)
-            }
-            _ => Value::nothing(),
-        }
+            (Returns::Statuses, indices) => self.statuses(envelope, indices, &array),
+            (Returns::Status, index) => self.status(envelope, index.map(|index| (INDEX, index))),
+            _ => return Value::nothing(),
+        };
+        null_unless(succeeded.as_ref(), outcome)
     }
 
     /// Gives back the unwatched arrays of those requests that are surely among the `completed`.

@@ -116,11 +116,8 @@ impl Extractor<'_> {
             // Of what untracked code has made, only the types are known.
             _ if object.holds_images => {
                 let ty = object.exact_class().or(object.static_type.clone()).unwrap_or(JavaType::Unknown);
-                return if self.admits_only_serialisable(&ty, &mut BTreeSet::new()) {
-                    Fate::Written
-                } else {
-                    Fate::Unknown
-                };
+                let is_sure = self.admits_only_serialisable(&ty, &mut BTreeSet::new());
+                return if is_sure { Fate::Written } else { Fate::Unknown };
             }
             Kind::Instance(class) => {
                 let remedy = "make it implement `java.io.Serializable`, or make a field that holds it `transient`";
@@ -198,15 +195,16 @@ impl Extractor<'_> {
     }
 
     fn writes_itself(&self, class: ClassId) -> bool {
-        let methods = [("writeObject", 1), ("writeExternal", 1), ("writeReplace", 0)];
-        methods.into_iter().any(|(name, arity)| self.program.find_method(class, name, arity).is_some())
+        self.has_any_method(class, &[("writeObject", 1), ("writeExternal", 1), ("writeReplace", 0)])
+    }
+
+    fn has_any_method(&self, class: ClassId, methods: &[(&str, usize)]) -> bool {
+        methods.iter().any(|&(name, arity)| self.program.find_method(class, name, arity).is_some())
     }
 
     /// Whether the receiver finds the field's default, whatever the sender had in it.
     pub(in crate::extract) fn is_left_out(&self, class: ClassId, field: FieldId) -> bool {
-        let restores = [("readObject", 1), ("readResolve", 0)]
-            .into_iter()
-            .any(|(name, arity)| self.program.find_method(class, name, arity).is_some());
+        let restores = self.has_any_method(class, &[("readObject", 1), ("readResolve", 0)]);
         self.program.field(field).is_transient && !self.writes_itself(class) && !restores
     }
 }
