@@ -92,8 +92,8 @@ impl Extractor<'_> {
         }
         let is_mixed = value.targets.iter().any(|target| !matches!(target, Target::Object(_)))
             || objects.len() < value.objects().len();
-        let mut cases: Vec<_> =
-            objects.into_iter().map(|(test, id)| (test, self.object_image(id, &value.term, depth, fields))).collect();
+        let case = |(test, id)| (test, self.object_image(id, &value.term, depth, fields));
+        let mut cases: Vec<_> = objects.into_iter().map(case).collect();
         if is_mixed {
             cases.push((Term::bool(true), value.term.clone()));
         }
@@ -337,7 +337,8 @@ impl Extractor<'_> {
 
 /// `Some` if the value is a bare image, with the container that it was read from.
 fn image_origin(value: &Value) -> Option<Option<ObjectId>> {
-    value.targets.iter().rev().find_map(|target| if let Target::Image(origin) = target { Some(*origin) } else { None })
+    let origin = |target: &Target| if let Target::Image(origin) = target { Some(*origin) } else { None };
+    value.targets.iter().rev().find_map(origin)
 }
 
 fn or_null(mut built: Value, image: &Value) -> Value {

@@ -50,15 +50,12 @@ impl Extractor<'_> {
 
     /// What a summary here takes on trust of the method, and inlining it would follow.
     fn losses(&self, method: MethodId) -> Vec<(AssumptionKind, &'static str)> {
+        use AssumptionKind::{NoException, NoSideEffect, ValidArguments};
         let effects = self.program.effects(method);
         let losses = [
-            (self.would_follow_exceptions(effects), AssumptionKind::NoException, "throws no exception"),
-            (effects.has_mpi_checks, AssumptionKind::ValidArguments, "gives valid arguments to its MPI calls"),
-            (
-                effects.calls_back,
-                AssumptionKind::NoSideEffect,
-                "runs no function that changes what a rank communicates",
-            ),
+            (self.would_follow_exceptions(effects), NoException, "throws no exception"),
+            (effects.has_mpi_checks, ValidArguments, "gives valid arguments to its MPI calls"),
+            (effects.calls_back, NoSideEffect, "runs no function that changes what a rank communicates"),
         ];
         losses.into_iter().filter_map(|(applies, kind, clause)| applies.then_some((kind, clause))).collect()
     }

@@ -206,9 +206,9 @@ impl Linker<'_> {
             if method.kind == crate::MethodKind::Instance {
                 let nearest = |class| program.methods_named(class, &method.name).next();
                 let declared = program.subclasses(method.class).into_iter().filter_map(nearest);
-                let heirs = declared.filter(|&heir| program.overridden(heir).contains(&source));
-                for heir in heirs.chain(program.overrides(source)).filter(|own| !self.done.contracts.contains_key(own))
-                {
+                let declaring = declared.filter(|&heir| program.overridden(heir).contains(&source));
+                let heirs = declaring.chain(program.overrides(source));
+                for heir in heirs.filter(|heir| !self.done.contracts.contains_key(heir)) {
                     sources.entry(heir).or_default().push(source);
                 }
             }

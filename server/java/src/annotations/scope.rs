@@ -115,7 +115,7 @@ impl Scope for JavaScope<'_> {
 
     fn declared_at(&self, path: &str) -> Option<Span> {
         match self.value(path).map(|value| value.kind) {
-            Some(ExprKind::Local(local)) => Some(self.names.as_ref()?.locals()[local.0 as usize].span),
+            Some(ExprKind::Local(local)) => Some(self.names.as_ref()?.locals[local.0 as usize].span),
             Some(ExprKind::Field(_, field)) => Some(self.program.field(field).span),
             _ => self.methods(path).first().map(|&method| self.program.method(method).name_span),
         }
@@ -123,7 +123,7 @@ impl Scope for JavaScope<'_> {
 
     fn names(&self) -> Vec<Name> {
         let program = self.program;
-        let locals = self.names.iter().flat_map(Lowerer::locals).map(|local| local.name.clone());
+        let locals = self.names.iter().flat_map(|names| &names.locals).map(|local| local.name.clone());
         let classes =
             self.class.into_iter().flat_map(|class| program.enclosing(class)).flat_map(|class| program.lineage(class));
         let fields =

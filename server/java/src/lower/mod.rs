@@ -62,7 +62,7 @@ pub(crate) struct Lowerer<'a> {
     unit: &'a Unit,
     class: ClassId,
     site: Site<'a>,
-    locals: Vec<Local>,
+    pub locals: Vec<Local>,
     locals_by_name: HashMap<Name, Vec<LocalId>>,
     /// Where the types of variables are written, for their type arguments.
     written_types: HashMap<LocalId, Node<'a>>,
@@ -91,10 +91,6 @@ impl<'a> Lowerer<'a> {
             result: JavaType::Unknown,
             is_in_constant: false,
         }
-    }
-
-    pub(crate) fn locals(&self) -> &[Local] {
-        &self.locals
     }
 
     pub(crate) fn declare_parameters(&mut self, id: MethodId) {

@@ -1,7 +1,7 @@
 //! Uses of the `mpi` package.
 
 use portent_futures::Span;
-use portent_mpi::{MpiConstant, Returns, Role};
+use portent_mpi::{Returns, Role};
 
 use super::Lowerer;
 use super::operators::unboxed;
@@ -72,8 +72,4 @@ pub(super) fn unlisted_call(class: &str, name: &str, receiver: Option<Expr>, arg
     let call =
         MpiCall { op: mpi_table::unlisted(class), name: name.into(), library: None, args, returns: Returns::Value };
     ExprKind::Mpi(Box::new(call)).typed(JavaType::Unknown, span)
-}
-
-pub(super) fn other_constant(span: Span) -> Expr {
-    ExprKind::MpiConstant(MpiConstant::Other).typed(JavaType::Unknown, span)
 }

@@ -1,6 +1,7 @@
 //! What simple and dotted names mean: variables, fields, types and packages.
 
 use portent_futures::{Name, Span};
+use portent_mpi::MpiConstant;
 
 use super::{Lowerer, unreadable, unsupported};
 use crate::jdk::{self, TypeContext};
@@ -142,7 +143,8 @@ impl<'a> Lowerer<'a> {
                 }
             }
             Meaning::Type(JavaType::Mpi(_)) => {
-                self.mpi_constant(name, span).unwrap_or_else(|| super::mpi::other_constant(span))
+                let other = || ExprKind::MpiConstant(MpiConstant::Other).typed(JavaType::Unknown, span);
+                self.mpi_constant(name, span).unwrap_or_else(other)
             }
             Meaning::Type(ref outer) if outer.is_named("Map") && name == "Entry" => {
                 return Meaning::Type(JavaType::named(name));

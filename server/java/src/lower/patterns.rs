@@ -41,9 +41,8 @@ impl<'a> Lowerer<'a> {
         let (ty, span) = (self.written_type(node.first()), node.span());
         let Some(record) = ty.as_class() else { return unreadable(node) };
         let mut tests = vec![is_instance(value.clone(), ty.clone(), node)];
-        for (name, component) in
-            variables::parameters(self.program.class_node(record)).into_iter().zip(components.children())
-        {
+        let names = variables::parameters(self.program.class_node(record));
+        for (name, component) in names.into_iter().zip(components.children()) {
             let object = ExprKind::Cast(Box::new(value.clone())).typed(ty.clone(), span);
             let part = self.qualified_call(Meaning::Value(object), name.text(), Vec::new(), span);
             let mut before = Vec::new();

@@ -240,9 +240,8 @@ impl Program {
         };
         let has_callback = |unit: &Unit| {
             let mut nodes = unit.file.syntax.root().descendants();
-            unit.class_ids()
-                .flat_map(|class| self.callbacks(class))
-                .any(|method| self.effects(method).concerns_others())
+            let mut callbacks = unit.class_ids().flat_map(|class| self.callbacks(class));
+            callbacks.any(|method| self.effects(method).concerns_others())
                 || (nodes.any(|node| matches!(node.kind(), Kind::Lambda | Kind::MethodReference))
                     && unit.method_ids().any(lambda_communicates))
         };

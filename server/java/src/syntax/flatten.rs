@@ -17,33 +17,31 @@ pub(super) struct Flat {
     pub too_deep: Vec<Range<usize>>,
 }
 
-struct Names {
-    kinds: Vec<Kind>,
-    places: Vec<Place>,
-}
-
-static NAMES: LazyLock<Names> = LazyLock::new(|| {
+/// By the grammar's numbers, as are the places.
+static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| {
     let language = Language::new(tree_sitter_java::LANGUAGE);
     let kind = |id| match language.node_kind_for_id(id) {
         Some(name) if language.node_kind_is_named(id) => Kind::from_name(name).unwrap_or(Kind::Other),
         _ => Kind::Token,
     };
+    (0..language.node_kind_count() as u16).map(kind).collect()
+});
+
+static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
+    let language = Language::new(tree_sitter_java::LANGUAGE);
     let place = |id| language.field_name_for_id(id).and_then(Place::from_name).unwrap_or(Place::Other);
-    Names {
-        kinds: (0..language.node_kind_count() as u16).map(kind).collect(),
-        places: (0..=language.field_count() as u16).map(place).collect(),
-    }
+    (0..=language.field_count() as u16).map(place).collect()
 });
 
 pub(super) fn flatten(tree: &Tree, text: &str) -> Flat {
-    let (names, has_errors) = (&*NAMES, tree.root_node().has_error());
+    let (kinds, places, has_errors) = (&*KINDS, &*PLACES, tree.root_node().has_error());
     let mut flat = Flat::default();
     let mut cursor = tree.walk();
     // The entries being filled, each with its depth.
     let mut open: Vec<(usize, usize)> = Vec::new();
     loop {
         let node = cursor.node();
-        let kind = names.kinds.get(usize::from(node.kind_id())).copied().unwrap_or(Kind::Other);
+        let kind = kinds.get(usize::from(node.kind_id())).copied().unwrap_or(Kind::Other);
         let (parent, depth) = open.last().copied().unwrap_or_default();
         let parent_kind = flat.entries.get(parent).map_or(Kind::Other, |entry| entry.kind);
         let is_dropped = matches!(kind, Kind::Annotation | Kind::MarkerAnnotation);
@@ -56,7 +54,7 @@ pub(super) fn flatten(tree: &Tree, text: &str) -> Flat {
         if matches!(kind, Kind::LineComment | Kind::BlockComment) {
             flat.comments.push(node.byte_range());
         } else if !is_dropped && (kind != Kind::Token || keeps_tokens(parent_kind)) {
-            let place = cursor.field_id().map_or(Place::Other, |id| names.places[usize::from(id.get())]);
+            let place = cursor.field_id().map_or(Place::Other, |id| places[usize::from(id.get())]);
             let continues_chain = kind == parent_kind
                 && matches!((kind, place), (Kind::Binary, Place::Left) | (Kind::If, Place::Alternative));
             let depth = depth + usize::from(!continues_chain);

@@ -85,9 +85,8 @@ impl Extractor<'_> {
             }
             (Order::Sorted | Order::Priority, Some(source), _) => {
                 // Only the overloads for sorted sources take over the comparator.
-                if let Some(Order::Sorted | Order::Priority) =
-                    container_kind(call.arg_type(0)).and_then(|own| own.order())
-                {
+                let order = container_kind(call.arg_type(0)).and_then(|kind| kind.order());
+                if let Some(Order::Sorted | Order::Priority) = order {
                     let comparator = self.get(source, COMPARATOR);
                     self.set(collection, COMPARATOR, comparator);
                 }

@@ -158,14 +158,13 @@ impl<'a> Extractor<'a> {
 
     /// How many elements the stream has, where Java knows that without running it.
     pub(super) fn known_count(&mut self, stream: &Value) -> Option<Term> {
+        use Stage::{Limit, Map, Parallel, Peek, Range, Skip, Sorted};
         let (mut stream, mut cuts) = (stream.clone(), Vec::new());
         for _ in 0..STREAM_DEPTH.get() {
             let count = match self.only_stage(&stream) {
                 None if self.is_plain_stream(&stream) => self.length_of(&stream),
-                Some(Stage::Range) => self.part(&stream, 1).term,
-                Some(
-                    stage @ (Stage::Map | Stage::Peek | Stage::Sorted | Stage::Parallel | Stage::Limit | Stage::Skip),
-                ) => {
+                Some(Range) => self.part(&stream, 1).term,
+                Some(stage @ (Map | Peek | Sorted | Parallel | Limit | Skip)) => {
                     cuts.push((stage, self.part(&stream, 1).term));
                     stream = self.part(&stream, 0);
                     continue;
@@ -173,8 +172,8 @@ impl<'a> Extractor<'a> {
                 _ => return None,
             };
             let count = cuts.iter().rev().fold(count, |count, (stage, cut)| match stage {
-                Stage::Limit => min(&count, cut),
-                Stage::Skip => max(&subtract(&count, cut), &int(0)),
+                Limit => min(&count, cut),
+                Skip => max(&subtract(&count, cut), &int(0)),
                 _ => count,
             });
             return Some(self.keep(&count));

@@ -79,11 +79,8 @@ impl Extractor<'_> {
     }
 
     fn deliver_with(&mut self, region: &Region, data: &Term, change: impl Fn(&Term) -> Term) {
-        self.branch(
-            &is_derived(&region.datatype),
-            |this| this.forget_elements(&region.array, Some(vec![data.clone()])),
-            |this| this.map_elements(&region.array, &[].into(), change),
-        );
+        let forget = |this: &mut Self| this.forget_elements(&region.array, Some(vec![data.clone()]));
+        self.branch(&is_derived(&region.datatype), forget, |this| this.map_elements(&region.array, &[].into(), change));
     }
 
     /// Writes received data, which may be shorter than the region.
