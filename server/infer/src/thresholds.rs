@@ -20,7 +20,7 @@ pub const MOST_STATEMENTS_FOR_EFFECTS: Threshold<usize> = Threshold::new(30_000,
 /// Statements of one pass. Beyond it, allocation sites whose objects mix are merged, and their fields are untracked.
 pub const HEAVY_PASS: Threshold<usize> = Threshold::new(12_000, 50);
 /// Objects that one place may point to. From this many on, a heavy pass merges their allocation sites.
-pub const SMALLEST_CROWD: Threshold<usize> = Threshold::new(3, 2);
+pub const FEWEST_MERGED_SITES: Threshold<usize> = Threshold::new(3, 2);
 /// Items that a library's loop visits. Up to it the loop is written out, and beyond it stays a loop.
 pub const MOST_UNROLLED: Threshold<i64> = Threshold::new(4, 0);
 /// Fields in a name such as `this.grid.rows`. A written annotation cannot name a value that lies deeper.

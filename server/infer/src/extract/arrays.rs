@@ -68,8 +68,8 @@ impl Extractor<'_> {
         let is_array = matches!(kind, Kind::Array(_) | Kind::Buffer(_));
         let (id, container) = self.allocate(kind);
         self.object_mut(id).literal_length = length.as_int().filter(|_| is_array);
-        if items.may_be_image() {
-            self.learn(id, |object| &mut object.holds_images);
+        if items.may_be_serialised() {
+            self.learn(id, |object| &mut object.holds_serialised);
         }
         self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
         self.set_own(id, &container.term, Member::Elements, items, true);
@@ -82,25 +82,25 @@ impl Extractor<'_> {
     }
 
     pub(super) fn element(&mut self, container: &Value, position: &Term) -> Value {
-        self.touch(container, Access::Read, position, &int(1));
+        self.record_access(container, Access::Read, position, &int(1));
         self.item(container, Member::Elements, position)
     }
 
-    /// One of the elements or keys. Where some of the containers hold images, it is made a reference.
+    /// One of the elements or keys. Where some of the containers hold serialised values, it is made a reference.
     pub(super) fn item(&mut self, container: &Value, member: Member, position: &Term) -> Value {
         let candidates = self.candidates(container, |object| self.has_member(object, member));
-        let n_images = candidates.iter().filter(|(_, id)| self.object(*id).holds_images).count();
-        if n_images == 0 || candidates.len() == 1 {
+        let n_serialised = candidates.iter().filter(|(_, id)| self.object(*id).holds_serialised).count();
+        if n_serialised == 0 || candidates.len() == 1 {
             let items = self.get(container, member);
             return Value { term: index(&items.term, position), targets: items.targets };
         }
-        let (images, references): (Vec<_>, Vec<_>) =
-            candidates.into_iter().partition(|(_, id)| self.object(*id).holds_images);
+        let (serialised, references): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(|(_, id)| self.object(*id).holds_serialised);
         let group = |group: Vec<(Term, ObjectId)>| {
             let targets: Targets = group.iter().map(|(_, id)| Target::Object(*id)).collect();
             (!group.is_empty()).then(|| (super::terms::any(group.into_iter().map(|(test, _)| test)), targets))
         };
-        let cases = [group(images), group(references)].into_iter().flatten().collect();
+        let cases = [group(serialised), group(references)].into_iter().flatten().collect();
         self.cases(Type::Any, cases, |this, targets| {
             let items = this.get(&Value { term: container.term.clone(), targets }, member);
             this.seal(Value { term: index(&items.term, position), targets: items.targets })
@@ -108,7 +108,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn set_element(&mut self, container: &Value, position: &Term, value: Value) {
-        self.touch(container, Access::Write, position, &int(1));
+        self.record_access(container, Access::Write, position, &int(1));
         self.change_elements(container, &value, |items, item| builtin(Builtin::Update, &[items, position, item]));
     }
 
@@ -117,7 +117,8 @@ impl Extractor<'_> {
         let element = container.objects().into_iter().find_map(|id| self.object(id).element_type().cloned());
         let value = self.convert(value.clone(), &element.unwrap_or(JavaType::Unknown));
         self.for_object(container, Member::Elements, |this, id| {
-            let item = if this.object(id).holds_images { Value::plain(this.image_of(&value)) } else { value.clone() };
+            let item =
+                if this.object(id).holds_serialised { Value::plain(this.serialise(&value)) } else { value.clone() };
             this.write_elements(id, container, item.targets, |items| change(items, &item.term));
         });
     }
@@ -140,9 +141,9 @@ impl Extractor<'_> {
 
     /// Copies `count` elements, as `System.arraycopy` does.
     pub(super) fn copy_elements(&mut self, from: (&Value, &Term), to: (&Value, &Term), count: &Term) {
-        self.touch(from.0, Access::Read, from.1, count);
-        self.touch(to.0, Access::Write, to.1, count);
-        if self.holds_images(from.0) || self.holds_images(to.0) {
+        self.record_access(from.0, Access::Read, from.1, count);
+        self.record_access(to.0, Access::Write, to.1, count);
+        if self.holds_serialised(from.0) || self.holds_serialised(to.0) {
             return self.for_each_below(count, |this, position| {
                 let item = this.item(from.0, Member::Elements, &super::terms::add(from.1, position));
                 this.set_element(to.0, &super::terms::add(to.1, position), item);
@@ -153,8 +154,8 @@ impl Extractor<'_> {
         self.map_elements(to.0, &source.targets, |items| builtin(Builtin::Splice, &[items, to.1, &copied]));
     }
 
-    pub(super) fn holds_images(&self, container: &Value) -> bool {
-        container.objects().into_iter().any(|id| self.object(id).holds_images)
+    pub(super) fn holds_serialised(&self, container: &Value) -> bool {
+        container.objects().into_iter().any(|id| self.object(id).holds_serialised)
     }
 
     /// Makes the elements untracked, but for which objects they may be.

@@ -56,7 +56,7 @@ impl<'a> Extractor<'a> {
             self.unknown(format!("the class of the object in {call} is not known, and it may communicate"));
         }
         self.hand_over(&receiver.iter().chain(args).collect::<Vec<_>>(), &None);
-        args.iter().for_each(|arg| self.disturb(arg, None));
+        args.iter().for_each(|arg| self.havoc(arg, None));
         self.untracked_value(&self.program.method(method).result, None)
     }
 
@@ -272,7 +272,7 @@ impl<'a> Extractor<'a> {
         let Some((frame, lambda)) = self.object(id).closure else { return Value::nothing() };
         if self.stack.iter().filter(|activation| activation.method.is_none()).count() >= DEEPEST_LAMBDA {
             self.unknown("lambdas call each other too deeply here");
-            return Value::with(self.untracked(Type::Any, None), Target::Image(None));
+            return Value::with(self.untracked(Type::Any, None), Target::Serialised(None));
         }
         let context = self.new_context(None);
         let caller = std::mem::replace(&mut self.frame, Frame { context, ..frame });

@@ -6,7 +6,7 @@ use portent_slice::skeleton::{Stmt, StmtKind};
 
 use super::Extractor;
 use super::heap::{Kind, Member, Place};
-use super::images::UNTRACKED_IMAGE;
+use super::serialised::NULL_WITNESS;
 use super::terms::{self, Term, conditional, equal, int, is_fixed, less, not};
 use super::value::{Value, is_string, is_untyped, null_term, term_type, type_argument};
 
@@ -26,7 +26,7 @@ impl<'a> Extractor<'a> {
         }
         let outer = std::mem::replace(&mut self.span, expression.span);
         let value = self.evaluate(expression);
-        let value = self.reveal(value, &expression.ty);
+        let value = self.materialise(value, &expression.ty);
         self.span = outer;
         value
     }
@@ -34,11 +34,11 @@ impl<'a> Extractor<'a> {
     /// A number or a boolean, even if its static type is not known.
     pub(super) fn scalar(&mut self, expression: &'a java::Expr) -> Term {
         let value = self.expression(expression);
-        self.image_of(&value)
+        self.serialise(&value)
     }
 
     pub(super) fn kept_scalar(&mut self, value: &Value) -> Term {
-        let scalar = self.image_of(value);
+        let scalar = self.serialise(value);
         self.keep(&scalar)
     }
 
@@ -142,7 +142,7 @@ impl<'a> Extractor<'a> {
             Java::Field(Some(object), field) => Destination::Field(self.expression(object), *field),
             Java::Element(array, position) => {
                 let (array, position) = self.pair(array, position);
-                Destination::Element(array, self.image_of(&position))
+                Destination::Element(array, self.serialise(&position))
             }
             Java::External(external) => {
                 Destination::External(external.receiver.as_ref().map(|own| self.expression(own)))
@@ -175,7 +175,7 @@ impl<'a> Extractor<'a> {
         };
         let before = op.map(|_| {
             let before = self.read(&destination, ty);
-            let before = self.reveal(before, ty);
+            let before = self.materialise(before, ty);
             self.keep_value(before)
         });
         let mut after = self.expression(value);
@@ -194,7 +194,7 @@ impl<'a> Extractor<'a> {
                 self.throw_if_outside_array(&array, &position);
                 self.set_element(&array, &position, after.clone());
             }
-            Destination::External(object) => object.iter().for_each(|object| self.disturb(object, None)),
+            Destination::External(object) => object.iter().for_each(|object| self.havoc(object, None)),
         }
         before.filter(|_| old).unwrap_or(after)
     }
@@ -240,14 +240,14 @@ impl<'a> Extractor<'a> {
             return self.join_strings((&a, &left.ty), (&b, &right.ty));
         }
         let [a, b] = [(a, &right.ty), (b, &left.ty)].map(|(value, other)| match other {
-            JavaType::Primitive(_) => self.reveal(value, other),
+            JavaType::Primitive(_) => self.materialise(value, other),
             _ => value,
         });
         Value::plain(match op {
             BinaryOp::Equal => self.same((&a, &left.ty), (&b, &right.ty)),
             BinaryOp::NotEqual => not(&self.same((&a, &left.ty), (&b, &right.ty))),
             _ => {
-                let [a, b] = [a, b].map(|value| self.image_of(&value));
+                let [a, b] = [a, b].map(|value| self.serialise(&value));
                 if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && term_type(ty) == Type::Int {
                     self.throw_if(&equal(&b, &int(0)), "ArithmeticException");
                 }
@@ -273,8 +273,8 @@ impl<'a> Extractor<'a> {
             }
             // A library may give one object twice.
             _ if [left.0, right.0].iter().all(|value| self.may_be(value, |kind| *kind == Kind::Sealed)) => {
-                let images = [left.0, right.0].map(|value| self.image_of(value));
-                terms::or(&equal(&left.0.term, &right.0.term), &terms::opaque("same object", images))
+                let both = [left.0, right.0].map(|value| self.serialise(value));
+                terms::or(&equal(&left.0.term, &right.0.term), &terms::opaque("same object", both))
             }
             _ => equal(&left.0.term, &right.0.term),
         }
@@ -286,12 +286,12 @@ impl<'a> Extractor<'a> {
         if value.may_be_null() {
             tests.push(equal(&value.term, &null_term(ty)));
         }
-        if value.may_be_image() {
+        if value.may_be_serialised() {
             tests.push(equal(&value.term, &int(0)));
         }
         for (is_it, id) in self.candidates(value, |object| object.may_be_null) {
-            let image = self.get_own(id, &value.term, UNTRACKED_IMAGE).term;
-            tests.push(terms::and(&is_it, &equal(&image, &int(0))));
+            let serialised = self.get_own(id, &value.term, NULL_WITNESS).term;
+            tests.push(terms::and(&is_it, &equal(&serialised, &int(0))));
         }
         terms::any(tests)
     }
@@ -355,11 +355,11 @@ impl<'a> Extractor<'a> {
                 }
                 (Kind::Sealed, JavaType::Class(class)) => {
                     let class = *class;
-                    let image = self.get_own(id, &value.term, Member::Image).term;
-                    self.image_is_instance(&image, class)
+                    let serialised = self.get_own(id, &value.term, Member::Serialised).term;
+                    self.serialised_is_instance(&serialised, class)
                 }
                 (_, JavaType::Class(_)) => Term::bool(false),
-                _ => terms::opaque(&format!("instanceof {tested:?}"), [self.image_of(value)]),
+                _ => terms::opaque(&format!("instanceof {tested:?}"), [self.serialise(value)]),
             };
             tests.push(terms::and(&is_it, &fits));
         }

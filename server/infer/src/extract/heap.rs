@@ -34,7 +34,7 @@ pub(super) enum Kind {
     /// A stage of a stream, with the type of what it gives.
     Stream(Stage, JavaType),
     Closure,
-    /// Known only by its image: an object of a library's class, or one whose class is not known yet.
+    /// Known only in serialised form: an object of a library's class, or one whose class is not known yet.
     #[default]
     Sealed,
     /// An object of the JDK or of MPI that is modelled by a few members.
@@ -48,7 +48,7 @@ pub(super) enum Member {
     Length,
     Elements,
     Keys,
-    Image,
+    Serialised,
     /// An int of a builtin object.
     Number(&'static str),
     /// A sequence of a builtin object.
@@ -76,7 +76,7 @@ pub(super) enum Place {
 #[derive(Default)]
 pub(super) struct Object<'a> {
     pub kind: Kind,
-    /// Where it is made; nowhere for a crowd.
+    /// Where it is made; nowhere for merged allocation sites.
     pub span: Span,
     /// The variable that first held it.
     pub name: Option<Name>,
@@ -89,10 +89,10 @@ pub(super) struct Object<'a> {
     pub is_batch: bool,
     /// It stands for an untracked result, which a test may find to be `null`.
     pub may_be_null: bool,
-    /// The containers that hold its image, which a write to it outdates.
+    /// The containers that hold it in serialised form, which a write to it outdates.
     pub origins: BTreeSet<ObjectId>,
-    /// Its elements are images, or its fields were read from one.
-    pub holds_images: bool,
+    /// Its elements are serialised values, or its fields were read from one.
+    pub holds_serialised: bool,
     /// It came in a message.
     pub is_received: bool,
     /// It is the buffer of a non-blocking call.
@@ -119,7 +119,7 @@ impl Object<'_> {
         self.literal_length.filter(|_| !self.span.is_none())
     }
 
-    /// The class that it was made as. A crowd of a library's objects has many.
+    /// The class that it was made as. A library's objects from merged allocation sites have many.
     pub fn exact_class(&self) -> Option<JavaType> {
         match self.kind {
             Kind::Instance(class) => Some(JavaType::Class(class)),
@@ -211,15 +211,15 @@ impl<'a> Extractor<'a> {
     }
 
     fn object_here(&mut self, kind: Kind) -> ObjectId {
-        let crowd = self.knowledge.crowds.get(&(self.span, kind.clone())).copied();
-        let site = match crowd {
-            Some(holds_images) => ((Context(0), Span::NONE, kind.clone()), u32::from(holds_images)),
+        let merged = self.knowledge.merged_sites.get(&(self.span, kind.clone())).copied();
+        let site = match merged {
+            Some(holds_serialised) => ((Context(0), Span::NONE, kind.clone()), u32::from(holds_serialised)),
             None => next_site(&mut self.object_visits, (self.frame.context, self.span, kind.clone())),
         };
         let span = site.0.1;
         let objects = &mut self.knowledge.objects;
         *self.knowledge.object_sites.entry(site).or_insert_with(|| {
-            objects.push(Object { kind, span, keeps_instances: crowd.is_some(), ..Object::default() });
+            objects.push(Object { kind, span, keeps_instances: merged.is_some(), ..Object::default() });
             ObjectId(objects.len() as u32 - 1)
         })
     }
@@ -303,7 +303,7 @@ impl<'a> Extractor<'a> {
             (Member::Declared(_), _) => false,
             (Member::Length | Member::Elements, _) => object.element_type().is_some(),
             (Member::Keys, kind) => matches!(kind, Kind::Map(..)),
-            (Member::Image, kind) => *kind == Kind::Sealed,
+            (Member::Serialised, kind) => *kind == Kind::Sealed,
             _ => true,
         }
     }
@@ -449,7 +449,7 @@ impl<'a> Extractor<'a> {
                     Member::Length => part("length"),
                     Member::Keys => part("keys"),
                     Member::Instances => part("instances"),
-                    Member::Elements | Member::Image => owner.clone(),
+                    Member::Elements | Member::Serialised => owner.clone(),
                     Member::Number(own) | Member::Numbers(own) | Member::Other(own) => own.into(),
                 };
                 let ty = self.member_type(id, member);
@@ -465,7 +465,7 @@ impl<'a> Extractor<'a> {
             (Member::Length | Member::Number(_) | Member::Instances, _) => Type::Int,
             (Member::Numbers(_), _) => seq_of(Type::Any),
             (Member::Keys, Kind::Map(key, ..)) => seq_of(term_type(key)),
-            (Member::Elements, _) if !object.holds_images => {
+            (Member::Elements, _) if !object.holds_serialised => {
                 seq_of(term_type(object.element_type().unwrap_or(&JavaType::INT)))
             }
             (Member::Elements, _) => seq_of(Type::Any),
@@ -498,7 +498,7 @@ impl<'a> Extractor<'a> {
         if value.is_untyped_null() {
             return if matches!(ty, JavaType::Primitive(_)) { Value::default_of(ty) } else { Value::null(ty) };
         }
-        let mut value = if is_untyped(ty) { self.seal(value) } else { self.reveal(value, ty) };
+        let mut value = if is_untyped(ty) { self.seal(value) } else { self.materialise(value, ty) };
         if ty.unboxed().is_some() {
             value.targets.retain(|target| *target == Target::Null && !matches!(ty, JavaType::Primitive(_)));
         }

@@ -8,16 +8,16 @@ mod arrays;
 mod calls;
 mod classes;
 mod contracts;
-mod crowds;
 mod emit;
 mod expressions;
 mod heap;
-mod images;
 mod jumps;
 mod late_inputs;
 mod library;
+mod merged_sites;
 mod mpi;
 mod recency;
+mod serialised;
 mod statements;
 mod summary;
 mod threads;
@@ -81,9 +81,9 @@ pub fn extract(
             return Err(undecided("time ran out while its future was being inferred"));
         }
         if extractor.work > HEAVY_PASS.get()
-            && let Some(crowds) = extractor.knowledge.larger_crowds(program)
+            && let Some(merged_sites) = extractor.knowledge.more_merged_sites(program)
         {
-            knowledge = Knowledge { crowds, summaries: extractor.knowledge.summaries, ..Knowledge::default() };
+            knowledge = Knowledge { merged_sites, summaries: extractor.knowledge.summaries, ..Knowledge::default() };
             continue;
         }
         if extractor.work > MOST_STATEMENTS {
@@ -128,7 +128,7 @@ struct Knowledge<'a> {
     /// The static types of the values that are compared with `null`.
     tested_for_null: HashSet<JavaType>,
     summaries: summary::Summaries,
-    crowds: crowds::Crowds,
+    merged_sites: merged_sites::MergedSites,
 }
 
 /// One pass over the program.

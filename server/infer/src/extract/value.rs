@@ -32,8 +32,8 @@ pub(super) enum Target {
     Argument(i64),
     /// The term is an ordinary string.
     Text,
-    /// The term is the image of an object that has not been given variables yet, read from this container if any.
-    Image(Option<ObjectId>),
+    /// The term is a serialised object that has not been given variables yet, read from this container if any.
+    Serialised(Option<ObjectId>),
 }
 
 impl Value {
@@ -77,8 +77,8 @@ impl Value {
         self.targets.iter().any(|target| matches!(target, Target::Text | Target::Argument(_)))
     }
 
-    pub fn may_be_image(&self) -> bool {
-        self.targets.iter().any(|target| matches!(target, Target::Image(_)))
+    pub fn may_be_serialised(&self) -> bool {
+        self.targets.iter().any(|target| matches!(target, Target::Serialised(_)))
     }
 
     pub fn may_be_null(&self) -> bool {

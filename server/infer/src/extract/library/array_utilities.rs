@@ -39,7 +39,7 @@ impl Extractor<'_> {
             }
             ("sort" | "parallelSort", [array, comparator @ ..]) if comparator.len() <= 1 => {
                 let length = self.length_of(array);
-                self.touch(array, Access::Write, &int(0), &length);
+                self.record_access(array, Access::Write, &int(0), &length);
                 self.sort(array, comparator.first().unwrap_or(&Value::nothing()));
             }
             ("sort", [array, start, end, comparator @ ..]) => {
@@ -54,7 +54,7 @@ impl Extractor<'_> {
             ("stream", [array]) => return Some(self.copy_container(array, Kind::list(&element))),
             ("stream", [array, start, end]) => {
                 let (items, count) = (self.get(array, Member::Elements), subtract(&end.term, &start.term));
-                self.touch(array, Access::Read, &start.term, &count);
+                self.record_access(array, Access::Read, &start.term, &count);
                 let items = Value { term: slice(&items.term, &start.term, &count), ..items };
                 return Some(self.new_container(Kind::list(&element), &count, items));
             }
@@ -64,13 +64,13 @@ impl Extractor<'_> {
     }
 
     fn fill_range(&mut self, array: &Value, start: &Term, count: &Term, value: &Value) {
-        self.touch(array, Access::Write, start, count);
+        self.record_access(array, Access::Write, start, count);
         self.change_elements(array, value, |items, item| builtin(Builtin::Splice, &[items, start, &fill(count, item)]));
     }
 
     /// Beyond the end of the source, the copy holds defaults.
     fn copy_range(&mut self, array: &Value, element: &JavaType, start: &Term, count: &Term) -> Value {
-        self.touch(array, Access::Read, start, count);
+        self.record_access(array, Access::Read, start, count);
         let mut items = self.get(array, Member::Elements);
         let default = Value::default_of(element);
         let padded = concat(&slice(&items.term, start, count), &fill(count, &default.term));
@@ -81,7 +81,7 @@ impl Extractor<'_> {
 
     pub(super) fn copy_container(&mut self, source: &Value, kind: Kind) -> Value {
         let (length, items) = (self.length_of(source), self.get(source, Member::Elements));
-        self.touch(source, Access::Read, &int(0), &length);
+        self.record_access(source, Access::Read, &int(0), &length);
         self.new_container(kind, &length, items)
     }
 }

@@ -134,7 +134,7 @@ impl Extractor<'_> {
                 } else if has_effects && self.is_list_with_own_texts(arg) {
                     self.each(arg, |this, item| drop(this.own_text(&item)));
                 } else {
-                    is_followed &= arg.objects().is_empty() && !arg.may_be_image();
+                    is_followed &= arg.objects().is_empty() && !arg.may_be_serialised();
                 }
             }
             callees.retain(|_| !is_followed);
@@ -143,7 +143,7 @@ impl Extractor<'_> {
         callees.retain(|&method| classes().any(|class| self.program.dispatch(class, method) == Some(method)));
         // An object that was received, or that a library gave back, may be of a class that overrides the method.
         if let (Some(receiver), Some(written)) = (&call.receiver, &call.external.receiver)
-            && (receiver.may_be_image()
+            && (receiver.may_be_serialised()
                 || !self.candidates(receiver, |own| own.kind == Kind::Sealed && own.known_type.is_none()).is_empty())
         {
             let fitting = classes().filter(|&class| self.program.is_subtype(class, &written.ty));
@@ -175,7 +175,7 @@ impl Extractor<'_> {
 
     fn has_own_text(&self, value: &Value) -> bool {
         let lacks = |kind: &Kind| !matches!(*kind, Kind::Instance(class) if self.program.find_method(class, "toString", 0).is_some());
-        !value.objects().is_empty() && !value.may_be_image() && !value.may_be_text() && !self.may_be(value, lacks)
+        !value.objects().is_empty() && !value.may_be_serialised() && !value.may_be_text() && !self.may_be(value, lacks)
     }
 
     fn is_list_with_own_texts(&self, value: &Value) -> bool {

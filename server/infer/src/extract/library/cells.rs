@@ -195,7 +195,7 @@ impl Extractor<'_> {
     fn iterator_method(&mut self, iterator: &Value, call: &Invocation) -> Option<Value> {
         self.advance_iterator(iterator, call.name).or_else(|| {
             let list = self.get(iterator, LIST);
-            self.disturb(&list, None);
+            self.havoc(&list, None);
             None
         })
     }

@@ -37,7 +37,7 @@ impl Extractor<'_> {
     /// A collector that is no object stands for `toList`.
     fn collected_to_depth(&mut self, items: &Value, collector: &Value, ty: &JavaType, depth: u32) -> Value {
         let name = match &self.split(collector, |object| Some(object.kind.clone()))[..] {
-            [] if !collector.may_be_image() => "toList",
+            [] if !collector.may_be_serialised() => "toList",
             [(_, (Kind::Builtin(name), _))] if depth > 0 => name,
             _ => "",
         };

@@ -17,7 +17,7 @@ pub(super) fn is_builder(ty: &JavaType) -> bool {
 }
 
 impl Extractor<'_> {
-    /// A builder is an object of a library whose image is its text, so a method that is not modelled forgets that.
+    /// A builder is a library's object that is serialised as its text, so a method that is not modelled forgets that.
     pub(super) fn new_builder(&mut self, call: &Invocation) -> Option<Value> {
         let first = match &call.args[..] {
             [first] if call.arg_type(0).unboxed().is_none() => self.plain_spelling(first, call.arg_type(0))?,
@@ -26,12 +26,12 @@ impl Extractor<'_> {
         let first = self.keep(&first);
         let (id, builder) = self.allocate(Kind::Sealed);
         self.object_mut(id).known_type = Some(call.result.clone());
-        self.set_own(id, &builder.term, Member::Image, Value::plain(first), true);
+        self.set_own(id, &builder.term, Member::Serialised, Value::plain(first), true);
         Some(builder)
     }
 
     pub(super) fn builder_method(&mut self, builder: &Value, call: &Invocation) -> Option<Value> {
-        let own = self.get(builder, Member::Image).term;
+        let own = self.get(builder, Member::Serialised).term;
         let (before, from) = (|end| slice(&own, &int(0), end), |start: &Term| slice(&own, start, &length(&own)));
         let changed = match (call.name, &call.args[..]) {
             ("append", [part]) => concat(&own, &self.added_text(part, call.arg_type(0))?),
@@ -48,7 +48,7 @@ impl Extractor<'_> {
             }
             _ => return None,
         };
-        self.set(builder, Member::Image, Value::plain(changed));
+        self.set(builder, Member::Serialised, Value::plain(changed));
         Some(builder.clone())
     }
 

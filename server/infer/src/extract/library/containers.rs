@@ -116,7 +116,7 @@ impl Extractor<'_> {
     /// program tests for it.
     fn kept_from_null(&mut self, item: Value, ty: &JavaType) -> Value {
         let stand_in = match item.objects().first() {
-            _ if !self.is_tested_for_null(ty) || item.may_be_null() || item.may_be_image() => return item,
+            _ if !self.is_tested_for_null(ty) || item.may_be_null() || item.may_be_serialised() => return item,
             Some(&id) => self.first_reference(id),
             None if ty.unboxed().is_some() || is_string(ty) => zero(&unboxed_type(ty)),
             None => return item,
@@ -159,14 +159,14 @@ impl Extractor<'_> {
                 let item = self.contents(item);
                 self.keep(&builtin(Builtin::IndexOf, &[&items.term, &item]))
             }
-            Equality::Plain | Equality::Computed if !items.may_be_image() => {
+            Equality::Plain | Equality::Computed if !items.may_be_serialised() => {
                 self.find_first(&length, &int(-1), |this, position| {
                     let own = this.kept_item(container, member, position);
                     this.equals(item, &own)
                 })
             }
             _ => {
-                let origin = Some(vec![items.term, self.whole_image(item)]);
+                let origin = Some(vec![items.term, self.serialise_whole(item)]);
                 self.untracked_in(Type::Int, origin, Some((int(-1), subtract(&length, &int(1)))))
             }
         }
@@ -202,7 +202,7 @@ impl Extractor<'_> {
     pub(super) fn add_all(&mut self, collection: &Value, source: &Value) {
         let source = &self.iterable(source.clone());
         let is_list = matches!(self.order_of(collection), Order::Insertion | Order::Part);
-        if !is_list || self.holds_images(collection) || self.holds_images(source) {
+        if !is_list || self.holds_serialised(collection) || self.holds_serialised(source) {
             return self.each(source, |this, item| drop(this.add(collection, &item)));
         }
         let (count, added) = (self.kept_length(source), self.get(source, Member::Elements));

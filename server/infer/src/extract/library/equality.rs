@@ -83,12 +83,12 @@ impl Extractor<'_> {
     fn equals_to_depth(&mut self, one: &Value, other: &Value, depth: u32) -> Term {
         let mut cases = self.split(one, |object| Some(self.rule(&object.kind)));
         if cases.is_empty() {
-            return equal(&self.contents(one), &self.image_of(other));
+            return equal(&self.contents(one), &self.serialise(other));
         }
         if one.may_be_null() {
             cases.insert(0, (equal(&one.term, &int(0)), (Rule::Identity, one.clone())));
         }
-        let is_hidden = depth == 0 || other.may_be_image() || self.may_be(other, |kind| *kind == Kind::Sealed);
+        let is_hidden = depth == 0 || other.may_be_serialised() || self.may_be(other, |kind| *kind == Kind::Sealed);
         let run = |this: &mut Self, (rule, one): (Rule, Value)| {
             let result = match rule {
                 Rule::Identity => Some(equal(&one.term, &other.term)),
@@ -129,7 +129,7 @@ impl Extractor<'_> {
             return None;
         }
         let [own, others] = [one, other].map(|list| self.get(list, Member::Elements));
-        let has_objects = [&own, &others].iter().any(|items| !items.objects().is_empty() || items.may_be_image());
+        let has_objects = [&own, &others].iter().any(|items| !items.objects().is_empty() || items.may_be_serialised());
         (!has_objects).then(|| equal(&own.term, &others.term))
     }
 }

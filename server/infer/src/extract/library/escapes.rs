@@ -32,9 +32,9 @@ impl Extractor<'_> {
     /// Makes an untracked value one that may really be any of these objects.
     pub(super) fn standing_for(&mut self, mut value: Value, kept: &BTreeSet<ObjectId>) -> Value {
         // A value of unknown type gets its object later, and that will have this one as its origin.
-        if !kept.is_empty() && value.targets.remove(&Target::Image(None)) {
+        if !kept.is_empty() && value.targets.remove(&Target::Serialised(None)) {
             let holder = self.allocate(Kind::Sealed).0;
-            value.targets.insert(Target::Image(Some(holder)));
+            value.targets.insert(Target::Serialised(Some(holder)));
         }
         holders(&value).for_each(|id| self.keep_behind(id, kept));
         value
@@ -72,7 +72,7 @@ impl Extractor<'_> {
     }
 
     /// After a call that changes its receiver, which may really be an object that a library kept, or wrap one.
-    pub(super) fn disturb_kept(&mut self, receiver: &Value, call: &Invocation, origin: &Origin) {
+    pub(super) fn havoc_kept(&mut self, receiver: &Value, call: &Invocation, origin: &Origin) {
         for id in self.kept_behind(receiver) {
             let is_of_class = self.object(id).known_type.as_ref().is_some_and(|ty| ty.is_jdk_subtype(call.class));
             if call.behaviour.writes_through || is_of_class {
@@ -84,7 +84,7 @@ impl Extractor<'_> {
     /// Of every instance of an array, a collection or a library's object.
     pub(super) fn forget_contents(&mut self, id: ObjectId, origin: &Origin) {
         let length = (!matches!(self.object(id).kind, Kind::Array(_) | Kind::Buffer(_))).then_some(Member::Length);
-        for member in [Member::Elements, Member::Keys, Member::Image].into_iter().chain(length) {
+        for member in [Member::Elements, Member::Keys, Member::Serialised].into_iter().chain(length) {
             if self.has_member(self.object(id), member) {
                 self.forget_member(id, member, origin.clone());
             }
@@ -94,7 +94,7 @@ impl Extractor<'_> {
 
 fn holders(value: &Value) -> impl Iterator<Item = ObjectId> {
     value.targets.iter().filter_map(|target| match *target {
-        Target::Object(id) | Target::Image(Some(id)) => Some(id),
+        Target::Object(id) | Target::Serialised(Some(id)) => Some(id),
         _ => None,
     })
 }

@@ -41,7 +41,7 @@ impl Extractor<'_> {
         let Some(result) = self.dispatch(function, args.clone(), ty, None, resolve) else {
             return self.untracked_function(&args.iter().chain([function]).collect::<Vec<_>>(), ty);
         };
-        let result = self.reveal(result, ty);
+        let result = self.materialise(result, ty);
         widened(result, ty)
     }
 
@@ -125,7 +125,7 @@ impl Extractor<'_> {
                 Some(rule) if depth > 0 => this.compare_by_rule(rule, &comparator, pair, depth - 1),
                 _ => this
                     .call_back(&comparator, "compare", pair.map(Value::clone).into(), &JavaType::INT)
-                    .map(|result| this.image_of(&result)),
+                    .map(|result| this.serialise(&result)),
             };
             result
                 .map_or_else(|| this.untracked_function(&[pair[0], pair[1], &comparator], &JavaType::INT), Value::plain)
@@ -146,7 +146,7 @@ impl Extractor<'_> {
             BY_FUNCTION | BY_NUMBER => {
                 let keys = pair.map(|item| self.apply(&first, vec![item.clone()], &JavaType::Unknown));
                 if rule == BY_NUMBER {
-                    let [one, other] = keys.map(|key| self.image_of(&key));
+                    let [one, other] = keys.map(|key| self.serialise(&key));
                     return Some(portent_java::scalars::compare(&JavaType::INT, &one, &other));
                 }
                 let second = self.part(comparator, 1);
@@ -171,7 +171,7 @@ impl Extractor<'_> {
             Some(None) => {
                 self.call_back(one, "compareTo", vec![other.clone()], &JavaType::INT).map(|result| result.term)
             }
-            None if [one, other].iter().any(|value| !value.objects().is_empty() || value.may_be_image()) => None,
+            None if [one, other].iter().any(|value| !value.objects().is_empty() || value.may_be_serialised()) => None,
             // Sorting orders strings and booleans too, which `<` does not.
             None => {
                 let [one, other] = [one, other].map(|value| self.contents(value));

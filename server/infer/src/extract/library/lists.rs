@@ -41,10 +41,12 @@ impl Extractor<'_> {
             }
             (Some(source), _) => self.add_all(&collection, source),
             (None, _)
-                if call.args.len() == 1 && *call.arg_type(0) == JavaType::Unknown && call.args[0].may_be_image() =>
+                if call.args.len() == 1
+                    && *call.arg_type(0) == JavaType::Unknown
+                    && call.args[0].may_be_serialised() =>
             {
                 let origin = self.origin(call);
-                self.disturb(&collection, origin);
+                self.havoc(&collection, origin);
             }
             (None, _) => {}
         }

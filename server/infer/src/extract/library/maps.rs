@@ -208,7 +208,7 @@ impl Extractor<'_> {
     pub(super) fn put_all(&mut self, map: &Value, source: &Value) {
         if !self.is_map(source) {
             let origin = self.origin_of([map, source]);
-            return self.disturb(map, origin);
+            return self.havoc(map, origin);
         }
         // The order of the source hardly shows in a table, and a guess at it would spread to every value.
         if self.order_of(map) == Order::Linked {

@@ -247,7 +247,7 @@ impl<'a> Extractor<'a> {
                 return Some(self.copy_instance(receiver));
             }
             ("getClass", []) => {
-                let origin = Some(vec![self.image_of(receiver)]);
+                let origin = Some(vec![self.serialise(receiver)]);
                 return Some(self.untracked_value(call.result, origin));
             }
             _ if is_super => {}

@@ -153,7 +153,7 @@ impl Extractor<'_> {
 
     /// Whether the items are numbers or strings in their natural order.
     pub(super) fn is_plainly_sorted(&mut self, container: &Value, item: &Value) -> bool {
-        self.get(container, COMPARATOR).objects().is_empty() && item.objects().is_empty() && !item.may_be_image()
+        self.get(container, COMPARATOR).objects().is_empty() && item.objects().is_empty() && !item.may_be_serialised()
     }
 
     pub(super) fn compare_with_item(&mut self, container: &Value, item: &Value, position: &Term) -> Term {
@@ -275,7 +275,7 @@ impl Extractor<'_> {
     /// Sorts an array or list, keeping equal elements in their order.
     pub(super) fn sort(&mut self, list: &Value, comparator: &Value) {
         let items = self.get(list, Member::Elements);
-        if comparator.objects().is_empty() && items.objects().is_empty() && !items.may_be_image() {
+        if comparator.objects().is_empty() && items.objects().is_empty() && !items.may_be_serialised() {
             return self.map_elements(list, &[].into(), sorted);
         }
         let count = self.kept_length(list);

@@ -93,7 +93,7 @@ impl Extractor<'_> {
             // Java compensates the rounding in a sum of doubles.
             ("sum", []) if term_type(call.result) == Type::Int => Value::plain(match self.is_plain_stream(stream) {
                 true => builtin(Builtin::Total, &[&self.get(stream, Member::Elements).term]),
-                false => self.total(stream, |this, item| this.image_of(&item)),
+                false => self.total(stream, |this, item| this.serialise(&item)),
             }),
             ("sum" | "average" | "summaryStatistics", []) => {
                 let items = self.gathered(stream, Kind::list(&element));

@@ -26,7 +26,7 @@ impl Extractor<'_> {
         let word = |word: &str| Value::text(word).term;
         let spelling = match (value.term.as_int(), ty.unboxed()) {
             _ if is_string(ty) || value.targets == [Target::Text].into() => self.contents(value),
-            _ if is_builder(ty) && !value.may_be_null() => self.get(value, Member::Image).term,
+            _ if is_builder(ty) && !value.may_be_null() => self.get(value, Member::Serialised).term,
             (_, Some(Primitive::Char)) => seq([value.term.clone()]),
             (Some(number), Some(_)) => word(&number.to_string()),
             (_, Some(Primitive::Boolean)) if !self.is_printing => {
@@ -100,7 +100,7 @@ impl Extractor<'_> {
         if call.args.iter().any(|arg| !arg.objects().is_empty()) && call.name != "equals" {
             return None;
         }
-        let args: Vec<_> = call.args.iter().map(|arg| self.image_of(arg)).collect();
+        let args: Vec<_> = call.args.iter().map(|arg| self.serialise(arg)).collect();
         if let Some(result) = on_literals(call.name, &own, &args) {
             return Some(if is_string(call.result) { text(result) } else { Value::plain(result) });
         }
@@ -130,7 +130,7 @@ impl Extractor<'_> {
             ("trim", []) => text(trimmed(&own)),
             (name, _) => {
                 let result = opaque(name, std::iter::once(own).chain(args));
-                self.reveal(Value::with(result, Target::Image(None)), call.result)
+                self.materialise(Value::with(result, Target::Serialised(None)), call.result)
             }
         })
     }
@@ -177,7 +177,7 @@ impl Extractor<'_> {
     pub(super) fn characters(&mut self, array: &Value, range: Option<(&Term, &Term)>) -> Term {
         let (all, whole) = (self.get(array, Member::Elements).term, (int(0), self.length_of(array)));
         let (offset, count) = range.unwrap_or((&whole.0, &whole.1));
-        self.touch(array, Access::Read, offset, count);
+        self.record_access(array, Access::Read, offset, count);
         if range.is_some() { slice(&all, offset, count) } else { all }
     }
 

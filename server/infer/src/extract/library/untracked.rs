@@ -21,7 +21,7 @@ impl<'a> Extractor<'a> {
         if behaviour.runs_once {
             self.run_once(call);
         }
-        self.touch_arrays(call);
+        self.record_array_accesses(call);
         if super::is_output(call.external, call.result)
             && call.receiver.iter().all(|own| self.kept_behind(own).is_empty())
         {
@@ -58,10 +58,10 @@ impl<'a> Extractor<'a> {
         for (position, arg) in call.args.iter().enumerate().filter(|(at, _)| behaviour.changes.contains(*at)) {
             if behaviour.reorders.contains(position) {
                 self.forget_elements(arg, origin.clone());
-                self.disturb_owners(arg, origin);
+                self.havoc_owners(arg, origin);
                 continue;
             }
-            self.disturb(arg, origin.clone());
+            self.havoc(arg, origin.clone());
             let elements = |id| self.held(id, Member::Elements);
             let inner = arg.objects().into_iter().flat_map(|id| self.linked(&elements(id), Member::Elements));
             inner.collect::<Vec<_>>().into_iter().for_each(|id| self.forget_contents(id, origin));
@@ -78,8 +78,8 @@ impl<'a> Extractor<'a> {
         {
             // A method reference is later applied to arguments that are not known.
             let origin = origin.clone().filter(|_| !call.name.starts_with("::"));
-            self.disturb_kept(receiver, call, &origin);
-            self.disturb(receiver, origin);
+            self.havoc_kept(receiver, call, &origin);
+            self.havoc(receiver, origin);
         }
     }
 
@@ -89,7 +89,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// Tells the model how the call uses the arrays that a request may be using too.
-    fn touch_arrays(&mut self, call: &Invocation) {
+    fn record_array_accesses(&mut self, call: &Invocation) {
         let behaviour = call.behaviour;
         for (position, array) in call.args.iter().enumerate() {
             if self.candidates(array, |object| object.is_in_flight).is_empty() {
@@ -114,7 +114,7 @@ impl<'a> Extractor<'a> {
                 [start, count, ..] if is_range => (start.term.clone(), count.term.clone()),
                 _ => (int(0), self.length_of(array)),
             };
-            self.touch(array, access, &start, &count);
+            self.record_access(array, access, &start, &count);
         }
     }
 
@@ -128,7 +128,7 @@ impl<'a> Extractor<'a> {
         {
             return None;
         }
-        if call.behaviour.hashes && call.operands().any(|own| !own.objects().is_empty() || own.may_be_image()) {
+        if call.behaviour.hashes && call.operands().any(|own| !own.objects().is_empty() || own.may_be_serialised()) {
             return None;
         }
         let function_of = self.origin_of(call.operands());
@@ -144,27 +144,29 @@ impl<'a> Extractor<'a> {
     pub(super) fn origin_of<'v>(&mut self, values: impl IntoIterator<Item = &'v Value>) -> Origin {
         let mut inputs = Vec::new();
         for value in values {
-            // The image of a class that extends a collection lacks its elements.
+            // An object whose class extends a collection is serialised without its elements.
             if self.may_be(value, |kind| kind.class().is_some_and(|class| self.program.extends_container(class))) {
                 return None;
             }
-            inputs.push(self.whole_image(value));
+            inputs.push(self.serialise_whole(value));
             self.kept_behind(value).into_iter().for_each(|id| inputs.extend(self.state_of(id)));
         }
         Some(inputs)
     }
 
     /// The state of a library's object, or the contents of a collection, change in a way that is not tracked.
-    pub(in crate::extract) fn disturb(&mut self, value: &Value, origin: Origin) {
+    pub(in crate::extract) fn havoc(&mut self, value: &Value, origin: Origin) {
         self.forget_elements(value, origin.clone());
-        self.disturb_owners(value, &origin);
+        self.havoc_owners(value, &origin);
         let candidates = self.candidates(value, |object| {
             matches!(object.kind, Kind::Sealed | Kind::Collection(..) | Kind::Map(..) | Kind::Builtin(_))
         });
         self.switch(candidates, |this, id| {
             for member in this.object(id).members.clone() {
                 let range = (member == Member::Length).then(|| (int(0), int(i32::MAX.into())));
-                if let Member::Length | Member::Keys | Member::Image | Member::Number(_) | Member::Numbers(_) = member {
+                if let Member::Length | Member::Keys | Member::Serialised | Member::Number(_) | Member::Numbers(_) =
+                    member
+                {
                     let changed = this.untracked_in(this.member_type(id, member), origin.clone(), range);
                     this.set_own(id, &value.term, member, Value::plain(changed), false);
                 }
@@ -207,7 +209,7 @@ impl<'a> Extractor<'a> {
             _ => return None,
         };
         let origin = self.origin(call);
-        self.disturb(call.receiver.as_ref()?, origin.clone());
+        self.havoc(call.receiver.as_ref()?, origin.clone());
         self.stop_unless(&less(&low, high));
         Some(Value::plain(self.untracked_in(Type::Int, origin, Some((low, subtract(high, &int(1)))))))
     }

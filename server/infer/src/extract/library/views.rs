@@ -64,7 +64,7 @@ impl Extractor<'_> {
         if matches!(&source.kind, Java::External(call) if matches!(&*call.member, "keySet" | "entrySet" | "subList")) {
             return;
         }
-        if let Some(parts) = self.crowded_parts(value) {
+        if let Some(parts) = self.unfollowed_parts(value) {
             let owners: BTreeSet<_> = parts.iter().flat_map(|&id| self.held(id, OWNER).objects()).collect();
             let origin =
                 Some(owners.into_iter().map(|id| self.place(Place::Member(id, Member::Elements)).expr()).collect());
@@ -93,10 +93,10 @@ impl Extractor<'_> {
     }
 
     /// The parts that the value may be, if they are too many to follow one by one, as in a recursion on halves.
-    fn crowded_parts(&self, value: &Value) -> Option<Vec<ObjectId>> {
+    fn unfollowed_parts(&self, value: &Value) -> Option<Vec<ObjectId>> {
         let parts: Vec<_> = value.objects().into_iter().filter(|&id| self.object(id).kind.is_part()).collect();
-        let is_crowded = |&id: &ObjectId| self.linked(&self.held(id, OWNER), OWNER).len() > MOST_OWNERS.get();
-        parts.iter().any(is_crowded).then_some(parts)
+        let has_many_owners = |&id: &ObjectId| self.linked(&self.held(id, OWNER), OWNER).len() > MOST_OWNERS.get();
+        parts.iter().any(has_many_owners).then_some(parts)
     }
 
     /// After a change of a list that may be a part of another.
@@ -108,8 +108,8 @@ impl Extractor<'_> {
             let origin = self.origin_of([list]);
             self.forget_contents(id, &origin);
         }
-        match self.crowded_parts(list) {
-            Some(_) => self.where_kind(list, Kind::is_part, |this, part| this.disturb_owners(&part, &None)),
+        match self.unfollowed_parts(list) {
+            Some(_) => self.where_kind(list, Kind::is_part, |this, part| this.havoc_owners(&part, &None)),
             None => self.write_back_to_depth(list, VIEW_DEPTH.get()),
         }
     }
@@ -117,7 +117,7 @@ impl Extractor<'_> {
     fn write_back_to_depth(&mut self, list: &Value, depth: u32) {
         self.where_kind(list, Kind::is_part, |this, part| {
             if depth == 0 {
-                return this.disturb_owners(&part, &None);
+                return this.havoc_owners(&part, &None);
             }
             let (owner, own) = (this.kept_member(&part, OWNER), this.get(&part, Member::Elements));
             let [before, after] = [BEFORE, AFTER].map(|member| this.get(&part, member).term);
@@ -132,7 +132,7 @@ impl Extractor<'_> {
     }
 
     /// A view has changed in a way that is not tracked.
-    pub(super) fn disturb_owners(&mut self, view: &Value, origin: &Origin) {
+    pub(super) fn havoc_owners(&mut self, view: &Value, origin: &Origin) {
         let owners = view.objects().into_iter().flat_map(|id| self.linked(&self.held(id, OWNER), OWNER));
         owners.collect::<BTreeSet<_>>().into_iter().for_each(|id| self.forget_contents(id, origin));
     }

@@ -47,18 +47,18 @@ impl Extractor<'_> {
     /// The elements that a call sends; `None` when they are not tracked.
     pub(super) fn sent_data(&mut self, region: &Region) -> Option<Term> {
         let (element, count) = (self.buffer_element(region)?, &region.count);
-        self.touch(&region.array, Access::Read, &region.offset, count);
+        self.record_access(&region.array, Access::Read, &region.offset, count);
         if !matches!(element, JavaType::Primitive(_)) {
-            let images = self.variable_with("sent", seq_of(Type::Any), seq([]));
+            let sent = self.variable_with("sent", seq_of(Type::Any), seq([]));
             self.for_each_below(count, |this, position| {
                 let item = this.item(&region.array, Member::Elements, &add(&region.offset, position));
                 if this.profile().has_objects {
                     this.check_serialisable(&item);
                 }
-                let image = this.image_of(&item);
-                this.assign(images, builtin(Builtin::Append, &[&images.expr(), &image]));
+                let serialised = this.serialise(&item);
+                this.assign(sent, builtin(Builtin::Append, &[&sent.expr(), &serialised]));
             });
-            return Some(images.expr());
+            return Some(sent.expr());
         }
         let data = terms::slice(&self.get(&region.array, Member::Elements).term, &region.offset, count);
         match is_derived(&region.datatype).as_bool() {
@@ -96,10 +96,11 @@ impl Extractor<'_> {
         let is_single = most.as_int() == Some(1);
         let count = if is_single { most.clone() } else { builtin(Builtin::Min, &[&terms::length(data), most]) };
         self.for_each_below(&count, |this, position| {
-            let mut image = Value::with(builtin(Builtin::Get, &[data, position, &int(0)]), Target::Image(None));
-            image.targets.extend(is_single.then_some(Target::Null));
+            let mut serialised =
+                Value::with(builtin(Builtin::Get, &[data, position, &int(0)]), Target::Serialised(None));
+            serialised.targets.extend(is_single.then_some(Target::Null));
             let position = add(&region.offset, position);
-            this.change_elements(array, &image, |items, item| builtin(Builtin::Update, &[items, &position, item]));
+            this.change_elements(array, &serialised, |items, item| builtin(Builtin::Update, &[items, &position, item]));
         });
         for id in self.allocated.split_at(n_objects).1.to_vec() {
             self.learn(id, |object| &mut object.is_received);
@@ -125,7 +126,7 @@ impl Extractor<'_> {
     }
 
     /// Tells the model about a use of an array that a request may be using too.
-    pub(in crate::extract) fn touch(&mut self, array: &Value, access: Access, offset: &Term, count: &Term) {
+    pub(in crate::extract) fn record_access(&mut self, array: &Value, access: Access, offset: &Term, count: &Term) {
         if array.objects().into_iter().any(|id| self.object(id).is_in_flight) {
             let mut draft = Draft::new(if access == Access::Read { ActionKind::Reads } else { ActionKind::Writes });
             draft.give(Slot::Buffer, array.term.clone());

@@ -59,7 +59,7 @@ impl Extractor<'_> {
     fn spread(&mut self, call: &Call, side: &Side, data: &Term) {
         let start = self.variable_with("start", Type::Int, int(0));
         self.for_each_block(call, side, |this, region| {
-            this.touch(&region.array, Access::Write, &region.offset, &region.count);
+            this.record_access(&region.array, Access::Write, &region.offset, &region.count);
             if side.displacements.is_none() {
                 return this.deliver_exactly(region, data);
             }

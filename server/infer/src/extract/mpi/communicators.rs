@@ -51,7 +51,7 @@ impl Extractor<'_> {
         let count = self.length_of(ranges);
         self.for_each_below(&count, |this, position| {
             let range = this.element(ranges, position);
-            let mut range = this.reveal(range, &JavaType::Array(JavaType::INT.into()));
+            let mut range = this.materialise(range, &JavaType::Array(JavaType::INT.into()));
             range.targets.remove(&Target::Null);
             let [first, last, stride] = [0, 1, 2].map(|part| this.element(&range, &int(part)).term);
             this.assign(next, first);

@@ -69,9 +69,9 @@ impl<'a> Extractor<'a> {
     }
 
     fn describe_argument(&mut self, op: MpiOp, role: Role, value: Value, ty: &JavaType) -> (Value, Term, Detail) {
-        let is_image =
+        let is_serialised =
             role != Role::Other && *ty == JavaType::Unknown && !self.may_be(&value, |own| *own != Kind::Sealed);
-        let value = if is_image { Value::plain(self.image_of(&value)) } else { value };
+        let value = if is_serialised { Value::plain(self.serialise(&value)) } else { value };
         let value = self.keep_value(value);
         let mut term = value.term.clone();
         let detail = if role == Role::Ranks && matches!(op, MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude) {
@@ -101,7 +101,7 @@ impl<'a> Extractor<'a> {
         let (mut array, start) = self.behind_slice(buffer);
         if let Some(item) = item.filter(|_| is_untyped(&written.ty)) {
             let element = JavaType::of_datatype(&item.term);
-            array = self.reveal(array, &JavaType::Array(element.into()));
+            array = self.materialise(array, &JavaType::Array(element.into()));
         }
         let (array, start) = (self.keep_value(array), self.keep(&start));
         let groups = self.split(&array, |object| Some(storage_of(object)));

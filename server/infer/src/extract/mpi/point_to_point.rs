@@ -23,7 +23,7 @@ impl Extractor<'_> {
         draft.0.sends = data.filter(|_| form != Form::Persistent);
         if let Some(side) = &sides[1] {
             let array = call.value(side.buffer);
-            self.when(&side.is_used, |this| this.touch(&array, Access::Write, &side.offset, &side.extent));
+            self.when(&side.is_used, |this| this.record_access(&array, Access::Write, &side.offset, &side.extent));
         }
         if form != Form::Blocking {
             return self.post(draft, call, &sides);

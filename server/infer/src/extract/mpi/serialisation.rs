@@ -92,7 +92,7 @@ impl Extractor<'_> {
             // Only once a field has been read does the summary of a method say what that leaves in it.
             let is_unread = |member: &Member| {
                 let Member::Declared(field) = *member else { return false };
-                !self.object(id).holds_images
+                !self.object(id).holds_serialised
                     && !self.object(id).members.contains(member)
                     && !self.admits_only_serialisable(&self.program.field(field).ty, &mut BTreeSet::new())
             };
@@ -114,7 +114,7 @@ impl Extractor<'_> {
             // What was received has been serialised before, whatever classes its static type allows.
             _ if object.origins.iter().chain([&id]).any(|&own| self.object(own).is_received) => return Fate::Written,
             // Of what untracked code has made, only the types are known.
-            _ if object.holds_images => {
+            _ if object.holds_serialised => {
                 let ty = object.exact_class().or(object.static_type.clone()).unwrap_or(JavaType::Unknown);
                 let is_sure = self.admits_only_serialisable(&ty, &mut BTreeSet::new());
                 return if is_sure { Fate::Written } else { Fate::Unknown };

@@ -1,8 +1,8 @@
 //! Objects as values.
 //!
-//! An object that is sent, or that untracked code makes, is known by its *image*: a nested sequence that holds a class
-//! number and then the fields, or -1, a length and the elements. The image of `null` is 0. An image is *revealed*, given
-//! variables of its own, where the code first says what type it has.
+//! An object that is sent, or that untracked code makes, is a *serialised value*: a nested sequence that holds a
+//! class number and then the fields, or -1, a length and the elements. `null` is serialised as 0. Such a value is
+//! *materialised*, given variables of its own, where the code first says what type it has.
 
 use portent_futures::{Builtin, Type};
 use portent_java::{ClassId, ClassKind, Expr, ExprKind, FieldId, JavaType, Part, Stmt, StmtKind};
@@ -16,9 +16,9 @@ use super::value::{Target, Targets, Value, is_by_value, is_string, is_untyped, n
 use crate::thresholds::SENT_OBJECT_DEPTH;
 
 /// Of an object that may be `null`: an untracked value that is 0 if it is.
-pub(super) const UNTRACKED_IMAGE: Member = Member::Other("image");
+pub(super) const NULL_WITNESS: Member = Member::Other("serialised");
 
-/// Which fields an image has. A message needs only those that some rank reads from an object that it received.
+/// Which fields are serialised. A message needs only those that some rank reads from an object that it received.
 #[derive(Clone, Copy, PartialEq)]
 enum Fields {
     Received,
@@ -28,11 +28,11 @@ enum Fields {
 impl Extractor<'_> {
     /// A value of any type about which nothing is known but that it is not `null`.
     pub(super) fn untracked_value(&mut self, ty: &JavaType, origin: Origin) -> Value {
-        let image = self.untracked_image(ty, origin);
-        self.reveal(Value::with(image, Target::Image(None)), ty)
+        let serialised = self.untracked_serialised(ty, origin);
+        self.materialise(Value::with(serialised, Target::Serialised(None)), ty)
     }
 
-    fn untracked_image(&mut self, ty: &JavaType, origin: Origin) -> Term {
+    fn untracked_serialised(&mut self, ty: &JavaType, origin: Origin) -> Term {
         if container_kind(ty).is_none() {
             return self.untracked(if is_by_value(ty) { term_type(ty) } else { Type::Any }, origin);
         }
@@ -42,29 +42,29 @@ impl Extractor<'_> {
 
     /// What a library returns: untracked, and `null` only where the code tests for that.
     pub(super) fn untracked_result(&mut self, ty: &JavaType, origin: Origin) -> Value {
-        let image = Value::with(self.untracked_image(ty, origin.clone()), Target::Image(None));
+        let serialised = Value::with(self.untracked_serialised(ty, origin.clone()), Target::Serialised(None));
         if is_untyped(ty) {
             // It gets its type later, and then learns from its origin that it may be `null`.
             let holder = self.allocate(Kind::Sealed).0;
             self.learn(holder, |object| &mut object.may_be_null);
-            return Value::with(image.term, Target::Image(Some(holder)));
+            return Value::with(serialised.term, Target::Serialised(Some(holder)));
         }
-        let mut value = self.reveal(image.clone(), ty);
-        let witness = if container_kind(ty).is_some() { self.untracked(Type::Any, origin) } else { image.term };
+        let mut value = self.materialise(serialised.clone(), ty);
+        let witness = if container_kind(ty).is_some() { self.untracked(Type::Any, origin) } else { serialised.term };
         self.allow_null(&mut value, ty, &witness);
         value
     }
 
-    fn allow_null(&mut self, value: &mut Value, ty: &JavaType, image: &Term) {
+    fn allow_null(&mut self, value: &mut Value, ty: &JavaType, serialised: &Term) {
         value.targets.extend((is_by_value(ty) && !matches!(ty, JavaType::Primitive(_))).then_some(Target::Null));
-        self.mark_nullable(value, image);
+        self.mark_nullable(value, serialised);
     }
 
-    fn mark_nullable(&mut self, value: &Value, image: &Term) {
+    fn mark_nullable(&mut self, value: &Value, serialised: &Term) {
         for id in value.objects() {
             if !self.is_enum_constant(&self.object(id).kind) {
                 self.learn(id, |object| &mut object.may_be_null);
-                self.set_own(id, &value.term, UNTRACKED_IMAGE, Value::plain(image.clone()), true);
+                self.set_own(id, &value.term, NULL_WITNESS, Value::plain(serialised.clone()), true);
             }
         }
     }
@@ -73,16 +73,16 @@ impl Extractor<'_> {
         kind.class().is_some_and(|class| self.program.class(class).kind == ClassKind::Enum)
     }
 
-    pub(super) fn image_of(&mut self, value: &Value) -> Term {
-        self.image_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::Received)
+    pub(super) fn serialise(&mut self, value: &Value) -> Term {
+        self.serialise_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::Received)
     }
 
     /// All that a library may read of the value.
-    pub(super) fn whole_image(&mut self, value: &Value) -> Term {
-        self.image_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::All)
+    pub(super) fn serialise_whole(&mut self, value: &Value) -> Term {
+        self.serialise_to_depth(value, SENT_OBJECT_DEPTH.get(), Fields::All)
     }
 
-    fn image_to_depth(&mut self, value: &Value, depth: u32, fields: Fields) -> Term {
+    fn serialise_to_depth(&mut self, value: &Value, depth: u32, fields: Fields) -> Term {
         let objects = self.candidates(value, |object| !self.is_enum_constant(&object.kind));
         if objects.is_empty() {
             return self.contents(value);
@@ -92,7 +92,7 @@ impl Extractor<'_> {
         }
         let is_mixed = value.targets.iter().any(|target| !matches!(target, Target::Object(_)))
             || objects.len() < value.objects().len();
-        let case = |(test, id)| (test, self.object_image(id, &value.term, depth, fields));
+        let case = |(test, id)| (test, self.serialise_object(id, &value.term, depth, fields));
         let mut cases: Vec<_> = objects.into_iter().map(case).collect();
         if is_mixed {
             cases.push((Term::bool(true), value.term.clone()));
@@ -100,9 +100,9 @@ impl Extractor<'_> {
         terms::select(cases).unwrap_or_else(|| int(0))
     }
 
-    fn object_image(&mut self, id: ObjectId, reference: &Term, depth: u32, fields: Fields) -> Term {
+    fn serialise_object(&mut self, id: ObjectId, reference: &Term, depth: u32, fields: Fields) -> Term {
         match self.object(id).kind.clone() {
-            Kind::Sealed => self.get_own(id, reference, Member::Image).term,
+            Kind::Sealed => self.get_own(id, reference, Member::Serialised).term,
             Kind::Instance(class) => {
                 let mut parts = vec![class_number(class)];
                 for field in self.instance_fields(class) {
@@ -110,7 +110,7 @@ impl Extractor<'_> {
                         Value::default_of(&self.program.field(field).ty).term
                     } else if fields == Fields::All || self.knowledge.received_fields.contains(&field) {
                         let value = self.get_own(id, reference, Member::Declared(field));
-                        self.image_to_depth(&value, depth - 1, fields)
+                        self.serialise_to_depth(&value, depth - 1, fields)
                     } else {
                         int(0)
                     });
@@ -120,7 +120,7 @@ impl Extractor<'_> {
             Kind::Closure if fields == Fields::All && self.is_pure_lambda(id) => {
                 let captured = self.object(id).members.clone().into_iter().map(|member| {
                     let value = self.get_own(id, reference, member);
-                    self.image_to_depth(&value, depth - 1, fields)
+                    self.serialise_to_depth(&value, depth - 1, fields)
                 });
                 seq(captured.chain([int(id.0.into())]).collect::<Vec<_>>())
             }
@@ -165,7 +165,7 @@ impl Extractor<'_> {
     pub(super) fn boxed(&mut self, number: &Value, ty: &JavaType) -> Value {
         let (id, mut sealed) = self.allocate(Kind::Sealed);
         self.object_mut(id).known_type = ty.unboxed().map(|_| ty.boxed());
-        self.set_own(id, &sealed.term, Member::Image, Value::plain(number.term.clone()), true);
+        self.set_own(id, &sealed.term, Member::Serialised, Value::plain(number.term.clone()), true);
         if number.may_be_null() {
             sealed.term = conditional(&equal(&number.term, &null_term(ty)), &int(0), &sealed.term);
             sealed.targets.insert(Target::Null);
@@ -173,24 +173,24 @@ impl Extractor<'_> {
         sealed
     }
 
-    /// Puts a bare image in an object, so that it can stand in one place with references.
+    /// Puts a bare serialised value in an object, so that it can stand in one place with references.
     pub(super) fn seal(&mut self, value: Value) -> Value {
-        let Some(origin) = image_origin(&value) else { return value };
+        let Some(origin) = serialised_origin(&value) else { return value };
         let (id, sealed) = self.allocate(Kind::Sealed);
         self.add_origins(id, origin);
-        self.set_own(id, &sealed.term, Member::Image, Value::plain(value.term.clone()), true);
+        self.set_own(id, &sealed.term, Member::Serialised, Value::plain(value.term.clone()), true);
         if !value.may_be_null() {
             self.mark_nullable(&sealed, &value.term);
         }
         or_null(sealed, &value)
     }
 
-    /// Turns images, bare or sealed, into values of type `ty`.
-    pub(super) fn reveal(&mut self, value: Value, ty: &JavaType) -> Value {
+    /// Turns serialised values, bare or sealed, into values of type `ty`.
+    pub(super) fn materialise(&mut self, value: Value, ty: &JavaType) -> Value {
         if is_untyped(ty) || *ty == JavaType::Void {
             return value;
         }
-        if let Some(origin) = image_origin(&value) {
+        if let Some(origin) = serialised_origin(&value) {
             let mut built = self.build(&value, ty, origin, SENT_OBJECT_DEPTH.get());
             if origin.is_some_and(|id| self.object(id).kind == Kind::Sealed && self.object(id).may_be_null) {
                 self.allow_null(&mut built, ty, &value.term);
@@ -210,10 +210,10 @@ impl Extractor<'_> {
         self.cases(term_type(ty), cases, |this, rest| match rest {
             Some(rest) => Value { term: conditional(&equal(&rest.term, &int(0)), &null_term(ty), &rest.term), ..rest },
             None => {
-                let image = Value::with(this.get(&value, Member::Image).term, Target::Image(None));
-                let mut built = this.build(&image, ty, None, SENT_OBJECT_DEPTH.get());
+                let serialised = Value::with(this.get(&value, Member::Serialised).term, Target::Serialised(None));
+                let mut built = this.build(&serialised, ty, None, SENT_OBJECT_DEPTH.get());
                 if sealed.iter().any(|(_, id)| this.object(*id).may_be_null) {
-                    this.allow_null(&mut built, ty, &image.term);
+                    this.allow_null(&mut built, ty, &serialised.term);
                 }
                 for id in built.objects() {
                     sealed.iter().for_each(|(_, origin)| this.add_origins(id, Some(*origin)));
@@ -230,11 +230,11 @@ impl Extractor<'_> {
         }
     }
 
-    fn build(&mut self, image: &Value, ty: &JavaType, origin: Option<ObjectId>, depth: u32) -> Value {
+    fn build(&mut self, serialised: &Value, ty: &JavaType, origin: Option<ObjectId>, depth: u32) -> Value {
         if is_by_value(ty) {
-            let mut value = Value::plain(image.term.clone());
+            let mut value = Value::plain(serialised.term.clone());
             value.targets.extend(is_string(ty).then_some(Target::Text));
-            if image.may_be_null() && !matches!(ty, JavaType::Primitive(_)) {
+            if serialised.may_be_null() && !matches!(ty, JavaType::Primitive(_)) {
                 value.targets.insert(Target::Null);
             }
             return value;
@@ -244,69 +244,70 @@ impl Extractor<'_> {
         {
             let constants = self.enum_constants(*class);
             let mut targets: Targets = constants.into_iter().flat_map(|(_, constant)| constant.targets).collect();
-            targets.extend(image.may_be_null().then_some(Target::Null));
-            return Value { term: image.term.clone(), targets };
+            targets.extend(serialised.may_be_null().then_some(Target::Null));
+            return Value { term: serialised.term.clone(), targets };
         }
-        let image = self.keep_value(image.clone());
+        let serialised = self.keep_value(serialised.clone());
         let built = match (ty, container_kind(ty)) {
-            _ if depth == 0 || !self.can_build(ty) => self.seal(Value::with(image.term.clone(), Target::Image(None))),
-            (_, Some(kind)) => self.build_container(&image.term, kind),
+            _ if depth == 0 || !self.can_build(ty) => {
+                self.seal(Value::with(serialised.term.clone(), Target::Serialised(None)))
+            }
+            (_, Some(kind)) => self.build_container(&serialised.term, kind),
             (JavaType::Class(class), _) => {
-                let tag = part(&image.term, 0, &Type::Int);
+                let tag = part(&serialised.term, 0, &Type::Int);
                 let classes = self.concrete_classes(*class);
                 let cases = classes.into_iter().map(|class| (equal(&tag, &class_number(class)), class)).collect();
-                self.cases(Type::Int, cases, |this, class| this.build_instance(&image.term, class, origin, depth))
+                self.cases(Type::Int, cases, |this, class| this.build_instance(&serialised.term, class, origin, depth))
             }
             _ => Value::nothing(),
         };
         built.objects().into_iter().for_each(|id| self.add_origins(id, origin));
         built.objects().into_iter().for_each(|id| self.object_mut(id).static_type = Some(ty.clone()));
-        or_null(built, &image)
+        or_null(built, &serialised)
     }
 
-    fn build_container(&mut self, image: &Term, kind: Kind) -> Value {
+    fn build_container(&mut self, serialised: &Term, kind: Kind) -> Value {
         let key_type = if let Kind::Map(key, ..) = &kind { Some(key.clone()) } else { None };
         let (id, container) = self.allocate(kind);
         let element = self.object(id).element_type().cloned().unwrap_or(JavaType::Unknown);
         if !is_by_value(&element) {
-            self.learn(id, |object| &mut object.holds_images);
+            self.learn(id, |object| &mut object.holds_serialised);
         }
-        let length = part(image, 1, &Type::Int);
+        let length = part(serialised, 1, &Type::Int);
         self.set_own(id, &container.term, Member::Length, Value::plain(length), true);
         if self.object(id).kind.order() == Some(Order::Hashed) {
-            self.size_received_table(&container, &part(image, 4, &Type::Int));
+            self.size_received_table(&container, &part(serialised, 4, &Type::Int));
         }
         for (position, member, ty) in [(2, Member::Elements, Some(element)), (3, Member::Keys, key_type)] {
             let Some(ty) = ty else { continue };
-            let mut items = Value::plain(part(image, position, &self.member_type(id, member)));
+            let mut items = Value::plain(part(serialised, position, &self.member_type(id, member)));
             items.targets.extend(is_string(&ty).then_some(Target::Text));
-            items.targets.extend((!is_by_value(&ty)).then_some(Target::Image(Some(id))));
+            items.targets.extend((!is_by_value(&ty)).then_some(Target::Serialised(Some(id))));
             self.set_own(id, &container.term, member, items, true);
         }
         container
     }
 
-    fn build_instance(&mut self, image: &Term, class: ClassId, origin: Option<ObjectId>, depth: u32) -> Value {
+    fn build_instance(&mut self, serialised: &Term, class: ClassId, origin: Option<ObjectId>, depth: u32) -> Value {
         let (id, instance) = self.allocate(Kind::Instance(class));
-        self.learn(id, |object| &mut object.holds_images);
+        self.learn(id, |object| &mut object.holds_serialised);
         for (position, field) in (1..).zip(self.instance_fields(class)) {
             if !self.object(id).members.contains(&Member::Declared(field)) {
                 continue;
             }
             self.knowledge.changed |= self.knowledge.received_fields.insert(field);
             let ty = &self.program.field(field).ty;
-            let targets = Targets::from([Target::Image(origin), Target::Null]);
-            let field_image = Value { term: part(image, position, &term_type(ty)), targets };
-            let value =
-                if is_untyped(ty) { self.seal(field_image) } else { self.build(&field_image, ty, origin, depth - 1) };
+            let targets = Targets::from([Target::Serialised(origin), Target::Null]);
+            let stored = Value { term: part(serialised, position, &term_type(ty)), targets };
+            let value = if is_untyped(ty) { self.seal(stored) } else { self.build(&stored, ty, origin, depth - 1) };
             self.set_own(id, &instance.term, Member::Declared(field), value, true);
         }
         instance
     }
 
-    /// The test for whether a sealed image is of a class of the workspace.
-    pub(super) fn image_is_instance(&self, image: &Term, class: ClassId) -> Term {
-        let tag = part(image, 0, &Type::Int);
+    /// The test for whether a sealed serialised value is of a class of the workspace.
+    pub(super) fn serialised_is_instance(&self, serialised: &Term, class: ClassId) -> Term {
+        let tag = part(serialised, 0, &Type::Int);
         terms::any(self.concrete_classes(class).into_iter().map(|class| equal(&tag, &class_number(class))))
     }
 
@@ -320,10 +321,10 @@ impl Extractor<'_> {
         }
     }
 
-    /// After a write to a revealed object, the image that it was made from no longer describes it.
+    /// After a write to a materialised object, the serialised value that it was made from no longer describes it.
     pub(super) fn outdate_origins(&mut self, id: ObjectId) {
         for origin in self.object(id).origins.clone() {
-            let member = if self.object(origin).kind == Kind::Sealed { Member::Image } else { Member::Elements };
+            let member = if self.object(origin).kind == Kind::Sealed { Member::Serialised } else { Member::Elements };
             self.forget_member(origin, member, None);
         }
     }
@@ -335,22 +336,22 @@ impl Extractor<'_> {
     }
 }
 
-/// `Some` if the value is a bare image, with the container that it was read from.
-fn image_origin(value: &Value) -> Option<Option<ObjectId>> {
-    let origin = |target: &Target| if let Target::Image(origin) = target { Some(*origin) } else { None };
+/// `Some` if the value is a bare serialised value, with the container that it was read from.
+fn serialised_origin(value: &Value) -> Option<Option<ObjectId>> {
+    let origin = |target: &Target| if let Target::Serialised(origin) = target { Some(*origin) } else { None };
     value.targets.iter().rev().find_map(origin)
 }
 
-fn or_null(mut built: Value, image: &Value) -> Value {
-    if image.may_be_null() {
-        built.term = conditional(&equal(&image.term, &int(0)), &int(0), &built.term);
+fn or_null(mut built: Value, serialised: &Value) -> Value {
+    if serialised.may_be_null() {
+        built.term = conditional(&equal(&serialised.term, &int(0)), &int(0), &built.term);
         built.targets.insert(Target::Null);
     }
     built
 }
 
-fn part(image: &Term, position: i64, ty: &Type) -> Term {
-    builtin(Builtin::Get, &[image, &int(position), &zero(ty)])
+fn part(serialised: &Term, position: i64, ty: &Type) -> Term {
+    builtin(Builtin::Get, &[serialised, &int(position), &zero(ty)])
 }
 
 /// Below every character and every marker, so that no string looks like an instance.
