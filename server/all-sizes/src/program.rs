@@ -195,13 +195,7 @@ pub struct SharedChoice {
 
 /// The sites of `items` at any depth, in order.
 pub fn sites(items: &[Item]) -> Vec<&Site> {
-    items
-        .iter()
-        .flat_map(|item| match item {
-            Item::Site(site) => vec![site],
-            Item::Loop(inner) => sites(&inner.body),
-        })
-        .collect()
+    items.iter().flat_map(Item::sites).collect()
 }
 
 /// The loops of `items` at any depth, in order.
@@ -223,7 +217,10 @@ impl Item {
     }
 
     pub fn sites(&self) -> Vec<&Site> {
-        sites(std::slice::from_ref(self))
+        match self {
+            Item::Site(site) => vec![site],
+            Item::Loop(inner) => sites(&inner.body),
+        }
     }
 
     pub fn has_collective(&self) -> bool {
@@ -312,6 +309,15 @@ impl Site {
 
     pub fn collective(&self) -> Option<&CollectiveCall> {
         if let Operation::Collective(call) = &self.operation { Some(call) } else { None }
+    }
+
+    /// `None` for a wildcard, and for what is no transfer.
+    pub fn peer(&self) -> Option<Term> {
+        self.transfer()?.peer
+    }
+
+    pub fn is_immediate(&self) -> bool {
+        self.transfer().is_some_and(|transfer| transfer.is_immediate)
     }
 
     pub fn is_wildcard(&self) -> bool {

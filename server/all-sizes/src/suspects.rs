@@ -2,7 +2,7 @@
 
 use portent_futures::{Interrupt, Model, Name};
 
-use crate::logic::{Failure, Node, Reasoner, Term};
+use crate::logic::{Failure, Reasoner, Term, distinct};
 use crate::program::{Check, Program, sites};
 use crate::thresholds::{MOST_FORMULAS, MOST_SIZES};
 
@@ -55,16 +55,12 @@ fn thresholds(program: &Program) -> Vec<Term> {
     let terms = Term::subterms_of(guards.chain(program.notes.checks.iter().map(|check| check.violated)));
     let mut thresholds = Vec::new();
     for term in terms {
-        let (Node::NonNegative(difference) | Node::Zero(difference)) = *term.node() else { continue };
+        let Some(difference) = term.compared() else { continue };
         let (constant, parts) = difference.linear();
         if constant.abs() > 3 && parts.iter().all(|&(part, _)| part == Term::RANK || part == Term::SIZE) {
             let when_small = term.substitute(&[(Term::RANK, Term::ZERO), (Term::SIZE, Term::from(2))]);
-            let threshold = !term.iff(when_small);
-            if !thresholds.contains(&threshold) {
-                thresholds.push(threshold);
-            }
+            thresholds.push(!term.iff(when_small));
         }
     }
-    thresholds.truncate(MOST_FORMULAS);
-    thresholds
+    distinct(thresholds).into_iter().take(MOST_FORMULAS).collect()
 }

@@ -219,7 +219,7 @@ impl Flattener<'_, '_> {
 
     /// The request of an immediate call, which holds its array until it is complete.
     fn request(&mut self, call: Call, site: &Site, kind: AccessKind) -> Step<Results> {
-        if !site.transfer().is_some_and(|transfer| transfer.is_immediate) {
+        if !site.is_immediate() {
             return Ok(Vec::new());
         }
         self.access(call, kind, Some(site))?;

@@ -1,7 +1,7 @@
 //! A loop's variables as functions of its counter, or failing that, what is true of them in every round.
 
 use super::Flattener;
-use crate::logic::{Node, Step, Term, count};
+use crate::logic::{Node, Step, Term, earlier_rounds};
 use crate::program::{Header, Recurrence};
 
 impl Flattener<'_, '_> {
@@ -14,15 +14,13 @@ impl Flattener<'_, '_> {
 
     fn solve_one(&mut self, header: &mut Header) -> Step<bool> {
         self.resolve_header(header);
+        let counter = header.counter;
         // Sums come first, since a variable that lags behind a counter is a sum too once that counter is known.
         for is_sum in [true, false] {
             for (position, recurrence) in header.recurrences.clone().into_iter().enumerate() {
                 let form = match is_sum {
-                    true => self.as_sum(recurrence, header.counter)?,
-                    false => Some(
-                        self.as_filled(recurrence, header.counter)?
-                            .unwrap_or_else(|| as_delayed(recurrence, header.counter)),
-                    ),
+                    true => self.as_sum(recurrence, counter)?,
+                    false => self.as_filled(recurrence, counter)?.or_else(|| Some(as_delayed(recurrence, counter))),
                 };
                 if form.is_some_and(|form| self.reasoner.knowledge.define(recurrence.head, form)) {
                     header.recurrences.remove(position);
@@ -45,9 +43,7 @@ impl Flattener<'_, '_> {
             let sum = match *part.node() {
                 _ if !part.mentions(counter) => part * counter,
                 Node::Select(condition, then, otherwise) if !then.mentions(counter) && !otherwise.mentions(counter) => {
-                    let earlier = Term::variable();
-                    let rounds = earlier.within(0, counter) & condition.with(counter, earlier);
-                    let Some(times) = count(self.reasoner, rounds, &[earlier])? else { return Ok(None) };
+                    let Some(times) = earlier_rounds(self.reasoner, condition, counter)? else { return Ok(None) };
                     otherwise * counter + (then - otherwise) * times
                 }
                 _ => return Ok(None),

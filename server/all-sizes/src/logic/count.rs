@@ -1,6 +1,7 @@
 //! Eliminating variables from formulas: how many solutions there are, and whether there is one.
 
 use super::reasoner::{Reasoner, Step};
+use super::rewrite::distinct;
 use super::term::{Division, Node, Term};
 use crate::thresholds::{MOST_CASES, MOST_WITNESSES};
 
@@ -38,6 +39,12 @@ pub fn count(reasoner: &mut Reasoner, formula: Term, variables: &[Term]) -> Step
         pending = finished;
     }
     Ok(Some(Term::total(pending.iter().map(|piece| piece.guard.select(piece.weight, 0)))))
+}
+
+/// In how many rounds before the present one `condition` has held.
+pub fn earlier_rounds(reasoner: &mut Reasoner, condition: Term, counter: Term) -> Step<Option<Term>> {
+    let earlier = Term::variable();
+    count(reasoner, earlier.within(0, counter) & condition.with(counter, earlier), &[earlier])
 }
 
 impl Piece {
@@ -153,11 +160,6 @@ pub fn witness(formula: Term, variables: &[Term]) -> Term {
             }
         }
         values.push(Term::ZERO);
-        let mut tried = Vec::new();
-        values.retain(|&value| {
-            tried.push(value);
-            !tried[..tried.len() - 1].contains(&value)
-        });
-        Term::any(values.into_iter().take(MOST_WITNESSES).map(|value| formula.with(variable, value)))
+        Term::any(distinct(values).into_iter().take(MOST_WITNESSES).map(|value| formula.with(variable, value)))
     })
 }

@@ -14,6 +14,7 @@ mod term;
 mod truth;
 
 pub use arithmetic::gcd;
-pub use count::{count, witness};
+pub use count::{count, earlier_rounds, witness};
 pub use reasoner::{Failure, Reasoner, Step, Unproved};
+pub use rewrite::distinct;
 pub use term::{Division, Node, Symbol, Term, with_fresh_terms};

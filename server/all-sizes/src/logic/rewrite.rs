@@ -36,6 +36,10 @@ impl Term {
         false
     }
 
+    pub fn mentions_any(self, parts: &[Term]) -> bool {
+        parts.iter().any(|&part| self.mentions(part))
+    }
+
     /// Whether it applies the function that `application` applies, to any arguments.
     pub fn applies(self, application: Term) -> bool {
         application.symbol().is_some_and(|symbol| self.subterms().iter().any(|term| term.symbol() == Some(symbol)))
@@ -116,10 +120,12 @@ impl Term {
 
     /// The comparisons in the term, inner ones first.
     pub fn comparisons(self) -> Vec<Term> {
-        self.subterms()
-            .into_iter()
-            .filter(|term| matches!(*term.node(), Node::NonNegative(_) | Node::Zero(_)))
-            .collect()
+        self.subterms().into_iter().filter(|term| term.compared().is_some()).collect()
+    }
+
+    /// What this compares with zero, if it is a comparison.
+    pub fn compared(self) -> Option<Term> {
+        if let Node::NonNegative(difference) | Node::Zero(difference) = *self.node() { Some(difference) } else { None }
     }
 
     /// A guess at the value of `variable`, from `least` up, for which this term equals `target`.
@@ -144,6 +150,13 @@ impl Term {
             _ => None,
         }
     }
+}
+
+/// The first occurrence of each term, in order.
+pub fn distinct(mut terms: Vec<Term>) -> Vec<Term> {
+    let mut seen = HashSet::default();
+    terms.retain(|&term| seen.insert(term));
+    terms
 }
 
 fn rebuild(node: &Node, children: Vec<Term>) -> Term {

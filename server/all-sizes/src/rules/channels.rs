@@ -71,8 +71,7 @@ impl<'a> Channels<'a> {
     /// The acting rank's sends, or receives, on one channel: all of them, or those `before` an instance.
     fn count(&self, reasoner: &mut Reasoner, sends: bool, peer: Term, tag: Term, before: Option<&Site>) -> Step<Term> {
         let mut total = Term::ZERO;
-        for site in self.sites.iter().filter(|site| site.send().is_some() == sends) {
-            let Some(transfer) = site.transfer() else { continue };
+        for (_, site, transfer) in self.transfers(sends) {
             let (place, rounds) = (&site.place, site.place.fresh_rounds(self.depth));
             let agrees = |own: Option<Term>, wanted: Term| {
                 own.map_or(Term::TRUE, |own| place.at(own, Term::RANK, &rounds).equals(wanted))
@@ -80,12 +79,8 @@ impl<'a> Channels<'a> {
             let is_earlier = before.map_or(Term::TRUE, |end| place.precedes(&rounds, &end.place, &end.place.counters));
             let on_channel = agrees(transfer.peer, peer) & agrees(transfer.tag.filter(|_| self.by_tag), tag);
             let formula = place.at(place.guard, Term::RANK, &rounds) & on_channel & is_earlier;
-            let uncounted = || {
-                Failure::at(
-                    place.span,
-                    "the messages that this loop sends to each rank, or receives, could not be counted",
-                )
-            };
+            let reason = "the messages that this loop sends to each rank, or receives, could not be counted";
+            let uncounted = || Failure::at(place.span, reason);
             total = total + count(reasoner, formula, &rounds[self.depth..])?.ok_or_else(uncounted)?;
         }
         Ok(total)
@@ -100,18 +95,15 @@ impl<'a> Channels<'a> {
         };
         let (send, receive, position, tag) = (end(), end(), Term::variable(), Term::variable());
         let is_end = |end: &End, other: &End, sends: bool| {
-            let cases = self.sites.iter().enumerate().filter(|(_, site)| site.send().is_some() == sends).filter_map(
-                |(index, site)| {
-                    let transfer = site.transfer()?;
-                    let has_tag = transfer.tag.filter(|_| self.by_tag).map_or(Term::TRUE, |own| own.equals(tag));
-                    let instance = site.place.guard
-                        & transfer.peer?.equals(other.rank)
-                        & self.positions[index].equals(position)
-                        & has_tag;
-                    let unused = Term::all(end.rounds[site.place.counters.len()..].iter().map(|round| round.equals(0)));
-                    Some(end.is(index) & end.at(site, instance) & unused)
-                },
-            );
+            let cases = self.transfers(sends).filter_map(|(index, site, transfer)| {
+                let has_tag = transfer.tag.filter(|_| self.by_tag).map_or(Term::TRUE, |own| own.equals(tag));
+                let instance = site.place.guard
+                    & transfer.peer?.equals(other.rank)
+                    & self.positions[index].equals(position)
+                    & has_tag;
+                let unused = Term::all(end.rounds[site.place.counters.len()..].iter().map(|round| round.equals(0)));
+                Some(end.is(index) & end.at(site, instance) & unused)
+            });
             end.rank.is_rank() & Term::any(cases)
         };
         let collectives =

@@ -80,15 +80,14 @@ fn holds_up(channels: &Channels, first: &Message, second: &Message) -> Term {
     let mut cases = Vec::new();
     for (index, site) in channels.sites.iter().enumerate() {
         let Some((is_first, rounds)) = takes_part(channels, first, index, rank) else { continue };
-        let waits = match site.transfer() {
-            Some(transfer) if transfer.is_buffered => continue,
-            Some(transfer) if transfer.is_immediate => completions(&site.place, &channels.sites),
-            _ => Vec::new(),
-        };
+        if site.transfer().is_some_and(|transfer| transfer.is_buffered) {
+            continue;
+        }
+        let waits = site.is_immediate().then(|| completions(&site.place, &channels.sites));
         for (later_index, later) in channels.sites.iter().enumerate() {
             let Some((is_second, later_rounds)) = takes_part(channels, second, later_index, rank) else { continue };
             let at_first = |term| site.place.at(term, rank, rounds);
-            let is_before = if site.transfer().is_some_and(|transfer| transfer.is_immediate) {
+            let is_before = if let Some(waits) = &waits {
                 Term::any(waits.iter().map(|wait| {
                     let wait_rounds: Vec<Term> = wait.rounds.iter().map(|&round| at_first(round)).collect();
                     at_first(wait.condition) & wait.place.precedes(&wait_rounds, &later.place, later_rounds)
@@ -145,20 +144,11 @@ fn measures(channels: &Channels, pair: &[Message; 2], depth: usize) -> Vec<Measu
     // A ring may be opened at any rank that the program singles out.
     let local: Vec<Term> = channels.sites.iter().flat_map(|site| site.place.counters[depth..].to_vec()).collect();
     let starts: BTreeSet<Term> = channels.sites.iter().filter_map(|site| site.place.guard.only_rank()).collect();
-    for start in
-        starts.into_iter().filter(|&start| start != Term::ZERO && !local.iter().any(|&counter| start.mentions(counter)))
-    {
+    for start in starts.into_iter().filter(|&start| start != Term::ZERO && !start.mentions_any(&local)) {
         let words = "distance round the ring";
-        measures.push(measure(
-            &|send, _| send.rank.below(start).select(send.rank + Term::SIZE, send.rank),
-            words,
-            words,
-        ));
-        measures.push(measure(
-            &|send, _| send.rank.above(start).select(send.rank - Term::SIZE, send.rank),
-            words,
-            words,
-        ));
+        let upwards = |send: &End, _: &End| send.rank.below(start).select(send.rank + Term::SIZE, send.rank);
+        let downwards = |send: &End, _: &End| send.rank.above(start).select(send.rank - Term::SIZE, send.rank);
+        measures.extend([measure(&upwards, words, words), measure(&downwards, words, words)]);
     }
     measures
 }

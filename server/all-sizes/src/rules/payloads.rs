@@ -9,7 +9,7 @@ use super::channels::Channels;
 use super::collective::by_cases;
 use super::{Frame, Prover};
 use crate::logic::{Failure, Reasoner, Step, Symbol, Term};
-use crate::program::{Field, Operation, Program, Site, Transfer, sites};
+use crate::program::{Field, Operation, Program, Site, sites};
 
 /// The unknown functions that occur anywhere but where they are received.
 pub fn used_symbols(program: &Program, reasoner: &Reasoner) -> BTreeSet<Symbol> {
@@ -36,10 +36,8 @@ pub fn used_symbols(program: &Program, reasoner: &Reasoner) -> BTreeSet<Symbol> 
 impl Prover<'_, '_> {
     /// With `only_steering`, just the values on which the phase's own guards, peers and tags depend.
     pub(super) fn learn_payloads(&mut self, channels: &Channels, frame: &Frame, only_steering: bool) -> Step {
-        let steering = channels.sites.iter().flat_map(|site| {
-            let transfer = site.transfer();
-            [Some(site.place.guard), transfer.and_then(|own| own.peer), transfer.and_then(|own| own.tag)]
-        });
+        let steers = |site: &&Site| [Some(site.place.guard), site.peer(), site.transfer().and_then(|own| own.tag)];
+        let steering = channels.sites.iter().flat_map(steers);
         let steering: BTreeSet<Symbol> =
             Term::subterms_of(steering.flatten()).into_iter().filter_map(Term::symbol).collect();
         for (index, _, receive) in channels.transfers(false) {
@@ -109,10 +107,7 @@ impl Prover<'_, '_> {
             let at_sender = |term| send_site.place.at(term, rank, &rounds);
             let is_match = at_sender(send_site.place.guard)
                 & at_sender(channels.positions[sender]).equals(channels.positions[receiver]);
-            let is_addressed = send_site
-                .send()
-                .and_then(|send| send.peer)
-                .map_or(Term::TRUE, |peer| at_sender(peer).equals(Term::RANK));
+            let is_addressed = send_site.peer().map_or(Term::TRUE, |peer| at_sender(peer).equals(Term::RANK));
             if !passes_on(sender) {
                 cases.push((
                     if is_passed_on { at_sender(send_site.place.guard) } else { is_match & is_addressed },
@@ -133,9 +128,9 @@ impl Prover<'_, '_> {
 
 /// A guess at the rank and the rounds of the send that the present instance of a receive meets.
 fn sending_instance(send: &Site, receive: &Site, depth: usize) -> (Term, Vec<Term>) {
-    let peer = |site: &Site| site.transfer().and_then(|transfer: &Transfer| transfer.peer).unwrap_or(Term::ZERO);
+    let peer = |site: &Site| site.peer().unwrap_or(Term::ZERO);
     let local = &send.place.counters[depth..];
-    let named = send.place.guard.only_rank().filter(|rank| !local.iter().any(|&counter| rank.mentions(counter)));
+    let named = send.place.guard.only_rank().filter(|rank| !rank.mentions_any(local));
     let rank = named.unwrap_or(peer(receive));
     let mut rounds = send.place.fresh_rounds(depth);
     let destination = send.place.at(peer(send), rank, &rounds);
@@ -144,7 +139,7 @@ fn sending_instance(send: &Site, receive: &Site, depth: usize) -> (Term, Vec<Ter
     let variables = rounds.clone();
     for round in &mut rounds[depth..] {
         let solved = destination.invert(*round, Term::ZERO, Term::RANK);
-        let solved = solved.filter(|value| !variables[depth..].iter().any(|&variable| value.mentions(variable)));
+        let solved = solved.filter(|value| !value.mentions_any(&variables[depth..]));
         *round = solved.or_else(|| repeats.next().copied()).unwrap_or(Term::ZERO);
     }
     (rank, rounds)

@@ -18,7 +18,7 @@ impl Prover<'_, '_> {
     /// Whether, by the text alone, each immediate call has a wait among the items.
     pub(super) fn has_local_waits(&self, items: &[Item]) -> bool {
         let sites = sites(items);
-        immediate(&sites).all(|site| !completions(&site.place, &sites).is_empty())
+        sites.iter().filter(|site| site.is_immediate()).all(|site| !completions(&site.place, &sites).is_empty())
     }
 
     pub(super) fn requests_complete(&mut self, items: &[Item]) -> Step {
@@ -29,8 +29,7 @@ impl Prover<'_, '_> {
             ));
         }
         let sites = sites(items);
-
-        for site in immediate(&sites) {
+        for site in sites.iter().filter(|site| site.is_immediate()) {
             let waits = completions(&site.place, &sites);
             let is_awaited = Term::any(waits.iter().map(|wait| witness(wait.condition, &wait.variables)));
             self.reasoner.refute(
@@ -41,10 +40,6 @@ impl Prover<'_, '_> {
         }
         Ok(())
     }
-}
-
-fn immediate<'a>(sites: &[&'a Site]) -> impl Iterator<Item = &'a Site> {
-    sites.iter().copied().filter(|site| site.transfer().is_some_and(|transfer| transfer.is_immediate))
 }
 
 pub fn completions<'a>(call: &Place, sites: &[&'a Site]) -> Vec<Completion<'a>> {

@@ -1,7 +1,7 @@
 //! That loops without a closed form end, or can always be left by choice.
 
 use super::Prover;
-use crate::logic::{Node, Step, Symbol, Term, witness};
+use crate::logic::{Step, Symbol, Term, witness};
 use crate::program::{Header, headers};
 use crate::thresholds::MOST_CHOICES;
 
@@ -84,8 +84,7 @@ impl Prover<'_, '_> {
 fn distances(header: &Header) -> Vec<(Term, Term)> {
     let updates = header.recurrences.iter().flat_map(|recurrence| recurrence.next.comparisons());
     let mut distances = Vec::new();
-    for comparison in header.continues.comparisons().into_iter().chain(updates) {
-        let (Node::NonNegative(difference) | Node::Zero(difference)) = *comparison.node() else { continue };
+    for difference in header.continues.comparisons().into_iter().chain(updates).filter_map(Term::compared) {
         for side in [difference, -difference] {
             let distance = (side + 1).larger(0);
             let measure = (distance, header.at_next(distance));

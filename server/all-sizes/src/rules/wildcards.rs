@@ -1,12 +1,13 @@
 //! Wildcard receives that only one rank can serve, and keeping later phases' messages away from any wildcard.
 
+use std::collections::BTreeMap;
 use std::convert::identity;
 
 use portent_futures::Collective;
 
 use super::channels::tags_differ;
 use super::{Frame, Later, Prover, some_rank};
-use crate::logic::{Step, Term};
+use crate::logic::{Step, Term, distinct};
 use crate::program::{Item, Operation, Site, sites};
 
 impl Prover<'_, '_> {
@@ -19,21 +20,20 @@ impl Prover<'_, '_> {
     }
 
     fn name_each_source(&mut self, items: &mut [Item], frame: &Frame) -> Step<bool> {
-        let mut sources = Vec::new();
+        let mut sources = BTreeMap::new();
         let all = sites(items);
         for site in all.iter().filter(|site| site.is_wildcard()) {
-            sources.push((site.place.order, self.only_source(site, &all, frame)?));
+            sources.insert(site.place.order, self.only_source(site, &all, frame)?);
         }
         for item in items {
             item.change_sites(&mut |site| {
-                if let (Operation::Receive(receive), Some(&(_, source))) =
-                    (&mut site.operation, sources.iter().find(|(order, _)| *order == site.place.order))
+                if let (Operation::Receive(own), Some(&source)) = (&mut site.operation, sources.get(&site.place.order))
                 {
-                    receive.peer = source;
+                    own.peer = source;
                 }
             });
         }
-        Ok(sources.iter().all(|(_, source)| source.is_some()))
+        Ok(sources.values().all(Option::is_some))
     }
 
     fn only_source(&mut self, wildcard: &Site, phase: &[&Site], frame: &Frame) -> Step<Option<Term>> {
@@ -54,12 +54,7 @@ impl Prover<'_, '_> {
     fn name_leader(&mut self, items: &mut [Item], frame: &Frame) -> Step<bool> {
         for site in sites(items).into_iter().filter(|site| site.send().is_some()) {
             let local = &site.place.counters[frame.depth()..];
-            let fixed = site
-                .place
-                .guard
-                .conjuncts()
-                .into_iter()
-                .filter(|part| !local.iter().any(|&counter| part.mentions(counter)));
+            let fixed = site.place.guard.conjuncts().into_iter().filter(|part| !part.mentions_any(local));
             let (shared, own): (Vec<Term>, Vec<Term>) = fixed.partition(|part| part.is_shared());
             let (context, [leads]) = (Term::all(shared), &own[..]) else { continue };
             if leads.subterms().into_iter().any(Term::is_own_datum) && self.is_unique(context, *leads)? {
@@ -112,15 +107,13 @@ fn source_guesses(wildcard: &Site, phase: &[&Site], depth: usize) -> Vec<Term> {
     {
         let Some(destination) = site.send().and_then(|send| send.peer) else { continue };
         let solved = destination.on(sender).invert(sender, Term::ZERO, Term::RANK);
-        let is_fixed = |guess: &Term| !site.place.counters[depth..].iter().any(|&counter| guess.mentions(counter));
+        let is_fixed = |guess: &Term| !guess.mentions_any(&site.place.counters[depth..]);
         guesses.extend(site.place.guard.only_rank().into_iter().chain(solved).filter(is_fixed));
         if destination.mentions(Term::RANK) {
             guesses.extend([Term::RANK - 1, Term::RANK + 1].map(|neighbour| neighbour.modulo(Term::SIZE)));
         }
     }
-    let mut distinct = Vec::new();
-    guesses.into_iter().for_each(|guess| distinct.extend((!distinct.contains(&guess)).then_some(guess)));
-    distinct
+    distinct(guesses)
 }
 
 /// That an instance of `site` sends something that the wildcard, on the acting rank, accepts.

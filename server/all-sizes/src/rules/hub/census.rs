@@ -67,12 +67,8 @@ impl Census {
 
     /// Counts all spokes as unvisited if the loop starts at an end of the row.
     pub fn start_sweep(&mut self, inner: &Loop, spokes: &Spokes) {
-        let peers = sites(&inner.body).into_iter().filter_map(|site| site.transfer()?.peer);
-        let Some((step, start)) =
-            peers.into_iter().find_map(|peer| peer.split_off(inner.header.counter).filter(|&(step, _)| step != 0))
-        else {
-            return;
-        };
+        let mut peers = sites(&inner.body).into_iter().filter_map(|site| site.peer()?.split_off(inner.header.counter));
+        let Some((step, start)) = peers.find(|&(step, _)| step != 0) else { return };
         let restarted = Census {
             visited: vec![Term::ZERO; self.visited.len()],
             unvisited: self.totals(),
@@ -167,9 +163,7 @@ impl Census {
                 Some(_) if receive.tag.is_none() => (Term::TRUE, Term::FALSE),
                 Some(send) => {
                     let local = &state.site.place.counters[spokes.depth..];
-                    let is_fixed = send
-                        .tag
-                        .is_some_and(|tag| tag.is_shared() && !local.iter().any(|&counter| tag.mentions(counter)));
+                    let is_fixed = send.tag.is_some_and(|tag| tag.is_shared() && !tag.mentions_any(local));
                     let differs = tags_differ((send, &identity), (receive, &identity));
                     (Term::from(is_fixed) & !differs, Term::from(is_fixed) & differs)
                 }

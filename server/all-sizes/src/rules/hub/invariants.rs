@@ -3,7 +3,7 @@
 use portent_futures::Span;
 
 use super::census::Census;
-use crate::logic::{Failure, Node, Reasoner, Step, Term, count};
+use crate::logic::{Failure, Node, Reasoner, Step, Term, earlier_rounds};
 use crate::program::{Header, Loop, sites};
 
 /// A term on entry to the loop, at the start of a round, and at the start of the next.
@@ -28,9 +28,7 @@ impl Candidates {
         let heads = header.recurrences.iter().map(|recurrence| recurrence.head);
         quantities.extend(heads.filter(|head| !head.mentions(Term::INDEX)).map(staged));
         for &condition in conditions.iter().filter(|condition| !condition.mentions(header.last)) {
-            let earlier = Term::variable();
-            let rounds = earlier.within(0, header.counter) & condition.with(header.counter, earlier);
-            quantities.extend(count(reasoner, rounds, &[earlier])?.map(staged));
+            quantities.extend(earlier_rounds(reasoner, condition, header.counter)?.map(staged));
         }
         let mut about_spokes = Vec::new();
         for state in 0..census[0].visited.len() {
@@ -114,10 +112,7 @@ fn conditions(inner: &Loop) -> Vec<Term> {
     let header: &Header = &inner.header;
     let sites = sites(&inner.body);
     let tags = sites.iter().filter_map(|site| site.transfer()?.tag);
-    let values = sites
-        .iter()
-        .filter_map(|site| site.send())
-        .flat_map(|send| send.contents.values.iter().map(|&(_, value)| value));
+    let values = sites.iter().filter_map(|site| site.send()).flat_map(|send| &send.contents.values).map(|own| own.1);
     let terms = sites.iter().map(|site| site.place.guard).chain(tags).chain(values).chain([header.continues]);
     let is_state = |part: Term| {
         part == header.counter

@@ -29,8 +29,7 @@ impl Prover<'_, '_> {
         let all = sites(&items);
         let span = all.iter().find(|site| site.is_wildcard()).unwrap_or(&all[0]).place.span;
         let is_plain = |site: &&Site| {
-            site.transfer().is_some_and(|transfer| !transfer.is_immediate)
-                && site.place.counters.len() <= frame.depth() + 1
+            site.transfer().is_some() && !site.is_immediate() && site.place.counters.len() <= frame.depth() + 1
         };
         let has_fixed_hub = !headers(&items).iter().any(|header| hub.mentions(header.counter));
         if !all.iter().all(is_plain) || !has_fixed_hub {

@@ -37,8 +37,7 @@ impl<'a> Spokes<'a> {
         let mut states = Vec::new();
         for (position, item) in items.iter().enumerate() {
             for (step, site) in item.sites().into_iter().enumerate() {
-                let is_astray =
-                    site.transfer().and_then(|transfer| transfer.peer).map_or(Term::TRUE, |peer| peer.differs(hub));
+                let is_astray = site.peer().map_or(Term::TRUE, |peer| peer.differs(hub));
                 let reason = "ranks that a wildcard serves may also talk to each other";
                 reasoner.refute(is_spoke & site.place.guard & is_astray, site.place.span, reason)?;
                 let mut ahead = Ahead::default();
