@@ -42,12 +42,6 @@ pub struct Reasoner<'a> {
     unanswered: usize,
 }
 
-enum Answer {
-    Example(Vec<i64>),
-    Impossible,
-    Unknown,
-}
-
 impl Failure {
     pub fn at(span: Span, reason: impl Into<String>) -> Failure {
         Failure::Unproved(Unproved { span, reason: reason.into(), suspects: Vec::new() })
@@ -56,16 +50,8 @@ impl Failure {
 
 impl<'a> Reasoner<'a> {
     pub fn new(solver: &'a mut Solver, budget: &'a Budget) -> Reasoner<'a> {
-        let (knowledge, permitted) = (Knowledge::default(), Term::SIZE.at_least(2));
-        Reasoner {
-            knowledge,
-            permitted,
-            solver,
-            budget,
-            answers: HashMap::new(),
-            allowance: MOST_QUERIES,
-            unanswered: 0,
-        }
+        let ((knowledge, answers), permitted) = (Default::default(), Term::SIZE.at_least(2));
+        Reasoner { knowledge, permitted, solver, budget, answers, allowance: MOST_QUERIES, unanswered: 0 }
     }
 
     pub fn resolve(&self, term: Term) -> Term {
@@ -103,7 +89,7 @@ impl<'a> Reasoner<'a> {
         if let Some(&is_satisfiable) = self.answers.get(&formulas) {
             return Ok(!is_satisfiable);
         }
-        let is_impossible = matches!(self.ask(&formulas, &[])?, Answer::Impossible);
+        let is_impossible = matches!(self.ask(&formulas, &[])?, ScriptAnswer::Unsat);
         self.answers.insert(formulas, !is_impossible);
         Ok(is_impossible)
     }
@@ -116,9 +102,9 @@ impl<'a> Reasoner<'a> {
     pub fn example(&mut self, formula: Term, wanted: &[Term], span: Span) -> Step<Option<Vec<i64>>> {
         let wanted: Vec<Term> = wanted.iter().map(|&term| self.resolve(term)).collect();
         match self.ask(&self.ground(formula), &wanted)? {
-            Answer::Example(values) => Ok(Some(values)),
-            Answer::Impossible => Ok(None),
-            Answer::Unknown => Err(Failure::at(span, Reason::GaveUp.to_string())),
+            ScriptAnswer::Sat(values) => Ok(Some(values)),
+            ScriptAnswer::Unsat => Ok(None),
+            ScriptAnswer::Unknown(_) => Err(Failure::at(span, Reason::GaveUp.to_string())),
         }
     }
 
@@ -133,9 +119,9 @@ impl<'a> Reasoner<'a> {
         while low < best.unwrap_or(LARGEST_SIZE) {
             let formulas = [suspect, &[Term::SIZE.within(low, high + 1), exact_bits]].concat();
             match self.ask(&formulas, &[Term::SIZE])? {
-                Answer::Example(values) => best = Some(values[0]),
-                Answer::Impossible => low = high + 1,
-                Answer::Unknown => break,
+                ScriptAnswer::Sat(values) => best = Some(values[0]),
+                ScriptAnswer::Unsat => low = high + 1,
+                ScriptAnswer::Unknown(_) => break,
             }
             // The solver's own example is often the smallest, so the next try is just below it.
             high = best.map_or(LARGEST_SIZE, |best| if high == LARGEST_SIZE { best - 1 } else { (low + best - 1) / 2 });
@@ -147,22 +133,21 @@ impl<'a> Reasoner<'a> {
         ground(formula & self.permitted & Term::RANK.is_rank(), &self.knowledge)
     }
 
-    fn ask(&mut self, formulas: &[Term], wanted: &[Term]) -> Step<Answer> {
+    fn ask(&mut self, formulas: &[Term], wanted: &[Term]) -> Step<ScriptAnswer> {
         self.poll()?;
         if formulas.contains(&Term::FALSE) {
-            return Ok(Answer::Impossible);
+            return Ok(ScriptAnswer::Unsat);
         }
         let used_up = || Failure::Abandoned("the search for a proof reached its limit".to_owned());
         self.allowance = self.allowance.checked_sub(1).ok_or_else(used_up)?;
         let names: Vec<String> = (0..wanted.len()).map(name).collect();
-        match self.solver.check_script(&script(formulas, wanted), &names, self.budget).map_err(Failure::Interrupted)? {
-            ScriptAnswer::Sat(values) => Ok(Answer::Example(values)),
-            ScriptAnswer::Unsat => Ok(Answer::Impossible),
-            ScriptAnswer::Unknown(Reason::GaveUp) if self.unanswered < MOST_UNANSWERED => {
-                self.unanswered += 1;
-                Ok(Answer::Unknown)
-            }
-            ScriptAnswer::Unknown(reason) => Err(Failure::Abandoned(reason.to_string())),
+        let answer = self.solver.check_script(&script(formulas, wanted), &names, self.budget);
+        let answer = answer.map_err(Failure::Interrupted)?;
+        match &answer {
+            ScriptAnswer::Unknown(Reason::GaveUp) if self.unanswered < MOST_UNANSWERED => self.unanswered += 1,
+            ScriptAnswer::Unknown(reason) => return Err(Failure::Abandoned(reason.to_string())),
+            _ => {}
         }
+        Ok(answer)
     }
 }
