@@ -70,7 +70,7 @@ pub struct Transfer {
     pub contents: Contents,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct CollectiveCall {
     /// `None` is `Finalize`.
     pub kind: Option<Collective>,
@@ -354,6 +354,17 @@ impl Contents {
 }
 
 impl Header {
+    /// With no variables but its counter.
+    pub fn new(place: Place, counter: Term, last: Term, is_open: bool, continues: Term) -> Header {
+        let (recurrences, invariants) = Default::default();
+        Header { place, counter, last, is_open, continues, recurrences, carries_requests: false, invariants }
+    }
+
+    /// Its last round, on the one rank that runs it if its guard names one.
+    pub fn last_of_only_rank(&self) -> Term {
+        self.place.guard.only_rank().map_or(self.last, |rank| self.last.on(rank))
+    }
+
     /// That the rank starts the present round.
     pub fn is_running(&self) -> Term {
         self.place.guard & self.counter.within(0, self.last + 1)

@@ -36,11 +36,8 @@ impl Flattener<'_, '_> {
         let is_value_the_result =
             kind == Collective::Bcast && call.action.arg(Slot::Result).or(call.action.arg(Slot::RecvData)).is_none();
         let results = payload(&typed, if is_value_the_result { Slot::Value } else { Slot::Result });
-        self.emit(
-            Operation::Collective(CollectiveCall { kind: Some(kind), root, operation, gives, takes }),
-            call.guard,
-            call.span,
-        );
+        let collective = CollectiveCall { kind: Some(kind), root, operation, gives, takes };
+        self.emit(Operation::Collective(collective), call.guard, call.span);
         Ok(results)
     }
 
@@ -49,12 +46,7 @@ impl Flattener<'_, '_> {
             return Err(unsupported(call.span, "`Finalize` inside a loop"));
         }
         self.finalized = self.finalized | call.guard;
-        let (gives, takes) = (Contents::default(), Contents::default());
-        self.emit(
-            Operation::Collective(CollectiveCall { kind: None, root: None, operation: None, gives, takes }),
-            call.guard,
-            call.span,
-        );
+        self.emit(Operation::Collective(CollectiveCall::default()), call.guard, call.span);
         Ok(Vec::new())
     }
 
@@ -94,16 +86,8 @@ impl Flattener<'_, '_> {
         self.require_no_probe(call.guard, call.span);
         let counter = Term::variable();
         let send = self.outgoing(call, counter, tag, SendMode::Standard)?;
-        let header = Header {
-            place: self.place(call.guard, call.span),
-            counter,
-            last: Term::SIZE,
-            is_open: false,
-            continues: counter.below(Term::SIZE),
-            recurrences: Vec::new(),
-            carries_requests: false,
-            invariants: Vec::new(),
-        };
+        let entry = self.place(call.guard, call.span);
+        let header = Header::new(entry, counter, Term::SIZE, false, counter.below(Term::SIZE));
         let mut place = self.place(call.guard & counter.is_rank() & counter.differs(Term::RANK), call.span);
         place.counters.push(counter);
         let body = vec![Item::Site(Site { place, operation: Operation::Send(send) })];

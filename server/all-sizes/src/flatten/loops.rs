@@ -60,16 +60,8 @@ impl Flattener<'_, '_> {
             place.span = first.place.span;
         }
 
-        let mut header = Header {
-            last: self.unknown_round(false),
-            place,
-            counter,
-            is_open: true,
-            continues: round.continues,
-            recurrences: Vec::new(),
-            carries_requests: false,
-            invariants,
-        };
+        let last = self.unknown_round(false);
+        let mut header = Header { invariants, ..Header::new(place, counter, last, true, round.continues) };
         let mut carried = Vec::new();
         for ((head, next), (first, is_constant)) in
             round.heads.iter().zip(&round.nexts).zip(firsts.iter().zip(is_constant))

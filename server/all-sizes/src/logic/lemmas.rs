@@ -25,9 +25,9 @@ pub fn ground(formula: Term, knowledge: &Knowledge) -> Vec<Term> {
             break;
         }
     }
-    formulas.extend(about_bits(&Term::subterms_of(formulas.iter().copied())));
-    formulas.extend(about_multiplied_quotients(&Term::subterms_of(formulas.iter().copied())));
-    formulas.extend(about_products(&Term::subterms_of(formulas.iter().copied())));
+    for about in [about_bits, about_multiplied_quotients, about_products] {
+        formulas.extend(about(&Term::subterms_of(formulas.iter().copied())));
+    }
     formulas
 }
 
@@ -90,11 +90,8 @@ pub fn small_bits_are_exact(formulas: &[Term]) -> Term {
 }
 
 fn bits(terms: &[Term]) -> Vec<Term> {
-    terms
-        .iter()
-        .copied()
-        .filter(|term| matches!(*term.node(), Node::Apply(..) | Node::Power(_)) && term.is_bit())
-        .collect()
+    let is_atom = |term: &Term| matches!(*term.node(), Node::Apply(..) | Node::Power(_));
+    terms.iter().copied().filter(|term| is_atom(term) && term.is_bit()).collect()
 }
 
 /// Where a quotient is multiplied, as the length of a block is, the lemmas must know its product with the divisor.
@@ -191,8 +188,8 @@ fn about_products(terms: &[Term]) -> Vec<Term> {
             related.push((low + 1).at_least(high).implies((lesser + factor).at_least(greater)));
         }
         lemmas.extend(related.into_iter().map(|lemma| factor.above(0).implies(lemma)));
-        for (_, product) in multiples.into_iter().filter(|(_, product)| matches!(*product.node(), Node::Product(..))) {
-            if product.node().children().contains(&factor) {
+        for (_, product) in multiples {
+            if matches!(*product.node(), Node::Product(left, right) if factor == left || factor == right) {
                 lemmas.push(factor.equals(0).implies(product.equals(0)));
             }
         }
@@ -203,8 +200,6 @@ fn about_products(terms: &[Term]) -> Vec<Term> {
 /// Both orders of each two items.
 fn pairs<T: Copy + PartialEq>(items: &[T]) -> Vec<(T, T)> {
     let items = if items.len() > MOST_PAIRED { &[] } else { items };
-    items
-        .iter()
-        .flat_map(|&one| items.iter().filter(move |&&other| other != one).map(move |&other| (one, other)))
-        .collect()
+    let all = items.iter().flat_map(|&one| items.iter().map(move |&other| (one, other)));
+    all.filter(|(one, other)| one != other).collect()
 }

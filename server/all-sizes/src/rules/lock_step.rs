@@ -61,11 +61,8 @@ impl Prover<'_, '_> {
         if !is_needed {
             return None;
         }
-        let counted = headers.iter().filter(|header| !header.is_open).find_map(|header| {
-            let last = header.place.guard.only_rank().map_or(header.last, |rank| header.last.on(rank));
-            last.is_shared().then_some(last)
-        });
-        let last = counted.unwrap_or_else(|| {
+        let mut counted = headers.iter().filter(|header| !header.is_open).map(Header::last_of_only_rank);
+        let last = counted.find(|last| last.is_shared()).unwrap_or_else(|| {
             let last = Term::unknown(&frame.counters);
             self.reasoner.knowledge.assume(last, last.at_least(0));
             last
@@ -79,9 +76,7 @@ impl Prover<'_, '_> {
     /// By now it is known what the body receives, on which the ranks' decisions may rest.
     fn verify_equal_rounds(&mut self, headers: &[Header], last: Term) -> Step {
         let open: Vec<&Header> = headers.iter().filter(|header| header.is_open).collect();
-        let is_counted = headers.iter().any(|header| {
-            !header.is_open && header.place.guard.only_rank().map_or(header.last, |rank| header.last.on(rank)) == last
-        });
+        let is_counted = headers.iter().any(|header| !header.is_open && header.last_of_only_rank() == last);
         let (other, exists) = some_rank();
         for header in &open {
             let disagrees = if is_counted {
@@ -114,11 +109,8 @@ impl Prover<'_, '_> {
                 }
             }
             let reason = format!("the invariant `{}` does not follow from the round before", invariant.name);
-            self.reasoner.refute(
-                header.is_running() & header.continues & Term::all(before) & !next,
-                invariant.span,
-                reason,
-            )?;
+            let breaks = header.is_running() & header.continues & Term::all(before) & !next;
+            self.reasoner.refute(breaks, invariant.span, reason)?;
         }
         if holds != Term::TRUE {
             for recurrence in header.recurrences.iter().filter(|recurrence| !recurrence.head.is_shared()) {
