@@ -196,12 +196,8 @@ impl Flattener<'_, '_> {
             |expr: &Expr| matches!(*expr.kind, ExprKind::Binary(BinaryOp::Subtract | BinaryOp::Remainder, ..));
         let must_exist = if call.action.value(slot).is_some_and(is_computed) { call.guard } else { guard };
         let role = if slot == Slot::Dest { "destination" } else { "source" };
-        self.require(
-            must_exist,
-            peer.map_or(Term::TRUE, Term::is_rank),
-            call.span,
-            format!("the {role} may not be a rank"),
-        );
+        let exists = peer.map_or(Term::TRUE, Term::is_rank);
+        self.require(must_exist, exists, call.span, format!("the {role} may not be a rank"));
         self.require(call.guard, tag.map_or(Term::TRUE, |tag| self.is_tag(tag)), call.span, "the tag may be invalid");
         guard
     }
@@ -279,10 +275,8 @@ pub fn payload(contents: &Contents, first_slot: Slot) -> Results {
     let field = |field| contents.value(field).map(|number| Value::from(number).of_sort(sort));
     let data =
         field(Field::Element).zip(contents.value(Field::Elements)).map(|(element, length)| element.repeated(length));
-    [(first_slot, field(Field::First)), (Slot::RecvData, data)]
-        .into_iter()
-        .filter_map(|(slot, value)| Some((slot, value?)))
-        .collect()
+    let results = [(first_slot, field(Field::First)), (Slot::RecvData, data)];
+    results.into_iter().filter_map(|(slot, value)| Some((slot, value?))).collect()
 }
 
 fn held(site: &Site) -> Held {

@@ -49,10 +49,8 @@ impl Flattener<'_, '_> {
             let (guard, args) = merge(arrivals);
             let members = self.graph.cycle(&name, within);
             if self.active.contains(&name) {
-                return Err(unsupported(
-                    definition.span,
-                    &format!("`{name}`, which has more to do after it calls itself"),
-                ));
+                let what = format!("`{name}`, which has more to do after it calls itself");
+                return Err(unsupported(definition.span, &what));
             }
             self.active.push(name);
             let left = if members.is_empty() {
@@ -91,12 +89,9 @@ impl Flattener<'_, '_> {
         let Some(&first) = targets.first() else { return Ok(None) };
         let is_earliest =
             |name: &&Name| targets.iter().all(|other| other == name || !self.graph.leads_to(other, name, within));
-        match targets.iter().copied().find(is_earliest) {
-            Some(name) => Ok(Some(name.clone())),
-            None => {
-                Err(unsupported(self.model.definitions.processes[first].span, "a loop that is entered at two places"))
-            }
-        }
+        let span = self.model.definitions.processes[first].span;
+        let earliest = targets.iter().copied().find(is_earliest).cloned();
+        earliest.map(Some).ok_or_else(|| unsupported(span, "a loop that is entered at two places"))
     }
 
     /// Whether a sequence is part of the present loop, if there is one.
@@ -259,12 +254,8 @@ impl Flattener<'_, '_> {
                 _ => (Term::TRUE, branch),
             });
         }
-        self.require(
-            guard,
-            Term::any(offers.iter().map(|offer| offer.0)),
-            span,
-            "a choice may have no branch on offer",
-        );
+        let has_offer = Term::any(offers.iter().map(|offer| offer.0));
+        self.require(guard, has_offer, span, "a choice may have no branch on offer");
         let (mut jumps, mut undecided) = (Vec::new(), guard);
         for (position, &(is_offered, branch)) in offers.iter().enumerate() {
             let wish = Term::unknown(&self.instance(false));

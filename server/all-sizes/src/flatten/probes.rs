@@ -27,11 +27,8 @@ impl Flattener<'_, '_> {
 
     /// The results of a blocking receive, if it follows a probe.
     pub fn receive_probed(&mut self, call: Call) -> Step<Option<Results>> {
-        let Some(Probe { site, is_pending }) =
-            self.probe.clone().filter(|probe| call.guard & probe.is_pending != Term::FALSE)
-        else {
-            return Ok(None);
-        };
+        let pending = self.probe.clone().filter(|probe| call.guard & probe.is_pending != Term::FALSE);
+        let Some(Probe { site, is_pending }) = pending else { return Ok(None) };
         let results = self.received(&site);
         let probed = |slot: Slot| results.iter().find(|(own, _)| *own == slot).map(|(_, value)| value.number);
         let (source, tag) = self.envelope(call)?;
@@ -40,12 +37,8 @@ impl Flattener<'_, '_> {
             Some((own, probed)) => own.equals(probed),
             None => Term::from(site.receive().is_some_and(|probe| probe.tag.is_none())),
         };
-        self.require(
-            call.guard,
-            is_pending & has_source & has_tag,
-            call.span,
-            "this receive may not take the probed message",
-        );
+        let takes_it = is_pending & has_source & has_tag;
+        self.require(call.guard, takes_it, call.span, "this receive may not take the probed message");
 
         let (datatype, count) = (self.slot(call, Slot::RecvType)?, self.count(call, Slot::RecvCount)?);
         let is_this = call.guard.without(site.place.guard);

@@ -9,10 +9,8 @@ impl Prover<'_, '_> {
     /// The whole rule, for a phase that has these groups of collective sites in it.
     pub(super) fn exchange(&mut self, mut items: Vec<Item>, groups: &[Vec<usize>], frame: &Frame) -> Step {
         if !self.name_sources(&mut items, frame)? {
-            return Err(Failure::at(
-                items[0].place().span,
-                "no rule covers a wildcard among requests that span a collective",
-            ));
+            let reason = "no rule covers a wildcard among requests that span a collective";
+            return Err(Failure::at(items[0].place().span, reason));
         }
         let channels = self.balance(&items, groups, frame)?;
         self.order(channels, frame)

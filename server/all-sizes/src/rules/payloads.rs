@@ -27,19 +27,18 @@ pub fn used_symbols(program: &Program, reasoner: &Reasoner) -> BTreeSet<Symbol> 
         }
         terms.extend(site.terms_mut().into_iter().map(|term| *term));
     }
-    Term::subterms_of(terms.into_iter().map(|term| reasoner.resolve(term)))
-        .into_iter()
-        .filter_map(Term::symbol)
-        .collect()
+    symbols(terms.into_iter().map(|term| reasoner.resolve(term)))
+}
+
+fn symbols(terms: impl Iterator<Item = Term>) -> BTreeSet<Symbol> {
+    Term::subterms_of(terms).into_iter().filter_map(Term::symbol).collect()
 }
 
 impl Prover<'_, '_> {
     /// With `only_steering`, just the values on which the phase's own guards, peers and tags depend.
     pub(super) fn learn_payloads(&mut self, channels: &Channels, frame: &Frame, only_steering: bool) -> Step {
         let steers = |site: &&Site| [Some(site.place.guard), site.peer(), site.transfer().and_then(|own| own.tag)];
-        let steering = channels.sites.iter().flat_map(steers);
-        let steering: BTreeSet<Symbol> =
-            Term::subterms_of(steering.flatten()).into_iter().filter_map(Term::symbol).collect();
+        let steering = symbols(channels.sites.iter().flat_map(steers).flatten());
         for (index, _, receive) in channels.transfers(false) {
             let wanted = if only_steering { &steering } else { &self.used };
             let mut fields = receive.contents.values.clone();
@@ -109,10 +108,8 @@ impl Prover<'_, '_> {
                 & at_sender(channels.positions[sender]).equals(channels.positions[receiver]);
             let is_addressed = send_site.peer().map_or(Term::TRUE, |peer| at_sender(peer).equals(Term::RANK));
             if !passes_on(sender) {
-                cases.push((
-                    if is_passed_on { at_sender(send_site.place.guard) } else { is_match & is_addressed },
-                    at_sender(value),
-                ));
+                let is_sender = if is_passed_on { at_sender(send_site.place.guard) } else { is_match & is_addressed };
+                cases.push((is_sender, at_sender(value)));
             }
             errors.push(
                 message.send.is(sender) & message.send.at(send_site, value).differs(message.receive.at(site, unknown)),

@@ -60,11 +60,8 @@ impl Prover<'_, '_> {
         let cut = self.align(items, first, Item::has_collective)?;
         let span = items[first].place().span;
         if let Some(disagreement) = cut.disagreement {
-            return Err(self.reasoner.failure(
-                &[disagreement],
-                span,
-                "some ranks may skip a collective that others call",
-            ));
+            let reason = "some ranks may skip a collective that others call";
+            return Err(self.reasoner.failure(&[disagreement], span, reason));
         }
         Ok(Some(cut))
     }

@@ -23,20 +23,15 @@ impl Prover<'_, '_> {
 
     pub(super) fn requests_complete(&mut self, items: &[Item]) -> Step {
         if let Some(header) = headers(items).into_iter().find(|header| header.carries_requests) {
-            return Err(Failure::at(
-                header.place.span,
-                "a request may stay pending from one round of this loop to the next",
-            ));
+            let reason = "a request may stay pending from one round of this loop to the next";
+            return Err(Failure::at(header.place.span, reason));
         }
         let sites = sites(items);
         for site in sites.iter().filter(|site| site.is_immediate()) {
             let waits = completions(&site.place, &sites);
             let is_awaited = Term::any(waits.iter().map(|wait| witness(wait.condition, &wait.variables)));
-            self.reasoner.refute(
-                site.place.guard & !is_awaited,
-                site.place.span,
-                "a request may never be waited for",
-            )?;
+            let reason = "a request may never be waited for";
+            self.reasoner.refute(site.place.guard & !is_awaited, site.place.span, reason)?;
         }
         Ok(())
     }

@@ -89,11 +89,8 @@ impl Prover<'_, '_> {
         let (sender, exists) = some_rank();
         for site in phase.iter().filter(|site| site.is_wildcard()) {
             let reason = "this wildcard may take a message that was meant for a later receive";
-            self.reasoner.refute(
-                site.place.guard & exists & later_sends(site, sender, frame),
-                site.place.span,
-                reason,
-            )?;
+            let is_reached = site.place.guard & exists & later_sends(site, sender, frame);
+            self.reasoner.refute(is_reached, site.place.span, reason)?;
         }
         Ok(())
     }

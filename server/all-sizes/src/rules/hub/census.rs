@@ -104,11 +104,8 @@ impl Census {
             let is_accepted = Term::any(accepted.iter().enumerate().map(|(index, &accepts)| is_in(index) & accepts));
             trail.known.push(guard.implies(is_spoke & is_accepted));
         } else {
-            trail.require(
-                guard.implies(is_spoke),
-                span,
-                "the rank that serves the others may address itself, or no rank",
-            );
+            let reason = "the rank that serves the others may address itself, or no rank";
+            trail.require(guard.implies(is_spoke), span, reason);
         }
 
         let (place, visits) = (self.place_of(spoke, spokes), Term::total(self.visited.clone()));
@@ -155,20 +152,17 @@ impl Census {
     /// For each state, that a wildcard accepts its message. Requires that there is one, and that no other can get there first.
     fn accepted(&self, site: &Site, receive: &Transfer, spokes: &Spokes, trail: &mut Trail) -> Vec<Term> {
         // A state is decided only if all spokes in it have one tag.
-        let verdicts: Vec<(Term, Term)> = spokes
-            .states
-            .iter()
-            .map(|state| match state.site.send() {
-                None => (Term::FALSE, Term::TRUE),
-                Some(_) if receive.tag.is_none() => (Term::TRUE, Term::FALSE),
-                Some(send) => {
-                    let local = &state.site.place.counters[spokes.depth..];
-                    let is_fixed = send.tag.is_some_and(|tag| tag.is_shared() && !tag.mentions_any(local));
-                    let differs = tags_differ((send, &identity), (receive, &identity));
-                    (Term::from(is_fixed) & !differs, Term::from(is_fixed) & differs)
-                }
-            })
-            .collect();
+        let verdict = |state: &State| match state.site.send() {
+            None => (Term::FALSE, Term::TRUE),
+            Some(_) if receive.tag.is_none() => (Term::TRUE, Term::FALSE),
+            Some(send) => {
+                let local = &state.site.place.counters[spokes.depth..];
+                let is_fixed = send.tag.is_some_and(|tag| tag.is_shared() && !tag.mentions_any(local));
+                let differs = tags_differ((send, &identity), (receive, &identity));
+                (Term::from(is_fixed) & !differs, Term::from(is_fixed) & differs)
+            }
+        };
+        let verdicts: Vec<(Term, Term)> = spokes.states.iter().map(verdict).collect();
         let (totals, guard, span) = (self.totals(), site.place.guard, site.place.span);
         let is_orderly =
             spokes.states.iter().zip(&verdicts).zip(&totals).map(|((state, &(accepts, refuses)), total)| {
@@ -176,17 +170,11 @@ impl Census {
                     | accepts
                     | (refuses & Term::all(state.runs_ahead_to.iter().map(|&ahead| verdicts[ahead].1)))
             });
-        trail.require(
-            guard.implies(Term::all(is_orderly)),
-            span,
-            "this wildcard may take a message that has passed another",
-        );
+        let reason = "this wildcard may take a message that has passed another";
+        trail.require(guard.implies(Term::all(is_orderly)), span, reason);
         let is_served = verdicts.iter().zip(&totals).map(|(&(accepts, _), total)| accepts & total.above(0));
-        trail.require(
-            guard.implies(Term::any(is_served)),
-            span,
-            "this wildcard may wait when no rank has a message for it",
-        );
+        let reason = "this wildcard may wait when no rank has a message for it";
+        trail.require(guard.implies(Term::any(is_served)), span, reason);
         verdicts.into_iter().map(|(accepts, _)| accepts).collect()
     }
 }

@@ -85,11 +85,8 @@ impl Prover<'_, '_> {
                 }
             }
         }
-        trail.require(
-            census.all_done(),
-            span,
-            "a rank may still wait for the one that serves it when that one has finished",
-        );
+        let reason = "a rank may still wait for the one that serves it when that one has finished";
+        trail.require(census.all_done(), span, reason);
         self.discharge(&mut trail)
     }
 
