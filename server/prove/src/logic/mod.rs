@@ -174,15 +174,7 @@ impl<'a> Logic<'a> {
         if is_true(&goal) || path.is_dead {
             return true;
         }
-        let assumptions = self.context(path, &goal, &[]);
-        let query = Query {
-            definitions: self.definitions,
-            variables: &self.variables,
-            assumptions: &assumptions,
-            goal: &goal,
-            show: &[],
-        };
-        match self.solver.try_to_prove(query, self.budget) {
+        match self.ask(path, &goal, &[], Solver::try_to_prove) {
             Ok(Ok(is_proved)) => return is_proved,
             Ok(Err(reason)) => self.solver_trouble = Some(reason),
             Err(interrupt) => self.interrupt = Some(interrupt),
@@ -200,15 +192,7 @@ impl<'a> Logic<'a> {
         if is_true(&goal) || path.is_dead {
             return Verdict::Valid;
         }
-        let assumptions = self.context(path, &goal, show);
-        let query = Query {
-            definitions: self.definitions,
-            variables: &self.variables,
-            assumptions: &assumptions,
-            goal: &goal,
-            show,
-        };
-        let verdict = self.solver.check(query, self.budget).unwrap_or_else(|interrupt| {
+        let verdict = self.ask(path, &goal, show, Solver::check).unwrap_or_else(|interrupt| {
             self.interrupt = Some(interrupt);
             Verdict::Unknown(Reason::TimedOut)
         });
@@ -226,8 +210,8 @@ impl<'a> Logic<'a> {
         verdict
     }
 
-    /// All that may be assumed in a query, with its symbols declared.
-    fn context(&mut self, path: &Path, goal: &Term, show: &[Term]) -> Vec<Term> {
+    /// Puts a query to the solver, with all that may be assumed in it and with its symbols declared.
+    fn ask<T>(&mut self, path: &Path, goal: &Term, show: &[Term], how: fn(&mut Solver, Query, &Budget) -> T) -> T {
         let mut context: Vec<Term> = self.assumptions.iter().chain(&path.conditions).cloned().collect();
         let roots = context.iter().chain(show).chain([goal]).cloned().collect();
         for name in self.reach(roots) {
@@ -236,7 +220,8 @@ impl<'a> Logic<'a> {
                 self.variables.declare(name.clone(), symbol_type(&name).unwrap_or(Type::Any));
             }
         }
-        context
+        let (definitions, variables) = (self.definitions, &self.variables);
+        how(self.solver, Query { definitions, variables, assumptions: &context, goal, show }, self.budget)
     }
 
     /// The symbols and functions in these terms, in their definitions and in their truths.
