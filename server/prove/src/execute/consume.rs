@@ -11,7 +11,7 @@ use portent_futures::{
 use super::Executor;
 use super::contracts::Promise;
 use super::perform::{Datum, Event, output_slot};
-use crate::future::{Frame, Front, Future, Head, Seek};
+use crate::future::{Alternative, Frame, Front, Future, Head, Seek};
 use crate::logic::Bindings;
 use crate::logic::terms::{self, Term, at_most, builtin, equal, implies, int, no, not, or, yes};
 use crate::thresholds::{DEEPEST_CONSTANT_UNFOLDING, DEEPEST_UNFOLDING};
@@ -24,15 +24,19 @@ pub struct Demand {
     pub subject: String,
 }
 
-/// The processes that are being unfolded, each with the length of the path at its call.
-type Unfolded = Vec<(Name, usize)>;
+/// One process being taken from the future.
+struct Walk<'d> {
+    demand: &'d Demand,
+    /// The processes that are being unfolded, each with the length of the path at its call.
+    unfolded: Vec<(Name, usize)>,
+}
 
 impl Executor<'_, '_> {
     /// Afterwards the path is narrowed to the runs in which the process ends.
     pub(super) fn consume(&mut self, promise: &Promise, demand: &Demand) {
         if self.state.future.is_some() {
             self.begin_consuming();
-            self.follow(promise.process, &promise.bindings, demand, &mut Vec::new());
+            self.follow(promise.process, &promise.bindings, &mut Walk { demand, unfolded: Vec::new() });
         }
     }
 
@@ -50,23 +54,19 @@ impl Executor<'_, '_> {
         } else if self.state.path.conditions != before.path.conditions {
             // Where the process never ends, what follows it may be anything.
             let ends = self.logic.compact("path", self.state.path.condition());
-            for (position, alternative) in
-                self.state.future.iter_mut().flat_map(|future| &mut future.alternatives).enumerate()
-            {
-                alternative.guard = if position == 0 {
-                    or(&not(&ends), &alternative.guard)
-                } else {
-                    terms::and(&ends, &alternative.guard)
-                };
+            let alternatives = self.state.future.iter_mut().flat_map(|future| &mut future.alternatives);
+            for (position, Alternative { guard, .. }) in alternatives.enumerate() {
+                *guard = if position == 0 { or(&not(&ends), guard) } else { terms::and(&ends, guard) };
             }
             self.state.path = before.path;
         }
     }
 
-    fn follow(&mut self, process: &Process, bindings: &Bindings, demand: &Demand, unfolded: &mut Unfolded) {
+    fn follow(&mut self, process: &Process, bindings: &Bindings, walk: &mut Walk) {
         if self.is_dead() {
             return;
         }
+        let demand = walk.demand;
         match &*process.kind {
             ProcessKind::Action(action) => self.follow_action(action, process.span, &mut bindings.clone(), demand),
             ProcessKind::Sequence(items) => {
@@ -74,7 +74,7 @@ impl Executor<'_, '_> {
                 for item in items {
                     match item.as_action() {
                         Some(action) => self.follow_action(action, item.span, &mut bindings, demand),
-                        None => portent_smt::with_stack(|| self.follow(item, &bindings, demand, unfolded)),
+                        None => portent_smt::with_stack(|| self.follow(item, &bindings, walk)),
                     }
                 }
             }
@@ -82,26 +82,26 @@ impl Executor<'_, '_> {
                 let condition = self.logic.evaluate(condition, bindings);
                 let branches =
                     [(condition, then)].into_iter().chain(otherwise.iter().map(|otherwise| (yes(), otherwise)));
-                self.follow_cases(branches.collect(), bindings, demand, unfolded);
+                self.follow_cases(branches.collect(), bindings, walk);
             }
             ProcessKind::Choice(branches) => {
                 let chosen = |(position, branch)| {
                     (if position + 1 == branches.len() { yes() } else { self.logic.coin() }, branch)
                 };
                 let branches = branches.iter().enumerate().map(chosen).collect();
-                self.follow_cases(branches, bindings, demand, unfolded);
+                self.follow_cases(branches, bindings, walk);
             }
             ProcessKind::Sum(sum) => {
                 let mut bindings = bindings.clone();
                 bindings.insert(sum.variable.name.clone(), self.any_value(sum, &bindings));
-                self.follow(&sum.body, &bindings, demand, unfolded);
+                self.follow(&sum.body, &bindings, walk);
             }
             ProcessKind::Call(name, args) => {
                 let counts = self.counts_after(process, bindings);
-                self.follow_call(name, args, bindings, demand, unfolded);
+                self.follow_call(name, args, bindings, walk);
                 self.state.counts = counts;
             }
-            ProcessKind::Parallel(sides) => self.follow_parallel(process.span, sides, bindings, demand, unfolded),
+            ProcessKind::Parallel(sides) => self.follow_parallel(process.span, sides, bindings, walk),
             ProcessKind::Assert(claim) | ProcessKind::Claim(claim) => {
                 let claim = self.logic.evaluate(claim, bindings);
                 self.require_claim(&claim, process.span, demand);
@@ -114,15 +114,9 @@ impl Executor<'_, '_> {
         }
     }
 
-    fn follow_cases(
-        &mut self,
-        branches: Vec<(Term, &Process)>,
-        bindings: &Bindings,
-        demand: &Demand,
-        unfolded: &mut Unfolded,
-    ) {
+    fn follow_cases(&mut self, branches: Vec<(Term, &Process)>, bindings: &Bindings, walk: &mut Walk) {
         self.cases(branches, |this, branch| {
-            this.follow(branch, bindings, demand, unfolded);
+            this.follow(branch, bindings, walk);
             int(0)
         });
     }
@@ -210,14 +204,7 @@ impl Executor<'_, '_> {
         event.outputs.push(Datum { slot, value, exists });
     }
 
-    fn follow_call(
-        &mut self,
-        name: &Ident,
-        args: &[Expr],
-        bindings: &Bindings,
-        demand: &Demand,
-        unfolded: &mut Unfolded,
-    ) {
+    fn follow_call(&mut self, name: &Ident, args: &[Expr], bindings: &Bindings, walk: &mut Walk) {
         let args: Vec<Term> = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
         let is_sought = |front: &Front| matches!(front, Front::Sought);
         let Err((heads, is_alike)) = self.advance(Seek::Call(&name.name, &args), is_sought) else { return };
@@ -226,19 +213,17 @@ impl Executor<'_, '_> {
         self.continue_with_heads(heads, is_sought);
         let matched = std::mem::replace(&mut self.state, unalike);
         let outer: Vec<usize> =
-            unfolded.iter().filter(|(own, _)| *own == name.name).map(|(_, n_conditions)| *n_conditions).collect();
+            walk.unfolded.iter().filter(|(own, _)| *own == name.name).map(|(_, n_conditions)| *n_conditions).collect();
         let is_constant = outer.first() == Some(&self.state.path.conditions.len());
         let limit = if is_constant { DEEPEST_CONSTANT_UNFOLDING } else { DEEPEST_UNFOLDING };
         if let Some((body, inner)) = self.logic.unfold(&name.name, args).filter(|_| outer.len() < limit) {
-            unfolded.push((name.name.clone(), self.state.path.conditions.len()));
-            self.follow(body, &inner, demand, unfolded);
-            unfolded.pop();
+            walk.unfolded.push((name.name.clone(), self.state.path.conditions.len()));
+            self.follow(body, &inner, walk);
+            walk.unfolded.pop();
         } else {
-            let (subject, process) = (&demand.subject, written_name(&name.name));
-            self.give_up(
-                demand.span,
-                format!("{subject} has `{process}`, and the future does not call it with the same arguments"),
-            );
+            let (Demand { subject, span, .. }, process) = (walk.demand, written_name(&name.name));
+            let reason = format!("{subject} has `{process}`, and the future does not call it with the same arguments");
+            self.give_up(*span, reason);
         }
         self.merge(matched);
     }
@@ -247,14 +232,8 @@ impl Executor<'_, '_> {
         self.continue_with(heads.into_iter().filter(|head| test(&head.front)).map(|head| head.rest).collect());
     }
 
-    fn follow_parallel(
-        &mut self,
-        span: Span,
-        wanted: &[Process],
-        bindings: &Bindings,
-        demand: &Demand,
-        unfolded: &mut Unfolded,
-    ) {
+    fn follow_parallel(&mut self, span: Span, wanted: &[Process], bindings: &Bindings, walk: &mut Walk) {
+        let demand = walk.demand;
         let is_alike = |front: &Front| matches!(front, Front::Parallel { sides, .. } if sides.len() == wanted.len());
         self.for_each_head(is_alike, demand, &format!("runs `{}` in threads", self.quote(span)), |this, front| {
             let Front::Parallel { sides, bindings: own, .. } = front else { return };
@@ -262,7 +241,7 @@ impl Executor<'_, '_> {
             for side in wanted {
                 let taken = this.first_that_works(free.len(), |this, nth| {
                     this.on_side(Frame::run(free[nth], own), demand, "ends a side of its `||`", |this| {
-                        this.follow(side, bindings, demand, unfolded)
+                        this.follow(side, bindings, walk)
                     });
                 });
                 free.remove(taken);
