@@ -23,12 +23,7 @@ impl Executor<'_, '_> {
     ) {
         let (slot, process) = (comparison.slot, &attempt.process);
         let replacement = match comparison.actual.as_ref().and_then(|actual| in_words_of(actual, &attempt.bindings)) {
-            Some(value)
-                if matches!(slot, Slot::Source | Slot::RecvTag)
-                    && value.as_int() == self.profile().network.wildcard =>
-            {
-                Some("any".into())
-            }
+            Some(value) if self.is_wildcard(slot, &value) => Some("any".into()),
             Some(value) => Some(PRINTER.expr(&value)),
             None => matches!(slot, Slot::Value | Slot::Data).then(|| "_".into()),
         };
@@ -38,13 +33,13 @@ impl Executor<'_, '_> {
             None => (process.span, self.action_text(event, &attempt.bindings).filter(|_| is_replaceable(process))),
         };
         if let Some(replacement) = replacement {
-            self.suggest(
-                demand,
-                format!("Change `{}` to `{replacement}` in the future", self.quote(span)),
-                span,
-                replacement,
-            );
+            self.suggest_change(demand, span, replacement);
         }
+    }
+
+    fn suggest_change(&mut self, demand: &Demand, span: Span, replacement: String) {
+        let title = format!("Change `{}` to `{replacement}` in the future", self.quote(span));
+        self.suggest(demand, title, span, replacement);
     }
 
     /// For a call where the future has `front`.
@@ -55,12 +50,7 @@ impl Executor<'_, '_> {
                 let before = Span { end: process.span.start, ..process.span };
                 self.suggest(demand, format!("Add `{action}` to the future"), before, format!("{action} . "));
                 if is_replaceable(process) {
-                    self.suggest(
-                        demand,
-                        format!("Change `{}` to `{action}` in the future", self.quote(process.span)),
-                        process.span,
-                        action,
-                    );
+                    self.suggest_change(demand, process.span, action);
                 }
             }
             Front::Done => self.suggest_appending(event, demand),
@@ -70,12 +60,8 @@ impl Executor<'_, '_> {
 
     pub(super) fn suggest_removing(&mut self, demand: &Demand, action: &Process) {
         if is_replaceable(action) {
-            self.suggest(
-                demand,
-                format!("Remove `{}` from the future", self.quote(action.span)),
-                action.span,
-                "skip".into(),
-            );
+            let title = format!("Remove `{}` from the future", self.quote(action.span));
+            self.suggest(demand, title, action.span, "skip".into());
         }
     }
 
@@ -97,10 +83,8 @@ impl Executor<'_, '_> {
 
     /// The event as it could be written where these names are in scope.
     fn action_text(&self, event: &Event, bindings: &Bindings) -> Option<String> {
-        let action = self
-            .event_action(event, None, |term| in_words_of(term, bindings))
-            .filter(|_| !event.kind.makes_request())?;
-        Some(PRINTER.action(&action))
+        let action = self.event_action(event, None, |term| in_words_of(term, bindings))?;
+        (!event.kind.makes_request()).then(|| PRINTER.action(&action))
     }
 
     fn suggest(&mut self, demand: &Demand, title: String, span: Span, replacement: String) {

@@ -44,11 +44,8 @@ impl Executor<'_, '_> {
                 }
             }
         }
-        let doing = format!(
-            "{} `{}`",
-            if event.is_delegated { "goes on with" } else { "performs" },
-            self.describe_event(event, None)
-        );
+        let verb = if event.is_delegated { "goes on with" } else { "performs" };
+        let doing = format!("{verb} `{}`", self.describe_event(event, None));
         if let Some(head) = self.explain_other_head(heads, is_predicted, demand, &doing).filter(|_| !event.is_delegated)
         {
             self.suggest_action(event, demand, &head.front);
@@ -99,13 +96,10 @@ impl Executor<'_, '_> {
     }
 
     fn report_against(&mut self, demand: &Demand, message: String, expected: Span, found: Span) {
-        let finding =
-            Finding::error(demand.code, demand.span, message).with_related(expected, "the future expects this");
-        self.report(
-            finding
-                .with_related(found, "this is what it does")
-                .with_related(self.future_clause, "the future is stated here"),
-        );
+        let finding = Finding::error(demand.code, demand.span, message)
+            .with_related(expected, "the future expects this")
+            .with_related(found, "this is what it does");
+        self.report(finding.with_related(self.future_clause, "the future is stated here"));
     }
 
     /// Reports what the future does instead, where `is_wanted` fails, and gives that head.
@@ -116,16 +110,14 @@ impl Executor<'_, '_> {
         demand: &Demand,
         doing: &str,
     ) -> Option<&'h Head> {
-        let goal = or(is_wanted, &is_not_followed(heads));
+        let (goal, subject) = (or(is_wanted, &is_not_followed(heads)), &demand.subject);
         let (mut known, unknown): (Vec<&Head>, Vec<&Head>) =
             heads.iter().partition(|head| !matches!(head.front, Front::Unknown(..)));
         match (self.logic.check(&self.state.path, &goal, &[]), unknown.first().map(|head| &head.front)) {
             (Verdict::Refuted(_), _) => {}
             (Verdict::Unknown(reason), _) => {
-                self.note_undecided(
-                    demand.span,
-                    format!("Portent could not show that {} follows the future, because {reason}", demand.subject),
-                );
+                let reason = format!("Portent could not show that {subject} follows the future, because {reason}");
+                self.note_undecided(demand.span, reason);
                 return None;
             }
             (Verdict::Valid, Some(Front::Unknown(span, reason))) => {
@@ -142,11 +134,8 @@ impl Executor<'_, '_> {
                 self.logic.check(&self.state.path, &implies(&condition, &goal), &variables)
             {
                 let (state, span) = self.describe_head(head);
-                let message = format!(
-                    "{} {doing} {}, but the future {state}",
-                    demand.subject,
-                    self.circumstances(&example, &variables)
-                );
+                let circumstances = self.circumstances(&example, &variables);
+                let message = format!("{subject} {doing} {circumstances}, but the future {state}");
                 self.report_against(demand, message, span, Span::NONE);
                 if let (Code::FutureUnfinished, Front::Action { process, .. }) = (demand.code, &head.front) {
                     self.suggest_removing(demand, process);
@@ -154,12 +143,8 @@ impl Executor<'_, '_> {
                 return Some(head);
             }
         }
-        self.report_against(
-            demand,
-            format!("{} {doing}, but the future has no way to go on there", demand.subject),
-            Span::NONE,
-            Span::NONE,
-        );
+        let message = format!("{subject} {doing}, but the future has no way to go on there");
+        self.report_against(demand, message, Span::NONE, Span::NONE);
         None
     }
 
@@ -171,12 +156,8 @@ impl Executor<'_, '_> {
             Front::Parallel { sides, bindings, .. } => {
                 let text = self.describe(&ProcessKind::Parallel(sides.clone()).into(), bindings);
                 let span = sides.iter().map(|side| side.span).reduce(Span::to).unwrap_or(Span::NONE);
-                (
-                    format!(
-                        "expects `{text}`, whose sides must run at once: `start()` a thread for one before either acts"
-                    ),
-                    span,
-                )
+                let advice = "`start()` a thread for one before either acts";
+                (format!("expects `{text}`, whose sides must run at once: {advice}"), span)
             }
             Front::Join(_) => ("of this thread is done, and the rest is held back until `join()`".into(), Span::NONE),
             Front::Stop(span) => ("expects the run to end, as `System.exit` does".into(), *span),
@@ -216,9 +197,7 @@ impl Executor<'_, '_> {
                 signature.positional[..signature.required].contains(&datum.slot) && datum.slot != Slot::Value;
             match datum.slot {
                 Slot::Comm if *datum.value.kind == ExprKind::World => {}
-                Slot::Source | Slot::RecvTag if datum.value.as_int() == self.profile().network.wildcard => {
-                    action.args.push((datum.slot, Arg::Any))
-                }
+                slot if self.is_wildcard(slot, &datum.value) => action.args.push((slot, Arg::Any)),
                 slot if is_compared || is_needed || slot == Slot::Comm => {
                     action.args.push((slot, Arg::Value(write(&datum.value)?)))
                 }
@@ -226,6 +205,10 @@ impl Executor<'_, '_> {
             }
         }
         Some(action)
+    }
+
+    pub(super) fn is_wildcard(&self, slot: Slot, value: &Term) -> bool {
+        matches!(slot, Slot::Source | Slot::RecvTag) && value.as_int() == self.profile().network.wildcard
     }
 }
 
