@@ -17,14 +17,11 @@ impl<'p> Facts<'p> {
             JavaType::Class(own) => self.program.is_subtype(*own, &JavaType::Class(class)),
             _ => *ty == JavaType::Unknown,
         };
-        let lambdas = self.index().lambdas.iter().filter(|(_, lambda)| implements(&lambda.ty));
-        lambdas
-            .filter_map(
-                |&(owner, expr)| {
-                    if let ExprKind::Lambda(lambda) = &expr.kind { Some((owner, &**lambda)) } else { None }
-                },
-            )
-            .collect()
+        let lambdas = self.index().lambdas.iter().filter_map(|&(owner, expr)| match &expr.kind {
+            ExprKind::Lambda(lambda) if implements(&expr.ty) => Some((owner, &**lambda)),
+            _ => None,
+        });
+        lambdas.collect()
     }
 
     /// The static initialisers that may run in the middle of the method.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use portent_futures::BinaryOp;
-use portent_java::{Expr, ExprKind, FieldId, MethodId, MethodKind, Part, Stmt, StmtKind};
+use portent_java::{Expr, ExprKind, FieldId, JavaType, MethodId, MethodKind, Part, Stmt, StmtKind};
 
 use super::{Facts, clauses_of, fields_of};
 
@@ -55,26 +55,14 @@ impl Facts<'_> {
                     constructors.clone().next().is_some() && constructors.all(|constructor| is_done_by(*constructor))
                 }
             };
-            let owners = index
-                .instantiations
-                .iter()
-                .filter(|(class, _)| self.program.is_subtype(**class, &portent_java::JavaType::Class(field.class)));
+            let owner = JavaType::Class(field.class);
+            let owners = index.instantiations.iter().filter(|(class, _)| self.program.is_subtype(**class, &owner));
             let is_single = field.is_static || owners.flat_map(|(_, repeats)| repeats).eq([&false]);
-            let initialisers = self
-                .program
-                .methods()
-                .filter(|method| self.program.method(*method).kind == MethodKind::StaticInitialiser);
-            let mut from_main = walk(true);
+            let is_initialiser = |method: &MethodId| self.program.method(*method).kind == MethodKind::StaticInitialiser;
+            let (mains, mut from_main) = (self.program.mains(), walk(true));
+            let mut entries = mains.iter().copied().chain(self.program.methods().filter(is_initialiser));
             is_initialised
-                || is_single
-                    && !self.program.mains().is_empty()
-                    && self
-                        .program
-                        .mains()
-                        .iter()
-                        .copied()
-                        .chain(initialisers)
-                        .all(|entry| !from_main.method(entry).may_read_unset)
+                || is_single && !mains.is_empty() && entries.all(|entry| !from_main.method(entry).may_read_unset)
         })
     }
 }
@@ -88,11 +76,7 @@ impl Walk<'_, '_> {
         // What a recursive call does is not known yet, so it is taken to read the field if anything that it reaches does.
         let mentions = |own: MethodId| {
             let requires = program.contract(own).into_iter().flat_map(|contract| &contract.requires);
-            self.facts
-                .body_clauses(own)
-                .into_iter()
-                .chain(requires)
-                .any(|clause| fields_of(clause).contains(&self.field))
+            self.facts.body_clauses(own).into_iter().chain(requires).flat_map(fields_of).any(|own| own == self.field)
                 || program.body(own).is_some_and(|body| Part::Stmt(&body.block).fields().contains(&self.field))
         };
         let reachable = self.facts.program.reachable(method);
@@ -181,11 +165,9 @@ impl Walk<'_, '_> {
             && !outcomes.is_empty()
             && outcomes.iter().all(|outcome| outcome.sets);
         if !sets {
-            self.facts
-                .program
-                .new_callbacks(expr)
-                .into_iter()
-                .for_each(|callback| self.may_read_unset |= self.method(callback).may_read_unset);
+            for callback in self.facts.program.new_callbacks(expr) {
+                self.may_read_unset |= self.method(callback).may_read_unset;
+            }
         }
         sets
     }

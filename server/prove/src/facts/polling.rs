@@ -23,11 +23,8 @@ impl<'p> Facts<'p> {
         let has_polling_loop =
             |own: MethodId| self.program.body(own).is_some_and(|body| self.has_polling_loop(own, &body.block));
         let is_recursive = |own: &MethodId| self.program.reachable(*own).contains(own);
-        sees_threads(&self.effects(method))
-            && reachable
-                .into_iter()
-                .chain([method])
-                .any(|own| sees_threads(&self.effects(own)) && (is_recursive(&own) || has_polling_loop(own)))
+        let polls = |own| sees_threads(&self.effects(own)) && (is_recursive(&own) || has_polling_loop(own));
+        sees_threads(&self.effects(method)) && reachable.into_iter().chain([method]).any(polls)
     }
 
     /// As [`Facts::may_poll`], for a part of the method.

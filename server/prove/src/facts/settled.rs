@@ -39,7 +39,7 @@ struct Evaluation<'f, 'p> {
 impl Facts<'_> {
     pub fn settled(&self, field: FieldId) -> Option<Settled> {
         self.settled.get(field, || {
-            let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+            let mut evaluation = Evaluation::new(self);
             let value = evaluation.assigned_to(field)?;
             let is_always_set = self.is_always_set(field);
             let settled = Settled { value, is_always_set, is_doubtful: evaluation.is_doubtful };
@@ -55,13 +55,16 @@ impl Facts<'_> {
     /// Whether nothing but its class's initialiser or constructors assigns it.
     pub fn is_only_initialised(&self, id: FieldId) -> bool {
         let field = self.program.field(id);
-        let is_unread = || self.index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name));
         let initialises =
             |(method, _): &(MethodId, _)| self.program.class(field.class).static_initialiser == Some(*method);
         field.is_final
             || field.is_static
                 && self.index().assignments.get(&id).into_iter().flatten().all(initialises)
-                && !is_unread()
+                && !self.is_in_unread_code(&field.name)
+    }
+
+    fn is_in_unread_code(&self, name: &str) -> bool {
+        self.index().unread.iter().any(|span| self.program.text(*span).contains(name))
     }
 
     /// Whether it holds an array literal, whose numbers are read and nothing else.
@@ -73,13 +76,13 @@ impl Facts<'_> {
         matches!(field.ty, JavaType::Array(_))
             && matches!(index().assignments.get(&id).map(Vec::as_slice), Some([(_, Some(value))]) if is_literal(value))
             && !index().shared_arrays.contains(&id)
-            && !index().unread.iter().any(|span| self.program.text(*span).contains(&*field.name))
+            && !self.is_in_unread_code(&field.name)
     }
 
     /// For each variable of the method, the one value that it ever gets.
     pub fn settled_locals(&self, method: MethodId) -> Vec<Option<Known>> {
         let value = |local: usize| {
-            let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+            let mut evaluation = Evaluation::new(self);
             evaluation.local(method, LocalId(local as u32)).filter(|_| !evaluation.is_doubtful)
         };
         (0..self.program.body(method).map_or(0, |body| body.locals.len())).map(value).collect()
@@ -87,7 +90,7 @@ impl Facts<'_> {
 
     /// What every call passes for a parameter.
     pub fn passed_as(&self, method: MethodId, position: usize) -> Option<Term> {
-        let mut evaluation = Evaluation { facts: self, steps: 0, is_doubtful: false };
+        let mut evaluation = Evaluation::new(self);
         match evaluation.parameter(method, position)? {
             Known::Value(value) if !evaluation.is_doubtful => Some(value),
             _ => None,
@@ -95,7 +98,11 @@ impl Facts<'_> {
     }
 }
 
-impl Evaluation<'_, '_> {
+impl<'f, 'p> Evaluation<'f, 'p> {
+    fn new(facts: &'f Facts<'p>) -> Self {
+        Evaluation { facts, steps: 0, is_doubtful: false }
+    }
+
     fn assigned_to(&mut self, field: FieldId) -> Option<Known> {
         let declaration = self.facts.program.field(field);
         // An object that came in a message has its sender's values.
@@ -105,17 +112,11 @@ impl Evaluation<'_, '_> {
         {
             return None;
         }
-        if !declaration.is_final {
-            self.note_doubts(&declaration.name);
-        }
+        self.is_doubtful |= !declaration.is_final && self.facts.is_in_unread_code(&declaration.name);
         let assignments = self.facts.index().assignments.get(&field)?;
         // A reference that is `null` at times is not set at those times, which [`Settled::is_always_set`] allows for.
         let values = assignments.iter().filter(|(_, value)| !is_null(*value));
         the_one(values.map(|(method, value)| self.known(*method, (*value)?)))
-    }
-
-    fn note_doubts(&mut self, name: &str) {
-        self.is_doubtful |= self.facts.index().unread.iter().any(|span| self.facts.program.text(*span).contains(name));
     }
 
     fn parameter(&mut self, method: MethodId, position: usize) -> Option<Known> {
@@ -123,7 +124,7 @@ impl Evaluation<'_, '_> {
         if program.mains().contains(&method) {
             return (!index.calls.contains_key(&method)).then(|| Known::Arguments(program.library(method), false));
         }
-        self.note_doubts(&program.method(method).name);
+        self.is_doubtful |= self.facts.is_in_unread_code(&program.method(method).name);
         let sites = index.calls.get(&method).filter(|_| !index.callbacks.contains(&method))?;
         // A recursive call that hands the parameter on adds no value.
         let is_passed_on = |caller, arg: &Expr| {
@@ -193,11 +194,8 @@ impl Evaluation<'_, '_> {
                 let compares_boxes =
                     matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
                 left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
-                scalars::arithmetic(
-                    *op,
-                    (&self.value(method, left)?, &left.ty),
-                    (&self.value(method, right)?, &right.ty),
-                )
+                let (first, second) = (self.value(method, left)?, self.value(method, right)?);
+                scalars::arithmetic(*op, (&first, &left.ty), (&second, &right.ty))
             }
             ExprKind::Conditional(condition, then, otherwise) => conditional(
                 &self.value(method, condition)?,
@@ -206,12 +204,8 @@ impl Evaluation<'_, '_> {
             ),
             ExprKind::Assign { op: None, value, .. } => return self.known(method, value),
             ExprKind::External(external) if is_pure_call(external) => {
-                let operands = external.receiver.iter().chain(external.args.iter().flatten());
-                pure_call(
-                    external,
-                    &operands.map(|operand| self.value(method, operand)).collect::<Option<Vec<_>>>()?,
-                    &expr.ty,
-                )
+                let operands = external.operands().map(|(operand, _)| self.value(method, operand));
+                pure_call(external, &operands.collect::<Option<Vec<_>>>()?, &expr.ty)
             }
             ExprKind::Call(call) => {
                 return the_one(self.facts.program.targets(call).into_iter().map(|callee| self.returned_by(callee)));
