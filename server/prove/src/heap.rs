@@ -331,11 +331,7 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
         let ty = location.ty(self.facts.program);
         let function = terms::symbol_name(&format!("{location:?}"), memory.0, &ty);
-        let value = logic.define(
-            &self.describe(location, object),
-            &ty,
-            ExprKind::Opaque(function, vec![object.clone()]).into(),
-        );
+        let value = logic.define(&self.describe(location, object), &ty, terms::opaque(&function, [object.clone()]));
         if location == Location::Ghost(Ghost::Handle) {
             let is_world = self.same(logic, object, &self.world.clone());
             logic.state_truth(&value, implies(&is_world, &equal(&value, &ExprKind::World.into())));

@@ -237,10 +237,8 @@ impl<'p> Executor<'_, 'p> {
             ("clear", []) => (Some(seq([])), int(0)),
             ("set", [position, value]) => {
                 let value = self.storable(value.clone(), ty);
-                (
-                    Some(builtin(Builtin::Update, [&items, position, &value])),
-                    self.item(&items, position, None, &expr.ty),
-                )
+                let updated = builtin(Builtin::Update, [&items, position, &value]);
+                (Some(updated), self.item(&items, position, None, &expr.ty))
             }
             ("remove", [position]) if matches!(first_type, Some(JavaType::Primitive(_))) => {
                 (Some(builtin(Builtin::Remove, [&items, position])), self.item(&items, position, None, &expr.ty))

@@ -115,12 +115,9 @@ impl<'p> Executor<'_, 'p> {
         let n_callers = self.callers.len();
         self.callers.extend((closure.method != self.root).then_some(closure.method));
         let value = self.activate(closure.method, &closure.this, closure.locals.clone(), |this| {
-            closure
-                .lambda
-                .parameters
-                .iter()
-                .zip(args)
-                .for_each(|(parameter, arg)| this.assign_local(*parameter, arg.clone()));
+            for (parameter, arg) in closure.lambda.parameters.iter().zip(args) {
+                this.assign_local(*parameter, arg.clone());
+            }
             this.statement(&closure.lambda.body);
             this.collect_returns(result)
         });
@@ -187,10 +184,8 @@ impl<'p> Executor<'_, 'p> {
             return self.unknown(&format!("{name}()"), &method.result);
         }
         if depth >= DEEPEST_RECURSION || self.activation.depth > DEEPEST_CALL || depth > 0 && !self.is_reachable() {
-            return self.give_up(
-                span,
-                format!("`{name}` is recursive, or called too deeply, so it needs a contract with a future"),
-            );
+            let reason = format!("`{name}` is recursive, or called too deeply, so it needs a contract with a future");
+            return self.give_up(span, reason);
         }
         if depth > 0 {
             self.check_does_not_wait(callee, span);
@@ -238,10 +233,8 @@ impl<'p> Executor<'_, 'p> {
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let (entry, depth) = (Rc::new((locals.clone(), self.state.memory)), self.activation.depth + 1);
-        let caller = std::mem::replace(
-            &mut self.activation,
-            Activation { entry, depth, ..Activation::new(method, this.clone()) },
-        );
+        let callee = Activation { entry, depth, ..Activation::new(method, this.clone()) };
+        let caller = std::mem::replace(&mut self.activation, callee);
         let callers_locals = std::mem::replace(&mut self.state.locals, locals);
         let result = body(self);
         let callee = std::mem::replace(&mut self.activation, caller);

@@ -202,11 +202,10 @@ impl Executor<'_, '_> {
             matches!(*process.kind, ProcessKind::Claim(_) | ProcessKind::Assert(_) | ProcessKind::Report(_))
         };
         let leads_to_claim = |process: &Process| match &*process.kind {
-            ProcessKind::Call(name, _) => definitions
-                .reachable([name.name.clone()])
-                .processes
-                .values()
-                .any(|definition| definition.body.any(&mut |part| is_claim(part))),
+            ProcessKind::Call(name, _) => {
+                let reached = definitions.reachable([name.name.clone()]).processes;
+                reached.values().any(|definition| definition.body.any(&mut |part| is_claim(part)))
+            }
             _ => is_claim(process),
         };
         if self.state.future.as_ref().is_some_and(|future| future.has_process(&leads_to_claim)) {
@@ -228,12 +227,8 @@ impl Executor<'_, '_> {
         let compare = |(slot, declared): (Slot, Term)| {
             let given = event.inputs.iter().find(|datum| datum.slot == slot);
             let same = given.map_or(no(), |given| and(&given.exists, &equal(&declared, &given.value)));
-            Comparison {
-                slot,
-                declared,
-                actual: given.map(|given| given.value.clone()),
-                agrees: implies(&event.uses(slot), &same),
-            }
+            let actual = given.map(|given| given.value.clone());
+            Comparison { slot, declared, actual, agrees: implies(&event.uses(slot), &same) }
         };
         let comparisons: Vec<Comparison> = slots.into_iter().zip(declared).map(compare).collect();
         comparisons
@@ -246,16 +241,14 @@ impl Executor<'_, '_> {
     pub(super) fn declared_inputs(&mut self, action: &Action, bindings: &Bindings) -> Vec<(Slot, Term)> {
         let mut inputs = Vec::new();
         for slot in action.kind.signature().slots() {
-            inputs.push((
-                slot,
-                match (slot, action.arg(slot)) {
-                    (Slot::Buffer | Slot::Offset | Slot::Extent, _) => continue,
-                    (_, Some(Arg::Value(value))) if !slot.is_output() => self.logic.evaluate(value, bindings),
-                    (Slot::Source | Slot::RecvTag, _) => int(self.profile().network.wildcard.unwrap_or_default()),
-                    (Slot::Comm, _) => ExprKind::World.into(),
-                    _ => continue,
-                },
-            ));
+            let value = match (slot, action.arg(slot)) {
+                (Slot::Buffer | Slot::Offset | Slot::Extent, _) => continue,
+                (_, Some(Arg::Value(value))) if !slot.is_output() => self.logic.evaluate(value, bindings),
+                (Slot::Source | Slot::RecvTag, _) => int(self.profile().network.wildcard.unwrap_or_default()),
+                (Slot::Comm, _) => ExprKind::World.into(),
+                _ => continue,
+            };
+            inputs.push((slot, value));
         }
         inputs
     }

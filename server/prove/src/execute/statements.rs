@@ -18,10 +18,9 @@ impl<'p> Executor<'_, 'p> {
             return;
         }
         if self.n_statements > MOST_STATEMENTS {
-            self.note_undecided(
-                statement.span,
-                format!("the proof runs through more than {MOST_STATEMENTS} statements; give the callees contracts"),
-            );
+            let reason =
+                format!("the proof runs through more than {MOST_STATEMENTS} statements; give the callees contracts");
+            self.note_undecided(statement.span, reason);
             return self.kill();
         }
         if !matches!(statement.kind, StmtKind::Block(_)) {

@@ -52,13 +52,8 @@ pub struct Started {
 impl Executor<'_, '_> {
     pub(super) fn new_thread(&mut self, external: &External, receiver: &Term, args: &[Term]) -> Term {
         let is_code = |ty: &JavaType| !ty.is_named("String") && !ty.is_named("ThreadGroup") && ty.unboxed().is_none();
-        let target = external
-            .args
-            .iter()
-            .flatten()
-            .zip(args)
-            .find(|(arg, _)| is_code(&arg.ty))
-            .map_or(int(0), |(_, value)| value.clone());
+        let position = external.args.iter().flatten().position(|arg| is_code(&arg.ty));
+        let target = position.map_or(int(0), |position| args[position].clone());
         if external.receiver.is_some() {
             self.escape(&target);
             return receiver.clone();
@@ -123,12 +118,8 @@ impl Executor<'_, '_> {
 
     fn split_future(&mut self, object: &Term, new_fork: u32, front: &Front, demand: &Demand) {
         let Front::Parallel { sides, bindings, is_entered } = front else { return };
-        let top = self
-            .state
-            .future
-            .iter()
-            .flat_map(|future| &future.alternatives)
-            .find_map(|alternative| alternative.stack.last());
+        let mut alternatives = self.state.future.iter().flat_map(|future| &future.alternatives);
+        let top = alternatives.find_map(|alternative| alternative.stack.last());
         let fork = if let (true, Some(Frame::Join(fork))) = (is_entered, top) { *fork } else { new_fork };
         let taken = self.first_that_works(sides.len(), |this, nth| {
             this.run_thread(object, demand.span, Some(fork), true, |this, run| {
@@ -180,28 +171,16 @@ impl Executor<'_, '_> {
         let mut borrowed = self.state.ledger.holdings.clone();
         for (own, lent) in self.state.ledger.holdings.iter_mut().zip(&mut borrowed) {
             lent.amount = &own.amount - &own.lowest;
-            parent
-                .ledger
-                .holdings
-                .iter()
-                .filter(|before| before.is_of(lent))
-                .for_each(|before| own.lowest = own.lowest.clone().min(before.lowest.clone()));
+            for before in parent.ledger.holdings.iter().filter(|before| before.is_of(lent)) {
+                own.lowest = own.lowest.clone().min(before.lowest.clone());
+            }
         }
         let threads = &mut self.record.threads;
         (threads.held, threads.depth, threads.n_forked) =
             (held, threads.depth - 1, threads.n_forked - usize::from(has_side));
         let log = first_logged..threads.log.len();
-        threads.started.push(Started {
-            object: object.clone(),
-            span,
-            at: parent.memory,
-            fork,
-            has_side,
-            ends,
-            borrowed,
-            log,
-            first_exposed,
-        });
+        let (object, at) = (object.clone(), parent.memory);
+        threads.started.push(Started { object, span, at, fork, has_side, ends, borrowed, log, first_exposed });
     }
 
     /// The invariants of the locks that a new thread takes must hold when it starts, and then hold however far it has got.
@@ -235,18 +214,11 @@ impl Executor<'_, '_> {
         if !forks.is_empty() {
             let demand = Demand { code: Code::FutureMismatch, span, subject: "`join()`".into() };
             let doing = "would run the sides of `||` one after the other: it waits for the thread";
-            self.require_end(
-                Seek::Actions,
-                |front| matches!(front, Front::Join(fork) if forks.contains(fork)),
-                &demand,
-                doing,
-            );
+            let is_join = |front: &Front| matches!(front, Front::Join(fork) if forks.contains(fork));
+            self.require_end(Seek::Actions, is_join, &demand, doing);
             if self.running().iter().all(|other| other.fork.is_none_or(|fork| !forks.contains(&fork))) {
-                self.state
-                    .future
-                    .iter_mut()
-                    .flat_map(|future| &mut future.alternatives)
-                    .for_each(|alternative| _ = alternative.stack.pop());
+                let alternatives = self.state.future.iter_mut().flat_map(|future| &mut future.alternatives);
+                alternatives.for_each(|alternative| _ = alternative.stack.pop());
             }
         }
         self.state.path.narrow(&any(runs.iter().map(|run| run.ends.clone())));
@@ -269,12 +241,8 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn lent(&mut self, resource: &Holding) -> Fraction {
-        let running = self.running();
-        running
-            .iter()
-            .flat_map(|thread| &thread.borrowed)
-            .filter(|lent| lent.is_of(resource))
-            .fold(Fraction::zero(), |sum, lent| sum + &lent.amount)
+        let borrowed = self.running().into_iter().flat_map(|thread| thread.borrowed);
+        borrowed.filter(|lent| lent.is_of(resource)).fold(Fraction::zero(), |sum, lent| sum + &lent.amount)
     }
 
     /// Whether the future is split between threads here.
@@ -302,10 +270,8 @@ impl Executor<'_, '_> {
             self.check_races(&thread);
             if thread.fork.is_some() || thread.borrowed.iter().any(|lent| !lent.amount.is_zero()) && !self.is_main() {
                 let message = "the method ends while a thread still holds its share of the future or of a permission; `join()` it first";
-                self.fail(
-                    Finding::error(Code::Permission, span, message)
-                        .with_related(thread.span, "the thread is started here"),
-                );
+                let finding = Finding::error(Code::Permission, span, message);
+                self.fail(finding.with_related(thread.span, "the thread is started here"));
             } else if !self.is_main() && !thread.log.is_empty() {
                 self.give_up(thread.span, "this thread outlives the method, and uses data that its callers may use");
             }

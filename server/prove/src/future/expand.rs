@@ -162,11 +162,8 @@ impl<'e, 'a> Expansion<'e, 'a> {
                 };
                 let goes_on = next + 1 < items.len();
                 if goes_on {
-                    alternative.stack.push(Frame::Run {
-                        process: process.clone(),
-                        next: next + 1,
-                        bindings: bindings.clone(),
-                    });
+                    let rest = Frame::Run { process: process.clone(), next: next + 1, bindings: bindings.clone() };
+                    alternative.stack.push(rest);
                 }
                 match items.get(next) {
                     Some(item) => self.enter(alternative, unfolded, item, bindings, goes_on),
@@ -314,14 +311,8 @@ impl<'e, 'a> Expansion<'e, 'a> {
             let (site, variable) = (sum.variable.span, sum.variable.name.clone());
             let index = alternative.n_passes(site);
             alternative.passes.insert(site, add(&index, &int(1)));
-            alternative.choices.push(SharedChoice {
-                site,
-                variable,
-                index,
-                region,
-                value: value.clone(),
-                is_made: yes(),
-            });
+            let choice = SharedChoice { site, variable, index, region, value: value.clone(), is_made: yes() };
+            alternative.choices.push(choice);
         }
         Rc::make_mut(&mut bindings).insert(sum.variable.name.clone(), value);
         self.then(alternative, unfolded, &sum.body, &bindings);
@@ -377,9 +368,7 @@ impl<'a> Logic<'a> {
     /// A declared process's body, and what its parameters mean.
     pub fn unfold(&self, name: &Name, args: Vec<Term>) -> Option<(&'a Process, Bindings)> {
         let definition = self.definitions.processes.get(name)?;
-        Some((
-            &definition.body,
-            definition.parameters.iter().map(|parameter| parameter.name.name.clone()).zip(args).collect(),
-        ))
+        let names = definition.parameters.iter().map(|parameter| parameter.name.name.clone());
+        Some((&definition.body, names.zip(args).collect()))
     }
 }

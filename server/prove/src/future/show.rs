@@ -65,10 +65,8 @@ impl Writer<'_, '_> {
                             return false;
                         }
                         let decided = if items.is_empty() { self.decided(process, &bindings, true) } else { None };
-                        items.extend(
-                            Some(decided.unwrap_or_else(|| instantiate(process, &bindings, self.display)))
-                                .filter(|item| !item.is_skip()),
-                        );
+                        let item = decided.unwrap_or_else(|| instantiate(process, &bindings, self.display));
+                        items.extend(Some(item).filter(|item| !item.is_skip()));
                         process.binders().for_each(|binder| _ = bindings.remove(&binder.name));
                     }
                 }
@@ -94,10 +92,8 @@ impl Writer<'_, '_> {
             }
             ProcessKind::Sequence(items) => {
                 let first = self.decided(items.first()?, bindings, may_unfold)?;
-                Some(Process::sequence([
-                    first,
-                    instantiate(&Process::sequence(items[1..].to_vec()), bindings, self.display),
-                ]))
+                let rest = instantiate(&Process::sequence(items[1..].to_vec()), bindings, self.display);
+                Some(Process::sequence([first, rest]))
             }
             ProcessKind::Call(name, args) if may_unfold => {
                 let args = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
@@ -108,11 +104,8 @@ impl Writer<'_, '_> {
                     };
                     // Once paths have merged, only the solver still knows that a loop has ended on one of them.
                     let goes_on = this.logic.evaluate(condition, &inner);
-                    let is_merged = this
-                        .path
-                        .conditions
-                        .iter()
-                        .any(|known| matches!(*known.kind, ExprKind::Binary(BinaryOp::Or, ..)));
+                    let is_either = |known: &Term| matches!(*known.kind, ExprKind::Binary(BinaryOp::Or, ..));
+                    let is_merged = this.path.conditions.iter().any(is_either);
                     (is_merged && !this.logic.may_hold(&this.path, &goes_on))
                         .then(|| instantiate(after, &inner, this.display))
                 };

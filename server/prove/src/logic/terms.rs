@@ -79,13 +79,8 @@ pub fn simple(term: Term) -> Term {
 pub fn equal(left: &Term, right: &Term) -> Term {
     match (&*left.kind, &*right.kind) {
         _ if left == right => yes(),
-        (ExprKind::Seq(own), ExprKind::Seq(other)) => {
-            if own.len() == other.len() {
-                all(own.iter().zip(other).map(|(a, b)| equal(a, b)))
-            } else {
-                no()
-            }
-        }
+        (ExprKind::Seq(own), ExprKind::Seq(other)) if own.len() != other.len() => no(),
+        (ExprKind::Seq(own), ExprKind::Seq(other)) => all(own.iter().zip(other).map(|(a, b)| equal(a, b))),
         _ if type_of(left) == Type::Double => Term::binary(BinaryOp::Equal, seq([left.clone()]), seq([right.clone()])),
         _ => binary(BinaryOp::Equal, left, right),
     }

@@ -103,10 +103,8 @@ impl<'p> Executor<'_, 'p> {
         let (written, data) = if let Some(count @ 1..=SHORT_ARRAY) = count.as_int() {
             let item = |position: i64| {
                 let at = add(offset, &int(position));
-                let new = self.logic.fresh(
-                    &at.as_int().map_or_else(|| format!("{name}[..]"), |at| format!("{name}[{at}]")),
-                    &element_type(element),
-                );
+                let label = at.as_int().map_or_else(|| format!("{name}[..]"), |at| format!("{name}[{at}]"));
+                let new = self.logic.fresh(&label, &element_type(element));
                 let stays = or(keeps, &at_most(length, &int(position)));
                 self.logic.state_truth(&new, implies(&stays, &equal(&new, &index(&old, &at))));
                 new

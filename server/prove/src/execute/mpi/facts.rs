@@ -98,10 +98,8 @@ impl<'p> Executor<'_, 'p> {
                 let (comm, handle) = (non_null(value), self.handle(&non_null(value)));
                 let is_freed =
                     if self.facts.index().frees_communicators { self.peek(Ghost::IsFreed, &comm) } else { no() };
-                let is_freed = and(
-                    &is_freed,
-                    &terms::all([ExprKind::World, ExprKind::CommSelf].map(|own| differ(&handle, &own.into()))),
-                );
+                let is_made = terms::all([ExprKind::World, ExprKind::CommSelf].map(|own| differ(&handle, &own.into())));
+                let is_freed = and(&is_freed, &is_made);
                 return (handle, Detail::Communicator { is_freed, may_be_left_out: true });
             }
             Role::Group | Role::OtherGroup => self.peek(Ghost::Members, &non_null(value)),
@@ -131,10 +129,8 @@ impl<'p> Executor<'_, 'p> {
         let is_on_heap =
             if is_buffer(ty) || array != non_null(reference) { self.peek(Ghost::IsOnHeap, &array) } else { no() };
         let memory = Memory { is_it: not(&is_null), storage, length: self.length_of(&array), is_on_heap };
-        (
-            array,
-            Detail::Buffer { is_null, start, memories: vec![memory], has_unchecked_objects: !holds_only_values(ty) },
-        )
+        let has_unchecked_objects = !holds_only_values(ty);
+        (array, Detail::Buffer { is_null, start, memories: vec![memory], has_unchecked_objects })
     }
 
     /// The kind of the elements of what stands behind a buffer of type `ty`, if that is known.

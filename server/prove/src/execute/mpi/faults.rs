@@ -27,11 +27,8 @@ impl Executor<'_, '_> {
             let code = report.as_ref().map(|report| report.code);
             // One call out of place tells the story; the calls after it would repeat it.
             if code != Some(Code::Lifecycle) || self.record.findings.iter().all(|known| known.code != Code::Lifecycle) {
-                self.check_fault(
-                    &happens,
-                    report,
-                    Assumption::new(AssumptionKind::ValidArguments, span, &condition.assumed),
-                );
+                let assumed = Assumption::new(AssumptionKind::ValidArguments, span, &condition.assumed);
+                self.check_fault(&happens, report, assumed);
             }
             // Groups and grids mean nothing for a rank that they lack.
             if code == Some(Code::InvalidRank) {

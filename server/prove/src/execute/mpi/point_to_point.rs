@@ -70,14 +70,8 @@ impl<'p> Executor<'_, 'p> {
             self.logic.state_truth(&tagged, at_most(&int(0), &tagged));
         }
         event.get(Slot::From, conditional(&equal(&source, &wildcard), &from, &source));
-        event.get(
-            Slot::Tagged,
-            conditional(
-                &self.profile().is_nobody(&source),
-                &wildcard,
-                &conditional(&equal(&tag, &wildcard), &tagged, &tag),
-            ),
-        );
+        let tag = conditional(&equal(&tag, &wildcard), &tagged, &tag);
+        event.get(Slot::Tagged, conditional(&self.profile().is_nobody(&source), &wildcard, &tag));
         event.get(Slot::Length, length);
     }
 

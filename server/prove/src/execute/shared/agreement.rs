@@ -22,13 +22,12 @@ impl Executor<'_, '_> {
             match self.choices_agree(choices) {
                 Verdict::Valid => {}
                 Verdict::Refuted(_) => refuted.push(choices),
-                Verdict::Unknown(reason) => self.note_undecided(
-                    choices[0].site,
-                    format!(
-                        "Portent could not show that all ranks agree on `{}`, because {reason}",
-                        choices[0].variable
-                    ),
-                ),
+                Verdict::Unknown(reason) => {
+                    let SharedChoice { site, variable, .. } = &choices[0];
+                    let reason =
+                        format!("Portent could not show that all ranks agree on `{variable}`, because {reason}");
+                    self.note_undecided(*site, reason);
+                }
             }
         }
         for &site in &sites {

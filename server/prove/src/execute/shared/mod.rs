@@ -112,17 +112,11 @@ impl Executor<'_, '_> {
         let (mut pending, mut n_guesses) = (vec![(future.clone(), false)], 0);
         while let Some((guess, has_constant)) = pending.pop().filter(|_| n_guesses < MOST_SHARED_GUESSES) {
             if let Some((_, variable)) = undecided_choice(&guess) {
-                for candidate in self
-                    .candidates(&variable)
-                    .into_iter()
-                    .chain(Self::constants(&guess, &variable, MOST_CONSTANTS))
-                    .rev()
-                {
+                let candidates =
+                    [self.candidates(&variable), Self::constants(&guess, &variable, MOST_CONSTANTS)].concat();
+                for candidate in candidates.into_iter().rev() {
                     let mut tried = guess.clone();
-                    tried
-                        .alternatives
-                        .iter_mut()
-                        .for_each(|alternative| alternative.decide(&mut self.logic, &variable, &candidate));
+                    tried.alternatives.iter_mut().for_each(|own| own.decide(&mut self.logic, &variable, &candidate));
                     pending.push((tried, has_constant || candidate.as_int().is_some()));
                 }
             } else if self.proves(&any(guess.alternatives.iter().map(Alternative::condition))) {
