@@ -1,6 +1,6 @@
 //! What proving one method gives.
 
-use portent_futures::{Assumptions, Expr, Finding, MapSpans, Slot, Span, Undecided};
+use portent_futures::{Assumptions, Expr, Finding, MapSpans, Slot, Span, Undecided, map_spans_through};
 use portent_java::MethodId;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -79,31 +79,28 @@ impl Proof {
     pub fn moved(&self, old: &Dependencies, new: &Dependencies) -> Proof {
         let mut proof = self.clone();
         if old.spans != new.spans {
-            proof.for_each_span(|span| {
-                if let Some((from, to)) = old.spans.iter().zip(&new.spans).find(|(from, _)| from.contains(*span)) {
-                    let shift = |offset: u32| offset - from.start + to.start;
-                    *span = Span { file: to.file, start: shift(span.start), end: shift(span.end) };
-                }
+            proof.map_spans(&mut |span| {
+                let texts = old.spans.iter().zip(&new.spans).find(|(from, _)| from.contains(span));
+                let Some((from, to)) = texts else { return span };
+                let shift = |offset: u32| offset - from.start + to.start;
+                Span { file: to.file, start: shift(span.start), end: shift(span.end) }
             });
         }
         proof
     }
+}
 
-    fn for_each_span(&mut self, mut visit: impl FnMut(&mut Span)) {
-        if let Status::Unknown(undecided) = &mut self.status {
-            visit(&mut undecided.span);
+map_spans_through! {
+    Proof { status, findings, assumptions, remaining, matches, fixes, relies_on, shared_choices, finalize }
+    Remaining { statement }
+    Match { action, call }
+    Fix { finding, span }
+}
+
+impl MapSpans for Status {
+    fn map_spans(&mut self, map: &mut dyn FnMut(Span) -> Span) {
+        if let Status::Unknown(undecided) = self {
+            undecided.map_spans(map);
         }
-        for finding in &mut self.findings {
-            visit(&mut finding.span);
-            finding.related.iter_mut().for_each(|related| visit(&mut related.span));
-        }
-        self.assumptions.map_spans(&mut |mut span| {
-            visit(&mut span);
-            span
-        });
-        self.remaining.iter_mut().for_each(|remaining| visit(&mut remaining.statement));
-        self.matches.iter_mut().flat_map(|found| [&mut found.action, &mut found.call]).for_each(&mut visit);
-        self.fixes.iter_mut().flat_map(|fix| [&mut fix.finding, &mut fix.span]).for_each(&mut visit);
-        self.relies_on.iter_mut().chain(&mut self.shared_choices).chain(&mut self.finalize).for_each(visit);
     }
 }
