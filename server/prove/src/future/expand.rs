@@ -62,6 +62,8 @@ struct Expansion<'e, 'a> {
     seek: Seek<'e>,
     /// Each with the processes that it has unfolded.
     waiting: Vec<(Alternative, Vec<Name>)>,
+    /// Those of the alternative that is taking a step.
+    unfolded: Vec<Name>,
     heads: Vec<Head>,
     calls: Vec<(Ident, Vec<Term>)>,
 }
@@ -88,9 +90,9 @@ fn progress(first: &Alternative, second: &Alternative) -> Ordering {
 
 impl<'e, 'a> Expansion<'e, 'a> {
     fn run(logic: &'e mut Logic<'a>, path: &'e Path, library: Library, future: &Future, seek: Seek<'e>) -> Self {
-        let mut this =
-            Expansion { logic, path, library, seek, waiting: Vec::new(), heads: Vec::new(), calls: Vec::new() };
-        future.alternatives.iter().for_each(|alternative| this.schedule(alternative.clone(), &[]));
+        let (waiting, unfolded, heads, calls) = Default::default();
+        let mut this = Expansion { logic, path, library, seek, waiting, unfolded, heads, calls };
+        future.alternatives.iter().for_each(|alternative| this.schedule(alternative.clone()));
         let mut steps = 0;
         // The one that is furthest behind goes first, so that it can merge with those that it catches up with.
         while let Some(next) = (0..this.waiting.len()).min_by(|a, b| progress(&this.waiting[*a].0, &this.waiting[*b].0))
@@ -102,27 +104,28 @@ impl<'e, 'a> Expansion<'e, 'a> {
                 this.head(Front::Unknown(Span::NONE, "the future has too many ways to go on".into()), alternative);
                 steps = MOST_EXPANSION_STEPS;
             } else {
-                this.step(alternative, unfolded);
+                this.unfolded = unfolded;
+                this.step(alternative);
             }
         }
         this
     }
 
-    fn schedule(&mut self, mut alternative: Alternative, unfolded: &[Name]) {
+    fn schedule(&mut self, mut alternative: Alternative) {
         alternative.guard = self.path.decide(&alternative.guard);
         if is_false(&alternative.guard) || is_false(&alternative.pending) {
             return;
         }
         for (old, known) in &mut self.waiting {
             let Some(apart) = old.absorb(self.logic, alternative) else {
-                if known.len() < unfolded.len() {
-                    *known = unfolded.to_vec();
+                if known.len() < self.unfolded.len() {
+                    known.clone_from(&self.unfolded);
                 }
                 return;
             };
             alternative = apart;
         }
-        self.waiting.push((alternative, unfolded.to_vec()));
+        self.waiting.push((alternative, self.unfolded.clone()));
     }
 
     fn head(&mut self, front: Front, rest: Alternative) {
@@ -136,7 +139,7 @@ impl<'e, 'a> Expansion<'e, 'a> {
         Alternative { lineage: self.logic.next_serial(), ..alternative.clone() }
     }
 
-    fn step(&mut self, mut alternative: Alternative, unfolded: Vec<Name>) {
+    fn step(&mut self, mut alternative: Alternative) {
         match alternative.stack.pop() {
             None => self.head(Front::Done, alternative),
             Some(Frame::Join(fork)) => {
@@ -147,18 +150,19 @@ impl<'e, 'a> Expansion<'e, 'a> {
                 self.head(Front::Sought, alternative);
             }
             Some(Frame::Resume { rest, .. }) => {
+                self.unfolded.clear();
                 for later in &rest.alternatives {
                     let mut resumed = if alternative.lineage == 0 { later.clone() } else { self.fork(later) };
                     resumed.restrict(self.logic, &alternative.condition());
                     resumed.choices.extend(alternative.choices.iter().cloned());
                     resumed.passes.extend(alternative.passes.clone());
-                    self.schedule(resumed, &[]);
+                    self.schedule(resumed);
                 }
             }
-            Some(Frame::Sides { sides, bindings }) => self.parallel(alternative, &unfolded, sides, bindings, true),
+            Some(Frame::Sides { sides, bindings }) => self.parallel(alternative, sides, bindings, true),
             Some(Frame::Run { process, next, bindings }) => {
                 let ProcessKind::Sequence(items) = &*process.kind else {
-                    return self.enter(alternative, unfolded, &process, bindings, false);
+                    return self.enter(alternative, &process, bindings, false);
                 };
                 let goes_on = next + 1 < items.len();
                 if goes_on {
@@ -166,72 +170,65 @@ impl<'e, 'a> Expansion<'e, 'a> {
                     alternative.stack.push(rest);
                 }
                 match items.get(next) {
-                    Some(item) => self.enter(alternative, unfolded, item, bindings, goes_on),
-                    None => self.schedule(alternative, &unfolded),
+                    Some(item) => self.enter(alternative, item, bindings, goes_on),
+                    None => self.schedule(alternative),
                 }
             }
         }
     }
 
-    fn then(&mut self, mut alternative: Alternative, unfolded: &[Name], process: &Process, bindings: &Rc<Bindings>) {
+    fn then(&mut self, mut alternative: Alternative, process: &Process, bindings: &Rc<Bindings>) {
         if !process.is_skip() {
             alternative.stack.push(Frame::run(process, bindings));
         }
-        self.schedule(alternative, unfolded);
+        self.schedule(alternative);
     }
 
-    fn enter(
-        &mut self,
-        alternative: Alternative,
-        unfolded: Vec<Name>,
-        process: &Process,
-        bindings: Rc<Bindings>,
-        binds_rest: bool,
-    ) {
+    fn enter(&mut self, alternative: Alternative, process: &Process, bindings: Rc<Bindings>, binds_rest: bool) {
         match &*process.kind {
             ProcessKind::Action(action) => match action.kind {
                 ActionKind::Abort if !Profile::of(self.library).network.abort_returns => {
                     self.head(Front::Stop(process.span), alternative)
                 }
                 ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {
-                    self.schedule(alternative, &unfolded)
+                    self.schedule(alternative)
                 }
                 _ => self.head(Front::Action { process: process.clone(), bindings, binds_rest }, alternative),
             },
             ProcessKind::Assert(fact) | ProcessKind::Claim(fact) => {
                 let fact = self.logic.evaluate(fact, &bindings);
-                self.assume(alternative, &unfolded, &fact);
+                self.assume(alternative, &fact);
             }
             // The model check fails if this is reached.
-            ProcessKind::Report(report) if report.fatal => self.assume(alternative, &unfolded, &no()),
-            ProcessKind::Skip | ProcessKind::Tau | ProcessKind::Report(_) => self.schedule(alternative, &unfolded),
+            ProcessKind::Report(report) if report.fatal => self.assume(alternative, &no()),
+            ProcessKind::Skip | ProcessKind::Tau | ProcessKind::Report(_) => self.schedule(alternative),
             ProcessKind::Stop => self.head(Front::Stop(process.span), alternative),
             ProcessKind::Unknown(reason) => self.head(Front::Unknown(process.span, reason.clone()), alternative),
             ProcessKind::Hole => {
                 self.head(Front::Unknown(process.span, "the future has a syntax error".into()), alternative)
             }
-            ProcessKind::Sequence(_) => self.then(alternative, &unfolded, process, &bindings),
+            ProcessKind::Sequence(_) => self.then(alternative, process, &bindings),
             ProcessKind::Choice(branches) => {
                 for branch in branches {
                     let chosen = self.fork(&alternative);
-                    self.then(chosen, &unfolded, branch, &bindings);
+                    self.then(chosen, branch, &bindings);
                 }
             }
-            ProcessKind::Parallel(sides) => self.parallel(alternative, &unfolded, sides.clone(), bindings, false),
-            ProcessKind::Sum(sum) => self.sum(alternative, &unfolded, sum, bindings),
-            ProcessKind::Call(name, args) => self.call(alternative, unfolded, name, args, &bindings),
+            ProcessKind::Parallel(sides) => self.parallel(alternative, sides.clone(), bindings, false),
+            ProcessKind::Sum(sum) => self.sum(alternative, sum, bindings),
+            ProcessKind::Call(name, args) => self.call(alternative, name, args, &bindings),
             ProcessKind::Condition { condition, then, otherwise } => {
                 let condition = self.logic.evaluate(condition, &bindings);
                 if let Some(flag) =
                     open_variables(&condition).into_iter().find(|name| symbol_type(name) == Some(Type::Boolean))
                 {
-                    return self.try_both(alternative, &unfolded, &flag, Frame::run(process, &bindings));
+                    return self.try_both(alternative, &flag, Frame::run(process, &bindings));
                 }
                 for (holds, branch) in [(condition.clone(), Some(then)), (not(&condition), otherwise.as_ref())] {
                     let mut taken = if has_open(&holds) { self.fork(&alternative) } else { alternative.clone() };
                     taken.restrict(self.logic, &self.path.decide(&holds));
                     match branch {
-                        Some(branch) => self.then(taken, &unfolded, branch, &bindings),
+                        Some(branch) => self.then(taken, branch, &bindings),
                         None => self.head(Front::Stuck(process.span), taken),
                     }
                 }
@@ -239,36 +236,30 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
     }
 
-    fn try_both(&mut self, mut alternative: Alternative, unfolded: &[Name], flag: &Name, frame: Frame) {
+    fn try_both(&mut self, mut alternative: Alternative, flag: &Name, frame: Frame) {
         alternative.stack.push(frame);
         for value in [yes(), no()] {
             let mut chosen = self.fork(&alternative);
             chosen.decide(self.logic, flag, &value);
-            self.schedule(chosen, unfolded);
+            self.schedule(chosen);
         }
     }
 
-    fn assume(&mut self, alternative: Alternative, unfolded: &[Name], fact: &Term) {
+    fn assume(&mut self, alternative: Alternative, fact: &Term) {
         if !has_open(fact) {
             self.logic.assume(self.path, &implies(&alternative.condition(), fact));
         }
-        self.schedule(alternative, unfolded);
+        self.schedule(alternative);
     }
 
-    fn parallel(
-        &mut self,
-        alternative: Alternative,
-        unfolded: &[Name],
-        sides: Vec<Process>,
-        bindings: Rc<Bindings>,
-        is_entered: bool,
-    ) {
+    fn parallel(&mut self, alternative: Alternative, sides: Vec<Process>, bindings: Rc<Bindings>, is_entered: bool) {
+        let unfolded = self.unfolded.clone();
         // Where all sides but one have nothing to do, no thread is needed.
-        let idle: Vec<Term> = sides.iter().map(|side| self.is_idle(side, &bindings, unfolded)).collect();
+        let idle: Vec<Term> = sides.iter().map(|side| self.is_idle(side, &bindings, &unfolded)).collect();
         for (busy, side) in sides.iter().enumerate() {
             let mut alone = self.fork(&alternative);
             alone.restrict(self.logic, &all([&idle[..busy], &idle[busy + 1..]].concat()));
-            self.then(alone, unfolded, side, &bindings);
+            self.then(alone, side, &bindings);
         }
         let entered = self.fork(&alternative);
         self.head(Front::Parallel { sides, bindings, is_entered }, entered);
@@ -299,7 +290,7 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
     }
 
-    fn sum(&mut self, mut alternative: Alternative, unfolded: &[Name], sum: &Sum, mut bindings: Rc<Bindings>) {
+    fn sum(&mut self, mut alternative: Alternative, sum: &Sum, mut bindings: Rc<Bindings>) {
         let mut value = alternative.open(sum, &bindings);
         if let Some((low, high)) = &sum.range {
             let [low, high] = [low, high].map(|end| self.logic.evaluate(end, &bindings));
@@ -315,17 +306,10 @@ impl<'e, 'a> Expansion<'e, 'a> {
             alternative.choices.push(choice);
         }
         Rc::make_mut(&mut bindings).insert(sum.variable.name.clone(), value);
-        self.then(alternative, unfolded, &sum.body, &bindings);
+        self.then(alternative, &sum.body, &bindings);
     }
 
-    fn call(
-        &mut self,
-        mut alternative: Alternative,
-        mut unfolded: Vec<Name>,
-        name: &Ident,
-        args: &[Expr],
-        bindings: &Bindings,
-    ) {
+    fn call(&mut self, mut alternative: Alternative, name: &Ident, args: &[Expr], bindings: &Bindings) {
         let args: Vec<Term> = args.iter().map(|arg| self.logic.evaluate(arg, bindings)).collect();
         if self.calls.iter().all(|(known, _)| known != name) {
             self.calls.push((name.clone(), args.clone()));
@@ -344,7 +328,7 @@ impl<'e, 'a> Expansion<'e, 'a> {
                 alternative.restrict(self.logic, &not(&is_it));
             }
         }
-        let n_unfoldings = unfolded.iter().filter(|own| **own == name.name).count();
+        let n_unfoldings = self.unfolded.iter().filter(|own| **own == name.name).count();
         let is_constant = is_true(&alternative.guard) && alternative.lineage == 0;
         if is_false(&alternative.guard)
             || n_unfoldings > 0 && !is_constant && !self.logic.may_hold(self.path, &alternative.condition())
@@ -359,8 +343,8 @@ impl<'e, 'a> Expansion<'e, 'a> {
             );
             return self.head(Front::Unknown(name.span, reason), alternative);
         };
-        unfolded.push(name.name.clone());
-        self.then(alternative, &unfolded, body, &Rc::new(inner));
+        self.unfolded.push(name.name.clone());
+        self.then(alternative, body, &Rc::new(inner));
     }
 }
 
