@@ -7,7 +7,7 @@ use portent_futures::Definitions;
 use portent_java::{ClassId, Clause, ExprKind, FieldId, JavaType, MethodId, Part, Program, Spec};
 
 use crate::Dependencies;
-use crate::facts::{Effects, Facts, Root, Target, fields_of};
+use crate::facts::{Effects, Facts, fields_of};
 use crate::library::listed_constants;
 use crate::location::{Ghost, Location};
 
@@ -106,12 +106,8 @@ impl Walk<'_, '_> {
         contract.requires.iter().chain(&contract.ensures).for_each(|clause| self.clause(clause));
         let effects = self.facts.effects_with_overrides(method);
         self.facts.guards(&effects).into_iter().for_each(|(lock, _)| self.field(lock));
-        for access in &effects.accesses {
-            let written =
-                if let (Location::Field(field), true) = (access.location, access.writes) { Some(field) } else { None };
-            let path = if let Target::Path(_, fields) = &access.target { &fields[..] } else { &[] };
-            let matters = access.writes || access.location == Ghost::Monitor.into();
-            written.iter().chain(path).filter(|_| matters).for_each(|field| self.field(*field));
+        for access in effects.accesses.iter().filter(|access| access.writes || access.is_of_lock()) {
+            access.location.field().iter().chain(access.target.parts().1).for_each(|field| self.field(*field));
         }
     }
 
@@ -135,12 +131,9 @@ impl Walk<'_, '_> {
 
     fn class(&mut self, class: ClassId) {
         if self.seen.insert(Item::Class(class)) {
-            self.facts
-                .program
-                .class(class)
-                .static_initialiser
-                .into_iter()
-                .for_each(|initialiser| self.body(initialiser));
+            if let Some(initialiser) = self.facts.program.class(class).static_initialiser {
+                self.body(initialiser);
+            }
             self.footprint.classes.push(class);
         }
     }
@@ -166,10 +159,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
         key.add_type(thrown);
         key.add(facts.may_be_caught(root, thrown));
     }
-    if own.calls_unknown
-        || own.calls_library
-        || own.accesses.iter().any(|access| access.location == Ghost::Monitor.into())
-    {
+    if own.calls_unknown || own.calls_library || own.uses_locks() {
         key.add((own.calls_unknown, facts.may_call_back_with_work(), facts.index().starts_threads));
     }
     if own.accesses.iter().any(|access| access.location == Ghost::IsActive.into()) {
@@ -178,11 +168,8 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     if !facts.shared_sites(root).is_empty() {
         key.add(footprint.contracts.iter().map(|method| facts.chooses_from_one_place(*method)).collect::<Vec<_>>());
         key.add(throws.iter().map(|thrown| facts.is_ever_caught(thrown)).collect::<Vec<_>>());
-        key.add(
-            (0..program.method(root).parameters.len())
-                .map(|position| facts.passed_as(root, position))
-                .collect::<Vec<_>>(),
-        );
+        let positions = 0..program.method(root).parameters.len();
+        key.add(positions.map(|position| facts.passed_as(root, position)).collect::<Vec<_>>());
     }
     for &method in &footprint.bodies {
         key.add((program.qualified_name(method), program.content_hash(method)));
@@ -191,12 +178,8 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     }
     for &method in &footprint.contracts {
         let (Some(contract), declared) = (program.contract(method), program.method(method)) else { continue };
-        key.add((
-            program.qualified_name(method),
-            program.text(contract.span),
-            contract.is_broken,
-            facts.is_read_through(method),
-        ));
+        key.add((program.qualified_name(method), program.text(contract.span)));
+        key.add((contract.is_broken, facts.is_read_through(method)));
         declared.parameters.iter().chain([&declared.result]).for_each(|ty| key.add_type(ty));
         facts.lambdas_for(method).into_iter().for_each(|(owner, _)| key.add(facts.settled_locals(owner)));
         let effects = facts.effects_with_overrides(method);
@@ -290,25 +273,15 @@ impl Key<'_> {
 
     /// Of what a callee does, only this shows through its contract.
     fn add_effects(&mut self, effects: &Effects) {
-        self.add((
-            effects.calls_unknown,
-            effects.calls_library,
-            effects.waits_for_threads,
-            effects.communicates,
-            effects.starts_threads,
-        ));
+        self.add((effects.calls_unknown, effects.calls_library));
+        self.add((effects.waits_for_threads, effects.communicates, effects.starts_threads));
         effects.throws.iter().for_each(|thrown| self.add_type(thrown));
-        for access in effects.accesses.iter().filter(|access| access.writes || access.location == Ghost::Monitor.into())
-        {
+        for access in effects.accesses.iter().filter(|access| access.writes || access.is_of_lock()) {
             match access.location {
                 Location::Field(field) => self.add_field(field),
                 other => self.add(other),
             }
-            let (root, fields) = if let Target::Path(root, fields) = &access.target {
-                (Some::<Root>(*root), &fields[..])
-            } else {
-                (None, &[][..])
-            };
+            let (root, fields) = access.target.parts();
             self.add((root, access.is_through_buffer));
             fields.iter().for_each(|field| self.add_field(*field));
         }

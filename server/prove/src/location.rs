@@ -71,6 +71,10 @@ impl From<Ghost> for Location {
 }
 
 impl Location {
+    pub fn field(self) -> Option<FieldId> {
+        if let Location::Field(field) = self { Some(field) } else { None }
+    }
+
     pub fn ty(self, program: &Program) -> Type {
         match self {
             Location::Field(field) => term_type(&program.field(field).ty),

@@ -6,6 +6,7 @@ use portent_java::{Expr, ExprKind, External, JavaType, Primitive, scalars};
 use super::Executor;
 use super::expressions::{default_value, non_null};
 use crate::heap::Kind;
+use crate::library::is_list;
 use crate::location::{Element, Ghost, Location, element_of, element_type, is_buffer};
 use crate::logic::terms::{self, Term, add, at_most, builtin, equal, index, int, length, seq, type_of, within, yes};
 use crate::operators::{is_reference, term_type};
@@ -216,6 +217,14 @@ impl<'p> Executor<'_, 'p> {
         let list = self.heap.allocate(&mut self.logic, "list", Kind::List);
         self.poke(Location::Items, &list, items);
         list
+    }
+
+    /// The items of a new list or queue, unless its constructor is given some other collection.
+    pub(super) fn initial_items(&mut self, constructor: &External, args: &[Term]) -> Option<Term> {
+        match constructor.args.iter().flatten().next().map(|arg| &arg.ty) {
+            None | Some(JavaType::Primitive(_)) => Some(seq([])),
+            Some(ty) => is_list(ty).then(|| self.peek(Location::Items, &non_null(&args[0]))),
+        }
     }
 
     pub(super) fn list_call(&mut self, external: &External, list: &Term, args: &[Term], expr: &Expr) -> Option<Term> {

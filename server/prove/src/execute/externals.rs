@@ -7,7 +7,7 @@ use super::Executor;
 use super::expressions::non_null;
 use super::forget::Reach;
 use crate::heap::{Kind, name_functions};
-use crate::library::{CallKind, call_kind, is_list, listed_constants, may_wait};
+use crate::library::{CallKind, call_kind, listed_constants, may_wait};
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, int, seq, sequence_of, within};
 use crate::operators::pure_call;
@@ -60,11 +60,8 @@ impl<'p> Executor<'_, 'p> {
                 Some(int(0))
             }
             CallKind::NewList if external.receiver.is_none() => {
-                let items = match written.first().map(|arg| &arg.ty) {
-                    None | Some(JavaType::Primitive(_)) => seq([]),
-                    Some(ty) if is_list(ty) => self.peek(Location::Items, &non_null(&args[0])),
-                    Some(_) => self.logic.fresh("items", &sequence_of(Type::Int)),
-                };
+                let items = self.initial_items(external, args);
+                let items = items.unwrap_or_else(|| self.logic.fresh("items", &sequence_of(Type::Int)));
                 Some(self.list_of(items))
             }
             CallKind::ListOf if written.iter().all(|arg| !matches!(arg.ty, JavaType::Array(_))) => {

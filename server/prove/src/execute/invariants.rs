@@ -16,7 +16,6 @@ use super::permissions::Lock;
 use super::state::State;
 use crate::facts::Effects;
 use crate::future::{Frame, Front, Future, Passes, Seek, has_open, next_calls};
-use crate::location::Ghost;
 use crate::logic::terms::{self, Term, at_most, equal, implies, int, yes};
 use crate::logic::{Bindings, Sharing};
 use crate::thresholds::MOST_GUESSED_INVARIANTS;
@@ -138,18 +137,9 @@ impl<'p> Executor<'_, 'p> {
 
     /// Their invariants are invariants of the loop too.
     fn locks_taken_in(&mut self, looping: &Looping) -> Vec<Lock> {
-        let accesses = looping
-            .effects
-            .accesses
-            .iter()
-            .filter(|access| access.location == Ghost::Monitor.into())
-            .cloned()
-            .collect();
-        self.guarded_locks(
-            &Effects { accesses, ..Effects::default() },
-            &self.activation.this.clone(),
-            &self.state.locals.clone(),
-        )
+        let accesses = looping.effects.accesses.iter().filter(|access| access.is_of_lock()).cloned().collect();
+        let (this, locals) = (self.activation.this.clone(), self.state.locals.clone());
+        self.guarded_locks(&Effects { accesses, ..Effects::default() }, &this, &locals)
     }
 
     fn invariant_span(&self, looping: &Looping) -> Span {

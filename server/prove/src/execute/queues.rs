@@ -1,12 +1,11 @@
 //! Work queues: an `ArrayDeque` or a `LinkedList` that the method has made is a sequence, with its head first.
 
 use portent_futures::Builtin;
-use portent_java::{Expr, External, JavaType};
+use portent_java::{Expr, External};
 
 use super::Executor;
 use super::expressions::non_null;
 use crate::heap::Kind;
-use crate::library::is_list;
 use crate::location::Location;
 use crate::logic::terms::{Term, builtin, conditional, equal, int, length, seq, subtract, yes};
 use crate::operators::is_reference;
@@ -17,7 +16,10 @@ impl Executor<'_, '_> {
         if self.facts.index().starts_threads {
             return None;
         }
-        let Some(receiver) = &external.receiver else { return self.new_queue(external, args) };
+        let Some(receiver) = &external.receiver else {
+            let is_new = (&*external.class, &*external.member) == ("ArrayDeque", "<init>");
+            return if is_new { self.initial_items(external, args).map(|items| self.list_of(items)) } else { None };
+        };
         let queue = non_null(queue);
         if !matches!(self.heap.kind(&self.logic, &queue), Some(Kind::List)) {
             return None;
@@ -50,17 +52,5 @@ impl Executor<'_, '_> {
             self.poke(Location::Items, &queue, conditional(&is_empty, &items, &shorter));
         }
         Some(result)
-    }
-
-    fn new_queue(&mut self, external: &External, args: &[Term]) -> Option<Term> {
-        if (&*external.class, &*external.member) != ("ArrayDeque", "<init>") {
-            return None;
-        }
-        let items = match external.args.iter().flatten().next().map(|arg| &arg.ty) {
-            None | Some(JavaType::Primitive(_)) => seq([]),
-            Some(ty) if is_list(ty) => self.peek(Location::Items, &non_null(&args[0])),
-            Some(_) => return None,
-        };
-        Some(self.list_of(items))
     }
 }

@@ -10,7 +10,7 @@ use super::Facts;
 use super::collector::Collector;
 use super::locals::assigned_in;
 use crate::library::{CallKind, call_kind};
-use crate::location::Location;
+use crate::location::{Ghost, Location};
 
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
@@ -72,9 +72,26 @@ pub enum Root {
     Class(ClassId),
 }
 
+impl Access {
+    pub fn is_of_lock(&self) -> bool {
+        self.location == Ghost::Monitor.into()
+    }
+}
+
+impl Target {
+    /// The root and the fields of a path; any object has neither.
+    pub fn parts(&self) -> (Option<Root>, &[FieldId]) {
+        if let Target::Path(root, fields) = self { (Some(*root), fields) } else { (None, &[]) }
+    }
+}
+
 impl Effects {
     pub fn writes(&self) -> impl Iterator<Item = &Access> {
         self.accesses.iter().filter(|access| access.writes)
+    }
+
+    pub fn uses_locks(&self) -> bool {
+        self.accesses.iter().any(Access::is_of_lock)
     }
 
     pub fn uses_arrays(&self) -> bool {
@@ -116,11 +133,9 @@ impl Effects {
 
     pub(super) fn add(&mut self, access: Access) {
         let key = |own: &Access| (own.location, own.writes, own.is_through_buffer);
-        if !self
-            .accesses
-            .iter()
-            .any(|own| key(own) == key(&access) && own.target == access.target && own.locks == access.locks)
-        {
+        let is_same =
+            |own: &Access| key(own) == key(&access) && own.target == access.target && own.locks == access.locks;
+        if !self.accesses.iter().any(is_same) {
             self.accesses.push(access);
         }
     }
@@ -183,18 +198,12 @@ impl<'p> Facts<'p> {
     pub fn guards(&self, effects: &Effects) -> Vec<(FieldId, Target)> {
         let mut guards = Vec::new();
         for access in &effects.accesses {
-            let (root, mut fields) = if let Target::Path(root, fields) = &access.target {
-                (Some(*root), fields.clone())
-            } else {
-                (None, Vec::new())
-            };
-            fields.extend(if let Location::Field(field) = access.location { Some(field) } else { None });
+            let (root, path) = access.target.parts();
+            let fields: Vec<FieldId> = path.iter().copied().chain(access.location.field()).collect();
             for (position, used) in fields.iter().enumerate() {
                 for &lock in &self.program.class(self.program.field(*used).class).fields {
-                    let is_guarded = self
-                        .program
-                        .lock_invariant(lock)
-                        .is_some_and(|invariant| lock == *used || super::fields_of(invariant).contains(used));
+                    let invariant = self.program.lock_invariant(lock);
+                    let is_guarded = invariant.is_some_and(|own| lock == *used || super::fields_of(own).contains(used));
                     let owner = match root {
                         _ if self.program.field(lock).is_static => Target::Path(Root::Statics, Vec::new()),
                         Some(root) if !self.program.field(*used).is_static => {
@@ -240,12 +249,8 @@ impl<'p> Facts<'p> {
                     ExprKind::Call(call) => self.program.body(call.method).is_none(),
                     _ => false,
                 };
-                calls_back && !self.callback_throws().is_empty()
-                    || self
-                        .program
-                        .invoked(expr)
-                        .into_iter()
-                        .any(|callee| !self.throws(&self.effects(callee)).is_empty())
+                let throws = |callee| !self.throws(&self.effects(callee)).is_empty();
+                calls_back && !self.callback_throws().is_empty() || self.program.invoked(expr).into_iter().any(throws)
             }
         })
     }

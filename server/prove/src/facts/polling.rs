@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use portent_java::{Expr, ExprKind, LocalId, MethodId, Part, Stmt, StmtKind};
 
 use super::{Effects, Facts};
-use crate::location::{Ghost, Location};
+use crate::location::Location;
 
 /// Finds what in a loop may depend on other threads, and whether leaving the loop does.
 struct Dependence<'f, 'p> {
@@ -55,7 +55,7 @@ impl<'p> Facts<'p> {
 }
 
 fn sees_threads(effects: &Effects) -> bool {
-    effects.observes_threads || effects.accesses.iter().any(|access| access.location == Ghost::Monitor.into())
+    effects.observes_threads || effects.uses_locks()
 }
 
 impl<'p> Dependence<'_, 'p> {
