@@ -36,10 +36,6 @@ impl<'f, 'p> Collector<'f, 'p> {
         }
     }
 
-    fn visit_children(&mut self, part: Part<'p>) {
-        part.for_each_child(&mut |child| self.visit(child));
-    }
-
     pub fn own_monitor(&self) -> Target {
         let method = self.facts.program.method(self.method);
         Target::Path(if method.kind == MethodKind::Static { Root::Class(method.class) } else { Root::This }, Vec::new())
@@ -76,7 +72,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             }
             _ => {}
         }
-        self.visit_children(Part::Stmt(statement));
+        Part::Stmt(statement).for_each_child(&mut |child| self.visit(child));
     }
 
     fn unreadable(&mut self) {
@@ -95,15 +91,11 @@ impl<'f, 'p> Collector<'f, 'p> {
                 return self.expression(value);
             }
             ExprKind::Call(call) => {
-                let receiver = call
-                    .receiver
-                    .as_ref()
-                    .map_or(Some(Target::Path(Root::This, Vec::new())), |receiver| self.origin(receiver, 0));
-                self.facts
-                    .program
-                    .targets(call)
-                    .into_iter()
-                    .for_each(|callee| self.call(callee, &receiver, &call.args));
+                let this = Some(Target::Path(Root::This, Vec::new()));
+                let receiver = call.receiver.as_ref().map_or(this, |receiver| self.origin(receiver, 0));
+                for callee in self.facts.program.targets(call) {
+                    self.call(callee, &receiver, &call.args);
+                }
                 // A lambda may stand behind a method that has no body.
                 self.effects.calls_unknown |= !self.facts.lambdas_for(call.method).is_empty();
             }
@@ -115,7 +107,7 @@ impl<'f, 'p> Collector<'f, 'p> {
             ExprKind::Mpi(call) => return self.mpi(call, expr.span),
             _ => {}
         }
-        self.visit_children(Part::Expr(expr));
+        Part::Expr(expr).for_each_child(&mut |child| self.visit(child));
     }
 
     /// Visits an expression whose object is used on the spot, and so stays where it is.
@@ -123,6 +115,10 @@ impl<'f, 'p> Collector<'f, 'p> {
         if !matches!(expr.kind, ExprKind::Local(_)) {
             self.expression(expr);
         }
+    }
+
+    fn operand(&mut self, expr: &'p Expr, is_kept: bool) {
+        if is_kept { self.expression(expr) } else { self.borrow(expr) }
     }
 
     fn place(&mut self, place: &'p Expr, writes: bool) {
@@ -149,28 +145,24 @@ impl<'f, 'p> Collector<'f, 'p> {
     /// Of an array, a buffer or a list.
     fn contents(&mut self, container: &Expr, writes: bool) {
         let origin = if is_iterator(&container.ty) { Some(Target::Any) } else { self.origin(container, 0) };
+        let Some(target) = origin else { return };
+        let (is_through_buffer, span) = (is_buffer(&container.ty), container.span);
         let items = self.facts.may_hold_list(&container.ty).then_some(Location::Items);
         for location in possible_elements(&container.ty).into_iter().map(Location::Elements).chain(items) {
-            self.access_through(location, origin.clone(), writes, container.span, is_buffer(&container.ty));
+            self.add(Access { location, target: target.clone(), writes, is_through_buffer, locks: Vec::new(), span });
         }
     }
 
     fn access(&mut self, location: Location, origin: Origin, writes: bool, span: Span) {
-        self.access_through(location, origin, writes, span, false);
+        if let Some(target) = origin {
+            self.add(Access { location, target, writes, is_through_buffer: false, locks: Vec::new(), span });
+        }
     }
 
-    fn access_through(
-        &mut self,
-        location: Location,
-        origin: Origin,
-        writes: bool,
-        span: Span,
-        is_through_buffer: bool,
-    ) {
-        if let Some(target) = origin {
-            let locks = self.locks.iter().filter(|lock| **lock != Target::Any).cloned().collect();
-            self.effects.add(Access { location, target, writes, is_through_buffer, locks, span });
-        }
+    /// Adds it under the locks that are held here, besides its own.
+    fn add(&mut self, access: Access) {
+        let locks = self.locks.iter().cloned().chain(access.locks).filter(|lock| *lock != Target::Any).collect();
+        self.effects.add(Access { locks, ..access });
     }
 
     fn origin(&self, expr: &Expr, depth: usize) -> Origin {
@@ -226,16 +218,9 @@ impl<'f, 'p> Collector<'f, 'p> {
             _ => Some(target.clone()),
         };
         for access in &effects.accesses {
-            let outer = self.locks.len();
-            self.locks.extend(access.locks.iter().filter_map(here));
-            self.access_through(
-                access.location,
-                here(&access.target),
-                access.writes,
-                access.span,
-                access.is_through_buffer,
-            );
-            self.locks.truncate(outer);
+            if let Some(target) = here(&access.target) {
+                self.add(Access { target, locks: access.locks.iter().filter_map(here).collect(), ..*access });
+            }
         }
     }
 
@@ -266,14 +251,9 @@ impl<'f, 'p> Collector<'f, 'p> {
                 self.block(span);
             }
         }
-        receiver.into_iter().for_each(|receiver| {
-            if matches!(kind, CallKind::Other | CallKind::Buffer) || !overrides.is_empty() {
-                self.expression(receiver)
-            } else {
-                self.borrow(receiver)
-            }
-        });
-        args.iter().for_each(|arg| if keeps_nothing { self.borrow(arg) } else { self.expression(arg) });
+        let keeps_receiver = matches!(kind, CallKind::Other | CallKind::Buffer) || !overrides.is_empty();
+        receiver.into_iter().for_each(|own| self.operand(own, keeps_receiver));
+        args.iter().for_each(|arg| self.operand(arg, !keeps_nothing));
         match kind {
             CallKind::Missing => self.unreadable(),
             CallKind::Buffer if external.member.starts_with("as") => self.effects.has_obligations = true,
@@ -332,17 +312,14 @@ impl<'f, 'p> Collector<'f, 'p> {
     }
 
     fn mpi(&mut self, call: &'p MpiCall, span: Span) {
+        use ActionKind::{Cancel, Free, Start, StartAll, Test, Wait};
         let kind = if let MpiOp::Action(kind) = call.op { Some(kind) } else { None };
         let is_persistent =
             matches!(kind, Some(ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)));
         // MPJ Express overwrites what these send from.
         let spoils = matches!(kind, Some(ActionKind::Collective(Collective::Scatter | Collective::ReduceScatter, _)));
         for (role, arg) in &call.args {
-            if is_persistent || call.op == MpiOp::Slice {
-                self.expression(arg)
-            } else {
-                self.borrow(arg)
-            }
+            self.operand(arg, is_persistent || call.op == MpiOp::Slice);
             match role {
                 Role::RecvBuffer | Role::Buffer if call.op != MpiOp::Slice => self.contents(arg, true),
                 Role::Receiver if call.op == MpiOp::FreeCommunicator => {
@@ -360,20 +337,10 @@ impl<'f, 'p> Collector<'f, 'p> {
         if call.op.communicates() && !kind.is_some_and(ActionKind::makes_request) {
             self.block(span);
         }
-        let Some(
-            ActionKind::Wait(_)
-            | ActionKind::Test(_)
-            | ActionKind::Start
-            | ActionKind::StartAll
-            | ActionKind::Free
-            | ActionKind::Cancel,
-        ) = kind
-        else {
-            return;
-        };
+        let Some(Wait(_) | Test(_) | Start | StartAll | Free | Cancel) = kind else { return };
         let request = call.arg(Role::Receiver).map_or(Some(Target::Any), |request| self.origin(request, 0));
         self.access(Ghost::IsActive.into(), request.clone(), true, span);
-        if matches!(kind, Some(ActionKind::Start | ActionKind::StartAll)) {
+        if matches!(kind, Some(Start | StartAll)) {
             REQUEST_OUTCOME.into_iter().for_each(|ghost| self.access(ghost.into(), request.clone(), true, span));
             ELEMENTS
                 .into_iter()
