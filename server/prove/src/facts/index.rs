@@ -90,17 +90,15 @@ impl<'p> Index<'p> {
                         changed = Some(Place { handlers: Vec::new(), in_lambda: true, in_loop: true })
                     }
                     ExprKind::Assign { target, value, .. } => {
-                        for part in [value, target] {
-                            match &part.kind {
-                                ExprKind::Field(None, _) if std::ptr::eq(&**part, &**target) => {}
-                                // An element that is written is no table's.
-                                ExprKind::Element(array, index) if std::ptr::eq(&**part, &**target) => {
-                                    [array, index]
-                                        .into_iter()
-                                        .for_each(|own| self.visit(facts, method, Part::Expr(own), place));
-                                }
-                                _ => self.visit(facts, method, Part::Expr(part), place),
+                        self.visit(facts, method, Part::Expr(value), place);
+                        match &target.kind {
+                            ExprKind::Field(None, _) => {}
+                            // An element that is written is no table's.
+                            ExprKind::Element(array, index) => {
+                                self.visit(facts, method, Part::Expr(array), place);
+                                self.visit(facts, method, Part::Expr(index), place);
                             }
+                            _ => self.visit(facts, method, Part::Expr(target), place),
                         }
                         return;
                     }
@@ -144,10 +142,8 @@ impl<'p> Index<'p> {
             ExprKind::Call(call) => args = &call.args,
             ExprKind::New { class, args: given, captures, .. } => {
                 args = given;
-                self.instantiations
-                    .entry(*class)
-                    .or_default()
-                    .push(place.in_loop || !facts.program.mains().contains(&method));
+                let may_repeat = place.in_loop || !facts.program.mains().contains(&method);
+                self.instantiations.entry(*class).or_default().push(may_repeat);
                 captures
                     .iter()
                     .for_each(|(field, value)| self.assignments.entry(*field).or_default().push((method, Some(value))));
@@ -230,32 +226,22 @@ impl Facts<'_> {
     pub fn may_call_back_with_work(&self) -> bool {
         *self.may_call_back_with_work.get_or_init(|| {
             let index = self.index();
-            index
-                .lambdas
-                .iter()
-                .any(|(method, lambda)| self.effects_of(*method, &[Part::Expr(lambda)], &[]).has_obligations)
-                || index
-                    .callbacks
-                    .iter()
-                    .any(|method| self.effects(*method).has_obligations || self.program.contract(*method).is_some())
+            let mut lambdas =
+                index.lambdas.iter().map(|(method, own)| self.effects_of(*method, &[Part::Expr(own)], &[]));
+            let has_work =
+                |&method: &MethodId| self.effects(method).has_obligations || self.program.contract(method).is_some();
+            lambdas.any(|effects| effects.has_obligations) || index.callbacks.iter().any(has_work)
         })
     }
 
     /// `None` where the static type of the exception does not tell.
     pub fn catches(&self, catch: &Catch, thrown: &JavaType) -> Option<bool> {
-        let answers = catch.types.iter().map(|caught| match thrown {
-            _ if self.program.inherits(thrown, caught) => Some(true),
-            JavaType::Unknown => None,
-            // The exception itself may be of a subclass of its static type.
-            _ if self.program.inherits(caught, thrown)
-                || !self.program.inherits(thrown, &JavaType::named("Throwable")) =>
-            {
-                None
-            }
-            _ => Some(false),
-        });
-        let answers: Vec<_> = answers.collect();
-        if answers.contains(&Some(true)) { Some(true) } else { (!answers.contains(&None)).then_some(false) }
+        if catch.types.iter().any(|caught| self.program.inherits(thrown, caught)) {
+            return Some(true);
+        }
+        let is_known = *thrown != JavaType::Unknown && self.program.inherits(thrown, &JavaType::named("Throwable"));
+        // The exception itself may be of a subclass of its static type.
+        catch.types.iter().all(|caught| is_known && !self.program.inherits(caught, thrown)).then_some(false)
     }
 
     /// A handler that reports the error and calls `System.exit`.
