@@ -198,7 +198,7 @@ impl<'p> Executor<'_, 'p> {
             if let Some(contract) = contract {
                 own.record.relies_on.insert(callee);
                 own.state.locals = own.activation.entry.0.clone();
-                contract.ensures.iter().for_each(|clause| own.assume_clause(clause, Some(&result)));
+                own.assume_clauses(&contract.ensures, Some(&result));
             }
             result
         });

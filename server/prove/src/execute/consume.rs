@@ -24,6 +24,12 @@ pub struct Demand {
     pub subject: String,
 }
 
+impl Demand {
+    pub fn new(code: Code, span: Span, subject: impl Into<String>) -> Demand {
+        Demand { code, span, subject: subject.into() }
+    }
+}
+
 /// One process being taken from the future.
 struct Walk<'d> {
     demand: &'d Demand,

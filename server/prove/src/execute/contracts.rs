@@ -107,22 +107,17 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
-    /// Assumes the clause's conditions, but not its `Future` or `Perm`.
-    pub(super) fn assume_clause(&mut self, clause: &'p Clause, result: Option<&Term>) {
-        self.conditions(clause, result).iter().for_each(|(_, fact)| self.assume(fact));
+    /// Assumes the clauses' conditions, but not their `Future` or `Perm`.
+    pub(super) fn assume_clauses(&mut self, clauses: impl IntoIterator<Item = &'p Clause>, result: Option<&Term>) {
+        for clause in clauses {
+            self.conditions(clause, result).iter().for_each(|(_, fact)| self.assume(fact));
+        }
     }
 
-    /// `what` names the clause: "the precondition of `f`".
-    pub(super) fn require_clause(
-        &mut self,
-        clause: &'p Clause,
-        result: Option<&Term>,
-        code: Code,
-        span: Span,
-        what: &str,
-    ) {
+    /// The demand's subject names the clause: "the precondition of `f`".
+    pub(super) fn require_clause(&mut self, clause: &'p Clause, result: Option<&Term>, demand: &Demand) {
         self.log_reads(clause);
-        self.require_conditions(clause, result, code, span, what);
+        self.require_conditions(clause, result, demand);
     }
 
     /// A thread's code is executed where it starts, so a clause that reads what it writes would see the write too early.
@@ -147,14 +142,8 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
-    pub(super) fn require_conditions(
-        &mut self,
-        clause: &'p Clause,
-        result: Option<&Term>,
-        code: Code,
-        span: Span,
-        what: &str,
-    ) {
+    pub(super) fn require_conditions(&mut self, clause: &'p Clause, result: Option<&Term>, demand: &Demand) {
+        let (code, span, what) = (demand.code, demand.span, &demand.subject);
         for (place, goal) in self.conditions(clause, result) {
             let written = self.quote(place);
             self.require(&goal, span, what, |circumstances| {
@@ -187,7 +176,8 @@ impl<'p> Executor<'_, 'p> {
             self.absorb_claims();
         }
         let what = format!("the precondition of `{}`", self.program.method(callee).name);
-        contract.requires.iter().for_each(|clause| self.require_clause(clause, None, Code::Precondition, span, &what));
+        let demand = Demand::new(Code::Precondition, span, what);
+        contract.requires.iter().for_each(|clause| self.require_clause(clause, None, &demand));
     }
 
     pub(super) fn call_by_contract(
@@ -216,8 +206,7 @@ impl<'p> Executor<'_, 'p> {
             locks.iter().filter(|lock| !lock.is_made_by(method, this)).for_each(|lock| own.publish(lock, span));
             let before = own.promise(&contract.requires, None);
             if let Some(promise) = &before {
-                let demand =
-                    Demand { code: Code::FutureMismatch, span, subject: format!("the contract of `{}`", method.name) };
+                let demand = Demand::new(Code::FutureMismatch, span, format!("the contract of `{}`", method.name));
                 own.note_shared_call(callee, promise, span);
                 if contract.leaves_actions() {
                     own.set_aside(promise, &demand);
@@ -236,17 +225,13 @@ impl<'p> Executor<'_, 'p> {
             match (&mut own.state.future, after) {
                 (Some(future), Some(promise)) => future.prepend(promise.process, &promise.bindings),
                 (Some(_), None) if before.is_some() => {
-                    own.give_up(
-                        span,
-                        format!(
-                            "the contract of `{}` does not give the future back; add `ensures Future(F);`",
-                            method.name
-                        ),
-                    );
+                    let advice = "add `ensures Future(F);`";
+                    let name = &method.name;
+                    own.give_up(span, format!("the contract of `{name}` does not give the future back; {advice}"));
                 }
                 _ => {}
             }
-            contract.ensures.iter().for_each(|clause| own.assume_clause(clause, Some(&result)));
+            own.assume_clauses(&contract.ensures, Some(&result));
             locks.iter().for_each(|lock| own.assume_unlocked(lock));
             own.may_throw(&effects, span);
             result
@@ -256,11 +241,10 @@ impl<'p> Executor<'_, 'p> {
 
 fn futures(clauses: &[Clause]) -> impl Iterator<Item = (&Clause, &Process, Span)> {
     let specs = clauses.iter().flat_map(|clause| clause.conjuncts.iter().map(move |spec| (clause, spec)));
-    specs.filter_map(
-        |(clause, spec)| {
-            if let Spec::Future { process, span, .. } = spec { Some((clause, process, *span)) } else { None }
-        },
-    )
+    specs.filter_map(|(clause, spec)| match spec {
+        Spec::Future { process, span, .. } => Some((clause, process, *span)),
+        _ => None,
+    })
 }
 
 fn looks_back(clause: &Clause) -> bool {

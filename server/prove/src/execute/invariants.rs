@@ -53,7 +53,7 @@ impl<'p> Executor<'_, 'p> {
             }
             self.state.future = Some(future);
         }
-        repeat.invariants.iter().for_each(|clause| self.assume_clause(clause, None));
+        self.assume_clauses(&repeat.invariants, None);
         self.locks_taken_in(looping).iter().for_each(|lock| self.assume_unlocked(lock));
         let (head, n_earlier_exits) = (self.state.clone(), self.activation.exits.len());
         self.begin_round(looping, &unknowns.position);
@@ -91,11 +91,8 @@ impl<'p> Executor<'_, 'p> {
     fn close_round(&mut self, looping: &Looping<'p>, guess: Option<&Guess>, marker: u32, head: &State) -> Passes {
         let span = self.head_span(looping.statement);
         self.require_invariant(looping, guess, "after a round");
-        let demand = Demand {
-            code: Code::Invariant,
-            span: self.invariant_span(looping),
-            subject: "after a round, the invariant's future".into(),
-        };
+        let demand =
+            Demand::new(Code::Invariant, self.invariant_span(looping), "after a round, the invariant's future");
         self.require_end(Seek::Marker(marker), |front| matches!(front, Front::Sought), &demand, "ends");
         self.record_choices(true);
         let passes = if self.is_dead() { Passes::new() } else { self.passes() };
@@ -114,11 +111,7 @@ impl<'p> Executor<'_, 'p> {
         if !looping.repeat.invariants.is_empty() {
             self.absorb_claims();
         }
-        looping
-            .repeat
-            .invariants
-            .iter()
-            .for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, &subject));
+        self.require_invariant_clauses(looping, &subject);
         self.locks_taken_in(looping).iter().for_each(|lock| self.publish(lock, self.head_span(looping.statement)));
         if let Some(promise) = self.invariant_promise(looping, guess) {
             self.set_aside(&promise, &Demand { code: Code::Invariant, span: self.invariant_span(looping), subject });

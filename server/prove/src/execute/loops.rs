@@ -5,6 +5,7 @@ use portent_java::{Clause, Expr, JavaType, Loop, MethodId, Part, Stmt, StmtKind}
 
 use super::Executor;
 use super::arrays::Stretch;
+use super::consume::Demand;
 use super::expressions::non_null;
 use super::state::Jump;
 use crate::facts::Effects;
@@ -81,11 +82,7 @@ impl<'p> Executor<'_, 'p> {
         let checkpoint = self.checkpoint();
         let (mut conditions, mut n_open_rounds) = (self.state.path.conditions.clone(), 0);
         for round in 0..=if is_needed { MOST_ROUNDS } else { FEW_ROUNDS.get() } {
-            looping
-                .repeat
-                .invariants
-                .iter()
-                .for_each(|clause| self.require_clause(clause, None, Code::Invariant, clause.span, "the invariant"));
+            self.require_invariant_clauses(looping, "the invariant");
             self.begin_round(looping, &int(round));
             let is_open = conditions != self.state.path.conditions;
             (conditions, n_open_rounds) = (self.state.path.conditions.clone(), n_open_rounds + i64::from(is_open));
@@ -100,6 +97,12 @@ impl<'p> Executor<'_, 'p> {
         }
         self.restore(&checkpoint);
         false
+    }
+
+    pub(super) fn require_invariant_clauses(&mut self, looping: &Looping<'p>, subject: &str) {
+        for clause in &looping.repeat.invariants {
+            self.require_clause(clause, None, &Demand::new(Code::Invariant, clause.span, subject));
+        }
     }
 
     pub(super) fn begin_round(&mut self, looping: &Looping<'p>, position: &Term) {

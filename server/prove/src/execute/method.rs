@@ -21,11 +21,8 @@ impl<'p> Executor<'_, 'p> {
             return self.note_undecided(broken.span, "the contract, or a declaration that it uses, has an error");
         }
         let footprint = Footprint::new(self.facts, self.root);
-        let overridden = self
-            .program
-            .overridden(self.root)
-            .into_iter()
-            .filter_map(|method| Some((method, self.program.contract(method)?)));
+        let overridden = self.program.overridden(self.root).into_iter();
+        let overridden = overridden.filter_map(|method| Some((method, self.program.contract(method)?)));
         let overridden: Vec<_> =
             overridden.filter(|(_, theirs)| contract.is_some_and(|own| own.span != theirs.span)).collect();
         let promises_nothing = contract.is_none_or(|own| !own.has_future() && own.ensures.is_empty());
@@ -107,7 +104,7 @@ impl<'p> Executor<'_, 'p> {
         }
         self.activation.entry = (self.state.locals.clone(), self.state.memory).into();
         let requires = contract.map_or(&[][..], |contract| &contract.requires);
-        requires.iter().for_each(|clause| self.assume_clause(clause, None));
+        self.assume_clauses(requires, None);
         self.open_ledger(requires);
         if let Some(promise) = self.promise(requires, None) {
             let mut future = Future::of(Vec::new());
@@ -156,24 +153,20 @@ impl<'p> Executor<'_, 'p> {
 
     fn require_postcondition(&mut self, ensures: &'p [Clause], result: &Term, doing: &str, span: Span) {
         let name = &self.program.method(self.root).name;
-        let subject = format!("the postcondition of `{name}`");
+        let postcondition = Demand::new(Code::Postcondition, span, format!("the postcondition of `{name}`"));
         self.check_threads_are_joined(span);
         // In a postcondition, a parameter means its value at the start.
         let parameters = self.activation.entry.0.clone();
         let locals = std::mem::replace(&mut self.state.locals, parameters.clone());
         let promise = self.promise(ensures, Some(result));
         self.state.locals = locals;
-        promise.iter().for_each(|promise| {
-            self.set_aside(promise, &Demand { code: Code::Postcondition, span, subject: subject.clone() })
-        });
+        promise.iter().for_each(|promise| self.set_aside(promise, &postcondition));
         let demand = Demand { code: Code::FutureUnfinished, span, subject: format!("`{name}`") };
         self.require_end(Seek::Actions, |front| matches!(front, Front::Done), &demand, doing);
         self.record_choices(true);
         self.note_return();
         self.state.locals = parameters;
-        ensures
-            .iter()
-            .for_each(|clause| self.require_clause(clause, Some(result), Code::Postcondition, span, &subject));
+        ensures.iter().for_each(|clause| self.require_clause(clause, Some(result), &postcondition));
         self.close_ledger(ensures, span);
     }
 

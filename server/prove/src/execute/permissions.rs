@@ -8,6 +8,7 @@ use portent_futures::{Code, Finding, Span};
 use portent_java::{Clause, Expr, ExprKind, FieldId, Method, MethodKind, Part, Resource, Spec, Stmt};
 
 use super::Executor;
+use super::consume::Demand;
 use super::expressions::non_null;
 use super::forget::{Reach, Touch};
 use crate::facts::Effects;
@@ -69,14 +70,8 @@ impl Ledger {
     }
 
     pub fn covers(&self, earlier: &Ledger) -> bool {
-        let before = |own: &Holding| {
-            earlier
-                .holdings
-                .iter()
-                .find(|theirs| theirs.is_of(own))
-                .map_or(Fraction::one(), |theirs| theirs.amount.clone())
-        };
-        self.holdings.iter().all(|own| own.amount >= before(own))
+        let before = |own: &Holding| earlier.holdings.iter().find(|theirs| theirs.is_of(own));
+        self.holdings.iter().all(|own| own.amount >= before(own).map_or(Fraction::one(), |old| old.amount.clone()))
     }
 
     fn find(&mut self, like: &Holding) -> Option<&mut Holding> {
@@ -111,10 +106,8 @@ impl<'p> Executor<'_, 'p> {
                 }
                 _ => continue,
             };
-            shares.push((
-                Holding::new(location, non_null(&object), Fraction::new(share.0.into(), share.1.max(1).into())),
-                *span,
-            ));
+            let amount = Fraction::new(share.0.into(), share.1.max(1).into());
+            shares.push((Holding::new(location, non_null(&object), amount), *span));
         }
         shares
     }
@@ -159,11 +152,8 @@ impl<'p> Executor<'_, 'p> {
                     || self.is_main()
                     || needed.location == Ghost::Future.into()
                     || self.heap.kind(&self.logic, &needed.object).is_some();
-                self.state.ledger.add(Holding::new(
-                    needed.location,
-                    needed.object.clone(),
-                    if is_free { Fraction::one() } else { Fraction::zero() },
-                ));
+                let amount = if is_free { Fraction::one() } else { Fraction::zero() };
+                self.state.ledger.add(Holding::new(needed.location, needed.object.clone(), amount));
             }
             let available = self.available(&needed).unwrap_or_default();
             let is_split = needed.location == Ghost::Future.into() && needed.amount.is_one() && self.is_forked();
@@ -173,15 +163,10 @@ impl<'p> Executor<'_, 'p> {
                 } else {
                     format!("only {available} is held here")
                 };
-                let message = format!(
-                    "{subject} needs {} of {}, but {held}",
-                    describe_amount(&needed.amount),
-                    self.describe_resource(&needed)
-                );
-                return self.fail(
-                    Finding::error(Code::Permission, span, message)
-                        .with_related(place, "the permission is asked for here"),
-                );
+                let amount = if needed.amount.is_one() { "all".into() } else { needed.amount.to_string() };
+                let message = format!("{subject} needs {amount} of {}, but {held}", self.describe_resource(&needed));
+                let finding = Finding::error(Code::Permission, span, message);
+                return self.fail(finding.with_related(place, "the permission is asked for here"));
             }
             if let Some(own) = self.state.ledger.find(&needed) {
                 own.amount -= needed.amount;
@@ -215,17 +200,14 @@ impl<'p> Executor<'_, 'p> {
         }
         self.log_touch(Touch { location, object: Some(object.clone()), writes, locks: Vec::new(), span });
         let resource = Holding::new(location, object.clone(), Fraction::zero());
-        let Some(available) = self
-            .available(&resource)
-            .filter(|available| if writes { !available.is_one() } else { !available.is_positive() })
-        else {
-            return;
+        let Some(available) = self.available(&resource) else { return };
+        let (doing, needed) = match writes {
+            true if !available.is_one() => ("writing", "all"),
+            false if !available.is_positive() => ("reading", "some"),
+            _ => return,
         };
-        let (doing, needed) = if writes { ("writing", "all") } else { ("reading", "some") };
-        let message = format!(
-            "{doing} {} needs {needed} of its permission, but {available} is held here",
-            self.describe_resource(&resource)
-        );
+        let resource = self.describe_resource(&resource);
+        let message = format!("{doing} {resource} needs {needed} of its permission, but {available} is held here");
         self.fail(Finding::error(Code::Permission, span, message));
     }
 
@@ -236,13 +218,11 @@ impl<'p> Executor<'_, 'p> {
             match self.target(&owner, this, locals).map(|owner| Lock { field, owner }) {
                 Some(lock) if !locks.contains(&lock) => locks.push(lock),
                 Some(_) => {}
-                None => self.note_undecided(
-                    Span::NONE,
-                    format!(
-                        "whose `{}` is locked, or whose guarded fields are used, is not known",
-                        self.program.field(field).name
-                    ),
-                ),
+                None => {
+                    let name = &self.program.field(field).name;
+                    let reason = format!("whose `{name}` is locked, or whose guarded fields are used, is not known");
+                    self.note_undecided(Span::NONE, reason);
+                }
             }
         }
         locks
@@ -256,13 +236,12 @@ impl<'p> Executor<'_, 'p> {
     /// Requires the lock's invariant, before other code may take the lock.
     pub(super) fn publish(&mut self, lock: &Lock, span: Span) {
         let what = format!("the invariant of `{}`", self.program.field(lock.field).name);
-        self.with_invariant(lock, |this, invariant| {
-            this.require_conditions(invariant, None, Code::Invariant, span, &what)
-        });
+        let demand = Demand::new(Code::Invariant, span, what);
+        self.with_invariant(lock, |this, invariant| this.require_conditions(invariant, None, &demand));
     }
 
     pub(super) fn assume_unlocked(&mut self, lock: &Lock) {
-        self.with_invariant(lock, |this, invariant| this.assume_clause(invariant, None));
+        self.with_invariant(lock, |this, invariant| this.assume_clauses([invariant], None));
     }
 
     /// `lock` is the expression that gave `monitor`, unless the method is `synchronized`.
@@ -297,15 +276,14 @@ impl<'p> Executor<'_, 'p> {
             }
         }
         self.record.threads.held.push(monitor);
+        let is_guarded = |own: &Holding| shares.iter().any(|share| share.is_of(own));
         self.with_finally(
             |this| this.statement(body),
             |this, _| {
                 cross(this, Span { start: body.span.end.saturating_sub(1), ..body.span });
-                this.state.ledger.holdings.retain(|own| !shares.iter().any(|share| share.is_of(own)));
-                this.state
-                    .ledger
-                    .holdings
-                    .extend(outside.holdings.iter().filter(|own| shares.iter().any(|share| share.is_of(own))).cloned());
+                let holdings = &mut this.state.ledger.holdings;
+                holdings.retain(|own| !is_guarded(own));
+                holdings.extend(outside.holdings.iter().filter(|own| is_guarded(own)).cloned());
             },
         );
         self.record.threads.held.pop();
@@ -333,8 +311,4 @@ impl<'p> Executor<'_, 'p> {
             .filter(|touch| !is_held(touch) && !is_fixed(touch) && !matches!(touch.location, Location::Ghost(_)));
         Reach::of(touches.map(|touch| Touch { writes: true, ..touch }).collect())
     }
-}
-
-fn describe_amount(amount: &Fraction) -> String {
-    if amount.is_one() { "all".into() } else { amount.to_string() }
 }

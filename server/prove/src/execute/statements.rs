@@ -4,6 +4,7 @@ use portent_futures::{AssumptionKind, Code};
 use portent_java::{Catch, Handler, Stmt, StmtKind};
 
 use super::Executor;
+use super::consume::Demand;
 use super::obligations::display;
 use super::state::{Exit, Jump};
 use crate::facts::is_closing;
@@ -85,11 +86,11 @@ impl<'p> Executor<'_, 'p> {
             }
             StmtKind::Assert(clause) => {
                 self.absorb_claims();
-                self.require_clause(clause, None, Code::Assertion, clause.span, "the assertion");
+                self.require_clause(clause, None, &Demand::new(Code::Assertion, clause.span, "the assertion"));
             }
             StmtKind::Assume(clause) => {
                 self.trust(AssumptionKind::Stated, clause.span, "this `assume` clause is true");
-                self.assume_clause(clause, None);
+                self.assume_clauses([clause], None);
             }
             StmtKind::GuessedOverload(method) => match self.program.guessed_overload(*method, span) {
                 Ok(assumption) => assumption.into_iter().for_each(|own| self.record.assumptions.record(own)),
