@@ -180,44 +180,36 @@ fn attempt(
 
 impl Executor<'_, '_> {
     fn into_proof(self) -> Proof {
-        let Record {
-            mut findings,
-            mut undecided,
-            assumptions,
-            fixes,
-            matches,
-            remaining,
-            relies_on,
-            shared,
-            finalize,
-            ..
-        } = self.record;
+        let mut record = self.record;
         if let Some(field) = self.heap.doubtful {
             let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
-            undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
+            record.undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
         }
-        findings.sort_by_key(|finding| finding.span);
-        let status = match undecided.into_iter().next() {
-            _ if findings.iter().any(|finding| finding.severity == Severity::Error) => Status::Failed,
+        record.findings.sort_by_key(|finding| finding.span);
+        let status = match record.undecided.into_iter().next() {
+            _ if record.findings.iter().any(|finding| finding.severity == Severity::Error) => Status::Failed,
             Some(undecided) => Status::Unknown(undecided),
             None => Status::Proved,
         };
         let mut relies_on: Vec<Span> =
-            relies_on.into_iter().map(|callee| self.program.method(callee).name_span).collect();
+            record.relies_on.into_iter().map(|callee| self.program.method(callee).name_span).collect();
         relies_on.sort();
+        let is_transient =
+            status != Status::Proved && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient());
+        let remaining = record.remaining.into_iter();
+        let remaining =
+            remaining.map(|(statement, future)| Remaining { statement, future: future.to_string() }).collect();
+        let Record { findings, assumptions, matches, finalize, fixes, .. } = record;
+        let shared_choices = record.shared.decided;
         Proof {
-            is_transient: status != Status::Proved
-                && self.logic.solver_trouble.is_some_and(|reason| reason.is_transient()),
+            is_transient,
             status,
             findings,
             assumptions,
-            remaining: remaining
-                .into_iter()
-                .map(|(statement, future)| Remaining { statement, future: future.to_string() })
-                .collect(),
+            remaining,
             matches,
             relies_on,
-            shared_choices: shared.decided,
+            shared_choices,
             finalize,
             fixes,
         }
