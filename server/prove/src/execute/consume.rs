@@ -292,6 +292,10 @@ impl Executor<'_, '_> {
         });
     }
 
+    pub(super) fn require_done(&mut self, demand: &Demand, doing: &str) {
+        self.require_end(Seek::Actions, |front| matches!(front, Front::Done), demand, doing);
+    }
+
     /// Requires the future to have nothing left before the end that passes `test`. `doing` says what the subject does there.
     pub(super) fn require_end(&mut self, seek: Seek, test: impl Fn(&Front) -> bool, demand: &Demand, doing: &str) {
         if let Err((heads, is_at_end)) = self.advance(seek, &test) {

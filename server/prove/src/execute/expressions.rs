@@ -224,14 +224,7 @@ impl<'p> Executor<'_, 'p> {
             _ => {
                 let test = terms::symbol_name(&format!("instanceof {tested:?}"), 0, &Type::Boolean);
                 let is_set = if is_reference(tested) { not(&self.same(object, &int(0))) } else { yes() };
-                and(
-                    &is_set,
-                    &self.logic.define(
-                        "instanceof",
-                        &Type::Boolean,
-                        TermKind::Opaque(test, vec![object.clone()]).into(),
-                    ),
-                )
+                and(&is_set, &self.logic.define("instanceof", &Type::Boolean, terms::opaque(&test, [object.clone()])))
             }
         }
     }

@@ -145,11 +145,8 @@ impl<'p> Executor<'_, 'p> {
         let is_library_method = matches!(&operand.kind, ExprKind::External(inner) if inner.member.starts_with("::"));
         match (self.heap.kind(&self.logic, value).cloned(), &operand.ty) {
             (Some(Kind::Closure(closure)), _) => {
-                let effects = self.facts.effects_of(
-                    closure.method,
-                    &[Part::Stmt(&closure.lambda.body)],
-                    &closure.lambda.parameters,
-                );
+                let body = Part::Stmt(&closure.lambda.body);
+                let effects = self.facts.effects_of(closure.method, &[body], &closure.lambda.parameters);
                 if self.hides_work(&effects) {
                     self.refuse_callback(external, operand.span);
                 }

@@ -8,7 +8,7 @@ use super::Executor;
 use super::consume::Demand;
 use super::state::{Exit, Jump};
 use crate::dependencies::Footprint;
-use crate::future::{Front, Future, Seek};
+use crate::future::Future;
 use crate::heap::name_functions;
 use crate::logic::Sharing;
 use crate::logic::terms::{Term, equal, int, not};
@@ -162,7 +162,7 @@ impl<'p> Executor<'_, 'p> {
         self.state.locals = locals;
         promise.iter().for_each(|promise| self.set_aside(promise, &postcondition));
         let demand = Demand { code: Code::FutureUnfinished, span, subject: format!("`{name}`") };
-        self.require_end(Seek::Actions, |front| matches!(front, Front::Done), &demand, doing);
+        self.require_done(&demand, doing);
         self.record_choices(true);
         self.note_return();
         self.state.locals = parameters;

@@ -104,10 +104,8 @@ impl Executor<'_, '_> {
         let grid = self.make_grid(call.event(ActionKind::Create), call, parts, is_inside.then_some(shape));
         let handle = self.handle(&grid);
         let is_outside = equal(&handle, &ExprKind::NoComm.into());
-        let keeps_place = and(
-            &equal(&builtin(Builtin::RankIn, [&handle]), &rank),
-            &equal(&builtin(Builtin::SizeOf, [&handle]), n_nodes),
-        );
+        let [new_rank, new_size] = [Builtin::RankIn, Builtin::SizeOf].map(|query| builtin(query, [&handle]));
+        let keeps_place = and(&equal(&new_rank, &rank), &equal(&new_size, n_nodes));
         self.logic.state_truth(&handle, implies(&fits, &conditional(&less(&rank, n_nodes), &keeps_place, &is_outside)));
         if call.profile.network.has_null_communicator || is_inside {
             grid

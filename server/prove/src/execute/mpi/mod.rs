@@ -136,12 +136,7 @@ impl<'p> Executor<'_, 'p> {
         self.cases(vec![(is_next, true), (yes(), false)], |this, is_named| {
             match is_named {
                 true => this.perform_call(&Event::new(ActionKind::Finalize, call.span), call),
-                false => this.require_end(
-                    Seek::Actions,
-                    |front| matches!(front, Front::Done),
-                    &call.demand(Code::FutureUnfinished),
-                    "is called",
-                ),
+                false => this.require_done(&call.demand(Code::FutureUnfinished), "is called"),
             }
             int(0)
         });

@@ -135,11 +135,8 @@ impl<'p> Executor<'_, 'p> {
             let (is_pending, posted) = (self.is_pending(position), self.record.requests[position].clone());
             for region in posted.regions.iter().flatten() {
                 let assumed = format!("`{}` is left alone until this request completes", self.quote(region.span));
-                self.check_fault(
-                    &is_pending,
-                    None,
-                    Assumption::new(AssumptionKind::FreeBuffer, posted.event.span, assumed),
-                );
+                let assumed = Assumption::new(AssumptionKind::FreeBuffer, posted.event.span, assumed);
+                self.check_fault(&is_pending, None, assumed);
             }
         }
     }
@@ -347,19 +344,16 @@ impl<'p> Executor<'_, 'p> {
     /// An array of statuses whose parts are the event's outputs, for all requests or for those at `indices`.
     fn unknown_statuses(&mut self, event: &mut Event, count: &Term, indices: Option<&Term>) -> Term {
         let statuses = self.unknown_sequence("statuses", Type::Int, count);
-        let nth = self.logic.bound("nth", &Type::Int);
-        let (status, position) = (
-            index(&statuses, &Term::var(nth.clone())),
-            indices.map_or(Term::var(nth.clone()), |own| index(own, &Term::var(nth.clone()))),
-        );
+        let variable = self.logic.bound("nth", &Type::Int);
+        let nth = Term::var(variable.clone());
+        let (status, position) = (index(&statuses, &nth), indices.map_or(nth.clone(), |own| index(own, &nth)));
         let mut parts = vec![at_most(&status, &int(-1)), equal(&self.peek(Ghost::Index, &status), &position)];
         for (slot, ghost) in ENVELOPE {
             let values = self.logic.fresh(slot.name(), &terms::sequence_of(Type::Int));
             parts.push(equal(&self.peek(ghost, &status), &index(&values, &position)));
             event.get(slot, values);
         }
-        let each =
-            terms::quantified(Quantifier::Forall, &nth, within(&int(0), &Term::var(nth.clone()), count), all(parts));
+        let each = terms::quantified(Quantifier::Forall, &variable, within(&int(0), &nth, count), all(parts));
         self.logic.state_truth(&statuses, implies(&self.state.path.condition(), &each));
         self.array_of(None, count, statuses)
     }
