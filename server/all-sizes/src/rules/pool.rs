@@ -39,11 +39,8 @@ impl Prover<'_, '_> {
             }
         }
         let span = receives.first().map_or(span, |site| site.place.span);
-        self.reasoner.refute(
-            surplus.differs(0),
-            span,
-            "this wildcard may get more messages than it receives, or fewer",
-        )?;
+        let reason = "this wildcard may get more messages than it receives, or fewer";
+        self.reasoner.refute(surplus.differs(0), span, reason)?;
         let reason = "the messages for this wildcard may differ from it in tag, type or length";
         self.reasoner.refute(Term::any(misfits), span, reason)?;
         let reason = "ranks that receive from any source may wait for each other in a circle";
@@ -52,11 +49,9 @@ impl Prover<'_, '_> {
             self.reasoner.refute(Term::any(downwards), span, reason)?;
         }
         self.keep_later_sends_out(&all, frame)?;
-        self.record(
-            span,
-            frame,
-            "The wildcards get exactly as many messages as they receive, in any order, and no other can match.",
-        );
+        let argument =
+            "The wildcards get exactly as many messages as they receive, in any order, and no other can match.";
+        self.record(span, frame, argument);
         Ok(())
     }
 
