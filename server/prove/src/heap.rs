@@ -78,6 +78,8 @@ pub struct Heap<'a, 'p> {
     facts: &'a Facts<'p>,
     log: Vec<Entry>,
     objects: Vec<Object<'p>>,
+    /// Where each of them stands, by its name.
+    positions: HashMap<Name, usize>,
     /// For a reference that is a symbol, how many of the objects existed when it got its value.
     horizons: HashMap<Name, usize>,
     reads: HashMap<(Memory, Location, Term), Term>,
@@ -96,6 +98,7 @@ impl<'a, 'p> Heap<'a, 'p> {
             facts,
             log: vec![Entry::Start],
             objects: Vec::new(),
+            positions: HashMap::new(),
             horizons,
             reads,
             comparisons,
@@ -118,29 +121,30 @@ impl<'a, 'p> Heap<'a, 'p> {
     }
 
     /// Whether it is a reference about which nothing is known.
-    pub fn is_symbol(&self, logic: &Logic, reference: &Term) -> bool {
-        self.is_reference(reference) && Heap::position(logic, reference).is_none()
+    pub fn is_symbol(&self, reference: &Term) -> bool {
+        self.is_reference(reference) && self.position(reference).is_none()
     }
 
     pub fn allocate(&mut self, logic: &mut Logic, label: &str, kind: Kind<'p>) -> Term {
         self.objects.push(Object { kind, escaped_at: None });
-        logic.define(&format!("@{label}"), &Type::Int, int(self.objects.len() as i64))
+        let object = logic.define(&format!("@{label}"), &Type::Int, int(self.objects.len() as i64));
+        self.positions.extend(object.as_var().map(|name| (name.clone(), self.objects.len() - 1)));
+        object
     }
 
-    fn position(logic: &Logic, object: &Term) -> Option<usize> {
-        object.as_var().filter(|name| name.starts_with('@'))?;
-        usize::try_from(logic.definition(object)?.as_int()? - 1).ok()
+    fn position(&self, object: &Term) -> Option<usize> {
+        self.positions.get(object.as_var()?).copied()
     }
 
     /// `None` unless the proof itself allocated it.
-    pub fn kind(&self, logic: &Logic, object: &Term) -> Option<&Kind<'p>> {
-        Some(&self.objects[Heap::position(logic, object)?].kind)
+    pub fn kind(&self, object: &Term) -> Option<&Kind<'p>> {
+        Some(&self.objects[self.position(object)?].kind)
     }
 
     pub fn escape(&mut self, logic: &Logic, reference: &Term) {
         let (mut pending, mut seen) = (vec![reference], Vec::new());
         while let Some(term) = pending.pop() {
-            match (Heap::position(logic, term), &*term.kind) {
+            match (self.position(term), &*term.kind) {
                 (Some(position), _) => _ = self.objects[position].escaped_at.get_or_insert(self.log.len()),
                 (_, ExprKind::Conditional(_, then, otherwise)) => pending.extend([then, otherwise]),
                 (_, ExprKind::Var(name)) if !seen.contains(&name) => {
@@ -152,13 +156,13 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    pub fn may_have_escaped(&self, logic: &Logic, reference: &Term) -> bool {
-        Heap::position(logic, reference).is_none_or(|position| self.objects[position].escaped_at.is_some())
+    pub fn may_have_escaped(&self, reference: &Term) -> bool {
+        self.position(reference).is_none_or(|position| self.objects[position].escaped_at.is_some())
     }
 
     /// For an array that nothing writes or passes on, so that nothing else can be it.
-    pub fn confine(&mut self, logic: &Logic, object: &Term) {
-        if let Some(position) = Heap::position(logic, object) {
+    pub fn confine(&mut self, object: &Term) {
+        if let Some(position) = self.position(object) {
             self.objects[position].escaped_at = None;
         }
     }
@@ -182,18 +186,18 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    fn horizon(&self, logic: &Logic, reference: &Term) -> usize {
+    fn horizon(&self, reference: &Term) -> usize {
         let recorded = reference.as_var().and_then(|name| self.horizons.get(name).copied());
         if reference.as_int() == Some(0) {
             0
         } else {
-            Heap::position(logic, reference).map(|position| position + 1).or(recorded).unwrap_or(self.objects.len())
+            self.position(reference).map(|position| position + 1).or(recorded).unwrap_or(self.objects.len())
         }
     }
 
     /// That two references are to one object.
     pub fn same(&mut self, logic: &mut Logic, left: &Term, right: &Term) -> Term {
-        let is_fixed = |term: &Term| term.as_int().is_some() || Heap::position(logic, term).is_some();
+        let is_fixed = |term: &Term| term.as_int().is_some() || self.position(term).is_some();
         if left == right || is_fixed(left) && is_fixed(right) {
             return Term::bool(left == right);
         }
@@ -212,9 +216,8 @@ impl<'a, 'p> Heap<'a, 'p> {
             }
         }
         let is_beyond = |object: &Term, symbol: &Term| {
-            Heap::position(logic, object).is_some_and(|position| {
-                self.objects[position].escaped_at.is_none() || position >= self.horizon(logic, symbol)
-            })
+            self.position(object)
+                .is_some_and(|position| self.objects[position].escaped_at.is_none() || position >= self.horizon(symbol))
         };
         if is_beyond(left, right) || is_beyond(right, left) { no() } else { equal(left, right) }
     }
@@ -262,7 +265,7 @@ impl<'a, 'p> Heap<'a, 'p> {
             memory = match &self.log[memory.0] {
                 Entry::Write { before, location: written, .. } if *written != location => *before,
                 Entry::Forget { before, location: forgotten, .. }
-                    if !self.is_forgotten(logic, memory, *forgotten, location, object) =>
+                    if !self.is_forgotten(memory, *forgotten, location, object) =>
                 {
                     *before
                 }
@@ -288,17 +291,10 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    fn is_forgotten(
-        &self,
-        logic: &Logic,
-        at: Memory,
-        forgotten: Option<Location>,
-        location: Location,
-        object: &Term,
-    ) -> bool {
+    fn is_forgotten(&self, at: Memory, forgotten: Option<Location>, location: Location, object: &Term) -> bool {
         let had_escaped = |position: usize| self.objects[position].escaped_at.is_some_and(|when| when <= at.0);
         forgotten.map_or_else(|| location.is_mutable(self.facts.program), |own| own == location)
-            && Heap::position(logic, object).is_none_or(had_escaped)
+            && self.position(object).is_none_or(had_escaped)
     }
 
     /// As a user would write it.
@@ -325,8 +321,7 @@ impl<'a, 'p> Heap<'a, 'p> {
         object: &Term,
         n_objects: usize,
     ) -> Term {
-        if let (Location::Ghost(Ghost::Handle), Some(Kind::Communicator(handle))) = (location, self.kind(logic, object))
-        {
+        if let (Location::Ghost(Ghost::Handle), Some(Kind::Communicator(handle))) = (location, self.kind(object)) {
             return handle.clone();
         }
         let ty = location.ty(self.facts.program);
@@ -336,7 +331,7 @@ impl<'a, 'p> Heap<'a, 'p> {
             let is_world = self.same(logic, object, &self.world.clone());
             logic.state_truth(&value, implies(&is_world, &equal(&value, &ExprKind::World.into())));
         }
-        let n_objects = n_objects.max(self.horizon(logic, object));
+        let n_objects = n_objects.max(self.horizon(object));
         self.constrain(logic, memory, location, object, value, n_objects)
     }
 

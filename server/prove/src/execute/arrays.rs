@@ -175,7 +175,7 @@ impl<'p> Executor<'_, 'p> {
     /// The array that holds the elements of an array or a buffer, and where they start in it.
     pub(super) fn backing(&mut self, object: &Term, ty: &JavaType) -> (Term, Term) {
         let object = non_null(object);
-        let is_view = is_buffer(ty) || matches!(self.heap.kind(&self.logic, &object), Some(Kind::View));
+        let is_view = is_buffer(ty) || matches!(self.heap.kind(&object), Some(Kind::View));
         if is_view { (self.peek(Ghost::Backing, &object), self.peek(Ghost::Start, &object)) } else { (object, int(0)) }
     }
 

@@ -44,7 +44,7 @@ impl<'p> Executor<'_, 'p> {
 
     fn dispatch(&mut self, call: &'p Call, object: &Term, args: &[Term], expr: &'p Expr) -> Term {
         let is_abstract = self.program.body(call.method).is_none();
-        match self.heap.kind(&self.logic, object).cloned() {
+        match self.heap.kind(object).cloned() {
             Some(Kind::Instance(class)) => {
                 let method = self.program.dispatch(class, call.method).unwrap_or(call.method);
                 return self.call_method(method, object, args, expr.span);
@@ -82,7 +82,7 @@ impl<'p> Executor<'_, 'p> {
         span: Span,
     ) -> Term {
         self.for_each_object(function, &mut |this, object| {
-            let value = match this.heap.kind(&this.logic, object).cloned() {
+            let value = match this.heap.kind(object).cloned() {
                 Some(Kind::Closure(closure)) => Some(this.call_closure(&closure, args, result)),
                 Some(Kind::Thread(target)) => Some(this.invoke(&target, member, args, result, span)),
                 Some(Kind::Instance(class)) => this

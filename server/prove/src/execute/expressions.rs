@@ -214,7 +214,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn instance_of(&mut self, object: &Term, tested: &JavaType) -> Term {
-        match (self.heap.kind(&self.logic, object), &*object.kind) {
+        match (self.heap.kind(object), &*object.kind) {
             (Some(Kind::Instance(class)), _) if tested.as_class().is_some() => {
                 Term::bool(self.program.is_subtype(*class, tested))
             }

@@ -143,7 +143,7 @@ impl<'p> Executor<'_, 'p> {
 
     fn hand_over(&mut self, external: &External, operand: &'p Expr, value: &Term) {
         let is_library_method = matches!(&operand.kind, ExprKind::External(inner) if inner.member.starts_with("::"));
-        match (self.heap.kind(&self.logic, value).cloned(), &operand.ty) {
+        match (self.heap.kind(value).cloned(), &operand.ty) {
             (Some(Kind::Closure(closure)), _) => {
                 let body = Part::Stmt(&closure.lambda.body);
                 let effects = self.facts.effects_of(closure.method, &[body], &closure.lambda.parameters);

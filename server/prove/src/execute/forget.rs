@@ -119,7 +119,7 @@ impl Executor<'_, '_> {
     pub(super) fn forget_views(&mut self, location: Location, object: Option<&Term>) {
         let shown = [Location::Items, Location::Elements(None)];
         if shown.contains(&location)
-            && object.is_none_or(|object| self.heap.may_have_escaped(&self.logic, object))
+            && object.is_none_or(|object| self.heap.may_have_escaped(object))
             && self.facts.index().has_views
         {
             // An array shows no other array.
@@ -131,7 +131,7 @@ impl Executor<'_, '_> {
 
     /// Whether the object is known not to be an array of this kind, or a list.
     fn has_no(&self, location: Location, object: &Term) -> bool {
-        match (location, self.heap.kind(&self.logic, object)) {
+        match (location, self.heap.kind(object)) {
             (Location::Elements(wanted), Some(kind)) => !matches!(kind, Kind::Array(own) if *own == wanted),
             (Location::Items, Some(kind)) => !matches!(kind, Kind::List | Kind::Instance(_)),
             _ => false,

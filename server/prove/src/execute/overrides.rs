@@ -22,7 +22,7 @@ impl<'p> Executor<'_, 'p> {
     ) -> Term {
         let operands = [std::slice::from_ref(object), args].concat();
         let overrides = self.program.overrides_of(external);
-        match self.heap.kind(&self.logic, object) {
+        match self.heap.kind(object) {
             Some(&Kind::Instance(class)) => match self.implementations(class, &overrides)[..] {
                 [] => {}
                 [only] => return self.call_method(only, object, args, expr.span),

@@ -151,7 +151,7 @@ impl<'p> Executor<'_, 'p> {
                 let is_free = !self.record.threads.are_watched
                     || self.is_main()
                     || needed.location == Ghost::Future.into()
-                    || self.heap.kind(&self.logic, &needed.object).is_some();
+                    || self.heap.kind(&needed.object).is_some();
                 let amount = if is_free { Fraction::one() } else { Fraction::zero() };
                 self.state.ledger.add(Holding::new(needed.location, needed.object.clone(), amount));
             }

@@ -21,7 +21,7 @@ impl Executor<'_, '_> {
             return if is_new { self.initial_items(external, args).map(|items| self.list_of(items)) } else { None };
         };
         let queue = non_null(queue);
-        if !matches!(self.heap.kind(&self.logic, &queue), Some(Kind::List)) {
+        if !matches!(self.heap.kind(&queue), Some(Kind::List)) {
             return None;
         }
         let items = self.peek(Location::Items, &queue);

@@ -64,7 +64,7 @@ impl Executor<'_, '_> {
     }
 
     fn confine_table(&mut self, array: &Term, ty: &JavaType) {
-        self.heap.confine(&self.logic, array);
+        self.heap.confine(array);
         if let JavaType::Array(row) = ty
             && matches!(**row, JavaType::Array(_))
         {

@@ -90,7 +90,7 @@ impl Executor<'_, '_> {
 
     /// `None` if its code is not known.
     fn thread_communicates(&self, object: &Term) -> Option<bool> {
-        let effects = match self.heap.kind(&self.logic, object)? {
+        let effects = match self.heap.kind(object)? {
             Kind::Thread(target) => return self.thread_communicates(target),
             Kind::Closure(closure) => {
                 self.facts.effects_of(closure.method, &[Part::Stmt(&closure.lambda.body)], &[]).into()
@@ -196,7 +196,7 @@ impl Executor<'_, '_> {
     pub(super) fn join_thread(&mut self, thread: &Term, span: Span) -> Term {
         self.note_blocking(span);
         self.for_each_object(thread, &mut |this, object| {
-            if this.heap.kind(&this.logic, object).is_none() {
+            if this.heap.kind(object).is_none() {
                 return this
                     .give_up(span, "which thread this joins is not known; join it in the method that starts it");
             }

@@ -124,7 +124,7 @@ impl<'p> Executor<'_, 'p> {
         };
         // As everywhere, a reference of which nothing is known is taken not to be null where it is used.
         let is_element = self.logic.definition(reference).is_some_and(|own| matches!(*own.kind, ExprKind::Index(..)));
-        let is_given = is_element || self.heap.is_symbol(&self.logic, reference) || ty.unboxed().is_some();
+        let is_given = is_element || self.heap.is_symbol(reference) || ty.unboxed().is_some();
         let is_null = if is_given { no() } else { self.same(reference, &int(0)) };
         let is_on_heap =
             if is_buffer(ty) || array != non_null(reference) { self.peek(Ghost::IsOnHeap, &array) } else { no() };
@@ -135,11 +135,7 @@ impl<'p> Executor<'_, 'p> {
 
     /// The kind of the elements of what stands behind a buffer of type `ty`, if that is known.
     pub(super) fn element_in(&self, array: &Term, ty: &JavaType) -> Option<Element> {
-        if let Some(Kind::Array(element)) = self.heap.kind(&self.logic, array) {
-            Some(*element)
-        } else {
-            element_of(ty)
-        }
+        if let Some(Kind::Array(element)) = self.heap.kind(array) { Some(*element) } else { element_of(ty) }
     }
 }
 
