@@ -34,7 +34,7 @@ enum Entry {
         value: Term,
     },
     /// Of every escaped object; without a location, all that is mutable.
-    Forget {
+    Havoc {
         before: Memory,
         location: Option<Location>,
         n_objects: usize,
@@ -226,8 +226,8 @@ impl<'a, 'p> Heap<'a, 'p> {
         self.push(Entry::Write { before, location, object: object.clone(), value })
     }
 
-    pub fn forget(&mut self, before: Memory, location: Option<Location>) -> Memory {
-        self.push(Entry::Forget { before, location, n_objects: self.objects.len() })
+    pub fn havoc(&mut self, before: Memory, location: Option<Location>) -> Memory {
+        self.push(Entry::Havoc { before, location, n_objects: self.objects.len() })
     }
 
     pub fn either(&mut self, condition: &Term, then: Memory, otherwise: Memory) -> Memory {
@@ -264,15 +264,15 @@ impl<'a, 'p> Heap<'a, 'p> {
         loop {
             memory = match &self.log[memory.0] {
                 Entry::Write { before, location: written, .. } if *written != location => *before,
-                Entry::Forget { before, location: forgotten, .. }
-                    if !self.is_forgotten(memory, *forgotten, location, object) =>
+                Entry::Havoc { before, location: havocked, .. }
+                    if !self.is_havocked(memory, *havocked, location, object) =>
                 {
                     *before
                 }
                 // Starting again here gives every read that gets this far one value.
                 _ if memory != start => return self.read(logic, memory, location, object),
                 Entry::Start => return self.unknown_at(logic, memory, location, object, N_CONSTANTS),
-                Entry::Forget { n_objects, .. } => return self.unknown_at(logic, memory, location, object, *n_objects),
+                Entry::Havoc { n_objects, .. } => return self.unknown_at(logic, memory, location, object, *n_objects),
                 Entry::Write { before, object: written, value, .. } => {
                     let (before, written, value) = (*before, written.clone(), value.clone());
                     let is_it = self.same(logic, &written, object);
@@ -291,9 +291,9 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    fn is_forgotten(&self, at: Memory, forgotten: Option<Location>, location: Location, object: &Term) -> bool {
+    fn is_havocked(&self, at: Memory, havocked: Option<Location>, location: Location, object: &Term) -> bool {
         let had_escaped = |position: usize| self.objects[position].escaped_at.is_some_and(|when| when <= at.0);
-        forgotten.map_or_else(|| location.is_mutable(self.facts.program), |own| own == location)
+        havocked.map_or_else(|| location.is_mutable(self.facts.program), |own| own == location)
             && self.position(object).is_none_or(had_escaped)
     }
 
@@ -312,7 +312,7 @@ impl<'a, 'p> Heap<'a, 'p> {
         }
     }
 
-    /// What was there at the start, or after memory was forgotten: a function of the object.
+    /// What was there at the start, or after memory was havocked: a function of the object.
     fn unknown_at(
         &mut self,
         logic: &mut Logic,

@@ -58,8 +58,8 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn array_of(&mut self, element: Element, length: &Term, elements: Term) -> Term {
         let array = self.heap.allocate(&mut self.logic, "array", Kind::Array(element));
-        self.poke(Ghost::Length, &array, length.clone());
-        self.poke(Location::Elements(element), &array, elements);
+        self.write(Ghost::Length, &array, length.clone());
+        self.write(Location::Elements(element), &array, elements);
         array
     }
 
@@ -73,11 +73,11 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn length_of(&mut self, array: &Term) -> Term {
-        self.peek(Ghost::Length, &non_null(array))
+        self.read(Ghost::Length, &non_null(array))
     }
 
     pub(super) fn elements(&mut self, element: Element, array: &Term) -> Term {
-        self.peek(Location::Elements(element), &non_null(array))
+        self.read(Location::Elements(element), &non_null(array))
     }
 
     pub(super) fn load_element(&mut self, array: &Term, position: &Term, expr: &Expr) -> Term {
@@ -120,7 +120,7 @@ impl<'p> Executor<'_, 'p> {
         let ExprKind::Element(container, _) = &target.kind else { return };
         let value = self.storable(value, &container.ty);
         let Some(element) = element_of(&container.ty) else {
-            return self.forget_contents(array, &container.ty, target.span);
+            return self.havoc_contents(array, &container.ty, target.span);
         };
         self.use_elements(element, &Stretch::new(array, position, &int(1)), true, target.span);
         self.change(element, array, |old| builtin(Builtin::Update, [old, position, &value]));
@@ -128,7 +128,7 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn change(&mut self, element: Element, array: &Term, change: impl FnOnce(&Term) -> Term) {
         let new = change(&self.elements(element, array));
-        self.poke(Location::Elements(element), &non_null(array), new);
+        self.write(Location::Elements(element), &non_null(array), new);
     }
 
     /// Checks an access against other threads and against pending requests.
@@ -140,7 +140,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn copy_array(&mut self, args: &'p [Expr], values: &[Term], span: Span) {
         let element = element_of(&args[2].ty).filter(|own| element_of(&args[0].ty) == Some(*own));
         let ([from, start, to, offset, count], Some(element)) = (values, element) else {
-            return self.forget_contents(&values[2], &args[2].ty, span);
+            return self.havoc_contents(&values[2], &args[2].ty, span);
         };
         self.use_elements(element, &Stretch::new(from, start, count), false, span);
         self.use_elements(element, &Stretch::new(to, offset, count), true, span);
@@ -150,7 +150,7 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn fill_array(&mut self, array: &Term, ty: &JavaType, value: Term, span: Span) {
         let (length, value) = (self.length_of(array), self.storable(value, ty));
-        let Some(element) = element_of(ty) else { return self.forget_contents(array, ty, span) };
+        let Some(element) = element_of(ty) else { return self.havoc_contents(array, ty, span) };
         self.use_elements(element, &Stretch::new(array, &int(0), &length), true, span);
         self.change(element, array, |_| builtin(Builtin::Fill, [&length, &value]));
     }
@@ -166,9 +166,9 @@ impl<'p> Executor<'_, 'p> {
         let Some(element @ Some(own)) = element_of(ty) else { return self.unknown("buffer", ty) };
         let zeros = builtin(Builtin::Fill, [capacity, &default_value(&JavaType::Primitive(own))]);
         let buffer = self.array_of(element, capacity, zeros);
-        self.poke(Ghost::Backing, &buffer, buffer.clone());
-        self.poke(Ghost::Start, &buffer, int(0));
-        self.poke(Ghost::IsOnHeap, &buffer, Term::bool(is_on_heap));
+        self.write(Ghost::Backing, &buffer, buffer.clone());
+        self.write(Ghost::Start, &buffer, int(0));
+        self.write(Ghost::IsOnHeap, &buffer, Term::bool(is_on_heap));
         buffer
     }
 
@@ -176,7 +176,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn backing(&mut self, object: &Term, ty: &JavaType) -> (Term, Term) {
         let object = non_null(object);
         let is_view = is_buffer(ty) || matches!(self.heap.kind(&object), Some(Kind::View));
-        if is_view { (self.peek(Ghost::Backing, &object), self.peek(Ghost::Start, &object)) } else { (object, int(0)) }
+        if is_view { (self.read(Ghost::Backing, &object), self.read(Ghost::Start, &object)) } else { (object, int(0)) }
     }
 
     /// Absolute `get` and `put`. A buffer's position is not tracked, nor are the views that bytes can be given.
@@ -203,7 +203,7 @@ impl<'p> Executor<'_, 'p> {
                 Some(buffer.clone())
             }
             ("put", [_]) => {
-                self.forget_contents(buffer, ty, expr.span);
+                self.havoc_contents(buffer, ty, expr.span);
                 Some(buffer.clone())
             }
             ("capacity", []) => Some(self.length_of(buffer)),
@@ -215,7 +215,7 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn list_of(&mut self, items: Term) -> Term {
         let list = self.heap.allocate(&mut self.logic, "list", Kind::List);
-        self.poke(Location::Items, &list, items);
+        self.write(Location::Items, &list, items);
         list
     }
 
@@ -223,13 +223,13 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn initial_items(&mut self, constructor: &External, args: &[Term]) -> Option<Term> {
         match constructor.args.iter().flatten().next().map(|arg| &arg.ty) {
             None | Some(JavaType::Primitive(_)) => Some(seq([])),
-            Some(ty) => is_list(ty).then(|| self.peek(Location::Items, &non_null(&args[0]))),
+            Some(ty) => is_list(ty).then(|| self.read(Location::Items, &non_null(&args[0]))),
         }
     }
 
     pub(super) fn list_call(&mut self, external: &External, list: &Term, args: &[Term], expr: &Expr) -> Option<Term> {
         let (list, ty) = (non_null(list), &external.receiver.as_ref()?.ty);
-        let items = self.peek(Location::Items, &list);
+        let items = self.read(Location::Items, &list);
         let first_type = external.args.iter().flatten().next().map(|arg| &arg.ty);
         let holds_ints =
             matches!(ty, JavaType::External(_, items) if items.first().is_some_and(|item| item.is_named("Integer")));
@@ -255,7 +255,7 @@ impl<'p> Executor<'_, 'p> {
             _ => return None,
         };
         self.access(Location::Items, &list, changed.is_some(), expr.span);
-        changed.into_iter().for_each(|changed| self.poke(Location::Items, &list, changed));
+        changed.into_iter().for_each(|changed| self.write(Location::Items, &list, changed));
         Some(result)
     }
 

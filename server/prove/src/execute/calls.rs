@@ -7,7 +7,7 @@ use portent_java::{Call, ClassId, Expr, FieldId, JavaType, MethodId, MethodKind,
 
 use super::Executor;
 use super::expressions::{default_value, non_null};
-use super::forget::{Reach, class_monitor};
+use super::havoc::{Reach, class_monitor};
 use super::state::{Activation, Exit, Jump, State};
 use crate::facts::Effects;
 use crate::heap::{Closure, Kind};
@@ -103,7 +103,7 @@ impl<'p> Executor<'_, 'p> {
         }
         args.iter().for_each(|arg| self.escape(arg));
         self.log_reach(&Reach::everything(), span);
-        self.forget(&Reach::everything());
+        self.havoc(&Reach::everything());
         self.throw_any(self.facts.callback_throws(), span);
         self.unknown("result", result)
     }
@@ -136,10 +136,10 @@ impl<'p> Executor<'_, 'p> {
         let object = self.heap.allocate(&mut self.logic, &self.program.class(class).name, Kind::Instance(class));
         for id in self.program.lineage(class).iter().flat_map(|owner| &self.program.class(*owner).fields) {
             if !self.program.field(*id).is_static {
-                self.poke(Location::Field(*id), &object, default_value(&self.program.field(*id).ty));
+                self.write(Location::Field(*id), &object, default_value(&self.program.field(*id).ty));
             }
         }
-        self.poke(Ghost::IsRunning, &object, no());
+        self.write(Ghost::IsRunning, &object, no());
         for (field, value) in captures {
             let value = self.expression(value);
             self.store_field(*field, &object, value, span);
@@ -244,12 +244,12 @@ impl<'p> Executor<'_, 'p> {
         result
     }
 
-    /// Forgets what a callee may write.
+    /// Havocs what a callee may write.
     pub(super) fn apply_effects(&mut self, effects: &Effects, this: &Term, args: &[Option<Term>], span: Span) {
         args.iter().flatten().chain([this]).for_each(|arg| self.escape(arg));
         let reach = self.reach(effects, this, args);
         self.log_reach(&reach, span);
-        self.forget(&reach);
+        self.havoc(&reach);
     }
 
     pub(super) fn may_throw(&mut self, effects: &Effects, span: Span) {

@@ -8,7 +8,7 @@ use portent_java::{ClassKind, Clause, Contract, JavaType, MethodId, Part, Spec};
 use super::Executor;
 use super::consume::Demand;
 use super::expressions::{default_value, non_null};
-use super::forget::Touch;
+use super::havoc::ObjectAccess;
 use crate::library::{is_list, is_queue};
 use crate::location::{Ghost, Location, element_of};
 use crate::logic::terms::{self, Term, builtin};
@@ -86,12 +86,12 @@ impl<'p> Executor<'_, 'p> {
                 return builtin(Builtin::Slice, [&self.elements(element, &array), &start, &length]);
             }
             (_, JavaType::External(_, items)) if is_list(ty) || is_queue(ty) => {
-                (self.peek(Location::Items, &object), items.first())
+                (self.read(Location::Items, &object), items.first())
             }
             _ if is_communicator(ty) => return self.handle(value),
-            _ if is_class(ty, "Group") => return self.peek(Ghost::Members, &object),
+            _ if is_class(ty, "Group") => return self.read(Ghost::Members, &object),
             (_, JavaType::Class(class)) if self.program.class(*class).kind == ClassKind::Enum => {
-                return self.peek(Ghost::Ordinal, &object);
+                return self.read(Ghost::Ordinal, &object);
             }
             _ => return value.clone(),
         };
@@ -128,17 +128,17 @@ impl<'p> Executor<'_, 'p> {
         for (name, meaning) in &clause.bindings {
             let mentions = |own: &&Expr| own.free_variables().contains(name);
             let Some(condition) = clause.conditions().find(mentions) else { continue };
-            let mut accesses = self.facts.effects_of(self.activation.method, &[Part::Expr(meaning)], &[]);
-            accesses.accesses.iter_mut().for_each(|access| access.span = condition.span);
-            let mut touches = self.reach(&accesses, &self.activation.this.clone(), &self.state.locals.clone()).touches;
+            let mut effects = self.facts.effects_of(self.activation.method, &[Part::Expr(meaning)], &[]);
+            effects.accesses.iter_mut().for_each(|access| access.span = condition.span);
+            let mut accesses = self.reach(&effects, &self.activation.this.clone(), &self.state.locals.clone()).accesses;
             let contents =
                 element_of(&meaning.ty).map(Location::Elements).or(is_list(&meaning.ty).then_some(Location::Items));
             if let Some(location) = contents {
                 let container = self.meaning(meaning);
-                let object = Some(self.backing(&container, &meaning.ty).0);
-                touches.push(Touch { location, object, writes: false, locks: Vec::new(), span: condition.span });
+                let (object, _) = self.backing(&container, &meaning.ty);
+                accesses.push(ObjectAccess::new(location, Some(&object), false, condition.span));
             }
-            touches.into_iter().for_each(|touch| self.log_touch(touch));
+            accesses.into_iter().for_each(|access| self.log_access(access));
         }
     }
 
@@ -210,7 +210,7 @@ impl<'p> Executor<'_, 'p> {
                 own.note_shared_call(callee, promise, span);
                 if contract.leaves_actions() {
                     own.set_aside(promise, &demand);
-                    own.forget_counts_of(promise.process);
+                    own.havoc_counts_of(promise.process);
                 } else {
                     own.consume(promise, &demand);
                 }

@@ -269,7 +269,7 @@ impl<'p> Executor<'_, 'p> {
         let value = self.coerce(value, &self.program.field(field).ty);
         self.access(Location::Field(field), object, true, span);
         self.escape(&value);
-        self.poke(Location::Field(field), object, value);
+        self.write(Location::Field(field), object, value);
     }
 
     fn place(&mut self, expr: &'p Expr) -> Place {
@@ -309,7 +309,7 @@ impl<'p> Executor<'_, 'p> {
                 if !field.is_final {
                     self.access(Location::Field(*id), object, false, expr.span);
                 }
-                self.peek(Location::Field(*id), object)
+                self.read(Location::Field(*id), object)
             }
             Place::Element(array, position) => self.load_element(array, position, expr),
             Place::Untracked => self.unknown("value", &expr.ty),

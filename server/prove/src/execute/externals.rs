@@ -5,7 +5,7 @@ use portent_java::{ClassKind, Expr, ExprKind, External, JavaType, Part, Waits};
 
 use super::Executor;
 use super::expressions::non_null;
-use super::forget::Reach;
+use super::havoc::Reach;
 use crate::heap::{Kind, name_functions};
 use crate::library::{CallKind, call_kind, listed_constants, may_wait};
 use crate::location::{Ghost, Location};
@@ -49,7 +49,7 @@ impl<'p> Executor<'_, 'p> {
                 span,
                 format!("the source of `{}` is missing, and `{}` may communicate", external.class, external.member),
             )),
-            CallKind::Ordinal => Some(self.peek(Ghost::Ordinal, &non_null(receiver))),
+            CallKind::Ordinal => Some(self.read(Ghost::Ordinal, &non_null(receiver))),
             CallKind::CloneArray => external.receiver.as_ref().map(|array| self.clone_array(receiver, &array.ty, span)),
             CallKind::CopyArray => {
                 self.copy_array(written, args, span);
@@ -84,7 +84,7 @@ impl<'p> Executor<'_, 'p> {
 
     fn enum_values(&mut self, call: &Expr) -> Option<Term> {
         let constants = listed_constants(self.program, call)?;
-        let objects = constants.iter().map(|own| self.peek(Location::Field(*own), &int(0))).collect();
+        let objects = constants.iter().map(|own| self.read(Location::Field(*own), &int(0))).collect();
         Some(self.array_literal(&call.ty, objects))
     }
 
@@ -130,7 +130,7 @@ impl<'p> Executor<'_, 'p> {
                 self.hand_over(external, operand, value);
             }
             if is_changed {
-                self.forget_contents(value, &operand.ty, expr.span);
+                self.havoc_contents(value, &operand.ty, expr.span);
             }
         }
         self.run_callbacks();

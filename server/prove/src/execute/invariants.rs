@@ -10,7 +10,7 @@ use portent_java::{Expr, ExprKind, JavaType, LocalId, Part, Primitive, Stmt, Stm
 use super::Executor;
 use super::consume::Demand;
 use super::contracts::Promise;
-use super::forget::Forgotten;
+use super::havoc::Havocked;
 use super::loops::Looping;
 use super::permissions::Lock;
 use super::state::State;
@@ -31,7 +31,7 @@ pub struct Guess {
 struct Unknowns {
     position: Term,
     variables: Vec<(LocalId, Term)>,
-    places: Vec<Forgotten>,
+    places: Vec<Havocked>,
 }
 
 impl<'p> Executor<'_, 'p> {
@@ -40,7 +40,7 @@ impl<'p> Executor<'_, 'p> {
         self.require_invariant(looping, guess, "before the first round");
         self.record_choices(false);
         let (entry, outer_clause) = (self.state.clone(), self.future_clause);
-        let unknowns = self.forget_for_loop(looping);
+        let unknowns = self.havoc_for_loop(looping);
         let pending = self.requests_pending_in_loop(entry.memory);
         let (passes_before, mut passes) = (self.passes(), Passes::new());
         if let Some(rest) = self.state.future.take() {
@@ -173,15 +173,15 @@ impl<'p> Executor<'_, 'p> {
         guesses
     }
 
-    fn forget_for_loop(&mut self, looping: &Looping<'p>) -> Unknowns {
+    fn havoc_for_loop(&mut self, looping: &Looping<'p>) -> Unknowns {
         let (effects, this, locals) = (&looping.effects, self.activation.this.clone(), self.state.locals.clone());
         let held: Vec<Term> = effects.leaked.union(&effects.assigned).filter_map(|local| self.local(*local)).collect();
         held.iter().chain([&this]).for_each(|value| self.escape(value));
         let reach = self.reach(effects, &this, &locals);
-        let (places, position) = (self.forget(&reach), self.logic.fresh("position", &Type::Int));
+        let (places, position) = (self.havoc(&reach), self.logic.fresh("position", &Type::Int));
         self.logic.state_truth(&position, at_most(&int(0), &position));
         if effects.communicates {
-            self.forget_counts();
+            self.havoc_counts();
         }
         let mut variables = Vec::new();
         for &local in &effects.assigned {
@@ -205,8 +205,8 @@ impl<'p> Executor<'_, 'p> {
                 self.logic.set_sharing(symbol, like(&[old, &next]));
             }
         }
-        for Forgotten { location, object, old, new } in &unknowns.places {
-            let next = self.peek(*location, object);
+        for Havocked { location, object, old, new } in &unknowns.places {
+            let next = self.read(*location, object);
             match [new, old, &next].map(terms::items) {
                 [Some(new), Some(old), Some(next)] => {
                     new.iter()

@@ -121,7 +121,7 @@ impl<'p> Executor<'_, 'p> {
             });
             let value = match element.map(Location::Elements).or(is_list(ty).then_some(Location::Items)) {
                 Some(location) => {
-                    let all = self.peek(location, items);
+                    let all = self.read(location, items);
                     self.item(&all, position, element.flatten(), declared)
                 }
                 None => self.unknown(self.local_name(*local), declared),
@@ -142,7 +142,7 @@ impl<'p> Executor<'_, 'p> {
         let goes_on = match (&looping.repeat.condition, &looping.items) {
             (Some(condition), _) => self.condition(condition),
             (_, Some((items, ty))) if element_of(ty).is_some() => less(position, &self.length_of(items)),
-            (_, Some((items, ty))) if is_list(ty) => less(position, &terms::length(&self.peek(Location::Items, items))),
+            (_, Some((items, ty))) if is_list(ty) => less(position, &terms::length(&self.read(Location::Items, items))),
             (_, Some(_)) => self.logic.coin(),
             _ => terms::yes(),
         };

@@ -10,7 +10,7 @@ mod contracts;
 mod expressions;
 mod externals;
 mod fixes;
-mod forget;
+mod havoc;
 mod invariants;
 mod loops;
 mod method;
@@ -73,7 +73,7 @@ pub struct Executor<'a, 'p> {
     /// Set while an annotation's Java variables are read, which is no access by the program.
     is_specifying: bool,
     /// Set while the body of a callee with a contract is searched for uses of busy buffers, with no future.
-    is_peeking: bool,
+    is_searching: bool,
     n_statements: usize,
 }
 
@@ -94,7 +94,7 @@ struct Record {
     requests: Vec<mpi::Posted>,
     threads: threads::Threads,
     /// What functions that were handed to libraries write.
-    callbacks: Vec<forget::Reach>,
+    callbacks: Vec<havoc::Reach>,
     callback_throws: Vec<JavaType>,
     /// Whether one of those functions may run on another thread.
     has_tasks: bool,
@@ -168,7 +168,7 @@ fn attempt(
         record: Record::default(),
         row_lengths: Vec::new(),
         is_specifying: false,
-        is_peeking: false,
+        is_searching: false,
         n_statements: 0,
     };
     executor.prove_root();

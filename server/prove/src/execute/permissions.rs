@@ -10,7 +10,7 @@ use portent_java::{Clause, Expr, ExprKind, FieldId, Method, MethodKind, Part, Re
 use super::Executor;
 use super::consume::Demand;
 use super::expressions::non_null;
-use super::forget::{Reach, Touch};
+use super::havoc::{ObjectAccess, Reach};
 use crate::facts::Effects;
 use crate::location::{Ghost, Location, element_of};
 use crate::logic::terms::{Term, int, is_true, not};
@@ -198,7 +198,7 @@ impl<'p> Executor<'_, 'p> {
         if self.is_specifying {
             return;
         }
-        self.log_touch(Touch { location, object: Some(object.clone()), writes, locks: Vec::new(), span });
+        self.log_access(ObjectAccess::new(location, Some(object), writes, span));
         let resource = Holding::new(location, object.clone(), Fraction::zero());
         let Some(available) = self.available(&resource) else { return };
         let (doing, needed) = match writes {
@@ -264,10 +264,10 @@ impl<'p> Executor<'_, 'p> {
         let exposed = self.exposed_by(&shares, body);
         let cross = |this: &mut Self, span: Span| {
             guarded.iter().for_each(|lock| this.publish(lock, span));
-            this.forget(&exposed);
+            this.havoc(&exposed);
             guarded.iter().for_each(|lock| this.assume_unlocked(lock));
         };
-        self.log_touch(Touch::new(Ghost::Monitor, Some(&monitor), false, span));
+        self.log_access(ObjectAccess::new(Ghost::Monitor, Some(&monitor), false, span));
         cross(self, span);
         let outside = self.state.ledger.clone();
         for share in &shares {
@@ -297,18 +297,19 @@ impl<'p> Executor<'_, 'p> {
             return Reach::default();
         }
         let effects = self.facts.effects_of(self.activation.method, &[Part::Stmt(body)], &[]);
-        let used = self.reach(&effects, &self.activation.this.clone(), &self.state.locals.clone()).touches;
-        let guarded = shares.iter().map(|share| Touch::new(share.location, Some(&share.object), true, body.span));
-        let is_held = |touch: &Touch| {
-            let is_it = |own: &&Holding| own.location == touch.location && touch.object.as_ref() == Some(&own.object);
+        let used = self.reach(&effects, &self.activation.this.clone(), &self.state.locals.clone()).accesses;
+        let guarded =
+            shares.iter().map(|share| ObjectAccess::new(share.location, Some(&share.object), true, body.span));
+        let is_held = |access: &ObjectAccess| {
+            let is_it = |own: &&Holding| own.location == access.location && access.object.as_ref() == Some(&own.object);
             self.state.ledger.holdings.iter().filter(is_it).any(|own| own.amount.is_positive() && !self.is_main())
         };
         // A field that only its initialiser assigns is not among them.
         let is_fixed =
-            |touch: &Touch| matches!(touch.location, Location::Field(field) if self.facts.is_only_initialised(field));
-        let touches = guarded
+            |access: &ObjectAccess| access.location.field().is_some_and(|field| self.facts.is_only_initialised(field));
+        let accesses = guarded
             .chain(used)
-            .filter(|touch| !is_held(touch) && !is_fixed(touch) && !matches!(touch.location, Location::Ghost(_)));
-        Reach::of(touches.map(|touch| Touch { writes: true, ..touch }).collect())
+            .filter(|access| !is_held(access) && !is_fixed(access) && !matches!(access.location, Location::Ghost(_)));
+        Reach::of(accesses.map(|access| ObjectAccess { writes: true, ..access }).collect())
     }
 }

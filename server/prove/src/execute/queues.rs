@@ -24,7 +24,7 @@ impl Executor<'_, '_> {
         if !matches!(self.heap.kind(&queue), Some(Kind::List)) {
             return None;
         }
-        let items = self.peek(Location::Items, &queue);
+        let items = self.read(Location::Items, &queue);
         let (is_empty, last) = (equal(&length(&items), &int(0)), subtract(&length(&items), &int(1)));
         let (position, takes) = match (&*external.member, args) {
             ("size", []) => return Some(length(&items)),
@@ -35,7 +35,7 @@ impl Executor<'_, '_> {
                     "addFirst" | "offerFirst" | "push" => builtin(Builtin::Concat, [&seq([value]), &items]),
                     _ => builtin(Builtin::Append, [&items, &value]),
                 };
-                self.poke(Location::Items, &queue, longer);
+                self.write(Location::Items, &queue, longer);
                 return Some(self.coerce(yes(), &expr.ty));
             }
             ("peek" | "peekFirst" | "element" | "getFirst", []) => (int(0), false),
@@ -49,7 +49,7 @@ impl Executor<'_, '_> {
         let result = self.branch(&is_empty, |_| nothing, item);
         if takes {
             let shorter = builtin(Builtin::Remove, [&items, &position]);
-            self.poke(Location::Items, &queue, conditional(&is_empty, &items, &shorter));
+            self.write(Location::Items, &queue, conditional(&is_empty, &items, &shorter));
         }
         Some(result)
     }

@@ -3,14 +3,14 @@
 use portent_futures::{Code, Finding, Span};
 
 use super::Executor;
-use super::forget::{Reach, Touch};
+use super::havoc::{ObjectAccess, Reach};
 use super::threads::Started;
 use crate::location::{Ghost, Location};
 use crate::logic::terms::{Term, all, and, any, is_false, is_true, not, yes};
 
 #[derive(Clone)]
 pub struct Logged {
-    touch: Touch,
+    access: ObjectAccess,
     path: Term,
 }
 
@@ -20,16 +20,16 @@ impl Executor<'_, '_> {
         threads.are_watched && (threads.depth > 0 || !threads.started.is_empty()) && !self.is_dead()
     }
 
-    pub(super) fn log_touch(&mut self, mut touch: Touch) {
-        if self.is_logging() && !matches!(touch.location, Location::Ghost(ghost) if ghost != Ghost::Monitor) {
-            touch.locks.extend(self.record.threads.held.iter().cloned());
+    pub(super) fn log_access(&mut self, mut access: ObjectAccess) {
+        if self.is_logging() && !matches!(access.location, Location::Ghost(ghost) if ghost != Ghost::Monitor) {
+            access.locks.extend(self.record.threads.held.iter().cloned());
             let path = self.logic.compact("path", self.state.path.condition());
-            self.record.threads.log.push(Logged { touch, path });
+            self.record.threads.log.push(Logged { access, path });
         }
     }
 
     pub(super) fn log_reach(&mut self, reach: &Reach, span: Span) {
-        reach.touches.iter().for_each(|touch| self.log_touch(touch.clone()));
+        reach.accesses.iter().for_each(|access| self.log_access(access.clone()));
         if reach.is_everything && self.is_logging() {
             self.note_undecided(
                 span,
@@ -41,14 +41,14 @@ impl Executor<'_, '_> {
     /// The current thread waits for another rank or thread, with the locks that it holds.
     pub(super) fn note_blocking(&mut self, span: Span) {
         for lock in self.record.threads.held.clone() {
-            self.log_touch(Touch::new(Ghost::Monitor, Some(&lock), true, span));
+            self.log_access(ObjectAccess::new(Ghost::Monitor, Some(&lock), true, span));
         }
     }
 
     /// Each thread on a cycle of "takes one lock while it holds another" may wait for the next.
     fn check_lock_order(&mut self, own: &[Logged], beside: &[Logged], start: Span) {
         let is_nested = |own: &&Logged| {
-            own.touch.location == Ghost::Monitor.into() && !own.touch.writes && !own.touch.locks.is_empty()
+            own.access.location == Ghost::Monitor.into() && !own.access.writes && !own.access.locks.is_empty()
         };
         let others: Vec<&Logged> = beside.iter().filter(is_nested).collect();
         for first in own.iter().filter(is_nested) {
@@ -56,7 +56,7 @@ impl Executor<'_, '_> {
             while let Some(&last) = chain.get(next) {
                 next += 1;
                 for &other in &others {
-                    let is_apart = other.touch.locks.iter().all(|lock| !first.touch.locks.contains(lock));
+                    let is_apart = other.access.locks.iter().all(|lock| !first.access.locks.contains(lock));
                     let blocks = self.holds(other, last);
                     if !is_apart || is_false(&blocks) || chain.iter().any(|known| std::ptr::eq(*known, other)) {
                         continue;
@@ -68,12 +68,12 @@ impl Executor<'_, '_> {
                     }
                     if !is_true(&closes) || !std::ptr::eq(last, first) {
                         let reason = "threads may take their locks in a circle here, and then wait for each other";
-                        return self.note_undecided(other.touch.span, reason);
+                        return self.note_undecided(other.access.span, reason);
                     }
                     let message = "two threads take two locks in opposite orders, so each may wait for the other for ever; \
                                    take them in one order";
-                    let finding = Finding::error(Code::Permission, other.touch.span, message)
-                        .with_related(first.touch.span, "the other thread takes its second lock here");
+                    let finding = Finding::error(Code::Permission, other.access.span, message)
+                        .with_related(first.access.span, "the other thread takes its second lock here");
                     return self.report(finding.with_related(start, "the thread is started here"));
                 }
             }
@@ -82,8 +82,8 @@ impl Executor<'_, '_> {
 
     /// That `holder` holds the lock that `taker` takes.
     fn holds(&mut self, holder: &Logged, taker: &Logged) -> Term {
-        let Some(taken) = &taker.touch.object else { return self.logic.coin() };
-        any(holder.touch.locks.iter().map(|lock| self.same(lock, taken)).collect::<Vec<_>>())
+        let Some(taken) = &taker.access.object else { return self.logic.coin() };
+        any(holder.access.locks.iter().map(|lock| self.same(lock, taken)).collect::<Vec<_>>())
     }
 
     /// Compares what the thread does with all that has been done since it was started.
@@ -94,7 +94,7 @@ impl Executor<'_, '_> {
         for (own, other) in
             log[thread.log.clone()].iter().flat_map(|own| log[thread.log.end..].iter().map(move |other| (own, other)))
         {
-            let (first, second) = (&own.touch, &other.touch);
+            let (first, second) = (&own.access, &other.access);
             let is_lock = first.location == Ghost::Monitor.into();
             if first.location != second.location
                 || !first.writes && !second.writes

@@ -264,14 +264,14 @@ impl<'p> Executor<'_, 'p> {
     }
 
     /// Reads memory on the proof's own behalf, which is no access by the program.
-    pub(super) fn peek(&mut self, location: impl Into<Location>, object: &Term) -> Term {
+    pub(super) fn read(&mut self, location: impl Into<Location>, object: &Term) -> Term {
         self.heap.read(&mut self.logic, self.state.memory, location.into(), object)
     }
 
-    pub(super) fn poke(&mut self, location: impl Into<Location>, object: &Term, value: Term) {
+    pub(super) fn write(&mut self, location: impl Into<Location>, object: &Term, value: Term) {
         let location = location.into();
         let value = self.logic.compact(&self.heap.describe(location, object), value);
-        self.forget_views(location, Some(object));
+        self.havoc_views(location, Some(object));
         self.state.memory = self.heap.write(self.state.memory, location, object, value);
     }
 

@@ -9,7 +9,7 @@ use crate::location::{Ghost, Location};
 use crate::logic::terms::{self, Term, int};
 
 impl Executor<'_, '_> {
-    /// Runs the static initialisers, and then forgets whatever may have changed between them and the method's start.
+    /// Runs the static initialisers, and then havocs whatever may have changed between them and the method's start.
     pub(super) fn initialise_classes(&mut self, classes: &[ClassId]) {
         let initialised: Vec<FieldId> = classes.iter().flat_map(|class| self.initialise(*class)).collect();
         if self.is_main() || initialised.is_empty() {
@@ -17,14 +17,14 @@ impl Executor<'_, '_> {
         }
         let mut kept = Vec::new();
         for field in initialised.into_iter().filter(|field| self.facts.is_only_initialised(*field)) {
-            let value = self.peek(Location::Field(field), &int(0));
+            let value = self.read(Location::Field(field), &int(0));
             if self.facts.is_table(field) {
                 self.confine_table(&value, &self.program.field(field).ty);
             }
             kept.push((field, value));
         }
-        self.state.memory = self.heap.forget(self.state.memory, None);
-        kept.into_iter().for_each(|(field, value)| self.poke(Location::Field(field), &int(0), value));
+        self.state.memory = self.heap.havoc(self.state.memory, None);
+        kept.into_iter().for_each(|(field, value)| self.write(Location::Field(field), &int(0), value));
     }
 
     /// Gives the fields whose values it found.
@@ -49,7 +49,7 @@ impl Executor<'_, '_> {
         }
         fields
             .iter()
-            .for_each(|field| self.poke(Location::Field(*field), &int(0), default_value(&program.field(*field).ty)));
+            .for_each(|field| self.write(Location::Field(*field), &int(0), default_value(&program.field(*field).ty)));
         if let Some(initialiser) = class.static_initialiser {
             // A run may never use the class, so its initialiser's failing rules no run out.
             let path = self.state.path.clone();
@@ -57,8 +57,8 @@ impl Executor<'_, '_> {
             self.state.path = path;
         }
         for (ordinal, constant) in (0..).zip(&class.constants) {
-            let object = self.peek(Location::Field(*constant), &int(0));
-            self.poke(Ghost::Ordinal, &object, int(ordinal));
+            let object = self.read(Location::Field(*constant), &int(0));
+            self.write(Ghost::Ordinal, &object, int(ordinal));
         }
         fields
     }

@@ -11,7 +11,7 @@ use portent_java::{External, JavaType, Part};
 
 use super::Executor;
 use super::consume::Demand;
-use super::forget::Reach;
+use super::havoc::Reach;
 use super::permissions::{Fraction, Holding, Lock};
 use super::races::Logged;
 use crate::future::{Frame, Front, Seek};
@@ -59,7 +59,7 @@ impl Executor<'_, '_> {
             return receiver.clone();
         }
         let thread = self.heap.allocate(&mut self.logic, "thread", Kind::Thread(target));
-        self.poke(Ghost::IsRunning, &thread, no());
+        self.write(Ghost::IsRunning, &thread, no());
         thread
     }
 
@@ -148,7 +148,7 @@ impl Executor<'_, '_> {
         has_side: bool,
         around: impl FnOnce(&mut Self, &mut dyn FnMut(&mut Self)),
     ) {
-        self.poke(Ghost::IsRunning, object, yes());
+        self.write(Ghost::IsRunning, object, yes());
         let (parent, threads) = (self.state.clone(), &mut self.record.threads);
         let (held, first_logged, first_exposed) =
             (std::mem::take(&mut threads.held), threads.log.len(), threads.exposed.len());
@@ -200,7 +200,7 @@ impl Executor<'_, '_> {
                 return this
                     .give_up(span, "which thread this joins is not known; join it in the method that starts it");
             }
-            let is_running = this.peek(Ghost::IsRunning, object);
+            let is_running = this.read(Ghost::IsRunning, object);
             this.branch(&is_running, |this| this.finish_thread(object, span), |_| int(0))
         })
     }
@@ -209,7 +209,7 @@ impl Executor<'_, '_> {
         let runs: Vec<Started> =
             self.record.threads.started.iter().filter(|own| own.object == *object).cloned().collect();
         runs.iter().for_each(|run| self.check_races(run));
-        self.poke(Ghost::IsRunning, object, no());
+        self.write(Ghost::IsRunning, object, no());
         let forks: Vec<u32> = runs.iter().filter_map(|run| run.fork).collect();
         if !forks.is_empty() {
             let demand = Demand { code: Code::FutureMismatch, span, subject: "`join()`".into() };
@@ -226,7 +226,7 @@ impl Executor<'_, '_> {
         let exposed = runs.first().map_or(Vec::new(), |run| self.record.threads.exposed[run.first_exposed..].to_vec());
         let locks = || exposed.iter().flat_map(|(_, lock)| lock);
         locks().for_each(|lock| self.publish(lock, span));
-        exposed.iter().for_each(|(reach, _)| _ = self.forget(reach));
+        exposed.iter().for_each(|(reach, _)| _ = self.havoc(reach));
         locks().for_each(|lock| self.assume_unlocked(lock));
         int(0)
     }
@@ -234,7 +234,7 @@ impl Executor<'_, '_> {
     /// The threads that may have been started and not joined on this path.
     fn running(&mut self) -> Vec<Started> {
         let may_run = |this: &mut Self, thread: &Started| {
-            let is_running = this.peek(Ghost::IsRunning, &thread.object);
+            let is_running = this.read(Ghost::IsRunning, &thread.object);
             !is_false(&is_running) && !this.proves(&not(&is_running))
         };
         self.record.threads.started.clone().into_iter().filter(|thread| may_run(self, thread)).collect()
@@ -258,14 +258,14 @@ impl Executor<'_, '_> {
             } else {
                 no()
             };
-            let is_running = self.peek(Ghost::IsRunning, &thread.object);
+            let is_running = self.read(Ghost::IsRunning, &thread.object);
             self.proves(&equal(&is_running, &was_running))
         })
     }
 
     pub(super) fn check_threads_are_joined(&mut self, span: Span) {
         for thread in self.running() {
-            let is_running = self.peek(Ghost::IsRunning, &thread.object);
+            let is_running = self.read(Ghost::IsRunning, &thread.object);
             let joined = self.split(&is_running);
             self.check_races(&thread);
             if thread.fork.is_some() || thread.borrowed.iter().any(|lent| !lent.amount.is_zero()) && !self.is_main() {

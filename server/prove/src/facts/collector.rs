@@ -317,7 +317,8 @@ impl<'f, 'p> Collector<'f, 'p> {
         let is_persistent =
             matches!(kind, Some(ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)));
         // MPJ Express overwrites what these send from.
-        let spoils = matches!(kind, Some(ActionKind::Collective(Collective::Scatter | Collective::ReduceScatter, _)));
+        let overwrites =
+            matches!(kind, Some(ActionKind::Collective(Collective::Scatter | Collective::ReduceScatter, _)));
         for (role, arg) in &call.args {
             self.operand(arg, is_persistent || call.op == MpiOp::Slice);
             match role {
@@ -326,7 +327,7 @@ impl<'f, 'p> Collector<'f, 'p> {
                     self.access(Ghost::IsFreed.into(), self.origin(arg, 0), true, span)
                 }
                 Role::Dims => self.contents(arg, call.op == MpiOp::CartDims),
-                Role::SendBuffer => self.contents(arg, spoils),
+                Role::SendBuffer => self.contents(arg, overwrites),
                 _ => {}
             }
         }

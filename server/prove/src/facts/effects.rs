@@ -1,4 +1,4 @@
-//! What a method or a loop may touch, for when it is not executed step by step.
+//! What a method or a loop may access, for when it is not executed step by step.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -191,7 +191,7 @@ impl Facts<'_> {
             || catches.iter().any(|catch| self.catches(catch, thrown) != Some(false) && !self.only_exits(&catch.body))
     }
 
-    /// A `finally` that jumps out, or throws, forgets the exception that led to it.
+    /// A `finally` that jumps out, or throws, drops the exception that led to it.
     fn may_drop_exception(&self, finally: &Stmt) -> bool {
         let (mut labels, mut jumps_out) = (Vec::new(), false);
         Part::Stmt(finally).walk(&mut |part| {

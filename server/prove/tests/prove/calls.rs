@@ -49,13 +49,13 @@ fn a_callee_may_leave_part_of_its_future() {
 }
 
 #[test]
-fn a_callee_forgets_only_what_it_writes() {
+fn a_callee_havocs_only_what_it_writes() {
     check(
         r"static int count;
         //@ ensures count == \old(count) + 1 && box[0] == 3;
-        static void touch(int[] box) { box[0] = 3; count++; }
+        static void change(int[] box) { box[0] = 3; count++; }
         //@ future send(3, 4, 1);
-        static void run() { int[] peer = {0}, tag = {4}; count = 0; touch(peer); send(peer[0], tag[0], count); }",
+        static void run() { int[] peer = {0}, tag = {4}; count = 0; change(peer); send(peer[0], tag[0], count); }",
         &[
             (" && box[0] == 3", "", MISMATCH),
             ("count++", "count += 2", Finds(Code::Postcondition)),

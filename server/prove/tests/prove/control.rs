@@ -74,7 +74,7 @@ fn nested_loops_and_labels() {
 }
 
 #[test]
-fn a_quiet_loop_forgets_only_what_it_assigns() {
+fn a_quiet_loop_havocs_only_what_it_assigns() {
     check(
         "//@ future send(1, 5);
         static void run(double[][] grid, int n) {

@@ -52,7 +52,7 @@ fn results_are_the_jvms() {
 }
 
 #[test]
-fn what_a_library_may_change_is_forgotten() {
+fn what_a_library_may_change_is_havocked() {
     check_never_wrong(&[
         ("List<Integer> l = new ArrayList<>(List.of(1, 0, 5)); l.remove(Integer.valueOf(0)); return l.get(0);", 1, 0),
         ("Stack<Integer> s = new Stack<>(); List<Integer> l = s; l.clear(); s.push(1); return l.size();", 1, 0),

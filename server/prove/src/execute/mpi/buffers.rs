@@ -96,7 +96,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn deliver(&mut self, region: &Region, length: &Term, keeps: &Term) -> Option<Delivery> {
         let Side { offset, extent: count, .. } = &region.side;
         let Some(element) = region.tracked() else {
-            self.spoil(region);
+            self.havoc_region(region);
             return None;
         };
         let (old, name) = (self.elements(element, &region.used.array), self.quote(region.span));
@@ -137,10 +137,10 @@ impl<'p> Executor<'_, 'p> {
         Delivery { first: index(&data, &int(0)), data }
     }
 
-    /// Forgets all that the buffer holds.
-    pub(super) fn spoil(&mut self, region: &Region) {
+    /// Havocs all that the buffer holds.
+    pub(super) fn havoc_region(&mut self, region: &Region) {
         if region.ty.unboxed().is_none() && region.ty != JavaType::Null {
-            self.forget_contents(&region.reference, &region.ty, region.span);
+            self.havoc_contents(&region.reference, &region.ty, region.span);
         }
     }
 }

@@ -14,7 +14,7 @@ impl<'p> Executor<'_, 'p> {
         if let Some(sent) = &regions[0] {
             self.use_region(sent, false, call.span);
             self.give_data(&mut event, sent);
-            self.spoil_where(&sent.side.is_garbled, sent);
+            self.havoc_where(&sent.side.is_garbled, sent);
         }
         if event
             .input(Slot::Op)
@@ -49,14 +49,14 @@ impl<'p> Executor<'_, 'p> {
         let exists = event.output(Slot::RecvData).map_or(yes(), |data| data.exists.clone());
         event.outputs.push(Datum { slot: Slot::Result, value: first, exists: exists.clone() });
         // Where the result means nothing, the buffer need not hold what the future binds.
-        self.spoil_where(&any([not(&exists), not(&side.is_used), side.is_garbled.clone()]), region);
+        self.havoc_where(&any([not(&exists), not(&side.is_used), side.is_garbled.clone()]), region);
     }
 
-    fn spoil_where(&mut self, condition: &Term, region: &Region) {
-        let spoil = |this: &mut Self| {
-            this.spoil(region);
+    fn havoc_where(&mut self, condition: &Term, region: &Region) {
+        let havoc = |this: &mut Self| {
+            this.havoc_region(region);
             int(0)
         };
-        self.branch(condition, spoil, |_| int(0));
+        self.branch(condition, havoc, |_| int(0));
     }
 }

@@ -30,14 +30,14 @@ impl Executor<'_, '_> {
 
     /// What futures call the communicator that this object is.
     pub(in crate::execute) fn handle(&mut self, comm: &Term) -> Term {
-        if comm.as_int() == Some(0) { ExprKind::NoComm.into() } else { self.peek(Ghost::Handle, &non_null(comm)) }
+        if comm.as_int() == Some(0) { ExprKind::NoComm.into() } else { self.read(Ghost::Handle, &non_null(comm)) }
     }
 
     /// The calls on communicators, groups and grids that are no actions and that MPI's rules do not answer.
     pub(super) fn communicator_call(&mut self, call: &Call) -> Option<Term> {
         Some(match call.op {
             MpiOp::FreeCommunicator => {
-                self.poke(Ghost::IsFreed, &call.receiver(), yes());
+                self.write(Ghost::IsFreed, &call.receiver(), yes());
                 int(0)
             }
             MpiOp::GroupTranslate => {
@@ -77,7 +77,7 @@ impl Executor<'_, '_> {
         event.get(Slot::Result, handle.clone());
         self.perform_call(&event, call);
         let comm = self.heap.allocate(&mut self.logic, "comm", Kind::Communicator(handle));
-        self.poke(Ghost::IsFreed, &comm, no());
+        self.write(Ghost::IsFreed, &comm, no());
         comm
     }
 
@@ -89,8 +89,8 @@ impl Executor<'_, '_> {
         shape: Option<[Term; 2]>,
     ) -> Term {
         let grid = self.make_communicator(event, call, shape);
-        self.poke(Ghost::Dims, &grid, dims);
-        self.poke(Ghost::Periods, &grid, periods);
+        self.write(Ghost::Dims, &grid, dims);
+        self.write(Ghost::Periods, &grid, periods);
         grid
     }
 

@@ -71,7 +71,7 @@ impl<'p> Executor<'_, 'p> {
             facts.buffers_coincide = self.same(&sent.term, &received.term);
         }
         if java.op.uses_grid() {
-            let [dims, periods] = [Ghost::Dims, Ghost::Periods].map(|ghost| self.peek(ghost, &non_null(&values[0])));
+            let [dims, periods] = [Ghost::Dims, Ghost::Periods].map(|ghost| self.read(ghost, &non_null(&values[0])));
             facts.grid = Some(Grid { n_dims: length(&dims), dims, periods });
         }
         if let (MpiOp::CartCreate, Some(dims)) = (java.op, terms::items(&facts.term(Role::Dims))) {
@@ -97,13 +97,13 @@ impl<'p> Executor<'_, 'p> {
             Role::Receiver if java.op.is_on_communicator() || is_communicator(ty) => {
                 let (comm, handle) = (non_null(value), self.handle(&non_null(value)));
                 let is_freed =
-                    if self.facts.index().frees_communicators { self.peek(Ghost::IsFreed, &comm) } else { no() };
+                    if self.facts.index().frees_communicators { self.read(Ghost::IsFreed, &comm) } else { no() };
                 let is_made = terms::all([ExprKind::World, ExprKind::CommSelf].map(|own| differ(&handle, &own.into())));
                 let is_freed = and(&is_freed, &is_made);
                 return (handle, Detail::Communicator { is_freed, may_be_left_out: true });
             }
-            Role::Group | Role::OtherGroup => self.peek(Ghost::Members, &non_null(value)),
-            Role::Receiver if is_on_group => self.peek(Ghost::Members, &non_null(value)),
+            Role::Group | Role::OtherGroup => self.read(Ghost::Members, &non_null(value)),
+            Role::Receiver if is_on_group => self.read(Ghost::Members, &non_null(value)),
             _ => value.clone(),
         };
         (term, Detail::None)
@@ -127,7 +127,7 @@ impl<'p> Executor<'_, 'p> {
         let is_given = is_element || self.heap.is_symbol(reference) || ty.unboxed().is_some();
         let is_null = if is_given { no() } else { self.same(reference, &int(0)) };
         let is_on_heap =
-            if is_buffer(ty) || array != non_null(reference) { self.peek(Ghost::IsOnHeap, &array) } else { no() };
+            if is_buffer(ty) || array != non_null(reference) { self.read(Ghost::IsOnHeap, &array) } else { no() };
         let memory = Memory { is_it: not(&is_null), storage, length: self.length_of(&array), is_on_heap };
         let has_unchecked_objects = !holds_only_values(ty);
         (array, Detail::Buffer { is_null, start, memories: vec![memory], has_unchecked_objects })

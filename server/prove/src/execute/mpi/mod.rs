@@ -43,11 +43,11 @@ impl<'p> Executor<'_, 'p> {
                 }
             }
             MpiOp::ObjectWait => self.end_run(),
-            MpiOp::StatusSource | MpiOp::ShiftSource => self.peek(Ghost::Source, &call.receiver()),
-            MpiOp::ShiftDest => self.peek(Ghost::Dest, &call.receiver()),
-            MpiOp::StatusTag => self.peek(Ghost::Tag, &call.receiver()),
-            MpiOp::StatusIndex => self.peek(Ghost::Index, &call.receiver()),
-            MpiOp::StatusCount => self.peek(Ghost::Count, &call.receiver()),
+            MpiOp::StatusSource | MpiOp::ShiftSource => self.read(Ghost::Source, &call.receiver()),
+            MpiOp::ShiftDest => self.read(Ghost::Dest, &call.receiver()),
+            MpiOp::StatusTag => self.read(Ghost::Tag, &call.receiver()),
+            MpiOp::StatusIndex => self.read(Ghost::Index, &call.receiver()),
+            MpiOp::StatusCount => self.read(Ghost::Count, &call.receiver()),
             MpiOp::NewBuffer => self.new_buffer(&expr.ty, &call.term(Role::Count), false),
             MpiOp::Slice => self.view(call),
             MpiOp::NewDatatype => ExprKind::Datatype(Datatype::Derived).into(),
@@ -59,7 +59,7 @@ impl<'p> Executor<'_, 'p> {
             _ if let Some(result) = self.communicator_call(call) => result,
             _ => {
                 if let Some((buffer, written)) = call.written(Role::RecvBuffer) {
-                    self.forget_contents(buffer, &written.ty, span);
+                    self.havoc_contents(buffer, &written.ty, span);
                 }
                 self.unknown(&format!("{}()", java.name), &expr.ty)
             }
@@ -106,7 +106,7 @@ impl<'p> Executor<'_, 'p> {
             }
             ActionKind::Collective(collective, form) => self.collective(event, collective, form, call),
             ActionKind::Dup => {
-                let grid = [Ghost::Dims, Ghost::Periods].map(|ghost| self.peek(ghost, &call.receiver()));
+                let grid = [Ghost::Dims, Ghost::Periods].map(|ghost| self.read(ghost, &call.receiver()));
                 self.make_grid(event, call, grid, Some([call.rank(), call.size()]))
             }
             ActionKind::Split | ActionKind::Create => self.make_communicator(event, call, None),
@@ -150,18 +150,18 @@ impl<'p> Executor<'_, 'p> {
         let ((array, start), offset) = (self.backing(whole, &written.ty), call.term(Role::Offset));
         let (view, length) = (self.heap.allocate(&mut self.logic, "slice", Kind::View), self.length_of(whole));
         if matches!(written.ty, JavaType::Array(_)) {
-            self.poke(Ghost::IsOnHeap, &array, yes());
+            self.write(Ghost::IsOnHeap, &array, yes());
         }
-        self.poke(Ghost::Backing, &view, array);
-        self.poke(Ghost::Start, &view, add(&start, &offset));
-        self.poke(Ghost::Length, &view, subtract(&length, &offset));
+        self.write(Ghost::Backing, &view, array);
+        self.write(Ghost::Start, &view, add(&start, &offset));
+        self.write(Ghost::Length, &view, subtract(&length, &offset));
         view
     }
 
     /// An object with nothing but these parts.
     fn record_of<const N: usize>(&mut self, label: &str, parts: [(Ghost, Term); N]) -> Term {
         let object = self.heap.allocate(&mut self.logic, label, Kind::Other);
-        parts.into_iter().for_each(|(ghost, value)| self.poke(ghost, &object, value));
+        parts.into_iter().for_each(|(ghost, value)| self.write(ghost, &object, value));
         object
     }
 }

@@ -97,7 +97,7 @@ impl<'p> Executor<'_, 'p> {
     pub(super) fn status_of(&mut self, event: &Event) -> Term {
         let status = self.record_of("status", []);
         for (slot, ghost) in ENVELOPE {
-            event.output(slot).into_iter().for_each(|output| self.poke(ghost, &status, output.value.clone()));
+            event.output(slot).into_iter().for_each(|output| self.write(ghost, &status, output.value.clone()));
         }
         status
     }

@@ -11,7 +11,7 @@ use super::buffers::Region;
 use super::point_to_point::ENVELOPE;
 use crate::execute::Executor;
 use crate::execute::arrays::Stretch;
-use crate::execute::forget::{Reach, Touch};
+use crate::execute::havoc::{ObjectAccess, Reach};
 use crate::execute::perform::Event;
 use crate::facts::Effects;
 use crate::heap::Memory;
@@ -68,13 +68,13 @@ impl<'p> Executor<'_, 'p> {
         for (slot, ghost) in ENVELOPE.into_iter().chain(payload) {
             let Some(output) = outcome.output(slot) else { continue };
             let unknown = self.logic.fresh("value", &terms::type_of(&output.value));
-            self.poke(ghost, request, conditional(&output.exists, &output.value, &unknown));
+            self.write(ghost, request, conditional(&output.exists, &output.value, &unknown));
         }
     }
 
     pub(in crate::execute) fn check_not_in_use(&mut self, stretch: &Stretch, writes: bool, span: Span) {
         // Without a future, the method's faults are found by inference.
-        if self.state.future.is_none() && !self.is_peeking {
+        if self.state.future.is_none() && !self.is_searching {
             return;
         }
         for position in 0..self.record.requests.len() {
@@ -107,7 +107,7 @@ impl<'p> Executor<'_, 'p> {
 
     fn is_pending(&mut self, position: usize) -> Term {
         let Posted { request, is_made, idle_states, .. } = self.record.requests[position].clone();
-        let is_active = self.peek(Ghost::IsActive, &request);
+        let is_active = self.read(Ghost::IsActive, &request);
         and(&is_made, &idle_states.iter().fold(is_active, |is_active, idle| terms::substitute(&is_active, idle, &no())))
     }
 
@@ -119,7 +119,7 @@ impl<'p> Executor<'_, 'p> {
             let head = std::mem::replace(&mut self.state.memory, entry);
             let was_pending = self.is_pending(position);
             self.state.memory = head;
-            let is_active = self.peek(Ghost::IsActive, &self.record.requests[position].request.clone());
+            let is_active = self.read(Ghost::IsActive, &self.record.requests[position].request.clone());
             match is_false(&was_pending) {
                 true => self.record.requests[position].idle_states.extend(is_active.as_var().cloned()),
                 false => pending.push(position),
@@ -150,7 +150,7 @@ impl<'p> Executor<'_, 'p> {
         args: &[Option<Term>],
         span: Span,
     ) {
-        let is_checked = self.state.future.is_some() || self.is_peeking;
+        let is_checked = self.state.future.is_some() || self.is_searching;
         if self.record.requests.is_empty() || !is_checked || !self.may_use_busy_buffer(effects, this, args) {
             return;
         }
@@ -160,13 +160,13 @@ impl<'p> Executor<'_, 'p> {
                 format!("`{}` leaves the buffers of pending requests alone", self.program.method(callee).name);
             return self.record.assumptions.record(Assumption::new(AssumptionKind::FreeBuffer, span, assumed));
         };
-        let (checkpoint, was_peeking) = (self.checkpoint(), std::mem::replace(&mut self.is_peeking, true));
+        let (checkpoint, was_searching) = (self.checkpoint(), std::mem::replace(&mut self.is_searching, true));
         self.state.future = None;
         self.callers.push(callee);
         self.activate(callee, this, args.to_vec(), |own| own.statement(&body.block));
         self.callers.pop();
         let (findings, assumptions) = (std::mem::take(&mut self.record.findings), self.record.assumptions.clone());
-        self.is_peeking = was_peeking;
+        self.is_searching = was_searching;
         self.restore(&checkpoint);
         let of_buffers = assumptions.iter().filter(|assumed| assumed.kind == AssumptionKind::FreeBuffer);
         of_buffers.for_each(|assumed| self.record.assumptions.record(assumed.clone()));
@@ -178,13 +178,13 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn may_use_busy_buffer(&mut self, effects: &Effects, this: &Term, args: &[Option<Term>]) -> bool {
-        let mut used = self.reach(effects, this, args).touches;
-        used.retain(|touch| matches!(touch.location, Location::Elements(_)));
+        let mut used = self.reach(effects, this, args).accesses;
+        used.retain(|access| matches!(access.location, Location::Elements(_)));
         self.record.requests.clone().into_iter().any(|Posted { request, regions, .. }| {
-            !is_false(&self.peek(Ghost::IsActive, &request))
+            !is_false(&self.read(Ghost::IsActive, &request))
                 && regions.iter().flatten().any(|region| {
-                    used.iter().any(|touch| {
-                        touch.object.as_ref().is_none_or(|own| !is_false(&self.same(own, &region.used.array)))
+                    used.iter().any(|access| {
+                        access.object.as_ref().is_none_or(|own| !is_false(&self.same(own, &region.used.array)))
                     })
                 })
         })
@@ -197,8 +197,8 @@ impl<'p> Executor<'_, 'p> {
                 listed.iter().for_each(|request| self.start(request, &mut event, call))
             }
             (ActionKind::StartAll, None) => self.start_unknown(None, call.span),
-            (ActionKind::Free, _) => self.poke(Ghost::IsActive, &call.receiver(), no()),
-            _ => self.forget_parts(Some(&call.receiver()), &ENVELOPE.map(|(_, ghost)| ghost.into()), call.span),
+            (ActionKind::Free, _) => self.write(Ghost::IsActive, &call.receiver(), no()),
+            _ => self.havoc_parts(Some(&call.receiver()), &ENVELOPE.map(|(_, ghost)| ghost.into()), call.span),
         }
         self.perform_call(&event, call);
         int(0)
@@ -228,23 +228,23 @@ impl<'p> Executor<'_, 'p> {
             }
         }
         if let Some(received) = &received {
-            self.forget_parts(Some(request), &REQUEST_OUTCOME.map(Location::from), call.span);
+            self.havoc_parts(Some(request), &REQUEST_OUTCOME.map(Location::from), call.span);
             let outcome = self.receive(&made, received, call);
             self.keep_outcome(request, &outcome);
         }
-        self.poke(Ghost::IsActive, request, yes());
+        self.write(Ghost::IsActive, request, yes());
     }
 
     /// It may receive into any array that a persistent request could have been given.
     fn start_unknown(&mut self, request: Option<&Term>, span: Span) {
-        self.forget_parts(request, &REQUEST_OUTCOME.map(Location::from), span);
-        self.forget_parts(request, &[Ghost::IsActive.into()], span);
-        self.forget_parts(None, &ELEMENTS.map(Location::Elements), span);
+        self.havoc_parts(request, &REQUEST_OUTCOME.map(Location::from), span);
+        self.havoc_parts(request, &[Ghost::IsActive.into()], span);
+        self.havoc_parts(None, &ELEMENTS.map(Location::Elements), span);
     }
 
-    fn forget_parts(&mut self, object: Option<&Term>, locations: &[Location], span: Span) {
-        let touch = |location: &Location| Touch::new(*location, object, true, span);
-        self.forget(&Reach::of(locations.iter().map(touch).collect()));
+    fn havoc_parts(&mut self, object: Option<&Term>, locations: &[Location], span: Span) {
+        let access = |location: &Location| ObjectAccess::new(*location, object, true, span);
+        self.havoc(&Reach::of(locations.iter().map(access).collect()));
     }
 
     /// The waits and tests.
@@ -262,7 +262,7 @@ impl<'p> Executor<'_, 'p> {
                 let request = self.item(&requests, &position, None, &portent_java::JavaType::Mpi("Request".into()));
                 let (status, seen) =
                     (self.complete_one(&mut event, &request, &is_found), call.profile.or_undefined(&position));
-                self.poke(Ghost::Index, &status, seen.clone());
+                self.write(Ghost::Index, &status, seen.clone());
                 event.get(Slot::Index, position);
                 // With no active request, a test may succeed without completing any.
                 succeeds = if is_test && !call.profile.network.reports_no_active_request {
@@ -286,27 +286,27 @@ impl<'p> Executor<'_, 'p> {
 
     /// Gives the event what the request has received, and gives its status.
     fn complete_one(&mut self, event: &mut Event, request: &Term, succeeds: &Term) -> Term {
-        let was_active = self.peek(Ghost::IsActive, request);
-        let has_message = and(&was_active, &self.peek(Ghost::IsReceive, request));
+        let was_active = self.read(Ghost::IsActive, request);
+        let has_message = and(&was_active, &self.read(Ghost::IsReceive, request));
         let status = self.record_of("status", []);
         for (slot, ghost) in ENVELOPE {
-            let (kept, empty) = (self.peek(ghost, request), self.logic.fresh("value", &Type::Int));
+            let (kept, empty) = (self.read(ghost, request), self.logic.fresh("value", &Type::Int));
             let value = self.logic.choose("value", &has_message, &kept, &empty);
-            self.poke(ghost, &status, value.clone());
+            self.write(ghost, &status, value.clone());
             event.get(slot, value);
         }
         if !is_false(&was_active) {
-            event.get(Slot::RecvValue, self.peek(Ghost::Value, request));
-            event.get(Slot::RecvData, self.peek(Ghost::Data, request));
+            event.get(Slot::RecvValue, self.read(Ghost::Value, request));
+            event.get(Slot::RecvData, self.read(Ghost::Data, request));
         }
         self.unless_failed(event, succeeds);
-        self.poke(Ghost::IsActive, request, and(&was_active, &not(succeeds)));
+        self.write(Ghost::IsActive, request, and(&was_active, &not(succeeds)));
         status
     }
 
     fn complete_all(&mut self, event: &mut Event, requests: &Term, succeeds: &Term, call: &Call) -> Term {
         let Some(listed) = terms::items(requests) else {
-            self.forget_parts(None, &[Ghost::IsActive.into()], call.span);
+            self.havoc_parts(None, &[Ghost::IsActive.into()], call.span);
             return self.unknown_statuses(event, &length(requests), None);
         };
         let (mut statuses, mut outcomes) = (Vec::new(), Vec::new());
@@ -327,7 +327,7 @@ impl<'p> Executor<'_, 'p> {
         let indices = self.logic.fresh("indices", &terms::sequence_of(Type::Int));
         self.logic.state_truth(&indices, at_most(&length(&indices), &length(requests)));
         event.get(Slot::Indices, indices.clone());
-        self.forget_parts(None, &[Ghost::IsActive.into()], call.span);
+        self.havoc_parts(None, &[Ghost::IsActive.into()], call.span);
         let result = match call.java.returns {
             Returns::Indices => self.array_of(Some(portent_java::Primitive::Int), &length(&indices), indices.clone()),
             _ => self.unknown_statuses(event, &length(&indices), Some(&indices)),
@@ -347,10 +347,10 @@ impl<'p> Executor<'_, 'p> {
         let variable = self.logic.bound("nth", &Type::Int);
         let nth = Term::var(variable.clone());
         let (status, position) = (index(&statuses, &nth), indices.map_or(nth.clone(), |own| index(own, &nth)));
-        let mut parts = vec![at_most(&status, &int(-1)), equal(&self.peek(Ghost::Index, &status), &position)];
+        let mut parts = vec![at_most(&status, &int(-1)), equal(&self.read(Ghost::Index, &status), &position)];
         for (slot, ghost) in ENVELOPE {
             let values = self.logic.fresh(slot.name(), &terms::sequence_of(Type::Int));
-            parts.push(equal(&self.peek(ghost, &status), &index(&values, &position)));
+            parts.push(equal(&self.read(ghost, &status), &index(&values, &position)));
             event.get(slot, values);
         }
         let each = terms::quantified(Quantifier::Forall, &variable, within(&int(0), &nth, count), all(parts));

@@ -92,14 +92,14 @@ impl Executor<'_, '_> {
         conditional(&if may_be { is_world } else { no() }, &int(1), &int(0))
     }
 
-    pub(in crate::execute) fn forget_counts(&mut self) {
+    pub(in crate::execute) fn havoc_counts(&mut self) {
         if self.tracks_sharing() {
             self.state.counts = self.unknown_counts();
         }
     }
 
     /// For a process that may have run in part.
-    pub(in crate::execute) fn forget_counts_of(&mut self, process: &Process) {
+    pub(in crate::execute) fn havoc_counts_of(&mut self, process: &Process) {
         for kind in if self.tracks_sharing() { self.kinds_in(process) } else { Vec::new() } {
             self.state.counts[kind] = self.logic.fresh("collectives", &Type::Int);
         }

@@ -1,11 +1,11 @@
-//! Forgetting what code that is not executed step by step may have changed.
+//! Havocking what code that is not executed step by step may have changed.
 
 use portent_futures::{AssumptionKind, Span};
 use portent_java::{ClassId, External, JavaType};
 
 use super::Executor;
 use super::expressions::non_null;
-use crate::facts::{Effects, Root, Target};
+use crate::facts::{Access, Effects, Root, Target};
 use crate::heap::Kind;
 use crate::library::is_iterator;
 use crate::location::{Ghost, Location, possible_elements};
@@ -14,13 +14,14 @@ use crate::logic::terms::{Term, int};
 /// [`Effects`] on the objects that are at hand.
 #[derive(Clone, Default)]
 pub struct Reach {
-    pub touches: Vec<Touch>,
+    pub accesses: Vec<ObjectAccess>,
     pub is_everything: bool,
     calls_library: bool,
 }
 
+/// A read or a write of a location of one object.
 #[derive(Clone)]
-pub struct Touch {
+pub struct ObjectAccess {
     pub location: Location,
     /// `None` for any object that has escaped.
     pub object: Option<Term>,
@@ -30,17 +31,17 @@ pub struct Touch {
 }
 
 /// One place that was given a new value.
-pub struct Forgotten {
+pub struct Havocked {
     pub location: Location,
     pub object: Term,
     pub old: Term,
     pub new: Term,
 }
 
-impl Touch {
+impl ObjectAccess {
     /// With no lock held.
-    pub fn new(location: impl Into<Location>, object: Option<&Term>, writes: bool, span: Span) -> Touch {
-        Touch { location: location.into(), object: object.cloned(), writes, locks: Vec::new(), span }
+    pub fn new(location: impl Into<Location>, object: Option<&Term>, writes: bool, span: Span) -> ObjectAccess {
+        ObjectAccess { location: location.into(), object: object.cloned(), writes, locks: Vec::new(), span }
     }
 }
 
@@ -49,8 +50,8 @@ impl Reach {
         Reach { is_everything: true, ..Reach::default() }
     }
 
-    pub fn of(touches: Vec<Touch>) -> Reach {
-        Reach { touches, ..Reach::default() }
+    pub fn of(accesses: Vec<ObjectAccess>) -> Reach {
+        Reach { accesses, ..Reach::default() }
     }
 }
 
@@ -61,17 +62,17 @@ pub fn class_monitor(class: ClassId) -> Term {
 
 impl Executor<'_, '_> {
     pub(super) fn reach(&mut self, effects: &Effects, this: &Term, locals: &[Option<Term>]) -> Reach {
-        let mut touches = Vec::new();
-        for access in &effects.accesses {
-            let mut object = self.target(&access.target, this, locals);
-            if let (Location::Elements(_), Some(container)) = (access.location, &object) {
-                let ty = if access.is_through_buffer { JavaType::named("Buffer") } else { JavaType::Unknown };
+        let mut accesses = Vec::new();
+        for &Access { location, ref target, writes, is_through_buffer, ref locks, span } in &effects.accesses {
+            let mut object = self.target(target, this, locals);
+            if let (Location::Elements(_), Some(container)) = (location, &object) {
+                let ty = if is_through_buffer { JavaType::named("Buffer") } else { JavaType::Unknown };
                 object = Some(self.backing(container, &ty).0);
             }
-            let locks = access.locks.iter().filter_map(|lock| self.target(lock, this, locals)).collect();
-            touches.push(Touch { location: access.location, object, writes: access.writes, locks, span: access.span });
+            let locks = locks.iter().filter_map(|lock| self.target(lock, this, locals)).collect();
+            accesses.push(ObjectAccess { location, object, writes, locks, span });
         }
-        Reach { touches, is_everything: effects.calls_unknown, calls_library: effects.calls_library }
+        Reach { accesses, is_everything: effects.calls_unknown, calls_library: effects.calls_library }
     }
 
     pub(super) fn target(&mut self, target: &Target, this: &Term, locals: &[Option<Term>]) -> Option<Term> {
@@ -83,40 +84,40 @@ impl Executor<'_, '_> {
             Root::Class(class) => class_monitor(*class),
         };
         Some(
-            fields.iter().fold(non_null(&root), |object, field| non_null(&self.peek(Location::Field(*field), &object))),
+            fields.iter().fold(non_null(&root), |object, field| non_null(&self.read(Location::Field(*field), &object))),
         )
     }
 
-    pub(super) fn forget(&mut self, reach: &Reach) -> Vec<Forgotten> {
+    pub(super) fn havoc(&mut self, reach: &Reach) -> Vec<Havocked> {
         if reach.calls_library {
             self.run_callbacks();
         }
-        let mut forgotten: Vec<Forgotten> = Vec::new();
-        for touch in reach.touches.iter().filter(|touch| touch.writes && touch.location != Ghost::Monitor.into()) {
-            match &touch.object {
-                Some(object) if self.has_no(touch.location, object) => {}
+        let mut havocked: Vec<Havocked> = Vec::new();
+        for access in reach.accesses.iter().filter(|access| access.writes && access.location != Ghost::Monitor.into()) {
+            match &access.object {
+                Some(object) if self.has_no(access.location, object) => {}
                 Some(object)
-                    if forgotten.iter().any(|known| known.location == touch.location && known.object == *object) => {}
+                    if havocked.iter().any(|known| known.location == access.location && known.object == *object) => {}
                 Some(object) => {
-                    let old = self.peek(touch.location, object);
-                    let new = self.heap.unknown_for(&mut self.logic, self.state.memory, touch.location, object);
-                    self.poke(touch.location, object, new.clone());
-                    forgotten.push(Forgotten { location: touch.location, object: object.clone(), old, new });
+                    let old = self.read(access.location, object);
+                    let new = self.heap.unknown_for(&mut self.logic, self.state.memory, access.location, object);
+                    self.write(access.location, object, new.clone());
+                    havocked.push(Havocked { location: access.location, object: object.clone(), old, new });
                 }
                 None => {
-                    self.forget_views(touch.location, None);
-                    self.state.memory = self.heap.forget(self.state.memory, Some(touch.location));
+                    self.havoc_views(access.location, None);
+                    self.state.memory = self.heap.havoc(self.state.memory, Some(access.location));
                 }
             }
         }
         if reach.is_everything {
-            self.state.memory = self.heap.forget(self.state.memory, None);
+            self.state.memory = self.heap.havoc(self.state.memory, None);
         }
-        forgotten
+        havocked
     }
 
     /// Before a write to a list, or to an array of objects, that another list may show: `Arrays.asList`, `subList`.
-    pub(super) fn forget_views(&mut self, location: Location, object: Option<&Term>) {
+    pub(super) fn havoc_views(&mut self, location: Location, object: Option<&Term>) {
         let shown = [Location::Items, Location::Elements(None)];
         if shown.contains(&location)
             && object.is_none_or(|object| self.heap.may_have_escaped(object))
@@ -124,7 +125,7 @@ impl Executor<'_, '_> {
         {
             // An array shows no other array.
             for other in shown.into_iter().filter(|other| location == Location::Items || *other != location) {
-                self.state.memory = self.heap.forget(self.state.memory, Some(other));
+                self.state.memory = self.heap.havoc(self.state.memory, Some(other));
             }
         }
     }
@@ -141,7 +142,7 @@ impl Executor<'_, '_> {
     /// After a call that was handed the callbacks from the `first` on. Their writes are taken to happen within calls of
     /// libraries, which an executor does not promise.
     pub(super) fn note_tasks(&mut self, call: &External, first: usize, span: Span) {
-        let writes = |reach: &Reach| reach.is_everything || reach.touches.iter().any(|touch| touch.writes);
+        let writes = |reach: &Reach| reach.is_everything || reach.accesses.iter().any(|access| access.writes);
         let is_a = |class| self.program.inherits(&JavaType::named(&call.class), &JavaType::named(class));
         if self.record.callbacks.iter().skip(first).any(writes)
             && ["Executor", "CompletionService", "CompletionStage", "Timer"].into_iter().any(is_a)
@@ -156,19 +157,19 @@ impl Executor<'_, '_> {
 
     pub(super) fn run_callbacks(&mut self) {
         for callback in self.record.callbacks.clone() {
-            self.forget(&Reach { calls_library: false, ..callback });
+            self.havoc(&Reach { calls_library: false, ..callback });
         }
     }
 
     /// Of an array, a buffer or a list that was handed to a library.
-    pub(super) fn forget_contents(&mut self, container: &Term, ty: &JavaType, span: Span) {
+    pub(super) fn havoc_contents(&mut self, container: &Term, ty: &JavaType, span: Span) {
         let object = Some(self.backing(container, ty).0).filter(|_| !is_iterator(ty));
         let locations = possible_elements(ty)
             .into_iter()
             .map(Location::Elements)
             .chain(self.facts.may_hold_list(ty).then_some(Location::Items));
-        let touches = locations.map(|location| Touch::new(location, object.as_ref(), true, span));
-        self.forget(&Reach::of(touches.collect()));
+        let accesses = locations.map(|location| ObjectAccess::new(location, object.as_ref(), true, span));
+        self.havoc(&Reach::of(accesses.collect()));
     }
 
     /// Whether summing the code up by its effects would skip an action or an obligation.
