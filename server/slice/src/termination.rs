@@ -2,7 +2,7 @@
 
 use portent_futures::{Assumption, AssumptionKind, BinaryOp, Expr, ExprKind};
 
-use crate::algebra::{has_symbol, is_inner};
+use crate::algebra::{has_symbol, is_floating, is_inner};
 use crate::analyse::{Analysis, Sign};
 use crate::graph::{Counter, Graph, Loop, Node, Origin, Region, Repetition, Symbol, symbols_of};
 use crate::skeleton::Label;
@@ -51,14 +51,20 @@ pub(crate) fn continuation_tests(graph: &Graph, label: Label, body: &[Node]) -> 
 /// Its comparisons give a ranking function, or each round reads a new input that may end it, as fairness then does.
 fn ends(graph: &Graph, analysis: &Analysis, own: &Loop) -> bool {
     let first = own.region.reach.symbols.start;
-    let is_input = |symbol: Symbol| {
-        let is_fresh =
-            |is_determined: bool| !is_determined || !graph[symbol].values.iter().any(|from| is_inner(from, first));
-        symbol >= first && matches!(&graph[symbol].origin, Origin::Guess(guess) if is_fresh(guess.is_determined))
+    let is_guess = |symbol: Symbol| matches!(graph[symbol].origin, Origin::Guess(_));
+    // The state of a reader, or the line that it has read ahead: only untracked code changes it, and it is no measurement.
+    let is_reader_state = |symbol: Symbol| {
+        matches!(graph[symbol].origin, Origin::Carried)
+            && !is_floating(&graph[symbol].ty)
+            && graph[symbol].values[1..].iter().all(|next| Symbol::of(next).is_some_and(is_guess))
     };
-    let is_read_ahead = |symbol: Symbol| {
-        let is_carried = symbol >= first && matches!(graph[symbol].origin, Origin::Carried);
-        is_carried && graph[symbol].values[1..].iter().all(|next| Symbol::of(next).is_some_and(is_input))
+    let is_input = |symbol: Symbol| match &graph[symbol].origin {
+        _ if symbol < first => false,
+        Origin::Guess(guess) if guess.is_determined => {
+            let is_computed = |from: Symbol| from >= first && !is_guess(from) && !is_reader_state(from);
+            !graph[symbol].values.iter().any(|value| has_symbol(value, is_computed))
+        }
+        _ => is_guess(symbol) || is_reader_state(symbol),
     };
     let gap = |(_, test): (usize, Expr)| match &*test.kind {
         ExprKind::Binary(BinaryOp::Less | BinaryOp::LessEqual, low, high) => Some((low.clone(), high.clone())),
@@ -72,7 +78,7 @@ fn ends(graph: &Graph, analysis: &Analysis, own: &Loop) -> bool {
     own.repetition.counter.as_ref().is_some_and(Counter::surely_ends)
         || gaps.iter().any(|gap| ranking.narrows(std::slice::from_ref(gap)))
         || ranking.narrows(&gaps)
-        || tests.iter().any(|test| has_symbol(test, |symbol| is_input(symbol) || is_read_ahead(symbol)))
+        || tests.iter().any(|test| has_symbol(test, is_input))
 }
 
 /// Compares the sides of a loop's comparisons with what they are a round later.

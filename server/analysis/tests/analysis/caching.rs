@@ -18,11 +18,11 @@ fn work(fixture: &mut Fixture) -> [usize; 3] {
 }
 
 #[test]
-fn a_body_edit_proves_one_method_and_checks_no_model() {
+fn a_body_edit_proves_one_method_and_leaves_the_declared_model_alone() {
     let mut fixture = Fixture::main(ELECTION);
     assert_eq!(work(&mut fixture), [3, 12, 0], "1 to 6 ranks, with the contracts and without");
     fixture.replace(MAIN, "if (h < theirs[0]) h = theirs[0];", "h = Math.max(h, theirs[0]);");
-    assert_eq!(work(&mut fixture), [1, 0, 0]);
+    assert_eq!(work(&mut fixture), [1, 6, 0], "only the check without contracts reads the body");
     assert_eq!(fixture.check().models[0].status, Status::Checked);
 }
 

@@ -83,7 +83,7 @@ impl<'a> Extractor<'a> {
         if is_plain(ty) || *ty == JavaType::Null {
             value.term
         } else if let Some(ordinal) =
-            ty.as_class().and_then(|class| self.enum_method(class, "ordinal", &[value.clone()]))
+            ty.as_class().and_then(|class| self.enum_method(class, "ordinal", std::slice::from_ref(&value)))
         {
             ordinal.term
         } else if !self.may_be(&value, |kind| matches!(kind, Kind::Array(_) | Kind::Collection(..))) {

@@ -24,7 +24,8 @@ impl Program {
     /// What is taken on trust by following only `throw` statements to the handler. If `follows_operators`, a division or
     /// an index is followed as well, to a handler that names its exception.
     ///
-    /// Nothing is, if the rank would only come to its end sooner, as it would if nothing caught the exception.
+    /// Nothing is, if the handler is a catch-all round the whole run: the rank then only comes to its end sooner, as it
+    /// would if nothing caught the exception.
     pub fn unfollowed_exception(&self, handler: &Handler, follows_operators: bool) -> Option<Assumption> {
         let (&Handler { callers, body, catch }, method) = (handler, *handler.callers.last()?);
         let [tried, handling] = [body, &catch.body].map(|code| self.effects_in(method, Part::Stmt(code)));
@@ -40,8 +41,15 @@ impl Program {
         let goes_on = || goes_on_here || is_expected || self.callers_go_on(callers);
         let is_jump = |own: &StmtKind| matches!(own, StmtKind::Return(_) | StmtKind::Break(_) | StmtKind::Continue(_));
         let jumps = Part::Stmt(&catch.body).any_statement(is_jump);
-        let matters =
-            handling.exchanges || jumps && goes_on_here || (tried.exchanges || sets_flag(handler)) && goes_on();
+        let is_outermost =
+            |own: &Stmt| matches!(&own.kind, StmtKind::Try { body: inner, .. } if std::ptr::eq(&**inner, body));
+        let is_in_main = callers.len() == 1
+            && matches!(&self.body(method)?.block.kind, StmtKind::Block(all) if all.iter().any(is_outermost));
+        let ends_the_run = catch.is_general() && (tried.finalizes || is_in_main);
+        let matters = handling.exchanges
+            || jumps && goes_on_here
+            || tried.exchanges && !ends_the_run
+            || (tried.exchanges || sets_flag(handler)) && goes_on();
         let LocalId(local) = catch.local;
         let span = self.body(method)?.locals[local as usize].span;
         let message =

@@ -26,6 +26,7 @@ use portent_java::{Behaviour, External, JavaType, Primitive};
 
 pub(super) use self::arguments::Arguments;
 pub(super) use self::buffers::IS_ON_HEAP;
+pub(super) use self::orders::COMPARATOR;
 pub(super) use self::orders::{BUCKETS, Order};
 pub(super) use self::stages::Stage;
 use super::Extractor;

@@ -18,7 +18,7 @@ use crate::extract::value::{Value, is_string, seq_of};
 
 /// The size of a hash table; 0 in a received one whose sender kept an order of its own.
 pub(in crate::extract) const BUCKETS: Member = Member::Number("buckets");
-const COMPARATOR: Member = Member::Other("comparator");
+pub(in crate::extract) const COMPARATOR: Member = Member::Other("comparator");
 /// Whether a chance order has been drawn since the last addition.
 const IS_DRAWN: Member = Member::Number("is_drawn");
 const FIRST_BUCKETS: i64 = 16;

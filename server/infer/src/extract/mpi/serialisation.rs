@@ -7,7 +7,7 @@ use portent_java::{ClassId, FieldId, JavaType};
 
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::library::{Order, container_kind};
+use crate::extract::library::{COMPARATOR, Order, container_kind};
 use crate::extract::terms::{Term, add, builtin, int, subtract};
 use crate::extract::value::{Target, Value};
 use crate::thresholds::MOST_SERIALISED_OBJECTS;
@@ -69,7 +69,7 @@ impl Extractor<'_> {
         n_left: &mut u32,
     ) {
         let part = self.get_own(id, &owner.term, member);
-        if matches!(member, Member::Declared(_)) {
+        if matches!(member, Member::Declared(_) | COMPARATOR) {
             return self.check_parts(&part, path, n_left);
         }
         // The first element is checked on its own, since that is cheap even where the loop over the others is not.
@@ -177,10 +177,11 @@ impl Extractor<'_> {
     }
 
     fn written_members(&self, id: ObjectId) -> Vec<Member> {
+        let comparator = self.object(id).members.contains(&COMPARATOR).then_some(COMPARATOR);
         match self.object(id).kind {
             Kind::Instance(class) => self.written_fields(class).into_iter().map(Member::Declared).collect(),
-            Kind::Array(_) | Kind::Collection(..) => vec![Member::Elements],
-            Kind::Map(..) => vec![Member::Keys, Member::Elements],
+            Kind::Array(_) | Kind::Collection(..) => [Member::Elements].into_iter().chain(comparator).collect(),
+            Kind::Map(..) => [Member::Keys, Member::Elements].into_iter().chain(comparator).collect(),
             _ => Vec::new(),
         }
     }
