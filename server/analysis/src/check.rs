@@ -5,7 +5,7 @@ use portent_futures::{Budget, Span};
 use crate::contracts::Proofs;
 use crate::request::Tracker;
 use crate::silences::Silences;
-use crate::tidy::tidy;
+use crate::tidy::{assumed_gaps, tidy};
 use crate::workers::contain;
 use crate::{Diagnostic, ModelVerdict, Report, Request, Snapshot, Status, models};
 
@@ -23,8 +23,9 @@ impl Snapshot {
                 models::Run { snapshot: self, proofs: &proofs, request, tracker: &tracker, budget }.complete();
             let is_pending = |model: &ModelVerdict| model.status == Status::Pending;
             if !request.omits_others && budget.check().is_ok() && !report.models.iter().any(is_pending) {
-                let idle =
-                    self.documents().iter().flat_map(|document| Silences::of(document).idle(&report.diagnostics));
+                // A comment that accepts an assumption is not idle, even while `strict` is off.
+                let found = [report.diagnostics.clone(), assumed_gaps(&report, |_| true)].concat();
+                let idle = self.documents().iter().flat_map(|document| Silences::of(document).idle(&found));
                 report.diagnostics.extend(idle.collect::<Vec<_>>());
             }
             report

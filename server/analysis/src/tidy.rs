@@ -1,15 +1,15 @@
 //! The last step of every report.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use portent_futures::Undecided;
+use portent_futures::{FileId, Span, Undecided};
 
 use crate::silences::Silences;
 use crate::{Diagnostic, Report, Snapshot};
 
 /// Puts the lists in order, and sets repeated and silenced findings aside.
 pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
-    report.diagnostics.extend(strict_gaps(snapshot, &report));
+    report.diagnostics.extend(assumed_gaps(&report, |file| snapshot.settings(file).strict));
     let mistakes = snapshot.documents().iter().flat_map(|document| &Silences::of(document).mistakes);
     let mut diagnostics: Vec<Diagnostic> =
         report.diagnostics.into_iter().chain(mistakes.cloned().map(Diagnostic::from)).collect();
@@ -30,12 +30,14 @@ pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
     report
 }
 
-/// Under the setting `strict`, each assumption is a gap in the check.
-fn strict_gaps(snapshot: &Snapshot, report: &Report) -> Vec<Diagnostic> {
+/// A gap for each place at which a verdict in one of these `files` assumed something.
+pub(crate) fn assumed_gaps(report: &Report, files: impl Fn(FileId) -> bool) -> Vec<Diagnostic> {
     let methods = report.methods.iter().map(|method| (method.span, &method.assumptions));
     let verdicts = report.models.iter().map(|model| (model.span, &model.assumptions)).chain(methods);
-    let strict = verdicts.filter(|(span, _)| snapshot.settings(span.file).strict);
-    let gaps =
-        strict.flat_map(|(_, all)| all.iter()).map(|own| Undecided { span: own.span, reason: own.message.clone() });
+    let mut by_place: BTreeMap<Span, BTreeSet<&str>> = BTreeMap::new();
+    for own in verdicts.filter(|(span, _)| files(span.file)).flat_map(|(_, all)| all.iter()) {
+        by_place.entry(own.span).or_default().insert(&own.message);
+    }
+    let gaps = by_place.into_iter().map(|(span, all)| Undecided { span, reason: Vec::from_iter(all).join("; ") });
     gaps.map(|gap| Diagnostic::gap("This was assumed, not checked", &gap)).collect()
 }

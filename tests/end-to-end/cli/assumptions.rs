@@ -49,11 +49,32 @@ fn an_assumption_stands_in_every_format_with_its_place() {
 fn strict_leaves_no_verdict_while_an_assumption_remains() {
     let folder = Folder::with(&[("Shares.java", SHARES), ("Ring.java", RING)]);
     folder.run("check --strict Ring.java").exits(0);
-    folder.run("check --strict Shares.java").exits(3).prints("This was assumed, not checked");
+    folder
+        .run("check --strict Shares.java")
+        .exits(3)
+        .prints("This was assumed, not checked")
+        .prints("Not fully checked.");
     folder.write("portent.toml", "strict = true");
     folder.run("check Shares.java").exits(3);
     folder.write("Shares.java", SHARES.replace("INT, 0);", "INT, 0); // portent-ignore: undecided -- at most 100"));
-    folder.run("check Shares.java").exits(0);
+    assert!(!folder.run("check Shares.java").exits(0).stdout.contains("silences nothing"));
+}
+
+#[test]
+fn ranks_need_not_agree_on_what_only_one_of_them_asks_a_library() {
+    let kinds = |guard: &str, share: &str| {
+        let folder = with_main(&format!(
+            "int[] wanted = {{0}};
+            if ({guard}) wanted[0] = org.example.Options.number();
+            {share}
+            if (wanted[0] > 0) MPI.COMM_WORLD.Barrier();"
+        ));
+        folder.run("check --format json").exits(0).json()["models"][0]["assumptions"].to_string()
+    };
+    assert!(kinds("true", "").contains("ranks-agree"));
+    assert!(
+        !kinds("MPI.COMM_WORLD.Rank() == 0", "MPI.COMM_WORLD.Bcast(wanted, 0, 1, MPI.INT, 0);").contains("ranks-agree")
+    );
 }
 
 #[test]

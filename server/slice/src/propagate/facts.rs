@@ -49,6 +49,11 @@ impl Facts {
         self.trail.last().map_or(EVERY_RANK, |(_, ranks)| *ranks)
     }
 
+    /// Whether at most one rank can be here. The highest bit may stand for all the ranks beyond it.
+    pub fn admits_one_rank(&self) -> bool {
+        self.ranks().count_ones() <= 1 && self.ranks().leading_zeros() > 0
+    }
+
     /// What `expr` comes to here, as far as its outermost tests go.
     pub fn refine(&self, expr: &Expr) -> Expr {
         match &*expr.kind {

@@ -14,7 +14,7 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Budget, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
+use portent_futures::{AssumptionKind, Budget, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
@@ -235,7 +235,11 @@ impl<'a> Propagator<'a> {
         let context = self.context_in_loops();
         let symbol = self.define(havoc.target, None, Origin::Guess(guess), inputs, span);
         self.graph[symbol].controls.push(context);
-        self.graph[symbol].assumption = havoc.assumption.clone().map(Box::new);
+        self.graph[symbol].assumption = havoc
+            .assumption
+            .clone()
+            .filter(|own| own.kind != AssumptionKind::RanksAgree || !self.facts.admits_one_rank())
+            .map(Box::new);
         if let Some(name) = names::of_source(&havoc.what).filter(|_| &*self.graph[symbol].name == "unknown") {
             self.graph[symbol].name = name.into();
         }

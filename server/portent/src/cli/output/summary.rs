@@ -111,6 +111,15 @@ fn conclusion(report: &Report, sources: &Sources, outcome: Outcome) -> String {
             let code = gravest.map_or(Code::Deadlock, |diagnostic| diagnostic.finding.code);
             say(RED, &format!("Found {}.", counts.join(" and ")), &format!(" To learn more: portent explain {code}"))
         }
+        Outcome::Undecided
+            if !report.assumptions().is_empty() && report.models.iter().all(|own| own.status >= Status::Checked) =>
+        {
+            say(
+                YELLOW,
+                "Not fully checked.",
+                " Portent found no problem, but assumed or left out what is listed above.",
+            )
+        }
         Outcome::Undecided | Outcome::CouldNotRun => say(
             YELLOW,
             "No verdict.",
