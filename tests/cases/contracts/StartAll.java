@@ -1,4 +1,4 @@
-// expect: clean proved assumes=free-buffer
+// expect: clean proved
 // Each round starts both persistent requests of a ring, and waits for them.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // The rank that owns the nearest vertex broadcasts its row.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean sizes=2..6
 // A thousand rows are handed out, and each result says which row it is.
 import mpi.*;
 

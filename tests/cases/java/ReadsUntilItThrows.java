@@ -1,4 +1,4 @@
-// expect: clean assumes=loop-ends
+// expect: clean
 // The master reads numbers until the stream throws.
 import java.io.*;
 import mpi.*;

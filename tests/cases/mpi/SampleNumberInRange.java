@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=loop-ends
 // Each worker reports 24 samples and as many more as its rank, and asserts that their numbers stay below 24 plus the size.
 import mpi.*;
 
