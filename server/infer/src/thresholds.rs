@@ -17,7 +17,7 @@ pub const LARGEST_INLINED: Threshold<usize> = Threshold::new(4_000, 5);
 /// Statements of one pass, up to which a larger method is still inlined for its throws, checks, waits or callbacks. Beyond
 /// it, the verdict lists these as assumptions, and an assertion or a precondition is `unknown`.
 pub const MOST_STATEMENTS_FOR_EFFECTS: Threshold<usize> = Threshold::new(30_000, 20);
-/// Statements of one pass. Beyond it, allocation sites whose objects mix are merged, and their fields are untracked.
+/// Statements of one pass. Beyond it, allocation sites whose objects mix are merged into one, which is quicker.
 pub const HEAVY_PASS: Threshold<usize> = Threshold::new(12_000, 50);
 /// Objects that one place may point to. From this many on, a heavy pass merges their allocation sites.
 pub const FEWEST_MERGED_SITES: Threshold<usize> = Threshold::new(3, 2);

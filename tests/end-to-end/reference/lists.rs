@@ -108,6 +108,9 @@ fn value(expression: &str) -> String {
     if let Some(seconds) = arguments("Duration::from_secs") {
         return format!("{} s", value(seconds));
     }
+    if let Some(milliseconds) = arguments("Duration::from_millis") {
+        return format!("{} ms", value(milliseconds));
+    }
     let (digits, shift) = expression.split_once(" << ").unwrap_or((expression, "0"));
     match (digits.trim_end_matches(".0").replace('_', "").parse::<u64>(), shift.parse::<u32>()) {
         (Ok(number), Ok(shift)) => with_commas(number << shift),

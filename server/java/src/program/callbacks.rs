@@ -61,7 +61,7 @@ impl Program {
                 && self.outside_supertypes(class).any(may_declare)
                 && self.dispatch(class, id) == Some(id)
         };
-        self.all_methods(class).filter(may_override).collect()
+        self.class_cache(class).callbacks.get_or_init(|| self.all_methods(class).filter(may_override).collect()).clone()
     }
 
     /// The method that makes an object of this class a function of so many arguments.

@@ -33,6 +33,7 @@ pub(crate) struct Unit {
 pub(super) struct ClassCache {
     pub class: OnceLock<Class>,
     pub lineage: OnceLock<Vec<ClassId>>,
+    pub callbacks: OnceLock<Vec<MethodId>>,
 }
 
 #[derive(Default)]

@@ -111,8 +111,14 @@ impl Extractor<'_> {
         const OF_LIBRARY: &str = "send the data that it holds instead, or make a field that holds it `transient`";
         let object = self.object(id);
         let (is_serialisable, name, remedy) = match &object.kind {
+            // Merged allocation sites may hold objects of any library class.
+            Kind::Sealed if object.span.is_none() => return Fate::Unknown,
             // What was received has been serialised before, whatever classes its static type allows.
-            _ if object.origins.iter().chain([&id]).any(|&own| self.object(own).is_received) => return Fate::Written,
+            _ if !object.span.is_none()
+                && object.origins.iter().chain([&id]).any(|&own| self.object(own).is_received) =>
+            {
+                return Fate::Written;
+            }
             // Of what untracked code has made, only the types are known.
             _ if object.holds_serialised => {
                 let ty = object.exact_class().or(object.static_type.clone()).unwrap_or(JavaType::Unknown);
