@@ -107,7 +107,7 @@ pub fn method_of(key: MethodKey) -> MethodId {
 pub fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: &'a BTreeSet<Name>) -> Request<'a> {
     Request {
         entry: key_of(entry),
-        is_main: program.mains().contains(&entry),
+        is_main: program.is_main(entry),
         purpose,
         taken,
         summaries: None,

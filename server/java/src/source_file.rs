@@ -68,6 +68,11 @@ impl SourceFile {
         self.outline.mentions_mpi
     }
 
+    /// Whether the two versions can be read, and differ only in comments, layout and the bodies of methods.
+    pub fn has_shape_of(&self, other: &SourceFile) -> bool {
+        self.outline.shape == other.outline.shape && self.outline.damage.is_none()
+    }
+
     /// Every Java comment, in order.
     pub fn comments(&self) -> &[Span] {
         &self.syntax.comments
@@ -99,7 +104,7 @@ impl SourceFile {
     }
 
     /// The error that keeps the code at `span` from being trusted.
-    pub(crate) fn error_in(&self, span: Span) -> Option<&Undecided> {
+    pub fn error_in(&self, span: Span) -> Option<&Undecided> {
         let flaws = &self.syntax.flaws;
         let next = flaws.get(flaws.partition_point(|flaw| flaw.at.start < span.start));
         self.outline.damage.as_ref().or(next.filter(|flaw| flaw.at.start < span.end).map(|flaw| &flaw.cause))

@@ -207,7 +207,7 @@ impl<'a> Extractor<'a> {
             object_visits: Visits::default(),
             context_visits: Visits::default(),
             allocated: Vec::new(),
-            is_main: program.mains().contains(&entry),
+            is_main: program.is_main(entry),
             initialised_early: BTreeSet::new(),
             entered_statics: BTreeSet::new(),
             arguments: library::Arguments::default(),

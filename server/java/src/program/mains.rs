@@ -1,8 +1,8 @@
 //! Which programs the workspace holds, and where one may be hidden.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use portent_futures::{FileId, Undecided};
+use portent_futures::{Definitions, FileId, Target, Undecided, is_word_part};
 
 use super::{Program, Site, Unit};
 use crate::syntax::{Kind, Node};
@@ -12,9 +12,38 @@ impl Program {
     /// The `main` methods that use MPI.
     pub fn mains(&self) -> &[MethodId] {
         self.mains.get_or_init(|| {
-            let classic = self.methods_named_main().filter(|&(main, _)| self.is_classic_main(main));
-            classic.filter(|&(main, node)| self.main_uses_mpi(main, node)).map(|(main, _)| main).collect()
+            self.methods_named_main().map(|(main, _)| main).filter(|&main| self.is_main(main)).collect()
         })
+    }
+
+    /// Whether it is one of [`Program::mains`], without looking for the others.
+    pub fn is_main(&self, method: MethodId) -> bool {
+        let (unit, outline) = self.method_outline(method);
+        let node = outline.node.filter(|_| &*outline.name == "main").map(|node| unit.node(node));
+        node.is_some_and(|node| self.is_classic_main(method) && self.main_uses_mpi(method, node))
+    }
+
+    /// The file, and all whose declarations can bear on what it does, ascending: those that its code and annotations
+    /// name, those that extend its classes, and so on from each of these.
+    pub fn files_named_from(&self, file: FileId) -> Vec<FileId> {
+        let (mut found, mut pending) = (BTreeSet::from([file]), vec![file]);
+        while let Some(file) = pending.pop() {
+            let Some(unit) = self.unit(file) else { continue };
+            let heirs = (0..unit.classes.len()).flat_map(|index| self.subclasses(unit.class_id(index)));
+            let has_annotations = !unit.file.annotations().regions.is_empty();
+            let references = has_annotations.then(|| &self.notes().references).into_iter().flatten();
+            let declared = references.filter(|own| own.span.file == file).filter_map(|own| match &own.target {
+                Target::Declaration(name) => {
+                    let Definitions { processes, functions } = &**self.definitions();
+                    processes.get(name).map(|own| own.span).or(functions.get(name).map(|own| own.span))
+                }
+                Target::Local { .. } => None,
+                Target::Outside { declared, .. } => *declared,
+            });
+            let next = heirs.map(|class| self.class_outline(class).0.file.id()).chain(declared.map(|span| span.file));
+            pending.extend(next.chain(self.named_files(unit).iter().copied()).filter(|&next| found.insert(next)));
+        }
+        found.into_iter().collect()
     }
 
     /// Text of MPI files that could not be read and may hide a model. While there is any, a check is not clean.
@@ -78,7 +107,7 @@ impl Program {
     /// It reads the text, since a tree with errors may lack some of it.
     fn named_files<'a>(&self, unit: &'a Unit) -> &'a [FileId] {
         unit.named_files.get_or_init(|| {
-            let words = unit.file.text().split(|character: char| !character.is_alphanumeric() && character != '_');
+            let words = unit.file.text().split(|character: char| !is_word_part(character));
             let names: HashSet<&str> = words.filter(|word| self.index.top_level.contains_key(*word)).collect();
             let (site, at) = (Site::of_file(unit), unit.file.syntax.root().span());
             let class = |name| self.find_type(site, name, at)?.as_class();
@@ -87,7 +116,7 @@ impl Program {
                     unit.file.text().contains(&format!("{package}.{name}")) && !package.is_empty()
                 })
             };
-            let classes = names.into_iter().filter_map(|name| class(name).or_else(|| qualified(name)));
+            let classes = names.into_iter().flat_map(|name| [class(name), qualified(name)]).flatten();
             classes.map(|class| self.class_outline(class).0.file.id()).collect()
         })
     }
