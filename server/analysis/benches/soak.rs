@@ -10,7 +10,7 @@ mod typist;
 
 use std::time::Instant;
 
-use portent_analysis::Configuration;
+use portent_analysis::{Configuration, Request};
 use portent_futures::Budget;
 use typist::{Typist, small_files};
 
@@ -30,7 +30,8 @@ fn main() {
             typist.edit();
             // Every other edit is overtaken by the next before its models are checked.
             if edit % 2 == 0 {
-                typist.fixture.workspace.snapshot().check_contracts(&Budget::default());
+                let request = Request { only: Some(Vec::new()), ..Request::default() };
+                typist.fixture.workspace.snapshot().check(&request, &Budget::default());
             } else {
                 typist.fixture.check();
             }

@@ -1,63 +1,78 @@
-//! The quick phase: findings in annotations, and the proof of each contract.
+//! The proof of each contract.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use portent_futures::{
-    Budget, ClauseKind, Code, Conjunct, Expr, ExprKind, Finding, Process, Severity, Span, Undecided,
+    Budget, ClauseKind, Code, Conjunct, Expr, ExprKind, FileId, Finding, Process, Severity, Span, Undecided,
 };
 use portent_java::{Clause, MethodId, Program, Spec};
-use portent_prove::{Proof, Prover};
+use portent_prove::{Dependencies, Proof, Prover};
 
+use crate::engine::{Allowance, Engine};
 use crate::request::Tracker;
-use crate::workers::{self, contain, lock};
+use crate::thresholds::SLOW_FAILURE;
+use crate::workers::{contain, lock};
 use crate::{Diagnostic, MethodVerdict, Report, Snapshot, Status, wording};
 
 /// The proofs of one snapshot, each made or fetched when it is first asked for.
 pub(crate) struct Proofs<'a> {
     snapshot: &'a Snapshot,
     prover: Prover<'a>,
+    dependencies: Mutex<HashMap<MethodId, Arc<Dependencies>>>,
+    /// Held while a method is proved, so that a model which needs its proof waits for that one.
+    turns: Mutex<HashMap<MethodId, Arc<Mutex<()>>>>,
 }
 
 impl<'a> Proofs<'a> {
     pub(crate) fn new(snapshot: &'a Snapshot) -> Proofs<'a> {
-        Proofs { snapshot, prover: Prover::new(snapshot.program()) }
+        Proofs {
+            snapshot,
+            prover: Prover::new(snapshot.program()),
+            dependencies: Mutex::default(),
+            turns: Mutex::default(),
+        }
     }
 
     pub(crate) fn program(&self) -> &'a Program {
         self.snapshot.program()
     }
 
-    /// The report without its models, not yet in order.
-    pub(crate) fn report(&self, tracker: &Tracker, budget: &Budget) -> Report {
+    pub(crate) fn engine(&self) -> &'a Engine {
+        self.snapshot.engine()
+    }
+
+    /// The methods of the file that have something to prove.
+    pub(crate) fn contracts_in(&self, file: FileId) -> Vec<MethodId> {
+        let mut methods = self.program().methods_in(file);
+        methods.retain(|&method| self.program().contract(method).is_some() && !self.only_states_sizes(method));
+        methods
+    }
+
+    /// Whether the method declares a future, or may call one that has a contract.
+    pub(crate) fn has_contracts(&self, entry: MethodId) -> bool {
         let program = self.program();
-        let mut report = Report::default();
-        report.diagnostics.extend(program.findings().iter().cloned().map(Diagnostic::from));
-        let gaps = program.gaps().iter().chain(self.snapshot.unparsed());
-        report.diagnostics.extend(gaps.map(|gap| Diagnostic::gap("This was not checked", gap)));
-        let methods: Vec<MethodId> =
-            program.contracted_methods().iter().copied().filter(|&method| !self.only_states_sizes(method)).collect();
-        let engine = self.snapshot.engine();
-        engine.proofs.reserve(methods.len());
-        tracker.expect(methods.len());
-        let proofs = workers::map(engine.threads, &methods, |&method| {
-            let doing = || format!("the contract of {}", program.qualified_name(method));
-            tracker.track(program.method(method).name_span, doing, || self.of(method, budget)).unwrap_or_else(unknown)
-        });
-        for (method, proof) in methods.into_iter().zip(proofs) {
-            self.add(&mut report, method, &proof);
-        }
-        self.add_stray_invariants(&mut report, budget);
-        report
+        let has_some = || {
+            program.contract(entry).is_some_and(|own| own.is_broken || declared_future(&own.requires).is_some())
+                || self.called_contracts(entry).iter().any(|&called| called != entry)
+        };
+        !program.contracted_methods().is_empty() && contain(Span::NONE, has_some) != Ok(false)
+    }
+
+    pub(crate) fn has_invariants(&self, file: FileId) -> bool {
+        let mut clauses = self.program().file(file).into_iter().flat_map(|file| &file.annotations().clauses);
+        clauses.any(|clause| clause.kind == ClauseKind::LoopInvariant)
     }
 
     /// The invariants that no contract's proof reads are proved on their own, or else reported as unchecked.
-    fn add_stray_invariants(&self, report: &mut Report, budget: &Budget) {
+    pub(crate) fn stray_invariants(&self, file: FileId, budget: &Budget) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
         let program = self.program();
         let has_contract = |method: MethodId| program.contract(method).is_some() && !self.only_states_sizes(method);
         let has_future =
             |method: MethodId| program.contract(method).is_some_and(|own| declared_future(&own.requires).is_some());
-        let clauses = program.files().flat_map(|file| &file.annotations().clauses);
+        let clauses = program.file(file).into_iter().flat_map(|file| &file.annotations().clauses);
         let mut stray: Vec<(Span, bool, MethodId)> = clauses
             .filter(|clause| clause.kind == ClauseKind::LoopInvariant)
             .filter_map(|clause| {
@@ -68,9 +83,9 @@ impl<'a> Proofs<'a> {
             .collect();
         for &root in program.contracted_methods().iter().filter(|root| has_contract(**root)) {
             if stray.is_empty() {
-                return;
+                break;
             }
-            let read = self.prover.dependencies(root).spans;
+            let read = &self.dependencies(root).spans;
             stray.retain(|(span, names_future, _)| !read.contains(span) || *names_future && !has_future(root));
         }
         let has_error = |method: MethodId| {
@@ -82,24 +97,31 @@ impl<'a> Proofs<'a> {
             let reason = if names_future {
                 Some(format!("it speaks of a future, and `{name}` has none; give the method a `//@ future` clause"))
             } else {
-                self.check_invariant(report, span, method, budget)
+                self.check_invariant(&mut found, span, method, budget)
             };
             let gap = |reason| Diagnostic::gap("This invariant was not checked", &Undecided { span, reason });
-            report.diagnostics.extend(reason.map(gap));
+            found.extend(reason.map(gap));
         }
+        found
     }
 
     /// Proves it for any arguments, or else for those that the mains give. Gives the reason if neither settles it.
-    fn check_invariant(&self, report: &mut Report, span: Span, method: MethodId, budget: &Budget) -> Option<String> {
+    fn check_invariant(
+        &self,
+        found: &mut Vec<Diagnostic>,
+        span: Span,
+        method: MethodId,
+        budget: &Budget,
+    ) -> Option<String> {
         let alone = self.of(method, budget);
         if alone.status == portent_prove::Status::Proved {
             return None;
         }
-        let mains = self.program().mains().iter().filter(|main| self.prover.dependencies(**main).spans.contains(&span));
+        let mains = self.program().mains().iter().filter(|main| self.dependencies(**main).spans.contains(&span));
         let proofs: Vec<Arc<Proof>> = mains.map(|main| self.of(*main, budget)).collect();
         let is_about_it = |finding: &&Finding| finding.code == Code::Invariant && finding.span == span;
         if let Some(finding) = proofs.iter().flat_map(|proof| &proof.findings).find(is_about_it) {
-            report.diagnostics.push(finding.clone().into());
+            found.push(finding.clone().into());
             return None;
         }
         let open = proofs.iter().find(|proof| proof.status != portent_prove::Status::Proved);
@@ -117,6 +139,8 @@ impl<'a> Proofs<'a> {
     }
 
     pub(crate) fn of(&self, method: MethodId, budget: &Budget) -> Arc<Proof> {
+        let turn = lock(&self.turns).entry(method).or_default().clone();
+        let _turn = lock(&turn);
         if let Some(proof) = lock(&self.snapshot.memo().proofs).get(&method) {
             return proof.clone();
         }
@@ -134,26 +158,47 @@ impl<'a> Proofs<'a> {
     }
 
     pub(crate) fn called_contracts(&self, method: MethodId) -> Vec<MethodId> {
-        self.prover.dependencies(method).contracts
+        self.dependencies(method).contracts.clone()
+    }
+
+    pub(crate) fn dependencies(&self, method: MethodId) -> Arc<Dependencies> {
+        let known = lock(&self.dependencies).get(&method).cloned();
+        known.unwrap_or_else(|| {
+            let found = Arc::new(self.prover.dependencies(method));
+            lock(&self.dependencies).entry(method).or_insert(found).clone()
+        })
+    }
+
+    /// Whether the cache has its proof, or remembers that the time for it ran out.
+    pub(crate) fn is_known(&self, method: MethodId) -> bool {
+        self.engine().proofs.get(&self.dependencies(method).key, &self.allowance(method)).is_some()
+    }
+
+    fn allowance(&self, method: MethodId) -> Allowance {
+        self.engine().allowance(self.snapshot.settings(self.program().method(method).span.file).timeout, None)
     }
 
     fn prove(&self, method: MethodId, budget: &Budget) -> Result<Arc<Proof>, Undecided> {
-        let engine = self.snapshot.engine();
+        let engine = self.engine();
         let span = self.program().method(method).name_span;
         let timeout = self.snapshot.settings(span.file).timeout;
         let interrupted = |interrupt| Undecided { span, reason: wording::interruption(interrupt, timeout) };
-        let dependencies = self.prover.dependencies(method);
-        if let Some(known) = engine.proofs.get(&dependencies.key) {
-            return Ok(Arc::new(known.1.moved(&known.0, &dependencies)));
+        let (dependencies, allowance) = (self.dependencies(method), self.allowance(method));
+        if let Some((old, proof)) = engine.proofs.get(&dependencies.key, &allowance) {
+            return Ok(Arc::new(proof.moved(&old, &dependencies)));
         }
         budget.check().map_err(interrupted)?;
         engine.count(|counters| &mut counters.proofs);
-        let budget = budget.until(Instant::now() + timeout);
-        let proof = engine.with_solver(|solver| self.prover.prove(method, solver, &budget)).map_err(interrupted)?;
-        if !proof.is_transient {
-            engine.proofs.insert(dependencies.key, Arc::new((dependencies, proof.clone())));
+        let started = Instant::now();
+        let proof = engine.with_solver(|solver| self.prover.prove(method, solver, &budget.until(started + timeout)));
+        let proof = proof.map_or_else(|interrupt| unknown(interrupted(interrupt)), Arc::new);
+        let is_time_out = budget.check().is_ok() && started.elapsed() >= SLOW_FAILURE.min(timeout);
+        if !proof.is_transient || is_time_out {
+            let spent = proof.is_transient.then_some(&allowance);
+            engine.proofs.reserve(self.program().contracted_methods().len());
+            engine.proofs.insert(dependencies.key, spent, (dependencies.clone(), proof.clone()));
         }
-        Ok(Arc::new(proof))
+        Ok(proof)
     }
 
     /// Such a `main` has nothing to prove: its model is inferred, and checked at those sizes.
@@ -163,13 +208,17 @@ impl<'a> Proofs<'a> {
             !contract.is_broken
                 && contract.ensures.is_empty()
                 && contract.requires.iter().flat_map(|clause| &clause.conjuncts).all(states_size)
-        }) && self.program().mains().contains(&method)
+        }) && self.program().is_main(method)
     }
 
-    fn add(&self, report: &mut Report, method: MethodId, proof: &Proof) {
-        let program = self.program();
-        let Some(contract) = program.contract(method) else { return };
-        let name = program.qualified_name(method);
+    /// The verdict on the method's contract, with its findings.
+    pub(crate) fn judge(&self, method: MethodId, tracker: &Tracker, budget: &Budget) -> Report {
+        let (program, mut report) = (self.program(), Report::default());
+        let Some(contract) = program.contract(method) else { return report };
+        let (name, span) = (program.qualified_name(method), program.method(method).name_span);
+        tracker.expect(1);
+        let proof = tracker.track(span, || format!("the contract of {name}"), || self.of(method, budget));
+        let proof = proof.unwrap_or_else(unknown);
         let (status, summary) = match &proof.status {
             _ if contract.is_broken => (Status::Unknown, "Contract not proved: an annotation has an error".to_owned()),
             portent_prove::Status::Proved => (Status::Proved, "Contract proved".to_owned()),
@@ -184,13 +233,8 @@ impl<'a> Proofs<'a> {
         report.diagnostics.extend(proof.findings.iter().cloned().map(Diagnostic::from));
         let assumptions = if status == Status::Proved { proof.assumptions.clone() } else { Default::default() };
         let summary = wording::with_assumptions(&summary, &assumptions);
-        report.methods.push(MethodVerdict {
-            name,
-            span: program.method(method).name_span,
-            status,
-            summary,
-            assumptions,
-        });
+        report.methods.push(MethodVerdict { name, span, status, summary, assumptions, is_stale: false });
+        report
     }
 }
 

@@ -1,7 +1,10 @@
 //! What the snapshots of one workspace share: caches, solvers and counters.
 
+use std::hash::Hash;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Compiled, Exploration};
@@ -10,16 +13,23 @@ use portent_java::Program;
 use portent_prove::{Dependencies, Proof};
 use portent_smt::Solver;
 
-use crate::Configuration;
 use crate::cache::Cache;
+use crate::ledger::Ledger;
 use crate::workers::lock;
+use crate::{Configuration, Sizes};
 
 pub(crate) struct Engine {
     pub(crate) threads: usize,
-    pub(crate) proofs: Cache<u128, Arc<(Dependencies, Proof)>>,
+    pub(crate) proofs: Results<u128, (Arc<Dependencies>, Arc<Proof>)>,
     pub(crate) searches: SearchCaches,
     /// The last program that was built, whose work the next one reuses.
     pub(crate) program: Mutex<Option<Arc<Program>>>,
+    /// The results of the last check.
+    pub(crate) ledger: Mutex<Arc<Ledger>>,
+    /// It is alive while a check works on the files that no edit has touched.
+    turn: Mutex<Weak<()>>,
+    /// How often the user has asked for a check.
+    n_retries: AtomicUsize,
     solver_options: portent_smt::Options,
     idle_solvers: Mutex<Vec<Solver>>,
     counters: Mutex<Counters>,
@@ -29,6 +39,8 @@ pub(crate) struct Engine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub parses: usize,
+    /// The contracts and models whose last result no longer stood.
+    pub jobs: usize,
     pub proofs: usize,
     /// One for each model and size.
     pub explorations: usize,
@@ -44,9 +56,12 @@ impl Engine {
         solver_options.executable = configuration.z3.clone().or(solver_options.executable);
         Engine {
             threads: threads.map_or(1, NonZeroUsize::get),
-            proofs: Cache::default(),
+            proofs: Results::default(),
             searches: SearchCaches::default(),
             program: Mutex::default(),
+            ledger: Mutex::default(),
+            turn: Mutex::default(),
+            n_retries: AtomicUsize::new(0),
             solver_options,
             idle_solvers: Mutex::default(),
             counters: Mutex::default(),
@@ -65,21 +80,37 @@ impl Engine {
         result
     }
 
+    /// `None` while another check has the turn. Dropping it passes it on.
+    pub(crate) fn take_turn(&self) -> Option<Arc<()>> {
+        let mut holder = lock(&self.turn);
+        (holder.strong_count() == 0).then(|| Arc::new(())).inspect(|turn| *holder = Arc::downgrade(turn))
+    }
+
+    pub(crate) fn allowance(&self, timeout: Duration, sizes: Option<&Sizes>) -> Allowance {
+        let sizes = sizes.map(|sizes| sizes.as_slice().to_vec());
+        Allowance { timeout, sizes, n_retries: self.n_retries.load(Ordering::Relaxed) }
+    }
+
+    /// Work whose time ran out may have been unlucky, on a busy machine.
+    pub(crate) fn forget_time_outs(&self) {
+        self.n_retries.fetch_add(1, Ordering::Relaxed);
+    }
+
     pub(crate) fn count(&self, counter: impl FnOnce(&mut Counters) -> &mut usize) {
         *counter(&mut lock(&self.counters)) += 1;
     }
 
     pub(crate) fn counters(&self) -> Counters {
-        Counters { cached: self.proofs.len() + self.searches.len(), ..*lock(&self.counters) }
+        Counters { cached: self.proofs.0.len() + self.searches.len(), ..*lock(&self.counters) }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct SearchCaches {
-    pub(crate) explorations: Cache<(Question, u32), (Compiled, Arc<Exploration>)>,
-    pub(crate) admitted: Cache<(Question, Vec<u32>), Option<u32>>,
+    pub(crate) explorations: Results<(Question, u32), (Compiled, Arc<Exploration>)>,
+    pub(crate) admitted: Results<(Question, Vec<u32>), Option<u32>>,
     /// By fingerprint and number of places.
-    pub(crate) all_sizes: Cache<(u128, usize), Arc<PlacedOutcome>>,
+    pub(crate) all_sizes: Results<(u128, usize), Arc<PlacedOutcome>>,
 }
 
 /// With the places of the model that it was found for.
@@ -94,13 +125,44 @@ pub(crate) struct Question {
     pub(crate) reductions: [bool; 4],
 }
 
-impl SearchCaches {
-    pub(crate) fn len(&self) -> usize {
-        self.explorations.len() + self.admitted.len() + self.all_sizes.len()
+/// The time that some work had, and the sizes that shared it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Allowance {
+    timeout: Duration,
+    sizes: Option<Vec<u32>>,
+    n_retries: usize,
+}
+
+/// A cache in which a result whose time ran out holds only for the same allowance.
+pub(crate) struct Results<K, V>(Cache<(K, Option<Allowance>), V>);
+
+impl<K, V> Default for Results<K, V> {
+    fn default() -> Self {
+        Results(Cache::default())
+    }
+}
+
+impl<K: Hash + Eq + Clone, V: Clone> Results<K, V> {
+    pub(crate) fn get(&self, key: &K, allowance: &Allowance) -> Option<V> {
+        self.0.get(&(key.clone(), None)).or_else(|| self.0.get(&(key.clone(), Some(allowance.clone()))))
     }
 
-    pub(crate) fn reserve(&self, models: usize, explorations: usize) {
-        self.explorations.reserve(explorations + 3 * models);
+    pub(crate) fn insert(&self, key: K, spent: Option<&Allowance>, value: V) {
+        self.0.insert((key, spent.cloned()), value);
+    }
+
+    pub(crate) fn reserve(&self, live: usize) {
+        self.0.reserve(live);
+    }
+}
+
+impl SearchCaches {
+    pub(crate) fn len(&self) -> usize {
+        self.explorations.0.len() + self.admitted.0.len() + self.all_sizes.0.len()
+    }
+
+    pub(crate) fn reserve(&self, models: usize, pieces: usize) {
+        self.explorations.reserve(pieces);
         self.admitted.reserve(models);
         self.all_sizes.reserve(models);
     }

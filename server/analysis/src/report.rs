@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use portent_explore::{Match, Trace};
-use portent_futures::{Assumptions, Code, Finding, Related, Severity, Span, Undecided, named_enum};
+use portent_futures::{
+    Assumptions, Code, FileId, Finding, MapSpans, Related, Severity, Span, Undecided, map_spans_through, named_enum,
+};
 
 use crate::wording;
 
@@ -19,6 +21,8 @@ pub struct Report {
     pub silenced: Vec<Diagnostic>,
     /// Further models' counterexamples for mistakes that `diagnostics` has already.
     pub repeats: Vec<Diagnostic>,
+    /// The files that have a job which has not ended, in no order.
+    pub running: Vec<FileId>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +38,8 @@ pub struct Diagnostic {
     pub trace: Option<Arc<Trace>>,
     /// It says why something was left unchecked.
     pub is_gap: bool,
+    /// It was found in an older text. Only an editor gets such results.
+    pub is_stale: bool,
 }
 
 named_enum! {
@@ -59,6 +65,8 @@ pub struct MethodVerdict {
     pub summary: String,
     /// What its proof took on trust, if it is proved.
     pub assumptions: Assumptions,
+    /// It is the verdict on an older text.
+    pub is_stale: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,6 +96,8 @@ pub struct ModelVerdict {
     pub argument: Vec<Related>,
     /// The sends and receives that met at any of `sizes`.
     pub matches: Vec<Match>,
+    /// It is the verdict on an older text.
+    pub is_stale: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +110,32 @@ pub struct PropertyVerdict {
     pub summary: String,
 }
 
+map_spans_through! {
+    Report { diagnostics, methods, models, silenced, repeats }
+    MethodVerdict { span, assumptions }
+    ModelVerdict { span, extent, assumptions, properties, argument, matches }
+    PropertyVerdict { span }
+}
+
+impl MapSpans for Diagnostic {
+    fn map_spans(&mut self, map: &mut dyn FnMut(Span) -> Span) {
+        self.finding.map_spans(map);
+        self.model_span.map_spans(map);
+        self.trace.iter_mut().for_each(|trace| Arc::make_mut(trace).map_spans(map));
+    }
+}
+
 impl Report {
+    pub(crate) fn of_model(verdict: ModelVerdict, diagnostics: Vec<Diagnostic>) -> Report {
+        Report { models: vec![verdict], diagnostics, ..Report::default() }
+    }
+
+    /// Whether every contract and model has a verdict on its present text.
+    pub fn is_complete(&self) -> bool {
+        self.models.iter().all(|model| model.status != Status::Pending && !model.is_stale)
+            && self.methods.iter().all(|method| !method.is_stale)
+    }
+
     /// What the check of this model found, whether or not another model met it too.
     pub fn findings_of(&self, model: &ModelVerdict) -> impl Iterator<Item = &Diagnostic> + use<'_> {
         let span = Some(model.span);
@@ -141,6 +176,6 @@ impl From<Finding> for Diagnostic {
     /// Some layers write whole sentences and others clauses; users get sentences from all.
     fn from(mut finding: Finding) -> Diagnostic {
         finding.message = wording::sentence(&finding.message);
-        Diagnostic { finding, model: None, model_span: None, size: None, trace: None, is_gap: false }
+        Diagnostic { finding, model: None, model_span: None, size: None, trace: None, is_gap: false, is_stale: false }
     }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use portent_futures::{FileId, Span, Undecided};
+use portent_explore::Trace;
+use portent_futures::{Code, FileId, Span, Undecided};
 use portent_infer::InferredFutures;
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
@@ -33,9 +34,16 @@ pub(crate) struct Memo {
     pub(crate) proofs: Mutex<HashMap<MethodId, Arc<Proof>>>,
     pub(crate) inferred: Mutex<HashMap<MethodId, Option<Arc<InferredFutures>>>>,
     pub(crate) offers: Mutex<HashMap<MethodId, Option<Fix>>>,
-    /// Whether these edits make this model hang.
-    pub(crate) trials: Mutex<HashMap<(Span, Vec<Edit>), bool>>,
+    /// A run of each model, by its name's place.
+    pub(crate) samples: Mutex<HashMap<Span, Option<Arc<Trace>>>>,
+    /// The program that this snapshot's replaced. Freeing it takes long, so that waits until a check has ended.
+    pub(crate) replaced: Mutex<Option<Arc<Program>>>,
+    /// Whether a quick fix passed its trial.
+    pub(crate) trials: Mutex<HashMap<Trial, bool>>,
 }
+
+/// A finding's code and place, and the edits that are to mend it.
+type Trial = (Code, Span, Vec<Edit>);
 
 impl Snapshot {
     /// In order of path.
@@ -89,6 +97,12 @@ impl Snapshot {
         self.document(file).map(|document| document.settings.clone()).unwrap_or_default()
     }
 
+    /// Whether `span` is in an open file, and a syntax error there, or outside every method, keeps it from being read.
+    pub(crate) fn is_being_typed(&self, span: Span) -> bool {
+        let open = self.document(span.file).filter(|document| document.is_open && document.is_parsed());
+        open.is_some_and(|document| document.source().error_in(span).is_some())
+    }
+
     /// Sorts by path rather than by id, which depends on the order in which files were opened.
     pub(crate) fn order(&self, span: Span) -> (Option<usize>, u32, u32) {
         (self.0.positions.get(&span.file).copied(), span.start, span.end)
@@ -108,12 +122,14 @@ impl Snapshot {
             .map(|document| document.source().clone())
             .collect();
         // Taken, so that a program on which `updated` panics is not tried for ever.
-        let previous = lock(&engine.program).take();
-        let program = Arc::new(match previous {
+        let mut latest = lock(&engine.program);
+        let previous = latest.take();
+        let program = Arc::new(match &previous {
             Some(previous) => previous.updated(sources),
             None => Program::new(sources).with_neighbours(files::classes_in),
         });
-        *lock(&engine.program) = Some(program.clone());
+        *latest = Some(program.clone());
+        *lock(&self.memo().replaced) = previous;
         (program, parsed.into_iter().flatten().collect())
     }
 }

@@ -12,9 +12,21 @@ pub const LARGEST_GUARDED_SIZE: u32 = 4096;
 pub const EXTRA_TIME: Duration = Duration::from_secs(10);
 /// Time to prepare the offer to annotate a method. A slower method is left to `portent infer`.
 pub const OFFER_TIME: Duration = Duration::from_secs(5);
-/// Time to check a quick fix before it is offered. A slower one is offered untried.
-pub const TRIAL_TIME: Duration = Duration::from_secs(1);
+/// Time to try a quick fix. One whose trial takes longer is not offered.
+pub const TRIAL_TIME: Duration = Duration::from_secs(5);
 /// Results of older versions that a cache keeps, so that undoing an edit finds them. Older ones are computed again.
 pub const SPARE_CACHE_ENTRIES: usize = 16;
 /// States of the search with one rank, which only adds a note. Beyond it, there is no note.
 pub const ONE_RANK_STATES: u64 = 1_000;
+/// How long every thread may wait for a solver before one more takes the work that needs none.
+pub const SOLVER_PATIENCE: Duration = Duration::from_secs(2);
+/// How long the first report of a check waits for the edited file. After that it has the older results, marked as stale.
+pub const FIRST_REPORT_TIME: Duration = Duration::from_secs(1);
+/// How often the results for files that are not open are reported.
+pub const TICK: Duration = Duration::from_millis(250);
+/// A proof that the solver gave up on after this long counts as a time-out. A quicker failure is tried again.
+pub const SLOW_FAILURE: Duration = Duration::from_secs(1);
+/// Time for the run from which a hover says which ranks make a call. Beyond it, the hover does not say.
+pub const HOVER_RUN_TIME: Duration = Duration::from_millis(500);
+/// After an edit, the files that it does not affect wait this long for the next one.
+pub const TYPING_PAUSE: Duration = Duration::from_millis(150);

@@ -14,7 +14,12 @@ pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
     let mut diagnostics: Vec<Diagnostic> =
         report.diagnostics.into_iter().chain(mistakes.cloned().map(Diagnostic::from)).collect();
     diagnostics.sort_by_key(|found| {
-        (snapshot.order(found.finding.span), std::cmp::Reverse(found.finding.severity), found.trace.is_none())
+        (
+            snapshot.order(found.finding.span),
+            found.is_stale,
+            std::cmp::Reverse(found.finding.severity),
+            found.trace.is_none(),
+        )
     });
     // Two models that run the same code, or a model and a proof, meet the same mistake.
     let mut seen = HashSet::new();

@@ -23,17 +23,17 @@ pub(crate) fn map<T: Sync, R: Send>(threads: usize, items: &[T], work: impl Fn(&
         }
     };
     thread::scope(|scope| {
-        for _ in 1..threads.min(items.len()) {
-            // If the system has no room for another thread, those that exist do its share.
-            if thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain).is_err() {
-                break;
-            }
-        }
+        (1..threads.min(items.len())).for_each(|_| spawn(scope, drain));
         drain();
     });
     let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// If the system has no room for another thread, those that exist must do its share.
+pub(crate) fn spawn<'scope>(scope: &'scope thread::Scope<'scope, '_>, work: impl FnOnce() + Send + 'scope) {
+    drop(thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work));
 }
 
 /// Turns a panic into a reason for `unknown` at `span`.

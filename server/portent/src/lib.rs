@@ -6,3 +6,4 @@ mod chart;
 pub mod cli;
 mod log;
 pub mod lsp;
+mod manual;

@@ -2,6 +2,7 @@
 
 #[path = "../../end-to-end/lsp/client/mod.rs"]
 mod client;
+mod course;
 mod programs;
 
 use std::time::{Duration, Instant};
@@ -17,7 +18,8 @@ const N_FILES: usize = 2000;
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let benchmarks: [(&str, fn()); 4] = [("edit", edit), ("hover", hover), ("workspace", workspace), ("soak", soak)];
+    let benchmarks: [(&str, fn()); 5] =
+        [("edit", edit), ("hover", hover), ("workspace", workspace), ("course", course::run), ("soak", soak)];
     for (name, run) in benchmarks {
         if wanted.is_empty() || wanted.iter().any(|own| own == name) {
             run();

@@ -59,6 +59,50 @@ pub fn ring(number: usize) -> String {
     class(number, "import mpi.*;", &main)
 }
 
+/// A `Main` and a `Helper` for each student, with their paths. One in ten hangs, and one in a hundred times out.
+pub fn course(n_students: usize) -> Vec<(String, String)> {
+    let files = |number: usize| {
+        let exchange = match number % 10 {
+            _ if number % 100 == 50 => format!(
+                "for (int n = {number}; n != 7; n = (5 * n + 1) % 100000007) world.Bcast(data, 0, 1, MPI.INT, n % size);"
+            ),
+            0 => format!("world.Recv(got, 0, 1, MPI.INT, left, {number});"),
+            1..=3 => format!(
+                "world.Sendrecv(data, 0, 1, MPI.INT, (rank + 1) % size, {number}, got, 0, 1, MPI.INT, left, {number});"
+            ),
+            4..=6 => format!(
+                "if (rank > 0) world.Send(data, 0, 1, MPI.INT, 0, {number});
+        else for (int i = 1; i < size; i++) world.Recv(got, 0, 1, MPI.INT, MPI.ANY_SOURCE, {number});"
+            ),
+            _ => format!("for (int i = 0; i < {number}; i++) world.Allreduce(data, 0, got, 0, 1, MPI.INT, MPI.SUM);"),
+        };
+        let method = format!(
+            "
+    static void exchange(Intracomm world, int[] data) {{
+        int rank = world.Rank(), size = world.Size(), left = (rank + size - 1) % size;
+        int[] got = {{work0(data, new java.util.ArrayList<>())}};
+        {exchange}
+    }}
+"
+        );
+        let helper = class(number, "import mpi.*;", &method);
+        let helper = helper[helper.find("import").unwrap()..].replace(&format!("class C{number}"), "class Helper");
+        let main = "import mpi.*;
+
+public class Main {
+    public static void main(String[] args) {
+        MPI.Init(args);
+        Helper.exchange(MPI.COMM_WORLD, new int[] {MPI.COMM_WORLD.Rank()});
+        MPI.Finalize();
+    }
+}
+";
+        [(format!("s{number:03}/Helper.java"), helper), (format!("s{number:03}/Main.java"), main.to_owned())]
+    };
+    let own = ("teacher/Main.java".to_owned(), ring(n_students).replace(&format!("class C{n_students}"), "class Main"));
+    (0..n_students).flat_map(files).chain([own]).collect()
+}
+
 /// About 130 lines without MPI.
 pub fn plain(number: usize) -> String {
     class(number, "", "")

@@ -137,6 +137,20 @@ fn the_report_page_charts_faulty_and_correct_programs() {
 }
 
 #[test]
+fn the_report_page_opens_with_the_verdicts_which_link_to_charts_with_excerpts() {
+    let folder = Folder::with(&[("ann/Main.java", RING), ("bob/Main.java", MEANT_FOR_TWO)]);
+    folder.run("check -n 2..3 --report page.html").exits(1);
+    let page = String::from_utf8(folder.read("page.html")).unwrap();
+    let (table, charts) = page.split_once("</table>").unwrap();
+    let rows: Vec<&str> = table.split("<tr>").skip(2).collect();
+    assert!(table.contains("2 verdicts: 1 failed, 1 checked"), "{table}");
+    assert!(rows[0].contains(">bob") && rows[0].contains("<a href=\"#run-0\">deadlock</a>"), "{table}");
+    assert!(rows[1].contains(">ann") && rows[1].contains("<a href=\"#run-1\">sample run</a>"), "{table}");
+    let excerpt = charts.split("id=\"run-0\"").nth(1).unwrap().split("</figure>").next().unwrap();
+    assert!(excerpt.split("<mark>").nth(1).unwrap().lines().next().unwrap().contains("Recv("), "{excerpt}");
+}
+
+#[test]
 fn a_misuse_is_named_in_the_trace_and_a_misspelt_call_gets_advice() {
     let with = |old: &str, new: &str| Folder::with(&[("Ring.java", &RING.replace(old, new))]).run("check -n 2");
     with("MPI.Init(args);", "").exits(1).prints("1. an MPI call  line");

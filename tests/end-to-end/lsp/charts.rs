@@ -73,3 +73,18 @@ fn two_programs_with_one_mistake_each_have_their_counterexample() {
         assert_eq!(chart(&mut client, &target, false)["title"], format!("{name}.main: deadlock with 2 ranks"));
     }
 }
+
+#[test]
+fn a_step_shows_every_rank_and_marks_what_changed() {
+    let body = "if (rank == 0) for (int i = 1; i < size; i++) MPI.COMM_WORLD.Send(data, 0, 1, MPI.INT, i, STOP);
+        else MPI.COMM_WORLD.Recv(data, 0, 1, MPI.INT, 0, STOP);";
+    let text = main_with("Stop", body).replace("    public", "    static final int STOP = 9;\n    public");
+    let drawn = chart(&mut Client::with("Stop.java", &text), &json!({}), true);
+    assert_has(&string(&drawn["svg"]), "send to 1, tag STOP");
+    let body = string(&drawn["body"]);
+    let tables: Vec<&str> =
+        body.split("<table class=\"ranks\">").skip(1).filter_map(|rest| rest.split("</table>").next()).collect();
+    assert!(tables.iter().all(|table| table.matches("<th>rank ").count() == 4));
+    assert_eq!((tables[0].matches("no call yet").count(), tables[0].contains("<mark>")), (3, false));
+    assert_has(tables.iter().find(|table| table.contains("send to 2")).unwrap(), "<mark>i = 2</mark>");
+}

@@ -144,7 +144,7 @@ class Hard {
     fn a_solver_that_hangs_holds_back_no_deadlock() {
         let (mut client, _) = start_with_hanging_solver();
         client.open("Ring.java", RING);
-        assert_eq!(client.await_diagnostics("Ring.java")[0]["code"], "buffering-deadlock");
+        assert_eq!(client.await_finding("Ring.java")["code"], "buffering-deadlock");
     }
 
     #[test]

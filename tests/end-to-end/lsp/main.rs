@@ -2,6 +2,7 @@
 
 mod annotations;
 mod assumptions;
+mod capabilities;
 mod charts;
 mod client;
 mod commands;
@@ -11,4 +12,5 @@ mod programs;
 mod queries;
 mod results;
 mod settings;
+mod typing;
 mod workspace;

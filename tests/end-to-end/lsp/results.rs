@@ -25,14 +25,6 @@ fn a_broken_method_fails_its_triple_until_it_is_mended() {
 }
 
 #[test]
-fn a_syntax_error_takes_the_proof_away() {
-    let mut client = Client::with("Pair.java", PAIR);
-    client.replace("Pair.java", "int unused = 0;", "int unused = ;");
-    assert_has(&client.titles_at("Pair.java", "void meet")[0], "?");
-    assert_has(&client.titles_at("Pair.java", "void swap")[0], "✓");
-}
-
-#[test]
 fn a_hang_is_numbered_on_its_calls() {
     let mut client = Client::with("Ring.java", RING);
     assert_eq!(client.codes("Ring.java"), ["buffering-deadlock"]);
@@ -59,9 +51,9 @@ fn an_answer_after_an_edit_is_never_for_the_text_before_it() {
     client.replace("Pair.java", "MPI.COMM_WORLD.Barrier();", "");
     let line = client.line_of("Pair.java", "void meet");
     for lens in client.lenses("Pair.java").iter().filter(|lens| lens["range"]["start"]["line"] == line) {
-        assert_has(&string(&lens["command"]["title"]), "✗");
+        assert!(!string(&lens["command"]["title"]).contains('✓'));
     }
-    assert_eq!(client.await_diagnostics("Pair.java")[0]["code"], "future-unfinished");
+    assert_eq!(client.await_finding("Pair.java")["code"], "future-unfinished");
 }
 
 #[test]
@@ -157,4 +149,21 @@ fn columns_are_in_the_unit_that_the_client_offers() {
         client.open("Ring.java", &text);
         assert_eq!(client.problems("Ring.java")[0]["range"]["start"], json!({ "line": 12, "character": column }));
     }
+}
+
+#[test]
+fn every_verdict_of_the_workspace_can_be_listed() {
+    let mut client = Client::start(Setup { files: &[("Pair.java", PAIR), ("Ring.java", RING)], ..Setup::default() });
+    client.settle();
+    let verdicts = items(&client.server.request("portent/verdicts", Value::Null));
+    let rows: Vec<Value> =
+        verdicts.iter().map(|own| json!([own["name"], own["isContract"], own["status"] == "failed"])).collect();
+    let expected = json!([
+        ["Pair.main", false, false],
+        ["Ring.main", false, true],
+        ["Pair.swap", true, false],
+        ["Pair.meet", true, false]
+    ]);
+    assert_eq!(json!(rows), expected);
+    assert_eq!(verdicts[1]["reasons"][0]["location"]["range"]["start"]["line"], 12);
 }

@@ -11,9 +11,9 @@ fn sizes_apply_at_once_beside_a_wrong_setting() {
     let mut client = Client::with("Rare.java", &hangs_at_nine());
     client.configure(json!({ "sizes": "2..3", "timeout": "soon" }));
     assert_eq!(client.titles_at("Rare.java", "void main")[0], "✓ Checked for 2 and 3 ranks");
-    assert_has(&string(&client.take_params("window/showMessage")["message"]), "`portent.timeout` is ignored");
+    assert_has(&string(&client.take_params("window/showMessage")["message"]), "'portent.timeout' is ignored");
     client.configure(json!({ "sizes": 9, "exclude": ["a{"] }));
-    assert_has(&string(&client.take_params("window/showMessage")["message"]), "`portent.exclude` is ignored");
+    assert_has(&string(&client.take_params("window/showMessage")["message"]), "'portent.exclude' is ignored");
     assert_eq!(client.codes("Rare.java"), ["deadlock"]);
 }
 

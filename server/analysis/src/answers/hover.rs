@@ -1,15 +1,25 @@
-//! Hover: the verdict on a model's name; the remaining future, and who a call meets, on a statement.
+//! Hover: the verdict on a model's name; on a statement, the ranks that make its call, the calls that it meets,
+//! and the future that remains.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Instant;
 
+use portent_explore::StepKind;
 use portent_futures::{Assumption, Assumptions, Budget, FileId, Related, Span};
 
-use super::remaining::{Futures, declarations};
+use super::outline::{facts_at, outline};
+use super::remaining::{Futures, called, read_back};
 use super::{Hover, HoverSection};
-use crate::workers::contain;
+use crate::thresholds::HOVER_RUN_TIME;
+use crate::workers::{contain, lock};
 use crate::{ColumnUnit, ModelVerdict, Report, Snapshot, Status, wording};
 
-const LONGEST_CALL: usize = 100;
+const LONGEST_CALL: usize = 70;
+/// VS Code shows about this many lines of a future below the other parts without scrolling.
+const SHORT_FUTURE: usize = 6;
+const WHOLE_FUTURE: usize = 300;
+const LONGEST_LINE: usize = 90;
 
 impl Snapshot {
     /// `report` is the latest of this snapshot, or an empty one. It never waits for a model check.
@@ -17,8 +27,13 @@ impl Snapshot {
         let cursor = Span { file, start: offset, end: offset };
         let work = || {
             let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, budget));
-            let parts =
-                [verdict(cursor, report), self.assumed_at(cursor, report), about_text, self.partners(cursor, report)];
+            let parts = [
+                verdict(cursor, report),
+                self.callers(cursor, report, budget),
+                self.partners(cursor, report),
+                self.assumed_at(cursor, report),
+                about_text,
+            ];
             let parts: Vec<Hover> = parts.into_iter().flatten().collect();
             let span = parts.iter().map(|part| part.span).min_by_key(|span| span.end - span.start)?;
             Some(Hover { span, sections: parts.into_iter().flat_map(|part| part.sections).collect() })
@@ -29,29 +44,96 @@ impl Snapshot {
     fn future_at(&self, cursor: Span, budget: &Budget) -> Option<Hover> {
         let method = self.program().method_at(cursor.file, cursor.start)?;
         let futures = self.futures(method, budget)?;
-        let name = self.program().method(method).name_span;
+        let declared = self.program().method(method);
         let statements =
             futures.statements().into_iter().enumerate().filter(|(_, statement)| statement.contains(cursor));
         let innermost = statements.min_by_key(|(_, statement)| statement.end - statement.start);
-        let (span, title, code) = match (&futures, innermost) {
-            (Futures::Inferred(inferred), _) if name.contains(cursor) => (
-                name,
-                "Inferred future",
-                format!("{}{}", inferred.future, declarations(&inferred.future, &inferred.definitions)),
-            ),
-            (Futures::Inferred(inferred), Some((index, statement))) => {
-                let used = declarations(&inferred.remaining[index].1, &inferred.definitions);
-                (statement, "Remaining future (inferred)", futures.before(index) + &used)
+        let is_whole = declared.name_span.contains(cursor);
+        let (index, span) = if is_whole { (0, declared.name_span) } else { innermost? };
+        let most = if is_whole { WHOLE_FUTURE } else { SHORT_FUTURE };
+        let (mut lines, origin) = match &futures {
+            Futures::Inferred(inferred) => {
+                let future = if is_whole { &inferred.future } else { &inferred.remaining[index].1 };
+                let mut definitions = self.program().definitions().reachable(called(inferred));
+                definitions.processes.extend(inferred.definitions.processes.clone());
+                let facts = facts_at(cursor, &inferred.future, &inferred.definitions);
+                (outline(self, future, &definitions, facts, most), "inferred")
             }
-            (Futures::Declared(_), Some((index, statement))) => (statement, "Remaining future", futures.before(index)),
-            (_, None) => return None,
+            Futures::Declared(proof) => {
+                let text = &proof.remaining.get(index)?.future;
+                let lines =
+                    read_back(text).map(|own| outline(self, &own, self.program().definitions(), Vec::new(), most));
+                (lines.unwrap_or_else(|| text.lines().map(str::to_owned).collect()), "by its contract")
+            }
         };
-        Some(Hover { span, sections: vec![HoverSection::Future { title: title.to_owned(), code }] })
+        let still = if is_whole { "" } else { " still" };
+        let title = format!("What a rank{still} communicates in `{}` ({origin})", declared.name);
+        let is_long = lines.len() > most;
+        lines.truncate(most);
+        let clip = |line: String| match line.char_indices().nth(LONGEST_LINE).filter(|_| !is_whole) {
+            Some((end, _)) => format!("{} …", &line[..end]),
+            None => line,
+        };
+        let code = if lines.is_empty() {
+            "nothing".to_owned()
+        } else {
+            lines.into_iter().map(clip).collect::<Vec<_>>().join("\n")
+        };
+        let mut sections = vec![HoverSection::Future { title, code }];
+        sections.extend(is_long.then(|| match is_whole {
+            true => HoverSection::Text("… and more.".to_owned()),
+            false => HoverSection::Link(Related {
+                span: declared.name_span,
+                message: format!("… and more. The hover on `{}` has the whole", declared.name),
+            }),
+        }));
+        Some(Hover { span, sections })
+    }
+
+    /// The ranks that make the MPI call under the cursor, in a sample run of a model that is known to come there.
+    fn callers(&self, cursor: Span, report: &Report, budget: &Budget) -> Option<Hover> {
+        let judged = || report.models.iter().filter(|model| !model.sizes.is_empty() && !model.is_stale);
+        let meets = |model: &&ModelVerdict| {
+            model.matches.iter().any(|own| own.send.contains(cursor) || own.receive.contains(cursor))
+        };
+        let model = judged()
+            .find(|model| model.extent.contains(cursor))
+            .or_else(|| judged().find(meets))
+            .or_else(|| judged().find(|model| model.span.file == cursor.file))?;
+        let known = lock(&self.memo().samples).get(&model.span).cloned();
+        let run = known.unwrap_or_else(|| {
+            let run =
+                self.sample_run(model.span, None, &budget.until(Instant::now() + HOVER_RUN_TIME)).ok().map(Arc::new);
+            if budget.check().is_ok() {
+                lock(&self.memo().samples).insert(model.span, run.clone());
+            }
+            run
+        })?;
+        let calls = run
+            .steps
+            .iter()
+            .filter(|step| step.span.contains(cursor) && !matches!(step.kind, StepKind::Local | StepKind::Elided));
+        let span = calls.clone().map(|step| step.span).min_by_key(|span| span.end - span.start)?;
+        let ranks =
+            Vec::from_iter(calls.filter(|step| step.span == span).map(|step| step.rank).collect::<BTreeSet<_>>());
+        let who = match &ranks[..] {
+            _ if ranks.len() == run.size as usize => "every rank makes".to_owned(),
+            [only] => format!("rank {only} makes"),
+            _ => format!("ranks {} make", wording::sizes(&ranks)),
+        };
+        let text = format!("In a run of `{}` with {}, {who} this call.", model.name, wording::ranks(&[run.size]));
+        Some(Hover { span, sections: vec![HoverSection::Text(text)] })
     }
 
     /// The receives that met the send under the cursor, or the other way round. A `Sendrecv` has both.
     fn partners(&self, cursor: Span, report: &Report) -> Option<Hover> {
-        let matches = || report.models.iter().flat_map(|model| model.matches.iter().map(move |found| (model, found)));
+        let matches = || {
+            report
+                .models
+                .iter()
+                .filter(|model| !model.is_stale)
+                .flat_map(|model| model.matches.iter().map(move |found| (model, found)))
+        };
         let calls = matches().flat_map(|(_, found)| [found.send, found.receive]);
         let call = calls.filter(|call| call.contains(cursor)).min_by_key(|call| call.end - call.start)?;
         let section = |title: &str, is_send: bool| {
@@ -102,7 +184,10 @@ fn verdict(cursor: Span, report: &Report) -> Option<Hover> {
             sections: vec![HoverSection::Text(wording::sentence(&property.summary))],
         });
     }
-    let model = report.models.iter().find(|model| model.span.contains(cursor) && model.status != Status::Pending);
+    let model = report
+        .models
+        .iter()
+        .find(|model| model.span.contains(cursor) && model.status != Status::Pending && !model.is_stale);
     let method = report.methods.iter().find(|method| method.span.contains(cursor) && !method.assumptions.is_empty());
     let of_method = method.and_then(|method| assumed("The proof of its contract assumed that", &method.assumptions));
     let span = model.map(|model| model.span).or(method.map(|method| method.span))?;

@@ -1,7 +1,9 @@
 //! What an editor shows beside the findings.
 
+mod constants;
 mod hover;
 mod inlay_hints;
+mod outline;
 mod remaining;
 
 use portent_futures::{Related, Span};
@@ -16,11 +18,13 @@ pub struct Hover {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HoverSection {
     Text(String),
-    /// `code` is in the futures language.
+    /// `code` has the actions of the futures language, one a line.
     Future {
         title: String,
         code: String,
     },
+    /// A sentence that links to a place.
+    Link(Related),
     /// A list whose items link to their places, where they have one.
     Places {
         title: String,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::{Budget, Definitions, Printer, Process, ProcessKind, Span};
+use portent_futures::{Budget, Definition, Name, Printer, Process, ProcessKind, Span, parse_file};
 use portent_infer::InferredFutures;
 use portent_java::MethodId;
 use portent_prove::Proof;
@@ -74,8 +74,19 @@ impl Futures {
     }
 }
 
-/// The declarations of the inferred processes that `future` calls, each after a blank line.
-pub(super) fn declarations(future: &Process, definitions: &Definitions) -> String {
-    let reached = definitions.reachable(future.references());
-    reached.processes.values().map(|definition| format!("\n\n{definition}")).collect()
+/// The processes that an inferred future calls, the user's own among them.
+pub(super) fn called(inferred: &InferredFutures) -> Vec<Name> {
+    let bodies = inferred.definitions.processes.values().map(|definition| &definition.body);
+    bodies.chain([&inferred.future]).flat_map(Process::references).collect()
+}
+
+/// A remaining future that the prover has printed, without the caller's `F`. `None` if it was printed only in part.
+pub(super) fn read_back(text: &str) -> Option<Process> {
+    let cases: Option<Vec<_>> =
+        text.split("\n+ ").map(|case| Some(format!("({}skip)", case.strip_suffix('F')?))).collect();
+    let parsed = parse_file(Span::NONE.file, &format!("process Remaining() = {};", cases?.join(" + ")));
+    match &parsed.declarations.first().filter(|own| !own.is_broken)?.definition {
+        Definition::Process(definition) => Some(definition.body.clone()),
+        Definition::Function(_) => None,
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use portent_futures::FileId;
+use portent_futures::{FileId, Span};
 use portent_java::SourceFile;
 
 use super::disk::{self, normalise};
@@ -115,6 +115,11 @@ impl Document {
     pub fn is_at(&self, path: &Path) -> bool {
         let is_linked = || path.canonicalize().is_ok_and(|real| self.path.canonicalize().is_ok_and(|own| own == real));
         self.path == path || (self.path.file_name() == path.file_name() && is_linked())
+    }
+
+    /// It says no until the file has been parsed.
+    pub fn has_syntax_error(&self) -> bool {
+        self.is_parsed() && self.source().error_in(Span::new(self.id, 0, self.text.len() + 1)).is_some()
     }
 
     pub(crate) fn is_parsed(&self) -> bool {

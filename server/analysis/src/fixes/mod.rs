@@ -29,10 +29,10 @@ pub struct Annotations {
 type Mend = (String, Vec<Edit>);
 
 impl Snapshot {
-    /// Fixes for the findings of `report` that touch `range`, and the offer to annotate the method there.
+    /// Fixes for the findings of `report` that touch `range`.
     pub fn fixes(&self, range: Span, report: &Report, budget: &Budget) -> Vec<Fix> {
         let mut fixes: Vec<Fix> = Vec::new();
-        for diagnostic in report.diagnostics.iter().filter(|diagnostic| diagnostic.finding.span.touches(range)) {
+        for diagnostic in report.diagnostics.iter().filter(|own| own.finding.span.touches(range) && !own.is_stale) {
             for (title, edits) in contain(range, || self.mends(diagnostic, report, budget)).unwrap_or_default() {
                 if fixes.iter().all(|fix| fix.edits != edits) {
                     fixes.push(Fix {
@@ -43,8 +43,16 @@ impl Snapshot {
                 }
             }
         }
-        fixes.extend(contain(range, || self.offer_annotations(range, budget)).unwrap_or_default());
         fixes
+    }
+
+    /// The offer to annotate the method at `range`. Unless the user has asked for it, it is made only on the name.
+    pub fn annotation_offer(&self, range: Span, is_asked: bool, budget: &Budget) -> Option<Fix> {
+        let work = || {
+            let method = self.program().method_at(range.file, range.start)?;
+            (is_asked || self.program().method(method).name_span.touches(range)).then(|| self.offer(method, budget))?
+        };
+        contain(range, work).ok()?
     }
 
     /// The annotations that the workspace lacks, in whichever files they belong.
@@ -60,20 +68,20 @@ impl Snapshot {
 
     fn mends(&self, diagnostic: &Diagnostic, report: &Report, budget: &Budget) -> Vec<Mend> {
         let finding = &diagnostic.finding;
-        let (mut mends, mut waits) = (Vec::new(), Vec::new());
+        let mut mends = Vec::new();
         if let Some(site) = CallSite::at(self, finding.span) {
             mends.extend(left_neighbour::mend(finding, &site));
             mends.extend(sendrecv::mend(finding, &site));
-            waits.extend(missing_wait::for_leak(finding, &site));
+            mends.extend(missing_wait::for_leak(finding, &site));
         }
-        waits.extend(missing_wait::for_buffer_use(finding, self));
-        mends.extend(waits.into_iter().filter(|(_, edits)| !self.starts_to_hang(edits, diagnostic, report, budget)));
+        mends.extend(missing_wait::for_buffer_use(finding, self));
         let in_annotations = self.program().notes().fixes.iter().filter(|fix| fix.finding == finding.span);
         mends.extend(
             in_annotations.map(|fix| (fix.title.clone(), vec![Edit { span: fix.span, text: fix.text.clone() }])),
         );
         mends.extend(self.future_updates(finding, budget));
         mends.extend(intended_size::mend(diagnostic, report, self));
+        mends.retain(|(_, edits)| self.passes_trial(edits, diagnostic, report, budget));
         mends
     }
 
@@ -92,8 +100,7 @@ impl Snapshot {
     }
 
     /// Editors ask at every move of the cursor, and the answer costs a proof.
-    fn offer_annotations(&self, range: Span, budget: &Budget) -> Option<Fix> {
-        let method = self.program().method_at(range.file, range.start)?;
+    fn offer(&self, method: MethodId, budget: &Budget) -> Option<Fix> {
         if let Some(known) = lock(&self.memo().offers).get(&method) {
             return known.clone();
         }

@@ -1,57 +1,83 @@
-//! A new wait blocks, so it may turn a sloppy program into one that hangs. It is tried before it is offered.
+//! A quick fix is applied to a copy of the snapshot, and offered only if it removes its finding there and adds none.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
-use portent_futures::{Budget, Code};
+use portent_futures::{Budget, Code, FileId, Severity};
 
 use super::{Edit, apply_edits};
 use crate::thresholds::TRIAL_TIME;
 use crate::workers::lock;
-use crate::{Diagnostic, ModelVerdict, Report, Request, Sizes, Snapshot};
+use crate::{Diagnostic, ModelVerdict, Report, Request, Sizes, Snapshot, Status};
+
+/// A finding, by what an edit leaves as it is. The place is missing if the edit rewrites it.
+type Mark = (Code, FileId, Option<u32>);
 
 impl Snapshot {
-    /// Whether the model of `diagnostic` has no hang now, and gets one from `edits`, which are in one file and in order.
-    pub(super) fn starts_to_hang(
+    /// `edits` are in one file, and in order.
+    pub(super) fn passes_trial(
         &self,
         edits: &[Edit],
         diagnostic: &Diagnostic,
         report: &Report,
         budget: &Budget,
     ) -> bool {
-        let Some(model) = report.models.iter().find(|model| Some(model.span) == diagnostic.model_span) else {
-            return false;
-        };
-        if hangs(report, model) {
-            return false;
-        }
-        let key = (model.span, edits.to_vec());
+        let key = (diagnostic.finding.code, diagnostic.finding.span, edits.to_vec());
         if let Some(known) = lock(&self.memo().trials).get(&key) {
             return *known;
         }
-        let starts_to = self.hangs_after(edits, model, &budget.until(Instant::now() + TRIAL_TIME)) == Some(true);
+        let passes = self.try_out(edits, diagnostic, report, &budget.until(Instant::now() + TRIAL_TIME)) == Some(true);
         if budget.check().is_ok() {
-            lock(&self.memo().trials).insert(key, starts_to);
+            lock(&self.memo().trials).insert(key, passes);
         }
-        starts_to
+        passes
     }
 
-    fn hangs_after(&self, edits: &[Edit], model: &ModelVerdict, budget: &Budget) -> Option<bool> {
+    /// `None` if the time ran out.
+    fn try_out(&self, edits: &[Edit], diagnostic: &Diagnostic, report: &Report, budget: &Budget) -> Option<bool> {
         let document = self.document(edits.first()?.span.file)?;
         let edited = self.with_document(Arc::new(document.with_text(&apply_edits(&document.text, edits))));
-        let moved =
-            edited.models().into_iter().find(|own| own.name == model.name && own.span.file == model.span.file)?;
-        let request = Request {
-            only: Some(vec![moved.span]),
-            omits_others: true,
-            sizes_of: vec![(moved.span, Sizes::new(model.sizes.clone())?)],
-            ..Request::default()
+        // The finding may be in a helper, and its contract or model in a third file.
+        let failed =
+            report.methods.iter().filter(|_| diagnostic.model.is_none()).filter(|own| own.status == Status::Failed);
+        let places =
+            [diagnostic.finding.span].into_iter().chain(diagnostic.model_span).chain(failed.map(|own| own.span));
+        let files: Vec<FileId> =
+            BTreeSet::from_iter(places.map(|span| span.file).chain([document.id])).into_iter().collect();
+        let sizes_of = files.iter().flat_map(|&file| edited.subjects_in(file)).filter_map(|new| {
+            let is_same = |old: &&ModelVerdict| old.name == new.name && old.span.file == new.span.file;
+            Some((new.span, Sizes::new(report.models.iter().find(is_same)?.sizes.clone())?))
+        });
+        let sizes_of = sizes_of.collect();
+        let request =
+            Request { files: Some(files), sizes_of, omits_others: true, is_only_check: true, ..Request::default() };
+        let after = edited.check(&request, budget);
+        budget.check().ok()?;
+
+        let mark = |own: &Diagnostic, start| -> Mark { (own.finding.code, own.finding.span.file, start) };
+        let old = |own: &Diagnostic| mark(own, moved(own, edits));
+        let others: Vec<Mark> = report.diagnostics.iter().map(old).filter(|own| *own != old(diagnostic)).collect();
+        let was_there = |own: &Diagnostic| {
+            [Some(own.finding.span.start), None].into_iter().any(|start| others.contains(&mark(own, start)))
         };
-        Some(hangs(&edited.check(&request, budget), &moved))
+        // An error in an annotation keeps its code from being checked, so mending it may bring the code's faults to light.
+        let was_unchecked = self.program().findings().iter().any(|own| own.span == diagnostic.finding.span);
+        let is_in_annotation =
+            |own: &Diagnostic| edited.program().findings().iter().any(|at| at.span == own.finding.span);
+        let counts = |own: &&Diagnostic| match was_unchecked {
+            true => is_in_annotation(own),
+            false => own.is_gap || own.finding.severity > Severity::Info || own.finding.code == diagnostic.finding.code,
+        };
+        Some(after.diagnostics.iter().filter(counts).all(was_there))
     }
 }
 
-fn hangs(report: &Report, model: &ModelVerdict) -> bool {
-    let is_hang = |code| matches!(code, Code::Deadlock | Code::BufferingDeadlock | Code::CollectiveMismatch);
-    report.findings_of(model).any(|diagnostic| is_hang(diagnostic.finding.code))
+/// Where the finding starts after the edits, unless they rewrite that place.
+fn moved(diagnostic: &Diagnostic, edits: &[Edit]) -> Option<u32> {
+    let span = diagnostic.finding.span;
+    let mut earlier = edits.iter().filter(|edit| edit.span.file == span.file && edit.span.start <= span.start);
+    earlier.try_fold(span.start, |start, edit| {
+        (edit.span.end <= span.start).then(|| start + edit.text.len() as u32 - (edit.span.end - edit.span.start))
+    })
 }

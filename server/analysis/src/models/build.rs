@@ -101,7 +101,7 @@ struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     fn new(program: &'a Program, method: MethodId, args: &[Expr], model: &Model) -> Entry<'a> {
-        let is_main = program.mains().contains(&method);
+        let is_main = program.is_main(method);
         let parameters = program.body(method).into_iter().flat_map(|body| &body.locals);
         let bindings = requirements(program, method).iter().flat_map(|clause| &clause.bindings).filter(|_| is_main);
         let fields = bindings.filter_map(|(name, meaning)| {

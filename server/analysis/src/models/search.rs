@@ -1,5 +1,6 @@
 //! The work on one model: exploring sizes and proving all of them, each through a cache.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -9,7 +10,7 @@ use portent_futures::{Budget, MapSpans, Model, Printer, Span};
 use portent_smt::Reason;
 
 use super::terms;
-use crate::engine::{Engine, Question};
+use crate::engine::{Allowance, Engine, Question, Results};
 use crate::thresholds::{EXTRA_TIME, GUARD_RUN, LARGEST_GUARDED_SIZE, ONE_RANK_STATES};
 use crate::workers::{contain, lock};
 use crate::{Settings, Sizes};
@@ -20,7 +21,8 @@ pub(super) struct Search<'a> {
     pub(super) model: Model,
     compiled: Compiled,
     question: Question,
-    settings: &'a Settings,
+    pub(super) settings: &'a Settings,
+    allowance: Allowance,
     engine: &'a Engine,
     budget: Budget,
     /// By finished explorations. The time limit does not run while the model waits its turn.
@@ -28,7 +30,13 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(model: Model, settings: &'a Settings, engine: &'a Engine, budget: Budget) -> Search<'a> {
+    pub(super) fn new(
+        model: Model,
+        settings: &'a Settings,
+        asked: Option<&Sizes>,
+        engine: &'a Engine,
+        budget: Budget,
+    ) -> Search<'a> {
         let printer = Printer::new(120);
         tracing::trace!(target: "model", "\n{}\n{}", printer.definitions(&model.definitions), printer.model(&model));
         let compiled = portent_explore::compile(&model);
@@ -44,7 +52,8 @@ impl<'a> Search<'a> {
                 reductions.acceleration,
             ],
         };
-        Search { model, compiled, question, settings, engine, budget, spent: Mutex::default() }
+        let allowance = engine.allowance(settings.timeout, asked);
+        Search { model, compiled, question, settings, allowance, engine, budget, spent: Mutex::default() }
     }
 
     /// The sizes that were asked for, or else the model's own or the default ones, less those that `requires` excludes.
@@ -83,7 +92,7 @@ impl<'a> Search<'a> {
     /// The smallest size that neither `requires` nor the program's own guard turns away, apart from those `tried`.
     pub(super) fn smallest_admitted(&self, tried: &[u32]) -> Option<u32> {
         let cache = &self.engine.searches.admitted;
-        if let Some(known) = cache.get(&(self.question, tried.to_vec())) {
+        if let Some(known) = cache.get(&(self.question, tried.to_vec()), &self.allowance) {
             return known;
         }
         let options = self.options(self.extra_budget());
@@ -96,7 +105,9 @@ impl<'a> Search<'a> {
             .filter(|size| !tried.contains(size) && self.admits(*size));
         let mut admitted = None;
         for (_, size) in permitted.enumerate().filter(|&(position, size)| position < GUARD_RUN || is_likely(size)) {
-            options.budget.check().ok()?;
+            if options.budget.check().is_err() {
+                break;
+            }
             // A program that refuses a size stops at once, so a search that needs more states has been let in.
             let probe = self.run(size, &Options { max_states: 1000, ..options.clone() });
             if !probe.turned_away && options.budget.check().is_ok() {
@@ -104,9 +115,7 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        if options.budget.check().is_ok() {
-            cache.insert((self.question, tried.to_vec()), admitted);
-        }
+        self.remember(cache, (self.question, tried.to_vec()), admitted, options.budget.check().is_err());
         admitted
     }
 
@@ -114,7 +123,7 @@ impl<'a> Search<'a> {
         let cache = &self.engine.searches.all_sizes;
         let places = terms::places(&self.model);
         let key = (self.model.fingerprint(), places.len());
-        if let Some(known) = cache.get(&key) {
+        if let Some(known) = cache.get(&key, &self.allowance) {
             let (old, outcome) = &*known;
             let moved =
                 |span| old.iter().position(|&place| place == span).map_or(self.model.name.span, |index| places[index]);
@@ -125,19 +134,15 @@ impl<'a> Search<'a> {
             return Outcome::Interrupted(interrupt);
         }
         self.engine.count(|counters| &mut counters.all_sizes_proofs);
-        let (outcome, has_stalled) = self
+        let (mut outcome, has_stalled) = self
             .engine
             .with_solver(|solver| (portent_all_sizes::prove(&self.model, solver, &budget), solver.take_stall()));
-        if has_stalled && matches!(outcome, Outcome::Interrupted(_)) {
-            return Outcome::Unproved(Gap {
-                span: Span::NONE,
-                reason: Reason::TimedOut.to_string(),
-                sizes: Vec::new(),
-            });
+        let is_cut_short = matches!(outcome, Outcome::Interrupted(_));
+        if has_stalled && is_cut_short {
+            outcome =
+                Outcome::Unproved(Gap { span: Span::NONE, reason: Reason::TimedOut.to_string(), sizes: Vec::new() });
         }
-        if !matches!(outcome, Outcome::Interrupted(_)) {
-            cache.insert(key, Arc::new((places, outcome.clone())));
-        }
+        self.remember(cache, key, Arc::new((places, outcome.clone())), is_cut_short);
         outcome
     }
 
@@ -164,25 +169,28 @@ impl<'a> Search<'a> {
     fn cached(&self, size: u32, options: &Options) -> Arc<Exploration> {
         let cache = &self.engine.searches.explorations;
         let key = (Question { max_states: options.max_states, ..self.question }, size);
-        if let Some((old, exploration)) = cache.get(&key) {
+        if let Some((old, exploration)) = cache.get(&key, &self.allowance) {
             return Arc::new(exploration.relocated(&old, &self.compiled));
         }
-        if let Err(interrupt) = options.budget.check() {
-            return Arc::new(Exploration {
-                size,
-                limit: Some(Limit::Interrupted(interrupt)),
-                ..Exploration::default()
-            });
-        }
-        self.engine.count(|counters| &mut counters.explorations);
-        let exploration = match contain(self.model.name.span, || self.run(size, options)) {
-            Ok(exploration) => Arc::new(exploration),
-            Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
-        };
-        if !matches!(exploration.limit, Some(Limit::Interrupted(_))) {
-            cache.insert(key, (self.compiled.clone(), exploration.clone()));
-        }
+        let exploration = Arc::new(if let Err(interrupt) = options.budget.check() {
+            Exploration { size, limit: Some(Limit::Interrupted(interrupt)), ..Exploration::default() }
+        } else {
+            self.engine.count(|counters| &mut counters.explorations);
+            match contain(self.model.name.span, || self.run(size, options)) {
+                Ok(exploration) => exploration,
+                Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
+            }
+        });
+        let is_cut_short = matches!(exploration.limit, Some(Limit::Interrupted(_)));
+        self.remember(cache, key, (self.compiled.clone(), exploration.clone()), is_cut_short);
         exploration
+    }
+
+    /// A result that was cut short is kept only if the model's own time ran out, and not that of the whole check.
+    fn remember<K: Hash + Eq + Clone, V: Clone>(&self, cache: &Results<K, V>, key: K, value: V, is_cut_short: bool) {
+        if !is_cut_short || self.budget.check().is_ok() {
+            cache.insert(key, is_cut_short.then_some(&self.allowance), value);
+        }
     }
 
     fn run(&self, size: u32, options: &Options) -> Exploration {

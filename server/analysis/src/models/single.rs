@@ -34,7 +34,7 @@ impl Snapshot {
         let work = || {
             let settings = self.settings(model.file);
             let built = self.build(model, budget).map_err(|undecided| undecided.reason)?;
-            let search = Search::new(built.model, &settings, self.engine(), budget.clone());
+            let search = Search::new(built.model, &settings, None, self.engine(), budget.clone());
             let mut sizes = size.map_or_else(|| search.sizes(settings.sizes.as_ref()), |size| vec![size]);
             sizes.sort_by_key(|size| size.abs_diff(SAMPLE_SIZE));
             let admitted =
@@ -77,7 +77,7 @@ impl Snapshot {
 
     fn build(&self, model: Span, budget: &Budget) -> Result<Built, Undecided> {
         let at_name = |reason: &str| Undecided { span: model, reason: reason.to_owned() };
-        let subjects = self.subjects();
+        let subjects = self.subjects_in(model.file);
         let subject =
             subjects.iter().find(|subject| subject.span == model).ok_or_else(|| at_name("there is no model here"))?;
         build(subject, &Proofs::new(self), Contracts::Used, budget).map_err(|unbuilt| match unbuilt {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_futures::{Assumptions, MapSpans, Span};
+use portent_futures::{Assumptions, FileId, MapSpans, Span};
 use portent_java::{MethodId, ModelBlock};
 
 use crate::{Diagnostic, Document, ModelVerdict, PropertyVerdict, Snapshot, Status};
@@ -24,15 +24,20 @@ pub(crate) enum Origin<'a> {
 impl Snapshot {
     /// In order of path, then place.
     pub(crate) fn subjects(&self) -> Vec<Subject<'_>> {
+        self.documents().iter().flat_map(|document| self.subjects_in(document.id)).collect()
+    }
+
+    /// In order of place.
+    pub(crate) fn subjects_in(&self, file: FileId) -> Vec<Subject<'_>> {
         let program = self.program();
-        let mains = program.mains().iter().map(|&main| {
+        let mains = program.methods_in(file).into_iter().filter(|&method| program.is_main(method)).map(|main| {
             let method = program.method(main);
             (program.qualified_name(main), method.name_span, method.span, Origin::Main(main))
         });
-        let blocks = program
-            .models()
-            .iter()
-            .map(|block| (block.model.name.name.to_string(), block.model.name.span, block.span, Origin::Block(block)));
+        let blocks =
+            program.models().iter().filter(|block| block.span.file == file).map(|block| {
+                (block.model.name.name.to_string(), block.model.name.span, block.span, Origin::Block(block))
+            });
         let subject = |(name, span, extent, origin): (String, Span, Span, _)| {
             Some(Subject { name, span, extent, origin, document: self.document(span.file)? })
         };
@@ -85,6 +90,7 @@ impl Subject<'_> {
             properties: properties.collect(),
             argument: Vec::new(),
             matches: Vec::new(),
+            is_stale: false,
         }
     }
 

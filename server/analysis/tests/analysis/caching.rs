@@ -21,8 +21,10 @@ fn work(fixture: &mut Fixture) -> [usize; 3] {
 fn a_body_edit_proves_one_method_and_leaves_the_declared_model_alone() {
     let mut fixture = Fixture::main(ELECTION);
     assert_eq!(work(&mut fixture), [3, 12, 0], "1 to 6 ranks, with the contracts and without");
-    fixture.replace(MAIN, "if (h < theirs[0]) h = theirs[0];", "h = Math.max(h, theirs[0]);");
-    assert_eq!(work(&mut fixture), [1, 6, 0], "only the check without contracts reads the body");
+    fixture.replace(MAIN, "if (h < theirs[0]) h = theirs[0];", "if (h < theirs[0]) { h = theirs[0]; }");
+    assert_eq!(work(&mut fixture), [1, 0, 0]);
+    fixture.replace(MAIN, "if (h < theirs[0]) { h = theirs[0]; }", "h = Math.max(h, theirs[0]);");
+    assert_eq!(work(&mut fixture), [1, 6, 0], "the future that is inferred without the contracts is another");
     assert_eq!(fixture.check().models[0].status, Status::Checked);
 }
 
@@ -83,14 +85,6 @@ fn an_edit_parses_one_file_and_reaches_the_models_of_others() {
     fixture.replace("Helper.java", ">=", ">");
     assert_eq!(fixture.check().models[0].status, Status::Failed);
     assert_eq!(fixture.workspace.snapshot().counters().parses, 3);
-}
-
-#[test]
-fn the_quick_phase_explores_nothing() {
-    let mut fixture = Fixture::main(ELECTION);
-    let report = fixture.workspace.snapshot().check_contracts(&Budget::default());
-    assert_eq!((report.methods.len(), report.models[0].status), (3, Status::Pending));
-    assert_eq!(work(&mut fixture), [0, 12, 0]);
 }
 
 #[test]

@@ -185,7 +185,11 @@ fn inserted_annotations_are_proved() {
     let text = program(RING);
     let mut fixture = Fixture::main(&text);
     let offered = |fixture: &mut Fixture| {
-        fixture.workspace.snapshot().fixes(fixture.find(MAIN, "world.Sendrecv"), &Report::default(), &Budget::default())
+        Vec::from_iter(fixture.workspace.snapshot().annotation_offer(
+            fixture.find(MAIN, "world.Sendrecv"),
+            true,
+            &Budget::default(),
+        ))
     };
     let fixes = offered(&mut fixture);
     assert_eq!(fixes[0].kind, FixKind::Annotates);
@@ -193,4 +197,18 @@ fn inserted_annotations_are_proved() {
     let report = fixture.check();
     assert_eq!((report.methods[0].status, report.models[0].status), (Status::Proved, Status::Checked));
     assert_eq!(offered(&mut fixture), []);
+}
+
+#[test]
+fn a_fix_that_leaves_the_hang_is_not_offered() {
+    let body = "if (rank == 0) { world.Send(out, 0, 1, MPI.INT, 1, 9); world.Recv(in, 0, 1, MPI.INT, 1, 9); }
+        else { world.Recv(in, 0, 1, MPI.INT, 0, 9); world.Send(out, 0, 1, MPI.INT, 0, 9); }";
+    assert!(try_mend(&program(body), Code::Deadlock, "Send and receive").is_none());
+    assert!(try_mend(&program(body), Code::Deadlock, "State the intended size").is_some());
+}
+
+#[test]
+fn a_fix_that_trades_the_hang_for_another_fault_is_not_offered() {
+    let body = format!("{RECEIVE} {}", SEND.replace("out, 0, 1", "new int[2], 0, 2"));
+    assert!(try_mend(&program(&body), Code::Deadlock, "Send and receive").is_none());
 }

@@ -11,6 +11,7 @@ fn hover(fixture: &mut Fixture, needle: &str) -> Vec<(String, String)> {
     let hover = fixture.workspace.snapshot().hover(cursor.file, cursor.start, &report, &Budget::default());
     let flatten = |section| match section {
         HoverSection::Text(text) => (String::new(), text),
+        HoverSection::Link(place) => (String::new(), place.message),
         HoverSection::Future { title, code } => (title, code),
         HoverSection::Places { title, places } => {
             (title, places.into_iter().map(|place| place.message).collect::<Vec<_>>().join("\n"))
@@ -19,21 +20,62 @@ fn hover(fixture: &mut Fixture, needle: &str) -> Vec<(String, String)> {
     hover.into_iter().flat_map(|hover| hover.sections).map(flatten).collect()
 }
 
-#[test]
-fn a_statement_shows_the_declared_future_that_remains() {
-    let sections = hover(&mut Fixture::main(ELECTION), "chooseLeader(h, v);");
-    assert_eq!(sections[0].0, "Remaining future");
-    assert!(sections[0].1.ends_with(" . F") && !sections[0].1.contains("sendrecv"), "{sections:?}");
+/// The future in the hover at `needle`.
+fn future(fixture: &mut Fixture, needle: &str) -> String {
+    hover(fixture, needle).into_iter().find(|(title, _)| title.starts_with("What a rank")).unwrap().1
 }
 
 #[test]
-fn a_statement_shows_the_inferred_future_that_remains() {
-    let mut fixture = Fixture::main(&program("world.Bcast(out, 0, 1, MPI.INT, 0); world.Barrier();"));
-    assert_eq!(
-        hover(&mut fixture, "Barrier()"),
-        [("Remaining future (inferred)".to_owned(), "barrier() . F".to_owned())]
+fn a_statement_shows_the_declared_future_that_remains_with_its_processes_opened() {
+    let mut fixture = Fixture::main(ELECTION);
+    let before = future(&mut fixture, "Sendrecv");
+    assert!(
+        before.contains("sendrecv(")
+            && before.contains(", ELECT, ")
+            && !before.contains("Elect(")
+            && !before.contains(". F"),
+        "{before}"
     );
-    assert!(hover(&mut fixture, "Bcast")[0].1.starts_with("bcast(0"));
+}
+
+#[test]
+fn a_statement_shows_the_inferred_future_that_remains_an_action_a_line() {
+    let mut fixture = Fixture::main(&program("world.Bcast(out, 0, 1, MPI.INT, 0); world.Barrier();"));
+    let expected = [
+        ("", "In a run of `Main.main` with 4 ranks, every rank makes this call."),
+        ("What a rank still communicates in `main` (inferred)", "barrier()"),
+    ];
+    assert_eq!(hover(&mut fixture, "Barrier()"), expected.map(|(title, text)| (title.to_owned(), text.to_owned())));
+    assert_eq!(future(&mut fixture, "Bcast"), "bcast(0)\nbarrier()");
+}
+
+#[test]
+fn a_loop_stands_in_place_and_a_tag_has_its_name() {
+    let body = "if (rank == 0) for (int i = 1; i < size; i++) world.Send(out, 0, 1, MPI.INT, i, STOP);
+        else world.Recv(in, 0, 1, MPI.INT, 0, STOP);";
+    let text = program(body).replace("    public static", "    static final int STOP = 9;\n    public static");
+    let mut fixture = Fixture::main(&text);
+    let expected = "if rank == 0:\n  while i < size, from i = 1:\n    send(i, STOP)\n    repeat with i = i + 1\nelse:\n  recv(0, STOP)";
+    assert_eq!(future(&mut fixture, "main("), expected);
+    assert!(hover(&mut fixture, "Recv")[0].1.ends_with("ranks 1 to 3 make this call."));
+}
+
+#[test]
+fn a_branch_that_this_rank_cannot_take_is_left_out() {
+    let body = "if (rank == 0) world.Send(out, 0, 1, MPI.INT, 1, 0);
+        world.Barrier();
+        if (rank == 1) world.Recv(in, 0, 1, MPI.INT, 0, 0);";
+    let mut fixture = Fixture::main(&program(body));
+    assert_eq!(future(&mut fixture, "Send"), "send(1, 0)\nbarrier()");
+    assert_eq!(future(&mut fixture, "Barrier"), "barrier()\nif rank == 1:\n  recv(0, 0)");
+}
+
+#[test]
+fn a_long_future_is_cut_short_and_links_to_the_whole() {
+    let mut fixture = Fixture::main(&program(&"world.Barrier();\n".repeat(20)));
+    assert_eq!(future(&mut fixture, "Barrier").lines().count(), 6);
+    assert!(hover(&mut fixture, "Barrier").pop().unwrap().1.contains("The hover on `main` has the whole"));
+    assert_eq!(future(&mut fixture, "main(").lines().count(), 20);
 }
 
 #[test]
@@ -42,10 +84,10 @@ fn sends_and_receives_list_each_other() {
         if (rank == 1 && size == 2) world.Recv(in, 0, 1, MPI.INT, 0, 0);
         if (rank == 1 && size > 2) world.Recv(out, 0, 1, MPI.INT, 0, 0);";
     let mut fixture = Fixture::main(&program(body));
-    let (title, receives) = hover(&mut fixture, "Send").pop().unwrap();
+    let (title, receives) = hover(&mut fixture, "Send").remove(1);
     assert_eq!(title, "Received by, in the runs with 2 to 6 ranks");
     assert_eq!(receives, "`world.Recv(in, 0, 1, MPI.INT, 0, 0)`\n`world.Recv(out, 0, 1, MPI.INT, 0, 0)`");
-    assert_eq!(hover(&mut fixture, "Recv").pop().unwrap().1, "`world.Send(out, 0, 1, MPI.INT, 1, 0)`");
+    assert_eq!(hover(&mut fixture, "Recv")[0].1, "`world.Send(out, 0, 1, MPI.INT, 1, 0)`");
 }
 
 #[test]

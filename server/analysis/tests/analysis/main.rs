@@ -7,6 +7,7 @@ mod fixes;
 mod hovers;
 mod layers;
 mod random_edits;
+mod scheduling;
 mod support;
 mod typist;
 mod verdicts;

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use portent_analysis::{ColumnUnit, Configuration, Diagnostic, Language, Report, Request, Workspace, normalise};
+use portent_analysis::{
+    Cause, ColumnUnit, Configuration, Diagnostic, Editing, Language, Report, Request, Workspace, normalise,
+};
 use portent_futures::{Budget, Severity, Span};
 
 pub const ELECTION: &str = include_str!("../../../../tests/cases/contracts/Election.java");
@@ -99,6 +101,19 @@ impl Fixture {
 
     pub fn check(&mut self) -> Report {
         self.workspace.snapshot().check(&Request::default(), &Budget::default())
+    }
+
+    /// As an editor asks, after an event in the file `name`. If the user asked, it was for every model.
+    pub fn editors_request(&mut self, name: &str, cause: Cause) -> Request {
+        let models = self.workspace.snapshot().models();
+        let asked = models.iter().filter(|_| cause == Cause::Asked).map(|model| model.span).collect();
+        let editing = Editing { cause, focus: Some(self.find(name, "").file), asked, models: Budget::default() };
+        Request { editing: Some(editing), ..Request::default() }
+    }
+
+    pub fn check_in_editor(&mut self, name: &str, cause: Cause) -> Report {
+        let request = self.editors_request(name, cause);
+        self.workspace.snapshot().check(&request, &Budget::default())
     }
 
     pub fn text_at(&mut self, span: Span) -> String {

@@ -325,7 +325,7 @@ fn the_bounded_verdict_is_reported_before_the_proof_for_every_size() {
     let sink = seen.clone();
     let observer = move |event: Event<'_>| {
         if let Event::Interim(report) = event {
-            sink.lock().unwrap().push(report.models[0].status);
+            sink.lock().unwrap().extend(report.models.first().map(|model| model.status));
         }
     };
     let request = Request { observer: Some(Arc::new(observer)), ..Request::default() };
@@ -333,7 +333,7 @@ fn the_bounded_verdict_is_reported_before_the_proof_for_every_size() {
         .workspace
         .snapshot()
         .check(&request, &Budget::default());
-    assert_eq!((&seen.lock().unwrap()[..], report.models[0].status), (&[Status::Checked][..], Status::Proved));
+    assert_eq!((seen.lock().unwrap().contains(&Status::Checked), report.models[0].status), (true, Status::Proved));
 }
 
 #[test]

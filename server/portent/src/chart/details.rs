@@ -1,29 +1,16 @@
-//! What is shown of the selected step: its source line, its rank's variables and future, and the network.
+//! What is shown of the selected step: its source line, every rank's state, its own rank's future, and the network.
 
 use maud::{Markup, html};
 use portent_analysis::explore::{Inspection, PendingMessage, Trace};
 use portent_analysis::{ColumnUnit, Snapshot};
 use portent_futures::Span;
 
-use super::clipped;
 use super::page::prose;
+use super::states::{MAX_VALUE, States};
+use super::{Chart, clipped};
 
-/// Each inspection replays the run, so steps that are this near are inspected together.
-const NEARBY_STEPS: usize = 200;
 const MAX_MESSAGES: usize = 8;
-const MAX_VALUE: usize = 200;
 const MAX_FUTURE: usize = 2000;
-
-/// One inspection for each of `steps`, which ascend.
-pub(super) fn inspect(trace: &Trace, steps: &[usize]) -> Vec<Inspection> {
-    let clusters = steps.chunk_by(|step, next| next - step <= NEARBY_STEPS);
-    let inspect_cluster = |cluster: &[usize]| {
-        let mut all = trace.inspect(cluster[0]..cluster[cluster.len() - 1] + 1);
-        let take = |step: &usize| all.get_mut(step - cluster[0]).map(std::mem::take).unwrap_or_default();
-        cluster.iter().map(take).collect::<Vec<_>>()
-    };
-    clusters.flat_map(inspect_cluster).collect()
-}
 
 pub(super) fn heading(trace: &Trace, index: usize) -> String {
     let step = &trace.steps[index];
@@ -32,8 +19,9 @@ pub(super) fn heading(trace: &Trace, index: usize) -> String {
     format!("Step {} of {}: rank {}{thread}{blocked}", index + 1, trace.steps.len(), step.rank)
 }
 
-pub(super) fn render(snapshot: &Snapshot, trace: &Trace, index: usize, inspection: &Inspection) -> Markup {
-    let step = &trace.steps[index];
+pub(super) fn render(snapshot: &Snapshot, chart: &Chart<'_>, states: &States, index: usize) -> Markup {
+    let (trace, unknown) = (chart.run.trace, Inspection::default());
+    let (step, inspection) = (&trace.steps[index], states.at(index).unwrap_or(&unknown));
     html! {
         h2 .fault[step.blocked || step.faulty] { (heading(trace, index)) }
         dl {
@@ -47,14 +35,8 @@ pub(super) fn render(snapshot: &Snapshot, trace: &Trace, index: usize, inspectio
                 dt .choice { @if choice.dooms { "Fatal choice" } @else { "Choice" } }
                 dd { (prose(&choice.description)) }
             }
-            dt { "Variables" }
-            dd .variables {
-                code { "rank = " (step.rank) }
-                code { "size = " (trace.size) }
-                @for variable in inspection.variables.iter().filter(|own| !matches!(&*own.name, "rank" | "size")) {
-                    code { (variable.name) " = " (clipped(&variable.value, MAX_VALUE)) }
-                }
-            }
+            dt { "Ranks" }
+            dd { (states.table(chart, index)) }
             dt { "Remaining future" }
             dd { pre { (clipped(&inspection.future, MAX_FUTURE)) } }
             dt { "Pending messages" }

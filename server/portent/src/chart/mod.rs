@@ -5,18 +5,22 @@
 
 mod details;
 mod folding;
+mod labels;
 mod lanes;
 mod layout;
 mod page;
 mod schedule;
+mod states;
 mod svg;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 
 use portent_analysis::explore::{Step, Trace};
 use portent_analysis::{ModelVerdict, Report, Snapshot, count};
-use portent_futures::Finding;
+use portent_futures::{Finding, Span};
 
+use labels::Labels;
 use layout::Layout;
 use svg::Drawing;
 
@@ -25,6 +29,12 @@ pub struct Run<'a> {
     pub title: String,
     pub message: String,
     pub trace: &'a Trace,
+    /// The name of its model.
+    pub model: Span,
+    /// The finding's code, or "sample run".
+    pub kind: &'static str,
+    /// The finding's place, if it has one.
+    pub place: Span,
 }
 
 /// The parts from which an editor makes its own page.
@@ -39,29 +49,43 @@ pub struct View {
 }
 
 impl<'a> Run<'a> {
-    pub fn counterexample(model: &str, finding: &Finding, trace: &'a Trace) -> Run<'a> {
-        let title = format!("{model}: {} with {}", finding.code, count(trace.size as usize, "rank"));
-        Run { title, message: finding.message.clone(), trace }
+    pub fn counterexample(model: &ModelVerdict, finding: &Finding, trace: &'a Trace) -> Run<'a> {
+        let title = format!("{}: {} with {}", model.name, finding.code, count(trace.size as usize, "rank"));
+        Run {
+            title,
+            message: finding.message.clone(),
+            trace,
+            model: model.span,
+            kind: finding.code.name(),
+            place: finding.span,
+        }
     }
 
     pub fn sample(model: &ModelVerdict, trace: &'a Trace) -> Run<'a> {
         let title = format!("{}: a sample run with {}", model.name, count(trace.size as usize, "rank"));
-        Run { title, message: format!("{}.", model.summary), trace }
+        Run {
+            title,
+            message: format!("{}.", model.summary),
+            trace,
+            model: model.span,
+            kind: "sample run",
+            place: Span::NONE,
+        }
     }
 }
 
-/// One page that needs no script and no other file. It starts with what the clean verdicts of `report` took on trust.
+/// One page that needs no script and no other file. It starts with the verdicts of `report`, and what they took on trust.
 pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>], report: &Report) -> String {
-    let charts: Vec<Chart<'_>> = runs.iter().map(Chart::new).collect();
+    let charts: Vec<Chart<'_>> = runs.iter().map(|run| Chart::new(snapshot, run)).collect();
     page::document(snapshot, &charts, report).into_string()
 }
 
 pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
-    let charts = [Chart::new(run)];
+    let charts = [Chart::new(snapshot, run)];
     let drawing = &charts[0].drawing;
     View {
         style: page::style(&charts),
-        body: page::body(snapshot, &charts, &Report::default()).into_string(),
+        body: page::body(snapshot, &charts, None).into_string(),
         svg: drawing.standalone(&run.title).into_string(),
         steps: drawing.boxes.iter().map(|&(step, _)| step).collect(),
     }
@@ -83,10 +107,15 @@ pub fn clipped(text: &str, n_characters: usize) -> String {
 struct Chart<'a> {
     run: &'a Run<'a>,
     drawing: Drawing,
+    labels: Labels<'a>,
+    /// Those that have a lane of their own.
+    ranks: Vec<u32>,
 }
 
 impl<'a> Chart<'a> {
-    fn new(run: &'a Run<'a>) -> Chart<'a> {
-        Chart { run, drawing: Drawing::new(run.trace, &Layout::new(run.trace)) }
+    fn new(snapshot: &'a Snapshot, run: &'a Run<'a>) -> Chart<'a> {
+        let (layout, labels) = (Layout::new(run.trace), Labels(snapshot));
+        let ranks = (0..run.trace.size).filter(|&rank| layout.lanes.shows(rank)).collect();
+        Chart { run, drawing: Drawing::new(run.trace, &layout, labels), labels, ranks }
     }
 }

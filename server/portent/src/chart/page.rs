@@ -7,8 +7,9 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use portent_analysis::explore::Trace;
 use portent_analysis::{ColumnUnit, Report, Snapshot};
 
+use super::states::States;
 use super::svg::HEAD_HEIGHT;
-use super::{Chart, details};
+use super::{Chart, details, verdicts};
 
 const MAX_WAITS_TOLD: usize = 3;
 
@@ -23,7 +24,7 @@ pub(super) fn document(snapshot: &Snapshot, charts: &[Chart<'_>], report: &Repor
                 title { "Portent report" }
                 style { (PreEscaped(style(charts))) }
             }
-            body { (body(snapshot, charts, report)) }
+            body { (body(snapshot, charts, Some(report))) }
         }
     }
 }
@@ -69,36 +70,42 @@ pub(super) fn style(charts: &[Chart<'_>]) -> String {
     rules.join("\n")
 }
 
-pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>], report: &Report) -> Markup {
+/// Without a report it is for an editor, which has the verdicts and the source beside it.
+pub(super) fn body(snapshot: &Snapshot, charts: &[Chart<'_>], report: Option<&Report>) -> Markup {
     html! {
         main {
-            (assumptions(snapshot, report))
-            @for (number, chart) in charts.iter().enumerate() { (article(snapshot, number, chart)) }
+            @if let Some(report) = report {
+                (verdicts::table(snapshot, charts, report))
+                (assumptions(snapshot, report))
+            }
+            @for (number, chart) in charts.iter().enumerate() { (article(snapshot, number, chart, report.is_some())) }
             @if charts.is_empty() { p { "There is no run to show." } }
         }
     }
 }
 
-fn article(snapshot: &Snapshot, number: usize, Chart { run, drawing }: &Chart<'_>) -> Markup {
+fn article(snapshot: &Snapshot, number: usize, chart: &Chart<'_>, has_excerpt: bool) -> Markup {
+    let Chart { run, drawing, .. } = chart;
     let steps: Vec<usize> = drawing.boxes.iter().map(|&(step, _)| step).collect();
-    let inspections = details::inspect(run.trace, &steps);
+    let states = States::new(run.trace, &chart.ranks, &steps);
     let selected = steps.iter().find(|&&step| run.trace.steps[step].dooms());
     let selected = selected.or(steps.iter().find(|&&step| run.trace.steps[step].faulty)).or(steps.first());
     html! {
-        article {
+        article id={ "run-" (number) } {
             h1 { (run.title) }
             p { (prose(&run.message)) }
+            @if has_excerpt { (verdicts::excerpt(snapshot, run.place)) }
             (story(number, run.trace, &steps))
             .chart id={ "chart-" (number) } {
                 (drawing.frame("heads", HEAD_HEIGHT, &drawing.heads))
                 .steps role="radiogroup" aria-label={ "Steps of " (run.title) } {
                     div aria-hidden="true" { (drawing.frame("lanes", drawing.height, &drawing.body)) }
-                    @for (&step, inspection) in steps.iter().zip(&inspections) {
+                    @for &step in &steps {
                         @let id = step_id(number, step);
                         input type="radio" name="step" id=(id) value=(step) checked[number == 0 && selected == Some(&step)]
                             aria-label=(details::heading(run.trace, step)) aria-describedby={ (id) "-details" }
                             title=(run.trace.steps[step].action);
-                        section .details id={ (id) "-details" } { (details::render(snapshot, run.trace, step, inspection)) }
+                        section .details id={ (id) "-details" } { (details::render(snapshot, chart, &states, step)) }
                     }
                 }
             }

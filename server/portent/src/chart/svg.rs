@@ -7,11 +7,12 @@ use portent_analysis::explore::{Step, StepKind, Trace};
 
 use super::clipped;
 use super::folding::{Content, Row};
+use super::labels::Labels;
 use super::layout::{Arrow, Band, Layout};
 
 const FONT: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const CHARACTER_WIDTH: f64 = 7.3;
-const MAX_LABEL: usize = 24;
+const MAX_LABEL: usize = 28;
 const MARGIN: f64 = 8.0;
 const MIN_LANE_WIDTH: f64 = 112.0;
 const LANE_GAP: f64 = 20.0;
@@ -50,8 +51,8 @@ pub(super) struct Rectangle {
 }
 
 impl Drawing {
-    pub fn new(trace: &Trace, layout: &Layout) -> Drawing {
-        let pen = Pen::new(trace, layout);
+    pub fn new(trace: &Trace, layout: &Layout, labels: Labels<'_>) -> Drawing {
+        let pen = Pen::new(trace, layout, labels);
         let rows = layout.rows.iter().enumerate();
         let calls = rows.flat_map(|(row, own)| own.calls().iter().map(move |&call| (call, row)));
         let mut boxes: Vec<(usize, Rectangle)> = calls.map(|(call, row)| (call, pen.box_of(call, row))).collect();
@@ -84,15 +85,16 @@ struct Pen<'a> {
     layout: &'a Layout,
     /// The left edge of each lane, and the right edge of the last.
     edges: Vec<f64>,
+    labels: Labels<'a>,
 }
 
 impl<'a> Pen<'a> {
-    fn new(trace: &'a Trace, layout: &'a Layout) -> Pen<'a> {
+    fn new(trace: &'a Trace, layout: &'a Layout, labels: Labels<'a>) -> Pen<'a> {
         let lanes = 0..layout.lanes.count();
         let mut widths: Vec<f64> = lanes.map(|lane| width_of(&layout.lanes.label(lane))).collect();
         for &call in layout.rows.iter().flat_map(|row| row.calls()) {
             let lane = layout.lanes.of(trace.steps[call].rank);
-            widths[lane] = widths[lane].max(box_width(call, &trace.steps[call]));
+            widths[lane] = widths[lane].max(box_width(labels, call, &trace.steps[call]));
         }
         let note_width = |row: &Row| if let Content::Note(text) = &row.content { width_of(text) } else { 0.0 };
         let widest_note = layout.rows.iter().map(note_width).fold(0.0, f64::max);
@@ -101,7 +103,7 @@ impl<'a> Pen<'a> {
         for width in widths {
             edges.push(edges[edges.len() - 1] + (width + LANE_GAP).max(narrowest));
         }
-        Pen { trace, layout, edges }
+        Pen { trace, layout, edges, labels }
     }
 
     fn heads(&self) -> Markup {
@@ -199,7 +201,7 @@ impl<'a> Pen<'a> {
             rect class={ "call " (class) } x=(x) y=(y) width=(width) height=(height) rx="4" fill=(BOX) stroke=(colour)
                 stroke-width=(thickness) stroke-dasharray=[(step.kind == StepKind::Local).then_some("3 2")] {}
             text .ink x=(x + width / 2.0) y=(y + 15.0) fill=(INK) {
-                tspan .faint fill=(FAINT) { (index + 1) } " " (label(step))
+                tspan .faint fill=(FAINT) { (index + 1) } " " (label(self.labels, step))
             }
             @if step.choice.is_some() {
                 polygon .choice points="0,-5 5,0 0,5 -5,0" transform={ "translate(" (x + width) " " (y) ")" }
@@ -235,7 +237,7 @@ impl<'a> Pen<'a> {
 
     fn box_of(&self, index: usize, row: usize) -> Rectangle {
         let step = &self.trace.steps[index];
-        let width = box_width(index, step);
+        let width = box_width(self.labels, index, step);
         let x = self.centre(self.layout.lanes.of(step.rank)) - width / 2.0;
         Rectangle { x, y: top(row), width, height: BOX_HEIGHT }
     }
@@ -260,13 +262,13 @@ fn tag(class: &str, colour: &str, x: f64, y: f64, text: &str) -> Markup {
     }
 }
 
-fn label(step: &Step) -> String {
-    let action = clipped(&step.action, MAX_LABEL);
+fn label(labels: Labels<'_>, step: &Step) -> String {
+    let action = clipped(&labels.of(step), MAX_LABEL);
     if step.thread == 0 { action } else { format!("[{}] {action}", step.thread) }
 }
 
-fn box_width(index: usize, step: &Step) -> f64 {
-    width_of(&format!("{} {}", index + 1, label(step)))
+fn box_width(labels: Labels<'_>, index: usize, step: &Step) -> f64 {
+    width_of(&format!("{} {}", index + 1, label(labels, step)))
 }
 
 fn width_of(text: &str) -> f64 {

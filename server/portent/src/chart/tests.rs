@@ -25,6 +25,10 @@ fn step(rank: u32, kind: StepKind, action: &str) -> Step {
     }
 }
 
+fn run<'a>(title: &str, message: &str, trace: &'a Trace) -> Run<'a> {
+    Run { title: title.to_owned(), message: message.to_owned(), trace, model: Span::NONE, kind: "", place: Span::NONE }
+}
+
 fn empty_trace(size: u32) -> Trace {
     let mut trace = Trace::default();
     trace.size = size;
@@ -151,7 +155,7 @@ fn the_users_text_stays_text() {
     let markup = "<script>\"&";
     let mut trace = empty_trace(1);
     trace.steps.push(step(0, StepKind::Local, markup));
-    let runs = [Run { title: markup.to_owned(), message: format!("`{markup}` {markup}"), trace: &trace }];
+    let runs = [run(markup, &format!("`{markup}` {markup}"), &trace)];
     let snapshot = Workspace::default().snapshot();
     for text in [report_page(&snapshot, &runs, &Default::default()), view(&snapshot, &runs[0]).svg] {
         assert!(text.contains("&lt;script&gt;&quot;&amp;") && !text.contains("<script"), "{text}");
@@ -161,6 +165,6 @@ fn the_users_text_stays_text() {
 #[test]
 fn a_run_with_no_steps_has_a_page() {
     let trace = empty_trace(2);
-    let run = Run { title: "Idle".to_owned(), message: String::new(), trace: &trace };
+    let run = run("Idle", "", &trace);
     assert!(report_page(&Workspace::default().snapshot(), &[run], &Default::default()).contains("rank 1"));
 }

@@ -23,7 +23,7 @@ pub(super) fn run(arguments: &Check) -> CommandResult {
     let sources = Sources::load(&arguments.paths, arguments.configuration())?;
     let chosen = arguments.model.as_deref().map(|name| sources.models_named(Some(name))).transpose()?;
     let only = chosen.map(|models| models.iter().map(|model| model.span).collect());
-    let request = Request { omits_others: arguments.model.is_some(), only, ..Request::default() };
+    let request = Request { omits_others: arguments.model.is_some(), only, is_only_check: true, ..Request::default() };
     let mut report = progress::with_bar(|observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
     let outcome = outcome(&report, &sources);
     if arguments.omit_silenced && arguments.format != Format::Text {

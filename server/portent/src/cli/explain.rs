@@ -3,8 +3,7 @@
 use portent_futures::Code;
 
 use super::{CommandResult, Outcome, terminal};
-
-const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/pages.rs"));
+use crate::manual::page;
 
 pub(super) fn run(code: Option<&str>) -> CommandResult {
     let text = match code {
@@ -13,11 +12,6 @@ pub(super) fn run(code: Option<&str>) -> CommandResult {
     };
     terminal::print(&text)?;
     Ok(Outcome::Clean)
-}
-
-/// In Markdown.
-pub(super) fn page(code: Code) -> &'static str {
-    PAGES.iter().find(|(name, _)| *name == code.name()).map_or("", |(_, page)| page)
 }
 
 pub(super) fn first_sentence(code: Code) -> String {

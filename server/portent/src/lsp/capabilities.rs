@@ -3,9 +3,10 @@
 use portent_analysis::ColumnUnit;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{
-    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeLensOptions, CompletionOptions, ExecuteCommandOptions,
-    OneOf, PositionEncodingKind, RenameOptions, ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind,
-    TextDocumentSyncOptions, WorkDoneProgressOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeLensOptions, CompletionItemKind, CompletionOptions,
+    ExecuteCommandOptions, OneOf, PositionEncodingKind, RenameOptions, ServerCapabilities, SignatureHelpOptions,
+    TextDocumentSyncKind, TextDocumentSyncOptions, WorkDoneProgressOptions, WorkspaceFoldersServerCapabilities,
+    WorkspaceServerCapabilities,
 };
 
 use super::features::commands;
@@ -14,7 +15,16 @@ use super::features::commands;
 #[derive(Clone, Copy, Debug)]
 pub struct Abilities {
     pub unit: ColumnUnit,
-    pub markdown: bool,
+    pub hover_markdown: bool,
+    pub completion_markdown: bool,
+    pub signature_markdown: bool,
+    /// It knows the kinds of completions that came after LSP's first version.
+    pub newer_completion_kinds: bool,
+    pub related_information: bool,
+    pub code_descriptions: bool,
+    /// Otherwise a code action can only be a command.
+    pub action_literals: bool,
+    pub prepare_rename: bool,
     pub snippets: bool,
     pub label_offsets: bool,
     pub nested_symbols: bool,
@@ -35,11 +45,25 @@ impl Abilities {
     pub fn new(capabilities: &ClientCapabilities) -> Abilities {
         let capabilities = json!(capabilities);
         let has = |pointer: &str| capabilities.pointer(pointer) == Some(&Value::Bool(true));
-        let lists = |pointer: &str, item: &str| Some(capabilities.pointer(pointer)?.as_array()?.contains(&item.into()));
-        let has_utf8 = lists("/general/positionEncodings", "utf-8").unwrap_or(false);
+        let lists = |pointer: &str, item: Value| {
+            capabilities.pointer(pointer).and_then(Value::as_array).is_some_and(|items| items.contains(&item))
+        };
+        let has_markdown = |pointer: &str| lists(pointer, "markdown".into());
+        let has_kind = |kind| lists("/textDocument/completion/completionItemKind/valueSet", json!(kind));
         Abilities {
-            unit: if has_utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
-            markdown: lists("/textDocument/hover/contentFormat", "markdown").unwrap_or(true),
+            unit: if lists("/general/positionEncodings", "utf-8".into()) {
+                ColumnUnit::Utf8
+            } else {
+                ColumnUnit::Utf16
+            },
+            hover_markdown: has_markdown("/textDocument/hover/contentFormat"),
+            completion_markdown: has_markdown("/textDocument/completion/completionItem/documentationFormat"),
+            signature_markdown: has_markdown("/textDocument/signatureHelp/signatureInformation/documentationFormat"),
+            newer_completion_kinds: has_kind(CompletionItemKind::EVENT) && has_kind(CompletionItemKind::CONSTANT),
+            related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
+            code_descriptions: has("/textDocument/publishDiagnostics/codeDescriptionSupport"),
+            action_literals: capabilities.pointer("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
+            prepare_rename: has("/textDocument/rename/prepareSupport"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             label_offsets: has(
                 "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
@@ -76,13 +100,15 @@ pub fn server_capabilities(abilities: Abilities) -> ServerCapabilities {
     };
     let folders =
         WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+    let rename =
+        RenameOptions { prepare_provider: Some(true), work_done_progress_options: WorkDoneProgressOptions::default() };
     let is_utf8 = abilities.unit == ColumnUnit::Utf8;
     ServerCapabilities {
         position_encoding: Some(if is_utf8 { PositionEncodingKind::UTF8 } else { PositionEncodingKind::UTF16 }),
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
-        code_action_provider: Some(code_actions.into()),
+        code_action_provider: Some(if abilities.action_literals { code_actions.into() } else { true.into() }),
         completion_provider: Some(CompletionOptions {
             trigger_characters: Some(vec!["\\".to_owned()]),
             ..CompletionOptions::default()
@@ -93,10 +119,7 @@ pub fn server_capabilities(abilities: Abilities) -> ServerCapabilities {
         }),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: WorkDoneProgressOptions::default(),
-        })),
+        rename_provider: Some(if abilities.prepare_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
         document_symbol_provider: Some(OneOf::Left(true)),
         workspace_symbol_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Left(true)),

@@ -11,6 +11,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::capabilities::Abilities;
+use super::features::markup::plain;
 use super::progress::Cancellations;
 use super::transport;
 
@@ -55,8 +56,10 @@ impl Editor {
 
     /// The position of the choice that the user picks, if any.
     pub async fn choose(&self, question: &str, choices: &[impl ToString]) -> Option<usize> {
-        let action =
-            |choice: &_| MessageActionItem { title: ToString::to_string(choice), properties: Default::default() };
+        let action = |choice: &_| MessageActionItem {
+            title: plain(&ToString::to_string(choice)),
+            properties: Default::default(),
+        };
         let actions: Vec<MessageActionItem> = choices.iter().map(action).collect();
         let params = ShowMessageRequestParams {
             typ: MessageType::INFO,
@@ -69,7 +72,7 @@ impl Editor {
 
     pub fn show(&self, typ: MessageType, message: &str) {
         // VS Code would make `[text](address)` a link, and a message may quote a workspace's settings.
-        let params = ShowMessageParams { typ, message: format!("Portent: {}", message.replace("](", "] (")) };
+        let params = ShowMessageParams { typ, message: format!("Portent: {}", plain(message).replace("](", "] (")) };
         let client = self.client.clone();
         self.runtime.spawn(async move { client.send_notification::<ShowMessage>(params).await });
     }

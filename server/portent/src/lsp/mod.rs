@@ -4,7 +4,7 @@
 //! `session` thread owns the workspace and applies changes in order. Workers run checks (`check`) and answer
 //! requests (`features`) on a `View`, which never changes.
 //!
-//! Invariant: nothing that was computed from an older text is sent as current.
+//! Invariant: nothing that was computed from an older text is sent as current: it is marked as stale.
 
 mod capabilities;
 mod check;
@@ -30,7 +30,7 @@ use server::Server;
 use session::Session;
 pub use transport::{Frame, FrameReader};
 
-/// Two for the checks, and the rest for requests.
+/// Three for the checks, and the rest for requests.
 const MAX_WORKERS: usize = 8;
 /// Cancelled work ends at once; this bounds the wait for any that does not.
 const EXIT_PATIENCE: Duration = Duration::from_secs(2);

@@ -8,7 +8,9 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspServiceBuilder};
 
 use super::editor::Editor;
-use super::features::{charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, symbols};
+use super::features::{
+    charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, symbols, verdicts,
+};
 use super::session::{Patience, SessionHandle};
 use super::view::View;
 use super::{capabilities, settings, transport, watchers};
@@ -29,6 +31,7 @@ impl Server {
     pub fn routes(builder: LspServiceBuilder<Server>) -> LspServiceBuilder<Server> {
         builder
             .custom_method(charts::METHOD, charts::request)
+            .custom_method(verdicts::METHOD, verdicts::request)
             .custom_method(WorkDoneProgressCancel::METHOD, Server::cancel_progress)
             .custom_method(transport::LOST_CHANGE, Server::lose_change)
     }
@@ -142,16 +145,14 @@ impl LanguageServer for Server {
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
         let uri = params.text_document.uri.clone();
-        let patience = if self.editor.can().refresh_lenses { Patience::Moment } else { Patience::Contracts };
+        let patience = if self.editor.can().refresh_lenses { Patience::Moment } else { Patience::While };
         self.session.answer(Some(&uri), patience, move |view, _| Some(lenses::answer(view, &params))).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = params.text_document.uri.clone();
         self.session
-            .answer(Some(&uri), Patience::Contracts, move |view, budget| {
-                Some(code_actions::answer(view, &params, budget))
-            })
+            .answer(Some(&uri), Patience::While, move |view, budget| Some(code_actions::answer(view, &params, budget)))
             .await
     }
 

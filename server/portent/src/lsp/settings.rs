@@ -12,6 +12,17 @@ pub const SECTION: &str = "portent";
 pub struct EditorSettings {
     pub analysis: Configuration,
     pub hides_inlay_hints: bool,
+    pub trace_lenses: TraceLenses,
+}
+
+/// When the steps of a counterexample are shown above their calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum TraceLenses {
+    #[default]
+    Always,
+    /// Once the user has chosen to see that counterexample.
+    OnRequest,
 }
 
 impl EditorSettings {
@@ -25,6 +36,7 @@ impl EditorSettings {
         for (name, value) in section.into_iter().flatten().filter(|(_, value)| !value.is_null() && *value != "") {
             let outcome = match name.as_str() {
                 "inlayHints" => bool::deserialize(value).map(|shows| settings.hides_inlay_hints = !shows),
+                "traceLenses" => TraceLenses::deserialize(value).map(|when| settings.trace_lenses = when),
                 "z3Path" => PathBuf::deserialize(value).map(|path| z3 = Some(path)),
                 // These two are the client's own.
                 "serverPath" | "trace" => Ok(()),

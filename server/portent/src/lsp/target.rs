@@ -111,6 +111,7 @@ impl Selection {
 
 impl<'a> Counterexample<'a> {
     pub fn of(view: &'a View, diagnostic: &Diagnostic) -> Option<Counterexample<'a>> {
+        diagnostic.trace.as_ref()?;
         let model = view.report.models.iter().find(|model| Some(model.span) == diagnostic.model_span)?;
         counterexamples(view, model).into_iter().find(|own| std::ptr::eq(own.finding, &diagnostic.finding))
     }

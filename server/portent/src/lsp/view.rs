@@ -13,6 +13,7 @@ use tower_lsp::lsp_types::{
 
 use super::capabilities::Abilities;
 use super::check::Stage;
+use super::settings::TraceLenses;
 use super::target::Selection;
 
 #[derive(Clone)]
@@ -27,6 +28,9 @@ pub struct View {
     pub report: Arc<Report>,
     pub selection: Selection,
     pub hides_inlay_hints: bool,
+    pub trace_lenses: TraceLenses,
+    /// The folder with the page of each code, if the client can link to one.
+    pub manual: Option<Url>,
 }
 
 /// A document that is open in the client.
@@ -72,6 +76,11 @@ impl View {
     pub fn document(&self, uri: &Url) -> Option<&Arc<Document>> {
         let path = path_among(&self.buffers, uri);
         self.snapshot.document_at(&path).filter(|_| !self.buffers.get(&path).is_some_and(|buffer| buffer.is_lost))
+    }
+
+    /// Whether the file has models of its own, and all its jobs have ended. Any model may run a file that has none.
+    pub fn has_finished(&self, file: FileId) -> bool {
+        !self.report.running.contains(&file) && self.report.models.iter().any(|model| model.span.file == file)
     }
 
     pub fn span(&self, uri: &Url, range: Range) -> Option<Span> {

@@ -33,6 +33,11 @@ impl Default for Setup<'_> {
     fn default() -> Self {
         let capabilities = json!({
             "experimental": { "portentStatus": true },
+            "textDocument": {
+                "hover": { "contentFormat": ["markdown"] },
+                "publishDiagnostics": { "relatedInformation": true },
+                "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } } },
+            },
             "window": { "workDoneProgress": true, "showDocument": { "support": true } },
             "workspace": { "codeLens": { "refreshSupport": true }, "didChangeWatchedFiles": { "dynamicRegistration": true } },
         });
@@ -109,6 +114,17 @@ impl Client {
             self.server.receive();
         }
         items(&self.server.published[&uri]["diagnostics"])
+    }
+
+    /// Waits until the file's present version has a diagnostic that was found in it, and gives the first.
+    pub fn await_finding(&mut self, name: &str) -> Value {
+        let is_current = |own: &Value| !own["message"].as_str().unwrap().starts_with("Before your edit");
+        loop {
+            match self.await_diagnostics(name).into_iter().find(is_current) {
+                Some(finding) => return finding,
+                None => self.server.receive(),
+            }
+        }
     }
 
     /// A request about the place where `words` start.

@@ -1,4 +1,4 @@
-//! The page that `--report` writes: the assumptions, each counterexample, and a sample run of each model that has none.
+//! The page that `--report` writes: the verdicts, their assumptions, each counterexample, and a sample run of each model that has none.
 
 use portent_analysis::explore::Trace;
 use portent_analysis::{ModelVerdict, Report, Status};
@@ -8,9 +8,9 @@ use crate::chart::{self, Run};
 use crate::cli::sources::Sources;
 
 pub(in crate::cli) fn html(report: &Report, sources: &Sources, budget: &Budget) -> String {
-    let problems = report.diagnostics.iter().filter(|diagnostic| diagnostic.finding.severity > Severity::Info);
-    let counterexamples = problems.filter_map(|diagnostic| {
-        Some(Run::counterexample(diagnostic.model.as_ref()?, &diagnostic.finding, diagnostic.trace.as_deref()?))
+    let counterexamples = report.models.iter().flat_map(|model| {
+        let problems = report.findings_of(model).filter(|diagnostic| diagnostic.finding.severity > Severity::Info);
+        problems.filter_map(move |own| Some(Run::counterexample(model, &own.finding, own.trace.as_deref()?)))
     });
     let clean = report.models.iter().filter(|model| model.status >= Status::Checked);
     let samples: Vec<(&ModelVerdict, Trace)> =

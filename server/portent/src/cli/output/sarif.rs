@@ -168,7 +168,7 @@ impl Log<'_> {
 }
 
 fn rule(code: Code) -> Value {
-    let page = explain::page(code);
+    let page = crate::manual::page(code);
     json!({
         "id": code.name(),
         "shortDescription": { "text": explain::first_sentence(code) },

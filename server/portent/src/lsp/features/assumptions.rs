@@ -29,7 +29,7 @@ pub fn lens(view: &View, span: Span, name: &str, assumptions: &Assumptions) -> O
 
 /// Gives the list. Unless the client shows that itself, the user is asked which to go to.
 pub async fn show(server: &Server, target: Target) -> Result<Vec<Item>> {
-    let view = server.session.view(None, Patience::UntilDone).await?;
+    let view = server.session.view(target.uri.as_ref(), Patience::UntilDone).await?;
     let mut all = Assumptions::default();
     target.models(&view).for_each(|model| all.include(&model.assumptions));
     let methods = view.report.methods.iter().filter(|method| target.names(&view.snapshot, &method.name, method.span));

@@ -11,6 +11,7 @@ use tower_lsp::lsp_types::request::ShowDocument;
 use tower_lsp::lsp_types::{Location, MessageType, ShowDocumentParams, Url};
 
 use super::commands::parse_sizes;
+use super::markup::plain;
 use crate::chart::{self, Run};
 use crate::lsp::server::Server;
 use crate::lsp::session::Patience;
@@ -52,7 +53,7 @@ pub async fn request(server: &Server, params: ChartParams) -> Result<ChartRespon
         let locations = steps.into_iter().filter_map(|step| Some((step, view.location(run.trace.steps[step].span)?)));
         Chart { revision: view.revision, style, body, svg, locations: locations.collect(), title: run.title }
     });
-    Ok(drawn.await?.map_or_else(|reason| ChartResponse::Missing { reason }, ChartResponse::Chart))
+    Ok(drawn.await?.map_or_else(|reason| ChartResponse::Missing { reason: plain(&reason) }, ChartResponse::Chart))
 }
 
 pub async fn open_in_browser(server: &Server, params: ChartParams) -> Result<()> {
@@ -85,7 +86,7 @@ async fn draw<T: Send + 'static>(
     render: impl FnOnce(&View, Run<'_>) -> T + Send + 'static,
 ) -> Result<std::result::Result<T, String>> {
     let size = parse_sizes(&target)?.and_then(|sizes| sizes.as_slice().last().copied());
-    let session = server.session.clone();
+    let (session, uri) = (server.session.clone(), target.uri.clone());
     let answer = move |view: &View, budget: &Budget| {
         if sample {
             let model = target.models(view).next().ok_or("there is no `main` that uses MPI here, and no model")?;
@@ -93,11 +94,14 @@ async fn draw<T: Send + 'static>(
             return Ok(render(view, Run::sample(model, &trace)));
         }
         let found = target.find_counterexample(view).ok_or_else(|| why_no_counterexample(view, &target))?;
+        if found.model.is_stale {
+            return Err(format!("{} is not checked yet for its present text", found.model.name));
+        }
         let chosen = found.target(view);
         session.update(|session| session.select(chosen));
-        Ok(render(view, Run::counterexample(&found.model.name, found.finding, found.trace)))
+        Ok(render(view, Run::counterexample(found.model, found.finding, found.trace)))
     };
-    server.session.answer(None, Patience::Contracts, answer).await
+    server.session.answer(uri.as_ref(), Patience::While, answer).await
 }
 
 fn why_no_counterexample(view: &View, target: &Target) -> String {

@@ -13,19 +13,27 @@ use crate::lsp::view::View;
 pub fn answer(view: &View, params: &CodeActionParams, budget: &Budget) -> Vec<CodeActionOrCommand> {
     let Some(range) = view.span(&params.text_document.uri, params.range) else { return Vec::new() };
     let here: Vec<&Diagnostic> = view.report.diagnostics.iter().filter(|own| own.finding.span.touches(range)).collect();
-    let fixes = view.snapshot.fixes(range, &view.report, budget);
+    // An editor asks at each move of the cursor, and would light a bulb on every line.
+    let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
+    let mut fixes = Vec::new();
+    if view.abilities.action_literals {
+        fixes = view.snapshot.fixes(range, &view.report, budget);
+        fixes.extend(view.snapshot.annotation_offer(range, is_asked, budget));
+    }
     let mut actions: Vec<CodeAction> = fixes.iter().filter_map(|fix| from_fix(view, fix)).collect();
     actions.extend(here.iter().filter_map(|diagnostic| show_counterexample(view, diagnostic)));
-    // An editor asks at each move of the cursor, and would light a bulb on every line.
-    let is_unasked = params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
-    if !is_unasked || !here.is_empty() || view.report.models.iter().any(|model| model.span.touches(range)) {
+    if is_asked || !here.is_empty() || view.report.models.iter().any(|model| model.span.touches(range)) {
         actions.extend(model_checks(view, params, range));
     }
     let is_wanted = |action: &CodeAction| {
         let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
         params.context.only.as_ref().is_none_or(|only| only.iter().any(|wanted| kind.starts_with(wanted.as_str())))
     };
-    actions.into_iter().filter(is_wanted).map(CodeActionOrCommand::CodeAction).collect()
+    let convert = |action: CodeAction| match view.abilities.action_literals {
+        true => Some(action.into()),
+        false => action.command.map(CodeActionOrCommand::Command),
+    };
+    actions.into_iter().filter(is_wanted).filter_map(convert).collect()
 }
 
 fn from_fix(view: &View, fix: &Fix) -> Option<CodeAction> {
@@ -43,7 +51,7 @@ fn from_fix(view: &View, fix: &Fix) -> Option<CodeAction> {
 }
 
 fn show_counterexample(view: &View, diagnostic: &Diagnostic) -> Option<CodeAction> {
-    let counterexample = Counterexample::of(view, diagnostic)?;
+    let counterexample = Counterexample::of(view, diagnostic).filter(|_| !diagnostic.is_stale)?;
     let title = format!("Show counterexample: {}", diagnostic.finding.code);
     Some(CodeAction {
         kind: Some(CodeActionKind::QUICKFIX),

@@ -68,10 +68,13 @@ async fn run_model_check(server: &Server, mut target: Target, token: Option<Prog
         target.sizes = (choice != USUAL_SIZES).then(|| choice.into());
     }
     let ask = Ask { sizes: parse_sizes(&target)?, target: target.clone() };
-    let guard = server.session.query(|session| CancelOnDrop(session.ask(ask, token))).await?;
-    let view = server.session.view(None, Patience::UntilDone).await?;
+    let mut guard = server.session.query(|session| CancelOnDrop(session.ask(ask, token))).await?;
+    let view = server.session.view(target.uri.as_ref(), Patience::UntilDone).await;
+    // The check of the other files goes on.
+    let budget = std::mem::take(&mut guard.0);
+    let Ok(view) = view else { return Ok(None) };
     let models: Vec<_> = target.models(&view).collect();
-    if guard.0.is_cancelled() || models.iter().any(|model| model.status == Status::Pending) {
+    if budget.is_cancelled() || models.iter().any(|model| model.status == Status::Pending || model.is_stale) {
         return Ok(None);
     }
     let message = match models.len() {

@@ -31,7 +31,7 @@ pub fn signature_help(view: &View, params: &SignatureHelpParams) -> Option<Signa
     let active_parameter = Some(help.active.unwrap_or(help.parameters.len()) as u32);
     let signature = SignatureInformation {
         parameters: Some(parameters.collect()),
-        documentation: documentation(view, &help.documentation),
+        documentation: documentation(view.abilities.signature_markdown, &help.documentation),
         label: help.label,
         active_parameter,
     };
@@ -41,11 +41,13 @@ pub fn signature_help(view: &View, params: &SignatureHelpParams) -> Option<Signa
 fn item(view: &View, position: usize, completion: Completion) -> Option<CompletionItem> {
     let kind = match completion.kind {
         CompletionKind::Keyword => CompletionItemKind::KEYWORD,
-        CompletionKind::Action => CompletionItemKind::EVENT,
+        CompletionKind::Action if view.abilities.newer_completion_kinds => CompletionItemKind::EVENT,
+        CompletionKind::Action => CompletionItemKind::METHOD,
         CompletionKind::Process => CompletionItemKind::CLASS,
         CompletionKind::Function => CompletionItemKind::FUNCTION,
         CompletionKind::Variable => CompletionItemKind::VARIABLE,
-        CompletionKind::Constant => CompletionItemKind::CONSTANT,
+        CompletionKind::Constant if view.abilities.newer_completion_kinds => CompletionItemKind::CONSTANT,
+        CompletionKind::Constant => CompletionItemKind::VALUE,
         CompletionKind::Argument => CompletionItemKind::PROPERTY,
     };
     let (format, text) = match completion.snippet.filter(|_| view.abilities.snippets) {
@@ -54,7 +56,7 @@ fn item(view: &View, position: usize, completion: Completion) -> Option<Completi
     };
     Some(CompletionItem {
         kind: Some(kind),
-        documentation: documentation(view, &completion.documentation),
+        documentation: documentation(view.abilities.completion_markdown, &completion.documentation),
         detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
         sort_text: Some(format!("{position:05}")),
         insert_text_format: Some(format),
@@ -64,8 +66,8 @@ fn item(view: &View, position: usize, completion: Completion) -> Option<Completi
     })
 }
 
-fn documentation(view: &View, text: &str) -> Option<Documentation> {
-    let mut markup = Markup::new(view);
+fn documentation(is_markdown: bool, text: &str) -> Option<Documentation> {
+    let mut markup = Markup::new(is_markdown);
     markup.paragraph(text);
-    (!text.is_empty()).then(|| Documentation::MarkupContent(markup.finish()))
+    (!text.is_empty()).then(|| markup.documentation())
 }

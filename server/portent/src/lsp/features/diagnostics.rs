@@ -7,10 +7,11 @@ use portent_futures::{Code, Related, Severity};
 use serde_json::json;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, MessageType, NumberOrString, Position,
-    PublishDiagnosticsParams, Range, Url,
+    CodeDescription, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, MessageType, NumberOrString,
+    Position, PublishDiagnosticsParams, Range, Url,
 };
 
+use super::markup::plain;
 use crate::lsp::editor::Editor;
 use crate::lsp::target::Counterexample;
 use crate::lsp::view::View;
@@ -43,10 +44,6 @@ impl Publisher {
         }
         self.unread_folders = folders;
         self.replace(editor, publications(view, &files));
-    }
-
-    pub fn withdraw(&mut self, editor: &Editor) {
-        self.replace(editor, BTreeMap::new());
     }
 
     /// Makes the next publication count as new: a client may drop a file's diagnostics when it reopens the file.
@@ -92,19 +89,26 @@ pub fn convert(view: &View, diagnostic: &portent_analysis::Diagnostic) -> Option
     let finding = &diagnostic.finding;
     let location = view.location(finding.span)?;
     let related = |Related { span, message }: &Related| {
-        Some(DiagnosticRelatedInformation { location: view.location(*span)?, message: message.clone() })
+        Some(DiagnosticRelatedInformation { location: view.location(*span)?, message: plain(message) })
     };
     let severity = match finding.severity {
         Severity::Error => DiagnosticSeverity::ERROR,
         Severity::Warning => DiagnosticSeverity::WARNING,
         Severity::Info => DiagnosticSeverity::INFORMATION,
     };
+    let age = if diagnostic.is_stale { "Before your edit: " } else { "" };
+    let mut message = format!("{age}{}", finding.message);
+    let has_related = view.abilities.related_information && !finding.related.is_empty();
+    for own in finding.related.iter().filter(|_| !has_related) {
+        message.extend(view.named_place(own.span).map(|(place, _)| format!("\n{place}: {}", own.message)));
+    }
+    let page = view.manual.as_ref().and_then(|folder| folder.join(&format!("{}.md", finding.code)).ok());
     let converted = Diagnostic {
         range: location.range,
-        related_information: (!finding.related.is_empty())
-            .then(|| finding.related.iter().filter_map(related).collect()),
+        code_description: page.map(|href| CodeDescription { href }),
+        related_information: has_related.then(|| finding.related.iter().filter_map(related).collect()),
         data: Counterexample::of(view, diagnostic).map(|counterexample| json!(counterexample.target(view))),
-        ..placeless(severity, finding.code, &finding.message)
+        ..placeless(severity, finding.code, &message)
     };
     Some((location.uri, converted))
 }
@@ -124,7 +128,7 @@ fn placeless(severity: DiagnosticSeverity, code: Code, message: &str) -> Diagnos
         severity: Some(severity),
         code: Some(NumberOrString::String(code.to_string())),
         source: Some(SOURCE.to_owned()),
-        message: message.to_owned(),
+        message: plain(message),
         ..Diagnostic::default()
     }
 }

@@ -10,10 +10,11 @@ use crate::lsp::view::View;
 pub fn answer(view: &View, params: &HoverParams, budget: &Budget) -> Option<Hover> {
     let (file, offset) = view.cursor(&params.text_document_position_params)?;
     let hover = view.snapshot.hover(file, offset, &view.report, budget)?;
-    let mut markup = Markup::new(view);
+    let mut markup = Markup::new(view.abilities.hover_markdown);
     for section in &hover.sections {
         match section {
             HoverSection::Text(text) => markup.paragraph(text),
+            HoverSection::Link(place) => markup.link(&place.message, view.named_place(place.span)),
             HoverSection::Future { title, code } => {
                 markup.heading(title);
                 markup.future(code);

@@ -18,7 +18,7 @@ pub fn answer(view: &View, params: &InlayHintParams, budget: &Budget) -> Vec<Inl
 fn convert(view: &View, hint: &portent_analysis::InlayHint) -> Option<InlayHint> {
     let document = view.snapshot.document(hint.statement.file)?;
     let line = document.line(document.position(hint.statement.start, ColumnUnit::Utf8).line);
-    let mut tooltip = Markup::new(view);
+    let mut tooltip = Markup::new(view.abilities.hover_markdown);
     tooltip.heading("Remaining future before this statement");
     tooltip.future(&hint.full);
     Some(InlayHint {

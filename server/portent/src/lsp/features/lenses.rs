@@ -21,7 +21,7 @@ pub fn answer(view: &View, params: &CodeLensParams) -> Vec<CodeLens> {
 fn verdicts(view: &View, file: FileId) -> Vec<(Span, Command)> {
     let mut lenses = Vec::new();
     for method in view.report.methods.iter().filter(|method| method.span.file == file) {
-        lenses.push((method.span, label(method.status, &method.summary)));
+        lenses.push((method.span, label(method.status, method.is_stale, &method.summary)));
         lenses.extend(
             assumptions::lens(view, method.span, &method.name, &method.assumptions).map(|own| (method.span, own)),
         );
@@ -29,7 +29,8 @@ fn verdicts(view: &View, file: FileId) -> Vec<(Span, Command)> {
     for model in view.report.models.iter().filter(|model| model.span.file == file) {
         lenses.extend(of_model(view, model).into_iter().map(|command| (model.span, command)));
         let decided = model.properties.iter().filter(|property| property.status != Status::Pending);
-        lenses.extend(decided.map(|property| (property.span, label(property.status, &property.summary))));
+        lenses
+            .extend(decided.map(|property| (property.span, label(property.status, model.is_stale, &property.summary))));
     }
     lenses
 }
@@ -40,7 +41,7 @@ fn of_model(view: &View, model: &ModelVerdict) -> Vec<Command> {
         (Status::Pending, Stage::Done) => target.command(commands::RUN_MODEL_CHECK, "Not checked: run model check"),
         (Status::Pending, _) => target.command(commands::CANCEL_MODEL_CHECK, "Checking… (cancel)"),
         (status, _) => Target { ask_sizes: true, ..target.clone() }
-            .command(commands::RUN_MODEL_CHECK, titled(status, &model.summary)),
+            .command(commands::RUN_MODEL_CHECK, titled(status, model.is_stale, &model.summary)),
     };
     let mut lenses = vec![verdict];
     if let Some(shown) = view.selection.shown(view, model) {
@@ -61,15 +62,16 @@ fn of_model(view: &View, model: &ModelVerdict) -> Vec<Command> {
 }
 
 /// A lens without a command is only text.
-fn label(status: Status, summary: &str) -> Command {
-    Command::new(titled(status, summary), String::new(), None)
+fn label(status: Status, is_stale: bool, summary: &str) -> Command {
+    Command::new(titled(status, is_stale, summary), String::new(), None)
 }
 
-fn titled(status: Status, summary: &str) -> String {
+fn titled(status: Status, is_stale: bool, summary: &str) -> String {
     let mark = match status {
-        Status::Proved | Status::Checked => '✓',
-        Status::Failed => '✗',
-        Status::Unknown | Status::Pending => '?',
+        _ if is_stale => "Before your edit:",
+        Status::Proved | Status::Checked => "✓",
+        Status::Failed => "✗",
+        Status::Unknown | Status::Pending => "?",
     };
     format!("{mark} {}", summary.replace('`', ""))
 }

@@ -1,8 +1,6 @@
 //! Rich text for a client, in Markdown or plain. What the user wrote stays text.
 
-use tower_lsp::lsp_types::{Location, MarkupContent, MarkupKind};
-
-use crate::lsp::view::View;
+use tower_lsp::lsp_types::{Documentation, Location, MarkupContent, MarkupKind};
 
 pub struct Markup {
     is_markdown: bool,
@@ -10,8 +8,8 @@ pub struct Markup {
 }
 
 impl Markup {
-    pub fn new(view: &View) -> Markup {
-        Markup { is_markdown: view.abilities.markdown, blocks: Vec::new() }
+    pub fn new(is_markdown: bool) -> Markup {
+        Markup { is_markdown, blocks: Vec::new() }
     }
 
     /// `text` is plain, with code between backticks.
@@ -36,14 +34,21 @@ impl Markup {
 
     /// Each item may have a named place.
     pub fn list<'a>(&mut self, items: impl Iterator<Item = (&'a str, Option<(String, Location)>)>) {
-        let lines = items.map(|(text, place)| {
-            let place = place.map(|(name, Location { uri, range })| match self.is_markdown {
-                true => format!(" ([{}](<{uri}#L{}>))", escape(&name), range.start.line + 1),
-                false => format!(" ({name})"),
-            });
-            format!("- {}{}", self.inline(text), place.unwrap_or_default())
-        });
-        self.blocks.push(lines.collect::<Vec<_>>().join("\n"));
+        let lines: Vec<_> = items.map(|(text, place)| format!("- {}", self.placed(text, place))).collect();
+        self.blocks.push(lines.join("\n"));
+    }
+
+    pub fn link(&mut self, text: &str, place: Option<(String, Location)>) {
+        self.blocks.push(self.placed(text, place));
+    }
+
+    /// A client that has no Markdown may not know `MarkupContent` either.
+    pub fn documentation(self) -> Documentation {
+        if self.is_markdown {
+            Documentation::MarkupContent(self.finish())
+        } else {
+            Documentation::String(self.finish().value)
+        }
     }
 
     pub fn finish(self) -> MarkupContent {
@@ -51,9 +56,22 @@ impl Markup {
         MarkupContent { kind, value: self.blocks.join("\n\n") }
     }
 
-    fn inline(&self, text: &str) -> String {
-        if self.is_markdown { to_markdown(text) } else { text.to_owned() }
+    fn placed(&self, text: &str, place: Option<(String, Location)>) -> String {
+        let place = place.map(|(name, Location { uri, range })| match self.is_markdown {
+            true => format!(" ([{}](<{uri}#L{}>))", escape(&name), range.start.line + 1),
+            false => format!(" ({name})"),
+        });
+        self.inline(text) + &place.unwrap_or_default()
     }
+
+    fn inline(&self, text: &str) -> String {
+        if self.is_markdown { to_markdown(text) } else { plain(text) }
+    }
+}
+
+/// For where an editor shows no Markdown, as in its list of problems. Code is quoted as Java's own tools quote it.
+pub fn plain(text: &str) -> String {
+    text.replace('`', "'")
 }
 
 fn to_markdown(text: &str) -> String {

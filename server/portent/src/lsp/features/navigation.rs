@@ -6,6 +6,7 @@ use tower_lsp::lsp_types::{
     TextDocumentPositionParams, WorkspaceEdit,
 };
 
+use super::markup::plain;
 use crate::lsp::view::View;
 
 /// LSP's code for a valid request that cannot be met. lsp-types 0.94 does not have it.
@@ -35,7 +36,10 @@ pub fn rename(view: &View, params: &RenameParams) -> Result<Option<WorkspaceEdit
     else {
         return Ok(None);
     };
-    let refuse =
-        |reason: String| Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None };
+    let refuse = |reason: String| Error {
+        code: ErrorCode::ServerError(REQUEST_FAILED),
+        message: plain(&reason).into(),
+        data: None,
+    };
     Ok(view.workspace_edit(&view.snapshot.rename(file, offset, &params.new_name).map_err(refuse)?))
 }

@@ -20,6 +20,7 @@ struct StatusParams {
     /// Errors and warnings.
     problems: usize,
     /// Since the server started, and not counting answers from a cache.
+    jobs_run: usize,
     methods_proved: usize,
     models_explored: usize,
 }
@@ -28,7 +29,7 @@ struct StatusParams {
 #[serde(rename_all = "camelCase")]
 enum State {
     Running,
-    /// Nothing is running, and a model has no verdict for the present text.
+    /// Nothing is running, and a contract or model has no verdict for the present text.
     Stale,
     Done,
 }
@@ -47,8 +48,7 @@ pub fn send(editor: &Editor, view: &View) {
     let (report, work) = (&view.report, view.snapshot.counters());
     let statuses =
         || report.methods.iter().map(|method| method.status).chain(report.models.iter().map(|model| model.status));
-    let is_stale =
-        statuses().any(|status| status == Status::Pending) || view.buffers.values().any(|buffer| buffer.is_lost);
+    let is_stale = !report.is_complete() || view.buffers.values().any(|buffer| buffer.is_lost);
     editor.notify::<StatusNotification>(StatusParams {
         state: match view.stage {
             Stage::Done if is_stale => State::Stale,
@@ -59,6 +59,7 @@ pub fn send(editor: &Editor, view: &View) {
         verdicts: statuses().count(),
         unknown: statuses().filter(|&status| status == Status::Unknown).count(),
         problems: report.count(Severity::Error) + report.count(Severity::Warning),
+        jobs_run: work.jobs,
         methods_proved: work.proofs,
         models_explored: work.explorations,
     });

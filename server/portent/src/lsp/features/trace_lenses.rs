@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use portent_analysis::explore::{Step, StepKind, Trace};
-use portent_analysis::{ColumnUnit, Document};
+use portent_analysis::{ColumnUnit, Document, Status};
 use portent_futures::{FileId, Span};
 use tower_lsp::lsp_types::Command;
 
 use super::commands;
 use crate::chart::{action_name, clipped};
-use crate::lsp::target::Target;
+use crate::lsp::settings::TraceLenses;
+use crate::lsp::target::{Counterexample, Target};
 use crate::lsp::view::View;
 
 const MAX_STEPS_NAMED: usize = 2;
@@ -17,7 +18,14 @@ const MAX_ACTION: usize = 40;
 
 pub fn in_file(view: &View, file: FileId) -> Vec<(Span, Command)> {
     let Some(document) = view.snapshot.document(file) else { return Vec::new() };
-    let mut shown: Vec<_> = view.report.models.iter().filter_map(|model| view.selection.shown(view, model)).collect();
+    let failed = view
+        .report
+        .models
+        .iter()
+        .filter(|model| model.status == Status::Failed || view.selection.precedence(view, model) != usize::MAX);
+    let mut shown: Vec<_> = failed.filter_map(|model| view.selection.shown(view, model)).collect();
+    let is_chosen = |own: &Counterexample| view.selection.precedence(view, own.model) != usize::MAX;
+    shown.retain(|own| view.trace_lenses == TraceLenses::Always || is_chosen(own));
     // Where two models fail on one line, it goes to the one that the user chose, or else to the file's own.
     shown.sort_by_key(|own| (view.selection.precedence(view, own.model), own.model.span.file != file));
     let mut lenses = BTreeMap::new();
@@ -27,7 +35,9 @@ pub fn in_file(view: &View, file: FileId) -> Vec<(Span, Command)> {
             lenses.entry(line).or_insert_with(|| {
                 let named = most_telling(trace, &steps);
                 let target = Target { step: Some(named[0]), ..counterexample.target(view) };
-                let command = target.command(commands::SHOW_COUNTEREXAMPLE, title(trace, &named, steps.len()));
+                let age = if counterexample.model.is_stale { "Before your edit: " } else { "" };
+                let title = format!("{age}{}", title(trace, &named, steps.len()));
+                let command = target.command(commands::SHOW_COUNTEREXAMPLE, title);
                 (trace.steps[named[0]].span, command)
             });
         }

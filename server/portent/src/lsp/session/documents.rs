@@ -3,12 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use portent_analysis::Language;
+use portent_analysis::{Cause, Language};
 use serde_json::Value;
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, MessageType, TextDocumentItem, Url};
 
 use super::Session;
-use crate::lsp::check::Cause;
 use crate::lsp::settings::EditorSettings;
 use crate::lsp::view::{Buffer, path_among, path_of, span_in};
 
@@ -26,6 +25,7 @@ impl Session {
         let path = self.workspace.known_path(&path_among(&self.buffers, &uri));
         self.workspace.open(&path, language, &text);
         self.publisher.expire(&uri);
+        self.focus = Some(path.clone());
         Arc::make_mut(&mut self.buffers).insert(path, Buffer { uri, version, is_lost: false });
         self.unsettled = Some(Cause::Saved);
     }
@@ -53,6 +53,7 @@ impl Session {
             self.workspace.edit(&path, range.unwrap_or(0..document.text.len()), &change.text);
         }
         self.asks.clear();
+        self.focus = Some(path);
         self.unsettled = Some(Cause::Typed);
     }
 
@@ -106,6 +107,9 @@ impl Session {
         }
         if settings.hides_inlay_hints != self.settings.hides_inlay_hints {
             self.refresh_hints();
+        }
+        if settings.trace_lenses != self.settings.trace_lenses {
+            self.refresh_lenses();
         }
         self.settings = settings;
     }

@@ -23,14 +23,14 @@ pub enum Message {
 #[derive(Clone)]
 pub struct SessionHandle(mpsc::Sender<Message>);
 
-/// How long a request waits for the running check before it answers from what is known.
+/// How long a request waits for the jobs of its file, or else for all, before it answers from what is known. Unless it
+/// has no patience, it waits for the check's first report, so that it never answers with nothing for a moment.
 #[derive(Clone, Copy)]
 pub enum Patience {
     None,
     /// For a client that is told when to ask again. Until it has an answer it shows the previous one.
     Moment,
-    /// For the contracts, and a while for the models.
-    Contracts,
+    While,
     UntilDone,
 }
 
@@ -110,10 +110,13 @@ impl SessionHandle {
             if *first_version.get_or_insert(version) != version {
                 return Err(Error::content_modified());
             }
+            let file = uri.and_then(|uri| view.document(uri)).map(|document| document.id);
             let limit = match (patience, view.stage) {
                 (Patience::None, _) | (_, Stage::Done) => return Ok(view),
-                (Patience::UntilDone, _) | (Patience::Contracts, Stage::Started) => Duration::MAX,
-                (Patience::Contracts, _) => WHILE,
+                (_, Stage::Started) => Duration::MAX,
+                _ if file.is_some_and(|file| view.has_finished(file)) => return Ok(view),
+                (Patience::UntilDone, _) => Duration::MAX,
+                (Patience::While, _) => WHILE,
                 (Patience::Moment, _) => MOMENT,
             };
             if tokio::time::timeout(limit.saturating_sub(started.elapsed()), stage.changed()).await.is_err() {

@@ -7,21 +7,25 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use portent_analysis::{Document, Report, Snapshot, Trigger, Workspace};
+use portent_analysis::{Cause, Document, Report, Snapshot, Trigger, Workspace};
 use portent_futures::Budget;
-use tokio::sync::watch;
-use tower_lsp::lsp_types::ProgressToken;
+use tokio::sync::{Semaphore, watch};
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
+use tower_lsp::lsp_types::{ProgressToken, Url};
 
 pub use handle::{CancelOnDrop, Patience, SessionHandle, channel};
 
-use super::check::{Ask, Budgets, Cause, Check, Stage, Turns};
+use super::check::{Ask, Budgets, Check, Stage};
 use super::editor::Editor;
 use super::features::diagnostics::Publisher;
 use super::features::status;
 use super::settings::EditorSettings;
 use super::target::{Selection, Target};
-use super::view::{Buffer, View};
+use super::view::{Buffer, View, path_among};
+use crate::manual;
+
+/// The latest, and those before it that are still ending.
+const MAX_CHECKS: usize = 3;
 
 pub struct Session {
     editor: Editor,
@@ -34,13 +38,17 @@ pub struct Session {
     asks: Vec<Ask>,
     /// The last thing that has happened since the latest check started.
     unsettled: Option<Cause>,
+    /// The file that was edited, opened or asked about last. Its jobs go first.
+    focus: Option<PathBuf>,
     /// A setting changed that the snapshot's documents do not show.
     is_reconfigured: bool,
     latest: Latest,
-    turns: Arc<Turns>,
+    turns: Arc<Semaphore>,
     publisher: Publisher,
     /// The charts that were written for a browser. Dropping one deletes it.
     pub pages: Vec<tempfile::TempPath>,
+    /// The pages of the codes, written when the first finding needs them.
+    manual: Option<tempfile::TempDir>,
 }
 
 /// The latest check, and what it has found.
@@ -52,7 +60,7 @@ struct Latest {
     budgets: Budgets,
     /// Replaced with each check, which wakes those who wait for the one before.
     stage: watch::Sender<Stage>,
-    /// While the stage is `Started`, it is of an older snapshot.
+    /// Empty until the first check of this snapshot has sent one.
     report: Arc<Report>,
 }
 
@@ -77,11 +85,13 @@ impl Session {
             selection: Selection::default(),
             asks: Vec::new(),
             unsettled: None,
+            focus: None,
             is_reconfigured: false,
             latest,
-            turns: Arc::default(),
+            turns: Arc::new(Semaphore::new(MAX_CHECKS)),
             publisher: Publisher::default(),
             pages: Vec::new(),
+            manual: None,
         }
     }
 
@@ -89,8 +99,9 @@ impl Session {
     pub fn ask(&mut self, ask: Ask, progress_token: Option<ProgressToken>) -> Budget {
         self.settle();
         self.asks.retain(|own| (&own.target.uri, &own.target.model) != (&ask.target.uri, &ask.target.model));
+        self.focus = ask.target.uri.as_ref().map(|uri| path_among(&self.buffers, uri)).or(self.focus.take());
         self.asks.push(ask);
-        self.start_check(Cause::Asked, self.stage().min(Stage::Contracts), progress_token);
+        self.start_check(Cause::Asked, progress_token);
         self.latest.budgets.models.clone()
     }
 
@@ -104,59 +115,54 @@ impl Session {
         self.refresh_lenses();
     }
 
-    /// Shows what a check has found, unless a later check or stage has taken its place.
+    /// Shows what a check has found, unless a later check has taken its place.
     pub fn deliver(&mut self, number: u64, stage: Stage, report: Arc<Report>) {
         self.settle();
-        if number == self.latest.number
-            && (stage > self.stage() || (stage, self.stage()) == (Stage::Interim, Stage::Interim))
-        {
+        if number == self.latest.number && self.stage() != Stage::Done {
             self.latest.report = report;
             self.latest.stage.send_replace(stage);
             self.show_results();
         }
     }
 
-    /// Shows a part of what a check will find, unless it has shown something already.
-    pub fn deliver_first(&mut self, number: u64, report: Arc<Report>) {
-        if self.stage() == Stage::Started {
-            self.deliver(number, Stage::Interim, report);
+    pub fn finish(&mut self, number: u64, report: Arc<Report>) {
+        self.deliver(number, Stage::Done, report);
+        if number == self.latest.number && self.latest.budgets.models.is_cancelled() {
+            self.asks.clear();
         }
     }
 
-    /// Takes back the results of an older text, if this check has none yet to put in their place.
-    pub fn withdraw(&mut self, number: u64) {
-        if number == self.latest.number && self.stage() == Stage::Started {
-            self.publisher.withdraw(&self.editor);
-            self.refresh_lenses();
-        }
-    }
-
-    /// Without a report the check was cut short, and what it had found stays.
-    pub fn finish(&mut self, number: u64, report: Option<Arc<Report>>) {
-        self.settle();
-        if number == self.latest.number {
-            if report.is_none() {
-                self.asks.clear();
-            }
-            let report = report.unwrap_or_else(|| self.view().report);
-            self.deliver(number, Stage::Done, report);
-        }
-    }
-
-    /// Starts the check that the changes so far call for. Opening or saving a file changes no text, and lets the
+    /// Starts the check that the changes so far call for. Saving or closing a file changes no text, and lets the
     /// running check go on.
     fn settle(&mut self) {
         let Some(cause) = self.unsettled.take() else { return };
         let snapshot = self.workspace.snapshot();
-        if std::mem::take(&mut self.is_reconfigured) || !has_same_texts(&snapshot, &self.latest.snapshot) {
-            self.latest.snapshot = snapshot;
+        let is_changed = std::mem::take(&mut self.is_reconfigured) || !has_same_texts(&snapshot, &self.latest.snapshot);
+        if is_changed {
             self.latest.revision += 1;
-            self.start_check(cause, Stage::Started, None);
-        } else if cause > self.latest.cause && self.has_models_checked_on_save() {
-            self.start_check(cause, self.stage().min(Stage::Contracts), None);
+            self.latest.report = Arc::default();
+        }
+        if is_changed
+            || (cause > self.latest.cause && self.has_models_checked_on_save())
+            || self.must_reorder(&snapshot)
+        {
+            self.latest.snapshot = snapshot;
+            self.start_check(if is_changed { cause } else { cause.max(self.latest.cause.min(Cause::Saved)) }, None);
         } else if self.stage() > Stage::Started {
             self.show_results();
         }
+    }
+
+    /// Whether a file has been opened whose jobs are still waiting, or closed while its results were held back.
+    fn must_reorder(&self, snapshot: &Snapshot) -> bool {
+        let Latest { report, budgets, cause, .. } = &self.latest;
+        let is_interruptible = self.stage() != Stage::Done && *cause != Cause::Asked && !budgets.models.is_cancelled();
+        let mut versions = self.latest.snapshot.documents().iter().zip(snapshot.documents());
+        versions.any(|(old, new)| match (old.is_open, new.is_open) {
+            (false, true) => is_interruptible && (self.stage() == Stage::Started || report.running.contains(&new.id)),
+            (true, false) => new.has_syntax_error(),
+            _ => false,
+        })
     }
 
     fn has_models_checked_on_save(&self) -> bool {
@@ -164,18 +170,18 @@ impl Session {
         self.latest.snapshot.documents().iter().any(on_save)
     }
 
-    fn start_check(&mut self, cause: Cause, stage: Stage, progress_token: Option<ProgressToken>) {
+    fn start_check(&mut self, cause: Cause, progress_token: Option<ProgressToken>) {
         std::mem::take(&mut self.latest.budgets).cancel();
         self.latest.number += 1;
         self.latest.cause = cause;
-        self.latest.stage = watch::Sender::new(stage);
+        self.latest.stage = watch::Sender::new(Stage::Started);
         let check = Check {
             number: self.latest.number,
             snapshot: self.latest.snapshot.clone(),
             cause,
             asks: self.asks.clone(),
             progress_token,
-            previous: self.latest.report.clone(),
+            focus: self.focus.as_ref().and_then(|path| Some(self.latest.snapshot.document_at(path)?.id)),
             budgets: self.latest.budgets.clone(),
             turns: self.turns.clone(),
             editor: self.editor.clone(),
@@ -186,6 +192,9 @@ impl Session {
     }
 
     fn show_results(&mut self) {
+        if self.manual.is_none() && self.editor.can().code_descriptions && !self.latest.report.diagnostics.is_empty() {
+            self.manual = manual::write_pages().ok();
+        }
         let view = self.view();
         self.publisher.publish(&self.editor, &view, &self.workspace.errors());
         status::send(&self.editor, &view);
@@ -219,9 +228,11 @@ impl Session {
             buffers: self.buffers.clone(),
             abilities: self.editor.can(),
             stage: self.stage(),
-            report: if self.stage() == Stage::Started { Arc::default() } else { self.latest.report.clone() },
+            report: self.latest.report.clone(),
             selection: self.selection.clone(),
             hides_inlay_hints: self.settings.hides_inlay_hints,
+            trace_lenses: self.settings.trace_lenses,
+            manual: self.manual.as_ref().and_then(|folder| Url::from_directory_path(folder.path()).ok()),
         }
     }
 }

@@ -51,7 +51,14 @@ pub(super) async fn serve(
             biased;
             _ = &mut output.closed => return Ok(ExitCode::FAILURE),
             Some(request) = to_client.next() => { output.send(Some(request)); continue }
-            Some(response) = handlers.next() => { output.send(response); continue }
+            Some(response) = handlers.next() => {
+                // The session's thread may have sent more since the line above looked.
+                while let Some(Some(request)) = to_client.next().now_or_never() {
+                    output.send(Some(request));
+                }
+                output.send(response);
+                continue;
+            }
             message = incoming.recv() => message,
             () = &mut client_end => None,
         };

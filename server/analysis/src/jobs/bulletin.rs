@@ -1,0 +1,114 @@
+//! When a running check tells its observer what it has found so far.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use portent_futures::FileId;
+
+use crate::ledger::{JobId, JobKind, Ledger};
+use crate::thresholds::FIRST_REPORT_TIME;
+use crate::tidy::tidy;
+use crate::workers::lock;
+use crate::{Event, Report, Request, Snapshot};
+
+/// A result for an open file is told at once, and the others together at the next tick. Nothing is told before the
+/// edited file has its own results, unless these are slow.
+pub(super) struct Bulletin<'a> {
+    snapshot: &'a Snapshot,
+    ledger: &'a Ledger,
+    request: &'a Request,
+    started: Instant,
+    state: Mutex<State>,
+    /// Held while a report is made and told, so that none overtakes a later one.
+    telling: Mutex<()>,
+}
+
+#[derive(Default)]
+struct State {
+    /// How many jobs of each file have not ended.
+    n_running: HashMap<FileId, usize>,
+    /// The jobs of the edited file that the first report waits for.
+    awaited: BTreeSet<JobId>,
+    has_news: bool,
+}
+
+impl<'a> Bulletin<'a> {
+    pub(super) fn new(snapshot: &'a Snapshot, ledger: &'a Ledger, request: &'a Request) -> Bulletin<'a> {
+        let state = Mutex::new(State { has_news: true, ..State::default() });
+        Bulletin { snapshot, ledger, request, started: Instant::now(), state, telling: Mutex::default() }
+    }
+
+    /// Contracts are quick, so a file that has some does not wait for its models.
+    pub(super) fn begin(&self, jobs: impl Iterator<Item = JobId> + Clone) {
+        let has_contracts = jobs.clone().any(|id| id.kind == JobKind::Contract);
+        let mut state = lock(&self.state);
+        for id in jobs {
+            *state.n_running.entry(id.span.file).or_default() += 1;
+            if self.request.focus() == Some(id.span.file) && !(has_contracts && id.kind == JobKind::Model) {
+                state.awaited.insert(id);
+            }
+        }
+    }
+
+    pub(super) fn note_change(&self) {
+        lock(&self.state).has_news = true;
+    }
+
+    pub(super) fn end(&self, id: JobId) {
+        let mut state = lock(&self.state);
+        let n_left = state.n_running.entry(id.span.file).or_insert(1);
+        *n_left -= 1;
+        let is_last = *n_left == 0;
+        // A request about an open file may be waiting to hear that the file is done.
+        state.has_news |= is_last && self.is_open(id.span.file);
+        drop(state);
+        if is_last || id.kind == JobKind::Model || self.request.focus() == Some(id.span.file) {
+            self.show(id);
+        }
+    }
+
+    /// The job has a result, which it may still improve.
+    pub(super) fn show(&self, id: JobId) {
+        let mut state = lock(&self.state);
+        state.awaited.remove(&id);
+        let is_ready = state.awaited.is_empty();
+        drop(state);
+        if is_ready && self.is_open(id.span.file) {
+            self.tell();
+        }
+    }
+
+    pub(super) fn tick(&self) {
+        let is_ready = lock(&self.state).awaited.is_empty() || self.started.elapsed() > FIRST_REPORT_TIME;
+        if is_ready {
+            self.tell();
+        }
+    }
+
+    /// Not yet in order.
+    pub(super) fn report(&self) -> Report {
+        let running = lock(&self.state).n_running.iter().filter(|(_, n)| **n > 0).map(|(file, _)| *file).collect();
+        let mut report = Report { running, ..Report::default() };
+        let mut entries = self.ledger.entries();
+        entries.sort_by_cached_key(|(id, _)| (id.kind, self.snapshot.order(id.span)));
+        for (_, entry) in entries {
+            report.diagnostics.extend_from_slice(&entry.found.diagnostics);
+            report.methods.extend_from_slice(&entry.found.methods);
+            report.models.extend_from_slice(&entry.found.models);
+        }
+        report
+    }
+
+    fn tell(&self) {
+        let Some(observer) = self.request.observer.as_ref().filter(|_| !self.request.is_only_check) else { return };
+        let _telling = lock(&self.telling);
+        if std::mem::take(&mut lock(&self.state).has_news) {
+            observer(Event::Interim(tidy(self.snapshot, self.report())));
+        }
+    }
+
+    fn is_open(&self, file: FileId) -> bool {
+        self.snapshot.document(file).is_some_and(|document| document.is_open)
+    }
+}

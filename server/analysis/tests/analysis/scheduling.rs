@@ -1,0 +1,163 @@
+//! An edit runs only the jobs that read what it changed, and the edited file's first.
+
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use portent_analysis::{Cause, Configuration, Event, Report, Request, Status};
+use portent_futures::Budget;
+
+use crate::support::*;
+
+const HELPER: &str = "import mpi.*;
+class Helper {
+    static final int ROOT = 0;
+    static void meet() { MPI.COMM_WORLD.Barrier(); }
+    static void share(int[] data) { MPI.COMM_WORLD.Bcast(data, 0, 1, MPI.INT, ROOT); }
+}";
+const ENDLESS: &str = include_str!("../../../../tests/end-to-end/lsp/endless.future");
+
+fn named(class: &str, body: &str) -> String {
+    program(body).replace("class Main", &format!("class {class}"))
+}
+
+fn course() -> Fixture {
+    let [meets, shares, hangs] =
+        [("Meets", "Helper.meet();"), ("Shares", "Helper.share(out);"), ("Hangs", MEANT_FOR_TWO)]
+            .map(|own| named(own.0, own.1));
+    let files = [("Helper.java", HELPER), ("Meets.java", &meets), ("Shares.java", &shares), ("Hangs.java", &hangs)];
+    let mut fixture = Fixture::new(bounded(), &files);
+    assert_eq!(jobs(&mut fixture), 3);
+    fixture
+}
+
+/// How many jobs the next check runs. Its results must be those of a fresh start.
+fn jobs(fixture: &mut Fixture) -> usize {
+    let before = fixture.workspace.snapshot().counters().jobs;
+    let report = fixture.check();
+    let n_jobs = fixture.workspace.snapshot().counters().jobs - before;
+    let fresh = Request { is_only_check: true, ..Request::default() };
+    let expected = fixture.workspace.snapshot().check(&fresh, &Budget::default());
+    assert_eq!(fixture.seen(&report), fixture.seen(&expected));
+    n_jobs
+}
+
+fn jobs_after(fixture: &mut Fixture, name: &str, old: &str, new: &str) -> usize {
+    fixture.replace(name, old, new);
+    jobs(fixture)
+}
+
+#[test]
+fn an_edit_of_a_method_runs_the_jobs_that_may_call_it() {
+    let fixture = &mut course();
+    assert_eq!(jobs_after(fixture, "Meets.java", "Helper.meet();", "if (rank > 0) Helper.meet();"), 1);
+    assert_eq!(jobs_after(fixture, "Helper.java", "MPI.COMM_WORLD.Barrier();", "\n\n"), 1);
+    assert_eq!(jobs_after(fixture, "Helper.java", "0, 1, MPI.INT", "0, 2, MPI.INT"), 1);
+}
+
+#[test]
+fn a_comment_between_methods_runs_nothing_and_moves_the_results() {
+    let fixture = &mut course();
+    assert_eq!(jobs_after(fixture, "Hangs.java", "public class", "// é\n\npublic class"), 0);
+    assert_eq!(
+        jobs_after(fixture, "Helper.java", "    static void share", "    /** From the root. */\n    static void share"),
+        0
+    );
+}
+
+#[test]
+fn an_edit_of_a_declaration_runs_the_jobs_that_can_name_it() {
+    let fixture = &mut course();
+    assert_eq!(jobs_after(fixture, "Helper.java", "ROOT = 0", "ROOT = 7"), 2);
+    assert_eq!(jobs_after(fixture, "Hangs.java", "    public static", "    int unused;\n    public static"), 1);
+}
+
+#[test]
+fn a_new_file_runs_the_jobs_for_which_it_gives_a_name_a_meaning() {
+    let mut fixture = course();
+    fixture.set("two/Meets.java", &named("Meets", "Helper.meet();"));
+    assert_eq!(jobs(&mut fixture), 1);
+    fixture.set(
+        "two/Helper.java",
+        &HELPER.replace("{ MPI.COMM_WORLD.Barrier", "{ if (MPI.COMM_WORLD.Rank() > 0) MPI.COMM_WORLD.Barrier"),
+    );
+    assert_eq!(jobs(&mut fixture), 1);
+    assert_eq!(fixture.check().models[3].status, Status::Failed);
+}
+
+#[test]
+fn an_edit_of_a_process_runs_the_jobs_of_the_files_that_use_it() {
+    let mut fixture = course();
+    fixture.set("steps.future", "process Step() = barrier();");
+    fixture.set("walk.future", "import \"steps.future\"; model Walk { run Step(); }");
+    fixture.set("Election.java", ELECTION);
+    assert_eq!(jobs(&mut fixture), 5);
+    assert_eq!(jobs_after(&mut fixture, "steps.future", "barrier()", "recv(0, 0)"), 1);
+    assert_eq!(fixture.check().models.pop().unwrap().status, Status::Failed);
+}
+
+#[test]
+fn a_time_out_is_remembered_until_the_future_changes_or_the_user_asks() {
+    let configuration = Configuration { timeout: Some(Duration::from_millis(300)), ..bounded() };
+    let mut fixture = Fixture::new(configuration, &[("endless.future", ENDLESS)]);
+    let explorations = |fixture: &mut Fixture, cause| {
+        let before = fixture.workspace.snapshot().counters().explorations;
+        assert_eq!(fixture.check_in_editor("endless.future", cause).models[0].status, Status::Unknown);
+        fixture.workspace.snapshot().counters().explorations - before
+    };
+    assert!(explorations(&mut fixture, Cause::Saved) > 0);
+    fixture.replace("endless.future", "model", "// A comment.\nmodel");
+    assert_eq!(explorations(&mut fixture, Cause::Typed), 0);
+    fixture.replace("endless.future", "Mix(0)", "Mix(1)");
+    assert!(explorations(&mut fixture, Cause::Typed) > 0);
+    assert!(explorations(&mut fixture, Cause::Asked) > 0);
+}
+
+#[test]
+fn the_edited_file_goes_first_and_is_reported_before_the_others_start() {
+    let configuration = Configuration { threads: NonZeroUsize::new(1), ..bounded() };
+    let mut fixture =
+        Fixture::new(configuration, &[("A.java", &named("A", RING)), ("B.java", &named("B", MEANT_FOR_TWO))]);
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let sink = seen.clone();
+    let observer = move |event: Event<'_>| match event {
+        Event::Working { doing, .. } if doing.starts_with("the future") => sink.lock().unwrap().push(doing.to_owned()),
+        Event::Interim(report) if !problems(&report).is_empty() => sink.lock().unwrap().push("a problem".to_owned()),
+        _ => {}
+    };
+    let request = Request { observer: Some(Arc::new(observer)), ..fixture.editors_request("B.java", Cause::Typed) };
+    fixture.workspace.snapshot().check(&request, &Budget::default());
+    let mut seen = seen.lock().unwrap();
+    seen.dedup();
+    assert_eq!(seen[..3], ["the future of B.main", "a problem", "the future of A.main"]);
+}
+
+fn stale(report: &Report) -> Vec<&str> {
+    report.models.iter().filter(|model| model.is_stale).map(|model| model.name.as_str()).collect()
+}
+
+#[test]
+fn a_helper_that_does_not_parse_keeps_the_results_of_its_callers() {
+    let mut fixture = course();
+    fixture.replace("Helper.java", "Barrier();", "Barrier(");
+    let report = fixture.check_in_editor("Helper.java", Cause::Typed);
+    assert_eq!((stale(&report), messages(&report).len()), (vec!["Meets.main"], 1));
+    assert_eq!(report.models[1].status, Status::Checked);
+
+    let report = fixture.check_in_editor("Helper.java", Cause::Asked);
+    assert_eq!((stale(&report), report.models[1].status), (vec![], Status::Unknown));
+    assert!(report.is_undecided());
+}
+
+#[test]
+fn a_finding_stays_on_its_call_while_the_braces_do_not_balance() {
+    let mut fixture = course();
+    fixture.replace("Hangs.java", "if (rank == 0)", "while (true) {\n        if (rank == 0)");
+    let report = fixture.check_in_editor("Hangs.java", Cause::Typed);
+    assert_eq!((stale(&report), messages(&report).len()), (vec!["Hangs.main"], 1));
+    let hang = only_problem(&report);
+    assert!(hang.is_stale && fixture.text_at(hang.finding.span).starts_with("world.Recv("));
+
+    fixture.replace("Hangs.java", "while (true) {", "");
+    assert!(fixture.check_in_editor("Hangs.java", Cause::Typed).is_complete());
+}

@@ -1,0 +1,20 @@
+//! The manual's page for each finding code, which the binary carries.
+
+use std::io;
+
+use portent_futures::Code;
+use tempfile::TempDir;
+
+const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/pages.rs"));
+
+/// In Markdown.
+pub fn page(code: Code) -> &'static str {
+    PAGES.iter().find(|(name, _)| *name == code.name()).map_or("", |(_, page)| page)
+}
+
+/// A folder with each page as `CODE.md`, for an editor to link to. Dropping it deletes it.
+pub fn write_pages() -> io::Result<TempDir> {
+    let folder = tempfile::Builder::new().prefix("portent-manual-").tempdir()?;
+    PAGES.iter().try_for_each(|(name, page)| std::fs::write(folder.path().join(format!("{name}.md")), page))?;
+    Ok(folder)
+}
