@@ -2,11 +2,12 @@
 // and a view for charts.
 
 import * as vscode from "vscode";
-import type { ExecuteCommandMiddleware, HandleDiagnosticsSignature } from "vscode-languageclient/node";
+import type { ExecuteCommandMiddleware } from "vscode-languageclient/node";
 
 import type { ChartPanel } from "./chart/panel";
 import type { Assumption, Target } from "./protocol";
 import { languages } from "./server";
+import { tick } from "./walkthrough";
 
 const sizesPattern = /^\s*(\d+\s*(\.\.\s*\d+\s*)?(,\s*\d+\s*(\.\.\s*\d+\s*)?)*)?$/;
 
@@ -15,6 +16,7 @@ export function commandMiddleware(chart: ChartPanel): ExecuteCommandMiddleware["
     const target: Target = isTarget(argument) ? argument : { uri: activeSource() };
     if (command === "portent.showCounterexample" || command === "portent.showSampleRun") {
       await chart.open({ target, sample: command === "portent.showSampleRun" });
+      tick("sawChart");
       return undefined;
     }
     if (command === "portent.showAssumptions") {
@@ -29,20 +31,15 @@ export function commandMiddleware(chart: ChartPanel): ExecuteCommandMiddleware["
   };
 }
 
-/** Makes the code of a diagnostic a link to its counterexample. */
-export function linkToCounterexamples(
-  uri: vscode.Uri,
-  diagnostics: (vscode.Diagnostic & { data?: unknown })[],
-  next: HandleDiagnosticsSignature,
-): void {
-  for (const diagnostic of diagnostics) {
-    if (isTarget(diagnostic.data) && typeof diagnostic.code === "string") {
-      const query = encodeURIComponent(JSON.stringify([diagnostic.data]));
-      const target = vscode.Uri.from({ scheme: "command", path: "portent.showCounterexample", query });
-      diagnostic.code = { value: diagnostic.code, target };
+/** The server links each code to a Markdown file, which is to open as a page and not as text. */
+export function linkToPages(diagnostics: vscode.Diagnostic[]): vscode.Diagnostic[] {
+  for (const { code } of diagnostics) {
+    if (typeof code === "object") {
+      const query = encodeURIComponent(JSON.stringify([code.target.fsPath]));
+      code.target = vscode.Uri.from({ scheme: "command", path: "portent.showPage", query });
     }
   }
-  next(uri, diagnostics);
+  return diagnostics;
 }
 
 /** A key binding or a menu passes nothing, or a `Uri`. */

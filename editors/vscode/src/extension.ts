@@ -1,12 +1,14 @@
-// Everything that Portent knows comes over standard LSP. The extension starts the server, and adds the chart and the
-// status bar item.
+// Everything that Portent knows comes over standard LSP. The extension starts the server, and adds the chart, the
+// Testing view and the status bar item.
 
 import * as vscode from "vscode";
 
 import { ChartPanel } from "./chart/panel";
-import { activeSource, commandMiddleware, linkToCounterexamples } from "./commands";
+import { activeSource, commandMiddleware, linkToPages } from "./commands";
 import { Server } from "./server";
 import { StatusItem } from "./status";
+import { TestingView } from "./testing";
+import { Example } from "./walkthrough";
 
 let server: Server | undefined;
 
@@ -15,19 +17,36 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   server = started;
   const chart = new ChartPanel(context, started);
   const status = new StatusItem();
+  const testing = new TestingView(started);
+  const example = new Example(context);
   started.middleware.executeCommand = commandMiddleware(chart);
-  started.middleware.handleDiagnostics = linkToCounterexamples;
+  started.middleware.handleDiagnostics = (uri, diagnostics, next) => {
+    example.noteProblems(uri, diagnostics);
+    next(uri, linkToPages(diagnostics));
+  };
+  started.middleware.provideHover = async (document, position, token, next) => {
+    const hover = await next(document, position, token);
+    if (hover) {
+      example.noteHover();
+    }
+    return hover;
+  };
   context.subscriptions.push(
     chart,
     status,
+    testing,
     started.onStatus((update) => {
       status.show(update);
       chart.follow(update);
+      testing.follow();
     }),
     vscode.commands.registerCommand("portent.checkSizes", () =>
       vscode.commands.executeCommand("portent.runModelCheck", { uri: activeSource(), askSizes: true }),
     ),
-    vscode.commands.registerCommand("portent.openExample", () => openExample(context)),
+    vscode.commands.registerCommand("portent.openExample", (makesRoom: unknown) => example.open(makesRoom === true)),
+    vscode.commands.registerCommand("portent.showPage", (path: string) =>
+      vscode.commands.executeCommand("markdown.showPreviewToSide", vscode.Uri.file(path)),
+    ),
     vscode.commands.registerCommand("portent.showLog", () => started.showLog()),
     vscode.commands.registerCommand("portent.restartServer", () => started.restart()),
   );
@@ -36,11 +55,4 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
 
 export function deactivate(): Promise<void> | undefined {
   return server?.stop();
-}
-
-/** As an unsaved buffer, so that it can be edited and leaves nothing behind. */
-async function openExample(context: vscode.ExtensionContext): Promise<void> {
-  const bytes = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(context.extensionUri, "walkthrough", "Ring.java"));
-  const document = await vscode.workspace.openTextDocument({ language: "java", content: Buffer.from(bytes).toString() });
-  await vscode.window.showTextDocument(document, vscode.ViewColumn.Beside);
 }

@@ -1,6 +1,6 @@
 // What the server offers beyond standard LSP.
 
-import { type Location, NotificationType, RequestType } from "vscode-languageclient/node";
+import { type Location, NotificationType, RequestType, RequestType0 } from "vscode-languageclient/node";
 
 /** The argument of each of the server's commands. */
 export interface Target {
@@ -30,6 +30,18 @@ export interface Status {
   problems: number;
 }
 
+export interface Verdict {
+  name: string;
+  isContract: boolean;
+  location: Location;
+  status: "failed" | "unknown" | "pending" | "checked" | "proved";
+  summary: string;
+  /** It is the verdict on an older text. */
+  isStale: boolean;
+  /** Why a model failed, or is unknown. */
+  reasons: { message: string; location: Location }[];
+}
+
 export interface ChartParams {
   target: Target;
   sample: boolean;
@@ -46,3 +58,4 @@ export interface Chart {
 
 export const statusNotification = new NotificationType<Status>("portent/status");
 export const chartRequest = new RequestType<ChartParams, Chart | { reason: string }, never>("portent/chart");
+export const verdictsRequest = new RequestType0<Verdict[], never>("portent/verdicts");

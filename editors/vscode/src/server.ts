@@ -9,7 +9,7 @@ import {
   type StaticFeature,
 } from "vscode-languageclient/node";
 
-import { type Chart, type ChartParams, chartRequest, type Status, statusNotification } from "./protocol";
+import { type Chart, type ChartParams, chartRequest, type Status, statusNotification, type Verdict, verdictsRequest } from "./protocol";
 import { executable, section, serverSettings } from "./settings";
 
 export const languages = ["java", "portent-future"];
@@ -62,6 +62,10 @@ export class Server {
 
   async chart(params: ChartParams): Promise<Chart | { reason: string }> {
     return (await this.client?.sendRequest(chartRequest, params)) ?? { reason: "the server is not running" };
+  }
+
+  async verdicts(): Promise<Verdict[]> {
+    return this.client?.isRunning() ? this.client.sendRequest(verdictsRequest) : [];
   }
 
   showLog(): void {

@@ -11,7 +11,11 @@ const sharedWithProjects = ["modelCheck", "sizes", "allSizes", "strict", "timeou
 
 export function serverSettings(): Record<string, unknown> {
   const configuration = vscode.workspace.getConfiguration(section);
-  const settings: Record<string, unknown> = { inlayHints: configuration.get("inlayHints"), z3Path: executable("z3Path") };
+  const settings: Record<string, unknown> = {
+    inlayHints: configuration.get("inlayHints"),
+    traceLenses: configuration.get("traceLenses"),
+    z3Path: executable("z3Path"),
+  };
   for (const name of sharedWithProjects) {
     const levels = configuration.inspect(name);
     settings[name] = levels?.workspaceValue ?? levels?.globalValue;

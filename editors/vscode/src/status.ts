@@ -42,7 +42,7 @@ function appearance(status: Status | undefined): Appearance {
     return { text: "$(sync~spin) Portent: running", tooltip: "Cancel the model check", command: "portent.cancelModelCheck" };
   }
   if (status.state === "stale") {
-    const tooltip = "A model is not checked for its present text. Run the model check";
+    const tooltip = "Some code does not parse, or is not checked for its present text. Run the model check";
     // The stale model may be in any file, and an empty target means the whole workspace.
     const command = { title: "Run model check", command: "portent.runModelCheck", arguments: [{}] };
     return { text: "$(history) Portent: stale", tooltip, command };

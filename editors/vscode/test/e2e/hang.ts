@@ -101,11 +101,10 @@ async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
     await code.see(".quick-input-message", "With how many ranks?");
     await code.answer("64");
     await code.lens("62 more").waitFor();
-    await code.command("Problems: Focus on Problems View");
-    await code.find(".markers-panel a", "buffering-deadlock").click();
+    await code.goTo(13, 16);
+    await code.chooseAction("Show counterexample");
     await code.chart.getByText("60 blocked").waitFor();
     await code.clickWord("theirs");
-    await code.command("View: Toggle Panel Visibility");
     await runner.screenshot("64 ranks");
   });
   await runner.step("a quick fix mends the hang", async () => {

@@ -8,9 +8,12 @@ import { grammar } from "./grammar";
 import { hang } from "./hang";
 import { Rig } from "./rig";
 import { Runner } from "./runner";
+import { testing } from "./testing";
+import { typing } from "./typing";
 import { untrusted } from "./untrusted";
+import { walkthrough } from "./walkthrough";
 
-const scenarios = { grammar, hang, annotations, assumptions, untrusted };
+const scenarios = { grammar, hang, annotations, assumptions, typing, testing, walkthrough, untrusted };
 
 async function main(): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"]) {
