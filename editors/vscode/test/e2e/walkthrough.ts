@@ -26,6 +26,7 @@ export async function walkthrough(runner: Runner, rig: Rig): Promise<void> {
   await runner.step("the chart ticks its step", async () => {
     await code.command("Portent: Show Counterexample");
     await seeTick("chart");
+    await code.page.locator("iframe.webview.ready").last().contentFrame().frameLocator("#active-frame").getByText("waits for rank 1").waitFor();
     await runner.screenshot("walkthrough with the chart");
   });
   await runner.step("the quick fix and a hover tick theirs", async () => {
