@@ -32,8 +32,9 @@ fn a_handler_is_listed_if_the_rank_would_go_on_differently() {
         &[
             ("step(rank); world.Barrier();", "no-exception"),
             ("for (int i = 0; i < 2; i++) step(rank);", "no-exception"),
-            ("world.Barrier(); step(rank);", ""),
-            ("if (rank == 0) step(1); else world.Barrier();", ""),
+            ("world.Barrier(); step(rank);", "no-exception"),
+            ("if (rank == 0) step(1); else world.Barrier();", "no-exception"),
+            ("try { out[0] = 60 / rank; world.Barrier(); } catch (Exception e) { e.printStackTrace(); }", ""),
             (
                 "try { Integer.parseInt(args[3]); } catch (NumberFormatException e) { return; } world.Barrier();",
                 "no-exception",
