@@ -97,12 +97,14 @@ impl Extractor<'_> {
 
     /// The objects that a library can come by through the value: itself, its elements and parts, and what it keeps.
     pub(super) fn within(&self, value: &Value) -> BTreeSet<ObjectId> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![value.clone()]);
-        while let Some(next) = pending.pop() {
+        // A whole level at a time, since many objects hold the same ones.
+        let (mut found, mut level) = (BTreeSet::new(), value.targets.clone());
+        while !level.is_empty() {
+            let next = Value { targets: std::mem::take(&mut level), ..Value::nothing() };
             for id in next.objects().into_iter().chain(self.kept_behind(&next)).filter(|&id| found.insert(id)) {
                 let members = self.object(id).members.iter();
                 let parts = members.filter(|own| matches!(own, Member::Elements | Member::Keys) || PARTS.contains(own));
-                pending.extend(parts.map(|&member| self.held(id, member)));
+                level.extend(parts.flat_map(|&member| self.held(id, member).targets));
             }
         }
         found

@@ -125,6 +125,10 @@ impl Extractor<'_> {
         !matches!(storage_of(self.object(id)), Storage::Nio(Datatype::Byte) | Storage::NoArray | Storage::Unknown)
     }
 
+    pub(super) fn is_byte_buffer(&self, id: ObjectId) -> bool {
+        matches!(storage_of(self.object(id)), Storage::Nio(Datatype::Byte))
+    }
+
     /// Tells the model about a use of an array that a request may be using too.
     pub(in crate::extract) fn record_access(&mut self, array: &Value, access: Access, offset: &Term, count: &Term) {
         if array.objects().into_iter().any(|id| self.object(id).is_in_flight) {

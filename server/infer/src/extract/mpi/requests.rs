@@ -72,19 +72,21 @@ impl Extractor<'_> {
     }
 
     /// Has the model watch the memory of a request, if that is one stretch of an array, counted in its own elements.
+    /// Says whether the model then sees every use, which it does not of a buffer of bytes that has views.
     fn watch(&mut self, draft: &mut Draft, call: &Call, side: &Side) -> bool {
         let region = call.region(side);
-        let arrays: Vec<_> = region.array.objects().into_iter().filter(|&id| self.is_typed_buffer(id)).collect();
+        let in_bytes = side.datatype == datatype(Datatype::Byte);
+        let has_its_unit = |&id: &ObjectId| self.is_typed_buffer(id) || in_bytes && self.is_byte_buffer(id);
+        let arrays: Vec<_> = region.array.objects().into_iter().filter(has_its_unit).collect();
         let is_stretch = side.layout.spacing == Spacing::Dense && side.displacements.is_none();
-        let is_in_bytes = side.datatype == datatype(Datatype::Byte) && self.buffer_element(&region).is_none();
-        if arrays.is_empty() || !is_stretch || is_in_bytes {
+        if arrays.is_empty() || !is_stretch || in_bytes && self.buffer_element(&region).is_none() {
             return false;
         }
-        arrays.into_iter().for_each(|id| self.learn(id, |object| &mut object.is_in_flight));
+        arrays.iter().for_each(|&id| self.learn(id, |object| &mut object.is_in_flight));
         draft.give(Slot::Extent, self.length_of(&region.array));
         draft.give(Slot::Buffer, region.array.term);
         draft.give(Slot::Offset, region.offset);
-        true
+        arrays.into_iter().all(|id| self.is_typed_buffer(id))
     }
 
     fn count_unwatched(&mut self, array: &Value, side: usize, change: i64) {
