@@ -11,7 +11,7 @@ pub struct Budget {
     pub deadline: Option<Instant>,
 }
 
-/// Why a computation stopped early. Such a result is never cached.
+/// Why a computation stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interrupt {
     Cancelled,
