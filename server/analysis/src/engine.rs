@@ -109,9 +109,14 @@ impl Engine {
 pub(crate) struct SearchCaches {
     pub(crate) explorations: Results<(Question, u32), (Compiled, Arc<Exploration>)>,
     pub(crate) admitted: Results<(Question, Vec<u32>), Option<u32>>,
+    /// By the sizes that came before.
+    pub(crate) further: Results<(Question, Vec<u32>), FurtherSizes>,
     /// By fingerprint and number of places.
     pub(crate) all_sizes: Results<(u128, usize), Arc<PlacedOutcome>>,
 }
+
+/// With the model that they were explored for.
+pub(crate) type FurtherSizes = (Compiled, Vec<Arc<Exploration>>);
 
 /// With the places of the model that it was found for.
 pub(crate) type PlacedOutcome = (Vec<Span>, Outcome);
@@ -158,12 +163,13 @@ impl<K: Hash + Eq + Clone, V: Clone> Results<K, V> {
 
 impl SearchCaches {
     pub(crate) fn len(&self) -> usize {
-        self.explorations.0.len() + self.admitted.0.len() + self.all_sizes.0.len()
+        self.explorations.0.len() + self.admitted.0.len() + self.further.0.len() + self.all_sizes.0.len()
     }
 
     pub(crate) fn reserve(&self, models: usize, pieces: usize) {
         self.explorations.reserve(pieces);
         self.admitted.reserve(models);
+        self.further.reserve(models);
         self.all_sizes.reserve(models);
     }
 }

@@ -7,8 +7,19 @@ use std::time::Duration;
 pub const GUARD_RUN: usize = 128;
 /// The largest such square or power. If no size is admitted, the model is `unknown`.
 pub const LARGEST_GUARDED_SIZE: u32 = 4096;
-/// The least time for each of: finding an admitted size, the proof for every size, and the sizes that it suggests. When
-/// it is over, the verdict stays what the bounded check made it.
+/// Work for all the further sizes of a model that is only `checked`, in MPI calls. A stored state counts as two calls for
+/// each rank. The size that passes it, and all larger ones, are not listed as checked.
+pub const FURTHER_WORK: u64 = 200_000;
+/// Every further size up to this one is tried. Beyond it, only some are.
+pub const LAST_SIZE_IN_A_ROW: u32 = 16;
+/// The primes and powers of two that are tried beyond that. Other sizes are not.
+pub const SAMPLED_SIZES: [u32; 4] = [17, 31, 32, 64];
+/// Sizes beyond that row which are tried because the program's own guard admits them. Later ones are not.
+pub const NEXT_GUARDED_SIZES: u32 = 2;
+/// They are sought up to this multiple of the end of the row, or of the largest size so far. Larger ones are not tried.
+pub const GUARD_REACH: u32 = 4;
+/// The least time for each of: finding an admitted size, the proof for every size, the sizes that it suggests, and the
+/// further sizes. When it is over, the verdict stays what the bounded check made it.
 pub const EXTRA_TIME: Duration = Duration::from_secs(10);
 /// Time to prepare the offer to annotate a method. A slower method is left to `portent infer`.
 pub const OFFER_TIME: Duration = Duration::from_secs(5);

@@ -9,6 +9,8 @@ pub struct Options {
     pub budget: Budget,
     /// The most states that one search may store.
     pub max_states: u64,
+    /// The most MPI calls that it may execute. Passing this counts as reaching the limit on states.
+    pub max_steps: u64,
     /// The most bytes that stored states and pending messages may take.
     pub max_memory: usize,
     /// How many threads one size may use. Results do not depend on it.
@@ -60,6 +62,7 @@ impl Default for Options {
         Options {
             budget: Budget::default(),
             max_states: 20_000_000,
+            max_steps: u64::MAX,
             max_memory: 1 << 30,
             threads: 1,
             reductions: Reductions::ALL,

@@ -11,7 +11,7 @@ public class ChangRoberts {
         Intracomm world = MPI.COMM_WORLD;
         int rank = world.Rank();
         int size = world.Size();
-        int id = (rank * 7 + 3) % 11, next = (rank + 1) % size, previous = (rank + size - 1) % size;
+        int id = (rank * 7 + 3) % 11 + rank / 11 * 11, next = (rank + 1) % size, previous = (rank + size - 1) % size;
         List<Request> sent = new ArrayList<>();
         sent.add(world.Isend(new int[] {id}, 0, 1, MPI.INT, next, CANDIDATE));
         boolean isDone = false;

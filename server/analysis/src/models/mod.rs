@@ -3,6 +3,7 @@
 mod build;
 mod evidence;
 mod faults;
+mod further;
 mod properties;
 mod search;
 mod single;

@@ -9,6 +9,7 @@ use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, 
 use portent_futures::{Budget, MapSpans, Model, Printer, Span};
 use portent_smt::Reason;
 
+use super::further::{Quota, explore_further};
 use super::terms;
 use crate::engine::{Allowance, Engine, Question, Results};
 use crate::thresholds::{EXTRA_TIME, GUARD_RUN, LARGEST_GUARDED_SIZE, ONE_RANK_STATES};
@@ -164,6 +165,23 @@ impl<'a> Search<'a> {
             }
         }
         explorations
+    }
+
+    /// The sizes beyond the `known` ones that are cheap to decide.
+    pub(super) fn further(&self, known: &[Arc<Exploration>]) -> Vec<Arc<Exploration>> {
+        let cache = &self.engine.searches.further;
+        let key = (self.question, known.iter().map(|own| own.size).collect());
+        if let Some((old, found)) = cache.get(&key, &self.allowance) {
+            return found.iter().map(|own| Arc::new(own.relocated(&old, &self.compiled))).collect();
+        }
+        let options = self.options(self.extra_budget());
+        let explore = |size, Quota { steps, states }| {
+            let limited = Options { max_steps: steps, max_states: states.min(options.max_states), ..options.clone() };
+            (self.admits(size) && options.budget.check().is_ok()).then(|| self.run(size, &limited))
+        };
+        let found: Vec<_> = explore_further(known, explore).into_iter().map(Arc::new).collect();
+        self.remember(cache, key, (self.compiled.clone(), found.clone()), options.budget.check().is_err());
+        found
     }
 
     fn cached(&self, size: u32, options: &Options) -> Arc<Exploration> {

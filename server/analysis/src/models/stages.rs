@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use portent_all_sizes::{Gap, Outcome};
-use portent_explore::Exploration;
+use portent_explore::{Exploration, Gravity};
 use portent_futures::Undecided;
 
 use super::evidence::Evidence;
@@ -20,6 +20,7 @@ pub(super) const STAGES: &[Stage] = &[
     Stage { pieces: if_shut_out, work: pass_guard, pace: Pace::Quick },
     Stage { pieces: if_clean, work: try_one_rank, pace: Pace::Quick },
     Stage { pieces: if_provable, work: prove_all_sizes, pace: Pace::NeedsSolver },
+    Stage { pieces: if_only_checked, work: explore_further_sizes, pace: Pace::Slow },
 ];
 
 pub(super) struct Stage {
@@ -34,6 +35,7 @@ pub(super) struct Stage {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Pace {
     Quick,
+    Slow,
     NeedsSolver,
 }
 
@@ -98,6 +100,24 @@ fn prove_all_sizes(work: &Work, _: u32) {
     });
     let unproved = |Undecided { span, reason }| Outcome::Unproved(Gap { span, reason, sizes: Vec::new() });
     lock(work.evidence).all_sizes = Some(attempt.unwrap_or_else(unproved));
+}
+
+/// A model block that names its sizes gets no others.
+fn if_only_checked(search: &Search, evidence: &Evidence) -> Vec<u32> {
+    let is_clean =
+        |own: &Arc<Exploration>| own.is_decided() && own.faults.iter().all(|fault| fault.gravity == Gravity::Remark);
+    let is_checked = evidence.proof().is_none()
+        && evidence.reliance.missing.is_none()
+        && evidence.explorations.iter().all(is_clean)
+        && !evidence.is_shut_out(&search.model);
+    once_if(is_checked && evidence.asked.is_none() && search.model.sizes.is_none())
+}
+
+/// A panic costs only these sizes, like any other reason to give one up.
+fn explore_further_sizes(work: &Work, _: u32) {
+    let (doing, known) =
+        (|| format!("{} with more ranks", work.subject.name), lock(work.evidence).explorations.clone());
+    work.add(work.track(doing, || work.search.further(&known)).unwrap_or_default());
 }
 
 /// At the default sizes, nothing worse has been found than a fault that usually runs.

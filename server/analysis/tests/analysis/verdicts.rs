@@ -78,7 +78,10 @@ fn a_program_that_refuses_every_size_tried_is_not_called_checked() {
 fn requires_on_main_chooses_the_sizes() {
     let report = Fixture::main(&with_contract("requires \\size == 2;", MEANT_FOR_TWO)).check();
     assert_eq!((report.models[0].status, &report.models[0].sizes[..]), (Status::Checked, &[2][..]));
-    assert_eq!(Fixture::main(&with_contract("requires \\size >= 12;", RING)).check().models[0].sizes, [12]);
+    assert_eq!(
+        Fixture::main(&with_contract("requires \\size >= 12;", RING)).check().models[0].sizes,
+        [12, 13, 14, 15, 16, 17, 31, 32, 64]
+    );
 }
 
 #[test]
@@ -131,7 +134,7 @@ fn a_program_that_does_its_work_and_then_exits_is_checked() {
         let report = Fixture::main(&program(work).replace("MPI.Finalize();", ending)).check();
         assert_eq!(
             (&*report.models[0].summary, report.models[0].notes.iter().any(|note| note.contains("without passing"))),
-            ("Checked for 2 to 6 ranks", false),
+            ("Checked for 2 to 17, 31, 32 and 64 ranks", false),
             "{ending}"
         );
     }

@@ -45,7 +45,7 @@ pub fn search_all_inputs(program: &Arc<Program>, size: u32, options: &Options) -
     chunks.sort_by_key(|(first, _)| *first);
     for (_, chunk) in chunks {
         findings.merge(chunk);
-        if findings.states > options.max_states {
+        if findings.states > options.max_states || findings.coverage.steps > options.max_steps {
             findings.limit.get_or_insert(Limit::States);
         }
         if findings.is_final() {

@@ -282,7 +282,7 @@ impl<'a> Search<'a> {
         }
         match self.attempt.cutoff {
             Some(cutoff) if used.iter().zip(cutoff).any(|(used, cutoff)| *used > cutoff) => Err(Halt::Decided),
-            _ if used[0] > max_states => Err(Halt::Limit(Limit::States)),
+            _ if used[0] > max_states || steps > self.options.max_steps => Err(Halt::Limit(Limit::States)),
             _ if bytes > self.options.max_memory => Err(Halt::Limit(Limit::Memory)),
             _ => self.options.budget.check().map_err(|interrupt| Halt::Limit(Limit::Interrupted(interrupt))),
         }

@@ -56,7 +56,7 @@ pub(super) struct Check {
     /// Java files, .future files and folders, taken as one workspace
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
-    /// Numbers of ranks: 4, 2..5 or 2..4,9 [default: the model's own or 2..6, then a proof for every size]
+    /// Numbers of ranks: 4, 2..5 or 2..4,9 [default: the model's own or 2..6, then a proof for every size or else more sizes]
     #[arg(long, short = 'n', value_name = "SIZES", alias = "sizes", allow_negative_numbers = true)]
     size: Option<Sizes>,
     /// Check only the model or `main` of this name, such as Ring.main
