@@ -26,6 +26,7 @@ mod settings;
 mod silence_comments;
 mod silences;
 mod snapshot;
+mod stacks;
 mod thresholds;
 mod tidy;
 mod wording;

@@ -28,6 +28,8 @@ pub struct Report {
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub finding: Finding,
+    /// The MPI call at which it shows, if the finding is at a caller.
+    pub call: Option<Span>,
     /// The name of the model whose check found it.
     pub model: Option<String>,
     /// That model's [`ModelVerdict::span`].
@@ -120,6 +122,7 @@ map_spans_through! {
 impl MapSpans for Diagnostic {
     fn map_spans(&mut self, map: &mut dyn FnMut(Span) -> Span) {
         self.finding.map_spans(map);
+        self.call.map_spans(map);
         self.model_span.map_spans(map);
         self.trace.iter_mut().for_each(|trace| Arc::make_mut(trace).map_spans(map));
     }
@@ -165,6 +168,11 @@ impl Report {
 }
 
 impl Diagnostic {
+    /// Where a comment can silence it.
+    pub(crate) fn places(&self) -> impl Iterator<Item = Span> + use<> {
+        [self.finding.span].into_iter().chain(self.call)
+    }
+
     /// `consequence` says what has no verdict.
     pub(crate) fn gap(consequence: &str, undecided: &Undecided) -> Diagnostic {
         let message = format!("{consequence}: {}", undecided.reason);
@@ -176,6 +184,15 @@ impl From<Finding> for Diagnostic {
     /// Some layers write whole sentences and others clauses; users get sentences from all.
     fn from(mut finding: Finding) -> Diagnostic {
         finding.message = wording::sentence(&finding.message);
-        Diagnostic { finding, model: None, model_span: None, size: None, trace: None, is_gap: false, is_stale: false }
+        Diagnostic {
+            finding,
+            call: None,
+            model: None,
+            model_span: None,
+            size: None,
+            trace: None,
+            is_gap: false,
+            is_stale: false,
+        }
     }
 }

@@ -22,16 +22,17 @@ pub(crate) struct Directive {
 }
 
 impl Silences {
-    pub(crate) fn covers(&self, finding: &Finding) -> bool {
-        self.directives.iter().any(|directive| directive.codes.contains(&finding.code) && directive.reaches(finding))
+    pub(crate) fn covers(&self, found: &Diagnostic) -> bool {
+        self.directives
+            .iter()
+            .any(|directive| directive.codes.contains(&found.finding.code) && directive.reaches(found))
     }
 
     /// A remark on each comment that silences none of `diagnostics`, which are all that a check found.
     pub(crate) fn idle<'a>(&'a self, diagnostics: &'a [Diagnostic]) -> impl Iterator<Item = Diagnostic> + 'a {
         self.directives.iter().filter(|directive| !directive.codes.is_empty()).filter_map(|directive| {
-            let findings = diagnostics.iter().map(|diagnostic| &diagnostic.finding);
             let mut found: Vec<Code> =
-                findings.filter(|finding| directive.reaches(finding)).map(|finding| finding.code).collect();
+                diagnostics.iter().filter(|own| directive.reaches(own)).map(|own| own.finding.code).collect();
             found.dedup();
             let names: Vec<String> = found.iter().map(|code| format!("`{code}`")).collect();
             let message = match &names[..] {
@@ -45,9 +46,8 @@ impl Silences {
 }
 
 impl Directive {
-    fn reaches(&self, finding: &Finding) -> bool {
-        let start = finding.span.start as usize;
-        finding.span.file == self.span.file
-            && self.places.iter().any(|place| (place.start..=place.end).contains(&start))
+    fn reaches(&self, found: &Diagnostic) -> bool {
+        let mut starts = found.places().filter(|span| span.file == self.span.file).map(|span| span.start as usize);
+        starts.any(|start| self.places.iter().any(|place| (place.start..=place.end).contains(&start)))
     }
 }

@@ -26,7 +26,10 @@ pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
     let is_new = |Diagnostic { finding, is_gap, .. }: &Diagnostic| seen.insert((finding.code, finding.span, *is_gap));
     let (diagnostics, repeats): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(is_new);
     let is_silenced = |found: &Diagnostic| {
-        snapshot.document(found.finding.span.file).is_some_and(|document| Silences::of(document).covers(&found.finding))
+        found
+            .places()
+            .filter_map(|span| snapshot.document(span.file))
+            .any(|document| Silences::of(document).covers(found))
     };
     report.repeats = repeats.into_iter().filter(|found| found.trace.is_some() && !is_silenced(found)).collect();
     (report.silenced, report.diagnostics) = diagnostics.into_iter().partition(is_silenced);

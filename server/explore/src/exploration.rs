@@ -1,6 +1,6 @@
 //! What exploring one size found.
 
-use portent_futures::{Assumptions, Code, Ident, Interrupt, Related, Span, Undecided};
+use portent_futures::{Assumptions, Code, Ident, Interrupt, Related, Slot, Span, Undecided};
 
 use crate::Trace;
 
@@ -47,14 +47,39 @@ pub struct Fault {
     pub gravity: Gravity,
     /// Whole sentences: problem, consequence and remedy. It does not name the size.
     pub message: String,
-    /// The call most to blame.
+    /// The call at which it shows.
     pub span: Span,
-    pub related: Vec<Related>,
+    /// The call most to blame, which is mostly the same.
+    pub blamed: Mention,
+    pub related: Vec<Mention>,
+    pub parting: Option<Parting>,
     /// The branch on untracked data that the trace rests on. The fault is certain if there is none.
     pub assumed: Option<Related>,
     /// A sentence that says so, when the fault is the library's own and the standard allows the program.
     pub library_cause: Option<String>,
     pub trace: Trace,
+}
+
+/// A place that a fault speaks of, with the way by which the run came there.
+#[derive(Clone, Debug)]
+pub struct Mention {
+    pub span: Span,
+    /// The innermost first.
+    pub callers: Vec<Span>,
+    /// A phrase: "rank 1 sends with tag 10 here".
+    pub message: String,
+    /// The argument that is at odds with another call.
+    pub suspect: Option<Slot>,
+}
+
+/// The branch that kept one rank from a call which another rank needs it to make.
+#[derive(Clone, Debug)]
+pub struct Parting {
+    pub rank: u32,
+    pub other: u32,
+    pub branch: Mention,
+    /// Its message is the name of the call, between backticks.
+    pub missed: Mention,
 }
 
 /// The mildest first.

@@ -22,7 +22,9 @@ use std::sync::Arc;
 use portent_futures::{Budget, Model, Undecided, Value};
 
 use data::{Evaluator, Frame};
-pub use exploration::{Abstraction, Exploration, Fault, Gravity, Limit, Match, PropertyStatus, PropertyVerdict};
+pub use exploration::{
+    Abstraction, Exploration, Fault, Gravity, Limit, Match, Mention, Parting, PropertyStatus, PropertyVerdict,
+};
 pub use options::{Options, Progress, ProgressCallback, Reductions};
 use program::Program;
 pub use thresholds::MAX_SIZE;

@@ -29,6 +29,8 @@ pub struct Step {
     pub action: String,
     /// The Java call, or else the action's own text.
     pub span: Span,
+    /// The calls of methods through which the rank came there, the innermost first.
+    pub callers: Vec<Span>,
     /// The call never returns.
     pub blocked: bool,
     /// The step at which the fault shows.
@@ -116,6 +118,11 @@ pub struct PendingMessage {
 }
 
 impl Step {
+    /// Its own place, and then those of its callers.
+    pub fn stack(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.span).chain(self.callers.iter().copied())
+    }
+
     /// Whether it is the last choice on the way to the fault.
     pub fn dooms(&self) -> bool {
         self.choice.as_ref().is_some_and(|choice| choice.dooms)

@@ -48,7 +48,7 @@ pub use parse::{
     is_word_part, parse_comments, parse_file, tokens_of_comments, tokens_of_file,
 };
 pub use print::{Printer, written_name};
-pub use process::{Process, ProcessKind, Report, Sum};
+pub use process::{Callers, Process, ProcessKind, Report, Sum};
 pub use reach::reachable;
 pub use relocate::MapSpans;
 pub use signature::Signature;

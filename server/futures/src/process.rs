@@ -9,7 +9,11 @@ use crate::{Action, Code, Expr, Ident, Related, Span, Type};
 pub struct Process {
     pub kind: Arc<ProcessKind>,
     pub span: Span,
+    pub callers: Callers,
 }
+
+/// The calls of methods through which a run comes to a place, the innermost first. Only inferred terms have any.
+pub type Callers = Option<Arc<Vec<Span>>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum ProcessKind {
@@ -81,7 +85,13 @@ impl From<ProcessKind> for Process {
 
 impl Process {
     pub fn new(kind: ProcessKind, span: Span) -> Process {
-        Process { kind: Arc::new(kind), span }
+        Process { kind: Arc::new(kind), span, callers: None }
+    }
+
+    /// Another term at the same place.
+    #[must_use]
+    pub fn with_kind(&self, kind: ProcessKind) -> Process {
+        Process { kind: Arc::new(kind), span: self.span, callers: self.callers.clone() }
     }
 
     pub fn skip() -> Process {

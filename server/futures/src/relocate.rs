@@ -7,7 +7,7 @@ use crate::{
     ProcessDefinition, ProcessKind, Property, PropertyKind, Related, Report, Span, Sum, Undecided,
 };
 
-/// Terms that are equal, and whose actions have equally many calls, give their spans in the same order.
+/// Terms that are equal, and that have equally many calls and callers, give their spans in the same order.
 pub trait MapSpans {
     /// Replaces each span, [`Span::NONE`] included.
     fn map_spans(&mut self, map: &mut dyn FnMut(Span) -> Span);
@@ -43,7 +43,7 @@ map_spans_through! {
     Undecided { span }
     Finding { span, related }
     Parameter { name }
-    Process { span, kind }
+    Process { span, callers, kind }
     Sum { variable, range, body }
     Report { values, related }
     ProcessDefinition { name, parameters, body, span }

@@ -81,7 +81,7 @@ impl Process {
                 let items = items.iter().enumerate().map(|(index, item)| match item.as_action() {
                     Some(action) => {
                         let action = substitute_action(action, &mut inner, &items[index + 1..]);
-                        Process::new(ProcessKind::Action(action), item.span)
+                        item.with_kind(ProcessKind::Action(action))
                     }
                     None => item.substitute(&inner),
                 });
@@ -101,7 +101,7 @@ impl Process {
                     .map_children(|child| child.substitute(substitution));
             }
         };
-        Process::new(kind, self.span)
+        self.with_kind(kind)
     }
 
     pub fn free_variables(&self) -> BTreeSet<Name> {

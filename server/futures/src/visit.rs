@@ -186,7 +186,7 @@ impl Process {
             ProcessKind::Sum(sum) => ProcessKind::Sum(Sum { body: map(&sum.body), ..sum.clone() }),
             _ => return self.clone(),
         };
-        Process::new(kind, self.span)
+        self.with_kind(kind)
     }
 
     /// The same node with its own expressions mapped, and its subprocesses as they are.
@@ -207,7 +207,7 @@ impl Process {
             ProcessKind::Report(report) => ProcessKind::Report(report.map_values(map)),
             _ => return self.clone(),
         };
-        Process::new(kind, self.span)
+        self.with_kind(kind)
     }
 
     /// Whether it or any process in it passes `test`. Calls are not followed.

@@ -9,6 +9,7 @@ use crate::{MpiConstant, NetworkProfile};
 macro_rules! profiles {
     ($($(#[$doc:meta])* $field:ident: $ty:ty = [$mpj:expr, $open_mpi:expr];)*) => {
         /// MPJ Express 0.44 was run to find its values. Those of Open MPI 5 are from its source and from the standard.
+        #[derive(Debug)]
         pub struct Profile { $($(#[$doc])* pub $field: $ty,)* }
         const MPJ: Profile = Profile { $($field: $mpj,)* };
         const OPEN_MPI: Profile = Profile { $($field: $open_mpi,)* };
@@ -19,6 +20,13 @@ profiles! {
     network: &'static NetworkProfile = [NetworkProfile::of(Library::Mpj), NetworkProfile::of(Library::OpenMpi)];
     /// The call that completes a request, as a message should spell it.
     wait_call: &'static str = ["Wait()", "waitFor()"];
+    /// More that advice names: the combined exchange, a non-blocking send, a buffered one and what must precede it, and
+    /// the sender of a `Status`.
+    exchange_call: &'static str = ["Sendrecv", "sendRecv"];
+    immediate_send_call: &'static str = ["Isend", "iSend"];
+    buffered_send_call: &'static str = ["Bsend", "bSend"];
+    attach_call: &'static str = ["MPI.Buffer_attach", "MPI.attachBuffer"];
+    status_source: &'static str = ["source", "getSource()"];
     /// How many arguments of its own the launcher puts before the user's: the rank, the size and the device.
     n_launcher_arguments: i64 = [3, 0];
 

@@ -127,7 +127,7 @@ impl<'a> Emitter<'a> {
                 StepKind::Stop => ProcessKind::Stop,
                 StepKind::Tau => ProcessKind::Tau,
             };
-            items.push(Process::new(kind, step.span));
+            items.push(Process { callers: step.callers.clone(), ..Process::new(kind, step.span) });
         }
         Process::sequence(items)
     }

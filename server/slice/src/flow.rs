@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
-use portent_futures::{Action, Expr, Name, Process, Report, Span};
+use portent_futures::{Action, Callers, Expr, Name, Process, Report, Span};
 
 use crate::algebra::for_each_symbol;
 use crate::graph::Symbol;
@@ -21,6 +21,7 @@ pub(crate) struct Flow {
 pub(crate) struct Step {
     pub kind: StepKind,
     pub span: Span,
+    pub callers: Callers,
     /// It only looks for a fault, so it is not worth a choice on untracked data.
     pub is_optional: bool,
 }
@@ -71,7 +72,7 @@ pub(crate) enum Role {
 
 impl Flow {
     pub fn of(kind: StepKind, span: Span) -> Flow {
-        Flow { steps: [Step { kind, span, is_optional: false }].into() }
+        Flow { steps: [Step { kind, span, callers: None, is_optional: false }].into() }
     }
 
     pub fn calling(call: Option<Call>) -> Flow {
@@ -85,7 +86,13 @@ impl Flow {
     }
 
     pub fn prepend(&mut self, kind: StepKind, span: Span) {
-        self.steps.push_front(Step { kind, span, is_optional: false });
+        self.steps.push_front(Step { kind, span, callers: None, is_optional: false });
+    }
+
+    /// With these callers for its first step.
+    pub fn called_from(mut self, callers: &Callers) -> Flow {
+        self.steps.front_mut().into_iter().for_each(|step| step.callers.clone_from(callers));
+        self
     }
 
     /// `self`, and then `rest`.

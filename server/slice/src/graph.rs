@@ -3,8 +3,8 @@
 use std::ops::{Index, IndexMut, Range};
 
 use portent_futures::{
-    Action, ActionKind, Assumption, Assumptions, Collective, Expr, ExprKind, Form, Ident, Name, Process, Report, Slot,
-    Span, Type, reachable,
+    Action, ActionKind, Assumption, Assumptions, Callers, Collective, Expr, ExprKind, Form, Ident, Name, Process,
+    Report, Slot, Span, Type, reachable,
 };
 
 use crate::skeleton::{Label, MethodKey};
@@ -70,6 +70,7 @@ pub(crate) struct Site {
     /// Without payloads. Its binders are symbols.
     pub action: Action,
     pub span: Span,
+    pub callers: Callers,
     /// Whether it gives data at all; `sends` says which, if that is tracked.
     pub is_source: bool,
     pub sends: Option<Expr>,
@@ -109,6 +110,7 @@ pub(crate) enum Node {
 pub(crate) struct Access {
     pub action: Action,
     pub span: Span,
+    pub callers: Callers,
     /// Whether a request on its buffer may be pending.
     pub is_exposed: bool,
     /// False if it stands for uses that only some rounds of a silent loop make.
@@ -123,6 +125,7 @@ pub(crate) struct If {
     pub merged: Vec<Symbol>,
     pub reach: Reach,
     pub span: Span,
+    pub callers: Callers,
 }
 
 /// Statements whose end is reached by jumps only.
@@ -233,6 +236,7 @@ pub(crate) struct Check {
     /// Decides whether it is reached and fails.
     pub control: Symbol,
     pub span: Span,
+    pub callers: Callers,
 }
 
 impl Graph {

@@ -1,8 +1,10 @@
 //! The command line, as people and scripts use it.
 
+mod advice;
 mod assumptions;
 mod bad_input;
 mod budgets;
+mod callers;
 mod check;
 mod commands;
 mod infer;

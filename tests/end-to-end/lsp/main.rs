@@ -2,6 +2,7 @@
 
 mod annotations;
 mod assumptions;
+mod callers;
 mod capabilities;
 mod charts;
 mod client;

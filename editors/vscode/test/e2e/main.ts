@@ -4,6 +4,7 @@ import * as fs from "node:fs";
 
 import { annotations } from "./annotations";
 import { assumptions } from "./assumptions";
+import { callers } from "./callers";
 import { grammar } from "./grammar";
 import { hang } from "./hang";
 import { Rig } from "./rig";
@@ -13,7 +14,7 @@ import { typing } from "./typing";
 import { untrusted } from "./untrusted";
 import { walkthrough } from "./walkthrough";
 
-const scenarios = { grammar, hang, annotations, assumptions, typing, testing, walkthrough, untrusted };
+const scenarios = { grammar, hang, callers, annotations, assumptions, typing, testing, walkthrough, untrusted };
 
 async function main(): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"]) {

@@ -1,22 +1,17 @@
 //! The names that the user gave to numbers.
 
 use portent_futures::{Meaning, Span, is_identifier};
-use portent_java::{ExprKind, Part};
 use portent_mpi::Role;
 
 use crate::Snapshot;
+use crate::stacks::choice_of;
 
 impl Snapshot {
-    /// The constant that the MPI call at `call` is given as a tag, if it has this value.
-    pub fn tag_name(&self, call: Span, value: i64) -> Option<&str> {
-        let program = self.program();
-        let mut tags = Vec::new();
-        Part::Stmt(&program.body(program.method_at(call.file, call.start)?)?.block).for_each_expr(|expr| {
-            if let (ExprKind::Mpi(own), true) = (&expr.kind, expr.span == call) {
-                tags.extend([Role::SendTag, Role::RecvTag].into_iter().filter_map(|role| Some(own.arg(role)?.span)));
-            }
-        });
-        tags.into_iter().find_map(|tag| self.constant_name(tag, value))
+    /// The constant that the MPI call at the top of `stack` is given as a tag, if it has this value.
+    pub fn tag_name(&self, stack: &[Span], value: i64) -> Option<&str> {
+        let tags =
+            [Role::SendTag, Role::RecvTag].into_iter().flat_map(|role| choice_of(self.program(), stack, &[role]).1);
+        tags.into_iter().find_map(|tag| self.constant_name(tag.span, value))
     }
 
     /// The text at `span`, if that is the name of a constant with this value.

@@ -1,11 +1,11 @@
 //! Hover: the verdict on a model's name; on a statement, the ranks that make its call, the calls that it meets,
 //! and the future that remains.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Instant;
 
-use portent_explore::StepKind;
+use portent_explore::{Step, StepKind, Trace};
 use portent_futures::{Assumption, Assumptions, Budget, FileId, Related, Span};
 
 use super::outline::{facts_at, outline};
@@ -90,7 +90,7 @@ impl Snapshot {
         Some(Hover { span, sections })
     }
 
-    /// The ranks that make the MPI call under the cursor, in a sample run of a model that is known to come there.
+    /// The ranks that communicate in the call under the cursor, in a sample run of a model that is known to come there.
     fn callers(&self, cursor: Span, report: &Report, budget: &Budget) -> Option<Hover> {
         let judged = || report.models.iter().filter(|model| !model.sizes.is_empty() && !model.is_stale);
         let meets = |model: &&ModelVerdict| {
@@ -99,7 +99,7 @@ impl Snapshot {
         let model = judged()
             .find(|model| model.extent.contains(cursor))
             .or_else(|| judged().find(meets))
-            .or_else(|| judged().find(|model| model.span.file == cursor.file))?;
+            .or_else(|| judged().find(|model| self.is_model_for(cursor.file, model.span)))?;
         let known = lock(&self.memo().samples).get(&model.span).cloned();
         let run = known.unwrap_or_else(|| {
             let run =
@@ -109,20 +109,40 @@ impl Snapshot {
             }
             run
         })?;
-        let calls = run
-            .steps
-            .iter()
-            .filter(|step| step.span.contains(cursor) && !matches!(step.kind, StepKind::Local | StepKind::Elided));
-        let span = calls.clone().map(|step| step.span).min_by_key(|span| span.end - span.start)?;
-        let ranks =
-            Vec::from_iter(calls.filter(|step| step.span == span).map(|step| step.rank).collect::<BTreeSet<_>>());
+        let steps = || run.steps.iter().filter(|step| !matches!(step.kind, StepKind::Local | StepKind::Elided));
+        let calls = steps().flat_map(Step::stack).filter(|call| call.contains(cursor));
+        let span = calls.min_by_key(|call| call.end - call.start)?;
+        let here = || steps().filter(|step| step.stack().any(|call| call == span));
+        let ranks = Vec::from_iter(here().map(|step| step.rank).collect::<BTreeSet<_>>());
         let who = match &ranks[..] {
             _ if ranks.len() == run.size as usize => "every rank makes".to_owned(),
             [only] => format!("rank {only} makes"),
             _ => format!("ranks {} make", wording::sizes(&ranks)),
         };
         let text = format!("In a run of `{}` with {}, {who} this call.", model.name, wording::ranks(&[run.size]));
-        Some(Hover { span, sections: vec![HoverSection::Text(text)] })
+        let mut sections = vec![HoverSection::Text(text)];
+        if here().next().is_some_and(|step| step.span != span && self.place_of(step) == span) {
+            sections.extend(self.partners_of_wrapper(span, &run));
+        }
+        Some(Hover { span, sections })
+    }
+
+    /// As [`Snapshot::partners`], which knows only the MPI calls themselves.
+    fn partners_of_wrapper(&self, call: Span, run: &Trace) -> Vec<HoverSection> {
+        let pairs = run.steps.iter().filter_map(|receive| Some([&run.steps[receive.matched_send?], receive]));
+        let section = |(title, own): (&str, usize)| {
+            let met = pairs.clone().filter(|pair| pair[own].callers.contains(&call)).map(|pair| pair[1 - own]);
+            let distinct: BTreeMap<_, _> = met.map(|step| ((step.span, &step.callers), step)).collect();
+            self.places(format!("{title}, in that run"), distinct.into_values().map(|step| self.place_of(step)))
+        };
+        [("Received by", 0), ("Sent by", 1)].into_iter().filter_map(section).collect()
+    }
+
+    /// Each call once, in order of place. `None` if there is none.
+    fn places(&self, title: String, calls: impl IntoIterator<Item = Span>) -> Option<HoverSection> {
+        let calls: BTreeMap<_, _> = calls.into_iter().map(|call| (self.order(call), call)).collect();
+        let places: Vec<_> = calls.into_values().map(|span| Related { span, message: self.quote(span) }).collect();
+        (!places.is_empty()).then_some(HoverSection::Places { title, places })
     }
 
     /// The receives that met the send under the cursor, or the other way round. A `Sendrecv` has both.
@@ -140,15 +160,12 @@ impl Snapshot {
             let pairs = matches().map(|(model, found)| {
                 if is_send { (model, found.send, found.receive) } else { (model, found.receive, found.send) }
             });
-            let (mut sizes, mut others) = (BTreeSet::new(), BTreeSet::new());
+            let (mut sizes, mut others) = (BTreeSet::new(), Vec::new());
             for (model, _, other) in pairs.filter(|&(_, own, _)| own == call) {
                 sizes.extend(&model.sizes);
-                others.insert((self.order(other), other));
+                others.push(other);
             }
-            let places: Vec<_> =
-                others.into_iter().map(|(_, span)| Related { span, message: self.quote(span) }).collect();
-            let title = format!("{title}, in the runs with {}", wording::ranks(&Vec::from_iter(sizes)));
-            (!places.is_empty()).then_some(HoverSection::Places { title, places })
+            self.places(format!("{title}, in the runs with {}", wording::ranks(&Vec::from_iter(sizes))), others)
         };
         Some(Hover {
             span: call,

@@ -5,6 +5,7 @@ mod hover;
 mod inlay_hints;
 mod outline;
 mod remaining;
+mod steps;
 
 use portent_futures::{Related, Span};
 

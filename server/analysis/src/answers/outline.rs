@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 
 use portent_futures::{
-    Action, Arg, BinaryOp, Definitions, Expr, ExprKind, Name, Process, ProcessDefinition, ProcessKind, Slot, Span, Sum,
-    UnaryOp, simplify,
+    Action, Arg, BinaryOp, Callers, Definitions, Expr, ExprKind, Name, Process, ProcessDefinition, ProcessKind, Slot,
+    Span, Sum, UnaryOp, simplify,
 };
 
 use crate::Snapshot;
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
         }
         match &*process.kind {
             ProcessKind::Skip | ProcessKind::Tau => {}
-            ProcessKind::Action(action) => self.line(place, self.action(action)),
+            ProcessKind::Action(action) => self.line(place, self.action(action, &process.callers)),
             ProcessKind::Sequence(items) => {
                 let continued = Place { n_continued: place.loops.len(), ..place.clone() };
                 for (index, item) in items.iter().enumerate() {
@@ -249,7 +249,9 @@ impl<'a> Writer<'a> {
     }
 
     /// Types, counts and data are left to the call itself.
-    fn action(&self, action: &Action) -> String {
+    fn action(&self, action: &Action, callers: &Callers) -> String {
+        let callers = callers.iter().flat_map(|callers| callers.iter());
+        let stack: Vec<Span> = action.calls.iter().take(1).chain(callers).copied().collect();
         let mut shown = action.map_values(|value| self.named(value));
         let is_detail = |slot| {
             use Slot::{Count, Counts, RecvCount, RecvCounts, RecvType, Type};
@@ -257,8 +259,8 @@ impl<'a> Writer<'a> {
         };
         shown.args.retain(|(slot, _)| !is_detail(*slot) || action.kind.signature().positional.contains(slot));
         for (_, tag) in shown.args.iter_mut().filter(|(slot, _)| matches!(slot, Slot::Tag | Slot::RecvTag)) {
-            let name = tag.as_value().and_then(Expr::as_int).zip(action.calls.first());
-            if let Some(name) = name.and_then(|(value, call)| self.snapshot.tag_name(*call, value)) {
+            let value = tag.as_value().and_then(Expr::as_int);
+            if let Some(name) = value.and_then(|value| self.snapshot.tag_name(&stack, value)) {
                 *tag = Arg::Value(Expr::var(name));
             }
         }

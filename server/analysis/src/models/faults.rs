@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity};
 use portent_futures::{Code, Finding, Related, Severity, Span};
+use portent_java::Program;
 
+use super::blame::{Blame, blame};
 use super::evidence::{Evidence, Reliance};
 use crate::{Diagnostic, wording};
 
@@ -129,7 +131,7 @@ impl<'a> Mistake<'a> {
         places(self.fault)
     }
 
-    pub(super) fn diagnostic(&self, model: &str) -> Diagnostic {
+    pub(super) fn diagnostic(&self, program: &Program, model: &str) -> Diagnostic {
         let (fault, certain, stray) = (self.fault, self.is_certain(), self.reliance.failed.as_deref());
         let severity = match fault.gravity {
             Gravity::Remark => Severity::Info,
@@ -137,8 +139,9 @@ impl<'a> Mistake<'a> {
             _ => Severity::Warning,
         };
         let subject = if stray.is_some() { format!("The future of `{model}`") } else { format!("`{model}`") };
+        let Blame { span, mut related, parting } = blame(program, fault);
         let mut sentences = self.statement(&subject);
-        let mut related = fault.related.clone();
+        sentences.extend(parting);
         sentences.extend(fault.library_cause.clone());
         if let Some(assumed) = &fault.assumed {
             sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
@@ -146,9 +149,9 @@ impl<'a> Mistake<'a> {
         }
         related.extend(self.reliance.surprises.iter().filter(|_| severity != Severity::Info).cloned());
         sentences.extend(stray.map(|cause| format!("The code may do otherwise, as {cause}.")));
-        let finding =
-            Finding { code: fault.code, severity, certain, message: sentences.join(" "), span: fault.span, related };
-        Diagnostic { size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }
+        let finding = Finding { code: fault.code, severity, certain, message: sentences.join(" "), span, related };
+        let call = Some(fault.span).filter(|call| *call != span);
+        Diagnostic { call, size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }
     }
 
     fn statement(&self, subject: &str) -> Vec<String> {

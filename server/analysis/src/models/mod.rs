@@ -1,5 +1,6 @@
 //! The job for one model: it is built, goes through the stages, and is judged.
 
+mod blame;
 mod build;
 mod evidence;
 mod faults;
@@ -109,7 +110,7 @@ impl<'a> ModelJob<'a> {
 
     /// The verdict so far, with its findings.
     pub(crate) fn judge(&self) -> Report {
-        let subject = &self.subject;
+        let (program, subject) = (self.context.proofs.program(), &self.subject);
         let [own, plain] = [0, 1].map(|index| self.reading(index).map(|own| (&own.search.model, lock(&own.evidence))));
         let [own, plain] =
             [&own, &plain].map(|reading| reading.as_ref().map(|(model, evidence)| (*model, &**evidence)));
@@ -117,9 +118,9 @@ impl<'a> ModelJob<'a> {
         let was_skipped = !self.context.is_due
             && own.iter().chain(&plain).any(|(_, evidence)| evidence.explorations.iter().any(is_cut_short));
         let (verdict, diagnostics) = match (own, self.readings[0].1.get()) {
-            (Some((model, evidence)), _) if !was_skipped => verdict::judge(subject, model, evidence, plain),
+            (Some((model, evidence)), _) if !was_skipped => verdict::judge(program, subject, model, evidence, plain),
             (_, Some(Err(unbuilt))) if !was_skipped => {
-                verdict::judge_unbuilt(subject, unbuilt, plain.map(|(_, evidence)| evidence))
+                verdict::judge_unbuilt(program, subject, unbuilt, plain.map(|(_, evidence)| evidence))
             }
             _ => (subject.pending(), Vec::new()),
         };

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use portent_all_sizes::Outcome;
 use portent_explore::{Exploration, Gravity, Limit};
 use portent_futures::{Assumptions, Interrupt, Model, Related, Span, Undecided};
+use portent_java::Program;
 
 use super::build::Unbuilt;
 use super::evidence::Evidence;
@@ -15,6 +16,7 @@ use crate::{Diagnostic, ModelVerdict, Settings, Status, wording};
 
 /// `plain` is the check of the same `main` with its contracts ignored, if the model relies on any.
 pub(super) fn judge(
+    program: &Program,
     subject: &Subject,
     model: &Model,
     evidence: &Evidence,
@@ -30,7 +32,7 @@ pub(super) fn judge(
         let (plain_status, _) = plain.status(model, &faults::mistakes(plain), &plain.gaps(subject, model));
         assumptions = without_contracts::assumptions((status, assumptions), (plain_status, plain.assumptions()));
     }
-    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name)).collect();
+    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(program, &subject.name)).collect();
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
     let unestablished = evidence.reliance.unestablished.iter();
     diagnostics
@@ -64,12 +66,13 @@ pub(super) fn judge(
 
 /// A `main` whose contracts give no model still fails if its code certainly does.
 pub(super) fn judge_unbuilt(
+    program: &Program,
     subject: &Subject,
     unbuilt: &Unbuilt,
     plain: Option<&Evidence>,
 ) -> (ModelVerdict, Vec<Diagnostic>) {
     let mistakes: Vec<_> = plain.into_iter().flat_map(faults::mistakes).filter(Mistake::is_certain).collect();
-    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(&subject.name)).collect();
+    let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(program, &subject.name)).collect();
     let reason = match unbuilt {
         Unbuilt::Broken => "an annotation has an error".to_owned(),
         Unbuilt::Undecided(undecided) => {

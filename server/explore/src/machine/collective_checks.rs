@@ -1,11 +1,11 @@
 //! Whether the members of a collective agree on what it is.
 
-use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, ReduceOp, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, ReduceOp, Slot, Value};
 use portent_mpi::Unchecked;
 
 use super::collectives::{Flow, Instance};
 use super::state::{Collective, Shape};
-use super::{Concern, Detail, Machine, ThreadId};
+use super::{Concern, Detail, Machine, Missed, ThreadId};
 use crate::Gravity;
 use crate::data::Outcome;
 use crate::program::Pc;
@@ -53,7 +53,10 @@ impl Machine<'_> {
                      collectives in the same order."
                 ),
             };
-            this.mismatch(blamed, other, problem)
+            let suspect = (open.kind == call.kind).then_some(if roots.is_some() { Slot::Root } else { Slot::Op });
+            let missed = [(other, blamed), (blamed, other)].into_iter().filter(|_| suspect.is_none());
+            let missed = missed.map(|(own, other)| Missed { rank: own.rank, other: other.rank, sites: vec![other.site] });
+            Detail { missed: missed.collect(), ..this.mismatch(blamed, other, suspect, problem) }
         }))
     }
 
@@ -93,7 +96,7 @@ impl Machine<'_> {
                  counts and datatypes of a collective must match exactly, and a count is what one rank gives or gets.",
                 this.call_name(sender.site)
             );
-            this.mismatch(sender, receiver, problem)
+            this.mismatch(sender, receiver, Some(Slot::Count), problem)
         });
         false
     }
@@ -142,9 +145,10 @@ impl Machine<'_> {
         count.map_err(|_| self.skip(site, Unchecked::Agreement, None)).ok()
     }
 
-    fn mismatch(&self, blamed: Caller, other: Caller, problem: String) -> Detail {
+    fn mismatch(&self, blamed: Caller, other: Caller, suspect: Option<Slot>, problem: String) -> Detail {
         let note = format!("rank {} calls {} here", other.rank, self.call_name(other.site));
-        self.detail(blamed.rank, blamed.site, problem).with_related(self.program.span(other.site), note)
+        let detail = Detail { suspect, ..self.detail(blamed.rank, blamed.site, problem) };
+        detail.with_related(self.mention(other.site, note).suspecting(suspect))
     }
 
     fn caller(&self, instance: Instance, position: usize) -> Option<Caller> {

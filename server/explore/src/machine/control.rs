@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use portent_futures::{Code, EvalError, Related, Type, Value};
+use portent_futures::{Code, EvalError, Type, Value};
 
-use super::{Concern, Coverage, Detail, Machine, Omission, Status, Thread, ThreadId};
-use crate::Gravity;
+use super::{Concern, Coverage, Detail, Event, Machine, Omission, Status, Thread, ThreadId};
 use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
 use crate::program::{Call, Node, Op, Pc, Place, Program, Report, Sum};
 use crate::thresholds::{MAX_BRANCHES, MAX_LOOKAHEAD, MAX_PROCESS_DEPTH};
+use crate::{Gravity, Mention};
 
 impl<'a> Machine<'a> {
     pub(super) fn local_steps(&mut self, id: ThreadId) -> Outcome<()> {
@@ -34,7 +34,13 @@ impl<'a> Machine<'a> {
     fn follow(&mut self, id: ThreadId, op: &Op) -> Outcome<()> {
         let drops_dead = self.settings.reductions.dead_variables;
         let (mut flow, thread) = self.flow(id);
-        flow.follow(op, thread, id.rank, drops_dead)
+        let site = thread.pc;
+        flow.follow(op, thread, id.rank, drops_dead)?;
+        if let Op::Branch { .. } = op {
+            let next = thread.pc;
+            self.event(|| Event::Branched { rank: id.rank, site, next });
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -227,10 +233,9 @@ impl<'a> Machine<'a> {
             }
         }
         let describe = |this: &Machine| {
-            let note =
-                |(place, note): &(Place, String)| Related { span: this.program.place(*place), message: note.clone() };
+            let note = |(place, note): &(Place, String)| Mention::new(this.program.place(*place), note.clone());
             let related = report.related.iter().map(note).collect();
-            Detail { rank: Some(id.rank), related, ..Detail::new(this.program.span(site), message) }
+            Detail { rank: Some(id.rank), site: Some(site), related, ..Detail::new(this.program.span(site), message) }
         };
         if report.fatal {
             return Err(self.fail(Concern::at(report.code, Gravity::Crash, site), describe));

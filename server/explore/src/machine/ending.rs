@@ -3,7 +3,7 @@
 use portent_futures::{Code, Interrupt, SendMode};
 
 use super::collectives::Instance;
-use super::{Concern, Machine, Notice, Rank, Reason, Status, Subject, list_ranks};
+use super::{Concern, Detail, Machine, Missed, Notice, Rank, Reason, Status, Subject, list_ranks};
 use crate::Gravity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,12 +82,14 @@ impl Machine<'_> {
             members.iter().enumerate().find_map(|(position, rank)| Some((*rank, self.part_at(first, position)?.site)));
         let Some((rank, site)) = joined else { return };
         self.fail(Concern::at(Code::CollectiveMismatch, Gravity::Hang, site), |this| {
-            let absent = list_ranks(&this.attendance(first, false).collect::<Vec<u32>>());
+            let absent: Vec<u32> = this.attendance(first, false).collect();
+            let missed = Vec::from_iter(absent.first().map(|&own| Missed { rank: own, other: rank, sites: vec![site] }));
+            let absent = list_ranks(&absent);
             let problem = format!(
                 "calls {}, which is skipped by {absent}, so the run can hang. Every rank of the communicator must make the call.",
                 this.call_name(site)
             );
-            this.detail(rank, site, problem)
+            Detail { missed, ..this.detail(rank, site, problem) }
         });
     }
 

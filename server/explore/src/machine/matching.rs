@@ -5,7 +5,7 @@ use portent_futures::{BinaryOp, Code, Datatype, Slot, Value};
 use portent_mpi::Unchecked;
 
 use super::state::Arrival;
-use super::{Concern, Event, Intent, Machine, Message, Move, Receive, Status, ThreadId, Waiter};
+use super::{Concern, Detail, Event, Intent, Machine, Meeting, Message, Move, Receive, Status, ThreadId, Waiter};
 use crate::Gravity;
 use crate::data::{Evaluator, Outcome};
 
@@ -119,7 +119,18 @@ impl Machine<'_> {
             Intent::Probe | Intent::Poll => self.rank(source).outbox.get(index).cloned(),
         };
         let Some(message) = message else { return };
-        self.event(|| Event::Matched { send: message.moment, receive: receive.moment, source });
+        self.event(|| {
+            let meeting = Meeting {
+                rank,
+                source,
+                send: message.site,
+                receive: receive.site,
+                tag: message.tag.clone(),
+                takes_any_source: receive.source.is_none(),
+                takes_any_tag: receive.tag.is_none(),
+            };
+            Event::Matched { send: message.moment, receive: receive.moment, meeting }
+        });
         if receive.intent == Intent::Take {
             self.has_progressed = true;
             if self.scratch.last_match[receive.site as usize].replace(message.site) != Some(message.site) {
@@ -194,22 +205,26 @@ impl Machine<'_> {
         self.fail(Concern::at(code, Gravity::Crash, receive.site), |this| {
             let (problem, sends) = match (types, sent.known_count().zip(wanted.known_count())) {
                 (Some((sent, wanted)), _) => (
-                    format!("receives `{wanted}`, but the message from rank {source} holds `{sent}`. Use one datatype at both ends."),
+                    format!("receives `{wanted}`, but the message from rank {source} holds `{sent}`."),
                     format!("`{sent}`"),
                 ),
                 (None, counts) => {
-                    let (count, sent) = counts.map_or(("an untracked count".to_owned(), "more".to_owned()), |(sent, room)| {
-                        (format!("a count of {room}"), sent.to_string())
-                    });
+                    let (count, sent) = counts
+                        .map_or(("an untracked count".to_owned(), "more".to_owned()), |(sent, room)| {
+                            (format!("a count of {room}"), sent.to_string())
+                        });
                     let problem = format!(
                         "receives with {count}, but the message from rank {source} has {sent} elements, so the call \
-                         fails. Raise the count, or probe for the length first."
+                         fails."
                     );
                     (problem, format!("{sent} elements"))
                 }
-};
-            let detail = this.detail(message.dest, receive.site, problem);
-            detail.with_related(this.program.span(message.site), format!("rank {source} sends {sends} here"))
+            };
+            // A datatype goes with its buffer, which is what the caller of a helper chooses.
+            let [given, taken] =
+                if types.is_some() { [Slot::Data, Slot::RecvData] } else { [Slot::Count, Slot::RecvCount] };
+            let send = this.mention(message.site, format!("rank {source} sends {sends} here")).suspecting(Some(given));
+            Detail { suspect: Some(taken), ..this.detail(message.dest, receive.site, problem) }.with_related(send)
         });
         false
     }

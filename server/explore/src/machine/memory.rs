@@ -82,8 +82,7 @@ impl Machine<'_> {
                 false => "",
             };
             let problem = format!("{verb} a buffer while {call} {danger}. Wait for the request first.{harmless}");
-            this.detail(id.rank, site, problem)
-                .with_related(this.program.span(owner), "the request starts here".to_owned())
+            this.detail(id.rank, site, problem).with_related(this.mention(owner, "the request starts here".to_owned()))
         });
     }
 }

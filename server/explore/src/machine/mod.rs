@@ -34,7 +34,7 @@ use crate::program::{Node, Pc, Program};
 pub use counters::{Holder, Widening};
 pub use ending::Ending;
 pub use moves::{Move, Offer};
-pub use notice::{Concern, Detail, Event, Notice, Omission, Subject, list_ranks};
+pub use notice::{Concern, Detail, Event, Meeting, Missed, Notice, Omission, Subject, list_ranks};
 pub use state::{
     Collectives, Intent, Message, Moment, Payload, Phase, Rank, Reason, Receive, Snapshot, Status, Thread, ThreadId,
     Waiter,

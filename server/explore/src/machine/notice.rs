@@ -1,12 +1,12 @@
 //! What a machine tells the search and the trace. Words are put together only when a trace is drawn.
 
-use portent_futures::{BinaryOp, Code, Related, Span, Value};
+use portent_futures::{BinaryOp, Code, Slot, Span, Value};
 use portent_mpi::Unchecked;
 
 use super::{Ending, Machine, Moment, ThreadId};
-use crate::Gravity;
 use crate::data::{Origin, Stall};
 use crate::program::Pc;
+use crate::{Gravity, Mention};
 
 #[derive(Clone, Debug)]
 pub enum Notice {
@@ -53,8 +53,35 @@ pub struct Detail {
     pub rank: Option<u32>,
     pub message: String,
     pub span: Span,
-    pub related: Vec<Related>,
+    /// The instruction at `span`, if it is one.
+    pub site: Option<Pc>,
+    /// Its argument that is at odds with another call.
+    pub suspect: Option<Slot>,
+    pub related: Vec<Mention>,
+    /// The position among `related` of a call that is more to blame.
+    pub culprit: Option<usize>,
+    pub missed: Vec<Missed>,
     pub library_cause: Option<String>,
+}
+
+/// All would be well for the `other` rank if `rank` had come to one of these calls.
+#[derive(Clone, Debug)]
+pub struct Missed {
+    pub rank: u32,
+    pub other: u32,
+    pub sites: Vec<Pc>,
+}
+
+/// A message, and the receive or probe of `rank` that found it.
+#[derive(Clone, Debug)]
+pub struct Meeting {
+    pub rank: u32,
+    pub source: u32,
+    pub send: Pc,
+    pub receive: Pc,
+    pub tag: Value,
+    pub takes_any_source: bool,
+    pub takes_any_tag: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +102,12 @@ pub enum Event {
     Matched {
         send: Moment,
         receive: Moment,
-        source: u32,
+        meeting: Meeting,
+    },
+    Branched {
+        rank: u32,
+        site: Pc,
+        next: Pc,
     },
     Joined {
         collective: Moment,
@@ -144,7 +176,12 @@ impl Machine<'_> {
 
     /// `problem` follows "Rank 0 ".
     pub fn detail(&self, rank: u32, site: Pc, problem: String) -> Detail {
-        Detail { rank: Some(rank), ..Detail::new(self.program.span(site), format!("Rank {rank} {problem}")) }
+        let detail = Detail::new(self.program.span(site), format!("Rank {rank} {problem}"));
+        Detail { rank: Some(rank), site: Some(site), ..detail }
+    }
+
+    pub fn mention(&self, site: Pc, message: String) -> Mention {
+        Mention { callers: self.program.callers(site), ..Mention::new(self.program.span(site), message) }
     }
 
     /// The name of the action at `site`, between backticks.
@@ -166,12 +203,13 @@ impl Concern {
 
 impl Detail {
     pub fn new(span: Span, message: String) -> Detail {
-        Detail { rank: None, message, span, related: Vec::new(), library_cause: None }
+        let (rank, site, suspect, related, culprit, missed, library_cause) = Default::default();
+        Detail { rank, message, span, site, suspect, related, culprit, missed, library_cause }
     }
 
     #[must_use]
-    pub fn with_related(mut self, span: Span, message: String) -> Detail {
-        self.related.push(Related { span, message });
+    pub fn with_related(mut self, mention: Mention) -> Detail {
+        self.related.push(mention);
         self
     }
 
@@ -181,6 +219,16 @@ impl Detail {
             self.library_cause = Some(cause.to_owned());
         }
         self
+    }
+}
+
+impl Mention {
+    pub(crate) fn new(span: Span, message: String) -> Mention {
+        Mention { span, callers: Vec::new(), message, suspect: None }
+    }
+
+    pub(crate) fn suspecting(self, suspect: Option<Slot>) -> Mention {
+        Mention { suspect, ..self }
     }
 }
 

@@ -98,7 +98,7 @@ impl Machine<'_> {
             let detail = Detail::new(this.program.place(monitor.place), message);
             match occurrence {
                 Some((rank, site)) => Detail { rank: Some(rank), ..detail }
-                    .with_related(this.program.span(site), format!("rank {rank} gets here")),
+                    .with_related(this.mention(site, format!("rank {rank} gets here"))),
                 None => detail,
             }
         });

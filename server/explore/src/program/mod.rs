@@ -10,7 +10,7 @@ use portent_futures::{
     ActionKind, BinaryOp, Builtin, Code, EvalError, Name, Network, Process, Quantifier, Slot, Span, Type, UnaryOp,
     Value,
 };
-use portent_mpi::NetworkProfile;
+use portent_mpi::{NetworkProfile, Profile};
 
 pub use effects::{Effects, Reachable, TagSet};
 pub use features::Features;
@@ -28,6 +28,8 @@ pub type Place = u32;
 pub struct Program {
     pub text: Text,
     pub profile: &'static NetworkProfile,
+    /// For the names of the calls that advice suggests.
+    pub spelling: &'static Profile,
     pub places: Vec<Span>,
     pub liveness: Liveness,
     pub reachable: Reachable,
@@ -209,6 +211,8 @@ pub enum Demand {
 pub struct Site {
     /// Never empty. The first is the one to show.
     pub places: Vec<Place>,
+    /// The calls of methods that lead there, the innermost first.
+    pub callers: Vec<Place>,
     /// The innermost of [`Text::bindings`] that is in scope.
     pub scope: Option<u32>,
 }
@@ -261,6 +265,10 @@ impl Program {
         self.text.sites[pc as usize].places.iter().map(|&place| self.place(place))
     }
 
+    pub fn callers(&self, pc: Pc) -> Vec<Span> {
+        self.text.sites[pc as usize].callers.iter().map(|&place| self.place(place)).collect()
+    }
+
     pub fn live(&self, pc: Pc) -> &FixedBitSet {
         &self.liveness.locals[pc as usize]
     }
@@ -278,7 +286,7 @@ impl Text {
     }
 
     /// Where control may go from `pc` within its process. A fork leads to its sides and to its join.
-    fn successors(&self, pc: Pc) -> Vec<Pc> {
+    pub fn successors(&self, pc: Pc) -> Vec<Pc> {
         match &self.code[pc as usize] {
             Op::Jump(target) => vec![*target],
             Op::Branch { otherwise, .. } => vec![pc + 1, *otherwise],
@@ -293,8 +301,21 @@ impl Text {
 }
 
 impl Act {
+    pub fn sends(&self) -> bool {
+        matches!(self.kind, ActionKind::Send(..) | ActionKind::SendRecv)
+    }
+
+    pub fn receives(&self) -> bool {
+        matches!(self.kind, ActionKind::Recv(_) | ActionKind::SendRecv)
+    }
+
     pub fn input(&self, slot: Slot) -> Option<&Node> {
         self.inputs.get(slot as usize)?.as_ref()
+    }
+
+    /// The value in `slot`, if it is the same at every call.
+    pub fn constant(&self, slot: Slot) -> Option<&Value> {
+        if let Some(Node::Constant(value)) = self.input(slot) { Some(value) } else { None }
     }
 
     pub fn output(&self, slot: Slot) -> Option<Local> {

@@ -2,10 +2,12 @@
 
 use fixedbitset::FixedBitSet;
 use portent_futures::Collective::{Bcast, Scatter, Scatterv};
-use portent_futures::{ActionKind, Code, Related, SendMode};
+use portent_futures::{ActionKind, Code, SendMode, Slot, Value};
+use portent_mpi::Profile;
 
-use crate::machine::{Detail, Intent, Machine, Message, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
-use crate::program::Pc;
+use crate::Mention;
+use crate::machine::{Detail, Intent, Machine, Message, Missed, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
+use crate::program::{Act, Pc};
 
 /// Besides the blamed call, at most this many are pointed at.
 const MAX_RELATED: usize = 6;
@@ -68,13 +70,15 @@ pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, movers: &[ThreadId
     let shown = cycle.unwrap_or(&path);
     let others = shown.iter().map(|thread| (*thread, true)).chain(blocked.iter().map(|thread| (thread, false)));
     for (other, is_involved) in others.filter(|(other, _)| other.id != blamed.id) {
-        let span = machine.program.span(other.site);
-        let is_new = detail.related.iter().all(|related| related.span != span) && (is_involved || span != detail.span);
+        let mention = machine.mention(other.site, format!("rank {} {}", other.id.rank, other.describe(machine)));
+        let is_there = |span, callers: &[_]| span == mention.span && callers == mention.callers;
+        let is_new = !detail.related.iter().any(|related| is_there(related.span, &related.callers))
+            && (is_involved || !is_there(detail.span, &machine.program.callers(blamed.site)));
         if is_new
             && detail.related.len() < MAX_RELATED
             && (!other.finalizes(machine) || blamed.peer() == Some(other.id.rank))
         {
-            detail = detail.with_related(span, format!("rank {} {}", other.id.rank, other.describe(machine)));
+            detail = detail.with_related(mention);
         }
     }
     let chain = shown.iter().filter_map(|thread| Some((thread.id, thread.peer()?))).collect();
@@ -204,11 +208,21 @@ impl<'h> Hang<'h> {
         };
         let near_miss = if let Need::Message(receive) = &blamed.need { self.near_miss(rank, receive) } else { None };
         let (remedy, related) = near_miss.unzip();
-        let remedy = remedy.unwrap_or_else(|| self.remedy(blamed, cycle.is_some()));
-        detail.related.extend(related);
+        let remedy = remedy.unwrap_or_else(|| self.remedy(blamed, cycle));
+        match related {
+            Some(send) if send.suspect == Some(Slot::Tag) && origin == blamed.site => {
+                // The finding goes to a caller either way, so it may as well go to the likelier slip.
+                let is_in_helper = !send.callers.is_empty() && !machine.program.callers(origin).is_empty();
+                detail.culprit = (is_in_helper && self.is_never_sent(origin)).then_some(0);
+                detail.suspect = Some(Slot::RecvTag);
+                detail.related.push(send);
+            }
+            Some(other) => detail.related.push(other),
+            None => detail.missed.extend(self.missed(blamed, origin)),
+        }
         detail.message = format!("{} {remedy}", detail.message);
         if origin != blamed.site {
-            detail = detail.with_related(machine.program.span(origin), format!("rank {rank} starts it here"));
+            detail = detail.with_related(machine.mention(origin, format!("rank {rank} starts it here")));
         }
         let quirk = match &blamed.need {
             _ if machine.rank(rank).requests.iter().any(|request| request.cancel_ignored && request.site == origin) => {
@@ -258,7 +272,10 @@ impl<'h> Hang<'h> {
         }
     }
 
-    fn remedy(&self, blamed: &Blocked, is_cycle: bool) -> String {
+    fn remedy(&self, blamed: &Blocked, cycle: Option<&[&Blocked]>) -> String {
+        let (is_cycle, is_own_peer) = (cycle.is_some(), blamed.peer() == Some(blamed.id.rank));
+        let Profile { exchange_call, immediate_send_call, buffered_send_call, attach_call, .. } =
+            self.machine.program.spelling;
         let reliance = match (&blamed.need, self.machine.program.profile.copies_and_blocks) {
             _ if !self.needs_buffering => "",
             (Need::Members { .. }, _) => "This goes on only if the collective does not synchronise, and it may. ",
@@ -272,12 +289,20 @@ impl<'h> Hang<'h> {
             Need::Message(_) if peer.is_some_and(|peer| matches!(peer.need, Need::Members { .. })) => {
                 "Send the message before the collective, or do not wait for it."
             }
-            Need::Message(_) if is_cycle => "Let one rank send first, or exchange with `Sendrecv`.",
+            Need::Message(_) if is_own_peer => {
+                "Leave the rank itself out of the receives, and use its own data directly."
+            }
+            Need::Message(_) if is_cycle => &format!("Let one rank send first, or exchange with `{exchange_call}`."),
             Need::Message(_) => "Receive only as many messages as are sent, on the ranks that they are sent to.",
             Need::Receiver(message) if is_cycle && message.site != blamed.site => {
                 "Post the receive before waiting for the send."
             }
-            Need::Receiver(_) if is_cycle => "Let one rank receive first, or use `Sendrecv` or a non-blocking send.",
+            Need::Receiver(_) if is_own_peer => &format!(
+                "Let that rank skip the send and its receive, and use its own data directly, or send with `{immediate_send_call}`."
+            ),
+            Need::Receiver(_) if is_cycle => &format!(
+                "Let one rank receive first, or use `{exchange_call}`, `{immediate_send_call}`, or `{buffered_send_call}` after `{attach_call}`."
+            ),
             Need::Receiver(_) => "Receive the message, or do not send it.",
             Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",
             Need::Members { .. } => "All ranks of the communicator must make their calls in the same order.",
@@ -290,10 +315,43 @@ impl<'h> Hang<'h> {
         format!("{reliance}{mend}")
     }
 
+    /// The calls by which the peer could have ended the wait.
+    fn missed(&self, blamed: &Blocked, origin: Pc) -> Option<Missed> {
+        let rank = Value::Int(blamed.id.rank.into());
+        let allows = |act: &Act, slot, value: Option<&Value>| {
+            act.constant(slot).zip(value).is_none_or(|(own, value)| own == value)
+        };
+        let names_rank = |act: &Act, slot| act.input(Slot::Comm).is_some() || allows(act, slot, Some(&rank));
+        let sites = match &blamed.need {
+            Need::Message(Receive { tag, .. }) => {
+                self.sites(|act| act.sends() && names_rank(act, Slot::Dest) && allows(act, Slot::Tag, tag.as_ref()))
+            }
+            Need::Receiver(Message { tag, .. }) => self
+                .sites(|act| act.receives() && names_rank(act, Slot::Source) && allows(act, Slot::RecvTag, Some(tag))),
+            Need::Members { .. } => vec![origin],
+            Need::Delivery(_) | Need::Nothing => return None,
+        };
+        Some(Missed { rank: blamed.peer().filter(|&peer| peer != blamed.id.rank)?, other: blamed.id.rank, sites })
+    }
+
+    /// Whether the receive at `site` names a tag that no send has, while every send's tag has its receive. The tag that
+    /// was sent then belongs to another message, and was probably copied from there.
+    fn is_never_sent(&self, site: Pc) -> bool {
+        let program = self.machine.program;
+        let wanted = program.act(site).and_then(|act| act.constant(Slot::RecvTag));
+        let is_received = |tag| program.text.acts().any(|act| act.constant(Slot::RecvTag) == Some(tag));
+        let mut sent = program.text.acts().filter_map(|act| act.constant(Slot::Tag));
+        wanted.is_some() && sent.all(|tag| Some(tag) != wanted && is_received(tag))
+    }
+
+    fn sites(&self, test: impl Fn(&Act) -> bool) -> Vec<Pc> {
+        let program = self.machine.program;
+        (0..program.text.code.len() as Pc).filter(|&site| program.act(site).is_some_and(&test)).collect()
+    }
+
     /// The remedy and its place, if something was sent that the receive was probably meant for.
-    fn near_miss(&self, rank: u32, receive: &Receive) -> Option<(String, Related)> {
+    fn near_miss(&self, rank: u32, receive: &Receive) -> Option<(String, Mention)> {
         let machine = self.machine;
-        let at = |site: Pc, message: String| Related { span: machine.program.span(site), message };
         let mut pending = (0..machine.size)
             .flat_map(|source| machine.rank(source).outbox.iter().map(move |message| (source, message)));
         let is_near = |(source, message): &(u32, &Message)| {
@@ -306,7 +364,9 @@ impl<'h> Hang<'h> {
             };
             return Some((
                 format!("The message that rank {source} did send {flaw}."),
-                at(*site, format!("rank {source} sends with tag {tag} here")),
+                machine
+                    .mention(*site, format!("rank {source} sends with tag {tag} here"))
+                    .suspecting(Some(if *comm == receive.comm { Slot::Tag } else { Slot::Comm })),
             ));
         }
         let source = receive.source.filter(|_| receive.intent == Intent::Take)?;
@@ -317,7 +377,7 @@ impl<'h> Hang<'h> {
         let call = machine.call_name(site);
         Some((
             format!("A receive never matches the {call} that rank {source} calls: all ranks must call that."),
-            at(site, format!("rank {source} calls {call} here")),
+            machine.mention(site, format!("rank {source} calls {call} here")),
         ))
     }
 }

@@ -3,6 +3,8 @@
 mod assumptions;
 mod hang;
 mod inspection;
+mod mix_ups;
+mod parting;
 mod recorder;
 mod summary;
 mod wording;
@@ -16,7 +18,7 @@ use crate::machine::{
     Concern, Detail, Machine, Moment, Move, Notice, Offer, Settings, Snapshot, Status, Subject, ThreadId,
 };
 use crate::program::{Pc, Program};
-use crate::{Fault, Gravity, Reductions, Trace};
+use crate::{Fault, Gravity, Mention, Reductions, Trace};
 use hang::Blocked;
 pub use hang::is_starving;
 pub use inspection::Recording;
@@ -73,16 +75,34 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
         }
         (None, _) => (concern.code, judge_last_state(&mut machine, &run, concern).ok_or(site)?),
     };
+    if matches!(code, Code::Truncation | Code::TypeMismatch) && run.program.act(site).is_some() {
+        recorder.meetings.advise(&machine, code, &mut detail);
+    }
     let aborted = machine.ranks.iter().find_map(|rank| rank.extras.as_ref()?.aborted);
     if let Some(abort) = aborted.filter(|_| concern.gravity >= Gravity::Crash) {
-        detail = detail.with_related(run.program.span(abort), "this returns, and the program goes on".to_owned());
+        detail = detail.with_related(machine.mention(abort, "this returns, and the program goes on".to_owned()));
         detail.library_cause = Some("On MPJ Express, `Abort` does nothing. Call `System.exit` after it.".to_owned());
     }
     recorder.show_fault(&detail, concern);
     let assumed = recorder.assumption.take().filter(|_| !is_certain);
+    let parting = recorder.paths.parting(&machine, &detail.missed);
+    let blamed = blame(&machine, &mut detail);
     let Detail { message, span, related, library_cause, .. } = detail;
     let (gravity, trace) = (concern.gravity, recorder.finish());
-    Ok(Fault { code, gravity, message, span, related, assumed, library_cause, trace })
+    Ok(Fault { code, gravity, message, span, blamed, related, parting, assumed, library_cause, trace })
+}
+
+/// The call most to blame. If that was a related one, the call at which the fault shows takes its place there.
+fn blame(machine: &Machine, detail: &mut Detail) -> Mention {
+    let Some((rank, site)) = detail.rank.zip(detail.site) else { return Mention::new(detail.span, String::new()) };
+    let own = machine.mention(site, format!("rank {rank} calls {} here", machine.call_name(site)));
+    let own =
+        if machine.program.act(site).is_some() { own } else { machine.mention(site, format!("rank {rank} gets here")) };
+    let own = own.suspecting(detail.suspect);
+    match detail.culprit {
+        Some(culprit) => std::mem::replace(&mut detail.related[culprit], own),
+        None => own,
+    }
 }
 
 pub fn sample(run: Run) -> Option<Trace> {

@@ -7,6 +7,8 @@ use indexmap::IndexSet;
 use portent_futures::{ActionKind, ProcessKind, Related, Span};
 
 use super::hang::Diagnosis;
+use super::mix_ups::Meetings;
+use super::parting::Paths;
 use super::{Recording, Run, wording};
 use crate::machine::{Concern, Detail, Event, Machine, Moment, Move, Status, Subject, ThreadId, list_ranks};
 use crate::program::{Act, Op, Pc};
@@ -28,6 +30,8 @@ pub struct Recorder<'r> {
     wait_for: Vec<WaitEdge>,
     /// The last guess about untracked data.
     pub assumption: Option<Related>,
+    pub meetings: Meetings,
+    pub paths: Paths,
     /// The move that is being made, or else the number of moves made.
     moment: usize,
 }
@@ -49,6 +53,8 @@ impl<'r> Recorder<'r> {
             collectives: IndexSet::new(),
             wait_for: Vec::new(),
             assumption: None,
+            meetings: Meetings::default(),
+            paths: Paths::default(),
             moment: 0,
         }
     }
@@ -62,6 +68,10 @@ impl<'r> Recorder<'r> {
         }
         let entry = if hidden.contains(&moment) { None } else { self.announce(machine, step) };
         let guess = match step {
+            Move::Step(id) => {
+                self.paths.visit(id.rank, machine.thread(id).pc, None);
+                None
+            }
             Move::Assume { thread, .. } => Some((thread.rank, machine.thread(thread).pc)),
             Move::CompareTags { rank, receive, .. } => {
                 Some((rank, machine.rank(rank).posted.get(receive as usize)?.site))
@@ -118,7 +128,10 @@ impl<'r> Recorder<'r> {
                 let action = machine.describe_choice(thread, branch);
                 (self.push(machine, thread, action), ChoiceKind::Branch, "is the rank's own choice".to_owned())
             }
-            Move::Skip(_) => {
+            Move::Skip(skip) => {
+                // A rank that takes no part in those rounds is still in its call after them.
+                let after = &self.run.skips[skip as usize].ranks;
+                self.open.retain(|id, _| *machine.rank(id.rank) == after[id.rank as usize]);
                 self.elide("many more rounds like these");
                 return None;
             }
@@ -171,7 +184,10 @@ impl<'r> Recorder<'r> {
             (Event::Joined { collective: Moment(Some(first)) }, Some(step)) => {
                 step.collective = Some(self.collectives.insert_full(first.get()).0 as u32);
             }
-            (Event::Matched { send, receive, source }, _) => {
+            (Event::Branched { rank, site, next }, _) => self.paths.visit(rank, site, Some(next)),
+            (Event::Matched { send, receive, meeting }, _) => {
+                let source = meeting.source;
+                self.meetings.add(meeting);
                 let Some(receive) = self.entry_at(receive) else { return };
                 let matched_send = self.entry_at(send);
                 let step = &mut self.entries[receive].step;
@@ -196,9 +212,7 @@ impl<'r> Recorder<'r> {
         let (program, site) = (machine.program, machine.thread(id).pc);
         let action =
             program.act(site).map_or_else(|| wording::local_step(program, site), |act| wording::call(machine, id, act));
-        let is_same_guess = |Entry { step, .. }: &Entry| {
-            (step.rank, step.thread, step.span) == (id.rank, id.thread, program.span(site)) && step.action == action
-        };
+        let is_same_guess = |entry: &Entry| entry.is_at(machine, id, site) && entry.step.action == action;
         let entry = match self.entries.last() {
             Some(last) if matches!(program.op(site), Op::Call(_)) && is_same_guess(last) => self.entries.len() - 1,
             _ => self.push(machine, id, action),
@@ -213,11 +227,11 @@ impl<'r> Recorder<'r> {
         let (ThreadId { rank, thread }, span) = (id, machine.program.span(site));
         let is_minor =
             act.is_some_and(|act| matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews));
-        self.add(Step { rank, thread, span, kind: step_kind(act), action, ..Step::default() }, is_minor)
+        let callers = machine.program.callers(site);
+        self.add(Step { rank, thread, span, callers, kind: step_kind(act), action, ..Step::default() }, is_minor)
     }
 
     fn elide(&mut self, what: &str) {
-        self.open.clear();
         self.add(Step { kind: StepKind::Elided, action: what.to_owned(), span: Span::NONE, ..Step::default() }, false);
     }
 
@@ -229,9 +243,7 @@ impl<'r> Recorder<'r> {
     pub fn show_hang(&mut self, machine: &mut Machine, diagnosis: &Diagnosis) {
         let mut entries = HashMap::default();
         for blocked in &diagnosis.blocked {
-            let call = (blocked.id.rank, blocked.id.thread, machine.program.span(blocked.site));
-            let poll =
-                || self.entries.iter().rposition(|Entry { step, .. }| (step.rank, step.thread, step.span) == call);
+            let poll = || self.entries.iter().rposition(|entry| entry.is_at(machine, blocked.id, blocked.site));
             let entry = blocked.polls.then(poll).flatten().unwrap_or_else(|| self.call_of(machine, blocked.id));
             self.entries[entry].step.blocked = true;
             entries.insert(blocked.id, entry);
@@ -245,13 +257,14 @@ impl<'r> Recorder<'r> {
         if let Subject::Site(site) = concern.subject
             && !matches!(*program.sources.terms[site as usize].0.kind, ProcessKind::Action(_))
         {
-            self.add(
-                Step { rank, span: detail.span, action: wording::local_step(program, site), ..Step::default() },
-                false,
-            );
+            let (callers, action) = (program.callers(site), wording::local_step(program, site));
+            self.add(Step { rank, span: detail.span, callers, action, ..Step::default() }, false);
         }
         let is_property = matches!(concern.subject, Subject::Property(_));
-        let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && (is_property || entry.step.span == detail.span);
+        let is_there = |step: &Step| {
+            step.span == detail.span && detail.site.is_none_or(|site| step.callers == program.callers(site))
+        };
+        let is_blamed = |entry: &&mut Entry| entry.step.rank == rank && (is_property || is_there(&entry.step));
         self.entries.iter_mut().rev().find(is_blamed).into_iter().for_each(|entry| entry.step.faulty = true);
     }
 
@@ -300,6 +313,14 @@ impl<'r> Recorder<'r> {
             loop_start: self.run.loop_start.map(|start| moments.partition_point(|moment| *moment < start)),
             recording: Some(Recording::new(self.run.clone(), moments)),
         }
+    }
+}
+
+impl Entry {
+    fn is_at(&self, machine: &Machine, id: ThreadId, site: Pc) -> bool {
+        let Step { rank, thread, span, ref callers, .. } = self.step;
+        (ThreadId { rank, thread }, span) == (id, machine.program.span(site))
+            && *callers == machine.program.callers(site)
     }
 }
 

@@ -61,9 +61,10 @@ fn check_communicator(rules: &mut Rules, call: &Call, comm: &Argument) {
     // The model checks the communicator of an action.
     if matches!(call.op, MpiOp::Rank | MpiOp::Size) && (call.profile.network.has_null_communicator || !may_be_left_out)
     {
+        let remedy = if *may_be_left_out { "; call it only on the ranks where `isNull()` is false" } else { "" };
         let message = format!(
             "`{name}` is called on {text}, which is no communicator on this rank: it was made without this rank, never \
-             set, or read before `MPI.Init`"
+             set, or read before `MPI.Init`{remedy}"
         );
         let assumed = format!("{text} is a communicator on this rank");
         rules.forbid(equal(&comm.term, &ExprKind::NoComm.into()), InvalidArgument, message, &[], &assumed);

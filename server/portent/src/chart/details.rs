@@ -1,4 +1,4 @@
-//! What is shown of the selected step: its source line, every rank's state, its own rank's future, and the network.
+//! What is shown of the selected step: its source line and its callers, every rank's state, its own rank's future, and the network.
 
 use maud::{Markup, html};
 use portent_analysis::explore::{Inspection, PendingMessage, Trace};
@@ -31,6 +31,9 @@ pub(super) fn render(snapshot: &Snapshot, chart: &Chart<'_>, states: &States, in
                 @if let Some(send) = step.matched_send { " meets the send of step " (send + 1) }
             }
             @if let Some((place, line)) = source_line(snapshot, step.span) { dt { (place) } dd { code { (line) } } }
+            @for (place, line) in step.callers.iter().filter_map(|&call| source_line(snapshot, call)) {
+                dt { "from " (place) } dd { code { (line) } }
+            }
             @if let Some(choice) = &step.choice {
                 dt .choice { @if choice.dooms { "Fatal choice" } @else { "Choice" } }
                 dd { (prose(&choice.description)) }
@@ -59,7 +62,7 @@ fn pending_messages(messages: &[PendingMessage]) -> Markup {
 }
 
 /// `Ring.java:12`, and the text of that line. A page may be passed on, so it names no folder.
-fn source_line(snapshot: &Snapshot, span: Span) -> Option<(String, String)> {
+pub(super) fn source_line(snapshot: &Snapshot, span: Span) -> Option<(String, String)> {
     let document = snapshot.document(span.file)?;
     let line = document.position(span.start, ColumnUnit::Utf8).line;
     let place = format!("{}:{}", document.path.file_name()?.to_string_lossy(), line + 1);

@@ -50,7 +50,7 @@ impl Row {
             Content::Note(text) => text.hash(&mut hasher),
             Content::Calls(calls) => {
                 let steps = calls.iter().map(|&call| &trace.steps[call]);
-                steps.for_each(|step| (step.rank, step.kind, step.span).hash(&mut hasher));
+                steps.for_each(|step| (step.rank, step.kind, step.span, &step.callers).hash(&mut hasher));
             }
         }
         (!self.explains_fault(trace)).then(|| hasher.finish())

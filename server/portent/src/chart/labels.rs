@@ -21,7 +21,7 @@ impl Labels<'_> {
         let (Some(peer), Some(tag)) = (args.next().filter(is_plain), args.next().filter(is_plain)) else {
             return step.action.clone();
         };
-        let name = tag.parse().ok().and_then(|tag| self.0.tag_name(step.span, tag));
+        let name = tag.parse().ok().and_then(|tag| self.0.tag_name(&Vec::from_iter(step.stack()), tag));
         format!("{} {direction} {peer}, tag {}", action_name(step), name.unwrap_or(tag))
     }
 }

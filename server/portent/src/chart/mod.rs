@@ -18,7 +18,7 @@ mod verdicts;
 
 use portent_analysis::explore::{Step, Trace};
 use portent_analysis::{ModelVerdict, Report, Snapshot, count};
-use portent_futures::{Finding, Span};
+use portent_futures::{Finding, Related, Span};
 
 use labels::Labels;
 use layout::Layout;
@@ -35,6 +35,7 @@ pub struct Run<'a> {
     pub kind: &'static str,
     /// The finding's place, if it has one.
     pub place: Span,
+    pub related: &'a [Related],
 }
 
 /// The parts from which an editor makes its own page.
@@ -49,7 +50,7 @@ pub struct View {
 }
 
 impl<'a> Run<'a> {
-    pub fn counterexample(model: &ModelVerdict, finding: &Finding, trace: &'a Trace) -> Run<'a> {
+    pub fn counterexample(model: &ModelVerdict, finding: &'a Finding, trace: &'a Trace) -> Run<'a> {
         let title = format!("{}: {} with {}", model.name, finding.code, count(trace.size as usize, "rank"));
         Run {
             title,
@@ -58,6 +59,7 @@ impl<'a> Run<'a> {
             model: model.span,
             kind: finding.code.name(),
             place: finding.span,
+            related: &finding.related,
         }
     }
 
@@ -70,6 +72,7 @@ impl<'a> Run<'a> {
             model: model.span,
             kind: "sample run",
             place: Span::NONE,
+            related: &[],
         }
     }
 }

@@ -4,12 +4,11 @@
 //! screen readers work without a script.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use portent_analysis::explore::Trace;
 use portent_analysis::{ColumnUnit, Report, Snapshot};
 
 use super::states::States;
 use super::svg::HEAD_HEIGHT;
-use super::{Chart, details, verdicts};
+use super::{Chart, Run, details, verdicts};
 
 const MAX_WAITS_TOLD: usize = 3;
 
@@ -95,7 +94,7 @@ fn article(snapshot: &Snapshot, number: usize, chart: &Chart<'_>, has_excerpt: b
             h1 { (run.title) }
             p { (prose(&run.message)) }
             @if has_excerpt { (verdicts::excerpt(snapshot, run.place)) }
-            (story(number, run.trace, &steps))
+            (story(snapshot, number, run, &steps))
             .chart id={ "chart-" (number) } {
                 (drawing.frame("heads", HEAD_HEIGHT, &drawing.heads))
                 .steps role="radiogroup" aria-label={ "Steps of " (run.title) } {
@@ -113,8 +112,8 @@ fn article(snapshot: &Snapshot, number: usize, chart: &Chart<'_>, has_excerpt: b
     }
 }
 
-/// The inputs, the fatal choice and who waits for whom, in words.
-fn story(number: usize, trace: &Trace, shown: &[usize]) -> Markup {
+/// The inputs, the fatal choice, who waits for whom, and the other places that the finding points at.
+fn story(snapshot: &Snapshot, number: usize, &Run { trace, related, .. }: &Run<'_>, shown: &[usize]) -> Markup {
     let link = |step: usize| {
         let words = html! { "step " (step + 1) };
         if shown.contains(&step) {
@@ -136,6 +135,11 @@ fn story(number: usize, trace: &Trace, shown: &[usize]) -> Markup {
             }
             @if trace.wait_for.len() > MAX_WAITS_TOLD {
                 li .fault { "and so on, through " (trace.wait_for.len()) " ranks" }
+            }
+            @for own in related {
+                @if let Some((place, _)) = details::source_line(snapshot, own.span) {
+                    li { (place) ": " (prose(&own.message)) }
+                }
             }
         }
     }

@@ -26,7 +26,15 @@ fn step(rank: u32, kind: StepKind, action: &str) -> Step {
 }
 
 fn run<'a>(title: &str, message: &str, trace: &'a Trace) -> Run<'a> {
-    Run { title: title.to_owned(), message: message.to_owned(), trace, model: Span::NONE, kind: "", place: Span::NONE }
+    Run {
+        title: title.to_owned(),
+        message: message.to_owned(),
+        trace,
+        model: Span::NONE,
+        kind: "",
+        place: Span::NONE,
+        related: &[],
+    }
 }
 
 fn empty_trace(size: u32) -> Trace {

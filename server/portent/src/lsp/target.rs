@@ -18,7 +18,7 @@ pub struct Target {
     /// Without it, the whole workspace.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uri: Option<Url>,
-    /// Without it, every model of the file.
+    /// Without it, every model of the file or, if that has none, every model that runs its code.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<String>,
     /// Among those of the model, from 0. Without it, the one that the lenses show.
@@ -59,7 +59,10 @@ impl Target {
     }
 
     pub fn covers(&self, snapshot: &Snapshot, model: &ModelVerdict) -> bool {
-        self.names(snapshot, &model.name, model.span)
+        match (&self.model, self.uri.as_ref().and_then(|uri| snapshot.document_at(&path_of(uri)))) {
+            (None, Some(document)) => snapshot.is_model_for(document.id, model.span),
+            _ => self.names(snapshot, &model.name, model.span),
+        }
     }
 
     /// Whether it means the model or method whose `name` stands at `span`.

@@ -1,5 +1,7 @@
 //! Inlined calls, recursion, and the futures that stand for calls.
 
+use std::sync::Arc;
+
 use portent_futures::{ActionKind, Expr, Name, Process, Span, Substitution, Type};
 
 use super::loops::Varies;
@@ -11,6 +13,12 @@ use crate::skeleton::{Inlined, Label, Var};
 
 impl<'a> Propagator<'a> {
     pub(super) fn call(&mut self, inlined: &'a Inlined, span: Span) {
+        let outer = self.callers.clone();
+        // Nothing in the program calls its entry.
+        if !self.methods.is_empty() {
+            self.callers =
+                Some(Arc::new([span].into_iter().chain(outer.iter().flat_map(|own| own.to_vec())).collect()));
+        }
         self.methods.push(inlined);
         if self.is_in_entry() && !self.request.is_main {
             self.name_inputs(inlined, span);
@@ -38,6 +46,7 @@ impl<'a> Propagator<'a> {
             None => run(self),
         }
         self.methods.pop();
+        self.callers = outer;
     }
 
     /// Whether the statements being run are those whose remaining futures are asked for.

@@ -16,14 +16,16 @@ pub(super) fn is_access(kind: ActionKind) -> bool {
 impl Propagator<'_> {
     pub(super) fn communicate(&mut self, call: &Communicate, span: Span) {
         let action = call.action.map_values(|value| self.evaluate(value));
+        let callers = self.callers.clone();
         if is_access(action.kind) {
-            let access = Node::Access(Access { action, span, is_exposed: false, is_certain: true });
+            let access = Node::Access(Access { action, span, callers, is_exposed: false, is_certain: true });
             return self.out.extend((!self.request.is_for_reading()).then_some(access));
         }
         let id = SiteId(self.graph.sites.len());
         let (context, ranks, is_in_loop) = (self.context(), self.facts.ranks(), self.scopes.iter().any(Scope::repeats));
         let action = self.with_wildcards(action);
-        let mut site = Site { action, span, is_source: true, sends: None, receives: None, context, ranks, is_in_loop };
+        let mut site =
+            Site { action, span, callers, is_source: true, sends: None, receives: None, context, ranks, is_in_loop };
         let is_root = self.is_only_source(&site);
         site.is_source =
             is_root.as_bool() != Some(false) && !matches!(site.action.kind, ActionKind::Send(_, Form::Persistent));

@@ -73,7 +73,13 @@ impl Hoister<'_> {
         let (mut action, span) = (access.action.clone(), access.span);
         if !is_certain || action.value(Slot::Buffer).is_none_or(|buffer| is_inner(buffer, self.first)) {
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
-            return self.hoisted.push(Node::Access(Access { action, span, is_exposed: false, is_certain: false }));
+            return self.hoisted.push(Node::Access(Access {
+                action,
+                span,
+                callers: access.callers.clone(),
+                is_exposed: false,
+                is_certain: false,
+            }));
         }
         if action.values().any(|value| is_inner(value, self.first)) {
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
@@ -84,13 +90,14 @@ impl Hoister<'_> {
         let runs = self.range.as_ref().map(|(_, low, end)| self.graph.binary(BinaryOp::Less, low, end));
         let both = |all: Expr, next: &Expr| self.graph.binary(BinaryOp::And, &all, next);
         let condition = runs.iter().chain(&self.conditions).fold(Expr::bool(true), both);
-        let access = Node::Access(Access { action, span, is_exposed: false, is_certain });
+        let hoisted =
+            Node::Access(Access { action, span, callers: access.callers.clone(), is_exposed: false, is_certain });
         self.hoisted.extend(match condition.as_bool() {
-            Some(holds) => holds.then_some(access),
+            Some(holds) => holds.then_some(hoisted),
             None => {
                 let (otherwise, merged, escapes, reenters) = Default::default();
                 let reach = Reach { symbols: self.first..self.first, escapes, reenters };
-                let branch = If { condition, then: vec![access], otherwise, merged, reach, span };
+                let branch = If { condition, then: vec![hoisted], otherwise, merged, reach, span, callers: None };
                 Some(Node::If(Box::new(branch)))
             }
         });

@@ -78,7 +78,9 @@ impl<'a> Propagator<'a> {
             own.reenters.extend(other.reenters);
             let reach =
                 Reach { symbols: guard..self.graph.next_symbol(), escapes: own.escapes, reenters: own.reenters };
-            let branch = If { condition, then: own.body, otherwise: other.body, merged: join.merged, reach, span };
+            let callers = self.callers.clone();
+            let branch =
+                If { condition, then: own.body, otherwise: other.body, merged: join.merged, reach, span, callers };
             self.out.push(Node::If(Box::new(branch)));
         }
         self.out.extend(abbreviations);

@@ -14,7 +14,7 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{AssumptionKind, Budget, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
+use portent_futures::{AssumptionKind, Budget, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
@@ -43,6 +43,7 @@ pub(super) fn propagate(
         facts: Facts::default(),
         scopes: Vec::new(),
         methods: Vec::new(),
+        callers: None,
         varying: HashMap::new(),
         n_statements: 0,
         interrupt: None,
@@ -64,6 +65,7 @@ struct Propagator<'a> {
     facts: Facts,
     scopes: Vec<Scope<'a>>,
     methods: Vec<&'a crate::skeleton::Inlined>,
+    callers: Callers,
     /// What each loop or recursive method is known to change. It only grows, so an inner loop settles once.
     varying: HashMap<Label, BTreeMap<Var, Varies>>,
     n_statements: u32,
@@ -261,7 +263,8 @@ impl<'a> Propagator<'a> {
         if report.fatal && if_skipped.is_some() {
             self.facts.assume(&condition, false);
         }
-        let check = Check { condition, report, if_skipped: if_skipped.clone(), control, span };
+        let check =
+            Check { condition, report, if_skipped: if_skipped.clone(), control, span, callers: self.callers.clone() };
         self.out.push(Node::Check(Box::new(check)));
     }
 

@@ -65,7 +65,8 @@ impl Slicer<'_> {
         action.args.extend(received.map(|(slot, symbol)| (slot, Arg::Bind(symbol.binder()))));
         bind_in_place(&mut action, Slot::Source, Slot::From);
         bind_in_place(&mut action, Slot::RecvTag, Slot::Tagged);
-        rest.prepend(StepKind::Action(action.map_values(|value| self.keep(value))), site.span);
+        let kind = StepKind::Action(action.map_values(|value| self.keep(value)));
+        rest.steps.push_front(Step { kind, span: site.span, callers: site.callers.clone(), is_optional: false });
         self.check_untracked_counts(site, rest);
     }
 
@@ -137,7 +138,7 @@ impl Slicer<'_> {
             rest.steps.pop_front();
         }
         let kind = StepKind::Action(action);
-        rest.steps.push_front(Step { kind, span: access.span, is_optional });
+        rest.steps.push_front(Step { kind, span: access.span, callers: access.callers.clone(), is_optional });
     }
 
     pub(super) fn check(&mut self, check: &Check, rest: &mut Flow) {
@@ -152,8 +153,14 @@ impl Slicer<'_> {
         };
         let report = StepKind::Report(check.report.map_values(shown));
         rest.steps.push_front(match check.condition.as_bool() {
-            Some(_) => Step { kind: report, span, is_optional },
-            None => test(self.keep(&check.condition), Flow::of(report, span), Flow::default(), span, is_optional),
+            Some(_) => Step { kind: report, span, callers: check.callers.clone(), is_optional },
+            None => test(
+                self.keep(&check.condition),
+                Flow::of(report, span).called_from(&check.callers),
+                Flow::default(),
+                span,
+                is_optional,
+            ),
         });
     }
 }

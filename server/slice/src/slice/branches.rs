@@ -54,10 +54,10 @@ impl Slicer<'_> {
         let (otherwise, mut rest) =
             if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
         rest.steps.push_front(test(condition, then, otherwise, branch.span, is_optional));
-        rest
+        rest.called_from(&branch.callers)
     }
 }
 
 pub(super) fn test(condition: Expr, then: Flow, otherwise: Flow, span: Span, is_optional: bool) -> Step {
-    Step { kind: StepKind::Branch(condition, Rc::new([then, otherwise])), span, is_optional }
+    Step { kind: StepKind::Branch(condition, Rc::new([then, otherwise])), span, callers: None, is_optional }
 }

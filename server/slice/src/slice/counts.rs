@@ -19,7 +19,7 @@ impl Slicer<'_> {
         };
         let values = vec![ExprKind::Rank.into()];
         let report = Report { code: Code::CollectiveMismatch, message, values, related: Vec::new(), fatal: true };
-        let report = Flow::of(StepKind::Report(report), site.span);
+        let report = Flow::of(StepKind::Report(report), site.span).called_from(&site.callers);
         rest.steps.push_front(test(self.keep(&condition), report, Flow::default(), site.span, true));
     }
 

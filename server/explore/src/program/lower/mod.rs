@@ -8,9 +8,10 @@ use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};
 use portent_futures::{
-    Arg, BinaryOp, Code, Expr, Ident, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span, written_name,
+    Arg, BinaryOp, Code, Expr, Ident, Library, Model, Name, Pattern, Process, ProcessKind, PropertyKind, Span,
+    written_name,
 };
-use portent_mpi::NetworkProfile;
+use portent_mpi::{NetworkProfile, Profile};
 
 use super::{
     Binding, Call, Demand, Features, Input, Liveness, Local, Monitor, Node, Op, Pc, Place, Procedure, Program,
@@ -27,7 +28,8 @@ pub fn lower(model: &Model) -> Program {
     let liveness = Liveness::of(&text);
     let profile = NetworkProfile::of(model.library);
     let features = Features::of(&text, profile, &liveness);
-    Program { reachable: Reachable::of(&text, features), liveness, features, text, profile, places, sources }
+    let spelling = Profile::of(if model.library == Library::Standard { Library::Mpj } else { model.library });
+    Program { reachable: Reachable::of(&text, features), liveness, features, text, profile, spelling, places, sources }
 }
 
 pub(super) struct Lowering<'a> {
@@ -333,8 +335,9 @@ impl<'a> Lowering<'a> {
     fn emit_at(&mut self, op: Op, term: &Process, spans: &[Span]) -> Pc {
         let model = self.model.name.span;
         let places = spans.iter().map(|&span| self.place(if span.is_none() { model } else { span })).collect();
+        let callers = term.callers.iter().flat_map(|callers| callers.iter()).map(|&span| self.place(span)).collect();
         self.text.code.push(op);
-        self.text.sites.push(Site { places, scope: self.scope });
+        self.text.sites.push(Site { places, callers, scope: self.scope });
         self.sources.terms.push((term.clone(), self.rest));
         self.here() - 1
     }

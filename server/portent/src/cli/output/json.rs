@@ -66,8 +66,13 @@ impl Writer<'_> {
             "blocked": step.blocked,
             "faulty": step.faulty.then_some(true),
             "choice": step.choice.as_ref().map(|choice| &choice.description),
+            "callers": (!step.callers.is_empty()).then(|| self.each(&step.callers, Writer::caller)),
         });
         self.placed(step.span, fields)
+    }
+
+    fn caller(&self, &call: &Span) -> Value {
+        self.placed(call, json!({ "method": self.sources.snapshot.method_name_at(call) }))
     }
 
     fn method(&self, method: &MethodVerdict) -> Value {

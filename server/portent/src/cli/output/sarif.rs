@@ -128,11 +128,16 @@ impl Log<'_> {
 
     fn step(&self, order: usize, step: &Step) -> Value {
         let remark = remark(step).map_or_else(String::new, |remark| format!(" ({remark})"));
-        json!({
+        let mut located = json!({
             "location": self.location(step.span, Some(&format!("rank {}: {}{remark}", step.rank, step.action))),
             "executionOrder": order + 1,
             "importance": if step.blocked || step.faulty { "essential" } else { "important" },
-        })
+        });
+        if !step.callers.is_empty() {
+            let frame = |call| json!({ "location": self.location(call, self.sources.snapshot.method_name_at(call).as_deref()) });
+            located["stack"] = json!({ "frames": step.stack().map(frame).collect::<Value>() });
+        }
+        located
     }
 
     fn location(&self, span: Span, text: Option<&str>) -> Value {

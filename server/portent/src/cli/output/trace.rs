@@ -1,6 +1,7 @@
 //! A counterexample as a table: the calls of each rank, numbered in the order in which they happen.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use portent_analysis::count;
 use portent_analysis::explore::{Step, StepKind, Trace};
@@ -12,6 +13,7 @@ use crate::cli::terminal::{BOLD, DIM, RED, printable};
 const MOST_RANKS: usize = 6;
 const FIRST_STEPS: usize = 2;
 const LAST_STEPS: usize = 4;
+const MOST_CALLERS: usize = 3;
 /// One long action must not push the other columns off the screen.
 const WIDEST_ACTION: usize = 44;
 
@@ -36,10 +38,8 @@ pub(super) fn by_rank(trace: &Trace, file: FileId, sources: &Sources, in_full: b
     }
     let row = |index: usize| {
         let step = &trace.steps[index];
-        let place =
-            sources.place(step.span).filter(|_| step.span.file == file).map(|place| format!("line {}", place.line));
         let thread = if step.thread > 0 { format!("[thread {}] ", step.thread) } else { String::new() };
-        let place = place.unwrap_or_else(|| sources.file_and_line(step.span));
+        let place = stack(step, file, sources, in_full);
         Row::Step { index, action: printable(&format!("{thread}{}", step.action)), place: printable(&place) }
     };
     let rows: Vec<_> = ranks.iter().map(|(&rank, steps)| (rank, fold(trace, steps, in_full, row))).collect();
@@ -51,6 +51,21 @@ pub(super) fn by_rank(trace: &Trace, file: FileId, sources: &Sources, in_full: b
         text += &format!("    The steps from {} on repeat for ever.\n", start + 1);
     }
     text + "\n"
+}
+
+/// "Link.java:8 from line 20 from App.java:7"
+fn stack(step: &Step, file: FileId, sources: &Sources, in_full: bool) -> String {
+    let n_shown = if in_full { step.callers.len() } else { step.callers.len().min(MOST_CALLERS) };
+    let places = step.stack().take(1 + n_shown).filter_map(|call| {
+        let place = sources.place(call)?;
+        Some(match Path::new(&place.file).file_name() {
+            _ if call.file == file => format!("line {}", place.line),
+            Some(name) if !step.callers.is_empty() && !in_full => format!("{}:{}", name.display(), place.line),
+            _ => sources.file_and_line(call),
+        })
+    });
+    let more = (n_shown < step.callers.len()).then(|| "...".to_owned());
+    places.chain(more).collect::<Vec<_>>().join(" from ")
 }
 
 pub(super) fn heading(trace: &Trace) -> String {

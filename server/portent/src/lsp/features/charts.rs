@@ -50,7 +50,8 @@ pub struct Chart {
 pub async fn request(server: &Server, params: ChartParams) -> Result<ChartResponse> {
     let drawn = draw(server, params, |view, run| {
         let chart::View { style, body, svg, steps } = chart::view(&view.snapshot, &run);
-        let locations = steps.into_iter().filter_map(|step| Some((step, view.location(run.trace.steps[step].span)?)));
+        let location = |step: usize| view.location(view.snapshot.place_of(&run.trace.steps[step]));
+        let locations = steps.into_iter().filter_map(|step| Some((step, location(step)?)));
         Chart { revision: view.revision, style, body, svg, locations: locations.collect(), title: run.title }
     });
     Ok(drawn.await?.map_or_else(|reason| ChartResponse::Missing { reason: plain(&reason) }, ChartResponse::Chart))

@@ -60,20 +60,13 @@ fn show_counterexample(view: &View, diagnostic: &Diagnostic) -> Option<CodeActio
     })
 }
 
-/// Of the model at `range`, or else of those in its file, or else, from a file that they may call, of all.
+/// Of the model at `range`, or else of those that its file has or is run by.
 fn model_checks(view: &View, params: &CodeActionParams, range: Span) -> Vec<CodeAction> {
-    let report = &view.report;
-    let of_methods = report.methods.iter().map(|method| method.span);
-    let of_findings = report.diagnostics.iter().map(|diagnostic| diagnostic.finding.span);
-    let of_matches = report.models.iter().flat_map(|model| &model.matches).flat_map(|met| [met.send, met.receive]);
-    let target = if let Some(model) = report.models.iter().find(|model| model.extent.touches(range)) {
-        Target::of(view, model)
-    } else if report.models.iter().any(|model| model.span.file == range.file) {
-        Target { uri: Some(params.text_document.uri.clone()), ..Target::default() }
-    } else if of_methods.chain(of_findings).chain(of_matches).any(|span| span.file == range.file) {
-        Target::default()
-    } else {
-        return Vec::new();
+    let of_file = Target { uri: Some(params.text_document.uri.clone()), ..Target::default() };
+    let target = match view.report.models.iter().find(|model| model.extent.touches(range)) {
+        Some(model) => Target::of(view, model),
+        None if of_file.models(view).next().is_some() => of_file,
+        None => return Vec::new(),
     };
     let run = target.command(commands::RUN_MODEL_CHECK, "Run model check");
     let ask = Target { ask_sizes: true, ..target }.command(commands::RUN_MODEL_CHECK, "Check other sizes…");

@@ -1,4 +1,4 @@
-//! A counterexample as numbered lenses on its calls, one lens a line.
+//! A counterexample as numbered lenses on its calls and on their callers, one lens a line.
 
 use std::collections::BTreeMap;
 
@@ -31,25 +31,30 @@ pub fn in_file(view: &View, file: FileId) -> Vec<(Span, Command)> {
     let mut lenses = BTreeMap::new();
     for counterexample in shown {
         let trace = counterexample.trace;
-        for (line, steps) in steps_by_line(document, trace) {
+        for (line, (span, steps)) in steps_by_line(document, trace) {
             lenses.entry(line).or_insert_with(|| {
                 let named = most_telling(trace, &steps);
                 let target = Target { step: Some(named[0]), ..counterexample.target(view) };
                 let age = if counterexample.model.is_stale { "Before your edit: " } else { "" };
                 let title = format!("{age}{}", title(trace, &named, steps.len()));
                 let command = target.command(commands::SHOW_COUNTEREXAMPLE, title);
-                (trace.steps[named[0]].span, command)
+                (span, command)
             });
         }
     }
     lenses.into_values().collect()
 }
 
-fn steps_by_line(document: &Document, trace: &Trace) -> BTreeMap<u32, Vec<usize>> {
-    let mut by_line: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
-    for (index, step) in trace.steps.iter().enumerate() {
-        if step.span.file == document.id && step.kind != StepKind::Elided {
-            by_line.entry(document.position(step.span.start, ColumnUnit::Utf8).line).or_default().push(index);
+/// Each line with its first call, and the steps that pass through it.
+fn steps_by_line(document: &Document, trace: &Trace) -> BTreeMap<u32, (Span, Vec<usize>)> {
+    let mut by_line = BTreeMap::new();
+    for (index, step) in trace.steps.iter().enumerate().filter(|(_, step)| step.kind != StepKind::Elided) {
+        for call in step.stack().filter(|call| call.file == document.id) {
+            let line = document.position(call.start, ColumnUnit::Utf8).line;
+            let (_, steps) = by_line.entry(line).or_insert_with(|| (call, Vec::new()));
+            if steps.last() != Some(&index) {
+                steps.push(index);
+            }
         }
     }
     by_line
