@@ -62,6 +62,8 @@ pub const RETRACE_STATES: u64 = 6000;
 pub const MAX_PASSES: usize = 64;
 /// Calls of a trial run that would let the search skip choices. Beyond it, the choices are searched.
 pub const MAX_DRAIN_WORK: u64 = 1 << 18;
+/// Calls of the trial runs, for all states at one depth, that would let buffering wait. Beyond it, buffering is searched.
+pub const MAX_RELEASE_WORK: u64 = 1 << 12;
 /// Ranks that are tried as the start of a persistent set. After these, the best set so far is used.
 pub const MAX_SEEDS: usize = 3;
 /// States at one depth. A wider search does not look for rounds to skip.

@@ -7,7 +7,6 @@ use super::rounds::Decision;
 use super::store::{NodeId, Part, Store};
 use crate::Limit;
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
-use crate::thresholds::MAX_FUNNEL;
 
 const SUCCESSORS_BETWEEN_POLLS: usize = 256;
 
@@ -193,12 +192,7 @@ impl<'a> Worker<'a> {
             self.machine.note_need_to_buffer();
         }
         self.machine.note_races(&self.offers);
-        // A drain that fails would fail again from each of the many states that follow.
-        if let Some(drain) = (width <= MAX_FUNNEL).then(|| self.machine.try_drain(&self.offers)).flatten() {
-            self.offers = vec![Offer::certain(drain)];
-            return false;
-        }
-        is_full
+        !self.machine.narrow(&mut self.offers, width) && is_full
     }
 
     fn is_redundant(&mut self, store: &Store, node: NodeId, offer: Offer, selection: Selection) -> bool {
