@@ -52,7 +52,7 @@ pub use process::{Callers, Process, ProcessKind, Report, Sum};
 pub use reach::reachable;
 pub use relocate::MapSpans;
 pub use signature::Signature;
-pub use simplify::{Simplifier, simplify, simplify_node};
+pub use simplify::{Linear, Simplifier, simplify, simplify_node};
 pub use span::{FileId, Span};
 pub use spelling::closest;
 pub use substitute::{Substitution, fresh_name};

@@ -93,7 +93,9 @@ pub fn zero(ty: &Type) -> Term {
         Type::Datatype => ExprKind::Datatype(Datatype::Derived).into(),
         Type::Operation => ExprKind::Operation(ReduceOp::User).into(),
         Type::Seq(_) => seq([]),
-        Type::Int | Type::Any | Type::Set(_) | Type::Map(..) => int(0),
+        Type::Set(_) => ExprKind::Set(Vec::new()).into(),
+        Type::Map(..) => ExprKind::Map(Vec::new()).into(),
+        Type::Int | Type::Any => int(0),
     }
 }
 

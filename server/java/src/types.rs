@@ -34,6 +34,10 @@ impl JavaType {
     }
 
     /// [`JavaType::is_named`] for any of the names.
+    pub fn is_text_builder(&self) -> bool {
+        self.is_among(&["StringBuilder", "StringBuffer", "StringJoiner"])
+    }
+
     pub fn is_among(&self, names: &[&str]) -> bool {
         names.iter().any(|name| self.is_named(name))
     }

@@ -1,7 +1,7 @@
 //! Datatypes, as so many elements of one basic datatype.
 
 use portent_futures::Datatype::{self, Boolean, Byte, Char, Double, Float, Int, Long, Packed, Short};
-use portent_futures::terms::{Term, add, any, conditional, datatype, equal, int, less, multiply, subtract, yes};
+use portent_futures::terms::{self, Term, add, any, conditional, datatype, equal, int, less, multiply, subtract, yes};
 
 /// One item of a datatype, in elements of its base.
 #[derive(Clone)]
@@ -67,4 +67,10 @@ pub fn is_derived(element: &Term) -> Term {
 
 pub fn is_among(element: &Term, datatypes: &[Datatype]) -> Term {
     any(datatypes.iter().map(|&own| equal(element, &datatype(own))))
+}
+
+/// How many elements of this datatype some bytes reach into.
+pub fn elements_for_bytes(n_bytes: &Term, element: Datatype) -> Term {
+    let width = width(&datatype(element));
+    terms::divide(&add(n_bytes, &subtract(&width, &int(1))), &width)
 }

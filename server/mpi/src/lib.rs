@@ -18,10 +18,10 @@ mod unchecked;
 
 pub use answers::Answer;
 pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
-pub use layout::{Layout, Spacing, is_among, is_derived, width};
+pub use layout::{Layout, Spacing, elements_for_bytes, is_among, is_derived, width};
 pub use network::NetworkProfile;
 pub use operation::{MpiConstant, MpiOp, Returns, Role};
 pub use profile::Profile;
 pub use rules::{Condition, Scope};
 pub use sides::Side;
-pub use unchecked::Unchecked;
+pub use unchecked::{Unchecked, counted_as_sent};

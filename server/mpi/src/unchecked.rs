@@ -14,6 +14,12 @@ pub enum Unchecked {
     FreedRequest,
 }
 
+/// For a `getCount` whose datatype is not known to be the message's. Counts are not converted.
+pub fn counted_as_sent(datatype: &str, span: Span) -> Assumption {
+    let message = format!("the message whose count is asked for here was sent as {datatype}");
+    Assumption::new(AssumptionKind::ValidArguments, span, message)
+}
+
 impl Unchecked {
     pub fn assumption(self, call: ActionKind, span: Span) -> Assumption {
         let call = call.name();

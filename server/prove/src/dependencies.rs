@@ -160,7 +160,8 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
         key.add(facts.may_be_caught(root, thrown));
     }
     if own.calls_unknown || own.calls_library || own.uses_locks() {
-        key.add((own.calls_unknown, facts.may_call_back_with_work(), facts.index().starts_threads));
+        let callbacks = facts.callback_effects();
+        key.add((own.calls_unknown, callbacks.has_obligations, callbacks.may_not_end, facts.index().starts_threads));
     }
     if own.accesses.iter().any(|access| access.location == Ghost::IsActive.into()) {
         key.add(facts.index().names_null_request);
@@ -273,7 +274,7 @@ impl Key<'_> {
 
     /// Of what a callee does, only this shows through its contract.
     fn add_effects(&mut self, effects: &Effects) {
-        self.add((effects.calls_unknown, effects.calls_library));
+        self.add((effects.calls_unknown, effects.calls_library, effects.may_not_end));
         self.add((effects.waits_for_threads, effects.communicates, effects.starts_threads));
         effects.throws.iter().for_each(|thrown| self.add_type(thrown));
         for access in effects.accesses.iter().filter(|access| access.writes || access.is_of_lock()) {

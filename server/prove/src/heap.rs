@@ -3,7 +3,7 @@
 //! An object that the proof allocates is a numbered constant. Any other reference is a symbol, which may equal such an object
 //! only once that has *escaped*: been stored, or handed to code that is not followed.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use portent_futures::{Builtin, ExprKind, Name, Type};
@@ -89,10 +89,14 @@ pub struct Heap<'a, 'p> {
     pub comm_null: Term,
     /// A settled field was used, which code that could not be read might assign.
     pub doubtful: Option<FieldId>,
+    /// The settled fields that were used, and whose values take a cast or a shift to be in range.
+    pub approximate: BTreeSet<FieldId>,
+    /// Whether such fields count as unknown.
+    is_exact: bool,
 }
 
 impl<'a, 'p> Heap<'a, 'p> {
-    pub fn new(facts: &'a Facts<'p>, logic: &mut Logic) -> Heap<'a, 'p> {
+    pub fn new(facts: &'a Facts<'p>, is_exact: bool, logic: &mut Logic) -> Heap<'a, 'p> {
         let (horizons, reads, comparisons) = Default::default();
         let mut heap = Heap {
             facts,
@@ -106,6 +110,8 @@ impl<'a, 'p> Heap<'a, 'p> {
             comm_self: int(0),
             comm_null: int(0),
             doubtful: None,
+            approximate: BTreeSet::new(),
+            is_exact,
         };
         let constants =
             [("COMM_WORLD", ExprKind::World), ("COMM_SELF", ExprKind::CommSelf), ("COMM_NULL", ExprKind::NoComm)];
@@ -377,7 +383,10 @@ impl<'a, 'p> Heap<'a, 'p> {
     }
 
     fn settle(&mut self, logic: &mut Logic, memory: Memory, field: FieldId, unknown: Term) -> Term {
-        let Some(settled) = self.facts.settled(field) else { return unknown };
+        let Some(settled) = self.facts.settled(field).filter(|own| !(self.is_exact && own.is_approximate)) else {
+            return unknown;
+        };
+        self.approximate.extend(settled.is_approximate.then_some(field));
         self.doubtful = self.doubtful.or(settled.is_doubtful.then_some(field));
         let is_set = if settled.is_always_set { yes() } else { not(&equal(&unknown, &int(0))) };
         match settled.value {

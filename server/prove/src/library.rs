@@ -50,7 +50,7 @@ pub fn call_kind(external: &External) -> CallKind {
         _ if external.is_missing => Missing,
         _ if member.starts_with("::") => Harmless,
         _ if is_pure_call(external) => Pure,
-        ("System" | "Runtime", "exit" | "halt", _) => Exit,
+        _ if external.behaviour.exits => Exit,
         ("System", "arraycopy", 5) => CopyArray,
         ("Arrays", "fill", 2) => FillArray,
         (_, "clone", 0) if on_array => CloneArray,

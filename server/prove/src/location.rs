@@ -41,6 +41,8 @@ pub enum Ghost {
     Dest,
     Tag,
     Count,
+    /// What a receive counts in. A probe has `DERIVED`.
+    Datatype,
     Index,
     /// Of a request: whether it was started and has not been completed.
     IsActive,
@@ -83,6 +85,7 @@ impl Location {
             Location::Ghost(Ghost::Periods) => sequence_of(Type::Boolean),
             Location::Ghost(Ghost::Data) => sequence_of(Type::Any),
             Location::Ghost(Ghost::Value) => Type::Any,
+            Location::Ghost(Ghost::Datatype) => Type::Datatype,
             Location::Ghost(Ghost::Handle) => Type::Comm,
             Location::Ghost(Ghost::IsActive | Ghost::IsReceive | Ghost::IsRunning) => Type::Boolean,
             Location::Ghost(Ghost::IsOnHeap | Ghost::IsFreed) => Type::Boolean,

@@ -1,10 +1,11 @@
 //! What Java's operators, conversions and the JDK's pure functions give. Nothing here has a state.
 
-use portent_futures::{Builtin, ExprKind, Library, Type};
-use portent_java::{External, JavaType, Primitive, scalars};
+use portent_futures::{BinaryOp, Builtin, ExprKind, Library, Type};
+use portent_java::scalars::{self, Typed};
+use portent_java::{External, JavaType, Primitive};
 use portent_mpi::{MpiConstant, Profile};
 
-use crate::logic::terms::{Term, add, builtin, int, pure};
+use crate::logic::terms::{Term, add, builtin, int, is_closed, max, min, modulo, pure};
 
 pub fn is_class(ty: &JavaType, name: &str) -> bool {
     matches!(ty, JavaType::External(own, _) | JavaType::Mpi(own) if &**own == name)
@@ -31,6 +32,28 @@ pub fn is_reference(ty: &JavaType) -> bool {
         }
         JavaType::Void | JavaType::Primitive(_) | JavaType::Unknown => false,
     }
+}
+
+/// What Java makes of a cast that may lose the high bits, where that is not what [`scalars::convert`] gives.
+///
+/// A double that only the rank and the size decide is taken to fit, as it is when it is computed as an `int`.
+pub fn exact_cast((value, from): Typed, to: &JavaType) -> Option<Term> {
+    let whole = || scalars::convert((value, from), to);
+    match (from.unboxed()?, to.unboxed()?) {
+        (Primitive::Long, Primitive::Int) if value.as_int().is_none() => {
+            Some(builtin(Builtin::Wrap, [value, &int(32)]))
+        }
+        (_, Primitive::Int) if from.is_floating() && !is_closed(value) => {
+            Some(min(&max(&whole(), &int(i32::MIN.into())), &int(i32::MAX.into())))
+        }
+        _ => None,
+    }
+}
+
+/// The distance by which Java shifts a number of this type, if the operator is a shift and that may be another.
+pub fn exact_distance(op: BinaryOp, shifted: &JavaType, distance: &Term) -> Option<Term> {
+    let width = scalars::shift_width(op, shifted).filter(|_| distance.as_int().is_none())?;
+    Some(modulo(distance, &int(width))).filter(|exact| exact != distance)
 }
 
 pub fn string(text: &str) -> Term {

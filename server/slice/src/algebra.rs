@@ -11,9 +11,16 @@ impl Graph {
         if expr.children().next().is_none() {
             return expr;
         }
-        let type_of = |name: &str| Symbol::named(name).map(|symbol| self[symbol].ty.clone());
-        let expr = Simplifier::new(&type_of).node(expr);
+        let expr = Simplifier::new(&|name| self.type_of(name)).node(expr);
         self.split(&expr).unwrap_or(expr)
+    }
+
+    pub fn is_int(&self, expr: &Expr) -> bool {
+        Simplifier::new(&|name| self.type_of(name)).is_int(expr)
+    }
+
+    fn type_of(&self, name: &str) -> Option<Type> {
+        Symbol::named(name).map(|symbol| self[symbol].ty.clone())
     }
 
     pub fn binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> Expr {
@@ -149,21 +156,5 @@ pub(crate) fn is_floating(ty: &Type) -> bool {
     match ty {
         Type::Seq(element) => is_floating(element),
         _ => *ty == Type::Double,
-    }
-}
-
-/// Stands for a variable on a path where it is never read.
-pub(crate) fn placeholder(ty: &Type) -> Expr {
-    match ty {
-        Type::Int | Type::Any => Expr::int(0),
-        Type::Boolean => Expr::bool(false),
-        Type::Double => Expr::double(0.0),
-        Type::Request => ExprKind::NoRequest.into(),
-        Type::Comm => ExprKind::NoComm.into(),
-        Type::Datatype => ExprKind::Datatype(portent_futures::Datatype::Derived).into(),
-        Type::Operation => ExprKind::Operation(portent_futures::ReduceOp::User).into(),
-        Type::Seq(_) => ExprKind::Seq(Vec::new()).into(),
-        Type::Set(_) => ExprKind::Set(Vec::new()).into(),
-        Type::Map(..) => ExprKind::Map(Vec::new()).into(),
     }
 }

@@ -63,6 +63,8 @@ pub(crate) struct Guess {
     pub range: Option<(Expr, Expr)>,
     /// Whether the definition's `values` and `controls` decide it.
     pub is_determined: bool,
+    /// It comes from a call that reads on in some input.
+    pub is_input: bool,
 }
 
 /// An MPI call.
@@ -151,7 +153,6 @@ pub(crate) struct Reach {
 pub(crate) struct Loop {
     /// The end of its body leads to its start.
     pub region: Region,
-    pub carried: Vec<Symbol>,
     /// Whether any run gets to the end of the loop.
     pub can_end: bool,
     /// False for a loop that stands for a library call.
@@ -176,6 +177,7 @@ pub(crate) struct Repetition {
     pub context: Symbol,
     /// Decides in which rounds of outer loops a rank does.
     pub context_in_loops: Symbol,
+    pub carried: Vec<Symbol>,
     pub counter: Option<Counter>,
     /// It does not communicate or escape, and only the merged symbols of its region are used after it.
     pub is_silent: bool,
@@ -196,14 +198,11 @@ pub(crate) struct Counter {
     pub test: usize,
     /// The test is `!=`, so a counter that steps over the bound goes on.
     pub must_hit_bound: bool,
-    /// It is divided or shifted right in each round.
-    pub shrinks: bool,
 }
 
 /// A recursive method.
 pub(crate) struct Procedure {
     pub region: Region,
-    pub carried: Vec<Symbol>,
     /// Says how to go on after a call, where that cannot simply be written after it.
     pub stack: Symbol,
     pub n_calls: usize,
@@ -321,16 +320,10 @@ pub(crate) fn symbols_of(range: &Range<Symbol>) -> impl Iterator<Item = Symbol> 
     (range.start.0..range.end.0).map(Symbol)
 }
 
-impl Counter {
-    pub fn surely_ends(&self) -> bool {
-        match &self.step {
-            Some(step) if self.must_hit_bound => matches!(step.as_int(), Some(1 | -1)),
-            Some(step) => step.as_int().is_some() || *step.kind == ExprKind::Size,
-            None if self.shrinks => {
-                self.bound.as_int().is_some_and(|bound| bound == 0 || bound > 0 && !self.must_hit_bound)
-            }
-            None => !self.must_hit_bound && self.first.as_int().is_some_and(|first| first > 0),
-        }
+impl Guess {
+    /// For a value that is computed, but not by the model.
+    pub fn computed(what: String) -> Guess {
+        Guess { what, range: None, is_determined: true, is_input: false }
     }
 }
 

@@ -13,6 +13,7 @@ mod algebra;
 mod analyse;
 mod dump;
 mod emit;
+mod entailment;
 mod flow;
 mod function;
 mod graph;

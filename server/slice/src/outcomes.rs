@@ -41,7 +41,7 @@ impl Outcomes<'_> {
                 && self.by_symbol[symbol.index()] > MOST_OUTCOMES.get()
             {
                 let what = format!("`{}`, which many tests on untracked data decide", graph[symbol].name);
-                graph[symbol].origin = Origin::Guess(Guess { what, range: None, is_determined: true });
+                graph[symbol].origin = Origin::Guess(Guess::computed(what));
             }
             node.bodies().into_iter().for_each(|body| self.guess_in(graph, body));
         }

@@ -81,6 +81,8 @@ pub struct Havoc {
     /// `Some` when it is a function of these values alone, so that ranks which agree on them agree on it.
     /// `Some` of nothing is an input that all ranks read.
     pub function_of: Option<Vec<Expr>>,
+    /// It comes from a call that reads on in some input, so that a loop which makes that call may end.
+    pub is_input: bool,
     /// Both ends included.
     pub range: Option<(Expr, Expr)>,
     /// What the fields above take on trust. The verdict lists it if communication depends on the value.

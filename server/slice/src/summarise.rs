@@ -61,7 +61,7 @@ fn stand_in(
         .then(|| function::of_result(graph, analysis, region, result, &what));
     match function.flatten() {
         Some(function) => (Origin::Abbreviation, vec![function]),
-        None => (Origin::Guess(Guess { what, range: None, is_determined: true }), Vec::new()),
+        None => (Origin::Guess(Guess::computed(what)), Vec::new()),
     }
 }
 

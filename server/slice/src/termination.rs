@@ -1,20 +1,26 @@
 //! Whether a silent loop or recursion can be seen to end without being run.
+//!
+//! Both are sets of *transitions*, from the start of the body back to its start. They end if they have a ranking
+//! function: a number that a test keeps from falling below 0, and that every transition lowers.
 
-use portent_futures::{Assumption, AssumptionKind, BinaryOp, Expr, ExprKind};
+use std::collections::BTreeSet;
 
-use crate::algebra::{has_symbol, is_floating, is_inner};
+use portent_futures::BinaryOp::{Add, Greater, GreaterEqual, Less, LessEqual, NotEqual, Subtract};
+use portent_futures::{Assumption, AssumptionKind, Builtin, Expr, ExprKind, Linear};
+
+use crate::algebra::{has_symbol, is_closed, is_floating, is_inner, symbols_in};
 use crate::analyse::{Analysis, Sign};
-use crate::graph::{Counter, Graph, Loop, Node, Origin, Region, Repetition, Symbol, symbols_of};
+use crate::entailment::implies;
+use crate::graph::{Graph, Node, Origin, Region, Repetition, Symbol, symbols_of};
 use crate::skeleton::Label;
-use crate::thresholds::MOST_RANKED_BRANCHES;
 
 /// What leaving the node out takes on trust, if it is a loop or a recursion whose end is not evident.
 pub(crate) fn assumption(graph: &Graph, analysis: &Analysis, node: &Node) -> Option<Assumption> {
     let (region, repetition) = node.repetition()?;
     let message = match node {
-        Node::Loop(own) if !own.is_written || ends(graph, analysis, own) => return None,
+        Node::Loop(own) if !own.is_written || tests_new_input(graph, region, repetition) => return None,
+        _ if is_ranked(graph, analysis, region, repetition) => return None,
         Node::Loop(_) => "this loop ends".to_owned(),
-        _ if descends(graph, region, repetition) => return None,
         _ => format!("the recursion of `{}` ends", region.method),
     };
     Some(Assumption::new(AssumptionKind::LoopEnds, region.span, message))
@@ -23,151 +29,187 @@ pub(crate) fn assumption(graph: &Graph, analysis: &Analysis, node: &Node) -> Opt
 /// Whether a loop is worth running just to see that it ends.
 pub(crate) fn is_worth_running(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Repetition) -> bool {
     let first = region.reach.symbols.start;
-    let tests = graph.tests_behind(repetition.rounds, first);
-    if tests.iter().all(|test| !is_inner(test, first)) {
-        return true;
-    }
     let uses_outer = |value: &Expr| has_symbol(value, |symbol| symbol < first);
-    !repetition.counter.as_ref().is_some_and(Counter::surely_ends)
-        && !analysis.is_laborious(repetition.rounds)
-        && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
+    graph.tests_behind(repetition.rounds, first).iter().all(|test| !is_inner(test, first))
+        || !analysis.is_laborious(repetition.rounds)
+            && !symbols_of(&region.reach.symbols).any(|symbol| graph[symbol].values.iter().any(uses_outer))
+            && !is_ranked(graph, analysis, region, repetition)
 }
 
-/// The conditions that must all hold for the loop with this label and body to go on, each with its position there.
-pub(crate) fn continuation_tests(graph: &Graph, label: Label, body: &[Node]) -> Vec<(usize, Expr)> {
-    let leaves = |side: &[Node]| matches!(side.last(), Some(Node::Jump(target, _)) if *target == label);
-    let mut tests = Vec::new();
-    for (position, node) in body.iter().enumerate() {
-        let goes_on = match node {
-            Node::If(branch) if leaves(&branch.otherwise) && !leaves(&branch.then) => branch.condition.clone(),
-            Node::If(branch) if leaves(&branch.then) && !leaves(&branch.otherwise) => graph.not(&branch.condition),
-            _ => continue,
+/// Whether each round reads something new that may end the loop, as fairness or the end of the input then does.
+fn tests_new_input(graph: &Graph, region: &Region, repetition: &Repetition) -> bool {
+    let first = region.reach.symbols.start;
+    let mut new = BTreeSet::new();
+    // The second pass is for a reader's state, or a line that was read ahead, which the round before has left.
+    for symbol in symbols_of(&region.reach.symbols).chain(symbols_of(&region.reach.symbols)) {
+        let definition = &graph[symbol];
+        let are_new = |values: &[Expr]| values.iter().all(|own| Symbol::of(own).is_some_and(|own| new.contains(&own)));
+        let is_new = match &definition.origin {
+            Origin::Guess(guess) if guess.is_input || !guess.is_determined => true,
+            Origin::Guess(_) => symbols_in(&definition.values).iter().any(|own| new.contains(own)),
+            // A number that is measured anew in each round need never converge.
+            Origin::Carried => {
+                !is_floating(&definition.ty)
+                    && matches!(&definition.values[..], [_, next @ ..] if !next.is_empty() && are_new(next))
+            }
+            _ => false,
         };
-        tests.extend(goes_on.conjuncts().into_iter().map(|conjunct| (position, conjunct.clone())));
+        new.extend(is_new.then_some(symbol));
     }
-    tests
+    graph.tests_behind(repetition.rounds, first).iter().any(|test| has_symbol(test, |symbol| new.contains(&symbol)))
 }
 
-/// Its comparisons give a ranking function, or each round reads a new input that may end it, as fairness then does.
-fn ends(graph: &Graph, analysis: &Analysis, own: &Loop) -> bool {
-    let first = own.region.reach.symbols.start;
-    let is_guess = |symbol: Symbol| matches!(graph[symbol].origin, Origin::Guess(_));
-    // The state of a reader, or the line that it has read ahead: only untracked code changes it, and it is no measurement.
-    let is_reader_state = |symbol: Symbol| {
-        matches!(graph[symbol].origin, Origin::Carried)
-            && !is_floating(&graph[symbol].ty)
-            && graph[symbol].values[1..].iter().all(|next| Symbol::of(next).is_some_and(is_guess))
-    };
-    let is_input = |symbol: Symbol| match &graph[symbol].origin {
-        _ if symbol < first => false,
-        Origin::Guess(guess) if guess.is_determined => {
-            let is_computed = |from: Symbol| from >= first && !is_guess(from) && !is_reader_state(from);
-            !graph[symbol].values.iter().any(|value| has_symbol(value, is_computed))
+/// Whether the loop or recursion has a ranking function.
+pub(crate) fn is_ranked(graph: &Graph, analysis: &Analysis, region: &Region, repetition: &Repetition) -> bool {
+    let (mut transitions, mut tests) = (Vec::new(), Vec::new());
+    find_calls(graph, &region.body, region.label, &mut tests, &mut transitions);
+    // Only a loop, which has no such calls, goes on from the end of its body.
+    if transitions.is_empty() && !leaves(&region.body) {
+        transitions.push(Transition { position: 1, tests });
+    }
+    let first = region.reach.symbols.start;
+    let mut ranking = Ranking { graph, analysis, first, carried: &repetition.carried, transitions };
+    ranking.exists() || ranking.add_invariants() && ranking.exists()
+}
+
+/// The end of a loop's body, or a recursive call.
+struct Transition {
+    /// Which of their values the carried symbols get.
+    position: usize,
+    /// What holds whenever it is taken.
+    tests: Vec<Expr>,
+}
+
+/// Adds the calls of the procedure `label` to `found`, and to `tests` what holds at the end of the nodes.
+fn find_calls(graph: &Graph, nodes: &[Node], label: Label, tests: &mut Vec<Expr>, found: &mut Vec<Transition>) {
+    for node in nodes {
+        match node {
+            Node::Recurse(call) if call.procedure == label => {
+                found.push(Transition { position: call.position, tests: tests.clone() });
+            }
+            Node::If(branch) => {
+                let sides =
+                    [(branch.condition.clone(), &branch.then), (graph.not(&branch.condition), &branch.otherwise)];
+                let [then, otherwise] = sides.map(|(condition, side)| {
+                    let mut within = tests.iter().chain(condition.conjuncts()).cloned().collect();
+                    find_calls(graph, side, label, &mut within, found);
+                    (!leaves(side)).then_some(within)
+                });
+                then.xor(otherwise).into_iter().for_each(|onward| *tests = onward);
+            }
+            _ => node.bodies().into_iter().for_each(|body| find_calls(graph, body, label, &mut tests.clone(), found)),
         }
-        _ => is_guess(symbol) || is_reader_state(symbol),
-    };
-    let gap = |(_, test): (usize, Expr)| match &*test.kind {
-        ExprKind::Binary(BinaryOp::Less | BinaryOp::LessEqual, low, high) => Some((low.clone(), high.clone())),
-        ExprKind::Binary(BinaryOp::Greater | BinaryOp::GreaterEqual, high, low) => Some((low.clone(), high.clone())),
-        _ => None,
-    };
-    let gaps: Vec<_> =
-        continuation_tests(graph, own.region.label, &own.region.body).into_iter().filter_map(gap).collect();
-    let ranking = Ranking { graph, analysis, first };
-    let tests = graph.tests_behind(own.repetition.rounds, first);
-    own.repetition.counter.as_ref().is_some_and(Counter::surely_ends)
-        || gaps.iter().any(|gap| ranking.narrows(std::slice::from_ref(gap)))
-        || ranking.narrows(&gaps)
-        || tests.iter().any(|test| has_symbol(test, is_input))
+    }
 }
 
-/// Compares the sides of a loop's comparisons with what they are a round later.
+fn leaves(nodes: &[Node]) -> bool {
+    match nodes.last() {
+        Some(Node::If(branch)) => leaves(&branch.then) && leaves(&branch.otherwise),
+        last => matches!(last, Some(Node::Jump(..) | Node::Stop(..))),
+    }
+}
+
 struct Ranking<'a> {
     graph: &'a Graph,
     analysis: &'a Analysis,
-    /// The loop's first symbol.
+    /// The first symbol of the loop or the recursion.
     first: Symbol,
+    carried: &'a [Symbol],
+    transitions: Vec<Transition>,
 }
 
 impl Ranking<'_> {
-    /// Whether on every path through a round no gap between a lower and a higher side widens, and one narrows.
-    fn narrows(&self, gaps: &[(Expr, Expr)]) -> bool {
-        let narrowing = |(low, high): &(Expr, Expr)| {
-            let [low_growth, high_growth] = [low, high].map(|side| self.growth(side));
-            Some(self.graph.binary(BinaryOp::Subtract, &low_growth?, &high_growth?))
-        };
-        let changes: Option<Vec<Expr>> = gaps.iter().map(narrowing).collect();
-        changes.is_some_and(|changes| self.is_progress(&changes, MOST_RANKED_BRANCHES))
+    /// Tries the distance between the sides of each comparison, and the sum of those distances.
+    fn exists(&self) -> bool {
+        let Some(some) = self.transitions.first() else { return true };
+        let gaps: Vec<Expr> = some.tests.iter().filter_map(gap).collect();
+        let sum = gaps.iter().cloned().reduce(|sum, gap| Expr::binary(Add, sum, gap)).filter(|_| gaps.len() > 1);
+        gaps.iter().chain(&sum).any(|gap| self.transitions.iter().all(|own| self.lowers(own, gap) == Some(true)))
     }
 
-    /// What a round adds to `side`. For the square of a number that is not negative and only grows, it is a lower bound.
-    fn growth(&self, side: &Expr) -> Option<Expr> {
-        if let ExprKind::Binary(BinaryOp::Multiply, left, right) = &*side.kind
-            && left == right
-            && self.analysis.signs.of_expr(left) >= Sign::NotNegative
-        {
-            return self.growth(left).filter(|step| step.as_int().is_some_and(|step| step > 0));
-        }
-        let mut is_known = true;
-        let next = side.rewrite(&mut |part| match Symbol::of(&part).filter(|&symbol| symbol >= self.first) {
-            None => self.graph.simplify(part),
-            Some(symbol) => match (&self.graph[symbol].origin, &self.graph[symbol].values[..]) {
-                (Origin::Carried, [_, next]) => next.clone(),
-                _ => {
-                    is_known = false;
-                    part
-                }
-            },
-        });
-        is_known.then(|| self.graph.binary(BinaryOp::Subtract, &next, side))
+    fn lowers(&self, transition: &Transition, rank: &Expr) -> Option<bool> {
+        let next = self.after(transition.position, rank)?;
+        // For a floating-point number, only a step that is the same in each round will do.
+        let is_steady = Linear::difference(rank, &next)
+            .and_then(|step| step.to_expr())
+            .is_some_and(|step| !is_inner(&step, self.first) && self.analysis.signs.of_expr(&step) == Sign::Positive);
+        let holds = |goal: Expr| self.implies(&transition.tests, &goal);
+        let is_bounded = transition.tests.iter().any(|test| gap(test).as_ref() == Some(rank))
+            || holds(Expr::binary(LessEqual, Expr::int(0), rank.clone()));
+        Some(is_bounded && (is_steady || holds(Expr::binary(Less, next, rank.clone()))))
     }
 
-    /// Whether none is negative and one is positive, in each case of the conditions in them.
-    fn is_progress(&self, changes: &[Expr], n_splits: u32) -> bool {
-        let signs: Vec<Sign> = changes.iter().map(|change| self.analysis.signs.of_expr(change)).collect();
-        if !signs.contains(&Sign::Any) && signs.contains(&Sign::Positive) {
-            return true;
-        }
-        let mut condition = None;
-        changes.iter().for_each(|change| {
-            change.walk(&mut |part| {
-                if let ExprKind::Conditional(own, ..) = &*part.kind {
-                    condition.get_or_insert_with(|| own.clone());
-                }
-            });
+    /// Adds to the tests what holds at the start and is kept by every transition. Says whether there is any such thing.
+    ///
+    /// It tries that a tested variable stays on one side of its first value, and a side of `!=` on one side of the other.
+    fn add_invariants(&mut self) -> bool {
+        let tests = self.transitions[0].tests.clone();
+        let tested: BTreeSet<Symbol> =
+            symbols_in(&tests).into_iter().filter(|own| self.carried.contains(own)).collect();
+        let starts = tested.into_iter().map(|own| (own.expr(), self.graph[own].values[0].clone()));
+        let targets = tests.iter().filter_map(|test| match &*test.kind {
+            ExprKind::Binary(NotEqual, left, right) => Some((left.clone(), right.clone())),
+            _ => None,
         });
-        condition.filter(|_| n_splits > 0).is_some_and(|condition| {
-            [true, false].into_iter().all(|holds| {
-                let mut decide = |part: Expr| match &*part.kind {
-                    ExprKind::Conditional(own, then, otherwise) if *own == condition => {
-                        if holds { then } else { otherwise }.clone()
-                    }
-                    _ => self.graph.simplify(part),
-                };
-                self.is_progress(
-                    &changes.iter().map(|change| change.rewrite(&mut decide)).collect::<Vec<_>>(),
-                    n_splits - 1,
-                )
-            })
-        })
+        for (left, right) in starts.chain(targets).collect::<Vec<_>>() {
+            for (low, high) in [(&left, &right), (&right, &left)] {
+                if self.stays_at_most(low, high) == Some(true) {
+                    let invariant = Expr::binary(LessEqual, low.clone(), high.clone());
+                    self.transitions.iter_mut().for_each(|own| own.tests.insert(0, invariant.clone()));
+                }
+            }
+        }
+        self.transitions[0].tests.len() > tests.len()
+    }
+
+    fn stays_at_most(&self, low: &Expr, high: &Expr) -> Option<bool> {
+        let gap = Expr::binary(Subtract, high.clone(), low.clone());
+        let compared = |op, gap: &Expr| Expr::binary(op, gap.clone(), Expr::int(0));
+        let mut has_constant_steps = true;
+        for transition in &self.transitions {
+            let next = self.after(transition.position, &gap)?;
+            let tests = [&transition.tests[..], &[compared(GreaterEqual, &gap)]].concat();
+            self.implies(&tests, &compared(GreaterEqual, &next)).then_some(())?;
+            has_constant_steps &= Linear::difference(&gap, &next).is_some_and(|step| step.terms.is_empty());
+        }
+        // A counter that data has put on the wrong side gets to the right one by overflowing.
+        let start = self.after(0, &gap)?;
+        let may_wrap = || has_constant_steps && !is_closed(&start) && !self.implies(&[], &compared(LessEqual, &start));
+        Some(self.implies(&[], &compared(GreaterEqual, &start)) || may_wrap())
+    }
+
+    /// `expr` when the carried symbols have their values with this position; `None` if it uses anything else that varies.
+    fn after(&self, position: usize, expr: &Expr) -> Option<Expr> {
+        let is_carried = |symbol: &Symbol| self.carried.contains(symbol);
+        let value = |part: &Expr| self.graph[Symbol::of(part).filter(is_carried)?].values.get(position).cloned();
+        let is_known = !has_symbol(expr, |symbol| !is_carried(&symbol) && self.varies(symbol));
+        is_known.then(|| expr.rewrite(&mut |part| value(&part).unwrap_or(part)))
+    }
+
+    /// A library that is asked the same question in each round gives the same answer.
+    fn varies(&self, symbol: Symbol) -> bool {
+        let (origin, values) = (&self.graph[symbol].origin, &self.graph[symbol].values);
+        let is_function = matches!(origin, Origin::Guess(guess) if guess.is_determined && !guess.is_input);
+        symbol >= self.first
+            && (!is_function || values.is_empty() || symbols_in(values).into_iter().any(|own| self.varies(own)))
+    }
+
+    fn implies(&self, facts: &[Expr], goal: &Expr) -> bool {
+        implies(self.graph, &self.analysis.signs, facts, goal)
     }
 }
 
-/// Every recursive call moves one parameter by a constant towards a bound that a test compares it with.
-fn descends(graph: &Graph, region: &Region, repetition: &Repetition) -> bool {
-    let first = region.reach.symbols.start;
-    let step = |symbol: Symbol, next: &Expr| graph.binary(BinaryOp::Subtract, next, &symbol.expr()).as_int();
-    let is_monotone = |symbol: Symbol| {
-        let steps = || graph[symbol].values.iter().skip(1).map(|next| step(symbol, next).unwrap_or(0));
-        symbol >= first
-            && matches!(graph[symbol].origin, Origin::Carried)
-            && (steps().all(|step| step < 0) || steps().all(|step| step > 0))
-    };
-    let is_bounded = |part: &Expr| match &*part.kind {
-        ExprKind::Binary(op, left, right) if op.is_comparison() => [(left, right), (right, left)]
-            .iter()
-            .any(|(subject, bound)| Symbol::of(subject).is_some_and(is_monotone) && !is_inner(bound, first)),
-        _ => false,
-    };
-    graph.tests_behind(repetition.rounds, first).iter().any(|test| test.any(is_bounded))
+/// A number that is not negative while the test holds, and falls as the test comes nearer to failing.
+fn gap(test: &Expr) -> Option<Expr> {
+    let ExprKind::Binary(op, left, right) = &*test.kind else { return None };
+    let [left, right] = [left, right].map(|side| match &*side.kind {
+        ExprKind::Builtin(Builtin::ToDouble, whole) => whole[0].clone(),
+        _ => side.clone(),
+    });
+    match op {
+        Less | LessEqual => Some(Expr::binary(Subtract, right, left)),
+        Greater | GreaterEqual => Some(Expr::binary(Subtract, left, right)),
+        NotEqual => Some(Expr::builtin(Builtin::Abs, [Expr::binary(Subtract, left, right)])),
+        _ => None,
+    }
 }

@@ -37,5 +37,7 @@ pub const MOST_COMPARED_STEPS: Threshold<usize> = Threshold::new(400, 2);
 pub const MOST_NESTED_GUESSES: Threshold<usize> = Threshold::new(16, 2);
 /// Nesting of a term. Below it, what follows is called as a process and not written in place.
 pub const DEEPEST_IN_PLACE: Threshold<usize> = Threshold::new(24, 2);
-/// Nested branches of a silent loop's body that are told apart to see that it ends. With more, that is an assumption.
-pub const MOST_RANKED_BRANCHES: u32 = 4;
+/// Nested cases that are told apart to see that a silent loop or recursion ends. With more, that is an assumption.
+pub const MOST_RANKED_BRANCHES: u32 = 8;
+/// Inequalities that are kept in each of those cases. Further ones are dropped, so the end may be an assumption.
+pub const MOST_INEQUALITIES: usize = 64;

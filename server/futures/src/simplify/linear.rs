@@ -6,7 +6,7 @@ use crate::{BinaryOp, Builtin, Expr, ExprKind, UnaryOp};
 
 /// `constant + factor * term + ...`, with the terms in the order of their first use.
 #[derive(Clone, Default)]
-pub(super) struct Linear {
+pub struct Linear {
     pub terms: Vec<(Expr, i64)>,
     pub constant: i64,
 }

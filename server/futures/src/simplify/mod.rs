@@ -8,6 +8,7 @@ mod linear;
 mod logic;
 mod sequences;
 
+pub use self::linear::Linear;
 use crate::thresholds::{MAX_LITERAL, MAX_LOOK};
 use crate::{BinaryOp, Builtin, Environment, Expr, ExprKind, Quantifier, Type, UnaryOp, Value};
 
@@ -94,6 +95,10 @@ impl<'a> Simplifier<'a> {
 
     pub fn index(self, collection: Expr, index: Expr) -> Expr {
         self.node(Expr::index(collection, index))
+    }
+
+    pub fn is_int(self, expr: &Expr) -> bool {
+        self.is(Sort::Int, expr)
     }
 
     fn is(self, sort: Sort, expr: &Expr) -> bool {

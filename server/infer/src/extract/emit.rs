@@ -75,14 +75,21 @@ impl<'a> Extractor<'a> {
     pub(super) fn untracked_in(&mut self, ty: Type, function_of: Origin, range: Option<(Term, Term)>) -> Term {
         let target = self.variable("unknown", ty);
         let what = self.quote(self.span);
-        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range, assumption: None }));
+        self.emit(StmtKind::Havoc(Havoc {
+            target,
+            what,
+            function_of,
+            is_input: self.is_reading,
+            range,
+            assumption: None,
+        }));
         target.expr()
     }
 
     /// The origin of values that the code being translated computes from `function_of`, if the assumption holds.
     pub(super) fn assumed_origin(&mut self, function_of: Origin, assumption: Option<Assumption>) -> Origin {
         let (target, what) = (self.variable("unknown", Type::Any), self.quote(self.span));
-        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
+        self.emit(StmtKind::Havoc(Havoc { target, what, function_of, is_input: false, range: None, assumption }));
         Some(vec![target.expr()])
     }
 

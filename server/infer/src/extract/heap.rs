@@ -83,6 +83,8 @@ pub(super) struct Object<'a> {
     pub members: BTreeSet<Member>,
     pub closure: Option<(Frame<'a>, &'a Lambda)>,
     pub literal_length: Option<i64>,
+    /// Of a request whose datatype is written out.
+    pub literal_datatype: Option<Term>,
     pub is_repeated: bool,
     pub keeps_instances: bool,
     /// Many instances are made at once, as the rows of a matrix are.

@@ -168,9 +168,12 @@ struct Extractor<'a> {
     arguments: library::Arguments,
     /// The code is an argument of a call that prints.
     is_printing: bool,
+    /// The code is a call that reads on in some input.
+    is_reading: bool,
     /// The expression of the statement being translated, whose value nothing uses.
     discarded: Span,
     lifecycle: mpi::Lifecycle,
+    questions: Vec<mpi::Question>,
     threads: threads::Threads,
     relies_on: BTreeSet<MethodId>,
 }
@@ -212,8 +215,10 @@ impl<'a> Extractor<'a> {
             entered_statics: BTreeSet::new(),
             arguments: library::Arguments::default(),
             is_printing: false,
+            is_reading: false,
             discarded: Span::NONE,
             lifecycle: mpi::Lifecycle::default(),
+            questions: Vec::new(),
             threads: threads::Threads::default(),
             relies_on: BTreeSet::new(),
         }
@@ -226,6 +231,7 @@ impl<'a> Extractor<'a> {
         let (receiver, args) = self.entry_arguments(entry);
         self.inline(entry, receiver, args);
         self.check_finalized();
+        self.settle_questions(None);
         let mut body = self.defaults();
         body.append(&mut self.prologue);
         body.append(&mut self.out);

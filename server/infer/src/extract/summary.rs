@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use portent_futures::{Assumption, AssumptionKind};
-use portent_java::{FieldId, JavaType, MethodId, Part, Variable};
+use portent_java::{Effects, FieldId, JavaType, MethodId, Part, Variable};
 
 use super::Extractor;
 use super::emit::Origin;
@@ -129,12 +129,12 @@ impl Extractor<'_> {
         let origin = self.assumed_origin(origin, assumption);
         let statics = uses.assigns.iter().filter(|&&field| self.program.field(field).is_static);
         for place in places.into_iter().chain(statics.map(|&field| Place::Static(field)).collect::<Vec<_>>()) {
-            self.forget_if_assigned(place, &uses, effects.changes_contents, &origin);
+            self.forget_if_assigned(place, &uses, effects, &origin);
         }
         self.untracked_result(&self.program.method(method).result, origin)
     }
 
-    fn forget_if_assigned(&mut self, place: Place, uses: &Uses, changes_contents: bool, origin: &Origin) {
+    fn forget_if_assigned(&mut self, place: Place, uses: &Uses, effects: Effects, origin: &Origin) {
         match place {
             Place::Static(field) | Place::Member(_, Member::Declared(field)) if !uses.assigns.contains(&field) => {}
             Place::Member(id, member @ Member::Declared(_)) if self.object(id).has_many() => {
@@ -147,9 +147,11 @@ impl Extractor<'_> {
                 self.store(place, value);
             }
             Place::Member(id, member) => {
+                let may_be_builder = self.object(id).known_type.as_ref().is_none_or(JavaType::is_text_builder);
                 let is_fixed = match (&self.object(id).kind, member) {
                     (Kind::Closure, _) | (Kind::Array(_) | Kind::Buffer(_), Member::Length) => true,
-                    _ => !changes_contents,
+                    (Kind::Sealed, _) if effects.changes_text && may_be_builder => false,
+                    _ => !effects.changes_contents,
                 };
                 if !is_fixed {
                     self.forget_member(id, member, origin.clone());

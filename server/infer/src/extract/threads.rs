@@ -170,8 +170,8 @@ impl Threads {
 
 /// A silent thread's assignments happen at times that are not known.
 fn raced(target: Var, span: Span) -> Stmt {
-    let havoc =
-        Havoc { target, what: "what this thread computes".into(), function_of: None, range: None, assumption: None };
+    let what = "what this thread computes".into();
+    let havoc = Havoc { target, what, function_of: None, is_input: false, range: None, assumption: None };
     Stmt { kind: StmtKind::Havoc(havoc), span }
 }
 

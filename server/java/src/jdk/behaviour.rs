@@ -1,7 +1,8 @@
 //! What a use of a library does. Reads `behaviour.txt`, whose heading explains its words.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{lineage, rows};
 
@@ -31,6 +32,11 @@ pub struct Behaviour {
     pub compares: bool,
     /// Its result may show the identity of an operand, which differs from rank to rank.
     pub hashes: bool,
+    /// It reads on in an input or a random sequence, so that the next call may give something else.
+    pub reads: bool,
+    /// It raises no exception that a program would want to catch.
+    pub never_fails: bool,
+    pub exits: bool,
     /// It runs code, or assigns a field, that it finds by name.
     pub reflects: bool,
     pub waits: Waits,
@@ -70,27 +76,39 @@ pub enum Agreement {
     Never,
 }
 
-/// By class and member, each with the number of arguments that it is for.
-type Table = HashMap<(&'static str, &'static str), Vec<(Option<usize>, Behaviour)>>;
+/// A line of the table, for one of its members.
+struct Entry {
+    /// Between spaces.
+    classes: &'static str,
+    arity: Option<usize>,
+    behaviour: Behaviour,
+}
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = Table::new();
+/// By the member's name. Every run builds it, so the classes of a heading are not listed one by one.
+static TABLE: LazyLock<FxHashMap<&str, Vec<Entry>>> = LazyLock::new(|| {
+    let mut table: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for row in rows(include_str!("behaviour.txt")) {
         let behaviour = Behaviour::read(row.for_all.split_whitespace().chain(row.value.split_whitespace()));
-        for class in row.classes.split(' ') {
-            row.members().for_each(|(name, arity)| table.entry((class, name)).or_default().push((arity, behaviour)));
+        for (name, arity) in row.members() {
+            table.entry(name).or_default().push(Entry { classes: row.classes, arity, behaviour });
         }
     }
     table
 });
 
-static FUNCTIONS: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    TABLE.iter().filter(|(_, rows)| rows.iter().any(|(_, own)| own.invokes)).map(|((class, _), _)| *class).collect()
-});
+static NAMED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| classes_with(|_| true));
+static SAFE: LazyLock<FxHashSet<&str>> = LazyLock::new(|| classes_with(|own| own.never_fails));
+static FUNCTIONS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| classes_with(|own| own.invokes));
+
+fn classes_with(test: fn(Behaviour) -> bool) -> FxHashSet<&'static str> {
+    let headings: FxHashSet<_> =
+        TABLE.values().flatten().filter(|own| test(own.behaviour)).map(|own| own.classes).collect();
+    headings.into_iter().flat_map(|classes| classes.split(' ')).collect()
+}
 
 /// Whether a class from outside the workspace may have this method. The table has all that matter of a class it names.
 pub(crate) fn may_declare(class: &str, member: &str, arity: usize) -> bool {
-    !TABLE.keys().any(|(own, _)| *own == class) || row(&lineage(class), member, Some(arity)).is_some()
+    !NAMED.contains(class) || row(&lineage(class), member, Some(arity)).is_some()
 }
 
 /// Whether objects of this class of the JDK are functions, as lambdas and threads are.
@@ -98,9 +116,19 @@ pub fn is_function_class(class: &str) -> bool {
     lineage(class).iter().any(|class| FUNCTIONS.contains(class))
 }
 
+/// Whether some class of functions has a method of this name that may run its receiver.
+pub(crate) fn may_invoke(member: &str) -> bool {
+    TABLE
+        .get(member)
+        .into_iter()
+        .flatten()
+        .any(|own| own.behaviour.runs && own.classes.split(' ').any(is_function_class))
+}
+
 fn row(classes: &[&str], member: &str, arity: Option<usize>) -> Option<Behaviour> {
-    let mut rows = classes.iter().filter_map(|&class| TABLE.get(&(class, member))).flatten();
-    rows.find(|(own, _)| own.is_none() || *own == arity).map(|(_, behaviour)| *behaviour)
+    let entries = TABLE.get(member)?.iter().filter(|own| own.arity.is_none() || own.arity == arity);
+    let of_class = |class: &&str| entries.clone().find(|own| own.classes.split(' ').any(|own| own == *class));
+    classes.iter().find_map(of_class).map(|own| own.behaviour)
 }
 
 impl Behaviour {
@@ -111,9 +139,8 @@ impl Behaviour {
         classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
         let row = |member| row(&classes, member, arity);
         let worst = "changes changes:* keeps runs prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
-        row(member)
-            .or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))))
-            .unwrap_or_default()
+        let own = row(member).or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))));
+        Behaviour { never_fails: classes.iter().any(|class| SAFE.contains(class)), ..own.unwrap_or_default() }
     }
 
     /// Of a member of any other class, whose name is empty if it is not known.
@@ -149,6 +176,9 @@ impl Behaviour {
                 "prints" => own.prints = true,
                 "compares" => own.compares = true,
                 "hashes" => own.hashes = true,
+                "reads" => own.reads = true,
+                "safe" => own.never_fails = true,
+                "exits" => own.exits = true,
                 "reflects" => own.reflects = true,
                 "waits" => own.waits = Waits::Indefinitely,
                 "pauses" => own.waits = Waits::Perhaps,

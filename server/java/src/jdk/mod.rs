@@ -3,11 +3,12 @@
 mod behaviour;
 mod signatures;
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
-pub(crate) use behaviour::may_declare;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
 pub use behaviour::{Agreement, Behaviour, Positions, Waits, is_function_class};
+pub(crate) use behaviour::{may_declare, may_invoke};
 pub use signatures::has_member;
 pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
 
@@ -23,8 +24,8 @@ struct JdkClass {
 /// Classes that the generated list lacks: common nested ones, and MPJ Express's own buffers.
 const FURTHER_CLASSES: &str = "java.util.Map *Entry\njava.util Base64.Encoder Base64.Decoder\nmpjbuf Buffer BufferFactory NIOBuffer RawBuffer Type";
 
-static CLASSES: LazyLock<HashMap<&'static str, JdkClass>> = LazyLock::new(|| {
-    let mut classes = HashMap::with_capacity(2048);
+static CLASSES: LazyLock<FxHashMap<&'static str, JdkClass>> = LazyLock::new(|| {
+    let mut classes = FxHashMap::with_capacity_and_hasher(2048, FxBuildHasher);
     for line in include_str!("classes.txt").lines().chain(FURTHER_CLASSES.lines()) {
         let (package, entries) = line.split_once(' ').unwrap_or_default();
         for entry in entries.split(' ') {

@@ -1,7 +1,8 @@
 //! Reads `signatures.txt`, whose heading explains its notation.
 
-use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxHashMap;
 
 use super::{Row, rows};
 use crate::{JavaType, Primitive};
@@ -22,14 +23,14 @@ pub(crate) struct TypeContext<'a> {
 }
 
 /// By the member's name, each with its heading.
-type Table = HashMap<&'static str, Vec<(&'static str, Signature)>>;
+type Table = FxHashMap<&'static str, Vec<(&'static str, Signature)>>;
 
 static SIGNATURES: LazyLock<Table> = LazyLock::new(|| read(include_str!("signatures.txt")));
 /// The types that need no placeholder, for the classes of `behaviour.txt`. `ListClasses.java` prints them.
 static RESULTS: LazyLock<Table> = LazyLock::new(|| read(include_str!("results.txt")));
 
 fn read(text: &'static str) -> Table {
-    let mut table = Table::new();
+    let mut table = Table::default();
     for row in rows(text) {
         let with_lambda = row.names.trim_end_matches('}').split_once(" {");
         let (names, lambda_parameters) = with_lambda.map_or((row.names, None), |(names, own)| (names, Some(own)));

@@ -52,6 +52,8 @@ effects! {
     assigns_fields,
     /// It assigns an element of an array, or has a library change an object.
     changes_contents,
+    /// It changes a `StringBuilder` or the like, perhaps only one of its own.
+    changes_text,
     /// Ranks that run it on equal values may get different results.
     ranks_differ,
     /// It makes a call on whose result ranks are only assumed to agree.
@@ -170,14 +172,10 @@ impl Program {
             JavaType::Class(class) => !self.callbacks(*class).is_empty(),
             _ => false,
         };
-        let runs_unknown = call.class.is_empty()
-            && ["run", "call", "accept", "apply", "get", "test", "start", "join"].contains(&&*call.member);
-        let never_fails =
-            matches!(&*call.class, "Math" | "PrintStream" | "Random" | "StringBuilder" | "System" | "Thread")
-                || self.inherits(&JavaType::named(&call.class), &JavaType::named("Throwable"));
         let behaviour = call.behaviour;
+        let runs_unknown = call.class.is_empty() && jdk::may_invoke(&call.member);
         // Output changes nothing that the program reads back, and text that is built in a local is part of a result.
-        let is_scratch = |own: &Expr| match own.ty.is_among(&["StringBuilder", "StringBuffer", "StringJoiner"]) {
+        let is_scratch = |own: &Expr| match own.ty.is_text_builder() {
             true => !matches!(own.kind, ExprKind::Field(..)),
             false => behaviour.prints && !behaviour.keeps,
         };
@@ -186,11 +184,12 @@ impl Program {
             calls_foreign_code: behaviour.is_foreign || behaviour.reflects,
             calls_back: call.args.is_some() && (runs_unknown || call.operands().any(|(own, _)| is_function(own))),
             changes_contents: call.operands().any(|(operand, is_changed)| is_changed && !is_scratch(operand)),
+            changes_text: call.operands().any(|(operand, is_changed)| is_changed && operand.ty.is_text_builder()),
             ranks_differ: behaviour.agreement == Agreement::Never,
             ranks_may_differ: behaviour.agreement == Agreement::Assumed,
             waits: behaviour.waits == Waits::Indefinitely,
-            exits: matches!((&*call.class, &*call.member), ("System" | "Runtime", "exit" | "halt")),
-            library_may_fail: call.args.is_some() && !never_fails && !behaviour.prints,
+            exits: behaviour.exits,
+            library_may_fail: call.args.is_some() && !behaviour.never_fails && !behaviour.prints,
             ..Effects::default()
         }
     }

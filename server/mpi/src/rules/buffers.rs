@@ -2,13 +2,14 @@
 
 use portent_futures::Code::InvalidArgument;
 use portent_futures::Datatype::{Byte, Derived, Object, Packed};
-use portent_futures::terms::{
-    Term, add, and, conditional, datatype, divide, equal, int, less, max, multiply, not, or, subtract, yes,
-};
+use portent_futures::terms::{Term, add, and, conditional, datatype, equal, int, less, max, multiply, not, or, yes};
 use portent_futures::{ActionKind, Collective};
 
 use super::{EACH_RANK, Rules, Scope};
-use crate::{Argument, Call, Detail, Memory, MpiOp, Role, Side, Spacing, Storage, is_among, is_derived, width};
+use crate::{
+    Argument, Call, Detail, Memory, MpiOp, Role, Side, Spacing, Storage, elements_for_bytes, is_among, is_derived,
+    width,
+};
 
 pub(super) fn check(rules: &mut Rules, call: &Call) {
     check_counts(rules, call);
@@ -122,9 +123,8 @@ fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
     match memory.storage {
         Storage::Nio(Byte) => multiply(n, &max(&width(&side.layout.base), &int(1))),
         Storage::Nio(element) => {
-            let width = width(&datatype(element));
             let are_bytes = and(&is_among(&side.layout.base, &[Byte, Packed]), &not(&memory.is_on_heap));
-            conditional(&are_bytes, &divide(&add(n, &subtract(&width, &int(1))), &width), n)
+            conditional(&are_bytes, &elements_for_bytes(n, element), n)
         }
         _ => n.clone(),
     }

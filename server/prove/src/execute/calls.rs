@@ -98,13 +98,14 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn invoke_unknown(&mut self, args: &[Term], result: &JavaType, span: Span) -> Term {
-        if self.facts.may_call_back_with_work() {
+        if self.facts.callback_effects().has_obligations {
             return self.give_up(span, "which function this calls is not known, and some of the program's lambdas communicate or have contracts");
         }
         args.iter().for_each(|arg| self.escape(arg));
+        self.trust_to_end(self.facts.callback_effects(), "the function that is called here", span);
         self.log_reach(&Reach::everything(), span);
         self.havoc(&Reach::everything());
-        self.throw_any(self.facts.callback_throws(), span);
+        self.throw_any(&self.facts.callback_effects().throws, span);
         self.unknown("result", result)
     }
 
@@ -176,9 +177,7 @@ impl<'p> Executor<'_, 'p> {
         let is_costly = depth > 0 || self.n_statements > MOST_STATEMENTS_IN_DETAIL.get();
         if is_costly && contract.is_none() && !self.hides_work(&effects) {
             self.check_does_not_wait(callee, span);
-            if effects.may_not_end || self.program.has_recursion(callee) {
-                self.trust(AssumptionKind::LoopEnds, span, format!("this call of `{name}` ends"));
-            }
+            self.trust_to_end(&effects, &format!("this call of `{name}`"), span);
             self.apply_effects(&effects, this, &args, span);
             self.may_throw(&effects, span);
             return self.unknown(&format!("{name}()"), &method.result);
@@ -242,6 +241,13 @@ impl<'p> Executor<'_, 'p> {
         self.activation.exits.extend(callee.exits.into_iter().map(in_caller));
         self.state.locals = callers_locals;
         result
+    }
+
+    /// For code that is not executed step by step.
+    pub(super) fn trust_to_end(&mut self, effects: &Effects, subject: &str, span: Span) {
+        if effects.may_not_end || effects.calls_unknown && self.facts.callback_effects().may_not_end {
+            self.trust(AssumptionKind::LoopEnds, span, format!("{subject} ends"));
+        }
     }
 
     /// Havocs what a callee may write.

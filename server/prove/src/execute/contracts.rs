@@ -52,7 +52,13 @@ impl<'p> Executor<'_, 'p> {
         if clause.bindings.iter().any(|(own, _)| &**own == NULL) {
             bindings.insert(format!("{IS_NULL}{name}").into(), self.is_null(value, ty));
         }
-        bindings.insert(name.into(), self.specified(value, ty));
+        let is_missing = if element_of(ty).is_some() { self.is_plainly_null(value) } else { terms::no() };
+        bindings.insert(name.into(), terms::conditional(&is_missing, &terms::seq([]), &self.specified(value, ty)));
+    }
+
+    /// The cases that [`non_null`] leaves out. A clause cannot throw, so there an array has no elements in them.
+    pub(super) fn is_plainly_null(&mut self, value: &Term) -> Term {
+        if non_null(value) == *value { terms::no() } else { self.same(value, &terms::int(0)) }
     }
 
     fn is_null(&mut self, value: &Term, ty: &JavaType) -> Term {

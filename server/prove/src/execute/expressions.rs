@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use portent_futures::{AssumptionKind, BinaryOp, Builtin, Datatype, ExprKind as TermKind, Span, Type};
+use portent_futures::{AssumptionKind, BinaryOp, Datatype, ExprKind as TermKind, Span, Type};
 use portent_java::scalars::{self, Typed};
 use portent_java::{Expr, ExprKind, FieldId, JavaType, Lambda, LocalId, Part, Primitive};
 
@@ -10,7 +10,7 @@ use super::Executor;
 use crate::heap::{Closure, Kind};
 use crate::location::Location;
 use crate::logic::terms::{self, Term, and, equal, int, no, not, type_of, yes};
-use crate::operators::{self, is_class, is_reference, term_type};
+use crate::operators::{self, exact_cast, exact_distance, is_class, is_reference, term_type};
 
 /// Something that can be assigned, with its operands evaluated.
 enum Place {
@@ -69,7 +69,8 @@ impl<'p> Executor<'_, 'p> {
             }
             ExprKind::Length(array) => {
                 let array = self.expression(array);
-                self.length_of(&array)
+                let is_null = if self.is_specifying { self.is_plainly_null(&array) } else { no() };
+                terms::conditional(&is_null, &int(0), &self.length_of(&array))
             }
             ExprKind::Unary(op, operand) => {
                 let value = self.expression(operand);
@@ -102,11 +103,7 @@ impl<'p> Executor<'_, 'p> {
             ExprKind::Cast(operand) => {
                 let value = self.expression(operand);
                 match (operand.ty.unboxed(), expr.ty.unboxed()) {
-                    (Some(Primitive::Long), Some(Primitive::Int)) if value.as_int().is_none() => {
-                        let exact = terms::builtin(Builtin::Wrap, [&value, &int(32)]);
-                        self.in_range(value, exact, operand.span, "fits in an `int`")
-                    }
-                    (Some(_), Some(_)) => scalars::convert((&value, &operand.ty), &expr.ty),
+                    (Some(_), Some(_)) => self.convert((&value, &operand.ty), &expr.ty, operand.span),
                     (None, Some(Primitive::Byte | Primitive::Short | Primitive::Char)) => {
                         self.unknown("value", &expr.ty)
                     }
@@ -152,9 +149,16 @@ impl<'p> Executor<'_, 'p> {
 
     fn right_operand(&mut self, op: BinaryOp, left: &JavaType, operand: &'p Expr) -> Term {
         let value = self.expression(operand);
-        let Some(width) = scalars::shift_width(op, left).filter(|_| value.as_int().is_none()) else { return value };
-        let exact = terms::modulo(&value, &int(width));
+        let (Some(exact), Some(width)) = (exact_distance(op, left, &value), scalars::shift_width(op, left)) else {
+            return value;
+        };
         self.in_range(value, exact, operand.span, &format!("is a distance from 0 to {} for its shift", width - 1))
+    }
+
+    fn convert(&mut self, number: Typed, to: &JavaType, span: Span) -> Term {
+        let plain = scalars::convert(number, to);
+        let Some(exact) = exact_cast(number, to) else { return plain };
+        self.in_range(plain, exact, span, "fits in an `int`")
     }
 
     /// `exact` is what Java makes of `value`. A future says the plain value, so the proof first takes the two to be one.

@@ -155,6 +155,7 @@ impl<'p> Executor<'_, 'p> {
                 {
                     self.wait_for_threads("this function", operand.span);
                 }
+                self.trust_to_end(&effects, "this function", operand.span);
                 let reach = self.reach(&effects, &closure.this, &closure.locals);
                 self.add_callback(reach, &self.facts.throws(&effects));
             }
@@ -166,11 +167,12 @@ impl<'p> Executor<'_, 'p> {
     }
 
     fn hand_over_unknown(&mut self, external: &External, span: Span) {
-        if self.facts.may_call_back_with_work() {
+        if self.facts.callback_effects().has_obligations {
             self.refuse_callback(external, span);
         }
         self.wait_for_threads("this function", span);
-        self.add_callback(Reach::everything(), self.facts.callback_throws());
+        self.trust_to_end(self.facts.callback_effects(), "this function", span);
+        self.add_callback(Reach::everything(), &self.facts.callback_effects().throws);
     }
 
     fn add_callback(&mut self, reach: Reach, throws: &[JavaType]) {

@@ -174,6 +174,6 @@ impl Executor<'_, '_> {
 
     /// Whether summing the code up by its effects would skip an action or an obligation.
     pub(super) fn hides_work(&self, effects: &Effects) -> bool {
-        effects.has_obligations || effects.calls_unknown && self.facts.may_call_back_with_work()
+        effects.has_obligations || effects.calls_unknown && self.facts.callback_effects().has_obligations
     }
 }

@@ -36,11 +36,14 @@ impl<'p> Executor<'_, 'p> {
             repeat.condition.iter().chain(&repeat.update).map(Part::Expr).chain([Part::Stmt(&repeat.body)]).collect();
         let variable: Vec<_> = repeat.each.iter().map(|(local, _)| *local).collect();
         let mut effects = self.facts.effects_of(self.activation.method, &parts, &variable);
-        effects.general.communicates |= effects.calls_unknown && self.facts.may_call_back_with_work();
+        effects.general.communicates |= effects.calls_unknown && self.facts.callback_effects().has_obligations;
         let acts =
             effects.communicates && self.state.future.is_some() || effects.starts_threads || effects.joins_threads;
         let looping = Looping { statement, repeat, effects, items, iterators };
         self.check_does_not_poll(&looping);
+        if !looping.iterators.is_empty() && !looping.effects.communicates {
+            self.trust(AssumptionKind::LoopEnds, self.head_span(statement), "this loop ends");
+        }
         if acts && !repeat.invariants.iter().any(Clause::has_future) {
             self.repeat_without_invariant(&looping);
         } else if !(repeat.invariants.is_empty()

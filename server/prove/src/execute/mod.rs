@@ -32,7 +32,9 @@ mod waits;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use portent_futures::{AssumptionKind, Assumptions, Budget, Finding, Interrupt, Library, Severity, Span, Undecided};
+use portent_futures::{
+    Assumption, AssumptionKind, Assumptions, Budget, Finding, Interrupt, Library, Severity, Span, Undecided,
+};
 use portent_java::{JavaType, MethodId, Program};
 use portent_smt::Solver;
 
@@ -92,6 +94,8 @@ struct Record {
     finalize: Option<Span>,
     shared: shared::Notes,
     requests: Vec<mpi::Posted>,
+    /// The datatypes in which the counts of probes were asked since the last receive, with what that takes on trust.
+    questions: Vec<(Term, Assumption)>,
     threads: threads::Threads,
     /// What functions that were handed to libraries write.
     callbacks: Vec<havoc::Reach>,
@@ -154,7 +158,7 @@ fn attempt(
         program,
         root,
         library: program.library(root),
-        heap: Heap::new(facts, &mut logic),
+        heap: Heap::new(facts, is_exact, &mut logic),
         logic,
         state: State::default(),
         activation: Activation::new(root, Term::int(0)),
@@ -172,6 +176,7 @@ fn attempt(
         n_statements: 0,
     };
     executor.prove_root();
+    executor.settle_questions(None);
     executor.record.assumptions.include(&program.library_assumptions(root));
     executor.logic.interrupt.map_or(Ok(()), Err)?;
     let collecting = std::mem::take(&mut executor.record.shared.collecting);
@@ -184,6 +189,12 @@ impl Executor<'_, '_> {
         if let Some(field) = self.heap.doubtful {
             let reason = format!("code that could not be read may assign `{}`", self.program.field(field).name);
             record.undecided.push(Undecided { span: self.program.method(self.root).name_span, reason });
+        }
+        for field in self.heap.approximate {
+            let message =
+                format!("the casts and shifts that give `{}` its value are in range", self.program.field(field).name);
+            let span = self.program.method(self.root).name_span;
+            record.assumptions.record(Assumption::new(AssumptionKind::InRange, span, message));
         }
         record.findings.sort_by_key(|finding| finding.span);
         let status = match record.undecided.into_iter().next() {

@@ -118,9 +118,9 @@ impl<'p> Executor<'_, 'p> {
     /// Any of the methods may run here, any number of times. Only if they `get_objects` can their arguments be the program's.
     pub(super) fn run_unseen(&mut self, methods: &[MethodId], get_objects: bool, subject: &str, span: Span) {
         for &method in methods {
-            let effects = self.facts.effects(method).anywhere(get_objects);
+            let (effects, name) =
+                (self.facts.effects(method).anywhere(get_objects), self.program.qualified_name(method));
             if self.hides_work(&effects) || self.program.contract(method).is_some() {
-                let name = self.program.qualified_name(method);
                 self.give_up(
                     span,
                     format!("{subject} may run `{name}`, which may communicate or has a contract; call that directly"),
@@ -128,6 +128,7 @@ impl<'p> Executor<'_, 'p> {
                 return;
             }
             self.check_does_not_wait(method, span);
+            self.trust_to_end(&effects, &format!("`{name}`, which {subject} may run,"), span);
             self.apply_effects(&effects, &int(0), &[], span);
             self.may_throw(&effects, span);
         }

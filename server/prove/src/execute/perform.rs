@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use portent_futures::{Action, ActionKind, Arg, Builtin, Collective, ExprKind, Form, Process, ProcessKind, Slot, Span};
+use portent_futures::{
+    Action, ActionKind, Arg, Builtin, Collective, Datatype, ExprKind, Form, Process, ProcessKind, Slot, Span,
+};
 
 use super::Executor;
 use super::consume::Demand;
@@ -10,7 +12,7 @@ use crate::Match;
 use crate::future::{Alternative, Frame, Front, Future, Head, Seek, expand, has_open};
 use crate::logic::Bindings;
 use crate::logic::terms::{
-    Term, and, any, builtin, equal, implies, int, is_closed, is_false, is_true, no, substitute, yes,
+    Term, and, any, builtin, datatype, equal, implies, int, is_closed, is_false, is_true, no, substitute, yes,
 };
 
 /// What the code does.
@@ -66,6 +68,10 @@ impl Event {
 
     pub fn input(&self, slot: Slot) -> Option<&Term> {
         self.inputs.iter().find(|datum| datum.slot == slot).map(|datum| &datum.value)
+    }
+
+    pub fn received_type(&self) -> Term {
+        self.input(Slot::RecvType).cloned().unwrap_or_else(|| datatype(Datatype::Derived))
     }
 
     pub fn output(&self, slot: Slot) -> Option<&Datum> {

@@ -98,7 +98,7 @@ impl Executor<'_, '_> {
             Kind::Instance(class) => self.facts.effects(self.program.find_method(*class, "run", 0)?),
             _ => return None,
         };
-        Some(effects.communicates || effects.calls_unknown && self.facts.may_call_back_with_work())
+        Some(effects.communicates || effects.calls_unknown && self.facts.callback_effects().has_obligations)
     }
 
     /// With no `||` to enter, the thread takes the next actions, and its parent may not act until it has joined.

@@ -162,6 +162,7 @@ impl<'p> Facts<'p> {
             }
             // Recursion may pass any object to any parameter.
             let mut effects = Effects::default();
+            effects.general.may_not_end = true;
             for own in reachable.into_iter().map(|callee| self.collect(callee, false)) {
                 effects.absorb_flags(&own);
                 own.anywhere(true).accesses.into_iter().for_each(|access| effects.add(access));
@@ -236,7 +237,7 @@ impl<'p> Facts<'p> {
 
     /// What code with these effects may throw, itself or through a function that it cannot see.
     pub fn throws(&self, effects: &Effects) -> Vec<JavaType> {
-        let unseen = if effects.calls_unknown { self.callback_throws() } else { &[] };
+        let unseen = if effects.calls_unknown { &self.callback_effects().throws[..] } else { &[] };
         effects.throws.iter().chain(unseen.iter().filter(|own| !effects.throws.contains(own))).cloned().collect()
     }
 
@@ -250,7 +251,8 @@ impl<'p> Facts<'p> {
                     _ => false,
                 };
                 let throws = |callee| !self.throws(&self.effects(callee)).is_empty();
-                calls_back && !self.callback_throws().is_empty() || self.program.invoked(expr).into_iter().any(throws)
+                calls_back && !self.callback_effects().throws.is_empty()
+                    || self.program.invoked(expr).into_iter().any(throws)
             }
         })
     }

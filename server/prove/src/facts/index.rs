@@ -210,27 +210,18 @@ impl Facts<'_> {
         jumps_out || !is_closing(finally) && self.may_throw(Part::Stmt(finally))
     }
 
-    /// What a lambda, or a method that a library may call, may throw.
-    pub fn callback_throws(&self) -> &[JavaType] {
-        self.callback_throws.get_or_init(|| {
+    /// What the lambdas, and the methods that a library may call, may do between them, apart from their accesses.
+    pub fn callback_effects(&self) -> &Effects {
+        self.callback_effects.get_or_init(|| {
             let (index, mut all) = (self.index(), Effects::default());
             for (method, lambda) in &index.lambdas {
                 all.absorb_flags(&self.effects_of(*method, &[Part::Expr(lambda)], &[]));
             }
-            index.callbacks.iter().for_each(|method| all.absorb_flags(&self.effects(*method)));
-            all.throws
-        })
-    }
-
-    /// Whether some lambda, or some method that a library may call, communicates or holds an obligation.
-    pub fn may_call_back_with_work(&self) -> bool {
-        *self.may_call_back_with_work.get_or_init(|| {
-            let index = self.index();
-            let mut lambdas =
-                index.lambdas.iter().map(|(method, own)| self.effects_of(*method, &[Part::Expr(own)], &[]));
-            let has_work =
-                |&method: &MethodId| self.effects(method).has_obligations || self.program.contract(method).is_some();
-            lambdas.any(|effects| effects.has_obligations) || index.callbacks.iter().any(has_work)
+            for &method in &index.callbacks {
+                all.absorb_flags(&self.effects(method));
+                all.has_obligations |= self.program.contract(method).is_some();
+            }
+            all
         })
     }
 

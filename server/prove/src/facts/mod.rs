@@ -25,8 +25,7 @@ use crate::library;
 pub struct Facts<'p> {
     pub program: &'p Program,
     index: OnceLock<Index<'p>>,
-    may_call_back_with_work: OnceLock<bool>,
-    callback_throws: OnceLock<Vec<JavaType>>,
+    callback_effects: OnceLock<Effects>,
     is_ever_caught: Memo<JavaType, bool>,
     locals: Memo<MethodId, Arc<Locals<'p>>>,
     effects: Memo<MethodId, Arc<Effects>>,
@@ -57,19 +56,9 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
 
 impl<'p> Facts<'p> {
     pub fn new(program: &'p Program) -> Facts<'p> {
-        let (index, may_call_back_with_work, callback_throws) = Default::default();
-        let (is_ever_caught, locals, effects, settled, is_set_before_read) = Default::default();
-        Facts {
-            program,
-            index,
-            may_call_back_with_work,
-            callback_throws,
-            is_ever_caught,
-            locals,
-            effects,
-            settled,
-            is_set_before_read,
-        }
+        let (index, callback_effects, is_ever_caught, locals, effects, settled, is_set_before_read) =
+            Default::default();
+        Facts { program, index, callback_effects, is_ever_caught, locals, effects, settled, is_set_before_read }
     }
 
     pub fn index(&self) -> &Index<'p> {

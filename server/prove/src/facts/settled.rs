@@ -6,7 +6,7 @@ use portent_mpi::{MpiConstant, MpiOp, Role};
 
 use super::Facts;
 use crate::logic::terms::{Term, conditional, index, type_of};
-use crate::operators::{self, is_pure_call, pure_call, term_type};
+use crate::operators::{self, exact_cast, exact_distance, is_pure_call, pure_call, term_type};
 use crate::thresholds::MOST_SETTLING_STEPS;
 
 /// What every assignment to a field gives it.
@@ -17,6 +17,8 @@ pub struct Settled {
     pub is_always_set: bool,
     /// Code that could not be read names the field.
     pub is_doubtful: bool,
+    /// The value takes a cast or a shift to be in range.
+    pub is_approximate: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +36,7 @@ struct Evaluation<'f, 'p> {
     facts: &'f Facts<'p>,
     steps: u32,
     is_doubtful: bool,
+    is_approximate: bool,
 }
 
 impl Facts<'_> {
@@ -42,7 +45,8 @@ impl Facts<'_> {
             let mut evaluation = Evaluation::new(self);
             let value = evaluation.assigned_to(field)?;
             let is_always_set = self.is_always_set(field);
-            let settled = Settled { value, is_always_set, is_doubtful: evaluation.is_doubtful };
+            let Evaluation { is_doubtful, is_approximate, .. } = evaluation;
+            let settled = Settled { value, is_always_set, is_doubtful, is_approximate };
             (is_always_set || !matches!(settled.value, Known::Value(_))).then_some(settled)
         })
     }
@@ -83,7 +87,9 @@ impl Facts<'_> {
     pub fn settled_locals(&self, method: MethodId) -> Vec<Option<Known>> {
         let value = |local: usize| {
             let mut evaluation = Evaluation::new(self);
-            evaluation.local(method, LocalId(local as u32)).filter(|_| !evaluation.is_doubtful)
+            evaluation
+                .local(method, LocalId(local as u32))
+                .filter(|_| !evaluation.is_doubtful && !evaluation.is_approximate)
         };
         (0..self.program.body(method).map_or(0, |body| body.locals.len())).map(value).collect()
     }
@@ -100,7 +106,7 @@ impl Facts<'_> {
 
 impl<'f, 'p> Evaluation<'f, 'p> {
     fn new(facts: &'f Facts<'p>) -> Self {
-        Evaluation { facts, steps: 0, is_doubtful: false }
+        Evaluation { facts, steps: 0, is_doubtful: false, is_approximate: false }
     }
 
     fn assigned_to(&mut self, field: FieldId) -> Option<Known> {
@@ -185,7 +191,11 @@ impl<'f, 'p> Evaluation<'f, 'p> {
             }
             ExprKind::Cast(operand) => match expr.ty.unboxed() {
                 Some(_) if operand.ty.unboxed().is_none() => return None,
-                Some(_) => scalars::convert((&self.value(method, operand)?, &operand.ty), &expr.ty),
+                Some(_) => {
+                    let value = self.value(method, operand)?;
+                    self.is_approximate |= exact_cast((&value, &operand.ty), &expr.ty).is_some();
+                    scalars::convert((&value, &operand.ty), &expr.ty)
+                }
                 None => return self.known(method, operand),
             },
             ExprKind::Unary(op, operand) => scalars::unary(*op, (&self.value(method, operand)?, &operand.ty)),
@@ -195,6 +205,7 @@ impl<'f, 'p> Evaluation<'f, 'p> {
                     matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && is_boxed(left) && is_boxed(right);
                 left.ty.unboxed().and(right.ty.unboxed()).filter(|_| !compares_boxes)?;
                 let (first, second) = (self.value(method, left)?, self.value(method, right)?);
+                self.is_approximate |= exact_distance(*op, &left.ty, &second).is_some();
                 scalars::arithmetic(*op, (&first, &left.ty), (&second, &right.ty))
             }
             ExprKind::Conditional(condition, then, otherwise) => conditional(

@@ -12,8 +12,7 @@ use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKi
 use self::magnitude::Magnitudes;
 use self::matching::Matching;
 pub(super) use self::matching::{Class, may_meet, post_of};
-pub(super) use self::signs::Sign;
-use self::signs::Signs;
+pub(super) use self::signs::{Sign, Signs};
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own, symbols_in};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
 use crate::thresholds::MOST_COUNTED_ROUNDS;
@@ -157,7 +156,7 @@ impl Analysis {
             });
             if !own.repetition.is_silent && !is_short {
                 let grows = |&&symbol: &&Symbol| graph[symbol].values[1..].iter().any(|next| !is_copy(graph, next));
-                found.extend(own.carried.iter().filter(grows));
+                found.extend(own.repetition.carried.iter().filter(grows));
             }
         });
         if graph.sites.iter().any(|site| site.is_in_loop && matching::lets_network_choose(site)) {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use portent_futures::terms::zero;
 use portent_futures::{ActionKind, Expr, Name, Process, Span, Substitution, Type};
 
 use super::loops::Varies;
 use super::scopes::{Recursion, ScopeKind, note};
 use super::{Propagator, assigned, recursive_labels};
-use crate::algebra::{is_closed, placeholder};
+use crate::algebra::is_closed;
 use crate::graph::{Declared, Node, Origin, Procedure, Recurse, Symbol};
 use crate::skeleton::{Inlined, Label, Var};
 
@@ -86,7 +87,7 @@ impl<'a> Propagator<'a> {
         let (label, shared) = (method.label, self.changed_by(method));
         self.varying.entry(label).or_default().extend(shared.iter().map(|&variable| (variable, Varies::Whole)));
         let kind = ScopeKind::Procedure(Box::new(Recursion { method, results: Vec::new(), calls: Vec::new() }));
-        let (scope, head, repetition) = self.settle(kind, label, &method.body, |this| {
+        let (scope, _, repetition) = self.settle(kind, label, &method.body, |this| {
             let result = |&variable| (variable, this.define(variable, None, Origin::Merged, Vec::new(), span));
             this.recursion(label).results = shared.iter().map(result).collect();
             let head = this.enter(label, &entry, span);
@@ -104,7 +105,7 @@ impl<'a> Propagator<'a> {
         let ScopeKind::Procedure(recursion) = &scope.kind else { unreachable!("it was opened as one") };
         self.environment = (!scope.arrivals.is_empty()).then_some(entry);
         for &(variable, symbol) in &recursion.results {
-            let unassigned = placeholder(&self.variable(variable).ty);
+            let unassigned = zero(&self.variable(variable).ty);
             let values = scope.arrivals.iter().map(|arrival| arrival.environment.get(variable).unwrap_or(&unassigned));
             self.graph[symbol].values = values.cloned().collect();
             self.graph[symbol].controls.push(repetition.rounds);
@@ -113,7 +114,7 @@ impl<'a> Propagator<'a> {
         let stack = self.graph.define("stack".into(), Type::Seq(Type::Any.into()), span, Origin::Carried, Vec::new());
         let (merged, n_calls) = (recursion.results.iter().map(|&(_, symbol)| symbol).collect(), recursion.calls.len());
         let region = self.region(label, scope, merged, span);
-        let procedure = Procedure { region, carried: head.symbols(), stack, n_calls, repetition };
+        let procedure = Procedure { region, stack, n_calls, repetition };
         self.out.push(Node::Procedure(Box::new(procedure)));
     }
 

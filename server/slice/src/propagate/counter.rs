@@ -5,14 +5,21 @@ use portent_futures::{BinaryOp, Expr, ExprKind};
 use crate::algebra::is_inner;
 use crate::graph::{Counter, Graph, Node, Origin, Symbol};
 use crate::skeleton::Label;
-use crate::termination;
 
 /// `first` is the first symbol of the loop with this label and body.
 pub(super) fn find(graph: &Graph, label: Label, body: &[Node], first: Symbol) -> Option<Counter> {
-    termination::continuation_tests(graph, label, body).into_iter().find_map(|(test, comparison)| {
-        let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
-        compared(graph, *op, left, right, first, test)
-            .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
+    let leaves = |side: &[Node]| matches!(side.last(), Some(Node::Jump(target, _)) if *target == label);
+    body.iter().enumerate().find_map(|(test, node)| {
+        let goes_on = match node {
+            Node::If(branch) if leaves(&branch.otherwise) && !leaves(&branch.then) => branch.condition.clone(),
+            Node::If(branch) if leaves(&branch.then) && !leaves(&branch.otherwise) => graph.not(&branch.condition),
+            _ => return None,
+        };
+        goes_on.conjuncts().into_iter().find_map(|comparison| {
+            let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
+            compared(graph, *op, left, right, first, test)
+                .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
+        })
     })
 }
 
@@ -72,10 +79,6 @@ fn compared(graph: &Graph, op: BinaryOp, subject: &Expr, limit: &Expr, first: Sy
         _ => Some(graph.binary(BinaryOp::Subtract, next, &own)),
     };
     let is_steady = step.as_ref().is_none_or(|step| !is_inner(step, first));
-    let shrinks = matches!(
-        *next.kind,
-        ExprKind::Binary(BinaryOp::Divide | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned, ..)
-    );
     let must_hit_bound = op == BinaryOp::NotEqual;
-    is_steady.then(|| Counter { symbol, first: start.clone(), bound, step, test, must_hit_bound, shrinks })
+    is_steady.then(|| Counter { symbol, first: start.clone(), bound, step, test, must_hit_bound })
 }

@@ -3,12 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
+use portent_futures::terms::zero;
 use portent_futures::{Expr, ExprKind, Span};
 
 use super::Propagator;
 use super::environment::Environment;
 use super::scopes::{Scope, ScopeKind};
-use crate::algebra::{is_inner, is_leaf, placeholder, short_items};
+use crate::algebra::{is_inner, is_leaf, short_items};
 use crate::graph::{If, Node, Origin, Reach, Symbol};
 use crate::skeleton::{Label, Stmt, Var};
 use crate::thresholds::MOST_CASES;
@@ -132,7 +133,7 @@ impl<'a> Propagator<'a> {
     fn values_on(&self, paths: &[&Environment], variable: Var, first_symbol: Symbol) -> Option<Vec<Expr>> {
         let some = paths.iter().find_map(|path| path.get(variable))?;
         let is_safe = is_leaf(some) && !is_inner(some, first_symbol);
-        let filler = || if is_safe { some.clone() } else { placeholder(&self.variable(variable).ty) };
+        let filler = || if is_safe { some.clone() } else { zero(&self.variable(variable).ty) };
         Some(paths.iter().map(|path| path.get(variable).cloned().unwrap_or_else(filler)).collect())
     }
 

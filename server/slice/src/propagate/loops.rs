@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use portent_futures::terms::zero;
 use portent_futures::{BinaryOp, Expr, ExprKind, Span, Type};
 
 use super::environment::Environment;
@@ -9,7 +10,7 @@ use super::joins::Join;
 use super::scopes::{Scope, ScopeKind};
 use super::{Propagator, assigned, communicates, counter, hoist};
 use crate::Purpose;
-use crate::algebra::{placeholder, short_items};
+use crate::algebra::short_items;
 use crate::graph::{Invariant, Loop, Node, Origin, Repetition, Symbol};
 use crate::skeleton::{self, Label, Stmt, Var};
 use crate::thresholds::MOST_ATTEMPTS;
@@ -53,9 +54,9 @@ impl<'a> Propagator<'a> {
             let value = |own: &skeleton::Visible| Some((own.java.clone(), head.environment.get(own.variable)?.clone()));
             Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }
         });
-        let (carried, can_end, is_written) = (head.symbols(), !paths.is_empty(), source.is_written);
+        let (can_end, is_written) = (!paths.is_empty(), source.is_written);
         let region = self.region(label, scope, join.merged, span);
-        self.out.push(Node::Loop(Box::new(Loop { region, carried, can_end, is_written, repetition, invariant })));
+        self.out.push(Node::Loop(Box::new(Loop { region, can_end, is_written, repetition, invariant })));
         self.out.extend(abbreviations);
         for (is_taken, label) in onward {
             self.branch(is_taken, span, |this| this.jump(label), |_| {});
@@ -100,12 +101,11 @@ impl<'a> Propagator<'a> {
                 returns.iter().for_each(|back| self.carry(&head, back));
                 let rounds = scope.guard.expect("a scope that repeats has a guard");
                 let is_silent = self.graph.sites.len() == n_sites && scope.is_closed();
+                let carried = head.carried.iter().map(|&(.., symbol)| symbol).collect();
                 let (counter, is_required) = (None, false);
-                return (
-                    scope,
-                    head,
-                    Repetition { rounds, context, context_in_loops, counter, is_silent, is_required },
-                );
+                let repetition =
+                    Repetition { rounds, context, context_in_loops, carried, counter, is_silent, is_required };
+                return (scope, head, repetition);
             }
             if n_attempts == MOST_ATTEMPTS.get() {
                 varying.extend(assigned(statements).into_iter().map(|variable| (variable, Varies::Whole)));
@@ -121,7 +121,7 @@ impl<'a> Propagator<'a> {
         let mut carried = Vec::new();
         let mut varying = self.varying.remove(&label).unwrap_or_default();
         for (&variable, varies) in &mut varying {
-            let first = entry.get(variable).cloned().unwrap_or_else(|| placeholder(&self.variable(variable).ty));
+            let first = entry.get(variable).cloned().unwrap_or_else(|| zero(&self.variable(variable).ty));
             let mut carry = |element, first: &Expr| {
                 let symbol = self.define(variable, element, Origin::Carried, vec![first.clone()], span);
                 carried.push((variable, element, symbol));
@@ -154,12 +154,6 @@ impl<'a> Propagator<'a> {
             });
             self.graph[symbol].values.push(value.cloned().unwrap_or_else(|| symbol.expr()));
         }
-    }
-}
-
-impl Head {
-    pub fn symbols(&self) -> Vec<Symbol> {
-        self.carried.iter().map(|&(.., symbol)| symbol).collect()
     }
 }
 

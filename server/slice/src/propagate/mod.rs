@@ -14,13 +14,14 @@ mod scopes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use portent_futures::terms::zero;
 use portent_futures::{AssumptionKind, Budget, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
-use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, placeholder, short_items};
+use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
 use super::{Purpose, Request, names};
 use crate::skeleton::{self, Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
@@ -147,7 +148,7 @@ impl<'a> Propagator<'a> {
 
     fn read(&self, variable: Var) -> Expr {
         let value = self.environment.as_ref().and_then(|environment| environment.get(variable));
-        value.cloned().unwrap_or_else(|| placeholder(&self.variable(variable).ty))
+        value.cloned().unwrap_or_else(|| zero(&self.variable(variable).ty))
     }
 
     fn write(&mut self, variable: Var, value: Expr) {
@@ -187,7 +188,7 @@ impl<'a> Propagator<'a> {
         if self.request.purpose != Purpose::Annotating || !is_computed || !has_symbol(&value, is_nameless) {
             return value;
         }
-        let guess = Guess { what: format!("`{}`", variable.name), range: None, is_determined: true };
+        let guess = Guess::computed(format!("`{}`", variable.name));
         let context = self.context_in_loops();
         let symbol = self.define(target, None, Origin::Guess(guess), vec![value], span);
         self.graph[symbol].controls.push(context);
@@ -233,7 +234,12 @@ impl<'a> Propagator<'a> {
         let range = havoc.range.as_ref().map(|(low, high)| (self.evaluate(low), self.evaluate(high)));
         let mut inputs: Vec<_> = havoc.function_of.iter().flatten().map(|input| self.evaluate(input)).collect();
         inputs.extend(range.iter().flat_map(|(low, high)| [low.clone(), high.clone()]));
-        let guess = Guess { what: havoc.what.clone(), range, is_determined: havoc.function_of.is_some() };
+        let guess = Guess {
+            what: havoc.what.clone(),
+            range,
+            is_determined: havoc.function_of.is_some(),
+            is_input: havoc.is_input,
+        };
         let context = self.context_in_loops();
         let symbol = self.define(havoc.target, None, Origin::Guess(guess), inputs, span);
         self.graph[symbol].controls.push(context);

@@ -1,10 +1,10 @@
 //! What is kept of a call, of a use of a buffer, and of a check.
 
 use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Collective, Expr, ExprKind, Slot};
+use portent_mpi::Unchecked;
 
 use super::Slicer;
 use super::branches::test;
-use super::omissions::free_buffer;
 use crate::agreement::DETAILS;
 use crate::algebra::is_floating;
 use crate::analyse::Sign;
@@ -123,16 +123,16 @@ impl Slicer<'_> {
         let mut action = access.action.clone();
         let Some(buffer) = access.action.value(Slot::Buffer).filter(|_| access.is_exposed) else { return };
         if !access.is_certain {
-            return self.slice.assumptions.record(free_buffer(access.span));
+            return self.slice.assumptions.record(Unchecked::Overlap.assumption(access.action.kind, access.span));
         } else if !self.analysis.is_cheap(buffer) {
-            return self.omit(free_buffer(access.span), buffer);
+            return self.omit(Unchecked::Overlap.assumption(access.action.kind, access.span), buffer);
         }
         if !action.values().all(|value| self.analysis.is_cheap(value)) {
             action.args.retain(|(slot, _)| *slot == Slot::Buffer);
         }
         // Without a `renews`, the uses of a new array would collide with the requests on the old one.
         let is_optional = action.kind != ActionKind::Renews;
-        self.optional.extend(is_optional.then(|| free_buffer(access.span)));
+        self.optional.extend(is_optional.then(|| Unchecked::Overlap.assumption(access.action.kind, access.span)));
         let action = action.map_values(|value| self.keep(value));
         if rest.steps.front().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
             rest.steps.pop_front();

@@ -1,6 +1,6 @@
 //! The assumptions that stand in the verdict for what slicing leaves out.
 
-use portent_futures::{Assumption, AssumptionKind, Expr, Span, reachable};
+use portent_futures::{Assumption, AssumptionKind, Expr, reachable};
 
 use super::Slicer;
 use crate::algebra::symbols_in;
@@ -43,8 +43,4 @@ impl Slicer<'_> {
             }
         }
     }
-}
-
-pub(super) fn free_buffer(span: Span) -> Assumption {
-    Assumption::new(AssumptionKind::FreeBuffer, span, "no pending request uses the elements that this code does")
 }

@@ -5,7 +5,8 @@ use portent_futures::{BinaryOp, Expr, Span};
 use super::branches::test;
 use super::{Point, Slicer, Target};
 use crate::flow::{Call, Flow, Role, RoutineId, StepKind};
-use crate::graph::{Counter, Invariant, Loop, Node, Procedure, Recurse, Region, Symbol, walk};
+use crate::graph::{Invariant, Loop, Node, Procedure, Recurse, Region, Symbol, walk};
+use crate::termination::is_ranked;
 
 /// A recursive method whose body is being sliced.
 pub(super) struct Callee {
@@ -31,7 +32,7 @@ impl Slicer<'_> {
             Some(label) if !own.can_end => self.targets[label].clone(),
             _ => self.target(rest, &region.merged, region.span),
         };
-        let parameters = self.needed_among(&own.carried);
+        let parameters = self.needed_among(&own.repetition.carried);
         let counter = repetition.counter.as_ref().map(|counter| counter.symbol);
         let routine = self.open_routine(Role::Loop(counter), region, &parameters);
         self.enclose(&region.reach, exit, |this, exit| {
@@ -42,7 +43,7 @@ impl Slicer<'_> {
                 this.slice.points.push(Point { span: region.span, flow, visible: Some(visible.clone()) });
             }
             let mut again = Flow::calling(Some(Call { routine, args: this.values(&parameters, 1) })).at(region.span);
-            if repetition.is_silent && !repetition.counter.as_ref().is_some_and(Counter::surely_ends) {
+            if repetition.is_silent && !is_ranked(this.graph, this.analysis, region, repetition) {
                 again.prepend(StepKind::Tau, region.span);
             }
             this.fill_routine(routine, region, exit, again);
@@ -52,7 +53,7 @@ impl Slicer<'_> {
 
     pub(super) fn procedure(&mut self, own: &Procedure, rest: Flow) -> Flow {
         let Procedure { region, stack, .. } = own;
-        let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.carried));
+        let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.repetition.carried));
         let routine = self.open_routine(Role::Recursion, region, &parameters);
         let first_call = Call { routine, args: self.values(&parameters, 0) };
         if results.is_empty()

@@ -101,7 +101,14 @@ impl Extractor<'_> {
             None => ("n_args".into(), "the number of program arguments".into(), Some((int(0), int(i32::MAX.into())))),
         };
         let target = self.variable(name, ty.clone());
-        let kind = StmtKind::Havoc(Havoc { target, what, function_of: Some(Vec::new()), range, assumption: None });
+        let kind = StmtKind::Havoc(Havoc {
+            target,
+            what,
+            function_of: Some(Vec::new()),
+            is_input: false,
+            range,
+            assumption: None,
+        });
         self.prologue.push(Stmt { kind, span: self.span });
         self.arguments.inputs.insert((position, ty), target);
         target.expr()

@@ -47,8 +47,20 @@ impl Extractor<'_> {
     }
 
     pub(super) fn kept_behind(&self, value: &Value) -> BTreeSet<ObjectId> {
-        let sources = holders(value).flat_map(|id| self.object(id).origins.iter().copied().chain([id]));
-        sources.flat_map(|id| self.object(id).kept.iter().copied()).collect()
+        // Many objects have the same origins and keep the same ones, so repeats are dropped as they come.
+        let (mut sources, mut kept) = (self.first_sight(), self.first_sight());
+        let origins = holders(value).flat_map(|id| self.object(id).origins.iter().copied().chain([id]));
+        origins
+            .filter(|&id| sources(id))
+            .flat_map(|id| self.object(id).kept.iter().copied())
+            .filter(|&id| kept(id))
+            .collect()
+    }
+
+    /// A test that holds the first time that it is asked of an object.
+    fn first_sight(&self) -> impl FnMut(ObjectId) -> bool {
+        let mut seen = vec![false; self.knowledge.objects.len()];
+        move |id| !std::mem::replace(&mut seen[id.0 as usize], true)
     }
 
     /// The variables of all the object's instances.

@@ -93,7 +93,10 @@ impl<'a> Extractor<'a> {
             return self.seal(reference);
         }
         self.run_implicit(&mut call);
-        self.modelled(&call).unwrap_or_else(|| self.untracked_call(&call))
+        let was_reading = std::mem::replace(&mut self.is_reading, behaviour.reads);
+        let result = self.modelled(&call).unwrap_or_else(|| self.untracked_call(&call));
+        self.is_reading = was_reading;
+        result
     }
 
     fn class_of(&self, value: &Value) -> Option<&'static str> {
@@ -111,6 +114,10 @@ impl<'a> Extractor<'a> {
     }
 
     fn modelled(&mut self, call: &Invocation) -> Option<Value> {
+        if call.behaviour.exits {
+            self.stop();
+            return Some(Value::nothing());
+        }
         if call.name == "<init>" {
             return self.construct(call);
         }
@@ -179,10 +186,6 @@ impl<'a> Extractor<'a> {
             return self.enum_method(class, call.name, &call.args);
         }
         match (call.class, call.name) {
-            ("System", "exit") => {
-                self.stop();
-                Some(Value::nothing())
-            }
             ("Objects", "requireNonNull") => call.args.first().cloned(),
             ("Objects", "isNull" | "nonNull") => {
                 let is_null = self.is_null(call.args.first()?, call.arg_type(0));
@@ -220,7 +223,11 @@ impl<'a> Extractor<'a> {
         }
         match container_kind(call.result) {
             Some(kind) if call.class == "BitSet" => Some(self.empty_collection(kind)),
-            Some(kind) => Some(self.new_collection(kind, call)),
+            Some(kind) => {
+                let made = self.new_collection(kind, call);
+                made.objects().into_iter().for_each(|id| self.object_mut(id).static_type = Some(call.result.clone()));
+                Some(made)
+            }
             None if composition::is_builder(call.result) => self.new_builder(call),
             None if is_string(call.result) => self.string_factory(call),
             None if call.result.unboxed().is_some() => {

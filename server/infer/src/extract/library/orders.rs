@@ -253,7 +253,7 @@ impl Extractor<'_> {
             let what = "the order of a hash table".to_owned();
             let message = "a hash table whose order is not known is in one order or its reverse";
             let assumption = Some(Assumption::new(AssumptionKind::SampledChoice, this.span, message));
-            this.emit(StmtKind::Havoc(Havoc { target, what, function_of, range: None, assumption }));
+            this.emit(StmtKind::Havoc(Havoc { target, what, function_of, is_input: false, range: None, assumption }));
             this.branch(&target.expr(), |_| {}, |this| this.reverse(table));
             this.set(table, IS_DRAWN, Value::plain(int(1)));
         });

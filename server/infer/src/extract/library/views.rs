@@ -43,6 +43,16 @@ impl Extractor<'_> {
         view
     }
 
+    /// Of the JDK's views, only those of a `ConcurrentHashMap` are. `None` if it may be either.
+    pub(in crate::extract) fn is_view_serialisable(&self, view: ObjectId) -> Option<bool> {
+        let answer = |id| match self.object(id) {
+            owner if owner.static_type.as_ref().is_some_and(|ty| ty.is_named("ConcurrentHashMap")) => Some(true),
+            owner => (!owner.holds_serialised || !self.object(view).kind.is_view_of_map()).then_some(false),
+        };
+        let answers: BTreeSet<_> = self.held(view, OWNER).objects().into_iter().map(answer).collect();
+        answers.first().copied().flatten().filter(|_| answers.len() == 1)
+    }
+
     fn listed(&mut self, map: &Value, order: Order) -> (Term, Value) {
         self.settle(map);
         (self.kept_length(map), if order == Order::Keys { self.get(map, Member::Keys) } else { self.entries(map) })

@@ -22,6 +22,7 @@ pub(super) use self::buffers::Access;
 use self::facts::Call;
 use self::grids::{DEST, SOURCE};
 pub(super) use self::lifecycle::Lifecycle;
+pub(super) use self::point_to_point::Question;
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::library::container_kind;

@@ -1,20 +1,32 @@
 //! Sends, receives and probes, and the statuses that they give.
 
-use portent_futures::{ActionKind, Form, Slot, Type};
-use portent_mpi::{MpiOp, Returns, Role, is_derived};
+use portent_futures::{ActionKind, Assumption, Form, Slot, Type};
+use portent_mpi::{MpiOp, Returns, Role, counted_as_sent, is_derived};
+use portent_slice::skeleton::StmtKind;
 
 use super::buffers::Access;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, and, conditional, differ, divide, int, max, opaque, or};
+use crate::extract::terms::{Term, and, conditional, differ, divide, equal, int, max, not, opaque, or};
 use crate::extract::value::{Target, Value};
 
 pub(super) const STATUS: Kind = Kind::Builtin("Status");
 pub(super) const INDEX: Member = Member::Number("index");
-/// What a blocking receive counted in; 0 in any other status.
-const DATATYPE: Member = Member::Other("datatype");
+/// What the receive that gave a status counted in, or else one of the next two.
+pub(super) const DATATYPE: Member = Member::Other("datatype");
+const OF_PROBE: i64 = 0;
+pub(super) const OF_SOME_REQUEST: i64 = 1;
+/// Only the statuses of probes have it.
+const PROBED: Member = Member::Other("probed");
 pub(super) const ENVELOPE: [(Slot, &str); 3] = [(Slot::From, "source"), (Slot::Tagged, "tag"), (Slot::Length, "count")];
+
+/// A `getCount`. If its status is a probe's, the next receive shows what the message holds.
+pub(in crate::extract) struct Question {
+    is_of_probe: Term,
+    datatype: Term,
+    assumption: Assumption,
+}
 
 impl Extractor<'_> {
     pub(super) fn transfer(&mut self, mut draft: Draft, form: Form, call: &Call) -> Value {
@@ -22,6 +34,7 @@ impl Extractor<'_> {
         let data = sides[0].as_ref().and_then(|sent| self.sent_data(&call.region(sent)));
         draft.0.sends = data.filter(|_| form != Form::Persistent);
         if let Some(side) = &sides[1] {
+            self.settle_questions(Some(&side.datatype));
             let array = call.value(side.buffer);
             self.when(&side.is_used, |this| this.record_access(&array, Access::Write, &side.offset, &side.extent));
         }
@@ -44,7 +57,7 @@ impl Extractor<'_> {
         let found = is_immediate.then(|| self.bind_slot(&mut draft, Slot::Flag, "found", Type::Boolean));
         let envelope = self.bind_envelope(&mut draft, Type::Int);
         self.perform(draft);
-        let status = self.status(envelope, None);
+        let status = self.status(envelope, Some((PROBED, int(1))));
         null_unless(found.as_ref(), status)
     }
 
@@ -52,7 +65,7 @@ impl Extractor<'_> {
         ENVELOPE.map(|(slot, name)| self.bind_slot(draft, slot, name, ty.clone()))
     }
 
-    pub(super) fn status(&mut self, envelope: [Term; 3], more: Option<(Member, Term)>) -> Value {
+    pub(super) fn status(&mut self, envelope: [Term; 3], more: impl IntoIterator<Item = (Member, Term)>) -> Value {
         self.record(STATUS, ENVELOPE.map(|(_, name)| Member::Number(name)).into_iter().zip(envelope).chain(more))
     }
 
@@ -76,9 +89,23 @@ impl Extractor<'_> {
         let layout = unit.layout();
         let per_item = if call.returns == Returns::Elements { int(1) } else { max(&layout.size, &int(1)) };
         let count = divide(&part.term, &per_item);
-        let is_other_unit = and(&differ(&own, &int(0)), &differ(&own, &unit.term));
+        let [is_of_probe, is_open] = [OF_PROBE, OF_SOME_REQUEST].map(|origin| self.keep(&equal(&own, &int(origin))));
+        let (datatype, assumption) = (self.keep(&unit.term), counted_as_sent(&unit.text, self.span));
+        let is_other_unit = and(&not(&or(&is_of_probe, &is_open)), &differ(&own, &datatype));
+        self.when(&is_open, |this| this.emit(StmtKind::Assume(assumption.clone())));
+        if status.objects().into_iter().any(|id| self.object(id).members.contains(&PROBED)) {
+            self.questions.push(Question { is_of_probe, datatype, assumption });
+        }
         let converted = opaque("count in", [part.term, unit.term.clone()]);
         Value::plain(conditional(&or(&is_other_unit, &is_derived(&layout.base)), &converted, &count))
+    }
+
+    /// At a receive with this datatype, or else at the end of the program.
+    pub(in crate::extract) fn settle_questions(&mut self, received: Option<&Term>) {
+        for Question { is_of_probe, datatype, assumption } in std::mem::take(&mut self.questions) {
+            let differs = received.map_or(Term::bool(true), |received| differ(received, &datatype));
+            self.when(&and(&is_of_probe, &differs), |this| this.emit(StmtKind::Assume(assumption)));
+        }
     }
 }
 

@@ -2,10 +2,11 @@
 
 use portent_futures::{ActionKind, AssumptionKind, Builtin, Completion, Datatype, Form, Slot, Type};
 use portent_java::JavaType;
-use portent_mpi::{MpiOp, Returns, Role, Side, Spacing};
+use portent_mpi::{MpiOp, Returns, Role, Side, Spacing, Storage, elements_for_bytes};
 
 use super::buffers::{N_UNWATCHED, Region};
-use super::point_to_point::{ENVELOPE, INDEX, STATUS, null_unless};
+use super::facts::storage_of;
+use super::point_to_point::{DATATYPE, ENVELOPE, INDEX, OF_SOME_REQUEST, STATUS, null_unless};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId, Place};
@@ -25,7 +26,6 @@ const BUFFER: Member = Member::Other("buffer");
 const UNWATCHED: [Member; 2] = [Member::Other("unwatched source"), Member::Other("unwatched target")];
 const OFFSET: Member = Member::Number("offset");
 const COUNT: Member = Member::Number("count");
-const DATATYPE: Member = Member::Other("datatype");
 
 impl Extractor<'_> {
     /// Performs an action that makes a request.
@@ -61,7 +61,10 @@ impl Extractor<'_> {
             (DATATYPE, side.datatype.clone()),
         ];
         let (record, request) = self.handle_of(handle, kind, members);
-        record.objects().into_iter().for_each(|id| self.object_mut(id).literal_length = count.as_int());
+        for id in record.objects() {
+            self.object_mut(id).literal_length = count.as_int();
+            self.object_mut(id).literal_datatype = Some(side.datatype.clone()).filter(terms::is_fixed);
+        }
         self.set(&record, BUFFER, call.value(side.buffer));
         for (position, array) in unwatched.into_iter().enumerate().filter_map(|(position, own)| Some((position, own?)))
         {
@@ -71,7 +74,7 @@ impl Extractor<'_> {
         request
     }
 
-    /// Has the model watch the memory of a request, if that is one stretch of an array, counted in its own elements.
+    /// Has the model watch the memory of a request, if that is one stretch of an array.
     /// Says whether the model then sees every use, which it does not of a buffer of bytes that has views.
     fn watch(&mut self, draft: &mut Draft, call: &Call, side: &Side) -> bool {
         let region = call.region(side);
@@ -79,13 +82,18 @@ impl Extractor<'_> {
         let has_its_unit = |&id: &ObjectId| self.is_typed_buffer(id) || in_bytes && self.is_byte_buffer(id);
         let arrays: Vec<_> = region.array.objects().into_iter().filter(has_its_unit).collect();
         let is_stretch = side.layout.spacing == Spacing::Dense && side.displacements.is_none();
-        if arrays.is_empty() || !is_stretch || in_bytes && self.buffer_element(&region).is_none() {
-            return false;
-        }
+        let offset = match arrays.first().map(|&id| storage_of(self.object(id))).filter(|_| is_stretch) {
+            Some(_) if !in_bytes || self.buffer_element(&region).is_some() => region.offset,
+            // The count is in bytes, and so more than the elements. The excess is put before the buffer's start.
+            Some(Storage::Nio(element)) if region.offset == int(0) => {
+                terms::subtract(&elements_for_bytes(&region.count, element), &region.count)
+            }
+            _ => return false,
+        };
         arrays.iter().for_each(|&id| self.learn(id, |object| &mut object.is_in_flight));
         draft.give(Slot::Extent, self.length_of(&region.array));
         draft.give(Slot::Buffer, region.array.term);
-        draft.give(Slot::Offset, region.offset);
+        draft.give(Slot::Offset, offset);
         arrays.into_iter().all(|id| self.is_typed_buffer(id))
     }
 
@@ -189,17 +197,29 @@ impl Extractor<'_> {
             Some(indices) if may_find_none => Some(less(&int(0), &length(indices))),
             _ => succeeded.filter(|_| is_test),
         };
+        let unit = self.common_datatype(&requests);
         let outcome = match (call.returns, chosen) {
             (Returns::Flag, _) => return Value::plain(succeeded.unwrap_or_else(|| Term::bool(true))),
             (Returns::Index, Some(index)) => return Value::plain(call.profile.or_undefined(&index)),
             (Returns::Indices, Some(indices)) => {
                 self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices))
             }
-            (Returns::Statuses, indices) => self.statuses(envelope, indices, &array),
-            (Returns::Status, index) => self.status(envelope, index.map(|index| (INDEX, index))),
+            (Returns::Statuses, indices) => self.statuses(envelope, indices, &unit, &array),
+            (Returns::Status, index) => {
+                self.status(envelope, index.map(|index| (INDEX, index)).into_iter().chain([(DATATYPE, unit)]))
+            }
             _ => return Value::nothing(),
         };
         null_unless(succeeded.as_ref(), outcome)
+    }
+
+    /// What all the receives among the requests count in.
+    fn common_datatype(&self, requests: &Value) -> Term {
+        let receives = requests.handles().into_iter().map(|id| self.object(id)).filter(|own| own.kind != SENDING);
+        let common = receives
+            .map(|own| own.literal_datatype.clone())
+            .reduce(|one, other| one.filter(|one| Some(one) == other.as_ref()));
+        common.flatten().unwrap_or(int(OF_SOME_REQUEST))
     }
 
     /// Gives back the unwatched arrays of those requests that are surely among the `completed`.
@@ -231,13 +251,14 @@ impl Extractor<'_> {
     }
 
     /// One status for each request, or for each of those at `indices`.
-    fn statuses(&mut self, envelope: [Term; 3], indices: Option<Term>, requests: &Value) -> Value {
+    fn statuses(&mut self, envelope: [Term; 3], indices: Option<Term>, unit: &Term, requests: &Value) -> Value {
         let count = indices.as_ref().map_or_else(|| self.length_of(requests), length);
         let (id, first) = self.allocate_many(STATUS, Some(&count));
         for ((_, name), values) in ENVELOPE.into_iter().zip(envelope) {
             let values = indices.as_ref().map_or(values.clone(), |indices| builtin(Builtin::Pick, &[&values, indices]));
             self.set_batch(id, &first.term, Member::Number(name), Value::plain(values));
         }
+        self.set_batch(id, &first.term, DATATYPE, Value::plain(terms::fill(&count, unit)));
         self.set_batch(id, &first.term, INDEX, Value::plain(indices.unwrap_or_else(|| consecutive(&int(0), &count))));
         let items = Value { term: consecutive(&first.term, &count), ..first };
         self.new_container(Kind::Array(JavaType::Mpi("Status".into())), &count, items)

@@ -110,7 +110,8 @@ impl Extractor<'_> {
     fn fate(&self, id: ObjectId) -> Fate {
         const OF_LIBRARY: &str = "send the data that it holds instead, or make a field that holds it `transient`";
         let object = self.object(id);
-        let (is_serialisable, name, remedy) = match &object.kind {
+        let of_class = |name: &str| format!("an object of `{name}`");
+        let (is_serialisable, what, remedy) = match &object.kind {
             // Merged allocation sites may hold objects of any library class.
             Kind::Sealed if object.span.is_none() => return Fate::Unknown,
             // What was received has been serialised before, whatever classes its static type allows.
@@ -127,10 +128,11 @@ impl Extractor<'_> {
             }
             Kind::Instance(class) => {
                 let remedy = "make it implement `java.io.Serializable`, or make a field that holds it `transient`";
-                (self.is_serialisable(*class), &*self.program.class(*class).name, remedy)
+                (self.is_serialisable(*class), of_class(&self.program.class(*class).name), remedy)
             }
             Kind::Collection(_, Order::Keys | Order::Entries | Order::Part) => {
-                return Fate::Refused("a view of a list or map".into(), "send a copy, such as `new ArrayList<>(view)`");
+                let remedy = "send a copy, such as `new ArrayList<>(view)`";
+                (self.is_view_serialisable(id), "a view of a list or map".to_owned(), remedy)
             }
             Kind::Array(_) | Kind::Collection(..) | Kind::Map(..) => return Fate::Written,
             Kind::Buffer(_) => return Fate::Refused("a `java.nio` buffer".into(), OF_LIBRARY),
@@ -138,14 +140,14 @@ impl Extractor<'_> {
                 if let Some(ty @ JavaType::External(name, _)) =
                     object.known_type.as_ref().or(object.static_type.as_ref()) =>
             {
-                (ty.is_serialisable(object.exact_class().is_some()), &**name, OF_LIBRARY)
+                (ty.is_serialisable(object.exact_class().is_some()), of_class(name), OF_LIBRARY)
             }
-            Kind::Builtin(name) => (JavaType::named(name).is_serialisable(false), *name, OF_LIBRARY),
+            Kind::Builtin(name) => (JavaType::named(name).is_serialisable(false), of_class(name), OF_LIBRARY),
             _ => return Fate::Unknown,
         };
         match is_serialisable {
             Some(true) => Fate::Written,
-            Some(false) => Fate::Refused(format!("an object of `{name}`"), remedy),
+            Some(false) => Fate::Refused(what, remedy),
             None => Fate::Unknown,
         }
     }

@@ -122,7 +122,7 @@ impl<'p> Executor<'_, 'p> {
             (_, JavaType::Array(row)) if matches!(**row, JavaType::Array(_)) => Storage::ArrayOfArrays,
             (Some(element), _) => Storage::Array(element),
         };
-        // As everywhere, a reference of which nothing is known is taken not to be null where it is used.
+        // No length can be shown of `null`, so for a reference of which nothing is known, the check of its length will do.
         let is_element = self.logic.definition(reference).is_some_and(|own| matches!(*own.kind, ExprKind::Index(..)));
         let is_given = is_element || self.heap.is_symbol(reference) || ty.unboxed().is_some();
         let is_null = if is_given { no() } else { self.same(reference, &int(0)) };

@@ -47,7 +47,7 @@ impl<'p> Executor<'_, 'p> {
             MpiOp::ShiftDest => self.read(Ghost::Dest, &call.receiver()),
             MpiOp::StatusTag => self.read(Ghost::Tag, &call.receiver()),
             MpiOp::StatusIndex => self.read(Ghost::Index, &call.receiver()),
-            MpiOp::StatusCount => self.read(Ghost::Count, &call.receiver()),
+            MpiOp::StatusCount => self.count_in(call),
             MpiOp::NewBuffer => self.new_buffer(&expr.ty, &call.term(Role::Count), false),
             MpiOp::Slice => self.view(call),
             MpiOp::NewDatatype => ExprKind::Datatype(Datatype::Derived).into(),

@@ -1,6 +1,7 @@
 //! Sends, receives and probes, and the statuses that they give.
 
 use portent_futures::{ActionKind, Builtin, Form, Slot, Type};
+use portent_mpi::{Role, counted_as_sent, is_derived};
 
 use super::Call;
 use super::buffers::{Delivery, Region};
@@ -16,6 +17,7 @@ pub const ENVELOPE: [(Slot, Ghost); 3] =
 impl<'p> Executor<'_, 'p> {
     pub(super) fn exchange(&mut self, mut event: Event, call: &Call<'p>) -> Term {
         let [sent, received] = self.regions(call);
+        received.iter().for_each(|region| self.settle_questions(Some(&region.side.datatype)));
         if matches!(event.kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent)) {
             return self.post(event, call, [sent, received], None);
         }
@@ -94,8 +96,27 @@ impl<'p> Executor<'_, 'p> {
         }
     }
 
+    /// `getCount`, which gives the count that was sent only if it is asked in the message's datatype.
+    pub(super) fn count_in(&mut self, call: &Call) -> Term {
+        if let Some(unit) = call.find(&[Role::Type]) {
+            let (own, assumed) = (self.read(Ghost::Datatype, &call.receiver()), counted_as_sent(&unit.text, call.span));
+            if self.proves(&is_derived(&own)) {
+                self.record.questions.push((unit.term.clone(), assumed));
+            } else if !self.proves(&equal(&own, &unit.term)) {
+                self.record.assumptions.record(assumed);
+            }
+        }
+        self.read(Ghost::Count, &call.receiver())
+    }
+
+    /// The receive after a probe, if there is one, shows what the message holds.
+    pub(in crate::execute) fn settle_questions(&mut self, received: Option<&Term>) {
+        let open = std::mem::take(&mut self.record.questions).into_iter().filter(|(unit, _)| Some(unit) != received);
+        open.for_each(|(_, assumed)| self.record.assumptions.record(assumed));
+    }
+
     pub(super) fn status_of(&mut self, event: &Event) -> Term {
-        let status = self.record_of("status", []);
+        let status = self.record_of("status", [(Ghost::Datatype, event.received_type())]);
         for (slot, ghost) in ENVELOPE {
             event.output(slot).into_iter().for_each(|output| self.write(ghost, &status, output.value.clone()));
         }

@@ -48,6 +48,7 @@ impl<'p> Executor<'_, 'p> {
         let is_receive = Term::bool(matches!(event.kind, ActionKind::Recv(_)));
         let request =
             self.record_of("request", [(Ghost::IsActive, Term::bool(!is_persistent)), (Ghost::IsReceive, is_receive)]);
+        self.write(Ghost::Datatype, &request, event.received_type());
         outcome.iter().for_each(|outcome| self.keep_outcome(&request, outcome));
         regions.iter().flatten().filter(|_| is_persistent).for_each(|region| self.escape(&region.used.array));
         event.get(Slot::Request, request.clone());
@@ -288,7 +289,8 @@ impl<'p> Executor<'_, 'p> {
     fn complete_one(&mut self, event: &mut Event, request: &Term, succeeds: &Term) -> Term {
         let was_active = self.read(Ghost::IsActive, request);
         let has_message = and(&was_active, &self.read(Ghost::IsReceive, request));
-        let status = self.record_of("status", []);
+        let datatype = self.read(Ghost::Datatype, request);
+        let status = self.record_of("status", [(Ghost::Datatype, datatype)]);
         for (slot, ghost) in ENVELOPE {
             let (kept, empty) = (self.read(ghost, request), self.logic.fresh("value", &Type::Int));
             let value = self.logic.choose("value", &has_message, &kept, &empty);
