@@ -46,7 +46,7 @@ impl<'a> Proofs<'a> {
     /// The methods of the file that have something to prove.
     pub(crate) fn contracts_in(&self, file: FileId) -> Vec<MethodId> {
         let mut methods = self.program().methods_in(file);
-        methods.retain(|&method| self.program().contract(method).is_some() && !self.only_states_sizes(method));
+        methods.retain(|&method| self.program().contract(method).is_some() && !self.only_states_launch(method));
         methods
     }
 
@@ -69,7 +69,7 @@ impl<'a> Proofs<'a> {
     pub(crate) fn stray_invariants(&self, file: FileId, budget: &Budget) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         let program = self.program();
-        let has_contract = |method: MethodId| program.contract(method).is_some() && !self.only_states_sizes(method);
+        let has_contract = |method: MethodId| program.contract(method).is_some() && !self.only_states_launch(method);
         let has_future =
             |method: MethodId| program.contract(method).is_some_and(|own| declared_future(&own.requires).is_some());
         let clauses = program.file(file).into_iter().flat_map(|file| &file.annotations().clauses);
@@ -201,13 +201,18 @@ impl<'a> Proofs<'a> {
         Ok(proof)
     }
 
-    /// Such a `main` has nothing to prove: its model is inferred, and checked at those sizes.
-    fn only_states_sizes(&self, method: MethodId) -> bool {
-        let states_size = |conjunct: &Spec| matches!(conjunct, Spec::Pure(condition) if is_about_size(condition));
+    /// Such a `main` has nothing to prove: its model is inferred, and checked at those sizes and for those arguments.
+    fn only_states_launch(&self, method: MethodId) -> bool {
+        let is_about_launch =
+            |condition| is_about_size(condition) || self.program().is_about_arguments(method, condition);
         self.program().contract(method).is_some_and(|contract| {
             !contract.is_broken
                 && contract.ensures.is_empty()
-                && contract.requires.iter().flat_map(|clause| &clause.conjuncts).all(states_size)
+                && contract
+                    .requires
+                    .iter()
+                    .flat_map(|clause| &clause.conjuncts)
+                    .all(|conjunct| matches!(conjunct, Spec::Pure(condition) if is_about_launch(condition)))
         }) && self.program().is_main(method)
     }
 

@@ -7,7 +7,7 @@ use portent_futures::{
     Assumptions, Code, FileId, Finding, MapSpans, Related, Severity, Span, Undecided, map_spans_through, named_enum,
 };
 
-use crate::wording;
+use crate::{Launch, wording};
 
 /// Everything that is known of one snapshot. Each list is in order of path, then place.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,8 @@ pub struct Diagnostic {
     pub size: Option<u32>,
     /// The counterexample.
     pub trace: Option<Arc<Trace>>,
+    /// The inputs with which a trial found it, if the program has any.
+    pub launch: Option<Arc<Launch>>,
     /// It says why something was left unchecked.
     pub is_gap: bool,
     /// It was found in an older text. Only an editor gets such results.
@@ -191,6 +193,7 @@ impl From<Finding> for Diagnostic {
             model_span: None,
             size: None,
             trace: None,
+            launch: None,
             is_gap: false,
             is_stale: false,
         }

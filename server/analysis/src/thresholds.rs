@@ -41,3 +41,13 @@ pub const SLOW_FAILURE: Duration = Duration::from_secs(1);
 pub const HOVER_RUN_TIME: Duration = Duration::from_millis(500);
 /// After an edit, the files that it does not affect wait this long for the next one.
 pub const TYPING_PAUSE: Duration = Duration::from_millis(150);
+/// Sizes beyond the default ones at which trials are made. An exception that needs another size is not found.
+pub const FURTHER_TRIAL_SIZES: [u32; 8] = [7, 8, 9, 10, 11, 12, 13, 16];
+/// States of one trial, at all its sizes together. Beyond it, the trial ends and has found nothing.
+pub const TRIAL_STATES: u64 = 2_000;
+/// The same for all the trials of one program. Beyond it, further inputs are not tried.
+pub const STATES_OF_ALL_TRIALS: u64 = 8_000;
+/// The same for the one trial that runs long silent loops. A rank stores a state every 64 rounds.
+pub const DEEP_TRIAL_STATES: u64 = 12_000;
+/// Sizes at which that trial is made. It leaves out the larger ones.
+pub const DEEP_TRIAL_SIZES: usize = 2;

@@ -25,6 +25,8 @@ pub struct Exploration {
     pub abstraction: Option<Abstraction>,
     /// The program refused this size: in every run no rank communicated, or one stopped or aborted before `finalize`.
     pub turned_away: bool,
+    /// Set by a caller in place of `turned_away`, if the runs did their work before they were stopped.
+    pub is_cut_off: bool,
     /// One run, if [`crate::Options::sample_run`] asked for it and there is no hang or crash.
     pub sample: Option<Trace>,
     /// States that were stored. A run without choices stores only its first.

@@ -25,6 +25,7 @@ named_enum! {
         Truncation = "truncation",
         ReadySend = "ready-send",
         Lifecycle = "lifecycle",
+        Exception = "exception",
         UnreceivedMessage = "unreceived-message",
         RequestLeak = "request-leak",
         BufferInUse = "buffer-in-use",

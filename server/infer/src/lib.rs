@@ -5,6 +5,7 @@
 
 mod extract;
 mod thresholds;
+mod trials;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -12,10 +13,12 @@ use std::sync::Arc;
 use portent_futures::{Assumptions, Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
+pub use portent_slice::{Depth, LARGEST_TRIAL_SIZE};
 use portent_slice::{Distilled, Purpose, Request};
 
 pub use self::extract::Contracts;
 use self::extract::Naming;
+pub use self::trials::{Given, Plan, Reason, Source, Trials};
 
 #[derive(Clone, Debug)]
 pub struct InferredModel {
@@ -47,8 +50,20 @@ pub fn infer_model(
     budget: &Budget,
 ) -> Result<InferredModel, Undecided> {
     let extraction = extract::extract(program, main, Naming::Entry, contracts, budget)?;
+    let (model, assumptions) = model_of(program, main, &extraction.skeleton, None, budget)?;
+    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises, assumptions })
+}
+
+fn model_of(
+    program: &Program,
+    main: MethodId,
+    skeleton: &Skeleton,
+    trial: Option<Depth>,
+    budget: &Budget,
+) -> Result<(Model, Assumptions), Undecided> {
     let taken = declared_names(program);
-    let distilled = distil(program, &extraction.skeleton, &request(program, main, Purpose::Checking, &taken), budget)?;
+    let distilled =
+        distil(program, skeleton, &Request { trial, ..request(program, main, Purpose::Checking, &taken) }, budget)?;
     let mut definitions = distilled.definitions;
     let bodies = definitions.processes.values().map(|process| &process.body);
     let declared = program
@@ -57,14 +72,8 @@ pub fn infer_model(
     definitions.processes.extend(declared.processes);
     definitions.functions = declared.functions;
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
-    let model =
-        Model { library: extraction.skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    Ok(InferredModel {
-        model,
-        relies_on: extraction.relies_on,
-        surprises: extraction.surprises,
-        assumptions: distilled.assumptions,
-    })
+    let model = Model { library: skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
+    Ok((model, distilled.assumptions))
 }
 
 /// The future of any method, over its own parameters and fields.
@@ -113,14 +122,18 @@ pub fn request<'a>(program: &Program, entry: MethodId, purpose: Purpose, taken: 
         summaries: None,
         payloads: None,
         omits_guesses: false,
+        trial: None,
+        evaluate: extract::on_known_texts,
     }
 }
 
 fn distil(program: &Program, skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    portent_slice::distil(skeleton, request, budget).map_err(|_| Undecided {
-        span: program.method(method_of(request.entry)).name_span,
-        reason: "time ran out while its future was being inferred".to_owned(),
-    })
+    portent_slice::distil(skeleton, request, budget).map_err(|_| out_of_time(program, method_of(request.entry)))
+}
+
+fn out_of_time(program: &Program, method: MethodId) -> Undecided {
+    let reason = "time ran out while its future was being inferred".to_owned();
+    Undecided { span: program.method(method).name_span, reason }
 }
 
 /// The names of the user's processes and functions, both as linked and as written.

@@ -45,3 +45,15 @@ pub const VIEW_DEPTH: Threshold<u32> = Threshold::new(2, 1);
 pub const MOST_OWNERS: Threshold<usize> = Threshold::new(3, 1);
 /// Variables through which a string is traced to show that it is ASCII. Beyond it, its bytes are untracked.
 pub const ASCII_DEPTH: u32 = 2;
+/// Inputs of one program that trials give values to. Further ones stay untracked.
+pub const MOST_INPUTS: usize = 32;
+/// Arguments that a trial gives. A program that needs more turns every trial away.
+pub const MOST_ARGUMENTS: usize = 8;
+/// Trials of one program. The less ordinary inputs are then not tried.
+pub const MOST_TRIALS: usize = 32;
+/// Statements of all trials of one program together. A large program gets fewer trials, but at least two.
+pub const MOST_TRIAL_STATEMENTS: usize = 150_000;
+/// Constants of the program that a trial's inputs go beyond. Larger ones than these are not passed.
+pub const MOST_TRIED_LIMITS: usize = 4;
+/// The largest such constant. A fault that needs a larger input is not found by a trial.
+pub const LARGEST_TRIED_INPUT: i64 = 5_000;

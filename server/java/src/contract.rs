@@ -2,7 +2,7 @@
 
 use portent_futures::{self as futures, Name, Process, Share, Span};
 
-use crate::Expr;
+use crate::{Expr, MethodId, Program};
 
 #[derive(Clone, Debug)]
 pub struct Contract {
@@ -33,6 +33,19 @@ impl Contract {
     /// Whether its postcondition hands actions back to the caller.
     pub fn leaves_actions(&self) -> bool {
         self.ensures.iter().flat_map(Clause::futures).any(|process| !process.is_skip())
+    }
+}
+
+impl Program {
+    /// Whether the condition says with which arguments a `main` is meant to be started.
+    pub fn is_about_arguments(&self, main: MethodId, condition: &futures::Expr) -> bool {
+        let Some(array) = self.body(main).and_then(|body| body.locals.first()).filter(|_| self.is_main(main)) else {
+            return false;
+        };
+        let names = condition.free_variables();
+        !names.is_empty()
+            && names.iter().all(|name| *name.strip_suffix(".length").unwrap_or(name) == *array.name)
+            && !condition.any(|part| *part.kind == futures::ExprKind::Rank)
     }
 }
 

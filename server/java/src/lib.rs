@@ -27,7 +27,9 @@ pub use body::{Body, Call, Catch, Expr, ExprKind, External, Label, Lambda, Local
 pub use contract::{Clause, Contract, Resource, Spec};
 pub use declarations::{Class, ClassId, ClassKind, Field, FieldId, JavaType, Method, MethodId, MethodKind, Primitive};
 pub use encoding::{Encoding, decode, encode};
-pub use jdk::{Agreement, Behaviour, Positions, Waits, has_member, is_function_class};
+pub use jdk::{
+    Agreement, Behaviour, Channel, Input, Positions, Waits, has_class as is_jdk_class, has_member, is_function_class,
+};
 pub use mpi_call::MpiCall;
 pub use mpi_table::{MpiSignature, mpi_signatures};
 pub use program::{Effects, Handler, Neighbours, Program};

@@ -3,7 +3,7 @@
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Simplifier, Type};
 
 use crate::graph::{Graph, Symbol};
-use crate::thresholds::{HEAVIEST, LONGEST_SPLIT};
+use crate::thresholds::{HEAVIEST, LARGEST_TRIAL_SIZE, LONGEST_SPLIT};
 
 impl Graph {
     /// Simplifies the top node of an expression whose children are simple already.
@@ -146,6 +146,23 @@ pub(crate) fn is_closed(expr: &Expr) -> bool {
 /// Whether its top node differs from rank to rank.
 pub(crate) fn is_own(expr: &Expr) -> bool {
     matches!(*expr.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _))
+}
+
+/// A bound on the absolute value of a number that depends only on the rank and the size of a trial.
+pub(crate) fn largest_in_trial(number: &Expr) -> Option<i64> {
+    let of = largest_in_trial;
+    match &*number.kind {
+        ExprKind::Int(value) => value.checked_abs(),
+        ExprKind::Rank | ExprKind::Size => Some(LARGEST_TRIAL_SIZE.into()),
+        ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract, left, right) => of(left)?.checked_add(of(right)?),
+        ExprKind::Binary(BinaryOp::Multiply, left, right) => of(left)?.checked_mul(of(right)?),
+        ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, left, _) => of(left),
+        ExprKind::Conditional(_, then, otherwise) => Some(of(then)?.max(of(otherwise)?)),
+        ExprKind::Builtin(Builtin::Min | Builtin::Max, args) => {
+            args.iter().try_fold(0, |most, own| Some(most.max(of(own)?)))
+        }
+        _ => None,
+    }
 }
 
 pub(crate) fn element_type(ty: &Type) -> Type {

@@ -22,9 +22,11 @@ pub mod names;
 mod outcomes;
 mod pending;
 mod propagate;
+mod sample;
 pub mod skeleton;
 mod slice;
 mod summarise;
+mod survey;
 mod termination;
 mod thresholds;
 
@@ -40,6 +42,8 @@ use self::lift::Lifted;
 use self::skeleton::{MethodKey, Skeleton};
 use self::slice::Point;
 pub use self::slice::Wanted;
+pub use self::survey::{Survey, Usage, survey};
+pub use self::thresholds::LARGEST_TRIAL_SIZE;
 
 pub struct Request<'a> {
     pub entry: MethodKey,
@@ -53,6 +57,19 @@ pub struct Request<'a> {
     pub payloads: Option<&'a BTreeMap<Span, Wanted>>,
     /// Whether a message predicts nothing where what it holds is untracked.
     pub omits_guesses: bool,
+    /// Set for a model that only looks for certain faults, on concrete inputs.
+    pub trial: Option<Depth>,
+    /// Gives the value of an opaque function, by its name, where its arguments have turned out to be known.
+    pub evaluate: fn(&str, &[Expr]) -> Option<Expr>,
+}
+
+/// How much of a program's computing a trial runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// Long silent loops are left out, and are checked in their first and last rounds.
+    Shallow,
+    /// All tracked work on integers that a call or a check needs is run, however long it takes.
+    Deep,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,15 +98,15 @@ pub struct Distilled {
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
     tracing::trace!(target: "skeleton", "\n{skeleton}");
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
-    let analysis = Analysis::of(&graph, &nodes, budget)?;
-    summarise::summarise(&mut graph, &analysis, request.purpose, &mut nodes);
+    let analysis = Analysis::of(&graph, &nodes, request.trial, budget)?;
+    summarise::summarise(&mut graph, &analysis, request, &mut nodes);
     outcomes::guess_unruly_values(&mut graph, &analysis, &nodes);
     budget.check()?;
     pending::expose_accesses(&graph, &mut nodes);
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
     let mut assumptions = std::mem::take(&mut graph.assumptions);
     assumptions.include(&slice.assumptions);
-    if !request.is_for_reading() {
+    if !request.is_for_reading() && request.trial.is_none() {
         agreement::record(&graph, &analysis, &nodes, &mut assumptions);
     }
     let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;

@@ -158,6 +158,17 @@ impl Stmt {
             _ => Vec::new(),
         }
     }
+
+    pub fn bodies_mut(&mut self) -> Vec<&mut Vec<Stmt>> {
+        match &mut self.kind {
+            StmtKind::If(_, then, otherwise) => vec![then, otherwise],
+            StmtKind::Loop(source) => vec![&mut source.body],
+            StmtKind::Block(_, body) => vec![body],
+            StmtKind::Method(inlined) => vec![&mut inlined.body],
+            StmtKind::Parallel(sides) => sides.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Var {

@@ -4,14 +4,17 @@ use portent_futures::{Expr, Span};
 
 use crate::analyse::Analysis;
 use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol};
-use crate::{Purpose, function, termination};
+use crate::{Purpose, Request, function, sample, termination};
 
-pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose, nodes: &mut Vec<Node>) {
+pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, request: &Request, nodes: &mut Vec<Node>) {
     for mut node in std::mem::take(nodes) {
         let can_end = !matches!(&node, Node::Loop(own) if !own.can_end);
         let is_loop = matches!(node, Node::Loop(_));
+        if request.trial.is_some() && node.repetition().is_some_and(|(_, own)| own.is_silent) {
+            nodes.extend(sample::take_checks(graph, analysis, &mut node));
+        }
         let Some((region, repetition)) = node.repetition_mut().filter(|(_, own)| own.is_silent) else {
-            node.bodies_mut().into_iter().for_each(|body| summarise(graph, analysis, purpose, body));
+            node.bodies_mut().into_iter().for_each(|body| summarise(graph, analysis, request, body));
             nodes.push(node);
             continue;
         };
@@ -25,13 +28,15 @@ pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, purpose: Purpose
         let (guessed, kept) =
             region.merged.iter().partition::<Vec<Symbol>, _>(|&&result| analysis.is_numerical(result));
         region.merged = kept;
-        let stand_ins: Vec<_> =
-            guessed.iter().map(|&result| stand_in(graph, analysis, purpose, (region, repetition), result)).collect();
+        let stand_ins: Vec<_> = guessed
+            .iter()
+            .map(|&result| stand_in(graph, analysis, request.purpose, (region, repetition), result))
+            .collect();
         for (&result, (origin, values)) in guessed.iter().zip(stand_ins) {
             (graph[result].origin, graph[result].values) = (origin, values);
         }
         if repetition.is_required || !region.merged.is_empty() {
-            summarise(graph, analysis, purpose, &mut region.body);
+            summarise(graph, analysis, request, &mut region.body);
         }
         match effects.dropped_stop.filter(|_| !can_end) {
             Some((control, span)) => {
@@ -103,6 +108,6 @@ impl Effects {
     }
 }
 
-fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
+pub(crate) fn is_affordable(analysis: &Analysis, check: &Check) -> bool {
     !analysis.is_laborious(check.control) && analysis.is_cheap(&check.condition)
 }

@@ -41,3 +41,9 @@ pub const DEEPEST_IN_PLACE: Threshold<usize> = Threshold::new(24, 2);
 pub const MOST_RANKED_BRANCHES: u32 = 8;
 /// Inequalities that are kept in each of those cases. Further ones are dropped, so the end may be an assumption.
 pub const MOST_INEQUALITIES: usize = 64;
+/// Rounds of silent loops that a deep trial runs only to make a check in them. A longer loop has its first and last checked.
+pub const MOST_DEEP_CHECK_WORK: f64 = 200_000.0;
+/// Checks that a trial makes in place of one nest of silent loops. The others are made only if the loops are run.
+pub const MOST_SAMPLES: usize = 96;
+/// Ranks of a trial, which is how it knows that a product of ranks cannot overflow. A larger size gets no trial.
+pub const LARGEST_TRIAL_SIZE: u32 = 99;

@@ -1,5 +1,5 @@
-// expect: clean assumes=no-exception
-// A rank whose text is no number would skip its last call, and leave rank 0 waiting.
+// expect: deadlock size=2
+// A rank whose text is no number skips its last call, and leaves rank 0 waiting.
 import java.io.*;
 import java.util.*;
 import mpi.*;

@@ -4,3 +4,4 @@ mod differential;
 mod manual;
 mod protocol_models;
 mod tools;
+mod trials;

@@ -48,7 +48,14 @@ impl Compiled {
     }
 
     pub fn run(&self, class: &str, size: usize) -> Run {
-        let result = mpj_run().args([&size.to_string(), class]).arg(self.0.path()).output().unwrap();
+        self.run_with(class, size, &[], &[])
+    }
+
+    /// `options` are for the JVM, and `arguments` for the program.
+    pub fn run_with(&self, class: &str, size: usize, options: &[&str], arguments: &[&str]) -> Run {
+        let mut command = mpj_run();
+        command.args([&size.to_string(), class]).arg(self.0.path()).arg("--").args(arguments);
+        let result = command.env("JAVA_TOOL_OPTIONS", options.join(" ")).output().unwrap();
         let [output, errors] = [result.stdout, result.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         let ending = match result.status.code() {
             Some(0) => Ending::Finished,

@@ -2,7 +2,7 @@
 
 use super::call_site::separator;
 use super::{Edit, Mend};
-use crate::{Diagnostic, Report, Snapshot};
+use crate::{Diagnostic, ModelVerdict, Report, Snapshot};
 
 pub(super) fn mend(diagnostic: &Diagnostic, report: &Report, snapshot: &Snapshot) -> Option<Mend> {
     let model = report.models.iter().find(|model| Some(model.span) == diagnostic.model_span)?;
@@ -11,13 +11,18 @@ pub(super) fn mend(diagnostic: &Diagnostic, report: &Report, snapshot: &Snapshot
     if !is_main || model.fine_sizes.contains(&diagnostic.size?) {
         return None;
     }
-    let clause = format!("requires {};", condition(&model.fine_sizes, &model.sizes)?);
+    precondition("size", &condition(&model.fine_sizes, &model.sizes)?, model, snapshot)
+}
+
+/// Writes a `requires` on the model's `main`. `subject` is what the condition is about.
+pub(super) fn precondition(subject: &str, condition: &str, model: &ModelVerdict, snapshot: &Snapshot) -> Option<Mend> {
+    let clause = format!("requires {condition};");
     let document = snapshot.document(model.extent.file)?;
     let text = match separator(document, model.extent.start) {
         space if space == " " => format!("/*@ {clause} @*/ "),
         line_end => format!("//@ {clause}{line_end}"),
     };
-    Some((format!("State the intended size: {clause}"), vec![Edit::insert(document.id, model.extent.start, text)]))
+    Some((format!("State the intended {subject}: {clause}"), vec![Edit::insert(document.id, model.extent.start, text)]))
 }
 
 /// The simplest condition that picks `fine` out of `checked`.

@@ -1,6 +1,7 @@
 //! Quick fixes: edits that mend a finding where the mend is mechanical, and the writing of inferred annotations.
 
 mod call_site;
+mod intended_inputs;
 mod intended_size;
 mod left_neighbour;
 mod missing_wait;
@@ -81,6 +82,7 @@ impl Snapshot {
         );
         mends.extend(self.future_updates(finding, budget));
         mends.extend(intended_size::mend(diagnostic, report, self));
+        mends.extend(intended_inputs::mends(diagnostic, report, self).unwrap_or_default());
         mends.retain(|(_, edits)| self.passes_trial(edits, diagnostic, report, budget));
         mends
     }

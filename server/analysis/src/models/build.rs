@@ -74,6 +74,15 @@ pub(crate) fn build(
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().filter(|_| contracts == Contracts::Used).chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
+    for clause in requirements(program, method) {
+        if clause.conditions().any(|condition| program.is_about_arguments(method, condition)) {
+            assumptions.record(Assumption::new(
+                AssumptionKind::Stated,
+                clause.span,
+                "the program's arguments meet this `requires`",
+            ));
+        }
+    }
     relies_on.iter().for_each(|(_, proof)| assumptions.include(&proof.assumptions));
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
@@ -197,7 +206,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The checks of its precondition, and the parts that cannot be checked.
-    /// On a `main`, the parts about the size alone go into `model.requires` instead.
+    /// On a `main`, the parts about the size alone go into `model.requires` instead, and those about its arguments are assumed.
     fn preconditions(&self, model: &mut Model) -> (Vec<Process>, Vec<Undecided>) {
         let (mut checks, mut unestablished) = (Vec::new(), Vec::new());
         for clause in requirements(self.program, self.method) {
@@ -205,7 +214,7 @@ impl<'a> Entry<'a> {
                 let Spec::Pure(condition) = conjunct else { continue };
                 if self.is_main && is_about_size(condition) {
                     model.requires.push(condition.clone());
-                } else {
+                } else if !self.program.is_about_arguments(self.method, condition) {
                     let span = if condition.span.is_none() { clause.span } else { condition.span };
                     match self.closed(&self.check(condition, span)) {
                         Ok(check) => checks.push(check),

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::Exploration;
-use portent_futures::{AssumptionKind, Assumptions, Model, Related, Undecided};
+use portent_futures::{Assumption, AssumptionKind, Assumptions, Model, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
 use super::build::Built;
 use super::terms;
-use crate::Sizes;
+use crate::{Launch, Sizes};
 
 pub(super) struct Evidence {
     /// The sizes that the user chose, if any.
@@ -19,9 +19,21 @@ pub(super) struct Evidence {
     pub(super) reliance: Reliance,
     /// In order of size.
     pub(super) explorations: Vec<Arc<Exploration>>,
+    /// The `main` whose trials belong here.
+    pub(super) tried_main: Option<MethodId>,
+    pub(super) trials: Vec<Trial>,
+    /// The panic that ended them, if one did.
+    pub(super) trial_failure: Option<Undecided>,
     pub(super) all_sizes: Option<Outcome>,
     /// A short search with one rank, which no verdict covers unless the user asks for that size.
     pub(super) alone: Option<Arc<Exploration>>,
+}
+
+/// What one set of inputs led to.
+pub(super) struct Trial {
+    pub(super) launch: Arc<Launch>,
+    /// In order of size, with only the faults that count.
+    pub(super) explorations: Vec<Arc<Exploration>>,
 }
 
 /// The state of the contracts and preconditions that make a model stand for its code.
@@ -80,7 +92,16 @@ fn unproved_agreement(program: &Program, relies_on: &[(MethodId, Arc<Proof>)]) -
 
 impl Evidence {
     pub(super) fn new(asked: Option<Sizes>, reliance: Reliance) -> Evidence {
-        Evidence { asked, reliance, explorations: Vec::new(), all_sizes: None, alone: None }
+        Evidence {
+            asked,
+            reliance,
+            explorations: Vec::new(),
+            tried_main: None,
+            trials: Vec::new(),
+            trial_failure: None,
+            all_sizes: None,
+            alone: None,
+        }
     }
 
     pub(super) fn sizes(&self) -> Vec<u32> {
@@ -109,6 +130,12 @@ impl Evidence {
         searched
             .filter(|own| self.proof().is_none() || !(own.kind.is_bound() || own.kind == AssumptionKind::LoopEnds))
             .for_each(|own| assumptions.record(own.clone()));
+        if self.explorations.iter().any(|own| own.is_cut_off)
+            && self.explorations.iter().all(|own| own.is_cut_off || own.turned_away)
+        {
+            let message = "the job is meant to be stopped before `MPI.Finalize()`, as it is in every run";
+            assumptions.record(Assumption::new(AssumptionKind::NoException, Span::NONE, message));
+        }
         self.proof().into_iter().for_each(|proof| assumptions.include(&proof.assumptions));
         assumptions
     }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity};
 use portent_futures::{Code, Finding, Related, Severity, Span};
+use portent_infer::Reason;
 use portent_java::Program;
 
 use super::blame::{Blame, blame};
 use super::evidence::{Evidence, Reliance};
-use crate::{Diagnostic, wording};
+use crate::{Diagnostic, Launch, wording};
 
 /// A fault at its smallest size, with the sizes that have it and the sizes that do not.
 pub(super) struct Mistake<'a> {
@@ -20,20 +21,24 @@ pub(super) struct Mistake<'a> {
     /// The sizes that came to a verdict, and that the program accepts.
     checked: Vec<u32>,
     reliance: &'a Reliance,
+    /// The inputs of the trial that found it, if one did.
+    launch: Option<&'a Arc<Launch>>,
 }
 
 /// The gravest first.
 pub(super) fn mistakes(evidence: &Evidence) -> Vec<Mistake<'_>> {
-    let mut faults: Vec<(u32, &Fault)> = evidence
-        .explorations
-        .iter()
-        .flat_map(|exploration| exploration.faults.iter().map(|fault| (exploration.size, fault)))
-        .collect();
-    faults.sort_by_key(|(size, fault)| (!fault.is_certain(), *size));
+    let tried = evidence.trials.iter().map(|trial| (&trial.explorations, Some(&trial.launch)));
+    let mut all: Vec<Mistake> = Vec::new();
+    for (explorations, launch) in [(&evidence.explorations, None)].into_iter().chain(tried) {
+        for (size, fault) in explorations.iter().flat_map(|own| own.faults.iter().map(|fault| (own.size, fault))) {
+            all.push(Mistake::new(fault, size, explorations, &evidence.reliance, launch));
+        }
+    }
+    all.sort_by_key(|own| (!own.fault.is_certain(), own.launch.is_some(), own.size));
     let mut mistakes: Vec<Mistake> = Vec::new();
-    for (size, fault) in faults {
-        if !mistakes.iter().any(|known| is_same(known.fault, fault)) {
-            mistakes.push(Mistake::new(fault, size, evidence));
+    for mistake in all {
+        if !mistakes.iter().any(|known| known.is_same(&mistake)) {
+            mistakes.push(mistake);
         }
     }
     sort(&mut mistakes);
@@ -100,7 +105,13 @@ fn places(fault: &Fault) -> impl Iterator<Item = Span> {
 }
 
 impl<'a> Mistake<'a> {
-    fn new(fault: &'a Fault, size: u32, evidence: &'a Evidence) -> Mistake<'a> {
+    fn new(
+        fault: &'a Fault,
+        size: u32,
+        explorations: &[Arc<Exploration>],
+        reliance: &'a Reliance,
+        launch: Option<&'a Arc<Launch>>,
+    ) -> Mistake<'a> {
         let has_it = |exploration: &Exploration| {
             exploration.faults.iter().any(|other| is_same(fault, other) && (other.is_certain() || !fault.is_certain()))
         };
@@ -113,14 +124,27 @@ impl<'a> Mistake<'a> {
                 && is_sound(exploration)
                 && !exploration.faults.iter().any(|other| is_same(fault, other))
         };
-        let (failing, fine, checked) =
-            (evidence.sizes_where(has_it), evidence.sizes_where(is_fine), evidence.sizes_where(counts));
-        Mistake { fault, size, failing, fine, checked, reliance: &evidence.reliance }
+        let sizes = |test: &dyn Fn(&Exploration) -> bool| {
+            explorations.iter().filter(|own| test(own)).map(|own| own.size).collect()
+        };
+        Mistake {
+            fault,
+            size,
+            failing: sizes(&has_it),
+            fine: sizes(&is_fine),
+            checked: sizes(&counts),
+            reliance,
+            launch,
+        }
     }
 
     /// It rests on no guess, and the code follows the future in which it was found.
     pub(super) fn is_certain(&self) -> bool {
         self.fault.is_certain() && self.reliance.failed.is_none()
+    }
+
+    pub(super) fn is_exception(&self) -> bool {
+        self.fault.code == Code::Exception
     }
 
     pub(super) fn is_same(&self, other: &Mistake) -> bool {
@@ -135,7 +159,11 @@ impl<'a> Mistake<'a> {
         let (fault, certain, stray) = (self.fault, self.is_certain(), self.reliance.failed.as_deref());
         let severity = match fault.gravity {
             Gravity::Remark => Severity::Info,
-            Gravity::Violation | Gravity::Crash | Gravity::Hang if certain && self.fine.is_empty() => Severity::Error,
+            Gravity::Violation | Gravity::Crash | Gravity::Hang
+                if certain && self.fine.is_empty() && self.launch.is_none() =>
+            {
+                Severity::Error
+            }
             _ => Severity::Warning,
         };
         let subject = if stray.is_some() { format!("The future of `{model}`") } else { format!("`{model}`") };
@@ -143,6 +171,8 @@ impl<'a> Mistake<'a> {
         let mut sentences = self.statement(&subject);
         sentences.extend(parting);
         sentences.extend(fault.library_cause.clone());
+        let launch = self.inputs();
+        sentences.extend(launch.map(|own| format!("To see it, run `{}`.", own.command(self.size))));
         if let Some(assumed) = &fault.assumed {
             sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
             related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
@@ -151,7 +181,13 @@ impl<'a> Mistake<'a> {
         sentences.extend(stray.map(|cause| format!("The code may do otherwise, as {cause}.")));
         let finding = Finding { code: fault.code, severity, certain, message: sentences.join(" "), span, related };
         let call = Some(fault.span).filter(|call| *call != span);
-        Diagnostic { call, size: Some(self.size), trace: Some(Arc::new(fault.trace.clone())), ..finding.into() }
+        Diagnostic {
+            call,
+            size: Some(self.size),
+            trace: Some(Arc::new(fault.trace.clone())),
+            launch: launch.cloned(),
+            ..finding.into()
+        }
     }
 
     fn statement(&self, subject: &str) -> Vec<String> {
@@ -183,8 +219,15 @@ impl<'a> Mistake<'a> {
         self.fault.trace.steps.iter().any(|step| step.dooms())
     }
 
+    /// Those of its trial, if the program has any.
+    fn inputs(&self) -> Option<&'a Arc<Launch>> {
+        self.launch.filter(|launch| launch.reason != Reason::Only)
+    }
+
     fn failing_sizes(&self) -> String {
-        if self.is_open_ended() {
+        if let Some(launch) = self.inputs() {
+            format!("with {}{}", wording::ranks(&[self.size]), launch.clause())
+        } else if self.is_open_ended() {
             format!("with {} or more ranks", self.failing[0])
         } else if self.failing.len() > 1 && self.failing == self.checked {
             format!("at every size checked ({})", wording::ranks(&self.failing))
@@ -194,12 +237,18 @@ impl<'a> Mistake<'a> {
     }
 
     fn fine_sizes(&self) -> String {
-        if self.fine.is_empty() { String::new() } else { format!("; fine with {}", wording::sizes(&self.fine)) }
+        if self.fine.is_empty() || self.inputs().is_some() {
+            String::new()
+        } else {
+            format!("; fine with {}", wording::sizes(&self.fine))
+        }
     }
 
     /// Whether it sets in at some size, and stays for several in a row, up to the last that was checked.
     fn is_open_ended(&self) -> bool {
-        let is_run = self.failing.len() > 1 && self.failing.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+        let is_run = self.inputs().is_none()
+            && self.failing.len() > 1
+            && self.failing.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         is_run && self.failing.len() < self.checked.len() && self.checked.ends_with(&self.failing)
     }
 }

@@ -12,6 +12,7 @@ mod stages;
 mod statics;
 mod subject;
 mod terms;
+mod trials;
 mod verdict;
 mod without_contracts;
 
@@ -98,7 +99,14 @@ impl<'a> ModelJob<'a> {
             let (contracts, built) = &self.readings[reading];
             built.get_or_init(|| self.build(*contracts));
         } else if let Some(Reading { search, evidence, .. }) = self.reading(reading) {
-            let work = Work { subject: &self.subject, search, evidence, tracker: self.context.tracker, threads };
+            let work = Work {
+                program: self.context.proofs.program(),
+                subject: &self.subject,
+                search,
+                evidence,
+                tracker: self.context.tracker,
+                threads,
+            };
             (STAGES[stage - 1].work)(&work, size);
         }
     }
@@ -159,7 +167,12 @@ impl<'a> ModelJob<'a> {
             // A spent budget lets through only what the caches hold.
             let budget = if *is_due { Budget::clone(budget) } else { budget.until(Instant::now()) };
             let asked = sizes.as_ref().or(settings.sizes.as_ref());
-            let evidence = Mutex::new(Evidence::new(asked.cloned(), Reliance::new(proofs.program(), &built)));
+            let mut evidence = Evidence::new(asked.cloned(), Reliance::new(proofs.program(), &built));
+            // Trials ignore contracts, so they go with the reading that does.
+            let is_plainest = self.readings.last().is_some_and(|(own, _)| *own == contracts);
+            evidence.tried_main =
+                subject.entry().filter(|_| is_plainest && *is_due && matches!(subject.origin, Origin::Main(_)));
+            let evidence = Mutex::new(evidence);
             let relies_on = built.relies_on.iter().map(|(method, _)| *method).collect();
             Ok(Reading {
                 search: Search::new(built.model, settings, asked, proofs.engine(), budget),

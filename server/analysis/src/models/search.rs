@@ -77,6 +77,21 @@ impl<'a> Search<'a> {
         exploration
     }
 
+    /// The search of another model with the same settings.
+    pub(super) fn of_trial(&self, model: Model, budget: &Budget) -> Search<'a> {
+        Search::new(model, self.settings, None, self.engine, budget.clone())
+    }
+
+    /// A search that gives up after this many states.
+    pub(super) fn within(&self, size: u32, max_states: u64) -> Exploration {
+        let options = self.options(self.budget.clone());
+        // An abstract search finds no fault, and can only show that there is none.
+        self.run(
+            size,
+            &Options { max_states: options.max_states.min(max_states), first_trial_states: usize::MAX, ..options },
+        )
+    }
+
     /// A short search with one rank, if that is none of the sizes that were `done`.
     pub(super) fn alone(&self, done: &[u32]) -> Option<Arc<Exploration>> {
         let options = self.options(self.extra_budget());
@@ -216,7 +231,8 @@ impl<'a> Search<'a> {
         // `System.exit` is no refusal once messages have been delivered, or in a program that has no other end.
         let is_usual_end =
             || !exploration.matches.is_empty() || (exploration.steps > 0 && !terms::finalizes(&self.model));
-        exploration.turned_away = exploration.turned_away && !is_usual_end();
+        exploration.is_cut_off = exploration.turned_away && is_usual_end();
+        exploration.turned_away &= !exploration.is_cut_off;
         exploration
     }
 
@@ -226,7 +242,7 @@ impl<'a> Search<'a> {
     }
 
     /// Half of a generous time limit, and never more than a tight one.
-    fn extra_budget(&self) -> Budget {
+    pub(super) fn extra_budget(&self) -> Budget {
         let timeout = self.settings.timeout;
         self.budget.until(Instant::now() + (timeout / 2).max(EXTRA_TIME).min(timeout))
     }

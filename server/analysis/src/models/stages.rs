@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex};
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Exploration, Gravity};
 use portent_futures::Undecided;
+use portent_java::Program;
 
 use super::evidence::Evidence;
-use super::faults;
 use super::search::Search;
 use super::subject::Subject;
+use super::{faults, trials};
 use crate::request::Tracker;
 use crate::wording;
 use crate::workers::lock;
@@ -19,6 +20,7 @@ pub(super) const STAGES: &[Stage] = &[
     Stage { pieces: small_sizes, work: explore_size, pace: Pace::Quick },
     Stage { pieces: if_shut_out, work: pass_guard, pace: Pace::Quick },
     Stage { pieces: if_clean, work: try_one_rank, pace: Pace::Quick },
+    Stage { pieces: if_triable, work: run_trials, pace: Pace::Slow },
     Stage { pieces: if_provable, work: prove_all_sizes, pace: Pace::NeedsSolver },
     Stage { pieces: if_only_checked, work: explore_further_sizes, pace: Pace::Slow },
 ];
@@ -41,6 +43,7 @@ pub(super) enum Pace {
 
 /// What a piece works with. It holds the lock on the evidence only to read it or add to it.
 pub(super) struct Work<'a> {
+    pub(super) program: &'a Program,
     pub(super) subject: &'a Subject<'a>,
     pub(super) search: &'a Search<'a>,
     pub(super) evidence: &'a Mutex<Evidence>,
@@ -84,6 +87,22 @@ fn try_one_rank(work: &Work, _: u32) {
     lock(work.evidence).alone = alone.unwrap_or_default();
 }
 
+fn if_triable(search: &Search, evidence: &Evidence) -> Vec<u32> {
+    once_if(evidence.tried_main.is_some() && !trials::sizes(search, evidence).is_empty())
+}
+
+fn run_trials(work: &Work, _: u32) {
+    let (main, sizes) = {
+        let evidence = lock(work.evidence);
+        (evidence.tried_main, trials::sizes(work.search, &evidence))
+    };
+    let doing = || format!("{} on sample inputs", work.subject.name);
+    match work.track(doing, || trials::try_inputs(work.program, main?, work.search, &sizes)) {
+        Ok(trials) => lock(work.evidence).trials = trials.unwrap_or_default(),
+        Err(panic) => lock(work.evidence).trial_failure = Some(panic),
+    }
+}
+
 /// A fault that usually runs does not stop the attempt, since a failed proof may point at a size that hangs.
 fn if_provable(search: &Search, evidence: &Evidence) -> Vec<u32> {
     let is_bounded = evidence.reliance.assumptions.iter().any(|own| own.kind.is_bound());
@@ -123,7 +142,11 @@ fn explore_further_sizes(work: &Work, _: u32) {
 /// At the default sizes, nothing worse has been found than a fault that usually runs.
 fn may_be_clean(evidence: &Evidence) -> bool {
     let is_sound = |own: &Arc<Exploration>| own.undecided.is_empty() && faults::is_sound(own);
-    evidence.asked.is_none() && evidence.reliance.failed.is_none() && evidence.explorations.iter().all(is_sound)
+    let tried = evidence.trials.iter().flat_map(|trial| &trial.explorations);
+    evidence.asked.is_none()
+        && evidence.reliance.failed.is_none()
+        && evidence.explorations.iter().all(is_sound)
+        && tried.into_iter().all(|own| faults::is_sound(own))
 }
 
 fn once_if(is_wanted: bool) -> Vec<u32> {

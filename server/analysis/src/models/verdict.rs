@@ -26,7 +26,11 @@ pub(super) fn judge(
     if let Some((_, plain)) = plain {
         without_contracts::add_mistakes(&mut mistakes, faults::mistakes(plain), &assumptions);
     }
-    let gaps = evidence.gaps(subject, model);
+    let mut gaps = evidence.gaps(subject, model);
+    // Where the search could not get past an exception, a trial has said which one it is.
+    if mistakes.iter().any(Mistake::is_exception) {
+        gaps.clear();
+    }
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
     if let Some((model, plain)) = plain {
         let (plain_status, _) = plain.status(model, &faults::mistakes(plain), &plain.gaps(subject, model));
@@ -34,6 +38,7 @@ pub(super) fn judge(
     }
     let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(program, &subject.name)).collect();
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
+    diagnostics.extend(evidence.trial_failure.iter().map(|own| Diagnostic::gap("No inputs were tried", own)));
     let unestablished = evidence.reliance.unestablished.iter();
     diagnostics
         .extend(unestablished.map(|undecided| Diagnostic::gap("This precondition was not established", undecided)));

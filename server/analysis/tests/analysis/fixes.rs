@@ -44,6 +44,15 @@ fn the_intended_size_is_stated() {
 }
 
 #[test]
+fn the_intended_input_is_stated() {
+    let text = program(
+        "int n = Integer.parseInt(args[3]); int[] all = new int[n / size * size]; all[n - 1] = 1; world.Barrier();",
+    );
+    let mended = mend(&text, Code::Exception, "State the intended input");
+    assert!(mended.contains("//@ requires args.length > 3 ==> parse_int(args[3]) % \\size == 0;"), "{mended}");
+}
+
+#[test]
 fn no_size_is_offered_when_none_is_fine() {
     assert!(try_mend(&program(&format!("{RECEIVE} {SEND}")), Code::Deadlock, "State").is_none());
 }

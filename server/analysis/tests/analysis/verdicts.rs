@@ -117,27 +117,21 @@ fn a_precondition_on_a_static_field_is_checked_against_its_first_value() {
 
 #[test]
 fn a_precondition_that_cannot_be_checked_hides_no_hang() {
-    let check = |body| Fixture::main(&with_contract("requires args.length > 3;", body)).check();
+    let check = |body| Fixture::main(&with_contract("requires args.length > \\rank;", body)).check();
     assert_eq!(check(RING).models[0].summary, "No verdict: its precondition is not established");
     assert_eq!(only_problem(&check(RECEIVE_FIRST)).finding.code, Code::Deadlock);
 }
 
 #[test]
-fn a_program_that_does_its_work_and_then_exits_is_checked() {
-    let endings = [
-        (RING, "System.exit(0);"),
-        (RING, "MPI.Finalize(); System.exit(0);"),
-        (RING, "if (rank == 0) System.exit(0); MPI.Finalize();"),
-        ("world.Barrier();", "System.exit(0);"),
-    ];
-    for (work, ending) in endings {
-        let report = Fixture::main(&program(work).replace("MPI.Finalize();", ending)).check();
-        assert_eq!(
-            (&*report.models[0].summary, report.models[0].notes.iter().any(|note| note.contains("without passing"))),
-            ("Checked for 2 to 17, 31, 32 and 64 ranks", false),
-            "{ending}"
-        );
+fn a_program_that_never_reaches_finalize_is_not_plainly_clean() {
+    let check = |ending| Fixture::main(&program(RING).replace("MPI.Finalize();", ending)).check();
+    for ending in ["System.exit(0);", "if (rank == 0) System.exit(0); MPI.Finalize();"] {
+        assert_eq!(only_problem(&check(ending)).finding.code, Code::Exception, "{ending}");
     }
+    let guarded = check("if (size > 1) System.exit(0); MPI.Finalize();");
+    assert!(guarded.models[0].assumptions.iter().any(|own| own.message.contains("Finalize")), "{guarded:?}");
+    let finalized = check("MPI.Finalize(); System.exit(0);");
+    assert_eq!((finalized.models[0].status, finalized.models[0].assumptions.len()), (Status::Checked, 0));
 }
 
 #[test]

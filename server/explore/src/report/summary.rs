@@ -28,6 +28,7 @@ pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploratio
         is_narrowed: findings.is_narrowed,
         properties: properties(program, &findings, is_exhaustive),
         turned_away: is_exhaustive && !findings.has_worked && !is_fatal && !is_bounded,
+        is_cut_off: false,
         sample: findings.sample.filter(|_| !is_fatal),
         faults: without_consequences(findings.faults.into_iter().collect()),
         undecided,

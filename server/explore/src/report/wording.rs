@@ -57,6 +57,7 @@ pub fn local_step(program: &Program, site: Pc) -> String {
         ProcessKind::Report(report) => match report.code {
             Code::Assertion => "an assertion",
             Code::Precondition => "a precondition",
+            Code::Exception => "stops abruptly",
             _ => "an MPI call",
         }
         .to_owned(),

@@ -10,7 +10,7 @@ use super::heap::{Kind, Member, ObjectId, Place};
 use super::jumps::Role;
 use super::terms::{self, Term};
 use super::value::{Target, Targets, Value, term_type};
-use super::{Context, Extractor};
+use super::{Context, Extractor, Naming};
 use crate::thresholds::{DEEPEST_CALL, DEEPEST_LAMBDA};
 
 /// The method, or lambda in it, whose code is being translated.
@@ -33,6 +33,11 @@ impl<'a> Extractor<'a> {
         let mut args = self.operands(call.receiver.iter().chain(&call.args));
         let receiver = call.receiver.is_some().then(|| args.remove(0));
         let method = self.program.method(call.method);
+        if let Some((receiver, written)) = receiver.as_ref().zip(call.receiver.as_ref())
+            && method.kind != MethodKind::Static
+        {
+            self.check_not_null(receiver, written);
+        }
         match receiver {
             Some(receiver) if call.is_virtual => {
                 let resolve =
@@ -149,6 +154,9 @@ impl<'a> Extractor<'a> {
         }
         let parameters = places.into_iter().map(|place| self.place(place)).collect();
         let (span, first_variable) = (self.span, self.variables.len());
+        if self.stack.is_empty() && self.naming != Naming::Everywhere {
+            self.assume_arguments(id);
+        }
         let declared = if self.stack.is_empty() { None } else { self.declared_future(id) };
         let (label, body) = self.activate(Some(id), |this| {
             let run = |this: &mut Self| this.statement(&body.block);
@@ -213,7 +221,9 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
-        self.arguments.variables().any(|input| input == variable) || self.lifecycle.holds(variable)
+        self.arguments.variables().any(|input| input == variable)
+            || self.lifecycle.holds(variable)
+            || self.inputs.holds(variable)
     }
 
     fn result(&mut self, context: Context, ty: &JavaType) -> Value {

@@ -58,6 +58,18 @@ impl<'a> Extractor<'a> {
         conditions(clause, &bindings).for_each(|condition| self.stop_unless(&condition));
     }
 
+    /// Ends the runs whose arguments the precondition of `main` rules out.
+    pub(super) fn assume_arguments(&mut self, main: MethodId) {
+        let contract = self.program.contract(main).filter(|contract| !contract.is_broken);
+        for clause in contract.into_iter().flat_map(|contract| &contract.requires) {
+            for condition in clause.conditions().filter(|own| self.program.is_about_arguments(main, own)) {
+                let (bindings, array) = (self.bind(clause), self.load(Place::Local(self.frame.context, LocalId(0))));
+                let condition = self.with_arguments(condition, &array).substitute(&bindings.values);
+                self.stop_unless(&condition);
+            }
+        }
+    }
+
     fn check_conjuncts(&mut self, clause: &Clause, bindings: &Bindings, code: Code, message: &str) {
         for condition in conditions(clause, bindings) {
             self.fail_if(not(&condition), code, message.to_owned(), &[]);
@@ -99,7 +111,7 @@ impl<'a> Extractor<'a> {
     /// The variables that a clause at the code being translated could name.
     pub(super) fn visible(&self) -> Vec<Visible> {
         let mut visible = Vec::new();
-        if self.naming == Naming::Entry && !self.stack.is_empty() {
+        if self.is_trial() || self.naming == Naming::Entry && !self.stack.is_empty() {
             return visible;
         }
         let (frame, method) = (self.frame, self.program.method(self.frame.method));

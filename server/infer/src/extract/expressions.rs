@@ -1,6 +1,6 @@
 //! Java's expressions.
 
-use portent_futures::{BinaryOp, Type};
+use portent_futures::{BinaryOp, Builtin, Span};
 use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, scalars};
 use portent_slice::skeleton::{Stmt, StmtKind};
 
@@ -14,7 +14,8 @@ use super::value::{Value, is_string, is_untyped, null_term, term_type, type_argu
 enum Destination {
     Place(Place),
     Field(Value, FieldId),
-    Element(Value, Term),
+    /// With the place of the array's expression.
+    Element(Value, Term, Span),
     /// A field of a library's object.
     External(Option<Value>),
 }
@@ -80,7 +81,7 @@ impl<'a> Extractor<'a> {
                 self.read(&source, ty)
             }
             Java::Length(array) => {
-                let array = self.expression(array);
+                let array = self.dereferenced(array);
                 Value::plain(self.length_of(&array))
             }
             Java::Unary(op, operand) => Value::plain(scalars::unary(*op, (&self.scalar(operand), &operand.ty))),
@@ -98,6 +99,10 @@ impl<'a> Extractor<'a> {
             }
             Java::Cast(operand) => {
                 let value = self.expression(operand);
+                self.check_cast(&value, operand, ty);
+                if matches!(ty, JavaType::Primitive(_)) {
+                    self.check_not_null(&value, operand);
+                }
                 self.cast(value, &operand.ty, ty)
             }
             Java::InstanceOf(operand, tested) => {
@@ -105,12 +110,18 @@ impl<'a> Extractor<'a> {
                 let value = self.seal(value);
                 Value::plain(self.instance_of(&value, &operand.ty, tested))
             }
-            Java::NewArray(lengths) => {
-                let lengths: Vec<_> = self.operands(lengths).iter().map(|length| self.kept_scalar(length)).collect();
+            Java::NewArray(written) => {
+                let lengths: Vec<_> = self.operands(written).iter().map(|length| self.kept_scalar(length)).collect();
+                lengths.iter().zip(written).for_each(|(length, own)| self.check_length(length, own.span));
                 self.new_array(ty, &lengths)
             }
-            Java::ArrayLiteral(items) => {
-                let (items, element) = (self.operands(items), type_argument(ty, 0));
+            Java::ArrayLiteral(written) => {
+                let (mut items, element) = (self.operands(written), type_argument(ty, 0));
+                for (item, own) in items.iter_mut().zip(written) {
+                    if self.keeps_class(&element) && own.ty.unboxed().is_some() {
+                        *item = self.boxed(item, &own.ty);
+                    }
+                }
                 self.container_of(Kind::Array(element.clone()), &element, items)
             }
             Java::New { class, constructor, args, captures } => self.new_instance(*class, *constructor, args, captures),
@@ -139,10 +150,11 @@ impl<'a> Extractor<'a> {
                 self.enter_static(*field);
                 Destination::Place(Place::Static(*field))
             }
-            Java::Field(Some(object), field) => Destination::Field(self.expression(object), *field),
-            Java::Element(array, position) => {
-                let (array, position) = self.pair(array, position);
-                Destination::Element(array, self.serialise(&position))
+            Java::Field(Some(object), field) => Destination::Field(self.dereferenced(object), *field),
+            Java::Element(written, position) => {
+                let (array, position) = self.pair(written, position);
+                self.check_not_null(&array, written);
+                Destination::Element(array, self.serialise(&position), written.span)
             }
             Java::External(external) => {
                 Destination::External(external.receiver.as_ref().map(|own| self.expression(own)))
@@ -151,14 +163,21 @@ impl<'a> Extractor<'a> {
         }
     }
 
+    /// A reference whose object is about to be used.
+    fn dereferenced(&mut self, expression: &'a java::Expr) -> Value {
+        let value = self.expression(expression);
+        self.check_not_null(&value, expression);
+        value
+    }
+
     fn read(&mut self, source: &Destination, ty: &JavaType) -> Value {
         match source {
             Destination::Place(place) => self.load(*place),
             Destination::Field(object, field) => self.get(object, Member::Declared(*field)),
-            Destination::Element(array, position) => match self.program_argument(array, position) {
+            Destination::Element(array, position, written) => match self.program_argument(array, position) {
                 Some(argument) => argument,
                 None => {
-                    self.throw_if_outside_array(array, position);
+                    self.check_index((array, *written), position);
                     self.element(array, position)
                 }
             },
@@ -170,7 +189,9 @@ impl<'a> Extractor<'a> {
         let ty = &target.ty;
         let destination = match self.destination(target) {
             Destination::Field(object, field) => Destination::Field(self.keep_value(object), field),
-            Destination::Element(array, position) => Destination::Element(self.keep_value(array), self.keep(&position)),
+            Destination::Element(array, position, written) => {
+                Destination::Element(self.keep_value(array), self.keep(&position), written)
+            }
             other => other,
         };
         let before = op.map(|_| {
@@ -180,6 +201,9 @@ impl<'a> Extractor<'a> {
         });
         let mut after = self.expression(value);
         if let (Some(op), Some(before)) = (op, &before) {
+            if divides(op, ty) && !value.ty.is_floating() {
+                self.check_divisor(&after.term, value.span);
+            }
             after = self.compound(op, (before, ty), (&after, &value.ty));
         }
         let mut after = self.convert(after, ty);
@@ -190,8 +214,10 @@ impl<'a> Extractor<'a> {
         match destination {
             Destination::Place(place) => self.store(place, after.clone()),
             Destination::Field(object, field) => self.set(&object, Member::Declared(field), after.clone()),
-            Destination::Element(array, position) => {
-                self.throw_if_outside_array(&array, &position);
+            Destination::Element(array, position, written) => {
+                let whole = std::mem::replace(&mut self.span, target.span);
+                self.check_index((&array, written), &position);
+                self.span = whole;
                 self.set_element(&array, &position, after.clone());
             }
             Destination::External(object) => object.iter().for_each(|object| self.havoc(object, None)),
@@ -210,9 +236,25 @@ impl<'a> Extractor<'a> {
                     is_untyped(&field.ty) && !field.is_final
                 }
                 // A box in each element would multiply the states, so it is spared where nothing tests for `null`.
-                Destination::Element(..) => is_untyped(ty) && *ty != JavaType::Unknown && self.is_tested_for_null(ty),
+                Destination::Element(..) => {
+                    self.keeps_class(ty) || is_untyped(ty) && *ty != JavaType::Unknown && self.is_tested_for_null(ty)
+                }
                 Destination::External(_) => false,
             }
+    }
+
+    /// Whether a number in an array of this type has to say which class it has, for the checks of casts.
+    fn keeps_class(&self, element: &JavaType) -> bool {
+        self.is_trial() && is_untyped(element) && *element != JavaType::Unknown
+    }
+
+    /// The result of an operator, as an `int` holds it. A model for all inputs takes it not to overflow.
+    fn wrapped(&self, op: BinaryOp, result: Term, ty: &JavaType) -> Term {
+        let may_overflow = matches!(op, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply | BinaryOp::ShiftLeft);
+        match self.is_trial() && may_overflow && ty.unboxed() == Some(java::Primitive::Int) {
+            true => terms::builtin(Builtin::Wrap, &[&result, &int(32)]),
+            false => result,
+        }
     }
 
     /// Whether the program anywhere compares a value of this type, or of no particular type, with `null`.
@@ -225,7 +267,9 @@ impl<'a> Extractor<'a> {
             return self.join_strings(left, right);
         }
         let result = scalars::arithmetic(op, (&left.0.term, left.1), (&right.0.term, right.1));
-        Value::plain(scalars::assigned((&result, right.1), left.1))
+        let result = scalars::assigned((&result, right.1), left.1);
+        // A sum stays as it is, so that the counters of loops can be recognised.
+        Value::plain(if is_sum(op) { result } else { self.wrapped(op, result, left.1) })
     }
 
     fn binary_expression(&mut self, op: BinaryOp, left: &'a java::Expr, right: &'a java::Expr, ty: &JavaType) -> Value {
@@ -248,10 +292,12 @@ impl<'a> Extractor<'a> {
             BinaryOp::NotEqual => not(&self.same((&a, &left.ty), (&b, &right.ty))),
             _ => {
                 let [a, b] = [a, b].map(|value| self.serialise(&value));
-                if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && term_type(ty) == Type::Int {
-                    self.throw_if(&equal(&b, &int(0)), "ArithmeticException");
+                if divides(op, ty) {
+                    self.check_divisor(&b, right.span);
                 }
-                scalars::arithmetic(op, (&a, &left.ty), (&b, &right.ty))
+                let result = scalars::arithmetic(op, (&a, &left.ty), (&b, &right.ty));
+                let is_step = is_sum(op) && b.as_int().is_some_and(|step| i16::try_from(step).is_ok());
+                if is_step { result } else { self.wrapped(op, result, ty) }
             }
         })
     }
@@ -368,6 +414,15 @@ impl<'a> Extractor<'a> {
         }
         terms::any(tests)
     }
+}
+
+/// Whether it is a division of integers, which throws at 0.
+fn divides(op: BinaryOp, ty: &JavaType) -> bool {
+    matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && ty.is_integral()
+}
+
+fn is_sum(op: BinaryOp) -> bool {
+    matches!(op, BinaryOp::Add | BinaryOp::Subtract)
 }
 
 enum Operand<'a> {

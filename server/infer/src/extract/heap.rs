@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Builtin, Name, Span, Type};
-use portent_java::{ClassId, FieldId, JavaType, Lambda, LocalId};
+use portent_java::{Channel, ClassId, FieldId, JavaType, Lambda, LocalId};
 use portent_slice::skeleton::{Stmt, StmtKind, Var};
 
 use super::calls::Frame;
@@ -95,12 +95,18 @@ pub(super) struct Object<'a> {
     pub origins: BTreeSet<ObjectId>,
     /// Its elements are serialised values, or its fields were read from one.
     pub holds_serialised: bool,
+    /// Its length is up to the user, as that of the arguments or of the words in a line is.
+    pub holds_input: bool,
+    /// Where it reads from, if it is a reader or the name of a file.
+    pub channel: Option<Channel>,
     /// It came in a message.
     pub is_received: bool,
     /// It is the buffer of a non-blocking call.
     pub is_in_flight: bool,
     /// The class of a library's object, or for a collection made without type arguments, a type that has them.
     pub known_type: Option<JavaType>,
+    /// The class of a collection that the code made with `new`.
+    pub made_as: Option<JavaType>,
     /// The type that a library's object was given as, where its class is not known.
     pub static_type: Option<JavaType>,
     /// The objects that a library keeps behind it, or of which it may be one.

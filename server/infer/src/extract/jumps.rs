@@ -1,12 +1,11 @@
 //! `break`, `continue`, `return` and `throw`, and the `finally` blocks that they pass.
 
-use portent_java::{self as java, Catch, Effects, Handler, JavaType, Part};
+use portent_java::{self as java, Catch, Effects, Handler, JavaType};
 use portent_slice::skeleton::{Label, Stmt, StmtKind};
 
 use super::calls::Frame;
 use super::heap::Place;
 use super::recency::Flow;
-use super::terms::{Term, at_most, int, less, opaque, or};
 use super::value::Value;
 use super::{Context, Extractor};
 
@@ -24,7 +23,11 @@ pub(super) enum Role<'a> {
     Break(Context, java::Label),
     Continue(Context, java::Label),
     Return(Context),
-    Catch(Context, &'a Catch),
+    Catch {
+        context: Context,
+        catch: &'a Catch,
+        is_last_resort: bool,
+    },
     Finally(Frame<'a>, &'a java::Stmt),
     /// No exception gets past it.
     Thread,
@@ -65,7 +68,7 @@ impl<'a> Extractor<'a> {
 
     /// Goes to the end of the scope at `position`.
     pub(super) fn jump(&mut self, position: usize) {
-        self.run_finally_blocks(position, matches!(self.scopes[position].role, Role::Catch(..)));
+        self.run_finally_blocks(position, matches!(self.scopes[position].role, Role::Catch { .. }));
         self.emit(StmtKind::Break(self.scopes[position].label));
         let flow = std::mem::take(&mut self.flow);
         self.scopes[position].arrivals.join(&flow);
@@ -97,37 +100,25 @@ impl<'a> Extractor<'a> {
         self.switch(cases, |this, (class, exception)| this.throw_as(&exception, &class));
     }
 
-    /// Java's own exceptions are assumed not to happen, unless the code relies on one by catching it by name.
-    pub(super) fn throw_if(&mut self, condition: &Term, exception: &str) {
-        if self.is_caught_by_name(exception) {
-            self.when(condition, |this| this.throw(&Value::nothing(), &JavaType::named(exception)));
-        }
+    /// The position of the scope at which an exception of this class ends its flight.
+    pub(super) fn handler_of(&self, ty: &JavaType) -> Option<usize> {
+        self.scopes.iter().rposition(|scope| match scope.role {
+            Role::Catch { catch, .. } => catch.types.iter().any(|caught| self.catches(caught, ty)),
+            Role::Thread => true,
+            _ => false,
+        })
     }
 
-    pub(super) fn throw_if_outside(&mut self, position: &Term, length: &Term, exception: &str) {
-        self.throw_if(&or(&less(position, &int(0)), &at_most(length, position)), exception);
-    }
-
-    pub(super) fn throw_if_outside_array(&mut self, array: &Value, position: &Term) {
-        for exception in ["ArrayIndexOutOfBoundsException", "IndexOutOfBoundsException"] {
-            if self.is_caught_by_name(exception) {
-                let length = self.length_of(array);
-                return self.throw_if_outside(position, &length, exception);
-            }
-        }
+    pub(super) fn role_at(&self, position: usize) -> Role<'a> {
+        self.scopes[position].role
     }
 
     fn throw_as(&mut self, exception: &Value, ty: &JavaType) {
-        let handler = self.scopes.iter().rposition(|scope| match scope.role {
-            Role::Catch(_, catch) => catch.types.iter().any(|caught| self.catches(caught, ty)),
-            Role::Thread => true,
-            _ => false,
-        });
-        let Some(position) = handler else {
+        let Some(position) = self.handler_of(ty) else {
             self.run_finally_blocks(0, true);
-            return self.stop();
+            return self.end_job("throws an exception that nothing catches");
         };
-        if let Role::Catch(context, _) = self.scopes[position].role {
+        if let Role::Catch { context, .. } = self.scopes[position].role {
             self.store(Place::Result(context), exception.clone());
         }
         self.jump(position);
@@ -139,7 +130,7 @@ impl<'a> Extractor<'a> {
 
     pub(super) fn is_caught_by_name(&self, exception: &str) -> bool {
         let names = |catch: &Catch| catch.types.iter().any(|ty| ty.is_named(exception));
-        self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch(_, catch) if names(catch)))
+        self.scopes.iter().any(|scope| matches!(scope.role, Role::Catch { catch, .. } if names(catch)))
     }
 
     /// An exception of a library that is not known is taken to be an `Exception`.
@@ -166,19 +157,9 @@ impl<'a> Extractor<'a> {
         }
     }
 
-    /// Whether the handler answers a missing file or a bad number by finalizing and returning, so that the author expects that failure.
-    fn gives_up_on_input(&self, body: &java::Stmt, catch: &Catch) -> bool {
-        let failures = ["FileNotFoundException", "NoSuchFileException", "IOException", "NumberFormatException"];
-        let effects = |code| self.program.effects_in(self.frame.method, Part::Stmt(code));
-        catch.types.first().is_some_and(|ty| ty.is_among(&failures))
-            && effects(&catch.body).finalizes
-            && Part::Stmt(&catch.body).any_statement(|own| matches!(own, java::StmtKind::Return(_)))
-            && !self.program.code_may_communicate(effects(body))
-    }
-
     /// Whether code with these effects may throw to a handler, a `finally` block or the end of a thread.
     pub(super) fn would_follow_exceptions(&self, effects: Effects) -> bool {
-        let is_handled = |scope: &Scope| matches!(scope.role, Role::Catch(..) | Role::Finally(..) | Role::Thread);
+        let is_handled = |scope: &Scope| matches!(scope.role, Role::Catch { .. } | Role::Finally(..) | Role::Thread);
         let named = ["ArithmeticException", "ArrayIndexOutOfBoundsException", "IndexOutOfBoundsException"];
         effects.has_throw && self.scopes.iter().any(is_handled)
             || effects.operator_may_fail && named.iter().any(|name| self.is_caught_by_name(name))
@@ -189,12 +170,8 @@ impl<'a> Extractor<'a> {
         let Some((catch, earlier)) = catches.split_last() else { return self.statement(body) };
         let (first, start) = (self.scopes.len(), self.out.len());
         let mut is_reached = false;
-        self.block(Role::Catch(context, catch), |this, own| {
-            if this.gives_up_on_input(body, catch) {
-                // One name, so that it fails on all ranks that try or on none.
-                let fails = opaque("whether the `try` fails", []);
-                this.when(&fails, |this| this.throw(&Value::nothing(), &catch.types[0]));
-            }
+        let is_last_resort = self.program.is_last_resort(self.frame.method, body, catch);
+        self.block(Role::Catch { context, catch, is_last_resort }, |this, own| {
             this.guarded(body, earlier, context, done);
             is_reached = this.scopes[own].arrivals.is_reachable();
             if is_reached {
@@ -216,7 +193,9 @@ impl<'a> Extractor<'a> {
             let hidden: Vec<_> = self.scopes[done..first].iter_mut().map(hide).collect();
             let exception = self.load(Place::Result(context));
             self.store(Place::Local(self.frame.context, catch.local), exception);
+            self.n_handlers += 1;
             self.statement(&catch.body);
+            self.n_handlers -= 1;
             self.scopes[done..first].iter_mut().zip(hidden).for_each(|(scope, role)| scope.role = role);
         }
     }

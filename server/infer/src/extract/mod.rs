@@ -6,9 +6,11 @@
 
 mod arrays;
 mod calls;
+mod casts;
 mod classes;
 mod contracts;
 mod emit;
+mod exceptions;
 mod expressions;
 mod heap;
 mod jumps;
@@ -34,6 +36,7 @@ use portent_slice::skeleton::{Skeleton, Stmt, StmtKind, Var, Variable};
 use self::calls::{Activation, Frame};
 use self::heap::{Kind, Object, ObjectId, Place};
 use self::jumps::Scope;
+pub use self::library::{DEVICE, on_known_texts};
 use self::recency::Flow;
 use self::value::Targets;
 use crate::thresholds::{HEAVY_PASS, MOST_PASSES, MOST_STATEMENTS};
@@ -44,6 +47,8 @@ pub struct Extraction {
     pub relies_on: Vec<MethodId>,
     /// Code that may not mean what its author thinks, and so explains a fault if there is one.
     pub surprises: Vec<Related>,
+    pub inputs: library::Inputs,
+    pub n_statements: usize,
 }
 
 /// Where a skeleton says what Java can name. Each such place costs as much as there are names.
@@ -52,6 +57,8 @@ pub enum Naming {
     Entry,
     /// Every call and loop, as annotations need.
     Everywhere,
+    /// Nowhere. The skeleton is for trials: its inputs are variables, its `int`s overflow, and its exceptions are checked.
+    Trial,
 }
 
 /// What inference does with the contracts and assertions that it meets. It always follows `assume` clauses.
@@ -95,9 +102,11 @@ pub fn extract(
             if extractor.is_main && naming == Naming::Entry {
                 late_inputs::delay(&mut body, extractor.arguments.variables().collect());
             }
+            body.splice(0..0, extractor.inputs.guesses(span));
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
-            return Ok(Extraction { skeleton, relies_on: extractor.relies_on.into_iter().collect(), surprises });
+            let (relies_on, inputs) = (extractor.relies_on.into_iter().collect(), extractor.inputs);
+            return Ok(Extraction { skeleton, relies_on, surprises, inputs, n_statements: extractor.work });
         }
         knowledge = extractor.knowledge;
     }
@@ -127,6 +136,9 @@ struct Knowledge<'a> {
     received_fields: BTreeSet<FieldId>,
     /// The static types of the values that are compared with `null`.
     tested_for_null: HashSet<JavaType>,
+    /// The classes of the objects that a trial sends.
+    classes: Vec<JavaType>,
+    uses_null_request: bool,
     summaries: summary::Summaries,
     merged_sites: merged_sites::MergedSites,
 }
@@ -157,6 +169,10 @@ struct Extractor<'a> {
     flow: Flow,
     /// Whether a run may come here more than once.
     repeats: bool,
+    /// Whether the innermost loop of the source counts up to a bound.
+    is_in_counted_loop: bool,
+    /// How many `catch` blocks the code being translated is in.
+    n_handlers: usize,
     object_visits: Visits<Kind>,
     context_visits: Visits<Option<MethodId>>,
     /// The objects made in this pass, in order.
@@ -166,6 +182,7 @@ struct Extractor<'a> {
     initialised_early: BTreeSet<ClassId>,
     entered_statics: BTreeSet<FieldId>,
     arguments: library::Arguments,
+    inputs: library::Inputs,
     /// The code is an argument of a call that prints.
     is_printing: bool,
     /// The code is a call that reads on in some input.
@@ -207,6 +224,8 @@ impl<'a> Extractor<'a> {
             scopes: Vec::new(),
             flow: Flow::start(),
             repeats: false,
+            is_in_counted_loop: false,
+            n_handlers: 0,
             object_visits: Visits::default(),
             context_visits: Visits::default(),
             allocated: Vec::new(),
@@ -214,6 +233,7 @@ impl<'a> Extractor<'a> {
             initialised_early: BTreeSet::new(),
             entered_statics: BTreeSet::new(),
             arguments: library::Arguments::default(),
+            inputs: library::Inputs::default(),
             is_printing: false,
             is_reading: false,
             discarded: Span::NONE,
@@ -242,6 +262,10 @@ impl<'a> Extractor<'a> {
         let site = next_site(&mut self.context_visits, (self.frame.context, self.span, method));
         let fresh = Context(self.knowledge.contexts.len() as u32 + 1);
         *self.knowledge.contexts.entry(site).or_insert(fresh)
+    }
+
+    fn is_trial(&self) -> bool {
+        self.naming == Naming::Trial
     }
 
     fn is_exhausted(&self) -> bool {

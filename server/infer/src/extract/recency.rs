@@ -19,6 +19,8 @@ pub(super) struct Flow {
     holders: BTreeMap<(Place, ObjectId), bool>,
     /// Classes whose initialiser has surely started.
     pub initialised: BTreeSet<ClassId>,
+    /// The most files that a run has opened, of those whose absence a handler would notice.
+    pub n_files: u32,
 }
 
 impl Flow {
@@ -35,6 +37,7 @@ impl Flow {
             *self = other.clone();
         } else if other.is_reachable {
             self.add_holders(other);
+            self.n_files = self.n_files.max(other.n_files);
             self.initialised.retain(|class| other.initialised.contains(class));
         }
     }

@@ -101,6 +101,7 @@ impl<'a> Extractor<'a> {
         let mut own_iterator = None;
         let each = java_loop.each.as_ref().and_then(|(local, source)| {
             let items = self.expression(source);
+            self.check_not_null(&items, source);
             self.renew_view(&items, source);
             if let Some(iterator) = self.own_iterator(&items) {
                 own_iterator = Some((*local, iterator));
@@ -111,6 +112,7 @@ impl<'a> Extractor<'a> {
             let position = self.variable_with(&name, Type::Int, int(0));
             Some((*local, self.keep_value(items), position))
         });
+        let was_counted = std::mem::replace(&mut self.is_in_counted_loop, java_loop.is_counted());
         self.repeat(Role::Break(context, java_loop.label), |this, exit| {
             let test = |this: &mut Self| {
                 if let Some(condition) = &java_loop.condition {
@@ -142,5 +144,6 @@ impl<'a> Extractor<'a> {
                 test(this);
             }
         });
+        self.is_in_counted_loop = was_counted;
     }
 }

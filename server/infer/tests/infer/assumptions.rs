@@ -35,8 +35,9 @@ fn a_handler_is_listed_if_the_rank_would_go_on_differently() {
             ("world.Barrier(); step(rank);", "no-exception"),
             ("if (rank == 0) step(1); else world.Barrier();", "no-exception"),
             ("try { out[0] = 60 / rank; world.Barrier(); } catch (Exception e) { e.printStackTrace(); }", ""),
+            ("try { Integer.parseInt(args[3]); } catch (NumberFormatException e) { return; } world.Barrier();", ""),
             (
-                "try { Integer.parseInt(args[3]); } catch (NumberFormatException e) { return; } world.Barrier();",
+                "try { new java.io.FileWriter(args[3]); } catch (java.io.IOException e) { return; } world.Barrier();",
                 "no-exception",
             ),
             (

@@ -1,4 +1,4 @@
-//! What a use of a library does. Reads `behaviour.txt`, whose heading explains its words.
+//! What a use of a library does. Input `behaviour.txt`, whose heading explains its words.
 
 use std::sync::LazyLock;
 
@@ -48,8 +48,34 @@ pub struct Behaviour {
     pub agreement: Agreement,
     /// The exceptions that it may throw at the end of its input, between commas.
     pub at_end_of_input: &'static str,
+    /// The exception that it throws if the file that it opens is missing.
+    pub if_missing: &'static str,
+    /// The exception that it throws if what it reads is not what it wants.
+    pub if_malformed: &'static str,
+    /// It reads from there, or gives an object through which other calls do.
+    pub channel: Option<Channel>,
+    pub input: Option<Input>,
     /// The class has no source and is not the JDK's, so that it is only assumed to make no MPI call.
     pub is_foreign: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    Keyboard,
+    File,
+}
+
+/// Which input a call's result is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// The next word, line or number of its channel.
+    Next,
+    /// Whether there is a next.
+    More,
+    /// All of its channel, or the length of that.
+    Length,
+    Property,
+    Environment,
 }
 
 /// A set of a call's arguments. The last bit stands for all further ones.
@@ -187,6 +213,15 @@ impl Behaviour {
                 "count" => own.gives_count = true,
                 "self" => own.gives_receiver = true,
                 "differs" => own.agreement = Agreement::Never,
+                "opens" => own.if_missing = detail,
+                "parses" => own.if_malformed = detail,
+                "keyboard" => own.channel = Some(Channel::Keyboard),
+                "file" => own.channel = Some(Channel::File),
+                "next" => own.input = Some(Input::Next),
+                "more" => own.input = Some(Input::More),
+                "all" => own.input = Some(Input::Length),
+                "property" => own.input = Some(Input::Property),
+                "variable" => own.input = Some(Input::Environment),
                 "ends" => own.at_end_of_input = detail,
                 _ => unreachable!("behaviour.txt has no word `{word}`"),
             }

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub use behaviour::{Agreement, Behaviour, Positions, Waits, is_function_class};
+pub use behaviour::{Agreement, Behaviour, Channel, Input, Positions, Waits, is_function_class};
 pub(crate) use behaviour::{may_declare, may_invoke};
 pub use signatures::has_member;
 pub(crate) use signatures::{Signature, TypeContext, element_type, signature};
@@ -65,7 +65,7 @@ fn rows(table: &'static str) -> impl Iterator<Item = Row> {
     })
 }
 
-pub(crate) fn has_class(name: &str) -> bool {
+pub fn has_class(name: &str) -> bool {
     CLASSES.contains_key(name)
 }
 

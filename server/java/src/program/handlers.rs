@@ -21,6 +21,13 @@ impl Catch {
 }
 
 impl Program {
+    /// Whether the handler is there for faults that nobody expects. It ends the run, or it catches everything that a
+    /// stretch of communication may throw and tells no other rank.
+    pub fn is_last_resort(&self, method: MethodId, body: &Stmt, catch: &Catch) -> bool {
+        let [tried, handling] = [body, &catch.body].map(|code| self.effects_in(method, Part::Stmt(code)));
+        !handling.exchanges && (self.ends_abruptly(&catch.body) || catch.is_general() && tried.communicates)
+    }
+
     /// What is taken on trust by following only `throw` statements to the handler. If `follows_operators`, a division or
     /// an index is followed as well, to a handler that names its exception.
     ///

@@ -156,6 +156,14 @@ impl Program {
         names.join(".")
     }
 
+    /// The name by which the JVM knows the class: `ring.Outer$Inner`.
+    pub fn binary_name(&self, class: ClassId) -> String {
+        let mut names: Vec<&str> = self.enclosing(class).map(|own| &*self.class_outline(own).1.name).collect();
+        names.reverse();
+        let package = &self.class_outline(class).0.file.outline.package;
+        format!("{package}{}{}", if package.is_empty() { "" } else { "." }, names.join("$"))
+    }
+
     /// The texts that its body is made from: its declaration and, for a constructor, the initialisers that it runs.
     pub fn sources(&self, method: MethodId) -> Vec<Span> {
         let (unit, index) = self.locate(method.0, |bases| bases.method);

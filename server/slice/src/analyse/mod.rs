@@ -10,16 +10,17 @@ use std::collections::BTreeSet;
 use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot, reachable};
 
 use self::magnitude::Magnitudes;
-use self::matching::Matching;
-pub(super) use self::matching::{Class, may_meet, post_of};
+pub(super) use self::matching::{Class, Matching, may_meet, post_of};
 pub(super) use self::signs::{Sign, Signs};
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own, symbols_in};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
+use crate::Depth;
 use crate::thresholds::MOST_COUNTED_ROUNDS;
 
 pub(super) struct Analysis {
     pub matching: Matching,
     pub signs: Signs,
+    trial: Option<Depth>,
     magnitudes: Magnitudes,
     varying: Property,
     untracked: Property,
@@ -39,7 +40,7 @@ struct Property(Vec<bool>);
 struct Users(Vec<Vec<Symbol>>);
 
 impl Analysis {
-    pub fn of(graph: &Graph, nodes: &[Node], budget: &Budget) -> Result<Analysis, Interrupt> {
+    pub fn of(graph: &Graph, nodes: &[Node], trial: Option<Depth>, budget: &Budget) -> Result<Analysis, Interrupt> {
         let mut users = Users::of(graph);
         let varying = varying(graph, &users, budget)?;
         let matching = Matching::of(graph, |site| !varying.holds(site.context));
@@ -48,7 +49,7 @@ impl Analysis {
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
         let (signs, laborious) = (Signs::of(graph, &users), BTreeSet::new());
         let mut analysis =
-            Analysis { matching, signs, magnitudes, varying, untracked, burdensome, numerical, laborious };
+            Analysis { matching, signs, trial, magnitudes, varying, untracked, burdensome, numerical, laborious };
 
         let local_users = Users(users.0.clone());
         for symbol in graph.symbols() {
@@ -150,16 +151,18 @@ impl Analysis {
         let mut found = Vec::new();
         walk(nodes, &mut |node| {
             let Node::Loop(own) = node else { return };
-            let is_short = own.repetition.counter.as_ref().is_some_and(|counter| {
+            // A trial gives up on a search that grows too large, and loses nothing by that.
+            let is_short = own.repetition.counter.as_ref().map_or(self.trial.is_some(), |counter| {
                 !self.is_untracked(&counter.bound)
                     && self.magnitudes.rounds(graph, counter) <= MOST_COUNTED_ROUNDS.get()
             });
-            if !own.repetition.is_silent && !is_short {
+            if !own.repetition.is_silent && !is_short && self.trial != Some(Depth::Deep) {
                 let grows = |&&symbol: &&Symbol| graph[symbol].values[1..].iter().any(|next| !is_copy(graph, next));
                 found.extend(own.repetition.carried.iter().filter(grows));
             }
         });
-        if graph.sites.iter().any(|site| site.is_in_loop && matching::lets_network_choose(site)) {
+        if self.trial.is_none() && graph.sites.iter().any(|site| site.is_in_loop && matching::lets_network_choose(site))
+        {
             let in_loops = || graph.sites.iter().enumerate().filter(|(_, site)| site.is_in_loop);
             // Two wildcards may pair one rank's length with another's data. That is cheap to see if each is sent once.
             let may_mix_up =

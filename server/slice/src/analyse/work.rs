@@ -5,9 +5,12 @@ use std::collections::BTreeSet;
 use portent_futures::{Budget, Expr, ExprKind, Interrupt};
 
 use super::{Analysis, Users};
+use crate::Depth;
 use crate::algebra::is_floating;
 use crate::graph::{Counter, Graph, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
-use crate::thresholds::{ELEMENTS_PER_ROUND, MOST_OPTIONAL_WORK, MOST_WORK, NOMINAL_SIZE, REPEATS, UNTRACKED_ROUND};
+use crate::thresholds::{
+    ELEMENTS_PER_ROUND, MOST_DEEP_CHECK_WORK, MOST_OPTIONAL_WORK, MOST_WORK, NOMINAL_SIZE, REPEATS, UNTRACKED_ROUND,
+};
 
 struct SilentLoop<'a> {
     region: &'a Region,
@@ -47,12 +50,15 @@ pub(super) fn weigh_loops(
                 let cost = own.rounds
                     * lenient.as_ref().filter(|_| is_result).map_or(work[at], |lenient| lenient[at].min(work[at]));
                 costs[outcome.index()] = cost;
-                if cost * own.repeats > MOST_OPTIONAL_WORK.get() {
+                let (most_optional, most) = match analysis.trial {
+                    Some(Depth::Deep) if is_result => (f64::MAX, f64::MAX),
+                    Some(Depth::Deep) => (MOST_DEEP_CHECK_WORK, f64::MAX),
+                    _ => (MOST_OPTIONAL_WORK.get(), MOST_WORK.get()),
+                };
+                if cost * own.repeats > most_optional {
                     laborious.insert(outcome);
                 }
-                if cost * own.repeats > MOST_WORK.get()
-                    && !std::mem::replace(&mut analysis.numerical[outcome.index()], true)
-                {
+                if cost * own.repeats > most && !std::mem::replace(&mut analysis.numerical[outcome.index()], true) {
                     is_settled = false;
                     if is_result {
                         analysis.untracked.spread(outcome, users);

@@ -15,13 +15,13 @@ mod scopes;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use portent_futures::terms::zero;
-use portent_futures::{AssumptionKind, Budget, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
+use portent_futures::{AssumptionKind, Budget, Builtin, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
 
 use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
-use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, short_items};
+use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, largest_in_trial, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
 use super::{Purpose, Request, names};
 use crate::skeleton::{self, Havoc, Label, Skeleton, Stmt, StmtKind, Var, Variable};
@@ -136,6 +136,17 @@ impl<'a> Propagator<'a> {
                     Some(holds) => return self.evaluate(if holds { then } else { otherwise }),
                     None => self.graph.conditional(&condition, self.evaluate(then), self.evaluate(otherwise)),
                 }
+            }
+            ExprKind::Builtin(Builtin::Wrap, args) if self.request.trial.is_some() && args[1].as_int() == Some(32) => {
+                let number = self.evaluate(&args[0]);
+                match largest_in_trial(&number).is_some_and(|largest| largest <= i32::MAX.into()) {
+                    true => number,
+                    false => self.graph.simplify(Expr::builtin(Builtin::Wrap, [number, args[1].clone()])),
+                }
+            }
+            ExprKind::Opaque(name, args) => {
+                let args: Vec<_> = args.iter().map(|arg| self.evaluate(arg)).collect();
+                (self.request.evaluate)(name, &args).unwrap_or_else(|| ExprKind::Opaque(name.clone(), args).into())
             }
             _ => self.graph.simplify(expr.map_children(|child| self.evaluate(child))),
         };

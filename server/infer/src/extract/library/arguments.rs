@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{ExprKind, Related, Span, Type};
+use portent_futures::{Builtin, ExprKind, Related, Span, Type};
 use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
@@ -14,6 +14,7 @@ use crate::extract::value::{Target, Value, seq_of};
 /// Where MPJ's own arguments stand, counting from the user's first.
 const RANK: i64 = -3;
 const SIZE: i64 = -2;
+const DEVICE: i64 = -1;
 
 #[derive(Default)]
 pub(in crate::extract) struct Arguments {
@@ -42,9 +43,12 @@ impl Extractor<'_> {
     }
 
     pub(in crate::extract) fn argument_array(&mut self, n_hidden: i64) -> Value {
-        let length = add(&self.input_variable(None, Type::Int), &int(n_hidden));
-        let items = Value::with(terms::opaque("arguments", [int(n_hidden)]), Target::Text);
-        let array = self.new_container(Kind::Array(JavaType::named("String")), &length, items);
+        let (length, items) = self.is_trial().then(|| self.trial_arguments(n_hidden)).flatten().unwrap_or_else(|| {
+            (add(&self.input_variable(None, Type::Int), &int(n_hidden)), terms::opaque("arguments", [int(n_hidden)]))
+        });
+        let array =
+            self.new_container(Kind::Array(JavaType::named("String")), &length, Value::with(items, Target::Text));
+        array.objects().into_iter().for_each(|id| self.object_mut(id).holds_input = true);
         self.arguments.arrays.extend(array.objects().into_iter().map(|id| (id, n_hidden)));
         array
     }
@@ -55,14 +59,32 @@ impl Extractor<'_> {
         let mut cases = Vec::new();
         for (test, id) in self.candidates(array, |_| true) {
             let own = subtract(position, &int(*self.arguments.arrays.get(&id)?)).as_int()?;
+            self.inputs.n_arguments = self.inputs.n_arguments.max((own + 1).try_into().unwrap_or(0));
             value.targets.insert(Target::Argument(own));
             cases.push((test, marker(own)));
         }
-        value.term = terms::select(cases)?;
+        value.term = terms::select(cases).filter(|_| !self.is_trial())?;
         if value.targets == [Target::Argument(RANK)].into() {
             self.arguments.reads_rank.get_or_insert(self.span);
         }
         Some(value)
+    }
+
+    /// A condition of a clause, with the inputs that the code reads in place of `args[3]` and `parse_int(args[3])`.
+    pub(in crate::extract) fn with_arguments(&mut self, condition: &Term, array: &Value) -> Term {
+        let (text, ty) = match &*condition.kind {
+            ExprKind::Builtin(Builtin::ParseInt, args) => (&args[0], Type::Int),
+            _ => (condition, seq_of(Type::Int)),
+        };
+        match &*text.kind {
+            ExprKind::Index(items, position)
+                if items.as_var().is_some()
+                    && let Some(argument) = self.program_argument(array, position) =>
+            {
+                self.read_text(&argument, ty, Term::clone)
+            }
+            _ => condition.map_children(|part| self.with_arguments(part, array)),
+        }
     }
 
     /// The characters of a string. Any other value is left as it is.
@@ -87,6 +109,23 @@ impl Extractor<'_> {
             cases.push((Term::bool(true), ordinary(&text.term)));
         }
         terms::select(cases).unwrap_or_else(|| text.term.clone())
+    }
+
+    /// Whether a text that may be a program argument is no number; `ordinary` says it for any other.
+    pub(super) fn is_malformed(&mut self, text: &Value, ordinary: impl Fn(&Term) -> Term) -> Term {
+        let case = |target: &Target| {
+            let &Target::Argument(position) = target else { return None };
+            let is_malformed = match position {
+                ..0 => Term::bool(position == DEVICE),
+                _ => terms::opaque("whether an argument is malformed", [int(position)]),
+            };
+            Some((equal(&text.term, &marker(position)), is_malformed))
+        };
+        let mut cases: Vec<_> = text.targets.iter().filter_map(case).collect();
+        if cases.len() < text.targets.len().max(1) {
+            cases.push((Term::bool(true), ordinary(&text.term)));
+        }
+        terms::select(cases).unwrap_or_else(|| Term::bool(false))
     }
 
     /// One of the user's arguments, or with no position their number.

@@ -8,14 +8,17 @@ use super::functions::widened;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::mpi::Access;
-use crate::extract::terms::{Term, builtin, concat, fill, int, slice, subtract};
+use crate::extract::terms::{Term, builtin, concat, fill, int, min, slice, subtract};
 use crate::extract::value::{Value, type_argument};
 
 impl Extractor<'_> {
     pub(super) fn array_utility(&mut self, call: &Invocation) -> Option<Value> {
         let element = type_argument(call.arg_type(0), 0);
+        let written = call.external.args.as_deref()?;
         match (call.name, &call.args[..]) {
             ("arraycopy", [from, start, to, offset, count]) => {
+                self.check_range((from, &written[0]), &start.term, &count.term);
+                self.check_range((to, &written[2]), &offset.term, &count.term);
                 self.copy_elements((from, &start.term), (to, &offset.term), &count.term);
             }
             ("fill", [array, value]) => {
@@ -24,11 +27,19 @@ impl Extractor<'_> {
             }
             ("fill", [array, start, end, value]) => {
                 let count = subtract(&end.term, &start.term);
+                self.check_range((array, &written[0]), &start.term, &count);
                 self.fill_range(array, &start.term, &count, &widened(value.clone(), &element));
             }
-            ("copyOf", [array, length]) => return Some(self.copy_range(array, &element, &int(0), &length.term)),
+            ("copyOf", [array, length]) => {
+                self.check_not_null(array, &written[0]);
+                self.check_length(&length.term, written[1].span);
+                return Some(self.copy_range(array, &element, &int(0), &length.term));
+            }
             ("copyOfRange", [array, start, end]) => {
-                return Some(self.copy_range(array, &element, &start.term, &subtract(&end.term, &start.term)));
+                let count = subtract(&end.term, &start.term);
+                // The copy may reach beyond the end of the array, but not start there.
+                self.check_range((array, &written[0]), &start.term, &min(&count, &int(0)));
+                return Some(self.copy_range(array, &element, &start.term, &count));
             }
             ("setAll", [array, generator]) => {
                 let length = self.length_of(array);
@@ -43,6 +54,7 @@ impl Extractor<'_> {
                 self.sort(array, comparator.first().unwrap_or(&Value::nothing()));
             }
             ("sort", [array, start, end, comparator @ ..]) => {
+                self.check_range((array, &written[0]), &start.term, &subtract(&end.term, &start.term));
                 let part = self.part_of_list(array, &start.term, &end.term);
                 self.sort(&part, comparator.first().unwrap_or(&Value::nothing()));
                 self.write_back(&part);

@@ -78,7 +78,7 @@ impl Extractor<'_> {
             ("isPresent", []) => Value::plain(is_present),
             ("isEmpty", []) => Value::plain(not(&is_present)),
             ("get" | "getAsInt" | "getAsLong" | "getAsDouble" | "orElseThrow", []) => {
-                self.throw_if(&not(&is_present), "NoSuchElementException");
+                self.check_not_empty(&not(&is_present), "NoSuchElementException");
                 value
             }
             ("orElseThrow", [make]) => {
@@ -207,7 +207,7 @@ impl Extractor<'_> {
         match name {
             "hasNext" => Some(Value::plain(less(&position, &length))),
             "next" => {
-                self.throw_if(&at_most(&length, &position), "NoSuchElementException");
+                self.check_not_empty(&at_most(&length, &position), "NoSuchElementException");
                 self.set(iterator, POSITION, Value::plain(add(&position, &int(1))));
                 Some(self.item(&list, Member::Elements, &position))
             }

@@ -28,6 +28,7 @@ impl Extractor<'_> {
         };
         let source = call.args.first().filter(|source| is_source(self, source));
         let collection = self.empty_collection(kind.clone());
+        collection.objects().into_iter().for_each(|id| self.object_mut(id).made_as = Some(JavaType::named(call.class)));
         self.configure_order(&collection, source, call);
         if call.class == "CopyOnWriteArrayList" {
             self.set(&collection, WALKS_A_COPY, Value::nothing());
@@ -168,11 +169,11 @@ impl Extractor<'_> {
             ("size", []) => Value::plain(length),
             ("isEmpty" | "empty", []) => Value::plain(equal(&length, &int(0))),
             ("get" | "elementAt", [position]) => {
-                self.throw_if_outside(&position.term, &length, "IndexOutOfBoundsException");
+                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
                 self.item(list, Member::Elements, &position.term)
             }
             ("getFirst" | "firstElement" | "element" | "first" | "getLast" | "lastElement" | "last", []) => {
-                self.throw_if(&equal(&length, &int(0)), "NoSuchElementException");
+                self.check_not_empty(&equal(&length, &int(0)), "NoSuchElementException");
                 self.item(list, Member::Elements, &end_position(call, &length))
             }
             ("peek" | "peekFirst" | "peekLast", []) => {
@@ -266,12 +267,14 @@ impl Extractor<'_> {
                 Value::nothing()
             }
             ("set", [position, item]) => {
+                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
                 let (old, item) =
                     (self.kept_item(list, Member::Elements, &position.term), self.fitted(list, Member::Elements, item));
                 self.set_element(list, &position.term, item);
                 old
             }
             ("remove", [position]) if takes_position && matches!(call.arg_type(0), JavaType::Primitive(_)) => {
+                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
                 self.take(list, &position.term)
             }
             // A number of unknown type may be a position as well as an element.
@@ -293,7 +296,10 @@ impl Extractor<'_> {
                 Value::plain(found)
             }
             ("remove" | "removeFirst" | "removeLast" | "pop", []) => {
-                self.throw_if(&is_empty, if is_stack { "EmptyStackException" } else { "NoSuchElementException" });
+                self.check_not_empty(
+                    &is_empty,
+                    if is_stack { "EmptyStackException" } else { "NoSuchElementException" },
+                );
                 self.take(list, &end_position(call, &length))
             }
             ("poll" | "pollFirst" | "pollLast", []) => {

@@ -12,10 +12,12 @@ mod containers;
 mod equality;
 mod escapes;
 mod functions;
+mod inputs;
 mod lists;
 mod maps;
 mod numbers;
 mod orders;
+mod random;
 mod stages;
 mod streams;
 mod strings;
@@ -26,9 +28,11 @@ use portent_java::{Behaviour, External, JavaType, Primitive};
 
 pub(super) use self::arguments::Arguments;
 pub(super) use self::buffers::IS_ON_HEAP;
+pub use self::inputs::{DEVICE, Inputs};
 pub(super) use self::orders::COMPARATOR;
 pub(super) use self::orders::{BUCKETS, Order};
 pub(super) use self::stages::Stage;
+pub use self::strings::on_known_texts;
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::terms::{equal, not};
@@ -74,6 +78,9 @@ impl<'a> Extractor<'a> {
             self.renew_view(value, operand);
         }
         let receiver = external.receiver.is_some().then(|| args.remove(0));
+        if let Some((receiver, written)) = receiver.as_ref().zip(external.receiver.as_ref()) {
+            self.check_not_null(receiver, written);
+        }
         // A receiver whose static type is not known may still be known to be of a class of the JDK.
         let seen = receiver.as_ref().filter(|_| external.class.is_empty()).and_then(|own| self.class_of(own));
         let behaviour = match &seen {
@@ -93,8 +100,10 @@ impl<'a> Extractor<'a> {
             return self.seal(reference);
         }
         self.run_implicit(&mut call);
+        self.follow_failed_input(&call);
         let was_reading = std::mem::replace(&mut self.is_reading, behaviour.reads);
-        let result = self.modelled(&call).unwrap_or_else(|| self.untracked_call(&call));
+        let result =
+            self.read_input(&call).or_else(|| self.modelled(&call)).unwrap_or_else(|| self.untracked_call(&call));
         self.is_reading = was_reading;
         result
     }
@@ -115,7 +124,7 @@ impl<'a> Extractor<'a> {
 
     fn modelled(&mut self, call: &Invocation) -> Option<Value> {
         if call.behaviour.exits {
-            self.stop();
+            self.end_job(&format!("calls `{}.{}`", call.class, call.name));
             return Some(Value::nothing());
         }
         if call.name == "<init>" {
@@ -228,6 +237,7 @@ impl<'a> Extractor<'a> {
                 made.objects().into_iter().for_each(|id| self.object_mut(id).static_type = Some(call.result.clone()));
                 Some(made)
             }
+            None if call.class == "Random" => self.new_generator(call),
             None if composition::is_builder(call.result) => self.new_builder(call),
             None if is_string(call.result) => self.string_factory(call),
             None if call.result.unboxed().is_some() => {

@@ -2,6 +2,7 @@
 
 use portent_futures::{Builtin, ExprKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
+use portent_slice::LARGEST_TRIAL_SIZE;
 
 use super::Invocation;
 use super::arguments::is_from_launcher;
@@ -125,9 +126,17 @@ impl Extractor<'_> {
             }
             ("split", [pattern]) if let Some(separator) = literal(pattern).as_deref().and_then(plain_pattern) => {
                 let parts = self.keep(&builtin(Builtin::SplitText, &[&own, &Value::text(separator).term]));
-                self.new_container(Kind::Array(JavaType::named("String")), &length(&parts), text(parts))
+                let parts = self.new_container(Kind::Array(JavaType::named("String")), &length(&parts), text(parts));
+                parts.objects().into_iter().for_each(|id| self.object_mut(id).holds_input = true);
+                parts
             }
             ("trim", []) => text(trimmed(&own)),
+            ("strip", []) if self.is_trial() => text(trimmed(&own)),
+            ("toLowerCase", _) if self.is_trial() => text(lower_case(&own)),
+            ("equalsIgnoreCase", [other]) if self.is_trial() => {
+                let lower = |text: &Term| on_literals("toLowerCase", text, &[]).unwrap_or_else(|| lower_case(text));
+                Value::plain(equal(&lower(&own), &lower(other)))
+            }
             (name, _) => {
                 let result = opaque(name, std::iter::once(own).chain(args));
                 self.materialise(Value::with(result, Target::Serialised(None)), call.result)
@@ -187,6 +196,32 @@ impl Extractor<'_> {
     }
 }
 
+/// The result of a method of a string, once its operands are known. Of the launcher's arguments, it is the result that
+/// they give on every rank and at every size of a trial.
+pub fn on_known_texts(name: &str, operands: &[Term]) -> Option<Term> {
+    let (own, args) = operands.split_first()?;
+    if !is_launcher_number(own) {
+        return on_literals(name, own, args);
+    }
+    let mut results = [0, 9, 10, LARGEST_TRIAL_SIZE]
+        .into_iter()
+        .map(|own| on_literals(name, &Value::text(&own.to_string()).term, args));
+    let first = results.next()??;
+    results.all(|other| other.as_ref() == Some(&first)).then_some(first)
+}
+
+/// The text of a rank or a size of a trial, which has at most two digits.
+pub(super) fn launcher_number(number: ExprKind) -> Term {
+    let (number, digit) = (number.into(), |value: Term| add(&value, &int(b'0'.into())));
+    let two = seq([digit(divide(&number, &int(10))), digit(modulo(&number, &int(10)))]);
+    conditional(&less(&number, &int(10)), &seq([digit(number.clone())]), &two)
+}
+
+fn is_launcher_number(text: &Term) -> bool {
+    matches!(*text.kind, ExprKind::Conditional(..))
+        && [ExprKind::Rank, ExprKind::Size].map(launcher_number).contains(text)
+}
+
 /// The result of a method of a constant, such as one that selects an algorithm.
 fn on_literals(name: &str, own: &Term, args: &[Term]) -> Option<Term> {
     let ascii = |characters| literal(characters).filter(|text| text.is_ascii());
@@ -196,6 +231,11 @@ fn on_literals(name: &str, own: &Term, args: &[Term]) -> Option<Term> {
         ("toLowerCase", []) => Value::text(&own.to_ascii_lowercase()).term,
         ("toUpperCase", []) => Value::text(&own.to_ascii_uppercase()).term,
         ("equalsIgnoreCase", [other]) => Term::bool(own.eq_ignore_ascii_case(other)),
+        ("isBlank", []) => Term::bool(own.trim().is_empty()),
+        // On ASCII text, the patterns that both syntaxes accept mean the same, but for possessive quantifiers.
+        ("matches", [pattern]) if !["*+", "++", "?+", "}+"].iter().any(|sign| pattern.contains(sign)) => {
+            Term::bool(regex_lite::Regex::new(&format!("^(?:{pattern})$")).ok()?.is_match(&own))
+        }
         ("contains", [part]) => Term::bool(own.contains(part)),
         ("indexOf", [part]) => int(own.find(part).map_or(-1, |position| position as i64)),
         _ => return None,
@@ -207,6 +247,14 @@ fn trimmed(characters: &Term) -> Term {
     let word = builtin(Builtin::Without, &[characters, &builtin(Builtin::Range, &[&int(0), &int(b' '.into())])]);
     let comes_first = equal(&slice(characters, &int(0), &length(&word)), &word);
     conditional(&comes_first, &word, &opaque("trim", [characters.clone()]))
+}
+
+/// Exact for ASCII text that has no capital, as the words that a trial gives have not.
+pub(super) fn lower_case(characters: &Term) -> Term {
+    let [low, high] = [(0, b'A' - 1), (b'Z' + 1, 127)]
+        .map(|(from, to)| builtin(Builtin::Range, &[&int(from.into()), &int(to.into())]));
+    let others = builtin(Builtin::Without, &[&builtin(Builtin::Without, &[characters, &low]), &high]);
+    conditional(&equal(&length(&others), &int(0)), characters, &opaque("toLowerCase", [characters.clone()]))
 }
 
 /// The bytes of a text that may turn out to be ASCII.

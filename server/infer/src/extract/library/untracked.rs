@@ -1,17 +1,17 @@
 //! Library calls that are not modelled, and do what the table of their behaviour says.
 
-use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Type};
-use portent_java::{self as java, Agreement, ClassKind, ExprKind as Java, JavaType};
+use portent_futures::{Assumption, AssumptionKind, Type};
+use portent_java::{Agreement, ClassKind, JavaType};
 
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::mpi::Access;
-use crate::extract::terms::{Term, add, builtin, int, less, subtract};
-use crate::extract::value::{Value, term_type};
+use crate::extract::terms::{int, subtract};
+use crate::extract::value::Value;
 
-impl<'a> Extractor<'a> {
+impl Extractor<'_> {
     pub(super) fn untracked_call(&mut self, call: &Invocation) -> Value {
         let behaviour = call.behaviour;
         let is_stream = |kind: &Kind| matches!(kind, Kind::Stream(..));
@@ -32,7 +32,7 @@ impl<'a> Extractor<'a> {
         for exception in behaviour.at_end_of_input.split_terminator(',') {
             if self.is_caught_by_name(exception) {
                 let has_ended = self.untracked(Type::Boolean, origin.clone());
-                self.throw_if(&has_ended, exception);
+                self.when(&has_ended, |this| this.throw(&Value::nothing(), &JavaType::named(exception)));
             }
         }
         if behaviour.runs {
@@ -46,6 +46,7 @@ impl<'a> Extractor<'a> {
             _ => self.untracked_value(call.result, origin),
         };
         for id in result.objects() {
+            self.object_mut(id).channel = self.channel_of(call);
             if call.name == "<init>" && self.object(id).kind == Kind::Sealed {
                 self.object_mut(id).known_type = Some(call.result.clone());
             }
@@ -172,45 +173,5 @@ impl<'a> Extractor<'a> {
                 }
             }
         });
-    }
-
-    /// `(int) (Math.random() * n)`, perhaps with `Math.floor` round it or an int added: one of `n` numbers.
-    pub(in crate::extract) fn scaled_random(&mut self, operand: &'a java::Expr) -> Option<Term> {
-        let as_int = |operand: &'a java::Expr| match &operand.kind {
-            Java::Cast(number) if term_type(&number.ty) == Type::Int => Some(&**number),
-            _ => None,
-        };
-        let is_random = |operand: &java::Expr| matches!(&operand.kind, Java::External(call) if call.class.ends_with("Math") && &*call.member == "random");
-        match &operand.kind {
-            Java::External(call) if &*call.member == "floor" => self.scaled_random(call.args.as_ref()?.first()?),
-            Java::Binary(BinaryOp::Multiply, a, b) => {
-                let count = [(a, b), (b, a)].into_iter().find_map(|(a, b)| as_int(b).filter(|_| is_random(a)))?;
-                let last = builtin(Builtin::Max, &[&subtract(&self.scalar(count), &int(1)), &int(0)]);
-                Some(self.untracked_in(Type::Int, None, Some((int(0), last))))
-            }
-            Java::Binary(BinaryOp::Add, a, b) => {
-                let (scaled, start) =
-                    as_int(b).map(|start| (a, start)).or_else(|| as_int(a).map(|start| (b, start)))?;
-                Some(add(&self.scaled_random(scaled)?, &self.scalar(start)))
-            }
-            _ => None,
-        }
-    }
-
-    /// `nextInt` with bounds, of any generator.
-    pub(super) fn random_method(&mut self, call: &Invocation) -> Option<Value> {
-        if !matches!(call.class, "Random" | "SplittableRandom" | "ThreadLocalRandom" | "SecureRandom") {
-            return None;
-        }
-        let bounds: Vec<Term> = call.args.iter().map(|arg| self.kept_scalar(arg)).collect();
-        let (low, high) = match (call.name, &bounds[..]) {
-            ("nextInt", [high]) => (int(0), high),
-            ("nextInt", [low, high]) => (low.clone(), high),
-            _ => return None,
-        };
-        let origin = self.origin(call);
-        self.havoc(call.receiver.as_ref()?, origin.clone());
-        self.stop_unless(&less(&low, high));
-        Some(Value::plain(self.untracked_in(Type::Int, origin, Some((low, subtract(high, &int(1)))))))
     }
 }

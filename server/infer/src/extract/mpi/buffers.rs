@@ -56,6 +56,7 @@ impl Extractor<'_> {
                     this.check_serialisable(&item);
                 }
                 let serialised = this.serialise(&item);
+                let serialised = this.with_class(serialised, &item, &element);
                 this.assign(sent, builtin(Builtin::Append, &[&sent.expr(), &serialised]));
             });
             return Some(sent.expr());
@@ -99,7 +100,7 @@ impl Extractor<'_> {
             let mut serialised =
                 Value::with(builtin(Builtin::Get, &[data, position, &int(0)]), Target::Serialised(None));
             serialised.targets.extend(is_single.then_some(Target::Null));
-            let position = add(&region.offset, position);
+            let (serialised, position) = (this.without_class(serialised, &element), add(&region.offset, position));
             this.change_elements(array, &serialised, |items, item| builtin(Builtin::Update, &[items, &position, item]));
         });
         for id in self.allocated.split_at(n_objects).1.to_vec() {

@@ -44,6 +44,10 @@ impl<'a> Extractor<'a> {
         'a: 'c,
     {
         let operands = self.operands(java.args.iter().map(|(_, arg)| arg));
+        for ((_, written), receiver) in java.args.iter().zip(&operands).filter(|((role, _), _)| *role == Role::Receiver)
+        {
+            self.check_not_null(receiver, written);
+        }
         let facts = portent_mpi::Call::new(java.op, &java.name, self.profile(), self.phase().expr());
         let mut call = Call { facts, values: Vec::new(), returns: java.returns, result };
         for (position, ((role, arg), value)) in java.args.iter().zip(&operands).enumerate() {

@@ -43,7 +43,7 @@ impl Extractor<'_> {
         self.lifecycle_variables()[0]
     }
 
-    fn in_phase(&mut self, phase: i64) -> Term {
+    pub(in crate::extract) fn in_phase(&mut self, phase: i64) -> Term {
         equal(&self.phase().expr(), &int(phase))
     }
 

@@ -164,7 +164,11 @@ impl<'a> Extractor<'a> {
             MpiConstant::CommWorld => self.world(),
             MpiConstant::CommSelf => ExprKind::CommSelf.into(),
             MpiConstant::CommNull => ExprKind::NoComm.into(),
-            MpiConstant::RequestNull => ExprKind::NoRequest.into(),
+            MpiConstant::RequestNull => {
+                self.knowledge.changed |=
+                    self.is_trial() && !std::mem::replace(&mut self.knowledge.uses_null_request, true);
+                ExprKind::NoRequest.into()
+            }
             MpiConstant::GroupEmpty => seq([]),
             MpiConstant::Pair(element) => return self.pair_datatype(element),
             _ if let Some(term) = self.profile().constant(constant) => term,

@@ -1,6 +1,6 @@
 //! The report as JSON. Fields may be added, but never removed or renamed.
 
-use portent_analysis::explore::{Step, Trace};
+use portent_analysis::explore::Step;
 use portent_analysis::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report};
 use portent_futures::{Assumption, Assumptions, Related, Span};
 use serde_json::{Map, Value, json};
@@ -41,7 +41,7 @@ impl Writer<'_> {
             "model": diagnostic.model,
             "size": diagnostic.size,
             "related": self.each(&finding.related, Writer::related),
-            "inputs": trace.filter(|trace| !trace.inputs.is_empty()).map(inputs),
+            "inputs": inputs(diagnostic),
             "trace": trace.map(|trace| self.each(&trace.steps, Writer::step)),
             "loopStart": trace.and_then(|trace| trace.loop_start),
         });
@@ -115,6 +115,11 @@ impl Writer<'_> {
     }
 }
 
-fn inputs(trace: &Trace) -> Value {
-    trace.inputs.iter().map(|input| (input.name.clone(), input.value.clone())).collect()
+/// Those of a trial, or else those of a `model` block.
+fn inputs(diagnostic: &Diagnostic) -> Option<Value> {
+    let entries = match (&diagnostic.launch, diagnostic.trace.as_deref()?) {
+        (Some(launch), trace) => launch.entries(trace.size),
+        (None, trace) => trace.inputs.iter().map(|input| (input.name.clone(), input.value.clone())).collect(),
+    };
+    (!entries.is_empty()).then(|| entries.into_iter().collect())
 }

@@ -1,0 +1,88 @@
+//! Runs the trials of a `main`. They only add certain faults, and never make a verdict cleaner.
+
+use std::sync::Arc;
+
+use portent_explore::{Exploration, Fault, Gravity};
+use portent_futures::Code;
+use portent_infer::{Depth, LARGEST_TRIAL_SIZE, Plan, Reason, Trials};
+use portent_java::{MethodId, Program};
+
+use super::evidence::{Evidence, Trial};
+use super::search::Search;
+use crate::Launch;
+use crate::thresholds::{DEEP_TRIAL_SIZES, DEEP_TRIAL_STATES, FURTHER_TRIAL_SIZES, STATES_OF_ALL_TRIALS, TRIAL_STATES};
+
+/// Those at which the program may well run to its end.
+pub(super) fn sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
+    let is_doomed = |own: &Exploration| own.faults.iter().any(|fault| fault.is_certain() && is_fatal(fault));
+    let mut sizes = evidence.sizes_where(|own| !is_doomed(own));
+    if evidence.asked.is_none() && sizes.len() == evidence.explorations.len() {
+        sizes.extend(FURTHER_TRIAL_SIZES.into_iter().filter(|&size| search.admits(size)));
+    }
+    sizes.sort_unstable();
+    sizes.dedup();
+    sizes.retain(|&size| size <= LARGEST_TRIAL_SIZE);
+    sizes
+}
+
+/// A hang that needs sends to block is usually not met, so the run goes on to whatever lies beyond it.
+fn is_fatal(fault: &Fault) -> bool {
+    fault.gravity >= Gravity::Crash && fault.code != Code::BufferingDeadlock
+}
+
+/// `whole` is the search of the model for all inputs.
+pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, sizes: &[u32]) -> Option<Vec<Trial>> {
+    let budget = whole.extra_budget();
+    let mut trials = Trials::of(program, main, &budget).ok()?;
+    let (mut done, mut states_left, mut is_deep_done) = (Vec::new(), STATES_OF_ALL_TRIALS, false);
+    for plan in trials.plans(sizes) {
+        let Ok(model) = trials.model(&plan, Depth::Shallow, &budget) else { break };
+        let (fingerprint, search) = (model.fingerprint(), whole.of_trial(model, &budget));
+        // Where the trial has nothing to add to the model for all inputs, it only has to find out whether it is admitted.
+        let sizes = if fingerprint == whole.model.fingerprint() { &plan.sizes[..1] } else { &plan.sizes };
+        let mut explorations = explore(&search, &plan, &trials, sizes, TRIAL_STATES.min(states_left));
+        states_left = states_left.saturating_sub(explorations.iter().map(|own| own.states).sum());
+        let admitted = explorations.iter().filter(|own| !own.turned_away).map(|own| own.size);
+        let admitted: Vec<_> = admitted.take(DEEP_TRIAL_SIZES).collect();
+        // The first inputs that the program accepts are followed through its long loops too.
+        if !admitted.is_empty()
+            && explorations.iter().all(|own| own.faults.is_empty())
+            && !std::mem::replace(&mut is_deep_done, true)
+            && let Ok(model) = trials.model(&plan, Depth::Deep, &budget)
+            && model.fingerprint() != fingerprint
+        {
+            let deep = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
+            if deep.iter().any(|own| !own.faults.is_empty()) {
+                explorations = deep;
+            }
+        }
+        let has_failed = explorations.iter().any(|own| own.faults.iter().any(is_fatal));
+        done.push(Trial { launch: Arc::new(Launch::of(program, main, plan)), explorations });
+        if has_failed || states_left == 0 {
+            break;
+        }
+    }
+    Some(done)
+}
+
+/// Goes through the sizes until the states are used up.
+fn explore(search: &Search, plan: &Plan, trials: &Trials, sizes: &[u32], mut states: u64) -> Vec<Arc<Exploration>> {
+    let counts = |fault: &Fault| {
+        let mildest = if plan.reason == Reason::Tiny { Gravity::Hang } else { Gravity::Sloppy };
+        fault.is_certain() && fault.gravity >= mildest && !(fault.code == Code::Livelock && trials.has_endless_input)
+    };
+    let mut explorations = Vec::new();
+    for &size in sizes {
+        let mut exploration = search.within(size, states);
+        // A run that ended at a fault which does not count says nothing of this size.
+        let is_open = exploration.limit.is_some() || exploration.faults.iter().any(|own| is_fatal(own) && !counts(own));
+        exploration.faults.retain(counts);
+        states = states.saturating_sub(exploration.states);
+        let is_last = states == 0 || exploration.limit.is_some() || size > 6 && !exploration.faults.is_empty();
+        explorations.extend((!is_open || !exploration.faults.is_empty()).then(|| Arc::new(exploration)));
+        if is_last {
+            break;
+        }
+    }
+    explorations
+}

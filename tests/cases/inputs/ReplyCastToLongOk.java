@@ -1,0 +1,19 @@
+// expect: clean
+// The root casts the reply to the class that was sent.
+import java.util.*;
+import mpi.*;
+
+public class ReplyCastToLongOk {
+    public static void main(String[] args) throws Exception {
+        String[] own = MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank(), size = world.Size();
+        Object[] reply = {rank * rank};
+        if (rank == 1) world.Send(reply, 0, 1, MPI.OBJECT, 0, 0);
+        if (rank == 0) {
+            world.Recv(reply, 0, 1, MPI.OBJECT, 1, 0);
+            System.out.println((Integer) reply[0]);
+        }
+        MPI.Finalize();
+    }
+}
