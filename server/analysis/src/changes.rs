@@ -67,10 +67,7 @@ impl Changes {
 
 impl Change {
     fn new(old: &Document, new: &Document) -> Change {
-        let width = |(own, other): (char, char)| (own == other).then(|| own.len_utf8());
-        let start: usize = old.text.chars().zip(new.text.chars()).map_while(width).sum();
-        let kept: usize = old.text[start..].chars().rev().zip(new.text[start..].chars().rev()).map_while(width).sum();
-        let [replaced, inserted] = [old, new].map(|own| Span::new(own.id, start, own.text.len() - kept));
+        let [replaced, inserted] = Span::of_difference(old.id, &old.text, &new.text);
         let is_local = old.is_parsed() && new.is_parsed() && {
             let [before, after] = [old, new].map(|own| own.source().annotations());
             old.source().has_shape_of(new.source())

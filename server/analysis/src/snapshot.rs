@@ -12,7 +12,7 @@ use portent_prove::Proof;
 
 use crate::engine::Engine;
 use crate::workers::{self, contain, lock};
-use crate::{Counters, Document, Edit, Fix, Settings, files};
+use crate::{Counters, Document, Edit, Settings, files};
 
 /// Cheap to clone. Methods that take a [`portent_futures::Budget`] block, and need a stack of [`crate::STACK_BYTES`]. They do not
 /// panic, and may run at the same time. Once the budget is cancelled they soon return what they know.
@@ -33,7 +33,7 @@ struct State {
 pub(crate) struct Memo {
     pub(crate) proofs: Mutex<HashMap<MethodId, Arc<Proof>>>,
     pub(crate) inferred: Mutex<HashMap<MethodId, Option<Arc<InferredFutures>>>>,
-    pub(crate) offers: Mutex<HashMap<MethodId, Option<Fix>>>,
+    pub(crate) offers: Mutex<HashMap<MethodId, Vec<Edit>>>,
     /// A run of each model, by its name's place.
     pub(crate) samples: Mutex<HashMap<Span, Option<Arc<Trace>>>>,
     /// The program that this snapshot's replaced. Freeing it takes long, so that waits until a check has ended.

@@ -28,24 +28,6 @@ pub(crate) fn outside_wrappers(program: &Program, stack: &[Span]) -> usize {
     climb(program, stack, ENVELOPE, Frame::is_all_of_its_method).0
 }
 
-/// The statement or expression with just this span.
-pub(crate) fn part_at(program: &Program, span: Span, is_wanted: impl Fn(Part) -> bool) -> Option<Part<'_>> {
-    let mut found = None;
-    Part::Stmt(&program.body(program.method_at(span.file, span.start)?)?.block).for_each(&mut |part| {
-        if found.is_none() && span_of(part) == span && is_wanted(part) {
-            found = Some(part);
-        }
-    });
-    found
-}
-
-fn span_of(part: Part) -> Span {
-    match part {
-        Part::Stmt(statement) => statement.span,
-        Part::Expr(expr) => expr.span,
-    }
-}
-
 /// Goes on to the caller while the values are parameters, at most with constants beside them, and `may_leave` agrees.
 fn climb<'a>(
     program: &'a Program,
@@ -83,7 +65,7 @@ impl<'a> Frame<'a> {
         let is_call = |part: Part| {
             matches!(part, Part::Expr(Expr { kind: ExprKind::Mpi(_) | ExprKind::Call(_) | ExprKind::New { .. }, .. }))
         };
-        let Part::Expr(call) = part_at(program, span, is_call)? else { return None };
+        let Part::Expr(call) = program.part_at(span, is_call)? else { return None };
         let method = program.method_at(span.file, span.start)?;
         Some(Frame { program, method, body: program.body(method)?, call })
     }

@@ -1,9 +1,14 @@
 //! A plan as text, in the indentation and line ends of the files that it goes into.
 
-use portent_futures::{FileId, Ident, Printer, Process, ProcessDefinition, ProcessKind, Span, Sum, Type};
+use std::collections::BTreeSet;
+
+use portent_futures::{
+    FileId, Function, Ident, Parameter, Printer, Process, ProcessDefinition, ProcessKind, Span, Sum, Type,
+};
 use portent_java::{MethodId, Program};
 
 use crate::TextEdit;
+use crate::names::{Constants, abbreviated, repeated_expressions};
 use crate::plan::Plan;
 
 const WIDTH: usize = 112;
@@ -12,31 +17,66 @@ const NARROWEST: usize = 60;
 const CLAUSE: Printer = Printer { backslashes: true, ..Printer::ONE_LINE };
 
 pub(crate) fn edits(program: &Program, plan: &Plan) -> Vec<TextEdit> {
-    let mut edits = Vec::new();
-    for (&method, future) in &plan.futures {
-        let place = Place::before(program, program.method(method).span);
-        let future = as_written(program, plan, future, place.span.file);
-        let clause = place.clause(&format!("future {};", CLAUSE.process(&future)));
-        edits.push(TextEdit { span: place.span, text: declarations(program, plan, method, &place) + &clause });
-    }
-    for (&span, future) in &plan.invariants {
-        let Some(future) = future else { continue };
-        let place = Place::before(program, span);
-        let future = CLAUSE.before_rest(&as_written(program, plan, future, span.file));
-        edits.push(TextEdit { span: place.span, text: place.clause(&format!("loop_invariant Future({future});")) });
-    }
+    let methods = plan.futures.keys().map(|&method| program.method(method).span);
+    let files: BTreeSet<FileId> = methods.chain(plan.invariants.keys().copied()).map(|span| span.file).collect();
+    let mut edits: Vec<_> = files.into_iter().flat_map(|file| in_file(program, plan, file)).collect();
     edits.sort_by_key(|edit| edit.span);
     edits
 }
 
-fn declarations(program: &Program, plan: &Plan, method: MethodId, place: &Place) -> String {
+fn in_file(program: &Program, plan: &Plan, file: FileId) -> Vec<TextEdit> {
+    let mut futures: Vec<_> = plan.futures.iter().filter(|(own, _)| program.method(**own).span.file == file).collect();
+    futures.sort_by_key(|(method, _)| program.method(**method).span);
+    // Functions are declared before the first method that gets a future.
+    let functions = if futures.is_empty() { Vec::new() } else { repeated_expressions(program, plan, file) };
+    let writer = Writer { program, plan, functions };
+    let mut edits = Vec::new();
+    for (position, (&method, future)) in futures.into_iter().enumerate() {
+        let place = Place::before(program, program.method(method).span);
+        let clause = place.clause(&format!("future {};", CLAUSE.process(&writer.term(future, &[], &place))));
+        edits.push(TextEdit { span: place.span, text: declarations(&writer, method, position == 0, &place) + &clause });
+    }
+    for (&span, future) in plan.invariants.iter().filter(|(span, _)| span.file == file) {
+        let Some(future) = future else { continue };
+        let place = Place::before(program, span);
+        let future = CLAUSE.before_rest(&writer.term(future, &[], &place));
+        edits.push(TextEdit { span: place.span, text: place.clause(&format!("loop_invariant Future({future});")) });
+    }
+    edits
+}
+
+/// For the annotations of one file.
+struct Writer<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    functions: Vec<Function>,
+}
+
+impl Writer<'_> {
+    fn term(&self, term: &Process, parameters: &[Parameter], place: &Place) -> Process {
+        let constants = Constants::new(self.program, place.span, term, parameters);
+        let term = as_written(self.program, self.plan, term, place.span.file);
+        term.rewrite_exprs(&mut |expr| constants.apply(&abbreviated(expr, &self.functions)))
+    }
+
+    fn function(&self, function: &Function, place: &Place) -> Function {
+        let constants = Constants::new(self.program, place.span, &Process::skip(), &function.parameters);
+        let body = function.body.map_children(|child| abbreviated(child, &self.functions));
+        Function { body: constants.apply(&body), ..function.clone() }
+    }
+}
+
+fn declarations(writer: &Writer, method: MethodId, has_functions: bool, place: &Place) -> String {
     let printer = Printer::new(WIDTH.saturating_sub(place.indentation.len()).max(NARROWEST));
     let print = |process: &ProcessDefinition| {
-        let body = as_written(program, plan, &process.body, place.span.file);
+        let body = writer.term(&process.body, &process.parameters, place);
         printer.definition(&ProcessDefinition { body, ..process.clone() })
     };
-    let texts: Vec<_> =
-        plan.processes.iter().filter(|(owner, _)| *owner == method).map(|(_, process)| print(process)).collect();
+    let functions =
+        writer.functions.iter().filter(|_| has_functions).map(|own| printer.function(&writer.function(own, place)));
+    let processes =
+        writer.plan.processes.iter().filter(|(owner, _)| *owner == method).map(|(_, process)| print(process));
+    let texts: Vec<_> = functions.chain(processes).collect();
     if texts.is_empty() {
         return String::new();
     }

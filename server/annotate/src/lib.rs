@@ -3,7 +3,9 @@
 //! Invariant: nothing is written that the prover has not proved, in the very text that the edits give.
 
 mod calls;
+mod erase;
 mod layout;
+mod names;
 mod plan;
 mod thresholds;
 mod verdict;
@@ -12,7 +14,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{Budget, Severity, Span, Undecided};
-use portent_java::{MethodId, Program};
+use portent_java::{MethodId, Program, SourceFile};
 use portent_prove::{Prover, Status};
 use portent_smt::Solver;
 
@@ -34,8 +36,38 @@ pub struct TextEdit {
 
 /// The annotations that the workspace lacks; with `only`, those that this method and its callees lack.
 pub fn annotate(program: &Program, only: Option<MethodId>, solver: &mut Solver, budget: &Budget) -> Annotations {
+    annotate_roots(program, only.map_or_else(|| calls::roots(program), |method| vec![method]), solver, budget)
+}
+
+/// Replaces the future of `method` by a new one, and likewise those of its callers, which were made to fit the old.
+/// Each file gets at most one edit. There is none if one of these futures cannot be written.
+pub fn annotate_again(program: &Program, method: MethodId, solver: &mut Solver, budget: &Budget) -> Vec<TextEdit> {
+    let calls = |caller: MethodId, callee| calls::reached(program, caller).contains(&callee);
+    let has_future = |own: &MethodId| !calls::lacks_future(program, *own);
+    let stale: Vec<_> =
+        program.contracted_methods().iter().copied().filter(|own| has_future(own) && calls(*own, method)).collect();
+    let read_through = stale.iter().flat_map(|&own| calls::reached(program, own)).filter(|own| !has_future(own));
+    let bare = with_edits(program, &erase::edits(program, &Vec::from_iter(read_through.chain(stale.iter().copied()))));
+    let roots: Vec<_> = stale
+        .iter()
+        .copied()
+        .filter(|&own| !stale.iter().any(|&other| calls(other, own) && !calls(own, other)))
+        .collect();
+    let Annotations { edits, refused } = annotate_roots(&bare, roots, solver, budget);
+    if edits.is_empty() || !refused.is_empty() {
+        return Vec::new();
+    }
+    let annotated = with_edits(&bare, &edits);
+    program.files().zip(annotated.files()).filter_map(|(old, new)| difference(old, new.text())).collect()
+}
+
+fn difference(old: &SourceFile, new: &str) -> Option<TextEdit> {
+    let [replaced, inserted] = Span::of_difference(old.id(), old.text(), new);
+    (**old.text() != *new).then(|| TextEdit { span: replaced, text: new[inserted.range()].to_owned() })
+}
+
+fn annotate_roots(program: &Program, roots: Vec<MethodId>, solver: &mut Solver, budget: &Budget) -> Annotations {
     let (mut plan, mut refused) = (Plan::new(program), Vec::new());
-    let roots = only.map_or_else(|| calls::roots(program), |method| vec![method]);
     for root in roots.into_iter().filter(|&root| calls::lacks_future(program, root)) {
         match provable_plan(program, root, &plan, solver, budget) {
             Ok(extended) => plan = extended,

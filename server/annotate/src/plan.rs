@@ -24,7 +24,7 @@ pub(crate) struct Plan {
     pub invariants: BTreeMap<Span, Option<Process>>,
     /// Methods that an earlier root reads through, and that must therefore stay without a contract.
     read_through: BTreeSet<MethodId>,
-    taken: BTreeSet<Name>,
+    pub taken: BTreeSet<Name>,
 }
 
 pub(crate) struct Planner<'a> {

@@ -5,3 +5,5 @@ pub const LONGEST_INLINE_FUTURE: usize = 72;
 /// States of the search that compares a written future with the inferred one. What it has not met by then is not
 /// compared.
 pub const MOST_STATES: u64 = 50_000;
+/// Operators and operands of a repeated expression that is declared as a function. A smaller one is written out.
+pub const SMALLEST_NAMED_EXPRESSION: usize = 5;

@@ -61,3 +61,16 @@ fn a_future_that_would_make_a_clean_program_suspect_is_refused() {
     let text = include_str!("../../../tests/cases/inferred/GridConvergence.java");
     assert!(annotated(text).is_err_and(|reason| reason.contains("would no longer be clean")));
 }
+
+#[test]
+fn constants_and_repeated_expressions_keep_their_names() {
+    let body = "int[] data = {0};
+        int next = (rank + 1) % size, previous = (rank + size - 1) % size;
+        for (int step = 0; step < STEPS - 1; step++) world.Sendrecv_replace(data, 0, 1, MPI.INT, next, TAG, previous, TAG);
+        world.Sendrecv_replace(data, 0, 1, MPI.INT, previous, 7, next, 7);";
+    let text = annotated(&source("static final int STEPS = 500, TAG = 7;", body)).expect("it is proved");
+    for words in ["(step < STEPS - 1)", "function int next() = (rank + 1) % size;", "(next(), TAG,", "(previous(), 7,"]
+    {
+        assert!(text.contains(words), "no `{words}` in {text}");
+    }
+}

@@ -20,6 +20,14 @@ impl Span {
         Span { file, start: start as u32, end: end as u32 }
     }
 
+    /// The one stretch of `old` that holds all its differences from `new`, and what stands in its place there.
+    pub fn of_difference(file: FileId, old: &str, new: &str) -> [Span; 2] {
+        let width = |(own, other): (char, char)| (own == other).then(|| own.len_utf8());
+        let start: usize = old.chars().zip(new.chars()).map_while(width).sum();
+        let kept: usize = old[start..].chars().rev().zip(new[start..].chars().rev()).map_while(width).sum();
+        [old, new].map(|text| Span::new(file, start, text.len() - kept))
+    }
+
     pub fn is_none(self) -> bool {
         self.file == Span::NONE.file
     }

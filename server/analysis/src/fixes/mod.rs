@@ -10,6 +10,7 @@ mod trial;
 
 use std::time::Instant;
 
+use portent_annotate::TextEdit;
 use portent_futures::{Budget, Code, Finding, Span, Undecided};
 use portent_java::MethodId;
 
@@ -61,7 +62,10 @@ impl Snapshot {
         let Some(file) = self.documents().first().map(|document| document.id) else { return Annotations::default() };
         let work = || {
             let time = self.settings(file).timeout.saturating_mul(self.program().mains().len().max(1) as u32);
-            self.annotate(None, &budget.until(Instant::now() + time))
+            let budget = budget.until(Instant::now() + time);
+            let found =
+                self.engine().with_solver(|solver| portent_annotate::annotate(self.program(), None, solver, &budget));
+            Annotations { edits: converted(found.edits), refused: found.refused }
         };
         let annotations = contain(Span::new(file, 0, 0), work);
         annotations.unwrap_or_else(|panic| Annotations { edits: Vec::new(), refused: vec![panic] })
@@ -81,6 +85,7 @@ impl Snapshot {
             in_annotations.map(|fix| (fix.title.clone(), vec![Edit { span: fix.span, text: fix.text.clone() }])),
         );
         mends.extend(self.future_updates(finding, budget));
+        mends.extend(self.inferred_again(diagnostic, budget));
         mends.extend(intended_size::mend(diagnostic, report, self));
         mends.extend(intended_inputs::mends(diagnostic, report, self).unwrap_or_default());
         mends.retain(|(_, edits)| self.passes_trial(edits, diagnostic, report, budget));
@@ -101,25 +106,49 @@ impl Snapshot {
             .collect()
     }
 
-    /// Editors ask at every move of the cursor, and the answer costs a proof.
-    fn offer(&self, method: MethodId, budget: &Budget) -> Option<Fix> {
-        if let Some(known) = lock(&self.memo().offers).get(&method) {
-            return known.clone();
+    /// New annotations in place of those of the contract whose proof gave the finding.
+    fn inferred_again(&self, Diagnostic { finding, model, .. }: &Diagnostic, budget: &Budget) -> Option<Mend> {
+        let program = self.program();
+        if model.is_some() || !matches!(finding.code, Code::FutureMismatch | Code::FutureUnfinished | Code::Invariant) {
+            return None;
         }
-        let annotate = || self.annotate(Some(method), &budget.until(Instant::now() + OFFER_TIME)).edits;
-        let edits = self.lacks_future(method, budget).then(annotate).filter(|edits| !edits.is_empty());
-        let title = format!("Insert the inferred future of {}", self.program().method(method).name);
-        let offer = edits.map(|edits| Fix { title, kind: FixKind::Annotates, edits });
-        if budget.check().is_ok() {
-            lock(&self.memo().offers).insert(method, offer.clone());
-        }
-        offer
+        let proofs = Proofs::new(self);
+        let has_it = |method: &MethodId| proofs.of(*method, budget).findings.iter().any(|own| own.span == finding.span);
+        let method = program.contracted_methods().iter().copied().find(has_it)?;
+        let work = |budget: &Budget| {
+            self.engine().with_solver(|solver| portent_annotate::annotate_again(program, method, solver, budget))
+        };
+        let edits = self.offered_edits(method, budget, work)?;
+        Some((format!("Infer the future of {} again", program.method(method).name), edits))
     }
 
-    fn annotate(&self, only: Option<MethodId>, budget: &Budget) -> Annotations {
-        let annotations =
-            self.engine().with_solver(|solver| portent_annotate::annotate(self.program(), only, solver, budget));
-        let edits = annotations.edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text });
-        Annotations { edits: edits.collect(), refused: annotations.refused }
+    fn offer(&self, method: MethodId, budget: &Budget) -> Option<Fix> {
+        let work = |budget: &Budget| {
+            self.engine()
+                .with_solver(|solver| portent_annotate::annotate(self.program(), Some(method), solver, budget).edits)
+        };
+        let edits = self.lacks_future(method, budget).then(|| self.offered_edits(method, budget, work))??;
+        let title = format!("Insert the inferred future of {}", self.program().method(method).name);
+        Some(Fix { title, kind: FixKind::Annotates, edits })
     }
+
+    /// The edits that give the method a future, or a new one. Editors ask at every move of the cursor, and the answer
+    /// costs a proof.
+    fn offered_edits(
+        &self,
+        method: MethodId,
+        budget: &Budget,
+        work: impl FnOnce(&Budget) -> Vec<TextEdit>,
+    ) -> Option<Vec<Edit>> {
+        let known = lock(&self.memo().offers).get(&method).cloned();
+        let edits = known.unwrap_or_else(|| converted(work(&budget.until(Instant::now() + OFFER_TIME))));
+        if budget.check().is_ok() {
+            lock(&self.memo().offers).insert(method, edits.clone());
+        }
+        (!edits.is_empty()).then_some(edits)
+    }
+}
+
+fn converted(edits: Vec<TextEdit>) -> Vec<Edit> {
+    edits.into_iter().map(|edit| Edit { span: edit.span, text: edit.text }).collect()
 }

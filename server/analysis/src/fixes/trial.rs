@@ -15,7 +15,7 @@ use crate::{Diagnostic, ModelVerdict, Report, Request, Sizes, Snapshot, Status};
 type Mark = (Code, FileId, Option<u32>);
 
 impl Snapshot {
-    /// `edits` are in one file, and in order.
+    /// `edits` are in order.
     pub(super) fn passes_trial(
         &self,
         edits: &[Edit],
@@ -36,15 +36,20 @@ impl Snapshot {
 
     /// `None` if the time ran out.
     fn try_out(&self, edits: &[Edit], diagnostic: &Diagnostic, report: &Report, budget: &Budget) -> Option<bool> {
-        let document = self.document(edits.first()?.span.file)?;
-        let edited = self.with_document(Arc::new(document.with_text(&apply_edits(&document.text, edits))));
+        let mut edited = self.clone();
+        for edits in edits.chunk_by(|edit, next| edit.span.file == next.span.file) {
+            let document = self.document(edits[0].span.file)?;
+            edited = edited.with_document(Arc::new(document.with_text(&apply_edits(&document.text, edits))));
+        }
         // The finding may be in a helper, and its contract or model in a third file.
         let failed =
             report.methods.iter().filter(|_| diagnostic.model.is_none()).filter(|own| own.status == Status::Failed);
         let places =
             [diagnostic.finding.span].into_iter().chain(diagnostic.model_span).chain(failed.map(|own| own.span));
         let files: Vec<FileId> =
-            BTreeSet::from_iter(places.map(|span| span.file).chain([document.id])).into_iter().collect();
+            BTreeSet::from_iter(places.chain(edits.iter().map(|edit| edit.span)).map(|span| span.file))
+                .into_iter()
+                .collect();
         let sizes_of = files.iter().flat_map(|&file| edited.subjects_in(file)).filter_map(|new| {
             let is_same = |old: &&ModelVerdict| old.name == new.name && old.span.file == new.span.file;
             Some((new.span, Sizes::new(report.models.iter().find(is_same)?.sizes.clone())?))

@@ -5,7 +5,7 @@ use portent_futures::{Code, Related, Slot, Span};
 use portent_java::{Part, Program, Stmt, StmtKind};
 use portent_mpi::Role::{self, *};
 
-use crate::stacks::{choice_of, outside_wrappers, part_at};
+use crate::stacks::{choice_of, outside_wrappers};
 use crate::wording;
 
 const LONGEST_CONDITION: usize = 60;
@@ -79,7 +79,7 @@ fn guarded_call(branch: &Mention, missed: &Mention) -> Option<Span> {
 /// A sentence, and the place to show. A branch that is no `if` and no loop of the user's gets neither.
 fn describe(program: &Program, Parting { rank, other, branch, missed }: &Parting) -> Option<(String, Related)> {
     let is_branch = |part: Part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::If(..) | StmtKind::Loop(_), .. }));
-    let Part::Stmt(statement) = part_at(program, branch.span, is_branch)? else { return None };
+    let Part::Stmt(statement) = program.part_at(branch.span, is_branch)? else { return None };
     let (condition, sides) = match &statement.kind {
         StmtKind::If(condition, then, otherwise) => (condition, [Some(&**then), otherwise.as_deref()]),
         StmtKind::Loop(own) => (own.condition.as_ref()?, [None, None]),

@@ -221,3 +221,16 @@ fn a_fix_that_trades_the_hang_for_another_fault_is_not_offered() {
     let body = format!("{RECEIVE} {}", SEND.replace("out, 0, 1", "new int[2], 0, 2"));
     assert!(try_mend(&program(&body), Code::Deadlock, "Send and receive").is_none());
 }
+
+#[test]
+fn a_contract_that_no_longer_fits_is_inferred_again() {
+    let helper =
+        "    static void meet(int n) { for (int i = 0; i < n; i++) MPI.COMM_WORLD.Barrier(); }\n    public static";
+    let bare =
+        program("meet(2);\n        for (int i = 0; i < size; i++) meet(i);").replace("    public static", helper);
+    let annotated =
+        |text: &str| apply_edits(text, &Fixture::main(text).workspace.snapshot().annotations(&Budget::default()).edits);
+    let changed = |text: &str| text.replace("Barrier();", "Bcast(new int[1], 0, 1, MPI.INT, 0);");
+    let mended = mend(&changed(&annotated(&bare)), Code::FutureMismatch, "Infer the future of meet again");
+    assert_eq!(mended, annotated(&changed(&bare)));
+}

@@ -27,7 +27,11 @@ impl<'a> Extractor<'a> {
         }
         let outer = std::mem::replace(&mut self.span, expression.span);
         let value = self.evaluate(expression);
-        let value = self.materialise(value, &expression.ty);
+        let mut value = self.materialise(value, &expression.ty);
+        // From its place, hovers and written annotations find the name of a constant.
+        if matches!(*value.term.kind, portent_futures::ExprKind::Int(_) | portent_futures::ExprKind::Double(_)) {
+            value.term.span = expression.span;
+        }
         self.span = outer;
         value
     }

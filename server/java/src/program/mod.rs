@@ -23,7 +23,7 @@ use portent_futures::{FileId, Name, Span, Undecided};
 use crate::annotations::Annotations;
 use crate::outline::{ClassOutline, FieldOutline, MethodOutline};
 use crate::syntax::Node;
-use crate::{Body, ClassId, ExprKind, FieldId, MethodId, Part, SourceFile, lower};
+use crate::{Body, ClassId, Expr, ExprKind, FieldId, MethodId, Part, SourceFile, Stmt, lower};
 pub use effects::Effects;
 pub use handlers::Handler;
 use index::Index;
@@ -120,6 +120,17 @@ impl Program {
         let written = unit.method_ids().zip(&unit.file.outline.methods);
         let spans = written.filter_map(|(id, method)| Some((unit.node(method.node?).span(), id)));
         spans.filter(|(span, _)| span.start <= offset && offset <= span.end).max().map(|(_, id)| id)
+    }
+
+    /// The outermost statement or expression that has just this span and is wanted.
+    pub fn part_at(&self, span: Span, is_wanted: impl Fn(Part<'_>) -> bool) -> Option<Part<'_>> {
+        let mut found = None;
+        Part::Stmt(&self.body(self.method_at(span.file, span.start)?)?.block).any(|part| {
+            let (Part::Stmt(&Stmt { span: own, .. }) | Part::Expr(&Expr { span: own, .. })) = part;
+            found = (own == span && is_wanted(part)).then_some(part);
+            found.is_some()
+        });
+        found
     }
 
     /// The first method with this [`Program::qualified_name`].

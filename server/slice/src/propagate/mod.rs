@@ -172,6 +172,9 @@ impl<'a> Propagator<'a> {
         let value = self.nameable(target, value, span);
         let value = self.lighten(target, None, value, span);
         let variable = self.variable(target);
+        // From its place, written annotations find a name for an expression that they repeat.
+        let is_first_held = self.request.purpose == Purpose::Annotating && variable.is_local && value.span.is_none();
+        let value = if is_first_held && !is_leaf(&value) { value.at(span) } else { value };
         // An array may be a temporary, so it only lends its name.
         let is_array = matches!(variable.ty, Type::Seq(_));
         for_each_symbol(&value, |symbol| {
