@@ -1,9 +1,10 @@
 //! How the texts of two snapshots differ, and where a place in the older one is in the newer.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use portent_futures::{FileId, Span};
+use rustc_hash::FxHashMap;
 
 use crate::Document;
 
@@ -22,7 +23,7 @@ struct Change {
 
 impl Changes {
     pub(crate) fn new(older: &[Arc<Document>], newer: &[Arc<Document>]) -> Changes {
-        let newer: HashMap<FileId, &Arc<Document>> = newer.iter().map(|new| (new.id, new)).collect();
+        let newer: FxHashMap<FileId, &Arc<Document>> = newer.iter().map(|new| (new.id, new)).collect();
         let change = |old: &Arc<Document>| match newer.get(&old.id) {
             Some(new) if Arc::ptr_eq(&old.text, &new.text) || old.text == new.text => None,
             Some(new) => Some(Change::new(old, new)),

@@ -21,8 +21,14 @@ impl Snapshot {
             let mut report = jobs::run(self, &self.ledger(request, budget), request, budget);
             if !request.omits_others && budget.check().is_ok() && report.is_complete() {
                 // A comment that accepts an assumption is not idle, even while `strict` is off.
-                let found = [report.diagnostics.clone(), assumed_gaps(&report, |_| true)].concat();
-                let idle = self.documents().iter().flat_map(|document| Silences::of(document).idle(&found));
+                let silences = || self.documents().iter().map(|document| Silences::of(document));
+                let has_comments =
+                    |file| self.document(file).is_some_and(|own| !Silences::of(own).directives.is_empty());
+                let is_needed = silences().any(|own| !own.directives.is_empty());
+                let assumed = assumed_gaps(&report, |_| is_needed);
+                let found = report.diagnostics.iter().chain(&assumed);
+                let found: Vec<_> = found.filter(|own| own.places().any(|place| has_comments(place.file))).collect();
+                let idle = silences().flat_map(|own| own.idle(&found));
                 report.diagnostics.extend(idle.collect::<Vec<_>>());
             }
             lock(&self.memo().replaced).take();
@@ -46,7 +52,7 @@ impl Snapshot {
             return Arc::default();
         }
         // To tell what an edit changes, its file must be parsed.
-        self.program();
+        self.parse(|document| document.is_open || document.was_parsed());
         let mut latest = lock(&self.engine().ledger);
         let ledger = Arc::new(latest.carried_to(self.documents()));
         if !budget.is_cancelled() {

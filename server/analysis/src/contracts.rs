@@ -39,6 +39,10 @@ impl<'a> Proofs<'a> {
         self.snapshot.program()
     }
 
+    pub(crate) fn snapshot(&self) -> &'a Snapshot {
+        self.snapshot
+    }
+
     pub(crate) fn engine(&self) -> &'a Engine {
         self.snapshot.engine()
     }

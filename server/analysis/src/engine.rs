@@ -24,6 +24,8 @@ pub(crate) struct Engine {
     pub(crate) searches: SearchCaches,
     /// The last program that was built, whose work the next one reuses.
     pub(crate) program: Mutex<Option<Arc<Program>>>,
+    /// Likewise for the part of the workspace that an edited file needs.
+    pub(crate) partial_program: Mutex<Option<Arc<Program>>>,
     /// The results of the last check.
     pub(crate) ledger: Mutex<Arc<Ledger>>,
     /// It is alive while a check works on the files that no edit has touched.
@@ -59,6 +61,7 @@ impl Engine {
             proofs: Results::default(),
             searches: SearchCaches::default(),
             program: Mutex::default(),
+            partial_program: Mutex::default(),
             ledger: Mutex::default(),
             turn: Mutex::default(),
             n_retries: AtomicUsize::new(0),

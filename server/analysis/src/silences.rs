@@ -28,8 +28,8 @@ impl Silences {
             .any(|directive| directive.codes.contains(&found.finding.code) && directive.reaches(found))
     }
 
-    /// A remark on each comment that silences none of `diagnostics`, which are all that a check found.
-    pub(crate) fn idle<'a>(&'a self, diagnostics: &'a [Diagnostic]) -> impl Iterator<Item = Diagnostic> + 'a {
+    /// A remark on each comment that silences none of `diagnostics`, which hold all that a check found in its file.
+    pub(crate) fn idle<'a>(&'a self, diagnostics: &'a [&Diagnostic]) -> impl Iterator<Item = Diagnostic> + 'a {
         self.directives.iter().filter(|directive| !directive.codes.is_empty()).filter_map(|directive| {
             let mut found: Vec<Code> =
                 diagnostics.iter().filter(|own| directive.reaches(own)).map(|own| own.finding.code).collect();

@@ -9,8 +9,10 @@ use portent_futures::{Code, FileId, Span, Undecided};
 use portent_infer::InferredFutures;
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
+use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;
+use crate::thresholds::SMALL_WORKSPACE;
 use crate::workers::{self, contain, lock};
 use crate::{Counters, Document, Edit, Settings, files};
 
@@ -21,8 +23,10 @@ pub struct Snapshot(Arc<State>);
 
 struct State {
     documents: Vec<Arc<Document>>,
-    positions: HashMap<FileId, usize>,
+    positions: FxHashMap<FileId, usize>,
     engine: Arc<Engine>,
+    /// It has only some files of the workspace.
+    is_partial: bool,
     /// With the files that could not be parsed at all.
     program: OnceLock<(Arc<Program>, Vec<Undecided>)>,
     memo: Memo,
@@ -67,8 +71,27 @@ impl Snapshot {
     }
 
     pub(crate) fn new(documents: Vec<Arc<Document>>, engine: Arc<Engine>) -> Snapshot {
+        Snapshot::of(documents, engine, false)
+    }
+
+    /// With only the files that the jobs of `files` may read. `None` if that would save little.
+    pub(crate) fn part_for(&self, files: impl Iterator<Item = FileId>) -> Option<Snapshot> {
+        let documents = Some(self.documents()).filter(|all| all.len() > SMALL_WORKSPACE)?;
+        let seeds = files.filter_map(|file| self.0.positions.get(&file).copied()).collect();
+        let needed = files::needed_by(documents, seeds, documents.len() / 2)?;
+        Some(Snapshot::of(needed.into_iter().map(|own| documents[own].clone()).collect(), self.0.engine.clone(), true))
+    }
+
+    fn of(documents: Vec<Arc<Document>>, engine: Arc<Engine>, is_partial: bool) -> Snapshot {
         let positions = documents.iter().enumerate().map(|(position, document)| (document.id, position)).collect();
-        Snapshot(Arc::new(State { documents, positions, engine, program: OnceLock::new(), memo: Memo::default() }))
+        Snapshot(Arc::new(State {
+            documents,
+            positions,
+            engine,
+            is_partial,
+            program: OnceLock::new(),
+            memo: Memo::default(),
+        }))
     }
 
     /// The workspace as it would be with another version of one file.
@@ -108,13 +131,18 @@ impl Snapshot {
         (self.0.positions.get(&span.file).copied(), span.start, span.end)
     }
 
-    fn link(&self) -> (Arc<Program>, Vec<Undecided>) {
-        let engine = self.engine();
-        let stale: Vec<_> = self.documents().iter().filter(|document| !document.is_parsed()).collect();
-        let parsed = workers::map(engine.threads, &stale, |document| {
-            engine.count(|counters| &mut counters.parses);
+    /// Parses those of the wanted files that need it, and gives the reason for each that could not be parsed at all.
+    pub(crate) fn parse(&self, is_wanted: impl Fn(&Document) -> bool) -> Vec<Undecided> {
+        let stale: Vec<_> = self.documents().iter().filter(|own| !own.is_parsed() && is_wanted(own)).collect();
+        let parsed = workers::map(self.engine().threads, &stale, |document| {
+            self.engine().count(|counters| &mut counters.parses);
             contain(Span::new(document.id, 0, 0), || document.source()).err()
         });
+        parsed.into_iter().flatten().collect()
+    }
+
+    fn link(&self) -> (Arc<Program>, Vec<Undecided>) {
+        let (engine, unparsed) = (self.engine(), self.parse(|_| true));
         let sources = self
             .documents()
             .iter()
@@ -122,7 +150,7 @@ impl Snapshot {
             .map(|document| document.source().clone())
             .collect();
         // Taken, so that a program on which `updated` panics is not tried for ever.
-        let mut latest = lock(&engine.program);
+        let mut latest = lock(if self.0.is_partial { &engine.partial_program } else { &engine.program });
         let previous = latest.take();
         let program = Arc::new(match &previous {
             Some(previous) => previous.updated(sources),
@@ -130,6 +158,6 @@ impl Snapshot {
         });
         *latest = Some(program.clone());
         *lock(&self.memo().replaced) = previous;
-        (program, parsed.into_iter().flatten().collect())
+        (program, unparsed)
     }
 }

@@ -51,3 +51,6 @@ pub const STATES_OF_ALL_TRIALS: u64 = 8_000;
 pub const DEEP_TRIAL_STATES: u64 = 12_000;
 /// Sizes at which that trial is made. It leaves out the larger ones.
 pub const DEEP_TRIAL_SIZES: usize = 2;
+/// Files of a workspace that an editor always reads whole. In a larger one, the edited file is checked with only the
+/// files that it needs, if these are at most half of all.
+pub const SMALL_WORKSPACE: usize = 16;

@@ -177,11 +177,13 @@ impl Snapshot {
     fn assumed_at(&self, cursor: Span, report: &Report) -> Option<Hover> {
         let document = self.document(cursor.file)?;
         let line = document.line(document.position(cursor.start, ColumnUnit::Utf8).line);
-        let all = report.assumptions();
-        let here: Vec<_> =
-            all.iter().filter(|own| own.span.contains(cursor) && own.span.start as usize >= line.start).collect();
+        let mut here = Assumptions::default();
+        let all =
+            report.methods.iter().map(|own| &own.assumptions).chain(report.models.iter().map(|own| &own.assumptions));
+        let is_here = |own: &&Assumption| own.span.contains(cursor) && own.span.start as usize >= line.start;
+        all.flat_map(Assumptions::iter).filter(is_here).for_each(|own| here.record(own.clone()));
         let sections = here.iter().map(|own| HoverSection::Text(format!("Portent assumed that {}.", own.message)));
-        Some(Hover { span: here.first()?.span, sections: sections.collect() })
+        Some(Hover { span: here.iter().next()?.span, sections: sections.collect() })
     }
 
     /// The first line of the text at `span`, as code.

@@ -8,6 +8,7 @@ use portent_futures::{FileId, Span};
 use portent_java::SourceFile;
 
 use super::disk::{self, normalise};
+use super::heading::Heading;
 use crate::Settings;
 use crate::silences::Silences;
 
@@ -31,6 +32,7 @@ pub struct Document {
 #[derive(Debug, Default)]
 struct Derived {
     line_starts: OnceLock<Vec<u32>>,
+    heading: OnceLock<Heading>,
     imports: OnceLock<Vec<PathBuf>>,
     silences: OnceLock<Silences>,
     source: OnceLock<Arc<SourceFile>>,
@@ -124,6 +126,15 @@ impl Document {
 
     pub(crate) fn is_parsed(&self) -> bool {
         self.derived.source.get().is_some()
+    }
+
+    /// Whether an older text of it has been parsed.
+    pub(crate) fn was_parsed(&self) -> bool {
+        self.earlier.is_some()
+    }
+
+    pub(super) fn heading(&self) -> &Heading {
+        self.derived.heading.get_or_init(|| Heading::read(&self.path, &self.text))
     }
 
     pub(crate) fn source(&self) -> &Arc<SourceFile> {

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use portent_futures::Name;
-use portent_java::{TokenKind, scan};
 
+use super::heading::Heading;
 use super::{Language, disk};
 
 /// A file that cannot be read is taken to declare the class that it is named after.
@@ -16,15 +16,8 @@ pub(crate) fn classes_in(folder: &Path) -> HashSet<Name> {
     for path in paths.filter(|path| Language::of(path) == Some(Language::Java)) {
         classes.extend(path.file_stem().map(|stem| Name::from(stem.to_string_lossy())));
         if let Ok((text, _)) = disk::read(&path) {
-            classes.extend(declared_in(&text));
+            classes.extend(Heading::read(&path, &text).classes.into_iter().map(|(name, _)| name));
         }
     }
     classes
-}
-
-fn declared_in(text: &str) -> Vec<Name> {
-    let code = scan(text, 0..text.len()).filter(|token| token.kind != TokenKind::Comment);
-    let words: Vec<&str> = code.map(|token| token.text).collect();
-    let declares = |pair: &&[&str]| matches!(pair[0], "class" | "interface" | "enum" | "record");
-    words.windows(2).filter(declares).map(|pair| pair[1].into()).collect()
 }

@@ -1,10 +1,11 @@
 //! When a running check tells its observer what it has found so far.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::time::Instant;
 
 use portent_futures::FileId;
+use rustc_hash::FxHashMap;
 
 use crate::ledger::{JobId, JobKind, Ledger};
 use crate::thresholds::FIRST_REPORT_TIME;
@@ -27,7 +28,7 @@ pub(super) struct Bulletin<'a> {
 #[derive(Default)]
 struct State {
     /// How many jobs of each file have not ended.
-    n_running: HashMap<FileId, usize>,
+    n_running: FxHashMap<FileId, usize>,
     /// The jobs of the edited file that the first report waits for.
     awaited: BTreeSet<JobId>,
     has_news: bool,

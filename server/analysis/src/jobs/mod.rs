@@ -6,6 +6,7 @@
 mod bulletin;
 mod queue;
 mod reads;
+mod scope;
 
 use std::collections::{BTreeSet, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -17,6 +18,7 @@ use portent_java::MethodId;
 
 use self::bulletin::Bulletin;
 use self::queue::{Queue, Turn};
+use self::scope::{Part, Scopes};
 use crate::contracts::Proofs;
 use crate::ledger::{Entry, JobId, JobKind, Ledger, Reads, Terms};
 use crate::models::{Context, ModelJob, Piece, Subject};
@@ -51,7 +53,7 @@ enum Task<'a> {
 
 struct Run<'a> {
     snapshot: &'a Snapshot,
-    proofs: &'a Proofs<'a>,
+    scopes: &'a Scopes<'a>,
     request: &'a Request,
     tracker: &'a Tracker,
     budget: &'a Budget,
@@ -70,14 +72,16 @@ struct Run<'a> {
 
 /// Brings the ledger up to date, and gives its report, not yet in order.
 pub(crate) fn run(snapshot: &Snapshot, ledger: &Ledger, request: &Request, budget: &Budget) -> Report {
-    let (proofs, tracker) = (&Proofs::new(snapshot), &Tracker::new(request.observer.clone()));
+    let tracker = &Tracker::new(request.observer.clone());
     let outdated = ledger.entries().into_iter().filter(|(_, entry)| entry.reads.is_some() && entry.answers.is_none());
     let affected = outdated.map(|(id, _)| id.span.file).collect();
+    let part = Part::new(snapshot, request, &affected);
+    let scopes = &Scopes::new(snapshot, part.as_ref());
     let bulletin = Bulletin::new(snapshot, ledger, request);
     let (queue, [n_models, n_pieces]) = (Queue::new(), Default::default());
     let run = Run {
         snapshot,
-        proofs,
+        scopes,
         request,
         tracker,
         budget,
@@ -159,7 +163,7 @@ impl<'a> Run<'a> {
                 Task::List(document) => self.list(id, document),
                 Task::Contract(method) => self.prove(id, method),
                 Task::Invariants => {
-                    let diagnostics = self.proofs.stray_invariants(id.span.file, self.budget);
+                    let diagnostics = self.proofs(id).stray_invariants(id.span.file, self.budget);
                     self.note(id, diagnostics);
                 }
                 Task::Coverage => self.cover(id),
@@ -185,18 +189,18 @@ impl<'a> Run<'a> {
     }
 
     fn list(&self, id: JobId, document: &'a Arc<Document>) {
-        let (file, earlier) = (document.id, self.ledger.jobs_in(document.id));
+        let (file, earlier, proofs) = (document.id, self.ledger.jobs_in(document.id), self.proofs(id));
         let has_verdict = |id: &JobId| matches!(id.kind, JobKind::Contract | JobKind::Model);
         // An error outside every method hides which jobs there are.
         if self.keeps_results() && self.snapshot.is_being_typed(id.span) && earlier.iter().any(has_verdict) {
             return earlier.into_iter().for_each(|id| self.ledger.mark_stale(id));
         }
         let mut jobs = Vec::new();
-        for method in self.proofs.contracts_in(file) {
-            let span = self.proofs.program().method(method).name_span;
+        for method in proofs.contracts_in(file) {
+            let span = proofs.program().method(method).name_span;
             jobs.push((JobId { span, kind: JobKind::Contract }, Task::Contract(method)));
         }
-        for subject in self.snapshot.subjects_in(file).into_iter().filter(|own| self.request.lists(own.span)) {
+        for subject in proofs.snapshot().subjects_in(file).into_iter().filter(|own| self.request.lists(own.span)) {
             let id = JobId { span: subject.span, kind: JobKind::Model };
             self.n_models.fetch_add(1, Ordering::Relaxed);
             if !earlier.contains(&id) {
@@ -205,7 +209,7 @@ impl<'a> Run<'a> {
             jobs.push((id, Task::Start(subject)));
         }
         let is_held = self.is_held(file);
-        if !is_held && self.proofs.has_invariants(file) {
+        if !is_held && proofs.has_invariants(file) {
             jobs.push((JobId::of_file(file, JobKind::Invariants), Task::Invariants));
         }
         let listed: BTreeSet<JobId> = jobs.iter().map(|(id, _)| *id).collect();
@@ -217,7 +221,7 @@ impl<'a> Run<'a> {
             }
             self.bulletin.note_change();
         }
-        let findings = self.proofs.program().findings().iter().filter(|own| own.span.file == file && !is_held);
+        let findings = proofs.program().findings().iter().filter(|own| own.span.file == file && !is_held);
         let diagnostics: Vec<_> = findings.cloned().map(Diagnostic::from).collect();
         if !diagnostics.is_empty() {
             self.note(id, diagnostics);
@@ -230,8 +234,8 @@ impl<'a> Run<'a> {
             return;
         }
         self.snapshot.engine().count(|counters| &mut counters.jobs);
-        let found = self.proofs.judge(method, self.tracker, self.budget);
-        self.conclude(id, found, || Reads::of_contract(self.proofs, method), true);
+        let found = self.proofs(id).judge(method, self.tracker, self.budget);
+        self.conclude(id, found, || Reads::of_contract(self.proofs(id), method), true);
     }
 
     fn cover(&self, id: JobId) {
@@ -254,7 +258,7 @@ impl<'a> Run<'a> {
         self.snapshot.engine().count(|counters| &mut counters.jobs);
         let Terms { sizes, is_due, .. } = self.terms(id);
         let tracker = if is_due { self.tracker } else { &UNOBSERVED };
-        let context = Context { proofs: self.proofs, tracker, budget: self.budget_of(id), sizes, is_due };
+        let context = Context { proofs: self.proofs(id), tracker, budget: self.budget_of(id), sizes, is_due };
         self.advance(id, &Arc::new(ModelJob::new(subject, context)), 0)
     }
 
@@ -263,7 +267,7 @@ impl<'a> Run<'a> {
         let pieces = job.pieces_from(stage);
         let has_ended = pieces.is_empty();
         if pieces.first().is_none_or(Piece::may_be_slow) {
-            let reads = || Reads::of_model(self.proofs, job.subject.entry(), job.subject.extent, &job.relies_on());
+            let reads = || Reads::of_model(self.proofs(id), job.subject.entry(), job.subject.extent, &job.relies_on());
             self.conclude(id, job.judge(), reads, has_ended);
             if !has_ended && !self.is_abandoned(id) {
                 self.bulletin.show(id);
@@ -282,7 +286,7 @@ impl<'a> Run<'a> {
         let Some(reads) = &entry.reads else { return false };
         let terms = self.terms(id);
         let is_enough = |own: &Terms| *own == Terms { is_due: terms.is_due || own.is_due, ..terms };
-        if entry.answers.as_ref().is_some_and(is_enough) && reads.is_confirmed(self.proofs, id.span.file) {
+        if entry.answers.as_ref().is_some_and(is_enough) && reads.is_confirmed(self.proofs(id), id.span.file) {
             return true;
         }
         let is_held = self.keeps_results() && reads.is_being_typed(self.snapshot);
@@ -312,6 +316,10 @@ impl<'a> Run<'a> {
             self.ledger.set(id, entry);
             self.bulletin.note_change();
         }
+    }
+
+    fn proofs(&self, id: JobId) -> &'a Proofs<'a> {
+        self.scopes.of(id.span.file)
     }
 
     fn terms(&self, JobId { span, kind }: JobId) -> Terms {

@@ -163,7 +163,9 @@ impl Workspace {
         }
         self.follow_imports();
         let mut documents: Vec<_> = self.documents.values().chain(self.imported.values()).cloned().collect();
-        documents.sort_by(|left, right| left.path.cmp(&right.path));
+        if !self.imported.is_empty() {
+            documents.sort_by(|left, right| left.path.cmp(&right.path));
+        }
         self.latest.insert(Snapshot::new(documents, self.engine.clone())).clone()
     }
 

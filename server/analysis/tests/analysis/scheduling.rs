@@ -1,10 +1,10 @@
 //! An edit runs only the jobs that read what it changed, and the edited file's first.
 
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use portent_analysis::{Cause, Configuration, Event, Report, Request, Status};
+use portent_analysis::{Cause, Configuration, Editing, Event, Language, Report, Request, Status, Workspace};
 use portent_futures::Budget;
 
 use crate::support::*;
@@ -160,4 +160,39 @@ fn a_finding_stays_on_its_call_while_the_braces_do_not_balance() {
 
     fixture.replace("Hangs.java", "while (true) {", "");
     assert!(fixture.check_in_editor("Hangs.java", Cause::Typed).is_complete());
+}
+
+#[test]
+fn in_a_large_workspace_the_edited_file_does_not_wait_for_the_others_to_be_parsed() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: String, text: &str| {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    };
+    let main = named("Main", "Helper.meet(); new Base().act();");
+    for student in 0..10 {
+        write(format!("s{student}/Main.java"), &main);
+        write(format!("s{student}/Helper.java"), HELPER);
+        write(format!("s{student}/Base.java"), "class Base { void act() {} }");
+        write(format!("s{student}/Heir.java"), "class Heir extends Base { void act() {} }");
+    }
+    let mut workspace = Workspace::new(Configuration { threads: NonZeroUsize::new(1), ..bounded() });
+    workspace.add_root(folder.path());
+    let focus = Some(workspace.open(&folder.path().join("s3/Main.java"), Language::Java, &main));
+    let snapshot = workspace.snapshot();
+    let n_parsed = Arc::new(OnceLock::new());
+    let (sink, source) = (n_parsed.clone(), snapshot.clone());
+    let observer = move |event: Event| {
+        if matches!(event, Event::Interim(report) if report.models.iter().any(|own| own.status == Status::Checked)) {
+            sink.get_or_init(|| source.counters().parses);
+        }
+    };
+    let editing = Editing { cause: Cause::Saved, focus, asked: Vec::new(), models: Budget::default() };
+    let request = Request { editing: Some(editing), observer: Some(Arc::new(observer)), ..Request::default() };
+    snapshot.check(&request, &Budget::default());
+    assert_eq!(n_parsed.get(), Some(&4));
+
+    snapshot.check(&Request::default(), &Budget::default());
+    assert_eq!(snapshot.counters().jobs, 10, "the whole workspace confirms what its part gave");
 }

@@ -1,6 +1,7 @@
 //! What libraries do behind a call: the methods of the workspace that they run, and what is assumed of them.
 
 use std::collections::BTreeMap;
+use std::sync::PoisonError;
 
 use portent_futures::{Assumption, AssumptionKind, Assumptions};
 
@@ -83,15 +84,24 @@ impl Program {
         let compared = args().chain(holder).filter(|_| call.behaviour.compares);
         let mut found = Vec::new();
         for (operand, methods) in printed.map(|own| (own, TO_STRING)).chain(compared.map(|own| (own, COMPARISONS))) {
-            for &(name, arity) in methods {
-                let owners = self.classes_with(name).iter().filter(|&&class| self.may_hold(&operand.ty, class, &[]));
-                found.extend(owners.filter_map(|&class| self.find_method(class, name, arity)));
-            }
+            found.extend(methods.iter().flat_map(|&(name, arity)| self.methods_within(&operand.ty, name, arity)));
         }
         found.sort();
         found.dedup();
         found.retain(|&method| !self.is_abstract(method));
         found
+    }
+
+    /// The methods of this name that a value of the type may have, or one of its elements or components.
+    fn methods_within(&self, ty: &JavaType, name: &'static str, arity: usize) -> Vec<MethodId> {
+        let known = || self.index.implicit.lock().unwrap_or_else(PoisonError::into_inner);
+        let remembered = known().get(&(ty.clone(), name)).cloned();
+        remembered.unwrap_or_else(|| {
+            let owners = self.classes_with(name).iter().filter(|&&class| self.may_hold(ty, class, &[]));
+            let found: Vec<_> = owners.filter_map(|&class| self.find_method(class, name, arity)).collect();
+            known().insert((ty.clone(), name), found.clone());
+            found
+        })
     }
 
     /// Whether a value of the type may be an object of the class, or have one among its elements or components.

@@ -164,7 +164,7 @@ impl Program {
     }
 
     pub(super) fn summary(&self, id: MethodId) -> &Summary {
-        self.method_cache(id).summary.get_or_init(|| {
+        self.summary_cache(id).get_or_init(|| {
             let method = self.method(id);
             let summarise = |body: &crate::Body| self.summarise(method.class, Part::Stmt(&body.block));
             let mut summary = self.plain_body(id).map(summarise).unwrap_or_default();

@@ -8,7 +8,7 @@ use portent_futures::{FileId, Name};
 
 use super::{Program, Unit};
 use crate::outline::Nesting;
-use crate::{ClassId, MethodId, jdk, mpi_table};
+use crate::{ClassId, JavaType, MethodId, jdk, mpi_table};
 
 #[derive(Default)]
 pub(super) struct Index {
@@ -19,6 +19,8 @@ pub(super) struct Index {
     /// Without the class itself.
     pub subclasses: OnceLock<HashMap<ClassId, Vec<ClassId>>>,
     pub overrides: Mutex<HashMap<MethodId, Vec<MethodId>>>,
+    /// The methods of one name that a library may run on a value of each type, or on what that holds.
+    pub implicit: Mutex<HashMap<(JavaType, &'static str), Vec<MethodId>>>,
     /// The classes that declare a method or field of each name.
     by_member: OnceLock<HashMap<Name, Vec<ClassId>>>,
     /// What [`super::Neighbours`] has said of each folder.
@@ -90,13 +92,7 @@ impl Program {
 
     /// The classes that declare such a member and that an object of unknown type in `unit` may well be of.
     pub(crate) fn nearby_classes_with(&self, unit: &Unit, member: &str) -> Vec<ClassId> {
-        let is_nearby = |class: &ClassId| {
-            let other = &self.class_outline(*class).0.file;
-            let is_imported = || {
-                unit.file.outline.imports.iter().any(|import| import.path.join(".").starts_with(&other.outline.package))
-            };
-            other.path().parent() == unit.file.path().parent() || (!other.outline.package.is_empty() && is_imported())
-        };
+        let is_nearby = |class: &ClassId| unit.is_near(&self.class_outline(*class).0.file);
         self.classes_with(member).iter().copied().filter(is_nearby).collect()
     }
 }

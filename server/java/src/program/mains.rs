@@ -105,7 +105,7 @@ impl Program {
     }
 
     /// It reads the text, since a tree with errors may lack some of it.
-    fn named_files<'a>(&self, unit: &'a Unit) -> &'a [FileId] {
+    pub(super) fn named_files<'a>(&self, unit: &'a Unit) -> &'a [FileId] {
         unit.named_files.get_or_init(|| {
             let words = unit.file.text().split(|character: char| !is_word_part(character));
             let names: HashSet<&str> = words.filter(|word| self.index.top_level.contains_key(*word)).collect();

@@ -10,6 +10,7 @@ mod handlers;
 mod hierarchy;
 mod index;
 mod mains;
+mod reuse;
 mod type_names;
 mod unit;
 
@@ -69,26 +70,6 @@ impl Program {
     pub fn from_sources(sources: &[(&str, &str)]) -> Program {
         let file = |(id, &(path, text))| Arc::new(SourceFile::new(FileId(id), path, text));
         Program::new((0..).zip(sources).map(file).collect())
-    }
-
-    /// Equal to [`Program::new`], but if only the insides of methods changed, all other methods keep their bodies.
-    #[must_use]
-    pub fn updated(&self, files: Vec<Arc<SourceFile>>) -> Program {
-        let has_same_shape = |(unit, new): (&Arc<Unit>, &Arc<SourceFile>)| {
-            let old = &unit.file;
-            let is_same_file = (old.id(), old.path()) == (new.id(), new.path());
-            // A damaged tree may differ from the last in ways that its shape does not show.
-            Arc::ptr_eq(old, new)
-                || (is_same_file && old.outline.shape == new.outline.shape && new.outline.damage.is_none())
-        };
-        if self.units.len() != files.len() || !self.units.iter().zip(&files).all(has_same_shape) {
-            return Program { neighbours: self.neighbours, ..Program::new(files) };
-        }
-        let carried = |(unit, file): (&Arc<Unit>, Arc<SourceFile>)| {
-            if Arc::ptr_eq(&unit.file, &file) { unit.clone() } else { Arc::new(unit.edited(file)) }
-        };
-        let units = self.units.iter().zip(files).map(carried).collect();
-        Program { units, index: self.index.clone(), neighbours: self.neighbours, ..Program::default() }
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Arc<SourceFile>> {
@@ -229,6 +210,11 @@ impl Program {
     fn method_cache(&self, id: MethodId) -> &MethodCache {
         let (unit, index) = self.locate(id.0, |bases| bases.method);
         &unit.methods[index]
+    }
+
+    fn summary_cache(&self, id: MethodId) -> &OnceLock<Box<calls::Summary>> {
+        let (unit, index) = self.locate(id.0, |bases| bases.method);
+        &unit.summaries[index]
     }
 
     fn field_cache(&self, id: FieldId) -> &FieldCache {

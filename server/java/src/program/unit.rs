@@ -9,8 +9,11 @@ use super::calls::Summary;
 use crate::syntax::{Node, NodeId};
 use crate::{Body, Class, ClassId, Expr, Field, FieldId, JavaType, Method, MethodId, SourceFile, relocate};
 
+/// Each file gets its ids in blocks of this many, so that adding a member seldom renumbers the files after it.
+const ID_BLOCK: usize = 64;
+
 /// The first ids of a file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Bases {
     pub class: u32,
     pub method: u32,
@@ -21,11 +24,13 @@ pub(crate) struct Bases {
 pub(crate) struct Unit {
     pub file: Arc<SourceFile>,
     pub bases: Bases,
-    pub(super) classes: Box<[ClassCache]>,
-    pub(super) methods: Box<[MethodCache]>,
-    pub(super) fields: Box<[FieldCache]>,
+    pub(super) classes: Arc<[ClassCache]>,
+    pub(super) methods: Arc<[MethodCache]>,
+    pub(super) fields: Arc<[FieldCache]>,
+    /// One for each method. Unlike a body, a summary depends on classes that the file does not name.
+    pub(super) summaries: Box<[OnceLock<Box<Summary>>]>,
     /// What simple names mean at the top level of the file.
-    pub(super) type_names: Mutex<HashMap<Name, Option<JavaType>>>,
+    pub(super) type_names: Arc<Mutex<HashMap<Name, Option<JavaType>>>>,
     pub(super) named_files: OnceLock<Vec<FileId>>,
 }
 
@@ -40,7 +45,6 @@ pub(super) struct ClassCache {
 pub(super) struct MethodCache {
     pub method: OnceLock<Box<Method>>,
     pub body: OnceLock<Option<Box<Body>>>,
-    pub summary: OnceLock<Box<Summary>>,
     pub has_mpi_call: OnceLock<bool>,
 }
 
@@ -52,10 +56,11 @@ pub(super) struct FieldCache {
 
 impl Bases {
     pub(super) fn after(self, file: &SourceFile) -> Bases {
+        let room = |count: usize| (count + 1).next_multiple_of(ID_BLOCK) as u32;
         Bases {
-            class: self.class + file.outline.classes.len() as u32,
-            method: self.method + file.outline.methods.len() as u32,
-            field: self.field + file.outline.fields.len() as u32,
+            class: self.class + room(file.outline.classes.len()),
+            method: self.method + room(file.outline.methods.len()),
+            field: self.field + room(file.outline.fields.len()),
         }
     }
 }
@@ -66,7 +71,8 @@ impl Unit {
             classes: file.outline.classes.iter().map(|_| ClassCache::default()).collect(),
             methods: file.outline.methods.iter().map(|_| MethodCache::default()).collect(),
             fields: file.outline.fields.iter().map(|_| FieldCache::default()).collect(),
-            type_names: Mutex::default(),
+            summaries: file.outline.methods.iter().map(|_| OnceLock::new()).collect(),
+            type_names: Arc::default(),
             named_files: OnceLock::new(),
             file,
             bases,
@@ -76,7 +82,7 @@ impl Unit {
     /// For another version of the file with the same shape. A body whose text is unchanged is moved, not lowered again.
     pub(super) fn edited(&self, file: Arc<SourceFile>) -> Unit {
         let unit = Unit::new(file, self.bases);
-        for (index, (old, new)) in self.methods.iter().zip(&unit.methods).enumerate() {
+        for (index, (old, new)) in self.methods.iter().zip(&*unit.methods).enumerate() {
             if old.body.get().is_none() && old.has_mpi_call.get().is_none() {
                 continue;
             }
@@ -95,6 +101,27 @@ impl Unit {
             }
         }
         unit
+    }
+
+    /// For a program in which only files that this one does not name have changed their shapes.
+    pub(super) fn without_summaries(&self) -> Unit {
+        Unit {
+            file: self.file.clone(),
+            bases: self.bases,
+            classes: self.classes.clone(),
+            methods: self.methods.clone(),
+            fields: self.fields.clone(),
+            summaries: self.summaries.iter().map(|_| OnceLock::new()).collect(),
+            type_names: self.type_names.clone(),
+            named_files: self.named_files.clone(),
+        }
+    }
+
+    /// Whether an object of unknown type in this file may well be of a class of `other`.
+    pub(super) fn is_near(&self, other: &SourceFile) -> bool {
+        let package = &other.outline.package;
+        let is_imported = || self.file.outline.imports.iter().any(|import| import.path.join(".").starts_with(package));
+        other.path().parent() == self.file.path().parent() || (!package.is_empty() && is_imported())
     }
 
     pub(crate) fn node(&self, id: NodeId) -> Node<'_> {

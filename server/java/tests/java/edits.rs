@@ -92,3 +92,28 @@ fn looking_for_mpi_calls_keeps_the_answer_and_not_the_body() {
     edited.body(quiet);
     assert_eq!(edited.lowerings(), 2);
 }
+
+#[test]
+fn a_new_declaration_keeps_the_bodies_that_cannot_name_it() {
+    let start = |a: &str| {
+        let c = "class C { static String show(Object own) { return own.toString() + Added.NAME; } }";
+        Program::from_sources(&[
+            ("one/A.java", a),
+            ("two/B.java", OTHER),
+            ("three/C.java", c),
+            ("four/D.java", "class D {}"),
+        ])
+    };
+    let before = start(&class(MEMBERS));
+    let n_methods = |program: &Program, file| program.methods_in(FileId(file)).len();
+    describe(&before);
+    let cases = [
+        (class(&format!("public String toString() {{ second(1); return null; }} {MEMBERS}")), 2),
+        (class(MEMBERS) + "class Added { static final int NAME = 1; }", 3),
+    ];
+    for (text, n_outdated) in cases {
+        let after = edited(&before, &text);
+        assert_eq!(describe(&after), describe(&start(&text)));
+        assert_eq!(after.lowerings(), (0..n_outdated).map(|file| n_methods(&after, file)).sum::<usize>());
+    }
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use portent_analysis::{Language, LoadError};
-use portent_futures::{Code, Related, Severity};
+use portent_futures::{Code, FileId, Related, Severity};
 use serde_json::json;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{
@@ -43,7 +43,14 @@ impl Publisher {
             editor.show(MessageType::WARNING, &format!("{} is not checked: {message}", path.display()));
         }
         self.unread_folders = folders;
-        self.replace(editor, publications(view, &files));
+        // The open files need not wait until the findings of all the others have been converted.
+        let open: Vec<FileId> =
+            view.buffers.keys().filter_map(|path| Some(view.snapshot.document_at(path)?.id)).collect();
+        let is_known = |uri: &Url| self.published.contains_key(uri);
+        if files.is_empty() && view.buffers.values().all(|buffer| is_known(&buffer.uri)) {
+            self.send(editor, publications(view, &[], |file| open.contains(&file)));
+        }
+        self.replace(editor, publications(view, &files, |_| true));
     }
 
     /// Makes the next publication count as new: a client may drop a file's diagnostics when it reopens the file.
@@ -52,26 +59,31 @@ impl Publisher {
     }
 
     fn replace(&mut self, editor: &Editor, current: BTreeMap<Url, Publication>) {
-        let send = |uri: &Url, Publication { version, diagnostics }| {
-            editor.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri.clone(), diagnostics, version));
-        };
         // These go first: a file that was just opened may be among them, under another spelling.
-        for (uri, old) in &self.published {
-            if !current.contains_key(uri) && !old.diagnostics.is_empty() {
-                send(uri, Publication::default());
+        for (uri, old) in self.published.extract_if(.., |uri, _| !current.contains_key(uri)) {
+            if !old.diagnostics.is_empty() {
+                editor.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri, Vec::new(), None));
             }
         }
-        for (uri, new) in current.iter().filter(|&(uri, new)| self.published.get(uri) != Some(new)) {
-            send(uri, new.clone());
+        self.send(editor, current);
+    }
+
+    fn send(&mut self, editor: &Editor, publications: BTreeMap<Url, Publication>) {
+        for (uri, new) in publications {
+            if self.published.get(&uri) != Some(&new) {
+                let params = PublishDiagnosticsParams::new(uri.clone(), new.diagnostics.clone(), new.version);
+                editor.notify::<PublishDiagnostics>(params);
+                self.published.insert(uri, new);
+            }
         }
-        self.published = current;
     }
 }
 
 /// Every open file has one, even if empty, so that the client learns when each version has been looked at.
-fn publications(view: &View, errors: &[LoadError]) -> BTreeMap<Url, Publication> {
+fn publications(view: &View, errors: &[LoadError], is_wanted: impl Fn(FileId) -> bool) -> BTreeMap<Url, Publication> {
     let mut by_file: BTreeMap<Url, Publication> = BTreeMap::new();
-    let findings = view.report.diagnostics.iter().filter_map(|diagnostic| convert(view, diagnostic));
+    let wanted = view.report.diagnostics.iter().filter(|own| is_wanted(own.finding.span.file));
+    let findings = wanted.filter_map(|diagnostic| convert(view, diagnostic));
     let unread = errors.iter().filter_map(|error| Some((view.uri(&error.path)?, unread_file(error))));
     findings.chain(unread).for_each(|(uri, diagnostic)| by_file.entry(uri).or_default().diagnostics.push(diagnostic));
     for buffer in view.buffers.values() {

@@ -1,0 +1,45 @@
+//! Which files a job is given. Those that an edit concerns get only the files that they need, so that their results
+//! do not wait for the rest of a large workspace to be parsed and linked.
+
+use std::collections::HashSet;
+use std::sync::OnceLock;
+
+use portent_futures::FileId;
+
+use crate::contracts::Proofs;
+use crate::{Cause, Request, Snapshot};
+
+/// The files whose jobs are urgent, and the part of the workspace that they need.
+pub(super) struct Part {
+    files: HashSet<FileId>,
+    snapshot: Snapshot,
+}
+
+pub(super) struct Scopes<'a> {
+    whole: (&'a Snapshot, OnceLock<Proofs<'a>>),
+    part: Option<(&'a Part, OnceLock<Proofs<'a>>)>,
+}
+
+impl Part {
+    /// `None` outside an editor, for a check that the user asked for, and where it would save little.
+    pub(super) fn new(snapshot: &Snapshot, request: &Request, affected: &HashSet<FileId>) -> Option<Part> {
+        let focus = request.editing.as_ref().filter(|editing| editing.cause != Cause::Asked)?.focus?;
+        let files: HashSet<FileId> = affected.iter().copied().chain([focus]).collect();
+        Some(Part { snapshot: snapshot.part_for(files.iter().copied())?, files })
+    }
+}
+
+impl<'a> Scopes<'a> {
+    pub(super) fn new(snapshot: &'a Snapshot, part: Option<&'a Part>) -> Scopes<'a> {
+        Scopes { whole: (snapshot, OnceLock::new()), part: part.map(|part| (part, OnceLock::new())) }
+    }
+
+    /// For the jobs of `file`. The first call parses and links what they are given.
+    pub(super) fn of(&self, file: FileId) -> &Proofs<'a> {
+        let (snapshot, proofs) = match &self.part {
+            Some((part, proofs)) if part.files.contains(&file) => (&part.snapshot, proofs),
+            _ => (self.whole.0, &self.whole.1),
+        };
+        proofs.get_or_init(|| Proofs::new(snapshot))
+    }
+}
