@@ -39,7 +39,7 @@ pub fn convert((number, from): Typed, to: &JavaType) -> Term {
 /// A literal as a variable of this type holds it.
 fn fitted(number: Term, ty: &JavaType) -> Term {
     match (&*number.kind, ty.unboxed()) {
-        (ExprKind::Int(own), Some(Primitive::Int)) => int((*own as i32).into()),
+        (ExprKind::Int(own), Some(Primitive::Int)) => int((*own as i32).into()).at(number.span),
         (ExprKind::Double(bits), Some(Primitive::Float)) => Term::double((f64::from_bits(*bits) as f32).into()),
         _ => number,
     }

@@ -78,7 +78,7 @@ pub(crate) fn of_routine(graph: &Graph, routine: &Routine) -> String {
 /// "`Math.random()`" gives `random`.
 pub(crate) fn of_source(description: &str) -> Option<&str> {
     let call = &description[..description.rfind('(')?];
-    call.rsplit(|own: char| !own.is_alphanumeric()).next().filter(|name| !name.is_empty())
+    call.rsplit(|own: char| !own.is_alphanumeric()).next().filter(|name| !matches!(*name, "" | "for"))
 }
 
 /// A name for a variable that the parser reads back as one.

@@ -74,6 +74,12 @@ fn a_finding_is_where_its_call_was_guarded() {
 }
 
 #[test]
+fn a_test_inside_a_loop_is_blamed_rather_than_the_end_of_the_loop() {
+    let found = placed(&["for (int i = 0; i < 3; i++)", "    if (rank == 0)", "        meet();"]);
+    assert_eq!(found, json!(["collective-mismatch", 12, [6, 13, 11]]));
+}
+
+#[test]
 fn a_comment_on_the_wrapped_call_still_silences() {
     let folder = wrappers();
     folder.write("net/Link.java", LINK.replace("from, tag);", "from, tag); // portent-ignore: deadlock"));

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use portent_explore::{Step, StepKind, Trace};
 use portent_futures::{Assumption, Assumptions, Budget, FileId, Related, Span};
+use portent_java::MethodKind;
 
 use super::outline::{facts_at, outline};
 use super::remaining::{Futures, called, read_back};
@@ -29,7 +30,7 @@ impl Snapshot {
             let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, budget));
             let parts = [
                 verdict(cursor, report),
-                self.callers(cursor, report, budget),
+                self.callers(cursor, report, budget).or_else(|| self.guard_at(cursor, budget)),
                 self.partners(cursor, report),
                 self.assumed_at(cursor, report),
                 about_text,
@@ -56,18 +57,21 @@ impl Snapshot {
                 let future = if is_whole { &inferred.future } else { &inferred.remaining[index].1 };
                 let mut definitions = self.program().definitions().reachable(called(inferred));
                 definitions.processes.extend(inferred.definitions.processes.clone());
-                let facts = facts_at(cursor, &inferred.future, &inferred.definitions);
-                (outline(self, future, &definitions, facts, most), "inferred")
+                let (_, facts) = facts_at(cursor, &inferred.future, &inferred.definitions).unwrap_or_default();
+                (outline(self, future, &definitions, Some(facts), most), "inferred")
             }
             Futures::Declared(proof) => {
                 let text = &proof.remaining.get(index)?.future;
-                let lines =
-                    read_back(text).map(|own| outline(self, &own, self.program().definitions(), Vec::new(), most));
+                let lines = read_back(text).map(|own| outline(self, &own, self.program().definitions(), None, most));
                 (lines.unwrap_or_else(|| text.lines().map(str::to_owned).collect()), "by its contract")
             }
         };
         let still = if is_whole { "" } else { " still" };
-        let title = format!("What a rank{still} communicates in `{}` ({origin})", declared.name);
+        let name = match declared.kind {
+            MethodKind::Constructor | MethodKind::StaticInitialiser => &self.program().class(declared.class).name,
+            _ => &declared.name,
+        };
+        let title = format!("What a rank{still} communicates in `{name}` ({origin})");
         let is_long = lines.len() > most;
         lines.truncate(most);
         let clip = |line: String| match line.char_indices().nth(LONGEST_LINE).filter(|_| !is_whole) {
@@ -84,7 +88,7 @@ impl Snapshot {
             true => HoverSection::Text("… and more.".to_owned()),
             false => HoverSection::Link(Related {
                 span: declared.name_span,
-                message: format!("… and more. The hover on `{}` has the whole", declared.name),
+                message: format!("… and more. The hover on `{name}` has the whole"),
             }),
         }));
         Some(Hover { span, sections })
@@ -127,6 +131,16 @@ impl Snapshot {
         Some(Hover { span, sections })
     }
 
+    /// The tests of the rank and the size that lead to the call under the cursor, for when no sample run comes there.
+    fn guard_at(&self, cursor: Span, budget: &Budget) -> Option<Hover> {
+        let method = self.program().method_at(cursor.file, cursor.start)?;
+        let Futures::Inferred(inferred) = self.futures(method, budget)? else { return None };
+        let (span, facts) = facts_at(cursor, &inferred.future, &inferred.definitions)?;
+        let tests: Vec<String> = facts.iter().map(|fact| format!("`{fact}`")).collect();
+        let text = format!("A rank makes this call only if {}.", wording::list(&tests));
+        (!tests.is_empty()).then(|| Hover { span, sections: vec![HoverSection::Text(text)] })
+    }
+
     /// As [`Snapshot::partners`], which knows only the MPI calls themselves.
     fn partners_of_wrapper(&self, call: Span, run: &Trace) -> Vec<HoverSection> {
         let pairs = run.steps.iter().filter_map(|receive| Some([&run.steps[receive.matched_send?], receive]));
@@ -165,7 +179,11 @@ impl Snapshot {
                 sizes.extend(&model.sizes);
                 others.push(other);
             }
-            self.places(format!("{title}, in the runs with {}", wording::ranks(&Vec::from_iter(sizes))), others)
+            let runs = match sizes.is_empty() {
+                true => "the runs that were followed".to_owned(),
+                false => format!("the runs with {}", wording::ranks(&Vec::from_iter(sizes))),
+            };
+            self.places(format!("{title}, in {runs}"), others)
         };
         Some(Hover {
             span: call,
@@ -186,11 +204,9 @@ impl Snapshot {
         Some(Hover { span: here.iter().next()?.span, sections: sections.collect() })
     }
 
-    /// The first line of the text at `span`, as code.
+    /// The start of the text at `span`, as code.
     fn quote(&self, span: Span) -> String {
-        let Some(document) = self.document(span.file) else { return String::new() };
-        let line = document.line(document.position(span.start, ColumnUnit::Utf8).line);
-        let text = document.text.get(span.start as usize..line.end.min(span.end as usize)).unwrap_or_default();
+        let text = self.program().text(span);
         format!("`{}`", wording::shortened(&text.replace('`', "'"), LONGEST_CALL))
     }
 }

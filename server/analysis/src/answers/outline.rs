@@ -1,11 +1,11 @@
 //! A future as a reader wants it: an action a line, with calls opened and loops in place, and without the branches that
 //! this rank cannot take.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{
-    Action, Arg, BinaryOp, Callers, Definitions, Expr, ExprKind, Name, Process, ProcessDefinition, ProcessKind, Slot,
-    Span, Sum, UnaryOp, simplify,
+    Action, Arg, BinaryOp, Builtin, Callers, Definitions, Expr, ExprKind, Name, Process, ProcessDefinition,
+    ProcessKind, Slot, Span, Sum, Type, UnaryOp, simplify,
 };
 
 use crate::Snapshot;
@@ -13,11 +13,18 @@ use crate::Snapshot;
 /// Conditions on the rank and the size alone, which stay true once they are.
 pub(super) type Facts = Vec<Expr>;
 
+/// The finding that says why is on the code itself.
+const NOT_FOLLOWED: &str = "(code that Portent cannot follow)";
+/// Items of a sequence that are written out.
+const MOST_ITEMS: usize = 3;
+
 struct Writer<'a> {
     snapshot: &'a Snapshot,
     definitions: &'a Definitions,
     lines: Vec<String>,
     most_lines: usize,
+    /// Otherwise its expressions are the user's own.
+    is_inferred: bool,
     /// Calls that are opened may write no line, so they are counted too.
     n_opened: usize,
 }
@@ -33,28 +40,37 @@ struct Place<'a> {
     n_continued: usize,
 }
 
-/// It stops soon after `most_lines`.
+/// It stops soon after `most_lines`. Only an inferred future comes with `facts`.
 pub(super) fn outline(
     snapshot: &Snapshot,
     future: &Process,
     definitions: &Definitions,
-    facts: Facts,
+    facts: Option<Facts>,
     most_lines: usize,
 ) -> Vec<String> {
-    let mut writer = Writer { snapshot, definitions, lines: Vec::new(), most_lines, n_opened: 0 };
+    let (is_inferred, facts) = (facts.is_some(), facts.unwrap_or_default());
+    let mut writer = Writer { snapshot, definitions, lines: Vec::new(), most_lines, is_inferred, n_opened: 0 };
     writer.process(future, &Place { facts, ..Place::default() });
     writer.lines
 }
 
-/// What holds wherever the future performs the call at `cursor`.
-pub(super) fn facts_at(cursor: Span, future: &Process, definitions: &Definitions) -> Facts {
-    let bodies = definitions.processes.values().map(|definition| &definition.body);
-    let mut pending: Vec<(&Process, Facts)> = bodies.chain([future]).map(|body| (body, Facts::new())).collect();
-    let mut common: Option<Facts> = None;
-    while let Some((process, facts)) = pending.pop() {
+/// The MPI call at `cursor`, and what holds wherever the future performs it.
+pub(super) fn facts_at(cursor: Span, future: &Process, definitions: &Definitions) -> Option<(Span, Facts)> {
+    let mut pending: Vec<(&Process, Facts)> = vec![(future, Facts::new())];
+    let mut on_entry: BTreeMap<&Name, Facts> = BTreeMap::new();
+    let mut common: Option<(Span, Facts)> = None;
+    while let Some((process, mut facts)) = pending.pop() {
         match &*process.kind {
-            ProcessKind::Action(action) if action.calls.iter().any(|call| call.contains(cursor)) => {
-                common.get_or_insert_with(|| facts.clone()).retain(|fact| facts.contains(fact));
+            ProcessKind::Action(action) if let Some(&call) = action.calls.iter().find(|call| call.contains(cursor)) => {
+                common.get_or_insert_with(|| (call, facts.clone())).1.retain(|fact| facts.contains(fact));
+            }
+            ProcessKind::Call(callee, _) if let Some(definition) = definitions.processes.get(&callee.name) => {
+                let known = on_entry.get(&callee.name);
+                facts.retain(|fact| known.is_none_or(|known| known.contains(fact)));
+                if known.is_none_or(|known| facts.len() < known.len()) {
+                    on_entry.insert(&callee.name, facts.clone());
+                    pending.push((&definition.body, facts));
+                }
             }
             ProcessKind::Condition { condition, then, otherwise } => {
                 pending.extend(otherwise.iter().map(|otherwise| (otherwise, assuming(&facts, &negated(condition)))));
@@ -63,12 +79,12 @@ pub(super) fn facts_at(cursor: Span, future: &Process, definitions: &Definitions
             _ => pending.extend(process.children().map(|child| (child, facts.clone()))),
         }
     }
-    common.unwrap_or_default()
+    common
 }
 
 fn assuming(facts: &Facts, condition: &Expr) -> Facts {
     let lasting = condition.conjuncts().into_iter().filter(|part| part.free_variables().is_empty());
-    facts.iter().cloned().chain(lasting.map(simplify)).collect()
+    facts.iter().cloned().chain(lasting.map(simplify).filter(|fact| !facts.contains(fact))).collect()
 }
 
 fn negated(condition: &Expr) -> Expr {
@@ -123,6 +139,10 @@ impl<'a> Writer<'a> {
                 Some(definition) => self.call(process, definition, args, place),
                 None => self.line(place, process.to_string()),
             },
+            ProcessKind::Unknown(_) => {
+                self.lines.pop_if(|last| *last == indent(place.depth) + NOT_FOLLOWED);
+                self.line(place, NOT_FOLLOWED.to_owned());
+            }
             _ => self.line(place, process.to_string()),
         }
     }
@@ -200,10 +220,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// " with i = i + 1", for the parameters that change.
+    /// " with i = i + 1", for the parameters that change. Those that stand for arrays are left out.
     fn assignments(&self, definition: &ProcessDefinition, args: &[Expr]) -> String {
-        let pairs = definition.parameters.iter().map(|parameter| &parameter.name.name).zip(args);
+        let pairs =
+            definition.parameters.iter().zip(args).filter(|(parameter, _)| !matches!(parameter.ty, Type::Seq(_)));
         let changed: Vec<_> = pairs
+            .map(|(parameter, arg)| (&parameter.name.name, arg))
             .filter(|(name, arg)| arg.as_var() != Some(name))
             .map(|(name, arg)| format!("{name} = {}", self.expr(arg)))
             .collect();
@@ -278,7 +300,28 @@ impl<'a> Writer<'a> {
             None => part,
         };
         let named = expr.rewrite(&mut { name });
-        if named == *expr { simplify(expr) } else { named }
+        let named = if named == *expr { simplify(expr) } else { named };
+        if self.is_inferred { named.rewrite(&mut plain) } else { named }
+    }
+}
+
+/// Without the bookkeeping by which a future follows arrays and library calls, which the user did not write.
+fn plain(part: Expr) -> Expr {
+    match &*part.kind {
+        ExprKind::Builtin(Builtin::Update | Builtin::Splice, args) if !args.is_empty() => args[0].clone(),
+        ExprKind::Builtin(Builtin::Slice, args) if args.get(1).and_then(Expr::as_int) == Some(0) => args[0].clone(),
+        ExprKind::Builtin(Builtin::Concat, args)
+            if let [array, padding] = &args[..]
+                && matches!(*padding.kind, ExprKind::Builtin(Builtin::Fill, _)) =>
+        {
+            array.clone()
+        }
+        ExprKind::Builtin(Builtin::Get, args) if args.len() > 1 => Expr::index(args[0].clone(), args[1].clone()),
+        ExprKind::Seq(items) if items.len() > MOST_ITEMS => {
+            ExprKind::Seq(vec![items[0].clone(), Expr::var("…"), items[items.len() - 1].clone()]).into()
+        }
+        ExprKind::Opaque(name, _) => Expr::var(format!("({})", name.replace('`', ""))),
+        _ => part,
     }
 }
 

@@ -28,8 +28,9 @@ pub(super) fn blame(program: &Program, fault: &Fault) -> Blame {
     if let Some(Parting { branch, missed, .. }) = &fault.parting
         && fault.code == Code::CollectiveMismatch
         && let Some(guarded) = guarded_call(branch, missed).filter(|_| !missed.callers.is_empty())
+        && let Some(mention) = [blamed].into_iter().chain(&fault.related).find(|own| stack(own) == stack(missed))
     {
-        call = fault.related.iter().find(|own| stack(own) == stack(missed)).unwrap_or(blamed);
+        call = mention;
         if let Some(own) = related.iter_mut().find(|own| own.message == call.message) {
             *own = Related { span, message: blamed.message.clone() };
         }
@@ -85,6 +86,10 @@ fn describe(program: &Program, Parting { rank, other, branch, missed }: &Parting
         StmtKind::Loop(own) => (own.condition.as_ref()?, [None, None]),
         _ => return None,
     };
+    // The test of a `case` is not written anywhere.
+    if !statement.span.contains(condition.span) || condition.span.start == statement.span.start {
+        return None;
+    }
     let test = wording::shortened(&program.text(condition.span).replace('`', "'"), LONGEST_CONDITION);
     let is_inside = stack(missed).into_iter().any(|call| statement.span.contains(call));
     let jumps: Vec<_> = sides.into_iter().flatten().filter_map(|side| final_jump(program, side)).collect();

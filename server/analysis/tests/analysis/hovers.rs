@@ -119,3 +119,21 @@ fn a_sample_run_is_at_a_size_that_the_program_accepts() {
         assert_eq!(trace.steps.iter().filter(|step| step.action.starts_with("sendrecv")).count(), size);
     }
 }
+
+#[test]
+fn a_call_that_no_run_reaches_says_which_ranks_would_make_it() {
+    let body = "int tag = 4; world.Recv(in, 0, 1, MPI.INT, 0, 0);
+        if (rank == 1) for (int i = 0; i < size; i++) world.Send(out, 0, 1, MPI.INT, i, tag);";
+    let mut fixture = Fixture::main(&program(body));
+    assert_eq!(hover(&mut fixture, "Send")[0].1, "A rank makes this call only if `rank == 1`.");
+    assert!(future(&mut fixture, "Send").starts_with("send(i, tag)"));
+}
+
+#[test]
+fn the_bookkeeping_of_arrays_and_missing_classes_is_left_out() {
+    let body = "Request[] sends = new Request[size];
+        for (int i = 0; i < size; i++) sends[i] = world.Isend(out, 0, 1, MPI.INT, i, 0);
+        Request.Waitall(sends); Missing.first(); Missing.second();";
+    let future = future(&mut Fixture::main(&program(body)), "main(");
+    assert!(future.ends_with("repeat with i = i + 1\nwaitall(sends)\n(code that Portent cannot follow)"), "{future}");
+}

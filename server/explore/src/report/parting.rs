@@ -23,6 +23,23 @@ struct Visit {
     next: Option<Pc>,
 }
 
+/// A branch whose other side leads to a missed call while the rank's own does not. The greatest explains most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    effect: Effect,
+    time: usize,
+    branch: Pc,
+    call: Pc,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Effect {
+    SkipsInThisRound,
+    RulesOut,
+    /// The end of the loop then rules the call out too, but is not to blame.
+    SkipsInEveryRound,
+}
+
 impl Paths {
     pub fn visit(&mut self, rank: u32, site: Pc, next: Option<Pc>) {
         self.n_visits += 1;
@@ -31,34 +48,47 @@ impl Paths {
         }
     }
 
-    /// A branch that rules a call out for good is preferred to one that only skips it in this round of a loop.
     pub fn parting(&self, machine: &Machine, missed: &[Missed]) -> Option<Parting> {
-        let mut attempts = [true, false].into_iter().flat_map(|for_good| missed.iter().map(move |own| (own, for_good)));
-        attempts.find_map(|(missed, for_good)| {
-            let (branch, call) = self.last_turn(machine.program, missed, for_good)?;
-            Some(Parting {
-                rank: missed.rank,
-                other: missed.other,
-                branch: machine.mention(branch, String::new()),
-                missed: machine.mention(call, machine.call_name(call)),
-            })
+        // Ranks may come to one line by different ways, so its other copies are tried too.
+        let program = machine.program;
+        let with_copies = |own: &Missed| {
+            let is_copy = |&site: &Pc| {
+                own.sites
+                    .iter()
+                    .any(|&call| (program.span(call), program.kind(call)) == (program.span(site), program.kind(site)))
+            };
+            Missed { sites: (0..program.text.code.len() as Pc).filter(is_copy).collect(), ..own.clone() }
+        };
+        let missed: Vec<Missed> = missed.iter().flat_map(|own| [with_copies(own), own.clone()]).collect();
+        let turns = missed.iter().filter_map(|missed| Some((self.clearest_turn(program, missed)?, missed)));
+        let (Turn { branch, call, .. }, missed) = turns.max_by_key(|(turn, _)| *turn)?;
+        Some(Parting {
+            rank: missed.rank,
+            other: missed.other,
+            branch: machine.mention(branch, String::new()),
+            missed: machine.mention(call, machine.call_name(call)),
         })
     }
 
-    /// The rank's last branch whose other side leads to one of the calls while its own does not, and that call.
-    fn last_turn(&self, program: &Program, missed: &Missed, for_good: bool) -> Option<(Pc, Pc)> {
-        let ahead = calls_ahead(program, &missed.sites, for_good);
+    fn clearest_turn(&self, program: &Program, missed: &Missed) -> Option<Turn> {
+        let [ever, in_round] = [true, false].map(|later_rounds| calls_ahead(program, &missed.sites, later_rounds));
         let settled = settled_branches(program);
         let visits = self.latest.iter().filter(|((rank, site), _)| *rank == missed.rank && !settled.contains(site));
-        let turns = visits.filter_map(|(&(rank, site), &Visit { time, next })| {
-            let Op::Branch { otherwise, .. } = *program.op(site) else { return None };
-            let untaken = if next? == otherwise { site + 1 } else { otherwise };
-            let call = ahead[untaken as usize].filter(|_| next.is_some_and(|next| ahead[next as usize].is_none()))?;
-            let was_made_since = self.latest.get(&(rank, call)).is_some_and(|visit| visit.time > time);
-            let went_alike = self.latest.get(&(missed.other, site)).is_some_and(|visit| visit.next == next);
-            (!was_made_since && !went_alike).then_some((time, site, call))
+        let turns = visits.filter_map(|(&(rank, branch), &Visit { time, next })| {
+            let (&Op::Branch { otherwise, .. }, Some(taken)) = (program.op(branch), next) else { return None };
+            let untaken = if taken == otherwise { branch + 1 } else { otherwise };
+            let skipped = |ahead: &[Option<Pc>]| ahead[untaken as usize].filter(|_| ahead[taken as usize].is_none());
+            let call = skipped(&ever).or(skipped(&in_round))?;
+            let made = self.latest.get(&(rank, call));
+            let effect = match skipped(&ever) {
+                Some(_) => Effect::RulesOut,
+                None if made.is_none() && ever[call as usize + 1].is_some() => Effect::SkipsInEveryRound,
+                None => Effect::SkipsInThisRound,
+            };
+            let went_alike = self.latest.get(&(missed.other, branch)).is_some_and(|visit| visit.next == next);
+            (made.is_none_or(|visit| visit.time < time) && !went_alike).then_some(Turn { effect, time, branch, call })
         });
-        turns.max().map(|(_, site, call)| (site, call))
+        turns.max()
     }
 }
 
