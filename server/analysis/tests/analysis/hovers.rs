@@ -87,7 +87,7 @@ fn sends_and_receives_list_each_other() {
     let (title, receives) = hover(&mut fixture, "Send").remove(1);
     assert_eq!(title, "Received by, in the runs with 2 to 17, 31, 32 and 64 ranks");
     assert_eq!(receives, "`world.Recv(in, 0, 1, MPI.INT, 0, 0)`\n`world.Recv(out, 0, 1, MPI.INT, 0, 0)`");
-    assert_eq!(hover(&mut fixture, "Recv")[0].1, "`world.Send(out, 0, 1, MPI.INT, 1, 0)`");
+    assert_eq!(hover(&mut fixture, "Recv")[1].1, "`world.Send(out, 0, 1, MPI.INT, 1, 0)`");
 }
 
 #[test]
