@@ -36,7 +36,7 @@ impl Footprint {
             tracks_sharing: !facts.shared_sites(root).is_empty(),
             reads_all: facts.effects(root).starts_threads,
         };
-        if program.mains().contains(&root) {
+        if program.is_main(root) {
             walk.class(program.method(root).class);
         }
         walk.body(root);
@@ -150,7 +150,7 @@ pub fn dependencies(facts: &Facts, root: MethodId) -> Dependencies {
     let mut key = Key { program, halves: Default::default() };
     key.halves[1].write_u8(1);
     let mut spans = Vec::new();
-    key.add((program.library(root), program.mains().contains(&root), facts.index().frees_communicators));
+    key.add((program.library(root), program.is_main(root), facts.index().frees_communicators));
     key.add((facts.intruding_initialiser(root, &footprint.fields), facts.index().has_views));
     key.add((facts.doubtful_initialisers(root), program.reachable(root).contains(&root)));
     let own = facts.effects(root);

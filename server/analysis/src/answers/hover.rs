@@ -17,8 +17,9 @@ use crate::workers::{contain, lock};
 use crate::{ColumnUnit, ModelVerdict, Report, Snapshot, Status, wording};
 
 const LONGEST_CALL: usize = 70;
-/// VS Code shows about this many lines of a future below the other parts without scrolling.
+/// VS Code shows about this many lines of a future without scrolling, and one fewer for each call listed above it.
 const SHORT_FUTURE: usize = 6;
+const SHORTEST_FUTURE: usize = 3;
 const WHOLE_FUTURE: usize = 300;
 const LONGEST_LINE: usize = 90;
 
@@ -27,22 +28,23 @@ impl Snapshot {
     pub fn hover(&self, file: FileId, offset: u32, report: &Report, budget: &Budget) -> Option<Hover> {
         let cursor = Span { file, start: offset, end: offset };
         let work = || {
-            let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, budget));
-            let parts = [
-                verdict(cursor, report),
-                self.callers(cursor, report, budget).or_else(|| self.guard_at(cursor, budget)),
-                self.partners(cursor, report),
-                self.assumed_at(cursor, report),
-                about_text,
-            ];
-            let parts: Vec<Hover> = parts.into_iter().flatten().collect();
+            let callers = self.callers(cursor, report, budget).or_else(|| self.guard_at(cursor, budget));
+            let parts =
+                [verdict(cursor, report), callers, self.partners(cursor, report), self.assumed_at(cursor, report)];
+            let n_places = |section: &HoverSection| {
+                if let HoverSection::Places { places, .. } = section { places.len() } else { 0 }
+            };
+            let n_places: usize = parts.iter().flatten().flat_map(|part| &part.sections).map(n_places).sum();
+            let n_lines = SHORT_FUTURE.saturating_sub(n_places).max(SHORTEST_FUTURE);
+            let about_text = self.annotation_hover(cursor).or_else(|| self.future_at(cursor, n_lines, budget));
+            let parts: Vec<Hover> = parts.into_iter().chain([about_text]).flatten().collect();
             let span = parts.iter().map(|part| part.span).min_by_key(|span| span.end - span.start)?;
             Some(Hover { span, sections: parts.into_iter().flat_map(|part| part.sections).collect() })
         };
         contain(cursor, work).ok()?
     }
 
-    fn future_at(&self, cursor: Span, budget: &Budget) -> Option<Hover> {
+    fn future_at(&self, cursor: Span, n_lines: usize, budget: &Budget) -> Option<Hover> {
         let method = self.program().method_at(cursor.file, cursor.start)?;
         let futures = self.futures(method, budget)?;
         let declared = self.program().method(method);
@@ -51,7 +53,7 @@ impl Snapshot {
         let innermost = statements.min_by_key(|(_, statement)| statement.end - statement.start);
         let is_whole = declared.name_span.contains(cursor);
         let (index, span) = if is_whole { (0, declared.name_span) } else { innermost? };
-        let most = if is_whole { WHOLE_FUTURE } else { SHORT_FUTURE };
+        let most = if is_whole { WHOLE_FUTURE } else { n_lines };
         let (mut lines, origin) = match &futures {
             Futures::Inferred(inferred) => {
                 let future = if is_whole { &inferred.future } else { &inferred.remaining[index].1 };

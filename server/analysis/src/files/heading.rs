@@ -1,12 +1,13 @@
 //! What a file declares, read from its words alone, and from that the files which a program may need.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::Arc;
 
 use portent_futures::{Name, is_word_part};
 use portent_java::{TokenKind, scan};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Document, Language};
 
@@ -49,7 +50,8 @@ impl Heading {
 /// The positions of `seeds` and of every document that they may name or be extended by, directly or not: at least those
 /// of [`portent_java::Program::files_named_from`], but found without parsing. `None` if they are more than `most`.
 pub(crate) fn needed_by(documents: &[Arc<Document>], seeds: Vec<usize>, most: usize) -> Option<BTreeSet<usize>> {
-    let (mut declarers, mut heirs) = (HashMap::<&str, Vec<usize>>::new(), HashMap::<&str, Vec<usize>>::new());
+    let (mut declarers, mut heirs) =
+        (FxHashMap::<&str, Vec<usize>>::default(), FxHashMap::<&str, Vec<usize>>::default());
     for (position, document) in documents.iter().enumerate() {
         let heading = document.heading();
         let top_level = heading.classes.iter().filter(|(_, is_top)| *is_top).map(|(name, _)| &**name);
@@ -76,7 +78,7 @@ pub(crate) fn needed_by(documents: &[Arc<Document>], seeds: Vec<usize>, most: us
             return None;
         }
         let document = &documents[position];
-        let words: HashSet<&str> = document.text.split(|character| !is_word_part(character)).collect();
+        let words: FxHashSet<&str> = document.text.split(|character| !is_word_part(character)).collect();
         let named = words.into_iter().filter_map(|word| Some(meant(position, word, declarers.get(word)?))).flatten();
         let extending = document.heading().classes.iter().flat_map(|(class, _)| {
             let candidates = heirs.get(&**class).into_iter().flatten().copied();

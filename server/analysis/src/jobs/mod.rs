@@ -8,13 +8,14 @@ mod queue;
 mod reads;
 mod scope;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use portent_futures::{Budget, FileId, Span};
 use portent_java::MethodId;
+use rustc_hash::FxHashSet;
 
 use self::bulletin::Bulletin;
 use self::queue::{Queue, Turn};
@@ -59,7 +60,7 @@ struct Run<'a> {
     budget: &'a Budget,
     ledger: &'a Ledger,
     /// The files that had a stale result at the start.
-    affected: HashSet<FileId>,
+    affected: FxHashSet<FileId>,
     queue: Queue<(JobId, Task<'a>)>,
     bulletin: Bulletin<'a>,
     /// The models that have been listed, and the pieces of work on them, for which the caches need room.

@@ -1,17 +1,17 @@
 //! Which files a job is given. Those that an edit concerns get only the files that they need, so that their results
 //! do not wait for the rest of a large workspace to be parsed and linked.
 
-use std::collections::HashSet;
 use std::sync::OnceLock;
 
 use portent_futures::FileId;
+use rustc_hash::FxHashSet;
 
 use crate::contracts::Proofs;
 use crate::{Cause, Request, Snapshot};
 
 /// The files whose jobs are urgent, and the part of the workspace that they need.
 pub(super) struct Part {
-    files: HashSet<FileId>,
+    files: FxHashSet<FileId>,
     snapshot: Snapshot,
 }
 
@@ -22,9 +22,9 @@ pub(super) struct Scopes<'a> {
 
 impl Part {
     /// `None` outside an editor, for a check that the user asked for, and where it would save little.
-    pub(super) fn new(snapshot: &Snapshot, request: &Request, affected: &HashSet<FileId>) -> Option<Part> {
+    pub(super) fn new(snapshot: &Snapshot, request: &Request, affected: &FxHashSet<FileId>) -> Option<Part> {
         let focus = request.editing.as_ref().filter(|editing| editing.cause != Cause::Asked)?.focus?;
-        let files: HashSet<FileId> = affected.iter().copied().chain([focus]).collect();
+        let files: FxHashSet<FileId> = affected.iter().copied().chain([focus]).collect();
         Some(Part { snapshot: snapshot.part_for(files.iter().copied())?, files })
     }
 }

@@ -196,15 +196,17 @@ impl Program {
 
     /// Finds all that is reached and not yet known, and then passes effects up from callees to callers.
     fn propagate(&self, start: Callee) -> Effects {
-        let mut known = self.effects.effects.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&effects) = known.get(&start) {
+        // The lock is not held while methods are read, which for a large library would hold up every other job.
+        let lock = || self.effects.effects.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = |callee: Callee| lock().get(&callee).copied();
+        if let Some(effects) = known(start) {
             return effects;
         }
         let mut reached: FxHashMap<Callee, (Effects, Vec<Callee>)> = FxHashMap::default();
         let mut pending = vec![(start, None)];
         while let Some((callee, caller)) = pending.pop() {
             let (_, callers) = reached.entry(callee).or_insert_with(|| {
-                let effects = known.get(&callee).copied().unwrap_or_else(|| {
+                let effects = known(callee).unwrap_or_else(|| {
                     let Callee::Exactly(method) = callee else {
                         let targets = self.methods_of(callee).into_iter();
                         pending.extend(targets.map(|next| (Callee::Exactly(next), Some(callee))));
@@ -218,6 +220,7 @@ impl Program {
             callers.extend(caller);
         }
         let mut changed: Vec<_> = reached.iter().map(|(&callee, (effects, _))| (callee, *effects)).collect();
+        let mut known = lock();
         known.extend(changed.iter().copied());
         while let Some((callee, effects)) = changed.pop() {
             for &caller in &reached[&callee].1 {

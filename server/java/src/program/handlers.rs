@@ -78,7 +78,7 @@ impl Program {
             let runs = |callee| self.methods_of(callee).contains(&pair[1]);
             self.exchanges_after(pair[0], &|part| self.direct_callees(part).into_iter().any(runs))
         };
-        !self.mains().contains(&callers[0]) || callers.windows(2).any(goes_on)
+        !self.is_main(callers[0]) || callers.windows(2).any(goes_on)
     }
 
     /// Whether the method may deal with other ranks after one of these places, or has none of them.

@@ -61,7 +61,7 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn is_main(&self) -> bool {
-        self.program.mains().contains(&self.root)
+        self.program.is_main(self.root)
     }
 
     /// An override with a contract of its own must do for any caller that knows only the contract that it overrides.
