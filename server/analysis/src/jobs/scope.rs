@@ -1,13 +1,13 @@
 //! Which files a job is given. Those that an edit concerns get only the files that they need, so that their results
 //! do not wait for the rest of a large workspace to be parsed and linked.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use portent_futures::FileId;
 use rustc_hash::FxHashSet;
 
 use crate::contracts::Proofs;
-use crate::{Cause, Request, Snapshot};
+use crate::{Cause, Document, Request, Snapshot};
 
 /// The files whose jobs are urgent, and the part of the workspace that they need.
 pub(super) struct Part {
@@ -21,10 +21,15 @@ pub(super) struct Scopes<'a> {
 }
 
 impl Part {
-    /// `None` outside an editor, for a check that the user asked for, and where it would save little.
+    /// `None` outside an editor, for a check that the user asked for, for files with contracts, and where it would save little.
     pub(super) fn new(snapshot: &Snapshot, request: &Request, affected: &FxHashSet<FileId>) -> Option<Part> {
         let focus = request.editing.as_ref().filter(|editing| editing.cause != Cause::Asked)?.focus?;
         let files: FxHashSet<FileId> = affected.iter().copied().chain([focus]).collect();
+        // A proof may rest on what all the callers in the workspace do, and a file does not name its callers.
+        let may_have_proofs = |own: &Arc<Document>| !own.is_parsed() || !own.source().annotations().clauses.is_empty();
+        if files.iter().filter_map(|&file| snapshot.document(file)).any(may_have_proofs) {
+            return None;
+        }
         Some(Part { snapshot: snapshot.part_for(files.iter().copied())?, files })
     }
 }
