@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use portent_all_sizes::Outcome;
 use portent_explore::{Compiled, Exploration};
-use portent_futures::Span;
+use portent_futures::{Expr, Span};
 use portent_java::Program;
 use portent_prove::{Dependencies, Proof};
 use portent_smt::Solver;
@@ -114,12 +114,17 @@ pub(crate) struct SearchCaches {
     pub(crate) admitted: Results<(Question, Vec<u32>), Option<u32>>,
     /// By the sizes that came before.
     pub(crate) further: Results<(Question, Vec<u32>), FurtherSizes>,
+    /// For each assumption of a model, whether its obligations are proved.
+    pub(crate) settled: Results<Vec<Formulas>, Vec<bool>>,
     /// By fingerprint and number of places.
     pub(crate) all_sizes: Results<(u128, usize), Arc<PlacedOutcome>>,
 }
 
 /// With the model that they were explored for.
 pub(crate) type FurtherSizes = (Compiled, Vec<Arc<Exploration>>);
+
+/// The premises and the goal of each.
+pub(crate) type Formulas = Vec<(Vec<Expr>, Expr)>;
 
 /// With the places of the model that it was found for.
 pub(crate) type PlacedOutcome = (Vec<Span>, Outcome);
@@ -166,13 +171,18 @@ impl<K: Hash + Eq + Clone, V: Clone> Results<K, V> {
 
 impl SearchCaches {
     pub(crate) fn len(&self) -> usize {
-        self.explorations.0.len() + self.admitted.0.len() + self.further.0.len() + self.all_sizes.0.len()
+        self.explorations.0.len()
+            + self.admitted.0.len()
+            + self.further.0.len()
+            + self.settled.0.len()
+            + self.all_sizes.0.len()
     }
 
     pub(crate) fn reserve(&self, models: usize, pieces: usize) {
         self.explorations.reserve(pieces);
         self.admitted.reserve(models);
         self.further.reserve(models);
+        self.settled.reserve(models);
         self.all_sizes.reserve(models);
     }
 }

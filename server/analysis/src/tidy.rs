@@ -7,7 +7,7 @@ use portent_futures::{FileId, Span, Undecided};
 use crate::silences::Silences;
 use crate::{Diagnostic, Report, Snapshot};
 
-/// Puts the lists in order, and sets repeated and silenced findings aside.
+/// Puts the lists in order, with uncertain findings last, and sets repeated and silenced findings aside.
 pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
     report.diagnostics.extend(assumed_gaps(&report, |file| snapshot.settings(file).strict));
     let mistakes = snapshot.documents().iter().flat_map(|document| &Silences::of(document).mistakes);
@@ -15,6 +15,7 @@ pub(crate) fn tidy(snapshot: &Snapshot, mut report: Report) -> Report {
         report.diagnostics.into_iter().chain(mistakes.cloned().map(Diagnostic::from)).collect();
     diagnostics.sort_by_key(|found| {
         (
+            !found.finding.certain,
             snapshot.order(found.finding.span),
             found.is_stale,
             std::cmp::Reverse(found.finding.severity),

@@ -24,10 +24,16 @@ pub const MAX_SUBSETS_OF: Threshold<usize> = Threshold::new(8, 1);
 pub const MAX_SEPARATE_ELEMENTS: i64 = 16;
 /// Elements of a filled array, or four for each rank if that is more. A longer array is untracked.
 pub const MAX_FILL: Threshold<i64> = Threshold::new(4096, 2);
-/// Elements of a slice of untracked data that keep their identity. Those of a longer slice are new values.
+/// Elements of a slice of untracked data that keep their identity. Those of a longer slice are new values, but
+/// for what is known of this many at its start.
 pub const MAX_SPELT_OUT: i64 = 16;
 /// Operations through which an untracked number keeps its relation to its source. Beyond it, the relation is lost.
 pub const MAX_VIEWS: Threshold<usize> = Threshold::new(4, 1);
+/// Terms of an untracked number that are looked at to relate it to others. A test on a larger one is guessed on its own.
+pub const MAX_RELATED_TERMS: usize = 48;
+/// Values of an untracked number, on each side of 0, that are tried against a guess at something computed from it. If the
+/// guess does not come out one way for all the others, it says nothing about the number.
+pub const MAX_SIFTED: i128 = 512;
 /// Steps from the values that ranks still hold. The outcome of a test further away is forgotten, and guessed again.
 pub const MAX_DISTANCE: u32 = 8;
 /// States of a search with loops up to untracked bounds. Beyond it, fewer rounds are followed, which is an assumption.

@@ -46,6 +46,15 @@ pub struct Assumption {
     pub message: String,
 }
 
+/// A formula about the untracked values behind an assumption. The assumption is needless if all its obligations are
+/// valid. The variables have their types in their names, as [`crate::terms::symbol_name`] writes them.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub assumption: Assumption,
+    pub premises: Vec<crate::Expr>,
+    pub goal: crate::Expr,
+}
+
 /// Without repeats, in order of place.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Assumptions(BTreeSet<Assumption>);
@@ -70,6 +79,14 @@ impl Assumptions {
 
     pub fn include(&mut self, others: &Assumptions) {
         self.0.extend(others.iter().cloned());
+    }
+
+    pub fn contains(&self, assumption: &Assumption) -> bool {
+        self.0.contains(assumption)
+    }
+
+    pub fn remove(&mut self, assumption: &Assumption) {
+        self.0.remove(assumption);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Assumption> {

@@ -30,7 +30,7 @@ mod value;
 mod visit;
 
 pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
-pub use assumption::{Assumption, AssumptionKind, Assumptions};
+pub use assumption::{Assumption, AssumptionKind, Assumptions, Obligation};
 pub use budget::{Budget, Interrupt};
 pub use eval::{Environment, EvalError};
 pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};

@@ -10,7 +10,9 @@ mod trials;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use portent_futures::{Assumptions, Budget, Definitions, Ident, Model, Name, Process, Related, Span, Undecided};
+use portent_futures::{
+    Assumptions, Budget, Definitions, Ident, Model, Name, Obligation, Process, Related, Span, Undecided,
+};
 use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
 pub use portent_slice::{Depth, LARGEST_TRIAL_SIZE};
@@ -29,6 +31,8 @@ pub struct InferredModel {
     /// Places to show beside any fault of the model.
     pub surprises: Vec<Related>,
     pub assumptions: Assumptions,
+    /// Proving these makes some of the assumptions needless.
+    pub obligations: Vec<Obligation>,
 }
 
 /// What one method communicates, in the form that people read: without checks, `finalize` and uses of buffers.
@@ -50,8 +54,14 @@ pub fn infer_model(
     budget: &Budget,
 ) -> Result<InferredModel, Undecided> {
     let extraction = extract::extract(program, main, Naming::Entry, contracts, budget)?;
-    let (model, assumptions) = model_of(program, main, &extraction.skeleton, None, budget)?;
-    Ok(InferredModel { model, relies_on: extraction.relies_on, surprises: extraction.surprises, assumptions })
+    let (model, assumptions, obligations) = model_of(program, main, &extraction.skeleton, None, budget)?;
+    Ok(InferredModel {
+        model,
+        relies_on: extraction.relies_on,
+        surprises: extraction.surprises,
+        assumptions,
+        obligations,
+    })
 }
 
 fn model_of(
@@ -60,7 +70,7 @@ fn model_of(
     skeleton: &Skeleton,
     trial: Option<Depth>,
     budget: &Budget,
-) -> Result<(Model, Assumptions), Undecided> {
+) -> Result<(Model, Assumptions, Vec<Obligation>), Undecided> {
     let taken = declared_names(program);
     let distilled =
         distil(program, skeleton, &Request { trial, ..request(program, main, Purpose::Checking, &taken) }, budget)?;
@@ -73,7 +83,7 @@ fn model_of(
     definitions.functions = declared.functions;
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
     let model = Model { library: skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    Ok((model, distilled.assumptions))
+    Ok((model, distilled.assumptions, distilled.obligations))
 }
 
 /// The future of any method, over its own parameters and fields.

@@ -7,73 +7,112 @@ use portent_futures::{ActionKind, Arg, Assumption, AssumptionKind, Assumptions, 
 
 use crate::algebra::{has_part, has_symbol, is_own};
 use crate::analyse::{Analysis, may_meet};
-use crate::graph::{Graph, Node, Origin, Site, Symbol, walk};
+use crate::frames::Frames;
+use crate::graph::{Graph, Node, Origin, Site, SiteId, Symbol, walk};
 
 pub(crate) const DETAILS: [Slot; 6] =
     [Slot::Type, Slot::Count, Slot::Counts, Slot::RecvType, Slot::RecvCount, Slot::RecvCounts];
 
-pub(crate) fn record(graph: &Graph, analysis: &Analysis, nodes: &[Node], assumptions: &mut Assumptions) {
+/// Whether the model has every count and datatype.
+pub(crate) fn is_all_kept(graph: &Graph, analysis: &Analysis) -> bool {
+    graph.sites.iter().all(|site| left_out(graph, analysis, site, &DETAILS).is_none())
+}
+
+/// The counts that may not fit. An assumption that is also about datatypes is recorded at once.
+pub(crate) fn doubts(
+    graph: &Graph,
+    analysis: &Analysis,
+    frames: &Frames,
+    nodes: &[Node],
+    assumptions: &mut Assumptions,
+) -> Vec<(Assumption, Pair)> {
     let mut rounds = Vec::new();
     walk(nodes, &mut |node| {
         rounds.extend(node.repetition().filter(|(_, own)| !own.is_silent).map(|(own, _)| own.reach.symbols.clone()));
     });
-    let judge = Judge { graph, analysis, rounds };
-    for site in &graph.sites {
-        if let Some((value, claim)) = judge.doubt(site) {
-            let assumption = Assumption::new(AssumptionKind::ValidArguments, site.span, claim);
-            assumptions.record(analysis.with_cause(graph, assumption, value));
+    let (judge, mut doubts) = (Judge { graph, analysis, frames, rounds }, Vec::new());
+    for (id, site) in graph.sites.iter().enumerate() {
+        let Some((value, claim, pairs)) = judge.doubt(SiteId(id)) else { continue };
+        let assumption = Assumption::new(AssumptionKind::ValidArguments, site.span, claim);
+        let assumption = analysis.with_cause(graph, assumption, value);
+        for (sender, receiver) in pairs {
+            match judge.have_one_type(&graph[sender], &graph[receiver]) {
+                true => doubts.push((assumption.clone(), (sender, receiver))),
+                false => assumptions.record(assumption.clone()),
+            }
         }
     }
+    doubts
 }
+
+fn left_out<'s>(graph: &Graph, analysis: &Analysis, site: &'s Site, slots: &[Slot]) -> Option<&'s Expr> {
+    slots.iter().filter_map(|slot| site.action.value(*slot)).find(|value| !analysis.is_kept(graph, value))
+}
+
+/// A sender and a receiver.
+type Pair = (SiteId, SiteId);
 
 struct Judge<'a> {
     graph: &'a Graph,
     analysis: &'a Analysis,
+    frames: &'a Frames,
     /// The symbols of each loop that communicates, which have another value in each round.
     rounds: Vec<Range<Symbol>>,
 }
 
-impl Judge<'_> {
-    /// A value that is left out of the call, and what must then be assumed. A message is doubted at one end only.
-    fn doubt<'s>(&self, site: &'s Site) -> Option<(&'s Expr, &'static str)> {
-        let others = || self.graph.sites.iter();
-        let [sent, received] = [&DETAILS[..3], &DETAILS[3..]].map(|slots| self.left_out(site, slots));
+impl<'a> Judge<'a> {
+    /// A value that is left out of the call, what must then be assumed, and of which calls. A message is doubted at one
+    /// end only.
+    fn doubt(&self, id: SiteId) -> Option<(&'a Expr, &'static str, Vec<Pair>)> {
+        let Judge { graph, analysis, .. } = *self;
+        let (site, others) = (&graph[id], (0..graph.sites.len()).map(SiteId));
+        let [sent, received] = [&DETAILS[..3], &DETAILS[3..]].map(|slots| left_out(graph, analysis, site, slots));
+        let is_doubtful = |&(sender, receiver): &Pair| {
+            may_meet(&graph[sender], &graph[receiver])
+                && !self.frames.are_apart(sender, receiver)
+                && !self.fits(&graph[sender], &graph[receiver])
+        };
         if matches!(site.action.kind, ActionKind::Collective(..)) {
             let value = sent.or(received)?;
-            let agrees = match self.analysis.is_shared(site.context) {
-                true => self.fits(site, site),
-                false => others()
-                    .filter(|other| !self.analysis.is_shared(other.context) && may_meet(other, site))
-                    .all(|other| self.fits(other, site) && self.fits(site, other)),
-            };
-            return (!agrees).then_some((value, "all ranks give this collective matching counts and datatypes"));
+            let is_common = |own: SiteId| analysis.is_shared(graph[own].context);
+            let partners = others.filter(|&other| if is_common(id) { other == id } else { !is_common(other) });
+            let mut pairs: Vec<_> = partners.flat_map(|other| [(other, id), (id, other)]).filter(is_doubtful).collect();
+            pairs.dedup();
+            let claim = "all ranks give this collective matching counts and datatypes";
+            return (!pairs.is_empty()).then_some((value, claim, pairs));
         }
-        let is_doubtful = |sender: &Site, receiver: &Site| may_meet(sender, receiver) && !self.fits(sender, receiver);
-        let sent = sent.filter(|_| others().any(|other| is_doubtful(site, other)));
-        let is_exact = |sender: &Site| self.left_out(sender, &DETAILS[..3]).is_none();
-        let received = received.filter(|_| others().any(|other| is_doubtful(other, site) && is_exact(other)));
-        let sent = sent.map(|value| (value, "this message fits the count and datatype of its receive"));
-        sent.or(received.map(|value| (value, "the count and datatype of this receive fit its message")))
+        let is_exact = |&(sender, _): &Pair| left_out(graph, analysis, &graph[sender], &DETAILS[..3]).is_none();
+        let outgoing = sent.iter().flat_map(|_| others.clone()).map(|other| (id, other)).filter(is_doubtful);
+        let mut pairs: Vec<_> = outgoing.collect();
+        let (value, claim) = match pairs.is_empty() {
+            true => (received?, "the count and datatype of this receive fit its message"),
+            false => (sent?, "this message fits the count and datatype of its receive"),
+        };
+        let incoming = received.iter().flat_map(|_| others.clone()).map(|other| (other, id));
+        pairs.extend(incoming.filter(is_doubtful).filter(is_exact));
+        (!pairs.is_empty()).then_some((value, claim, pairs))
     }
 
-    fn left_out<'s>(&self, site: &'s Site, slots: &[Slot]) -> Option<&'s Expr> {
-        slots.iter().filter_map(|slot| site.action.value(*slot)).find(|value| !self.analysis.is_cheap(value))
-    }
-
-    /// Each pair of values is compared by the model, or is one value that the two ranks hold alike.
     fn fits(&self, sender: &Site, receiver: &Site) -> bool {
+        self.have_one_type(sender, receiver)
+            && (self.agree(sender, receiver, sender.action.value(Slot::Count), receiver.receive_count())
+                || self.was_probed(receiver))
+    }
+
+    fn have_one_type(&self, sender: &Site, receiver: &Site) -> bool {
+        self.agree(sender, receiver, sender.action.value(Slot::Type), receiver.receive_type())
+    }
+
+    /// The two values are compared by the model, or are one value that the two ranks hold alike.
+    fn agree(&self, sender: &Site, receiver: &Site, given: Option<&Expr>, taken: Option<&Expr>) -> bool {
         let is_in_step = std::ptr::eq(sender, receiver) && self.analysis.is_shared(sender.context);
         let is_common = |symbol: Symbol| {
             self.analysis.is_shared(symbol) && (is_in_step || !self.rounds.iter().any(|round| round.contains(&symbol)))
         };
-        let agree = |given: Option<&Expr>, taken: Option<&Expr>| {
-            given.zip(taken).is_some_and(|(given, taken)| {
-                self.analysis.is_cheap(given) && self.analysis.is_cheap(taken)
-                    || given == taken && !has_part(given, &mut is_own) && !has_symbol(given, |own| !is_common(own))
-            })
-        };
-        agree(sender.action.value(Slot::Type), receiver.receive_type())
-            && (agree(sender.action.value(Slot::Count), receiver.receive_count()) || self.was_probed(receiver))
+        given.zip(taken).is_some_and(|(given, taken)| {
+            [given, taken].iter().all(|value| self.analysis.is_kept(self.graph, value))
+                || given == taken && !has_part(given, &mut is_own) && !has_symbol(given, |own| !is_common(own))
+        })
     }
 
     /// Whether its count is the length that a probe found, and it names the message as closely as the probe did.

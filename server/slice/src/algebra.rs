@@ -16,7 +16,14 @@ impl Graph {
     }
 
     pub fn is_int(&self, expr: &Expr) -> bool {
-        Simplifier::new(&|name| self.type_of(name)).is_int(expr)
+        // An element that may be absent has the type of those that are there.
+        let typed = expr.rewrite(&mut |part| match &*part.kind {
+            ExprKind::Builtin(Builtin::Get, args) if Symbol::of(&args[0]).is_some() => {
+                Expr::index(args[0].clone(), args[1].clone())
+            }
+            _ => part,
+        });
+        Simplifier::new(&|name| self.type_of(name)).is_int(&typed)
     }
 
     fn type_of(&self, name: &str) -> Option<Type> {

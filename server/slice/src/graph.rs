@@ -7,6 +7,7 @@ use portent_futures::{
     Report, Slot, Span, Type, reachable,
 };
 
+use crate::paths::{Path, Paths};
 use crate::skeleton::{Label, MethodKey};
 
 /// Symbols are numbered in the order of the program, so those of one statement make a range.
@@ -21,6 +22,7 @@ pub(crate) struct Graph {
     pub definitions: Vec<Definition>,
     pub sites: Vec<Site>,
     pub assumptions: Assumptions,
+    pub paths: Paths,
 }
 
 pub(crate) struct Definition {
@@ -80,6 +82,7 @@ pub(crate) struct Site {
     pub receives: Option<(Slot, Symbol)>,
     /// Decides whether a rank comes here.
     pub context: Symbol,
+    pub path: Path,
     /// Bit `r` is clear if rank `r` never comes here.
     pub ranks: u16,
     pub is_in_loop: bool,
@@ -234,6 +237,7 @@ pub(crate) struct Check {
     pub if_skipped: Option<Assumption>,
     /// Decides whether it is reached and fails.
     pub control: Symbol,
+    pub path: Path,
     pub span: Span,
     pub callers: Callers,
 }

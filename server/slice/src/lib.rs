@@ -4,7 +4,7 @@
 //! 2. [`analyse`] finds what is tracked, what ranks agree on, and what is numerical work.
 //! 3. [`summarise`] and [`outcomes`] replace that work by guesses, and [`pending`] picks the uses of buffers that matter.
 //! 4. [`slice`] keeps what the calls depend on.
-//! 5. [`lift`] and [`emit`] make named processes of it.
+//! 5. [`lift`] and [`emit`] make named processes of it, and [`obligations`] states what would settle the checks left out.
 //!
 //! Invariant: nothing here knows Java. A front end for another language would produce a skeleton too.
 
@@ -15,11 +15,14 @@ mod dump;
 mod emit;
 mod entailment;
 mod flow;
+mod frames;
 mod function;
 mod graph;
 mod lift;
 pub mod names;
+mod obligations;
 mod outcomes;
+mod paths;
 mod pending;
 mod propagate;
 mod sample;
@@ -32,7 +35,9 @@ mod thresholds;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use portent_futures::{Assumptions, Budget, Definitions, Expr, Ident, Interrupt, Name, Parameter, Process, Span};
+use portent_futures::{
+    Assumptions, Budget, Definitions, Expr, Ident, Interrupt, Name, Obligation, Parameter, Process, Span,
+};
 
 use self::algebra::short_items;
 use self::analyse::Analysis;
@@ -93,6 +98,7 @@ pub struct Distilled {
     pub read_through: BTreeSet<MethodKey>,
     pub payloads: BTreeMap<Span, Wanted>,
     pub assumptions: Assumptions,
+    pub obligations: Vec<Obligation>,
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
@@ -106,9 +112,10 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
     let mut assumptions = std::mem::take(&mut graph.assumptions);
     assumptions.include(&slice.assumptions);
-    if !request.is_for_reading() && request.trial.is_none() {
-        agreement::record(&graph, &analysis, &nodes, &mut assumptions);
-    }
+    let obligations = match request.is_for_reading() || request.trial.is_some() {
+        true => Vec::new(),
+        false => obligations::record(&graph, &analysis, &nodes, std::mem::take(&mut slice.doubts), &mut assumptions),
+    };
     let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;
 
     let mut emitter = Emitter::new(&graph, &analysis, &slice.routines, &lifted, request.taken.clone());
@@ -137,6 +144,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         read_through: slice.read_through,
         payloads: slice.payloads,
         assumptions,
+        obligations,
     })
 }
 

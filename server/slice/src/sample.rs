@@ -28,6 +28,7 @@ pub(crate) fn take_checks(graph: &Graph, analysis: &Analysis, node: &mut Node) -
                 report,
                 if_skipped: check.if_skipped.clone(),
                 control,
+                path: Default::default(),
                 span,
                 callers: check.callers.clone(),
             });

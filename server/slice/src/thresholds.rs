@@ -47,3 +47,13 @@ pub const MOST_DEEP_CHECK_WORK: f64 = 200_000.0;
 pub const MOST_SAMPLES: usize = 96;
 /// Ranks of a trial, which is how it knows that a product of ranks cannot overflow. A larger size gets no trial.
 pub const LARGEST_TRIAL_SIZE: u32 = 99;
+/// Tests on the program's input that are decided for one count or check. With more, it is left out, and is an assumption.
+pub const MOST_FLAGS: usize = 4;
+/// Formulas that are stated to settle the checks which a model leaves out. Further checks stay assumptions.
+pub const MOST_OBLIGATIONS: usize = 48;
+/// Facts in one such formula, the nearest first. It is stated without the others.
+pub const MOST_FACTS: usize = 120;
+/// Steps back along a path condition in which those facts are sought. Earlier ones are not used.
+pub const LONGEST_PATH: usize = 2000;
+/// Nesting of what a round adds to a variable. A deeper one gives no bound on the variable.
+pub const DEEPEST_INCREMENT: u32 = 8;

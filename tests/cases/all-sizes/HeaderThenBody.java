@@ -1,4 +1,4 @@
-// expect: clean all-sizes assumes=valid-arguments
+// expect: clean all-sizes
 // The root takes a length from anyone, and then the data from the same rank.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean all-sizes assumes=valid-arguments
+// expect: clean all-sizes
 // Each worker says how long its result is, and then sends it.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean all-sizes assumes=valid-arguments
+// expect: clean all-sizes
 // The length of the data is an argument that only the root reads.
 import java.util.Arrays;
 import mpi.*;

@@ -1,4 +1,4 @@
-// expect: clean assumes=valid-arguments
+// expect: clean
 // The body comes from the rank that sent the length.
 import mpi.*;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use portent_futures::{
     Action, ActionKind, Assumption, AssumptionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Ident,
-    Model, Process, ProcessKind, Related, Report, Span, Substitution, Undecided,
+    Model, Obligation, Process, ProcessKind, Related, Report, Span, Substitution, Undecided,
 };
 use portent_infer::Contracts;
 use portent_java::{Clause, MethodId, Program, Spec};
@@ -25,6 +25,8 @@ pub(crate) struct Built {
     pub(crate) surprises: Vec<Related>,
     /// Those of its inference and of the proofs that it relies on.
     pub(crate) assumptions: Assumptions,
+    /// Proving these makes some of those needless.
+    pub(crate) obligations: Vec<Obligation>,
 }
 
 pub(crate) enum Unbuilt {
@@ -57,6 +59,7 @@ pub(crate) fn build(
                     unestablished: Vec::new(),
                     surprises: Vec::new(),
                     assumptions: Assumptions::default(),
+                    obligations: Vec::new(),
                 });
             }
         },
@@ -69,7 +72,7 @@ pub(crate) fn build(
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises, mut assumptions } =
+    let EntryFuture { future, assumed, surprises, mut assumptions, obligations } =
         entry.future(&mut model, proofs, contracts, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().filter(|_| contracts == Contracts::Used).chain([future]));
@@ -87,7 +90,7 @@ pub(crate) fn build(
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished, surprises, assumptions })
+    Ok(Built { model, relies_on, unestablished, surprises, assumptions, obligations })
 }
 
 struct EntryFuture {
@@ -96,6 +99,7 @@ struct EntryFuture {
     assumed: Vec<MethodId>,
     surprises: Vec<Related>,
     assumptions: Assumptions,
+    obligations: Vec<Obligation>,
 }
 
 /// The method that every rank runs.
@@ -151,6 +155,7 @@ impl<'a> Entry<'a> {
                 assumed: vec![method],
                 surprises: Vec::new(),
                 assumptions: Assumptions::default(),
+                obligations: Vec::new(),
             });
         }
         if self.is_main {
@@ -162,6 +167,7 @@ impl<'a> Entry<'a> {
                 assumed: inferred.relies_on,
                 surprises: inferred.surprises,
                 assumptions: inferred.assumptions,
+                obligations: inferred.obligations,
             });
         }
         let mut inferred = portent_infer::infer_futures(program, method, budget)?;
@@ -176,6 +182,7 @@ impl<'a> Entry<'a> {
             assumed: proofs.called_contracts(method),
             surprises: Vec::new(),
             assumptions: inferred.assumptions,
+            obligations: Vec::new(),
         })
     }
 

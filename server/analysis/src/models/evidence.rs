@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use portent_all_sizes::Outcome;
 use portent_explore::Exploration;
-use portent_futures::{Assumption, AssumptionKind, Assumptions, Model, Related, Span, Undecided};
+use portent_futures::{Assumption, AssumptionKind, Assumptions, Model, Obligation, Related, Span, Undecided};
 use portent_java::{MethodId, Program};
 use portent_prove::Proof;
 
@@ -45,12 +45,13 @@ pub(super) struct Reliance {
     pub(super) unestablished: Vec<Undecided>,
     pub(super) surprises: Vec<Related>,
     pub(super) assumptions: Assumptions,
+    pub(super) obligations: Vec<Obligation>,
 }
 
 impl Reliance {
     pub(super) fn new(
         program: &Program,
-        Built { relies_on, unestablished, surprises, assumptions, .. }: &Built,
+        Built { relies_on, unestablished, surprises, assumptions, obligations, .. }: &Built,
     ) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
@@ -76,6 +77,7 @@ impl Reliance {
             unestablished: unestablished.clone(),
             surprises: surprises.clone(),
             assumptions: assumptions.clone(),
+            obligations: obligations.clone(),
         }
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Mistake<'a> {
     launch: Option<&'a Arc<Launch>>,
 }
 
-/// The gravest first.
+/// The certain ones first, and then the gravest.
 pub(super) fn mistakes(evidence: &Evidence) -> Vec<Mistake<'_>> {
     let tried = evidence.trials.iter().map(|trial| (&trial.explorations, Some(&trial.launch)));
     let mut all: Vec<Mistake> = Vec::new();
@@ -46,7 +46,9 @@ pub(super) fn mistakes(evidence: &Evidence) -> Vec<Mistake<'_>> {
 }
 
 pub(super) fn sort(mistakes: &mut [Mistake]) {
-    mistakes.sort_by_key(|mistake| Reverse(mistake.fault.gravity.min(Gravity::Crash)));
+    mistakes.sort_by_key(|Mistake { fault, .. }| {
+        (fault.gravity < Gravity::Violation, !fault.is_certain(), Reverse(fault.gravity.min(Gravity::Crash)))
+    });
 }
 
 /// Whether one of them is worse than sloppiness, and shows at this size.

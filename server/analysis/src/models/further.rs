@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use portent_explore::{Exploration, Gravity, MAX_SIZE};
+use portent_explore::{Exploration, Fault, Gravity, MAX_SIZE};
 
 use crate::thresholds::{FURTHER_WORK, GUARD_REACH, LAST_SIZE_IN_A_ROW, NEXT_GUARDED_SIZES, SAMPLED_SIZES};
 
@@ -14,7 +14,8 @@ pub(super) struct Quota {
 }
 
 /// Explores sizes in ascending order, up to the first fault or until their work is spent. It gives those that are
-/// faulty, or are clean and assume no more than the `known` ones do. `explore` gives `None` for an excluded size.
+/// faulty, or are clean and assume no more than the `known` ones do. If those have an uncertain fault, it gives
+/// only a size with a certain one. `explore` gives `None` for an excluded size.
 pub(super) fn explore_further(
     known: &[Arc<Exploration>],
     mut explore: impl FnMut(u32, Quota) -> Option<Exploration>,
@@ -22,6 +23,8 @@ pub(super) fn explore_further(
     let accepted = || known.iter().filter(|own| !own.turned_away);
     let Some(largest) = accepted().next_back() else { return Vec::new() };
     let reach = (GUARD_REACH * largest.size.max(LAST_SIZE_IN_A_ROW)).min(MAX_SIZE);
+    let is_suspect = known.iter().flat_map(|own| &own.faults).any(|fault| fault.gravity > Gravity::Remark);
+    let is_news = |fault: &Fault| fault.gravity > Gravity::Remark && (fault.is_certain() || !is_suspect);
     let (mut found, mut work_left) = (Vec::new(), FURTHER_WORK);
     let mut last_work = accepted().take_while(|own| own.size <= LAST_SIZE_IN_A_ROW).last().map_or(0, |own| work(own));
     // How many sizes beyond the row are still to be admitted, once the program has refused one after admitting another.
@@ -34,7 +37,7 @@ pub(super) fn explore_further(
             None if last_work > work_left => break,
             None => match explore(size, Quota { steps: work_left, states: work_left / work_of_a_state(size) }) {
                 None => false,
-                Some(own) if own.faults.iter().any(|fault| fault.gravity > Gravity::Remark) => {
+                Some(own) if own.faults.iter().any(is_news) => {
                     found.push(own);
                     break;
                 }
@@ -43,7 +46,7 @@ pub(super) fn explore_further(
                 Some(own) => {
                     last_work = work(&own);
                     work_left = work_left.saturating_sub(last_work);
-                    found.extend((own.is_decided() && assumes_no_more(&own, known)).then_some(own));
+                    found.extend((!is_suspect && own.is_decided() && assumes_no_more(&own, known)).then_some(own));
                     true
                 }
             },

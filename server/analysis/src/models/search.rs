@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Compiled, Exploration, Gravity, Limit, MAX_SIZE, Options, ProgressCallback};
-use portent_futures::{Budget, MapSpans, Model, Printer, Span};
-use portent_smt::Reason;
+use portent_futures::terms::symbol_type;
+use portent_futures::{Assumption, Budget, Expr, MapSpans, Model, Obligation, Printer, Span};
+use portent_smt::{Query, Reason, Solver};
 
 use super::further::{Quota, explore_further};
 use super::terms;
@@ -160,6 +161,32 @@ impl<'a> Search<'a> {
         }
         self.remember(cache, key, Arc::new((places, outcome.clone())), is_cut_short);
         outcome
+    }
+
+    /// The assumptions all of whose obligations are proved. Those of one assumption stand together.
+    pub(super) fn settle<'o>(&self, obligations: &'o [Obligation]) -> Vec<&'o Assumption> {
+        let groups = || obligations.chunk_by(|one, next| one.assumption == next.assumption);
+        let formulas =
+            |group: &[Obligation]| group.iter().map(|own| (own.premises.clone(), own.goal.clone())).collect();
+        let (cache, key) = (&self.engine.searches.settled, groups().map(formulas).collect());
+        let proved = cache.get(&key, &self.allowance).unwrap_or_else(|| {
+            let (budget, mut is_cut_short) = (self.extra_budget(), false);
+            let mut is_proved = |solver: &mut Solver, Obligation { premises, goal, .. }: &Obligation| {
+                let names = premises.iter().chain([goal]).flat_map(Expr::free_variables);
+                let variables = &names.filter_map(|name| Some((name.clone(), symbol_type(&name)?))).collect();
+                let definitions = &self.model.definitions;
+                let query = Query { definitions, variables, assumptions: premises, goal, show: &[] };
+                let answer = solver.try_to_prove(query, &budget);
+                is_cut_short |= answer.as_ref().map_or(true, |own| own.as_ref().is_err_and(Reason::is_transient));
+                answer == Ok(Ok(true))
+            };
+            let proved: Vec<bool> = self
+                .engine
+                .with_solver(|solver| groups().map(|group| group.iter().all(|own| is_proved(solver, own))).collect());
+            self.remember(cache, key, proved.clone(), is_cut_short);
+            proved
+        });
+        groups().zip(proved).filter(|(_, is_proved)| *is_proved).map(|(group, _)| &group[0].assumption).collect()
     }
 
     /// Explores the sizes that a failed proof points at, up to the first with a fault. Those that take too long are left out.

@@ -21,6 +21,7 @@ pub(super) const STAGES: &[Stage] = &[
     Stage { pieces: if_shut_out, work: pass_guard, pace: Pace::Quick },
     Stage { pieces: if_clean, work: try_one_rank, pace: Pace::Quick },
     Stage { pieces: if_triable, work: run_trials, pace: Pace::Slow },
+    Stage { pieces: if_in_doubt, work: settle_doubts, pace: Pace::NeedsSolver },
     Stage { pieces: if_provable, work: prove_all_sizes, pace: Pace::NeedsSolver },
     Stage { pieces: if_only_checked, work: explore_further_sizes, pace: Pace::Slow },
 ];
@@ -103,6 +104,20 @@ fn run_trials(work: &Work, _: u32) {
     }
 }
 
+/// Only a clean verdict lists its assumptions.
+fn if_in_doubt(_: &Search, evidence: &Evidence) -> Vec<u32> {
+    let mut faults = evidence.explorations.iter().flat_map(|own| &own.faults);
+    once_if(!evidence.reliance.obligations.is_empty() && faults.all(|fault| fault.gravity == Gravity::Remark))
+}
+
+/// Drops each assumption whose obligations are proved.
+fn settle_doubts(work: &Work, _: u32) {
+    let obligations = lock(work.evidence).reliance.obligations.clone();
+    let settled = work.track(|| format!("the counts of {}", work.subject.name), || work.search.settle(&obligations));
+    let assumptions = &mut lock(work.evidence).reliance.assumptions;
+    settled.into_iter().flatten().for_each(|assumption| assumptions.remove(assumption));
+}
+
 /// A fault that usually runs does not stop the attempt, since a failed proof may point at a size that hangs.
 fn if_provable(search: &Search, evidence: &Evidence) -> Vec<u32> {
     let is_bounded = evidence.reliance.assumptions.iter().any(|own| own.kind.is_bound());
@@ -121,10 +136,11 @@ fn prove_all_sizes(work: &Work, _: u32) {
     lock(work.evidence).all_sizes = Some(attempt.unwrap_or_else(unproved));
 }
 
-/// A model block that names its sizes gets no others.
+/// A model block that names its sizes gets no others. An uncertain fault must not hide a certain one at a larger size.
 fn if_only_checked(search: &Search, evidence: &Evidence) -> Vec<u32> {
-    let is_clean =
-        |own: &Arc<Exploration>| own.is_decided() && own.faults.iter().all(|fault| fault.gravity == Gravity::Remark);
+    let is_clean = |own: &Arc<Exploration>| {
+        own.is_decided() && own.faults.iter().all(|fault| fault.gravity == Gravity::Remark || !fault.is_certain())
+    };
     let is_checked = evidence.proof().is_none()
         && evidence.reliance.missing.is_none()
         && evidence.explorations.iter().all(is_clean)

@@ -39,6 +39,8 @@ pub(super) struct Symbol {
     pub assumed: bool,
     /// Of a sequence.
     pub length: Option<Value>,
+    /// Those of a sequence's first elements that are known, by position.
+    pub elements: Vec<(i64, Value)>,
     /// While [`Knowledge::memory`] is set: how many others have been guessed at since, and `values` before that.
     pub guess: Option<Box<(u32, Vec<Interval>)>>,
 }
@@ -116,8 +118,17 @@ impl Knowledge {
     }
 
     pub fn fresh_in(&mut self, origin: Origin, sort: Sort, values: Interval) -> Value {
-        let (definition, values) = (Definition::Fresh, vec![values]);
-        self.facts.symbols.push(Symbol { origin, definition, sort, values, assumed: false, length: None, guess: None });
+        let (definition, values, elements) = (Definition::Fresh, vec![values], Vec::new());
+        self.facts.symbols.push(Symbol {
+            origin,
+            definition,
+            sort,
+            values,
+            assumed: false,
+            length: None,
+            elements,
+            guess: None,
+        });
         Value::Unknown(self.facts.symbols.len() as u32 - 1)
     }
 
@@ -228,7 +239,32 @@ impl Knowledge {
             self.date_guess(base);
         }
         self.facts.symbols[base as usize].assumed = true;
-        self.narrow(base, interval, inside) && self.propagate()
+        self.narrow(base, interval, inside) && (self.memory.is_some() || self.narrow_sources()) && self.propagate()
+    }
+
+    /// Keeps only those values of each int that fit all the guesses at what is computed from it. A search that forgets
+    /// guesses does without, since it could not take this back.
+    fn narrow_sources(&mut self) -> bool {
+        for symbol in 0..self.facts.symbols.len() as u32 {
+            let Symbol { assumed: true, values, .. } = self.symbol(symbol) else { continue };
+            let Some((root, values)) = self.sources_of(symbol, values) else { continue };
+            if values.is_empty() {
+                return false;
+            }
+            let root = &mut self.facts.symbols[root as usize];
+            root.assumed |= root.values != values;
+            root.values = values;
+        }
+        true
+    }
+
+    /// As [`Knowledge::is_within`], by what is known of the int that `base` is computed from.
+    pub(super) fn follows(&self, base: u32, interval: Interval) -> Option<bool> {
+        let is_possible = |wanted: &[Interval]| self.sources_of(base, wanted).map(|(_, values)| !values.is_empty());
+        match is_possible(&[interval])? {
+            true => (!is_possible(&Interval::ALL.without(interval))?).then_some(true),
+            false => Some(false),
+        }
     }
 
     fn date_guess(&mut self, base: u32) {
@@ -320,7 +356,7 @@ impl Knowledge {
         holders(&mut rename);
         self.facts.inputs.iter_mut().for_each(&mut rename);
         for symbol in &mut symbols {
-            symbol.length.iter_mut().for_each(&mut rename);
+            symbol.length.iter_mut().chain(symbol.elements.iter_mut().map(|(_, item)| item)).for_each(&mut rename);
             match &mut symbol.definition {
                 Definition::Fresh => {}
                 Definition::Result(_, operands) => operands.iter_mut().for_each(&mut rename),
@@ -384,8 +420,8 @@ impl Kept {
         if let Definition::View { base, .. } | Definition::Test { base, .. } = symbol.definition {
             self.add(facts, base);
         }
-        if let Some(length) = &symbol.length {
-            self.add_all(facts, length);
+        for value in symbol.length.iter().chain(symbol.elements.iter().map(|(_, item)| item)) {
+            self.add_all(facts, value);
         }
     }
 }

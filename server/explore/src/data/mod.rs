@@ -1,11 +1,13 @@
 //! Evaluation of compiled expressions over values that may be untracked, or ranks that may be permuted.
 
+mod elements;
 mod interval;
 mod knowledge;
 mod leaves;
 mod observer;
 mod operators;
 mod peers;
+mod relations;
 mod scalar;
 mod untracked;
 
@@ -32,6 +34,8 @@ pub struct Evaluator<'a> {
     pub answer: Option<bool>,
     /// What the last such test was about.
     pub asked: Option<Origin>,
+    /// What the last answer was about.
+    pub answered: Option<Origin>,
     /// Parameters and quantified variables, and the arguments of calls under way.
     bound: Vec<Value>,
     depth: u32,
@@ -80,6 +84,7 @@ impl<'a> Evaluator<'a> {
             observer: Observer::default(),
             answer: None,
             asked: None,
+            answered: None,
             bound: Vec::new(),
             depth: 0,
             work: 0,

@@ -82,6 +82,11 @@ impl Evaluator<'_> {
 
     pub fn index(&mut self, collection: Value, position: Value) -> Outcome {
         let position = self.inspected(position);
+        if let (Value::Unknown(_), Value::Int(at)) = (&collection, &position)
+            && let Some(element) = self.known_element(&collection, *at)
+        {
+            return Ok(element);
+        }
         if matches!(collection, Value::Unknown(_)) || self.is_untracked(&position) {
             return Ok(self.derived(Operator::Index, &[collection, position]));
         }

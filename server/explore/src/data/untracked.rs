@@ -4,6 +4,7 @@ use portent_futures::{BinaryOp, Builtin, EvalError, UnaryOp, Value};
 
 use super::interval::{Interval, Monotone};
 use super::knowledge::{Definition, Operator};
+use super::relations::Linear;
 use super::{Evaluator, Origin, Outcome, Sort, Stall};
 use crate::program::Function;
 use crate::thresholds::{MAX_SPELT_OUT, MAX_VIEWS};
@@ -21,11 +22,14 @@ impl Evaluator<'_> {
 
     fn decide_symbol(&mut self, symbol: u32) -> Outcome<bool> {
         let (base, interval, inside) = self.as_test(symbol);
-        if let Some(within) = self.knowledge.is_within(base, interval) {
+        if let Some(within) =
+            self.knowledge.is_within(base, interval).or_else(|| self.knowledge.follows(base, interval))
+        {
             return Ok(within == inside);
         }
         self.asked = Some(self.knowledge.symbol(base).origin.clone());
         let answer = self.answer.take().ok_or(Stall::Ask)?;
+        self.answered.clone_from(&self.asked);
         if self.knowledge.assume(base, interval, answer == inside) { Ok(answer) } else { Err(Stall::Infeasible) }
     }
 
@@ -98,6 +102,9 @@ impl Evaluator<'_> {
     }
 
     fn comparison_of_symbols(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        if let Some(truth) = self.comparison_by_relations(op, &left, &right) {
+            return truth;
+        }
         let [(left_base, left_offset), (right_base, right_offset)] = [&left, &right].map(|side| self.as_sum(side));
         let [left_bounds, right_bounds] = [&left, &right].map(|side| self.knowledge.bounds(side));
         let samples = match left_base == right_base {
@@ -123,6 +130,26 @@ impl Evaluator<'_> {
             Value::Unknown(symbol) => self.within(symbol, Interval::point(1), holds),
             truth => Value::Bool((truth == Value::Bool(true)) == holds),
         }
+    }
+
+    /// A comparison that comes down to one with a constant: `from + 2 < from + n` does, and so does `mode == "b"` once
+    /// the run has assumed that `mode == "a"`.
+    fn comparison_by_relations(&mut self, op: BinaryOp, left: &Value, right: &Value) -> Option<Value> {
+        if let (Value::Unknown(symbol), other @ Value::Seq(_)) | (other @ Value::Seq(_), Value::Unknown(symbol)) =
+            (left, right)
+        {
+            let known = self.knowledge.text_of(*symbol).filter(|known| differ(known, other));
+            return known.map(|_| Value::Bool(op == BinaryOp::NotEqual));
+        }
+        let Linear { factors, constant } =
+            self.knowledge.difference(left, right).filter(|own| own.factors.len() <= 1)?;
+        let Some((&symbol, &factor)) = factors.first_key_value() else {
+            return portent_futures::eval::binary(op, &Value::Int(constant), &Value::Int(0)).ok();
+        };
+        let scaled =
+            self.untracked_binary(BinaryOp::Multiply, Value::Unknown(symbol), Value::Int(factor.checked_abs()?));
+        let (op, bound) = if factor > 0 { (op, constant.checked_neg()?) } else { (op.mirrored(), constant) };
+        self.binary(op, scaled, Value::Int(bound)).ok()
     }
 
     pub(super) fn untracked_builtin(&mut self, builtin: Builtin, args: &[Value]) -> Outcome {
@@ -164,6 +191,7 @@ impl Evaluator<'_> {
         };
         let result = self.derived(Operator::Function(Function::Builtin(builtin)), args);
         self.knowledge.set_length(&result, length);
+        self.carry_elements(builtin, args, &result);
         Ok(result)
     }
 
@@ -177,7 +205,7 @@ impl Evaluator<'_> {
         self.known_length(sequence).unwrap_or_else(|| self.derived(operator, std::slice::from_ref(sequence)))
     }
 
-    fn known_length(&self, sequence: &Value) -> Option<Value> {
+    pub(super) fn known_length(&self, sequence: &Value) -> Option<Value> {
         match sequence {
             Value::Seq(items) => Some(Value::Int(items.len() as i64)),
             Value::Unknown(symbol) => Some(self.knowledge.resolved(self.knowledge.symbol(*symbol).length.clone()?)),
@@ -225,6 +253,11 @@ impl Evaluator<'_> {
             }
             (Binary(Op::Add | Op::Multiply | Op::Divide | Op::Remainder), ..) if operands.iter().all(is_natural) => {
                 (Sort::Int, Interval::NATURAL)
+            }
+            (Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder), ..)
+                if operands.iter().all(is_int) =>
+            {
+                (Sort::Int, Interval::ALL)
             }
             _ => (Sort::Other, Interval::ALL),
         }

@@ -229,7 +229,11 @@ impl<'a> Machine<'a> {
         let mut message = report.message.clone();
         if self.events.is_some() {
             for (position, value) in report.values.iter().enumerate() {
-                message = message.replace(&format!("{{{position}}}"), &self.shown(id, value));
+                let (slot, shown) = (format!("{{{position}}}"), self.shown(id, value));
+                if shown == "_" {
+                    message = message.replace(&format!("{slot} elements"), "some elements");
+                }
+                message = message.replace(&slot, &shown);
             }
         }
         let describe = |this: &Machine| {

@@ -203,16 +203,15 @@ impl Machine<'_> {
         }
         let code = if types.is_some() { Code::TypeMismatch } else { Code::Truncation };
         self.fail(Concern::at(code, Gravity::Crash, receive.site), |this| {
-            let (problem, sends) = match (types, sent.known_count().zip(wanted.known_count())) {
-                (Some((sent, wanted)), _) => (
+            let (problem, sends) = match types {
+                Some((sent, wanted)) => (
                     format!("receives `{wanted}`, but the message from rank {source} holds `{sent}`."),
                     format!("`{sent}`"),
                 ),
-                (None, counts) => {
-                    let (count, sent) = counts
-                        .map_or(("an untracked count".to_owned(), "more".to_owned()), |(sent, room)| {
-                            (format!("a count of {room}"), sent.to_string())
-                        });
+                None => {
+                    let room = wanted.known_count().map(|room| format!("a count of {room}"));
+                    let count = room.unwrap_or_else(|| "an untracked count".to_owned());
+                    let sent = sent.known_count().map_or("more".to_owned(), |sent| sent.to_string());
                     let problem = format!(
                         "receives with {count}, but the message from rank {source} has {sent} elements, so the call \
                          fails."

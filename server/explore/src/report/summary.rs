@@ -79,10 +79,13 @@ fn without_consequences(mut found: Vec<(Concern, Fault)>) -> Vec<Fault> {
             _ if matches!(concern.subject, Subject::Property(_)) => false,
             _ if earlier().any(|other| (other.code, other.span) == (fault.code, fault.span)) => true,
             (Gravity::Hang | Gravity::Crash, _) => {
-                let is_outweighed = has(&|_, other| is_fatal(other) && other.is_certain()) || earlier().any(is_fatal);
+                let is_outweighed = has(&|_, other| is_fatal(other) && other.is_certain());
                 earlier().any(|other| other.gravity == fault.gravity) || (!fault.is_certain() && is_outweighed)
             }
-            (_, Code::UnreceivedMessage | Code::MessageRace) => has(&|_, other| other.gravity >= Gravity::Violation),
+            (_, Code::UnreceivedMessage | Code::MessageRace) => has(&|_, other| {
+                let hides_more = fault.is_certain() && fault.gravity > Gravity::Remark && !other.is_certain();
+                other.gravity >= Gravity::Violation && !hides_more
+            }),
             // A request that is never waited for is one mistake, and the use of its buffer is what does the harm.
             (_, Code::RequestLeak) => {
                 has(&|other, _| other.code == Code::BufferInUse && other.subject == concern.subject)

@@ -7,13 +7,15 @@ use portent_futures::{Assumption, AssumptionKind};
 
 use super::graph::Graph;
 use super::store::NodeId;
+use crate::data::Origin;
 use crate::machine::{Intent, Machine, Move};
-use crate::program::{Pc, Program};
+use crate::program::{Op, Pc, Program};
 use crate::thresholds::{AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Decision {
-    rank: u32,
+    /// `None` if it holds for all ranks.
+    rank: Option<u32>,
     site: Pc,
     outcome: Outcome,
 }
@@ -44,11 +46,19 @@ impl Decision {
             Move::Match { rank, receive, .. } => {
                 let receive = &machine.rank(rank).posted[receive as usize];
                 let is_poll = receive.intent == Intent::Poll;
-                return is_poll.then_some(Decision { rank, site: receive.site, outcome: Outcome::Found });
+                return is_poll.then_some(Decision { rank: Some(rank), site: receive.site, outcome: Outcome::Found });
             }
             _ => return None,
         };
-        Some(Decision { rank: id.rank, site: machine.thread(id).pc, outcome })
+        Some(Decision { rank: Some(id.rank), site: machine.thread(id).pc, outcome })
+    }
+
+    /// As it turned out when the move was made. A guess at a shared value spares the other ranks theirs, so ranks that
+    /// take turns to guess must count their rounds together.
+    pub fn made(self, machine: &Machine) -> Decision {
+        let is_shared = |origin| matches!(origin, Origin::Site(site) if matches!(machine.program.op(site), Op::Sum(sum) if sum.shared));
+        let is_common = machine.data.answered.clone().is_some_and(is_shared);
+        Decision { rank: self.rank.filter(|_| !is_common), ..self }
     }
 }
 

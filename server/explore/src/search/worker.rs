@@ -172,7 +172,9 @@ impl<'a> Worker<'a> {
         }
         self.load(store, node);
         let decision = Decision::of(&self.machine, offer.step);
+        self.machine.data.answered = None;
         let ending = self.advance(Some(offer.step), !has_choice, None);
+        let decision = decision.map(|decision| decision.made(&self.machine));
         let is_plain =
             ending.is_none() && decision.is_none() && self.machine.notices.is_empty() && self.machine.has_progressed;
         self.push_successor(store, node, Some(offer), ending, decision);

@@ -1,5 +1,6 @@
 //! What is known of each symbol: whether ranks agree on it, whether it is tracked, and what computing it costs.
 
+mod inputs;
 mod magnitude;
 mod matching;
 mod signs;
@@ -9,6 +10,7 @@ use std::collections::BTreeSet;
 
 use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot, reachable};
 
+use self::inputs::Inputs;
 use self::magnitude::Magnitudes;
 pub(super) use self::matching::{Class, Matching, may_meet, post_of};
 pub(super) use self::signs::{Sign, Signs};
@@ -26,6 +28,7 @@ pub(super) struct Analysis {
     untracked: Property,
     /// Untracked, or else so costly that only what steers communication may use it.
     burdensome: Property,
+    inputs: Inputs,
     /// Results of silent loops, and conditions within them, that are not worth computing.
     numerical: Vec<bool>,
     /// Those, and the ones that are worth it only where they steer communication.
@@ -33,7 +36,7 @@ pub(super) struct Analysis {
 }
 
 /// Holds of a symbol if it holds of one that it depends on.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Property(Vec<bool>);
 
 /// For each symbol, those that depend on it directly.
@@ -47,9 +50,19 @@ impl Analysis {
         let magnitudes = Magnitudes::of(graph, nodes, &matching, budget)?;
         let nothing = Property(vec![false; graph.definitions.len()]);
         let (untracked, burdensome, numerical) = (nothing.clone(), nothing.clone(), nothing.0);
-        let (signs, laborious) = (Signs::of(graph, &users), BTreeSet::new());
-        let mut analysis =
-            Analysis { matching, signs, trial, magnitudes, varying, untracked, burdensome, numerical, laborious };
+        let (signs, inputs, laborious) = (Signs::of(graph, &users), Inputs::default(), BTreeSet::new());
+        let mut analysis = Analysis {
+            matching,
+            signs,
+            trial,
+            magnitudes,
+            varying,
+            untracked,
+            burdensome,
+            inputs,
+            numerical,
+            laborious,
+        };
 
         let local_users = Users(users.0.clone());
         for symbol in graph.symbols() {
@@ -62,9 +75,8 @@ impl Analysis {
         analysis.burdensome = analysis.untracked.clone();
         let results =
             analysis.laborious.iter().copied().filter(|&symbol| !matches!(graph[symbol].origin, Origin::Control));
-        for symbol in results.chain(analysis.state_that_multiplies(graph, nodes)).collect::<Vec<_>>() {
-            analysis.burdensome.spread(symbol, &users);
-        }
+        let costly: Vec<_> = results.chain(analysis.state_that_multiplies(graph, nodes)).collect();
+        costly.iter().for_each(|&symbol| analysis.burdensome.spread(symbol, &users));
         walk(nodes, &mut |node| {
             let Some((region, repetition)) = node.repetition() else { return };
             if !analysis.is_shared(repetition.context_in_loops) {
@@ -72,6 +84,7 @@ impl Analysis {
                 guessed.for_each(|&result| analysis.varying.spread(result, &local_users));
             }
         });
+        analysis.inputs = Inputs::of(&analysis, graph, nodes, &users, &costly);
         Ok(analysis)
     }
 

@@ -23,9 +23,19 @@ impl Propagator<'_> {
         }
         let id = SiteId(self.graph.sites.len());
         let (context, ranks, is_in_loop) = (self.context(), self.facts.ranks(), self.scopes.iter().any(Scope::repeats));
-        let action = self.with_wildcards(action);
-        let mut site =
-            Site { action, span, callers, is_source: true, sends: None, receives: None, context, ranks, is_in_loop };
+        let (action, path) = (self.with_wildcards(action), self.facts.path());
+        let mut site = Site {
+            action,
+            span,
+            callers,
+            is_source: true,
+            sends: None,
+            receives: None,
+            context,
+            path,
+            ranks,
+            is_in_loop,
+        };
         let is_root = self.is_only_source(&site);
         site.is_source =
             is_root.as_bool() != Some(false) && !matches!(site.action.kind, ActionKind::Send(_, Form::Persistent));

@@ -8,19 +8,26 @@ use crate::skeleton::Label;
 
 /// `first` is the first symbol of the loop with this label and body.
 pub(super) fn find(graph: &Graph, label: Label, body: &[Node], first: Symbol) -> Option<Counter> {
+    continuation_tests(graph, label, body).into_iter().find_map(|(test, comparison)| {
+        let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
+        compared(graph, *op, left, right, first, test)
+            .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
+    })
+}
+
+/// The conditions that must all hold for the loop with this label and body to go on, each with its position there.
+pub(crate) fn continuation_tests(graph: &Graph, label: Label, body: &[Node]) -> Vec<(usize, Expr)> {
     let leaves = |side: &[Node]| matches!(side.last(), Some(Node::Jump(target, _)) if *target == label);
-    body.iter().enumerate().find_map(|(test, node)| {
+    let mut tests = Vec::new();
+    for (position, node) in body.iter().enumerate() {
         let goes_on = match node {
             Node::If(branch) if leaves(&branch.otherwise) && !leaves(&branch.then) => branch.condition.clone(),
             Node::If(branch) if leaves(&branch.then) && !leaves(&branch.otherwise) => graph.not(&branch.condition),
-            _ => return None,
+            _ => continue,
         };
-        goes_on.conjuncts().into_iter().find_map(|comparison| {
-            let ExprKind::Binary(op, left, right) = &*comparison.kind else { return None };
-            compared(graph, *op, left, right, first, test)
-                .or_else(|| compared(graph, op.mirrored(), right, left, first, test))
-        })
-    })
+        tests.extend(goes_on.conjuncts().into_iter().map(|conjunct| (position, conjunct.clone())));
+    }
+    tests
 }
 
 /// A counter that is multiplied by an even number overflows to 0 within 64 rounds, and stays there. Terms do not

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use portent_futures::{BinaryOp, Expr, ExprKind, UnaryOp, simplify_node};
 
 use crate::algebra::{has_part, is_closed};
+use crate::paths::{Path, Paths};
 
 const EVERY_RANK: u16 = u16::MAX;
 
@@ -13,6 +14,9 @@ pub(super) struct Facts {
     known: HashMap<Expr, bool>,
     /// Each fact, with the ranks for which it and those before it can hold.
     trail: Vec<(Expr, u16)>,
+    pub paths: Paths,
+    /// The path condition at each point of the trail where it changed.
+    conditions: Vec<(usize, Path)>,
 }
 
 impl Facts {
@@ -25,8 +29,11 @@ impl Facts {
                 self.assume(right, holds);
             }
             _ => {
-                self.record(condition, holds);
                 let opposite = simplify_node(Expr::unary(UnaryOp::Not, condition.clone()));
+                if !self.known.contains_key(condition) {
+                    self.note(if holds { condition.clone() } else { opposite.clone() });
+                }
+                self.record(condition, holds);
                 if matches!(*opposite.kind, ExprKind::Binary(..)) {
                     self.record(&opposite, !holds);
                 }
@@ -34,11 +41,27 @@ impl Facts {
         }
     }
 
+    /// Adds to the path condition alone, so that nothing is folded by it.
+    pub fn note(&mut self, fact: Expr) {
+        let path = self.paths.with(self.path(), fact);
+        self.go_on_from(path);
+    }
+
+    pub fn path(&self) -> Path {
+        self.conditions.last().map(|(_, path)| *path).unwrap_or_default()
+    }
+
+    pub fn go_on_from(&mut self, path: Path) {
+        self.conditions.push((self.trail.len(), path));
+        self.trail.push((Expr::bool(true), self.ranks()));
+    }
+
     pub fn len(&self) -> usize {
         self.trail.len()
     }
 
     pub fn truncate(&mut self, length: usize) {
+        while self.conditions.pop_if(|(position, _)| *position >= length).is_some() {}
         for (fact, _) in self.trail.drain(length..) {
             self.known.remove(&fact);
         }
@@ -67,7 +90,7 @@ impl Facts {
 
     fn truth(&self, condition: &Expr) -> Option<bool> {
         match &*condition.kind {
-            _ if self.trail.is_empty() => None,
+            _ if self.known.is_empty() => None,
             ExprKind::Unary(UnaryOp::Not, inner) => self.truth(inner).map(|holds| !holds),
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
                 let decisive = *op == BinaryOp::Or;

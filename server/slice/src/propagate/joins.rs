@@ -4,13 +4,14 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use portent_futures::terms::zero;
-use portent_futures::{Expr, ExprKind, Span};
+use portent_futures::{BinaryOp, Expr, ExprKind, Span, Type};
 
 use super::Propagator;
 use super::environment::Environment;
 use super::scopes::{Scope, ScopeKind};
 use crate::algebra::{is_inner, is_leaf, short_items};
 use crate::graph::{If, Node, Origin, Reach, Symbol};
+use crate::paths::Path;
 use crate::skeleton::{Label, Stmt, Var};
 use crate::thresholds::MOST_CASES;
 
@@ -66,9 +67,11 @@ impl<'a> Propagator<'a> {
                 let [then, otherwise] = [0, 1].map(|path| Some(Rc::new(Decision::Path(path))));
                 join.decision = Decision::between(&condition, then, otherwise);
                 abbreviations = self.merge(&mut join, &[&after_then, &after_otherwise], BTreeSet::new());
+                self.meet([own.end, other.end], &join.merged);
             }
             (after_then, after_otherwise) => {
                 self.facts.assume(&condition, after_then.is_some());
+                self.facts.go_on_from(if after_then.is_some() { own.end } else { other.end });
                 self.environment = after_then.or(after_otherwise);
             }
         }
@@ -102,6 +105,7 @@ impl<'a> Propagator<'a> {
         let paths: Vec<_> = scope.arrivals.iter().map(|arrival| &arrival.environment).collect();
         if matches!(scope.body.last(), Some(Node::Jump(target, 0)) if *target == label) {
             scope.body.pop();
+            self.meet(scope.arrivals.first().map(|arrival| arrival.path), &[]);
             self.environment = paths.first().copied().cloned();
             return self.out.append(&mut scope.body);
         }
@@ -109,6 +113,7 @@ impl<'a> Propagator<'a> {
         let mut targets = Targets { label, first_symbol: scope.first_symbol, inner: Vec::new() };
         join.decision = decide(&scope.body, None, &mut targets).flatten();
         let abbreviations = self.merge(&mut join, &paths, BTreeSet::new());
+        self.meet(scope.arrivals.iter().map(|arrival| arrival.path), &join.merged);
         let region = self.region(label, scope, join.merged, span);
         self.out.push(Node::Block(Box::new(region)));
         self.out.extend(abbreviations);
@@ -127,6 +132,19 @@ impl<'a> Propagator<'a> {
                 this.write(variable, value);
             }
         })
+    }
+
+    /// The path condition becomes that one of `ways` was taken, which gave the `merged` integers their values.
+    pub(super) fn meet(&mut self, ways: impl IntoIterator<Item = Path>, merged: &[Symbol]) {
+        let (graph, paths) = (&self.graph, &mut self.facts.paths);
+        let with_values = |(position, way): (usize, Path)| {
+            merged.iter().filter(|&&symbol| graph[symbol].ty == Type::Int).fold(way, |way, &symbol| {
+                paths.with(way, Expr::binary(BinaryOp::Equal, symbol.expr(), graph[symbol].values[position].clone()))
+            })
+        };
+        let ways = ways.into_iter().enumerate().map(with_values).collect();
+        let path = paths.any(ways);
+        self.facts.go_on_from(path);
     }
 
     /// A path that leaves the variable unassigned never reads it, so any value that cannot fail will do there.

@@ -50,6 +50,7 @@ impl<'a> Propagator<'a> {
         let changed = paths.first().filter(|_| is_silent).map(|path| path.differences(&entry));
         let abbreviations = self.merge(&mut join, &paths, changed.into_iter().flatten().collect());
         let onward = self.exits(&scope, &mut join, span);
+        self.meet(scope.arrivals.iter().map(|arrival| arrival.path), &join.merged);
         let invariant = (source.is_written && self.request.purpose == Purpose::Annotating).then(|| {
             let value = |own: &skeleton::Visible| Some((own.java.clone(), head.environment.get(own.variable)?.clone()));
             Invariant { visible: source.visible.iter().filter_map(value).collect(), is_in_entry: self.is_in_entry() }

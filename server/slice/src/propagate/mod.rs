@@ -15,8 +15,11 @@ mod scopes;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use portent_futures::terms::zero;
-use portent_futures::{AssumptionKind, Budget, Builtin, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type};
+use portent_futures::{
+    AssumptionKind, BinaryOp, Budget, Builtin, Callers, Expr, ExprKind, Interrupt, Name, Slot, Span, Type,
+};
 
+pub(crate) use self::counter::continuation_tests;
 use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
@@ -50,6 +53,7 @@ pub(super) fn propagate(
         interrupt: None,
     };
     propagator.statements(&skeleton.body);
+    propagator.graph.paths = propagator.facts.paths;
     propagator.interrupt.map_or(Ok((propagator.graph, propagator.out)), Err)
 }
 
@@ -169,6 +173,12 @@ impl<'a> Propagator<'a> {
     }
 
     fn assign(&mut self, target: Var, value: Expr, span: Span) {
+        // Java throws where an array is given a negative length.
+        if let ExprKind::Builtin(Builtin::Fill, args) = &*value.kind
+            && args[0].as_int().is_none()
+        {
+            self.facts.note(Expr::binary(BinaryOp::LessEqual, Expr::int(0), args[0].clone()));
+        }
         let value = self.nameable(target, value, span);
         let value = self.lighten(target, None, value, span);
         let variable = self.variable(target);
@@ -278,13 +288,20 @@ impl<'a> Propagator<'a> {
             return;
         }
         let report = report.map_values(|value| self.evaluate(value));
-        let control = self.context();
+        let (control, path) = (self.context(), self.facts.path());
         self.graph[control].values.push(condition.clone());
         if report.fatal && if_skipped.is_some() {
             self.facts.assume(&condition, false);
         }
-        let check =
-            Check { condition, report, if_skipped: if_skipped.clone(), control, span, callers: self.callers.clone() };
+        let check = Check {
+            condition,
+            report,
+            if_skipped: if_skipped.clone(),
+            control,
+            path,
+            span,
+            callers: self.callers.clone(),
+        };
         self.out.push(Node::Check(Box::new(check)));
     }
 

@@ -5,6 +5,7 @@ use portent_futures::Span;
 use super::Propagator;
 use super::environment::Environment;
 use crate::graph::{Node, Reach, Region, Symbol};
+use crate::paths::Path;
 use crate::skeleton::{Inlined, Label};
 
 pub(super) struct Scope<'a> {
@@ -19,6 +20,8 @@ pub(super) struct Scope<'a> {
     pub reenters: Vec<Label>,
     /// The nodes that were made in it, once it is closed.
     pub body: Vec<Node>,
+    /// The path condition at its end, once it is closed.
+    pub end: Path,
 }
 
 #[derive(Clone)]
@@ -41,6 +44,7 @@ pub(super) struct Recursion<'a> {
 
 pub(super) struct Arrival {
     pub environment: Environment,
+    pub path: Path,
     /// 0, or else one more than the position of the outer label that the jump is for.
     pub exit: usize,
 }
@@ -80,15 +84,16 @@ impl<'a> Propagator<'a> {
         run: impl FnOnce(&mut Self),
     ) -> Scope<'a> {
         let (first_symbol, n_facts) = (self.graph.next_symbol(), self.facts.len());
-        let (arrivals, escapes, reenters, body) = Default::default();
-        let mut scope = Scope { kind, label, guard, first_symbol, arrivals, escapes, reenters, body };
+        let (arrivals, escapes, reenters, body, end) = Default::default();
+        let mut scope = Scope { kind, label, guard, first_symbol, arrivals, escapes, reenters, body, end };
         if scope.repeats() {
             scope.guard = Some(self.graph.control(Vec::new(), Vec::new()));
         }
         self.scopes.push(scope);
         let body = self.collect(run);
+        let end = self.facts.path();
         self.facts.truncate(n_facts);
-        Scope { body, ..self.scopes.pop().expect("scopes nest") }
+        Scope { body, end, ..self.scopes.pop().expect("scopes nest") }
     }
 
     pub(super) fn region(&self, label: Label, scope: Scope, merged: Vec<Symbol>, span: Span) -> Region {
@@ -121,7 +126,7 @@ impl<'a> Propagator<'a> {
             note(&mut scope.escapes, label);
         }
         self.out.push(Node::Jump(label, self.scopes[target].arrivals.len()));
-        self.scopes[target].arrivals.push(Arrival { environment, exit });
+        self.scopes[target].arrivals.push(Arrival { environment, path: self.facts.path(), exit });
     }
 
     /// A symbol for whether a run in the scope at `position` gets here, on which the loops between the two now depend.

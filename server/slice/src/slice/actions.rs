@@ -1,15 +1,20 @@
 //! What is kept of a call, of a use of a buffer, and of a check.
 
-use portent_futures::{Action, ActionKind, Arg, Assumption, AssumptionKind, Collective, Expr, ExprKind, Slot};
+use portent_futures::{
+    Action, ActionKind, Arg, Assumption, AssumptionKind, BinaryOp, Collective, Expr, ExprKind, Slot,
+};
 use portent_mpi::Unchecked;
 
 use super::Slicer;
 use super::branches::test;
+use super::flags::Kept;
+use super::omissions::if_skipped;
 use crate::agreement::DETAILS;
 use crate::algebra::is_floating;
 use crate::analyse::Sign;
 use crate::flow::{Flow, Step, StepKind};
 use crate::graph::{Access, Check, Site, SiteId, Symbol};
+use crate::obligations::Doubt;
 
 /// They name the memory that a request uses.
 const MEMORY: [Slot; 3] = [Slot::Buffer, Slot::Offset, Slot::Extent];
@@ -40,14 +45,17 @@ impl Slicer<'_> {
         let is_affordable = |slot| {
             !self.request.is_for_reading() && site.action.value(slot).is_none_or(|value| self.analysis.is_cheap(value))
         };
-        let mut action = site.action.clone();
+        let (mut action, mut flags) = (site.action.clone(), Vec::new());
         action.args.retain(|(slot, arg)| match arg {
             Arg::Bind(binder) => {
                 *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
             }
             _ if *slot == Slot::Comm => !site.is_on_world(),
             _ if MEMORY.contains(slot) => is_affordable(Slot::Buffer) && is_affordable(*slot),
-            _ if DETAILS.contains(slot) => is_affordable(*slot) || *slot == Slot::Count && wanted.length,
+            _ if DETAILS.contains(slot) => {
+                self.flags_of_detail(site, *slot).map(|own| flags.extend(own)).is_some()
+                    || *slot == Slot::Count && wanted.length
+            }
             _ => true,
         });
         if let Some(buffer) = site.action.value(Slot::Buffer).filter(|buffer| !self.analysis.is_cheap(buffer)) {
@@ -56,7 +64,9 @@ impl Slicer<'_> {
         }
         if let Some(tag) = site.action.value(Slot::Tag).filter(|_| self.has_idle_tag(site)) {
             if self.analysis.signs.of_expr(tag) == Sign::Any {
-                self.omit(Assumption::new(AssumptionKind::ValidArguments, site.span, "this tag is not negative"), tag);
+                let assumption = Assumption::new(AssumptionKind::ValidArguments, site.span, "this tag is not negative");
+                let doubt = Doubt::Fails(site.path, Expr::binary(BinaryOp::Less, tag.clone(), Expr::int(0)));
+                self.omit_in_doubt((assumption, Some(doubt)), tag);
             }
             action = action.with(Slot::Tag, Arg::Value(Expr::int(0)));
         }
@@ -67,6 +77,7 @@ impl Slicer<'_> {
         bind_in_place(&mut action, Slot::RecvTag, Slot::Tagged);
         let kind = StepKind::Action(action.map_values(|value| self.keep(value)));
         rest.steps.push_front(Step { kind, span: site.span, callers: site.callers.clone(), is_optional: false });
+        self.decide(&flags, site.span, rest);
         self.check_untracked_counts(site, rest);
     }
 
@@ -132,7 +143,8 @@ impl Slicer<'_> {
         }
         // Without a `renews`, the uses of a new array would collide with the requests on the old one.
         let is_optional = action.kind != ActionKind::Renews;
-        self.optional.extend(is_optional.then(|| Unchecked::Overlap.assumption(access.action.kind, access.span)));
+        self.optional
+            .extend(is_optional.then(|| (Unchecked::Overlap.assumption(access.action.kind, access.span), None)));
         let action = action.map_values(|value| self.keep(value));
         if rest.steps.front().is_some_and(|next| matches!(&next.kind, StepKind::Action(same) if *same == action)) {
             rest.steps.pop_front();
@@ -143,25 +155,30 @@ impl Slicer<'_> {
 
     pub(super) fn check(&mut self, check: &Check, rest: &mut Flow) {
         let (span, is_optional) = (check.span, check.if_skipped.is_some());
-        if is_optional && !self.analysis.is_cheap(&check.condition) {
-            return self.omit_check(check);
+        let whole = || Kept { condition: check.condition.clone(), flags: Vec::new(), is_exact: true };
+        let kept = if is_optional { self.kept_of(&check.condition) } else { Some(whole()) };
+        if kept.as_ref().is_some_and(|kept| kept.is_exact) {
+            self.optional.extend(if_skipped(check));
+        } else {
+            self.omit_check(check);
         }
-        self.optional.extend(check.if_skipped.clone());
-        let shown = |value: &Expr| match self.analysis.is_cheap(value) {
+        let Some(Kept { condition, flags, .. }) = kept else { return };
+        let shown = |value: &Expr| match self.analysis.is_kept(self.graph, value) {
             true => self.keep(value),
             false => ExprKind::Opaque("a number".into(), Vec::new()).into(),
         };
         let report = StepKind::Report(check.report.map_values(shown));
-        rest.steps.push_front(match check.condition.as_bool() {
+        rest.steps.push_front(match condition.as_bool() {
             Some(_) => Step { kind: report, span, callers: check.callers.clone(), is_optional },
             None => test(
-                self.keep(&check.condition),
+                self.keep(&condition),
                 Flow::of(report, span).called_from(&check.callers),
                 Flow::default(),
                 span,
                 is_optional,
             ),
         });
+        self.decide(&flags, span, rest);
     }
 }
 

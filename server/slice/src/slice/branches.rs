@@ -31,12 +31,11 @@ impl Slicer<'_> {
         }
         let rest = Flow::calling(common).at(branch.span);
         let is_optional = then.steps.iter().chain(&otherwise.steps).all(|step| step.is_optional);
-        if then.steps.is_empty() && otherwise.steps.is_empty()
-            || is_optional && !self.analysis.is_cheap(&branch.condition)
-        {
-            self.optional.split_off(n_optional).into_iter().for_each(|own| self.omit(own, &branch.condition));
+        let flags = if is_optional { self.analysis.flags_of(self.graph, &branch.condition) } else { Some(Vec::new()) };
+        let Some(flags) = flags.filter(|_| !(then.steps.is_empty() && otherwise.steps.is_empty())) else {
+            self.optional.split_off(n_optional).into_iter().for_each(|own| self.omit_in_doubt(own, &branch.condition));
             return rest;
-        }
+        };
         // A test of the rank costs nothing, and keeps each rank's findings at its own calls.
         let is_reading = self.request.is_for_reading();
         let inner_routines = (!is_reading).then_some(first_routine);
@@ -54,7 +53,9 @@ impl Slicer<'_> {
         let (otherwise, mut rest) =
             if stops(&then) { (Flow::default(), otherwise.then(rest)) } else { (otherwise, rest) };
         rest.steps.push_front(test(condition, then, otherwise, branch.span, is_optional));
-        rest.called_from(&branch.callers)
+        let mut rest = rest.called_from(&branch.callers);
+        self.decide(&flags, branch.span, &mut rest);
+        rest
     }
 }
 

@@ -5,6 +5,7 @@ mod actions;
 mod alike;
 mod branches;
 mod counts;
+mod flags;
 mod omissions;
 mod repetition;
 
@@ -19,6 +20,7 @@ use super::algebra::{for_each_symbol, has_part};
 use super::analyse::{Analysis, Class};
 use super::flow::{Call, Flow, Role, Routine, RoutineId, StepKind};
 use super::graph::{Declared, Graph, Node, Origin, Reach, Region, Symbol};
+use crate::obligations::Doubt;
 use crate::skeleton::{Label, MethodKey};
 use crate::thresholds::MOST_NESTED_GUESSES;
 
@@ -32,6 +34,8 @@ pub(super) struct Slice {
     /// What receivers need of the data that each call sends.
     pub payloads: BTreeMap<Span, Wanted>,
     pub assumptions: Assumptions,
+    /// Further assumptions, each with what it rules out.
+    pub doubts: Vec<(Assumption, Doubt)>,
 }
 
 /// What is left of the entry method at a statement, or at the start of a round.
@@ -105,7 +109,7 @@ struct Slicer<'a> {
     /// The user's method that the present node is a part of.
     method: Name,
     /// For each optional step that has been kept, what leaving it out after all would take on trust.
-    optional: Vec<Assumption>,
+    optional: Vec<(Assumption, Option<Doubt>)>,
     slice: Slice,
 }
 

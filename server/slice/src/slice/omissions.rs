@@ -5,6 +5,7 @@ use portent_futures::{Assumption, AssumptionKind, Expr, reachable};
 use super::Slicer;
 use crate::algebra::symbols_in;
 use crate::graph::{Check, Node, Symbol, walk};
+use crate::obligations::Doubt;
 use crate::termination;
 
 impl Slicer<'_> {
@@ -13,9 +14,17 @@ impl Slicer<'_> {
         self.slice.assumptions.record(self.analysis.with_cause(self.graph, assumption, value));
     }
 
+    /// As [`Slicer::omit`], for a check that arithmetic may yet settle.
+    pub(super) fn omit_in_doubt(&mut self, (assumption, doubt): (Assumption, Option<Doubt>), value: &Expr) {
+        match doubt {
+            Some(doubt) => self.slice.doubts.push((self.analysis.with_cause(self.graph, assumption, value), doubt)),
+            None => self.omit(assumption, value),
+        }
+    }
+
     pub(super) fn omit_check(&mut self, check: &Check) {
-        if let Some(assumption) = check.if_skipped.clone().filter(|_| !self.analysis.signs.refute(&check.condition)) {
-            self.omit(assumption, &check.condition);
+        if let Some(skipped) = if_skipped(check).filter(|_| !self.analysis.signs.refute(&check.condition)) {
+            self.omit_in_doubt(skipped, &check.condition);
         }
     }
 
@@ -43,4 +52,8 @@ impl Slicer<'_> {
             }
         }
     }
+}
+
+pub(super) fn if_skipped(check: &Check) -> Option<(Assumption, Option<Doubt>)> {
+    Some((check.if_skipped.clone()?, Some(Doubt::Fails(check.path, check.condition.clone()))))
 }

@@ -1,4 +1,4 @@
-// expect: clean assumes=valid-arguments
+// expect: clean
 // Both counts are one rank's share of a length that comes from an argument.
 import mpi.*;
 
