@@ -93,6 +93,12 @@ impl<'a> Extractor<'a> {
         if callees.is_empty() {
             return None;
         }
+        // Otherwise `null` would count as an object of the last class, and make its calls.
+        let communicates =
+            |callee: &Callee| matches!(*callee, Callee::Method(own) if self.program.may_communicate(own));
+        if callees.len() > 1 && receiver.may_be_null() && callees.keys().any(communicates) {
+            self.when(&terms::equal(&receiver.term, &terms::int(0)), Self::stop);
+        }
         let mut cases = Vec::new();
         for (callee, objects) in callees {
             let test = terms::any(objects.iter().map(|&id| self.refers_to(&receiver.term, id)));

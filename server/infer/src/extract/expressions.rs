@@ -176,8 +176,16 @@ impl<'a> Extractor<'a> {
 
     fn read(&mut self, source: &Destination, ty: &JavaType) -> Value {
         match source {
-            Destination::Place(place) => self.load(*place),
-            Destination::Field(object, field) => self.get(object, Member::Declared(*field)),
+            Destination::Place(place) => {
+                let value = self.load(*place);
+                self.after_listeners(value, &[*place], ty)
+            }
+            Destination::Field(object, field) => {
+                let member = Member::Declared(*field);
+                let places: Vec<_> = object.objects().into_iter().map(|id| Place::Member(id, member)).collect();
+                let value = self.get(object, member);
+                self.after_listeners(value, &places, ty)
+            }
             Destination::Element(array, position, written) => match self.program_argument(array, position) {
                 Some(argument) => argument,
                 None => {

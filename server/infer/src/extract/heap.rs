@@ -71,6 +71,8 @@ pub(super) enum Place {
     Started(ClassId),
     /// Whether a guard has made `main` return.
     TurnedAway,
+    /// Whether the rank has handed the JDK a listener that changes something.
+    Listening,
 }
 
 #[derive(Default)]
@@ -446,6 +448,7 @@ impl<'a> Extractor<'a> {
             Place::Result(_) => ("result".into(), Type::Any),
             Place::Started(_) => ("initialised".into(), Type::Boolean),
             Place::TurnedAway => ("turned_away".into(), Type::Boolean),
+            Place::Listening => ("listening".into(), Type::Boolean),
             Place::Static(id) => field(id),
             Place::Member(id, member) => {
                 let object = self.object(id);

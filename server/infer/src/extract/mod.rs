@@ -138,6 +138,8 @@ struct Knowledge<'a> {
     tested_for_null: HashSet<JavaType>,
     /// The classes of the objects that a trial sends.
     classes: Vec<JavaType>,
+    /// What listeners may change at any time.
+    listened: BTreeSet<Place>,
     uses_null_request: bool,
     summaries: summary::Summaries,
     merged_sites: merged_sites::MergedSites,

@@ -5,7 +5,7 @@ import java.nio.file.*;
 import java.util.*;
 import java.util.stream.*;
 
-/** Writes classes.txt and results.txt: run `java ListClasses.java` in this folder. */
+/** Writes classes.txt, results.txt and overridable.txt: run `java ListClasses.java` in this folder. */
 public class ListClasses {
     /** Where two packages share a simple name, the earlier one's class is meant. */
     static final List<String> WITH_SUPERTYPES = List.of("java.lang", "java.util", "java.io", "java.nio",
@@ -21,6 +21,9 @@ public class ListClasses {
     static final Map<String, Class<?>> CLASSES =
         new HashMap<>(Map.of("Base64.Encoder", Base64.Encoder.class, "Base64.Decoder", Base64.Decoder.class));
 
+    /** Those that classes of two packages have. */
+    static final Set<String> SHARED_NAMES = new HashSet<>();
+
     public static void main(String[] args) throws Exception {
         List<String> packages = new ArrayList<>();
         for (String name : WITH_SUPERTYPES) packages.add(list(name, true));
@@ -29,6 +32,30 @@ public class ListClasses {
         Stream<String> described = Files.lines(Path.of("behaviour.txt")).filter(line -> line.startsWith("["))
             .flatMap(line -> Stream.of(line.substring(1, line.indexOf(']')).split(" ")));
         Files.write(Path.of("results.txt"), described.distinct().filter(CLASSES::containsKey).flatMap(ListClasses::results).toList());
+        Files.write(Path.of("overridable.txt"), new TreeMap<>(CLASSES).values().stream().filter(ListClasses::isExtensible).map(ListClasses::overridable).toList());
+    }
+
+    /** Only the classes of windows and their listeners, whose subclasses often hold the rest of a program too. */
+    static boolean isExtensible(Class<?> type) {
+        return !Modifier.isFinal(type.getModifiers()) && !SHARED_NAMES.contains(type.getSimpleName())
+            && List.of("java.awt", "java.awt.event", "javax.swing").contains(type.getPackageName());
+    }
+
+    /** `Name:Super:Super`, and the names of the methods that a subclass can override and those supertypes lack. */
+    static String overridable(Class<?> type) {
+        List<Class<?>> listed = supertypes(type).filter(ListClasses::isExtensible).toList();
+        SortedSet<String> names = methodsOf(type).collect(Collectors.toCollection(TreeSet::new));
+        listed.stream().flatMap(ListClasses::methodsOf).forEach(names::remove);
+        String heading = type.getSimpleName() + listed.stream().map(parent -> ":" + parent.getSimpleName()).collect(Collectors.joining());
+        return (heading + " " + String.join(" ", names)).strip();
+    }
+
+    static Stream<String> methodsOf(Class<?> type) {
+        Stream<String> own = Stream.of(type.getDeclaredMethods())
+            .filter(method -> (method.getModifiers() & (Modifier.PUBLIC | Modifier.PROTECTED)) != 0)
+            .filter(method -> (method.getModifiers() & (Modifier.STATIC | Modifier.FINAL)) == 0).map(Method::getName);
+        Stream<Class<?>> parents = Stream.concat(Stream.ofNullable(type.getSuperclass()), Stream.of(type.getInterfaces()));
+        return Stream.concat(own, parents.filter(parent -> parent != Object.class).flatMap(ListClasses::methodsOf));
     }
 
     /** In the notation of signatures.txt, the members of the class whose overloads agree on a type that it can write. */
@@ -77,7 +104,7 @@ public class ListClasses {
                 Class<?> type = Class.forName(name + "." + simple.replace(".class", ""), false, ClassLoader.getSystemClassLoader());
                 if (!Modifier.isPublic(type.getModifiers())) continue;
                 entries.add(describe(type, withSupertypes));
-                CLASSES.putIfAbsent(type.getSimpleName(), type);
+                if (CLASSES.putIfAbsent(type.getSimpleName(), type) != null) SHARED_NAMES.add(type.getSimpleName());
             }
         }
         return name + " " + String.join(" ", entries);

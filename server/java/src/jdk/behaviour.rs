@@ -22,6 +22,8 @@ pub struct Behaviour {
     pub is_view: bool,
     /// It may run the functions among its arguments, and those that the receiver holds, now or later.
     pub runs: bool,
+    /// It may keep running them after it has returned, as a window does its listeners.
+    pub runs_later: bool,
     /// It may run the functions among its arguments, which take nothing, once and before it returns.
     pub runs_once: bool,
     /// It runs the receiver, which is a function.
@@ -39,6 +41,10 @@ pub struct Behaviour {
     pub exits: bool,
     /// It runs code, or assigns a field, that it finds by name.
     pub reflects: bool,
+    /// It gives the class that its first argument names.
+    pub loads_class: bool,
+    /// It makes an object of the class that its receiver stands for.
+    pub instantiates: bool,
     pub waits: Waits,
     /// The result can show how far another thread has got.
     pub watches_threads: bool,
@@ -134,7 +140,10 @@ fn classes_with(test: fn(Behaviour) -> bool) -> FxHashSet<&'static str> {
 
 /// Whether a class from outside the workspace may have this method. The table has all that matter of a class it names.
 pub(crate) fn may_declare(class: &str, member: &str, arity: usize) -> bool {
-    !NAMED.contains(class) || row(&lineage(class), member, Some(arity)).is_some()
+    match NAMED.contains(class) {
+        true => row(&lineage(class), member, Some(arity)).is_some(),
+        false => super::is_overridable(class, member).unwrap_or(true),
+    }
 }
 
 /// Whether objects of this class of the JDK are functions, as lambdas and threads are.
@@ -164,7 +173,7 @@ impl Behaviour {
         // Every class has `Object`'s methods, but not its constructor.
         classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
         let row = |member| row(&classes, member, arity);
-        let worst = "changes changes:* keeps runs prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
+        let worst = "changes changes:* keeps later prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
         let own = row(member).or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))));
         Behaviour { never_fails: classes.iter().any(|class| SAFE.contains(class)), ..own.unwrap_or_default() }
     }
@@ -195,6 +204,7 @@ impl Behaviour {
                 "keeps" => own.keeps = true,
                 "view" => own.is_view = true,
                 "runs" => own.runs = true,
+                "later" => (own.runs, own.runs_later) = (true, true),
                 "once" => own.runs_once = true,
                 "invokes" => {
                     own = Behaviour { invokes: true, ..Behaviour::read("changes:* keeps runs watches null".split(' ')) }
@@ -206,6 +216,8 @@ impl Behaviour {
                 "safe" => own.never_fails = true,
                 "exits" => own.exits = true,
                 "reflects" => own.reflects = true,
+                "loads" => own.loads_class = true,
+                "makes" => own.instantiates = true,
                 "waits" => own.waits = Waits::Indefinitely,
                 "pauses" => own.waits = Waits::Perhaps,
                 "watches" => own.watches_threads = true,

@@ -38,6 +38,23 @@ static CLASSES: LazyLock<FxHashMap<&'static str, JdkClass>> = LazyLock::new(|| {
     classes
 });
 
+/// For each class that can be extended: its supertypes, between colons, and the methods that it adds for overriding.
+static OVERRIDABLE: LazyLock<FxHashMap<&'static str, (&'static str, &'static str)>> = LazyLock::new(|| {
+    let lines = include_str!("overridable.txt").lines().map(|line| line.split_once(' ').unwrap_or((line, "")));
+    let entry = |(heading, methods): (&'static str, _)| {
+        let (class, supertypes) = heading.split_once(':').unwrap_or((heading, ""));
+        (class, (supertypes, methods))
+    };
+    lines.map(entry).collect()
+});
+
+/// Whether a subclass can override a method of this name. `None` for a class that is not listed.
+fn is_overridable(class: &str, method: &str) -> Option<bool> {
+    let (supertypes, methods) = OVERRIDABLE.get(class)?;
+    let is_inherited = || supertypes.split_terminator(':').any(|own| is_overridable(own, method) != Some(false));
+    Some(methods.split(' ').any(|own| own == method) || is_inherited())
+}
+
 /// A line `NAME... = VALUE` of a table, under its heading `[CLASSES] FOR_ALL`.
 #[derive(Clone, Copy)]
 struct Row {

@@ -14,13 +14,18 @@ pub(super) enum Argument<'a> {
     Function(Node<'a>),
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Overload {
     pub method: MethodId,
     /// The last arguments go into an array.
     packs: bool,
-    /// An argument of unknown type would have decided for another.
-    pub is_guess: bool,
+    /// The others for which an argument of unknown type might have decided.
+    pub rivals: Vec<MethodId>,
+}
+
+impl Overload {
+    pub(super) fn exactly(method: MethodId) -> Overload {
+        Overload { method, packs: false, rivals: Vec::new() }
+    }
 }
 
 // Java tries widening, then boxing, then variable arity. Each cost outweighs any sum of those before it.
@@ -66,13 +71,13 @@ impl<'a> Lowerer<'a> {
                 .zip(args)
                 .any(|((own, other), arg)| is_unknown(arg) && own != other && *other != JavaType::Unknown)
         };
-        let is_guess = costs.iter().any(|&(cost, other, _)| cost < PACKING && differs_where_unknown(other));
-        Some(Overload { method, packs, is_guess })
+        let rivals = costs.iter().filter(|&&(cost, other, _)| cost < PACKING && differs_where_unknown(other));
+        Some(Overload { method, packs, rivals: rivals.map(|&(_, other, _)| other).collect() })
     }
 
     pub(super) fn pass(
         &mut self,
-        overload: Overload,
+        overload: &Overload,
         parameters: &[JavaType],
         args: Vec<Argument<'a>>,
         span: Span,

@@ -7,7 +7,7 @@ use super::lambdas::{FunctionType, lambda_result};
 use super::names::{Meaning, discarding};
 use super::{Lowerer, mpi, unsupported};
 use crate::jdk::{self, Signature, TypeContext};
-use crate::syntax::{Node, Place};
+use crate::syntax::{Kind, Node, Place};
 use crate::{
     Behaviour, Call, ClassId, ClassKind, Expr, ExprKind, External, JavaType, MethodId, MethodKind, Primitive, StmtKind,
     mpi_table,
@@ -65,6 +65,14 @@ impl<'a> Lowerer<'a> {
                 _ => return unsupported(span, format!("Portent cannot tell which class's `{name}` this calls")),
             }
         }
+        // A type variable whose argument is not known stands for its bound, which may lack the method.
+        if let Some(bound) = owner.as_class().filter(|_| is_virtual && self.outside_owner(&owner, name, args.len()).2)
+            && self.program.outside_supertypes(bound).all(|ty| !self.program.is_missing(ty))
+            && let [root] = self.roots_among(self.program.subclasses(bound), name, args.len())[..]
+            && let Some(overload) = self.choose(std::iter::once(root), &args)
+        {
+            return self.workspace_call(overload, receiver, args, true, span);
+        }
         self.outside_call(&owner, receiver, name, args, span)
     }
 
@@ -118,13 +126,18 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Expr {
         let method = self.program.method(overload.method);
+        // Elsewhere the choice seldom matters, and following each overload would only cost time.
+        let is_near_mpi = |&own: &MethodId| self.program.method_outline(own).0.file.mentions_mpi();
+        if overload.rivals.iter().any(is_near_mpi) && args.iter().all(|arg| matches!(arg, Argument::Value(_))) {
+            return self.any_overload(overload, receiver, args, may_be_virtual, span);
+        }
         let (parameters, result) = self.instantiate(overload.method, receiver.as_ref(), &args);
-        let args = self.pass(overload, &parameters, args, span);
+        let args = self.pass(&overload, &parameters, args, span);
         let is_virtual =
             may_be_virtual && method.kind == MethodKind::Instance && !self.program.is_private(overload.method);
         let call = |receiver| {
             let call = Call { method: overload.method, receiver, args, is_virtual };
-            self.doubted(overload, ExprKind::Call(Box::new(call)).typed(result, span))
+            doubted(&overload, ExprKind::Call(Box::new(call)).typed(result, span))
         };
         match (receiver, method.kind) {
             (Some(object), MethodKind::Static) => discarding(object, call(None)),
@@ -135,13 +148,32 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The call, with a mark if its overload is a guess. In a file that has MPI in it, no guess is made.
-    pub(super) fn doubted(&self, overload: Overload, call: Expr) -> Expr {
-        let ((unit, method), span) = (self.program.method_outline(overload.method), call.span);
-        if overload.is_guess && unit.file.mentions_mpi() {
-            return unsupported(span, format!("Portent cannot tell which overload of `{}` this calls", method.name));
+    /// A call of any one of the overloads, the same on all ranks.
+    fn any_overload(
+        &mut self,
+        overload: Overload,
+        receiver: Option<Expr>,
+        args: Vec<Argument<'a>>,
+        may_be_virtual: bool,
+        span: Span,
+    ) -> Expr {
+        let mut before = Vec::new();
+        let receiver = receiver.map(|object| self.stored(object, &mut before));
+        let args: Vec<_> = self.plain_arguments(args).into_iter().map(|arg| self.stored(arg, &mut before)).collect();
+        let mut call = |method| {
+            let args = args.iter().cloned().map(Argument::Value).collect();
+            self.workspace_call(Overload::exactly(method), receiver.clone(), args, may_be_virtual, span)
+        };
+        let mut chosen = call(overload.method);
+        for (number, rival) in (0..).zip(overload.rivals) {
+            let args = Some(vec![ExprKind::Int(number).typed(JavaType::INT, span)]);
+            let (class, member, behaviour) = ("Object".into(), "overload".into(), Behaviour::default());
+            let test = External { class, member, receiver: None, args, is_missing: false, behaviour };
+            let (test, other) = (ExprKind::External(Box::new(test)).typed(JavaType::BOOLEAN, span), call(rival));
+            let ty = if other.ty == chosen.ty { other.ty.clone() } else { JavaType::Unknown };
+            chosen = ExprKind::Conditional(Box::new(test), Box::new(other), Box::new(chosen)).typed(ty, span);
         }
-        call.after(Vec::from_iter(overload.is_guess.then(|| StmtKind::GuessedOverload(overload.method).at(span))), span)
+        chosen.after(before, span)
     }
 
     pub(super) fn outside_call(
@@ -160,6 +192,10 @@ impl<'a> Lowerer<'a> {
         let signature = match &owner {
             JavaType::Mpi(class) if &**class == "MPIException" => jdk::signature("Exception", name, args.len()),
             JavaType::Class(_) => jdk::signature("Enum", name, args.len()),
+            // Whatever library a caught exception is from, it is a `Throwable`.
+            _ if receiver.as_ref().is_some_and(|own| self.is_caught(own)) => {
+                jdk::signature(&class, name, args.len()).or(jdk::signature("Throwable", name, args.len()))
+            }
             _ => jdk::signature(&class, name, args.len()),
         };
         if let (JavaType::Mpi(class), None) = (&owner, signature) {
@@ -210,6 +246,11 @@ impl<'a> Lowerer<'a> {
         ExprKind::External(Box::new(call)).typed(ty, span)
     }
 
+    fn is_caught(&self, value: &Expr) -> bool {
+        let ExprKind::Local(local) = &value.kind else { return false };
+        self.written_types.get(local).is_some_and(|written| written.parent().is(Kind::CatchType))
+    }
+
     /// For a member of `ty` that the workspace does not declare: the name and type of its class, and whether that is missing.
     pub(super) fn outside_owner(&self, ty: &JavaType, member: &str, arity: usize) -> (Name, JavaType, bool) {
         let program = self.program;
@@ -245,8 +286,11 @@ impl<'a> Lowerer<'a> {
 
     /// The methods, none overriding another, that a call on an object of unknown type may mean.
     pub(super) fn roots_named(&self, name: &str, arity: usize) -> Vec<MethodId> {
-        let classes = self.program.nearby_classes_with(self.unit, name).into_iter();
-        let methods = classes.flat_map(|class| self.program.methods_named(class, name)).filter(|&method| {
+        self.roots_among(self.program.nearby_classes_with(self.unit, name), name, arity)
+    }
+
+    fn roots_among(&self, classes: Vec<ClassId>, name: &str, arity: usize) -> Vec<MethodId> {
+        let methods = classes.into_iter().flat_map(|class| self.program.methods_named(class, name)).filter(|&method| {
             let declared = self.program.method(method);
             declared.kind == MethodKind::Instance && declared.parameters.len() == arity
         });
@@ -255,6 +299,13 @@ impl<'a> Lowerer<'a> {
         roots.dedup();
         roots
     }
+}
+
+/// The call, with a mark if its overload is a guess.
+pub(super) fn doubted(overload: &Overload, call: Expr) -> Expr {
+    let span = call.span;
+    let mark = (!overload.rivals.is_empty()).then(|| StmtKind::GuessedOverload(overload.method).at(span));
+    call.after(Vec::from_iter(mark), span)
 }
 
 /// Only a list has `remove(int)` beside `remove(Object)`.

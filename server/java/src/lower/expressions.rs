@@ -81,7 +81,11 @@ impl<'a> Lowerer<'a> {
     fn cast(&mut self, node: Node<'a>) -> Expr {
         let ty = self.written_type(node.get(Place::Type));
         let expected = if ty.unboxed().is_some() { JavaType::Unknown } else { ty.clone() };
-        let operand = self.child_as(node, node.get(Place::Value), &expected);
+        let mut operand = self.child_as(node, node.get(Place::Value), &expected);
+        // Only the cast tells which classes may be loaded.
+        if matches!(&operand.kind, ExprKind::External(call) if call.behaviour.instantiates) && ty.as_class().is_some() {
+            operand.ty = ty.clone();
+        }
         if matches!(operand.kind, ExprKind::Lambda(_)) || (ty == JavaType::Unknown && operand.ty.as_class().is_some()) {
             return operand;
         }

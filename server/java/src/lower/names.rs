@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
         if let Some(ty) = self.program.find_type(self.site, name, span) {
             return Meaning::Type(ty);
         }
-        if is_class_like(name) {
+        if is_class_like(name) && !self.program.has_package_in(name) {
             Meaning::Type(self.program.missing_type(name))
         } else {
             Meaning::Package(vec![name.into()])
@@ -124,21 +124,20 @@ impl<'a> Lowerer<'a> {
         Meaning::Value(match qualifier {
             Meaning::Package(mut path) => {
                 let is_class = |name: &str| name.starts_with(char::is_uppercase);
-                if is_class(&path[0]) {
+                if is_class(&path[0]) && !self.program.has_package_in(&path[0]) {
                     return self.member(Meaning::Type(self.program.missing_type(&path[0])), name, span);
                 }
                 path.push(name.into());
                 let ty = self.program.qualified_type(self.unit, &path);
-                return if is_class(name) || ty.as_class().is_some() {
-                    Meaning::Type(ty)
-                } else {
-                    Meaning::Package(path)
-                };
+                let is_package =
+                    ty.as_class().is_none() && (!is_class(name) || self.program.has_package_in(&path.join(".")));
+                return if is_package { Meaning::Package(path) } else { Meaning::Type(ty) };
             }
             Meaning::Type(JavaType::Class(class)) => {
                 match (self.program.field_named(class, name), self.program.member_class(class, name, true)) {
                     (Some(field), _) if self.program.field_outline(field).1.is_static => self.field(None, field, span),
                     (None, Some(member)) => return Meaning::Type(JavaType::Class(member)),
+                    _ if let Some(other) = self.class_in_namesake(class, name) => return Meaning::Type(other),
                     _ => self.outside_field(qualifier, name, span),
                 }
             }
@@ -160,6 +159,12 @@ impl<'a> Lowerer<'a> {
             }
             Meaning::Value(object) => self.field_of_object(object, name, span),
         })
+    }
+
+    /// The class `name` of the package that has the same full name as `class`.
+    fn class_in_namesake(&self, class: ClassId, name: &str) -> Option<JavaType> {
+        let package = self.program.binary_name(class);
+        self.program.closest_class(self.unit, name, |own| own == package).map(JavaType::Class)
     }
 
     fn field_of_object(&self, object: Expr, name: &str, span: Span) -> Expr {

@@ -3,6 +3,7 @@
 use portent_futures::Span;
 
 use super::arguments::Argument;
+use super::calls::doubted;
 use super::{Lowerer, mpi, unreadable, unsupported};
 use crate::outline::{FieldOrigin, FieldOutline};
 use crate::syntax::{Kind, Node, Place};
@@ -57,9 +58,9 @@ impl<'a> Lowerer<'a> {
             return self.no_constructor(class, span);
         };
         let captures = self.environment(class, outer, false, span);
-        let args = self.pass(overload, &self.program.method(overload.method).parameters, args, span);
+        let args = self.pass(&overload, &self.program.method(overload.method).parameters, args, span);
         let made = ExprKind::New { class, constructor: overload.method, args, captures };
-        self.doubted(overload, made.typed(JavaType::Class(class), span))
+        doubted(&overload, made.typed(JavaType::Class(class), span))
     }
 
     /// The outer instance and the captured variables that an object of `class` needs, as seen from here.

@@ -37,7 +37,8 @@ pub(crate) fn written_type(name: Node<'_>) -> Option<(Node<'_>, usize)> {
         Kind::TypePattern | Kind::RecordPatternComponent => holder.first(),
         _ => holder.get(Place::Type),
     };
-    written.filter(|written| written.text() != "var").map(|written| (written, brackets))
+    // `val` is Lombok's.
+    written.filter(|written| !matches!(written.text(), "var" | "val")).map(|written| (written, brackets))
 }
 
 /// The names of the parameters of a method, constructor, record or lambda.

@@ -65,6 +65,34 @@ impl Program {
         self.class_cache(class).callbacks.get_or_init(|| self.all_methods(class).filter(may_override).collect()).clone()
     }
 
+    /// The callbacks of every class that an operand of the call may have.
+    pub(super) fn handed_callbacks(&self, call: &External) -> Vec<MethodId> {
+        let operands = call.operands().filter(|_| call.args.is_some());
+        let classes = operands.filter_map(|(own, _)| own.ty.as_class()).filter(|&own| !self.callbacks(own).is_empty());
+        classes.flat_map(|class| self.subclasses(class)).flat_map(|class| self.callbacks(class)).collect()
+    }
+
+    /// The constructors that a call of `newInstance` may run, if its result has this type. There are none unless the
+    /// number of arguments tells which it is for each class.
+    pub fn loaded_constructors(&self, call: &External, result: &JavaType) -> Vec<MethodId> {
+        let (true, Some(args), Some(wanted)) = (call.behaviour.instantiates, &call.args, result.as_class()) else {
+            return Vec::new();
+        };
+        let is_loadable = |&class: &ClassId| {
+            let (own, node) = (self.class_outline(class).1, self.class_node(class));
+            own.kind == ClassKind::Class
+                && !node.has_modifier("abstract")
+                && (own.outer.is_none() || node.has_modifier("static"))
+        };
+        let classes = self.subclasses(wanted).into_iter().filter(is_loadable);
+        let constructors = classes.flat_map(|class| self.methods_named(class, "<init>"));
+        let fitting: Vec<_> = constructors.filter(|&own| self.method(own).parameters.len() == args.len()).collect();
+        let is_overloaded = fitting.windows(2).any(|pair| self.method(pair[0]).class == self.method(pair[1]).class);
+        let is_packed =
+            matches!(&args[..], [only] if matches!(&only.ty, JavaType::Array(own) if own.is_named("Object")));
+        if is_overloaded || is_packed { Vec::new() } else { fitting }
+    }
+
     /// The method that makes an object of this class a function of so many arguments.
     pub fn function_method(&self, class: ClassId, arity: usize) -> Option<MethodId> {
         self.callbacks(class).into_iter().find(|&id| {

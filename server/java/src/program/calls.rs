@@ -180,7 +180,7 @@ impl Program {
         code.for_each(&mut |part| {
             summary.effects |= self.direct_effects(part);
             summary.callees.extend(self.direct_callees(part));
-            used.extend(if let Part::Expr(expr) = part { self.class_used(expr) } else { None });
+            used.extend(if let Part::Expr(expr) = part { self.classes_used(expr) } else { Vec::new() });
         });
         used.sort();
         used.dedup();
@@ -193,6 +193,9 @@ impl Program {
     pub(super) fn direct_callees(&self, part: Part<'_>) -> Vec<Callee> {
         let methods = match part {
             Part::Expr(Expr { kind: ExprKind::Call(call), .. }) => return vec![Callee::of(call)],
+            Part::Expr(expr @ Expr { kind: ExprKind::External(call), ty, .. }) => {
+                [self.invoked(expr), self.handed_callbacks(call), self.loaded_constructors(call, ty)].concat()
+            }
             Part::Expr(expr) => [self.invoked(expr), self.new_callbacks(expr)].concat(),
             Part::Stmt(statement) => match &statement.kind {
                 StmtKind::Loop(own) => own.each.iter().flat_map(|(_, all)| self.iteration_methods(&all.ty)).collect(),
@@ -203,16 +206,23 @@ impl Program {
         methods.into_iter().map(Callee::Exactly).collect()
     }
 
-    /// The class that must be initialised for the expression.
-    fn class_used(&self, expr: &Expr) -> Option<ClassId> {
-        match &expr.kind {
+    /// The classes that may have to be initialised for the expression.
+    fn classes_used(&self, expr: &Expr) -> Vec<ClassId> {
+        Vec::from_iter(match &expr.kind {
+            ExprKind::External(call) => {
+                return self
+                    .loaded_constructors(call, &expr.ty)
+                    .into_iter()
+                    .map(|own| self.method(own).class)
+                    .collect();
+            }
             ExprKind::Field(_, id) => {
                 Some(self.field(*id)).filter(|own| own.is_static && own.constant.is_none()).map(|own| own.class)
             }
             ExprKind::Call(call) => call.receiver.is_none().then(|| self.method(call.method).class),
             ExprKind::New { class, .. } => Some(*class),
             _ => None,
-        }
+        })
     }
 
     fn static_initialisers(&self, class: ClassId) -> impl Iterator<Item = MethodId> + '_ {

@@ -125,12 +125,6 @@ impl Program {
         }
     }
 
-    /// Code that cannot be read might, and so might a missing class that a file with MPI in it uses.
-    pub(super) fn may_use_mpi(&self, method: MethodId) -> bool {
-        let Effects { uses_mpi, is_unreadable, lacks_source, .. } = self.effects(method);
-        uses_mpi || is_unreadable || (lacks_source && self.method_outline(method).0.file.mentions_mpi())
-    }
-
     /// Of one node, without its children and callees.
     pub fn direct_effects(&self, part: Part<'_>) -> Effects {
         let mut own = Effects::default();
@@ -169,7 +163,8 @@ impl Program {
         let is_function = |value: &Expr| match &value.ty {
             _ if matches!(value.kind, ExprKind::Lambda(_)) => false,
             JavaType::External(name, _) => jdk::is_function_class(name),
-            JavaType::Class(class) => !self.callbacks(*class).is_empty(),
+            // The callbacks of any other class are among the call's callees.
+            JavaType::Class(own) => self.class(*own).kind == ClassKind::Interface && !self.callbacks(*own).is_empty(),
             _ => false,
         };
         let behaviour = call.behaviour;

@@ -1,7 +1,7 @@
 //! The workspace's declarations by name. It depends only on the shapes of files.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use portent_futures::{FileId, Name};
@@ -14,7 +14,8 @@ use crate::{ClassId, JavaType, MethodId, jdk, mpi_table};
 pub(super) struct Index {
     pub files: HashMap<FileId, usize>,
     pub top_level: HashMap<Name, Vec<ClassId>>,
-    /// The classes that some file imports from a library, by their simple and by their full names.
+    pub packages: HashSet<String>,
+    /// The classes that some file imports from outside those packages, by their simple and by their full names.
     pub library_classes: HashSet<Name>,
     /// Without the class itself.
     pub subclasses: OnceLock<HashMap<ClassId, Vec<ClassId>>>,
@@ -26,10 +27,6 @@ pub(super) struct Index {
     /// What [`super::Neighbours`] has said of each folder.
     by_folder: Mutex<HashMap<PathBuf, HashSet<Name>>>,
 }
-
-const LIBRARY_ROOTS: &[&str] = &[
-    "java", "javax", "javafx", "jdk", "sun", "org", "com", "net", "io", "junit", "lombok", "mpjbuf", "mpjdev", "xdev",
-];
 
 impl Index {
     pub(super) fn new(units: &[Arc<Unit>]) -> Index {
@@ -44,20 +41,33 @@ impl Index {
                     index.top_level.entry(class.name.clone()).or_default().push(unit.class_id(number));
                 }
             }
-            for import in outline.imports.iter().filter(|import| is_library(&import.path, &outline.package)) {
+            index.packages.insert(outline.package.clone());
+        }
+        for import in units.iter().flat_map(|unit| &unit.file.outline.imports) {
+            if (import.is_static || !import.is_on_demand) && index.is_outside(&import.path) {
                 let classes = import.path.iter().filter(|name| name.starts_with(char::is_uppercase));
                 index.library_classes.extend(classes.cloned().chain([import.path.join(".").into()]));
             }
         }
         index
     }
+
+    /// Whether the class with this full name is in none of the workspace's packages, and is no part of an MPI library.
+    fn is_outside(&self, class: &[impl AsRef<str>]) -> bool {
+        class.len() > 1 && packages_of(class).all(|own| !self.packages.contains(&own) && !is_mpi_package(&own))
+    }
 }
 
-/// A package that starts as the importer's own does is more of the same project, whose source is wanted.
-pub(super) fn is_library(path: &[impl AsRef<str>], own_package: &str) -> bool {
-    let project: Vec<&str> = own_package.split('.').take(2).collect();
-    path.first().is_some_and(|root| LIBRARY_ROOTS.contains(&root.as_ref()))
-        && !path.iter().map(AsRef::as_ref).take(project.len()).eq(project)
+fn is_mpi_package(package: &str) -> bool {
+    package.rsplit('.').next() == Some("mpi")
+}
+
+/// The packages that the class with this full name may be in. A package, too, may start with a capital.
+fn packages_of(class: &[impl AsRef<str>]) -> impl Iterator<Item = String> {
+    let names: Vec<&str> = class.iter().map(AsRef::as_ref).collect();
+    (1..names.len()).filter_map(move |end| {
+        (end + 1 == names.len() || names[end].starts_with(char::is_uppercase)).then(|| names[..end].join("."))
+    })
 }
 
 impl Program {
@@ -68,10 +78,33 @@ impl Program {
         jdk::has_class(class) || is_in_jdk(class) || self.index.library_classes.iter().any(imports)
     }
 
+    /// Whether the class with this full name is a library's: the program has no source in its package, either in the
+    /// workspace or in the tree of folders that `user` lies in.
+    pub(super) fn is_library(&self, user: &Unit, class: &[impl AsRef<str>]) -> bool {
+        let depth = user.file.outline.package.split_terminator('.').count();
+        let is_on_disk = |package: String| {
+            let mut roots = user.file.path().ancestors().skip(1).take(depth + 1);
+            roots.any(|root| self.folder_has(&root.join(package.replace('.', "/")), |classes| !classes.is_empty()))
+        };
+        class.first().is_some_and(|root| class.len() > 1 && jdk::has_root(root.as_ref()))
+            || (self.index.is_outside(class) && !packages_of(class).any(is_on_disk))
+    }
+
+    /// Whether the workspace has this package, or one inside it.
+    pub(crate) fn has_package_in(&self, outer: &str) -> bool {
+        let mut inner = self.index.packages.iter().filter_map(|package| package.strip_prefix(outer));
+        inner.any(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+
     pub(super) fn is_declared_beside(&self, unit: &Unit, class: &str) -> bool {
-        let Some((neighbours, folder)) = self.neighbours.zip(unit.file.path().parent()) else { return false };
+        unit.file.path().parent().is_some_and(|folder| self.folder_has(folder, |classes| classes.contains(class)))
+    }
+
+    /// Asks about the classes that the folder's files on disk declare.
+    fn folder_has(&self, folder: &Path, test: impl Fn(&HashSet<Name>) -> bool) -> bool {
+        let Some(neighbours) = self.neighbours else { return false };
         let mut by_folder = self.index.by_folder.lock().unwrap_or_else(PoisonError::into_inner);
-        by_folder.entry(folder.to_owned()).or_insert_with(|| neighbours(folder)).contains(class)
+        test(by_folder.entry(folder.to_owned()).or_insert_with(|| neighbours(folder)))
     }
 
     /// The classes that declare a method or field of this name.

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use portent_futures::{Definitions, FileId, Target, Undecided, is_word_part};
+use portent_futures::{Definitions, FileId, Span, Target, Undecided, is_word_part};
 
 use super::{Program, Site, Unit};
 use crate::syntax::{Kind, Node};
-use crate::{JavaType, MethodId, MethodKind};
+use crate::{ClassId, ClassKind, Effects, JavaType, Method, MethodId, MethodKind};
 
 impl Program {
     /// The `main` methods that use MPI.
@@ -81,7 +81,57 @@ impl Program {
         // Most say so in their own text, which saves lowering them.
         let site = self.site(self.method(main).class);
         let meaning = mentions(node, "MPI").and_then(|name| self.find_type(site, "MPI", name.span()));
-        matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit.file.id()) && self.may_use_mpi(main))
+        matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit.file.id()) && self.reaches_mpi(main))
+    }
+
+    /// Rapid type analysis: a method of an object counts only once a constructor of its class may run. Otherwise every
+    /// program that prints an object or runs a task would count, if any `toString` or `run` used MPI.
+    fn reaches_mpi(&self, main: MethodId) -> bool {
+        let (mut seen, mut pending) = (HashSet::from([main]), vec![main]);
+        let (mut made, mut dormant) = (HashSet::new(), HashMap::<ClassId, Vec<MethodId>>::new());
+        while let Some(id) = pending.pop() {
+            let method = self.method(id);
+            let needs_object =
+                method.kind == MethodKind::Instance && self.class(method.class).kind != ClassKind::Interface;
+            if needs_object && !made.contains(&method.class) {
+                dormant.entry(method.class).or_default().push(id);
+                continue;
+            }
+            if self.own_effects(id).uses_mpi || self.may_hide_mpi(id) {
+                return true;
+            }
+            if method.kind == MethodKind::Constructor && made.insert(method.class) {
+                pending.extend(dormant.remove(&method.class).into_iter().flatten());
+            }
+            let next = self.callees(id).into_iter().chain(self.initialisers(id).iter().copied());
+            pending.extend(next.filter(|&own| seen.insert(own)));
+        }
+        false
+    }
+
+    /// A missing class might use MPI if its user's file does. So might code that cannot be read, if it has the name of a
+    /// method or class that might.
+    fn may_hide_mpi(&self, method: MethodId) -> bool {
+        let (Effects { is_unreadable, lacks_source, .. }, unit) =
+            (self.own_effects(method), self.method_outline(method).0);
+        if !is_unreadable || unit.file.mentions_mpi() {
+            return (is_unreadable || lacks_source) && unit.file.mentions_mpi();
+        }
+        let own_name = self.method(method).name_span;
+        let code = self.sources(method).into_iter().map(|span| match span.contains(own_name) {
+            true => self.text(Span { start: own_name.end, ..span }),
+            false => self.text(span),
+        });
+        let words: HashSet<&str> = code.flat_map(|text| text.split(|own: char| !is_word_part(own))).collect();
+        let files = self.files_named_from(unit.file.id()).into_iter().filter(|&file| self.is_near_mpi(file));
+        files.flat_map(|file| self.methods_in(file)).filter(|&other| other != method).any(|other| {
+            let Method { name, class, kind, .. } = self.method(other);
+            let is_method = matches!(kind, MethodKind::Static | MethodKind::Instance);
+            words.contains(&**if is_method { name } else { &self.class(*class).name }) && {
+                let effects = self.effects(other);
+                effects.uses_mpi || effects.is_unreadable
+            }
+        })
     }
 
     /// Whether the words of the file lead, through the classes that they name, to a file that mentions MPI.

@@ -4,7 +4,7 @@ use std::sync::PoisonError;
 
 use portent_futures::{Name, Span};
 
-use super::{Program, Unit, index};
+use super::{Program, Unit};
 use crate::outline::{Import, Nesting, ScopedType, variables};
 use crate::syntax::{Kind, Node, NodeId, Place};
 use crate::{ClassId, JavaType, Primitive, jdk, mpi_table};
@@ -105,17 +105,19 @@ impl Program {
     /// A name that starts with a package: `java.util.Map.Entry`.
     pub(crate) fn qualified_type(&self, unit: &Unit, path: &[impl AsRef<str>]) -> JavaType {
         let path: Vec<&str> = path.iter().map(AsRef::as_ref).collect();
-        for (position, &name) in path.iter().enumerate() {
-            let package = path[..position].join(".");
-            if let Some(class) = self.class_in_package(unit, &package, name).filter(|_| position > 0) {
-                return self.nested_type(JavaType::Class(class), &path[position + 1..], false);
-            }
+        // A class of one program may have the name of a package of another.
+        let readings = (1..path.len()).filter_map(|position| {
+            let class = self.class_in_package(unit, &path[..position].join("."), path[position])?;
+            Some(self.nested_type(JavaType::Class(class), &path[position + 1..], false))
+        });
+        if let Some(ty) = readings.min_by_key(|ty| ty.as_class().is_none()) {
+            return ty;
         }
         match path[..] {
             ["mpi", name] if mpi_table::has_class(name) => JavaType::Mpi(name.into()),
             // A library's class that no file imports is told from a missing one by keeping its full name, as is one
             // from the JDK's class of the same name.
-            [.., name] if index::is_library(&path, &unit.file.outline.package) => Some(JavaType::named(name))
+            [.., name] if self.is_library(unit, &path) => Some(JavaType::named(name))
                 .filter(|ty| !self.is_missing(ty) && (!jdk::has_class(name) || jdk::has_root(path[0])))
                 .unwrap_or_else(|| JavaType::named(&path.join("."))),
             _ => self.missing_type(path.last().unwrap_or(&"")),
@@ -148,7 +150,11 @@ impl Program {
         match self.find_type(site, first, at) {
             Some(outermost) => self.nested_type(outermost, rest, site.sees_inherited),
             None if rest.is_empty() => self.missing_type(first),
-            None => self.qualified_type(site.unit, path),
+            None => match self.qualified_type(site.unit, path) {
+                // In code, such a name is more likely that of a member of a missing class.
+                JavaType::External(..) if first.starts_with(char::is_uppercase) => self.missing_type(&path.join(".")),
+                ty => ty,
+            },
         }
     }
 
@@ -204,8 +210,10 @@ impl Program {
         let from_workspace = || {
             on_demand.iter().find_map(|path| self.qualified_type(unit, &[path, &[name.into()][..]].concat()).as_class())
         };
-        let is_imported_elsewhere =
-            |path: &&[Name]| self.index.library_classes.contains(&*format!("{}.{name}", path.join(".")));
+        let is_imported_elsewhere = |path: &&[Name]| {
+            self.index.library_classes.contains(&*format!("{}.{name}", path.join(".")))
+                && self.is_library(unit, &[path, &[name.into()][..]].concat())
+        };
         if on_demand.iter().any(is_imported_elsewhere)
             || jdk::packages_of(name).iter().any(|&package| package == "java.lang" || imports(package))
         {
@@ -220,13 +228,14 @@ impl Program {
     /// A class that nothing declares is taken from a library that the file imports whole, unless a file beside it
     /// declares one, or an import of the user's own code could be what brings it in.
     fn class_of_imported_library(&self, unit: &Unit, on_demand: &[&[Name]], name: &str) -> Option<JavaType> {
-        let package = &unit.file.outline.package;
         let (libraries, own): (Vec<&[Name]>, Vec<_>) =
-            on_demand.iter().partition(|path| index::is_library(path, package));
+            on_demand.iter().partition(|path| self.is_library(unit, &[path, &[name.into()][..]].concat()));
         let library = libraries.iter().map(|path| path.join(".")).find(|library| !jdk::has_package(library))?;
         let is_present = |path: &&[Name]| {
             let path = path.join(".");
-            matches!(&*path, "mpi" | "mpi.MPI") || self.files().any(|file| file.outline.package == path)
+            matches!(&*path, "mpi" | "mpi.MPI")
+                || self.index.packages.contains(&path)
+                || self.qualified_type(unit, &path.split('.').collect::<Vec<_>>()).as_class().is_some()
         };
         let is_free = name.starts_with(char::is_uppercase) && !self.index.top_level.contains_key(name);
         (is_free && own.iter().all(is_present) && !self.is_declared_beside(unit, name))

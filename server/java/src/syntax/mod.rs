@@ -4,7 +4,9 @@ mod braces;
 mod diagnose;
 mod escapes;
 mod flatten;
+mod generated;
 mod kinds;
+mod lombok;
 mod parse;
 mod tokens;
 
@@ -14,6 +16,7 @@ use std::sync::Arc;
 use portent_futures::{FileId, Span, Undecided};
 
 use escapes::Escapes;
+use generated::Insertions;
 pub(crate) use kinds::{Kind, Place};
 pub(crate) use parse::{Reusable, parse};
 pub use tokens::{Token, TokenKind, scan};
@@ -21,9 +24,10 @@ pub use tokens::{Token, TokenKind, scan};
 #[derive(Debug)]
 pub(crate) struct Syntax {
     file: FileId,
-    /// With Unicode escapes translated.
+    /// With Unicode escapes translated, and generated members written out.
     text: Arc<str>,
     escapes: Escapes,
+    insertions: Insertions,
     /// In pre-order, without comments, Java annotations and punctuation. The first is the root.
     entries: Vec<Entry>,
     pub comments: Vec<Span>,
@@ -74,6 +78,7 @@ impl Syntax {
             file,
             text: "".into(),
             escapes: Escapes::default(),
+            insertions: Insertions::default(),
             entries: vec![root],
             comments: Vec::new(),
             flaws: Vec::new(),
@@ -94,6 +99,7 @@ impl Syntax {
     }
 
     fn span(&self, range: Range<usize>) -> Span {
+        let range = self.insertions.original(range);
         Span::new(self.file, self.escapes.original(range.start), self.escapes.original(range.end))
     }
 }

@@ -9,7 +9,7 @@ use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point, Tree};
 
 use super::diagnose::{self, Diagnosis, diagnose};
 use super::flatten::{Flat, flatten};
-use super::{Flaw, Kind, Syntax, braces, escapes};
+use super::{Flaw, Kind, Syntax, braces, escapes, generated, lombok};
 use crate::thresholds::MAX_NESTING;
 
 /// What the next parse of the file can start from: a tree without errors, and its text.
@@ -20,14 +20,25 @@ pub(crate) struct Reusable {
 }
 
 pub(crate) fn parse(file: FileId, text: &Arc<str>, previous: Option<&Reusable>) -> (Syntax, Option<Reusable>) {
-    let (translated, escapes) = escapes::translate(text);
-    let text = with_plain_names(&translated);
+    let (text, escapes) = escapes::translate(text);
+    let (written, reusable) = read(Syntax { text, escapes, ..Syntax::empty(file) }, previous);
+    let members = lombok::members(&written);
+    if members.is_empty() || written.damage.is_some() {
+        return (written, reusable);
+    }
+    let (text, insertions) = generated::insert(&written.text, members);
+    let (whole, _) = read(Syntax { text, insertions, escapes: written.escapes, ..Syntax::empty(file) }, None);
+    (Syntax { comments: written.comments, ..whole }, reusable)
+}
+
+/// Fills in the tree of a syntax that has only its text.
+fn read(mut syntax: Syntax, previous: Option<&Reusable>) -> (Syntax, Option<Reusable>) {
+    let (file, text) = (syntax.file, with_plain_names(&syntax.text));
     // Error recovery depends on the old tree, so only a parse without errors may be incremental.
     let incremental = previous.and_then(|previous| run(&text, Some(&previous.edited_to(&text))));
     let Some(tree) = incremental.filter(|tree| !tree.root_node().has_error()).or_else(|| run(&text, None)) else {
         return (Syntax::refused(file, "the file has too many syntax errors to be read".to_owned()), None);
     };
-    let mut syntax = Syntax { text: translated, escapes, ..Syntax::empty(file) };
     let mut flat = flatten(&tree, &text);
     let reusable = flat.errors.is_empty().then(|| Reusable { tree, text: text.clone() });
     if !flat.errors.is_empty() {

@@ -69,7 +69,7 @@ fn overloads_go_by_widening_then_boxing_then_varargs() {
         void g(double a) {} void g(Runnable a) {} void g(Comparator<A> a) {} void h(Comm c) {} void h(Object c) {}
         void run(Integer boxed) {
             f(1); f(boxed); f(1.0); f(); f(1, 2); f(new int[0]); f(new ArrayList<A>()); g('c'); g(() -> {}); g((a, b) -> 0);
-            h(MPI.COMM_WORLD); f(TimeZone.getDefault());
+            h(MPI.COMM_WORLD);
         }";
     check(
         &[("A.java", &class(members))],
@@ -87,7 +87,6 @@ fn overloads_go_by_widening_then_boxing_then_varargs() {
         this.<virtual A.g:Runnable>(|| {});
         this.<virtual A.g:Comparator<A>>(|A a, A b| return 0;);
         this.<virtual A.h:mpi.Comm>(CommWorld);
-        unsupported(Portent cannot tell which overload of `f` this calls);
     "#]],
     );
 }
@@ -219,11 +218,34 @@ fn an_undeclared_class_may_be_a_wholly_imported_librarys() {
     for (imports, code, may_communicate) in [
         ("import com.google.gson.*;", "new Gson().toJson(1);", false),
         ("import com.google.gson.*;", "new Gson().toJson(MPI.COMM_WORLD);", true),
-        ("import com.google.gson.*; import helpers.*;", "new Gson();", true),
+        ("import com.google.gson.*; import p2pmpi.mpi.*;", "new Gson();", true),
+        ("import pal.tree.*;", "new Tree();", false),
+        ("import Jama.Matrix;", "new Matrix();", false),
         ("import java.util.*;", "new Gson();", true),
     ] {
         let source = format!("import mpi.*; {imports} class A {{ void run() {{ {code} }} }}");
         let program = Program::from_sources(&[("A.java", &source)]);
         assert_eq!(program.may_communicate(method(&program, "A.run")), may_communicate, "{source}");
     }
+}
+
+#[test]
+fn a_package_may_have_the_name_of_a_class_of_another_program() {
+    let main =
+        "package demo; import demo.Maps.Atlas; class Main { void run() { new Atlas(); demo.Maps.Atlas.open(); } }";
+    let program = Program::from_sources(&[
+        ("new/Main.java", main),
+        ("new/Maps/Atlas.java", "package demo.Maps; public class Atlas { static void open() {} }"),
+        ("old/Maps.java", "package demo; public class Maps {}"),
+    ]);
+    assert!(!program.may_communicate(method(&program, "Main.run")));
+}
+
+#[test]
+fn a_method_that_the_bound_of_a_type_variable_lacks_is_sought_in_its_subclasses() {
+    let program = program(
+        "static class Part {} static class Wheel extends Part { void turn() {} } static class Box<T extends Part> { T item; }
+        <B extends Box<Wheel>> void run(B box) { box.item.turn(); }",
+    );
+    assert_eq!(program.callees(method(&program, "A.run")), [method(&program, "A.Wheel.turn")]);
 }

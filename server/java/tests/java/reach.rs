@@ -51,3 +51,30 @@ fn a_main_of_the_newer_kind_is_a_gap() {
     let program = Program::from_sources(&[("A.java", "import mpi.*; void main(String[] args) { MPI.Init(args); }")]);
     assert_eq!((program.mains().len(), program.gaps().len()), (0, 1));
 }
+
+#[test]
+fn a_main_does_not_use_mpi_through_objects_that_it_never_makes_or_code_that_names_none() {
+    let shared =
+        "class Shared { static Net net; static void start(Runnable task) { task.run(); } static void odd() { + } }";
+    let net = "import mpi.*; class Net implements Runnable { public void run() { MPI.COMM_WORLD.Barrier(); } }";
+    let main =
+        |class: &str, code: &str| format!("class {class} {{ public static void main(String[] args) {{ {code} }} }}");
+    let (idle, busy) =
+        (main("Idle", "Shared.start(() -> {}); Shared.odd();"), main("Busy", "Shared.start(new Net());"));
+    let program = Program::from_sources(&[
+        ("Shared.java", shared),
+        ("Net.java", net),
+        ("Idle.java", &idle),
+        ("Busy.java", &busy),
+    ]);
+    assert_eq!(program.mains(), [method(&program, "Busy.main")]);
+}
+
+#[test]
+fn a_panel_does_not_communicate_because_another_callback_does() {
+    let program = program(
+        "static class Job extends Thread { public void run() { MPI.COMM_WORLD.Barrier(); } }
+        static class View extends javax.swing.JPanel { public void update(java.awt.Graphics pen) {} void show(int n) { repaint(); } }",
+    );
+    assert!(!program.may_communicate(method(&program, "A.View.show")));
+}

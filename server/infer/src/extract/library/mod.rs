@@ -13,11 +13,13 @@ mod equality;
 mod escapes;
 mod functions;
 mod inputs;
+mod listeners;
 mod lists;
 mod maps;
 mod numbers;
 mod orders;
 mod random;
+mod reflection;
 mod stages;
 mod streams;
 mod strings;
@@ -129,6 +131,9 @@ impl<'a> Extractor<'a> {
         }
         if call.name == "<init>" {
             return self.construct(call);
+        }
+        if let Some(result) = self.reflective_call(call) {
+            return Some(result);
         }
         let Some(receiver) = &call.receiver else { return self.static_member(call) };
         let receiver_type = &call.external.receiver.as_ref()?.ty;

@@ -35,7 +35,9 @@ impl Extractor<'_> {
                 self.when(&has_ended, |this| this.throw(&Value::nothing(), &JavaType::named(exception)));
             }
         }
-        if behaviour.runs {
+        if behaviour.runs_later {
+            self.add_listeners(call, &origin);
+        } else if behaviour.runs {
             self.hand_over(&call.operands().collect::<Vec<_>>(), &origin);
         }
         self.change_operands(call, &origin);
