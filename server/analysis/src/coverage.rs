@@ -31,8 +31,8 @@ pub(crate) fn uncovered(snapshot: &Snapshot) -> Vec<Diagnostic> {
             let message = format!(
                 "The MPI calls of `{name}` were not checked: no `main` calls it, and it has no contract.{remedy}"
             );
-            diagnostics
-                .push(Diagnostic { is_gap, ..Finding::new(Severity::Info, Code::Undecided, call, message).into() });
+            let finding = Finding::new(Severity::Info, Code::Undecided, call, message);
+            diagnostics.push(Diagnostic { is_gap, unused_method: (!is_gap).then_some(name), ..finding.into() });
         }
     }
     diagnostics

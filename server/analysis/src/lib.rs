@@ -47,6 +47,6 @@ pub use report::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Repor
 pub use request::{Cause, Editing, Event, Observer, Request};
 pub use settings::{Configuration, Settings, Sizes, Trigger};
 pub use snapshot::Snapshot;
-pub use wording::{count, folded, with_assumptions};
+pub use wording::{count, folded, list, with_assumptions};
 pub use workers::STACK_BYTES;
 pub use workspace::{LoadError, Workspace};

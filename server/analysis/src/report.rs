@@ -42,6 +42,8 @@ pub struct Diagnostic {
     pub launch: Option<Arc<Launch>>,
     /// It says why something was left unchecked.
     pub is_gap: bool,
+    /// It only remarks that nothing calls the method of this name.
+    pub unused_method: Option<String>,
     /// It was found in an older text. Only an editor gets such results.
     pub is_stale: bool,
 }
@@ -195,6 +197,7 @@ impl From<Finding> for Diagnostic {
             trace: None,
             launch: None,
             is_gap: false,
+            unused_method: None,
             is_stale: false,
         }
     }

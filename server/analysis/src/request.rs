@@ -8,7 +8,7 @@ use portent_explore::{Progress, ProgressCallback};
 use portent_futures::{Budget, FileId, Span, Undecided};
 
 use crate::workers::contain;
-use crate::{Report, Settings, Sizes, Trigger};
+use crate::{ModelVerdict, Report, Settings, Sizes, Trigger};
 
 /// Which models to check, and how. A model is named by its [`crate::ModelVerdict::span`].
 #[derive(Clone, Default)]
@@ -59,6 +59,8 @@ pub enum Event<'a> {
     Working { done: usize, total: usize, doing: &'a str },
     /// How far a long search has come.
     Searching { model: &'a str, progress: Progress },
+    /// A model has its final verdict. Only a check without interim reports tells this.
+    Decided(&'a ModelVerdict),
     /// The report so far. A job that has no result yet has its last one, marked as stale, or else is `Pending`.
     Interim(Report),
 }

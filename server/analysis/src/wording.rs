@@ -48,7 +48,7 @@ pub(crate) fn ranks(numbers: &[u32]) -> String {
 }
 
 /// "a, b and c"
-pub(crate) fn list(items: &[String]) -> String {
+pub fn list(items: &[String]) -> String {
     match items {
         [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),

@@ -8,6 +8,7 @@ mod callers;
 mod check;
 mod commands;
 mod infer;
+mod repositories;
 mod sarif;
 mod saved_forms;
 mod solver;

@@ -64,6 +64,11 @@ impl<'a> Bulletin<'a> {
         // A request about an open file may be waiting to hear that the file is done.
         state.has_news |= is_last && self.is_open(id.span.file);
         drop(state);
+        if let Some(observer) = self.request.observer.as_ref().filter(|_| self.request.is_only_check)
+            && let Some(entry) = self.ledger.get(id)
+        {
+            entry.found.models.iter().for_each(|model| observer(Event::Decided(model)));
+        }
         if is_last || id.kind == JobKind::Model || self.request.focus() == Some(id.span.file) {
             self.show(id);
         }

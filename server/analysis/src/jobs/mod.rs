@@ -24,7 +24,7 @@ use crate::contracts::Proofs;
 use crate::ledger::{Entry, JobId, JobKind, Ledger, Reads, Terms};
 use crate::models::{Context, ModelJob, Piece, Subject};
 use crate::request::{Tracker, UNOBSERVED};
-use crate::thresholds::{SOLVER_PATIENCE, TYPING_PAUSE};
+use crate::thresholds::{LEAST_SHARE, SOLVER_PATIENCE, TYPING_PAUSE};
 use crate::workers::contain;
 use crate::{Cause, Diagnostic, Document, Report, Request, Snapshot, coverage};
 
@@ -37,6 +37,8 @@ const POLL: Duration = Duration::from_millis(2);
 const LISTING: usize = 0;
 const PROVING: usize = 1;
 const BUILDING: usize = 2;
+/// The pieces that used up their share of the time come after every stage.
+const RETRYING: usize = usize::MAX;
 
 enum Task<'a> {
     /// Queues these tasks once the check may turn to the rest of the workspace.
@@ -146,6 +148,7 @@ impl<'a> Run<'a> {
             Task::Contract(_) | Task::Invariants => ((PROVING, 0), true),
             Task::Start(_) => ((BUILDING, 0), false),
             Task::Coverage => ((BUILDING, u32::MAX), false),
+            Task::Piece(_, Piece { last_share: Some(share), .. }, _) => ((RETRYING, share.as_millis() as u32), false),
             Task::Piece(_, piece, _) => ((BUILDING + piece.stage, piece.size), piece.needs_solver),
         };
         Turn { tier: self.tier(id.span.file), order, job: id.span, needs_solver }
@@ -171,7 +174,13 @@ impl<'a> Run<'a> {
                 Task::Start(subject) => return self.start(id, subject),
                 Task::Piece(job, piece, n_left) => {
                     // A piece that nothing waits behind may use every core.
-                    job.work(piece, if self.queue.is_empty() { self.snapshot.engine().threads } else { 1 });
+                    let threads = if self.queue.is_empty() { self.snapshot.engine().threads } else { 1 };
+                    let share = self.share_of(id, piece);
+                    if !job.work(piece, threads, share.map(|share| Instant::now() + share)) {
+                        self.tracker.expect(1);
+                        self.enqueue([(id, Task::Piece(job, piece.given_up(share), n_left))]);
+                        return false;
+                    }
                     return n_left.fetch_sub(1, Ordering::AcqRel) == 1 && self.advance(id, &job, piece.stage + 1);
                 }
             }
@@ -187,6 +196,15 @@ impl<'a> Run<'a> {
         if has_ended && !self.is_abandoned(id) {
             self.bulletin.end(id);
         }
+    }
+
+    /// How long the piece may take for now, if other jobs are waiting and the whole check has a deadline. Each try gets
+    /// at least twice the time of the last, so all that are given up cost less than the one that ends.
+    fn share_of(&self, id: JobId, piece: Piece) -> Option<Duration> {
+        let left = self.budget.deadline?.saturating_duration_since(Instant::now());
+        let n_rivals = self.queue.n_rivals(id.span);
+        let fair = left.mul_f64((self.snapshot.engine().threads as f64 / (n_rivals + 1) as f64).min(1.0));
+        Some(fair.max(piece.last_share.map_or(LEAST_SHARE, |last| 2 * last))).filter(|&share| share < left)
     }
 
     fn list(&self, id: JobId, document: &'a Arc<Document>) {

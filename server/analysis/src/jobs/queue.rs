@@ -60,6 +60,11 @@ impl<T: Send> Queue<T> {
         lock(&self.state).waiting.is_empty()
     }
 
+    /// How many of the waiting tasks belong to another contract or model.
+    pub(super) fn n_rivals(&self, job: Span) -> usize {
+        lock(&self.state).waiting.values().filter(|(turn, _)| turn.job != job && !turn.job.is_none()).count()
+    }
+
     /// Does every task, and those that `work` adds, on `threads` threads, and calls `tick` now and then.
     ///
     /// If all threads have waited for a solver for longer than `patience`, one more does the tasks that need none.

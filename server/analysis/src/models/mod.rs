@@ -16,8 +16,9 @@ mod trials;
 mod verdict;
 mod without_contracts;
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use portent_explore::{Exploration, Limit};
 use portent_futures::{Budget, Interrupt, Undecided};
@@ -68,10 +69,16 @@ pub(crate) struct Piece {
     pub(crate) stage: usize,
     pub(crate) size: u32,
     pub(crate) needs_solver: bool,
+    /// The time that it had when it was last given up.
+    pub(crate) last_share: Option<Duration>,
     reading: usize,
 }
 
 impl Piece {
+    pub(crate) fn given_up(self, last_share: Option<Duration>) -> Piece {
+        Piece { last_share, ..self }
+    }
+
     /// Whether the verdict so far should be shown first.
     pub(crate) fn may_be_slow(&self) -> bool {
         self.stage > 0 && STAGES[self.stage - 1].pace != Pace::Quick
@@ -94,10 +101,23 @@ impl<'a> ModelJob<'a> {
         pieces
     }
 
-    pub(crate) fn work(&self, Piece { stage, size, reading, .. }: Piece, threads: usize) {
+    /// False if the piece was given up at `pause`, and has to be done again. Only inference and the search of the first
+    /// sizes can be.
+    pub(crate) fn work(
+        &self,
+        Piece { stage, size, reading, .. }: Piece,
+        threads: usize,
+        pause: Option<Instant>,
+    ) -> bool {
         if stage == 0 {
             let (contracts, built) = &self.readings[reading];
-            built.get_or_init(|| self.build(*contracts));
+            // A proof that is cut short would be remembered so.
+            let pause = pause.filter(|_| !self.has_contracts);
+            let outcome = self.build(*contracts, pause);
+            if outcome.is_err() && pause.is_some_and(|pause| Instant::now() >= pause) {
+                return false;
+            }
+            built.get_or_init(|| outcome);
         } else if let Some(Reading { search, evidence, .. }) = self.reading(reading) {
             let work = Work {
                 program: self.context.proofs.program(),
@@ -106,9 +126,13 @@ impl<'a> ModelJob<'a> {
                 evidence,
                 tracker: self.context.tracker,
                 threads,
+                pause: pause.filter(|_| stage == 1),
+                is_given_up: Cell::new(false),
             };
             (STAGES[stage - 1].work)(&work, size);
+            return !work.is_given_up.get();
         }
+        true
     }
 
     /// The methods whose proofs make the model stand for its code.
@@ -149,12 +173,12 @@ impl<'a> ModelJob<'a> {
                 }
                 (Some(_), None) => (Vec::new(), false),
             };
-            sizes.into_iter().map(move |size| Piece { stage, size, needs_solver, reading })
+            sizes.into_iter().map(move |size| Piece { stage, size, needs_solver, last_share: None, reading })
         };
         (0..self.readings.len()).flat_map(of_reading).collect()
     }
 
-    fn build(&self, contracts: Contracts) -> Result<Reading<'a>, Unbuilt> {
+    fn build(&self, contracts: Contracts, pause: Option<Instant>) -> Result<Reading<'a>, Unbuilt> {
         let (subject, Context { proofs, tracker, budget, sizes, is_due }) = (&self.subject, &self.context);
         let settings = &*subject.document.settings;
         let work = || {
@@ -163,7 +187,8 @@ impl<'a> ModelJob<'a> {
                 reason: wording::interruption(interrupt, settings.timeout),
             };
             budget.check().map_err(out_of_time)?;
-            let built = build(subject, proofs, contracts, &budget.until(Instant::now() + settings.timeout))?;
+            let deadline = Instant::now() + settings.timeout;
+            let built = build(subject, proofs, contracts, &budget.until(pause.unwrap_or(deadline).min(deadline)))?;
             // A spent budget lets through only what the caches hold.
             let budget = if *is_due { Budget::clone(budget) } else { budget.until(Instant::now()) };
             let asked = sizes.as_ref().or(settings.sizes.as_ref());

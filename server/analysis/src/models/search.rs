@@ -70,12 +70,19 @@ impl<'a> Search<'a> {
         self.compiled.admits(size)
     }
 
-    pub(super) fn explore(&self, size: u32, threads: usize, progress: Option<ProgressCallback>) -> Arc<Exploration> {
+    /// `None` if it was given up at `pause`.
+    pub(super) fn explore(
+        &self,
+        size: u32,
+        threads: usize,
+        progress: Option<ProgressCallback>,
+        pause: Option<Instant>,
+    ) -> Option<Arc<Exploration>> {
         let started = Instant::now();
         let budget = self.budget.until(started + self.settings.timeout.saturating_sub(*lock(&self.spent)));
-        let exploration = self.cached(size, &Options { threads, progress, ..self.options(budget) });
+        let exploration = self.cached(size, &Options { threads, progress, ..self.options(budget) }, pause)?;
         *lock(&self.spent) += started.elapsed();
-        exploration
+        Some(exploration)
     }
 
     /// The search of another model with the same settings.
@@ -97,7 +104,7 @@ impl<'a> Search<'a> {
     pub(super) fn alone(&self, done: &[u32]) -> Option<Arc<Exploration>> {
         let options = self.options(self.extra_budget());
         let max_states = options.max_states.min(ONE_RANK_STATES);
-        (self.admits(1) && !done.contains(&1)).then(|| self.cached(1, &Options { max_states, ..options }))
+        (self.admits(1) && !done.contains(&1)).then(|| self.cached(1, &Options { max_states, ..options }, None))?
     }
 
     /// Not cached: the run is recorded only on request.
@@ -197,7 +204,7 @@ impl<'a> Search<'a> {
         sizes.dedup();
         let mut explorations = Vec::new();
         for size in sizes {
-            let exploration = self.cached(size, &options);
+            let Some(exploration) = self.cached(size, &options, None) else { continue };
             let is_faulty = exploration.faults.iter().any(|fault| fault.gravity > Gravity::Remark);
             if is_faulty || exploration.is_decided() {
                 explorations.push(exploration);
@@ -226,24 +233,32 @@ impl<'a> Search<'a> {
         found
     }
 
-    fn cached(&self, size: u32, options: &Options) -> Arc<Exploration> {
+    /// `None` if it has found no fault by `pause`, and could have gone on.
+    fn cached(&self, size: u32, options: &Options, pause: Option<Instant>) -> Option<Arc<Exploration>> {
         let cache = &self.engine.searches.explorations;
         let key = (Question { max_states: options.max_states, ..self.question }, size);
         if let Some((old, exploration)) = cache.get(&key, &self.allowance) {
-            return Arc::new(exploration.relocated(&old, &self.compiled));
+            return Some(Arc::new(exploration.relocated(&old, &self.compiled)));
         }
         let exploration = Arc::new(if let Err(interrupt) = options.budget.check() {
             Exploration { size, limit: Some(Limit::Interrupted(interrupt)), ..Exploration::default() }
         } else {
             self.engine.count(|counters| &mut counters.explorations);
-            match contain(self.model.name.span, || self.run(size, options)) {
+            let budget = pause.map_or_else(|| options.budget.clone(), |pause| options.budget.until(pause));
+            match contain(self.model.name.span, || self.run(size, &Options { budget, ..options.clone() })) {
                 Ok(exploration) => exploration,
-                Err(panic) => return Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }),
+                Err(panic) => {
+                    return Some(Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }));
+                }
             }
         });
         let is_cut_short = matches!(exploration.limit, Some(Limit::Interrupted(_)));
+        let is_faulty = exploration.faults.iter().any(|fault| fault.gravity > Gravity::Remark);
+        if is_cut_short && !is_faulty && pause.is_some() && options.budget.check().is_ok() {
+            return None;
+        }
         self.remember(cache, key, (self.compiled.clone(), exploration.clone()), is_cut_short);
-        exploration
+        Some(exploration)
     }
 
     /// A result that was cut short is kept only if the model's own time ran out, and not that of the whole check.

@@ -1,6 +1,8 @@
 //! What is done with a model once it is built.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use portent_all_sizes::{Gap, Outcome};
 use portent_explore::{Exploration, Gravity};
@@ -50,6 +52,9 @@ pub(super) struct Work<'a> {
     pub(super) evidence: &'a Mutex<Evidence>,
     pub(super) tracker: &'a Tracker,
     pub(super) threads: usize,
+    /// When a search is to make way for other models.
+    pub(super) pause: Option<Instant>,
+    pub(super) is_given_up: Cell<bool>,
 }
 
 fn small_sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
@@ -57,11 +62,13 @@ fn small_sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
 }
 
 fn explore_size(work: &Work, size: u32) {
-    let Work { subject, search, tracker, threads, .. } = *work;
+    let Work { subject, search, tracker, threads, pause, .. } = *work;
     let doing = || format!("{} with {}", subject.name, wording::ranks(&[size]));
-    let explored = work.track(doing, || search.explore(size, threads, tracker.searching(&subject.name)));
-    work.add([explored
-        .unwrap_or_else(|panic| Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() }))]);
+    let explored = work.track(doing, || search.explore(size, threads, tracker.searching(&subject.name), pause));
+    let explored = explored
+        .unwrap_or_else(|panic| Some(Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() })));
+    work.is_given_up.set(explored.is_none());
+    work.add(explored);
 }
 
 fn if_shut_out(search: &Search, evidence: &Evidence) -> Vec<u32> {

@@ -1,5 +1,6 @@
 //! The files that are analysed together.
 
+mod library_copies;
 mod links;
 mod project;
 mod walk;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use portent_futures::FileId;
 
+use self::library_copies::LibraryCopies;
 use self::project::Projects;
 use crate::engine::Engine;
 use crate::files::{Document, Language, disk, normalise};
@@ -29,6 +31,8 @@ pub struct Workspace {
     imported: Documents,
     ids: HashMap<PathBuf, FileId>,
     errors: BTreeMap<PathBuf, LoadError>,
+    /// The files that are part of an MPI library, each with the folder of that library's package `mpi`.
+    library_files: BTreeMap<PathBuf, PathBuf>,
     engine: Arc<Engine>,
     latest: Option<Snapshot>,
 }
@@ -62,6 +66,7 @@ impl Workspace {
             imported: Documents::new(),
             ids: HashMap::new(),
             errors: BTreeMap::new(),
+            library_files: BTreeMap::new(),
             latest: None,
         }
     }
@@ -78,7 +83,8 @@ impl Workspace {
         self.reload(overrides);
     }
 
-    /// Reads a file, or the Java and `.future` files of a folder that are not ignored, excluded or build output.
+    /// Reads a file, or the Java and `.future` files of a folder that are not ignored, excluded, build output or part of
+    /// an MPI library.
     pub fn add_root(&mut self, path: &Path) {
         let path = normalise(path);
         self.roots.insert(path.clone());
@@ -123,6 +129,15 @@ impl Workspace {
     /// The files and settings that cannot be read at present.
     pub fn errors(&self) -> Vec<LoadError> {
         self.projects.errors.iter().chain(self.errors.values()).cloned().collect()
+    }
+
+    /// For each copy of an MPI library that was skipped, the folder of its package `mpi`, and how many files it has.
+    pub fn library_copies(&self) -> BTreeMap<&Path, usize> {
+        let mut copies = BTreeMap::new();
+        for (_, library) in self.library_files.iter().filter(|(file, _)| !self.documents.contains_key(*file)) {
+            *copies.entry(library.as_path()).or_default() += 1;
+        }
+        copies
     }
 
     /// Lets an editor's buffer stand for the file, which need not exist. It may read the file's `portent.toml`.
@@ -188,6 +203,7 @@ impl Workspace {
         self.latest = None;
         self.errors.retain(|path, _| !path.starts_with(within));
         self.imported.retain(|path, _| !path.starts_with(within));
+        self.library_files.retain(|path, _| !path.starts_with(within));
         let roots = self.roots.iter().filter(|root| root.starts_with(within) || within.starts_with(root));
         let mut found = BTreeSet::new();
         for root in roots.cloned().collect::<Vec<_>>() {
@@ -217,14 +233,17 @@ impl Workspace {
             return Ok(vec![root.to_owned()]);
         }
         let excluded = exclusions(root, &self.projects.overrides.exclude)?;
-        let mut sources = Vec::new();
+        let (mut sources, mut copies) = (Vec::new(), LibraryCopies::below(root));
         for found in walk::sources(root, within) {
             let path = found.as_ref().unwrap_or_else(|error| &error.path);
             if project::excludes(&excluded, path) || self.projects.exclude(root, path) {
                 continue;
             }
             match found {
-                Ok(path) => sources.push(path),
+                Ok(path) => match copies.holding(&path) {
+                    Some(library) => drop(self.library_files.insert(path, library)),
+                    None => sources.push(path),
+                },
                 Err(error) => self.note(error),
             }
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use portent_analysis::{Report, Request, describe_io_error};
+use portent_analysis::{ModelVerdict, Report, Request, describe_io_error};
 use portent_futures::{Budget, Severity};
 
 use super::arguments::{Check, Format};
@@ -24,7 +24,10 @@ pub(super) fn run(arguments: &Check) -> CommandResult {
     let chosen = arguments.model.as_deref().map(|name| sources.models_named(Some(name))).transpose()?;
     let only = chosen.map(|models| models.iter().map(|model| model.span).collect());
     let request = Request { omits_others: arguments.model.is_some(), only, is_only_check: true, ..Request::default() };
-    let mut report = progress::with_bar(|observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
+    let line = |model: &ModelVerdict| output::verdict(model, &sources);
+    let line = (arguments.format == Format::Text).then_some(&line as progress::Line<'_>);
+    let mut report =
+        progress::with_bar(line, |observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
     let outcome = outcome(&report, &sources);
     if arguments.omit_silenced && arguments.format != Format::Text {
         report.silenced.clear();

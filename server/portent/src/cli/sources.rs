@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use portent_analysis::{ColumnUnit, Configuration, Document, LoadError, ModelVerdict, Snapshot, Workspace, normalise};
+use portent_analysis::{
+    ColumnUnit, Configuration, Document, LoadError, ModelVerdict, Snapshot, Workspace, count, normalise,
+};
 use portent_futures::Span;
 
 use super::terminal;
@@ -41,6 +43,13 @@ impl Sources {
             return Err(describe(&last));
         }
         sources.skipped.iter().for_each(|error| terminal::warning(&describe(error)));
+        for (library, n_files) in workspace.library_copies() {
+            terminal::note(&format!(
+                "skipped {} of an MPI library's own sources and tests, in and near {}; to check some of them, name their file or folder",
+                count(n_files, "file"),
+                sources.name(library)
+            ));
+        }
         if sources.snapshot.documents().is_empty() && !sources.skipped.is_empty() {
             return Err("no file could be read".to_owned());
         }

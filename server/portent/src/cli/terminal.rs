@@ -34,6 +34,11 @@ pub(super) fn note(message: &str) {
     remark(GREEN, "note", message);
 }
 
+/// Writes styled text that is no part of the result.
+pub(super) fn progress(text: &str) {
+    let _ = write!(anstream::stderr(), "{text}");
+}
+
 fn remark(style: Style, level: &str, message: &str) {
     // If this fails, there is nowhere left to say so.
     let _ = writeln!(anstream::stderr(), "{style}{level}{style:#}: {}", printable(message));

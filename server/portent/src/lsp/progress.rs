@@ -61,7 +61,7 @@ impl Progress {
             Event::Searching { model, progress } => {
                 report.message = Some(format!("{model}: {} states", progress.states))
             }
-            Event::Interim(_) => {}
+            Event::Decided(_) | Event::Interim(_) => {}
         });
     }
 }

@@ -10,4 +10,5 @@ mod trace;
 pub(super) use html::html;
 pub(super) use json::json;
 pub(super) use sarif::sarif;
+pub(super) use summary::verdict;
 pub(super) use text::text;

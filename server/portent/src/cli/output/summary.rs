@@ -14,10 +14,6 @@ const MOST_PROVED_CONTRACTS: usize = 6;
 const INDENT: &str = "         ";
 
 pub(super) fn summary(report: &Report, sources: &Sources, outcome: Outcome, verbose: bool) -> String {
-    let line = |status: Status, name: &str, span: Span, summary: &str| {
-        let (name, place, summary) = (printable(name), printable(&sources.file_and_line(span)), printable(summary));
-        format!("{} {BOLD}{name}{BOLD:#} {DIM}({place}){DIM:#}: {summary}\n", badge(status))
-    };
     let mut text = String::new();
     let is_plain = |method: &MethodVerdict| method.status == Status::Proved && method.assumptions.is_empty();
     let proved = report.methods.iter().filter(|method| is_plain(method)).count();
@@ -29,16 +25,25 @@ pub(super) fn summary(report: &Report, sources: &Sources, outcome: Outcome, verb
         // A `main` may have a verdict on its contract and another on its runs.
         let kept = with_assumptions("The code keeps its contract", &method.assumptions);
         let summary = if method.status == Status::Proved { &kept } else { &method.summary };
-        text += &line(method.status, &format!("contract of {}", method.name), method.span, summary);
+        text += &line(method.status, &format!("contract of {}", method.name), method.span, summary, sources);
         text += &assumed(&method.assumptions, method.span, sources, verbose);
     }
     for model in &report.models {
-        text += &line(model.status, &model.name, model.span, &model.summary);
+        text += &verdict(model, sources);
         text += &assumed(&model.assumptions, model.span, sources, verbose);
         text += &details(model, sources, verbose);
     }
     let gap = if text.is_empty() { "" } else { "\n" };
     format!("{text}{gap}{}\n", conclusion(report, sources, outcome))
+}
+
+pub(in crate::cli) fn verdict(model: &ModelVerdict, sources: &Sources) -> String {
+    line(model.status, &model.name, model.span, &model.summary, sources)
+}
+
+fn line(status: Status, name: &str, span: Span, summary: &str, sources: &Sources) -> String {
+    let (name, place, summary) = (printable(name), printable(&sources.file_and_line(span)), printable(summary));
+    format!("{} {BOLD}{name}{BOLD:#} {DIM}({place}){DIM:#}: {summary}\n", badge(status))
 }
 
 fn badge(status: Status) -> String {

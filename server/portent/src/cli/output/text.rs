@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use portent_analysis::{ColumnUnit, Diagnostic, Document, Report};
+use portent_analysis::{ColumnUnit, Diagnostic, Document, Report, list};
 use portent_futures::{FileId, Finding, Severity, Span};
 
 use super::{summary, trace};
@@ -15,19 +15,78 @@ use crate::cli::terminal::printable;
 const WIDTH: usize = 100;
 /// A longer span is shown by its first line.
 const MOST_MARKED_LINES: u32 = 3;
+/// Faults of one kind that are at most this many lines apart share a trace.
+const NEIGHBOURING_LINES: u32 = 3;
+/// Longer lists of models or methods are cut.
+const MOST_NAMES: usize = 4;
 
 pub(in crate::cli) fn text(report: &Report, sources: &Sources, outcome: Outcome, verbose: bool) -> String {
+    let (unused, shown): (Vec<_>, Vec<_>) =
+        report.diagnostics.iter().partition(|diagnostic| diagnostic.unused_method.is_some() && !verbose);
     let mut text = String::new();
-    for diagnostic in &report.diagnostics {
+    for (position, diagnostic) in shown.iter().enumerate() {
         text += &excerpt(diagnostic, sources);
         text += "\n\n";
-        if let Some(trace) =
+        let Some(trace) =
             diagnostic.trace.as_deref().filter(|_| verbose || diagnostic.finding.severity > Severity::Info)
-        {
-            text += &trace::by_rank(trace, diagnostic.finding.span.file, sources, verbose);
+        else {
+            continue;
+        };
+        match shown[..position].iter().find(|earlier| !verbose && is_repeat(earlier, diagnostic, sources)) {
+            Some(earlier) => {
+                let place = sources.file_and_line(earlier.finding.span);
+                text +=
+                    &paragraph(&format!("This is like the fault at {place}. `--verbose` shows its own trace."), "  ");
+            }
+            None => text += &trace::by_rank(trace, diagnostic.finding.span.file, sources, verbose),
         }
+        text += &other_models(diagnostic, report);
     }
-    text + &summary::summary(report, sources, outcome, verbose)
+    text + &unused_methods(&unused) + &summary::summary(report, sources, outcome, verbose)
+}
+
+/// Whether one model meets the same kind of fault at the same call, or on a neighbouring line.
+fn is_repeat(earlier: &Diagnostic, later: &Diagnostic, sources: &Sources) -> bool {
+    let kind = |own: &Diagnostic| (own.finding.code, own.finding.severity, own.model_span, own.trace.is_some());
+    let are_neighbours = || match [earlier, later].map(|own| sources.place(own.finding.span)) {
+        [Some(first), Some(second)] => {
+            first.file == second.file && first.line.abs_diff(second.line) <= NEIGHBOURING_LINES
+        }
+        _ => false,
+    };
+    kind(earlier) == kind(later) && ((earlier.call.is_some() && earlier.call == later.call) || are_neighbours())
+}
+
+fn other_models(diagnostic: &Diagnostic, report: &Report) -> String {
+    let fault = |own: &Diagnostic| (own.finding.code, own.finding.span);
+    let is_other = |own: &&Diagnostic| fault(own) == fault(diagnostic) && own.model_span != diagnostic.model_span;
+    let models = report.repeats.iter().filter(is_other).filter_map(|own| own.model.as_ref());
+    some_of(models).map(|names| paragraph(&format!("It also happens in {names}."), "  ")).unwrap_or_default()
+}
+
+fn unused_methods(remarks: &[&Diagnostic]) -> String {
+    let Some(names) = some_of(remarks.iter().filter_map(|own| own.unused_method.as_ref())) else {
+        return String::new();
+    };
+    paragraph(
+        &format!("Some MPI calls in {names} were not checked, as no `main` reaches them. `--verbose` shows them."),
+        "",
+    )
+}
+
+/// "`a`, `b`, `c` and 4 more". `None` if there are none.
+fn some_of<'a>(names: impl Iterator<Item = &'a String>) -> Option<String> {
+    let mut names: Vec<_> = names.map(|name| format!("`{name}`")).collect();
+    names.dedup();
+    if names.len() > MOST_NAMES + 1 {
+        let n_more = names.split_off(MOST_NAMES).len();
+        names.push(format!("{n_more} more"));
+    }
+    (!names.is_empty()).then(|| list(&names))
+}
+
+fn paragraph(prose: &str, indent: &str) -> String {
+    wrapped(prose, indent) + "\n\n"
 }
 
 fn excerpt(diagnostic: &Diagnostic, sources: &Sources) -> String {
