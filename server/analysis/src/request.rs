@@ -59,7 +59,7 @@ pub enum Event<'a> {
     Working { done: usize, total: usize, doing: &'a str },
     /// How far a long search has come.
     Searching { model: &'a str, progress: Progress },
-    /// A model has its final verdict. Only a check without interim reports tells this.
+    /// A model has its final verdict, while other jobs go on. Only a check without interim reports tells this.
     Decided(&'a ModelVerdict),
     /// The report so far. A job that has no result yet has its last one, marked as stale, or else is `Pending`.
     Interim(Report),

@@ -63,8 +63,10 @@ impl<'a> Bulletin<'a> {
         let is_last = *n_left == 0;
         // A request about an open file may be waiting to hear that the file is done.
         state.has_news |= is_last && self.is_open(id.span.file);
+        let is_early =
+            id.kind == JobKind::Model && self.request.is_only_check && state.n_running.values().any(|&n| n > 0);
         drop(state);
-        if let Some(observer) = self.request.observer.as_ref().filter(|_| self.request.is_only_check)
+        if let Some(observer) = self.request.observer.as_ref().filter(|_| is_early)
             && let Some(entry) = self.ledger.get(id)
         {
             entry.found.models.iter().for_each(|model| observer(Event::Decided(model)));

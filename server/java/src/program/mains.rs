@@ -87,6 +87,11 @@ impl Program {
     /// Rapid type analysis: a method of an object counts only once a constructor of its class may run. Otherwise every
     /// program that prints an object or runs a task would count, if any `toString` or `run` used MPI.
     fn reaches_mpi(&self, main: MethodId) -> bool {
+        // Effects are shared between all the `main`s, and rule most of them out.
+        let Effects { uses_mpi, is_unreadable, lacks_source, .. } = self.effects(main);
+        if !(uses_mpi || is_unreadable || lacks_source) {
+            return false;
+        }
         let (mut seen, mut pending) = (HashSet::from([main]), vec![main]);
         let (mut made, mut dormant) = (HashSet::new(), HashMap::<ClassId, Vec<MethodId>>::new());
         while let Some(id) = pending.pop() {

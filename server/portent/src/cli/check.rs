@@ -24,7 +24,8 @@ pub(super) fn run(arguments: &Check) -> CommandResult {
     let chosen = arguments.model.as_deref().map(|name| sources.models_named(Some(name))).transpose()?;
     let only = chosen.map(|models| models.iter().map(|model| model.span).collect());
     let request = Request { omits_others: arguments.model.is_some(), only, is_only_check: true, ..Request::default() };
-    let line = |model: &ModelVerdict| output::verdict(model, &sources);
+    // Once the time is up, the report is about to follow.
+    let line = |model: &ModelVerdict| budget.check().map(|()| output::verdict(model, &sources)).unwrap_or_default();
     let line = (arguments.format == Format::Text).then_some(&line as progress::Line<'_>);
     let mut report =
         progress::with_bar(line, |observer| sources.snapshot.check(&Request { observer, ..request }, &budget));

@@ -50,27 +50,31 @@ impl Extractor<'_> {
         if self.knowledge.listened.is_empty() || self.is_in_thread() {
             return value;
         }
-        let is_listening = self.place(Place::Listening).expr();
-        for id in value.objects() {
-            for member in self.object(id).members.clone() {
-                let place = Place::Member(id, member);
-                if !matches!(member, Member::Declared(_)) && self.knowledge.listened.contains(&place) {
-                    self.when(&is_listening, |this| match member {
-                        Member::Length if !this.object(id).keeps_instances => {
-                            let (variable, length) = (this.place(place), this.untracked_length(None));
-                            this.assign(variable, length);
-                        }
-                        _ => this.forget_member(id, member, None),
-                    });
-                }
-            }
-        }
-        if !places.iter().any(|place| self.knowledge.listened.contains(place)) {
+        let listened = &self.knowledge.listened;
+        let members = |id| self.object(id).members.iter().map(move |&member| (id, member));
+        let mut contents: Vec<_> = value.objects().into_iter().flat_map(members).collect();
+        contents.retain(|&(id, own)| !matches!(own, Member::Declared(_)) && listened.contains(&Place::Member(id, own)));
+        let is_assigned = places.iter().any(|place| listened.contains(place));
+        if contents.is_empty() && !is_assigned {
             return value;
         }
-        if self.repeats && !self.is_in_counted_loop {
-            let message = format!("if the rank waits for a listener to change {}, one does", self.quote(self.span));
-            self.when(&is_listening, |this| this.assume(AssumptionKind::WaitEnds, message));
+        let is_listening = self.place(Place::Listening).expr();
+        self.when(&is_listening, |this| {
+            if this.repeats && !this.is_in_counted_loop {
+                let message = format!("if the rank waits for a listener to change {}, one does", this.quote(this.span));
+                this.assume(AssumptionKind::WaitEnds, message);
+            }
+            for (id, member) in contents {
+                if member == Member::Length && !this.object(id).keeps_instances {
+                    let (variable, length) = (this.place(Place::Member(id, member)), this.untracked_length(None));
+                    this.assign(variable, length);
+                } else {
+                    this.forget_member(id, member, None);
+                }
+            }
+        });
+        if !is_assigned {
+            return value;
         }
         let (seen, mut targets) = (self.copy_of(&value.term), value.targets.clone());
         self.assign(seen, value.term.clone());
