@@ -88,3 +88,5 @@ pub const MAX_PERIOD_RANKS: usize = 1 << 17;
 pub const MAX_LOG: usize = 1 << 22;
 /// Periods that can be skipped. Fewer are not worth a gap in the trace, and are run.
 pub const MIN_PERIODS: u64 = 3;
+/// Colours that are tried for a split whose colour is untracked. That there are no more groups is an assumption.
+pub const GUESSED_COLOURS: i64 = 3;

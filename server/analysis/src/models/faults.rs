@@ -10,6 +10,7 @@ use portent_java::Program;
 
 use super::blame::{Blame, blame};
 use super::evidence::{Evidence, Reliance};
+use super::own_words;
 use crate::{Diagnostic, Launch, wording};
 
 /// A fault at its smallest size, with the sizes that have it and the sizes that do not.
@@ -176,7 +177,7 @@ impl<'a> Mistake<'a> {
         let launch = self.inputs();
         sentences.extend(launch.map(|own| format!("To see it, run `{}`.", own.command(self.size))));
         if let Some(assumed) = &fault.assumed {
-            sentences.push(format!("This is not certain. {}", wording::sentence(&assumed.message)));
+            sentences.push(format!("This is not certain. {}", own_words::guess(program, assumed)));
             related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
         }
         related.extend(self.reliance.surprises.iter().filter(|_| severity != Severity::Info).cloned());
@@ -186,7 +187,7 @@ impl<'a> Mistake<'a> {
         Diagnostic {
             call,
             size: Some(self.size),
-            trace: Some(Arc::new(fault.trace.clone())),
+            trace: Some(Arc::new(own_words::trace(program, &fault.trace))),
             launch: launch.cloned(),
             ..finding.into()
         }

@@ -5,6 +5,7 @@ mod build;
 mod evidence;
 mod faults;
 mod further;
+mod own_words;
 mod properties;
 mod search;
 mod single;

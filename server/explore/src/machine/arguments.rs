@@ -64,7 +64,7 @@ impl Machine<'_> {
                     "calls `{call}` on a communicator that it does not belong to. Test for a null communicator first."
                 )
             })),
-            _ => Err(self.give_up(id, "the communicator of this call is not tracked".to_owned(), false)),
+            _ => Err(self.give_up(id, "the communicator of this call is not tracked; keep it in a variable or a field, and not in a library's object".to_owned(), false)),
         }
     }
 

@@ -6,10 +6,11 @@ use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, R
 
 use super::collectives::Instance;
 use super::state::{Part, Shape};
-use super::{Concern, Machine, Payload, ThreadId};
+use super::{Concern, Machine, Omission, Payload, ThreadId};
 use crate::Gravity;
 use crate::data::{Origin, Outcome, Stall};
 use crate::program::{Act, Pc};
+use crate::thresholds::GUESSED_COLOURS;
 
 /// What is worked out once for all members.
 #[derive(Default)]
@@ -140,11 +141,27 @@ impl Machine<'_> {
         blocks.into_iter().try_fold(Value::seq([]), join).map(Payload::All)
     }
 
+    /// An untracked colour is taken to be 0, 1 or a third, and an untracked key to keep the ranks in order.
     pub(super) fn colour_and_key(&mut self, id: ThreadId, act: &Act) -> Outcome<Value> {
-        match (self.inspected(id, act, Slot::Color)?, self.inspected(id, act, Slot::Key)?) {
-            (Some(colour @ Value::Int(_)), Some(key @ Value::Int(_))) => Ok(Value::seq([colour, key])),
-            _ => Err(self.give_up(id, "the colour or key of this split is not tracked".to_owned(), false)),
+        let (Some(colour), Some(key)) = (self.inspected(id, act, Slot::Color)?, self.inspected(id, act, Slot::Key)?)
+        else {
+            return Err(self.give_up(
+                id,
+                "the future gives this split no colour or no key; add them".to_owned(),
+                false,
+            ));
+        };
+        if !matches!((&colour, &key), (Value::Int(_), Value::Int(_))) {
+            self.coverage.omissions.insert((self.thread(id).pc, Omission::Colours, None));
         }
+        let mut guess = colour.as_int().ok();
+        for candidate in 0..GUESSED_COLOURS - 1 {
+            if guess.is_none() {
+                let is_it = self.data.binary(BinaryOp::Equal, colour.clone(), Value::Int(candidate))?;
+                guess = self.data.decide(&is_it)?.then_some(candidate);
+            }
+        }
+        Ok(Value::seq([guess.unwrap_or(GUESSED_COLOURS - 1), key.as_int().unwrap_or(id.rank.into())].map(Value::Int)))
     }
 
     pub(super) fn group(&mut self, id: ThreadId, act: &Act) -> Outcome<Value> {
@@ -157,7 +174,11 @@ impl Machine<'_> {
             {
                 Ok(Value::seq(members.iter().cloned()))
             }
-            _ => Err(self.give_up(id, "the members of this group are not tracked".to_owned(), false)),
+            _ => Err(self.give_up(
+                id,
+                "the members of this group are not tracked; compute them from the rank and the size".to_owned(),
+                false,
+            )),
         }
     }
 

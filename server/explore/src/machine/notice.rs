@@ -29,6 +29,8 @@ pub enum Omission {
     LongerQueue,
     /// Most subsets of the requests that a `waitsome` could complete.
     Subsets,
+    /// Most ways in which untracked colours and keys could split a communicator.
+    Colours,
 }
 
 /// Faults that agree in this are one finding.

@@ -61,7 +61,16 @@ impl Machine<'_> {
             Stall::Failed(error) => {
                 use EvalError::{DivisionByZero, IndexOutOfRange, MissingKey, NegativeCount};
                 let throws = matches!(*error, DivisionByZero | IndexOutOfRange { .. } | MissingKey | NegativeCount(_));
-                let reason = format!("rank {} cannot evaluate this: {error}", id.rank);
+                let reason = match *error {
+                    // In an inferred future, the fields of objects are sequences that references index.
+                    IndexOutOfRange { index, .. } if self.program.profile.is_java && i32::try_from(index).is_err() => {
+                        format!(
+                            "rank {} may use a `null` reference here; make sure that it has an object on every rank",
+                            id.rank
+                        )
+                    }
+                    _ => format!("rank {} cannot evaluate this: {error}", id.rank),
+                };
                 self.give_up(id, reason, throws && self.program.profile.is_java);
             }
         }

@@ -6,6 +6,7 @@ use portent_mpi::Unchecked;
 use crate::machine::Omission;
 use crate::program::{Op, Pc, Program};
 use crate::search::Findings;
+use crate::thresholds::GUESSED_COLOURS;
 
 pub fn assumptions(program: &Program, findings: &Findings) -> Assumptions {
     let mut assumptions = findings.assumptions.clone();
@@ -31,6 +32,12 @@ fn assumption(program: &Program, site: Pc, omission: Omission) -> Option<Assumpt
             bound(format!("at most {} messages are pending between two ranks", program.text.queue?))
         }
         Omission::Subsets => bound("this call completes either one request or all that are complete".to_owned()),
+        Omission::Colours => {
+            let message = format!(
+                "this split, whose colour or key is not tracked, makes at most {GUESSED_COLOURS} groups that keep the ranks in order"
+            );
+            Assumption::new(AssumptionKind::SampledChoice, program.span(site), message)
+        }
         Omission::Report => {
             let code = |site| if let Op::Report(report) = program.op(site) { Some((site, report.code)) } else { None };
             let (site, code) = (site..).find_map(code)?;
