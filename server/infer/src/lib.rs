@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{
-    Assumptions, Budget, Definitions, Ident, Model, Name, Obligation, Process, Related, Span, Undecided,
+    Assumptions, Budget, Definitions, Ident, Library, Model, Name, Obligation, Process, Related, Span, Undecided,
 };
 use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
@@ -19,7 +19,8 @@ pub use portent_slice::{Depth, LARGEST_TRIAL_SIZE};
 use portent_slice::{Distilled, Purpose, Request};
 
 pub use self::extract::Contracts;
-use self::extract::Naming;
+use self::extract::{Extraction, Naming, Summaries};
+use self::thresholds::MOST_DEMANDS;
 pub use self::trials::{Given, Plan, Reason, Source, Trials};
 
 #[derive(Clone, Debug)]
@@ -53,8 +54,11 @@ pub fn infer_model(
     contracts: Contracts,
     budget: &Budget,
 ) -> Result<InferredModel, Undecided> {
-    let extraction = extract::extract(program, main, Naming::Entry, contracts, budget)?;
-    let (model, assumptions, obligations) = model_of(program, main, &extraction.skeleton, None, budget)?;
+    let taken = declared_names(program);
+    let request = request(program, main, Purpose::Checking, &taken);
+    let (extraction, distilled) = infer(program, &request, Naming::Entry, contracts, budget)?;
+    let (assumptions, obligations) = (distilled.assumptions.clone(), distilled.obligations.clone());
+    let model = model_of(program, main, extraction.skeleton.library, distilled);
     Ok(InferredModel {
         model,
         relies_on: extraction.relies_on,
@@ -64,16 +68,35 @@ pub fn infer_model(
     })
 }
 
-fn model_of(
+/// Translates and slices, and for a large program does so again with the methods that the slice turned out to need.
+fn infer(
     program: &Program,
-    main: MethodId,
-    skeleton: &Skeleton,
-    trial: Option<Depth>,
+    request: &Request,
+    naming: Naming,
+    contracts: Contracts,
     budget: &Budget,
-) -> Result<(Model, Assumptions, Vec<Obligation>), Undecided> {
-    let taken = declared_names(program);
-    let distilled =
-        distil(program, skeleton, &Request { trial, ..request(program, main, Purpose::Checking, &taken) }, budget)?;
+) -> Result<(Extraction, Distilled), Undecided> {
+    let attempt = |summaries| {
+        let extraction = extract::extract(program, method_of(request.entry), naming, contracts, summaries, budget)?;
+        distil(program, &extraction.skeleton, request, budget).map(|distilled| (extraction, distilled))
+    };
+    let (mut extraction, mut distilled) = attempt(Summaries::default())?;
+    for _ in 0..MOST_DEMANDS {
+        let Some(mut summaries) = extraction.summaries.take() else { break };
+        if !summaries.demand(&distilled.guesses) {
+            break;
+        }
+        // What was known before still holds, if more would be too much.
+        match attempt(summaries) {
+            Ok(finer) => (extraction, distilled) = finer,
+            Err(undecided) if budget.check().is_err() => return Err(undecided),
+            Err(_) => break,
+        }
+    }
+    Ok((extraction, distilled))
+}
+
+fn model_of(program: &Program, main: MethodId, library: Library, distilled: Distilled) -> Model {
     let mut definitions = distilled.definitions;
     let bodies = definitions.processes.values().map(|process| &process.body);
     let declared = program
@@ -82,15 +105,14 @@ fn model_of(
     definitions.processes.extend(declared.processes);
     definitions.functions = declared.functions;
     let name = Ident::new(program.qualified_name(main), program.method(main).name_span);
-    let model = Model { library: skeleton.library, ..Model::new(name, Arc::new(definitions), distilled.future) };
-    Ok((model, distilled.assumptions, distilled.obligations))
+    Model { library, ..Model::new(name, Arc::new(definitions), distilled.future) }
 }
 
 /// The future of any method, over its own parameters and fields.
 pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
-    let skeleton = extract::extract(program, method, Naming::Entry, Contracts::Used, budget)?.skeleton;
     let taken = declared_names(program);
-    let distilled = distil(program, &skeleton, &request(program, method, Purpose::Hovering, &taken), budget)?;
+    let request = request(program, method, Purpose::Hovering, &taken);
+    let (_, distilled) = infer(program, &request, Naming::Entry, Contracts::Used, budget)?;
     let own = program.method(method).span;
     let mut remaining: Vec<_> =
         distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
@@ -107,9 +129,7 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
 
 /// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.
 pub fn infer_for_annotating(program: &Program, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    let skeleton =
-        extract::extract(program, method_of(request.entry), Naming::Everywhere, Contracts::Used, budget)?.skeleton;
-    distil(program, &skeleton, request, budget)
+    infer(program, request, Naming::Everywhere, Contracts::Used, budget).map(|(_, distilled)| distilled)
 }
 
 /// How a skeleton refers to a method.

@@ -14,9 +14,15 @@ pub const DEEPEST_LAMBDA: usize = 8;
 pub const STREAM_DEPTH: Threshold<u32> = Threshold::new(12, 2);
 /// Expressions of a silent method, with its calls written out. A summary of effects stands for a larger one.
 pub const LARGEST_INLINED: Threshold<usize> = Threshold::new(4_000, 5);
-/// Statements of one pass, up to which a larger method is still inlined for its throws, checks, waits or callbacks. Beyond
-/// it, the verdict lists these as assumptions, and an assertion or a precondition is `unknown`.
-pub const MOST_STATEMENTS_FOR_EFFECTS: Threshold<usize> = Threshold::new(30_000, 20);
+/// Statements of one pass. Beyond it, the program is large: its silent methods are summarised until slicing asks for them.
+/// The verdict lists what a summary skips as assumptions, and there are no trials.
+pub const MOST_STATEMENTS_INLINED: Threshold<usize> = Threshold::new(30_000, 20);
+/// Expressions of a silent method of a large program, with its calls written out. A larger one is inlined only if asked for.
+pub const LARGEST_INLINED_UNASKED: Threshold<usize> = Threshold::new(60, 5);
+/// Times that a large program is translated again with the methods that slicing asked for. After these, they stay summaries.
+pub const MOST_DEMANDS: usize = 8;
+/// Threads that communicate and are never joined. A further one is `unknown`.
+pub const MOST_UNJOINED_THREADS: usize = 4;
 /// Statements of one pass. Beyond it, allocation sites whose objects mix are merged into one, which is quicker.
 pub const HEAVY_PASS: Threshold<usize> = Threshold::new(12_000, 50);
 /// Objects that one place may point to. From this many on, a heavy pass merges their allocation sites.
@@ -50,10 +56,12 @@ pub const MOST_INPUTS: usize = 32;
 /// Arguments that a trial gives. A program that needs more turns every trial away.
 pub const MOST_ARGUMENTS: usize = 8;
 /// Trials of one program. The less ordinary inputs are then not tried.
-pub const MOST_TRIALS: usize = 32;
+pub const MOST_TRIALS: usize = 40;
 /// Statements of all trials of one program together. A large program gets fewer trials, but at least two.
 pub const MOST_TRIAL_STATEMENTS: usize = 150_000;
 /// Constants of the program that a trial's inputs go beyond. Larger ones than these are not passed.
 pub const MOST_TRIED_LIMITS: usize = 4;
 /// The largest such constant. A fault that needs a larger input is not found by a trial.
 pub const LARGEST_TRIED_INPUT: i64 = 5_000;
+/// The largest constant of which a trial gives a multiple. A fault that needs a multiple of a larger one is not found.
+pub const LONGEST_TRIED_PERIOD: i64 = 128;

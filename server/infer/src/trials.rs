@@ -10,7 +10,7 @@ use portent_slice::skeleton::{Skeleton, Stmt, StmtKind, Var};
 use portent_slice::{Depth, Purpose, Request, Usage};
 
 pub use self::plans::{Given, Plan, Reason};
-use crate::extract::{self, Contracts, Naming};
+use crate::extract::{self, Contracts, Naming, Summaries};
 use crate::thresholds::{MOST_TRIAL_STATEMENTS, MOST_TRIALS};
 
 /// Something that a program reads from outside.
@@ -45,13 +45,21 @@ pub struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     pub fn of(program: &'a Program, main: MethodId, budget: &Budget) -> Result<Trials<'a>, Undecided> {
-        let extraction = extract::extract(program, main, Naming::Trial, Contracts::Ignored, budget)?;
+        let extraction =
+            extract::extract(program, main, Naming::Trial, Contracts::Ignored, Summaries::default(), budget)?;
+        if extraction.summaries.is_some() {
+            // A summary may stand for a guard, without which a fault would not be certain.
+            return Err(Undecided {
+                span: program.method(main).name_span,
+                reason: "it is too large for trials".to_owned(),
+            });
+        }
         let (mut skeleton, inputs, taken) = (extraction.skeleton, extraction.inputs, BTreeSet::new());
         let request =
             Request { trial: Some(Depth::Shallow), ..crate::request(program, main, Purpose::Checking, &taken) };
         let mut survey = portent_slice::survey(&skeleton, inputs.sources.len(), &request, budget)
             .map_err(|_| crate::out_of_time(program, main))?;
-        survey.guards.retain(|span| inputs.stops.contains(span));
+        survey.guards.retain(|span| inputs.excusable.contains(span));
         remove_checks(&mut skeleton.body, &survey.guards);
         let (sources, variables): (Vec<_>, Vec<_>) = inputs.sources.into_iter().unzip();
         Ok(Trials {
@@ -84,7 +92,11 @@ impl<'a> Trials<'a> {
             self.skeleton.body[position].kind =
                 value.map_or(guess.kind.clone(), |own| StmtKind::Assign(*variable, own));
         }
-        Ok(crate::model_of(self.program, self.main, &self.skeleton, Some(depth), budget)?.0)
+        let taken = crate::declared_names(self.program);
+        let request =
+            Request { trial: Some(depth), ..crate::request(self.program, self.main, Purpose::Checking, &taken) };
+        let distilled = crate::distil(self.program, &self.skeleton, &request, budget)?;
+        Ok(crate::model_of(self.program, self.main, self.skeleton.library, distilled))
     }
 }
 

@@ -99,6 +99,8 @@ pub struct Distilled {
     pub payloads: BTreeMap<Span, Wanted>,
     pub assumptions: Assumptions,
     pub obligations: Vec<Obligation>,
+    /// The places of the untracked values that communication depends on.
+    pub guesses: BTreeSet<Span>,
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
@@ -143,6 +145,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         remaining,
         read_through: slice.read_through,
         payloads: slice.payloads,
+        guesses: slice.guesses,
         assumptions,
         obligations,
     })

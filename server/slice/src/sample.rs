@@ -147,7 +147,9 @@ fn last_round(graph: &Graph, own: &Loop, counter: &Counter) -> Option<HashMap<Sy
     crate::graph::walk(&region.body, &mut |node| {
         n_exits += usize::from(matches!(node, Node::Jump(label, _) if *label == region.label));
     });
-    let Node::If(test) = &region.body[counter.test] else { return None };
+    let Node::If(test) = region.body.iter().find(|node| matches!(node, Node::If(own) if own.leaves()))? else {
+        return None;
+    };
     let is_plain = n_exits == 1 && test.condition.conjuncts().len() == 1 && !has_stop(&region.body);
     if !is_plain || graph[counter.symbol].ty != Type::Int || counter.must_hit_bound && step.as_int()?.abs() != 1 {
         return None;

@@ -61,7 +61,7 @@ pub enum StmtKind {
         method: Label,
         args: Vec<Expr>,
     },
-    /// Threads, from their start to their join. No side writes a variable that another side uses.
+    /// Threads, from their start to their join. A side that reads a variable which another writes guesses it first.
     Parallel(Vec<Vec<Stmt>>),
     Check(Box<Check>),
     /// What the front end took on trust here. The verdict lists it unless no run comes here.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use portent_futures::{ActionKind, BinaryOp, Budget, Builtin, Code, Expr, ExprKind, Interrupt, Slot, Span, UnaryOp};
 
-use crate::algebra::{has_part, is_closed};
+use crate::algebra::{has_part, is_closed, is_own};
 use crate::analyse::Matching;
 use crate::graph::{Check, Graph, Node, Origin, Repetition, Site, Symbol, walk};
 use crate::skeleton::{Label, Skeleton};
@@ -12,7 +12,8 @@ use crate::{Request, propagate};
 
 pub struct Survey {
     pub inputs: Vec<Usage>,
-    /// The places at which the run is ended because of its inputs or its size, whichever rank notices.
+    /// The places at which the run is ended because of its inputs or its size, whichever rank notices, and
+    /// those of checks against the length of an input's text.
     pub guards: BTreeSet<Span>,
 }
 
@@ -28,8 +29,8 @@ pub struct Usage {
     pub is_length: bool,
     /// A product of it may overflow.
     pub is_multiplied: bool,
-    /// A test compares it with the size, so the program has its own idea of which ranks there are.
-    pub meets_size: bool,
+    /// What tests compare it with, where that depends on the size at most.
+    pub bounds: Vec<Expr>,
     /// The texts that it is compared with, and the numbers too, if it chooses among them.
     pub words: BTreeSet<String>,
     /// The numbers that it, or a value that depends on it, is compared with.
@@ -40,6 +41,10 @@ pub struct Usage {
 type Inputs = u64;
 /// The rank counts as one more input, except where a test merely picks some ranks.
 const RANK: Inputs = 1 << 63;
+/// So does the counter of a loop over the ranks. What is sent in such a loop may be another value for each receiver.
+const EACH_RANK: Inputs = 1 << 62;
+const SIZE: Inputs = 1 << 61;
+const INPUTS: Inputs = SIZE - 1;
 
 /// The first `n_inputs` statements of the skeleton guess its inputs.
 pub fn survey(skeleton: &Skeleton, n_inputs: usize, request: &Request, budget: &Budget) -> Result<Survey, Interrupt> {
@@ -102,7 +107,24 @@ impl Flows {
                     originals |= if matches!(definition.origin, Origin::Guess(_)) { 0 } else { flows.originals(value) };
                 }
                 causes |= definition.controls.iter().fold(0, |all, control| all | flows.causes[control.index()]);
-                causes |= bounds[at].map_or(0, |bound| flows.causes(bound));
+                causes |= bounds[at].map_or(0, |bound| {
+                    let is_over_ranks = has_part(bound, &mut |part| *part.kind == ExprKind::Size);
+                    flows.causes(bound) | if is_over_ranks { EACH_RANK } else { 0 }
+                });
+                if let Origin::Bound(site, _) = definition.origin {
+                    let is_collective = matches!(graph[site].action.kind, ActionKind::Collective(..));
+                    let is_own =
+                        if is_collective { !graph[site].gives_all_the_same() } else { causes & EACH_RANK != 0 };
+                    causes |= if is_own { RANK } else { 0 };
+                    // Which message comes, with which tag, may tell of a test that its sender made.
+                    let senders = matching.senders(matching.class_of(site)).iter().map(|&sender| &graph[sender]);
+                    for sender in senders.filter(|_| !is_collective) {
+                        let tests = graph[sender.context].controls.iter().flat_map(|&guard| &graph[guard].values);
+                        causes |=
+                            tests.chain(sender.action.value(Slot::Tag)).fold(0, |all, own| all | flows.causes(own))
+                                & (INPUTS | SIZE);
+                    }
+                }
                 is_settled &= (causes, originals) == (flows.causes[at], flows.originals[at]);
                 (flows.causes[at], flows.originals[at]) = (causes, originals);
             }
@@ -113,8 +135,9 @@ impl Flows {
     fn causes(&self, expr: &Expr) -> Inputs {
         match Symbol::of(expr) {
             Some(symbol) => self.causes[symbol.index()],
-            None if picks_ranks(expr) => expr.children().fold(0, |all, child| all | self.causes(child)) & !RANK,
-            None if crate::algebra::is_own(expr) => RANK,
+            None if picks_ranks(expr) => expr.children().fold(0, |all, child| all | self.causes(child)) & INPUTS,
+            None if is_own(expr) => RANK,
+            None if matches!(*expr.kind, ExprKind::Size | ExprKind::Builtin(Builtin::SizeOf, _)) => SIZE,
             None => expr.children().fold(0, |all, child| all | self.causes(child)),
         }
     }
@@ -155,13 +178,13 @@ struct Surveyor {
     positions: Inputs,
     /// The numbers that inputs are tested to be.
     choices: Vec<(Inputs, i64)>,
-    /// Since the last communication, a test that is not about the rank's own data has let some runs leave.
+    /// Since the last communication, a test that is about the inputs or the size has let some runs leave.
     follows_guard: bool,
     loops: BTreeSet<Label>,
 }
 
 impl Surveyor {
-    /// `is_guarded` says whether the innermost test, apart from those that pick ranks, is not about the rank's own data.
+    /// `is_guarded` says whether the innermost test, apart from those that pick ranks, is about the inputs or the size.
     fn nodes(&mut self, graph: &Graph, nodes: &[Node], is_guarded: Option<bool>) {
         for node in nodes {
             let mut inner = is_guarded;
@@ -170,6 +193,7 @@ impl Surveyor {
                     let own = self.is_guard(&branch.condition);
                     let stops = node.bodies().into_iter().flatten().any(|own| matches!(own, Node::Stop(..)));
                     self.note_test(&branch.condition, !stops);
+                    self.note_bounds(&branch.condition);
                     let ends_loop = branch.reach.escapes.iter().all(|label| self.loops.contains(label));
                     self.follows_guard |= own == Some(true) && !ends_loop;
                     inner = own.or(is_guarded);
@@ -199,7 +223,10 @@ impl Surveyor {
             ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
                 test.children().filter_map(|part| self.is_guard(part)).max()
             }
-            _ => (!picks_ranks(test)).then(|| self.flows.causes(test) & RANK == 0),
+            _ => (!picks_ranks(test)).then(|| {
+                let causes = self.flows.causes(test);
+                causes & RANK == 0 && causes & (INPUTS | SIZE) != 0
+            }),
         }
     }
 
@@ -240,9 +267,18 @@ impl Surveyor {
             if has_limits {
                 self.note_limits(self.flows.causes(part), part);
             }
-            if part.children().any(|side| *side.kind == ExprKind::Size) {
-                let inputs = part.children().fold(0, |all, side| all | self.flows.originals(side));
-                each(&mut self.survey.inputs, inputs, |usage| usage.meets_size = true);
+        });
+    }
+
+    fn note_bounds(&mut self, test: &Expr) {
+        test.walk(&mut |part| {
+            let ExprKind::Binary(op, left, right) = &*part.kind else { return };
+            for (subject, bound) in [(left, right), (right, left)].into_iter().filter(|_| op.is_comparison()) {
+                if is_closed(bound) && self.flows.causes(bound) & RANK == 0 {
+                    each(&mut self.survey.inputs, self.flows.originals(subject), |usage| {
+                        usage.bounds.push(bound.clone())
+                    });
+                }
             }
         });
     }
@@ -253,7 +289,7 @@ impl Surveyor {
             ExprKind::Int(number) => each(&mut self.survey.inputs, inputs, |usage| {
                 usage.constants.insert(number.saturating_abs());
             }),
-            ExprKind::Binary(..) if inputs & !RANK != 0 => {
+            ExprKind::Binary(..) if inputs & INPUTS != 0 => {
                 expr.children().for_each(|part| self.note_limits(inputs, part))
             }
             _ => {}
@@ -267,6 +303,10 @@ impl Surveyor {
 
     fn note_check(&mut self, check: &Check) {
         self.note_test(&check.condition, true);
+        let is_of_input = |value: &Expr| {
+            matches!(*value.kind, ExprKind::Builtin(Builtin::Length, _)) && self.flows.causes(value) & INPUTS != 0
+        };
+        self.survey.guards.extend(check.report.values.last().is_some_and(is_of_input).then_some(check.span));
         if let (Code::Exception, [_, index, length]) = (check.report.code, &check.report.values[..]) {
             self.positions |= self.flows.originals(index);
             self.lengths |= self.flows.causes(length);
@@ -282,7 +322,7 @@ impl Surveyor {
         let peers = [Slot::Root, Slot::Dest, Slot::Source].into_iter().filter_map(|slot| site.action.value(slot));
         self.positions |= peers.fold(0, |all, peer| all | self.flows.originals(peer));
         let Some(count) = site.action.value(Slot::Count) else { return };
-        let inputs = self.flows.causes(count) & !RANK;
+        let inputs = self.flows.causes(count) & INPUTS;
         self.lengths |= inputs;
         // The library compares the length of a message with the room for it.
         if inputs != 0 && matches!(site.action.kind, ActionKind::Send(..) | ActionKind::SendRecv) {

@@ -1,4 +1,4 @@
-// expect: deadlock|buffering-deadlock|unreceived-message size=2 uncertain
+// expect: deadlock|buffering-deadlock|unreceived-message size=2
 // The workers count as if the master took rows too.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: deadlock size=2 uncertain
+// expect: deadlock size=2
 // A worker without a share waits for one.
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: deadlock size=2 uncertain
+// expect: deadlock size=2
 // The workers stop one row early.
 import mpi.*;
 

@@ -35,7 +35,13 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
     let budget = whole.extra_budget();
     let mut trials = Trials::of(program, main, &budget).ok()?;
     let (mut done, mut states_left, mut is_deep_done) = (Vec::new(), STATES_OF_ALL_TRIALS, false);
-    for plan in trials.plans(sizes) {
+    let mut failing_size = u32::MAX;
+    for mut plan in trials.plans(sizes) {
+        // Once a run has failed, only a smaller one is worth showing.
+        plan.sizes.retain(|&size| size < failing_size);
+        if plan.sizes.is_empty() {
+            continue;
+        }
         let Ok(model) = trials.model(&plan, Depth::Shallow, &budget) else { break };
         let (fingerprint, search) = (model.fingerprint(), whole.of_trial(model, &budget));
         // Where the trial has nothing to add to the model for all inputs, it only has to find out whether it is admitted.
@@ -56,9 +62,10 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
                 explorations = deep;
             }
         }
-        let has_failed = explorations.iter().any(|own| own.faults.iter().any(is_fatal));
+        failing_size =
+            explorations.iter().find(|own| own.faults.iter().any(is_fatal)).map_or(failing_size, |own| own.size);
         done.push(Trial { launch: Arc::new(Launch::of(program, main, plan)), explorations });
-        if has_failed || states_left == 0 {
+        if states_left == 0 {
             break;
         }
     }

@@ -58,7 +58,7 @@ impl<'a> Extractor<'a> {
     fn unseen_call(&mut self, method: MethodId, receiver: Option<Value>, args: &[Value]) -> Value {
         if self.program.may_communicate(method) {
             let call = self.quote(self.span);
-            self.unknown(format!("the class of the object in {call} is not known, and it may communicate"));
+            self.unknown(format!("the class of the object in {call} is not known, and it may communicate; make the object with `new` in code that Portent reads"));
         }
         self.hand_over(&receiver.iter().chain(args).collect::<Vec<_>>(), &None);
         args.iter().for_each(|arg| self.havoc(arg, None));
@@ -146,10 +146,12 @@ impl<'a> Extractor<'a> {
         }
         let Some(body) = self.program.body(id) else { return self.unseen_call(id, receiver, &args) };
         if self.stack.len() >= DEEPEST_CALL {
-            self.unknown(format!("calls are nested more than {DEEPEST_CALL} deep here"));
+            self.unknown(format!(
+                "calls are nested more than {DEEPEST_CALL} deep here; give one of these methods a contract"
+            ));
             return self.untracked_value(&method.result, None);
         }
-        if !self.stack.is_empty() && self.should_summarise(id) {
+        if !self.stack.is_empty() && self.should_summarise(id, receiver.iter().chain(&args)) {
             return self.summarise(id, receiver.iter().chain(&args));
         }
         let context = self.new_context(Some(id));
@@ -287,7 +289,7 @@ impl<'a> Extractor<'a> {
     pub(super) fn run_closure(&mut self, id: ObjectId, reference: &Term, args: Vec<Value>) -> Value {
         let Some((frame, lambda)) = self.object(id).closure else { return Value::nothing() };
         if self.stack.iter().filter(|activation| activation.method.is_none()).count() >= DEEPEST_LAMBDA {
-            self.unknown("lambdas call each other too deeply here");
+            self.unknown("lambdas call each other too deeply here; use a method for the recursion");
             return Value::with(self.untracked(Type::Any, None), Target::Serialised(None));
         }
         let context = self.new_context(None);

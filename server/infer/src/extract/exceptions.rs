@@ -84,7 +84,7 @@ impl<'a> Extractor<'a> {
     /// Ends the job at a `System.exit`, or at a `throw` that nothing catches.
     pub(super) fn end_job(&mut self, deed: &str) {
         if self.is_trial() && self.n_handlers == 0 && !self.is_in_thread() {
-            self.inputs.stops.insert(self.span);
+            self.inputs.excusable.insert(self.span);
             let is_running = self.in_phase(RUNNING);
             let message = format!(
                 "Rank {{0}} {deed} before `MPI.Finalize()`, so any rank that is still at work is killed or left \
@@ -116,15 +116,15 @@ impl<'a> Extractor<'a> {
         if !self.minds(CLASS) && !self.minds("IndexOutOfBoundsException") {
             return;
         }
-        let length = self.length_of(value);
-        if value.objects().into_iter().any(|id| self.object(id).holds_input) {
-            return self.reject_input_if(&is_outside(position, &length), CLASS);
-        }
-        self.check_position(CLASS, &self.quote_in_report(array), position, &length);
+        self.check_position(CLASS, (value, &self.quote_in_report(array)), position);
     }
 
     /// The slicer takes the last two values of this report for an index and a length.
-    pub(super) fn check_position(&mut self, class: &'static str, container: &str, position: &Term, length: &Term) {
+    pub(super) fn check_position(&mut self, class: &'static str, (value, container): (&Value, &str), position: &Term) {
+        let length = &self.length_of(value);
+        if value.objects().into_iter().any(|id| self.object(id).holds_input) {
+            return self.reject_input_if(&is_outside(position, length), class);
+        }
         let cause = format!("{} uses index {{1}}, but {container} has length {{2}}", self.quote_in_report(self.span));
         let remedy = "Keep the index within that length on every rank.";
         let raised = Raised { class, cause, values: vec![position.clone(), length.clone()], remedy };

@@ -38,6 +38,7 @@ use self::heap::{Kind, Object, ObjectId, Place};
 use self::jumps::Scope;
 pub use self::library::{DEVICE, on_known_texts};
 use self::recency::Flow;
+pub use self::summary::Summaries;
 use self::value::Targets;
 use crate::thresholds::{HEAVY_PASS, MOST_PASSES, MOST_STATEMENTS};
 
@@ -49,6 +50,8 @@ pub struct Extraction {
     pub surprises: Vec<Related>,
     pub inputs: library::Inputs,
     pub n_statements: usize,
+    /// Set if the program is large, so that its silent methods are summarised unless they are asked for.
+    pub summaries: Option<Summaries>,
 }
 
 /// Where a skeleton says what Java can name. Each such place costs as much as there are names.
@@ -75,17 +78,27 @@ pub fn extract(
     entry: MethodId,
     naming: Naming,
     contracts: Contracts,
+    summaries: Summaries,
     budget: &Budget,
 ) -> Result<Extraction, Undecided> {
     let span = program.method(entry).name_span;
     let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
     let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
-    let mut knowledge = Knowledge::default();
+    let mut knowledge = Knowledge { summaries, ..Knowledge::default() };
     for _ in 0..MOST_PASSES {
         let mut extractor = Extractor::new(program, entry, body, naming, contracts, budget, knowledge);
         let body = extractor.entry(entry);
         if budget.check().is_err() {
             return Err(undecided("time ran out while its future was being inferred"));
+        }
+        tracing::debug!(
+            statements = extractor.work,
+            objects = extractor.knowledge.objects.len(),
+            "a pass of inference"
+        );
+        if extractor.is_too_large_to_inline() {
+            knowledge = Knowledge { summaries: extractor.knowledge.summaries.on_demand(), ..Knowledge::default() };
+            continue;
         }
         if extractor.work > HEAVY_PASS.get()
             && let Some(merged_sites) = extractor.knowledge.more_merged_sites(program)
@@ -94,10 +107,12 @@ pub fn extract(
             continue;
         }
         if extractor.work > MOST_STATEMENTS {
-            return Err(undecided(&format!("with its calls followed, it has over {MOST_STATEMENTS} statements")));
+            return Err(undecided(&format!(
+                "the methods that communicate have over {MOST_STATEMENTS} statements, with their calls written out; give one that is called from many places a contract"
+            )));
         }
         if !std::mem::take(&mut extractor.knowledge.changed) {
-            let mut body = extractor.threads.resolve(body, &extractor.variables);
+            let mut body = extractor.threads.interleave(body, extractor.n_labels, &extractor.variables);
             // A written future makes its shared choices at the start, where the prover can see that ranks are in step.
             if extractor.is_main && naming == Naming::Entry {
                 late_inputs::delay(&mut body, extractor.arguments.variables().collect());
@@ -105,8 +120,9 @@ pub fn extract(
             body.splice(0..0, extractor.inputs.guesses(span));
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
+            let summaries = Some(extractor.knowledge.summaries).filter(Summaries::is_on_demand);
             let (relies_on, inputs) = (extractor.relies_on.into_iter().collect(), extractor.inputs);
-            return Ok(Extraction { skeleton, relies_on, surprises, inputs, n_statements: extractor.work });
+            return Ok(Extraction { skeleton, relies_on, surprises, inputs, n_statements: extractor.work, summaries });
         }
         knowledge = extractor.knowledge;
     }
@@ -141,7 +157,7 @@ struct Knowledge<'a> {
     /// What listeners may change at any time.
     listened: BTreeSet<Place>,
     uses_null_request: bool,
-    summaries: summary::Summaries,
+    summaries: Summaries,
     merged_sites: merged_sites::MergedSites,
 }
 
@@ -271,7 +287,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.work > MOST_STATEMENTS || self.budget.check().is_err()
+        self.is_too_large_to_inline() || self.work > MOST_STATEMENTS || self.budget.check().is_err()
     }
 
     /// As [`Self::quote`], with no braces that a report would take for one of its values.

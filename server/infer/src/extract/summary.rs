@@ -1,42 +1,75 @@
-//! Large methods that do not communicate are not inlined: what they may assign becomes untracked.
+//! Methods that do not communicate need not be inlined: what they may assign becomes untracked.
+//!
+//! In a small program only the large ones are summarised. In a large one all are, until slicing shows that
+//! communication depends on what one of them does.
 
-use std::collections::{BTreeSet, HashMap};
+mod uses;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
-use portent_futures::{Assumption, AssumptionKind};
-use portent_java::{Effects, FieldId, JavaType, MethodId, Part, Variable};
+use portent_futures::{Assumption, AssumptionKind, Span};
+use portent_java::{Effects, JavaType, MethodId, Part};
 
+use self::uses::Uses;
 use super::Extractor;
 use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId, Place, reachable};
 use super::value::{Value, is_by_value};
-use crate::thresholds::{LARGEST_INLINED, MOST_STATEMENTS_FOR_EFFECTS};
+use crate::thresholds::{LARGEST_INLINED, LARGEST_INLINED_UNASKED, MOST_STATEMENTS_INLINED};
 
 #[derive(Default)]
-pub(super) struct Summaries {
+pub struct Summaries {
     sizes: HashMap<MethodId, usize>,
-    uses: HashMap<MethodId, Rc<Uses>>,
+    uses: uses::Cache,
+    /// For a large program: the silent methods that are inlined all the same.
+    demanded: Option<BTreeSet<MethodId>>,
+    /// The methods whose summaries stand at each call.
+    places: BTreeMap<Span, BTreeSet<MethodId>>,
 }
 
-/// Of a method and all that it calls.
-#[derive(Default)]
-struct Uses {
-    assigns: BTreeSet<FieldId>,
-    statics: BTreeSet<FieldId>,
-    has_precondition: bool,
-    has_recursion: bool,
+impl Summaries {
+    pub(super) fn on_demand(self) -> Summaries {
+        Summaries { demanded: Some(BTreeSet::new()), ..self }
+    }
+
+    pub(super) fn is_on_demand(&self) -> bool {
+        self.demanded.is_some()
+    }
+
+    /// Has the methods inlined whose summaries made the guesses at these places. Says whether any of them is new.
+    pub fn demand(&mut self, guesses: &BTreeSet<Span>) -> bool {
+        let (demanded, places) = (self.demanded.get_or_insert_default(), std::mem::take(&mut self.places));
+        let n_before = demanded.len();
+        demanded.extend(guesses.iter().filter_map(|place| places.get(place)).flatten());
+        demanded.len() > n_before
+    }
 }
 
 impl Extractor<'_> {
-    /// A method whose summary would lose something is inlined while there is room, and its callees are judged in turn.
-    pub(super) fn should_summarise(&mut self, method: MethodId) -> bool {
-        if self.program.may_communicate(method) || self.inlined_size(method) <= LARGEST_INLINED.get() {
+    pub(super) fn is_too_large_to_inline(&self) -> bool {
+        self.work > MOST_STATEMENTS_INLINED.get() && !self.knowledge.summaries.is_on_demand()
+    }
+
+    /// In a small program, a method whose summary would lose something is inlined, and its callees are judged in turn.
+    pub(super) fn should_summarise<'v>(&mut self, method: MethodId, inputs: impl Iterator<Item = &'v Value>) -> bool {
+        let effects = self.program.effects(method);
+        let demanded = self.knowledge.summaries.demanded.as_ref().map(|all| all.contains(&method));
+        let largest = if demanded.is_some() { LARGEST_INLINED_UNASKED.get() } else { LARGEST_INLINED.get() };
+        // An `Abort` only ends the run, and what a function that was handed in does is looked at below.
+        let is_silent = !self.program.code_may_communicate(Effects { aborts: false, calls_back: false, ..effects });
+        if !is_silent || demanded == Some(true) || self.inlined_size(method) <= largest || self.has_promises(method) {
             return false;
         }
+        if effects.calls_back {
+            let (_, objects) = self.state_used_by(method, inputs);
+            if objects.into_iter().any(|id| self.object(id).kind == Kind::Closure) {
+                return false;
+            }
+        }
         // Leaving out a way to end the run hides no fault, but the run that goes on instead may show a false one.
-        let own = self.program.own_effects(method);
-        let loses = own.exits || own.has_throw || self.has_promises(method) || !self.losses(method).is_empty();
-        !loses || self.work > MOST_STATEMENTS_FOR_EFFECTS.get()
+        let ends = if self.is_trial() { effects } else { self.program.own_effects(method) };
+        demanded.is_some() || !(ends.exits || ends.aborts || ends.has_throw) && self.losses(method).is_empty()
     }
 
     pub(super) fn has_effects(&self, method: MethodId) -> bool {
@@ -50,12 +83,11 @@ impl Extractor<'_> {
 
     /// What a summary here takes on trust of the method, and inlining it would follow.
     fn losses(&self, method: MethodId) -> Vec<(AssumptionKind, &'static str)> {
-        use AssumptionKind::{NoException, NoSideEffect, ValidArguments};
+        use AssumptionKind::{NoException, ValidArguments};
         let effects = self.program.effects(method);
         let losses = [
             (self.would_follow_exceptions(effects), NoException, "throws no exception"),
             (effects.has_mpi_checks, ValidArguments, "gives valid arguments to its MPI calls"),
-            (effects.calls_back, NoSideEffect, "runs no function that changes what a rank communicates"),
         ];
         losses.into_iter().filter_map(|(applies, kind, clause)| applies.then_some((kind, clause))).collect()
     }
@@ -77,47 +109,54 @@ impl Extractor<'_> {
     }
 
     fn uses(&mut self, method: MethodId) -> Rc<Uses> {
-        let program = self.program;
-        let uses = self.knowledge.summaries.uses.entry(method).or_insert_with(|| {
-            let mut uses = Uses { has_recursion: program.has_recursion(method), ..Uses::default() };
-            for own in program.reachable(method).into_iter().chain([method]) {
-                uses.has_precondition |= program.contract(own).is_some_and(|contract| !contract.requires.is_empty());
-                let Some(code) = program.body(own).map(|body| Part::Stmt(&body.block)) else { continue };
-                let assigned = code.assigned().into_iter();
-                uses.assigns
-                    .extend(assigned.filter_map(|own| if let Variable::Field(id) = own { Some(id) } else { None }));
-                uses.statics.extend(code.fields().into_iter().filter(|&field| program.field(field).is_static));
-            }
-            Rc::new(uses)
-        });
-        uses.clone()
+        self.knowledge.summaries.uses.of(self.program, method)
+    }
+
+    /// The values that the method starts from, and the objects that it can come to from them.
+    fn state_used_by<'v>(
+        &mut self,
+        method: MethodId,
+        inputs: impl Iterator<Item = &'v Value>,
+    ) -> (Vec<Value>, BTreeSet<ObjectId>) {
+        let (uses, program) = (self.uses(method), self.program);
+        let mut inputs: Vec<_> = inputs.cloned().collect();
+        for &field in
+            uses.fields.iter().filter(|&&own| program.field(own).is_static && program.field(own).constant.is_none())
+        {
+            self.initialise(program.field(field).class);
+            inputs.push(self.load(Place::Static(field)));
+        }
+        let parts = |id| {
+            let members = self.object(id).members.iter().filter(|member| uses.may_use(**member));
+            members.flat_map(|&member| self.held(id, member).objects()).collect()
+        };
+        let objects = reachable(inputs.iter().flat_map(Value::objects).collect(), parts);
+        (inputs, objects)
     }
 
     fn record_losses(&mut self, method: MethodId) {
         let (effects, name) = (self.program.effects(method), self.program.qualified_name(method));
-        if self.has_promises(method) {
-            self.unknown(format!("`{name}` is too large to follow, and there are assertions or preconditions in it"));
-        }
         let mut losses = self.losses(method);
         if effects.may_not_end || self.uses(method).has_recursion {
             losses.push((AssumptionKind::LoopEnds, "ends"));
         }
         for (kind, clause) in losses {
-            self.assume(kind, format!("`{name}`, which is too large to follow, {clause}"));
+            self.assume(kind, format!("`{name}`, which was not followed, {clause}"));
         }
     }
 
     pub(super) fn summarise<'v>(&mut self, method: MethodId, inputs: impl Iterator<Item = &'v Value>) -> Value {
         self.record_losses(method);
         let (effects, uses) = (self.program.effects(method), self.uses(method));
-        let mut inputs: Vec<_> = inputs.cloned().collect();
-        for &field in uses.statics.iter().filter(|&&field| self.program.field(field).constant.is_none()) {
-            self.initialise(self.program.field(field).class);
-            inputs.push(self.load(Place::Static(field)));
-        }
-        let parts = |id| self.object(id).members.iter().flat_map(|&member| self.held(id, member).objects()).collect();
-        let objects = reachable(inputs.iter().flat_map(Value::objects).collect(), parts);
-        let members = |&id: &ObjectId| self.object(id).members.iter().map(move |&member| Place::Member(id, member));
+        self.knowledge.summaries.places.entry(self.span).or_default().insert(method);
+        let (inputs, objects) = self.state_used_by(method, inputs);
+        let members = |&id: &ObjectId| {
+            self.object(id)
+                .members
+                .iter()
+                .filter(|own| uses.may_use(**own))
+                .map(move |&member| Place::Member(id, member))
+        };
         let places: Vec<_> = objects.iter().flat_map(members).collect();
         let origin: Origin = (!effects.ranks_differ).then(|| {
             let state = places.iter().map(|&place| self.place(place).expr());
@@ -151,7 +190,8 @@ impl Extractor<'_> {
                 let is_fixed = match (&self.object(id).kind, member) {
                     (Kind::Closure, _) | (Kind::Array(_) | Kind::Buffer(_), Member::Length) => true,
                     (Kind::Sealed, _) if effects.changes_text && may_be_builder => false,
-                    _ => !effects.changes_contents,
+                    (Kind::Array(element), _) => !uses.may_change_array_of(element),
+                    _ => !(effects.changes_contents && uses.may_change_objects()),
                 };
                 if !is_fixed {
                     self.forget_member(id, member, origin.clone());

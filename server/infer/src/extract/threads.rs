@@ -1,10 +1,13 @@
-//! Threads. `start()` and `join()` leave markers, which become a `Parallel` where the threads are independent.
+//! Threads. `start()` and `join()` leave markers, which become a `Parallel` where the thread communicates.
+
+mod races;
+mod unjoined;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use portent_futures::{Assumption, AssumptionKind, Span};
 use portent_java::JavaType;
-use portent_slice::skeleton::{Havoc, Label, Stmt, StmtKind, Var, Variable};
+use portent_slice::skeleton::{Label, Stmt, StmtKind, Var, Variable};
 
 use super::Extractor;
 use super::heap::{Kind, Member, ObjectId};
@@ -21,6 +24,14 @@ pub(super) struct Threads {
     markers: BTreeMap<Label, Marker>,
     /// The loops within threads that do not plainly end.
     pub uncounted_loops: BTreeSet<Span>,
+    /// The threads that may end with `main`, wherever they are then.
+    pub daemons: BTreeSet<ObjectId>,
+    /// The labels that the translation used. Those of copied code come after them.
+    n_written_labels: u32,
+    n_copied_labels: u32,
+    n_unjoined: usize,
+    /// The variables that stand for the state of MPI, and not for memory of the program.
+    pub unraced: BTreeSet<Var>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -45,7 +56,7 @@ impl Extractor<'_> {
             let task = self.get(thread, TASK);
             let runs = |name| self.call_back(&task, name, Vec::new(), &JavaType::Void).is_some();
             if !["run", "call", "get"].into_iter().any(runs) {
-                self.unknown("what this thread runs is not known");
+                self.unknown("what this thread runs is not known; give it its task where it is made");
             }
         }
     }
@@ -67,16 +78,23 @@ impl Extractor<'_> {
 }
 
 impl Threads {
-    pub(super) fn resolve(&self, body: Vec<Stmt>, variables: &[Variable]) -> Vec<Stmt> {
+    /// The program with its markers replaced. It has `n_labels` labels.
+    pub(super) fn interleave(&mut self, body: Vec<Stmt>, n_labels: u32, variables: &[Variable]) -> Vec<Stmt> {
         if !self.markers.values().any(|marker| matches!(marker, Marker::Start(_))) {
             return body;
         }
+        self.n_written_labels = n_labels;
+        let body = self.join_at_end(body);
+        self.resolve(body, variables)
+    }
+
+    fn resolve(&self, body: Vec<Stmt>, variables: &[Variable]) -> Vec<Stmt> {
         let mut resolved = Vec::new();
         let mut rest = body.into_iter();
         while let Some(mut statement) = rest.next() {
             let span = statement.span;
             let Some(Marker::Start(thread)) = self.marker(&statement) else {
-                for block in blocks(&mut statement.kind) {
+                for block in statement.bodies_mut() {
                     *block = self.resolve(std::mem::take(block), variables);
                 }
                 resolved.push(statement);
@@ -87,22 +105,25 @@ impl Threads {
             let usage = Usage::of(&body);
             if !usage.communicates {
                 resolved.extend(self.left_of(&body));
-                resolved.extend(usage.writes.into_iter().map(|target| raced(target, span)));
+                resolved.extend(usage.writes.into_iter().map(|target| races::guess(target, variables, span)));
                 continue;
             }
-            let kind = match self.extent(thread, rest.as_slice()) {
-                Some(length) => {
-                    let meanwhile = self.resolve(rest.by_ref().take(length).collect(), variables);
-                    match self.conflict(&usage, &Usage::of(&meanwhile), variables) {
-                        Some(reason) => StmtKind::Unknown(reason),
-                        None => StmtKind::Parallel(vec![body, meanwhile]),
-                    }
-                }
-                None => {
-                    StmtKind::Unknown("this thread communicates, and is not joined in the block that starts it".into())
-                }
+            let Some(length) = self.extent(thread, rest.as_slice()) else {
+                let reason = "this thread communicates, and is joined elsewhere than in the block that starts it, or is \
+                              a daemon; start and join it in one block";
+                resolved.push(Stmt { kind: StmtKind::Unknown(reason.into()), span });
+                continue;
             };
-            resolved.push(Stmt { kind, span });
+            let meanwhile = self.resolve(rest.by_ref().take(length).collect(), variables);
+            let beside = Usage::of(&meanwhile);
+            if let Some(reason) = self.conflict(&usage, &beside) {
+                resolved.push(Stmt { kind: StmtKind::Unknown(reason.into()), span });
+                continue;
+            }
+            let (raced, mut sides) = (&races::shared(&usage, &beside) - &self.unraced, vec![body, meanwhile]);
+            sides.iter_mut().for_each(|side| races::guess_reads(side, &raced, variables));
+            resolved.push(Stmt { kind: StmtKind::Parallel(sides), span });
+            resolved.extend(raced.into_iter().map(|target| races::guess(target, variables, span)));
         }
         resolved
     }
@@ -152,36 +173,15 @@ impl Threads {
         None
     }
 
-    /// Why the two are not independent, if they are not.
-    fn conflict(&self, one: &Usage, other: &Usage, variables: &[Variable]) -> Option<String> {
-        let shared =
-            |a: &Usage, b: &Usage| a.writes.iter().find(|var| b.reads.contains(var) || b.writes.contains(var)).copied();
-        if let Some(variable) = shared(one, other).or_else(|| shared(other, one)) {
-            let name = &variables[variable.0 as usize].name;
-            return Some(format!("threads that communicate share `{name}`, and one of them changes it"));
-        }
+    /// Why the two cannot run side by side in the model, if they cannot.
+    fn conflict(&self, one: &Usage, other: &Usage) -> Option<&'static str> {
         let locks = |blocks: &BTreeSet<Label>| blocks.iter().any(|own| self.markers.get(own) == Some(&Marker::Locked));
         if [(one, other), (other, one)].iter().any(|(a, b)| locks(&a.communicating_blocks) && locks(&b.blocks)) {
-            return Some("a thread communicates while it holds a lock that another thread may need".into());
+            return Some(
+                "a thread communicates while it holds a lock that another thread may need; release the lock first",
+            );
         }
-        (!other.exits.is_empty()).then(|| "this thread communicates, and is not joined on every path".into())
-    }
-}
-
-/// A silent thread's assignments happen at times that are not known.
-fn raced(target: Var, span: Span) -> Stmt {
-    let what = "what this thread computes".into();
-    let havoc = Havoc { target, what, function_of: None, is_input: false, range: None, assumption: None };
-    Stmt { kind: StmtKind::Havoc(havoc), span }
-}
-
-fn blocks(statement: &mut StmtKind) -> Vec<&mut Vec<Stmt>> {
-    match statement {
-        StmtKind::If(_, then, otherwise) => vec![then, otherwise],
-        StmtKind::Loop(own) => vec![&mut own.body],
-        StmtKind::Block(_, body) => vec![body],
-        StmtKind::Method(own) => vec![&mut own.body],
-        StmtKind::Parallel(sides) => sides.iter_mut().collect(),
-        _ => Vec::new(),
+        (!other.exits.is_empty())
+            .then_some("this thread communicates, and is not joined on every path; join it before leaving the block")
     }
 }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use portent_futures::Expr;
+use portent_futures::eval::Environment;
 use portent_slice::Usage;
 
 use super::Source;
 use crate::extract::DEVICE;
-use crate::thresholds::{LARGEST_TRIED_INPUT, MOST_ARGUMENTS, MOST_TRIED_LIMITS};
+use crate::thresholds::{LARGEST_TRIED_INPUT, LONGEST_TRIED_PERIOD, MOST_ARGUMENTS, MOST_TRIED_LIMITS};
 
 /// The inputs of one trial, and the sizes for which they are ordinary.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,8 +42,8 @@ pub enum Reason {
     Beyond(i64),
     /// They are as large as a number of samples or the end of a range may well be, so that a product overflows.
     Huge,
-    /// An input that names a rank is one more than the last, which the program's own test should turn away.
-    Edge,
+    /// This input is at a bound that the program tests it against, where a test that is off by one shows.
+    Edge(usize),
     /// They are smaller than the size. To crash at once is then a rough way to refuse them, but to hang is not.
     Tiny,
 }
@@ -50,7 +52,7 @@ pub enum Reason {
 const SMALL: u32 = 6;
 /// A multiple of every small size but 5, and of the number of workers beside a master.
 const MULTIPLE: i64 = 12;
-const HUGE: i64 = 1_000_000_000;
+const HUGE: [i64; 3] = [1_000_000_000, 123_456_789, 100_003];
 
 /// What a trial gives besides its amounts.
 #[derive(Clone)]
@@ -95,9 +97,25 @@ pub(super) fn plans(inputs: &[(Source, Usage)], n_read: usize, sizes: &[u32]) ->
         }
         planner.add(own, Reason::Tiny, fewest, |_| 1);
         let may_overflow = |input: usize| inputs[input].1.is_multiplied && !inputs[input].1.is_length;
-        planner.add(own, Reason::Huge, fewest, |input| if may_overflow(input) { HUGE } else { MULTIPLE });
-        for &size in fewest {
-            planner.add(own, Reason::Edge, &[size], |_| MULTIPLE);
+        for huge in HUGE {
+            planner.add(own, Reason::Huge, fewest, |input| if may_overflow(input) { huge } else { MULTIPLE });
+        }
+        for &size in fewest.iter().take(2) {
+            for (input, bound) in planner.bounds(size) {
+                let half = inputs[input].1.is_multiplied.then_some(bound / 2).filter(|half| *half > MULTIPLE);
+                for edge in [bound, bound - 1].into_iter().chain(half) {
+                    planner.add(
+                        own,
+                        Reason::Edge(input),
+                        &[size],
+                        |other| if other == input { edge } else { MULTIPLE },
+                    );
+                }
+            }
+        }
+        // Something else may happen where a block or a period is just filled.
+        for period in planner.constants().range(5..=LONGEST_TRIED_PERIOD).take(MOST_TRIED_LIMITS) {
+            planner.add(own, Reason::Ordinary, fewest, |_| MULTIPLE * period);
         }
         planner.add(own, Reason::Ordinary, &large, |_| 3 * large.last().map_or(0, |&size| i64::from(size)) + 1);
         for &size in sizes.iter().filter(|&&size| size > 4 && MULTIPLE % i64::from(size) != 0).take(4) {
@@ -142,10 +160,31 @@ impl Planner<'_> {
         options
     }
 
+    fn constants(&self) -> BTreeSet<i64> {
+        self.inputs.iter().flat_map(|(_, usage)| &usage.constants).copied().collect()
+    }
+
     /// The constants that ordinary amounts do not pass, the smallest first.
     fn limits(&self) -> Vec<i64> {
-        let constants: BTreeSet<i64> = self.inputs.iter().flat_map(|(_, usage)| &usage.constants).copied().collect();
-        constants.range(MULTIPLE..=LARGEST_TRIED_INPUT).copied().take(MOST_TRIED_LIMITS).collect()
+        self.constants().range(MULTIPLE..=LARGEST_TRIED_INPUT).copied().take(MOST_TRIED_LIMITS).collect()
+    }
+
+    /// For each input, the largest number that a test compares it with at this size, unless that is a tiny amount.
+    fn bounds(&self, size: u32) -> Vec<(usize, i64)> {
+        let value = |bound: &Expr| Environment::at(0, size.into()).evaluate(bound).ok()?.as_int().ok();
+        let largest = |(input, (_, usage)): (usize, &(Source, Usage))| {
+            let least = if usage.is_position { 2 } else { 2 * i64::from(size) + 1 };
+            Some((
+                input,
+                usage.bounds.iter().filter_map(value).filter(|bound| (least..=HUGE[0]).contains(bound)).max()?,
+            ))
+        };
+        self.inputs
+            .iter()
+            .enumerate()
+            .filter(|(_, (source, _))| *source != Source::NArguments)
+            .filter_map(largest)
+            .collect()
     }
 
     fn is_supplied(&self, input: usize, options: &Options) -> bool {
@@ -169,12 +208,12 @@ impl Planner<'_> {
             let text = self.is_supplied(input, options).then(|| match &options.word {
                 Some((own, word)) if *own == input => word.clone(),
                 _ if is_amount => amount(input).to_string(),
-                _ if usage.is_position && usage.meets_size && reason == Reason::Edge => sizes[0].to_string(),
+                _ if reason == Reason::Edge(input) => amount(input).to_string(),
                 _ if usage.is_position => "1".to_owned(),
-                _ if usage.is_used && matches!(reason, Reason::Beyond(limit) if usage.constants.contains(&limit)) => {
-                    "x".repeat(amount(input) as usize)
+                _ if usage.is_length || matches!(reason, Reason::Beyond(limit) if usage.constants.contains(&limit)) => {
+                    "x".repeat(amount(input).min(LARGEST_TRIED_INPUT) as usize)
                 }
-                _ if usage.is_used => "word".to_owned(),
+                _ if usage.is_used => "example".to_owned(),
                 _ => "1".to_owned(),
             });
             given.extend(text.clone().map(|text| Given { source: source.clone(), text, is_amount }));

@@ -36,6 +36,7 @@ pub(super) struct Slice {
     pub assumptions: Assumptions,
     /// Further assumptions, each with what it rules out.
     pub doubts: Vec<(Assumption, Doubt)>,
+    pub guesses: BTreeSet<Span>,
 }
 
 /// What is left of the entry method at a statement, or at the start of a round.
@@ -179,6 +180,7 @@ impl Slicer<'_> {
             return self.jump(&target, 0).at(definition.span);
         };
         let range = guess.range.as_ref().map(|(low, high)| (self.keep(low), self.keep(high)));
+        self.slice.guesses.insert(definition.span);
         rest.prepend(StepKind::Guess(symbol, range), definition.span);
         rest
     }

@@ -48,9 +48,8 @@ impl Extractor<'_> {
         });
         let array =
             self.new_container(Kind::Array(JavaType::named("String")), &length, Value::with(items, Target::Text));
-        array.objects().into_iter().for_each(|id| self.object_mut(id).holds_input = true);
         self.arguments.arrays.extend(array.objects().into_iter().map(|id| (id, n_hidden)));
-        array
+        self.of_user(array)
     }
 
     /// `args[2]`, as a marker that says which argument it is.

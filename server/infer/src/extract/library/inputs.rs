@@ -11,7 +11,7 @@ use super::strings::{launcher_number, literal, text};
 use super::{Invocation, container_kind};
 use crate::extract::Extractor;
 use crate::extract::heap::Kind;
-use crate::extract::terms::{Term, add, builtin, conditional, equal, int, less, opaque, seq};
+use crate::extract::terms::{self, Term, add, builtin, conditional, equal, fill, int, less, opaque, seq};
 use crate::extract::value::{Target, Value, is_string, null_term, seq_of};
 use crate::thresholds::{MOST_ARGUMENTS, MOST_INPUTS};
 use crate::trials::Source;
@@ -30,8 +30,8 @@ pub struct Inputs {
     pub n_arguments: usize,
     /// An input is read in each round of a loop that does not count, which may then never end.
     pub is_endless: bool,
-    /// The places at which a rank ends the job.
-    pub stops: BTreeSet<Span>,
+    /// The places of the checks that find no fault if it is the input that makes them fail.
+    pub excusable: BTreeSet<Span>,
     /// How many lines each loop has read.
     pub(in crate::extract) counters: Vec<Var>,
 }
@@ -109,10 +109,15 @@ impl Extractor<'_> {
             (Input::More, _) if self.repeats => self.has_more(length).map(Value::plain),
             (Input::More, _) => Some(Value::plain(Term::bool(true))),
             (Input::Length, ty) => match container_kind(ty) {
+                Some(kind @ Kind::Collection(..)) => {
+                    let (length, line) = (self.input_number(length)?, self.input_text(value)?);
+                    let lines = self.new_container(kind, &length, text(fill(&length, &line)));
+                    Some(self.of_user(lines))
+                }
                 Some(kind) => {
-                    let (length, items) = (self.input_number(length)?, self.untracked(Type::Any, Some(Vec::new())));
-                    let is_text = matches!(&kind, Kind::Collection(element, _) if is_string(element));
-                    Some(self.new_container(kind, &length, if is_text { text(items) } else { Value::plain(items) }))
+                    let bytes = self.input_text(value)?;
+                    let bytes = self.new_container(kind, &terms::length(&bytes), Value::plain(bytes));
+                    Some(self.of_user(bytes))
                 }
                 None => self.input_number(length).map(Value::plain),
             },
@@ -125,6 +130,12 @@ impl Extractor<'_> {
             (_, ty) if ty.is_integral() => self.input_number(value).map(Value::plain),
             _ => None,
         }
+    }
+
+    /// Marks an array or a list whose length is up to the user, so that an index beyond it only shows a lack of input.
+    pub(super) fn of_user(&mut self, items: Value) -> Value {
+        items.objects().into_iter().for_each(|id| self.object_mut(id).holds_input = true);
+        items
     }
 
     /// True as often as the input says, and then false.
@@ -170,7 +181,14 @@ impl Extractor<'_> {
 
     /// Follows a missing file or a malformed number to its handler. The inputs of a trial have neither.
     pub(super) fn follow_failed_input(&mut self, call: &Invocation) {
-        let Some(channel) = self.channel_of(call).filter(|_| !self.is_trial()) else { return };
+        let Some(channel) = self.channel_of(call) else { return };
+        // An object that loads itself from a reader then holds that input.
+        for id in call.receiver.iter().flat_map(Value::objects).filter(|_| call.behaviour.changes.contains(0)) {
+            self.object_mut(id).channel = Some(channel);
+        }
+        if self.is_trial() {
+            return;
+        }
         let (opens, parses) = (call.behaviour.if_missing, call.behaviour.if_malformed);
         if channel == Channel::File && !opens.is_empty() && self.minds_bad_input(opens) {
             // Ranks that open their first file in different places are taken to open the same one, and so on.

@@ -169,7 +169,7 @@ impl Extractor<'_> {
             ("size", []) => Value::plain(length),
             ("isEmpty" | "empty", []) => Value::plain(equal(&length, &int(0))),
             ("get" | "elementAt", [position]) => {
-                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
+                self.check_position("IndexOutOfBoundsException", (list, "the list"), &position.term);
                 self.item(list, Member::Elements, &position.term)
             }
             ("getFirst" | "firstElement" | "element" | "first" | "getLast" | "lastElement" | "last", []) => {
@@ -267,14 +267,14 @@ impl Extractor<'_> {
                 Value::nothing()
             }
             ("set", [position, item]) => {
-                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
+                self.check_position("IndexOutOfBoundsException", (list, "the list"), &position.term);
                 let (old, item) =
                     (self.kept_item(list, Member::Elements, &position.term), self.fitted(list, Member::Elements, item));
                 self.set_element(list, &position.term, item);
                 old
             }
             ("remove", [position]) if takes_position && matches!(call.arg_type(0), JavaType::Primitive(_)) => {
-                self.check_position("IndexOutOfBoundsException", "the list", &position.term, &length);
+                self.check_position("IndexOutOfBoundsException", (list, "the list"), &position.term);
                 self.take(list, &position.term)
             }
             // A number of unknown type may be a position as well as an element.

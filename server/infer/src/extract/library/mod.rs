@@ -277,7 +277,7 @@ impl<'a> Extractor<'a> {
             ("equals", [other]) => return Some(Value::plain(self.equals(receiver, other))),
             _ if is_closure && is_inherited => {}
             _ if self.is_overloaded(receiver, call) => {
-                self.unknown(format!("which overload of `{}` this calls is not known", call.name));
+                self.unknown(format!("which overload of `{}` this calls is not known; cast its arguments", call.name));
             }
             _ if let Some(result) = self.call_back(receiver, call.name, call.args.clone(), call.result) => {
                 return Some(result);
@@ -317,7 +317,8 @@ impl<'a> Extractor<'a> {
             ("start", 0) => self.start_thread(thread),
             ("join", 0) => self.join_thread(thread),
             ("run", 0) => self.run_thread(thread),
-            ("setName" | "setDaemon" | "setPriority", 1) => {}
+            ("setDaemon", 1) => self.threads.daemons.extend(thread.objects()),
+            ("setName" | "setPriority", 1) => {}
             _ => return None,
         }
         Some(Value::nothing())

@@ -55,7 +55,9 @@ impl<'a> Extractor<'a> {
         // Each choice between stages copies all that follows it, so fewer of those are followed.
         let depth = depth / cases.len() as u32;
         self.switch(cases, |this, (stage, stream)| match stage {
-            Some(_) if depth == 0 => this.unknown("this stream is built up in too many ways to follow"),
+            Some(_) if depth == 0 => {
+                this.unknown("this stream is built up in too many ways to follow; use a loop instead")
+            }
             Some((stage, ty)) => this.drain_stage(stage, &ty, &stream, depth - 1, sink),
             None => {
                 let items = this.iterable(stream);

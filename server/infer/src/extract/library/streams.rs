@@ -57,7 +57,7 @@ impl Extractor<'_> {
     fn end_stream(&mut self, stream: &Value, call: &Invocation) -> Value {
         let ends_communicating = call.args.iter().any(|arg| self.callback_may_communicate(arg));
         if self.is_parallel(stream) && (ends_communicating || self.stages_may_communicate(stream)) {
-            self.unknown("this stream is parallel, so Java interleaves its MPI calls");
+            self.unknown("this stream is parallel, so Java interleaves its MPI calls; make it sequential");
         }
         self.terminal(stream, call).unwrap_or_else(|| {
             let receiver = Some(self.handed_stream(stream));
@@ -68,7 +68,10 @@ impl Extractor<'_> {
     /// The elements of a stream that is run in a way that is not modelled.
     pub(super) fn handed_stream(&mut self, stream: &Value) -> Value {
         if self.stages_may_communicate(stream) {
-            self.unknown(format!("when {} runs the MPI calls of this stream is not modelled", self.quote(self.span)));
+            self.unknown(format!(
+                "when {} runs the MPI calls of this stream is not modelled; use a loop instead",
+                self.quote(self.span)
+            ));
         }
         let element = self.type_of(stream, Member::Elements);
         self.gathered(stream, Kind::list(&element))

@@ -8,10 +8,11 @@ use super::Invocation;
 use super::arguments::is_from_launcher;
 use super::composition::is_builder;
 use crate::extract::Extractor;
+use crate::extract::exceptions::Raised;
 use crate::extract::heap::{Kind, Member};
 use crate::extract::mpi::Access;
 use crate::extract::terms::{
-    Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
+    Term, add, any, builtin, concat, conditional, divide, equal, fill, index, int, length, less, max, modulo, opaque,
     select, seq, slice, subtract,
 };
 use crate::extract::value::{Target, Value, is_by_value, is_string, null_term, seq_of};
@@ -105,6 +106,7 @@ impl Extractor<'_> {
         if let Some(result) = on_literals(call.name, &own, &args) {
             return Some(if is_string(call.result) { text(result) } else { Value::plain(result) });
         }
+        self.check_text_range(call, &own, &args);
         Some(match (call.name, &args[..]) {
             ("length", []) => Value::plain(length(&own)),
             ("isEmpty", []) => Value::plain(equal(&length(&own), &int(0))),
@@ -127,8 +129,7 @@ impl Extractor<'_> {
             ("split", [pattern]) if let Some(separator) = literal(pattern).as_deref().and_then(plain_pattern) => {
                 let parts = self.keep(&builtin(Builtin::SplitText, &[&own, &Value::text(separator).term]));
                 let parts = self.new_container(Kind::Array(JavaType::named("String")), &length(&parts), text(parts));
-                parts.objects().into_iter().for_each(|id| self.object_mut(id).holds_input = true);
-                parts
+                self.of_user(parts)
             }
             ("trim", []) => text(trimmed(&own)),
             ("strip", []) if self.is_trial() => text(trimmed(&own)),
@@ -142,6 +143,24 @@ impl Extractor<'_> {
                 self.materialise(Value::with(result, Target::Serialised(None)), call.result)
             }
         })
+    }
+
+    /// Of `charAt` and `substring`.
+    fn check_text_range(&mut self, call: &Invocation, text: &Term, args: &[Term]) {
+        let (start, end) = match (call.name, args) {
+            ("charAt", [position]) => (position, add(position, &int(1))),
+            ("substring", [start]) => (start, length(text)),
+            ("substring", [start, end]) => (start, end.clone()),
+            _ => return,
+        };
+        // The survey takes the check out again if the text is the user's.
+        self.inputs.excusable.insert(self.span);
+        let cause =
+            format!("{} reaches from index {{1}} to {{2}} in a text of length {{3}}", self.quote_in_report(self.span));
+        let (values, remedy) =
+            (vec![start.clone(), end.clone(), length(text)], "Keep the range within the text on every rank.");
+        let is_outside = any([less(start, &int(0)), less(&end, start), less(&length(text), &end)]);
+        self.raise_if(&is_outside, Raised { class: "StringIndexOutOfBoundsException", cause, values, remedy });
     }
 
     /// Whether the code shows that each character of this string takes one byte.
@@ -231,6 +250,9 @@ fn on_literals(name: &str, own: &Term, args: &[Term]) -> Option<Term> {
         ("toLowerCase", []) => Value::text(&own.to_ascii_lowercase()).term,
         ("toUpperCase", []) => Value::text(&own.to_ascii_uppercase()).term,
         ("equalsIgnoreCase", [other]) => Term::bool(own.eq_ignore_ascii_case(other)),
+        ("hashCode", []) => {
+            int(own.bytes().fold(0_i32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())).into())
+        }
         ("isBlank", []) => Term::bool(own.trim().is_empty()),
         // On ASCII text, the patterns that both syntaxes accept mean the same, but for possessive quantifiers.
         ("matches", [pattern]) if !["*+", "++", "?+", "}+"].iter().any(|sign| pattern.contains(sign)) => {

@@ -36,6 +36,7 @@ impl Extractor<'_> {
                 variable
             })
         });
+        self.threads.unraced.insert(variables[0]);
         *self.lifecycle.variables.insert(variables)
     }
 
