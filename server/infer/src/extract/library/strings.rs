@@ -222,9 +222,7 @@ pub fn on_known_texts(name: &str, operands: &[Term]) -> Option<Term> {
     if !is_launcher_number(own) {
         return on_literals(name, own, args);
     }
-    let mut results = [0, 9, 10, LARGEST_TRIAL_SIZE]
-        .into_iter()
-        .map(|own| on_literals(name, &Value::text(&own.to_string()).term, args));
+    let mut results = (0..=LARGEST_TRIAL_SIZE).map(|own| on_literals(name, &Value::text(&own.to_string()).term, args));
     let first = results.next()??;
     results.all(|other| other.as_ref() == Some(&first)).then_some(first)
 }
