@@ -16,6 +16,7 @@ fn step(rank: u32, kind: StepKind, action: &str) -> Step {
         kind,
         action: action.to_owned(),
         span: Span::new(FileId(0), action.len(), action.len()),
+        callers: Vec::new(),
         blocked: false,
         faulty: false,
         peer: None,
