@@ -21,6 +21,7 @@ pub struct Expectation {
     /// The kinds of assumption that its clean verdicts list.
     assumed: BTreeSet<String>,
     may_be_assumed: bool,
+    overflows: bool,
     marked_lines: Vec<u64>,
 }
 
@@ -39,6 +40,7 @@ impl Expectation {
                 ("sizes", range) => expectation.sizes = (range != "default").then(|| range.to_owned()),
                 ("assumes", kinds) => expectation.assumed = kinds.split(',').map(str::to_owned).collect(),
                 ("or-assumed", "") => expectation.may_be_assumed = true,
+                ("overflows", "") => expectation.overflows = true,
                 ("proved", "") => expectation.contracts_proved = true,
                 ("all-sizes", "") => expectation.all_sizes = true,
                 ("uncertain", "") => expectation.uncertain = true,
@@ -46,6 +48,11 @@ impl Expectation {
             }
         }
         Ok(expectation)
+    }
+
+    /// Whether its fault is of a kind that every verdict assumes away, unless a trial meets it.
+    pub fn needs_trial(&self) -> bool {
+        self.overflows || self.verdict.split('|').any(|code| code == "exception")
     }
 
     pub fn judge(&self, report: &Value, exit: Option<i32>) -> Result<(), String> {

@@ -25,15 +25,13 @@ pub fn keeps_its_findings_when_annotated(case: &Case, before: &Value) -> Result<
     Err(format!("once annotated, it lost one of {:?}:\n{after:#}", codes(before)).into())
 }
 
-/// With the thresholds very low, it still fails, is `unknown`, or lists an assumption. An exception may go unseen,
-/// since every verdict assumes away those that no trial meets.
-pub fn is_not_hidden_by_low_thresholds(case: &Case, before: &Value) -> Result<(), Failed> {
-    let is_exception = items(&before["findings"]).all(|finding| finding["code"] == "exception");
+/// With the thresholds very low, it still fails, is `unknown`, or lists an assumption.
+pub fn is_not_hidden_by_low_thresholds(case: &Case) -> Result<(), Failed> {
     let (report, exit) = case.check(&[("PORTENT_LOW_THRESHOLDS", "1")])?;
     let assumes = items(&report["models"]).any(|model| items(&model["assumptions"]).next().is_some());
     if report.to_string().contains("a bug of its own") {
         Err(format!("with low thresholds, Portent panics:\n{report:#}").into())
-    } else if exit == Some(0) && !assumes && !is_exception {
+    } else if exit == Some(0) && !assumes && !case.expectation.needs_trial() {
         Err(format!("with low thresholds, it is clean and lists no assumption:\n{report:#}").into())
     } else {
         Ok(())

@@ -46,7 +46,7 @@ fn run(path: &Path) -> Result<(), Failed> {
     let (report, exit) = case.check(&[])?;
     case.expectation.judge(&report, exit).map_err(|why| format!("{why}\n{report:#}"))?;
     if exit == Some(1) {
-        honesty::is_not_hidden_by_low_thresholds(&case, &report)?;
+        honesty::is_not_hidden_by_low_thresholds(&case)?;
         honesty::keeps_its_findings_when_annotated(&case, &report)?;
     }
     Ok(())
