@@ -57,3 +57,9 @@ pub const DEEP_TRIAL_SIZES: usize = 2;
 /// Files of a workspace that an editor always reads whole. In a larger one, the edited file is checked with only the
 /// files that it needs, if these are at most half of all.
 pub const SMALL_WORKSPACE: usize = 16;
+/// Trials in a row that come to code which is not modelled. After these, further inputs are not tried.
+pub const MOST_STUCK_TRIALS: usize = 3;
+/// Elements of arrays that count as one state of a trial, when the search has copied them.
+pub const ELEMENTS_PER_STATE: u64 = 3_000;
+/// The same for one unit of the work on further sizes.
+pub const ELEMENTS_PER_CALL: u64 = 100;

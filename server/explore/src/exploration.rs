@@ -33,6 +33,8 @@ pub struct Exploration {
     pub states: u64,
     /// MPI calls that were executed, over all runs.
     pub steps: u64,
+    /// Elements of the sequences that were built, as a measure of the work on arrays.
+    pub elements: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -58,7 +58,7 @@ pub const MOST_ARGUMENTS: usize = 8;
 /// Trials of one program. The less ordinary inputs are then not tried.
 pub const MOST_TRIALS: usize = 40;
 /// Statements of all trials of one program together. A large program gets fewer trials, but at least two.
-pub const MOST_TRIAL_STATEMENTS: usize = 150_000;
+pub const MOST_TRIAL_STATEMENTS: usize = 60_000;
 /// Constants of the program that a trial's inputs go beyond. Larger ones than these are not passed.
 pub const MOST_TRIED_LIMITS: usize = 4;
 /// The largest such constant. A fault that needs a larger input is not found by a trial.

@@ -153,6 +153,6 @@ fn the_report_page_opens_with_the_verdicts_which_link_to_charts_with_excerpts() 
 #[test]
 fn a_misuse_is_named_in_the_trace_and_a_misspelt_call_gets_advice() {
     let with = |old: &str, new: &str| Folder::with(&[("Ring.java", &RING.replace(old, new))]).run("check -n 2");
-    with("MPI.Init(args);", "").exits(1).prints("1. world.Rank()  line");
+    with("MPI.Init(args);", "").exits(1).prints("1. MPI.COMM_WORLD.Rank()  line");
     with(".Send(", ".SEND(").exits(3).prints("did you mean `Send`?");
 }

@@ -47,7 +47,11 @@ fn the_stored_workspace_gets_its_verdicts_in_the_same_fields() {
     assert_offers("/verdicts", |verdict| verdicts.iter().any(|own| own == verdict));
     let mut fields = BTreeSet::new();
     add_fields(&report, "", &mut fields);
-    assert_offers("/fields", |field| fields.contains(field));
+    // A silenced finding is written as any other is, and the one here is certain, so it has no guess to point at.
+    let is_of_a_guess = |field: &str| field.starts_with("/silenced/related/") || field == "/silenced/trace/choice";
+    assert_offers("/fields", |field| {
+        fields.contains(field) || is_of_a_guess(field) && fields.contains(&field.replacen("silenced", "findings", 1))
+    });
     assert_eq!(report["silenced"][0]["code"], "request-leak");
     assert!(!report.to_string().contains("Excluded.java"));
 }

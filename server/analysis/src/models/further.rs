@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity, MAX_SIZE};
 
-use crate::thresholds::{FURTHER_WORK, GUARD_REACH, LAST_SIZE_IN_A_ROW, NEXT_GUARDED_SIZES, SAMPLED_SIZES};
+use crate::thresholds::{
+    ELEMENTS_PER_CALL, FURTHER_WORK, GUARD_REACH, LAST_SIZE_IN_A_ROW, NEXT_GUARDED_SIZES, SAMPLED_SIZES,
+};
 
 /// What a search may spend.
 #[derive(Clone, Copy)]
@@ -63,7 +65,9 @@ pub(super) fn explore_further(
 
 /// In MPI calls.
 fn work(exploration: &Exploration) -> u64 {
-    exploration.steps + exploration.states * work_of_a_state(exploration.size)
+    exploration.steps
+        + exploration.states * work_of_a_state(exploration.size)
+        + exploration.elements / ELEMENTS_PER_CALL
 }
 
 /// A state has a part for each rank, and usually a move for each too.

@@ -10,7 +10,10 @@ use portent_java::{MethodId, Program};
 use super::evidence::{Evidence, Trial};
 use super::search::Search;
 use crate::Launch;
-use crate::thresholds::{DEEP_TRIAL_SIZES, DEEP_TRIAL_STATES, FURTHER_TRIAL_SIZES, STATES_OF_ALL_TRIALS, TRIAL_STATES};
+use crate::thresholds::{
+    DEEP_TRIAL_SIZES, DEEP_TRIAL_STATES, ELEMENTS_PER_STATE, FURTHER_TRIAL_SIZES, MOST_STUCK_TRIALS,
+    STATES_OF_ALL_TRIALS, TRIAL_STATES,
+};
 
 /// Those at which the program may well run to its end.
 pub(super) fn sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
@@ -35,7 +38,7 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
     let budget = whole.extra_budget();
     let mut trials = Trials::of(program, main, &budget).ok()?;
     let (mut done, mut states_left, mut is_deep_done) = (Vec::new(), STATES_OF_ALL_TRIALS, false);
-    let mut failing_size = u32::MAX;
+    let (mut failing_size, mut n_stuck) = (u32::MAX, 0);
     for mut plan in trials.plans(sizes) {
         // Once a run has failed, only a smaller one is worth showing.
         plan.sizes.retain(|&size| size < failing_size);
@@ -46,8 +49,9 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
         let (fingerprint, search) = (model.fingerprint(), whole.of_trial(model, &budget));
         // Where the trial has nothing to add to the model for all inputs, it only has to find out whether it is admitted.
         let sizes = if fingerprint == whole.model.fingerprint() { &plan.sizes[..1] } else { &plan.sizes };
-        let mut explorations = explore(&search, &plan, &trials, sizes, TRIAL_STATES.min(states_left));
-        states_left = states_left.saturating_sub(explorations.iter().map(|own| own.states).sum());
+        let (mut explorations, spent) = explore(&search, &plan, &trials, sizes, TRIAL_STATES.min(states_left));
+        states_left = states_left.saturating_sub(spent);
+        n_stuck = if explorations.iter().all(|own| own.is_decided()) { 0 } else { n_stuck + 1 };
         let admitted = explorations.iter().filter(|own| !own.turned_away).map(|own| own.size);
         let admitted: Vec<_> = admitted.take(DEEP_TRIAL_SIZES).collect();
         // The first inputs that the program accepts are followed through its long loops too.
@@ -57,7 +61,7 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
             && let Ok(model) = trials.model(&plan, Depth::Deep, &budget)
             && model.fingerprint() != fingerprint
         {
-            let deep = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
+            let (deep, _) = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
             if deep.iter().any(|own| !own.faults.is_empty()) {
                 explorations = deep;
             }
@@ -65,31 +69,31 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
         failing_size =
             explorations.iter().find(|own| own.faults.iter().any(is_fatal)).map_or(failing_size, |own| own.size);
         done.push(Trial { launch: Arc::new(Launch::of(program, main, plan)), explorations });
-        if states_left == 0 {
+        if states_left == 0 || n_stuck == MOST_STUCK_TRIALS {
             break;
         }
     }
     Some(done)
 }
 
-/// Goes through the sizes until the states are used up.
-fn explore(search: &Search, plan: &Plan, trials: &Trials, sizes: &[u32], mut states: u64) -> Vec<Arc<Exploration>> {
+/// Goes through the sizes until `most` states are used up, and says how many it used.
+fn explore(search: &Search, plan: &Plan, trials: &Trials, sizes: &[u32], most: u64) -> (Vec<Arc<Exploration>>, u64) {
     let counts = |fault: &Fault| {
         let mildest = if plan.reason == Reason::Tiny { Gravity::Hang } else { Gravity::Sloppy };
         fault.is_certain() && fault.gravity >= mildest && !(fault.code == Code::Livelock && trials.has_endless_input)
     };
-    let mut explorations = Vec::new();
+    let (mut explorations, mut states) = (Vec::new(), most);
     for &size in sizes {
         let mut exploration = search.within(size, states);
         // A run that ended at a fault which does not count says nothing of this size.
         let is_open = exploration.limit.is_some() || exploration.faults.iter().any(|own| is_fatal(own) && !counts(own));
         exploration.faults.retain(counts);
-        states = states.saturating_sub(exploration.states);
+        states = states.saturating_sub(exploration.states + exploration.elements / ELEMENTS_PER_STATE);
         let is_last = states == 0 || exploration.limit.is_some() || size > 6 && !exploration.faults.is_empty();
         explorations.extend((!is_open || !exploration.faults.is_empty()).then(|| Arc::new(exploration)));
         if is_last {
             break;
         }
     }
-    explorations
+    (explorations, most - states)
 }

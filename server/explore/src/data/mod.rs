@@ -40,6 +40,8 @@ pub struct Evaluator<'a> {
     bound: Vec<Value>,
     depth: u32,
     work: u32,
+    /// Elements of all the sequences that it has built.
+    pub elements: u64,
 }
 
 /// What an expression's names stand for.
@@ -88,6 +90,7 @@ impl<'a> Evaluator<'a> {
             bound: Vec::new(),
             depth: 0,
             work: 0,
+            elements: 0,
         }
     }
 

@@ -142,7 +142,11 @@ impl Evaluator<'_> {
         }
         match eval::builtin(builtin, args, rank.into()) {
             Err(_) if builtin == Builtin::ParseInt => self.untracked_builtin(builtin, args),
-            result => Ok(result?),
+            result => {
+                let value = result?;
+                self.elements += value.as_seq().map_or(0, |items| items.len() as u64);
+                Ok(value)
+            }
         }
     }
 

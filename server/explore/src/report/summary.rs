@@ -38,6 +38,7 @@ pub fn summarise(program: &Program, size: u32, findings: Findings) -> Exploratio
         abstraction: findings.abstraction,
         states: findings.states,
         steps: findings.coverage.steps,
+        elements: findings.elements,
     }
 }
 

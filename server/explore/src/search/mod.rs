@@ -58,6 +58,7 @@ pub struct Findings {
     pub has_worked: bool,
     pub sample: Option<Trace>,
     pub states: u64,
+    pub elements: u64,
     pub coverage: Coverage,
 }
 
@@ -159,6 +160,7 @@ impl<'a> Search<'a> {
                 found.faults.entry(concern).and_modify(|known| known.trace = fault.trace);
             }
         }
+        found.elements = self.workers.iter_mut().map(|own| std::mem::take(&mut own.machine.data.elements)).sum();
         findings.merge(found);
     }
 
@@ -316,6 +318,7 @@ impl Findings {
         self.has_worked |= later.has_worked;
         self.sample = self.sample.take().or(later.sample);
         self.states += later.states;
+        self.elements += later.elements;
         self.coverage.merge(&later.coverage);
     }
 
