@@ -61,7 +61,7 @@ pub fn survey(skeleton: &Skeleton, n_inputs: usize, request: &Request, budget: &
     };
     graph.definitions.iter().flat_map(|own| &own.values).for_each(|value| surveyor.note_value(value));
     graph.sites.iter().for_each(|site| surveyor.note_site(site, &graph));
-    surveyor.nodes(&graph, &nodes, None);
+    surveyor.nodes(&nodes, None);
     let Surveyor { mut survey, lengths, bounds, positions, choices, .. } = surveyor;
     let amounts = lengths | bounds;
     each(&mut survey.inputs, lengths, |usage| usage.is_length = true);
@@ -185,7 +185,7 @@ struct Surveyor {
 
 impl Surveyor {
     /// `is_guarded` says whether the innermost test, apart from those that pick ranks, is about the inputs or the size.
-    fn nodes(&mut self, graph: &Graph, nodes: &[Node], is_guarded: Option<bool>) {
+    fn nodes(&mut self, nodes: &[Node], is_guarded: Option<bool>) {
         for node in nodes {
             let mut inner = is_guarded;
             match node {
@@ -209,7 +209,7 @@ impl Surveyor {
             }
             let followed_guard = self.follows_guard;
             self.loops.extend(if let Node::Loop(own) = node { Some(own.region.label) } else { None });
-            node.bodies().into_iter().for_each(|body| self.nodes(graph, body, inner));
+            node.bodies().into_iter().for_each(|body| self.nodes(body, inner));
             // Every run that enters such a block goes on after it, whatever it has tested there.
             if matches!(node, Node::Block(region) if region.reach.escapes.is_empty()) {
                 self.follows_guard &= followed_guard;

@@ -65,9 +65,8 @@ fn is_mpi_package(package: &str) -> bool {
 /// The packages that the class with this full name may be in. A package, too, may start with a capital.
 fn packages_of(class: &[impl AsRef<str>]) -> impl Iterator<Item = String> {
     let names: Vec<&str> = class.iter().map(AsRef::as_ref).collect();
-    (1..names.len()).filter_map(move |end| {
-        (end + 1 == names.len() || names[end].starts_with(char::is_uppercase)).then(|| names[..end].join("."))
-    })
+    let may_end_package = |&end: &usize| end + 1 == names.len() || names[end].starts_with(char::is_uppercase);
+    (1..names.len()).filter(may_end_package).map(|end| names[..end].join(".")).collect::<Vec<_>>().into_iter()
 }
 
 impl Program {
