@@ -23,21 +23,19 @@ struct Change {
 
 impl Changes {
     pub(crate) fn new(older: &[Arc<Document>], newer: &[Arc<Document>]) -> Changes {
-        let newer: FxHashMap<FileId, &Arc<Document>> = newer.iter().map(|new| (new.id, new)).collect();
+        // Most documents are the same ones in the same places, and need not be looked at.
+        let (older, newer) = (unshared(older, newer), unshared(newer, older));
+        let newer: FxHashMap<FileId, &Arc<Document>> = newer.map(|new| (new.id, new)).collect();
         let change = |old: &Arc<Document>| match newer.get(&old.id) {
             Some(new) if Arc::ptr_eq(&old.text, &new.text) || old.text == new.text => None,
             Some(new) => Some(Change::new(old, new)),
             None => Some(Change { replaced: Span::new(old.id, 0, old.text.len()), new_end: 0, is_local: false }),
         };
-        Changes(older.iter().filter_map(|old| Some((old.id, change(old)?))).collect())
+        Changes(older.filter_map(|old| Some((old.id, change(old)?))).collect())
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub(crate) fn has(&self, file: FileId) -> bool {
-        self.0.contains_key(&file)
+    pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
+        self.0.keys().copied()
     }
 
     /// Whether the file's declarations or annotations may have changed.
@@ -78,6 +76,12 @@ impl Change {
         };
         Change { replaced, new_end: inserted.end, is_local }
     }
+}
+
+/// Those of `own` that `other` does not have at the same position.
+fn unshared<'a>(own: &'a [Arc<Document>], other: &'a [Arc<Document>]) -> impl Iterator<Item = &'a Arc<Document>> {
+    let is_shared = move |position: usize| other.get(position).is_some_and(|same| Arc::ptr_eq(same, &own[position]));
+    (0..own.len()).filter(move |&position| !is_shared(position)).map(move |position| &own[position])
 }
 
 fn overlap(one: Span, other: Span) -> bool {

@@ -14,6 +14,7 @@ use portent_prove::{Dependencies, Proof};
 use portent_smt::Solver;
 
 use crate::cache::Cache;
+use crate::files::Needs;
 use crate::ledger::Ledger;
 use crate::workers::lock;
 use crate::{Configuration, Sizes};
@@ -26,6 +27,8 @@ pub(crate) struct Engine {
     pub(crate) program: Mutex<Option<Arc<Program>>>,
     /// Likewise for the part of the workspace that an edited file needs.
     pub(crate) partial_program: Mutex<Option<Arc<Program>>>,
+    /// The files that each file needs, from which that part is made.
+    pub(crate) needs: Mutex<Needs>,
     /// The results of the last check.
     pub(crate) ledger: Mutex<Arc<Ledger>>,
     /// It is alive while a check works on the files that no edit has touched.
@@ -41,6 +44,10 @@ pub(crate) struct Engine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub parses: usize,
+    /// Files whose words were read to find the files that they need.
+    pub scans: usize,
+    /// Programs that were linked, of the whole workspace or of a part.
+    pub links: usize,
     /// The contracts and models whose last result no longer stood.
     pub jobs: usize,
     pub proofs: usize,
@@ -62,6 +69,7 @@ impl Engine {
             searches: SearchCaches::default(),
             program: Mutex::default(),
             partial_program: Mutex::default(),
+            needs: Mutex::default(),
             ledger: Mutex::default(),
             turn: Mutex::default(),
             n_retries: AtomicUsize::new(0),

@@ -7,7 +7,7 @@ use portent_futures::{FileId, MapSpans, Span};
 
 use crate::changes::Changes;
 use crate::workers::lock;
-use crate::{Document, Report, Settings, Sizes};
+use crate::{Diagnostic, Document, Report, Settings, Sizes};
 
 #[derive(Default)]
 pub(crate) struct Ledger {
@@ -50,7 +50,7 @@ pub(crate) struct Entry {
 pub(crate) struct Reads {
     /// For a model, the files in which its names were looked up. If these become others, a name means something else.
     pub(crate) named: Option<Vec<FileId>>,
-    /// The files whose declarations and annotations it read.
+    /// The files whose declarations and annotations it read, ascending.
     pub(crate) files: Vec<FileId>,
     /// The methods whose bodies it read.
     pub(crate) code: Vec<Span>,
@@ -79,10 +79,9 @@ impl Ledger {
     pub(crate) fn carried_to(&self, documents: &[Arc<Document>]) -> Ledger {
         let changes = &Changes::new(&self.documents, documents);
         let entries = lock(&self.entries).clone();
-        let has_changed_file = |reads: &Reads| reads.files.iter().any(|&file| changes.has(file));
         let carried = entries.into_iter().filter_map(|(id, entry)| {
             let span = changes.moved(id.span);
-            let is_met = !changes.is_empty() && entry.reads.as_ref().is_none_or(has_changed_file);
+            let is_met = changes.files().any(|file| id.span.file == file || entry.concerns(file));
             let entry = if is_met { Arc::new(entry.moved(changes)) } else { entry };
             (span.is_none() == id.span.is_none()).then_some((JobId { span, ..id }, entry))
         });
@@ -113,12 +112,30 @@ impl Ledger {
         later.take_while(|id| id.span.file == file).collect()
     }
 
-    pub(crate) fn entries(&self) -> Vec<(JobId, Arc<Entry>)> {
-        lock(&self.entries).iter().map(|(id, entry)| (*id, entry.clone())).collect()
+    pub(crate) fn entries(&self, is_wanted: impl Fn(JobId, &Entry) -> bool) -> Vec<(JobId, Arc<Entry>)> {
+        let entries = lock(&self.entries);
+        entries.iter().filter(|(id, entry)| is_wanted(**id, entry)).map(|(id, entry)| (*id, entry.clone())).collect()
     }
 }
 
 impl Entry {
+    /// Whether its job read the file or, if that was not noted, names a place in it.
+    pub(crate) fn concerns(&self, file: FileId) -> bool {
+        let names_it = |Diagnostic { finding, .. }: &Diagnostic| {
+            finding.span.file == file || finding.related.iter().any(|related| related.span.file == file)
+        };
+        match &self.reads {
+            Some(reads) => reads.files.binary_search(&file).is_ok(),
+            None => self.found.diagnostics.iter().any(names_it),
+        }
+    }
+
+    /// Whether an edit has outdated its verdict. That of a job which was only cut short is not.
+    pub(crate) fn is_stale(&self) -> bool {
+        self.answers.is_none()
+            && (self.found.methods.iter().any(|own| own.is_stale) || self.found.models.iter().any(|own| own.is_stale))
+    }
+
     fn moved(&self, changes: &Changes) -> Entry {
         let mut moved = self.clone();
         let mut is_altered = self.reads.iter().flat_map(|reads| &reads.files).any(|&file| changes.redeclares(file));

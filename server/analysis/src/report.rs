@@ -23,6 +23,8 @@ pub struct Report {
     pub repeats: Vec<Diagnostic>,
     /// The files that have a job which has not ended, in no order.
     pub running: Vec<FileId>,
+    /// It has only the results that concern open files. Only an interim report can be so, and a whole one follows.
+    pub is_partial: bool,
 }
 
 #[derive(Clone, Debug)]

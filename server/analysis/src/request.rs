@@ -100,6 +100,10 @@ impl Request {
         self.editing.as_ref().is_some_and(|editing| editing.cause == Cause::Asked && editing.asked.contains(&model))
     }
 
+    pub(crate) fn is_typed(&self) -> bool {
+        self.editing.as_ref().is_some_and(|editing| editing.cause == Cause::Typed)
+    }
+
     pub(crate) fn focus(&self) -> Option<FileId> {
         self.editing.as_ref()?.focus
     }

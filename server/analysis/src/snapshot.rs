@@ -23,7 +23,7 @@ pub struct Snapshot(Arc<State>);
 
 struct State {
     documents: Vec<Arc<Document>>,
-    positions: FxHashMap<FileId, usize>,
+    positions: Arc<FxHashMap<FileId, usize>>,
     engine: Arc<Engine>,
     /// It has only some files of the workspace.
     is_partial: bool,
@@ -74,30 +74,35 @@ impl Snapshot {
         Snapshot::of(documents, engine, false)
     }
 
+    /// Whether an editor should keep the work for an edit apart from that for the other files.
+    pub(crate) fn is_large(&self) -> bool {
+        self.documents().len() > SMALL_WORKSPACE
+    }
+
     /// With only the files that the jobs of `files` may read. `None` if that would save little.
     pub(crate) fn part_for(&self, files: impl Iterator<Item = FileId>) -> Option<Snapshot> {
-        let documents = Some(self.documents()).filter(|all| all.len() > SMALL_WORKSPACE)?;
+        let documents = self.is_large().then(|| self.documents())?;
         let seeds = files.filter_map(|file| self.0.positions.get(&file).copied()).collect();
-        let needed = files::needed_by(documents, seeds, documents.len() / 2)?;
+        let mut needs = lock(&self.engine().needs);
+        needs.update(documents);
+        let needed = needs.of(seeds, documents.len() / 2, || self.engine().count(|counters| &mut counters.scans))?;
         Some(Snapshot::of(needed.into_iter().map(|own| documents[own].clone()).collect(), self.0.engine.clone(), true))
     }
 
     fn of(documents: Vec<Arc<Document>>, engine: Arc<Engine>, is_partial: bool) -> Snapshot {
         let positions = documents.iter().enumerate().map(|(position, document)| (document.id, position)).collect();
-        Snapshot(Arc::new(State {
-            documents,
-            positions,
-            engine,
-            is_partial,
-            program: OnceLock::new(),
-            memo: Memo::default(),
-        }))
+        let (positions, (program, memo)) = (Arc::new(positions), Default::default());
+        Snapshot(Arc::new(State { documents, positions, engine, is_partial, program, memo }))
     }
 
     /// The workspace as it would be with another version of one file.
     pub(crate) fn with_document(&self, document: Arc<Document>) -> Snapshot {
-        let latest = |own: &Arc<Document>| if own.id == document.id { &document } else { own }.clone();
-        Snapshot::new(self.documents().iter().map(latest).collect(), self.0.engine.clone())
+        let (mut documents, positions) = (self.0.documents.clone(), self.0.positions.clone());
+        if let Some(&position) = positions.get(&document.id) {
+            documents[position] = document;
+        }
+        let (engine, (program, memo)) = (self.0.engine.clone(), Default::default());
+        Snapshot(Arc::new(State { documents, positions, engine, is_partial: self.0.is_partial, program, memo }))
     }
 
     pub(crate) fn program(&self) -> &Program {
@@ -132,9 +137,14 @@ impl Snapshot {
     }
 
     /// Parses those of the wanted files that need it, and gives the reason for each that could not be parsed at all.
-    pub(crate) fn parse(&self, is_wanted: impl Fn(&Document) -> bool) -> Vec<Undecided> {
-        let stale: Vec<_> = self.documents().iter().filter(|own| !own.is_parsed() && is_wanted(own)).collect();
+    /// It asks again just before each file, so a caller can give up on the way.
+    pub(crate) fn parse(&self, is_wanted: impl Fn(&Document) -> bool + Sync) -> Vec<Undecided> {
+        let is_due = |document: &Document| !document.is_parsed() && is_wanted(document);
+        let stale: Vec<_> = self.documents().iter().filter(|document| is_due(document)).collect();
         let parsed = workers::map(self.engine().threads, &stale, |document| {
+            if !is_due(document) {
+                return None;
+            }
             self.engine().count(|counters| &mut counters.parses);
             contain(Span::new(document.id, 0, 0), || document.source()).err()
         });
@@ -143,6 +153,7 @@ impl Snapshot {
 
     fn link(&self) -> (Arc<Program>, Vec<Undecided>) {
         let (engine, unparsed) = (self.engine(), self.parse(|_| true));
+        engine.count(|counters| &mut counters.links);
         let sources = self
             .documents()
             .iter()

@@ -42,7 +42,8 @@ pub const TICK: Duration = Duration::from_millis(250);
 pub const SLOW_FAILURE: Duration = Duration::from_secs(1);
 /// Time for the run from which a hover says which ranks make a call. Beyond it, the hover does not say.
 pub const HOVER_RUN_TIME: Duration = Duration::from_millis(500);
-/// After an edit, the files that it does not affect wait this long for the next one.
+/// After an edit, the files that it does not affect wait this long for the next one. In a large workspace they are also
+/// left out of the reports until then.
 pub const TYPING_PAUSE: Duration = Duration::from_millis(150);
 /// Sizes beyond the default ones at which trials are made. An exception that needs another size is not found.
 pub const FURTHER_TRIAL_SIZES: [u32; 8] = [7, 8, 9, 10, 11, 12, 13, 16];

@@ -1,6 +1,7 @@
 //! A teacher's folder: many programs that differ, share class names, and of which some time out.
 //!
 //! `PORTENT_FOLDER` names a real folder to measure in its place, and `PORTENT_FILE` the file in it to edit.
+//! `PORTENT_SECONDS` is how long to wait for the verdicts of the other files.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -13,6 +14,9 @@ use crate::{N_EDITS, memory, programs};
 const N_STUDENTS: usize = 500;
 /// The programs that time out take this long. A real folder has the default.
 const TIMEOUT_SECONDS: u32 = 5;
+const WAITING_SECONDS: u64 = 60;
+/// After this long without an edit, the server has turned to the other files.
+const PAUSE: Duration = Duration::from_millis(300);
 
 pub fn run() {
     let folder = std::env::var_os("PORTENT_FOLDER");
@@ -27,30 +31,57 @@ pub fn run() {
     println!("{} files, editing {name}", files.len());
     let mut alone = Client::with(name, text);
     let base = [false, true].map(|declares| median_edit(&mut alone, name, declares, true));
+    let paused_base = median_edit(&mut alone, name, false, false);
 
     let mut client = Client::start(Setup { files: &files, settings, ..Setup::default() });
     let started = Instant::now();
     client.open(name, text);
     while !has_verdict(&mut client, name) {}
     println!("the open file's first verdict (target 2 s): {:.0?}", started.elapsed());
-    let compare = |what: &str, time: Duration, base: Duration| {
-        println!("edit to diagnostic, {what} (target twice the file alone): median {time:.1?}, alone {base:.1?}");
-    };
-    compare("while the others are checked", median_edit(&mut client, name, false, false), base[0]);
-    let status = client.settle();
-    println!("all {} verdicts, {} of them unknown: {:.1?}", status["verdicts"], status["unknown"], started.elapsed());
+    compare("while the others are checked", median_edit(&mut client, name, false, false), paused_base);
+    let seconds = std::env::var("PORTENT_SECONDS").map_or(WAITING_SECONDS, |own| own.parse().expect("it is a number"));
+    if settles_within(&mut client, Duration::from_secs(seconds)) {
+        let status = &client.server.status;
+        println!(
+            "all {} verdicts, {} of them unknown: {:.1?}",
+            status["verdicts"],
+            status["unknown"],
+            started.elapsed()
+        );
+        measure_idle(&mut client, name, base);
+    } else {
+        let status = &client.server.status;
+        println!("still checking after {seconds} s: {} jobs begun, {} programs", status["jobsRun"], status["verdicts"]);
+    }
+    println!("peak memory (target 300 MB): {}", memory(&client, "VmHWM"));
+}
 
+/// `base` has the times in the file alone, for a statement and for a declaration.
+fn measure_idle(client: &mut Client, name: &str, base: [Duration; 2]) {
+    let status = client.settle();
     client.server.log.clear();
-    compare("of a statement", median_edit(&mut client, name, false, true), base[0]);
-    compare("of a declaration too", median_edit(&mut client, name, true, true), base[1]);
+    compare("of a statement", median_edit(client, name, false, true), base[0]);
+    compare("of a declaration too", median_edit(client, name, true, true), base[1]);
     let n_jobs = client.settle()["jobsRun"].as_u64().unwrap() - status["jobsRun"].as_u64().unwrap();
     let published = client.server.log.iter().filter(|message| message["method"] == "textDocument/publishDiagnostics");
     let n_others = published.filter(|message| message["params"]["uri"] != client.uri(name)).count();
     println!("{} edits ran {n_jobs} jobs, and published {n_others} times for other files (target 0)", 2 * N_EDITS);
-    println!("peak memory (target 300 MB): {}", memory(&client, "VmHWM"));
+}
+
+fn compare(what: &str, time: Duration, base: Duration) {
+    println!("edit to diagnostic, {what} (target twice the file alone): median {time:.1?}, alone {base:.1?}");
+}
+
+fn settles_within(client: &mut Client, limit: Duration) -> bool {
+    let started = Instant::now();
+    while client.status()["state"] == "running" && started.elapsed() < limit {
+        std::thread::sleep(PAUSE);
+    }
+    client.server.status["state"] != "running"
 }
 
 /// Adds a receive that hangs and takes it out again, each time with a new tag, so that no search comes from a cache.
+/// Unless it `waits` until all is checked, it only pauses.
 fn median_edit(client: &mut Client, name: &str, declares: bool, waits: bool) -> Duration {
     let original = client.text(name).to_owned();
     let time = |number: usize| {
@@ -61,6 +92,9 @@ fn median_edit(client: &mut Client, name: &str, declares: bool, waits: bool) -> 
         let mut set_text = |text: &str| {
             if waits {
                 client.settle();
+            } else if text != original {
+                std::thread::sleep(PAUSE);
+                client.status();
             }
             let started = Instant::now();
             client.splice(name, 0..client.text(name).len(), text);

@@ -141,3 +141,23 @@ fn settings_above_a_root_are_watched() {
     assert_eq!(above["baseUri"], client.uri("").trim_end_matches('/').rsplit_once('/').unwrap().0);
     assert_has(&string(&above["pattern"]), "portent.toml");
 }
+
+#[test]
+fn typing_in_a_large_workspace_leaves_the_other_files_results_alone() {
+    let names: Vec<String> = (0..20).map(|student| format!("s{student}/Main.java")).collect();
+    let text = lonely_receive("Main");
+    let files: Vec<(&str, &str)> = names.iter().map(|name| (&**name, &*text)).collect();
+    let mut client = Client::start(Setup { files: &files, settings: json!({ "sizes": [2] }), ..Setup::default() });
+    client.open(&names[3], &text);
+    client.settle();
+    client.server.log.clear();
+
+    let start = client.find(&names[3], "MPI.Finalize()");
+    client.splice(&names[3], start..start, "int added = 0; ");
+    assert_eq!(client.await_finding(&names[3])["code"], "deadlock");
+    let verdicts = client.server.request("portent/verdicts", serde_json::Value::Null);
+    assert_eq!(verdicts.as_array().unwrap().len(), names.len());
+    client.settle();
+    let mut published = client.server.log.iter().filter(|own| own["method"] == "textDocument/publishDiagnostics");
+    assert!(published.all(|own| own["params"]["uri"] == client.uri(&names[3])));
+}

@@ -3,9 +3,10 @@
 pub(crate) mod disk;
 mod document;
 mod heading;
+mod needs;
 mod neighbours;
 
 pub use disk::{describe as describe_io_error, normalise};
 pub use document::{ColumnUnit, Document, Language, Position};
-pub(crate) use heading::needed_by;
+pub(crate) use needs::Needs;
 pub(crate) use neighbours::classes_in;

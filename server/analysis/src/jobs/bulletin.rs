@@ -7,14 +7,15 @@ use std::time::Instant;
 use portent_futures::FileId;
 use rustc_hash::FxHashMap;
 
-use crate::ledger::{JobId, JobKind, Ledger};
-use crate::thresholds::FIRST_REPORT_TIME;
+use crate::ledger::{Entry, JobId, JobKind, Ledger};
+use crate::thresholds::{FIRST_REPORT_TIME, TYPING_PAUSE};
 use crate::tidy::tidy;
 use crate::workers::lock;
 use crate::{Event, Report, Request, Snapshot};
 
 /// A result for an open file is told at once, and the others together at the next tick. Nothing is told before the
-/// edited file has its own results, unless these are slow.
+/// edited file has its own results, unless these are slow. While the user types in a large workspace, a report has only
+/// what concerns the open files.
 pub(super) struct Bulletin<'a> {
     snapshot: &'a Snapshot,
     ledger: &'a Ledger,
@@ -32,11 +33,13 @@ struct State {
     /// The jobs of the edited file that the first report waits for.
     awaited: BTreeSet<JobId>,
     has_news: bool,
+    is_partial: bool,
 }
 
 impl<'a> Bulletin<'a> {
     pub(super) fn new(snapshot: &'a Snapshot, ledger: &'a Ledger, request: &'a Request) -> Bulletin<'a> {
-        let state = Mutex::new(State { has_news: true, ..State::default() });
+        let is_partial = request.is_typed() && snapshot.is_large();
+        let state = Mutex::new(State { has_news: true, is_partial, ..State::default() });
         Bulletin { snapshot, ledger, request, started: Instant::now(), state, telling: Mutex::default() }
     }
 
@@ -88,17 +91,31 @@ impl<'a> Bulletin<'a> {
     }
 
     pub(super) fn tick(&self) {
-        let is_ready = lock(&self.state).awaited.is_empty() || self.started.elapsed() > FIRST_REPORT_TIME;
-        if is_ready {
+        let mut state = lock(&self.state);
+        state.has_news |= !self.is_typing() && std::mem::take(&mut state.is_partial);
+        drop(state);
+        if self.is_ready() {
             self.tell();
         }
     }
 
+    /// Whether the edited file has its results, or has been waited for long enough.
+    pub(super) fn is_ready(&self) -> bool {
+        lock(&self.state).awaited.is_empty() || self.started.elapsed() > FIRST_REPORT_TIME
+    }
+
+    /// Whether the next edit may still be on its way.
+    pub(super) fn is_typing(&self) -> bool {
+        self.request.is_typed() && self.started.elapsed() < TYPING_PAUSE
+    }
+
     /// Not yet in order.
-    pub(super) fn report(&self) -> Report {
+    pub(super) fn report(&self, is_partial: bool) -> Report {
         let running = lock(&self.state).n_running.iter().filter(|(_, n)| **n > 0).map(|(file, _)| *file).collect();
-        let mut report = Report { running, ..Report::default() };
-        let mut entries = self.ledger.entries();
+        let mut report = Report { running, is_partial, ..Report::default() };
+        let open: Vec<FileId> = self.snapshot.documents().iter().filter(|own| own.is_open).map(|own| own.id).collect();
+        let is_near = |id: JobId, entry: &Entry| open.iter().any(|&file| id.span.file == file || entry.concerns(file));
+        let mut entries = self.ledger.entries(|id, entry| !is_partial || is_near(id, entry));
         entries.sort_by_cached_key(|(id, _)| (id.kind, self.snapshot.order(id.span)));
         for (_, entry) in entries {
             report.diagnostics.extend_from_slice(&entry.found.diagnostics);
@@ -111,8 +128,11 @@ impl<'a> Bulletin<'a> {
     fn tell(&self) {
         let Some(observer) = self.request.observer.as_ref().filter(|_| !self.request.is_only_check) else { return };
         let _telling = lock(&self.telling);
-        if std::mem::take(&mut lock(&self.state).has_news) {
-            observer(Event::Interim(tidy(self.snapshot, self.report())));
+        let mut state = lock(&self.state);
+        let (has_news, is_partial) = (std::mem::take(&mut state.has_news), state.is_partial);
+        drop(state);
+        if has_news {
+            observer(Event::Interim(tidy(self.snapshot, self.report(is_partial))));
         }
     }
 

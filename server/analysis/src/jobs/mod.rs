@@ -24,7 +24,7 @@ use crate::contracts::Proofs;
 use crate::ledger::{Entry, JobId, JobKind, Ledger, Reads, Terms};
 use crate::models::{Context, ModelJob, Piece, Subject};
 use crate::request::{Tracker, UNOBSERVED};
-use crate::thresholds::{LEAST_SHARE, SOLVER_PATIENCE, TYPING_PAUSE};
+use crate::thresholds::{LEAST_SHARE, SOLVER_PATIENCE};
 use crate::workers::contain;
 use crate::{Cause, Diagnostic, Document, Report, Request, Snapshot, coverage};
 
@@ -68,7 +68,6 @@ struct Run<'a> {
     /// The models that have been listed, and the pieces of work on them, for which the caches need room.
     n_models: AtomicUsize,
     n_pieces: AtomicUsize,
-    started: Instant,
     /// Set while this check is the one that works on the rest.
     rest_turn: OnceLock<Arc<()>>,
 }
@@ -76,8 +75,7 @@ struct Run<'a> {
 /// Brings the ledger up to date, and gives its report, not yet in order.
 pub(crate) fn run(snapshot: &Snapshot, ledger: &Ledger, request: &Request, budget: &Budget) -> Report {
     let tracker = &Tracker::new(request.observer.clone());
-    let outdated = ledger.entries().into_iter().filter(|(_, entry)| entry.reads.is_some() && entry.answers.is_none());
-    let affected = outdated.map(|(id, _)| id.span.file).collect();
+    let affected = ledger.entries(|_, entry| entry.is_stale()).into_iter().map(|(id, _)| id.span.file).collect();
     let part = Part::new(snapshot, request, &affected);
     let scopes = &Scopes::new(snapshot, part.as_ref());
     let bulletin = Bulletin::new(snapshot, ledger, request);
@@ -94,7 +92,6 @@ pub(crate) fn run(snapshot: &Snapshot, ledger: &Ledger, request: &Request, budge
         bulletin,
         n_models,
         n_pieces,
-        started: Instant::now(),
         rest_turn: OnceLock::new(),
     };
     let documents = snapshot.documents().iter().filter(|document| request.includes_file(document.id));
@@ -108,7 +105,8 @@ pub(crate) fn run(snapshot: &Snapshot, ledger: &Ledger, request: &Request, budge
     let left = budget.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
     let patience = left.map_or(SOLVER_PATIENCE, |left| SOLVER_PATIENCE.min(left / 4));
     run.queue.run(snapshot.engine().threads, patience, |(id, task)| run.perform(id, task), || run.bulletin.tick());
-    run.bulletin.report()
+    // Nobody reads the report of a check that an edit has replaced.
+    if request.editing.is_some() && budget.is_cancelled() { Report::default() } else { run.bulletin.report(false) }
 }
 
 impl<'a> Run<'a> {
@@ -129,15 +127,18 @@ impl<'a> Run<'a> {
     }
 
     /// Reading a large library cannot be cancelled. So the rest waits for a pause in the typing, and for an older check
-    /// that is still at it, or else each keystroke would leave one more thread behind.
+    /// that is still at it, or else each keystroke would leave one more thread behind. It also leaves the cores to
+    /// the edited file until that has its first result.
     fn admit(&self, rest: Vec<(JobId, Task<'a>)>) {
-        let is_typed = self.request.editing.as_ref().is_some_and(|editing| editing.cause == Cause::Typed);
-        let is_early = is_typed && rest.len() > 1 && self.started.elapsed() < TYPING_PAUSE;
+        let is_early =
+            rest.len() > 1 && (self.bulletin.is_typing() || (self.snapshot.is_large() && !self.bulletin.is_ready()));
         if let Some(turn) = (!is_early).then(|| self.snapshot.engine().take_turn()).flatten() {
             self.rest_turn.get_or_init(|| turn);
+            // Linking would parse the files too, but could not stop at an edit.
+            self.snapshot.parse(|_| !self.budget.is_cancelled());
             self.enqueue(rest);
         } else {
-            std::thread::sleep(POLL);
+            self.queue.await_task(POLL);
             self.enqueue([(JobId::COVERAGE, Task::Admit(rest))]);
         }
     }
@@ -145,7 +146,9 @@ impl<'a> Run<'a> {
     fn turn(&self, id: JobId, task: &Task) -> Turn {
         let (order, needs_solver) = match task {
             Task::Admit(_) | Task::List(_) => ((LISTING, 0), false),
-            Task::Contract(_) | Task::Invariants => ((PROVING, 0), true),
+            // The solver works on the outdated proofs while the others are confirmed.
+            Task::Contract(_) if self.ledger.get(id).is_some_and(|entry| entry.is_stale()) => ((PROVING, 0), true),
+            Task::Contract(_) | Task::Invariants => ((PROVING, 1), true),
             Task::Start(_) => ((BUILDING, 0), false),
             Task::Coverage => ((BUILDING, u32::MAX), false),
             Task::Piece(_, Piece { last_share: Some(share), .. }, _) => ((RETRYING, share.as_millis() as u32), false),

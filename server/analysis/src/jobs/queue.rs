@@ -60,6 +60,11 @@ impl<T: Send> Queue<T> {
         lock(&self.state).waiting.is_empty()
     }
 
+    /// Returns once a task waits, or the time is over.
+    pub(super) fn await_task(&self, longest: Duration) {
+        drop(self.has_task.wait_timeout_while(lock(&self.state), longest, |state| state.waiting.is_empty()));
+    }
+
     /// How many of the waiting tasks belong to another contract or model.
     pub(super) fn n_rivals(&self, job: Span) -> usize {
         lock(&self.state).waiting.values().filter(|(turn, _)| turn.job != job && !turn.job.is_none()).count()

@@ -22,9 +22,14 @@ pub(super) struct Scopes<'a> {
 
 impl Part {
     /// `None` outside an editor, for a check that the user asked for, for files with contracts, and where it would save little.
+    /// If the affected files need too much, it is for the edited file alone.
     pub(super) fn new(snapshot: &Snapshot, request: &Request, affected: &FxHashSet<FileId>) -> Option<Part> {
         let focus = request.editing.as_ref().filter(|editing| editing.cause != Cause::Asked)?.focus?;
-        let files: FxHashSet<FileId> = affected.iter().copied().chain([focus]).collect();
+        let all = affected.iter().copied().chain([focus]).collect();
+        Part::of(snapshot, all).or_else(|| Part::of(snapshot, [focus].into_iter().collect()))
+    }
+
+    fn of(snapshot: &Snapshot, files: FxHashSet<FileId>) -> Option<Part> {
         // A proof may rest on what all the callers in the workspace do, and a file does not name its callers.
         let may_have_proofs = |own: &Arc<Document>| !own.is_parsed() || !own.source().annotations().clauses.is_empty();
         if files.iter().filter_map(|&file| snapshot.document(file)).any(may_have_proofs) {

@@ -145,7 +145,12 @@ impl Workspace {
         let path = normalise(path);
         self.errors.remove(&path);
         let document = self.version(&path, language, text, true);
-        self.store(document)
+        // An edit that leaves the imports alone leaves the set of files as it is.
+        let keeps_files = self.documents.get(&path).is_some_and(|old| old.imports() == document.imports());
+        let latest = self.latest.as_ref().filter(|_| keeps_files).map(|own| own.with_document(document.clone()));
+        let id = self.store(document);
+        self.latest = latest;
+        id
     }
 
     /// Replaces bytes of an open file. A range out of bounds is clamped.
@@ -190,7 +195,7 @@ impl Workspace {
     }
 
     fn reload(&mut self, overrides: Configuration) {
-        self.projects = Projects::new(overrides);
+        (self.projects, self.latest) = (Projects::new(overrides), None);
         let open: Vec<_> = self.documents.values().filter(|document| document.is_open).cloned().collect();
         for document in open {
             self.open(&document.path, document.language, &document.text);

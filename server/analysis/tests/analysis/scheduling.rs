@@ -1,10 +1,11 @@
 //! An edit runs only the jobs that read what it changed, and the edited file's first.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use portent_analysis::{Cause, Configuration, Editing, Event, Language, Report, Request, Status, Workspace};
+use portent_analysis::{Cause, Configuration, Counters, Editing, Event, Language, Report, Request, Status, Workspace};
 use portent_futures::Budget;
 
 use crate::support::*;
@@ -162,37 +163,131 @@ fn a_finding_stays_on_its_call_while_the_braces_do_not_balance() {
     assert!(fixture.check_in_editor("Hangs.java", Cause::Typed).is_complete());
 }
 
+const STUDENTS_MAIN: &str = "Helper.meet(); new Base().act();";
+
+/// Ten students with four files each, and the one that is open.
+struct Students {
+    workspace: Workspace,
+    open: PathBuf,
+    _folder: tempfile::TempDir,
+}
+
+impl Students {
+    fn new() -> Students {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: String, text: &str| {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        };
+        for student in 0..10 {
+            write(format!("s{student}/Main.java"), &program(STUDENTS_MAIN));
+            write(format!("s{student}/Helper.java"), HELPER);
+            write(format!("s{student}/Base.java"), "class Base { void act() {} }");
+            write(format!("s{student}/Heir.java"), "class Heir extends Base { void act() {} }");
+        }
+        let mut workspace = Workspace::new(Configuration { threads: NonZeroUsize::new(1), ..bounded() });
+        workspace.add_root(folder.path());
+        Students { workspace, open: folder.path().join("s3/Main.java"), _folder: folder }
+    }
+
+    /// Checks the open file with this text until `is_enough` accepts an interim report, and then cancels, as the next
+    /// edit would. Gives that report, and the work that had been done for it.
+    fn check_until(&mut self, text: &str, cause: Cause, is_enough: fn(&Report) -> bool) -> (Report, Work) {
+        let focus = Some(self.workspace.open(&self.open, Language::Java, text));
+        let (snapshot, budget, seen) = (self.workspace.snapshot(), Budget::default(), Arc::new(OnceLock::new()));
+        let before = snapshot.counters();
+        let (sink, source, running) = (seen.clone(), snapshot.clone(), budget.clone());
+        let observer = move |event: Event| {
+            if let Event::Interim(report) = event
+                && is_enough(&report)
+            {
+                sink.get_or_init(|| (report, source.counters()));
+                running.cancel();
+            }
+        };
+        let editing = Editing { cause, focus, asked: Vec::new(), models: budget.clone() };
+        let request = Request { editing: Some(editing), observer: Some(Arc::new(observer)), ..Request::default() };
+        snapshot.check(&request, &budget);
+        let (report, after) = seen.get().expect("such a report comes").clone();
+        let added = |count: fn(&Counters) -> usize| count(&after) - count(&before);
+        let (parses, scans) = (added(|own| own.parses), added(|own| own.scans));
+        (report, Work { parses, scans, links: added(|own| own.links), jobs: added(|own| own.jobs) })
+    }
+
+    fn check_all(&mut self) {
+        self.workspace.snapshot().check(&Request::default(), &Budget::default());
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Work {
+    parses: usize,
+    scans: usize,
+    links: usize,
+    jobs: usize,
+}
+
+const ONE_OF_EACH: Work = Work { parses: 1, scans: 1, links: 1, jobs: 1 };
+
+fn n_checked(report: &Report) -> usize {
+    report.models.iter().filter(|own| own.status == Status::Checked).count()
+}
+
+fn has_problem(report: &Report) -> bool {
+    problems(report).iter().any(|own| !own.is_stale)
+}
+
+fn hanging() -> String {
+    program(&format!("{STUDENTS_MAIN} world.Recv(in, 0, 1, MPI.INT, 0, 0);"))
+}
+
 #[test]
 fn in_a_large_workspace_the_edited_file_does_not_wait_for_the_others_to_be_parsed() {
-    let folder = tempfile::tempdir().unwrap();
-    let write = |name: String, text: &str| {
-        let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, text).unwrap();
-    };
-    let main = named("Main", "Helper.meet(); new Base().act();");
-    for student in 0..10 {
-        write(format!("s{student}/Main.java"), &main);
-        write(format!("s{student}/Helper.java"), HELPER);
-        write(format!("s{student}/Base.java"), "class Base { void act() {} }");
-        write(format!("s{student}/Heir.java"), "class Heir extends Base { void act() {} }");
+    let mut students = Students::new();
+    let (_, work) = students.check_until(&program(STUDENTS_MAIN), Cause::Saved, |report| n_checked(report) == 1);
+    assert_eq!(work, Work { parses: 4, scans: 4, links: 1, jobs: 1 });
+}
+
+#[test]
+fn the_whole_workspace_confirms_what_its_part_gave() {
+    let mut students = Students::new();
+    let focus = Some(students.workspace.open(&students.open, Language::Java, &program(STUDENTS_MAIN)));
+    let editing = Editing { cause: Cause::Saved, focus, asked: Vec::new(), models: Budget::default() };
+    let snapshot = students.workspace.snapshot();
+    snapshot.check(&Request { editing: Some(editing), ..Request::default() }, &Budget::default());
+    students.check_all();
+    assert_eq!(snapshot.counters().jobs, 10);
+}
+
+#[test]
+fn in_a_large_workspace_an_edit_reads_and_reports_only_its_own_file() {
+    let mut students = Students::new();
+    students.check_until(&program(STUDENTS_MAIN), Cause::Saved, |report| n_checked(report) == 1);
+    students.check_all();
+    for text in [hanging(), hanging() + "class Added {}"] {
+        let (report, work) = students.check_until(&text, Cause::Typed, has_problem);
+        assert_eq!(work, ONE_OF_EACH);
+        // On a very slow machine, the pause in the typing is over before the result comes.
+        assert_eq!(report.models.len(), if report.is_partial { 1 } else { 10 });
     }
-    let mut workspace = Workspace::new(Configuration { threads: NonZeroUsize::new(1), ..bounded() });
-    workspace.add_root(folder.path());
-    let focus = Some(workspace.open(&folder.path().join("s3/Main.java"), Language::Java, &main));
-    let snapshot = workspace.snapshot();
-    let n_parsed = Arc::new(OnceLock::new());
-    let (sink, source) = (n_parsed.clone(), snapshot.clone());
+}
+
+#[test]
+fn jobs_that_an_edit_cut_short_do_not_join_those_of_the_edited_file() {
+    let mut students = Students::new();
+    let focus = Some(students.workspace.open(&students.open, Language::Java, &program(STUDENTS_MAIN)));
+    let budget = Budget::default();
+    let running = budget.clone();
+    // By then every model has a verdict for its small sizes.
     let observer = move |event: Event| {
-        if matches!(event, Event::Interim(report) if report.models.iter().any(|own| own.status == Status::Checked)) {
-            sink.get_or_init(|| source.counters().parses);
+        if matches!(event, Event::Working { doing, done, .. } if doing.ends_with("more ranks") && done > 50) {
+            running.cancel();
         }
     };
-    let editing = Editing { cause: Cause::Saved, focus, asked: Vec::new(), models: Budget::default() };
+    let editing = Editing { cause: Cause::Saved, focus, asked: Vec::new(), models: budget.clone() };
     let request = Request { editing: Some(editing), observer: Some(Arc::new(observer)), ..Request::default() };
-    snapshot.check(&request, &Budget::default());
-    assert_eq!(n_parsed.get(), Some(&4));
-
-    snapshot.check(&Request::default(), &Budget::default());
-    assert_eq!(snapshot.counters().jobs, 10, "the whole workspace confirms what its part gave");
+    students.workspace.snapshot().check(&request, &budget);
+    assert!(budget.is_cancelled());
+    assert_eq!(students.check_until(&hanging(), Cause::Typed, has_problem).1, ONE_OF_EACH);
 }

@@ -96,11 +96,17 @@ impl Client {
         self.server.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
     }
 
-    /// Waits until all that was sent is checked, and gives the status.
-    pub fn settle(&mut self) -> Value {
+    /// The status of the check of all that was sent.
+    pub fn status(&mut self) -> Value {
         // Any request is answered only after the check for earlier changes has been announced.
         let nowhere = json!({ "textDocument": { "uri": "file:///none" }, "position": { "line": 0, "character": 0 } });
         self.server.request("textDocument/hover", nowhere);
+        self.server.status.clone()
+    }
+
+    /// Waits until all that was sent is checked, and gives the status.
+    pub fn settle(&mut self) -> Value {
+        self.status();
         while self.server.status["state"] == "running" {
             self.server.receive();
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use portent_analysis::{Language, LoadError};
-use portent_futures::{Code, FileId, Related, Severity};
+use portent_futures::{Code, Related, Severity};
 use serde_json::json;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{
@@ -43,14 +43,11 @@ impl Publisher {
             editor.show(MessageType::WARNING, &format!("{} is not checked: {message}", path.display()));
         }
         self.unread_folders = folders;
-        // The open files need not wait until the findings of all the others have been converted.
-        let open: Vec<FileId> =
-            view.buffers.keys().filter_map(|path| Some(view.snapshot.document_at(path)?.id)).collect();
-        let is_known = |uri: &Url| self.published.contains_key(uri);
-        if files.is_empty() && view.buffers.values().all(|buffer| is_known(&buffer.uri)) {
-            self.send(editor, publications(view, &[], |file| open.contains(&file)));
+        if view.report.is_partial {
+            self.send(editor, publications(view, &[]));
+        } else {
+            self.replace(editor, publications(view, &files));
         }
-        self.replace(editor, publications(view, &files, |_| true));
     }
 
     /// Makes the next publication count as new: a client may drop a file's diagnostics when it reopens the file.
@@ -80,9 +77,10 @@ impl Publisher {
 }
 
 /// Every open file has one, even if empty, so that the client learns when each version has been looked at.
-fn publications(view: &View, errors: &[LoadError], is_wanted: impl Fn(FileId) -> bool) -> BTreeMap<Url, Publication> {
+fn publications(view: &View, errors: &[LoadError]) -> BTreeMap<Url, Publication> {
     let mut by_file: BTreeMap<Url, Publication> = BTreeMap::new();
-    let wanted = view.report.diagnostics.iter().filter(|own| is_wanted(own.finding.span.file));
+    let is_open = |file| view.snapshot.document(file).is_some_and(|document| document.is_open);
+    let wanted = view.report.diagnostics.iter().filter(|own| !view.report.is_partial || is_open(own.finding.span.file));
     let findings = wanted.filter_map(|diagnostic| convert(view, diagnostic));
     let unread = errors.iter().filter_map(|error| Some((view.uri(&error.path)?, unread_file(error))));
     findings.chain(unread).for_each(|(uri, diagnostic)| by_file.entry(uri).or_default().diagnostics.push(diagnostic));

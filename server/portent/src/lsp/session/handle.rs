@@ -110,10 +110,12 @@ impl SessionHandle {
             if *first_version.get_or_insert(version) != version {
                 return Err(Error::content_modified());
             }
-            let file = uri.and_then(|uri| view.document(uri)).map(|document| document.id);
+            let document = uri.and_then(|uri| view.document(uri));
+            let (file, is_open) = (document.map(|own| own.id), document.is_some_and(|own| own.is_open));
             let limit = match (patience, view.stage) {
                 (Patience::None, _) | (_, Stage::Done) => return Ok(view),
                 (_, Stage::Started) => Duration::MAX,
+                _ if view.report.is_partial && !is_open => Duration::MAX,
                 _ if file.is_some_and(|file| view.has_finished(file)) => return Ok(view),
                 (Patience::UntilDone, _) => Duration::MAX,
                 (Patience::While, _) => WHILE,

@@ -157,9 +157,10 @@ impl Session {
     fn must_reorder(&self, snapshot: &Snapshot) -> bool {
         let Latest { report, budgets, cause, .. } = &self.latest;
         let is_interruptible = self.stage() != Stage::Done && *cause != Cause::Asked && !budgets.models.is_cancelled();
+        let may_wait = |file| self.stage() == Stage::Started || report.is_partial || report.running.contains(&file);
         let mut versions = self.latest.snapshot.documents().iter().zip(snapshot.documents());
         versions.any(|(old, new)| match (old.is_open, new.is_open) {
-            (false, true) => is_interruptible && (self.stage() == Stage::Started || report.running.contains(&new.id)),
+            (false, true) => is_interruptible && may_wait(new.id),
             (true, false) => new.has_syntax_error(),
             _ => false,
         })
