@@ -189,6 +189,8 @@ impl<'a> Lowerer<'a> {
             return self.mpi_call(signature, receiver, args, span);
         }
         let (class, owner, is_missing) = self.outside_owner(owner, name, args.len());
+        let launched = self.launched_class(&class, name, &args);
+        let receiver = receiver.filter(|_| launched.is_none());
         let signature = match &owner {
             JavaType::Mpi(class) if &**class == "MPIException" => jdk::signature("Exception", name, args.len()),
             JavaType::Class(_) => jdk::signature("Enum", name, args.len()),
@@ -243,7 +245,11 @@ impl<'a> Lowerer<'a> {
         let is_missing = is_missing || is_handed_mpi;
         let behaviour = self.behaviour(&owner, name, Some(args.len()));
         let call = External { class, member: name.into(), receiver, args: Some(args), is_missing, behaviour };
-        ExprKind::External(Box::new(call)).typed(ty, span)
+        let call = ExprKind::External(Box::new(call)).typed(ty, span);
+        match launched {
+            Some(application) => self.launch(application, call),
+            None => call,
+        }
     }
 
     fn is_caught(&self, value: &Expr) -> bool {

@@ -6,6 +6,7 @@ mod clauses;
 mod expressions;
 mod generics;
 mod lambdas;
+mod launch;
 mod literals;
 mod mpi;
 mod names;
