@@ -71,7 +71,7 @@ impl Extractor<'_> {
     /// Writes the whole region. When that is all of the array, nothing of its old contents is kept.
     pub(super) fn deliver_exactly(&mut self, region: &Region, data: &Term) {
         if self.element_term_type(region) == Type::Any {
-            return self.deliver(region, data);
+            return self.deliver_items(region, data, &region.count);
         }
         let fills = and(&equal(&region.offset, &int(0)), &equal(&region.count, &self.length_of(&region.array)));
         self.deliver_with(region, data, |items| {
@@ -86,17 +86,23 @@ impl Extractor<'_> {
 
     /// Writes received data, which may be shorter than the region.
     pub(super) fn deliver(&mut self, region: &Region, data: &Term) {
+        let most = &region.count;
+        let count =
+            if most.as_int() == Some(1) { most.clone() } else { builtin(Builtin::Min, &[&terms::length(data), most]) };
+        self.deliver_items(region, data, &count);
+    }
+
+    /// If the data are objects, there are `count` of them.
+    fn deliver_items(&mut self, region: &Region, data: &Term, count: &Term) {
         let Some(element) = self.buffer_element(region) else {
             return self.forget_elements(&region.array, Some(vec![data.clone()]));
         };
-        let (array, most) = (&region.array, &region.count);
         if matches!(element, JavaType::Primitive(_)) {
             return self.deliver_with(region, data, |items| builtin(Builtin::Splice, &[items, &region.offset, data]));
         }
         let n_objects = self.allocated.len();
-        let is_single = most.as_int() == Some(1);
-        let count = if is_single { most.clone() } else { builtin(Builtin::Min, &[&terms::length(data), most]) };
-        self.for_each_below(&count, |this, position| {
+        let (array, is_single) = (&region.array, region.count.as_int() == Some(1));
+        self.for_each_below(count, |this, position| {
             let mut serialised =
                 Value::with(builtin(Builtin::Get, &[data, position, &int(0)]), Target::Serialised(None));
             serialised.targets.extend(is_single.then_some(Target::Null));
