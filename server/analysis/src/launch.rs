@@ -1,7 +1,7 @@
 //! How to start a program with the inputs of a trial.
 
 use portent_futures::{Library, Span};
-use portent_infer::{Given, Plan, Reason, Source};
+use portent_infer::{Given, Plan, Reading, Reason, Source};
 use portent_java::{Channel, MethodId, Program};
 
 use crate::wording;
@@ -45,17 +45,27 @@ impl Launch {
             (_, [only]) => vec![format!("the argument {}", shown(only))],
             _ => vec![format!("the arguments `{}`", arguments.join(" "))],
         };
-        parts.extend(self.given.iter().zip(&self.lines).filter_map(
-            |(Given { source, text, .. }, line)| match source {
-                Source::NArguments | Source::Argument(_) => None,
-                Source::Property(name) | Source::Environment(name) => Some(format!("`{name}` set to {}", shown(text))),
-                Source::Read { is_length: true, .. } => Some(format!("an input of length {text} for line {line}")),
-                Source::Read { channel: Channel::Keyboard, .. } => {
-                    Some(format!("{} typed for line {line}", shown(text)))
+        for (Given { source, text, .. }, line) in self.given.iter().zip(&self.lines) {
+            let part = match source {
+                Source::NArguments | Source::Argument(_) => continue,
+                Source::Property(name) | Source::Environment(name) => format!("`{name}` set to {}", shown(text)),
+                Source::Read { channel, part, .. } => {
+                    let what = match part {
+                        Reading::Only => shown(text),
+                        Reading::Each => format!("{} as each item", shown(text)),
+                        Reading::Length => format!("{text} {}", if text == "1" { "item" } else { "items" }),
+                    };
+                    match channel {
+                        Channel::Keyboard => format!("{what} typed for line {line}"),
+                        _ => format!("{what} in the file that line {line} reads"),
+                    }
                 }
-                Source::Read { .. } => Some(format!("{} in the file that line {line} reads", shown(text))),
-            },
-        ));
+            };
+            // A method that reads has an input for each of its calls.
+            if !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
         match parts.len() {
             0 => String::new(),
             1 => format!(" and {}", parts[0]),
@@ -91,7 +101,7 @@ impl Launch {
                 Source::NArguments | Source::Argument(_) => return None,
                 Source::Property(name) => format!("property {name}"),
                 Source::Environment(name) => format!("variable {name}"),
-                Source::Read { is_length: true, .. } => format!("length at line {line}"),
+                Source::Read { part: Reading::Length, .. } => format!("length at line {line}"),
                 Source::Read { channel: Channel::Keyboard, .. } => format!("keyboard at line {line}"),
                 Source::Read { .. } => format!("file at line {line}"),
             };

@@ -21,7 +21,7 @@ use portent_slice::{Distilled, Purpose, Request};
 pub use self::extract::Contracts;
 use self::extract::{Extraction, Naming, Summaries};
 use self::thresholds::MOST_DEMANDS;
-pub use self::trials::{Given, Plan, Reason, Source, Trials};
+pub use self::trials::{Given, Plan, Reading, Reason, Source, Trials};
 
 #[derive(Clone, Debug)]
 pub struct InferredModel {

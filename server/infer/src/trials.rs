@@ -21,12 +21,22 @@ pub enum Source {
     Argument(usize),
     Property(String),
     Environment(String),
-    /// What one call reads, or else how many lines or items there are for it.
+    /// Of the call that reads the keyboard or a file.
     Read {
         channel: Channel,
         span: Span,
-        is_length: bool,
+        part: Reading,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// The one text or number that the call reads.
+    Only,
+    /// What each of many lines or items is.
+    Each,
+    /// How many lines or items there are.
+    Length,
 }
 
 pub struct Trials<'a> {
@@ -79,6 +89,20 @@ impl<'a> Trials<'a> {
         let mut plans = plans::plans(&self.inputs, self.n_arguments, sizes);
         plans.truncate((MOST_TRIAL_STATEMENTS / self.n_statements.max(1)).clamp(2, MOST_TRIALS));
         plans
+    }
+
+    /// Whether an exception at this place may only show that a file which the plan makes up is not in the program's
+    /// format: its lines are all alike, a word stands for any text, or it is shorter than the program demands.
+    pub fn blames_file(&self, plan: &Plan, place: Span) -> bool {
+        let mut given = self.inputs.iter().zip(&plan.texts).filter(|(_, text)| text.is_some());
+        given.any(|((source, usage), text)| match source {
+            Source::Read { channel: Channel::File, part, .. } => match part {
+                Reading::Only if text.as_ref().is_some_and(|own| own.parse::<i64>().is_ok()) => false,
+                Reading::Only | Reading::Each => usage.exceptions.contains(&place),
+                Reading::Length => usage.shortfalls.contains(&place),
+            },
+            _ => false,
+        })
     }
 
     pub fn model(&mut self, plan: &Plan, depth: Depth, budget: &Budget) -> Result<Model, Undecided> {

@@ -35,6 +35,10 @@ pub struct Usage {
     pub words: BTreeSet<String>,
     /// The numbers that it, or a value that depends on it, is compared with.
     pub constants: BTreeSet<i64>,
+    /// The places at which the condition of an exception is computed from it.
+    pub exceptions: BTreeSet<Span>,
+    /// Those of them at which it decides the length of an array or a list, but not the index.
+    pub shortfalls: BTreeSet<Span>,
 }
 
 /// A set of inputs, with a bit for each.
@@ -79,16 +83,19 @@ fn each(usages: &mut [Usage], inputs: Inputs, note: impl FnMut(&mut Usage)) {
 /// By symbol: the inputs that it depends on, and those that it may be a copy of, give or take a constant.
 struct Flows {
     causes: Vec<Inputs>,
+    /// The causes that it is computed from, without those that only decide a test on the way.
+    operands: Vec<Inputs>,
     originals: Vec<Inputs>,
 }
 
 impl Flows {
     fn of(graph: &Graph, nodes: &[Node], n_inputs: usize, budget: &Budget) -> Result<Flows, Interrupt> {
-        let mut flows = Flows { causes: vec![0; graph.definitions.len()], originals: vec![0; graph.definitions.len()] };
+        let mut own_inputs = vec![0; graph.definitions.len()];
         let guesses = graph.symbols().filter(|&symbol| matches!(graph[symbol].origin, Origin::Guess(_)));
         for (input, symbol) in guesses.take(n_inputs).enumerate() {
-            (flows.causes[symbol.index()], flows.originals[symbol.index()]) = (1 << input, 1 << input);
+            own_inputs[symbol.index()] = 1 << input;
         }
+        let mut flows = Flows { causes: own_inputs.clone(), operands: own_inputs.clone(), originals: own_inputs };
         let matching = Matching::of(graph, |_| false);
         let sources: Vec<_> = graph.symbols().map(|symbol| matching.sources(graph, symbol)).collect();
         let mut bounds = vec![None; graph.definitions.len()];
@@ -102,7 +109,9 @@ impl Flows {
             budget.check()?;
             for (at, definition) in graph.definitions.iter().enumerate() {
                 let (mut causes, mut originals) = (flows.causes[at], flows.originals[at]);
+                let mut operands = flows.operands[at] | bounds[at].map_or(0, |bound| flows.operands(bound));
                 for value in definition.values.iter().chain(sources[at].iter().flatten()) {
+                    operands |= flows.operands(value);
                     causes |= flows.causes(value);
                     originals |= if matches!(definition.origin, Origin::Guess(_)) { 0 } else { flows.originals(value) };
                 }
@@ -125,8 +134,9 @@ impl Flows {
                                 & (INPUTS | SIZE);
                     }
                 }
-                is_settled &= (causes, originals) == (flows.causes[at], flows.originals[at]);
-                (flows.causes[at], flows.originals[at]) = (causes, originals);
+                let found = (causes, operands, originals);
+                is_settled &= found == (flows.causes[at], flows.operands[at], flows.originals[at]);
+                (flows.causes[at], flows.operands[at], flows.originals[at]) = found;
             }
         }
         Ok(flows)
@@ -139,6 +149,13 @@ impl Flows {
             None if is_own(expr) => RANK,
             None if matches!(*expr.kind, ExprKind::Size | ExprKind::Builtin(Builtin::SizeOf, _)) => SIZE,
             None => expr.children().fold(0, |all, child| all | self.causes(child)),
+        }
+    }
+
+    fn operands(&self, expr: &Expr) -> Inputs {
+        match Symbol::of(expr) {
+            Some(symbol) => self.operands[symbol.index()],
+            None => expr.children().fold(0, |all, child| all | self.operands(child)),
         }
     }
 
@@ -307,7 +324,13 @@ impl Surveyor {
             matches!(*value.kind, ExprKind::Builtin(Builtin::Length, _)) && self.flows.causes(value) & INPUTS != 0
         };
         self.survey.guards.extend(check.report.values.last().is_some_and(is_of_input).then_some(check.span));
+        if check.report.code == Code::Exception {
+            let inputs = self.flows.operands(&check.condition);
+            each(&mut self.survey.inputs, inputs, |usage| usage.exceptions.extend([check.span]));
+        }
         if let (Code::Exception, [_, index, length]) = (check.report.code, &check.report.values[..]) {
+            let inputs = self.flows.causes(length) & !self.flows.causes(index);
+            each(&mut self.survey.inputs, inputs, |usage| usage.shortfalls.extend([check.span]));
             self.positions |= self.flows.originals(index);
             self.lengths |= self.flows.causes(length);
         }

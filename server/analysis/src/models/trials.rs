@@ -80,7 +80,12 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
 fn explore(search: &Search, plan: &Plan, trials: &Trials, sizes: &[u32], most: u64) -> (Vec<Arc<Exploration>>, u64) {
     let counts = |fault: &Fault| {
         let mildest = if plan.reason == Reason::Tiny { Gravity::Hang } else { Gravity::Sloppy };
-        fault.is_certain() && fault.gravity >= mildest && !(fault.code == Code::Livelock && trials.has_endless_input)
+        let is_of_input = match fault.code {
+            Code::Livelock => trials.has_endless_input,
+            Code::Exception => trials.blames_file(plan, fault.span),
+            _ => false,
+        };
+        fault.is_certain() && fault.gravity >= mildest && !is_of_input
     };
     let (mut explorations, mut states) = (Vec::new(), most);
     for &size in sizes {

@@ -7,7 +7,7 @@ use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
 use crate::extract::Extractor;
-use crate::extract::heap::{Kind, ObjectId};
+use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
 use crate::extract::value::{Target, Value, seq_of};
 
@@ -24,6 +24,8 @@ pub(in crate::extract) struct Arguments {
     inputs: BTreeMap<(Option<i64>, Type), Var>,
     /// Where the argument that holds the rank is first read.
     reads_rank: Option<Span>,
+    /// One has been read at a position that is counted from the end, so the program allows for MPJ's own.
+    pub(super) is_read_from_end: bool,
 }
 
 impl Arguments {
@@ -44,7 +46,8 @@ impl Extractor<'_> {
 
     pub(in crate::extract) fn argument_array(&mut self, n_hidden: i64) -> Value {
         let (length, items) = self.is_trial().then(|| self.trial_arguments(n_hidden)).flatten().unwrap_or_else(|| {
-            (add(&self.input_variable(None, Type::Int), &int(n_hidden)), terms::opaque("arguments", [int(n_hidden)]))
+            let items = terms::opaque("a program argument", [int(n_hidden)]);
+            (add(&self.input_variable(None, Type::Int), &int(n_hidden)), items)
         });
         let array =
             self.new_container(Kind::Array(JavaType::named("String")), &length, Value::with(items, Target::Text));
@@ -57,7 +60,10 @@ impl Extractor<'_> {
         let mut value = Value::nothing();
         let mut cases = Vec::new();
         for (test, id) in self.candidates(array, |_| true) {
-            let own = subtract(position, &int(*self.arguments.arrays.get(&id)?)).as_int()?;
+            let n_hidden = *self.arguments.arrays.get(&id)?;
+            let length = self.get_own(id, &array.term, Member::Length).term;
+            self.arguments.is_read_from_end |= position.any(|part| *part == length);
+            let own = subtract(position, &int(n_hidden)).as_int()?;
             self.inputs.n_arguments = self.inputs.n_arguments.max((own + 1).try_into().unwrap_or(0));
             value.targets.insert(Target::Argument(own));
             cases.push((test, marker(own)));

@@ -14,7 +14,7 @@ use crate::extract::heap::Kind;
 use crate::extract::terms::{self, Term, add, builtin, conditional, equal, fill, int, less, opaque, seq};
 use crate::extract::value::{Target, Value, is_string, null_term, seq_of};
 use crate::thresholds::{MOST_ARGUMENTS, MOST_INPUTS};
-use crate::trials::Source;
+use crate::trials::{Reading, Source};
 
 /// The last of the arguments that MPJ Express puts before the user's, when it runs on one machine.
 pub const DEVICE: &str = "smpdev";
@@ -99,7 +99,8 @@ impl Extractor<'_> {
             return self.read_setting(call, input);
         }
         let (channel, span) = (self.channel_of(call)?, self.span);
-        let [value, length] = [false, true].map(|is_length| Source::Read { channel, span, is_length });
+        let text_part = if self.repeats || input == Input::Length { Reading::Each } else { Reading::Only };
+        let [value, length] = [text_part, Reading::Length].map(|part| Source::Read { channel, span, part });
         // What a counted loop reads is data, of which no value is more ordinary than another.
         if self.repeats && self.is_in_counted_loop {
             return None;
@@ -115,7 +116,7 @@ impl Extractor<'_> {
                     Some(self.of_user(lines))
                 }
                 Some(kind) => {
-                    let bytes = self.input_text(value)?;
+                    let bytes = self.input_text(Source::Read { channel, span, part: Reading::Only })?;
                     let bytes = self.new_container(kind, &terms::length(&bytes), Value::plain(bytes));
                     Some(self.of_user(bytes))
                 }

@@ -53,7 +53,7 @@ impl Extractor<'_> {
     /// Of a text that is about to be parsed.
     fn check_number(&mut self, text: &Value, ty: &Type) {
         const CLASS: &str = "NumberFormatException";
-        if self.is_trial() && self.profile().n_launcher_arguments > 0 {
+        if self.is_trial() && self.profile().n_launcher_arguments > 0 && !self.arguments.is_read_from_end {
             let cause = format!(
                 "{} reads \"{DEVICE}\", as MPJ Express puts the rank, the size and the name of its device before your arguments",
                 self.quote_in_report(self.span)
@@ -94,7 +94,7 @@ fn is_number(characters: &Term, ty: &Type) -> Term {
 fn parse_input(characters: &Term, ty: &Type) -> Term {
     match ty {
         Type::Boolean => equal(&lower_case(characters), &Value::text("true").term),
-        _ => opaque("parse", [characters.clone(), builtin(Builtin::ParseInt, &[characters])]),
+        _ => opaque("a parsed text", [characters.clone(), builtin(Builtin::ParseInt, &[characters])]),
     }
 }
 
@@ -107,6 +107,6 @@ fn parse(characters: &Term, ty: &Type) -> Term {
     };
     parsed.unwrap_or_else(|| match ty {
         Type::Int if literal(characters).is_none() => builtin(Builtin::ParseInt, &[characters]),
-        _ => opaque("parse", [characters.clone()]),
+        _ => opaque("a parsed text", [characters.clone()]),
     })
 }
