@@ -57,13 +57,19 @@ fn is_foreign(program: &Program, test: &str, span: Span) -> bool {
         || !is_event && words(test).filter(is_name).any(|name| !words(file.text()).any(|own| own == name))
 }
 
-/// The code at a place, or only the test if that is an `if` or a loop.
+/// The code at a place, or only the test if that is an `if`, a `case` or a loop.
 fn quote(program: &Program, span: Span) -> String {
     let is_branch = |part: Part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::If(..) | StmtKind::Loop(_), .. }));
     let test = match program.part_at(span, is_branch) {
         Some(Part::Stmt(Stmt { kind: StmtKind::If(test, ..), .. })) => Some(test.span),
-        Some(Part::Stmt(Stmt { kind: StmtKind::Loop(own), .. })) => own.condition.as_ref().map(|test| test.span),
+        Some(Part::Stmt(Stmt { kind: StmtKind::Loop(own), span: whole })) => {
+            let header = own.each.as_ref().map(|_| Span { end: own.body.span.start, ..*whole });
+            own.condition.as_ref().map(|test| test.span).or(header.filter(|own| own.start < own.end))
+        }
         _ => None,
     };
-    wording::shortened(&program.text(test.unwrap_or(span)).replace('`', "'"), LONGEST_QUOTE)
+    let span = test.unwrap_or(span);
+    let before = program.text(Span { start: 0, end: span.start, ..span });
+    let keyword = if before.split_whitespace().next_back() == Some("case") { "case " } else { "" };
+    wording::shortened(&format!("{keyword}{}", program.text(span).trim_end()).replace('`', "'"), LONGEST_QUOTE)
 }

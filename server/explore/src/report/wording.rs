@@ -82,7 +82,7 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
             Op::Act(act) => format!("the data from `{}`", act.kind.name()),
             _ => "some data".to_owned(),
         },
-        Some(Origin::Opaque(name)) if name.contains('`') || name.starts_with("whether ") => name.to_string(),
+        Some(Origin::Opaque(name)) if name.contains(['`', ' ']) => name.to_string(),
         Some(Origin::Opaque(name)) => format!("`{name}`"),
         Some(Origin::Input(input)) => format!("the input `{}`", program.text.inputs[input as usize].name),
         Some(Origin::Counter | Origin::Unpredicted) | None => "some data".to_owned(),

@@ -320,19 +320,19 @@ impl<'a> Extractor<'a> {
             // Whether equal strings are one object depends on where they came from.
             _ if is_string(left.1) && !(is_fixed(&left.0.term) && is_fixed(&right.0.term)) => {
                 let equals = equal(&self.contents(left.0), &self.contents(right.0));
-                terms::and(&equals, &terms::opaque("same object", [left.0.term.clone()]))
+                terms::and(&equals, &terms::opaque("`==` on objects", [left.0.term.clone()]))
             }
             // Only small numbers are sure to be boxed once.
             _ if [left.1, right.1].iter().all(|ty| matches!(ty, JavaType::External(..)) && ty.is_integral()) => {
                 let is_small = terms::and(&less(&int(-129), &left.0.term), &less(&left.0.term, &int(128)));
                 let is_shared =
-                    [self.is_null(left.0, left.1), is_small, terms::opaque("same object", [left.0.term.clone()])];
+                    [self.is_null(left.0, left.1), is_small, terms::opaque("`==` on objects", [left.0.term.clone()])];
                 terms::and(&equal(&left.0.term, &right.0.term), &terms::any(is_shared))
             }
             // A library may give one object twice.
             _ if [left.0, right.0].iter().all(|value| self.may_be(value, |kind| *kind == Kind::Sealed)) => {
                 let both = [left.0, right.0].map(|value| self.serialise(value));
-                terms::or(&equal(&left.0.term, &right.0.term), &terms::opaque("same object", both))
+                terms::or(&equal(&left.0.term, &right.0.term), &terms::opaque("`==` on objects", both))
             }
             _ => equal(&left.0.term, &right.0.term),
         }

@@ -135,13 +135,13 @@ impl Extractor<'_> {
     }
 
     fn record_losses(&mut self, method: MethodId) {
-        let (effects, name) = (self.program.effects(method), self.program.qualified_name(method));
+        let (effects, name) = (self.program.effects(method), self.program.phrase_for(method));
         let mut losses = self.losses(method);
         if effects.may_not_end || self.uses(method).has_recursion {
             losses.push((AssumptionKind::LoopEnds, "ends"));
         }
         for (kind, clause) in losses {
-            self.assume(kind, format!("`{name}`, which was not followed, {clause}"));
+            self.assume(kind, format!("{name}, which was not followed, {clause}"));
         }
     }
 
@@ -162,7 +162,7 @@ impl Extractor<'_> {
             let state = places.iter().map(|&place| self.place(place).expr());
             inputs.iter().map(|input| input.term.clone()).chain(state).collect()
         });
-        let message = format!("`{}` gives all ranks the same results", self.program.qualified_name(method));
+        let message = format!("{} gives all ranks the same results", self.program.phrase_for(method));
         let assumption =
             effects.ranks_may_differ.then(|| Assumption::new(AssumptionKind::RanksAgree, self.span, message));
         let origin = self.assumed_origin(origin, assumption);

@@ -77,6 +77,9 @@ fn assign(target: Expr, op: Option<BinaryOp>, value: Expr, yields_old: bool, spa
         ExprKind::Local(_) | ExprKind::Field(..) | ExprKind::Element(..) => {}
         ExprKind::External(field) if field.args.is_none() => {}
         ExprKind::Unsupported(_) => return target,
+        ExprKind::MpiConstant(_) => {
+            return super::unsupported(target.span, "this assigns a constant of MPI; use a variable of your own");
+        }
         _ => return super::unsupported(target.span, "Portent cannot follow an assignment to this"),
     }
     let value = if op.is_some() && target.ty.is_named("String") { printed(value) } else { value };

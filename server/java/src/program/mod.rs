@@ -148,6 +148,16 @@ impl Program {
         names.join(".")
     }
 
+    /// The method as a sentence names it: "`Ring.pass`", "`new Ring`" or "the static initialiser of `Ring`".
+    pub fn phrase_for(&self, method: MethodId) -> String {
+        let name = self.qualified_name(method);
+        match name.rsplit_once('.') {
+            Some((class, "<init>")) => format!("`new {class}`"),
+            Some((class, "<clinit>")) => format!("the static initialiser of `{class}`"),
+            _ => format!("`{name}`"),
+        }
+    }
+
     /// The name by which the JVM knows the class: `ring.Outer$Inner`.
     pub fn binary_name(&self, class: ClassId) -> String {
         let mut names: Vec<&str> = self.enclosing(class).map(|own| &*self.class_outline(own).1.name).collect();

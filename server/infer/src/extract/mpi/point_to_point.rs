@@ -84,7 +84,8 @@ impl Extractor<'_> {
         }
         let own = self.get(&status, DATATYPE).term;
         let Some(unit) = call.find(&[Role::Type]) else {
-            return Value::plain(conditional(&is_derived(&own), &opaque("count", [part.term.clone()]), &part.term));
+            let items = opaque("the count of a message", [part.term.clone()]);
+            return Value::plain(conditional(&is_derived(&own), &items, &part.term));
         };
         let layout = unit.layout();
         let per_item = if call.returns == Returns::Elements { int(1) } else { max(&layout.size, &int(1)) };
@@ -96,7 +97,7 @@ impl Extractor<'_> {
         if status.objects().into_iter().any(|id| self.object(id).members.contains(&PROBED)) {
             self.questions.push(Question { is_of_probe, datatype, assumption });
         }
-        let converted = opaque("count in", [part.term, unit.term.clone()]);
+        let converted = opaque("the count of a message in another datatype", [part.term, unit.term.clone()]);
         Value::plain(conditional(&or(&is_other_unit, &is_derived(&layout.base)), &converted, &count))
     }
 
