@@ -7,6 +7,7 @@ mod erase;
 mod layout;
 mod names;
 mod plan;
+mod sums;
 mod thresholds;
 mod verdict;
 
@@ -133,7 +134,10 @@ fn proved_plan(
             false => Some((root, None)),
         };
         match failure {
-            None => return Ok(Ok(plan)),
+            None => {
+                let is_proved = |plan: &Plan| first_unproved(program, plan, &methods, solver, budget).is_none();
+                return Ok(Ok(sums::with_sums(planner, before, &callees, &plan).filter(is_proved).unwrap_or(plan)));
+            }
             Some((method, _)) if method != root => callees.retain(|callee| *callee != method),
             Some(_) if !callees.is_empty() => callees.clear(),
             Some((_, reason)) => return Ok(Err(reason)),

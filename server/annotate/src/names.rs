@@ -61,6 +61,11 @@ pub(crate) fn abbreviated(expr: &Expr, functions: &[Function]) -> Expr {
     }
 }
 
+/// Whether the Java that gave the number names the constants that it comes from.
+pub(crate) fn is_named(program: &Program, number: &Expr) -> bool {
+    !number.span.is_none() && Constants::new(program, number.span, &Process::skip(), &[]).as_written(number).is_some()
+}
+
 /// Writes constants as the Java did, for annotations at one place.
 pub(crate) struct Constants<'a> {
     program: &'a Program,

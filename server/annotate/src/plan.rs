@@ -28,7 +28,7 @@ pub(crate) struct Plan {
 }
 
 pub(crate) struct Planner<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     pub root: MethodId,
     pub omits_guesses: bool,
     budget: &'a Budget,
@@ -40,6 +40,14 @@ impl Plan {
     pub fn new(program: &Program) -> Plan {
         let (futures, processes, invariants, read_through) = Default::default();
         Plan { futures, processes, invariants, read_through, taken: declared_names(program) }
+    }
+
+    /// The futures, processes and invariants that it has and `before` lacks.
+    pub fn terms_since(&mut self, before: &Plan) -> Vec<&mut Process> {
+        let futures = self.futures.iter_mut().filter(|(method, _)| !before.futures.contains_key(method));
+        let bodies = self.processes[before.processes.len()..].iter_mut().map(|(_, own)| &mut Arc::make_mut(own).body);
+        let invariants = self.invariants.iter_mut().filter(|(span, _)| !before.invariants.contains_key(span));
+        futures.map(|(_, future)| future).chain(bodies).chain(invariants.filter_map(|(_, own)| own.as_mut())).collect()
     }
 
     pub fn has_settled(&self, method: MethodId) -> bool {
@@ -58,6 +66,11 @@ impl<'a> Planner<'a> {
             }
         }
         Ok(planner)
+    }
+
+    /// The same planner for another version of the program, which has the same methods.
+    pub fn on<'b>(&'b self, program: &'b Program) -> Result<Planner<'b>, Undecided> {
+        Ok(Planner { omits_guesses: self.omits_guesses, ..Planner::new(program, self.root, self.budget)? })
     }
 
     /// `before`, with futures for the root and `callees`. Those whose futures cannot stand for them are taken off the list.

@@ -74,3 +74,17 @@ fn constants_and_repeated_expressions_keep_their_names() {
         assert!(text.contains(words), "no `{words}` in {text}");
     }
 }
+
+#[test]
+fn a_constant_that_is_added_to_a_number_keeps_its_name() {
+    let body = "int[] data = {0};
+        int tag = TAG, rounds = ROUNDS, steps = STEPS;
+        for (int step = 0; step + 1 < STEPS; step++) world.Sendrecv_replace(data, 0, 1, MPI.INT, rank, TAG + step + 1, rank, tag + 1 + step);
+        for (int step = 0; step < size * 2 * LAST; step++) world.Barrier();
+        for (int step = 0; step < steps * rounds; step++) world.Barrier();";
+    let fields = "static final int STEPS = 500, TAG = 70, LAST = STEPS - 1, ROUNDS = 3;";
+    let text = annotated(&source(fields, body)).expect("it is proved");
+    for words in ["(step < STEPS - 1)", "(rank, step + TAG + 1,", "(step < 2 * LAST * size)", "(step < 1500)"] {
+        assert!(text.contains(words), "no `{words}` in {text}");
+    }
+}
