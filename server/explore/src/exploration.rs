@@ -1,6 +1,6 @@
 //! What exploring one size found.
 
-use portent_futures::{Assumptions, Code, Ident, Interrupt, Related, Slot, Span, Undecided};
+use portent_futures::{Assumptions, Code, Expr, Ident, Interrupt, Slot, Span, Undecided};
 
 use crate::Trace;
 
@@ -58,10 +58,21 @@ pub struct Fault {
     pub related: Vec<Mention>,
     pub parting: Option<Parting>,
     /// The branch on untracked data that the trace rests on. The fault is certain if there is none.
-    pub assumed: Option<Related>,
+    pub assumed: Option<Guess>,
     /// A sentence that says so, when the fault is the library's own and the standard allows the program.
     pub library_cause: Option<String>,
     pub trace: Trace,
+}
+
+/// What a run assumes about untracked data.
+#[derive(Clone, Debug)]
+pub struct Guess {
+    pub span: Span,
+    pub rank: u32,
+    /// The data: "`Math.random()`".
+    pub origin: String,
+    /// If it decides a branch, the condition as in [`crate::LocalStep::Test`], and whether it is taken to hold.
+    pub test: Option<(Option<Expr>, bool)>,
 }
 
 /// A place that a fault speaks of, with the way by which the run came there.

@@ -23,12 +23,12 @@ use portent_futures::{Budget, Model, Undecided, Value};
 
 use data::{Evaluator, Frame};
 pub use exploration::{
-    Abstraction, Exploration, Fault, Gravity, Limit, Match, Mention, Parting, PropertyStatus, PropertyVerdict,
+    Abstraction, Exploration, Fault, Gravity, Guess, Limit, Match, Mention, Parting, PropertyStatus, PropertyVerdict,
 };
 pub use options::{Options, Progress, ProgressCallback, Reductions};
 use program::Program;
 pub use thresholds::MAX_SIZE;
-pub use trace::{Choice, ChoiceKind, Inspection, PendingMessage, Step, StepKind, Trace, Variable, WaitEdge};
+pub use trace::{Choice, ChoiceKind, Inspection, LocalStep, PendingMessage, Step, StepKind, Trace, Variable, WaitEdge};
 
 /// A model, ready to be explored at any size. It is cheap to clone.
 #[derive(Clone, Debug)]

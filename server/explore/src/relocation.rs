@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use portent_futures::{MapSpans, Span, map_spans_through};
 
-use crate::{Compiled, Exploration, Fault, Match, Mention, Parting, PropertyVerdict, Step, Trace};
+use crate::{Compiled, Exploration, Fault, Guess, Match, Mention, Parting, PropertyVerdict, Step, Trace};
 
 impl Exploration {
     /// This result of exploring `old`, with the places of `new`, which has the same [`Compiled::fingerprint`].
@@ -23,6 +23,7 @@ impl Exploration {
 
 map_spans_through! {
     Exploration { faults, undecided, assumptions, properties, matches, sample }
+    Guess { span }
     Mention { span, callers }
     Parting { branch, missed }
     Fault { span, blamed, related, parting, assumed, trace }

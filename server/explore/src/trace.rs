@@ -1,6 +1,6 @@
 //! Runs, as people read them.
 
-use portent_futures::Span;
+use portent_futures::{Expr, Span};
 
 use crate::report::Recording;
 
@@ -27,6 +27,8 @@ pub struct Step {
     pub kind: StepKind,
     /// With its values: "recv(1, 0)".
     pub action: String,
+    /// Set if the source may have better words for it than `action`.
+    pub local: Option<LocalStep>,
     /// The Java call, or else the action's own text.
     pub span: Span,
     /// The calls of methods through which the rank came there, the innermost first.
@@ -59,6 +61,14 @@ pub enum StepKind {
     Local,
     /// Stands for steps that are left out, and says how many: "999998 more rounds like these".
     Elided,
+}
+
+#[derive(Clone, Debug)]
+pub enum LocalStep {
+    /// A branch, with its condition unless that is too long or too foreign to show.
+    Test(Option<Expr>),
+    /// A check of an MPI call.
+    Check,
 }
 
 /// A point at which the run could have gone another way.

@@ -2,13 +2,12 @@
 
 use portent_explore::{Fault, Mention, Parting};
 use portent_futures::{Code, Related, Slot, Span};
-use portent_java::{Part, Program, Stmt, StmtKind};
+use portent_java::{Program, Stmt, StmtKind};
 use portent_mpi::Role::{self, *};
 
+use super::own_words::{branch_at, quote};
 use crate::stacks::{choice_of, outside_wrappers};
-use crate::wording;
 
-const LONGEST_CONDITION: usize = 60;
 const COUNTS: &[Role] = &[Count, SendCount, RecvCount, Counts, SendCounts, RecvCounts];
 
 pub(super) struct Blame {
@@ -79,8 +78,7 @@ fn guarded_call(branch: &Mention, missed: &Mention) -> Option<Span> {
 
 /// A sentence, and the place to show. A branch that is no `if` and no loop of the user's gets neither.
 fn describe(program: &Program, Parting { rank, other, branch, missed }: &Parting) -> Option<(String, Related)> {
-    let is_branch = |part: Part| matches!(part, Part::Stmt(Stmt { kind: StmtKind::If(..) | StmtKind::Loop(_), .. }));
-    let Part::Stmt(statement) = program.part_at(branch.span, is_branch)? else { return None };
+    let statement = branch_at(program, branch.span)?;
     let (condition, sides) = match &statement.kind {
         StmtKind::If(condition, then, otherwise) => (condition, [Some(&**then), otherwise.as_deref()]),
         StmtKind::Loop(own) => (own.condition.as_ref()?, [None, None]),
@@ -90,7 +88,7 @@ fn describe(program: &Program, Parting { rank, other, branch, missed }: &Parting
     if !statement.span.contains(condition.span) || condition.span.start == statement.span.start {
         return None;
     }
-    let test = wording::shortened(&program.text(condition.span).replace('`', "'"), LONGEST_CONDITION);
+    let test = quote(program, branch.span);
     let is_inside = stack(missed).into_iter().any(|call| statement.span.contains(call));
     let jumps: Vec<_> = sides.into_iter().flatten().filter_map(|side| final_jump(program, side)).collect();
     let call = &missed.message;

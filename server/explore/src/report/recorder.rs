@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
-use portent_futures::{ActionKind, ProcessKind, Related, Span};
+use portent_futures::{ActionKind, ProcessKind, Span};
 
 use super::hang::Diagnosis;
 use super::mix_ups::Meetings;
@@ -12,7 +12,7 @@ use super::parting::Paths;
 use super::{Recording, Run, wording};
 use crate::machine::{Concern, Detail, Event, Machine, Moment, Move, Status, Subject, ThreadId, list_ranks};
 use crate::program::{Act, Op, Pc};
-use crate::{Choice, ChoiceKind, Step, StepKind, Trace, Variable, WaitEdge};
+use crate::{Choice, ChoiceKind, Guess, Step, StepKind, Trace, Variable, WaitEdge};
 
 /// Of a long run, only so many moves from its start and before its end are shown, and a few more for each rank.
 const SHOWN_FIRST: usize = 4000;
@@ -29,7 +29,7 @@ pub struct Recorder<'r> {
     collectives: IndexSet<u32>,
     wait_for: Vec<WaitEdge>,
     /// The last guess about untracked data.
-    pub assumption: Option<Related>,
+    pub assumption: Option<Guess>,
     pub meetings: Meetings,
     pub paths: Paths,
     /// The move that is being made, or else the number of moves made.
@@ -158,22 +158,12 @@ impl<'r> Recorder<'r> {
         }
         let (guess, origin) =
             (wording::guess(machine.program, site, next), wording::origin(machine.program, machine.data.asked.take()));
-        let message = match &guess {
-            Some((_, true)) if let Some(event) = origin.strip_prefix("whether ") => {
-                format!("the run assumes at rank {rank} that {event}")
-            }
-            Some((condition, truth)) => {
-                format!("the run assumes that {condition} is {truth} at rank {rank}; that depends on {origin}")
-            }
-            None => format!("the run assumes a value at rank {rank} for {origin}"),
-        };
-        self.assumption =
-            Some(Related { span: machine.program.span(site), message: format!("{message}, which is not tracked") });
         if let Some(entry) = entry {
             let description =
-                guess.map_or("rests on a guess".to_owned(), |(_, truth)| format!("is assumed to be {truth}"));
+                guess.as_ref().map_or("rests on a guess".to_owned(), |(_, truth)| format!("is assumed to be {truth}"));
             self.choose(entry, ChoiceKind::Assumption, description);
         }
+        self.assumption = Some(Guess { span: machine.program.span(site), rank, origin, test: guess });
     }
 
     fn note(&mut self, event: Event, entry: Option<usize>) {
@@ -228,7 +218,8 @@ impl<'r> Recorder<'r> {
         let is_minor =
             act.is_some_and(|act| matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews));
         let callers = machine.program.callers(site);
-        self.add(Step { rank, thread, span, callers, kind: step_kind(act), action, ..Step::default() }, is_minor)
+        let (kind, local) = (step_kind(act), wording::local_kind(machine.program, site));
+        self.add(Step { rank, thread, span, callers, kind, action, local, ..Step::default() }, is_minor)
     }
 
     fn elide(&mut self, what: &str) {
@@ -258,7 +249,8 @@ impl<'r> Recorder<'r> {
             && !matches!(*program.sources.terms[site as usize].0.kind, ProcessKind::Action(_))
         {
             let (callers, action) = (program.callers(site), wording::local_step(program, site));
-            self.add(Step { rank, span: detail.span, callers, action, ..Step::default() }, false);
+            let local = wording::local_kind(program, site);
+            self.add(Step { rank, span: detail.span, callers, action, local, ..Step::default() }, false);
         }
         let is_property = matches!(concern.subject, Subject::Property(_));
         let is_there = |step: &Step| {

@@ -5,6 +5,7 @@ use portent_futures::{ActionKind, Code, Communicator, Expr, ExprKind, ProcessKin
 use crate::data::Origin;
 use crate::machine::{Machine, ThreadId, list_ranks};
 use crate::program::{Act, Op, Pc, Program};
+use crate::{Guess, LocalStep};
 
 /// A longer condition is only pointed at.
 const MAX_CONDITION: usize = 60;
@@ -42,25 +43,24 @@ fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> Strin
     }
 }
 
+pub fn local_kind(program: &Program, site: Pc) -> Option<LocalStep> {
+    match &*program.sources.terms[site as usize].0.kind {
+        ProcessKind::Condition { condition, .. } if event(condition).is_none() => {
+            Some(LocalStep::Test(short(condition)))
+        }
+        ProcessKind::Report(report) if check_name(report.code).is_none() => Some(LocalStep::Check),
+        _ => None,
+    }
+}
+
 pub fn local_step(program: &Program, site: Pc) -> String {
     let term = &program.sources.terms[site as usize].0;
     match &*term.kind {
-        ProcessKind::Condition { condition, .. }
-            if let ExprKind::Opaque(name, _) = &*condition.kind
-                && let Some(event) = name.strip_prefix("whether ") =>
-        {
-            format!("({event})")
-        }
+        ProcessKind::Condition { condition, .. } if let Some(event) = event(condition) => format!("({event})"),
         ProcessKind::Condition { condition, .. } => {
-            format!("({})", short(condition).as_deref().unwrap_or("this condition"))
+            short(condition).map_or("(this condition)".to_owned(), |condition| format!("({condition})"))
         }
-        ProcessKind::Report(report) => match report.code {
-            Code::Assertion => "an assertion",
-            Code::Precondition => "a precondition",
-            Code::Exception => "stops abruptly",
-            _ => "an MPI call",
-        }
-        .to_owned(),
+        ProcessKind::Report(report) => check_name(report.code).unwrap_or("an MPI call").to_owned(),
         ProcessKind::Choice(_) => "choice".to_owned(),
         ProcessKind::Sum(sum) => format!("sum {}", sum.variable.name),
         ProcessKind::Call(callee, _) if callee.span.is_none() => "a test on untracked data".to_owned(),
@@ -68,11 +68,44 @@ pub fn local_step(program: &Program, site: Pc) -> String {
     }
 }
 
+/// What the condition says in plain words, if it stands for something that happens: "a file is missing".
+fn event(condition: &Expr) -> Option<&str> {
+    if let ExprKind::Opaque(name, _) = &*condition.kind { name.strip_prefix("whether ") } else { None }
+}
+
+/// `None` for the check of an MPI call.
+fn check_name(code: Code) -> Option<&'static str> {
+    match code {
+        Code::Assertion => Some("an assertion"),
+        Code::Precondition => Some("a precondition"),
+        Code::Exception => Some("stops abruptly"),
+        _ => None,
+    }
+}
+
+impl Guess {
+    /// A clause. `quote` is the test as the source has it, if that is to be shown. It may be the condition's negation.
+    pub fn describe(&self, quote: Option<&str>) -> String {
+        let Guess { rank, origin, .. } = self;
+        let claim = match (&self.test, quote) {
+            (None, _) => format!("a value at rank {rank} for"),
+            (Some((_, true)), _) if let Some(event) = origin.strip_prefix("whether ") => {
+                return format!("the run assumes at rank {rank} that {event}, which is not tracked");
+            }
+            (Some(_), Some(quote)) => format!("how `{quote}` comes out at rank {rank}; that depends on"),
+            (Some((condition, truth)), None) => {
+                let condition = condition.as_ref().map_or("this condition".to_owned(), |own| format!("`{own}`"));
+                format!("that {condition} is {truth} at rank {rank}; that depends on")
+            }
+        };
+        format!("the run assumes {claim} {origin}, which is not tracked")
+    }
+}
+
 /// The condition at `site` and what was assumed of it, if that is settled by the thread's having gone on to `next`.
-pub fn guess(program: &Program, site: Pc, next: Pc) -> Option<(String, bool)> {
+pub fn guess(program: &Program, site: Pc, next: Pc) -> Option<(Option<Expr>, bool)> {
     let ProcessKind::Condition { condition, .. } = &*program.sources.terms[site as usize].0.kind else { return None };
-    let text = short(condition).map_or("this condition".to_owned(), |text| format!("`{text}`"));
-    (next != site).then_some((text, next == site + 1))
+    (next != site).then(|| (short(condition), next == site + 1))
 }
 
 pub fn origin(program: &Program, origin: Option<Origin>) -> String {
@@ -89,11 +122,11 @@ pub fn origin(program: &Program, origin: Option<Origin>) -> String {
     }
 }
 
-fn short(condition: &Expr) -> Option<String> {
+fn short(condition: &Expr) -> Option<Expr> {
     use ExprKind::{Builtin, Opaque, Seq};
     use portent_futures::Builtin::{Fill, Get, Slice, Splice, Update};
     // These stand for text, library calls and arrays, which the user wrote otherwise.
     let is_foreign =
         |part: &Expr| matches!(*part.kind, Opaque(..) | Seq(_) | Builtin(Get | Update | Splice | Slice | Fill, _));
-    Some(condition.to_string()).filter(|text| text.len() <= MAX_CONDITION && !condition.any(is_foreign))
+    (!condition.any(is_foreign) && condition.to_string().len() <= MAX_CONDITION).then(|| condition.clone())
 }

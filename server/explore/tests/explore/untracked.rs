@@ -14,7 +14,7 @@ fn one_value_gives_one_answer_wherever_it_travels() {
     check("(opaque(\"f\", size) > 3) -> barrier() <> skip", 3, "clean");
     check("(opaque(\"f\", rank) > 3) -> barrier() <> skip", 2, "collective-mismatch?");
     let guessed = check(&format!("sum int x untracked \"the clock\" . {meet}"), 2, "collective-mismatch?");
-    assert!(guessed.faults[0].assumed.as_ref().unwrap().message.contains("the clock"));
+    assert!(guessed.faults[0].assumed.as_ref().unwrap().describe(None).contains("the clock"));
 }
 
 #[test]

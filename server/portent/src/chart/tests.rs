@@ -15,6 +15,7 @@ fn step(rank: u32, kind: StepKind, action: &str) -> Step {
         thread: 0,
         kind,
         action: action.to_owned(),
+        local: None,
         span: Span::new(FileId(0), action.len(), action.len()),
         callers: Vec::new(),
         blocked: false,
