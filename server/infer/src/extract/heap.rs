@@ -101,6 +101,10 @@ pub(super) struct Object<'a> {
     pub holds_input: bool,
     /// Where it reads from, if it is a reader or the name of a file.
     pub channel: Option<Channel>,
+    /// It is a reference to a library's method that may run what it is applied to, as `Thread::new` may.
+    pub runs_arguments: bool,
+    /// It is a reference to a library's method that may change its first argument, which is the receiver.
+    pub changes_argument: bool,
     /// It came in a message.
     pub is_received: bool,
     /// It is the buffer of a non-blocking call.

@@ -83,7 +83,9 @@ impl<'a> Lowerer<'a> {
         });
         let wanted = expected.parameters.as_ref().map(Vec::len);
         let form = forms.clone().find(|form| Some(form.0) == wanted).or(forms.next());
-        let Some((arity, takes_receiver)) = form.or_else(|| jdk_form(&owner, name, is_bound, wanted?)) else {
+        let form = form.or_else(|| jdk_form(&owner, name, is_bound, wanted?));
+        let form = form.or(wanted.filter(|_| !is_bound && self.is_receiver(expected, &owner, name)).map(|n| (n, true)));
+        let Some((arity, takes_receiver)) = form else {
             let (class, outside, is_missing) = self.outside_owner(&owner, name, 0);
             let behaviour = self.behaviour(&outside, name, Some(wanted.unwrap_or(1)));
             let member = format!("::{}", if name == "<init>" { "new" } else { name }).into();
@@ -115,6 +117,16 @@ impl<'a> Lowerer<'a> {
             _ => self.qualified_call(qualifier, name, args, span),
         };
         lambda(parameters, returning(call), expected, span).after(before, span)
+    }
+
+    /// Whether a library's method `owner::name` is called on the function's first parameter. It is taken to be if that
+    /// is of its class, since few static methods take such an object first, and the table tells those that are modelled.
+    fn is_receiver(&self, function: &FunctionType, owner: &JavaType, name: &str) -> bool {
+        let is_instance_method = match owner {
+            JavaType::External(class, _) => jdk::is_static(class, name) != Some(true),
+            _ => owner.as_class().is_some(),
+        };
+        is_instance_method && name != "<init>" && self.program.inherits(&function.parameter(0), owner)
     }
 
     /// For each overload in the workspace or in MPI, its arity and whether it needs an object.

@@ -13,6 +13,7 @@ use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add};
+use crate::extract::threads::TASK;
 use crate::extract::value::{Target, Value};
 
 impl Extractor<'_> {
@@ -102,8 +103,9 @@ impl Extractor<'_> {
         while !level.is_empty() {
             let next = Value { targets: std::mem::take(&mut level), ..Value::nothing() };
             for id in next.objects().into_iter().chain(self.kept_behind(&next)).filter(|&id| found.insert(id)) {
-                let members = self.object(id).members.iter();
-                let parts = members.filter(|own| matches!(own, Member::Elements | Member::Keys) || PARTS.contains(own));
+                let is_part =
+                    |own: &&Member| [Member::Elements, Member::Keys, TASK].contains(own) || PARTS.contains(own);
+                let parts = self.object(id).members.iter().filter(is_part);
                 level.extend(parts.flat_map(|&member| self.held(id, member).targets));
             }
         }

@@ -45,12 +45,34 @@ impl Extractor<'_> {
         widened(result, ty)
     }
 
+    /// A reference to a library's method that lowering could not turn into a lambda.
+    pub(super) fn method_reference(&mut self, call: Invocation) -> Value {
+        let (behaviour, is_bound) = (call.behaviour, call.receiver.is_some());
+        let reference = self.untracked_call(&Invocation { behaviour: behaviour.of_reference(), ..call });
+        let reference = self.seal(reference);
+        for id in reference.objects() {
+            if behaviour.runs {
+                self.learn(id, |object| &mut object.runs_arguments);
+            }
+            if behaviour.changes_receiver && !is_bound {
+                self.learn(id, |object| &mut object.changes_argument);
+            }
+        }
+        reference
+    }
+
     /// The result of a function that is not followed, which is the last of the operands. Others may lie behind it.
     pub(super) fn untracked_function(&mut self, operands: &[&Value], ty: &JavaType) -> Value {
         let origin = self.origin_of(operands.iter().copied());
-        let is_code = |id| matches!(self.object(id).kind, Kind::Closure | Kind::Instance(_));
+        let is_code =
+            |id| self.object(id).runs_arguments || matches!(self.object(id).kind, Kind::Closure | Kind::Instance(_));
         if operands.last().is_some_and(|function| self.within(function).into_iter().any(is_code)) {
             self.hand_over(operands, &origin);
+        }
+        if let [first, .., function] = operands
+            && !self.candidates(function, |object| object.changes_argument).is_empty()
+        {
+            self.havoc(first, origin.clone());
         }
         self.untracked_value(ty, origin)
     }

@@ -98,8 +98,7 @@ impl<'a> Extractor<'a> {
             ));
         }
         if external.member.starts_with("::") {
-            let reference = self.untracked_call(&Invocation { behaviour: behaviour.of_reference(), ..call });
-            return self.seal(reference);
+            return self.method_reference(call);
         }
         self.run_implicit(&mut call);
         self.follow_failed_input(&call);
@@ -272,6 +271,11 @@ impl<'a> Extractor<'a> {
             ("getClass", []) => {
                 let origin = Some(vec![self.serialise(receiver)]);
                 return Some(self.untracked_value(call.result, origin));
+            }
+            // `Thread`'s own `run` runs the task, if the thread was given one.
+            ("run", []) if is_super && call.class == "Thread" => {
+                let task = self.get(receiver, TASK);
+                return Some(self.call_back(&task, "run", Vec::new(), &JavaType::Void).unwrap_or_else(Value::nothing));
             }
             _ if is_super => {}
             ("equals", [other]) => return Some(Value::plain(self.equals(receiver, other))),
