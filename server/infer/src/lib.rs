@@ -20,6 +20,7 @@ use portent_slice::{Distilled, Purpose, Request};
 
 pub use self::extract::Contracts;
 use self::extract::{Extraction, Naming, Summaries};
+pub use self::thresholds::LARGEST_SMALL_TRIAL;
 use self::thresholds::MOST_DEMANDS;
 pub use self::trials::{Given, Plan, Reading, Reason, Source, Trials};
 

@@ -65,3 +65,5 @@ pub const MOST_TRIED_LIMITS: usize = 4;
 pub const LARGEST_TRIED_INPUT: i64 = 5_000;
 /// The largest constant of which a trial gives a multiple. A fault that needs a multiple of a larger one is not found.
 pub const LONGEST_TRIED_PERIOD: i64 = 128;
+/// Up to this size, trials use the same amounts of work. Above it, they stop at the first size that fails.
+pub const LARGEST_SMALL_TRIAL: u32 = 6;

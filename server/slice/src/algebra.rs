@@ -12,7 +12,7 @@ impl Graph {
             return expr;
         }
         let expr = Simplifier::new(&|name| self.type_of(name)).node(expr);
-        self.split(&expr).unwrap_or(expr)
+        self.split(&expr).or_else(|| either_way(&expr)).unwrap_or(expr)
     }
 
     pub fn is_int(&self, expr: &Expr) -> bool {
@@ -89,6 +89,17 @@ impl Graph {
     fn patched(&self, patch: &Expr, at: i64, old: Expr) -> Expr {
         if at < 0 { old } else { self.simplify(Expr::builtin(Builtin::Get, [patch.clone(), Expr::int(at), old])) }
     }
+}
+
+/// `x == c ? c : x` is `x`, which keeps the identity of an untracked `x`.
+fn either_way(expr: &Expr) -> Option<Expr> {
+    let ExprKind::Conditional(test, then, otherwise) = &*expr.kind else { return None };
+    let (left, right, if_equal, if_not) = match &*test.kind {
+        ExprKind::Binary(BinaryOp::Equal, left, right) => (left, right, then, otherwise),
+        ExprKind::Binary(BinaryOp::NotEqual, left, right) => (left, right, otherwise, then),
+        _ => return None,
+    };
+    (if_not == left && if_equal == right).then(|| left.clone())
 }
 
 /// The elements of an array that is followed element by element.

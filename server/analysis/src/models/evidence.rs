@@ -21,12 +21,30 @@ pub(super) struct Evidence {
     pub(super) explorations: Vec<Arc<Exploration>>,
     /// The `main` whose trials belong here.
     pub(super) tried_main: Option<MethodId>,
-    pub(super) trials: Vec<Trial>,
+    /// `None` until they have run.
+    pub(super) tried: Option<Tried>,
     /// The panic that ended them, if one did.
     pub(super) trial_failure: Option<Undecided>,
     pub(super) all_sizes: Option<Outcome>,
     /// A short search with one rank, which no verdict covers unless the user asks for that size.
     pub(super) alone: Option<Arc<Exploration>>,
+}
+
+#[derive(Default)]
+pub(super) struct Tried {
+    pub(super) trials: Vec<Trial>,
+    pub(super) reach: Reach,
+}
+
+/// How far the trials got within their budget.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Reach {
+    /// No run was followed to its end.
+    #[default]
+    Nothing,
+    /// Long loops were checked only in their first and last rounds.
+    Shallow,
+    Whole,
 }
 
 /// What one set of inputs led to.
@@ -99,11 +117,19 @@ impl Evidence {
             reliance,
             explorations: Vec::new(),
             tried_main: None,
-            trials: Vec::new(),
+            tried: None,
             trial_failure: None,
             all_sizes: None,
             alone: None,
         }
+    }
+
+    pub(super) fn trials(&self) -> impl Iterator<Item = &Trial> {
+        self.tried.iter().flat_map(|tried| &tried.trials)
+    }
+
+    pub(super) fn trials_reached(&self, reach: Reach) -> bool {
+        self.tried.as_ref().is_some_and(|tried| tried.reach == reach)
     }
 
     pub(super) fn sizes(&self) -> Vec<u32> {
@@ -136,6 +162,11 @@ impl Evidence {
             && self.explorations.iter().all(|own| own.is_cut_off || own.turned_away)
         {
             let message = "the job is meant to be stopped before `MPI.Finalize()`, as it is in every run";
+            assumptions.record(Assumption::new(AssumptionKind::NoException, Span::NONE, message));
+        }
+        if self.trials_reached(Reach::Nothing) {
+            let message = "no rank meets a bad index, a `null` or a division by 0, as the program is too large or too \
+                           long to be tried on sample inputs";
             assumptions.record(Assumption::new(AssumptionKind::NoException, Span::NONE, message));
         }
         self.proof().into_iter().for_each(|proof| assumptions.include(&proof.assumptions));

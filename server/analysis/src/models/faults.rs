@@ -28,7 +28,7 @@ pub(super) struct Mistake<'a> {
 
 /// The certain ones first, and then the gravest.
 pub(super) fn mistakes(evidence: &Evidence) -> Vec<Mistake<'_>> {
-    let tried = evidence.trials.iter().map(|trial| (&trial.explorations, Some(&trial.launch)));
+    let tried = evidence.trials().map(|trial| (&trial.explorations, Some(&trial.launch)));
     let mut all: Vec<Mistake> = Vec::new();
     for (explorations, launch) in [(&evidence.explorations, None)].into_iter().chain(tried) {
         for (size, fault) in explorations.iter().flat_map(|own| own.faults.iter().map(|fault| (own.size, fault))) {

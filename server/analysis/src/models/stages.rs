@@ -105,8 +105,8 @@ fn run_trials(work: &Work, _: u32) {
         (evidence.tried_main, trials::sizes(work.search, &evidence))
     };
     let doing = || format!("{} on sample inputs", work.subject.name);
-    match work.track(doing, || trials::try_inputs(work.program, main?, work.search, &sizes)) {
-        Ok(trials) => lock(work.evidence).trials = trials.unwrap_or_default(),
+    match work.track(doing, || Some(trials::try_inputs(work.program, main?, work.search, &sizes))) {
+        Ok(tried) => lock(work.evidence).tried = tried,
         Err(panic) => lock(work.evidence).trial_failure = Some(panic),
     }
 }
@@ -165,7 +165,7 @@ fn explore_further_sizes(work: &Work, _: u32) {
 /// At the default sizes, nothing worse has been found than a fault that usually runs.
 fn may_be_clean(evidence: &Evidence) -> bool {
     let is_sound = |own: &Arc<Exploration>| own.undecided.is_empty() && faults::is_sound(own);
-    let tried = evidence.trials.iter().flat_map(|trial| &trial.explorations);
+    let tried = evidence.trials().flat_map(|trial| &trial.explorations);
     evidence.asked.is_none()
         && evidence.reliance.failed.is_none()
         && evidence.explorations.iter().all(is_sound)

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use portent_explore::{Exploration, Fault, Gravity};
 use portent_futures::Code;
-use portent_infer::{Depth, LARGEST_TRIAL_SIZE, Plan, Reason, Trials};
+use portent_infer::{Depth, LARGEST_SMALL_TRIAL, LARGEST_TRIAL_SIZE, Plan, Reason, Trials};
 use portent_java::{MethodId, Program};
 
-use super::evidence::{Evidence, Trial};
+use super::evidence::{Evidence, Reach, Trial, Tried};
 use super::search::Search;
 use crate::Launch;
 use crate::thresholds::{
@@ -34,9 +34,10 @@ fn is_fatal(fault: &Fault) -> bool {
 }
 
 /// `whole` is the search of the model for all inputs.
-pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, sizes: &[u32]) -> Option<Vec<Trial>> {
+pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, sizes: &[u32]) -> Tried {
     let budget = whole.extra_budget();
-    let mut trials = Trials::of(program, main, &budget).ok()?;
+    let Ok(mut trials) = Trials::of(program, main, &budget) else { return Tried::default() };
+    let mut reach = Reach::Nothing;
     let (mut done, mut states_left, mut is_deep_done) = (Vec::new(), STATES_OF_ALL_TRIALS, false);
     let (mut failing_size, mut n_stuck) = (u32::MAX, 0);
     for mut plan in trials.plans(sizes) {
@@ -52,6 +53,9 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
         let (mut explorations, spent) = explore(&search, &plan, &trials, sizes, TRIAL_STATES.min(states_left));
         states_left = states_left.saturating_sub(spent);
         n_stuck = if explorations.iter().all(|own| own.is_decided()) { 0 } else { n_stuck + 1 };
+        if reach == Reach::Nothing && n_stuck == 0 && !explorations.is_empty() {
+            reach = Reach::Whole;
+        }
         let admitted = explorations.iter().filter(|own| !own.turned_away).map(|own| own.size);
         let admitted: Vec<_> = admitted.take(DEEP_TRIAL_SIZES).collect();
         // The first inputs that the program accepts are followed through its long loops too.
@@ -64,6 +68,8 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
             let (deep, _) = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
             if deep.iter().any(|own| !own.faults.is_empty()) {
                 explorations = deep;
+            } else if deep.is_empty() {
+                reach = Reach::Shallow;
             }
         }
         failing_size =
@@ -73,7 +79,7 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
             break;
         }
     }
-    Some(done)
+    Tried { trials: done, reach }
 }
 
 /// Goes through the sizes until `most` states are used up, and says how many it used.
@@ -94,7 +100,8 @@ fn explore(search: &Search, plan: &Plan, trials: &Trials, sizes: &[u32], most: u
         let is_open = exploration.limit.is_some() || exploration.faults.iter().any(|own| is_fatal(own) && !counts(own));
         exploration.faults.retain(counts);
         states = states.saturating_sub(exploration.states + exploration.elements / ELEMENTS_PER_STATE);
-        let is_last = states == 0 || exploration.limit.is_some() || size > 6 && !exploration.faults.is_empty();
+        let is_last =
+            states == 0 || exploration.limit.is_some() || size > LARGEST_SMALL_TRIAL && !exploration.faults.is_empty();
         explorations.extend((!is_open || !exploration.faults.is_empty()).then(|| Arc::new(exploration)));
         if is_last {
             break;

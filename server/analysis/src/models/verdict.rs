@@ -8,7 +8,7 @@ use portent_futures::{Assumptions, Interrupt, Model, Related, Span, Undecided};
 use portent_java::Program;
 
 use super::build::Unbuilt;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Reach};
 use super::faults::{self, Mistake};
 use super::subject::Subject;
 use super::{properties, terms, without_contracts};
@@ -27,9 +27,11 @@ pub(super) fn judge(
         without_contracts::add_mistakes(&mut mistakes, faults::mistakes(plain), &assumptions);
     }
     let mut gaps = evidence.gaps(subject, model);
-    // Where the search could not get past an exception, a trial has said which one it is.
+    // Where the search could not get past an exception, a trial has said which one it is. A limit, whose gap
+    // is at the model's name, has another cause.
     if mistakes.iter().any(Mistake::is_exception) {
-        gaps.clear();
+        let has_met_limit = evidence.explorations.iter().any(|own| own.limit.is_some());
+        gaps.retain(|(_, gap)| has_met_limit && gap.span == subject.span);
     }
     let (status, summary) = evidence.status(model, &mistakes, &gaps);
     if let Some((model, plain)) = plain {
@@ -177,6 +179,13 @@ impl Evidence {
                 .extend((status >= Status::Checked).then(|| "It makes no call that involves another rank.".to_owned()));
         } else if !refused.is_empty() {
             notes.push(format!("With {}, it ends without passing a message.", wording::ranks(&refused)));
+        }
+
+        if status >= Status::Checked && self.trials_reached(Reach::Shallow) {
+            notes.push(
+                "On sample inputs, its long loops were checked for exceptions only in their first and last rounds."
+                    .to_owned(),
+            );
         }
 
         let is_clean = |exploration: &Exploration| {

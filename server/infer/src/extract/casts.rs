@@ -43,16 +43,14 @@ impl Extractor<'_> {
     /// The inverse of [`Self::with_class`], for a buffer whose elements have the type `declared`.
     pub(super) fn without_class(&mut self, element: Value, declared: &JavaType) -> Value {
         if !self.is_trial() {
-            return element;
+            return self.received_element(element, declared);
         }
         let [number, serialised] = [0, 1].map(|part| builtin(Builtin::Get, &[&element.term, &int(part), &int(0)]));
-        let element = Value { term: serialised, ..element };
-        if !is_untyped(declared) {
-            return element;
+        let element = self.received_element(Value { term: serialised, ..element }, declared);
+        if let (true, [id]) = (is_untyped(declared), &element.objects()[..]) {
+            self.set_own(*id, &element.term, CLASS, Value::plain(number), true);
         }
-        let sealed = self.seal(element);
-        self.set(&sealed, CLASS, Value::plain(number));
-        sealed
+        element
     }
 
     pub(super) fn check_cast(&mut self, value: &Value, written: &java::Expr, to: &JavaType) {

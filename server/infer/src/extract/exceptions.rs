@@ -2,7 +2,7 @@
 //!
 //! A model for all inputs follows one only where a handler shows that the code expects it. A trial checks for each.
 
-use portent_futures::{Code, ExprKind, Span};
+use portent_futures::{Code, ExprKind, Span, Type};
 use portent_java::{self as java, JavaType};
 use portent_mpi::RUNNING;
 
@@ -10,7 +10,7 @@ use super::Extractor;
 use super::heap::{Kind, Place};
 use super::jumps::Role;
 use super::terms::{Term, add, any, at_most, equal, int, less, or};
-use super::value::{Value, is_by_value, is_string, is_untyped, null_term};
+use super::value::{Value, is_by_value, is_string, is_untyped, null_term, term_type};
 
 /// An exception, with what a finding says of it.
 pub(super) struct Raised {
@@ -99,7 +99,7 @@ impl<'a> Extractor<'a> {
     pub(super) fn check_not_null(&mut self, value: &Value, written: &java::Expr) {
         // In a value of any other type, the term for `null` has a second meaning.
         let shows_null = match &written.ty {
-            JavaType::Mpi(class) if class.ends_with("equest") => !self.knowledge.uses_null_request,
+            ty if term_type(ty) == Type::Request => !self.knowledge.uses_null_request,
             ty => !is_untyped(ty) && (!is_by_value(ty) || is_string(ty) || ty.unboxed().is_some()),
         };
         if self.is_trial() && value.may_be_null() && shows_null {

@@ -1,11 +1,11 @@
 //! Java's expressions.
 
-use portent_futures::{BinaryOp, Builtin, Span};
+use portent_futures::{Assumption, AssumptionKind, BinaryOp, Builtin, Span};
 use portent_java::{self as java, ExprKind as Java, FieldId, JavaType, scalars};
 use portent_slice::skeleton::{Stmt, StmtKind};
 
 use super::Extractor;
-use super::heap::{Kind, Member, Place};
+use super::heap::{Kind, Member, ObjectId, Place};
 use super::serialised::NULL_WITNESS;
 use super::terms::{self, Term, conditional, equal, int, is_fixed, less, not};
 use super::value::{Value, is_string, is_untyped, null_term, term_type, type_argument};
@@ -121,8 +121,11 @@ impl<'a> Extractor<'a> {
             }
             Java::ArrayLiteral(written) => {
                 let (mut items, element) = (self.operands(written), type_argument(ty, 0));
+                let has_null = items.iter().any(Value::may_be_null);
                 for (item, own) in items.iter_mut().zip(written) {
-                    if self.keeps_class(&element) && own.ty.unboxed().is_some() {
+                    if own.ty.unboxed().is_some()
+                        && (self.keeps_class(&element) || has_null && self.boxes_elements(&element))
+                    {
                         *item = self.boxed(item, &own.ty);
                     }
                 }
@@ -247,12 +250,19 @@ impl<'a> Extractor<'a> {
                     let field = self.program.field(*field);
                     is_untyped(&field.ty) && !field.is_final
                 }
-                // A box in each element would multiply the states, so it is spared where nothing tests for `null`.
-                Destination::Element(..) => {
-                    self.keeps_class(ty) || is_untyped(ty) && *ty != JavaType::Unknown && self.is_tested_for_null(ty)
-                }
+                Destination::Element(..) => self.boxes_elements(ty),
                 Destination::External(_) => false,
             }
+    }
+
+    /// A box in each element would multiply the states, so it is spared where nothing tests for `null`.
+    fn boxes_elements(&self, element: &JavaType) -> bool {
+        is_untyped(element) && *element != JavaType::Unknown && self.tells_null_from_zero()
+    }
+
+    /// Whether the program tests for `null` where there may be a number instead.
+    pub(super) fn tells_null_from_zero(&self) -> bool {
+        self.is_trial() || self.knowledge.tested_for_null.iter().any(|ty| is_untyped(ty) || ty.unboxed().is_some())
     }
 
     /// Whether a number in an array of this type has to say which class it has, for the checks of casts.
@@ -417,6 +427,15 @@ impl<'a> Extractor<'a> {
                     self.serialised_is_instance(&serialised, class)
                 }
                 (_, JavaType::Class(_)) => Term::bool(false),
+                (Kind::Sealed, _) if self.is_class_chosen_by_library(id, declared) => {
+                    let message = format!("{} comes out alike on all ranks", self.quote(self.span));
+                    let assumption = Assumption::new(AssumptionKind::RanksAgree, self.span, message);
+                    let origin = self.assumed_origin(Some(Vec::new()), Some(assumption));
+                    terms::opaque(
+                        &format!("instanceof {tested:?}"),
+                        origin.into_iter().flatten().chain([int(id.0.into())]),
+                    )
+                }
                 _ => terms::opaque(&format!("instanceof {tested:?}"), [self.serialise(value)]),
             };
             tests.push(terms::and(&is_it, &fits));
@@ -425,6 +444,13 @@ impl<'a> Extractor<'a> {
             tests.push(terms::opaque(&format!("instanceof {tested:?}"), [value.term.clone()]));
         }
         terms::any(tests)
+    }
+
+    /// Whether it is the one result of a call that promised a library's class, and so picked a subclass of its own.
+    fn is_class_chosen_by_library(&self, id: ObjectId, declared: &JavaType) -> bool {
+        let object = self.object(id);
+        let is_own_result = object.origins.is_empty() && !object.is_received && !object.span.is_none();
+        is_own_result && !object.is_repeated && matches!(declared, JavaType::External(..)) && !is_untyped(declared)
     }
 }
 

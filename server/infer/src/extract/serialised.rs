@@ -3,6 +3,9 @@
 //! An object that is sent, or that untracked code makes, is a *serialised value*: a nested sequence that holds a
 //! class number and then the fields, or -1, a length and the elements. `null` is serialised as 0. Such a value is
 //! *materialised*, given variables of its own, where the code first says what type it has.
+//!
+//! An element of a message may be the number 0 as well. So where the program can tell the two apart, `null` travels
+//! as [`sent_null`].
 
 use portent_futures::{Builtin, Type};
 use portent_java::{ClassId, ClassKind, Expr, ExprKind, FieldId, JavaType, Part, Stmt, StmtKind};
@@ -185,6 +188,35 @@ impl Extractor<'_> {
         or_null(sealed, &value)
     }
 
+    /// An element of a buffer of objects, as it travels.
+    pub(super) fn sent_element(&mut self, item: &Value, element: &JavaType) -> Term {
+        let serialised = self.serialise(item);
+        if !self.tells_null_from_zero() || is_by_value(element) {
+            return serialised;
+        }
+        let mut tests = Vec::from_iter(item.may_be_null().then(|| equal(&item.term, &int(0))));
+        for (is_it, id) in self.candidates(item, |object| object.may_be_null && !object.origins.is_empty()) {
+            tests.push(terms::and(&is_it, &equal(&self.get_own(id, &item.term, NULL_WITNESS).term, &int(0))));
+        }
+        conditional(&terms::any(tests), &sent_null(), &serialised)
+    }
+
+    /// The inverse of [`Self::sent_element`].
+    pub(super) fn received_element(&mut self, received: Value, element: &JavaType) -> Value {
+        if !self.tells_null_from_zero() || is_by_value(element) {
+            return received;
+        }
+        let is_null = equal(&received.term, &sent_null());
+        if !is_untyped(element) {
+            return Value { term: conditional(&is_null, &int(0), &received.term), ..received };
+        }
+        let (id, mut sealed) = self.allocate(Kind::Sealed);
+        self.set_own(id, &sealed.term, Member::Serialised, Value::plain(received.term), true);
+        sealed.term = conditional(&is_null, &int(0), &sealed.term);
+        sealed.targets.insert(Target::Null);
+        sealed
+    }
+
     /// Turns serialised values, bare or sealed, into values of type `ty`.
     pub(super) fn materialise(&mut self, value: Value, ty: &JavaType) -> Value {
         if is_untyped(ty) || *ty == JavaType::Void {
@@ -208,6 +240,8 @@ impl Extractor<'_> {
             cases.push((Term::bool(true), Some(rest)));
         }
         self.cases(term_type(ty), cases, |this, rest| match rest {
+            // What looks like `null` here may be the number 0.
+            Some(rest) if ty.unboxed().is_some() && !this.tells_null_from_zero() => rest,
             Some(rest) => Value { term: conditional(&equal(&rest.term, &int(0)), &null_term(ty), &rest.term), ..rest },
             None => {
                 let serialised = Value::with(this.get(&value, Member::Serialised).term, Target::Serialised(None));
@@ -340,6 +374,11 @@ impl Extractor<'_> {
 fn serialised_origin(value: &Value) -> Option<Option<ObjectId>> {
     let origin = |target: &Target| if let Target::Serialised(origin) = target { Some(*origin) } else { None };
     value.targets.iter().rev().find_map(origin)
+}
+
+/// It is also how a string or a box is `null`.
+fn sent_null() -> Term {
+    null_term(&JavaType::named("String"))
 }
 
 fn or_null(mut built: Value, serialised: &Value) -> Value {

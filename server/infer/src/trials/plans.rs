@@ -8,7 +8,9 @@ use portent_slice::Usage;
 
 use super::Source;
 use crate::extract::DEVICE;
-use crate::thresholds::{LARGEST_TRIED_INPUT, LONGEST_TRIED_PERIOD, MOST_ARGUMENTS, MOST_TRIED_LIMITS};
+use crate::thresholds::{
+    LARGEST_SMALL_TRIAL, LARGEST_TRIED_INPUT, LONGEST_TRIED_PERIOD, MOST_ARGUMENTS, MOST_TRIED_LIMITS,
+};
 
 /// The inputs of one trial, and the sizes for which they are ordinary.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,8 +50,6 @@ pub enum Reason {
     Tiny,
 }
 
-/// Up to this size, the same amounts serve for all.
-const SMALL: u32 = 6;
 /// A multiple of every small size but 5, and of the number of workers beside a master.
 const MULTIPLE: i64 = 12;
 const HUGE: [i64; 3] = [1_000_000_000, 123_456_789, 100_003];
@@ -74,7 +74,7 @@ pub(super) fn plans(inputs: &[(Source, Usage)], n_read: usize, sizes: &[u32]) ->
     let texts = inputs.iter().map(|(source, _)| (*source == Source::NArguments).then(|| "0".to_owned())).collect();
     let defaults = Plan { reason: Reason::Defaults, sizes: sizes.to_vec(), given: Vec::new(), texts };
 
-    let (small, large): (Vec<u32>, Vec<u32>) = sizes.iter().partition(|&&size| size <= SMALL);
+    let (small, large): (Vec<u32>, Vec<u32>) = sizes.iter().partition(|&&size| size <= LARGEST_SMALL_TRIAL);
     let fewest = &sizes[..sizes.len().min(3)];
     for own in &options {
         planner.add(own, Reason::Ordinary, &small, |_| MULTIPLE + 1);

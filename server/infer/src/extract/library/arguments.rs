@@ -6,6 +6,7 @@ use portent_futures::{Builtin, ExprKind, Related, Span, Type};
 use portent_java::JavaType;
 use portent_slice::skeleton::{Havoc, Stmt, StmtKind, Var};
 
+use super::strings::rank_text;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::terms::{self, Term, add, equal, int, seq, subtract};
@@ -105,7 +106,7 @@ impl Extractor<'_> {
             let value = match (position, &ty) {
                 (RANK, Type::Int) => ExprKind::Rank.into(),
                 (SIZE, Type::Int) => ExprKind::Size.into(),
-                (RANK, _) => ordinary(&terms::opaque("toString", [ExprKind::Rank.into()])),
+                (RANK, _) => ordinary(&rank_text()),
                 _ => self.input_variable(Some(position), ty.clone()),
             };
             cases.push((equal(&text.term, &marker(position)), value));

@@ -2,7 +2,6 @@
 
 use portent_futures::{Builtin, ExprKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
-use portent_slice::LARGEST_TRIAL_SIZE;
 
 use super::Invocation;
 use super::arguments::is_from_launcher;
@@ -215,19 +214,35 @@ impl Extractor<'_> {
     }
 }
 
-/// The result of a method of a string, once its operands are known. Of the launcher's arguments, it is the result that
-/// they give on every rank and at every size of a trial.
+/// The result of a method of a string, once its operands are known, or one of the strings that it may be. Of the
+/// launcher's arguments, it is the result that they give for every number of at most two digits.
 pub fn on_known_texts(name: &str, operands: &[Term]) -> Option<Term> {
     let (own, args) = operands.split_first()?;
-    if !is_launcher_number(own) {
-        return on_literals(name, own, args);
+    if is_launcher_number(own) {
+        let mut results = (0..THREE_DIGITS).map(|own| on_literals(name, &Value::text(&own.to_string()).term, args));
+        let first = results.next()??;
+        return results.all(|other| other.as_ref() == Some(&first)).then_some(first);
     }
-    let mut results = (0..=LARGEST_TRIAL_SIZE).map(|own| on_literals(name, &Value::text(&own.to_string()).term, args));
-    let first = results.next()??;
-    results.all(|other| other.as_ref() == Some(&first)).then_some(first)
+    let ExprKind::Conditional(test, then, otherwise) = &*own.kind else { return on_literals(name, own, args) };
+    let [then, otherwise] = [then, otherwise].map(|own| {
+        let operands = [std::slice::from_ref(own), args].concat();
+        on_known_texts(name, &operands).ok_or(operands)
+    });
+    (then.is_ok() || otherwise.is_ok()).then(|| {
+        let [then, otherwise] = [then, otherwise].map(|own| own.unwrap_or_else(|operands| opaque(name, operands)));
+        conditional(test, &then, &otherwise)
+    })
 }
 
-/// The text of a rank or a size of a trial, which has at most two digits.
+const THREE_DIGITS: i64 = 100;
+
+/// The text of the rank, at any size.
+pub(super) fn rank_text() -> Term {
+    let rank: Term = ExprKind::Rank.into();
+    conditional(&less(&rank, &int(THREE_DIGITS)), &launcher_number(ExprKind::Rank), &opaque("toString", [rank.clone()]))
+}
+
+/// The text of a rank or a size that has at most two digits, as those of a trial have.
 pub(super) fn launcher_number(number: ExprKind) -> Term {
     let (number, digit) = (number.into(), |value: Term| add(&value, &int(b'0'.into())));
     let two = seq([digit(divide(&number, &int(10))), digit(modulo(&number, &int(10)))]);

@@ -55,7 +55,7 @@ impl Extractor<'_> {
                 if this.profile().has_objects {
                     this.check_serialisable(&item);
                 }
-                let serialised = this.serialise(&item);
+                let serialised = this.sent_element(&item, &element);
                 let serialised = this.with_class(serialised, &item, &element);
                 this.assign(sent, builtin(Builtin::Append, &[&sent.expr(), &serialised]));
             });
