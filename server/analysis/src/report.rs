@@ -25,6 +25,29 @@ pub struct Report {
     pub running: Vec<FileId>,
     /// It has only the results that concern open files. Only an interim report can be so, and a whole one follows.
     pub is_partial: bool,
+    /// The real runs that were made for it, in their order.
+    pub runs: Vec<RealRun>,
+}
+
+#[derive(Clone, Debug)]
+pub struct RealRun {
+    pub model: String,
+    pub size: u32,
+    pub arguments: Vec<String>,
+    pub outcome: RunOutcome,
+    /// Whether the inferred future allows each rank's calls, if that was established.
+    pub conforms: Option<bool>,
+}
+
+named_enum! {
+    pub enum RunOutcome {
+        Finished = "finished",
+        Hung = "hung",
+        // Also an exit with a status other than 0.
+        Threw = "threw",
+        // By the user or by the time limit.
+        Stopped = "stopped",
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +65,10 @@ pub struct Diagnostic {
     pub trace: Option<Arc<Trace>>,
     /// The inputs with which a trial found it, if the program has any.
     pub launch: Option<Arc<Launch>>,
+    /// For a hang or a crash: the sentences of its message that say how it comes about.
+    pub cause: Option<String>,
+    /// Whether a real run reproduced it, if one was made for that.
+    pub confirmed: Option<bool>,
     /// It says why something was left unchecked.
     pub is_gap: bool,
     /// It only remarks that nothing calls the method of this name.
@@ -179,6 +206,14 @@ impl Diagnostic {
         [self.finding.span].into_iter().chain(self.call)
     }
 
+    /// Whether its counterexample never ends.
+    pub fn is_hang(&self) -> bool {
+        use Code::{BufferingDeadlock, CollectiveMismatch, Deadlock, Livelock, UnreceivedMessage};
+        let code = self.finding.code;
+        self.cause.is_some()
+            && matches!(code, Deadlock | BufferingDeadlock | CollectiveMismatch | Livelock | UnreceivedMessage)
+    }
+
     /// `consequence` says what has no verdict.
     pub(crate) fn gap(consequence: &str, undecided: &Undecided) -> Diagnostic {
         let message = format!("{consequence}: {}", undecided.reason);
@@ -198,6 +233,8 @@ impl From<Finding> for Diagnostic {
             size: None,
             trace: None,
             launch: None,
+            cause: None,
+            confirmed: None,
             is_gap: false,
             unused_method: None,
             is_stale: false,

@@ -1,6 +1,6 @@
 //! Runs, as people read them.
 
-use portent_futures::{Expr, Span};
+use portent_futures::{ActionKind, Expr, Span};
 
 use crate::report::Recording;
 
@@ -125,6 +125,23 @@ pub struct PendingMessage {
     pub tag: String,
     /// `_` if the sender predicted nothing.
     pub value: String,
+}
+
+impl StepKind {
+    pub fn of(action: ActionKind) -> StepKind {
+        match action {
+            ActionKind::Send(..) | ActionKind::Start | ActionKind::StartAll => StepKind::Send,
+            ActionKind::Recv(_) => StepKind::Receive,
+            ActionKind::SendRecv => StepKind::SendReceive,
+            ActionKind::Probe | ActionKind::Iprobe => StepKind::Probe,
+            ActionKind::Wait(_) | ActionKind::Test(_) => StepKind::Wait,
+            ActionKind::Collective(..) | ActionKind::Dup | ActionKind::Split | ActionKind::Create => {
+                StepKind::Collective
+            }
+            ActionKind::Finalize => StepKind::Finalize,
+            _ => StepKind::Local,
+        }
+    }
 }
 
 impl Step {

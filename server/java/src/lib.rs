@@ -31,7 +31,7 @@ pub use jdk::{
     Agreement, Behaviour, Channel, Input, Positions, Waits, has_class as is_jdk_class, has_member, is_function_class,
 };
 pub use mpi_call::MpiCall;
-pub use mpi_table::{MpiSignature, mpi_signatures};
+pub use mpi_table::{MpiSignature, mpi_operation, mpi_signatures};
 pub use program::{Effects, Handler, Neighbours, Program};
 pub use source_file::SourceFile;
 pub use syntax::{Token, TokenKind, scan};

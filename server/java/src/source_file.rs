@@ -59,6 +59,11 @@ impl SourceFile {
         &self.text
     }
 
+    /// `app.net`, or nothing.
+    pub fn package(&self) -> &str {
+        &self.outline.package
+    }
+
     pub fn is_future(&self) -> bool {
         self.is_future
     }

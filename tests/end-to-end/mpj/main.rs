@@ -1,7 +1,9 @@
-//! Portent beside real MPJ Express, which `scripts/mpj-run` starts.
+//! Portent beside the real libraries. `scripts/mpj-run` starts a program on MPJ Express without Portent.
 
+mod cases;
 mod differential;
 mod manual;
 mod protocol_models;
+mod real_runs;
 mod tools;
 mod trials;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -37,6 +38,19 @@ pub fn java_files(folder: &Path) -> Vec<PathBuf> {
     files.retain(|file| file.extension().is_some_and(|extension| extension == "java"));
     files.sort();
     files
+}
+
+/// A hung run mostly sleeps, so there are more threads than a small machine has cores.
+pub fn in_parallel<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let take = || items.get(next.fetch_add(1, Ordering::Relaxed));
+    std::thread::scope(|scope| {
+        let start = |_| {
+            let thread = std::thread::Builder::new().stack_size(portent_analysis::STACK_BYTES);
+            thread.spawn_scoped(scope, || std::iter::from_fn(take).map(&work).collect::<Vec<_>>()).unwrap()
+        };
+        (0..4).map(start).collect::<Vec<_>>().into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    })
 }
 
 impl Compiled {

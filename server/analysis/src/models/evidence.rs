@@ -55,6 +55,7 @@ pub(super) struct Trial {
 }
 
 /// The state of the contracts and preconditions that make a model stand for its code.
+#[derive(Default)]
 pub(super) struct Reliance {
     /// A clause about a contract that is known not to hold, or has an error: "`Ring.pass` does not keep its contract".
     pub(super) failed: Option<String>,

@@ -13,6 +13,8 @@ use super::evidence::{Evidence, Reliance};
 use super::own_words;
 use crate::{Diagnostic, Launch, wording};
 
+pub(super) const ASSUMED_BRANCH: &str = "the branch that is assumed";
+
 /// A fault at its smallest size, with the sizes that have it and the sizes that do not.
 pub(super) struct Mistake<'a> {
     fault: &'a Fault,
@@ -176,9 +178,10 @@ impl<'a> Mistake<'a> {
         sentences.extend(fault.library_cause.clone());
         let launch = self.inputs();
         sentences.extend(launch.map(|own| format!("To see it, run `{}`.", own.command(self.size))));
+        let cause = is_fatal(fault).then(|| sentences[1..].join(" "));
         if let Some(assumed) = &fault.assumed {
             sentences.push(format!("This is not certain. {}", own_words::guess(program, assumed)));
-            related.push(Related { span: assumed.span, message: "the branch that is assumed".to_owned() });
+            related.push(Related { span: assumed.span, message: ASSUMED_BRANCH.to_owned() });
         }
         related.extend(self.reliance.surprises.iter().filter(|_| severity != Severity::Info).cloned());
         sentences.extend(stray.map(|cause| format!("The code may do otherwise, as {cause}.")));
@@ -186,6 +189,7 @@ impl<'a> Mistake<'a> {
         let call = Some(fault.span).filter(|call| *call != span);
         Diagnostic {
             call,
+            cause,
             size: Some(self.size),
             trace: Some(Arc::new(own_words::trace(program, &fault.trace))),
             launch: launch.cloned(),

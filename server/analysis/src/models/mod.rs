@@ -7,6 +7,7 @@ mod faults;
 mod further;
 mod own_words;
 mod properties;
+mod runs;
 mod search;
 mod single;
 mod stages;
@@ -28,6 +29,7 @@ use portent_java::MethodId;
 
 use build::{Unbuilt, build};
 use evidence::{Evidence, Reliance};
+pub use runs::{RunOptions, Runner};
 use search::Search;
 pub use single::{Export, ExportTarget};
 use stages::{Pace, STAGES, Work};

@@ -222,7 +222,7 @@ impl Evidence {
     }
 }
 
-fn describe_limit(exploration: &Exploration, limit: Limit, settings: &Settings) -> String {
+pub(super) fn describe_limit(exploration: &Exploration, limit: Limit, settings: &Settings) -> String {
     let cause = match limit {
         Limit::Interrupted(interrupt) => wording::interruption(interrupt, settings.timeout),
         Limit::States => {

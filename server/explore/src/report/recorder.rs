@@ -317,16 +317,5 @@ impl Entry {
 }
 
 fn step_kind(act: Option<&Act>) -> StepKind {
-    match act.map(|act| (act.kind, act.fans_out)) {
-        Some((ActionKind::Send(..) | ActionKind::Start | ActionKind::StartAll, _) | (_, true)) => StepKind::Send,
-        Some((ActionKind::Recv(_), _)) => StepKind::Receive,
-        Some((ActionKind::SendRecv, _)) => StepKind::SendReceive,
-        Some((ActionKind::Probe | ActionKind::Iprobe, _)) => StepKind::Probe,
-        Some((ActionKind::Wait(_) | ActionKind::Test(_), _)) => StepKind::Wait,
-        Some((ActionKind::Collective(..) | ActionKind::Dup | ActionKind::Split | ActionKind::Create, _)) => {
-            StepKind::Collective
-        }
-        Some((ActionKind::Finalize, _)) => StepKind::Finalize,
-        _ => StepKind::Local,
-    }
+    act.map_or(StepKind::Local, |act| if act.fans_out { StepKind::Send } else { StepKind::of(act.kind) })
 }

@@ -65,6 +65,13 @@ pub fn mpi_signatures() -> &'static [MpiSignature] {
     &SIGNATURES
 }
 
+/// What a method of a class of the package does, and the roles of its arguments. `None` if there is no such class.
+pub fn mpi_operation(class: &str, name: &str, arity: usize) -> Option<(MpiOp, &'static [Role])> {
+    family(class)?;
+    let listed = member(class, name, Some(arity)).map(|own| (own.op, own.parameters.as_deref().unwrap_or_default()));
+    Some(listed.unwrap_or((unlisted(class), &[])))
+}
+
 pub(crate) fn has_class(class: &str) -> bool {
     family(class).is_some()
 }

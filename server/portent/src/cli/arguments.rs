@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+use std::ffi::OsString;
 use std::num::{IntErrorKind, NonZeroU32, NonZeroU64, NonZeroUsize, ParseIntError};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -29,6 +30,9 @@ pub(super) enum Command {
     /// Look for hangs and misuses of MPI, and prove contracts
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
+    /// Run a program on MPJ Express or Open MPI, show a hang as soon as it happens, and check the recorded run
+    #[command(after_help = EXIT_STATUS)]
+    Run(Run),
     /// Print, or insert, inferred futures and contracts
     Infer(Infer),
     /// Write a model for mCRL2 or Spin to standard output
@@ -62,21 +66,16 @@ pub(super) struct Check {
     /// Check only the model or `main` of this name, such as Ring.main
     #[arg(long, value_name = "NAME")]
     pub model: Option<String>,
-    /// How to print the result
-    #[arg(long, default_value = "text")]
-    pub format: Format,
-    /// Also write the counterexamples as sequence charts, in one self-contained page
-    #[arg(long, value_name = "FILE.html")]
-    pub report: Option<PathBuf>,
-    /// Show whole traces, every contract, and the argument of each proof
-    #[arg(long, short)]
-    pub verbose: bool,
+    #[command(flatten)]
+    pub output: Output,
     /// Count each assumption as something unchecked, which makes the exit status 3
     #[arg(long)]
     strict: bool,
-    /// Leave the findings that comments silence out of JSON and SARIF, as GitHub would open alerts for them
+    /// Run the program to reproduce each hang or crash that is found
     #[arg(long)]
-    pub omit_silenced: bool,
+    pub confirm: bool,
+    #[command(flatten)]
+    pub libraries: Libraries,
     /// Stop after this long, and print what is known [default: 20 for each model and contract]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budgets")]
     pub timeout: Option<Duration>,
@@ -95,6 +94,52 @@ pub(super) struct Check {
     /// Search without these reductions; the verdict stays the same
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Search")]
     no_reduction: Vec<Reduction>,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    /// Java files and folders, taken as one workspace
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// The number of ranks
+    #[arg(long, short = 'n', value_name = "N", default_value = "4", value_parser = one_size, allow_negative_numbers = true)]
+    pub size: u32,
+    /// The `main` to run, if there are several
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    #[command(flatten)]
+    pub libraries: Libraries,
+    /// Stop the program after this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub output: Output,
+    /// The program's own arguments
+    #[arg(last = true, value_name = "ARGS")]
+    pub arguments: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Output {
+    /// How to print the result
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Also write the counterexamples as sequence charts, in one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Show whole traces, every contract, and the argument of each proof
+    #[arg(long, short)]
+    pub verbose: bool,
+    /// Leave the findings that comments silence out of JSON and SARIF, as GitHub would open alerts for them
+    #[arg(long)]
+    pub omit_silenced: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Libraries {
+    /// The jars and class folders that a real run needs besides MPI, written as for `java`
+    #[arg(long, value_name = "PATHS", aliases = ["classpath", "cp"])]
+    class_path: Vec<OsString>,
 }
 
 #[derive(Args)]
@@ -206,6 +251,12 @@ impl Check {
     }
 }
 
+impl Libraries {
+    pub(super) fn entries(&self) -> Vec<PathBuf> {
+        self.class_path.iter().flat_map(std::env::split_paths).collect()
+    }
+}
+
 impl Color {
     pub(super) fn apply(self) {
         let choice = match self {
@@ -231,6 +282,6 @@ fn positive<T: FromStr<Err = ParseIntError>>(text: &str) -> Result<T, &'static s
 fn one_size(text: &str) -> Result<u32, String> {
     match text.parse::<Sizes>()?.as_slice() {
         [size] => Ok(*size),
-        _ => Err("an export is for one number of ranks".to_owned()),
+        _ => Err("give one number of ranks".to_owned()),
     }
 }

@@ -1,81 +1,30 @@
 //! `portent check`
 
-use std::path::Path;
 use std::time::Instant;
 
-use portent_analysis::{ModelVerdict, Report, Request, describe_io_error};
-use portent_futures::{Budget, Severity};
+use portent_analysis::{ModelVerdict, Request};
+use portent_futures::Budget;
 
 use super::arguments::{Check, Format};
 use super::sources::Sources;
-use super::{CommandResult, Outcome, output, progress, terminal};
-
-/// What shells report for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use super::{CommandResult, output, progress, reporting, terminal};
 
 pub(super) fn run(arguments: &Check) -> CommandResult {
     let mut budget = Budget::default();
     budget.deadline = arguments.timeout.map(|timeout| Instant::now() + timeout);
-    cancel_on_ctrl_c(budget.clone());
-    if let Some(path) = &arguments.report {
-        check_report_path(path)?;
-    }
+    reporting::prepare(&arguments.output, &budget)?;
     let sources = Sources::load(&arguments.paths, arguments.configuration())?;
     let chosen = arguments.model.as_deref().map(|name| sources.models_named(Some(name))).transpose()?;
     let only = chosen.map(|models| models.iter().map(|model| model.span).collect());
     let request = Request { omits_others: arguments.model.is_some(), only, is_only_check: true, ..Request::default() };
     // Once the time is up, the report is about to follow.
     let line = |model: &ModelVerdict| budget.check().map(|()| output::verdict(model, &sources)).unwrap_or_default();
-    let line = (arguments.format == Format::Text).then_some(&line as progress::Line<'_>);
+    let line = (arguments.output.format == Format::Text).then_some(&line as progress::Line<'_>);
     let mut report =
         progress::with_bar(line, |observer| sources.snapshot.check(&Request { observer, ..request }, &budget));
-    let outcome = outcome(&report, &sources);
-    if arguments.omit_silenced && arguments.format != Format::Text {
-        report.silenced.clear();
+    if arguments.confirm {
+        let starting = |name: &str| terminal::note(&format!("running `{name}` to confirm what was found"));
+        sources.snapshot.confirm(&mut report, &arguments.libraries.entries(), &budget, &starting);
     }
-    terminal::print(&match arguments.format {
-        Format::Text => output::text(&report, &sources, outcome, arguments.verbose),
-        Format::Json => output::json(&report, &sources),
-        Format::Sarif => output::sarif(&report, &sources),
-    })?;
-    if let Some(path) = &arguments.report {
-        let page = output::html(&report, &sources, &budget);
-        std::fs::write(path, page)
-            .map_err(|error| format!("cannot write {}: {}", path.display(), describe_io_error(&error)))?;
-    }
-    Ok(outcome)
-}
-
-/// The first Ctrl-C ends the check, whose results so far are printed. The second ends the process.
-fn cancel_on_ctrl_c(budget: Budget) {
-    let handler = move || if budget.is_cancelled() { std::process::exit(INTERRUPTED) } else { budget.cancel() };
-    if let Err(error) = ctrlc::set_handler(handler) {
-        terminal::warning(&format!("Ctrl-C will not print partial results: {error}"));
-    }
-}
-
-/// Fails before a long check rather than after it. `--report A.java B.java` must not overwrite `A.java`.
-fn check_report_path(path: &Path) -> Result<(), String> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let problem = if !path
-        .extension()
-        .is_some_and(|extension| ["html", "htm"].iter().any(|html| extension.eq_ignore_ascii_case(html)))
-    {
-        "its name must end in .html"
-    } else if folder.is_some_and(|folder| !folder.is_dir()) {
-        "its folder does not exist"
-    } else {
-        return Ok(());
-    };
-    Err(format!("cannot write the report to {}: {problem}", path.display()))
-}
-
-fn outcome(report: &Report, sources: &Sources) -> Outcome {
-    if report.count(Severity::Error) + report.count(Severity::Warning) > 0 {
-        Outcome::Faulty
-    } else if report.is_undecided() || !sources.skipped.is_empty() {
-        Outcome::Undecided
-    } else {
-        Outcome::Clean
-    }
+    reporting::finish(&report, &sources, &arguments.output, &budget)
 }

@@ -7,6 +7,8 @@ mod export;
 mod infer;
 mod output;
 mod progress;
+mod reporting;
+mod run;
 mod sources;
 mod terminal;
 
@@ -35,6 +37,7 @@ pub fn run() -> ExitCode {
     crate::log::start();
     let result = match arguments.command {
         Command::Check(arguments) => on_large_stack(move || check::run(&arguments)),
+        Command::Run(arguments) => on_large_stack(move || run::run(&arguments)),
         Command::Infer(arguments) => on_large_stack(move || infer::run(&arguments)),
         Command::Export(arguments) => on_large_stack(move || export::run(&arguments)),
         Command::Explain { code } => explain::run(code.as_deref()),

@@ -70,6 +70,12 @@ impl Sources {
         if name.is_empty() { ".".to_owned() } else { name }
     }
 
+    /// The text, with the whole paths of the files replaced by their names.
+    pub(super) fn with_names(&self, text: String) -> String {
+        let paths = self.snapshot.documents().iter().map(|document| &document.path);
+        paths.fold(text, |text, path| text.replace(&*path.to_string_lossy(), &self.name(path)))
+    }
+
     pub(super) fn document(&self, span: Span) -> Option<&Document> {
         self.snapshot.document(span.file).map(AsRef::as_ref)
     }

@@ -1,7 +1,7 @@
 //! The report as JSON. Fields may be added, but never removed or renamed.
 
 use portent_analysis::explore::Step;
-use portent_analysis::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, Report};
+use portent_analysis::{Diagnostic, MethodVerdict, ModelVerdict, PropertyVerdict, RealRun, Report};
 use portent_futures::{Assumption, Assumptions, Related, Span};
 use serde_json::{Map, Value, json};
 
@@ -11,14 +11,17 @@ pub(in crate::cli) fn json(report: &Report, sources: &Sources) -> String {
     let writer = Writer { sources };
     let skipped =
         sources.skipped.iter().map(|error| json!({ "file": sources.name(&error.path), "message": error.message }));
-    let report = json!({
+    let mut fields = json!({
         "findings": writer.each(&report.diagnostics, Writer::finding),
         "methods": writer.each(&report.methods, Writer::method),
         "models": writer.each(&report.models, Writer::model),
         "silenced": writer.each(&report.silenced, Writer::finding),
         "skipped": skipped.collect::<Value>(),
     });
-    format!("{report:#}\n")
+    if !report.runs.is_empty() {
+        fields["runs"] = writer.each(&report.runs, Writer::run);
+    }
+    format!("{fields:#}\n")
 }
 
 struct Writer<'a> {
@@ -37,6 +40,7 @@ impl Writer<'_> {
             "code": finding.code.name(),
             "severity": finding.severity.name(),
             "certain": finding.certain,
+            "confirmed": diagnostic.confirmed,
             "message": finding.message,
             "model": diagnostic.model,
             "size": diagnostic.size,
@@ -99,6 +103,17 @@ impl Writer<'_> {
             "argument": self.each(&model.argument, Writer::related),
         });
         self.placed(model.span, fields)
+    }
+
+    fn run(&self, run: &RealRun) -> Value {
+        let fields = json!({
+            "model": run.model,
+            "size": run.size,
+            "arguments": run.arguments,
+            "outcome": run.outcome.name(),
+            "conforms": run.conforms,
+        });
+        self.placed(Span::NONE, fields)
     }
 
     fn property(&self, property: &PropertyVerdict) -> Value {
