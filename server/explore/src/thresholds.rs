@@ -38,6 +38,11 @@ pub const MAX_SIFTED: i128 = 512;
 pub const MAX_DISTANCE: u32 = 8;
 /// States of a search with loops up to untracked bounds. Beyond it, fewer rounds are followed, which is an assumption.
 pub const AFFORDABLE_STATES: Threshold<usize> = Threshold::new(2000, 20);
+/// States of a search that polls, once its loops are bounded as tightly as they can be. Beyond it, the ranks poll in
+/// step, which is an assumption.
+pub const AFFORDABLE_POLLING_STATES: Threshold<usize> = Threshold::new(150_000, 40);
+/// The same for a program whose code has no end, so that further states would only show more of its rounds.
+pub const AFFORDABLE_ENDLESS_STATES: Threshold<usize> = Threshold::new(8000, 40);
 /// Rounds of such a loop beyond the number of ranks. Further rounds are not followed, which is an assumption.
 pub const LEAST_EXTRA: usize = 2;
 /// Decisions of a run that are looked at to count those rounds. Older ones do not count.
@@ -48,7 +53,9 @@ pub const MAX_THRESHOLD: i64 = 100;
 pub const MAX_MODULUS: i64 = 1000;
 /// States of a search. At this many, and each time they have grown fourfold, an abstract search is tried in its place.
 pub const FIRST_TRIAL_STATES: Threshold<usize> = Threshold::new(625, 2);
-/// Beyond this many, none is tried any more.
+/// Bytes of facts about untracked data that count as one such state.
+pub const FACT_BYTES_PER_STATE: usize = 4096;
+/// Beyond this many states, none is tried any more.
 pub const LAST_TRIAL_STATES: usize = 250_000;
 /// Such trials. After these, an abstract search may stand for the exact one even if it needs an assumption.
 pub const TRIALS_WITHOUT_ASSUMPTION: u32 = 2;

@@ -11,12 +11,16 @@ pub const MOST_OPTIONAL_WORK: Threshold<f64> = Threshold::new(1_000.0, 2.0);
 pub const MOST_COUNTED_ROUNDS: Threshold<f64> = Threshold::new(2_000.0, 2.0);
 /// Elements of an array. Those of a longer one are untracked, and a check that needs them is an assumption.
 pub const LONGEST_TRACKED_ARRAY: Threshold<f64> = Threshold::new(1024.0, 2.0);
+/// The same for an array that a silent loop fills with tracked values.
+pub const LONGEST_TABLE: Threshold<f64> = Threshold::new(4096.0, 2.0);
 /// Values that untracked tests in a row can give one variable. Beyond it, the variable is guessed.
 pub const MOST_OUTCOMES: Threshold<f64> = Threshold::new(16_384.0, 2.0);
 /// How many times a silent loop counts towards the limits above when a communicating loop surrounds it.
 pub const REPEATS: f64 = 10.0;
 /// Changing an array counts as one round for this many of its elements.
 pub const ELEMENTS_PER_ROUND: f64 = 64.0;
+/// The same for a loop that only assigns elements, and that no communicating loop surrounds.
+pub const ELEMENTS_PER_ROUND_IN_PLACE: f64 = 1024.0;
 /// A round that builds up an untracked value counts as this many rounds.
 pub const UNTRACKED_ROUND: f64 = 500.0;
 /// The number of ranks, and the size of an untracked number, for which rounds are estimated.

@@ -1,6 +1,7 @@
 //! Evaluation of compiled expressions over values that may be untracked, or ranks that may be permuted.
 
 mod elements;
+mod in_place;
 mod interval;
 mod knowledge;
 mod leaves;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use portent_futures::{BinaryOp, Budget, Builtin, Communicator, EvalError, Quantifier, Value};
 
 use crate::program::{Function, Node, Program};
+pub use in_place::Writes;
 pub use interval::Interval;
 pub use knowledge::{Facts, Knowledge, Origin, Sort};
 pub use leaves::{any_leaf, rewrite};
@@ -36,12 +38,26 @@ pub struct Evaluator<'a> {
     pub asked: Option<Origin>,
     /// What the last answer was about.
     pub answered: Option<Origin>,
+    /// The question that took the last answer.
+    pub question: Question,
     /// Parameters and quantified variables, and the arguments of calls under way.
     bound: Vec<Value>,
     depth: u32,
     work: u32,
     /// Elements of all the sequences that it has built.
     pub elements: u64,
+}
+
+/// Tells apart the guesses that one instruction makes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Question {
+    /// Which value an argument has, such as a peer.
+    #[default]
+    Argument,
+    /// Whether the node with this address holds.
+    Condition(usize),
+    /// Whether an array of requests has the least length that is still possible.
+    Length,
 }
 
 /// What an expression's names stand for.
@@ -69,6 +85,12 @@ pub enum Stall {
 
 pub type Outcome<T = Value> = Result<T, Stall>;
 
+impl Question {
+    fn about(condition: &Node) -> Question {
+        Question::Condition(std::ptr::from_ref(condition).addr())
+    }
+}
+
 impl<'a> Frame<'a> {
     pub fn new(locals: &'a [Value], rank: u32) -> Frame<'a> {
         Frame { locals, rank, base: 0, arity: 0 }
@@ -87,6 +109,7 @@ impl<'a> Evaluator<'a> {
             answer: None,
             asked: None,
             answered: None,
+            question: Question::default(),
             bound: Vec::new(),
             depth: 0,
             work: 0,
@@ -112,7 +135,16 @@ impl<'a> Evaluator<'a> {
             return Ok(truth);
         }
         let value = self.compound(node, frame)?;
-        self.decide(&value)
+        self.decide_question(Question::about(node), &value)
+    }
+
+    fn decide_question(&mut self, question: Question, value: &Value) -> Outcome<bool> {
+        let was_open = self.answer.is_some();
+        let truth = self.decide(value);
+        if was_open && self.answer.is_none() {
+            self.question = question;
+        }
+        truth
     }
 
     /// Evaluates without forking. If that takes more than is known, or fails, it says what was asked about.
@@ -194,8 +226,8 @@ impl<'a> Evaluator<'a> {
         Ok(self.knowledge.facts.inputs.get(input as usize).ok_or(EvalError::Untracked)?.clone())
     }
 
-    fn conditional(&mut self, [condition, then, otherwise]: &[Node; 3], frame: &Frame) -> Outcome {
-        let condition = self.value(condition, frame)?;
+    fn conditional(&mut self, [test, then, otherwise]: &[Node; 3], frame: &Frame) -> Outcome {
+        let condition = self.value(test, frame)?;
         let condition = self.knowledge.resolved(condition);
         // Between two known values a fork keeps the result tracked; otherwise it would gain nothing.
         if let Value::Unknown(_) = condition
@@ -210,7 +242,7 @@ impl<'a> Evaluator<'a> {
                 return Ok(self.derived(knowledge::Operator::Conditional, &[condition, then, otherwise]));
             }
         }
-        let arm = if self.decide(&condition)? { then } else { otherwise };
+        let arm = if self.decide_question(Question::about(test), &condition)? { then } else { otherwise };
         self.value(arm, frame)
     }
 

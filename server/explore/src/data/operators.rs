@@ -4,7 +4,7 @@ use portent_futures::{BinaryOp, Builtin, Datatype, EvalError, ReduceOp, UnaryOp,
 
 use super::knowledge::Operator;
 use super::leaves::nests_within;
-use super::{Evaluator, Outcome, any_leaf, rewrite};
+use super::{Evaluator, Outcome, Question, any_leaf, rewrite};
 use crate::program::Function;
 use crate::thresholds::{MAX_FILL, MAX_NESTING};
 
@@ -137,6 +137,13 @@ impl Evaluator<'_> {
             }
         }
         let longest = MAX_FILL.get().max(4 * i64::from(self.size));
+        // A wait on an untracked request has no verdict, so the length of an array of requests is guessed.
+        if let (Builtin::Fill, [count @ Value::Unknown(_), item]) = (builtin, &mut *args)
+            && any_leaf(item, &mut |leaf| matches!(leaf, Value::NoRequest | Value::Request(_)))
+            && let Some(length) = self.guess_length(count, longest)?
+        {
+            (*count, is_untracked) = (Value::Int(length), false);
+        }
         if is_untracked || matches!((builtin, &*args), (Builtin::Fill, [Value::Int(count), _]) if *count > longest) {
             return self.untracked_builtin(builtin, args);
         }
@@ -148,6 +155,18 @@ impl Evaluator<'_> {
                 Ok(value)
             }
         }
+    }
+
+    /// Forks once for each length up to `longest`, the shortest first. A negative count is taken for 0.
+    fn guess_length(&mut self, count: &Value, longest: i64) -> Outcome<Option<i64>> {
+        let shortest = self.knowledge.bounds(count).low.clamp(0, i64::MAX.into()) as i64;
+        for length in shortest..=longest {
+            let suffices = self.binary(BinaryOp::LessEqual, count.clone(), Value::Int(length))?;
+            if self.decide_question(Question::Length, &suffices)? {
+                return Ok(Some(length));
+            }
+        }
+        Ok(None)
     }
 
     /// Combines two elements as a reduction does.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use portent_futures::{Code, EvalError, Type, Value};
 
 use super::{Concern, Coverage, Detail, Event, Machine, Omission, Status, Thread, ThreadId};
-use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall};
+use crate::data::{Evaluator, Frame, Interval, Origin, Outcome, Sort, Stall, Writes};
 use crate::program::{Call, Node, Op, Pc, Place, Program, Report, Sum};
 use crate::thresholds::{MAX_BRANCHES, MAX_LOOKAHEAD, MAX_PROCESS_DEPTH};
 use crate::{Gravity, Mention};
@@ -14,9 +14,12 @@ impl<'a> Machine<'a> {
     pub(super) fn local_steps(&mut self, id: ThreadId) -> Outcome<()> {
         let program = self.program;
         self.rank_mut(id.rank);
+        let first = self.thread(id).pc;
         loop {
             match program.op(self.thread(id).pc) {
                 Op::Act(_) => return Ok(()),
+                // These are steps of their own, so that a thread can be held before them.
+                Op::Fork { .. } | Op::EndThread if self.thread(id).pc != first => return Ok(()),
                 op @ (Op::Commit | Op::Jump(_) | Op::Branch { .. } | Op::Call(_)) => {
                     self.follow(id, op)?;
                     if let Op::Call(Call { repeats: true, .. }) = op {
@@ -316,16 +319,21 @@ impl Flow<'_, '_> {
         let procedure = &self.program.text.procedures[call.procedure as usize];
         let (live, frame) = (self.program.live(procedure.entry), Frame::new(thread.locals(), rank));
         self.arguments.clear();
+        let mut unwritten = Vec::new();
         for (parameter, arg) in call.args.iter().enumerate() {
             if let Some(int) = live.contains(parameter).then(|| self.data.plain_int(arg, &frame)).flatten() {
                 self.arguments.push(Value::Int(int));
                 continue;
             }
+            let mut writes = Writes::new();
             self.arguments.push(match live.contains(parameter) {
-                true => self.data.value(arg, &frame)?,
+                true => self.data.before_writes(arg, &frame, &mut writes)?,
                 false if drops_dead => Value::Int(0),
                 false => self.data.peek(arg, &frame).unwrap_or(Value::Int(0)),
             });
+            if !writes.is_empty() {
+                unwritten.push((parameter, writes));
+            }
         }
         if call.tail {
             thread.stack.truncate(thread.base as usize);
@@ -334,6 +342,9 @@ impl Flow<'_, '_> {
             thread.base = thread.stack.len() as u32;
         } else {
             return Err(EvalError::TooLong.into());
+        }
+        for (parameter, writes) in unwritten {
+            self.data.write(&mut self.arguments[parameter], writes);
         }
         thread.stack.append(self.arguments);
         thread.stack.resize((thread.base + procedure.frame) as usize, Value::Int(0));

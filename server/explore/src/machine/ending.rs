@@ -93,7 +93,7 @@ impl Machine<'_> {
         });
     }
 
-    fn check_requests(&mut self) {
+    pub fn check_requests(&mut self) {
         for rank in 0..self.size {
             for site in self.rank(rank).leaked_requests(self.program) {
                 let concern =

@@ -8,7 +8,7 @@ use super::state::{Collective, Memory};
 use super::{Concern, Machine, Phase, Subject, ThreadId};
 use crate::Gravity;
 use crate::data::{Outcome, any_leaf};
-use crate::program::Act;
+use crate::program::{Act, Pc};
 
 impl Machine<'_> {
     pub(super) fn access(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
@@ -56,17 +56,22 @@ impl Machine<'_> {
     }
 
     pub(super) fn check_access(&mut self, id: ThreadId, access: &Memory) {
-        let (site, mut collision, mut open) = (self.thread(id).pc, None, Vec::new());
+        let (site, mut collisions, mut open) = (self.thread(id).pc, Vec::new(), Vec::new());
         for request in self.rank(id.rank).requests.iter().filter(|request| request.phase != Phase::Inactive) {
             let Some(used) = &request.memory else { continue };
             match used.collides(access) {
-                Some(true) => collision = collision.or(Some((request.site, used.is_written))),
+                Some(true) => collisions.push((request.site, used.is_written)),
                 Some(false) => {}
                 None => open.extend([used.origin.clone(), access.origin.clone()]),
             }
         }
         open.into_iter().for_each(|origin| self.skip(site, Unchecked::Overlap, origin));
-        let Some((owner, is_filled)) = collision else { return };
+        // Each counts: a stored state has forgotten the requests that were leaked, and a replay has not.
+        collisions.into_iter().for_each(|(owner, is_filled)| self.warn_of_collision(id, access, owner, is_filled));
+    }
+
+    fn warn_of_collision(&mut self, id: ThreadId, access: &Memory, owner: Pc, is_filled: bool) {
+        let site = self.thread(id).pc;
         let concern = Concern { code: Code::BufferInUse, gravity: Gravity::Sloppy, subject: Subject::Request(owner) };
         self.warn(concern, |this| {
             let (verb, call) = (if access.is_written { "changes" } else { "reads" }, this.call_name(owner));

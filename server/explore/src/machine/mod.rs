@@ -66,8 +66,8 @@ pub struct Machine<'a> {
     rounds: Vec<u32>,
     ready: VecDeque<ThreadId>,
     running: Option<ThreadId>,
-    /// A rank that stops before each of its calls.
-    held: Option<u32>,
+    /// Threads that stop before each of their calls, and before they fork or end.
+    held: Vec<ThreadId>,
     ending: Option<Ending>,
     scratch: Scratch,
 }
@@ -77,6 +77,8 @@ pub struct Settings {
     pub reductions: Reductions,
     /// How often a rank may go round its loops before the search looks at the state again.
     pub rounds: u32,
+    /// A bound on the search: polls find nothing only when nothing else is sure to happen, and then all at once.
+    pub polls_in_step: bool,
 }
 
 /// What all runs so far have done.
@@ -122,7 +124,7 @@ impl<'a> Machine<'a> {
             rounds: vec![0; size as usize],
             ready: VecDeque::new(),
             running: None,
-            held: None,
+            held: Vec::new(),
             ending: None,
             scratch: Scratch { last_match: vec![None; program.text.code.len()], ..Scratch::default() },
         }

@@ -1,9 +1,9 @@
 //! The moves that a settled state offers, and making one.
 
-use portent_futures::{Code, Network};
+use portent_futures::{ActionKind, Code, Network};
 
 use super::matching::Fit;
-use super::{Concern, Ending, Intent, Machine, Reason, Status, ThreadId, Waiter, list_ranks};
+use super::{Concern, Ending, Intent, Machine, Reason, Status, Thread, ThreadId, Waiter, list_ranks};
 use crate::Gravity;
 use crate::program::Op;
 
@@ -40,12 +40,15 @@ pub enum Move {
     },
     /// A test or probe finds nothing.
     Miss(ThreadId),
+    /// Every [`Move::Miss`] that is on offer.
+    MissAll,
     /// The network buffers the messages that a thread waits for, or lets it out of a collective early.
     Release(ThreadId),
     /// Every [`Move::Release`] that is on offer.
     ReleaseAll,
-    /// The rank takes all messages of a gather from `any`, in one order that stands for every other.
-    Drain(u32),
+    /// A rank takes all messages of a gather from `any`, in one order that stands for every other. With no rank, all
+    /// that are in such a gather do.
+    Drain(Option<u32>),
     /// Paused threads go on: all, or those that are not far ahead of their receivers.
     Resume {
         all: bool,
@@ -134,14 +137,14 @@ impl Machine<'_> {
             | Move::Complete { thread, .. }
             | Move::Miss(thread)
             | Move::Release(thread) => self.offers_of(thread.rank, &mut offers),
-            Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } | Move::Skip(_) => {}
+            Move::MissAll | Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } | Move::Skip(_) => {}
         }
         offers.iter().any(|offer| offer.step == step)
     }
 
     /// Makes a move that is on offer. The state must be settled afterwards.
     pub fn make(&mut self, step: Move) {
-        if !matches!(step, Move::Step(_) | Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. }) {
+        if !matches!(step, Move::Step(_) | Move::MissAll | Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. }) {
             self.record(step);
         }
         match step {
@@ -169,6 +172,7 @@ impl Machine<'_> {
             Move::Miss(id) => self.miss_message(id),
             Move::Release(id) if self.thread(id).awaited.is_some() => self.complete_wait(id, None),
             Move::Release(id) => self.release(id.rank, Waiter::Thread(id.thread)),
+            Move::MissAll => self.pollers().into_iter().for_each(|id| self.make(Move::Miss(id))),
             Move::ReleaseAll => {
                 let mut offers = Vec::new();
                 (0..self.size)
@@ -179,6 +183,16 @@ impl Machine<'_> {
             Move::Resume { all } => self.resume(all),
             Move::Skip(_) => {}
         }
+    }
+
+    /// The threads that are in a test or an `iprobe`.
+    pub fn pollers(&self) -> Vec<ThreadId> {
+        let polls = |&id: &ThreadId| {
+            let Thread { status, pc, .. } = *self.thread(id);
+            matches!(status, Status::Calling(_) | Status::Waiting(_))
+                && matches!(self.program.kind(pc), Some(ActionKind::Iprobe | ActionKind::Test(_)))
+        };
+        (0..self.size).flat_map(|rank| self.threads_of(rank)).filter(polls).collect()
     }
 
     pub(super) fn release_each(&mut self, offers: &[Offer]) {

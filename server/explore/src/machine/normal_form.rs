@@ -23,6 +23,10 @@ impl Machine<'_> {
             if self.settings.reductions.dead_variables {
                 rank.threads.iter_mut().for_each(|thread| drop_dead_variables(thread, self.program));
             }
+            // Only the messages to one rank keep their order.
+            if self.settings.reductions.partial_order && rank.outbox.len() > 1 {
+                rank.outbox.make_contiguous().sort_by_key(|message| message.dest);
+            }
             if rank.next_request > 0 {
                 renumber_requests(rank);
             }

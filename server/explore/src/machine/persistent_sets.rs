@@ -7,6 +7,7 @@
 use fixedbitset::FixedBitSet;
 use portent_futures::{ActionKind, Value};
 
+use super::matching::Fit;
 use super::{Machine, Move, Offer, Status, ThreadId, Waiter};
 use crate::program::{Effects, TagSet};
 use crate::thresholds::MAX_SEEDS;
@@ -43,6 +44,10 @@ impl Machine<'_> {
             offers.push(Offer::certain(Move::Resume { all: false }));
         } else if offers.is_empty() {
             self.all_offers(offers);
+            if self.drop_misses(offers) {
+                offers.push(Offer::certain(Move::MissAll));
+                return true;
+            }
             if !offers.iter().any(|offer| matches!(offer.step, Move::Release(_))) {
                 return true;
             }
@@ -53,6 +58,15 @@ impl Machine<'_> {
         false
     }
 
+    /// Takes out the single misses if polls are in step, and says whether there were any.
+    fn drop_misses(&self, offers: &mut Vec<Offer>) -> bool {
+        let n_offers = offers.len();
+        if self.settings.polls_in_step {
+            offers.retain(|offer| !matches!(offer.step, Move::Miss(_)));
+        }
+        offers.len() < n_offers
+    }
+
     fn smallest_closed_set(&mut self, best: &mut Vec<Offer>) {
         let (mut offers, mut closure) =
             (std::mem::take(&mut self.scratch.offers), std::mem::take(&mut self.scratch.closure));
@@ -60,6 +74,7 @@ impl Machine<'_> {
         for seed in 0..self.size {
             offers.clear();
             self.offers_of(seed, &mut offers);
+            self.drop_misses(&mut offers);
             if offers.iter().all(|offer| offer.is_optional) {
                 continue;
             }
@@ -67,7 +82,9 @@ impl Machine<'_> {
             let cost = |offers: &[Offer]| {
                 (offers.iter().all(|offer| offer.is_optional || matches!(offer.step, Move::Miss(_))), offers.len())
             };
-            if self.close(seed, &mut closure, &mut offers) && (best.is_empty() || cost(&offers) < cost(best)) {
+            let is_closed = self.close(seed, &mut closure, &mut offers);
+            self.drop_misses(&mut offers);
+            if is_closed && (best.is_empty() || cost(&offers) < cost(best)) {
                 std::mem::swap(best, &mut offers);
             }
             seeds += usize::from(!cost(best).0);
@@ -110,7 +127,9 @@ impl Machine<'_> {
         for position in 0..self.rank(rank).posted.len() {
             let receive = &self.ranks[rank as usize].posted[position];
             if let Some(source) = receive.source {
-                closure.add(source);
+                if !self.has_message(rank, position, source) {
+                    closure.add(source);
+                }
                 continue;
             }
             match &receive.tag {
@@ -121,7 +140,7 @@ impl Machine<'_> {
             let tags = TagSet::of(receive.tag.as_ref());
             for other in 0..self.size {
                 if !closure.members.contains(other as usize)
-                    && self.candidate(rank, position, other).is_none_or(|(_, fit)| fit != super::matching::Fit::Yes)
+                    && !self.has_message(rank, position, other)
                     && self.reachable_without(other, rank).sends.meets(tags)
                 {
                     closure.add(other);
@@ -146,6 +165,11 @@ impl Machine<'_> {
             };
             (0..self.size).filter(matters).for_each(|other| closure.add(other));
         }
+    }
+
+    /// Whether a posted receive can have a message of `source` now. Nothing that `source` does can then change that.
+    pub(super) fn has_message(&mut self, rank: u32, position: usize, source: u32) -> bool {
+        matches!(self.candidate(rank, position, source), Some((_, Fit::Yes)))
     }
 
     /// What `rank` may still do while `frozen` does nothing.

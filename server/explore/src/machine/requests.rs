@@ -289,7 +289,7 @@ impl Machine<'_> {
             Some(handles) if !crate::data::any_leaf(&handles, &mut |handle| matches!(handle, Value::Unknown(_))) => {
                 Ok(handles)
             }
-            _ => Err(self.give_up(id, "which request this call names is not tracked; keep the requests in a list, or in an array whose length depends only on the size".to_owned(), false)),
+            _ => Err(self.give_up(id, "which request this call names is not tracked; keep the requests in a list or an array, and choose among them by a counter or a rank".to_owned(), false)),
         }
     }
 }

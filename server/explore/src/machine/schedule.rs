@@ -31,6 +31,11 @@ impl Machine<'_> {
                     self.thread_mut(id).status = Status::Poised;
                     return;
                 }
+            } else if matches!(program.op(self.thread(id).pc), Op::Fork { .. } | Op::EndThread) {
+                if self.held.contains(&id) {
+                    self.thread_mut(id).status = Status::Poised;
+                    return;
+                }
             } else if self.rounds[id.rank as usize] > self.settings.rounds {
                 self.thread_mut(id).status = Status::Paused;
                 return;
@@ -126,7 +131,7 @@ impl Machine<'_> {
     #[inline]
     fn order_matters(&self, id: ThreadId, act: &Act) -> bool {
         let features = self.program.features;
-        if !self.settings.reductions.partial_order || self.held == Some(id.rank) {
+        if !self.settings.reductions.partial_order || self.held.contains(&id) {
             return true;
         }
         if !features.early_sends && !features.cancels && self.rank(id.rank).threads.len() == 1 {
@@ -142,7 +147,7 @@ impl Machine<'_> {
     }
 
     /// Whether `inner` is `outer`, or was forked by it.
-    fn is_within(&self, mut inner: ThreadId, outer: ThreadId) -> bool {
+    pub(super) fn is_within(&self, mut inner: ThreadId, outer: ThreadId) -> bool {
         while inner != outer && inner.thread != 0 {
             inner.thread = self.thread(inner).parent;
         }

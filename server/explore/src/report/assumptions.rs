@@ -21,6 +21,10 @@ pub fn assumptions(program: &Program, findings: &Findings) -> Assumptions {
         let message = "untracked data never has a value that makes this throw";
         assumptions.record(Assumption::new(AssumptionKind::NoException, program.span(site), message));
     }
+    if findings.is_endless_within_bounds() && !program.text.nonterminating {
+        let message = "the program is meant to run for ever, or ends only in runs that the search left out";
+        assumptions.record(Assumption::new(AssumptionKind::BoundedSearch, program.place(program.text.place), message));
+    }
     assumptions
 }
 

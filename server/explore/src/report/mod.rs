@@ -121,8 +121,8 @@ impl Run {
     }
 
     fn start<'a>(&self, program: &'a Program, budget: &'a Budget) -> Machine<'a> {
-        let mut machine =
-            Machine::new(program, self.size, Settings { reductions: Reductions::NONE, rounds: u32::MAX }, budget);
+        let settings = Settings { reductions: Reductions::NONE, rounds: u32::MAX, polls_in_step: false };
+        let mut machine = Machine::new(program, self.size, settings, budget);
         machine.data.observer.tracks_ranks = self.tracks_ranks;
         machine.events = Some(Vec::new());
         machine.start(&self.inputs);

@@ -135,7 +135,7 @@ impl<'r> Recorder<'r> {
                 self.elide("many more rounds like these");
                 return None;
             }
-            Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } => return None,
+            Move::MissAll | Move::ReleaseAll | Move::Drain(_) | Move::Resume { .. } => return None,
         };
         self.choose(entry, kind, description);
         Some(entry)

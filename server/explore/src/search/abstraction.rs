@@ -18,19 +18,26 @@ use super::{Findings, Search};
 use crate::data::{Origin, any_leaf};
 use crate::machine::{Concern, Holder, Machine, Move, Widening};
 use crate::program::Program;
-use crate::thresholds::{GUESSES_KEPT, LAST_TRIAL_STATES, MAX_TRIALS, SPARE_VALUES, TRIALS_WITHOUT_ASSUMPTION};
+use crate::thresholds::{
+    FACT_BYTES_PER_STATE, GUESSES_KEPT, LAST_TRIAL_STATES, MAX_TRIALS, SPARE_VALUES, TRIALS_WITHOUT_ASSUMPTION,
+};
 use crate::{Abstraction, Gravity};
 
 impl<'a> Search<'a> {
     /// Tries the abstractions each time the states have grown fourfold. If one will do, its findings are the attempt's.
     pub(super) fn is_covered_by_abstraction(&mut self) -> bool {
-        let is_due = |due: &usize| self.attempt.cutoff.is_none() && self.graph.nodes.len() > *due;
+        let is_due = |due: &usize| self.attempt.cutoff.is_none() && self.weight() > *due;
         let Some(due) = self.plan.next_trial.filter(is_due) else { return false };
         self.plan.next_trial = Some(4 * due).filter(|next| *next <= LAST_TRIAL_STATES);
         let may_assume = due >= self.options.first_trial_states * 4_usize.pow(TRIALS_WITHOUT_ASSUMPTION);
         let has_guessed = self.graph.nodes.iter().any(|node| node.is_assumed);
         (has_guessed && GUESSES_KEPT.into_iter().any(|kept| self.try_forgetting(kept, may_assume)))
             || (may_assume && self.cover_by_widening())
+    }
+
+    /// The number of states, or more if each of them remembers many guesses.
+    pub(super) fn weight(&self) -> usize {
+        self.graph.nodes.len().max(self.store.fact_bytes / FACT_BYTES_PER_STATE)
     }
 
     /// Unless it `may_assume`, it settles for nothing less than the exact search would give.
@@ -98,13 +105,13 @@ impl<'a> Search<'a> {
         covers
     }
 
-    /// An abstract search of the same input, if it ends within as many states as this one has, and skips no check on a
+    /// An abstract search of the same input, if it ends within the weight that this one has, and skips no check on a
     /// value of which it has forgotten anything.
     fn trial(&self, abstract_from: impl FnOnce(&mut Machine)) -> Option<Search<'a>> {
         let mut trial = Search::new(self.program, self.size, self.options, 1);
-        (trial.inputs, trial.plan.next_trial) = (self.inputs.clone(), None);
+        (trial.inputs, trial.plan.next_trial, trial.plan.most_weight) = (self.inputs.clone(), None, self.weight());
         abstract_from(&mut trial.workers[0].machine);
-        trial.attempts(self.graph.nodes.len() as u64);
+        trial.attempts(self.options.max_states);
         let Machine { coverage, data, .. } = &trial.workers[0].machine;
         let mut unchecked = coverage.omissions.iter().filter_map(|(.., origin)| origin.as_ref());
         let is_sound = !unchecked.any(|origin| data.knowledge.forgotten.contains(origin));

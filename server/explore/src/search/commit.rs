@@ -4,6 +4,7 @@ use portent_futures::{Code, Interrupt};
 
 use super::acceleration::Jump;
 use super::graph::{Edge, Node, Transition};
+use super::rounds::{Decision, LoopBound};
 use super::store::NodeId;
 use super::symmetry::Symmetry;
 use super::witness::{Location, Witness};
@@ -85,6 +86,7 @@ impl Search<'_> {
         if let Some(earlier) = self.graph.node(from).edges.clone() {
             self.graph.edges.extend_from_within(earlier.start as usize..earlier.end as usize);
         }
+        self.note_polls_in_step(expansion, successors);
         // A move that goes beyond the bound comes last: the others may lead to its state, and then nothing is cut.
         let can_move_on = successors
             .iter()
@@ -101,6 +103,21 @@ impl Search<'_> {
         let node = &mut self.graph.nodes[from as usize];
         (node.edges, node.is_full) = (Some(start..self.graph.edges.len() as u32), expansion.is_full);
         Ok(())
+    }
+
+    /// While nothing is sent and every poll fails, the order of the polls makes no difference. So only other states are
+    /// cut, and ranks that poll in vain for ever are still seen to hang.
+    fn note_polls_in_step(&mut self, expansion: &Expansion, successors: &[Successor]) {
+        let has_effect = |own: &Successor| own.has_progressed || own.decision.is_some_and(Decision::is_found);
+        if !expansion.polls.is_empty() && successors.iter().any(|own| !own.is_optional() && has_effect(own)) {
+            self.graph.nodes[expansion.node as usize].is_cut = true;
+        }
+        for &site in &expansion.polls {
+            self.attempt.findings.is_narrowed = true;
+            if self.attempt.polls_in_step.insert(site) {
+                self.attempt.findings.assumptions.record(LoopBound::assumption_of_poll(self.program, site));
+            }
+        }
     }
 
     fn commit_successor(
@@ -139,9 +156,8 @@ impl Search<'_> {
                         return Ok(());
                     }
                     (None, decision) => {
-                        let tighter = self.plan.bound.tighter().zip(decision).filter(|_| !self.attempt.is_reducible);
-                        self.attempt.is_reducible |=
-                            tighter.is_some_and(|(tighter, decision)| tighter.forbids(&self.graph, from, decision));
+                        self.attempt.is_reducible = self.attempt.is_reducible
+                            || decision.is_some_and(|own| self.plan.bound.tighter_forbids(&self.graph, from, own));
                         self.add_node(vector, Node { decision, is_assumed, ..self.child(transition, 1) })
                     }
                 }
@@ -150,8 +166,7 @@ impl Search<'_> {
         let shows = |test: fn(&Concern) -> bool| {
             successor.notices.iter().any(|notice| matches!(notice, Notice::Fault(concern, _) if test(concern)))
         };
-        let is_optional = successor.offer.is_some_and(|offer| offer.is_optional)
-            || shows(|concern| concern.code == Code::BufferingDeadlock);
+        let is_optional = successor.is_optional() || shows(|concern| concern.code == Code::BufferingDeadlock);
         let is_faulty = shows(|concern| concern.code != Code::BufferingDeadlock);
         if !successor.notices.is_empty() {
             self.take_notices(
@@ -225,6 +240,10 @@ impl Search<'_> {
         let Node { arrival, depth, ref edges, .. } = *self.graph.node(node);
         let has_paused = matches!(arrival.step, Some(Move::Resume { .. } | Move::Skip(_)));
         let earned = self.steps_taken() - self.attempt.steps_before + EFFORT_OF_A_NODE * self.graph.nodes.len() as u64;
+        // A jump would pass over polls without noting that they were kept in step.
+        if self.plan.bound == LoopBound::InStep {
+            return Ok(());
+        }
         if edges.is_some() || (depth < MIN_DEPTH && !has_paused) || self.attempt.accelerator.effort > earned / 4 {
             return Ok(());
         }

@@ -3,6 +3,7 @@
 //! A cycle of persistent sets can put other moves off for ever, so a trap is judged only when one of its states has
 //! been expanded with those too.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use portent_futures::Code;
@@ -41,8 +42,27 @@ impl Search<'_> {
         if is_complete {
             traps.iter().for_each(|trap| self.judge(trap, true));
             unbuffered.iter().filter(|trap| !traps.contains(trap)).for_each(|trap| self.judge(trap, false));
+            if self.attempt.findings.is_endless_within_bounds() {
+                self.find_leaks_on_cycles();
+            }
         }
         Ok(is_complete)
+    }
+
+    /// Leaks are judged where a run ends or is trapped. If bounds have left neither, any cycle serves.
+    fn find_leaks_on_cycles(&mut self) {
+        let leaks = |&state: &u32| self.store.ranks[state as usize].extras.as_ref().map_or(0, |own| own.leaked.len());
+        let n_leaks = |&node: &NodeId| self.store.vector(node)[..self.size as usize].iter().map(leaks).sum::<usize>();
+        let nodes = self.graph.cyclic_edges().into_iter().map(|(node, _)| node);
+        let Some(node) = nodes.filter(|node| n_leaks(node) > 0).min_by_key(|node| (Reverse(n_leaks(node)), *node))
+        else {
+            return;
+        };
+        let location = Location::Cycle(node, self.tour(node, |edge| edge.to != Edge::END, &BTreeSet::new(), false));
+        self.workers[0].load(&self.store, node);
+        self.workers[0].machine.check_requests();
+        let mut notices = std::mem::take(&mut self.workers[0].machine.notices);
+        self.take_notices(&mut notices, location, self.graph.node(node).is_assumed);
     }
 
     fn active_threads(&mut self, trap: &[NodeId]) -> Vec<ThreadId> {
@@ -93,7 +113,7 @@ impl Search<'_> {
         let has_progressed = edges().any(|edge| edge.has_progressed);
         let polls: BTreeSet<u32> = edges()
             .map(|edge| edge.step)
-            .filter(|&step| matches!(self.steps[step as usize], Some(Move::Miss(_))))
+            .filter(|&step| matches!(self.steps[step as usize], Some(Move::Miss(_) | Move::MissAll)))
             .collect();
         let cycle = self.tour(trap[0], usable, &polls, has_progressed);
         let polls = !polls.is_empty();

@@ -16,6 +16,7 @@ mod worker;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
 use foldhash::fast::FixedState;
 use indexmap::{IndexMap, IndexSet};
 use portent_futures::{Assumptions, Code, Value};
@@ -94,6 +95,8 @@ struct Plan {
     refinements: u32,
     /// The number of states at which to try a coarser search next.
     next_trial: Option<usize>,
+    /// The [`Search::weight`] at which such a search gives up.
+    most_weight: usize,
 }
 
 #[derive(Default)]
@@ -107,6 +110,8 @@ struct Attempt {
     accelerator: Accelerator,
     /// A tighter bound would have left a state out.
     is_reducible: bool,
+    /// The polls that have been kept in step.
+    polls_in_step: HashSet<Pc>,
     witnesses: IndexMap<Concern, Witness, FixedState>,
     /// It has met a certain hang or crash that no other would be preferred to.
     is_decided: bool,
@@ -127,7 +132,7 @@ enum Halt {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Arc<Program>, size: u32, options: &'a Options, threads: usize) -> Search<'a> {
-        let settings = Settings { reductions: options.reductions, rounds: ROUNDS };
+        let settings = Settings { reductions: options.reductions, rounds: ROUNDS, polls_in_step: false };
         let worker = || Worker::new(Machine::new(program, size, settings, &options.budget));
         Search {
             program,
@@ -169,6 +174,7 @@ impl<'a> Search<'a> {
     }
 
     fn attempts(&mut self, max_states: u64) {
+        self.attempt.findings = Findings::default();
         self.attempt.findings.limit = loop {
             self.reset();
             match self.search(max_states) {
@@ -188,11 +194,13 @@ impl<'a> Search<'a> {
         let tracks_ranks = self.plan.cuts.is_some();
         self.store.reset(tracks_ranks);
         self.graph.reset();
-        self.attempt = Attempt { steps_before: self.steps_taken(), ..Attempt::default() };
+        let findings = Findings { faults: std::mem::take(&mut self.attempt.findings.faults), ..Findings::default() };
+        self.attempt = Attempt { steps_before: self.steps_taken(), findings, ..Attempt::default() };
         for worker in &mut self.workers {
             worker.unload();
             worker.match_cache.clear();
             worker.machine.settings.rounds = self.plan.rounds;
+            worker.machine.settings.polls_in_step = self.plan.bound == LoopBound::InStep;
             let observer = &mut worker.machine.data.observer;
             observer.tracks_ranks = tracks_ranks;
             observer.cuts.grow(if tracks_ranks { self.size as usize } else { 0 });
@@ -274,17 +282,21 @@ impl<'a> Search<'a> {
         {
             self.attempt.cutoff = Some([2 * used[0] + 20_000, steps + 2_000_000, 2 * used[2] + (32 << 20)]);
         }
-        if states > self.plan.bound.affordable_states()
+        if states > self.plan.bound.affordable_states(self.program)
             && self.attempt.is_reducible
             && self.attempt.cutoff.is_none()
             && let Some(tighter) = self.plan.bound.tighter()
         {
+            // The tighter bound may leave out the runs that showed these faults.
+            self.attempt.witnesses.retain(|concern, _| concern.gravity > Gravity::Remark);
+            self.draw_traces(&Findings::default());
             self.plan.bound = tighter;
             return Err(Halt::Restart);
         }
         match self.attempt.cutoff {
             Some(cutoff) if used.iter().zip(cutoff).any(|(used, cutoff)| *used > cutoff) => Err(Halt::Decided),
             _ if used[0] > max_states || steps > self.options.max_steps => Err(Halt::Limit(Limit::States)),
+            _ if self.weight() > self.plan.most_weight => Err(Halt::Limit(Limit::States)),
             _ if bytes > self.options.max_memory => Err(Halt::Limit(Limit::Memory)),
             _ => self.options.budget.check().map_err(|interrupt| Halt::Limit(Limit::Interrupted(interrupt))),
         }
@@ -297,7 +309,7 @@ impl Plan {
         let cuts = uses_symmetry.then(|| FixedBitSet::with_capacity(size as usize));
         let next_trial = options.reductions.acceleration.then_some(options.first_trial_states);
         let bound = LoopBound::generous(size, program.features.horizon);
-        Plan { rounds: ROUNDS, bound, cuts, refinements: 0, next_trial }
+        Plan { rounds: ROUNDS, bound, cuts, refinements: 0, next_trial, most_weight: usize::MAX }
     }
 }
 
@@ -320,6 +332,11 @@ impl Findings {
         self.states += later.states;
         self.elements += later.elements;
         self.coverage.merge(&later.coverage);
+    }
+
+    /// Whether bounds left runs out, and none of the others ended. That may be all that a search sees of a livelock.
+    pub fn is_endless_within_bounds(&self) -> bool {
+        !self.has_worked && self.assumptions.iter().any(|own| own.kind.is_bound())
     }
 
     fn add_gap(&mut self, site: Pc, gap: Gap) {

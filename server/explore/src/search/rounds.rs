@@ -7,16 +7,19 @@ use portent_futures::{Assumption, AssumptionKind};
 
 use super::graph::Graph;
 use super::store::NodeId;
-use crate::data::Origin;
+use crate::data::{Origin, Question};
 use crate::machine::{Intent, Machine, Move};
 use crate::program::{Op, Pc, Program};
-use crate::thresholds::{AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY};
+use crate::thresholds::{
+    AFFORDABLE_ENDLESS_STATES, AFFORDABLE_POLLING_STATES, AFFORDABLE_STATES, LEAST_EXTRA, MAX_HISTORY,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Decision {
     /// `None` if it holds for all ranks.
     rank: Option<u32>,
     site: Pc,
+    question: Question,
     outcome: Outcome,
 }
 
@@ -34,6 +37,8 @@ pub enum LoopBound {
     InARow { size: usize, extra: usize },
     /// When it has been made this many times.
     InAll(usize),
+    /// When it has been made once. Besides, polls find nothing only when nothing else can happen, and then all at once.
+    InStep,
 }
 
 impl Decision {
@@ -46,11 +51,19 @@ impl Decision {
             Move::Match { rank, receive, .. } => {
                 let receive = &machine.rank(rank).posted[receive as usize];
                 let is_poll = receive.intent == Intent::Poll;
-                return is_poll.then_some(Decision { rank: Some(rank), site: receive.site, outcome: Outcome::Found });
+                return is_poll.then_some(Decision::new(rank, receive.site, Outcome::Found));
             }
             _ => return None,
         };
-        Some(Decision { rank: Some(id.rank), site: machine.thread(id).pc, outcome })
+        Some(Decision::new(id.rank, machine.thread(id).pc, outcome))
+    }
+
+    fn new(rank: u32, site: Pc, outcome: Outcome) -> Decision {
+        Decision { rank: Some(rank), site, question: Question::default(), outcome }
+    }
+
+    pub fn is_found(self) -> bool {
+        self.outcome == Outcome::Found
     }
 
     /// As it turned out when the move was made. A guess at a shared value spares the other ranks theirs, so ranks that
@@ -58,7 +71,7 @@ impl Decision {
     pub fn made(self, machine: &Machine) -> Decision {
         let is_shared = |origin| matches!(origin, Origin::Site(site) if matches!(machine.program.op(site), Op::Sum(sum) if sum.shared));
         let is_common = machine.data.answered.clone().is_some_and(is_shared);
-        Decision { rank: self.rank.filter(|_| !is_common), ..self }
+        Decision { rank: self.rank.filter(|_| !is_common), question: machine.data.question, ..self }
     }
 }
 
@@ -69,13 +82,18 @@ impl LoopBound {
     }
 
     /// With more states than this, it gives way to a tighter one.
-    pub fn affordable_states(self) -> usize {
-        AFFORDABLE_STATES.get() + if let LoopBound::InARow { extra, .. } = self { 4 * extra } else { 0 }
+    pub fn affordable_states(self, program: &Program) -> usize {
+        match self {
+            LoopBound::InARow { extra, .. } => AFFORDABLE_STATES.get() + 4 * extra,
+            LoopBound::InAll(1) if program.reachable.ever[0].returns => AFFORDABLE_POLLING_STATES.get(),
+            LoopBound::InAll(1) => AFFORDABLE_ENDLESS_STATES.get(),
+            _ => AFFORDABLE_STATES.get(),
+        }
     }
 
     /// Whether it may leave out runs of a loop that is no longer than the ranks are many.
     pub fn is_narrow(self) -> bool {
-        matches!(self, LoopBound::InAll(_))
+        !matches!(self, LoopBound::InARow { .. })
     }
 
     pub fn tighter(self) -> Option<LoopBound> {
@@ -85,16 +103,25 @@ impl LoopBound {
                 Some(LoopBound::InARow { size, extra: LEAST_EXTRA })
             }
             LoopBound::InARow { .. } => Some(LoopBound::InAll(3)),
-            LoopBound::InAll(1) => None,
+            LoopBound::InAll(1) => Some(LoopBound::InStep),
             LoopBound::InAll(_) => Some(LoopBound::InAll(1)),
+            LoopBound::InStep => None,
+        }
+    }
+
+    /// Whether the next tighter bound would leave out this decision.
+    pub fn tighter_forbids(self, graph: &Graph, from: NodeId, decision: Decision) -> bool {
+        match self.tighter() {
+            Some(LoopBound::InStep) => decision.outcome == Outcome::Missed,
+            tighter => tighter.is_some_and(|tighter| tighter.forbids(graph, from, decision)),
         }
     }
 
     pub fn forbids(self, graph: &Graph, from: NodeId, decision: Decision) -> bool {
         let decided = std::iter::successors(Some(from), |&node| (node != 0).then(|| graph.node(node).last_decided));
         let decisions = decided.take(MAX_HISTORY).filter_map(|node| graph.node(node).decision);
-        let mut earlier = decisions.filter(|earlier| (earlier.rank, earlier.site) == (decision.rank, decision.site));
-        decision.outcome != Outcome::Found
+        let mut earlier = decisions.filter(|earlier| Decision { outcome: decision.outcome, ..*earlier } == decision);
+        !decision.is_found()
             && match self {
                 LoopBound::InARow { size, extra } => {
                     let most = size + extra;
@@ -103,6 +130,7 @@ impl LoopBound {
                 LoopBound::InAll(most) => {
                     earlier.next() == Some(decision) && earlier.take(most - 1).count() == most - 1
                 }
+                LoopBound::InStep => earlier.next() == Some(decision),
             }
     }
 
@@ -112,11 +140,27 @@ impl LoopBound {
             Outcome::Missed => "this poll finds nothing",
             _ => "this test on untracked data comes out the same way",
         };
+        let lengths = |count: &str| {
+            format!(
+                "an array of requests whose length is not tracked has one of its {count} least possible lengths here"
+            )
+        };
         let message = match self {
+            LoopBound::InARow { extra, .. } if decision.question == Question::Length => {
+                lengths(&format!("`size + {}`", extra + 1))
+            }
+            _ if decision.question == Question::Length => lengths("two"),
             LoopBound::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
-            LoopBound::InAll(1) => format!("{test} at most once in a row"),
+            LoopBound::InAll(1) | LoopBound::InStep => format!("{test} at most once in a row"),
             LoopBound::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
         };
         Assumption::new(AssumptionKind::BoundedSearch, program.span(decision.site), message)
+    }
+
+    /// What is assumed of a poll that [`LoopBound::InStep`] keeps in step with the others.
+    pub fn assumption_of_poll(program: &Program, site: Pc) -> Assumption {
+        let message =
+            "this poll finds nothing only when no rank can do anything but poll, and then in step with the others";
+        Assumption::new(AssumptionKind::BoundedSearch, program.span(site), message)
     }
 }

@@ -24,6 +24,8 @@ pub struct Store {
     keys: Option<Vec<u32>>,
     table: HashTable<NodeId>,
     part_bytes: usize,
+    /// The share of `part_bytes` that `facts` take.
+    pub fact_bytes: usize,
 }
 
 /// A part of a state that has no number yet.
@@ -54,7 +56,7 @@ impl Store {
         self.collectives.clear();
         self.facts.clear();
         self.table.clear();
-        self.part_bytes = 0;
+        (self.part_bytes, self.fact_bytes) = (0, 0);
         self.vectors.clear();
         self.vectors.resize(self.width, u32::MAX);
         self.keys = has_keys.then(|| self.vectors.clone());
@@ -69,13 +71,14 @@ impl Store {
     }
 
     pub fn intern(&mut self, part: Part) -> u32 {
-        let bytes = part.bytes();
+        let (bytes, is_facts) = (part.bytes(), matches!(part, Part::Facts(_)));
         let (number, is_new) = match part {
             Part::Rank(rank) => self.ranks.insert_full(rank),
             Part::Collectives(open) => self.collectives.insert_full(open),
             Part::Facts(facts) => self.facts.insert_full(facts),
         };
         self.part_bytes += if is_new { bytes } else { 0 };
+        self.fact_bytes += if is_new && is_facts { bytes } else { 0 };
         number as u32
     }
 

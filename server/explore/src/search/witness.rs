@@ -7,9 +7,9 @@ use portent_futures::Code;
 use super::graph::{Edge, Transition};
 use super::store::NodeId;
 use super::{Findings, Gap, Search};
-use crate::Gravity;
 use crate::machine::{Concern, Move};
 use crate::report::{self, Run};
+use crate::{Fault, Gravity};
 
 /// A model that never ends is sampled up to this node.
 const SAMPLED_NODES: usize = 4;
@@ -43,7 +43,8 @@ impl Search<'_> {
     pub(super) fn draw_traces(&mut self, known: &Findings) {
         let witnesses = std::mem::take(&mut self.attempt.witnesses);
         for (&concern, witness) in &witnesses {
-            if known.faults.get(&concern).is_some_and(|fault| fault.is_certain()) {
+            if [known, &self.attempt.findings].iter().any(|own| own.faults.get(&concern).is_some_and(Fault::is_certain))
+            {
                 continue;
             }
             let alike = witnesses.iter().filter(|(other, _)| is_same_trouble(concern, **other));

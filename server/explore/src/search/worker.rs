@@ -6,7 +6,9 @@ use super::match_cache::{Key, MatchCache};
 use super::rounds::Decision;
 use super::store::{NodeId, Part, Store};
 use crate::Limit;
+use crate::data::Question;
 use crate::machine::{Concern, Ending, Machine, Move, Notice, Offer, Status, ThreadId};
+use crate::program::Pc;
 
 const SUCCESSORS_BETWEEN_POLLS: usize = 256;
 
@@ -43,6 +45,8 @@ pub struct Expansion {
     pub successors: usize,
     pub has_choice: bool,
     pub is_full: bool,
+    /// The polls under way that were kept in step.
+    pub polls: Vec<Pc>,
     /// About the node's own state.
     pub notices: Vec<Notice>,
 }
@@ -55,6 +59,12 @@ pub struct Successor {
     pub has_progressed: bool,
     pub decision: Option<Decision>,
     pub notices: Vec<Notice>,
+}
+
+impl Successor {
+    pub fn is_optional(&self) -> bool {
+        self.offer.is_some_and(|offer| offer.is_optional)
+    }
 }
 
 /// Which of a node's moves to try.
@@ -114,6 +124,8 @@ impl<'a> Worker<'a> {
 
     pub fn expand(&mut self, store: &Store, node: NodeId, selection: Selection) {
         self.load(store, node);
+        let pollers = if self.machine.settings.polls_in_step { self.machine.pollers() } else { Vec::new() };
+        let polls = pollers.into_iter().map(|id| self.machine.thread(id).pc).collect();
         let is_full = match selection {
             Selection::Persistent { width, .. } => self.look_around(width),
             Selection::Neglected { .. } => {
@@ -136,7 +148,7 @@ impl<'a> Worker<'a> {
         }
         self.offers = offers;
         let successors = self.output.successors.len() - before;
-        self.output.expansions.push(Expansion { node, successors, has_choice, is_full, notices });
+        self.output.expansions.push(Expansion { node, successors, has_choice, is_full, polls, notices });
     }
 
     /// A batch of states that each offer many moves could otherwise outgrow the limits before the search looks at them.
@@ -172,7 +184,7 @@ impl<'a> Worker<'a> {
         }
         self.load(store, node);
         let decision = Decision::of(&self.machine, offer.step);
-        self.machine.data.answered = None;
+        (self.machine.data.answered, self.machine.data.question) = (None, Question::default());
         let ending = self.advance(Some(offer.step), !has_choice, None);
         let decision = decision.map(|decision| decision.made(&self.machine));
         let is_plain =
@@ -222,7 +234,9 @@ impl<'a> Worker<'a> {
             if let Some(ending) = machine.early_ending() {
                 return Some(ending);
             }
-            if !onwards || !machine.settings.reductions.partial_order {
+            // What keeping polls in step leaves out is recorded at stored states.
+            let is_in_step = machine.settings.polls_in_step && !machine.pollers().is_empty();
+            if !onwards || !machine.settings.reductions.partial_order || is_in_step {
                 return None;
             }
             machine.persistent_offers(&mut self.lookahead);

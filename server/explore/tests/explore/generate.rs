@@ -280,6 +280,69 @@ pub fn gather(rng: &mut Rng) -> (String, u32) {
     (text, size)
 }
 
+/// Ranks that all send to one another and gather from `any`, in a thread or behind requests, for one or two rounds.
+pub fn exchange(rng: &mut Rng) -> (String, u32) {
+    let mut rarely =
+        |usual: &'static str, others: &[&'static str]| if rng.u32(..4) == 0 { pick(rng, others) } else { usual };
+    let count = rarely("size - 1", &["(rank == 1 ? 1 : 2)", "(rank == 2 ? 3 : 2)", "(rank == 0 ? 1 : 2)"]);
+    let send = rarely("send", &["ssend", "bsend"]);
+    let taken = rarely(
+        "tau",
+        &["((rank == 1) -> send(0, t) <> tau)", "((rank == 0) -> recv(2, t) <> tau)", "(tau || tau)", "(tau + tau)"],
+    );
+    let given = rarely("tau", &["((rank == 2) -> send(1, t) <> tau)", "((rank == 0) -> recv(any, t) <> tau)"]);
+    let round = pick(rng, &["(TAKE || GIVE)", "(GIVE || TAKE)", "((TAKE || tau) || GIVE)", "Post(1, t)"])
+        .replace("TAKE", &format!("(Take({count}, t) . {taken})"))
+        .replace("GIVE", &format!("(Give(1, t) . {given})"));
+    let rest = pick(
+        rng,
+        &[
+            "tau",
+            "tau",
+            "Round(1)",
+            "Round(0)",
+            "barrier() . Round(0)",
+            "((rank == 1) -> send(0, 0) <> (rank == 0) -> recv(1, 0) <> tau)",
+            "((rank == 1) -> send(0, 1) <> (rank == 0) -> recv(1, 1) <> tau)",
+            "((rank == 2) -> send(1, 0) <> tau)",
+        ],
+    );
+    let text = format!(
+        "process Take(int n, int t) = (n > 0) -> recv(any, t) . Take(n - 1, t) <> skip;
+         process Give(int i, int t) = (i < size) -> {send}((rank + i) % size, t) . Give(i + 1, t) <> skip;
+         process Post(int i, int t) = (i < size) -> isend((rank + i) % size, t, request: r) . Post(i + 1, t) . wait(r) <> Take({count}, t);
+         process Round(int t) = {round};
+         {} run Round(0) . {rest}",
+        pick(rng, &["", "network synchronous;", "network synchronous;"])
+    );
+    (text, 3)
+}
+
+/// Ranks that ask a neighbour and poll for the answer, and may or may not answer others meanwhile.
+pub fn polling(rng: &mut Rng) -> (String, u32) {
+    let source = pick(rng, &["mod(rank - 1, size)", "mod(rank - 1, size)", "any"]);
+    let reply = pick(rng, &["send", "bsend", "bsend", "ssend"]);
+    let meanwhile = pick(rng, &["serves", "serves", "serves", "serves && rank > 0", "false"]);
+    let first = pick(
+        rng,
+        &["Ask(true)", "Ask(true)", "iprobe(mod(rank - 1, size), 1, ?early) . assert(!early || rank < 2) . Ask(true)"],
+    );
+    let last = pick(
+        rng,
+        &["Serve()", "Serve()", "Serve()", "tau", "iprobe(mod(rank - 1, size), 1, ?f) . ((f) -> Serve() <> tau)"],
+    );
+    let text = format!(
+        "process Serve() = recv(mod(rank - 1, size), 1) . {reply}(mod(rank - 1, size), 2);
+         process Ask(boolean serves) = bsend((rank + 1) % size, 1) . Await(serves);
+         process Await(boolean serves) = iprobe((rank + 1) % size, 2, ?answered)
+           . ((answered) -> recv((rank + 1) % size, 2) . ((serves) -> {last} <> skip)
+              <> ({meanwhile}) -> iprobe({source}, 1, ?asked) . ((asked) -> Serve() . Await(false) <> Await(serves))
+              <> Await(serves));
+         run {first}"
+    );
+    (text, rng.u32(2..=3))
+}
+
 /// A row of tests on shared untracked data. Some repeat an earlier one, some a rank makes on its own, and what comes last
 /// may be right only for one outcome of the first.
 pub fn guesses(rng: &mut Rng) -> (String, u32) {

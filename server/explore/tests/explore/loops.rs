@@ -92,3 +92,35 @@ fn a_service_may_keep_a_request_pending_but_not_lose_it() {
     check_reduced(&service("tau"), 2, "request-leak");
     check_reduced(&service("wait(r)"), 2, "clean");
 }
+
+#[test]
+fn each_test_of_one_step_has_its_own_bound() {
+    let text = "process Sweep(int row, int sweep, int height, int most) =
+                  bcast(0, row == height ? (sweep >= most ? true : false) : false, ?done)
+                  . ((done) -> skip <> Sweep(row == height ? 0 : row + 1, row == height ? sweep + 1 : sweep, height, most));
+                run sum shared int height in 0..1000000 . sum shared int most . Sweep(0, 0, height, most)";
+    assert!(check_reduced(text, 2, "clean").states < 2000);
+}
+
+/// Ranks that rest for a while, then ask a neighbour, for ever. `waiting` is what they do until the answer comes.
+fn relay(waiting: &str, ending: &str) -> String {
+    format!(
+        "process Answer(int p) = iprobe(p, 1, ?asked) . ((asked) -> recv(p, 1) . bsend(p, 2) <> skip);
+         process Both() = Answer({LEFT}) . Answer({RIGHT});
+         process Rest(int i, int n) = (i < n) -> Both() . Rest(i + 1, n) <> skip;
+         process Await(int p) = iprobe(p, 2, ?there) . ((there) -> recv(p, 2) <> {waiting} . Await(p));
+         process Ask(int p) = isend(p, 1, request: r) . Await(p) . {ending};
+         process Relay() = sum int n . Rest(0, n) . Ask({LEFT}) . Ask({RIGHT}) . Relay();
+         run Relay()"
+    )
+}
+
+#[test]
+fn ranks_that_poll_for_ever_are_searched_in_step_and_the_verdict_says_so() {
+    let exploration = check_reduced(&relay("Both()", "wait(r)"), 4, "clean");
+    for wanted in ["in step", "for ever"] {
+        assert!(exploration.assumptions.iter().any(|own| own.message.contains(wanted)), "{wanted}");
+    }
+    check_reduced(&relay("tau", "wait(r)"), 4, "deadlock?");
+    check_reduced(&relay("Both()", "tau"), 2, "request-leak");
+}

@@ -1,6 +1,6 @@
 //! Calls that do not block, and their requests.
 
-use crate::{LEFT, RIGHT, by_rank, check};
+use crate::{LEFT, RIGHT, by_rank, check, check_reduced};
 
 #[test]
 fn waiting_for_a_send_at_once_makes_it_blocking() {
@@ -114,4 +114,12 @@ fn a_buffer_belongs_to_its_request_until_the_wait() {
         let start = format!("{call}(0, count: 1, buffer: 1, offset: 0, extent: 2, request: r)");
         check(&format!("{start} . ((rank == {reader}) -> reads(1, 0, 1) <> skip) . wait(r)"), 2, expected);
     }
+}
+
+#[test]
+fn a_buffer_that_a_leaked_request_uses_too_is_reported_for_the_later_request() {
+    let send = |request: &str| format!("isend(1, 0, request: {request}, buffer: 1, offset: 0, count: 1)");
+    let sender = format!("{} . (tau + tau) . {} . writes(1, 0, 1) . wait(second)", send("first"), send("second"));
+    let text = by_rank(&[&sender, "recv(0, 0) . recv(0, 0)"]);
+    check_reduced(&text, 2, "buffer-in-use request-leak");
 }

@@ -4,9 +4,11 @@ mod inputs;
 mod magnitude;
 mod matching;
 mod signs;
+mod symbolic;
+mod tables;
 mod work;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot, reachable};
 
@@ -14,6 +16,7 @@ use self::inputs::Inputs;
 use self::magnitude::Magnitudes;
 pub(super) use self::matching::{Class, Matching, may_meet, post_of};
 pub(super) use self::signs::{Sign, Signs};
+use self::symbolic::Symbolic;
 use super::algebra::{for_each_symbol, has_part, is_leaf, is_own, symbols_in};
 use super::graph::{Graph, Node, Origin, SiteId, Symbol, walk};
 use crate::Depth;
@@ -24,8 +27,11 @@ pub(super) struct Analysis {
     pub signs: Signs,
     trial: Option<Depth>,
     magnitudes: Magnitudes,
+    /// The first values of the arrays that are tracked although they are long.
+    tables: HashSet<Expr>,
     varying: Property,
     untracked: Property,
+    symbolic: Symbolic,
     /// Untracked, or else so costly that only what steers communication may use it.
     burdensome: Property,
     inputs: Inputs,
@@ -40,6 +46,7 @@ pub(super) struct Analysis {
 struct Property(Vec<bool>);
 
 /// For each symbol, those that depend on it directly.
+#[derive(Default)]
 struct Users(Vec<Vec<Symbol>>);
 
 impl Analysis {
@@ -55,9 +62,11 @@ impl Analysis {
             matching,
             signs,
             trial,
+            tables: tables::empty_tables(graph, &magnitudes, nodes),
             magnitudes,
             varying,
             untracked,
+            symbolic: Symbolic::default(),
             burdensome,
             inputs,
             numerical,
@@ -71,6 +80,7 @@ impl Analysis {
         for symbol in graph.symbols().filter(|&symbol| analysis.starts_untracked(graph, symbol)).collect::<Vec<_>>() {
             analysis.untracked.spread(symbol, &users);
         }
+        analysis.symbolic = Symbolic::of(&analysis, graph);
         analysis.laborious = work::weigh_loops(&mut analysis, graph, nodes, &local_users, &users, budget)?;
         analysis.burdensome = analysis.untracked.clone();
         let results =
@@ -139,13 +149,20 @@ impl Analysis {
         let is_plain = |args: &[Expr]| args.iter().all(|arg| *arg.kind != ExprKind::NoRequest);
         matches!(&*expr.kind, ExprKind::Builtin(Builtin::Fill | Builtin::Range, args) if is_plain(args))
             && self.magnitudes.is_long(expr)
+            && !self.tables.contains(expr)
     }
 
     fn has(&self, property: &Property, expr: &Expr) -> bool {
-        has_part(expr, &mut |part| match Symbol::of(part) {
-            Some(symbol) => property.holds(symbol),
-            None => matches!(*part.kind, ExprKind::Opaque(..)) || self.is_bulk(part),
-        })
+        has_part(expr, &mut |part| self.holds_of_part(property, part))
+    }
+
+    fn holds_of_part(&self, property: &Property, part: &Expr) -> bool {
+        Symbol::of(part).map_or_else(|| self.is_opaque(part), |symbol| property.holds(symbol))
+    }
+
+    /// Whether the top node of `expr` gives an untracked value, whatever its operands are.
+    fn is_opaque(&self, expr: &Expr) -> bool {
+        matches!(*expr.kind, ExprKind::Opaque(..)) || self.is_bulk(expr)
     }
 
     fn starts_untracked(&self, graph: &Graph, symbol: Symbol) -> bool {

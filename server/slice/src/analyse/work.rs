@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use portent_futures::{Budget, Expr, ExprKind, Interrupt};
 
+use super::tables::is_written_in_place;
 use super::{Analysis, Users};
 use crate::Depth;
 use crate::algebra::is_floating;
 use crate::graph::{Counter, Graph, Node, Origin, Region, Repetition, Symbol, symbols_of, walk};
 use crate::thresholds::{
-    ELEMENTS_PER_ROUND, MOST_DEEP_CHECK_WORK, MOST_OPTIONAL_WORK, MOST_WORK, NOMINAL_SIZE, REPEATS, UNTRACKED_ROUND,
+    ELEMENTS_PER_ROUND, ELEMENTS_PER_ROUND_IN_PLACE, MOST_DEEP_CHECK_WORK, MOST_OPTIONAL_WORK, MOST_WORK, NOMINAL_SIZE,
+    REPEATS, UNTRACKED_ROUND,
 };
 
 struct SilentLoop<'a> {
@@ -62,6 +64,7 @@ pub(super) fn weigh_loops(
                     is_settled = false;
                     if is_result {
                         analysis.untracked.spread(outcome, users);
+                        analysis.symbolic.add(outcome);
                     }
                 }
             }
@@ -120,14 +123,20 @@ impl SilentLoop<'_> {
     /// What a symbol adds to a round by itself; infinite if it is numerical by its nature.
     fn cost_of(&self, analysis: &Analysis, graph: &Graph, symbol: Symbol) -> f64 {
         let definition = &graph[symbol];
-        let is_untracked = || definition.values.iter().any(|value| analysis.is_untracked(value));
+        let is_symbolic = || definition.values.iter().any(|value| analysis.is_symbolic(value));
         match &definition.origin {
             Origin::Guess(_) => f64::INFINITY,
             Origin::Carried if self.counter.is_some_and(|counter| counter.symbol == symbol) => 1.0,
             Origin::Carried if is_floating(&definition.ty) => f64::INFINITY,
-            Origin::Carried if is_untracked() => UNTRACKED_ROUND,
-            Origin::Carried => analysis.magnitudes.of_symbol(symbol).length / ELEMENTS_PER_ROUND,
-            Origin::Control if is_untracked() => f64::INFINITY,
+            Origin::Carried if is_symbolic() => UNTRACKED_ROUND,
+            Origin::Carried => {
+                let length = analysis.magnitudes.of_symbol(symbol).length;
+                let is_in_place = length > ELEMENTS_PER_ROUND
+                    && self.repeats == 1.0
+                    && is_written_in_place(graph, self.region, symbol);
+                length / if is_in_place { ELEMENTS_PER_ROUND_IN_PLACE } else { ELEMENTS_PER_ROUND }
+            }
+            Origin::Control if is_symbolic() => f64::INFINITY,
             _ => 1.0,
         }
     }
