@@ -86,3 +86,32 @@ fn a_comment_on_the_wrapped_call_still_silences() {
     let report = folder.run("check -n 2 --format json").json();
     assert_eq!(json!([report["findings"], column(&report["silenced"], "code")]), json!([[], ["deadlock"]]));
 }
+
+/// The lines of each step and of its callers, where `put` has a contract and is called from two places.
+fn stacks_behind_a_contract(model: &str) -> Value {
+    let text = format!(
+        "import mpi.*;
+class A {{
+    //@ requires 0 <= to && to < \\size;
+    //@ future ssend(to, 0);
+    static void put(int to) {{ post(to); }}
+    static void post(int to) {{ MPI.COMM_WORLD.Ssend(new int[1], 0, 1, MPI.INT, to, 0); }}
+    static void swap() {{
+        if (MPI.COMM_WORLD.Rank() == 0) put(1);
+        else put(0);
+    }}
+    {model}
+}}"
+    );
+    let trace =
+        Folder::with(&[("A.java", &text)]).run("check --format json -n 2").json()["findings"][0]["trace"].take();
+    trace.as_array().unwrap().iter().map(|step| json!([step["line"], column(&step["callers"], "line")])).collect()
+}
+
+#[test]
+fn a_step_behind_a_contract_has_its_stack() {
+    let main = "public static void main(String[] args) { MPI.Init(args); swap(); MPI.Finalize(); }";
+    assert_eq!(stacks_behind_a_contract(main), json!([[6, [5, 8, 11]], [6, [5, 9, 11]]]));
+    // A model block is not checked a second time without contracts.
+    assert_eq!(stacks_behind_a_contract("/*@ model Swap { run swap(); } @*/"), json!([[6, [5]], [6, [5]]]));
+}

@@ -1,5 +1,6 @@
 //! The job for one model: it is built, goes through the stages, and is judged.
 
+mod behind_contracts;
 mod blame;
 mod build;
 mod evidence;
@@ -152,13 +153,18 @@ impl<'a> ModelJob<'a> {
         let is_cut_short = |own: &Arc<Exploration>| own.limit == Some(Limit::Interrupted(Interrupt::OutOfTime));
         let was_skipped = !self.context.is_due
             && own.iter().chain(&plain).any(|(_, evidence)| evidence.explorations.iter().any(is_cut_short));
-        let (verdict, diagnostics) = match (own, self.readings[0].1.get()) {
+        let (verdict, mut diagnostics) = match (own, self.readings[0].1.get()) {
             (Some((model, evidence)), _) if !was_skipped => verdict::judge(program, subject, model, evidence, plain),
             (_, Some(Err(unbuilt))) if !was_skipped => {
                 verdict::judge_unbuilt(program, subject, unbuilt, plain.map(|(_, evidence)| evidence))
             }
             _ => (subject.pending(), Vec::new()),
         };
+        if let Some(entry) = subject.entry().filter(|_| self.has_contracts) {
+            for trace in diagnostics.iter_mut().filter_map(|diagnostic| diagnostic.trace.as_mut()) {
+                behind_contracts::add_stacks(program, entry, Arc::make_mut(trace), plain.map(|(_, evidence)| evidence));
+            }
+        }
         Report::of_model(verdict, diagnostics.into_iter().map(|diagnostic| subject.own(diagnostic)).collect())
     }
 

@@ -4,6 +4,7 @@ use portent_explore::Trace;
 use portent_futures::{Budget, Span, Undecided};
 use portent_infer::Contracts;
 
+use super::behind_contracts::add_stacks;
 use super::build::{Built, Unbuilt, build};
 use super::evidence::Reliance;
 use super::search::Search;
@@ -34,6 +35,8 @@ impl Snapshot {
         let work = || {
             let settings = self.settings(model.file);
             let built = self.build(model, budget).map_err(|undecided| undecided.reason)?;
+            let subject = self.subjects_in(model.file).into_iter().find(|subject| subject.span == model);
+            let entry = subject.and_then(|subject| subject.entry()).filter(|_| !built.relies_on.is_empty());
             let search = Search::new(built.model, &settings, None, self.engine(), budget.clone());
             let mut sizes = size.map_or_else(|| search.sizes(settings.sizes.as_ref()), |size| vec![size]);
             sizes.sort_by_key(|size| size.abs_diff(SAMPLE_SIZE));
@@ -48,7 +51,9 @@ impl Snapshot {
                 .into_iter()
                 .next()
                 .map_or("no run ended within the limits".to_owned(), |undecided| undecided.reason);
-            sample.sample.or(sample.faults.into_iter().next().map(|fault| fault.trace)).ok_or(reason)
+            let mut run = sample.sample.or(sample.faults.into_iter().next().map(|fault| fault.trace)).ok_or(reason)?;
+            entry.into_iter().for_each(|entry| add_stacks(self.program(), entry, &mut run, None));
+            Ok(run)
         };
         contain(model, work).unwrap_or_else(|panic| Err(panic.reason))
     }
