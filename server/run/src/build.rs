@@ -11,7 +11,7 @@ use portent_futures::{Budget, FileId, Interrupt, Library, Span};
 use rustc_hash::FxHashMap;
 use tempfile::TempDir;
 
-use crate::instrument::{Class, Invocation};
+use crate::instrument::Class;
 use crate::site::Site;
 use crate::toolchain::{Toolchain, entries, library_name};
 
@@ -48,8 +48,6 @@ pub struct Build {
     pub(crate) sites: Vec<Arc<Site>>,
     /// By the binary name of a class.
     pub(crate) files: FxHashMap<String, FileId>,
-    /// The name of an MPI call that the program makes in a way that is not recorded.
-    pub(crate) unrecorded: Option<String>,
     pub(crate) sets_error_handler: bool,
 }
 
@@ -71,7 +69,6 @@ impl Build {
             class_path: class_path.iter().flat_map(|entry| expanded(entry)).collect(),
             sites: Vec::new(),
             files: FxHashMap::default(),
-            unrecorded: None,
             sets_error_handler: false,
         };
         let mut roots: Vec<PathBuf> = sources.iter().filter_map(Source::root).collect();
@@ -163,9 +160,6 @@ impl Build {
         let file =
             sources.iter().find(|own| own.package == package && own.path.ends_with(&source_name)).map(|own| own.id);
         self.files.extend(file.map(|file| (name.clone(), file)));
-        let is_mpi_call = |call: &Invocation| Site::of(call).is_some_and(|site| site.op.is_some());
-        let reference = class.method_references().into_iter().find(is_mpi_call);
-        self.unrecorded = self.unrecorded.take().or(reference.map(|call| call.name));
         let (first, holder) = (self.sites.len(), format!("portent/Sites{}", self.sites.len()));
         let stubs = class.redirect(&holder, |call| {
             self.sets_error_handler |= call.name == "setErrhandler";

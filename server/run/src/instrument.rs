@@ -5,8 +5,8 @@
 
 use ristretto_classfile::attributes::{Attribute, Instruction, LineNumber};
 use ristretto_classfile::{
-    BaseType, ClassAccessFlags, ClassFile, Constant, ConstantPool, FieldType, JAVA_8, JavaStr, Method,
-    MethodAccessFlags, Result,
+    BaseType, ClassAccessFlags, ClassFile, ConstantPool, FieldType, JAVA_8, JavaStr, Method, MethodAccessFlags,
+    ReferenceKind, Result,
 };
 
 /// Where a class file has its major version.
@@ -59,16 +59,6 @@ impl Class {
         })
     }
 
-    /// The methods that it names as `comm::Barrier`, which cannot be redirected.
-    pub fn method_references(&self) -> Vec<Invocation> {
-        let pool = &self.file.constant_pool;
-        let named = |constant: &Constant| match constant {
-            Constant::MethodHandle { reference_index, .. } => invocation(pool, *reference_index, false, 0),
-            _ => None,
-        };
-        pool.iter().filter_map(named).collect()
-    }
-
     /// Redirects each call to which `site_of` gives a number, to a method of the class `holder`. Gives that class.
     pub fn redirect(
         &mut self,
@@ -77,18 +67,40 @@ impl Class {
     ) -> Result<Option<Vec<u8>>> {
         let (pool, mut stubs) = (&mut self.file.constant_pool, Stubs::new(holder)?);
         let holder = pool.add_class(holder)?;
+        let mut bootstraps = self.file.attributes.iter_mut().find_map(|attribute| match attribute {
+            Attribute::BootstrapMethods { methods, .. } => Some(methods),
+            _ => None,
+        });
         for attribute in self.file.methods.iter_mut().flat_map(|method| &mut method.attributes) {
             let Attribute::Code { code, attributes, .. } = attribute else { continue };
             for (position, instruction) in code.iter_mut().enumerate() {
-                let (Instruction::Invokevirtual(method) | Instruction::Invokestatic(method)) = *instruction else {
-                    continue;
+                let mut stub_for = |pool: &mut ConstantPool, method, is_static, receiver: Option<FieldType>| {
+                    let call = invocation(pool, method, is_static, line_at(attributes, position))?;
+                    let stub = stubs.add(site_of(&call)?, &call, receiver);
+                    Some(stub.and_then(|(name, descriptor)| pool.add_method_ref(holder, name, descriptor)))
                 };
-                let is_static = matches!(instruction, Instruction::Invokestatic(_));
-                if let Some(call) = invocation(pool, method, is_static, line_at(attributes, position))
-                    && let Some(site) = site_of(&call)
-                {
-                    let (name, descriptor) = stubs.add(site, &call)?;
-                    *instruction = Instruction::Invokestatic(pool.add_method_ref(holder, name, descriptor)?);
+                match *instruction {
+                    Instruction::Invokevirtual(method) | Instruction::Invokestatic(method) => {
+                        let is_static = matches!(instruction, Instruction::Invokestatic(_));
+                        if let Some(stub) = stub_for(pool, method, is_static, None) {
+                            *instruction = Instruction::Invokestatic(stub?);
+                        }
+                    }
+                    // The second argument of a method reference, such as `comm::Barrier`, is a handle of its method.
+                    Instruction::Invokedynamic(reference) => {
+                        let (&bootstrap, &name_and_type) = pool.try_get_invoke_dynamic(reference)?;
+                        let descriptor = pool.try_get_utf8(*pool.try_get_name_and_type(name_and_type)?.1)?;
+                        let captured = FieldType::parse_method_descriptor(descriptor)?.0.into_iter().next();
+                        let bootstrap = bootstraps.as_mut().and_then(|all| all.get_mut(usize::from(bootstrap)));
+                        if let Some(handle) = bootstrap.and_then(|own| own.arguments.get_mut(1))
+                            && let Ok((kind, &method)) = pool.try_get_method_handle(*handle)
+                            && let is_static = *kind == ReferenceKind::InvokeStatic
+                            && let Some(stub) = stub_for(pool, method, is_static, captured)
+                        {
+                            *handle = pool.add_method_handle(ReferenceKind::InvokeStatic, stub?)?;
+                        }
+                    }
+                    _ => {}
                 }
             }
         }
@@ -101,10 +113,11 @@ impl Class {
 fn invocation(pool: &ConstantPool, method: u16, is_static: bool, line: u32) -> Option<Invocation> {
     let (class, name_and_type) = pool.try_get_method_ref(method).ok()?;
     let (name, descriptor) = pool.try_get_name_and_type(*name_and_type).ok()?;
-    let descriptor = pool.try_get_utf8(*descriptor).ok()?;
+    let (owner, name) = (pool.try_get_class(*class).ok()?, pool.try_get_utf8(*name).ok()?);
+    let descriptor = pool.try_get_utf8(*descriptor).ok().filter(|_| name != "<init>")?;
     Some(Invocation {
-        owner: pool.try_get_class(*class).ok()?.to_rust_string(),
-        name: pool.try_get_utf8(*name).ok()?.to_rust_string(),
+        owner: owner.to_rust_string(),
+        name: name.to_rust_string(),
         descriptor: descriptor.to_rust_string(),
         arity: FieldType::parse_method_descriptor(descriptor).ok()?.0.len(),
         is_static,
@@ -140,10 +153,11 @@ impl Stubs {
         }))
     }
 
-    /// Gives the new method's name and descriptor.
-    fn add(&mut self, site: i32, call: &Invocation) -> Result<(String, String)> {
+    /// Gives the new method's name and descriptor. A `receiver` that a method reference has captured keeps its type.
+    fn add(&mut self, site: i32, call: &Invocation, receiver: Option<FieldType>) -> Result<(String, String)> {
         use Instruction::*;
-        let receiver = if call.is_static { String::new() } else { format!("L{};", call.owner) };
+        let receiver = receiver.map_or_else(|| format!("L{};", call.owner), |own| own.descriptor());
+        let receiver = if call.is_static { "" } else { &receiver };
         let (name, descriptor) = (format!("site{site}"), format!("({receiver}{}", &call.descriptor[1..]));
         let (operands, result) = FieldType::parse_method_descriptor(&JavaStr::cow_from_str(&descriptor))?;
         let site = self.0.constant_pool.add_integer(site)?;

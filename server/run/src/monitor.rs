@@ -117,17 +117,13 @@ pub(crate) struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(build: &'a Build, size: u32, locate: Locator<'a>) -> Monitor<'a> {
-        let gap = build.unrecorded.as_ref().map(|name| Undecided {
-            span: Span::NONE,
-            reason: format!("a method reference to `{name}` is not recorded; write it as a lambda"),
-        });
         let run = Run {
             outcome: Outcome::Finished,
             recording: Recording::new(build.library, size),
             pieces: Vec::new(),
             n_calls: 0,
             failed_call: None,
-            gap,
+            gap: None,
             second_thread: None,
             positions: Vec::new(),
             idle: Duration::ZERO,
