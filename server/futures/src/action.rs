@@ -80,6 +80,10 @@ pub enum ActionKind {
     Writes,
     /// `Buffer`: from here on, that name means a new array, which no pending request uses.
     Renews,
+    /// `Key, RecvValue`: waits until no thread of the rank has this cell, and takes it with the value that is in it.
+    TakeCell,
+    /// `Key, Value`: gives the cell back, with this value in it.
+    PutCell,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -63,6 +63,11 @@ impl ActionKind {
         matches!(self, ActionKind::Send(_, form) | ActionKind::Recv(form) | ActionKind::Collective(_, form) if form != Form::Blocking)
     }
 
+    /// Whether it uses a cell, which is how the threads of one rank share a value or a lock.
+    pub fn uses_cell(self) -> bool {
+        matches!(self, ActionKind::TakeCell | ActionKind::PutCell)
+    }
+
     /// Whether `?x` may stand in the slot, because the call decides its value.
     pub fn can_bind(self, slot: Slot) -> bool {
         match slot {
@@ -125,7 +130,7 @@ impl Collective {
 fn all_kinds() -> Vec<ActionKind> {
     use ActionKind::*;
     let mut kinds = vec![SendRecv, Probe, Iprobe, Start, StartAll, Cancel, Free, Attach, Detach];
-    kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews]);
+    kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews, TakeCell, PutCell]);
     for form in [Form::Blocking, Form::Immediate, Form::Persistent] {
         let modes = [SendMode::Standard, SendMode::Synchronous, SendMode::Buffered, SendMode::Ready];
         kinds.extend(modes.map(|mode| Send(mode, form)));
@@ -231,6 +236,10 @@ fn signature(kind: ActionKind) -> Signature {
         ActionKind::Reads => row("reads", &[Buffer], &[Offset, Count], &[], "Reads elements of an array."),
         ActionKind::Writes => row("writes", &[Buffer], &[Offset, Count], &[], "Writes elements of an array."),
         ActionKind::Renews => row("renews", &[Buffer], &[], &[], "Makes the name mean a new array."),
+        ActionKind::TakeCell => {
+            row("take_cell", &[Key], &[RecvValue], &[], "Takes a cell of the rank, once no thread has it.")
+        }
+        ActionKind::PutCell => row("put_cell", &[Key], &[Value], &[], "Gives a cell back, with this value in it."),
     }
 }
 

@@ -19,7 +19,7 @@ pub use portent_slice::{Depth, LARGEST_TRIAL_SIZE};
 use portent_slice::{Distilled, Purpose, Request};
 
 pub use self::extract::Contracts;
-use self::extract::{Extraction, Naming, Summaries};
+use self::extract::{Demands, Extraction, Naming, Summaries};
 pub use self::thresholds::LARGEST_SMALL_TRIAL;
 use self::thresholds::MOST_DEMANDS;
 pub use self::trials::{Given, Plan, Reading, Reason, Source, Trials};
@@ -57,7 +57,7 @@ pub fn infer_model(
 ) -> Result<InferredModel, Undecided> {
     let taken = declared_names(program);
     let request = request(program, main, Purpose::Checking, &taken);
-    let (extraction, distilled) = infer(program, &request, Naming::Entry, contracts, budget)?;
+    let (extraction, distilled, _) = infer(program, &request, Naming::Entry, contracts, budget)?;
     let (assumptions, obligations) = (distilled.assumptions.clone(), distilled.obligations.clone());
     let model = model_of(program, main, extraction.skeleton.library, distilled);
     Ok(InferredModel {
@@ -69,32 +69,35 @@ pub fn infer_model(
     })
 }
 
-/// Translates and slices, and for a large program does so again with the methods that the slice turned out to need.
+/// Translates and slices, and does so again with the methods and the shared variables that the slice turned out to need.
 fn infer(
     program: &Program,
     request: &Request,
     naming: Naming,
     contracts: Contracts,
     budget: &Budget,
-) -> Result<(Extraction, Distilled), Undecided> {
-    let attempt = |summaries| {
-        let extraction = extract::extract(program, method_of(request.entry), naming, contracts, summaries, budget)?;
+) -> Result<(Extraction, Distilled, Demands), Undecided> {
+    let attempt = |summaries, demands: &Demands| {
+        let extraction =
+            extract::extract(program, method_of(request.entry), naming, contracts, (summaries, demands), budget)?;
         distil(program, &extraction.skeleton, request, budget).map(|distilled| (extraction, distilled))
     };
-    let (mut extraction, mut distilled) = attempt(Summaries::default())?;
+    let mut demands = Demands::default();
+    let (mut extraction, mut distilled) = attempt(Summaries::default(), &demands)?;
     for _ in 0..MOST_DEMANDS {
-        let Some(mut summaries) = extraction.summaries.take() else { break };
-        if !summaries.demand(&distilled.guesses) {
+        let mut summaries = extraction.summaries.take();
+        let wants_methods = summaries.as_mut().is_some_and(|own| own.demand(&distilled.guesses));
+        if !demands.grow(&extraction.offers, &distilled) && !wants_methods {
             break;
         }
         // What was known before still holds, if more would be too much.
-        match attempt(summaries) {
+        match attempt(summaries.unwrap_or_default(), &demands) {
             Ok(finer) => (extraction, distilled) = finer,
             Err(undecided) if budget.check().is_err() => return Err(undecided),
             Err(_) => break,
         }
     }
-    Ok((extraction, distilled))
+    Ok((extraction, distilled, demands))
 }
 
 fn model_of(program: &Program, main: MethodId, library: Library, distilled: Distilled) -> Model {
@@ -113,7 +116,7 @@ fn model_of(program: &Program, main: MethodId, library: Library, distilled: Dist
 pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
     let taken = declared_names(program);
     let request = request(program, method, Purpose::Hovering, &taken);
-    let (_, distilled) = infer(program, &request, Naming::Entry, Contracts::Used, budget)?;
+    let (_, distilled, _) = infer(program, &request, Naming::Entry, Contracts::Used, budget)?;
     let own = program.method(method).span;
     let mut remaining: Vec<_> =
         distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
@@ -130,7 +133,7 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
 
 /// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.
 pub fn infer_for_annotating(program: &Program, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    infer(program, request, Naming::Everywhere, Contracts::Used, budget).map(|(_, distilled)| distilled)
+    infer(program, request, Naming::Everywhere, Contracts::Used, budget).map(|(_, distilled, _)| distilled)
 }
 
 /// How a skeleton refers to a method.

@@ -21,8 +21,10 @@ pub const MOST_STATEMENTS_INLINED: Threshold<usize> = Threshold::new(30_000, 20)
 pub const LARGEST_INLINED_UNASKED: Threshold<usize> = Threshold::new(60, 5);
 /// Times that a large program is translated again with the methods that slicing asked for. After these, they stay summaries.
 pub const MOST_DEMANDS: usize = 8;
-/// Threads that communicate and are never joined. A further one is `unknown`.
-pub const MOST_UNJOINED_THREADS: usize = 4;
+/// Variables that threads share and whose values are followed. A further one is untracked at each read.
+pub const MOST_CELLS: Threshold<usize> = Threshold::new(12, 1);
+/// Elements of an array for whose change a thread may be waiting. A longer one is followed only if slicing asks for it.
+pub const LONGEST_AWAITED_ARRAY: i64 = 8;
 /// Statements of one pass. Beyond it, allocation sites whose objects mix are merged into one, which is quicker.
 pub const HEAVY_PASS: Threshold<usize> = Threshold::new(12_000, 50);
 /// Objects that one place may point to. From this many on, a heavy pass merges their allocation sites.

@@ -10,7 +10,7 @@ use portent_slice::skeleton::{Skeleton, Stmt, StmtKind, Var};
 use portent_slice::{Depth, Purpose, Request, Usage};
 
 pub use self::plans::{Given, Plan, Reason};
-use crate::extract::{self, Contracts, Naming, Summaries};
+use crate::extract::{self, Contracts, Demands, Naming, Summaries};
 use crate::thresholds::{MOST_TRIAL_STATEMENTS, MOST_TRIALS};
 
 /// Something that a program reads from outside.
@@ -55,16 +55,18 @@ pub struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     pub fn of(program: &'a Program, main: MethodId, budget: &Budget) -> Result<Trials<'a>, Undecided> {
-        let extraction =
-            extract::extract(program, main, Naming::Trial, Contracts::Ignored, Summaries::default(), budget)?;
-        if extraction.summaries.is_some() {
-            // A summary may stand for a guard, without which a fault would not be certain.
-            return Err(Undecided {
-                span: program.method(main).name_span,
-                reason: "it is too large for trials".to_owned(),
-            });
+        let translate = |demands: &Demands| {
+            extract::extract(program, main, Naming::Trial, Contracts::Ignored, (Summaries::default(), demands), budget)
+        };
+        let mut extraction = translate(&Demands::default())?;
+        let taken = BTreeSet::new();
+        if !extraction.offers.is_empty() {
+            // A trial must know as much of the threads as the model for all inputs does.
+            let request = crate::request(program, main, Purpose::Checking, &taken);
+            let (.., demands) = crate::infer(program, &request, Naming::Entry, Contracts::Ignored, budget)?;
+            extraction = translate(&demands)?;
         }
-        let (mut skeleton, inputs, taken) = (extraction.skeleton, extraction.inputs, BTreeSet::new());
+        let (mut skeleton, inputs) = (extraction.skeleton, extraction.inputs);
         let request =
             Request { trial: Some(Depth::Shallow), ..crate::request(program, main, Purpose::Checking, &taken) };
         let mut survey = portent_slice::survey(&skeleton, inputs.sources.len(), &request, budget)

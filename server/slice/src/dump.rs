@@ -30,6 +30,7 @@ fn write_statements(out: &mut Formatter<'_>, statements: &[Stmt], indent: usize)
             StmtKind::Break(label) => format!("break L{}", label.0),
             StmtKind::Recurse { method, .. } => format!("recurse L{}", method.0),
             StmtKind::Parallel(_) => "parallel".to_owned(),
+            StmtKind::Spawn(_) => "spawn".to_owned(),
             StmtKind::Check(check) => format!("{} if {}", check.report.code, check.condition),
             StmtKind::Assume(assumption) => format!("assume {}", assumption.message),
             StmtKind::Stop => "stop".to_owned(),

@@ -21,7 +21,7 @@ pub(crate) struct Frames {
 impl Frames {
     pub fn of(graph: &Graph, analysis: &Analysis, nodes: &[Node]) -> Frames {
         let mut is_ordered = graph.sites.iter().all(|site| site.action.kind != ActionKind::Cancel);
-        walk(nodes, &mut |node| is_ordered &= !matches!(node, Node::Parallel(..)));
+        walk(nodes, &mut |node| is_ordered &= !matches!(node, Node::Parallel(..) | Node::Spawn(..)));
         let mut scanner = Scanner { graph, analysis, rows: Vec::new() };
         if is_ordered {
             scanner.scan(nodes);

@@ -102,6 +102,8 @@ pub(crate) enum Node {
     Recurse(Box<Recurse>),
     Declared(Box<Declared>),
     Parallel(Vec<Vec<Node>>, Range<Symbol>, Span),
+    /// With the symbol that decides whether it is reached.
+    Spawn(Vec<Node>, Symbol, Span),
     Check(Box<Check>),
     /// A check in a silent loop that is not worth running for it.
     Omitted(Box<Check>),
@@ -401,6 +403,7 @@ impl Node {
             Node::Procedure(own) => vec![&own.region.body],
             Node::Declared(declared) => vec![&declared.body],
             Node::Parallel(sides, ..) => sides.iter().map(Vec::as_slice).collect(),
+            Node::Spawn(body, ..) => vec![body],
             _ => Vec::new(),
         }
     }
@@ -413,6 +416,7 @@ impl Node {
             Node::Procedure(own) => vec![&mut own.region.body],
             Node::Declared(declared) => vec![&mut declared.body],
             Node::Parallel(sides, ..) => sides.iter_mut().collect(),
+            Node::Spawn(body, ..) => vec![body],
             _ => Vec::new(),
         }
     }

@@ -99,8 +99,10 @@ pub struct Distilled {
     pub payloads: BTreeMap<Span, Wanted>,
     pub assumptions: Assumptions,
     pub obligations: Vec<Obligation>,
-    /// The places of the untracked values that communication depends on.
+    /// The places of the untracked values that communication depends on, and of each `Parallel` whose results it does.
     pub guesses: BTreeSet<Span>,
+    /// What those values stand for.
+    pub guessed: BTreeSet<String>,
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
@@ -146,6 +148,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         read_through: slice.read_through,
         payloads: slice.payloads,
         guesses: slice.guesses,
+        guessed: slice.guessed,
         assumptions,
         obligations,
     })

@@ -61,8 +61,11 @@ pub enum StmtKind {
         method: Label,
         args: Vec<Expr>,
     },
-    /// Threads, from their start to their join. A side that reads a variable which another writes guesses it first.
+    /// Threads, from their start to their join. Each has its own copy of the variables, so a side that reads one which
+    /// another writes first guesses it, or takes it from a cell.
     Parallel(Vec<Vec<Stmt>>),
+    /// A thread that runs beside all the rest of the program, which sees none of its assignments.
+    Spawn(Vec<Stmt>),
     Check(Box<Check>),
     /// What the front end took on trust here. The verdict lists it unless no run comes here.
     Assume(Assumption),
@@ -152,7 +155,7 @@ impl Stmt {
         match &self.kind {
             StmtKind::If(_, then, otherwise) => vec![then, otherwise],
             StmtKind::Loop(source) => vec![&source.body],
-            StmtKind::Block(_, body) => vec![body],
+            StmtKind::Block(_, body) | StmtKind::Spawn(body) => vec![body],
             StmtKind::Method(inlined) => vec![&inlined.body],
             StmtKind::Parallel(sides) => sides.iter().map(Vec::as_slice).collect(),
             _ => Vec::new(),
@@ -163,7 +166,7 @@ impl Stmt {
         match &mut self.kind {
             StmtKind::If(_, then, otherwise) => vec![then, otherwise],
             StmtKind::Loop(source) => vec![&mut source.body],
-            StmtKind::Block(_, body) => vec![body],
+            StmtKind::Block(_, body) | StmtKind::Spawn(body) => vec![body],
             StmtKind::Method(inlined) => vec![&mut inlined.body],
             StmtKind::Parallel(sides) => sides.iter_mut().collect(),
             _ => Vec::new(),

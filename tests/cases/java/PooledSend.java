@@ -1,5 +1,5 @@
-// expect: unknown
-// A send in a thread pool is not followed.
+// expect: clean
+// A send in a thread pool runs beside the receive of `main`.
 import mpi.*;
 
 public class PooledSend {

@@ -15,6 +15,8 @@ pub(super) fn communicates(model: &Model) -> bool {
                 | ActionKind::Reads
                 | ActionKind::Writes
                 | ActionKind::Renews
+                | ActionKind::TakeCell
+                | ActionKind::PutCell
                 | ActionKind::Attach
                 | ActionKind::Detach
         )

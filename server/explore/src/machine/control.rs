@@ -89,14 +89,35 @@ impl<'a> Machine<'a> {
 
     fn fork(&mut self, id: ThreadId, sides: &[Pc], join: Pc) -> Status {
         self.thread_mut(id).pc = join;
+        // A thread that would only wait for the sides runs the last itself, so that forks in a loop do not pile up.
+        let (sides, last, parent) = match sides.split_last() {
+            Some((last, others)) if self.is_about_to_end(id) => (others, Some(*last), self.thread(id).parent),
+            _ => (sides, None, id.thread),
+        };
         for &pc in sides {
-            let child = Thread { pc, parent: id.thread, stack: self.thread(id).locals().to_vec(), ..Thread::default() };
+            let child = Thread { pc, parent, stack: self.thread(id).locals().to_vec(), ..Thread::default() };
             let threads = &mut self.rank_mut(id.rank).threads;
             let free = threads.iter().position(|thread| thread.status == Status::Done).unwrap_or(threads.len());
             threads.splice(free..threads.len().min(free + 1), [child]);
             self.make_ready(ThreadId { thread: free as u32, ..id });
         }
-        if sides.is_empty() { Status::Ready } else { Status::Joining }
+        if let Some(pc) = last {
+            let stack = self.thread(id).locals().to_vec();
+            *self.thread_mut(id) = Thread { pc, parent, stack, ..Thread::default() };
+        }
+        if sides.is_empty() || last.is_some() { Status::Ready } else { Status::Joining }
+    }
+
+    /// Whether it is a forked thread that has nothing left to do.
+    fn is_about_to_end(&self, id: ThreadId) -> bool {
+        let thread = self.thread(id);
+        let ends = |mut pc: Pc| loop {
+            match self.program.op(pc) {
+                Op::Jump(target) => pc = *target,
+                op => break matches!(op, Op::Return | Op::EndThread),
+            }
+        };
+        id.thread != 0 && ends(thread.pc) && thread.callers.iter().all(|(pc, _)| ends(*pc))
     }
 
     fn end_thread(&mut self, id: ThreadId) {

@@ -4,6 +4,7 @@
 //! at any time. Such a move is optional: a run that needs one can hang on a library that does not buffer.
 
 mod arguments;
+mod cells;
 mod collective_checks;
 mod collective_results;
 mod collectives;

@@ -71,7 +71,8 @@ impl Rank {
 /// Numbers the requests from 0. Those that no variable holds any more are leaked, and forgotten.
 fn renumber_requests(rank: &mut Rank) {
     let mut is_held = vec![false; rank.requests.len()];
-    for value in rank.threads.iter().flat_map(|thread| thread.stack.iter().chain(&thread.awaited)) {
+    let shared = rank.extras.iter().flat_map(|extras| extras.cells.values().flatten());
+    for value in rank.threads.iter().flat_map(|thread| thread.stack.iter().chain(&thread.awaited)).chain(shared) {
         any_leaf(value, &mut |leaf| {
             if let Value::Request(id) = leaf
                 && let Some(position) = rank.request_position(*id)
@@ -92,7 +93,9 @@ fn renumber_requests(rank: &mut Rank) {
     }
     let ids: Vec<u32> = rank.requests.iter().map(|request| request.id).collect();
     let renumbered = |id: u32| ids.binary_search(&id).ok().map(|position| position as u32);
-    for value in rank.threads.iter_mut().flat_map(|thread| thread.stack.iter_mut().chain(&mut thread.awaited)) {
+    let shared = rank.extras.iter_mut().flat_map(|extras| extras.cells.values_mut().flatten());
+    let own = rank.threads.iter_mut().flat_map(|thread| thread.stack.iter_mut().chain(&mut thread.awaited));
+    for value in own.chain(shared) {
         rewrite(value, &mut |leaf| {
             if let Value::Request(id) = leaf { Some(Value::Request(renumbered(*id).unwrap_or(SPENT))) } else { None }
         });

@@ -105,6 +105,8 @@ impl Machine<'_> {
             | ActionKind::Finalize => self.join(id, act),
             ActionKind::Abort => self.abort(id),
             ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => self.access(id, act),
+            ActionKind::TakeCell => self.take_cell(id, act),
+            ActionKind::PutCell => self.put_cell(id, act),
         }
     }
 
@@ -136,6 +138,9 @@ impl Machine<'_> {
         }
         if !features.early_sends && !features.cancels && self.rank(id.rank).threads.len() == 1 {
             return false;
+        }
+        if act.kind == ActionKind::TakeCell {
+            return self.yields_before_taking(id, act);
         }
         let effects = Effects::of(act, features);
         (features.early_sends && effects.receives)

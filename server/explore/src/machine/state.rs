@@ -1,7 +1,7 @@
 //! The state of a run. Whatever belongs to one rank lies with it, its messages in flight included, so that a step
 //! changes few ranks and equal ranks are stored once.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -49,6 +49,8 @@ pub struct Extras {
     pub aborted: Option<Pc>,
     /// How often each property's pattern has occurred, up to the count that matters.
     pub tallies: Vec<u32>,
+    /// What is in each cell, or `None` while a thread has taken it. A free cell with 0 in it is left out.
+    pub cells: BTreeMap<i64, Option<Value>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -104,6 +106,8 @@ pub enum Reason {
     Room,
     /// Its buffered messages must be received first.
     Delivery,
+    /// Another thread has the cell that it wants.
+    Cell,
 }
 
 /// Who is told when an operation completes.
@@ -324,7 +328,8 @@ impl Rank {
             counts.chain(part.payload.value_mut()).for_each(&mut *visit);
         }
         if let Some(extras) = &mut self.extras {
-            extras.agreed.iter_mut().map(|(_, value)| value).chain(&mut extras.attached).for_each(visit);
+            extras.agreed.iter_mut().map(|(_, value)| value).chain(&mut extras.attached).for_each(&mut *visit);
+            extras.cells.values_mut().flatten().for_each(visit);
         }
     }
 

@@ -88,7 +88,7 @@ impl Effects {
             | ActionKind::Split
             | ActionKind::Create
             | ActionKind::Finalize => Effects { joins_collective: true, ..none },
-            ActionKind::Abort => none,
+            ActionKind::Abort | ActionKind::TakeCell | ActionKind::PutCell => none,
             _ => Effects { shares: true, ..none },
         }
     }

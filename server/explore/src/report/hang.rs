@@ -6,7 +6,9 @@ use portent_futures::{ActionKind, Code, SendMode, Slot, Value};
 use portent_mpi::Profile;
 
 use crate::Mention;
-use crate::machine::{Detail, Intent, Machine, Message, Missed, Reason, Receive, Status, ThreadId, Waiter, list_ranks};
+use crate::machine::{
+    Detail, Intent, Machine, Message, Missed, Move, Reason, Receive, Status, ThreadId, Waiter, list_ranks,
+};
 use crate::program::{Act, Pc};
 
 /// Besides the blamed call, at most this many are pointed at.
@@ -38,6 +40,8 @@ enum Need {
     },
     /// It must wait until this earlier message has been received.
     Delivery(Message),
+    /// Another thread of its rank must end, release a lock, or change a variable.
+    Thread,
     /// Its guard is false, or it spins.
     Nothing,
 }
@@ -86,9 +90,27 @@ pub fn diagnose(machine: &Machine, mut blocked: Vec<Blocked>, movers: &[ThreadId
 }
 
 impl Blocked {
+    /// Adds the thread that makes this move of an endless loop, if it polls. A poll of MPI says more than one of a cell.
+    pub fn note_poll(pollers: &mut Vec<Blocked>, machine: &Machine, step: Move) {
+        let poller = match step {
+            Move::Miss(id) => {
+                pollers.retain(|poller| poller.id != id || !matches!(poller.need, Need::Thread));
+                Blocked::of(machine, id)
+            }
+            Move::Step(id) if machine.program.kind(machine.thread(id).pc) == Some(ActionKind::TakeCell) => {
+                Some(Blocked { id, site: machine.thread(id).pc, polls: true, need: Need::Thread })
+            }
+            _ => None,
+        };
+        pollers.extend(poller.filter(|new| pollers.iter().all(|poller| poller.id != new.id)));
+    }
+
     pub fn of(machine: &Machine, id: ThreadId) -> Option<Blocked> {
         let (rank, thread) = (machine.rank(id.rank), machine.thread(id));
         let waiters: Vec<Waiter> = match thread.status {
+            Status::Waiting(Reason::Cell) => {
+                return Some(Blocked { id, site: thread.pc, polls: false, need: Need::Thread });
+            }
             Status::Calling(_) => vec![Waiter::Thread(id.thread)],
             Status::Waiting(Reason::Requests) => {
                 machine.pending_requests(id).into_iter().map(Waiter::Request).collect()
@@ -117,7 +139,7 @@ impl Blocked {
             Need::Message(receive) => receive.source,
             Need::Receiver(message) | Need::Delivery(message) => Some(message.dest),
             Need::Members { absent, .. } => absent.first().copied(),
-            Need::Nothing => None,
+            Need::Thread | Need::Nothing => None,
         }
     }
 
@@ -145,6 +167,7 @@ impl Blocked {
                 format!("{verb} for rank {} and others", absent[0])
             }
             Need::Members { absent, .. } => format!("{verb} for {}", list_ranks(absent)),
+            Need::Thread => "waits for another of its threads".to_owned(),
             Need::Nothing if machine.program.act(self.site).is_some() => {
                 format!("spins in {call}, as none of its requests is active")
             }
@@ -180,19 +203,23 @@ impl<'h> Hang<'h> {
 
     /// A rank in `finalize` has done its work, so the search for a culprit does not go on through it.
     fn blocked_at(&self, rank: u32) -> Option<&'h Blocked> {
-        let first = self.blocked.get(self.blocked.partition_point(|thread| thread.id.rank < rank))?;
-        (first.id.rank == rank && !first.finalizes(self.machine)).then_some(first)
+        let from = &self.blocked[self.blocked.partition_point(|thread| thread.id.rank < rank)..];
+        let own = from.iter().take_while(|thread| thread.id.rank == rank && !thread.finalizes(self.machine));
+        own.min_by_key(|thread| matches!(thread.need, Need::Thread))
     }
 
     fn blame_order(&self, thread: &Blocked) -> u8 {
         match &thread.need {
-            _ if thread.finalizes(self.machine) => 5,
+            _ if thread.finalizes(self.machine) => 6,
             Need::Receiver(message) if self.needs_buffering && self.machine.may_buffer(message) => 0,
             Need::Members { .. } if self.needs_buffering => 1,
             Need::Nothing | Need::Delivery(_) => 2,
             Need::Message(_) if self.addressees.contains(thread.id.rank as usize) => 2,
+            // A thread that listens to any rank may be idle by design.
+            Need::Message(Receive { source: None, .. }) if self.machine.rank(thread.id.rank).threads.len() > 1 => 4,
             Need::Message(_) | Need::Receiver(_) => 3,
-            Need::Members { .. } => 4,
+            Need::Thread => 4,
+            Need::Members { .. } => 5,
         }
     }
 
@@ -204,7 +231,7 @@ impl<'h> Hang<'h> {
         let origin = match &blamed.need {
             Need::Message(Receive { site, .. }) | Need::Members { site, .. } => *site,
             Need::Receiver(message) | Need::Delivery(message) => message.site,
-            Need::Nothing => blamed.site,
+            Need::Thread | Need::Nothing => blamed.site,
         };
         let near_miss = if let Need::Message(receive) = &blamed.need { self.near_miss(rank, receive) } else { None };
         let (remedy, related) = near_miss.unzip();
@@ -268,6 +295,7 @@ impl<'h> Hang<'h> {
             }
             (_, Some((peer, ..))) => format!(", but rank {peer} goes on for ever without {deed}"),
             (_, None) if matches!(blamed.need, Need::Message(_)) => ", but no rank sends one any more".to_owned(),
+            (_, None) if matches!(blamed.need, Need::Thread) => ", but none of them lets it go on".to_owned(),
             (_, None) => String::new(),
         }
     }
@@ -307,6 +335,9 @@ impl<'h> Hang<'h> {
             Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",
             Need::Members { .. } => "All ranks of the communicator must make their calls in the same order.",
             Need::Delivery(_) => "Receive that message first, or use a non-blocking send.",
+            Need::Thread => {
+                "Make sure that the other thread ends, releases the lock, or gives the signal on every path."
+            }
             Need::Nothing if self.machine.program.act(blamed.site).is_some() => {
                 "Count the active requests, and stop at none."
             }
@@ -329,7 +360,7 @@ impl<'h> Hang<'h> {
             Need::Receiver(Message { tag, .. }) => self
                 .sites(|act| act.receives() && names_rank(act, Slot::Source) && allows(act, Slot::RecvTag, Some(tag))),
             Need::Members { .. } => vec![origin],
-            Need::Delivery(_) | Need::Nothing => return None,
+            Need::Delivery(_) | Need::Thread | Need::Nothing => return None,
         };
         Some(Missed { rank: blamed.peer().filter(|&peer| peer != blamed.id.rank)?, other: blamed.id.rank, sites })
     }

@@ -48,13 +48,12 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
     let mut recorder = Recorder::new(&run);
     let mut pollers: Vec<Blocked> = Vec::new();
     let site = if let Subject::Site(site) | Subject::Request(site) = concern.subject { site } else { 0 };
-    let mut found = None;
+    let (mut found, mut loop_calls_mpi) = (None, false);
     for (moment, &step) in run.moves.iter().enumerate() {
-        if let Move::Miss(id) = step
-            && run.loop_start.is_some_and(|start| start <= moment)
-            && pollers.iter().all(|poller| poller.id != id)
-        {
-            pollers.extend(Blocked::of(&machine, id));
+        if run.loop_start.is_some_and(|start| start <= moment) {
+            Blocked::note_poll(&mut pollers, &machine, step);
+            let call = if let Move::Step(id) = step { run.program.kind(machine.thread(id).pc) } else { None };
+            loop_calls_mpi |= call.is_some_and(|own| !own.uses_cell());
         }
         recorder.play(&mut machine, moment).ok_or(site)?;
         found = take_detail(&mut machine, concern);
@@ -62,6 +61,9 @@ pub fn fault(run: Run, concern: Concern, is_certain: bool) -> Result<Fault, Pc> 
             break;
         }
     }
+    // A loop that only looks at cells is a wait for another thread.
+    let only_waits = concern.code == Code::Livelock && !loop_calls_mpi && !pollers.is_empty();
+    let concern = if only_waits { Concern::hang(Code::Deadlock) } else { concern };
     let (code, mut detail) = match (found, concern.subject) {
         (Some(detail), _) => (concern.code, detail),
         (None, Subject::Run) if concern.code == Code::Livelock => (concern.code, recorder.describe_livelock(&machine)),

@@ -39,7 +39,7 @@ pub struct Recorder<'r> {
 struct Entry {
     step: Step,
     moment: usize,
-    /// A use of an array, which is shown only if it is at fault.
+    /// A use of an array or a cell, which is shown only if it is at fault or blocked.
     is_minor: bool,
 }
 
@@ -215,8 +215,9 @@ impl<'r> Recorder<'r> {
         let site = machine.thread(id).pc;
         let act = machine.program.act(site);
         let (ThreadId { rank, thread }, span) = (id, machine.program.span(site));
-        let is_minor =
-            act.is_some_and(|act| matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews));
+        let is_minor = act.is_some_and(|act| {
+            act.kind.uses_cell() || matches!(act.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews)
+        });
         let callers = machine.program.callers(site);
         let (kind, local) = (step_kind(act), wording::local_kind(machine.program, site));
         self.add(Step { rank, thread, span, callers, kind, action, local, ..Step::default() }, is_minor)
@@ -236,7 +237,7 @@ impl<'r> Recorder<'r> {
         for blocked in &diagnosis.blocked {
             let poll = || self.entries.iter().rposition(|entry| entry.is_at(machine, blocked.id, blocked.site));
             let entry = blocked.polls.then(poll).flatten().unwrap_or_else(|| self.call_of(machine, blocked.id));
-            self.entries[entry].step.blocked = true;
+            (self.entries[entry].step.blocked, self.entries[entry].is_minor) = (true, false);
             entries.insert(blocked.id, entry);
         }
         let edge = |&(id, waits_for): &(ThreadId, u32)| WaitEdge { rank: id.rank, waits_for, step: entries[&id] };

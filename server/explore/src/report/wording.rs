@@ -15,6 +15,9 @@ pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
     if matches!(act.kind, ActionKind::Reads | ActionKind::Writes) {
         return format!("{} the buffer", act.kind.name());
     }
+    if act.kind.uses_cell() {
+        return "waits for another thread".to_owned();
+    }
     let is_shown = |slot: &&Slot| !slot.is_output() && !matches!(slot, Slot::Request | Slot::Requests | Slot::Buffer);
     let slots = act.kind.signature().positional.iter().filter(is_shown);
     let mut args: Vec<String> = slots.map(|&slot| argument(machine, id, act, slot)).collect();

@@ -168,7 +168,7 @@ impl<'a> Extractor<'a> {
         let declared = if self.stack.is_empty() { None } else { self.declared_future(id) };
         let (label, body) = self.activate(Some(id), |this| {
             let run = |this: &mut Self| this.statement(&body.block);
-            if method.is_synchronized { this.locked(run) } else { run(this) }
+            if method.is_synchronized { this.synchronized_method(run) } else { run(this) }
         });
         let visible = self.visible();
         let locals = self.locals_of(context, first_variable);

@@ -197,7 +197,9 @@ impl<'a> Extractor<'a> {
         self.reenter(context);
         let repeated = std::mem::replace(&mut self.repeats, true);
         let exit = self.open(role);
+        let outer_round = self.threads.round.replace(self.allocated.len());
         let (body, ()) = self.collect(|this| body(this, exit));
+        self.threads.round = outer_round;
         self.record_reentry(context);
         self.repeats = repeated;
         let scope = self.close();

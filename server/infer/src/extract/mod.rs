@@ -39,6 +39,7 @@ use self::jumps::Scope;
 pub use self::library::{DEVICE, on_known_texts};
 use self::recency::Flow;
 pub use self::summary::Summaries;
+pub use self::threads::Demands;
 use self::value::Targets;
 use crate::thresholds::{HEAVY_PASS, MOST_PASSES, MOST_STATEMENTS};
 
@@ -52,6 +53,8 @@ pub struct Extraction {
     pub n_statements: usize,
     /// Set if the program is large, so that its silent methods are summarised unless they are asked for.
     pub summaries: Option<Summaries>,
+    /// What could be made more exact about its threads.
+    pub offers: Demands,
 }
 
 /// Where a skeleton says what Java can name. Each such place costs as much as there are names.
@@ -78,13 +81,13 @@ pub fn extract(
     entry: MethodId,
     naming: Naming,
     contracts: Contracts,
-    summaries: Summaries,
+    (summaries, demands): (Summaries, &Demands),
     budget: &Budget,
 ) -> Result<Extraction, Undecided> {
     let span = program.method(entry).name_span;
     let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
     let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
-    let mut knowledge = Knowledge { summaries, ..Knowledge::default() };
+    let mut knowledge = Knowledge { merged_sites: summaries.merged_sites.clone(), summaries, ..Knowledge::default() };
     for _ in 0..MOST_PASSES {
         let mut extractor = Extractor::new(program, entry, body, naming, contracts, budget, knowledge);
         let body = extractor.entry(entry);
@@ -97,6 +100,10 @@ pub fn extract(
             "a pass of inference"
         );
         if extractor.is_too_large_to_inline() {
+            if naming == Naming::Trial {
+                // A summary may stand for a guard, without which a fault would not be certain.
+                return Err(undecided("it is too large for trials"));
+            }
             knowledge = Knowledge { summaries: extractor.knowledge.summaries.on_demand(), ..Knowledge::default() };
             continue;
         }
@@ -111,8 +118,9 @@ pub fn extract(
                 "the methods that communicate have over {MOST_STATEMENTS} statements, with their calls written out; give one that is called from many places a contract"
             )));
         }
-        if !std::mem::take(&mut extractor.knowledge.changed) {
-            let mut body = extractor.threads.interleave(body, extractor.n_labels, &extractor.variables);
+        if !std::mem::take(&mut extractor.knowledge.changed)
+            && let Some((mut body, offers)) = extractor.interleave(body, demands)
+        {
             // A written future makes its shared choices at the start, where the prover can see that ranks are in step.
             if extractor.is_main && naming == Naming::Entry {
                 late_inputs::delay(&mut body, extractor.arguments.variables().collect());
@@ -120,9 +128,18 @@ pub fn extract(
             body.splice(0..0, extractor.inputs.guesses(span));
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
+            extractor.knowledge.summaries.merged_sites = extractor.knowledge.merged_sites;
             let summaries = Some(extractor.knowledge.summaries).filter(Summaries::is_on_demand);
             let (relies_on, inputs) = (extractor.relies_on.into_iter().collect(), extractor.inputs);
-            return Ok(Extraction { skeleton, relies_on, surprises, inputs, n_statements: extractor.work, summaries });
+            return Ok(Extraction {
+                skeleton,
+                relies_on,
+                surprises,
+                inputs,
+                n_statements: extractor.work,
+                summaries,
+                offers,
+            });
         }
         knowledge = extractor.knowledge;
     }
@@ -157,6 +174,7 @@ struct Knowledge<'a> {
     /// What listeners may change at any time.
     listened: BTreeSet<Place>,
     uses_null_request: bool,
+    threads: threads::Knowledge,
     summaries: Summaries,
     merged_sites: merged_sites::MergedSites,
 }

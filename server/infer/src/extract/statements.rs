@@ -8,6 +8,7 @@ use super::Extractor;
 use super::heap::Place;
 use super::jumps::Role;
 use super::terms::{add, int, less};
+use super::threads::Marker;
 use super::value::Value;
 
 impl<'a> Extractor<'a> {
@@ -51,8 +52,9 @@ impl<'a> Extractor<'a> {
             }
             Java::Try { body, catches, finally } => self.try_statement(body, catches, finally.as_deref()),
             Java::Synchronized(lock, body) => {
-                self.expression(lock);
-                self.locked(|this| this.statement(body));
+                let object = self.expression(lock);
+                let monitor = self.monitor(&object, Some(lock));
+                self.marked(Marker::Locked(monitor), |this| this.statement(body));
             }
             Java::Assert(clause) => self.assert_clause(clause),
             Java::Assume(clause) => self.assume_clause(clause),
@@ -95,7 +97,7 @@ impl<'a> Extractor<'a> {
 
     fn java_loop(&mut self, java_loop: &'a Loop) {
         let context = self.frame.context;
-        if self.is_in_thread() && !java_loop.is_counted() {
+        if !java_loop.is_counted() {
             self.threads.uncounted_loops.insert(self.span);
         }
         let mut own_iterator = None;

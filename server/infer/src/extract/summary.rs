@@ -9,12 +9,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use portent_futures::{Assumption, AssumptionKind, Span};
-use portent_java::{Effects, JavaType, MethodId, Part};
+use portent_java::{ClassId, Effects, JavaType, MethodId, Part};
 
 use self::uses::Uses;
 use super::Extractor;
 use super::emit::Origin;
 use super::heap::{Kind, Member, ObjectId, Place, reachable};
+use super::merged_sites::MergedSites;
 use super::value::{Value, is_by_value};
 use crate::thresholds::{LARGEST_INLINED, LARGEST_INLINED_UNASKED, MOST_STATEMENTS_INLINED};
 
@@ -22,6 +23,10 @@ use crate::thresholds::{LARGEST_INLINED, LARGEST_INLINED_UNASKED, MOST_STATEMENT
 pub struct Summaries {
     sizes: HashMap<MethodId, usize>,
     uses: uses::Cache,
+    /// By the classes of the objects that the method is given.
+    communicates: HashMap<(MethodId, BTreeSet<ClassId>), bool>,
+    /// Those of the last translation, which spares the next the passes that find them.
+    pub(super) merged_sites: MergedSites,
     /// For a large program: the silent methods that are inlined all the same.
     demanded: Option<BTreeSet<MethodId>>,
     /// The methods whose summaries stand at each call.
@@ -35,6 +40,11 @@ impl Summaries {
 
     pub(super) fn is_on_demand(&self) -> bool {
         self.demanded.is_some()
+    }
+
+    /// Whether every call is followed.
+    pub(super) fn is_empty(&self) -> bool {
+        self.places.is_empty()
     }
 
     /// Has the methods inlined whose summaries made the guesses at these places. Says whether any of them is new.
@@ -58,11 +68,22 @@ impl Extractor<'_> {
         let largest = if demanded.is_some() { LARGEST_INLINED_UNASKED.get() } else { LARGEST_INLINED.get() };
         // An `Abort` only ends the run, and what a function that was handed in does is looked at below.
         let is_silent = !self.program.code_may_communicate(Effects { aborts: false, calls_back: false, ..effects });
-        if !is_silent || demanded == Some(true) || self.inlined_size(method) <= largest || self.has_promises(method) {
+        if !is_silent && (demanded.is_none() || self.program.ends_with_exit(method))
+            || demanded == Some(true)
+            || self.inlined_size(method) <= largest
+            || self.has_promises(method)
+        {
             return false;
         }
-        if effects.calls_back {
-            let (_, objects) = self.state_used_by(method, inputs);
+        let inputs: Vec<_> = inputs.collect();
+        if !is_silent && self.communicates_with(method, inputs.iter().flat_map(|own| own.objects()).collect()) {
+            return false;
+        }
+        if effects.calls_back || !is_silent {
+            let (_, objects) = self.state_used_by(method, inputs.into_iter());
+            if !is_silent && self.communicates_with(method, objects.clone()) {
+                return false;
+            }
             if objects.into_iter().any(|id| self.object(id).kind == Kind::Closure) {
                 return false;
             }
@@ -70,6 +91,27 @@ impl Extractor<'_> {
         // Leaving out a way to end the run hides no fault, but the run that goes on instead may show a false one.
         let ends = if self.is_trial() { effects } else { self.program.own_effects(method) };
         demanded.is_some() || !(ends.exits || ends.aborts || ends.has_throw) && self.losses(method).is_empty()
+    }
+
+    /// Whether the method may do more with MPI than end the job, given these objects and those that it makes.
+    fn communicates_with(&mut self, method: MethodId, objects: BTreeSet<ObjectId>) -> bool {
+        let program = self.program;
+        let classes_of = |id| {
+            let object = self.object(id);
+            // An object that has no variables yet may be of any class that fits.
+            let unbuilt = match object.kind {
+                Kind::Sealed => object.static_type.as_ref(),
+                _ => object.element_type().filter(|_| object.holds_serialised),
+            };
+            let fitting = unbuilt.and_then(JavaType::as_class).into_iter().flat_map(|own| program.subclasses(own));
+            fitting.chain(object.kind.class())
+        };
+        let classes: BTreeSet<ClassId> = objects.into_iter().flat_map(classes_of).collect();
+        let communicates = |own| {
+            program.code_may_communicate(Effects { calls_back: false, ..program.own_effects(own).without_endings() })
+        };
+        let known = self.knowledge.summaries.communicates.entry((method, classes));
+        *known.or_insert_with_key(|(_, classes)| program.reaches(method, classes.iter().copied(), communicates))
     }
 
     pub(super) fn has_effects(&self, method: MethodId) -> bool {
@@ -83,11 +125,12 @@ impl Extractor<'_> {
 
     /// What a summary here takes on trust of the method, and inlining it would follow.
     fn losses(&self, method: MethodId) -> Vec<(AssumptionKind, &'static str)> {
-        use AssumptionKind::{NoException, ValidArguments};
+        use AssumptionKind::{NoException, NoSideEffect, ValidArguments};
         let effects = self.program.effects(method);
         let losses = [
             (self.would_follow_exceptions(effects), NoException, "throws no exception"),
             (effects.has_mpi_checks, ValidArguments, "gives valid arguments to its MPI calls"),
+            (effects.finalizes, NoSideEffect, "does not call `Finalize` while other ranks go on"),
         ];
         losses.into_iter().filter_map(|(applies, kind, clause)| applies.then_some((kind, clause))).collect()
     }
@@ -147,6 +190,10 @@ impl Extractor<'_> {
 
     pub(super) fn summarise<'v>(&mut self, method: MethodId, inputs: impl Iterator<Item = &'v Value>) -> Value {
         self.record_losses(method);
+        if self.program.effects(method).finalizes {
+            let owes_no_finalize = self.place(Place::TurnedAway);
+            self.assign(owes_no_finalize, super::terms::yes());
+        }
         let (effects, uses) = (self.program.effects(method), self.uses(method));
         self.knowledge.summaries.places.entry(self.span).or_default().insert(method);
         let (inputs, objects) = self.state_used_by(method, inputs);
@@ -188,7 +235,9 @@ impl Extractor<'_> {
             Place::Member(id, member) => {
                 let may_be_builder = self.object(id).known_type.as_ref().is_none_or(JavaType::is_text_builder);
                 let is_fixed = match (&self.object(id).kind, member) {
-                    (Kind::Closure, _) | (Kind::Array(_) | Kind::Buffer(_), Member::Length) => true,
+                    (_, Member::Instances)
+                    | (Kind::Closure, _)
+                    | (Kind::Array(_) | Kind::Buffer(_), Member::Length) => true,
                     (Kind::Sealed, _) if effects.changes_text && may_be_builder => false,
                     (Kind::Array(element), _) => !uses.may_change_array_of(element),
                     _ => !(effects.changes_contents && uses.may_change_objects()),

@@ -12,12 +12,9 @@ pub(super) struct Usage {
     pub writes: BTreeSet<Var>,
     /// The constructs around it that it leaves.
     pub exits: BTreeSet<Label>,
-    /// The methods that it calls again.
+    /// The methods around it that it calls again.
     pub reenters: BTreeSet<Label>,
     pub communicates: bool,
-    /// Its blocks, and those of them that communicate.
-    pub blocks: BTreeSet<Label>,
-    pub communicating_blocks: BTreeSet<Label>,
 }
 
 impl Usage {
@@ -27,9 +24,18 @@ impl Usage {
         usage
     }
 
+    pub fn without_bodies(statement: &Stmt) -> Usage {
+        let mut usage = Usage::default();
+        usage.add_own(statement);
+        usage
+    }
+
     fn add(&mut self, statement: &Stmt) {
-        let earlier = std::mem::take(&mut self.communicates);
         statement.bodies().into_iter().flatten().for_each(|inner| self.add(inner));
+        self.add_own(statement);
+    }
+
+    fn add_own(&mut self, statement: &Stmt) {
         match &statement.kind {
             StmtKind::Assign(target, value) => {
                 self.writes.insert(*target);
@@ -41,7 +47,7 @@ impl Usage {
                 self.read(havoc.range.iter().flat_map(|(low, high)| [low, high]));
             }
             StmtKind::Communicate(call) => {
-                self.communicates = !matches!(call.action.kind, Reads | Writes | Renews);
+                self.communicates |= !matches!(call.action.kind, Reads | Writes | Renews);
                 let bound = |(_, arg): &(_, Arg)| if let Arg::Bind(own) = arg { Var::named(&own.name) } else { None };
                 self.writes.extend(call.action.args.iter().filter_map(bound).chain(call.receives));
                 self.read(call.action.values().chain(&call.sends));
@@ -56,18 +62,14 @@ impl Usage {
                 let names = call.declared.iter().flat_map(Process::free_variables);
                 self.reads.extend(names.filter_map(|name| Var::named(&name)));
                 self.exits.remove(&call.label);
+                self.reenters.remove(&call.label);
             }
-            StmtKind::Block(label, _) => {
-                self.blocks.insert(*label);
-                self.communicating_blocks.extend(self.communicates.then_some(label));
-                self.exits.remove(label);
-            }
+            StmtKind::Block(label, _) => drop(self.exits.remove(label)),
             StmtKind::Loop(own) => drop(self.exits.remove(&own.label)),
             StmtKind::Break(label) => drop(self.exits.insert(*label)),
             StmtKind::Unknown(_) => self.communicates = true,
-            StmtKind::Parallel(_) | StmtKind::Assume(_) | StmtKind::Stop | StmtKind::Mark => {}
+            StmtKind::Parallel(_) | StmtKind::Spawn(_) | StmtKind::Assume(_) | StmtKind::Stop | StmtKind::Mark => {}
         }
-        self.communicates |= earlier;
     }
 
     fn read<'e>(&mut self, values: impl IntoIterator<Item = &'e Expr>) {

@@ -168,6 +168,10 @@ impl Program {
             let method = self.method(id);
             let summarise = |body: &crate::Body| self.summarise(method.class, Part::Stmt(&body.block));
             let mut summary = self.plain_body(id).map(summarise).unwrap_or_default();
+            let own = summary.effects;
+            if own.finalizes && !own.exchanges && !own.initialises && self.ends_with_exit(id) {
+                summary.effects.communicates_and_goes_on = false;
+            }
             if &*method.name == "main" {
                 summary.initialisers.extend(self.static_initialisers(method.class));
             }

@@ -30,6 +30,8 @@ macro_rules! effects {
 effects! {
     /// See [`MpiOp::communicates`].
     communicates,
+    /// It communicates otherwise than by a `Finalize` in a method that ends with `System.exit`.
+    communicates_and_goes_on,
     /// See [`MpiOp::exchanges`].
     exchanges,
     initialises,
@@ -80,6 +82,11 @@ pub(super) struct Cache {
 }
 
 impl Effects {
+    /// Without the calls that only end the job.
+    pub fn without_endings(self) -> Effects {
+        Effects { communicates: self.communicates_and_goes_on, aborts: false, ..self }
+    }
+
     /// Whether it does something that only following it step by step can show the other ranks.
     fn concerns_others(self) -> bool {
         self.communicates || self.aborts || self.is_unreadable || self.lacks_source
@@ -113,6 +120,23 @@ impl Program {
     /// As [`Program::may_communicate`], for any code with these effects.
     pub fn code_may_communicate(&self, effects: Effects) -> bool {
         effects.concerns_others() || (effects.calls_back && self.any_callback_communicates())
+    }
+
+    /// Whether the method has no `return`, and its last statement calls `System.exit`, or a method of which this holds.
+    pub fn ends_with_exit(&self, method: MethodId) -> bool {
+        let last_call = |method: MethodId| {
+            let block = &self.plain_body(method)?.block;
+            let returns = |part: Part| matches!(part, Part::Stmt(own) if matches!(own.kind, StmtKind::Return(_)));
+            let mut last = Some(block).filter(|own| !Part::Stmt(own).any(returns))?;
+            while let StmtKind::Block(statements) = &last.kind {
+                last = statements.last()?;
+            }
+            if let StmtKind::Expr(call) = &last.kind { Some(&call.kind) } else { None }
+        };
+        let callee =
+            |&own: &MethodId| if let ExprKind::Call(call) = last_call(own)? { Some(call.method) } else { None };
+        let exits = |own| matches!(last_call(own), Some(ExprKind::External(call)) if call.behaviour.exits);
+        portent_futures::reachable([method], callee).any(exits)
     }
 
     /// By the spelling of the calls that it reaches; MPJ Express where nothing tells.
@@ -231,14 +255,15 @@ impl Program {
     fn any_callback_communicates(&self) -> bool {
         let lambda_communicates = |method: MethodId| {
             let is_it = |own: &Expr| {
-                matches!(own.kind, ExprKind::Lambda(_)) && self.effects_in(method, Part::Expr(own)).concerns_others()
+                matches!(own.kind, ExprKind::Lambda(_))
+                    && self.effects_in(method, Part::Expr(own)).without_endings().concerns_others()
             };
             self.plain_body(method).is_some_and(|body| Part::Stmt(&body.block).any_expr(is_it))
         };
         let has_callback = |unit: &Unit| {
             let mut nodes = unit.file.syntax.root().descendants();
             let mut callbacks = unit.class_ids().flat_map(|class| self.callbacks(class));
-            callbacks.any(|method| self.effects(method).concerns_others())
+            callbacks.any(|method| self.effects(method).without_endings().concerns_others())
                 || (nodes.any(|node| matches!(node.kind(), Kind::Lambda | Kind::MethodReference))
                     && unit.method_ids().any(lambda_communicates))
         };
@@ -253,6 +278,7 @@ fn successors(summary: &Summary) -> impl Iterator<Item = Callee> + '_ {
 fn of_mpi(call: &MpiCall) -> Effects {
     Effects {
         communicates: call.op.communicates(),
+        communicates_and_goes_on: call.op.communicates(),
         exchanges: call.op.exchanges(),
         initialises: call.op == MpiOp::Init,
         finalizes: call.op == MpiOp::Action(ActionKind::Finalize),

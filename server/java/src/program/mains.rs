@@ -84,25 +84,35 @@ impl Program {
         matches!(meaning, Some(JavaType::Mpi(_))) || (self.is_near_mpi(site.unit.file.id()) && self.reaches_mpi(main))
     }
 
-    /// Rapid type analysis: a method of an object counts only once a constructor of its class may run. Otherwise every
-    /// program that prints an object or runs a task would count, if any `toString` or `run` used MPI.
+    /// It goes by the objects that the program can make. Otherwise every program that prints an object or runs a task
+    /// would count, if any `toString` or `run` used MPI.
     fn reaches_mpi(&self, main: MethodId) -> bool {
         // Effects are shared between all the `main`s, and rule most of them out.
         let Effects { uses_mpi, is_unreadable, lacks_source, .. } = self.effects(main);
-        if !(uses_mpi || is_unreadable || lacks_source) {
-            return false;
-        }
-        let (mut seen, mut pending) = (HashSet::from([main]), vec![main]);
-        let (mut made, mut dormant) = (HashSet::new(), HashMap::<ClassId, Vec<MethodId>>::new());
+        (uses_mpi || is_unreadable || lacks_source)
+            && self.reaches(main, [], |id| self.own_effects(id).uses_mpi || self.may_hide_mpi(id))
+    }
+
+    /// Whether `root` may come to run a method that passes the test, by rapid type analysis: a method of an object
+    /// counts only if its class is among those `at_hand`, or once a constructor of that class may run.
+    pub fn reaches(
+        &self,
+        root: MethodId,
+        at_hand: impl IntoIterator<Item = ClassId>,
+        test: impl Fn(MethodId) -> bool,
+    ) -> bool {
+        let (mut seen, mut pending) = (HashSet::from([root]), vec![root]);
+        let mut made: HashSet<ClassId> = at_hand.into_iter().flat_map(|own| self.lineage(own)).copied().collect();
+        let mut dormant = HashMap::<ClassId, Vec<MethodId>>::new();
         while let Some(id) = pending.pop() {
             let method = self.method(id);
             let needs_object =
                 method.kind == MethodKind::Instance && self.class(method.class).kind != ClassKind::Interface;
-            if needs_object && !made.contains(&method.class) {
+            if needs_object && id != root && !made.contains(&method.class) {
                 dormant.entry(method.class).or_default().push(id);
                 continue;
             }
-            if self.own_effects(id).uses_mpi || self.may_hide_mpi(id) {
+            if test(id) {
                 return true;
             }
             if method.kind == MethodKind::Constructor && made.insert(method.class) {

@@ -50,7 +50,8 @@ impl Matching {
             }
         }
         let mut matching = Matching { classes: Vec::new(), senders: vec![Vec::new()], twins: HashMap::new() };
-        let mut known = HashMap::new();
+        let (mut known, mut cells) = (HashMap::new(), HashMap::new());
+        let key = |site: &Site| site.action.value(Slot::Key).and_then(Expr::as_int);
         for (id, site) in sites() {
             let class = match site.action.kind {
                 ActionKind::Collective(..) if is_common(site) => matching.class(vec![id]),
@@ -64,6 +65,10 @@ impl Matching {
                         found.extend(&starts);
                     }
                     matching.class(found)
+                }),
+                ActionKind::TakeCell if site.receives.is_some() => *cells.entry(key(site)).or_insert_with(|| {
+                    let fills = |other: &Site| other.action.kind == ActionKind::PutCell && key(other) == key(site);
+                    matching.class(sites().filter(|(_, other)| fills(other)).map(|(id, _)| id).collect())
                 }),
                 _ => NOBODY,
             };

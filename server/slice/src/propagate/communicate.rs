@@ -95,6 +95,7 @@ impl Propagator<'_> {
         let slot = match (count, site.action.kind) {
             (Some(1), _) if gets_its_count => Slot::Result,
             (Some(1), ActionKind::Recv(Form::Blocking) | ActionKind::SendRecv) => Slot::RecvValue,
+            (_, ActionKind::TakeCell) => Slot::RecvValue,
             _ => Slot::RecvData,
         };
         let symbol = self.define(variable, None, Origin::Bound(id, slot), Vec::new(), site.span);

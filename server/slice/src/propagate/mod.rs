@@ -110,6 +110,7 @@ impl<'a> Propagator<'a> {
             StmtKind::Break(label) => self.jump(*label),
             StmtKind::Recurse { method, args } => self.recurse(*method, args, span),
             StmtKind::Parallel(sides) => self.parallel(sides, span),
+            StmtKind::Spawn(body) => self.spawn(body, span),
             StmtKind::Check(check) => self.check(check, span),
             StmtKind::Assume(assumption) => self.graph.assumptions.record(assumption.clone()),
             StmtKind::Stop => {
@@ -324,6 +325,15 @@ impl<'a> Propagator<'a> {
         }
         self.environment.take_if(|_| !ends);
         self.out.push(Node::Parallel(bodies, first..self.graph.next_symbol(), span));
+    }
+
+    fn spawn(&mut self, body: &'a [Stmt], span: Span) {
+        let (context, before) = (self.context(), self.environment.clone());
+        let path = self.facts.path();
+        let body = self.scoped(scopes::ScopeKind::Plain, None, None, |this| this.statements(body)).body;
+        self.facts.go_on_from(path);
+        self.environment = before;
+        self.out.push(Node::Spawn(body, context, span));
     }
 
     /// The nodes that `run` makes.

@@ -37,6 +37,7 @@ pub(super) struct Slice {
     /// Further assumptions, each with what it rules out.
     pub doubts: Vec<(Assumption, Doubt)>,
     pub guesses: BTreeSet<Span>,
+    pub guessed: BTreeSet<String>,
 }
 
 /// What is left of the entry method at a statement, or at the start of a round.
@@ -55,10 +56,15 @@ pub(super) fn slice(
     budget: &Budget,
 ) -> Result<Slice, Interrupt> {
     let asked = |site: &super::graph::Site| request.payloads.and_then(|payloads| payloads.get(&site.span)).copied();
-    let mut has_declared = false;
-    super::graph::walk(nodes, &mut |node| has_declared |= matches!(node, Node::Declared(_)));
+    let (mut has_declared, mut spawns) = (false, BTreeSet::new());
+    super::graph::walk(nodes, &mut |node| match node {
+        Node::Declared(_) => has_declared = true,
+        Node::Spawn(_, context, _) => _ = spawns.insert(*context),
+        _ => {}
+    });
     let mut slicer = Slicer {
         has_declared,
+        spawns,
         graph,
         analysis,
         request,
@@ -99,6 +105,8 @@ struct Slicer<'a> {
     asked: HashMap<Class, Wanted>,
     /// Whether some call has a declared future, which may look at more than its code does.
     has_declared: bool,
+    /// A symbol of each thread that runs beside all that follows it. No statement around one can stand by itself.
+    spawns: BTreeSet<Symbol>,
     /// Something that this walk has passed has come to be needed.
     is_outdated: bool,
     /// The symbols that the nodes after the present one use.
@@ -155,6 +163,7 @@ impl Slicer<'_> {
             Node::Recurse(call) => return self.recurse(call, rest),
             Node::Declared(declared) => return self.declared(declared, rest),
             Node::Parallel(_, symbols, span) if self.is_used_later(symbols) => {
+                self.slice.guesses.insert(*span);
                 let reason = "what one of these threads receives or computes steers later communication";
                 return Flow::of(StepKind::Unknown(reason.to_owned()), *span);
             }
@@ -163,6 +172,10 @@ impl Slicer<'_> {
                 let sides = sides.iter().map(|side| self.nodes(side, Flow::default())).collect();
                 self.after.pop();
                 rest.prepend(StepKind::Parallel(sides), *span);
+            }
+            Node::Spawn(body, _, span) => {
+                let sides = [self.nodes(body, Flow::default()), rest];
+                return Flow::of(StepKind::Parallel(sides.into()), *span);
             }
             Node::Check(check) => self.check(check, &mut rest),
             Node::Omitted(check) => self.omit_check(check),
@@ -181,6 +194,7 @@ impl Slicer<'_> {
         };
         let range = guess.range.as_ref().map(|(low, high)| (self.keep(low), self.keep(high)));
         self.slice.guesses.insert(definition.span);
+        self.slice.guessed.insert(guess.what.clone());
         rest.prepend(StepKind::Guess(symbol, range), definition.span);
         rest
     }
@@ -271,7 +285,7 @@ impl Slicer<'_> {
     }
 
     fn is_used_later(&self, symbols: &std::ops::Range<Symbol>) -> bool {
-        self.used.range(symbols.clone()).next().is_some()
+        [&self.used, &self.spawns].iter().any(|all| all.range(symbols.clone()).next().is_some())
     }
 
     /// Takes `expr` into the slice, and gives the form that it has there.

@@ -30,6 +30,8 @@ impl Slicer<'_> {
         let Loop { region, repetition, .. } = own;
         let exit = match region.reach.escapes.first() {
             Some(label) if !own.can_end => self.targets[label].clone(),
+            // What follows may use values that only other paths define.
+            None if !own.can_end => Target::default(),
             _ => self.target(rest, &region.merged, region.span),
         };
         let parameters = self.needed_among(&own.repetition.carried);

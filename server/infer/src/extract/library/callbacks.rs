@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use portent_futures::{AssumptionKind, Type};
-use portent_java::{JavaType, MethodId, Part};
+use portent_java::{Behaviour, Effects, JavaType, MethodId, Part};
 
 use super::functions::PARTS;
 use super::strings::text;
@@ -13,12 +13,17 @@ use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::jumps::Role;
 use crate::extract::terms::{Term, add};
-use crate::extract::threads::TASK;
+use crate::extract::threads::{Marker, TASK};
 use crate::extract::value::{Target, Value};
 
 impl Extractor<'_> {
     /// A library gets hold of the values, and may run the functions in them any number of times, on the objects in them.
     pub(in crate::extract) fn hand_over(&mut self, values: &[&Value], origin: &Origin) {
+        self.hand_over_to(None, values, origin);
+    }
+
+    /// As [`Self::hand_over`], where the call's line in the table says more.
+    pub(super) fn hand_over_to(&mut self, call: Option<&Invocation>, values: &[&Value], origin: &Origin) {
         if values.iter().any(|value| self.callback_may_communicate(value)) {
             let call = self.quote(self.span);
             return self
@@ -31,20 +36,40 @@ impl Extractor<'_> {
                     vec![(None, lambda.parameters.len())]
                 }
                 (_, Kind::Instance(class)) => {
-                    let callbacks = self.program.callbacks(*class).into_iter().filter(|&own| !self.is_running(own));
+                    let callbacks =
+                        self.program.callbacks(*class).into_iter().filter(|&own| {
+                            !self.is_running(own) && call.is_none_or(|call| self.may_call(call, id, own))
+                        });
                     callbacks.map(|own| (Some(own), self.program.method(own).parameters.len())).collect()
                 }
                 _ => Vec::new(),
             };
             for (method, arity) in methods {
-                self.repeat(Role::Plain, |this, exit| {
+                let round = |this: &mut Self, exit| {
                     let again = this.untracked(Type::Boolean, origin.clone());
                     this.leave_unless(&again, exit);
                     let args = (0..arity).map(|_| this.any_of(&within, origin)).collect();
                     this.run_callback(id, values, method, args, origin);
-                });
+                };
+                self.marked(Marker::Callback, |this| this.repeat(Role::Plain, round));
             }
         }
+    }
+
+    /// A call that does not change the number of elements of a collection uses none of the methods of it that may.
+    fn may_call(&self, call: &Invocation, id: ObjectId, method: MethodId) -> bool {
+        let Behaviour { changes, reorders, keeps, .. } = call.behaviour;
+        let position = call.args.iter().position(|arg| arg.objects().contains(&id));
+        let is_collection = self.object(id).kind.class().is_some_and(|class| self.program.extends_container(class));
+        let Some(position) =
+            position.filter(|&at| is_collection && !keeps && (reorders.contains(at) || !changes.contains(at)))
+        else {
+            return true;
+        };
+        let (name, arity) = (&*self.program.method(method).name, self.program.method(method).parameters.len());
+        let reads = [("iterator", 0), ("listIterator", 0), ("get", 1), ("size", 0)];
+        reads.contains(&(name, arity)) && self.has_effects(method)
+            || reorders.contains(position) && (name, arity) == ("set", 2)
     }
 
     fn any_of(&mut self, objects: &BTreeSet<ObjectId>, origin: &Origin) -> Value {
@@ -114,12 +139,12 @@ impl Extractor<'_> {
 
     /// Whether code of the workspace that a library could run through this value may communicate.
     pub(super) fn callback_may_communicate(&self, value: &Value) -> bool {
+        // Code that only ends the job may do so at any time without harm to the model, which lets it do so at once.
+        let communicates = |effects: Effects| self.program.code_may_communicate(effects.without_endings());
         self.within(value).into_iter().any(|id| match (&self.object(id).kind, self.object(id).closure) {
-            (_, Some((frame, lambda))) => {
-                self.program.code_may_communicate(self.program.effects_in(frame.method, Part::Stmt(&lambda.body)))
-            }
+            (_, Some((frame, lambda))) => communicates(self.program.effects_in(frame.method, Part::Stmt(&lambda.body))),
             (Kind::Instance(class), _) => {
-                self.program.callbacks(*class).into_iter().any(|own| self.program.may_communicate(own))
+                self.program.callbacks(*class).into_iter().any(|own| communicates(self.program.effects(own)))
             }
             _ => false,
         })
@@ -143,7 +168,10 @@ impl Extractor<'_> {
             }
             callees.retain(|_| !is_followed);
         }
-        let classes = || self.knowledge.objects.iter().filter_map(|own| own.kind.class());
+        let made = std::cell::LazyCell::new(|| {
+            self.knowledge.objects.iter().filter_map(|own| own.kind.class()).collect::<BTreeSet<_>>()
+        });
+        let classes = || made.iter().copied();
         callees.retain(|&method| classes().any(|class| self.program.dispatch(class, method) == Some(method)));
         // An object that was received, or that a library gave back, may be of a class that overrides the method.
         if let (Some(receiver), Some(written)) = (&call.receiver, &call.external.receiver)
@@ -153,6 +181,7 @@ impl Extractor<'_> {
             let fitting = classes().filter(|&class| self.program.is_subtype(class, &written.ty));
             callees.extend(fitting.filter_map(|class| self.program.find_method(class, call.name, call.args.len())));
         }
+        drop(made);
         for method in callees {
             let name = self.program.qualified_name(method);
             if self.program.may_communicate(method) {

@@ -8,6 +8,7 @@ mod callbacks;
 mod cells;
 mod collectors;
 mod composition;
+mod concurrency;
 mod containers;
 mod equality;
 mod escapes;
@@ -38,7 +39,7 @@ pub use self::strings::on_known_texts;
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::terms::{equal, not};
-use super::threads::{TASK, THREAD};
+use super::threads::{Marker, TASK, THREAD};
 use super::value::{Target, Value, is_string, term_type, type_argument};
 
 /// A call of a library's method, with its operands evaluated.
@@ -128,6 +129,9 @@ impl<'a> Extractor<'a> {
             self.end_job(&format!("calls `{}.{}`", call.class, call.name));
             return Some(Value::nothing());
         }
+        if let Some(result) = self.concurrent_call(call) {
+            return Some(result);
+        }
         if call.name == "<init>" {
             return self.construct(call);
         }
@@ -166,6 +170,14 @@ impl<'a> Extractor<'a> {
     }
 
     fn object_method(&mut self, kind: &Kind, receiver: &Value, call: &Invocation) -> Option<Value> {
+        match kind {
+            Kind::Closure => self.workspace_object_method(receiver, call),
+            _ if *kind == THREAD => self.thread_method(receiver, call),
+            _ => self.marked(Marker::Atomic, |this| this.data_method(kind, receiver, call)),
+        }
+    }
+
+    fn data_method(&mut self, kind: &Kind, receiver: &Value, call: &Invocation) -> Option<Value> {
         let is_array = matches!(call.external.receiver.as_ref()?.ty, JavaType::Array(_));
         match kind {
             Kind::Array(_) if call.name == "clone" => {
@@ -182,9 +194,7 @@ impl<'a> Extractor<'a> {
                 (call.class.is_empty() && is_stream_method(call)).then(|| self.stream_method(receiver, call))
             }),
             Kind::Buffer(element) => self.buffer_method(receiver, element, call),
-            Kind::Closure => self.workspace_object_method(receiver, call),
             _ if *kind == STREAM => Some(self.stream_method(receiver, call)),
-            _ if *kind == THREAD => self.thread_method(receiver, call),
             _ if *kind == maps::ENTRY => self.entry_method(receiver, call),
             Kind::Builtin(builtin) => self.cell_method(builtin, receiver, call),
             _ => None,
@@ -224,11 +234,7 @@ impl<'a> Extractor<'a> {
 
     fn construct(&mut self, call: &Invocation) -> Option<Value> {
         if call.class == "Thread" {
-            let thread = call.receiver.clone().unwrap_or_else(|| self.allocate(THREAD).1);
-            if let Some(task) = call.args.iter().find(|arg| self.may_be(arg, |kind| *kind != Kind::Sealed)) {
-                self.set(&thread, TASK, task.clone());
-            }
-            return Some(thread);
+            return Some(self.new_thread(call));
         }
         if call.receiver.is_some() {
             let args = call.args.clone();
@@ -236,6 +242,8 @@ impl<'a> Extractor<'a> {
         }
         match container_kind(call.result) {
             Some(kind) if call.class == "BitSet" => Some(self.empty_collection(kind)),
+            // Only a program with threads has the room in a queue followed.
+            Some(_) if !self.knowledge.threads.are_used && call.result.is_jdk_subtype("BlockingQueue") => None,
             Some(kind) => {
                 let made = self.new_collection(kind, call);
                 made.objects().into_iter().for_each(|id| self.object_mut(id).static_type = Some(call.result.clone()));
@@ -291,7 +299,8 @@ impl<'a> Extractor<'a> {
         if call.class == "Comparator" {
             return self.comparator_factory(call);
         }
-        self.thread_method(receiver, call)
+        let is_thread = |class| self.program.is_subtype(class, &JavaType::named("Thread"));
+        self.may_be(receiver, |kind| kind.class().is_some_and(is_thread)).then(|| self.thread_method(receiver, call))?
     }
 
     /// `Object.clone`
@@ -314,18 +323,6 @@ impl<'a> Extractor<'a> {
             methods.filter(|method| *method.name == *call.name && method.parameters.len() == call.args.len()).count()
                 > 1
         })
-    }
-
-    fn thread_method(&mut self, thread: &Value, call: &Invocation) -> Option<Value> {
-        match (call.name, call.args.len()) {
-            ("start", 0) => self.start_thread(thread),
-            ("join", 0) => self.join_thread(thread),
-            ("run", 0) => self.run_thread(thread),
-            ("setDaemon", 1) => self.threads.daemons.extend(thread.objects()),
-            ("setName" | "setPriority", 1) => {}
-            _ => return None,
-        }
-        Some(Value::nothing())
     }
 }
 
@@ -357,6 +354,8 @@ pub(super) fn container_kind(ty: &JavaType) -> Option<Kind> {
         "Collection" | "Iterable" | "Stream" => Kind::list(&element),
         "List" | "ArrayList" | "LinkedList" | "Vector" | "Stack" | "CopyOnWriteArrayList" => Kind::list(&element),
         "Queue" | "Deque" | "ArrayDeque" | "ConcurrentLinkedQueue" => Kind::list(&element),
+        "BlockingQueue" | "LinkedBlockingQueue" | "ArrayBlockingQueue" => Kind::list(&element),
+        "BlockingDeque" | "LinkedBlockingDeque" | "ConcurrentLinkedDeque" => Kind::list(&element),
         "IntStream" | "LongStream" => Kind::list(&JavaType::INT),
         "DoubleStream" => Kind::list(&JavaType::Primitive(Primitive::Double)),
         "Set" | "HashSet" => Kind::Collection(element, Order::Hashed),

@@ -38,7 +38,7 @@ impl Extractor<'_> {
         if behaviour.runs_later {
             self.add_listeners(call, &origin);
         } else if behaviour.runs {
-            self.hand_over(&call.operands().collect::<Vec<_>>(), &origin);
+            self.hand_over_to(Some(call), &call.operands().collect::<Vec<_>>(), &origin);
         }
         self.change_operands(call, &origin);
         let result = match &call.receiver {

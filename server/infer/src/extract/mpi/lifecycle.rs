@@ -1,5 +1,7 @@
 //! `Init` and `Finalize`, and which communicators have been freed.
 
+use std::collections::BTreeSet;
+
 use portent_futures::{Builtin, Code, ExprKind, Span, Type};
 use portent_mpi::{BEFORE_INIT, FINALIZED, RUNNING};
 use portent_slice::skeleton::{Stmt, StmtKind, Var};
@@ -36,7 +38,6 @@ impl Extractor<'_> {
                 variable
             })
         });
-        self.threads.unraced.insert(variables[0]);
         *self.lifecycle.variables.insert(variables)
     }
 
@@ -90,6 +91,14 @@ impl Extractor<'_> {
     /// Notes a `return`: one from `main` before any communication is a guard, which owes no `Finalize`.
     pub(in crate::extract) fn note_return(&mut self) {
         if self.is_main && self.stack.len() == 1 && !self.lifecycle.has_communicated {
+            let turned_away = self.place(Place::TurnedAway);
+            self.assign(turned_away, Term::bool(true));
+        }
+    }
+
+    /// A `main` that starts a thread which may call `Finalize` does not owe that call.
+    pub(in crate::extract) fn note_thread_that_writes(&mut self, written: &BTreeSet<Var>) {
+        if self.lifecycle.variables.is_some_and(|[phase, ..]| written.contains(&phase)) {
             let turned_away = self.place(Place::TurnedAway);
             self.assign(turned_away, Term::bool(true));
         }

@@ -1,0 +1,28 @@
+// expect: clean sizes=2..3
+// A task receives the number of messages that follow, and `main` gets it from the future.
+import java.util.concurrent.*;
+import mpi.*;
+
+public class FutureGivesCount {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        int rank = MPI.COMM_WORLD.Rank(), size = MPI.COMM_WORLD.Size();
+        if (rank == 0) {
+            for (int to = 1; to < size; to++) {
+                MPI.COMM_WORLD.Send(new int[] {to}, 0, 1, MPI.INT, to, 0);
+                for (int k = 0; k < to; k++) MPI.COMM_WORLD.Send(new double[8], 0, 8, MPI.DOUBLE, to, 1);
+            }
+        } else {
+            ExecutorService pool = Executors.newCachedThreadPool();
+            Future<Integer> count = pool.submit(() -> {
+                int[] header = new int[1];
+                MPI.COMM_WORLD.Recv(header, 0, 1, MPI.INT, 0, 0);
+                return header[0];
+            });
+            int n = count.get();
+            for (int k = 0; k < n; k++) MPI.COMM_WORLD.Recv(new double[8], 0, 8, MPI.DOUBLE, 0, 1);
+            pool.shutdown();
+        }
+        MPI.Finalize();
+    }
+}
