@@ -64,7 +64,7 @@ pub const MOST_STUCK_TRIALS: usize = 3;
 pub const ELEMENTS_PER_STATE: u64 = 3_000;
 /// The same for one unit of the work on further sizes.
 pub const ELEMENTS_PER_CALL: u64 = 100;
-/// How long a real run may take to reproduce a finding. Beyond it, the finding says that it was not reproduced.
-pub const CONFIRMING_TIME: Duration = Duration::from_secs(10);
+/// How long a real run must have polled with no message moving, when its time runs out, to reproduce a certain hang.
+pub const IDLE_POLLING_TIME: Duration = Duration::from_secs(2);
 /// Real runs that may finish before an uncertain finding says that it was not reproduced.
 pub const RUNS_OF_A_GUESS: u32 = 3;

@@ -33,8 +33,12 @@ pub fn run_cases(library: Library) {
     // Some cases write files.
     std::env::set_current_dir(tempfile::tempdir().unwrap().keep()).unwrap();
     let cases = copy_cases(folder.path());
-    let configuration =
-        Configuration { all_sizes: Some(false), threads: Some(1.try_into().unwrap()), ..Configuration::default() };
+    let configuration = Configuration {
+        all_sizes: Some(false),
+        timeout: Some(Duration::from_secs(12)),
+        threads: Some(1.try_into().unwrap()),
+        ..Configuration::default()
+    };
     let mut workspace = Workspace::new(configuration);
     workspace.add_root(folder.path());
     let snapshot = workspace.snapshot();
@@ -111,7 +115,7 @@ fn run(runner: &Runner, model: &ModelVerdict, case: &Case) -> Result<Vec<&'stati
         size: last_size.unwrap_or(4),
         arguments: Vec::new(),
         streams: Streams::Hidden(String::new()),
-        time_limit: Some(Duration::from_secs(8)),
+        time_limit: Some(Duration::from_secs(3)),
     };
     let report = runner.run(model.span, &options, &Budget::default())?;
     let messages: Vec<_> = report.diagnostics.iter().map(|own| own.finding.message.as_str()).collect();

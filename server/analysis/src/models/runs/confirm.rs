@@ -1,9 +1,9 @@
 //! Tries each counterexample of a report on the real library.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use portent_explore::{Step, StepKind, Trace};
+use portent_explore::{ChoiceKind, Step, StepKind, Trace};
 use portent_futures::{Budget, Interrupt, Span};
 use portent_infer::{Reading, Source};
 use portent_java::Channel;
@@ -11,7 +11,7 @@ use portent_run::{Conformance, Failure, Job, Outcome, Run, Steering, Streams, li
 
 use super::{Runner, misreading, places, record};
 use crate::models::faults::ASSUMED_BRANCH;
-use crate::thresholds::{CONFIRMING_TIME, RUNS_OF_A_GUESS};
+use crate::thresholds::{IDLE_POLLING_TIME, RUNS_OF_A_GUESS};
 use crate::{Diagnostic, Launch, RealRun, Report, Snapshot, wording};
 
 impl Snapshot {
@@ -56,14 +56,17 @@ impl Runner<'_> {
         finding.launch.iter().try_for_each(|launch| give_inputs(launch, &mut job))?;
         // Another run may draw other random numbers.
         let mut runs_left = if finding.finding.certain { 1 } else { RUNS_OF_A_GUESS };
+        let timeout = subject.document.settings.timeout;
         let run = loop {
-            let run = self.start(&job, Some(CONFIRMING_TIME), budget)?;
+            let run = self.start(&job, Some(timeout), budget)?;
             runs_left -= 1;
             if runs_left == 0 || !matches!(run.outcome, Outcome::Finished) || run.failed_call.is_some() {
                 break run;
             }
         };
-        budget.check().map_err(|interrupt| wording::interruption(interrupt, subject.document.settings.timeout))?;
+        if budget.is_cancelled() {
+            return Err(wording::interruption(Interrupt::Cancelled, timeout));
+        }
         let (library, obstacle) = (library_name(self.library), self.obstacle(finding, &trace, &run));
         finding.confirmed = Some(obstacle.is_none());
         if let (None, false, Some(cause)) = (&obstacle, finding.finding.certain, &finding.cause) {
@@ -75,7 +78,7 @@ impl Runner<'_> {
             None => format!(" This was reproduced on {library}."),
             Some(obstacle) => format!(" This was not reproduced on {library}: {obstacle}."),
         };
-        let budget = budget.until(Instant::now() + subject.document.settings.timeout);
+        let budget = budget.until(Instant::now() + timeout);
         let conforms = match self.inferred(&subject, &budget).map(|model| run.conformance(&model, &budget)) {
             Some(Conformance::Conforms { .. }) => Some(true),
             Some(Conformance::Misread(own)) => {
@@ -105,7 +108,8 @@ impl Runner<'_> {
                 .is_some_and(|&span| is_at_wait(span) || places.iter().any(|place| place.touches(span)))
         };
         let thrown = if let Outcome::Threw(own) | Outcome::Exited(own) = &run.outcome { Some(own) } else { None };
-        if !finding.is_hang() && thrown.into_iter().chain(&run.failed_call).any(is_expected) {
+        let shows_at_a_call = !finding.is_hang() || trace.steps.iter().any(|step| step.faulty);
+        if shows_at_a_call && thrown.into_iter().chain(&run.failed_call).any(is_expected) {
             return None;
         }
         let whereabouts = snapshot.whereabouts(&run.positions, at);
@@ -116,14 +120,13 @@ impl Runner<'_> {
             Outcome::Hung => format!("the run hung when {whereabouts}"),
             // Nothing in a run shows that a poll will never succeed, but the search has.
             Outcome::Stopped(Interrupt::OutOfTime)
-                if finding.finding.certain && run.idle > CONFIRMING_TIME / 2 && is_polling_as(trace, run) =>
+                if finding.finding.certain && run.idle > IDLE_POLLING_TIME && is_polling_as(trace, run) =>
             {
                 return None;
             }
-            Outcome::Stopped(_) => format!(
-                "after {} the run had neither ended nor come to a standstill, and {whereabouts}",
-                seconds(CONFIRMING_TIME)
-            ),
+            Outcome::Stopped(_) => {
+                format!("the run was still going when its time (`timeout`) ran out, and {whereabouts}")
+            }
             Outcome::Threw(failure) => {
                 format!("rank {} threw {}{}", failure.rank, places::exception(failure), at_line(failure))
             }
@@ -149,7 +152,9 @@ fn claim(finding: &Diagnostic) -> String {
 }
 
 fn blocked(trace: &Trace) -> impl Iterator<Item = &Step> {
-    trace.steps.iter().filter(|step| step.blocked || step.faulty)
+    // A send that the trace buffers blocks first, if it comes too late in a long trace to be steered.
+    let is_buffered = |step: &Step| step.choice.as_ref().is_some_and(|choice| choice.kind == ChoiceKind::Buffering);
+    trace.steps.iter().filter(move |step| step.blocked || step.faulty || is_buffered(step))
 }
 
 /// Whether the run hung on a call that the trace blames. Any hang leaves other ranks waiting in `finalize`.
@@ -183,8 +188,4 @@ fn give_inputs(launch: &Launch, job: &mut Job) -> Result<(), String> {
     }
     job.streams = Streams::Hidden(typed);
     Ok(())
-}
-
-fn seconds(time: Duration) -> String {
-    format!("{} s", time.as_secs())
 }
