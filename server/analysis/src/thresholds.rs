@@ -66,5 +66,5 @@ pub const ELEMENTS_PER_STATE: u64 = 3_000;
 pub const ELEMENTS_PER_CALL: u64 = 100;
 /// How long a real run must have polled with no message moving, when its time runs out, to reproduce a certain hang.
 pub const IDLE_POLLING_TIME: Duration = Duration::from_secs(2);
-/// Real runs that may finish before an uncertain finding says that it was not reproduced.
-pub const RUNS_OF_A_GUESS: u32 = 3;
+/// Real runs with other inputs or random numbers, after which a finding says that it was not reproduced.
+pub const FURTHER_RUNS: usize = 3;

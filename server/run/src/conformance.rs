@@ -223,6 +223,12 @@ impl<'m> Follower<'m> {
                 (Slot::Comm, None) => ("communicator", Some(Value::comm(0, 0..self.size))),
                 (Slot::Comm, _) => ("communicator", expected(*slot)),
                 (Slot::Type | Slot::Count | Slot::RecvType | Slot::RecvCount, _) if !has_layouts => continue,
+                // Inference writes 0 for a tag that is costly to follow, if only receives of any tag can meet it.
+                (Slot::Tag, Some(Arg::Value(tag)))
+                    if tag.as_int() == Some(0) && *given != Value::Int(0) && self.ignores_some_tags() =>
+                {
+                    continue;
+                }
                 // The colours of a split by node are samples, and arrays of counts may have unused entries.
                 (Slot::Color, _) if call.site.op == Some(MpiOp::SplitByNode) => continue,
                 (Slot::Counts | Slot::RecvCounts, _) => continue,
@@ -238,6 +244,12 @@ impl<'m> Follower<'m> {
             }
         }
         Ok(call)
+    }
+
+    fn ignores_some_tags(&self) -> bool {
+        let takes_any = |part: &Process| part.as_action().is_some_and(|own| own.arg(Slot::RecvTag) == Some(&Arg::Any));
+        let mut bodies = self.model.definitions.processes.values().map(|own| &own.body).chain([&self.model.run]);
+        bodies.any(|body| body.any(&mut |part| takes_any(part)))
     }
 
     fn value(&self, expr: &Expr, scope: &Scope) -> Option<Value> {

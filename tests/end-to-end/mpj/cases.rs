@@ -115,7 +115,7 @@ fn run(runner: &Runner, model: &ModelVerdict, case: &Case) -> Result<Vec<&'stati
         size: last_size.unwrap_or(4),
         arguments: Vec::new(),
         streams: Streams::Hidden(String::new()),
-        time_limit: Some(Duration::from_secs(3)),
+        time_limit: Some(Duration::from_secs(5)),
     };
     let report = runner.run(model.span, &options, &Budget::default())?;
     let messages: Vec<_> = report.diagnostics.iter().map(|own| own.finding.message.as_str()).collect();

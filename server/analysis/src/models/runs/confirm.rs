@@ -1,17 +1,19 @@
 //! Tries each counterexample of a report on the real library.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use portent_explore::{ChoiceKind, Step, StepKind, Trace};
 use portent_futures::{Budget, Interrupt, Span};
-use portent_infer::{Reading, Source};
-use portent_java::Channel;
+use portent_infer::{Reading, Source, Trials};
+use portent_java::{Channel, MethodId};
 use portent_run::{Conformance, Failure, Job, Outcome, Run, Steering, Streams, library_name};
 
 use super::{Runner, misreading, places, record};
 use crate::models::faults::ASSUMED_BRANCH;
-use crate::thresholds::{IDLE_POLLING_TIME, RUNS_OF_A_GUESS};
+use crate::thresholds::{FURTHER_RUNS, IDLE_POLLING_TIME};
+use crate::workers::contain;
 use crate::{Diagnostic, Launch, RealRun, Report, Snapshot, wording};
 
 impl Snapshot {
@@ -51,23 +53,26 @@ impl Runner<'_> {
     pub fn confirm(&self, finding: &mut Diagnostic, budget: &Budget) -> Result<RealRun, String> {
         let (model, trace) = finding.model_span.zip(finding.trace.clone()).ok_or("it has no counterexample")?;
         let (subject, main) = self.snapshot.main_at(model)?;
-        let steering = Steering::along(&trace, finding.finding.code);
-        let mut job = Job { size: trace.size, streams: Streams::Hidden(String::new()), steering, ..self.job(main) };
-        finding.launch.iter().try_for_each(|launch| give_inputs(launch, &mut job))?;
-        // Another run may draw other random numbers.
-        let mut runs_left = if finding.finding.certain { 1 } else { RUNS_OF_A_GUESS };
         let timeout = subject.document.settings.timeout;
-        let run = loop {
+        let attempt = |launch: Option<Arc<Launch>>| {
+            let steering = Steering::along(&trace, finding.finding.code);
+            let mut job = Job { size: trace.size, streams: Streams::Hidden(String::new()), steering, ..self.job(main) };
+            launch.iter().try_for_each(|launch| give_inputs(launch, &mut job))?;
             let run = self.start(&job, Some(timeout), budget)?;
-            runs_left -= 1;
-            if runs_left == 0 || !matches!(run.outcome, Outcome::Finished) || run.failed_call.is_some() {
-                break run;
-            }
+            Ok::<_, String>((self.obstacle(finding, &trace, &run), launch, job, run))
         };
+        let first = attempt(finding.launch.clone())?;
+        let may_differ =
+            first.0.is_some() && finding.launch.is_none() && !matches!(first.3.outcome, Outcome::Stopped(_));
+        let others = may_differ.then(|| self.other_inputs(main, finding, budget)).into_iter().flatten();
+        let (obstacle, launch, job, run) = others.flat_map(attempt).find(|own| own.0.is_none()).unwrap_or(first);
         if budget.is_cancelled() {
             return Err(wording::interruption(Interrupt::Cancelled, timeout));
         }
-        let (library, obstacle) = (library_name(self.library), self.obstacle(finding, &trace, &run));
+        let inputs =
+            launch.as_ref().filter(|_| finding.launch.is_none()).map(|own| format!(", by `{}`", own.command(job.size)));
+        let library = library_name(self.library);
+        finding.launch = launch;
         finding.confirmed = Some(obstacle.is_none());
         if let (None, false, Some(cause)) = (&obstacle, finding.finding.certain, &finding.cause) {
             finding.finding.message = format!("`{}` {}. {cause}", subject.name, claim(finding));
@@ -75,7 +80,7 @@ impl Runner<'_> {
             finding.finding.certain = true;
         }
         finding.finding.message += &match obstacle {
-            None => format!(" This was reproduced on {library}."),
+            None => format!(" This was reproduced on {library}{}.", inputs.unwrap_or_default()),
             Some(obstacle) => format!(" This was not reproduced on {library}: {obstacle}."),
         };
         let budget = budget.until(Instant::now() + timeout);
@@ -89,6 +94,17 @@ impl Runner<'_> {
             _ => None,
         };
         Ok(RealRun { conforms, ..record(&subject, &job, &run) })
+    }
+
+    /// For a finding that names no inputs: those of the first trials. With none, another run may still draw other numbers.
+    fn other_inputs(&self, main: MethodId, finding: &Diagnostic, budget: &Budget) -> Vec<Option<Arc<Launch>>> {
+        let program = self.snapshot.program();
+        let plans = contain(finding.finding.span, || {
+            Some(Trials::of(program, main, budget).ok()?.plans(finding.size.as_slice()))
+        });
+        let plans = plans.ok().flatten().into_iter().flatten().filter(|plan| !plan.given.is_empty());
+        let again = std::iter::repeat(None).take_while(|_| !finding.finding.certain);
+        plans.map(|plan| Some(Arc::new(Launch::of(program, main, plan)))).chain(again).take(FURTHER_RUNS).collect()
     }
 
     /// What the run did instead, if it did not show the finding.
