@@ -183,9 +183,8 @@ impl<'m> Follower<'m> {
                     .map(|(own, arg)| (own.name.name.clone(), self.value(arg, &scope)));
                 pending.push(within(doing(&callee.body, &Rc::new(given.collect()))));
             }
-            ProcessKind::Action(action)
-                if !matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews) =>
-            {
+            ProcessKind::Action(action) if !is_mpi_call(action) => pending.push(then(bindings(action, |_| None))),
+            ProcessKind::Action(action) => {
                 pending.extend(is_poll(action).then(|| then(bindings(action, missed))));
                 match made.map_or(Err((1, String::new())), |made| self.compare(action, &scope, made)) {
                     Ok(call) => _ = after.admit(&mut then(bindings(action, |slot| result(call, slot)))),
@@ -275,6 +274,10 @@ impl Oracle for Known<'_> {
         written.as_var()?;
         self.scope.iter().rev().find(|(own, _)| own == name)?.1.clone()
     }
+}
+
+fn is_mpi_call(action: &Action) -> bool {
+    !(action.kind.uses_cell() || matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews))
 }
 
 fn is_poll(action: &Action) -> bool {
