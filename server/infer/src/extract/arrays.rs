@@ -110,6 +110,10 @@ impl Extractor<'_> {
     pub(super) fn set_element(&mut self, container: &Value, position: &Term, value: Value) {
         self.record_access(container, Access::Write, position, &int(1));
         self.change_elements(container, &value, |items, item| builtin(Builtin::Update, &[items, position, item]));
+        // An array that a library gave back with no type has no elements of its own, but may be one that it was handed.
+        if !self.may_be(container, |kind| *kind != Kind::Sealed) {
+            self.kept_behind(container).into_iter().for_each(|id| self.forget_contents(id, &None));
+        }
     }
 
     /// Replaces the elements by `change` of them and `value`, in the form in which the container holds it.

@@ -46,7 +46,7 @@ impl Extractor<'_> {
         }
     }
 
-    pub(super) fn kept_behind(&self, value: &Value) -> BTreeSet<ObjectId> {
+    pub(in crate::extract) fn kept_behind(&self, value: &Value) -> BTreeSet<ObjectId> {
         // Many objects have the same origins and keep the same ones, so repeats are dropped as they come.
         let (mut sources, mut kept) = (self.first_sight(), self.first_sight());
         let origins = holders(value).flat_map(|id| self.object(id).origins.iter().copied().chain([id]));
@@ -87,14 +87,17 @@ impl Extractor<'_> {
     pub(super) fn havoc_kept(&mut self, receiver: &Value, call: &Invocation, origin: &Origin) {
         for id in self.kept_behind(receiver) {
             let is_of_class = self.object(id).known_type.as_ref().is_some_and(|ty| ty.is_jdk_subtype(call.class));
-            if call.behaviour.writes_through || is_of_class {
+            // A receiver of no known type may be a view.
+            let may_be_shown =
+                call.class.is_empty() && matches!(self.object(id).kind, Kind::Collection(..) | Kind::Map(..));
+            if call.behaviour.writes_through || is_of_class || may_be_shown {
                 self.forget_contents(id, origin);
             }
         }
     }
 
     /// Of every instance of an array, a collection or a library's object.
-    pub(super) fn forget_contents(&mut self, id: ObjectId, origin: &Origin) {
+    pub(in crate::extract) fn forget_contents(&mut self, id: ObjectId, origin: &Origin) {
         let length = (!matches!(self.object(id).kind, Kind::Array(_) | Kind::Buffer(_))).then_some(Member::Length);
         for member in [Member::Elements, Member::Keys, Member::Serialised].into_iter().chain(length) {
             if self.has_member(self.object(id), member) {
