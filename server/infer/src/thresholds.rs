@@ -19,6 +19,11 @@ pub const LARGEST_INLINED: Threshold<usize> = Threshold::new(4_000, 5);
 pub const MOST_STATEMENTS_INLINED: Threshold<usize> = Threshold::new(30_000, 20);
 /// Expressions of a silent method of a large program, with its calls written out. A larger one is inlined only if asked for.
 pub const LARGEST_INLINED_UNASKED: Threshold<usize> = Threshold::new(60, 5);
+/// Statements of a method that communicates, in a program that is large even with its summaries. One translation of a
+/// larger method serves many calls, which then share its objects.
+pub const LARGEST_UNSHARED: Threshold<usize> = Threshold::new(300, 0);
+/// Translations of such a method for different objects. Calls on further objects share the last.
+pub const MOST_TRANSLATIONS: Threshold<usize> = Threshold::new(16, 1);
 /// Times that a large program is translated again with the methods that slicing asked for. After these, they stay summaries.
 pub const MOST_DEMANDS: usize = 8;
 /// Variables that threads share and whose values are followed. A further one is untracked at each read.

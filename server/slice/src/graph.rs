@@ -205,15 +205,18 @@ pub(crate) struct Counter {
     pub must_hit_bound: bool,
 }
 
-/// A recursive method.
+/// A recursive method, or a subroutine.
 pub(crate) struct Procedure {
     pub region: Region,
     /// Says how to go on after a call, where that cannot simply be written after it.
     pub stack: Symbol,
     pub n_calls: usize,
     pub repetition: Repetition,
+    /// It is not run where it stands, which is before the program and before the subroutines that call it.
+    pub is_subroutine: bool,
 }
 
+/// A call of a procedure: from within it, unless it is a subroutine.
 pub(crate) struct Recurse {
     pub procedure: Label,
     /// Which values the carried symbols get.

@@ -108,12 +108,14 @@ pub struct Distilled {
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
     tracing::trace!(target: "skeleton", "\n{skeleton}");
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
+    tracing::debug!(symbols = graph.definitions.len(), calls = graph.sites.len(), "propagated");
     let analysis = Analysis::of(&graph, &nodes, request.trial, budget)?;
     summarise::summarise(&mut graph, &analysis, request, &mut nodes);
     outcomes::guess_unruly_values(&mut graph, &analysis, &nodes);
     budget.check()?;
     pending::expose_accesses(&graph, &mut nodes);
     let mut slice = slice::slice(&graph, &analysis, &nodes, request, budget)?;
+    tracing::debug!(routines = slice.routines.len(), guesses = slice.guesses.len(), "sliced");
     let mut assumptions = std::mem::take(&mut graph.assumptions);
     assumptions.include(&slice.assumptions);
     let obligations = match request.is_for_reading() || request.trial.is_some() {

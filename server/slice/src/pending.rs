@@ -52,6 +52,12 @@ impl Tracker<'_> {
                     }
                     *pending = self.arrivals.remove(&own.region.label).unwrap_or_default();
                 }
+                Node::Procedure(own) if own.is_subroutine => {
+                    self.assume_all_pending(&own.region.body, pending);
+                    let has_buffer = |&site: &SiteId| self.graph[site].action.value(Slot::Buffer).is_some();
+                    let mut of_any_caller = (0..self.graph.sites.len()).map(SiteId).filter(has_buffer).collect();
+                    self.region(&mut own.region, &mut of_any_caller);
+                }
                 Node::Procedure(own) => {
                     self.assume_all_pending(&own.region.body, pending);
                     self.region(&mut own.region, pending);

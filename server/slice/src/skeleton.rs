@@ -1,8 +1,10 @@
 //! The skeleton: an entry point as one structured program over plain variables.
 //!
-//! Calls are inlined, and each local, field and array of each object is a variable of its own. A reference is an int
-//! that names an object (0 is `null`), and an array is a variable for its length and one for its elements.
+//! Most calls are inlined, and each local, field and array of each object is a variable of its own. A reference is an
+//! int that names an object (0 is `null`), and an array is a variable for its length and one for its elements.
 //! Nothing has been propagated or sliced yet: most statements are dead.
+
+use std::sync::Arc;
 
 use portent_futures::{Action, Assumption, Expr, Library, Name, Process, Report, Span, Type};
 
@@ -53,6 +55,7 @@ pub enum StmtKind {
     Block(Label, Vec<Stmt>),
     /// An inlined call.
     Method(Box<Inlined>),
+    Call(Arc<Subroutine>),
     /// Leaves the loop, block or method with this label. `continue` leaves a block around the loop's body.
     Break(Label),
     /// Calls the enclosing [`Inlined`] with this label again. Its parameters get `args`, and its `locals` have their
@@ -139,6 +142,20 @@ pub struct Inlined {
     pub declared: Option<Process>,
     /// What its contract can name.
     pub visible: Vec<Visible>,
+}
+
+/// Code that communicates, and that several places call. It neither jumps to nor calls again anything around them.
+#[derive(Debug)]
+pub struct Subroutine {
+    /// Tells it from other subroutines.
+    pub label: Label,
+    /// `Class.method`
+    pub name: Name,
+    /// The variables whose values from before a call it may read, or leave in an output.
+    pub inputs: Vec<Var>,
+    /// The variables that it may assign, and that may be read after a call.
+    pub outputs: Vec<Var>,
+    pub body: Vec<Stmt>,
 }
 
 /// A Java expression that means a skeleton variable at some place: `count`, `this.next`, `cells.length`, or `cells`

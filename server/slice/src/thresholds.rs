@@ -35,6 +35,8 @@ pub const HEAVIEST: Threshold<usize> = Threshold::new(48, 8);
 pub const MOST_CASES: Threshold<usize> = Threshold::new(40, 2);
 /// Runs of a loop's body to find what it changes. After these, all that it assigns is taken to change.
 pub const MOST_ATTEMPTS: Threshold<usize> = Threshold::new(8, 2);
+/// Patterns of constants for which one subroutine is sliced. For a further call, the constants that differ become parameters.
+pub const MOST_SPECIALISATIONS: Threshold<usize> = Threshold::new(2, 1);
 /// Steps for which the sides of an `if` are compared. Longer sides are taken to differ, and the `if` stays.
 pub const MOST_COMPARED_STEPS: Threshold<usize> = Threshold::new(400, 2);
 /// Guesses in a row, each of which nests the rest. After these, the rest becomes a process of its own.

@@ -8,6 +8,8 @@ use portent_slice::skeleton::{Inlined, Label, Stmt, StmtKind};
 
 use super::heap::{Kind, Member, ObjectId, Place};
 use super::jumps::Role;
+use super::recency::Flow;
+use super::sharing::Translation;
 use super::terms::{self, Term};
 use super::value::{Target, Targets, Value, term_type};
 use super::{Context, Extractor, Naming};
@@ -154,13 +156,22 @@ impl<'a> Extractor<'a> {
         if !self.stack.is_empty() && self.should_summarise(id, receiver.iter().chain(&args)) {
             return self.summarise(id, receiver.iter().chain(&args));
         }
-        let context = self.new_context(Some(id));
+        let (context, has_receiver, n_args) = (self.new_context(Some(id)), receiver.is_some(), args.len());
+        let operands: Vec<_> = receiver.into_iter().chain(args).collect();
+        let start = self.start_of(id, context, &operands);
+        let earlier = start.as_ref().and_then(|start| self.translation_for(id, start));
+        let context = earlier.as_ref().map_or(context, Translation::context);
         let caller = std::mem::replace(&mut self.frame, Frame { context, method: id, body });
-        let places = parameter_places(context, receiver.is_some(), args.len());
-        for (&place, value) in places.iter().zip(receiver.into_iter().chain(args)) {
+        let places = parameter_places(context, has_receiver, n_args);
+        for (&place, value) in places.iter().zip(operands) {
             self.store(place, value);
         }
-        let parameters = places.into_iter().map(|place| self.place(place)).collect();
+        if let Some(translation) = earlier {
+            self.call_again(&translation, &places);
+            self.frame = caller;
+            return self.result(context, &method.result);
+        }
+        let parameters = places.iter().map(|&place| self.place(place)).collect();
         let (span, first_variable) = (self.span, self.variables.len());
         if self.stack.is_empty() && self.naming != Naming::Everywhere {
             self.assume_arguments(id);
@@ -174,13 +185,30 @@ impl<'a> Extractor<'a> {
         let locals = self.locals_of(context, first_variable);
         let name = self.program.qualified_name(id).into();
         let inlined = Inlined { label, method: crate::key_of(id), name, parameters, locals, body, declared, visible };
-        self.out.push(Stmt { kind: StmtKind::Method(Box::new(inlined)), span });
+        let statement = Stmt { kind: StmtKind::Method(Box::new(inlined)), span };
+        match start {
+            Some(start) => self.offer(id, start, &places, statement),
+            None => self.out.push(statement),
+        }
         self.frame = caller;
         self.result(context, &method.result)
     }
 
     pub(super) fn is_running(&self, method: MethodId) -> bool {
         self.stack.iter().any(|activation| activation.method == Some(method))
+    }
+
+    pub(super) fn is_active(&self, context: Context) -> bool {
+        self.stack.iter().any(|activation| activation.context == context)
+    }
+
+    /// The methods that are running, the outermost first. The callers of a shared translation are not known.
+    pub(super) fn known_callers(&self) -> Vec<MethodId> {
+        let first = self.stack.iter().rposition(|own| self.knowledge.sharing.is_shared(own.context)).unwrap_or(0);
+        let mut callers: Vec<_> =
+            self.stack[first..].iter().filter_map(|own| own.method).chain([self.frame.method]).collect();
+        callers.dedup();
+        callers
     }
 
     /// A wrapper that calls its own method on the object it wraps is no recursion.
@@ -195,7 +223,7 @@ impl<'a> Extractor<'a> {
         let context = self.frame.context;
         let is_recursive = self.knowledge.recursive.contains_key(&context);
         let (repeated, n_allocated) = (self.repeats, self.allocated.len());
-        self.repeats |= is_recursive;
+        self.repeats |= is_recursive || self.knowledge.sharing.is_shared(context);
         self.reenter(context);
         let exit = self.open(Role::Return(context));
         self.stack.push(Activation { method, context, label: self.scopes[exit].label });
@@ -203,7 +231,7 @@ impl<'a> Extractor<'a> {
         self.stack.pop();
         let scope = self.close();
         self.flow.join(&scope.arrivals);
-        self.flow.forget(|place| matches!(place, Place::Local(own, _) | Place::This(own) if *own == context));
+        self.places_of_activation(context).into_iter().for_each(|place| self.vacate(place));
         self.repeats = repeated;
         if let Some(made) = self.knowledge.recursive.get_mut(&context) {
             let n_known = made.len();
@@ -213,22 +241,23 @@ impl<'a> Extractor<'a> {
         (scope.label, body)
     }
 
+    fn places_of_activation(&self, context: Context) -> Vec<Place> {
+        let locals = self.places.range(Place::Local(context, LocalId(0))..=Place::Local(context, LocalId(u32::MAX)));
+        locals.chain(self.places.get_key_value(&Place::This(context))).map(|(&place, _)| place).collect()
+    }
+
     /// The variables of one activation: its own places, and the temporaries made since `first_variable`.
     fn locals_of(&self, context: Context, first_variable: usize) -> Vec<portent_slice::skeleton::Var> {
-        let own = self.places.range(Place::Local(context, LocalId(0))..=Place::Local(context, LocalId(u32::MAX)));
-        let mut locals: BTreeSet<_> =
-            own.map(|(_, &var)| var).chain(self.places.get(&Place::This(context)).copied()).collect();
+        let mut locals: BTreeSet<_> = self.places_of_activation(context).iter().map(|own| self.places[own]).collect();
         if self.knowledge.recursive.contains_key(&context) {
-            let is_shared = |place: &Place| !matches!(place, Place::Local(..) | Place::This(_));
-            let shared: BTreeSet<_> =
-                self.places.iter().filter(|(place, _)| is_shared(place)).map(|(_, &var)| var).collect();
             let made = (first_variable as u32..self.variables.len() as u32).map(portent_slice::skeleton::Var);
-            locals.extend(made.filter(|var| !shared.contains(var) && !self.is_global(*var)));
+            let is_own = |var: &_| self.places_of_variables.get(var).is_none_or(Place::is_of_activation);
+            locals.extend(made.filter(|var| is_own(var) && !self.is_global(*var)));
         }
         locals.into_iter().collect()
     }
 
-    fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
+    pub(super) fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
         self.arguments.variables().any(|input| input == variable)
             || self.lifecycle.holds(variable)
             || self.inputs.holds(variable)
@@ -241,7 +270,7 @@ impl<'a> Extractor<'a> {
         let variable = self.place(Place::Result(context));
         self.variables[variable.0 as usize].ty = term_type(ty);
         let result = self.load(Place::Result(context));
-        self.flow.forget(|place| *place == Place::Result(context));
+        self.vacate(Place::Result(context));
         self.keep_value(result)
     }
 
@@ -252,12 +281,13 @@ impl<'a> Extractor<'a> {
         let places = parameter_places(context, receiver.is_some(), args.len());
         let values: Vec<_> = receiver.into_iter().chain(args).collect();
         let before = self.flow.clone();
-        self.flow.forget(|place| matches!(place, Place::Local(..) | Place::This(_)));
+        self.flow.forget(Place::is_of_activation);
         for (&place, value) in places.iter().zip(&values) {
             self.add_targets(place, &value.targets);
             self.note_store(place, &value.targets, true);
         }
-        self.record_reentry(context);
+        self.record_reentry(context, &Flow::default());
+        self.scopes.iter_mut().filter(|scope| scope.label == label).for_each(|scope| scope.n_jumps += 1);
         self.flow = before;
         self.emit(StmtKind::Recurse { method: label, args: values.into_iter().map(|value| value.term).collect() });
         made.iter().for_each(|&object| self.flow.age(object));

@@ -14,12 +14,12 @@ impl<'a> Extractor<'a> {
     /// Runs the class's static initialiser, unless that has happened. Java does so at the first use, which matters
     /// when the initialiser calls MPI or reads what `main` has set; any other runs before `main`.
     pub(super) fn initialise(&mut self, class: ClassId) {
-        let has_started = self.initialised_early.contains(&class) || self.flow.initialised.contains(&class);
+        let has_started = self.initialised_early.contains(&class) || self.flow.initialised().contains(&class);
         if has_started || !self.flow.is_reachable() {
             return;
         }
         let own = self.program.class(class);
-        self.flow.initialised.insert(class);
+        self.flow.note_initialised(class);
         own.supertypes.iter().filter_map(JavaType::as_class).for_each(|parent| self.initialise(parent));
         let Some(initialiser) = own.static_initialiser else { return };
         let repeated = std::mem::replace(&mut self.repeats, false);

@@ -195,12 +195,12 @@ impl<'a> Extractor<'a> {
         let is_java = matches!(role, Role::Break(..));
         let (span, context) = (self.span, self.new_context(None));
         self.reenter(context);
-        let repeated = std::mem::replace(&mut self.repeats, true);
+        let (start, repeated) = (self.flow.clone(), std::mem::replace(&mut self.repeats, true));
         let exit = self.open(role);
         let outer_round = self.threads.round.replace(self.allocated.len());
         let (body, ()) = self.collect(|this| body(this, exit));
         self.threads.round = outer_round;
-        self.record_reentry(context);
+        self.record_reentry(context, &start);
         self.repeats = repeated;
         let scope = self.close();
         self.flow = scope.arrivals;

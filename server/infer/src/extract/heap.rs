@@ -121,6 +121,12 @@ pub(super) struct Object<'a> {
     pub aliases: BTreeMap<ObjectId, bool>,
 }
 
+impl Place {
+    pub fn is_of_activation(&self) -> bool {
+        matches!(self, Place::Local(..) | Place::This(_))
+    }
+}
+
 impl Kind {
     pub fn class(&self) -> Option<ClassId> {
         if let Kind::Instance(class) = self { Some(*class) } else { None }
@@ -225,12 +231,13 @@ impl<'a> Extractor<'a> {
     }
 
     fn object_here(&mut self, kind: Kind) -> ObjectId {
-        let merged = self.knowledge.merged_sites.get(&(self.span, kind.clone())).copied();
+        let merged = self.knowledge.summaries.merged_sites.get(&(self.span, kind.clone())).copied();
         let site = match merged {
             Some(holds_serialised) => ((Context(0), Span::NONE, kind.clone()), u32::from(holds_serialised)),
             None => next_site(&mut self.object_visits, (self.frame.context, self.span, kind.clone())),
         };
         let span = site.0.1;
+        self.knowledge.instantiated.extend(kind.class());
         let objects = &mut self.knowledge.objects;
         *self.knowledge.object_sites.entry(site).or_insert_with(|| {
             objects.push(Object { kind, span, keeps_instances: merged.is_some(), ..Object::default() });
@@ -425,6 +432,7 @@ impl<'a> Extractor<'a> {
         let (name, ty) = self.describe(place);
         let variable = self.variable(name, ty);
         self.places.insert(place, variable);
+        self.places_of_variables.insert(variable, place);
         match place {
             Place::Local(..) => self.variables[variable.0 as usize].is_local = true,
             Place::Member(id, member) if member != Member::Instances => {
@@ -497,7 +505,7 @@ impl<'a> Extractor<'a> {
 
     /// Gives every place outside a method its first value.
     pub(super) fn defaults(&self) -> Vec<Stmt> {
-        let outside = self.places.iter().filter(|(place, _)| !matches!(place, Place::Local(..) | Place::This(_)));
+        let outside = self.places.iter().filter(|(place, _)| !place.is_of_activation());
         let assign = |(place, &variable): (&Place, &Var)| {
             let value = match place {
                 Place::Static(field) => Value::default_of(&self.program.field(*field).ty).term,

@@ -15,6 +15,8 @@ pub(super) struct Scope<'a> {
     role: Role<'a>,
     /// What the jumps to its end bring.
     pub arrivals: Flow,
+    /// The jumps to its end so far, and for a method, its recursive calls.
+    pub n_jumps: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +39,7 @@ impl<'a> Extractor<'a> {
     /// Opens a scope, and gives its position.
     pub(super) fn open(&mut self, role: Role<'a>) -> usize {
         let label = self.label();
-        self.scopes.push(Scope { label, role, arrivals: Flow::default() });
+        self.scopes.push(Scope { label, role, arrivals: Flow::default(), n_jumps: 0 });
         self.scopes.len() - 1
     }
 
@@ -71,6 +73,7 @@ impl<'a> Extractor<'a> {
         self.run_finally_blocks(position, matches!(self.scopes[position].role, Role::Catch { .. }));
         self.emit(StmtKind::Break(self.scopes[position].label));
         let flow = std::mem::take(&mut self.flow);
+        self.scopes[position].n_jumps += usize::from(flow.is_reachable());
         self.scopes[position].arrivals.join(&flow);
     }
 
@@ -180,9 +183,7 @@ impl<'a> Extractor<'a> {
         });
         // A handler that names an exception, and is reached, has been followed for that exception.
         if !is_reached || catch.is_general() {
-            let mut callers: Vec<_> =
-                self.stack.iter().filter_map(|own| own.method).chain([self.frame.method]).collect();
-            callers.dedup();
+            let callers = self.known_callers();
             let assumption = self.program.unfollowed_exception(&Handler { callers: &callers, body, catch }, true);
             let statement = assumption.map(|own| Stmt { span: own.span, kind: StmtKind::Assume(own) });
             self.out.splice(start..start, statement);

@@ -20,7 +20,7 @@ pub(super) type MergedSites = HashMap<(Span, Kind), bool>;
 impl Knowledge<'_> {
     /// The merged sites so far with those that this knowledge shows; `None` if it shows no more.
     pub(super) fn more_merged_sites(&self, program: &Program) -> Option<MergedSites> {
-        let mut merged_sites = self.merged_sites.clone();
+        let mut merged_sites = self.summaries.merged_sites.clone();
         for targets in self.targets.values().filter(|targets| targets.len() > 1) {
             let mut alike: HashMap<(&Kind, bool), Vec<Span>> = HashMap::new();
             for target in targets {
@@ -38,7 +38,7 @@ impl Knowledge<'_> {
                 }
             }
         }
-        (merged_sites.len() > self.merged_sites.len()).then_some(merged_sites)
+        (merged_sites.len() > self.summaries.merged_sites.len()).then_some(merged_sites)
     }
 }
 

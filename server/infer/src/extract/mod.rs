@@ -20,6 +20,7 @@ mod merged_sites;
 mod mpi;
 mod recency;
 mod serialised;
+mod sharing;
 mod statements;
 mod summary;
 mod threads;
@@ -87,7 +88,7 @@ pub fn extract(
     let span = program.method(entry).name_span;
     let undecided = |reason: &str| Undecided { span, reason: reason.to_owned() };
     let body = program.body(entry).ok_or_else(|| undecided("the method has no body"))?;
-    let mut knowledge = Knowledge { merged_sites: summaries.merged_sites.clone(), summaries, ..Knowledge::default() };
+    let mut knowledge = Knowledge { summaries, ..Knowledge::default() };
     for _ in 0..MOST_PASSES {
         let mut extractor = Extractor::new(program, entry, body, naming, contracts, budget, knowledge);
         let body = extractor.entry(entry);
@@ -99,18 +100,19 @@ pub fn extract(
             objects = extractor.knowledge.objects.len(),
             "a pass of inference"
         );
-        if extractor.is_too_large_to_inline() {
-            if naming == Naming::Trial {
-                // A summary may stand for a guard, without which a fault would not be certain.
+        if let Some(economy) = extractor.next_economy() {
+            // A summary may stand for a guard, without which a trial's fault would not be certain.
+            if extractor.is_trial() {
                 return Err(undecided("it is too large for trials"));
             }
-            knowledge = Knowledge { summaries: extractor.knowledge.summaries.on_demand(), ..Knowledge::default() };
+            knowledge = Knowledge { summaries: extractor.knowledge.summaries.with(economy), ..Knowledge::default() };
             continue;
         }
         if extractor.work > HEAVY_PASS.get()
             && let Some(merged_sites) = extractor.knowledge.more_merged_sites(program)
         {
-            knowledge = Knowledge { merged_sites, summaries: extractor.knowledge.summaries, ..Knowledge::default() };
+            extractor.knowledge.summaries.merged_sites = merged_sites;
+            knowledge = Knowledge { summaries: extractor.knowledge.summaries, ..Knowledge::default() };
             continue;
         }
         if extractor.work > MOST_STATEMENTS {
@@ -128,7 +130,6 @@ pub fn extract(
             body.splice(0..0, extractor.inputs.guesses(span));
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
-            extractor.knowledge.summaries.merged_sites = extractor.knowledge.merged_sites;
             let summaries = Some(extractor.knowledge.summaries).filter(Summaries::is_on_demand);
             let (relies_on, inputs) = (extractor.relies_on.into_iter().collect(), extractor.inputs);
             return Ok(Extraction {
@@ -159,6 +160,8 @@ struct Knowledge<'a> {
     changed: bool,
     targets: HashMap<Place, Targets>,
     objects: Vec<Object<'a>>,
+    /// The classes of those objects.
+    instantiated: BTreeSet<ClassId>,
     object_sites: HashMap<Site<Kind>, ObjectId>,
     contexts: HashMap<Site<Option<MethodId>>, Context>,
     /// What reaches the start of a loop or recursive method from inside it.
@@ -176,7 +179,7 @@ struct Knowledge<'a> {
     uses_null_request: bool,
     threads: threads::Knowledge,
     summaries: Summaries,
-    merged_sites: merged_sites::MergedSites,
+    sharing: sharing::Sharing,
 }
 
 /// One pass over the program.
@@ -190,6 +193,7 @@ struct Extractor<'a> {
 
     variables: Vec<Variable>,
     places: BTreeMap<Place, Var>,
+    places_of_variables: HashMap<Var, Place>,
     /// Runs before everything else.
     prologue: Vec<Stmt>,
     /// The statements of the innermost block so far.
@@ -213,6 +217,7 @@ struct Extractor<'a> {
     context_visits: Visits<Option<MethodId>>,
     /// The objects made in this pass, in order.
     allocated: Vec<ObjectId>,
+    translations: HashMap<MethodId, Vec<sharing::Translation<'a>>>,
 
     is_main: bool,
     initialised_early: BTreeSet<ClassId>,
@@ -250,6 +255,7 @@ impl<'a> Extractor<'a> {
             knowledge,
             variables: Vec::new(),
             places: BTreeMap::new(),
+            places_of_variables: HashMap::new(),
             prologue: Vec::new(),
             out: Vec::new(),
             work: 0,
@@ -265,6 +271,7 @@ impl<'a> Extractor<'a> {
             object_visits: Visits::default(),
             context_visits: Visits::default(),
             allocated: Vec::new(),
+            translations: HashMap::new(),
             is_main: program.is_main(entry),
             initialised_early: BTreeSet::new(),
             entered_statics: BTreeSet::new(),
@@ -305,7 +312,7 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.is_too_large_to_inline() || self.work > MOST_STATEMENTS || self.budget.check().is_err()
+        self.is_too_large() || self.work > MOST_STATEMENTS || self.budget.check().is_err()
     }
 
     /// As [`Self::quote`], with no braces that a report would take for one of its values.
@@ -316,11 +323,15 @@ impl<'a> Extractor<'a> {
     /// The user's code at `span`, short enough for a message.
     fn quote(&self, span: Span) -> String {
         const LONGEST: usize = 48;
-        let text = self.program.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
-        match text.char_indices().nth(LONGEST) {
-            Some((cut, _)) => format!("`{}...`", &text[..cut]),
-            None => format!("`{text}`"),
+        let mut text = String::with_capacity(2 * LONGEST);
+        for word in self.program.text(span).split_whitespace() {
+            text.push(if text.is_empty() { '`' } else { ' ' });
+            text.push_str(word);
+            if let Some((cut, _)) = (text.len() > LONGEST).then(|| text.char_indices().nth(1 + LONGEST)).flatten() {
+                return format!("{}...`", &text[..cut]);
+            }
         }
+        text + "`"
     }
 }
 

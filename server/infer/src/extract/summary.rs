@@ -19,27 +19,45 @@ use super::merged_sites::MergedSites;
 use super::value::{Value, is_by_value};
 use crate::thresholds::{LARGEST_INLINED, LARGEST_INLINED_UNASKED, MOST_STATEMENTS_INLINED};
 
+/// What keeps the translation small. It lasts when the translation starts again.
 #[derive(Default)]
 pub struct Summaries {
     sizes: HashMap<MethodId, usize>,
     uses: uses::Cache,
     /// By the classes of the objects that the method is given.
     communicates: HashMap<(MethodId, BTreeSet<ClassId>), bool>,
-    /// Those of the last translation, which spares the next the passes that find them.
+    economy: Economy,
     pub(super) merged_sites: MergedSites,
     /// For a large program: the silent methods that are inlined all the same.
-    demanded: Option<BTreeSet<MethodId>>,
+    demanded: BTreeSet<MethodId>,
     /// The methods whose summaries stand at each call.
     places: BTreeMap<Span, BTreeSet<MethodId>>,
 }
 
+/// How the translation of a program is kept small. Each is tried when the one before has failed.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Economy {
+    #[default]
+    None,
+    /// Silent methods are summarised until they are demanded.
+    Summaries,
+    /// Besides, one translation of a large method that communicates serves many calls.
+    Sharing,
+    /// As `Summaries`, however large that gets, since what threads share must be seen at each call.
+    SummariesWithThreads,
+}
+
 impl Summaries {
-    pub(super) fn on_demand(self) -> Summaries {
-        Summaries { demanded: Some(BTreeSet::new()), ..self }
+    pub(super) fn with(self, economy: Economy) -> Summaries {
+        Summaries { economy, merged_sites: MergedSites::new(), ..self }
     }
 
     pub(super) fn is_on_demand(&self) -> bool {
-        self.demanded.is_some()
+        self.economy != Economy::None
+    }
+
+    pub(super) fn shares_translations(&self) -> bool {
+        self.economy == Economy::Sharing
     }
 
     /// Whether every call is followed.
@@ -49,7 +67,7 @@ impl Summaries {
 
     /// Has the methods inlined whose summaries made the guesses at these places. Says whether any of them is new.
     pub fn demand(&mut self, guesses: &BTreeSet<Span>) -> bool {
-        let (demanded, places) = (self.demanded.get_or_insert_default(), std::mem::take(&mut self.places));
+        let (demanded, places) = (&mut self.demanded, std::mem::take(&mut self.places));
         let n_before = demanded.len();
         demanded.extend(guesses.iter().filter_map(|place| places.get(place)).flatten());
         demanded.len() > n_before
@@ -57,15 +75,29 @@ impl Summaries {
 }
 
 impl Extractor<'_> {
-    pub(super) fn is_too_large_to_inline(&self) -> bool {
-        self.work > MOST_STATEMENTS_INLINED.get() && !self.knowledge.summaries.is_on_demand()
+    pub(super) fn is_too_large(&self) -> bool {
+        self.work > MOST_STATEMENTS_INLINED.get()
+            && matches!(self.knowledge.summaries.economy, Economy::None | Economy::Summaries)
+    }
+
+    /// The economy with which the translation must start again after this pass, if it must.
+    pub(super) fn next_economy(&self) -> Option<Economy> {
+        match self.knowledge.summaries.economy {
+            Economy::None if self.is_too_large() => Some(Economy::Summaries),
+            Economy::Summaries if self.is_too_large() => Some(Economy::Sharing),
+            Economy::Sharing if self.knowledge.threads.are_used => Some(Economy::SummariesWithThreads),
+            _ => None,
+        }
     }
 
     /// In a small program, a method whose summary would lose something is inlined, and its callees are judged in turn.
     pub(super) fn should_summarise<'v>(&mut self, method: MethodId, inputs: impl Iterator<Item = &'v Value>) -> bool {
         let effects = self.program.effects(method);
-        let demanded = self.knowledge.summaries.demanded.as_ref().map(|all| all.contains(&method));
-        let largest = if demanded.is_some() { LARGEST_INLINED_UNASKED.get() } else { LARGEST_INLINED.get() };
+        let summaries = &self.knowledge.summaries;
+        let demanded = summaries.is_on_demand().then(|| summaries.demanded.contains(&method));
+        // What a demanded method computes mostly comes from its callees, which would be demanded next.
+        let is_unasked = summaries.is_on_demand() && !summaries.demanded.iter().any(|&own| self.is_running(own));
+        let largest = if is_unasked { LARGEST_INLINED_UNASKED.get() } else { LARGEST_INLINED.get() };
         // An `Abort` only ends the run, and what a function that was handed in does is looked at below.
         let is_silent = !self.program.code_may_communicate(Effects { aborts: false, calls_back: false, ..effects });
         if !is_silent && (demanded.is_none() || self.program.ends_with_exit(method))

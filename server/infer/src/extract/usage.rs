@@ -64,6 +64,11 @@ impl Usage {
                 self.exits.remove(&call.label);
                 self.reenters.remove(&call.label);
             }
+            StmtKind::Call(subroutine) => {
+                self.communicates = true;
+                self.reads.extend(&subroutine.inputs);
+                self.writes.extend(&subroutine.outputs);
+            }
             StmtKind::Block(label, _) => drop(self.exits.remove(label)),
             StmtKind::Loop(own) => drop(self.exits.remove(&own.label)),
             StmtKind::Break(label) => drop(self.exits.insert(*label)),

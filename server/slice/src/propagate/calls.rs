@@ -114,7 +114,7 @@ impl<'a> Propagator<'a> {
         let stack = self.graph.define("stack".into(), Type::Seq(Type::Any.into()), span, Origin::Carried, Vec::new());
         let (merged, n_calls) = (recursion.results.iter().map(|&(_, symbol)| symbol).collect(), recursion.calls.len());
         let region = self.region(label, scope, merged, span);
-        let procedure = Procedure { region, stack, n_calls, repetition };
+        let procedure = Procedure { region, stack, n_calls, repetition, is_subroutine: false };
         self.out.push(Node::Procedure(Box::new(procedure)));
     }
 

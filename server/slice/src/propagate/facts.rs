@@ -20,6 +20,11 @@ pub(super) struct Facts {
 }
 
 impl Facts {
+    /// No facts, with the path conditions made so far.
+    pub fn over(paths: Paths) -> Facts {
+        Facts { paths, ..Facts::default() }
+    }
+
     pub fn assume(&mut self, condition: &Expr, holds: bool) {
         match &*condition.kind {
             ExprKind::Bool(_) => {}

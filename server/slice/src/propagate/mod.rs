@@ -11,6 +11,7 @@ mod hoist;
 mod joins;
 mod loops;
 mod scopes;
+mod subroutines;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -24,6 +25,7 @@ use self::environment::Environment;
 use self::facts::Facts;
 use self::loops::Varies;
 use self::scopes::Scope;
+use self::subroutines::Specialisations;
 use super::algebra::{for_each_symbol, has_symbol, is_heavy, is_leaf, largest_in_trial, short_items};
 use super::graph::{Check, Graph, Guess, Node, Origin, Symbol};
 use super::{Purpose, Request, names};
@@ -49,11 +51,13 @@ pub(super) fn propagate(
         methods: Vec::new(),
         callers: None,
         varying: HashMap::new(),
+        specialisations: Specialisations::default(),
         n_statements: 0,
         interrupt: None,
     };
     propagator.statements(&skeleton.body);
     propagator.graph.paths = propagator.facts.paths;
+    propagator.out.splice(0..0, propagator.specialisations.into_nodes());
     propagator.interrupt.map_or(Ok((propagator.graph, propagator.out)), Err)
 }
 
@@ -73,6 +77,7 @@ struct Propagator<'a> {
     callers: Callers,
     /// What each loop or recursive method is known to change. It only grows, so an inner loop settles once.
     varying: HashMap<Label, BTreeMap<Var, Varies>>,
+    specialisations: Specialisations,
     n_statements: u32,
     interrupt: Option<Interrupt>,
 }
@@ -107,6 +112,7 @@ impl<'a> Propagator<'a> {
             StmtKind::Loop(source) => self.repeat(source, span),
             StmtKind::Block(label, body) => self.block(*label, body, span),
             StmtKind::Method(inlined) => self.call(inlined, span),
+            StmtKind::Call(subroutine) => self.call_subroutine(subroutine, span),
             StmtKind::Break(label) => self.jump(*label),
             StmtKind::Recurse { method, args } => self.recurse(*method, args, span),
             StmtKind::Parallel(sides) => self.parallel(sides, span),
@@ -354,6 +360,7 @@ fn for_each_statement<'a>(statements: &'a [Stmt], visit: &mut impl FnMut(&'a Stm
 fn communicates(statements: &[Stmt]) -> bool {
     statements.iter().any(|statement| match &statement.kind {
         StmtKind::Communicate(call) => !communicate::is_access(call.action.kind),
+        StmtKind::Call(_) => true,
         _ => statement.bodies().into_iter().any(communicates),
     })
 }
@@ -377,6 +384,7 @@ fn assigned(statements: &[Stmt]) -> BTreeSet<Var> {
         StmtKind::Communicate(call) => {
             found.extend(call.action.binders().filter_map(|(_, binder)| Var::named(&binder.name)).chain(call.receives));
         }
+        StmtKind::Call(subroutine) => found.extend(&subroutine.outputs),
         _ => {}
     });
     found

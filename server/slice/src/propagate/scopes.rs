@@ -31,6 +31,7 @@ pub(super) enum ScopeKind<'a> {
     /// A loop that is left only at its end. A jump to one of these outer labels goes there first, and on from there.
     SingleExitLoop(Vec<Label>),
     Procedure(Box<Recursion<'a>>),
+    Subroutine,
 }
 
 #[derive(Clone)]
@@ -53,6 +54,7 @@ pub(super) struct Arrival {
 pub(super) struct Checkpoint {
     n_symbols: usize,
     n_sites: usize,
+    specialisations: (usize, usize),
     scopes: Vec<ScopeState>,
 }
 
@@ -61,6 +63,7 @@ struct ScopeState {
     n_controls: usize,
     n_arrivals: usize,
     n_calls: usize,
+    n_reenters: usize,
 }
 
 impl Scope<'_> {
@@ -146,7 +149,9 @@ impl<'a> Propagator<'a> {
     /// Ranks that agree on this are in the same round of every loop when each comes here for the k-th time.
     pub(super) fn context_in_loops(&mut self) -> Symbol {
         let first = match self.scopes.iter().position(Scope::repeats) {
-            Some(position) if matches!(self.scopes[position].kind, ScopeKind::Procedure(_)) => position,
+            Some(position) if matches!(self.scopes[position].kind, ScopeKind::Procedure(_) | ScopeKind::Subroutine) => {
+                position
+            }
             // Leaving the outermost loop early only makes a rank's passes fewer.
             Some(position) => position + 1,
             None => self.scopes.len(),
@@ -164,18 +169,26 @@ impl<'a> Propagator<'a> {
             guard: scope.guard,
             n_controls: scope.guard.map_or(0, |guard| self.graph[guard].controls.len()),
             n_arrivals: scope.arrivals.len(),
+            n_reenters: scope.reenters.len(),
             n_calls: if let ScopeKind::Procedure(recursion) = &scope.kind { recursion.calls.len() } else { 0 },
         };
         let scopes = self.scopes.iter().map(state).collect();
-        Checkpoint { n_symbols: self.graph.definitions.len(), n_sites: self.graph.sites.len(), scopes }
+        Checkpoint {
+            n_symbols: self.graph.definitions.len(),
+            n_sites: self.graph.sites.len(),
+            specialisations: self.specialisations.checkpoint(),
+            scopes,
+        }
     }
 
     pub(super) fn roll_back(&mut self, checkpoint: &Checkpoint) {
+        self.roll_back_calls(checkpoint.specialisations);
         self.graph.definitions.truncate(checkpoint.n_symbols);
         self.graph.sites.truncate(checkpoint.n_sites);
         for (scope, state) in self.scopes.iter_mut().zip(&checkpoint.scopes) {
             scope.guard = state.guard;
             scope.arrivals.truncate(state.n_arrivals);
+            scope.reenters.truncate(state.n_reenters);
             if let Some(guard) = state.guard {
                 self.graph[guard].controls.truncate(state.n_controls);
             }

@@ -85,6 +85,7 @@ pub(super) fn slice(
         slicer.used.clear();
         slicer.optional.clear();
         slicer.slice = Slice::default();
+        slicer.open_subroutines(nodes);
         slicer.slice.root = slicer.nodes(nodes, Flow::default());
     }
     slicer.record_assumed_values();
@@ -158,6 +159,7 @@ impl Slicer<'_> {
             }
             Node::Loop(_) | Node::Procedure(_) if self.is_idle(node, &rest) => self.omit_rounds(node),
             Node::Loop(own) => return self.repeat(own, rest),
+            Node::Procedure(own) if own.is_subroutine => self.close_procedure(own),
             Node::Procedure(own) => return self.procedure(own, rest),
             Node::Jump(label, path) => return self.jump(&self.targets[label].clone(), *path),
             Node::Recurse(call) => return self.recurse(call, rest),

@@ -6,16 +6,17 @@ use super::branches::test;
 use super::{Point, Slicer, Target};
 use crate::flow::{Call, Flow, Role, RoutineId, StepKind};
 use crate::graph::{Invariant, Loop, Node, Procedure, Recurse, Region, Symbol, walk};
+use crate::skeleton::Label;
 use crate::termination::is_ranked;
 
-/// A recursive method whose body is being sliced.
+/// A procedure whose calls are being sliced.
 pub(super) struct Callee {
     routine: RoutineId,
     parameters: Vec<Symbol>,
     pub returns: Option<Returns>,
 }
 
-/// How results flow back from a recursive method.
+/// How results flow back from a procedure.
 pub(super) struct Returns {
     /// The positions of those that are needed.
     results: Vec<usize>,
@@ -54,42 +55,83 @@ impl Slicer<'_> {
     }
 
     pub(super) fn procedure(&mut self, own: &Procedure, rest: Flow) -> Flow {
-        let Procedure { region, stack, .. } = own;
-        let (results, parameters) = (self.needed_among(&region.merged), self.needed_among(&own.repetition.carried));
-        let routine = self.open_routine(Role::Recursion, region, &parameters);
-        let first_call = Call { routine, args: self.values(&parameters, 0) };
-        if results.is_empty()
+        let region = &own.region;
+        let results = self.needed_among(&region.merged);
+        let has_stack = !(results.is_empty()
             && region.reach.escapes.is_empty()
-            && self.is_self_contained(&region.reach, &Target::default())
-        {
-            self.callees.insert(region.label, Callee { routine, parameters, returns: None });
+            && self.is_self_contained(&region.reach, &Target::default()));
+        let routine = self.open_procedure(own, has_stack);
+        let first_call = Call { routine, args: self.values(&self.needed_among(&own.repetition.carried), 0) };
+        if !has_stack {
             let exit = self.target(rest, &[], region.span);
             return self.enclose(&region.reach, exit, |this, exit| {
                 this.fill_routine(routine, region, exit, Flow::default());
                 Flow::of(StepKind::Call(first_call), region.span)
             });
         }
+        let outermost = self.resumption(region.label, results, rest, region.span);
+        self.close_procedure(own);
+        Flow::of(StepKind::Push(first_call, outermost), region.span)
+    }
 
-        self.slice.routines[routine.0].parameters.push(*stack);
-        let outermost = self.routine(Role::Resumption, results.clone(), rest, region.span);
-        let returning = self.open_routine(Role::Resumption, region, &results);
-        let positions = (0..region.merged.len()).filter(|&at| results.contains(&region.merged[at])).collect();
-        let returns = Returns { results: positions, routine: returning, stack: *stack, resumptions: Vec::new() };
-        self.callees.insert(region.label, Callee { routine, parameters, returns: Some(returns) });
+    /// Makes the subroutines known to their calls, which the walk comes to first.
+    pub(super) fn open_subroutines(&mut self, nodes: &[Node]) {
+        for node in nodes {
+            if let Node::Procedure(own) = node
+                && own.is_subroutine
+            {
+                self.open_procedure(own, !self.needed_among(&own.region.merged).is_empty());
+            }
+        }
+    }
+
+    fn open_procedure(
+        &mut self,
+        Procedure { region, stack, repetition, .. }: &Procedure,
+        has_stack: bool,
+    ) -> RoutineId {
+        let parameters = self.needed_among(&repetition.carried);
+        let routine = self.open_routine(Role::Recursion, region, &parameters);
+        let returns = has_stack.then(|| {
+            self.slice.routines[routine.0].parameters.push(*stack);
+            let results = (0..region.merged.len()).filter(|&at| self.needed[region.merged[at].index()]).collect();
+            let routine = self.open_routine(Role::Resumption, region, &self.needed_among(&region.merged));
+            Returns { results, routine, stack: *stack, resumptions: Vec::new() }
+        });
+        self.callees.insert(region.label, Callee { routine, parameters, returns });
+        routine
+    }
+
+    /// Slices the body of a procedure, once all the calls from outside it have been.
+    pub(super) fn close_procedure(&mut self, Procedure { region, stack, .. }: &Procedure) {
+        let Callee { routine, returns, .. } = &self.callees[&region.label];
+        let Some(returning) = returns.as_ref().map(|returns| returns.routine) else {
+            return self.fill_routine(*routine, region, Target::default(), Flow::default());
+        };
+        let results = self.slice.routines[returning.0].parameters.clone();
         let exit = Target { call: Some(Call { routine: returning, args: Vec::new() }), parameters: results.clone() };
-        self.fill_routine(routine, region, exit, Flow::default());
+        self.fill_routine(*routine, region, exit, Flow::default());
         let returns = self.callees.remove(&region.label).and_then(|callee| callee.returns);
-        let resumptions = returns.into_iter().flat_map(|returns| returns.resumptions);
+        let mut resumptions = returns.into_iter().flat_map(|returns| returns.resumptions);
         let resume = |routine| {
             let args = results.iter().map(|result| result.expr()).collect();
             Flow::of(StepKind::Resume(Call { routine, args }, *stack), Span::NONE)
         };
-        self.slice.routines[returning.0].body = resumptions.fold(resume(outermost), |others, own| {
+        let first = resumptions.next().map(resume).unwrap_or_default();
+        self.slice.routines[returning.0].body = resumptions.fold(first, |others, own| {
             let is_own =
                 Expr::binary(BinaryOp::Equal, Expr::index(stack.expr(), Expr::int(0)), Expr::int(own.0 as i64));
             Flow { steps: [test(is_own, resume(own), others, region.span, false)].into() }
         });
-        Flow::of(StepKind::Push(first_call, outermost), region.span)
+    }
+
+    /// Makes `rest` something that the procedure can return to, with these symbols for its results.
+    fn resumption(&mut self, procedure: Label, results: Vec<Symbol>, rest: Flow, span: Span) -> RoutineId {
+        let resumption = self.routine(Role::Resumption, results, rest, span);
+        if let Some(Callee { returns: Some(returns), .. }) = self.callees.get_mut(&procedure) {
+            returns.resumptions.push(resumption);
+        }
+        resumption
     }
 
     pub(super) fn recurse(&mut self, call: &Recurse, rest: Flow) -> Flow {
@@ -104,11 +146,7 @@ impl Slicer<'_> {
             own.args.push(returns.stack.expr());
             return Flow::of(StepKind::Call(own), call.span);
         }
-        let resumption = self.routine(Role::Resumption, returned, rest, call.span);
-        if let Some(Callee { returns: Some(returns), .. }) = self.callees.get_mut(&call.procedure) {
-            returns.resumptions.push(resumption);
-        }
-        Flow::of(StepKind::Push(own, resumption), call.span)
+        Flow::of(StepKind::Push(own, self.resumption(call.procedure, returned, rest, call.span)), call.span)
     }
 
     /// Whether it can be left out, in which case its statements get their futures here.

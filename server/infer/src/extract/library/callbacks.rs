@@ -168,10 +168,7 @@ impl Extractor<'_> {
             }
             callees.retain(|_| !is_followed);
         }
-        let made = std::cell::LazyCell::new(|| {
-            self.knowledge.objects.iter().filter_map(|own| own.kind.class()).collect::<BTreeSet<_>>()
-        });
-        let classes = || made.iter().copied();
+        let classes = || self.knowledge.instantiated.iter().copied();
         callees.retain(|&method| classes().any(|class| self.program.dispatch(class, method) == Some(method)));
         // An object that was received, or that a library gave back, may be of a class that overrides the method.
         if let (Some(receiver), Some(written)) = (&call.receiver, &call.external.receiver)
@@ -181,7 +178,6 @@ impl Extractor<'_> {
             let fitting = classes().filter(|&class| self.program.is_subtype(class, &written.ty));
             callees.extend(fitting.filter_map(|class| self.program.find_method(class, call.name, call.args.len())));
         }
-        drop(made);
         for method in callees {
             let name = self.program.qualified_name(method);
             if self.program.may_communicate(method) {
