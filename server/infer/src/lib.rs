@@ -86,7 +86,8 @@ fn infer(
     let (mut extraction, mut distilled) = attempt(Summaries::default(), &demands)?;
     for _ in 0..MOST_DEMANDS {
         let mut summaries = extraction.summaries.take();
-        let wants_methods = summaries.as_mut().is_some_and(|own| own.demand(&distilled.guesses));
+        let wants_methods =
+            summaries.as_mut().is_some_and(|own| own.demand(&distilled.guesses, &distilled.varying_guesses));
         if !demands.grow(&extraction.offers, &distilled) && !wants_methods {
             break;
         }

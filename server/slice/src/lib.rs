@@ -103,6 +103,8 @@ pub struct Distilled {
     pub guesses: BTreeSet<Span>,
     /// What those values stand for.
     pub guessed: BTreeSet<String>,
+    /// The places of the untracked values that make ranks differ on any of those, also through numerical work.
+    pub varying_guesses: BTreeSet<Span>,
 }
 
 pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result<Distilled, Interrupt> {
@@ -110,6 +112,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
     let (mut graph, mut nodes) = propagate::propagate(skeleton, request, budget)?;
     tracing::debug!(symbols = graph.definitions.len(), calls = graph.sites.len(), "propagated");
     let analysis = Analysis::of(&graph, &nodes, request.trial, budget)?;
+    let operands = summarise::operands_of_results(&graph, &analysis);
     summarise::summarise(&mut graph, &analysis, request, &mut nodes);
     outcomes::guess_unruly_values(&mut graph, &analysis, &nodes);
     budget.check()?;
@@ -149,6 +152,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         remaining,
         read_through: slice.read_through,
         payloads: slice.payloads,
+        varying_guesses: summarise::varying_guesses(&graph, &analysis, &operands, &slice.guessed_symbols),
         guesses: slice.guesses,
         guessed: slice.guessed,
         assumptions,

@@ -12,7 +12,8 @@ use portent_futures::{Action, Assumption, Expr, Library, Name, Process, Report, 
 pub struct Skeleton {
     /// An expression names variable `n` as `Var("#n")`: see [`Var::expr`] and [`Var::named`].
     pub variables: Vec<Variable>,
-    /// Every variable is assigned before it is read on every path that a run can take.
+    /// Every variable is assigned before it is read on every path that a run can take. One that only a loop's body
+    /// names is so in each round.
     pub body: Vec<Stmt>,
     pub library: Library,
 }
@@ -167,6 +168,42 @@ pub struct Visible {
 }
 
 impl Stmt {
+    /// Visits the variables that it reads, apart from what its bodies read.
+    pub fn for_each_read(&self, mut visit: impl FnMut(Var)) {
+        let values: Vec<&Expr> = match &self.kind {
+            StmtKind::Assign(_, value) | StmtKind::If(value, ..) => vec![value],
+            StmtKind::Havoc(own) => {
+                own.function_of.iter().flatten().chain(own.range.iter().flat_map(|(low, high)| [low, high])).collect()
+            }
+            StmtKind::Communicate(call) => call.action.values().chain(&call.sends).collect(),
+            StmtKind::Check(check) => check.report.values.iter().chain([&check.condition]).collect(),
+            StmtKind::Recurse { args, .. } => args.iter().collect(),
+            StmtKind::Call(subroutine) => return subroutine.inputs.iter().copied().for_each(visit),
+            StmtKind::Method(call) => {
+                let names = call.declared.iter().flat_map(Process::free_variables);
+                return names.filter_map(|name| Var::named(&name)).for_each(visit);
+            }
+            StmtKind::Loop(_) | StmtKind::Block(..) | StmtKind::Break(_) | StmtKind::Parallel(_) => return,
+            StmtKind::Spawn(_) | StmtKind::Assume(_) | StmtKind::Stop | StmtKind::Unknown(_) | StmtKind::Mark => return,
+        };
+        for value in values {
+            value.walk(&mut |part| part.as_var().and_then(|name| Var::named(name)).into_iter().for_each(&mut visit));
+        }
+    }
+
+    /// Visits the variables that it may assign, apart from what its bodies assign.
+    pub fn for_each_write(&self, mut visit: impl FnMut(Var)) {
+        match &self.kind {
+            StmtKind::Assign(target, _) | StmtKind::Havoc(Havoc { target, .. }) => visit(*target),
+            StmtKind::Communicate(call) => {
+                let bound = call.action.binders().filter_map(|(_, binder)| Var::named(&binder.name));
+                bound.chain(call.receives).for_each(visit);
+            }
+            StmtKind::Call(subroutine) => subroutine.outputs.iter().copied().for_each(visit),
+            _ => {}
+        }
+    }
+
     /// The lists of statements directly within it.
     pub fn bodies(&self) -> Vec<&[Stmt]> {
         match &self.kind {

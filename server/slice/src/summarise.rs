@@ -1,7 +1,10 @@
 //! Replaces numerical work by guesses, and decides which silent loops stay although nothing needs their results.
 
-use portent_futures::{Expr, Span};
+use std::collections::{BTreeSet, HashMap};
 
+use portent_futures::{Expr, Span, reachable};
+
+use crate::algebra::symbols_in;
 use crate::analyse::Analysis;
 use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol};
 use crate::{Purpose, Request, function, sample, termination};
@@ -49,6 +52,29 @@ pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, request: &Reques
         }
         nodes.extend(guessed.into_iter().map(Node::Define));
     }
+}
+
+/// What each numerical result is computed from, which its stand-in will no longer show.
+pub(crate) fn operands_of_results(graph: &Graph, analysis: &Analysis) -> HashMap<Symbol, Vec<Symbol>> {
+    let results = graph.symbols().filter(|&symbol| analysis.is_numerical(symbol) && !analysis.is_shared(symbol));
+    results.map(|result| (result, symbols_in(&graph[result].values))).collect()
+}
+
+/// The places of the front end's guesses on which ranks may differ, among these symbols and behind their stand-ins.
+pub(crate) fn varying_guesses(
+    graph: &Graph,
+    analysis: &Analysis,
+    operands: &HashMap<Symbol, Vec<Symbol>>,
+    guessed: &[Symbol],
+) -> BTreeSet<Span> {
+    let varying = |symbols: Vec<Symbol>| symbols.into_iter().filter(|&symbol| !analysis.is_shared(symbol));
+    let is_original =
+        |symbol: &Symbol| matches!(graph[*symbol].origin, Origin::Guess(_)) && !operands.contains_key(symbol);
+    let causes = |symbol: &Symbol| {
+        let values = || operands.get(symbol).cloned().unwrap_or_else(|| symbols_in(&graph[*symbol].values));
+        varying(if is_original(symbol) { Vec::new() } else { [values(), graph[*symbol].controls.clone()].concat() })
+    };
+    reachable(varying(guessed.to_vec()), causes).filter(is_original).map(|symbol| graph[symbol].span).collect()
 }
 
 /// The new origin and values of a numerical result.

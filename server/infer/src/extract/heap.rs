@@ -505,7 +505,7 @@ impl<'a> Extractor<'a> {
 
     /// Gives every place outside a method its first value.
     pub(super) fn defaults(&self) -> Vec<Stmt> {
-        let outside = self.places.iter().filter(|(place, _)| !place.is_of_activation());
+        let outside = self.places.iter().filter(|(own, _)| !own.is_of_activation() && !matches!(own, Place::Result(_)));
         let assign = |(place, &variable): (&Place, &Var)| {
             let value = match place {
                 Place::Static(field) => Value::default_of(&self.program.field(*field).ty).term,

@@ -217,6 +217,8 @@ struct Extractor<'a> {
     context_visits: Visits<Option<MethodId>>,
     /// The objects made in this pass, in order.
     allocated: Vec<ObjectId>,
+    /// Where translations are shared: the fields and elements of references that this pass has used, in order.
+    used_places: Vec<Place>,
     translations: HashMap<MethodId, Vec<sharing::Translation<'a>>>,
 
     is_main: bool,
@@ -271,6 +273,7 @@ impl<'a> Extractor<'a> {
             object_visits: Visits::default(),
             context_visits: Visits::default(),
             allocated: Vec::new(),
+            used_places: Vec::new(),
             translations: HashMap::new(),
             is_main: program.is_main(entry),
             initialised_early: BTreeSet::new(),

@@ -118,6 +118,7 @@ impl Flow {
 
 impl Extractor<'_> {
     pub(super) fn note_store(&mut self, place: Place, targets: &Targets, replaces: bool) {
+        self.note_use(place);
         if replaces {
             self.vacate(place);
         }
@@ -136,6 +137,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn note_load(&mut self, place: Place) {
+        self.note_use(place);
         self.held_by(place).into_iter().filter(|(_, is_old)| *is_old).for_each(|(own, _)| self.keep_instances(own));
     }
 

@@ -37,6 +37,8 @@ pub(super) struct Translation<'a> {
     allocated: Range<usize>,
     /// The positions of the handlers that it throws to.
     exits: Vec<usize>,
+    /// Its part of [`Extractor::used_places`].
+    used_places: Range<usize>,
     end: Flow,
     /// The subroutine, and a variable that it sets to one more than the position of the handler that it throws to.
     /// `None` in a pass that has yet to learn that the translation is shared.
@@ -55,6 +57,7 @@ pub(super) struct Start<'a> {
     n_jumps: Vec<usize>,
     work: usize,
     n_allocated: usize,
+    n_used_places: usize,
     n_variables: usize,
 }
 
@@ -106,6 +109,7 @@ impl<'a> Extractor<'a> {
             n_jumps: self.scopes.iter().map(|scope| scope.n_jumps).collect(),
             work: self.work,
             n_allocated: self.allocated.len(),
+            n_used_places: self.used_places.len(),
             n_variables: self.variables.len(),
         })
     }
@@ -146,7 +150,8 @@ impl<'a> Extractor<'a> {
             }
         };
         let (allocated, end) = (start.n_allocated..self.allocated.len(), self.flow.clone());
-        let translation = Translation { start, allocated, exits, end, subroutine };
+        let used_places = start.n_used_places..self.used_places.len();
+        let translation = Translation { start, allocated, exits, used_places, end, subroutine };
         self.emit_call(&translation);
         self.translations.entry(method).or_default().push(translation);
     }
@@ -188,20 +193,30 @@ impl<'a> Extractor<'a> {
         (Arc::new(Subroutine { label: end, name, inputs, outputs, body }), thrown)
     }
 
+    pub(super) fn note_use(&mut self, place: Place) {
+        let is_shared = matches!(place, Place::Static(_) | Place::Member(..));
+        if is_shared && self.knowledge.summaries.shares_translations() && self.knowledge.targets.contains_key(&place) {
+            self.used_places.push(place);
+        }
+    }
+
     /// Runs an earlier translation, whose parameters have been given their values.
     pub(super) fn call_again(&mut self, translation: &Translation<'a>, parameters: &[Place]) {
         let (context, mut before) = (translation.start.context, self.flow.clone());
-        self.flow.forget(|place| place.is_of_activation() && !parameters.contains(place));
-        self.record_reentry(context, &Flow::default());
-        // The caller's own variables keep what they held. All else is as the translation leaves it.
+        let used: BTreeSet<_> = self.used_places[translation.used_places.clone()].iter().copied().collect();
         let made: BTreeSet<_> = self.allocated[translation.allocated.clone()].iter().copied().collect();
+        let is_passed = |place: &Place| used.contains(place) || parameters.contains(place);
+        self.flow.forget(|place| !is_passed(place));
+        self.record_reentry(context, &Flow::default());
+        // The places that the translation uses are as it leaves them, and the others keep what they held.
         made.iter().for_each(|&object| before.age(object));
-        self.allocated.extend(made);
-        before.forget(|place| !place.is_of_activation() || parameters.contains(place));
+        before.forget(is_passed);
         self.flow = translation.end.clone();
-        self.flow.forget(Place::is_of_activation);
+        self.flow.forget(|place| !used.contains(place) && *place != Place::Result(context));
         self.flow.include(&before);
         before.initialised().iter().for_each(|&class| self.flow.note_initialised(class));
+        self.allocated.extend(made);
+        self.used_places.extend(used);
         for &exit in &translation.exits {
             self.scopes[exit].n_jumps += 1;
             self.scopes[exit].arrivals.include(&before);

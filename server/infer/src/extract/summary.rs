@@ -66,10 +66,13 @@ impl Summaries {
     }
 
     /// Has the methods inlined whose summaries made the guesses at these places. Says whether any of them is new.
-    pub fn demand(&mut self, guesses: &BTreeSet<Span>) -> bool {
+    pub fn demand(&mut self, guesses: &BTreeSet<Span>, varying_guesses: &BTreeSet<Span>) -> bool {
+        // In the largest programs, a further translation is worth its time only for a guess on which ranks may differ.
+        let is_sparing = self.shares_translations() && !self.demanded.is_empty();
+        let guesses = guesses.iter().filter(|_| !is_sparing).chain(varying_guesses);
         let (demanded, places) = (&mut self.demanded, std::mem::take(&mut self.places));
         let n_before = demanded.len();
-        demanded.extend(guesses.iter().filter_map(|place| places.get(place)).flatten());
+        demanded.extend(guesses.filter_map(|place| places.get(place)).flatten());
         demanded.len() > n_before
     }
 }

@@ -1,5 +1,6 @@
 //! What is known of each symbol: whether ranks agree on it, whether it is tracked, and what computing it costs.
 
+mod company;
 mod inputs;
 mod magnitude;
 mod matching;
@@ -12,6 +13,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use portent_futures::{ActionKind, Arg, Assumption, Budget, Builtin, Expr, ExprKind, Interrupt, Slot, reachable};
 
+use self::company::Company;
 use self::inputs::Inputs;
 use self::magnitude::Magnitudes;
 pub(super) use self::matching::{Class, Matching, may_meet, post_of};
@@ -52,7 +54,7 @@ struct Users(Vec<Vec<Symbol>>);
 impl Analysis {
     pub fn of(graph: &Graph, nodes: &[Node], trial: Option<Depth>, budget: &Budget) -> Result<Analysis, Interrupt> {
         let mut users = Users::of(graph);
-        let varying = varying(graph, &users, budget)?;
+        let (varying, users_in_company) = varying(graph, nodes, budget)?;
         let matching = Matching::of(graph, |site| !varying.holds(site.context));
         let magnitudes = Magnitudes::of(graph, nodes, &matching, budget)?;
         let nothing = Property(vec![false; graph.definitions.len()]);
@@ -91,7 +93,7 @@ impl Analysis {
             let Some((region, repetition)) = node.repetition() else { return };
             if !analysis.is_shared(repetition.context_in_loops) {
                 let guessed = region.merged.iter().filter(|result| analysis.numerical[result.index()]);
-                guessed.for_each(|&result| analysis.varying.spread(result, &local_users));
+                guessed.for_each(|&result| analysis.varying.spread(result, &users_in_company));
             }
         });
         analysis.inputs = Inputs::of(&analysis, graph, nodes, &users, &costly);
@@ -221,28 +223,33 @@ fn is_copy(graph: &Graph, expr: &Expr) -> bool {
     }
 }
 
-fn varying(graph: &Graph, users: &Users, budget: &Budget) -> Result<Property, Interrupt> {
-    let mut varying = Property(vec![false; graph.definitions.len()]);
+/// The symbols on which ranks may differ, and the dependencies along which a difference spreads.
+fn varying(graph: &Graph, nodes: &[Node], budget: &Budget) -> Result<(Property, Users), Interrupt> {
+    let (company, mut sources) = (Company::of(nodes), Vec::new());
+    let mut users = Users(vec![Vec::new(); graph.definitions.len()]);
     for symbol in graph.symbols() {
+        let parts = company.parts(graph, symbol);
+        let used = parts.iter().filter_map(|part| Symbol::of(part)).chain(graph[symbol].controls.iter().copied());
+        used.for_each(|used| users.0[used.index()].push(symbol));
         let starts = match &graph[symbol].origin {
             Origin::Input => true,
             Origin::Guess(guess) => !guess.is_determined,
             Origin::Bound(site, _) => !(graph[*site].is_on_world() && graph[*site].gives_all_the_same()),
             _ => false,
         };
-        if starts || graph[symbol].values.iter().any(|value| has_part(value, &mut is_own)) {
-            varying.spread(symbol, users);
-        }
+        sources.extend((starts || parts.into_iter().any(is_own)).then_some(symbol));
     }
+    let mut varying = Property(vec![false; graph.definitions.len()]);
+    sources.into_iter().for_each(|symbol| varying.spread(symbol, &users));
     // Ranks that reach one collective by different ways may be in different rounds of it.
     loop {
         budget.check()?;
         let strays = graph.sites.iter().filter(|site| varying.holds(site.context)).filter_map(|site| site.receives);
         let strays: Vec<_> = strays.map(|(_, symbol)| symbol).filter(|&symbol| !varying.holds(symbol)).collect();
         if strays.is_empty() {
-            return Ok(varying);
+            return Ok((varying, users));
         }
-        strays.into_iter().for_each(|symbol| varying.spread(symbol, users));
+        strays.into_iter().for_each(|symbol| varying.spread(symbol, &users));
     }
 }
 

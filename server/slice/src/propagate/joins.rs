@@ -124,6 +124,7 @@ impl<'a> Propagator<'a> {
     pub(super) fn merge(&mut self, join: &mut Join, paths: &[&Environment], mut variables: BTreeSet<Var>) -> Vec<Node> {
         self.environment = paths.first().copied().cloned();
         variables.extend(paths.windows(2).flat_map(|pair| pair[0].differences(pair[1])));
+        variables.retain(|&variable| !self.is_dead(variable));
         self.collect(|this| {
             for variable in variables {
                 let Some(values) = this.values_on(paths, variable, join.first_symbol) else { continue };

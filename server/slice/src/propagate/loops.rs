@@ -1,6 +1,6 @@
 //! Loops. The body is run as if it changed nothing, and again with a symbol for each thing that it does change.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use portent_futures::terms::zero;
 use portent_futures::{BinaryOp, Expr, ExprKind, Span, Type};
@@ -97,8 +97,7 @@ impl<'a> Propagator<'a> {
             let mut outcome = None;
             let scope = self.scoped(kind.clone(), Some(label), None, |this| outcome = Some(attempt(this)));
             let (head, returns) = outcome.expect("the scope ran");
-            let varying = self.varying.entry(label).or_default();
-            if !returns.iter().fold(false, |grew, back| widen(varying, &head.environment, back) | grew) {
+            if !returns.iter().fold(false, |grew, back| self.widen(label, &head.environment, back) | grew) {
                 returns.iter().for_each(|back| self.carry(&head, back));
                 let rounds = scope.guard.expect("a scope that repeats has a guard");
                 let is_silent = self.graph.sites.len() == n_sites && scope.is_closed();
@@ -109,7 +108,8 @@ impl<'a> Propagator<'a> {
                 return (scope, head, repetition);
             }
             if n_attempts == MOST_ATTEMPTS.get() {
-                varying.extend(assigned(statements).into_iter().map(|variable| (variable, Varies::Whole)));
+                let live: Vec<_> = assigned(statements).into_iter().filter(|&own| !self.is_dead(own)).collect();
+                self.varying.entry(label).or_default().extend(live.into_iter().map(|own| (own, Varies::Whole)));
             }
             self.roll_back(&checkpoint);
         }
@@ -156,27 +156,29 @@ impl<'a> Propagator<'a> {
             self.graph[symbol].values.push(value.cloned().unwrap_or_else(|| symbol.expr()));
         }
     }
-}
 
-/// Notes what differs between `head` and `back`, and says whether any of it is news.
-fn widen(varying: &mut BTreeMap<Var, Varies>, head: &Environment, back: &Environment) -> bool {
-    let mut grew = false;
-    for variable in head.differences(back) {
-        let (before, after) = (head.get(variable), back.get(variable));
-        let mut changing = match varying.get(&variable) {
-            _ if before == after => continue,
-            Some(Varies::Whole) => continue,
-            Some(Varies::Elements(changing)) => changing.clone(),
-            None => BTreeSet::new(),
-        };
-        let varies = match (before.and_then(short_items), after.and_then(short_items)) {
-            (Some(before), Some(after)) if before.len() == after.len() => {
-                changing.extend((0..before.len()).filter(|&at| before[at] != after[at]));
-                Varies::Elements(changing)
-            }
-            _ => Varies::Whole,
-        };
-        grew |= varying.insert(variable, varies.clone()) != Some(varies);
+    /// Notes what differs between `head` and `back`, and says whether any of it is news.
+    fn widen(&mut self, label: Label, head: &Environment, back: &Environment) -> bool {
+        let (mut changed, mut grew) = (head.differences(back), false);
+        changed.retain(|&variable| !self.is_dead(variable));
+        let varying = self.varying.entry(label).or_default();
+        for variable in changed {
+            let (before, after) = (head.get(variable), back.get(variable));
+            let mut changing = match varying.get(&variable) {
+                _ if before == after => continue,
+                Some(Varies::Whole) => continue,
+                Some(Varies::Elements(changing)) => changing.clone(),
+                None => BTreeSet::new(),
+            };
+            let varies = match (before.and_then(short_items), after.and_then(short_items)) {
+                (Some(before), Some(after)) if before.len() == after.len() => {
+                    changing.extend((0..before.len()).filter(|&at| before[at] != after[at]));
+                    Varies::Elements(changing)
+                }
+                _ => Varies::Whole,
+            };
+            grew |= varying.insert(variable, varies.clone()) != Some(varies);
+        }
+        grew
     }
-    grew
 }

@@ -9,6 +9,7 @@ mod environment;
 mod facts;
 mod hoist;
 mod joins;
+mod lifetimes;
 mod loops;
 mod scopes;
 mod subroutines;
@@ -23,6 +24,7 @@ use portent_futures::{
 pub(crate) use self::counter::continuation_tests;
 use self::environment::Environment;
 use self::facts::Facts;
+use self::lifetimes::Lifetimes;
 use self::loops::Varies;
 use self::scopes::Scope;
 use self::subroutines::Specialisations;
@@ -52,6 +54,8 @@ pub(super) fn propagate(
         callers: None,
         varying: HashMap::new(),
         specialisations: Specialisations::default(),
+        lifetimes: Lifetimes::of(skeleton),
+        depth: 0,
         n_statements: 0,
         interrupt: None,
     };
@@ -78,12 +82,16 @@ struct Propagator<'a> {
     /// What each loop or recursive method is known to change. It only grows, so an inner loop settles once.
     varying: HashMap<Label, BTreeMap<Var, Varies>>,
     specialisations: Specialisations,
+    lifetimes: Lifetimes,
+    /// Of the list of statements that is being run.
+    depth: usize,
     n_statements: u32,
     interrupt: Option<Interrupt>,
 }
 
 impl<'a> Propagator<'a> {
     fn statements(&mut self, statements: &'a [Stmt]) {
+        self.depth += 1;
         for statement in statements {
             self.n_statements = self.n_statements.wrapping_add(1);
             if self.n_statements.is_multiple_of(STATEMENTS_BETWEEN_POLLS) {
@@ -93,10 +101,11 @@ impl<'a> Propagator<'a> {
                 self.environment = None;
             }
             if self.environment.is_none() {
-                return;
+                break;
             }
             self.statement(statement);
         }
+        self.depth -= 1;
     }
 
     fn statement(&mut self, statement: &'a Stmt) {
@@ -166,6 +175,11 @@ impl<'a> Propagator<'a> {
 
     fn variable(&self, variable: Var) -> &'a Variable {
         &self.skeleton.variables[variable.0 as usize]
+    }
+
+    /// For a variable that the present statement assigns. What is written or shown for reading may name any variable.
+    fn is_dead(&self, variable: Var) -> bool {
+        !self.request.is_for_reading() && self.lifetimes.is_dead(variable, self.depth)
     }
 
     fn read(&self, variable: Var) -> Expr {
@@ -379,13 +393,6 @@ fn recursive_labels(statements: &[Stmt]) -> BTreeSet<Label> {
 /// The variables that the statements may assign.
 fn assigned(statements: &[Stmt]) -> BTreeSet<Var> {
     let mut found = BTreeSet::new();
-    for_each_statement(statements, &mut |statement| match &statement.kind {
-        StmtKind::Assign(target, _) | StmtKind::Havoc(Havoc { target, .. }) => drop(found.insert(*target)),
-        StmtKind::Communicate(call) => {
-            found.extend(call.action.binders().filter_map(|(_, binder)| Var::named(&binder.name)).chain(call.receives));
-        }
-        StmtKind::Call(subroutine) => found.extend(&subroutine.outputs),
-        _ => {}
-    });
+    for_each_statement(statements, &mut |statement| statement.for_each_write(|variable| found.extend([variable])));
     found
 }

@@ -146,11 +146,11 @@ impl<'a> Propagator<'a> {
             let (scopes, environment) = (std::mem::take(&mut self.scopes), self.environment.clone());
             let fresh = Facts::over(std::mem::take(&mut self.facts.paths));
             let (mut facts, callers) = (std::mem::replace(&mut self.facts, fresh), self.callers.take());
-            let methods = std::mem::take(&mut self.methods);
+            let (methods, depth) = (std::mem::take(&mut self.methods), std::mem::take(&mut self.depth));
             let own = self.specialise(subroutine, patterns, values, span);
             facts.paths = std::mem::take(&mut self.facts.paths);
             (self.scopes, self.environment, self.facts) = (scopes, environment, facts);
-            (self.callers, self.methods) = (callers, methods);
+            (self.callers, self.methods, self.depth) = (callers, methods, depth);
             self.specialisations.made.push(own);
             self.specialisations.made.len() - 1
         })

@@ -27,7 +27,7 @@ impl Extractor<'_> {
         if values.iter().any(|value| self.callback_may_communicate(value)) {
             let call = self.quote(self.span);
             return self
-                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time"));
+                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time; call that code directly, or rule this path out with an `assume` clause"));
         }
         let within: BTreeSet<_> = values.iter().flat_map(|value| self.within(value)).collect();
         for &id in &within {
