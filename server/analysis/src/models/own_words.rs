@@ -40,10 +40,15 @@ fn is_java(program: &Program, span: Span) -> bool {
 fn is_foreign(program: &Program, test: Option<&Expr>, span: Span) -> bool {
     let Some(file) = program.file(span.file).filter(|_| is_java(program, span)) else { return false };
     let Some(test) = test.map(Expr::to_string) else { return true };
-    let words = |text| str::split(text, |sign| !is_word_part(sign));
     let is_name =
         |word: &&str| word.starts_with(|sign: char| !sign.is_ascii_digit()) && !["rank", "size"].contains(word);
     words(&test).filter(is_name).any(|name| !words(file.text()).any(|own| own == name))
+}
+
+/// A word that is called keeps its `(`, since a value that the model names after a method is none of the user's.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split_inclusive(|sign| !is_word_part(sign)).filter(|word| word.starts_with(is_word_part));
+    words.map(|word| word.trim_end_matches(|sign| !is_word_part(sign) && sign != '('))
 }
 
 /// The `if` or loop at a place.
