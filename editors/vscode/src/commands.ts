@@ -6,14 +6,18 @@ import type { ExecuteCommandMiddleware } from "vscode-languageclient/node";
 
 import type { ChartPanel } from "./chart/panel";
 import type { Assumption, Target } from "./protocol";
+import type { Running } from "./running";
 import { languages } from "./server";
 import { tick } from "./walkthrough";
 
 const sizesPattern = /^\s*(\d+\s*(\.\.\s*\d+\s*)?(,\s*\d+\s*(\.\.\s*\d+\s*)?)*)?$/;
 
-export function commandMiddleware(chart: ChartPanel): ExecuteCommandMiddleware["executeCommand"] {
+export function commandMiddleware(chart: ChartPanel, running: Running): ExecuteCommandMiddleware["executeCommand"] {
   return async (command, [argument]: unknown[], next): Promise<unknown> => {
-    const target: Target = isTarget(argument) ? argument : { uri: activeSource() };
+    const target = targetOf(argument);
+    if (command === "portent.reproduce") {
+      return running.reproduce(target);
+    }
     if (command === "portent.showCounterexample" || command === "portent.showSampleRun") {
       await chart.open({ target, sample: command === "portent.showSampleRun" });
       tick("sawChart");
@@ -40,6 +44,10 @@ export function linkToPages(diagnostics: vscode.Diagnostic[]): vscode.Diagnostic
     }
   }
   return diagnostics;
+}
+
+export function targetOf(argument: unknown): Target {
+  return isTarget(argument) ? argument : { uri: activeSource() };
 }
 
 /** A key binding or a menu passes nothing, or a `Uri`. */

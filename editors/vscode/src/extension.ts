@@ -1,10 +1,11 @@
 // Everything that Portent knows comes over standard LSP. The extension starts the server, and adds the chart, the
-// Testing view and the status bar item.
+// Testing view, the status bar item and a terminal for real runs.
 
 import * as vscode from "vscode";
 
 import { ChartPanel } from "./chart/panel";
-import { activeSource, commandMiddleware, linkToPages } from "./commands";
+import { activeSource, commandMiddleware, linkToPages, targetOf } from "./commands";
+import { Running } from "./running";
 import { Server } from "./server";
 import { StatusItem } from "./status";
 import { TestingView } from "./testing";
@@ -19,7 +20,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const status = new StatusItem();
   const testing = new TestingView(started);
   const example = new Example(context);
-  started.middleware.executeCommand = commandMiddleware(chart);
+  const running = new Running(context, started);
+  started.middleware.executeCommand = commandMiddleware(chart, running);
   started.middleware.handleDiagnostics = (uri, diagnostics, next) => {
     example.noteProblems(uri, diagnostics);
     next(uri, linkToPages(diagnostics));
@@ -43,6 +45,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerCommand("portent.checkSizes", () =>
       vscode.commands.executeCommand("portent.runModelCheck", { uri: activeSource(), askSizes: true }),
     ),
+    vscode.commands.registerCommand("portent.run", (argument: unknown) => running.run(targetOf(argument))),
     vscode.commands.registerCommand("portent.openExample", (makesRoom: unknown) => example.open(makesRoom === true)),
     vscode.commands.registerCommand("portent.showPage", (path: string) =>
       vscode.commands.executeCommand("markdown.showPreviewToSide", vscode.Uri.file(path)),

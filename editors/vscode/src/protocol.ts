@@ -56,6 +56,16 @@ export interface Chart {
   locations: Record<number, Location | undefined>;
 }
 
+/** What `portent run` needs to start one `main`. */
+export interface Program {
+  model: string;
+  /** That of the `main` comes first. `name` is what a buffer that was never saved must be called on disk. */
+  files: { uri: string; name: string }[];
+  /** Where it is to run. */
+  folder: string;
+}
+
 export const statusNotification = new NotificationType<Status>("portent/status");
 export const chartRequest = new RequestType<ChartParams, Chart | { reason: string }, never>("portent/chart");
+export const programsRequest = new RequestType<Target, Program[], never>("portent/programs");
 export const verdictsRequest = new RequestType0<Verdict[], never>("portent/verdicts");

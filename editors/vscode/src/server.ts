@@ -1,23 +1,37 @@
 // Starts, configures and stops the language server.
 
+import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
+  ExecuteCommandRequest,
   LanguageClient,
   type Middleware,
   State,
   type StaticFeature,
+  WorkDoneProgress,
 } from "vscode-languageclient/node";
 
-import { type Chart, type ChartParams, chartRequest, type Status, statusNotification, type Verdict, verdictsRequest } from "./protocol";
-import { executable, section, serverSettings } from "./settings";
+import {
+  type Chart,
+  type ChartParams,
+  chartRequest,
+  type Program,
+  programsRequest,
+  type Status,
+  statusNotification,
+  type Target,
+  type Verdict,
+  verdictsRequest,
+} from "./protocol";
+import { bundledServer, executable, section, serverSettings } from "./settings";
 
 export const languages = ["java", "portent-future"];
 
-/** Tells the server that its status is wanted. */
-const statusFeature: StaticFeature = {
+/** Tells the server that its status is wanted, that there is a terminal for Run, and whether programs may be run. */
+const ownFeature: StaticFeature = {
   fillClientCapabilities: (capabilities) => {
-    capabilities.experimental = { portentStatus: true };
+    capabilities.experimental = { portentStatus: true, portentRun: true, portentUntrusted: !vscode.workspace.isTrusted };
   },
   initialize: () => undefined,
   getState: () => ({ kind: "static" }),
@@ -38,7 +52,8 @@ export class Server {
     context.subscriptions.push(
       this.log,
       this.statusChanged,
-      vscode.workspace.onDidGrantWorkspaceTrust(() => this.applySettings()),
+      // A server is told of trust only when it starts.
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
       vscode.workspace.onDidChangeConfiguration(async (event) => {
         if (event.affectsConfiguration(section)) {
           await this.applySettings();
@@ -68,8 +83,35 @@ export class Server {
     return this.client?.isRunning() ? this.client.sendRequest(verdictsRequest) : [];
   }
 
+  async programs(target: Target): Promise<Program[]> {
+    return this.running().sendRequest(programsRequest, target);
+  }
+
+  async reproduce(target: Target, report: (message?: string) => void, cancellation: vscode.CancellationToken): Promise<unknown> {
+    const [client, workDoneToken] = [this.running(), randomUUID()];
+    const listener = client.onProgress(WorkDoneProgress.type, workDoneToken, ({ message }) => report(message));
+    try {
+      const params = { command: "portent.reproduce", arguments: [target], workDoneToken };
+      return (await client.sendRequest(ExecuteCommandRequest.type, params, cancellation)) as unknown;
+    } catch (error) {
+      if (cancellation.isCancellationRequested) {
+        return undefined;
+      }
+      throw error;
+    } finally {
+      listener.dispose();
+    }
+  }
+
   showLog(): void {
     this.log.show();
+  }
+
+  private running(): LanguageClient {
+    if (!this.client?.isRunning()) {
+      throw new Error("Portent's server is not running.");
+    }
+    return this.client;
   }
 
   private async start(): Promise<void> {
@@ -86,7 +128,7 @@ export class Server {
         outputChannel: this.log,
       },
     );
-    client.registerFeature(statusFeature);
+    client.registerFeature(ownFeature);
     client.onNotification(statusNotification, (status) => this.statusChanged.fire(status));
     client.onDidChangeState(({ newState }) => {
       if (newState === State.Stopped) {
@@ -115,7 +157,6 @@ export class Server {
   }
 
   private chooseCommand(): string {
-    const bundled = process.platform === "win32" ? "bin/portent.exe" : "bin/portent";
-    return executable("serverPath") ?? this.context.asAbsolutePath(bundled);
+    return executable("serverPath") ?? bundledServer(this.context);
   }
 }

@@ -15,6 +15,7 @@ export function serverSettings(): Record<string, unknown> {
     inlayHints: configuration.get("inlayHints"),
     traceLenses: configuration.get("traceLenses"),
     z3Path: executable("z3Path"),
+    classPath: classPath(),
   };
   for (const name of sharedWithProjects) {
     const levels = configuration.inspect(name);
@@ -23,10 +24,30 @@ export function serverSettings(): Record<string, unknown> {
   return settings;
 }
 
-/** An untrusted workspace can neither name a program nor supply one for a relative path of the user's. */
-export function executable(name: "serverPath" | "z3Path"): string | undefined {
+/** Only the user's own settings count. */
+export function classPath(): string[] {
+  const value = vscode.workspace.getConfiguration(section).inspect<unknown>("classPath")?.globalValue;
+  return Array.isArray(value) ? value.filter((entry) => typeof entry === "string") : [];
+}
+
+export function bundledServer(context: vscode.ExtensionContext): string {
+  return context.asAbsolutePath(process.platform === "win32" ? "bin/portent.exe" : "bin/portent");
+}
+
+/** The `portent` for a terminal. A terminal would look for a bare name in the project's folder too, so that is not used. */
+export function runnerPath(context: vscode.ExtensionContext): string {
+  const own = executable("serverPath", "user");
+  return own !== undefined && path.isAbsolute(own) ? own : bundledServer(context);
+}
+
+/**
+ * An untrusted workspace can neither name a program nor supply one for a relative path of the user's. If only the user
+ * is to choose, a trusted one cannot either.
+ */
+export function executable(name: "serverPath" | "z3Path", chooser: "user" | "anyone" = "anyone"): string | undefined {
   const levels = vscode.workspace.getConfiguration(section).inspect<unknown>(name);
-  const { isTrusted, workspaceFolders } = vscode.workspace;
+  const { workspaceFolders } = vscode.workspace;
+  const isTrusted = vscode.workspace.isTrusted && chooser === "anyone";
   const value = (isTrusted ? levels?.workspaceValue : undefined) ?? levels?.globalValue;
   if (typeof value !== "string" || value === "") {
     return undefined;

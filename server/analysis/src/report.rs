@@ -200,6 +200,13 @@ impl Report {
     }
 }
 
+impl ModelVerdict {
+    /// Whether it is a Java `main`. The name of a `model` block has no dot.
+    pub fn is_main(&self) -> bool {
+        self.name.ends_with(".main")
+    }
+}
+
 impl Diagnostic {
     /// Where a comment can silence it.
     pub(crate) fn places(&self) -> impl Iterator<Item = Span> + use<> {

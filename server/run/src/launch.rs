@@ -2,6 +2,7 @@
 
 use std::io::{self, BufReader, Write};
 use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
@@ -29,6 +30,8 @@ pub struct Job {
     pub arguments: Vec<String>,
     pub properties: Vec<(String, String)>,
     pub environment: Vec<(String, String)>,
+    /// Without it, the program starts in the current folder.
+    pub folder: Option<PathBuf>,
     pub streams: Streams,
     pub steering: Steering,
 }
@@ -151,6 +154,9 @@ impl Build {
             }
         }
         command.args(&job.arguments).envs(job.environment.iter().map(|(name, value)| (name, value)));
+        if let Some(folder) = &job.folder {
+            command.current_dir(folder);
+        }
         match job.streams {
             Streams::Inherited => &mut command,
             Streams::OutputAsErrors => command.stdout(io::stderr()),

@@ -21,7 +21,7 @@ fn a_helper_has_the_finding_the_lenses_and_the_commands_of_its_program() {
     let name = "app/Hand.java";
     client.open(name, HAND);
     assert_eq!(client.codes(name), ["deadlock"]);
-    assert_eq!(client.titles_at(name, "Link.put"), ["3. rank 1: send to 0"]);
+    assert_eq!(client.titles_at(name, "Link.put"), ["3. rank 1: send to 0", "Reproduce"]);
     assert_has(&client.hover(name, "Link.get"), "Link.put(data, w, Link.TASK)");
 
     let target = json!({ "uri": client.uri(name) });

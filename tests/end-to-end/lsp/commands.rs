@@ -102,7 +102,8 @@ fn the_user_picks_which_counterexample_the_lenses_show() {
     let body = "if (size == 2) MPI.COMM_WORLD.Recv(data, 0, 1, MPI.INT, 0, 0);
         if (size == 3) MPI.COMM_WORLD.Send(data, 0, 1, MPI.INT, 7, 0);";
     let mut client = Client::with("Two.java", &main_with("Two", body));
-    let has_steps = |client: &mut Client| ["Recv", "Send"].map(|call| !client.titles_at("Two.java", call).is_empty());
+    let has_steps =
+        |client: &mut Client| ["Recv", "Send"].map(|call| client.titles_at("Two.java", call)[0].contains("rank"));
     assert_eq!(has_steps(&mut client), [true, false]);
     let next = client.lens("Two.java", "1 of 2: deadlock");
     client.execute(&next);

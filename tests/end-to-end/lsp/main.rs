@@ -11,6 +11,7 @@ mod faults;
 mod incremental;
 mod programs;
 mod queries;
+mod real_runs;
 mod results;
 mod settings;
 mod typing;

@@ -30,7 +30,7 @@ fn a_hang_is_numbered_on_its_calls() {
     assert_eq!(client.codes("Ring.java"), ["buffering-deadlock"]);
     assert_eq!(
         client.titles_at("Ring.java", "world.Send"),
-        ["1. rank 0 blocked: send to 1 · 2. rank 1 blocked: send to 0"]
+        ["1. rank 0 blocked: send to 1 · 2. rank 1 blocked: send to 0", "Reproduce"]
     );
     assert_eq!(client.titles_at("Ring.java", "void main")[1], "Show counterexample");
 }

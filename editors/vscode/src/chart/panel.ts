@@ -30,7 +30,8 @@ export class ChartPanel implements vscode.Disposable {
   async open(params: ChartParams): Promise<void> {
     const chart = await this.server.chart(params);
     if ("reason" in chart) {
-      void vscode.window.showInformationMessage(`Portent: ${chart.reason}`);
+      // A notification would make `[text](command:name)` a link, and the reason may quote the user's text.
+      void vscode.window.showInformationMessage(`Portent: ${chart.reason.replaceAll("](", "] (")}`);
       return;
     }
     this.marker.rememberEditor();

@@ -4,6 +4,7 @@ import * as fs from "node:fs";
 
 import type { Rig } from "./rig";
 import type { Runner } from "./runner";
+import { running } from "./running";
 import { Workbench } from "./workbench";
 
 export async function assumptions(runner: Runner, rig: Rig): Promise<void> {
@@ -36,4 +37,5 @@ export async function assumptions(runner: Runner, rig: Rig): Promise<void> {
     rig.changeSettings({ "portent.strict": false });
     await code.seeNo(".monaco-editor .squiggly-info");
   });
+  await running(runner, rig, code);
 }

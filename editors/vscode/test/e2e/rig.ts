@@ -25,6 +25,8 @@ const quietSettings = {
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
   "breadcrumbs.enabled": false,
+  // Only then is a terminal's text in the page.
+  "terminal.integrated.gpuAcceleration": "off",
   "security.workspace.trust.startupPrompt": "never",
 };
 
@@ -36,6 +38,7 @@ export class Rig {
 
   constructor() {
     this.write(path.join(this.home, "data", "User", "settings.json"), JSON.stringify(quietSettings));
+    this.write(path.join(this.home, "data", "User", "keybindings.json"), JSON.stringify([{ key: "f7", command: "portent.run" }]));
     this.codeServer(["--install-extension", path.resolve("portent.vsix")], execFileSync);
     process.on("exit", () => this.endServer());
   }

@@ -10,7 +10,7 @@ export class Workbench {
     return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
   }
 
-  find(selector: string, text?: string): Locator {
+  find(selector: string, text?: string | RegExp): Locator {
     return this.page.locator(selector, { hasText: text }).filter({ visible: true }).first();
   }
 
@@ -29,16 +29,19 @@ export class Workbench {
     assert(isSo(), `never saw ${isSo.toString()}`);
   }
 
-  lens(text: string): Locator {
+  lens(text: string | RegExp): Locator {
     return this.find(".codelens-decoration > *", text);
   }
 
-  /** A click is lost if the lenses are drawn again under it, so it is repeated until its view opens. */
   async openFromLens(text: string): Promise<void> {
-    const view = this.page.locator("iframe.webview").first();
-    for (let tries = 0; tries < 15 && (await view.count()) === 0; tries++) {
+    await this.clickLens(text, this.page.locator("iframe.webview").first());
+  }
+
+  /** A click is lost if the lenses are drawn again under it, so it is repeated until its effect is there. */
+  async clickLens(text: string | RegExp, effect: Locator): Promise<void> {
+    for (let tries = 0; tries < 15 && (await effect.count()) === 0; tries++) {
       await this.lens(text).click();
-      await view.waitFor({ state: "attached", timeout: 5000 }).catch(() => undefined);
+      await effect.waitFor({ state: "attached", timeout: 5000 }).catch(() => undefined);
     }
   }
 

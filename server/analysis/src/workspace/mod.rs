@@ -126,6 +126,10 @@ impl Workspace {
         known.unwrap_or(path)
     }
 
+    pub fn roots(&self) -> &BTreeSet<PathBuf> {
+        &self.roots
+    }
+
     /// The files and settings that cannot be read at present.
     pub fn errors(&self) -> Vec<LoadError> {
         self.projects.errors.iter().chain(self.errors.values()).cloned().collect()

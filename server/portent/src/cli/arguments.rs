@@ -114,6 +114,9 @@ pub(super) struct Run {
     pub timeout: Option<Duration>,
     #[command(flatten)]
     pub output: Output,
+    /// Wait for Enter at the end and exit with 0, for a terminal that closes with its process
+    #[arg(long, hide = true)]
+    pub hold: bool,
     /// The program's own arguments
     #[arg(last = true, value_name = "ARGS")]
     pub arguments: Vec<String>,

@@ -1,6 +1,6 @@
 //! `portent run`
 
-use portent_analysis::{RunOptions, Streams};
+use portent_analysis::{ModelVerdict, RunOptions, Streams};
 use portent_futures::Budget;
 
 use super::arguments::{Format, Run};
@@ -13,6 +13,12 @@ pub(super) fn run(arguments: &Run) -> CommandResult {
     let sources = Sources::load(&arguments.paths, Default::default())?;
     let mut models = sources.models_named(arguments.model.as_deref())?;
     models.retain(|model| arguments.model.is_some() || sources.snapshot.library_of(model.span).is_some());
+    // Two packages may each have a `Main`. Then the file that is named first decides.
+    let is_in_first =
+        |model: &ModelVerdict| sources.document(model.span).is_some_and(|own| own.is_at(&arguments.paths[0]));
+    if arguments.model.is_some() && models.iter().any(is_in_first) {
+        models.retain(is_in_first);
+    }
     let model = match &models[..] {
         [only] => only.span,
         [] => return Err("there is nothing to run, as these files have no `main` that uses MPI".to_owned()),

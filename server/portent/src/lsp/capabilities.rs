@@ -39,6 +39,10 @@ pub struct Abilities {
     pub versioned_edits: bool,
     /// It wants `portent/status`.
     pub status: bool,
+    /// It has the command `portent.run`.
+    pub terminal: bool,
+    /// The workspace's programs may be run. This is no setting, as a project could give that.
+    pub is_trusted: bool,
 }
 
 impl Abilities {
@@ -78,6 +82,8 @@ impl Abilities {
             show_documents: has("/window/showDocument/support"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             status: has("/experimental/portentStatus"),
+            terminal: has("/experimental/portentRun"),
+            is_trusted: !has("/experimental/portentUntrusted"),
         }
     }
 }

@@ -11,6 +11,7 @@ mod check;
 mod editor;
 mod features;
 mod progress;
+mod reproductions;
 mod server;
 mod session;
 mod settings;

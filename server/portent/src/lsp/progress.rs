@@ -1,4 +1,4 @@
-//! Shows a model check's progress, and lets the user cancel it there.
+//! Shows the progress of a model check or a real run, and lets the user cancel it there.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -47,9 +47,17 @@ pub enum Token {
 
 impl Progress {
     pub fn start(editor: &Editor, token: Token, budget: Budget) -> Progress {
+        Progress::titled("Model check", editor, token, budget)
+    }
+
+    pub fn titled(title: &'static str, editor: &Editor, token: Token, budget: Budget) -> Progress {
         let (sender, reports) = watch::channel(WorkDoneProgressReport::default());
-        editor.runtime.spawn(show(editor.clone(), token, budget, reports));
+        editor.runtime.spawn(show(title, editor.clone(), token, budget, reports));
         Progress(sender)
+    }
+
+    pub fn say(&self, message: String) {
+        self.0.send_modify(|report| report.message = Some(message));
     }
 
     pub fn observe(&self, event: &Event<'_>) {
@@ -66,14 +74,20 @@ impl Progress {
     }
 }
 
-async fn show(editor: Editor, token: Token, budget: Budget, mut reports: watch::Receiver<WorkDoneProgressReport>) {
+async fn show(
+    title: &str,
+    editor: Editor,
+    token: Token,
+    budget: Budget,
+    mut reports: watch::Receiver<WorkDoneProgressReport>,
+) {
     let Some(token) = obtain(&editor, token, &reports).await else { return };
     let send = |progress| {
         let params = ProgressParams { token: token.clone(), value: ProgressParamsValue::WorkDone(progress) };
         editor.client.send_notification::<notification::Progress>(params)
     };
     editor.cancellations.add(token.clone(), budget);
-    let title = "Model check".to_owned();
+    let title = title.to_owned();
     let begin = WorkDoneProgressBegin { title, cancellable: Some(true), message: None, percentage: Some(0) };
     send(WorkDoneProgress::Begin(begin)).await;
     while reports.changed().await.is_ok() {

@@ -9,7 +9,7 @@ use tower_lsp::{LanguageServer, LspServiceBuilder};
 
 use super::editor::Editor;
 use super::features::{
-    charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, symbols, verdicts,
+    charts, code_actions, commands, completion, hover, inlay_hints, lenses, navigation, real_runs, symbols, verdicts,
 };
 use super::session::{Patience, SessionHandle};
 use super::view::View;
@@ -32,6 +32,7 @@ impl Server {
         builder
             .custom_method(charts::METHOD, charts::request)
             .custom_method(verdicts::METHOD, verdicts::request)
+            .custom_method(real_runs::PROGRAMS_METHOD, real_runs::programs)
             .custom_method(WorkDoneProgressCancel::METHOD, Server::cancel_progress)
             .custom_method(transport::LOST_CHANGE, Server::lose_change)
     }

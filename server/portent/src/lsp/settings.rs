@@ -13,6 +13,8 @@ pub struct EditorSettings {
     pub analysis: Configuration,
     pub hides_inlay_hints: bool,
     pub trace_lenses: TraceLenses,
+    /// For real runs. A `portent.toml` cannot give it.
+    pub class_path: Vec<PathBuf>,
 }
 
 /// When the steps of a counterexample are shown above their calls.
@@ -37,6 +39,7 @@ impl EditorSettings {
             let outcome = match name.as_str() {
                 "inlayHints" => bool::deserialize(value).map(|shows| settings.hides_inlay_hints = !shows),
                 "traceLenses" => TraceLenses::deserialize(value).map(|when| settings.trace_lenses = when),
+                "classPath" => Vec::deserialize(value).map(|entries| settings.class_path = entries),
                 "z3Path" => PathBuf::deserialize(value).map(|path| z3 = Some(path)),
                 // These two are the client's own.
                 "serverPath" | "trace" => Ok(()),

@@ -28,7 +28,12 @@ pub struct Connection {
 
 impl Connection {
     pub fn start() -> Connection {
+        Connection::with_environment(&[])
+    }
+
+    pub fn with_environment(variables: &[(&str, &str)]) -> Connection {
         let mut command = Command::new(env!("CARGO_BIN_EXE_portent"));
+        command.envs(variables.iter().copied());
         let mut process =
             command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let frames = FrameReader::new(BufReader::new(process.stdout.take().unwrap()));

@@ -27,6 +27,8 @@ pub struct Setup<'a> {
     pub files: &'a [(&'a str, &'a str)],
     pub settings: Value,
     pub capabilities: Value,
+    /// What the server gets besides the test's own.
+    pub environment: &'a [(&'a str, &'a str)],
 }
 
 impl Default for Setup<'_> {
@@ -41,7 +43,7 @@ impl Default for Setup<'_> {
             "window": { "workDoneProgress": true, "showDocument": { "support": true } },
             "workspace": { "codeLens": { "refreshSupport": true }, "didChangeWatchedFiles": { "dynamicRegistration": true } },
         });
-        Setup { files: &[], settings: Value::Null, capabilities }
+        Setup { files: &[], settings: Value::Null, capabilities, environment: &[] }
     }
 }
 
@@ -57,7 +59,8 @@ impl Client {
     pub fn start(setup: Setup<'_>) -> Client {
         let folder = tempfile::Builder::new().prefix("portent é ").tempdir().unwrap();
         setup.files.iter().for_each(|(name, text)| write(&folder.path().join(name), text));
-        let mut client = Client { server: Connection::start(), folder, buffers: BTreeMap::new() };
+        let server = Connection::with_environment(setup.environment);
+        let mut client = Client { server, folder, buffers: BTreeMap::new() };
         let params = json!({ "rootUri": client.uri(""), "capabilities": setup.capabilities, "initializationOptions": setup.settings });
         client.server.request("initialize", params);
         client.server.notify("initialized", json!({}));

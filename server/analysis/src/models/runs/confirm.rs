@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use portent_explore::{ChoiceKind, Step, StepKind, Trace};
-use portent_futures::{Budget, Interrupt, Span};
+use portent_futures::{Budget, Interrupt, Library, Span};
 use portent_infer::{Reading, Source, Trials};
 use portent_java::{Channel, MethodId};
 use portent_run::{Conformance, Failure, Job, Outcome, Run, Steering, Streams, library_name};
@@ -14,7 +14,7 @@ use super::{Runner, misreading, places, record};
 use crate::models::faults::ASSUMED_BRANCH;
 use crate::thresholds::{FURTHER_RUNS, IDLE_POLLING_TIME};
 use crate::workers::contain;
-use crate::{Diagnostic, Launch, RealRun, Report, Snapshot, wording};
+use crate::{Diagnostic, Launch, ModelVerdict, RealRun, Report, Snapshot, wording};
 
 impl Snapshot {
     /// Adds to each hang or crash of a `main` whether a real run reproduces it. `starting` is told of each model's name.
@@ -36,14 +36,23 @@ impl Snapshot {
                             &format!(" It was not tried in a real run. {}", wording::sentence(&problem))
                     }
                 }
-                if let (Some(true), Ok(runner)) = (finding.confirmed, &runner) {
-                    let reproduced = format!("; reproduced on {}", library_name(runner.library));
-                    if !was_certain {
-                        model.summary = wording::capitalised(&claim(finding));
-                    }
-                    model.summary = model.summary.trim_end_matches(&reproduced).to_owned() + &reproduced;
+                if let Ok(runner) = &runner {
+                    model.note_real_run(finding, was_certain, runner.library);
                 }
             }
+        }
+    }
+}
+
+impl ModelVerdict {
+    /// Makes the summary say so, if a real run has reproduced this finding of the model's.
+    pub fn note_real_run(&mut self, finding: &Diagnostic, was_certain: bool, library: Library) {
+        if finding.confirmed == Some(true) {
+            let reproduced = format!("; reproduced on {}", library_name(library));
+            if !was_certain {
+                self.summary = wording::capitalised(&claim(finding));
+            }
+            self.summary = self.summary.trim_end_matches(&reproduced).to_owned() + &reproduced;
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Real runs of a `main`, which start the user's code. Nothing here is called unless the user asks for it.
 
 mod confirm;
+mod files;
 mod judge;
 mod places;
 
@@ -31,6 +32,7 @@ pub struct Runner<'a> {
     snapshot: &'a Snapshot,
     build: Build,
     library: Library,
+    folder: Option<PathBuf>,
 }
 
 impl Snapshot {
@@ -38,15 +40,11 @@ impl Snapshot {
     pub fn runner(&self, models: &[Span], class_path: &[PathBuf], budget: &Budget) -> Result<Runner<'_>, String> {
         let program = self.program();
         let library = program.library(self.main_at(models.first().copied().unwrap_or(Span::NONE))?.1);
-        let mut files: Vec<_> = models.iter().flat_map(|model| program.files_named_from(model.file)).collect();
-        files.sort_unstable();
-        files.dedup();
-        let documents =
-            files.iter().filter_map(|&file| self.document(file)).filter(|own| own.language == Language::Java);
+        let documents = self.files_to_run(models).into_iter().filter(|own| own.language == Language::Java);
         let sources: Vec<_> = documents
             .map(|own| Source {
                 id: own.id,
-                path: own.path.clone(),
+                path: self.path_to_compile(&own),
                 text: own.text.clone(),
                 package: own.source().package().to_owned(),
             })
@@ -58,7 +56,7 @@ impl Snapshot {
             &|file, line, name, nth| self.place_of_call(file, line, name, nth),
             budget,
         )?;
-        Ok(Runner { snapshot: self, build, library })
+        Ok(Runner { snapshot: self, build, library, folder: None })
     }
 
     /// That of the `main` whose name is at `model`. `None` for a model that cannot be run.
@@ -79,6 +77,15 @@ impl Snapshot {
 }
 
 impl Runner<'_> {
+    /// Makes the programs start in `folder`, and not in the current one.
+    pub fn in_folder(self, folder: PathBuf) -> Self {
+        Runner { folder: Some(folder), ..self }
+    }
+
+    pub fn library(&self) -> Library {
+        self.library
+    }
+
     /// Runs the `main` whose name is at `model`, and checks what was recorded.
     pub fn run(&self, model: Span, options: &RunOptions, budget: &Budget) -> Result<Report, String> {
         let (subject, main) = self.snapshot.main_at(model)?;
@@ -99,7 +106,7 @@ impl Runner<'_> {
 
     fn job(&self, main: MethodId) -> Job {
         let program = self.snapshot.program();
-        Job { class: program.binary_name(program.method(main).class), ..Job::default() }
+        Job { class: program.binary_name(program.method(main).class), folder: self.folder.clone(), ..Job::default() }
     }
 
     fn start(&self, job: &Job, time_limit: Option<Duration>, budget: &Budget) -> Result<Run, String> {

@@ -6,7 +6,7 @@ use tower_lsp::lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command,
 };
 
-use super::{commands, diagnostics};
+use super::{commands, diagnostics, real_runs};
 use crate::lsp::target::{Counterexample, Target};
 use crate::lsp::view::View;
 
@@ -22,6 +22,10 @@ pub fn answer(view: &View, params: &CodeActionParams, budget: &Budget) -> Vec<Co
     }
     let mut actions: Vec<CodeAction> = fixes.iter().filter_map(|fix| from_fix(view, fix)).collect();
     actions.extend(here.iter().filter_map(|diagnostic| show_counterexample(view, diagnostic)));
+    // A project's settings can have an editor run all actions of some kind at each save, so this one has no kind.
+    if params.context.only.is_none() {
+        actions.extend(here.iter().filter_map(|diagnostic| real_runs::offer(view, diagnostic)).map(from_command));
+    }
     if is_asked || !here.is_empty() || view.report.models.iter().any(|model| model.span.touches(range)) {
         actions.extend(model_checks(view, params, range));
     }

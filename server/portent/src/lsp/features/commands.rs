@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ProgressToken};
 
-use super::assumptions;
 use super::charts::{self, ChartParams};
+use super::{assumptions, real_runs};
 use crate::lsp::check::Ask;
 use crate::lsp::server::Server;
 use crate::lsp::session::{CancelOnDrop, Patience};
@@ -19,13 +19,15 @@ pub const SHOW_COUNTEREXAMPLE: &str = "portent.showCounterexample";
 pub const SELECT_COUNTEREXAMPLE: &str = "portent.selectCounterexample";
 pub const SHOW_SAMPLE_RUN: &str = "portent.showSampleRun";
 pub const SHOW_ASSUMPTIONS: &str = "portent.showAssumptions";
-pub const ALL: [&str; 6] = [
+pub const REPRODUCE: &str = "portent.reproduce";
+pub const ALL: [&str; 7] = [
     RUN_MODEL_CHECK,
     CANCEL_MODEL_CHECK,
     SHOW_COUNTEREXAMPLE,
     SELECT_COUNTEREXAMPLE,
     SHOW_SAMPLE_RUN,
     SHOW_ASSUMPTIONS,
+    REPRODUCE,
 ];
 
 /// LSP can offer a choice, but cannot ask for text.
@@ -35,10 +37,10 @@ const MAX_VERDICTS_TOLD: usize = 3;
 
 pub async fn execute(server: &Server, params: ExecuteCommandParams) -> Result<Option<Value>> {
     let target = parse_target(params.arguments.into_iter().next().unwrap_or_default())?;
+    let token = params.work_done_progress_params.work_done_token;
     match params.command.as_str() {
-        RUN_MODEL_CHECK => {
-            return run_model_check(server, target, params.work_done_progress_params.work_done_token).await;
-        }
+        RUN_MODEL_CHECK => return run_model_check(server, target, token).await,
+        REPRODUCE => return real_runs::reproduce(server, target, token).await,
         CANCEL_MODEL_CHECK => server.session.update(|session| session.cancel_model_check()),
         SELECT_COUNTEREXAMPLE => server.session.update(|session| session.select(target)),
         SHOW_COUNTEREXAMPLE => charts::open_in_browser(server, ChartParams { target, sample: false }).await?,

@@ -4,14 +4,15 @@ use portent_analysis::{ModelVerdict, Status};
 use portent_futures::{FileId, Span};
 use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command};
 
-use super::{assumptions, commands, trace_lenses};
+use super::{assumptions, commands, real_runs, trace_lenses};
 use crate::lsp::check::Stage;
 use crate::lsp::target::{Target, counterexamples};
 use crate::lsp::view::View;
 
 pub fn answer(view: &View, params: &CodeLensParams) -> Vec<CodeLens> {
     let Some(file) = view.document(&params.text_document.uri).map(|document| document.id) else { return Vec::new() };
-    let all = verdicts(view, file).into_iter().chain(trace_lenses::in_file(view, file));
+    let all =
+        verdicts(view, file).into_iter().chain(trace_lenses::in_file(view, file)).chain(real_runs::lenses(view, file));
     let lens = |(span, command): (Span, Command)| {
         Some(CodeLens { range: view.range(Span { end: span.start, ..span })?, command: Some(command), data: None })
     };

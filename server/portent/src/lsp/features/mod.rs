@@ -11,6 +11,7 @@ pub mod inlay_hints;
 pub mod lenses;
 pub mod markup;
 pub mod navigation;
+pub mod real_runs;
 pub mod status;
 pub mod symbols;
 mod trace_lenses;

@@ -2,6 +2,7 @@
 
 mod documents;
 mod handle;
+mod real_runs;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -19,6 +20,7 @@ use super::check::{Ask, Budgets, Check, Stage};
 use super::editor::Editor;
 use super::features::diagnostics::Publisher;
 use super::features::status;
+use super::reproductions::Reproductions;
 use super::settings::EditorSettings;
 use super::target::{Selection, Target};
 use super::view::{Buffer, View, path_among};
@@ -34,6 +36,7 @@ pub struct Session {
     buffers: Arc<BTreeMap<PathBuf, Buffer>>,
     settings: EditorSettings,
     selection: Selection,
+    reproductions: Reproductions,
     /// They hold until the next edit.
     asks: Vec<Ask>,
     /// The last thing that has happened since the latest check started.
@@ -83,6 +86,7 @@ impl Session {
             buffers: Arc::default(),
             settings: EditorSettings::default(),
             selection: Selection::default(),
+            reproductions: Reproductions::default(),
             asks: Vec::new(),
             unsettled: None,
             focus: None,
@@ -140,6 +144,7 @@ impl Session {
         let is_changed = std::mem::take(&mut self.is_reconfigured) || !has_same_texts(&snapshot, &self.latest.snapshot);
         if is_changed {
             self.latest.revision += 1;
+            self.reproductions.drop_outdated(&snapshot);
             self.latest.report = Arc::default();
         }
         if is_changed
@@ -229,7 +234,7 @@ impl Session {
             buffers: self.buffers.clone(),
             abilities: self.editor.can(),
             stage: self.stage(),
-            report: self.latest.report.clone(),
+            report: self.reproductions.applied_to(&self.latest.report),
             selection: self.selection.clone(),
             hides_inlay_hints: self.settings.hides_inlay_hints,
             trace_lenses: self.settings.trace_lenses,
