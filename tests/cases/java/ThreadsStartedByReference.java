@@ -1,4 +1,4 @@
-// expect: unknown
+// expect: collective-mismatch
 // `Thread::start` starts a thread that waits at a barrier on one rank only, and another loop joins it.
 import java.util.*;
 import mpi.*;

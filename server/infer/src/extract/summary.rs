@@ -129,7 +129,7 @@ impl Extractor<'_> {
     }
 
     /// Whether the method may do more with MPI than end the job, given these objects and those that it makes.
-    fn communicates_with(&mut self, method: MethodId, objects: BTreeSet<ObjectId>) -> bool {
+    pub(super) fn communicates_with(&mut self, method: MethodId, objects: BTreeSet<ObjectId>) -> bool {
         let program = self.program;
         let classes_of = |id| {
             let object = self.object(id);

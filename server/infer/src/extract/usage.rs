@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use portent_futures::ActionKind::{Reads, Renews, Writes};
+use portent_futures::ActionKind::{Abort, Finalize, Reads, Renews, Writes};
 use portent_slice::skeleton::{Label, Stmt, StmtKind, Var};
 
 #[derive(Default)]
@@ -14,6 +14,10 @@ pub(super) struct Usage {
     /// The methods around it that it calls again.
     pub reenters: BTreeSet<Label>,
     pub communicates: bool,
+    /// It communicates otherwise than by `Finalize` and `Abort`.
+    pub exchanges: bool,
+    /// It calls `Finalize` in a block that does not end by stopping the run.
+    pub finalizes_and_goes_on: bool,
 }
 
 impl Usage {
@@ -30,7 +34,13 @@ impl Usage {
     }
 
     fn add(&mut self, statement: &Stmt) {
-        statement.bodies().into_iter().flatten().for_each(|inner| self.add(inner));
+        for body in statement.bodies() {
+            let earlier = self.finalizes_and_goes_on;
+            body.iter().for_each(|inner| self.add(inner));
+            if body.last().is_some_and(|last| matches!(last.kind, StmtKind::Stop)) {
+                self.finalizes_and_goes_on = earlier;
+            }
+        }
         self.add_own(statement);
     }
 
@@ -38,7 +48,11 @@ impl Usage {
         statement.for_each_read(|variable| self.reads.extend([variable]));
         statement.for_each_write(|variable| self.writes.extend([variable]));
         match &statement.kind {
-            StmtKind::Communicate(call) => self.communicates |= !matches!(call.action.kind, Reads | Writes | Renews),
+            StmtKind::Communicate(call) => {
+                self.communicates |= !matches!(call.action.kind, Reads | Writes | Renews);
+                self.exchanges |= !matches!(call.action.kind, Reads | Writes | Renews | Finalize | Abort);
+                self.finalizes_and_goes_on |= call.action.kind == Finalize;
+            }
             StmtKind::Recurse { method, .. } => self.reenters.extend([*method]),
             StmtKind::Method(call) => {
                 self.exits.remove(&call.label);

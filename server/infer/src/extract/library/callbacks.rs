@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use portent_futures::{AssumptionKind, Type};
-use portent_java::{Behaviour, Effects, JavaType, MethodId, Part};
+use portent_java::{Agreement, Behaviour, Effects, JavaType, MethodId, Part};
 
 use super::functions::PARTS;
 use super::strings::text;
@@ -12,8 +12,9 @@ use crate::extract::Extractor;
 use crate::extract::emit::Origin;
 use crate::extract::heap::{Kind, Member, ObjectId};
 use crate::extract::jumps::Role;
-use crate::extract::terms::{Term, add};
+use crate::extract::terms::{Term, add, int};
 use crate::extract::threads::{Marker, TASK};
+use crate::extract::usage::Usage;
 use crate::extract::value::{Target, Value};
 
 impl Extractor<'_> {
@@ -24,23 +25,44 @@ impl Extractor<'_> {
 
     /// As [`Self::hand_over`], where the call's line in the table says more.
     pub(super) fn hand_over_to(&mut self, call: Option<&Invocation>, values: &[&Value], origin: &Origin) {
-        if values.iter().any(|value| self.callback_may_communicate(value)) {
+        let is_suspect = values.iter().any(|value| self.callback_may_communicate(value));
+        let (start, before) = (self.out.len(), is_suspect.then(|| self.flow.clone()));
+        // In a large program, code that may communicate can be most of the program.
+        let is_too_costly = is_suspect && self.knowledge.summaries.is_on_demand();
+        let skips_communication = is_too_costly || self.run_callbacks(call, values, origin);
+        // The call graph only says that the code may communicate. Its translation knows the objects.
+        let communicates = |usage: Usage| skips_communication || usage.exchanges || usage.finalizes_and_goes_on;
+        if let Some(before) = before.filter(|_| communicates(Usage::of(&self.out[start..]))) {
+            self.out.truncate(start);
+            self.flow = before;
             let call = self.quote(self.span);
-            return self
-                .unknown(format!("{call} hands code that communicates to a library, which may run it at any time; call that code directly, or rule this path out with an `assume` clause"));
+            self.unknown(format!("{call} hands code that communicates to a library, which may run it at any time; call that code directly, or rule this path out with an `assume` clause"));
         }
+    }
+
+    /// Says whether it has left out code that may communicate, because that is running already.
+    fn run_callbacks(&mut self, call: Option<&Invocation>, values: &[&Value], origin: &Origin) -> bool {
         let within: BTreeSet<_> = values.iter().flat_map(|value| self.within(value)).collect();
+        let mut skips_communication = false;
         for &id in &within {
-            let methods = match (self.object(id).closure, &self.object(id).kind) {
+            let methods = match (self.object(id).closure, self.object(id).kind.class()) {
                 (Some((_, lambda)), _) if !lambda.body.span.contains(self.span) => {
                     vec![(None, lambda.parameters.len())]
                 }
-                (_, Kind::Instance(class)) => {
-                    let callbacks =
-                        self.program.callbacks(*class).into_iter().filter(|&own| {
-                            !self.is_running(own) && call.is_none_or(|call| self.may_call(call, id, own))
-                        });
-                    callbacks.map(|own| (Some(own), self.program.method(own).parameters.len())).collect()
+                (Some(_), _) => {
+                    skips_communication |= self.callback_may_communicate(&Value::with(int(0), Target::Object(id)));
+                    Vec::new()
+                }
+                (_, Some(class)) => {
+                    let mut callbacks = self.program.callbacks(class);
+                    callbacks.retain(|&own| call.is_none_or(|call| self.may_call(call, id, own)));
+                    let (running, others): (Vec<_>, Vec<_>) =
+                        callbacks.into_iter().partition(|&own| self.is_running(own));
+                    for method in running {
+                        skips_communication |=
+                            self.program.may_communicate(method) && self.communicates_with(method, within.clone());
+                    }
+                    others.into_iter().map(|own| (Some(own), self.program.method(own).parameters.len())).collect()
                 }
                 _ => Vec::new(),
             };
@@ -54,10 +76,26 @@ impl Extractor<'_> {
                 self.marked(Marker::Callback, |this| this.repeat(Role::Plain, round));
             }
         }
+        skips_communication
+    }
+
+    fn may_call(&self, call: &Invocation, id: ObjectId, method: MethodId) -> bool {
+        !self.is_own_task(call, id, method) && self.may_call_on_collection(call, id, method)
+    }
+
+    /// Whether the method makes the receiver a task, which the class of the JDK that it extends knows nothing of.
+    fn is_own_task(&self, call: &Invocation, id: ObjectId, method: MethodId) -> bool {
+        let is_task = |class| self.program.function_method(class, 0) == Some(method);
+        call.behaviour.runs_later
+            && call.behaviour.agreement != Agreement::Assumed
+            && !JavaType::named(call.class).is_jdk_subtype("Runnable")
+            && call.receiver.iter().any(|own| own.objects().contains(&id))
+            && call.args.iter().all(|arg| !self.within(arg).contains(&id))
+            && self.object(id).kind.class().is_some_and(is_task)
     }
 
     /// A call that does not change the number of elements of a collection uses none of the methods of it that may.
-    fn may_call(&self, call: &Invocation, id: ObjectId, method: MethodId) -> bool {
+    fn may_call_on_collection(&self, call: &Invocation, id: ObjectId, method: MethodId) -> bool {
         let Behaviour { changes, reorders, keeps, .. } = call.behaviour;
         let position = call.args.iter().position(|arg| arg.objects().contains(&id));
         let is_collection = self.object(id).kind.class().is_some_and(|class| self.program.extends_container(class));
@@ -68,7 +106,8 @@ impl Extractor<'_> {
         };
         let (name, arity) = (&*self.program.method(method).name, self.program.method(method).parameters.len());
         let reads = [("iterator", 0), ("listIterator", 0), ("get", 1), ("size", 0)];
-        reads.contains(&(name, arity)) && self.has_effects(method)
+        self.program.effects(method).exchanges
+            || reads.contains(&(name, arity)) && self.has_effects(method)
             || reorders.contains(position) && (name, arity) == ("set", 2)
     }
 

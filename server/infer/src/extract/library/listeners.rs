@@ -17,7 +17,7 @@ impl Extractor<'_> {
     /// As [`Self::hand_over`], for a call that may also run the functions after it has returned.
     pub(super) fn add_listeners(&mut self, call: &Invocation, origin: &Origin) {
         let (start, n_allocated) = (self.out.len(), self.allocated.len());
-        self.hand_over(&call.operands().collect::<Vec<_>>(), origin);
+        self.hand_over_to(Some(call), &call.operands().collect::<Vec<_>>(), origin);
         let written = Usage::of(&self.out[start..]).writes;
         if written.is_empty() {
             return;
