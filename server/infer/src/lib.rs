@@ -86,8 +86,7 @@ fn infer(
     let (mut extraction, mut distilled) = attempt(Summaries::default(), &demands)?;
     for _ in 0..MOST_DEMANDS {
         let mut summaries = extraction.summaries.take();
-        let wants_methods =
-            summaries.as_mut().is_some_and(|own| own.demand(&distilled.guesses, &distilled.varying_guesses));
+        let wants_methods = summaries.as_mut().is_some_and(|own| own.demand(&distilled));
         if !demands.grow(&extraction.offers, &distilled) && !wants_methods {
             break;
         }

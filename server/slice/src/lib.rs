@@ -103,7 +103,9 @@ pub struct Distilled {
     pub guesses: BTreeSet<Span>,
     /// What those values stand for.
     pub guessed: BTreeSet<String>,
-    /// The places of the untracked values that make ranks differ on any of those, also through numerical work.
+    /// The places of those that decide more than whether the run is ended.
+    pub steering_guesses: BTreeSet<Span>,
+    /// The places of the untracked values that make ranks differ on any of the last, also through numerical work.
     pub varying_guesses: BTreeSet<Span>,
 }
 
@@ -125,6 +127,7 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         true => Vec::new(),
         false => obligations::record(&graph, &analysis, &nodes, std::mem::take(&mut slice.doubts), &mut assumptions),
     };
+    let steering = summarise::steering_guesses(&graph, &slice.root, &slice.routines);
     let lifted = Lifted::of(&slice.root, &slice.routines, budget)?;
 
     let mut emitter = Emitter::new(&graph, &analysis, &slice.routines, &lifted, request.taken.clone());
@@ -152,7 +155,8 @@ pub fn distil(skeleton: &Skeleton, request: &Request, budget: &Budget) -> Result
         remaining,
         read_through: slice.read_through,
         payloads: slice.payloads,
-        varying_guesses: summarise::varying_guesses(&graph, &analysis, &operands, &slice.guessed_symbols),
+        varying_guesses: summarise::varying_guesses(&graph, &analysis, &operands, &steering),
+        steering_guesses: steering.iter().map(|&symbol| graph[symbol].span).collect(),
         guesses: slice.guesses,
         guessed: slice.guessed,
         assumptions,

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use portent_futures::{Expr, Span, reachable};
+use portent_futures::{ActionKind, Expr, Span, reachable};
 
 use crate::algebra::symbols_in;
 use crate::analyse::Analysis;
+use crate::flow::{Flow, Routine, StepKind};
 use crate::graph::{Check, Graph, Guess, Node, Origin, Region, Repetition, Symbol};
 use crate::{Purpose, Request, function, sample, termination};
 
@@ -58,6 +59,28 @@ pub(crate) fn summarise(graph: &mut Graph, analysis: &Analysis, request: &Reques
 pub(crate) fn operands_of_results(graph: &Graph, analysis: &Analysis) -> HashMap<Symbol, Vec<Symbol>> {
     let results = graph.symbols().filter(|&symbol| analysis.is_numerical(symbol) && !analysis.is_shared(symbol));
     results.map(|result| (result, symbols_in(&graph[result].values))).collect()
+}
+
+/// The guesses that the flows use, other than to decide whether the run is ended.
+pub(crate) fn steering_guesses(graph: &Graph, root: &Flow, routines: &[Routine]) -> Vec<Symbol> {
+    let only_ends = |side: &Flow| {
+        side.steps.iter().all(|step| match &step.kind {
+            StepKind::Action(action) => action.kind == ActionKind::Abort,
+            other => matches!(other, StepKind::Stop),
+        })
+    };
+    let mut used = BTreeSet::new();
+    for flow in routines.iter().map(|routine| &routine.body).chain([root]) {
+        flow.walk(&mut |step| match step {
+            StepKind::Branch(_, sides) if sides.iter().all(only_ends) => {}
+            // An argument counts where its parameter is used.
+            StepKind::Call(_) | StepKind::Push(..) | StepKind::Resume(..) => {}
+            _ => step.add_uses(&mut used),
+        });
+    }
+    let is_guess = |symbol: &Symbol| matches!(graph[*symbol].origin, Origin::Guess(_));
+    let operands = |symbol: &Symbol| if is_guess(symbol) { Vec::new() } else { symbols_in(&graph[*symbol].values) };
+    reachable(used, operands).filter(is_guess).collect()
 }
 
 /// The places of the front end's guesses on which ranks may differ, among these symbols and behind their stand-ins.

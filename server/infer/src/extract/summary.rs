@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use portent_futures::{Assumption, AssumptionKind, Span};
 use portent_java::{ClassId, Effects, JavaType, MethodId, Part};
+use portent_slice::Distilled;
 
 use self::uses::Uses;
 use super::Extractor;
@@ -65,11 +66,16 @@ impl Summaries {
         self.places.is_empty()
     }
 
-    /// Has the methods inlined whose summaries made the guesses at these places. Says whether any of them is new.
-    pub fn demand(&mut self, guesses: &BTreeSet<Span>, varying_guesses: &BTreeSet<Span>) -> bool {
-        // In the largest programs, a further translation is worth its time only for a guess on which ranks may differ.
-        let is_sparing = self.shares_translations() && !self.demanded.is_empty();
-        let guesses = guesses.iter().filter(|_| !is_sparing).chain(varying_guesses);
+    /// Has the methods inlined whose summaries made the guesses of this slice. Says whether any of them is new.
+    pub fn demand(&mut self, slice: &Distilled) -> bool {
+        let guesses = match self.economy {
+            _ if self.demanded.is_empty() => &slice.guesses,
+            // In the largest programs, a further translation is worth its time only where ranks may differ.
+            Economy::Sharing => &slice.varying_guesses,
+            // An inlined method may show further tests that end the run, each of which would ask for more.
+            _ => &slice.steering_guesses,
+        };
+        let guesses = guesses.union(&slice.varying_guesses);
         let (demanded, places) = (&mut self.demanded, std::mem::take(&mut self.places));
         let n_before = demanded.len();
         demanded.extend(guesses.filter_map(|place| places.get(place)).flatten());

@@ -38,7 +38,6 @@ pub(super) struct Slice {
     pub doubts: Vec<(Assumption, Doubt)>,
     pub guesses: BTreeSet<Span>,
     pub guessed: BTreeSet<String>,
-    pub guessed_symbols: Vec<Symbol>,
 }
 
 /// What is left of the entry method at a statement, or at the start of a round.
@@ -197,7 +196,6 @@ impl Slicer<'_> {
         };
         let range = guess.range.as_ref().map(|(low, high)| (self.keep(low), self.keep(high)));
         self.slice.guesses.insert(definition.span);
-        self.slice.guessed_symbols.push(symbol);
         self.slice.guessed.insert(guess.what.clone());
         rest.prepend(StepKind::Guess(symbol, range), definition.span);
         rest
