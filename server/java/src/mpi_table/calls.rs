@@ -236,7 +236,7 @@ fn data(table: &mut Table) {
         ("Hvector/createHVector", &[Count, BlockLength, Other, Type]),
         ("Indexed/createIndexed", &[Counts, Displacements, Type]),
         ("Hindexed/createHIndexed", &[Counts, Other, Type]),
-        ("Struct/createStruct", &[Other; 3]),
+        ("Struct/createStruct", &[Counts, Other, Other]),
         ("/createResized", &[Type, Other, Other]),
     ];
     for (names, parameters) in makers {

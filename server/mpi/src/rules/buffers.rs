@@ -63,8 +63,8 @@ fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
         None => format!("the counts of `{name}` fit {text}"),
     };
     let throws = !(receives && call.profile.checks_room_on_arrival && call.find(&[Role::Source]).is_some());
-    let check_block = |rules: &mut Rules, (displacement, count): &(Term, Term), remark: &str| {
-        let (is_needed, start) = (less(&int(0), count), &add(&side.offset, displacement));
+    let check_block = |rules: &mut Rules, offset: &Term, (displacement, count): &(Term, Term), remark: &str| {
+        let (is_needed, start) = (less(&int(0), count), &add(offset, displacement));
         let message = format!("`{name}` needs a buffer for {{0}} elements, but {text} is null{remark}");
         rules.forbid(and(is_null, &is_needed), InvalidArgument, message, &[count], assumed);
         memories.iter().for_each(|memory| check_storage(rules, call, side, text, memory));
@@ -78,7 +78,7 @@ fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
                 rules.cannot_check(is_needed, assumed);
                 continue;
             }
-            let start = &add(&side.offset, &in_elements(memory, side, displacement));
+            let start = &add(offset, &in_elements(memory, side, displacement));
             let used = &in_elements(memory, side, &side.layout.reach(count));
             let message = format!(
                 "`{name}` uses {{0}} elements from offset {{1}}, but {text} has only {{2}}{remark}; \
@@ -99,13 +99,17 @@ fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
         }
     });
     let scope = Scope { guard: side.is_used.clone(), n_ranks: side.displacements.as_ref().map(|_| call.size()) };
-    rules.within(scope, |rules| check_block(rules, &side.block(&Term::var(EACH_RANK)), ""));
+    rules.within(scope, |rules| check_block(rules, &side.offset, &side.block(&Term::var(EACH_RANK)), ""));
     if let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op {
-        let n_blocks = if collective == Collective::Reduce { int(1) } else { add(&call.rank(), &int(1)) };
+        // A gather or scatter along a tree ignores the offset, and keeps each rank's block at that rank's position.
+        let (offset, n_blocks) = match collective {
+            Collective::Reduce => (side.offset.clone(), int(1)),
+            _ => (int(0), add(&call.rank(), &int(1))),
+        };
         let remark =
             " (MPI needs this buffer only at the root, but MPJ Express uses it on every rank: allocate it everywhere)";
         let scope = Scope::only(and(&not(&side.is_used), &call.uses_tree(collective, &side.count)));
-        rules.within(scope, |rules| check_block(rules, &(int(0), multiply(&n_blocks, &side.count)), remark));
+        rules.within(scope, |rules| check_block(rules, &offset, &(int(0), multiply(&n_blocks, &side.count)), remark));
     }
 }
 

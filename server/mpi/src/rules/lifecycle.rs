@@ -12,7 +12,8 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
         |happens, message: &str, assumed| _ = rules.forbid(happens, Lifecycle, message.into(), &[], assumed);
     match call.op {
         MpiOp::Init => {
-            let message = "`MPI.Init` is called a second time, which throws; call it once, at the start of `main`";
+            let message = "`MPI.Init` is called a second time, which MPI forbids even after `MPI.Finalize`; \
+                           call it once, at the start of `main`";
             forbid(not(&call.is_in(BEFORE_INIT)), message, "`MPI.Init` is called only once");
         }
         MpiOp::Action(ActionKind::Finalize) => {

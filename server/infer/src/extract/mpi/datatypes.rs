@@ -31,7 +31,10 @@ impl Extractor<'_> {
     /// Strides and displacements in bytes are not followed.
     pub(super) fn new_datatype(&mut self, call: &Call) -> Value {
         let Some(old) = call.find(&[Role::Type, Role::Receiver]).map(Argument::layout) else {
-            return self.describe_datatype(Layout::single(datatype(Datatype::Derived)), UNCOMMITTED);
+            // A struct counts as one element, unless all its blocks are empty.
+            let n_items = call.find(&[Role::Counts]).map_or(int(1), |own| builtin(Builtin::Total, &[&own.term]));
+            let layout = Layout { size: min(&n_items, &int(1)), ..Layout::single(datatype(Datatype::Derived)) };
+            return self.describe_datatype(layout, UNCOMMITTED);
         };
         let number = |role| call.find(&[role]).map(|arg| &arg.term);
         let layout = match (number(Role::Count), number(Role::BlockLength), number(Role::Stride)) {
