@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use portent_futures::eval::{Environment, Oracle};
 use portent_futures::{
-    Action, ActionKind, Arg, Budget, Completion, Datatype, Expr, Model, Name, Process, ProcessKind, Slot, Span, Value,
+    Action, ActionKind, Arg, Budget, Completion, Datatype, Expr, Model, Name, Process, ProcessKind, Slot, Span,
+    Undecided, Value,
 };
 use portent_mpi::{MpiOp, Profile};
 use rustc_hash::FxHashMap;
@@ -23,8 +24,8 @@ pub enum Conformance {
         is_whole: bool,
     },
     Misread(Misreading),
-    /// The run passed a part of the future that is not modelled, or the comparison took too long.
-    Undecided,
+    /// The run went where the future says nothing, or the comparison took too long.
+    Undecided(Undecided),
 }
 
 pub struct Misreading {
@@ -49,19 +50,19 @@ type Stack<'m> = Vec<Frame<'m>>;
 
 impl Run {
     pub fn conformance(&self, model: &Model, budget: &Budget) -> Conformance {
-        let mut is_decided = self.gap.is_none();
-        for ((history, lane), rank) in
-            self.histories.iter().zip(&self.recording.ranks).zip(0..).filter(|_| self.gap.is_none())
-        {
-            let mut follower =
-                Follower { model, rank, size: self.recording.size(), fuel: 0, is_open: false, nearest: None };
-            match follower.follow_all(history, lane.has_ended, budget) {
-                Err(misreading) if !follower.is_open => return Conformance::Misread(misreading),
-                outcome => is_decided &= outcome.is_ok(),
+        if let Some(gap) = &self.gap {
+            return Conformance::Undecided(gap.clone());
+        }
+        let (size, mut undecided) = (self.recording.size(), None);
+        for ((history, lane), rank) in self.histories.iter().zip(&self.recording.ranks).zip(0..) {
+            let mut follower = Follower { model, rank, size, fuel: 0, gap: None, fault: None, nearest: None };
+            if let Err(misreading) = follower.follow_all(history, lane.has_ended, budget) {
+                let Some(gap) = follower.gap.or(follower.fault) else { return Conformance::Misread(misreading) };
+                undecided.get_or_insert(gap);
             }
         }
         let is_whole = self.n_calls <= MOST_COMPARED_CALLS;
-        if is_decided { Conformance::Conforms { is_whole } } else { Conformance::Undecided }
+        undecided.map_or(Conformance::Conforms { is_whole }, Conformance::Undecided)
     }
 }
 
@@ -71,7 +72,9 @@ struct Follower<'m> {
     size: u32,
     fuel: u32,
     /// Some way led where the future says nothing, so it cannot be said to forbid anything.
-    is_open: bool,
+    gap: Option<Undecided>,
+    /// Some way to the present call ends in a fault, which the library may have let pass. It excuses no later call.
+    fault: Option<Undecided>,
     /// Of the actions that the present call did not fit, the most alike: how alike, its place, and the difference.
     nearest: Option<(u8, Span, String)>,
 }
@@ -85,7 +88,7 @@ impl<'m> Follower<'m> {
         let end = (has_ended && !history.is_cut).then_some(None);
         for call in history.calls.iter().map(Some).chain(end) {
             self.fuel = if budget.check().is_ok() { STEPS_PER_COMPARED_CALL } else { 0 };
-            self.nearest = None;
+            (self.fault, self.nearest) = (None, None);
             let made = call.map(|call| (call, call.inputs(self.rank, self.size, Profile::of(self.model.library))));
             stacks = self.follow(stacks, made.as_ref());
             if stacks.is_empty() {
@@ -105,7 +108,7 @@ impl<'m> Follower<'m> {
         let (mut guessed, mut after) = (Alternatives::default(), Alternatives::default());
         while let Some(mut stack) = pending.pop() {
             let Some(fuel) = self.fuel.checked_sub(1) else {
-                self.is_open = true;
+                self.note_gap(Span::NONE, "the comparison took too long");
                 break;
             };
             self.fuel = fuel;
@@ -197,10 +200,18 @@ impl<'m> Follower<'m> {
                 }
             }
             ProcessKind::Stop => pending.push(Vec::new()),
-            ProcessKind::Report(report) if report.fatal => self.is_open = true,
-            ProcessKind::Unknown(_) | ProcessKind::Hole | ProcessKind::Call(..) => self.is_open = true,
+            ProcessKind::Report(report) if report.fatal => {
+                let reason = format!("rank {} went on past a fault that `portent check` sees here", self.rank);
+                self.fault = Some(Undecided { span: next.span, reason });
+            }
+            ProcessKind::Unknown(reason) => self.note_gap(next.span, reason),
+            ProcessKind::Hole | ProcessKind::Call(..) => self.note_gap(next.span, "the future is incomplete"),
             _ => pending.push(then(Vec::new())),
         }
+    }
+
+    fn note_gap(&mut self, span: Span, reason: &str) {
+        self.gap.get_or_insert_with(|| Undecided { span, reason: reason.to_owned() });
     }
 
     /// The error says how alike the two are, and how they differ if they are of one kind.

@@ -147,6 +147,8 @@ impl Build {
                 // All ranks stay on this machine, and talk through shared memory.
                 command.args(["-H", &format!("localhost:{size}"), "--mca", "btl", "self,vader"]);
                 command.args(["--mca", "btl_vader_single_copy_mechanism", "none", "--mca", "mpi_yield_when_idle", "1"]);
+                // Without single copies, only the `pt2pt` component can make a window, and Debian turns it off.
+                command.args(["--mca", "osc", "^ucx"]);
                 command.args(["--mca", "oob_tcp_if_include", "127.0.0.1/8"]);
                 let mut native = std::ffi::OsString::from("-Djava.library.path=");
                 native.push(joined(native_folders)?);

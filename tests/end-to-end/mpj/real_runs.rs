@@ -154,6 +154,25 @@ fn a_run_that_breaks_an_assumption_does_not_conform() {
     );
 }
 
+#[test]
+fn a_fault_that_a_run_avoids_hides_no_later_misreading() {
+    let (_, run) = Demo::mpj(
+        "world.Bcast(a, 0, Math.sin(rank) > 2 ? 2 : 1, MPI.INT, 0);\nint tag = rank + Integer.MAX_VALUE - 1;\ntag += 2;\n\
+         world.Sendrecv(a, 0, 1, MPI.INT, rank, tag, new int[1], 0, 1, MPI.INT, rank, tag);",
+    )
+    .json("run -n 2");
+    assert_eq!((&run["runs"][0]["conforms"], &run["findings"][0]["line"]), (&json!(false), &json!(7)), "{run:#}");
+}
+
+#[test]
+fn a_run_that_is_not_compared_says_where_and_why() {
+    let (_, run) =
+        Demo::mpj("world.Barrier();\nworld.Create_intercomm(MPI.COMM_SELF, 0, 1 - rank, 0);").json("run -n 2");
+    let note =
+        "Its calls could not be compared with the inferred future beyond line 5: `Create_intercomm` is not modelled.";
+    assert_eq!((&run["runs"][0]["conforms"], &run["models"][0]["notes"]), (&Value::Null, &json!([note])), "{run:#}");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn neither_a_time_out_nor_a_kill_leaves_a_process() {
@@ -231,6 +250,13 @@ fn open_mpi_errors_are_shown_at_their_line() {
         (exit, &run["findings"][0]["code"], &run["findings"][0]["line"]),
         (1, &json!("invalid-rank"), &json!(5))
     );
+}
+
+#[test]
+#[ignore = "needs Open MPI and OMPI_JAR"]
+fn open_mpi_can_make_a_window() {
+    let (_, run) = Demo::open_mpi("new Win(MPI.newIntBuffer(1), 1, 1, MPI.INFO_NULL, world).free();").json("run -n 2");
+    assert_eq!(run["runs"][0]["outcome"], json!("finished"), "{run:#}");
 }
 
 #[test]

@@ -278,8 +278,11 @@ impl Judge<'_> {
     fn conformance(&mut self, inferred: Option<&Model>) -> (Option<bool>, Option<String>) {
         let compare = |model| contain(self.subject.span, || self.run.conformance(model, self.budget)).ok();
         match inferred.and_then(compare) {
-            None | Some(Conformance::Undecided) => {
-                (None, Some("Its calls could not be compared with an inferred future.".to_owned()))
+            None => (None, Some("No future was inferred that its calls could be compared with.".to_owned())),
+            Some(Conformance::Undecided(Undecided { span, reason })) => {
+                let line = || format!(" beyond {}", self.runner.snapshot.line_of(span, self.subject.span));
+                let place = if span.is_none() { String::new() } else { line() };
+                (None, Some(format!("Its calls could not be compared with the inferred future{place}: {reason}.")))
             }
             Some(Conformance::Conforms { is_whole: true }) => (Some(true), None),
             Some(Conformance::Conforms { is_whole: false }) => {
