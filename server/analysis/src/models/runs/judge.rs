@@ -1,6 +1,7 @@
 //! What a real run comes to: its findings, its verdict, and whether the inferred future allows it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use portent_explore::{Exploration, Gravity, StepKind};
 use portent_futures::{
@@ -19,11 +20,19 @@ use crate::{Diagnostic, Report, Status, wording};
 
 /// The report, and whether the run conforms to the inferred future.
 pub(super) fn judge(runner: &Runner, subject: &Subject, run: &Run, budget: &Budget) -> (Report, Option<bool>) {
-    let inferred = runner.inferred(subject, budget);
-    let mut judge =
-        Judge { runner, subject, run, budget, diagnostics: Vec::new(), assumptions: Assumptions::default() };
+    // Each stage has the whole time, so a run is also checked when its inference runs out of it.
+    let allowance = || budget.until(Instant::now() + subject.document.settings.timeout);
+    let inferred = runner.inferred(subject, &allowance());
+    let mut judge = Judge {
+        runner,
+        subject,
+        run,
+        budget: allowance(),
+        diagnostics: Vec::new(),
+        assumptions: Assumptions::default(),
+    };
     let ending = judge.ending(inferred.as_ref());
-    let (conforms, remark) = judge.conformance(inferred.as_ref());
+    let (conforms, remark) = judge.conformance(inferred.as_ref(), &allowance());
     let Judge { diagnostics, assumptions, .. } = judge;
     let (status, summary) = match &run.outcome {
         Outcome::Finished if diagnostics.iter().any(|own| !own.is_gap) => {
@@ -48,7 +57,7 @@ struct Judge<'a> {
     runner: &'a Runner<'a>,
     subject: &'a Subject<'a>,
     run: &'a Run,
-    budget: &'a Budget,
+    budget: Budget,
     diagnostics: Vec<Diagnostic>,
     assumptions: Assumptions,
 }
@@ -275,10 +284,12 @@ impl Judge<'_> {
     }
 
     /// Whether the run conforms, and a note on that.
-    fn conformance(&mut self, inferred: Option<&Model>) -> (Option<bool>, Option<String>) {
-        let compare = |model| contain(self.subject.span, || self.run.conformance(model, self.budget)).ok();
+    fn conformance(&mut self, inferred: Option<&Model>, budget: &Budget) -> (Option<bool>, Option<String>) {
+        let compare = |model| contain(self.subject.span, || self.run.conformance(model, budget)).ok();
         match inferred.and_then(compare) {
-            None => (None, Some("No future was inferred that its calls could be compared with.".to_owned())),
+            None => {
+                (None, Some("No future was inferred to compare its calls with; `portent check` says why.".to_owned()))
+            }
             Some(Conformance::Undecided(Undecided { span, reason })) => {
                 let line = || format!(" beyond {}", self.runner.snapshot.line_of(span, self.subject.span));
                 let place = if span.is_none() { String::new() } else { line() };

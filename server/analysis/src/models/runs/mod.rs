@@ -92,8 +92,7 @@ impl Runner<'_> {
         let RunOptions { size, arguments, streams, time_limit } = options;
         let job = Job { size: *size, arguments: arguments.clone(), streams: streams.clone(), ..self.job(main) };
         let run = self.start(&job, *time_limit, budget)?;
-        let budget = budget.until(Instant::now() + subject.document.settings.timeout);
-        let (mut report, conforms) = judge::judge(self, &subject, &run, &budget);
+        let (mut report, conforms) = judge::judge(self, &subject, &run, budget);
         report.runs.push(RealRun { conforms, ..record(&subject, &job, &run) });
         Ok(report)
     }
