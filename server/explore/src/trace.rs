@@ -138,6 +138,7 @@ impl StepKind {
             ActionKind::Collective(..) | ActionKind::Dup | ActionKind::Split | ActionKind::Create => {
                 StepKind::Collective
             }
+            ActionKind::Window(call) if call.is_collective() => StepKind::Collective,
             ActionKind::Finalize => StepKind::Finalize,
             _ => StepKind::Local,
         }

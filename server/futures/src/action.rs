@@ -1,6 +1,6 @@
 //! Actions: what one MPI call does, as a kind and its arguments.
 
-use crate::{Expr, Ident, Span, named_enum};
+use crate::{Expr, Ident, Span, WindowCall, named_enum};
 
 #[derive(Clone, Debug)]
 pub struct Action {
@@ -80,6 +80,8 @@ pub enum ActionKind {
     Writes,
     /// `Buffer`: from here on, that name means a new array, which no pending request uses.
     Renews,
+    /// A one-sided call. Its `Comm` is the window, and its `Dest` the target.
+    Window(WindowCall),
     /// `Key, RecvValue`: waits until no thread of the rank has this cell, and takes it with the value that is in it.
     TakeCell,
     /// `Key, Value`: gives the cell back, with this value in it.
@@ -181,6 +183,24 @@ named_enum! {
         Offset = "offset",
         /// The length of the array.
         Extent = "extent",
+        /// The memory of a window, or what a one-sided call gives: `[buffer, offset, count]`, or `[buffer]` for
+        /// elements that are not known.
+        Memory = "memory",
+        /// As `Memory`: where a one-sided call puts what it reads.
+        Fetched = "fetched",
+        /// As `Memory`: what an element of the window is compared with.
+        Compared = "compared",
+        /// How many elements of a window one step of a displacement is.
+        Unit = "unit",
+        /// The bytes of one element of a window, or of a transfer.
+        Width = "width",
+        /// Where a transfer starts in the target's window. It spans `Extent` elements of its own `Width`.
+        Displacement = "displacement",
+        /// Whether a transfer leaves out some of the elements that it spans.
+        Gaps = "gaps",
+        Exclusive = "exclusive",
+        /// The sum of Open MPI's `MODE_` flags.
+        Assertion = "assertion",
     }
 }
 

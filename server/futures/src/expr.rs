@@ -246,6 +246,9 @@ named_enum! {
         MaxLoc = "MAXLOC",
         /// A user's operation, whose result is not tracked.
         User = "USER",
+        /// This and the next are for one-sided calls.
+        Replace = "REPLACE",
+        NoOp = "NO_OP",
     }
 }
 

@@ -29,6 +29,8 @@ named_enum! {
         UnreceivedMessage = "unreceived-message",
         RequestLeak = "request-leak",
         BufferInUse = "buffer-in-use",
+        Epoch = "epoch",
+        WindowRace = "window-race",
         PayloadMismatch = "payload-mismatch",
         Property = "property",
         Livelock = "livelock",

@@ -28,6 +28,7 @@ mod threshold;
 mod thresholds;
 mod value;
 mod visit;
+mod window;
 
 pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
 pub use assumption::{Assumption, AssumptionKind, Assumptions, Obligation};
@@ -60,3 +61,4 @@ pub use syntax::{Clause, ClauseKind, Conjunct, Declaration, Definition, Import, 
 pub use threshold::Threshold;
 pub use thresholds::MAX_NESTING;
 pub use value::{Communicator, Value};
+pub use window::WindowCall;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use crate::{ActionKind, Collective, Completion, Form, SendMode, Slot, Type};
+use crate::{ActionKind, Collective, Completion, Form, SendMode, Slot, Type, WindowCall};
 
 /// How an action is written.
 #[derive(Clone, Debug)]
@@ -61,6 +61,7 @@ impl ActionKind {
     /// Whether it binds `Request`, as opposed to using one.
     pub fn makes_request(self) -> bool {
         matches!(self, ActionKind::Send(_, form) | ActionKind::Recv(form) | ActionKind::Collective(_, form) if form != Form::Blocking)
+            || matches!(self, ActionKind::Window(call) if call.makes_request())
     }
 
     /// Whether it uses a cell, which is how the threads of one rank share a value or a lock.
@@ -84,14 +85,14 @@ impl ActionKind {
             Slot::From | Slot::Tagged | Slot::Length if completes_many => Type::seq(Type::Int),
             Slot::Result if !matches!(self, ActionKind::Collective(..)) => Type::Comm,
             Slot::Value | Slot::RecvValue | Slot::Result | Slot::Buffer => Type::Any,
-            Slot::Data | Slot::RecvData => Type::seq(Type::Any),
+            Slot::Data | Slot::RecvData | Slot::Memory | Slot::Fetched | Slot::Compared => Type::seq(Type::Any),
             Slot::Counts | Slot::RecvCounts | Slot::Indices | Slot::Members => Type::seq(Type::Int),
             Slot::Type | Slot::RecvType => Type::Datatype,
             Slot::Op => Type::Operation,
             Slot::Comm => Type::Comm,
             Slot::Request => Type::Request,
             Slot::Requests => Type::seq(Type::Request),
-            Slot::Flag => Type::Boolean,
+            Slot::Flag | Slot::Gaps | Slot::Exclusive => Type::Boolean,
             _ => Type::Int,
         }
     }
@@ -131,6 +132,7 @@ fn all_kinds() -> Vec<ActionKind> {
     use ActionKind::*;
     let mut kinds = vec![SendRecv, Probe, Iprobe, Start, StartAll, Cancel, Free, Attach, Detach];
     kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews, TakeCell, PutCell]);
+    kinds.extend(WindowCall::ALL.iter().copied().map(Window));
     for form in [Form::Blocking, Form::Immediate, Form::Persistent] {
         let modes = [SendMode::Standard, SendMode::Synchronous, SendMode::Buffered, SendMode::Ready];
         kinds.extend(modes.map(|mode| Send(mode, form)));
@@ -236,6 +238,12 @@ fn signature(kind: ActionKind) -> Signature {
         ActionKind::Reads => row("reads", &[Buffer], &[Offset, Count], &[], "Reads elements of an array."),
         ActionKind::Writes => row("writes", &[Buffer], &[Offset, Count], &[], "Writes elements of an array."),
         ActionKind::Renews => row("renews", &[Buffer], &[], &[], "Makes the name mean a new array."),
+        ActionKind::Window(call) => {
+            let (required, own, summary) = call.description();
+            let target: &[Slot] = if call.transfers() { &[Displacement, Extent, Width, Gaps] } else { &[] };
+            let request: &[Slot] = if call.makes_request() { &[Request] } else { &[] };
+            row(call.name(), required, &[], &[target, own, &[Comm], request], summary)
+        }
         ActionKind::TakeCell => {
             row("take_cell", &[Key], &[RecvValue], &[], "Takes a cell of the rank, once no thread has it.")
         }

@@ -15,6 +15,7 @@ mod profile;
 mod rules;
 mod sides;
 mod unchecked;
+mod window;
 
 pub use answers::Answer;
 pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
@@ -25,3 +26,4 @@ pub use profile::Profile;
 pub use rules::{Condition, Scope};
 pub use sides::Side;
 pub use unchecked::{Unchecked, counted_as_sent};
+pub use window::{LOCK_EXCLUSIVE, LOCK_SHARED, MODE_NOCHECK, MODE_NOPRECEDE, MODE_NOPUT, MODE_NOSTORE, MODE_NOSUCCEED};

@@ -69,7 +69,7 @@ pub enum MpiOp {
     /// Does not communicate, and its result is not tracked: `Wtime`, `Compare`.
     /// It may write its `RecvBuffer`.
     Local,
-    /// May communicate, and is not modelled: one-sided calls, MPI-IO, spawning, intercommunicators.
+    /// May communicate, and is not modelled: dynamic windows, MPI-IO, spawning, intercommunicators.
     Unmodelled,
 }
 
@@ -121,8 +121,13 @@ pub enum Role {
     /// Also a position in packed data.
     Displacement,
     BlockLength,
-    /// In items; a stride in bytes is `Other`.
+    /// In items; a stride in bytes is `Other`. Also the displacement unit of a window.
     Stride,
+    /// What `compareAndSwap` compares with.
+    CompareBuffer,
+    LockType,
+    /// The `MODE_` flags of a call that synchronises a window.
+    Assertion,
     /// Evaluated, and of no further interest.
     Other,
 }
@@ -208,7 +213,7 @@ impl MpiOp {
 
 impl Role {
     pub fn is_buffer(self) -> bool {
-        matches!(self, Role::Buffer | Role::SendBuffer | Role::RecvBuffer)
+        matches!(self, Role::Buffer | Role::SendBuffer | Role::RecvBuffer | Role::CompareBuffer)
     }
 
     /// Whether it is an array of numbers or flags.

@@ -5,7 +5,7 @@ use portent_futures::terms::{
 };
 use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Slot};
 
-use crate::{Call, Layout, MpiOp, Role};
+use crate::{Argument, Call, Layout, MpiOp, Role};
 
 /// The sending or the receiving half of a call.
 #[derive(Clone)]
@@ -56,6 +56,10 @@ impl Call<'_> {
         let block = |roles| self.side(roles, Shape::Block, yes());
         match self.op {
             MpiOp::Action(ActionKind::Collective(collective, _)) => self.collective_sides(collective),
+            MpiOp::Action(ActionKind::Window(_)) => {
+                let [given, fetched, _] = self.window_sides();
+                [given, fetched]
+            }
             MpiOp::Action(_) => [(SENDING, Role::Dest), (RECEIVING, Role::Source)].map(|(roles, peer)| {
                 self.side(roles, Shape::Block, not(&self.profile.is_nobody(&self.find(&[peer])?.term)))
             }),
@@ -81,6 +85,9 @@ impl Call<'_> {
         let comm = self.comm().filter(|_| self.op != MpiOp::Action(ActionKind::Abort));
         let mut inputs: Vec<_> = comm.map(|comm| (Slot::Comm, comm.term.clone())).into_iter().collect();
         inputs.extend(plain.into_iter().filter_map(|(slot, role)| Some((slot, self.find(&[role])?.term.clone()))));
+        if let MpiOp::Action(ActionKind::Window(call)) = self.op {
+            return [inputs, self.window_inputs(call)].concat();
+        }
         if let (Some(comm), Some(n_nodes)) = (comm, self.find(&[Role::Nodes])) {
             inputs.push((Slot::Members, slice(&builtin(Builtin::Members, &[&comm.term]), &int(0), &n_nodes.term)));
         }
@@ -206,6 +213,23 @@ fn total(counts: &Term) -> Term {
 }
 
 impl Side {
+    /// `count` items from the start of a buffer.
+    pub(crate) fn of_block(buffer: &Argument, count: Term, item: &Argument, is_used: Term) -> Side {
+        Side {
+            buffer: buffer.role,
+            offset: buffer.start(),
+            datatype: item.term.clone(),
+            layout: item.layout(),
+            extent: count.clone(),
+            displacements: None,
+            is_used,
+            is_garbled: no(),
+            datatype_text: item.text.clone(),
+            count,
+            shape: Shape::Block,
+        }
+    }
+
     /// The displacement and the count of a rank's block. A side without displacements is one block.
     pub fn block(&self, rank: &Term) -> (Term, Term) {
         let entry = |numbers: &Term| builtin(Builtin::Get, &[numbers, rank, &int(0)]);

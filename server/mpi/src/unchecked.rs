@@ -12,6 +12,9 @@ pub enum Unchecked {
     AttachedBuffer,
     Overlap,
     FreedRequest,
+    WindowBounds,
+    WindowOverlap,
+    WindowAssertion,
 }
 
 /// For a `getCount` whose datatype is not known to be the message's. Counts are not converted.
@@ -32,11 +35,14 @@ impl Unchecked {
             }
             Unchecked::AttachedBuffer => format!("the attached buffer has room for this `{call}`"),
             Unchecked::Overlap => "no pending request uses the elements that are used here".to_owned(),
+            Unchecked::WindowBounds => format!("this `{call}` stays within the window of its target"),
+            Unchecked::WindowOverlap => "no one-sided call races for the elements that are used here".to_owned(),
+            Unchecked::WindowAssertion => format!("what this `{call}` asserts is true"),
             Unchecked::FreedRequest => {
                 "the buffer of this freed request is left alone until its transfer ends".to_owned()
             }
         };
-        let is_on_buffer = matches!(self, Unchecked::Overlap | Unchecked::FreedRequest);
+        let is_on_buffer = matches!(self, Unchecked::Overlap | Unchecked::FreedRequest | Unchecked::WindowOverlap);
         let kind = if is_on_buffer { AssumptionKind::FreeBuffer } else { AssumptionKind::ValidArguments };
         Assumption::new(kind, span, message)
     }

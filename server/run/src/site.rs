@@ -29,7 +29,7 @@ impl Site {
         let receiver = (!invocation.is_static).then_some(Role::Receiver);
         let roles = receiver.into_iter().chain(parameters.iter().copied()).collect();
         match op {
-            MpiOp::Unmodelled => site(Some(op), Vec::new()),
+            MpiOp::Unmodelled | MpiOp::Action(ActionKind::Window(_)) => site(Some(MpiOp::Unmodelled), Vec::new()),
             _ if op.communicates() || op == MpiOp::Action(ActionKind::Abort) => site(Some(op), roles),
             _ => None,
         }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use portent_futures::{ActionKind, Completion, Expr, ExprKind, Slot};
+use portent_futures::{Action, ActionKind, Completion, Expr, ExprKind, Slot, WindowCall};
 
 use crate::analyse::post_of;
 use crate::graph::{Graph, Node, Region, SiteId, walk};
@@ -12,9 +12,23 @@ use crate::skeleton::Label;
 type Pending = BTreeSet<SiteId>;
 
 pub(crate) fn expose_accesses(graph: &Graph, nodes: &mut [Node]) {
-    if graph.sites.iter().any(|site| site.action.value(Slot::Buffer).is_some()) {
+    if graph.sites.iter().any(|site| buffers(&site.action).next().is_some()) {
         Tracker { graph, lasting: Pending::new(), arrivals: HashMap::new() }.nodes(nodes, &mut Pending::new());
     }
+}
+
+/// The arrays that a call goes on using after it has returned, each with its reference if that is a constant.
+fn buffers(action: &Action) -> impl Iterator<Item = Option<i64>> {
+    let array = |memory: &Expr| if let ExprKind::Seq(parts) = &*memory.kind { parts.first()?.as_int() } else { None };
+    let one_sided = WindowCall::MEMORIES.into_iter().filter_map(|slot| action.value(slot)).map(array);
+    action.value(Slot::Buffer).map(Expr::as_int).into_iter().chain(one_sided)
+}
+
+/// Whether no request but a one-sided call's can use the array. The model then makes no fault of a use whose elements
+/// it is not told, so it can be given a use that may not happen.
+pub(crate) fn is_only_one_sided(graph: &Graph, array: &Expr) -> bool {
+    let mut used = graph.sites.iter().filter_map(|site| site.action.value(Slot::Buffer));
+    array.as_int().is_some_and(|array| used.all(|used| used.as_int().is_some_and(|used| used != array)))
 }
 
 struct Tracker<'a> {
@@ -31,8 +45,7 @@ impl Tracker<'_> {
                 Node::Communicate(site) => self.call(*site, pending),
                 Node::Access(access) => {
                     let own = access.action.value(Slot::Buffer).and_then(Expr::as_int);
-                    let mut used =
-                        pending.iter().map(|&site| self.graph[site].action.value(Slot::Buffer).and_then(Expr::as_int));
+                    let mut used = pending.iter().flat_map(|&site| buffers(&self.graph[site].action));
                     access.is_exposed |= used.any(|used| used.zip(own).is_none_or(|(used, own)| used == own));
                 }
                 Node::If(branch) => {
@@ -74,7 +87,7 @@ impl Tracker<'_> {
 
     fn assume_all_pending(&mut self, body: &[Node], pending: &mut Pending) {
         walk(body, &mut |node| match node {
-            Node::Communicate(site) if self.graph[*site].action.value(Slot::Buffer).is_some() => {
+            Node::Communicate(site) if buffers(&self.graph[*site].action).next().is_some() => {
                 pending.insert(*site);
                 self.lasting.insert(*site);
             }
@@ -84,7 +97,7 @@ impl Tracker<'_> {
 
     fn call(&mut self, site: SiteId, pending: &mut Pending) {
         let action = &self.graph[site].action;
-        if action.value(Slot::Buffer).is_some() {
+        if buffers(action).next().is_some() {
             pending.insert(site);
             if self.graph[site].is_persistent() {
                 self.lasting.insert(site);

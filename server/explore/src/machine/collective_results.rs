@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, ReduceOp, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, ReduceOp, Slot, Value, WindowCall};
 
+use super::clocks::Clock;
 use super::collectives::Instance;
 use super::state::{Part, Shape};
 use super::{Concern, Machine, Omission, Payload, ThreadId};
@@ -17,7 +18,8 @@ use crate::thresholds::GUESSED_COLOURS;
 pub(super) struct Common {
     result: Option<Payload>,
     /// By member.
-    communicators: Vec<Value>,
+    pub communicators: Vec<Value>,
+    pub clock: Option<Clock>,
 }
 
 impl Machine<'_> {
@@ -185,7 +187,10 @@ impl Machine<'_> {
     /// The results of a `dup`, `split` or `create` that all members have joined.
     pub(super) fn make_communicators(&mut self, instance: Instance) -> Outcome<Common> {
         let open = &self.collectives.open[instance.position];
-        if !matches!(open.kind, ActionKind::Dup | ActionKind::Split | ActionKind::Create) {
+        if !matches!(
+            open.kind,
+            ActionKind::Dup | ActionKind::Split | ActionKind::Create | ActionKind::Window(WindowCall::Create)
+        ) {
             return Ok(Common::default());
         }
         let (kind, members, profile) = (open.kind, self.members(&open.comm).members.clone(), self.program.profile);
@@ -225,7 +230,7 @@ impl Machine<'_> {
             let comm = Value::comm(id, group.iter().map(|(_, position)| members[*position]));
             group.iter().for_each(|(_, position)| communicators[*position] = comm.clone());
         }
-        Ok(Common { result: None, communicators })
+        Ok(Common { communicators, ..Common::default() })
     }
 
     fn equal_keys(&mut self, site: Pc, key: i64, rank: u32, other: u32) -> Stall {

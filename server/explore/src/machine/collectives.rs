@@ -36,6 +36,9 @@ impl Machine<'_> {
             self.return_from_call(id);
             return Ok(());
         };
+        if act.kind == ActionKind::Finalize {
+            self.check_epochs_closed(id)?;
+        }
         let root = match self.peer(id, act, Slot::Root, &comm)? {
             Peer::Rank(root) => {
                 self.data.observer.pin(root);
@@ -108,6 +111,7 @@ impl Machine<'_> {
         let payload = match act.kind {
             ActionKind::Split => Payload::All(self.colour_and_key(id, act)?),
             ActionKind::Create => Payload::All(self.group(id, act)?),
+            ActionKind::Window(own) => Payload::First(self.window_contribution(id, act, own)),
             ActionKind::Collective(kind, _) if gives_data => self.contribution(id, act, kind, &gives)?,
             _ => Payload::Unpredicted,
         };
@@ -119,7 +123,7 @@ impl Machine<'_> {
             self.data.observer.pin_all();
         }
         let (comm, waiter) = (call.comm.clone(), Waiter::Thread(id.thread));
-        Ok(Part { comm, site, waiter, payload, gives, gets, wants_result })
+        Ok(Part { comm, site, waiter, payload, gives, gets, wants_result, clock: self.clock_of(id.rank) })
     }
 
     /// Counts the rank in on its next collective on that communicator, which must agree with `call`.
@@ -145,6 +149,9 @@ impl Machine<'_> {
         }
         let comm = self.collectives.open[instance.position].comm.clone();
         let Ok(mut common) = self.make_communicators(instance) else { return };
+        if self.finish_window_collective(instance, common.communicators.first()).is_err() {
+            return;
+        }
         let members = comm.clone().unwrap_or_else(|| self.data.world.clone());
         for position in 0..members.members.len() {
             self.leave(instance, position, &mut common);
@@ -156,6 +163,9 @@ impl Machine<'_> {
             }
         }
         self.collectives.open.remove(instance.position);
+        if self.program.features.windows {
+            self.forget_known_accesses();
+        }
     }
 
     /// On a buffered network, lets every member go whose data is there now that `newcomer` has joined.
@@ -201,6 +211,11 @@ impl Machine<'_> {
         if let Some(part) = self.rank(rank).part_position(comm, instance.ordinal) {
             self.rank_mut(rank).parts[part].waiter = Waiter::Nobody;
         }
+        if self.program.features.windows {
+            self.has_read_others = true;
+            let clock = self.clock_on_leaving(instance, position, &mut common.clock);
+            self.tell(rank, waiter, &clock);
+        }
         match waiter {
             Waiter::Thread(thread) => {
                 arrival.inspect(|arrival| self.deliver(ThreadId { rank, thread }, arrival));
@@ -211,8 +226,11 @@ impl Machine<'_> {
         }
     }
 
-    /// Tells apart the ranks that play different roles in the collectives that are open.
+    /// Tells apart the ranks that play different roles in the collectives that are open, and all that use windows.
     pub fn pin_collectives(&mut self) {
+        if self.program.features.windows {
+            self.data.observer.pin_all();
+        }
         for open in &self.collectives.open {
             if open.comm.is_some() || open.flow() == Flow::Upwards {
                 self.data.observer.pin_all();

@@ -104,6 +104,8 @@ impl Machine<'_> {
             |other| !self.is_within(id, other) && self.reachable(other, &self.program.reachable.ever).receives;
         let is_blocking = self.program.kind(receive.site) == Some(ActionKind::Recv(Form::Blocking));
         let is_timeless = !features.early_sends && !features.cancels && text.queue.is_none() && !text.nonterminating;
+        // The order of a gather decides what the senders of synchronous messages learn about windows.
+        let is_timeless = is_timeless && !features.windows;
         (is_blocking && is_timeless && self.settings.reductions.partial_order && !self.threads_of(rank).any(is_rival))
             .then(|| Gather { id, receive: receive.clone() })
     }

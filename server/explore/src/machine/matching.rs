@@ -1,7 +1,7 @@
 //! Which message a receive may take. Messages from one sender do not overtake each other, and of two receives that
 //! fit a message, the one that was posted first gets it.
 
-use portent_futures::{BinaryOp, Code, Datatype, Slot, Value};
+use portent_futures::{BinaryOp, Code, Datatype, SendMode, Slot, Value};
 use portent_mpi::Unchecked;
 
 use super::state::Arrival;
@@ -131,6 +131,13 @@ impl Machine<'_> {
             };
             Event::Matched { send: message.moment, receive: receive.moment, meeting }
         });
+        if self.program.features.windows {
+            self.tell(rank, receive.waiter, &message.clock);
+            if receive.intent == Intent::Take && message.mode == SendMode::Synchronous {
+                self.tell(source, message.waiter, &receive.clock);
+            }
+            self.note_signal(rank, source, &receive);
+        }
         if receive.intent == Intent::Take {
             self.has_progressed = true;
             if self.scratch.last_match[receive.site as usize].replace(message.site) != Some(message.site) {

@@ -20,8 +20,11 @@ impl Machine<'_> {
                     request.memory.take_if(|used| used.array == memory.array);
                 }
             } else {
-                self.check_access(id, &memory);
+                self.check_requests_on(id, &memory);
             }
+        }
+        if self.program.features.windows {
+            self.access_beside_windows(id, act);
         }
         self.return_from_call(id);
         Ok(())
@@ -55,7 +58,15 @@ impl Machine<'_> {
         Some(Memory { is_written: !is_root || kind != Kind::Bcast, ..memory })
     }
 
+    /// When a request starts.
     pub(super) fn check_access(&mut self, id: ThreadId, access: &Memory) {
+        self.check_requests_on(id, access);
+        if self.program.features.windows {
+            self.use_buffer(id.rank, self.thread(id).pc, access);
+        }
+    }
+
+    pub(super) fn check_requests_on(&mut self, id: ThreadId, access: &Memory) {
         let (site, mut collisions, mut open) = (self.thread(id).pc, Vec::new(), Vec::new());
         for request in self.rank(id.rank).requests.iter().filter(|request| request.phase != Phase::Inactive) {
             let Some(used) = &request.memory else { continue };

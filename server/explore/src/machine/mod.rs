@@ -5,6 +5,7 @@
 
 mod arguments;
 mod cells;
+mod clocks;
 mod collective_checks;
 mod collective_results;
 mod collectives;
@@ -19,10 +20,12 @@ mod normal_form;
 mod notice;
 mod persistent_sets;
 mod properties;
+mod races;
 mod requests;
 mod schedule;
 mod state;
 mod transfers;
+mod windows;
 
 use std::collections::VecDeque;
 

@@ -107,6 +107,10 @@ fn renumber_requests(rank: &mut Rank) {
             *waiter = renumbered(id).map_or(Waiter::Nobody, Waiter::Request);
         }
     }
+    let accesses = rank.extras.iter_mut().flat_map(|extras| &mut extras.one_sided.pending);
+    for transfer in accesses.filter_map(|access| access.transfer.as_mut()) {
+        transfer.request = transfer.request.and_then(renumbered);
+    }
     rank.requests.iter_mut().zip(0..).for_each(|(request, id)| request.id = id);
     rank.next_request = ids.len() as u32;
 }

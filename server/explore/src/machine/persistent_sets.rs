@@ -9,7 +9,7 @@ use portent_futures::{ActionKind, Value};
 
 use super::matching::Fit;
 use super::{Machine, Move, Offer, Status, ThreadId, Waiter};
-use crate::program::{Effects, TagSet};
+use crate::program::{Act, Effects, TagSet};
 use crate::thresholds::MAX_SEEDS;
 
 #[derive(Default)]
@@ -158,6 +158,10 @@ impl Machine<'_> {
             }
         }
         let features = self.program.features;
+        if features.waits_with_lock && state.threads.iter().any(|own| self.program.act(own.pc).is_some_and(Act::locks))
+        {
+            (0..self.size).for_each(|other| closure.add(other));
+        }
         for thread in state.threads.iter().filter(|thread| features.early_sends && thread.status == Status::Poised) {
             let Some(effects) = self.program.act(thread.pc).map(|act| Effects::of(act, features)) else { continue };
             let matters = |other: &u32| {

@@ -63,7 +63,8 @@ impl Machine<'_> {
         let request = rank.next_request;
         rank.next_request += 1;
         let template = template.map(Box::new);
-        rank.requests.push(Request { id: request, site, phase, memory, template, cancel_ignored: false });
+        let clock = Default::default();
+        rank.requests.push(Request { id: request, site, phase, memory, template, cancel_ignored: false, clock });
         self.bind(id, act, Slot::Request, Value::Request(request));
         request
     }
@@ -253,6 +254,9 @@ impl Machine<'_> {
 
     fn retire(&mut self, rank: u32, request: u32) -> Option<Arrival> {
         let position = self.rank(rank).request_position(request)?;
+        if self.program.features.windows {
+            self.retire_beside_windows(rank, position);
+        }
         match std::mem::replace(&mut self.rank_mut(rank).requests[position].phase, Phase::Inactive) {
             Phase::Complete(arrival) => Some(arrival),
             _ => None,

@@ -105,6 +105,7 @@ impl Machine<'_> {
             | ActionKind::Finalize => self.join(id, act),
             ActionKind::Abort => self.abort(id),
             ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => self.access(id, act),
+            ActionKind::Window(call) => self.window_call(id, act, call),
             ActionKind::TakeCell => self.take_cell(id, act),
             ActionKind::PutCell => self.put_cell(id, act),
         }
@@ -133,7 +134,8 @@ impl Machine<'_> {
     #[inline]
     fn order_matters(&self, id: ThreadId, act: &Act) -> bool {
         let features = self.program.features;
-        if !self.settings.reductions.partial_order || self.held.contains(&id) {
+        if !self.settings.reductions.partial_order || self.held.contains(&id) || features.waits_with_lock && act.locks()
+        {
             return true;
         }
         if !features.early_sends && !features.cancels && self.rank(id.rank).threads.len() == 1 {

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use portent_futures::{ActionKind, Communicator, Datatype, ReduceOp, SendMode, Value};
 
+use super::clocks::Clock;
+use super::windows::OneSided;
 use crate::data::{Facts, Origin};
 use crate::program::Pc;
 
@@ -51,6 +53,7 @@ pub struct Extras {
     pub tallies: Vec<u32>,
     /// What is in each cell, or `None` while a thread has taken it. A free cell with 0 in it is left out.
     pub cells: BTreeMap<i64, Option<Value>>,
+    pub one_sided: OneSided,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,6 +111,8 @@ pub enum Reason {
     Delivery,
     /// Another thread has the cell that it wants.
     Cell,
+    /// This rank holds a lock on the window that it wants to lock.
+    Lock(u32),
 }
 
 /// Who is told when an operation completes.
@@ -131,6 +136,7 @@ pub struct Message {
     pub site: Pc,
     pub waiter: Waiter,
     pub moment: Moment,
+    pub clock: Clock,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -143,6 +149,7 @@ pub struct Receive {
     pub site: Pc,
     pub waiter: Waiter,
     pub moment: Moment,
+    pub clock: Clock,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -187,6 +194,8 @@ pub struct Request {
     pub template: Option<Box<Transfer>>,
     /// It was cancelled on a library where that has no effect.
     pub cancel_ignored: bool,
+    /// What the rank learns by waiting for it.
+    pub clock: Clock,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -230,6 +239,7 @@ pub struct Part {
     pub gives: Shape,
     pub gets: Shape,
     pub wants_result: bool,
+    pub clock: Clock,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -329,6 +339,7 @@ impl Rank {
         }
         if let Some(extras) = &mut self.extras {
             extras.agreed.iter_mut().map(|(_, value)| value).chain(&mut extras.attached).for_each(&mut *visit);
+            extras.one_sided.visit_values(visit);
             extras.cells.values_mut().flatten().for_each(visit);
         }
     }
@@ -371,7 +382,11 @@ impl Rank {
             + self.posted.len() * size_of::<Receive>()
             + size_of_val(&self.requests[..])
             + size_of_val(&self.parts[..])
-            + self.extras.as_ref().map_or(0, |extras| size_of::<Extras>() + size_of_val(&extras.agreed[..]))
+            + self.extras.as_ref().map_or(0, |extras| {
+                let OneSided { windows, pending, completed, .. } = &extras.one_sided;
+                let one_sided = size_of_val(&windows[..]) + size_of_val(&pending[..]) + size_of_val(&completed[..]);
+                size_of::<Extras>() + size_of_val(&extras.agreed[..]) + one_sided
+            })
     }
 }
 

@@ -4,6 +4,7 @@ use portent_futures::{ActionKind, BinaryOp, Code, Datatype, Form, Network, SendM
 use portent_mpi::Unchecked;
 
 use super::arguments::Peer;
+use super::clocks::Clock;
 use super::state::{Arrival, Comm, Shape, Transfer};
 use super::{Concern, Event, Intent, Machine, Message, Omission, Reason, Receive, Status, ThreadId, Waiter};
 use crate::Gravity;
@@ -51,7 +52,7 @@ impl Machine<'_> {
     }
 
     /// Starts the halves of a blocking call.
-    fn call<T>(&mut self, id: ThreadId, halves: T) -> Outcome<()>
+    pub(super) fn call<T>(&mut self, id: ThreadId, halves: T) -> Outcome<()>
     where
         T: AsRef<[Transfer]> + IntoIterator<Item = Transfer>,
     {
@@ -96,6 +97,7 @@ impl Machine<'_> {
             site,
             waiter: Waiter::Nobody,
             moment: self.now,
+            clock: Clock::default(),
         })
     }
 
@@ -127,6 +129,7 @@ impl Machine<'_> {
             site: self.thread(id).pc,
             waiter: Waiter::Nobody,
             moment: self.now,
+            clock: Clock::default(),
         }))
     }
 
@@ -164,6 +167,7 @@ impl Machine<'_> {
                     SendMode::Synchronous => false,
                 };
                 (message.waiter, message.moment) = (if is_buffered { Waiter::Nobody } else { waiter }, self.now);
+                message.clock = self.clock_of(rank);
                 self.event(|| Event::Sent { dest: message.dest });
                 self.has_progressed = true;
                 self.enqueue(rank, message);
@@ -173,7 +177,7 @@ impl Machine<'_> {
             }
             Transfer::Receive(receive) => {
                 self.event(|| Event::Posted { source: receive.source });
-                self.post(rank, Receive { waiter, moment: self.now, ..receive });
+                self.post(rank, Receive { waiter, moment: self.now, clock: self.clock_of(rank), ..receive });
             }
             Transfer::Nothing => self.complete_send(rank, waiter),
         }

@@ -1,9 +1,10 @@
 //! What a program has in it, so that the search pays only for that.
 
-use portent_futures::{ActionKind, BinaryOp, Builtin, SendMode, Slot, Value};
+use foldhash::HashSet;
+use portent_futures::{ActionKind, BinaryOp, Builtin, SendMode, Slot, Value, WindowCall};
 use portent_mpi::NetworkProfile;
 
-use super::{Act, Function, Liveness, Node, Op, Text};
+use super::{Act, Function, Liveness, Node, Op, Pc, Text};
 use crate::thresholds::{MAX_MODULUS, MAX_THRESHOLD};
 
 /// What occurs anywhere in the code.
@@ -16,6 +17,11 @@ pub struct Features {
     pub cancels: bool,
     /// Some send is correct only if a receive has been posted in time.
     pub early_sends: bool,
+    pub windows: bool,
+    pub exclusive_locks: bool,
+    /// A rank may wait for another while it holds a lock on a window, and some lock is exclusive. Otherwise every lock
+    /// is soon free again, and the order in which ranks get it makes no difference, as windows hold untracked data.
+    pub waits_with_lock: bool,
     /// How many rounds it may take a counter to change the outcome of a test such as `step % 10 == 0`.
     pub horizon: u32,
 }
@@ -32,7 +38,14 @@ impl Features {
                 matches!(act.kind, ActionKind::Recv(_) | ActionKind::SendRecv | ActionKind::Probe | ActionKind::Iprobe)
             }
         };
+        let is_exclusive = |act: &Act| {
+            act.input(Slot::Exclusive).is_some() && act.constant(Slot::Exclusive) != Some(&Value::Bool(false))
+        };
+        let exclusive_locks = text.acts().any(is_exclusive);
         Features {
+            windows: has(|kind| matches!(kind, ActionKind::Window(_))),
+            exclusive_locks,
+            waits_with_lock: exclusive_locks && waits_with_lock(text),
             guards: text.code.iter().any(|op| matches!(op, Op::Stuck)),
             wildcards: text.acts().any(receives_from_any),
             attaches,
@@ -44,6 +57,37 @@ impl Features {
                     && has(|kind| matches!(kind, ActionKind::Send(SendMode::Buffered, _)))),
         }
     }
+}
+
+/// Whether some path from a lock meets, before any unlock, something that may wait for another rank or never go on.
+fn waits_with_lock(text: &Text) -> bool {
+    use WindowCall::{Flush, FlushAll, FlushLocal, FlushLocalAll, Sync, Unlock, UnlockAll};
+    let after = |test: fn(&Op) -> bool| text.code.iter().zip(1..).filter(move |(op, _)| test(op)).map(|(_, next)| next);
+    // Each instruction with whether it is in a process that was called after the lock.
+    let locks = after(|op| matches!(op, Op::Act(act) if act.locks()));
+    let (mut pending, mut seen): (Vec<(Pc, bool)>, _) = (locks.map(|pc| (pc, false)).collect(), HashSet::default());
+    while let Some((pc, is_inner)) = pending.pop() {
+        if !seen.insert((pc, is_inner)) {
+            continue;
+        }
+        match &text.code[pc as usize] {
+            Op::Act(act) => match act.kind {
+                ActionKind::Window(Unlock | UnlockAll) => continue,
+                ActionKind::Window(Flush | FlushAll | FlushLocal | FlushLocalAll | Sync) => {}
+                ActionKind::Window(call) if call.transfers() => {}
+                ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {}
+                _ => return true,
+            },
+            Op::Call(call) => pending.push((text.procedures[call.procedure as usize].entry, is_inner || !call.tail)),
+            Op::Return if !is_inner => {
+                pending.extend(after(|op| matches!(op, Op::Call(call) if !call.tail)).map(|next| (next, false)));
+            }
+            Op::Stuck | Op::Fork { .. } | Op::EndThread => return true,
+            _ => {}
+        }
+        pending.extend(text.successors(pc).into_iter().map(|next| (next, is_inner)));
+    }
+    false
 }
 
 /// The condition of a branch that does more than guard a report.

@@ -8,7 +8,7 @@ mod lower;
 use fixedbitset::FixedBitSet;
 use portent_futures::{
     ActionKind, BinaryOp, Builtin, Code, EvalError, Name, Network, Process, Quantifier, Slot, Span, Type, UnaryOp,
-    Value,
+    Value, WindowCall,
 };
 use portent_mpi::{NetworkProfile, Profile};
 
@@ -303,6 +303,10 @@ impl Text {
 impl Act {
     pub fn sends(&self) -> bool {
         matches!(self.kind, ActionKind::Send(..) | ActionKind::SendRecv)
+    }
+
+    pub fn locks(&self) -> bool {
+        matches!(self.kind, ActionKind::Window(WindowCall::Lock | WindowCall::LockAll))
     }
 
     pub fn receives(&self) -> bool {

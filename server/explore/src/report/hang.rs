@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use portent_futures::Collective::{Bcast, Scatter, Scatterv};
-use portent_futures::{ActionKind, Code, SendMode, Slot, Value};
+use portent_futures::{ActionKind, Code, SendMode, Slot, Value, WindowCall};
 use portent_mpi::Profile;
 
 use crate::Mention;
@@ -40,6 +40,8 @@ enum Need {
     },
     /// It must wait until this earlier message has been received.
     Delivery(Message),
+    /// This rank must make that call on a window: `post`, `complete` or `unlock`.
+    Window(u32, WindowCall),
     /// Another thread of its rank must end, release a lock, or change a variable.
     Thread,
     /// Its guard is false, or it spins.
@@ -111,6 +113,14 @@ impl Blocked {
             Status::Waiting(Reason::Cell) => {
                 return Some(Blocked { id, site: thread.pc, polls: false, need: Need::Thread });
             }
+            Status::Waiting(Reason::Lock(holder)) => {
+                return Some(Blocked {
+                    id,
+                    site: thread.pc,
+                    polls: false,
+                    need: Need::Window(holder, WindowCall::Unlock),
+                });
+            }
             Status::Calling(_) => vec![Waiter::Thread(id.thread)],
             Status::Waiting(Reason::Requests) => {
                 machine.pending_requests(id).into_iter().map(Waiter::Request).collect()
@@ -129,7 +139,12 @@ impl Blocked {
         let buffered =
             || rank.outbox.iter().find(|message| message.mode == SendMode::Buffered && thread.status != Status::Stuck);
         let polls = matches!(machine.program.kind(thread.pc), Some(ActionKind::Test(_) | ActionKind::Iprobe));
-        let need = receive.map(Need::Message).or_else(|| sent().cloned().map(Need::Receiver)).or_else(members);
+        let awaited = |receive: Receive| match (machine.program.kind(receive.site), receive.source) {
+            (Some(ActionKind::Window(WindowCall::Start)), Some(target)) => Need::Window(target, WindowCall::Post),
+            (Some(ActionKind::Window(_)), Some(origin)) => Need::Window(origin, WindowCall::Complete),
+            _ => Need::Message(receive),
+        };
+        let need = receive.map(awaited).or_else(|| sent().cloned().map(Need::Receiver)).or_else(members);
         let need = need.or_else(|| buffered().cloned().map(Need::Delivery)).unwrap_or(Need::Nothing);
         Some(Blocked { id, site: thread.pc, polls, need })
     }
@@ -139,6 +154,7 @@ impl Blocked {
             Need::Message(receive) => receive.source,
             Need::Receiver(message) | Need::Delivery(message) => Some(message.dest),
             Need::Members { absent, .. } => absent.first().copied(),
+            Need::Window(peer, _) => Some(*peer),
             Need::Thread | Need::Nothing => None,
         }
     }
@@ -167,6 +183,7 @@ impl Blocked {
                 format!("{verb} for rank {} and others", absent[0])
             }
             Need::Members { absent, .. } => format!("{verb} for {}", list_ranks(absent)),
+            Need::Window(peer, call) => format!("{verb} for rank {peer} to call `{}`", call.name()),
             Need::Thread => "waits for another of its threads".to_owned(),
             Need::Nothing if machine.program.act(self.site).is_some() => {
                 format!("spins in {call}, as none of its requests is active")
@@ -217,7 +234,7 @@ impl<'h> Hang<'h> {
             Need::Message(_) if self.addressees.contains(thread.id.rank as usize) => 2,
             // A thread that listens to any rank may be idle by design.
             Need::Message(Receive { source: None, .. }) if self.machine.rank(thread.id.rank).threads.len() > 1 => 4,
-            Need::Message(_) | Need::Receiver(_) => 3,
+            Need::Message(_) | Need::Receiver(_) | Need::Window(..) => 3,
             Need::Thread => 4,
             Need::Members { .. } => 5,
         }
@@ -231,7 +248,7 @@ impl<'h> Hang<'h> {
         let origin = match &blamed.need {
             Need::Message(Receive { site, .. }) | Need::Members { site, .. } => *site,
             Need::Receiver(message) | Need::Delivery(message) => message.site,
-            Need::Thread | Need::Nothing => blamed.site,
+            Need::Window(..) | Need::Thread | Need::Nothing => blamed.site,
         };
         let near_miss = if let Need::Message(receive) = &blamed.need { self.near_miss(rank, receive) } else { None };
         let (remedy, related) = near_miss.unzip();
@@ -335,6 +352,15 @@ impl<'h> Hang<'h> {
             Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",
             Need::Members { .. } => "All ranks of the communicator must make their calls in the same order.",
             Need::Delivery(_) => "Receive that message first, or use a non-blocking send.",
+            Need::Window(_, WindowCall::Unlock) => {
+                "Do not wait for another rank while holding a lock, and take several locks in the same order everywhere."
+            }
+            Need::Window(_, WindowCall::Post) => {
+                "`start` may wait until its targets have posted, so call `post` first on each."
+            }
+            Need::Window(..) => {
+                "Each rank in the group of a `post` must call `start` and `complete`, before its own `waitFor`."
+            }
             Need::Thread => {
                 "Make sure that the other thread ends, releases the lock, or gives the signal on every path."
             }
@@ -360,7 +386,7 @@ impl<'h> Hang<'h> {
             Need::Receiver(Message { tag, .. }) => self
                 .sites(|act| act.receives() && names_rank(act, Slot::Source) && allows(act, Slot::RecvTag, Some(tag))),
             Need::Members { .. } => vec![origin],
-            Need::Delivery(_) | Need::Thread | Need::Nothing => return None,
+            Need::Delivery(_) | Need::Window(..) | Need::Thread | Need::Nothing => return None,
         };
         Some(Missed { rank: blamed.peer().filter(|&peer| peer != blamed.id.rank)?, other: blamed.id.rank, sites })
     }
@@ -386,7 +412,9 @@ impl<'h> Hang<'h> {
         let mut pending = (0..machine.size)
             .flat_map(|source| machine.rank(source).outbox.iter().map(move |message| (source, message)));
         let is_near = |(source, message): &(u32, &Message)| {
-            message.dest == rank && receive.source.is_none_or(|wanted| wanted == *source)
+            !matches!(machine.program.kind(message.site), Some(ActionKind::Window(_)))
+                && message.dest == rank
+                && receive.source.is_none_or(|wanted| wanted == *source)
         };
         if let Some((source, Message { tag, comm, site, .. })) = pending.find(is_near) {
             let flaw = match *comm == receive.comm {

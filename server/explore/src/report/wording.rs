@@ -24,6 +24,7 @@ pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
     while args.len() > act.kind.signature().required && args.pop_if(|last| last == "_").is_some() {}
     if let Some(Value::Comm(comm)) = act.input(Slot::Comm).and_then(|comm| machine.peek(id, comm))
         && comm.id != Communicator::WORLD
+        && !matches!(act.kind, ActionKind::Window(_))
     {
         args.push(format!("comm: {}", list_ranks(&comm.members)));
     }

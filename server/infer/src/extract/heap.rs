@@ -109,6 +109,8 @@ pub(super) struct Object<'a> {
     pub is_received: bool,
     /// It is the buffer of a non-blocking call.
     pub is_in_flight: bool,
+    /// It is the memory of a window.
+    pub is_window: bool,
     /// The class of a library's object, or for a collection made without type arguments, a type that has them.
     pub known_type: Option<JavaType>,
     /// The class of a collection that the code made with `new`.
@@ -352,6 +354,9 @@ impl<'a> Extractor<'a> {
     pub(super) fn get_own(&mut self, id: ObjectId, reference: &Term, member: Member) -> Value {
         if let (Member::Length, Some(length)) = (member, self.object(id).fixed_length()) {
             return Value::plain(int(length));
+        }
+        if member == Member::Elements && self.is_in_window(id) {
+            return Value::plain(self.untracked(Type::Any, None));
         }
         Value { term: self.peek(id, reference, member), ..self.load(Place::Member(id, member)) }
     }

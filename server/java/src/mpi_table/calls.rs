@@ -30,6 +30,7 @@ pub(super) fn all() -> Vec<MpiSignature> {
     grids(&mut table);
     groups(&mut table);
     data(&mut table);
+    super::windows::add(&mut table);
     table.rows
 }
 
@@ -258,24 +259,24 @@ fn data(table: &mut Table) {
 }
 
 #[derive(Default)]
-struct Table {
+pub(super) struct Table {
     rows: Vec<MpiSignature>,
     family: &'static str,
     is_static: bool,
 }
 
 impl Table {
-    fn members(&mut self, family: &'static str) -> &mut Table {
+    pub(super) fn members(&mut self, family: &'static str) -> &mut Table {
         (self.family, self.is_static) = (family, false);
         self
     }
 
-    fn statics(&mut self, family: &'static str) -> &mut Table {
+    pub(super) fn statics(&mut self, family: &'static str) -> &mut Table {
         (self.family, self.is_static) = (family, true);
         self
     }
 
-    fn add(&mut self, names: &str, op: MpiOp, parameters: &[Role], result: &'static str) {
+    pub(super) fn add(&mut self, names: &str, op: MpiOp, parameters: &[Role], result: &'static str) {
         for pair in names.split(' ') {
             let spellings = match pair.split_once('/') {
                 Some((mpj, open_mpi)) => vec![(mpj, Some(Library::Mpj)), (open_mpi, Some(Library::OpenMpi))],

@@ -24,6 +24,13 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("UNDEFINED", ..) => number(MpiConstant::Undefined),
         ("BSEND_OVERHEAD", ..) => number(MpiConstant::BsendOverhead),
         ("TYPE_SHARED", ..) => number(MpiConstant::Number(0)),
+        ("LOCK_EXCLUSIVE", ..) => number(MpiConstant::Number(portent_mpi::LOCK_EXCLUSIVE)),
+        ("LOCK_SHARED", ..) => number(MpiConstant::Number(portent_mpi::LOCK_SHARED)),
+        ("MODE_NOCHECK", ..) => number(MpiConstant::Number(portent_mpi::MODE_NOCHECK)),
+        ("MODE_NOPRECEDE", ..) => number(MpiConstant::Number(portent_mpi::MODE_NOPRECEDE)),
+        ("MODE_NOPUT", ..) => number(MpiConstant::Number(portent_mpi::MODE_NOPUT)),
+        ("MODE_NOSTORE", ..) => number(MpiConstant::Number(portent_mpi::MODE_NOSTORE)),
+        ("MODE_NOSUCCEED", ..) => number(MpiConstant::Number(portent_mpi::MODE_NOSUCCEED)),
         ("COMM_WORLD", ..) => object(MpiConstant::CommWorld, "Intracomm"),
         ("COMM_SELF", ..) => object(MpiConstant::CommSelf, "Intracomm"),
         ("COMM_NULL", ..) => object(MpiConstant::CommNull, "Comm"),
@@ -32,7 +39,6 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("GROUP_NULL", ..) => object(MpiConstant::Other, "Group"),
         ("EMPTY_STATUS", ..) => object(MpiConstant::Other, "Status"),
         ("NULL" | "DATATYPE_NULL", ..) => object(MpiConstant::Other, "Datatype"),
-        ("REPLACE" | "NO_OP", ..) => object(MpiConstant::Other, "Op"),
         ("SHORT2" | "INT2" | "LONG2" | "FLOAT2" | "DOUBLE2", ..) => {
             object(MpiConstant::Pair(Datatype::from_name(name.trim_end_matches('2'))?), "Datatype")
         }

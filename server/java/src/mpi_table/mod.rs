@@ -3,6 +3,7 @@
 mod advice;
 mod calls;
 mod constants;
+mod windows;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -35,7 +36,8 @@ const CLASSES: &[(&str, &[&str], bool)] = &[
     ("MPI", &["MPI"], true),
     ("Comm", &["Comm", "Intracomm", "Intercomm", "Cartcomm", "CartComm", "Graphcomm", "GraphComm"], true),
     ("Request", &["Request", "Prequest"], true),
-    ("Win", &["Win", "File", "Message"], true),
+    ("Win", &["Win"], true),
+    ("File", &["File", "Message"], true),
     ("Status", &["Status"], false),
     ("Group", &["Group"], false),
     ("Datatype", &["Datatype"], false),
@@ -112,6 +114,7 @@ impl MpiSignature {
     pub(crate) fn is_distinctive(&self) -> bool {
         use MpiOp::{Action, CartRank, GroupTranslate, Init, Rank, ShiftDest, ShiftSource};
         match self.op {
+            _ if self.family == "Win" => false,
             Action(_) if self.arity() >= Some(4) => true,
             Action(ActionKind::Test(_)) | Init | Rank | CartRank | GroupTranslate | ShiftSource | ShiftDest => true,
             Action(ActionKind::Cancel | ActionKind::Create) => self.library == Some(Library::Mpj),

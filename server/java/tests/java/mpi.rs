@@ -47,7 +47,7 @@ fn open_mpi_overloads_differ_by_arity() {
             Action(Collective(Gatherv, Blocking))(Receiver: world, SendBuffer: b, SendCount: 1, SendType: Datatype(Int), Root: 0);
             Action(Collective(Gatherv, Blocking))(Receiver: world, Buffer: b, Counts: null, Displacements: null, Type: Datatype(Int), Root: 0);
             FreeCommunicator(Receiver: Action(Dup)(Receiver: world));
-            Unmodelled(Receiver: Unmodelled(Other: b, Other: 1, Other: 1, Other: null, Other: world), Other: 0);
+            Action(Window(Fence))(Receiver: Action(Window(Create))(Buffer: b, Count: 1, Stride: 1, Other: null, Receiver: world), Assertion: 0);
             Unmodelled(Receiver: world, Other: b);
             Local(Receiver: Local(), Other: "a", Other: "b");
         "#]],

@@ -52,7 +52,7 @@ fn check_packed(rules: &mut Rules, call: &Call) {
     rules.forbid(less(room, end), InvalidArgument, message, &[end, room], &assumed);
 }
 
-fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
+pub(super) fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
     let Some(buffer) = call.find(&[side.buffer]) else { return };
     let Detail::Buffer { is_null, memories, has_unchecked_objects, .. } = &buffer.detail else { return };
     let (name, text) = (call.name, buffer.text.as_str());
@@ -123,7 +123,7 @@ fn elements(count: &Argument) -> String {
 
 /// How many of the memory's own elements `n` of the side's base take up. Only `java.nio` buffers are measured in
 /// bytes: the JVM checks a count of bytes against an array's length, whatever its elements are.
-fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
+pub(crate) fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
     match memory.storage {
         Storage::Nio(Byte) => multiply(n, &max(&width(&side.layout.base), &int(1))),
         Storage::Nio(element) => {
@@ -157,7 +157,9 @@ fn check_datatype(rules: &mut Rules, call: &Call, side: &Side, buffer: &str, rec
 /// The memory must be of a kind that the call takes, and hold what the datatype says.
 fn check_storage(rules: &mut Rules, call: &Call, side: &Side, text: &str, memory: &Memory) {
     let (name, profile, base) = (call.name, call.profile, &side.layout.base);
-    if profile.takes_nio_buffers && matches!(call.op, MpiOp::Action(kind) if kind.makes_request()) {
+    if profile.takes_nio_buffers
+        && matches!(call.op, MpiOp::Action(kind) if kind.makes_request() || matches!(kind, ActionKind::Window(_)))
+    {
         let message = format!(
             "`{name}` needs a direct buffer, and {text} is on the heap, so the call throws; \
              make it with `MPI.newIntBuffer` or the like, or with `ByteBuffer.allocateDirect`"

@@ -6,11 +6,13 @@
 mod buffers;
 mod handles;
 mod lifecycle;
+mod windows;
 
 use portent_futures::terms::{Term, yes};
 use portent_futures::{Code, Report, simplify_node};
 
 use crate::Call;
+pub(crate) use buffers::in_elements;
 
 /// Something that must not happen at a call.
 pub struct Condition {
@@ -43,7 +45,7 @@ struct Rules {
 impl Call<'_> {
     /// In the order in which a library would meet them.
     pub fn conditions(&self) -> Vec<Condition> {
-        self.apply(&[lifecycle::check, handles::check, buffers::check])
+        self.apply(&[lifecycle::check, handles::check, buffers::check, windows::check])
     }
 
     /// Those of any code that communicates.

@@ -1,7 +1,7 @@
 //! What is kept of a call, of a use of a buffer, and of a check.
 
 use portent_futures::{
-    Action, ActionKind, Arg, Assumption, AssumptionKind, BinaryOp, Collective, Expr, ExprKind, Slot,
+    Action, ActionKind, Arg, Assumption, AssumptionKind, BinaryOp, Collective, Expr, ExprKind, Slot, WindowCall,
 };
 use portent_mpi::Unchecked;
 
@@ -15,6 +15,7 @@ use crate::analyse::Sign;
 use crate::flow::{Flow, Step, StepKind};
 use crate::graph::{Access, Check, Site, SiteId, Symbol};
 use crate::obligations::Doubt;
+use crate::pending::is_only_one_sided;
 
 /// They name the memory that a request uses.
 const MEMORY: [Slot; 3] = [Slot::Buffer, Slot::Offset, Slot::Extent];
@@ -51,6 +52,10 @@ impl Slicer<'_> {
                 *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
             }
             _ if *slot == Slot::Comm => !site.is_on_world(),
+            _ if WindowCall::MEMORIES.contains(slot) => !self.request.is_for_reading(),
+            _ if matches!(site.action.kind, ActionKind::Window(_)) => {
+                !matches!(slot, Slot::Displacement | Slot::Extent | Slot::Width | Slot::Unit) || is_affordable(*slot)
+            }
             _ if MEMORY.contains(slot) => is_affordable(Slot::Buffer) && is_affordable(*slot),
             _ if DETAILS.contains(slot) => {
                 self.flags_of_detail(site, *slot).map(|own| flags.extend(own)).is_some()
@@ -58,6 +63,15 @@ impl Slicer<'_> {
             }
             _ => true,
         });
+        // The model says what it must assume for want of the elements that a one-sided call uses.
+        for (_, arg) in action.args.iter_mut().filter(|(slot, _)| WindowCall::MEMORIES.contains(slot)) {
+            if let Arg::Value(memory) = arg
+                && let ExprKind::Seq(parts) = &*memory.kind
+                && !parts[1..].iter().all(|part| self.analysis.is_cheap(part))
+            {
+                *memory = ExprKind::Seq(parts[..1].to_vec()).into();
+            }
+        }
         if let Some(buffer) = site.action.value(Slot::Buffer).filter(|buffer| !self.analysis.is_cheap(buffer)) {
             let message = "the buffer of this request is left alone until it is complete";
             self.omit(Assumption::new(AssumptionKind::FreeBuffer, site.span, message), buffer);
@@ -133,7 +147,7 @@ impl Slicer<'_> {
     pub(super) fn access(&mut self, access: &Access, rest: &mut Flow) {
         let mut action = access.action.clone();
         let Some(buffer) = access.action.value(Slot::Buffer).filter(|_| access.is_exposed) else { return };
-        if !access.is_certain {
+        if !access.is_certain && !is_only_one_sided(self.graph, buffer) {
             return self.slice.assumptions.record(Unchecked::Overlap.assumption(access.action.kind, access.span));
         } else if !self.analysis.is_cheap(buffer) {
             return self.omit(Unchecked::Overlap.assumption(access.action.kind, access.span), buffer);

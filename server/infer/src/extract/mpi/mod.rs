@@ -10,6 +10,7 @@ mod lifecycle;
 mod point_to_point;
 mod requests;
 mod serialisation;
+mod windows;
 
 use portent_futures::{
     Action, ActionKind, Arg, Assumption, AssumptionKind, ExprKind, Form, Ident, ReduceOp, Slot, Type,
@@ -152,6 +153,7 @@ impl<'a> Extractor<'a> {
             }
             ActionKind::Split | ActionKind::Create => Value::plain(self.make_communicator(draft)),
             ActionKind::Finalize => self.finalize(draft),
+            ActionKind::Window(own) => self.window_call(draft, own, call),
             _ => {
                 self.perform(draft);
                 self.untracked_value(call.result, None)
