@@ -1,4 +1,4 @@
-//! The examples on each code's page compile, and Portent says of them what the page says.
+//! Portent says of the examples on each code's page what the page says, and those for MPJ Express compile and run.
 
 use std::fs;
 
@@ -10,13 +10,16 @@ use crate::tools::{Compiled, Ending, Report, repository};
 #[test]
 fn each_page_has_a_failing_and_a_mended_example() {
     let folder = tempfile::tempdir().unwrap();
+    let uncompiled = tempfile::tempdir().unwrap();
     let mut complaints = Vec::new();
     let mut runs = Vec::new();
     for (number, code) in Code::ALL.iter().enumerate() {
         let page = fs::read_to_string(repository(&format!("docs/codes/{code}.md"))).unwrap();
         for heading in ["Failing", "Mended"] {
             let class = format!("{heading}{number}");
-            let (file, text) = (folder.path().join(format!("{class}.java")), program(&class, example(&page, heading)));
+            let is_for_mpj = !page.contains("The examples are for Open MPI.");
+            let text = program(&class, example(&page, heading), is_for_mpj);
+            let file = if is_for_mpj { &folder } else { &uncompiled }.path().join(format!("{class}.java"));
             fs::write(&file, &text).unwrap();
             let report = Report::of(&file, &["--size", "2..4"]);
             let is_right = match heading {
@@ -25,6 +28,7 @@ fn each_page_has_a_failing_and_a_mended_example() {
             };
             complaints.extend((!is_right).then(|| format!("{code}, {heading}: {}", report.summary())));
             match heading {
+                _ if !is_for_mpj => {}
                 "Mended" if text.contains("void main") => runs.push((code, class, Ending::Finished)),
                 "Failing" if code.name().contains("deadlock") => runs.push((code, class, Ending::Hung)),
                 _ => {}
@@ -46,7 +50,8 @@ fn example<'a>(page: &'a str, heading: &str) -> &'a str {
 }
 
 /// An example is either members of a class, or statements of `main`.
-fn program(class: &str, example: &str) -> String {
+fn program(class: &str, example: &str, is_for_mpj: bool) -> String {
+    let (rank, size) = if is_for_mpj { ("Rank", "Size") } else { ("getRank", "getSize") };
     let members = if example.contains("static ") || example.contains("/*@") {
         example.to_owned()
     } else {
@@ -54,7 +59,7 @@ fn program(class: &str, example: &str) -> String {
             "public static void main(String[] args) throws Exception {{
                 MPI.Init(args);
                 Intracomm world = MPI.COMM_WORLD;
-                int rank = world.Rank(), size = world.Size();
+                int rank = world.{rank}(), size = world.{size}();
                 {example}
                 MPI.Finalize();
             }}"

@@ -41,6 +41,15 @@ fn every_contract_is_proved_and_every_model_is_clean() {
 }
 
 #[test]
+fn the_models_for_open_mpi_are_clean() {
+    for file in java_files(&repository("protocol-models/open-mpi")) {
+        let report = Report::of(&file, &["--strict"]);
+        assert_eq!(report.exit, Some(0), "{}: {}", file.display(), report.summary());
+        assert!(!report.list("models").is_empty());
+    }
+}
+
+#[test]
 fn each_flaw_of_the_election_is_found() {
     let folder = repository("protocol-models/flawed");
     let compiled = Compiled::folder(&folder);

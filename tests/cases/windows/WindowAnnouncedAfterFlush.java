@@ -1,0 +1,32 @@
+// expect: clean
+// A message tells the target that a flushed `put` has arrived.
+import java.nio.IntBuffer;
+import mpi.*;
+
+public class WindowAnnouncedAfterFlush {
+    public static void main(String[] args) throws MPIException {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        IntBuffer exposed = MPI.newIntBuffer(4), own = MPI.newIntBuffer(2);
+        Win window = new Win(exposed, 4, 1, MPI.INFO_NULL, world);
+        int[] note = new int[1];
+        window.lockAll(0);
+        for (int round = 0; round < 3; round++) {
+            if (rank == 0) {
+                window.put(own, 1, MPI.INT, 1, 0, 1, MPI.INT);
+                window.flush(1);
+                world.send(note, 1, MPI.INT, 1, 0);
+                world.recv(note, 1, MPI.INT, 1, 0);
+            } else if (rank == 1) {
+                world.recv(note, 1, MPI.INT, 0, 0);
+                window.sync();
+                System.out.println(exposed.get(0));
+                world.send(note, 1, MPI.INT, 0, 0);
+            }
+        }
+        window.unlockAll();
+        window.free();
+        MPI.Finalize();
+    }
+}
