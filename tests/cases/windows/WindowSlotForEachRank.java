@@ -7,6 +7,7 @@ public class WindowSlotForEachRank {
     public static void main(String[] args) throws MPIException {
         MPI.Init(args);
         Intracomm world = MPI.COMM_WORLD;
+        int size = world.getSize();
         int rank = world.getRank();
         IntBuffer exposed = MPI.newIntBuffer(size), own = MPI.newIntBuffer(2);
         Win window = new Win(exposed, size, 1, MPI.INFO_NULL, world);

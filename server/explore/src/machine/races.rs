@@ -261,8 +261,7 @@ impl Machine<'_> {
         };
         let mut outcome = match one.shares_array(other) {
             Some(false) => return Ok(false),
-            // Even an access with gaps uses its first element.
-            Some(true) if start == other_start || !(one.has_gaps || other.has_gaps) => Ok(true),
+            Some(true) if !(one.has_gaps || other.has_gaps) => Ok(true),
             _ => Err(None),
         };
         for (low, high) in [(start, other_end), (other_start, end), (start, end), (other_start, other_end)] {

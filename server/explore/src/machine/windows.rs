@@ -45,6 +45,8 @@ pub struct Window {
     pub forbids_updates: bool,
     /// The rank has written to its memory since it last synchronised.
     pub is_stored_to: bool,
+    /// Set after a fence that transfers may follow, with whether some have been made in an epoch of another kind.
+    pub since_fence: Option<bool>,
 }
 
 /// What lets a rank make transfers. Its targets are world ranks.
@@ -91,6 +93,9 @@ impl Machine<'_> {
         }
         match (call, target) {
             (Free | Fence, _) => {
+                if call == Fence && assertion & MODE_NOPRECEDE == 0 {
+                    self.check_fence_epoch(id, window);
+                }
                 self.complete_transfers(id.rank, |transfer| transfer.window == window && !transfer.is_handed_over);
                 return self.join(id, act);
             }
@@ -108,11 +113,28 @@ impl Machine<'_> {
                 }
             }
             (Sync, _) => self.window_mut(id.rank, window).is_stored_to = false,
-            (_, Some(target)) => self.transfer_one_sided(id, act, call, window, target)?,
+            (_, Some(target)) => {
+                let own = self.window_mut(id.rank, window);
+                own.since_fence = own.since_fence.map(|_| own.epoch != Epoch::Fenced);
+                self.transfer_one_sided(id, act, call, window, target)?;
+            }
             (_, None) => {}
         }
         self.return_from_call(id);
         Ok(())
+    }
+
+    /// Two fences with transfers between them make an epoch, which must not have another within it.
+    fn check_fence_epoch(&mut self, id: ThreadId, window: u32) {
+        if self.window_mut(id.rank, window).since_fence == Some(true) {
+            let site = self.thread(id).pc;
+            let problem = "ends a fence epoch within which it has made transfers under a lock or a `start`. MPI forbids \
+                           epochs to overlap, though a library may let it pass. Give the earlier fence \
+                           `MPI.MODE_NOSUCCEED`, or use a barrier in its place.";
+            self.warn(Concern::at(Code::Epoch, Gravity::Sloppy, site), |this| {
+                this.detail(id.rank, site, problem.into())
+            });
+        }
     }
 
     /// One that is not tracked counts as none.
@@ -123,7 +145,7 @@ impl Machine<'_> {
 
     /// `post`, `start`, `complete` and `wait`.
     fn signal(&mut self, id: ThreadId, act: &Act, call: WindowCall, window: u32, assertion: i64) -> Outcome<()> {
-        let (site, mut group) = (self.thread(id).pc, Vec::new());
+        let (site, mut group) = (self.thread(id).pc, Vec::<u32>::new());
         if matches!(call, WindowCall::Post | WindowCall::Start) {
             group.extend(self.group(id, act)?.as_seq()?.iter().filter_map(|rank| Some(rank.as_int().ok()? as u32)));
         }
@@ -262,6 +284,7 @@ impl Machine<'_> {
                         exposed_to: None,
                         forbids_updates: false,
                         is_stored_to: false,
+                        since_fence: None,
                     };
                     self.one_sided_mut(rank).windows.push(window);
                 }
@@ -276,7 +299,8 @@ impl Machine<'_> {
                         return Err(self.fail(concern, |this| this.detail(rank, site, problem)));
                     }
                     let own = self.window_mut(rank, comm.id);
-                    own.epoch = if assertion & MODE_NOSUCCEED == 0 { Epoch::Fenced } else { Epoch::Closed };
+                    own.since_fence = (assertion & MODE_NOSUCCEED == 0).then_some(false);
+                    own.epoch = if own.since_fence.is_some() { Epoch::Fenced } else { Epoch::Closed };
                     (own.forbids_updates, own.is_stored_to) = (assertion & MODE_NOPUT != 0, false);
                 }
                 _ => self.one_sided_mut(rank).windows.retain(|window| window.id != comm.id),

@@ -54,9 +54,10 @@ impl Lowerer<'_> {
         // A box where a buffer belongs is a mistake that its type must show.
         let args = signature.parameters.iter().flatten().zip(args);
         let args = args.map(|(&role, arg)| (role, if role.is_buffer() { arg } else { unboxed(arg) }));
+        let name = if signature.result == "mpi.Win" { "new Win" } else { signature.name.as_str() };
         let call = MpiCall {
             op: signature.op,
-            name: signature.name.as_str().into(),
+            name: name.into(),
             library: signature.library,
             args: receiver.into_iter().chain(args).collect(),
             returns: signature.returns,

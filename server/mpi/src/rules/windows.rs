@@ -1,7 +1,7 @@
 //! The arguments of one-sided calls. Their epochs, and the bounds of a target's window, are the model's to check.
 
 use portent_futures::Code::{InvalidArgument, Truncation, TypeMismatch};
-use portent_futures::terms::{Term, and, differ, equal, int, less, multiply, not, or};
+use portent_futures::terms::{Term, and, differ, equal, int, less, multiply, not, or, subtract};
 use portent_futures::{ActionKind, ExprKind, ReduceOp, WindowCall};
 
 use super::{Rules, Scope, buffers};
@@ -49,7 +49,7 @@ fn check_memory(rules: &mut Rules, call: &Call) {
              `MPI.newIntBuffer` or the like"
         );
         rules.forbid(and(&memory.is_it, &memory.is_on_heap), InvalidArgument, message, &[], assumed);
-        let room = &portent_futures::terms::subtract(&memory.length, start);
+        let room = &subtract(&memory.length, start);
         let message = format!(
             "the window is given {{0}} elements, but {text} has only {{1}}; its size counts the buffer's elements, and \
              not bytes"

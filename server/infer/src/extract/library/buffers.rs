@@ -1,6 +1,6 @@
 //! The buffers of `java.nio`, which Open MPI's non-blocking calls need.
 
-use portent_futures::Type;
+use portent_futures::{AssumptionKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Primitive};
 
 use super::Invocation;
@@ -122,6 +122,11 @@ impl Extractor<'_> {
                 self.set_element(buffer, &position, Value::plain(number));
             }
             _ => {
+                let moves_elements = matches!(call.name, "get" | "put" | "compact");
+                if moves_elements && !self.candidates(buffer, |object| object.is_in_flight).is_empty() {
+                    let message = format!("{} uses no element that MPI may be using", self.quote(self.span));
+                    self.assume(AssumptionKind::FreeBuffer, message);
+                }
                 let origin = self.origin(call);
                 let is_buffer = |own: &&Value| self.may_be(own, |kind| matches!(kind, Kind::Buffer(_)));
                 for moved in call.operands().filter(is_buffer).collect::<Vec<_>>() {

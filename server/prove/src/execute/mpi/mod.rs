@@ -28,8 +28,7 @@ impl<'p> Executor<'_, 'p> {
 
     pub(super) fn mpi_call(&mut self, java: &'p MpiCall, expr: &'p Expr) -> Term {
         if let MpiOp::Action(ActionKind::Window(_)) = java.op {
-            let call = if &*java.name == "<init>" { "new Win" } else { &java.name };
-            return self.give_up(expr.span, format!("the one-sided call `{call}` is not modelled in proofs"));
+            return self.give_up(expr.span, format!("the one-sided call `{}` is not modelled in proofs", java.name));
         }
         let (call, span) = (&self.describe_call(java, expr), expr.span);
         self.check_conditions(&call.conditions(), span);
