@@ -13,6 +13,7 @@ mod requests;
 mod threads;
 mod traces;
 mod untracked;
+mod windows;
 
 use portent_explore::{Exploration, Gravity, Options, Reductions, compile, explore};
 use portent_futures::{Model, parse_model};
