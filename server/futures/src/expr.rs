@@ -227,6 +227,8 @@ named_enum! {
         Packed = "PACKED",
         /// A derived type whose layout is not known, so types and counts that involve it are not compared.
         Derived = "DERIVED",
+        /// No datatype: MPI's null handle, or Java's `null`.
+        Null = "DATATYPE_NULL",
     }
 }
 
@@ -249,6 +251,8 @@ named_enum! {
         /// This and the next are for one-sided calls.
         Replace = "REPLACE",
         NoOp = "NO_OP",
+        /// No operation: Java's `null`.
+        Null = "OP_NULL",
     }
 }
 

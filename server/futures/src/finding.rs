@@ -28,6 +28,7 @@ named_enum! {
         Exception = "exception",
         UnreceivedMessage = "unreceived-message",
         RequestLeak = "request-leak",
+        ResourceLeak = "resource-leak",
         BufferInUse = "buffer-in-use",
         Epoch = "epoch",
         WindowRace = "window-race",

@@ -11,7 +11,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use portent_futures::{
-    Assumptions, Budget, Definitions, Ident, Library, Model, Name, Obligation, Process, Related, Span, Undecided,
+    Assumptions, Budget, Definitions, Finding, Ident, Library, Model, Name, Obligation, Process, Related, Span,
+    Undecided,
 };
 use portent_java::{MethodId, Program};
 use portent_slice::skeleton::{MethodKey, Skeleton};
@@ -32,6 +33,8 @@ pub struct InferredModel {
     pub relies_on: Vec<MethodId>,
     /// Places to show beside any fault of the model.
     pub surprises: Vec<Related>,
+    /// Notes on the handles that nothing frees.
+    pub leaks: Vec<Finding>,
     pub assumptions: Assumptions,
     /// Proving these makes some of the assumptions needless.
     pub obligations: Vec<Obligation>,
@@ -64,6 +67,7 @@ pub fn infer_model(
         model,
         relies_on: extraction.relies_on,
         surprises: extraction.surprises,
+        leaks: extraction.leaks,
         assumptions,
         obligations,
     })

@@ -1,11 +1,11 @@
 //! The results that a rank can work out alone: of queries, of groups and of grids.
 
 use portent_futures::terms::{
-    Term, add, builtin, concat, conditional, equal, fill, index, int, length, not, or, subtract,
+    Term, add, builtin, concat, conditional, divide, equal, fill, index, int, length, not, or, seq, subtract,
 };
-use portent_futures::{Builtin, ExprKind};
+use portent_futures::{Builtin, Datatype, ExprKind};
 
-use crate::{BEFORE_INIT, Call, Detail, FINALIZED, Grid, MpiOp, RUNNING, Role};
+use crate::{BEFORE_INIT, Call, Detail, FINALIZED, Grid, MpiOp, RUNNING, Role, is_among};
 
 pub enum Answer {
     Value(Term),
@@ -28,16 +28,25 @@ impl Call<'_> {
             MpiOp::Rank => self.rank(),
             MpiOp::Size => self.size(),
             MpiOp::IsNull => {
-                let Detail::Communicator { is_freed, .. } = &self.comm()?.detail else { return None };
-                or(&equal(&self.comm()?.term, &ExprKind::NoComm.into()), is_freed)
+                let handle = self.find(&[Role::Receiver])?;
+                match handle.detail {
+                    Detail::Communicator { .. } => {
+                        or(&equal(&handle.term, &ExprKind::NoComm.into()), &handle.is_freed())
+                    }
+                    Detail::Datatype(_) => or(&is_among(&handle.term, &[Datatype::Null]), &handle.is_freed()),
+                    Detail::Handle { .. } => handle.is_freed(),
+                    _ => return None,
+                }
             }
             MpiOp::GroupSize => length(&self.term(Role::Receiver)),
             MpiOp::GroupRank => self.profile.rank_in_group(&self.term(Role::Receiver), &ExprKind::Rank.into()),
             MpiOp::CartDims => {
-                let dims = self.find(&[Role::Dims])?;
-                let preset =
-                    if self.profile.keeps_preset_dims { dims.term.clone() } else { fill(&dims.length()?, &int(0)) };
-                return Some(Answer::Dims(builtin(Builtin::GridDims, &[&self.term(Role::Nodes), &preset])));
+                let (dims, n_nodes) = (self.find(&[Role::Dims])?, &self.term(Role::Nodes));
+                return Some(Answer::Dims(match self.n_listed_dims() {
+                    _ if self.profile.factors_dims => builtin(Builtin::GridDims, &[n_nodes, &dims.term]),
+                    Some(n_dims) => rounded_roots(n_nodes, n_dims),
+                    None => builtin(Builtin::GridDims, &[n_nodes, &fill(&dims.length()?, &int(0))]),
+                }));
             }
             _ => {
                 return self
@@ -46,6 +55,12 @@ impl Call<'_> {
                     .map_or_else(|| self.new_group().map(Answer::Group), |grid| self.on_grid(grid));
             }
         }))
+    }
+
+    /// The length of its array of dimensions, if that is a literal and no more than a grid could use.
+    pub(crate) fn n_listed_dims(&self) -> Option<i64> {
+        // Every dimension that matters at least doubles the number of ranks, which is an `int`.
+        self.find(&[Role::Dims])?.length()?.as_int().filter(|n_dims| (0..i64::from(i32::BITS)).contains(n_dims))
     }
 
     fn new_group(&self) -> Option<Term> {
@@ -90,6 +105,20 @@ impl Call<'_> {
             None => rank,
         }
     }
+}
+
+/// The dimensions of MPJ Express. From the last to the first, each is the root of what is left, rounded down.
+fn rounded_roots(n_nodes: &Term, n_dims: i64) -> Term {
+    let (mut left, mut dims) = (n_nodes.clone(), Vec::new());
+    for degree in (2..=n_dims).rev() {
+        // The half keeps the root of an exact power from coming out just below its integer.
+        let base = add(&builtin(Builtin::ToDouble, &[&left]), &Term::double(0.5));
+        let root = builtin(Builtin::ToInt, &[&builtin(Builtin::Pow, &[&base, &Term::double(1.0 / degree as f64)])]);
+        left = divide(&left, &root);
+        dims.push(root);
+    }
+    dims.extend((n_dims > 0).then_some(left));
+    seq(dims.into_iter().rev())
 }
 
 impl Grid {

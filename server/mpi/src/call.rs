@@ -39,6 +39,15 @@ pub enum Detail {
     /// Of an array of numbers or flags: 0 for `null`.
     Length(Term),
     Datatype(Layout),
+    /// A group or an operation.
+    Handle {
+        is_freed: Term,
+    },
+    /// An array of requests.
+    Requests {
+        /// That one of them is Java's `null`.
+        has_null: Term,
+    },
     Buffer {
         is_null: Term,
         /// Where a slice starts in its memory.
@@ -63,6 +72,9 @@ pub struct Memory {
     pub length: Term,
     /// That it is a `java.nio` buffer which is not direct.
     pub is_on_heap: Term,
+    /// That it is a direct buffer whose numbers the program reads and writes in big-endian order, and that this can
+    /// do harm: the call computes with them, or the program also has such numbers in the machine's order.
+    pub is_big_endian: Term,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,6 +132,13 @@ impl<'c> Call<'c> {
     }
 }
 
+impl Memory {
+    /// That Open MPI copies it, since it cannot use it in place.
+    pub(crate) fn is_copied(&self) -> Term {
+        if matches!(self.storage, Storage::Array(_)) { Term::bool(true) } else { self.is_on_heap.clone() }
+    }
+}
+
 impl Argument {
     /// Of an array or a buffer.
     pub fn length(&self) -> Option<Term> {
@@ -134,6 +153,15 @@ impl Argument {
 
     pub fn layout(&self) -> Layout {
         if let Detail::Datatype(layout) = &self.detail { layout.clone() } else { Layout::single(self.term.clone()) }
+    }
+
+    /// That it is a handle which has been freed.
+    pub(crate) fn is_freed(&self) -> Term {
+        match &self.detail {
+            Detail::Communicator { is_freed, .. } | Detail::Handle { is_freed } => is_freed.clone(),
+            Detail::Datatype(layout) => layout.is_freed.clone(),
+            _ => no(),
+        }
     }
 
     /// Where a buffer starts in its memory.

@@ -1,7 +1,9 @@
 //! Datatypes, as so many elements of one basic datatype.
 
 use portent_futures::Datatype::{self, Boolean, Byte, Char, Double, Float, Int, Long, Packed, Short};
-use portent_futures::terms::{self, Term, add, any, conditional, datatype, equal, int, less, multiply, subtract, yes};
+use portent_futures::terms::{
+    self, Term, add, and, any, conditional, datatype, equal, int, less, max, multiply, no, or, subtract, yes,
+};
 
 /// One item of a datatype, in elements of its base.
 #[derive(Clone)]
@@ -13,7 +15,14 @@ pub struct Layout {
     pub extent: Term,
     /// An item reaches this far.
     pub end: Term,
+    /// An item reaches this far back from its start, as one with a negative stride does.
+    pub lead: Term,
+    /// That an item has some element twice.
+    pub overlaps: Term,
+    /// That it is made of pairs such as `INT2`.
+    pub has_pairs: Term,
     pub is_committed: Term,
+    pub is_freed: Term,
     pub spacing: Spacing,
 }
 
@@ -29,7 +38,18 @@ pub enum Spacing {
 impl Layout {
     pub fn single(base: Term) -> Layout {
         let spacing = if base == datatype(Datatype::Derived) { Spacing::Gaps } else { Spacing::Dense };
-        Layout { base, size: int(1), extent: int(1), end: int(1), is_committed: yes(), spacing }
+        Layout {
+            base,
+            size: int(1),
+            extent: int(1),
+            end: int(1),
+            lead: int(0),
+            overlaps: no(),
+            has_pairs: no(),
+            is_committed: yes(),
+            is_freed: no(),
+            spacing,
+        }
     }
 
     /// How far into the buffer `count` items reach.
@@ -46,6 +66,19 @@ impl Layout {
     pub fn repeated(&self, n_items: &Term, span: &Term, spacing: Spacing) -> Layout {
         let (size, extent) = (multiply(n_items, &self.size), multiply(span, &self.extent));
         Layout { size, extent, end: self.reach(span), spacing: self.spacing.max(spacing), ..self.clone() }
+    }
+
+    /// `count` blocks of `block` items, each of which starts `stride` items after the one before.
+    #[must_use]
+    pub fn strided(&self, count: &Term, block: &Term, stride: &Term) -> Layout {
+        let (n_steps, back) = (max(&subtract(count, &int(1)), &int(0)), subtract(&int(0), stride));
+        let span = add(&multiply(&n_steps, &max(stride, &int(0))), block);
+        let is_short = and(&less(stride, block), &less(&back, block));
+        Layout {
+            lead: add(&self.lead, &multiply(&multiply(&n_steps, &max(&back, &int(0))), &self.extent)),
+            overlaps: or(&self.overlaps, &and(&and(&less(&int(0), &n_steps), &less(&int(0), &self.extent)), &is_short)),
+            ..self.repeated(&multiply(count, block), &span, Spacing::Gaps)
+        }
     }
 
     /// The bytes of `count` packed items, or 0 if the layout is not known.

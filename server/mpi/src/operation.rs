@@ -12,7 +12,7 @@ pub enum MpiOp {
     /// Of a communicator.
     Rank,
     Size,
-    /// Of a communicator, group or request.
+    /// Of a communicator, group, datatype or request.
     IsNull,
     /// `wait()` on a request: `Object`'s method, not MPI's.
     ObjectWait,
@@ -38,7 +38,7 @@ pub enum MpiOp {
     CartCoords,
     CartShift,
     CartSub,
-    /// `Get()` or `getTopo()`. The communicator itself stands for the description that this gives.
+    /// `Get()`, `getTopo()` or `getDims()`. The communicator itself stands for the description that this gives.
     CartTopology,
     ShiftSource,
     ShiftDest,
@@ -47,6 +47,9 @@ pub enum MpiOp {
     TopologyPeriods,
     TopologyCoords,
     TopologyDimCount,
+    /// Of a graph: where each node's edges end, and the edges. `Returns::Elements` asks how many there are.
+    TopologyIndex,
+    TopologyEdges,
     /// `MPI.newIntBuffer(n)` and its kin; the call's type names the buffer's class.
     NewBuffer,
     /// `MPI.slice(buffer, offset)`
@@ -54,7 +57,8 @@ pub enum MpiOp {
     /// Makes a derived datatype, whose kind the roles of the arguments tell.
     NewDatatype,
     CommitDatatype,
-    FreeDatatype,
+    /// Of a group, a datatype or an operation.
+    FreeHandle,
     /// Open MPI's. MPJ Express frees nothing, and packs into a buffer of its own.
     FreeCommunicator,
     Pack,
@@ -69,6 +73,8 @@ pub enum MpiOp {
     /// Does not communicate, and its result is not tracked: `Wtime`, `Compare`.
     /// It may write its `RecvBuffer`.
     Local,
+    /// As `Local`, but it works only while MPI runs: Open MPI's `wtime`.
+    Query,
     /// May communicate, and is not modelled: dynamic windows, MPI-IO, spawning, intercommunicators.
     Unmodelled,
 }
@@ -144,7 +150,7 @@ pub enum Returns {
     /// An index, or `UNDEFINED`.
     Index,
     Indices,
-    /// A count of basic elements, and not of items of a datatype.
+    /// A count of elements: of basic ones and not of a datatype's items, or of those that an array has.
     Elements,
     /// A number that its arguments alone decide.
     Measure,
@@ -198,6 +204,13 @@ impl MpiOp {
         use MpiOp::*;
         matches!(self, CartRank | CartCoords | CartShift | CartSub)
             || matches!(self, TopologyDims | TopologyPeriods | TopologyCoords | TopologyDimCount)
+    }
+
+    /// Whether it only reads the description of a topology, which is a plain Java object.
+    pub fn reads_description(self) -> bool {
+        use MpiOp::*;
+        matches!(self, TopologyDims | TopologyPeriods | TopologyCoords | TopologyDimCount)
+            || matches!(self, TopologyIndex | TopologyEdges)
     }
 
     /// Whether its receiver, if it has one, can only be a communicator.

@@ -1,14 +1,14 @@
 //! What each library does with the arguments and results of its calls, where libraries differ.
 
 use portent_futures::terms::{Term, builtin, conditional, datatype, equal, int, less};
-use portent_futures::{Builtin, Datatype, ExprKind, Library};
+use portent_futures::{ActionKind, Builtin, Completion, Datatype, ExprKind, Library};
 
 use crate::{MpiConstant, NetworkProfile};
 
 /// Declares each field of [`Profile`] with its value for MPJ Express and for Open MPI.
 macro_rules! profiles {
     ($($(#[$doc:meta])* $field:ident: $ty:ty = [$mpj:expr, $open_mpi:expr];)*) => {
-        /// MPJ Express 0.44 was run to find its values. Those of Open MPI 5 are from its source and from the standard.
+        /// MPJ Express 0.44 was run to find its values. Those of Open MPI are from its source, and from runs of 4.1.4.
         #[derive(Debug)]
         pub struct Profile { $($(#[$doc])* pub $field: $ty,)* }
         const MPJ: Profile = Profile { $($field: $mpj,)* };
@@ -27,6 +27,8 @@ profiles! {
     buffered_send_call: &'static str = ["Bsend", "bSend"];
     attach_call: &'static str = ["MPI.Buffer_attach", "MPI.attachBuffer"];
     status_source: &'static str = ["source", "getSource()"];
+    /// How advice names a pair of ints, with the kind of buffer that can hold it.
+    int_pairs: &'static str = ["`MPI.INT2`", "`MPI.INT2` in a buffer from `MPI.newIntBuffer`"];
     /// How many arguments of its own the launcher puts before the user's: the rank, the size and the device.
     n_launcher_arguments: i64 = [3, 0];
 
@@ -34,11 +36,24 @@ profiles! {
     world_is_null_before_init: bool = [true, false];
     /// Calls still work after `Finalize`, while `Initialized` turns false.
     outlives_finalize: bool = [true, false];
-    /// A communicator can be used only until its `free`, and a datatype only between its `commit` and its `free`.
+    /// Even calls that involve no other rank, such as `wtime`, throw before `Init` and after `Finalize`.
+    checks_phase_in_local_calls: bool = [false, true];
+    /// A handle holds memory of the library's until its `free`, and can be used only until then. A datatype can be
+    /// used only after its `commit`.
     frees_handles: bool = [false, true];
+    /// A persistent request counts as null from its completion until its next start.
+    nulls_persistent_requests: bool = [true, false];
+    /// The calls on an array of requests that pass over a Java `null` in it. The others throw.
+    skips_null_requests: &'static [ActionKind] =
+        [&[ActionKind::Wait(Completion::All), ActionKind::Test(Completion::Any), ActionKind::StartAll], &[]];
 
     /// It takes `java.nio` buffers as well as arrays, and a non-blocking call needs a direct one.
     takes_nio_buffers: bool = [false, true];
+    /// It copies an array to and from memory of its own. A receive copies all `count` elements back however short the
+    /// message was, and pairs such as `INT2` are copied as bytes.
+    copies_arrays: bool = [false, true];
+    /// A status can give its message's length in any datatype, and not only in the one that was sent.
+    converts_counts: bool = [false, true];
     /// It sends objects, by serialising them.
     has_objects: bool = [true, false];
     /// Primitives of any type can travel as `BYTE`.
@@ -53,8 +68,11 @@ profiles! {
 
     /// Asking for the rank at coordinates outside a grid fails.
     checks_coordinates: bool = [false, true];
-    /// `Dims_create` keeps the entries that are already set.
-    keeps_preset_dims: bool = [false, true];
+    /// `Dims_create` keeps the entries that are already set, and finds a grid with a place for every rank. Otherwise it
+    /// takes roots and rounds them down.
+    factors_dims: bool = [false, true];
+    /// `Split` takes any number as a colour.
+    has_negative_colours: bool = [true, false];
 }
 
 impl Profile {

@@ -1,11 +1,11 @@
 //! Which part of which buffer each rank gives and gets, and the arguments of the call's action.
 
 use portent_futures::terms::{
-    Term, add, and, at_most, builtin, conditional, differ, index, int, multiply, no, not, or, slice, yes,
+    Term, add, and, any, at_most, builtin, conditional, differ, index, int, multiply, no, not, or, slice, yes,
 };
 use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Slot};
 
-use crate::{Argument, Call, Layout, MpiOp, Role};
+use crate::{Argument, Call, Detail, Layout, MpiOp, Role, Spacing};
 
 /// The sending or the receiving half of a call.
 #[derive(Clone)]
@@ -66,6 +66,17 @@ impl Call<'_> {
             MpiOp::Pack => [block(SENDING), None],
             MpiOp::Unpack => [None, block(RECEIVING)],
             _ => [None, None],
+        }
+    }
+
+    /// That the receive leaves junk in the elements that a short message does not fill. A direct buffer is spared, and
+    /// so is one that the call also sends from.
+    pub fn spoils_unfilled(&self) -> Term {
+        match self.find(&[Role::RecvBuffer]).map(|buffer| &buffer.detail) {
+            Some(Detail::Buffer { memories, .. }) if self.profile.copies_arrays => {
+                any(memories.iter().map(|memory| and(&memory.is_it, &memory.is_copied())))
+            }
+            _ => no(),
         }
     }
 
@@ -234,6 +245,15 @@ impl Side {
     pub fn block(&self, rank: &Term) -> (Term, Term) {
         let entry = |numbers: &Term| builtin(Builtin::Get, &[numbers, rank, &int(0)]);
         self.displacements.as_ref().map_or((int(0), self.extent.clone()), |starts| (entry(starts), entry(&self.count)))
+    }
+
+    /// The start and the end of a rank's block, if the call uses all elements between them. Otherwise the two are equal.
+    pub fn bounds(&self, rank: &Term) -> [Term; 2] {
+        let (displacement, count) = self.block(rank);
+        let is_whole = and(&self.is_used, &Term::bool(self.layout.spacing == Spacing::Dense));
+        let start = add(&self.offset, &multiply(&displacement, &self.layout.extent));
+        let end = add(&start, &conditional(&is_whole, &self.layout.reach(&count), &int(0)));
+        [start, end]
     }
 
     pub(crate) fn has_counts(&self) -> bool {

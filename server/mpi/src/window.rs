@@ -68,7 +68,7 @@ impl Call<'_> {
     /// The array, the offset and the number of elements; or only the array, if the side is not one stretch of it.
     fn stretch(&self, side: &Side) -> Option<Term> {
         let buffer = self.find(&[side.buffer])?;
-        let count = for_memory(buffer, |memory| in_elements(memory, side, &side.layout.reach(&side.extent)));
+        let count = for_memory(buffer, |memory| in_elements(self, memory, side, &side.layout.reach(&side.extent)));
         Some(match count.filter(|_| side.layout.spacing == Spacing::Dense) {
             Some(count) => seq([buffer.term.clone(), side.offset.clone(), conditional(&side.is_used, &count, &int(0))]),
             None => seq([buffer.term.clone()]),

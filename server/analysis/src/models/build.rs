@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use portent_futures::{
-    Action, ActionKind, Assumption, AssumptionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Ident,
-    Model, Obligation, Process, ProcessKind, Related, Report, Span, Substitution, Undecided,
+    Action, ActionKind, Assumption, AssumptionKind, Assumptions, Budget, Code, Definitions, Expr, ExprKind, Finding,
+    Ident, Model, Obligation, Process, ProcessKind, Related, Report, Span, Substitution, Undecided,
 };
 use portent_infer::Contracts;
 use portent_java::{Clause, MethodId, Program, Spec};
@@ -23,6 +23,8 @@ pub(crate) struct Built {
     pub(crate) unestablished: Vec<Undecided>,
     /// Places to show beside any fault of the model.
     pub(crate) surprises: Vec<Related>,
+    /// Notes on the handles that nothing frees.
+    pub(crate) leaks: Vec<Finding>,
     /// Those of its inference and of the proofs that it relies on.
     pub(crate) assumptions: Assumptions,
     /// Proving these makes some of those needless.
@@ -58,6 +60,7 @@ pub(crate) fn build(
                     relies_on: Vec::new(),
                     unestablished: Vec::new(),
                     surprises: Vec::new(),
+                    leaks: Vec::new(),
                     assumptions: Assumptions::default(),
                     obligations: Vec::new(),
                 });
@@ -72,7 +75,7 @@ pub(crate) fn build(
         return Err(Unbuilt::Broken);
     }
     let entry = Entry::new(program, method, args, &model);
-    let EntryFuture { future, assumed, surprises, mut assumptions, obligations } =
+    let EntryFuture { future, assumed, surprises, leaks, mut assumptions, obligations } =
         entry.future(&mut model, proofs, contracts, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().filter(|_| contracts == Contracts::Used).chain([future]));
@@ -90,7 +93,7 @@ pub(crate) fn build(
     let matched: Vec<&Proof> = relies_on.iter().map(|(_, proof)| &**proof).collect();
     let model = trimmed(model);
     let model = if matched.is_empty() { model } else { portent_prove::with_matches(&model, &matched) };
-    Ok(Built { model, relies_on, unestablished, surprises, assumptions, obligations })
+    Ok(Built { model, relies_on, unestablished, surprises, leaks, assumptions, obligations })
 }
 
 struct EntryFuture {
@@ -98,6 +101,7 @@ struct EntryFuture {
     /// The contracts that the future rests on.
     assumed: Vec<MethodId>,
     surprises: Vec<Related>,
+    leaks: Vec<Finding>,
     assumptions: Assumptions,
     obligations: Vec<Obligation>,
 }
@@ -154,6 +158,7 @@ impl<'a> Entry<'a> {
                 future,
                 assumed: vec![method],
                 surprises: Vec::new(),
+                leaks: Vec::new(),
                 assumptions: Assumptions::default(),
                 obligations: Vec::new(),
             });
@@ -166,6 +171,7 @@ impl<'a> Entry<'a> {
                 future: inferred.model.run,
                 assumed: inferred.relies_on,
                 surprises: inferred.surprises,
+                leaks: inferred.leaks,
                 assumptions: inferred.assumptions,
                 obligations: inferred.obligations,
             });
@@ -181,6 +187,7 @@ impl<'a> Entry<'a> {
             future: self.closed(&inferred.future)?,
             assumed: proofs.called_contracts(method),
             surprises: Vec::new(),
+            leaks: Vec::new(),
             assumptions: inferred.assumptions,
             obligations: Vec::new(),
         })

@@ -63,6 +63,7 @@ pub(super) struct Reliance {
     pub(super) missing: Option<String>,
     pub(super) unestablished: Vec<Undecided>,
     pub(super) surprises: Vec<Related>,
+    pub(super) leaks: Vec<portent_futures::Finding>,
     pub(super) assumptions: Assumptions,
     pub(super) obligations: Vec<Obligation>,
 }
@@ -70,7 +71,7 @@ pub(super) struct Reliance {
 impl Reliance {
     pub(super) fn new(
         program: &Program,
-        Built { relies_on, unestablished, surprises, assumptions, obligations, .. }: &Built,
+        Built { relies_on, unestablished, surprises, leaks, assumptions, obligations, .. }: &Built,
     ) -> Reliance {
         let is_broken = |method| program.contract(method).is_some_and(|contract| contract.is_broken);
         let first = |test: &dyn Fn(&portent_prove::Status) -> bool| {
@@ -95,6 +96,7 @@ impl Reliance {
             missing,
             unestablished: unestablished.clone(),
             surprises: surprises.clone(),
+            leaks: leaks.clone(),
             assumptions: assumptions.clone(),
             obligations: obligations.clone(),
         }

@@ -152,6 +152,11 @@ impl<'a> Mistake<'a> {
         self.fault.code == Code::Exception
     }
 
+    /// Whether it has the code and the place of the finding.
+    pub(super) fn covers(&self, finding: &Finding) -> bool {
+        (self.fault.code, self.fault.span) == (finding.code, finding.span)
+    }
+
     pub(super) fn is_same(&self, other: &Mistake) -> bool {
         is_same(self.fault, other.fault)
     }

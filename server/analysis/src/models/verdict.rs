@@ -39,6 +39,14 @@ pub(super) fn judge(
         assumptions = without_contracts::assumptions((status, assumptions), (plain_status, plain.assumptions()));
     }
     let mut diagnostics: Vec<_> = mistakes.iter().map(|mistake| mistake.diagnostic(program, &subject.name)).collect();
+    // Code that has no verdict may free them, and a leak that a loop repeats is among the mistakes.
+    let leaks = plain
+        .map_or(evidence, |(_, plain)| plain)
+        .reliance
+        .leaks
+        .iter()
+        .filter(|leak| status != Status::Unknown && !mistakes.iter().any(|mistake| mistake.covers(leak)));
+    diagnostics.extend(leaks.cloned().map(Diagnostic::from));
     diagnostics.extend(gaps.iter().map(|(consequence, undecided)| Diagnostic::gap(consequence, undecided)));
     diagnostics.extend(evidence.trial_failure.iter().map(|own| Diagnostic::gap("No inputs were tried", own)));
     let unestablished = evidence.reliance.unestablished.iter();

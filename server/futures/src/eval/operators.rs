@@ -82,7 +82,7 @@ pub fn reduce(op: ReduceOp, left: &Value, right: &Value) -> Outcome {
         ReduceOp::Land => logical(|left, right| left && right),
         ReduceOp::Lor => logical(|left, right| left || right),
         ReduceOp::Lxor => logical(|left, right| left != right),
-        ReduceOp::MinLoc | ReduceOp::MaxLoc | ReduceOp::User | ReduceOp::Replace | ReduceOp::NoOp => {
+        ReduceOp::MinLoc | ReduceOp::MaxLoc | ReduceOp::User | ReduceOp::Replace | ReduceOp::NoOp | ReduceOp::Null => {
             Err(EvalError::Untracked)
         }
     }

@@ -260,6 +260,7 @@ impl<'a> Extractor<'a> {
     pub(super) fn is_global(&self, variable: portent_slice::skeleton::Var) -> bool {
         self.arguments.variables().any(|input| input == variable)
             || self.lifecycle.holds(variable)
+            || self.resources.holds(variable)
             || self.inputs.holds(variable)
     }
 

@@ -99,7 +99,7 @@ impl<'a> Extractor<'a> {
     pub(super) fn check_not_null(&mut self, value: &Value, written: &java::Expr) {
         // In a value of any other type, the term for `null` has a second meaning.
         let shows_null = match &written.ty {
-            ty if term_type(ty) == Type::Request => !self.knowledge.uses_null_request,
+            ty if term_type(ty) == Type::Request => !value.may_be_null_handle(),
             ty => !is_untyped(ty) && (!is_by_value(ty) || is_string(ty) || ty.unboxed().is_some()),
         };
         if self.is_trial() && value.may_be_null() && shows_null {

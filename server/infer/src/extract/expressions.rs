@@ -327,6 +327,7 @@ impl<'a> Extractor<'a> {
     fn same(&mut self, left: (&Value, &JavaType), right: (&Value, &JavaType)) -> Term {
         match (left, right) {
             ((null, _), (value, ty)) | ((value, ty), (null, _)) if null.is_untyped_null() => self.is_null(value, ty),
+            ((one, _), (other, _)) | ((other, _), (one, _)) if one.is_other_handle_than(other) => Term::bool(false),
             // Whether equal strings are one object depends on where they came from.
             _ if is_string(left.1) && !(is_fixed(&left.0.term) && is_fixed(&right.0.term)) => {
                 let equals = equal(&self.contents(left.0), &self.contents(right.0));

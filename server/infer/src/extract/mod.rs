@@ -30,7 +30,7 @@ mod value;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 
-use portent_futures::{Budget, Library, Related, Span, Undecided, terms};
+use portent_futures::{Budget, Finding, Library, Related, Span, Undecided, terms};
 use portent_java::{Body, ClassId, FieldId, JavaType, MethodId, Program};
 use portent_slice::skeleton::{Skeleton, Stmt, StmtKind, Var, Variable};
 
@@ -50,6 +50,8 @@ pub struct Extraction {
     pub relies_on: Vec<MethodId>,
     /// Code that may not mean what its author thinks, and so explains a fault if there is one.
     pub surprises: Vec<Related>,
+    /// Notes on the handles that nothing frees.
+    pub leaks: Vec<Finding>,
     pub inputs: library::Inputs,
     pub n_statements: usize,
     /// Set if the program is large, so that its silent methods are summarised unless they are asked for.
@@ -128,6 +130,7 @@ pub fn extract(
                 late_inputs::delay(&mut body, extractor.arguments.variables().collect());
             }
             body.splice(0..0, extractor.inputs.guesses(span));
+            let leaks = extractor.leaks();
             let skeleton = Skeleton { variables: extractor.variables, body, library: extractor.library };
             let surprises = extractor.arguments.surprise().into_iter().collect();
             let summaries = Some(extractor.knowledge.summaries).filter(Summaries::is_on_demand);
@@ -136,6 +139,7 @@ pub fn extract(
                 skeleton,
                 relies_on,
                 surprises,
+                leaks,
                 inputs,
                 n_statements: extractor.work,
                 summaries,
@@ -176,7 +180,7 @@ struct Knowledge<'a> {
     classes: Vec<JavaType>,
     /// What listeners may change at any time.
     listened: BTreeSet<Place>,
-    uses_null_request: bool,
+    mpi: mpi::Usage,
     threads: threads::Knowledge,
     summaries: Summaries,
     sharing: sharing::Sharing,
@@ -233,6 +237,7 @@ struct Extractor<'a> {
     /// The expression of the statement being translated, whose value nothing uses.
     discarded: Span,
     lifecycle: mpi::Lifecycle,
+    resources: mpi::Resources,
     questions: Vec<mpi::Question>,
     threads: threads::Threads,
     relies_on: BTreeSet<MethodId>,
@@ -284,6 +289,7 @@ impl<'a> Extractor<'a> {
             is_reading: false,
             discarded: Span::NONE,
             lifecycle: mpi::Lifecycle::default(),
+            resources: mpi::Resources::default(),
             questions: Vec::new(),
             threads: threads::Threads::default(),
             relies_on: BTreeSet::new(),
@@ -298,6 +304,7 @@ impl<'a> Extractor<'a> {
         self.inline(entry, receiver, args);
         self.check_finalized();
         self.settle_questions(None);
+        self.settle_resources();
         let mut body = self.defaults();
         body.append(&mut self.prologue);
         body.append(&mut self.out);

@@ -165,7 +165,7 @@ impl Extractor<'_> {
 
 fn instance(target: &Target) -> Option<ObjectId> {
     match target {
-        Target::Object(object) | Target::Handle(object) => Some(*object),
+        Target::Object(object) | Target::Handle(object) | Target::Resource(object) => Some(*object),
         _ => None,
     }
 }

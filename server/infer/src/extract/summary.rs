@@ -236,6 +236,7 @@ impl Extractor<'_> {
             self.assign(owes_no_finalize, super::terms::yes());
         }
         let (effects, uses) = (self.program.effects(method), self.uses(method));
+        self.resources.may_be_freed_unseen |= effects.has_mpi_checks;
         self.knowledge.summaries.places.entry(self.span).or_default().insert(method);
         let (inputs, objects) = self.state_used_by(method, inputs);
         let members = |&id: &ObjectId| {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
-use portent_futures::{Builtin, Type};
+use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{JavaType, Primitive};
 
 use super::heap::ObjectId;
@@ -28,6 +28,10 @@ pub(super) enum Target {
     Object(ObjectId),
     /// The term is a request or communicator, about which this object keeps the details.
     Handle(ObjectId),
+    /// The term is a handle that the program has made and should free. The object stands for where it was made.
+    Resource(ObjectId),
+    /// The term is one of MPI's null handles, such as `MPI.COMM_NULL`, which is an object but has the term of `null`.
+    NullHandle,
     /// The term is a marker for this program argument.
     Argument(i64),
     /// The term is an ordinary string.
@@ -99,6 +103,21 @@ impl Value {
         let handle = |target: &Target| if let Target::Handle(id) = target { Some(*id) } else { None };
         self.targets.iter().filter_map(handle).collect()
     }
+
+    pub fn resources(&self) -> Vec<ObjectId> {
+        let resource = |target: &Target| if let Target::Resource(id) = target { Some(*id) } else { None };
+        self.targets.iter().filter_map(resource).collect()
+    }
+
+    pub fn may_be_null_handle(&self) -> bool {
+        self.targets.contains(&Target::NullHandle)
+    }
+
+    /// Whether it is one of MPI's null handles and `other` comes from a call, which never gives that very object.
+    pub fn is_other_handle_than(&self, other: &Value) -> bool {
+        let is_from_call = !(other.handles().is_empty() && other.resources().is_empty());
+        self.targets == [Target::NullHandle].into() && is_from_call && !other.may_be_null_handle()
+    }
 }
 
 /// How a Java value is held in a term.
@@ -109,7 +128,7 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
         JavaType::Primitive(_) => Type::Int,
         JavaType::Mpi(name) => match &**name {
             "Comm" | "Intracomm" | "Intercomm" | "Cartcomm" | "CartComm" | "Graphcomm" | "GraphComm" => Type::Comm,
-            "CartParms" | "Win" => Type::Comm,
+            "CartParms" | "GraphParms" | "Win" => Type::Comm,
             "Request" | "Prequest" => Type::Request,
             "Datatype" => Type::Datatype,
             "Op" => Type::Operation,
@@ -160,6 +179,8 @@ pub(super) fn null_term(ty: &JavaType) -> Term {
     match term_type(ty) {
         Type::Seq(_) => seq([int(-1)]),
         Type::Any if ty.unboxed().is_some() => seq([int(-1)]),
+        Type::Datatype => ExprKind::Datatype(Datatype::Null).into(),
+        Type::Operation => ExprKind::Operation(ReduceOp::Null).into(),
         other => zero(&other),
     }
 }

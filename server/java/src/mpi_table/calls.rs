@@ -7,7 +7,7 @@ use portent_futures::{ActionKind, Collective, Completion, Form, Library, SendMod
 use portent_mpi::Returns;
 
 use super::MpiSignature;
-use portent_mpi::MpiOp::{self, Action, Local, Unmodelled};
+use portent_mpi::MpiOp::{self, Action, Local, Query, Unmodelled};
 use portent_mpi::Role::{self, *};
 
 const BOTH_WAYS: &[Role] = &[Buffer, Offset, Count, Type];
@@ -45,10 +45,11 @@ fn environment(table: &mut Table) {
     table.add("Buffer_attach/attachBuffer", Action(ActionKind::Attach), &[Buffer], "void");
     table.add("Buffer_detach/", Action(ActionKind::Detach), &[], "void");
     table.add("/detachBuffer", Action(ActionKind::Detach), &[], "byte[]");
-    table.add("Wtime/wtime Wtick/wtick", Local, &[], "double");
-    table.add("Get_processor_name/getProcessorName /getLibVersion", Local, &[], "String");
-    table.add("queryThread", Local, &[], "int");
-    table.add("isMainThread/isThreadMain", Local, &[], "boolean");
+    table.add_query("Wtime/wtime Wtick/wtick", &[], "double");
+    table.add_query("Get_processor_name/getProcessorName", &[], "String");
+    table.add("/getLibVersion", Local, &[], "String");
+    table.add("queryThread", Query, &[], "int");
+    table.add_query("isMainThread/isThreadMain", &[], "boolean");
     table.add("Errorhandler_set/", Local, &[Other], "void");
     table.add("Errorhandler_get/", Local, &[], "mpi.Errhandler");
     table.add("<init>", Local, &[], "mpi.MPI");
@@ -147,7 +148,7 @@ fn requests(table: &mut Table) {
     table.add(".count/ .numEls/", MpiOp::StatusCount, &[], "int");
     table.add("Get_count/getCount", MpiOp::StatusCount, &[Type], "int");
     table.add_number("Get_elements/getElements", MpiOp::StatusCount, &[Type], Returns::Elements);
-    table.add("Test_cancelled/isCancelled", Local, &[], "boolean");
+    table.add_query("Test_cancelled/isCancelled", &[], "boolean");
     table.add("/getError", Local, &[], "int");
 }
 
@@ -164,13 +165,13 @@ fn communicators(table: &mut Table) {
     table.add("Group/getGroup", MpiOp::Group, &[], "mpi.Group");
     table.add("Free/", Local, &[], "void");
     table.add("/free", MpiOp::FreeCommunicator, &[], "void");
-    table.add("Test_inter/isInter", Local, &[], "boolean");
-    table.add("Topo_test/getTopology ", Local, &[], "int");
-    table.add("/getName", Local, &[], "String");
-    table.add("/getErrhandler /getInfo", Local, &[], "Object");
-    table.add("Attr_get/getAttr", Local, &[Other], "Object");
-    table.add("Attr_delete/deleteAttr  /setName /setErrhandler /setInfo", Local, &[Other], "void");
-    table.add("Attr_put/setAttr", Local, &[Other, Other], "void");
+    table.add_query("Test_inter/isInter", &[], "boolean");
+    table.add_query("Topo_test/getTopology", &[], "int");
+    table.add_query("/getName", &[], "String");
+    table.add_query("/getErrhandler /getInfo", &[], "Object");
+    table.add_query("Attr_get/getAttr", &[Other], "Object");
+    table.add_query("Attr_delete/deleteAttr /setName /setErrhandler /setInfo", &[Other], "void");
+    table.add_query("Attr_put/setAttr", &[Other, Other], "void");
     table.add("Create_intercomm/createIntercomm", Unmodelled, &[Other; 4], "mpi.Intercomm");
     table.add("Merge/merge", Unmodelled, &[Other], "mpi.Intracomm");
     table.add("Create_graph/", MpiOp::GraphCreate, &[Counts, Ranks, Other], "mpi.Graphcomm");
@@ -181,10 +182,10 @@ fn communicators(table: &mut Table) {
     table.add("/allToAllw", Unmodelled, &[Other; 8], "void");
     table.add("/iAllToAllw", Unmodelled, &[Other; 8], "mpi.Request");
     table.statics("Comm");
-    table.add("Compare/compare", Local, &[Other, Other], "int");
-    table.add("/createKeyval", Local, &[], "int");
-    table.add("/freeKeyval", Local, &[Other], "void");
-    table.add("/reduceLocal", Local, &[Other, RecvBuffer, Other, Other, Other], "void");
+    table.add_query("Compare/compare", &[Other, Other], "int");
+    table.add_query("/createKeyval", &[], "int");
+    table.add_query("/freeKeyval", &[Other], "void");
+    table.add_query("/reduceLocal", &[Other, RecvBuffer, Other, Other, Other], "void");
 }
 
 fn grids(table: &mut Table) {
@@ -197,7 +198,8 @@ fn grids(table: &mut Table) {
     table.add("Shift/shift", MpiOp::CartShift, &[Direction, Displacement], "mpi.ShiftParms");
     table.add("Sub/sub", MpiOp::CartSub, &[Periods], "This");
     table.add("Get/getTopo", MpiOp::CartTopology, &[], "mpi.CartParms");
-    table.add("Map/map", Local, &[Other, Other], "int");
+    table.add("/getDims", MpiOp::CartTopology, &[], "mpi.GraphParms");
+    table.add_query("Map/map", &[Other, Other], "int");
     table.members("ShiftParms");
     table.add(".rank_source/getRankSource", MpiOp::ShiftSource, &[], "int");
     table.add(".rank_dest/getRankDest", MpiOp::ShiftDest, &[], "int");
@@ -209,6 +211,14 @@ fn grids(table: &mut Table) {
     table.add("/getPeriod", MpiOp::TopologyPeriods, &[Direction], "boolean");
     table.add("/getCoord", MpiOp::TopologyCoords, &[Direction], "int");
     table.add("/getDimCount", MpiOp::TopologyDimCount, &[], "int");
+    for (op, [all, one, count]) in [
+        (MpiOp::TopologyIndex, [".index/", "/getIndex", "/getIndexCount"]),
+        (MpiOp::TopologyEdges, [".edges/", "/getEdge", "/getEdgeCount"]),
+    ] {
+        table.add(all, op, &[], "int[]");
+        table.add(one, op, &[Direction], "int");
+        table.add_number(count, op, &[], Returns::Elements);
+    }
 }
 
 fn groups(table: &mut Table) {
@@ -220,13 +230,13 @@ fn groups(table: &mut Table) {
     table.add("Excl/excl", MpiOp::GroupExclude, &[Ranks], "mpi.Group");
     table.add("Range_incl/rangeIncl", MpiOp::GroupRangeInclude, &[Ranks], "mpi.Group");
     table.add("Range_excl/rangeExcl", MpiOp::GroupRangeExclude, &[Ranks], "mpi.Group");
-    table.add("free", Local, &[], "void");
+    table.add("free", MpiOp::FreeHandle, &[], "void");
     table.statics("Group");
     table.add("Union/union", MpiOp::GroupUnion, &[Group, OtherGroup], "mpi.Group");
     table.add("Intersection/intersection", MpiOp::GroupIntersection, &[Group, OtherGroup], "mpi.Group");
     table.add("Difference/difference", MpiOp::GroupDifference, &[Group, OtherGroup], "mpi.Group");
     table.add("Translate_ranks/translateRanks", MpiOp::GroupTranslate, &[Group, Ranks, OtherGroup], "int[]");
-    table.add("Compare/compare", Local, &[Other, Other], "int");
+    table.add_query("Compare/compare", &[Other, Other], "int");
 }
 
 fn data(table: &mut Table) {
@@ -246,9 +256,11 @@ fn data(table: &mut Table) {
     table.members("Datatype");
     table.add("/dup", MpiOp::NewDatatype, &[], "mpi.Datatype");
     table.add("Commit/commit", MpiOp::CommitDatatype, &[], "void");
-    table.add("free", MpiOp::FreeDatatype, &[], "void");
+    table.add("free", MpiOp::FreeHandle, &[], "void");
+    table.add("/isNull", MpiOp::IsNull, &[], "boolean");
     table.add_number("Size/getSize Extent/getExtent Lb/getLb Ub/", Local, &[], Returns::Measure);
     table.statics("Op").add("<init>", MpiOp::NewOperation, &[Other, Other], "mpi.Op");
+    table.members("Op").add("/free", MpiOp::FreeHandle, &[], "void");
     table.members("Comm");
     table.add("Pack/", Local, &[Other, Other, Other, Other, RecvBuffer, Other], "int");
     table.add("/pack", MpiOp::Pack, &[SendBuffer, Count, Type, RecvBuffer, Displacement], "int");
@@ -297,6 +309,13 @@ impl Table {
                 });
             }
         }
+    }
+
+    /// A call whose result is not tracked, and which on Open MPI works only while MPI runs.
+    fn add_query(&mut self, names: &str, parameters: &[Role], result: &'static str) {
+        let first = self.rows.len();
+        self.add(names, Local, parameters, result);
+        self.rows[first..].iter_mut().filter(|row| row.library != Some(Library::Mpj)).for_each(|row| row.op = Query);
     }
 
     fn add_number(&mut self, names: &str, op: MpiOp, parameters: &[Role], returns: Returns) {

@@ -15,7 +15,7 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
     let number = |constant| Some((constant, JavaType::INT));
     let is_among = |names: &str| names.split(' ').any(|own| own == name);
     match (name, Datatype::from_name(name), ReduceOp::from_name(name)) {
-        ("DERIVED" | "USER", ..) => None,
+        ("DERIVED" | "USER" | "OP_NULL", ..) => None,
         (_, Some(datatype), _) => object(MpiConstant::Datatype(datatype), "Datatype"),
         (_, _, Some(operation)) => object(MpiConstant::Operation(operation), "Op"),
         ("ANY_SOURCE", ..) => number(MpiConstant::AnySource),
@@ -38,7 +38,7 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("GROUP_EMPTY", ..) => object(MpiConstant::GroupEmpty, "Group"),
         ("GROUP_NULL", ..) => object(MpiConstant::Other, "Group"),
         ("EMPTY_STATUS", ..) => object(MpiConstant::Other, "Status"),
-        ("NULL" | "DATATYPE_NULL", ..) => object(MpiConstant::Other, "Datatype"),
+        ("NULL", ..) => object(MpiConstant::Other, "Datatype"),
         ("SHORT2" | "INT2" | "LONG2" | "FLOAT2" | "DOUBLE2", ..) => {
             object(MpiConstant::Pair(Datatype::from_name(name.trim_end_matches('2'))?), "Datatype")
         }

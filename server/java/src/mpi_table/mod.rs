@@ -42,10 +42,10 @@ const CLASSES: &[(&str, &[&str], bool)] = &[
     ("Group", &["Group"], false),
     ("Datatype", &["Datatype"], false),
     ("Op", &["Op"], false),
-    ("CartParms", &["CartParms"], false),
+    ("CartParms", &["CartParms", "GraphParms"], false),
     ("ShiftParms", &["ShiftParms"], false),
     ("Info", &["Info", "Errhandler", "Version", "Count", "FileView", "Freeable", "MPIException"], false),
-    ("GraphParms", &["GraphParms", "DistGraphNeighbors"], false),
+    ("DistGraphNeighbors", &["DistGraphNeighbors"], false),
     ("UserFunction", &["UserFunction", "User_function"], false),
     (
         "Struct",

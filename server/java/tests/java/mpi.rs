@@ -96,7 +96,7 @@ fn the_manual_lists_the_modelled_calls() {
         let (section, last) = match row.op {
             MpiOp::Unmodelled | MpiOp::ObjectWait => continue,
             MpiOp::Action(action) => (0, action.name()),
-            MpiOp::Local => (2, row.family),
+            MpiOp::Local | MpiOp::Query => (2, row.family),
             _ => (1, row.family),
         };
         let [mpj, open_mpi] = [Library::Mpj, Library::OpenMpi].map(|library| spellings(row, library));

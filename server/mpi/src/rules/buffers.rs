@@ -1,8 +1,10 @@
 //! Buffers, with their counts and datatypes.
 
 use portent_futures::Code::InvalidArgument;
-use portent_futures::Datatype::{Byte, Derived, Object, Packed};
-use portent_futures::terms::{Term, add, and, conditional, datatype, equal, int, less, max, multiply, not, or, yes};
+use portent_futures::Datatype::{Byte, Derived, Null, Object, Packed};
+use portent_futures::terms::{
+    Term, add, and, conditional, datatype, equal, int, less, max, multiply, not, or, yes,
+};
 use portent_futures::{ActionKind, Collective};
 
 use super::{EACH_RANK, Rules, Scope};
@@ -14,6 +16,7 @@ use crate::{
 pub(super) fn check(rules: &mut Rules, call: &Call) {
     check_counts(rules, call);
     check_packed(rules, call);
+    check_direct(rules, call);
     let sides = call.sides();
     for (side, receives) in sides.iter().zip([false, true]) {
         side.iter().for_each(|side| check_side(rules, call, side, receives));
@@ -52,6 +55,33 @@ fn check_packed(rules: &mut Rules, call: &Call) {
     rules.forbid(less(room, end), InvalidArgument, message, &[end, room], &assumed);
 }
 
+/// Open MPI looks at every buffer of a non-blocking or one-sided call, even at one that this rank does not use.
+fn check_direct(rules: &mut Rules, call: &Call) {
+    let MpiOp::Action(kind) = call.op else { return };
+    let is_one_sided = matches!(kind, ActionKind::Window(own) if own.transfers());
+    if !call.profile.takes_nio_buffers || !(kind.makes_request() || is_one_sided) {
+        return;
+    }
+    for arg in &call.args {
+        let (Detail::Buffer { is_null, memories, .. }, name, text) = (&arg.detail, call.name, &arg.text) else {
+            continue;
+        };
+        let assumed = &format!("{text} is a direct buffer");
+        let message = format!(
+            "`{name}` throws because {text} is null; it needs a direct buffer even on a rank that does not \
+             use it, so pass an empty one, such as `MPI.newIntBuffer(0)`"
+        );
+        rules.forbid(is_null.clone(), InvalidArgument, message, &[], assumed);
+        for memory in memories {
+            let message = format!(
+                "`{name}` needs a direct buffer, and {text} is on the heap, so the call throws; \
+                 make it with `MPI.newIntBuffer` or the like"
+            );
+            rules.forbid(and(&memory.is_it, &memory.is_on_heap), InvalidArgument, message, &[], assumed);
+        }
+    }
+}
+
 pub(super) fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: bool) {
     let Some(buffer) = call.find(&[side.buffer]) else { return };
     let Detail::Buffer { is_null, memories, has_unchecked_objects, .. } = &buffer.detail else { return };
@@ -72,19 +102,32 @@ pub(super) fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: 
         rules.forbid(less(count, &int(0)), InvalidArgument, message, &[count], assumed).is_in_model = true;
         let message = format!("`{name}` is given the negative offset {{0}} into {text}");
         rules.forbid(less(start, &int(0)), InvalidArgument, message, &[start], assumed);
+        let lead = &side.layout.lead;
+        let message = format!(
+            "`{name}` is given a datatype with a negative stride, which reaches {{0}} elements back from offset {{1}}, \
+             and so outside {text}"
+        );
+        let underruns = and(&and(&is_needed, &less(&int(0), lead)), &less(start, lead));
+        rules.forbid(underruns, InvalidArgument, message, &[lead, start], assumed);
         for memory in memories.iter().filter(|memory| memory.storage != Storage::NoArray) {
             let is_needed = and(&memory.is_it, &is_needed);
             if memory.storage == Storage::Unknown {
                 rules.cannot_check(is_needed, assumed);
                 continue;
             }
-            let start = &add(offset, &in_elements(memory, side, displacement));
-            let used = &in_elements(memory, side, &side.layout.reach(count));
+            let start = &add(offset, &in_elements(call, memory, side, displacement));
+            let used = &in_elements(call, memory, side, &side.layout.reach(count));
+            let overruns = and(&is_needed, &less(&memory.length, &add(start, used)));
+            let message = format!(
+                "`{name}` copies {{0}} bytes of {text}, and Open MPI throws unless it has as many elements, but it has \
+                 only {{1}}; use the datatype of its elements, or a direct buffer from `MPI.newIntBuffer` or the like"
+            );
+            let is_misread = and(&is_measured_in_bytes(call, memory, side), &overruns);
+            rules.forbid(is_misread, InvalidArgument, message, &[used, &memory.length], assumed);
             let message = format!(
                 "`{name}` uses {{0}} elements from offset {{1}}, but {text} has only {{2}}{remark}; \
                  make the array longer or the count smaller"
             );
-            let overruns = and(&is_needed, &less(&memory.length, &add(start, used)));
             rules
                 .forbid(overruns, InvalidArgument, message, &[used, start, &memory.length], assumed)
                 .ends_run_if(throws);
@@ -121,11 +164,25 @@ fn elements(count: &Argument) -> String {
     }
 }
 
+/// That the library copies the side's pairs as so many bytes.
+fn copies_pairs(call: &Call, memory: &Memory, side: &Side) -> Term {
+    and(&Term::bool(call.profile.copies_arrays), &and(&side.layout.has_pairs, &memory.is_copied()))
+}
+
+/// That the JVM checks a number of bytes against the length of an array of wider elements.
+fn is_measured_in_bytes(call: &Call, memory: &Memory, side: &Side) -> Term {
+    let is_wider = matches!(memory.storage, Storage::Array(own) | Storage::Nio(own) if !matches!(own, Byte | Derived));
+    let are_bytes = and(&is_among(&side.layout.base, &[Byte]), &memory.is_copied());
+    and(&Term::bool(call.profile.copies_arrays && is_wider), &or(&are_bytes, &copies_pairs(call, memory, side)))
+}
+
 /// How many of the memory's own elements `n` of the side's base take up. Only `java.nio` buffers are measured in
 /// bytes: the JVM checks a count of bytes against an array's length, whatever its elements are.
-pub(crate) fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
+pub(crate) fn in_elements(call: &Call, memory: &Memory, side: &Side, n: &Term) -> Term {
+    let n_bytes = multiply(n, &max(&width(&side.layout.base), &int(1)));
+    let n = &conditional(&copies_pairs(call, memory, side), &n_bytes, n);
     match memory.storage {
-        Storage::Nio(Byte) => multiply(n, &max(&width(&side.layout.base), &int(1))),
+        Storage::Nio(Byte) => n_bytes,
         Storage::Nio(element) => {
             let are_bytes = and(&is_among(&side.layout.base, &[Byte, Packed]), &not(&memory.is_on_heap));
             conditional(&are_bytes, &elements_for_bytes(n, element), n)
@@ -136,17 +193,30 @@ pub(crate) fn in_elements(memory: &Memory, side: &Side, n: &Term) -> Term {
 
 fn check_datatype(rules: &mut Rules, call: &Call, side: &Side, buffer: &str, receives: bool) {
     let (name, text) = (call.name, &side.datatype_text);
+    let suits = &format!("the datatype {text} suits {buffer}, and matches what other ranks use");
+    let message = format!("`{name}` is given {text} as its datatype, which is null on this rank, so the call fails");
+    rules.forbid(is_among(&side.datatype, &[Null]), InvalidArgument, message, &[], suits);
     if call.profile.frees_handles {
         let message = format!(
-            "`{name}` is given a datatype that is not committed, or has been freed, so the call fails; \
-             call its `commit()` before this, and its `free()` only after"
+            "`{name}` is given a datatype that is not committed, so the call fails; call its `commit()` before this"
         );
-        let assumed = format!("{text} is committed, and has not been freed");
-        rules.forbid(not(&side.layout.is_committed), InvalidArgument, message, &[], &assumed);
+        rules.forbid(not(&side.layout.is_committed), InvalidArgument, message, &[], &format!("{text} is committed"));
+    }
+    if receives {
+        let message = format!(
+            "`{name}` receives with {text}, whose blocks overlap because its stride is less than their length; MPI \
+             forbids that, since some elements would be written twice"
+        );
+        let is_source =
+            and(&Term::bool(side.buffer == Role::Buffer && call.find(&[Role::Root]).is_some()), &call.is_root());
+        let overlaps = and(&side.layout.overlaps, &not(&is_source));
+        rules
+            .forbid(overlaps, InvalidArgument, message, &[], &format!("the blocks of {text} do not overlap"))
+            .ends_run_if(false);
     }
     // The model compares neither of these.
     let is_opaque = is_derived(if side.has_counts() { &side.datatype } else { &side.layout.base });
-    rules.cannot_check(is_opaque, &format!("the datatype {text} suits {buffer}, and matches what other ranks use"));
+    rules.cannot_check(is_opaque, suits);
     let is_unpacked = match call.profile.network.counts_packed_bytes {
         true => Term::bool(call.op == MpiOp::Unpack),
         false => and(&Term::bool(receives), &equal(&side.datatype, &datatype(Packed))),
@@ -157,15 +227,15 @@ fn check_datatype(rules: &mut Rules, call: &Call, side: &Side, buffer: &str, rec
 /// The memory must be of a kind that the call takes, and hold what the datatype says.
 fn check_storage(rules: &mut Rules, call: &Call, side: &Side, text: &str, memory: &Memory) {
     let (name, profile, base) = (call.name, call.profile, &side.layout.base);
-    if profile.takes_nio_buffers
-        && matches!(call.op, MpiOp::Action(kind) if kind.makes_request() || matches!(kind, ActionKind::Window(_)))
-    {
+    if profile.takes_nio_buffers {
         let message = format!(
-            "`{name}` needs a direct buffer, and {text} is on the heap, so the call throws; \
-             make it with `MPI.newIntBuffer` or the like, or with `ByteBuffer.allocateDirect`"
+            "`{name}` takes the numbers in {text} to be in the machine's byte order, but the buffer is big-endian, as \
+             Java makes it, so on most machines they come out wrong; make it with `MPI.newIntBuffer` or the like, or \
+             call `order(ByteOrder.nativeOrder())` first"
         );
-        let assumed = format!("{text} is a direct buffer");
-        rules.forbid(and(&memory.is_it, &memory.is_on_heap), InvalidArgument, message, &[], &assumed);
+        let is_swapped = and(&and(&memory.is_it, &memory.is_big_endian), &less(&int(1), &width(base)));
+        let assumed = format!("{text} has the machine's byte order");
+        rules.forbid(is_swapped, InvalidArgument, message, &[], &assumed).ends_run_if(false);
     }
     let assumed = &format!("the elements of {text} are of the datatype {}", side.datatype_text);
     let fitting = match memory.storage {
@@ -190,7 +260,8 @@ fn check_storage(rules: &mut Rules, call: &Call, side: &Side, text: &str, memory
         _ => format!("use `MPI.{fitting}`"),
     };
     let as_bytes = if profile.sends_anything_as_bytes && fitting != Object { Byte } else { fitting };
-    let misfits = and(&memory.is_it, &not(&is_among(base, &[fitting, as_bytes, Derived, Packed])));
+    let holds_pairs = and(&Term::bool(fitting == Byte), &copies_pairs(call, memory, side));
+    let misfits = and(&memory.is_it, &not(&or(&is_among(base, &[fitting, as_bytes, Derived, Packed]), &holds_pairs)));
     let message = format!("`{name}` is told that {text} holds `MPI.{{0}}`, which it does not; {remedy}");
     rules.forbid(misfits, InvalidArgument, message, &[base], assumed);
 }

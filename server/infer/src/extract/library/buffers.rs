@@ -1,12 +1,12 @@
 //! The buffers of `java.nio`, which Open MPI's non-blocking calls need.
 
-use portent_futures::{AssumptionKind, Type};
+use portent_futures::{AssumptionKind, Datatype, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Primitive};
 
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId};
-use crate::extract::terms::{Term, add, datatype, divide, fill, int, less, min, subtract};
+use crate::extract::terms::{Term, add, conditional, datatype, divide, equal, fill, int, less, min, subtract};
 use crate::extract::value::{Target, Value};
 
 const POSITION: Member = Member::Number("position");
@@ -14,6 +14,10 @@ const POSITION: Member = Member::Number("position");
 const SPARE: Member = Member::Number("spare");
 /// 1 for a buffer that is not direct.
 pub(in crate::extract) const IS_ON_HEAP: Member = Member::Other("is_on_heap");
+/// 1 for a direct buffer that has Java's byte order, and not the machine's.
+pub(in crate::extract) const IS_BIG_ENDIAN: Member = Member::Number("is_big_endian");
+/// Only the buffers of bytes have it that are read or written as wider numbers, as by `getInt`.
+pub(in crate::extract) const HAS_NUMBERS: Member = Member::Number("has_numbers");
 
 pub(super) fn element_type(class: &str) -> Option<JavaType> {
     Some(JavaType::Primitive(match class {
@@ -32,7 +36,11 @@ impl Extractor<'_> {
     pub(super) fn buffer_factory(&mut self, call: &Invocation) -> Option<Value> {
         let element = element_type(call.class)?;
         let buffer = match (call.name, &call.args[..]) {
-            ("allocateDirect", [capacity]) => return Some(self.new_buffer(element, &capacity.term)),
+            ("allocateDirect", [capacity]) => {
+                let buffer = self.new_buffer(element, &capacity.term);
+                self.set(&buffer, IS_BIG_ENDIAN, Value::plain(int(1)));
+                return Some(buffer);
+            }
             ("allocate", [capacity]) => self.new_buffer(element, &capacity.term),
             ("wrap", [array, range @ ..]) if self.is_container(array) => {
                 let (capacity, items) = (self.kept_length(array), self.get(array, Member::Elements));
@@ -77,7 +85,12 @@ impl Extractor<'_> {
                 }
                 self.set(buffer, POSITION, Value::plain(int(0)));
             }
-            ("order", [_]) => {}
+            ("order", [_]) => {
+                let is_big =
+                    |order: &java::Expr| matches!(&order.kind, Java::External(own) if &*own.member == "BIG_ENDIAN");
+                let is_big_endian = call.external.args.iter().flatten().any(is_big);
+                self.set(buffer, IS_BIG_ENDIAN, Value::plain(int(is_big_endian.into())));
+            }
             ("array", []) if self.only_alias(buffer).is_some() => return self.only_alias(buffer),
             ("array", []) if buffer.objects().into_iter().all(|id| !self.is_view_of_buffer(id)) => {
                 let items = self.get(buffer, Member::Elements);
@@ -92,6 +105,7 @@ impl Extractor<'_> {
             }
             (name, args) if let Some(width) = typed_access_width(name) => {
                 let is_put = name.starts_with("put");
+                self.set(buffer, HAS_NUMBERS, Value::plain(int(1)));
                 let origin = self.origin(call);
                 if args.len() == usize::from(is_put) {
                     self.advance(buffer, &width);
@@ -150,6 +164,11 @@ impl Extractor<'_> {
         call: &Invocation,
     ) -> Option<Value> {
         let is_on_heap = self.get(buffer, IS_ON_HEAP);
+        // A new buffer of bytes is big-endian whatever its original is. Other views inherit the order.
+        let is_big_endian = match element.datatype() {
+            Datatype::Byte => Value::plain(conditional(&equal(&is_on_heap.term, &int(1)), &int(0), &int(1))),
+            _ => self.kept_member(buffer, IS_BIG_ENDIAN),
+        };
         let origin = self.origin(call);
         let view = match count {
             Some(count) if is_new_buffer(call.external.receiver.as_ref()?) => self.new_buffer(element, &count),
@@ -163,6 +182,7 @@ impl Extractor<'_> {
             }
         };
         self.set(&view, IS_ON_HEAP, is_on_heap);
+        self.set(&view, IS_BIG_ENDIAN, is_big_endian);
         if call.name == "duplicate" {
             for member in [POSITION, SPARE] {
                 let own = self.get(buffer, member);

@@ -30,7 +30,7 @@ mod views;
 use portent_java::{Behaviour, External, JavaType, Primitive};
 
 pub(super) use self::arguments::Arguments;
-pub(super) use self::buffers::IS_ON_HEAP;
+pub(super) use self::buffers::{HAS_NUMBERS, IS_BIG_ENDIAN, IS_ON_HEAP};
 pub use self::inputs::{DEVICE, Inputs};
 pub(super) use self::orders::COMPARATOR;
 pub(super) use self::orders::{BUCKETS, Order};

@@ -1,18 +1,29 @@
 //! The memory that a call sends from or receives into: its data, and its use by pending requests.
 
-use portent_futures::{ActionKind, AssumptionKind, Builtin, Datatype, Slot, Type};
+use portent_futures::{ActionKind, Assumption, AssumptionKind, Builtin, Code, Datatype, Report, Slot, Type};
 use portent_java::JavaType;
 use portent_mpi::{Side, Storage, is_derived};
+use portent_slice::skeleton::{Check, StmtKind};
 
 use super::facts::storage_of;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Member, ObjectId};
-use crate::extract::terms::{self, Term, add, and, builtin, conditional, datatype, differ, equal, int, seq};
+use crate::extract::terms::{self, Term, add, and, builtin, conditional, datatype, differ, equal, int, less, not, seq};
 use crate::extract::value::{Target, Value, seq_of, term_type};
 
 /// Of an array: how many pending requests that the model does not watch send from it, and how many receive into it.
 pub(super) const N_UNWATCHED: [Member; 2] = [Member::Number("sending"), Member::Number("receiving")];
+/// For each of those two, the start and the end of elements that the newest such request is surely still using.
+const HELD: [[Member; 2]; 2] = [
+    [Member::Number("sent_from"), Member::Number("sent_to")],
+    [Member::Number("received_from"), Member::Number("received_to")],
+];
+/// The same for a request with a block for each rank: the starts of the blocks, and their ends.
+const HELD_BLOCKS: [[Member; 2]; 2] = [
+    [Member::Numbers("sent_starts"), Member::Numbers("sent_ends")],
+    [Member::Numbers("received_starts"), Member::Numbers("received_ends")],
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::extract) enum Access {
@@ -145,13 +156,72 @@ impl Extractor<'_> {
             draft.give(Slot::Count, count.clone());
             self.perform(draft);
         }
-        for member in N_UNWATCHED.into_iter().skip(usize::from(access == Access::Read)) {
+        for (side, member) in N_UNWATCHED.into_iter().enumerate().skip(usize::from(access == Access::Read)) {
             if array.objects().into_iter().any(|id| self.object(id).members.contains(&member)) {
-                let is_held = differ(&self.get(array, member).term, &int(0));
-                let message = format!("{} uses no element that a pending request is using", self.quote(self.span));
-                self.when(&is_held, |this| this.assume(AssumptionKind::FreeBuffer, message));
+                self.check_unwatched(array, side, [offset, count]);
             }
         }
+    }
+
+    /// Notes the elements that a new request uses: sends, if `position` is 0.
+    pub(super) fn hold(&mut self, array: &Value, position: usize, side: &Side, n_ranks: &Term) {
+        for part in 0..2 {
+            if side.displacements.is_some() {
+                let bounds = self.tabulate(n_ranks, |_, rank| side.bounds(rank)[part].clone());
+                self.set(array, HELD_BLOCKS[position][part], Value::plain(bounds));
+            } else {
+                self.set(array, HELD[position][part], Value::plain(side.bounds(&int(0))[part].clone()));
+            }
+        }
+    }
+
+    /// Once any request on the array has completed, no element is surely in use.
+    pub(super) fn let_go(&mut self, array: &Value, side: usize) {
+        HELD[side].into_iter().for_each(|member| self.set(array, member, Value::plain(int(0))));
+        if self.holds_blocks(array, side) {
+            HELD_BLOCKS[side].into_iter().for_each(|member| self.set(array, member, Value::plain(seq([]))));
+        }
+    }
+
+    fn holds_blocks(&self, array: &Value, side: usize) -> bool {
+        array.objects().into_iter().any(|id| self.object(id).members.contains(&HELD_BLOCKS[side][0]))
+    }
+
+    /// For an access to an array that the model does not watch: one that a request sends from, if `side` is 0.
+    fn check_unwatched(&mut self, array: &Value, side: usize, [offset, count]: [&Term; 2]) {
+        let n_requests = self.get(array, N_UNWATCHED[side]).term;
+        let [start, end] = HELD[side].map(|member| self.get(array, member).term);
+        let (mut is_held, code) = (less(&start, &end), self.quote_in_report(self.span));
+        let danger = match side {
+            0 => {
+                "changes a buffer while a non-blocking call may still be sending it, so other ranks may get the new data"
+            }
+            _ => "uses a buffer while a non-blocking call may still be filling it",
+        };
+        let message = format!("{code} {danger}; wait for the request first");
+        let report = Report { code: Code::BufferInUse, message, values: Vec::new(), related: Vec::new(), fatal: false };
+        let message = format!("{} uses no element that a pending request is using", self.quote(self.span));
+        let assumed = Assumption::new(AssumptionKind::FreeBuffer, self.span, message);
+        let check = |this: &mut Self, start: &Term, end: &Term| {
+            let condition = terms::all([
+                less(start, end),
+                less(&int(0), count),
+                less(offset, end),
+                less(start, &add(offset, count)),
+            ]);
+            let (report, if_skipped) = (report.clone(), Some(assumed.clone()));
+            this.emit(StmtKind::Check(Box::new(Check { condition, report, if_skipped })));
+        };
+        check(self, &start, &end);
+        if self.holds_blocks(array, side) {
+            let [starts, ends] = HELD_BLOCKS[side].map(|member| self.get(array, member).term);
+            self.for_each_below(&terms::length(&starts), |this, block| {
+                check(this, &terms::index(&starts, block), &terms::index(&ends, block));
+            });
+            is_held = terms::or(&is_held, &differ(&starts, &ends));
+        }
+        let is_open = and(&differ(&n_requests, &int(0)), &not(&and(&equal(&n_requests, &int(1)), &is_held)));
+        self.when(&is_open, |this| this.emit(StmtKind::Assume(assumed)));
     }
 
     /// A new array takes over the reference of the one before it, but not its requests.

@@ -1,18 +1,26 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
-use portent_futures::{ActionKind, AssumptionKind, Builtin, ExprKind, Slot, Type};
+use portent_futures::{ActionKind, AssumptionKind, Builtin, Code, ExprKind, Slot, Type};
 use portent_java::JavaType;
 use portent_mpi::Role;
 
+use super::resources::Resource;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::Kind;
 use crate::extract::jumps::Role as Scope;
-use crate::extract::terms::{self, Term, add, builtin, conditional, equal, index, int, less, seq};
+use crate::extract::terms::{self, Term, add, builtin, conditional, differ, equal, index, int, less, seq};
 use crate::extract::value::{Target, Value, seq_of};
 
 impl Extractor<'_> {
-    pub(super) fn make_communicator(&mut self, mut draft: Draft) -> Term {
+    pub(super) fn make_communicator(&mut self, draft: Draft) -> Value {
+        let may_leave_out = draft.0.action.kind != ActionKind::Dup;
+        let comm = self.bind_communicator(draft);
+        let is_made = if may_leave_out { differ(&comm, &ExprKind::NoComm.into()) } else { Term::bool(true) };
+        self.acquire(Resource::Communicator, Value::plain(comm), &is_made)
+    }
+
+    fn bind_communicator(&mut self, mut draft: Draft) -> Term {
         let comm = self.bind_slot(&mut draft, Slot::Result, "comm", Type::Comm);
         self.perform(draft);
         self.note_newest(comm.clone());
@@ -29,11 +37,12 @@ impl Extractor<'_> {
             (terms::opaque("whether each node has two ranks", []), terms::divide(&rank, &int(2))),
             (Term::bool(true), rank),
         ];
-        self.cases(Type::Comm, placements, |this, node| {
+        let comm = self.cases(Type::Comm, placements, |this, node| {
             let mut draft = Draft::of(ActionKind::Split, call);
             draft.give(Slot::Color, conditional(&equal(&call.term(Role::Color), &undefined), &undefined, &node));
-            Value::plain(this.make_communicator(draft))
-        })
+            Value::plain(this.bind_communicator(draft))
+        });
+        self.acquire(Resource::Communicator, comm, &differ(&call.term(Role::Color), &undefined))
     }
 
     pub(super) fn translate_ranks(&mut self, call: &Call) -> Value {
@@ -54,6 +63,8 @@ impl Extractor<'_> {
             let mut range = this.materialise(range, &JavaType::Array(JavaType::INT.into()));
             range.targets.remove(&Target::Null);
             let [first, last, stride] = [0, 1, 2].map(|part| this.element(&range, &int(part)).term);
+            let message = "a range of ranks has the stride 0, so the call fails; use 1 for neighbouring ranks";
+            this.fail_if(equal(&stride, &int(0)), Code::InvalidArgument, message.into(), &[]);
             this.assign(next, first);
             this.repeat(Scope::Plain, |this, exit| {
                 let next_rank = next.expr();

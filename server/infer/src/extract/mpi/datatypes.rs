@@ -22,6 +22,10 @@ const BASE: Member = Member::Other("base");
 const SIZE: Member = Member::Number("elements");
 const EXTENT: Member = Member::Number("extent");
 const END: Member = Member::Number("end");
+const LEAD: Member = Member::Number("lead");
+/// These two are 1 or 0.
+const OVERLAPS: Member = Member::Number("overlaps");
+const HAS_PAIRS: Member = Member::Number("pairs");
 /// 0 on a rank that has not made it.
 const STATE: Member = Member::Number("state");
 const UNCOMMITTED: i64 = 1;
@@ -40,10 +44,7 @@ impl Extractor<'_> {
         let layout = match (number(Role::Count), number(Role::BlockLength), number(Role::Stride)) {
             (Some(count), None, _) => old.repeated(count, count, Spacing::Dense),
             (Some(count), Some(block), None) => old.repeated(&multiply(count, block), block, Spacing::Unknown),
-            (Some(count), Some(block), Some(stride)) => {
-                let span = add(&multiply(&subtract(count, &int(1)), &max(stride, &int(0))), block);
-                old.repeated(&multiply(count, block), &span, Spacing::Gaps)
-            }
+            (Some(count), Some(block), Some(stride)) => old.strided(count, block, stride),
             _ if let Some(lengths) = call.find(&[Role::Counts]) => {
                 self.indexed(&old, lengths, number(Role::Displacements))
             }
@@ -69,13 +70,16 @@ impl Extractor<'_> {
 
     /// `MPI.INT2` and its kin.
     pub(super) fn pair_datatype(&mut self, element: Datatype) -> Value {
-        self.describe_datatype(Layout::single(datatype(element)).repeated(&int(2), &int(2), Spacing::Dense), COMMITTED)
+        let pair = Layout::single(datatype(element)).repeated(&int(2), &int(2), Spacing::Dense);
+        self.describe_datatype(Layout { has_pairs: Term::bool(true), ..pair }, COMMITTED)
     }
 
     fn describe_datatype(&mut self, layout: Layout, state: i64) -> Value {
+        let [overlaps, has_pairs] = [&layout.overlaps, &layout.has_pairs].map(|own| conditional(own, &int(1), &int(0)));
         let members = [(BASE, layout.base), (SIZE, layout.size), (EXTENT, layout.extent), (END, layout.end)];
+        let more = [(LEAD, layout.lead), (OVERLAPS, overlaps), (HAS_PAIRS, has_pairs), (STATE, int(state))];
         let kind = KINDS[layout.spacing as usize].1.clone();
-        self.handle_of(datatype(Datatype::Derived), kind, members.into_iter().chain([(STATE, int(state))])).1
+        self.handle_of(datatype(Datatype::Derived), kind, members.into_iter().chain(more)).1
     }
 
     /// All derived datatypes have one term, so a value that may be several has no description.
@@ -85,31 +89,37 @@ impl Extractor<'_> {
     }
 
     pub(super) fn layout_of(&mut self, value: &Value) -> Layout {
-        let Some(id) = self.description(value) else { return Layout::single(value.term.clone()) };
-        let [base, size, extent, end, state] =
-            [BASE, SIZE, EXTENT, END, STATE].map(|member| self.get_own(id, &self.first_reference(id), member).term);
+        let is_freed = self.is_freed_handle(value, &is_derived(&value.term));
+        let Some(id) = self.description(value) else {
+            return Layout { is_freed, ..Layout::single(value.term.clone()) };
+        };
+        let [base, size, extent, end, lead, overlaps, has_pairs, state] =
+            [BASE, SIZE, EXTENT, END, LEAD, OVERLAPS, HAS_PAIRS, STATE]
+                .map(|member| self.get_own(id, &self.first_reference(id), member).term);
         let is_it = and(&is_derived(&value.term), &differ(&state, &int(0)));
         let [size, extent, end] = [size, extent, end].map(|own| self.keep(&conditional(&is_it, &own, &int(1))));
+        let lead = self.keep(&conditional(&is_it, &lead, &int(0)));
+        let [overlaps, has_pairs] = [overlaps, has_pairs].map(|own| self.keep(&and(&is_it, &equal(&own, &int(1)))));
         let is_committed = self.keep(&or(&not(&is_it), &equal(&state, &int(COMMITTED))));
         let base = self.keep(&conditional(&is_it, &base, &value.term));
         let spacing =
             KINDS.iter().find(|(_, kind)| *kind == self.object(id).kind).map_or(Spacing::Unknown, |own| own.0);
-        Layout { base, size, extent, end, is_committed, spacing }
+        Layout { base, size, extent, end, lead, overlaps, has_pairs, is_committed, is_freed, spacing }
     }
 
-    /// A datatype that may be any of several is committed, and not freed, in all of them.
-    pub(super) fn set_committed(&mut self, call: &Call) -> Value {
-        let (value, commits) = (call.value(Role::Receiver), call.op == MpiOp::CommitDatatype);
+    /// A datatype that may be any of several is committed in all of them.
+    pub(super) fn commit(&mut self, call: &Call) -> Value {
+        let value = call.value(Role::Receiver);
         let ids: Vec<_> = value.handles().into_iter().filter(|&id| !self.object(id).has_many()).collect();
         let is_ambiguous = self.description(&value).is_none();
         if is_ambiguous && !ids.is_empty() && call.profile.frees_handles {
-            let message = format!("{} is used only between its `commit` and its `free`", call.args[0].text);
+            let message = format!("{} is used only after its `commit`", call.args[0].text);
             self.assume(AssumptionKind::ValidArguments, message);
         }
-        for id in ids.into_iter().filter(|_| commits || !is_ambiguous) {
+        for id in ids {
             let reference = self.first_reference(id);
             let old = self.get_own(id, &reference, STATE).term;
-            let state = conditional(&equal(&old, &int(0)), &old, &int(if commits { COMMITTED } else { UNCOMMITTED }));
+            let state = conditional(&equal(&old, &int(0)), &old, &int(COMMITTED));
             self.set_own(id, &reference, STATE, Value::plain(state), true);
         }
         Value::nothing()

@@ -1,14 +1,15 @@
 //! What the heap knows of a call's arguments, in the form that the rules of MPI take.
 
-use portent_futures::{Datatype, Type};
+use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{self as java, JavaType, MpiCall};
 use portent_mpi::{Argument, Detail, Memory, MpiOp, Returns, Role, Storage};
 
+use super::usage::literal;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, Object};
-use crate::extract::library::{IS_ON_HEAP, container_kind};
-use crate::extract::terms::{Term, add, and, conditional, equal, int, seq};
-use crate::extract::value::{Value, is_by_value, is_untyped, term_type};
+use crate::extract::library::{HAS_NUMBERS, IS_BIG_ENDIAN, IS_ON_HEAP, container_kind};
+use crate::extract::terms::{Term, add, and, builtin, conditional, equal, int, length, less, no, seq};
+use crate::extract::value::{Value, is_by_value, is_untyped, null_term, term_type};
 
 const SLICE: Kind = Kind::Builtin("slice");
 const BASE: Member = Member::Other("base");
@@ -54,7 +55,8 @@ impl<'a> Extractor<'a> {
             let (value, term, detail) = if role.is_buffer() {
                 // A buffer's datatype is the next one among the arguments.
                 let mut later = java.args.iter().zip(&operands).skip(position);
-                self.describe_buffer(value, arg, later.find(|(own, _)| own.0.is_datatype()).map(|(_, item)| item))
+                let item = later.find(|(own, _)| own.0.is_datatype()).map(|(_, item)| item);
+                self.describe_buffer(value, arg, item, java.arg(Role::Op).is_some())
             } else {
                 self.describe_argument(java.op, *role, value.clone(), &arg.ty)
             };
@@ -76,7 +78,11 @@ impl<'a> Extractor<'a> {
         let is_serialised =
             role != Role::Other && *ty == JavaType::Unknown && !self.may_be(&value, |own| *own != Kind::Sealed);
         let value = if is_serialised { Value::plain(self.serialise(&value)) } else { value };
-        let value = self.keep_value(value);
+        let value = match role {
+            _ if value.is_untyped_null() && role.is_datatype() => Value::null(&JavaType::Mpi("Datatype".into())),
+            Role::Op if value.is_untyped_null() => Value::null(&JavaType::Mpi("Op".into())),
+            _ => self.keep_value(value),
+        };
         let mut term = value.term.clone();
         let detail = if role == Role::Ranks && matches!(op, MpiOp::GroupRangeInclude | MpiOp::GroupRangeExclude) {
             term = self.ranks_in_ranges(&value);
@@ -93,13 +99,69 @@ impl<'a> Extractor<'a> {
         } else if role == Role::Receiver && (op.is_on_communicator() || term_type(ty) == Type::Comm) {
             let may_be_left_out = self.lifecycle.has_communicated && value.handles().is_empty();
             Detail::Communicator { is_freed: self.is_freed(&term), may_be_left_out }
+        } else if term_type(ty) == Type::Operation {
+            let is_own = equal(&term, &ExprKind::Operation(ReduceOp::User).into());
+            // Open MPI lets an operation be freed twice.
+            Detail::Handle {
+                is_freed: if op == MpiOp::FreeHandle { no() } else { self.is_freed_handle(&value, &is_own) },
+            }
+        } else if matches!(ty, JavaType::Mpi(class) if &**class == "Group") {
+            Detail::Handle { is_freed: self.is_freed_handle(&value, &less(&int(0), &length(&term))) }
+        } else if role == Role::Requests {
+            Detail::Requests { has_null: self.has_null_request(&value) }
+        } else if op == MpiOp::Init && matches!(ty, JavaType::Array(_) | JavaType::Null) {
+            self.literal_length(&value).map_or(Detail::None, |length| Detail::Length(int(length)))
         } else {
             Detail::None
         };
         (value, term, detail)
     }
 
-    fn describe_buffer(&mut self, buffer: &Value, written: &java::Expr, item: Option<&Value>) -> (Value, Term, Detail) {
+    /// As with any `NullPointerException`, only a trial looks for this.
+    fn has_null_request(&mut self, array: &Value) -> Term {
+        if !self.is_trial() {
+            return no();
+        }
+        let (requests, null) = (self.get(array, Member::Elements), null_term(&JavaType::Mpi("Request".into())));
+        let shows_null = requests.may_be_null() && !requests.may_be_null_handle();
+        and(&Term::bool(shows_null), &builtin(Builtin::Contains, &[&requests.term, &null]))
+    }
+
+    /// 0 for the literal `null`.
+    fn literal_length(&self, array: &Value) -> Option<i64> {
+        match array.objects()[..] {
+            // A trial's arguments have a literal length too, but are always the launcher's.
+            [id] if !self.object(id).holds_input => self.object(id).fixed_length(),
+            _ => array.is_untyped_null().then_some(0),
+        }
+    }
+
+    /// That the memory's numbers are big-endian, where that matters: the call `computes` with them, or they may meet
+    /// numbers in the machine's order.
+    fn is_big_endian(&mut self, memory: &Value, storage: Storage, item: Option<&Value>, computes: bool) -> Term {
+        let has =
+            |this: &Self, member| memory.objects().into_iter().any(|id| this.object(id).members.contains(&member));
+        let element = match storage {
+            Storage::Nio(Datatype::Byte) if has(self, HAS_NUMBERS) => item.and_then(|item| literal(&item.term)),
+            Storage::Nio(Datatype::Byte) => return no(),
+            Storage::Nio(element) | Storage::Array(element) => Some(element),
+            _ => return no(),
+        };
+        if !has(self, IS_BIG_ENDIAN) {
+            element.into_iter().for_each(|element| self.note_native_numbers(element));
+            return no();
+        }
+        let matters = computes || self.has_native_numbers(element);
+        and(&Term::bool(matters), &equal(&self.get(memory, IS_BIG_ENDIAN).term, &int(1)))
+    }
+
+    fn describe_buffer(
+        &mut self,
+        buffer: &Value,
+        written: &java::Expr,
+        item: Option<&Value>,
+        computes: bool,
+    ) -> (Value, Term, Detail) {
         let is_nio =
             self.may_be(buffer, |kind| *kind == SLICE) || matches!(container_kind(&written.ty), Some(Kind::Buffer(_)));
         let (mut array, start) = self.behind_slice(buffer);
@@ -118,13 +180,14 @@ impl<'a> Extractor<'a> {
             };
             let length = self.length_of(&own);
             let is_it = if is_sure { Term::bool(true) } else { is_it };
-            memories.push(Memory { is_it, storage, length, is_on_heap });
+            let is_big_endian = self.is_big_endian(&own, storage, item, computes);
+            memories.push(Memory { is_it, storage, length, is_on_heap, is_big_endian });
         }
         if is_by_value(&written.ty) || memories.is_empty() && !array.may_be_null() {
             let storage =
                 if is_by_value(&written.ty) || array.may_be_text() { Storage::NoArray } else { Storage::Unknown };
             let length = self.untracked_length(None);
-            memories = vec![Memory { is_it: Term::bool(true), storage, length, is_on_heap: Term::bool(false) }];
+            memories = vec![Memory { is_it: Term::bool(true), storage, length, is_on_heap: no(), is_big_endian: no() }];
         }
         let (term, is_null) = (array.term.clone(), is_null(&array));
         (array, term, Detail::Buffer { is_null, start, memories, has_unchecked_objects: false })

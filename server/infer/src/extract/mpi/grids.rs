@@ -2,7 +2,7 @@
 
 use portent_futures::{ActionKind, Builtin, Slot, Type};
 use portent_java::JavaType;
-use portent_mpi::{Grid, MpiOp, Role};
+use portent_mpi::{Grid, MpiOp, Returns, Role};
 
 use super::{Call, Draft};
 use crate::extract::Extractor;
@@ -31,6 +31,7 @@ impl Extractor<'_> {
             MpiOp::ShiftSource => self.get(&receiver, SOURCE),
             MpiOp::ShiftDest => self.get(&receiver, DEST),
             MpiOp::CartTopology => receiver,
+            MpiOp::TopologyIndex | MpiOp::TopologyEdges => self.graph_part(call),
             _ => return None,
         })
     }
@@ -62,15 +63,29 @@ impl Extractor<'_> {
         made
     }
 
-    fn with_graph(&mut self, comm: Term, [ends, edges]: [Term; 2]) -> Value {
-        self.handle_of(comm.clone(), GRAPH, [(COMM, comm), (EDGE_ENDS, ends), (EDGES, edges)]).1
+    fn with_graph(&mut self, mut comm: Value, [ends, edges]: [Term; 2]) -> Value {
+        let members = [(COMM, comm.term.clone()), (EDGE_ENDS, ends), (EDGES, edges)];
+        comm.targets.extend(self.handle_of(comm.term.clone(), GRAPH, members).1.targets);
+        comm
     }
 
-    fn with_grid(&mut self, comm: Term, grid: Grid) -> Value {
-        let members = [(COMM, comm.clone()), (DIMS, grid.dims), (PERIODS, grid.periods)];
-        let (record, handle) = self.handle_of(comm, Kind::Builtin("Grid"), members);
+    fn with_grid(&mut self, mut comm: Value, grid: Grid) -> Value {
+        let members = [(COMM, comm.term.clone()), (DIMS, grid.dims), (PERIODS, grid.periods)];
+        let (record, handle) = self.handle_of(comm.term.clone(), Kind::Builtin("Grid"), members);
         record.objects().into_iter().for_each(|id| self.object_mut(id).literal_length = grid.n_dims.as_int());
-        handle
+        comm.targets.extend(handle.targets);
+        comm
+    }
+
+    /// One of the two arrays that describe a graph, or an entry of it, or its length.
+    fn graph_part(&mut self, call: &Call) -> Value {
+        let [ends, edges] = self.topology(&call.value(Role::Receiver), [EDGE_ENDS, EDGES]);
+        let all = if call.op == MpiOp::TopologyIndex { ends } else { edges };
+        match call.find(&[Role::Direction]) {
+            Some(position) => Value::plain(index(&all, &position.term)),
+            None if call.returns == Returns::Elements => Value::plain(length(&all)),
+            None => self.new_container(Kind::Array(JavaType::INT), &length(&all), Value::plain(all)),
+        }
     }
 
     fn graph_neighbours(&mut self, comm: &Value, rank: &Term) -> Value {
@@ -81,9 +96,9 @@ impl Extractor<'_> {
     }
 
     /// A duplicate has the topology of its original.
-    pub(super) fn copy_topology(&mut self, original: &Value, comm: Term) -> Value {
+    pub(super) fn copy_topology(&mut self, original: &Value, comm: Value) -> Value {
         if original.handles().is_empty() {
-            return Value::plain(comm);
+            return comm;
         }
         if original.handles().iter().any(|&id| self.object(id).kind == GRAPH) {
             let graph = self.topology(original, [EDGE_ENDS, EDGES]);

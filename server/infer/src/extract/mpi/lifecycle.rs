@@ -7,6 +7,7 @@ use portent_mpi::{BEFORE_INIT, FINALIZED, RUNNING};
 use portent_slice::skeleton::{Stmt, StmtKind, Var};
 
 use super::Draft;
+use super::resources::Resource;
 use crate::extract::Extractor;
 use crate::extract::heap::Place;
 use crate::extract::terms::{Term, and, append, builtin, conditional, differ, equal, int, not, seq};
@@ -57,6 +58,7 @@ impl Extractor<'_> {
     }
 
     pub(super) fn finalize(&mut self, draft: Draft) -> Value {
+        self.check_all_freed();
         self.perform(draft);
         let phase = self.phase();
         self.assign(phase, int(FINALIZED));
@@ -68,8 +70,9 @@ impl Extractor<'_> {
         conditional(&is_null, &ExprKind::NoComm.into(), &ExprKind::World.into())
     }
 
-    pub(super) fn free_communicator(&mut self, comm: &Term) -> Value {
-        let [_, freed, newest] = self.lifecycle_variables();
+    pub(super) fn free_communicator(&mut self, comm: &Value) -> Value {
+        self.release(Resource::Communicator, comm);
+        let ([_, freed, newest], comm) = (self.lifecycle_variables(), &comm.term);
         self.assign(freed, append(&freed.expr(), comm));
         self.assign(newest, conditional(&equal(comm, &newest.expr()), &ExprKind::World.into(), &newest.expr()));
         Value::nothing()

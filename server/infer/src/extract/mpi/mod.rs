@@ -9,11 +9,13 @@ mod grids;
 mod lifecycle;
 mod point_to_point;
 mod requests;
+mod resources;
 mod serialisation;
+mod usage;
 mod windows;
 
 use portent_futures::{
-    Action, ActionKind, Arg, Assumption, AssumptionKind, ExprKind, Form, Ident, ReduceOp, Slot, Type,
+    Action, ActionKind, Arg, Assumption, AssumptionKind, Datatype, ExprKind, Form, Ident, ReduceOp, Slot, Type,
 };
 use portent_java::{JavaType, MpiCall};
 use portent_mpi::{Answer, Condition, MpiConstant, MpiOp, Profile, Returns, Role};
@@ -24,11 +26,14 @@ use self::facts::Call;
 use self::grids::{DEST, SOURCE};
 pub(super) use self::lifecycle::Lifecycle;
 pub(super) use self::point_to_point::Question;
+use self::resources::Resource;
+pub(super) use self::resources::Resources;
+pub(super) use self::usage::Usage;
 use super::Extractor;
 use super::heap::{Kind, Member};
 use super::library::container_kind;
-use super::terms::{Term, equal, int, or, seq};
-use super::value::{Target, Value, term_type, type_argument};
+use super::terms::{Term, int, seq, yes};
+use super::value::{Target, Value, null_term, term_type, type_argument};
 
 /// An action that is being put together.
 struct Draft(Communicate);
@@ -69,8 +74,7 @@ impl<'a> Extractor<'a> {
             MpiOp::Action(kind) => self.action(kind, call),
             MpiOp::Init => self.init(),
             MpiOp::IsNull if term_type(&java.args[0].1.ty) == Type::Request => {
-                let is_null = equal(&call.term(Role::Receiver), &ExprKind::NoRequest.into());
-                Value::plain(or(&is_null, &self.untracked(Type::Boolean, None)))
+                Value::plain(self.is_null_request(&call.value(Role::Receiver)))
             }
             MpiOp::IsNull => Value::plain(Term::bool(false)),
             MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => self.status_part(call),
@@ -78,14 +82,23 @@ impl<'a> Extractor<'a> {
                 self.new_buffer(element, &call.term(Role::Count))
             }
             MpiOp::Slice => self.view(call),
-            MpiOp::NewDatatype => self.new_datatype(call),
-            MpiOp::CommitDatatype | MpiOp::FreeDatatype => self.set_committed(call),
+            MpiOp::NewDatatype => {
+                let datatype = self.new_datatype(call);
+                self.acquire(Resource::Datatype, datatype, &yes())
+            }
+            MpiOp::CommitDatatype => self.commit(call),
+            MpiOp::FreeHandle => {
+                let resource = Resource::of(&term_type(&java.args[0].1.ty));
+                self.free_handle(resource, &call.value(Role::Receiver), &call.args[0].text)
+            }
             MpiOp::Pack | MpiOp::Unpack | MpiOp::PackSize => self.packing(call),
-            MpiOp::FreeCommunicator => self.free_communicator(&call.term(Role::Receiver)),
+            MpiOp::FreeCommunicator => self.free_communicator(&call.value(Role::Receiver)),
             MpiOp::SplitByNode => self.split_by_node(call),
             MpiOp::GroupTranslate => self.translate_ranks(call),
-            MpiOp::NewOperation => Value::plain(ExprKind::Operation(ReduceOp::User).into()),
-            MpiOp::Local => {
+            MpiOp::NewOperation => {
+                self.acquire(Resource::Operation, Value::plain(ExprKind::Operation(ReduceOp::User).into()), &yes())
+            }
+            MpiOp::Local | MpiOp::Query => {
                 self.forget_elements(&call.value(Role::RecvBuffer), None);
                 let arguments = call.args.iter().flat_map(|arg| [arg.term.clone(), arg.layout().size]);
                 self.untracked_value(result, (java.returns == Returns::Measure).then(|| arguments.collect()))
@@ -124,7 +137,8 @@ impl<'a> Extractor<'a> {
 
     fn answer(&mut self, call: &Call, answer: Answer) -> Value {
         match answer {
-            Answer::Value(term) | Answer::Group(term) => Value::plain(term),
+            Answer::Value(term) => Value::plain(term),
+            Answer::Group(members) => self.acquire(Resource::Group, Value::plain(members), &yes()),
             Answer::Array(items, length) => {
                 self.new_container(Kind::Array(type_argument(call.result, 0)), &length, Value::plain(items))
             }
@@ -141,7 +155,7 @@ impl<'a> Extractor<'a> {
         match kind {
             ActionKind::Send(_, form) | ActionKind::Recv(form) => self.transfer(draft, form, call),
             ActionKind::SendRecv => self.transfer(draft, Form::Blocking, call),
-            ActionKind::Probe | ActionKind::Iprobe => self.probe(draft),
+            ActionKind::Probe | ActionKind::Iprobe => self.probe(draft, call),
             ActionKind::Wait(completion) | ActionKind::Test(completion) => self.complete(kind, completion, call),
             ActionKind::Start | ActionKind::StartAll | ActionKind::Cancel | ActionKind::Free => {
                 self.on_request(kind, call)
@@ -151,7 +165,7 @@ impl<'a> Extractor<'a> {
                 let comm = self.make_communicator(draft);
                 self.copy_topology(&call.value(Role::Receiver), comm)
             }
-            ActionKind::Split | ActionKind::Create => Value::plain(self.make_communicator(draft)),
+            ActionKind::Split | ActionKind::Create => self.make_communicator(draft),
             ActionKind::Finalize => self.finalize(draft),
             ActionKind::Window(own) => self.window_call(draft, own, call),
             _ => {
@@ -165,11 +179,8 @@ impl<'a> Extractor<'a> {
         Value::plain(match constant {
             MpiConstant::CommWorld => self.world(),
             MpiConstant::CommSelf => ExprKind::CommSelf.into(),
-            MpiConstant::CommNull => ExprKind::NoComm.into(),
-            MpiConstant::RequestNull => {
-                self.knowledge.changed |=
-                    self.is_trial() && !std::mem::replace(&mut self.knowledge.uses_null_request, true);
-                ExprKind::NoRequest.into()
+            MpiConstant::CommNull | MpiConstant::RequestNull | MpiConstant::Datatype(Datatype::Null) => {
+                return Value::with(null_term(ty), Target::NullHandle);
             }
             MpiConstant::GroupEmpty => seq([]),
             MpiConstant::Pair(element) => return self.pair_datatype(element),

@@ -1,15 +1,17 @@
 //! Sends, receives and probes, and the statuses that they give.
 
-use portent_futures::{ActionKind, Assumption, Form, Slot, Type};
-use portent_mpi::{MpiOp, Returns, Role, counted_as_sent, is_derived};
-use portent_slice::skeleton::StmtKind;
+use portent_futures::{ActionKind, Assumption, Builtin, Form, Slot, Type};
+use portent_mpi::{MpiOp, Returns, Role, counted_as_sent, is_derived, width};
+use portent_slice::skeleton::{Havoc, StmtKind};
 
-use super::buffers::Access;
+use super::buffers::{Access, Region};
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member};
-use crate::extract::terms::{Term, and, conditional, differ, divide, equal, int, max, not, opaque, or};
-use crate::extract::value::{Target, Value};
+use crate::extract::terms::{
+    self, Term, and, conditional, differ, divide, equal, int, length, less, max, modulo, multiply, not, opaque, or,
+};
+use crate::extract::value::{Target, Value, seq_of};
 
 pub(super) const STATUS: Kind = Kind::Builtin("Status");
 pub(super) const INDEX: Member = Member::Number("index");
@@ -32,6 +34,7 @@ impl Extractor<'_> {
     pub(super) fn transfer(&mut self, mut draft: Draft, form: Form, call: &Call) -> Value {
         let sides = call.sides();
         let data = sides[0].as_ref().and_then(|sent| self.sent_data(&call.region(sent)));
+        sides[0].iter().for_each(|sent| self.note_send(call, sent));
         draft.0.sends = data.filter(|_| form != Form::Persistent);
         if let Some(side) = &sides[1] {
             self.settle_questions(Some(&side.datatype));
@@ -41,23 +44,46 @@ impl Extractor<'_> {
         if form != Form::Blocking {
             return self.post(draft, call, &sides);
         }
-        let Some(region) = sides[1].as_ref().map(|received| call.region(received)) else {
+        let Some((side, region)) = sides[1].as_ref().map(|received| (received, call.region(received))) else {
             self.perform(draft);
             return Value::nothing();
         };
         let envelope = self.bind_envelope(&mut draft, Type::Int);
         let data = self.bind_data(&mut draft, self.element_term_type(&region));
         self.perform(draft);
-        self.deliver(&region, &data.expr());
+        let spoils = call.spoils_unfilled();
+        if self.may_get_short_message(call, side) {
+            self.when(&and(&spoils, &less(&length(&data.expr()), &region.count)), |this| this.spoil(&region));
+        }
+        // The data from `PROC_NULL` are untracked, as is the junk that Open MPI copies into an array.
+        self.when(&or(&side.is_used, &spoils), |this| this.deliver(&region, &data.expr()));
         self.status(envelope, Some((DATATYPE, region.datatype)))
     }
 
-    pub(super) fn probe(&mut self, mut draft: Draft) -> Value {
+    /// Fills the region with junk.
+    fn spoil(&mut self, region: &Region) {
+        let target = self.variable("junk", seq_of(self.element_term_type(region)));
+        let what = format!("the junk that {} leaves after a short message", self.quote(self.span));
+        self.emit(StmtKind::Havoc(Havoc {
+            target,
+            what,
+            function_of: None,
+            is_input: false,
+            range: None,
+            assumption: None,
+        }));
+        let room = terms::fill(&region.count, &terms::zero(&self.element_term_type(region)));
+        self.deliver(region, &terms::builtin(Builtin::Splice, &[&room, &int(0), &target.expr()]));
+    }
+
+    pub(super) fn probe(&mut self, mut draft: Draft, call: &Call) -> Value {
         let is_immediate = draft.0.action.kind == ActionKind::Iprobe;
         let found = is_immediate.then(|| self.bind_slot(&mut draft, Slot::Flag, "found", Type::Boolean));
         let envelope = self.bind_envelope(&mut draft, Type::Int);
         self.perform(draft);
-        let status = self.status(envelope, Some((PROBED, int(1))));
+        let sent = self.probed_datatype(call).filter(|_| call.profile.converts_counts);
+        let status =
+            self.status(envelope, Some(sent.map_or((PROBED, int(1)), |sent| (DATATYPE, terms::datatype(sent)))));
         null_unless(found.as_ref(), status)
     }
 
@@ -97,7 +123,13 @@ impl Extractor<'_> {
         if status.objects().into_iter().any(|id| self.object(id).members.contains(&PROBED)) {
             self.questions.push(Question { is_of_probe, datatype, assumption });
         }
-        let converted = opaque("the count of a message in another datatype", [part.term, unit.term.clone()]);
+        let (n_bytes, unit_bytes) = (multiply(&part.term, &width(&own)), multiply(&per_item, &width(&layout.base)));
+        let converts =
+            and(&Term::bool(call.profile.converts_counts), &less(&int(0), &multiply(&width(&own), &unit_bytes)));
+        let is_whole = equal(&modulo(&n_bytes, &unit_bytes), &int(0));
+        let exact = conditional(&is_whole, &divide(&n_bytes, &unit_bytes), &int(call.profile.network.undefined));
+        let unknown = opaque("the count of a message in another datatype", [part.term, unit.term.clone()]);
+        let converted = conditional(&converts, &exact, &unknown);
         Value::plain(conditional(&or(&is_other_unit, &is_derived(&layout.base)), &converted, &count))
     }
 

@@ -1,19 +1,20 @@
 //! Requests: posting them, and writing what they received into their buffers when they complete.
 
-use portent_futures::{ActionKind, AssumptionKind, Builtin, Completion, Datatype, Form, Slot, Type};
+use portent_futures::{ActionKind, AssumptionKind, Builtin, Completion, Datatype, ExprKind, Form, Slot, Type};
 use portent_java::JavaType;
 use portent_mpi::{MpiOp, Returns, Role, Side, Spacing, Storage, elements_for_bytes};
 
 use super::buffers::{N_UNWATCHED, Region};
 use super::facts::storage_of;
 use super::point_to_point::{DATATYPE, ENVELOPE, INDEX, OF_SOME_REQUEST, STATUS, null_unless};
+use super::resources::Resource;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, ObjectId, Place};
 use crate::extract::terms::{
     self, Term, add, at_most, builtin, conditional, consecutive, datatype, equal, int, length, less,
 };
-use crate::extract::value::{Value, seq_of};
+use crate::extract::value::{Target, Value, seq_of};
 use crate::thresholds::MOST_RELEASED;
 
 const RECEIVING: Kind = Kind::Builtin("receive");
@@ -26,6 +27,12 @@ const BUFFER: Member = Member::Other("buffer");
 const UNWATCHED: [Member; 2] = [Member::Other("unwatched source"), Member::Other("unwatched target")];
 const OFFSET: Member = Member::Number("offset");
 const COUNT: Member = Member::Number("count");
+/// 1 for a receive from `PROC_NULL`.
+const IS_IDLE: Member = Member::Number("idle");
+/// 1 once the request counts as null. It is kept only in a program that asks.
+const IS_NULL: Member = Member::Number("is_null");
+/// 1 for a request that does not count as null when it has completed.
+const IS_REUSABLE: Member = Member::Number("reusable");
 
 impl Extractor<'_> {
     /// Performs an action that makes a request.
@@ -50,7 +57,7 @@ impl Extractor<'_> {
         let (kind, side) = match sides {
             [_, Some(side)] => (if side.displacements.is_some() { SPREADING } else { RECEIVING }, side),
             [Some(side), _] if is_persistent || unwatched[0].is_some() => (SENDING, side),
-            _ => return Value::plain(handle),
+            _ => return self.bare_request(handle),
         };
         let is_collective = matches!(call.op, MpiOp::Action(ActionKind::Collective(..)));
         let count = if is_collective { conditional(&side.is_used, &side.extent, &int(0)) } else { side.extent.clone() };
@@ -66,12 +73,85 @@ impl Extractor<'_> {
             self.object_mut(id).literal_datatype = Some(side.datatype.clone()).filter(terms::is_fixed);
         }
         self.set(&record, BUFFER, call.value(side.buffer));
+        if !is_collective && side.is_used.as_bool() != Some(true) {
+            self.set(&record, IS_IDLE, Value::plain(conditional(&side.is_used, &int(0), &int(1))));
+        }
+        if is_persistent && !call.profile.nulls_persistent_requests {
+            self.set(&record, IS_REUSABLE, Value::plain(int(1)));
+        }
         for (position, array) in unwatched.into_iter().enumerate().filter_map(|(position, own)| Some((position, own?)))
         {
             self.count_unwatched(&array, position, 1);
+            if let Some(side) =
+                sides[position].as_ref().filter(|side| self.buffer_element(&call.region(side)).is_some())
+            {
+                self.hold(&array, position, side, &call.size());
+            }
             self.set(&record, UNWATCHED[position], array);
         }
-        request
+        if is_persistent { self.acquire(Resource::PersistentRequest, request, &Term::bool(true)) } else { request }
+    }
+
+    /// A request that has no memory to look after.
+    pub(super) fn bare_request(&mut self, handle: Term) -> Value {
+        match self.knowledge.mpi.asks_requests {
+            true => self.handle_of(handle.clone(), SENDING, [(HANDLE, handle)]).1,
+            false => Value::plain(handle),
+        }
+    }
+
+    /// Runs `run` with the description of the request and the reference to it, if it has one.
+    fn for_description(&mut self, request: &Value, mut run: impl FnMut(&mut Self, ObjectId, &Term)) {
+        let is_sure = request.handles().len() == 1 && !request.may_be_null() && !request.may_be_null_handle();
+        for id in request.handles() {
+            let (is_it, reference) = self.described(id, &request.term, HANDLE);
+            let is_sure = is_sure && self.knowledge.mpi.asks_requests && !self.object(id).has_many();
+            self.when(&if is_sure { Term::bool(true) } else { is_it }, |this| run(this, id, &reference));
+        }
+    }
+
+    pub(super) fn is_null_request(&mut self, request: &Value) -> Term {
+        self.knowledge.changed |= !std::mem::replace(&mut self.knowledge.mpi.asks_requests, true);
+        let is_absent = equal(&request.term, &ExprKind::NoRequest.into());
+        if request.handles().is_empty() && request.targets != [Target::NullHandle].into() {
+            return terms::or(&is_absent, &self.untracked(Type::Boolean, None));
+        }
+        let is_null = self.variable_with("is_null", Type::Boolean, is_absent);
+        self.for_description(request, |this, id, reference| {
+            let flag = this.get_own(id, reference, IS_NULL).term;
+            this.assign(is_null, equal(&flag, &int(1)));
+        });
+        is_null.expr()
+    }
+
+    fn set_null(&mut self, request: &Value, is_null: bool) {
+        if self.knowledge.mpi.asks_requests {
+            let flag = Value::plain(int(is_null.into()));
+            self.for_description(request, |this, id, reference| {
+                this.set_own(id, reference, IS_NULL, flag.clone(), true)
+            });
+        }
+    }
+
+    /// What follows from the completion of a request, besides the data that it has received.
+    fn retire(&mut self, request: &Value) {
+        let asks = self.knowledge.mpi.asks_requests;
+        let holds_array = |&id: &ObjectId| UNWATCHED.iter().any(|member| self.object(id).members.contains(member));
+        if !asks && !request.handles().iter().any(holds_array) {
+            return;
+        }
+        self.for_description(request, |this, id, reference| {
+            if asks {
+                let flag = terms::subtract(&int(1), &this.get_own(id, reference, IS_REUSABLE).term);
+                this.set_own(id, reference, IS_NULL, Value::plain(flag), true);
+            }
+            for (side, member) in UNWATCHED.into_iter().enumerate() {
+                if this.object(id).members.contains(&member) {
+                    let array = this.get_own(id, reference, member);
+                    this.let_go(&array, side);
+                }
+            }
+        });
     }
 
     /// Has the model watch the memory of a request, if that is one stretch of an array.
@@ -122,7 +202,15 @@ impl Extractor<'_> {
     pub(super) fn on_request(&mut self, kind: ActionKind, call: &Call) -> Value {
         let mut draft = Draft::new(kind);
         if kind == ActionKind::StartAll {
-            draft.give(Slot::Requests, self.get(&call.value(Role::Requests), Member::Elements).term);
+            let array = call.value(Role::Requests);
+            draft.give(Slot::Requests, self.get(&array, Member::Elements).term);
+            if self.knowledge.mpi.asks_requests {
+                let count = self.length_of(&array);
+                self.for_each_below(&count, |this, position| {
+                    let request = this.item(&array, Member::Elements, position);
+                    this.set_null(&request, false);
+                });
+            }
         } else {
             let request = call.value(Role::Receiver);
             if let (ActionKind::Start, [id]) = (kind, &request.handles()[..])
@@ -131,6 +219,12 @@ impl Extractor<'_> {
             {
                 let region = self.memory(*id, &self.first_reference(*id));
                 draft.0.sends = self.sent_data(&region);
+            }
+            if kind != ActionKind::Cancel {
+                self.set_null(&request, kind == ActionKind::Free);
+            }
+            if kind == ActionKind::Free {
+                self.release(Resource::PersistentRequest, &request);
             }
             draft.give(Slot::Request, request.term);
         }
@@ -178,7 +272,10 @@ impl Extractor<'_> {
                     this.receive_into(&item(nth), &terms::index(&data, nth), false)
                 });
             }
-            _ => this.receive_into(&requests, &data, requests.targets.len() == 1),
+            _ => {
+                let others = requests.targets.iter().filter(|target| !matches!(target, Target::Resource(_)));
+                this.receive_into(&requests, &data, others.count() == 1);
+            }
         });
 
         let completed: Vec<Term> = match (completion, &chosen) {
@@ -189,7 +286,7 @@ impl Extractor<'_> {
             }
             _ => Vec::new(),
         };
-        self.when(succeeded.as_ref().unwrap_or(&Term::bool(true)), |this| this.release(&requests, &completed));
+        self.when(succeeded.as_ref().unwrap_or(&Term::bool(true)), |this| this.give_back(&requests, &completed));
 
         let may_find_none =
             kind == ActionKind::Wait(Completion::Some) && call.profile.network.reports_no_active_request;
@@ -223,7 +320,7 @@ impl Extractor<'_> {
     }
 
     /// Gives back the unwatched arrays of those requests that are surely among the `completed`.
-    fn release(&mut self, requests: &Value, completed: &[Term]) {
+    fn give_back(&mut self, requests: &Value, completed: &[Term]) {
         for id in requests.handles() {
             for (side, member) in UNWATCHED.into_iter().enumerate() {
                 if self.object(id).members.contains(&member) && !self.object(id).has_many() {
@@ -237,6 +334,7 @@ impl Extractor<'_> {
 
     /// `is_sure` says that the request can only be the one that its single target describes.
     fn receive_into(&mut self, request: &Value, data: &Term, is_sure: bool) {
+        self.retire(request);
         for id in request.handles().into_iter().filter(|&id| self.object(id).kind != SENDING).collect::<Vec<_>>() {
             let (is_it, reference) = self.described(id, &request.term, HANDLE);
             self.when(&if is_sure { Term::bool(true) } else { is_it }, |this| {
@@ -244,7 +342,12 @@ impl Extractor<'_> {
                 if this.object(id).kind == SPREADING {
                     this.forget_elements(&region.array, Some(vec![data.clone()]));
                 } else {
-                    this.when(&less(&int(0), &region.count), |this| this.deliver(&region, data));
+                    let mut is_filled = less(&int(0), &region.count);
+                    if this.object(id).members.contains(&IS_IDLE) {
+                        is_filled =
+                            terms::and(&is_filled, &equal(&this.get_own(id, &reference, IS_IDLE).term, &int(0)));
+                    }
+                    this.when(&is_filled, |this| this.deliver(&region, data));
                 }
             });
         }
@@ -259,7 +362,8 @@ impl Extractor<'_> {
             self.set_batch(id, &first.term, Member::Number(name), Value::plain(values));
         }
         self.set_batch(id, &first.term, DATATYPE, Value::plain(terms::fill(&count, unit)));
-        self.set_batch(id, &first.term, INDEX, Value::plain(indices.unwrap_or_else(|| consecutive(&int(0), &count))));
+        // Neither library sets the index in the statuses of all requests.
+        self.set_batch(id, &first.term, INDEX, Value::plain(indices.unwrap_or_else(|| terms::fill(&count, &int(0)))));
         let items = Value { term: consecutive(&first.term, &count), ..first };
         self.new_container(Kind::Array(JavaType::Mpi("Status".into())), &count, items)
     }

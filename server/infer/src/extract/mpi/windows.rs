@@ -3,9 +3,11 @@
 use portent_futures::{AssumptionKind, Slot, Type, WindowCall};
 use portent_mpi::Role;
 
+use super::resources::Resource;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::heap::ObjectId;
+use crate::extract::terms::Term;
 use crate::extract::value::Value;
 
 impl Extractor<'_> {
@@ -32,7 +34,14 @@ impl Extractor<'_> {
         self.perform(draft);
         // The data comes later, but to look before then is a race.
         self.forget_elements(&call.value(Role::RecvBuffer), None);
-        result
+        if own == WindowCall::Free {
+            self.release(Resource::Window, &call.value(Role::Receiver));
+        }
+        match own {
+            WindowCall::Create => self.acquire(Resource::Window, result, &Term::bool(true)),
+            _ if own.makes_request() => self.bare_request(result.term),
+            _ => result,
+        }
     }
 
     /// Whether other ranks may change its elements at any time.

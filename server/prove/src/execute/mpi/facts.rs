@@ -1,6 +1,6 @@
 //! What the heap knows of a call's arguments, in the form that the rules of MPI take.
 
-use portent_futures::{ActionKind, Code, ExprKind, Span};
+use portent_futures::{ActionKind, Code, Datatype, ExprKind, ReduceOp, Span};
 use portent_java::{Expr, JavaType, MpiCall, Primitive};
 use portent_mpi::{Argument, Detail, Grid, Memory, MpiOp, Role, Storage};
 
@@ -87,6 +87,12 @@ impl<'p> Executor<'_, 'p> {
         let is_on_group = has_ranges || matches!(java.op, GroupInclude | GroupExclude | GroupRank | GroupSize);
         let term = match role {
             _ if role.is_buffer() => return self.describe_buffer(value, ty),
+            _ if role.is_datatype() && value.as_int() == Some(0) => ExprKind::Datatype(Datatype::Null).into(),
+            Role::Op if value.as_int() == Some(0) => ExprKind::Operation(ReduceOp::Null).into(),
+            Role::Other if java.op == MpiOp::Init && matches!(ty, JavaType::Array(_) | JavaType::Null) => {
+                let length = if value.as_int() == Some(0) { int(0) } else { self.length_of(value) };
+                return (value.clone(), if length.as_int().is_some() { Detail::Length(length) } else { Detail::None });
+            }
             _ if role.is_datatype() => self.coerce(value.clone(), &JavaType::Mpi("Datatype".into())),
             Role::Ranks if has_ranges => self.ranks_in_ranges(value, &java.name),
             _ if role.is_array() && value.as_int() == Some(0) => return (seq([]), Detail::Length(int(0))),
@@ -128,7 +134,8 @@ impl<'p> Executor<'_, 'p> {
         let is_null = if is_given { no() } else { self.same(reference, &int(0)) };
         let is_on_heap =
             if is_buffer(ty) || array != non_null(reference) { self.read(Ghost::IsOnHeap, &array) } else { no() };
-        let memory = Memory { is_it: not(&is_null), storage, length: self.length_of(&array), is_on_heap };
+        let memory =
+            Memory { is_it: not(&is_null), storage, length: self.length_of(&array), is_on_heap, is_big_endian: no() };
         let has_unchecked_objects = !holds_only_values(ty);
         (array, Detail::Buffer { is_null, start, memories: vec![memory], has_unchecked_objects })
     }

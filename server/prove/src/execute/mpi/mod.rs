@@ -8,7 +8,7 @@ mod faults;
 mod point_to_point;
 mod requests;
 
-use portent_futures::{ActionKind, Code, Datatype, ExprKind, ReduceOp};
+use portent_futures::{ActionKind, Assumption, AssumptionKind, Code, Datatype, ExprKind, ReduceOp};
 use portent_java::{Expr, JavaType, MpiCall, Primitive};
 use portent_mpi::{Answer, FINALIZED, MpiOp, Profile, RUNNING, Role};
 
@@ -55,6 +55,13 @@ impl<'p> Executor<'_, 'p> {
             MpiOp::Slice => self.view(call),
             MpiOp::NewDatatype => ExprKind::Datatype(Datatype::Derived).into(),
             MpiOp::NewOperation => ExprKind::Operation(ReduceOp::User).into(),
+            MpiOp::FreeHandle => {
+                let message = format!("{} is not used after this `free`", call.args[0].text);
+                if call.profile.frees_handles {
+                    self.record.assumptions.record(Assumption::new(AssumptionKind::ValidArguments, span, message));
+                }
+                int(0)
+            }
             MpiOp::GraphCreate | MpiOp::SplitByNode => {
                 self.give_up(span, format!("`{}` is not modelled in proofs", java.name))
             }

@@ -45,6 +45,9 @@ impl<'p> Executor<'_, 'p> {
         self.add_envelope(&mut outcome);
         let length = outcome.output(Slot::Length).map_or(int(0), |length| length.value.clone());
         self.use_region(region, true, call.span);
+        if self.state.path.decide(&self.adopt(&call.spoils_unfilled())).as_bool() != Some(false) {
+            self.deliver(region, &region.side.extent, &no());
+        }
         if let Some(Delivery { first, data }) = self.deliver(region, &length, &no()) {
             let first = if self.state.path.decide(&less(&int(0), &region.side.extent)).as_bool() == Some(false) {
                 self.logic.fresh("value", &Type::Any)
