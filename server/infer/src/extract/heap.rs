@@ -85,7 +85,7 @@ pub(super) struct Object<'a> {
     pub members: BTreeSet<Member>,
     pub closure: Option<(Frame<'a>, &'a Lambda)>,
     pub literal_length: Option<i64>,
-    /// Of a request whose datatype is written out.
+    /// Of a request whose datatype is written out, or of the status of a probe that can find only one datatype.
     pub literal_datatype: Option<Term>,
     pub is_repeated: bool,
     pub keeps_instances: bool,

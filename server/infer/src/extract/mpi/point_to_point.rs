@@ -84,6 +84,11 @@ impl Extractor<'_> {
         let sent = self.probed_datatype(call).filter(|_| call.profile.converts_counts);
         let status =
             self.status(envelope, Some(sent.map_or((PROBED, int(1)), |sent| (DATATYPE, terms::datatype(sent)))));
+        for id in status.objects() {
+            let literal = sent.map(terms::datatype);
+            self.knowledge.changed |= self.object(id).literal_datatype != literal;
+            self.object_mut(id).literal_datatype = literal;
+        }
         null_unless(found.as_ref(), status)
     }
 
@@ -108,7 +113,9 @@ impl Extractor<'_> {
         if call.op != MpiOp::StatusCount {
             return part;
         }
-        let own = self.get(&status, DATATYPE).term;
+        let literals = status.objects().into_iter().map(|id| self.object(id).literal_datatype.clone());
+        let literal = literals.reduce(|one, other| one.filter(|one| Some(one) == other.as_ref())).flatten();
+        let own = literal.unwrap_or_else(|| self.get(&status, DATATYPE).term);
         let Some(unit) = call.find(&[Role::Type]) else {
             let items = opaque("the count of a message", [part.term.clone()]);
             return Value::plain(conditional(&is_derived(&own), &items, &part.term));
