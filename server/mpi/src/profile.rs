@@ -43,6 +43,8 @@ profiles! {
     frees_handles: bool = [false, true];
     /// A persistent request counts as null from its completion until its next start.
     nulls_persistent_requests: bool = [true, false];
+    /// The index in the statuses of a wait or test for all requests, which neither library sets to their position.
+    unset_index: i64 = [-1, 0];
     /// The calls on an array of requests that pass over a Java `null` in it. The others throw.
     skips_null_requests: &'static [ActionKind] =
         [&[ActionKind::Wait(Completion::All), ActionKind::Test(Completion::Any), ActionKind::StartAll], &[]];

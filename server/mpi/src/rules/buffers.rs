@@ -2,9 +2,7 @@
 
 use portent_futures::Code::InvalidArgument;
 use portent_futures::Datatype::{Byte, Derived, Null, Object, Packed};
-use portent_futures::terms::{
-    Term, add, and, conditional, datatype, equal, int, less, max, multiply, not, or, yes,
-};
+use portent_futures::terms::{Term, add, and, conditional, datatype, equal, int, less, max, multiply, not, or, yes};
 use portent_futures::{ActionKind, Collective};
 
 use super::{EACH_RANK, Rules, Scope};

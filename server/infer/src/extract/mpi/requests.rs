@@ -362,8 +362,8 @@ impl Extractor<'_> {
             self.set_batch(id, &first.term, Member::Number(name), Value::plain(values));
         }
         self.set_batch(id, &first.term, DATATYPE, Value::plain(terms::fill(&count, unit)));
-        // Neither library sets the index in the statuses of all requests.
-        self.set_batch(id, &first.term, INDEX, Value::plain(indices.unwrap_or_else(|| terms::fill(&count, &int(0)))));
+        let unset = int(self.profile().unset_index);
+        self.set_batch(id, &first.term, INDEX, Value::plain(indices.unwrap_or_else(|| terms::fill(&count, &unset))));
         let items = Value { term: consecutive(&first.term, &count), ..first };
         self.new_container(Kind::Array(JavaType::Mpi("Status".into())), &count, items)
     }

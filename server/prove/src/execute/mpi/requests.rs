@@ -349,8 +349,7 @@ impl<'p> Executor<'_, 'p> {
         let variable = self.logic.bound("nth", &Type::Int);
         let nth = Term::var(variable.clone());
         let (status, position) = (index(&statuses, &nth), indices.map_or(nth.clone(), |own| index(own, &nth)));
-        // Neither library sets the index in the statuses of all requests.
-        let seen = if indices.is_some() { position.clone() } else { int(0) };
+        let seen = if indices.is_some() { position.clone() } else { int(self.profile().unset_index) };
         let mut parts = vec![at_most(&status, &int(-1)), equal(&self.read(Ghost::Index, &status), &seen)];
         for (slot, ghost) in ENVELOPE {
             let values = self.logic.fresh(slot.name(), &terms::sequence_of(Type::Int));
