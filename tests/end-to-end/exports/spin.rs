@@ -20,7 +20,7 @@ pub fn check(export: &str, folder: &Path, subject: &Subject) -> Result<BTreeSet<
         return Ok(found);
     }
     if let Some(command) = export.lines().find(|line| line.contains("spin -DSTARVATION")) {
-        let command = command.replace("*/", "").replace("-O2", "-O0 -w").replace("-m1000000", "-m100000 -w20 -n");
+        let command = command.replace("*/", "").replace("gcc -O2", "tcc -w").replace("-m1000000", "-m100000 -w20 -n");
         let printed = run(Command::new("bash").args(["-c", &command]).current_dir(folder))?;
         found.extend(first_error(printed, "deadlock")?);
         run(Command::new("spin").args(["-a", "model.pml"]).current_dir(folder))?;
@@ -38,9 +38,10 @@ pub fn check(export: &str, folder: &Path, subject: &Subject) -> Result<BTreeSet<
     Ok(found)
 }
 
+/// These searches are short, and gcc would take longer to compile one than it takes to run.
 fn build(folder: &Path, options: &[&str]) -> Result<String, Failed> {
-    run(Command::new("gcc")
-        .args(["-O0", "-w", "-DCOLLAPSE", "-DVECTORSZ=65536", "-o", "pan", "pan.c"])
+    run(Command::new("tcc")
+        .args(["-w", "-DCOLLAPSE", "-DVECTORSZ=65536", "-o", "pan", "pan.c"])
         .args(options)
         .current_dir(folder))
 }

@@ -115,7 +115,8 @@ fn run(runner: &Runner, model: &ModelVerdict, case: &Case) -> Result<Vec<&'stati
         size: last_size.unwrap_or(4),
         arguments: Vec::new(),
         streams: Streams::Hidden(String::new()),
-        time_limit: Some(Duration::from_secs(5)),
+        // Some cases compute for minutes, or for ever. Open MPI starts a JVM for each rank.
+        time_limit: Some(Duration::from_secs(if runner.library() == Library::Mpj { 5 } else { 20 })),
     };
     let report = runner.run(model.span, &options, &Budget::default())?;
     let messages: Vec<_> = report.diagnostics.iter().map(|own| own.finding.message.as_str()).collect();
