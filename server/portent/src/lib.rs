@@ -2,8 +2,12 @@
 //!
 //! Invariant: all that it knows of a program comes from the analysis crate.
 
+// The chart and the manual have parts that only the language server uses.
+#![cfg_attr(not(feature = "lsp"), allow(dead_code, unused_imports))]
+
 mod chart;
 pub mod cli;
 mod log;
+#[cfg(feature = "lsp")]
 pub mod lsp;
 mod manual;

@@ -43,7 +43,12 @@ pub fn run() -> ExitCode {
         Command::Export(arguments) => on_large_stack(move || export::run(&arguments)),
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::Completions { shell } => completions(shell),
+        #[cfg(feature = "lsp")]
         Command::Lsp { client_process_id, .. } => return crate::lsp::run(client_process_id),
+        #[cfg(not(feature = "lsp"))]
+        Command::Lsp { .. } => {
+            Err("this build has no language server; start it with `scripts/portent lsp`, which adds one".to_owned())
+        }
     };
     let outcome = result.unwrap_or_else(|message| {
         terminal::error(&message);
