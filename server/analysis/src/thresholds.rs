@@ -32,7 +32,8 @@ pub const ONE_RANK_STATES: u64 = 1_000;
 /// How long every thread may wait for a solver before one more takes the work that needs none.
 pub const SOLVER_PATIENCE: Duration = Duration::from_secs(2);
 /// The least share of `--timeout` that inferring a model, or searching one size, gets while other models wait. Work that
-/// needs more than its share starts again when theirs is done.
+/// needs more than its share starts again when theirs is done. In an editor, it is the share of a large workspace's
+/// closed files.
 pub const LEAST_SHARE: Duration = Duration::from_millis(250);
 /// How long the first report of a check waits for the edited file. After that it has the older results, marked as stale.
 pub const FIRST_REPORT_TIME: Duration = Duration::from_secs(1);

@@ -154,7 +154,14 @@ impl<'a> Run<'a> {
             Task::Piece(_, Piece { last_share: Some(share), .. }, _) => ((RETRYING, share.as_millis() as u32), false),
             Task::Piece(_, piece, _) => ((BUILDING + piece.stage, piece.size), piece.needs_solver),
         };
-        Turn { tier: self.tier(id.span.file), order, job: id.span, needs_solver }
+        // An inference that takes long also takes much memory.
+        let is_slow_inference = matches!(task, Task::Piece(_, Piece { stage: 0, last_share: Some(_), .. }, _));
+        let is_heavy = is_slow_inference && self.is_in_background(id);
+        Turn { tier: self.tier(id.span.file), order, job: id.span, needs_solver, is_heavy }
+    }
+
+    fn is_in_background(&self, id: JobId) -> bool {
+        self.request.editing.is_some() && self.snapshot.is_large() && self.tier(id.span.file) == REST
     }
 
     fn perform(&self, id: JobId, task: Task<'a>) {
@@ -203,7 +210,13 @@ impl<'a> Run<'a> {
 
     /// How long the piece may take for now, if other jobs are waiting and the whole check has a deadline. Each try gets
     /// at least twice the time of the last, so all that are given up cost less than the one that ends.
+    ///
+    /// An editor has no deadline. There, a piece in the background gets one short try, so that a few slow programs do not
+    /// keep the verdicts of all the others back.
     fn share_of(&self, id: JobId, piece: Piece) -> Option<Duration> {
+        if self.is_in_background(id) {
+            return (piece.last_share.is_none() && self.queue.n_rivals(id.span) > 0).then_some(LEAST_SHARE);
+        }
         let left = self.budget.deadline?.saturating_duration_since(Instant::now());
         let n_rivals = self.queue.n_rivals(id.span);
         let fair = left.mul_f64((self.snapshot.engine().threads as f64 / (n_rivals + 1) as f64).min(1.0));

@@ -20,6 +20,8 @@ pub(super) struct Turn {
     /// Within a tier, a job that has a thread gets another only if no other job wants it.
     pub(super) job: Span,
     pub(super) needs_solver: bool,
+    /// No two such tasks run at once.
+    pub(super) is_heavy: bool,
 }
 
 pub(super) struct Queue<T> {
@@ -105,7 +107,7 @@ impl<T: Send> Queue<T> {
     }
 
     fn take(&self, is_relief: bool) -> Option<(Running<'_, T>, T)> {
-        let must_wait = |state: &mut State<T>| !is_relief && state.waiting.is_empty() && !state.is_done();
+        let must_wait = |state: &mut State<T>| !is_relief && state.possible(false).next().is_none() && !state.is_done();
         let mut state = self.has_task.wait_while(lock(&self.state), must_wait).unwrap_or_else(PoisonError::into_inner);
         let key = state.next(is_relief)?;
         let (turn, task) = state.waiting.remove(&key)?;
@@ -120,9 +122,15 @@ impl<T> State<T> {
         self.waiting.is_empty() && self.running.is_empty()
     }
 
-    fn next(&self, avoids_solver: bool) -> Option<Key> {
+    /// The waiting tasks that could start now, in order.
+    fn possible(&self, avoids_solver: bool) -> impl Iterator<Item = (Key, &Turn)> {
+        let avoids_heavy = self.running.iter().any(|(_, turn)| turn.is_heavy);
         let turns = self.waiting.iter().map(|(key, (turn, _))| (*key, turn));
-        let mut possible = turns.filter(|(_, turn)| !(avoids_solver && turn.needs_solver)).peekable();
+        turns.filter(move |(_, turn)| !((avoids_solver && turn.needs_solver) || (avoids_heavy && turn.is_heavy)))
+    }
+
+    fn next(&self, avoids_solver: bool) -> Option<Key> {
+        let mut possible = self.possible(avoids_solver).peekable();
         let &(first, &Turn { tier, .. }) = possible.peek()?;
         let is_idle = |(_, turn): &(Key, &Turn)| self.running.iter().all(|(_, running)| running.job != turn.job);
         Some(possible.take_while(|(_, turn)| turn.tier == tier).find(is_idle).map_or(first, |(key, _)| key))
@@ -133,8 +141,9 @@ impl<T> Drop for Running<'_, T> {
     fn drop(&mut self) {
         let Running(queue, ended) = self;
         let mut state = lock(&queue.state);
+        let was_heavy = state.running.iter().any(|(key, turn)| key == ended && turn.is_heavy);
         state.running.retain(|(key, _)| key != ended);
-        if state.is_done() {
+        if was_heavy || state.is_done() {
             queue.has_task.notify_all();
             queue.has_ended.notify_all();
         }
@@ -148,7 +157,7 @@ mod tests {
     use super::*;
 
     fn turn(tier: u8, stage: usize, needs_solver: bool) -> Turn {
-        Turn { tier, order: (stage, 0), job: Span::NONE, needs_solver }
+        Turn { tier, order: (stage, 0), job: Span::NONE, needs_solver, is_heavy: false }
     }
 
     #[test]
@@ -161,6 +170,21 @@ mod tests {
         };
         queue.run(1, Duration::MAX, work, || ());
         assert_eq!(*lock(&done), "abcd");
+    }
+
+    #[test]
+    fn a_heavy_task_waits_for_another_and_lets_light_ones_pass() {
+        let (queue, both, started) = (Queue::new(), Barrier::new(2), Mutex::new(String::new()));
+        let heavy = |stage| Turn { is_heavy: true, ..turn(0, stage, false) };
+        queue.add([(heavy(0), 'a'), (heavy(1), 'b'), (turn(0, 2, false), 'c')]);
+        let work = |task| {
+            lock(&started).push(task);
+            if task != 'b' {
+                both.wait();
+            }
+        };
+        queue.run(3, Duration::MAX, work, || ());
+        assert!(lock(&started).ends_with('b'));
     }
 
     #[test]

@@ -291,3 +291,13 @@ fn jobs_that_an_edit_cut_short_do_not_join_those_of_the_edited_file() {
     assert!(budget.is_cancelled());
     assert_eq!(students.check_until(&hanging(), Cause::Typed, has_problem).1, ONE_OF_EACH);
 }
+
+#[test]
+fn a_slow_search_in_a_closed_file_does_not_keep_the_other_verdicts_back() {
+    let mut students = Students::new();
+    let endless = students.open.ancestors().nth(2).unwrap().join("endless.future");
+    std::fs::write(&endless, ENDLESS).unwrap();
+    students.workspace.refresh(&endless);
+    let (report, _) = students.check_until(&program(STUDENTS_MAIN), Cause::Saved, |report| n_checked(report) == 10);
+    assert_eq!(report.models[0].status, Status::Pending);
+}
