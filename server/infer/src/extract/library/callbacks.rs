@@ -134,10 +134,11 @@ impl Extractor<'_> {
             None => self.first_reference(id),
         };
         self.block(Role::Thread, |this, end| {
-            match method {
+            let result = match method {
                 Some(method) => this.inline(method, Some(Value::with(reference, Target::Object(id))), args),
                 None => this.run_closure(id, &reference, args),
             };
+            this.note_returned(&[id], &result);
             if this.scopes[end].arrivals.is_reachable() {
                 let message = format!("the code that {} runs throws no exception", this.quote(this.span));
                 this.assume(AssumptionKind::NoException, message);
@@ -156,7 +157,10 @@ impl Extractor<'_> {
         for function in call.args.iter().filter(|arg| is_function(self, arg)).collect::<Vec<_>>() {
             let origin = self.origin_of(call.operands().filter(|own| !is_function(self, own)).collect::<Vec<_>>());
             let is_run = self.untracked(Type::Boolean, origin);
-            self.when(&is_run, |this| drop(this.apply(function, Vec::new(), &JavaType::Void)));
+            self.when(&is_run, |this| {
+                let result = this.apply(function, Vec::new(), &JavaType::Unknown);
+                this.note_returned(&function.objects(), &result);
+            });
         }
     }
 

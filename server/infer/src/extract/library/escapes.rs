@@ -29,6 +29,12 @@ impl Extractor<'_> {
         self.standing_for(result, &kept)
     }
 
+    /// A library that has run one of these functions holds its result, and may give that back.
+    pub(super) fn note_returned(&mut self, functions: &[ObjectId], result: &Value) {
+        let returned = self.linked(result, Member::Elements).into_iter().collect();
+        functions.iter().for_each(|&id| self.keep_behind(id, &returned));
+    }
+
     /// Makes an untracked value one that may really be any of these objects.
     pub(super) fn standing_for(&mut self, mut value: Value, kept: &BTreeSet<ObjectId>) -> Value {
         // A value of unknown type gets its object later, and that will have this one as its origin.

@@ -39,6 +39,9 @@ impl Extractor<'_> {
             self.add_listeners(call, &origin);
         } else if behaviour.runs {
             self.hand_over_to(Some(call), &call.operands().collect::<Vec<_>>(), &origin);
+        } else if let Some(wrapper) = call.receiver.as_ref().filter(|_| behaviour.writes_through) {
+            // What it wraps may be a stream or a writer of the workspace.
+            self.hand_over(&[wrapper], &origin);
         }
         self.change_operands(call, &origin);
         let result = match &call.receiver {

@@ -1,0 +1,15 @@
+// expect: clean
+// A library gives back the array that a lambda returned to it, and every rank writes to it.
+import java.io.*;
+import mpi.*;
+
+public class ReturnedToLibraryOk {
+    public static void main(String[] args) throws Exception {
+        MPI.Init(args);
+        int[] flag = {0};
+        ThreadLocal<int[]> own = ThreadLocal.withInitial(() -> flag);
+        own.get()[0] = 1;
+        if (flag[0] == 1) MPI.COMM_WORLD.Barrier();
+        MPI.Finalize();
+    }
+}
