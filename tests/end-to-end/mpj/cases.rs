@@ -30,8 +30,6 @@ fn the_cases_run_on_mpj_express_as_portent_reads_them() {
 
 pub fn run_cases(library: Library) {
     let folder = tempfile::tempdir().unwrap();
-    // Some cases write files.
-    std::env::set_current_dir(tempfile::tempdir().unwrap().keep()).unwrap();
     let cases = copy_cases(folder.path());
     let configuration = Configuration {
         all_sizes: Some(false),
@@ -48,6 +46,8 @@ pub fn run_cases(library: Library) {
     models.retain(|model| snapshot.library_of(model.span) == Some(library));
     let spans: Vec<_> = models.iter().map(|model| model.span).collect();
     let runner = snapshot.runner(&spans, &[], &Budget::default()).unwrap_or_else(|problem| panic!("{problem}"));
+    // Some cases write files.
+    let runner = runner.in_folder(folder.path().to_owned());
 
     let results = in_parallel(&models, |model| {
         let case = case_of(model).unwrap();
