@@ -1,5 +1,5 @@
 // expect: clean
-// A library gives back the array that a lambda returned to it, and every rank writes to it.
+// A library gives back the array that a lambda returned to it, and rank 0 broadcasts what it writes to it.
 import java.io.*;
 import mpi.*;
 
@@ -8,7 +8,8 @@ public class ReturnedToLibraryOk {
         MPI.Init(args);
         int[] flag = {0};
         ThreadLocal<int[]> own = ThreadLocal.withInitial(() -> flag);
-        own.get()[0] = 1;
+        if (MPI.COMM_WORLD.Rank() == 0) own.get()[0] = 1;
+        MPI.COMM_WORLD.Bcast(flag, 0, 1, MPI.INT, 0);
         if (flag[0] == 1) MPI.COMM_WORLD.Barrier();
         MPI.Finalize();
     }
