@@ -18,7 +18,7 @@ fn bare_client(name: &str, text: &str) -> Client {
 fn the_server_announces_options_only_to_a_client_that_knows_them() {
     let announced = |capabilities: Value| {
         let own =
-            Connection::start().request("initialize", json!({ "capabilities": capabilities }))["capabilities"].take();
+            Connection::with_environment(&[]).request("initialize", json!({ "capabilities": capabilities }))["capabilities"].take();
         [own["renameProvider"].is_object(), own["codeActionProvider"].is_object()]
     };
     let mut modern = Setup::default().capabilities;

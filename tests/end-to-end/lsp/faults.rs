@@ -28,7 +28,7 @@ fn exit_ends_the_server_with_the_status_that_lsp_asks_for() {
 #[test]
 fn the_server_ends_with_the_process_that_started_it() {
     let mut editor = std::process::Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
-    let mut server = Connection::start();
+    let mut server = Connection::with_environment(&[]);
     server.request("initialize", json!({ "processId": editor.id(), "capabilities": {} }));
     editor.wait().unwrap();
     assert_eq!(exit_code(&mut server), Some(1));
@@ -36,7 +36,7 @@ fn the_server_ends_with_the_process_that_started_it() {
 
 #[test]
 fn a_request_before_initialize_is_refused() {
-    let mut server = Connection::start();
+    let mut server = Connection::with_environment(&[]);
     let id = server.begin("shutdown", Value::Null);
     assert_eq!(server.response(id)["error"]["code"], -32002);
     assert!(server.request("initialize", json!({ "capabilities": {} }))["capabilities"].is_object());

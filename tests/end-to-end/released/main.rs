@@ -72,7 +72,7 @@ fn the_editor_has_its_commands_and_settings() {
     assert_offers("/editorCommands", |name| {
         offered["commands"].as_array().unwrap().iter().any(|own| own["command"] == name)
     });
-    let answer = connection::Connection::start().request("initialize", json!({ "capabilities": {} }));
+    let answer = connection::Connection::with_environment(&[]).request("initialize", json!({ "capabilities": {} }));
     let commands = answer["capabilities"]["executeCommandProvider"]["commands"].as_array().unwrap();
     assert_offers("/serverCommands", |name| commands.iter().any(|own| own == name));
 }

@@ -241,7 +241,7 @@ impl Search<'_> {
         let has_paused = matches!(arrival.step, Some(Move::Resume { .. } | Move::Skip(_)));
         let earned = self.steps_taken() - self.attempt.steps_before + EFFORT_OF_A_NODE * self.graph.nodes.len() as u64;
         // A jump would pass over polls without noting that they were kept in step.
-        if self.plan.bound == LoopBound::InStep {
+        if self.plan.bound == LoopBound::Lockstep {
             return Ok(());
         }
         if edges.is_some() || (depth < MIN_DEPTH && !has_paused) || self.attempt.accelerator.effort > earned / 4 {

@@ -200,7 +200,7 @@ impl<'a> Search<'a> {
             worker.unload();
             worker.match_cache.clear();
             worker.machine.settings.rounds = self.plan.rounds;
-            worker.machine.settings.polls_in_step = self.plan.bound == LoopBound::InStep;
+            worker.machine.settings.polls_in_step = self.plan.bound == LoopBound::Lockstep;
             let observer = &mut worker.machine.data.observer;
             observer.tracks_ranks = tracks_ranks;
             observer.cuts.grow(if tracks_ranks { self.size as usize } else { 0 });

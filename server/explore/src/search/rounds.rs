@@ -34,11 +34,11 @@ enum Outcome {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LoopBound {
     /// When it has had that outcome `size + extra` times in a row.
-    InARow { size: usize, extra: usize },
+    Consecutive { size: usize, extra: usize },
     /// When it has been made this many times.
-    InAll(usize),
+    Total(usize),
     /// When it has been made once. Besides, polls find nothing only when nothing else can happen, and then all at once.
-    InStep,
+    Lockstep,
 }
 
 impl Decision {
@@ -78,41 +78,41 @@ impl Decision {
 impl LoopBound {
     /// Enough for a loop over untracked work to reach every rank, and for its counter to reach `horizon`.
     pub fn generous(size: u32, horizon: u32) -> LoopBound {
-        LoopBound::InARow { size: size as usize, extra: LEAST_EXTRA + horizon as usize }
+        LoopBound::Consecutive { size: size as usize, extra: LEAST_EXTRA + horizon as usize }
     }
 
     /// With more states than this, it gives way to a tighter one.
     pub fn affordable_states(self, program: &Program) -> usize {
         match self {
-            LoopBound::InARow { extra, .. } => AFFORDABLE_STATES.get() + 4 * extra,
-            LoopBound::InAll(1) if program.reachable.ever[0].returns => AFFORDABLE_POLLING_STATES.get(),
-            LoopBound::InAll(1) => AFFORDABLE_ENDLESS_STATES.get(),
+            LoopBound::Consecutive { extra, .. } => AFFORDABLE_STATES.get() + 4 * extra,
+            LoopBound::Total(1) if program.reachable.ever[0].returns => AFFORDABLE_POLLING_STATES.get(),
+            LoopBound::Total(1) => AFFORDABLE_ENDLESS_STATES.get(),
             _ => AFFORDABLE_STATES.get(),
         }
     }
 
     /// Whether it may leave out runs of a loop that is no longer than the ranks are many.
     pub fn is_narrow(self) -> bool {
-        !matches!(self, LoopBound::InARow { .. })
+        !matches!(self, LoopBound::Consecutive { .. })
     }
 
     pub fn tighter(self) -> Option<LoopBound> {
         match self {
             // A few rounds more or less would not pay for starting again.
-            LoopBound::InARow { size, extra } if extra > 4 * LEAST_EXTRA => {
-                Some(LoopBound::InARow { size, extra: LEAST_EXTRA })
+            LoopBound::Consecutive { size, extra } if extra > 4 * LEAST_EXTRA => {
+                Some(LoopBound::Consecutive { size, extra: LEAST_EXTRA })
             }
-            LoopBound::InARow { .. } => Some(LoopBound::InAll(3)),
-            LoopBound::InAll(1) => Some(LoopBound::InStep),
-            LoopBound::InAll(_) => Some(LoopBound::InAll(1)),
-            LoopBound::InStep => None,
+            LoopBound::Consecutive { .. } => Some(LoopBound::Total(3)),
+            LoopBound::Total(1) => Some(LoopBound::Lockstep),
+            LoopBound::Total(_) => Some(LoopBound::Total(1)),
+            LoopBound::Lockstep => None,
         }
     }
 
     /// Whether the next tighter bound would leave out this decision.
     pub fn tighter_forbids(self, graph: &Graph, from: NodeId, decision: Decision) -> bool {
         match self.tighter() {
-            Some(LoopBound::InStep) => decision.outcome == Outcome::Missed,
+            Some(LoopBound::Lockstep) => decision.outcome == Outcome::Missed,
             tighter => tighter.is_some_and(|tighter| tighter.forbids(graph, from, decision)),
         }
     }
@@ -123,14 +123,14 @@ impl LoopBound {
         let mut earlier = decisions.filter(|earlier| Decision { outcome: decision.outcome, ..*earlier } == decision);
         !decision.is_found()
             && match self {
-                LoopBound::InARow { size, extra } => {
+                LoopBound::Consecutive { size, extra } => {
                     let most = size + extra;
                     earlier.take(most).take_while(|earlier| *earlier == decision).count() == most
                 }
-                LoopBound::InAll(most) => {
+                LoopBound::Total(most) => {
                     earlier.next() == Some(decision) && earlier.take(most - 1).count() == most - 1
                 }
-                LoopBound::InStep => earlier.next() == Some(decision),
+                LoopBound::Lockstep => earlier.next() == Some(decision),
             }
     }
 
@@ -146,18 +146,18 @@ impl LoopBound {
             )
         };
         let message = match self {
-            LoopBound::InARow { extra, .. } if decision.question == Question::Length => {
+            LoopBound::Consecutive { extra, .. } if decision.question == Question::Length => {
                 lengths(&format!("`size + {}`", extra + 1))
             }
             _ if decision.question == Question::Length => lengths("two"),
-            LoopBound::InARow { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
-            LoopBound::InAll(1) | LoopBound::InStep => format!("{test} at most once in a row"),
-            LoopBound::InAll(most) => format!("{test} twice in a row only in its first {most} rounds"),
+            LoopBound::Consecutive { extra, .. } => format!("{test} at most `size + {extra}` times in a row"),
+            LoopBound::Total(1) | LoopBound::Lockstep => format!("{test} at most once in a row"),
+            LoopBound::Total(most) => format!("{test} twice in a row only in its first {most} rounds"),
         };
         Assumption::new(AssumptionKind::BoundedSearch, program.span(decision.site), message)
     }
 
-    /// What is assumed of a poll that [`LoopBound::InStep`] keeps in step with the others.
+    /// What is assumed of a poll that [`LoopBound::Lockstep`] keeps in step with the others.
     pub fn assumption_of_poll(program: &Program, site: Pc) -> Assumption {
         let message =
             "this poll finds nothing only when no rank can do anything but poll, and then in step with the others";

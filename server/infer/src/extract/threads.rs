@@ -137,7 +137,7 @@ impl<'a> Extractor<'a> {
     }
 
     /// Runs code that no exception leaves.
-    pub(super) fn to_its_end(&mut self, run: impl FnOnce(&mut Self)) {
+    pub(super) fn run_to_its_end(&mut self, run: impl FnOnce(&mut Self)) {
         self.block(Role::Thread, |this, _| run(this));
     }
 

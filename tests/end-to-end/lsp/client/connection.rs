@@ -27,10 +27,6 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn start() -> Connection {
-        Connection::with_environment(&[])
-    }
-
     pub fn with_environment(variables: &[(&str, &str)]) -> Connection {
         let mut command = Command::new(env!("CARGO_BIN_EXE_portent"));
         command.envs(variables.iter().copied());

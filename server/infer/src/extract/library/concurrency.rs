@@ -40,7 +40,7 @@ impl Extractor<'_> {
     /// The methods of a thread, and those of the future of a task that communicates.
     pub(super) fn thread_method(&mut self, thread: &Value, call: &Invocation) -> Option<Value> {
         match (call.name, call.args.len()) {
-            ("start", 0) => self.start(thread, |this| this.to_its_end(|this| this.run_thread(thread))),
+            ("start", 0) => self.start(thread, |this| this.run_to_its_end(|this| this.run_thread(thread))),
             ("join" | "get", 0) => {
                 self.marked(Marker::Wait, |this| this.join_thread(thread));
                 return Some(if *call.result == JavaType::Void { Value::nothing() } else { self.get(thread, RESULT) });
@@ -152,7 +152,7 @@ impl Extractor<'_> {
                 };
                 this.wait_until(has_turn, |_| {});
             }
-            this.to_its_end(|this| {
+            this.run_to_its_end(|this| {
                 let result = this.run_task(task, &type_argument(future_type, 0));
                 if this.has(&future, RESULT) {
                     let result = this.seal(result);
