@@ -1,4 +1,4 @@
-// expect: clean assumes=ranks-agree
+// expect: clean assumes=ranks-agree,valid-arguments
 // A defensive check on the type of an image that the rank has just made with that type never throws.
 import java.awt.image.*;
 import mpi.*;

@@ -7,7 +7,8 @@ use crate::support::*;
 fn message(case: &str, size: u32) -> String {
     let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases").join(case));
     let report = Folder::with(&[("Case.java", &text.unwrap())]).run(&format!("check --format json -n {size}")).json();
-    report["findings"][0]["message"].as_str().unwrap().to_owned()
+    let gravest = report["findings"].as_array().unwrap().iter().min_by_key(|finding| finding["severity"] == "info");
+    gravest.unwrap()["message"].as_str().unwrap().to_owned()
 }
 
 #[test]

@@ -37,10 +37,11 @@ fn is_fatal(fault: &Fault) -> bool {
 pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, sizes: &[u32]) -> Tried {
     let budget = whole.extra_budget();
     let Ok(mut trials) = Trials::of(program, main, &budget) else { return Tried::default() };
-    let mut reach = Reach::Nothing;
+    let (plans, is_cut) = (trials.plans(sizes), |spent, allowed| spent >= allowed || budget.check().is_err());
+    let mut reach = if plans.is_empty() { Reach::Whole } else { Reach::Nothing };
     let (mut done, mut states_left, mut is_deep_done) = (Vec::new(), STATES_OF_ALL_TRIALS, false);
     let (mut failing_size, mut n_stuck) = (u32::MAX, 0);
-    for mut plan in trials.plans(sizes) {
+    for mut plan in plans {
         // Once a run has failed, only a smaller one is worth showing.
         plan.sizes.retain(|&size| size < failing_size);
         if plan.sizes.is_empty() {
@@ -53,7 +54,7 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
         let (mut explorations, spent) = explore(&search, &plan, &trials, sizes, TRIAL_STATES.min(states_left));
         states_left = states_left.saturating_sub(spent);
         n_stuck = if explorations.iter().all(|own| own.is_decided()) { 0 } else { n_stuck + 1 };
-        if reach == Reach::Nothing && n_stuck == 0 && !explorations.is_empty() {
+        if reach == Reach::Nothing && !(explorations.is_empty() && is_cut(spent, TRIAL_STATES)) {
             reach = Reach::Whole;
         }
         let admitted = explorations.iter().filter(|own| !own.turned_away).map(|own| own.size);
@@ -65,10 +66,10 @@ pub(super) fn try_inputs(program: &Program, main: MethodId, whole: &Search, size
             && let Ok(model) = trials.model(&plan, Depth::Deep, &budget)
             && model.fingerprint() != fingerprint
         {
-            let (deep, _) = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
+            let (deep, spent) = explore(&whole.of_trial(model, &budget), &plan, &trials, &admitted, DEEP_TRIAL_STATES);
             if deep.iter().any(|own| !own.faults.is_empty()) {
                 explorations = deep;
-            } else if deep.is_empty() {
+            } else if deep.is_empty() && is_cut(spent, DEEP_TRIAL_STATES) {
                 reach = Reach::Shallow;
             }
         }

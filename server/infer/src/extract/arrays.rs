@@ -121,8 +121,11 @@ impl Extractor<'_> {
         let element = container.objects().into_iter().find_map(|id| self.object(id).element_type().cloned());
         let value = self.convert(value.clone(), &element.unwrap_or(JavaType::Unknown));
         self.for_object(container, Member::Elements, |this, id| {
-            let item =
-                if this.object(id).holds_serialised { Value::plain(this.serialise(&value)) } else { value.clone() };
+            let mut item = value.clone();
+            if this.object(id).holds_serialised {
+                this.note_held(&[id], &value);
+                item = Value::plain(this.serialise(&value));
+            }
             this.write_elements(id, container, item.targets, |items| change(items, &item.term));
         });
     }

@@ -145,7 +145,7 @@ fn recursion_needs_a_stack_only_when_results_flow_back() {
         process Down(int n) = (n == 0) -> skip <> Down(n - 1) . barrier();"#]]
     .assert_eq(&printed(members, "down(size);"));
     expect![[r#"
-        Down(size, [1])
+        Down(size, [2])
         process Down(int n, seq<any> stack) = (n == 0) -> DownResume(0, stack) <> Down(n - 1, [3, stack]);
         process DownResume(int result, seq<any> stack) = (stack[0] == 3) -> DownResume2(result, stack[1]) <> MainResume(result);
         process DownResume2(int below, seq<any> stack) = barrier() . DownResume(below + 1, stack);

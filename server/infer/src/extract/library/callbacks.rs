@@ -138,7 +138,7 @@ impl Extractor<'_> {
                 Some(method) => this.inline(method, Some(Value::with(reference, Target::Object(id))), args),
                 None => this.run_closure(id, &reference, args),
             };
-            this.note_returned(&[id], &result);
+            this.note_held(&[id], &result);
             if this.scopes[end].arrivals.is_reachable() {
                 let message = format!("the code that {} runs throws no exception", this.quote(this.span));
                 this.assume(AssumptionKind::NoException, message);
@@ -159,7 +159,7 @@ impl Extractor<'_> {
             let is_run = self.untracked(Type::Boolean, origin);
             self.when(&is_run, |this| {
                 let result = this.apply(function, Vec::new(), &JavaType::Unknown);
-                this.note_returned(&function.objects(), &result);
+                this.note_held(&function.objects(), &result);
             });
         }
     }

@@ -29,10 +29,11 @@ impl Extractor<'_> {
         self.standing_for(result, &kept)
     }
 
-    /// A library that has run one of these functions holds its result, and may give that back.
-    pub(super) fn note_returned(&mut self, functions: &[ObjectId], result: &Value) {
-        let returned = self.linked(result, Member::Elements).into_iter().collect();
-        functions.iter().for_each(|&id| self.keep_behind(id, &returned));
+    /// What a library gives back through one of the `holders` may be this value: the result of a function that it has
+    /// run, or an element of an untracked collection.
+    pub(in crate::extract) fn note_held(&mut self, holders: &[ObjectId], value: &Value) {
+        let held = self.linked(value, Member::Elements).into_iter().collect();
+        holders.iter().for_each(|&id| self.keep_behind(id, &held));
     }
 
     /// Makes an untracked value one that may really be any of these objects.

@@ -1,6 +1,6 @@
 //! Strings, as sequences of characters.
 
-use portent_futures::{Builtin, ExprKind, Type};
+use portent_futures::{BinaryOp, Builtin, ExprKind, Type};
 use portent_java::{self as java, ExprKind as Java, JavaType, Part, Primitive};
 
 use super::Invocation;
@@ -223,6 +223,12 @@ pub fn on_known_texts(name: &str, operands: &[Term]) -> Option<Term> {
         let first = results.next()??;
         return results.all(|other| other.as_ref() == Some(&first)).then_some(first);
     }
+    if let ("equalsIgnoreCase" | "contains", [word]) = (name, args)
+        && is_numeral(own)
+        && literal(word)?.contains(|sign: char| !sign.is_ascii_digit())
+    {
+        return Some(Term::bool(false));
+    }
     let ExprKind::Conditional(test, then, otherwise) = &*own.kind else { return on_literals(name, own, args) };
     let [then, otherwise] = [then, otherwise].map(|own| {
         let operands = [std::slice::from_ref(own), args].concat();
@@ -238,8 +244,24 @@ const THREE_DIGITS: i64 = 100;
 
 /// The text of the rank, at any size.
 pub(super) fn rank_text() -> Term {
-    let rank: Term = ExprKind::Rank.into();
-    conditional(&less(&rank, &int(THREE_DIGITS)), &launcher_number(ExprKind::Rank), &opaque("toString", [rank.clone()]))
+    const MOST_DIGITS: u32 = 6;
+    let (rank, power): (Term, _) = (ExprKind::Rank.into(), |exponent| int(10_i64.pow(exponent)));
+    let digit = |place| add(&modulo(&divide(&rank, &power(place)), &int(10)), &int(b'0'.into()));
+    let longer = (3..=MOST_DIGITS).map(|count| (less(&rank, &power(count)), seq((0..count).rev().map(digit))));
+    let short = (less(&rank, &int(THREE_DIGITS)), launcher_number(ExprKind::Rank));
+    let rest = (Term::bool(true), opaque("toString", [rank.clone()]));
+    select([short].into_iter().chain(longer).chain([rest]).collect()).unwrap_or_else(|| seq([]))
+}
+
+/// Whether each character of the text is a digit of some number.
+fn is_numeral(text: &Term) -> bool {
+    let is_digit = |item: &Term| match &*item.kind {
+        ExprKind::Binary(BinaryOp::Add, digit, zero) if zero.as_int() == Some(b'0'.into()) => {
+            matches!(&*digit.kind, ExprKind::Builtin(Builtin::Mod, args) if args[1].as_int() == Some(10))
+        }
+        _ => false,
+    };
+    matches!(&*text.kind, ExprKind::Seq(items) if !items.is_empty() && items.iter().all(is_digit))
 }
 
 /// The text of a rank or a size that has at most two digits, as those of a trial have.

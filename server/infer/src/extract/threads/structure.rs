@@ -95,13 +95,21 @@ impl Arranger<'_, '_> {
         self.threads.markers.values().any(|marker| matches!(marker, Marker::Join(own) if own.may_be(thread)))
     }
 
+    /// The statement's marker, or for a call of `join`, that of the join in it.
+    fn within_wait(&self, statement: &Stmt) -> Option<&Marker> {
+        match self.threads.marker(statement)? {
+            Marker::Wait => statement.bodies()[0].iter().find_map(|own| self.threads.marker(own)),
+            marker => Some(marker),
+        }
+    }
+
     /// How many of the statements after a start run beside the thread, if they end with its join on every path. The
     /// joins of threads that start among them are taken in too, when nothing communicates before those.
     fn extent(&self, thread: &Identity, rest: &[Stmt]) -> Option<usize> {
         let mut running = vec![&thread.objects];
         let mut is_joined = false;
         for (position, statement) in rest.iter().enumerate() {
-            match self.threads.marker(statement) {
+            match self.within_wait(statement) {
                 Some(Marker::Start(other)) if !is_joined => running.push(&other.thread.objects),
                 Some(Marker::Join(other)) if matches!(other.objects[..], [only] if !self.plan.many.contains(&only)) => {
                     running.retain(|own| **own != other.objects);
