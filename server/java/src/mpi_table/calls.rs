@@ -254,7 +254,7 @@ fn data(table: &mut Table) {
         table.add(names, MpiOp::NewDatatype, parameters, "mpi.Datatype");
     }
     table.members("Datatype");
-    table.add("/dup", MpiOp::NewDatatype, &[], "mpi.Datatype");
+    table.add("/dup /clone", MpiOp::NewDatatype, &[], "mpi.Datatype");
     table.add("Commit/commit", MpiOp::CommitDatatype, &[], "void");
     table.add("free", MpiOp::FreeHandle, &[], "void");
     table.add("/isNull", MpiOp::IsNull, &[], "boolean");

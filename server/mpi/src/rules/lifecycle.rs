@@ -2,10 +2,10 @@
 
 use portent_futures::Code::{Exception, InvalidArgument, Lifecycle};
 use portent_futures::terms::{any, equal, int, less, not, yes};
-use portent_futures::{ActionKind, ExprKind};
+use portent_futures::{ActionKind, Datatype, ExprKind};
 
 use super::Rules;
-use crate::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, MpiOp, Role, is_derived};
+use crate::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, MpiOp, Role, is_among};
 
 pub(super) fn check(rules: &mut Rules, call: &Call) {
     let mut forbid =
@@ -92,7 +92,11 @@ fn check_is_own(rules: &mut Rules, call: &Call, handle: &Argument) {
         Detail::Communicator { .. } => {
             any([ExprKind::World, ExprKind::CommSelf].map(|own| equal(&handle.term, &own.into())))
         }
-        Detail::Datatype(_) => not(&is_derived(&handle.term)),
+        Detail::Datatype(_) => {
+            // Not as the opposite of `is_derived`, on which a model may branch, and so guess of an untracked datatype.
+            let basic: Vec<_> = Datatype::ALL.iter().copied().filter(|&own| own != Datatype::Derived).collect();
+            is_among(&handle.term, &basic)
+        }
         _ => return,
     };
     let (name, text) = (call.name, &handle.text);
