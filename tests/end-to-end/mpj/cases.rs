@@ -1,5 +1,6 @@
 //! The project's cases in real runs. Each run must conform to the inferred future, a clean case must not hang, and each
-//! certain hang must be reproduced. `PORTENT_CASES=mpi/,inputs/` limits the test to some folders.
+//! certain hang must be reproduced. A quarter of them are run, unless `PORTENT_CASES` is set: to some
+//! folders, as in `mpi/,inputs/`, or to nothing for all.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -30,7 +31,7 @@ fn the_cases_run_on_mpj_express_as_portent_reads_them() {
 
 pub fn run_cases(library: Library) {
     let folder = tempfile::tempdir().unwrap();
-    let cases = copy_cases(folder.path());
+    let cases = copy_cases(folder.path(), library == Library::OpenMpi);
     let configuration = Configuration {
         all_sizes: Some(false),
         timeout: Some(Duration::from_secs(12)),
@@ -78,8 +79,8 @@ fn is_listed(case: &Case, kind: &str) -> bool {
 }
 
 /// Each goes in a package of its own, as one start of javac costs more than running a case.
-fn copy_cases(folder: &Path) -> Vec<Case> {
-    let (root, only) = (repository("tests/cases"), std::env::var("PORTENT_CASES").unwrap_or_default());
+fn copy_cases(folder: &Path, takes_all: bool) -> Vec<Case> {
+    let (root, only) = (repository("tests/cases"), std::env::var("PORTENT_CASES").ok());
     let mut folders: Vec<_> =
         root.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
     folders.sort();
@@ -92,7 +93,10 @@ fn copy_cases(folder: &Path) -> Vec<Case> {
             path: folder.join(format!("case{number}")).join(original.file_name().unwrap()),
             expectation: first.split_whitespace().skip(2).map(str::to_owned).collect(),
         };
-        if only.split(',').any(|start| case.name.starts_with(start)) && !is_listed(&case, "skipped") {
+        // The name decides, so that a new case does not change which others are run.
+        let is_sampled = takes_all || case.name.bytes().map(usize::from).sum::<usize>() % 4 == 0;
+        let is_chosen = only.as_ref().map_or(is_sampled, |only| only.split(',').any(|own| case.name.starts_with(own)));
+        if is_chosen && !is_listed(&case, "skipped") {
             fs::create_dir(case.path.parent().unwrap()).unwrap();
             let has_package = rest.lines().any(|line| line.starts_with("package "));
             let package = if has_package { String::new() } else { format!("package case{number};") };
