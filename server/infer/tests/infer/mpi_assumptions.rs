@@ -53,7 +53,11 @@ fn buffers_that_the_model_does_not_watch() {
     check(
         &on_open_mpi(statements),
         &[
-            ("own.get(0)", "own.put(3, 1)", "`own.put(3, 1)` uses no element that a pending request is using"),
+            (
+                "own.get(0)",
+                "world.iAllReduce(own, MPI.newIntBuffer(1), 1, MPI.INT, MPI.SUM).waitFor(); own.put(3, 1)",
+                "`own.put(3, 1)` uses no element that a pending request is using",
+            ),
             (
                 "spread.waitFor",
                 "sum.get(3); spread.waitFor",
