@@ -55,7 +55,8 @@ impl Run {
         }
         let (size, mut undecided) = (self.recording.size(), None);
         for ((history, lane), rank) in self.histories.iter().zip(&self.recording.ranks).zip(0..) {
-            let mut follower = Follower { model, rank, size, fuel: 0, gap: None, fault: None, nearest: None };
+            let mut follower =
+                Follower { model, rank, size, fuel: 0, gap: None, fault: None, nearest: None, can_stop: false };
             if let Err(misreading) = follower.follow_all(history, lane.has_ended, budget) {
                 let Some(gap) = follower.gap.or(follower.fault) else { return Conformance::Misread(misreading) };
                 undecided.get_or_insert(gap);
@@ -77,6 +78,8 @@ struct Follower<'m> {
     fault: Option<Undecided>,
     /// Of the actions that the present call did not fit, the most alike: how alike, its place, and the difference.
     nearest: Option<(u8, Span, String)>,
+    /// Some way to the present call leads to `stop`, which ends all the threads of the rank.
+    can_stop: bool,
 }
 
 /// A recorded call, with the arguments of its action.
@@ -90,8 +93,9 @@ impl<'m> Follower<'m> {
             self.fuel = if budget.check().is_ok() { STEPS_PER_COMPARED_CALL } else { 0 };
             (self.fault, self.nearest) = (None, None);
             let made = call.map(|call| (call, call.inputs(self.rank, self.size, Profile::of(self.model.library))));
+            self.can_stop = false;
             stacks = self.follow(stacks, made.as_ref());
-            if stacks.is_empty() {
+            if stacks.is_empty() && !(call.is_none() && self.can_stop) {
                 let (_, expected, difference) =
                     self.nearest.take().unwrap_or((0, Span::NONE, ", where the future has ended".into()));
                 let (span, deed) = call.map_or((expected, "ends".to_owned()), |own| {
@@ -123,7 +127,9 @@ impl<'m> Follower<'m> {
                             after.admit(&mut [&stack[..stack.len() - 1], &[Frame::Threads(threads)]].concat());
                         }
                     }
-                    if threads.iter().all(|thread| !self.follow(vec![thread.clone()], None).is_empty()) {
+                    let unfinished =
+                        threads.iter().filter(|&thread| self.follow(vec![thread.clone()], None).is_empty());
+                    if unfinished.count() == 0 {
                         pending.push(stack[..stack.len() - 1].to_vec());
                     }
                 }
@@ -199,7 +205,7 @@ impl<'m> Follower<'m> {
                     }
                 }
             }
-            ProcessKind::Stop => pending.push(Vec::new()),
+            ProcessKind::Stop => self.can_stop = true,
             ProcessKind::Report(report) if report.fatal => {
                 let reason = format!("rank {} went on past a fault that `portent check` sees here", self.rank);
                 self.fault = Some(Undecided { span: next.span, reason });

@@ -12,6 +12,11 @@ use ristretto_classfile::{
 /// Where a class file has its major version.
 const VERSION: std::ops::Range<usize> = 6..8;
 
+/// The constant that names the stack maps. The library miscalculates some of them when it writes a class. They need no
+/// change, so they go by another name meanwhile, and are copied as an attribute that it does not know.
+const STACK_MAPS: &[u8] = b"\x01\x00\x0dStackMapTable";
+const HIDDEN_STACK_MAPS: &[u8] = b"\x01\x00\x0dPortentFrames";
+
 /// A call of a method, as a class file names it.
 #[derive(Clone)]
 pub(crate) struct Invocation {
@@ -36,6 +41,7 @@ impl Class {
         if version.as_slice() > [0, 61].as_slice() {
             bytes[VERSION].copy_from_slice(&[0, 61]);
         }
+        rename(&mut bytes, STACK_MAPS, HIDDEN_STACK_MAPS);
         Ok(Class { file: ClassFile::from_bytes(&bytes)?, version })
     }
 
@@ -43,6 +49,7 @@ impl Class {
         let mut bytes = Vec::new();
         self.file.to_bytes(&mut bytes)?;
         bytes[VERSION].copy_from_slice(&self.version);
+        rename(&mut bytes, HIDDEN_STACK_MAPS, STACK_MAPS);
         Ok(bytes)
     }
 
@@ -107,6 +114,12 @@ impl Class {
         let mut bytes = Vec::new();
         stubs.0.to_bytes(&mut bytes)?;
         Ok((!stubs.0.methods.is_empty()).then_some(bytes))
+    }
+}
+
+fn rename(class: &mut [u8], old: &[u8], new: &[u8]) {
+    if let Some(start) = class.windows(old.len()).position(|window| window == old) {
+        class[start..start + old.len()].copy_from_slice(new);
     }
 }
 
