@@ -244,13 +244,12 @@ const THREE_DIGITS: i64 = 100;
 
 /// The text of the rank, at any size.
 pub(super) fn rank_text() -> Term {
-    const MOST_DIGITS: u32 = 6;
+    const MOST_DIGITS: u32 = 10;
     let (rank, power): (Term, _) = (ExprKind::Rank.into(), |exponent| int(10_i64.pow(exponent)));
     let digit = |place| add(&modulo(&divide(&rank, &power(place)), &int(10)), &int(b'0'.into()));
     let longer = (3..=MOST_DIGITS).map(|count| (less(&rank, &power(count)), seq((0..count).rev().map(digit))));
     let short = (less(&rank, &int(THREE_DIGITS)), launcher_number(ExprKind::Rank));
-    let rest = (Term::bool(true), opaque("toString", [rank.clone()]));
-    select([short].into_iter().chain(longer).chain([rest]).collect()).unwrap_or_else(|| seq([]))
+    select([short].into_iter().chain(longer).collect()).unwrap_or_else(|| seq([]))
 }
 
 /// Whether each character of the text is a digit of some number.
