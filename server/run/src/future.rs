@@ -16,6 +16,7 @@ use portent_mpi::Profile;
 
 use crate::call::Call;
 use crate::recording::{Kept, Lane, Recording};
+use crate::settlement::Settlement;
 
 /// Short processes keep the explorer's frames small.
 const STEPS_PER_PROCESS: usize = 32;
@@ -38,15 +39,20 @@ impl Recording {
 
     /// Only the calls that still wait, or that others wait for, on a network that buffers nothing further.
     pub fn waiting_future(&self, name: Ident) -> Model {
-        let model = self.part(&self.settlement(), false).written(name, Purpose::Waiting, None);
+        self.unsettled_future(&self.settlement(), name)
+    }
+
+    fn unsettled_future(&self, settlement: &Settlement, name: Ident) -> Model {
+        let model = self.part(settlement, false).written(name, Purpose::Waiting, None);
         Model { network: Network::Synchronous, ..model }
     }
 
     /// Whether no call that is blocked can return.
     pub(crate) fn is_stuck(&self) -> bool {
-        let compiled = portent_explore::compile(&self.waiting_future(Ident::default()));
+        let settlement = self.settlement();
+        let compiled = portent_explore::compile(&self.unsettled_future(&settlement, Ident::default()));
         let faults = portent_explore::explore(&compiled, self.size(), &Options::default()).faults;
-        faults.iter().any(|fault| fault.gravity == Gravity::Hang) && !self.settlement().has_stranger
+        faults.iter().any(|fault| fault.gravity == Gravity::Hang) && !settlement.has_stranger
     }
 
     fn written(&self, name: Ident, purpose: Purpose, last: Option<(u32, Process)>) -> Model {

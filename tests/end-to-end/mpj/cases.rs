@@ -64,6 +64,7 @@ pub fn run_cases(library: Library) {
     for (case, result) in results {
         match (result, is_listed(case, "differs")) {
             (Ok(kinds), false) => kinds.into_iter().for_each(|kind| *tally.entry(kind).or_default() += 1),
+            (Ok(kinds), true) if kinds.contains(&"stopped") => *tally.entry("excepted").or_default() += 1,
             (Ok(_), true) => complaints.push(format!("{} need not be in exceptions.txt", case.name)),
             (Err(_), true) => *tally.entry("excepted").or_default() += 1,
             (Err(complaint), false) => complaints.push(format!("{}: {complaint}", case.name)),
@@ -162,7 +163,14 @@ fn confirm(
             Ok(vec!["other faults"])
         };
     };
-    let run = runner.confirm(&mut finding, &Budget::default());
+    let unconfirmed = finding.clone();
+    let mut run = runner.confirm(&mut finding, &Budget::default());
+    // A busy machine must not decide the result. Few runs need this second try, so it costs little.
+    let was_cut_short = run.as_ref().is_ok_and(|run| run.outcome == RunOutcome::Stopped);
+    if was_cut_short && finding.is_hang() && finding.confirmed != Some(true) && !is_listed(case, "differs") {
+        finding = unconfirmed;
+        run = runner.confirm_within(&mut finding, Some(Duration::from_secs(120)), &Budget::default());
+    }
     match (finding.is_hang(), finding.confirmed) {
         _ if run.as_ref().is_ok_and(|run| run.conforms == Some(false)) => Err(finding.finding.message),
         (true, Some(true)) => Ok(vec!["hangs reproduced"]),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use portent_explore::{ChoiceKind, Step, StepKind, Trace};
 use portent_futures::{Budget, Interrupt, Library, Span};
@@ -60,9 +60,19 @@ impl ModelVerdict {
 impl Runner<'_> {
     /// Runs the counterexample of a hang or a crash, and says in the finding how that went.
     pub fn confirm(&self, finding: &mut Diagnostic, budget: &Budget) -> Result<RealRun, String> {
+        self.confirm_within(finding, None, budget)
+    }
+
+    /// As `confirm`. Each run gets `time_limit`, or else the `timeout` of its file's settings.
+    pub fn confirm_within(
+        &self,
+        finding: &mut Diagnostic,
+        time_limit: Option<Duration>,
+        budget: &Budget,
+    ) -> Result<RealRun, String> {
         let (model, trace) = finding.model_span.zip(finding.trace.clone()).ok_or("it has no counterexample")?;
         let (subject, main) = self.snapshot.main_at(model)?;
-        let timeout = subject.document.settings.timeout;
+        let timeout = time_limit.unwrap_or(subject.document.settings.timeout);
         let attempt = |launch: Option<Arc<Launch>>| {
             let steering = Steering::along(&trace, finding.finding.code);
             let mut job = Job { size: trace.size, streams: Streams::Hidden(String::new()), steering, ..self.job(main) };
