@@ -139,6 +139,8 @@ impl StepKind {
                 StepKind::Collective
             }
             ActionKind::Window(call) if call.is_collective() => StepKind::Collective,
+            ActionKind::File(call) if call.is_collective() => StepKind::Collective,
+            ActionKind::Construct(_) => StepKind::Collective,
             ActionKind::Finalize => StepKind::Finalize,
             _ => StepKind::Local,
         }

@@ -1,6 +1,6 @@
 //! Actions: what one MPI call does, as a kind and its arguments.
 
-use crate::{Expr, Ident, Span, WindowCall, named_enum};
+use crate::{Expr, FileCall, Ident, Span, WindowCall, named_enum};
 
 #[derive(Clone, Debug)]
 pub struct Action {
@@ -35,15 +35,17 @@ pub enum ActionKind {
     Recv(Form),
     /// `Dest, Tag, Value, Source, RecvTag, RecvValue`, and the named slots of both halves.
     SendRecv,
-    /// `Source, RecvTag; From, Tagged, Length, Comm`
+    /// `Source, RecvTag; From, Tagged, Length, Comm, Result`. With a `Result` it is a matched probe: it moves the
+    /// message to a communicator of its own, on which the sender is rank 0, and binds that.
     Probe,
-    /// `Source, RecvTag, Flag; From, Tagged, Length, Comm`
+    /// `Source, RecvTag, Flag; From, Tagged, Length, Comm, Result`
     Iprobe,
     /// `wait(Request, RecvValue)`, `waitany(Requests, Index)`, `waitall(Requests)`, `waitsome(Requests, Indices)`.
     /// All may bind `RecvData, From, Tagged, Length`; for `all` and `some` these are sequences aligned with
     /// `Requests`, with `[]` and -1 for a request that the call did not complete as a receive.
     Wait(Completion),
     /// As `Wait`, with `Flag` second for `test` and `testall`. `testany` gives `Index` -1 when nothing completed.
+    /// A `test` with `Keep` leaves its request active.
     Test(Completion),
     /// `Request; Value, Data`
     Start,
@@ -69,6 +71,8 @@ pub enum ActionKind {
     Split,
     /// `Members, Result; Comm`. `Members` lists world ranks; a rank that is not among them gets `\nocomm`.
     Create,
+    /// Another collective call that makes a communicator.
+    Construct(Constructor),
     /// `Finalize`, which synchronises. Contracts never name it; it is added to their model.
     Finalize,
     /// `Abort`: like `stop`, except on MPJ Express, where it returns.
@@ -82,6 +86,8 @@ pub enum ActionKind {
     Renews,
     /// A one-sided call. Its `Comm` is the window, and its `Dest` the target.
     Window(WindowCall),
+    /// A call of MPI-IO. Its `Comm` is the file.
+    File(FileCall),
     /// `Key, RecvValue`: waits until no thread of the rank has this cell, and takes it with the value that is in it.
     TakeCell,
     /// `Key, Value`: gives the cell back, with this value in it.
@@ -130,6 +136,24 @@ named_enum! {
         Allgatherv = "allgatherv",
         Alltoall = "alltoall",
         Alltoallv = "alltoallv",
+        Alltoallw = "alltoallw",
+        NeighborAllgather = "neighbor_allgather",
+        NeighborAllgatherv = "neighbor_allgatherv",
+        NeighborAlltoall = "neighbor_alltoall",
+        NeighborAlltoallv = "neighbor_alltoallv",
+    }
+}
+
+named_enum! {
+    pub enum Constructor {
+        /// `Result; Comm, Request`
+        Idup = "comm_idup",
+        /// `Members, Tag, Result; Comm`. Only the members make the call.
+        CreateGroup = "comm_create_group",
+        /// `Root, RemoteLeader, Tag, Result; Peer, Comm`. `Root` is the leader of `Comm`, which is the local group.
+        Intercomm = "intercomm_create",
+        /// `High, Result; Comm`
+        Merge = "intercomm_merge",
     }
 }
 
@@ -201,6 +225,20 @@ named_enum! {
         Exclusive = "exclusive",
         /// The sum of Open MPI's `MODE_` flags.
         Assertion = "assertion",
+        /// The ranks that a neighbourhood collective gets blocks from, in order. A negative one stands for none.
+        Sources = "sources",
+        Destinations = "destinations",
+        /// The neighbours come in pairs of opposite directions, as on a grid. A block that leaves in one direction then
+        /// arrives from the other, even if both are one rank.
+        Mirrored = "mirrored",
+        /// The communicator in which the leaders of two groups name each other.
+        Peer = "peer",
+        RemoteLeader = "remote_leader",
+        /// Whether the rank's group comes second in a merged communicator.
+        High = "high",
+        Keep = "keep",
+        /// How a file is opened.
+        Mode = "mode",
     }
 }
 
@@ -245,6 +283,15 @@ impl Action {
         match self.arg(slot) {
             Some(Arg::Value(value)) => Some(value),
             _ => None,
+        }
+    }
+
+    /// Whether only the search follows it. Proofs and exports refuse it.
+    pub fn is_only_searched(&self) -> bool {
+        match self.kind {
+            ActionKind::Probe | ActionKind::Iprobe => self.arg(Slot::Result).is_some(),
+            ActionKind::Test(_) => self.arg(Slot::Keep).is_some(),
+            kind => kind.is_only_searched(),
         }
     }
 

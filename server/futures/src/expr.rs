@@ -204,6 +204,8 @@ named_enum! {
         SizeOf = "size_of",
         /// A communicator's world ranks, in order.
         Members = "members",
+        /// The world ranks of an intercommunicator's other group, or none for any other communicator.
+        RemoteMembers = "remote_members",
         /// `grid_dims(nodes, dims)`: `dims` with its zeros filled in as evenly as possible, the largest first.
         GridDims = "grid_dims",
         /// `grid_coords(dims, rank)`, in row-major order.

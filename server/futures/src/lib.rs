@@ -7,6 +7,7 @@ mod assumption;
 mod budget;
 pub mod eval;
 mod expr;
+mod file;
 mod finding;
 mod identity;
 mod link;
@@ -30,11 +31,12 @@ mod value;
 mod visit;
 mod window;
 
-pub use action::{Action, ActionKind, Arg, Collective, Completion, Form, SendMode, Slot};
+pub use action::{Action, ActionKind, Arg, Collective, Completion, Constructor, Form, SendMode, Slot};
 pub use assumption::{Assumption, AssumptionKind, Assumptions, Obligation};
 pub use budget::{Budget, Interrupt};
 pub use eval::{Environment, EvalError};
 pub use expr::{BinaryOp, Builtin, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Type, UnaryOp};
+pub use file::FileCall;
 pub use finding::{Code, Finding, Related, Severity, Undecided};
 pub use link::{
     EmptyScope, Fix, Host, Linked, LinkedModel, Meaning, Notes, Reference, Scope, Target, link, parse_definitions,

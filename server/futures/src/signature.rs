@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use crate::{ActionKind, Collective, Completion, Form, SendMode, Slot, Type, WindowCall};
+use crate::{
+    Action, ActionKind, Arg, Collective, Completion, Constructor, FileCall, Form, SendMode, Slot, Type, WindowCall,
+};
 
 /// How an action is written.
 #[derive(Clone, Debug)]
@@ -43,6 +45,18 @@ impl Signature {
         }
     }
 
+    /// Whether a process that the user declares under its name hides it. Stored annotations may have such processes, as
+    /// the first version of the language lacked these actions.
+    pub(crate) fn may_be_hidden(&self) -> bool {
+        self.kind.is_only_searched()
+    }
+
+    /// The action with these positional arguments, unless there are too many.
+    pub(crate) fn applied_to(&self, args: Vec<Arg>) -> Option<Action> {
+        let fits = args.len() <= self.positional.len();
+        fits.then(|| Action { args: self.positional.iter().copied().zip(args).collect(), ..Action::new(self.kind) })
+    }
+
     pub fn slot_labelled(&self, label: &str) -> Option<Slot> {
         self.slots().find(|slot| self.label(*slot) == label || slot.name() == label)
     }
@@ -62,6 +76,25 @@ impl ActionKind {
     pub fn makes_request(self) -> bool {
         matches!(self, ActionKind::Send(_, form) | ActionKind::Recv(form) | ActionKind::Collective(_, form) if form != Form::Blocking)
             || matches!(self, ActionKind::Window(call) if call.makes_request())
+            || matches!(self, ActionKind::File(call) if call.makes_request())
+            || self == ActionKind::Construct(Constructor::Idup)
+    }
+
+    /// Whether its request, if it makes one, only reads its buffer.
+    pub fn only_sends(self) -> bool {
+        matches!(self, ActionKind::Send(..)) || matches!(self, ActionKind::File(call) if call.is_immediate_write())
+    }
+
+    /// Whether it asks for something, and returns at once if that is not there.
+    pub fn polls(self) -> bool {
+        matches!(self, ActionKind::Test(_) | ActionKind::Iprobe | ActionKind::Window(WindowCall::Test))
+    }
+
+    pub(crate) fn is_only_searched(self) -> bool {
+        match self {
+            ActionKind::Collective(collective, _) => collective != collective.base(),
+            kind => matches!(kind, ActionKind::Window(_) | ActionKind::File(_) | ActionKind::Construct(_)),
+        }
     }
 
     /// Whether it uses a cell, which is how the threads of one rank share a value or a lock.
@@ -87,12 +120,13 @@ impl ActionKind {
             Slot::Value | Slot::RecvValue | Slot::Result | Slot::Buffer => Type::Any,
             Slot::Data | Slot::RecvData | Slot::Memory | Slot::Fetched | Slot::Compared => Type::seq(Type::Any),
             Slot::Counts | Slot::RecvCounts | Slot::Indices | Slot::Members => Type::seq(Type::Int),
+            Slot::Sources | Slot::Destinations => Type::seq(Type::Int),
             Slot::Type | Slot::RecvType => Type::Datatype,
             Slot::Op => Type::Operation,
-            Slot::Comm => Type::Comm,
+            Slot::Comm | Slot::Peer => Type::Comm,
             Slot::Request => Type::Request,
             Slot::Requests => Type::seq(Type::Request),
-            Slot::Flag | Slot::Gaps | Slot::Exclusive => Type::Boolean,
+            Slot::Flag | Slot::Gaps | Slot::Exclusive | Slot::Mirrored | Slot::High | Slot::Keep => Type::Boolean,
             _ => Type::Int,
         }
     }
@@ -109,6 +143,22 @@ impl Collective {
         matches!(self, Reduce | Allreduce | Scan | Exscan | ReduceScatter | ReduceScatterBlock)
     }
 
+    /// The collective among all ranks that moves its blocks in the same way.
+    #[must_use]
+    pub fn base(self) -> Collective {
+        match self {
+            Collective::NeighborAllgather => Collective::Allgather,
+            Collective::NeighborAllgatherv => Collective::Allgatherv,
+            Collective::NeighborAlltoall => Collective::Alltoall,
+            Collective::NeighborAlltoallv | Collective::Alltoallw => Collective::Alltoallv,
+            other => other,
+        }
+    }
+
+    pub fn is_among_neighbours(self) -> bool {
+        self != self.base() && self != Collective::Alltoallw
+    }
+
     fn summary(self) -> &'static str {
         match self {
             Collective::Barrier => "Waits until every rank has entered.",
@@ -123,7 +173,15 @@ impl Collective {
             Collective::Scatter | Collective::Scatterv => "Deals out the root's data, one block a rank.",
             Collective::Gather | Collective::Gatherv => "Collects one block from each rank at the root.",
             Collective::Allgather | Collective::Allgatherv => "Collects one block from each rank at every rank.",
-            Collective::Alltoall | Collective::Alltoallv => "Sends one block from each rank to each rank.",
+            Collective::Alltoall | Collective::Alltoallv | Collective::Alltoallw => {
+                "Sends one block from each rank to each rank."
+            }
+            Collective::NeighborAllgather | Collective::NeighborAllgatherv => {
+                "Sends one block to all of a rank's neighbours."
+            }
+            Collective::NeighborAlltoall | Collective::NeighborAlltoallv => {
+                "Sends a block of its own to each of a rank's neighbours."
+            }
         }
     }
 }
@@ -133,6 +191,8 @@ fn all_kinds() -> Vec<ActionKind> {
     let mut kinds = vec![SendRecv, Probe, Iprobe, Start, StartAll, Cancel, Free, Attach, Detach];
     kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews, TakeCell, PutCell]);
     kinds.extend(WindowCall::ALL.iter().copied().map(Window));
+    kinds.extend(FileCall::ALL.iter().copied().map(File));
+    kinds.extend(Constructor::ALL.iter().copied().map(Construct));
     for form in [Form::Blocking, Form::Immediate, Form::Persistent] {
         let modes = [SendMode::Standard, SendMode::Synchronous, SendMode::Buffered, SendMode::Ready];
         kinds.extend(modes.map(|mode| Send(mode, form)));
@@ -187,10 +247,10 @@ fn signature(kind: ActionKind) -> Signature {
             "Sends and receives at once, so neither waits for the other.",
         ),
         ActionKind::Probe => {
-            row("probe", &[Source, RecvTag], &[], &[STATUS, &[Comm]], "Waits for a message, and leaves it.")
+            row("probe", &[Source, RecvTag], &[], &[STATUS, &[Comm, Result]], "Waits for a message, and leaves it.")
         }
         ActionKind::Iprobe => {
-            row("iprobe", &[Source, RecvTag], &[Flag], &[STATUS, &[Comm]], "Asks whether a message waits.")
+            row("iprobe", &[Source, RecvTag], &[Flag], &[STATUS, &[Comm, Result]], "Asks whether a message waits.")
         }
         ActionKind::Wait(completion) | ActionKind::Test(completion) => {
             let waits = matches!(kind, ActionKind::Wait(_));
@@ -203,12 +263,13 @@ fn signature(kind: ActionKind) -> Signature {
                 (Completion::Some, _) => ("some", Requests, &[Indices]),
             };
             let value: &[Slot] = if completion == Completion::Any { &[RecvValue] } else { &[] };
+            let keep: &[Slot] = if kind == ActionKind::Test(Completion::One) { &[Keep] } else { &[] };
             let (verb, summary) = if waits {
                 ("wait", "Waits for requests to complete.")
             } else {
                 ("test", "Asks whether requests are complete.")
             };
-            row(&format!("{verb}{suffix}"), &[subject], optional, &[value, &[RecvData], STATUS], summary)
+            row(&format!("{verb}{suffix}"), &[subject], optional, &[value, &[RecvData], STATUS, keep], summary)
         }
         ActionKind::Start => row("start", &[Request], &[], &[&[Value, Data]], "Starts a persistent request."),
         ActionKind::StartAll => row("startall", &[Requests], &[], &[], "Starts persistent requests."),
@@ -226,12 +287,33 @@ fn signature(kind: ActionKind) -> Signature {
                 Collective::Bcast => (&[Value, Result], &[SENT, &[RecvData, Tag, Comm]]),
                 _ => (&[Value, Result], &[SENT, &[Counts, RecvData], EXPECTED, &[RecvCounts, Comm]]),
             };
-            in_form(row(collective.name(), &required, optional, named, collective.summary()), form)
+            let mut signature = row(collective.name(), &required, optional, named, collective.summary());
+            if collective.is_among_neighbours() {
+                signature.named.extend([Sources, Destinations, Mirrored]);
+            }
+            in_form(signature, form)
         }
         ActionKind::Dup => row("dup", &[], &[Result], &[&[Comm]], "Duplicates a communicator."),
         ActionKind::Split => row("split", &[Color, Key], &[Result], &[&[Comm]], "Splits a communicator by colour."),
         ActionKind::Create => {
             row("create", &[Members], &[Result], &[&[Comm]], "Makes a communicator of these world ranks.")
+        }
+        ActionKind::Construct(call) => {
+            let (required, own, summary): (&[Slot], &[Slot], _) = match call {
+                Constructor::Idup => (&[], &[Request], "Starts to duplicate a communicator."),
+                Constructor::CreateGroup => {
+                    (&[Members, Tag], &[], "Makes a communicator of these world ranks, among them alone.")
+                }
+                Constructor::Intercomm => {
+                    (&[Root, RemoteLeader, Tag], &[Peer], "Joins two groups in an intercommunicator.")
+                }
+                Constructor::Merge => (&[High], &[], "Makes one communicator of an intercommunicator's two groups."),
+            };
+            row(call.name(), required, &[Result], &[own, &[Comm]], summary)
+        }
+        ActionKind::File(call) => {
+            let (required, own, summary) = call.description();
+            row(call.name(), required, &[], &[own, &[Comm]], summary)
         }
         ActionKind::Finalize => row("finalize", &[], &[], &[], "Ends the use of MPI, with all other ranks."),
         ActionKind::Abort => row("abort", &[], &[], &[&[Comm]], "Ends the whole run, except on MPJ Express."),

@@ -36,12 +36,30 @@ pub struct Communicator {
     pub id: u32,
     /// World ranks, in the communicator's order.
     pub members: Vec<u32>,
+    /// The other group of an intercommunicator.
+    pub remote: Vec<u32>,
 }
 
 impl Communicator {
     pub const WORLD: u32 = 0;
     /// The id of every rank's `\self`.
     pub const SELF: u32 = 1;
+
+    /// The first id of those that hold only a message which a probe has matched.
+    pub const MATCHED: u32 = 1 << 31;
+
+    pub fn new(id: u32, members: Vec<u32>) -> Communicator {
+        Communicator { id, members, remote: Vec::new() }
+    }
+
+    pub fn is_inter(&self) -> bool {
+        !self.remote.is_empty()
+    }
+
+    /// The group in which a source, a destination or a root is counted.
+    pub fn peers(&self) -> &[u32] {
+        if self.is_inter() { &self.remote } else { &self.members }
+    }
 
     pub fn rank_of(&self, world_rank: u32) -> Option<usize> {
         // In the world and its duplicates a rank is its own position, which spares a search at large sizes.
@@ -75,7 +93,7 @@ impl Value {
     }
 
     pub fn comm(id: u32, members: impl IntoIterator<Item = u32>) -> Value {
-        Value::Comm(Arc::new(Communicator { id, members: members.into_iter().collect() }))
+        Value::Comm(Arc::new(Communicator::new(id, members.into_iter().collect())))
     }
 
     #[inline]

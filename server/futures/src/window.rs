@@ -21,6 +21,7 @@ named_enum! {
         Start = "win_start",
         Complete = "win_complete",
         Wait = "win_wait",
+        Test = "win_test",
         Lock = "win_lock",
         Unlock = "win_unlock",
         LockAll = "win_lock_all",
@@ -84,6 +85,9 @@ impl WindowCall {
             Start => (&[Members], &[Assertion], "Starts an epoch on these world ranks, once they have posted."),
             Complete => (&[], &[], "Ends the epoch of a `win_start`."),
             Wait => (&[], &[], "Waits until the ranks of a `win_post` have completed."),
+            Test => {
+                (&[Slot::Flag], &[], "Asks whether the ranks of a `win_post` have completed, and if so ends its epoch.")
+            }
             Lock => (&[Dest], &[Exclusive, Assertion], "Locks a rank's window."),
             Unlock => (&[Dest], &[], "Completes the transfers to a rank, and unlocks its window."),
             LockAll => (&[], &[Assertion], "Takes a shared lock on the window of every rank."),

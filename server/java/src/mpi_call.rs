@@ -15,6 +15,8 @@ pub struct MpiCall {
     /// In the order of evaluation; the receiver is first.
     pub args: Vec<(Role, Expr)>,
     pub returns: Returns,
+    /// See [`crate::MpiSignature::is_only_inferred`].
+    pub is_only_inferred: bool,
 }
 
 impl MpiCall {

@@ -27,6 +27,8 @@ impl Call<'_> {
             MpiOp::Finalized => self.is_in(FINALIZED),
             MpiOp::Rank => self.rank(),
             MpiOp::Size => self.size(),
+            MpiOp::RemoteSize => length(&builtin(Builtin::RemoteMembers, &[&self.term(Role::Receiver)])),
+            MpiOp::IsInter if self.may_be_inter => self.is_inter(),
             MpiOp::IsNull => {
                 let handle = self.find(&[Role::Receiver])?;
                 match handle.detail {
@@ -68,6 +70,7 @@ impl Call<'_> {
         let named = || builtin(Builtin::Pick, &[own, &self.term(Role::Ranks)]);
         Some(match self.op {
             MpiOp::Group => builtin(Builtin::Members, &[own]),
+            MpiOp::RemoteGroup => builtin(Builtin::RemoteMembers, &[own]),
             MpiOp::GroupInclude | MpiOp::GroupRangeInclude => named(),
             MpiOp::GroupExclude | MpiOp::GroupRangeExclude => builtin(Builtin::Without, &[own, &named()]),
             MpiOp::GroupUnion => concat(own, &builtin(Builtin::Without, &[other, own])),
@@ -86,8 +89,11 @@ impl Call<'_> {
             MpiOp::CartRank => Answer::Value(grid.rank_at(&self.term(Role::Coords))),
             MpiOp::CartCoords => Answer::Array(grid.coords_of(&self.term(Role::Rank)), grid.n_dims.clone()),
             MpiOp::CartShift => {
-                let step = self.term(Role::Displacement);
-                Answer::Shift(self.neighbour(grid, &subtract(&int(0), &step)), self.neighbour(grid, &step))
+                let (axis, step) = (self.term(Role::Direction), self.term(Role::Displacement));
+                Answer::Shift(
+                    self.neighbour(grid, &axis, &subtract(&int(0), &step)),
+                    self.neighbour(grid, &axis, &step),
+                )
             }
             MpiOp::TopologyDimCount => Answer::Value(grid.n_dims.clone()),
             MpiOp::TopologyDims => part(&grid.dims),
@@ -97,9 +103,10 @@ impl Call<'_> {
         })
     }
 
-    fn neighbour(&self, grid: &Grid, step: &Term) -> Term {
-        let (coords, axis) = (grid.coords_of(&self.rank()), self.term(Role::Direction));
-        let rank = grid.rank_at(&builtin(Builtin::Update, &[&coords, &axis, &add(&index(&coords, &axis), step)]));
+    /// The rank that lies `step` places from this one along an axis, or what the library gives beyond an edge.
+    pub fn neighbour(&self, grid: &Grid, axis: &Term, step: &Term) -> Term {
+        let coords = grid.coords_of(&self.rank());
+        let rank = grid.rank_at(&builtin(Builtin::Update, &[&coords, axis, &add(&index(&coords, axis), step)]));
         match self.profile.network.null_peer() {
             Some(proc_null) => conditional(&equal(&rank, &int(-1)), &int(proc_null), &rank),
             None => rank,

@@ -1,7 +1,7 @@
 //! The facts of one call, as terms.
 
-use portent_futures::terms::{Term, builtin, equal, int, no, select};
-use portent_futures::{Builtin, Datatype};
+use portent_futures::terms::{Term, at_most, builtin, conditional, equal, int, length, less, no, not, or, select, seq};
+use portent_futures::{ActionKind, Builtin, Datatype};
 
 use crate::{Layout, MpiOp, Profile, Role};
 
@@ -9,6 +9,9 @@ use crate::{Layout, MpiOp, Profile, Role};
 pub const BEFORE_INIT: i64 = 0;
 pub const RUNNING: i64 = 1;
 pub const FINALIZED: i64 = 2;
+
+/// Open MPI's `MPI.ROOT`, which the root of a collective on an intercommunicator gives in place of a rank.
+pub const ROOT: i64 = -4;
 
 pub struct Call<'c> {
     pub op: MpiOp,
@@ -22,6 +25,8 @@ pub struct Call<'c> {
     pub grid: Option<Grid>,
     /// That the send buffer and the receive buffer lie in one array.
     pub buffers_coincide: Term,
+    /// The program makes intercommunicators, so the receiver may be one.
+    pub may_be_inter: bool,
 }
 
 pub struct Argument {
@@ -96,7 +101,7 @@ pub struct Grid {
 
 impl<'c> Call<'c> {
     pub fn new(op: MpiOp, name: &'c str, profile: &'static Profile, phase: Term) -> Call<'c> {
-        Call { op, name, profile, phase, args: Vec::new(), grid: None, buffers_coincide: no() }
+        Call { op, name, profile, phase, args: Vec::new(), grid: None, buffers_coincide: no(), may_be_inter: false }
     }
 
     /// The argument that has the first of these roles.
@@ -124,7 +129,31 @@ impl<'c> Call<'c> {
     }
 
     pub fn is_root(&self) -> Term {
-        equal(&self.rank(), &self.term(Role::Root))
+        let own = conditional(&self.is_inter(), &int(ROOT), &self.rank());
+        equal(&own, &self.term(Role::Root))
+    }
+
+    /// That the rank exchanges a block with the root. On an intercommunicator, nobody in the root's group does.
+    pub(crate) fn meets_root(&self) -> Term {
+        or(&not(&self.is_inter()), &at_most(&int(0), &self.term(Role::Root)))
+    }
+
+    pub(crate) fn remote_members(&self) -> Term {
+        if self.may_be_inter { builtin(Builtin::RemoteMembers, &[&self.term(Role::Receiver)]) } else { seq([]) }
+    }
+
+    pub(crate) fn is_inter(&self) -> Term {
+        less(&int(0), &length(&self.remote_members()))
+    }
+
+    /// How many ranks a collective gives blocks to, or gets them from.
+    pub(crate) fn n_blocks(&self, receives: bool) -> Term {
+        let neighbours = self.find(&[if receives { Role::Sources } else { Role::Destinations }]);
+        match (neighbours, self.op) {
+            (Some(neighbours), _) => length(&neighbours.term),
+            (_, MpiOp::Action(ActionKind::Collective(collective, _))) if collective.has_operation() => self.size(),
+            _ => conditional(&self.is_inter(), &length(&self.remote_members()), &self.size()),
+        }
     }
 
     pub(crate) fn is_in(&self, phase: i64) -> Term {

@@ -18,7 +18,7 @@ mod unchecked;
 mod window;
 
 pub use answers::Answer;
-pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, RUNNING, Storage};
+pub use call::{Argument, BEFORE_INIT, Call, Detail, FINALIZED, Grid, Memory, ROOT, RUNNING, Storage};
 pub use layout::{Layout, Spacing, elements_for_bytes, is_among, is_derived, width};
 pub use network::NetworkProfile;
 pub use operation::{MpiConstant, MpiOp, Returns, Role};

@@ -12,6 +12,13 @@ pub enum MpiOp {
     /// Of a communicator.
     Rank,
     Size,
+    RemoteSize,
+    RemoteGroup,
+    IsInter,
+    /// `getRequest()` on the result of `iDup`.
+    RequestOfDuplicate,
+    NewMessage,
+    MessageIsNull,
     /// Of a communicator, group, datatype or request.
     IsNull,
     /// `wait()` on a request: `Object`'s method, not MPI's.
@@ -50,6 +57,9 @@ pub enum MpiOp {
     /// Of a graph: where each node's edges end, and the edges. `Returns::Elements` asks how many there are.
     TopologyIndex,
     TopologyEdges,
+    /// Of a distributed graph, in the same way.
+    TopologySources,
+    TopologyDestinations,
     /// `MPI.newIntBuffer(n)` and its kin; the call's type names the buffer's class.
     NewBuffer,
     /// `MPI.slice(buffer, offset)`
@@ -68,6 +78,14 @@ pub enum MpiOp {
     SplitByNode,
     GraphCreate,
     GraphNeighbours,
+    AdjacentGraphCreate,
+    DistributedGraphCreate,
+    /// A blocking call on a file that involves no other rank.
+    FileAccess,
+    /// The same, with the file pointer that all ranks share.
+    SharedFileAccess,
+    /// `attach` on a dynamic window.
+    AttachToWindow,
     /// `new Op(...)`
     NewOperation,
     /// Does not communicate, and its result is not tracked: `Wtime`, `Compare`.
@@ -75,7 +93,7 @@ pub enum MpiOp {
     Local,
     /// As `Local`, but it works only while MPI runs: Open MPI's `wtime`.
     Query,
-    /// May communicate, and is not modelled: dynamic windows, MPI-IO, spawning, intercommunicators.
+    /// May communicate, and is not modelled, as spawning is not.
     Unmodelled,
 }
 
@@ -134,6 +152,17 @@ pub enum Role {
     LockType,
     /// The `MODE_` flags of a call that synchronises a window.
     Assertion,
+    /// The communicator in which the leaders of two groups name each other.
+    Peer,
+    RemoteLeader,
+    High,
+    /// The `Message` of a matched probe or its receive.
+    Message,
+    /// Of a distributed graph or a neighbourhood collective.
+    Sources,
+    Destinations,
+    /// How a file is opened.
+    Mode,
     /// Evaluated, and of no further interest.
     Other,
 }
@@ -144,6 +173,8 @@ pub enum Returns {
     Nothing,
     /// A `Status`; from a test or an immediate probe, `null` when it did not succeed.
     Status,
+    /// The same as from a test, but the request stays active.
+    Preview,
     /// A `Status[]`; from a test of all, `null` when it did not succeed.
     Statuses,
     Flag,
@@ -197,6 +228,7 @@ impl MpiOp {
     /// Whether it is a collective call that makes a communicator, though it is no action itself.
     pub fn makes_topology(self) -> bool {
         matches!(self, MpiOp::CartCreate | MpiOp::CartSub | MpiOp::GraphCreate | MpiOp::SplitByNode)
+            || matches!(self, MpiOp::AdjacentGraphCreate | MpiOp::DistributedGraphCreate)
     }
 
     /// Whether it reads the grid of the communicator that it is called on.
@@ -210,7 +242,7 @@ impl MpiOp {
     pub fn reads_description(self) -> bool {
         use MpiOp::*;
         matches!(self, TopologyDims | TopologyPeriods | TopologyCoords | TopologyDimCount)
-            || matches!(self, TopologyIndex | TopologyEdges)
+            || matches!(self, TopologyIndex | TopologyEdges | TopologySources | TopologyDestinations)
     }
 
     /// Whether its receiver, if it has one, can only be a communicator.
@@ -219,6 +251,7 @@ impl MpiOp {
         match self {
             MpiOp::Action(kind) => !matches!(kind, Wait(_) | Test(_) | Start | Cancel | Free),
             MpiOp::Rank | MpiOp::Size | MpiOp::Group | MpiOp::FreeCommunicator | MpiOp::CartTopology => true,
+            MpiOp::RemoteSize | MpiOp::RemoteGroup | MpiOp::IsInter => true,
             _ => self.makes_topology() || self.uses_grid(),
         }
     }
@@ -233,7 +266,7 @@ impl Role {
     pub fn is_array(self) -> bool {
         use Role::*;
         matches!(self, SendCounts | SendDisplacements | RecvCounts | RecvDisplacements | Counts | Displacements)
-            || matches!(self, Ranks | Dims | Periods | Coords)
+            || matches!(self, Ranks | Dims | Periods | Coords | Sources | Destinations)
     }
 
     pub fn is_datatype(self) -> bool {

@@ -1,7 +1,7 @@
 //! Which part of which buffer each rank gives and gets, and the arguments of the call's action.
 
 use portent_futures::terms::{
-    Term, add, and, any, at_most, builtin, conditional, differ, index, int, multiply, no, not, or, slice, yes,
+    Term, add, and, any, at_most, builtin, conditional, differ, fill, index, int, multiply, no, not, or, slice, yes,
 };
 use portent_futures::{ActionKind, Builtin, Collective, ExprKind, Slot};
 
@@ -20,6 +20,8 @@ pub struct Side {
     pub extent: Term,
     /// Set if it has a block for each rank, with a count and a displacement of its own.
     pub displacements: Option<Term>,
+    /// How many blocks it has, if it has one for each rank.
+    pub n_blocks: Term,
     /// Whether MPI uses this rank's buffer.
     pub is_used: Term,
     /// Whether the library leaves other contents in the buffer than MPI says.
@@ -60,6 +62,9 @@ impl Call<'_> {
                 let [given, fetched, _] = self.window_sides();
                 [given, fetched]
             }
+            MpiOp::Action(ActionKind::File(_)) | MpiOp::FileAccess | MpiOp::SharedFileAccess => {
+                [block(SENDING), block(RECEIVING)]
+            }
             MpiOp::Action(_) => [(SENDING, Role::Dest), (RECEIVING, Role::Source)].map(|(roles, peer)| {
                 self.side(roles, Shape::Block, not(&self.profile.is_nobody(&self.find(&[peer])?.term)))
             }),
@@ -92,6 +97,12 @@ impl Call<'_> {
             (Slot::Color, Role::Color),
             (Slot::Key, Role::Key),
             (Slot::Members, Role::Group),
+            (Slot::Peer, Role::Peer),
+            (Slot::RemoteLeader, Role::RemoteLeader),
+            (Slot::High, Role::High),
+            (Slot::Sources, Role::Sources),
+            (Slot::Destinations, Role::Destinations),
+            (Slot::Mode, Role::Mode),
         ];
         let comm = self.comm().filter(|_| self.op != MpiOp::Action(ActionKind::Abort));
         let mut inputs: Vec<_> = comm.map(|comm| (Slot::Comm, comm.term.clone())).into_iter().collect();
@@ -121,20 +132,22 @@ impl Call<'_> {
         use Collective::*;
         use Shape::*;
         let (all, root) = (|shape| (shape, yes()), |shape| (shape, self.is_root()));
+        let leaf = || (Block, self.meets_root());
         let (sent, received) = match collective {
             Barrier => return [None, None],
-            Bcast | Allreduce | Scan | Exscan => (all(Block), all(Block)),
-            Reduce => (all(Block), root(Block)),
+            Bcast => ((Block, or(&not(&self.is_inter()), &self.is_root())), leaf()),
+            Allreduce | Scan | Exscan => (all(Block), all(Block)),
+            Reduce => (leaf(), root(Block)),
             ReduceScatter => (all(AllCounts), all(OwnCount)),
             ReduceScatterBlock => (all(BlockPerRank), all(Block)),
-            Scatter => (root(BlockPerRank), all(Block)),
-            Scatterv => (root(Varying), all(Block)),
-            Gather => (all(Block), root(BlockPerRank)),
-            Gatherv => (all(Block), root(Varying)),
-            Allgather => (all(Block), all(BlockPerRank)),
-            Allgatherv => (all(Block), all(Varying)),
-            Alltoall => (all(BlockPerRank), all(BlockPerRank)),
-            Alltoallv => (all(Varying), all(Varying)),
+            Scatter => (root(BlockPerRank), leaf()),
+            Scatterv => (root(Varying), leaf()),
+            Gather => (leaf(), root(BlockPerRank)),
+            Gatherv => (leaf(), root(Varying)),
+            Allgather | NeighborAllgather => (all(Block), all(BlockPerRank)),
+            Allgatherv | NeighborAllgatherv => (all(Block), all(Varying)),
+            Alltoall | NeighborAlltoall => (all(BlockPerRank), all(BlockPerRank)),
+            Alltoallv | Alltoallw | NeighborAlltoallv => (all(Varying), all(Varying)),
         };
         let (mut sent, mut received) =
             (self.side(SENDING, sent.0, sent.1), self.side(RECEIVING, received.0, received.1));
@@ -149,11 +162,16 @@ impl Call<'_> {
                 sent.offset = add(&sent.offset, &own);
             }
             (Gatherv | Allgatherv, sent, Some(received)) => *sent = Some(received.own_block(&self.rank(), yes())),
-            (Scatter, _, Some(received)) => received.is_used = not(&self.is_root()),
+            (Scatter, _, Some(received)) => received.is_used = and(&received.is_used, &not(&self.is_root())),
             (Scatterv, Some(sent), received) => *received = Some(sent.own_block(&self.rank(), no())),
             _ => {}
         }
         [sent, received]
+    }
+
+    /// Whether it takes an array of datatypes, which is then described as one datatype of unknown layout.
+    pub fn has_datatypes_per_rank(&self) -> bool {
+        matches!(self.op, MpiOp::Action(ActionKind::Collective(Collective::Alltoallw, _)))
     }
 
     /// Whether the library moves blocks of `count` elements along a tree.
@@ -181,11 +199,12 @@ impl Call<'_> {
 
     fn side(&self, roles: Roles, shape: Shape, is_used: Term) -> Option<Side> {
         let [buffer, offset, datatype, count, counts, displacements] = roles;
+        let n_blocks = self.n_blocks(buffer == Role::RecvBuffer);
         let (buffer, datatype) = (self.find(&[buffer, Role::Buffer])?, self.find(&[datatype, Role::Type])?);
         // A rank that needs no counts may pass `null`.
         let per_rank = |roles: &[Role]| {
             let numbers = self.find(roles).filter(|numbers| numbers.length() != Some(int(0)))?;
-            Some(slice(&numbers.term, &int(0), &self.size()))
+            Some(slice(&numbers.term, &int(0), &n_blocks))
         };
         let count = match shape {
             Shape::Block | Shape::BlockPerRank => self.find(&[count, Role::Count])?.term.clone(),
@@ -198,14 +217,17 @@ impl Call<'_> {
             layout: datatype.layout(),
             extent: match shape {
                 Shape::Block => count.clone(),
-                Shape::BlockPerRank => multiply(&count, &self.size()),
+                Shape::BlockPerRank => multiply(&count, &n_blocks),
                 Shape::OwnCount => index(&count, &self.rank()),
                 Shape::AllCounts | Shape::Varying => total(&count),
             },
             displacements: match shape {
+                // Those of `allToAllw` count bytes, so all that is known of a block is that it starts somewhere.
+                Shape::Varying if self.has_datatypes_per_rank() => Some(fill(&n_blocks, &int(0))),
                 Shape::Varying => Some(per_rank(&[displacements, Role::Displacements])?),
                 _ => None,
             },
+            n_blocks,
             is_used,
             is_garbled: no(),
             datatype_text: datatype.text.clone(),
@@ -233,6 +255,7 @@ impl Side {
             layout: item.layout(),
             extent: count.clone(),
             displacements: None,
+            n_blocks: int(1),
             is_used,
             is_garbled: no(),
             datatype_text: item.text.clone(),

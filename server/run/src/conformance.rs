@@ -298,7 +298,7 @@ fn is_mpi_call(action: &Action) -> bool {
 }
 
 fn is_poll(action: &Action) -> bool {
-    matches!(action.kind, ActionKind::Test(_) | ActionKind::Iprobe)
+    action.kind.polls()
 }
 
 fn bindings(action: &Action, result: impl Fn(Slot) -> Option<Value>) -> Vec<(Name, Option<Value>)> {

@@ -24,12 +24,14 @@ impl Site {
         if (&*invocation.owner, &*invocation.name) == ("java/lang/System", "exit") {
             return site(None, vec![Role::Other]);
         }
-        let (op, parameters) =
-            mpi_operation(invocation.owner.strip_prefix("mpi/")?, &invocation.name, invocation.arity)?;
+        let (op, row) = mpi_operation(invocation.owner.strip_prefix("mpi/")?, &invocation.name, invocation.arity)?;
         let receiver = (!invocation.is_static).then_some(Role::Receiver);
+        let parameters = row.and_then(|row| row.parameters.as_deref()).unwrap_or_default();
         let roles = receiver.into_iter().chain(parameters.iter().copied()).collect();
         match op {
-            MpiOp::Unmodelled | MpiOp::Action(ActionKind::Window(_)) => site(Some(MpiOp::Unmodelled), Vec::new()),
+            _ if op.communicates() && row.is_none_or(|row| row.is_only_inferred) => {
+                site(Some(MpiOp::Unmodelled), Vec::new())
+            }
             _ if op.communicates() || op == MpiOp::Action(ActionKind::Abort) => site(Some(op), roles),
             _ => None,
         }

@@ -127,7 +127,9 @@ impl<'a> Judge<'a> {
             Some(Arg::Value(_)) => true,
             other => slot == Slot::RecvTag && other == self.graph[probe].action.arg(slot),
         };
+        let matched = receiver.action.value(Slot::Comm).and_then(Symbol::of).map(|comm| &self.graph[comm].origin);
         matches!(self.graph[probe].action.kind, ActionKind::Probe | ActionKind::Iprobe)
-            && [(Slot::Source, Slot::From), (Slot::RecvTag, Slot::Tagged)].into_iter().all(names_it)
+            && (matches!(matched, Some(&Origin::Bound(site, Slot::Result)) if site == probe)
+                || [(Slot::Source, Slot::From), (Slot::RecvTag, Slot::Tagged)].into_iter().all(names_it))
     }
 }

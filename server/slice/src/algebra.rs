@@ -163,7 +163,10 @@ pub(crate) fn is_closed(expr: &Expr) -> bool {
 
 /// Whether its top node differs from rank to rank.
 pub(crate) fn is_own(expr: &Expr) -> bool {
-    matches!(*expr.kind, ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members, _))
+    matches!(
+        *expr.kind,
+        ExprKind::Rank | ExprKind::Builtin(Builtin::RankIn | Builtin::Members | Builtin::RemoteMembers, _)
+    )
 }
 
 /// A bound on the absolute value of a number that depends only on the rank and the size of a trial.

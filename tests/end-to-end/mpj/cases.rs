@@ -76,7 +76,8 @@ pub fn run_cases(library: Library) {
 }
 
 fn is_listed(case: &Case, kind: &str) -> bool {
-    EXCEPTIONS.lines().any(|line| line.starts_with(&format!("{kind} {}:", case.name)))
+    let names = EXCEPTIONS.lines().filter_map(|line| Some(line.strip_prefix(kind)?.split_once(':')?.0.trim()));
+    names.into_iter().any(|name| case.name.starts_with(name))
 }
 
 /// Each goes in a package of its own, as one start of javac costs more than running a case.

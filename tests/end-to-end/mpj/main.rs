@@ -2,6 +2,7 @@
 
 mod cases;
 mod differential;
+mod jars;
 mod manual;
 mod protocol_models;
 mod real_runs;

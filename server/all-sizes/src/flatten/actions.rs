@@ -32,6 +32,7 @@ impl Flattener<'_, '_> {
             self.require_world(communicator, guard, span);
         }
         let results = match action.kind {
+            kind if action.is_only_searched() => return Err(unsupported(span, &format!("this `{}`", kind.name()))),
             ActionKind::Send(
                 mode @ (SendMode::Standard | SendMode::Synchronous),
                 form @ (Form::Blocking | Form::Immediate),

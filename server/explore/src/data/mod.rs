@@ -103,7 +103,7 @@ impl<'a> Evaluator<'a> {
             program,
             budget,
             size,
-            world: Arc::new(Communicator { id: Communicator::WORLD, members: (0..size).collect() }),
+            world: Arc::new(Communicator::new(Communicator::WORLD, (0..size).collect())),
             knowledge: Knowledge::default(),
             observer: Observer::default(),
             answer: None,

@@ -186,7 +186,9 @@ impl Evaluator<'_> {
             (Builtin::Fill, [count, _]) | (Builtin::Slice, [_, _, count]) => Some(count.clone()),
             (Builtin::Update, [Value::Map(_), ..]) => None,
             (Builtin::Update | Builtin::Splice, [sequence, ..]) => self.known_length(sequence),
-            (Builtin::RankIn | Builtin::SizeOf | Builtin::Members, _) => return Err(EvalError::Untracked.into()),
+            (Builtin::RankIn | Builtin::SizeOf | Builtin::Members | Builtin::RemoteMembers, _) => {
+                return Err(EvalError::Untracked.into());
+            }
             _ => None,
         };
         let result = self.derived(Operator::Function(Function::Builtin(builtin)), args);

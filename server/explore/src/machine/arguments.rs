@@ -4,7 +4,7 @@ use portent_futures::{BinaryOp, Code, Communicator, Slot, Value};
 use portent_mpi::Unchecked;
 
 use super::state::{Arrival, Comm, Shape};
-use super::{Concern, Machine, Payload, ThreadId};
+use super::{Concern, Machine, Payload, Rank, ThreadId};
 use crate::Gravity;
 use crate::data::{Origin, Outcome, Stall};
 use crate::program::{Act, Node};
@@ -48,12 +48,23 @@ impl Machine<'_> {
 
     #[inline(always)]
     pub(super) fn comm(&mut self, id: ThreadId, act: &Act) -> Outcome<Comm> {
-        act.input(Slot::Comm).map_or(Ok(None), |node| self.given_comm(id, act, node))
+        self.comm_in(id, act, Slot::Comm)
+    }
+
+    #[inline(always)]
+    pub(super) fn comm_in(&mut self, id: ThreadId, act: &Act, slot: Slot) -> Outcome<Comm> {
+        act.input(slot).map_or(Ok(None), |node| self.given_comm(id, act, node))
     }
 
     fn given_comm(&mut self, id: ThreadId, act: &Act, node: &Node) -> Outcome<Comm> {
+        let is_awaited =
+            |comm: &Value, rank: &Rank| rank.requests.iter().flat_map(|own| &own.memory).any(|own| own.array == *comm);
         match self.value(id, node)? {
             Value::Comm(comm) if comm == self.data.world => Ok(None),
+            comm @ Value::Comm(_) if is_awaited(&comm, self.rank(id.rank)) => Err(self.crash(id, Code::Lifecycle, || {
+                let call = act.kind.name();
+                format!("calls `{call}` on a communicator whose `iDup` may not be complete. Wait for its `getRequest()` first.")
+            })),
             Value::Comm(comm) if comm.rank_of(id.rank).is_some() => {
                 self.data.observer.pin_all();
                 Ok(Some(comm))
@@ -94,7 +105,7 @@ impl Machine<'_> {
             Value::Rank(rank) if comm.is_none() => return Ok(Peer::Rank(rank)),
             value => self.data.inspected(value),
         };
-        let count = self.members(comm).members.len() as u32;
+        let count = self.members(comm).peers().len() as u32;
         let number = match value {
             Value::Int(number) => Some(number),
             Value::Unknown(symbol) => {
@@ -105,7 +116,7 @@ impl Machine<'_> {
             }
             _ => Some(value.as_int()?),
         };
-        let member = number.and_then(|number| self.members(comm).members.get(usize::try_from(number).ok()?).copied());
+        let member = number.and_then(|number| self.members(comm).peers().get(usize::try_from(number).ok()?).copied());
         let Some(rank) = member else { return self.special_peer(id, node, slot, number, comm) };
         self.data.observer.pin(rank);
         Ok(Peer::Rank(rank))
@@ -121,10 +132,11 @@ impl Machine<'_> {
         comm: &Comm,
     ) -> Outcome<Peer> {
         let (profile, site) = (self.program.profile, self.thread(id).pc);
-        let is_null = number.is_some() && number == profile.proc_null && slot != Slot::Root;
+        let is_null = number.is_some() && number == profile.proc_null && matches!(slot, Slot::Dest | Slot::Source);
         let (verb, role) = match slot {
             Slot::Dest => ("sends to", "destination"),
             Slot::Source => ("receives from", "source"),
+            Slot::RemoteLeader => ("names as the other leader", "leader"),
             _ => ("names as root", "root"),
         };
         let (peer, meaning) = match number {
@@ -154,8 +166,11 @@ impl Machine<'_> {
                 return this.detail(id.rank, site, problem).caused_if(true, cause);
             }
             let peer = number.map_or("a number out of range".to_owned(), |number| format!("rank {number}"));
-            let ranks = super::list_ranks(&(0..this.members(comm).members.len() as u32).collect::<Vec<_>>());
+            let ranks = super::list_ranks(&(0..this.members(comm).peers().len() as u32).collect::<Vec<_>>());
             let (place, remedy) = match (comm, number) {
+                (Some(comm), Some(0..)) if comm.is_inter() => {
+                    ("the other group has", "On an intercommunicator, name a rank of the other group.")
+                }
                 (Some(_), Some(0..)) => ("this communicator has", "Use the communicator's own ranks and size."),
                 (_, Some(..0)) => {
                     ("the run has", "Skip the call at the edge, or wrap round with `(rank + size - 1) % size`.")

@@ -7,6 +7,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use portent_futures::{ActionKind, WindowCall};
+
 use super::collectives::{Flow, Instance};
 use super::{Machine, Rank, Waiter};
 
@@ -60,16 +62,20 @@ impl Machine<'_> {
     /// What the members know, without whom the one at `position` cannot leave. `of_all` keeps it for the next member.
     pub(super) fn clock_on_leaving(&self, instance: Instance, position: usize, of_all: &mut Option<Clock>) -> Clock {
         let open = &self.collectives.open[instance.position];
-        let joined = |members: Range<usize>| {
+        let joined = |members: &mut dyn Iterator<Item = usize>| {
             let mut clock = Clock::default();
             members.filter_map(|member| self.part_at(instance, member)).for_each(|part| clock.join(&part.clock));
             clock
         };
-        match (open.flow(), open.root.map(|root| root as usize)) {
-            (Flow::FromRoot, Some(root)) => joined(root..root + 1),
-            (Flow::ToRoot, root) if root != Some(position) => Clock::default(),
-            (Flow::Upwards, _) => joined(0..position),
-            _ => of_all.get_or_insert_with(|| joined(0..self.members(&open.comm).members.len())).clone(),
+        let comm = self.members(&open.comm);
+        match open.flow() {
+            // A fence orders only the accesses to its own window, which it forgets.
+            _ if open.kind == ActionKind::Window(WindowCall::Fence) => Clock::default(),
+            Flow::Upwards => joined(&mut (0..position)),
+            Flow::AllToAll if !comm.is_inter() => {
+                of_all.get_or_insert_with(|| joined(&mut (0..comm.members.len()))).clone()
+            }
+            _ => joined(&mut self.edges(instance, position).map(|edge| edge.giver)),
         }
     }
 

@@ -4,11 +4,14 @@ use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, ReduceOp, 
 use portent_mpi::Unchecked;
 
 use super::collectives::{Flow, Instance};
-use super::state::{Collective, Shape};
+use super::edges::{Edge, groups};
+use super::state::{Collective, Involvement, Shape};
 use super::{Concern, Detail, Machine, Missed, ThreadId};
 use crate::Gravity;
 use crate::data::Outcome;
 use crate::program::Pc;
+
+const ROOTS: &str = "On an intercommunicator the root gives `MPI.ROOT`, the rest of its group give `MPI.PROC_NULL`, and the other group gives the root's rank.";
 
 /// A member's call.
 #[derive(Clone, Copy)]
@@ -23,7 +26,8 @@ impl Machine<'_> {
         let open = self.collectives.open[instance.position].clone();
         let roots = open.root.zip(call.root).filter(|(theirs, own)| theirs != own);
         let operations = open.op.zip(call.op).filter(|(theirs, own)| theirs != own);
-        if open.kind == call.kind && roots.is_none() && operations.is_none() {
+        let numbers = open.agreed.zip(call.agreed).filter(|(theirs, own)| theirs != own);
+        if open.kind == call.kind && roots.is_none() && operations.is_none() && numbers.is_none() {
             return Ok(());
         }
         let own = Caller { rank: id.rank, site: self.thread(id).pc };
@@ -32,7 +36,11 @@ impl Machine<'_> {
             .unwrap_or(own);
         // The mistake is the collective that some skip, and never the `finalize` that they reach instead.
         let (blamed, other) = if call.kind == ActionKind::Finalize { (other, own) } else { (own, other) };
-        let gravity = if open.kind == call.kind && roots.is_none() { Gravity::Crash } else { Gravity::Hang };
+        let gravity = if open.kind == call.kind && operations.is_some() && roots.is_none() {
+            Gravity::Crash
+        } else {
+            Gravity::Hang
+        };
         Err(self.fail(Concern::at(Code::CollectiveMismatch, gravity, blamed.site), |this| {
             let (name, other_name, rank) = (this.call_name(blamed.site), this.call_name(other.site), other.rank);
             let problem = match (roots, operations) {
@@ -40,6 +48,14 @@ impl Machine<'_> {
                     "calls {name}, but rank {rank} skips it and goes on to `finalize`, so the run can hang. Every rank of \
                      the communicator must make the call."
                 ),
+                (Some((theirs, own)), _) if open.kind == call.kind && this.members(&open.comm).is_inter() => {
+                    let [theirs, own] = [theirs, own].map(|root| this.members(&open.comm).members[root as usize]);
+                    format!("calls {name} with world rank {own} as its root, and rank {rank} with world rank {theirs}, so the run can hang. {ROOTS}")
+                }
+                _ if let Some((theirs, own)) = numbers.filter(|_| open.kind == call.kind) => {
+                    let what = if matches!(call.kind, ActionKind::File(_)) { "mode" } else { "tag" };
+                    format!("calls {name} with the {what} {own}, and rank {rank} with {theirs}, so the run can hang. All ranks must give the same {what}.")
+                }
                 (Some((theirs, own)), _) if open.kind == call.kind => format!(
                     "calls {name} with root {own}, and rank {rank} with root {theirs}, so the run can hang or get wrong \
                      data. All ranks must name the same root."
@@ -53,37 +69,89 @@ impl Machine<'_> {
                      collectives in the same order."
                 ),
             };
-            let suspect = (open.kind == call.kind).then_some(if roots.is_some() { Slot::Root } else { Slot::Op });
+            let suspect = (open.kind == call.kind).then_some(match (roots, operations) {
+                (Some(_), _) => Slot::Root,
+                (_, Some(_)) => Slot::Op,
+                _ => Slot::Tag,
+            });
             let missed = [(other, blamed), (blamed, other)].into_iter().filter(|_| suspect.is_none());
             let missed = missed.map(|(own, other)| Missed { rank: own.rank, other: other.rank, sites: vec![other.site] });
             Detail { missed: missed.collect(), ..this.mismatch(blamed, other, suspect, problem) }
         }))
     }
 
+    /// Says whether the members agree on who gives to whom.
+    pub(super) fn check_involvements(&mut self, instance: Instance) -> bool {
+        let open = &self.collectives.open[instance.position];
+        let (comm, root) = (self.members(&open.comm), open.root.map(|root| root as usize));
+        let stands_by =
+            |position| self.part_at(instance, position).is_some_and(|part| part.involvement == Involvement::Bystander);
+        let (blamed, other, problem) = match open.flow() {
+            Flow::Neighbours if let Some((giver, taker, is_given)) = self.one_sided_edge(instance) => {
+                let (from, to) = (comm.members[giver], comm.members[taker]);
+                let problem = match is_given {
+                    true => {
+                        format!("has rank {to} among its destinations more often than that has it among its sources")
+                    }
+                    false => {
+                        format!("has rank {from} among its sources more often than that has it among its destinations")
+                    }
+                };
+                let problem =
+                    format!("{problem}, so the run can hang. Name each edge of the graph at both of its ends.");
+                if is_given { (giver, taker, problem) } else { (taker, giver, problem) }
+            }
+            Flow::FromRoot | Flow::ToRoot if comm.is_inter() => {
+                let should_stand_by =
+                    |position| root.is_some_and(|root| root != position && groups(comm, root)[0].contains(&position));
+                let Some(position) = (0..comm.members.len()).find(|&own| stands_by(own) != should_stand_by(own)) else {
+                    return true;
+                };
+                let other = groups(comm, position)[1].start;
+                (
+                    position,
+                    other,
+                    format!("gives `MPI.PROC_NULL` as the root, but must take part, so the run can hang. {ROOTS}"),
+                )
+            }
+            _ => return true,
+        };
+        let Some((blamed, other)) = self.caller(instance, blamed).zip(self.caller(instance, other)) else {
+            return true;
+        };
+        self.fail(Concern::at(Code::CollectiveMismatch, Gravity::Hang, blamed.site), |this| {
+            this.mismatch(blamed, other, None, problem)
+        });
+        false
+    }
+
     /// Compares what each member sends with what its receivers expect, and says whether all agree.
     pub(super) fn check_shapes(&mut self, instance: Instance) -> bool {
         let open = &self.collectives.open[instance.position];
         let ActionKind::Collective(kind, _) = open.kind else { return true };
-        if matches!(kind, Kind::Scatterv | Kind::Gatherv | Kind::Allgatherv | Kind::Alltoallv | Kind::ReduceScatter) {
+        let (kind, comm) = (kind.base(), self.members(&open.comm));
+        let (members, is_inter) = (0..comm.members.len(), comm.is_inter());
+        let has_counts = matches!(kind, Kind::Scatterv | Kind::Gatherv | Kind::Allgatherv | Kind::Alltoallv);
+        // One count each: agreeing with the first member, both ways, is agreeing with all.
+        let is_uniform = matches!(open.flow(), Flow::AllToAll | Flow::Upwards) && !has_counts && !is_inter;
+        if has_counts || kind == Kind::ReduceScatter {
             self.data.observer.pin_all();
         }
-        let (members, root, flow) =
-            (0..self.members(&open.comm).members.len(), open.root.unwrap_or(0) as usize, open.flow());
-        let differing = |(sender, receiver): (usize, usize)| {
-            let difference = self.difference(instance, kind, sender, receiver)?;
-            Some((self.caller(instance, sender)?, self.caller(instance, receiver)?, difference))
+        if is_inter && matches!(kind, Kind::ReduceScatter | Kind::ReduceScatterBlock) {
+            // Each group deals out the other's data by counts of its own.
+            self.caller(instance, 0).inspect(|own| self.skip(own.site, Unchecked::Agreement, None));
+            return true;
+        }
+        let differing = |this: &mut Self, edge: Edge, receiver: usize| {
+            let difference = this.difference(instance, kind, edge, receiver)?;
+            Some((this.caller(instance, edge.giver)?, this.caller(instance, receiver)?, difference))
         };
-        let found = match (kind, flow) {
-            (Kind::Barrier, _) => None,
-            (_, Flow::FromRoot) => members.map(|member| (root, member)).find_map(differing),
-            (_, Flow::ToRoot) => members.map(|member| (member, root)).find_map(differing),
-            (Kind::Allgatherv | Kind::Alltoallv, _) => members
-                .clone()
-                .flat_map(|sender| members.clone().map(move |receiver| (sender, receiver)))
-                .find_map(differing),
-            // One count each: agreeing with the first member, both ways, is agreeing with all.
-            _ => members.flat_map(|member| [(member, 0), (0, member)]).find_map(differing),
-        };
+        let found = members.filter(|_| kind != Kind::Barrier).find_map(|member| match is_uniform {
+            true => [(member, 0), (0, member)]
+                .into_iter()
+                .find_map(|(giver, taker)| differing(self, Edge { giver, given_as: taker, taken_as: giver }, taker)),
+            false => self.edges(instance, member).find_map(|edge| differing(self, edge, member)),
+        });
         let Some((sender, receiver, [sent, expected])) = found else { return true };
         self.fail(Concern::at(Code::CollectiveMismatch, Gravity::Crash, sender.site), |this| {
             let expectation = if sender.rank == receiver.rank {
@@ -102,8 +170,8 @@ impl Machine<'_> {
     }
 
     /// What the sender gives and what the receiver expects, if they are known to differ.
-    fn difference(&mut self, instance: Instance, kind: Kind, sender: usize, receiver: usize) -> Option<[String; 2]> {
-        let (gives, gets) = (self.part_at(instance, sender)?, self.part_at(instance, receiver)?);
+    fn difference(&mut self, instance: Instance, kind: Kind, edge: Edge, receiver: usize) -> Option<[String; 2]> {
+        let (gives, gets) = (self.part_at(instance, edge.giver)?, self.part_at(instance, receiver)?);
         if gives.gives == gets.gets && gets.gets.known_count().is_some() && gets.gets.is_plain() {
             return None;
         }
@@ -117,9 +185,9 @@ impl Machine<'_> {
         }
         // The v-forms have one count for each peer, on one side or on both.
         let (sent_to, expected_from) = match kind {
-            Kind::Scatterv => (Some(receiver), None),
-            Kind::Gatherv | Kind::Allgatherv => (None, Some(sender)),
-            Kind::Alltoallv => (Some(receiver), Some(sender)),
+            Kind::Scatterv => (Some(edge.given_as), None),
+            Kind::Gatherv | Kind::Allgatherv => (None, Some(edge.taken_as)),
+            Kind::Alltoallv => (Some(edge.given_as), Some(edge.taken_as)),
             Kind::ReduceScatter => (Some(receiver), Some(receiver)),
             _ => (None, None),
         };

@@ -1,17 +1,16 @@
 //! What each member of a collective gives and gets.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-use portent_futures::{ActionKind, BinaryOp, Builtin, Code, Collective as Kind, ReduceOp, Slot, Value, WindowCall};
+use portent_futures::{ActionKind, BinaryOp, Builtin, Collective as Kind, ReduceOp, Value};
 
 use super::clocks::Clock;
 use super::collectives::Instance;
+use super::edges::{Edge, groups};
 use super::state::{Part, Shape};
-use super::{Concern, Machine, Omission, Payload, ThreadId};
-use crate::Gravity;
-use crate::data::{Origin, Outcome, Stall};
-use crate::program::{Act, Pc};
-use crate::thresholds::GUESSED_COLOURS;
+use super::{Machine, Payload, ThreadId};
+use crate::data::{Origin, Outcome};
+use crate::program::Act;
 
 /// What is worked out once for all members.
 #[derive(Default)]
@@ -22,11 +21,17 @@ pub(super) struct Common {
     pub clock: Option<Clock>,
 }
 
+impl Common {
+    pub fn of(communicators: Vec<Value>) -> Common {
+        Common { communicators, ..Common::default() }
+    }
+}
+
 impl Machine<'_> {
     /// What is not predicted becomes symbols here, so that all who get it get the same.
     pub(super) fn contribution(&mut self, id: ThreadId, act: &Act, kind: Kind, shape: &Shape) -> Outcome<Payload> {
         let (payload, site) = (self.payload(id, act)?, self.thread(id).pc);
-        let is_dealt_out = matches!(kind, Kind::Scatter | Kind::Scatterv | Kind::Alltoall | Kind::Alltoallv);
+        let is_dealt_out = matches!(kind.base(), Kind::Scatter | Kind::Scatterv | Kind::Alltoall | Kind::Alltoallv);
         let is_dealt_out = is_dealt_out || matches!(kind, Kind::ReduceScatter | Kind::ReduceScatterBlock);
         Ok(match payload {
             _ if !self.program.liveness.payload_is_read(act) => payload,
@@ -44,48 +49,79 @@ impl Machine<'_> {
 
     pub(super) fn result(&mut self, instance: Instance, position: usize, common: &mut Common) -> Payload {
         let open = &self.collectives.open[instance.position];
-        let ActionKind::Collective(kind, _) = open.kind else {
-            return Payload::First(common.communicators.get(position).cloned().unwrap_or(Value::NoComm));
+        let kind = match open.kind {
+            ActionKind::Collective(kind, _) => kind,
+            ActionKind::File(call) if call.makes_request() => return Payload::Unpredicted,
+            _ => return Payload::First(common.communicators.get(position).cloned().unwrap_or(Value::NoComm)),
         };
-        let (count, root) = (self.members(&open.comm).members.len(), open.root.map(|root| root as usize));
+        let (comm, root) = (self.members(&open.comm), open.root.map(|root| root as usize));
+        let [own, others] = groups(comm, position);
+        if comm.is_inter() || kind.is_among_neighbours() {
+            common.result = None;
+        }
+        let nothing = || Some(Payload::All(Value::seq([])));
         let result = match kind {
-            Kind::Reduce | Kind::Gather | Kind::Gatherv if root != Some(position) => Some(Payload::All(Value::seq([]))),
+            Kind::Reduce | Kind::Gather | Kind::Gatherv if root != Some(position) => nothing(),
+            Kind::Bcast | Kind::Scatter | Kind::Scatterv
+                if root.is_none_or(|root| !others.contains(&root)) && comm.is_inter() =>
+            {
+                nothing()
+            }
             Kind::Barrier => None,
             Kind::Bcast => root.and_then(|root| self.part_at(instance, root)).map(|part| part.payload.clone()),
-            Kind::Scan => self.reduction(instance, position + 1),
-            Kind::Exscan => self.reduction(instance, position).or(Some(Payload::All(Value::seq([])))),
+            Kind::Scan => self.reduction(instance, 0..position + 1),
+            Kind::Exscan => self.reduction(instance, 0..position).or_else(nothing),
             Kind::Reduce | Kind::Allreduce | Kind::ReduceScatter | Kind::ReduceScatterBlock => {
                 if common.result.is_none() {
-                    common.result = self.reduction(instance, count);
+                    common.result = self.reduction(instance, others);
                 }
                 match kind {
                     Kind::Reduce | Kind::Allreduce => common.result.clone(),
-                    _ => self.block(instance, position, position, common.result.clone()).map(Payload::All),
+                    _ => self.block(instance, position, position - own.start, common.result.clone()).map(Payload::All),
                 }
             }
-            Kind::Gather | Kind::Gatherv | Kind::Allgather | Kind::Allgatherv => {
+            _ if matches!(kind.base(), Kind::Gather | Kind::Gatherv | Kind::Allgather | Kind::Allgatherv) => {
                 if common.result.is_none() {
-                    let blocks = (0..count).map(|member| self.part_at(instance, member)?.payload.value().cloned());
-                    common.result = blocks.collect::<Option<_>>().and_then(|blocks| self.joined(blocks));
+                    common.result = self.collected(instance, position, |this, edge| {
+                        this.part_at(instance, edge.giver)?.payload.value().cloned()
+                    });
                 }
                 common.result.clone()
             }
             Kind::Scatter | Kind::Scatterv => {
-                root.and_then(|root| self.block(instance, root, position, None)).map(Payload::All)
+                root.and_then(|root| self.block(instance, root, position - own.start, None)).map(Payload::All)
             }
-            Kind::Alltoall | Kind::Alltoallv => {
-                let blocks = (0..count).map(|member| self.block(instance, member, position, None));
-                blocks.collect::<Option<_>>().and_then(|blocks| self.joined(blocks))
-            }
+            _ => self.collected(instance, position, |this, edge| this.block(instance, edge.giver, edge.given_as, None)),
         };
         result.unwrap_or_default()
     }
 
-    /// Of the first `count` members.
-    fn reduction(&mut self, instance: Instance, count: usize) -> Option<Payload> {
+    /// The blocks that `taker` gets, end to end. That of a neighbour which does not exist is untracked.
+    fn collected(
+        &mut self,
+        instance: Instance,
+        taker: usize,
+        block: impl Fn(&mut Self, Edge) -> Option<Value>,
+    ) -> Option<Payload> {
+        let Part { involvement, gets, site, .. } = self.part_at(instance, taker)?.clone();
+        let mut blocks = vec![None; self.degrees(&self.collectives.open[instance.position], &involvement, taker)[0]];
+        for edge in self.edges(instance, taker) {
+            blocks[edge.taken_as] = Some(block(self, edge)?);
+        }
+        for (slot, block) in blocks.iter_mut().enumerate().filter(|(_, block)| block.is_none()) {
+            let count = match gets.count.as_ref().filter(|_| gets.is_plain())? {
+                Value::Seq(counts) => counts.get(slot)?,
+                count => count,
+            };
+            *block = Some(self.elements(&Payload::Unpredicted, Some(count), site));
+        }
+        self.joined(blocks.into_iter().flatten().collect())
+    }
+
+    fn reduction(&mut self, instance: Instance, members: Range<usize>) -> Option<Payload> {
         let op = self.collectives.open[instance.position].op.unwrap_or(ReduceOp::User);
         let mut total: Option<Payload> = None;
-        for position in 0..count {
+        for position in members {
             let Part { payload, site, gives, .. } = self.part_at(instance, position)?.clone();
             let mut first = |payload: Payload| match payload {
                 Payload::All(data) => Some(self.first_element(data, site)),
@@ -111,19 +147,20 @@ impl Machine<'_> {
         total
     }
 
-    /// What `giver` deals to `taker`, out of `payload` or else its own.
-    fn block(&mut self, instance: Instance, giver: usize, taker: usize, payload: Option<Payload>) -> Option<Value> {
+    /// The block with this number of those that `giver` deals out, from `payload` or else from its own data.
+    fn block(&mut self, instance: Instance, giver: usize, number: usize, payload: Option<Payload>) -> Option<Value> {
         self.data.observer.pin_all();
         let part = self.part_at(instance, giver)?;
         let Payload::All(data) = payload.unwrap_or_else(|| part.payload.clone()) else { return None };
-        let members = self.members(&part.comm).members.len();
+        let open = &self.collectives.open[instance.position];
+        let members = self.degrees(open, &part.involvement, giver)[1].max(1);
         let even_share = data.as_seq().ok().map(|items| Value::Int((items.len() / members) as i64));
         let counts = part.gives.count.clone().or(even_share).filter(|_| part.gives.is_plain())?;
         let is_one_count = !matches!(
-            self.collectives.open[instance.position].kind,
-            ActionKind::Collective(Kind::Scatterv | Kind::Alltoallv | Kind::ReduceScatter, _)
+            open.kind,
+            ActionKind::Collective(kind, _) if matches!(kind.base(), Kind::Scatterv | Kind::Alltoallv | Kind::ReduceScatter)
         );
-        let (taker, evaluator) = (Value::Int(taker as i64), &mut self.data);
+        let (taker, evaluator) = (Value::Int(number as i64), &mut self.data);
         let (offset, count) = if is_one_count {
             (evaluator.binary(BinaryOp::Multiply, counts.clone(), taker).ok()?, counts)
         } else {
@@ -141,102 +178,5 @@ impl Machine<'_> {
         }
         let join = |all: Value, block: Value| self.data.builtin(Builtin::Concat, &mut [all, block], 0).ok();
         blocks.into_iter().try_fold(Value::seq([]), join).map(Payload::All)
-    }
-
-    /// An untracked colour is taken to be 0, 1 or a third, and an untracked key to keep the ranks in order.
-    pub(super) fn colour_and_key(&mut self, id: ThreadId, act: &Act) -> Outcome<Value> {
-        let (Some(colour), Some(key)) = (self.inspected(id, act, Slot::Color)?, self.inspected(id, act, Slot::Key)?)
-        else {
-            return Err(self.give_up(
-                id,
-                "the future gives this split no colour or no key; add them".to_owned(),
-                false,
-            ));
-        };
-        if !matches!((&colour, &key), (Value::Int(_), Value::Int(_))) {
-            self.coverage.omissions.insert((self.thread(id).pc, Omission::Colours, None));
-        }
-        let mut guess = colour.as_int().ok();
-        for candidate in 0..GUESSED_COLOURS - 1 {
-            if guess.is_none() {
-                let is_it = self.data.binary(BinaryOp::Equal, colour.clone(), Value::Int(candidate))?;
-                guess = self.data.decide(&is_it)?.then_some(candidate);
-            }
-        }
-        Ok(Value::seq([guess.unwrap_or(GUESSED_COLOURS - 1), key.as_int().unwrap_or(id.rank.into())].map(Value::Int)))
-    }
-
-    pub(super) fn group(&mut self, id: ThreadId, act: &Act) -> Outcome<Value> {
-        let group = self.inspected(id, act, Slot::Members)?;
-        self.data.observer.pin_all();
-        let ranks = 0..i64::from(self.size);
-        match group.as_ref().map(Value::as_seq) {
-            Some(Ok(members))
-                if members.iter().all(|member| matches!(member, Value::Int(rank) if ranks.contains(rank))) =>
-            {
-                Ok(Value::seq(members.iter().cloned()))
-            }
-            _ => Err(self.give_up(
-                id,
-                "the members of this group are not tracked; compute them from the rank and the size".to_owned(),
-                false,
-            )),
-        }
-    }
-
-    /// The results of a `dup`, `split` or `create` that all members have joined.
-    pub(super) fn make_communicators(&mut self, instance: Instance) -> Outcome<Common> {
-        let open = &self.collectives.open[instance.position];
-        if !matches!(
-            open.kind,
-            ActionKind::Dup | ActionKind::Split | ActionKind::Create | ActionKind::Window(WindowCall::Create)
-        ) {
-            return Ok(Common::default());
-        }
-        let (kind, members, profile) = (open.kind, self.members(&open.comm).members.clone(), self.program.profile);
-        self.data.observer.pin_all();
-        self.collectives.communicators_made += 1;
-        // Communicators that one call makes share no member, so they can share an id.
-        let id = portent_futures::Communicator::SELF + self.collectives.communicators_made;
-        let numbers = |position: usize| -> Vec<i64> {
-            let given = self.part_at(instance, position).and_then(|part| part.payload.value()?.as_seq().ok());
-            given.into_iter().flatten().filter_map(|number| number.as_int().ok()).collect()
-        };
-        let mut groups: BTreeMap<Vec<i64>, Vec<(i64, usize)>> = BTreeMap::new();
-        for (position, &rank) in members.iter().enumerate() {
-            let numbers = numbers(position);
-            let (name, key) = match (kind, &numbers[..]) {
-                (ActionKind::Split, &[colour, _]) if colour == profile.undefined && profile.has_null_communicator => {
-                    continue;
-                }
-                (ActionKind::Split, &[colour, key]) => (vec![colour], key),
-                (ActionKind::Create, _) => match numbers.iter().position(|member| *member == i64::from(rank)) {
-                    Some(key) => (numbers, key as i64),
-                    None => continue,
-                },
-                _ => (Vec::new(), position as i64),
-            };
-            groups.entry(name).or_default().push((key, position));
-        }
-        let mut communicators = vec![Value::NoComm; members.len()];
-        for mut group in groups.into_values() {
-            group.sort_unstable();
-            if !profile.accepts_equal_keys
-                && let Some([(key, first), (_, second)]) = group.windows(2).find(|pair| pair[0].0 == pair[1].0)
-            {
-                let (site, key) = (self.part_at(instance, *first).map_or(0, |part| part.site), *key);
-                return Err(self.equal_keys(site, key, members[*first], members[*second]));
-            }
-            let comm = Value::comm(id, group.iter().map(|(_, position)| members[*position]));
-            group.iter().for_each(|(_, position)| communicators[*position] = comm.clone());
-        }
-        Ok(Common { communicators, ..Common::default() })
-    }
-
-    fn equal_keys(&mut self, site: Pc, key: i64, rank: u32, other: u32) -> Stall {
-        self.fail(Concern::at(Code::InvalidArgument, Gravity::Crash, site), |this| {
-            let problem = format!("and rank {other} pass the same colour and the same key, {key}, so the call throws. Pass the rank as the key.");
-            this.detail(rank, site, problem).caused_if(true, "The standard orders equal keys by rank, but MPJ Express rejects them.")
-        })
     }
 }

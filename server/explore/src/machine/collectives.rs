@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use portent_futures::{ActionKind, Collective as Kind, Communicator, Form, Network, Slot, Value};
+use portent_futures::{ActionKind, Collective as Kind, Constructor, FileCall, Form, Library, Network, Slot, Value};
+use portent_mpi::NetworkProfile;
 
 use super::arguments::Peer;
 use super::collective_results::Common;
-use super::state::{Arrival, Collective, Comm, Part, Shape};
+use super::state::{Arrival, Collective, Comm, Involvement, Part, Shape};
 use super::{Event, Machine, Payload, Status, ThreadId, Waiter};
 use crate::data::Outcome;
 use crate::program::Act;
@@ -27,11 +28,16 @@ pub(super) enum Flow {
     Upwards,
     /// It cannot end before all have joined.
     AllToAll,
+    /// To each rank from its sources.
+    Neighbours,
+    /// No member needs anything of another, though it may wait for all.
+    Nowhere,
 }
 
 impl Machine<'_> {
     pub(super) fn join(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
-        let Some(comm) = self.participants(id, act)? else {
+        let given = self.comm(id, act)?;
+        let Some(comm) = self.participants(id, act, &given)? else {
             self.bind(id, act, Slot::Result, Value::NoComm);
             self.return_from_call(id);
             return Ok(());
@@ -39,18 +45,21 @@ impl Machine<'_> {
         if act.kind == ActionKind::Finalize {
             self.check_epochs_closed(id)?;
         }
-        let root = match self.peer(id, act, Slot::Root, &comm)? {
-            Peer::Rank(root) => {
-                self.data.observer.pin(root);
-                self.members(&comm).rank_of(root).map(|root| root as u32)
-            }
-            Peer::Any | Peer::Null => None,
-        };
+        let root = self.root(id, act, &given)?.and_then(|root| Some(self.members(&comm).rank_of(root)? as u32));
         let op = if let Some(Value::Operation(op)) = self.agreed_argument(id, act, Slot::Op) { Some(op) } else { None };
-        let call = Collective { comm, kind: act.kind, root, op, arrived: 0, moment: self.now };
+        let agreed = match act.kind {
+            ActionKind::Construct(Constructor::CreateGroup) => self.agreed_argument(id, act, Slot::Tag),
+            ActionKind::File(_) => self.agreed_argument(id, act, Slot::Mode),
+            _ => None,
+        };
+        let agreed = agreed.and_then(|number| number.as_int().ok());
+        let call = Collective { comm, kind: act.kind, root, op, agreed, made: None, arrived: 0, moment: self.now };
         let mut part = self.part(id, act, &call)?;
-        let memory = self.collective_memory(id, act, &call);
+        let mut memory = self.collective_memory(id, act, &call, &part.involvement);
         let instance = self.enter(id, call)?;
+        if act.kind == ActionKind::Construct(Constructor::Idup) {
+            memory = Some(self.start_duplicate(id, act, instance, &given));
+        }
         if act.kind.makes_request() {
             part.waiter = Waiter::Request(self.new_request(id, act, memory, None));
             self.return_from_call(id);
@@ -71,22 +80,36 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// `None` if the rank takes no part: on MPJ Express, `Create` involves only the members of the new group.
-    fn participants(&mut self, id: ThreadId, act: &Act) -> Outcome<Option<Comm>> {
-        let comm = self.comm(id, act)?;
-        if act.kind != ActionKind::Create || self.program.profile.has_null_communicator {
-            return Ok(Some(comm));
+    /// The world rank that the call names as its root. On an intercommunicator, the rest of the root's group name none.
+    fn root(&mut self, id: ThreadId, act: &Act, comm: &Comm) -> Outcome<Option<u32>> {
+        if self.members(comm).is_inter() {
+            match self.inspected(id, act, Slot::Root)? {
+                Some(Value::Int(portent_mpi::ROOT)) => return Ok(Some(id.rank)),
+                Some(Value::Int(number)) if Some(number) == NetworkProfile::of(Library::OpenMpi).proc_null => {
+                    return Ok(None);
+                }
+                _ => {}
+            }
         }
-        let group = self.group(id, act)?;
-        let mut members: Vec<u32> =
-            group.as_seq()?.iter().filter_map(|member| member.as_int().ok()?.try_into().ok()).collect();
-        members.sort_unstable();
-        members.dedup();
-        let parent = self.members(&comm);
-        Ok(match members.len() {
-            _ if !members.contains(&id.rank) => None,
-            count if count == parent.members.len() => Some(comm),
-            _ => Some(Some(Arc::new(Communicator { id: parent.id, members }))),
+        let Peer::Rank(root) = self.peer(id, act, Slot::Root, comm)? else { return Ok(None) };
+        self.data.observer.pin(root);
+        Ok(Some(root))
+    }
+
+    fn involvement(&mut self, id: ThreadId, act: &Act, call: &Collective) -> Outcome<Involvement> {
+        let comm = self.members(&call.comm);
+        Ok(match (act.kind, call.root) {
+            (ActionKind::Collective(kind, _), _) if kind.is_among_neighbours() => {
+                Involvement::Neighbours(Arc::new(self.neighbours(id, act, call)?))
+            }
+            (ActionKind::Collective(kind, _), None) if kind.has_root() && comm.is_inter() => Involvement::Bystander,
+            (ActionKind::Construct(Constructor::Intercomm), Some(root)) if comm.members[root as usize] == id.rank => {
+                Involvement::Leader(Arc::new(self.leader(id, act, &call.comm)?))
+            }
+            (ActionKind::Construct(Constructor::Intercomm), None) => {
+                return Err(self.give_up(id, "the future does not name the leader of this call".to_owned(), false));
+            }
+            _ => Involvement::Plain,
         })
     }
 
@@ -110,20 +133,27 @@ impl Machine<'_> {
         };
         let payload = match act.kind {
             ActionKind::Split => Payload::All(self.colour_and_key(id, act)?),
-            ActionKind::Create => Payload::All(self.group(id, act)?),
+            ActionKind::Create | ActionKind::Construct(Constructor::CreateGroup) => Payload::All(self.group(id, act)?),
+            ActionKind::Construct(Constructor::Merge) => {
+                let high = self.input(id, act, Slot::High)?.map(|high| self.data.decide(&high)).transpose()?;
+                Payload::First(Value::Bool(high == Some(true)))
+            }
             ActionKind::Window(own) => Payload::First(self.window_contribution(id, act, own)),
             ActionKind::Collective(kind, _) if gives_data => self.contribution(id, act, kind, &gives)?,
             _ => Payload::Unpredicted,
         };
         let wants_result = match act.kind {
             ActionKind::Collective(_, Form::Immediate) => self.program.liveness.payload_is_read(act),
+            ActionKind::File(call) if call.makes_request() => true,
+            ActionKind::Construct(Constructor::Idup) => false,
             _ => self.is_wanted(site, act, Slot::Result) || self.is_wanted(site, act, Slot::RecvData),
         };
         if call.flow() == Flow::Upwards {
             self.data.observer.pin_all();
         }
-        let (comm, waiter) = (call.comm.clone(), Waiter::Thread(id.thread));
-        Ok(Part { comm, site, waiter, payload, gives, gets, wants_result, clock: self.clock_of(id.rank) })
+        let (comm, waiter, involvement) =
+            (call.comm.clone(), Waiter::Thread(id.thread), self.involvement(id, act, call)?);
+        Ok(Part { comm, site, waiter, payload, gives, gets, wants_result, clock: self.clock_of(id.rank), involvement })
     }
 
     /// Counts the rank in on its next collective on that communicator, which must agree with `call`.
@@ -133,6 +163,8 @@ impl Machine<'_> {
         let instance = Instance { position, ordinal };
         if self.collectives.open.get(position).is_some_and(|open| open.comm == call.comm) {
             self.check_agreement(id, instance, &call)?;
+            let open = &mut self.collectives.open[position];
+            open.root = open.root.or(call.root);
         } else {
             self.collectives.open.insert(position, call);
         }
@@ -144,14 +176,20 @@ impl Machine<'_> {
     }
 
     fn complete_collective(&mut self, instance: Instance) {
-        if !self.check_shapes(instance) {
-            return;
+        if let Some(leader) = self.waiting_leader(instance) {
+            self.connect(instance, leader);
+        } else if self.check_involvements(instance)
+            && self.check_shapes(instance)
+            && let Ok(common) = self.make_communicators(instance)
+            && self.finish_window_collective(instance, common.communicators.first()).is_ok()
+        {
+            self.finish_collective(instance, common);
         }
+    }
+
+    /// Lets all members leave, and forgets the collective.
+    pub(super) fn finish_collective(&mut self, instance: Instance, mut common: Common) {
         let comm = self.collectives.open[instance.position].comm.clone();
-        let Ok(mut common) = self.make_communicators(instance) else { return };
-        if self.finish_window_collective(instance, common.communicators.first()).is_err() {
-            return;
-        }
         let members = comm.clone().unwrap_or_else(|| self.data.world.clone());
         for position in 0..members.members.len() {
             self.leave(instance, position, &mut common);
@@ -176,8 +214,9 @@ impl Machine<'_> {
         let served = match open.flow() {
             Flow::AllToAll => return,
             Flow::FromRoot if open.root == Some(own as u32) => 0..members.members.len(),
+            Flow::Neighbours => 0..members.members.len(),
             Flow::Upwards => own..members.members.len(),
-            Flow::FromRoot | Flow::ToRoot => own..own + 1,
+            Flow::FromRoot | Flow::ToRoot | Flow::Nowhere => own..own + 1,
         };
         self.has_read_others = true;
         for position in served {
@@ -192,6 +231,13 @@ impl Machine<'_> {
         let open = &self.collectives.open[instance.position];
         let has_joined = |position: usize| self.part_at(instance, position).is_some();
         match (open.flow(), open.root) {
+            _ if self.part_at(instance, position).is_some_and(|part| part.involvement == Involvement::Bystander) => {
+                true
+            }
+            (Flow::Nowhere, _) => has_joined(position),
+            (Flow::Neighbours, _) => self
+                .neighbours_at(instance, position)
+                .is_some_and(|own| own.sources.iter().flatten().all(|&source| has_joined(source as usize))),
             (Flow::FromRoot, Some(root)) => has_joined(root as usize) && has_joined(position),
             (Flow::ToRoot, Some(root)) => root as usize != position && has_joined(position),
             (Flow::Upwards, _) => (0..=position).all(has_joined),
@@ -232,7 +278,7 @@ impl Machine<'_> {
             self.data.observer.pin_all();
         }
         for open in &self.collectives.open {
-            if open.comm.is_some() || open.flow() == Flow::Upwards {
+            if open.comm.is_some() || matches!(open.flow(), Flow::Upwards | Flow::Neighbours) {
                 self.data.observer.pin_all();
             }
             open.root.into_iter().for_each(|root| self.data.observer.pin(root));
@@ -262,7 +308,12 @@ impl Machine<'_> {
         members.iter().enumerate().filter(move |(position, _)| has_joined(*position) == joined).map(|(_, rank)| *rank)
     }
 
-    /// A member without which the one at `position` cannot leave, or cannot unless the network releases it.
+    /// The ranks that a collective waits for: the members that have not joined, or else the leader of another group.
+    pub fn absentees(&self, instance: Instance) -> impl Iterator<Item = u32> {
+        self.attendance(instance, false).chain(self.waiting_leader(instance).map(|leader| leader.remote))
+    }
+
+    /// A rank without which the one at `position` cannot leave, or cannot unless the network releases it.
     /// It is `preferred` if that will do.
     pub fn missing_member(&self, instance: Instance, position: usize, preferred: u32) -> Option<u32> {
         let open = &self.collectives.open[instance.position];
@@ -271,10 +322,14 @@ impl Machine<'_> {
         let needed = match open.flow() {
             Flow::FromRoot => open.root.map(|root| root as usize).filter(is_missing),
             Flow::Upwards => (0..position).find(is_missing),
-            Flow::ToRoot | Flow::AllToAll => None,
+            Flow::Neighbours => self
+                .neighbours_at(instance, position)
+                .and_then(|own| own.sources.iter().flatten().map(|&source| source as usize).find(is_missing)),
+            Flow::ToRoot | Flow::AllToAll | Flow::Nowhere => None,
         };
         let any = || members.rank_of(preferred).into_iter().chain(0..members.members.len()).find(is_missing);
-        needed.or_else(any).map(|position| members.members[position])
+        let member = needed.or_else(any).map(|position| members.members[position]);
+        member.or_else(|| self.waiting_leader(instance).map(|leader| leader.remote))
     }
 }
 
@@ -284,6 +339,8 @@ impl Collective {
             ActionKind::Collective(Kind::Bcast | Kind::Scatter | Kind::Scatterv, _) => Flow::FromRoot,
             ActionKind::Collective(Kind::Reduce | Kind::Gather | Kind::Gatherv, _) => Flow::ToRoot,
             ActionKind::Collective(Kind::Scan | Kind::Exscan, _) => Flow::Upwards,
+            ActionKind::Collective(kind, _) if kind.is_among_neighbours() => Flow::Neighbours,
+            ActionKind::File(call) if call != FileCall::Open => Flow::Nowhere,
             _ => Flow::AllToAll,
         }
     }

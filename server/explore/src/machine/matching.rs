@@ -1,7 +1,9 @@
 //! Which message a receive may take. Messages from one sender do not overtake each other, and of two receives that
 //! fit a message, the one that was posted first gets it.
 
-use portent_futures::{BinaryOp, Code, Datatype, SendMode, Slot, Value};
+use std::sync::Arc;
+
+use portent_futures::{ActionKind, BinaryOp, Code, Communicator, Datatype, SendMode, Slot, Value, WindowCall};
 use portent_mpi::Unchecked;
 
 use super::state::Arrival;
@@ -114,6 +116,11 @@ impl Machine<'_> {
 
     pub(super) fn pair(&mut self, rank: u32, position: usize, source: u32, index: usize) {
         let Some(receive) = self.rank_mut(rank).posted.remove(position) else { return };
+        if self.program.features.windows
+            && self.program.kind(receive.site) == Some(ActionKind::Window(WindowCall::Test))
+        {
+            return self.finish_test_of_exposure(rank, &receive);
+        }
         let message = match receive.intent {
             Intent::Take => self.rank_mut(source).outbox.remove(index),
             Intent::Probe | Intent::Poll => self.rank(source).outbox.get(index).cloned(),
@@ -159,8 +166,21 @@ impl Machine<'_> {
         match receive.waiter {
             Waiter::Nobody => {}
             Waiter::Request(request) => self.complete_request(rank, request, arrival),
-            Waiter::Thread(thread) => self.return_from_receive(ThreadId { rank, thread }, &receive, &arrival, true),
+            Waiter::Thread(thread) => {
+                self.return_from_receive(ThreadId { rank, thread }, &receive, &arrival, Some((source, index)))
+            }
         }
+    }
+
+    /// For a matched probe: moves a message to a communicator that has only its two ends, so that no other call finds it.
+    fn set_aside(&mut self, rank: u32, source: u32, index: usize) -> Value {
+        self.data.observer.pin_all();
+        self.has_progressed = true;
+        let outbox = &mut self.rank_mut(source).outbox;
+        let is_free = |id: &u32| outbox.iter().all(|message| (message.dest, message.comm) != (rank, *id));
+        let id = (Communicator::MATCHED..u32::MAX).find(is_free).unwrap_or(u32::MAX);
+        outbox[index].comm = id;
+        Value::Comm(Arc::new(Communicator { id, members: vec![rank], remote: vec![source] }))
     }
 
     /// An `iprobe` finds nothing, which it may even if a message has been sent: that can still be on its way.
@@ -168,18 +188,23 @@ impl Machine<'_> {
         let posted = &mut self.rank_mut(id.rank).posted;
         let position = posted.iter().position(|receive| receive.waiter == Waiter::Thread(id.thread));
         if let Some(receive) = position.and_then(|position| posted.remove(position)) {
-            self.return_from_receive(id, &receive, &Arrival::empty(), false);
+            self.return_from_receive(id, &receive, &Arrival::empty(), None);
             self.match_all_forced(id.rank);
         }
     }
 
+    /// `found` is the sender of the message, and its position in that rank's outbox.
     #[inline]
-    fn return_from_receive(&mut self, id: ThreadId, receive: &Receive, arrival: &Arrival, is_found: bool) {
+    fn return_from_receive(&mut self, id: ThreadId, receive: &Receive, arrival: &Arrival, found: Option<(u32, usize)>) {
         self.deliver(id, arrival);
-        if receive.intent == Intent::Poll
+        if receive.intent != Intent::Take
             && let Some(act) = self.program.act(receive.site)
         {
-            self.bind(id, act, Slot::Flag, Value::Bool(is_found));
+            self.bind(id, act, Slot::Flag, Value::Bool(found.is_some()));
+            if act.output(Slot::Result).is_some() {
+                let message = found.map_or(Value::NoComm, |(source, index)| self.set_aside(id.rank, source, index));
+                self.bind(id, act, Slot::Result, message);
+            }
         }
         self.complete_half(id);
     }

@@ -4,7 +4,7 @@ use portent_futures::{ActionKind, BinaryOp, Code, Collective as Kind, Slot, Valu
 use portent_mpi::Unchecked;
 
 use super::collectives::Flow;
-use super::state::{Collective, Memory};
+use super::state::{Collective, Involvement, Memory};
 use super::{Concern, Machine, Phase, Subject, ThreadId};
 use crate::Gravity;
 use crate::data::{Outcome, any_leaf};
@@ -43,18 +43,30 @@ impl Machine<'_> {
         };
         let is_whole = offset == Some(Value::Int(0)) && count.is_some() && count == extent;
         let origin = self.data.knowledge.origin([&array].into_iter().chain(&offset).chain(&count));
-        let is_written = !matches!(act.kind, ActionKind::Send(..) | ActionKind::Reads);
+        let is_written = !act.kind.only_sends() && act.kind != ActionKind::Reads;
         Some(Memory { array, range, origin, is_whole, is_written })
     }
 
     /// A collective names its receive buffer, which the root of a broadcast only reads.
-    pub(super) fn collective_memory(&mut self, id: ThreadId, act: &Act, call: &Collective) -> Option<Memory> {
-        let ActionKind::Collective(kind, _) = act.kind else { return None };
-        let members = &self.members(&call.comm).members;
-        let is_root = call.root.is_some_and(|root| members[root as usize] == id.rank);
-        let blocks =
-            if matches!(kind, Kind::Gather | Kind::Allgather | Kind::Alltoall) { members.len() as i64 } else { 1 };
-        let memory = self.memory(id, act, blocks).filter(|_| is_root || call.flow() != Flow::ToRoot)?;
+    pub(super) fn collective_memory(
+        &mut self,
+        id: ThreadId,
+        act: &Act,
+        call: &Collective,
+        involvement: &Involvement,
+    ) -> Option<Memory> {
+        let ActionKind::Collective(kind, _) = act.kind else { return self.memory(id, act, 1) };
+        act.input(Slot::Buffer)?;
+        let comm = self.members(&call.comm);
+        let position = comm.rank_of(id.rank)?;
+        let is_root = call.root == Some(position as u32);
+        let gets_nothing = match call.flow() {
+            Flow::ToRoot => !is_root,
+            _ => *involvement == Involvement::Bystander || is_root && comm.is_inter() && kind != Kind::Bcast,
+        };
+        let has_blocks = matches!(kind.base(), Kind::Gather | Kind::Allgather | Kind::Alltoall);
+        let blocks = if has_blocks { self.degrees(call, involvement, position)[0] as i64 } else { 1 };
+        let memory = self.memory(id, act, blocks).filter(|_| !gets_nothing)?;
         Some(Memory { is_written: !is_root || kind != Kind::Bcast, ..memory })
     }
 

@@ -190,7 +190,7 @@ impl Machine<'_> {
         let polls = |&id: &ThreadId| {
             let Thread { status, pc, .. } = *self.thread(id);
             matches!(status, Status::Calling(_) | Status::Waiting(_))
-                && matches!(self.program.kind(pc), Some(ActionKind::Iprobe | ActionKind::Test(_)))
+                && self.program.kind(pc).is_some_and(ActionKind::polls)
         };
         (0..self.size).flat_map(|rank| self.threads_of(rank)).filter(polls).collect()
     }

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use portent_futures::{ActionKind, Value};
 
 use super::matching::Fit;
-use super::{Machine, Move, Offer, Status, ThreadId, Waiter};
+use super::{Intent, Machine, Move, Offer, Status, ThreadId, Waiter};
 use crate::program::{Act, Effects, TagSet};
 use crate::thresholds::MAX_SEEDS;
 
@@ -126,6 +126,11 @@ impl Machine<'_> {
     fn add_influences(&mut self, rank: u32, closure: &mut Closure) {
         for position in 0..self.rank(rank).posted.len() {
             let receive = &self.ranks[rank as usize].posted[position];
+            if receive.intent == Intent::Poll {
+                // A test of a window succeeds only if all its origins have completed.
+                let origins = self.rank(rank).window(receive.comm).and_then(|window| window.exposed_to.as_ref());
+                origins.into_iter().flatten().for_each(|&origin| closure.add(origin));
+            }
             if let Some(source) = receive.source {
                 if !self.has_message(rank, position, source) {
                     closure.add(source);

@@ -4,7 +4,7 @@
 //! atomic, or their ranks hold locks that exclude each other. Whichever is made second finds the first, so one order of
 //! the ranks' steps shows the races of all.
 
-use portent_futures::{ActionKind, BinaryOp, Code, ReduceOp, Slot, Value, WindowCall};
+use portent_futures::{ActionKind, BinaryOp, Code, Communicator, ReduceOp, Slot, Value, WindowCall};
 use portent_mpi::Unchecked;
 
 use super::state::{Arrival, Memory, Request};
@@ -305,6 +305,24 @@ impl Machine<'_> {
 
     fn take_transfers(&mut self, rank: u32, is_meant: impl Fn(Pending) -> bool) -> Vec<Access> {
         self.one_sided_mut(rank).pending.extract_if(.., |access| access.transfer.is_some_and(&is_meant)).collect()
+    }
+
+    /// A fence puts the completed accesses to its window before all later ones, so they can race no more.
+    pub(super) fn forget_fenced_accesses(&mut self, window: &Communicator) {
+        let is_fenced = |access: &Access| {
+            let holder = self.rank(access.holder);
+            let is_only_window = holder.one_sided().is_some_and(|own| own.windows.len() == 1);
+            holder
+                .window(window.id)
+                .is_some_and(|own| is_only_window || own.memory.shares_array(&access.memory) == Some(true))
+        };
+        let mut forgotten = Vec::new();
+        for &rank in &window.members {
+            let completed = self.rank(rank).one_sided().map_or(&[][..], |own| &own.completed);
+            let fenced = completed.iter().enumerate().rev().filter(|(_, access)| is_fenced(access));
+            forgotten.extend(fenced.map(|(position, _)| (rank, position..position + 1)));
+        }
+        self.forget_accesses(&forgotten);
     }
 
     /// At `complete`, which says nothing of when the targets have the data.

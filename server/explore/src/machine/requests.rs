@@ -40,8 +40,20 @@ impl Machine<'_> {
             return self.wait_for(id, reason);
         } else {
             let request = self.new_request(id, act, memory, None);
+            let is_idle = transfer == Transfer::Nothing;
+            self.rank_mut(id.rank).requests.last_mut().into_iter().for_each(|own| own.is_seen = is_idle);
             self.launch(id.rank, transfer, Waiter::Request(request));
         }
+        self.return_from_call(id);
+        Ok(())
+    }
+
+    /// A non-blocking read or write of a file, which needs no other rank.
+    pub(super) fn access_file(&mut self, id: ThreadId, act: &Act) -> Outcome<()> {
+        self.comm(id, act)?;
+        let memory = self.memory(id, act, 1);
+        let request = self.new_request(id, act, memory, None);
+        self.complete_request(id.rank, request, Arrival { length: None, ..Arrival::of(Payload::Unpredicted) });
         self.return_from_call(id);
         Ok(())
     }
@@ -64,7 +76,16 @@ impl Machine<'_> {
         rank.next_request += 1;
         let template = template.map(Box::new);
         let clock = Default::default();
-        rank.requests.push(Request { id: request, site, phase, memory, template, cancel_ignored: false, clock });
+        rank.requests.push(Request {
+            id: request,
+            site,
+            phase,
+            memory,
+            template,
+            cancel_ignored: false,
+            is_seen: false,
+            clock,
+        });
         self.bind(id, act, Slot::Request, Value::Request(request));
         request
     }
@@ -192,7 +213,12 @@ impl Machine<'_> {
             let step = if is_plain { Move::Release(id) } else { Move::Complete { thread: id, selection } };
             offers.push(Offer { step, is_optional: readiness == Readiness::Releasable });
         }
-        if matches!(kind, ActionKind::Test(_)) {
+        let rank = self.rank(id.rank);
+        let is_seen =
+            |own: &Awaited| rank.request_position(own.id).is_some_and(|position| rank.requests[position].is_seen);
+        let must_succeed =
+            if how == Completion::All { awaited.iter().all(is_seen) } else { awaited.iter().any(is_seen) };
+        if matches!(kind, ActionKind::Test(_)) && !must_succeed {
             offers.push(Offer::certain(Move::Miss(id)));
         }
     }
@@ -218,8 +244,11 @@ impl Machine<'_> {
 
     fn finish_wait(&mut self, id: ThreadId, act: &Act, completed: &[Awaited], flag: bool) {
         let handles = self.thread_mut(id).awaited.take();
-        let arrivals: Vec<(usize, Arrival)> =
-            completed.iter().filter_map(|request| Some((request.index, self.retire(id.rank, request.id)?))).collect();
+        let keeps = act.constant(Slot::Keep) == Some(&Value::Bool(true));
+        let arrivals: Vec<(usize, Arrival)> = completed
+            .iter()
+            .filter_map(|request| Some((request.index, self.retire(id.rank, request.id, keeps)?)))
+            .collect();
         let is_reusable = |request: &Request| request.phase != Phase::Inactive || request.template.is_some();
         self.rank_mut(id.rank).requests.retain(is_reusable);
         if let ActionKind::Wait(how) | ActionKind::Test(how) = act.kind
@@ -252,12 +281,17 @@ impl Machine<'_> {
         }
     }
 
-    fn retire(&mut self, rank: u32, request: u32) -> Option<Arrival> {
+    /// If the call `keeps` the request, that stays complete, but no longer has its buffer.
+    fn retire(&mut self, rank: u32, request: u32, keeps: bool) -> Option<Arrival> {
         let position = self.rank(rank).request_position(request)?;
         if self.program.features.windows {
             self.retire_beside_windows(rank, position);
         }
-        match std::mem::replace(&mut self.rank_mut(rank).requests[position].phase, Phase::Inactive) {
+        let request = &mut self.rank_mut(rank).requests[position];
+        request.is_seen = keeps;
+        request.memory.take_if(|_| keeps && request.template.is_none());
+        let next = if keeps { request.phase.clone() } else { Phase::Inactive };
+        match std::mem::replace(&mut request.phase, next) {
             Phase::Complete(arrival) => Some(arrival),
             _ => None,
         }

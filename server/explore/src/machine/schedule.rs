@@ -98,7 +98,10 @@ impl Machine<'_> {
             ActionKind::Free => self.free(id, act),
             ActionKind::Attach => self.attach(id, act),
             ActionKind::Detach => self.detach(id),
+            ActionKind::File(call) if !call.is_collective() => self.access_file(id, act),
             ActionKind::Collective(..)
+            | ActionKind::File(_)
+            | ActionKind::Construct(_)
             | ActionKind::Dup
             | ActionKind::Split
             | ActionKind::Create

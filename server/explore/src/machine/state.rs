@@ -194,6 +194,8 @@ pub struct Request {
     pub template: Option<Box<Transfer>>,
     /// It was cancelled on a library where that has no effect.
     pub cancel_ignored: bool,
+    /// No test can miss it: its peer is `PROC_NULL`, or a test that leaves it active has found it complete.
+    pub is_seen: bool,
     /// What the rank learns by waiting for it.
     pub clock: Clock,
 }
@@ -240,6 +242,35 @@ pub struct Part {
     pub gets: Shape,
     pub wants_result: bool,
     pub clock: Clock,
+    pub involvement: Involvement,
+}
+
+/// What sets a member of a collective apart, besides being its root.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Involvement {
+    Plain,
+    /// On an intercommunicator it is in the root's group, and so gives and gets nothing.
+    Bystander,
+    Neighbours(Arc<Neighbours>),
+    Leader(Arc<Leader>),
+}
+
+/// Ranks of the communicator, with `None` beyond the edge of a grid.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Neighbours {
+    pub sources: Vec<Option<u32>>,
+    pub destinations: Vec<Option<u32>>,
+    /// See [`portent_futures::Slot::Mirrored`].
+    pub are_mirrored: bool,
+}
+
+/// How the leader of one group of a new intercommunicator reaches the other's. Both are world ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Leader {
+    pub comm: u32,
+    pub own: u32,
+    pub remote: u32,
+    pub tag: i64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -257,6 +288,10 @@ pub struct Collective {
     /// A rank of `comm`.
     pub root: Option<u32>,
     pub op: Option<ReduceOp>,
+    /// A tag or a file's mode, which all members must give alike.
+    pub agreed: Option<i64>,
+    /// The id of the communicator that an `idup` makes.
+    pub made: Option<u32>,
     pub arrived: u32,
     pub moment: Moment,
 }

@@ -1,6 +1,6 @@
 //! Starting sends and receives, and the attached buffer.
 
-use portent_futures::{ActionKind, BinaryOp, Code, Datatype, Form, Network, SendMode, Slot, Value};
+use portent_futures::{ActionKind, BinaryOp, Code, Communicator, Datatype, Form, Network, SendMode, Slot, Value};
 use portent_mpi::Unchecked;
 
 use super::arguments::Peer;
@@ -111,6 +111,7 @@ impl Machine<'_> {
                     let source = Value::Int(self.program.profile.proc_null.unwrap_or(-1));
                     self.deliver(id, &Arrival { source, length: Some(Value::Int(0)), ..Arrival::empty() });
                     self.bind(id, act, Slot::Flag, Value::Bool(true));
+                    self.bind(id, act, Slot::Result, Value::comm(Communicator::SELF, [id.rank]));
                 }
                 return Ok(Transfer::Nothing);
             }

@@ -100,6 +100,7 @@ impl Machine<'_> {
                 return self.join(id, act);
             }
             (Post | Start | Complete | Wait, _) => return self.signal(id, act, call, window, assertion),
+            (Test, _) => return self.test_exposure(id, act, window),
             (Lock | LockAll, _) => return self.lock(id, act, &comm, target, assertion),
             (Unlock | UnlockAll | Flush | FlushAll | FlushLocal | FlushLocalAll, _) => {
                 let is_local = matches!(call, FlushLocal | FlushLocalAll);
@@ -178,14 +179,13 @@ impl Machine<'_> {
                 self.hand_over_transfers(id.rank, window);
             }
         }
-        let tag = Value::Int(if matches!(call, WindowCall::Post | WindowCall::Start) { POSTED } else { COMPLETED });
-        let (comm, waiter, moment, clock) = (window, Waiter::Nobody, Moment::default(), self.clock_of(id.rank));
+        let tag = if matches!(call, WindowCall::Post | WindowCall::Start) { POSTED } else { COMPLETED };
         if matches!(call, WindowCall::Start | WindowCall::Wait) {
-            let (tag, shape, intent) = (Some(tag), Shape::default(), Intent::Take);
-            let receive = Receive { source: None, comm, tag, shape, intent, site, waiter, moment, clock };
-            let from = |source| Transfer::Receive(Receive { source: Some(source), ..receive.clone() });
+            let from = |source| Transfer::Receive(self.receive_of_signal(id, window, source, tag));
             return self.call(id, group.into_iter().map(from).collect::<Vec<_>>());
         }
+        let (comm, tag, waiter, moment, clock) =
+            (window, Value::Int(tag), Waiter::Nobody, Moment::default(), Clock::default());
         let (payload, shape, mode) = (Payload::Unpredicted, Shape::default(), SendMode::Standard);
         let message = Message { dest: 0, comm, sender: None, tag, payload, shape, mode, site, waiter, moment, clock };
         for dest in group {
@@ -197,9 +197,61 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// `test` polls for the signal of an origin that has not completed, or else for that of any.
+    fn test_exposure(&mut self, id: ThreadId, act: &Act, window: u32) -> Outcome<()> {
+        let origins = self.window_mut(id.rank, window).exposed_to.clone().unwrap_or_default();
+        let late = origins.iter().find(|&&origin| self.completion_signal(origin, id.rank, window).is_none());
+        let Some(&origin) = late.or(origins.first()) else {
+            self.window_mut(id.rank, window).close_finished_exposure();
+            self.bind(id, act, Slot::Flag, Value::Bool(true));
+            self.return_from_call(id);
+            return Ok(());
+        };
+        let poll = Receive { intent: Intent::Poll, ..self.receive_of_signal(id, window, origin, COMPLETED) };
+        self.call(id, [Transfer::Receive(poll)])
+    }
+
+    /// When that poll has found its signal. If all origins have completed, the test does what `wait` would.
+    pub(super) fn finish_test_of_exposure(&mut self, rank: u32, poll: &Receive) {
+        let (Some(act), Waiter::Thread(thread)) = (self.program.act(poll.site), poll.waiter) else { return };
+        let origins = self.window_mut(rank, poll.comm).exposed_to.clone().unwrap_or_default();
+        let is_over = origins.iter().all(|&origin| self.completion_signal(origin, rank, poll.comm).is_some());
+        for origin in origins.into_iter().filter(|_| is_over) {
+            let signal = self.completion_signal(origin, rank, poll.comm);
+            if let Some(signal) = signal.and_then(|index| self.rank_mut(origin).outbox.remove(index)) {
+                self.tell(rank, poll.waiter, &signal.clock);
+                self.note_signal(rank, origin, poll);
+            }
+        }
+        self.has_progressed |= is_over;
+        self.has_read_others = true;
+        self.bind(ThreadId { rank, thread }, act, Slot::Flag, Value::Bool(is_over));
+        self.complete_half(ThreadId { rank, thread });
+    }
+
+    /// Its position in the origin's outbox.
+    fn completion_signal(&self, origin: u32, target: u32, window: u32) -> Option<usize> {
+        let is_it = |own: &Message| (own.dest, own.comm) == (target, window) && own.tag == Value::Int(COMPLETED);
+        self.rank(origin).outbox.iter().position(is_it)
+    }
+
+    fn receive_of_signal(&self, id: ThreadId, window: u32, source: u32, tag: i64) -> Receive {
+        Receive {
+            source: Some(source),
+            comm: window,
+            tag: Some(Value::Int(tag)),
+            shape: Shape::default(),
+            intent: Intent::Take,
+            site: self.thread(id).pc,
+            waiter: Waiter::Nobody,
+            moment: Moment::default(),
+            clock: Clock::default(),
+        }
+    }
+
     /// After a receive of `rank` has taken a message from `source`.
     pub(super) fn note_signal(&mut self, rank: u32, source: u32, receive: &Receive) {
-        if self.program.kind(receive.site) == Some(ActionKind::Window(WindowCall::Wait)) {
+        if matches!(self.program.kind(receive.site), Some(ActionKind::Window(WindowCall::Wait | WindowCall::Test))) {
             self.take_over_transfers(source, rank, receive.comm);
             let own = self.window_mut(rank, receive.comm);
             own.exposed_to.iter_mut().for_each(|origins| origins.retain(|origin| *origin != source));
@@ -306,6 +358,9 @@ impl Machine<'_> {
                 _ => self.one_sided_mut(rank).windows.retain(|window| window.id != comm.id),
             }
         }
+        if call == WindowCall::Fence {
+            self.forget_fenced_accesses(&comm);
+        }
         Ok(())
     }
 
@@ -378,7 +433,7 @@ impl Rank {
             (Complete, epoch) if !matches!(epoch, Epoch::Started(_)) => {
                 "with no `start` open. Call `start` first.".into()
             }
-            (Wait, _) if own.exposed_to.is_none() => "with no `post` open. Call `post` first.".into(),
+            (Wait | Test, _) if own.exposed_to.is_none() => "with no `post` open. Call `post` first.".into(),
             (UnlockAll, epoch) if *epoch != Epoch::LockedAll => "with no `lockAll` open. Call `lockAll` first.".into(),
             (Unlock | Flush | FlushLocal, _) if !is_locked => {
                 format!("on rank {target}, which it has not locked. Call `lock` on that rank first.")

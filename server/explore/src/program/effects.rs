@@ -82,7 +82,9 @@ impl Effects {
             ActionKind::Start | ActionKind::StartAll => {
                 Effects { sends: TagSet::ALL, sends_early: features.early_sends, receives: true, shares: true, ..none }
             }
-            ActionKind::Collective(_, Form::Immediate) => Effects { joins_collective: true, shares: true, ..none },
+            ActionKind::Collective(_, Form::Immediate) | ActionKind::File(_) | ActionKind::Construct(_) => {
+                Effects { joins_collective: true, shares: true, ..none }
+            }
             ActionKind::Collective(..)
             | ActionKind::Dup
             | ActionKind::Split

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use portent_futures::Collective::{Bcast, Scatter, Scatterv};
-use portent_futures::{ActionKind, Code, SendMode, Slot, Value, WindowCall};
+use portent_futures::{ActionKind, Code, Communicator, Constructor, SendMode, Slot, Value, WindowCall};
 use portent_mpi::Profile;
 
 use crate::Mention;
@@ -133,12 +133,12 @@ impl Blocked {
         let sent = || sent.min_by_key(|message| machine.may_buffer(message));
         let members = || {
             let part = rank.parts.iter().position(|part| waiters.contains(&part.waiter))?;
-            let absent = machine.attendance(machine.instance_of(id.rank, part).0, false).take(MAX_RELATED).collect();
+            let absent = machine.absentees(machine.instance_of(id.rank, part).0).take(MAX_RELATED).collect();
             Some(Need::Members { site: rank.parts[part].site, absent })
         };
         let buffered =
             || rank.outbox.iter().find(|message| message.mode == SendMode::Buffered && thread.status != Status::Stuck);
-        let polls = matches!(machine.program.kind(thread.pc), Some(ActionKind::Test(_) | ActionKind::Iprobe));
+        let polls = machine.program.kind(thread.pc).is_some_and(ActionKind::polls);
         let awaited = |receive: Receive| match (machine.program.kind(receive.site), receive.source) {
             (Some(ActionKind::Window(WindowCall::Start)), Some(target)) => Need::Window(target, WindowCall::Post),
             (Some(ActionKind::Window(_)), Some(origin)) => Need::Window(origin, WindowCall::Complete),
@@ -350,6 +350,11 @@ impl<'h> Hang<'h> {
             ),
             Need::Receiver(_) => "Receive the message, or do not send it.",
             Need::Members { .. } if blamed.finalizes(self.machine) => "Call `Finalize` on every path of every rank.",
+            Need::Members { site, .. }
+                if self.machine.program.kind(*site) == Some(ActionKind::Construct(Constructor::Intercomm)) =>
+            {
+                "All ranks of both groups must make the call, and the two leaders must name each other and the same tag."
+            }
             Need::Members { .. } => "All ranks of the communicator must make their calls in the same order.",
             Need::Delivery(_) => "Receive that message first, or use a non-blocking send.",
             Need::Window(_, WindowCall::Unlock) => {
@@ -419,6 +424,9 @@ impl<'h> Hang<'h> {
         if let Some((source, Message { tag, comm, site, .. })) = pending.find(is_near) {
             let flaw = match *comm == receive.comm {
                 true => format!("has tag {tag}: make the tags agree"),
+                false if *comm >= Communicator::MATCHED => {
+                    "was taken by a matched probe: receive it with `mRecv`".to_owned()
+                }
                 false => "is on another communicator: use the same at both ends".to_owned(),
             };
             return Some((

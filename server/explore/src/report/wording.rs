@@ -24,9 +24,13 @@ pub fn call(machine: &mut Machine, id: ThreadId, act: &Act) -> String {
     while args.len() > act.kind.signature().required && args.pop_if(|last| last == "_").is_some() {}
     if let Some(Value::Comm(comm)) = act.input(Slot::Comm).and_then(|comm| machine.peek(id, comm))
         && comm.id != Communicator::WORLD
-        && !matches!(act.kind, ActionKind::Window(_))
+        && !matches!(act.kind, ActionKind::Window(_) | ActionKind::File(_))
     {
-        args.push(format!("comm: {}", list_ranks(&comm.members)));
+        if comm.id >= Communicator::MATCHED {
+            return format!("{}(the probed message)", act.kind.name());
+        }
+        let remote = if comm.is_inter() { format!(" to {}", list_ranks(&comm.remote)) } else { String::new() };
+        args.push(format!("comm: {}{remote}", list_ranks(&comm.members)));
     }
     format!("{}({})", act.kind.name(), args.join(", "))
 }
@@ -40,9 +44,12 @@ fn argument(machine: &mut Machine, id: ThreadId, act: &Act, slot: Slot) -> Strin
     };
     match machine.peek(id, node) {
         Some(Value::Int(number)) if can_be_any && Some(number) == profile.wildcard => "any".to_owned(),
-        Some(Value::Int(number)) if matches!(slot, Slot::Source | Slot::Dest) && Some(number) == profile.proc_null => {
+        Some(Value::Int(number))
+            if matches!(slot, Slot::Source | Slot::Dest | Slot::Root) && Some(number) == profile.proc_null =>
+        {
             "PROC_NULL".to_owned()
         }
+        Some(Value::Int(portent_mpi::ROOT)) if slot == Slot::Root => "ROOT".to_owned(),
         value => value.map_or("_".to_owned(), |value| value.to_string()),
     }
 }

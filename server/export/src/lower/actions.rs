@@ -24,6 +24,7 @@ impl Lowering<'_> {
     pub fn action(&mut self, action: &Action, span: Span) -> Lowered<()> {
         let outer = self.frame.scope.len();
         let results = match action.kind {
+            kind if action.is_only_searched() => return refuse(span, format!("this `{}`", kind.name())),
             ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => {
                 self.unchecked.insert("buffer-in-use");
                 return Ok(());

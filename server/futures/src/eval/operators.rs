@@ -56,7 +56,11 @@ pub fn builtin(builtin: Builtin, args: &[Value], rank: i64) -> Outcome {
         (Builtin::RankIn, [Value::NoComm]) => Ok(Value::Int(-1)),
         (Builtin::SizeOf, [comm]) => Ok(Value::Int(members(comm)?.len() as i64)),
         (Builtin::Members, [comm]) => Ok(Value::seq(members(comm)?.iter().map(|member| Value::Int((*member).into())))),
-        (Builtin::RankIn, [other]) => Err(other.is_not("a communicator")),
+        (Builtin::RemoteMembers, [Value::Comm(comm)]) => {
+            Ok(Value::seq(comm.remote.iter().map(|member| Value::Int((*member).into()))))
+        }
+        (Builtin::RemoteMembers, [Value::NoComm]) => Ok(Value::seq([])),
+        (Builtin::RankIn | Builtin::RemoteMembers, [other]) => Err(other.is_not("a communicator")),
         (Builtin::GridDims, [nodes, dims]) => grid::dims(nodes.as_int()?, dims),
         (Builtin::GridCoords, [dims, rank]) => grid::coords(dims, rank.as_int()?),
         (Builtin::GridRank, [dims, periods, coords]) => grid::rank(dims, periods, coords),

@@ -52,6 +52,9 @@ impl Builtin {
             Builtin::RankIn => (&["comm"], "The acting rank's rank in a communicator, or -1 in `\\nocomm`."),
             Builtin::SizeOf => (&["comm"], "The size of a communicator, or 0 for `\\nocomm`."),
             Builtin::Members => (&["comm"], "The world ranks of a communicator, in order."),
+            Builtin::RemoteMembers => {
+                (&["comm"], "The world ranks of an intercommunicator's other group, or else none.")
+            }
             Builtin::GridDims => (&["nodes", "dims"], "`dims` with its zeros filled in as evenly as possible."),
             Builtin::GridCoords => (&["dims", "rank"], "The coordinates of a rank, in row-major order."),
             Builtin::GridRank => (&["dims", "periods", "coords"], "The rank at the coordinates, or -1 off the grid."),
@@ -118,7 +121,7 @@ fn result_type(builtin: Builtin, args: &[Type]) -> Type {
         Length | IndexOf | Total | ParseInt | RankIn | SizeOf | GridRank => Type::Int,
         ToDouble | Pow | Sqrt | Cbrt | Log | Log10 | Ceil | Floor => Type::Double,
         Contains => Type::Boolean,
-        Range | Members | GridDims | GridCoords => Type::seq(Type::Int),
+        Range | Members | RemoteMembers | GridDims | GridCoords => Type::seq(Type::Int),
         SplitText => Type::seq(Type::seq(Type::Int)),
         Slice | Remove | Intersect | Without => args[0].clone(),
         Get => element().join(&args[2]),

@@ -70,6 +70,11 @@ impl Checker<'_> {
     fn property(&mut self, property: &Property) -> Property {
         let mut checked = property.clone();
         self.scoped(|checker| {
+            if let Pattern::Call(name, args) = &checked.pattern
+                && let Some(action) = checker.unhidden_action(name).and_then(|own| own.applied_to(args.clone()))
+            {
+                checked.pattern = Pattern::Action(action);
+            }
             match &mut checked.pattern {
                 Pattern::Action(action) => *action = checker.action(action, property.span),
                 Pattern::Call(name, args) => (*name, *args) = checker.call_pattern(name, args, property.span),

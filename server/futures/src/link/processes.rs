@@ -3,7 +3,8 @@
 use super::checker::Checker;
 use super::receives;
 use crate::{
-    Action, Clause, ClauseKind, Code, Conjunct, Expr, Finding, Ident, Process, ProcessKind, Severity, Span, Sum, Type,
+    Action, Arg, Clause, ClauseKind, Code, Conjunct, Expr, Finding, Ident, Process, ProcessKind, Severity, Signature,
+    Span, Sum, Type,
 };
 
 impl Checker<'_> {
@@ -76,9 +77,25 @@ impl Checker<'_> {
     }
 
     fn process_call(&mut self, name: &Ident, args: &[Expr], span: Span) -> ProcessKind {
+        if let Some(signature) = self.unhidden_action(name) {
+            let action = signature.applied_to(args.iter().cloned().map(Arg::Value).collect());
+            return match action.filter(|_| args.len() >= signature.required) {
+                Some(action) => ProcessKind::Action(self.action(&action, span)),
+                None => {
+                    self.error(Code::Syntax, span, format!("`{}` has other arguments: it is `{signature}`", name.name));
+                    ProcessKind::Hole
+                }
+            };
+        }
         let callee = self.callee(name, true);
         let args = self.arguments(callee, args, span);
         callee.map_or(ProcessKind::Hole, |callee| ProcessKind::Call(Ident::new(callee.linked.clone(), name.span), args))
+    }
+
+    /// The action of this name, unless the file can see a declaration that has it.
+    pub fn unhidden_action(&self, name: &Ident) -> Option<&'static Signature> {
+        let is_undeclared = self.names.resolve(self.whole.file, &name.name).is_err_and(|rivals| rivals.is_empty());
+        Signature::named(&name.name).filter(|_| is_undeclared)
     }
 
     /// Leaves its binders declared, up to the end of `scope`.

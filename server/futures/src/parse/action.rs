@@ -11,6 +11,30 @@ pub(super) enum Use {
 }
 
 impl Parser {
+    /// The action that a call is, just after its opening bracket. If it could also call a process that hides the action,
+    /// linking decides.
+    pub(super) fn surely_action(&self, name: &str, usage: Use) -> Option<&'static Signature> {
+        Signature::named(name).filter(|signature| !signature.may_be_hidden() || self.has_argument_of_action(usage))
+    }
+
+    /// Whether some argument has a form that no call of a process can have.
+    fn has_argument_of_action(&self, usage: Use) -> bool {
+        let (mut depth, mut starts_argument) = (0, true);
+        for (token, next) in (0..).map(|offset| (self.ahead(offset), self.ahead(offset + 1))) {
+            let is_labelled = token.kind == TokenKind::Word && next.is(":");
+            if starts_argument && (is_labelled || usage == Use::Step && (token.is("?") || token.is("_"))) {
+                return true;
+            }
+            depth += ["(", "[", "{"].iter().filter(|bracket| token.is(bracket)).count() as i32;
+            depth -= [")", "]", "}"].iter().filter(|bracket| token.is(bracket)).count() as i32;
+            if depth < 0 || token.kind == TokenKind::End {
+                break;
+            }
+            starts_argument = depth == 0 && token.is(",");
+        }
+        false
+    }
+
     /// Reads what follows the opening bracket.
     pub(super) fn action(&mut self, signature: &Signature, name: Span, usage: Use) -> Action {
         let mut action = Action::new(signature.kind);

@@ -39,7 +39,7 @@ pub fn is_reserved(name: &str) -> bool {
     is_reserved_for_variables(name)
         || name == "F"
         || PROCESS_KEYWORDS.contains(&name)
-        || Signature::named(name).is_some()
+        || Signature::named(name).is_some_and(|action| !action.may_be_hidden())
 }
 
 /// Whether a variable cannot be given this name. Java's own keywords aside, few are taken.

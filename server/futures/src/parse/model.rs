@@ -6,7 +6,7 @@ use super::action::Use;
 use super::{Parser, TokenKind, is_reserved_for_variables};
 use crate::{
     Ident, Input, Invariant, Library, Model, ModelBlock, Network, Pattern, Process, ProcessKind, Property,
-    PropertyKind, Signature, Span,
+    PropertyKind, Span,
 };
 
 /// The words that start a line of a `model` block.
@@ -171,7 +171,7 @@ impl Parser {
         }
         let name = self.path();
         self.expect("(");
-        Some(match Signature::named(&name.name) {
+        Some(match self.surely_action(&name.name, Use::Pattern) {
             Some(signature) => Pattern::Action(self.action(signature, name.span, Use::Pattern)),
             None => Pattern::Call(name, self.list(")", Self::arg)),
         })

@@ -1,7 +1,8 @@
 //! Process terms.
 
+use super::action::Use;
 use super::{Parser, TokenKind};
-use crate::{Code, Ident, Process, ProcessKind, Report, Signature, Sum};
+use crate::{Code, Ident, Process, ProcessKind, Report, Sum};
 
 /// The words that start a process, other than actions.
 pub(super) const PROCESS_KEYWORDS: [&str; 9] =
@@ -107,8 +108,8 @@ impl Parser {
             }
             return ProcessKind::Call(name, Vec::new());
         }
-        match Signature::named(&name.name) {
-            Some(signature) => ProcessKind::Action(self.action(signature, name.span, super::action::Use::Step)),
+        match self.surely_action(&name.name, Use::Step) {
+            Some(signature) => ProcessKind::Action(self.action(signature, name.span, Use::Step)),
             None => ProcessKind::Call(name, self.list(")", Self::expr)),
         }
     }

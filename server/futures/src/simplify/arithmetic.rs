@@ -71,6 +71,11 @@ impl Simplifier<'_> {
                 (Builtin::RankIn, ExprKind::NoComm) => Some(Expr::int(-1)),
                 _ => None,
             },
+            (Builtin::RemoteMembers, [comm])
+                if matches!(*comm.kind, ExprKind::World | ExprKind::CommSelf | ExprKind::NoComm) =>
+            {
+                Some(ExprKind::Seq(Vec::new()).into())
+            }
             (Builtin::Members, [comm]) if *comm.kind == ExprKind::World => {
                 let last = Expr::binary(BinaryOp::Subtract, ExprKind::Size.into(), Expr::int(1));
                 Some(Expr::builtin(Builtin::Range, [Expr::int(0), last]))

@@ -132,9 +132,8 @@ impl<'a> Simplifier<'a> {
                     Mod | FloorDiv | BitCount | LeadingZeros | TrailingZeros | Wrap | ToInt | Length | IndexOf
                     | Total | ParseInt | RankIn | SizeOf | GridRank => Some(Sort::Int),
                     ToDouble | Pow | Sqrt | Cbrt | Log | Log10 | Ceil | Floor => Some(Sort::Double),
-                    Fill | Range | Slice | Splice | Sorted | Pick | SplitText | Members | GridDims | GridCoords => {
-                        Some(Sort::Sequence)
-                    }
+                    Fill | Range | Slice | Splice | Sorted | Pick | SplitText | Members | RemoteMembers | GridDims
+                    | GridCoords => Some(Sort::Sequence),
                     Contains => Some(Sort::Boolean),
                     Get => None,
                 }

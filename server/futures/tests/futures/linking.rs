@@ -165,3 +165,10 @@ fn properties_are_checked_in_the_scope_of_their_patterns() {
         check(&format!("process Elect(int h, int v) = tau; model M {{ run skip; {line} }}"), &[expected]);
     }
 }
+
+#[test]
+fn a_declared_process_hides_an_action_that_the_first_version_lacked() {
+    check("process file_open(int a, int b) = send(a, b); process A() = file_open(1, 2);", &[]);
+    check("process A() = file_open(1, 2);", &["syntax@file_open(1, 2): has other arguments"]);
+    check("process A() = file_open(?f) . file_sync(comm: f) . win_put(true);", &["type@true: the `dest` of `win_put`"]);
+}

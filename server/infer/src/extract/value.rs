@@ -128,7 +128,7 @@ pub(super) fn term_type(ty: &JavaType) -> Type {
         JavaType::Primitive(_) => Type::Int,
         JavaType::Mpi(name) => match &**name {
             "Comm" | "Intracomm" | "Intercomm" | "Cartcomm" | "CartComm" | "Graphcomm" | "GraphComm" => Type::Comm,
-            "CartParms" | "GraphParms" | "Win" => Type::Comm,
+            "CartParms" | "GraphParms" | "DistGraphNeighbors" | "Win" | "File" => Type::Comm,
             "Request" | "Prequest" => Type::Request,
             "Datatype" => Type::Datatype,
             "Op" => Type::Operation,

@@ -49,18 +49,19 @@ impl Lowerer<'_> {
         if receiver.is_none() && !signature.is_static {
             return super::unsupported(span, format!("`{}` needs an object to be called on", signature.name));
         }
-        let receiver =
-            receiver.map(|receiver| (if signature.is_static { Role::Other } else { Role::Receiver }, receiver));
+        let receiver = receiver.map(|receiver| (signature.owner, receiver));
         // A box where a buffer belongs is a mistake that its type must show.
         let args = signature.parameters.iter().flatten().zip(args);
         let args = args.map(|(&role, arg)| (role, if role.is_buffer() { arg } else { unboxed(arg) }));
-        let name = if signature.result == "mpi.Win" { "new Win" } else { signature.name.as_str() };
+        let name =
+            if signature.name == "<init>" { format!("new {}", signature.family) } else { signature.name.clone() };
         let call = MpiCall {
             op: signature.op,
             name: name.into(),
             library: signature.library,
             args: receiver.into_iter().chain(args).collect(),
             returns: signature.returns,
+            is_only_inferred: signature.is_only_inferred,
         };
         ExprKind::Mpi(Box::new(call)).typed(ty, span)
     }
@@ -70,7 +71,13 @@ impl Lowerer<'_> {
 pub(super) fn unlisted_call(class: &str, name: &str, receiver: Option<Expr>, args: Vec<Expr>, span: Span) -> Expr {
     let receiver = receiver.map(|receiver| (Role::Receiver, receiver));
     let args = receiver.into_iter().chain(args.into_iter().map(|arg| (Role::Other, arg))).collect();
-    let call =
-        MpiCall { op: mpi_table::unlisted(class), name: name.into(), library: None, args, returns: Returns::Value };
+    let call = MpiCall {
+        op: mpi_table::unlisted(class),
+        name: name.into(),
+        library: None,
+        args,
+        returns: Returns::Value,
+        is_only_inferred: false,
+    };
     ExprKind::Mpi(Box::new(call)).typed(JavaType::Unknown, span)
 }

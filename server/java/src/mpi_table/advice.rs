@@ -1,13 +1,13 @@
 //! What to say of a call that has no meaning in the table.
 
 use portent_futures::{Library, closest};
-use portent_mpi::{MpiOp, Role};
+use portent_mpi::Role;
 
 use super::{MpiSignature, family, mpi_signatures};
 use crate::{JavaType, MpiCall};
 
 impl MpiCall {
-    /// For a call of [`MpiOp::Unmodelled`]: a clause that says so, or else what seems to be wrong with the call.
+    /// For a call of [`portent_mpi::MpiOp::Unmodelled`]: a clause that says so, or else what seems to be wrong with the call.
     pub fn why_unmodelled(&self) -> String {
         let name = &*self.name;
         let given = self.args.iter().filter(|(role, _)| *role != Role::Receiver).count();
@@ -18,9 +18,6 @@ impl MpiCall {
         };
         let methods = || mpi_signatures().iter().filter(|row| row.parameters.is_some()).filter(is_owned);
         let overloads: Vec<_> = methods().filter(|row| row.name == name).collect();
-        if overloads.iter().any(|row| row.op == MpiOp::Unmodelled) {
-            return format!("`{name}` is not modelled");
-        }
         let fitting = || methods().filter(|row| row.arity() == Some(given));
         let is_alike = |row: &&MpiSignature| letters(&row.name) == letters(name.trim_start_matches("MPI_"));
         if let Some(nearest) = overloads.iter().min_by_key(|row| row.arity().map(|arity| arity.abs_diff(given))) {

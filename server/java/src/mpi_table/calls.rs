@@ -7,18 +7,18 @@ use portent_futures::{ActionKind, Collective, Completion, Form, Library, SendMod
 use portent_mpi::Returns;
 
 use super::MpiSignature;
-use portent_mpi::MpiOp::{self, Action, Local, Query, Unmodelled};
+use portent_mpi::MpiOp::{self, Action, Local, Query};
 use portent_mpi::Role::{self, *};
 
 const BOTH_WAYS: &[Role] = &[Buffer, Offset, Count, Type];
 const BOTH_WAYS_V: &[Role] = &[Buffer, Offset, Counts, Displacements, Type];
-const SEND: &[Role] = &[SendBuffer, SendOffset, SendCount, SendType];
-const SEND_V: &[Role] = &[SendBuffer, SendOffset, SendCounts, SendDisplacements, SendType];
-const RECV: &[Role] = &[RecvBuffer, RecvOffset, RecvCount, RecvType];
-const RECV_V: &[Role] = &[RecvBuffer, RecvOffset, RecvCounts, RecvDisplacements, RecvType];
+pub(super) const SEND: &[Role] = &[SendBuffer, SendOffset, SendCount, SendType];
+pub(super) const SEND_V: &[Role] = &[SendBuffer, SendOffset, SendCounts, SendDisplacements, SendType];
+pub(super) const RECV: &[Role] = &[RecvBuffer, RecvOffset, RecvCount, RecvType];
+pub(super) const RECV_V: &[Role] = &[RecvBuffer, RecvOffset, RecvCounts, RecvDisplacements, RecvType];
 const REDUCED: &[Role] = &[SendBuffer, SendOffset, RecvBuffer, RecvOffset];
 const TO: &[Role] = &[Dest, SendTag];
-const FROM: &[Role] = &[Source, RecvTag];
+pub(super) const FROM: &[Role] = &[Source, RecvTag];
 
 pub(super) fn all() -> Vec<MpiSignature> {
     let mut table = Table::default();
@@ -30,7 +30,10 @@ pub(super) fn all() -> Vec<MpiSignature> {
     grids(&mut table);
     groups(&mut table);
     data(&mut table);
+    table.is_only_inferred = true;
+    super::advanced::add(&mut table);
     super::windows::add(&mut table);
+    super::files::add(&mut table);
     table.rows
 }
 
@@ -122,7 +125,7 @@ fn requests(table: &mut Table) {
     table.add("Start/start", Action(ActionKind::Start), &[], "void");
     table.add("Is_null/isNull", MpiOp::IsNull, &[], "boolean");
     table.add("wait", MpiOp::ObjectWait, &[], "void");
-    table.add("/getStatus", Unmodelled, &[], "mpi.Status");
+    table.add("finalize/", Local, &[], "void");
     table.statics("Request");
     for (names, op, result) in [
         ("Waitany/waitAnyStatus", wait(Completion::Any), "mpi.Status"),
@@ -165,22 +168,17 @@ fn communicators(table: &mut Table) {
     table.add("Group/getGroup", MpiOp::Group, &[], "mpi.Group");
     table.add("Free/", Local, &[], "void");
     table.add("/free", MpiOp::FreeCommunicator, &[], "void");
-    table.add_query("Test_inter/isInter", &[], "boolean");
+    table.add("Test_inter/isInter", MpiOp::IsInter, &[], "boolean");
     table.add_query("Topo_test/getTopology", &[], "int");
     table.add_query("/getName", &[], "String");
     table.add_query("/getErrhandler /getInfo", &[], "Object");
     table.add_query("Attr_get/getAttr", &[Other], "Object");
-    table.add_query("Attr_delete/deleteAttr /setName /setErrhandler /setInfo", &[Other], "void");
+    table.add_query("Attr_delete/deleteAttr /setName /setErrhandler /callErrhandler /setInfo", &[Other], "void");
     table.add_query("Attr_put/setAttr", &[Other, Other], "void");
-    table.add("Create_intercomm/createIntercomm", Unmodelled, &[Other; 4], "mpi.Intercomm");
-    table.add("Merge/merge", Unmodelled, &[Other], "mpi.Intracomm");
     table.add("Create_graph/", MpiOp::GraphCreate, &[Counts, Ranks, Other], "mpi.Graphcomm");
     table.add("/createGraph", MpiOp::GraphCreate, &[Counts, Ranks, Other], "mpi.GraphComm");
     table.add("Neighbours/getNeighbors", MpiOp::GraphNeighbours, &[Rank], "int[]");
     table.add("/splitType", MpiOp::SplitByNode, &[Color, Key, Other], "mpi.Intracomm");
-    table.add("/createGroup", Unmodelled, &[Other; 2], "mpi.Intracomm");
-    table.add("/allToAllw", Unmodelled, &[Other; 8], "void");
-    table.add("/iAllToAllw", Unmodelled, &[Other; 8], "mpi.Request");
     table.statics("Comm");
     table.add_query("Compare/compare", &[Other, Other], "int");
     table.add_query("/createKeyval", &[], "int");
@@ -275,17 +273,24 @@ pub(super) struct Table {
     rows: Vec<MpiSignature>,
     family: &'static str,
     is_static: bool,
+    /// Set where the object that a method is called on is not its [`Role::Receiver`].
+    owner: Option<Role>,
+    is_only_inferred: bool,
 }
 
 impl Table {
     pub(super) fn members(&mut self, family: &'static str) -> &mut Table {
-        (self.family, self.is_static) = (family, false);
+        (self.family, self.is_static, self.owner) = (family, false, None);
         self
     }
 
     pub(super) fn statics(&mut self, family: &'static str) -> &mut Table {
-        (self.family, self.is_static) = (family, true);
+        (self.family, self.is_static, self.owner) = (family, true, Some(Other));
         self
+    }
+
+    pub(super) fn called_on(&mut self, owner: Role) {
+        self.owner = Some(owner);
     }
 
     pub(super) fn add(&mut self, names: &str, op: MpiOp, parameters: &[Role], result: &'static str) {
@@ -305,6 +310,8 @@ impl Table {
                     parameters: (!name.starts_with('.')).then(|| parameters.iter().copied().filter(is_kept).collect()),
                     returns: returns(op, result),
                     is_static: self.is_static,
+                    owner: self.owner.unwrap_or(Receiver),
+                    is_only_inferred: self.is_only_inferred && !matches!(op, Local | Query | MpiOp::Group),
                     result,
                 });
             }
@@ -319,13 +326,29 @@ impl Table {
     }
 
     fn add_number(&mut self, names: &str, op: MpiOp, parameters: &[Role], returns: Returns) {
+        self.add_returning(names, op, parameters, ("int", returns));
+    }
+
+    pub(super) fn add_returning(
+        &mut self,
+        names: &str,
+        op: MpiOp,
+        parameters: &[Role],
+        (result, returns): (&'static str, Returns),
+    ) {
         let first = self.rows.len();
-        self.add(names, op, parameters, "int");
+        self.add(names, op, parameters, result);
         self.rows[first..].iter_mut().for_each(|row| row.returns = returns);
     }
 
     /// Only Open MPI has the in-place and the non-blocking forms.
-    fn collective(&mut self, names: &str, collective: Collective, parameters: &[&[Role]], in_place: &[&[&[Role]]]) {
+    pub(super) fn collective(
+        &mut self,
+        names: &str,
+        collective: Collective,
+        parameters: &[&[Role]],
+        in_place: &[&[&[Role]]],
+    ) {
         let op = |form| Action(ActionKind::Collective(collective, form));
         let (_, open_mpi) = names.split_once('/').unwrap_or_default();
         let immediate = format!("/i{}{}", open_mpi[..1].to_uppercase(), &open_mpi[1..]);

@@ -7,8 +7,24 @@ use crate::JavaType;
 
 const DERIVED_TYPES: &str = "SHORT_INT LONG_INT FLOAT_INT DOUBLE_INT FLOAT_COMPLEX DOUBLE_COMPLEX LB UB";
 
-const OTHER_NUMBERS: &str = "ROOT IDENT CONGRUENT SIMILAR UNEQUAL GRAPH CART TAG_UB HOST IO THREAD_SINGLE \
+const OTHER_NUMBERS: &str = "IDENT CONGRUENT SIMILAR UNEQUAL GRAPH DIST_GRAPH CART TAG_UB HOST IO THREAD_SINGLE \
     THREAD_FUNNELED THREAD_SERIALIZED THREAD_MULTIPLE SEND_OVERHEAD RECV_OVERHEAD NUM_OF_PROCESSORS";
+
+/// Open MPI's values of the flags that open a file, and of the starting points of a seek.
+const FILE_NUMBERS: [(&str, i64); 12] = [
+    ("MODE_CREATE", 1),
+    ("MODE_RDONLY", 2),
+    ("MODE_WRONLY", 4),
+    ("MODE_RDWR", 8),
+    ("MODE_DELETE_ON_CLOSE", 16),
+    ("MODE_UNIQUE_OPEN", 32),
+    ("MODE_EXCL", 64),
+    ("MODE_APPEND", 128),
+    ("MODE_SEQUENTIAL", 256),
+    ("SEEK_SET", 600),
+    ("SEEK_CUR", 602),
+    ("SEEK_END", 604),
+];
 
 pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
     let object = |constant, class: &str| Some((constant, JavaType::Mpi(class.into())));
@@ -23,6 +39,10 @@ pub(crate) fn constant(name: &str) -> Option<(MpiConstant, JavaType)> {
         ("PROC_NULL", ..) => number(MpiConstant::ProcNull),
         ("UNDEFINED", ..) => number(MpiConstant::Undefined),
         ("BSEND_OVERHEAD", ..) => number(MpiConstant::BsendOverhead),
+        ("ROOT", ..) => number(MpiConstant::Number(portent_mpi::ROOT)),
+        _ if let Some((_, value)) = FILE_NUMBERS.iter().find(|(own, _)| *own == name) => {
+            number(MpiConstant::Number(*value))
+        }
         ("TYPE_SHARED", ..) => number(MpiConstant::Number(0)),
         ("LOCK_EXCLUSIVE", ..) => number(MpiConstant::Number(portent_mpi::LOCK_EXCLUSIVE)),
         ("LOCK_SHARED", ..) => number(MpiConstant::Number(portent_mpi::LOCK_SHARED)),

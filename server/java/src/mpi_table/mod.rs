@@ -1,8 +1,10 @@
 //! The one table of both MPI APIs: what each call and field of the `mpi` package means.
 
+mod advanced;
 mod advice;
 mod calls;
 mod constants;
+mod files;
 mod windows;
 
 use std::collections::HashMap;
@@ -27,6 +29,10 @@ pub struct MpiSignature {
     pub parameters: Option<Vec<Role>>,
     pub returns: Returns,
     pub(crate) is_static: bool,
+    /// The role of the object that it is called on.
+    pub(crate) owner: Role,
+    /// Only inference follows it. The prover gives up at it, and a real run is not checked beyond it.
+    pub is_only_inferred: bool,
     /// In the notation of the JDK's signatures.
     pub(crate) result: &'static str,
 }
@@ -37,7 +43,8 @@ const CLASSES: &[(&str, &[&str], bool)] = &[
     ("Comm", &["Comm", "Intracomm", "Intercomm", "Cartcomm", "CartComm", "Graphcomm", "GraphComm"], true),
     ("Request", &["Request", "Prequest"], true),
     ("Win", &["Win"], true),
-    ("File", &["File", "Message"], true),
+    ("File", &["File"], true),
+    ("Message", &["Message"], true),
     ("Status", &["Status"], false),
     ("Group", &["Group"], false),
     ("Datatype", &["Datatype"], false),
@@ -67,11 +74,11 @@ pub fn mpi_signatures() -> &'static [MpiSignature] {
     &SIGNATURES
 }
 
-/// What a method of a class of the package does, and the roles of its arguments. `None` if there is no such class.
-pub fn mpi_operation(class: &str, name: &str, arity: usize) -> Option<(MpiOp, &'static [Role])> {
+/// What a method of a class of the package does, and its row if it has one. `None` if there is no such class.
+pub fn mpi_operation(class: &str, name: &str, arity: usize) -> Option<(MpiOp, Option<&'static MpiSignature>)> {
     family(class)?;
-    let listed = member(class, name, Some(arity)).map(|own| (own.op, own.parameters.as_deref().unwrap_or_default()));
-    Some(listed.unwrap_or((unlisted(class), &[])))
+    let row = member(class, name, Some(arity));
+    Some((row.map_or_else(|| unlisted(class), |own| own.op), row))
 }
 
 pub(crate) fn has_class(class: &str) -> bool {
@@ -114,7 +121,7 @@ impl MpiSignature {
     pub(crate) fn is_distinctive(&self) -> bool {
         use MpiOp::{Action, CartRank, GroupTranslate, Init, Rank, ShiftDest, ShiftSource};
         match self.op {
-            _ if self.family == "Win" => false,
+            _ if matches!(self.family, "Win" | "File") || self.returns == Returns::Preview => false,
             Action(_) if self.arity() >= Some(4) => true,
             Action(ActionKind::Test(_)) | Init | Rank | CartRank | GroupTranslate | ShiftSource | ShiftDest => true,
             Action(ActionKind::Cancel | ActionKind::Create) => self.library == Some(Library::Mpj),

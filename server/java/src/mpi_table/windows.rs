@@ -1,10 +1,10 @@
 //! The rows of one-sided communication, which only Open MPI has.
 //!
-//! `Count` and `Type` describe the target's end of a transfer. Windows that MPI allocates and dynamic ones have no
-//! row, and so are not modelled.
+//! `Count` and `Type` describe the target's end of a transfer. Nothing is known of the memory of a dynamic window, or
+//! of one that MPI allocates.
 
 use portent_futures::{ActionKind, WindowCall};
-use portent_mpi::MpiOp::{self, Local, Unmodelled};
+use portent_mpi::MpiOp::{self, Local};
 use portent_mpi::Role::{self, *};
 
 use super::calls::Table;
@@ -18,6 +18,10 @@ pub(super) fn add(table: &mut Table) {
     let op = |call| MpiOp::Action(ActionKind::Window(call));
     // Making a window is a collective call on the communicator, which therefore counts as its receiver.
     table.statics("Win").add("/<init>", op(Create), &[Buffer, Count, Stride, Other, Receiver], "mpi.Win");
+    table.add("/<init>", op(Create), &[Other, Other, Other, Receiver, Other, Other], "mpi.Win");
+    table.add("/<init>", op(Create), &[Other, Receiver], "mpi.Win");
+    table.add("/createKeyval", Local, &[], "int");
+    table.add("/freeKeyval", Local, &[Other], "void");
     table.members("Win");
     let calls: [(_, _, &[&[Role]]); 24] = [
         ("/free", Free, &[]),
@@ -49,8 +53,12 @@ pub(super) fn add(table: &mut Table) {
         table.add(name, op(call), &parameters.concat(), if call.makes_request() { "mpi.Request" } else { "void" });
     }
     table.add("/sync", op(Sync), &[], "void");
-    table.add("/test", Unmodelled, &[], "boolean");
+    table.add("/test", op(Test), &[], "boolean");
     table.add("/getGroup", MpiOp::Group, &[], "mpi.Group");
     table.add("/getName", Local, &[], "String");
-    table.add("/setName /setErrhandler /setInfo", Local, &[Other], "void");
+    table.add("/attach", MpiOp::AttachToWindow, &[Buffer, Other], "void");
+    table.add("/detach /setName /setErrhandler /callErrhandler /setInfo /deleteAttr", Local, &[Other], "void");
+    table.add("/getErrhandler /getInfo", Local, &[], "Object");
+    table.add("/getAttr", Local, &[Other], "Object");
+    table.add("/setAttr", Local, &[Other, Other], "void");
 }

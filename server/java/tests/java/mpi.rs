@@ -127,7 +127,6 @@ fn a_wrong_call_is_told_from_one_that_is_not_modelled() {
         ("world.ISend(b, 0, 1, MPI.INT, 1, 0)", "did you mean `Isend`?"),
         ("world.Barier()", "did you mean `Barrier`?"),
         ("MPI.MPI_Finalize()", "did you mean `Finalize`?"),
-        ("world.Create_intercomm(world, 0, 1, 0)", "`Create_intercomm` is not modelled"),
         ("world.spawn(b)", "`spawn` is not modelled"),
     ] {
         let program = crate::program(&format!("void run(Intracomm world, int[] b) {{ {call}; }}"));

@@ -31,8 +31,9 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
 fn check_counts(rules: &mut Rules, call: &Call) {
     let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op else { return };
     let is_root_only = matches!(collective, Collective::Gatherv | Collective::Scatterv);
-    let (is_used, size) = (if is_root_only { call.is_root() } else { yes() }, &call.size());
+    let is_used = if is_root_only { call.is_root() } else { yes() };
     for arg in &call.args {
+        let size = &call.n_blocks(matches!(arg.role, Role::RecvCounts | Role::RecvDisplacements));
         let (Detail::Length(length), name, text) = (&arg.detail, call.name, &arg.text) else { continue };
         let message = format!("`{name}` needs an entry of {text} for each of the {{0}} ranks, but it has only {{1}}");
         let assumed = format!("{text} has an entry for each rank");
@@ -139,7 +140,8 @@ pub(super) fn check_side(rules: &mut Rules, call: &Call, side: &Side, receives: 
                 .cannot_check(is_among(&side.datatype, &[Object]), &format!("all that {text} holds is `Serializable`"));
         }
     });
-    let scope = Scope { guard: side.is_used.clone(), n_ranks: side.displacements.as_ref().map(|_| call.size()) };
+    let scope =
+        Scope { guard: side.is_used.clone(), n_ranks: side.displacements.as_ref().map(|_| side.n_blocks.clone()) };
     rules.within(scope, |rules| check_block(rules, &side.offset, &side.block(&Term::var(EACH_RANK)), ""));
     if let MpiOp::Action(ActionKind::Collective(collective, _)) = call.op {
         // A gather or scatter along a tree ignores the offset, and keeps each rank's block at that rank's position.

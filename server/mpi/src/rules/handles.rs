@@ -47,6 +47,7 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
             let assumed = format!("`{name}` is asked about a dimension of the grid");
             rules.forbid(is_outside(axis, &grid.n_dims), InvalidArgument, message, &[axis, &grid.n_dims], &assumed);
         }
+        (MpiOp::AdjacentGraphCreate | MpiOp::DistributedGraphCreate, _) => check_neighbours(rules, call),
         (MpiOp::CartDims, _) => check_presets(rules, call),
         (MpiOp::Action(ActionKind::Split), _) if !call.profile.has_negative_colours => {
             let colour = &call.term(Role::Color);
@@ -96,6 +97,18 @@ fn check_axes(rules: &mut Rules, call: &Call, assumed: &str) {
     let message = format!("`{}` is given the dimension {{0}}, but each must be at least 1", call.name);
     check_entries(rules, dims, 1, message, assumed);
     check_as_long(rules, call, [Role::Dims, Role::Periods]);
+}
+
+fn check_neighbours(rules: &mut Rules, call: &Call) {
+    let (name, size) = (call.name, &call.size());
+    for ranks in [Role::Sources, Role::Destinations].iter().filter_map(|role| call.find(&[*role])) {
+        let strays = builtin(Builtin::Without, &[&ranks.term, &consecutive(&int(0), size)]);
+        let stray = &builtin(Builtin::Get, &[&strays, &int(0), &int(0)]);
+        let message = format!("`{name}` names rank {{0}} in {}, but the communicator has only {{1}} ranks", ranks.text);
+        let assumed = format!("{} has only ranks of the communicator", ranks.text);
+        rules.forbid(less(&int(0), &length(&strays)), InvalidRank, message, &[stray, size], &assumed);
+    }
+    check_as_long(rules, call, [Role::Sources, Role::Counts]);
 }
 
 /// The entries that `Dims_create` finds already set.

@@ -55,7 +55,8 @@ fn enters_library(op: MpiOp) -> bool {
         || matches!(op, GroupUnion | GroupIntersection | GroupDifference);
     let on_topologies = matches!(op, CartDims | CartRank | CartCoords | CartShift | CartTopology | GraphNeighbours);
     let on_data = matches!(op, NewDatatype | CommitDatatype | Pack | Unpack | PackSize | StatusCount);
-    on_groups || on_topologies || on_data || matches!(op, Query | FreeHandle | FreeCommunicator)
+    let on_others = matches!(op, RemoteSize | RemoteGroup | IsInter | FileAccess | SharedFileAccess | AttachToWindow);
+    on_groups || on_others || on_topologies || on_data || matches!(op, Query | FreeHandle | FreeCommunicator)
 }
 
 fn check_launcher_arguments(rules: &mut Rules, call: &Call) {

@@ -153,8 +153,8 @@ impl Executor<'_, '_> {
             _ if self.is_dead() => return,
             ActionKind::Abort if !self.profile().network.abort_returns => return drop(self.end_run()),
             ActionKind::Abort | ActionKind::Reads | ActionKind::Writes | ActionKind::Renews => return,
-            ActionKind::Window(call) => {
-                return drop(self.give_up(span, format!("`{}` is not modelled in proofs", call.name())));
+            kind if action.is_only_searched() => {
+                return drop(self.give_up(span, format!("this `{}` is not modelled in proofs", kind.name())));
             }
             _ => {}
         }

@@ -114,7 +114,10 @@ impl Magnitudes {
                 number(self.value(operand).max(2.0).log2())
             }
             (Builtin::Pow, [base, power]) => number(self.value(base).powf(self.value(power))),
-            (Builtin::RankIn | Builtin::SizeOf | Builtin::Members | Builtin::LeadingZeros, _) => SMALL,
+            (
+                Builtin::RankIn | Builtin::SizeOf | Builtin::Members | Builtin::RemoteMembers | Builtin::LeadingZeros,
+                _,
+            ) => SMALL,
             (Builtin::Fill, [count, item]) => {
                 self.of_expr(item).max(Magnitude { value: 0.0, length: self.value(count) })
             }

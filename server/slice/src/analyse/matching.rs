@@ -145,9 +145,9 @@ pub(crate) fn may_meet(sender: &Site, receiver: &Site) -> bool {
 }
 
 pub(super) fn lets_network_choose(site: &Site) -> bool {
-    use ActionKind::{Iprobe, Test, Wait};
     site.action.arg(Slot::Source) == Some(&Arg::Any)
-        || matches!(site.action.kind, Wait(Completion::Any | Completion::Some) | Test(_) | Iprobe)
+        || matches!(site.action.kind, ActionKind::Wait(Completion::Any | Completion::Some))
+        || site.action.kind.polls()
 }
 
 impl End {

@@ -49,7 +49,11 @@ impl Slicer<'_> {
         let (mut action, mut flags) = (site.action.clone(), Vec::new());
         action.args.retain(|(slot, arg)| match arg {
             Arg::Bind(binder) => {
-                *slot == Slot::Request || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
+                let takes_message =
+                    *slot == Slot::Result && matches!(site.action.kind, ActionKind::Probe | ActionKind::Iprobe);
+                *slot == Slot::Request
+                    || takes_message
+                    || Symbol::named(&binder.name).is_some_and(|own| self.used.contains(&own))
             }
             _ if *slot == Slot::Comm => !site.is_on_world(),
             _ if WindowCall::MEMORIES.contains(slot) => !self.request.is_for_reading(),

@@ -8,6 +8,7 @@ use portent_slice::skeleton::{Check, StmtKind};
 use super::facts::storage_of;
 use super::{Call, Draft};
 use crate::extract::Extractor;
+use crate::extract::emit::Origin;
 use crate::extract::heap::{Member, ObjectId};
 use crate::extract::terms::{self, Term, add, and, builtin, conditional, datatype, differ, equal, int, less, not, seq};
 use crate::extract::value::{Target, Value, seq_of, term_type};
@@ -90,6 +91,14 @@ impl Extractor<'_> {
         });
     }
 
+    /// Fills the whole region with untracked data.
+    pub(super) fn deliver_untracked(&mut self, region: &Region, origin: Origin) {
+        let element = self.element_term_type(region);
+        let (room, data) =
+            (terms::fill(&region.count, &terms::zero(&element)), self.untracked(seq_of(element), origin));
+        self.deliver(region, &builtin(Builtin::Splice, &[&room, &int(0), &data]));
+    }
+
     fn deliver_with(&mut self, region: &Region, data: &Term, change: impl Fn(&Term) -> Term) {
         let forget = |this: &mut Self| this.forget_elements(&region.array, Some(vec![data.clone()]));
         self.branch(&is_derived(&region.datatype), forget, |this| this.map_elements(&region.array, &[].into(), change));
@@ -164,10 +173,10 @@ impl Extractor<'_> {
     }
 
     /// Notes the elements that a new request uses: sends, if `position` is 0.
-    pub(super) fn hold(&mut self, array: &Value, position: usize, side: &Side, n_ranks: &Term) {
+    pub(super) fn hold(&mut self, array: &Value, position: usize, side: &Side) {
         for part in 0..2 {
             if side.displacements.is_some() {
-                let bounds = self.tabulate(n_ranks, |_, rank| side.bounds(rank)[part].clone());
+                let bounds = self.tabulate(&side.n_blocks, |_, rank| side.bounds(rank)[part].clone());
                 self.set(array, HELD_BLOCKS[position][part], Value::plain(bounds));
             } else {
                 self.set(array, HELD[position][part], Value::plain(side.bounds(&int(0))[part].clone()));

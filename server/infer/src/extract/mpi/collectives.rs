@@ -1,9 +1,10 @@
 //! Collectives: the data that each rank gives and gets.
 
-use portent_futures::{Collective, Form, Type};
-use portent_mpi::Side;
+use portent_futures::{Collective, Form, Slot, Type};
+use portent_mpi::{Role, Side};
 
 use super::buffers::{Access, Region};
+use super::grids::GRID;
 use super::{Call, Draft};
 use crate::extract::Extractor;
 use crate::extract::terms::{self, Term, add, concat, int, not, seq};
@@ -13,6 +14,9 @@ impl Extractor<'_> {
     pub(super) fn collective(&mut self, mut draft: Draft, collective: Collective, form: Form, call: &Call) -> Value {
         let sides = call.sides();
         draft.0.sends = sides[0].as_ref().and_then(|sent| self.gathered_data(call, sent));
+        if collective.is_among_neighbours() && self.kind_of_topology(&call.value(Role::Receiver)) == Some(GRID) {
+            draft.give(Slot::Mirrored, Term::bool(true));
+        }
         if form != Form::Blocking {
             return self.post(draft, call, &sides);
         }
@@ -35,7 +39,7 @@ impl Extractor<'_> {
     /// Goes through the stretches of memory that the side uses.
     fn for_each_block(&mut self, call: &Call, side: &Side, mut visit: impl FnMut(&mut Self, &Region)) {
         match side.displacements {
-            Some(_) => self.for_each_below(&call.size(), |this, rank| visit(this, &call.block(side, rank))),
+            Some(_) => self.for_each_below(&side.n_blocks, |this, rank| visit(this, &call.block(side, rank))),
             None => visit(self, &call.region(side)),
         }
     }

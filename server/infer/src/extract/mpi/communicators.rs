@@ -1,23 +1,63 @@
 //! Communicators and groups. A group is the sequence of its members' world ranks.
 
-use portent_futures::{ActionKind, AssumptionKind, Builtin, Code, ExprKind, Slot, Type};
+use portent_futures::{ActionKind, AssumptionKind, Builtin, Code, Constructor, ExprKind, Slot, Type};
 use portent_java::JavaType;
 use portent_mpi::Role;
 
+use super::grids::COMM;
 use super::resources::Resource;
 use super::{Call, Draft};
 use crate::extract::Extractor;
-use crate::extract::heap::Kind;
+use crate::extract::heap::{Kind, Member};
 use crate::extract::jumps::Role as Scope;
 use crate::extract::terms::{self, Term, add, builtin, conditional, differ, equal, index, int, less, seq};
 use crate::extract::value::{Target, Value, seq_of};
 
+/// What `iDup` makes: a communicator with a request.
+pub(super) const DUPLICATE: Kind = Kind::Builtin("Duplicate");
+const REQUEST: Member = Member::Other("request");
+
 impl Extractor<'_> {
     pub(super) fn make_communicator(&mut self, draft: Draft) -> Value {
-        let may_leave_out = draft.0.action.kind != ActionKind::Dup;
+        let may_leave_out = matches!(
+            draft.0.action.kind,
+            ActionKind::Split | ActionKind::Create | ActionKind::Construct(Constructor::CreateGroup)
+        );
         let comm = self.bind_communicator(draft);
         let is_made = if may_leave_out { differ(&comm, &ExprKind::NoComm.into()) } else { Term::bool(true) };
         self.acquire(Resource::Communicator, Value::plain(comm), &is_made)
+    }
+
+    pub(super) fn construct_communicator(&mut self, mut draft: Draft, constructor: Constructor, call: &Call) -> Value {
+        if constructor == Constructor::Intercomm {
+            self.knowledge.changed |= !std::mem::replace(&mut self.knowledge.mpi.has_intercommunicators, true);
+        }
+        if constructor != Constructor::Idup {
+            return self.make_communicator(draft);
+        }
+        let request = self.bind_slot(&mut draft, Slot::Request, "request", Type::Request);
+        let comm = self.make_communicator(draft);
+        let mut comm = self.copy_topology(&call.value(Role::Receiver), comm);
+        let request = self.bare_request(request);
+        let (record, handle) = self.handle_of(comm.term.clone(), DUPLICATE, [(COMM, comm.term.clone())]);
+        self.set(&record, REQUEST, request);
+        comm.targets.extend(handle.targets);
+        comm
+    }
+
+    /// `null` for a communicator that no `iDup` has made.
+    pub(super) fn request_of_duplicate(&mut self, comm: &Value, ty: &JavaType) -> Value {
+        let duplicates = comm.handles().into_iter().filter(|&id| self.object(id).kind == DUPLICATE).collect::<Vec<_>>();
+        let mut cases = Vec::new();
+        for id in duplicates {
+            let (is_it, reference) = self.described(id, &comm.term, COMM);
+            cases.push((is_it, Some((id, reference))));
+        }
+        cases.push((Term::bool(true), None));
+        self.cases(Type::Request, cases, |this, duplicate| match duplicate {
+            Some((id, reference)) => this.get_own(id, &reference, REQUEST),
+            None => Value::null(ty),
+        })
     }
 
     fn bind_communicator(&mut self, mut draft: Draft) -> Term {

@@ -1,14 +1,14 @@
 //! What the heap knows of a call's arguments, in the form that the rules of MPI take.
 
-use portent_futures::{Builtin, Datatype, ExprKind, ReduceOp, Type};
+use portent_futures::{ActionKind, Builtin, Datatype, ExprKind, ReduceOp, Type};
 use portent_java::{self as java, JavaType, MpiCall};
-use portent_mpi::{Argument, Detail, Memory, MpiOp, Returns, Role, Storage};
+use portent_mpi::{Argument, Detail, Layout, Memory, MpiOp, Returns, Role, Spacing, Storage};
 
 use super::usage::literal;
 use crate::extract::Extractor;
 use crate::extract::heap::{Kind, Member, Object};
 use crate::extract::library::{HAS_NUMBERS, IS_BIG_ENDIAN, IS_ON_HEAP, container_kind};
-use crate::extract::terms::{Term, add, and, builtin, conditional, equal, int, length, less, no, seq};
+use crate::extract::terms::{Term, add, and, builtin, conditional, datatype, equal, int, length, less, no, seq};
 use crate::extract::value::{Value, is_by_value, is_untyped, null_term, term_type};
 
 const SLICE: Kind = Kind::Builtin("slice");
@@ -37,6 +37,16 @@ impl Call<'_> {
         let found = self.args.iter().zip(&self.values).find(|(arg, _)| arg.role == role);
         found.map_or_else(Value::nothing, |(_, value)| value.clone())
     }
+
+    /// The values of the arguments that have one of these roles.
+    pub fn values(&self, roles: &[Role]) -> impl Iterator<Item = &Value> {
+        self.args.iter().zip(&self.values).filter(move |(arg, _)| roles.contains(&arg.role)).map(|(_, value)| value)
+    }
+
+    /// Adds an argument that the user has not written.
+    fn imply(&mut self, role: Role, term: Term, detail: Detail) {
+        self.facts.args.push(Argument { role, text: String::new(), term, detail });
+    }
 }
 
 impl<'a> Extractor<'a> {
@@ -45,18 +55,27 @@ impl<'a> Extractor<'a> {
         'a: 'c,
     {
         let operands = self.operands(java.args.iter().map(|(_, arg)| arg));
-        for ((_, written), receiver) in java.args.iter().zip(&operands).filter(|((role, _), _)| *role == Role::Receiver)
-        {
+        let is_object = |role: &Role| matches!(role, Role::Receiver | Role::Peer | Role::Message);
+        for ((_, written), receiver) in java.args.iter().zip(&operands).filter(|((role, _), _)| is_object(role)) {
             self.check_not_null(receiver, written);
         }
         let facts = portent_mpi::Call::new(java.op, &java.name, self.profile(), self.phase().expr());
         let mut call = Call { facts, values: Vec::new(), returns: java.returns, result };
+        call.facts.may_be_inter = self.knowledge.mpi.has_intercommunicators;
         for (position, ((role, arg), value)) in java.args.iter().zip(&operands).enumerate() {
             let (value, term, detail) = if role.is_buffer() {
                 // A buffer's datatype is the next one among the arguments.
                 let mut later = java.args.iter().zip(&operands).skip(position);
                 let item = later.find(|(own, _)| own.0.is_datatype()).map(|(_, item)| item);
-                self.describe_buffer(value, arg, item, java.arg(Role::Op).is_some())
+                self.describe_buffer(
+                    value,
+                    arg,
+                    item.filter(|_| !call.has_datatypes_per_rank()),
+                    java.arg(Role::Op).is_some(),
+                )
+            } else if role.is_datatype() && call.has_datatypes_per_rank() {
+                let layout = Layout { spacing: Spacing::Unknown, ..Layout::single(datatype(Datatype::Derived)) };
+                (value.clone(), layout.base.clone(), Detail::Datatype(layout))
             } else {
                 self.describe_argument(java.op, *role, value.clone(), &arg.ty)
             };
@@ -69,7 +88,21 @@ impl<'a> Extractor<'a> {
         }
         call.facts.grid = java.op.uses_grid().then(|| self.grid(&call.value(Role::Receiver)));
         if let Some(term) = self.n_nodes(&call) {
-            call.facts.args.push(Argument { role: Role::Nodes, text: String::new(), term, detail: Detail::None });
+            call.imply(Role::Nodes, term, Detail::None);
+        }
+        match java.op {
+            MpiOp::Action(ActionKind::Collective(collective, _)) if collective.is_among_neighbours() => {
+                let [sources, destinations] = self.neighbours(&call);
+                call.imply(Role::Sources, sources, Detail::None);
+                call.imply(Role::Destinations, destinations, Detail::None);
+            }
+            MpiOp::Action(ActionKind::Recv(_)) if java.arg(Role::Message).is_some() => {
+                let [comm, source, tag] = self.take_message(&call.value(Role::Message), &java.name);
+                call.imply(Role::Receiver, comm, Detail::Communicator { is_freed: no(), may_be_left_out: false });
+                call.imply(Role::Source, source, Detail::None);
+                call.imply(Role::RecvTag, tag, Detail::None);
+            }
+            _ => {}
         }
         call
     }

@@ -17,6 +17,8 @@ use crate::extract::value::{Value, seq_of};
 pub(in crate::extract) struct Lifecycle {
     /// The phase, the freed communicators, and the newest communicator unless it is among those.
     variables: Option<[Var; 3]>,
+    /// Stands for the calls so far that have opened a file or moved in one.
+    file_history: Option<Var>,
     init: Option<Span>,
     /// Whether any code before this point communicates.
     pub(super) has_communicated: bool,
@@ -24,7 +26,7 @@ pub(in crate::extract) struct Lifecycle {
 
 impl Lifecycle {
     pub fn holds(&self, variable: Var) -> bool {
-        self.variables.is_some_and(|own| own.contains(&variable))
+        self.variables.is_some_and(|own| own.contains(&variable)) || self.file_history == Some(variable)
     }
 }
 
@@ -33,13 +35,20 @@ impl Extractor<'_> {
         let variables = self.lifecycle.variables.unwrap_or_else(|| {
             let phase = ("phase", Type::Int, int(if self.is_main { BEFORE_INIT } else { RUNNING }));
             let newest = ("newest", Type::Comm, ExprKind::World.into());
-            [phase, ("freed", seq_of(Type::Comm), seq([])), newest].map(|(name, ty, first)| {
-                let variable = self.variable(name, ty);
-                self.prologue.insert(0, Stmt { kind: StmtKind::Assign(variable, first), span: self.span });
-                variable
-            })
+            [phase, ("freed", seq_of(Type::Comm), seq([])), newest].map(|own| self.global(own))
         });
         *self.lifecycle.variables.insert(variables)
+    }
+
+    pub(super) fn file_history(&mut self) -> Var {
+        let history = self.lifecycle.file_history.unwrap_or_else(|| self.global(("files", Type::Any, int(0))));
+        *self.lifecycle.file_history.insert(history)
+    }
+
+    fn global(&mut self, (name, ty, first): (&str, Type, Term)) -> Var {
+        let variable = self.variable(name, ty);
+        self.prologue.insert(0, Stmt { kind: StmtKind::Assign(variable, first), span: self.span });
+        variable
     }
 
     pub(super) fn phase(&mut self) -> Var {
@@ -70,8 +79,8 @@ impl Extractor<'_> {
         conditional(&is_null, &ExprKind::NoComm.into(), &ExprKind::World.into())
     }
 
-    pub(super) fn free_communicator(&mut self, comm: &Value) -> Value {
-        self.release(Resource::Communicator, comm);
+    pub(super) fn free_communicator(&mut self, resource: Resource, comm: &Value) -> Value {
+        self.release(resource, comm);
         let ([_, freed, newest], comm) = (self.lifecycle_variables(), &comm.term);
         self.assign(freed, append(&freed.expr(), comm));
         self.assign(newest, conditional(&equal(comm, &newest.expr()), &ExprKind::World.into(), &newest.expr()));

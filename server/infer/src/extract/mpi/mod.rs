@@ -5,8 +5,11 @@ mod collectives;
 mod communicators;
 mod datatypes;
 mod facts;
+mod files;
 mod grids;
 mod lifecycle;
+mod messages;
+mod neighbours;
 mod point_to_point;
 mod requests;
 mod resources;
@@ -77,6 +80,12 @@ impl<'a> Extractor<'a> {
                 Value::plain(self.is_null_request(&call.value(Role::Receiver)))
             }
             MpiOp::IsNull => Value::plain(Term::bool(false)),
+            MpiOp::IsInter => Value::plain(Term::bool(false)),
+            MpiOp::NewMessage => self.new_message(),
+            MpiOp::MessageIsNull => Value::plain(self.is_null_message(&call.value(Role::Message))),
+            MpiOp::RequestOfDuplicate => self.request_of_duplicate(&call.value(Role::Receiver), result),
+            MpiOp::FileAccess | MpiOp::SharedFileAccess => self.access_file(call, java.op == MpiOp::SharedFileAccess),
+            MpiOp::AttachToWindow => self.expose(&call.value(Role::Buffer)),
             MpiOp::StatusSource | MpiOp::StatusTag | MpiOp::StatusIndex | MpiOp::StatusCount => self.status_part(call),
             MpiOp::NewBuffer if let Some(Kind::Buffer(element)) = container_kind(result) => {
                 self.new_buffer(element, &call.term(Role::Count))
@@ -92,7 +101,7 @@ impl<'a> Extractor<'a> {
                 self.free_handle(resource, &call.value(Role::Receiver), &call.args[0].text)
             }
             MpiOp::Pack | MpiOp::Unpack | MpiOp::PackSize => self.packing(call),
-            MpiOp::FreeCommunicator => self.free_communicator(&call.value(Role::Receiver)),
+            MpiOp::FreeCommunicator => self.free_communicator(Resource::Communicator, &call.value(Role::Receiver)),
             MpiOp::SplitByNode => self.split_by_node(call),
             MpiOp::GroupTranslate => self.translate_ranks(call),
             MpiOp::NewOperation => {
@@ -166,6 +175,8 @@ impl<'a> Extractor<'a> {
                 self.copy_topology(&call.value(Role::Receiver), comm)
             }
             ActionKind::Split | ActionKind::Create => self.make_communicator(draft),
+            ActionKind::Construct(own) => self.construct_communicator(draft, own, call),
+            ActionKind::File(own) => self.file_action(draft, own, call),
             ActionKind::Finalize => self.finalize(draft),
             ActionKind::Window(own) => self.window_call(draft, own, call),
             _ => {

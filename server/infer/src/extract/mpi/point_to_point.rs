@@ -80,7 +80,9 @@ impl Extractor<'_> {
         let is_immediate = draft.0.action.kind == ActionKind::Iprobe;
         let found = is_immediate.then(|| self.bind_slot(&mut draft, Slot::Flag, "found", Type::Boolean));
         let envelope = self.bind_envelope(&mut draft, Type::Int);
+        let message = self.bind_message(&mut draft, call);
         self.perform(draft);
+        message.into_iter().for_each(|comm| self.keep_message(call, comm));
         let sent = self.probed_datatype(call).filter(|_| call.profile.converts_counts);
         let status =
             self.status(envelope, Some(sent.map_or((PROBED, int(1)), |sent| (DATATYPE, terms::datatype(sent)))));

@@ -40,7 +40,7 @@ impl Extractor<'_> {
         let kind = draft.0.action.kind;
         let is_persistent = matches!(kind, ActionKind::Send(_, Form::Persistent) | ActionKind::Recv(Form::Persistent));
         let handle = self.bind_slot(&mut draft, Slot::Request, "request", Type::Request);
-        let main = &sides[usize::from(!matches!(kind, ActionKind::Send(..)))];
+        let main = &sides[usize::from(!kind.only_sends())];
         let watched = main.as_ref().filter(|side| self.watch(&mut draft, call, side)).map(|side| side.buffer);
         self.perform(draft);
         let unwatched = sides.each_ref().map(|side| {
@@ -85,7 +85,7 @@ impl Extractor<'_> {
             if let Some(side) =
                 sides[position].as_ref().filter(|side| self.buffer_element(&call.region(side)).is_some())
             {
-                self.hold(&array, position, side, &call.size());
+                self.hold(&array, position, side);
             }
             self.set(&record, UNWATCHED[position], array);
         }
@@ -241,7 +241,10 @@ impl Extractor<'_> {
             _ => self.get(&array, Member::Elements),
         };
         draft.give(if completion == Completion::One { Slot::Request } else { Slot::Requests }, requests.term.clone());
-        let is_test = matches!(kind, ActionKind::Test(_));
+        let (is_test, retires) = (matches!(kind, ActionKind::Test(_)), call.returns != Returns::Preview);
+        if !retires {
+            draft.give(Slot::Keep, Term::bool(true));
+        }
         let is_plural = matches!(completion, Completion::All | Completion::Some);
         let flag = (is_test && matches!(completion, Completion::One | Completion::All))
             .then(|| self.bind_slot(&mut draft, Slot::Flag, "done", Type::Boolean));
@@ -261,6 +264,7 @@ impl Extractor<'_> {
         };
         self.when(succeeded.as_ref().unwrap_or(&Term::bool(true)), |this| match (completion, &chosen) {
             _ if requests.handles().is_empty() => {}
+            _ if !retires => this.fill_buffer(&requests, &data, false),
             (Completion::Any, Some(index)) => this.receive_into(&item(index), &data, false),
             (Completion::Some, Some(indices)) => this.for_each_below(&length(indices), |this, nth| {
                 let position = terms::index(indices, nth);
@@ -279,7 +283,7 @@ impl Extractor<'_> {
         });
 
         let completed: Vec<Term> = match (completion, &chosen) {
-            (Completion::One, _) => vec![requests.term.clone()],
+            (Completion::One, _) if retires => vec![requests.term.clone()],
             (Completion::All, _) if !requests.handles().is_empty() => {
                 let count = self.length_of(&array).as_int().unwrap_or(0).min(MOST_RELEASED);
                 (0..count).map(|nth| item(&int(nth)).term).collect()
@@ -302,7 +306,7 @@ impl Extractor<'_> {
                 self.new_container(Kind::Array(JavaType::INT), &length(&indices), Value::plain(indices))
             }
             (Returns::Statuses, indices) => self.statuses(envelope, indices, &unit, &array),
-            (Returns::Status, index) => {
+            (Returns::Status | Returns::Preview, index) => {
                 self.status(envelope, index.map(|index| (INDEX, index)).into_iter().chain([(DATATYPE, unit)]))
             }
             _ => return Value::nothing(),
@@ -332,9 +336,13 @@ impl Extractor<'_> {
         }
     }
 
-    /// `is_sure` says that the request can only be the one that its single target describes.
     fn receive_into(&mut self, request: &Value, data: &Term, is_sure: bool) {
         self.retire(request);
+        self.fill_buffer(request, data, is_sure);
+    }
+
+    /// `is_sure` says that the request can only be the one that its single target describes.
+    fn fill_buffer(&mut self, request: &Value, data: &Term, is_sure: bool) {
         for id in request.handles().into_iter().filter(|&id| self.object(id).kind != SENDING).collect::<Vec<_>>() {
             let (is_it, reference) = self.described(id, &request.term, HANDLE);
             self.when(&if is_sure { Term::bool(true) } else { is_it }, |this| {

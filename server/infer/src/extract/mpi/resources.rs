@@ -20,6 +20,7 @@ pub(super) enum Resource {
     Datatype,
     Operation,
     Window,
+    File,
     PersistentRequest,
 }
 
@@ -53,8 +54,14 @@ impl Resource {
             Resource::Datatype => "datatype",
             Resource::Operation => "operation",
             Resource::Window => "window",
+            Resource::File => "file",
             Resource::PersistentRequest => "persistent request",
         }
+    }
+
+    /// The method that gives it back, and what it then is.
+    fn release(self) -> [&'static str; 2] {
+        if self == Resource::File { ["close", "closed"] } else { ["free", "freed"] }
     }
 
     /// Of a group, a datatype or an operation.
@@ -108,10 +115,10 @@ impl Extractor<'_> {
             if this.object(id).has_many() {
                 return this.assign(n_live, add(&n_live.expr(), &int(1)));
             }
-            let (code, name) = (this.quote_in_report(this.span), resource.name());
+            let (code, name, [free, freed]) = (this.quote_in_report(this.span), resource.name(), resource.release());
             let message = format!(
-                "{code} makes another {name} while its last one has not been freed, so every round uses up more of \
-                 MPI's memory; call `free()` on each after its last use"
+                "{code} makes another {name} while its last one has not been {freed}, so every round uses up more of \
+                 MPI's memory; call `{free}()` on each after its last use"
             );
             if this.object(id).is_repeated {
                 this.check_leak(resource, and(&is_counted.expr(), &less(&int(0), &n_live.expr())), message, Vec::new());
@@ -164,9 +171,10 @@ impl Extractor<'_> {
             if self.object(id).has_many() {
                 self.span = span;
                 let (State { n_live, is_counted, .. }, code) = (self.state(id), self.quote_in_report(span));
+                let [free, freed] = resource.release();
                 let message = format!(
-                    "{{0}} of the {}s that {code} makes are never freed, and each uses up some of MPI's memory; call \
-                     `free()` on each after its last use",
+                    "{{0}} of the {}s that {code} makes are never {freed}, and each uses up some of MPI's memory; call \
+                     `{free}()` on each after its last use",
                     resource.name()
                 );
                 let leaks = and(&is_counted.expr(), &less(&int(1), &n_live.expr()));
@@ -180,7 +188,7 @@ impl Extractor<'_> {
         // A loop that makes a persistent request for each neighbour is the usual way to set them up once.
         if self.is_main && resource != Resource::PersistentRequest {
             let report = Report { code: Code::ResourceLeak, message, values, related: Vec::new(), fatal: false };
-            let assumed = format!("each {} that is made here is freed", resource.name());
+            let assumed = format!("each {} that is made here is {}", resource.name(), resource.release()[1]);
             let if_skipped = Some(Assumption::new(AssumptionKind::ValidArguments, self.span, assumed));
             self.emit(StmtKind::Check(Box::new(Check { condition, report, if_skipped })));
         }
@@ -207,8 +215,9 @@ impl Extractor<'_> {
         let unfreed = made.filter(|&(&id, &(resource, _))| self.resources.frees_of(id, resource).next().is_none());
         let places: BTreeSet<_> = unfreed.map(|(_, &(resource, span))| (span, resource)).collect();
         let note = |(span, resource): (Span, Resource)| {
+            let [free, freed] = resource.release();
             let message = format!(
-                "The {} that {} makes is never freed. Call its `free()` after its last use.",
+                "The {} that {} makes is never {freed}. Call its `{free}()` after its last use.",
                 resource.name(),
                 self.quote(span)
             );

@@ -17,6 +17,7 @@ pub(in crate::extract) struct Usage {
     native_numbers: HashSet<Datatype>,
     /// Some request is asked whether it is null.
     pub(super) asks_requests: bool,
+    pub(super) has_intercommunicators: bool,
 }
 
 /// A send to one rank, as far as it is written out.

@@ -22,10 +22,10 @@ impl Extractor<'_> {
         }
         let result = match own {
             WindowCall::Create => {
-                let arrays = call.value(Role::Buffer).objects();
-                arrays.into_iter().for_each(|id| self.learn(id, |object| &mut object.is_window));
+                self.expose(&call.value(Role::Buffer));
                 Value::plain(self.bind_slot(&mut draft, Slot::Result, "window", Type::Comm))
             }
+            WindowCall::Test => Value::plain(self.bind_slot(&mut draft, Slot::Flag, "done", Type::Boolean)),
             _ if own.makes_request() => {
                 Value::plain(self.bind_slot(&mut draft, Slot::Request, "request", Type::Request))
             }
@@ -42,6 +42,11 @@ impl Extractor<'_> {
             _ if own.makes_request() => self.bare_request(result.term),
             _ => result,
         }
+    }
+
+    pub(super) fn expose(&mut self, memory: &Value) -> Value {
+        memory.objects().into_iter().for_each(|id| self.learn(id, |object| &mut object.is_window));
+        Value::nothing()
     }
 
     /// Whether other ranks may change its elements at any time.

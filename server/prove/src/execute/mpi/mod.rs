@@ -27,8 +27,14 @@ impl<'p> Executor<'_, 'p> {
     }
 
     pub(super) fn mpi_call(&mut self, java: &'p MpiCall, expr: &'p Expr) -> Term {
-        if let MpiOp::Action(ActionKind::Window(_)) = java.op {
-            return self.give_up(expr.span, format!("the one-sided call `{}` is not modelled in proofs", java.name));
+        if java.is_only_inferred {
+            return self.give_up(
+                expr.span,
+                format!(
+                    "`{}` is not modelled in proofs; remove the contract, and Portent infers the method's future",
+                    java.name
+                ),
+            );
         }
         let (call, span) = (&self.describe_call(java, expr), expr.span);
         self.check_conditions(&call.conditions(), span);

@@ -1,0 +1,20 @@
+// expect: clean
+// The two halves of an MPJ Express program exchange a message over an intercommunicator, and merge.
+import mpi.*;
+
+public class BridgeOnMpj {
+    public static void main(String[] args) throws MPIException {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.Rank(), size = world.Size();
+        int side = rank % 2;
+        Intracomm half = world.Split(side, rank);
+        Intercomm bridge = world.Create_intercomm(half, 0, 1 - side, 7);
+        int[] note = {rank};
+        if (side == 0 && bridge.Rank() < bridge.Remote_size()) bridge.Send(note, 0, 1, MPI.INT, bridge.Rank(), 1);
+        if (side == 1) bridge.Recv(note, 0, 1, MPI.INT, bridge.Rank(), 1);
+        Intracomm all = bridge.Merge(side == 1);
+        all.Bcast(note, 0, 1, MPI.INT, 0);
+        MPI.Finalize();
+    }
+}

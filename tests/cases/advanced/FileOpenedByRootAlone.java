@@ -1,0 +1,20 @@
+// expect: collective-mismatch|deadlock size=2
+// Rank 0 opens a second file on the communicator of all ranks, but alone.
+import mpi.*;
+
+public class FileOpenedByRootAlone {
+    public static void main(String[] args) throws MPIException {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        File file = new File(world, "together.bin", MPI.MODE_CREATE | MPI.MODE_RDWR | MPI.MODE_DELETE_ON_CLOSE);
+        int[] own = {2}, first = new int[1];
+        file.writeAtAll(4L * rank, own, 1, MPI.INT);
+        if (rank == 0) new File(world, "log.bin", MPI.MODE_CREATE | MPI.MODE_WRONLY | MPI.MODE_DELETE_ON_CLOSE).close();
+        world.barrier();
+        file.readAt(0, first, 1, MPI.INT);
+        for (int k = 0; k < first[0]; k++) world.barrier();
+        file.close();
+        MPI.Finalize();
+    }
+}

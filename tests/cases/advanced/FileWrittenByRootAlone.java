@@ -1,0 +1,20 @@
+// expect: collective-mismatch|deadlock size=2
+// Only rank 0 makes the collective write.
+import mpi.*;
+
+public class FileWrittenByRootAlone {
+    public static void main(String[] args) throws MPIException {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        File file = new File(world, "together.bin", MPI.MODE_CREATE | MPI.MODE_RDWR | MPI.MODE_DELETE_ON_CLOSE);
+        int[] own = {2}, first = new int[1];
+        if (rank == 0) file.writeAtAll(4L * rank, own, 1, MPI.INT);
+        file.sync();
+        world.barrier();
+        file.readAt(0, first, 1, MPI.INT);
+        for (int k = 0; k < first[0]; k++) world.barrier();
+        file.close();
+        MPI.Finalize();
+    }
+}

@@ -1,0 +1,22 @@
+// expect: request-leak size=2
+// `getStatus` does not complete the request.
+import java.nio.IntBuffer;
+import mpi.*;
+
+public class StatusInPlaceOfWait {
+    public static void main(String[] args) throws MPIException {
+        MPI.Init(args);
+        Intracomm world = MPI.COMM_WORLD;
+        int rank = world.getRank();
+        IntBuffer rounds = MPI.newIntBuffer(1);
+        if (rank == 1) {
+            Request request = world.iRecv(rounds, 1, MPI.INT, 0, 0);
+            while (request.getStatus() == null) Thread.onSpinWait();
+            for (int k = 0; k < rounds.get(0); k++) world.send(new int[1], 1, MPI.INT, 0, 1);
+        } else if (rank == 0) {
+            world.send(rounds.put(0, 1), 1, MPI.INT, 1, 0);
+            world.recv(new int[1], 1, MPI.INT, 1, 1);
+        }
+        MPI.Finalize();
+    }
+}
