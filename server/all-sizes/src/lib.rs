@@ -4,6 +4,7 @@
 //! Invariant: nothing here knows Java, and no bounded check is extrapolated. Whatever is guessed is then verified, so
 //! a wrong guess costs a proof and never gives a false one.
 
+mod advice;
 mod flatten;
 mod logic;
 mod outcome;
@@ -48,8 +49,9 @@ fn attempt(model: &Model, reasoner: &mut Reasoner) -> Outcome {
         Failure::Unproved(unproved) => (unproved.span, unproved.reason, unproved.suspects),
     };
     let span = if span.is_none() { model.name.span } else { span };
+    let advice = program.as_ref().and_then(|program| advice::advice(program, &formulas, reasoner));
     match suspects::sizes(model, program.as_ref(), &formulas, reasoner) {
-        Ok(sizes) => Outcome::Unproved(Gap { span, reason, sizes }),
+        Ok(sizes) => Outcome::Unproved(Gap { span, reason, advice, sizes }),
         Err(interrupt) => Outcome::Interrupted(interrupt),
     }
 }

@@ -50,6 +50,8 @@ pub struct Gap {
     pub span: Span,
     /// A clause of plain text, with code between backticks, that reads well after "Not proved for every size: ".
     pub reason: String,
+    /// A sentence that says what the user could state to close the gap.
+    pub advice: Option<String>,
     /// A few sizes at which a fault may show, the likeliest first. They may include sizes that were explored already.
     pub sizes: Vec<u32>,
 }

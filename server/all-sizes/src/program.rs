@@ -3,7 +3,7 @@
 //! A *site* is one call in the text. An *instance* of it is a rank and a value for each enclosing counter that satisfy
 //! its guard. What a rank receives or chooses is an unknown function of the instance.
 
-use portent_futures::{Assumption, Collective, Name, Span};
+use portent_futures::{ActionKind, Assumption, Collective, Name, Span};
 
 use crate::logic::Term;
 
@@ -11,6 +11,12 @@ use crate::logic::Term;
 pub struct Program {
     pub items: Vec<Item>,
     pub notes: Notes,
+    /// What each `exactly` property counts to, and on which ranks each `eventually` must occur.
+    pub demands: Vec<(Name, Term)>,
+    /// Whether the text has a way to end the whole run early.
+    pub may_stop: bool,
+    /// The value of each loop's variable at the start of a round, with its name.
+    pub variables: Vec<(Term, Name)>,
 }
 
 /// What must be shown besides the matching of calls.
@@ -23,7 +29,7 @@ pub struct Notes {
     pub shared_choices: Vec<SharedChoice>,
     /// The result of each all-reduce, with the value that it has when every rank gives what the acting rank does.
     pub unanimous: Vec<(Term, Term)>,
-    /// Where the patterns of `exactly` properties occur.
+    /// Where the patterns of `exactly` and `eventually` properties occur.
     pub occurrences: Vec<(Name, Place)>,
 }
 
@@ -63,6 +69,8 @@ pub struct Transfer {
     /// `None` is a wildcard, as is a `tag` of `None`.
     pub peer: Option<Term>,
     pub tag: Option<Term>,
+    /// The number of its communicator. Its `peer` is a rank of `COMM_WORLD` all the same.
+    pub communicator: Term,
     /// It returns at once, and a wait must complete it.
     pub is_immediate: bool,
     /// It completes without its peer.
@@ -70,10 +78,28 @@ pub struct Transfer {
     pub contents: Contents,
 }
 
-#[derive(Clone, Debug, Default)]
+/// The communicator of some number that the acting rank is in.
+#[derive(Clone, Debug)]
+pub struct Communicator {
+    pub number: Term,
+    /// Its members are the ranks on which each of these has the value that it has on the acting rank.
+    pub colours: Vec<Term>,
+    /// The acting rank's rank in it.
+    pub rank: Term,
+    pub size: Term,
+    /// The rank in `COMM_WORLD` of its member [`Term::INDEX`], if that has a closed form.
+    pub member: Option<Term>,
+}
+
+/// A collective, a call that makes a communicator, or `Finalize`.
+#[derive(Clone, Debug)]
 pub struct CollectiveCall {
-    /// `None` is `Finalize`.
-    pub kind: Option<Collective>,
+    pub kind: ActionKind,
+    pub communicator: Communicator,
+    /// The number of the communicator that it makes.
+    pub made: Option<Term>,
+    /// What it gives are whole numbers, which a reduction combines without rounding or narrowing.
+    pub is_exact: bool,
     pub root: Option<Term>,
     pub operation: Option<Term>,
     pub gives: Contents,
@@ -163,7 +189,8 @@ pub struct Check {
     /// What the proof then assumes, unless it is only that no implicit exception happens, as for every program.
     pub assumption: Option<Assumption>,
     pub span: Span,
-    pub reason: String,
+    /// A clause that says what is to be shown.
+    pub goal: String,
     /// The property that it belongs to. The model's proof does not depend on it.
     pub property: Option<Name>,
 }
@@ -335,11 +362,60 @@ impl Site {
                 terms.extend(transfer.peer.iter_mut().chain(&mut transfer.tag).chain(transfer.contents.terms_mut()));
             }
             Operation::Wait(requests) => terms.extend(requests.iter_mut().map(|held| &mut held.when)),
-            Operation::Collective(CollectiveCall { root, operation, gives, takes, .. }) => {
+            Operation::Collective(CollectiveCall { root, operation, gives, takes, communicator, .. }) => {
+                terms.extend(communicator.colours.iter_mut().chain([&mut communicator.rank, &mut communicator.size]));
                 terms.extend(root.iter_mut().chain(operation).chain(gives.terms_mut()).chain(takes.terms_mut()));
             }
         }
         terms
+    }
+}
+
+impl Communicator {
+    /// The number of `COMM_WORLD`. The null communicator has 0.
+    pub const WORLD: Term = Term::ONE;
+
+    pub fn world() -> Communicator {
+        let (rank, size, member) = (Term::RANK, Term::SIZE, Some(Term::INDEX));
+        Communicator { number: Communicator::WORLD, colours: Vec::new(), rank, size, member }
+    }
+
+    /// Whether it has all ranks, in their order.
+    pub fn is_whole(&self) -> bool {
+        self.colours.is_empty()
+    }
+
+    /// That this rank of `COMM_WORLD` is a member.
+    pub fn has(&self, other: Term) -> Term {
+        other.is_rank() & Term::all(self.colours.iter().map(|colour| colour.equals(colour.on(other))))
+    }
+}
+
+impl CollectiveCall {
+    /// With no arguments.
+    pub fn new(kind: ActionKind, communicator: Communicator) -> CollectiveCall {
+        let (made, root, operation, gives, takes) = Default::default();
+        CollectiveCall { kind, communicator, made, is_exact: false, root, operation, gives, takes }
+    }
+
+    pub fn collective(&self) -> Option<Collective> {
+        if let ActionKind::Collective(kind, _) = self.kind { Some(kind) } else { None }
+    }
+}
+
+impl Transfer {
+    /// For each value of this receive that `formula` mentions, the value that `send` gives in its place.
+    pub fn deliveries(&self, formula: Term, send: &Transfer) -> Vec<(Term, Term)> {
+        let mut found = Vec::new();
+        for term in formula.subterms() {
+            let index = term.node().children().last().copied().unwrap_or(Term::INDEX);
+            for &(field, unknown) in &self.contents.values {
+                let is_it = unknown == term || unknown.with(Term::INDEX, index) == term && index.as_int().is_some();
+                let given = send.contents.value(field).filter(|_| is_it && unknown.symbol().is_some());
+                found.extend(given.map(|given| (term, if unknown == term { given } else { given.with(Term::INDEX, index) })));
+            }
+        }
+        found
     }
 }
 
@@ -368,6 +444,12 @@ impl Header {
     /// That the rank starts the present round.
     pub fn is_running(&self) -> Term {
         self.place.guard & self.counter.within(0, self.last + 1)
+    }
+
+    /// That it goes on in exactly the rounds before its last, which the guards of an open loop's calls do not say.
+    pub fn link(&self) -> Term {
+        let goes_on = self.counter.below(self.last).iff(self.continues);
+        if self.is_open { self.is_running().implies(goes_on) } else { Term::TRUE }
     }
 
     /// `term`, which speaks of the start of the present round, for the first round.

@@ -40,6 +40,8 @@ pub const WINDOW: usize = 40;
 pub const MOST_LOOPS_TRIED: usize = 4;
 /// Free choices that may together end a loop. Further ones are not counted on.
 pub const MOST_CHOICES: usize = 3;
+/// Checks on received values that are tried as an induction from rank to rank. Further ones are not.
+pub const MOST_CLAIMS: usize = 8;
 /// Failed conditions from which sizes to explore are drawn. Further ones suggest none.
 pub const MOST_FORMULAS: usize = 3;
 /// Sizes that a failed proof suggests. Further ones are not explored.

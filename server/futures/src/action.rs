@@ -92,6 +92,8 @@ pub enum ActionKind {
     TakeCell,
     /// `Key, Value`: gives the cell back, with this value in it.
     PutCell,
+    /// `Value`: the method whose future this is returns this value. It is there for properties to speak of.
+    Returns,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

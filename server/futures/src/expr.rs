@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Span, named_enum};
+use crate::{Span, Value, named_enum};
 
 pub type Name = Arc<str>;
 
@@ -97,6 +97,38 @@ named_enum! {
     pub enum Quantifier {
         Forall = "\\forall",
         Exists = "\\exists",
+        Sum = "\\sum",
+        Max = "\\max",
+        Min = "\\min",
+        NumOf = "\\num_of",
+    }
+}
+
+impl Quantifier {
+    /// Whether it gives a truth value, as opposed to a number.
+    pub fn is_logical(self) -> bool {
+        matches!(self, Quantifier::Forall | Quantifier::Exists)
+    }
+
+    /// Its value if nothing is in the range, as JML defines it.
+    pub fn of_empty_range(self) -> Value {
+        match self {
+            Quantifier::Forall | Quantifier::Exists => Value::Bool(self == Quantifier::Forall),
+            Quantifier::Sum | Quantifier::NumOf => Value::Int(0),
+            Quantifier::Max => Value::Int(i32::MIN.into()),
+            Quantifier::Min => Value::Int(i32::MAX.into()),
+        }
+    }
+
+    /// How it combines the values of its body. `\num_of` counts a true one as 1.
+    pub fn operation(self) -> ReduceOp {
+        match self {
+            Quantifier::Forall => ReduceOp::Land,
+            Quantifier::Exists => ReduceOp::Lor,
+            Quantifier::Sum | Quantifier::NumOf => ReduceOp::Sum,
+            Quantifier::Max => ReduceOp::Max,
+            Quantifier::Min => ReduceOp::Min,
+        }
     }
 }
 

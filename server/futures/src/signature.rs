@@ -48,7 +48,7 @@ impl Signature {
     /// Whether a process that the user declares under its name hides it. Stored annotations may have such processes, as
     /// the first version of the language lacked these actions.
     pub(crate) fn may_be_hidden(&self) -> bool {
-        self.kind.is_only_searched()
+        self.kind.is_only_searched() || self.kind == ActionKind::Returns
     }
 
     /// The action with these positional arguments, unless there are too many.
@@ -189,7 +189,7 @@ impl Collective {
 fn all_kinds() -> Vec<ActionKind> {
     use ActionKind::*;
     let mut kinds = vec![SendRecv, Probe, Iprobe, Start, StartAll, Cancel, Free, Attach, Detach];
-    kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews, TakeCell, PutCell]);
+    kinds.extend([Dup, Split, Create, Finalize, Abort, Reads, Writes, Renews, TakeCell, PutCell, Returns]);
     kinds.extend(WindowCall::ALL.iter().copied().map(Window));
     kinds.extend(FileCall::ALL.iter().copied().map(File));
     kinds.extend(Constructor::ALL.iter().copied().map(Construct));
@@ -330,6 +330,7 @@ fn signature(kind: ActionKind) -> Signature {
             row("take_cell", &[Key], &[RecvValue], &[], "Takes a cell of the rank, once no thread has it.")
         }
         ActionKind::PutCell => row("put_cell", &[Key], &[Value], &[], "Gives a cell back, with this value in it."),
+        ActionKind::Returns => row("returns", &[Value], &[], &[], "The method returns this value."),
     }
 }
 

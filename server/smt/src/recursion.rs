@@ -1,4 +1,4 @@
-//! Which declared functions recurse, and which of those are sure to end.
+//! Which declared functions recurse, and which of those may be unfolded.
 
 use std::collections::BTreeMap;
 
@@ -8,11 +8,13 @@ use crate::{Query, Variables};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Recursion {
-    Ends,
-    MayNotEnd,
+    /// Some function satisfies its equation, because it ends or calls itself only in tail position.
+    Consistent,
+    /// Its equation may be like `f(x) = f(x) + 1`, which would prove anything.
+    Doubtful,
 }
 
-/// Lists the recursive functions. `proves` is given those functions as `MayNotEnd`, so that it assumes nothing of them.
+/// Lists the recursive functions. `proves` is given those functions as `Doubtful`, so that it assumes nothing of them.
 pub fn classify(
     definitions: &Definitions,
     mut proves: impl FnMut(Query, &BTreeMap<Name, Recursion>) -> Result<bool, Interrupt>,
@@ -20,11 +22,15 @@ pub fn classify(
     let reaches = |from: Vec<Name>, name: &Name| definitions.reachable(from).functions.contains_key(name);
     let callees = |function: &Function| function.body.references().into_iter().collect::<Vec<_>>();
     let recursive = definitions.functions.iter().filter(|(name, function)| reaches(callees(function), name));
-    let unproved: BTreeMap<Name, Recursion> = recursive.map(|(name, _)| (name.clone(), Recursion::MayNotEnd)).collect();
+    let unproved: BTreeMap<Name, Recursion> = recursive.map(|(name, _)| (name.clone(), Recursion::Doubtful)).collect();
     let mut classes = unproved.clone();
     for (name, class) in &mut classes {
         let function = &definitions.functions[name];
         if reaches(callees(function).into_iter().filter(|callee| callee != name).collect(), name) {
+            continue;
+        }
+        if has_only_tail_calls(name, &function.body) {
+            *class = Recursion::Consistent;
             continue;
         }
         let parameters =
@@ -34,12 +40,27 @@ pub fn classify(
             let goal = decreases(name, function, &measure, &function.body);
             let query = Query { definitions, variables: &variables, assumptions: &[], goal: &goal, show: &[] };
             if proves(query, &unproved)? {
-                *class = Recursion::Ends;
+                *class = Recursion::Consistent;
                 break;
             }
         }
     }
     Ok(classes)
+}
+
+/// Such a function is a loop. Giving it one fixed value wherever the loop does not end satisfies its equation.
+fn has_only_tail_calls(name: &Name, expr: &Expr) -> bool {
+    let is_plain = |part: &Expr| !part.references().contains(name);
+    match &*expr.kind {
+        ExprKind::Conditional(condition, then, otherwise) => {
+            is_plain(condition) && has_only_tail_calls(name, then) && has_only_tail_calls(name, otherwise)
+        }
+        ExprKind::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Implies, left, right) => {
+            is_plain(left) && has_only_tail_calls(name, right)
+        }
+        ExprKind::Call(callee, args) if callee == name => args.iter().all(is_plain),
+        _ => is_plain(expr),
+    }
 }
 
 /// A parameter, a sequence's length, or the gap between two things that the body compares.

@@ -1,13 +1,13 @@
 //! Actions as sites: messages between two ranks, waits, and uses of arrays.
 
 use portent_futures::{
-    Action, ActionKind, Arg, BinaryOp, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode, Slot, Span,
+    Action, ActionKind, Arg, BinaryOp, Collective, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode, Slot, Span,
 };
 
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Step, Term};
-use crate::program::{Access, AccessKind, Contents, Field, Held, Operation, Origin, Site, Transfer};
+use crate::program::{Access, AccessKind, Communicator, Contents, Field, Held, Operation, Origin, Site, Transfer};
 
 /// An action where it is run.
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ pub struct Call<'a> {
     pub scope: &'a Scope,
     pub guard: Term,
     pub span: Span,
+    pub communicator: &'a Communicator,
 }
 
 /// What a call gives back, by the slot that binds or claims it.
@@ -24,12 +25,11 @@ pub type Results = Vec<(Slot, Value)>;
 impl Flattener<'_, '_> {
     /// Adds the action's binders to `scope`.
     pub fn action(&mut self, action: &Action, scope: &mut Scope, guard: Term, span: Span) -> Step {
-        let call = Call { action, scope, guard, span };
-        if !matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews) {
-            self.require(guard, !self.finalized, span, "a call may come after `Finalize`");
-        }
-        if let Some(communicator) = self.slot(call, Slot::Comm)? {
-            self.require_world(communicator, guard, span);
+        let number = action.value(Slot::Comm).map(|expr| self.number(expr, scope, guard)).transpose()?;
+        let communicator = &self.communicator(number.unwrap_or(Communicator::WORLD), guard, span);
+        let call = Call { action, scope, guard, span, communicator };
+        if !matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews | ActionKind::Returns) {
+            self.require(guard, !self.finalized, span, "this call never comes after `Finalize`");
         }
         let results = match action.kind {
             kind if action.is_only_searched() => return Err(unsupported(span, &format!("this `{}`", kind.name()))),
@@ -58,13 +58,21 @@ impl Flattener<'_, '_> {
             ActionKind::Wait(completion @ (Completion::One | Completion::All)) => self.wait(call, completion)?,
             ActionKind::Collective(collective, Form::Blocking) => self.collective(call, collective)?,
             ActionKind::Finalize => self.finalize(call)?,
-            ActionKind::Abort => Vec::new(),
+            ActionKind::Dup | ActionKind::Split | ActionKind::Create => self.construct(call)?,
+            ActionKind::Abort | ActionKind::Returns => Vec::new(),
             ActionKind::Reads => self.access(call, AccessKind::Reads, None)?,
             ActionKind::Writes => self.access(call, AccessKind::Writes, None)?,
             ActionKind::Renews => self.access(call, AccessKind::Renews, None)?,
             kind => return Err(unsupported(span, &format!("`{}`", kind.name()))),
         };
-        self.deliver(action, &results, scope, guard, span)
+        self.observe_action(call, &results)?;
+        let gets_result = match action.kind {
+            ActionKind::Collective(Collective::Reduce | Collective::Gather | Collective::Gatherv, _) => {
+                self.slot(call, Slot::Root)?.map_or(Term::TRUE, |root| root.equals(communicator.rank))
+            }
+            _ => Term::TRUE,
+        };
+        self.deliver(action, &results, scope, guard & gets_result, span)
     }
 
     /// Binds the binders and notes the claims.
@@ -88,7 +96,7 @@ impl Flattener<'_, '_> {
                 (None, None) => actual.number.equals(claimed.number),
                 _ => Term::FALSE,
             };
-            self.require(guard, holds, span, "a claim about a received value was not established");
+            self.require(guard, holds, span, "the claim about this received value holds");
         }
         Ok(())
     }
@@ -100,7 +108,7 @@ impl Flattener<'_, '_> {
 
     pub fn count(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
         let count = self.slot(call, slot)?;
-        count.inspect(|count| self.require_of_counts(call, call.guard, count.at_least(0), "a count may be negative"));
+        count.inspect(|count| self.require_of_counts(call, call.guard, count.at_least(0), "this count is never negative"));
         Ok(count)
     }
 
@@ -109,29 +117,32 @@ impl Flattener<'_, '_> {
             return Err(unsupported(call.span, "a send that does not predict its destination and tag"));
         };
         let guard = self.address(call, Some(peer), Some(tag), Slot::Dest);
-        let transfer = self.outgoing(call, peer, tag, mode)?;
+        let transfer = self.outgoing(call, self.in_world(call, peer)?, tag, mode)?;
         Ok(self.emit(Operation::Send(Transfer { is_immediate, ..transfer }), guard, call.span))
     }
 
     pub fn outgoing(&mut self, call: Call, peer: Term, tag: Term, mode: SendMode) -> Step<Transfer> {
-        let mut contents = self.given(call)?;
+        let (mut contents, _) = self.given(call)?;
         contents.values.extend([(Field::Tag, tag), (Field::Source, Term::RANK)]);
         contents.values.extend(contents.count.map(|count| (Field::Count, count)));
         let is_buffered = mode == SendMode::Standard && self.model.network == Network::Buffered;
-        Ok(Transfer { peer: Some(peer), tag: Some(tag), is_immediate: false, is_buffered, contents })
+        let communicator = call.communicator.number;
+        Ok(Transfer { peer: Some(peer), tag: Some(tag), communicator, is_immediate: false, is_buffered, contents })
     }
 
-    /// What the action sends.
-    pub fn given(&mut self, call: Call) -> Step<Contents> {
-        let mut values = Vec::new();
+    /// What the action sends, and the sort of its values.
+    pub fn given(&mut self, call: Call) -> Step<(Contents, Sort)> {
+        let (mut values, mut sort) = (Vec::new(), Sort::Untyped);
         if let Some(data) = call.action.value(Slot::Data) {
             let (data, length) = self.sequence(data, call.scope, call.guard)?;
             let first = length.above(0).select(data.element(Term::ZERO).number, Term::unknown(&self.instance(false)));
             values = vec![(Field::Element, data.number), (Field::Elements, length), (Field::First, first)];
-        } else if let Some(first) = self.slot(call, Slot::Value)? {
-            values.push((Field::First, first));
+            sort = data.sort;
+        } else if let Some(first) = call.action.value(Slot::Value) {
+            let first = self.scalar(first, call.scope, call.guard)?;
+            (values, sort) = (vec![(Field::First, first.number)], first.sort);
         }
-        Ok(Contents { datatype: self.slot(call, Slot::Type)?, count: self.count(call, Slot::Count)?, values })
+        Ok((Contents { datatype: self.slot(call, Slot::Type)?, count: self.count(call, Slot::Count)?, values }, sort))
     }
 
     /// New unknown functions for what the action receives.
@@ -164,7 +175,8 @@ impl Flattener<'_, '_> {
         contents.values.push((Field::Count, length));
         contents.values.extend(peer.is_none().then_some((Field::Source, source)));
         contents.values.extend(tag.is_none().then_some((Field::Tag, tagged)));
-        let transfer = Transfer { peer, tag, is_immediate, is_buffered: false, contents };
+        let (peer, communicator) = (peer.map(|peer| self.in_world(call, peer)).transpose()?, call.communicator.number);
+        let transfer = Transfer { peer, tag, communicator, is_immediate, is_buffered: false, contents };
         let site = self.emit(Operation::Receive(transfer), guard, call.span);
         let results = self.received(&site);
         self.posted.insert(site.place.order, site.clone());
@@ -172,10 +184,11 @@ impl Flattener<'_, '_> {
     }
 
     pub fn received(&self, site: &Site) -> Results {
-        let Some(Transfer { peer, tag, contents, .. }) = site.receive() else { return Vec::new() };
+        let Some(Transfer { peer, tag, contents, communicator, .. }) = site.receive() else { return Vec::new() };
         let mut results = payload(contents, Slot::RecvValue);
+        let own_rank = self.communicator_numbered(*communicator).rank;
         let envelope = [
-            (Slot::From, contents.value(Field::Source).or(*peer)),
+            (Slot::From, contents.value(Field::Source).or(*peer).map(|source| own_rank.on(source))),
             (Slot::Tagged, contents.value(Field::Tag).or(*tag)),
             (Slot::Length, contents.value(Field::Count)),
         ];
@@ -197,10 +210,17 @@ impl Flattener<'_, '_> {
             |expr: &Expr| matches!(*expr.kind, ExprKind::Binary(BinaryOp::Subtract | BinaryOp::Remainder, ..));
         let must_exist = if call.action.value(slot).is_some_and(is_computed) { call.guard } else { guard };
         let role = if slot == Slot::Dest { "destination" } else { "source" };
-        let exists = peer.map_or(Term::TRUE, Term::is_rank);
-        self.require(must_exist, exists, call.span, format!("the {role} may not be a rank"));
-        self.require(call.guard, tag.map_or(Term::TRUE, |tag| self.is_tag(tag)), call.span, "the tag may be invalid");
+        let exists = peer.map_or(Term::TRUE, |peer| peer.within(0, call.communicator.size));
+        self.require(must_exist, exists, call.span, format!("the {role} is a rank"));
+        self.require(call.guard, tag.map_or(Term::TRUE, |tag| self.is_tag(tag)), call.span, "the tag is valid");
         guard
+    }
+
+    /// The rank in `COMM_WORLD` of a peer. `PROC_NULL` stays as it is.
+    fn in_world(&self, call: Call, peer: Term) -> Step<Term> {
+        let what = "messages within a communicator whose members are not evenly spaced";
+        let member = call.communicator.member.ok_or_else(|| unsupported(call.span, what))?;
+        Ok(self.is_null(peer).select(peer, member.with(Term::INDEX, peer)))
     }
 
     fn is_null(&self, peer: Term) -> Term {

@@ -1,8 +1,9 @@
 //! Collective actions as sites.
 
-use portent_futures::{Collective, Network, ReduceOp, SendMode, Slot};
+use portent_futures::{ActionKind, Collective, Datatype, Network, ReduceOp, SendMode, Slot};
 
 use super::actions::{Call, Results, payload};
+use super::value::Sort;
 use super::{Flattener, unsupported};
 use crate::logic::{Step, Term};
 use crate::program::{CollectiveCall, Contents, Field, Header, Item, Loop, Operation, Site};
@@ -16,19 +17,20 @@ impl Flattener<'_, '_> {
         if kind.has_root() != root.is_some() {
             return Err(unsupported(call.span, "a collective that does not predict its root"));
         }
-        self.require(call.guard, root.map_or(Term::TRUE, Term::is_rank), call.span, "the root may not be a rank");
+        let communicator = call.communicator;
+        self.require(call.guard, root.map_or(Term::TRUE, |root| root.within(0, communicator.size)), call.span, "the root is a rank");
 
-        let mut gives = self.given(call)?;
+        let (mut gives, sort) = self.given(call)?;
         gives.count = self.counts(call, Slot::Counts, root)?.or(gives.count);
         let datatype = self.slot(call, Slot::RecvType)?;
         let count = self.counts(call, Slot::RecvCounts, root)?.or(self.count(call, Slot::RecvCount)?);
         let is_shared =
             matches!(kind, Collective::Bcast | Collective::Allreduce | Collective::Allgather | Collective::Allgatherv);
-        let takes = self.taken(datatype, count, is_shared);
+        let takes = self.taken(datatype, count, is_shared && communicator.is_whole());
         let operation = self.slot(call, Slot::Op)?;
         if kind != Collective::Bcast && gives.values.is_empty() {
             takes.values.iter().for_each(|&(_, result)| self.reasoner.knowledge.mark_untracked(result));
-        } else if kind == Collective::Allreduce {
+        } else if kind == Collective::Allreduce && communicator.is_whole() {
             self.note_unanimous(operation, &gives, &takes);
         }
 
@@ -36,7 +38,10 @@ impl Flattener<'_, '_> {
         let is_value_the_result =
             kind == Collective::Bcast && call.action.arg(Slot::Result).or(call.action.arg(Slot::RecvData)).is_none();
         let results = payload(&typed, if is_value_the_result { Slot::Value } else { Slot::Result });
-        let collective = CollectiveCall { kind: Some(kind), root, operation, gives, takes };
+        let is_wide = |datatype: Term| [Datatype::Int, Datatype::Long].iter().any(|&own| datatype == Term::from(own as i64));
+        let is_exact = sort == Sort::Exact && gives.datatype.into_iter().chain(datatype).all(is_wide);
+        let plain = CollectiveCall::new(call.action.kind, communicator.clone());
+        let collective = CollectiveCall { is_exact, root, operation, gives, takes, ..plain };
         self.emit(Operation::Collective(collective), call.guard, call.span);
         Ok(results)
     }
@@ -46,7 +51,8 @@ impl Flattener<'_, '_> {
             return Err(unsupported(call.span, "`Finalize` inside a loop"));
         }
         self.finalized = self.finalized | call.guard;
-        self.emit(Operation::Collective(CollectiveCall::default()), call.guard, call.span);
+        let collective = CollectiveCall::new(ActionKind::Finalize, call.communicator.clone());
+        self.emit(Operation::Collective(collective), call.guard, call.span);
         Ok(Vec::new())
     }
 
@@ -54,9 +60,10 @@ impl Flattener<'_, '_> {
     fn counts(&mut self, call: Call, slot: Slot, root: Option<Term>) -> Step<Option<Term>> {
         let Some(counts) = call.action.value(slot) else { return Ok(None) };
         let (counts, length) = self.sequence(counts, call.scope, call.guard)?;
-        let matters = call.guard & root.map_or(Term::TRUE, |root| root.equals(Term::RANK));
-        let is_valid = length.at_least(Term::SIZE) & Term::INDEX.is_rank().implies(counts.number.at_least(0));
-        self.require_of_counts(call, matters, is_valid, "a rank's count may be missing or negative");
+        let matters = call.guard & root.map_or(Term::TRUE, |root| root.equals(call.communicator.rank));
+        let size = call.communicator.size;
+        let is_valid = length.at_least(size) & Term::INDEX.within(0, size).implies(counts.number.at_least(0));
+        self.require_of_counts(call, matters, is_valid, "each rank has a count, and none is negative");
         Ok(Some(counts.number))
     }
 
@@ -81,8 +88,9 @@ impl Flattener<'_, '_> {
         let (Some(root), Some(tag), Network::Buffered) = (root, tag, self.model.network) else {
             return Err(unsupported(call.span, "`broadcast fanout` on a network that is not buffered"));
         };
-        self.require(call.guard, root.equals(Term::RANK), call.span, "a rank may fan out another rank's broadcast");
-        self.require(call.guard, self.is_tag(tag), call.span, "the tag may be invalid");
+        let is_own = root.equals(Term::RANK) & Term::from(call.communicator.is_whole());
+        self.require(call.guard, is_own, call.span, "a rank fans out only its own broadcast");
+        self.require(call.guard, self.is_tag(tag), call.span, "the tag is valid");
         self.require_no_probe(call.guard, call.span);
         let counter = Term::variable();
         let send = self.outgoing(call, counter, tag, SendMode::Standard)?;

@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 
-use portent_futures::{ActionKind, Code, Expr, Ident, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type};
+use portent_futures::{ActionKind, Code, Definitions, Expr, Ident, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type};
 
 use super::call_graph::{Names, tail_calls, without_final_skips};
+use super::functions::RESULT;
 use super::value::Value;
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Step, Term};
@@ -71,6 +72,18 @@ impl Flattener<'_, '_> {
         Ok(jumps)
     }
 
+    /// Runs what stands in a loop's text but comes after it.
+    pub fn resume(&mut self, exits: Vec<Jump>) -> Step<Vec<Jump>> {
+        let mut jumps = Vec::new();
+        for jump in exits {
+            match jump.target {
+                Target::Resume(items, scope) => jumps.extend(self.run_sequence(&items, scope, jump.guard, None, false)?),
+                _ => jumps.push(jump),
+            }
+        }
+        Ok(jumps)
+    }
+
     pub fn enter(
         &mut self,
         definition: &ProcessDefinition,
@@ -78,7 +91,7 @@ impl Flattener<'_, '_> {
         guard: Term,
         cycle: Option<&Cycle>,
     ) -> Step<Vec<Jump>> {
-        self.observe_call(definition, args, guard)?;
+        self.observe_call(args, guard)?;
         let names = definition.parameters.iter().map(|parameter| parameter.name.name.clone());
         self.run(&definition.body, &names.zip(args.iter().cloned()).collect(), guard, cycle)
     }
@@ -134,6 +147,7 @@ impl Flattener<'_, '_> {
                 jumps.push(Jump { guard, target: Target::Resume(items[position..].to_vec(), scope) });
                 return Ok(jumps);
             } else if self.stops(item) {
+                self.may_stop = true;
                 jumps.push(Jump { guard, target: Target::Stop });
                 return Ok(jumps);
             } else if let ProcessKind::Action(action) = &*item.kind {
@@ -165,12 +179,15 @@ impl Flattener<'_, '_> {
             ProcessKind::Choice(branches) => return self.choose(branches, scope, guard, cycle, span),
             ProcessKind::Sum(sum) => return self.sum(sum, scope, guard, cycle, span),
             ProcessKind::Call(callee, args) => return leave(self.jump(callee, args, scope, guard)?),
-            ProcessKind::Stop => return leave(Target::Stop),
+            ProcessKind::Stop => {
+                self.may_stop = true;
+                return leave(Target::Stop);
+            }
             ProcessKind::Skip | ProcessKind::Tau => {}
             ProcessKind::Assert(holds) | ProcessKind::Claim(holds) => {
                 let holds = self.truth(holds, scope, guard)?;
-                let what = if matches!(*process.kind, ProcessKind::Assert(_)) { "an `assert`" } else { "a claim" };
-                self.require(guard, holds, span, format!("{what} was not established"));
+                let what = if matches!(*process.kind, ProcessKind::Assert(_)) { "this `assert`" } else { "this claim" };
+                self.require(guard, holds, span, format!("{what} holds"));
             }
             ProcessKind::Report(_) | ProcessKind::Unknown(_) | ProcessKind::Hole | ProcessKind::Parallel(_) => {
                 self.require(guard, Term::FALSE, span, why_unreachable(process));
@@ -187,11 +204,15 @@ impl Flattener<'_, '_> {
     }
 
     fn jump(&mut self, callee: &Ident, args: &[Expr], scope: &Scope, guard: Term) -> Step<Target> {
-        let definition = self.model.definitions.processes.get(&callee.name);
-        let definition = definition.filter(|definition| definition.parameters.len() == args.len());
-        let definition =
-            definition.ok_or_else(|| unsupported(callee.span, &format!("this call of `{}`", callee.name)))?;
-        let typed = args.iter().zip(&definition.parameters);
+        if let (RESULT, [result]) = (&*callee.name, args) {
+            return Ok(Target::Call(callee.name.clone(), vec![self.value(result, scope, guard)?]));
+        }
+        let Definitions { processes, functions, .. } = &*self.model.definitions;
+        let parameters = processes.get(&callee.name).map(|process| &process.parameters);
+        let parameters = parameters.or_else(|| Some(&functions.get(&callee.name)?.parameters));
+        let parameters = parameters.filter(|parameters| parameters.len() == args.len());
+        let parameters = parameters.ok_or_else(|| unsupported(callee.span, &format!("this call of `{}`", callee.name)))?;
+        let typed = args.iter().zip(parameters);
         let values = typed.map(|(arg, parameter)| {
             let value = self.value(arg, scope, guard)?;
             Ok(if let Type::Seq(_) = parameter.ty { self.as_sequence(value) } else { value }.typed(&parameter.ty))
@@ -210,7 +231,7 @@ impl Flattener<'_, '_> {
     ) -> Step<Vec<Jump>> {
         let holds = self.truth(condition, scope, guard)?;
         let Some(otherwise) = otherwise else {
-            self.require(guard, holds, condition.span, "a condition without `<>` may be false");
+            self.require(guard, holds, condition.span, "this condition, which has no `<>`, is always true");
             return self.run(then, scope, guard, cycle);
         };
         for (taken, branch, other) in [(holds, then, otherwise), (!holds, otherwise, then)] {
@@ -220,7 +241,9 @@ impl Flattener<'_, '_> {
                     self.require(guard, !taken, first.span, why_unreachable(first));
                 }
                 // A run that one rank stops is the beginning of a run in which that rank goes on.
-                Some((first, _)) if self.stops(first) && !self.reasoner.resolve(guard & taken).is_shared() => {}
+                Some((first, _)) if self.stops(first) && !self.reasoner.resolve(guard & taken).is_shared() => {
+                    self.may_stop = true;
+                }
                 _ => continue,
             }
             return self.run(other, scope, guard, cycle);
@@ -255,7 +278,7 @@ impl Flattener<'_, '_> {
             });
         }
         let has_offer = Term::any(offers.iter().map(|offer| offer.0));
-        self.require(guard, has_offer, span, "a choice may have no branch on offer");
+        self.require(guard, has_offer, span, "this choice always has a branch on offer");
         let (mut jumps, mut undecided) = (Vec::new(), guard);
         for (position, &(is_offered, branch)) in offers.iter().enumerate() {
             let wish = Term::unknown(&self.instance(false));
@@ -305,7 +328,8 @@ pub fn merge(jumps: Vec<Jump>) -> (Term, Vec<Value>) {
 fn ends_a_round(process: &Process) -> bool {
     match &*process.kind {
         ProcessKind::Action(action) => {
-            matches!(action.kind, ActionKind::Collective(..) | ActionKind::Finalize | ActionKind::Abort)
+            use ActionKind::{Abort, Collective, Create, Dup, Finalize, Split};
+            matches!(action.kind, Collective(..) | Dup | Split | Create | Finalize | Abort)
         }
         kind => matches!(kind, ProcessKind::Call(..) | ProcessKind::Stop),
     }
@@ -314,11 +338,11 @@ fn ends_a_round(process: &Process) -> bool {
 fn why_unreachable(process: &Process) -> String {
     match &*process.kind {
         ProcessKind::Report(report) if report.code == Code::Undecided => {
-            "a rank may reach code that is not modelled".to_owned()
+            "no rank reaches code that is not modelled".to_owned()
         }
-        ProcessKind::Report(report) => format!("a finding of `{}` was not ruled out", report.code),
-        ProcessKind::Unknown(reason) => format!("a rank may reach code that is not modelled ({reason})"),
-        ProcessKind::Parallel(_) => "no rule covers threads".to_owned(),
-        _ => "the future has a syntax error".to_owned(),
+        ProcessKind::Report(report) => format!("this call never has a finding of `{}`", report.code),
+        ProcessKind::Unknown(reason) => format!("no rank reaches code that is not modelled ({reason})"),
+        ProcessKind::Parallel(_) => "no rank starts threads, which no rule covers".to_owned(),
+        _ => "no rank reaches the syntax error in the future".to_owned(),
     }
 }

@@ -4,11 +4,10 @@ use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Name, Quantifier, Span,
 
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
-use crate::logic::{Step, Term};
+use crate::logic::{Step, Term, aggregate};
+use crate::program::Communicator;
 use crate::thresholds::LONGEST_LITERAL;
 
-/// The number of `COMM_WORLD`.
-pub const WORLD: Term = Term::ONE;
 pub const STEERING_SEQUENCE: &str = "this way for an array, a text or an object to steer communication";
 
 impl Flattener<'_, '_> {
@@ -58,7 +57,7 @@ impl Flattener<'_, '_> {
             (Type::Boolean, _) => value.number = value.number.above(0).flag(),
             (Type::Int, Some((low, high))) => {
                 let (low, high) = (self.number(low, scope, guard)?, self.number(high, scope, guard)?);
-                self.require(guard, low.at_most(high), span, "the range of a choice may be empty");
+                self.require(guard, low.at_most(high), span, "the range of this choice is never empty");
                 if is_shared && !(low.is_shared() && high.is_shared()) {
                     return Err(unsupported(span, "a shared choice whose range depends on the rank"));
                 }
@@ -97,8 +96,8 @@ impl Flattener<'_, '_> {
             ExprKind::Operation(operation) => Term::from(*operation as i64),
             ExprKind::Rank => Term::RANK,
             ExprKind::Size => Term::SIZE,
-            ExprKind::World => WORLD,
-            ExprKind::CommSelf => WORLD + 1,
+            ExprKind::World => Communicator::WORLD,
+            ExprKind::CommSelf => Communicator::WORLD + 1,
             ExprKind::NoComm | ExprKind::NoRequest => Term::ZERO,
             ExprKind::Var(name) => {
                 let value = scope.get(name).or(self.inputs.get(name)).or(self.per_rank.get(name));
@@ -131,26 +130,18 @@ impl Flattener<'_, '_> {
                 let mut scope = scope.clone();
                 scope.insert(variable.clone(), bound.into());
                 let range = self.truth(range, &scope, guard)?;
-                let body = self.truth(body, &scope, guard & range)?;
+                let body = self.scalar(body, &scope, guard & range)?;
                 match quantifier {
-                    Quantifier::Forall => Term::forall(bound, range.implies(body)),
-                    Quantifier::Exists => !Term::forall(bound, !(range & body)),
+                    Quantifier::Forall => Term::forall(bound, range.implies(body.truth())).flag(),
+                    Quantifier::Exists => (!Term::forall(bound, !(range & body.truth()))).flag(),
+                    _ if body.sort != Sort::Exact => return Err(unsupported(span, &format!("`{quantifier}` of doubles"))),
+                    _ => aggregate(self.reasoner, quantifier.operation(), bound, range, body.number)?
+                        .ok_or_else(|| unsupported(span, &format!("a `{quantifier}` whose range is not an interval")))?,
                 }
-                .flag()
             }
             _ => return Err(unsupported(span, "sets, maps, or an expression of this kind")),
         };
         Ok(number.into())
-    }
-
-    fn function(&mut self, name: &Name, args: &[Expr], scope: &Scope, guard: Term, span: Span) -> Step<Value> {
-        let function = self.model.definitions.functions.get(name).filter(|found| found.parameters.len() == args.len());
-        let function = function.ok_or_else(|| unsupported(span, &format!("the unknown function `{name}`")))?;
-        let mut inner = Scope::new();
-        for (parameter, arg) in function.parameters.iter().zip(args) {
-            inner.insert(parameter.name.name.clone(), self.value(arg, scope, guard)?.typed(&parameter.ty));
-        }
-        Ok(self.value(&function.body, &inner, guard)?.typed(&function.result))
     }
 
     fn opaque(&mut self, name: &Name, args: &[Expr], scope: &Scope, guard: Term) -> Step<Value> {
@@ -175,7 +166,7 @@ impl Flattener<'_, '_> {
             Some(input) => (input.map(&|term| term.on(index)), Term::SIZE),
             None => self.sequence(collection, scope, guard).map(|(items, length)| (items.element(index), length))?,
         };
-        self.require_of_argument(guard, index.within(0, length), span, "an index may be out of range");
+        self.require_of_argument(guard, index.within(0, length), span, "this index is in range");
         Ok(element)
     }
 
@@ -194,7 +185,7 @@ impl Flattener<'_, '_> {
         let index = Term::INDEX;
         let count = |this: &mut Self, expr| {
             let count = this.number(expr, scope, guard)?;
-            this.require_of_argument(guard, count.at_least(0), span, "a length or an offset may be negative");
+            this.require_of_argument(guard, count.at_least(0), span, "this length or offset is never negative");
             Ok(count)
         };
         Ok(match (builtin, args) {
@@ -212,7 +203,7 @@ impl Flattener<'_, '_> {
             (Builtin::Update, [items, position, item]) => {
                 let ((items, length), position) =
                     (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
-                self.require_of_argument(guard, position.within(0, length), span, "an index may be out of range");
+                self.require_of_argument(guard, position.within(0, length), span, "this index is in range");
                 self.scalar(item, scope, guard)?.or_else(index.equals(position), &items).repeated(length)
             }
             (Builtin::Append, [items, item]) => {

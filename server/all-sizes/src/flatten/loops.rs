@@ -63,6 +63,9 @@ impl Flattener<'_, '_> {
         let last = self.unknown_round(false);
         let mut header = Header { invariants, ..Header::new(place, counter, last, true, round.continues) };
         let mut carried = Vec::new();
+        let names = definition.parameters.iter().map(|parameter| parameter.name.name.clone());
+        let named = round.heads.iter().zip(names).zip(&is_constant).filter(|(_, is_constant)| !**is_constant);
+        self.variables.extend(named.map(|((head, name), _)| (head.number, name)));
         for ((head, next), (first, is_constant)) in
             round.heads.iter().zip(&round.nexts).zip(firsts.iter().zip(is_constant))
         {
@@ -78,6 +81,9 @@ impl Flattener<'_, '_> {
             }
             carried.extend(Carried::of(head, first, next, &round.program.items, &header)?);
         }
+        if header.invariants.is_empty() && header.at_next(header.continues) == Term::FALSE {
+            return self.unroll(definition, firsts, guard, &members, 1);
+        }
         self.solve_recurrences(&mut header)?;
         let extent = self.extent(&mut header)?;
         if let Some(last @ 0..=MOST_UNROLLED) = header.last.as_int()
@@ -89,10 +95,15 @@ impl Flattener<'_, '_> {
         }
         header.carries_requests = carried.iter().any(|carried| carried.is_awaited);
         for carried in &carried {
-            let reason = "a request may be overwritten before it is waited for";
-            self.require(guard, !carried.loses_a_request(&header, extent.exit), header.place.span, reason);
+            let goal = "no request is overwritten before it is waited for";
+            self.require(guard, !carried.loses_a_request(&header, extent.exit), header.place.span, goal);
         }
         let exits = self.exits(round.exits, &header, extent.exit, &carried);
+        if header.is_open && round.program.items.is_empty() && self.counters.is_empty() && !exits.is_empty() {
+            // Within another loop this would also speak of rounds that are never run, in which this one may not end.
+            let has_left = (Term::RANK.is_rank() & guard).implies(!round.continues.with(counter, extent.exit));
+            self.reasoner.knowledge.assume(extent.exit, has_left);
+        }
         let is_endless = exits.is_empty() && self.model.nonterminating;
         self.close(round.program, header, &extent, is_endless);
         Ok(exits)
@@ -111,6 +122,7 @@ impl Flattener<'_, '_> {
         }
         let outer = std::mem::take(&mut self.program);
         let (continues, nexts, exits) = self.run_once(definition, &heads, Term::TRUE, members)?;
+        self.forget_probe(definition.span);
         Ok(Round { program: std::mem::replace(&mut self.program, outer), heads, nexts, continues, exits })
     }
 
@@ -127,14 +139,13 @@ impl Flattener<'_, '_> {
         let jumps = self.enter(definition, heads, guard, Some(&cycle))?;
         let inner: Names = members.iter().filter(|name| *name != header).cloned().collect();
         let jumps = self.follow(jumps, &inner, Some(&cycle))?;
-        self.forget_probe(definition.span);
         let (back, mut exits): (Vec<_>, Vec<_>) = jumps.into_iter().partition(|jump| jump.callee() == Some(header));
         exits.retain(|jump| jump.guard != Term::FALSE);
         let (continues, nexts) = merge(back);
         Ok((continues, nexts, exits))
     }
 
-    /// A short loop that only computes, such as one that lists a rank's neighbours, is run round by round.
+    /// A loop that goes round once at most, or a short one that only computes, is run round by round.
     fn unroll(
         &mut self,
         definition: &ProcessDefinition,
@@ -151,7 +162,7 @@ impl Flattener<'_, '_> {
                 jumps.extend(exits);
             }
         }
-        self.require(guard, Term::FALSE, definition.span, "this loop was not shown to end");
+        self.require(guard, Term::FALSE, definition.span, "this loop ends");
         Ok(jumps)
     }
 
@@ -186,6 +197,7 @@ impl Flattener<'_, '_> {
         };
         (header.last, header.continues) = (self.unknown_round(true), shared);
         let started = counter.within(0, header.last + 1) & alive;
+        self.reasoner.knowledge.assume(exit, (Term::RANK.is_rank() & header.place.guard).implies(started.with(counter, exit)));
         let exit = if alive == Term::TRUE { header.last } else { exit };
         // Where all go on together, the last round is the one in which they do not.
         let going_on = started & continues & if alive == Term::TRUE { counter.below(header.last) } else { Term::TRUE };
@@ -217,7 +229,7 @@ impl Flattener<'_, '_> {
         }
         let fixed = Term::all(fixed);
         let last = fixed.select(ends.into_iter().reduce(Term::smaller)?, 0);
-        self.require(header.place.guard & fixed, needs, header.place.span, "a loop may step past its bound");
+        self.require(header.place.guard & fixed, needs, header.place.span, "this loop never steps past its bound");
         Some((last, is_plain))
     }
 

@@ -6,8 +6,10 @@ mod actions;
 mod call_graph;
 mod carried;
 mod collectives;
+mod communicators;
 mod control;
 mod expressions;
+mod functions;
 mod loops;
 mod operators;
 mod probes;
@@ -21,7 +23,7 @@ use portent_futures::{Input, Model, Name, Span, Type};
 use portent_mpi::{NetworkProfile, Unchecked};
 
 use crate::logic::{Failure, Reasoner, Step, Term};
-use crate::program::{Check, Item, Operation, Place, Program, Site};
+use crate::program::{Check, Communicator, Item, Notes, Operation, Place, Program, Site};
 use actions::Call;
 use call_graph::CallGraph;
 use probes::Probe;
@@ -45,6 +47,11 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
         posted: BTreeMap::new(),
         probe: None,
         finalized: Term::FALSE,
+        communicators: communicators::predefined(),
+        may_stop: false,
+        computed: Vec::new(),
+        hoisted: Notes::default(),
+        variables: Vec::new(),
         places: 0,
         steps: 0,
         depth: 0,
@@ -58,7 +65,10 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
     }
     flattener.call(&model.run, &Scope::new(), Term::TRUE)?;
     flattener.forget_probe(model.name.span);
-    Ok(flattener.program)
+    let demands = flattener.demands()?;
+    let Flattener { mut program, may_stop, variables, hoisted, .. } = flattener;
+    program.notes.extend(hoisted);
+    Ok(Program { demands, may_stop, variables, ..program })
 }
 
 struct Flattener<'a, 'solver> {
@@ -78,6 +88,12 @@ struct Flattener<'a, 'solver> {
     probe: Option<Probe>,
     /// Whether the rank has called `Finalize`.
     finalized: Term,
+    communicators: Vec<Communicator>,
+    may_stop: bool,
+    /// The calls of recursive functions with their results, and what must be shown of them.
+    computed: Vec<(Name, Vec<Value>, Value)>,
+    hoisted: Notes,
+    variables: Vec<(Term, Name)>,
     places: usize,
     steps: usize,
     depth: usize,
@@ -90,6 +106,15 @@ impl Flattener<'_, '_> {
         if input.distinct && !input.shared && input.ty == Type::Int {
             let owner = Term::unknown(&[value.number]);
             self.reasoner.knowledge.assume(value.number, Term::RANK.is_rank().implies(owner.equals(Term::RANK)));
+            if let Some((low, high)) = &input.range {
+                // If there are only as many values as ranks, each is taken. The two ends are the ones that matter.
+                let ends = [self.number(low, &Scope::new(), Term::TRUE)?, self.number(high, &Scope::new(), Term::TRUE)?];
+                let is_taken = ends.map(|end| (Term::variable(), end));
+                let is_taken = is_taken.map(|(taker, end)| taker.is_rank() & value.number.on(taker).equals(end));
+                if ends[1] - ends[0] + 1 == Term::SIZE {
+                    self.reasoner.knowledge.assume(value.number, Term::all(is_taken));
+                }
+            }
         }
         let inputs = if input.shared { &mut self.inputs } else { &mut self.per_rank };
         inputs.insert(input.name.name.clone(), value);
@@ -100,7 +125,7 @@ impl Flattener<'_, '_> {
     fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.steps += 1;
         if self.depth >= DEEPEST_FUTURE || self.steps > MOST_STEPS {
-            return Err(Failure::at(span, "the future is too large, or a function in it is recursive"));
+            return Err(Failure::at(span, "the future is too large"));
         }
         if self.steps.is_multiple_of(1024) {
             self.reasoner.poll()?;
@@ -124,21 +149,21 @@ impl Flattener<'_, '_> {
     }
 
     /// Notes that `holds` must be shown wherever `guard` is true, and gives that check unless it is trivial.
-    fn require(&mut self, guard: Term, holds: Term, span: Span, reason: impl Into<String>) -> Option<&mut Check> {
+    fn require(&mut self, guard: Term, holds: Term, span: Span, goal: impl Into<String>) -> Option<&mut Check> {
         let violated = Some(guard & !holds).filter(|&violated| violated != Term::FALSE)?;
         let (argument, assumption, property) = (None, None, None);
-        self.program.notes.checks.push(Check { violated, argument, assumption, span, reason: reason.into(), property });
+        self.program.notes.checks.push(Check { violated, argument, assumption, span, goal: goal.into(), property });
         self.program.notes.checks.last_mut()
     }
 
     /// As [`Flattener::require`], for what Java would throw on before the call is made.
-    fn require_of_argument(&mut self, guard: Term, holds: Term, span: Span, reason: &str) {
-        self.require(guard, holds, span, reason).into_iter().for_each(|check| check.argument = Some(holds));
+    fn require_of_argument(&mut self, guard: Term, holds: Term, span: Span, goal: &str) {
+        self.require(guard, holds, span, goal).into_iter().for_each(|check| check.argument = Some(holds));
     }
 
     /// The same for the counts of a call, which a proof must say that it has assumed.
-    fn require_of_counts(&mut self, call: Call, guard: Term, holds: Term, reason: &str) {
-        if let Some(check) = self.require(guard, holds, call.span, reason) {
+    fn require_of_counts(&mut self, call: Call, guard: Term, holds: Term, goal: &str) {
+        if let Some(check) = self.require(guard, holds, call.span, goal) {
             check.argument = Some(holds);
             check.assumption = Some(Unchecked::Count.assumption(call.action.kind, call.span));
         }

@@ -1,8 +1,8 @@
 //! Operators and built-in functions on scalars.
 
-use portent_futures::{BinaryOp, Builtin, Expr, Span, UnaryOp};
+use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
 
-use super::expressions::{STEERING_SEQUENCE, WORLD};
+use super::expressions::STEERING_SEQUENCE;
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Division, Step, Term};
@@ -57,7 +57,7 @@ impl Flattener<'_, '_> {
             BinaryOp::ShiftRight => left.floor_div(self.shift(right, guard, span)),
             BinaryOp::ShiftRightUnsigned => {
                 let shifted = left.floor_div(self.shift(right, guard, span));
-                self.require(guard, left.at_least(0), span, "a negative number may be shifted with `>>>`");
+                self.require(guard, left.at_least(0), span, "the number that `>>>` shifts is never negative");
                 shifted
             }
             BinaryOp::BitAnd if are_flags => (left.differs(0) & right.differs(0)).flag(),
@@ -112,26 +112,38 @@ impl Flattener<'_, '_> {
                 return Ok(Value::from(unknown).of_sort(Sort::Double));
             }
             (Builtin::RankIn | Builtin::SizeOf, &[communicator]) => {
-                self.require_world(communicator, guard, span);
-                if builtin == Builtin::RankIn { Term::RANK } else { Term::SIZE }
+                let communicator = self.communicator(communicator, guard, span);
+                if builtin == Builtin::RankIn { communicator.rank } else { communicator.size }
             }
             _ => return Err(unsupported(span, &format!("`{builtin}`"))),
         };
         Ok(number.into())
     }
 
-    pub fn require_world(&mut self, communicator: Term, guard: Term, span: Span) {
-        self.require(guard, communicator.equals(WORLD), span, "no rule covers a communicator other than `COMM_WORLD`");
-    }
-
+    /// The whole part of a double, for the functions of which that is known exactly.
     fn truncated(&mut self, double: &Expr, scope: &Scope, guard: Term) -> Step<Option<Term>> {
+        let rounded = operand_of(Builtin::Floor, double).unwrap_or(double);
+        if let Some(square) = operand_of(Builtin::Sqrt, rounded) {
+            let square = self.scalar(operand_of(Builtin::ToDouble, square).unwrap_or(square), scope, guard)?;
+            return Ok((square.sort == Sort::Exact).then(|| self.square_root(square.number)));
+        }
         let Some(exponent) = double.as_power_of_two() else { return Ok(None) };
         let exponent = self.scalar(exponent, scope, guard)?;
         Ok((exponent.sort == Sort::Exact).then(|| self.shift(exponent.number, guard, double.span)))
     }
 
+    fn square_root(&mut self, number: Term) -> Term {
+        let square = Term::named("square", &[]);
+        let root = Term::named("square root", &[square]);
+        if self.reasoner.knowledge.facts_about(root) == Term::TRUE {
+            let is_root = square.at_least(0).implies(square.within(root * root, (root + 1) * (root + 1)));
+            self.reasoner.knowledge.assume(root, root.at_least(0) & is_root);
+        }
+        root.with(square, number)
+    }
+
     fn divisor(&mut self, divisor: Term, guard: Term, span: Span) -> Term {
-        self.require_of_argument(guard, divisor.differs(0), span, "a divisor may be zero");
+        self.require_of_argument(guard, divisor.differs(0), span, "this divisor is never zero");
         divisor
     }
 
@@ -140,9 +152,13 @@ impl Flattener<'_, '_> {
         // A distance that grows with the rank or the size would wrap round at sizes that people do use.
         let grows = distance.linear().1.iter().any(|&(part, _)| part == Term::RANK || part == Term::SIZE);
         let fits = if grows || distance.as_int().is_some() { distance.within(0, 32) } else { distance.at_least(0) };
-        self.require(guard, fits, span, "the distance of a shift may be out of range");
+        self.require(guard, fits, span, "the distance of this shift is in range");
         distance.power_of_two()
     }
+}
+
+fn operand_of(function: Builtin, expr: &Expr) -> Option<&Expr> {
+    if let ExprKind::Builtin(own, args) = &*expr.kind { args.first().filter(|_| *own == function) } else { None }
 }
 
 /// For sequences of ints, one of which has a fixed length, as a program argument and a word in the code are.

@@ -37,8 +37,9 @@ impl Flattener<'_, '_> {
             Some((own, probed)) => own.equals(probed),
             None => Term::from(site.receive().is_some_and(|probe| probe.tag.is_none())),
         };
-        let takes_it = is_pending & has_source & has_tag;
-        self.require(call.guard, takes_it, call.span, "this receive may not take the probed message");
+        let has_communicator = site.receive().is_some_and(|probe| probe.communicator == call.communicator.number);
+        let takes_it = is_pending & has_source & has_tag & Term::from(has_communicator);
+        self.require(call.guard, takes_it, call.span, "this receive takes the probed message");
 
         let (datatype, count) = (self.slot(call, Slot::RecvType)?, self.count(call, Slot::RecvCount)?);
         let is_this = call.guard.without(site.place.guard);
@@ -59,7 +60,7 @@ impl Flattener<'_, '_> {
     /// Requires that no probed message is waiting to be received when `guard` holds.
     pub fn require_no_probe(&mut self, guard: Term, span: Span) {
         let is_pending = self.probe.as_ref().map_or(Term::FALSE, |probe| probe.is_pending);
-        self.require(guard, !is_pending, span, "no rule covers a probe that its receive does not follow at once");
+        self.require(guard, !is_pending, span, "the receive of a probed message is the next call after the probe");
     }
 
     pub fn forget_probe(&mut self, span: Span) {

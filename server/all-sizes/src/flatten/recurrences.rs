@@ -110,6 +110,7 @@ impl Flattener<'_, '_> {
                 head.at_most(first),
                 when_first(|value| value.at_least(0)),
                 when_first(|value| value.below(Term::SIZE)),
+                when_first(|value| value.at_most(Term::SIZE)),
             ];
             loop {
                 let nexts: Vec<Term> = bounds.iter().map(|&bound| header.at_next(bound)).collect();

@@ -47,6 +47,20 @@ pub fn earlier_rounds(reasoner: &mut Reasoner, condition: Term, counter: Term) -
     count(reasoner, earlier.within(0, counter) & condition.with(counter, earlier), &[earlier])
 }
 
+/// The rest of `formula`, and the least and the greatest value of `variable` that its comparisons allow.
+pub(super) fn bounds(formula: Term, variable: Term) -> Option<(Term, Term, Term)> {
+    let (mut lows, mut highs, mut others) = (Vec::new(), Vec::new(), Vec::new());
+    for conjunct in formula.conjuncts() {
+        let slack = if let Node::NonNegative(slack) = *conjunct.node() { slack.split_off(variable) } else { None };
+        match slack {
+            Some((coefficient @ 1.., rest)) => lows.push(-rest.floor_div(coefficient)),
+            Some((coefficient @ ..=-1, rest)) => highs.push(rest.floor_div(-coefficient)),
+            _ => others.push(conjunct),
+        }
+    }
+    Some((Term::all(others), lows.into_iter().reduce(Term::larger)?, highs.into_iter().reduce(Term::smaller)?))
+}
+
 impl Piece {
     fn at_only_solution(self, reasoner: &mut Reasoner, variable: Term) -> Step<Option<Piece>> {
         let conjuncts = self.guard.conjuncts();
@@ -84,19 +98,9 @@ impl Piece {
         Ok(None)
     }
 
-    /// The rest of the guard, and the least and the greatest value, if the guard only bounds the variable.
+    /// The result of [`bounds`], if the guard does nothing but bound the variable.
     fn interval(self, variable: Term) -> Option<(Term, Term, Term)> {
-        let (moving, fixed): (Vec<_>, Vec<_>) =
-            self.guard.conjuncts().into_iter().partition(|part| part.mentions(variable));
-        let (mut lows, mut highs) = (Vec::new(), Vec::new());
-        for conjunct in moving {
-            let Node::NonNegative(slack) = *conjunct.node() else { return None };
-            let (coefficient, rest) = slack.split_off(variable)?;
-            let bound = rest.floor_div(coefficient.abs());
-            if coefficient > 0 { lows.push(-bound) } else { highs.push(bound) }
-        }
-        let (low, high) = (lows.into_iter().reduce(Term::larger)?, highs.into_iter().reduce(Term::smaller)?);
-        (!self.weight.mentions(variable)).then(|| (Term::all(fixed), low, high))
+        bounds(self.guard, variable).filter(|(rest, ..)| !rest.mentions(variable) && !self.weight.mentions(variable))
     }
 
     /// States `a / c == q` as bounds on `a`.

@@ -16,6 +16,8 @@ pub struct Knowledge {
     facts: RedBlackTreeMap<Symbol, Vec<Template>>,
     choices: RedBlackTreeSet<Symbol>,
     untracked: RedBlackTreeSet<Symbol>,
+    /// The function that gives the prefix sums of each summand.
+    pub(super) prefix_sums: RedBlackTreeMap<Term, Term>,
     /// What terms resolve to under the present definitions.
     resolved: Rc<RefCell<HashMap<Term, Term>>>,
 }

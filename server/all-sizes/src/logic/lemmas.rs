@@ -169,6 +169,10 @@ fn about_products(terms: &[Term]) -> Vec<Term> {
             _ => {}
         }
     }
+    let root = |&term: &Term| matches!(*term.node(), Node::Product(left, right) if left == right).then(|| term.node().children()[0]);
+    for (low, high) in pairs(&terms.iter().filter_map(root).collect::<Vec<_>>()) {
+        lemmas.push(high.equals(low + 1).implies((high * high).equals((low + 1) * (low + 1))));
+    }
     for (factor, multiples) in multiples {
         let multiples = Vec::from_iter(multiples);
         // Nothing is said of a factor that is not positive, since dividing by it has no lemma.

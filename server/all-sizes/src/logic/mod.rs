@@ -3,6 +3,7 @@
 //! The rules solve equations, count solutions and compare guards by their form, which needs shared terms in a normal
 //! form. The solver gets only linear arithmetic without quantifiers, on which it is quick and predictable.
 
+mod aggregates;
 mod arithmetic;
 mod count;
 mod knowledge;
@@ -13,6 +14,7 @@ mod script;
 mod term;
 mod truth;
 
+pub use aggregates::aggregate;
 pub use arithmetic::gcd;
 pub use count::{count, earlier_rounds, witness};
 pub use reasoner::{Failure, Reasoner, Step, Unproved};

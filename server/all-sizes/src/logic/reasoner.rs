@@ -46,6 +46,15 @@ impl Failure {
     pub fn at(span: Span, reason: impl Into<String>) -> Failure {
         Failure::Unproved(Unproved { span, reason: reason.into(), suspects: Vec::new() })
     }
+
+    /// `goal` is a clause that says what a correct program does.
+    pub fn unshown(span: Span, goal: impl Into<String>) -> Failure {
+        Failure::at(span, could_not_show(goal))
+    }
+}
+
+fn could_not_show(goal: impl Into<String>) -> String {
+    format!("Portent could not show that {}", goal.into())
 }
 
 impl<'a> Reasoner<'a> {
@@ -68,15 +77,15 @@ impl<'a> Reasoner<'a> {
         if is_exhausted() { Err(Failure::Abandoned("its terms or numbers are too large".to_owned())) } else { Ok(()) }
     }
 
-    /// Shows that nothing satisfies `formula`, or else fails for this reason.
-    pub fn refute(&mut self, formula: Term, span: Span, reason: impl Into<String>) -> Step {
-        if self.is_impossible(formula)? { Ok(()) } else { Err(self.failure(&[formula], span, reason)) }
+    /// Shows that nothing satisfies `formula`, or else fails, saying that `goal` could not be shown.
+    pub fn refute(&mut self, formula: Term, span: Span, goal: impl Into<String>) -> Step {
+        if self.is_impossible(formula)? { Ok(()) } else { Err(self.failure(&[formula], span, goal)) }
     }
 
     /// A failure that suspects the sizes at which `formulas` hold.
-    pub fn failure(&self, formulas: &[Term], span: Span, reason: impl Into<String>) -> Failure {
+    pub fn failure(&self, formulas: &[Term], span: Span, goal: impl Into<String>) -> Failure {
         let suspects = formulas.iter().map(|&formula| self.ground(formula)).collect();
-        Failure::Unproved(Unproved { span, reason: reason.into(), suspects })
+        Failure::Unproved(Unproved { span, reason: could_not_show(goal), suspects })
     }
 
     /// `false` also when the solver cannot tell.

@@ -17,8 +17,8 @@ impl Prover<'_, '_> {
             let is_near = |other: &&Access| other.kind != AccessKind::Renews && pending.contains(&other.place.order);
             for other in accesses.iter().filter(is_near) {
                 if request.kind == AccessKind::Writes || other.kind == AccessKind::Writes {
-                    let reason = "an array may be used while a request is pending on it";
-                    self.reasoner.refute(self.collision(request, &waits, other), other.place.span, reason)?;
+                    let goal = "no array is used while a request is pending on it";
+                    self.reasoner.refute(self.collision(request, &waits, other), other.place.span, goal)?;
                 }
             }
         }

@@ -1,11 +1,13 @@
 //! The messages of a phase without wildcards. MPI gives the n-th send on a channel to its n-th receive.
 
+use std::convert::identity;
+
 use portent_futures::Span;
 
 use crate::logic::{Failure, Reasoner, Step, Term, count};
 use crate::program::{Field, Site, Transfer};
 
-/// A channel is a source and a destination, and with `by_tag` a tag too.
+/// A channel is a source and a destination, and with `by_tag` a tag and a communicator too.
 pub struct Channels<'a> {
     pub sites: Vec<&'a Site>,
     /// The orders of the sites of each collective in the phase.
@@ -46,8 +48,9 @@ impl<'a> Channels<'a> {
         let mut channels = Channels { sites, groups, by_tag, depth, positions: Vec::new() };
         for site in channels.sites.clone() {
             let position = match site.transfer() {
-                Some(&Transfer { peer: Some(peer), tag, .. }) => {
-                    channels.count(reasoner, site.send().is_some(), peer, tag.unwrap_or(Term::ZERO), Some(site))?
+                Some(&Transfer { peer: Some(peer), tag, communicator, .. }) => {
+                    let label = [tag.unwrap_or(Term::ZERO), communicator];
+                    channels.count(reasoner, site.send().is_some(), peer, label, Some(site))?
                 }
                 _ => Term::ZERO,
             };
@@ -62,28 +65,32 @@ impl<'a> Channels<'a> {
 
     /// That some channel has more sends than receives, or fewer.
     pub fn imbalance(&self, reasoner: &mut Reasoner) -> Step<Term> {
-        let (peer, tag) = (Term::variable(), Term::variable());
-        let sent = self.count(reasoner, true, peer, tag, None)?;
-        let received = self.count(reasoner, false, peer, tag, None)?;
+        let (peer, label) = (Term::variable(), [Term::variable(), Term::variable()]);
+        let sent = self.count(reasoner, true, peer, label, None)?;
+        let received = self.count(reasoner, false, peer, label, None)?;
         Ok(peer.is_rank() & sent.differs(received.substitute(&[(Term::RANK, peer), (peer, Term::RANK)])))
     }
 
     /// The acting rank's sends, or receives, on one channel: all of them, or those `before` an instance.
-    fn count(&self, reasoner: &mut Reasoner, sends: bool, peer: Term, tag: Term, before: Option<&Site>) -> Step<Term> {
+    fn count(&self, reasoner: &mut Reasoner, sends: bool, peer: Term, label: [Term; 2], before: Option<&Site>) -> Step<Term> {
         let mut total = Term::ZERO;
         for (_, site, transfer) in self.transfers(sends) {
             let (place, rounds) = (&site.place, site.place.fresh_rounds(self.depth));
-            let agrees = |own: Option<Term>, wanted: Term| {
-                own.map_or(Term::TRUE, |own| place.at(own, Term::RANK, &rounds).equals(wanted))
-            };
+            let at_instance = |term| place.at(term, Term::RANK, &rounds);
             let is_earlier = before.map_or(Term::TRUE, |end| place.precedes(&rounds, &end.place, &end.place.counters));
-            let on_channel = agrees(transfer.peer, peer) & agrees(transfer.tag.filter(|_| self.by_tag), tag);
+            let on_channel = transfer.peer.map_or(Term::TRUE, |own| at_instance(own).equals(peer)) & self.has_label(transfer, label, at_instance);
             let formula = place.at(place.guard, Term::RANK, &rounds) & on_channel & is_earlier;
             let reason = "the messages that this loop sends to each rank, or receives, could not be counted";
             let uncounted = || Failure::at(place.span, reason);
             total = total + count(reasoner, formula, &rounds[self.depth..])?.ok_or_else(uncounted)?;
         }
         Ok(total)
+    }
+
+    /// That the transfer has this tag and this communicator, if channels are told apart by those.
+    fn has_label(&self, transfer: &Transfer, [tag, communicator]: [Term; 2], at: impl Fn(Term) -> Term) -> Term {
+        let has_tag = transfer.tag.map_or(Term::TRUE, |own| at(own).equals(tag));
+        if self.by_tag { has_tag & transfer.communicator.equals(communicator) } else { Term::TRUE }
     }
 
     pub fn message(&self) -> Message {
@@ -93,14 +100,13 @@ impl<'a> Channels<'a> {
             rank: Term::variable(),
             rounds: deepest.map_or(Vec::new(), |place| place.fresh_rounds(self.depth)),
         };
-        let (send, receive, position, tag) = (end(), end(), Term::variable(), Term::variable());
+        let (send, receive, position, label) = (end(), end(), Term::variable(), [Term::variable(), Term::variable()]);
         let is_end = |end: &End, other: &End, sends: bool| {
             let cases = self.transfers(sends).filter_map(|(index, site, transfer)| {
-                let has_tag = transfer.tag.filter(|_| self.by_tag).map_or(Term::TRUE, |own| own.equals(tag));
                 let instance = site.place.guard
                     & transfer.peer?.equals(other.rank)
                     & self.positions[index].equals(position)
-                    & has_tag;
+                    & self.has_label(transfer, label, identity);
                 let unused = Term::all(end.rounds[site.place.counters.len()..].iter().map(|round| round.equals(0)));
                 Some(end.is(index) & end.at(site, instance) & unused)
             });
@@ -146,9 +152,10 @@ impl End {
     }
 }
 
-/// That a receive's tag does not match a send's.
+/// That a receive's tag or communicator does not match a send's.
 pub fn tags_differ((send, at_send): Side, (receive, at_receive): Side) -> Term {
-    send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)))
+    let tags = send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)));
+    tags | send.communicator.differs(receive.communicator)
 }
 
 /// That a message has another type than its receive, or is too long for it.

@@ -1,8 +1,6 @@
-//! The obligations that one rank's run raises by itself, and the model's properties.
+//! The obligations that one rank's run raises by itself.
 
 use std::collections::BTreeSet;
-
-use portent_futures::{Name, Pattern, PropertyKind};
 
 use super::{Prover, some_rank};
 use crate::logic::{Step, Term};
@@ -24,7 +22,7 @@ impl Prover<'_, '_> {
 
     fn require(&mut self, check: &Check) -> Step {
         let is_excused = check.argument.map_or(Term::FALSE, |holds| self.reasoner.knowledge.is_possible(holds));
-        self.reasoner.refute(check.violated & !is_excused, check.span, &check.reason)?;
+        self.reasoner.refute(check.violated & !is_excused, check.span, &check.goal)?;
         if let Some(assumption) = &check.assumption
             && is_excused != Term::FALSE
             && !self.reasoner.is_impossible(check.violated)?
@@ -34,43 +32,9 @@ impl Prover<'_, '_> {
         Ok(())
     }
 
-    /// Requires every check, and gives the properties and invariants that are proved with them.
-    pub(super) fn checks(&mut self) -> Step<Vec<Name>> {
-        for check in self.program.notes.checks.iter().filter(|check| check.property.is_none()) {
-            self.require(check)?;
-        }
-        let mut proved = Vec::new();
-        for property in &self.model.properties {
-            let name = &property.name.name;
-            let is_covered = match &property.kind {
-                _ if !matches!(property.pattern, Pattern::Call(..)) => false,
-                PropertyKind::Always { .. } | PropertyKind::Never => true,
-                PropertyKind::Exactly(count) => count.as_int() == Some(1) && self.occurs_once(name)?,
-                PropertyKind::Eventually { .. } => false,
-            };
-            if is_covered && self.property_checks_hold(name)? {
-                proved.push(name.clone());
-            }
-        }
-        proved.extend(self.model.invariants.iter().map(|invariant| invariant.name.name.clone()));
-        Ok(proved)
-    }
-
-    fn property_checks_hold(&mut self, name: &Name) -> Step<bool> {
-        for check in self.program.notes.checks.iter().filter(|check| check.property.as_ref() == Some(name)) {
-            if !self.reasoner.is_impossible(check.violated)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn occurs_once(&mut self, name: &Name) -> Step<bool> {
-        let places: Vec<_> = self.program.notes.occurrences.iter().filter(|(own, _)| own == name).collect();
-        match places[..] {
-            [(_, only)] if only.counters.is_empty() => self.is_unique(Term::TRUE, only.guard),
-            _ => Ok(false),
-        }
+    pub(super) fn checks(&mut self) -> Step {
+        let mut checks = self.program.notes.checks.iter().filter(|check| check.property.is_none());
+        checks.try_for_each(|check| self.require(check))
     }
 
     /// Ranks agree on a shared choice the n-th time that each makes it, so those that make it must do so equally often.
@@ -87,8 +51,8 @@ impl Prover<'_, '_> {
                 let passes = |rank| earlier.place.at(earlier.place.guard, rank, &rounds);
                 earlier.place.precedes(&rounds, place, &place.counters) & passes(Term::RANK) & !passes(other)
             });
-            let reason = "the ranks may make this shared choice a different number of times";
-            self.reasoner.refute(exists & guard & guard.on(other) & Term::any(differs), place.span, reason)?;
+            let goal = "the ranks make this shared choice equally often";
+            self.reasoner.refute(exists & guard & guard.on(other) & Term::any(differs), place.span, goal)?;
         }
         Ok(())
     }

@@ -37,7 +37,7 @@ impl Prover<'_, '_> {
             // Messages with different tags may pass each other, so each tag has a channel of its own.
             let has_tags = channels.transfers(false).all(|(_, _, receive)| receive.tag.is_some());
             let failure =
-                self.reasoner.failure(&[overtakes], channels.span(), "a message may meet a receive with another tag");
+                self.reasoner.failure(&[overtakes], channels.span(), "each message meets a receive with its tag and communicator");
             if !has_tags || self.has_learnt_payloads(&channels) {
                 return Err(failure);
             }
@@ -46,14 +46,15 @@ impl Prover<'_, '_> {
         }
         let levels = self.levels(&channels, frame)?;
         self.learn_payloads(&channels, frame, false)?;
-        let reason = "a message may have another type than its receive, or be too long for it";
-        self.reasoner.refute(channels.some_message(overflows), channels.span(), reason)?;
+        self.carry_claims(&channels)?;
+        let goal = "each message has the type of its receive, and fits in it";
+        self.reasoner.refute(channels.some_message(overflows), channels.span(), goal)?;
         self.record(channels.span(), frame, format!("Each send meets its receive, and {levels}."));
         Ok(())
     }
 
     fn require_balance(&mut self, channels: &Channels) -> Step {
         let imbalance = channels.imbalance(self.reasoner)?;
-        self.reasoner.refute(imbalance, channels.span(), "a send may have no receive, or a receive no send")
+        self.reasoner.refute(imbalance, channels.span(), "these sends and receives pair up")
     }
 }

@@ -63,8 +63,8 @@ impl Prover<'_, '_> {
                     let span = circle.first().and_then(|edge| channels.sites.get(edge.0.0 as usize));
                     let span = span.map_or(channels.span(), |site| site.place.span);
                     let suspects = [occur_together(channels, &circle), unranked];
-                    let reason = "the ranks may wait for each other in a circle";
-                    return Err(self.reasoner.failure(&suspects, span, reason));
+                    let goal = "the ranks never wait for each other in a circle";
+                    return Err(self.reasoner.failure(&suspects, span, goal));
                 }
             };
         }

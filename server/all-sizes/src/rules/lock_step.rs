@@ -86,8 +86,8 @@ impl Prover<'_, '_> {
                 let leaves = open.iter().map(|theirs| (theirs.is_running() & !theirs.continues).on(other));
                 exists & header.continues & Term::any(leaves)
             };
-            let reason = "the ranks may leave this loop in different rounds";
-            self.reasoner.refute(header.is_running() & disagrees, header.place.span, reason)?;
+            let goal = "all ranks leave this loop in the same round";
+            self.reasoner.refute(header.is_running() & disagrees, header.place.span, goal)?;
         }
         Ok(())
     }
@@ -97,8 +97,8 @@ impl Prover<'_, '_> {
         let holds = Term::all(header.invariants.iter().map(|invariant| invariant.holds));
         let fact = (Term::RANK.is_rank() & header.is_running()).implies(holds);
         for invariant in &header.invariants {
-            let reason = format!("the invariant `{}` may be false when its loop starts", invariant.name);
-            self.reasoner.refute(header.place.guard & !header.at_first(invariant.holds), invariant.span, reason)?;
+            let goal = format!("the invariant `{}` holds when its loop starts", invariant.name);
+            self.reasoner.refute(header.place.guard & !header.at_first(invariant.holds), invariant.span, goal)?;
 
             let next = self.reasoner.resolve(header.at_next(invariant.holds));
             let mut before = vec![fact];
@@ -108,9 +108,9 @@ impl Prover<'_, '_> {
                     before.push(fact.on(rank));
                 }
             }
-            let reason = format!("the invariant `{}` does not follow from the round before", invariant.name);
+            let goal = format!("the invariant `{}` follows from the round before", invariant.name);
             let breaks = header.is_running() & header.continues & Term::all(before) & !next;
-            self.reasoner.refute(breaks, invariant.span, reason)?;
+            self.reasoner.refute(breaks, invariant.span, goal)?;
         }
         if holds != Term::TRUE {
             for recurrence in header.recurrences.iter().filter(|recurrence| !recurrence.head.is_shared()) {

@@ -4,6 +4,7 @@ mod align;
 mod buffers;
 mod channels;
 mod checks;
+mod claims;
 mod collective;
 mod exchange;
 mod hub;
@@ -13,7 +14,10 @@ mod lock_step;
 mod payloads;
 mod phases;
 mod pool;
+mod properties;
 mod requests;
+mod results;
+mod stream;
 mod termination;
 mod wildcards;
 
@@ -36,7 +40,8 @@ pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<
     prover.open_loops_end()?;
     prover.shared_choices_agree()?;
     prover.buffers_are_free()?;
-    let properties = prover.checks()?;
+    prover.checks()?;
+    let properties = prover.properties()?;
     prover.reasoner.poll()?;
     let Progress { mut phases, assumptions, .. } = prover.progress;
     if phases.is_empty() {

@@ -35,6 +35,11 @@ fn symbols(terms: impl Iterator<Item = Term>) -> BTreeSet<Symbol> {
 }
 
 impl Prover<'_, '_> {
+    /// Whether anything depends on this received value.
+    pub(super) fn is_used(&self, unknown: Term) -> bool {
+        unknown.symbol().is_some_and(|symbol| self.used.contains(&symbol))
+    }
+
     /// With `only_steering`, just the values on which the phase's own guards, peers and tags depend.
     pub(super) fn learn_payloads(&mut self, channels: &Channels, frame: &Frame, only_steering: bool) -> Step {
         let steers = |site: &&Site| [Some(site.place.guard), site.peer(), site.transfer().and_then(|own| own.tag)];

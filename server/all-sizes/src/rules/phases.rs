@@ -60,8 +60,8 @@ impl Prover<'_, '_> {
         let cut = self.align(items, first, Item::has_collective)?;
         let span = items[first].place().span;
         if let Some(disagreement) = cut.disagreement {
-            let reason = "some ranks may skip a collective that others call";
-            return Err(self.reasoner.failure(&[disagreement], span, reason));
+            let goal = "no rank skips a collective that others call";
+            return Err(self.reasoner.failure(&[disagreement], span, goal));
         }
         Ok(Some(cut))
     }
@@ -85,7 +85,7 @@ impl Prover<'_, '_> {
                 }
             }
         }
-        Err(Failure::at(span, "a request may never be waited for, or only after a loop or many collectives"))
+        Err(Failure::at(span, "no rule covers a request that is waited for only after a loop or many collectives"))
     }
 
     /// As [`Prover::first_phases`], for items without collectives.
@@ -105,6 +105,9 @@ impl Prover<'_, '_> {
             if let Some(left) = self.loop_in_step(items, position, frame, &mut failures)? {
                 return Ok(left);
             }
+        }
+        if let Some(left) = self.shortest_stream(items, frame)? {
+            return Ok(left);
         }
         self.with_stop_messages(items, frame)?.ok_or_else(|| failures.into_failure())
     }

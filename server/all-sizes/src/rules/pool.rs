@@ -39,14 +39,14 @@ impl Prover<'_, '_> {
             }
         }
         let span = receives.first().map_or(span, |site| site.place.span);
-        let reason = "this wildcard may get more messages than it receives, or fewer";
-        self.reasoner.refute(surplus.differs(0), span, reason)?;
-        let reason = "the messages for this wildcard may differ from it in tag, type or length";
-        self.reasoner.refute(Term::any(misfits), span, reason)?;
-        let reason = "ranks that receive from any source may wait for each other in a circle";
-        self.reasoner.refute(Term::any(early), span, reason)?;
+        let goal = "this wildcard is sent exactly as many messages as it receives";
+        self.reasoner.refute(surplus.differs(0), span, goal)?;
+        let goal = "the messages for this wildcard fit it in tag, type and length";
+        self.reasoner.refute(Term::any(misfits), span, goal)?;
+        let goal = "ranks that receive from any source never wait for each other in a circle";
+        self.reasoner.refute(Term::any(early), span, goal)?;
         if !self.reasoner.is_impossible(Term::any(upwards))? {
-            self.reasoner.refute(Term::any(downwards), span, reason)?;
+            self.reasoner.refute(Term::any(downwards), span, goal)?;
         }
         self.keep_later_sends_out(&all, frame)?;
         let argument =
@@ -62,7 +62,7 @@ impl Prover<'_, '_> {
             return Ok(());
         }
         let span = sites.iter().find(|site| site.is_wildcard()).map_or(items[0].place().span, |site| site.place.span);
-        Err(Failure::at(span, "several ranks may serve this wildcard, among other messages whose order matters"))
+        Err(Failure::at(span, "no rule covers a wildcard that several ranks serve, among other messages whose order matters"))
     }
 
     fn count_or_fail(&mut self, site: &Site, formula: Term, variables: &[Term]) -> Step<Term> {

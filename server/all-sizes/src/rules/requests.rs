@@ -23,15 +23,15 @@ impl Prover<'_, '_> {
 
     pub(super) fn requests_complete(&mut self, items: &[Item]) -> Step {
         if let Some(header) = headers(items).into_iter().find(|header| header.carries_requests) {
-            let reason = "a request may stay pending from one round of this loop to the next";
+            let reason = "no rule covers a request that stays pending from one round of a loop to the next";
             return Err(Failure::at(header.place.span, reason));
         }
         let sites = sites(items);
         for site in sites.iter().filter(|site| site.is_immediate()) {
             let waits = completions(&site.place, &sites);
             let is_awaited = Term::any(waits.iter().map(|wait| witness(wait.condition, &wait.variables)));
-            let reason = "a request may never be waited for";
-            self.reasoner.refute(site.place.guard & !is_awaited, site.place.span, reason)?;
+            let goal = "this request is always waited for";
+            self.reasoner.refute(site.place.guard & !is_awaited, site.place.span, goal)?;
         }
         Ok(())
     }

@@ -31,7 +31,7 @@ impl Prover<'_, '_> {
                     continue 'measures;
                 }
             }
-            return Err(self.reasoner.failure(&[stalled], header.place.span, "this loop was not shown to end"));
+            return Err(self.reasoner.failure(&[stalled], header.place.span, "this loop ends"));
         }
         Ok(())
     }

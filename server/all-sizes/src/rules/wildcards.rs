@@ -88,9 +88,9 @@ impl Prover<'_, '_> {
     pub(super) fn keep_later_sends_out(&mut self, phase: &[&Site], frame: &Frame) -> Step {
         let (sender, exists) = some_rank();
         for site in phase.iter().filter(|site| site.is_wildcard()) {
-            let reason = "this wildcard may take a message that was meant for a later receive";
+            let goal = "this wildcard never takes a message that is meant for a later receive";
             let is_reached = site.place.guard & exists & later_sends(site, sender, frame);
-            self.reasoner.refute(is_reached, site.place.span, reason)?;
+            self.reasoner.refute(is_reached, site.place.span, goal)?;
         }
         Ok(())
     }
@@ -177,7 +177,7 @@ fn waits_for_acting_rank(site: &Site, at_caller: impl Fn(Term) -> Term) -> Term 
         Operation::Collective(call) => {
             // A collective that moves no data need not wait for anything.
             let has_data = |count: Option<Term>| count.map_or(Term::TRUE, |count| at_caller(count).above(0));
-            match call.kind {
+            match call.collective().filter(|_| call.communicator.is_whole()) {
                 Some(Collective::Barrier) => Term::TRUE,
                 Some(Collective::Allreduce | Collective::Allgather | Collective::Alltoall) => {
                     has_data(call.gives.count) & has_data(call.takes.count)

@@ -1,6 +1,6 @@
 //! What may come next at a place, read from the tokens before it, which are seldom a whole term.
 
-use portent_futures::{ClauseKind, DECLARATION_KEYWORDS, MODEL_KEYWORDS, Token, TokenKind};
+use portent_futures::{ClauseKind, DECLARATION_KEYWORDS, MODEL_KEYWORDS, Quantifier, Token, TokenKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Expected {
@@ -56,7 +56,7 @@ impl<'a> Context<'a> {
             Some(_)
                 if self
                     .last
-                    .is_some_and(|last| ["\\forall", "\\exists", "shared"].iter().any(|word| last.is(word))) =>
+                    .is_some_and(|last| last.is("shared") || Quantifier::from_name(&last.text).is_some()) =>
             {
                 Expected::Type
             }
@@ -125,7 +125,7 @@ impl<'a> Context<'a> {
             ("in", _) if frame.expected == Expected::Type => frame.expected = Expected::Value,
             (".", _) => frame.expected = frame.after_sum.take().unwrap_or(frame.expected),
             ("where" | "implies" | "on", _) if frame.expected == Expected::Property => frame.expected = Expected::Value,
-            (_, [.., quantifier, _]) if quantifier.is("\\forall") || quantifier.is("\\exists") => {
+            (_, [.., quantifier, _]) if Quantifier::from_name(&quantifier.text).is_some() => {
                 frame.binds = Some(text)
             }
             _ => {}

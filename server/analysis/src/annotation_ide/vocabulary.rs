@@ -100,6 +100,26 @@ pub(super) const VALUES: &[Word] = &[
         "(\\\\exists int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
         "Whether the body holds for some value in the range.",
     ),
+    (
+        "\\sum",
+        "(\\\\sum int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
+        "The sum of the body over the range.",
+    ),
+    (
+        "\\max",
+        "(\\\\max int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
+        "The largest value of the body over the range.",
+    ),
+    (
+        "\\min",
+        "(\\\\min int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
+        "The smallest value of the body over the range.",
+    ),
+    (
+        "\\num_of",
+        "(\\\\num_of int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
+        "For how many values in the range the body holds.",
+    ),
 ];
 
 /// In declarations, where no Java variable can hide them.

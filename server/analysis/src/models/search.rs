@@ -164,7 +164,7 @@ impl<'a> Search<'a> {
         let is_cut_short = matches!(outcome, Outcome::Interrupted(_));
         if has_stalled && is_cut_short {
             outcome =
-                Outcome::Unproved(Gap { span: Span::NONE, reason: Reason::TimedOut.to_string(), sizes: Vec::new() });
+                Outcome::Unproved(Gap { span: Span::NONE, reason: Reason::TimedOut.to_string(), advice: None, sizes: Vec::new() });
         }
         self.remember(cache, key, Arc::new((places, outcome.clone())), is_cut_short);
         outcome

@@ -17,6 +17,7 @@ pub(super) fn communicates(model: &Model) -> bool {
                 | ActionKind::Renews
                 | ActionKind::TakeCell
                 | ActionKind::PutCell
+                | ActionKind::Returns
                 | ActionKind::Attach
                 | ActionKind::Detach
         )

@@ -218,7 +218,10 @@ impl Evidence {
                 };
                 proof.phases.iter().map(line).collect()
             }
-            (Some(Outcome::Unproved(gap)), Status::Checked) => missing(gap.span, &gap.reason),
+            (Some(Outcome::Unproved(gap)), Status::Checked) => {
+                let advice = gap.advice.as_ref().map_or(String::new(), |advice| format!(" {advice}"));
+                missing(gap.span, &format!("{}. The program may well be right, as no size that was checked has a fault.{advice}", gap.reason))
+            }
             (Some(Outcome::Interrupted(Interrupt::Cancelled)), Status::Checked) => {
                 missing(Span::NONE, "the check was cancelled")
             }

@@ -206,12 +206,12 @@ fn the_proof_for_every_size_is_tried_only_when_no_size_is_asked_for() {
 
 #[test]
 fn a_call_that_is_not_modelled_is_named_at_its_place() {
-    let mut fixture = Fixture::main(&program("world.Create_intercomm(world, 0, 1, 0);"));
+    let mut fixture = Fixture::main(&program("world.spawn(\"helper\", null, 1, null, 0, null);"));
     let report = fixture.check();
     assert_eq!(report.models[0].status, Status::Unknown);
     let [gap] = &report.diagnostics[..] else { panic!("{:?}", messages(&report)) };
     assert_eq!((gap.finding.code, gap.finding.severity), (Code::Undecided, Severity::Info));
-    assert!(fixture.text_at(gap.finding.span).contains("Create_intercomm"));
+    assert!(fixture.text_at(gap.finding.span).contains("spawn"));
 }
 
 #[test]

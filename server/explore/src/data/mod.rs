@@ -292,22 +292,46 @@ impl<'a> Evaluator<'a> {
         body: &Node,
         frame: &Frame,
     ) -> Outcome {
-        let witness = quantifier == Quantifier::Exists;
         // The variable must come right after those in scope, and arguments of an outer call may lie there.
         let base = self.bound.len();
         self.bound.extend_from_within(frame.base..frame.base + frame.arity);
         let frame = Frame { base, arity: frame.arity + 1, ..*frame };
         self.bound.push(Value::Int(0));
-        let mut found = Ok(false);
+        let mut total = Ok(None);
         for value in values {
             self.bound[base + frame.arity - 1] = value;
-            found = self.charge().and_then(|()| Ok(self.test(range, &frame)? && self.test(body, &frame)? == witness));
-            if !matches!(found, Ok(false)) {
+            total = total.and_then(|total| self.accumulate(quantifier, total, range, body, &frame));
+            if total.as_ref().map_or(true, |total| quantifier.is_logical() && total.is_some()) {
                 break;
             }
         }
         self.bound.truncate(base);
-        Ok(Value::Bool(found? == witness))
+        Ok(total?.unwrap_or_else(|| quantifier.of_empty_range()))
+    }
+
+    /// Takes one more value of a quantifier's variable into account. `None` stands for the value of an empty range.
+    fn accumulate(
+        &mut self,
+        quantifier: Quantifier,
+        total: Option<Value>,
+        range: &Node,
+        body: &Node,
+        frame: &Frame,
+    ) -> Outcome<Option<Value>> {
+        self.charge()?;
+        if !self.test(range, frame)? {
+            return Ok(total);
+        }
+        let value = match quantifier {
+            Quantifier::Forall => return Ok((!self.test(body, frame)?).then_some(Value::Bool(false))),
+            Quantifier::Exists => return Ok(self.test(body, frame)?.then_some(Value::Bool(true))),
+            Quantifier::NumOf => Value::Int(self.test(body, frame)?.into()),
+            _ => self.value(body, frame)?,
+        };
+        Ok(Some(match total {
+            Some(total) => self.reduce(quantifier.operation(), None, total, value),
+            None => value,
+        }))
     }
 
     fn nested(&mut self, evaluate: impl FnOnce(&mut Self) -> Outcome) -> Outcome {

@@ -111,6 +111,10 @@ impl Machine<'_> {
             ActionKind::Window(call) => self.window_call(id, act, call),
             ActionKind::TakeCell => self.take_cell(id, act),
             ActionKind::PutCell => self.put_cell(id, act),
+            ActionKind::Returns => {
+                self.return_from_call(id);
+                Ok(())
+            }
         }
     }
 

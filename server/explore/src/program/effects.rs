@@ -90,7 +90,7 @@ impl Effects {
             | ActionKind::Split
             | ActionKind::Create
             | ActionKind::Finalize => Effects { joins_collective: true, ..none },
-            ActionKind::Abort | ActionKind::TakeCell | ActionKind::PutCell => none,
+            ActionKind::Abort | ActionKind::TakeCell | ActionKind::PutCell | ActionKind::Returns => none,
             _ => Effects { shares: true, ..none },
         }
     }

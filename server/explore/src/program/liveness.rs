@@ -48,7 +48,7 @@ impl Liveness {
     pub fn payload_is_read(&self, act: &Act) -> bool {
         match act.kind {
             ActionKind::Collective(kind, _) if !act.fans_out => self.readers.collectives & bit(kind) != 0,
-            ActionKind::PutCell => true,
+            ActionKind::PutCell | ActionKind::Returns => true,
             _ => self.readers.tags.meets(TagSet::of_node(act.input(Slot::Tag))),
         }
     }

@@ -44,6 +44,7 @@ impl Lowering<'_> {
                 self.frame.block.extend((!self.profile.abort_returns).then_some(Step::Stop));
                 Results::new()
             }
+            ActionKind::Returns => Results::new(),
             _ => self.transfers(action, span)?,
         };
         self.observe_action(action, &results)?;

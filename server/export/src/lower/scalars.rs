@@ -1,7 +1,7 @@
 //! Ints, booleans and communicators.
 
 use portent_futures::eval::Domain;
-use portent_futures::terms::{all, and, any, binary, conditional, differ, equal, int, less, not, or, unary};
+use portent_futures::terms::{add, all, and, any, binary, conditional, differ, equal, int, less, not, or, unary};
 use portent_futures::{
     BinaryOp, Builtin, Datatype, Environment, Expr, ExprKind, Quantifier, Span, UnaryOp, Value, simplify,
     simplify_node, written_name,
@@ -56,8 +56,8 @@ impl Lowering<'_> {
             ExprKind::Var(name) if let Some(Binding::Value(_, sort)) = self.binding(name) => *sort,
             ExprKind::Bool(_)
             | ExprKind::Unary(UnaryOp::Not, _)
-            | ExprKind::Quantified { .. }
             | ExprKind::Builtin(Contains, _) => Sort::Boolean,
+            ExprKind::Quantified { quantifier, .. } if quantifier.is_logical() => Sort::Boolean,
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Implies, ..) => Sort::Boolean,
             ExprKind::Binary(op, ..) if op.is_comparison() => Sort::Boolean,
             ExprKind::Binary(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, left, _) => self.sort(left),
@@ -192,15 +192,28 @@ impl Lowering<'_> {
             Domain::Elements(collection) => collection.clone(),
             Domain::Interval(..) => domain.as_sequence(),
         };
-        let mut cases = Vec::new();
+        let (mut cases, neutral) = (Vec::new(), int(quantifier.of_empty_range().as_int().unwrap_or(0)));
         for (is_there, value) in self.unrolled(&candidates)? {
             cases.push(self.scoped(|lowering| {
                 lowering.frame.scope.push((variable.clone(), Binding::Value(value, Sort::Int)));
                 let applies = all([is_there, lowering.scalar(range, Sort::Boolean)?]);
-                let holds = lowering.scalar(body, Sort::Boolean)?;
-                Ok(if *quantifier == Quantifier::Forall { any([not(&applies), holds]) } else { all([applies, holds]) })
+                Ok(match quantifier {
+                    Quantifier::Forall => any([not(&applies), lowering.scalar(body, Sort::Boolean)?]),
+                    Quantifier::Exists => all([applies, lowering.scalar(body, Sort::Boolean)?]),
+                    Quantifier::NumOf => conditional(&all([applies, lowering.scalar(body, Sort::Boolean)?]), &int(1), &int(0)),
+                    _ => conditional(&applies, &lowering.scalar(body, Sort::Int)?, &neutral),
+                })
             })?);
         }
-        Ok(if *quantifier == Quantifier::Forall { all(cases) } else { any(cases) })
+        let combine = |left: Expr, right: Expr| match quantifier {
+            Quantifier::Max => simplify_node(Expr::builtin(Builtin::Max, [left, right])),
+            Quantifier::Min => simplify_node(Expr::builtin(Builtin::Min, [left, right])),
+            _ => add(&left, &right),
+        };
+        Ok(match quantifier {
+            Quantifier::Forall => all(cases),
+            Quantifier::Exists => any(cases),
+            _ => cases.into_iter().reduce(combine).unwrap_or(neutral),
+        })
     }
 }

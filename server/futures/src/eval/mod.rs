@@ -188,16 +188,24 @@ impl<O: Oracle> Evaluation<'_, O> {
             return Err(EvalError::Untracked);
         };
         let domain = Domain::of(ty, variable, range).ok_or(EvalError::UnboundedQuantifier)?;
-        let decisive = *quantifier == Quantifier::Exists;
+        let (empty, mut total) = (quantifier.of_empty_range(), None);
         for candidate in self.value(&domain.as_sequence())?.as_seq()? {
             self.locals.push((variable.clone(), candidate.clone()));
-            let decides = self.value(range)?.as_bool()? && self.value(body)?.as_bool()? == decisive;
+            let value = if self.value(range)?.as_bool()? { Some(self.value(body)?) } else { None };
             self.locals.pop();
-            if decides {
-                return Ok(Value::Bool(decisive));
-            }
+            let value = match value {
+                None => continue,
+                Some(value) if quantifier.is_logical() && value.as_bool()? == empty.as_bool()? => continue,
+                Some(decisive) if quantifier.is_logical() => return Ok(decisive),
+                Some(value) if *quantifier == Quantifier::NumOf => Value::Int(value.as_bool()?.into()),
+                Some(value) => value,
+            };
+            total = Some(match total {
+                Some(total) => reduce(quantifier.operation(), &total, &value)?,
+                None => value,
+            });
         }
-        Ok(Value::Bool(!decisive))
+        Ok(total.unwrap_or(empty))
     }
 }
 

@@ -6,7 +6,7 @@ use super::checker::{Checker, Local};
 use super::{Meaning, Target};
 use crate::spelling::closest;
 use crate::{
-    BinaryOp, Builtin, ClauseKind, Code, Datatype, Expr, ExprKind, Ident, Name, ReduceOp, Span, Type, UnaryOp, Value,
+    BinaryOp, Builtin, ClauseKind, Code, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Span, Type, UnaryOp, Value,
 };
 
 pub(super) type Typed = (Expr, Type);
@@ -47,7 +47,9 @@ impl Checker<'_> {
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
             ExprKind::Conditional(condition, then, otherwise) => self.conditional(condition, then, otherwise),
             ExprKind::Index(collection, index) => self.index(collection, index),
-            ExprKind::Quantified { ty, variable, .. } => return (self.quantified(expr, ty, variable), Type::Boolean),
+            ExprKind::Quantified { quantifier, ty, variable, range, body } => {
+                self.quantified(*quantifier, ty, Ident::new(variable.clone(), expr.span), range, body)
+            }
             ExprKind::Result => self.result(expr.span),
             ExprKind::Old(operand) => self.old(operand, expr.span),
             _ => return self.collection_or_literal(expr),
@@ -170,11 +172,21 @@ impl Checker<'_> {
         (ExprKind::Index(collection, self.expect(index, &key, "this index")), element)
     }
 
-    fn quantified(&mut self, expr: &Expr, ty: &Type, variable: &Name) -> Expr {
+    fn quantified(&mut self, quantifier: Quantifier, ty: &Type, name: Ident, range: &Expr, body: &Expr) -> (ExprKind, Type) {
         self.scoped(|checker| {
-            let name = Ident::new(variable.clone(), expr.span);
-            checker.locals.push(Local { name, ty: ty.clone(), scope: expr.span, is_per_rank: false });
-            expr.map_children(|part| checker.condition(part))
+            let (variable, scope) = (name.name.clone(), name.span);
+            checker.locals.push(Local { name, ty: ty.clone(), scope, is_per_rank: false });
+            let range = checker.condition(range);
+            let (body, result) = match quantifier {
+                Quantifier::Forall | Quantifier::Exists => (checker.condition(body), Type::Boolean),
+                Quantifier::NumOf => (checker.condition(body), Type::Int),
+                Quantifier::Sum | Quantifier::Max | Quantifier::Min => {
+                    let body = checker.expr(body);
+                    let result = if body.1 == Type::Double { Type::Double } else { Type::Int };
+                    (checker.operand(body, &result, quantifier.name()), result)
+                }
+            };
+            (ExprKind::Quantified { quantifier, ty: ty.clone(), variable, range, body }, result)
         })
     }
 

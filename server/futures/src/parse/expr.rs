@@ -301,7 +301,7 @@ impl Parser {
 
     fn quantified(&mut self) -> Expr {
         let start = self.advance().span;
-        let quantifier = Quantifier::from_name(&self.advance().text).unwrap_or(Quantifier::Forall);
+        let mut quantifier = Quantifier::from_name(&self.advance().text).unwrap_or(Quantifier::Forall);
         let ty = self.ty();
         let variables = self.list(";", Self::new_variable);
         if variables.is_empty() {
@@ -313,7 +313,11 @@ impl Parser {
             (true, ..) => (first, self.expr()),
             (_, Quantifier::Forall, ExprKind::Binary(BinaryOp::Implies, range, body)) => (range.clone(), body.clone()),
             (_, Quantifier::Forall, _) => (Expr::bool(true).at(first.span), first),
-            (_, Quantifier::Exists, _) => (first.clone(), Expr::bool(true).at(first.span)),
+            (_, Quantifier::Exists | Quantifier::NumOf, _) => (first.clone(), Expr::bool(true).at(first.span)),
+            _ => {
+                self.fail(first.span, format!("write `({quantifier} int i; range; value)`, with a range and a value"));
+                (first.clone(), first)
+            }
         };
         self.in_range = in_range;
         self.expect(")");
@@ -327,6 +331,9 @@ impl Parser {
             let range = own.unwrap_or_else(|| Expr::bool(true).at(range.span));
             let kind = ExprKind::Quantified { quantifier, ty: ty.clone(), variable: variable.name, range, body };
             body = self.node(kind, self.since(start));
+            if quantifier == Quantifier::NumOf {
+                quantifier = Quantifier::Sum;
+            }
         }
         body
     }
@@ -386,11 +393,11 @@ impl Parser {
 }
 
 fn misplaced_word(word: &str) -> String {
-    let known = WORDS.map(|(word, _)| word).into_iter().chain(["\\old", "\\forall", "\\exists"]);
+    let known = WORDS.map(|(word, _)| word).into_iter().chain(["\\old"]).chain(Quantifier::ALL.iter().map(|own| own.name()));
     match word {
         "_" | "any" => format!("`{word}` can only be a whole argument of an action"),
         "\\old" => "write `\\old(e)`".to_owned(),
-        "\\forall" | "\\exists" => format!("a quantifier stands in brackets: `({word} int i; range; body)`"),
+        _ if Quantifier::from_name(word).is_some() => format!("a quantifier stands in brackets: `({word} int i; range; body)`"),
         _ => match crate::spelling::closest(word, known) {
             Some(meant) => format!("there is no `{word}`; did you mean `{meant}`?"),
             None => format!("there is no `{word}` in annotations"),

@@ -63,7 +63,7 @@ impl Parser {
         let mut inner_semicolons = 0;
         loop {
             let token = self.advance();
-            if token.is("\\forall") || token.is("\\exists") {
+            if crate::Quantifier::from_name(&token.text).is_some() {
                 inner_semicolons += 2;
             }
             let ends_item = token.is(";") && inner_semicolons == 0;

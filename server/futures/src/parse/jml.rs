@@ -15,8 +15,8 @@ const MODIFIERS: &str = "also behavior behaviour code_bigint_math code_java_math
     exceptional_behaviour final helper instance non_null non_null_by_default normal_behavior normal_behaviour nullable \
     nullable_by_default private protected public pure skipesc spec_bigint_math spec_protected spec_public static strictly_pure";
 const OPERATORS: &str = "\\bigint \\count \\elemtype \\everything \\fresh \\index \\invariant_for \\lblneg \\lblpos \\let \
-    \\lockset \\max \\min \\nonnullelements \\not_assigned \\not_modified \\not_specified \\nothing \\num_of \\pre \\product \
-    \\reach \\real \\same \\sum \\type \\typeof instanceof";
+    \\lockset \\nonnullelements \\not_assigned \\not_modified \\not_specified \\nothing \\pre \\product \
+    \\reach \\real \\same \\type \\typeof instanceof";
 
 pub(super) fn starts_clause(word: &str) -> bool {
     lists(CLAUSES, word)

@@ -64,7 +64,7 @@ impl<'a> Simplifier<'a> {
             ExprKind::Conditional(condition, then, otherwise) => self.choice(condition, then, otherwise),
             ExprKind::Builtin(builtin, args) => self.numeric(*builtin, args).or_else(|| self.sequence(*builtin, args)),
             ExprKind::Index(collection, index) => self.element(collection, index),
-            ExprKind::Quantified { quantifier, range, body, .. } => {
+            ExprKind::Quantified { quantifier, range, body, .. } if quantifier.is_logical() => {
                 let vacuous = *quantifier == Quantifier::Forall;
                 (range.as_bool() == Some(false) || body.as_bool() == Some(vacuous)).then(|| Expr::bool(vacuous))
             }
@@ -111,7 +111,8 @@ impl<'a> Simplifier<'a> {
             ExprKind::Int(_) | ExprKind::Rank | ExprKind::Size | ExprKind::Unary(UnaryOp::Complement, _) => {
                 Some(Sort::Int)
             }
-            ExprKind::Bool(_) | ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Quantified { .. } => Some(Sort::Boolean),
+            ExprKind::Bool(_) | ExprKind::Unary(UnaryOp::Not, _) => Some(Sort::Boolean),
+            ExprKind::Quantified { quantifier, .. } => quantifier.is_logical().then_some(Sort::Boolean),
             ExprKind::Double(_) => Some(Sort::Double),
             ExprKind::Seq(_) => Some(Sort::Sequence),
             ExprKind::Var(name) => sort_of_type(&(self.type_of)(name)?),

@@ -203,11 +203,11 @@ fn other_uses_of_the_at_sign_are_not_ours() {
 
 #[test]
 fn jml_that_is_not_interpreted_gets_a_hint_and_is_dropped() {
-    let text = "/*@ pure\n assignable \\nothing;\n requires (\\sum int i; 0 <= i; i) > 0;\n requires n > 0;\n model int x; @*/";
+    let text = "/*@ pure\n assignable \\nothing;\n requires (\\product int i; 0 <= i; i) > 0;\n requires n > 0;\n model int x; @*/";
     let hints = [
         "syntax@pure: no effect",
         "syntax@assignable: nor assumed",
-        "syntax@\\sum: nor assumed",
+        "syntax@\\product: nor assumed",
         "syntax@model: nor assumed",
     ];
     assert_clauses(text, &hints, &["requires: n > 0"]);

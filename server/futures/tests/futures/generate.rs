@@ -63,7 +63,7 @@ impl Generator {
             11 => Expr::conditional(self.boolean(below), self.boolean(below), self.boolean(below)),
             _ => {
                 let (quantifier, range) =
-                    (self.pick(Quantifier::ALL), Expr::builtin(Builtin::Contains, [Expr::var("xs"), Expr::var("b")]));
+                    (self.pick(&[Quantifier::Forall, Quantifier::Exists]), Expr::builtin(Builtin::Contains, [Expr::var("xs"), Expr::var("b")]));
                 ExprKind::Quantified {
                     quantifier,
                     ty: Type::Int,

@@ -1,7 +1,7 @@
 //! The method being proved: from its precondition, through its body, to its postcondition.
 
 use portent_futures::{AssumptionKind, Code, Finding, Severity, Span};
-use portent_java::{Clause, Contract, LocalId, MethodId, MethodKind, Spec};
+use portent_java::{Clause, Contract, JavaType, LocalId, MethodId, MethodKind, Spec};
 use portent_mpi::{BEFORE_INIT, FINALIZED};
 
 use super::Executor;
@@ -137,6 +137,9 @@ impl<'p> Executor<'_, 'p> {
                 ),
                 _ => ("returns", self.coerce(value, &method.result)),
             };
+            if jump == Jump::Return && method.result != JavaType::Void {
+                self.perform_return(&result, span);
+            }
             self.require_postcondition(contract.map_or(&[], |contract| &contract.ensures), &result, doing, span);
             self.check_finalized(span);
             if !self.is_main() {

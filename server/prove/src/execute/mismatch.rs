@@ -66,6 +66,7 @@ impl Executor<'_, '_> {
             Slot::Source => ("receives", "from ".into()),
             Slot::Tag => ("sends", "with tag ".into()),
             Slot::RecvTag => ("receives", "with tag ".into()),
+            Slot::Value if event.kind == ActionKind::Returns => ("returns", String::new()),
             Slot::Value | Slot::Data => ("sends", String::new()),
             Slot::Comm => ("is", "on ".into()),
             _ => ("has", format!("{} ", slot.name().replace("recv_", "receive "))),

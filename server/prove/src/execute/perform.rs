@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use portent_futures::{
-    Action, ActionKind, Arg, Builtin, Collective, Datatype, ExprKind, Form, Process, ProcessKind, Slot, Span,
+    Action, ActionKind, Arg, Builtin, Code, Collective, Datatype, ExprKind, Form, Process, ProcessKind, Slot, Span,
 };
 
 use super::Executor;
@@ -203,19 +203,30 @@ impl Executor<'_, '_> {
 
     /// Assumes the claims that stand before the next action, which an obligation may need.
     pub(super) fn absorb_claims(&mut self) {
-        let definitions = self.logic.definitions;
         let is_claim = |process: &Process| {
             matches!(*process.kind, ProcessKind::Claim(_) | ProcessKind::Assert(_) | ProcessKind::Report(_))
         };
-        let leads_to_claim = |process: &Process| match &*process.kind {
-            ProcessKind::Call(name, _) => {
-                let reached = definitions.reachable([name.name.clone()]).processes;
-                reached.values().any(|definition| definition.body.any(&mut |part| is_claim(part)))
-            }
-            _ => is_claim(process),
-        };
-        if self.state.future.as_ref().is_some_and(|future| future.has_process(&leads_to_claim)) {
+        if self.state.future.as_ref().is_some_and(|future| future.has_process(&|own| self.leads_to(own, &is_claim))) {
             self.heads(Seek::Actions);
+        }
+    }
+
+    /// Whether the process passes `test`, or calls a process that has a part which does.
+    fn leads_to(&self, process: &Process, test: &impl Fn(&Process) -> bool) -> bool {
+        let ProcessKind::Call(name, _) = &*process.kind else { return test(process) };
+        let reached = self.logic.definitions.reachable([name.name.clone()]).processes;
+        reached.values().any(|definition| definition.body.any(&mut |part| test(part)))
+    }
+
+    /// A method whose future has `returns` anywhere must predict each of its own results. Otherwise a property about
+    /// the result of a method that it calls would pass for one about its own.
+    pub(super) fn perform_return(&mut self, result: &Term, span: Span) {
+        let is_return = |process: &Process| process.as_action().is_some_and(|own| own.kind == ActionKind::Returns);
+        let promised = self.promised.as_ref().map(|promise| promise.process);
+        if promised.is_some_and(|future| future.any(&mut |part| self.leads_to(part, &is_return))) {
+            let mut event = Event::new(ActionKind::Returns, span);
+            event.give(Slot::Value, result.clone());
+            self.perform(&event, &Demand::new(Code::FutureMismatch, span, "`return`"));
         }
     }
 

@@ -18,7 +18,10 @@ pub fn type_of(term: &Term) -> Type {
     };
     match &*term.kind {
         ExprKind::Int(_) | ExprKind::Rank | ExprKind::Size => Type::Int,
-        ExprKind::Bool(_) | ExprKind::Quantified { .. } => Type::Boolean,
+        ExprKind::Bool(_) => Type::Boolean,
+        ExprKind::Quantified { quantifier: Quantifier::Forall | Quantifier::Exists, .. } => Type::Boolean,
+        ExprKind::Quantified { quantifier: Quantifier::NumOf, .. } => Type::Int,
+        ExprKind::Quantified { body, .. } => type_of(body),
         ExprKind::Double(_) => Type::Double,
         ExprKind::Datatype(_) => Type::Datatype,
         ExprKind::Operation(_) => Type::Operation,

@@ -3,6 +3,7 @@
 //! The translation over-approximates: the real meaning of every operation is one of those that the script allows, so
 //! `unsat` is always a proof. Where it allows others too, `inexact` says so, and `sat` alone is no counterexample.
 
+mod aggregates;
 mod arithmetic;
 mod collections;
 mod grids;
@@ -54,6 +55,8 @@ pub struct Encoder<'a> {
     scope: Vec<(Name, Term)>,
     calls: HashMap<(Name, Vec<Text>), Term>,
     unfoldings: usize,
+    /// How many `\sum`s stand round the present term.
+    open_sums: usize,
 }
 
 impl<'a> Encoder<'a> {
@@ -75,6 +78,7 @@ impl<'a> Encoder<'a> {
             scope: Vec::new(),
             calls: HashMap::new(),
             unfoldings: 0,
+            open_sums: 0,
         }
     }
 
@@ -279,6 +283,9 @@ impl<'a> Encoder<'a> {
         if matches!(ty, Type::Seq(_) | Type::Set(_) | Type::Map(..)) {
             return self.arbitrary("a quantifier over collections");
         }
+        if !quantifier.is_logical() {
+            return self.aggregate(quantifier, ty, variable, range, body);
+        }
         let bound = self.script.open_quantifier();
         let bound = match ty {
             Type::Boolean => Term::Bool(self.as_bool(&Term::Int(bound))),
@@ -290,7 +297,7 @@ impl<'a> Encoder<'a> {
         self.scope.pop();
         Term::Bool(match quantifier {
             Quantifier::Forall => self.script.close_quantifier("forall", &format!("(=> {range} {body})")),
-            Quantifier::Exists => self.script.close_quantifier("exists", &format!("(and {range} {body})")),
+            _ => self.script.close_quantifier("exists", &format!("(and {range} {body})")),
         })
     }
 
@@ -323,8 +330,7 @@ impl<'a> Encoder<'a> {
         self.approximate(format!("the recursive function `{name}`"));
         let symbol = format!("f{}", self.symbol(name));
         let result = self.apply_unknown(&symbol, &args, &function.result);
-        // The equation of a function that does not end, such as `f(x) = f(x) + 1`, would prove anything.
-        if recursion == Recursion::Ends && self.unfoldings < FUEL {
+        if recursion == Recursion::Consistent && self.unfoldings < FUEL {
             self.unfoldings += 1;
             let body = self.expand(function, args);
             self.unfoldings -= 1;

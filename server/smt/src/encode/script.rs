@@ -98,6 +98,10 @@ impl Script {
         }
     }
 
+    pub fn is_within_quantifier(&self) -> bool {
+        self.depth > 0
+    }
+
     /// Gives the variable of a new quantifier, which [`Script::close_quantifier`] ends.
     pub fn open_quantifier(&mut self) -> Text {
         self.depth += 1;

@@ -104,8 +104,8 @@ impl Census {
             let is_accepted = Term::any(accepted.iter().enumerate().map(|(index, &accepts)| is_in(index) & accepts));
             trail.known.push(guard.implies(is_spoke & is_accepted));
         } else {
-            let reason = "the rank that serves the others may address itself, or no rank";
-            trail.require(guard.implies(is_spoke), span, reason);
+            let goal = "the rank that serves the others always addresses one of them";
+            trail.require(guard.implies(is_spoke), span, goal);
         }
 
         let (place, visits) = (self.place_of(spoke, spokes), Term::total(self.visited.clone()));
@@ -126,8 +126,8 @@ impl Census {
             fits.push(is_in(index) & meeting.tags_agree & !meeting.overflows);
             next = is_in(index).select(meeting.next, next);
         }
-        let reason = "the rank at the other end may not be at a call that matches this one in tag, type and length";
-        trail.require(guard.implies(Term::any(fits)), span, reason);
+        let goal = "the rank at the other end is at a call that matches this one in tag, type and length";
+        trail.require(guard.implies(Term::any(fits)), span, goal);
         trail.require(guard.implies(next.at_least(0)), span, SILENT_ROUND);
 
         let is_visited = if site.is_wildcard() {
@@ -170,11 +170,11 @@ impl Census {
                     | accepts
                     | (refuses & Term::all(state.runs_ahead_to.iter().map(|&ahead| verdicts[ahead].1)))
             });
-        let reason = "this wildcard may take a message that has passed another";
-        trail.require(guard.implies(Term::all(is_orderly)), span, reason);
+        let goal = "this wildcard never takes a message that has passed another";
+        trail.require(guard.implies(Term::all(is_orderly)), span, goal);
         let is_served = verdicts.iter().zip(&totals).map(|(&(accepts, _), total)| accepts & total.above(0));
-        let reason = "this wildcard may wait when no rank has a message for it";
-        trail.require(guard.implies(Term::any(is_served)), span, reason);
+        let goal = "some rank has a message for this wildcard whenever it waits";
+        trail.require(guard.implies(Term::any(is_served)), span, goal);
         verdicts.into_iter().map(|(accepts, _)| accepts).collect()
     }
 }

@@ -38,7 +38,7 @@ impl Prover<'_, '_> {
         // Nothing happens in the phase unless this holds.
         let context = Term::any(items.iter().map(|item| item.place().guard)).conjuncts();
         let context = Term::all(context.into_iter().filter(|conjunct| conjunct.is_shared()));
-        self.reasoner.refute(context & !hub.is_rank(), span, "the rank that receives from any source may not exist")?;
+        self.reasoner.refute(context & !hub.is_rank(), span, "the rank that receives from any source exists")?;
         self.keep_later_sends_out(&all, frame)?;
 
         let spoke_items = self.part(&items, context & Term::RANK.differs(hub))?;
@@ -85,8 +85,8 @@ impl Prover<'_, '_> {
                 }
             }
         }
-        let reason = "a rank may still wait for the one that serves it when that one has finished";
-        trail.require(census.all_done(), span, reason);
+        let goal = "no rank still waits for the one that serves it when that one has finished";
+        trail.require(census.all_done(), span, goal);
         self.discharge(&mut trail)
     }
 
@@ -101,7 +101,7 @@ impl Prover<'_, '_> {
         let header = &inner.header;
         entry.start_sweep(inner, spokes);
         let mut round = trail.clone();
-        round.known.extend([header.is_running(), spokes::link(header)]);
+        round.known.extend([header.is_running(), header.link()]);
         let head = entry.arbitrary(&mut round);
         let invariant_at = round.known.len();
         round.known.push(Term::TRUE);
@@ -124,16 +124,16 @@ impl Prover<'_, '_> {
     }
 
     fn discharge(&mut self, trail: &mut Trail) -> Step {
-        for (known, holds, span, reason) in std::mem::take(&mut trail.required) {
-            self.reasoner.refute(Term::all(trail.known[..known].to_vec()) & !holds, span, reason)?;
+        for (known, holds, span, goal) in std::mem::take(&mut trail.required) {
+            self.reasoner.refute(Term::all(trail.known[..known].to_vec()) & !holds, span, goal)?;
         }
         Ok(())
     }
 }
 
 impl Trail {
-    fn require(&mut self, holds: Term, span: Span, reason: &'static str) {
-        self.required.push((self.known.len(), holds, span, reason));
+    fn require(&mut self, holds: Term, span: Span, goal: &'static str) {
+        self.required.push((self.known.len(), holds, span, goal));
         self.known.push(holds);
     }
 }

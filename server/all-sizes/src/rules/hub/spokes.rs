@@ -38,8 +38,8 @@ impl<'a> Spokes<'a> {
         for (position, item) in items.iter().enumerate() {
             for (step, site) in item.sites().into_iter().enumerate() {
                 let is_astray = site.peer().map_or(Term::TRUE, |peer| peer.differs(hub));
-                let reason = "ranks that a wildcard serves may also talk to each other";
-                reasoner.refute(is_spoke & site.place.guard & is_astray, site.place.span, reason)?;
+                let goal = "the ranks that a wildcard serves do not also talk to each other";
+                reasoner.refute(is_spoke & site.place.guard & is_astray, site.place.span, goal)?;
                 let mut ahead = Ahead::default();
                 if let Item::Loop(inner) = item {
                     let header = &inner.header;
@@ -90,13 +90,7 @@ impl<'a> Spokes<'a> {
     }
 }
 
-pub const SILENT_ROUND: &str = "a rank that a wildcard serves may go round its loop without a message";
-
-/// What ties a loop's last round to its condition.
-pub fn link(header: &Header) -> Term {
-    let goes_on = header.counter.below(header.last).iff(header.continues);
-    if header.is_open { header.is_running().implies(goes_on) } else { Term::TRUE }
-}
+pub const SILENT_ROUND: &str = "each rank that a wildcard serves has a message in every round of its loop";
 
 impl Ahead {
     fn items(&mut self, items: &[Item], all: &[&Site]) {
@@ -119,7 +113,7 @@ impl Ahead {
         is_whole: bool,
         in_round: impl Fn(Term) -> Term,
     ) {
-        self.facts.push(in_round(link(header)));
+        self.facts.push(in_round(header.link()));
         self.cases.extend(sites.iter().map(|site| (in_round(site.place.guard), state_of(site, all))));
         if is_whole {
             self.cases.push((in_round(header.place.guard & header.counter.below(header.last)), Term::from(-1)));
