@@ -9,7 +9,8 @@ use crate::program::{Field, Program, sites};
 
 /// Looks in the first of the `failed` conditions for values of which the proof knew too little.
 pub fn advice(program: &Program, failed: &[Vec<Term>], reasoner: &Reasoner) -> Option<String> {
-    let symbols: BTreeSet<_> = Term::subterms_of(failed.first()?.iter().copied()).into_iter().filter_map(Term::symbol).collect();
+    let symbols: BTreeSet<_> =
+        Term::subterms_of(failed.first()?.iter().copied()).into_iter().filter_map(Term::symbol).collect();
     let occurs = |value: Term| {
         let value = reasoner.resolve(value);
         value.is_datum() && value.symbol().is_some_and(|symbol| symbols.contains(&symbol))
@@ -26,6 +27,7 @@ pub fn advice(program: &Program, failed: &[Vec<Term>], reasoner: &Reasoner) -> O
     let received = sites(&program.items).into_iter().filter_map(|site| site.receive());
     let mut values = received.flat_map(|receive| &receive.contents.values);
     values.any(|&(field, value)| matches!(field, Field::First | Field::Element) && occurs(value)).then(|| {
-        "The proof depends on a received value, so a `claim` after the receive that says what holds of it may help.".to_owned()
+        "The proof depends on a received value, so a `claim` after the receive that says what holds of it may help."
+            .to_owned()
     })
 }

@@ -29,6 +29,8 @@ pub struct Notes {
     pub shared_choices: Vec<SharedChoice>,
     /// The result of each all-reduce, with the value that it has when every rank gives what the acting rank does.
     pub unanimous: Vec<(Term, Term)>,
+    /// The outcome of each test that a loop repeats on the same request, and that so becomes 1 in the end.
+    pub polls: Vec<Term>,
     /// Where the patterns of `exactly` and `eventually` properties occur.
     pub occurrences: Vec<(Name, Place)>,
 }
@@ -412,7 +414,9 @@ impl Transfer {
             for &(field, unknown) in &self.contents.values {
                 let is_it = unknown == term || unknown.with(Term::INDEX, index) == term && index.as_int().is_some();
                 let given = send.contents.value(field).filter(|_| is_it && unknown.symbol().is_some());
-                found.extend(given.map(|given| (term, if unknown == term { given } else { given.with(Term::INDEX, index) })));
+                found.extend(
+                    given.map(|given| (term, if unknown == term { given } else { given.with(Term::INDEX, index) })),
+                );
             }
         }
         found
@@ -491,6 +495,7 @@ impl Notes {
         self.accesses.extend(other.accesses);
         self.shared_choices.extend(other.shared_choices);
         self.unanimous.extend(other.unanimous);
+        self.polls.extend(other.polls);
         self.occurrences.extend(other.occurrences);
     }
 }

@@ -294,7 +294,8 @@ impl Oracle for Known<'_> {
 }
 
 fn is_mpi_call(action: &Action) -> bool {
-    !(action.kind.uses_cell() || matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews | ActionKind::Returns))
+    !(action.kind.uses_cell()
+        || matches!(action.kind, ActionKind::Reads | ActionKind::Writes | ActionKind::Renews | ActionKind::Returns))
 }
 
 fn is_poll(action: &Action) -> bool {

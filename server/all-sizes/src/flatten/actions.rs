@@ -1,13 +1,15 @@
-//! Actions as sites: messages between two ranks, waits, and uses of arrays.
+//! Actions as sites: the dispatch on their kind, and messages between two ranks.
 
 use portent_futures::{
-    Action, ActionKind, Arg, BinaryOp, Collective, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode, Slot, Span,
+    Action, ActionKind, Arg, BinaryOp, Collective, Completion, Datatype, Expr, ExprKind, Form, Network, SendMode, Slot,
+    Span,
 };
 
+use super::requests::held;
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Step, Term};
-use crate::program::{Access, AccessKind, Communicator, Contents, Field, Held, Operation, Origin, Site, Transfer};
+use crate::program::{AccessKind, Communicator, Contents, Field, Operation, Site, Transfer};
 
 /// An action where it is run.
 #[derive(Clone, Copy)]
@@ -56,6 +58,7 @@ impl Flattener<'_, '_> {
                 results
             }
             ActionKind::Wait(completion @ (Completion::One | Completion::All)) => self.wait(call, completion)?,
+            ActionKind::Test(completion @ (Completion::One | Completion::All)) => self.test(call, completion)?,
             ActionKind::Collective(collective, Form::Blocking) => self.collective(call, collective)?,
             ActionKind::Finalize => self.finalize(call)?,
             ActionKind::Dup | ActionKind::Split | ActionKind::Create => self.construct(call)?,
@@ -108,7 +111,9 @@ impl Flattener<'_, '_> {
 
     pub fn count(&mut self, call: Call, slot: Slot) -> Step<Option<Term>> {
         let count = self.slot(call, slot)?;
-        count.inspect(|count| self.require_of_counts(call, call.guard, count.at_least(0), "this count is never negative"));
+        count.inspect(|count| {
+            self.require_of_counts(call, call.guard, count.at_least(0), "this count is never negative")
+        });
         Ok(count)
     }
 
@@ -233,60 +238,6 @@ impl Flattener<'_, '_> {
             _ => tag.at_least(0),
         }
     }
-
-    /// The request of an immediate call, which holds its array until it is complete.
-    fn request(&mut self, call: Call, site: &Site, kind: AccessKind) -> Step<Results> {
-        if !site.is_immediate() {
-            return Ok(Vec::new());
-        }
-        self.access(call, kind, Some(site))?;
-        let number = Term::unknown(&self.instance(false)).larger(1);
-        Ok(vec![(Slot::Request, Value { requests: vec![held(site)], ..number.into() })])
-    }
-
-    fn wait(&mut self, call: Call, completion: Completion) -> Step<Results> {
-        let slot = if completion == Completion::One { Slot::Request } else { Slot::Requests };
-        let expr = call.action.value(slot).ok_or_else(|| unsupported(call.span, "a wait that names no request"))?;
-        let value = self.value(expr, call.scope, call.guard)?;
-        let in_range = value.length.map_or(Term::TRUE, |length| Term::INDEX.within(0, length));
-        let requests = value.requests.iter().map(|held| Held { when: held.when & in_range, ..*held }).collect();
-        self.emit(Operation::Wait(requests), call.guard, call.span);
-        // Only the first wait gives the message, and one in another loop could be for any instance.
-        let mut receives = Vec::new();
-        for held in &value.requests {
-            if let Origin::Site(order) = held.origin {
-                let site = self.posted.remove(&order).filter(|site| site.place.counters == self.counters);
-                receives.extend(site.map(|site| (held.when, site)));
-            }
-        }
-        if completion != Completion::One {
-            return Ok(Vec::new());
-        }
-        let instance = self.instance(false);
-        let slots = [Slot::RecvValue, Slot::RecvData, Slot::From, Slot::Tagged, Slot::Length];
-        let mut results: Results = slots.map(|slot| (slot, Value::unknown(&instance, slot == Slot::RecvData))).into();
-        for (when, site) in receives {
-            for (slot, received) in self.received(&site) {
-                if let Some((_, result)) = results.iter_mut().find(|(own, _)| *own == slot) {
-                    *result = received.or_else(when, result);
-                }
-            }
-        }
-        Ok(results)
-    }
-
-    fn access(&mut self, call: Call, kind: AccessKind, request: Option<&Site>) -> Step<Results> {
-        if let Some(buffer) = self.slot(call, Slot::Buffer)? {
-            let count = match request.and_then(Site::transfer) {
-                Some(transfer) => transfer.contents.count,
-                None => self.slot(call, Slot::Count)?,
-            };
-            let range = self.slot(call, Slot::Offset)?.zip(count).map(|(offset, count)| (offset, offset + count));
-            let place = request.map_or_else(|| self.place(call.guard, call.span), |site| site.place.clone());
-            self.program.notes.accesses.push(Access { place, kind, is_request: request.is_some(), buffer, range });
-        }
-        Ok(Vec::new())
-    }
 }
 
 /// The first element in `first_slot`, and the whole sequence.
@@ -298,8 +249,4 @@ pub fn payload(contents: &Contents, first_slot: Slot) -> Results {
         field(Field::Element).zip(contents.value(Field::Elements)).map(|(element, length)| element.repeated(length));
     let results = [(first_slot, field(Field::First)), (Slot::RecvData, data)];
     results.into_iter().filter_map(|(slot, value)| Some((slot, value?))).collect()
-}
-
-fn held(site: &Site) -> Held {
-    Held { origin: Origin::Site(site.place.order), when: Term::TRUE }
 }

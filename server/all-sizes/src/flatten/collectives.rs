@@ -18,7 +18,12 @@ impl Flattener<'_, '_> {
             return Err(unsupported(call.span, "a collective that does not predict its root"));
         }
         let communicator = call.communicator;
-        self.require(call.guard, root.map_or(Term::TRUE, |root| root.within(0, communicator.size)), call.span, "the root is a rank");
+        self.require(
+            call.guard,
+            root.map_or(Term::TRUE, |root| root.within(0, communicator.size)),
+            call.span,
+            "the root is a rank",
+        );
 
         let (mut gives, sort) = self.given(call)?;
         gives.count = self.counts(call, Slot::Counts, root)?.or(gives.count);
@@ -38,7 +43,8 @@ impl Flattener<'_, '_> {
         let is_value_the_result =
             kind == Collective::Bcast && call.action.arg(Slot::Result).or(call.action.arg(Slot::RecvData)).is_none();
         let results = payload(&typed, if is_value_the_result { Slot::Value } else { Slot::Result });
-        let is_wide = |datatype: Term| [Datatype::Int, Datatype::Long].iter().any(|&own| datatype == Term::from(own as i64));
+        let is_wide =
+            |datatype: Term| [Datatype::Int, Datatype::Long].iter().any(|&own| datatype == Term::from(own as i64));
         let is_exact = sort == Sort::Exact && gives.datatype.into_iter().chain(datatype).all(is_wide);
         let plain = CollectiveCall::new(call.action.kind, communicator.clone());
         let collective = CollectiveCall { is_exact, root, operation, gives, takes, ..plain };

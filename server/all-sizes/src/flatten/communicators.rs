@@ -3,6 +3,7 @@
 use portent_futures::{ActionKind, Slot, Span};
 
 use super::actions::{Call, Results};
+use super::sequences::first_position;
 use super::{Flattener, unsupported};
 use crate::logic::{Node, Step, Term, count};
 use crate::program::{CollectiveCall, Communicator, Operation};
@@ -61,7 +62,8 @@ impl Flattener<'_, '_> {
             let is_shared = is_tied & other.differs(Term::RANK);
             self.require(call.guard, !is_shared, call.span, "no two ranks have the same colour and the same key");
         }
-        let is_earlier = (made.has(other) & key.on(other).below(key)) | (is_tied & parent.rank.on(other).below(parent.rank));
+        let is_earlier =
+            (made.has(other) & key.on(other).below(key)) | (is_tied & parent.rank.on(other).below(parent.rank));
         // The usual keys keep the ranks in their order, which is far easier to count.
         let is_lower = made.has(other) & other.below(Term::RANK);
         let is_earlier = if self.reasoner.is_valid(is_earlier.iff(is_lower))? { is_lower } else { is_earlier };
@@ -75,10 +77,11 @@ impl Flattener<'_, '_> {
 
     /// Guesses that the members are neighbours, or as far apart as a divisor in a colour says, and verifies that.
     fn evenly_spaced_members(&mut self, made: &Communicator, guard: Term) -> Step<Option<Term>> {
-        let divisors = Term::subterms_of(made.colours.iter().copied()).into_iter().filter_map(|term| match *term.node() {
-            Node::Remainder(_, _, divisor) => Some(divisor),
-            _ => None,
-        });
+        let divisors =
+            Term::subterms_of(made.colours.iter().copied()).into_iter().filter_map(|term| match *term.node() {
+                Node::Remainder(_, _, divisor) => Some(divisor),
+                _ => None,
+            });
         for stride in divisors.chain([Term::ONE, Term::from(-1)]) {
             let member = Term::RANK + (Term::INDEX - made.rank) * stride;
             let is_right = made.has(member) & made.rank.on(member).equals(Term::INDEX);
@@ -91,19 +94,25 @@ impl Flattener<'_, '_> {
 
     /// All ranks must name the same members, and each member's place in the list must follow from its rank.
     fn create(&mut self, call: Call) -> Step<(Term, Communicator)> {
-        let list = call.action.value(Slot::Members).map(|list| self.sequence(list, call.scope, call.guard)).transpose()?;
+        let list =
+            call.action.value(Slot::Members).map(|list| self.sequence(list, call.scope, call.guard)).transpose()?;
         let list = list.map(|(members, size)| (members.number, size));
         let list = list.filter(|(member, size)| member.is_shared() && size.is_shared() && call.communicator.is_whole());
-        let inverse = list.and_then(|(member, _)| member.invert(Term::INDEX, Term::ZERO, Term::RANK));
+        let inverse = list.and_then(|list| first_position(list, Term::RANK));
         let (Some((member, size)), Some(rank)) = (list, inverse) else {
             return Err(unsupported(call.span, "a communicator with this list of members"));
         };
         let is_valid = Term::INDEX.within(0, size).implies(member.is_rank() & rank.on(member).equals(Term::INDEX));
         self.require(call.guard, is_valid, call.span, "the members are distinct ranks");
-        let is_member = rank.within(0, size) & member.with(Term::INDEX, rank).equals(Term::RANK);
-        if rank == Term::RANK && self.reasoner.is_valid(call.guard.implies(is_member & size.equals(Term::SIZE)))? {
+        let is_member = rank.at_least(0);
+        // Where the list follows the order of the ranks, it is simpler to say so.
+        let rank = if member == Term::INDEX { Term::RANK } else { rank };
+        if rank == Term::RANK && self.reasoner.is_valid(call.guard.implies(size.equals(Term::SIZE)))? {
             return Ok((Term::TRUE, Communicator::world()));
         }
-        Ok((is_member, Communicator { colours: vec![is_member.flag()], rank, size, member: Some(member), ..Communicator::world() }))
+        Ok((
+            is_member,
+            Communicator { colours: vec![is_member.flag()], rank, size, member: Some(member), ..Communicator::world() },
+        ))
     }
 }

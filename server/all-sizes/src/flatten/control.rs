@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use portent_futures::{ActionKind, Code, Definitions, Expr, Ident, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type};
+use portent_futures::{
+    ActionKind, Code, Definitions, Expr, Ident, Name, Process, ProcessDefinition, ProcessKind, Span, Sum, Type,
+};
 
 use super::call_graph::{Names, tail_calls, without_final_skips};
 use super::functions::RESULT;
@@ -77,7 +79,9 @@ impl Flattener<'_, '_> {
         let mut jumps = Vec::new();
         for jump in exits {
             match jump.target {
-                Target::Resume(items, scope) => jumps.extend(self.run_sequence(&items, scope, jump.guard, None, false)?),
+                Target::Resume(items, scope) => {
+                    jumps.extend(self.run_sequence(&items, scope, jump.guard, None, false)?)
+                }
                 _ => jumps.push(jump),
             }
         }
@@ -211,7 +215,8 @@ impl Flattener<'_, '_> {
         let parameters = processes.get(&callee.name).map(|process| &process.parameters);
         let parameters = parameters.or_else(|| Some(&functions.get(&callee.name)?.parameters));
         let parameters = parameters.filter(|parameters| parameters.len() == args.len());
-        let parameters = parameters.ok_or_else(|| unsupported(callee.span, &format!("this call of `{}`", callee.name)))?;
+        let parameters =
+            parameters.ok_or_else(|| unsupported(callee.span, &format!("this call of `{}`", callee.name)))?;
         let typed = args.iter().zip(parameters);
         let values = typed.map(|(arg, parameter)| {
             let value = self.value(arg, scope, guard)?;

@@ -1,6 +1,6 @@
 //! Expressions as symbolic values. Whatever would make evaluation fail becomes a check.
 
-use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Name, Quantifier, Span, Type};
+use portent_futures::{BinaryOp, Expr, ExprKind, Name, Quantifier, Span, Type};
 
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
@@ -134,9 +134,12 @@ impl Flattener<'_, '_> {
                 match quantifier {
                     Quantifier::Forall => Term::forall(bound, range.implies(body.truth())).flag(),
                     Quantifier::Exists => (!Term::forall(bound, !(range & body.truth()))).flag(),
-                    _ if body.sort != Sort::Exact => return Err(unsupported(span, &format!("`{quantifier}` of doubles"))),
-                    _ => aggregate(self.reasoner, quantifier.operation(), bound, range, body.number)?
-                        .ok_or_else(|| unsupported(span, &format!("a `{quantifier}` whose range is not an interval")))?,
+                    _ if body.sort != Sort::Exact => {
+                        return Err(unsupported(span, &format!("`{quantifier}` of doubles")));
+                    }
+                    _ => aggregate(self.reasoner, quantifier.operation(), bound, range, body.number)?.ok_or_else(
+                        || unsupported(span, &format!("a `{quantifier}` whose range is not an interval")),
+                    )?,
                 }
             }
             _ => return Err(unsupported(span, "sets, maps, or an expression of this kind")),
@@ -179,52 +182,5 @@ impl Flattener<'_, '_> {
             elements = self.scalar(item, scope, guard)?.or_else(Term::INDEX.equals(Term::ordinal(position)), &elements);
         }
         Ok(elements.repeated(Term::ordinal(items.len())))
-    }
-
-    fn builtin(&mut self, builtin: Builtin, args: &[Expr], scope: &Scope, guard: Term, span: Span) -> Step<Value> {
-        let index = Term::INDEX;
-        let count = |this: &mut Self, expr| {
-            let count = this.number(expr, scope, guard)?;
-            this.require_of_argument(guard, count.at_least(0), span, "this length or offset is never negative");
-            Ok(count)
-        };
-        Ok(match (builtin, args) {
-            (Builtin::Length, [items]) => self.sequence(items, scope, guard)?.1.into(),
-            (Builtin::Fill, [length, item]) => self.scalar(item, scope, guard)?.repeated(count(self, length)?),
-            (Builtin::Range, [low, high]) => {
-                let (low, high) = (self.number(low, scope, guard)?, self.number(high, scope, guard)?);
-                Value::from(low + index).repeated((high - low + 1).larger(0))
-            }
-            (Builtin::Get, [items, position, fallback]) => {
-                let ((items, length), position) =
-                    (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
-                items.element(position).or_else(position.within(0, length), &self.scalar(fallback, scope, guard)?)
-            }
-            (Builtin::Update, [items, position, item]) => {
-                let ((items, length), position) =
-                    (self.sequence(items, scope, guard)?, self.number(position, scope, guard)?);
-                self.require_of_argument(guard, position.within(0, length), span, "this index is in range");
-                self.scalar(item, scope, guard)?.or_else(index.equals(position), &items).repeated(length)
-            }
-            (Builtin::Append, [items, item]) => {
-                let (items, length) = self.sequence(items, scope, guard)?;
-                self.scalar(item, scope, guard)?.or_else(index.equals(length), &items).repeated(length + 1)
-            }
-            (Builtin::Concat, [front, back]) => {
-                let ((front, length), (back, more)) =
-                    (self.sequence(front, scope, guard)?, self.sequence(back, scope, guard)?);
-                front.or_else(index.below(length), &back.element(index - length)).repeated(length + more)
-            }
-            (Builtin::Slice, [items, offset, most]) => {
-                let ((items, length), offset) = (self.sequence(items, scope, guard)?, count(self, offset)?);
-                items.element(index + offset).repeated(count(self, most)?.smaller((length - offset).larger(0)))
-            }
-            (Builtin::Splice, [items, offset, patch]) => {
-                let ((items, length), offset) = (self.sequence(items, scope, guard)?, count(self, offset)?);
-                let (patch, patched) = self.sequence(patch, scope, guard)?;
-                patch.element(index - offset).or_else(index.within(offset, offset + patched), &items).repeated(length)
-            }
-            _ => return self.scalar_builtin(builtin, args, scope, guard, span),
-        })
     }
 }

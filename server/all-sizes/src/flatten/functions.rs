@@ -34,7 +34,9 @@ impl Flattener<'_, '_> {
             return Ok(result.clone());
         }
         let is_fixed = |term: &Term| term.symbol().is_none() || [Term::RANK, Term::SIZE].contains(term);
-        if self.active.contains(name) || !args.iter().all(|arg| arg.length.is_none() && arg.number.subterms().iter().all(is_fixed)) {
+        if self.active.contains(name)
+            || !args.iter().all(|arg| arg.length.is_none() && arg.number.subterms().iter().all(is_fixed))
+        {
             let what = format!("`{name}`, which is recursive and is no simple loop over the rank and the size");
             return Err(unsupported(span, &what));
         }
@@ -51,7 +53,8 @@ impl Flattener<'_, '_> {
         self.active.pop();
         self.hoisted.extend(std::mem::take(&mut self.program.notes));
         (self.program, self.counters, self.probe) = outer;
-        let result = merge(exits?).1.pop().ok_or_else(|| unsupported(span, &format!("`{name}`, which never returns")))?;
+        let result =
+            merge(exits?).1.pop().ok_or_else(|| unsupported(span, &format!("`{name}`, which never returns")))?;
         self.computed.push((name.clone(), args, result.clone()));
         Ok(result)
     }
@@ -64,7 +67,9 @@ fn as_loop(name: &Name, body: &Expr) -> Process {
             then: as_loop(name, then),
             otherwise: Some(as_loop(name, otherwise)),
         },
-        ExprKind::Call(callee, args) if callee == name => ProcessKind::Call(Ident::new(name.clone(), body.span), args.clone()),
+        ExprKind::Call(callee, args) if callee == name => {
+            ProcessKind::Call(Ident::new(name.clone(), body.span), args.clone())
+        }
         _ => ProcessKind::Call(Ident::new(RESULT, body.span), vec![body.clone()]),
     };
     Process::new(kind, body.span)

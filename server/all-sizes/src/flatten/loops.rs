@@ -10,7 +10,7 @@ use super::control::{Cycle, Jump, Target, merge};
 use super::value::{Sort, Value};
 use super::{Flattener, unsupported};
 use crate::logic::{Node, Step, Term};
-use crate::program::{Header, Held, Item, Loop, Origin, Program, Recurrence, sites};
+use crate::program::{Header, Held, Item, Loop, Operation, Origin, Program, Recurrence, sites};
 use crate::thresholds::{MOST_NESTED_LOOPS, MOST_UNROLLED};
 
 /// One run of a loop's body, with guards that are relative to the start of the round.
@@ -45,6 +45,9 @@ impl Flattener<'_, '_> {
         }
         self.forget_probe(definition.span);
         let mut place = self.place(guard, definition.span);
+        if self.counters.is_empty() {
+            self.outermost_loop = place.order;
+        }
         let counter = Term::variable();
         self.counters.push(counter);
         let mut round = self.round(definition, firsts, &vec![false; firsts.len()], &members)?;
@@ -84,8 +87,12 @@ impl Flattener<'_, '_> {
         if header.invariants.is_empty() && header.at_next(header.continues) == Term::FALSE {
             return self.unroll(definition, firsts, guard, &members, 1);
         }
+        let evident_last = evident_last(&header).filter(|_| header.invariants.is_empty());
         self.solve_recurrences(&mut header)?;
         let extent = self.extent(&mut header)?;
+        if let Some(last) = evident_last.filter(|_| header.is_open) {
+            return self.unroll(definition, firsts, guard, &members, last);
+        }
         if let Some(last @ 0..=MOST_UNROLLED) = header.last.as_int()
             && round.program.items.is_empty()
             && !header.recurrences.is_empty()
@@ -99,10 +106,13 @@ impl Flattener<'_, '_> {
             self.require(guard, !carried.loses_a_request(&header, extent.exit), header.place.span, goal);
         }
         let exits = self.exits(round.exits, &header, extent.exit, &carried);
-        if header.is_open && round.program.items.is_empty() && self.counters.is_empty() && !exits.is_empty() {
+        let only_waits = sites(&round.program.items).iter().all(|site| matches!(site.operation, Operation::Wait(_)));
+        if header.is_open && only_waits && self.counters.is_empty() && !exits.is_empty() {
             // Within another loop this would also speak of rounds that are never run, in which this one may not end.
-            let has_left = (Term::RANK.is_rank() & guard).implies(!round.continues.with(counter, extent.exit));
-            self.reasoner.knowledge.assume(extent.exit, has_left);
+            let [goes_on, went_on] =
+                [extent.exit, extent.exit - 1].map(|round_number| round.continues.with(counter, round_number));
+            let is_last = !goes_on & extent.exit.above(0).implies(went_on);
+            self.reasoner.knowledge.assume(extent.exit, (Term::RANK.is_rank() & guard).implies(is_last));
         }
         let is_endless = exits.is_empty() && self.model.nonterminating;
         self.close(round.program, header, &extent, is_endless);
@@ -145,7 +155,7 @@ impl Flattener<'_, '_> {
         Ok((continues, nexts, exits))
     }
 
-    /// A loop that goes round once at most, or a short one that only computes, is run round by round.
+    /// A short loop is run round by round if it only computes, or if its rounds have no closed form.
     fn unroll(
         &mut self,
         definition: &ProcessDefinition,
@@ -197,7 +207,9 @@ impl Flattener<'_, '_> {
         };
         (header.last, header.continues) = (self.unknown_round(true), shared);
         let started = counter.within(0, header.last + 1) & alive;
-        self.reasoner.knowledge.assume(exit, (Term::RANK.is_rank() & header.place.guard).implies(started.with(counter, exit)));
+        self.reasoner
+            .knowledge
+            .assume(exit, (Term::RANK.is_rank() & header.place.guard).implies(started.with(counter, exit)));
         let exit = if alive == Term::TRUE { header.last } else { exit };
         // Where all go on together, the last round is the one in which they do not.
         let going_on = started & continues & if alive == Term::TRUE { counter.below(header.last) } else { Term::TRUE };
@@ -300,4 +312,18 @@ impl Flattener<'_, '_> {
             self.program.items.push(Item::Loop(Loop { header, body: body.items }));
         }
     }
+}
+
+/// The round by which a loop is left, if running it on its first values soon shows that, as for 1, 10, 100, 1000.
+fn evident_last(header: &Header) -> Option<i64> {
+    let steering: Vec<&Recurrence> = header.recurrences.iter().filter(|own| own.first.as_int().is_some()).collect();
+    let mut values: Vec<(Term, Term)> = steering.iter().map(|own| (own.head, own.first)).collect();
+    for round in 0..=MOST_UNROLLED {
+        if header.continues.substitute(&values) == Term::FALSE {
+            return Some(round);
+        }
+        let nexts = steering.iter().map(|own| (own.head, own.next.substitute(&values)));
+        values = nexts.filter(|(_, next)| next.as_int().is_some_and(|next| next.unsigned_abs() < 1 << 31)).collect();
+    }
+    None
 }

@@ -10,11 +10,14 @@ mod communicators;
 mod control;
 mod expressions;
 mod functions;
+mod grids;
 mod loops;
 mod operators;
 mod probes;
 mod properties;
 mod recurrences;
+mod requests;
+mod sequences;
 mod value;
 
 use std::collections::BTreeMap;
@@ -49,6 +52,7 @@ pub fn flatten(model: &Model, reasoner: &mut Reasoner) -> Step<Program> {
         finalized: Term::FALSE,
         communicators: communicators::predefined(),
         may_stop: false,
+        outermost_loop: 0,
         computed: Vec::new(),
         hoisted: Notes::default(),
         variables: Vec::new(),
@@ -90,6 +94,8 @@ struct Flattener<'a, 'solver> {
     finalized: Term,
     communicators: Vec<Communicator>,
     may_stop: bool,
+    /// The order of the outermost loop that is being run.
+    outermost_loop: usize,
     /// The calls of recursive functions with their results, and what must be shown of them.
     computed: Vec<(Name, Vec<Value>, Value)>,
     hoisted: Notes,
@@ -108,7 +114,8 @@ impl Flattener<'_, '_> {
             self.reasoner.knowledge.assume(value.number, Term::RANK.is_rank().implies(owner.equals(Term::RANK)));
             if let Some((low, high)) = &input.range {
                 // If there are only as many values as ranks, each is taken. The two ends are the ones that matter.
-                let ends = [self.number(low, &Scope::new(), Term::TRUE)?, self.number(high, &Scope::new(), Term::TRUE)?];
+                let ends =
+                    [self.number(low, &Scope::new(), Term::TRUE)?, self.number(high, &Scope::new(), Term::TRUE)?];
                 let is_taken = ends.map(|end| (Term::variable(), end));
                 let is_taken = is_taken.map(|(taker, end)| taker.is_rank() & value.number.on(taker).equals(end));
                 if ends[1] - ends[0] + 1 == Term::SIZE {

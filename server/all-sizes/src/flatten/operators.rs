@@ -3,10 +3,10 @@
 use portent_futures::{BinaryOp, Builtin, Expr, ExprKind, Span, UnaryOp};
 
 use super::expressions::STEERING_SEQUENCE;
+use super::sequences::listed;
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
 use crate::logic::{Division, Step, Term};
-use crate::thresholds::LONGEST_LITERAL;
 
 impl Flattener<'_, '_> {
     pub fn unary(&mut self, op: UnaryOp, operand: &Expr, scope: &Scope, guard: Term) -> Step<Value> {
@@ -161,13 +161,16 @@ fn operand_of(function: Builtin, expr: &Expr) -> Option<&Expr> {
     if let ExprKind::Builtin(own, args) = &*expr.kind { args.first().filter(|_| *own == function) } else { None }
 }
 
-/// For sequences of ints, one of which has a fixed length, as a program argument and a word in the code are.
+/// For sequences of ints.
 fn are_equal(left: &Value, right: &Value) -> Option<Term> {
     let (left_length, right_length) =
         left.length.zip(right.length).filter(|_| left.sort.max(right.sort) == Sort::Exact)?;
-    let length = left_length.as_int().or(right_length.as_int()).filter(|&length| length <= LONGEST_LITERAL as i64)?;
-    let elements = (0..length).map(|at| left.element(at.into()).number.equals(right.element(at.into()).number));
-    Some(Term::all(elements.chain([left_length.equals(right_length)]).collect::<Vec<_>>()))
+    let (is_same, position) = (left.number.equals(right.number), Term::variable());
+    let elements = match listed((is_same, left_length)).or_else(|| listed((is_same, right_length))) {
+        Some(each) => Term::all(each),
+        None => Term::forall(position, position.within(0, left_length).implies(is_same.with(Term::INDEX, position))),
+    };
+    Some(elements & left_length.equals(right_length))
 }
 
 fn compare(op: BinaryOp, left: Term, right: Term) -> Option<Term> {

@@ -1,7 +1,7 @@
 //! A loop's variables as functions of its counter, or failing that, what is true of them in every round.
 
 use super::Flattener;
-use crate::logic::{Node, Step, Term, earlier_rounds};
+use crate::logic::{Node, Step, Term, sum_of_earlier_rounds};
 use crate::program::{Header, Recurrence};
 
 impl Flattener<'_, '_> {
@@ -35,22 +35,12 @@ impl Flattener<'_, '_> {
         header.terms_mut().into_iter().for_each(|term| *term = self.reasoner.resolve(*term));
     }
 
-    /// A variable that grows by a fixed amount, or by one of two as a condition on the counter says.
+    /// A variable that grows by amounts whose sum has a closed form.
     fn as_sum(&mut self, Recurrence { head, first, next }: Recurrence, counter: Term) -> Step<Option<Term>> {
-        let (constant, parts) = (next - head).linear();
-        let mut total = first + counter * constant;
-        for (part, factor) in parts {
-            let sum = match *part.node() {
-                _ if !part.mentions(counter) => part * counter,
-                Node::Select(condition, then, otherwise) if !then.mentions(counter) && !otherwise.mentions(counter) => {
-                    let Some(times) = earlier_rounds(self.reasoner, condition, counter)? else { return Ok(None) };
-                    otherwise * counter + (then - otherwise) * times
-                }
-                _ => return Ok(None),
-            };
-            total = total + sum * factor;
+        if (next - head).applies(head) {
+            return Ok(None);
         }
-        Ok(Some(total))
+        Ok(sum_of_earlier_rounds(self.reasoner, next - head, counter)?.map(|sum| first + sum))
     }
 
     /// A sequence in which each round sets an element that no other round does.
@@ -58,15 +48,21 @@ impl Flattener<'_, '_> {
         let Node::Select(condition, mut element, otherwise) = *next.node() else { return Ok(None) };
         let round = condition.conjuncts().into_iter().find_map(|conjunct| conjunct.solution(counter));
         let Some(round) = round.filter(|_| otherwise == head) else { return Ok(None) };
-        // Offsets are often each worked out from the one before, which the round before has set.
-        if let Some(index) = condition.solution(Term::INDEX).filter(|_| element.applies(head)) {
+        // Offsets are often each worked out from the one before, which the round before has set. The first round may
+        // be left out, as it has none before it.
+        let skipped =
+            i64::from(condition.conjuncts().iter().any(|&test| test == counter.above(0) || test == counter.differs(0)));
+        let position = condition.without(counter.above(0)).without(counter.differs(0));
+        if let Some(index) = position.solution(Term::INDEX).filter(|_| element.applies(head)) {
+            let [index, own, head] = [index, element, head].map(|term| term.with(counter, counter + skipped));
             let (previous, value) =
                 (head.with(Term::INDEX, index.with(counter, counter - 1)), Term::unknown(&[counter]));
-            let start = element.with(previous, first.with(Term::INDEX, index.with(counter, -1))).with(counter, 0);
-            let next = element.with(previous, value.with(counter, counter - 1)).with(counter, counter + 1);
+            let start = own.with(previous, first.with(Term::INDEX, index.with(counter, -1))).with(counter, 0);
+            let next = own.with(previous, value.with(counter, counter - 1)).with(counter, counter + 1);
             let known = [counter.at_least(0), counter.at_least(-1), counter.differs(-1)];
             let next = next.substitute(&known.map(|fact| [(fact, Term::TRUE), (!fact, Term::FALSE)]).concat());
-            element = self.as_sum(Recurrence { head: value, first: start, next }, counter)?.unwrap_or(element);
+            let sum = self.as_sum(Recurrence { head: value, first: start, next }, counter)?;
+            element = sum.map_or(element, |sum| sum.with(counter, counter - skipped));
         }
         let is_set = round.within(0, counter) & condition.with(counter, round);
         Ok(Some(is_set.select(element.with(counter, round), first)))

@@ -8,65 +8,103 @@ use super::term::{Node, Term};
 
 /// `body`, combined over the values of `variable` that satisfy `range`. `None` if the range has no bounds, or if the
 /// operation is not a sum, a maximum or a minimum.
-pub fn aggregate(reasoner: &mut Reasoner, operation: ReduceOp, variable: Term, range: Term, body: Term) -> Step<Option<Term>> {
+pub fn aggregate(
+    reasoner: &mut Reasoner,
+    operation: ReduceOp,
+    variable: Term,
+    range: Term,
+    body: Term,
+) -> Step<Option<Term>> {
     let (range, body) = (reasoner.resolve(range), reasoner.resolve(body));
     let Some((filter, low, high)) = bounds(range, variable) else {
         return Ok((range == Term::FALSE && operation == ReduceOp::Sum).then_some(Term::ZERO));
     };
     Ok(match operation {
-        ReduceOp::Sum => Some(sum(reasoner, variable, (low, high + 1), filter, body)?),
+        ReduceOp::Sum => {
+            let total = Sum { variable, start: low, end: high + 1, is_closed: true }.of(reasoner, filter, body)?;
+            Some(low.at_most(high + 1).select(total, 0))
+        }
         ReduceOp::Max => Some(extreme(reasoner, Quantifier::Max, variable, range, [low, high], body)),
         ReduceOp::Min => Some(extreme(reasoner, Quantifier::Min, variable, range, [low, high], body)),
         _ => None,
     })
 }
 
-/// From `start` up to but without `end`. Each part of the body is summed by itself.
-fn sum(reasoner: &mut Reasoner, variable: Term, (start, end): (Term, Term), filter: Term, body: Term) -> Step<Term> {
-    let (constant, mut parts) = body.linear();
-    parts.extend((constant != 0).then_some((Term::ONE, constant)));
-    let (length, mut totals) = ((end - start).larger(0), Vec::new());
-    for (part, factor) in parts {
-        let (condition, then, otherwise) = match *part.node() {
-            Node::Select(condition, then, otherwise) => (condition, then, otherwise),
-            _ => (Term::TRUE, part, Term::ZERO),
-        };
-        let mut total = Term::ZERO;
-        for (condition, value) in [(filter & condition, then), (filter & !condition, otherwise)] {
-            if condition == Term::FALSE || value == Term::ZERO {
-                continue;
-            } else if !value.mentions(variable) {
-                let times = match count(reasoner, variable.within(start, end) & condition, &[variable])? {
-                    Some(times) => times,
-                    None => by_prefixes(reasoner, variable, start, end, condition.flag()).larger(0).smaller(length),
-                };
-                total = total + value * times;
-            } else if value == variable && condition == Term::TRUE {
-                let triangle = |number: Term| (number * (number - 1)).floor_div(2);
-                total = total + start.at_most(end).select(triangle(end) - triangle(start), 0);
-            } else {
-                total = total + by_prefixes(reasoner, variable, start, end, condition.select(value, 0));
-            }
+/// The sum of `summand` over the rounds before the present one, if that has a closed form.
+pub fn sum_of_earlier_rounds(reasoner: &mut Reasoner, summand: Term, counter: Term) -> Step<Option<Term>> {
+    let earlier = Term::variable();
+    let mut sum = Sum { variable: earlier, start: Term::ZERO, end: counter, is_closed: true };
+    let total = sum.of(reasoner, Term::TRUE, summand.with(counter, earlier))?;
+    Ok(sum.is_closed.then_some(total))
+}
+
+/// Sums from `start` up to but without `end`, which must not be below it.
+struct Sum {
+    variable: Term,
+    start: Term,
+    end: Term,
+    /// No part has needed an unknown function so far.
+    is_closed: bool,
+}
+
+impl Sum {
+    /// Each part of `summand` is summed by itself, over the values that satisfy `filter`.
+    fn of(&mut self, reasoner: &mut Reasoner, filter: Term, summand: Term) -> Step<Term> {
+        let Sum { variable, start, end, .. } = *self;
+        let (constant, parts) = summand.linear();
+        let (moving, fixed): (Vec<_>, Vec<_>) = parts.into_iter().partition(|(part, _)| part.mentions(variable));
+        let fixed = Term::combine(constant, fixed);
+        let mut total = if fixed == Term::ZERO { fixed } else { fixed * self.count(reasoner, filter)? };
+        for (part, factor) in moving.into_iter().filter(|_| filter != Term::FALSE) {
+            let own = match *part.node() {
+                Node::Select(condition, then, otherwise) if !otherwise.mentions(variable) => {
+                    self.of(reasoner, filter, otherwise)? + self.of(reasoner, filter & condition, then - otherwise)?
+                }
+                Node::Select(condition, then, otherwise) => {
+                    self.of(reasoner, filter & condition, then)? + self.of(reasoner, filter & !condition, otherwise)?
+                }
+                _ if part == variable && filter == Term::TRUE => {
+                    (end * (end - 1)).floor_div(2) - (start * (start - 1)).floor_div(2)
+                }
+                _ => self.by_prefixes(reasoner, filter.select(part, 0)),
+            };
+            total = total + own * factor;
         }
-        totals.push((total, factor));
+        Ok(total)
     }
-    Ok(Term::combine(0, totals))
+
+    fn count(&mut self, reasoner: &mut Reasoner, filter: Term) -> Step<Term> {
+        let Sum { variable, start, end, .. } = *self;
+        if filter == Term::TRUE {
+            return Ok(end - start);
+        }
+        let times = count(reasoner, variable.within(start, end) & filter, &[variable])?;
+        Ok(times.unwrap_or_else(|| self.by_prefixes(reasoner, filter.flag()).larger(0).smaller(end - start)))
+    }
+
+    /// The difference of two prefix sums. All sums of one summand share those, so they can be split and joined.
+    fn by_prefixes(&mut self, reasoner: &mut Reasoner, summand: Term) -> Term {
+        self.is_closed = false;
+        let (position, knowledge) = (Term::named("position in a sum", &[]), &mut reasoner.knowledge);
+        let summand = summand.with(self.variable, position);
+        let prefix = knowledge.prefix_sums.get(&summand).copied().unwrap_or_else(|| {
+            let prefix = Term::unknown(&[vec![position], parameters(&[summand], position)].concat());
+            knowledge.assume(prefix, prefix.equals((prefix + summand).with(position, position - 1)));
+            knowledge.prefix_sums.insert_mut(summand, prefix);
+            prefix
+        });
+        prefix.with(position, self.end) - prefix.with(position, self.start)
+    }
 }
 
-/// The difference of two prefix sums. All sums of one summand share those, so they can be split and joined.
-fn by_prefixes(reasoner: &mut Reasoner, variable: Term, start: Term, end: Term, summand: Term) -> Term {
-    let (position, knowledge) = (Term::named("position in a sum", &[]), &mut reasoner.knowledge);
-    let summand = summand.with(variable, position);
-    let prefix = knowledge.prefix_sums.get(&summand).copied().unwrap_or_else(|| {
-        let prefix = Term::unknown(&[vec![position], parameters(&[summand], position)].concat());
-        knowledge.assume(prefix, prefix.equals((prefix + summand).with(position, position - 1)));
-        knowledge.prefix_sums.insert_mut(summand, prefix);
-        prefix
-    });
-    start.at_most(end).select(prefix.with(position, end) - prefix.with(position, start), 0)
-}
-
-fn extreme(reasoner: &mut Reasoner, quantifier: Quantifier, variable: Term, range: Term, ends: [Term; 2], body: Term) -> Term {
+fn extreme(
+    reasoner: &mut Reasoner,
+    quantifier: Quantifier,
+    variable: Term,
+    range: Term,
+    ends: [Term; 2],
+    body: Term,
+) -> Term {
     let result = Term::unknown(&parameters(&[range, body], variable));
     let is_within = if quantifier == Quantifier::Max { body.at_most(result) } else { body.at_least(result) };
     let is_attained = !Term::forall(variable, !(range & body.equals(result)));

@@ -154,6 +154,11 @@ fn about_products(terms: &[Term]) -> Vec<Term> {
             Node::Product(left, right) => {
                 multiples.entry(left).or_default().insert((right, term));
                 multiples.entry(right).or_default().insert((left, term));
+                for (one, other) in [(left, right), (right, left)] {
+                    let Node::Select(_, then, otherwise) = *one.node() else { continue };
+                    let constants = [then, otherwise].into_iter().filter(|case| case.as_int().is_some());
+                    lemmas.extend(constants.map(|case| one.equals(case).implies(term.equals(other * case))));
+                }
             }
             Node::Quotient(division, dividend, divisor) | Node::Remainder(division, dividend, divisor)
                 if divisor.as_int().is_none_or(|divisor| divisor <= 0) =>
@@ -169,7 +174,9 @@ fn about_products(terms: &[Term]) -> Vec<Term> {
             _ => {}
         }
     }
-    let root = |&term: &Term| matches!(*term.node(), Node::Product(left, right) if left == right).then(|| term.node().children()[0]);
+    let root = |&term: &Term| {
+        matches!(*term.node(), Node::Product(left, right) if left == right).then(|| term.node().children()[0])
+    };
     for (low, high) in pairs(&terms.iter().filter_map(root).collect::<Vec<_>>()) {
         lemmas.push(high.equals(low + 1).implies((high * high).equals((low + 1) * (low + 1))));
     }

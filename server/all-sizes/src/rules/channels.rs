@@ -72,13 +72,21 @@ impl<'a> Channels<'a> {
     }
 
     /// The acting rank's sends, or receives, on one channel: all of them, or those `before` an instance.
-    fn count(&self, reasoner: &mut Reasoner, sends: bool, peer: Term, label: [Term; 2], before: Option<&Site>) -> Step<Term> {
+    fn count(
+        &self,
+        reasoner: &mut Reasoner,
+        sends: bool,
+        peer: Term,
+        label: [Term; 2],
+        before: Option<&Site>,
+    ) -> Step<Term> {
         let mut total = Term::ZERO;
         for (_, site, transfer) in self.transfers(sends) {
             let (place, rounds) = (&site.place, site.place.fresh_rounds(self.depth));
             let at_instance = |term| place.at(term, Term::RANK, &rounds);
             let is_earlier = before.map_or(Term::TRUE, |end| place.precedes(&rounds, &end.place, &end.place.counters));
-            let on_channel = transfer.peer.map_or(Term::TRUE, |own| at_instance(own).equals(peer)) & self.has_label(transfer, label, at_instance);
+            let on_channel = transfer.peer.map_or(Term::TRUE, |own| at_instance(own).equals(peer))
+                & self.has_label(transfer, label, at_instance);
             let formula = place.at(place.guard, Term::RANK, &rounds) & on_channel & is_earlier;
             let reason = "the messages that this loop sends to each rank, or receives, could not be counted";
             let uncounted = || Failure::at(place.span, reason);
@@ -154,7 +162,8 @@ impl End {
 
 /// That a receive's tag or communicator does not match a send's.
 pub fn tags_differ((send, at_send): Side, (receive, at_receive): Side) -> Term {
-    let tags = send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)));
+    let tags =
+        send.tag.zip(receive.tag).map_or(Term::FALSE, |(sent, wanted)| at_send(sent).differs(at_receive(wanted)));
     tags | send.communicator.differs(receive.communicator)
 }
 

@@ -55,9 +55,10 @@ fn first_failure(channels: &Channels, message: &Message, guess: Guess, guesses: 
     for (sender, send_site, send) in channels.transfers(true) {
         let earlier = guesses.iter().filter(|earlier| comes_first(channels.sites[earlier.receiver], send_site));
         let known = message.send.at(send_site, Term::all(earlier.map(|earlier| earlier.holds)));
-        let arrives = receive.deliveries(guess.holds, send).into_iter().map(|(taken, given)| {
-            message.receive.at(site, taken).equals(message.send.at(send_site, given))
-        });
+        let arrives = receive
+            .deliveries(guess.holds, send)
+            .into_iter()
+            .map(|(taken, given)| message.receive.at(site, taken).equals(message.send.at(send_site, given)));
         cases.push(message.send.is(sender) & known & Term::all(arrives.collect::<Vec<_>>()));
     }
     message.exists & message.receive.is(guess.receiver) & Term::any(cases) & !message.receive.at(site, guess.holds)
@@ -65,5 +66,7 @@ fn first_failure(channels: &Channels, message: &Message, guess: Guess, guesses: 
 
 /// Whether the receive is complete before the send starts, in the same round of the loops round it.
 fn comes_first(receive: &Site, send: &Site) -> bool {
-    !receive.is_immediate() && receive.place.order < send.place.order && send.place.counters.starts_with(&receive.place.counters)
+    !receive.is_immediate()
+        && receive.place.order < send.place.order
+        && send.place.counters.starts_with(&receive.place.counters)
 }

@@ -13,10 +13,13 @@ impl Prover<'_, '_> {
     /// Either all members run one item of `group`, or none does.
     pub(super) fn collective(&mut self, group: &[Item], frame: &Frame) -> Step {
         let call = self.agree(group)?;
-        let (name, who) = (call.kind.name(), if call.communicator.is_whole() { "rank" } else { "member of the communicator" });
+        let (name, who) =
+            (call.kind.name(), if call.communicator.is_whole() { "rank" } else { "member of the communicator" });
         let argument = match call.kind {
             ActionKind::Finalize => "Every rank calls `Finalize`, with nothing pending.".to_owned(),
-            _ if call.collective().is_none_or(|kind| kind == Collective::Barrier) => format!("Every {who} joins the same `{name}`."),
+            _ if call.collective().is_none_or(|kind| kind == Collective::Barrier) => {
+                format!("Every {who} joins the same `{name}`.")
+            }
             _ => format!("Every {who} joins the same `{name}`, with arguments that agree."),
         };
         self.record(group[0].place().span, frame, argument);
@@ -39,7 +42,10 @@ impl Prover<'_, '_> {
             self.reasoner.refute(call.communicator.has(other) & place.guard & Term::any(clashes), place.span, goal)?;
         }
         let first = calls[0].1;
-        if calls.iter().any(|(_, call)| call.kind != first.kind || call.communicator.number != first.communicator.number) {
+        if calls
+            .iter()
+            .any(|(_, call)| call.kind != first.kind || call.communicator.number != first.communicator.number)
+        {
             return Err(Failure::at(span, "no rule covers collectives that depend on more than the rank"));
         }
         self.learn_results(&calls)?;

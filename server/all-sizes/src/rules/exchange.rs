@@ -36,8 +36,11 @@ impl Prover<'_, '_> {
         if !self.reasoner.is_impossible(overtakes)? {
             // Messages with different tags may pass each other, so each tag has a channel of its own.
             let has_tags = channels.transfers(false).all(|(_, _, receive)| receive.tag.is_some());
-            let failure =
-                self.reasoner.failure(&[overtakes], channels.span(), "each message meets a receive with its tag and communicator");
+            let failure = self.reasoner.failure(
+                &[overtakes],
+                channels.span(),
+                "each message meets a receive with its tag and communicator",
+            );
             if !has_tags || self.has_learnt_payloads(&channels) {
                 return Err(failure);
             }

@@ -62,7 +62,10 @@ impl Prover<'_, '_> {
             return Ok(());
         }
         let span = sites.iter().find(|site| site.is_wildcard()).map_or(items[0].place().span, |site| site.place.span);
-        Err(Failure::at(span, "no rule covers a wildcard that several ranks serve, among other messages whose order matters"))
+        Err(Failure::at(
+            span,
+            "no rule covers a wildcard that several ranks serve, among other messages whose order matters",
+        ))
     }
 
     fn count_or_fail(&mut self, site: &Site, formula: Term, variables: &[Term]) -> Step<Term> {

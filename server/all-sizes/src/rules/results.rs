@@ -20,16 +20,23 @@ impl Prover<'_, '_> {
             return Ok(());
         }
         for &(place, call) in calls {
-            let [Some(first), Some(element), Some(length)] = FIELDS.map(|field| call.takes.value(field)) else { continue };
+            let [Some(first), Some(element), Some(length)] = FIELDS.map(|field| call.takes.value(field)) else {
+                continue;
+            };
             let [first, element, length] = [first, element, length].map(|result| self.reasoner.resolve(result));
             // A result that all ranks share is stated as rank 0 has it, since its facts cannot speak of the rank.
             let viewed = |term: Term| if first.is_shared() { term.on(Term::ZERO) } else { term };
             let gets_it = match call.collective() {
-                Some(Collective::Reduce | Collective::Gather) => call.root.map_or(Term::FALSE, |root| root.equals(call.communicator.rank)),
+                Some(Collective::Reduce | Collective::Gather) => {
+                    call.root.map_or(Term::FALSE, |root| root.equals(call.communicator.rank))
+                }
                 Some(Collective::Exscan) => call.communicator.rank.above(0),
                 _ => Term::TRUE,
             };
-            let context = Term::RANK.is_rank() & place.guard & gets_it & call.gives.count.map_or(Term::TRUE, |count| count.above(0));
+            let context = Term::RANK.is_rank()
+                & place.guard
+                & gets_it
+                & call.gives.count.map_or(Term::TRUE, |count| count.above(0));
             let equations = match call.collective() {
                 Some(Collective::Reduce | Collective::Allreduce | Collective::Scan | Collective::Exscan) => {
                     self.reduction(calls, call, length)?
@@ -37,7 +44,13 @@ impl Prover<'_, '_> {
                 _ => movement(calls, call).unwrap_or_default(),
             };
             for (field, condition, value) in equations {
-                let result = if field == Field::First { first } else if field == Field::Element { element } else { length };
+                let result = if field == Field::First {
+                    first
+                } else if field == Field::Element {
+                    element
+                } else {
+                    length
+                };
                 self.reasoner.knowledge.assume(result, viewed((context & condition).implies(result.equals(value))));
             }
         }
@@ -49,7 +62,10 @@ impl Prover<'_, '_> {
         use Collective::{Allgather, Allgatherv, Allreduce, Bcast};
         let results: Vec<Term> = calls.iter().filter_map(|(_, call)| call.takes.value(field)).collect();
         let (knowledge, call) = (&mut self.reasoner.knowledge, calls[0].1);
-        let (Some(&first), Some(Bcast | Allreduce | Allgather | Allgatherv)) = (results.first(), call.collective()) else { return };
+        let (Some(&first), Some(Bcast | Allreduce | Allgather | Allgatherv)) = (results.first(), call.collective())
+        else {
+            return;
+        };
         if !call.communicator.is_whole() {
             let common = Term::unknown(&[&call.communicator.colours[..], &first.node().children()[1..]].concat());
             for (&(place, _), result) in calls.iter().zip(results) {
@@ -64,7 +80,8 @@ impl Prover<'_, '_> {
             return;
         }
         // The ranks agree on the root, so rank 0's is everyone's.
-        let roots = calls.iter().filter_map(|(place, call)| Some((place.guard.on(Term::ZERO), call.root?.on(Term::ZERO))));
+        let roots =
+            calls.iter().filter_map(|(place, call)| Some((place.guard.on(Term::ZERO), call.root?.on(Term::ZERO))));
         let root = by_cases(roots.collect());
         let untracked = Term::unknown(&first.node().children());
         knowledge.mark_untracked(untracked);
@@ -98,7 +115,9 @@ impl Prover<'_, '_> {
             } else {
                 communicator.has(giver) & takes_part
             };
-            equations.extend(aggregate(self.reasoner, operation, giver, range, value)?.map(|total| (field, condition, total)));
+            equations.extend(
+                aggregate(self.reasoner, operation, giver, range, value)?.map(|total| (field, condition, total)),
+            );
         }
         let common_length = given(calls, Field::Elements, giver).filter(|length| !length.mentions(giver));
         equations.extend(common_length.map(|length| (Field::Elements, Term::TRUE, length)));
@@ -133,7 +152,9 @@ fn movement(calls: &[Call], call: &CollectiveCall) -> Option<Equations> {
             let block = given(calls, Field::Elements, giver).or(count).unwrap_or(Term::ONE);
             (block, communicator.size, index.floor_div(block), index.modulo(block))
         }
-        Collective::Scatter => (call.takes.count?, Term::ONE, call.root?, communicator.rank * call.takes.count? + index),
+        Collective::Scatter => {
+            (call.takes.count?, Term::ONE, call.root?, communicator.rank * call.takes.count? + index)
+        }
         Collective::Alltoall => {
             (count?, communicator.size, index.floor_div(count?), communicator.rank * count? + index.modulo(count?))
         }

@@ -40,7 +40,12 @@ impl Prover<'_, '_> {
         let (span, depth) = (stages[0].site.place.span, frame.depth());
         let loops = headers(items);
         let sends = || sites(items).into_iter().filter_map(|site| Some((site, site.send()?)));
-        let any_sent = |(site, send): (&'a Site, &'a Transfer), rank| Sent { site, send, rank, rounds: site.place.fresh_rounds(depth) };
+        let any_sent = |(site, send): (&'a Site, &'a Transfer), rank| Sent {
+            site,
+            send,
+            rank,
+            rounds: site.place.fresh_rounds(depth),
+        };
         let runs = |stage: &Stage| stage.header.place.guard;
         let mut faults = Vec::new();
         for (position, stage) in stages.iter().enumerate() {
@@ -48,7 +53,9 @@ impl Prover<'_, '_> {
             let skips_a_round = stage.header.is_running() & !stage.site.place.guard;
             // The stop comes from a send that is made after any loop, or in its last round.
             let stops = sends().map(|(site, send)| {
-                let last = |counter: &Term| loops.iter().find(|own| own.counter == *counter).map(|own| own.last.on(stage.source));
+                let last = |counter: &Term| {
+                    loops.iter().find(|own| own.counter == *counter).map(|own| own.last.on(stage.source))
+                };
                 let rounds = site.place.counters.iter().map(|counter| last(counter).unwrap_or(*counter)).collect();
                 let sent = Sent { site, send, rank: stage.source, rounds };
                 sent.links(&loops).implies(sent.reaches_acting_rank() & !stage.goes_on(&sent))
@@ -62,14 +69,20 @@ impl Prover<'_, '_> {
                 later.reaches_acting_rank() & sent.site.place.precedes(&sent.rounds, &later.site.place, &later.rounds)
             }));
             let is_taken = stages.iter().map(|stage| {
-                let sides = ((sent.send, &(|term| sent.at(term)) as &dyn Fn(Term) -> Term), (stage.receive, &(|term| term) as &dyn Fn(Term) -> Term));
+                let sides = (
+                    (sent.send, &(|term| sent.at(term)) as &dyn Fn(Term) -> Term),
+                    (stage.receive, &(|term| term) as &dyn Fn(Term) -> Term),
+                );
                 let fits = !tags_differ(sides.0, sides.1) & !overflows(sides.0, sides.1);
                 runs(stage) & stage.source.equals(sender) & fits & is_followed.implies(stage.goes_on(&sent))
             });
             faults.push(arrives & !Term::any(is_taken.collect::<Vec<_>>()));
         }
-        let against = |order: fn(Term, Term) -> Term| Term::any(stages.iter().map(|stage| runs(stage) & order(stage.source, Term::RANK)));
-        let is_tree = self.reasoner.is_impossible(against(Term::at_least))? || self.reasoner.is_impossible(against(Term::at_most))?;
+        let against = |order: fn(Term, Term) -> Term| {
+            Term::any(stages.iter().map(|stage| runs(stage) & order(stage.source, Term::RANK)))
+        };
+        let is_tree = self.reasoner.is_impossible(against(Term::at_least))?
+            || self.reasoner.is_impossible(against(Term::at_most))?;
         for fault in faults {
             if !is_tree || !self.reasoner.is_impossible(fault)? {
                 return Err(Failure::unshown(span, "each stage is sent a stop message, and nothing after it"));
@@ -85,7 +98,8 @@ impl Prover<'_, '_> {
 
 /// `None` unless all calls are blocking messages within one loop at most, and each receive is that of a stage.
 fn stages(items: &[Item], depth: usize) -> Option<Vec<Stage<'_>>> {
-    let is_plain = |site: &&Site| site.peer().is_some() && !site.is_immediate() && site.place.counters.len() <= depth + 1;
+    let is_plain =
+        |site: &&Site| site.peer().is_some() && !site.is_immediate() && site.place.counters.len() <= depth + 1;
     let mut stages = Vec::new();
     for item in items {
         let calls = Some(item.sites()).filter(|calls| calls.iter().all(is_plain))?;

@@ -63,6 +63,11 @@ impl Prover<'_, '_> {
 
         let counter = header.counter;
         let mut leaves = !knowledge.resolve(header.continues.with(counter, counter + 1));
+        let succeeds = |term: &Term| {
+            term.mentions(counter) && self.program.notes.polls.iter().any(|poll| poll.symbol() == term.symbol())
+        };
+        let successes: Vec<_> = leaves.subterms().into_iter().filter(succeeds).map(|poll| (poll, Term::ONE)).collect();
+        leaves = leaves.substitute(&successes);
         let is_free = |term: Term| knowledge.is_choice(term) && term.mentions(counter);
         let mut variables = Vec::new();
         // Outermost first: an untracked function of a free value is free too.
@@ -76,7 +81,8 @@ impl Prover<'_, '_> {
             }
         }
         let is_running = header.place.guard & counter.at_least(0);
-        Ok(!variables.is_empty() && self.reasoner.is_impossible(is_running & !witness(leaves, &variables))?)
+        let has_say = !variables.is_empty() || !successes.is_empty();
+        Ok(has_say && self.reasoner.is_impossible(is_running & !witness(leaves, &variables))?)
     }
 }
 

@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use portent_all_sizes::{Outcome, prove};
-use portent_futures::{Budget, Model};
+use portent_all_sizes::{Outcome, Proof, prove};
+use portent_futures::{Budget, Code, Model};
 
 use crate::mutants::{compose, mutate};
 use crate::{explored, fault, model, protocols, solver};
@@ -43,7 +43,7 @@ fn every_proved_mutant_passes_the_explorer() {
             mutant = mutate(&mutant, &mut rng);
         }
         match prove(&mutant, &mut solver, &Budget::default()) {
-            Outcome::Proved(_) => confirm(&mutant, seed, &mut tally),
+            Outcome::Proved(proof) => confirm(&mutant, &proof, seed, &mut tally),
             Outcome::Unproved(gap) => {
                 let is_faulty = |size: &&u32| {
                     is_feasible(&mutant, **size) && fault(&explored(&mutant, **size, MOST_STATES)).is_some()
@@ -60,7 +60,7 @@ fn every_proved_mutant_passes_the_explorer() {
     assert!(tally.proved >= 15 && tally.exposed_beyond_six >= 5 && tally.cut_short * 3 < tally.searches, "{tally:?}");
 }
 
-fn confirm(mutant: &Model, seed: u64, tally: &mut Tally) {
+fn confirm(mutant: &Model, proof: &Proof, seed: u64, tally: &mut Tally) {
     tally.proved += 1;
     for size in (2..=13).chain(LARGE_SIZES).filter(|&size| is_feasible(mutant, size)) {
         let exploration = explored(mutant, size, MOST_STATES);
@@ -72,6 +72,10 @@ fn confirm(mutant: &Model, seed: u64, tally: &mut Tally) {
             exploration.undecided,
             text(mutant)
         );
+        for broken in exploration.faults.iter().filter(|fault| fault.code == Code::Property) {
+            let is_proved = proof.properties.iter().any(|name| broken.message.contains(&format!("`{name}`")));
+            assert!(!is_proved, "seed {seed} was proved, but at size {size}: {}\n{}", broken.message, text(mutant));
+        }
         tally.searches += 1;
         tally.cut_short += u32::from(exploration.limit.is_some());
     }

@@ -42,7 +42,10 @@ fn the_argument_has_a_line_for_each_phase() {
 #[test]
 fn the_elections_properties_follow_from_its_invariants() {
     let names = proof(&protocol("election")).properties;
-    assert_eq!(names.iter().map(|name| &**name).collect::<Vec<_>>(), ["knowsMax", "oneLeader", "someones", "highest"]);
+    assert_eq!(
+        names.iter().map(|name| &**name).collect::<Vec<_>>(),
+        ["knowsMax", "oneLeader", "allHear", "someones", "highest"]
+    );
 }
 
 #[test]
@@ -73,7 +76,7 @@ fn a_service_need_not_end_if_it_says_so() {
     let service =
         "process Serve() = ((rank == 0) -> send(1, 0) <> ((rank == 1) -> recv(0, 0) <> skip)) . barrier() . Serve();";
     proof(&format!("{service} model Service {{ nonterminating; run Serve(); }}"));
-    assert!(crate::gap(&format!("{service} model Service {{ run Serve(); }}")).reason.contains("not shown to end"));
+    assert!(crate::gap(&format!("{service} model Service {{ run Serve(); }}")).reason.contains("this loop ends"));
 }
 
 #[test]
@@ -92,7 +95,7 @@ fn a_word_that_all_ranks_read_may_be_compared() {
     let run =
         |sum: &str| format!("model Word {{ run {sum} seq<int> word . (word == [121, 101]) -> barrier() <> skip; }}");
     proof(&run("sum shared"));
-    assert!(crate::gap(&run("sum")).reason.contains("skip a collective"));
+    assert!(crate::gap(&run("sum")).reason.contains("skips a collective"));
 }
 
 #[test]
@@ -103,4 +106,34 @@ fn a_count_that_may_be_negative_is_the_assumption_that_the_explorer_makes() {
         assert_eq!(proof.assumptions.iter().count(), n_assumptions, "{text}");
         assert_eq!(proof.assumptions, crate::explored(&crate::model(&text), 3, 1000).assumptions, "{text}");
     }
+}
+
+#[test]
+fn every_property_of_a_protocol_is_proved() {
+    for name in ["chain-sum", "tree-sum"] {
+        let model = model(&protocol(name));
+        assert_eq!(proof(&protocol(name)).properties.len(), model.properties.len() + model.invariants.len(), "{name}");
+    }
+}
+
+#[test]
+fn a_result_that_is_wrong_only_among_many_is_not_proved() {
+    let chain = protocol("chain-sum");
+    for (old, new, property) in [
+        ("Pass(x + v)", "Pass(x + v + rank / 40)", "prefix"),
+        ("r <= rank; v[r]", "r <= min(rank, 40); v[r]", "prefix"),
+        (". returns(total)", ". ((rank != 40) -> returns(total) <> skip)", "allReturn"),
+        (". returns(total)", ". ((rank == 40) -> stop <> skip) . returns(total)", "allReturn"),
+        ("exactly size - 1", "exactly min(size, 40) - 1", "messages"),
+    ] {
+        assert!(chain.contains(old), "{old}");
+        assert!(!proof(&chain.replace(old, new)).properties.contains(&property.into()), "{new}");
+    }
+}
+
+#[test]
+fn a_recursive_function_is_a_loop() {
+    let width = "function int width(int p) = 2 * p <= size ? width(2 * p) : p;";
+    proof(&format!("{width} model Last {{ run bcast(width(1) - 1) . assert(2 * width(1) > size); }}"));
+    assert!(crate::gap(&format!("{width} model Stuck {{ run bcast(width(0)); }}")).reason.contains("ends"));
 }

@@ -83,7 +83,27 @@ fn an_election_that_is_too_short_or_states_too_little() {
     gap(&election.replace("(n < size)", "(n < size - 2)"));
     gap(&election.replace(" distinct", ""));
     let wrong = gap(&election.replace("<= n; v[r]", "<= n + 1; v[r]"));
-    assert_eq!(wrong.reason, "the invariant `highest` may be false when its loop starts");
+    assert_eq!(wrong.reason, "Portent could not show that the invariant `highest` holds when its loop starts");
     gap(&election
         .replace("invariant someones: Elect(?h, _, _) implies", "property someones: always Elect(?h, _, _) implies"));
+}
+
+#[test]
+fn a_sum_that_counts_other_ranks_than_those_that_report() {
+    check("counted-by-reduction", "rank % 4 == 1 ? 1", "rank % 4 == 1 && rank < 20 ? 1", Code::BufferingDeadlock, 22);
+}
+
+#[test]
+fn a_stream_that_is_stopped_twice_or_never() {
+    for (old, new) in
+        [("(tag == 9) -> Down(9)", "(tag == 9) -> Down(9) . Down(9)"), ("-> Down(9) <>", "-> Down(9 + rank / 30) <>")]
+    {
+        gap(&protocol("filters").replace(old, new));
+    }
+}
+
+#[test]
+fn a_collective_that_part_of_a_communicator_skips() {
+    check("rows-and-columns", "(rank % 4 == 0) ->", "(rank % 4 == 0 && rank < 24) ->", Code::CollectiveMismatch, 25);
+    gap(&protocol("rows-and-columns").replace("0, comm: row) <> skip);", "0) <> skip);"));
 }

@@ -54,9 +54,7 @@ impl<'a> Context<'a> {
             None => Expected::Item,
             Some(_) if self.last.is_some_and(names_something) => Expected::Nothing,
             Some(_)
-                if self
-                    .last
-                    .is_some_and(|last| last.is("shared") || Quantifier::from_name(&last.text).is_some()) =>
+                if self.last.is_some_and(|last| last.is("shared") || Quantifier::from_name(&last.text).is_some()) =>
             {
                 Expected::Type
             }
@@ -125,9 +123,7 @@ impl<'a> Context<'a> {
             ("in", _) if frame.expected == Expected::Type => frame.expected = Expected::Value,
             (".", _) => frame.expected = frame.after_sum.take().unwrap_or(frame.expected),
             ("where" | "implies" | "on", _) if frame.expected == Expected::Property => frame.expected = Expected::Value,
-            (_, [.., quantifier, _]) if Quantifier::from_name(&quantifier.text).is_some() => {
-                frame.binds = Some(text)
-            }
+            (_, [.., quantifier, _]) if Quantifier::from_name(&quantifier.text).is_some() => frame.binds = Some(text),
             _ => {}
         }
     }

@@ -100,16 +100,8 @@ pub(super) const VALUES: &[Word] = &[
         "(\\\\exists int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
         "Whether the body holds for some value in the range.",
     ),
-    (
-        "\\sum",
-        "(\\\\sum int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
-        "The sum of the body over the range.",
-    ),
-    (
-        "\\max",
-        "(\\\\max int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",
-        "The largest value of the body over the range.",
-    ),
+    ("\\sum", "(\\\\sum int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)", "The sum of the body over the range."),
+    ("\\max", "(\\\\max int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)", "The largest value of the body over the range."),
     (
         "\\min",
         "(\\\\min int ${1:r}; ${2:0 <= r && r < \\\\size}; $3)",

@@ -163,8 +163,12 @@ impl<'a> Search<'a> {
             .with_solver(|solver| (portent_all_sizes::prove(&self.model, solver, &budget), solver.take_stall()));
         let is_cut_short = matches!(outcome, Outcome::Interrupted(_));
         if has_stalled && is_cut_short {
-            outcome =
-                Outcome::Unproved(Gap { span: Span::NONE, reason: Reason::TimedOut.to_string(), advice: None, sizes: Vec::new() });
+            outcome = Outcome::Unproved(Gap {
+                span: Span::NONE,
+                reason: Reason::TimedOut.to_string(),
+                advice: None,
+                sizes: Vec::new(),
+            });
         }
         self.remember(cache, key, Arc::new((places, outcome.clone())), is_cut_short);
         outcome

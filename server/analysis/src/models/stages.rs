@@ -139,7 +139,8 @@ fn prove_all_sizes(work: &Work, _: u32) {
         work.add(work.search.follow_up(outcome.suspected_sizes().iter().copied().filter(|size| !done.contains(size))));
         outcome
     });
-    let unproved = |Undecided { span, reason }| Outcome::Unproved(Gap { span, reason, advice: None, sizes: Vec::new() });
+    let unproved =
+        |Undecided { span, reason }| Outcome::Unproved(Gap { span, reason, advice: None, sizes: Vec::new() });
     lock(work.evidence).all_sizes = Some(attempt.unwrap_or_else(unproved));
 }
 

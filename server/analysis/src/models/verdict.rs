@@ -220,7 +220,13 @@ impl Evidence {
             }
             (Some(Outcome::Unproved(gap)), Status::Checked) => {
                 let advice = gap.advice.as_ref().map_or(String::new(), |advice| format!(" {advice}"));
-                missing(gap.span, &format!("{}. The program may well be right, as no size that was checked has a fault.{advice}", gap.reason))
+                missing(
+                    gap.span,
+                    &format!(
+                        "{}. The program may well be right, as no size that was checked has a fault.{advice}",
+                        gap.reason
+                    ),
+                )
             }
             (Some(Outcome::Interrupted(Interrupt::Cancelled)), Status::Checked) => {
                 missing(Span::NONE, "the check was cancelled")

@@ -54,9 +54,7 @@ impl Lowering<'_> {
         use Builtin::*;
         match &*expr.kind {
             ExprKind::Var(name) if let Some(Binding::Value(_, sort)) = self.binding(name) => *sort,
-            ExprKind::Bool(_)
-            | ExprKind::Unary(UnaryOp::Not, _)
-            | ExprKind::Builtin(Contains, _) => Sort::Boolean,
+            ExprKind::Bool(_) | ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Builtin(Contains, _) => Sort::Boolean,
             ExprKind::Quantified { quantifier, .. } if quantifier.is_logical() => Sort::Boolean,
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Implies, ..) => Sort::Boolean,
             ExprKind::Binary(op, ..) if op.is_comparison() => Sort::Boolean,
@@ -200,7 +198,9 @@ impl Lowering<'_> {
                 Ok(match quantifier {
                     Quantifier::Forall => any([not(&applies), lowering.scalar(body, Sort::Boolean)?]),
                     Quantifier::Exists => all([applies, lowering.scalar(body, Sort::Boolean)?]),
-                    Quantifier::NumOf => conditional(&all([applies, lowering.scalar(body, Sort::Boolean)?]), &int(1), &int(0)),
+                    Quantifier::NumOf => {
+                        conditional(&all([applies, lowering.scalar(body, Sort::Boolean)?]), &int(1), &int(0))
+                    }
                     _ => conditional(&applies, &lowering.scalar(body, Sort::Int)?, &neutral),
                 })
             })?);

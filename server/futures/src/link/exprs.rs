@@ -6,7 +6,8 @@ use super::checker::{Checker, Local};
 use super::{Meaning, Target};
 use crate::spelling::closest;
 use crate::{
-    BinaryOp, Builtin, ClauseKind, Code, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Span, Type, UnaryOp, Value,
+    BinaryOp, Builtin, ClauseKind, Code, Datatype, Expr, ExprKind, Ident, Name, Quantifier, ReduceOp, Span, Type,
+    UnaryOp, Value,
 };
 
 pub(super) type Typed = (Expr, Type);
@@ -172,7 +173,14 @@ impl Checker<'_> {
         (ExprKind::Index(collection, self.expect(index, &key, "this index")), element)
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, ty: &Type, name: Ident, range: &Expr, body: &Expr) -> (ExprKind, Type) {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        ty: &Type,
+        name: Ident,
+        range: &Expr,
+        body: &Expr,
+    ) -> (ExprKind, Type) {
         self.scoped(|checker| {
             let (variable, scope) = (name.name.clone(), name.span);
             checker.locals.push(Local { name, ty: ty.clone(), scope, is_per_rank: false });

@@ -393,11 +393,14 @@ impl Parser {
 }
 
 fn misplaced_word(word: &str) -> String {
-    let known = WORDS.map(|(word, _)| word).into_iter().chain(["\\old"]).chain(Quantifier::ALL.iter().map(|own| own.name()));
+    let known =
+        WORDS.map(|(word, _)| word).into_iter().chain(["\\old"]).chain(Quantifier::ALL.iter().map(|own| own.name()));
     match word {
         "_" | "any" => format!("`{word}` can only be a whole argument of an action"),
         "\\old" => "write `\\old(e)`".to_owned(),
-        _ if Quantifier::from_name(word).is_some() => format!("a quantifier stands in brackets: `({word} int i; range; body)`"),
+        _ if Quantifier::from_name(word).is_some() => {
+            format!("a quantifier stands in brackets: `({word} int i; range; body)`")
+        }
         _ => match crate::spelling::closest(word, known) {
             Some(meant) => format!("there is no `{word}`; did you mean `{meant}`?"),
             None => format!("there is no `{word}` in annotations"),

@@ -62,8 +62,10 @@ impl Generator {
             10 => Expr::unary(UnaryOp::Not, self.boolean(below)),
             11 => Expr::conditional(self.boolean(below), self.boolean(below), self.boolean(below)),
             _ => {
-                let (quantifier, range) =
-                    (self.pick(&[Quantifier::Forall, Quantifier::Exists]), Expr::builtin(Builtin::Contains, [Expr::var("xs"), Expr::var("b")]));
+                let (quantifier, range) = (
+                    self.pick(&[Quantifier::Forall, Quantifier::Exists]),
+                    Expr::builtin(Builtin::Contains, [Expr::var("xs"), Expr::var("b")]),
+                );
                 ExprKind::Quantified {
                     quantifier,
                     ty: Type::Int,

@@ -6,7 +6,14 @@ use portent_futures::{Expr, Name, Quantifier, Type};
 use super::{Encoder, Sort, Term, Text, numeral};
 
 impl Encoder<'_> {
-    pub(super) fn aggregate(&mut self, quantifier: Quantifier, ty: &Type, variable: &Name, range: &Expr, body: &Expr) -> Term {
+    pub(super) fn aggregate(
+        &mut self,
+        quantifier: Quantifier,
+        ty: &Type,
+        variable: &Name,
+        range: &Expr,
+        body: &Expr,
+    ) -> Term {
         let what = format!("`{quantifier}` in full");
         self.approximate(&what);
         let domain = Domain::with_filter(ty, variable, range).filter(|_| !self.script.is_within_quantifier());
@@ -46,14 +53,22 @@ impl Encoder<'_> {
     }
 
     /// The difference of two prefix sums. Sums with one body share those, so they can be split and joined.
-    fn sum(&mut self, variable: &Name, placeholder: &Text, [low, high]: [&Expr; 2], filter: &[&Expr], body: &Expr) -> Text {
+    fn sum(
+        &mut self,
+        variable: &Name,
+        placeholder: &Text,
+        [low, high]: [&Expr; 2],
+        filter: &[&Expr],
+        body: &Expr,
+    ) -> Text {
         let (holds, summand) = self.candidate(variable, placeholder, filter, body);
         let function = format!("prefix{}", self.symbol(&format!("{placeholder} {holds} {summand}").into()));
         let (low, high) = (self.int(low), self.int(high));
         let mut ends = Vec::new();
         for point in [&low, &high] {
             let next = self.script.int(format!("(+ {point} 1)"));
-            let [before, after] = [point.clone(), next].map(|end| self.script.uninterpreted(&function, &[end], Sort::Int));
+            let [before, after] =
+                [point.clone(), next].map(|end| self.script.uninterpreted(&function, &[end], Sort::Int));
             let (holds, summand) = self.candidate(variable, point, filter, body);
             self.script.lemma(&format!("(= {after} (+ {before} (ite {holds} {summand} 0)))"));
             ends.push((before, after));
