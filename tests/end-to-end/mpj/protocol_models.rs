@@ -4,6 +4,7 @@ use crate::tools::{Compiled, Ending, Report, java_files, repository};
 
 /// Each program with a size, and the lines that it prints, sorted.
 const RUNS: &[(&str, usize, &[&str])] = &[
+    ("BinomialSum", 5, &["the sum is 15"]),
     ("Cannon", 4, &["element 0 is 7", "element 1 is 10", "element 2 is 15", "element 3 is 22"]),
     ("Election", 3, &["rank 0 follows 0", "rank 1 follows 0", "rank 2 follows 0"]),
     ("HaloExchange", 2, &["heat 1024.0"]),

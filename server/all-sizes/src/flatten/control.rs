@@ -61,26 +61,20 @@ impl Flattener<'_, '_> {
             } else {
                 self.run_loop(definition, &args, guard, members)
             };
+            let left = left.and_then(|left| self.resume(left, cycle));
             self.active.pop();
-            for jump in left? {
-                match jump.target {
-                    Target::Resume(items, scope) if self.stays(&items, cycle) => {
-                        jumps.extend(self.run_sequence(&items, scope, jump.guard, cycle, false)?);
-                    }
-                    _ => jumps.push(jump),
-                }
-            }
+            jumps.extend(left?);
         }
         Ok(jumps)
     }
 
-    /// Runs what stands in a loop's text but comes after it.
-    pub fn resume(&mut self, exits: Vec<Jump>) -> Step<Vec<Jump>> {
+    /// Runs what stands in a loop's text but comes after it, as far as that is within `cycle`.
+    pub fn resume(&mut self, exits: Vec<Jump>, cycle: Option<&Cycle>) -> Step<Vec<Jump>> {
         let mut jumps = Vec::new();
         for jump in exits {
             match jump.target {
-                Target::Resume(items, scope) => {
-                    jumps.extend(self.run_sequence(&items, scope, jump.guard, None, false)?)
+                Target::Resume(items, scope) if self.stays(&items, cycle) => {
+                    jumps.extend(self.run_sequence(&items, scope, jump.guard, cycle, false)?);
                 }
                 _ => jumps.push(jump),
             }

@@ -49,7 +49,7 @@ impl Flattener<'_, '_> {
         let outer = (std::mem::take(&mut self.program), std::mem::take(&mut self.counters), self.probe.take());
         self.active.push(name.clone());
         let exits = self.run_loop(&definition, &args, Term::TRUE, [name.clone()].into());
-        let exits = exits.and_then(|exits| self.resume(exits));
+        let exits = exits.and_then(|exits| self.resume(exits, None));
         self.active.pop();
         self.hoisted.extend(std::mem::take(&mut self.program.notes));
         (self.program, self.counters, self.probe) = outer;

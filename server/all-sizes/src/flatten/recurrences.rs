@@ -45,9 +45,9 @@ impl Flattener<'_, '_> {
 
     /// A sequence in which each round sets an element that no other round does.
     fn as_filled(&mut self, Recurrence { head, first, next }: Recurrence, counter: Term) -> Step<Option<Term>> {
-        let Node::Select(condition, mut element, otherwise) = *next.node() else { return Ok(None) };
+        let (condition, mut element) = assignment(head, next);
         let round = condition.conjuncts().into_iter().find_map(|conjunct| conjunct.solution(counter));
-        let Some(round) = round.filter(|_| otherwise == head) else { return Ok(None) };
+        let Some(round) = round else { return Ok(None) };
         // Offsets are often each worked out from the one before, which the round before has set. The first round may
         // be left out, as it has none before it.
         let skipped =
@@ -124,6 +124,17 @@ impl Flattener<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// When `next` differs from `head`, and what it is then.
+fn assignment(head: Term, next: Term) -> (Term, Term) {
+    let (condition, value) = match *next.node() {
+        Node::Select(condition, then, otherwise) if otherwise == head => (condition, then),
+        Node::Select(condition, then, otherwise) if then == head => (!condition, otherwise),
+        _ => return (Term::TRUE, next),
+    };
+    let (inner, value) = assignment(head, value);
+    (condition & inner, value)
 }
 
 /// A variable that each round sets afresh. The form is circular, and is refused, if the new value uses the old.

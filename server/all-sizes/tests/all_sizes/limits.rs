@@ -17,6 +17,9 @@ fn what_no_rule_covers_is_named() {
     check("", "attach() . detach()", "no rule covers `attach`");
     check("", "barrier() || skip", "threads, which no rule covers");
     check("process Nest(int n) = (n > 0) -> Nest(n - 1) . barrier() <> skip;", "Nest(size)", "after it calls itself");
+    let both =
+        "process Nest(int n) = (n > 9) -> barrier() . Nest(n - 1) <> (n > 0) -> Nest(n - 1) . barrier() <> skip;";
+    check(both, "Nest(size)", "after it calls itself");
 }
 
 #[test]
