@@ -34,6 +34,9 @@ fn operators_mean_what_they_do_in_java() {
         ),
         ("[grid_rank([2, 3], [true, false], [-1, 2]), grid_rank([2, 3], [true, false], [0, 3])]", "[5, -1]"),
         ("[(\\forall int r; 0 <= r < size; r < 4), (\\exists int x; contains({5}, x); x == 4)]", "[true, false]"),
+        ("[(\\sum int r; 0 <= r < size; r * r), (\\num_of int a, b; 0 <= a < size && a < b < size; true)]", "[14, 6]"),
+        ("[(\\max int r; 0 <= r < size; -r), (\\min int r; 0 <= r < size && r != 0; r)]", "[0, 1]"),
+        ("[(\\sum int r; 0 <= r < 0; r), (\\max int r; 0 <= r < 0; r)]", "[0, -2147483648]"),
     ] {
         assert_eq!(Environment::at(1, 4).evaluate(&expr(text)).unwrap().to_string(), value, "{text}");
     }

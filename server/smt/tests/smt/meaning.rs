@@ -87,6 +87,21 @@ fn what_is_not_translated_is_never_refuted_on_suspicion() {
 }
 
 #[test]
+fn sums_split_and_extremes_bound() {
+    let sum = |low: &str, high: &str| format!("(\\sum int i; {low} <= i && i < {high}; xs[i])");
+    let max = "(\\max int i; 0 <= i && i < len(xs); xs[i])";
+    let (front, back, whole) = (sum("0", "x"), sum("x", "len(xs)"), sum("0", "len(xs)"));
+    for (truth, falsehood) in [
+        (format!("0 <= x && x <= len(xs) ==> {front} + {back} == {whole}"), format!("{front} + {back} == {whole}")),
+        (format!("x >= 0 ==> {} == {front} + xs[x]", sum("0", "x + 1")), format!("{} == {front}", sum("0", "x + 1"))),
+        (format!("len(xs) > 2 ==> {max} >= xs[2]"), format!("len(xs) > 2 ==> {max} > xs[2]")),
+    ] {
+        assert_eq!(ask(&mut z3(), &truth), Verdict::Valid, "{truth}");
+        assert_ne!(ask(&mut z3(), &falsehood), Verdict::Valid, "{falsehood}");
+    }
+}
+
+#[test]
 fn without_z3_the_simplifier_still_proves() {
     assert_eq!(ask(&mut no_z3(), "rank % size == rank"), Verdict::Valid);
     assert_eq!(ask(&mut no_z3(), "(rank + size) % size != rank + 1"), Verdict::Unknown(Reason::NoSolver));
