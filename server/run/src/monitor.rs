@@ -224,7 +224,7 @@ impl<'a> Monitor<'a> {
             let status = operands.last().and_then(Datum::number).unwrap_or(1);
             self.exit.get_or_insert(Failure { rank, text: status.to_string(), stack: vec![site.span] });
         } else if site.op == Some(MpiOp::Unmodelled) {
-            let reason = format!("`{}` is not modelled", site.invocation.name);
+            let reason = format!("`{}` is not followed in real runs", site.invocation.name);
             self.run.gap.get_or_insert(Undecided { span: site.span, reason });
         }
         let own = &mut self.ranks[rank as usize];

@@ -1,4 +1,4 @@
-// expect: clean proved assumes=valid-arguments
+// expect: clean proved
 // Every rank gets two elements of the sum.
 import java.util.Arrays;
 import mpi.*;

@@ -1,5 +1,5 @@
-// expect: unknown
-// `test` on a window is not modelled.
+// expect: clean
+// An exposure epoch for no rank is complete at the first `test`.
 import java.nio.IntBuffer;
 import mpi.*;
 

@@ -1,4 +1,4 @@
-// expect: clean
+// expect: clean assumes=valid-arguments
 // Rank 0 polls its window until all the others have written their element of it.
 import java.nio.IntBuffer;
 import mpi.*;

@@ -168,8 +168,7 @@ fn a_fault_that_a_run_avoids_hides_no_later_misreading() {
 fn a_run_that_is_not_compared_says_where_and_why() {
     let (_, run) =
         Demo::mpj("world.Barrier();\nworld.Create_intercomm(MPI.COMM_SELF, 0, 1 - rank, 0);").json("run -n 2");
-    let note =
-        "Its calls could not be compared with the inferred future beyond line 5: `Create_intercomm` is not modelled.";
+    let note = "Its calls could not be compared with the inferred future beyond line 5: `Create_intercomm` is not followed in real runs.";
     assert_eq!((&run["runs"][0]["conforms"], &run["models"][0]["notes"]), (&Value::Null, &json!([note])), "{run:#}");
 }
 

@@ -119,6 +119,8 @@ pub(super) struct Object<'a> {
     pub static_type: Option<JavaType>,
     /// The objects that a library keeps behind it, or of which it may be one.
     pub kept: BTreeSet<ObjectId>,
+    /// What a library's object has handed out. It may still use the arrays among those as its own memory.
+    pub lent: BTreeSet<ObjectId>,
     /// The arrays and buffers that may share its memory, and whether they surely have the same elements.
     pub aliases: BTreeMap<ObjectId, bool>,
 }

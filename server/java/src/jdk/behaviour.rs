@@ -12,6 +12,8 @@ pub struct Behaviour {
     pub changes_receiver: bool,
     /// The change reaches what the receiver wraps or shows.
     pub writes_through: bool,
+    /// It changes the arrays that the receiver has handed out, even if nothing else of the receiver.
+    pub changes_lent: bool,
     /// The arguments whose contents may change.
     pub changes: Positions,
     /// Those of them that keep their length.
@@ -201,6 +203,7 @@ impl Behaviour {
                 "changes" => own.changes.0 |= positions,
                 "reorders" => (own.changes.0, own.reorders.0) = (own.changes.0 | positions, own.reorders.0 | positions),
                 "through" => (own.changes_receiver, own.writes_through) = (true, true),
+                "lent" => own.changes_lent = true,
                 "keeps" => own.keeps = true,
                 "view" => own.is_view = true,
                 "runs" => own.runs = true,

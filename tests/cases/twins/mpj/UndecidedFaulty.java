@@ -1,13 +1,14 @@
 // expect: unknown
-// An intercommunicator is not modelled.
+// It is up to the library how often a comparator runs, and so how many barriers there are.
 import mpi.*;
 
 public class UndecidedFaulty {
     public static void main(String[] args) throws Exception {
         MPI.Init(args);
-        Intracomm world = MPI.COMM_WORLD;
-        Intracomm shaped = world.Create_intercomm(MPI.COMM_SELF, 0, world.Rank() ^ 1, 0).Merge(false);
-        shaped.Barrier();
+        java.util.Arrays.sort(new Integer[] {2, 1}, java.util.Comparator.comparingInt(key -> {
+            MPI.COMM_WORLD.Barrier();
+            return key;
+        }));
         MPI.Finalize();
     }
 }

@@ -1,14 +1,11 @@
 // expect: clean
-// A grid is.
+// A barrier is.
 import mpi.*;
 
 public class UndecidedMended {
     public static void main(String[] args) throws Exception {
         MPI.Init(args);
-        Intracomm world = MPI.COMM_WORLD;
-        int size = world.getSize();
-        Intracomm shaped = world.createCart(new int[] {size}, new boolean[] {true}, false);
-        shaped.barrier();
+        MPI.COMM_WORLD.barrier();
         MPI.Finalize();
     }
 }

@@ -1,7 +1,7 @@
 //! Objects and lambdas that a library keeps.
 //!
 //! What the library gives back is an untracked object of its own. It may really be one that was kept, or a view of it,
-//! so a write to it makes those untracked.
+//! so a write to it makes those untracked. An array that it gives back may be its own memory, which its later calls change.
 
 use std::collections::BTreeSet;
 
@@ -26,7 +26,37 @@ impl Extractor<'_> {
             let is_shown = call.behaviour.is_view || matches!(self.object(id).kind, Kind::Closure | Kind::Builtin(_));
             kept.extend(self.held(id, Member::Elements).objects().into_iter().chain(is_shown.then_some(id)));
         }
-        self.standing_for(result, &kept)
+        let result = self.standing_for(result, &kept);
+        if (call.behaviour.changes_receiver && call.behaviour.keeps) || call.behaviour.is_view {
+            for lender in call.receiver.as_ref().map(|receiver| self.lenders(receiver)).unwrap_or_default() {
+                holders(&result).for_each(|id| self.knowledge.changed |= self.object_mut(lender).lent.insert(id));
+            }
+        }
+        result
+    }
+
+    /// The library's objects that `value` is or shows.
+    fn lenders(&self, value: &Value) -> Vec<ObjectId> {
+        let own = holders(value).flat_map(|id| self.object(id).origins.iter().copied().chain([id]));
+        own.chain(self.kept_behind(value)).filter(|&id| self.object(id).kind == Kind::Sealed).collect()
+    }
+
+    /// After a call that changes a library's object, and so perhaps an array that it has handed out.
+    pub(super) fn havoc_lent(&mut self, receiver: &Value, origin: &Origin) {
+        let lent: BTreeSet<_> = self.lenders(receiver).into_iter().flat_map(|id| &self.object(id).lent).collect();
+        if lent.is_empty() {
+            return;
+        }
+        // A result whose type is not known becomes an array only later, which has that result as its origin.
+        let is_lent = |id: &ObjectId| {
+            let object = self.object(*id);
+            matches!(object.kind, Kind::Array(_)) && object.origins.iter().chain([id]).any(|own| lent.contains(own))
+        };
+        let arrays: Vec<_> = (0..self.knowledge.objects.len() as u32).map(ObjectId).filter(is_lent).collect();
+        for array in arrays {
+            let origin = origin.clone().map(|inputs| [inputs, self.state_of(array)].concat());
+            self.forget_contents(array, &origin);
+        }
     }
 
     /// What a library gives back through one of the `holders` may be this value: the result of a function that it has
