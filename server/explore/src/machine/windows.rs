@@ -442,7 +442,7 @@ impl Rank {
                 "while it holds no lock. Call `lock` or `lockAll` first.".into()
             }
             _ if !call.transfers() || is_locked => return None,
-            _ if call.makes_request() || is_passive => {
+            _ if is_passive => {
                 format!("on rank {target}, which it has not locked. Call `lock` on that rank first.")
             }
             (_, Epoch::Started(targets)) if !targets.contains(&target) => {

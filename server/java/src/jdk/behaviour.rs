@@ -12,7 +12,7 @@ pub struct Behaviour {
     pub changes_receiver: bool,
     /// The change reaches what the receiver wraps or shows.
     pub writes_through: bool,
-    /// It changes the arrays that the receiver has handed out, even if nothing else of the receiver.
+    /// It changes the arrays that the receiver has handed out or was handed, even if nothing else of the receiver.
     pub changes_lent: bool,
     /// The arguments whose contents may change.
     pub changes: Positions,
@@ -175,7 +175,7 @@ impl Behaviour {
         // Every class has `Object`'s methods, but not its constructor.
         classes.retain(|&own| member != "<init>" || own != "Object" || class == "Object");
         let row = |member| row(&classes, member, arity);
-        let worst = "changes changes:* keeps later prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
+        let worst = "changes changes:* lent keeps later prints compares pauses watches null differs ends:EOFException,NoSuchElementException";
         let own = row(member).or_else(|| arity.map(|_| row("*").unwrap_or_else(|| Behaviour::read(worst.split(' ')))));
         Behaviour { never_fails: classes.iter().any(|class| SAFE.contains(class)), ..own.unwrap_or_default() }
     }

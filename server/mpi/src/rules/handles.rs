@@ -23,7 +23,9 @@ pub(super) fn check(rules: &mut Rules, call: &Call) {
             let message = format!("`{name}` asks for a {topology} of {{0}} ranks, but the communicator has {{1}}");
             let assumed = format!("the {topology} of `{name}` fits its communicator");
             check_axes(rules, call, &assumed);
-            let misfits = or(&less(size, n_nodes), &less(n_nodes, &int(1)));
+            // An empty graph gives every rank the null communicator.
+            let may_be_empty = call.op == MpiOp::GraphCreate && call.profile.network.has_null_communicator;
+            let misfits = or(&less(size, n_nodes), &less(n_nodes, &int((!may_be_empty).into())));
             rules.forbid(misfits, InvalidArgument, message, &[n_nodes, size], &assumed);
         }
         (MpiOp::CartRank, Some(grid)) if call.profile.checks_coordinates => {

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use portent_futures::AssumptionKind;
+
 use super::Invocation;
 use crate::extract::Extractor;
 use crate::extract::emit::Origin;
@@ -41,9 +43,15 @@ impl Extractor<'_> {
         own.chain(self.kept_behind(value)).filter(|&id| self.object(id).kind == Kind::Sealed).collect()
     }
 
-    /// After a call that changes a library's object, and so perhaps an array that it has handed out.
-    pub(super) fn havoc_lent(&mut self, receiver: &Value, origin: &Origin) {
-        let lent: BTreeSet<_> = self.lenders(receiver).into_iter().flat_map(|id| &self.object(id).lent).collect();
+    /// After a call that changes a library's object, and so perhaps an array that it has handed out or was handed.
+    pub(super) fn havoc_lent(&mut self, receiver: &Value, call: &Invocation, origin: &Origin) {
+        let mut lent: BTreeSet<_> =
+            self.lenders(receiver).into_iter().flat_map(|id| self.object(id).lent.clone()).collect();
+        if call.behaviour.changes_lent {
+            lent.extend(
+                self.kept_behind(receiver).into_iter().filter(|&id| matches!(self.object(id).kind, Kind::Array(_))),
+            );
+        }
         if lent.is_empty() {
             return;
         }
@@ -53,6 +61,11 @@ impl Extractor<'_> {
             matches!(object.kind, Kind::Array(_)) && object.origins.iter().chain([id]).any(|own| lent.contains(own))
         };
         let arrays: Vec<_> = (0..self.knowledge.objects.len() as u32).map(ObjectId).filter(is_lent).collect();
+        if call.behaviour.is_foreign && !arrays.is_empty() {
+            let message =
+                format!("{} changes no array that the library shares from an earlier call", self.quote(self.span));
+            return self.assume(AssumptionKind::NoSideEffect, message);
+        }
         for array in arrays {
             let origin = origin.clone().map(|inputs| [inputs, self.state_of(array)].concat());
             self.forget_contents(array, &origin);

@@ -85,10 +85,10 @@ impl Extractor<'_> {
             // A method reference is later applied to arguments that are not known.
             let origin = origin.clone().filter(|_| !call.name.starts_with("::"));
             self.havoc_kept(receiver, call, &origin);
-            self.havoc_lent(receiver, &origin);
+            self.havoc_lent(receiver, call, &origin);
             self.havoc(receiver, origin);
         } else if let Some(receiver) = call.receiver.as_ref().filter(|_| behaviour.changes_lent) {
-            self.havoc_lent(receiver, origin);
+            self.havoc_lent(receiver, call, origin);
         }
     }
 
