@@ -2,9 +2,6 @@
 //!
 //! Invariant: all that it knows of a program comes from the analysis crate.
 
-// The chart and the manual have parts that only the language server uses.
-#![cfg_attr(not(feature = "lsp"), allow(dead_code, unused_imports))]
-
 mod chart;
 pub mod cli;
 mod log;

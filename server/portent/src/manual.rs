@@ -1,9 +1,6 @@
 //! The manual's page for each finding code, which the binary carries.
 
-use std::io;
-
 use portent_futures::Code;
-use tempfile::TempDir;
 
 const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/pages.rs"));
 
@@ -13,7 +10,8 @@ pub fn page(code: Code) -> &'static str {
 }
 
 /// A folder with each page as `CODE.md`, for an editor to link to. Dropping it deletes it.
-pub fn write_pages() -> io::Result<TempDir> {
+#[cfg(feature = "lsp")]
+pub fn write_pages() -> std::io::Result<tempfile::TempDir> {
     let folder = tempfile::Builder::new().prefix("portent-manual-").tempdir()?;
     PAGES.iter().try_for_each(|(name, page)| std::fs::write(folder.path().join(format!("{name}.md")), page))?;
     Ok(folder)

@@ -12,7 +12,7 @@ mod page;
 mod schedule;
 mod states;
 mod svg;
-#[cfg(test)]
+#[cfg(all(test, feature = "lsp"))]
 mod tests;
 mod verdicts;
 
@@ -39,6 +39,7 @@ pub struct Run<'a> {
 }
 
 /// The parts from which an editor makes its own page.
+#[cfg(feature = "lsp")]
 pub struct View {
     pub style: String,
     /// Each step is a radio button whose value is its index in the trace.
@@ -83,6 +84,7 @@ pub fn report_page(snapshot: &Snapshot, runs: &[Run<'_>], report: &Report) -> St
     page::document(snapshot, &charts, report).into_string()
 }
 
+#[cfg(feature = "lsp")]
 pub fn view(snapshot: &Snapshot, run: &Run<'_>) -> View {
     let charts = [Chart::new(snapshot, run)];
     let drawing = &charts[0].drawing;

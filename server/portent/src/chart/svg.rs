@@ -69,6 +69,7 @@ impl Drawing {
         }
     }
 
+    #[cfg(feature = "lsp")]
     pub fn standalone(&self, title: &str) -> Markup {
         let content = html! {
             title { (title) }
