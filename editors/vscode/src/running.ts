@@ -1,4 +1,5 @@
-// "Run" on a `main`, and "Reproduce" on a finding. Both start the user's code, so neither works in an untrusted workspace.
+// "Run" on a `main`, and "Reproduce" on a finding. Both start the user's code, so neither works in an untrusted workspace,
+// and neither is left to a server that the workspace chose.
 
 import * as fs from "node:fs/promises";
 import * as os from "node:os";
@@ -30,20 +31,46 @@ export class Running {
     if (!program) {
       return;
     }
-    const key = `run ${program.model} ${program.files[0]?.uri}`;
+    const key = keyOf(program);
     const answers = await ask(program.model, this.context.workspaceState.get(key, { size: "4", arguments: "" }));
     if (!answers) {
       return;
     }
     await this.context.workspaceState.update(key, answers);
+    await this.startInTerminal("Run", program, ["run", `--size=${answers.size}`], splitWords(answers.arguments));
+  }
+
+  async reproduce(target: Target): Promise<unknown> {
+    if (!isAllowed()) {
+      return undefined;
+    }
+    if (target.uri === undefined) {
+      void vscode.window.showInformationMessage("Portent: open the file with the hang or crash first.");
+      return undefined;
+    }
+    if (!this.server.isUsersOwn()) {
+      const program = await choose(await this.server.programs(target));
+      const sizes = target.sizes === undefined ? [] : [`--size=${target.sizes}`];
+      return program && this.startInTerminal("Reproduce", program, ["check", "--confirm", ...sizes]);
+    }
+    // The server's own progress would be in the status bar, where its Cancel button is hard to find.
+    const options = { location: vscode.ProgressLocation.Notification, title: "Reproduce", cancellable: true };
+    return vscode.window.withProgress(options, (progress, cancellation) =>
+      this.server.reproduce(target, (message) => progress.report({ message }), cancellation),
+    );
+  }
+
+  /** Saves the program, and starts the user's own `portent` on it with `command`. */
+  private async startInTerminal(title: string, program: Program, command: string[], programArguments: string[] = []): Promise<void> {
     const { paths, copies } = await putOnDisk(program);
-    const flags = [`--size=${answers.size}`, `--model=${program.model}`, ...classPath().map((entry) => `--class-path=${entry}`)];
+    const flags = ["--hold", `--model=${program.model}`, ...classPath().map((entry) => `--class-path=${entry}`)];
+    const key = keyOf(program);
     this.terminals.get(key)?.dispose();
     const terminal = vscode.window.createTerminal({
-      name: `Run ${program.model}`,
+      name: `${title} ${program.model}`,
       // A project's settings may name the server, and may set JAVA_HOME or PATH for terminals. Neither counts here.
       shellPath: runnerPath(this.context),
-      shellArgs: ["run", "--hold", ...flags, ...paths, "--", ...(splitWords(answers.arguments) ?? [])],
+      shellArgs: [...command, ...flags, ...paths, "--", ...programArguments],
       env: ownEnvironment(),
       strictEnv: true,
       cwd: program.folder,
@@ -59,21 +86,10 @@ export class Running {
     });
     terminal.show();
   }
+}
 
-  /** The server's own progress would be in the status bar, where its Cancel button is hard to find. */
-  async reproduce(target: Target): Promise<unknown> {
-    if (!isAllowed()) {
-      return undefined;
-    }
-    if (target.uri === undefined) {
-      void vscode.window.showInformationMessage("Portent: open the file with the hang or crash first.");
-      return undefined;
-    }
-    const options = { location: vscode.ProgressLocation.Notification, title: "Reproduce", cancellable: true };
-    return vscode.window.withProgress(options, (progress, cancellation) =>
-      this.server.reproduce(target, (message) => progress.report({ message }), cancellation),
-    );
-  }
+function keyOf({ model, files }: Program): string {
+  return `run ${model} ${files[0]?.uri}`;
 }
 
 /** That of the extension. A remote window ignores `strictEnv`, so what the settings give to terminals is taken back too. */

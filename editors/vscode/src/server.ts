@@ -24,7 +24,7 @@ import {
   type Verdict,
   verdictsRequest,
 } from "./protocol";
-import { bundledServer, executable, section, serverSettings } from "./settings";
+import { section, serverPath, serverSettings } from "./settings";
 
 export const languages = ["java", "portent-future"];
 
@@ -75,6 +75,11 @@ export class Server {
     await client?.dispose().catch(() => undefined);
   }
 
+  /** False if the workspace chose the server that was started. */
+  isUsersOwn(): boolean {
+    return this.command === serverPath(this.context, "user");
+  }
+
   async chart(params: ChartParams): Promise<Chart | { reason: string }> {
     return (await this.client?.sendRequest(chartRequest, params)) ?? { reason: "the server is not running" };
   }
@@ -115,7 +120,7 @@ export class Server {
   }
 
   private async start(): Promise<void> {
-    const command = this.chooseCommand();
+    const command = serverPath(this.context);
     const client = new LanguageClient(
       section,
       "Portent",
@@ -148,15 +153,11 @@ export class Server {
 
   private async applySettings(): Promise<void> {
     await this.lastRestart;
-    if (this.chooseCommand() !== this.command) {
+    if (serverPath(this.context) !== this.command) {
       await this.restart();
     } else if (this.client?.isRunning()) {
       const settings = { [section]: serverSettings() };
       await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings });
     }
-  }
-
-  private chooseCommand(): string {
-    return executable("serverPath") ?? bundledServer(this.context);
   }
 }

@@ -6,6 +6,9 @@ import * as vscode from "vscode";
 
 export const section = "portent";
 
+/** Whose settings may name a program: only the user's, or also a trusted workspace's. */
+type Chooser = "user" | "anyone";
+
 /** These are sent only where the user set them, because what is sent wins over a project's portent.toml. */
 const sharedWithProjects = ["modelCheck", "sizes", "allSizes", "strict", "timeout", "maxStates", "maxMemory", "exclude"];
 
@@ -30,21 +33,26 @@ export function classPath(): string[] {
   return Array.isArray(value) ? value.filter((entry) => typeof entry === "string") : [];
 }
 
-export function bundledServer(context: vscode.ExtensionContext): string {
+function bundledServer(context: vscode.ExtensionContext): string {
   return context.asAbsolutePath(process.platform === "win32" ? "bin/portent.exe" : "bin/portent");
+}
+
+/** The program that is to be the server. */
+export function serverPath(context: vscode.ExtensionContext, chooser: Chooser = "anyone"): string {
+  return executable("serverPath", chooser) ?? bundledServer(context);
 }
 
 /** The `portent` for a terminal. A terminal would look for a bare name in the project's folder too, so that is not used. */
 export function runnerPath(context: vscode.ExtensionContext): string {
-  const own = executable("serverPath", "user");
-  return own !== undefined && path.isAbsolute(own) ? own : bundledServer(context);
+  const own = serverPath(context, "user");
+  return path.isAbsolute(own) ? own : bundledServer(context);
 }
 
 /**
  * An untrusted workspace can neither name a program nor supply one for a relative path of the user's. If only the user
  * is to choose, a trusted one cannot either.
  */
-export function executable(name: "serverPath" | "z3Path", chooser: "user" | "anyone" = "anyone"): string | undefined {
+function executable(name: "serverPath" | "z3Path", chooser: Chooser = "anyone"): string | undefined {
   const levels = vscode.workspace.getConfiguration(section).inspect<unknown>(name);
   const { workspaceFolders } = vscode.workspace;
   const isTrusted = vscode.workspace.isTrusted && chooser === "anyone";

@@ -23,6 +23,9 @@ pub(super) struct Arguments {
     /// When to use colour; `auto` respects NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
     pub color: Color,
+    /// Wait for Enter at the end and exit with 0, for a terminal that closes with its process
+    #[arg(long, global = true, hide = true)]
+    pub hold: bool,
 }
 
 #[derive(Subcommand)]
@@ -114,9 +117,6 @@ pub(super) struct Run {
     pub timeout: Option<Duration>,
     #[command(flatten)]
     pub output: Output,
-    /// Wait for Enter at the end and exit with 0, for a terminal that closes with its process
-    #[arg(long, hide = true)]
-    pub hold: bool,
     /// The program's own arguments
     #[arg(last = true, value_name = "ARGS")]
     pub arguments: Vec<String>,

@@ -35,7 +35,6 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::read();
     arguments.color.apply();
     crate::log::start();
-    let holds = matches!(&arguments.command, Command::Run(arguments) if arguments.hold);
     let result = match arguments.command {
         Command::Check(arguments) => on_large_stack(move || check::run(&arguments)),
         Command::Run(arguments) => on_large_stack(move || run::run(&arguments)),
@@ -54,7 +53,7 @@ pub fn run() -> ExitCode {
         terminal::error(&message);
         Outcome::CouldNotRun
     });
-    if holds {
+    if arguments.hold {
         terminal::hold();
         return ExitCode::SUCCESS;
     }

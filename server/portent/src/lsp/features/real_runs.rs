@@ -74,10 +74,12 @@ fn full_title(diagnostic: &Diagnostic) -> String {
     format!("Reproduce: {}", diagnostic.finding.code)
 }
 
-/// Only a hang or a crash of a `main` has one, and only in a trusted workspace.
+/// Only a hang or a crash of a `main` has one, and only in a trusted workspace. It has the counterexample's size, for a
+/// client that hands the run to `portent check --confirm`.
 fn target_of(view: &View, diagnostic: &Diagnostic) -> Option<Target> {
     diagnostic.cause.as_ref().filter(|_| view.abilities.is_trusted)?;
-    Counterexample::of(view, diagnostic).filter(|own| own.model.is_main()).map(|own| own.target(view))
+    let counterexample = Counterexample::of(view, diagnostic).filter(|own| own.model.is_main())?;
+    Some(Target { sizes: Some(counterexample.trace.size.to_string().into()), ..counterexample.target(view) })
 }
 
 /// `portent/programs`: the `main`s that the target means. It starts nothing.
