@@ -58,9 +58,23 @@ pub fn infer_model(
     contracts: Contracts,
     budget: &Budget,
 ) -> Result<InferredModel, Undecided> {
+    infer_model_within(program, main, contracts, None, budget)
+}
+
+/// The reason for which [`infer_model_within`] gives up at its limit.
+pub const OVER_LIMIT: &str = "its translation has more statements than were allowed";
+
+/// As [`infer_model`], but it gives up if a translation has over `most_statements`. That bounds its memory.
+pub fn infer_model_within(
+    program: &Program,
+    main: MethodId,
+    contracts: Contracts,
+    most_statements: Option<usize>,
+    budget: &Budget,
+) -> Result<InferredModel, Undecided> {
     let taken = declared_names(program);
     let request = request(program, main, Purpose::Checking, &taken);
-    let (extraction, distilled, _) = infer(program, &request, Naming::Entry, contracts, budget)?;
+    let (extraction, distilled, _) = infer(program, &request, Naming::Entry, contracts, most_statements, budget)?;
     let (assumptions, obligations) = (distilled.assumptions.clone(), distilled.obligations.clone());
     let model = model_of(program, main, extraction.skeleton.library, distilled);
     Ok(InferredModel {
@@ -79,9 +93,11 @@ fn infer(
     request: &Request,
     naming: Naming,
     contracts: Contracts,
+    most_statements: Option<usize>,
     budget: &Budget,
 ) -> Result<(Extraction, Distilled, Demands), Undecided> {
-    let attempt = |summaries, demands: &Demands| {
+    let attempt = |mut summaries: Summaries, demands: &Demands| {
+        summaries.most_statements = most_statements;
         let extraction =
             extract::extract(program, method_of(request.entry), naming, contracts, (summaries, demands), budget)?;
         distil(program, &extraction.skeleton, request, budget).map(|distilled| (extraction, distilled))
@@ -97,7 +113,7 @@ fn infer(
         // What was known before still holds, if more would be too much.
         match attempt(summaries.unwrap_or_default(), &demands) {
             Ok(finer) => (extraction, distilled) = finer,
-            Err(undecided) if budget.check().is_err() => return Err(undecided),
+            Err(undecided) if budget.check().is_err() || undecided.reason == OVER_LIMIT => return Err(undecided),
             Err(_) => break,
         }
     }
@@ -120,7 +136,7 @@ fn model_of(program: &Program, main: MethodId, library: Library, distilled: Dist
 pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Result<InferredFutures, Undecided> {
     let taken = declared_names(program);
     let request = request(program, method, Purpose::Hovering, &taken);
-    let (_, distilled, _) = infer(program, &request, Naming::Entry, Contracts::Used, budget)?;
+    let (_, distilled, _) = infer(program, &request, Naming::Entry, Contracts::Used, None, budget)?;
     let own = program.method(method).span;
     let mut remaining: Vec<_> =
         distilled.remaining.into_iter().filter_map(|(span, rest)| Some((span, rest.ok()?))).collect();
@@ -137,7 +153,7 @@ pub fn infer_futures(program: &Program, method: MethodId, budget: &Budget) -> Re
 
 /// The future of `request.entry`, with Java's names for its values at every call and loop, as annotations need.
 pub fn infer_for_annotating(program: &Program, request: &Request, budget: &Budget) -> Result<Distilled, Undecided> {
-    infer(program, request, Naming::Everywhere, Contracts::Used, budget).map(|(_, distilled, _)| distilled)
+    infer(program, request, Naming::Everywhere, Contracts::Used, None, budget).map(|(_, distilled, _)| distilled)
 }
 
 /// How a skeleton refers to a method.

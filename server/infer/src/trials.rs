@@ -63,7 +63,7 @@ impl<'a> Trials<'a> {
         if !extraction.offers.is_empty() {
             // A trial must know as much of the threads as the model for all inputs does.
             let request = crate::request(program, main, Purpose::Checking, &taken);
-            let (.., demands) = crate::infer(program, &request, Naming::Entry, Contracts::Ignored, budget)?;
+            let (.., demands) = crate::infer(program, &request, Naming::Entry, Contracts::Ignored, None, budget)?;
             extraction = translate(&demands)?;
         }
         let (mut skeleton, inputs) = (extraction.skeleton, extraction.inputs);

@@ -102,6 +102,9 @@ pub fn extract(
             objects = extractor.knowledge.objects.len(),
             "a pass of inference"
         );
+        if extractor.is_over_limit() {
+            return Err(undecided(crate::OVER_LIMIT));
+        }
         if let Some(economy) = extractor.next_economy() {
             // A summary may stand for a guard, without which a trial's fault would not be certain.
             if extractor.is_trial() {
@@ -322,7 +325,12 @@ impl<'a> Extractor<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.is_too_large() || self.work > MOST_STATEMENTS || self.budget.check().is_err()
+        self.is_too_large() || self.is_over_limit() || self.work > MOST_STATEMENTS || self.budget.check().is_err()
+    }
+
+    /// A pass that is too large for its economy ends anyway, and the next may be far smaller.
+    fn is_over_limit(&self) -> bool {
+        self.knowledge.summaries.most_statements.is_some_and(|most| self.work > most) && !self.is_too_large()
     }
 
     /// As [`Self::quote`], with no braces that a report would take for one of its values.

@@ -23,6 +23,8 @@ use crate::thresholds::{LARGEST_INLINED, LARGEST_INLINED_UNASKED, MOST_STATEMENT
 /// What keeps the translation small. It lasts when the translation starts again.
 #[derive(Default)]
 pub struct Summaries {
+    /// The caller's limit on one pass.
+    pub most_statements: Option<usize>,
     sizes: HashMap<MethodId, usize>,
     uses: uses::Cache,
     /// By the classes of the objects that the method is given.
@@ -257,6 +259,10 @@ impl Extractor<'_> {
         let origin = self.assumed_origin(origin, assumption);
         let statics = uses.assigns.iter().filter(|&&field| self.program.field(field).is_static);
         for place in places.into_iter().chain(statics.map(|&field| Place::Static(field)).collect::<Vec<_>>()) {
+            // One summary can write far more than a whole pass may have, and such a pass is thrown away.
+            if self.is_too_large() || self.is_over_limit() {
+                break;
+            }
             self.forget_if_assigned(place, &uses, effects, &origin);
         }
         self.untracked_result(&self.program.method(method).result, origin)
