@@ -1,6 +1,7 @@
 //! The call graph: which methods of the workspace some code may run, be they named in it or not.
 
 use std::collections::HashSet;
+use std::sync::PoisonError;
 
 use portent_futures::{Assumption, AssumptionKind, Span, Undecided};
 use portent_mpi::Role;
@@ -145,6 +146,11 @@ impl Program {
 
     /// The instance methods with bodies that a value of type `owner` may have.
     fn implementers(&self, owner: &JavaType, name: &str, arity: usize) -> Vec<MethodId> {
+        let key = (owner.clone(), name.into(), arity);
+        let known = || self.index.implementers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = known().get(&key) {
+            return found.clone();
+        }
         let mut classes = self.classes_with(name).to_vec();
         classes.dedup();
         classes.retain(|&class| self.subclasses(class).into_iter().any(|own| self.is_subtype(own, owner)));
@@ -153,7 +159,10 @@ impl Program {
             (&*method.name, method.kind, method.parameters.len()) == (name, MethodKind::Instance, arity)
                 && !self.is_abstract(id)
         };
-        classes.into_iter().flat_map(|class| self.class(class).methods.iter().copied()).filter(fits).collect()
+        let methods = classes.into_iter().flat_map(|class| self.class(class).methods.iter().copied());
+        let found: Vec<_> = methods.filter(fits).collect();
+        known().insert(key, found.clone());
+        found
     }
 
     pub(super) fn methods_of(&self, callee: Callee) -> Vec<MethodId> {

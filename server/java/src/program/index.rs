@@ -10,6 +10,9 @@ use super::{Program, Unit};
 use crate::outline::Nesting;
 use crate::{ClassId, JavaType, MethodId, jdk, mpi_table};
 
+/// The type of a receiver, the name of a method, and its number of parameters.
+type Signature = (JavaType, Name, usize);
+
 #[derive(Default)]
 pub(super) struct Index {
     pub files: HashMap<FileId, usize>,
@@ -22,6 +25,8 @@ pub(super) struct Index {
     pub overrides: Mutex<HashMap<MethodId, Vec<MethodId>>>,
     /// The methods of one name that a library may run on a value of each type, or on what that holds.
     pub implicit: Mutex<HashMap<(JavaType, &'static str), Vec<MethodId>>>,
+    /// The instance methods with bodies that a value may have, by [`Signature`].
+    pub implementers: Mutex<HashMap<Signature, Vec<MethodId>>>,
     /// The classes that declare a method or field of each name.
     by_member: OnceLock<HashMap<Name, Vec<ClassId>>>,
     /// What [`super::Neighbours`] has said of each folder.
