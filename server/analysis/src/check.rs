@@ -31,7 +31,7 @@ impl Snapshot {
                 let idle = silences().flat_map(|own| own.idle(&found));
                 report.diagnostics.extend(idle.collect::<Vec<_>>());
             }
-            lock(&self.memo().replaced).take();
+            self.free_replaced();
             tidy(self, report)
         };
         let start = self.documents().first().map_or(Span::NONE, |document| Span::new(document.id, 0, 0));

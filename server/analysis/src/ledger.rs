@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use portent_futures::{FileId, MapSpans, Span};
 
 use crate::changes::Changes;
+use crate::request::Effort;
 use crate::workers::lock;
 use crate::{Diagnostic, Document, Report, Settings, Sizes};
 
@@ -62,8 +63,7 @@ pub(crate) struct Reads {
 pub(crate) struct Terms {
     pub(crate) settings: Arc<Settings>,
     pub(crate) sizes: Option<Sizes>,
-    /// Otherwise the model was not due, and got only what the caches held.
-    pub(crate) is_due: bool,
+    pub(crate) effort: Effort,
 }
 
 impl JobId {

@@ -1,4 +1,4 @@
-//! How much memory the system lets Portent have.
+//! How much memory the system lets Portent have, and giving back what is free.
 
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
@@ -13,6 +13,17 @@ pub(crate) fn share_of_a_search() -> Option<usize> {
         let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get) as u64;
         usize::try_from(cap()? / (HEADROOM * cores)).ok()
     })
+}
+
+/// glibc keeps freed memory in the arena of the thread that allocated it, where other threads cannot use it. Without this,
+/// each arena would grow to the size of the largest work. It takes some milliseconds.
+pub(crate) fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code, reason = "the standard library cannot ask the allocator to return memory")]
+    // SAFETY: `malloc_trim` is thread-safe, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 /// The least of `ulimit -v`, `ulimit -d` and a container's limit.

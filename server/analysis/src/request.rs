@@ -50,6 +50,16 @@ pub enum Cause {
     Asked,
 }
 
+/// How much work a model may be given. The result of a greater effort serves for a lesser one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// It is not due, and gets only what the caches hold.
+    Cached,
+    /// It is deferred if its inference or a search needs much memory.
+    Modest,
+    Full,
+}
+
 /// Called from any thread.
 pub type Observer = Arc<dyn Fn(Event<'_>) + Send + Sync>;
 
@@ -98,6 +108,11 @@ impl Request {
     /// Whether the model is to be checked even if its last result stands.
     pub(crate) fn retries(&self, model: Span) -> bool {
         self.editing.as_ref().is_some_and(|editing| editing.cause == Cause::Asked && editing.asked.contains(&model))
+    }
+
+    /// Whether an editor checks the model without having been asked to.
+    pub(crate) fn is_unasked(&self, model: Span) -> bool {
+        self.editing.as_ref().is_some_and(|editing| !editing.asked.contains(&model))
     }
 
     pub(crate) fn is_typed(&self) -> bool {

@@ -40,8 +40,8 @@ pub(crate) struct Memo {
     pub(crate) offers: Mutex<HashMap<MethodId, Vec<Edit>>>,
     /// A run of each model, by its name's place.
     pub(crate) samples: Mutex<HashMap<Span, Option<Arc<Trace>>>>,
-    /// The program that this snapshot's replaced. Freeing it takes long, so that waits until a check has ended.
-    pub(crate) replaced: Mutex<Option<Arc<Program>>>,
+    /// The program that this snapshot's replaced. Freeing it takes long, so that waits for the edited file's results.
+    replaced: Mutex<Option<Arc<Program>>>,
     /// Whether a quick fix passed its trial.
     pub(crate) trials: Mutex<HashMap<Trial, bool>>,
 }
@@ -74,6 +74,10 @@ impl Snapshot {
         Snapshot::of(documents, engine, false)
     }
 
+    pub(crate) fn is_open(&self, file: FileId) -> bool {
+        self.document(file).is_some_and(|document| document.is_open)
+    }
+
     /// Whether an editor should keep the work for an edit apart from that for the other files.
     pub(crate) fn is_large(&self) -> bool {
         self.documents().len() > SMALL_WORKSPACE
@@ -84,7 +88,7 @@ impl Snapshot {
         let documents = self.is_large().then(|| self.documents())?;
         let seeds = files.filter_map(|file| self.0.positions.get(&file).copied()).collect();
         let mut needs = lock(&self.engine().needs);
-        needs.update(documents);
+        needs.update(documents, self.engine().threads);
         let needed = needs.of(seeds, documents.len() / 2, || self.engine().count(|counters| &mut counters.scans))?;
         Some(Snapshot::of(needed.into_iter().map(|own| documents[own].clone()).collect(), self.0.engine.clone(), true))
     }
@@ -111,6 +115,10 @@ impl Snapshot {
 
     pub(crate) fn unparsed(&self) -> &[Undecided] {
         &self.0.program.get_or_init(|| self.link()).1
+    }
+
+    pub(crate) fn free_replaced(&self) {
+        lock(&self.memo().replaced).take();
     }
 
     pub(crate) fn engine(&self) -> &Engine {

@@ -35,6 +35,11 @@ pub const SOLVER_PATIENCE: Duration = Duration::from_secs(2);
 /// needs more than its share starts again when theirs is done. In an editor, it is the share of a large workspace's
 /// closed files.
 pub const LEAST_SHARE: Duration = Duration::from_millis(250);
+/// Statements of one translation, for a program of a large workspace that runs no code of an open file. Beyond it, an
+/// editor leaves the program unchecked until such a file is opened or the user asks.
+pub const MODEST_STATEMENTS: usize = 30_000;
+/// The same for the megabytes of one search.
+pub const MODEST_SEARCH_MEGABYTES: usize = 24;
 /// How long the first report of a check waits for the edited file. After that it has the older results, marked as stale.
 pub const FIRST_REPORT_TIME: Duration = Duration::from_secs(1);
 /// How often the results for files that are not open are reported.

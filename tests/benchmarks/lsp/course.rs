@@ -6,9 +6,9 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::client::{Client, Setup};
+use crate::client::{Client, Setup, items};
 use crate::{N_EDITS, memory, programs};
 
 const N_STUDENTS: usize = 500;
@@ -37,17 +37,15 @@ pub fn run() {
     let started = Instant::now();
     client.open(name, text);
     while !has_verdict(&mut client, name) {}
-    println!("the open file's first verdict (target 2 s): {:.0?}", started.elapsed());
+    println!("the open file's first verdict (target 2 s): {:.2?}", started.elapsed());
     compare("while the others are checked", median_edit(&mut client, name, false, false), paused_base);
     let seconds = std::env::var("PORTENT_SECONDS").map_or(WAITING_SECONDS, |own| own.parse().expect("it is a number"));
     if settles_within(&mut client, Duration::from_secs(seconds)) {
-        let status = &client.server.status;
-        println!(
-            "all {} verdicts, {} of them unknown: {:.1?}",
-            status["verdicts"],
-            status["unknown"],
-            started.elapsed()
-        );
+        let elapsed = started.elapsed();
+        let verdicts = items(&client.server.request("portent/verdicts", Value::Null));
+        let [unknown, deferred] =
+            ["unknown", "pending"].map(|status| verdicts.iter().filter(|own| own["status"] == status).count());
+        println!("all {} programs, {unknown} of them unknown and {deferred} deferred: {elapsed:.1?}", verdicts.len());
         measure_idle(&mut client, name, base);
     } else {
         let status = &client.server.status;

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::client::{Client, Setup, write};
-use crate::programs::{RING, lonely_receive, main_with};
+use crate::programs::{ENDLESS, RING, lonely_receive, main_with};
 use crate::queries::{assert_has, string};
 
 const HELPER: &str = "import mpi.*;\nclass Helper { static void meet(int rank) { MPI.COMM_WORLD.Barrier(); } }";
@@ -160,4 +160,17 @@ fn typing_in_a_large_workspace_leaves_the_other_files_results_alone() {
     client.settle();
     let mut published = client.server.log.iter().filter(|own| own["method"] == "textDocument/publishDiagnostics");
     assert!(published.all(|own| own["params"]["uri"] == client.uri(&names[3])));
+}
+
+#[test]
+fn opening_a_model_that_was_deferred_for_its_memory_checks_it() {
+    let names: Vec<_> = (0..20).map(|number| format!("{number}/Plain.java")).collect();
+    let mut files: Vec<_> = names.iter().map(|name| (&**name, "class Plain {}")).collect();
+    files.push(("endless.future", ENDLESS));
+    let settings = json!({ "sizes": 2, "maxMemory": 25, "timeout": 3600 });
+    let mut client = Client::start(Setup { files: &files, settings, ..Setup::default() });
+    assert_eq!(client.settle()["state"], "stale");
+    client.open("endless.future", ENDLESS);
+    let status = client.settle();
+    assert_eq!((&status["state"], &status["unknown"]), (&json!("done"), &json!(1)));
 }

@@ -7,6 +7,7 @@ use portent_futures::{Name, is_word_part};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Document, Language};
+use crate::workers;
 
 /// It outlives snapshots, so that an edit has only its own file read again. Files are given by their positions.
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub(crate) struct Needs {
 }
 
 impl Needs {
-    pub(crate) fn update(&mut self, documents: &[Arc<Document>]) {
+    pub(crate) fn update(&mut self, documents: &[Arc<Document>], threads: usize) {
         let pairs = self.documents.iter().zip(documents).enumerate();
         let replaced: Vec<usize> = pairs.filter(|(_, (old, new))| !Arc::ptr_eq(old, new)).map(|own| own.0).collect();
         let is_same_file = |&position: &usize| {
@@ -30,6 +31,7 @@ impl Needs {
         if self.documents.len() == documents.len() && replaced.iter().all(is_same_file) {
             replaced.into_iter().for_each(|position| self.replace(position, documents[position].clone()));
         } else {
+            workers::map(threads, documents, |document| _ = document.heading());
             *self = Needs { documents: documents.to_vec(), ..Needs::default() };
             (0..documents.len()).for_each(|position| self.list(position, |files| files.push(position)));
         }
@@ -130,7 +132,7 @@ mod tests {
         let mut needs = Needs::default();
         let mut after = |number: usize, text: &str| {
             documents[number] = document(number, text);
-            needs.update(&documents);
+            needs.update(&documents, 1);
             let n_read = std::cell::Cell::new(0);
             let found = needs.of(vec![0], usize::MAX, || n_read.set(n_read.get() + 1));
             (Vec::from_iter(found.unwrap()), n_read.get())

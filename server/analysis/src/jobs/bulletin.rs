@@ -65,7 +65,7 @@ impl<'a> Bulletin<'a> {
         *n_left -= 1;
         let is_last = *n_left == 0;
         // A request about an open file may be waiting to hear that the file is done.
-        state.has_news |= is_last && self.is_open(id.span.file);
+        state.has_news |= is_last && self.snapshot.is_open(id.span.file);
         let is_early =
             id.kind == JobKind::Model && self.request.is_only_check && state.n_running.values().any(|&n| n > 0);
         drop(state);
@@ -85,7 +85,7 @@ impl<'a> Bulletin<'a> {
         state.awaited.remove(&id);
         let is_ready = state.awaited.is_empty();
         drop(state);
-        if is_ready && self.is_open(id.span.file) {
+        if is_ready && self.snapshot.is_open(id.span.file) {
             self.tell();
         }
     }
@@ -134,9 +134,5 @@ impl<'a> Bulletin<'a> {
         if has_news {
             observer(Event::Interim(tidy(self.snapshot, self.report(is_partial))));
         }
-    }
-
-    fn is_open(&self, file: FileId) -> bool {
-        self.snapshot.document(file).is_some_and(|document| document.is_open)
     }
 }

@@ -23,10 +23,10 @@ use self::scope::{Part, Scopes};
 use crate::contracts::Proofs;
 use crate::ledger::{Entry, JobId, JobKind, Ledger, Reads, Terms};
 use crate::models::{Context, ModelJob, Piece, Subject};
-use crate::request::{Tracker, UNOBSERVED};
+use crate::request::{Effort, Tracker, UNOBSERVED};
 use crate::thresholds::{LEAST_SHARE, SOLVER_PATIENCE};
 use crate::workers::contain;
-use crate::{Cause, Diagnostic, Document, Report, Request, Snapshot, coverage};
+use crate::{Cause, Diagnostic, Document, Report, Request, Snapshot, coverage, memory_cap};
 
 /// The last tier.
 const REST: u8 = 3;
@@ -121,8 +121,7 @@ impl<'a> Run<'a> {
 
     /// The edited file goes first, then the open files, then those that the edit affects, and then the rest.
     fn tier(&self, file: FileId) -> u8 {
-        let is_open = self.snapshot.document(file).is_some_and(|document| document.is_open);
-        let tiers = [self.request.focus() == Some(file), is_open, self.affected.contains(&file)];
+        let tiers = [self.request.focus() == Some(file), self.snapshot.is_open(file), self.affected.contains(&file)];
         tiers.into_iter().position(|is_in| is_in).map_or(REST, |tier| tier as u8)
     }
 
@@ -136,6 +135,10 @@ impl<'a> Run<'a> {
             self.rest_turn.get_or_init(|| turn);
             // Linking would parse the files too, but could not stop at an edit.
             self.snapshot.parse(|_| !self.budget.is_cancelled());
+            if self.snapshot.is_large() && !self.budget.is_cancelled() {
+                self.scopes.free_replaced();
+                memory_cap::release_freed();
+            }
             self.enqueue(rest);
         } else {
             self.queue.await_task(POLL);
@@ -154,10 +157,15 @@ impl<'a> Run<'a> {
             Task::Piece(_, Piece { last_share: Some(share), .. }, _) => ((RETRYING, share.as_millis() as u32), false),
             Task::Piece(_, piece, _) => ((BUILDING + piece.stage, piece.size), piece.needs_solver),
         };
-        // An inference that takes long also takes much memory.
-        let is_slow_inference = matches!(task, Task::Piece(_, Piece { stage: 0, last_share: Some(_), .. }, _));
-        let is_heavy = is_slow_inference && self.is_in_background(id);
-        Turn { tier: self.tier(id.span.file), order, job: id.span, needs_solver, is_heavy }
+        let most_at_once = match task {
+            _ if !self.is_in_background(id) => None,
+            // Work that takes long also takes much memory.
+            Task::Piece(_, Piece { last_share: Some(_), .. }, _) => Some(1),
+            // These read the call graph, which an edit cannot interrupt, so they leave a core for it.
+            Task::List(_) | Task::Start(_) | Task::Coverage => Some((self.snapshot.engine().threads - 1).max(1)),
+            _ => None,
+        };
+        Turn { tier: self.tier(id.span.file), order, job: id.span, needs_solver, most_at_once }
     }
 
     fn is_in_background(&self, id: JobId) -> bool {
@@ -190,6 +198,9 @@ impl<'a> Run<'a> {
                         self.tracker.expect(1);
                         self.enqueue([(id, Task::Piece(job, piece.given_up(share), n_left))]);
                         return false;
+                    }
+                    if piece.last_share.is_some() && self.is_in_background(id) && !self.is_abandoned(id) {
+                        memory_cap::release_freed();
                     }
                     return n_left.fetch_sub(1, Ordering::AcqRel) == 1 && self.advance(id, &job, piece.stage + 1);
                 }
@@ -270,7 +281,7 @@ impl<'a> Run<'a> {
         }
         self.snapshot.engine().count(|counters| &mut counters.jobs);
         let found = self.proofs(id).judge(method, self.tracker, self.budget);
-        self.conclude(id, found, || Reads::of_contract(self.proofs(id), method), true);
+        self.conclude(id, found, || Reads::of_contract(self.proofs(id), method), Some(Effort::Full));
     }
 
     fn cover(&self, id: JobId) {
@@ -291,9 +302,9 @@ impl<'a> Run<'a> {
             return true;
         }
         self.snapshot.engine().count(|counters| &mut counters.jobs);
-        let Terms { sizes, is_due, .. } = self.terms(id);
-        let tracker = if is_due { self.tracker } else { &UNOBSERVED };
-        let context = Context { proofs: self.proofs(id), tracker, budget: self.budget_of(id), sizes, is_due };
+        let Terms { sizes, effort, .. } = self.terms(id);
+        let tracker = if effort > Effort::Cached { self.tracker } else { &UNOBSERVED };
+        let context = Context { proofs: self.proofs(id), tracker, budget: self.budget_of(id), sizes, effort };
         self.advance(id, &Arc::new(ModelJob::new(subject, context)), 0)
     }
 
@@ -303,7 +314,11 @@ impl<'a> Run<'a> {
         let has_ended = pieces.is_empty();
         if pieces.first().is_none_or(Piece::may_be_slow) {
             let reads = || Reads::of_model(self.proofs(id), job.subject.entry(), job.subject.extent, &job.relies_on());
-            self.conclude(id, job.judge(), reads, has_ended);
+            self.conclude(id, job.judge(), reads, has_ended.then(|| job.effort()));
+            // Only now is it known whether the program runs the code of an open file.
+            if job.is_deferred() && self.effort(id) == Effort::Full {
+                return self.start(id, job.subject.clone());
+            }
             if !has_ended && !self.is_abandoned(id) {
                 self.bulletin.show(id);
             }
@@ -320,7 +335,7 @@ impl<'a> Run<'a> {
         let Some(entry) = self.ledger.get(id) else { return false };
         let Some(reads) = &entry.reads else { return false };
         let terms = self.terms(id);
-        let is_enough = |own: &Terms| *own == Terms { is_due: terms.is_due || own.is_due, ..terms };
+        let is_enough = |own: &Terms| *own == Terms { effort: terms.effort.max(own.effort), ..terms };
         if entry.answers.as_ref().is_some_and(is_enough) && reads.is_confirmed(self.proofs(id), id.span.file) {
             return true;
         }
@@ -333,11 +348,13 @@ impl<'a> Run<'a> {
         is_held
     }
 
-    fn conclude(&self, id: JobId, mut found: Report, reads: impl FnOnce() -> Reads, has_ended: bool) {
+    /// `ended` is the effort for which the result stands, if the job has ended.
+    fn conclude(&self, id: JobId, mut found: Report, reads: impl FnOnce() -> Reads, ended: Option<Effort>) {
         let reads = (!self.request.is_only_check && !self.is_abandoned(id)).then(reads);
         let is_held = self.keeps_results() && reads.as_ref().is_some_and(|reads| reads.is_being_typed(self.snapshot));
         found.diagnostics.retain(|diagnostic| !(is_held && diagnostic.is_gap));
-        let answers = (has_ended && !is_held && self.budget_of(id).check().is_ok()).then(|| self.terms(id));
+        let ended = ended.filter(|_| !is_held && self.budget_of(id).check().is_ok());
+        let answers = ended.map(|effort| Terms { effort, ..self.terms(id) });
         self.record(id, Entry { found, reads, answers });
     }
 
@@ -357,10 +374,23 @@ impl<'a> Run<'a> {
         self.scopes.of(id.span.file)
     }
 
-    fn terms(&self, JobId { span, kind }: JobId) -> Terms {
-        let settings = self.snapshot.settings(span.file);
-        let is_due = kind != JobKind::Model || self.request.is_due(span, &settings);
-        Terms { sizes: self.request.sizes_for(span).filter(|_| kind == JobKind::Model).cloned(), is_due, settings }
+    fn terms(&self, id: JobId) -> Terms {
+        let sizes = self.request.sizes_for(id.span).filter(|_| id.kind == JobKind::Model).cloned();
+        Terms { sizes, effort: self.effort(id), settings: self.snapshot.settings(id.span.file) }
+    }
+
+    /// In a large workspace, an editor spends much memory only on the programs that the user is working on.
+    fn effort(&self, id: JobId) -> Effort {
+        let is_open = |code: &Span| self.snapshot.is_open(code.file);
+        let read_open_code = |entry: Arc<Entry>| entry.reads.as_ref().is_some_and(|own| own.code.iter().any(is_open));
+        let is_worked_on = || is_open(&id.span) || self.ledger.get(id).is_some_and(read_open_code);
+        match id.kind {
+            JobKind::Model if !self.request.is_due(id.span, &self.snapshot.settings(id.span.file)) => Effort::Cached,
+            JobKind::Model if self.snapshot.is_large() && self.request.is_unasked(id.span) && !is_worked_on() => {
+                Effort::Modest
+            }
+            _ => Effort::Full,
+        }
     }
 
     fn budget_of(&self, id: JobId) -> &'a Budget {

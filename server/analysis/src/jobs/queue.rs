@@ -20,8 +20,8 @@ pub(super) struct Turn {
     /// Within a tier, a job that has a thread gets another only if no other job wants it.
     pub(super) job: Span,
     pub(super) needs_solver: bool,
-    /// No two such tasks run at once.
-    pub(super) is_heavy: bool,
+    /// It starts only while fewer than this many tasks with such a limit are running.
+    pub(super) most_at_once: Option<usize>,
 }
 
 pub(super) struct Queue<T> {
@@ -124,9 +124,10 @@ impl<T> State<T> {
 
     /// The waiting tasks that could start now, in order.
     fn possible(&self, avoids_solver: bool) -> impl Iterator<Item = (Key, &Turn)> {
-        let avoids_heavy = self.running.iter().any(|(_, turn)| turn.is_heavy);
+        let n_limited = self.running.iter().filter(|(_, turn)| turn.most_at_once.is_some()).count();
+        let has_room = move |turn: &Turn| turn.most_at_once.is_none_or(|most| n_limited < most);
         let turns = self.waiting.iter().map(|(key, (turn, _))| (*key, turn));
-        turns.filter(move |(_, turn)| !((avoids_solver && turn.needs_solver) || (avoids_heavy && turn.is_heavy)))
+        turns.filter(move |(_, turn)| !(avoids_solver && turn.needs_solver) && has_room(turn))
     }
 
     fn next(&self, avoids_solver: bool) -> Option<Key> {
@@ -141,9 +142,9 @@ impl<T> Drop for Running<'_, T> {
     fn drop(&mut self) {
         let Running(queue, ended) = self;
         let mut state = lock(&queue.state);
-        let was_heavy = state.running.iter().any(|(key, turn)| key == ended && turn.is_heavy);
+        let was_limited = state.running.iter().any(|(key, turn)| key == ended && turn.most_at_once.is_some());
         state.running.retain(|(key, _)| key != ended);
-        if was_heavy || state.is_done() {
+        if was_limited || state.is_done() {
             queue.has_task.notify_all();
             queue.has_ended.notify_all();
         }
@@ -157,7 +158,7 @@ mod tests {
     use super::*;
 
     fn turn(tier: u8, stage: usize, needs_solver: bool) -> Turn {
-        Turn { tier, order: (stage, 0), job: Span::NONE, needs_solver, is_heavy: false }
+        Turn { tier, order: (stage, 0), job: Span::NONE, needs_solver, most_at_once: None }
     }
 
     #[test]
@@ -175,7 +176,7 @@ mod tests {
     #[test]
     fn a_heavy_task_waits_for_another_and_lets_light_ones_pass() {
         let (queue, both, started) = (Queue::new(), Barrier::new(2), Mutex::new(String::new()));
-        let heavy = |stage| Turn { is_heavy: true, ..turn(0, stage, false) };
+        let heavy = |stage| Turn { most_at_once: Some(1), ..turn(0, stage, false) };
         queue.add([(heavy(0), 'a'), (heavy(1), 'b'), (turn(0, 2, false), 'c')]);
         let work = |task| {
             lock(&started).push(task);

@@ -44,6 +44,13 @@ impl<'a> Scopes<'a> {
         Scopes { whole: (snapshot, OnceLock::new()), part: part.map(|part| (part, OnceLock::new())) }
     }
 
+    /// Links the whole workspace, and frees the older programs before the methods that changed are lowered again.
+    pub(super) fn free_replaced(&self) {
+        self.part.iter().for_each(|(part, _)| part.snapshot.free_replaced());
+        self.whole.0.program();
+        self.whole.0.free_replaced();
+    }
+
     /// For the jobs of `file`. The first call parses and links what they are given.
     pub(super) fn of(&self, file: FileId) -> &Proofs<'a> {
         let (snapshot, proofs) = match &self.part {

@@ -49,6 +49,17 @@ pub(crate) fn build(
     contracts: Contracts,
     budget: &Budget,
 ) -> Result<Built, Unbuilt> {
+    build_within(subject, proofs, contracts, None, budget)
+}
+
+/// `most_statements` is the limit of [`portent_infer::infer_model_within`].
+pub(super) fn build_within(
+    subject: &Subject,
+    proofs: &Proofs,
+    contracts: Contracts,
+    most_statements: Option<usize>,
+    budget: &Budget,
+) -> Result<Built, Unbuilt> {
     let program = proofs.program();
     let (mut model, method, args) = match subject.origin {
         Origin::Block(block) if block.is_broken => return Err(Unbuilt::Broken),
@@ -76,7 +87,7 @@ pub(crate) fn build(
     }
     let entry = Entry::new(program, method, args, &model);
     let EntryFuture { future, assumed, surprises, leaks, mut assumptions, obligations } =
-        entry.future(&mut model, proofs, contracts, budget)?;
+        entry.future(&mut model, proofs, contracts, most_statements, budget)?;
     let (checks, unestablished) = entry.preconditions(&mut model);
     model.run = Process::sequence(checks.into_iter().filter(|_| contracts == Contracts::Used).chain([future]));
     let relies_on = with_callees(assumed, proofs, budget);
@@ -141,6 +152,7 @@ impl<'a> Entry<'a> {
         model: &mut Model,
         proofs: &Proofs,
         contracts: Contracts,
+        most_statements: Option<usize>,
         budget: &Budget,
     ) -> Result<EntryFuture, Undecided> {
         let Entry { program, method, .. } = *self;
@@ -164,7 +176,7 @@ impl<'a> Entry<'a> {
             });
         }
         if self.is_main {
-            let inferred = portent_infer::infer_model(program, method, contracts, budget)?;
+            let inferred = portent_infer::infer_model_within(program, method, contracts, most_statements, budget)?;
             model.library = inferred.model.library;
             model.definitions = merged(&model.definitions, &inferred.model.definitions);
             return Ok(EntryFuture {

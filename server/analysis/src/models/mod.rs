@@ -20,6 +20,7 @@ mod verdict;
 mod without_contracts;
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -28,19 +29,22 @@ use portent_futures::{Budget, Interrupt, Undecided};
 use portent_infer::Contracts;
 use portent_java::MethodId;
 
-use build::{Unbuilt, build};
+use build::{Unbuilt, build_within};
 use evidence::{Evidence, Reliance};
 pub use runs::{RunOptions, Runner};
 use search::Search;
 pub use single::{Export, ExportTarget};
-use stages::{Pace, STAGES, Work};
+use stages::{Pace, STAGES, Work, is_faulty};
 use subject::Origin;
 pub(crate) use subject::Subject;
 
 use crate::contracts::Proofs;
-use crate::request::Tracker;
+use crate::request::{Effort, Tracker};
+use crate::thresholds::{MODEST_SEARCH_MEGABYTES, MODEST_STATEMENTS};
 use crate::workers::lock;
-use crate::{Report, Sizes, wording};
+use crate::{Report, Sizes, Status, wording};
+
+const DEFERRED: &str = "Not checked yet, as it needs much memory: open its file, or run the model check";
 
 pub(crate) struct ModelJob<'a> {
     pub(crate) subject: Subject<'a>,
@@ -48,6 +52,7 @@ pub(crate) struct ModelJob<'a> {
     has_contracts: bool,
     /// A `main` that relies on contracts has a second, which ignores them.
     readings: Vec<(Contracts, OnceLock<Result<Reading<'a>, Unbuilt>>)>,
+    is_deferred: AtomicBool,
 }
 
 pub(crate) struct Context<'a> {
@@ -56,8 +61,7 @@ pub(crate) struct Context<'a> {
     pub(crate) budget: &'a Budget,
     /// They replace those of the settings.
     pub(crate) sizes: Option<Sizes>,
-    /// Otherwise the model gets only what the caches hold.
-    pub(crate) is_due: bool,
+    pub(crate) effort: Effort,
 }
 
 /// One model of the subject, and what is known of it.
@@ -94,12 +98,22 @@ impl<'a> ModelJob<'a> {
         let has_contracts = subject.entry().is_some_and(|entry| context.proofs.has_contracts(entry));
         let second = (has_contracts && matches!(subject.origin, Origin::Main(_))).then_some(Contracts::Ignored);
         let readings = [Contracts::Used].into_iter().chain(second).map(|own| (own, OnceLock::new())).collect();
-        ModelJob { subject, context, has_contracts, readings }
+        ModelJob { subject, context, has_contracts, readings, is_deferred: AtomicBool::new(false) }
+    }
+
+    /// Whether it needs more than a modest effort, and so ends without a verdict unless it has found a fault.
+    pub(crate) fn is_deferred(&self) -> bool {
+        self.is_deferred.load(Ordering::Relaxed)
+    }
+
+    /// That for which its result stands. A modest effort that reached no limit gives the result of a full one.
+    pub(crate) fn effort(&self) -> Effort {
+        if self.context.effort == Effort::Modest && !self.is_deferred() { Effort::Full } else { self.context.effort }
     }
 
     /// Those of the first stage from `first` on that has any.
     pub(crate) fn pieces_from(&self, first: usize) -> Vec<Piece> {
-        let mut stages = (first..=STAGES.len()).map(|stage| self.pieces(stage));
+        let mut stages = (first..=STAGES.len()).filter(|_| !self.is_deferred()).map(|stage| self.pieces(stage));
         let pieces = stages.find(|pieces| !pieces.is_empty()).unwrap_or_default();
         self.context.tracker.expect(pieces.len());
         pieces
@@ -118,6 +132,10 @@ impl<'a> ModelJob<'a> {
             // A proof that is cut short would be remembered so.
             let pause = pause.filter(|_| !self.has_contracts);
             let outcome = self.build(*contracts, pause);
+            if matches!(&outcome, Err(Unbuilt::Undecided(own)) if own.reason == portent_infer::OVER_LIMIT) {
+                self.is_deferred.store(true, Ordering::Relaxed);
+                return true;
+            }
             if outcome.is_err() && pause.is_some_and(|pause| Instant::now() >= pause) {
                 return false;
             }
@@ -132,6 +150,9 @@ impl<'a> ModelJob<'a> {
                 threads,
                 pause: pause.filter(|_| stage == 1),
                 is_given_up: Cell::new(false),
+                most_bytes: Some(MODEST_SEARCH_MEGABYTES << 20)
+                    .filter(|&most| self.context.effort == Effort::Modest && most < search.settings.max_memory),
+                is_deferred: &self.is_deferred,
             };
             (STAGES[stage - 1].work)(&work, size);
             return !work.is_given_up.get();
@@ -151,9 +172,11 @@ impl<'a> ModelJob<'a> {
         let [own, plain] =
             [&own, &plain].map(|reading| reading.as_ref().map(|(model, evidence)| (*model, &**evidence)));
         let is_cut_short = |own: &Arc<Exploration>| own.limit == Some(Limit::Interrupted(Interrupt::OutOfTime));
-        let was_skipped = !self.context.is_due
+        let was_skipped = self.context.effort == Effort::Cached
             && own.iter().chain(&plain).any(|(_, evidence)| evidence.explorations.iter().any(is_cut_short));
+        let has_fault = own.is_some_and(|(_, evidence)| evidence.explorations.iter().any(|own| is_faulty(own)));
         let (verdict, mut diagnostics) = match (own, self.readings[0].1.get()) {
+            _ if self.is_deferred() && !has_fault => (subject.unexplored(Status::Pending, DEFERRED.into()), Vec::new()),
             (Some((model, evidence)), _) if !was_skipped => verdict::judge(program, subject, model, evidence, plain),
             (_, Some(Err(unbuilt))) if !was_skipped => {
                 verdict::judge_unbuilt(program, subject, unbuilt, plain.map(|(_, evidence)| evidence))
@@ -188,8 +211,9 @@ impl<'a> ModelJob<'a> {
     }
 
     fn build(&self, contracts: Contracts, pause: Option<Instant>) -> Result<Reading<'a>, Unbuilt> {
-        let (subject, Context { proofs, tracker, budget, sizes, is_due }) = (&self.subject, &self.context);
-        let settings = &*subject.document.settings;
+        let (subject, Context { proofs, tracker, budget, sizes, effort }) = (&self.subject, &self.context);
+        let (settings, is_due) = (&*subject.document.settings, *effort > Effort::Cached);
+        let most_statements = (*effort == Effort::Modest).then_some(MODEST_STATEMENTS);
         let work = || {
             let out_of_time = |interrupt| Undecided {
                 span: subject.span,
@@ -197,15 +221,16 @@ impl<'a> ModelJob<'a> {
             };
             budget.check().map_err(out_of_time)?;
             let deadline = Instant::now() + settings.timeout;
-            let built = build(subject, proofs, contracts, &budget.until(pause.unwrap_or(deadline).min(deadline)))?;
+            let own_budget = budget.until(pause.unwrap_or(deadline).min(deadline));
+            let built = build_within(subject, proofs, contracts, most_statements, &own_budget)?;
             // A spent budget lets through only what the caches hold.
-            let budget = if *is_due { Budget::clone(budget) } else { budget.until(Instant::now()) };
+            let budget = if is_due { Budget::clone(budget) } else { budget.until(Instant::now()) };
             let asked = sizes.as_ref().or(settings.sizes.as_ref());
             let mut evidence = Evidence::new(asked.cloned(), Reliance::new(proofs.program(), &built));
             // Trials ignore contracts, so they go with the reading that does.
             let is_plainest = self.readings.last().is_some_and(|(own, _)| *own == contracts);
             evidence.tried_main =
-                subject.entry().filter(|_| is_plainest && *is_due && matches!(subject.origin, Origin::Main(_)));
+                subject.entry().filter(|_| is_plainest && is_due && matches!(subject.origin, Origin::Main(_)));
             let evidence = Mutex::new(evidence);
             let relies_on = built.relies_on.iter().map(|(method, _)| *method).collect();
             Ok(Reading {

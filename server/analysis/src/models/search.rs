@@ -70,17 +70,20 @@ impl<'a> Search<'a> {
         self.compiled.admits(size)
     }
 
-    /// `None` if it was given up at `pause`.
+    /// `None` if it was given up at `pause`. `most_bytes` lowers the settings' limit on memory.
     pub(super) fn explore(
         &self,
         size: u32,
         threads: usize,
         progress: Option<ProgressCallback>,
         pause: Option<Instant>,
+        most_bytes: Option<usize>,
     ) -> Option<Arc<Exploration>> {
         let started = Instant::now();
         let budget = self.budget.until(started + self.settings.timeout.saturating_sub(*lock(&self.spent)));
-        let exploration = self.cached(size, &Options { threads, progress, ..self.options(budget) }, pause)?;
+        let max_memory = most_bytes.unwrap_or(self.settings.max_memory);
+        let exploration =
+            self.cached(size, &Options { threads, progress, max_memory, ..self.options(budget) }, pause)?;
         *lock(&self.spent) += started.elapsed();
         Some(exploration)
     }
@@ -257,7 +260,9 @@ impl<'a> Search<'a> {
         if is_cut_short && !is_faulty && pause.is_some() && options.budget.check().is_ok() {
             return None;
         }
-        self.remember(cache, key, (self.compiled.clone(), exploration.clone()), is_cut_short);
+        if exploration.limit != Some(Limit::Memory) || options.max_memory == self.question.max_memory {
+            self.remember(cache, key, (self.compiled.clone(), exploration.clone()), is_cut_short);
+        }
         Some(exploration)
     }
 

@@ -1,11 +1,12 @@
 //! What is done with a model once it is built.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use portent_all_sizes::{Gap, Outcome};
-use portent_explore::{Exploration, Gravity};
+use portent_explore::{Exploration, Gravity, Limit};
 use portent_futures::Undecided;
 use portent_java::Program;
 
@@ -55,6 +56,10 @@ pub(super) struct Work<'a> {
     /// When a search is to make way for other models.
     pub(super) pause: Option<Instant>,
     pub(super) is_given_up: Cell<bool>,
+    /// The memory for a search, if that is less than the settings allow.
+    pub(super) most_bytes: Option<usize>,
+    /// Set when a search needs more than that.
+    pub(super) is_deferred: &'a AtomicBool,
 }
 
 fn small_sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
@@ -62,13 +67,16 @@ fn small_sizes(search: &Search, evidence: &Evidence) -> Vec<u32> {
 }
 
 fn explore_size(work: &Work, size: u32) {
-    let Work { subject, search, tracker, threads, pause, .. } = *work;
+    let Work { subject, search, tracker, threads, pause, most_bytes, .. } = *work;
     let doing = || format!("{} with {}", subject.name, wording::ranks(&[size]));
-    let explored = work.track(doing, || search.explore(size, threads, tracker.searching(&subject.name), pause));
+    let explored =
+        work.track(doing, || search.explore(size, threads, tracker.searching(&subject.name), pause, most_bytes));
     let explored = explored
         .unwrap_or_else(|panic| Some(Arc::new(Exploration { size, undecided: vec![panic], ..Exploration::default() })));
     work.is_given_up.set(explored.is_none());
-    work.add(explored);
+    let lacks_memory = most_bytes.is_some() && explored.as_ref().is_some_and(|own| own.limit == Some(Limit::Memory));
+    work.is_deferred.fetch_or(lacks_memory, Ordering::Relaxed);
+    work.add(explored.filter(|own| !lacks_memory || is_faulty(own)));
 }
 
 fn if_shut_out(search: &Search, evidence: &Evidence) -> Vec<u32> {
@@ -113,8 +121,7 @@ fn run_trials(work: &Work, _: u32) {
 
 /// Only a clean verdict lists its assumptions.
 fn if_in_doubt(_: &Search, evidence: &Evidence) -> Vec<u32> {
-    let mut faults = evidence.explorations.iter().flat_map(|own| &own.faults);
-    once_if(!evidence.reliance.obligations.is_empty() && faults.all(|fault| fault.gravity == Gravity::Remark))
+    once_if(!evidence.reliance.obligations.is_empty() && !evidence.explorations.iter().any(|own| is_faulty(own)))
 }
 
 /// Drops each assumption whose obligations are proved.
@@ -170,6 +177,10 @@ fn may_be_clean(evidence: &Evidence) -> bool {
         && evidence.reliance.failed.is_none()
         && evidence.explorations.iter().all(is_sound)
         && tried.into_iter().all(|own| faults::is_sound(own))
+}
+
+pub(super) fn is_faulty(exploration: &Exploration) -> bool {
+    exploration.faults.iter().any(|fault| fault.gravity > Gravity::Remark)
 }
 
 fn once_if(is_wanted: bool) -> Vec<u32> {

@@ -7,6 +7,7 @@ use portent_java::{MethodId, ModelBlock};
 
 use crate::{Diagnostic, Document, ModelVerdict, PropertyVerdict, Snapshot, Status};
 
+#[derive(Clone)]
 pub(crate) struct Subject<'a> {
     pub(crate) name: String,
     pub(crate) span: Span,

@@ -1,6 +1,6 @@
 //! An edit runs only the jobs that read what it changed, and the edited file's first.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
@@ -300,4 +300,43 @@ fn a_slow_search_in_a_closed_file_does_not_keep_the_other_verdicts_back() {
     students.workspace.refresh(&endless);
     let (report, _) = students.check_until(&program(STUDENTS_MAIN), Cause::Saved, |report| n_checked(report) == 10);
     assert_eq!(report.models[0].status, Status::Pending);
+}
+
+#[test]
+fn a_program_that_needs_much_memory_waits_until_a_file_that_it_runs_is_open() {
+    let mut students = Students::new();
+    let folder = students.open.with_file_name("");
+    let greedy = "import mpi.*;
+        class Greedy { static void mix() { for (int n = 0; n != 2000000000; n = (5 * n + (Math.random() < 0.5 ? 1 : 2)) % 100000007) {
+            MPI.COMM_WORLD.Barrier();
+        } } }";
+    std::fs::write(folder.join("Greedy.java"), greedy).unwrap();
+    std::fs::write(folder.join("Large.java"), named("Large", "Greedy.mix();")).unwrap();
+    let timeout = Some(Duration::from_secs(3600));
+    students.workspace.configure(Configuration { timeout, max_memory: NonZeroU32::new(25), ..sizes("2") });
+    let mut verdict_after_opening = |name: &str| {
+        let path = folder.join(name);
+        let focus = Some(students.workspace.open(&path, Language::Java, &std::fs::read_to_string(&path).unwrap()));
+        let editing = Editing { cause: Cause::Saved, focus, asked: Vec::new(), models: Budget::default() };
+        let request = Request { editing: Some(editing), ..Request::default() };
+        let report = students.workspace.snapshot().check(&request, &Budget::default());
+        let large = report.models.into_iter().find(|own| own.name == "Large.main").unwrap();
+        (large.status, large.summary, students.workspace.snapshot().counters().jobs)
+    };
+    let (status, summary, n_jobs) = verdict_after_opening("Main.java");
+    assert!(status == Status::Pending && summary.contains("needs much memory"), "{summary}");
+    assert_eq!(verdict_after_opening("Helper.java"), (status, summary, n_jobs));
+    let (status, _, n_later_jobs) = verdict_after_opening("Greedy.java");
+    assert_eq!((status == Status::Pending, n_later_jobs), (false, n_jobs + 1));
+}
+
+#[test]
+fn inference_says_when_it_has_passed_a_limit_on_its_size() {
+    let program = portent_java::Program::from_sources(&[(MAIN, &program(RING))]);
+    let reason = |most| {
+        let (main, contracts) = (program.mains()[0], portent_infer::Contracts::Used);
+        portent_infer::infer_model_within(&program, main, contracts, Some(most), &Budget::default()).err()
+    };
+    assert_eq!(reason(5).unwrap().reason, portent_infer::OVER_LIMIT);
+    assert!(reason(5_000).is_none());
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use portent_analysis::{Cause, Document, Report, Snapshot, Trigger, Workspace};
+use portent_analysis::{Cause, Document, Report, Snapshot, Status, Trigger, Workspace};
 use portent_futures::Budget;
 use tokio::sync::{Semaphore, watch};
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
@@ -158,14 +158,19 @@ impl Session {
         }
     }
 
-    /// Whether a file has been opened whose jobs are still waiting, or closed while its results were held back.
+    /// Whether a file has been opened whose jobs are still waiting or that a deferred program may run, or closed while its
+    /// results were held back.
     fn must_reorder(&self, snapshot: &Snapshot) -> bool {
         let Latest { report, budgets, cause, .. } = &self.latest;
-        let is_interruptible = self.stage() != Stage::Done && *cause != Cause::Asked && !budgets.models.is_cancelled();
+        let is_interruptible =
+            (self.stage() == Stage::Done || *cause != Cause::Asked) && !budgets.models.is_cancelled();
+        let has_deferred = || {
+            report.models.iter().any(|own| own.status == Status::Pending && !report.running.contains(&own.span.file))
+        };
         let may_wait = |file| self.stage() == Stage::Started || report.is_partial || report.running.contains(&file);
         let mut versions = self.latest.snapshot.documents().iter().zip(snapshot.documents());
         versions.any(|(old, new)| match (old.is_open, new.is_open) {
-            (false, true) => is_interruptible && may_wait(new.id),
+            (false, true) => is_interruptible && (may_wait(new.id) || has_deferred()),
             (true, false) => new.has_syntax_error(),
             _ => false,
         })
