@@ -138,6 +138,8 @@ impl Extractor<'_> {
     }
 
     fn write_elements(&mut self, id: ObjectId, container: &Value, targets: Targets, change: impl Fn(&Term) -> Term) {
+        // This needs no further pass by itself: it matters only once a library shares the array, which causes one.
+        self.object_mut(id).is_written = true;
         let items = self.peek(id, &container.term, Member::Elements);
         let replaces = self.object(id).fixed_length() == Some(1);
         self.set_own(id, &container.term, Member::Elements, Value { term: change(&items), targets }, replaces);
@@ -169,7 +171,11 @@ impl Extractor<'_> {
     pub(super) fn forget_elements(&mut self, container: &Value, origin: Origin) {
         if !self.candidates(container, |object| object.element_type().is_some()).is_empty() {
             let items = self.untracked(Type::Any, origin);
-            self.map_elements(container, &Targets::new(), |_| items.clone());
+            self.for_object(container, Member::Elements, |this, id| {
+                let was_written = this.object(id).is_written;
+                this.write_elements(id, container, Targets::new(), |_| items.clone());
+                this.object_mut(id).is_written = was_written;
+            });
         }
     }
 

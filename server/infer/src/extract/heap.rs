@@ -105,6 +105,8 @@ pub(super) struct Object<'a> {
     pub runs_arguments: bool,
     /// It is a reference to a library's method that may change its first argument, which is the receiver.
     pub changes_argument: bool,
+    /// The program stores elements in it, which are then known until something else may change them.
+    pub is_written: bool,
     /// It came in a message.
     pub is_received: bool,
     /// It is the buffer of a non-blocking call.

@@ -58,7 +58,9 @@ impl Extractor<'_> {
         // A result whose type is not known becomes an array only later, which has that result as its origin.
         let is_lent = |id: &ObjectId| {
             let object = self.object(*id);
-            matches!(object.kind, Kind::Array(_)) && object.origins.iter().chain([id]).any(|own| lent.contains(own))
+            // What the program has not stored is untracked already.
+            let is_known = matches!(object.kind, Kind::Array(_)) && object.is_written;
+            is_known && object.origins.iter().chain([id]).any(|own| lent.contains(own))
         };
         let arrays: Vec<_> = (0..self.knowledge.objects.len() as u32).map(ObjectId).filter(is_lent).collect();
         if call.behaviour.is_foreign && !arrays.is_empty() {
