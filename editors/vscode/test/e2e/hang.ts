@@ -84,7 +84,9 @@ async function study(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
 
 async function mend(runner: Runner, rig: Rig, code: Workbench): Promise<void> {
   await runner.step("a change of settings applies at once", async () => {
-    rig.changeSettings({ "portent.modelCheck": "manual" });
+    // The example must not open before VS Code has read the settings, which the new title shows.
+    rig.changeSettings({ "portent.modelCheck": "manual", "window.title": "checks by hand" });
+    await code.page.waitForFunction("document.title.includes('checks by hand')");
     await code.command("Portent: Open an Example That Hangs");
     await code.clickWord("theirs");
     await code.command("View: Close Editors in Other Groups");
