@@ -13,6 +13,8 @@ pub struct Program {
     pub notes: Notes,
     /// What each `exactly` property counts to, and on which ranks each `eventually` must occur.
     pub demands: Vec<(Name, Term)>,
+    /// Facts about inputs that would make every question of the phases dearer, and are assumed only after those.
+    pub late_facts: Vec<(Term, Term)>,
     /// Whether the text has a way to end the whole run early.
     pub may_stop: bool,
     /// The value of each loop's variable at the start of a round, with its name.

@@ -119,7 +119,7 @@ impl Flattener<'_, '_> {
                 let is_taken = ends.map(|end| (Term::variable(), end));
                 let is_taken = is_taken.map(|(taker, end)| taker.is_rank() & value.number.on(taker).equals(end));
                 if ends[1] - ends[0] + 1 == Term::SIZE {
-                    self.reasoner.knowledge.assume(value.number, Term::all(is_taken));
+                    self.program.late_facts.push((value.number, Term::all(is_taken)));
                 }
             }
         }

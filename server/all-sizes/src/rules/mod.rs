@@ -40,6 +40,7 @@ pub fn prove(model: &Model, program: &Program, reasoner: &mut Reasoner) -> Step<
     prover.open_loops_end()?;
     prover.shared_choices_agree()?;
     prover.buffers_are_free()?;
+    program.late_facts.iter().for_each(|&(input, fact)| prover.reasoner.knowledge.assume(input, fact));
     prover.checks()?;
     let properties = prover.properties()?;
     prover.reasoner.poll()?;
