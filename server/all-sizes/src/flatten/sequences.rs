@@ -4,7 +4,7 @@ use portent_futures::{Builtin, Expr, ReduceOp, Span};
 
 use super::value::{Sort, Value};
 use super::{Flattener, Scope, unsupported};
-use crate::logic::{Step, Term, aggregate};
+use crate::logic::{Step, Term, aggregate, parameters};
 use crate::thresholds::LONGEST_LITERAL;
 
 impl Flattener<'_, '_> {
@@ -108,17 +108,12 @@ impl Flattener<'_, '_> {
     /// The elements of a long sequence that pass a test: how many there are is known, and which they are is not.
     fn some_of(&mut self, (element, length): (Term, Term), is_kept: impl Fn(Term) -> Option<Term>) -> Step<Value> {
         let position = Term::variable();
-        let is_kept = is_kept(element.with(Term::INDEX, position));
-        let count = match is_kept {
-            Some(is_kept) => {
-                aggregate(self.reasoner, ReduceOp::Sum, position, position.within(0, length), is_kept.flag())?
-            }
-            None => None,
-        };
-        let count = count.ok_or_else(|| unsupported(Span::NONE, "a search in this sequence"))?;
+        let unsearchable = || unsupported(Span::NONE, "a search in this sequence");
+        let is_kept = is_kept(element.with(Term::INDEX, position)).ok_or_else(unsearchable)?;
+        let count = aggregate(self.reasoner, ReduceOp::Sum, position, position.within(0, length), is_kept.flag())?;
+        let count = count.ok_or_else(unsearchable)?;
         // Every variable that the result may depend on is an argument.
-        let mut variables = Term::subterms_of([element, length, is_kept.unwrap_or(Term::TRUE), Term::INDEX]);
-        variables.retain(|term| term.symbol().is_some() && !term.is_datum() && *term != position);
+        let variables = parameters(&[element, length, is_kept, Term::INDEX], position);
         Ok(Value::from(Term::unknown(&variables)).repeated(count))
     }
 }

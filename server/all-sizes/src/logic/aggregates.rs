@@ -121,7 +121,7 @@ fn extreme(
 }
 
 /// The variables of `terms`, other than `bound`.
-fn parameters(terms: &[Term], bound: Term) -> Vec<Term> {
+pub fn parameters(terms: &[Term], bound: Term) -> Vec<Term> {
     let is_variable = |term: &Term| term.symbol().is_some() && !term.is_datum() && *term != bound;
     Term::subterms_of(terms.iter().copied()).into_iter().filter(is_variable).collect()
 }

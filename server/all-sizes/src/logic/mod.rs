@@ -14,7 +14,7 @@ mod script;
 mod term;
 mod truth;
 
-pub use aggregates::{aggregate, sum_of_earlier_rounds};
+pub use aggregates::{aggregate, parameters, sum_of_earlier_rounds};
 pub use arithmetic::gcd;
 pub use count::{count, earlier_rounds, witness};
 pub use reasoner::{Failure, Reasoner, Step, Unproved};

@@ -44,12 +44,10 @@ impl Prover<'_, '_> {
                 _ => movement(calls, call).unwrap_or_default(),
             };
             for (field, condition, value) in equations {
-                let result = if field == Field::First {
-                    first
-                } else if field == Field::Element {
-                    element
-                } else {
-                    length
+                let result = match field {
+                    Field::First => first,
+                    Field::Element => element,
+                    _ => length,
                 };
                 self.reasoner.knowledge.assume(result, viewed((context & condition).implies(result.equals(value))));
             }

@@ -2,6 +2,8 @@
 //!
 //! No message is counted, so data may decide how many there are.
 
+use std::convert::identity;
+
 use super::channels::{overflows, tags_differ};
 use super::{Frame, Prover};
 use crate::logic::{Failure, Step, Term};
@@ -69,11 +71,9 @@ impl Prover<'_, '_> {
                 later.reaches_acting_rank() & sent.site.place.precedes(&sent.rounds, &later.site.place, &later.rounds)
             }));
             let is_taken = stages.iter().map(|stage| {
-                let sides = (
-                    (sent.send, &(|term| sent.at(term)) as &dyn Fn(Term) -> Term),
-                    (stage.receive, &(|term| term) as &dyn Fn(Term) -> Term),
-                );
-                let fits = !tags_differ(sides.0, sides.1) & !overflows(sides.0, sides.1);
+                let at_send = |term| sent.at(term);
+                let fits = !tags_differ((sent.send, &at_send), (stage.receive, &identity))
+                    & !overflows((sent.send, &at_send), (stage.receive, &identity));
                 runs(stage) & stage.source.equals(sender) & fits & is_followed.implies(stage.goes_on(&sent))
             });
             faults.push(arrives & !Term::any(is_taken.collect::<Vec<_>>()));
